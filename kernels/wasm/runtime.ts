@@ -1,0 +1,69 @@
+import { binary, type Pointer, type WasmFunctions } from './generated.js';
+import { Heap } from './heap.js';
+import { detectThreadSupport, ThreadPool } from './threads.js';
+
+type Name = keyof WasmFunctions;
+type AfterTaskAndThread<List> = List extends [number, number, ...infer Rest] ? Rest : never;
+
+interface Runtime {
+  heap: Heap;
+  functions: Record<Name, (...numbers: number[]) => number>;
+  pool: ThreadPool;
+}
+
+let started: Runtime | undefined;
+
+function runtime(): Runtime {
+  if (!started) {
+    const heap = new Heap();
+    const module = new WebAssembly.Module(Uint8Array.from(atob(binary), (c) => c.charCodeAt(0)));
+    const instance = new WebAssembly.Instance(module, { env: { memory: heap.memory } });
+    const functions = instance.exports as Runtime['functions'];
+    started = { heap, functions, pool: new ThreadPool(module, Object.values(functions), heap) };
+  }
+  return started;
+}
+
+export function heap(): Heap {
+  return runtime().heap;
+}
+
+/** The most threads that `parallel` uses: scratch space indexed by `thread` needs this many slots. */
+export function threadCount(): number {
+  return runtime().pool.size;
+}
+
+/** Sets how many threads kernels use; every core by default. Workers start when first needed. */
+export async function useThreads(threads?: number): Promise<void> {
+  const support = await detectThreadSupport();
+  runtime().pool.resize(support, threads ?? support?.cores ?? 1);
+}
+
+function toNumber(value: Pointer | boolean): number {
+  if (typeof value !== 'object' || value === null) return Number(value);
+  if (value.buffer instanceof ArrayBuffer) {
+    throw new Error('An array passed to a wasm function must come from a Workspace');
+  }
+  return value.byteOffset;
+}
+
+/** Calls a function of a `wasm.as.ts` file on this thread. */
+export function call<Function extends Name>(
+  name: Function,
+  ...values: Parameters<WasmFunctions[Function]>
+): number {
+  return runtime().functions[name](...values.map(toNumber));
+}
+
+/**
+ * Calls `name(task, thread, ...values)` for each task on all threads, and waits for them. Cut work
+ * into tasks by its size alone, never by the thread count, so that results do not depend on it.
+ */
+export function parallel<Function extends Name>(
+  name: Function,
+  tasks: number,
+  ...values: AfterTaskAndThread<Parameters<WasmFunctions[Function]>>
+): void {
+  const { pool, functions } = runtime();
+  pool.run(functions[name], tasks, (values as Pointer[]).map(toNumber));
+}

@@ -1,0 +1,161 @@
+import type * as WorkerThreads from 'node:worker_threads';
+import { FusefitError } from '../error.js';
+import { importAtRuntime, isNode } from '../platform.js';
+import type { Heap } from './heap.js';
+
+type WasmFunction = (...numbers: number[]) => number;
+
+// Indices of 32-bit words in the control block; those that threads contend for have a cache line
+// each. The ticket is (threads allowed << 24) | tasks unclaimed, so one exchange checks both.
+const TICKET = 0;
+const UNFINISHED = 16;
+const FAILED = 32;
+const FUNCTION = 33;
+const TASKS = 34;
+const ARGUMENT_COUNT = 35;
+const PAGES = 36;
+const ARGUMENTS_OFFSET = 192;
+const MAXIMUM_ARGUMENTS = 64;
+const TASK_MASK = 0xffffff;
+/** About 100 µs: longer than the pause between two kernels of an iteration, and than a wake-up. */
+const SPINS = 40_000;
+/** The ticket has seven bits for it. */
+export const MAXIMUM_THREADS = 127;
+
+// Text, since a worker file would need bundler configuration.
+const WORKER_SOURCE = `
+function serve({ module, memory, offset, thread }) {
+  const functions = Object.values(new WebAssembly.Instance(module, { env: { memory } }).exports);
+  const control = new Int32Array(memory.buffer, offset, ${ARGUMENTS_OFFSET / 4});
+  const values = new Float64Array(memory.buffer, offset + ${ARGUMENTS_OFFSET}, ${MAXIMUM_ARGUMENTS});
+  for (let idle = 0, pages = 0; ; ) {
+    const ticket = Atomics.load(control, ${TICKET});
+    const allowed = thread < ticket >> 24;
+    const unclaimed = ticket & ${TASK_MASK};
+    if (!allowed || unclaimed === 0) {
+      if (!allowed || ++idle > ${SPINS}) Atomics.wait(control, ${TICKET}, ticket);
+    } else if (Atomics.compareExchange(control, ${TICKET}, ticket, ticket - 1) === ticket) {
+      idle = 0;
+      try {
+        const numbers = [control[${TASKS}] - unclaimed, thread];
+        for (let i = 0; i < control[${ARGUMENT_COUNT}]; i++) numbers.push(values[i]);
+        // An engine may keep a stale memory size for this thread until it grows the memory itself.
+        if (pages !== control[${PAGES}]) pages = memory.grow(0);
+        functions[control[${FUNCTION}]](...numbers);
+      } catch {
+        Atomics.store(control, ${FAILED}, 1);
+      }
+      if (Atomics.sub(control, ${UNFINISHED}, 1) === 1) Atomics.notify(control, ${UNFINISHED});
+    }
+  }
+}`;
+
+/** How this platform starts a worker, if it can share memory with one. */
+export interface ThreadSupport {
+  cores: number;
+  spawn(message: object): void;
+}
+
+export async function detectThreadSupport(): Promise<ThreadSupport | undefined> {
+  if (isNode) {
+    const { Worker } = await importAtRuntime<typeof WorkerThreads>('node:worker_threads');
+    const os = await importAtRuntime<typeof import('node:os')>('node:os');
+    const source = `${WORKER_SOURCE}; serve(require('node:worker_threads').workerData);`;
+    // Nothing is inherited: the host's flags, loaders and streams are no business of these threads.
+    const isolated = { eval: true, execArgv: [], env: {}, stdout: true, stderr: true };
+    return {
+      cores: os.availableParallelism(),
+      spawn: (workerData) =>
+        new Worker(source, { ...isolated, workerData }).on('error', () => {}).unref(),
+    };
+  }
+  if (!globalThis.crossOriginIsolated || typeof Worker === 'undefined') return undefined;
+  const source = `${WORKER_SOURCE}; onmessage = (event) => serve(event.data);`;
+  const url = URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
+  return {
+    cores: navigator.hardwareConcurrency,
+    spawn: (message) => new Worker(url).postMessage(message),
+  };
+}
+
+/**
+ * Shares numbered tasks among threads. The calling thread takes tasks too, so a worker that is
+ * still starting, or that failed to, only costs speed.
+ */
+export class ThreadPool {
+  private support?: ThreadSupport;
+  private started = 1;
+  private allowed = 1;
+  private readonly control: Int32Array;
+  private readonly values: Float64Array;
+  /** A browser's main thread may not block. */
+  private readonly mayBlock = typeof document === 'undefined' || isNode;
+
+  constructor(
+    private readonly module: WebAssembly.Module,
+    private readonly functions: WasmFunction[],
+    private readonly heap: Heap,
+  ) {
+    const offset = heap.allocate(ARGUMENTS_OFFSET + 8 * MAXIMUM_ARGUMENTS);
+    const { buffer } = heap.memory;
+    this.control = new Int32Array(buffer, offset, ARGUMENTS_OFFSET / 4).fill(0);
+    this.values = new Float64Array(buffer, offset + ARGUMENTS_OFFSET, MAXIMUM_ARGUMENTS);
+  }
+
+  get size(): number {
+    return this.allowed;
+  }
+
+  resize(support: ThreadSupport | undefined, threads: number): void {
+    this.support = support;
+    this.allowed = support ? Math.min(threads, MAXIMUM_THREADS) : 1;
+  }
+
+  /** Calls `target(task, thread, ...numbers)` for each task, and returns when all have finished. */
+  run(target: WasmFunction, tasks: number, numbers: number[]): void {
+    if (this.allowed === 1 || tasks <= 1 || tasks > TASK_MASK) {
+      for (let task = 0; task < tasks; task++) target(task, 0, ...numbers);
+      return;
+    }
+    this.startWorkers(Math.min(this.allowed, tasks));
+
+    const { control } = this;
+    this.values.set(numbers);
+    control[ARGUMENT_COUNT] = numbers.length;
+    control[FUNCTION] = this.functions.indexOf(target);
+    control[TASKS] = control[UNFINISHED] = tasks;
+    control[PAGES] = this.heap.pages;
+    control[FAILED] = 0;
+    Atomics.store(control, TICKET, (this.allowed << 24) | tasks);
+    Atomics.notify(control, TICKET);
+
+    let cause: unknown;
+    for (let ticket; (ticket = Atomics.load(control, TICKET)) & TASK_MASK;) {
+      if (Atomics.compareExchange(control, TICKET, ticket, ticket - 1) !== ticket) continue;
+      try {
+        target(tasks - (ticket & TASK_MASK), 0, ...numbers);
+      } catch (error) {
+        cause = error;
+      }
+      Atomics.sub(control, UNFINISHED, 1);
+    }
+    for (let spins = 0, left; (left = Atomics.load(control, UNFINISHED)); spins++) {
+      if (spins > SPINS && this.mayBlock) Atomics.wait(control, UNFINISHED, left);
+    }
+    if (cause || Atomics.load(control, FAILED)) {
+      throw new FusefitError('BACKEND_FAILED', 'A WebAssembly kernel failed.', { cause });
+    }
+  }
+
+  private startWorkers(threads: number): void {
+    const { module, heap, control } = this;
+    for (; this.started < threads; this.started++) {
+      try {
+        const { byteOffset: offset } = control;
+        this.support?.spawn({ module, memory: heap.memory, offset, thread: this.started });
+      } catch {
+        // A sandbox may forbid workers; this thread then takes every task.
+      }
+    }
+  }
+}

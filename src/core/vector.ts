@@ -1,0 +1,101 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { describeValue, FusefitError } from './errors.js';
+
+export type NumericArray =
+  | Float64Array
+  | Float32Array
+  | Int32Array
+  | Uint32Array
+  | Int16Array
+  | Uint16Array
+  | Int8Array
+  | Uint8Array
+  | Uint8ClampedArray;
+
+/** An array, a typed array or a tensor. */
+export type Vector = readonly number[] | NumericArray | tf.Tensor;
+
+export interface VectorRules {
+  /** The length required, and what it must match, such as "the rows of X". */
+  length?: { count: number; of: string };
+  nonNegative?: boolean;
+  /** Lets NaN and null through, both as NaN. */
+  allowMissing?: boolean;
+}
+
+export function isTensor(value: unknown): value is tf.Tensor {
+  return value instanceof tf.Tensor;
+}
+
+/** Holds for arrays made in another realm too, such as a notebook cell, unlike `instanceof`. */
+export function isNumericArray(value: unknown): value is NumericArray {
+  return ArrayBuffer.isView(value) && 'length' in value && !arrayTypeName(value).startsWith('Big');
+}
+
+export function arrayTypeName(array: ArrayBufferView): string {
+  return (array as NumericArray)[Symbol.toStringTag];
+}
+
+/** A tensor's values, which may be the tensor's own storage: do not write to them. */
+export async function readTensor(name: string, tensor: tf.Tensor): Promise<NumericArray> {
+  if (tensor.isDisposed) {
+    throw new FusefitError(
+      'INVALID_INPUT',
+      `${name} is a disposed tensor. Keep it alive, outside tf.tidy, until the call has finished.`,
+    );
+  }
+  if (tensor.dtype === 'string' || tensor.dtype === 'complex64') {
+    throw new FusefitError(
+      'INVALID_INPUT',
+      `${name} is a ${tensor.dtype} tensor. Pass a float32 or int32 one.`,
+    );
+  }
+  return tensor.data();
+}
+
+/** Checks an array or typed array, and returns a float64 copy. */
+export function copyVector(name: string, values: unknown, rules: VectorRules = {}): Float64Array {
+  if (!Array.isArray(values) && !isNumericArray(values)) {
+    throw new FusefitError(
+      'INVALID_INPUT',
+      `${name} must be an array, a typed array or a tensor, but it is ${describeValue(values)}.`,
+    );
+  }
+  if (rules.length && values.length !== rules.length.count) {
+    throw new FusefitError(
+      'INVALID_INPUT',
+      `${name} has ${values.length} values, but needs ${rules.length.count} to match ${rules.length.of}.`,
+    );
+  }
+  const copy = new Float64Array(values.length);
+  const floor = rules.nonNegative ? 0 : -Number.MAX_VALUE;
+  for (let index = 0; index < copy.length; index++) {
+    const value: unknown = values[index];
+    if (typeof value === 'number' && value >= floor && value < Infinity) copy[index] = value;
+    else if (rules.allowMissing && (value === null || Number.isNaN(value))) copy[index] = NaN;
+    else {
+      const expected = rules.nonNegative ? 'a finite number, 0 or more' : 'a finite number';
+      throw new FusefitError(
+        'INVALID_INPUT',
+        `${name}[${index}] is ${describeValue(value)}. Replace it with ${expected}.`,
+      );
+    }
+  }
+  return copy;
+}
+
+/** As `copyVector`, for tensors too: a flat one, or a single row or column. */
+export async function readVector(
+  name: string,
+  vector: unknown,
+  rules: VectorRules = {},
+): Promise<Float64Array> {
+  if (!isTensor(vector)) return copyVector(name, vector, rules);
+  if (vector.shape.filter((size) => size !== 1).length > 1) {
+    throw new FusefitError(
+      'INVALID_INPUT',
+      `${name} is a tensor of shape [${vector.shape.join(', ')}]. Pass one with a single dimension.`,
+    );
+  }
+  return copyVector(name, await readTensor(name, vector), rules);
+}

@@ -1,0 +1,6 @@
+export type { BackendChoice, BackendInfo, BackendName } from './backends/index.js';
+export { FusefitError, type FusefitErrorCode } from './core/errors.js';
+export type { CommonOptions, Progress } from './core/options.js';
+export type { Outcome } from './core/run.js';
+export { type BackendOptions, useBackend } from './core/use-backend.js';
+export type { NumericArray, Vector } from './core/vector.js';
