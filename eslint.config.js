@@ -32,6 +32,7 @@ export default tseslint.config(
     files: ['src/**/*.ts', 'kernels/**/*.ts'],
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
     },
   },
   layers.slice(1).map((layer, index) =>

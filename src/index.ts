@@ -4,3 +4,6 @@ export type { CommonOptions, Progress } from './core/options.js';
 export type { Outcome } from './core/run.js';
 export { type BackendOptions, useBackend } from './core/use-backend.js';
 export type { NumericArray, Vector } from './core/vector.js';
+export * from './regression/index.js';
+export * from './denoise/signal/index.js';
+export * from './denoise/image/index.js';
