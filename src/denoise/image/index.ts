@@ -1,1 +1,7 @@
-export {};
+export type {
+  DenoiseImageOptions,
+  DenoiseImageResult,
+  Image,
+  ImageInput,
+  ImageMethod,
+} from './types.js';

@@ -1,0 +1,53 @@
+import type * as tf from '@tensorflow/tfjs-core';
+import type { CommonOptions } from '../../core/options.js';
+import type { Outcome } from '../../core/run.js';
+import type { NumericArray } from '../../core/vector.js';
+
+/** Pixels in rows from the top, with their channels interleaved. */
+export interface Image<Data extends NumericArray = NumericArray> {
+  data: Data;
+  width: number;
+  height: number;
+  /** 1 grey, 2 grey and alpha, 3 RGB, 4 RGB and alpha. */
+  channels: number;
+  /** An ICC colour profile, which denoising passes through. */
+  profile?: Uint8Array;
+}
+
+/**
+ * An image, an ImageData, or a tensor of shape [height, width] or [height, width, channels].
+ * Without `channels`, the length of `data` must show 1 to 4 of them.
+ */
+export type ImageInput<Data extends NumericArray = NumericArray> =
+  (Omit<Image<Data>, 'channels'> & { channels?: number }) | tf.Tensor;
+
+export type ImageMethod = 'tv' | 'tv-isotropic' | 'bar';
+
+export interface DenoiseImageOptions extends CommonOptions {
+  /** Default `tv`. */
+  method?: ImageMethod;
+  /**
+   * The strength, in the units of the pixel values (their square for `bar`): one number, or one for
+   * each colour plane. Chosen from the image when omitted.
+   */
+  lambda?: number | readonly number[];
+  /** An added penalty on the values themselves, which sets small ones to zero. Default 0. */
+  sparsity?: number;
+  /** The planes in which colour is solved: luma and two chromas (default), or red, green and blue. */
+  colorSpace?: 'opponent' | 'separate';
+}
+
+export interface DenoiseImageResult<Data extends NumericArray = NumericArray> extends Outcome {
+  /** Of the input's size and element type. */
+  image: Image<Data>;
+  /** The strength used; in colour, that of the first plane. */
+  lambda: number;
+  /** The strength of each plane. Passing it back as `lambda` repeats the result. */
+  lambdas: number[];
+  /** The estimated standard deviation of the input's noise, in the units of its values. */
+  noise: number;
+  /** The relative duality gap; for `bar`, that of its last reweighted problem. */
+  gap: number;
+  /** The objective at the solution, before any rounding to the element type. */
+  objective: number;
+}
