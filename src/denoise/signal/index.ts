@@ -1,1 +1,1 @@
-export {};
+export type { Segment, Signal, SignalMethod, SignalOptions, SignalResult } from './types.js';

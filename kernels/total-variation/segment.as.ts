@@ -1,0 +1,38 @@
+// What the two methods of solve.as.ts share. An array pointer of 0 stands for all ones.
+
+/** Keeps the difference of two bounds finite. */
+const LARGEST_BOUND = f64.MAX_VALUE / 4;
+
+export function entry(array: usize, index: i32): f64 {
+  return load<f64>(array + ((<usize>index) << 3));
+}
+
+export function weightAt(weights: usize, index: i32): f64 {
+  return weights ? inline.always(entry(weights, index)) : 1;
+}
+
+/** The bound on the dual between `index` and the next point. */
+export function boundAt(lambda: f64, edgeWeights: usize, index: i32): f64 {
+  const bound = edgeWeights ? lambda * inline.always(entry(edgeWeights, index)) : lambda;
+  return bound < LARGEST_BOUND ? bound : LARGEST_BOUND;
+}
+
+/**
+ * Sets output[start…last] to anchor + offset. A step from the previous segment that is only
+ * rounding is dropped, so that values which tie in exact arithmetic are equal.
+ */
+export function writeSegment(
+  output: usize,
+  start: i32,
+  last: i32,
+  anchor: f64,
+  offset: f64,
+  leftDual: f64,
+): void {
+  let value = anchor + offset;
+  if (leftDual != 0 && start > 0) {
+    const previous = inline.always(entry(output, start - 1));
+    if (abs(value - previous) <= f64.EPSILON * (abs(value) + 16 * abs(offset))) value = previous;
+  }
+  for (let index = start; index <= last; index++) store<f64>(output + ((<usize>index) << 3), value);
+}
