@@ -1,0 +1,41 @@
+import { useBackend } from 'fusefit';
+
+/**
+ * Times a first call, which starts the backend and its threads, and then the median of warm ones.
+ * `peakBytes` is read after the first call: later ones only add garbage that awaits collection.
+ */
+export async function measure(call, { repeats = 7, threads } = {}) {
+  let start = performance.now();
+  await useBackend('wasm', { threads });
+  let result = await call();
+  const cold = (performance.now() - start) / 1000;
+  const peakBytes = process.resourceUsage().maxRSS * 1024;
+
+  const times = [];
+  for (let repeat = 0; repeat < repeats; repeat++) {
+    start = performance.now();
+    result = await call();
+    times.push((performance.now() - start) / 1000);
+  }
+  const seconds = times.sort((a, b) => a - b)[times.length >> 1] ?? cold;
+  return { result, timing: { seconds, cold, peakBytes } };
+}
+
+/** A case that sets two threads against one. `check` takes both results, and words their accuracy. */
+export async function compareThreads(call, check, { repeats = 7, reach } = {}) {
+  const two = await measure(call, { repeats, threads: 2 });
+  const one = await measure(call, { repeats, threads: 1 });
+  const accuracy = check(two.result, one.result);
+  const peer = { name: 'one thread', seconds: one.timing.seconds, accuracy };
+  return { ...two.timing, accuracy, peer, reach };
+}
+
+/** A case that sets a job against one `factor` times its size. `prepare(scale)` returns the call. */
+export async function compareSizes(prepare, check, { repeats = 3, factor = 10 } = {}) {
+  const usual = await measure(await prepare(1), { repeats });
+  check(usual.result);
+  const large = await measure(await prepare(factor), { repeats });
+  const growth = (figure) => (large.timing[figure] / usual.timing[figure]).toFixed(1);
+  const note = `${factor}× the size takes ${growth('seconds')}× the time and ${growth('peakBytes')}× the memory`;
+  return { ...large.timing, accuracy: check(large.result), note };
+}
