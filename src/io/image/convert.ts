@@ -1,0 +1,67 @@
+// Brings an image within what a file format can hold, and says what that cost.
+import { FusefitError } from '../../core/errors.js';
+import type { Image } from '../../denoise/image/types.js';
+import { hasAlpha, isFloat, sampleDepth } from './samples.js';
+
+const WHITE = { uchar: 255, ushort: 65535 };
+/** Noise carries float samples past white, but not this far. */
+const FLOAT_HEADROOM = 2;
+
+function inferWhite(image: Image): number {
+  const depth = sampleDepth(image.data);
+  if (depth === 'uchar' || depth === 'ushort') return WHITE[depth];
+  let largest = 0;
+  for (const value of image.data) if (value > largest) largest = value;
+  const white = isFloat(image)
+    ? [1, WHITE.uchar, WHITE.ushort].find((candidate) => largest <= FLOAT_HEADROOM * candidate)
+    : [WHITE.uchar, WHITE.ushort].find((candidate) => largest <= candidate);
+  if (white) return white;
+  throw new FusefitError(
+    'INVALID_INPUT',
+    `The image has values up to ${largest}, more than 16 bits hold. Write a .tiff file, which keeps them, or give the value of white as the option "white".`,
+  );
+}
+
+/** Scales 0…white to unsigned samples, of at most `maximumBits`. */
+export function toUnsigned(
+  image: Image,
+  maximumBits: number,
+  warnings: string[],
+  white = inferWhite(image),
+): Image {
+  const depth = maximumBits === 8 || white === WHITE.uchar ? 'uchar' : 'ushort';
+  const top = WHITE[depth];
+  if (sampleDepth(image.data) === depth && white === top) return image;
+
+  const data = new (depth === 'uchar' ? Uint8Array : Uint16Array)(image.data.length);
+  let clipped = 0;
+  for (let index = 0; index < data.length; index++) {
+    const value = Math.round((image.data[index] * top) / white);
+    if (value < 0 || value > top) clipped++;
+    data[index] = Math.min(Math.max(value, 0), top);
+  }
+  if (isFloat(image) || white !== top || clipped > 0) {
+    const clipping = clipped > 0 ? `, and ${clipped} outside that range were clipped` : '';
+    warnings.push(
+      `Values from 0 to ${white} were stored in ${8 * data.BYTES_PER_ELEMENT} bits${clipping}. A .tiff file keeps them.`,
+    );
+  }
+  return { ...image, data };
+}
+
+/** Few programs read a TIFF of 64-bit samples, and sharp is not among them. */
+export function toSinglePrecision(image: Image, warnings: string[]): Image {
+  if (sampleDepth(image.data) !== 'double') return image;
+  warnings.push('The 64-bit values were rounded to 32-bit floats.');
+  return { ...image, data: new Float32Array(image.data) };
+}
+
+/** Whether any pixel of an 8-bit image lets the background through. */
+export function isTransparent(image: Image): boolean {
+  if (!hasAlpha(image)) return false;
+  const { data, channels } = image;
+  for (let index = channels - 1; index < data.length; index += channels) {
+    if (data[index] < WHITE.uchar) return true;
+  }
+  return false;
+}
