@@ -1,0 +1,114 @@
+// D⁽¹⁾ takes differences of neighbours, and D⁽ᵏ⁺¹⁾ = D⁽¹⁾ diag(k / (tᵢ₊ₖ − tᵢ)) D⁽ᵏ⁾ at positions t.
+import { describeValue, FusefitError } from '../core/errors.js';
+import { checkNumber } from '../core/options.js';
+import { isNumericArray, isTensor, readVector } from '../core/vector.js';
+import { allocateSparse } from './sparse.js';
+import type { Chain, Extent, SparseMatrix, Structure } from './types.js';
+
+/** A difference of order k amplifies rounding 2ᵏ-fold, and nobody smooths beyond this. */
+const MAXIMUM_ORDER = 10;
+
+type ChainOptions = Omit<Extract<Structure, { kind: 'chain' }>, 'kind'>;
+
+async function readGroupStarts(name: string, groups: unknown, extent: Extent): Promise<Int32Array> {
+  if (groups === undefined) return Int32Array.of(0, extent.count);
+  const labels = isTensor(groups) ? await readVector(name, groups) : groups;
+  if (!Array.isArray(labels) && !isNumericArray(labels)) {
+    throw new FusefitError(
+      'INVALID_INPUT',
+      `${name} must be an array with a label for each point, but it is ${describeValue(groups)}.`,
+    );
+  }
+  if (labels.length !== extent.count) {
+    throw new FusefitError(
+      'INVALID_INPUT',
+      `${name} has ${labels.length} labels, but needs ${extent.count} to match ${extent.of}.`,
+    );
+  }
+  const starts = [0];
+  for (let index = 0; index < labels.length; index++) {
+    const label: unknown = labels[index];
+    if (typeof label !== 'string' && !Number.isFinite(label)) {
+      throw new FusefitError(
+        'INVALID_INPUT',
+        `${name}[${index}] is ${describeValue(label)}. Replace it with a string or a finite number.`,
+      );
+    }
+    if (index > 0 && label !== labels[index - 1]) starts.push(index);
+  }
+  starts.push(extent.count);
+  return Int32Array.from(starts);
+}
+
+function checkIncreasing(name: string, { positions, groupStarts, order }: Chain): void {
+  if (!positions) return;
+  for (let group = 1; group < groupStarts.length; group++) {
+    for (let index = groupStarts[group - 1] + 1; index < groupStarts[group]; index++) {
+      const step = positions[index] - positions[index - 1];
+      // First differences never divide by a step, so they can bear a tie.
+      if (step > 0 || (step === 0 && order === 1)) continue;
+      const remedy =
+        step < 0
+          ? 'Positions must increase: sort the data by position, or give groups where they start again.'
+          : `At order ${order} positions must increase strictly: merge the points that share one.`;
+      throw new FusefitError(
+        'INVALID_INPUT',
+        `${name}[${index}] is ${positions[index]}, after ${positions[index - 1]}. ${remedy}`,
+      );
+    }
+  }
+}
+
+/** Checks a chain's options. `prefix` goes before their names in messages. */
+export async function readChain(
+  { order = 1, positions, groups }: ChainOptions,
+  extent: Extent,
+  prefix = '',
+): Promise<Chain> {
+  checkNumber(`${prefix}order`, order, { min: 1, max: MAXIMUM_ORDER, whole: true });
+  const groupStarts = await readGroupStarts(`${prefix}groups`, groups, extent);
+  let rowCount = 0;
+  for (let group = 1; group < groupStarts.length; group++) {
+    rowCount += Math.max(0, groupStarts[group] - groupStarts[group - 1] - order);
+  }
+  const chain: Chain = { kind: 'chain', size: extent.count, rowCount, order, groupStarts };
+  if (positions !== undefined) {
+    chain.positions = await readVector(`${prefix}positions`, positions, { length: extent });
+  }
+  checkIncreasing(`${prefix}positions`, chain);
+  return chain;
+}
+
+/** Writes the order + 1 entries of the row that begins at point `first`, over zeros. */
+function writeRow(
+  { order, positions }: Chain,
+  first: number,
+  values: Float64Array,
+  at: number,
+): void {
+  // The transposed recursion: from the last factor, a lone 1, back to the first.
+  values[at] = 1;
+  for (let k = order - 1; k >= 0; k--) {
+    const length = order - k + 1;
+    for (let i = length - 1; i >= 0; i--) {
+      const scale = positions && k > 0 ? k / (positions[first + i + k] - positions[first + i]) : 1;
+      values[at + i] = ((i > 0 ? values[at + i - 1] : 0) - values[at + i]) * scale;
+    }
+  }
+}
+
+/** Every row has order + 1 entries in consecutive columns, so `values` is D's band, row by row. */
+export function chainMatrix(chain: Chain): SparseMatrix {
+  const { size, rowCount, order, groupStarts } = chain;
+  const matrix = allocateSparse(rowCount, size, rowCount * (order + 1));
+  let row = 0;
+  for (let group = 1; group < groupStarts.length; group++) {
+    for (let first = groupStarts[group - 1]; first + order < groupStarts[group]; first++) {
+      const at = row * (order + 1);
+      writeRow(chain, first, matrix.values, at);
+      for (let i = 0; i <= order; i++) matrix.indices[at + i] = first + i;
+      matrix.starts[++row] = at + order + 1;
+    }
+  }
+  return matrix;
+}
