@@ -1,0 +1,6 @@
+import { defineKernel } from '../kernel.js';
+import { portable } from './portable.js';
+import { wasm } from './wasm.js';
+
+/** Each row's share of the duality gap and of the objective, shaped [height, 2]. */
+export const imageGap = defineKernel({ name: 'ImageGap', portable, fused: { wasm } });

@@ -1,0 +1,6 @@
+import { defineKernel } from '../kernel.js';
+import { portable } from './portable.js';
+import { wasm } from './wasm.js';
+
+/** The plane x that a dual stands for. */
+export const imagePrimal = defineKernel({ name: 'ImagePrimal', portable, fused: { wasm } });

@@ -1,0 +1,32 @@
+// The problem that the image kernels share, on one plane y of shape [height, width]:
+//
+//   minimise ½‖y − x‖² + λ·penalty(Dx) + sparsity·penalty(x)
+//
+// D takes each pixel's difference to its right and lower neighbours. The state is the dual p, of
+// shape [2, height, width]: p[0] on the edges to the right and p[1] on those below, 0 where an edge
+// would leave the plane. Then u = y − Dᵀp, that is
+//
+//   u[i][j] = y[i][j] + p[0][i][j] − p[0][i][j − 1] + p[1][i][j] − p[1][i − 1][j],
+//
+// and x = shrink(u): a soft threshold for total variation, and for BAR u·x̃² / (x̃² + sparsity), where
+// the anchor x̃ is the previous iterate. With no sparsity x = u.
+import type * as tf from '@tensorflow/tfjs-core';
+
+export const IMAGE_METHODS = ['tv', 'tv-isotropic', 'bar'] as const;
+export type ImageMethod = (typeof IMAGE_METHODS)[number];
+
+export interface PlanePenalty {
+  method: ImageMethod;
+  lambda: number;
+  sparsity: number;
+}
+
+export interface PlaneState {
+  plane: tf.Tensor2D;
+  dual: tf.Tensor3D;
+  /** For `bar` only. */
+  anchor?: tf.Tensor2D;
+}
+
+/** Added to divisors that may be 0. Its square is still a normal float32. */
+export const TINY = 1e-18;

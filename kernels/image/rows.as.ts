@@ -1,0 +1,91 @@
+// The pieces of model.ts, a row at a time. Rows are written in whole vectors, so they are scratch.
+
+/** Indices into IMAGE_METHODS. */
+export const TV: i32 = 0;
+export const ISOTROPIC: i32 = 1;
+export const BAR: i32 = 2;
+
+export const TINY: f32 = 1e-18;
+
+export function at(floats: usize, row: i32, width: i32, column: i32): usize {
+  return floats + ((<usize>row * width + column) << 2);
+}
+
+export function clip(values: v128, limit: v128): v128 {
+  return f32x4.pmin(f32x4.pmax(values, f32x4.neg(limit)), limit);
+}
+
+export function softThreshold(values: v128, threshold: v128): v128 {
+  return f32x4.sub(values, inline.always(clip(values, threshold)));
+}
+
+/** What BAR's sparsity multiplies u by. */
+export function shrinkFactor(anchor: v128, sparsity: f32): v128 {
+  const square = f32x4.mul(anchor, anchor);
+  return f32x4.div(square, f32x4.add(square, f32x4.splat(sparsity + TINY)));
+}
+
+export function magnitude(right: v128, below: v128): v128 {
+  return f32x4.sqrt(f32x4.add(f32x4.mul(right, right), f32x4.mul(below, below)));
+}
+
+/** All ones in the first `count` lanes. */
+export function firstLanes(count: i32): v128 {
+  return i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(count));
+}
+
+export function sumLanes(values: v128): f64 {
+  const low = <f64>f32x4.extract_lane(values, 0) + f32x4.extract_lane(values, 1);
+  return low + f32x4.extract_lane(values, 2) + f32x4.extract_lane(values, 3);
+}
+
+/** u = y − Dᵀp for `count` pixels of a row, from `column` on. */
+export function unshrunkRow(
+  plane: usize,
+  dual: usize,
+  height: i32,
+  width: i32,
+  row: i32,
+  column: i32,
+  count: i32,
+  target: usize,
+): void {
+  const y = at(plane, row, width, column);
+  const right = at(dual, row, width, column);
+  const below = at(dual, height + row, width, column);
+  const above = below - ((<usize>width) << 2);
+  const hasAbove = i32x4.splat(row > 0 ? -1 : 0);
+  let hasLeft = v128.not(firstLanes(column > 0 ? 0 : 1));
+  for (let offset: usize = 0; offset < (<usize>count) << 2; offset += 16) {
+    const left = v128.and(v128.load(right + offset - 4), hasLeft);
+    const across = f32x4.sub(v128.load(right + offset), left);
+    const down = f32x4.sub(
+      v128.load(below + offset),
+      v128.and(v128.load(above + offset), hasAbove),
+    );
+    v128.store(target + offset, f32x4.add(f32x4.add(v128.load(y + offset), across), down));
+    hasLeft = i32x4.splat(-1);
+  }
+}
+
+/** x = shrink(u), where `anchor` is the anchor's row, or 0 for total variation. */
+export function shrinkRow(u: usize, anchor: usize, sparsity: f32, count: i32, target: usize): void {
+  for (let offset: usize = 0; offset < (<usize>count) << 2; offset += 16) {
+    const values = v128.load(u + offset);
+    v128.store(
+      target + offset,
+      anchor
+        ? f32x4.mul(values, shrinkFactor(v128.load(anchor + offset), sparsity))
+        : softThreshold(values, f32x4.splat(sparsity)),
+    );
+  }
+}
+
+/** Writes exactly `count` floats. On shared memory this is faster than `memory.copy`. */
+export function copyFloats(source: usize, count: i32, target: usize): void {
+  const bytes = (<usize>count) << 2;
+  let offset: usize = 0;
+  for (; offset + 16 <= bytes; offset += 16)
+    v128.store(target + offset, v128.load(source + offset));
+  for (; offset < bytes; offset += 4) store<f32>(target + offset, load<f32>(source + offset));
+}
