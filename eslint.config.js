@@ -24,7 +24,7 @@ const forbidImports = (files, regex) => ({
 });
 
 export default tseslint.config(
-  { ignores: ['**/dist', 'output', 'kernels/wasm/generated.ts'] },
+  { ignores: ['**/dist', 'output', '**/generated.ts'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
