@@ -1,2 +1,5 @@
 export { readImage } from './io/image/read.js';
 export { writeImage, type WriteImageOptions } from './io/image/write.js';
+export { type PlinkData, readPlink, type Variant } from './io/plink.js';
+export { readTable, type ReadTableOptions } from './io/table/read.js';
+export type { ColumnOptions, Table } from './io/table/table.js';

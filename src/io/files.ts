@@ -1,6 +1,5 @@
 import { mkdir, open, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import type { Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { describeValue, FusefitError } from '../core/errors.js';
 
@@ -49,11 +48,15 @@ export function checkPath(owner: string, path: unknown): string {
 }
 
 /** All of a stream, which is abandoned as soon as it passes `limit` bytes. */
-export async function readStream(name: string, stream: Readable, limit: number): Promise<Buffer> {
-  const chunks: Buffer[] = [];
+export async function readStream(
+  name: string,
+  stream: AsyncIterable<Uint8Array | string>,
+  limit: number,
+): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of stream) {
-    const bytes = typeof chunk === 'string' ? Buffer.from(chunk) : (chunk as Buffer);
+    const bytes = typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
     size += bytes.length;
     if (size > limit) throw fileTooLarge(name, limit);
     chunks.push(bytes);

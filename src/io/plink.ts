@@ -1,0 +1,150 @@
+// PLINK 1 filesets. After three bytes of signature, a .bed holds each variant in turn, four samples
+// a byte from the low bits up: 00 two copies of the first allele, 10 one, 11 none, 01 missing.
+import { FusefitError } from '../core/errors.js';
+import { checkPath, type FilePath, invalidFile, MEGABYTE, readBytes } from './files.js';
+import { decodeText } from './text.js';
+
+export interface Variant {
+  id: string;
+  chromosome: string;
+  /** In base pairs. */
+  position: number;
+  /** The allele whose copies are counted: the first of the .bim file. */
+  allele: string;
+  otherAllele: string;
+}
+
+export interface PlinkData {
+  /** Samples by variants: 0, 1 or 2 copies. A missing call is its variant's most common one. */
+  genotypes: { data: Int8Array; rows: number; columns: number };
+  variants: Variant[];
+  samples: { family: string; id: string }[];
+  /** From the .fam file, NaN where missing. Controls and cases, 1 and 2 there, are 0 and 1 here. */
+  phenotype: Float64Array;
+  /** A chain along the variants that breaks between chromosomes, for `fit`. */
+  structure: { kind: 'chain'; groups: string[] };
+  warnings: string[];
+}
+
+const MAXIMUM_BYTES = 500 * MEGABYTE;
+const MAXIMUM_CALLS = 4 * MAXIMUM_BYTES;
+const SIGNATURE = Buffer.of(0x6c, 0x1b, 0x01);
+const FIELDS = 6;
+const MISSING_CODE = 1;
+/** Variants decoded together, so that each sample's row is written in runs. */
+const BLOCK = 256;
+
+async function readRecords(path: string, warnings: string[]): Promise<string[][]> {
+  const text = decodeText(path, await readBytes(path, MAXIMUM_BYTES), warnings);
+  const records = text.split('\n').flatMap((line, index) => {
+    const fields = line.trim().split(/\s+/);
+    if (fields.length === FIELDS) return [fields];
+    if (fields[0] === '') return [];
+    throw invalidFile(
+      path,
+      `has ${fields.length} fields in row ${index + 1}, in place of ${FIELDS}. Write it again with plink --make-bed.`,
+    );
+  });
+  if (records.length === 0)
+    throw invalidFile(path, 'is empty. Write it again with plink --make-bed.');
+  return records;
+}
+
+function readPhenotype(path: string, records: string[][]): Float64Array {
+  const values = Float64Array.from(records, ([, id, , , , text]) => {
+    if (/^(-9(\.0*)?|na|nan)$/i.test(text)) return NaN;
+    if (Number.isFinite(Number(text))) return Number(text);
+    throw invalidFile(
+      path,
+      `has the phenotype "${text}" for ${id}. Write a number, or -9 if it is missing.`,
+    );
+  });
+  const isCaseControl = values.every((value) => [0, 1, 2, NaN].includes(value));
+  return isCaseControl ? values.map((value) => (value === 0 ? NaN : value - 1)) : values;
+}
+
+function decodeCalls(
+  bed: Buffer,
+  rows: number,
+  columns: number,
+): { data: Int8Array; missing: number } {
+  const stride = Math.ceil(rows / 4);
+  const code = (row: number, column: number): number =>
+    (bed[column * stride + (row >> 2)] >> (2 * (row & 3))) & 3;
+  const data = new Int8Array(rows * columns);
+  const copies = new Int8Array(4 * BLOCK);
+  let missing = 0;
+  for (let start = 0; start < columns; start += BLOCK) {
+    const end = Math.min(start + BLOCK, columns);
+    for (let column = start; column < end; column++) {
+      const counts = [0, 0, 0, 0];
+      for (let row = 0; row < rows; row++) counts[code(row, column)]++;
+      missing += counts[MISSING_CODE];
+      const byCopies = [counts[3], counts[2], counts[0]];
+      copies.set([2, byCopies.indexOf(Math.max(...byCopies)), 1, 0], 4 * (column - start));
+    }
+    for (let row = 0; row < rows; row++) {
+      for (let column = start; column < end; column++) {
+        data[row * columns + column] = copies[4 * (column - start) + code(row, column)];
+      }
+    }
+  }
+  return { data, missing };
+}
+
+export function isPlinkPath(path: string): boolean {
+  return /\.(bed|bim|fam)$/.test(path);
+}
+
+/** Reads a PLINK .bed, .bim and .fam, given the path of any of them or their common prefix. */
+export async function readPlink(path: FilePath): Promise<PlinkData> {
+  const given = checkPath('readPlink', path);
+  const prefix = isPlinkPath(given) ? given.slice(0, -'.bed'.length) : given;
+  const warnings: string[] = [];
+  const family = await readRecords(`${prefix}.fam`, warnings);
+  const variants = (await readRecords(`${prefix}.bim`, warnings)).map(
+    ([chromosome, id, , position, allele, otherAllele]) => ({
+      id,
+      chromosome,
+      position: Number(position),
+      allele,
+      otherAllele,
+    }),
+  );
+  const [rows, columns] = [family.length, variants.length];
+  if (rows * columns > MAXIMUM_CALLS) {
+    throw new FusefitError(
+      'TOO_LARGE',
+      `${prefix}.bed has ${rows} × ${columns} calls, over the limit of ${MAXIMUM_CALLS / 1e9} billion. Take a part with plink --chr or --extract.`,
+    );
+  }
+
+  const bed = await readBytes(`${prefix}.bed`, MAXIMUM_BYTES);
+  if (!bed.subarray(0, SIGNATURE.length).equals(SIGNATURE)) {
+    throw invalidFile(
+      `${prefix}.bed`,
+      'is not a variant-major PLINK file. Write it with plink --make-bed.',
+    );
+  }
+  const size = SIGNATURE.length + columns * Math.ceil(rows / 4);
+  if (bed.length !== size) {
+    throw invalidFile(
+      `${prefix}.bed`,
+      `has ${bed.length} bytes, but ${rows} samples and ${columns} variants take ${size}. Check that it is whole, and belongs with the .bim and .fam.`,
+    );
+  }
+  const { data, missing } = decodeCalls(bed.subarray(SIGNATURE.length), rows, columns);
+  if (missing > 0) {
+    warnings.push(
+      `${prefix}.bed lacks ${missing} of ${rows * columns} calls. Each was set to its variant's most common genotype.`,
+    );
+  }
+  return {
+    genotypes: { data, rows, columns },
+    variants,
+    samples: family.map(([family, id]) => ({ family, id })),
+    phenotype: readPhenotype(`${prefix}.fam`, family),
+    structure: { kind: 'chain', groups: variants.map(({ chromosome }) => chromosome) },
+    warnings,
+  };
+}

@@ -1,0 +1,111 @@
+import Papa from 'papaparse';
+import { invalidFile } from '../files.js';
+import { type Grid, isBlank, mostCommon, type Row, sampleRows } from './grid.js';
+import { looksNumeric, readNumber } from './numbers.js';
+
+/** In order of preference: a comma may be a decimal mark, and the others may not. */
+const DELIMITERS = ['\t', ';', '|', ','];
+const SPACES = ' ';
+/** For a file of one column: no text holds it. */
+const NO_DELIMITER = '\0';
+/** Excel's way of naming the delimiter. */
+const DECLARATION = /^"?sep=(.)"?[ \t,;]*(?=\n)/i;
+/** Papa holds the lines of one chunk at a time. */
+const CHUNK_CHARACTERS = 4_000_000;
+
+/** Papa sees a quote only where it touches the delimiter. */
+function removePadding(text: string, delimiter: string): string {
+  if (delimiter === SPACES) return text.replace(/^[ \t]+|[ \t]+$/gm, '').replace(/[ \t]+/g, SPACES);
+  if (!text.includes(' "') && !text.includes('" ')) return text;
+  const edge = `[\\u{${delimiter.codePointAt(0)?.toString(16)}}\\n]`;
+  return text.replace(
+    new RegExp(`(^|${edge}) *("[^"]*(?:""[^"]*)*") *(?=${edge}|$)`, 'gu'),
+    '$1$2',
+  );
+}
+
+function countLines(text: string): number {
+  let count = 1;
+  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++;
+  return count;
+}
+
+function gridOf(source: string, delimiter: string, onBadQuotes?: (line: number) => never): Grid {
+  const text = removePadding(source, delimiter);
+  return {
+    maximumRows: countLines(text),
+    usualMark: delimiter === ';' ? ',' : '.',
+    walk(visit) {
+      let line = 0;
+      Papa.parse<string[]>(text, {
+        delimiter,
+        newline: '\n',
+        step({ data, errors }, parser) {
+          line++;
+          if (errors.length > 0) onBadQuotes?.(line);
+          if (visit(data, line)) parser.abort();
+        },
+        ...{ chunkSize: CHUNK_CHARACTERS },
+      });
+    },
+  };
+}
+
+interface Trial {
+  delimiter: string;
+  rows: Row[];
+  width: number;
+  /** The share of rows that have that width. */
+  regularity: number;
+  /** The share of filled cells that are numbers. */
+  numeric: number;
+}
+
+function tryDelimiter(start: string, delimiter: string, skip: number): Trial {
+  const rows = sampleRows(gridOf(start, delimiter), skip);
+  const widths = rows.map(({ cells }) => cells.length);
+  const width = mostCommon(widths);
+  const regular = rows.filter(({ cells }) => cells.length === width);
+  const filled = regular.flatMap(({ cells }) => cells).filter((cell) => !isBlank(cell));
+  const numeric = filled.filter(looksNumeric).length / filled.length;
+  return { delimiter, rows, width, regularity: regular.length / rows.length, numeric };
+}
+
+/** One name above lines such as 0,25, which a comma would cut in two. */
+function isOneColumnWithCommas({ rows }: Trial): boolean {
+  const first = rows.findIndex(({ cells }) => cells.every(looksNumeric));
+  const values = rows.slice(first).filter(({ cells }) => cells.length > 1);
+  return (
+    first > 0 &&
+    rows[first - 1].cells.length === 1 &&
+    values.every(({ cells }) => readNumber(cells.join(','), ',') !== undefined)
+  );
+}
+
+function detectDelimiter(text: string, skip: number): string {
+  const end = text.indexOf('\n', CHUNK_CHARACTERS);
+  const start = end < 0 ? text : text.slice(0, end);
+  // A title or a bad row costs a little regularity; a wrong delimiter costs many numbers too.
+  const score = ({ regularity, numeric }: Trial): number => 2 * regularity + numeric;
+  const [best] = DELIMITERS.filter((delimiter) => start.includes(delimiter))
+    .map((delimiter) => tryDelimiter(start, delimiter, skip))
+    .filter(({ width }) => width > 1)
+    .sort((a, b) => score(b) - score(a));
+  if (best && best.delimiter !== ',') return best.delimiter;
+  if (best && isOneColumnWithCommas(best)) return NO_DELIMITER;
+  const spaced = tryDelimiter(start, SPACES, skip);
+  const isSpaced = spaced.width > 1 && spaced.numeric > 0 && (!best || score(spaced) > score(best));
+  return isSpaced ? SPACES : (best?.delimiter ?? NO_DELIMITER);
+}
+
+/** The grid of a CSV, TSV or like text. Its delimiter is found from its first rows if not given. */
+export function delimitedGrid(name: string, source: string, skip = 0, delimiter?: string): Grid {
+  const declared = DECLARATION.exec(source);
+  const text = declared ? source.slice(declared[0].length) : source;
+  return gridOf(text, delimiter ?? declared?.[1] ?? detectDelimiter(text, skip), (line) => {
+    throw invalidFile(
+      name,
+      `has a stray or unclosed quote in row ${line}. Close it, and double any quote inside a cell.`,
+    );
+  });
+}

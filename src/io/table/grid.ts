@@ -1,0 +1,57 @@
+/** Text as it stands in the file, or a number that a spreadsheet stored as one. */
+export type Cell = string | number;
+
+/** The cells of a file, before anything is known of their meaning. */
+export interface Grid {
+  /** No fewer than there are. */
+  maximumRows: number;
+  /** The decimal mark usual for this kind of file, for when its numbers do not show theirs. */
+  usualMark: DecimalMark;
+  /** Visits each row, numbered from 1 as a spreadsheet shows it, until `visit` returns true. */
+  walk(visit: (cells: Cell[], line: number) => boolean | void): void;
+}
+
+export type DecimalMark = '.' | ',';
+
+export interface Row {
+  cells: Cell[];
+  line: number;
+}
+
+export function textOf(cell: Cell | undefined): string {
+  return String(cell ?? '').trim();
+}
+
+export function isBlank(cell: Cell | undefined): boolean {
+  return typeof cell !== 'number' && textOf(cell) === '';
+}
+
+const SAMPLE_ROWS = 200;
+const SAMPLE_CELLS = 200_000;
+/** Room for a title, a header and some data, however wide they are. */
+const FEWEST_SAMPLE_ROWS = 10;
+
+/** The first rows that are not blank, from which the layout is judged. */
+export function sampleRows(grid: Grid, skip = 0): Row[] {
+  const rows: Row[] = [];
+  let cellCount = 0;
+  grid.walk((cells, line) => {
+    if (line <= skip || cells.every(isBlank)) return false;
+    rows.push({ cells, line });
+    cellCount += cells.length;
+    return rows.length >= (cellCount > SAMPLE_CELLS ? FEWEST_SAMPLE_ROWS : SAMPLE_ROWS);
+  });
+  return rows;
+}
+
+/** The most frequent value; of several, the last to become so. */
+export function mostCommon(values: number[]): number {
+  const counts = new Map<number, number>();
+  let best = values[0];
+  for (const value of values) {
+    const count = (counts.get(value) ?? 0) + 1;
+    counts.set(value, count);
+    if (count >= (counts.get(best) ?? 0)) best = value;
+  }
+  return best;
+}

@@ -1,0 +1,149 @@
+// Finds, from the first rows of a grid, where a title ends and whether a header follows.
+import { type Cell, type DecimalMark, isBlank, mostCommon, type Row, textOf } from './grid.js';
+import { isWord, looksNumeric, readNumber, readPlain } from './numbers.js';
+
+export interface Layout {
+  /** One for each cell of a row, empty where it has none. Absent without a header. */
+  names?: string[];
+  /** The last line above the data. */
+  headerLine: number;
+  /** The cells in a row of data. */
+  width: number;
+  /** What was guessed, each to follow the file's name. */
+  notes: string[];
+}
+
+/** What pandas and readr call a column that had no name. */
+const PLACEHOLDER = /^(Unnamed: \d+(\.\d+)?|\.\.\.\d+)$/;
+/** The rows beneath a possible title that are searched for a better header. */
+const LOOK_AHEAD = 40;
+
+function filled({ cells }: Row): Cell[] {
+  return cells.filter((cell) => !isBlank(cell));
+}
+
+function isAllWords(row: Row): boolean {
+  return filled(row).some(isWord) && !filled(row).some(looksNumeric);
+}
+
+function usualWidth(rows: Row[]): number {
+  return mostCommon(rows.map(({ cells }) => cells.length));
+}
+
+/** Whether the first cells count up by one, as the row numbers of R and pandas do. */
+function isNumbered(rows: Row[]): boolean {
+  const start = Number(rows[0]?.cells[0]);
+  return start <= 1 && rows.every(({ cells }, index) => Number(cells[0]) === start + index);
+}
+
+function isTitle(row: Row, rest: Row[]): boolean {
+  if (rest.length === 0 || !filled(row).some(isWord)) return false;
+  const below = rest.slice(0, LOOK_AHEAD);
+  const columns = Math.max(...below.map((other) => filled(other).length));
+  const count = filled(row).length;
+  const hasCorner = isBlank(row.cells[0]);
+
+  const fullCount = count + Number(hasCorner && count > 1);
+  if (below.some((other) => filled(other).length > fullCount && isAllWords(other))) return true;
+  if (isAllWords(below[0])) {
+    // Of two such rows the second may as well be units or bad data, which must not pass for names.
+    const standsApart = below[0].line > row.line + 1 || columns === 1;
+    const hasNumbersBelow = below.some(({ cells }) => cells.some(looksNumeric));
+    return hasNumbersBelow && (standsApart || row.cells.length !== usualWidth(below));
+  }
+  const namesOneColumn = columns === 2 && (hasCorner || isNumbered(below));
+  return count < columns && count <= Math.max(1, columns / 3) && !namesOneColumn;
+}
+
+function steps(values: number[]): number[] {
+  return values.slice(1).map((value, index) => value - values[index]);
+}
+
+function isMonotone(values: number[]): boolean {
+  const all = steps(values);
+  return all.length >= 2 && (all.every((step) => step > 0) || all.every((step) => step < 0));
+}
+
+function isEvenlySpaced(values: number[]): boolean {
+  const all = steps(values);
+  return isMonotone(values) && all.every((step) => Math.abs(step / all[0] - 1) < 0.02);
+}
+
+/** Whether a row of numbers is an axis, such as wavelengths or pandas's 0, 1, 2, unlike the rest. */
+function isAxis(first: number[], body: number[][]): boolean {
+  if (!isMonotone(first) || body.length === 0) return false;
+  // Three or four whole numbers are often evenly spaced by chance.
+  const isTelling = first.length > 4 || first[0] === 0 || body.flat().some((value) => value % 1);
+  if (isTelling && isEvenlySpaced(first) && !body.some(isEvenlySpaced)) return true;
+  const outlying = first.filter((value, column) => {
+    const values = body.map((row) => row[column]).filter(Number.isFinite);
+    const [low, high] = [Math.min(...values), Math.max(...values)];
+    return Math.abs(value - (low + high) / 2) > 10 * (high - low);
+  });
+  return body.length > 2 && outlying.length > 0.6 * first.length;
+}
+
+/** `sure` is false where numbers alone had to decide. */
+function judgeHeader(first: Row, body: Row[], mark: DecimalMark): { is: boolean; sure: boolean } {
+  const holds = (column: number, test: (cell: Cell) => boolean): boolean =>
+    body.some(({ cells }) => test(cells[column] ?? ''));
+  const numbersOf = (row: Row): number[] =>
+    filled(row).map((cell) => readNumber(cell, mark) ?? NaN);
+  const numbers = numbersOf(first).filter(Number.isFinite);
+  if (numbers.length === 0) return { is: first.cells.some(isWord) || body.length > 0, sure: true };
+
+  if (first.cells.some((cell, column) => isWord(cell) && holds(column, looksNumeric))) {
+    return { is: true, sure: numbers.length < 3 || isMonotone(numbers) };
+  }
+  if (first.cells.length === usualWidth(body) - 1) return { is: true, sure: true };
+  const hasCorner = isBlank(first.cells[0]) && holds(0, (cell) => !isBlank(cell));
+  if (hasCorner && (isNumbered(body) || holds(0, isWord))) return { is: true, sure: true };
+
+  const isNumeric = first.cells.map(looksNumeric);
+  const beneath = body.map(({ cells }) =>
+    cells.filter((_, column) => isNumeric[column]).map((cell) => readNumber(cell, mark) ?? NaN),
+  );
+  const is = isAxis(numbers, beneath);
+  return { is, sure: !is && !(numbers.length > 4 && isMonotone(numbers)) };
+}
+
+function namesOf({ cells }: Row, body: Row[], mark: DecimalMark): string[] {
+  const names = cells.map((cell) =>
+    readPlain(cell, mark) === undefined ? textOf(cell) : textOf(cell).replace(',', '.'),
+  );
+  // NumPy writes its header as a comment.
+  names[0] = names[0].replace(/^# +/, '');
+  if (names[0] === '#' && names.length > usualWidth(body)) names.shift();
+  // R's write.table gives the column of row names no cell in the header.
+  const lacksCorner =
+    names.length === usualWidth(body) - 1 && !body.every(({ cells }) => isBlank(cells.at(-1)));
+  const labels = body.map(({ cells }) => cells[0]);
+  const areLabels = labels.every((cell) => isWord(cell) || /^\d+$/.test(textOf(cell)));
+  if (lacksCorner && areLabels && new Set(labels).size === labels.length) names.unshift('');
+  return names.map((name) => (PLACEHOLDER.test(name) ? '' : name));
+}
+
+/** `rows` is not empty. `header` is judged where it is undefined. */
+export function findLayout(
+  rows: Row[],
+  mark: DecimalMark,
+  header: boolean | undefined,
+  mayHaveTitle: boolean,
+): Layout {
+  const notes: string[] = [];
+  let start = 0;
+  while (mayHaveTitle && isTitle(rows[start], rows.slice(start + 1))) start++;
+  const [first, ...body] = rows.slice(start);
+  if (start > 0) notes.push(`starts at row ${first.line}: the text above was taken for a title.`);
+
+  const { is, sure } =
+    header === undefined ? judgeHeader(first, body, mark) : { is: header, sure: true };
+  if (!sure) {
+    notes.push(
+      `has numbers in row ${first.line} that were taken for ${is ? 'column names' : 'data'}. If that is wrong, use ${is ? '--no-header (header: false)' : '--header (header: true)'}.`,
+    );
+  }
+  if (!is) return { headerLine: first.line - 1, width: usualWidth([first, ...body]), notes };
+  const names = namesOf(first, body, mark);
+  return { names, headerLine: first.line, width: names.length, notes };
+}

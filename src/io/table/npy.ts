@@ -1,0 +1,51 @@
+import { invalidFile } from '../files.js';
+import { defaultName } from '../names.js';
+import { type Contents, MISSING_VALUE } from './table.js';
+
+const REMEDY = "Save it again with numpy.save(path, array.astype('<f8')).";
+
+/** A NumPy array of one or two dimensions, as columns V1, V2, … */
+export async function contentsOfNpy(file: string, bytes: Buffer): Promise<Contents> {
+  const { load } = await import('npyjs');
+  const { data, shape, dtype, fortranOrder } = await load(bytes).catch((cause) => {
+    throw invalidFile(
+      file,
+      `is damaged or of an unusual type (${cause.message}). ${REMEDY}`,
+      cause,
+    );
+  });
+  if (!/^[biuf]\d$/.test(dtype))
+    throw invalidFile(file, `holds values of type ${dtype}. ${REMEDY}`);
+  if (shape.length < 1 || shape.length > 2 || shape.includes(0)) {
+    throw invalidFile(file, `has the shape (${shape.join(', ')}). Save a vector or a matrix.`);
+  }
+  const [rows, width = 1] = shape;
+  const stored = data as unknown as ArrayLike<number | bigint | boolean>;
+  if (stored.length !== rows * width) {
+    const counts = `${stored.length} values in place of ${rows * width}`;
+    throw invalidFile(file, `is truncated or damaged: it has ${counts}. Copy or save it again.`);
+  }
+
+  const values =
+    typeof stored[0] === 'number'
+      ? (stored as ArrayLike<number>)
+      : Float64Array.from(stored, Number);
+  const rowStep = fortranOrder ? 1 : width;
+  const offsets = Array.from({ length: width }, (_, column) => column * (fortranOrder ? rows : 1));
+  const at = (row: number, column: number): number => values[row * rowStep + offsets[column]];
+  return {
+    file,
+    columns: offsets.map((_, column) => defaultName(column)),
+    rows,
+    hasHeader: false,
+    warnings: [],
+    values,
+    rowStep,
+    offsets,
+    labels: (column) => Array.from({ length: rows }, (_, row) => String(at(row, column))),
+    locate: (row, column) => ({
+      line: row + 1,
+      problem: Number.isNaN(at(row, column)) ? MISSING_VALUE : 'the value is infinite. Correct it.',
+    }),
+  };
+}

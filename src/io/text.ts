@@ -1,0 +1,48 @@
+import { isUtf8 } from 'node:buffer';
+import { FusefitError } from '../core/errors.js';
+import { invalidFile } from './files.js';
+
+const SNIFFED_BYTES = 1024;
+
+/** By its byte-order mark or, without one, by the zero bytes that Latin text has in UTF-16. */
+function detectUtf16(bytes: Buffer): string | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  const start = bytes.subarray(0, SNIFFED_BYTES);
+  const zeros = [0, 0];
+  start.forEach((byte, index) => (zeros[index % 2] += Number(byte === 0)));
+  if (Math.max(...zeros) <= start.length / 4) return undefined;
+  return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be';
+}
+
+function decodeAs(encoding: string, bytes: Buffer): string {
+  let decoder: TextDecoder;
+  try {
+    decoder = new TextDecoder(encoding);
+  } catch (cause) {
+    const message = `The encoding "${encoding}" is unknown. Use a name such as utf-8, windows-1250 or shift_jis.`;
+    throw new FusefitError('INVALID_OPTION', message, { cause });
+  }
+  if (decoder.encoding === 'utf-8') return decoder.decode(bytes);
+  // Unless it streams, Node 20 decodes Windows-1252 as Latin-1, and loses € and the dashes.
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
+}
+
+/** Decodes UTF-8, UTF-16 or else Windows-1252, drops a byte-order mark, and ends lines in \n. */
+export function decodeText(
+  name: string,
+  bytes: Buffer,
+  warnings: string[],
+  encoding = detectUtf16(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined),
+): string {
+  const text = decodeAs(encoding ?? 'windows-1252', bytes);
+  if (text.slice(0, SNIFFED_BYTES).includes('\0')) {
+    throw invalidFile(name, 'is not text. Check that it is the right file, and save it as UTF-8.');
+  }
+  if (!encoding) {
+    warnings.push(
+      `${name} is not UTF-8, and was read as Windows-1252. If names look wrong, give its encoding.`,
+    );
+  }
+  return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
+}
