@@ -3,7 +3,8 @@
 // From the last knot, one chain of blocks follows the convex hull of the tube's upper wall
 // (side +1) and another the concave hull of its lower wall (side −1). When one chain straightens
 // into a single block that crosses the other, the first block of the other is a final segment.
-import { boundAt, entry, weightAt, writeSegment } from './segment.as';
+import { entry, entryOr } from '../entries.as';
+import { boundAt, writeSegment } from './segment.as';
 
 // A block: Σ w(y − anchor), Σ w, the dual at its right end, and its last point.
 const SUM = 0;
@@ -47,7 +48,7 @@ function settle(input: usize, output: usize, weights: usize, block: usize): void
   let sum = load<f64>(block, DUAL) - leftDual;
   let total: f64 = 0;
   for (let index = start; index <= last; index++) {
-    const weight = inline.always(weightAt(weights, index));
+    const weight = inline.always(entryOr(weights, index, 1));
     sum += weight * (entry(input, index) - anchor);
     total += weight;
   }
@@ -78,6 +79,15 @@ function settleCrossed(
   return front;
 }
 
+/** Moves a chain that has crept far through the scratch space back to `base`. Returns how far. */
+function rewind(base: usize, front: usize, back: usize): usize {
+  const distance = front - BLOCK - base;
+  const length = back + 2 * BLOCK - front;
+  if (distance < length + 4096) return 0;
+  memory.copy(base, front - BLOCK, length);
+  return distance;
+}
+
 /** Solves from `start` on, given the dual on the edge before it. */
 export function solveByFunnel(
   input: usize,
@@ -91,15 +101,16 @@ export function solveByFunnel(
   leftDual: f64,
 ): void {
   const anchor = entry(input, start);
+  const lowerBase = scratch + <usize>(count + 1) * BLOCK;
   let upperBack = scratch;
-  let lowerBack = scratch + <usize>(count + 1) * BLOCK;
+  let lowerBack = lowerBase;
   let upperFront = upperBack + BLOCK;
   let lowerFront = lowerBack + BLOCK;
   setBlock(upperBack, 0, 0, leftDual, start - 1);
   setBlock(lowerBack, 0, 0, leftDual, start - 1);
 
   for (let index = start; index < count; index++) {
-    const weight = inline.always(weightAt(weights, index));
+    const weight = inline.always(entryOr(weights, index, 1));
     const sum = weight * (entry(input, index) - anchor);
     const bound = index < count - 1 ? inline.always(boundAt(lambda, edgeWeights, index)) : 0;
 
@@ -113,6 +124,14 @@ export function solveByFunnel(
     if (lowerBack == lowerFront) {
       upperFront = settleCrossed(input, output, weights, lowerFront, -1, upperFront, upperBack);
     }
+
+    if (index & 255) continue;
+    const upperShift = rewind(scratch, upperFront, upperBack);
+    upperFront -= upperShift;
+    upperBack -= upperShift;
+    const lowerShift = rewind(lowerBase, lowerFront, lowerBack);
+    lowerFront -= lowerShift;
+    lowerBack -= lowerShift;
   }
   for (; upperFront <= upperBack; upperFront += BLOCK) settle(input, output, weights, upperFront);
 }

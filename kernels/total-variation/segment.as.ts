@@ -1,15 +1,8 @@
 // What the two methods of solve.as.ts share. An array pointer of 0 stands for all ones.
+import { entry, setEntry } from '../entries.as';
 
 /** Keeps the difference of two bounds finite. */
 const LARGEST_BOUND = f64.MAX_VALUE / 4;
-
-export function entry(array: usize, index: i32): f64 {
-  return load<f64>(array + ((<usize>index) << 3));
-}
-
-export function weightAt(weights: usize, index: i32): f64 {
-  return weights ? inline.always(entry(weights, index)) : 1;
-}
 
 /** The bound on the dual between `index` and the next point. */
 export function boundAt(lambda: f64, edgeWeights: usize, index: i32): f64 {
@@ -34,5 +27,5 @@ export function writeSegment(
     const previous = inline.always(entry(output, start - 1));
     if (abs(value - previous) <= f64.EPSILON * (abs(value) + 16 * abs(offset))) value = previous;
   }
-  for (let index = start; index <= last; index++) store<f64>(output + ((<usize>index) << 3), value);
+  for (let index = start; index <= last; index++) setEntry(output, index, value);
 }

@@ -1,1 +1,9 @@
-export type { Segment, Signal, SignalMethod, SignalOptions, SignalResult } from './types.js';
+export { denoiseSignal } from './denoise-signal.js';
+export type {
+  Segment,
+  Signal,
+  SignalCriterion,
+  SignalMethod,
+  SignalOptions,
+  SignalResult,
+} from './types.js';

@@ -4,6 +4,9 @@ import type { Vector } from '../../core/vector.js';
 
 export type SignalMethod = 'tv' | 'bar' | 'absolute' | 'smooth';
 
+/** How an omitted lambda is chosen: `cv` predicts the odd points from the even, and the reverse. */
+export type SignalCriterion = 'sure' | 'bic' | 'cv';
+
 /** A vector in which NaN and null mark missing values. */
 export type Signal = Vector | readonly (number | null)[];
 
@@ -12,6 +15,8 @@ export interface SignalOptions extends CommonOptions {
   method?: SignalMethod;
   /** The strength of fusion, λ₂. Omitted, it is chosen from the data. */
   lambda?: number;
+  /** The default is `sure`, which aims at the least error, and `bic` for BAR, which aims at the true steps. */
+  criterion?: SignalCriterion;
   /** The pull towards zero, λ₁. Default 0. */
   sparsity?: number;
   /** The differences penalised: 1 (default) gives flat pieces, 2 straight ones, 3 parabolas. */
@@ -36,7 +41,7 @@ export interface Segment {
 export interface SignalResult extends Outcome {
   /** The fit at every point, missing ones included. */
   values: Float64Array;
-  /** In order, covering every point once. */
+  /** In order, covering every point once. Worked out from `values` when first read. */
   segments: Segment[];
   lambda: number;
   method: SignalMethod;

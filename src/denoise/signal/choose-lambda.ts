@@ -1,0 +1,176 @@
+// Searches for the lambda with the best score. With noise σ, df degrees of freedom and n points:
+//
+//   sure   Σ w(y − x)²/σ² + 2·df
+//   bic    Σ w(y − x)²/σ² + log(n)·df
+//   cv     Σ w(y − x)²/σ², each x fitted to the odd points or the even, whichever it is not among
+import type { Workspace } from '../../../kernels/wasm/workspace.js';
+import { seededRandom } from '../../core/random.js';
+import { type Run, withScope } from '../../core/run.js';
+import { fitSignal, type SignalFit, type SignalSettings } from './fit-signal.js';
+import { estimateNoise } from './noise.js';
+import { countObserved, groupsOf, type SignalProblem } from './problem.js';
+import type { SignalCriterion } from './types.js';
+
+export interface Search extends Pick<SignalSettings, 'method' | 'order'> {
+  criterion: SignalCriterion;
+  seed?: number;
+}
+
+/** Scores need far less accuracy than the final fit. */
+const SEARCH_TOLERANCE = 1e-3;
+/** In points. Below this a fit hardly differs from the data. */
+const SHORTEST_SPAN = 0.25;
+/** The search ends after this many doublings of the span that each make the score worse. */
+const PATIENCE = 3;
+/** The steps, in doublings of the span, by which the best one is then refined. */
+const REFINEMENTS = [1 / 2, 1 / 4];
+/** The points of random signs over which a smoother's trace is averaged. */
+const PROBE_POINTS = 4000;
+
+function median(values: Float64Array): number {
+  return values.sort()[values.length >> 1];
+}
+
+/** The lambda that smooths over about `span` points, as a function of it. */
+function lambdaScale(
+  problem: SignalProblem,
+  search: Search,
+  noise: number,
+): (span: number) => number {
+  const { weights, positions } = problem;
+  const { method, order } = search;
+  const weight = weights ? median(weights.filter((value) => value > 0)) : 1;
+  const steps = order > 1 ? positions?.map((at, index) => positions[index + 1] - at) : undefined;
+  const unit = steps ? median(steps.filter((step) => step > 0)) ** (order - 1) : 1;
+  if (method === 'bar') return (span) => noise * noise * span;
+  if (method === 'smooth') return (span) => weight * unit * unit * span ** (2 * order);
+  return (span) => noise * Math.sqrt(weight) * unit * span ** (order - 0.5);
+}
+
+/** Scores lambdas for one signal. */
+class Scorer {
+  private readonly values: Float64Array;
+
+  constructor(
+    private readonly problem: SignalProblem,
+    private readonly search: Search,
+    private readonly noise: number,
+    workspace: Workspace,
+    private readonly run: Run,
+  ) {
+    this.values = workspace.uninitialised(Float64Array, problem.y.length);
+  }
+
+  async score(lambda: number): Promise<number> {
+    const { problem, search } = this;
+    if (search.criterion === 'cv') {
+      return (await this.heldOutError(lambda, 0)) + (await this.heldOutError(lambda, 1));
+    }
+    const fit = await this.fit(problem, lambda);
+    const error = this.error(problem.weights);
+    const freedom =
+      search.method === 'smooth' ? await this.trace(lambda) : this.countParameters(fit);
+    return error + freedom * (search.criterion === 'sure' ? 2 : Math.log(countObserved(problem)));
+  }
+
+  private fit(problem: SignalProblem, lambda: number): Promise<SignalFit> {
+    const { method, order } = this.search;
+    const settings = { method, order, lambda, sparsity: 0, tolerance: SEARCH_TOLERANCE };
+    return fitSignal(problem, settings, this.values, this.run);
+  }
+
+  private error(weights: Float64Array | null): number {
+    const { problem, values, noise } = this;
+    let sum = 0;
+    for (let index = 0; index < values.length; index++) {
+      sum += (weights ? weights[index] : 1) * ((problem.y[index] - values[index]) / noise) ** 2;
+    }
+    return sum;
+  }
+
+  /** Less those that every lambda leaves free. */
+  private countParameters({ pieceStarts }: SignalFit): number {
+    const { values, problem } = this;
+    let count = 0;
+    pieceStarts.forEach((starts, group) => {
+      if (starts) return void (count += starts.length - 1);
+      const end = problem.groupStarts[group + 1];
+      for (let index = problem.groupStarts[group] + 1; index < end; index++) {
+        if (values[index] !== values[index - 1]) count++;
+      }
+    });
+    return count;
+  }
+
+  /** Hutchinson's estimate of the trace of a smoother's matrix, with the same signs for every lambda. */
+  private trace(lambda: number): Promise<number> {
+    const { problem, values } = this;
+    const random = seededRandom(this.search.seed);
+    const probes = Math.ceil(PROBE_POINTS / values.length);
+    return withScope(async ({ workspace }) => {
+      const y = workspace.float64(values.length);
+      let sum = 0;
+      for (let probe = 0; probe < probes; probe++) {
+        for (let index = 0; index < y.length; index++) {
+          const weight = problem.weights?.[index] ?? 1;
+          y[index] = weight && (random.uniform() < 0.5 ? -1 : 1) / Math.sqrt(weight);
+        }
+        await this.fit({ ...problem, y }, lambda);
+        for (let index = 0; index < y.length; index++)
+          if (y[index]) sum += values[index] / y[index];
+      }
+      return sum / probes;
+    });
+  }
+
+  private heldOutError(lambda: number, parity: number): Promise<number> {
+    const { problem } = this;
+    return withScope(async ({ workspace }) => {
+      const [y, weights, heldOut] = [0, 0, 0].map(() => workspace.float64(problem.y.length));
+      for (const [series, start] of groupsOf(problem)) {
+        let rank = parity;
+        series.y.forEach((value, index) => {
+          const weight = series.weights?.[index] ?? 1;
+          if (weight === 0) return;
+          if (rank++ % 2) heldOut[start + index] = weight;
+          else [y[start + index], weights[start + index]] = [value, weight];
+        });
+      }
+      await this.fit({ ...problem, y, weights }, lambda);
+      return this.error(heldOut);
+    });
+  }
+}
+
+/** The absolute penalty is total variation on |y|. */
+export function chooseLambda(given: SignalProblem, search: Search, run: Run): Promise<number> {
+  return withScope(async ({ workspace }) => {
+    const isAbsolute = search.method === 'absolute';
+    const problem = isAbsolute ? { ...given, y: workspace.float64(given.y.map(Math.abs)) } : given;
+    const noise = estimateNoise(problem, search.order);
+    if (noise === 0) return 0;
+    const method = isAbsolute ? 'tv' : search.method;
+    const scorer = new Scorer(problem, { ...search, method }, noise, workspace, run);
+    const lambdaAt = lambdaScale(problem, search, noise);
+
+    const doublings = Math.ceil(Math.log2(problem.y.length / SHORTEST_SPAN));
+    const best = { span: SHORTEST_SPAN, score: Infinity };
+    let tried = 0;
+    const attempt = async (span: number): Promise<number> => {
+      const fraction = tried++ / (doublings + 1 + 2 * REFINEMENTS.length);
+      await run.checkpoint({ stage: 'choosing lambda', fraction });
+      const score = await scorer.score(lambdaAt(span));
+      if (score < best.score) Object.assign(best, { span, score });
+      return score;
+    };
+
+    for (let step = 0, setbacks = 0; step <= doublings && setbacks < PATIENCE; step++) {
+      const score = await attempt(SHORTEST_SPAN * 2 ** step);
+      setbacks = score > best.score ? setbacks + 1 : 0;
+    }
+    for (const step of REFINEMENTS) {
+      for (const span of [best.span * 2 ** step, best.span / 2 ** step]) await attempt(span);
+    }
+    return lambdaAt(best.span);
+  });
+}

@@ -1,0 +1,102 @@
+import { type Run, withScope } from '../../core/run.js';
+import { solveBrokenRidge } from '../../solvers/chain/broken-ridge.js';
+import { solveFusedSignal } from '../../solvers/chain/fused-signal.js';
+import {
+  solveNonNegativeTrendFilter,
+  solveSmoother,
+  solveTrendFilter,
+} from '../../solvers/chain/trend-filter.js';
+import type { ChainSettings, ChainSolver } from '../../solvers/chain/types.js';
+import { countObserved, groupsOf, type SignalProblem } from './problem.js';
+import type { SignalMethod } from './types.js';
+
+export interface SignalSettings extends ChainSettings {
+  method: SignalMethod;
+}
+
+export interface SignalFit {
+  /** The stretches that are each one polynomial, by group: undefined where they are runs of equal values. */
+  pieceStarts: (number[] | undefined)[];
+  objective: number;
+  /** The largest of any group, as are the iterations. */
+  gap: number;
+  iterations: number;
+  converged: boolean;
+}
+
+/** Some solvers are exact and direct at order 1, and all convex fits are alike without fusion. */
+function orFused(solver: ChainSolver, highestOrder: number): ChainSolver {
+  return (series, settings, ...rest) => {
+    const isFused = settings.lambda === 0 || settings.order <= highestOrder;
+    return (isFused ? solveFusedSignal : solver)(series, settings, ...rest);
+  };
+}
+
+/** The penalty sees only |x|, and x is nearest y with the sign of y: so fit x ≥ 0 to |y|. */
+const solveAbsolute: ChainSolver = (series, settings, values, run) =>
+  withScope(async ({ workspace }) => {
+    const { y } = series;
+    const magnitudes = { ...series, y: workspace.float64(y.map(Math.abs)) };
+    const fit = await orFused(solveNonNegativeTrendFilter, 1)(magnitudes, settings, values, run);
+    // Either sign suits a 0 or a missing point. The last one seen keeps its segment whole.
+    let isNegative = (y.find((value) => value !== 0) ?? 0) < 0;
+    for (let index = 0; index < y.length; index++) {
+      if (y[index] !== 0) isNegative = y[index] < 0;
+      if (isNegative && values[index] !== 0) values[index] *= -1;
+    }
+    return fit;
+  });
+
+const SOLVERS: Record<SignalMethod, ChainSolver> = {
+  tv: orFused(solveTrendFilter, 1),
+  bar: solveBrokenRidge,
+  absolute: solveAbsolute,
+  smooth: orFused(solveSmoother, 0),
+};
+
+export const METHODS = Object.keys(SOLVERS) as SignalMethod[];
+
+/** What a group is left with when it is too short, or has too few observations, for the order. */
+function settingsFor(settings: ChainSettings, size: number, observed: number): ChainSettings {
+  // Any polynomial through the observations would do, so take the lowest degree.
+  if (observed < Math.min(settings.order, size) && settings.sparsity === 0) {
+    return { ...settings, order: observed };
+  }
+  return size > settings.order ? settings : { ...settings, lambda: 0 };
+}
+
+/** Fits each group on its own into `values`. A group with no observation is left at 0. */
+export async function fitSignal(
+  problem: SignalProblem,
+  settings: SignalSettings,
+  values: Float64Array,
+  run: Run,
+  stage?: string,
+): Promise<SignalFit> {
+  const total: SignalFit = {
+    pieceStarts: [],
+    objective: 0,
+    gap: 0,
+    iterations: 0,
+    converged: true,
+  };
+  for (const [series, start, end] of groupsOf(problem)) {
+    const observed = countObserved(series);
+    if (observed === 0) {
+      values.fill(0, start, end);
+      total.pieceStarts.push(undefined);
+      continue;
+    }
+    const own = settingsFor(settings, end - start, observed);
+    const fit = await SOLVERS[settings.method](series, own, values.subarray(start, end), run);
+    // A new piece begins at the middle one of the points that its knot's difference spans.
+    const shift = start + Math.ceil(own.order / 2);
+    total.pieceStarts.push(fit.knots && [start, ...fit.knots.map((row) => row + shift)]);
+    total.objective += fit.objective ?? 0;
+    total.gap = Math.max(total.gap, fit.gap ?? 0);
+    total.iterations = Math.max(total.iterations, fit.iterations);
+    total.converged &&= fit.converged;
+    await run.checkpoint(stage ? { stage, fraction: end / values.length } : undefined);
+  }
+  return total;
+}
