@@ -1,35 +1,74 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { useThreads } from '../../kernels/wasm/runtime.js';
 import { cpu } from './cpu.js';
+import { cuda } from './cuda.js';
+import { failOnFaults } from './faults.js';
+import { workingBackend } from './registry.js';
 import type { Backend, BackendInfo } from './types.js';
 import { wasm } from './wasm.js';
+import { webgl } from './webgl.js';
+import { webgpu } from './webgpu.js';
 
 export type { BackendInfo, BackendName } from './types.js';
 
-const BACKENDS = { wasm, cpu } satisfies Record<string, Backend>;
+/** In the order that `auto` prefers them. */
+const BACKENDS = { webgpu, cuda, webgl, wasm, cpu } satisfies Record<string, Backend>;
 
 export type BackendChoice = 'auto' | keyof typeof BACKENDS;
 export const BACKEND_CHOICES = ['auto', ...Object.keys(BACKENDS)] as BackendChoice[];
 
-let current: { info: BackendInfo; tfjsName: string; threads?: number } | undefined;
+interface Active {
+  info: BackendInfo;
+  tfjsName: string;
+  threads?: number;
+  /** Whether the user made it active through tfjs. */
+  isUsersOwn: boolean;
+}
+
+let current: Active | undefined;
 let switches: Promise<unknown> = Promise.resolve();
 const solves = new Set<Promise<unknown>>();
 
-async function startAuto(): Promise<BackendInfo> {
-  const active = tf.getBackend();
-  // Merely making a tensor in Node activates `cpu`, so that one shows no intent.
-  if (!active || active === 'cpu') return wasm.start();
-  const known = Object.values(BACKENDS).find(({ tfjsName }) => tfjsName === active);
-  return known ? known.start() : { name: active, device: `tfjs ${active}`, isGpu: false };
+function knownAs(name: string): Backend | undefined {
+  return Object.values(BACKENDS).find(({ tfjsName }) => tfjsName === name);
 }
 
-async function start(choice: BackendChoice, threads?: number): Promise<BackendInfo> {
+async function usersOwnBackend(): Promise<string | undefined> {
+  const active = await workingBackend();
+  // Merely making a tensor in Node activates `cpu`, so that one shows no intent.
+  if (active === 'cpu') return undefined;
+  return active === current?.tfjsName && !current?.isUsersOwn ? undefined : active;
+}
+
+async function adopt(name: string): Promise<BackendInfo> {
+  return knownAs(name)?.start() ?? { name, device: `tfjs ${name}`, isGpu: false };
+}
+
+async function startFastest(): Promise<BackendInfo> {
+  for (const backend of Object.values(BACKENDS)) {
+    try {
+      const info = (await backend.mayHaveGpu?.()) ? await backend.start() : undefined;
+      if (info?.isGpu) return info;
+    } catch {
+      // Nobody asked for this backend. Asking for it by name says what is wrong.
+    }
+  }
+  return wasm.start();
+}
+
+async function start(choice: BackendChoice, threads?: number): Promise<Active> {
   // Wasm scratch space is sized by the thread count, and tensors belong to their backend.
   while (solves.size > 0) await Promise.allSettled(solves);
   await useThreads(threads);
-  const info = await (choice === 'auto' ? startAuto() : BACKENDS[choice].start());
-  current = { info, tfjsName: tf.getBackend(), threads };
-  return info;
+  const own = choice === 'auto' ? await usersOwnBackend() : undefined;
+  const startChoice = choice === 'auto' ? startFastest : BACKENDS[choice].start;
+  try {
+    const info = await (own ? adopt(own) : startChoice());
+    return (current = { info, tfjsName: tf.getBackend(), threads, isUsersOwn: Boolean(own) });
+  } catch (error) {
+    await useThreads(current?.threads);
+    throw error;
+  }
 }
 
 function inTurn<Result>(step: () => Promise<Result>): Promise<Result> {
@@ -39,7 +78,7 @@ function inTurn<Result>(step: () => Promise<Result>): Promise<Result> {
 }
 
 export function switchBackend(choice: BackendChoice, threads?: number): Promise<BackendInfo> {
-  return inTurn(() => start(choice, threads));
+  return inTurn(async () => (await start(choice, threads)).info);
 }
 
 /**
@@ -50,11 +89,12 @@ export async function withBackend<Result>(
   work: (backend: BackendInfo) => Promise<Result>,
 ): Promise<Result> {
   const { running } = await inTurn(async () => {
-    const info =
+    const { info, tfjsName } =
       current && current.tfjsName === tf.getBackend()
-        ? current.info
+        ? current
         : await start('auto', current?.threads);
-    const running = work(info);
+    const watch = knownAs(tfjsName)?.faultWatch;
+    const running = watch ? failOnFaults(info.name, watch, () => work(info)) : work(info);
     const forget = (): boolean => solves.delete(running);
     solves.add(running);
     running.then(forget, forget);

@@ -1,3 +1,5 @@
+import type { FaultWatch } from '../../kernels/shader.js';
+
 /** One of fusefit's backends, or the tfjs name of another that the user made active. */
 export type BackendName = 'wasm' | 'cpu' | 'webgl' | 'webgpu' | 'cuda' | (string & {});
 
@@ -14,4 +16,7 @@ export interface Backend {
   tfjsName: string;
   /** Makes it the active tfjs backend, or throws with the remedy. */
   start(): Promise<BackendInfo>;
+  /** Whether it is worth starting in search of a GPU. Quick, and prints nothing. */
+  mayHaveGpu?(): Promise<boolean>;
+  faultWatch?: FaultWatch;
 }

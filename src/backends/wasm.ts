@@ -1,8 +1,9 @@
+import type * as TfjsWasm from '@tensorflow/tfjs-backend-wasm';
 import * as tf from '@tensorflow/tfjs-core';
-import { FusefitError } from '../../kernels/error.js';
 import { isNode } from '../../kernels/platform.js';
 import { threadCount } from '../../kernels/wasm/runtime.js';
-import { cpu } from './cpu.js';
+import { firstLine, unavailable } from './errors.js';
+import { handOver, hasStarted, importBackend } from './registry.js';
 import type { Backend } from './types.js';
 
 /** Starting the backend adds these listeners, which would turn the host's exit code into 7. */
@@ -24,30 +25,34 @@ function withoutListeners<Result>(start: () => Result): Result {
   }
 }
 
-/**
- * `tf.setBackend` makes every operation throw while a backend starts, the user's own included.
- * Starting it apart and handing it to tfjs ready leaves no such moment.
- */
+/** Points tfjs at a binary that travels inside the bundle. In Node it reads its own from disk. */
+async function useEmbeddedBinary(tfjs: typeof TfjsWasm): Promise<void> {
+  const { binary } = await import('./generated.js');
+  const bytes = Uint8Array.from(atob(binary), (character) => character.charCodeAt(0));
+  const url = URL.createObjectURL(new Blob([bytes], { type: 'application/wasm' }));
+  tfjs.setWasmPaths({
+    'tfjs-backend-wasm.wasm': url,
+    'tfjs-backend-wasm-simd.wasm': url,
+    'tfjs-backend-wasm-threaded-simd.wasm': url,
+  });
+  // Its threads do not survive a minifier, and the fused kernels have their own.
+  tf.env().set('WASM_HAS_MULTITHREAD_SUPPORT', false);
+}
+
 async function initialise(): Promise<void> {
-  if (!tf.getBackend()) await cpu.start();
-  await import('@tensorflow/tfjs-backend-wasm');
-  const { registry } = tf.engine();
-  const instance = registry.wasm ?? (await withoutListeners(tf.findBackendFactory('wasm')));
-  registry.wasm ??= instance;
+  const tfjs = await importBackend(() => import('@tensorflow/tfjs-backend-wasm'));
+  if (hasStarted('wasm')) return;
+  if (!isNode) await useEmbeddedBinary(tfjs);
+  handOver('wasm', await withoutListeners(tf.findBackendFactory('wasm')));
 }
 
 export const wasm: Backend = {
   tfjsName: 'wasm',
   async start() {
-    try {
-      await initialise();
-    } catch (cause) {
-      throw new FusefitError(
-        'BACKEND_UNAVAILABLE',
-        `The wasm backend did not start (${String(cause)}). It needs WebAssembly with SIMD.`,
-        { cause },
-      );
-    }
+    await initialise().catch((cause: unknown) => {
+      const reason = `it did not start (${firstLine(cause)}). It needs WebAssembly with SIMD.`;
+      throw unavailable('wasm', reason, cause);
+    });
     await tf.setBackend('wasm');
     const threads = threadCount();
     const device = `WebAssembly SIMD, ${threads} ${threads === 1 ? 'thread' : 'threads'}`;

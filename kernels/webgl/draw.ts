@@ -1,0 +1,131 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { FusefitError } from '../error.js';
+import { cachePer, givenInputs, type ShaderArguments } from '../shader.js';
+import { activeContext, outputTensor, textureOf } from './internals.js';
+
+export interface Draw extends ShaderArguments {
+  /**
+   * GLSL that defines `void run(int index)`, which assigns that element of each output. An input
+   * is a function from an index to a float.
+   */
+  source: string;
+  /** The names of up to four float32 outputs. */
+  outputs: string[];
+  /** The shape of every output. */
+  shape: number[];
+}
+
+interface Program {
+  program: WebGLProgram;
+  framebuffer: WebGLFramebuffer;
+  vertices: WebGLVertexArrayObject;
+}
+
+/** One triangle that covers the target. */
+const VERTEX_SOURCE = `#version 300 es
+void main() {
+  gl_Position = vec4(gl_VertexID == 1 ? 3.0 : -1.0, gl_VertexID == 2 ? 3.0 : -1.0, 0.0, 1.0);
+}`;
+
+const cachedProgram = cachePer<WebGL2RenderingContext, Program>();
+const cachedLocation = cachePer<WebGLProgram, WebGLUniformLocation | null>();
+
+const declareInput = (name: string): string => `
+uniform sampler2D ${name}Texture;
+uniform ivec2 ${name}Layout; // columns and offset
+float ${name}(int index) {
+  int texel = index + ${name}Layout.y;
+  int row = texel / ${name}Layout.x;
+  return texelFetch(${name}Texture, ivec2(texel - row * ${name}Layout.x, row), 0).r;
+}`;
+
+function wholeSource(job: Draw): string {
+  const declarations = [
+    ...Object.keys(job.integers ?? {}).map((name) => `uniform int ${name};`),
+    ...Object.keys(job.reals ?? {}).map((name) => `uniform float ${name};`),
+    ...job.outputs.map((name, slot) => `layout(location = ${slot}) out float ${name};`),
+    ...givenInputs(job).map(([name]) => declareInput(name)),
+  ];
+  return `#version 300 es
+precision highp float;
+precision highp int;
+precision highp sampler2D;
+uniform ivec2 targetLayout; // columns and size
+${declarations.join('\n')}
+${job.source}
+void main() {
+  int index = int(gl_FragCoord.y) * targetLayout.x + int(gl_FragCoord.x);
+  run(min(index, targetLayout.y - 1));
+}`;
+}
+
+function compile(gl: WebGL2RenderingContext, fragmentSource: string): Program {
+  const program = gl.createProgram();
+  const stages = [
+    [gl.VERTEX_SHADER, VERTEX_SOURCE],
+    [gl.FRAGMENT_SHADER, fragmentSource],
+  ] as const;
+  const shaders = stages.map(([stage, source]) => {
+    const shader = gl.createShader(stage) as WebGLShader;
+    gl.shaderSource(shader, source);
+    gl.compileShader(shader);
+    gl.attachShader(program, shader);
+    return shader;
+  });
+  gl.linkProgram(program);
+  if (!gl.getProgramParameter(program, gl.LINK_STATUS)) {
+    const logs = shaders.map((shader) => gl.getShaderInfoLog(shader));
+    const log = logs.join('') || gl.getProgramInfoLog(program);
+    throw new FusefitError(
+      'BACKEND_FAILED',
+      `A WebGL shader did not compile (${log?.trim()}). Use the wasm backend on this device.`,
+    );
+  }
+  return { program, framebuffer: gl.createFramebuffer(), vertices: gl.createVertexArray() };
+}
+
+/** Runs a fragment shader for each element, and returns its outputs in the order given. */
+export function draw<Outputs extends tf.Tensor[]>(job: Draw): Outputs {
+  return tf.tidy(() => {
+    const outputs = job.outputs.map(() => outputTensor(job.shape)) as Outputs;
+    if (outputs[0].size === 0) return outputs;
+    // Uploading and unpacking draw too, so they come before any state is set.
+    const inputs = givenInputs(job).map(([name, tensor]) => ({
+      name,
+      ...textureOf(tensor.size > 0 ? tensor : tf.scalar(0)),
+    }));
+    const targets = outputs.map(textureOf);
+
+    const gl = activeContext();
+    const source = wholeSource(job);
+    const { program, framebuffer, vertices } = cachedProgram(gl, source, () => compile(gl, source));
+    const at = (name: string): WebGLUniformLocation | null =>
+      cachedLocation(program, name, () => gl.getUniformLocation(program, name));
+
+    gl.useProgram(program);
+    gl.bindVertexArray(vertices);
+    for (const [name, value] of Object.entries(job.integers ?? {})) gl.uniform1i(at(name), value);
+    for (const [name, value] of Object.entries(job.reals ?? {})) gl.uniform1f(at(name), value);
+    inputs.forEach(({ name, texture, columns, offset }, unit) => {
+      gl.activeTexture(gl.TEXTURE0 + unit);
+      gl.bindTexture(gl.TEXTURE_2D, texture);
+      gl.uniform1i(at(`${name}Texture`), unit);
+      gl.uniform2i(at(`${name}Layout`), columns, offset);
+    });
+
+    gl.bindFramebuffer(gl.FRAMEBUFFER, framebuffer);
+    const slots = targets.map((_, slot) => gl.COLOR_ATTACHMENT0 + slot);
+    const attach = (slot: number, texture: WebGLTexture | null): void =>
+      gl.framebufferTexture2D(gl.FRAMEBUFFER, slot, gl.TEXTURE_2D, texture, 0);
+    slots.forEach((slot, index) => attach(slot, targets[index].texture));
+    gl.drawBuffers(slots);
+    const { rows, columns } = targets[0];
+    gl.uniform2i(at('targetLayout'), columns, outputs[0].size);
+    gl.viewport(0, 0, columns, rows);
+    gl.scissor(0, 0, columns, rows);
+    gl.drawArrays(gl.TRIANGLES, 0, 3);
+    // A texture that stays attached is not freed when it is deleted.
+    for (const slot of slots) attach(slot, null);
+    return outputs;
+  });
+}

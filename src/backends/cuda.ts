@@ -1,0 +1,50 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { importAtRuntime, isNode } from '../../kernels/platform.js';
+import { mayHaveCudaDriver } from './drivers.js';
+import { firstLine, isNotInstalled, unavailable } from './errors.js';
+import { hasStarted, workingBackend } from './registry.js';
+import type { Backend } from './types.js';
+
+const PACKAGE = '@tensorflow/tfjs-node-gpu';
+const NEEDS = 'CUDA 11.2 and cuDNN 8.1, on Linux or Windows x64';
+
+/** The package calls two functions that Node 23 removed. */
+async function restoreUtilities(): Promise<void> {
+  const { default: util } = await importAtRuntime<{ default: Record<string, unknown> }>(
+    'node:util',
+  );
+  util.isNullOrUndefined ??= (value: unknown) => value === null || value === undefined;
+  util.isArray ??= Array.isArray;
+}
+
+async function load(): Promise<void> {
+  const previous = await workingBackend();
+  try {
+    // Importing it starts it and makes it active, or leaves tfjs with no working backend.
+    await importAtRuntime(PACKAGE);
+    if (!hasStarted('tensorflow')) throw new Error('TensorFlow did not start');
+  } catch (cause) {
+    if (previous) await tf.setBackend(previous);
+    const reason = isNotInstalled(cause, PACKAGE)
+      ? `it needs another package. Run \`npm install ${PACKAGE}@4.22\`, which needs ${NEEDS}.`
+      : `${PACKAGE} did not load (${firstLine(cause)}). Run \`npm rebuild ${PACKAGE}\` with ` +
+        `network access, so that it can fetch TensorFlow. It needs ${NEEDS}.`;
+    throw unavailable('cuda', reason, cause);
+  }
+}
+
+export const cuda: Backend = {
+  tfjsName: 'tensorflow',
+  mayHaveGpu: async () => isNode && mayHaveCudaDriver(),
+  async start() {
+    if (!isNode) throw unavailable('cuda', 'it runs in Node only. In a browser, use webgpu.');
+    await restoreUtilities();
+    if (!hasStarted('tensorflow')) await load();
+    await tf.setBackend('tensorflow');
+    const isGpu = Boolean((tf.backend() as { isUsingGpuDevice?: boolean }).isUsingGpuDevice);
+    const device = isGpu
+      ? 'TensorFlow on a CUDA GPU'
+      : `TensorFlow on the CPU: it found no GPU, for which it needs ${NEEDS}`;
+    return { name: 'cuda', device, isGpu };
+  },
+};

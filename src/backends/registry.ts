@@ -1,0 +1,26 @@
+// `tf.setBackend` makes every operation throw while a backend starts, the user's own included, and
+// prints a stack when it fails. So backends are started apart, and handed to tfjs ready.
+import * as tf from '@tensorflow/tfjs-core';
+import { cpu } from './cpu.js';
+
+export function hasStarted(tfjsName: string): boolean {
+  return Boolean(tf.engine().registry[tfjsName]);
+}
+
+/** The name of the backend that works now. `tf.getBackend` also names one that failed to start. */
+export async function workingBackend(): Promise<string | undefined> {
+  await (tf.engine() as unknown as { pendingBackendInit?: Promise<boolean> }).pendingBackendInit;
+  return hasStarted(tf.getBackend()) ? tf.getBackend() : undefined;
+}
+
+/** Imports a backend's package, which tfjs would try to start if no other backend were active. */
+export async function importBackend<Module>(load: () => Promise<Module>): Promise<Module> {
+  if (!(await workingBackend())) await cpu.start();
+  return load();
+}
+
+export function handOver(tfjsName: string, instance: tf.KernelBackend): void {
+  tf.engine().registry[tfjsName] = instance;
+  // The WebGPU package registers nothing if it was imported before Node had a `navigator.gpu`.
+  if (!tf.findBackendFactory(tfjsName)) tf.registerBackend(tfjsName, () => instance);
+}
