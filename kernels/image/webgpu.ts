@@ -1,0 +1,38 @@
+// The pieces of model.ts in WGSL. A position is vec2i(column, row), and a value on the edges of a
+// pixel is vec2f(to the right, below).
+import { type PlanePenalty, TINY } from './model.js';
+import type { ShaderState } from './shader.js';
+
+function shrinkBody({ anchor }: ShaderState, { sparsity }: PlanePenalty): string {
+  if (sparsity === 0) return 'return value;';
+  if (!anchor) return 'return value - clamp(value, -given.sparsity, given.sparsity);';
+  return `let square = anchor[indexOf(at)] * anchor[indexOf(at)];
+  return value * (square / (square + given.sparsity + TINY));`;
+}
+
+export const modelSource = (state: ShaderState, penalty: PlanePenalty): string => `
+const TINY = ${TINY};
+const RIGHT = vec2i(1, 0);
+const DOWN = vec2i(0, 1);
+
+fn indexOf(at: vec2i) -> i32 { return at.y * given.width + at.x; }
+
+fn isInside(at: vec2i) -> bool {
+  return all(at >= vec2i(0)) && all(at < vec2i(given.width, given.height));
+}
+
+fn flowsAt(at: vec2i) -> vec2f {
+  if (!isInside(at)) { return vec2f(0); }
+  let pixel = indexOf(at);
+  return ${state.dual ? 'vec2f(dual[pixel], dual[given.height * given.width + pixel])' : 'vec2f(0)'};
+}
+
+fn unshrunk(at: vec2i) -> f32 {
+  let net = flowsAt(at) - vec2f(flowsAt(at - RIGHT).x, flowsAt(at - DOWN).y);
+  return plane[indexOf(at)] + net.x + net.y;
+}
+
+fn shrink(value: f32, at: vec2i) -> f32 {
+  ${shrinkBody(state, penalty)}
+}
+`;
