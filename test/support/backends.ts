@@ -1,12 +1,45 @@
-import { beforeAll, describe } from 'vitest';
+import * as tf from '@tensorflow/tfjs-core';
+import { afterEach, beforeAll, beforeEach, describe, expect, inject } from 'vitest';
+import { faultWatch as webglFaults } from '../../kernels/webgl/internals.js';
+import { faultWatch as webgpuFaults } from '../../kernels/webgpu/internals.js';
 import { useBackend } from '../../src/index.js';
 
-const backends = (process.env.FUSEFIT_TEST_BACKENDS ?? 'wasm,cpu').split(',');
+const GPUS = {
+  webgl: { forwarding: 'WEBGL_CPU_FORWARD', faults: webglFaults },
+  webgpu: { forwarding: 'WEBGPU_CPU_FORWARD', faults: webgpuFaults },
+};
+
+export const isOnGpu = () => tf.getBackend() in GPUS;
+
+/** Starts a backend with CPU forwarding off: tfjs would keep a test's small tensors off the GPU. */
+export async function useBackendStrictly(backend) {
+  const info = await useBackend(backend);
+  if (backend in GPUS) tf.env().set(GPUS[backend].forwarding, false);
+  return info;
+}
+
+function describeOn(backends, title, suite) {
+  for (const backend of backends) {
+    describe(`${title} on ${backend}`, () => {
+      beforeAll(() => useBackendStrictly(backend));
+      suite(backend);
+    });
+  }
+}
 
 /** Runs a suite once on each backend under test; `cpu` exercises the portable definitions. */
 export function describeOnBackends(title, suite) {
-  describe.each(backends)(`${title} on %s`, (backend) => {
-    beforeAll(() => useBackend(backend));
+  describeOn(inject('backends'), title, (backend) => {
+    // Outside a solve, a bad shader gives zeros and no error.
+    const faults = GPUS[backend]?.faults;
+    beforeEach(() => faults?.begin());
+    afterEach(async () => expect(await faults?.end()).toBeUndefined());
     suite(backend);
   });
+}
+
+/** Runs a suite on the GPU backends under test, or on those of them that are named. */
+export function describeOnGpus(title, suite, names = Object.keys(GPUS)) {
+  const backends = inject('backends').filter((backend) => names.includes(backend));
+  describeOn(backends, title, suite);
 }

@@ -1,15 +1,20 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { describe, it } from 'vitest';
+import { describe, inject, it } from 'vitest';
+import { isOnGpu } from './backends.js';
 
-const file = new URL('../../../shared/reference/cases.json', import.meta.url);
-const reference = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : undefined;
+/** Left to itself, `fit` finishes a small problem on the host without touching the device. */
+function forceOntoDevice({ call, options }) {
+  const isConvexFit = call === 'fit' && !/bar|absolute/.test(options.penalty);
+  return isConvexFit && isOnGpu() ? { ...options, solver: 'fista' } : options;
+}
 
 /** Makes a test of each selected case in the reference file, which is not part of the project. */
 export function describeReferenceCases(title, select, check) {
+  const reference = inject('reference');
   describe(title, () => {
     if (!reference) return void it.skip('needs ../shared/reference/cases.json', () => {});
     for (const entry of reference.cases.filter(select)) {
-      it(entry.name, () => check({ ...entry, input: reference.inputs[entry.input] }));
+      const input = reference.inputs[entry.input];
+      it(entry.name, () => check({ ...entry, input, options: forceOntoDevice(entry) }));
     }
   });
 }

@@ -1,0 +1,67 @@
+// Finds what the GPU and browser suites need on this machine. Software adapters run real shaders,
+// so they do without a GPU.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('../..', import.meta.url));
+
+export const CHROMIUM_FLAGS = [
+  ...['--enable-unsafe-webgpu', '--enable-features=Vulkan', '--use-vulkan=swiftshader'],
+  ...['--use-webgpu-adapter=swiftshader', '--use-angle=swiftshader'],
+  ...['--disable-quic', '--no-first-run', '--disable-background-networking'],
+  ...['--disable-component-update', '--disable-sync'],
+];
+
+/** The program that CHROMIUM names, or else a Chromium or Chrome on the PATH. */
+export function findChromium() {
+  const onPath = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) =>
+    (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name)),
+  );
+  return (process.env.CHROMIUM ? [process.env.CHROMIUM] : onPath).find((path) => existsSync(path));
+}
+
+/** The environment in which Node finds a WebGPU adapter: its own, or Debian Chromium's software one. */
+export function findWebGpuEnvironment() {
+  const probe = `
+    const gpu = (await import('webgpu')).create([]);
+    process.exit((await gpu.requestAdapter()) ? 0 : 1);`;
+  const swiftShader = { VK_ICD_FILENAMES: '/usr/lib/chromium/vk_swiftshader_icd.json' };
+  return [{}, swiftShader, { ...swiftShader, LD_LIBRARY_PATH: '/usr/lib/chromium' }].find(
+    (added) => {
+      const options = { cwd: root, env: { ...process.env, ...added }, timeout: 60_000 };
+      return (
+        spawnSync(process.execPath, ['--input-type=module', '-e', probe], options).status === 0
+      );
+    },
+  );
+}
+
+export function readReferenceCases() {
+  const file = join(root, '../shared/reference/cases.json');
+  return existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : undefined;
+}
+
+/**
+ * The folder of the CUDA package's source. It cannot be a devDependency: its install script
+ * downloads TensorFlow from outside the registry, and fails the whole install where it cannot.
+ */
+export function findCudaPackage() {
+  const cache = join(root, 'node_modules/.cache/tfjs-node-gpu');
+  const folder = join(cache, 'package');
+  if (existsSync(join(folder, 'dist/register_all_kernels.js'))) return folder;
+
+  const core = join(root, 'node_modules/@tensorflow/tfjs-core/package.json');
+  const { version } = JSON.parse(readFileSync(core, 'utf8'));
+  const options = { cwd: cache, encoding: 'utf8', stdio: 'pipe', timeout: 60_000 };
+  try {
+    mkdirSync(cache, { recursive: true });
+    const pack = ['pack', `@tensorflow/tfjs-node-gpu@${version}`, '--fetch-retries=0'];
+    execFileSync('npm', pack, { ...options, shell: process.platform === 'win32' });
+    execFileSync('tar', ['-xzf', `tensorflow-tfjs-node-gpu-${version}.tgz`], options);
+    return folder;
+  } catch {
+    return undefined;
+  }
+}
