@@ -1,0 +1,64 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import type { BackendChoice } from '../backends/index.js';
+import type { ReadTableOptions } from '../io/table/read.js';
+
+export interface SharedFlags {
+  backend: BackendChoice;
+  threads?: number;
+  json?: boolean;
+}
+
+export interface SolverFlags extends SharedFlags {
+  tolerance?: number;
+  maxIterations?: number;
+  report?: string;
+  quiet?: boolean;
+}
+
+export type TableFlags = ReadTableOptions;
+
+export function parseNumber(text: string): number {
+  const value = Number(text);
+  if (text.trim() !== '' && value >= 0 && value < Infinity) return value;
+  throw new InvalidArgumentError('It must be a number, 0 or more, such as 2, 0.5 or 1e-3.');
+}
+
+export function parseNumbers(text: string): number[] {
+  return text.split(',').map(parseNumber);
+}
+
+/** For an option that may be given several times. */
+export function collect(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
+export function addSharedOptions(command: Command): Command {
+  return command
+    .option('--json', 'print the result as JSON')
+    .option('--backend <name>', 'auto, wasm, cpu, webgpu or cuda', 'auto')
+    .option('--threads <count>', 'CPU threads (default: one a core)', parseNumber);
+}
+
+export function addSolverOptions(command: Command): Command {
+  command
+    .optionsGroup('Running:')
+    .option('--report <file>', 'write an HTML page with pictures of the result');
+  return addSharedOptions(command)
+    .option('--tolerance <relative>', 'the accuracy at which to stop', parseNumber)
+    .option('--max-iterations <count>', 'give up after so many', parseNumber)
+    .option('-q, --quiet', 'show no progress bar');
+}
+
+export function addTableOptions(command: Command): Command {
+  return command
+    .optionsGroup('Reading (each is found from the file unless given):')
+    .option('--header', 'the first row names the columns')
+    .option('--no-header', 'it does not: they are V1, V2, …')
+    .option('--skip <rows>', 'rows above the table', parseNumber)
+    .option('--delimiter <character>', 'such as ";", or tab', (text) =>
+      /^(tab|\\t)$/.test(text) ? '\t' : text,
+    )
+    .option('--decimal <mark>', '"." or ","')
+    .option('--encoding <name>', 'such as shift_jis')
+    .option('--sheet <name>', 'of an .xlsx workbook');
+}

@@ -1,0 +1,52 @@
+// Results go to stdout, and everything else to stderr.
+import { plainText } from '../core/display.js';
+import { FusefitError, type FusefitErrorCode } from '../core/errors.js';
+import { clearProgress } from './progress.js';
+
+export const EXIT = { failed: 1, badInput: 2 };
+const FAILURES: FusefitErrorCode[] = ['NO_SOLUTION', 'BACKEND_UNAVAILABLE', 'BACKEND_FAILED'];
+
+export function print(text: string): void {
+  clearProgress();
+  process.stdout.write(text.endsWith('\n') ? text : `${text}\n`);
+}
+
+export function printJson(value: unknown): void {
+  const asArray = (_: string, item: unknown): unknown =>
+    ArrayBuffer.isView(item) ? Array.from(item as Float64Array) : item;
+  print(JSON.stringify(value, asArray));
+}
+
+function printAside(text: string): void {
+  clearProgress();
+  process.stderr.write(`${text}\n`);
+}
+
+export function warn(warnings: readonly string[], subject?: string): void {
+  const prefix = subject === undefined ? '' : `${subject}: `;
+  for (const warning of warnings) printAside(`warning: ${plainText(prefix + warning)}`);
+}
+
+function raiseExitCode(code: number): void {
+  process.exitCode = Math.max(Number(process.exitCode ?? 0), code);
+}
+
+/** Passes on a result's warnings, and fails the command if it has not converged. */
+export function reportOutcome(
+  { converged, warnings }: { converged: boolean; warnings: readonly string[] },
+  subject?: string,
+): void {
+  warn(warnings, subject);
+  if (!converged) raiseExitCode(EXIT.failed);
+}
+
+/** Reports an error, and sets the exit code. Only a fault of our own comes with its stack. */
+export function fail(error: unknown): void {
+  const isKnown = error instanceof FusefitError;
+  printAside(`error: ${isKnown ? plainText(error.message) : ((error as Error).stack ?? error)}`);
+  raiseExitCode(isKnown && !FAILURES.includes(error.code) ? EXIT.badInput : EXIT.failed);
+}
+
+export function usageError(message: string): FusefitError {
+  return new FusefitError('INVALID_OPTION', message);
+}
