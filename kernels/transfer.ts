@@ -3,31 +3,39 @@ import * as tf from '@tensorflow/tfjs-core';
 import { isResident, outputTensor, valuesOf } from './wasm/tensors.js';
 import { withWorkspace } from './wasm/workspace.js';
 
-/** Makes a float32 tensor from what `fill` writes into an uninitialised array in the kernels' memory. */
+/** Makes float32 tensors from what `fill` writes into uninitialised arrays in the kernels' memory. */
+export function uploadAll<Rank extends tf.Rank = tf.Rank>(
+  shapes: number[][],
+  fill: (values: Float32Array[]) => void,
+): tf.Tensor<Rank>[] {
+  return tf.tidy(() => {
+    const resident = shapes.map((shape) => outputTensor<Rank>(shape));
+    fill(resident.map((tensor) => valuesOf(tensor)));
+    if (tf.getBackend() === 'wasm') return resident;
+    return resident.map((tensor) => tf.tensor<Rank>(valuesOf(tensor).slice(), tensor.shape));
+  });
+}
+
 export function upload<Rank extends tf.Rank = tf.Rank>(
   shape: number[],
   fill: (values: Float32Array) => void,
 ): tf.Tensor<Rank> {
-  if (tf.getBackend() === 'wasm') {
-    return tf.tidy(() => {
-      const tensor = outputTensor<Rank>(shape);
-      fill(valuesOf(tensor));
-      return tensor;
-    });
-  }
-  return withWorkspace((workspace) => {
-    const values = workspace.uninitialised(Float32Array, tf.util.sizeFromShape(shape));
-    fill(values);
-    return tf.tensor<tf.Rank>(values.slice(), shape) as tf.Tensor<Rank>;
-  });
+  return uploadAll<Rank>([shape], ([values]) => fill(values))[0];
 }
 
-/** Lends a float32 tensor's values to `use`, read-only, as an array in the kernels' memory. */
-export async function download<Result>(
+/** Lends float32 tensors' values to `use`, read-only, as arrays in the kernels' memory. */
+export async function downloadAll<Result>(
+  tensors: tf.Tensor[],
+  use: (values: Float32Array[]) => Result,
+): Promise<Result> {
+  if (tensors.every(isResident)) return use(tensors.map((tensor) => valuesOf(tensor)));
+  const copies = await Promise.all(tensors.map((tensor) => tensor.data()));
+  return withWorkspace((workspace) => use(copies.map((values) => workspace.float32(values))));
+}
+
+export function download<Result>(
   tensor: tf.Tensor,
   use: (values: Float32Array) => Result,
 ): Promise<Result> {
-  if (isResident(tensor)) return use(valuesOf(tensor));
-  const values = await tensor.data();
-  return withWorkspace((workspace) => use(workspace.float32(values)));
+  return downloadAll([tensor], ([values]) => use(values));
 }

@@ -11,8 +11,12 @@ export function at(floats: usize, row: i32, width: i32, column: i32): usize {
   return floats + ((<usize>row * width + column) << 2);
 }
 
+/**
+ * Floats of one sign are ordered as their bits are, so a signed and an unsigned minimum clip the two
+ * sides. Unlike the float minimum, they do not compete with additions for an execution unit.
+ */
 export function clip(values: v128, limit: v128): v128 {
-  return f32x4.pmin(f32x4.pmax(values, f32x4.neg(limit)), limit);
+  return i32x4.min_u(i32x4.min_s(values, limit), f32x4.neg(limit));
 }
 
 export function softThreshold(values: v128, threshold: v128): v128 {

@@ -1,16 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
+import type { NumericArray } from '../../kernels/numeric-array.js';
 import { describeValue, FusefitError } from './errors.js';
 
-export type NumericArray =
-  | Float64Array
-  | Float32Array
-  | Int32Array
-  | Uint32Array
-  | Int16Array
-  | Uint16Array
-  | Int8Array
-  | Uint8Array
-  | Uint8ClampedArray;
+export type { NumericArray };
 
 /** An array, a typed array or a tensor. */
 export type Vector = readonly number[] | NumericArray | tf.Tensor;

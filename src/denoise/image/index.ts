@@ -1,3 +1,4 @@
+export { denoiseImage } from './denoise-image.js';
 export type {
   DenoiseImageOptions,
   DenoiseImageResult,

@@ -1,4 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
+import type { ImageMethod } from '../../../kernels/image/model.js';
 import type { CommonOptions } from '../../core/options.js';
 import type { Outcome } from '../../core/run.js';
 import type { NumericArray } from '../../core/vector.js';
@@ -16,12 +17,12 @@ export interface Image<Data extends NumericArray = NumericArray> {
 
 /**
  * An image, an ImageData, or a tensor of shape [height, width] or [height, width, channels].
- * Without `channels`, the length of `data` must show 1 to 4 of them.
+ * Without `channels`, `data` holds one value a pixel, or four.
  */
 export type ImageInput<Data extends NumericArray = NumericArray> =
   (Omit<Image<Data>, 'channels'> & { channels?: number }) | tf.Tensor;
 
-export type ImageMethod = 'tv' | 'tv-isotropic' | 'bar';
+export type { ImageMethod };
 
 export interface DenoiseImageOptions extends CommonOptions {
   /** Default `tv`. */
@@ -46,8 +47,8 @@ export interface DenoiseImageResult<Data extends NumericArray = NumericArray> ex
   lambdas: number[];
   /** The estimated standard deviation of the input's noise, in the units of its values. */
   noise: number;
-  /** The relative duality gap; for `bar`, that of its last reweighted problem. */
+  /** The relative duality gap; for `bar`, how little its last reweighting changed the result. */
   gap: number;
-  /** The objective at the solution, before any rounding to the element type. */
-  objective: number;
+  /** The objective at the solution, before any rounding to the element type. `bar` has none. */
+  objective?: number;
 }

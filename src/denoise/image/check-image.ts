@@ -1,0 +1,80 @@
+import { describeValue, FusefitError } from '../../core/errors.js';
+import { copyVector, isNumericArray, isTensor, readTensor } from '../../core/vector.js';
+import type { Image } from './types.js';
+
+/** What the 4 GiB of WebAssembly memory holds for every method, in colour. */
+export const MAXIMUM_PIXELS = 2 ** 27;
+
+const invalid = (message: string): FusefitError => new FusefitError('INVALID_INPUT', message);
+
+function checkSize(width: unknown, height: unknown, channels: unknown): void {
+  for (const [name, size] of Object.entries({ width, height })) {
+    if (!Number.isInteger(size) || (size as number) < 1) {
+      throw invalid(
+        `image.${name} must be a whole number, at least 1, but it is ${describeValue(size)}.`,
+      );
+    }
+  }
+  if (![1, 2, 3, 4].includes(channels as number)) {
+    throw invalid(
+      `image.channels must be 1 (grey), 2 (grey and alpha), 3 (RGB) or 4 (RGB and alpha), but it is ${describeValue(channels)}.`,
+    );
+  }
+  if ((width as number) * (height as number) > MAXIMUM_PIXELS) {
+    throw new FusefitError(
+      'TOO_LARGE',
+      `The image is ${width} × ${height}, past the limit of ${MAXIMUM_PIXELS.toLocaleString('en')} pixels. Crop it, or scale it down.`,
+    );
+  }
+}
+
+/** Checks the form of an image object, but not its values. */
+export function checkImage(input: unknown): Image {
+  if (typeof input !== 'object' || input === null || !('data' in input)) {
+    throw invalid(
+      `image must be { data, width, height, channels }, an ImageData or a tensor, but it is ${describeValue(input)}.`,
+    );
+  }
+  const { data: given, width, height, channels: stated, profile } = input as Image;
+  const data = Array.isArray(given) ? copyVector('image.data', given) : given;
+  if (!isNumericArray(data)) {
+    throw invalid(`image.data must be a typed array of numbers, but it is ${describeValue(data)}.`);
+  }
+  // An ImageData has no `channels`.
+  const channels = stated ?? (data.length === 4 * width * height ? 4 : 1);
+  checkSize(width, height, channels);
+  if (data.length !== width * height * channels) {
+    throw invalid(
+      `image.data has ${data.length} values, but width ${width} × height ${height} × channels ${channels} is ${width * height * channels}. Correct the size or the channels.`,
+    );
+  }
+  return { data, width, height, channels, ...(profile && { profile }) };
+}
+
+export async function readImageInput(input: unknown): Promise<Image> {
+  if (!isTensor(input)) return checkImage(input);
+  if (input.rank !== 2 && input.rank !== 3) {
+    throw invalid(
+      `image is a tensor of shape [${input.shape.join(', ')}]. Pass one of shape [height, width] or [height, width, channels].`,
+    );
+  }
+  const [height, width, channels = 1] = input.shape;
+  checkSize(width, height, channels);
+  return { data: await readTensor('image', input), width, height, channels };
+}
+
+export function colourCount({ channels }: Image): number {
+  return channels < 3 ? 1 : 3;
+}
+
+/** The error for an image that is known to hold a colour value that is not finite. */
+export function nonFinitePixel(image: Image): FusefitError {
+  const { data, width, channels } = image;
+  const index = data.findIndex(
+    (value, at) => !Number.isFinite(value) && at % channels < colourCount(image),
+  );
+  const pixel = Math.floor(index / channels);
+  return invalid(
+    `image.data[${index}] is ${data[index]}, at row ${Math.floor(pixel / width)}, column ${pixel % width}, channel ${index % channels}. Replace it with a finite number.`,
+  );
+}

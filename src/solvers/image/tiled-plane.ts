@@ -1,0 +1,98 @@
+import type * as tf from '@tensorflow/tfjs-core';
+import { imagePrimal } from '../../../kernels/image-primal/index.js';
+import { imageSweeps } from '../../../kernels/image-sweeps/index.js';
+import type { PlanePenalty, PlaneState } from '../../../kernels/image/model.js';
+import { spliceRows } from '../../../kernels/splice-rows/index.js';
+import type { Run, Scope } from '../../core/run.js';
+import type { Tiling } from './tiling.js';
+
+export interface StoppingRule {
+  tolerance: number;
+  maxIterations: number;
+  onProgress(fraction: number): Promise<void>;
+}
+
+export interface PlaneSolution {
+  /** By tile, owned by the plane's scope. */
+  values: tf.Tensor2D[];
+  iterations: number;
+  /** The relative gap, or what stands in for it. */
+  gap: number;
+  objective?: number;
+}
+
+/**
+ * One plane and its dual, in overlapping tiles that stay on the device. The overlaps are renewed
+ * before an error at a cut can cross them, so the iterates are those of the whole plane.
+ */
+export class TiledPlane {
+  readonly duals: tf.Tensor3D[] = [];
+  anchors: tf.Tensor2D[] = [];
+
+  constructor(
+    readonly planes: tf.Tensor2D[],
+    readonly tiling: Tiling,
+    readonly scope: Scope,
+    private readonly run: Run,
+  ) {}
+
+  state(tile: number): PlaneState {
+    return { plane: this.planes[tile], dual: this.duals[tile], anchor: this.anchors[tile] };
+  }
+
+  async sweep(penalty: PlanePenalty, relaxations: number[]): Promise<void> {
+    const rounds = Math.ceil(relaxations.length / this.tiling.sweepsPerRound);
+    const startOf = (round: number): number => Math.ceil((round * relaxations.length) / rounds);
+    for (let round = 0; round < rounds; round++) {
+      const attributes = {
+        ...penalty,
+        relaxations: relaxations.slice(startOf(round), startOf(round + 1)),
+      };
+      for (const tile of this.planes.keys()) {
+        this.replace(this.duals, tile, imageSweeps(this.state(tile), attributes)[0]);
+        await this.run.checkpoint();
+      }
+      this.renewMargins(this.duals);
+    }
+  }
+
+  primal(tile: number, penalty: PlanePenalty): tf.Tensor2D {
+    return this.scope.own(imagePrimal(this.state(tile), penalty)[0]);
+  }
+
+  /** The primal of every tile, each freeing the dual that it came from. */
+  finish(penalty: PlanePenalty): tf.Tensor2D[] {
+    return this.planes.map((_, tile) => {
+      const values = this.primal(tile, penalty);
+      this.scope.release(this.duals[tile]);
+      return values;
+    });
+  }
+
+  replace<Held extends tf.Tensor>(tensors: Held[], tile: number, next: Held): void {
+    this.scope.release(tensors[tile]);
+    tensors[tile] = this.scope.own(next);
+  }
+
+  renewMargins(tensors: tf.Tensor[]): void {
+    if (tensors.length === 1) return;
+    for (const [index, tile] of tensors.entries()) {
+      const inputs = { above: tensors[index - 1], tile, below: tensors[index + 1] };
+      this.replace(tensors, index, spliceRows(inputs, { margin: this.tiling.margin })[0]);
+    }
+  }
+
+  /** Adds up, in float64, each column of a kernel's row sums over the rows that the tiles own. */
+  async total(rowSums: (tile: number) => tf.Tensor): Promise<number[]> {
+    const tensors = this.scope.own(this.planes.map((_, tile) => rowSums(tile)));
+    const sums = await Promise.all(tensors.map((tensor) => tensor.data()));
+    const totals = new Array<number>(tensors[0].shape[1] ?? 1).fill(0);
+    this.scope.release(...tensors);
+    for (const [tile, { ownStart, ownEnd }] of this.tiling.tiles.entries()) {
+      for (let index = ownStart * totals.length; index < ownEnd * totals.length; index++) {
+        totals[index % totals.length] += sums[tile][index];
+      }
+    }
+    return totals;
+  }
+}
