@@ -15,8 +15,12 @@ export function at(floats: usize, row: i32, width: i32, column: i32): usize {
  * Floats of one sign are ordered as their bits are, so a signed and an unsigned minimum clip the two
  * sides. Unlike the float minimum, they do not compete with additions for an execution unit.
  */
+export function clipBetween(values: v128, negative: v128, positive: v128): v128 {
+  return i32x4.min_u(i32x4.min_s(values, positive), negative);
+}
+
 export function clip(values: v128, limit: v128): v128 {
-  return i32x4.min_u(i32x4.min_s(values, limit), f32x4.neg(limit));
+  return inline.always(clipBetween(values, f32x4.neg(limit), limit));
 }
 
 export function softThreshold(values: v128, threshold: v128): v128 {
