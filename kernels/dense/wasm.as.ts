@@ -1,0 +1,108 @@
+import { eliminateColumns, factorRows, solveLower, solveUpper } from './cholesky.as';
+import { addProducts } from './products.as';
+import { addMultiple, at, clear, dot, get, set } from './vectors.as';
+
+/** Rows are multiplied this many values at a time, which keeps a task's own rows in the first cache. */
+const STRETCH = 256;
+
+export function denseDot(a: usize, b: usize, count: i32): f64 {
+  return dot(a, b, count);
+}
+
+export function denseAddMultiple(target: usize, factor: f64, source: usize, count: i32): void {
+  addMultiple(target, factor, source, count);
+}
+
+export function denseMultiply(
+  task: i32,
+  _thread: i32,
+  rowsPerTask: i32,
+  matrix: usize,
+  rows: i32,
+  columns: i32,
+  vector: usize,
+  product: usize,
+): void {
+  for (let i = task * rowsPerTask; i < min(rows, (task + 1) * rowsPerTask); i++) {
+    set(product, i, dot(at(matrix, i * columns), vector, columns));
+  }
+}
+
+export function denseMultiplyTransposed(
+  task: i32,
+  _thread: i32,
+  columnsPerTask: i32,
+  matrix: usize,
+  rows: i32,
+  columns: i32,
+  vector: usize,
+  product: usize,
+): void {
+  const first = task * columnsPerTask;
+  const count = min(columnsPerTask, columns - first);
+  clear(at(product, first), count);
+  for (let i = 0; i < rows; i++) {
+    const factor = get(vector, i);
+    if (factor != 0)
+      addMultiple(at(product, first), factor, at(matrix, i * columns + first), count);
+  }
+}
+
+/** The longest rows go first, so that the threads finish together. */
+export function denseRowProducts(
+  task: i32,
+  _thread: i32,
+  rowsPerTask: i32,
+  a: usize,
+  b: usize,
+  rows: i32,
+  columns: i32,
+  products: usize,
+): void {
+  const first = ((rows - 1) / rowsPerTask - task) * rowsPerTask;
+  const end = min(rows, first + rowsPerTask);
+  const block = at(products, first * rows);
+  for (let i = first; i < end; i++) clear(at(products, i * rows), end);
+  for (let from = 0; from < columns; from += STRETCH) {
+    const own = at(a, first * columns + from);
+    const length = min(STRETCH, columns - from);
+    addProducts(block, rows, 1, own, end - first, at(b, from), end, columns, length);
+  }
+  for (let j = 0; j < end; j++) {
+    for (let i = max(first, j + 1); i < end; i++) {
+      set(products, j * rows + i, get(products, i * rows + j));
+    }
+  }
+}
+
+export function denseTranspose(matrix: usize, rows: i32, columns: i32, result: usize): void {
+  for (let top = 0; top < rows; top += 16) {
+    for (let j = 0; j < columns; j++) {
+      for (let i = top; i < min(rows, top + 16); i++) {
+        set(result, j * rows + i, get(matrix, i * columns + j));
+      }
+    }
+  }
+}
+
+export function denseFactorPanel(matrix: usize, size: i32, from: i32, to: i32): void {
+  factorRows(matrix, size, from, to, from);
+}
+
+export function denseEliminatePanel(
+  task: i32,
+  _thread: i32,
+  rowsPerTask: i32,
+  matrix: usize,
+  size: i32,
+  from: i32,
+  to: i32,
+): void {
+  const first = to + task * rowsPerTask;
+  eliminateColumns(matrix, size, first, min(rowsPerTask, size - first), from, to);
+}
+
+export function denseSolve(task: i32, _thread: i32, factor: usize, size: i32, values: usize): void {
+  solveLower(factor, size, 0, size, at(values, task * size));
+  solveUpper(factor, size, size, at(values, task * size));
+}

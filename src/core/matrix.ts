@@ -1,0 +1,108 @@
+import type * as tf from '@tensorflow/tfjs-core';
+import { describeValue, FusefitError } from './errors.js';
+import { isNumericArray, isTensor, type NumericArray, readTensor } from './vector.js';
+
+type Numbers = readonly number[] | NumericArray;
+
+/** An array of rows, one flat array in row-major order, or a tensor with two dimensions. */
+export type Matrix =
+  readonly Numbers[] | { data: Numbers; rows: number; columns: number } | tf.Tensor;
+
+/** A user's matrix, not copied. Its shape has been checked; its values are checked as they are read. */
+export interface MatrixView {
+  /** What messages call it. */
+  name: string;
+  rows: number;
+  columns: number;
+  /** The user's own rows, or their flat array. */
+  source: { rows: readonly Numbers[] } | { data: Numbers };
+}
+
+const isList = (value: unknown): value is Numbers => Array.isArray(value) || isNumericArray(value);
+const invalid = (message: string): FusefitError => new FusefitError('INVALID_INPUT', message);
+
+function viewRows(name: string, rows: readonly Numbers[]): MatrixView {
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows[index];
+    if (!isList(row)) {
+      throw invalid(
+        `${name}[${index}] is ${describeValue(row)}, but must be a row of numbers. Write a single column as [[1], [2]] and a single row as [[1, 2]].`,
+      );
+    }
+    if (row.length !== rows[0].length) {
+      throw invalid(
+        `${name}[${index}] has ${row.length} values, but ${name}[0] has ${rows[0].length}. Give every row the same length.`,
+      );
+    }
+  }
+  return { name, rows: rows.length, columns: rows[0]?.length ?? 0, source: { rows } };
+}
+
+function viewTensor(name: string, { shape }: tf.Tensor, data: NumericArray): MatrixView {
+  if (shape.length !== 2) {
+    throw invalid(
+      `${name} is a tensor of shape [${shape.join(', ')}]. Pass one with two dimensions.`,
+    );
+  }
+  return { name, rows: shape[0], columns: shape[1], source: { data } };
+}
+
+function tensorValuesNow(name: string, tensor: tf.Tensor): NumericArray {
+  try {
+    return tensor.dataSync();
+  } catch (cause) {
+    throw new FusefitError(
+      'INVALID_INPUT',
+      `${name} is a tensor that is disposed, or that its backend cannot read synchronously. Pass "await ${name}.array()" instead.`,
+      { cause },
+    );
+  }
+}
+
+/** Checks a matrix's shape. Prefer `readMatrix`, since WebGPU cannot read a tensor synchronously. */
+export function viewMatrix(name: string, matrix: unknown): MatrixView {
+  if (Array.isArray(matrix)) return viewRows(name, matrix);
+  if (isTensor(matrix)) return viewTensor(name, matrix, tensorValuesNow(name, matrix));
+
+  const { data, rows, columns } = (matrix ?? {}) as Record<string, unknown>;
+  if (!isList(data)) {
+    throw invalid(
+      `${name} must be an array of rows, { data, rows, columns } or a tensor, but it is ${describeValue(matrix)}.`,
+    );
+  }
+  const count = (field: string, value: unknown): number => {
+    if (Number.isInteger(value) && (value as number) >= 0) return value as number;
+    throw invalid(`${name}.${field} must be a whole number, but it is ${describeValue(value)}.`);
+  };
+  const view = { name, rows: count('rows', rows), columns: count('columns', columns) };
+  if (data.length !== view.rows * view.columns) {
+    throw invalid(
+      `${name}.data has ${data.length} values, but needs ${view.rows * view.columns} for ${rows} rows of ${columns} columns.`,
+    );
+  }
+  return { ...view, source: { data } };
+}
+
+export async function readMatrix(name: string, matrix: unknown): Promise<MatrixView> {
+  if (!isTensor(matrix)) return viewMatrix(name, matrix);
+  return viewTensor(name, matrix, await readTensor(name, matrix));
+}
+
+/** Checks that a row holds finite numbers only, and writes it into `target` from `offset`. */
+export function copyRow(
+  { name, columns, source }: MatrixView,
+  row: number,
+  target: NumericArray,
+  offset = 0,
+): void {
+  const [values, start] = 'data' in source ? [source.data, row * columns] : [source.rows[row], 0];
+  for (let column = 0; column < columns; column++) {
+    const value = values[start + column];
+    if (!Number.isFinite(value)) {
+      throw invalid(
+        `${name}[${row}][${column}] (row ${row}, column ${column}, counted from 0) is ${describeValue(value)}. Replace it with a finite number, or leave the row out.`,
+      );
+    }
+    target[offset + column] = value;
+  }
+}

@@ -1,0 +1,9 @@
+import { logistic } from './logistic.js';
+import { squared } from './squared.js';
+
+export type { Loss } from './types.js';
+
+export const LOSSES = { squared, logistic };
+
+export type LossName = keyof typeof LOSSES;
+export const LOSS_NAMES = Object.keys(LOSSES) as LossName[];

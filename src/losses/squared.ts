@@ -1,0 +1,12 @@
+// ½ (y − η)²
+import type { Loss } from './types.js';
+
+export const squared: Loss = {
+  value: (y, predictor) => 0.5 * (y - predictor) ** 2,
+  mean: (predictor) => predictor,
+  residual: (y, predictor) => y - predictor,
+  link: (mean) => mean,
+  curvature: () => 1,
+  maximumCurvature: 1,
+  isQuadratic: true,
+};

@@ -1,0 +1,55 @@
+import type { CheckedStructure, SparseMatrix } from '../structures/index.js';
+
+export interface Lambdas {
+  lambda1: number;
+  lambda2: number;
+}
+
+/** A penalty's checked options, as plain data. Weights that are left out are all 1. */
+export interface PenaltySettings {
+  /** The number of coefficients. */
+  size: number;
+  /** Present for every penalty whose λ₂ terms are rows of a D. */
+  structure?: CheckedStructure;
+  coefficientWeights?: Float64Array;
+  fusionWeights?: Float64Array;
+}
+
+export interface Penalty {
+  value(coefficients: Float64Array, lambdas: Lambdas): number;
+  /**
+   * Numbers the clusters from 0, writes each coefficient's number into `labels`, and returns how
+   * many there are. A zero gets −1 if the penalty holds it at zero. Both arrays are in a workspace.
+   */
+  label(coefficients: Float64Array, lambdas: Lambdas, labels: Int32Array): number;
+  /** Set if the members of a cluster share a magnitude but not a sign. */
+  tiesMagnitudes?: boolean;
+}
+
+/** The symmetric matrix Q = diag(diagonal) + scale · matrix − mean · 11ᵀ. */
+export interface Quadratic {
+  diagonal: Float64Array;
+  matrix?: SparseMatrix;
+  scale: number;
+  mean: number;
+}
+
+/**
+ * A convex penalty P(β) + ½βᵀQβ. P is a sum of absolute values of coefficients and of their
+ * differences (or sums), so that its subgradients depend only on signs and order.
+ */
+export interface ProximalPenalty extends Penalty {
+  /** Writes argmin ½‖x − point‖² + P(x), with exact zeros and ties. The arrays are distinct, and in a workspace. */
+  prox(point: Float64Array, lambdas: Lambdas, result: Float64Array): void;
+  quadratic?(lambdas: Lambdas): Quadratic;
+  /** Set if P is λ₁ Σ cⱼ|βⱼ| + λ₂ Σ eⱼ|βⱼ₊₁ − βⱼ|, whose prox has a tensor kernel. No `edges`: no second sum. */
+  chain?: { coefficients: Float64Array; edges?: Float64Array };
+}
+
+/** Writes argmin ½‖x − values‖² + lambda · (the fusion terms) over `values`, which is in a workspace. */
+export interface Fusion {
+  value(coefficients: Float64Array): number;
+  prox(values: Float64Array, lambda: number): void;
+  /** As `Penalty.label`, for λ₂ > 0, but giving clusters at zero a number too. */
+  label(coefficients: Float64Array, labels: Int32Array): number;
+}
