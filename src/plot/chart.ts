@@ -1,0 +1,157 @@
+// The frame that all charts share. Observable Plot would put a title or a legend in HTML around the
+// SVG, so both are drawn as marks here, and the chart stays one file.
+import * as Plot from '@observablehq/plot';
+import { formatNumber, plainText } from '../core/display.js';
+import { checkNumber, checkOptionNames, invalidOption } from '../core/options.js';
+import { INK, PAPER } from './colours.js';
+import { type Chart, displayable } from './figure.js';
+
+export interface ChartOptions {
+  title?: string;
+  xLabel?: string;
+  yLabel?: string;
+  /** In pixels. Default 800. */
+  width?: number;
+  height?: number;
+}
+
+export interface LegendEntry {
+  label: string;
+  colour: string;
+  symbol?: Plot.SymbolName;
+}
+
+export interface Legend {
+  title: string;
+  entries: LegendEntry[];
+}
+
+/** What a kind of chart draws. The user's options override its labels and height. */
+export interface Design extends Pick<Plot.PlotOptions, 'x' | 'y' | 'height' | 'marginLeft'> {
+  marks: Plot.Markish[];
+  legend?: Legend;
+}
+
+export const DEFAULT_WIDTH = 800;
+const DEFAULT_HEIGHT = 380;
+const SIZE_RANGE = { min: 200, max: 10_000 };
+const FONT_SIZE = 12;
+/** There is no way to measure text without a browser; this is a generous mean. */
+export const CHARACTER_WIDTH = 7.2;
+export const LINE_HEIGHT = 18;
+const LONGEST_LABEL = 30;
+const MARGIN = { top: 34, title: 26, right: 28, bottom: 46, left: 64, legend: 22 };
+
+export function checkChartOptions(owner: string, options: ChartOptions, own: string[] = []): void {
+  const texts = ['title', 'xLabel', 'yLabel'] as const;
+  checkOptionNames(owner, options, [...own, ...texts, 'width', 'height']);
+  checkNumber('width', options.width, SIZE_RANGE);
+  checkNumber('height', options.height, SIZE_RANGE);
+  for (const name of texts) {
+    if (typeof (options[name] ?? '') !== 'string') throw invalidOption(name, 'text', options[name]);
+  }
+}
+
+/** A user's name, cut in the middle if long, since names often differ only at one end. */
+export function shortLabel(name: string, length = LONGEST_LABEL): string {
+  const characters = [...plainText(name)];
+  if (characters.length <= length) return characters.join('');
+  const kept = Math.floor((length - 1) / 2);
+  return [...characters.slice(0, kept), '…', ...characters.slice(-kept)].join('');
+}
+
+export function textWidth(texts: readonly string[]): number {
+  return CHARACTER_WIDTH * texts.reduce((longest, text) => Math.max(longest, text.length), 0);
+}
+
+/** Without separators, which would spoil years and wavelengths. */
+function formatTick(value: number): string {
+  const size = Math.abs(value);
+  const isRound = size >= 1e6 && size < 1e10 && size % 1e5 === 0;
+  return isRound ? `${value / 1e6}M` : formatNumber(value, 12);
+}
+
+function legendMarks({ title, entries }: Legend, height: number): Plot.Markish[] {
+  const room = Math.max(1, Math.floor(height / LINE_HEIGHT) - 1);
+  const shown = entries.length > room ? entries.slice(0, room - 1) : entries;
+  const at = (line: number, indent: number): Plot.MarkOptions & { frameAnchor: 'top-right' } => ({
+    frameAnchor: 'top-right',
+    dx: MARGIN.legend + indent,
+    dy: line * LINE_HEIGHT,
+  });
+  const write = (text: string, line: number, indent: number, fontWeight?: string): Plot.Text =>
+    Plot.text([text], { ...at(line, indent), textAnchor: 'start', lineAnchor: 'middle', fontWeight });
+  const rest = entries.length - shown.length;
+  return [
+    write(title, 0, 0, 'bold'),
+    shown.map(({ label, colour, symbol = 'circle' }, index) => [
+      Plot.dot([0], { ...at(index + 1, 5), x: null, y: null, r: 5, fill: colour, symbol }),
+      write(label, index + 1, 16),
+    ]),
+    rest > 0 ? write(`and ${rest} more`, shown.length + 1, 16) : null,
+  ];
+}
+
+function axis(scale: Plot.ScaleOptions = {}, label = scale.label): Plot.ScaleOptions {
+  return {
+    tickFormat: formatTick,
+    labelArrow: 'none',
+    ...scale,
+    label: label && plainText(label),
+  };
+}
+
+async function openDocument(): Promise<Document> {
+  if (typeof document === 'object') return document;
+  // Unlike linkedom's main entry, this one asks bundlers for no optional package.
+  const { parseHTML } = await import('linkedom/worker');
+  return parseHTML('<html></html>').document;
+}
+
+function serialise(svg: Element): string {
+  if (typeof XMLSerializer === 'function') return new XMLSerializer().serializeToString(svg);
+  svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
+  return svg.outerHTML;
+}
+
+/** Names from the user must reach `design` only as the text of marks, ticks and labels. */
+export async function drawChart(design: Design, options: ChartOptions): Promise<Chart> {
+  const { legend, marks, marginLeft = MARGIN.left } = design;
+  const { title, width = DEFAULT_WIDTH, height = design.height ?? DEFAULT_HEIGHT } = options;
+  const marginTop = MARGIN.top + (title ? MARGIN.title : 0);
+  const legendTexts = legend && [legend.title, ...legend.entries.map(({ label }) => label)];
+  const svg = Plot.plot({
+    document: await openDocument(),
+    width,
+    height,
+    marginTop,
+    marginLeft,
+    marginBottom: MARGIN.bottom,
+    marginRight: MARGIN.right + (legendTexts ? MARGIN.legend + textWidth(legendTexts) : 0),
+    x: { labelAnchor: 'center', ...axis(design.x, options.xLabel) },
+    y: { labelAnchor: 'top', ...axis(design.y, options.yLabel) },
+    color: { type: 'identity' },
+    marks: [
+      marks,
+      legend && legendMarks(legend, height - marginTop),
+      title
+        ? Plot.text([plainText(title)], {
+            frameAnchor: 'top-left',
+            dx: 4 - marginLeft,
+            dy: 8 - marginTop,
+            fontSize: FONT_SIZE + 3,
+            fontWeight: 'bold',
+          })
+        : null,
+    ],
+  });
+  svg.setAttribute('font-size', String(FONT_SIZE));
+  svg.setAttribute('color', INK);
+  // Dark pages and viewers would otherwise hide the dark text.
+  const paper = svg.ownerDocument.createElementNS(svg.namespaceURI, 'rect');
+  for (const [name, value] of Object.entries({ width, height, fill: PAPER })) {
+    paper.setAttribute(name, String(value));
+  }
+  svg.prepend(paper);
+  return displayable({ svg: serialise(svg), width, height });
+}

@@ -1,0 +1,41 @@
+import { printable } from '../core/display.js';
+
+/** A drawn chart. In a string it is its SVG. */
+export interface Chart {
+  /** A whole SVG document, which may also be placed inside HTML. */
+  svg: string;
+  width: number;
+  height: number;
+}
+
+export interface Picture {
+  /** The bytes of a PNG file. */
+  png: Uint8Array;
+  width: number;
+  height: number;
+}
+
+interface NotebookDisplay {
+  svg(text: string): void;
+  png(bytes: Uint8Array): void;
+}
+
+/** tslab has no hook for rich values: it prints them, and lends its display only through this. */
+function notebookDisplay(): NotebookDisplay | undefined {
+  const host = globalThis as { __tslab__?: { require(name: string): { display: NotebookDisplay } } };
+  return host.__tslab__?.require('tslab').display;
+}
+
+function show(figure: Chart | Picture): string {
+  const format = 'svg' in figure ? 'svg' : 'png';
+  const caption = `[${figure.width} × ${figure.height} ${format.toUpperCase()}, in .${format}]`;
+  if ('svg' in figure) notebookDisplay()?.svg(figure.svg);
+  else notebookDisplay()?.png(figure.png);
+  return caption;
+}
+
+/** Makes a figure print as one line, and appear inline when a notebook prints it. */
+export function displayable<Figure extends Chart | Picture>(figure: Figure): Figure {
+  if ('svg' in figure) Object.defineProperty(figure, 'toString', { value: () => figure.svg });
+  return printable(figure, show);
+}

@@ -1,0 +1,88 @@
+// The parts of a report's page. Every piece of text passes through `escape` here, and nowhere else.
+import { type Cell, formatCell, formatCount } from '../core/display.js';
+import type { Outcome } from '../core/run.js';
+import { INK, LIGHT_GREY, PAPER, VERMILION } from './colours.js';
+import type { Chart, Picture } from './figure.js';
+
+const MOST_ROWS = 500;
+
+const STYLE = `
+body { max-width: 60rem; margin: 2rem auto; padding: 0 1rem; color: ${INK}; background: ${PAPER};
+  font: 15px/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
+h2 { margin-top: 2.2rem; }
+dl { display: grid; grid-template-columns: max-content auto; gap: 0.1rem 1.5rem; }
+dt { font-weight: 600; }
+dd { margin: 0; }
+figure { margin: 1.5rem 0; }
+figcaption { font-size: 0.9em; color: #555; }
+img, svg { max-width: 100%; height: auto; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+th, td { padding: 0.15rem 0.8rem; border-bottom: 1px solid ${LIGHT_GREY}; text-align: left; }
+th, .number { white-space: nowrap; }
+.number { text-align: right; }
+.warning { padding: 0.3rem 0.8rem; border-left: 4px solid ${VERMILION}; background: #fdf1e8; }
+`;
+
+function escape(cell: Cell): string {
+  return formatCell(cell).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+function element(name: string, content: Cell, className?: string): string {
+  return `<${name}${className ? ` class="${className}"` : ''}>${escape(content)}</${name}>`;
+}
+
+export function heading(text: string): string {
+  return element('h2', text);
+}
+
+/** Lists the fields that have a value, and then how the result was reached. */
+export function facts(fields: Record<string, Cell | undefined>, outcome: Outcome): string {
+  const { converged, iterations, backend, warnings } = outcome;
+  const all = { ...fields, converged: converged ? 'yes' : 'NO', iterations, backend };
+  const items = Object.entries(all).flatMap(([name, value]) =>
+    value === undefined ? [] : [element('dt', name), element('dd', value)],
+  );
+  return [`<dl>${items.join('')}</dl>`, ...warnings.map((text) => element('p', text, 'warning'))].join('\n');
+}
+
+export function table<Item>(items: readonly Item[], columns: Record<string, (item: Item) => Cell>): string {
+  if (items.length === 0) return element('p', 'None.');
+  const rows = items.slice(0, MOST_ROWS).map((item) => Object.values(columns).map((read) => read(item)));
+  const line = (name: string, cells: Cell[]): string =>
+    `<tr>${cells.map((cell, at) => element(name, cell, typeof rows[0][at] === 'number' ? 'number' : undefined)).join('')}</tr>`;
+  const lines = [line('th', Object.keys(columns)), ...rows.map((row) => line('td', row))];
+  const rest = items.length - rows.length;
+  const note = rest > 0 ? element('p', `… and ${formatCount(rest, 'more row')}, which --json gives.`) : '';
+  return `<table>\n${lines.join('\n')}\n</table>${note}`;
+}
+
+function base64(bytes: Uint8Array): string {
+  return Buffer.from(bytes).toString('base64');
+}
+
+export function figure(content: Chart | Picture, caption: string): string {
+  const body =
+    'svg' in content
+      ? content.svg
+      : `<img alt="${escape(caption)}" src="data:image/png;base64,${base64(content.png)}">`;
+  return `<figure>${body}${element('figcaption', caption)}</figure>`;
+}
+
+/** A whole page. Its policy forbids scripts and any request, so it is safe to pass around. */
+export function page(title: string, parts: readonly string[]): string {
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+${element('title', title)}
+<style>${STYLE}</style>
+</head>
+<body>
+${element('h1', title)}
+${parts.join('\n')}
+</body>
+</html>
+`;
+}

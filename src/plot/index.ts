@@ -1,0 +1,7 @@
+export { type BeforeAfterOptions, plotBeforeAfter } from './before-after.js';
+export type { ChartOptions } from './chart.js';
+export { plotCoefficients } from './coefficients.js';
+export { plotCrossValidation, plotCrossValidationGrid } from './cross-validation.js';
+export type { Chart, Picture } from './figure.js';
+export { type PathPlotOptions, plotPath } from './path.js';
+export { plotSignal, type SignalPlotOptions } from './signal.js';

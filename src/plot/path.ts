@@ -1,0 +1,114 @@
+import * as Plot from '@observablehq/plot';
+import { FusefitError } from '../core/errors.js';
+import { checkNumber } from '../core/options.js';
+import type { Model } from '../regression/model.js';
+import type { GridPoint, Path } from '../regression/types.js';
+import { type ChartOptions, checkChartOptions, drawChart } from './chart.js';
+import { checkResult } from './check-result.js';
+import { columnName } from './coefficients.js';
+import { GREY, INK, PALETTE } from './colours.js';
+import type { Chart } from './figure.js';
+import {
+  describeStrength,
+  distinctValues,
+  gridLine,
+  gridStrengths,
+  type Strength,
+  strengthAxis,
+  SYMBOLS,
+} from './strengths.js';
+
+/**
+ * On a grid of two strengths, name one to hold it at the grid's nearest value. By default the
+ * second is held where BIC is best.
+ */
+export interface PathPlotOptions extends ChartOptions, Partial<GridPoint> {}
+
+interface Step extends GridPoint {
+  model: Model;
+}
+
+/** The path of one coefficient, or of several that stay equal all the way. */
+interface Trace {
+  columns: number[];
+  values: number[];
+  peak: number;
+}
+
+const STRENGTHS = Object.keys(SYMBOLS) as Strength[];
+/** Past this many, the smallest lines are only a smear along zero. */
+const MOST_TRACES = 1000;
+
+function toStep(model: Model): Step {
+  const { lambda, alpha } = model.options;
+  return { model, lambda1: model.lambda1, lambda2: model.lambda2, lambda, alpha };
+}
+
+function chooseLine(path: Path, options: PathPlotOptions): { steps: Step[]; along: Strength; held: Strength } {
+  const grid = path.models.map(toStep);
+  const strengths = gridStrengths(grid);
+  const named = STRENGTHS.filter((name) => options[name] !== undefined);
+  if (named.length > 1 || named.some((name) => !strengths.includes(name))) {
+    throw new FusefitError(
+      'INVALID_OPTION',
+      `plotPath cannot hold ${named.join(' and ')}. Give either ${strengths.join(' or ')}.`,
+    );
+  }
+  const [along, held] = named[0] === strengths[0] ? [strengths[1], strengths[0]] : strengths;
+  const wanted = checkNumber(held, options[held], { min: 0 }) ?? toStep(path.best('bic'))[held]!;
+  const nearest = distinctValues(grid, held).reduce((best, value) =>
+    Math.abs(value - wanted) < Math.abs(best - wanted) ? value : best,
+  );
+  return { steps: gridLine(grid, [along, held], nearest), along, held };
+}
+
+/** The traces that ever leave zero, the largest first. */
+function findTraces(steps: Step[]): Trace[] {
+  const traces = new Map<string, Trace>();
+  steps[0].model.coefficients.forEach((_, column) => {
+    const values = steps.map(({ model }) => model.coefficients[column]);
+    const peak = values.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
+    if (peak === 0) return;
+    const key = values.join();
+    if (!traces.has(key)) traces.set(key, { columns: [], values, peak });
+    traces.get(key)!.columns.push(column);
+  });
+  return [...traces.values()].sort((left, right) => right.peak - left.peak);
+}
+
+/** Each coefficient against lambda, along the result of `fitPath`. The largest are named. */
+export async function plotPath(path: Path, options: PathPlotOptions = {}): Promise<Chart> {
+  checkChartOptions('plotPath', options, STRENGTHS);
+  checkResult('plotPath', path, 'models', 'the result of fitPath');
+  const { steps, along, held } = chooseLine(path, options);
+  const { place, scale } = strengthAxis(steps, along);
+  const traces = findTraces(steps);
+  const named = traces.slice(0, PALETTE.length);
+  const others = traces.slice(PALETTE.length, MOST_TRACES);
+  const lines = (shown: Trace[], style: Plot.LineOptions): Plot.Line =>
+    Plot.line(
+      shown.flatMap(({ values }, trace) => values.map((y, at) => ({ x: place(steps[at]), y, trace }))),
+      { x: 'x', y: 'y', z: 'trace', ...style },
+    );
+
+  const entries = named.map(({ columns: [first, ...rest] }, rank) => ({
+    label: columnName(steps[0].model, first) + (rest.length > 0 ? ` and ${rest.length} more` : ''),
+    colour: PALETTE[rank],
+  }));
+  const rest = traces.length > MOST_TRACES ? `the next ${others.length}` : 'the others';
+  if (others.length > 0) entries.push({ label: rest, colour: GREY });
+  return drawChart(
+    {
+      height: 420,
+      x: scale,
+      y: { label: 'coefficient', grid: true, nice: true },
+      marks: [
+        Plot.ruleY([0], { stroke: INK }),
+        lines(others, { stroke: GREY, strokeWidth: 1, strokeOpacity: 0.6 }),
+        lines(named, { stroke: ({ trace }) => PALETTE[trace], strokeWidth: 2 }),
+      ],
+      legend: { title: steps[0][held] ? describeStrength(steps[0], held) : 'largest', entries },
+    },
+    options,
+  );
+}
