@@ -39,8 +39,16 @@ function readRegion(region: Region | undefined, image: Image): Region {
   if (missing) throw invalidOption(`region.${missing}`, 'a whole number', undefined);
   checkNumber('region.left', region.left, { min: 0, max: image.width - 1, whole: true });
   checkNumber('region.top', region.top, { min: 0, max: image.height - 1, whole: true });
-  checkNumber('region.width', region.width, { min: 1, max: image.width - region.left, whole: true });
-  checkNumber('region.height', region.height, { min: 1, max: image.height - region.top, whole: true });
+  checkNumber('region.width', region.width, {
+    min: 1,
+    max: image.width - region.left,
+    whole: true,
+  });
+  checkNumber('region.height', region.height, {
+    min: 1,
+    max: image.height - region.top,
+    whole: true,
+  });
   return region;
 }
 
@@ -94,7 +102,8 @@ function sideBySide(halves: Image[], view: View): Image<Uint8ClampedArray> {
       for (let x = 0; x < halfWidth; x++) {
         const [column, row] = [Math.floor(x / view.zoom), Math.floor(y / view.zoom)];
         ranges.forEach(([low, high], channel) => {
-          data[at++] = (WHITE * (blockMean(image, view, column, row, channel) - low)) / (high - low);
+          data[at++] =
+            (WHITE * (blockMean(image, view, column, row, channel) - low)) / (high - low);
         });
       }
     }
@@ -109,7 +118,8 @@ export async function plotBeforeAfter(
   options: BeforeAfterOptions = {},
 ): Promise<Picture> {
   checkOptionNames('plotBeforeAfter', options, ['region', 'size']);
-  const size = checkNumber('size', options.size, { min: 1, max: 8192, whole: true }) ?? DEFAULT_SIZE;
+  const size =
+    checkNumber('size', options.size, { min: 1, max: 8192, whole: true }) ?? DEFAULT_SIZE;
   const halves = [
     await readImageInput(before),
     await readImageInput((after as DenoiseImageResult)?.image ?? after),

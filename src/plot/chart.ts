@@ -80,7 +80,12 @@ function legendMarks({ title, entries }: Legend, height: number): Plot.Markish[]
     dy: line * LINE_HEIGHT,
   });
   const write = (text: string, line: number, indent: number, fontWeight?: string): Plot.Text =>
-    Plot.text([text], { ...at(line, indent), textAnchor: 'start', lineAnchor: 'middle', fontWeight });
+    Plot.text([text], {
+      ...at(line, indent),
+      textAnchor: 'start',
+      lineAnchor: 'middle',
+      fontWeight,
+    });
   const rest = entries.length - shown.length;
   return [
     write(title, 0, 0, 'bold'),

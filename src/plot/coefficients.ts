@@ -99,9 +99,18 @@ function profile(model: Model, points: Point[], width: number): Design {
 /** A model's coefficients, with a colour for each cluster. */
 export async function plotCoefficients(model: Model, options: ChartOptions = {}): Promise<Chart> {
   checkChartOptions('plotCoefficients', options);
-  checkResult('plotCoefficients', model, 'clusters', 'a model, from fit or in the .model of a cross-validation');
+  checkResult(
+    'plotCoefficients',
+    model,
+    'clusters',
+    'a model, from fit or in the .model of a cross-validation',
+  );
   const { styles, entries } = styleClusters(model);
-  const points = styles.map((style, column) => ({ ...style, column, value: model.coefficients[column] }));
+  const points = styles.map((style, column) => ({
+    ...style,
+    column,
+    value: model.coefficients[column],
+  }));
   const design =
     points.length <= MOST_ROWS
       ? namedRows(model, points)

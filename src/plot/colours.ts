@@ -8,4 +8,13 @@ export const LIGHT_GREY = '#c8c8c8';
 export const PAPER = '#ffffff';
 
 /** Eight steps of viridis, from light to dark: ordered by lightness, so any viewer can rank them. */
-export const HEAT = ['#fde725', '#a0da39', '#4ac16d', '#1fa187', '#277f8e', '#365c8d', '#46327e', '#440154'];
+export const HEAT = [
+  '#fde725',
+  '#a0da39',
+  '#4ac16d',
+  '#1fa187',
+  '#277f8e',
+  '#365c8d',
+  '#46327e',
+  '#440154',
+];

@@ -61,7 +61,8 @@ export async function plotCrossValidation(
     { label: `chosen: ${describeStrength(chosen, along)}`, colour: VERMILION, symbol: 'diamond' },
   ];
   if (others.length > 0) entries.push({ label: `other ${SYMBOLS[across]}`, colour: LIGHT_GREY });
-  const title = chosen[across] || others.length > 0 ? describeStrength(chosen, across) : 'held-out error';
+  const title =
+    chosen[across] || others.length > 0 ? describeStrength(chosen, across) : 'held-out error';
   return drawChart(
     {
       x: { ...scale, inset: 6 },
@@ -88,8 +89,12 @@ export async function plotCrossValidation(
 
 /** The upper ends of bands that hold equal shares of the scores, so that detail shows near the best. */
 function bandLimits(scores: Score[]): number[] {
-  const means = Float64Array.from(scores, ({ mean }) => mean).filter(Number.isFinite).sort();
-  const limits = HEAT.map((_, band) => means[Math.ceil(((band + 1) * means.length) / HEAT.length) - 1]);
+  const means = Float64Array.from(scores, ({ mean }) => mean)
+    .filter(Number.isFinite)
+    .sort();
+  const limits = HEAT.map(
+    (_, band) => means[Math.ceil(((band + 1) * means.length) / HEAT.length) - 1],
+  );
   // Bands that the legend could not tell apart are merged.
   return [...new Map(limits.map((limit) => [formatNumber(limit), limit])).values()];
 }
@@ -99,7 +104,11 @@ function cellEdges(centres: number[]): number[] {
   const inner = centres.slice(1).map((centre, index) => (centres[index] + centre) / 2);
   const mirror = (centre: number, edge: number): number => 2 * centre - edge;
   const [first, last] = [centres[0], centres.at(-1)!];
-  return [mirror(first, inner[0] ?? first + 0.5), ...inner, mirror(last, inner.at(-1) ?? last - 0.5)];
+  return [
+    mirror(first, inner[0] ?? first + 0.5),
+    ...inner,
+    mirror(last, inner.at(-1) ?? last - 0.5),
+  ];
 }
 
 /** The held-out error over a grid of two strengths, as a heat map. */
@@ -139,13 +148,29 @@ export async function plotCrossValidationGrid(
       x: scale,
       y: {
         label: SYMBOLS[across],
-        ticks: [...rows.keys()].filter((row) => row % Math.ceil(rows.length / MOST_ROW_LABELS) === 0),
+        ticks: [...rows.keys()].filter(
+          (row) => row % Math.ceil(rows.length / MOST_ROW_LABELS) === 0,
+        ),
         tickFormat: (row: number) => formatNumber(rows[row], 3),
       },
       marginLeft: 76,
       marks: [
-        Plot.rect(cells, { x1: 'x1', x2: 'x2', y1: 'y1', y2: 'y2', fill: 'fill', shapeRendering: 'crispEdges' }),
-        Plot.dot([chosen], { x: place, y: [rows.indexOf(chosen[across]!)], fill: INK, stroke: PAPER, symbol: 'diamond', r: 7 }),
+        Plot.rect(cells, {
+          x1: 'x1',
+          x2: 'x2',
+          y1: 'y1',
+          y2: 'y2',
+          fill: 'fill',
+          shapeRendering: 'crispEdges',
+        }),
+        Plot.dot([chosen], {
+          x: place,
+          y: [rows.indexOf(chosen[across]!)],
+          fill: INK,
+          stroke: PAPER,
+          symbol: 'diamond',
+          r: 7,
+        }),
       ],
       legend: { title: errorName(result), entries },
     },

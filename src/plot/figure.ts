@@ -22,7 +22,9 @@ interface NotebookDisplay {
 
 /** tslab has no hook for rich values: it prints them, and lends its display only through this. */
 function notebookDisplay(): NotebookDisplay | undefined {
-  const host = globalThis as { __tslab__?: { require(name: string): { display: NotebookDisplay } } };
+  const host = globalThis as {
+    __tslab__?: { require(name: string): { display: NotebookDisplay } };
+  };
   return host.__tslab__?.require('tslab').display;
 }
 

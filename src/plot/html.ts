@@ -42,17 +42,26 @@ export function facts(fields: Record<string, Cell | undefined>, outcome: Outcome
   const items = Object.entries(all).flatMap(([name, value]) =>
     value === undefined ? [] : [element('dt', name), element('dd', value)],
   );
-  return [`<dl>${items.join('')}</dl>`, ...warnings.map((text) => element('p', text, 'warning'))].join('\n');
+  return [
+    `<dl>${items.join('')}</dl>`,
+    ...warnings.map((text) => element('p', text, 'warning')),
+  ].join('\n');
 }
 
-export function table<Item>(items: readonly Item[], columns: Record<string, (item: Item) => Cell>): string {
+export function table<Item>(
+  items: readonly Item[],
+  columns: Record<string, (item: Item) => Cell>,
+): string {
   if (items.length === 0) return element('p', 'None.');
-  const rows = items.slice(0, MOST_ROWS).map((item) => Object.values(columns).map((read) => read(item)));
+  const rows = items
+    .slice(0, MOST_ROWS)
+    .map((item) => Object.values(columns).map((read) => read(item)));
   const line = (name: string, cells: Cell[]): string =>
     `<tr>${cells.map((cell, at) => element(name, cell, typeof rows[0][at] === 'number' ? 'number' : undefined)).join('')}</tr>`;
   const lines = [line('th', Object.keys(columns)), ...rows.map((row) => line('td', row))];
   const rest = items.length - rows.length;
-  const note = rest > 0 ? element('p', `… and ${formatCount(rest, 'more row')}, which --json gives.`) : '';
+  const note =
+    rest > 0 ? element('p', `… and ${formatCount(rest, 'more row')}, which --json gives.`) : '';
   return `<table>\n${lines.join('\n')}\n</table>${note}`;
 }
 

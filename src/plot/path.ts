@@ -44,7 +44,10 @@ function toStep(model: Model): Step {
   return { model, lambda1: model.lambda1, lambda2: model.lambda2, lambda, alpha };
 }
 
-function chooseLine(path: Path, options: PathPlotOptions): { steps: Step[]; along: Strength; held: Strength } {
+function chooseLine(
+  path: Path,
+  options: PathPlotOptions,
+): { steps: Step[]; along: Strength; held: Strength } {
   const grid = path.models.map(toStep);
   const strengths = gridStrengths(grid);
   const named = STRENGTHS.filter((name) => options[name] !== undefined);
@@ -87,7 +90,9 @@ export async function plotPath(path: Path, options: PathPlotOptions = {}): Promi
   const others = traces.slice(PALETTE.length, MOST_TRACES);
   const lines = (shown: Trace[], style: Plot.LineOptions): Plot.Line =>
     Plot.line(
-      shown.flatMap(({ values }, trace) => values.map((y, at) => ({ x: place(steps[at]), y, trace }))),
+      shown.flatMap(({ values }, trace) =>
+        values.map((y, at) => ({ x: place(steps[at]), y, trace })),
+      ),
       { x: 'x', y: 'y', z: 'trace', ...style },
     );
 

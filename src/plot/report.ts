@@ -58,7 +58,12 @@ export async function imageSection({ name, before, result }: DenoisedImage): Pro
   // Scaling down averages the noise away, and so hides what was done.
   if (Math.max(before.width, before.height) > HALF_SIDE) {
     const [width, height] = [before.width, before.height].map((side) => Math.min(side, HALF_SIDE));
-    const region = { left: (before.width - width) >> 1, top: (before.height - height) >> 1, width, height };
+    const region = {
+      left: (before.width - width) >> 1,
+      top: (before.height - height) >> 1,
+      width,
+      height,
+    };
     const detail = await plotBeforeAfter(before, result, { region, size: HALF_SIDE });
     parts.push(figure(detail, 'The middle of each, at full size.'));
   }
@@ -73,12 +78,21 @@ async function signalSection(signal: DenoisedSignal, positionLabel?: string): Pr
   const { column, y, result, positions, groups } = signal;
   const { method, order, lambda, segments } = result;
   const xLabel = groups ? undefined : positionLabel;
-  const chart = await plotSignal(y, result, { positions, groups, xLabel, yLabel: column, width: WIDTH });
+  const chart = await plotSignal(y, result, {
+    positions,
+    groups,
+    xLabel,
+    yLabel: column,
+    width: WIDTH,
+  });
   // A table's rows count from 1, and a position keeps all of its digits.
   const place = (index: number): Cell => (positions ? String(positions[index]) : index + 1);
   return [
     heading(column),
-    facts({ method, order, lambda, points: result.values.length, segments: segments.length }, result),
+    facts(
+      { method, order, lambda, points: result.values.length, segments: segments.length },
+      result,
+    ),
     figure(chart, 'The data, and the fit.'),
     table<Segment>(segments, {
       ...(groups && { group: ({ start }) => groups[start] }),
@@ -102,7 +116,10 @@ export async function signalReport(report: {
 async function tuningSection(result: CrossValidation): Promise<string[]> {
   const { scores } = result;
   const curve = await plotCrossValidation(result, { width: WIDTH });
-  const parts = [heading('Cross-validation'), figure(curve, 'The error on rows left out of the fit.')];
+  const parts = [
+    heading('Cross-validation'),
+    figure(curve, 'The error on rows left out of the fit.'),
+  ];
   if (distinctValues(scores, gridStrengths(scores)[1]).length > 1) {
     const grid = await plotCrossValidationGrid(result, { width: WIDTH });
     parts.push(figure(grid, 'The same error over the whole grid. Lighter is better.'));
@@ -112,7 +129,9 @@ async function tuningSection(result: CrossValidation): Promise<string[]> {
 
 function describeScore(result: CrossValidation): Record<string, Cell> {
   const { mean, standardError } = result.scores[result.chosen];
-  return { [`held-out ${errorName(result)}`]: `${formatNumber(mean)} ± ${formatNumber(standardError, 2)}` };
+  return {
+    [`held-out ${errorName(result)}`]: `${formatNumber(mean)} ± ${formatNumber(standardError, 2)}`,
+  };
 }
 
 export async function modelReport(fitted: FittedModel): Promise<string> {
@@ -126,11 +145,16 @@ export async function modelReport(fitted: FittedModel): Promise<string> {
     intercept: model.intercept,
     df: model.df,
   };
-  const clusters = model.clusters.toSorted((left, right) => Math.abs(right.value) - Math.abs(left.value));
+  const clusters = model.clusters.toSorted(
+    (left, right) => Math.abs(right.value) - Math.abs(left.value),
+  );
   return page(`${response} in ${name}`, [
     facts(fields, crossValidation ?? model),
     heading('Coefficients'),
-    figure(await plotCoefficients(model, { width: WIDTH }), "In the data's own units, coloured by cluster."),
+    figure(
+      await plotCoefficients(model, { width: WIDTH }),
+      "In the data's own units, coloured by cluster.",
+    ),
     ...(crossValidation ? await tuningSection(crossValidation) : []),
     heading('Fit'),
     figure(

@@ -17,7 +17,8 @@ import { GREY, LIGHT_GREY, VERMILION } from './colours.js';
 import type { Chart } from './figure.js';
 import { extremesByStep, MOST_POINTS, thinLine } from './thin.js';
 
-export interface SignalPlotOptions extends ChartOptions, Pick<SignalOptions, 'positions' | 'groups'> {}
+export interface SignalPlotOptions
+  extends ChartOptions, Pick<SignalOptions, 'positions' | 'groups'> {}
 
 interface Group {
   start: number;
@@ -97,7 +98,14 @@ function fitMark(x: Float64Array, result: SignalResult, groups: Group[], pixel: 
     })),
   );
   const curve = result.order === 1 && result.method !== 'smooth' ? 'step' : 'linear';
-  return Plot.line(points, { x: 'x', y: 'y', z: 'group', curve, stroke: VERMILION, strokeWidth: 2 });
+  return Plot.line(points, {
+    x: 'x',
+    y: 'y',
+    z: 'group',
+    curve,
+    stroke: VERMILION,
+    strokeWidth: 2,
+  });
 }
 
 /** A signal, and the fit that `denoiseSignal` made of it. */
