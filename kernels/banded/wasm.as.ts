@@ -14,7 +14,7 @@
 import { entry, entryOr, setEntry } from '../entries.as';
 
 /** The variance that stands for an equality on a point, where weights are at most about 1. */
-const PINNED = 1e-100;
+const PINNED = 1e-20;
 
 /** What the derivative of this order is multiplied by, to advance the one below it past a point. */
 function spacing(positions: usize, count: i32, index: i32, order: i32): f64 {

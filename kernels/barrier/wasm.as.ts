@@ -21,6 +21,10 @@ function pairSum(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
 }
 
+function pairDifference(pair: v128): f64 {
+  return f64x2.extract_lane(pair, 0) - f64x2.extract_lane(pair, 1);
+}
+
 function slackChanges(dualChange: f64): v128 {
   return v128.xor(f64x2.splat(dualChange), f64x2(-0.0, 0));
 }
@@ -44,6 +48,9 @@ export function startBarrier(
   }
 }
 
+/** Rounding moves z by ε·u·variance wherever nothing else holds it, so that product is limited. */
+const LOOSEST = 1e9;
+
 /**
  * Writes the square that stands for each term in Newton's step. With `mu` above 0 it is Mehrotra's
  * corrector, which allows for the curvature along the last direction.
@@ -58,17 +65,26 @@ export function poseBarrier(
 ): void {
   for (let index = 0; index < count; index++) {
     const term = termAt(terms, index);
-    const slacks = v128.load(term, SLACKS);
+    const parts = v128.load(term, PARTS);
+    const perSlack = f64x2.div(f64x2.splat(1), v128.load(term, SLACKS));
     let aims = f64x2.splat(0);
     if (mu > 0) {
       const change = slackChanges(load<f64>(term, DUAL_CHANGE));
       const curvature = f64x2.mul(v128.load(term, PART_CHANGES), change);
-      aims = f64x2.div(f64x2.sub(f64x2.splat(mu), curvature), slacks);
-    } else setEntry(variances, index, pairSum(f64x2.div(v128.load(term, PARTS), slacks)));
+      aims = f64x2.mul(f64x2.sub(f64x2.splat(mu), curvature), perSlack);
+    }
     // Kept here for followBarrier, which turns them into the changes.
     v128.store(term, aims, PART_CHANGES);
-    const shift = f64x2.extract_lane(aims, 0) - f64x2.extract_lane(aims, 1) - entry(values, index);
-    setEntry(targets, index, shift - load<f64>(term, DUAL) * entry(variances, index));
+    const dual = load<f64>(term, DUAL);
+    let shift = pairDifference(aims) - entry(values, index);
+    let variance = pairSum(f64x2.mul(parts, perSlack));
+    if (abs(dual) * variance > LOOSEST * pairSum(parts)) {
+      const share = (LOOSEST * pairSum(parts)) / (abs(dual) * variance);
+      shift *= share;
+      variance *= share;
+    }
+    setEntry(variances, index, variance);
+    setEntry(targets, index, shift - dual * variance);
   }
 }
 
@@ -81,7 +97,6 @@ export function followBarrier(
   count: i32,
   values: usize,
   changes: usize,
-  variances: usize,
   summary: usize,
 ): void {
   let steepest = f64x2.splat(0);
@@ -90,10 +105,11 @@ export function followBarrier(
     const term = termAt(terms, index);
     const parts = v128.load(term, PARTS);
     const aims = v128.load(term, PART_CHANGES);
-    const shift = f64x2.extract_lane(aims, 0) - f64x2.extract_lane(aims, 1) - entry(values, index);
-    const dualChange = (entry(changes, index) - shift) / entry(variances, index);
+    const perSlack = f64x2.div(f64x2.splat(1), v128.load(term, SLACKS));
+    const shift = pairDifference(aims) - entry(values, index);
+    const dualChange = (entry(changes, index) - shift) / pairSum(f64x2.mul(parts, perSlack));
     const slackChange = slackChanges(dualChange);
-    const slackRates = f64x2.div(slackChange, v128.load(term, SLACKS));
+    const slackRates = f64x2.mul(slackChange, perSlack);
     const partChanges = f64x2.sub(f64x2.sub(aims, parts), f64x2.mul(parts, slackRates));
     v128.store(term, partChanges, PART_CHANGES);
     store<f64>(term, dualChange, DUAL_CHANGE);
@@ -123,6 +139,8 @@ export function advanceBarrier(terms: usize, count: i32, step: f64): f64 {
 
 /** A direction towards μ = 0 uses up all of a slack whose bound is met, and none of the others. */
 const USED_UP = 0.7;
+/** A term that still holds this loosely, beside weights of about 1, has too small a slope to matter. */
+const UNDECIDED_VARIANCE = 1e6;
 
 /**
  * After a direction towards μ = 0, poses the terms for a solve of z itself: exactly 0 where the dual
@@ -143,8 +161,9 @@ export function poseBarrierLimit(
       const bound = load<f64>(term, DUAL) + toBound;
       setEntry(targets, index, entry(values, index) - bound * entry(variances, index));
     } else {
-      setEntry(targets, index, 0);
-      setEntry(variances, index, 0);
+      const variance = entry(variances, index) < UNDECIDED_VARIANCE ? 0 : entry(variances, index);
+      setEntry(variances, index, variance);
+      setEntry(targets, index, -load<f64>(term, DUAL) * variance);
     }
   }
 }

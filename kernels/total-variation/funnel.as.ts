@@ -4,7 +4,7 @@
 // (side +1) and another the concave hull of its lower wall (side −1). When one chain straightens
 // into a single block that crosses the other, the first block of the other is a final segment.
 import { entry, entryOr } from '../entries.as';
-import { boundAt, writeSegment } from './segment.as';
+import { boundAt, heaviestValue, writeSegment } from './segment.as';
 
 // A block: Σ w(y − anchor), Σ w, the dual at its right end, and its last point.
 const SUM = 0;
@@ -44,7 +44,7 @@ function settle(input: usize, output: usize, weights: usize, block: usize): void
   const start = load<i32>(block - BLOCK, LAST) + 1;
   const last = load<i32>(block, LAST);
   const leftDual = load<f64>(block - BLOCK, DUAL);
-  const anchor = entry(input, start);
+  const anchor = heaviestValue(input, weights, start, last + 1);
   let sum = load<f64>(block, DUAL) - leftDual;
   let total: f64 = 0;
   for (let index = start; index <= last; index++) {
@@ -100,7 +100,7 @@ export function solveByFunnel(
   start: i32,
   leftDual: f64,
 ): void {
-  const anchor = entry(input, start);
+  const anchor = heaviestValue(input, weights, start, count);
   const lowerBase = scratch + <usize>(count + 1) * BLOCK;
   let upperBack = scratch;
   let lowerBack = lowerBase;

@@ -11,6 +11,18 @@ export function boundAt(lambda: f64, edgeWeights: usize, index: i32): f64 {
 }
 
 /**
+ * Levels are measured from a value of the data, so that an offset costs no accuracy: the first
+ * or, since a light point can lie anywhere, the heaviest.
+ */
+export function heaviestValue(input: usize, weights: usize, start: i32, end: i32): f64 {
+  let heaviest = start;
+  for (let index = start + 1; weights && index < end; index++) {
+    if (entry(weights, index) > entry(weights, heaviest)) heaviest = index;
+  }
+  return entry(input, heaviest);
+}
+
+/**
  * Sets output[start…last] to anchor + offset. A step from the previous segment that is only
  * rounding is dropped, so that values which tie in exact arithmetic are equal.
  */

@@ -7,7 +7,7 @@
 // the funnel method takes over, so the time is linear on any input.
 import { entry, entryOr } from '../entries.as';
 import { solveByFunnel } from './funnel.as';
-import { boundAt, writeSegment } from './segment.as';
+import { boundAt, heaviestValue, writeSegment } from './segment.as';
 
 /** The funnel costs about as much as this many scans of a point. */
 const SCANS_PER_POINT: i64 = 10;
@@ -28,12 +28,12 @@ function scan(
 ): void {
   const flipSecond = f64x2(0, -0.0);
   const evenBound = f64x2.splat(boundAt(lambda, 0, 0));
+  const heaviest = heaviestValue(input, weights, 0, count);
   let start = 0;
   let leftDual: f64 = 0;
   let scans: i64 = 0;
   while (scans <= SCANS_PER_POINT * start + count) {
-    // Levels are measured from the segment's first value, so that an offset costs no accuracy.
-    const anchor = entry(input, start);
+    const anchor = weights ? heaviest : entry(input, start);
     // Pairs hold the lower limit and the negated upper one, so one maximum tightens both.
     let sum = f64x2(-leftDual, leftDual);
     let total = f64x2.splat(0);

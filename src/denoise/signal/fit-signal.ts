@@ -57,10 +57,11 @@ const SOLVERS: Record<SignalMethod, ChainSolver> = {
 export const METHODS = Object.keys(SOLVERS) as SignalMethod[];
 
 /** What a group is left with when it is too short, or has too few observations, for the order. */
-function settingsFor(settings: ChainSettings, size: number, observed: number): ChainSettings {
-  // Any polynomial through the observations would do, so take the lowest degree.
+function settingsFor(settings: SignalSettings, size: number, observed: number): ChainSettings {
   if (observed < Math.min(settings.order, size) && settings.sparsity === 0) {
-    return { ...settings, order: observed };
+    // Any polynomial through the observations would do, so take the lowest degree.
+    // A line through two magnitudes may cross 0, though, where a parabola need not.
+    if (settings.method !== 'absolute' || observed === 1) return { ...settings, order: observed };
   }
   return size > settings.order ? settings : { ...settings, lambda: 0 };
 }

@@ -117,9 +117,9 @@ export class BandedChain implements Series {
   }
 }
 
-/** Keeps a factor, in the chain's units, where its square and reciprocal are safe. No fit can tell. */
+/** Beyond these limits, in the chain's units, a factor changes a fit by rounding alone, but upsets the arithmetic. */
 export function withinRange(factor: number): number {
-  return Math.min(Math.max(factor, 1e-40), 1e40);
+  return Math.min(Math.max(factor, 1e-24), 1e60);
 }
 
 export function knotsOf(z: Float64Array): number[] {

@@ -39,8 +39,8 @@ export class Barrier implements Squares {
 
   /** Σ αs + βt changes along a predictor as (1 − step)·itself + step²·curvature. */
   follow(): { longestStep: number; curvature: number } {
-    const { terms, values, changes, variances, summary } = this;
-    call('followBarrier', terms, values.length, values, changes, variances, summary);
+    const { terms, values, changes, summary } = this;
+    call('followBarrier', terms, values.length, values, changes, summary);
     return { longestStep: 1 / Math.abs(summary[0]), curvature: summary[1] };
   }
 

@@ -61,7 +61,7 @@ export const solveBrokenRidge: ChainSolver = (series, settings, values, run) =>
     );
     // A value this small could be held up only by the weight of 10¹⁸ points.
     const floor = ROUNDING + 1e-9 * Math.sqrt(sparsity);
-    const noise = isSparse ? ROUNDING : 0;
+    const noise = isSparse ? 64 * ROUNDING : 0;
 
     const { x, z } = startingPoint(chain);
     const latest = chain.newPoint();

@@ -10,22 +10,9 @@ import { fillGaps, forEachGap } from './gaps.js';
 import { solveTotalVariation, type TotalVariationProblem } from './total-variation.js';
 import type { ChainFit, ChainSettings, ChainSolver, Series } from './types.js';
 
-/** A point that pulls this weakly beside λ₁ counts as missing: its shift would swamp the data. */
-const NEGLIGIBLE_PULL = 1e-9;
-
 /** The observed points alone, with the factor on |x| that each bears. */
 interface Observed extends TotalVariationProblem {
   sparsities: Float64Array;
-}
-
-function withoutNegligible(series: Series, sparsity: number, workspace: Workspace): Series {
-  if (!series.weights || sparsity === 0) return series;
-  const largest = series.y.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-  const weights = workspace.float64(series.weights);
-  weights.forEach((weight, index) => {
-    if (weight * largest < NEGLIGIBLE_PULL * sparsity) weights[index] = 0;
-  });
-  return { ...series, weights };
 }
 
 function dropGaps(series: Series, settings: ChainSettings, workspace: Workspace): Observed {
@@ -107,9 +94,8 @@ function exactFit({ objective, gap }: { objective: number; gap: number }): Chain
   return { objective, gap: gap / objective || 0, iterations: 1, converged: true };
 }
 
-export const solveFusedSignal: ChainSolver = (given, settings, values, run) =>
+export const solveFusedSignal: ChainSolver = (series, settings, values, run) =>
   withScope(async ({ workspace }) => {
-    const series = withoutNegligible(given, settings.sparsity, workspace);
     const observed = dropGaps(series, settings, workspace);
     const solution = values.subarray(0, observed.y.length);
     const spreadOut = (): void => {
@@ -127,5 +113,5 @@ export const solveFusedSignal: ChainSolver = (given, settings, values, run) =>
     const gap = await solveSparse(observed, solution, workspace, run);
     spreadOut();
     fillSparseGaps(series, settings, values);
-    return exactFit({ objective: objectiveOf(given, settings, values), gap });
+    return exactFit({ objective: objectiveOf(series, settings, values), gap });
   });

@@ -37,8 +37,9 @@ export function rowPenalty({ lambda, isQuadratic }: ChainPenalty, z: Float64Arra
   return (lambda / 2) * call('combineAndSquare', z, z, 0, z, null, z.length);
 }
 
-function pointSlopes({ sparsity, isNonNegative }: ChainPenalty): Slopes | undefined {
-  if (isNonNegative) return { lower: -WALL, dual: Math.min(0, sparsity - 1), upper: sparsity };
+function pointSlopes({ lambda, sparsity, isNonNegative }: ChainPenalty): Slopes | undefined {
+  if (isNonNegative)
+    return { lower: -WALL, dual: Math.min(0, sparsity - Math.min(lambda, 1)), upper: sparsity };
   return sparsity > 0 ? { lower: -sparsity, dual: 0, upper: sparsity } : undefined;
 }
 
@@ -144,7 +145,7 @@ class InteriorPoint {
   /** Brings the residual up to date, and returns the scale. */
   private measure({ x, z }: ChainPoint): number {
     // Where the fit is perfect, the rounding in x is all that a gap can be compared with.
-    const rounding = x.length * 1e-20;
+    const rounding = x.length * 1e-17;
     return this.chain.loss(this.chain.y, x, this.residual) + rowPenalty(this.penalty, z) + rounding;
   }
 }
@@ -169,5 +170,10 @@ export async function solveByInteriorPoint(
   }
   const limit = method.limit();
   if (limit.gap <= tolerance) return { ...limit, iterations, converged: true };
-  return { ...method.current, gap: relativeGap(), iterations, converged: false };
+  return {
+    ...method.current,
+    gap: Math.max(relativeGap(), limit.gap || 0),
+    iterations,
+    converged: false,
+  };
 }

@@ -78,8 +78,17 @@ function convexSolver(kind: Pick<ChainPenalty, 'isQuadratic' | 'isNonNegative'>)
 }
 
 export const solveTrendFilter = convexSolver({ isQuadratic: false, isNonNegative: false });
-export const solveNonNegativeTrendFilter = convexSolver({
+const solveWithWall = convexSolver({
   isQuadratic: false,
   isNonNegative: true,
 });
 export const solveSmoother = convexSolver({ isQuadratic: true, isNonNegative: false });
+
+/** Keeps x ≥ 0. That seldom binds without sparsity, and the fit is quicker and more accurate without it. */
+export const solveNonNegativeTrendFilter: ChainSolver = async (series, settings, values, run) => {
+  if (settings.sparsity === 0) {
+    const fit = await solveTrendFilter(series, settings, values, run);
+    if (values.every((value) => value >= 0)) return fit;
+  }
+  return solveWithWall(series, settings, values, run);
+};
