@@ -59,10 +59,11 @@ describe('a file as people save it reads as the clean one', () => {
   });
 
   test('any numbers, in any dialect', async () => {
-    const row = fc.array(fc.double({ noNaN: true, min: -1e30, max: 1e30 }), {
-      minLength: 3,
-      maxLength: 3,
-    });
+    const short = fc
+      .tuple(fc.integer(), fc.nat(12))
+      .map(([digits, places]) => digits / 10 ** places);
+    const number = fc.oneof(short, fc.double({ noNaN: true, min: -1e30, max: 1e30 }));
+    const row = fc.array(number, { minLength: 3, maxLength: 3 });
     const dialect = fc.constantFrom([',', '.'], ['\t', '.'], [';', ','], [' ', '.']);
     await fc.assert(
       fc.asyncProperty(

@@ -30,10 +30,13 @@ function usualWidth(rows: Row[]): number {
   return mostCommon(rows.map(({ cells }) => cells.length));
 }
 
-/** Whether the first cells count up by one, as the row numbers of R and pandas do. */
+/** Whether cells count up from 0 or 1, as the row numbers of pandas and R do. */
+export function areRowNumbers(cells: Cell[]): boolean {
+  return [0, 1].some((start) => cells.every((cell, index) => textOf(cell) === `${start + index}`));
+}
+
 function isNumbered(rows: Row[]): boolean {
-  const start = Number(rows[0]?.cells[0]);
-  return start <= 1 && rows.every(({ cells }, index) => Number(cells[0]) === start + index);
+  return rows.length > 0 && areRowNumbers(rows.map(({ cells }) => cells[0]));
 }
 
 function isTitle(row: Row, rest: Row[]): boolean {

@@ -4,6 +4,8 @@ import { type Cell, type DecimalMark, type Row, textOf } from './grid.js';
 
 export const UNREADABLE = Infinity;
 
+const EXACT_DIGITS = 15;
+const ZERO = '0'.charCodeAt(0);
 const MISSING = /^(|na|nan|n\/a|#n\/a|<na>|null)$/i;
 const TRUTH_VALUES = new Map([
   ['true', 1],
@@ -29,13 +31,31 @@ function tidy(cell: Cell): string {
   return textOf(cell).replaceAll('−', '-');
 }
 
+/** The usual cell, such as -12.345. Its digits and its power of ten are exact, so one division rounds it right. */
+function readShort(cell: string, mark: DecimalMark): number | undefined {
+  const start = cell[0] === '-' ? 1 : 0;
+  if (cell.length - start > EXACT_DIGITS) return undefined;
+  let digits = 0;
+  let scale = 0;
+  for (let at = start; at < cell.length; at++) {
+    const digit = cell.charCodeAt(at) - ZERO;
+    if (digit >= 0 && digit <= 9) {
+      digits = 10 * digits + digit;
+      scale *= 10;
+    } else if (cell[at] === mark && scale === 0 && at > start) scale = 1;
+    else return undefined;
+  }
+  return cell.length > start ? (start ? -digits : digits) / (scale || 1) : undefined;
+}
+
 /** The value of a cell that is a number without separators of thousands, else undefined. */
 export function readPlain(cell: Cell, mark: DecimalMark): number | undefined {
   if (typeof cell === 'number') return cell;
-  const pointed = mark === '.' ? cell : cell.includes('.') ? '' : cell.replace(',', '.');
-  const value = Number(pointed);
+  const short = readShort(cell, mark);
+  if (short !== undefined) return short;
   // Number() also takes blanks, hexadecimal and "Infinity", but none of those has a fraction.
-  if (Math.abs(value % 1) > 0) return value;
+  const value = mark === '.' ? Number(cell) : NaN;
+  if (Number.isFinite(value) && !Number.isInteger(value)) return value;
   const text = tidy(cell);
   return PATTERNS[mark].plain.test(text) ? Number(text.replace(',', '.')) : undefined;
 }
