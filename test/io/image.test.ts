@@ -161,8 +161,8 @@ describe('bad input', () => {
     ['several pages', () => fixture('pages.tiff'), /has 2 pages/],
     ['an animated PNG', () => fixture('animated.png'), /has 2 pages or frames/],
     ['half floats', () => fixture('half.tiff'), /Save it with 32-bit/],
-    ['NaN', () => fixture('nan.tiff'), /NaN at the pixel x = 0, y = 1/],
-    ['too many pixels', () => fixture('huge-header.png'), /20000 × 20000 .* 268 megapixels/],
+    ['NaN', () => fixture('nan.tiff'), /nan\.tiff .* NaN, at row 1, column 0/],
+    ['too many pixels', () => fixture('huge-header.png'), /20000 × 20000 .* 134 megapixels/],
   ])('readImage refuses %s', async (_, path, message) => {
     await expect(readImage(path())).rejects.toThrow(message);
   });
@@ -176,9 +176,9 @@ describe('bad input', () => {
 
   const good = { data: new Float32Array(4), width: 2, height: 2, channels: 1 };
   test.each([
-    [{ ...good, width: 3 }, /4 values, which does not match 3 × 2/],
-    [{ ...good, data: [0, 0, 0, 0] }, /typed array/],
-    [{ ...good, data: Float32Array.of(0, NaN, 0, 0) }, /NaN at the pixel x = 1, y = 0/],
+    [{ ...good, width: 3 }, /4 values, but width 3/],
+    [{ ...good, data: 'none' }, /typed array/],
+    [{ ...good, data: Float32Array.of(0, NaN, 0, 0) }, /NaN, at row 0, column 1/],
   ])('writeImage refuses a bad image, and leaves the old file', async (image, message) => {
     await expect(writeImage(file('kept.tiff', 'old'), image)).rejects.toThrow(message);
     expect(readFileSync(file('kept.tiff'), 'utf8')).toBe('old');

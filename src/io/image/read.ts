@@ -1,14 +1,10 @@
 import type { Metadata, Sharp } from 'sharp';
+import { FusefitError } from '../../core/errors.js';
 import type { NumericArray } from '../../core/vector.js';
+import { MAXIMUM_PIXELS, nonFinitePixel } from '../../denoise/image/check-image.js';
 import type { Image } from '../../denoise/image/types.js';
 import { checkPath, type FilePath, invalidFile, MEGABYTE, readBytes } from '../files.js';
-import {
-  checkPixelCount,
-  findNonFinite,
-  openImage,
-  SAMPLE_ARRAYS,
-  type SampleDepth,
-} from './samples.js';
+import { hasFiniteColours, openImage, SAMPLE_ARRAYS, type SampleDepth } from './samples.js';
 
 const MAXIMUM_BYTES = 2000 * MEGABYTE;
 const FORMATS = ['png', 'jpeg', 'webp', 'tiff'];
@@ -47,7 +43,12 @@ function checkHeader(path: string, bytes: Buffer, header: Metadata): void {
   if (pages > 1) {
     throw invalidFile(path, `has ${pages} pages or frames. Save each as a file of its own.`);
   }
-  checkPixelCount(path, width, height);
+  if (width * height > MAXIMUM_PIXELS) {
+    throw new FusefitError(
+      'TOO_LARGE',
+      `${path} is ${width} × ${height} pixels, over the limit of ${Math.floor(MAXIMUM_PIXELS / 1e6)} megapixels. Crop it, or scale it down.`,
+    );
+  }
   if (space === 'grey16' && depth === 'float') throw invalidFile(path, FLOAT_PROBLEM);
   const isGrey = space === 'b-w' || space === 'grey16';
   const hasTooMany = channels > (isGrey ? 2 : space === 'cmyk' ? 5 : 4);
@@ -110,8 +111,8 @@ export async function decodeImage(path: string): Promise<{ image: Image; warning
   const image: Image = { data, width, height, channels: data.length / (width * height) };
   if (isPlain && header.icc) image.profile = new Uint8Array(header.icc);
 
-  const problem = findNonFinite(image);
-  if (problem) throw invalidFile(path, problem);
+  if (!hasFiniteColours(image))
+    throw invalidFile(path, `has a bad pixel: ${nonFinitePixel(image).message}`);
   const conversion = `${path} is in ${header.space.toUpperCase()}, and was converted to 8-bit sRGB.`;
   return { image, warnings: isPlain ? [] : [conversion] };
 }

@@ -1,11 +1,13 @@
 import { extname } from 'node:path';
 import type { Sharp } from 'sharp';
-import { describeValue, FusefitError } from '../../core/errors.js';
-import { checkNumber, checkOptionNames } from '../../core/options.js';
-import type { Image } from '../../denoise/image/types.js';
+import { FusefitError } from '../../core/errors.js';
+import { checkNumber, checkOptionNames, invalidOption } from '../../core/options.js';
+import { isNumericArray } from '../../core/vector.js';
+import { nonFinitePixel, readImageInput } from '../../denoise/image/check-image.js';
+import type { Image, ImageInput } from '../../denoise/image/types.js';
 import { checkPath, type FilePath, writeAtomically } from '../files.js';
 import { isTransparent, toSinglePrecision, toUnsigned } from './convert.js';
-import { checkPixelCount, findNonFinite, openImage, sampleDepth } from './samples.js';
+import { hasFiniteColours, openImage, sampleDepth } from './samples.js';
 import { encodeTiff } from './tiff.js';
 
 export interface WriteImageOptions {
@@ -54,12 +56,17 @@ const FORMATS: Format[] = [
   },
 ];
 
-/** A TIFF counts its bytes in 32 bits. */
-const MAXIMUM_BYTES = 4e9;
+function findFormat(path: string): Format | undefined {
+  return FORMATS.find(({ extensions }) => extensions.includes(extname(path).toLowerCase()));
+}
+
+export function isImageName(path: string): boolean {
+  return findFormat(path) !== undefined;
+}
 
 /** The format that a file's name asks for. */
-export function formatOf(path: string): Format {
-  const format = FORMATS.find(({ extensions }) => extensions.includes(extname(path).toLowerCase()));
+export function checkImageName(path: string): Format {
+  const format = findFormat(path);
   if (format) return format;
   throw new FusefitError(
     'INVALID_INPUT',
@@ -67,48 +74,30 @@ export function formatOf(path: string): Format {
   );
 }
 
-function invalidImage(problem: string): FusefitError {
-  return new FusefitError('INVALID_INPUT', `The image ${problem}`);
-}
-
-function checkImage(input: Omit<Image, 'channels'> & { channels?: number }): Image {
-  if (!sampleDepth(input?.data)) {
-    throw invalidImage(
-      `must be { data, width, height, channels } with a typed array as data, but it is ${describeValue(input)} with data ${describeValue(input?.data)}.`,
-    );
+async function checkImage(input: ImageInput): Promise<Image> {
+  const image = await readImageInput(input);
+  if (image.profile !== undefined && !isNumericArray(image.profile)) {
+    throw invalidOption('image.profile', 'a Uint8Array', image.profile);
   }
-  const { data, width, height, profile, channels = data.length / (width * height) } = input;
-  checkNumber('image.width', width ?? NaN, { min: 1, whole: true });
-  checkNumber('image.height', height ?? NaN, { min: 1, whole: true });
-  checkPixelCount('The image', width, height);
-  if (![1, 2, 3, 4].includes(channels) || data.length !== width * height * channels) {
-    throw invalidImage(
-      `has ${data.length} values, which does not match ${width} × ${height} pixels of ${input.channels ?? '1 to 4'} channels. Check its size, and give it 1 to 4 channels.`,
-    );
-  }
-  if (profile !== undefined && sampleDepth(profile) !== 'uchar') {
-    throw invalidImage(`has ${describeValue(profile)} as its profile. Pass a Uint8Array.`);
-  }
-  const image = { data, width, height, channels, profile };
-  const problem = findNonFinite(image);
-  if (problem) throw invalidImage(problem);
+  if (!hasFiniteColours(image)) throw nonFinitePixel(image);
   return image;
 }
 
 function fitFormat(image: Image, format: Format, warnings: string[], white?: number): Image {
   const { name, maximumBits, maximumSide = Infinity } = format;
-  if (Math.max(image.width, image.height) > maximumSide || image.data.byteLength > MAXIMUM_BYTES) {
+  if (Math.max(image.width, image.height) > maximumSide) {
     throw new FusefitError(
       'TOO_LARGE',
-      `An image of ${image.width} × ${image.height} pixels and ${image.data.byteLength} bytes is too large for ${name}. Choose another format, or crop it.`,
+      `The image is ${image.width} × ${image.height} pixels, and ${name} holds ${maximumSide} a side. Write a .png or .tiff file.`,
     );
   }
   const fitted = maximumBits
     ? toUnsigned(image, maximumBits, warnings, white)
     : toSinglePrecision(image, warnings);
   if (name === 'JPEG' && isTransparent(fitted)) {
-    throw invalidImage(
-      'has transparent pixels, which JPEG cannot hold. Write a .png or .webp file.',
+    throw new FusefitError(
+      'INVALID_INPUT',
+      'The image has transparent pixels, which JPEG cannot hold. Write a .png or .webp file.',
     );
   }
   if (name === 'WebP' && image.channels < 3 && image.profile) {
@@ -134,17 +123,17 @@ async function encode(image: Image, format: Format, quality?: number): Promise<B
  */
 export async function writeImage(
   path: FilePath,
-  image: Omit<Image, 'channels'> & { channels?: number },
+  image: ImageInput,
   options: WriteImageOptions = {},
 ): Promise<{ warnings: string[] }> {
   const file = checkPath('writeImage', path);
-  const format = formatOf(file);
+  const format = checkImageName(file);
   checkOptionNames('writeImage', options, ['quality', 'white']);
   const quality = checkNumber('quality', options.quality, { min: 1, max: 100, whole: true });
   const white = checkNumber('white', options.white, { above: 0 });
 
   const warnings: string[] = [];
-  const fitted = fitFormat(checkImage(image), format, warnings, white);
+  const fitted = fitFormat(await checkImage(image), format, warnings, white);
   await writeAtomically(file, await encode(fitted, format, quality));
   return { warnings };
 }
