@@ -1,0 +1,120 @@
+// A table as the commands see it: where it comes from, and how its columns are picked.
+import { FusefitError } from '../core/errors.js';
+import { listNames } from '../io/names.js';
+import { readTable } from '../io/table/read.js';
+import { MISSING_VALUE, type Table } from '../io/table/table.js';
+import type { TableFlags } from './options.js';
+import { usageError, warn } from './output.js';
+
+export const STANDARD_INPUT = '-';
+
+export async function openTable(path: string, flags: TableFlags): Promise<Table> {
+  if (path === STANDARD_INPUT && process.stdin.isTTY) {
+    throw usageError('There is no table to read. Name a file, or pipe one in.');
+  }
+  const { header, skip, delimiter, decimal, encoding, sheet } = flags;
+  const source = path === STANDARD_INPUT ? process.stdin : path;
+  const table = await readTable(source, { header, skip, delimiter, decimal, encoding, sheet });
+  warn(table.warnings);
+  return table;
+}
+
+/** A column by name or, where no name could be taken for one, by its number from 1. */
+function findColumn({ columns, index }: Table, text: string): number {
+  const isNumber = /^[1-9]\d*$/.test(text) && Number(text) <= columns.length;
+  const isPlace = isNumber && columns.every((name) => Number.isNaN(Number(name)));
+  return isPlace ? Number(text) - 1 : index.find(text);
+}
+
+export function pickColumn<Text extends string | undefined>(
+  table: Table,
+  text: Text,
+): Text | string {
+  return text === undefined ? text : table.columns[findColumn(table, text)];
+}
+
+function expand(table: Table, text: string): readonly string[] {
+  if (table.index.has(text)) return [pickColumn(table, text)];
+  if (text.includes(',')) return text.split(',').flatMap((part) => expand(table, part.trim()));
+  const ends = text.split(':');
+  if (ends.length === 2) {
+    const [first, last] = ends.map((end) => findColumn(table, end)).sort((a, b) => a - b);
+    return table.columns.slice(first, last + 1);
+  }
+  if (!text.includes('*')) return [pickColumn(table, text)];
+  const literals = text.split('*').map((part) => part.replace(/\W/g, '\\$&'));
+  const pattern = new RegExp(`^${literals.join('.*')}$`, 'is');
+  const matches = table.columns.filter((name) => pattern.test(name));
+  return matches.length > 0 ? matches : [pickColumn(table, text)];
+}
+
+/** The columns meant by names, lists (a,b), ranges (a:z) and patterns (nm*), each once. */
+export function pickColumns(table: Table, texts: string[]): string[] {
+  return [...new Set(texts.flatMap((text) => expand(table, text)))];
+}
+
+/** The table's column for each of a model's predictors: by name or, without a header, in order. */
+export function matchPredictors(
+  table: Table,
+  names: readonly string[] | undefined,
+  count: number,
+): readonly string[] {
+  const { columns, file, hasHeader } = table;
+  if (names === undefined || (!hasHeader && columns.length === count)) {
+    if (columns.length !== count) {
+      throw usageError(
+        `${file} has ${columns.length} columns. Give it the ${count} predictors alone, in order.`,
+      );
+    }
+    if (names && names[0] !== columns[0]) {
+      warn([
+        `${file} has no header, so its columns were taken for ${listNames(names)}, in that order.`,
+      ]);
+    }
+    return columns;
+  }
+  const absent = names.filter((name) => !table.index.has(name));
+  if (absent.length > 1) {
+    throw usageError(
+      `${file} lacks ${absent.length} of the ${count} predictors: ${listNames(absent)}. Add them under those names.`,
+    );
+  }
+  const matched = names.map((name) => columns[table.index.find(name)]);
+  if (new Set(matched).size === count) return matched;
+  throw usageError(
+    `Some predictors differ only in case, which ${file} does not keep. Write their names exactly.`,
+  );
+}
+
+/** The labels of a column in which every row must have one. */
+export function requireLabels(table: Table, name: string): string[] {
+  const labels = table.labels(name);
+  if (labels.includes('')) throw table.cellError(labels.indexOf(''), name, MISSING_VALUE);
+  return labels;
+}
+
+/** The first column, if it is text that differs on every row, as the names of samples do. */
+export function findNameColumn(table: Table): string | undefined {
+  const [first] = table.columns;
+  return table.isText(first) && new Set(table.labels(first)).size === table.rows
+    ? first
+    : undefined;
+}
+
+/**
+ * Gives an error about the likes of `weights[7]` its place in the file. `sources` names the column
+ * behind each argument, and `rows` the table's row behind each element where some were left out.
+ */
+export function locateError(
+  error: unknown,
+  table: Table,
+  sources: Record<string, string | undefined>,
+  rows?: number[],
+): unknown {
+  if (!(error instanceof FusefitError)) return error;
+  const [, argument, element] = /^(\w+)\[(\d+)\]/.exec(error.message) ?? [];
+  const column = sources[argument];
+  if (column === undefined) return error;
+  const problem = error.message.replace(`${argument}[${element}]`, 'the value');
+  return table.cellError(rows?.[Number(element)] ?? Number(element), column, problem);
+}

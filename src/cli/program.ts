@@ -1,0 +1,35 @@
+// Nothing imported here loads TensorFlow.js or a parser: each command does that once it runs.
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { addDenoiseCommand } from './denoise/command.js';
+import { EXIT, fail } from './output.js';
+import { addSegmentCommand } from './segment/command.js';
+
+const { version } = createRequire(import.meta.url)('fusefit/package.json') as { version: string };
+
+const EXAMPLES = `
+Examples:
+  fusefit denoise photo.png -o clean.png
+  fusefit segment cgh.csv --column array1 --group chromosome
+  fusefit fit data.csv --response y --penalty fused-lasso --model model.json
+  fusefit predict model.json new.csv
+
+Exit codes: 0 done, 1 failed or not converged, 2 bad usage or input.`;
+
+/** Runs one command line, and leaves its result in `process.exitCode`. */
+export async function runCommand(args: string[]): Promise<void> {
+  const program = new Command('fusefit')
+    .description('Denoise images, segment signals, and fit the fused lasso and its relatives.')
+    .version(version)
+    .addHelpText('after', EXAMPLES)
+    .showHelpAfterError('Add --help to see the options.')
+    .exitOverride();
+  addDenoiseCommand(program);
+  addSegmentCommand(program);
+  try {
+    await program.parseAsync(args, { from: 'user' });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) fail(error);
+    else if (error.exitCode !== 0) process.exitCode = EXIT.badInput;
+  }
+}

@@ -1,0 +1,53 @@
+import type { Command } from 'commander';
+import type { SignalOptions } from '../../denoise/signal/types.js';
+import {
+  addSolverOptions,
+  addTableOptions,
+  collect,
+  parseNumber,
+  type SolverFlags,
+  type TableFlags,
+} from '../options.js';
+
+export interface SegmentFlags
+  extends
+    SolverFlags,
+    TableFlags,
+    Pick<SignalOptions, 'method' | 'lambda' | 'sparsity' | 'order' | 'criterion'> {
+  column?: string[];
+  group?: string;
+  position?: string;
+  weights?: string;
+  output?: string;
+  values?: string;
+}
+
+const EXAMPLES = `
+Examples:
+  fusefit segment cgh.csv --column array1 --group chromosome --position position
+  fusefit segment cgh.csv --column 'array*' --group chromosome --method bar -o segments.csv
+  cat prices.csv | fusefit segment --column close --order 2 --values trend.csv`;
+
+export function addSegmentCommand(program: Command): void {
+  const command = program
+    .command('segment')
+    .description('cut a noisy signal into flat or smooth pieces')
+    .argument('[table]', 'a CSV, TSV, .xlsx or .npy file, or - for standard input', '-')
+    .option('-c, --column <names>', 'the signal, or several: a,b or a:z or nm*', collect)
+    .option('--group <column>', 'such as the chromosome: no segment spans two groups')
+    .option('--position <column>', 'where each point lies, increasing within a group')
+    .option('--weights <column>', 'how much each point counts')
+    .option('--method <name>', 'tv (default), bar, absolute or smooth')
+    .option('--lambda <strength>', 'larger gives fewer segments (default: chosen)', parseNumber)
+    .option('--criterion <name>', 'how lambda is chosen: sure, bic or cv')
+    .option('--sparsity <strength>', 'also pull segments towards zero', parseNumber)
+    .option('--order <1-3>', 'flat (default), straight or parabolic pieces', parseNumber)
+    .option('-o, --output <file>', 'write the segments as CSV')
+    .option('--values <file>', 'write the fit at every point as CSV');
+  addTableOptions(addSolverOptions(command))
+    .addHelpText('after', EXAMPLES)
+    .action(async (path: string, flags: SegmentFlags) => {
+      const { runSegment } = await import('./run.js');
+      await runSegment(path, flags);
+    });
+}

@@ -1,0 +1,94 @@
+import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { seededRandom } from '../../src/core/random.js';
+import { readImage, writeImage } from '../../src/node.js';
+import { temporaryFolder } from '../support/folder.js';
+import { expectRefusal, fusefit, jsonOf } from './command.js';
+
+const file = temporaryFolder();
+const step = {
+  data: Uint16Array.of(0, 0, 1000, 1000, 0, 0, 1000, 1000),
+  width: 4,
+  height: 2,
+  channels: 1,
+};
+const SMOOTHED = Uint16Array.of(100, 100, 900, 900, 100, 100, 900, 900);
+const [input, noisy] = [file('step.png'), file('noisy.png')];
+const cleanAt = (pixel) => (pixel % 64 < 32 ? 80 : 170);
+
+beforeAll(async () => {
+  const { normal } = seededRandom(1);
+  const data = Uint8ClampedArray.from(
+    { length: 64 * 64 },
+    (_, pixel) => cleanAt(pixel) + 15 * normal(),
+  );
+  await writeImage(noisy, { data, width: 64, height: 64, channels: 1 });
+  await writeImage(input, step);
+});
+
+test('16-bit grey stays so, with the values of the solution', async () => {
+  const result = await jsonOf(fusefit`denoise ${input} -o ${file('out.tiff')} --lambda 200 --json`);
+  expect(result).toMatchObject({ lambda: 200, converged: true, backend: 'wasm', width: 4 });
+  expect(await readImage(file('out.tiff'))).toEqual({ ...step, data: SMOOTHED });
+});
+
+test('with no options it chooses the strength and the name', async () => {
+  const { code, stdout, stderr } = await fusefit`denoise ${noisy}`;
+  expect([code, stderr]).toEqual([0, '']);
+  expect(stdout).toMatch(/noisy-denoised\.png: 64 × 64, noise 1[3-6]/);
+  const { data } = await readImage(file('noisy-denoised.png'));
+  const errors = Array.from(data, (value, pixel) => (value - cleanAt(pixel)) ** 2);
+  expect(Math.sqrt(errors.reduce((a, b) => a + b) / errors.length)).toBeLessThan(5);
+});
+
+test('a batch goes on past a bad file, and says so in its exit code', async () => {
+  const [bad, report] = [file('bad.png', 'text'), file('batch.html')];
+  const run =
+    await fusefit`denoise ${input} ${bad} ${noisy} -o ${file('all')} --json --report ${report}`;
+  expect([run.code, JSON.parse(run.stdout).length]).toEqual([2, 2]);
+  expect(run.stderr).toMatch(/bad\.png is not an image/);
+  expect(readdirSync(file('all'))).toEqual(['noisy.png', 'step.png']);
+  expect(readFileSync(report, 'utf8')).toMatch(/step\.png.*noisy\.png/s);
+});
+
+test('the input is replaced only with --force', async () => {
+  const copy = file('copy.png', readFileSync(input));
+  symlinkSync(copy, file('link.png'));
+  for (const output of [copy, file('link.png'), file()]) {
+    await expectRefusal(fusefit`denoise ${copy} -o ${output}`, /would replace the input/);
+  }
+  await expectRefusal(fusefit`denoise ${copy} --force --report ${copy}`, /would replace the input/);
+  expect(await readImage(copy)).toEqual(step);
+  await fusefit`denoise ${copy} -o ${copy} --lambda 200 --force`;
+  expect((await readImage(copy)).data).toEqual(SMOOTHED);
+});
+
+test('bad usage is refused before anything is written', async () => {
+  const out = file('never.png');
+  await expectRefusal(fusefit`denoise ${input} -o ${out} --lambda -1`, /--lambda.*0 or more/);
+  await expectRefusal(fusefit`denoise ${input} -o ${out} --method tvv`, /Did you mean "tv"/);
+  await expectRefusal(fusefit`denoise ${input} -o ${out} --lamda 1`, /Did you mean --lambda/);
+  await expectRefusal(fusefit`denoise ${input} ${noisy} -o ${out}`, /Give -o a folder/);
+  await expectRefusal(fusefit`denoise ${input} ${input} -o ${file('twice')}`, /written twice/);
+  await expectRefusal(fusefit`denoise ${input} -o ${file('a.bmp')}`, /End it in \.png/);
+  await expectRefusal(fusefit`denoise ${file('absent.png')} -o ${out}`, /no such file/);
+  expect(existsSync(out)).toBe(false);
+});
+
+test('not converging writes the image, warns, and exits with 1', async () => {
+  const run =
+    await fusefit`denoise ${noisy} -o ${file('rough.png')} --lambda 90 --max-iterations 1`;
+  expect(run).toMatchObject({ code: 1, stderr: expect.stringMatching(/^warning: /) });
+  expect(existsSync(file('rough.png'))).toBe(true);
+});
+
+test('a terminal gets a progress bar, which is erased', async () => {
+  const { isTTY } = process.stderr;
+  onTestFinished(() => void ((process.stderr.isTTY = isTTY), vi.unstubAllEnvs()));
+  process.stderr.isTTY = true;
+  vi.stubEnv('TERM', 'xterm');
+  const { stderr } = await fusefit`denoise ${noisy}`;
+  expect(stderr).toMatch(/[█░]{24} +\d+%/);
+  expect(stderr.endsWith('\r\x1b[K')).toBe(true);
+  expect((await fusefit`denoise ${noisy} --quiet`).stderr).toBe('');
+});
