@@ -5,7 +5,14 @@ import { readExplicitMatrix } from './matrix.js';
 import type { CheckedStructure, Extent, SparseMatrix, Structure } from './types.js';
 
 export { chainMatrix, readChain } from './chain.js';
-export { multiply, multiplyTransposed } from './sparse.js';
+export {
+  identityMatrix,
+  isGraph,
+  multiply,
+  multiplyTransposed,
+  stackRows,
+  weightRows,
+} from './sparse.js';
 export type * from './types.js';
 
 const FIELDS: Record<Structure['kind'], string[]> = {

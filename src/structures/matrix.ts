@@ -1,7 +1,7 @@
 // D as the user wrote it: dense or sparse rows, one flat array, or a tensor.
-import { FusefitError } from '../core/errors.js';
-import { checkNumber, checkOptionNames, invalidOption } from '../core/options.js';
-import { copyVector, isTensor, readTensor } from '../core/vector.js';
+import { copyRow, readMatrix } from '../core/matrix.js';
+import { checkOptionNames, invalidOption } from '../core/options.js';
+import { copyVector } from '../core/vector.js';
 import { checkIndex, isList } from './graph.js';
 import { allocateSparse } from './sparse.js';
 import type { ExplicitMatrix, Extent, SparseRow } from './types.js';
@@ -31,33 +31,13 @@ function readRow(name: string, row: unknown, extent: Extent): Entry[] {
 }
 
 async function listRows(given: unknown): Promise<readonly unknown[]> {
-  const name = 'structure.rows';
   if (Array.isArray(given)) return given;
-  if (isTensor(given)) {
-    if (given.rank !== 2) {
-      throw new FusefitError(
-        'INVALID_INPUT',
-        `${name} is a tensor of shape [${given.shape.join(', ')}]. Pass one with two dimensions.`,
-      );
-    }
-    const [rows, columns] = given.shape;
-    return listRows({ data: await readTensor(name, given), rows, columns });
-  }
-  const { data, rows, columns } = (given ?? {}) as {
-    data?: unknown;
-    rows?: number;
-    columns?: number;
-  };
-  if (data === undefined || rows === undefined || columns === undefined) {
-    throw invalidOption(name, 'an array of rows, { data, rows, columns } or a tensor', given);
-  }
-  checkNumber(`${name}.rows`, rows, { min: 0, whole: true });
-  checkNumber(`${name}.columns`, columns, { min: 1, whole: true });
-  const length = { count: rows * columns, of: `${rows} rows of ${columns} columns` };
-  const flat = copyVector(`${name}.data`, data, { length });
-  return Array.from({ length: rows }, (_, row) =>
-    flat.subarray(row * columns, (row + 1) * columns),
-  );
+  const view = await readMatrix('structure.rows', given);
+  return Array.from({ length: view.rows }, (_, index) => {
+    const row = new Float64Array(view.columns);
+    copyRow(view, index, row);
+    return row;
+  });
 }
 
 export async function readExplicitMatrix(given: unknown, extent: Extent): Promise<ExplicitMatrix> {

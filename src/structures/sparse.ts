@@ -49,3 +49,60 @@ export function multiplyTransposed(
   }
   return product;
 }
+
+/** diag(weights) D, without the rows that are then empty. */
+export function weightRows(matrix: SparseMatrix, weights?: Float64Array): SparseMatrix {
+  const { rows, columns, starts, indices, values } = matrix;
+  const weighted = allocateSparse(rows, columns, starts[rows]);
+  let kept = 0;
+  let entries = 0;
+  for (let row = 0; row < rows; row++) {
+    const weight = weights ? weights[row] : 1;
+    if (weight === 0 || starts[row] === starts[row + 1]) continue;
+    for (let at = starts[row]; at < starts[row + 1]; at++) {
+      weighted.indices[entries] = indices[at];
+      weighted.values[entries++] = weight * values[at];
+    }
+    weighted.starts[++kept] = entries;
+  }
+  return {
+    rows: kept,
+    columns,
+    starts: weighted.starts.subarray(0, kept + 1),
+    indices: weighted.indices.subarray(0, entries),
+    values: weighted.values.subarray(0, entries),
+  };
+}
+
+export function identityMatrix(size: number): SparseMatrix {
+  const starts = Int32Array.from({ length: size + 1 }, (_, row) => row);
+  const values = new Float64Array(size).fill(1);
+  return { rows: size, columns: size, starts, indices: starts.subarray(0, size), values };
+}
+
+export function stackRows(top: SparseMatrix, bottom: SparseMatrix): SparseMatrix {
+  const offset = top.values.length;
+  const stacked = allocateSparse(
+    top.rows + bottom.rows,
+    top.columns,
+    offset + bottom.values.length,
+  );
+  stacked.starts.set(top.starts);
+  stacked.starts.set(
+    bottom.starts.map((start) => start + offset),
+    top.rows,
+  );
+  for (const name of ['indices', 'values'] as const) {
+    stacked[name].set(top[name]);
+    stacked[name].set(bottom[name], offset);
+  }
+  return stacked;
+}
+
+/** Whether every row is a multiple of a difference of two coefficients, however it was given. */
+export function isGraph({ rows, starts, values }: SparseMatrix): boolean {
+  for (let row = 0; row < rows; row++) {
+    if (starts[row + 1] !== 2 * row + 2 || values[2 * row] !== -values[2 * row + 1]) return false;
+  }
+  return true;
+}

@@ -1,4 +1,4 @@
-import type * as tf from '@tensorflow/tfjs-core';
+import type { Matrix } from '../core/matrix.js';
 import type { NumericArray, Vector } from '../core/vector.js';
 
 type Numbers = readonly number[] | NumericArray;
@@ -38,10 +38,7 @@ export type Structure =
   | {
       /** Any matrix, of any rank. */
       kind: 'matrix';
-      rows:
-        | readonly (Numbers | SparseRow)[]
-        | { data: Numbers; rows: number; columns: number }
-        | tf.Tensor;
+      rows: Matrix | readonly (Numbers | SparseRow)[];
     };
 
 /** What a structure spans: a count, and its name in messages, such as "the columns of X". */

@@ -1,0 +1,22 @@
+// Σ wᵢⱼ|βᵢ − βⱼ| over the edges of a graph: a grid, a list of edges, or pairs with weights of their own.
+import { GraphProx } from '../../kernels/graph-prox/index.js';
+import type { Workspace } from '../../kernels/wasm/workspace.js';
+import { type CheckedStructure, differenceMatrix, weightRows } from '../structures/index.js';
+import { absoluteSum, labelTies } from './difference-rows.js';
+import type { Fusion } from './types.js';
+
+/** Every row of the structure must be a multiple of a difference. */
+export function graphFusion(
+  structure: CheckedStructure,
+  fusionWeights: Float64Array | undefined,
+  workspace: Workspace,
+): Fusion {
+  const matrix = weightRows(differenceMatrix(structure), fusionWeights);
+  const weights = new Float64Array(matrix.rows).map((_, edge) => Math.abs(matrix.values[2 * edge]));
+  const prox = new GraphProx(workspace, { size: matrix.columns, ends: matrix.indices, weights });
+  return {
+    value: (coefficients) => absoluteSum(matrix, coefficients),
+    prox: (values, lambda) => prox.apply(values, lambda),
+    label: (coefficients, labels) => labelTies(matrix, coefficients, labels),
+  };
+}

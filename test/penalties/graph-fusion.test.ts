@@ -1,0 +1,77 @@
+import { describe, expect, it } from 'vitest';
+import { withWorkspace } from '../../kernels/wasm/workspace.js';
+import { seededRandom } from '../../src/core/random.js';
+import { graphFusion } from '../../src/penalties/graph-fusion.js';
+import { readStructure } from '../../src/structures/index.js';
+
+/** Coordinate ascent on the dual, run until it stands still. */
+function slowProx(values, edges, capacities) {
+  const x = [...values];
+  const flows = edges.map(() => 0);
+  for (let moved = Infinity; moved > 1e-13;) {
+    moved = 0;
+    edges.forEach(([i, j], edge) => {
+      const wanted = flows[edge] + (x[i] - x[j]) / 2;
+      const change = Math.max(-capacities[edge], Math.min(capacities[edge], wanted)) - flows[edge];
+      flows[edge] += change;
+      x[i] -= change;
+      x[j] += change;
+      moved = Math.max(moved, Math.abs(change));
+    });
+  }
+  return x;
+}
+
+describe('graph fusion', () => {
+  it('matches a slow prox, call after call, on graphs with loops, repeats and zero weights', async () => {
+    const random = seededRandom(1);
+    const below = (count) => Math.floor(random.uniform() * count);
+    for (let trial = 0; trial < 150; trial++) {
+      const size = 1 + below(30);
+      const edges = Array.from({ length: below(3 * size) }, () => [below(size), below(size)]);
+      const weights = Float64Array.from(edges, () => below(4));
+      const structure = await readStructure({ kind: 'graph', edges }, { count: size, of: 'x' });
+      withWorkspace((workspace) => {
+        const fusion = graphFusion(structure, weights, workspace);
+        for (const lambda of [0.25, 1e12, 0.5, 0.5, 1e-9, 0, 1]) {
+          // Whole numbers put many edges exactly on the point of fusing.
+          const input = Array.from({ length: size }, () =>
+            trial % 2 ? below(5) : 3 * random.normal(),
+          );
+          const expected = slowProx(
+            input,
+            edges,
+            weights.map((weight) => lambda * weight),
+          );
+          const x = workspace.float64(input);
+          fusion.prox(x, lambda);
+          expect(Math.max(...x.map((value, i) => Math.abs(value - expected[i])))).toBeLessThan(
+            1e-9,
+          );
+          const fused = edges.filter(
+            ([i, j], edge) => weights[edge] > 0 && Math.abs(expected[i] - expected[j]) < 1e-11,
+          );
+          if (lambda > 0.1) expect(fused.filter(([i, j]) => x[i] !== x[j])).toEqual([]);
+        }
+      });
+    }
+  });
+
+  it('labels equal coefficients alike only where edges join them', async () => {
+    const edges = [
+      [3, 1],
+      [1, 4],
+      [0, 2],
+      [4, 5],
+    ];
+    const structure = await readStructure({ kind: 'graph', edges }, { count: 6, of: 'x' });
+    withWorkspace((workspace) => {
+      const fusion = graphFusion(structure, Float64Array.of(1, 1, 0, 2), workspace);
+      const x = Float64Array.of(7, 7, 7, 7, 7, 4);
+      const labels = workspace.int32(6);
+      expect(fusion.label(x, labels)).toBe(4);
+      expect([...labels]).toEqual([0, 1, 2, 1, 1, 3]);
+      expect(fusion.value(x)).toBe(6);
+    });
+  });
+});
