@@ -5,7 +5,7 @@
 import { denoiseSignal } from 'fusefit';
 import { seededRandom } from '../dist/src/core/random.js';
 
-const CRITERIA = ['sure', 'bic', 'cv'];
+const criteriaFor = (method) => (method === 'bar' ? ['bic', 'cv'] : ['sure', 'bic', 'cv']);
 const SIZES = [100, 500, 2500];
 const NOISES = [0.2, 0.5, 1];
 const REPLICATES = 2;
@@ -14,7 +14,8 @@ const random = seededRandom(1);
 /** A random curve on [0, 1] whose derivative of order − 1 steps `knots` times. */
 function spline(order, knots) {
   const terms = Array.from({ length: knots }, () => [random.uniform(), random.normal()]);
-  return (t) => terms.reduce((sum, [at, size]) => sum + (t > at) * size * (t - at) ** (order - 1), 0);
+  return (t) =>
+    terms.reduce((sum, [at, size]) => sum + (t > at) * size * (t - at) ** (order - 1), 0);
 }
 
 const shapes = (order) => [
@@ -37,7 +38,7 @@ async function errorRatios({ truth, y }, options) {
     return { lambda, error: truth.reduce((sum, value, i) => sum + (value - values[i]) ** 2, 0) };
   };
   const fits = [];
-  for (const criterion of CRITERIA) fits.push(await errorOf({ criterion }));
+  for (const criterion of criteriaFor(options.method)) fits.push(await errorOf({ criterion }));
   let least = Math.min(...fits.map((fit) => fit.error));
   for (let step = -8; step <= 8; step++) {
     const lambda = fits[0].lambda * 2 ** ((step * options.order) / 2);
@@ -60,7 +61,7 @@ for (const method of ['tv', 'bar', 'smooth']) {
       const mean = Math.exp(logs.reduce((sum, value) => sum + value) / logs.length);
       return [criterion, `${mean.toFixed(2)} (${Math.exp(Math.max(...logs)).toFixed(1)})`];
     };
-    table[`${method}, order ${order}`] = Object.fromEntries(CRITERIA.map(summarise));
+    table[`${method}, order ${order}`] = Object.fromEntries(criteriaFor(method).map(summarise));
   }
 }
 console.table(table);

@@ -11,7 +11,7 @@
 //
 // Weighted plane rotations restore that form after each step, and never subtract one weight from
 // another. Going forwards then gives x, and z to its own relative accuracy however small it is.
-import { entry, entryOr, setEntry } from '../entries.as';
+import { get, getOr, set } from '../dense/vectors.as';
 
 /** The variance that stands for an equality on a point, where weights are at most about 1. */
 const PINNED = 1e-20;
@@ -19,7 +19,7 @@ const PINNED = 1e-20;
 /** What the derivative of this order is multiplied by, to advance the one below it past a point. */
 function spacing(positions: usize, count: i32, index: i32, order: i32): f64 {
   if (!positions || index + order >= count) return 1;
-  return (entry(positions, index + order) - entry(positions, index)) * (order == 1 ? 1 : 0.5);
+  return (get(positions, index + order) - get(positions, index)) * (order == 1 ? 1 : 0.5);
 }
 
 function reciprocal(weight: f64): f64 {
@@ -60,19 +60,19 @@ export function solveBanded(
       // The best z is linear in the state, and choosing it softens the top square only.
       const weight = order == 3 ? curveWeight : order == 2 ? slopeWeight : valueWeight;
       const target = order == 3 ? curveTarget : order == 2 ? slopeTarget : valueTarget;
-      const aim = entryOr(rowTargets, index, 0);
-      const freedom = weight * entry(rowVariances, index);
+      const aim = getOr(rowTargets, index, 0);
+      const freedom = weight * get(rowVariances, index);
       const kept = 1 / (1 + freedom);
       const gain = freedom * kept;
-      setEntry(differences, index, kept * aim + gain * target);
-      setEntry(gains, order * index, gain);
+      set(differences, index, kept * aim + gain * target);
+      set(gains, order * index, gain);
       if (order == 3) {
-        setEntry(gains, 3 * index + 1, gain * curveSlope);
-        setEntry(gains, 3 * index + 2, gain * curveValue);
+        set(gains, 3 * index + 1, gain * curveSlope);
+        set(gains, 3 * index + 2, gain * curveValue);
         curveWeight *= kept;
         curveTarget -= aim;
       } else if (order == 2) {
-        setEntry(gains, 2 * index + 1, gain * slopeValue);
+        set(gains, 2 * index + 1, gain * slopeValue);
         slopeWeight *= kept;
         slopeTarget -= aim;
       } else {
@@ -114,12 +114,12 @@ export function solveBanded(
       slopeWeight = total;
     }
 
-    let weight = entryOr(weights, index, 1);
-    let pull = weight * entry(targets, index);
+    let weight = getOr(weights, index, 1);
+    let pull = weight * get(targets, index);
     if (pointVariances) {
-      const precision = 1 / (entry(pointVariances, index) + PINNED);
+      const precision = 1 / (get(pointVariances, index) + PINNED);
       weight += precision;
-      pull += precision * entryOr(pointTargets, index, 0);
+      pull += precision * getOr(pointTargets, index, 0);
     }
     if (weight > f64.MIN_NORMAL_VALUE) {
       const inverse = 1 / (valueWeight + weight);
@@ -132,14 +132,14 @@ export function solveBanded(
   let slope = slopeTarget - slopeValue * value;
   let curve = curveTarget - curveSlope * slope - curveValue * value;
   for (let index = 0; index < count; index++) {
-    setEntry(values, index, value);
+    set(values, index, value);
     if (order >= 2) value += inline.always(spacing(positions, count, index, 1)) * slope;
     if (order == 3) slope += inline.always(spacing(positions, count, index, 2)) * curve;
     if (index + order >= count) continue;
-    let difference = entry(differences, index) - entry(gains, order * index + order - 1) * value;
-    if (order >= 2) difference -= entry(gains, order * index + order - 2) * slope;
-    if (order == 3) difference -= entry(gains, 3 * index) * curve;
-    setEntry(differences, index, difference);
+    let difference = get(differences, index) - get(gains, order * index + order - 1) * value;
+    if (order >= 2) difference -= get(gains, order * index + order - 2) * slope;
+    if (order == 3) difference -= get(gains, 3 * index) * curve;
+    set(differences, index, difference);
     if (order == 3) curve += difference;
     else if (order == 2) slope += difference;
     else value += difference;

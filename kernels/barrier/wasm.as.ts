@@ -3,7 +3,7 @@
 // Each term splits z = α − β with α, β > 0, and keeps a dual u with slacks s = upper − u and
 // t = u − lower. The method follows αs = βt = μ down to 0. Linearised, a term acts on the change
 // in z as a square of variance α/s + β/t, which is what kernels/banded solves for.
-import { entry, entryOr, setEntry } from '../entries.as';
+import { get, getOr, set, sumLanes } from '../dense/vectors.as';
 
 // A term is eight float64 values: the pairs (α, β), (s, t) and (Δα, Δβ), then u and Δu.
 const PARTS = 0;
@@ -15,10 +15,6 @@ const TERM = 64;
 
 function termAt(terms: usize, index: i32): usize {
   return terms + <usize>index * TERM;
-}
-
-function pairSum(pair: v128): f64 {
-  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
 }
 
 function pairDifference(pair: v128): f64 {
@@ -76,15 +72,15 @@ export function poseBarrier(
     // Kept here for followBarrier, which turns them into the changes.
     v128.store(term, aims, PART_CHANGES);
     const dual = load<f64>(term, DUAL);
-    let shift = pairDifference(aims) - entry(values, index);
-    let variance = pairSum(f64x2.mul(parts, perSlack));
-    if (abs(dual) * variance > LOOSEST * pairSum(parts)) {
-      const share = (LOOSEST * pairSum(parts)) / (abs(dual) * variance);
+    let shift = pairDifference(aims) - get(values, index);
+    let variance = sumLanes(f64x2.mul(parts, perSlack));
+    if (abs(dual) * variance > LOOSEST * sumLanes(parts)) {
+      const share = (LOOSEST * sumLanes(parts)) / (abs(dual) * variance);
       shift *= share;
       variance *= share;
     }
-    setEntry(variances, index, variance);
-    setEntry(targets, index, shift - dual * variance);
+    set(variances, index, variance);
+    set(targets, index, shift - dual * variance);
   }
 }
 
@@ -106,8 +102,8 @@ export function followBarrier(
     const parts = v128.load(term, PARTS);
     const aims = v128.load(term, PART_CHANGES);
     const perSlack = f64x2.div(f64x2.splat(1), v128.load(term, SLACKS));
-    const shift = pairDifference(aims) - entry(values, index);
-    const dualChange = (entry(changes, index) - shift) / pairSum(f64x2.mul(parts, perSlack));
+    const shift = pairDifference(aims) - get(values, index);
+    const dualChange = (get(changes, index) - shift) / sumLanes(f64x2.mul(parts, perSlack));
     const slackChange = slackChanges(dualChange);
     const slackRates = f64x2.mul(slackChange, perSlack);
     const partChanges = f64x2.sub(f64x2.sub(aims, parts), f64x2.mul(parts, slackRates));
@@ -116,8 +112,8 @@ export function followBarrier(
     steepest = f64x2.pmin(steepest, f64x2.pmin(slackRates, f64x2.div(partChanges, parts)));
     curvature = f64x2.add(curvature, f64x2.mul(partChanges, slackChange));
   }
-  setEntry(summary, 0, -min(f64x2.extract_lane(steepest, 0), f64x2.extract_lane(steepest, 1)));
-  setEntry(summary, 1, pairSum(curvature));
+  set(summary, 0, -min(f64x2.extract_lane(steepest, 0), f64x2.extract_lane(steepest, 1)));
+  set(summary, 1, sumLanes(curvature));
 }
 
 /** Takes a step along the direction, and returns Σ αs + βt. */
@@ -134,7 +130,7 @@ export function advanceBarrier(terms: usize, count: i32, step: f64): f64 {
     store<f64>(term, load<f64>(term, DUAL) + dualChange, DUAL);
     products = f64x2.add(products, f64x2.mul(parts, slacks));
   }
-  return pairSum(products);
+  return sumLanes(products);
 }
 
 /** A direction towards μ = 0 uses up all of a slack whose bound is met, and none of the others. */
@@ -159,11 +155,11 @@ export function poseBarrierLimit(
     const toBound = dualChange > 0 ? load<f64>(term, SLACKS) : -load<f64>(term, SLACKS + 8);
     if (dualChange / toBound > USED_UP) {
       const bound = load<f64>(term, DUAL) + toBound;
-      setEntry(targets, index, entry(values, index) - bound * entry(variances, index));
+      set(targets, index, get(values, index) - bound * get(variances, index));
     } else {
-      const variance = entry(variances, index) < UNDECIDED_VARIANCE ? 0 : entry(variances, index);
-      setEntry(variances, index, variance);
-      setEntry(targets, index, -load<f64>(term, DUAL) * variance);
+      const variance = get(variances, index) < UNDECIDED_VARIANCE ? 0 : get(variances, index);
+      set(variances, index, variance);
+      set(targets, index, -load<f64>(term, DUAL) * variance);
     }
   }
 }
@@ -172,7 +168,7 @@ export function poseBarrierLimit(
 export function barrierGap(terms: usize, count: i32, values: usize): f64 {
   let gap: f64 = 0;
   for (let index = 0; index < count; index++) {
-    const value = entry(values, index);
+    const value = get(values, index);
     gap += abs(value) * load<f64>(termAt(terms, index) + (value < 0 ? 8 : 0), SLACKS);
   }
   return gap;
@@ -189,15 +185,15 @@ export function combineAndSquare(
 ): f64 {
   let squares: f64 = 0;
   for (let index = 0; index < count; index++) {
-    const value = entry(first, index) + factor * entry(second, index);
-    setEntry(sum, index, value);
-    squares += entryOr(weights, index, 1) * value * value;
+    const value = get(first, index) + factor * get(second, index);
+    set(sum, index, value);
+    squares += getOr(weights, index, 1) * value * value;
   }
   return squares;
 }
 
 export function sumMagnitudes(values: usize, count: i32): f64 {
   let sum: f64 = 0;
-  for (let index = 0; index < count; index++) sum += abs(entry(values, index));
+  for (let index = 0; index < count; index++) sum += abs(get(values, index));
   return sum;
 }

@@ -8,6 +8,11 @@ export function get(values: usize, index: i32): f64 {
   return load<f64>(values + ((<usize>index) << 3));
 }
 
+/** For an optional vector, which is absent when its pointer is 0. */
+export function getOr(values: usize, index: i32, fallback: f64): f64 {
+  return values ? load<f64>(values + ((<usize>index) << 3)) : fallback;
+}
+
 export function set(values: usize, index: i32, value: f64): void {
   store<f64>(values + ((<usize>index) << 3), value);
 }

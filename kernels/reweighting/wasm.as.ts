@@ -1,6 +1,6 @@
 // The elementwise steps of broken adaptive ridge. A term λz²/z̃² is held as its variance z̃²/λ, so
 // nothing is ever divided by an iterate, and a term that has vanished is simply an equality.
-import { entry, entryOr, setEntry } from '../entries.as';
+import { get, getOr, set } from '../dense/vectors.as';
 
 /** A vanishing term squares its ratio to the last iterate at each step; none returns from this. */
 const VANISHING_RATIO = 1e-8;
@@ -23,16 +23,16 @@ export function reweight(
   const inverse = 1 / lambda;
   let largest: f64 = 0;
   for (let index = 0; index < count; index++) {
-    const previous = entry(values, index);
+    const previous = get(values, index);
     if (previous == 0) continue;
-    let value = entry(latest, index);
+    let value = get(latest, index);
     const size = abs(previous);
     if (abs(value) < VANISHING_RATIO * size + floor) value = 0;
     const change = abs(value - previous) - (abs(value) < 0.5 * size ? 0 : noise);
     if (change > largest * size) largest = change / size;
-    setEntry(values, index, value);
+    set(values, index, value);
     const variance = value * value * inverse;
-    setEntry(variances, index, factors ? variance / entry(factors, index) : variance);
+    set(variances, index, factors ? variance / get(factors, index) : variance);
   }
   return largest;
 }
@@ -41,8 +41,8 @@ export function reweight(
 export function clearPinnedRows(values: usize, differences: usize, count: i32, order: i32): void {
   let zeros = 0;
   for (let index = 0; index < count; index++) {
-    zeros = entry(values, index) == 0 ? zeros + 1 : 0;
-    if (zeros > order) setEntry(differences, index - order, 0);
+    zeros = get(values, index) == 0 ? zeros + 1 : 0;
+    if (zeros > order) set(differences, index - order, 0);
   }
 }
 
@@ -62,27 +62,27 @@ export function mergeFused(
 ): i32 {
   let merged = 0;
   for (let index = 0; index < count; index++, merged++) {
-    let weight = entry(weights, index);
-    let target = entry(targets, index);
-    let size = entry(sizes, index);
-    let value = entry(values, index);
-    let precision = 1 / entryOr(pointVariances, index, 1);
-    while (index + 1 < count && entry(differences, index) == 0) {
-      const added = entry(weights, ++index);
+    let weight = get(weights, index);
+    let target = get(targets, index);
+    let size = get(sizes, index);
+    let value = get(values, index);
+    let precision = 1 / getOr(pointVariances, index, 1);
+    while (index + 1 < count && get(differences, index) == 0) {
+      const added = get(weights, ++index);
       weight += added;
-      if (added == weight) target = entry(targets, index);
-      else target += (added / weight) * (entry(targets, index) - target);
-      size += entry(sizes, index);
-      precision += 1 / entryOr(pointVariances, index, 1);
-      if (entry(values, index) == 0) value = 0;
+      if (added == weight) target = get(targets, index);
+      else target += (added / weight) * (get(targets, index) - target);
+      size += get(sizes, index);
+      precision += 1 / getOr(pointVariances, index, 1);
+      if (get(values, index) == 0) value = 0;
     }
-    setEntry(weights, merged, weight);
-    setEntry(targets, merged, target);
-    setEntry(sizes, merged, size);
-    setEntry(values, merged, value);
-    if (pointVariances) setEntry(pointVariances, merged, 1 / precision);
-    setEntry(differences, merged, entry(differences, index));
-    setEntry(rowVariances, merged, entry(rowVariances, index));
+    set(weights, merged, weight);
+    set(targets, merged, target);
+    set(sizes, merged, size);
+    set(values, merged, value);
+    if (pointVariances) set(pointVariances, merged, 1 / precision);
+    set(differences, merged, get(differences, index));
+    set(rowVariances, merged, get(rowVariances, index));
   }
   return merged;
 }

@@ -3,7 +3,7 @@
 // From the last knot, one chain of blocks follows the convex hull of the tube's upper wall
 // (side +1) and another the concave hull of its lower wall (side −1). When one chain straightens
 // into a single block that crosses the other, the first block of the other is a final segment.
-import { entry, entryOr } from '../entries.as';
+import { get, getOr } from '../dense/vectors.as';
 import { boundAt, heaviestValue, writeSegment } from './segment.as';
 
 // A block: Σ w(y − anchor), Σ w, the dual at its right end, and its last point.
@@ -48,8 +48,8 @@ function settle(input: usize, output: usize, weights: usize, block: usize): void
   let sum = load<f64>(block, DUAL) - leftDual;
   let total: f64 = 0;
   for (let index = start; index <= last; index++) {
-    const weight = inline.always(entryOr(weights, index, 1));
-    sum += weight * (entry(input, index) - anchor);
+    const weight = inline.always(getOr(weights, index, 1));
+    sum += weight * (get(input, index) - anchor);
     total += weight;
   }
   inline.always(writeSegment(output, start, last, anchor, sum / total, leftDual));
@@ -110,8 +110,8 @@ export function solveByFunnel(
   setBlock(lowerBack, 0, 0, leftDual, start - 1);
 
   for (let index = start; index < count; index++) {
-    const weight = inline.always(entryOr(weights, index, 1));
-    const sum = weight * (entry(input, index) - anchor);
+    const weight = inline.always(getOr(weights, index, 1));
+    const sum = weight * (get(input, index) - anchor);
     const bound = index < count - 1 ? inline.always(boundAt(lambda, edgeWeights, index)) : 0;
 
     inline.always(setBlock(upperBack + BLOCK, sum, weight, bound, index));

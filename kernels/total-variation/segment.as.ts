@@ -1,12 +1,12 @@
 // What the two methods of solve.as.ts share. An array pointer of 0 stands for all ones.
-import { entry, setEntry } from '../entries.as';
+import { get, set } from '../dense/vectors.as';
 
 /** Keeps the difference of two bounds finite. */
 const LARGEST_BOUND = f64.MAX_VALUE / 4;
 
 /** The bound on the dual between `index` and the next point. */
 export function boundAt(lambda: f64, edgeWeights: usize, index: i32): f64 {
-  const bound = edgeWeights ? lambda * inline.always(entry(edgeWeights, index)) : lambda;
+  const bound = edgeWeights ? lambda * inline.always(get(edgeWeights, index)) : lambda;
   return bound < LARGEST_BOUND ? bound : LARGEST_BOUND;
 }
 
@@ -17,9 +17,9 @@ export function boundAt(lambda: f64, edgeWeights: usize, index: i32): f64 {
 export function heaviestValue(input: usize, weights: usize, start: i32, end: i32): f64 {
   let heaviest = start;
   for (let index = start + 1; weights && index < end; index++) {
-    if (entry(weights, index) > entry(weights, heaviest)) heaviest = index;
+    if (get(weights, index) > get(weights, heaviest)) heaviest = index;
   }
-  return entry(input, heaviest);
+  return get(input, heaviest);
 }
 
 /**
@@ -36,8 +36,8 @@ export function writeSegment(
 ): void {
   let value = anchor + offset;
   if (leftDual != 0 && start > 0) {
-    const previous = inline.always(entry(output, start - 1));
+    const previous = inline.always(get(output, start - 1));
     if (abs(value - previous) <= f64.EPSILON * (abs(value) + 16 * abs(offset))) value = previous;
   }
-  for (let index = start; index <= last; index++) setEntry(output, index, value);
+  for (let index = start; index <= last; index++) set(output, index, value);
 }

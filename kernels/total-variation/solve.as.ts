@@ -5,7 +5,7 @@
 // the segment ends at the point that set the violated limit. That scan is the quickest method on
 // noisy data, but it rereads points, without limit on smooth ramps. Once it has reread too many,
 // the funnel method takes over, so the time is linear on any input.
-import { entry, entryOr } from '../entries.as';
+import { get, getOr } from '../dense/vectors.as';
 import { solveByFunnel } from './funnel.as';
 import { boundAt, heaviestValue, writeSegment } from './segment.as';
 
@@ -33,7 +33,7 @@ function scan(
   let leftDual: f64 = 0;
   let scans: i64 = 0;
   while (scans <= SCANS_PER_POINT * start + count) {
-    const anchor = weights ? heaviest : entry(input, start);
+    const anchor = weights ? heaviest : get(input, start);
     // Pairs hold the lower limit and the negated upper one, so one maximum tightens both.
     let sum = f64x2(-leftDual, leftDual);
     let total = f64x2.splat(0);
@@ -43,8 +43,8 @@ function scan(
     let rises = false;
     let index = start;
     for (; index < count; index++) {
-      const weight = f64x2.splat(inline.always(entryOr(weights, index, 1)));
-      const term = v128.xor(f64x2.splat(entry(input, index) - anchor), flipSecond);
+      const weight = f64x2.splat(inline.always(getOr(weights, index, 1)));
+      const term = v128.xor(f64x2.splat(get(input, index) - anchor), flipSecond);
       sum = f64x2.add(sum, weights ? f64x2.mul(weight, term) : term);
       total = f64x2.add(total, weight);
       let slack = sum;

@@ -1,4 +1,4 @@
-import { entry, entryOr, setEntry } from '../entries.as';
+import { at, get, getOr, set } from '../dense/vectors.as';
 import { boundAt } from './segment.as';
 import { solveTotalVariation, totalVariationScratch } from './solve.as';
 
@@ -29,8 +29,8 @@ function solveStretch(
   scratch: usize,
 ): void {
   memory.copy(output, input, (<usize>count) << 3);
-  setEntry(output, 0, entry(output, 0) - leftDual);
-  setEntry(output, count - 1, entry(output, count - 1) + rightDual);
+  set(output, 0, get(output, 0) - leftDual);
+  set(output, count - 1, get(output, count - 1) + rightDual);
   solveTotalVariation(output, output, count, lambda, 0, 0, scratch);
 }
 
@@ -42,14 +42,14 @@ function solveStretch(
  */
 export function findSureStep(window: usize, count: i32, lambda: f64, scratch: usize): i32 {
   const highest = scratch;
-  const lowest = highest + ((<usize>count) << 3);
-  const rest = lowest + ((<usize>count) << 3);
+  const lowest = at(highest, count);
+  const rest = at(lowest, count);
   solveStretch(window, highest, count, lambda, -lambda, lambda, rest);
   solveStretch(window, lowest, count, lambda, lambda, -lambda, rest);
   for (let index = 1; index < count; index++) {
-    const rounding = 64 * f64.EPSILON * (abs(entry(highest, index)) + lambda);
-    if (entry(lowest, index) - entry(highest, index - 1) > rounding) return index;
-    if (entry(lowest, index - 1) - entry(highest, index) > rounding) return -index;
+    const rounding = 64 * f64.EPSILON * (abs(get(highest, index)) + lambda);
+    if (get(lowest, index) - get(highest, index - 1) > rounding) return index;
+    if (get(lowest, index - 1) - get(highest, index) > rounding) return -index;
   }
   return 0;
 }
@@ -71,13 +71,13 @@ export function totalVariationPiece(
   scratch: usize,
   measures: usize,
 ): void {
-  const start = <i32>entry(seams, 2 * task);
-  const count = <i32>entry(seams, 2 * task + 2) - start;
-  const leftDual = entry(seams, 2 * task + 1);
-  const rightDual = entry(seams, 2 * task + 3);
-  const y = input + ((<usize>start) << 3);
-  const x = output + ((<usize>start) << 3);
-  scratch += (<usize>totalVariationScratch(start - <i32>entry(seams, 0) + task - 1)) << 3;
+  const start = <i32>get(seams, 2 * task);
+  const count = <i32>get(seams, 2 * task + 2) - start;
+  const leftDual = get(seams, 2 * task + 1);
+  const rightDual = get(seams, 2 * task + 3);
+  const y = at(input, start);
+  const x = at(output, start);
+  scratch = at(scratch, totalVariationScratch(start - <i32>get(seams, 0) + task - 1));
   if (edgeWeights || weights)
     solveTotalVariation(y, x, count, lambda, edgeWeights, weights, scratch);
   else solveStretch(y, x, count, lambda, leftDual, rightDual, scratch);
@@ -87,13 +87,13 @@ export function totalVariationPiece(
   let gap: f64 = 0;
   let dual = leftDual;
   for (let index = 0; index < count; index++) {
-    const weight = entryOr(weights, index, 1);
-    const residual = entry(x, index) - entry(y, index);
+    const weight = getOr(weights, index, 1);
+    const residual = get(x, index) - get(y, index);
     objective += 0.5 * weight * residual * residual;
     dual += weight * residual;
     let feasible = rightDual;
     if (index < count - 1) {
-      const step = entry(x, index + 1) - entry(x, index);
+      const step = get(x, index + 1) - get(x, index);
       const bound = inline.always(boundAt(lambda, edgeWeights, index));
       if (step == 0 && abs(dual) <= bound) continue;
       objective += bound * abs(step);
@@ -102,15 +102,15 @@ export function totalVariationPiece(
     gap += (0.5 * (dual - feasible) * (dual - feasible)) / weight;
     dual = feasible;
   }
-  setEntry(measures, 2 * task, objective);
-  setEntry(measures, 2 * task + 1, gap);
+  set(measures, 2 * task, objective);
+  set(measures, 2 * task + 1, gap);
 }
 
 /** Counts the NaNs in an array, or returns −1 if it holds an infinity. */
 export function countMissing(values: usize, count: i32): i32 {
   let missing = 0;
   for (let index = 0; index < count; index++) {
-    const value = entry(values, index);
+    const value = get(values, index);
     if (abs(value) < Infinity) continue;
     if (!isNaN(value)) return -1;
     missing++;

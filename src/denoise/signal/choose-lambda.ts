@@ -99,7 +99,8 @@ class Scorer {
         if (values[index] !== values[index - 1]) count++;
       }
     });
-    return count;
+    // BAR does not shrink the knots that it keeps, so the place of each is as free as its size.
+    return this.search.method === 'bar' ? 2 * count : count;
   }
 
   /** Hutchinson's estimate of the trace of a smoother's matrix, with the same signs for every lambda. */

@@ -5,7 +5,7 @@ import {
   formatTable,
   printable,
 } from '../../core/display.js';
-import { checkChoice, checkNumber, checkSolverOptions } from '../../core/options.js';
+import { checkChoice, checkNumber, checkSolverOptions, invalidOption } from '../../core/options.js';
 import { type Run, solve } from '../../core/run.js';
 import { chooseLambda } from './choose-lambda.js';
 import { fitSignal, METHODS } from './fit-signal.js';
@@ -70,6 +70,10 @@ export async function denoiseSignal(y: Signal, options: SignalOptions = {}): Pro
   const { criterion = method === 'bar' ? 'bic' : 'sure' } = options;
   checkChoice('method', method, METHODS);
   checkChoice('criterion', criterion, CRITERIA);
+  if (method === 'bar' && criterion === 'sure') {
+    // Stein's estimate needs a fit that is continuous in y.
+    throw invalidOption('criterion', '"bic" or "cv" for the method "bar"', criterion);
+  }
   checkNumber('order', order, { min: 1, max: 3, whole: true });
   checkNumber('sparsity', sparsity, { min: 0 });
   checkNumber('lambda', options.lambda, { min: 0 });

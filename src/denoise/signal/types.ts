@@ -15,7 +15,7 @@ export interface SignalOptions extends CommonOptions {
   method?: SignalMethod;
   /** The strength of fusion, λ₂. Omitted, it is chosen from the data. */
   lambda?: number;
-  /** The default is `sure`, which aims at the least error, and `bic` for BAR, which aims at the true steps. */
+  /** Default `sure`, or `bic` for BAR. `bic` gives fewer segments. */
   criterion?: SignalCriterion;
   /** The pull towards zero, λ₁. Default 0. */
   sparsity?: number;
