@@ -1,0 +1,93 @@
+// The page. Start it with `npm run example:browser`; worker.js calls the library.
+import { paint, readPicture, samplePicture, savePng } from './pictures.js';
+
+const page = Object.fromEntries([...document.querySelectorAll('[id]')].map((at) => [at.id, at]));
+const worker = new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });
+
+let picture;
+let pictureName;
+let latestRequest = 0;
+
+// The slider is in grey levels, and BAR's lambda is in their square.
+const lambdaExponent = () => (page.method.value === 'bar' ? 2 : 1);
+
+function showStrength() {
+  page['strength-value'].value = page.strength.valueAsNumber.toFixed(1);
+}
+
+function report({ status = '', problem = '', fraction = 0 }) {
+  page.status.textContent = status;
+  page.problem.textContent = problem;
+  page.progress.value = fraction;
+}
+
+function denoise() {
+  page.save.disabled = true;
+  report({ status: 'Starting…' });
+  worker.postMessage({
+    id: ++latestRequest,
+    picture,
+    backend: page.backend.value,
+    method: page.method.value,
+    lambda: page.automatic.checked ? undefined : page.strength.valueAsNumber ** lambdaExponent(),
+  });
+}
+
+function showResult({ result, device, milliseconds }) {
+  const { image, backend, noise, warnings } = result;
+  paint(page.after, image);
+  if (page.automatic.checked) page.strength.value = result.lambda ** (1 / lambdaExponent());
+  showStrength();
+  page.save.disabled = false;
+  report({
+    status:
+      `${image.width} × ${image.height} pixels with noise of ${noise.toFixed(1)} levels: ` +
+      `${Math.round(milliseconds)} ms on ${backend} (${device}).`,
+    problem: warnings.join(' '),
+    fraction: 1,
+  });
+}
+
+function show(newPicture, name) {
+  picture = newPicture;
+  pictureName = name.replace(/\.\w+$/, '');
+  page.comparison.style.setProperty('--aspect', picture.width / picture.height);
+  paint(page.before, picture);
+  paint(page.after, picture);
+  denoise();
+}
+
+async function open(file) {
+  if (!file) return;
+  try {
+    show(await readPicture(file), file.name);
+  } catch {
+    page.problem.textContent = `${file.name} is not a picture that this browser can read.`;
+  }
+}
+
+worker.onmessage = ({ data }) => {
+  if (data.id !== latestRequest) return;
+  if (data.result) showResult(data);
+  else if (data.failure) report({ problem: data.failure });
+  else report({ status: `${data.progress.stage}…`, fraction: data.progress.fraction });
+};
+worker.onerror = () => report({ problem: 'The solver did not load. Run `npm run build`.' });
+
+document.ondragover = (event) => event.preventDefault();
+document.ondrop = (event) => {
+  event.preventDefault();
+  open(event.dataTransfer.files[0]);
+};
+page.file.onchange = () => open(page.file.files[0]);
+page.method.onchange = page.backend.onchange = page.automatic.onchange = denoise;
+page.strength.oninput = () => {
+  page.automatic.checked = false;
+  showStrength();
+  denoise();
+};
+page.divider.oninput = () =>
+  page.comparison.style.setProperty('--divide', `${page.divider.value}%`);
+page.save.onclick = () => savePng(page.after, `${pictureName}-denoised.png`);
+
+show(samplePicture(), 'sample');

@@ -1,0 +1,25 @@
+// Solves off the page's thread. A new request aborts the one in progress.
+import { denoiseImage, useBackend } from 'fusefit';
+
+let inProgress = new AbortController();
+let chosen;
+
+self.onmessage = async ({ data: { id, picture, backend, method, lambda } }) => {
+  inProgress.abort();
+  inProgress = new AbortController();
+  const { signal } = inProgress;
+  const onProgress = (progress) => postMessage({ id, progress });
+  try {
+    if (chosen?.backend !== backend) chosen = { backend, started: useBackend(backend) };
+    const { device } = await chosen.started;
+    const start = performance.now();
+    const result = await denoiseImage(picture, { method, lambda, signal, onProgress });
+    const milliseconds = performance.now() - start;
+    postMessage({ id, result, device, milliseconds }, [result.image.data.buffer]);
+  } catch (error) {
+    if (signal.aborted) return;
+    // Starting the backend again replaces a lost device.
+    chosen = undefined;
+    postMessage({ id, failure: error.message });
+  }
+};
