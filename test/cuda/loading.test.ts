@@ -1,0 +1,76 @@
+// TensorFlow's native library cannot be installed here, so each test gives a fresh Node process a
+// stand-in for the package. It imports the built library, so build first.
+import { execFileSync } from 'node:child_process';
+import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+
+const root = fileURLToPath(new URL('../..', import.meta.url));
+const project = mkdtempSync(join(tmpdir(), 'fusefit-cuda-'));
+const standIn = join(project, 'dist/node_modules/@tensorflow/tfjs-node-gpu');
+
+const SCRIPT = `
+import util from 'node:util';
+import * as tf from '@tensorflow/tfjs-core';
+import { useBackend } from './dist/src/index.js';
+// As on Node 23 and later.
+delete util.isNullOrUndefined;
+delete util.isArray;
+await useBackend('wasm');
+const outcome = await useBackend('cuda').catch(({ code, message }) => ({ code, message }));
+console.log(JSON.stringify({ ...outcome, active: tf.getBackend() }));`;
+
+const registering = (factoryBody) => `
+const util = require('util');
+const tf = require('@tensorflow/tfjs-core');
+tf.registerBackend('tensorflow', () => { ${factoryBody} }, 3);
+tf.setBackend('tensorflow');`;
+
+function useCudaWith(packageSource) {
+  rmSync(standIn, { recursive: true, force: true });
+  if (packageSource) {
+    mkdirSync(standIn, { recursive: true });
+    writeFileSync(join(standIn, 'package.json'), '{ "main": "index.js" }');
+    writeFileSync(join(standIn, 'index.js'), packageSource);
+  }
+  const options = { cwd: project, encoding: 'utf8', stdio: 'pipe' };
+  return JSON.parse(execFileSync(process.execPath, ['--input-type=module', '-e', SCRIPT], options));
+}
+
+beforeAll(() => {
+  cpSync(join(root, 'dist'), join(project, 'dist'), { recursive: true });
+  symlinkSync(join(root, 'node_modules'), join(project, 'node_modules'), 'junction');
+  writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
+});
+afterAll(() => rmSync(project, { recursive: true }));
+
+describe("useBackend('cuda')", () => {
+  it.each([true, false])(
+    'reports isUsingGpuDevice = %s, on a Node without old utilities',
+    (isGpu) => {
+      const source = registering(`
+      if (!util.isNullOrUndefined(null) || util.isNullOrUndefined(0) || !util.isArray([])) throw 0;
+      return Object.assign(new tf.KernelBackend(), { isUsingGpuDevice: ${isGpu} });`);
+      expect(useCudaWith(source)).toEqual({
+        name: 'cuda',
+        device: expect.stringMatching(isGpu ? /on a CUDA GPU/ : /on the CPU.*CUDA 11\.2/),
+        isGpu,
+        active: 'tensorflow',
+      });
+    },
+  );
+
+  it.each([
+    ['is absent', undefined, /npm install @tensorflow\/tfjs-node-gpu/],
+    ['lacks its addon', 'throw new Error("no tfjs_binding.node")', /tfjs_binding.*npm rebuild/],
+    ['does not start', registering('throw new Error("no context")'), /did not start.*npm rebuild/],
+  ])('gives the remedy when the package %s, and keeps the old backend', (_, source, remedy) => {
+    expect(useCudaWith(source)).toEqual({
+      code: 'BACKEND_UNAVAILABLE',
+      message: expect.stringMatching(remedy),
+      active: 'wasm',
+    });
+  });
+});
