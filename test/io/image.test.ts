@@ -61,6 +61,7 @@ describe('files from other programs', () => {
     ['signed.tiff', Int16Array.of(-1000, 0, 5, 3000)],
     ['grey16.png', Uint16Array.of(1, 257, 40000, 65535)],
     ['grey-alpha.png', Uint8Array.of(10, 255, 20, 128, 30, 1, 40, 0)],
+    ['grey-palette.png', Uint8Array.of(9, 255, 80, 0, 7, 255, 9, 255)],
     ['palette.png', Uint8Array.of(255, 0, 0, 0, 9, 0, 0, 0, 7, 255, 0, 0)],
   ])('%s', async (name, data) => {
     const channels = data.length / 4;

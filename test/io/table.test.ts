@@ -169,7 +169,7 @@ describe('never a silent misread', () => {
     ['x;y\n1.234;2', /"1\.234" is ambiguous/],
     ['x;y\n1,5;2,5\n1.5;2', /row 3, column "x": "1\.5" does not have ","/],
     ['x,y,x\n1,2,3', /"x" twice in row 1, in columns 1 and 3/],
-    ['x,y\n1,2\n3\n4,5', /1 cells in row 3/],
+    ['x,y\n1,2\n3\n4,5', /1 cell in row 3/],
     ['x,y\n1,2\n3,4,5\n6,7', /3 cells in row 3/],
     ['x,y\n1,2,5\n1,4,5', /3 cells in row 2/],
     ['x,y\n1,"2\n3,4', /quote in row 2/],

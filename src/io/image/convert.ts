@@ -1,4 +1,4 @@
-// Brings an image within what a file format can hold, and says what that cost.
+// Changes of sample type and channels between an image and a file, each with a note of what it cost.
 import { FusefitError } from '../../core/errors.js';
 import type { Image } from '../../denoise/image/types.js';
 import { hasAlpha, isFloat, sampleDepth } from './samples.js';
@@ -54,6 +54,17 @@ export function toSinglePrecision(image: Image, warnings: string[]): Image {
   if (sampleDepth(image.data) !== 'double') return image;
   warnings.push('The 64-bit values were rounded to 32-bit floats.');
   return { ...image, data: new Float32Array(image.data) };
+}
+
+/** Gives an image whose every pixel is grey one colour channel in place of three. */
+export function collapseGrey(image: Image): Image {
+  const { data, channels } = image;
+  if (channels < 3 || image.profile) return image;
+  for (let red = 0; red < data.length; red += channels) {
+    if (data[red] !== data[red + 1] || data[red] !== data[red + 2]) return image;
+  }
+  const isKept = (_: number, index: number): boolean => index % channels >= 2;
+  return { ...image, data: data.filter(isKept), channels: channels - 2 };
 }
 
 /** Whether any pixel of an 8-bit image lets the background through. */

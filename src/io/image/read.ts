@@ -4,6 +4,7 @@ import type { NumericArray } from '../../core/vector.js';
 import { MAXIMUM_PIXELS, nonFinitePixel } from '../../denoise/image/check-image.js';
 import type { Image } from '../../denoise/image/types.js';
 import { checkPath, type FilePath, invalidFile, MEGABYTE, readBytes } from '../files.js';
+import { collapseGrey } from './convert.js';
 import { hasFiniteColours, openImage, SAMPLE_ARRAYS, type SampleDepth } from './samples.js';
 
 const MAXIMUM_BYTES = 2000 * MEGABYTE;
@@ -114,7 +115,10 @@ export async function decodeImage(path: string): Promise<{ image: Image; warning
   if (!hasFiniteColours(image))
     throw invalidFile(path, `has a bad pixel: ${nonFinitePixel(image).message}`);
   const conversion = `${path} is in ${header.space.toUpperCase()}, and was converted to 8-bit sRGB.`;
-  return { image, warnings: isPlain ? [] : [conversion] };
+  return {
+    image: header.isPalette ? collapseGrey(image) : image,
+    warnings: isPlain ? [] : [conversion],
+  };
 }
 
 /**
