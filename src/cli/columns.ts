@@ -86,11 +86,11 @@ export function matchPredictors(
   );
 }
 
-/** The labels of a column in which every row must have one. */
+/** The labels of a column in which every row must have one. 1.0 is the same label as 1. */
 export function requireLabels(table: Table, name: string): string[] {
   const labels = table.labels(name);
   if (labels.includes('')) throw table.cellError(labels.indexOf(''), name, MISSING_VALUE);
-  return labels;
+  return labels.map((label) => label.replace(/^(\d+)[.,]0+$/, '$1'));
 }
 
 /** The first column, if it is text that differs on every row, as the names of samples do. */

@@ -1,10 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { seededRandom } from '../../src/core/random.js';
+import { denoiseSignal } from '../../src/index.js';
 import { temporaryFolder } from '../support/folder.js';
 import { expectRefusal, fusefit, jsonOf } from './command.js';
 
 const file = temporaryFolder();
-const ROWS = ['1,10,0,5', '1,20,0,NA', '1,30,3,5', '1,45,3,5', 'X,5,9,1', 'X,6,9,1'];
+const ROWS = ['1,10,0,5', '1.0,20,0,NA', '1,30,3,5', '1,45,3,5', 'X,5,9,1', 'X,6,9,1'];
 const arrays = file('arrays.csv', `chr,position,a1,a2\n${ROWS.join('\n')}`);
 
 test('segments are printed by group and position', async () => {
@@ -20,6 +22,16 @@ test('segments are printed by group and position', async () => {
     'X         5   6       2      9',
     '',
   ]);
+});
+
+test('an omitted lambda is chosen by BIC', async () => {
+  const { normal } = seededRandom(3);
+  const y = Array.from({ length: 600 }, (_, row) => (row < 300 ? 0 : 5) + normal());
+  const { segments, lambda } = await jsonOf(
+    fusefit`segment ${file('step.csv', y.join('\n'))} --json`,
+  );
+  expect(segments.map(({ start }) => start)).toContain(300);
+  expect(lambda).toBe((await denoiseSignal(y, { criterion: 'bic' })).lambda);
 });
 
 test('the only free column is the signal, and weights count', async () => {

@@ -39,7 +39,7 @@ export function addSegmentCommand(program: Command): void {
     .option('--weights <column>', 'how much each point counts')
     .option('--method <name>', 'tv (default), bar, absolute or smooth')
     .option('--lambda <strength>', 'larger gives fewer segments (default: chosen)', parseNumber)
-    .option('--criterion <name>', 'how lambda is chosen: sure, bic or cv')
+    .option('--criterion <name>', 'bic (default) for few segments; sure or cv for the least error')
     .option('--sparsity <strength>', 'also pull segments towards zero', parseNumber)
     .option('--order <1-3>', 'flat (default), straight or parabolic pieces', parseNumber)
     .option('-o, --output <file>', 'write the segments as CSV')

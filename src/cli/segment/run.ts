@@ -50,7 +50,10 @@ export async function runSegment(path: string, flags: SegmentFlags): Promise<voi
     group: group ? { name: group, labels: requireLabels(table, group) } : undefined,
     position: position ? { name: position, values: table.column(position) } : undefined,
   };
-  const { method, lambda, criterion, sparsity, order } = flags;
+  const { method, lambda, sparsity, order } = flags;
+  // SURE, the library's default, aims at the least error, and pays with many spurious segments.
+  const wantsSegments = lambda === undefined && method !== 'smooth';
+  const criterion = flags.criterion ?? (wantsSegments ? 'bic' : undefined);
   const options = {
     ...{ method, lambda, criterion, sparsity, order },
     groups: axis.group?.labels,

@@ -1,3 +1,4 @@
+import { formatCount } from '../../core/display.js';
 import { describeValue, FusefitError } from '../../core/errors.js';
 import { invalidFile } from '../files.js';
 import { defaultName } from '../names.js';
@@ -63,7 +64,7 @@ function readBody(
     if (cells.length < fewest || !cells.slice(width).every(isBlank)) {
       throw invalidFile(
         file,
-        `has ${cells.length} cells in row ${line}, but ${names ? 'its header has' : 'other rows have'} ${width}. Give every row as many, and put quotes round a cell that holds the delimiter.`,
+        `has ${formatCount(cells.length, 'cell')} in row ${line}, but ${names ? 'its header has' : 'other rows have'} ${width}. Give every row as many, and put quotes round a cell that holds the delimiter.`,
       );
     }
     if ((row + 1) * width > MAXIMUM_CELLS) {
