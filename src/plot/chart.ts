@@ -27,7 +27,7 @@ export interface Legend {
 }
 
 /** What a kind of chart draws. The user's options override its labels and height. */
-export interface Design extends Pick<Plot.PlotOptions, 'x' | 'y' | 'height' | 'marginLeft'> {
+export interface Design extends Pick<Plot.PlotOptions, 'x' | 'y' | 'height'> {
   marks: Plot.Markish[];
   legend?: Legend;
 }
@@ -37,10 +37,14 @@ const DEFAULT_HEIGHT = 380;
 const SIZE_RANGE = { min: 200, max: 10_000 };
 const FONT_SIZE = 12;
 /** There is no way to measure text without a browser; this is a generous mean. */
-export const CHARACTER_WIDTH = 7.2;
+const CHARACTER_WIDTH = 7.2;
 export const LINE_HEIGHT = 18;
 const LONGEST_LABEL = 30;
-const MARGIN = { top: 34, title: 26, right: 28, bottom: 46, left: 64, legend: 22 };
+const MARGIN = { top: 18, title: 28, right: 28, bottom: 46, ticks: 16, label: 22, legend: 22 };
+const COMPACT = new Intl.NumberFormat('en-US', {
+  notation: 'compact',
+  maximumSignificantDigits: 12,
+});
 
 export function checkChartOptions(owner: string, options: ChartOptions, own: string[] = []): void {
   const texts = ['title', 'xLabel', 'yLabel'] as const;
@@ -67,8 +71,8 @@ export function textWidth(texts: readonly string[]): number {
 /** Without separators, which would spoil years and wavelengths. */
 function formatTick(value: number): string {
   const size = Math.abs(value);
-  const isRound = size >= 1e6 && size < 1e10 && size % 1e5 === 0;
-  return isRound ? `${value / 1e6}M` : formatNumber(value, 12);
+  const isRound = size >= 1e4 && size < 1e12 && size % 1000 === 0;
+  return isRound ? COMPACT.format(value) : formatNumber(value, 12);
 }
 
 function legendMarks({ title, entries }: Legend, height: number): Plot.Markish[] {
@@ -100,6 +104,7 @@ function legendMarks({ title, entries }: Legend, height: number): Plot.Markish[]
 function axis(scale: Plot.ScaleOptions = {}, label = scale.label): Plot.ScaleOptions {
   return {
     tickFormat: formatTick,
+    labelAnchor: 'center',
     labelArrow: 'none',
     ...scale,
     label: label && plainText(label),
@@ -119,44 +124,59 @@ function serialise(svg: Element): string {
   return svg.outerHTML;
 }
 
+function titleMark(title: string, marginLeft: number, marginTop: number): Plot.Text {
+  return Plot.text([plainText(title)], {
+    frameAnchor: 'top-left',
+    dx: 4 - marginLeft,
+    dy: 8 - marginTop,
+    fontSize: FONT_SIZE + 3,
+    fontWeight: 'bold',
+  });
+}
+
+/** Dark pages and viewers would otherwise hide the dark text. */
+function paintBackground(svg: Element): void {
+  const paper = svg.ownerDocument.createElementNS(svg.namespaceURI, 'rect');
+  for (const [name, value] of Object.entries({ width: '100%', height: '100%', fill: PAPER })) {
+    paper.setAttribute(name, value);
+  }
+  svg.prepend(paper);
+}
+
 /** Names from the user must reach `design` only as the text of marks, ticks and labels. */
 export async function drawChart(design: Design, options: ChartOptions): Promise<Chart> {
-  const { legend, marks, marginLeft = MARGIN.left } = design;
+  const { legend, marks } = design;
   const { title, width = DEFAULT_WIDTH, height = design.height ?? DEFAULT_HEIGHT } = options;
   const marginTop = MARGIN.top + (title ? MARGIN.title : 0);
   const legendTexts = legend && [legend.title, ...legend.entries.map(({ label }) => label)];
-  const svg = Plot.plot({
+  const frame = {
     document: await openDocument(),
     width,
     height,
     marginTop,
-    marginLeft,
     marginBottom: MARGIN.bottom,
     marginRight: MARGIN.right + (legendTexts ? MARGIN.legend + textWidth(legendTexts) : 0),
-    x: { labelAnchor: 'center', ...axis(design.x, options.xLabel) },
-    y: { labelAnchor: 'top', ...axis(design.y, options.yLabel) },
-    color: { type: 'identity' },
+    x: axis(design.x, options.xLabel),
+    y: axis(design.y, options.yLabel),
+  };
+
+  // Plot does not fit margins to their text, so a draft shows how wide the ticks are.
+  const ticks = Plot.plot({ ...frame, marks }).querySelectorAll(
+    '[aria-label="y-axis tick label"] text',
+  );
+  const tickWidth = textWidth(Array.from(ticks, (tick) => tick.textContent));
+  const marginLeft = MARGIN.ticks + tickWidth + (frame.y.label ? MARGIN.label : 0);
+  const svg = Plot.plot({
+    ...frame,
+    marginLeft,
     marks: [
       marks,
       legend && legendMarks(legend, height - marginTop),
-      title
-        ? Plot.text([plainText(title)], {
-            frameAnchor: 'top-left',
-            dx: 4 - marginLeft,
-            dy: 8 - marginTop,
-            fontSize: FONT_SIZE + 3,
-            fontWeight: 'bold',
-          })
-        : null,
+      title ? titleMark(title, marginLeft, marginTop) : null,
     ],
   });
   svg.setAttribute('font-size', String(FONT_SIZE));
   svg.setAttribute('color', INK);
-  // Dark pages and viewers would otherwise hide the dark text.
-  const paper = svg.ownerDocument.createElementNS(svg.namespaceURI, 'rect');
-  for (const [name, value] of Object.entries({ width, height, fill: PAPER })) {
-    paper.setAttribute(name, String(value));
-  }
-  svg.prepend(paper);
+  paintBackground(svg);
   return displayable({ svg: serialise(svg), width, height });
 }

@@ -10,7 +10,6 @@ import {
   type LegendEntry,
   LINE_HEIGHT,
   shortLabel,
-  textWidth,
 } from './chart.js';
 import { checkResult } from './check-result.js';
 import { GREY, INK, LIGHT_GREY, PALETTE } from './colours.js';
@@ -59,7 +58,6 @@ function namedRows(model: Model, points: Point[]): Design {
   const names = points.map(({ column }) => columnName(model, column));
   return {
     height: 120 + LINE_HEIGHT * Math.max(points.length, 4),
-    marginLeft: 16 + textWidth(names),
     x: { label: 'coefficient', grid: true, nice: true },
     y: { type: 'point', label: null, tickFormat: (column: number) => names[column], tickSize: 0 },
     marks: [

@@ -153,7 +153,6 @@ export async function plotCrossValidationGrid(
         ),
         tickFormat: (row: number) => formatNumber(rows[row], 3),
       },
-      marginLeft: 76,
       marks: [
         Plot.rect(cells, {
           x1: 'x1',

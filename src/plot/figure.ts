@@ -29,11 +29,14 @@ function notebookDisplay(): NotebookDisplay | undefined {
 }
 
 function show(figure: Chart | Picture): string {
-  const format = 'svg' in figure ? 'svg' : 'png';
-  const caption = `[${figure.width} × ${figure.height} ${format.toUpperCase()}, in .${format}]`;
-  if ('svg' in figure) notebookDisplay()?.svg(figure.svg);
-  else notebookDisplay()?.png(figure.png);
-  return caption;
+  const display = notebookDisplay();
+  if (!display) {
+    const kind = 'svg' in figure ? 'chart, in .svg' : 'picture, in .png';
+    return `[${figure.width} × ${figure.height} ${kind}]`;
+  }
+  if ('svg' in figure) display.svg(figure.svg);
+  else display.png(figure.png);
+  return '';
 }
 
 /** Makes a figure print as one line, and appear inline when a notebook prints it. */
