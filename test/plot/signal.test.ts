@@ -1,0 +1,86 @@
+import { inspect } from 'node:util';
+import sharp from 'sharp';
+import { describe, expect, it } from 'vitest';
+import { denoiseSignal } from '../../src/index.js';
+import { plotSignal } from '../../src/plot/index.js';
+import {
+  AWKWARD_NAMES,
+  marksOf,
+  parse,
+  placeOf,
+  readAxis,
+  textsOf,
+  verticesOf,
+} from './support.js';
+
+const y = [0, 0, null, 3, 3];
+const result = await denoiseSignal(y, { lambda: 1 });
+
+describe('plotSignal', () => {
+  it('draws each point where the axes say, and the fit at its levels', async () => {
+    const chart = await plotSignal(y, result, { positions: [10, 20, 25, 40, 50] });
+    const [readX, readY] = [readAxis(chart, 'x'), readAxis(chart, 'y')];
+    const points = marksOf(chart, 'dot')[0].map(placeOf);
+    expect(points.map(({ x }) => readX(x))).toEqual([10, 20, 40, 50].map((x) => expect.closeTo(x)));
+    expect(points.map(({ y }) => readY(y))).toEqual([0, 0, 3, 3].map((y) => expect.closeTo(y)));
+    const line = verticesOf(marksOf(chart, 'line')[0][0]);
+    expect([readY(line[0].y), readY(line.at(-1).y)]).toEqual([
+      expect.closeTo(0.5),
+      expect.closeTo(2.5),
+    ]);
+    expect(textsOf(chart)).toEqual(expect.arrayContaining(['position', 'value', 'λ = 1']));
+  });
+
+  it('lays groups end to end, with a line and a name for each', async () => {
+    const options = { groups: ['1', '1', 'X', 'X', 'X'], positions: [5, 9, 1, 2, 3] };
+    const chart = await plotSignal(y, result, options);
+    const across = marksOf(chart, 'dot')[0].map((dot) => placeOf(dot).x);
+    expect(across).toEqual(across.toSorted((left, right) => left - right));
+    expect(marksOf(chart, 'line')[0]).toHaveLength(2);
+    expect(textsOf(chart, '[aria-label="x-axis tick label"] text')).toEqual(['1', 'X']);
+    expect(options.positions).toEqual([5, 9, 1, 2, 3]);
+  });
+
+  it('keeps a lone spike among a million points, in a small file', async () => {
+    const long = new Float64Array(1e6).map((_, index) => Math.sin(index));
+    long[654_321] = 50;
+    const chart = await plotSignal(long, await denoiseSignal(long, { lambda: 5 }));
+    const top = Math.min(...verticesOf(marksOf(chart, 'line')[0][0]).map(({ y }) => y));
+    expect(readAxis(chart, 'y')(top)).toBeCloseTo(40, 1);
+    expect(chart.svg.length).toBeLessThan(200_000);
+  });
+
+  it.each(AWKWARD_NAMES)('keeps %j as text, in a file that an XML reader opens', async (name) => {
+    const labels = { title: name, xLabel: name, yLabel: name };
+    const chart = await plotSignal(y, result, {
+      ...labels,
+      groups: [name, name, 2, 2, 2],
+      width: 500,
+    });
+    expect(parse(chart).querySelector('script, #x')).toBeNull();
+    expect(
+      textsOf(chart).filter((text) => text === name.replace('\u0007', ' ')).length,
+    ).toBeGreaterThan(2);
+    expect(await sharp(Buffer.from(chart.svg)).metadata()).toMatchObject({
+      format: 'svg',
+      width: 500,
+    });
+  });
+
+  it('gives a chart that prints in one line, and is its SVG in a string', async () => {
+    const chart = await plotSignal([7], await denoiseSignal([7]), { width: 300, height: 200 });
+    expect(inspect(chart)).toBe('[300 × 200 chart, in .svg]');
+    expect(`${chart}`).toMatch(/^<svg .*<\/svg>$/s);
+  });
+
+  it.each([
+    [[result, y], /takes the result of denoiseSignal, after the signal, but was given an array/],
+    [[y, Promise.resolve(result)], /Await it first/],
+    [[[1, 2], result], /y has 2 values, but needs 5/],
+    [[y, result, { titel: 'a' }], /Did you mean "title"/],
+    [[y, result, { title: 3 }], /title must be text/],
+    [[y, result, { width: 20 }], /width must be .* at least/],
+  ])('refuses bad input: %#', (args, message) =>
+    expect(plotSignal(...args)).rejects.toThrow(message),
+  );
+});
