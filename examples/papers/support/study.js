@@ -1,5 +1,6 @@
 // What the scripts share: their arguments, their loop over replicates and their Markdown tables.
 import { parseArgs } from 'node:util';
+import { quantile } from 'd3-array';
 
 const QUICK_REPLICATES = 2;
 
@@ -39,6 +40,13 @@ export function reportUnconverged(model) {
 /** Three significant digits, but no whole digit is lost. */
 export function rounded(value) {
   return Math.abs(value) >= 1000 ? value.toFixed(0) : String(Number(value.toPrecision(3)));
+}
+
+/** One measure of a list of scores, as "median (10th percentile–90th percentile)". */
+export function medianAndRange(scores, measure) {
+  const values = scores.map((score) => score[measure]);
+  const [median, low, high] = [0.5, 0.1, 0.9].map((share) => rounded(quantile(values, share)));
+  return `${median} (${low}–${high})`;
 }
 
 /** Prints objects as the rows of a Markdown table, headed by their keys. */
