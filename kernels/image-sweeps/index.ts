@@ -4,7 +4,7 @@ import { wasm } from './wasm.js';
 import { webgl } from './webgl.js';
 import { webgpu } from './webgpu.js';
 
-export { MAXIMUM_SWEEPS, sweepReach } from './portable.js';
+export { MAXIMUM_SWEEPS, roughUnit, sweepReach } from './portable.js';
 
 /** The dual after some sweeps. */
 export const imageSweeps = defineKernel({

@@ -1,26 +1,39 @@
 // Half a sweep over two neighbouring scratch rows. `inline.always` with constant flags gives each
 // method a loop of its own, with no branch in it.
-import { BAR, clip, ISOTROPIC, magnitude, softThreshold, TINY } from '../image/rows.as';
+import { BAR, clipBetween, ISOTROPIC, magnitude, softThreshold, TINY } from '../image/rows.as';
+import { halfBytes, lambda, method, sparsity } from './job.as';
 import { BELOW, leftOf, RIGHT, rightOf, SHRINK, TO_GAIN } from './layout.as';
 
-function primal(u: v128, pixel: usize, threshold: v128, sparse: bool, damped: bool): v128 {
+/** x for the values `u` of the pixels at `pixels`. */
+function primal(u: v128, pixels: usize, sparse: bool, damped: bool): v128 {
   if (!sparse) return u;
-  return damped
-    ? f32x4.mul(u, v128.load(pixel, SHRINK))
-    : inline.always(softThreshold(u, threshold));
+  if (damped) return f32x4.mul(u, v128.load(pixels, SHRINK));
+  return inline.always(softThreshold(u, f32x4.splat(sparsity)));
 }
 
-/** Updates the duals at `edge`, and returns their change. */
-function relax(edge: usize, slope: v128, step: v128, limit: v128, damped: bool): v128 {
-  const old = v128.load(edge);
+function slopeOf(
+  from: v128,
+  to: v128,
+  fromAt: usize,
+  toAt: usize,
+  sparse: bool,
+  damped: bool,
+): v128 {
+  const start = inline.always(primal(from, fromAt, sparse, damped));
+  return f32x4.sub(inline.always(primal(to, toAt, sparse, damped)), start);
+}
+
+/** Updates the duals at `edges`, and returns their change. */
+function relax(edges: usize, slope: v128, step: v128, low: v128, high: v128, damped: bool): v128 {
+  const old = v128.load(edges);
   if (damped) {
-    const target = f32x4.mul(v128.load(edge, TO_GAIN), f32x4.add(slope, f32x4.add(old, old)));
+    const target = f32x4.mul(v128.load(edges, TO_GAIN), f32x4.add(slope, f32x4.add(old, old)));
     const change = f32x4.mul(step, f32x4.sub(target, old));
-    v128.store(edge, f32x4.add(old, change));
+    v128.store(edges, f32x4.add(old, change));
     return change;
   }
-  const next = inline.always(clip(f32x4.add(old, f32x4.mul(step, slope)), limit));
-  v128.store(edge, next);
+  const next = inline.always(clipBetween(f32x4.add(old, f32x4.mul(step, slope)), low, high));
+  v128.store(edges, next);
   return f32x4.sub(next, old);
 }
 
@@ -29,64 +42,49 @@ function relaxSquares(
   top: usize,
   bottom: usize,
   masks: usize,
-  bytes: usize,
   phase: i32,
   step: v128,
   stepDown: v128,
-  limit: v128,
-  threshold: v128,
   sparse: bool,
   damped: bool,
 ): void {
-  const left = inline.always(leftOf(phase));
-  const right = inline.always(rightOf(phase));
-  for (const end = top + bytes; top < end; top += 16, bottom += 16, masks += 16) {
+  const low = f32x4.splat(-lambda);
+  const high = f32x4.splat(lambda);
+  const left = leftOf(phase, 4);
+  const next = rightOf(phase) - left;
+  top += left;
+  bottom += left;
+  masks += left;
+  const end = top + halfBytes();
+  do {
     const stepAcross = v128.and(step, v128.load(masks));
-    let a = v128.load(top + left);
-    let b = v128.load(top + right);
-    let c = v128.load(bottom + left);
-    let d = v128.load(bottom + right);
+    let a = v128.load(top);
+    let b = v128.load(top + next);
+    let c = v128.load(bottom);
+    let d = v128.load(bottom + next);
 
-    let slope = inline.always(
-      f32x4.sub(
-        primal(b, top + right, threshold, sparse, damped),
-        primal(a, top + left, threshold, sparse, damped),
-      ),
-    );
-    let change = inline.always(relax(top + left + RIGHT, slope, stepAcross, limit, damped));
+    let slope = inline.always(slopeOf(a, b, top, top + next, sparse, damped));
+    let change = inline.always(relax(top + RIGHT, slope, stepAcross, low, high, damped));
     a = f32x4.add(a, change);
     b = f32x4.sub(b, change);
 
-    slope = inline.always(
-      f32x4.sub(
-        primal(d, bottom + right, threshold, sparse, damped),
-        primal(c, bottom + left, threshold, sparse, damped),
-      ),
-    );
-    change = inline.always(relax(bottom + left + RIGHT, slope, stepAcross, limit, damped));
+    slope = inline.always(slopeOf(c, d, bottom, bottom + next, sparse, damped));
+    change = inline.always(relax(bottom + RIGHT, slope, stepAcross, low, high, damped));
     c = f32x4.add(c, change);
     d = f32x4.sub(d, change);
 
-    slope = inline.always(
-      f32x4.sub(
-        primal(c, bottom + left, threshold, sparse, damped),
-        primal(a, top + left, threshold, sparse, damped),
-      ),
-    );
-    change = inline.always(relax(top + left + BELOW, slope, stepDown, limit, damped));
-    v128.store(top + left, f32x4.add(a, change));
-    v128.store(bottom + left, f32x4.sub(c, change));
+    slope = inline.always(slopeOf(a, c, top, bottom, sparse, damped));
+    change = inline.always(relax(top + BELOW, slope, stepDown, low, high, damped));
+    v128.store(top, f32x4.add(a, change));
+    v128.store(bottom, f32x4.sub(c, change));
 
-    slope = inline.always(
-      f32x4.sub(
-        primal(d, bottom + right, threshold, sparse, damped),
-        primal(b, top + right, threshold, sparse, damped),
-      ),
-    );
-    change = inline.always(relax(top + right + BELOW, slope, stepDown, limit, damped));
-    v128.store(top + right, f32x4.add(b, change));
-    v128.store(bottom + right, f32x4.sub(d, change));
-  }
+    slope = inline.always(slopeOf(b, d, top + next, bottom + next, sparse, damped));
+    change = inline.always(relax(top + next + BELOW, slope, stepDown, low, high, damped));
+    v128.store(top + next, f32x4.add(b, change));
+    v128.store(bottom + next, f32x4.sub(d, change));
+    bottom += 16;
+    masks += 16;
+  } while ((top += 16) < end);
 }
 
 /** Both edges of every other pixel a of the top row, with b to its right and c below. */
@@ -94,31 +92,31 @@ function relaxCorners(
   top: usize,
   bottom: usize,
   masks: usize,
-  bytes: usize,
   phase: i32,
   step: v128,
   stepDown: v128,
-  limit: v128,
-  threshold: v128,
   sparse: bool,
 ): void {
-  const toRight = rightOf(phase) - leftOf(phase);
-  const floor = f32x4.pmax(limit, f32x4.splat(TINY));
-  top += leftOf(phase);
-  bottom += leftOf(phase);
-  for (const end = top + bytes; top < end; top += 16, bottom += 16, masks += 16) {
+  const radius = f32x4.splat(lambda);
+  const floor = f32x4.splat(max(lambda, TINY));
+  const left = leftOf(phase, 4);
+  const next = rightOf(phase) - left;
+  top += left;
+  bottom += left;
+  masks += left;
+  const end = top + halfBytes();
+  do {
     const a = v128.load(top);
-    const b = v128.load(top + toRight);
+    const b = v128.load(top + next);
     const c = v128.load(bottom);
-    const here = inline.always(primal(a, 0, threshold, sparse, false));
-    const slopeAcross = f32x4.sub(inline.always(primal(b, 0, threshold, sparse, false)), here);
-    const slopeDown = f32x4.sub(inline.always(primal(c, 0, threshold, sparse, false)), here);
+    const slopeAcross = inline.always(slopeOf(a, b, 0, 0, sparse, false));
+    const slopeDown = inline.always(slopeOf(a, c, 0, 0, sparse, false));
 
     const oldAcross = v128.load(top, RIGHT);
     const oldDown = v128.load(top, BELOW);
     let across = f32x4.add(oldAcross, f32x4.mul(v128.and(step, v128.load(masks)), slopeAcross));
     let down = f32x4.add(oldDown, f32x4.mul(stepDown, slopeDown));
-    const scale = f32x4.div(limit, f32x4.pmax(inline.always(magnitude(across, down)), floor));
+    const scale = f32x4.div(radius, i32x4.max_s(inline.always(magnitude(across, down)), floor));
     across = f32x4.mul(across, scale);
     down = f32x4.mul(down, scale);
     v128.store(top, across, RIGHT);
@@ -127,58 +125,32 @@ function relaxCorners(
     across = f32x4.sub(across, oldAcross);
     down = f32x4.sub(down, oldDown);
     v128.store(top, f32x4.add(f32x4.add(a, across), down));
-    v128.store(top + toRight, f32x4.sub(b, across));
+    v128.store(top + next, f32x4.sub(b, across));
     v128.store(bottom, f32x4.sub(c, down));
-  }
+    bottom += 16;
+    masks += 16;
+  } while ((top += 16) < end);
 }
 
-/** `masks` is a split row that is all ones at each right edge inside the block. */
+/** `joined` is false where one of the rows is outside the plane. */
 export function halfSweep(
   top: usize,
   bottom: usize,
   masks: usize,
-  bytes: usize,
   phase: i32,
   joined: bool,
-  method: i32,
   relaxation: f32,
-  lambda: f32,
-  sparsity: f32,
 ): void {
-  const step = f32x4.splat(relaxation / (method === BAR ? 1 : method === ISOTROPIC ? 3 : 2));
-  const stepDown = joined ? step : f32x4.splat(0);
-  const limit = f32x4.splat(lambda);
-  const threshold = f32x4.splat(sparsity);
+  const damped = method === BAR;
+  const step = f32x4.splat(relaxation / (damped ? 1 : method === ISOTROPIC ? 3 : 2));
+  const down = joined ? step : f32x4.splat(0);
 
   if (method === ISOTROPIC) {
     for (let turn = 0; turn < 2; turn++) {
-      const parity = phase ^ turn;
-      const edges = masks + leftOf(parity);
-      if (sparsity > 0)
-        inline.always(
-          relaxCorners(top, bottom, edges, bytes, parity, step, stepDown, limit, threshold, true),
-        );
-      else
-        inline.always(
-          relaxCorners(top, bottom, edges, bytes, parity, step, stepDown, limit, threshold, false),
-        );
+      if (sparsity > 0) relaxCorners(top, bottom, masks, phase ^ turn, step, down, true);
+      else inline.always(relaxCorners(top, bottom, masks, phase ^ turn, step, down, false));
     }
-    return;
-  }
-  masks += leftOf(phase);
-  const damped = method === BAR;
-  if (sparsity > 0)
-    relaxSquares(top, bottom, masks, bytes, phase, step, stepDown, limit, threshold, true, damped);
-  else if (damped)
-    inline.always(
-      relaxSquares(top, bottom, masks, bytes, phase, step, stepDown, limit, threshold, false, true),
-    );
-  else if (phase)
-    inline.always(
-      relaxSquares(top, bottom, masks, bytes, 1, step, stepDown, limit, threshold, false, false),
-    );
-  else
-    inline.always(
-      relaxSquares(top, bottom, masks, bytes, 0, step, stepDown, limit, threshold, false, false),
-    );
+  } else if (sparsity > 0) relaxSquares(top, bottom, masks, phase, step, down, true, damped);
+  else if (damped) inline.always(relaxSquares(top, bottom, masks, phase, step, down, false, true));
+  else inline.always(relaxSquares(top, bottom, masks, phase, step, down, false, false));
 }

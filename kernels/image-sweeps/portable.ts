@@ -28,9 +28,19 @@ export type SweepInputs = Omit<PlaneState, 'dual'> & Partial<PlaneState>;
 export interface SweepAttributes extends PlanePenalty {
   /** ω for each sweep: at most MAXIMUM_SWEEPS of them. */
   relaxations: number[];
+  /**
+   * Lets a version round each step to about `roughUnit`. Only for `tv` with no sparsity, on a plane
+   * of magnitude at most 1, with each 2 − ω a power of two. The dual stays feasible.
+   */
+  rough?: boolean;
 }
 
-export const MAXIMUM_SWEEPS = 32;
+export const MAXIMUM_SWEEPS = 56;
+
+/** Since |u| ≤ 1 + 4λ, a dual plus a difference of u then fits in 16 bits. */
+export function roughUnit(lambda: number): number {
+  return (2 + 9 * lambda) / 32_000;
+}
 
 /** How far from a cut in the plane the dual can be wrong after that many sweeps. */
 export function sweepReach(sweeps: number): number {

@@ -1,21 +1,12 @@
-// All the sweeps of a call pass over a block as one wavefront, so its rows stay in cache. A block
-// repeats its neighbours' work in a margin as wide as a change can travel, which makes the result
-// the same, to the bit, however the plane is cut.
-import { at, BAR, shrinkFactor, TINY, unshrunkRow } from '../image/rows.as';
-import {
-  BELOW,
-  BELOW_GAIN,
-  BLOCK_COLUMNS,
-  HALF,
-  merge,
-  RIGHT,
-  RIGHT_GAIN,
-  ROW_BYTES,
-  SHRINK,
-  split,
-  U,
-} from './layout.as';
+// All the sweeps of a call pass over a block as one wavefront, so its rows stay in cache. Two tasks
+// share a block, one from the top and one from the bottom, and claim rows until they meet: a slow or
+// late thread then delays nobody. Each repeats its neighbours' work in a margin as wide as a change
+// can travel, so the result is the same, to the bit, wherever the cuts fall.
+import { roughLambda, setColumns, setPenalty, setTensors } from './job.as';
+import { BLOCK_COLUMNS, HALF, ROW_BYTES } from './layout.as';
 import { halfSweep } from './passes.as';
+import { roughHalfSweep } from './rough-pass.as';
+import { loadMasks, loadOutside, loadRow, storeRow } from './scratch-rows.as';
 
 // A thread's scratch: a plain row, the masks, a row that stands outside the plane, then the ring.
 const MASKS: usize = 2 * HALF + 64;
@@ -34,48 +25,57 @@ export function sweepBlockColumns(): i32 {
   return BLOCK_COLUMNS;
 }
 
-function splitInto(source: usize, count: i32, halves: usize): void {
-  split(source, count, halves, halves + HALF);
+function slotOf(row: i32, height: i32, sweeps: i32, scratch: usize): usize {
+  return scratch + (<u32>row < <u32>height ? RING + (row % ringRows(sweeps)) * ROW_BYTES : OUTSIDE);
 }
 
-/** BAR's λ / (2λ + (Dx̃)²) for the edges from one run of the anchor to another. */
-function splitGains(
-  from: usize,
-  to: usize,
-  count: i32,
-  lambda: f32,
-  plain: usize,
-  halves: usize,
+/**
+ * Rows are counted in steps of `direction` from `origin`, which is even going down and odd going up.
+ * `claimed` counts the rows that either task has taken, of `rows`.
+ */
+function advance(
+  origin: i32,
+  direction: i32,
+  rows: i32,
+  claimed: usize,
+  height: i32,
+  relaxations: usize,
+  sweeps: i32,
+  scratch: usize,
 ): void {
-  for (let offset: usize = 0; offset < (<usize>count) << 2; offset += 16) {
-    const slope = f32x4.sub(v128.load(to + offset), v128.load(from + offset));
-    const divisor = f32x4.add(f32x4.mul(slope, slope), f32x4.splat(2 * lambda + TINY));
-    v128.store(plain + offset, f32x4.div(f32x4.splat(lambda), divisor));
+  if (atomic.add<i32>(claimed, 2) >= rows) return;
+  loadMasks(scratch + MASKS);
+  loadOutside(scratch + OUTSIDE);
+
+  const halves = 2 * sweeps;
+  let end = rows + 2;
+  for (let front = -halves; front < end + halves; front += 2) {
+    if (front > 0 && front < end && atomic.add<i32>(claimed, 2) >= rows) end = front;
+    for (let step = front; step < front + 2; step++) {
+      const row = origin + direction * step;
+      if (<u32>row < <u32>height) loadRow(row, scratch, slotOf(row, height, sweeps, scratch));
+    }
+
+    for (let half = 0; half < halves && front - half >= half - halves; half++) {
+      const step = front - half;
+      const row = origin + direction * step - <i32>(direction < 0);
+      if (row < -1 || row >= height || step + 1 >= end + halves - half) continue;
+      const top = slotOf(row, height, sweeps, scratch);
+      const bottom = slotOf(row + 1, height, sweeps, scratch);
+      const joined = row >= 0 && row + 1 < height;
+      const relaxation = load<f32>(relaxations + 4 * (half >> 1));
+      if (roughLambda) roughHalfSweep(top, bottom, scratch + MASKS, half, joined, relaxation);
+      else halfSweep(top, bottom, scratch + MASKS, half & 1, joined, relaxation);
+    }
+
+    for (let step = max(front - halves + 1, 0); step < min(front - halves + 3, end); step++) {
+      const row = origin + direction * step;
+      if (row < height) storeRow(row, slotOf(row, height, sweeps, scratch));
+    }
   }
-  splitInto(plain, count, halves);
 }
 
-function loadAnchor(
-  anchor: usize,
-  below: usize,
-  count: i32,
-  lambda: f32,
-  sparsity: f32,
-  plain: usize,
-  slot: usize,
-): void {
-  splitGains(anchor, anchor + 4, count, lambda, plain, slot + RIGHT_GAIN);
-  // The last edge leads out of the block, and its gain came from whatever lies there.
-  store<f32>(slot + RIGHT_GAIN + ((count - 1) & 1) * HALF + (((count - 1) >> 1) << 2), 0);
-  splitGains(anchor, below, count, lambda, plain, slot + BELOW_GAIN);
-  if (sparsity === 0) return;
-  for (let offset: usize = 0; offset < (<usize>count) << 2; offset += 16) {
-    v128.store(plain + offset, shrinkFactor(v128.load(anchor + offset), sparsity));
-  }
-  splitInto(plain, count, slot + SHRINK);
-}
-
-/** `dual` and `anchor` may be 0. Blocks start at even rows, and at columns divisible by 8. */
+/** Blocks start at even rows and at columns divisible by 8. `claims` has a zero for each block. */
 export function sweepBlock(
   task: i32,
   thread: i32,
@@ -91,83 +91,31 @@ export function sweepBlock(
   method: i32,
   lambda: f32,
   sparsity: f32,
+  roughLambda: i32,
   relaxations: usize,
   sweeps: i32,
+  claims: usize,
   scratch: usize,
 ): void {
-  const blocksAcross = (width + blockColumns - 1) / blockColumns;
-  const firstRow = (task / blocksAcross) * blockRows;
-  const endRow = min(firstRow + blockRows, height);
-  const firstColumn = (task % blocksAcross) * blockColumns;
-  const ownColumns = min(blockColumns, width - firstColumn);
-  const column = max(firstColumn - margin, 0);
-  const count = min(firstColumn + ownColumns + margin, width) - column;
-  const bytes = (<usize>((count >> 3) + 1)) << 4;
+  const across = (width + blockColumns - 1) / blockColumns;
+  const blocks = across * ((height + blockRows - 1) / blockRows);
+  const block = task % blocks;
+  setTensors(plane, dual, anchor, result, height, width);
+  setPenalty(method, lambda, sparsity, roughLambda);
+  setColumns((block % across) * blockColumns, blockColumns, margin);
 
-  const plain = scratch + <usize>thread * sweepScratchBytes(sweeps);
-  memory.fill(plain, 0xff, (count - 1) << 2);
-  store<i32>(plain + ((count - 1) << 2), 0);
-  splitInto(plain, count, plain + MASKS);
-  memory.fill(plain + OUTSIDE - 16, 0, ROW_BYTES);
-
-  const halves = 2 * sweeps;
-  const slots = ringRows(sweeps);
-  const ring = plain + RING;
-  for (let front = max(firstRow - halves, 0); front < endRow + halves; front += 2) {
-    for (let row = front; row < min(front + 2, height); row++) {
-      const slot = ring + (row % slots) * ROW_BYTES;
-      if (dual) {
-        unshrunkRow(plane, dual, height, width, row, column, count, plain);
-        splitInto(plain, count, slot + U);
-        splitInto(at(dual, row, width, column), count, slot + RIGHT);
-        splitInto(at(dual, height + row, width, column), count, slot + BELOW);
-      } else {
-        splitInto(at(plane, row, width, column), count, slot + U);
-        for (let half = RIGHT; half < RIGHT_GAIN; half += HALF)
-          memory.fill(slot + half - 16, 0, bytes + 16);
-      }
-      if (method === BAR) {
-        const below = at(anchor, min(row + 1, height - 1), width, column);
-        loadAnchor(at(anchor, row, width, column), below, count, lambda, sparsity, plain, slot);
-      }
-    }
-
-    for (let half = 0; half < halves; half++) {
-      const row = front - half;
-      const reach = halves - half;
-      if (row < max(firstRow - reach, -1)) break;
-      if (row >= min(endRow + reach - 1, height)) continue;
-      const top = row < 0 ? plain + OUTSIDE : ring + (row % slots) * ROW_BYTES;
-      const bottom = row + 1 < height ? ring + ((row + 1) % slots) * ROW_BYTES : plain + OUTSIDE;
-      const joined = row >= 0 && row + 1 < height;
-      const relaxation = load<f32>(relaxations + ((half >> 1) << 2));
-      halfSweep(
-        top,
-        bottom,
-        plain + MASKS,
-        bytes,
-        half & 1,
-        joined,
-        method,
-        relaxation,
-        lambda,
-        sparsity,
-      );
-    }
-
-    for (
-      let row = max(front - halves + 1, firstRow);
-      row < min(front - halves + 3, endRow);
-      row++
-    ) {
-      const own = ring + (row % slots) * ROW_BYTES + ((firstColumn - column) << 1);
-      merge(own + RIGHT, own + RIGHT + HALF, ownColumns, at(result, row, width, firstColumn));
-      merge(
-        own + BELOW,
-        own + BELOW + HALF,
-        ownColumns,
-        at(result, height + row, width, firstColumn),
-      );
-    }
-  }
+  const first = (block / across) * blockRows;
+  const rows = min(blockRows, (height - first + 1) & ~1);
+  const isDown = task < blocks;
+  const own = scratch + <usize>thread * sweepScratchBytes(sweeps);
+  advance(
+    isDown ? first : first + rows - 1,
+    isDown ? 1 : -1,
+    rows,
+    claims + 4 * block,
+    height,
+    relaxations,
+    sweeps,
+    own,
+  );
 }

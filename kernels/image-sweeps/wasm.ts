@@ -3,37 +3,34 @@ import { IMAGE_METHODS } from '../image/model.js';
 import { call, parallel, threadCount } from '../wasm/runtime.js';
 import { outputTensor, valuesOf } from '../wasm/tensors.js';
 import { withWorkspace } from '../wasm/workspace.js';
-import { type SweepAttributes, type SweepInputs, sweepReach } from './portable.js';
+import { roughUnit, type SweepAttributes, type SweepInputs, sweepReach } from './portable.js';
 
 const roundUp = (value: number, multiple: number): number => Math.ceil(value / multiple) * multiple;
 
-/** As few blocks as keep the threads evenly busy, since each cut repeats a margin of work. */
+/** As few blocks as give each thread a task, since each cut repeats a margin of work. */
 function planBlocks(height: number, width: number, margin: number): [number, number] {
   const widest = call('sweepBlockColumns');
   const across = width <= widest ? 1 : Math.ceil(width / (widest - 2 * margin));
-  const threads = threadCount();
-  const rounds = Math.ceil(Math.max(across, (height * width) / 2 ** 20) / threads);
-  const down =
-    Math.ceil((rounds * threads) / across) * (across % threads ? Math.min(across, 2) : 1);
-  return [roundUp(Math.max(height / down, margin), 2), roundUp(width / across, 8)];
+  const down = Math.ceil(threadCount() / 2 / across);
+  return [roundUp(Math.max(height / down, 2 * margin), 2), roundUp(width / across, 8)];
 }
 
 export function wasm(
   { plane, dual, anchor }: SweepInputs,
-  { method, lambda, sparsity, relaxations }: SweepAttributes,
+  { method, lambda, sparsity, relaxations, rough }: SweepAttributes,
 ): [tf.Tensor3D] {
   const [height, width] = plane.shape;
   const sweeps = relaxations.length;
   const margin = roundUp(sweepReach(sweeps), 8);
   const [blockRows, blockColumns] = planBlocks(height, width, margin);
-  const tasks = Math.ceil(height / blockRows) * Math.ceil(width / blockColumns);
+  const blocks = Math.ceil(height / blockRows) * Math.ceil(width / blockColumns);
   const result = outputTensor<tf.Rank.R3>([2, height, width]);
 
   withWorkspace((workspace) => {
     const scratchBytes = call('sweepScratchBytes', sweeps) * threadCount();
     parallel(
       'sweepBlock',
-      tasks,
+      2 * blocks,
       valuesOf(plane),
       dual ? valuesOf(dual) : null,
       anchor ? valuesOf(anchor) : null,
@@ -46,8 +43,10 @@ export function wasm(
       IMAGE_METHODS.indexOf(method),
       lambda,
       sparsity,
+      rough ? Math.floor(lambda / roughUnit(lambda)) : 0,
       workspace.float32(relaxations),
       sweeps,
+      workspace.int32(blocks),
       workspace.uninitialised(Uint8Array, scratchBytes),
     );
   });

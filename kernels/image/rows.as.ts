@@ -61,19 +61,18 @@ export function unshrunkRow(
   const y = at(plane, row, width, column);
   const right = at(dual, row, width, column);
   const below = at(dual, height + row, width, column);
-  const above = below - ((<usize>width) << 2);
+  const above = below - 4 * width;
   const hasAbove = i32x4.splat(row > 0 ? -1 : 0);
-  let hasLeft = v128.not(firstLanes(column > 0 ? 0 : 1));
-  for (let offset: usize = 0; offset < (<usize>count) << 2; offset += 16) {
-    const left = v128.and(v128.load(right + offset - 4), hasLeft);
-    const across = f32x4.sub(v128.load(right + offset), left);
-    const down = f32x4.sub(
-      v128.load(below + offset),
-      v128.and(v128.load(above + offset), hasAbove),
-    );
+  const end = <usize>count << 2;
+  let offset: usize = 0;
+  do {
+    const across = f32x4.sub(v128.load(right + offset), v128.load(right + offset - 4));
+    const down = f32x4.sub(v128.load(below + offset), v128.and(v128.load(above + offset), hasAbove));
     v128.store(target + offset, f32x4.add(f32x4.add(v128.load(y + offset), across), down));
-    hasLeft = i32x4.splat(-1);
-  }
+  } while ((offset += 16) < end);
+  if (column > 0) return;
+  const down = load<f32>(below) - (row > 0 ? load<f32>(above) : 0);
+  store<f32>(target, load<f32>(y) + load<f32>(right) + down);
 }
 
 /** x = shrink(u), where `anchor` is the anchor's row, or 0 for total variation. */

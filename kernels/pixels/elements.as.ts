@@ -10,8 +10,9 @@ function widenFrom<T>(source: usize, count: usize, target: usize): void {
 }
 
 function widenFloats(source: usize, count: usize, target: usize): void {
-  for (let index: usize = 0; index < count; index += 2) {
-    v128.store(target + 8 * index, f64x2.promote_low_f32x4(v128.load64_zero(source + 4 * index)));
+  for (const end = source + 4 * count; source < end; source += 16, target += 32) {
+    v128.store(target, f64x2.promote_low_f32x4(v128.load64_zero(source)));
+    v128.store(target, f64x2.promote_low_f32x4(v128.load64_zero(source, 8)), 16);
   }
 }
 
@@ -20,19 +21,25 @@ function roundTo<T>(source: usize, count: usize, target: usize, least: f64, grea
   const lowest = f64x2.splat(least);
   const highest = f64x2.splat(greatest);
   const rounder = f64x2.splat(ROUNDER);
-  for (let index: usize = 0; index < count; index++) {
-    const clamped = f64x2.pmin(f64x2.pmax(v128.load64_zero(source + 8 * index), lowest), highest);
-    store<T>(target + sizeof<T>() * index, <T>i32x4.extract_lane(f64x2.add(clamped, rounder), 0));
-  }
+  const end = target + sizeof<T>() * count;
+  do {
+    const clamped = f64x2.pmin(f64x2.pmax(v128.load64_zero(source), lowest), highest);
+    store<T>(target, <T>i32x4.extract_lane(f64x2.add(clamped, rounder), 0));
+    source += 8;
+  } while ((target += sizeof<T>()) < end);
 }
 
 function narrowFloats(source: usize, count: usize, target: usize): void {
-  for (let index: usize = 0; index < count; index++) {
+  for (const end = target + 4 * (count & ~3); target < end; source += 32, target += 16) {
+    const low = f32x4.demote_f64x2_zero(v128.load(source));
+    v128.store(target, i64x2.shuffle(low, f32x4.demote_f64x2_zero(v128.load(source, 16)), 0, 2));
+  }
+  for (let index: usize = 0; index < (count & 3); index++) {
     store<f32>(target + 4 * index, <f32>load<f64>(source + 8 * index));
   }
 }
 
-/** May write one value past `count`. */
+/** May write three values past `count`. */
 export function widen(type: i32, source: usize, count: usize, target: usize): void {
   if (type === 0) widenFloats(source, count, target);
   else if (type === 1) widenFrom<f64>(source, count, target);

@@ -56,8 +56,14 @@ function toPlanes(
 ): void {
   const stride = (<usize>channels) << 3;
   if (channels < 3) {
-    for (; pixel < end; pixel += stride, first += 4)
-      store<f32>(first, <f32>((load<f64>(pixel) - offset) * factor));
+    const offsets = f64x2.splat(offset);
+    const factors = f64x2.splat(factor);
+    do {
+      const pair = v128.load64_lane(pixel + stride, v128.load64_zero(pixel), 1);
+      const floats = f32x4.demote_f64x2_zero(f64x2.mul(f64x2.sub(pair, offsets), factors));
+      v128.store64_lane(first, floats, 0);
+      first += 8;
+    } while ((pixel += 2 * stride) < end);
     return;
   }
   for (let index: usize = 0; pixel < end; pixel += stride, index += 4) {
@@ -105,7 +111,9 @@ function fromPlanes(
   }
 }
 
-/** To measure, `first` takes two float64s a task; otherwise `first` to `third` are the planes. */
+/**
+ * A grey plane may be written one float past `count`, which only a last task can make odd.
+ * To measure, `first` takes two float64s a task; otherwise `first` to `third` are the planes. */
 export function passOverPixels(
   task: i32,
   thread: i32,

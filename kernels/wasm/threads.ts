@@ -17,8 +17,11 @@ const PAGES = 36;
 const ARGUMENTS_OFFSET = 192;
 const MAXIMUM_ARGUMENTS = 64;
 const TASK_MASK = 0xffffff;
-/** About 100 µs: longer than the pause between two kernels of an iteration, and than a wake-up. */
-const SPINS = 40_000;
+/**
+ * About 5 ms, which outlasts the pauses within a solve. A thread that sleeps is often woken on the
+ * core of the one that woke it, and then shares that core for milliseconds.
+ */
+const SPINS = 500_000;
 /** The ticket has seven bits for it. */
 export const MAXIMUM_THREADS = 127;
 

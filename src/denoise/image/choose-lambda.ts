@@ -9,6 +9,7 @@ import type { ImageMethod } from '../../../kernels/image/model.js';
 import { seededRandom } from '../../core/random.js';
 import { type Run, withScope } from '../../core/run.js';
 import { relaxations } from '../../solvers/image/relaxation.js';
+import { allowsRoughSweeps } from '../../solvers/image/schedule.js';
 import { TiledPlane } from '../../solvers/image/tiled-plane.js';
 import { planTiles } from '../../solvers/image/tiling.js';
 import type { ImagePlanes } from './planes.js';
@@ -71,7 +72,7 @@ function minimiseSure(
     for (let rung = 0; rung < RUNGS; rung++) {
       const penalty = { method, lambda: lambdaAt(rung), sparsity: 0 };
       const schedule = relaxations(rung * SWEEPS_PER_RUNG, (rung + 1) * SWEEPS_PER_RUNG);
-      for (const plane of pair) await plane.sweep(penalty, schedule);
+      for (const plane of pair) await plane.sweep(penalty, schedule, allowsRoughSweeps(penalty));
 
       let risk = 0;
       for (const [tile, { firstRow, ownStart, ownEnd }] of tiling.tiles.entries()) {

@@ -6,18 +6,20 @@ import type { ImagePlanes } from './planes.js';
 import { type Sample, sampleImage } from './sample.js';
 
 const PATCH = 16;
-const SAMPLE_SIDE = 256;
+const SAMPLE_SIDE = 192;
 const QUIET_SHARE = 0.3;
-const FEWEST_PATCHES = 8;
+const FEWEST_PATCHES = 25;
 /** Clipping this share of a patch lowers its deviation by about 2%. */
 const TOLERABLE_CLIPPING = 0.02;
 /** Details beyond this many deviations are taken for edges. */
 const CUTOFF = 2.5;
 /** The deviation of a standard normal variable that is cut off there. */
 const DEVIATION_WITHIN_CUTOFF = 0.9546;
-/** A picture's details double from one level to the next; those of noise stay within this. */
-const PLATEAU = 1.25;
-/** Fewer details than this cannot show a plateau. */
+/** A picture's details double or more from one level to the next; those of noise grow by less. */
+const TEXTURE_GROWTH = 1.5;
+/** Sampling error alone does not raise one level this far above another. */
+const CLEAR_RISE = 1.25;
+/** Fewer details than this cannot show how they grow. */
 const FEWEST_DETAILS = 100;
 
 interface Patch {
@@ -88,28 +90,44 @@ function deviations(values: Float32Array, patches: Patch[], clipping: number[]):
   const usable = noisy.filter(({ clipped }) => clipped <= allowed);
   const quiet = usable
     .sort((a, b) => a.structure - b.structure)
-    .slice(0, Math.max(QUIET_SHARE * usable.length, FEWEST_PATCHES));
+    .slice(0, Math.max(QUIET_SHARE * usable.length, Math.min(FEWEST_PATCHES, 0.8 * usable.length + 1)));
   return Array.from({ length: LEVELS }, (_, level) => {
     const details = ([] as number[]).concat(...quiet.map((patch) => patch.details[level]));
     return level === 0 || details.length >= FEWEST_DETAILS ? robustDeviation(details) : NaN;
   });
 }
 
+/** The noise at a level, less the texture whose variance grows by `growth` towards the next. */
+function withoutTexture(level: number, next: number, growth: number): number {
+  const texture = Math.max(next ** 2 - level ** 2, 0) / (growth - 1);
+  return Math.sqrt(Math.max(level ** 2 - texture, 0));
+}
+
 /**
- * One deviation a plane, in the planes' units. JPEG and demosaicing weaken the finest details, so a
- * coarser level is believed where the level above it is no larger, and in chroma up to luma's noise.
+ * White noise is the same at every level. Details that keep growing are texture, which is taken off;
+ * details that rise and level out are noise whose finest part JPEG or demosaicing has weakened.
  */
+function readLevels([fine, middle, coarse]: number[]): number {
+  if (coarse > TEXTURE_GROWTH * middle && middle > fine) {
+    const growth = (coarse ** 2 - middle ** 2) / (middle ** 2 - fine ** 2);
+    return withoutTexture(fine, middle, Math.max(growth, 4));
+  }
+  const blotches = withoutTexture(middle, coarse, 4);
+  return blotches > CLEAR_RISE * fine ? blotches : fine;
+}
+
+/** One deviation a plane, in the planes' units. */
 export function estimateNoise(image: ImagePlanes): number[] {
   const sample = sampleImage(image, PATCH, SAMPLE_SIDE);
   const patches = patchesOf(sample);
   const clipping = patches.map((patch) => clippedShare(sample, image, patch));
+  const levels = sample.planes.map((values) => deviations(values, patches, clipping));
+  const noise = levels.map(readLevels);
+  if (!image.encoding.opponent) return noise;
 
-  const noise: number[] = [];
-  for (const values of sample.planes) {
-    const [fine, middle, coarse] = deviations(values, patches, clipping);
-    const isChroma = image.encoding.opponent && noise.length > 0;
-    const blotches = isChroma ? Math.min(coarse, noise[0]) : coarse < PLATEAU * middle ? middle : 0;
-    noise.push(blotches > PLATEAU * fine ? blotches : fine);
-  }
-  return noise;
+  // Chroma is often stored at half size, which leaves its noise at the coarsest level alone.
+  return noise.map((deviation, plane) => {
+    const blotches = Math.min(levels[plane][LEVELS - 1], noise[0]);
+    return blotches > CLEAR_RISE * deviation ? blotches : deviation;
+  });
 }

@@ -1,4 +1,4 @@
-// Between an image and the float32 planes, of range about 1, that the solvers work on.
+// Between an image and the float32 planes, of magnitude at most 1, that the solvers work on.
 import type * as tf from '@tensorflow/tfjs-core';
 import { pixelsLike, PixelStream, type PlaneEncoding } from '../../../kernels/pixels/index.js';
 import { downloadAll, uploadAll } from '../../../kernels/transfer.js';
@@ -35,7 +35,9 @@ export class ImagePlanes {
     this.range = this.stream.range();
     if (!this.range.every(Number.isFinite)) throw nonFinitePixel(image);
     const offset = centre ? typicalValue(image) : 0;
-    const scale = Math.max(...this.range.map((value) => Math.abs(value - offset))) || 1;
+    const reach = Math.max(...this.range.map((value) => Math.abs(value - offset))) || 1;
+    // Rotating three values of magnitude 1 can give √3.
+    const scale = opponent && colourCount(image) > 1 ? Math.sqrt(3) * reach : reach;
     this.encoding = { offset, scale, opponent };
   }
 

@@ -4,12 +4,8 @@ import { imageGap } from '../../../kernels/image-gap/index.js';
 import type { PlanePenalty } from '../../../kernels/image/model.js';
 import { regionMeans } from '../../../kernels/region-means/index.js';
 import { relaxations } from './relaxation.js';
+import { type Check, nextStage, preciseSweeps } from './schedule.js';
 import type { PlaneSolution, StoppingRule, TiledPlane } from './tiled-plane.js';
-
-interface Check {
-  iterations: number;
-  gap: number;
-}
 
 interface Certificate {
   gap: number;
@@ -20,7 +16,7 @@ interface Certificate {
 
 /** Region means cost about 30 sweeps, so they wait until that is a small part of the work. */
 const SWEEPS_BEFORE_MEANS = 200;
-/** Up to this size they cost too little to matter, and make flat regions exactly flat. */
+/** Up to this size, full precision and exactly flat regions cost too little to matter. */
 const SMALL_PLANE = 2 ** 14;
 /** Rounding can hold a float32 gap near here; far above it, slow progress is still progress. */
 const NEAR_ROUNDING = 1e-6;
@@ -54,43 +50,34 @@ async function tryRegionMeans(
   return rival;
 }
 
-/** The gap falls as a power of the sweep count, near −2.5 at first: aim just past the tolerance. */
-function nextCheck(
-  { iterations, gap }: Check,
-  before: Check | undefined,
-  tolerance: number,
-): number {
-  const seen = before && Math.log(before.gap / gap) / Math.log(iterations / before.iterations);
-  const power = Math.min(Math.max(seen ?? 2.5, 1.7), 4);
-  const growth = Math.min(1.03 * (gap / tolerance) ** (1 / power), iterations < 50 ? 5 : 2);
-  return Math.ceil(Math.max(iterations * growth, iterations * 1.08 + 2));
-}
-
 export async function solveCertified(
   plane: TiledPlane,
   penalty: PlanePenalty,
   { tolerance, maxIterations, onProgress }: StoppingRule,
 ): Promise<PlaneSolution> {
-  const isSmall = plane.planes[0].size <= SMALL_PLANE;
-  let before: Check | undefined;
-  let planned = Math.ceil(1.6 * Math.max(tolerance, 1e-6) ** -0.25);
+  const isSmall = plane.pixels <= SMALL_PLANE;
+  const checks: Check[] = [];
   for (;;) {
-    const iterations = Math.min(planned, maxIterations);
-    await plane.sweep(penalty, relaxations(before?.iterations ?? 0, iterations));
+    const last = checks.at(-1);
+    const stage = nextStage(checks, tolerance);
+    const iterations = Math.min(stage.end, maxIterations);
+    const schedule = relaxations(last?.iterations ?? 0, iterations);
+    const rough = isSmall ? 0 : Math.max(schedule.length - preciseSweeps(penalty, last, stage), 0);
+    await plane.sweep(penalty, schedule.slice(0, rough), true);
+    await plane.sweep(penalty, schedule.slice(rough));
 
     let best = await measure(plane, penalty);
     if (isSmall || (best.gap > tolerance && iterations >= SWEEPS_BEFORE_MEANS)) {
       best = await tryRegionMeans(plane, penalty, best);
     }
     const { gap, objective, values } = best;
-    const hasStalled = gap < NEAR_ROUNDING && before !== undefined && gap >= before.gap;
+    const hasStalled = gap < NEAR_ROUNDING && last !== undefined && gap >= last.gap;
     if (!(gap > tolerance) || hasStalled || iterations === maxIterations) {
       return { values: values ?? plane.finish(penalty), iterations, gap, objective };
     }
 
     plane.scope.release(...(values ?? []));
-    await onProgress(Math.min((tolerance / gap) ** 0.4, 1));
-    planned = nextCheck({ iterations, gap }, before, tolerance);
-    before = { iterations, gap };
+    checks.push({ iterations, gap, objectivePerPixel: objective / plane.pixels });
+    await onProgress((tolerance / gap) ** 0.4);
   }
 }

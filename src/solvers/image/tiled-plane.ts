@@ -36,16 +36,22 @@ export class TiledPlane {
     private readonly run: Run,
   ) {}
 
+  get pixels(): number {
+    const { width, tiles } = this.tiling;
+    return width * tiles.reduce((rows, { ownStart, ownEnd }) => rows + ownEnd - ownStart, 0);
+  }
+
   state(tile: number): PlaneState {
     return { plane: this.planes[tile], dual: this.duals[tile], anchor: this.anchors[tile] };
   }
 
-  async sweep(penalty: PlanePenalty, relaxations: number[]): Promise<void> {
+  async sweep(penalty: PlanePenalty, relaxations: number[], rough = false): Promise<void> {
     const rounds = Math.ceil(relaxations.length / this.tiling.sweepsPerRound);
     const startOf = (round: number): number => Math.ceil((round * relaxations.length) / rounds);
     for (let round = 0; round < rounds; round++) {
       const attributes = {
         ...penalty,
+        rough,
         relaxations: relaxations.slice(startOf(round), startOf(round + 1)),
       };
       for (const tile of this.planes.keys()) {

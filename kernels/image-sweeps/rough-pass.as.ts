@@ -1,0 +1,92 @@
+// Half a sweep of `tv` in 16-bit integers, which take half the instructions a pixel. With
+// ω/2 = 1 − 2⁻ˢ the step is a shift. Rounding to nearest would leave small slopes undamped, so the
+// rounding is dithered from one pass to the next.
+import { halfBytes, roughLambda } from './job.as';
+import { BELOW, leftOf, RIGHT, rightOf } from './layout.as';
+
+/** Updates the duals at `edges`, and returns their change. */
+function relax(
+  edges: usize,
+  slope: v128,
+  dither: v128,
+  shift: i32,
+  lowest: v128,
+  highest: v128,
+): v128 {
+  const old = v128.load(edges);
+  const step = i16x8.sub(slope, i16x8.shr_s(i16x8.add(slope, dither), shift));
+  const next = i16x8.min_s(i16x8.max_s(i16x8.add(old, step), lowest), highest);
+  v128.store(edges, next);
+  return i16x8.sub(next, old);
+}
+
+/** The two right edges, then the two lower ones, of each square of four pixels: a b over c d. */
+function relaxSquares(
+  top: usize,
+  bottom: usize,
+  masks: usize,
+  half: i32,
+  joined: bool,
+  shift: i32,
+): void {
+  // Multiples of the golden ratio spread evenly over the remainders.
+  const dither = i16x8.splat(<i16>((<u32>half * 0x9e3779b9) >>> (32 - shift)));
+  const highest = i16x8.splat(<i16>roughLambda);
+  const lowest = i16x8.splat(<i16>-roughLambda);
+  const highestDown = i16x8.splat(<i16>(joined ? roughLambda : 0));
+  const lowestDown = i16x8.splat(<i16>(joined ? -roughLambda : 0));
+
+  const left = leftOf(half & 1, 2);
+  const toRight = rightOf(half & 1) - left;
+  top += left;
+  bottom += left;
+  masks += left;
+  const end = top + halfBytes();
+  do {
+    const inside = v128.load(masks);
+    let a = v128.load(top);
+    let b = v128.load(top + toRight);
+    let c = v128.load(bottom);
+    let d = v128.load(bottom + toRight);
+
+    let slope = v128.and(i16x8.sub(b, a), inside);
+    let change = inline.always(relax(top + RIGHT, slope, dither, shift, lowest, highest));
+    a = i16x8.add(a, change);
+    b = i16x8.sub(b, change);
+
+    slope = v128.and(i16x8.sub(d, c), inside);
+    change = inline.always(relax(bottom + RIGHT, slope, dither, shift, lowest, highest));
+    c = i16x8.add(c, change);
+    d = i16x8.sub(d, change);
+
+    slope = i16x8.sub(c, a);
+    change = inline.always(relax(top + BELOW, slope, dither, shift, lowestDown, highestDown));
+    v128.store(top, i16x8.add(a, change));
+    v128.store(bottom, i16x8.sub(c, change));
+
+    slope = i16x8.sub(d, b);
+    change = inline.always(
+      relax(top + toRight + BELOW, slope, dither, shift, lowestDown, highestDown),
+    );
+    v128.store(top + toRight, i16x8.add(b, change));
+    v128.store(bottom + toRight, i16x8.sub(d, change));
+    bottom += 16;
+    masks += 16;
+  } while ((top += 16) < end);
+}
+
+/** A shift by a constant is one instruction, and by a variable four. */
+export function roughHalfSweep(
+  top: usize,
+  bottom: usize,
+  masks: usize,
+  half: i32,
+  joined: bool,
+  relaxation: f32,
+): void {
+  const shift = 128 - (reinterpret<i32>(<f32>2 - relaxation) >> 23);
+  if (shift === 3) inline.always(relaxSquares(top, bottom, masks, half, joined, 3));
+  else if (shift === 4) inline.always(relaxSquares(top, bottom, masks, half, joined, 4));
+  else if (shift === 5) inline.always(relaxSquares(top, bottom, masks, half, joined, 5));
+  else relaxSquares(top, bottom, masks, half, joined, shift);
+}
