@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs';
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
 import { imageGap } from '../../kernels/image-gap/index.js';
 import { imagePrimal } from '../../kernels/image-primal/index.js';
-import { imageSweeps } from '../../kernels/image-sweeps/index.js';
+import { imageSweeps, roughUnit } from '../../kernels/image-sweeps/index.js';
 import { rowDistances } from '../../kernels/row-distances/index.js';
 import { spliceRows } from '../../kernels/splice-rows/index.js';
 import { describeOnBackends } from '../support/backends.js';
@@ -78,6 +78,19 @@ describeOnBackends('the image kernels', () => {
         expect(Math.abs(gap - expectedGap)).toBeLessThanOrEqual(2e-6 * expected + 1e-15);
       }
     });
+  });
+
+  it.each(SHAPES)('sweep %i × %i roughly to within a few units a sweep', async (...shape) => {
+    const [penalty] = PENALTIES;
+    const { problem, dual, tensors } = pose(shape, penalty);
+    const relaxations = [1.5, 1.75, 1.875, 1.9375, 1];
+    for (const start of [dual, undefined]) {
+      const inputs = { ...tensors, dual: start && tensors.dual };
+      const swept = await imageSweeps(inputs, { ...penalty, relaxations, rough: true })[0].data();
+      const error = largestDifference(swept, reference.sweeps(problem, start, relaxations));
+      expect(error).toBeLessThan(3 * relaxations.length * roughUnit(penalty.lambda));
+      expect(Math.max(...swept.map(Math.abs))).toBeLessThanOrEqual(penalty.lambda * (1 + 2e-7));
+    }
   });
 
   it.each(SHAPES)('measure the distances between rows of %i × %i', async (height, width) => {

@@ -24,8 +24,8 @@ const RUNGS = 7;
 const SWEEPS_PER_RUNG = 16;
 /** ε/σ: small enough to be nearly linear, large enough to stand above the sweeps' own error. */
 const NUDGE = 0.1;
-/** BAR's λ/σ². */
-const BAR_RATIO = 1;
+/** BAR's λ/σ². Below 1 it keeps specks of noise, and well above it loses faint edges. */
+const BAR_RATIO = 1.1;
 
 /** Signs that are symmetric in row and column, so that a transposed image meets the same ones. */
 function signPattern({ width, height }: Sample, seed: number | undefined): Float32Array {

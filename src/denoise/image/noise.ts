@@ -9,6 +9,8 @@ const PATCH = 16;
 const SAMPLE_SIDE = 192;
 const QUIET_SHARE = 0.3;
 const FEWEST_PATCHES = 25;
+/** A small image lends more, but never its busiest fifth. */
+const LARGEST_SHARE = 0.8;
 /** Clipping this share of a patch lowers its deviation by about 2%. */
 const TOLERABLE_CLIPPING = 0.02;
 /** Details beyond this many deviations are taken for edges. */
@@ -88,9 +90,9 @@ function deviations(values: Float32Array, patches: Patch[], clipping: number[]):
   const leastClipped = noisy.map(({ clipped }) => clipped).sort((a, b) => a - b);
   const allowed = Math.max(TOLERABLE_CLIPPING, leastClipped[noisy.length >> 2]);
   const usable = noisy.filter(({ clipped }) => clipped <= allowed);
-  const quiet = usable
-    .sort((a, b) => a.structure - b.structure)
-    .slice(0, Math.max(QUIET_SHARE * usable.length, Math.min(FEWEST_PATCHES, 0.8 * usable.length + 1)));
+  const wanted = Math.max(QUIET_SHARE * usable.length, FEWEST_PATCHES);
+  const count = Math.ceil(Math.min(wanted, LARGEST_SHARE * usable.length));
+  const quiet = usable.sort((a, b) => a.structure - b.structure).slice(0, count);
   return Array.from({ length: LEVELS }, (_, level) => {
     const details = ([] as number[]).concat(...quiet.map((patch) => patch.details[level]));
     return level === 0 || details.length >= FEWEST_DETAILS ? robustDeviation(details) : NaN;

@@ -3,24 +3,24 @@
 //   x̃ ← argmin ‖y − x‖² + λ Σ (Dx)²/(Dx̃)² + sparsity·Σ x²/x̃²
 //
 // Each ridge problem is solved by sweeps that start from the last one's dual.
-import type * as tf from '@tensorflow/tfjs-core';
 import type { PlanePenalty } from '../../../kernels/image/model.js';
 import { regionMeans } from '../../../kernels/region-means/index.js';
 import { rowDistances } from '../../../kernels/row-distances/index.js';
 import { relaxations } from './relaxation.js';
 import type { PlaneSolution, StoppingRule, TiledPlane } from './tiled-plane.js';
 
-const SWEEPS_PER_REWEIGHTING = 32;
+const SWEEPS_PER_REWEIGHTING = 24;
+/** Against a smaller unit, float32 rounding alone would look like movement. */
+const SMALLEST_UNIT = 0.01;
 
-/** Its `gap` is how far the last reweighting moved x, relative to how far x is from y. */
+/** Its `gap` is the root mean square by which the last reweighting moved x, in units of √λ. */
 export async function solveReweighted(
   plane: TiledPlane,
   penalty: PlanePenalty,
   { tolerance, maxIterations, onProgress }: StoppingRule,
 ): Promise<PlaneSolution> {
   const { planes, scope } = plane;
-  const squaredDistance = async (from: tf.Tensor2D[], to: tf.Tensor2D[]): Promise<number> =>
-    (await plane.total((tile) => rowDistances({ from: from[tile], to: to[tile] }, {})[0]))[0];
+  const unit = Math.max(Math.sqrt(penalty.lambda + penalty.sparsity), SMALLEST_UNIT);
 
   plane.anchors = planes;
   let [iterations, gap] = [0, Infinity];
@@ -31,11 +31,10 @@ export async function solveReweighted(
 
     const previous = plane.anchors;
     const next = planes.map((_, tile) => plane.primal(tile, penalty));
-    const [moved, residual] = await Promise.all([
-      squaredDistance(previous, next),
-      squaredDistance(planes, next),
-    ]);
-    gap = moved === 0 ? 0 : moved / residual;
+    const [moved] = await plane.total(
+      (tile) => rowDistances({ from: previous[tile], to: next[tile] }, {})[0],
+    );
+    gap = Math.sqrt(moved / plane.pixels) / unit;
     if (previous !== planes) scope.release(...previous);
     plane.anchors = next;
     await onProgress(Math.min(Math.log(gap) / Math.log(tolerance), 1));
