@@ -15,7 +15,7 @@ const seconds = (performance.now() - started) / 1000;
 
 await writeImage('output/before.png', noisy);
 await writeImage('output/after.png', result.image);
-const region = { left: 420, top: 150, width: 440, height: 440 };
+const region = { left: 640, top: 230, width: 480, height: 480 };
 await writeFile('output/before-after.png', (await plotBeforeAfter(noisy, result, { region })).png);
 
 console.log(result);

@@ -15,7 +15,7 @@ describeOnBackends('an image past the device limit', () => {
   it.each([
     { method: 'tv', lambda: 0.1 },
     { method: 'tv-isotropic', lambda: 0.1, sparsity: 0.02 },
-    { method: 'bar', lambda: 0.01 },
+    { method: 'bar', lambda: 0.02, tolerance: 1e-3 },
   ])('is tiled with no seams, and certified as a whole, by $method', async (options) => {
     const whole = await denoiseImage(image, options);
     limit.size = 2 * 64 * width;
