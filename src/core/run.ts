@@ -61,6 +61,7 @@ export class Run {
 
   constructor(
     readonly backend: BackendName,
+    readonly isGpu: boolean,
     private readonly options: Pick<CommonOptions, 'signal' | 'onProgress'>,
   ) {}
 
@@ -85,5 +86,7 @@ export async function solve<Result>(
   work: (run: Run, scope: Scope) => Promise<Result>,
 ): Promise<Result> {
   options.signal?.throwIfAborted();
-  return withBackend(({ name }) => withScope((scope) => work(new Run(name, options), scope)));
+  return withBackend(({ name, isGpu }) =>
+    withScope((scope) => work(new Run(name, isGpu, options), scope)),
+  );
 }
