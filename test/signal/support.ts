@@ -49,7 +49,7 @@ export function objectiveOf(y, options, values) {
 }
 
 /** ADMM on z = Dx and a copy of x, for the convex methods. */
-export function solveByAdmm(given, options, iterations = 3000) {
+export function solveByAdmm(given, options, iterations = 800) {
   const { method, lambda, sparsity = 0 } = options;
   const y = given.map((value) => (method === 'absolute' ? Math.abs(value) : +value));
   const weights = weightsOf(given, options);
@@ -79,7 +79,7 @@ export function solveByAdmm(given, options, iterations = 3000) {
 }
 
 /** Dai's Algorithm 1 with X = I. */
-export function solveByLagrangeBar(y, options, iterations = 300) {
+export function solveByLagrangeBar(y, options, iterations = 500) {
   const { lambda, sparsity = 0 } = options;
   const weights = weightsOf(y, options);
   const rows = differenceRows(y.length, options);
@@ -149,3 +149,7 @@ export function awkwardProblem(random) {
   };
   return { y, options };
 }
+
+export const everyKind = ['tv', 'bar', 'absolute', 'smooth'].flatMap((method) =>
+  [1, 2, 3].map((order) => ({ method, order })),
+);

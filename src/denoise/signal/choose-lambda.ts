@@ -12,7 +12,7 @@ import { countObserved, groupsOf, type SignalProblem } from './problem.js';
 import type { SignalCriterion } from './types.js';
 
 export interface Search extends Pick<SignalSettings, 'method' | 'order'> {
-  criterion: SignalCriterion;
+  criterion?: SignalCriterion;
   seed?: number;
 }
 
@@ -148,10 +148,12 @@ export function chooseLambda(given: SignalProblem, search: Search, run: Run): Pr
   return withScope(async ({ workspace }) => {
     const isAbsolute = search.method === 'absolute';
     const problem = isAbsolute ? { ...given, y: workspace.float64(given.y.map(Math.abs)) } : given;
-    const noise = estimateNoise(problem, search.order);
+    const { level: noise, isCoarse } = estimateNoise(problem, search.order);
     if (noise === 0) return 0;
     const method = isAbsolute ? 'tv' : search.method;
-    const scorer = new Scorer(problem, { ...search, method }, noise, workspace, run);
+    // Repeated values stay tied for nothing, so counting segments would favour a lambda near 0.
+    const { criterion = isCoarse ? 'cv' : method === 'bar' ? 'bic' : 'sure' } = search;
+    const scorer = new Scorer(problem, { ...search, method, criterion }, noise, workspace, run);
     const lambdaAt = lambdaScale(problem, search, noise);
 
     const doublings = Math.ceil(Math.log2(problem.y.length / SHORTEST_SPAN));

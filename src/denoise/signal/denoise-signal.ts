@@ -66,10 +66,17 @@ function describe(result: SignalResult): string {
  */
 export async function denoiseSignal(y: Signal, options: SignalOptions = {}): Promise<SignalResult> {
   checkSolverOptions('denoiseSignal', options, OPTIONS);
-  const { method = 'tv', order = 1, sparsity = 0, tolerance, maxIterations, seed } = options;
-  const { criterion = method === 'bar' ? 'bic' : 'sure' } = options;
+  const {
+    method = 'tv',
+    order = 1,
+    sparsity = 0,
+    criterion,
+    tolerance,
+    maxIterations,
+    seed,
+  } = options;
   checkChoice('method', method, METHODS);
-  checkChoice('criterion', criterion, CRITERIA);
+  if (criterion !== undefined) checkChoice('criterion', criterion, CRITERIA);
   if (method === 'bar' && criterion === 'sure') {
     // Stein's estimate needs a fit that is continuous in y.
     throw invalidOption('criterion', '"bic" or "cv" for the method "bar"', criterion);

@@ -8,6 +8,8 @@ const CUT = 3;
 const CUT_DEVIATION = 0.9866;
 /** Enough to give σ to within half a per cent. */
 const SAMPLE = 50_000;
+/** Data are coarse when this share of their contrasts is 0. */
+const COARSE_SHARE = 0.05;
 
 /**
  * How far observed points lie from the one before or, for trends, from the line between their
@@ -38,9 +40,8 @@ function contrasts(problem: SignalProblem, isTrend: boolean): Float64Array {
   return Float64Array.from(sizes);
 }
 
-/** The standard deviation of the noise on a point of weight 1, or 0 if there seems to be none. */
-export function estimateNoise(problem: SignalProblem, order: number): number {
-  const sizes = contrasts(problem, order > 1).sort();
+/** The standard deviation of N(0, σ²), from sorted magnitudes of which a few are outliers. */
+function deviation(sizes: Float64Array): number {
   if (sizes.length === 0) return 0;
   // Counts and coarse readings often repeat, which is no sign that they are free of noise.
   const rough =
@@ -50,4 +51,19 @@ export function estimateNoise(problem: SignalProblem, order: number): number {
   const small = sizes.filter((size) => size <= CUT * rough);
   const meanSquare = small.reduce((sum, size) => sum + (size / rough) ** 2, 0) / small.length;
   return (rough * Math.sqrt(meanSquare)) / CUT_DEVIATION;
+}
+
+export interface Noise {
+  /** The standard deviation on a point of weight 1, or 0 if there seems to be none. */
+  level: number;
+  /** Whether values often repeat exactly, as counts do. */
+  isCoarse: boolean;
+}
+
+export function estimateNoise(problem: SignalProblem, order: number): Noise {
+  const sizes = contrasts(problem, order > 1).sort();
+  return {
+    level: deviation(sizes),
+    isCoarse: sizes[Math.floor(COARSE_SHARE * sizes.length)] === 0,
+  };
 }

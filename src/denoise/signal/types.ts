@@ -15,7 +15,7 @@ export interface SignalOptions extends CommonOptions {
   method?: SignalMethod;
   /** The strength of fusion, λ₂. Omitted, it is chosen from the data. */
   lambda?: number;
-  /** Default `sure`, or `bic` for BAR. `bic` gives fewer segments. */
+  /** Default `sure`; `bic` for BAR; `cv` where values often repeat exactly, as counts do. */
   criterion?: SignalCriterion;
   /** The pull towards zero, λ₁. Default 0. */
   sparsity?: number;

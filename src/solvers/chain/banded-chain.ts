@@ -73,15 +73,20 @@ export class BandedChain implements Series {
     return { x: this.workspace.float64(this.size), z: this.workspace.float64(this.rowCount) };
   }
 
-  /** Minimises Σ w(x − targets)² plus the squares, over as many points as there are targets. */
-  solve(targets: Float64Array, rows: Squares, points: Squares | undefined, into: ChainPoint): void {
+  /** Minimises Σ w(x − y)² plus the squares, for this series or one made from it that is no longer. */
+  solve(
+    { y, weights, positions }: Series,
+    rows: Squares,
+    points: Squares | undefined,
+    into: ChainPoint,
+  ): void {
     call(
       'solveBanded',
       this.order,
-      targets.length,
-      this.positions,
-      this.weights,
-      targets,
+      y.length,
+      positions,
+      weights,
+      y,
       rows.variances,
       rows.targets ?? null,
       points?.variances ?? null,

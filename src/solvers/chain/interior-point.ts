@@ -108,7 +108,7 @@ class InteriorPoint {
     this.findDirection(0);
     for (const barrier of this.barriers) barrier.poseLimit();
     chain.solve(
-      chain.y,
+      chain,
       rows instanceof Barrier ? rows : { variances: rows.variances },
       points,
       limit,
@@ -119,15 +119,15 @@ class InteriorPoint {
 
     let gap = chain.loss(limit.x, current.x, this.residual) + (points?.gap(limit.x) ?? 0);
     if (rows instanceof Barrier) gap += rows.gap(limit.z);
-    else gap += rowPenalty(this.penalty, this.subtractRows(limit.z, 1));
+    else gap += rowPenalty(this.penalty, this.setRowTargets(limit.z, -1));
     this.measure(current);
     return { ...limit, gap: gap / this.scale };
   }
 
   private findDirection(mu: number): { longestStep: number; curvature: number } {
     for (const barrier of this.barriers) barrier.pose(mu);
-    if (this.penalty.isQuadratic) this.subtractRows(this.current.z, 2);
-    this.chain.solve(this.residual, this.rows, this.points, this.change);
+    if (this.penalty.isQuadratic) this.setRowTargets(this.current.z, -2);
+    this.chain.solve({ ...this.chain, y: this.residual }, this.rows, this.points, this.change);
     const parts = this.barriers.map((barrier) => barrier.follow());
     return {
       longestStep: Math.min(...parts.map((part) => part.longestStep)),
@@ -135,10 +135,10 @@ class InteriorPoint {
     };
   }
 
-  /** Leaves z − multiple·(the current z) in the rows' targets. */
-  private subtractRows(z: Float64Array, multiple: number): Float64Array {
+  /** Sets them to z + multiple · (the current z). */
+  private setRowTargets(z: Float64Array, multiple: number): Float64Array {
     const targets = this.rows.targets as Float64Array;
-    call('combineAndSquare', targets, z, -multiple, this.current.z, null, z.length);
+    call('combineAndSquare', targets, z, multiple, this.current.z, null, z.length);
     return targets;
   }
 

@@ -17,7 +17,7 @@ const STIFF_VARIANCE = 1e-100;
 function solveWithVariance(chain: BandedChain, variance: number): ChainPoint {
   const point = chain.newPoint();
   const variances = chain.workspace.float64(chain.rowCount).fill(variance);
-  chain.solve(chain.y, { variances }, undefined, point);
+  chain.solve(chain, { variances }, undefined, point);
   chain.workspace.release(variances);
   return point;
 }
