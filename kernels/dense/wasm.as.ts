@@ -1,6 +1,6 @@
 import { eliminateColumns, factorRows, solveLower, solveUpper } from './cholesky.as';
 import { addProducts } from './products.as';
-import { addMultiple, at, clear, dot, get, set } from './vectors.as';
+import { addMultiple, at, clear, dot, get, getInt, set } from './vectors.as';
 
 /** Rows are multiplied this many values at a time, which keeps a task's own rows in the first cache. */
 const STRETCH = 256;
@@ -105,4 +105,36 @@ export function denseEliminatePanel(
 export function denseSolve(task: i32, _thread: i32, factor: usize, size: i32, values: usize): void {
   solveLower(factor, size, 0, size, at(values, task * size));
   solveUpper(factor, size, size, at(values, task * size));
+}
+
+/** The lower triangle of UMUᵀ, for a symmetric M and a U of `size` compressed rows. */
+export function denseRestrict(
+  matrix: usize,
+  columns: i32,
+  size: i32,
+  starts: usize,
+  indices: usize,
+  values: usize,
+  result: usize,
+  scratch: usize,
+): void {
+  for (let i = 0; i < size; i++) {
+    const first = getInt(starts, i);
+    const end = getInt(starts, i + 1);
+    let row = at(matrix, getInt(indices, first) * columns);
+    if (end - first > 1 || get(values, first) != 1) {
+      row = scratch;
+      clear(row, columns);
+      for (let entry = first; entry < end; entry++) {
+        addMultiple(row, get(values, entry), at(matrix, getInt(indices, entry) * columns), columns);
+      }
+    }
+    for (let j = 0, entry = 0; j <= i; j++) {
+      let sum: f64 = 0;
+      for (const stop = getInt(starts, j + 1); entry < stop; entry++) {
+        sum += get(values, entry) * get(row, getInt(indices, entry));
+      }
+      set(result, i * size + j, sum);
+    }
+  }
 }

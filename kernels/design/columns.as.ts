@@ -11,14 +11,14 @@ export class Columns {
   scales: usize;
 }
 
-function pair<T>(column: usize, index: i32): v128 {
+export function pair<T>(column: usize, index: i32): v128 {
   const address = column + <usize>index * sizeof<T>();
   if (sizeof<T>() == 8) return v128.load(address);
   if (sizeof<T>() == 4) return f64x2.promote_low_f32x4(v128.load64_zero(address));
   return f64x2.convert_low_i32x4_s(i32x4.extend_low_i16x8_s(v128.load8x8_s(address)));
 }
 
-function single<T>(column: usize, index: i32): f64 {
+export function single<T>(column: usize, index: i32): f64 {
   return <f64>load<T>(column + <usize>index * sizeof<T>());
 }
 
@@ -56,13 +56,13 @@ function addAs<T>(target: usize, factor: f64, column: usize, center: f64, rows: 
   }
 }
 
-function start(columns: Columns, j: i32): usize {
+export function columnStart(columns: Columns, j: i32): usize {
   return columns.values + <usize>j * <usize>columns.rows * <usize>columns.elementBytes;
 }
 
 /** Σᵢ (xᵢⱼ − center) vᵢ */
 export function dotAbout(columns: Columns, j: i32, center: f64, vector: usize): f64 {
-  const column = start(columns, j);
+  const column = columnStart(columns, j);
   if (columns.elementBytes == 8) return dotAs<f64>(column, center, vector, columns.rows);
   if (columns.elementBytes == 4) return dotAs<f32>(column, center, vector, columns.rows);
   return dotAs<i8>(column, center, vector, columns.rows);
@@ -70,14 +70,14 @@ export function dotAbout(columns: Columns, j: i32, center: f64, vector: usize): 
 
 /** targetᵢ += factor (xᵢⱼ − center) */
 export function addAbout(target: usize, factor: f64, columns: Columns, j: i32, center: f64): void {
-  const column = start(columns, j);
+  const column = columnStart(columns, j);
   if (columns.elementBytes == 8) addAs<f64>(target, factor, column, center, columns.rows);
   else if (columns.elementBytes == 4) addAs<f32>(target, factor, column, center, columns.rows);
   else addAs<i8>(target, factor, column, center, columns.rows);
 }
 
 export function storedValue(columns: Columns, row: i32, j: i32): f64 {
-  const column = start(columns, j);
+  const column = columnStart(columns, j);
   if (columns.elementBytes == 8) return single<f64>(column, row);
   return columns.elementBytes == 4 ? single<f32>(column, row) : single<i8>(column, row);
 }

@@ -95,7 +95,10 @@ export function columnMoments(
     addAbout(centered, 1, columns, j, mean);
     multiplyElements(centered, centered, rootWeights, rows);
     set(means, j, mean);
-    set(squares, j, dot(centered, centered, rows));
+    let sum = dot(centered, centered, rows);
+    // Only a constant column may give 0, however small the values.
+    for (let i = 0; sum == 0 && i < rows; i++) if (get(centered, i) != 0) sum = f64.MIN_VALUE;
+    set(squares, j, sum);
   }
 }
 
@@ -150,5 +153,26 @@ export function gatherColumns(
       addColumn(sum, get(factors, entry), columns, getInt(members, entry));
     }
     multiplyElements(sum, sum, rootWeights, columns.rows);
+  }
+}
+
+/** Writes the centred and scaled columns, times `factor`, in float32. */
+export function narrowColumns(
+  task: i32,
+  thread: i32,
+  perTask: i32,
+  description: usize,
+  factor: f64,
+  target: usize,
+  scratch: usize,
+): void {
+  const columns = changetype<Columns>(description);
+  const rows = columns.rows;
+  const wide = at(scratch, thread * (rows + 8));
+  for (let j = task * perTask; j < min(columns.count, (task + 1) * perTask); j++) {
+    clear(wide, rows);
+    addColumn(wide, factor, columns, j);
+    const narrow = target + ((<usize>j * <usize>rows) << 2);
+    for (let i = 0; i < rows; i++) store<f32>(narrow + ((<usize>i) << 2), <f32>get(wide, i));
   }
 }

@@ -26,10 +26,10 @@ export interface Penalty {
   tiesMagnitudes?: boolean;
 }
 
-/** The symmetric matrix Q = diag(diagonal) + scale · matrix − mean · 11ᵀ. */
+/** The symmetric matrix Q = diag(diagonal) + scale · DᵀD − mean · 11ᵀ. */
 export interface Quadratic {
   diagonal: Float64Array;
-  matrix?: SparseMatrix;
+  differences?: SparseMatrix;
   scale: number;
   mean: number;
 }
@@ -42,13 +42,16 @@ export interface ProximalPenalty extends Penalty {
   /** Writes argmin ½‖x − point‖² + P(x), with exact zeros and ties. The arrays are distinct, and in a workspace. */
   prox(point: Float64Array, lambdas: Lambdas, result: Float64Array): void;
   quadratic?(lambdas: Lambdas): Quadratic;
-  /** Set if P is λ₁ Σ cⱼ|βⱼ| + λ₂ Σ eⱼ|βⱼ₊₁ − βⱼ|, whose prox has a tensor kernel. No `edges`: no second sum. */
-  chain?: { coefficients: Float64Array; edges?: Float64Array };
+  /** Set if P is λ₁ Σ cⱼ|βⱼ| and no more: the factors c, which are all 0 for a smooth penalty. */
+  separable?: Float64Array;
+  /** Set if P is λ₁‖β‖₁ + λ₂ Σ eⱼ|βⱼ₊₁ − βⱼ|: the factors e. */
+  chain?: Float64Array;
 }
 
-/** Writes argmin ½‖x − values‖² + lambda · (the fusion terms) over `values`, which is in a workspace. */
+/** A sum of absolute differences between coefficients. Every array passed in is in a workspace. */
 export interface Fusion {
   value(coefficients: Float64Array): number;
+  /** Writes argmin ½‖x − values‖² + lambda · value(x) over `values`. */
   prox(values: Float64Array, lambda: number): void;
   /** As `Penalty.label`, for λ₂ > 0, but giving clusters at zero a number too. */
   label(coefficients: Float64Array, labels: Int32Array): number;

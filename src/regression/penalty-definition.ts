@@ -11,6 +11,8 @@ export interface PenaltyDefinition {
   /** Left out if the penalty has no such lambda. */
   lambda1?: TermKind;
   lambda2?: TermKind;
+  /** Set if the user gives λ₁ and λ₂ as `lambda` and `alpha`. */
+  takesAlpha?: boolean;
   /** The default D, or `required`. Left out if the penalty has no D. */
   structure?: Structure | 'required';
   /** Set if the user may choose no other kind of structure than the default's. */

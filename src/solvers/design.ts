@@ -22,6 +22,8 @@ export class Design {
   readonly weights: Float64Array;
   readonly rootWeights: Float64Array;
   readonly totalWeight: number;
+  /** The row of the largest weight, from whose values means are measured. */
+  readonly anchorRow: number;
   /** The weighted means of the columns, or zeros without an intercept. */
   readonly centers: Float64Array;
   /** The factor on each column: βⱼ · scalesⱼ is in the original units. */
@@ -45,6 +47,10 @@ export class Design {
     this.weights = workspace.float64(weights);
     this.rootWeights = workspace.float64(weights.map(Math.sqrt));
     this.totalWeight = weights.reduce((sum, weight) => sum + weight, 0);
+    this.anchorRow = weights.reduce(
+      (best, weight, row) => (weight > weights[best] ? row : best),
+      0,
+    );
     this.centers = workspace.float64(columns);
     this.scales = workspace.float64(columns);
     this.squaredNorms = workspace.float64(columns);
@@ -115,10 +121,6 @@ export class Design {
 
   private measureColumns(scaling: DesignOptions['scales']): void {
     const { rows, columns, weights, totalWeight, centers, scales, squaredNorms } = this;
-    const anchorRow = weights.reduce(
-      (best, weight, row) => (weight > weights[best] ? row : best),
-      0,
-    );
     withWorkspace((workspace) =>
       parallel(
         'columnMoments',
@@ -127,7 +129,7 @@ export class Design {
         weights,
         this.rootWeights,
         totalWeight,
-        anchorRow,
+        this.anchorRow,
         centers,
         squaredNorms,
         workspace.uninitialised(Float64Array, threadCount() * (rows + 8)),

@@ -30,6 +30,8 @@ export interface Solution extends Estimate {
   iterations: number;
   /** The relative violation of the optimality conditions. Convex problems give it. */
   optimality?: number;
+  /** Degrees of freedom, where they are not the number of non-zero clusters. */
+  df?: number;
 }
 
 export interface SolverContext {
@@ -39,13 +41,13 @@ export interface SolverContext {
   /** The user's, if given: each solver has defaults of its own. */
   tolerance?: number;
   maxIterations?: number;
+  /** Unless this is set, a solver may leave out a `df` that is costly. */
+  needsDf?: boolean;
 }
 
 /** Solves one problem at one pair of lambdas after another, and may keep what helps with the next. */
 export interface Solver {
   solve(lambdas: Lambdas, start?: Estimate): Promise<Solution>;
-  /** Of the solution just returned. The default is the number of non-zero clusters. */
-  degreesOfFreedom?(solution: Solution, lambdas: Lambdas): number;
 }
 
 /** A solver of least squares, whose intercept is ignored. `forAnyLoss` makes a whole solver of it. */
@@ -64,10 +66,20 @@ export type Search = (lanes: Lane[]) => Promise<(Estimate & { iterations: number
 
 export type SearchName = 'ista' | 'fista' | 'annealing';
 
+/** What cross-validation needs of a solution: X̃β for every row, valid until the next is asked for. */
+export interface Prediction extends Pick<Solution, 'intercept' | 'converged' | 'iterations'> {
+  linear: Float64Array;
+}
+
+/** Solves all its problems exactly at once, leaving undefined any that it has given up. */
+export type Batch = (lambdas: Lambdas) => Promise<(Prediction | undefined)[]>;
+
 /** A penalty with its way of being solved: what a line of the penalty table builds. */
 export interface Estimator {
   penalty: Penalty;
   createSolver(problem: Problem, context: SolverContext): Solver;
+  /** A quicker way through the folds than a solver for each, where these problems allow it. */
+  createBatch?(problems: Problem[], context: SolverContext): Batch | undefined;
   /** What the `solver` option can choose. Each is made once a call, so that X is uploaded once. */
   searches?: Partial<Record<SearchName, (problems: Problem[], context: SolverContext) => Search>>;
   /** Set if the answer depends on the start: then no grid point starts from its neighbour. */

@@ -1,0 +1,59 @@
+import { Columns } from '../design/columns.as';
+
+export const SOLVED = 0;
+export const UNFINISHED = 1;
+export const FAILED = 2;
+
+/** One elastic-net problem in the course of being solved. index.ts lays it out, field by field. */
+export class Lane {
+  lambda1: f64;
+  lambda2: f64;
+  /** Columns whose correlation is within this λ₁ of entering are watched as candidates. */
+  watchedLambda: f64;
+  tolerance: f64;
+  largestRootWeight: f64;
+  /** The error of a correlation with a column of norm 1. */
+  rounding: f64;
+  /** ‖response − Aβ‖ */
+  residualNorm: f64;
+  status: i32;
+  rounds: i32;
+  isViolated: i32;
+  size: i32;
+  candidateCount: i32;
+  capacity: i32;
+  description: usize;
+  weights: usize;
+  rootWeights: usize;
+  response: usize;
+  squaredNorms: usize;
+  /** The factors on the λ₁ and λ₂ terms. */
+  factors: usize;
+  ridge: usize;
+  coefficients: usize;
+  /** Aᵀ(response − Aβ), as last computed. */
+  correlations: usize;
+  /** X̃β */
+  linear: usize;
+  /** √w (response − Aβ) */
+  residual: usize;
+  isActive: usize;
+  candidates: usize;
+  /** What turns a float32 product into a correlation, and the norm of the column multiplied. */
+  screenUnits: usize;
+  screenNorms: usize;
+  /** Four columns that are entering. */
+  entering: usize;
+  // The rest are indexed by place in the active set.
+  active: usize;
+  signs: usize;
+  /** Minus the objective's gradient. */
+  slack: usize;
+  step: usize;
+  /** The Cholesky factor of the active columns' curvature, with rows `capacity` apart. */
+  factor: usize;
+
+  get columns(): Columns {
+    return changetype<Columns>(this.description);
+  }
+}

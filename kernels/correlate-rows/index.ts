@@ -1,0 +1,6 @@
+import { defineKernel } from '../kernel.js';
+import { portable } from './portable.js';
+import { wasm } from './wasm.js';
+
+/** vectors · matrixᵀ: each vector of a batch times each row of a matrix. */
+export const correlateRows = defineKernel({ name: 'CorrelateRows', portable, fused: { wasm } });

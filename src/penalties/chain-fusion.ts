@@ -1,0 +1,43 @@
+// Σ eⱼ |βⱼ₊₁ − βⱼ|
+import { call } from '../../kernels/wasm/runtime.js';
+import type { Workspace } from '../../kernels/wasm/workspace.js';
+import type { Chain } from '../structures/index.js';
+import type { Fusion } from './types.js';
+
+/** The factor e between each coefficient and the next: 0 where a group ends. */
+export function chainEdges({ size, groupStarts }: Chain, weights?: Float64Array): Float64Array {
+  const edges = new Float64Array(size);
+  let row = 0;
+  for (let group = 1; group < groupStarts.length; group++) {
+    for (let at = groupStarts[group - 1]; at < groupStarts[group] - 1; at++) {
+      edges[at] = weights ? weights[row++] : 1;
+    }
+  }
+  return edges;
+}
+
+export function chainFusion(edgeWeights: Float64Array, workspace: Workspace): Fusion {
+  const size = edgeWeights.length;
+  const edges = workspace.float64(edgeWeights);
+  const scratch = workspace.uninitialised(Float64Array, call('totalVariationScratchLength', size));
+  return {
+    value(coefficients) {
+      let sum = 0;
+      for (let at = 1; at < size; at++) {
+        sum += edges[at - 1] * Math.abs(coefficients[at] - coefficients[at - 1]);
+      }
+      return sum;
+    },
+    prox(values, lambda) {
+      call('totalVariation', values, values, size, lambda, edges, null, scratch);
+    },
+    label(coefficients, labels) {
+      let count = 0;
+      for (let at = 0; at < size; at++) {
+        if (at === 0 || edges[at - 1] === 0 || coefficients[at] !== coefficients[at - 1]) count++;
+        labels[at] = count - 1;
+      }
+      return count;
+    },
+  };
+}

@@ -1,0 +1,33 @@
+// λ₁ Σ cⱼ|βⱼ|
+import type { PenaltySettings, ProximalPenalty } from './types.js';
+
+/** The factor on each λ₁ term. */
+export function coefficientFactors({ size, coefficientWeights }: PenaltySettings): Float64Array {
+  return coefficientWeights ?? new Float64Array(size).fill(1);
+}
+
+export function lasso(factors: Float64Array): ProximalPenalty {
+  return {
+    separable: factors,
+    value(coefficients, { lambda1 }) {
+      let sum = 0;
+      for (let at = 0; at < factors.length; at++) sum += factors[at] * Math.abs(coefficients[at]);
+      return lambda1 * sum;
+    },
+    prox(point, { lambda1 }, result) {
+      for (let at = 0; at < factors.length; at++) {
+        const value = point[at];
+        const threshold = lambda1 * factors[at];
+        result[at] =
+          value > threshold ? value - threshold : value < -threshold ? value + threshold : 0;
+      }
+    },
+    label(coefficients, { lambda1 }, labels) {
+      let count = 0;
+      for (let at = 0; at < factors.length; at++) {
+        labels[at] = coefficients[at] === 0 && lambda1 * factors[at] > 0 ? -1 : count++;
+      }
+      return count;
+    },
+  };
+}

@@ -1,0 +1,30 @@
+// Σᵢ<ⱼ |βᵢ − βⱼ|, by sorting: nothing of size p² is built.
+import { call } from '../../kernels/wasm/runtime.js';
+import type { Workspace } from '../../kernels/wasm/workspace.js';
+import type { Fusion } from './types.js';
+
+export function pairsFusion(size: number, workspace: Workspace): Fusion {
+  const sorted = workspace.int32(new Int32Array(size).map((_, index) => index));
+  const scratch = workspace.float64(3 * size + 1);
+  return {
+    value(coefficients) {
+      const values = coefficients.toSorted();
+      let sum = 0;
+      // Each gap between neighbours is crossed by every pair with one member on either side.
+      for (let below = 1; below < size; below++) {
+        sum += (values[below] - values[below - 1]) * below * (size - below);
+      }
+      return sum;
+    },
+    prox: (values, lambda) => void call('pairsProx', values, size, lambda, sorted, scratch),
+    label(coefficients, labels) {
+      call('sortOrder', coefficients, size, sorted, scratch);
+      let count = 0;
+      for (let rank = 0; rank < size; rank++) {
+        if (rank === 0 || coefficients[sorted[rank]] !== coefficients[sorted[rank - 1]]) count++;
+        labels[sorted[rank]] = count - 1;
+      }
+      return count;
+    },
+  };
+}

@@ -1,0 +1,99 @@
+// Penalties with a squared λ₂ term ½λ₂ Σ eₖ(Dβ)ₖ², where D = I if there is no structure.
+import { differenceMatrix, multiply, multiplyTransposed, weightRows } from '../structures/index.js';
+import { coefficientFactors, lasso } from './lasso.js';
+import type { PenaltySettings, ProximalPenalty, Quadratic } from './types.js';
+
+/** product += Qx */
+export function addQuadraticProduct(
+  { diagonal, differences, scale, mean }: Quadratic,
+  x: Float64Array,
+  product: Float64Array,
+): void {
+  const shift = mean === 0 ? 0 : mean * x.reduce((sum, value) => sum + value, 0);
+  for (let at = 0; at < x.length; at++) product[at] += diagonal[at] * x[at] - shift;
+  if (!differences) return;
+  const spread = multiplyTransposed(differences, multiply(differences, x));
+  for (let at = 0; at < x.length; at++) product[at] += scale * spread[at];
+}
+
+/** For each row of Q, a bound on its absolute sum; the largest bounds Q's eigenvalues. */
+export function quadraticBounds({ diagonal, differences, scale }: Quadratic): Float64Array {
+  if (!differences) return diagonal;
+  const absolute = { ...differences, values: differences.values.map(Math.abs) };
+  const sums = multiplyTransposed(
+    absolute,
+    multiply(
+      absolute,
+      diagonal.map(() => 1),
+    ),
+  );
+  return sums.map((sum, at) => diagonal[at] + scale * sum);
+}
+
+/** The λ₂ term at λ₂ = 1: its value, which is a sum of squares free of cancellation, and its Q. */
+function squaredTerm({ size, structure, fusionWeights }: PenaltySettings): {
+  squares: (coefficients: Float64Array) => number;
+  unit: Quadratic;
+} {
+  const diagonal = new Float64Array(size);
+  if (!structure) {
+    const factors = fusionWeights ?? diagonal.fill(1);
+    return {
+      squares: (x) => x.reduce((sum, value, at) => sum + factors[at] * value ** 2, 0),
+      unit: { diagonal: factors, scale: 0, mean: 0 },
+    };
+  }
+  if (structure.kind === 'pairs' && !fusionWeights) {
+    // Over all pairs DᵀD = pI − 11ᵀ.
+    const squares = (x: Float64Array): number => {
+      const mean = x.reduce((sum, value) => sum + value, 0) / size;
+      return size * x.reduce((sum, value) => sum + (value - mean) ** 2, 0);
+    };
+    return { squares, unit: { diagonal: diagonal.fill(size), scale: 0, mean: 1 } };
+  }
+  const differences = weightRows(differenceMatrix(structure), fusionWeights?.map(Math.sqrt));
+  return {
+    squares: (x) => multiply(differences, x).reduce((sum, value) => sum + value ** 2, 0),
+    unit: { diagonal, differences, scale: 1, mean: 0 },
+  };
+}
+
+/** Adds the squared λ₂ term, and ½λ₁ Σ rⱼβⱼ² for the factors r of `ridge`, to a lasso. */
+function withSquares(
+  sparsity: ProximalPenalty,
+  ridge: Float64Array,
+  settings: PenaltySettings,
+): ProximalPenalty {
+  const { squares, unit } = squaredTerm(settings);
+  return {
+    ...sparsity,
+    value: (x, lambdas) =>
+      sparsity.value(x, lambdas) +
+      (lambdas.lambda1 / 2) * x.reduce((sum, value, at) => sum + ridge[at] * value ** 2, 0) +
+      (lambdas.lambda2 / 2) * squares(x),
+    quadratic: ({ lambda1, lambda2 }) => ({
+      diagonal: unit.diagonal.map((value, at) => lambda2 * value + lambda1 * ridge[at]),
+      differences: lambda2 > 0 ? unit.differences : undefined,
+      scale: lambda2 * unit.scale,
+      mean: lambda2 * unit.mean,
+    }),
+  };
+}
+
+/** λ₁ Σ cⱼ|βⱼ| + the squared term: the elastic net, smooth lasso and sparse ridge fusion. */
+export function sparseQuadratic(settings: PenaltySettings): ProximalPenalty {
+  return withSquares(
+    lasso(coefficientFactors(settings)),
+    new Float64Array(settings.size),
+    settings,
+  );
+}
+
+/** ½λ₁ Σ cⱼβⱼ² + the squared term: ridge, local constancy and local linearity. */
+export function smoothQuadratic(settings: PenaltySettings): ProximalPenalty {
+  return withSquares(
+    lasso(new Float64Array(settings.size)),
+    coefficientFactors(settings),
+    settings,
+  );
+}

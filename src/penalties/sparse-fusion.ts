@@ -1,0 +1,62 @@
+// λ₁ Σ cⱼ|βⱼ| + λ₂ F(β), for a fusion F.
+//
+// With equal factors the prox is F's, then shrinkage. Otherwise it is
+// max(prox_F(u − λ₁c), 0) + min(prox_F(u + λ₁c), 0), as the level sets on the two sides of 0 decouple.
+import type { Workspace } from '../../kernels/wasm/workspace.js';
+import { coefficientFactors, lasso } from './lasso.js';
+import type { Fusion, PenaltySettings, ProximalPenalty } from './types.js';
+
+/** Gives −1 to each cluster that has a held member, numbers the rest anew, and returns their count. */
+export function dropHeldClusters(
+  labels: Int32Array,
+  count: number,
+  isHeld: (index: number) => boolean,
+): number {
+  const renamed = new Array<number>(count).fill(0);
+  for (let at = 0; at < labels.length; at++) if (isHeld(at)) renamed[labels[at]] = -1;
+  let kept = 0;
+  for (let label = 0; label < count; label++) if (renamed[label] === 0) renamed[label] = kept++;
+  for (let at = 0; at < labels.length; at++) labels[at] = renamed[labels[at]];
+  return kept;
+}
+
+export function sparseFusion(
+  fusion: Fusion,
+  settings: PenaltySettings,
+  workspace: Workspace,
+): ProximalPenalty {
+  const { size } = settings;
+  const factors = coefficientFactors(settings);
+  const sparsity = lasso(factors);
+  const isUniform = factors.every((factor) => factor === factors[0]);
+  const fused = workspace.float64(size);
+  return {
+    value: (coefficients, lambdas) =>
+      sparsity.value(coefficients, lambdas) + lambdas.lambda2 * fusion.value(coefficients),
+    prox(point, lambdas, result) {
+      const { lambda1, lambda2 } = lambdas;
+      if (lambda2 === 0) return sparsity.prox(point, lambdas, result);
+      if (isUniform || lambda1 === 0) {
+        for (let at = 0; at < size; at++) fused[at] = point[at];
+        fusion.prox(fused, lambda2);
+        return sparsity.prox(fused, lambdas, result);
+      }
+      for (let at = 0; at < size; at++) {
+        result[at] = point[at] - lambda1 * factors[at];
+        fused[at] = point[at] + lambda1 * factors[at];
+      }
+      fusion.prox(result, lambda2);
+      fusion.prox(fused, lambda2);
+      for (let at = 0; at < size; at++) {
+        // A cluster with no λ₁ term has both parts, which may differ by rounding: it takes one only.
+        result[at] = result[at] > 0 ? result[at] : fused[at] < 0 ? fused[at] : 0;
+      }
+    },
+    label(coefficients, lambdas, labels) {
+      if (lambdas.lambda2 === 0) return sparsity.label(coefficients, lambdas, labels);
+      const isHeld = (at: number): boolean =>
+        coefficients[at] === 0 && lambdas.lambda1 * factors[at] > 0;
+      return dropHeldClusters(labels, fusion.label(coefficients, labels), isHeld);
+    },
+  };
+}

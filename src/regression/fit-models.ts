@@ -1,0 +1,111 @@
+import { withWorkspace } from '../../kernels/wasm/workspace.js';
+import { formatCount, formatNumber } from '../core/display.js';
+import type { Lambdas, Penalty } from '../penalties/types.js';
+import { type Route, walkSolutions } from '../selection/walk.js';
+import { linearPart, totalLoss } from '../solvers/problem.js';
+import type { Solution } from '../solvers/types.js';
+import { Model } from './model.js';
+import { lambdaNames } from './penalty-table.js';
+import { type Regression, walkOf } from './regression.js';
+import type { Cluster, GridPoint } from './types.js';
+
+export interface Fitted {
+  model: Model;
+  /** Twice the loss. */
+  deviance: number;
+}
+
+function findClusters(penalty: Penalty, coefficients: Float64Array, lambdas: Lambdas): Cluster[] {
+  return withWorkspace((workspace) => {
+    const labels = workspace.int32(coefficients.length);
+    penalty.label(workspace.float64(coefficients), lambdas, labels);
+    const clusters = new Map<number, Cluster>();
+    coefficients.forEach((coefficient, column) => {
+      if (coefficient === 0) return;
+      const value = penalty.tiesMagnitudes ? Math.abs(coefficient) : coefficient;
+      const cluster = clusters.get(labels[column]) ?? { value, members: [] };
+      clusters.set(labels[column], cluster);
+      cluster.members.push(column);
+    });
+    return [...clusters.values()];
+  });
+}
+
+function notConverged({ iterations, optimality }: Solution): string {
+  const distance = optimality === undefined ? '' : `, ${formatNumber(optimality, 2)} from optimal`;
+  return `The solver did not converge: it stopped after ${formatCount(iterations, 'iteration')}${distance}. Raise maxIterations, or standardize columns of very different scales.`;
+}
+
+function toModel(
+  { job, estimator, problem, context }: Regression,
+  point: GridPoint,
+  solution: Solution,
+): Fitted {
+  const { design } = problem;
+  const { penalty } = estimator;
+  const { run } = context;
+  const { lambda1, lambda2 } = point;
+  const { converged, iterations, optimality } = solution;
+  // Adding 0 turns −0 into 0.
+  const coefficients = solution.coefficients.map(
+    (value, column) => value * design.scales[column] + 0,
+  );
+  const shift = coefficients.reduce(
+    (sum, value, column) => sum + value * design.centers[column],
+    0,
+  );
+  const loss = totalLoss(
+    problem,
+    design.weights,
+    solution.intercept,
+    linearPart(design, solution.coefficients),
+  );
+  const clusters = findClusters(penalty, solution.coefficients, point);
+  const strengths = lambdaNames(job.options.penalty).map((name) => [name, point[name]]);
+  const model = new Model({
+    coefficients,
+    intercept: solution.intercept - shift + 0,
+    featureNames: job.featureNames,
+    lambda1,
+    lambda2,
+    options: { ...job.options, ...Object.fromEntries(strengths) },
+    clusters,
+    df: solution.df ?? clusters.length,
+    objective:
+      loss +
+      withWorkspace((workspace) => penalty.value(workspace.float64(solution.coefficients), point)),
+    optimality,
+    converged,
+    iterations,
+    backend: run.backend,
+    warnings: converged ? [...run.warnings] : [...run.warnings, notConverged(solution)],
+  });
+  return { model, deviance: 2 * loss };
+}
+
+/** Fits all rows at each point of a route. */
+export async function fitModels(
+  regression: Regression,
+  route: Route & { points: GridPoint[] },
+  stage: string,
+): Promise<Fitted[]> {
+  const { problem, context } = regression;
+  const fitted = new Array<Fitted>(route.points.length);
+  let done = 0;
+  await context.run.checkpoint({ stage, fraction: 0 });
+  await walkSolutions(
+    walkOf(regression, [problem]),
+    route,
+    { ...context, needsDf: true },
+    async (_, point, solution) => {
+      fitted[point] = toModel(regression, route.points[point], solution);
+      await context.run.checkpoint({ stage, fraction: ++done / fitted.length });
+    },
+  );
+  return fitted;
+}
+
+export async function fitModel(regression: Regression, point: GridPoint): Promise<Model> {
+  const [{ model }] = await fitModels(regression, { points: [point], tracks: [[0]] }, 'fitting');
+  return model;
+}

@@ -1,0 +1,97 @@
+import { formatCount, formatOutcome, formatTable, printable } from '../core/display.js';
+import type { Matrix } from '../core/matrix.js';
+import { checkChoice } from '../core/options.js';
+import { solve } from '../core/run.js';
+import type { Vector } from '../core/vector.js';
+import { chooseSmallest } from '../selection/choose.js';
+import { CRITERIA, criterionValue, effectiveRows } from '../selection/criteria.js';
+import { fitModels } from './fit-models.js';
+import { edgeWarnings, makeGrid } from './grid.js';
+import { readJob } from './job.js';
+import { Model } from './model.js';
+import { lambdaNames } from './penalty-table.js';
+import { loadRegression } from './regression.js';
+import { GRID_OPTIONS, readGridPlan } from './strengths.js';
+import type { Criterion, Path, PathOptions } from './types.js';
+
+const SHOWN_MODELS = 10;
+
+function describePath(path: Path): string {
+  const { models } = path;
+  const { penalty } = models[0].options;
+  const stride = Math.ceil(models.length / SHOWN_MODELS);
+  const shown = [...models.entries()].filter(([index]) => index % stride === 0);
+  const strengths = lambdaNames(penalty).map((name) => [
+    name,
+    ([, model]: [number, Model]) => model.options[name],
+  ]);
+  const table = formatTable(shown, {
+    model: ([index]) => index,
+    ...Object.fromEntries(strengths),
+    df: ([, model]) => model.df,
+    objective: ([, model]) => model.objective ?? '',
+  });
+  return [
+    `A ${penalty} path of ${formatCount(models.length, 'model')}`,
+    table,
+    formatOutcome(path),
+  ].join('\n\n');
+}
+
+/**
+ * Fits a model at every point of a grid of lambdas, each starting from its neighbour.
+ *
+ * @example
+ * const model = (await fitPath(X, y, { penalty: 'lasso' })).best('bic');
+ */
+export async function fitPath(X: Matrix, y: Vector, options: PathOptions = {}): Promise<Path> {
+  const job = await readJob('fitPath', X, y, options, GRID_OPTIONS);
+  const plan = await readGridPlan(job, options);
+  const rows = effectiveRows(job.weights);
+  const { intercept, loss } = job.options;
+  return solve(options, async (run, scope) => {
+    const regression = await loadRegression(job, run, scope);
+    const grid = await makeGrid(regression, plan);
+    const fitted = await fitModels(regression, grid, 'fitting the path');
+    const models = fitted.map(({ model }) => model);
+    const failures = models.filter(({ converged }) => !converged).length;
+    if (failures > 0) {
+      run.warn(
+        `${failures} of ${formatCount(models.length, 'model')} did not converge: see their warnings.`,
+      );
+    }
+
+    const criterion = (name: Criterion): number[] => {
+      checkChoice('The criterion', name, CRITERIA);
+      const hasUnknownVariance = loss === 'squared';
+      return fitted.map(({ model, deviance }) =>
+        criterionValue(name, {
+          deviance,
+          rows,
+          parameters: model.df + Number(intercept),
+          hasUnknownVariance,
+        }),
+      );
+    };
+    const best = (name: Criterion = 'bic'): Model => {
+      const chosen = chooseSmallest(grid.points, criterion(name));
+      const model = models[chosen];
+      const warnings = edgeWarnings(grid, grid.points[chosen]);
+      return warnings.length > 0
+        ? new Model({ ...model, warnings: [...model.warnings, ...warnings] })
+        : model;
+    };
+    const path = {
+      models,
+      lambda1: models.map(({ lambda1 }) => lambda1),
+      lambda2: models.map(({ lambda2 }) => lambda2),
+      criterion,
+      best,
+      converged: failures === 0,
+      iterations: models.reduce((sum, { iterations }) => sum + iterations, 0),
+      backend: run.backend,
+      warnings: run.warnings,
+    };
+    return printable(path, describePath);
+  });
+}

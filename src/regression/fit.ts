@@ -1,0 +1,24 @@
+import type { Matrix } from '../core/matrix.js';
+import { solve } from '../core/run.js';
+import type { Vector } from '../core/vector.js';
+import { fitModel } from './fit-models.js';
+import { readJob } from './job.js';
+import type { Model } from './model.js';
+import { STRENGTH_NAMES } from './penalty-table.js';
+import { loadRegression } from './regression.js';
+import { readGridPoint } from './strengths.js';
+import type { FitOptions } from './types.js';
+
+/**
+ * Minimises loss + penalty over the coefficients and an unpenalised intercept.
+ *
+ * @example
+ * const model = await fit(X, y, { penalty: 'fused-lasso', lambda1: 1, lambda2: 10 });
+ */
+export async function fit(X: Matrix, y: Vector, options: FitOptions = {}): Promise<Model> {
+  const job = await readJob('fit', X, y, options, STRENGTH_NAMES);
+  return solve(options, async (run, scope) => {
+    const point = readGridPoint(job, options, run);
+    return fitModel(await loadRegression(job, run, scope), point);
+  });
+}

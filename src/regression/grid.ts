@@ -1,0 +1,103 @@
+// Grids of strengths. Those made from the data fall geometrically from where the model is just empty.
+import { formatNumber } from '../core/display.js';
+import type { Route } from '../selection/walk.js';
+import type { PenaltyDefinition } from './penalty-definition.js';
+import { PENALTIES, type StrengthName } from './penalty-table.js';
+import type { Regression } from './regression.js';
+import { type AxisPlan, smallestAlpha, toGridPoint } from './strengths.js';
+import type { GridPoint } from './types.js';
+
+export interface Axis {
+  name: StrengthName;
+  values: number[];
+}
+
+export interface Grid extends Route {
+  /** The first varies fastest among the points. */
+  axes: Axis[];
+  points: GridPoint[];
+}
+
+/** From the top to the bottom of a grid. A wide problem saturates sooner; a square acts more slowly. */
+const RATIOS = { tall: 1e-4, wide: 1e-3, squared: 1e-8 };
+const BISECTIONS = 50;
+
+const smallestOf = (values: number[]): number => values.reduce((a, b) => Math.min(a, b));
+
+function fall(top: number, ratio: number, size: number): number[] {
+  return Array.from({ length: size }, (_, step) => top * ratio ** (step / Math.max(size - 1, 1)));
+}
+
+/** The HORSES lambda that just empties the model at one alpha. */
+async function largestMixedLambda(
+  largestLambda1: (lambda2: number) => Promise<number>,
+  alpha: number,
+): Promise<number> {
+  let [low, high] = [0, (await largestLambda1(0)) / alpha];
+  for (let step = 0; step < BISECTIONS && alpha < 1; step++) {
+    const middle = (low + high) / 2;
+    if ((await largestLambda1(middle * (1 - alpha))) > middle * alpha) low = middle;
+    else high = middle;
+  }
+  return high;
+}
+
+/** `other` holds the values of the slower axis, if there is one. */
+async function valuesFromData(
+  { job, estimator, problem, context }: Regression,
+  { name, size, ratio }: AxisPlan,
+  other: number[] = [0],
+): Promise<number[]> {
+  if (name === 'alpha') return fall(1, smallestAlpha(job), job.settings.size > 1 ? size : 1);
+  const largestLambda1 = (lambda2: number): Promise<number> =>
+    estimator.largestLambda1(problem, lambda2, context);
+  let top = 0;
+  if (name === 'lambda2') top = await estimator.largestLambda2(problem, context);
+  // Where λ₂ alone empties the model, the lasso's top still gives the scale.
+  else if (name === 'lambda1')
+    top = (await largestLambda1(smallestOf(other))) || (await largestLambda1(0));
+  else
+    for (const alpha of other) top = Math.max(top, await largestMixedLambda(largestLambda1, alpha));
+  // No lambda changes this model, so one point says all.
+  if (!(top > 0)) return [name === 'lambda2' ? 0 : 1];
+
+  const kind = (PENALTIES[job.options.penalty] as PenaltyDefinition)[
+    name === 'lambda2' ? name : 'lambda1'
+  ];
+  const isTall = job.weights.filter((weight) => weight > 0).length > job.X.columns;
+  return fall(top, ratio ?? RATIOS[kind === 'squared' ? kind : isTall ? 'tall' : 'wide'], size);
+}
+
+export async function makeGrid(regression: Regression, plans: AxisPlan[]): Promise<Grid> {
+  const axes: Axis[] = [];
+  for (const plan of plans.toReversed()) {
+    const values = plan.values ?? (await valuesFromData(regression, plan, axes[0]?.values));
+    axes.unshift({ name: plan.name, values });
+  }
+  const [fast, slow = { name: fast.name, values: [NaN] }] = axes;
+  const points = slow.values.flatMap((outer) =>
+    fast.values.map((inner) => toGridPoint({ [slow.name]: outer, [fast.name]: inner })),
+  );
+  const falling = ({ values }: Axis): number[] =>
+    [...values.keys()].sort((a, b) => values[b] - values[a]);
+  const tracks = falling(slow).map((outer) =>
+    falling(fast).map((inner) => outer * fast.values.length + inner),
+  );
+  return { axes, points, tracks: fast.values.length > 1 ? tracks : [tracks.flat()] };
+}
+
+/** Says which lambdas of a chosen point lie on the grid's edge, where a better one may lie beyond. */
+export function edgeWarnings({ axes }: Grid, point: GridPoint): string[] {
+  return axes.flatMap(({ name, values }) => {
+    const value = point[name] as number;
+    const isSmallest = values.every((other) => other >= value);
+    const isLargest = values.every((other) => other <= value);
+    if (name === 'alpha' || value === 0 || isSmallest === isLargest) return [];
+    const advice = isSmallest
+      ? 'the smallest tried. List smaller values, or lower gridRatio.'
+      : 'the largest tried. A larger one may do better, unless the model is already as simple as it gets.';
+    return [
+      `The chosen ${name}, ${formatNumber(value)}, lies on the edge of the grid: it is ${advice}`,
+    ];
+  });
+}

@@ -1,0 +1,102 @@
+import type { Workspace } from '../../kernels/wasm/workspace.js';
+import { largestMagnitude } from '../solvers/newton/optimality.js';
+import { formatNumber } from '../core/display.js';
+import { FusefitError } from '../core/errors.js';
+import type { Run, Scope } from '../core/run.js';
+import { LOSSES } from '../losses/index.js';
+import type { Walk } from '../selection/walk.js';
+import { Design } from '../solvers/design.js';
+import { poseProblem } from '../solvers/problem.js';
+import { type StoredMatrix, storeMatrix } from '../solvers/stored-matrix.js';
+import type { Estimate, Estimator, Problem, SolverContext } from '../solvers/types.js';
+import { doesNotApply, type Job } from './job.js';
+import type { PenaltyDefinition } from './penalty-definition.js';
+import { PENALTIES } from './penalty-table.js';
+
+/** Sums of squares between this and its reciprocal leave room for their products in float64. */
+const LARGEST_SQUARES = 1e150;
+const UNEVEN_SCALES = 100;
+
+/** A job loaded into the kernels' memory. */
+export interface Regression {
+  job: Job;
+  matrix: StoredMatrix;
+  estimator: Estimator;
+  /** On all rows. */
+  problem: Problem;
+  context: SolverContext;
+}
+
+function checkScales({ design, response }: Problem): void {
+  const isExtreme = (squares: number): boolean =>
+    squares !== 0 && !(squares < LARGEST_SQUARES && squares > 1 / LARGEST_SQUARES);
+  const column = design.squaredNorms.findIndex(isExtreme);
+  const largest = largestMagnitude(response);
+  if (column < 0 && (largest === 0 || !isExtreme(largest ** 2 || Infinity))) return;
+  throw new FusefitError(
+    'INVALID_INPUT',
+    `The weighted values of ${column < 0 ? 'y' : `column ${column} of X`} are too large or too small to square in float64. Change their units, to between 1e-70 and 1e70.`,
+  );
+}
+
+/** The job's problem under other row weights. `rows` names those rows in messages. */
+export function poseRows(
+  { y, options }: Job,
+  matrix: StoredMatrix,
+  weights: Float64Array,
+  workspace: Workspace,
+  rows = 'y',
+): Problem {
+  const { intercept, standardize, loss } = options;
+  const design = new Design(matrix, weights, { intercept, scales: standardize }, workspace);
+  const problem = poseProblem(design, y, LOSSES[loss], workspace);
+  if (loss === 'logistic' && !Number.isFinite(problem.nullIntercept)) {
+    throw new FusefitError(
+      'INVALID_INPUT',
+      `Every label in ${rows} is ${y[design.anchorRow]}. The logistic loss needs both classes, with weight above 0.`,
+    );
+  }
+  return problem;
+}
+
+function warnOfUnevenScales({ squaredNorms }: Design, { featureNames }: Job, run: Run): void {
+  let [smallest, largest] = [-1, 0];
+  squaredNorms.forEach((squares, column) => {
+    if (squares > squaredNorms[largest]) largest = column;
+    if (squares > 0 && (smallest < 0 || squares < squaredNorms[smallest])) smallest = column;
+  });
+  const ratio = Math.sqrt(squaredNorms[largest] / squaredNorms[smallest]);
+  if (!(ratio > UNEVEN_SCALES)) return;
+  const name = (column: number): string => featureNames?.[column] ?? `column ${column}`;
+  run.warn(
+    `Column scales differ ${formatNumber(ratio, 3)}-fold (${name(largest)} against ${name(smallest)}), so the penalty weighs on the small ones most. Set standardize to true unless they share a unit.`,
+  );
+}
+
+export async function loadRegression(job: Job, run: Run, scope: Scope): Promise<Regression> {
+  const { penalty, solver, standardize } = job.options;
+  const { workspace } = scope;
+  const estimator = (PENALTIES[penalty] as PenaltyDefinition).build(job.settings, workspace);
+  if (solver !== 'auto' && !estimator.searches?.[solver]) {
+    const offered = ['auto', ...Object.keys(estimator.searches ?? {})].join(', ');
+    throw doesNotApply(`solver "${solver}"`, penalty, `Choose from: ${offered}.`);
+  }
+  const matrix = await storeMatrix(job.X, workspace, run);
+  const problem = poseRows(job, matrix, job.weights, workspace);
+  checkScales(problem);
+  if (!standardize) warnOfUnevenScales(problem.design, job, run);
+  const { tolerance, maxIterations } = job;
+  return { job, matrix, estimator, problem, context: { run, scope, tolerance, maxIterations } };
+}
+
+/** How the job is to be solved on the given problems. */
+export function walkOf({ job, estimator }: Regression, problems: Problem[]): Walk {
+  const { initial } = job;
+  // The intercept goes with the centred columns, so the null one suits any coefficients well enough.
+  const startFor = ({ design, nullIntercept }: Problem): Estimate | undefined =>
+    initial && {
+      coefficients: initial.map((value, column) => value / design.scales[column]),
+      intercept: nullIntercept,
+    };
+  return { estimator, problems, starts: problems.map(startFor), solver: job.options.solver };
+}

@@ -1,0 +1,151 @@
+// How far a point is from optimal: the shortest vector in −(∇f + ∂P), which is 0 at the minimum only.
+//
+// ∂P depends only on signs and order, so the point is replaced by its signed ranks, spaced like the
+// gradient g. The vector is then prox(ranks − g) − ranks, whatever the scales of the coefficients.
+import { dot } from '../../../kernels/dense/index.js';
+import type { Workspace } from '../../../kernels/wasm/workspace.js';
+import { addQuadraticProduct, quadraticBounds } from '../../penalties/quadratic.js';
+import type { Lambdas, ProximalPenalty, Quadratic } from '../../penalties/types.js';
+import type { LeastSquares } from '../types.js';
+import { Face } from './face.js';
+
+export const DEFAULT_TOLERANCE = 1e-9;
+/** The error of a float64 gradient, relative to the terms that it sums. */
+export const GRADIENT_ROUNDING = 1e-14;
+/** A stronger penalty changes no answer, and would overflow. */
+const LARGEST_STRENGTH = 1e200;
+
+export function scaleLambdas({ lambda1, lambda2 }: Lambdas, factor: number): Lambdas {
+  return {
+    lambda1: Math.min(lambda1 * factor, LARGEST_STRENGTH),
+    lambda2: Math.min(lambda2 * factor, LARGEST_STRENGTH),
+  };
+}
+
+export function largestMagnitude(values: Float64Array): number {
+  let largest = 0;
+  for (let at = 0; at < values.length; at++) largest = Math.max(largest, Math.abs(values[at]));
+  return largest;
+}
+
+function firstNotBelow(sorted: Float64Array, value: number): number {
+  let low = 0;
+  for (let high = sorted.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** A point of a penalised least-squares problem, with what is known of it after `measure`. */
+export class MeasuredPoint {
+  readonly coefficients: Float64Array;
+  /** Of the smooth part, Q included. */
+  readonly gradient: Float64Array;
+  /** The shortest vector, exactly so as long as it is no longer than the gradient. */
+  readonly descent: Float64Array;
+  /** The largest entry of `descent` relative to the gradient's, with an allowance for rounding. */
+  optimality = Infinity;
+  private readonly face: Face;
+  private readonly residual: Float64Array;
+  private readonly ranks: Float64Array;
+  private readonly shifted: Float64Array;
+
+  constructor(
+    private readonly problem: LeastSquares,
+    private readonly penalty: ProximalPenalty,
+    private readonly tolerance: number,
+    workspace: Workspace,
+  ) {
+    const { rows, columns } = problem.design;
+    this.coefficients = workspace.float64(columns);
+    this.gradient = workspace.float64(columns);
+    this.descent = workspace.float64(columns);
+    this.ranks = workspace.float64(columns);
+    this.shifted = workspace.float64(columns);
+    this.residual = workspace.float64(rows);
+    this.face = new Face(penalty, columns, workspace);
+  }
+
+  get isOptimal(): boolean {
+    return this.optimality <= this.tolerance;
+  }
+
+  copy(source: MeasuredPoint): void {
+    this.coefficients.set(source.coefficients);
+    this.gradient.set(source.gradient);
+    this.descent.set(source.descent);
+    this.optimality = source.optimality;
+  }
+
+  /** Call this whenever the coefficients have changed. */
+  measure(lambdas: Lambdas, quadratic?: Quadratic): void {
+    const { coefficients, gradient, residual } = this;
+    const { design, response } = this.problem;
+    design.multiply(coefficients, residual);
+    for (let row = 0; row < design.rows; row++) residual[row] -= response[row];
+    design.multiplyTransposed(residual, gradient);
+    if (quadratic) addQuadraticProduct(quadratic, coefficients, gradient);
+    this.judge(lambdas, quadratic);
+  }
+
+  /** As `measure`, for when only the absolute terms' lambdas have changed. */
+  judge(lambdas: Lambdas, quadratic?: Quadratic): void {
+    const { coefficients, gradient, descent, ranks, shifted, face } = this;
+    const { design, response } = this.problem;
+    const { columns } = design;
+    const bounds = quadratic && quadraticBounds(quadratic);
+    const squares =
+      bounds?.map((bound, at) => bound + design.squaredNorms[at]) ?? design.squaredNorms;
+    let terms = dot(response, response);
+    for (let at = 0; at < columns; at++) terms += squares[at] * coefficients[at] ** 2;
+    const rounding = GRADIENT_ROUNDING * Math.sqrt(terms);
+    const steepest = largestMagnitude(gradient);
+    const spacing = 4 * steepest + 1e3 * rounding * Math.sqrt(largestMagnitude(squares));
+
+    face.moveTo(coefficients, lambdas);
+    const highest = this.rank(spacing);
+    for (let at = 0; at < columns; at++) shifted[at] = ranks[at] - gradient[at];
+    this.penalty.prox(shifted, scaleLambdas(lambdas, 1), descent);
+
+    // A cluster shares out the rounding error of its largest column.
+    const clusterSquares = new Array<number>(face.rows).fill(0);
+    for (let at = 0; at < columns; at++) {
+      const label = face.labels[at];
+      if (label >= 0) clusterSquares[label] = Math.max(clusterSquares[label], squares[at]);
+    }
+    this.optimality = 0;
+    for (let at = 0; at < columns; at++) {
+      descent[at] -= ranks[at];
+      if (descent[at] === 0) continue;
+      const label = face.labels[at];
+      const norm = Math.sqrt(label >= 0 ? clusterSquares[label] : squares[at]);
+      const noise = rounding * norm + GRADIENT_ROUNDING * highest;
+      const violation = Math.abs(descent[at]) / (steepest + noise / this.tolerance);
+      this.optimality = Math.max(this.optimality, violation);
+    }
+  }
+
+  /** Writes the signed ranks, and returns the highest. */
+  private rank(spacing: number): number {
+    const { coefficients, ranks } = this;
+    const { rows, starts, indices, labels } = this.face;
+    if (this.penalty.separable) {
+      for (let at = 0; at < ranks.length; at++) ranks[at] = Math.sign(coefficients[at]) * spacing;
+      return spacing;
+    }
+    const magnitudes = new Float64Array(rows);
+    for (let row = 0; row < rows; row++) {
+      magnitudes[row] = Math.abs(coefficients[indices[starts[row]]]);
+    }
+    const sorted = magnitudes.toSorted();
+    for (let row = 0; row < rows; row++) {
+      magnitudes[row] = spacing * (1 + firstNotBelow(sorted, magnitudes[row]));
+    }
+    for (let at = 0; at < ranks.length; at++) {
+      ranks[at] = labels[at] < 0 ? 0 : Math.sign(coefficients[at]) * magnitudes[labels[at]];
+    }
+    return spacing * rows;
+  }
+}

@@ -1,0 +1,26 @@
+import type { ProximalPenalty } from '../penalties/types.js';
+import { largestLambda } from './grid-tops.js';
+import { activeSetBatch } from './lasso/batch.js';
+import { asElasticNet } from './lasso/lanes.js';
+import { activeSetSolver } from './lasso/solver.js';
+import { NewtonSolver } from './newton/index.js';
+import { forAnyLoss } from './reweighting.js';
+import type { Estimator } from './types.js';
+
+/** Everything that regression needs of a convex penalty, from its prox. */
+export function proximalEstimator(penalty: ProximalPenalty): Estimator {
+  const net = asElasticNet(penalty);
+  const createSolver = forAnyLoss((problem, context) => {
+    const finisher = new NewtonSolver(problem, penalty, context);
+    return net ? activeSetSolver(problem, net, finisher, context) : finisher;
+  }, penalty);
+  return {
+    penalty,
+    createSolver,
+    createBatch: net && ((problems, context) => activeSetBatch(problems, net, context)),
+    largestLambda1: (problem, lambda2, context) =>
+      largestLambda('lambda1', { lambda1: 0, lambda2 }, penalty, createSolver, problem, context),
+    largestLambda2: (problem, context) =>
+      largestLambda('lambda2', { lambda1: 0, lambda2: 0 }, penalty, createSolver, problem, context),
+  };
+}
