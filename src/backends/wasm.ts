@@ -9,17 +9,20 @@ import type { Backend } from './types.js';
 /** Starting the backend adds these listeners, which would turn the host's exit code into 7. */
 const HIJACKED_EVENTS = ['uncaughtException', 'unhandledRejection'];
 
-/** Removes the process listeners that `start` adds before its first await. */
-function withoutListeners<Result>(start: () => Result): Result {
+/** Tells its listeners from any that the host adds meanwhile. */
+const RETHROWING_LISTENER = /ExitStatus|throw reason/;
+
+async function withoutListeners<Result>(start: () => Result | Promise<Result>): Promise<Result> {
   if (!isNode) return start();
   const emitter: NodeJS.EventEmitter = process;
   const before = HIJACKED_EVENTS.flatMap((event) => emitter.listeners(event));
   try {
-    return start();
+    return await start();
   } finally {
     for (const event of HIJACKED_EVENTS) {
       for (const listener of emitter.listeners(event)) {
-        if (!before.includes(listener)) emitter.off(event, listener as () => void);
+        const isAdded = !before.includes(listener) && RETHROWING_LISTENER.test(String(listener));
+        if (isAdded) emitter.off(event, listener as () => void);
       }
     }
   }
