@@ -8,6 +8,7 @@ import { pairsFusion } from '../penalties/pairs-fusion.js';
 import { smoothQuadratic, sparseQuadratic } from '../penalties/quadratic.js';
 import { sparseFusion } from '../penalties/sparse-fusion.js';
 import type { Fusion, PenaltySettings } from '../penalties/types.js';
+import { anyMatrixEstimator } from '../solvers/interior-point/index.js';
 import { proximalEstimator } from '../solvers/proximal-estimator.js';
 import type { Estimator } from '../solvers/types.js';
 import { type CheckedStructure, isGraph, weightRows } from '../structures/index.js';
@@ -34,7 +35,7 @@ function generalizedLasso(settings: PenaltySettings, workspace: Workspace): Esti
     structure?.kind === 'chain' ||
     (structure?.kind === 'matrix' && !isGraph(weightRows(structure.matrix, fusionWeights)))
   ) {
-    throw new Error('anyMatrixEstimator goes here');
+    return anyMatrixEstimator(settings);
   }
   return proximalEstimator(sparseFusion(fusionOf(settings, workspace), settings, workspace));
 }

@@ -75,7 +75,8 @@ function wideMiddle(
 }
 
 export class PenalisedSystem {
-  private readonly qr: SparseQr;
+  /** Of S alone. Whoever borrows it must call `factor` again before `solve`. */
+  readonly qr: SparseQr;
   private readonly middle?: Middle;
   private readonly rowScales: Float64Array;
   private readonly diagonal: Float64Array;

@@ -1,0 +1,75 @@
+import { withWorkspace } from '../../../kernels/wasm/workspace.js';
+import { type Run, withScope } from '../../core/run.js';
+import { rowMagnitude } from '../../penalties/difference-rows.js';
+import { CentralPath } from './central-path.js';
+import { polish } from './polish.js';
+import type { Posed } from './posed.js';
+
+/** Rows are told apart to about the square root of the gap, so it goes this far below the tolerance. */
+const MARGIN = 1e-2;
+/** Steps in a row that may fail to improve before rounding is taken to have won. */
+const PATIENCE = 8;
+
+export interface Polished {
+  coefficients: Float64Array;
+  /** Of each row of Tβ. */
+  signs: Int8Array;
+  /** The relative duality gap, or the relative dual residual if that is larger. */
+  optimality: number;
+}
+
+function objectiveAt({ smooth, matrix, bounds }: Posed, coefficients: Float64Array): number {
+  const loss = withWorkspace((workspace) =>
+    smooth.evaluate(workspace.float64(coefficients), workspace.float64(coefficients.length)),
+  );
+  return bounds.reduce(
+    (sum, bound, row) => sum + bound * rowMagnitude(matrix, row, coefficients),
+    loss,
+  );
+}
+
+/** Steps until a polished iterate is within the tolerance, or returns the best that it could reach. */
+export async function followPath(
+  posed: Posed,
+  { tolerance, maxIterations }: { tolerance: number; maxIterations: number },
+  run: Run,
+  start?: Float64Array,
+): Promise<Polished & { iterations: number }> {
+  const zeros = new Float64Array(posed.matrix.columns);
+  const coldGap = objectiveAt(posed, zeros);
+  const empty = { coefficients: zeros, signs: new Int8Array(posed.matrix.rows) };
+  if (coldGap === 0) return { ...empty, optimality: 0, iterations: 0 };
+  const warmGap = start ? objectiveAt(posed, start) : Infinity;
+  return withScope(async ({ workspace }) => {
+    // A start saves only a step or two: taken with a gap below its whole objective, it jams.
+    const path =
+      start && warmGap < coldGap && warmGap > 0
+        ? new CentralPath(posed, start, warmGap, workspace)
+        : new CentralPath(posed, zeros, coldGap, workspace);
+    let best: Polished = { ...empty, optimality: Infinity };
+    let goal = MARGIN * tolerance;
+    let records = [Infinity, Infinity, Infinity];
+    for (let iterations = 0, idle = 0; ; iterations++) {
+      await run.checkpoint();
+      const { gap, stationarity, lowerBound, scale } = path.assess();
+      const measures = [gap, path.barrier.gap(), stationarity];
+      idle = measures.some((measure, at) => measure < 0.9 * records[at]) ? 0 : idle + 1;
+      records = records.map((record, at) => Math.min(record, measures[at]));
+      const isLast = iterations >= maxIterations || idle >= PATIENCE;
+      const isReady = gap <= goal * scale && stationarity <= tolerance;
+      if (isReady) goal *= MARGIN;
+      // A gap far below the goal would gain nothing, and stiffen the system beyond its accuracy.
+      path.correct(MARGIN * goal * scale);
+
+      if (isReady || isLast) {
+        const signs = path.barrier.limitingSigns(path.predicted);
+        const coefficients = polish(posed, path, signs);
+        const excess = (objectiveAt(posed, coefficients) - lowerBound - path.rounding()) / scale;
+        const optimality = Math.max(excess, stationarity);
+        if (optimality < best.optimality) best = { coefficients, signs, optimality };
+        if (best.optimality <= tolerance || isLast) return { ...best, iterations };
+      }
+      path.advance();
+    }
+  });
+}

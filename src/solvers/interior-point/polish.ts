@@ -1,0 +1,114 @@
+// Interior iterates are never exactly sparse. Once it is clear which rows of Tβ vanish and what
+// signs the others have, the problem is least squares under equalities, which this solves.
+import { addMultiple } from '../../../kernels/dense/index.js';
+import { withWorkspace, type Workspace } from '../../../kernels/wasm/workspace.js';
+import { multiply, multiplyTransposed, type SparseMatrix } from '../../structures/index.js';
+import type { CentralPath } from './central-path.js';
+import type { Posed, Smooth } from './posed.js';
+
+/** Each solve is repeated, to remove its own rounding. */
+const REPEATS = 2;
+/** An equality is a spring this many times stiffer than the loss. Stiffer ones amplify rounding. */
+const RIGIDITY = 1e12;
+/** Values that the equalities make equal end this near, relative to the largest. */
+const ROUNDING = 1e-12;
+/** Of rows of unit length. */
+const NEGLIGIBLE_PIVOT = 1e-10;
+
+/** The stiffness that holds each row whose sign is 0, against columns of the given norms. */
+function springsOn(
+  { rows, starts, indices, values }: SparseMatrix,
+  signs: Int8Array,
+  scales?: Float64Array,
+): Float64Array {
+  return new Float64Array(rows).map((_, row) => {
+    let sum = 0;
+    for (let at = starts[row]; at < starts[row + 1]; at++) {
+      sum += (values[at] / (scales ? scales[indices[at]] : 1)) ** 2;
+    }
+    return signs[row] === 0 ? RIGIDITY / sum : 0;
+  });
+}
+
+/** Makes zeros and ties exact. Sorting finds those that no single row states, too. */
+function removeRounding(coefficients: Float64Array, { responseNorm, columnNorms }: Smooth): void {
+  const sizes = coefficients.map(Math.abs);
+  const order = Int32Array.from(sizes.keys()).sort((a, b) => sizes[a] - sizes[b]);
+  const widest = columnNorms.reduce((norm, other) => Math.max(norm, other));
+  const largest = Math.max(sizes[order[order.length - 1]], responseNorm / widest);
+  let previous = 0;
+  let shared = 0;
+  for (const column of order) {
+    // A tiny coefficient of a huge column is no rounding.
+    const noise =
+      ROUNDING * Math.min(largest, (10 * responseNorm) / columnNorms[column] + sizes[column]);
+    if (sizes[column] - previous > noise) shared = sizes[column];
+    previous = sizes[column];
+    coefficients[column] = shared && Math.sign(coefficients[column]) * shared;
+  }
+}
+
+/** Moves to the nearest point at which the rows whose sign is 0 vanish. */
+function project(
+  { matrix, system: { qr } }: Posed,
+  signs: Int8Array,
+  coefficients: Float64Array,
+  workspace: Workspace,
+): void {
+  const step = workspace.float64(matrix.columns);
+  const springs = springsOn(matrix, signs);
+  qr.factor(workspace.float64(springs.map(Math.sqrt)), workspace.float64(matrix.columns).fill(1));
+  for (let round = 0; round < REPEATS; round++) {
+    multiplyTransposed(
+      matrix,
+      multiply(matrix, coefficients).map((z, row) => springs[row] * z),
+      step,
+    );
+    qr.solveTransposed(step);
+    qr.solve(step);
+    addMultiple(coefficients, -1, step);
+  }
+}
+
+/** The best coefficients, near the path's, at which the rows whose sign is 0 vanish. */
+export function polish(posed: Posed, path: CentralPath, signs: Int8Array): Float64Array {
+  const { smooth, matrix, bounds, system } = posed;
+  const { dual, stiffness } = path.barrier;
+  const springs = springsOn(matrix, signs, smooth.columnNorms);
+  const forces = dual.map((force, row) => (signs[row] === 0 ? force : signs[row] * bounds[row]));
+
+  return withWorkspace((workspace) => {
+    const coefficients = workspace.float64(path.coefficients);
+    const pull = workspace.float64(multiplyTransposed(matrix, forces));
+    const step = workspace.float64(matrix.columns);
+    project(posed, signs, coefficients, workspace);
+    system.factor(
+      springs.map((spring, row) => spring + stiffness[row]),
+      smooth.ridge,
+    );
+    for (let round = 0; round < REPEATS; round++) {
+      smooth.evaluate(coefficients, step);
+      addMultiple(step, 1, pull);
+      system.solve(step);
+      addMultiple(coefficients, -1, step);
+    }
+    project(posed, signs, coefficients, workspace);
+    const polished = coefficients.slice();
+    removeRounding(polished, smooth);
+    return polished;
+  });
+}
+
+/** Degrees of freedom: the dimension left by the rows that vanish and the coefficients that do. */
+export function nullity(
+  { matrix, system }: Pick<Posed, 'matrix' | 'system'>,
+  signs: Int8Array,
+  coefficients: Float64Array,
+): number {
+  const scales = springsOn(matrix, signs).map((spring) => Math.sqrt(spring / RIGIDITY));
+  const held = coefficients.map((value) => Number(value === 0));
+  const rank = withWorkspace((workspace) =>
+    system.qr.factor(workspace.float64(scales), workspace.float64(held), NEGLIGIBLE_PIVOT),
+  );
+  return matrix.columns - rank;
+}

@@ -1,0 +1,83 @@
+// ½‖y − Aβ‖² + Σ λₖ|(Tβ)ₖ|, as the interior-point method sees it.
+import { dot } from '../../../kernels/dense/index.js';
+import type { Workspace } from '../../../kernels/wasm/workspace.js';
+import { identityMatrix, type SparseMatrix } from '../../structures/index.js';
+import type { PenalisedSystem } from '../penalised-system.js';
+import type { LeastSquares } from '../types.js';
+
+/** The squared loss. */
+export interface Smooth {
+  /** ‖y‖ */
+  responseNorm: number;
+  /** ‖Aⱼ‖, or a stand-in above 0 for an empty column. */
+  columnNorms: Float64Array;
+  /** Returns the loss and writes its gradient. Both arrays are in a workspace. */
+  evaluate(coefficients: Float64Array, gradient: Float64Array): number;
+  /** Writes (AᵀA + ridge) times a step. Both arrays are in a workspace. */
+  curve(step: Float64Array, product: Float64Array): void;
+  /** With `ridge`, these give the Hessian as `PenalisedSystem` takes it. */
+  columns: Float64Array;
+  ridge: Float64Array;
+}
+
+export interface Posed {
+  smooth: Smooth;
+  /** T, with no empty row. */
+  matrix: SparseMatrix;
+  /** λ, all above 0. */
+  bounds: Float64Array;
+  system: PenalisedSystem;
+  /** How far each row gives under a unit of its multiplier: 0 for the problem as it is. */
+  compliance: Float64Array;
+}
+
+/**
+ * Of each column's curvature. It makes every system definite, and so solvable to a few digits. It
+ * damps the steps only, and leaves the solution as it is.
+ */
+const RIDGE = 1e-13;
+
+/** The columns of A without its rows of weight 0, which a fold has many of. */
+function gatherColumns({ design }: LeastSquares, workspace: Workspace): Float64Array {
+  const { starts, indices, values, ...shape } = identityMatrix(design.columns);
+  const columns = workspace.float64(design.rows * design.columns);
+  const [ownStarts, ownIndices] = [starts, indices].map((array) => workspace.int32(array));
+  const identity = { ...shape, starts: ownStarts, indices: ownIndices };
+  design.gather({ ...identity, values: workspace.float64(values) }, columns);
+  const { weights, rows } = design;
+  let kept = 0;
+  for (let start = 0; start < columns.length; start += rows) {
+    for (let row = 0; row < rows; row++)
+      if (weights[row] > 0) columns[kept++] = columns[start + row];
+  }
+  return columns.subarray(0, kept);
+}
+
+export function smoothPart(problem: LeastSquares, workspace: Workspace): Smooth {
+  const { design, response } = problem;
+  const least = design.squaredNorms.reduce(
+    (min, norm) => (norm > 0 ? Math.min(min, norm) : min),
+    Infinity,
+  );
+  const squaredNorms = design.squaredNorms.map((norm) => norm || (least < Infinity ? least : 1));
+  const ridge = squaredNorms.map((norm) => RIDGE * Math.sqrt(design.columns) * norm);
+  const columns = gatherColumns(problem, workspace);
+  const errors = workspace.float64(design.rows);
+  return {
+    responseNorm: Math.sqrt(dot(response, response)),
+    columnNorms: squaredNorms.map(Math.sqrt),
+    evaluate(coefficients, gradient) {
+      design.multiply(coefficients, errors);
+      for (let row = 0; row < errors.length; row++) errors[row] -= response[row];
+      design.multiplyTransposed(errors, gradient);
+      return dot(errors, errors) / 2;
+    },
+    curve(step, product) {
+      design.multiply(step, errors);
+      design.multiplyTransposed(errors, product);
+      for (let at = 0; at < step.length; at++) product[at] += ridge[at] * step[at];
+    },
+    columns,
+    ridge,
+  };
+}

@@ -1,0 +1,107 @@
+// Minimises a squared loss + λ₁ Σ cⱼ|βⱼ| + λ₂‖Dβ‖₁ for any D, in float64: interior-point steps
+// until the vanishing rows stand out, then an exact solve with those rows held at 0.
+import type { PenaltyRows } from '../../penalties/any-matrix.js';
+import type { Lambdas } from '../../penalties/types.js';
+import { type SparseMatrix, stackRows, weightRows } from '../../structures/index.js';
+import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
+import { PenalisedSystem } from '../penalised-system.js';
+import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '../types.js';
+import { followPath, type Polished } from './follow-path.js';
+import { nullity } from './polish.js';
+import { type Posed, type Smooth, smoothPart } from './posed.js';
+
+const DEFAULT_ITERATIONS = 400;
+/**
+ * Lambdas far above the gradient drown it in their rounding, and seldom matter. So they are lowered
+ * to a ceiling, relative to the largest gradient, which rises only if some row resists it.
+ */
+const CEILINGS = [1e1, 1e5, 1e9, 1e13, 1e17];
+/** A lambda this far below the gradient changes no digit, and a smaller one would overflow. */
+const FLOOR = 1e-32;
+/** Of a typical coefficient: how far a row gives under its whole lambda, in a second attempt. */
+const GIVE = 1e-15;
+
+export class InteriorPointSolver implements Solver {
+  /** By which lambdas are above 0, since the rows of the others must be left out. */
+  private readonly systems = new Map<string, Pick<Posed, 'matrix' | 'system'>>();
+  private readonly smooth: Smooth;
+  private iterations = 0;
+
+  constructor(
+    problem: LeastSquares,
+    private readonly rows: PenaltyRows,
+    private readonly context: SolverContext,
+  ) {
+    this.smooth = smoothPart(problem, context.scope.workspace);
+  }
+
+  async solve(lambdas: Lambdas, start?: Estimate): Promise<Solution> {
+    const { tolerance = DEFAULT_TOLERANCE, needsDf } = this.context;
+    this.iterations = 0;
+    let best = await this.attempt(lambdas, 0, start?.coefficients);
+    if (best.optimality > tolerance) {
+      // Where the solution is not unique, rounding keeps it moving, and rigid rows turn that into
+      // wild multipliers. Rows that give a little do not, but they would bend a long smooth chain.
+      const second = await this.attempt(lambdas, GIVE);
+      if (second.optimality < best.optimality) best = second;
+    }
+    const { coefficients, signs, optimality } = best;
+    const df = needsDf ? nullity(this.systemFor(lambdas), signs, coefficients) : undefined;
+    const converged = optimality <= tolerance;
+    return { coefficients, intercept: 0, converged, iterations: this.iterations, optimality, df };
+  }
+
+  private async attempt(lambdas: Lambdas, give: number, start?: Float64Array): Promise<Polished> {
+    const { run, tolerance = DEFAULT_TOLERANCE, maxIterations = DEFAULT_ITERATIONS } = this.context;
+    for (let level = give > 0 ? 0 : 1; ; level++) {
+      const posed = this.pose(lambdas, CEILINGS[level], give);
+      const limits = { tolerance, maxIterations: maxIterations - this.iterations };
+      const { iterations, ...polished } = await followPath(posed, limits, run, start);
+      this.iterations += iterations;
+      // A row that vanishes under a lower lambda does so under its own.
+      const resists = polished.signs.some(
+        (sign, row) => sign !== 0 && posed.bounds[row] < this.lambdaOf(row, lambdas),
+      );
+      if (!resists) return polished;
+      if (level === CEILINGS.length - 1)
+        return { ...polished, optimality: Math.max(1, polished.optimality) };
+    }
+  }
+
+  private lambdaOf(row: number, { lambda1, lambda2 }: Lambdas): number {
+    return lambda1 > 0 && row < this.rows.lambda1.rows ? lambda1 : lambda2;
+  }
+
+  private systemFor(lambdas: Lambdas): Pick<Posed, 'matrix' | 'system'> {
+    const { smooth, rows, systems, context } = this;
+    const key = [lambdas.lambda1 > 0, lambdas.lambda2 > 0].join();
+    const inForce = (name: keyof Lambdas): SparseMatrix =>
+      lambdas[name] > 0 ? rows[name] : weightRows(rows[name], new Float64Array(rows[name].rows));
+    let built = systems.get(key);
+    if (!built) {
+      const matrix = stackRows(inForce('lambda1'), inForce('lambda2'));
+      built = {
+        matrix,
+        system: new PenalisedSystem(context.scope.workspace, matrix, smooth.columns),
+      };
+      systems.set(key, built);
+    }
+    return built;
+  }
+
+  private pose(lambdas: Lambdas, ceiling: number, give: number): Posed {
+    const { smooth } = this;
+    const { matrix, system } = this.systemFor(lambdas);
+    const { rows, starts, values } = matrix;
+    const widest = smooth.columnNorms.reduce((a, b) => Math.max(a, b));
+    const [bounds, compliance] = [new Float64Array(rows), new Float64Array(rows)];
+    for (let row = 0; row < rows; row++) {
+      let size = 0;
+      for (let at = starts[row]; at < starts[row + 1]; at++) size += Math.abs(values[at]);
+      const unit = (smooth.responseNorm * widest) / size;
+      bounds[row] = Math.min(Math.max(this.lambdaOf(row, lambdas), unit * FLOOR), unit * ceiling);
+      compliance[row] = (give * size * smooth.responseNorm) / widest / bounds[row];
+    }
+    return { smooth, matrix, system, bounds, compliance };
+  }
+}
