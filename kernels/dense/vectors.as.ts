@@ -66,3 +66,11 @@ export function clear(values: usize, count: i32): void {
 export function copy(target: usize, source: usize, count: i32): void {
   memory.copy(target, source, (<usize>count) << 3);
 }
+
+export function getSingle(values: usize, index: i32): f32 {
+  return load<f32>(values + ((<usize>index) << 2));
+}
+
+export function setSingle(values: usize, index: i32, value: f32): void {
+  store<f32>(values + ((<usize>index) << 2), value);
+}

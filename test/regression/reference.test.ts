@@ -2,8 +2,8 @@ import { expect } from 'vitest';
 import { fit } from '../../src/index.js';
 import { describeOnBackends } from '../support/backends.js';
 import { describeReferenceCases } from '../support/reference-cases.js';
+import { largest } from '../support/regression.js';
 
-const largest = (values) => values.reduce((size, value) => Math.max(size, Math.abs(value)), 0);
 const isConvexFit = ({ call, options }) => call === 'fit' && !/bar|absolute/.test(options.penalty);
 
 describeOnBackends('the convex reference fits', () => {

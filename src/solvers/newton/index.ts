@@ -2,7 +2,7 @@
 //
 // Proximal point steps of growing size σ find the zeros and ties. After each, the problem is solved
 // exactly on that face, and the answer is kept if it meets the optimality conditions.
-import { addMultiple } from '../../../kernels/dense/index.js';
+import { addMultiple, dot } from '../../../kernels/dense/index.js';
 import type { Lambdas, ProximalPenalty } from '../../penalties/types.js';
 import { multiply, multiplyTransposed } from '../../structures/index.js';
 import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '../types.js';
@@ -31,6 +31,7 @@ export class NewtonSolver implements Solver {
   private readonly onFace: Float64Array;
   private readonly move: Float64Array;
   private readonly maxIterations: number;
+  private readonly nullObjective: number;
   private iterations = 0;
 
   constructor(
@@ -42,6 +43,7 @@ export class NewtonSolver implements Solver {
     const { columns } = problem.design;
     const tolerance = context.tolerance ?? DEFAULT_TOLERANCE;
     this.maxIterations = context.maxIterations ?? DEFAULT_ITERATIONS;
+    this.nullObjective = dot(problem.response, problem.response) / 2;
     this.point = new MeasuredPoint(problem, penalty, tolerance, workspace);
     this.candidate = new MeasuredPoint(problem, penalty, tolerance, workspace);
     this.curvature = new Curvature(problem.design, workspace);
@@ -55,9 +57,14 @@ export class NewtonSolver implements Solver {
   async solve(lambdas: Lambdas, start?: Estimate, spent = 0): Promise<Solution> {
     const quadratic = (this.curvature.quadratic = this.penalty.quadratic?.(lambdas));
     this.iterations = spent;
-    if (start) this.point.coefficients.set(start.coefficients);
-    else this.point.coefficients.fill(0);
-    this.point.measure(lambdas, quadratic);
+    if (start) {
+      this.point.coefficients.set(start.coefficients);
+      this.point.measure(lambdas, quadratic);
+    }
+    if (!start || !this.isNoWorse(this.point, this.nullObjective, lambdas)) {
+      this.point.coefficients.fill(0);
+      this.point.measure(lambdas, quadratic);
+    }
 
     // Without absolute terms there is one face only.
     const isSmooth = this.penalty.separable?.every((factor) => lambdas.lambda1 * factor === 0);
@@ -113,8 +120,14 @@ export class NewtonSolver implements Solver {
     candidate.copy(point);
     do {
       this.minimiseOnFace(lambdas);
-      if (candidate.isOptimal) point.copy(candidate);
+      if (candidate.isOptimal && this.isNoWorse(candidate, point.objective(lambdas), lambdas))
+        point.copy(candidate);
     } while (this.closeNearTies(lambdas));
+  }
+
+  /** The rounding of huge coefficients can hide any violation, but not from the objective. */
+  private isNoWorse(point: MeasuredPoint, objective: number, lambdas: Lambdas): boolean {
+    return point.objective(lambdas) <= objective * (1 + 1e-9) + 1e-20 * this.nullObjective;
   }
 
   private minimiseOnFace(lambdas: Lambdas): void {

@@ -47,6 +47,8 @@ export class MeasuredPoint {
   readonly descent: Float64Array;
   /** The largest entry of `descent` relative to the gradient's, with an allowance for rounding. */
   optimality = Infinity;
+  /** Without the penalty. */
+  private loss = Infinity;
   private readonly face: Face;
   private readonly residual: Float64Array;
   private readonly ranks: Float64Array;
@@ -77,6 +79,11 @@ export class MeasuredPoint {
     this.gradient.set(source.gradient);
     this.descent.set(source.descent);
     this.optimality = source.optimality;
+    this.loss = source.loss;
+  }
+
+  objective(lambdas: Lambdas): number {
+    return this.loss + this.penalty.value(this.coefficients, lambdas);
   }
 
   /** Call this whenever the coefficients have changed. */
@@ -85,6 +92,7 @@ export class MeasuredPoint {
     const { design, response } = this.problem;
     design.multiply(coefficients, residual);
     for (let row = 0; row < design.rows; row++) residual[row] -= response[row];
+    this.loss = dot(residual, residual) / 2;
     design.multiplyTransposed(residual, gradient);
     if (quadratic) addQuadraticProduct(quadratic, coefficients, gradient);
     this.judge(lambdas, quadratic);
