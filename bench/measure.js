@@ -1,5 +1,7 @@
 import { useBackend } from 'fusefit';
 
+const WARM_UP_MILLISECONDS = 2000;
+
 /**
  * Times a first call, which starts the backend and its threads, and then the median of warm ones.
  * `peakBytes` is read after the first call: later ones only add garbage that awaits collection.
@@ -10,6 +12,9 @@ export async function measure(call, { repeats = 7, threads } = {}) {
   let result = await call();
   const cold = (performance.now() - start) / 1000;
   const peakBytes = process.resourceUsage().maxRSS * 1024;
+
+  // Compilers, and a scheduler that packs new threads onto one core, take a moment to settle.
+  while (performance.now() - start < WARM_UP_MILLISECONDS) await call();
 
   const times = [];
   for (let repeat = 0; repeat < repeats; repeat++) {

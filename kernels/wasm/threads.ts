@@ -18,10 +18,10 @@ const ARGUMENTS_OFFSET = 192;
 const MAXIMUM_ARGUMENTS = 64;
 const TASK_MASK = 0xffffff;
 /**
- * About 5 ms, which outlasts the pauses within a solve. A thread that sleeps is often woken on the
+ * About 15 ms, which outlasts a garbage collection within a solve. A thread that sleeps is often woken on the
  * core of the one that woke it, and then shares that core for milliseconds.
  */
-const SPINS = 500_000;
+const SPINS = 1_500_000;
 /** The ticket has seven bits for it. */
 export const MAXIMUM_THREADS = 127;
 
