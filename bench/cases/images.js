@@ -85,19 +85,22 @@ async function choosingLambda() {
   return { ...timing, accuracy: certified(result), note };
 }
 
-async function hundredMegapixels() {
-  const { image } = noisyPhotograph('retina', 1024);
-  const perPixel = [];
-  let last;
-  for (const megapixels of [1, 10, 100]) {
+async function hundredMegapixels(Type, white) {
+  const { image } = noisyPhotograph(RETINA.name, RETINA.side);
+  image.data = Type.from(image.data, (value) => value * white);
+  const runs = [];
+  // The largest goes first, so that the peak is its own.
+  for (const megapixels of [100, 10, 1]) {
     const large = repeated(image, megapixels);
-    // Only the figures are kept, so that one result is in memory at a time.
-    const call = async () => certified(await denoiseImage(large, { lambda: RETINA.lambda }));
-    last = await measure(call, { repeats: megapixels === 1 ? 21 : 3 });
-    perPixel.push(((1000 * last.timing.seconds) / megapixels).toFixed(1));
+    const lambda = RETINA.lambda * white;
+    const call = async () => certified(await denoiseImage(large, { lambda }));
+    runs.push({ megapixels, ...(await measure(call, { repeats: megapixels === 1 ? 21 : 3 })) });
   }
-  const note = `${perPixel.join(', ')} ns a pixel at 1, 10 and 100 megapixels (aims: within 1.5×, under 2500 MB)`;
-  return { ...last.timing, accuracy: last.result, note };
+  const perPixel = runs.map(({ timing, megapixels }) =>
+    ((1000 * timing.seconds) / megapixels).toFixed(1),
+  );
+  const note = `${perPixel.join(', ')} ns a pixel at 100, 10 and 1 megapixels (aims: within 1.5×, under 2500 MB)`;
+  return { ...runs[0].timing, accuracy: runs[0].result, note };
 }
 
 async function barMegapixel() {
@@ -134,7 +137,8 @@ export default {
     });
   },
   'image: choosing lambda at 4 megapixels': choosingLambda,
-  'image: 100 megapixels of grey': hundredMegapixels,
+  'image: 100 megapixels of 8-bit grey': () => hundredMegapixels(Uint8ClampedArray, 255),
+  'image: 100 megapixels of float32 grey': () => hundredMegapixels(Float32Array, 1),
   'image: ten times the size, colour with no options': () =>
     compareSizes((scale) => {
       const image = noisyLandscape(

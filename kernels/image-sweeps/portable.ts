@@ -33,6 +33,8 @@ export interface SweepAttributes extends PlanePenalty {
    * of magnitude at most 1, with each 2 − ω a power of two. The dual stays feasible.
    */
   rough?: boolean;
+  /** The rows that are wanted, from an even one. A version may leave the others unset. */
+  rows?: [start: number, end: number];
 }
 
 export const MAXIMUM_SWEEPS = 56;

@@ -85,6 +85,8 @@ export function sweepBlock(
   result: usize,
   height: i32,
   width: i32,
+  firstRow: i32,
+  endRow: i32,
   blockRows: i32,
   blockColumns: i32,
   margin: i32,
@@ -98,14 +100,14 @@ export function sweepBlock(
   scratch: usize,
 ): void {
   const across = (width + blockColumns - 1) / blockColumns;
-  const blocks = across * ((height + blockRows - 1) / blockRows);
+  const blocks = across * ((endRow - firstRow + blockRows - 1) / blockRows);
   const block = task % blocks;
   setTensors(plane, dual, anchor, result, height, width);
   setPenalty(method, lambda, sparsity, roughLambda);
   setColumns((block % across) * blockColumns, blockColumns, margin);
 
-  const first = (block / across) * blockRows;
-  const rows = min(blockRows, (height - first + 1) & ~1);
+  const first = firstRow + (block / across) * blockRows;
+  const rows = min(blockRows, (endRow - first + 1) & ~1);
   const isDown = task < blocks;
   const own = scratch + <usize>thread * sweepScratchBytes(sweeps);
   advance(

@@ -17,13 +17,14 @@ function planBlocks(height: number, width: number, margin: number): [number, num
 
 export function wasm(
   { plane, dual, anchor }: SweepInputs,
-  { method, lambda, sparsity, relaxations, rough }: SweepAttributes,
+  { method, lambda, sparsity, relaxations, rough, rows }: SweepAttributes,
 ): [tf.Tensor3D] {
   const [height, width] = plane.shape;
+  const [firstRow, endRow] = rows ?? [0, height];
   const sweeps = relaxations.length;
   const margin = roundUp(sweepReach(sweeps), 8);
-  const [blockRows, blockColumns] = planBlocks(height, width, margin);
-  const blocks = Math.ceil(height / blockRows) * Math.ceil(width / blockColumns);
+  const [blockRows, blockColumns] = planBlocks(endRow - firstRow, width, margin);
+  const blocks = Math.ceil((endRow - firstRow) / blockRows) * Math.ceil(width / blockColumns);
   const result = outputTensor<tf.Rank.R3>([2, height, width]);
 
   withWorkspace((workspace) => {
@@ -37,6 +38,8 @@ export function wasm(
       valuesOf(result),
       height,
       width,
+      firstRow,
+      endRow,
       blockRows,
       blockColumns,
       margin,

@@ -16,6 +16,7 @@ const ELEMENT_TYPES = {
 };
 
 const ACTIONS = ['measure', 'toPlanes', 'fromPlanes'] as const;
+const PAGE_BYTES = 4096;
 const PIXELS_PER_TASK = 2 ** 14;
 /** Pixels reach the kernels' memory in pieces of this size, so a large image is never held twice. */
 const STAGE_BYTES = 2 ** 23;
@@ -33,6 +34,15 @@ const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Arra
 /** A zeroed array of the same element type. */
 export function pixelsLike(data: NumericArray, length: number): NumericArray {
   return new ELEMENT_TYPES[data[Symbol.toStringTag]](length);
+}
+
+/** Writes to each page of a new array, which the system supplies only then, at some cost. */
+export function* touchPages(pixels: NumericArray): Generator<void> {
+  const bytes = bytesOf(pixels);
+  for (let page = 0; page * PAGE_BYTES < bytes.length; page++) {
+    bytes[page * PAGE_BYTES] = 0;
+    if (page % 16 === 0) yield;
+  }
 }
 
 /** Streams one image's pixels through a stage in the kernels' memory. */

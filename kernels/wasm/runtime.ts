@@ -39,6 +39,20 @@ export async function useThreads(threads?: number): Promise<void> {
   runtime().pool.resize(support, threads ?? support?.cores ?? 1);
 }
 
+/** Takes the steps of `chore` alongside the kernels that `work` runs. It may be left unfinished. */
+export async function withChore<Result>(
+  chore: Iterator<unknown>,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const { chores } = runtime().pool;
+  chores.add(chore);
+  try {
+    return await work();
+  } finally {
+    chores.delete(chore);
+  }
+}
+
 function toNumber(value: Pointer | boolean): number {
   if (typeof value !== 'object' || value === null) return Number(value);
   if (value.buffer instanceof ArrayBuffer) {

@@ -86,6 +86,8 @@ export async function detectThreadSupport(): Promise<ThreadSupport | undefined> 
  * still starting, or that failed to, only costs speed.
  */
 export class ThreadPool {
+  /** Work that only the calling thread can do, in small steps, while workers have tasks to go on with. */
+  readonly chores = new Set<Iterator<unknown>>();
   private support?: ThreadSupport;
   private started = 1;
   private allowed = 1;
@@ -131,6 +133,10 @@ export class ThreadPool {
     control[FAILED] = 0;
     Atomics.store(control, TICKET, (this.allowed << 24) | tasks);
     Atomics.notify(control, TICKET);
+
+    for (const chore of this.chores) {
+      while (Atomics.load(control, TICKET) & TASK_MASK && !chore.next().done);
+    }
 
     let cause: unknown;
     for (let ticket; (ticket = Atomics.load(control, TICKET)) & TASK_MASK;) {

@@ -1,4 +1,6 @@
 import type { PlanePenalty } from '../../../kernels/image/model.js';
+import { pixelsLike, touchPages } from '../../../kernels/pixels/index.js';
+import { withChore } from '../../../kernels/wasm/runtime.js';
 import { printable } from '../../core/display.js';
 import { type Run, type Scope, solve } from '../../core/run.js';
 import type { NumericArray } from '../../core/vector.js';
@@ -86,16 +88,21 @@ async function denoise(
     sparsity: encoded(sparsity),
   }));
 
-  const solutions = await solvePlanes(image, penalties, settings, run, scope);
+  const data = pixelsLike(input.data, input.data.length);
+  const solutions = await withChore(touchPages(data), () =>
+    solvePlanes(image, penalties, settings, run, scope),
+  );
   const { gap, iterations, objective } = combine(solutions);
   const converged = gap <= tolerance;
   if (!converged) run.warn(shortfall(gap, iterations, settings));
 
   // With no penalty the answer is the input, which float32 planes would round.
-  const isUnchanged = sparsity === 0 && lambdas.every((lambda) => lambda === 0);
-  const data = isUnchanged
-    ? image.copyPixels()
-    : await image.download(solutions.map(({ values }) => values));
+  if (sparsity === 0 && lambdas.every((lambda) => lambda === 0)) data.set(input.data);
+  else
+    await image.download(
+      solutions.map(({ values }) => values),
+      data,
+    );
   return {
     image: { ...input, data },
     lambda: lambdas[0],

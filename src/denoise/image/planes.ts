@@ -1,6 +1,6 @@
 // Between an image and the float32 planes, of magnitude at most 1, that the solvers work on.
 import type * as tf from '@tensorflow/tfjs-core';
-import { pixelsLike, PixelStream, type PlaneEncoding } from '../../../kernels/pixels/index.js';
+import { PixelStream, type PlaneEncoding } from '../../../kernels/pixels/index.js';
 import { downloadAll, uploadAll } from '../../../kernels/transfer.js';
 import type { Run, Scope } from '../../core/run.js';
 import type { NumericArray } from '../../core/vector.js';
@@ -41,12 +41,6 @@ export class ImagePlanes {
     this.encoding = { offset, scale, opponent };
   }
 
-  copyPixels(): NumericArray {
-    const pixels = pixelsLike(this.image.data, this.image.data.length);
-    pixels.set(this.image.data);
-    return pixels;
-  }
-
   /** The tiles of each plane. */
   async upload(run: Run): Promise<tf.Tensor2D[][]> {
     const { width, tiles } = this.tiling;
@@ -62,10 +56,9 @@ export class ImagePlanes {
     return planes;
   }
 
-  /** Pixels of the image's element type, and with its alpha, from the tiles of each plane. */
-  async download(planes: tf.Tensor2D[][]): Promise<NumericArray> {
+  /** Writes the tiles of each plane into pixels of the image's element type, with its alpha. */
+  async download(planes: tf.Tensor2D[][], pixels: NumericArray): Promise<void> {
     const { width, tiles } = this.tiling;
-    const pixels = pixelsLike(this.image.data, this.image.data.length);
     for (const [tile, { firstRow, ownStart, ownEnd }] of tiles.entries()) {
       await downloadAll(
         planes.map((plane) => plane[tile]),
@@ -75,6 +68,5 @@ export class ImagePlanes {
         },
       );
     }
-    return pixels;
   }
 }

@@ -54,8 +54,9 @@ export class TiledPlane {
         rough,
         relaxations: relaxations.slice(startOf(round), startOf(round + 1)),
       };
-      for (const tile of this.planes.keys()) {
-        this.replace(this.duals, tile, imageSweeps(this.state(tile), attributes)[0]);
+      for (const [tile, { ownStart, ownEnd }] of this.tiling.tiles.entries()) {
+        const [dual] = imageSweeps(this.state(tile), { ...attributes, rows: [ownStart, ownEnd] });
+        this.replace(this.duals, tile, dual);
         await this.run.checkpoint();
       }
       this.renewMargins(this.duals);
@@ -76,7 +77,7 @@ export class TiledPlane {
   }
 
   replace<Held extends tf.Tensor>(tensors: Held[], tile: number, next: Held): void {
-    this.scope.release(tensors[tile]);
+    if (tensors[tile] !== next) this.scope.release(tensors[tile]);
     tensors[tile] = this.scope.own(next);
   }
 

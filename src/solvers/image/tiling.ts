@@ -22,7 +22,7 @@ export interface Tiling {
 /** A sweep writes a second copy of a tile's dual, so tiles bound the spare memory. */
 const TILE_PIXELS = 2 ** 23;
 /** More would widen the margins; fewer would renew them more often. */
-const TILED_SWEEPS = 22;
+const TILED_SWEEPS = 28;
 /** So that margins are a modest share of a tile in a very wide image. */
 const PREFERRED_ROWS = 512;
 
