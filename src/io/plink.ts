@@ -63,6 +63,12 @@ function readPhenotype(path: string, records: string[][]): Float64Array {
   return isCaseControl ? values.map((value) => (value === 0 ? NaN : value - 1)) : values;
 }
 
+/** A tie gives 1, so that the result does not depend on which allele is counted. */
+function mostCommonCopies([two, , one, none]: number[]): number {
+  if (two > Math.max(one, none)) return 2;
+  return none > Math.max(one, two) ? 0 : 1;
+}
+
 function decodeCalls(
   bed: Buffer,
   rows: number,
@@ -80,8 +86,7 @@ function decodeCalls(
       const counts = [0, 0, 0, 0];
       for (let row = 0; row < rows; row++) counts[code(row, column)]++;
       missing += counts[MISSING_CODE];
-      const byCopies = [counts[3], counts[2], counts[0]];
-      copies.set([2, byCopies.indexOf(Math.max(...byCopies)), 1, 0], 4 * (column - start));
+      copies.set([2, mostCommonCopies(counts), 1, 0], 4 * (column - start));
     }
     for (let row = 0; row < rows; row++) {
       for (let column = start; column < end; column++) {

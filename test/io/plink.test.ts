@@ -21,7 +21,7 @@ test("the counts are plink's own, with the most common genotype for a missing ca
   const calls = records.map((record) => record.slice(6).map(Number));
   const frequency = (column, copies) => calls.filter((row) => row[column] === copies).length;
   const mostCommon = (column) =>
-    [0, 1, 2].sort((a, b) => frequency(column, b) - frequency(column, a))[0];
+    [1, 0, 2].sort((a, b) => frequency(column, b) - frequency(column, a))[0];
   const filled = calls.flatMap((row) =>
     row.map((copies, column) => (copies >= 0 ? copies : mostCommon(column))),
   );
