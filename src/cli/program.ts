@@ -2,7 +2,9 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { addDenoiseCommand } from './denoise/command.js';
+import { addFitCommand } from './fit/command.js';
 import { EXIT, fail } from './output.js';
+import { addPredictCommand } from './predict/command.js';
 import { addSegmentCommand } from './segment/command.js';
 
 const { version } = createRequire(import.meta.url)('fusefit/package.json') as { version: string };
@@ -26,6 +28,8 @@ export async function runCommand(args: string[]): Promise<void> {
     .exitOverride();
   addDenoiseCommand(program);
   addSegmentCommand(program);
+  addFitCommand(program);
+  addPredictCommand(program);
   try {
     await program.parseAsync(args, { from: 'user' });
   } catch (error) {

@@ -1,0 +1,129 @@
+import { type Command, Option } from 'commander';
+import type { StrengthName } from '../../regression/penalty-table.js';
+import type { CrossValidationOptions } from '../../regression/types.js';
+import {
+  addSolverOptions,
+  addTableOptions,
+  collect,
+  parseNumber,
+  parseNumbers,
+  type SolverFlags,
+  type TableFlags,
+} from '../options.js';
+
+export interface DataFlags extends TableFlags {
+  response?: string;
+  predictors?: string[];
+  exclude?: string[];
+  weights?: string;
+  dropMissing?: boolean;
+  /** A count, or a column. */
+  folds?: string;
+  validation?: string;
+}
+
+/** Those that are strings name files. */
+export interface StructureFlags {
+  order?: number;
+  positions?: string;
+  groups?: string;
+  shape?: number[];
+  edges?: string;
+  pairs?: boolean;
+  matrix?: string;
+  coefficientWeights?: string;
+  fusionWeights?: string;
+}
+
+type PassedOn = 'penalty' | 'loss' | 'standardize' | 'intercept' | 'solver' | 'rule' | 'seed';
+
+export interface FitFlags
+  extends
+    SolverFlags,
+    DataFlags,
+    StructureFlags,
+    Pick<CrossValidationOptions, PassedOn>,
+    Partial<Record<StrengthName, number[]>> {
+  gridSize?: number[];
+  gridRatio?: number;
+  model?: string;
+}
+
+const HELP = `
+Penalties:
+  lasso, ridge, elastic-net, fused-lasso, generalized-lasso, clustered-lasso,
+  horses, oscar, smooth-lasso, sparse-ridge-fusion, local-constancy,
+  local-linearity, absolute-fused-lasso, bar, fused-bar
+
+Examples:
+  fusefit fit spectra.csv -r fat -x 'nm*' --penalty fused-lasso --model fat.json
+  fusefit fit soil.csv -r Diversity --penalty oscar --standardize --report soil.html
+  fusefit fit genes.csv -r ill --loss logistic --penalty fused-lasso --edges pathway.csv
+  fusefit fit study.bed --loss logistic --penalty absolute-fused-lasso`;
+
+const parseShape = (text: string): number[] => parseNumbers(text.replace(/[x×]/gi, ','));
+
+function addStructureOptions(command: Command): void {
+  const chain = ['order', 'positions', 'groups'];
+  const kind = (flags: string, description: string, ...others: string[]): Option =>
+    new Option(flags, description).conflicts([...chain, ...others]);
+  command
+    .optionsGroup('Which coefficients should agree (default: neighbouring columns):')
+    .option('--order <k>', 'of the differences between neighbours', parseNumber)
+    .option('--positions <file>', 'where each predictor lies')
+    .option('--groups <file>', 'a label for each predictor: none fuse across a change')
+    .addOption(
+      kind(
+        '--shape <rows>x<columns>',
+        'neighbours in a grid',
+        'edges',
+        'pairs',
+        'matrix',
+      ).argParser(parseShape),
+    )
+    .addOption(
+      kind('--edges <file>', 'two predictors a row, and optionally a weight', 'pairs', 'matrix'),
+    )
+    .addOption(kind('--pairs', 'all pairs', 'matrix'))
+    .addOption(kind('--matrix <file>', 'any matrix D, with a column for each predictor'))
+    .option('--coefficient-weights <file>', 'a factor on each lambda1 term')
+    .option('--fusion-weights <file>', 'a factor on each lambda2 term');
+}
+
+export function addFitCommand(program: Command): void {
+  const command = program
+    .command('fit')
+    .description('fit a penalised regression, tuned by cross-validation')
+    .argument('[table]', 'a CSV, TSV, .xlsx, .npy or PLINK .bed file, or - for standard input', '-')
+    .option('-r, --response <column>', 'what to predict')
+    .option('-x, --predictors <names>', 'a,b or a:z or nm* (default: all other columns)', collect)
+    .option('--exclude <names>', 'columns that are no predictors', collect)
+    .option('--weights <column>', 'how much each row counts')
+    .option('--drop-missing', 'leave out rows with a missing value')
+    .option('--model <file>', 'save the model as JSON, for predict')
+    .optionsGroup('The model:')
+    .option('-p, --penalty <name>', 'one of those below (default: lasso)')
+    .option('--loss <name>', 'squared (default), or logistic for a response of 0 and 1')
+    .option('--lambda1 <values>', 'one, or a list to choose from (default: a grid)', parseNumbers)
+    .option('--lambda2 <values>', 'likewise', parseNumbers)
+    .option('--lambda <values>', 'likewise, for horses', parseNumbers)
+    .option('--alpha <values>', 'likewise, for horses', parseNumbers)
+    .option('--standardize', 'penalise predictors scaled to variance 1')
+    .option('--no-intercept', 'fit no intercept')
+    .option('--solver <name>', 'auto (default), ista, fista or annealing');
+  addStructureOptions(command);
+  command
+    .optionsGroup('Cross-validation:')
+    .option('--folds <count|column>', 'default: 5')
+    .addOption(new Option('--validation <table>', 'score on these rows instead').conflicts('folds'))
+    .option('--rule <name>', 'min (default), or 1se for a simpler model')
+    .option('--grid-size <count>', 'lambdas to try, such as 50 or 20x5', parseShape)
+    .option('--grid-ratio <fraction>', 'the smallest lambda over the largest', parseNumber)
+    .option('--seed <integer>', 'draws other folds', parseNumber);
+  addTableOptions(addSolverOptions(command))
+    .addHelpText('after', HELP)
+    .action(async (path: string, flags: FitFlags) => {
+      const { runFit } = await import('./run.js');
+      await runFit(path, flags);
+    });
+}

@@ -1,0 +1,154 @@
+// Turns the flags and files that say which coefficients should agree into options for `fit`.
+import { NameIndex } from '../../io/names.js';
+import { areRowNumbers } from '../../io/table/layout.js';
+import { readTable } from '../../io/table/read.js';
+import type { Table } from '../../io/table/table.js';
+import type { PenaltyDefinition } from '../../regression/penalty-definition.js';
+import type { RegressionOptions } from '../../regression/types.js';
+import type { Structure } from '../../structures/index.js';
+import { matchPredictors, openTable, requireLabels } from '../columns.js';
+import { usageError, warn } from '../output.js';
+import type { StructureFlags } from './command.js';
+import type { Dataset } from './dataset.js';
+
+type StructureOptions = Pick<
+  RegressionOptions,
+  'structure' | 'coefficientWeights' | 'fusionWeights'
+>;
+type ColumnReader<Value> = (table: Table, column: string) => ArrayLike<Value>;
+
+const readNumbers: ColumnReader<number> = (table, column) => table.column(column);
+const isWholeNumber = (text: string): boolean => /^\d/.test(text) && Number.isInteger(Number(text));
+
+/** A table that may be all text, whose first row is data if `isData` finds it so and else a header. */
+async function openList(
+  path: string,
+  isData: (firstRow: string[], rows: number) => boolean,
+): Promise<Table> {
+  const guessed = await readTable(path).catch(() => undefined);
+  const isHeadless =
+    guessed?.hasHeader && !guessed.rowNames && isData([...guessed.columns], guessed.rows + 1);
+  return openTable(path, { header: isHeadless ? false : undefined });
+}
+
+/** One value a predictor: a single column in their order, or names beside values. */
+async function readPerPredictor<Value>(
+  path: string,
+  predictors: NameIndex,
+  read: ColumnReader<Value>,
+): Promise<Value[]> {
+  const count = predictors.names.length;
+  const table = await openList(path, (_, rows) => rows === count);
+  const { columns, rows, rowNames } = table;
+  if (columns.length > 2 || rows !== count) {
+    throw usageError(
+      `${path} has ${rows} rows and ${columns.length} columns. Give it a row for each of the ${count} predictors: a value, or a name and a value.`,
+    );
+  }
+  const values = Array.from(read(table, columns[columns.length - 1]));
+  const isIndexNamed = rowNames && !areRowNumbers(rowNames);
+  const names =
+    columns.length === 2 ? table.labels(columns[0]) : isIndexNamed ? rowNames : undefined;
+  if (!names) return values;
+  const listed = new NameIndex(path, 'row for the predictor', names);
+  return predictors.names.map((name) => values[listed.find(name)]);
+}
+
+async function readEdges(path: string, predictors: NameIndex): Promise<StructureOptions> {
+  const isNode = (text: string): boolean => predictors.has(text) || isWholeNumber(text);
+  const table = await openList(path, (row) => row.slice(0, 2).some(isNode));
+  const { columns } = table;
+  if (columns.length < 2 || columns.length > 3) {
+    throw usageError(
+      `${path} has ${columns.length} columns. Give each edge two predictors, and optionally a weight.`,
+    );
+  }
+  const ends = columns.slice(0, 2).map((column) => table.labels(column));
+  const texts = ends.flat();
+  const isByNumber = !texts.every((text) => predictors.has(text)) && texts.every(isWholeNumber);
+  const count = predictors.names.length;
+  const nodeAt = (side: number, row: number): number => {
+    const text = ends[side][row];
+    if (isByNumber && Number(text) < count) return Number(text);
+    if (!isByNumber && predictors.has(text)) return predictors.find(text);
+    const remedy = `Use their names, or their numbers from 0 to ${count - 1}.`;
+    throw table.cellError(row, columns[side], `"${text}" is not among the predictors. ${remedy}`);
+  };
+  const edges = ends[0].map((_, row) => [nodeAt(0, row), nodeAt(1, row)]);
+  if (isByNumber && !edges.flat().includes(0)) {
+    warn([`${path} has no predictor 0. If it counts from 1, subtract 1, or use names.`]);
+  }
+  const fusionWeights = columns.length === 3 ? table.column(columns[2]) : undefined;
+  return { structure: { kind: 'graph', edges }, fusionWeights };
+}
+
+async function readMatrix(path: string, predictors: NameIndex): Promise<Structure> {
+  const table = await openTable(path, {});
+  // The headers that R and pandas make up name no predictor.
+  const isNamed =
+    table.hasHeader &&
+    !table.columns.every((name) => /^[VX]?\d+$/.test(name) && !predictors.has(name));
+  const { names } = predictors;
+  return {
+    kind: 'matrix',
+    rows: table.matrix(matchPredictors(table, isNamed ? names : undefined, names.length)),
+  };
+}
+
+async function readFusionWeights(path: string): Promise<Float64Array> {
+  const table = await openTable(path, {});
+  if (table.columns.length === 1) return table.column(table.columns[0]);
+  throw usageError(
+    `${path} has ${table.columns.length} columns. Give it one, with a weight for each difference.`,
+  );
+}
+
+async function readKind(
+  flags: StructureFlags,
+  predictors: NameIndex,
+  chromosomes?: string[],
+  usual?: PenaltyDefinition['structure'],
+): Promise<StructureOptions> {
+  if (flags.edges) return readEdges(flags.edges, predictors);
+  if (flags.matrix) return { structure: await readMatrix(flags.matrix, predictors) };
+  if (flags.shape) return { structure: { kind: 'grid', shape: flags.shape } };
+  if (flags.pairs) return { structure: { kind: 'pairs' } };
+  const chain = usual !== 'required' && usual?.kind === 'chain' ? usual : undefined;
+  if (flags.order === undefined && !flags.positions && !flags.groups && !(chain && chromosomes))
+    return {};
+  return {
+    structure: {
+      kind: 'chain',
+      order: flags.order ?? chain?.order,
+      positions: flags.positions
+        ? await readPerPredictor(flags.positions, predictors, readNumbers)
+        : undefined,
+      groups: flags.groups
+        ? await readPerPredictor(flags.groups, predictors, requireLabels)
+        : chromosomes,
+    },
+  };
+}
+
+/** `usual` is the penalty's own structure, whose order a chain keeps unless it is given another. */
+export async function readStructureFlags(
+  flags: StructureFlags,
+  { file, featureNames, chromosomes }: Dataset,
+  usual?: PenaltyDefinition['structure'],
+): Promise<StructureOptions> {
+  const predictors = new NameIndex(file, 'predictor', featureNames);
+  const options = await readKind(flags, predictors, chromosomes, usual);
+  if (flags.coefficientWeights) {
+    options.coefficientWeights = await readPerPredictor(
+      flags.coefficientWeights,
+      predictors,
+      readNumbers,
+    );
+  }
+  if (flags.fusionWeights) {
+    if (options.fusionWeights)
+      throw usageError(`${flags.edges} has weights already. Leave out --fusion-weights.`);
+    options.fusionWeights = await readFusionWeights(flags.fusionWeights);
+  }
+  return options;
+}

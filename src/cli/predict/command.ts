@@ -1,0 +1,33 @@
+import type { Command } from 'commander';
+import {
+  addSharedOptions,
+  addTableOptions,
+  type SharedFlags,
+  type TableFlags,
+} from '../options.js';
+
+export interface PredictFlags extends SharedFlags, TableFlags {
+  id?: string;
+  output?: string;
+}
+
+const EXAMPLES = `
+Examples:
+  fusefit predict model.json new.csv
+  fusefit predict model.json new.xlsx --id sample -o predictions.csv`;
+
+export function addPredictCommand(program: Command): void {
+  const command = program
+    .command('predict')
+    .description('apply a saved model to new rows, matching columns by name')
+    .argument('<model>', 'a file from fit --model')
+    .argument('[table]', 'a CSV, TSV, .xlsx, .npy or PLINK .bed file, or - for standard input', '-')
+    .option('--id <column>', 'copy this column to the output (default: any names of rows)')
+    .option('-o, --output <file>', 'write the CSV here, not to standard output');
+  addTableOptions(addSharedOptions(command))
+    .addHelpText('after', EXAMPLES)
+    .action(async (model: string, path: string, flags: PredictFlags) => {
+      const { runPredict } = await import('./run.js');
+      await runPredict(model, path, flags);
+    });
+}
