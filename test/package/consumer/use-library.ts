@@ -1,0 +1,24 @@
+// Compiled against the installed types, then run. It must print nothing.
+import assert from 'node:assert/strict';
+import { denoiseImage, denoiseSignal, fit, FusefitError, useBackend } from 'fusefit';
+import { readImage, readModel, readTable, writeImage, writeModel } from 'fusefit/node';
+import { plotSignal } from 'fusefit/plot';
+
+assert.equal((await useBackend('wasm', { threads: 2 })).name, 'wasm');
+
+const data = Uint8Array.of(0, 0, 200, 200, 0, 0, 200, 200);
+await writeImage('step.png', { data, width: 4, height: 2, channels: 1 });
+const { image } = await denoiseImage(await readImage('step.png'), { lambda: 40 });
+assert.deepEqual([...image.data], [20, 20, 180, 180, 20, 20, 180, 180]);
+
+const y = [0, 0, 3, 3];
+const signal = await denoiseSignal(y, { lambda: 1 });
+assert.match((await plotSignal(y, signal)).svg, /^<svg/);
+
+const table = await readTable('line.csv');
+const X = table.matrix(['x']);
+await writeModel('saved.json', await fit(X, table.column('y'), { penalty: 'lasso', lambda1: 2 }));
+assert(Math.abs((await readModel('saved.json')).coefficients[0] - 1.6) < 1e-9);
+
+// @ts-expect-error The types must know the penalties, not let anything through.
+await assert.rejects(fit(X, [2, 4, 6, 8], { penalty: 'lassoo' }), FusefitError);
