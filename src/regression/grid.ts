@@ -1,7 +1,6 @@
 // Grids of strengths. Those made from the data fall geometrically from where the model is just empty.
 import { formatNumber } from '../core/display.js';
 import type { Route } from '../selection/walk.js';
-import type { PenaltyDefinition } from './penalty-definition.js';
 import { PENALTIES, type StrengthName } from './penalty-table.js';
 import type { Regression } from './regression.js';
 import { type AxisPlan, smallestAlpha, toGridPoint } from './strengths.js';
@@ -18,8 +17,8 @@ export interface Grid extends Route {
   points: GridPoint[];
 }
 
-/** From the top to the bottom of a grid. A wide problem saturates sooner; a square acts more slowly. */
-const RATIOS = { tall: 1e-4, wide: 1e-3, squared: 1e-8 };
+/** From the top to the bottom of a grid. A wide problem saturates sooner; a square acts more slowly; a count is priced in y². */
+const RATIOS = { tall: 1e-4, wide: 1e-3, squared: 1e-8, counted: 1e-6 };
 const BISECTIONS = 50;
 
 const smallestOf = (values: number[]): number => values.reduce((a, b) => Math.min(a, b));
@@ -61,11 +60,13 @@ async function valuesFromData(
   // No lambda changes this model, so one point says all.
   if (!(top > 0)) return [name === 'lambda2' ? 0 : 1];
 
-  const kind = (PENALTIES[job.options.penalty] as PenaltyDefinition)[
-    name === 'lambda2' ? name : 'lambda1'
-  ];
+  const kind = PENALTIES[job.options.penalty][name === 'lambda2' ? name : 'lambda1'];
   const isTall = job.weights.filter((weight) => weight > 0).length > job.X.columns;
-  return fall(top, ratio ?? RATIOS[kind === 'squared' ? kind : isTall ? 'tall' : 'wide'], size);
+  return fall(
+    top,
+    ratio ?? RATIOS[kind && kind !== 'absolute' ? kind : isTall ? 'tall' : 'wide'],
+    size,
+  );
 }
 
 export async function makeGrid(regression: Regression, plans: AxisPlan[]): Promise<Grid> {

@@ -7,7 +7,6 @@ import { LOSS_NAMES, type LossName } from '../losses/index.js';
 import type { PenaltySettings } from '../penalties/types.js';
 import { readStructure, type Structure } from '../structures/index.js';
 import type { ModelOptions } from './model.js';
-import type { PenaltyDefinition } from './penalty-definition.js';
 import { PENALTIES, PENALTY_NAMES } from './penalty-table.js';
 import type { PenaltyName, RegressionOptions, SolverName } from './types.js';
 
@@ -79,7 +78,7 @@ export function doesNotApply(option: string, penalty: PenaltyName, remedy: strin
 }
 
 function chooseStructure(penalty: PenaltyName, given?: Structure): Structure | undefined {
-  const { structure: usual, keepsStructureKind } = PENALTIES[penalty] as PenaltyDefinition;
+  const { structure: usual, keepsStructureKind } = PENALTIES[penalty];
   const remedy = 'Leave it out, or use generalized-lasso or smooth-lasso, which take any.';
   if (given === undefined) {
     if (usual !== 'required') return usual;
@@ -100,7 +99,7 @@ async function readSettings(
   options: RegressionOptions,
   size: number,
 ): Promise<PenaltySettings> {
-  const definition = PENALTIES[penalty] as PenaltyDefinition;
+  const definition = PENALTIES[penalty];
   const columns = { count: size, of: 'the columns of X' };
   const chosen = chooseStructure(penalty, options.structure);
   const structure = chosen === undefined ? undefined : await readStructure(chosen, columns);

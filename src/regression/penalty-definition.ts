@@ -4,7 +4,7 @@ import type { Estimator } from '../solvers/types.js';
 import type { Structure } from '../structures/index.js';
 
 /** What a lambda multiplies, which decides how far its grid reaches. */
-export type TermKind = 'absolute' | 'squared';
+export type TermKind = 'absolute' | 'squared' | 'counted';
 
 /** A line of the penalty table. */
 export interface PenaltyDefinition {

@@ -9,6 +9,8 @@ import { smoothQuadratic, sparseQuadratic } from '../penalties/quadratic.js';
 import { sparseFusion } from '../penalties/sparse-fusion.js';
 import type { Fusion, PenaltySettings } from '../penalties/types.js';
 import { anyMatrixEstimator } from '../solvers/interior-point/index.js';
+import { absoluteFusionEstimator } from '../solvers/absolute-fusion/estimator.js';
+import { brokenRidgeEstimator } from '../solvers/broken-ridge/estimator.js';
 import { proximalEstimator } from '../solvers/proximal-estimator.js';
 import type { Estimator } from '../solvers/types.js';
 import { type CheckedStructure, isGraph, weightRows } from '../structures/index.js';
@@ -61,7 +63,7 @@ const clustered: PenaltyDefinition = {
   keepsStructureKind: true,
 };
 
-export const PENALTIES: Partial<Record<PenaltyName, PenaltyDefinition>> = {
+export const PENALTIES: Record<PenaltyName, PenaltyDefinition> = {
   lasso: {
     lambda1: 'absolute',
     build: (settings) => proximalEstimator(lasso(coefficientFactors(settings))),
@@ -81,6 +83,19 @@ export const PENALTIES: Partial<Record<PenaltyName, PenaltyDefinition>> = {
     build: (settings, workspace) =>
       proximalEstimator(oscar(fusionOf(settings, workspace), settings, workspace)),
   },
+  'absolute-fused-lasso': {
+    ...fused,
+    structure: { kind: 'chain' },
+    keepsStructureKind: true,
+    build: absoluteFusionEstimator,
+  },
+  bar: { lambda1: 'counted', build: brokenRidgeEstimator },
+  'fused-bar': {
+    lambda1: 'counted',
+    lambda2: 'counted',
+    structure: { kind: 'chain' },
+    build: brokenRidgeEstimator,
+  },
 };
 
 export const PENALTY_NAMES = Object.keys(PENALTIES) as PenaltyName[];
@@ -90,7 +105,7 @@ export type StrengthName = (typeof STRENGTH_NAMES)[number];
 
 /** The options that set a penalty's strength. In a grid the first varies fastest. */
 export function lambdaNames(penalty: PenaltyName): StrengthName[] {
-  const definition = PENALTIES[penalty] as PenaltyDefinition;
+  const definition = PENALTIES[penalty];
   if (definition.takesAlpha) return ['lambda', 'alpha'];
   return (['lambda1', 'lambda2'] as const).filter((name) => definition[name]);
 }

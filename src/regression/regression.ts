@@ -10,7 +10,6 @@ import { poseProblem } from '../solvers/problem.js';
 import { type StoredMatrix, storeMatrix } from '../solvers/stored-matrix.js';
 import type { Estimate, Estimator, Problem, SolverContext } from '../solvers/types.js';
 import { doesNotApply, type Job } from './job.js';
-import type { PenaltyDefinition } from './penalty-definition.js';
 import { PENALTIES } from './penalty-table.js';
 
 /** Sums of squares between this and its reciprocal leave room for their products in float64. */
@@ -76,7 +75,7 @@ function warnOfUnevenScales({ squaredNorms }: Design, { featureNames }: Job, run
 export async function loadRegression(job: Job, run: Run, scope: Scope): Promise<Regression> {
   const { penalty, solver, standardize } = job.options;
   const { workspace } = scope;
-  const estimator = (PENALTIES[penalty] as PenaltyDefinition).build(job.settings, workspace);
+  const estimator = PENALTIES[penalty].build(job.settings, workspace);
   if (solver !== 'auto' && !estimator.searches?.[solver]) {
     const offered = ['auto', ...Object.keys(estimator.searches ?? {})].join(', ');
     throw doesNotApply(`solver "${solver}"`, penalty, `Choose from: ${offered}.`);

@@ -56,6 +56,21 @@ export function totalLoss(
   return sum;
 }
 
+/** Minus the gradient of the loss in the coefficients, as a plain array. */
+export function lossDescent(
+  { design, loss, y }: Problem,
+  { coefficients, intercept }: Estimate,
+): Float64Array {
+  const residuals = linearPart(design, coefficients).map(
+    (linear, row) => design.weights[row] * loss.residual(y[row], intercept + linear),
+  );
+  return withWorkspace((workspace) => {
+    const products = workspace.uninitialised(Float64Array, design.columns);
+    design.correlate(workspace.float64(residuals), products);
+    return products.slice();
+  });
+}
+
 export function nullEstimate({ design, nullIntercept }: Problem): Estimate {
   return { coefficients: new Float64Array(design.columns), intercept: nullIntercept };
 }

@@ -33,7 +33,12 @@ interface Iterate extends Estimate {
   objective: number;
 }
 
-function iterateAt(problem: Problem, penalty: Penalty, lambdas: Lambdas, at: Estimate): Iterate {
+function iterateAt(
+  problem: Problem,
+  penalty: Pick<Penalty, 'value'>,
+  lambdas: Lambdas,
+  at: Estimate,
+): Iterate {
   const { design } = problem;
   const { coefficients, intercept } = at;
   const linear = linearPart(design, coefficients);
@@ -86,7 +91,7 @@ function escapes(
 
 async function reweight(
   method: LeastSquaresMethod,
-  penalty: Penalty,
+  penalty: Pick<Penalty, 'value'>,
   problem: Problem,
   context: SolverContext,
   lambdas: Lambdas,
@@ -152,7 +157,7 @@ async function reweight(
 /** Makes a solver for every loss from one for least squares with the same convex penalty. */
 export function forAnyLoss(
   method: LeastSquaresMethod,
-  penalty: Penalty,
+  penalty: Pick<Penalty, 'value'>,
 ): Estimator['createSolver'] {
   return (problem, context): Solver => {
     if (!problem.loss.isQuadratic) {

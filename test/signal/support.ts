@@ -23,17 +23,18 @@ export function differenceRows(size, { order = 1, positions, groups } = {}) {
 /** Gauss–Jordan elimination with row pivoting. */
 export function invert(matrix) {
   const size = matrix.length;
-  const rows = identity(size).map((unit, i) => [...matrix[i], ...unit]);
+  const rows = identity(size).map((unit, i) => Float64Array.of(...matrix[i], ...unit));
   for (let k = 0; k < size; k++) {
     for (let i = k + 1; i < size; i++) {
       if (Math.abs(rows[i][k]) > Math.abs(rows[k][k])) [rows[i], rows[k]] = [rows[k], rows[i]];
     }
     rows[k] = rows[k].map((value) => value / rows[k][k]);
     for (let i = 0; i < size; i++) {
-      if (i !== k) rows[i] = rows[i].map((value, j) => value - rows[i][k] * rows[k][j]);
+      const factor = i === k ? 0 : rows[i][k];
+      for (let j = k; factor && j < 2 * size; j++) rows[i][j] -= factor * rows[k][j];
     }
   }
-  return rows.map((row) => row.slice(size));
+  return rows.map((row) => [...row.slice(size)]);
 }
 
 const weightsOf = (y, { weights }) =>
