@@ -10,6 +10,7 @@ import {
   distinctValues,
   gridLine,
   gridStrengths,
+  logTicks,
   strengthAxis,
   SYMBOLS,
 } from './strengths.js';
@@ -33,9 +34,11 @@ function errorScale(scores: Score[]): Plot.ScaleOptions {
   const lowest = Math.min(...finite.map(({ mean }) => mean));
   const low = Math.min(...finite.map((score) => score.mean - (score.standardError || 0)));
   const high = Math.max(...finite.map((score) => score.mean + (score.standardError || 0)));
-  return lowest > 0 && high > LOG_SCALE_RATIO * lowest
-    ? { type: 'log', domain: [Math.max(low, lowest / 2), high], ticks: 6, tickFormat: undefined }
-    : { domain: [Math.max(low, 0), high], nice: true };
+  if (lowest === 0 || high <= LOG_SCALE_RATIO * lowest) {
+    return { domain: [Math.max(low, 0), high], nice: true };
+  }
+  const floor = Math.max(low, lowest / 2);
+  return { type: 'log', domain: [floor, high], ticks: logTicks(floor, high) };
 }
 
 /** The held-out error against lambda, with standard errors, through the chosen point of the grid. */

@@ -79,6 +79,17 @@ function findTraces(steps: Step[]): Trace[] {
   return [...traces.values()].sort((left, right) => right.peak - left.peak);
 }
 
+/** The largest traces, but only one of any that are fused at their peak and would hide each other. */
+function tracesToName(traces: Trace[]): Trace[] {
+  const named: Trace[] = [];
+  for (const trace of traces) {
+    if (named.length === PALETTE.length) break;
+    const at = trace.values.findIndex((value) => Math.abs(value) === trace.peak);
+    if (named.every(({ values }) => values[at] !== trace.values[at])) named.push(trace);
+  }
+  return named;
+}
+
 /** Each coefficient against lambda, along the result of `fitPath`. The largest are named. */
 export async function plotPath(path: Path, options: PathPlotOptions = {}): Promise<Chart> {
   checkChartOptions('plotPath', options, STRENGTHS);
@@ -86,8 +97,8 @@ export async function plotPath(path: Path, options: PathPlotOptions = {}): Promi
   const { steps, along, held } = chooseLine(path, options);
   const { place, scale } = strengthAxis(steps, along);
   const traces = findTraces(steps);
-  const named = traces.slice(0, PALETTE.length);
-  const others = traces.slice(PALETTE.length, MOST_TRACES);
+  const named = tracesToName(traces);
+  const others = traces.slice(0, MOST_TRACES).filter((trace) => !named.includes(trace));
   const lines = (shown: Trace[], style: Plot.LineOptions): Plot.Line =>
     Plot.line(
       shown.flatMap(({ values }, trace) =>

@@ -42,19 +42,26 @@ export function describeStrength(point: GridPoint, strength: Strength): string {
   return `${SYMBOLS[strength]} = ${formatNumber(point[strength]!, 3)}`;
 }
 
-/** Powers of ten, or, over a short range, whichever of the values themselves are well apart. */
-function roundValues(positive: number[]): number[] {
-  const [low, high] = [positive[0], positive.at(-1)!].map(Math.log10);
-  const decades = Array.from(
-    { length: Math.floor(high) - Math.ceil(low) + 1 },
-    (_, index) => 10 ** (Math.ceil(low) + index),
-  );
-  if (decades.length >= 3) {
-    return decades.filter((_, index) => index % Math.ceil(decades.length / MOST_TICKS) === 0);
+/** Ticks for a log scale: 1, 2 and 5 times the powers of ten, or the powers alone if there are many. */
+export function logTicks(low: number, high: number): number[] {
+  const [first, last] = [low, high].map((end) => Math.floor(Math.log10(end)));
+  const step = Math.ceil((last - first + 1) / MOST_TICKS);
+  const leading = high / low < 300 ? [1, 2, 5] : [1];
+  const ticks = [];
+  for (let power = last; power >= first; power -= step) {
+    ticks.unshift(...leading.map((digit) => Number(`${digit}e${power}`)));
   }
+  return ticks.filter((tick) => tick >= low && tick <= high);
+}
+
+/** Round ticks, or, for a short list or range, whichever of the values themselves are well apart. */
+function strengthTicks(positive: number[]): number[] {
+  const round = positive.length > MOST_TICKS ? logTicks(positive[0], positive.at(-1)!) : [];
+  if (round.length >= 3) return round;
+  const span = Math.log10(positive.at(-1)! / positive[0]);
   let last = -Infinity;
   return positive.filter((value) => {
-    if (Math.log10(value) - last < (high - low) / MOST_TICKS) return false;
+    if (Math.log10(value) - last < span / MOST_TICKS) return false;
     last = Math.log10(value);
     return true;
   });
@@ -70,7 +77,7 @@ export function strengthAxis(
   const [low, high] = [positive[0] ?? 1, positive.at(-1) ?? 1].map(Math.log10);
   const zeroAt = low - ((high - low) / Math.min(positive.length, MOST_TICKS) || 1);
   const placeOf = (value: number): number => (value > 0 ? Math.log10(value) : zeroAt);
-  const ticks = [...(values[0] === 0 ? [0] : []), ...roundValues(positive)];
+  const ticks = [...(values[0] === 0 ? [0] : []), ...strengthTicks(positive)];
   const labels = new Map(ticks.map((value) => [placeOf(value), formatNumber(value, 3)]));
   return {
     place: (point) => placeOf(point[strength]!),

@@ -42,6 +42,13 @@ export const verticesOf = (path) =>
     y: +y,
   }));
 
+export const identity = (size) =>
+  Array.from({ length: size }, (_, row) =>
+    Array(size)
+      .fill(0)
+      .fill(1, row, row + 1),
+  );
+
 export function regressionData(truth, rows = 40) {
   const random = seededRandom(1);
   const X = Array.from({ length: rows }, () => truth.map(() => random.normal()));
