@@ -8,6 +8,7 @@ import { pairsFusion } from '../penalties/pairs-fusion.js';
 import { smoothQuadratic, sparseQuadratic } from '../penalties/quadratic.js';
 import { sparseFusion } from '../penalties/sparse-fusion.js';
 import type { Fusion, PenaltySettings } from '../penalties/types.js';
+import { withAnnealing } from '../solvers/annealing/index.js';
 import { anyMatrixEstimator } from '../solvers/interior-point/index.js';
 import { absoluteFusionEstimator } from '../solvers/absolute-fusion/estimator.js';
 import { brokenRidgeEstimator } from '../solvers/broken-ridge/estimator.js';
@@ -55,7 +56,7 @@ const smooth: PenaltyDefinition = {
 const fused: PenaltyDefinition = {
   lambda1: 'absolute',
   lambda2: 'absolute',
-  build: generalizedLasso,
+  build: (settings, workspace) => withAnnealing(generalizedLasso(settings, workspace), settings),
 };
 const clustered: PenaltyDefinition = {
   ...fused,

@@ -5,7 +5,8 @@ import { asElasticNet } from './lasso/lanes.js';
 import { activeSetSolver } from './lasso/solver.js';
 import { NewtonSolver } from './newton/index.js';
 import { forAnyLoss } from './reweighting.js';
-import { proximalGradient } from './search/proximal-gradient.js';
+import { proximalSearches } from './search/proximal-gradient.js';
+import { tensorProx } from './search/tensor-penalty.js';
 import type { Estimator } from './types.js';
 
 /** Everything that regression needs of a convex penalty, from its prox. */
@@ -19,10 +20,10 @@ export function proximalEstimator(penalty: ProximalPenalty): Estimator {
     penalty,
     createSolver,
     createBatch: net && ((problems, context) => activeSetBatch(problems, net, context)),
-    searches: {
-      ista: (problems, context) => proximalGradient(problems, penalty, false, context),
-      fista: (problems, context) => proximalGradient(problems, penalty, true, context),
-    },
+    searches: proximalSearches({
+      quadratic: penalty.quadratic,
+      proxFor: (strengths, size, scope) => tensorProx(penalty, strengths, size, scope),
+    }),
     largestLambda1: (problem, lambda2, context) =>
       largestLambda('lambda1', { lambda1: 0, lambda2 }, penalty, createSolver, problem, context),
     largestLambda2: (problem, context) =>

@@ -8,6 +8,7 @@ export { chainMatrix, readChain } from './chain.js';
 export {
   identityMatrix,
   isGraph,
+  magnitudes,
   multiply,
   multiplyTransposed,
   stackRows,

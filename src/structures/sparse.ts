@@ -106,3 +106,8 @@ export function isGraph({ rows, starts, values }: SparseMatrix): boolean {
   }
   return true;
 }
+
+/** |D|, entry by entry. */
+export function magnitudes(matrix: SparseMatrix): SparseMatrix {
+  return { ...matrix, values: matrix.values.map(Math.abs) };
+}

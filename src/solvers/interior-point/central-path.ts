@@ -1,7 +1,7 @@
 // Mehrotra's predictor–corrector steps towards the optimum of a `Posed` problem.
 import { addMultiple, dot } from '../../../kernels/dense/index.js';
 import type { Workspace } from '../../../kernels/wasm/workspace.js';
-import { multiply, multiplyTransposed, type SparseMatrix } from '../../structures/index.js';
+import { magnitudes, multiply, multiplyTransposed } from '../../structures/index.js';
 import { Barrier, type BarrierStep } from './barrier.js';
 import type { Posed } from './posed.js';
 
@@ -29,7 +29,6 @@ export class CentralPath {
   /** The step aimed at the optimum itself, as of the last `assess`. */
   readonly predicted: BarrierStep;
   private readonly corrected: BarrierStep;
-  private readonly magnitudes: SparseMatrix;
   private readonly residual: Float64Array;
   private readonly direction: Float64Array;
   private readonly correction: Float64Array;
@@ -45,7 +44,6 @@ export class CentralPath {
   ) {
     const { matrix, bounds, compliance } = posed;
     this.coefficients = workspace.float64(start);
-    this.magnitudes = { ...matrix, values: matrix.values.map(Math.abs) };
     this.barrier = new Barrier(
       bounds,
       compliance,
@@ -88,7 +86,7 @@ export class CentralPath {
 
   /** How uncertain uᵀTβ is, and so any objective, from the rounding of β. Long smooth chains feel it. */
   rounding(): number {
-    const terms = multiply(this.magnitudes, this.coefficients.map(Math.abs));
+    const terms = multiply(magnitudes(this.posed.matrix), this.coefficients.map(Math.abs));
     const squares = this.barrier.dual.reduce((sum, dual, row) => sum + (dual * terms[row]) ** 2, 0);
     return 4 * Number.EPSILON * Math.sqrt(squares);
   }

@@ -1,6 +1,9 @@
 import { anyMatrixPenalty, penaltyRows } from '../../penalties/any-matrix.js';
+import { coefficientFactors } from '../../penalties/lasso.js';
 import type { PenaltySettings } from '../../penalties/types.js';
 import { forAnyLoss } from '../reweighting.js';
+import { dualProx } from '../search/dual-prox.js';
+import { proximalSearches } from '../search/proximal-gradient.js';
 import type { Estimator } from '../types.js';
 import { InteriorPointSolver } from './solver.js';
 import { largestLambda } from './largest-lambda.js';
@@ -16,6 +19,10 @@ export function anyMatrixEstimator(settings: PenaltySettings): Estimator {
   return {
     penalty,
     createSolver,
+    searches: proximalSearches({
+      proxFor: (strengths, _, scope) =>
+        dualProx(rows.lambda2, coefficientFactors(settings), strengths, scope),
+    }),
     largestLambda1: (problem, lambda2, context) =>
       largestLambda('lambda1', lambda2, rows, createSolver, problem, context),
     largestLambda2: (problem, context) =>

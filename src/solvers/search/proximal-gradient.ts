@@ -2,19 +2,25 @@
 // the momentum points uphill.
 import * as tf from '@tensorflow/tfjs-core';
 import { accelerate, descend } from '../../../kernels/gradient-steps/index.js';
-import { withScope } from '../../core/run.js';
+import { type Scope, withScope } from '../../core/run.js';
 import { quadraticBounds } from '../../penalties/quadratic.js';
-import type { ProximalPenalty } from '../../penalties/types.js';
+import type { Lambdas, ProximalPenalty } from '../../penalties/types.js';
 import { largestMagnitude, scaleLambdas } from '../newton/optimality.js';
-import type { Problem, Search, SolverContext } from '../types.js';
+import type { Estimator, Problem, Search, SolverContext } from '../types.js';
 import { iterateSearch } from './iterate.js';
 import { SearchSpace } from './space.js';
-import { tensorProx, tensorQuadratic } from './tensor-penalty.js';
+import { type TensorProx, tensorQuadratic } from './tensor-penalty.js';
 import { uploadPerLane } from './tensors.js';
 
-export function proximalGradient(
+/** What the iteration needs of a penalty. */
+export interface SearchPenalty extends Pick<ProximalPenalty, 'quadratic'> {
+  /** `strengths` are each lane's lambdas times its step, in the units of the tensors. */
+  proxFor(strengths: Lambdas[], size: number, scope: Scope): TensorProx;
+}
+
+function proximalGradient(
   problems: Problem[],
-  penalty: ProximalPenalty,
+  penalty: SearchPenalty,
   isAccelerated: boolean,
   context: SolverContext,
 ): Search {
@@ -36,7 +42,7 @@ export function proximalGradient(
       const strengths = lanes.map(({ lambdas }, lane) =>
         scaleLambdas(lambdas, stepSizes[lane] / coefficientUnit),
       );
-      const prox = tensorProx(penalty, strengths, batch.start.shape[1], scope);
+      const prox = penalty.proxFor(strengths, batch.start.shape[1], scope);
       const pull = quadratics && tensorQuadratic(quadratics, stepSizes, scope);
 
       let [previous, point] = [batch.start, batch.start];
@@ -62,4 +68,11 @@ export function proximalGradient(
       };
       return iterateSearch(batch, step, context);
     });
+}
+
+export function proximalSearches(penalty: SearchPenalty): Estimator['searches'] {
+  return {
+    ista: (problems, context) => proximalGradient(problems, penalty, false, context),
+    fista: (problems, context) => proximalGradient(problems, penalty, true, context),
+  };
 }
