@@ -106,7 +106,7 @@ describe('the absolute fused lasso', () => {
   });
 
   it('has paths that start just empty, and is tuned by cross-validation', async () => {
-    const truth = flipped(25);
+    const truth = blocks([0, 5], [1, 12], [0, 8]).map((value, at) => (at % 2 ? value : -value));
     const { X, y } = simulate(80, truth);
     const { models, lambda1 } = await fitPath(X, y, { penalty, lambda2: 5, gridSize: 3 });
     expect(models[0].df).toBe(0);

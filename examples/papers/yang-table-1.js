@@ -1,0 +1,117 @@
+// Table 1 of Yang, Liu, Gong, Zhang, Shen and Ye, "Absolute fused lasso": five blocks of equal
+// coefficients, of which a share have their signs flipped.
+//
+//   node examples/papers/yang-table-1.js [--replicates N] [--quick]
+//
+// The paper states neither the noise, the blocks' value and places, nor its grid. Here the noise has the
+// variance 1e-4 that its smallest printed error allows, and the blocks are evenly spaced, of value 1.
+import { deviation, flatGroup, max, mean, range, shuffler, sum } from 'd3-array';
+import { crossValidate, fit } from 'fusefit';
+import { predictionError } from './support/score.js';
+import { seededRandom } from './support/simulate.js';
+import { printTable, readArguments, reportUnconverged } from './support/study.js';
+
+const { replicates, quick } = readArguments(10);
+const [ROWS, COLUMNS] = quick ? [40, 100] : [500, 5000];
+const TEST_ROWS = 100;
+const BLOCKS = 5;
+const SIGMA = 0.01;
+/** Both lambdas, as shares of ‖Xᵀy‖∞. The paper's range is 1e-4 to 0.9. */
+const GRID = quick ? [1e-2] : [1e-4, 1e-2, 0.9];
+
+// By the percentage flipped: MSE_Y, MSE_X and Corr_X.
+const PRINTED = {
+  0: { AFL: [0.0001, 0, 1], FL: [0.0003, 0, 1] },
+  1: { AFL: [0.0157, 0, 1], FL: [0.0051, 0, 1] },
+  2: { AFL: [0.0179, 0, 1], FL: [0.0227, 0, 1] },
+  5: { AFL: [15.16, 0.0029, 0.98], FL: [51.75, 0.0103, 0.92] },
+  10: { AFL: [86.32, 0.02, 0.81], FL: [125.98, 0.0242, 0.78] },
+};
+
+/** Unflipped data, and for each block the order in which its signs are to be flipped. */
+function draw(random) {
+  const [period, width] = [COLUMNS / BLOCKS, COLUMNS / BLOCKS / 10];
+  const blocks = range((period - width) / 2, COLUMNS, period).map((start) =>
+    shuffler(random.uniform)(range(start, start + width)),
+  );
+  const truth = new Float64Array(COLUMNS);
+  for (const column of blocks.flat()) truth[column] = 1;
+  const sample = (rows) => {
+    const X = range(rows).map(() => truth.map(() => random.normal()));
+    return {
+      X,
+      y: X.map((row) => sum(row, (value, j) => value * truth[j]) + SIGMA * random.normal()),
+    };
+  };
+  return { blocks, truth, ...sample(ROWS), test: sample(TEST_ROWS) };
+}
+
+/** Negates coefficients together with their columns, which leaves y and the law of X as they are. */
+function flip({ blocks, truth, X, y, test }, percent) {
+  const flipped = new Set(
+    blocks.flatMap((block) => block.slice(0, (block.length * percent) / 100)),
+  );
+  const recode = (row) => row.map((value, column) => (flipped.has(column) ? -value : value));
+  return { truth: recode(truth), X: X.map(recode), y, test: { ...test, X: test.X.map(recode) } };
+}
+
+function correlation(first, second) {
+  const [firstMean, secondMean] = [mean(first), mean(second)];
+  const products = sum(first, (value, j) => (value - firstMean) * (second[j] - secondMean));
+  return products / (first.length - 1) / deviation(first) / deviation(second) || 0;
+}
+
+function score(model, { truth, test }) {
+  const { coefficients } = reportUnconverged(model);
+  return {
+    MSE_Y: predictionError(model, test),
+    MSE_X: mean(truth, (value, j) => (value - coefficients[j]) ** 2),
+    Corr_X: correlation(coefficients, truth),
+  };
+}
+
+async function tune({ X, y }, penalty) {
+  const top = max(X[0], (_, j) => Math.abs(sum(X, (row, i) => row[j] * y[i])));
+  const lambdas = GRID.map((share) => share * top);
+  const options = { penalty, intercept: false, lambda1: lambdas, lambda2: lambdas };
+  return (await crossValidate(X, y, options)).model;
+}
+
+const ABSOLUTE = 'absolute-fused-lasso';
+const random = seededRandom(1);
+const scores = [];
+for (let replicate = 0; replicate < replicates; replicate++) {
+  const unflipped = draw(random);
+  // From zero, the absolute fused lasso treats a column and its negative alike: one fit serves every row.
+  const fromZero = score(await tune(unflipped, ABSOLUTE), unflipped);
+  for (const percent of Object.keys(PRINTED)) {
+    const data = flip(unflipped, Number(percent));
+    const fused = await tune(data, 'fused-lasso');
+    const { lambda1, lambda2, coefficients: initial } = fused;
+    const refined = await fit(data.X, data.y, {
+      penalty: ABSOLUTE,
+      intercept: false,
+      lambda1,
+      lambda2,
+      initial,
+    });
+    scores.push(
+      { percent, method: 'AFL', ...fromZero },
+      { percent, method: 'AFL, started from FL', ...score(refined, data) },
+      { percent, method: 'FL', ...score(fused, data) },
+    );
+  }
+}
+
+const rows = flatGroup(
+  scores,
+  (entry) => entry.percent,
+  (entry) => entry.method,
+).map(([percent, method, list]) => {
+  const cells = ['MSE_Y', 'MSE_X', 'Corr_X'].flatMap((measure, index) => [
+    [measure, mean(list, (entry) => entry[measure])],
+    [`${measure}, printed`, String(PRINTED[percent][method]?.[index] ?? '')],
+  ]);
+  return { flipped: `${percent}%`, method, ...Object.fromEntries(cells) };
+});
+printTable(`Means of ${replicates} replicates, ${ROWS} × ${COLUMNS}`, rows);
