@@ -39,6 +39,7 @@ const FONT_SIZE = 12;
 /** There is no way to measure text without a browser; this is a generous mean. */
 const CHARACTER_WIDTH = 7.2;
 export const LINE_HEIGHT = 18;
+const TICK_SPACING = 80;
 const LONGEST_LABEL = 30;
 const MARGIN = { top: 18, title: 28, right: 28, bottom: 46, ticks: 16, label: 22, legend: 22 };
 const COMPACT = new Intl.NumberFormat('en-US', {
@@ -64,15 +65,21 @@ export function shortLabel(name: string, length = LONGEST_LABEL): string {
   return [...characters.slice(0, kept), '…', ...characters.slice(-kept)].join('');
 }
 
+/** The width of the widest text. East Asian characters count double. */
 export function textWidth(texts: readonly string[]): number {
-  return CHARACTER_WIDTH * texts.reduce((longest, text) => Math.max(longest, text.length), 0);
+  const lengths = texts.map((text) => text.replace(/[\u2e80-\ud7a3\uff00-\uff60]/g, '  ').length);
+  return CHARACTER_WIDTH * lengths.reduce((longest, length) => Math.max(longest, length), 0);
 }
 
 /** Without separators, which would spoil years and wavelengths. */
 function formatTick(value: number): string {
   const size = Math.abs(value);
-  const isRound = size >= 1e4 && size < 1e12 && size % 1000 === 0;
+  const isRound = size >= 1e4 && size < 1e15 && size % 1000 === 0;
   return isRound ? COMPACT.format(value) : formatNumber(value, 12);
+}
+
+function legendWidth({ title, entries }: Legend): number {
+  return MARGIN.legend + textWidth([title, ...entries.map(({ label }) => label)]);
 }
 
 function legendMarks({ title, entries }: Legend, height: number): Plot.Markish[] {
@@ -124,6 +131,11 @@ function serialise(svg: Element): string {
   return svg.outerHTML;
 }
 
+function tickWidth(svg: Element, direction: 'x' | 'y'): number {
+  const ticks = svg.querySelectorAll(`[aria-label="${direction}-axis tick label"] text`);
+  return textWidth(Array.from(ticks, (tick) => tick.textContent));
+}
+
 function titleMark(title: string, marginLeft: number, marginTop: number): Plot.Text {
   return Plot.text([plainText(title)], {
     frameAnchor: 'top-left',
@@ -145,29 +157,29 @@ function paintBackground(svg: Element): void {
 
 /** Names from the user must reach `design` only as the text of marks, ticks and labels. */
 export async function drawChart(design: Design, options: ChartOptions): Promise<Chart> {
-  const { legend, marks } = design;
+  const { marks } = design;
   const { title, width = DEFAULT_WIDTH, height = design.height ?? DEFAULT_HEIGHT } = options;
   const marginTop = MARGIN.top + (title ? MARGIN.title : 0);
-  const legendTexts = legend && [legend.title, ...legend.entries.map(({ label }) => label)];
+  // A narrow chart does without a legend that would crowd out the data.
+  const legend =
+    design.legend && legendWidth(design.legend) < width / 2 ? design.legend : undefined;
   const frame = {
     document: await openDocument(),
     width,
     height,
     marginTop,
     marginBottom: MARGIN.bottom,
-    marginRight: MARGIN.right + (legendTexts ? MARGIN.legend + textWidth(legendTexts) : 0),
+    marginRight: MARGIN.right + (legend ? legendWidth(legend) : 0),
     x: axis(design.x, options.xLabel),
     y: axis(design.y, options.yLabel),
   };
 
-  // Plot does not fit margins to their text, so a draft shows how wide the ticks are.
-  const ticks = Plot.plot({ ...frame, marks }).querySelectorAll(
-    '[aria-label="y-axis tick label"] text',
-  );
-  const tickWidth = textWidth(Array.from(ticks, (tick) => tick.textContent));
-  const marginLeft = MARGIN.ticks + tickWidth + (frame.y.label ? MARGIN.label : 0);
+  // Plot does not fit margins or spacing to their text, so a draft shows how wide the ticks are.
+  const draft = Plot.plot({ ...frame, marks });
+  const marginLeft = MARGIN.ticks + tickWidth(draft, 'y') + (frame.y.label ? MARGIN.label : 0);
   const svg = Plot.plot({
     ...frame,
+    x: { ...frame.x, tickSpacing: Math.max(TICK_SPACING, 2 * tickWidth(draft, 'x')) },
     marginLeft,
     marks: [
       marks,

@@ -58,7 +58,7 @@ function namedRows(model: Model, points: Point[]): Design {
   const names = points.map(({ column }) => columnName(model, column));
   return {
     height: 120 + LINE_HEIGHT * Math.max(points.length, 4),
-    x: { label: 'coefficient', grid: true, nice: true },
+    x: { label: 'coefficient', grid: true, nice: true, inset: 8 },
     y: { type: 'point', label: null, tickFormat: (column: number) => names[column], tickSize: 0 },
     marks: [
       Plot.ruleX([0], { stroke: GREY }),
@@ -83,7 +83,7 @@ function profile(model: Model, points: Point[], width: number): Design {
       label: 'column',
       domain: [0, points.length - 1],
       inset: 6,
-      ...(featureNames && { tickFormat: nameAt, tickSpacing: 110 }),
+      ...(featureNames && { tickFormat: nameAt }),
     },
     y: { label: 'coefficient', grid: true, nice: true },
     marks: [

@@ -28,6 +28,12 @@ export interface DenoisedSignal {
   groups?: readonly string[];
 }
 
+/** The names of the columns that gave the positions and the groups. */
+interface AxisLabels {
+  positionLabel?: string;
+  groupLabel?: string;
+}
+
 export interface FittedModel {
   name: string;
   response: string;
@@ -74,10 +80,10 @@ export function imageReport(sections: readonly string[]): string {
   return page(sections.length === 1 ? 'Denoised image' : 'Denoised images', sections);
 }
 
-async function signalSection(signal: DenoisedSignal, positionLabel?: string): Promise<string> {
+async function signalSection(signal: DenoisedSignal, labels: AxisLabels): Promise<string> {
   const { column, y, result, positions, groups } = signal;
   const { method, order, lambda, segments } = result;
-  const xLabel = groups ? undefined : positionLabel;
+  const xLabel = groups ? labels.groupLabel : labels.positionLabel;
   const chart = await plotSignal(y, result, {
     positions,
     groups,
@@ -104,12 +110,10 @@ async function signalSection(signal: DenoisedSignal, positionLabel?: string): Pr
   ].join('\n');
 }
 
-export async function signalReport(report: {
-  name: string;
-  signals: readonly DenoisedSignal[];
-  positionLabel?: string;
-}): Promise<string> {
-  const sections = report.signals.map((signal) => signalSection(signal, report.positionLabel));
+export async function signalReport(
+  report: AxisLabels & { name: string; signals: readonly DenoisedSignal[] },
+): Promise<string> {
+  const sections = report.signals.map((signal) => signalSection(signal, report));
   return page(`Segments of ${report.name}`, await Promise.all(sections));
 }
 
@@ -139,7 +143,12 @@ export async function modelReport(fitted: FittedModel): Promise<string> {
   const { penalty, loss, lambda1, lambda2, lambda, alpha, standardize } = model.options;
   const y = await readVector('y', fitted.y);
   const fields = {
-    ...{ penalty, loss, lambda1, lambda2, lambda, alpha },
+    penalty,
+    loss,
+    lambda1,
+    lambda2,
+    lambda,
+    alpha,
     ...(crossValidation && describeScore(crossValidation)),
     data: `${formatCount(y.length, 'row')}, ${formatCount(model.coefficients.length, 'predictor')}`,
     intercept: model.intercept,

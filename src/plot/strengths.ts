@@ -42,11 +42,11 @@ export function describeStrength(point: GridPoint, strength: Strength): string {
   return `${SYMBOLS[strength]} = ${formatNumber(point[strength]!, 3)}`;
 }
 
-/** Ticks for a log scale: 1, 2 and 5 times the powers of ten, or the powers alone if there are many. */
+/** Ticks for a log scale: 1 and 3 times the powers of ten, or the powers alone if there are many. */
 export function logTicks(low: number, high: number): number[] {
   const [first, last] = [low, high].map((end) => Math.floor(Math.log10(end)));
   const step = Math.ceil((last - first + 1) / MOST_TICKS);
-  const leading = high / low < 300 ? [1, 2, 5] : [1];
+  const leading = high / low < 300 ? [1, 3] : [1];
   const ticks = [];
   for (let power = last; power >= first; power -= step) {
     ticks.unshift(...leading.map((digit) => Number(`${digit}e${power}`)));

@@ -31,6 +31,14 @@ describe('plotSignal', () => {
     expect(textsOf(chart)).toEqual(expect.arrayContaining(['position', 'value', 'λ = 1']));
   });
 
+  it('leaves room for long ticks, such as times in milliseconds', async () => {
+    const chart = await plotSignal(y, result, {
+      positions: [0, 1, 2, 3, 9].map((at) => 1.7e12 + at),
+    });
+    const [first, second] = parse(chart).querySelectorAll('[aria-label="x-axis tick label"] text');
+    expect(placeOf(second).x - placeOf(first).x).toBeGreaterThan(8 * second.textContent.length);
+  });
+
   it('lays groups end to end, with a line and a name for each', async () => {
     const options = { groups: ['1', '1', 'X', 'X', 'X'], positions: [5, 9, 1, 2, 3] };
     const chart = await plotSignal(y, result, options);
