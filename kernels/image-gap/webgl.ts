@@ -1,12 +1,10 @@
-// A fragment sums a short run of the terms in portable.ts, and a stock operation adds up the runs.
+// The terms of portable.ts, as a matrix with two rows for each row of the plane.
 import * as tf from '@tensorflow/tfjs-core';
 import type { PlanePenalty } from '../image/model.js';
 import { modelArguments } from '../image/shader.js';
 import { modelSource } from '../image/webgl.js';
-import { draw } from '../webgl/draw.js';
+import { sumRows } from '../webgl/reduce.js';
 import type { GapInputs } from './portable.js';
-
-const RUN = 16;
 
 const source = ({ candidate }: GapInputs, { method }: PlanePenalty): string => `
 float candidateAt(ivec2 at) {
@@ -27,27 +25,15 @@ vec2 gapAndObjective(ivec2 at) {
   return vec2(cost - paid, cost) + 0.5 * distances * distances;
 }
 
-void run(int index) {
-  int runs = (width + ${RUN - 1}) / ${RUN};
-  int first = index % runs * ${RUN};
-  vec2 total = vec2(0);
-  for (int column = first; column < min(first + ${RUN}, width); column++) {
-    total += gapAndObjective(ivec2(column, index / runs));
-  }
-  gap = total.x;
-  objective = total.y;
-}`;
+float term(int row, int column) { return gapAndObjective(ivec2(column, row / 2))[row % 2]; }`;
 
 export function webgl(inputs: GapInputs, penalty: PlanePenalty): [tf.Tensor2D] {
   const { plane, dual, candidate } = inputs;
   const [height, width] = plane.shape;
-  const runs = draw({
+  const terms = {
     ...modelArguments({ plane, dual }, penalty),
     inputs: { plane, dual, candidate },
     source: modelSource({ plane, dual }, penalty) + source(inputs, penalty),
-    outputs: ['gap', 'objective'],
-    shape: [height, Math.ceil(width / RUN)],
-  });
-  const rows = runs.map((sums) => tf.sum(sums, 1));
-  return [tf.stack(rows, 1) as tf.Tensor2D];
+  };
+  return [tf.reshape(sumRows(terms, [2 * height, width]), [height, 2])];
 }

@@ -4,7 +4,7 @@ import type { PlanePenalty } from '../image/model.js';
 import { modelArguments } from '../image/shader.js';
 import { modelSource } from '../image/webgpu.js';
 import { dispatch } from '../webgpu/dispatch.js';
-import { sumOverLanes } from '../webgpu/reduce.js';
+import { lanesToSum, sumOverLanes } from '../webgpu/reduce.js';
 import type { GapInputs } from './portable.js';
 
 const source = ({ candidate }: GapInputs, { method }: PlanePenalty): string => `
@@ -37,13 +37,13 @@ fn run(row: i32, lane: i32) {
 
 export function webgpu(inputs: GapInputs, penalty: PlanePenalty): [tf.Tensor2D] {
   const { plane, dual, candidate } = inputs;
-  const [height] = plane.shape;
+  const [height, width] = plane.shape;
   return dispatch({
     ...modelArguments({ plane, dual }, penalty),
     inputs: { plane, dual, candidate },
     source: modelSource({ plane, dual }, penalty) + sumOverLanes('vec2f') + source(inputs, penalty),
     outputs: { sums: [height, 2] },
     groups: height,
-    lanes: 64,
+    lanes: lanesToSum(width),
   });
 }

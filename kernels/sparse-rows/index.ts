@@ -1,6 +1,8 @@
 import { defineKernel } from '../kernel.js';
 import { portable } from './portable.js';
 import { wasm } from './wasm.js';
+import { webgl } from './webgl.js';
+import { webgpu } from './webgpu.js';
 
 export type { SparseTensors } from './portable.js';
 
@@ -8,5 +10,5 @@ export type { SparseTensors } from './portable.js';
 export const multiplySparseRows = defineKernel({
   name: 'MultiplySparseRows',
   portable,
-  fused: { wasm },
+  fused: { wasm, webgl, webgpu },
 });

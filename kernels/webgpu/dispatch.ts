@@ -8,7 +8,7 @@ export interface Dispatch extends ShaderArguments {
    * `given`, and `LANES` is the size of a workgroup.
    */
   source: string;
-  /** The shapes of float32 tensors, all of whose elements the shader must write. */
+  /** The shapes of float32 tensors, which start uninitialised. */
   outputs: Record<string, number[]>;
   groups: number;
   lanes: number;
@@ -93,4 +93,23 @@ export function dispatch<Outputs extends tf.Tensor[]>(job: Dispatch): Outputs {
     pass.dispatchWorkgroups(Math.ceil(job.groups / rows), rows);
   });
   return outputs as Outputs;
+}
+
+const ELEMENTWISE_LANES = 128;
+
+/** Runs a `source` that defines `fn element(index: i32)` for each element of its one output. */
+export function dispatchElementwise<Output extends tf.Tensor>(
+  job: Omit<Dispatch, 'groups' | 'lanes'>,
+): [Output] {
+  const size = Object.values(job.outputs)[0].reduce((product, side) => product * side, 1);
+  return dispatch({
+    ...job,
+    source: `${job.source}
+fn run(group: i32, lane: i32) {
+  if (group * LANES + lane < given.size) { element(group * LANES + lane); }
+}`,
+    integers: { ...job.integers, size },
+    groups: Math.ceil(size / ELEMENTWISE_LANES),
+    lanes: ELEMENTWISE_LANES,
+  });
 }

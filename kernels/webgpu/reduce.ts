@@ -14,3 +14,6 @@ fn sumOverLanes(value: ${type}, lane: i32) -> ${type} {
   return workgroupUniformLoad(&partialSums[0]);
 }
 `;
+
+/** The size of a workgroup that sums `length` values. Two sizes keep the shaders few. */
+export const lanesToSum = (length: number): number => (length > 512 ? 256 : 32);
