@@ -53,7 +53,7 @@ const inChromium = (launchOptions) => [
       },
     }),
   },
-  project('example', { include: ['test/browser/*.test.ts'], provide: { launchOptions } }),
+  project('pages', { include: ['test/browser/*.test.ts'], provide: { launchOptions } }),
 ];
 
 export default defineConfig(({ mode }) => {

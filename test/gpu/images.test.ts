@@ -1,0 +1,78 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { imageSweeps } from '../../kernels/image-sweeps/index.js';
+import { activeDevice } from '../../kernels/webgpu/internals.js';
+import { denoiseImage } from '../../src/index.js';
+import { describeOnGpus } from '../support/backends.js';
+import { largestDifference, noisyBlocks } from '../support/image-reference.js';
+import { measureTraffic } from '../support/traffic.js';
+
+const [height, width] = [160, 120];
+const image = { data: noisyBlocks(height, width), width, height, channels: 1 };
+const LAMBDAS = { tv: 0.1, 'tv-isotropic': 0.1, bar: 0.01 };
+
+/** The figures in docs/backends.md. */
+const DISPATCHES_FOR_20_SWEEPS = {
+  webgpu: { tv: 4, 'tv-isotropic': 4, bar: 4 },
+  webgl: { tv: 42, 'tv-isotropic': 82, bar: 42 },
+};
+
+/** Makes the device report room for `side`² elements in a tensor, for the rest of the test. */
+function limitTensors(backend, side) {
+  if (backend === 'webgl') {
+    const real = tf.env().get('WEBGL_MAX_TEXTURE_SIZE');
+    tf.env().set('WEBGL_MAX_TEXTURE_SIZE', side);
+    return onTestFinished(() => tf.env().set('WEBGL_MAX_TEXTURE_SIZE', real));
+  }
+  const device = activeDevice();
+  const report = (value) => Object.defineProperty(device, 'limits', { value, configurable: true });
+  const real = device.limits;
+  report({
+    maxStorageBufferBindingSize: 4 * side ** 2,
+    maxBufferSize: real.maxBufferSize,
+    // So few that a dispatch needs its second dimension too.
+    maxComputeWorkgroupsPerDimension: 40,
+  });
+  onTestFinished(() => report(real));
+}
+
+describeOnGpus('an image', (backend) => {
+  describe.each(Object.entries(LAMBDAS))('denoised by %s', (method, lambda) => {
+    const options = { method, lambda, tolerance: method === 'bar' ? 1e-3 : 2e-4 };
+    let whole;
+
+    it('is uploaded once, and read back once but for row sums', async () => {
+      whole = await measureTraffic(() => denoiseImage(image, options));
+      const { result, uploads, readbacks } = whole;
+      expect(result).toMatchObject({ backend, converged: true });
+      const planes = (sizes) => sizes.filter((size) => size > 2 * height);
+      // BAR ends by averaging its regions on the host.
+      const trips = Array(method === 'bar' ? 2 : 1).fill(height * width);
+      expect(planes(uploads)).toEqual(trips);
+      expect(planes(readbacks)).toEqual(trips);
+      expect(readbacks.length - trips.length).toBeLessThanOrEqual(result.iterations / 8);
+    });
+
+    it('takes the documented dispatches', async () => {
+      const plane = tf.ones([9, 9]);
+      const anchor = method === 'bar' ? plane : undefined;
+      const attributes = { method, lambda, sparsity: 0, relaxations: Array(20).fill(1.5) };
+      const [dual] = imageSweeps({ plane, anchor }, attributes);
+      const { dispatches, result } = await measureTraffic(() =>
+        imageSweeps({ plane, anchor, dual }, attributes),
+      );
+      tf.dispose([plane, dual, result]);
+      expect(dispatches).toBe(DISPATCHES_FOR_20_SWEEPS[backend][method]);
+    });
+
+    it('is the same when a small limit cuts it into tiles', async () => {
+      limitTensors(backend, 144);
+      const { result, uploads } = await measureTraffic(() => denoiseImage(image, options));
+      const tiles = uploads.filter((size) => size > 2 * height);
+      expect(tiles.length).toBeGreaterThan(2);
+      expect(2 * Math.max(...tiles)).toBeLessThanOrEqual(144 ** 2);
+      expect(result.converged).toBe(true);
+      expect(largestDifference(result.image.data, whole.result.image.data)).toBeLessThan(1e-4);
+    });
+  });
+});
