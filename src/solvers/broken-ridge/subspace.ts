@@ -37,7 +37,7 @@ export function wholeSpace(settings: PenaltySettings, { lambda1, lambda2 }: Lamb
 }
 
 export function freeValues({ free }: Subspace, coefficients: Float64Array): Float64Array {
-  return Float64Array.from(free, (column) => coefficients[column]);
+  return new Float64Array(free.length).map((_, at) => coefficients[free[at]]);
 }
 
 /** |z| for each term, or 0 where that is only rounding. */
