@@ -5,6 +5,7 @@ import { clearProgress } from './progress.js';
 
 export const EXIT = { failed: 1, badInput: 2 };
 const FAILURES: FusefitErrorCode[] = ['NO_SOLUTION', 'BACKEND_UNAVAILABLE', 'BACKEND_FAILED'];
+const LIBRARY_OPTIONS = /\b(maxIterations|colorSpace|grid(Size|Ratio)|(coefficient|fusion)Weights)\b/g;
 
 export function print(text: string): void {
   clearProgress();
@@ -22,9 +23,16 @@ function printAside(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
+/** The library's messages name its options, which here are flags. */
+function inCommandTerms(message: string): string {
+  return plainText(message)
+    .replace('Set standardize to true', 'Add --standardize')
+    .replace(LIBRARY_OPTIONS, (name) => `--${name.replace(/[A-Z]/, '-$&').toLowerCase()}`);
+}
+
 export function warn(warnings: readonly string[], subject?: string): void {
   const prefix = subject === undefined ? '' : `${subject}: `;
-  for (const warning of warnings) printAside(`warning: ${plainText(prefix + warning)}`);
+  for (const warning of warnings) printAside(`warning: ${inCommandTerms(prefix + warning)}`);
 }
 
 function raiseExitCode(code: number): void {
@@ -43,7 +51,7 @@ export function reportOutcome(
 /** Reports an error, and sets the exit code. Only a fault of our own comes with its stack. */
 export function fail(error: unknown): void {
   const isKnown = error instanceof FusefitError;
-  printAside(`error: ${isKnown ? plainText(error.message) : ((error as Error).stack ?? error)}`);
+  printAside(`error: ${isKnown ? inCommandTerms(error.message) : ((error as Error).stack ?? error)}`);
   raiseExitCode(isKnown && !FAILURES.includes(error.code) ? EXIT.badInput : EXIT.failed);
 }
 

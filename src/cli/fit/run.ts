@@ -39,7 +39,7 @@ async function estimate(data: Dataset, flags: FitFlags): Promise<Fitted> {
   const { penalty = 'lasso', loss, standardize, intercept, solver, seed } = flags;
   const options: RegressionOptions = {
     ...{ penalty, loss, standardize, intercept, solver, seed },
-    ...(await readStructureFlags(flags, data, PENALTIES[penalty]?.structure)),
+    ...(await readStructureFlags(flags, data, PENALTIES[penalty].structure)),
     ...commonOptions(flags, data.response),
     weights: data.weights,
     featureNames: data.featureNames,
