@@ -93,12 +93,15 @@ export function requireLabels(table: Table, name: string): string[] {
   return labels.map((label) => label.replace(/^(\d+)[.,]0+$/, '$1'));
 }
 
-/** The first column, if it is text that differs on every row, as the names of samples do. */
+/** A column of text that differs on every row, as the names of samples do. */
 export function findNameColumn(table: Table): string | undefined {
-  const [first] = table.columns;
-  return table.isText(first) && new Set(table.labels(first)).size === table.rows
-    ? first
-    : undefined;
+  return table.columns.find((name, column) => {
+    if (!table.isText(name)) return false;
+    const labels = table.labels(name);
+    // Further right, the likes of 12% and $4 are more likely to be badly written numbers.
+    const areNames = column === 0 || labels.every((label) => /^\p{L}/u.test(label));
+    return areNames && new Set(labels).size === table.rows;
+  });
 }
 
 /**

@@ -5,7 +5,8 @@ import { clearProgress } from './progress.js';
 
 export const EXIT = { failed: 1, badInput: 2 };
 const FAILURES: FusefitErrorCode[] = ['NO_SOLUTION', 'BACKEND_UNAVAILABLE', 'BACKEND_FAILED'];
-const LIBRARY_OPTIONS = /\b(maxIterations|colorSpace|grid(Size|Ratio)|(coefficient|fusion)Weights)\b/g;
+const LIBRARY_OPTIONS =
+  /\b(maxIterations|colorSpace|grid(Size|Ratio)|(coefficient|fusion)Weights)\b/g;
 
 export function print(text: string): void {
   clearProgress();
@@ -51,7 +52,9 @@ export function reportOutcome(
 /** Reports an error, and sets the exit code. Only a fault of our own comes with its stack. */
 export function fail(error: unknown): void {
   const isKnown = error instanceof FusefitError;
-  printAside(`error: ${isKnown ? inCommandTerms(error.message) : ((error as Error).stack ?? error)}`);
+  printAside(
+    `error: ${isKnown ? inCommandTerms(error.message) : ((error as Error).stack ?? error)}`,
+  );
   raiseExitCode(isKnown && !FAILURES.includes(error.code) ? EXIT.badInput : EXIT.failed);
 }
 

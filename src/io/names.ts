@@ -5,7 +5,7 @@ const LISTED_NAMES = 12;
 
 /** Lets pass the differences that a reader would not see or mind: case, spacing, composition. */
 function fold(name: string): string {
-  return name.normalize('NFKC').replace(/\s+/g, ' ').trim().toLowerCase();
+  return name.normalize('NFKC').replace(/\s+/g, ' ').trim().toUpperCase();
 }
 
 /** Names for a sentence, shortened in the middle where there are many. */

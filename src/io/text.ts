@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { FusefitError } from '../core/errors.js';
-import { invalidFile } from './files.js';
+import { invalidFile, MEGABYTE } from './files.js';
 
 const SNIFFED_BYTES = 1024;
 
@@ -28,20 +28,34 @@ function decodeAs(encoding: string, bytes: Buffer): string {
   return decoder.decode(bytes, { stream: true }) + decoder.decode();
 }
 
+/** Whether bytes that are not all UTF-8 are that with a few stray ones, rather than a code page. */
+function isMostlyUtf8(bytes: Buffer): boolean {
+  const unusual = bytes.toString('utf8', 0, MEGABYTE).replace(/\p{ASCII}+/gu, '');
+  return unusual.replaceAll('\ufffd', '').length > unusual.length / 2;
+}
+
+function detectEncoding(name: string, bytes: Buffer, warnings: string[]): string {
+  const marked = detectUtf16(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined);
+  if (marked) return marked;
+  const guess = isMostlyUtf8(bytes) ? 'UTF-8' : 'Windows-1252';
+  warnings.push(
+    `${name} is not all UTF-8, and was read as ${guess}. If names look wrong, give its encoding.`,
+  );
+  return guess;
+}
+
 /** Decodes UTF-8, UTF-16 or else Windows-1252, drops a byte-order mark, and ends lines in \n. */
 export function decodeText(
   name: string,
   bytes: Buffer,
   warnings: string[],
-  encoding = detectUtf16(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined),
+  encoding = detectEncoding(name, bytes, warnings),
 ): string {
-  const text = decodeAs(encoding ?? 'windows-1252', bytes);
+  const text = decodeAs(encoding, bytes);
   if (text.slice(0, SNIFFED_BYTES).includes('\0')) {
-    throw invalidFile(name, 'is not text. Check that it is the right file, and save it as UTF-8.');
-  }
-  if (!encoding) {
-    warnings.push(
-      `${name} is not UTF-8, and was read as Windows-1252. If names look wrong, give its encoding.`,
+    throw invalidFile(
+      name,
+      'is not text: it has NUL bytes. Check that it is the right file, and save it as UTF-8.',
     );
   }
   return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;

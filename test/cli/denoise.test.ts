@@ -78,7 +78,10 @@ test('bad usage is refused before anything is written', async () => {
 test('not converging writes the image, warns, and exits with 1', async () => {
   const run =
     await fusefit`denoise ${noisy} -o ${file('rough.png')} --lambda 90 --max-iterations 1`;
-  expect(run).toMatchObject({ code: 1, stderr: expect.stringMatching(/^warning: .*--max-iterations/) });
+  expect(run).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/^warning: .*--max-iterations/),
+  });
   expect(existsSync(file('rough.png'))).toBe(true);
 });
 

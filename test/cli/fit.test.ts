@@ -111,6 +111,7 @@ describe('structures', () => {
     ['--edges', '0 1\n3 1', graph],
     ['--edges', ',0,1\n0,0,1\n1,3,1', graph],
     ['--edges', 'a,b,2\nd,b,0.5', { ...graph, fusionWeights: [2, 0.5] }],
+    ['--edges', 'Weight,to,from,note\n2,a,b,x\n0.5,d,b,x', { ...graph, fusionWeights: [2, 0.5] }],
     ['--matrix', '1,-1,0,0\n0,2,0,1', matrix],
     ['--matrix', 'd,c,b,a\n0,0,-1,1\n1,0,2,0', matrix],
     ['--matrix', '"","V1","V2","V3","V4"\n"1",1,-1,0,0\n"2",0,2,0,1', matrix],
@@ -178,7 +179,7 @@ test('genotypes fuse within chromosomes, and samples without a phenotype are lef
 test('bad usage names the remedy', async () => {
   await expectRefusal(fusefit`fit ${data}`, /--response.*sample, y, a/);
   await expectRefusal(fusefit`fit ${data} -r y -p fused`, /Did you mean "fused-(lasso|bar)"/);
-  await expectRefusal(fusefit`fit ${data} -r y`, /row 2, column "batch": "p" is not/);
+  await expectRefusal(fusefit`fit ${data} -r y`, /row 2, column "batch": "p" is text.*--exclude/);
   await expectRefusal(fusefit`fit ${data} -r w -x a --loss logistic`, /row 3, column "w"/);
   await expectRefusal(fusefit`fit ${data} -r y -x a --lambda1 1 --lambda2 1`, /lambda2/);
   await expectRefusal(fusefit`fit ${data} -r y --pairs --order 2`, /cannot be used with/);

@@ -47,6 +47,11 @@ describe('a file as people save it reads as the clean one', () => {
     ['a title of several lines', `Doughs, batch 2\nExported,2024\n\n${CLEAN}`],
     ['a title as wide as the table', `Doughs, wet, raw\n\n${CLEAN}`],
     ['a title above semicolons', `Doughs, batch 2\n${european}`],
+    [
+      'a row of totals',
+      eachLine((line, row) => `${row || ''},${line}`) + '\nTotal,8.75,11.125,315',
+    ],
+    ['a stray byte', Buffer.concat([Buffer.of(0xe9, 10), Buffer.from(CLEAN)])],
     ["NumPy's header", `# ${CLEAN}`],
     ["pandas's index", eachLine((line, row) => `${row ? row - 1 : ''},${line}`)],
     ['two of them', eachLine((line, row) => `${row ? `${row},${row}` : ',Unnamed: 0'},${line}`)],
@@ -119,7 +124,8 @@ describe('the header', () => {
   });
 
   test('names match regardless of case, where that is unambiguous', async () => {
-    const table = await read('Fat,pH,PH\n1,2,3');
+    const table = await read('Fat,pH,PH,Maß\n1,2,3,4');
+    expect(table.column('MASS')[0]).toBe(4);
     expect([table.column('fat')[0], table.column('PH')[0]]).toEqual([1, 3]);
     expect(() => table.column('ph')).toThrow(/one of pH, PH/);
     expect(() => table.column('fats')).toThrow(/no column "fats". Did you mean "Fat"/);

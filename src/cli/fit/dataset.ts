@@ -1,5 +1,6 @@
 // The rows and columns that `fusefit fit` learns from, out of a table or a PLINK fileset.
 import { formatCount } from '../../core/display.js';
+import { describeValue } from '../../core/errors.js';
 import { isPlinkPath } from '../../io/plink.js';
 import { listNames } from '../../io/names.js';
 import type { Table } from '../../io/table/table.js';
@@ -12,7 +13,7 @@ import {
   pickColumns,
   requireLabels,
 } from '../columns.js';
-import { countAlleles, openPlink, variantName } from '../genotypes.js';
+import { alleleNames, countAlleles, openPlink } from '../genotypes.js';
 import { usageError, warn } from '../output.js';
 import type { DataFlags } from './command.js';
 
@@ -70,6 +71,17 @@ function choosePredictors(table: Table, flags: DataFlags, roles: (string | undef
   }
   const offered = flags.predictors ? pickColumns(table, flags.predictors) : table.columns;
   const names = offered.filter((name) => !others.has(name));
+  const text = names.find((name) => table.isText(name));
+  if (text !== undefined) {
+    const labels = table.labels(text);
+    const row = labels.findIndex(Boolean);
+    const remedy = 'Leave the column out with --exclude, or write it as plain numbers.';
+    throw table.cellError(
+      row,
+      text,
+      `${describeValue(labels[row])} is text, as is the whole column. ${remedy}`,
+    );
+  }
   if (names.length > 0) return names;
   throw usageError(
     `No column of ${table.file} is left as a predictor. It has ${listNames(table.columns)}.`,
@@ -92,17 +104,21 @@ async function fromTable(path: string, flags: DataFlags, like?: Dataset): Promis
     ? matchPredictors(table, like.featureNames, like.featureNames.length)
     : choosePredictors(table, flags, [response, weightColumn, foldColumn]);
 
-  const options = { allowMissing: Boolean(flags.dropMissing) };
+  const options = { allowMissing: true };
   const y = table.column(response, options);
   const weights = weightColumn ? table.column(weightColumn, options) : undefined;
   const X = table.matrix(featureNames, options);
-  const kept = completeRows(
-    file,
-    table.rows,
-    (row) =>
-      !Number.isNaN(y[row] + (weights?.[row] ?? 0)) &&
-      !X.data.subarray(row * X.columns, (row + 1) * X.columns).includes(NaN),
-  );
+  const kept = completeRows(file, table.rows, (row) => {
+    const hole = X.data.subarray(row * X.columns, (row + 1) * X.columns).findIndex(Number.isNaN);
+    const missing = Number.isNaN(y[row])
+      ? response
+      : Number.isNaN(weights?.[row])
+        ? weightColumn
+        : featureNames[hole];
+    if (missing === undefined || flags.dropMissing) return missing === undefined;
+    const remedy = 'Fill it in, or leave out such rows with --drop-missing.';
+    throw table.cellError(row, missing, `the value is missing. ${remedy}`);
+  });
   const labels = foldColumn ? requireLabels(table, foldColumn) : undefined;
   const foldOf = new Map([...new Set(labels)].map((label, fold) => [label, fold]));
   return {
@@ -130,7 +146,7 @@ async function fromPlink(path: string, flags: DataFlags, like?: Dataset): Promis
   return {
     file: path,
     response: 'phenotype',
-    featureNames: variants.map((variant) => variantName(variant, variant.allele)),
+    featureNames: alleleNames(variants),
     X: keepRows(like ? countAlleles(path, study, like.featureNames) : study.genotypes, kept),
     y: Float64Array.from(kept, (row) => phenotype[row]),
     chromosomes: study.structure.groups,

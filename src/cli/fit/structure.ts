@@ -1,5 +1,5 @@
 // Turns the flags and files that say which coefficients should agree into options for `fit`.
-import { NameIndex } from '../../io/names.js';
+import { listNames, NameIndex } from '../../io/names.js';
 import { areRowNumbers } from '../../io/table/layout.js';
 import { readTable } from '../../io/table/read.js';
 import type { Table } from '../../io/table/table.js';
@@ -57,10 +57,11 @@ async function readPerPredictor<Value>(
 async function readEdges(path: string, predictors: NameIndex): Promise<StructureOptions> {
   const isNode = (text: string): boolean => predictors.has(text) || isWholeNumber(text);
   const table = await openList(path, (row) => row.slice(0, 2).some(isNode));
-  const { columns } = table;
-  if (columns.length < 2 || columns.length > 3) {
+  const named = table.columns.find((name) => /^weights?$/i.test(name));
+  const columns = table.columns.filter((name) => name !== named);
+  if (columns.length < 2 || (columns.length > 3 && !named)) {
     throw usageError(
-      `${path} has ${columns.length} columns. Give each edge two predictors, and optionally a weight.`,
+      `${path} has the columns ${listNames(table.columns)}. Give each edge two predictors, and optionally a weight.`,
     );
   }
   const ends = columns.slice(0, 2).map((column) => table.labels(column));
@@ -78,8 +79,11 @@ async function readEdges(path: string, predictors: NameIndex): Promise<Structure
   if (isByNumber && !edges.flat().includes(0)) {
     warn([`${path} has no predictor 0. If it counts from 1, subtract 1, or use names.`]);
   }
-  const fusionWeights = columns.length === 3 ? table.column(columns[2]) : undefined;
-  return { structure: { kind: 'graph', edges }, fusionWeights };
+  const weights = named ?? columns.at(2);
+  return {
+    structure: { kind: 'graph', edges },
+    fusionWeights: weights ? table.column(weights) : undefined,
+  };
 }
 
 async function readMatrix(path: string, predictors: NameIndex): Promise<Structure> {

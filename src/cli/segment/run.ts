@@ -37,7 +37,10 @@ async function writeReport(
     positions: position?.values,
     groups: group?.labels,
   }));
-  await writeAtomically(path, await signalReport({ name, signals, positionLabel: position?.name }));
+  await writeAtomically(
+    path,
+    await signalReport({ name, signals, positionLabel: position?.name, groupLabel: group?.name }),
+  );
 }
 
 export async function runSegment(path: string, flags: SegmentFlags): Promise<void> {
