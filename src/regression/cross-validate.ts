@@ -4,21 +4,31 @@ import type { Matrix } from '../core/matrix.js';
 import { checkChoice, checkOptionNames } from '../core/options.js';
 import { solve } from '../core/run.js';
 import type { Vector } from '../core/vector.js';
-import { chooseScore, RULES } from '../selection/choose.js';
+import { chooseScore, type Rule, RULES } from '../selection/choose.js';
 import { readFolds } from '../selection/folds.js';
 import type { Route } from '../selection/walk.js';
 import { fitModel } from './fit-models.js';
 import { edgeWarnings, makeGrid } from './grid.js';
 import { foldErrors, prepareValidation } from './held-out.js';
 import { type Job, readJob, readRows, type Rows } from './job.js';
-import { loadRegression } from './regression.js';
-import { GRID_OPTIONS, readGridPlan } from './strengths.js';
+import { loadRegression, type Regression } from './regression.js';
+import { type AxisPlan, GRID_OPTIONS, readGridPlan } from './strengths.js';
 import type { CrossValidation, CrossValidationOptions } from './types.js';
 
 /** The rows to score on: the fold of each training row, or rows of their own. */
-export type HeldOut = { folds: Int32Array } | { validation: Rows };
+type HeldOut = { folds: Int32Array } | { validation: Rows };
 
-export async function readHeldOut(
+export interface Tuning {
+  plan: AxisPlan[];
+  heldOut: HeldOut;
+  rule: Rule;
+  /** Set to say nothing of a choice on the grid's edge. */
+  ignoresEdges?: boolean;
+}
+
+export const TUNING_OPTIONS = [...GRID_OPTIONS, 'folds', 'validation', 'rule'];
+
+async function readHeldOut(
   job: Job,
   { folds, validation, seed }: CrossValidationOptions,
 ): Promise<HeldOut> {
@@ -41,6 +51,12 @@ export async function readHeldOut(
   return { validation: rows };
 }
 
+export async function readTuning(job: Job, options: CrossValidationOptions): Promise<Tuning> {
+  const { rule = 'min' } = options;
+  checkChoice('rule', rule, RULES);
+  return { rule, plan: await readGridPlan(job, options), heldOut: await readHeldOut(job, options) };
+}
+
 export function describeCrossValidation({
   model,
   scores,
@@ -58,6 +74,39 @@ export function describeCrossValidation({
   return `${fields}\n\n${model.summary()}`;
 }
 
+export async function tune(
+  regression: Regression,
+  { plan, heldOut, rule, ignoresEdges }: Tuning,
+): Promise<CrossValidation> {
+  const { run } = regression.context;
+  const score =
+    'folds' in heldOut
+      ? (route: Route) => foldErrors(regression, route, heldOut.folds)
+      : await prepareValidation(regression, heldOut.validation);
+  const grid = await makeGrid(regression, plan);
+  const { errors, iterations, converged } = await score(grid);
+  const scores = grid.points.map((point, index) => ({ ...point, ...errors[index] }));
+  const chosen = chooseScore(scores, rule);
+  const point = grid.points[chosen];
+  if (!ignoresEdges && scores.some(({ mean }) => mean !== scores[0].mean)) {
+    for (const warning of edgeWarnings(grid, point)) run.warn(warning);
+  }
+  const model = await fitModel(regression, point);
+  const result = {
+    model,
+    ...point,
+    scores,
+    chosen,
+    rule,
+    folds: 'folds' in heldOut ? Array.from(heldOut.folds) : undefined,
+    converged: converged && model.converged,
+    iterations: iterations + model.iterations,
+    backend: run.backend,
+    warnings: [...model.warnings],
+  };
+  return printable(result, describeCrossValidation);
+}
+
 /**
  * Chooses the lambdas by their error on held-out rows, and fits all rows with them.
  *
@@ -69,43 +118,7 @@ export async function crossValidate(
   y: Vector,
   options: CrossValidationOptions = {},
 ): Promise<CrossValidation> {
-  const job = await readJob('crossValidate', X, y, options, [
-    ...GRID_OPTIONS,
-    'folds',
-    'validation',
-    'rule',
-  ]);
-  const { rule = 'min' } = options;
-  checkChoice('rule', rule, RULES);
-  const plan = await readGridPlan(job, options);
-  const heldOut = await readHeldOut(job, options);
-  return solve(options, async (run, scope) => {
-    const regression = await loadRegression(job, run, scope);
-    const score =
-      'folds' in heldOut
-        ? (route: Route) => foldErrors(regression, route, heldOut.folds)
-        : await prepareValidation(regression, heldOut.validation);
-    const grid = await makeGrid(regression, plan);
-    const { errors, iterations, converged } = await score(grid);
-    const scores = grid.points.map((point, index) => ({ ...point, ...errors[index] }));
-    const chosen = chooseScore(scores, rule);
-    const point = grid.points[chosen];
-    if (scores.some(({ mean }) => mean !== scores[0].mean)) {
-      for (const warning of edgeWarnings(grid, point)) run.warn(warning);
-    }
-    const model = await fitModel(regression, point);
-    const result = {
-      model,
-      ...point,
-      scores,
-      chosen,
-      rule,
-      folds: 'folds' in heldOut ? Array.from(heldOut.folds) : undefined,
-      converged: converged && model.converged,
-      iterations: iterations + model.iterations,
-      backend: run.backend,
-      warnings: [...model.warnings],
-    };
-    return printable(result, describeCrossValidation);
-  });
+  const job = await readJob('crossValidate', X, y, options, TUNING_OPTIONS);
+  const tuning = await readTuning(job, options);
+  return solve(options, async (run, scope) => tune(await loadRegression(job, run, scope), tuning));
 }

@@ -57,6 +57,9 @@ function readOptions(saved: Fields, size: number): ModelOptions {
     standardize: flag('options.standardize', saved.standardize),
     solver: checkChoice('options.solver', saved.solver, SOLVER_NAMES),
   };
+  if (saved.procedure !== undefined) {
+    options.procedure = checkChoice('options.procedure', saved.procedure, ['daw'] as const);
+  }
   if (saved.structure !== undefined) {
     // Predictions do not use it, and `fit` checks it in full if these options are used again.
     text('options.structure.kind', object('options.structure', saved.structure).kind);

@@ -20,6 +20,8 @@ export const MODEL_VERSION = 1;
 /** The options that define a model, as plain JSON that `fit` accepts. Row weights are data, and not kept. */
 export interface ModelOptions {
   penalty: PenaltyName;
+  /** Set by `dawClusteredLasso`, whose weights come from the data: `fit` cannot repeat it. */
+  procedure?: 'daw';
   loss: LossName;
   intercept: boolean;
   standardize: boolean;
@@ -109,7 +111,7 @@ export class Model implements Outcome {
     const { options, clusters, coefficients, featureNames } = this;
     const used = coefficients.reduce((count, value) => count + Number(value !== 0), 0);
     const fields = formatFields({
-      model: `${options.penalty}, ${options.loss} loss`,
+      model: `${options.procedure ? 'DAW ' : ''}${options.penalty}, ${options.loss} loss`,
       lambda1: options.lambda1,
       lambda2: options.lambda2,
       lambda: options.lambda,

@@ -5,8 +5,12 @@ import { readExplicitMatrix } from './matrix.js';
 import type { CheckedStructure, Extent, SparseMatrix, Structure } from './types.js';
 
 export { chainMatrix, readChain } from './chain.js';
+export { allPairs } from './graph.js';
 export {
+  denseRows,
+  groupRows,
   identityMatrix,
+  inWorkspace,
   isGraph,
   magnitudes,
   multiply,

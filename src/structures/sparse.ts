@@ -1,3 +1,4 @@
+import type { Workspace } from '../../kernels/wasm/workspace.js';
 import { FusefitError } from '../core/errors.js';
 import type { SparseMatrix } from './types.js';
 
@@ -110,4 +111,45 @@ export function isGraph({ rows, starts, values }: SparseMatrix): boolean {
 /** |D|, entry by entry. */
 export function magnitudes(matrix: SparseMatrix): SparseMatrix {
   return { ...matrix, values: matrix.values.map(Math.abs) };
+}
+
+/** A row of ones over each group's members, which must ascend. */
+export function groupRows(groups: readonly (readonly number[])[], columns: number): SparseMatrix {
+  const matrix = allocateSparse(groups.length, columns, groups.flat().length);
+  matrix.values.fill(1);
+  groups.forEach((members, row) => {
+    matrix.indices.set(members, matrix.starts[row]);
+    matrix.starts[row + 1] = matrix.starts[row] + members.length;
+  });
+  return matrix;
+}
+
+/** From a function that gives every entry. */
+export function denseRows(
+  rows: number,
+  columns: number,
+  entry: (row: number, column: number) => number,
+): SparseMatrix {
+  const { starts, indices, values } = allocateSparse(rows, columns, rows * columns);
+  let at = 0;
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++) {
+      values[at] = entry(row, column);
+      if (values[at] !== 0) indices[at++] = column;
+    }
+    starts[row + 1] = at;
+  }
+  return {
+    rows,
+    columns,
+    starts,
+    indices: indices.subarray(0, at),
+    values: values.subarray(0, at),
+  };
+}
+
+/** A copy that wasm functions can read. */
+export function inWorkspace(matrix: SparseMatrix, workspace: Workspace): SparseMatrix {
+  const [starts, indices] = [workspace.int32(matrix.starts), workspace.int32(matrix.indices)];
+  return { ...matrix, starts, indices, values: workspace.float64(matrix.values) };
 }

@@ -1,7 +1,7 @@
 // ½‖y − Aβ‖² + Σ λₖ|(Tβ)ₖ|, as the interior-point method sees it.
 import { dot } from '../../../kernels/dense/index.js';
 import type { Workspace } from '../../../kernels/wasm/workspace.js';
-import { identityMatrix, type SparseMatrix } from '../../structures/index.js';
+import { identityMatrix, inWorkspace, type SparseMatrix } from '../../structures/index.js';
 import type { PenalisedSystem } from '../penalised-system.js';
 import type { LeastSquares } from '../types.js';
 
@@ -39,11 +39,8 @@ const RIDGE = 1e-13;
 
 /** The columns of A without its rows of weight 0, which a fold has many of. */
 function gatherColumns({ design }: LeastSquares, workspace: Workspace): Float64Array {
-  const { starts, indices, values, ...shape } = identityMatrix(design.columns);
   const columns = workspace.float64(design.rows * design.columns);
-  const [ownStarts, ownIndices] = [starts, indices].map((array) => workspace.int32(array));
-  const identity = { ...shape, starts: ownStarts, indices: ownIndices };
-  design.gather({ ...identity, values: workspace.float64(values) }, columns);
+  design.gather(inWorkspace(identityMatrix(design.columns), workspace), columns);
   const { weights, rows } = design;
   let kept = 0;
   for (let start = 0; start < columns.length; start += rows) {
