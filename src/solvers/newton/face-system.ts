@@ -2,7 +2,7 @@ import type { Quadratic } from '../../penalties/types.js';
 import type { SparseMatrix } from '../../structures/index.js';
 import type { Face } from './face.js';
 
-/** K = U(AᵀA + Q)Uᵀ + shift · I, factored. Where there is a Q, clusters are single coefficients. */
+/** K = U(AᵀA + Q)Uᵀ + shift · I, factored. Only Q's differences may meet larger clusters than 1. */
 export interface FaceSystem {
   /** b ← K⁻¹b, for a b in a workspace. */
   solve(values: Float64Array): void;
@@ -12,8 +12,8 @@ export interface FaceSystem {
 
 /** UQUᵀ, in the form of Q. */
 export function restrictQuadratic(quadratic: Quadratic, face: Face): Quadratic {
-  const { rows, indices, labels } = face;
-  const diagonal = new Float64Array(rows).map((_, row) => quadratic.diagonal[indices[row]]);
+  const { rows, starts, indices, values, labels } = face;
+  const diagonal = new Float64Array(rows).map((_, row) => quadratic.diagonal[indices[starts[row]]]);
   const whole = quadratic.differences;
   if (!whole) return { ...quadratic, diagonal };
 
@@ -24,12 +24,16 @@ export function restrictQuadratic(quadratic: Quadratic, face: Face): Quadratic {
     indices: new Int32Array(whole.indices.length),
     values: new Float64Array(whole.values.length),
   };
+  // The members of a cluster share one entry of a row.
+  const places = new Int32Array(rows).fill(-1);
   let entries = 0;
   for (let row = 0; row < whole.rows; row++) {
     for (let at = whole.starts[row]; at < whole.starts[row + 1]; at++) {
-      if (labels[whole.indices[at]] < 0) continue;
-      differences.indices[entries] = labels[whole.indices[at]];
-      differences.values[entries++] = whole.values[at];
+      const label = labels[whole.indices[at]];
+      if (label < 0) continue;
+      if (places[label] < differences.starts[differences.rows]) places[label] = entries++;
+      differences.indices[places[label]] = label;
+      differences.values[places[label]] += whole.values[at] * values[starts[label]];
     }
     if (entries > differences.starts[differences.rows]) {
       differences.starts[++differences.rows] = entries;
