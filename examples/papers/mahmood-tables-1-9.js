@@ -93,9 +93,12 @@ const COOKIES = {
   test: range(40, 72).filter((row) => row !== 60),
 };
 
+const MOST_DEALS = 3;
+
 const { replicates, quick, dataPath } = readArguments(20);
 
-async function tabulate(table, { printed }, draw, count, errorOf) {
+/** Each penalty's scores on `count` data sets: its non-zeros, and whatever `measure(model)` gives. */
+function compare(draw, count, measure) {
   const score =
     (penalty) =>
     async ({ X, y, seed }) => {
@@ -107,12 +110,14 @@ async function tabulate(table, { printed }, draw, count, errorOf) {
         ...(quick && { gridSize: 4 }),
       };
       const model = reportUnconverged((await crossValidate(X, y, options)).model);
-      return { error: errorOf(model), nonZero: countNonZero(model.coefficients) };
+      return { nonZero: countNonZero(model.coefficients), ...measure(model) };
     };
   const methods = Object.fromEntries(PENALTIES.map((penalty) => [penalty, score(penalty)]));
-  const scores = await compareMethods(methods, draw, count);
+  return compareMethods(methods, draw, count);
+}
+
+function toRows(scores, { printed }) {
   return PENALTIES.map((penalty, at) => ({
-    table,
     penalty,
     error: medianAndRange(scores[penalty], 'error'),
     'printed error': printed.error[at],
@@ -121,8 +126,26 @@ async function tabulate(table, { printed }, draw, count, errorOf) {
   }));
 }
 
+/** The thesis defines its error twice: weighted by Σ in (5.6), and unweighted in (5.1). */
+async function simulate(simulation, table) {
+  const sample = linearSampler(simulation, seededRandom(table));
+  const scores = await compare(
+    () => sample(simulation.rows),
+    replicates,
+    ({ coefficients }) => ({
+      error: modelError(coefficients, simulation),
+      unweighted: modelError(coefficients, { ...simulation, covariance: independent }),
+    }),
+  );
+  return toRows(scores, simulation).map((row) => ({
+    table,
+    ...row,
+    'unweighted error': median(scores[row.penalty], ({ unweighted }) => unweighted),
+  }));
+}
+
 /** There is one data set, so each replicate only deals the folds anew. */
-async function tabulateCookies(path) {
+async function predictWater(path, deals) {
   const table = await readTable(path);
   const water = table.column('water');
   const spectra = range(1100, 2500, 2).map((wavelength) => table.column(`nm${wavelength}`));
@@ -131,20 +154,22 @@ async function tabulateCookies(path) {
     y: rows.map((row) => water[row]),
   }));
   let seed = 0;
-  const draw = () => ({ ...training, seed: seed++ });
-  return tabulate(9, COOKIES, draw, Math.min(replicates, 5), (model) =>
-    predictionError(model, test),
-  );
+  const measure = (model) => ({ error: predictionError(model, test) });
+  return toRows(await compare(() => ({ ...training, seed: seed++ }), deals, measure), COOKIES);
 }
 
 const rows = [];
 for (const [index, simulation] of SIMULATIONS.entries()) {
-  const sample = linearSampler(simulation, seededRandom(index + 1));
-  const errorOf = (model) => modelError(model.coefficients, simulation);
-  rows.push(
-    ...(await tabulate(index + 1, simulation, () => sample(simulation.rows), replicates, errorOf)),
-  );
+  rows.push(...(await simulate(simulation, index + 1)));
 }
-if (dataPath) rows.push(...(await tabulateCookies(dataPath)));
-else console.error('Table 9 is left out: give the path of the cookie spectra.');
-printTable(`Mahmood, Tables 1–9: medians (10th–90th percentile) of ${replicates} replicates`, rows);
+printTable(`Mahmood, Tables 1–8: medians (10th–90th percentile) of ${replicates} replicates`, rows);
+
+if (dataPath) {
+  const deals = Math.min(replicates, MOST_DEALS);
+  printTable(
+    `Mahmood, Table 9: the same over ${deals} deals of the folds`,
+    await predictWater(dataPath, deals),
+  );
+} else {
+  console.error('Table 9 is left out: give the path of the cookie spectra.');
+}
