@@ -42,7 +42,8 @@ function lambdaScale(
   const weight = weights ? median(weights.filter((value) => value > 0)) : 1;
   const steps = order > 1 ? positions?.map((at, index) => positions[index + 1] - at) : undefined;
   const unit = steps ? median(steps.filter((step) => step > 0)) ** (order - 1) : 1;
-  if (method === 'bar') return (span) => noise * noise * span;
+  // Below σ², BAR keeps knots that are only noise, and is slow to settle on them.
+  if (method === 'bar') return (span) => noise * noise * (span / SHORTEST_SPAN);
   if (method === 'smooth') return (span) => weight * unit * unit * span ** (2 * order);
   return (span) => noise * Math.sqrt(weight) * unit * span ** (order - 0.5);
 }
