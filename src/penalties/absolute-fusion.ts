@@ -17,8 +17,7 @@ export interface MagnitudeTerms {
 
 /** The bound for signs of −1, 0 or 1. */
 export function boundTerms(
-  factors: Float64Array,
-  edges: Float64Array,
+  { factors, edges }: MagnitudeTerms,
   signs: Float64Array,
 ): MagnitudeTerms {
   const side = (sign: number): Float64Array =>

@@ -137,6 +137,15 @@ describe('BAR in fit', () => {
     expect(joined[4]).toBe(joined[3]);
   });
 
+  it('counts whole weights as repeated rows, from its own start', async () => {
+    const { X, y } = simulate(6, [...truth, ...blocks([0, 24])]);
+    const options = { penalty: 'fused-bar', lambda1: 0.1, lambda2: 0.5 };
+    const weighted = await fit(X, y, { ...options, weights: y.map(() => 2) });
+    const repeated = await fit([...X, ...X], [...y, ...y], options);
+    expect(weighted.df).toBeGreaterThan(0);
+    expect(distance(weighted.coefficients, repeated.coefficients)).toBeLessThan(1e-6);
+  });
+
   it('has paths that start just empty, and whose models are those fitted alone', async () => {
     const { X, y } = simulate(60, truth);
     const { models, lambda1 } = await fitPath(X, y, { penalty: 'bar', gridSize: 6 });

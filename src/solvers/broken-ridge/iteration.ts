@@ -12,7 +12,8 @@ import { ridgeStep } from './ridge-step.js';
 import { freeValues, type Subspace, termSizes, wholeSpace, withoutTerms } from './subspace.js';
 
 export interface Limit extends Solution {
-  subspace: Subspace;
+  /** The terms that have not vanished. */
+  termCount: number;
 }
 
 /** On the relative change in every term that has not vanished. */
@@ -96,7 +97,7 @@ export async function iterateBrokenRidge(
   do {
     if (vanished.length > 0) [subspace, z] = withoutTerms(subspace, vanished, z);
     if (subspace.free.length === 0) {
-      return { ...nullEstimate(problem), subspace, iterations, converged: true };
+      return { ...nullEstimate(problem), df: 0, termCount: 0, iterations, converged: true };
     }
     await withScope(async (scope) => {
       const curvatures = termCurvatures(problem, subspace);
@@ -116,5 +117,13 @@ export async function iterateBrokenRidge(
     });
     converged &&= vanished.length === 0;
   } while (!converged && iterations < maxIterations);
-  return { ...current, subspace, iterations, converged };
+  const { coefficients, intercept } = current;
+  return {
+    coefficients,
+    intercept,
+    df: subspace.free.length,
+    termCount: z.length,
+    iterations,
+    converged,
+  };
 }
