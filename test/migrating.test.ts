@@ -19,8 +19,25 @@ describe('from glmnet', () => {
     ['unscaled', { lambda1: n * 0.3, standardize: false }],
     ['weighted', { lambda1: sum(weights) * 0.3, weights }],
     ['ridge', { penalty: 'ridge', lambda2: (n * 0.3) / spread }],
-    ['elasticNet', { penalty: 'elastic-net', lambda1: n * 0.3 * 0.4, lambda2: (n * 0.3 * 0.6) / spread, coefficientWeights: factors, fusionWeights: factors }],
-    ['binomial', { penalty: 'elastic-net', loss: 'logistic', lambda1: n * 0.05 * 0.4, lambda2: n * 0.05 * 0.6 }],
+    [
+      'elasticNet',
+      {
+        penalty: 'elastic-net',
+        lambda1: n * 0.3 * 0.4,
+        lambda2: (n * 0.3 * 0.6) / spread,
+        coefficientWeights: factors,
+        fusionWeights: factors,
+      },
+    ],
+    [
+      'binomial',
+      {
+        penalty: 'elastic-net',
+        loss: 'logistic',
+        lambda1: n * 0.05 * 0.4,
+        lambda2: n * 0.05 * 0.6,
+      },
+    ],
   ])('gives the %s fit', async (name, options) => {
     const model = await fit(X, options.loss ? r.labels : y, { standardize: true, ...options });
     expect(distance([model.intercept, ...model.coefficients], r[name])).toBeLessThan(1e-6);
@@ -30,7 +47,12 @@ describe('from glmnet', () => {
     const lambda1 = r.errors.map((_, step) => n * 2 ** (2 - step));
     for (const [index, rule] of ['min', '1se'].entries()) {
       const tuned = await crossValidate(X, y, { lambda1, folds: r.folds, standardize: true, rule });
-      expect(distance(tuned.scores.map(({ mean }) => mean), r.errors)).toBeLessThan(1e-6);
+      expect(
+        distance(
+          tuned.scores.map(({ mean }) => mean),
+          r.errors,
+        ),
+      ).toBeLessThan(1e-6);
       expect(tuned.lambda1 / n).toBe(r.chosen[index]);
     }
   });
@@ -69,7 +91,12 @@ describe('from scikit-image', () => {
       { data: Float32Array.from(pixels), width: 5, height: 4, channels },
       { method: 'tv-isotropic', lambda: 255 * 0.1, colorSpace: 'separate', tolerance: 1e-6 },
     );
-    expect(distance(image.data, python[name].map((value) => 255 * value))).toBeLessThan(0.1);
+    expect(
+      distance(
+        image.data,
+        python[name].map((value) => 255 * value),
+      ),
+    ).toBeLessThan(0.1);
   });
 
   it('gives the signal', async () => {

@@ -3,7 +3,12 @@
 // penalty of src/penalties/daw.ts, which takes its direction from the one and its weights from the other.
 import { printable } from '../core/display.js';
 import type { Matrix } from '../core/matrix.js';
-import { checkNumber, checkSolverOptions, type CommonOptions } from '../core/options.js';
+import {
+  checkNumber,
+  checkSolverOptions,
+  type CommonOptions,
+  type Progress,
+} from '../core/options.js';
 import { solve, withScope } from '../core/run.js';
 import type { Vector } from '../core/vector.js';
 import { dawPenalty } from '../penalties/daw.js';
@@ -91,6 +96,7 @@ async function runRounds(
   tuning: Tuning,
   pilotTuning: Tuning,
   rounds: number,
+  onTuned: () => void,
 ): Promise<DawResult> {
   const { job, problem, context } = clustered;
   const label: Penalty['label'] = (coefficients, _, labels) =>
@@ -101,6 +107,7 @@ async function runRounds(
   const tuneStage = async (regression: Regression, how: Tuning, isLast = false): Promise<Pilot> => {
     // A pilot at the edge of its grid is nothing that the user could act on.
     tuned.push(await tune(regression, { ...how, ignoresEdges: !isLast }));
+    onTuned();
     return pilotAt(regression.estimator, tuned[tuned.length - 1]);
   };
   const regrouped = async (regroup: Regroup): Promise<Regression> => ({
@@ -148,12 +155,15 @@ export async function dawClusteredLasso(
   const job = await readJob(owner, X, y, { ...shared, penalty: 'clustered-lasso' }, OWN_OPTIONS);
   const tuning = await readTuning(job, shared);
   const plan = await readGridPlan(job, { gridSize: shared.gridSize, gridRatio: shared.gridRatio });
-  return solve(options, async (run, scope) =>
-    runRounds(
-      await loadRegression(job, run, scope),
-      tuning,
-      { ...tuning, plan, rule: 'min' },
-      rounds,
-    ),
+  const pilotTuning: Tuning = { ...tuning, plan, rule: 'min' };
+
+  let finished = 0;
+  const onProgress = ({ stage, fraction }: Progress): void =>
+    options.onProgress?.({
+      stage: `${stage}, stage ${finished + 1} of ${2 * rounds + 1}`,
+      fraction,
+    });
+  return solve({ ...options, onProgress }, async (run, scope) =>
+    runRounds(await loadRegression(job, run, scope), tuning, pilotTuning, rounds, () => finished++),
   );
 }
