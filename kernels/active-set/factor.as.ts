@@ -30,9 +30,15 @@ export function admit(lane: Lane, count: i32): void {
     }
     for (let place = first; place < last; place++) {
       const j = getInt(lane.active, place);
-      const diagonal = at(lane.factor, place * (stride + 1));
-      set(diagonal, 0, get(diagonal, 0) * (1 + DAMPING) + lane.lambda2 * get(lane.ridge, j));
-      setInt(lane.isActive, j, 1);
+      const row = at(lane.factor, place * stride);
+      setInt(lane.places, j, place + 1);
+      const end = getInt(lane.quadraticStarts, j + 1);
+      for (let entry = getInt(lane.quadraticStarts, j); entry < end; entry++) {
+        const other = getInt(lane.places, getInt(lane.quadraticIndices, entry)) - 1;
+        const value = lane.lambda2 * get(lane.quadraticValues, entry);
+        if (other >= 0) set(row, other, get(row, other) + value);
+      }
+      set(row, place, get(row, place) * (1 + DAMPING));
     }
     factorRows(lane.factor, stride, first, last, 0);
     for (let place = first; place < last; place++) {
@@ -46,7 +52,7 @@ export function admit(lane: Lane, count: i32): void {
 export function dismiss(lane: Lane, place: i32): void {
   const j = getInt(lane.active, place);
   set(lane.coefficients, j, 0);
-  setInt(lane.isActive, j, 0);
+  setInt(lane.places, j, 0);
   const stride = lane.capacity;
   // The spare rows at the end of the factor hold the rotations.
   const cosines = at(lane.factor, stride * stride);
@@ -67,6 +73,7 @@ export function dismiss(lane: Lane, place: i32): void {
     set(sines, i, carried * reciprocal);
     set(target, i - 1, reciprocal);
     setInt(lane.active, i - 1, getInt(lane.active, i));
+    setInt(lane.places, getInt(lane.active, i), i);
     set(lane.signs, i - 1, get(lane.signs, i));
     set(lane.slack, i - 1, get(lane.slack, i));
   }

@@ -9,7 +9,8 @@ export interface LaneProblem {
   response: Float64Array;
   squaredNorms: Float64Array;
   factors: Float64Array;
-  ridge: Float64Array;
+  /** Compressed rows, each of which starts with its diagonal entry. */
+  quadratic: { starts: Int32Array; indices: Int32Array; values: Float64Array };
 }
 
 const STATUSES = ['solved', 'unfinished', 'failed'] as const;
@@ -19,7 +20,7 @@ const [LAMBDA1, LAMBDA2, WATCHED_LAMBDA, TOLERANCE, LARGEST_ROOT_WEIGHT] = [0, 1
 const REAL_COUNT = 7;
 const [STATUS, ROUNDS, IS_VIOLATED] = [0, 1, 2];
 
-/** The state of the active-set method on one elastic-net problem. */
+/** The state of the active-set method on one problem. */
 export class Lane {
   readonly coefficients: Float64Array;
   readonly correlations: Float64Array;
@@ -32,10 +33,11 @@ export class Lane {
 
   /** `capacity` is the most columns that can be active. */
   constructor(problem: LaneProblem, capacity: number, tolerance: number, workspace: Workspace) {
-    const { description, weights, rootWeights, response, squaredNorms, factors, ridge } = problem;
+    const { description, weights, rootWeights, response, squaredNorms, factors, quadratic } = problem;
     const [rows, columns] = [weights.length, factors.length];
     const arrays = [
-      ...[description, weights, rootWeights, response, squaredNorms, factors, ridge],
+      ...[description, weights, rootWeights, response, squaredNorms, factors],
+      ...[quadratic.starts, quadratic.indices, quadratic.values],
       (this.coefficients = workspace.float64(columns)),
       (this.correlations = workspace.float64(columns)),
       (this.linear = workspace.float64(rows + 1).subarray(0, rows)),
@@ -52,7 +54,7 @@ export class Lane {
       // Columns enter four at a time, so up to three rows past the last are written.
       workspace.uninitialised(Float64Array, capacity * (capacity + 3)),
     ];
-    const words = [0, 0, 0, 0, 0, capacity, ...arrays.map((array) => array.byteOffset)];
+    const words = [0, 0, 0, 0, 0, 0, capacity, ...arrays.map((array) => array.byteOffset)];
     const header = workspace.int32([...new Array<number>(2 * REAL_COUNT).fill(0), ...words]);
     this.reals = new Float64Array(header.buffer, header.byteOffset, REAL_COUNT);
     this.words = header.subarray(2 * REAL_COUNT);
@@ -76,7 +78,7 @@ export class Lane {
     return this.words[ROUNDS];
   }
 
-  /** Whether the last screening found a column that should enter. */
+  /** Whether the last screening or review found a column that should enter. */
   get isViolated(): boolean {
     return this.words[IS_VIOLATED] === 1;
   }
@@ -94,9 +96,9 @@ export class Lane {
     return isNew;
   }
 
-  /** Whether any column should enter, given that `correlations` is exact. */
-  hasViolation(): boolean {
-    return Boolean(call('activeSetIsViolated', this.address));
+  /** Call this after writing the products of `residual` with every column into `correlations`. */
+  review(): void {
+    call('activeSetReview', this.address);
   }
 
   writeResidual(target: Float32Array): void {

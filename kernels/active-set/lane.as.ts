@@ -4,7 +4,7 @@ export const SOLVED = 0;
 export const UNFINISHED = 1;
 export const FAILED = 2;
 
-/** One elastic-net problem in the course of being solved. index.ts lays it out, field by field. */
+/** One problem in the course of being solved. index.ts lays it out, field by field. */
 export class Lane {
   lambda1: f64;
   lambda2: f64;
@@ -19,6 +19,8 @@ export class Lane {
   status: i32;
   rounds: i32;
   isViolated: i32;
+  /** Rounds in a row that admitted nothing, and left the active columns unsolved. */
+  stalls: i32;
   size: i32;
   candidateCount: i32;
   capacity: i32;
@@ -27,17 +29,21 @@ export class Lane {
   rootWeights: usize;
   response: usize;
   squaredNorms: usize;
-  /** The factors on the λ₁ and λ₂ terms. */
+  /** c */
   factors: usize;
-  ridge: usize;
+  /** Q, in compressed rows. */
+  quadraticStarts: usize;
+  quadraticIndices: usize;
+  quadraticValues: usize;
   coefficients: usize;
-  /** Aᵀ(response − Aβ), as last computed. */
+  /** Aᵀ(response − Aβ) − λ₂Qβ, as last computed. */
   correlations: usize;
   /** X̃β */
   linear: usize;
   /** √w (response − Aβ) */
   residual: usize;
-  isActive: usize;
+  /** One more than each column's place in the active set, or 0. */
+  places: usize;
   candidates: usize;
   /** What turns a float32 product into a correlation, and the norm of the column multiplied. */
   screenUnits: usize;

@@ -1,4 +1,4 @@
-// A primal active-set method for ½‖response − Aβ‖² + λ₁ Σ cⱼ|βⱼ| + ½λ₂ Σ dⱼβⱼ².
+// A primal active-set method for ½‖response − Aβ‖² + λ₁ Σ cⱼ|βⱼ| + ½λ₂βᵀQβ.
 //
 // A round minimises over the active columns with their signs fixed, dismissing those that reach 0,
 // and then admits the candidates that break the optimality conditions most.
@@ -12,23 +12,46 @@ import { FAILED, Lane, SOLVED } from './lane.as';
 /** Half of what the final check allows, so that what passes here passes there. */
 const GRADIENT_ROUNDING: f64 = 5e-15;
 
+const MAXIMUM_STALLS = 10;
+
 function threshold(lane: Lane, j: i32): f64 {
   return lane.lambda1 * get(lane.factors, j);
 }
 
+/** λ₂(Qβ)ⱼ */
+export function quadraticPull(lane: Lane, j: i32): f64 {
+  let sum: f64 = 0;
+  const end = getInt(lane.quadraticStarts, j + 1);
+  for (let entry = getInt(lane.quadraticStarts, j); entry < end; entry++) {
+    const coefficient = get(lane.coefficients, getInt(lane.quadraticIndices, entry));
+    sum += get(lane.quadraticValues, entry) * coefficient;
+  }
+  return lane.lambda2 * sum;
+}
+
+/** The objective's second derivative along column j. A row of Q starts with its diagonal entry. */
+export function curvature(lane: Lane, j: i32): f64 {
+  const entry = getInt(lane.quadraticStarts, j);
+  const isEmpty = entry == getInt(lane.quadraticStarts, j + 1);
+  return get(lane.squaredNorms, j) + (isEmpty ? 0 : lane.lambda2 * get(lane.quadraticValues, entry));
+}
+
+function noise(lane: Lane, j: i32): f64 {
+  return lane.rounding * Math.sqrt(curvature(lane, j));
+}
+
 function allowance(lane: Lane, j: i32): f64 {
-  const noise = lane.rounding * Math.sqrt(get(lane.squaredNorms, j));
-  return 0.5 * lane.tolerance * threshold(lane, j) + noise;
+  return 0.5 * lane.tolerance * threshold(lane, j) + noise(lane, j);
 }
 
 /** Whether a column at 0 should enter, by its last computed correlation. */
 export function violates(lane: Lane, j: i32): bool {
   const excess = abs(get(lane.correlations, j)) - threshold(lane, j);
-  return excess > 0 && excess > allowance(lane, j) && get(lane.squaredNorms, j) > 0;
+  return excess > 0 && excess > allowance(lane, j);
 }
 
 export function correlate(lane: Lane, j: i32): void {
-  set(lane.correlations, j, dotColumn(lane.columns, j, lane.residual));
+  set(lane.correlations, j, dotColumn(lane.columns, j, lane.residual) - quadraticPull(lane, j));
 }
 
 export function updateResidual(lane: Lane): void {
@@ -46,7 +69,7 @@ export function updateResidual(lane: Lane): void {
   let terms = dot(lane.response, lane.response, rows);
   for (let place = 0; place < lane.size; place++) {
     const j = getInt(lane.active, place);
-    terms += get(lane.squaredNorms, j) * get(lane.coefficients, j) * get(lane.coefficients, j);
+    terms += curvature(lane, j) * get(lane.coefficients, j) * get(lane.coefficients, j);
   }
   lane.rounding = GRADIENT_ROUNDING * Math.sqrt(terms);
 }
@@ -56,10 +79,9 @@ export function updateSlack(lane: Lane, first: i32): bool {
   let isNegligible = true;
   for (let place = first; place < lane.size; place++) {
     const j = getInt(lane.active, place);
-    const ridge = lane.lambda2 * get(lane.ridge, j) * get(lane.coefficients, j);
-    const slack = get(lane.correlations, j) - ridge - threshold(lane, j) * get(lane.signs, place);
+    const slack = get(lane.correlations, j) - threshold(lane, j) * get(lane.signs, place);
     set(lane.slack, place, slack);
-    if (!(abs(slack) <= allowance(lane, j) + GRADIENT_ROUNDING * abs(ridge))) isNegligible = false;
+    if (!(abs(slack) <= allowance(lane, j))) isNegligible = false;
   }
   return isNegligible;
 }
@@ -92,7 +114,7 @@ function minimiseOnFace(lane: Lane): void {
 
 function gain(lane: Lane, j: i32): f64 {
   const excess = abs(get(lane.correlations, j)) - threshold(lane, j);
-  return (excess * excess) / get(lane.squaredNorms, j);
+  return (excess * excess) / curvature(lane, j);
 }
 
 /** Returns whether any candidate should enter. */
@@ -101,7 +123,7 @@ function admitViolators(lane: Lane): bool {
   let count = 0;
   for (let index = 0; index < lane.candidateCount; index++) {
     const j = getInt(candidates, index);
-    if (getInt(lane.isActive, j)) continue;
+    if (getInt(lane.places, j)) continue;
     correlate(lane, j);
     if (!violates(lane, j)) continue;
     setInt(candidates, index, getInt(candidates, count));
@@ -134,10 +156,8 @@ function admitViolators(lane: Lane): bool {
 function dismissNegligible(lane: Lane): void {
   for (let place = lane.size - 1; place >= 0; place--) {
     const j = getInt(lane.active, place);
-    const curvature = get(lane.squaredNorms, j) + lane.lambda2 * get(lane.ridge, j);
-    const effect = abs(get(lane.coefficients, j)) * curvature;
-    const noise = lane.rounding * Math.sqrt(get(lane.squaredNorms, j));
-    if (effect < 0.5 * noise && threshold(lane, j) > 0) dismiss(lane, place);
+    const effect = abs(get(lane.coefficients, j)) * curvature(lane, j);
+    if (effect < 0.5 * noise(lane, j) && threshold(lane, j) > 0) dismiss(lane, place);
   }
 }
 
@@ -146,7 +166,11 @@ export function takeRound(lane: Lane): void {
   minimiseOnFace(lane);
   dismissNegligible(lane);
   updateResidual(lane);
+  const stalls = lane.stalls;
+  lane.stalls = 0;
   if (admitViolators(lane)) return;
   for (let place = 0; place < lane.size; place++) correlate(lane, getInt(lane.active, place));
   if (updateSlack(lane, 0)) lane.status = SOLVED;
+  else if (stalls < MAXIMUM_STALLS) lane.stalls = stalls + 1;
+  else lane.status = FAILED;
 }

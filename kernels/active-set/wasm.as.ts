@@ -1,7 +1,7 @@
-import { get, getInt, set, setInt } from '../dense/vectors.as';
+import { get, getInt, getSingle, set, setInt, setSingle } from '../dense/vectors.as';
 import { admit } from './factor.as';
 import { FAILED, Lane, SOLVED, UNFINISHED } from './lane.as';
-import { correlate, takeRound, updateResidual, updateSlack, violates } from './rounds.as';
+import { correlate, curvature, quadraticPull, takeRound, updateResidual, updateSlack, violates } from './rounds.as';
 
 /** Candidates beyond the size of the active set: each is multiplied in every round. */
 const SPARE_CANDIDATES = 100;
@@ -19,7 +19,7 @@ function listCandidates(lane: Lane, lambda: f64): i32 {
   const factors = lane.factors;
   let count = 0;
   for (let j = 0, end = lane.columns.count; j < end; j++) {
-    if (abs(get(correlations, j)) >= lambda * get(factors, j) && !getInt(lane.isActive, j)) {
+    if (abs(get(correlations, j)) >= lambda * get(factors, j) && !getInt(lane.places, j)) {
       setInt(lane.candidates, count++, j);
     }
   }
@@ -62,8 +62,8 @@ export function activeSetRestart(task: i32, _thread: i32, lanes: usize): void {
   lane.size = 0;
   lane.status = SOLVED;
   for (let j = 0; j < lane.columns.count; j++) {
-    setInt(lane.isActive, j, 0);
-    if (get(lane.squaredNorms, j) == 0) set(lane.coefficients, j, 0);
+    setInt(lane.places, j, 0);
+    if (curvature(lane, j) == 0) set(lane.coefficients, j, 0);
     if (get(lane.coefficients, j) == 0) continue;
     if (count == lane.capacity) {
       lane.status = FAILED;
@@ -94,13 +94,14 @@ export function activeSetAdvance(task: i32, _thread: i32, lanes: usize, maximumR
   }
 }
 
-/** Whether any column should enter, going by correlations that are all exact. */
-export function activeSetIsViolated(address: usize): bool {
+/** Takes `correlations` to hold Aᵀ(response − Aβ), completes them, and sets `isViolated`. */
+export function activeSetReview(address: usize): void {
   const lane = changetype<Lane>(address);
+  lane.isViolated = 0;
   for (let j = 0; j < lane.columns.count; j++) {
-    if (!getInt(lane.isActive, j) && violates(lane, j)) return true;
+    set(lane.correlations, j, get(lane.correlations, j) - quadraticPull(lane, j));
+    if (!getInt(lane.places, j) && violates(lane, j)) lane.isViolated = 1;
   }
-  return false;
 }
 
 /** Writes the residual in float32, divided by its norm. */
@@ -108,7 +109,7 @@ export function activeSetResidual(address: usize, target: usize): void {
   const lane = changetype<Lane>(address);
   const scale = lane.residualNorm > 0 ? 1 / (lane.residualNorm * lane.largestRootWeight) : 0;
   for (let i = 0; i < lane.columns.rows; i++) {
-    store<f32>(target + ((<usize>i) << 2), <f32>(scale * get(lane.residual, i)));
+    setSingle(target, i, <f32>(scale * get(lane.residual, i)));
   }
 }
 
@@ -125,8 +126,9 @@ export function activeSetScreen(task: i32, _thread: i32, lanes: usize, products:
   const lambda = lane.lambda1;
   lane.isViolated = 0;
   for (let j = 0; j < count; j++) {
-    if (getInt(lane.isActive, j)) continue;
-    const estimate = <f64>load<f32>(row + ((<usize>j) << 2)) * scale * get(lane.screenUnits, j);
+    if (getInt(lane.places, j)) continue;
+    let estimate = <f64>getSingle(row, j) * scale * get(lane.screenUnits, j);
+    if (lane.lambda2 > 0) estimate -= quadraticPull(lane, j);
     set(lane.correlations, j, estimate);
     if (abs(estimate) + error * get(lane.screenNorms, j) < lambda * get(lane.factors, j)) continue;
     correlate(lane, j);

@@ -17,8 +17,11 @@ export interface Grid extends Route {
   points: GridPoint[];
 }
 
-/** From the top to the bottom of a grid. A wide problem saturates sooner; a square acts more slowly; a count is priced in y². */
-const RATIOS = { tall: 1e-4, wide: 1e-3, squared: 1e-8, counted: 1e-6 };
+/**
+ * From the top to the bottom of a grid. A wide problem saturates sooner; fusing everything takes far
+ * more than fusing neighbours; a square acts more slowly; a count is priced in y².
+ */
+const RATIOS = { tall: 1e-4, wide: 1e-3, fusion: 1e-5, squared: 1e-8, counted: 1e-6 };
 const BISECTIONS = 50;
 
 const smallestOf = (values: number[]): number => values.reduce((a, b) => Math.min(a, b));
@@ -62,9 +65,10 @@ async function valuesFromData(
 
   const kind = PENALTIES[job.options.penalty][name === 'lambda2' ? name : 'lambda1'];
   const isTall = job.weights.filter((weight) => weight > 0).length > job.X.columns;
+  const absolute = name === 'lambda2' ? 'fusion' : isTall ? 'tall' : 'wide';
   return fall(
     top,
-    ratio ?? RATIOS[kind && kind !== 'absolute' ? kind : isTall ? 'tall' : 'wide'],
+    ratio ?? RATIOS[kind && kind !== 'absolute' ? kind : absolute],
     size,
   );
 }

@@ -121,12 +121,15 @@ export class Model implements Outcome {
       df: this.df,
       objective: this.objective,
     });
+    // Where a cluster shares a magnitude, the names of its negative members carry the sign.
+    const signedNames = ({ value }: Cluster): string[] =>
+      Array.from(coefficients, (coefficient, column) => `${coefficient * value < 0 ? '-' : ''}${featureNames?.[column] ?? column}`);
     const table = formatTable(
       clusters.toSorted((a, b) => Math.abs(b.value) - Math.abs(a.value)),
       {
         [options.standardize ? 'standardised value' : 'value']: ({ value }) => value,
         size: ({ members }) => members.length,
-        columns: ({ members }) => formatMembers(members, featureNames),
+        columns: (cluster) => formatMembers(cluster.members, signedNames(cluster)),
       },
       maxClusters,
     );

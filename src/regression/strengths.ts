@@ -10,7 +10,7 @@ import type { FitOptions, GridPoint, PathOptions } from './types.js';
 export const GRID_OPTIONS = [...STRENGTH_NAMES, 'gridSize', 'gridRatio'];
 
 const SINGLE_GRID_SIZE = 100;
-const DOUBLE_GRID_SIZE = [25, 8];
+const DOUBLE_GRID_SIZE = [20, 12];
 const MAXIMUM_GRID_POINTS = 1e6;
 
 export type Strengths = Partial<Record<StrengthName, number>>;

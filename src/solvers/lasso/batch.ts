@@ -7,7 +7,7 @@ import { download, upload } from '../../../kernels/transfer.js';
 import type { Design } from '../design.js';
 import { fitsInTensor, uploadDesign } from '../design-tensor.js';
 import type { Batch, Problem, SolverContext } from '../types.js';
-import { createLane, type ElasticNet, solveCandidates } from './lanes.js';
+import { createLanes, type ElasticNet, solveCandidates } from './lanes.js';
 
 /** Below this share of the largest column, float32 products underflow. */
 const UNDERFLOW = 1e-28;
@@ -34,7 +34,7 @@ export function activeSetBatch(
   if (!loss.isQuadratic || !fitsInTensor(design)) return undefined;
   const { scope } = context;
   const { tensor: matrix, unit } = uploadDesign(design, scope);
-  const lanes = problems.map((problem) => createLane(problem, net, context));
+  const lanes = createLanes(problems, net, context);
   lanes.forEach((lane, index) => describeScreen(lane, problems[index].design, design, unit));
 
   const screen = async (screened: Lane[]): Promise<void> => {

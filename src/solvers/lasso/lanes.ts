@@ -1,12 +1,14 @@
 import { advanceLanes, Lane } from '../../../kernels/active-set/index.js';
 import type { ProximalPenalty } from '../../penalties/types.js';
+import { quadraticMatrix } from '../../penalties/quadratic.js';
+import type { SparseMatrix } from '../../structures/index.js';
 import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
 import type { LeastSquares, SolverContext } from '../types.js';
 
-/** λ₁ Σ cⱼ|βⱼ| + ½λ₂ Σ dⱼβⱼ², by its factors c and d. */
+/** λ₁ Σ cⱼ|βⱼ| + ½λ₂βᵀQβ, by its factors c and a sparse Q. */
 export interface ElasticNet {
   factors: Float64Array;
-  ridge: Float64Array;
+  quadratic: SparseMatrix;
 }
 
 /** Past this size, updating a factor on one thread loses to Newton's method on all. */
@@ -18,21 +20,28 @@ const DEFAULT_ROUNDS = 2000;
 /** The penalty as an elastic net, if it is one. */
 export function asElasticNet({ separable, quadratic }: ProximalPenalty): ElasticNet | undefined {
   if (!separable?.some((factor) => factor > 0)) return undefined;
-  const unit = quadratic?.({ lambda1: 0, lambda2: 1 });
-  if (unit?.differences || unit?.mean) return undefined;
-  return { factors: separable, ridge: unit?.diagonal ?? new Float64Array(separable.length) };
+  const diagonal = new Float64Array(separable.length);
+  const matrix = quadraticMatrix(quadratic?.({ lambda1: 0, lambda2: 1 }) ?? { diagonal, scale: 0, mean: 0 });
+  return matrix && { factors: separable, quadratic: matrix };
 }
 
-export function createLane(
-  { design, response }: LeastSquares,
-  { factors, ridge }: ElasticNet,
+export function createLanes(
+  problems: LeastSquares[],
+  { factors, quadratic }: ElasticNet,
   { scope: { workspace }, tolerance = DEFAULT_TOLERANCE }: SolverContext,
-): Lane {
-  const hasRidge = ridge.some((factor) => factor > 0);
-  const needed = hasRidge ? Math.max(3 * design.rows, 256) : design.rows + SPARE_PLACES;
-  const capacity = Math.min(design.columns, needed, MAXIMUM_ACTIVE);
-  const penalty = { factors: workspace.float64(factors), ridge: workspace.float64(ridge) };
-  return new Lane({ ...design, response, ...penalty }, capacity, tolerance, workspace);
+): Lane[] {
+  const { rows, columns } = problems[0].design;
+  const needed = quadratic.values.length > 0 ? Math.max(3 * rows, MAXIMUM_ACTIVE / 2) : rows + SPARE_PLACES;
+  const capacity = Math.min(columns, needed, MAXIMUM_ACTIVE);
+  const penalty = {
+    factors: workspace.float64(factors),
+    quadratic: {
+      starts: workspace.int32(quadratic.starts),
+      indices: workspace.int32(quadratic.indices),
+      values: workspace.float64(quadratic.values),
+    },
+  };
+  return problems.map(({ design, response }) => new Lane({ ...design, response, ...penalty }, capacity, tolerance, workspace));
 }
 
 /** Solves each lane over its candidates, on all threads. Returns those that have not failed. */

@@ -1,7 +1,7 @@
 import { restartLanes } from '../../../kernels/active-set/index.js';
 import type { NewtonSolver } from '../newton/index.js';
 import type { LeastSquares, Solver, SolverContext } from '../types.js';
-import { createLane, type ElasticNet, solveCandidates } from './lanes.js';
+import { createLanes, type ElasticNet, solveCandidates } from './lanes.js';
 
 /** The active-set method. `finisher` checks its answer, and takes over wherever it gives up. */
 export function activeSetSolver(
@@ -10,10 +10,13 @@ export function activeSetSolver(
   finisher: NewtonSolver,
   context: SolverContext,
 ): Solver {
-  const lane = createLane(problem, net, context);
+  const [lane] = createLanes([problem], net, context);
   /** The solution that the lane holds, with its factor. */
   let held: Float64Array | undefined;
-  const correlateAll = (): void => problem.design.correlate(lane.residual, lane.correlations);
+  const correlateAll = (): void => {
+ problem.design.correlate(lane.residual, lane.correlations);
+ lane.review();
+};
   return {
     async solve(lambdas, start) {
       // With no absolute term, the finisher has a single linear system to solve.
@@ -30,7 +33,7 @@ export function activeSetSolver(
       }
       while ((await solveCandidates([lane], context)).length > 0) {
         correlateAll();
-        if (!lane.hasViolation()) break;
+        if (!lane.isViolated) break;
       }
       const { coefficients } = lane;
       const reached = coefficients.every(Number.isFinite) ? { coefficients, intercept: 0 } : start;

@@ -1,5 +1,6 @@
 // Products and Newton systems with H = AᵀA + Q.
 import { multiplyDenseTransposed, rowProducts } from '../../../kernels/dense/index.js';
+import { SparseQr } from '../../../kernels/sparse-qr/index.js';
 import { call } from '../../../kernels/wasm/runtime.js';
 import { withWorkspace, type Workspace } from '../../../kernels/wasm/workspace.js';
 import { addQuadraticProduct } from '../../penalties/quadratic.js';
@@ -8,6 +9,7 @@ import type { Design } from '../design.js';
 import type { Face } from './face.js';
 import { type FaceSystem, restrictQuadratic } from './face-system.js';
 import { narrowSystem } from './narrow-system.js';
+import { diagonalTriangle, restrictedTriangle, type Triangle } from './triangles.js';
 import { wideSystem } from './wide-system.js';
 
 /** AᵀA is kept only if it is this small, and no larger than twice A. */
@@ -20,6 +22,8 @@ const MATRIX_SPEED = 3;
 export class Curvature {
   quadratic?: Quadratic;
   private gram?: Float64Array;
+  /** For Q's differences, which are the same at all lambdas. */
+  private plan?: SparseQr;
   /** What has been spent that AᵀA would have saved, in multiplications at the speed of matrices. */
   private avoidableWork = 0;
   private readonly fitted: Float64Array;
@@ -60,7 +64,8 @@ export class Curvature {
       return gathered;
     };
     if (!gram && size > Math.max(1.5 * rows, ALWAYS_NARROW)) {
-      return wideSystem(gather(), size, shift, workspace, quadratic);
+      const factorSparsePart = (roots: Float64Array): Triangle => this.factorSparsePart(face, roots, workspace);
+      return wideSystem(gather(), size, shift, factorSparsePart, workspace, quadratic);
     }
     const matrix = workspace.uninitialised(Float64Array, size * size);
     if (gram) {
@@ -69,6 +74,14 @@ export class Curvature {
       call('denseRestrict', gram, columns, size, starts, indices, values, matrix, scratch);
     } else rowProducts(gather(), size, rows, matrix);
     return narrowSystem(matrix, size, shift, quadratic);
+  }
+
+  private factorSparsePart(face: Face, roots: Float64Array, workspace: Workspace): Triangle {
+    if (!this.quadratic?.differences) return diagonalTriangle(roots);
+    const { differences, scale } = this.quadratic;
+    this.plan ??= new SparseQr(this.workspace, differences);
+    const rowScales = workspace.float64(differences.rows).fill(Math.sqrt(scale));
+    return restrictedTriangle(this.plan, rowScales, face, roots, workspace);
   }
 
   /** Forms AᵀA once doing without has cost as much: never more than twice the better choice. */

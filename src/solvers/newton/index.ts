@@ -1,26 +1,34 @@
 // The float64 finisher of penalised least squares, for any penalty with an exact prox.
 //
-// Proximal point steps of growing size σ find the zeros and ties. After each, the problem is solved
-// exactly on that face, and the answer is kept if it meets the optimality conditions.
+// Proximal point steps of growing size σ find the zeros and ties. Once those settle, the problem is
+// solved exactly on their face, and the answer is kept if it meets the optimality conditions.
 import { addMultiple, dot } from '../../../kernels/dense/index.js';
+import { withScope } from '../../core/run.js';
 import type { Lambdas, ProximalPenalty } from '../../penalties/types.js';
 import { multiply, multiplyTransposed } from '../../structures/index.js';
 import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '../types.js';
 import { Curvature } from './curvature.js';
+import { FaceDescent } from './face-descent.js';
 import { Face } from './face.js';
 import { DEFAULT_TOLERANCE, largestMagnitude, MeasuredPoint, scaleLambdas } from './optimality.js';
 import { ProximalStep } from './proximal-step.js';
 
 const DEFAULT_ITERATIONS = 3000;
 /** σ times the largest squared column norm, at first. */
-const FIRST_STEP = 3;
-const GROWTH = 5;
+const FIRST_STEP = 10;
 /** A proximal step that needs more Newton steps than this was too long. */
 const PATIENCE = 40;
+const MAXIMUM_FAILURES = 3;
+const MAXIMUM_STALLS = 6;
 /** Solving again on one face corrects the rounding of the last solve. */
-const REFINEMENTS = 4;
+const REFINEMENTS = 12;
 /** Coefficients this close, relative to the largest, may be a tie or a zero that rounding has missed. */
 const NEAR_TIE = 1e-11;
+
+/** The factor on σ after a step: a larger σ gains more in a step, but takes more corrections. */
+function growth(corrections: number): number {
+  return corrections <= 1 ? 10 : corrections <= 3 ? 4 : 2;
+}
 
 export class NewtonSolver implements Solver {
   private readonly point: MeasuredPoint;
@@ -56,6 +64,7 @@ export class NewtonSolver implements Solver {
   /** `spent` counts the iterations that went into the start. */
   async solve(lambdas: Lambdas, start?: Estimate, spent = 0): Promise<Solution> {
     const quadratic = (this.curvature.quadratic = this.penalty.quadratic?.(lambdas));
+    const { point } = this;
     this.iterations = spent;
     if (start) {
       this.point.coefficients.set(start.coefficients);
@@ -69,18 +78,14 @@ export class NewtonSolver implements Solver {
     // Without absolute terms there is one face only.
     const isSmooth = this.penalty.separable?.every((factor) => lambdas.lambda1 * factor === 0);
     if (isSmooth) this.polish(lambdas);
-    let stepSize = FIRST_STEP / (largestMagnitude(this.problem.design.squaredNorms) || 1);
-    while (!this.point.isOptimal && this.iterations < this.maxIterations) {
-      if (await this.takeStep(lambdas, stepSize)) {
-        this.point.coefficients.set(this.step.result);
-        this.point.measure(lambdas, quadratic);
-        this.polish(lambdas);
-        stepSize *= GROWTH;
-      } else stepSize /= GROWTH ** 2;
-    }
+    await this.takeProximalSteps(lambdas);
+    const isInDoubt = (share: number, floor: number): boolean =>
+      !isSmooth && point.doubt > floor * this.nullObjective && point.doubt > share * point.objective(lambdas);
+    await this.descendFaces(lambdas, () => point.isOptimal && !isInDoubt(1e-7, 1e-14));
 
-    const { coefficients, isOptimal: converged, optimality } = this.point;
+    const { coefficients, optimality } = point;
     const { iterations } = this;
+    const converged = point.isOptimal && !isInDoubt(1e-2, 1e-9);
     const df = quadratic && this.context.needsDf ? this.degreesOfFreedom(lambdas) : undefined;
     return {
       coefficients: coefficients.slice(),
@@ -97,19 +102,58 @@ export class NewtonSolver implements Solver {
     return this.curvature.withSystem(this.face, 0, (system) => system.trace());
   }
 
-  private async takeStep(lambdas: Lambdas, stepSize: number): Promise<boolean> {
+  private async takeProximalSteps(lambdas: Lambdas): Promise<void> {
+    const { point } = this;
+    let stepSize = FIRST_STEP / (largestMagnitude(this.problem.design.squaredNorms) || 1);
+    for (let failures = 0; failures < MAXIMUM_FAILURES; ) {
+      if (point.isOptimal || this.iterations >= this.maxIterations) return;
+      const corrections = await this.takeStep(lambdas, stepSize);
+      if (corrections === undefined) {
+        failures++;
+        stepSize /= 10;
+        continue;
+      }
+      point.coefficients.set(this.step.result);
+      point.measure(lambdas, this.curvature.quadratic);
+      if (corrections <= 1 || point.isOptimal) this.polish(lambdas);
+      stepSize *= growth(corrections);
+    }
+  }
+
+  /** The last resort, for columns of scales too different for any one σ. It ends when it stops gaining. */
+  private async descendFaces(lambdas: Lambdas, isDone: () => boolean): Promise<void> {
+    if (isDone()) return;
+    const { point, candidate: best } = this;
+    await withScope(async ({ workspace }) => {
+      const descent = new FaceDescent(point, this.penalty, this.curvature, workspace);
+      best.copy(point);
+      for (let stalls = 0; stalls < MAXIMUM_STALLS && this.iterations < this.maxIterations; ) {
+        this.iterations++;
+        await this.context.run.checkpoint();
+        if (!descent.step(lambdas)) continue;
+        const objective = best.objective(lambdas);
+        stalls = point.objective(lambdas) < objective * (1 - (point.isOptimal ? 1e-9 : 1e-14)) ? 0 : stalls + 1;
+        const isNoWorse = this.isNoWorse(point, objective, lambdas);
+        if (isNoWorse && isDone()) return;
+        if (stalls === 0 || (isNoWorse && point.isOptimal)) best.copy(point);
+        // Every other turn solves the same face again, which corrects the last solve.
+        if (stalls % 2 === 1) descent.split(lambdas);
+      }
+      point.copy(best);
+    });
+  }
+
+  /** Returns how many Newton steps followed the first, or undefined if they did not get there. */
+  private async takeStep(lambdas: Lambdas, stepSize: number): Promise<number | undefined> {
     const { step } = this;
     step.begin(this.point, lambdas, stepSize);
-    const limit = Math.min(this.iterations + PATIENCE, this.maxIterations);
-    if (step.isAccurate()) return ++this.iterations > 0;
-    while (this.iterations < limit) {
-      await this.context.run.checkpoint();
+    for (let corrections = 0, moved = true; ; corrections++) {
       this.iterations++;
-      const moved = step.improve();
-      if (step.isAccurate()) return true;
-      if (!moved) break;
+      await this.context.run.checkpoint();
+      if (step.isAccurate()) return corrections;
+      if (!moved || corrections === PATIENCE || this.iterations >= this.maxIterations) return undefined;
+      moved = step.improve();
     }
-    return false;
   }
 
   /** Moves to the minimum on the point's face, or on a smaller face beside that, if it is optimal. */
@@ -120,8 +164,7 @@ export class NewtonSolver implements Solver {
     candidate.copy(point);
     do {
       this.minimiseOnFace(lambdas);
-      if (candidate.isOptimal && this.isNoWorse(candidate, point.objective(lambdas), lambdas))
-        point.copy(candidate);
+      if (candidate.isOptimal && this.isNoWorse(candidate, point.objective(lambdas), lambdas)) point.copy(candidate);
     } while (this.closeNearTies(lambdas));
   }
 
@@ -136,11 +179,11 @@ export class NewtonSolver implements Solver {
     const onFace = this.onFace.subarray(0, face.rows);
     curvature.withSystem(face, 0, (system) => {
       for (let round = 0; round < REFINEMENTS; round++) {
-        const { optimality } = candidate;
+        const violation = largestMagnitude(candidate.descent);
         system.solve(multiply(face, candidate.descent, onFace));
         addMultiple(candidate.coefficients, 1, multiplyTransposed(face, onFace, move));
         candidate.measure(lambdas, curvature.quadratic);
-        if (candidate.isOptimal || !(candidate.optimality < optimality / 100)) break;
+        if (candidate.isOptimal || !(largestMagnitude(candidate.descent) < violation / 20)) break;
       }
     });
   }

@@ -4,6 +4,9 @@ import { withWorkspace } from '../../../kernels/wasm/workspace.js';
 import type { Quadratic } from '../../penalties/types.js';
 import type { FaceSystem } from './face-system.js';
 
+/** A shift below this share of the diagonal would be lost to rounding. */
+const SMALLEST_SHIFT = 1e-13;
+
 function addQuadratic(matrix: Float64Array, size: number, quadratic: Quadratic): void {
   const { diagonal, differences, scale, mean } = quadratic;
   if (mean !== 0) for (let at = 0; at < size * size; at++) matrix[at] -= mean;
@@ -27,7 +30,9 @@ export function narrowSystem(
   quadratic?: Quadratic,
 ): FaceSystem {
   if (quadratic) addQuadratic(matrix, size, quadratic);
-  for (let row = 0; row < size; row++) matrix[row * (size + 1)] += shift;
+  for (let at = 0; shift > 0 && at < size * size; at += size + 1) {
+    matrix[at] += Math.max(shift, SMALLEST_SHIFT * matrix[at]);
+  }
   factorCholesky(matrix, size);
   return {
     solve: (values) => solveCholesky(matrix, size, values),

@@ -47,6 +47,8 @@ export class MeasuredPoint {
   readonly descent: Float64Array;
   /** The largest entry of `descent` relative to the gradient's, with an allowance for rounding. */
   optimality = Infinity;
+  /** About how much of the objective the violations that were put down to rounding could be worth. */
+  doubt = 0;
   /** Without the penalty. */
   private loss = Infinity;
   private readonly face: Face;
@@ -79,6 +81,7 @@ export class MeasuredPoint {
     this.gradient.set(source.gradient);
     this.descent.set(source.descent);
     this.optimality = source.optimality;
+    this.doubt = source.doubt;
     this.loss = source.loss;
   }
 
@@ -123,16 +126,22 @@ export class MeasuredPoint {
       const label = face.labels[at];
       if (label >= 0) clusterSquares[label] = Math.max(clusterSquares[label], squares[at]);
     }
-    this.optimality = 0;
+    let [optimality, doubt, total, doubtAtZero] = [0, 0, 0, 0];
     for (let at = 0; at < columns; at++) {
       descent[at] -= ranks[at];
+      total += Math.abs(coefficients[at]);
       if (descent[at] === 0) continue;
       const label = face.labels[at];
       const norm = Math.sqrt(label >= 0 ? clusterSquares[label] : squares[at]);
       const noise = rounding * norm + GRADIENT_ROUNDING * highest;
       const violation = Math.abs(descent[at]) / (steepest + noise / this.tolerance);
-      this.optimality = Math.max(this.optimality, violation);
+      optimality = Math.max(optimality, violation);
+      const excess = Math.max(Math.abs(descent[at]) - this.tolerance * steepest, 0);
+      if (label < 0) doubtAtZero = Math.max(doubtAtZero, excess);
+      else doubt += excess * Math.abs(coefficients[at]);
     }
+    this.optimality = optimality;
+    this.doubt = doubt + doubtAtZero * total;
   }
 
   /** Writes the signed ranks, and returns the highest. */

@@ -14,7 +14,7 @@ import { type MeasuredPoint, scaleLambdas } from './optimality.js';
 /** The duality gap allowed, as a share of ‖z − β‖²/2σ. Any share below 1 lowers the objective. */
 const GAP_SHARE = 0.5;
 /** A line search ends when the slope is this share of the first. */
-const SLOPE_SHARE = 0.1;
+const SLOPE_SHARE = 0.03;
 const MAXIMUM_TRIALS = 20;
 
 export class ProximalStep {
@@ -51,13 +51,17 @@ export class ProximalStep {
     this.face = new Face(penalty, size, workspace);
   }
 
-  begin({ coefficients, gradient }: MeasuredPoint, lambdas: Lambdas, stepSize: number): void {
+  /** Starts from the step's minimiser on β's own face, which is the answer unless the face changes. */
+  begin({ coefficients, gradient, descent }: MeasuredPoint, lambdas: Lambdas, stepSize: number): void {
     this.center = coefficients;
     this.stepSize = stepSize;
     this.lambdas = scaleLambdas(lambdas, stepSize);
     this.x.set(coefficients);
     this.gradient.set(gradient);
-    this.moveResult(0);
+    this.solveOnFace(coefficients, descent);
+    this.curvature.multiply(this.direction, this.curvedDirection);
+    this.moveResult(1);
+    this.advance(1);
   }
 
   /** Whether `result` is close enough to the step's minimiser. Call it before each `improve`. */
@@ -74,20 +78,26 @@ export class ProximalStep {
 
   /** Takes one Newton step. Returns false if rounding has left no way down. */
   improve(): boolean {
-    const { face, direction, curvedDirection, scratch } = this;
-    face.moveTo(this.result, this.lambdas);
-    multiply(face, this.curvedError, scratch);
-    this.curvature.withSystem(face, 1 / this.stepSize, (system) =>
-      system.solve(scratch.subarray(0, face.rows)),
-    );
-    multiplyTransposed(face, scratch, direction);
-    addMultiple(direction, -1, this.error);
-    this.curvature.multiply(direction, curvedDirection);
-
+    this.solveOnFace(this.result, this.curvedError);
+    addMultiple(this.direction, -1, this.error);
+    this.curvature.multiply(this.direction, this.curvedDirection);
     const length = this.searchLine();
-    addMultiple(this.x, length, direction);
-    addMultiple(this.gradient, length, curvedDirection);
+    this.advance(length);
     return length > 0;
+  }
+
+  /** direction = Uᵀ(UHUᵀ + I/σ)⁻¹U · vector, for the face U of a point. */
+  private solveOnFace(point: Float64Array, vector: Float64Array): void {
+    const { face, scratch } = this;
+    face.moveTo(point, this.lambdas);
+    multiply(face, vector, scratch);
+    this.curvature.withSystem(face, 1 / this.stepSize, (system) => system.solve(scratch.subarray(0, face.rows)));
+    multiplyTransposed(face, scratch, this.direction);
+  }
+
+  private advance(length: number): void {
+    addMultiple(this.x, length, this.direction);
+    addMultiple(this.gradient, length, this.curvedDirection);
   }
 
   /** Sets z for the x that lies `length` along the direction. */

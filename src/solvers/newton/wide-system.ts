@@ -12,37 +12,13 @@ import {
   solveCholesky,
   transpose,
 } from '../../../kernels/dense/index.js';
-import { SparseQr } from '../../../kernels/sparse-qr/index.js';
 import type { Workspace } from '../../../kernels/wasm/workspace.js';
 import type { Quadratic } from '../../penalties/types.js';
 import type { FaceSystem } from './face-system.js';
-
-type Triangle = Pick<SparseQr, 'solve' | 'solveTransposed'>;
+import type { Triangle } from './triangles.js';
 
 /** The identity cancels about ε/this of each step, which later steps then correct. */
 const SMALLEST_SHIFT = 1e-12;
-
-function diagonalTriangle(roots: Float64Array): Triangle {
-  const divide = (values: Float64Array, width = 1): void => {
-    for (let row = 0; row < roots.length; row++) {
-      const factor = 1 / roots[row];
-      for (let at = row * width; at < (row + 1) * width; at++) values[at] *= factor;
-    }
-  };
-  return { solve: divide, solveTransposed: divide };
-}
-
-function factorSparsePart(
-  roots: Float64Array,
-  workspace: Workspace,
-  quadratic?: Quadratic,
-): Triangle {
-  if (!quadratic?.differences) return diagonalTriangle(roots);
-  const { differences, scale } = quadratic;
-  const triangle = new SparseQr(workspace, differences);
-  triangle.factor(workspace.float64(differences.rows).fill(Math.sqrt(scale)), roots);
-  return triangle;
-}
 
 /** Sums WᵀW over blocks of W's rows, so that only one block at a time is held transposed. */
 function innerProducts(
@@ -64,11 +40,12 @@ function innerProducts(
   return sum;
 }
 
-/** `gathered` is Z, size × rows, and becomes W. */
+/** `gathered` is Z, size × rows, and becomes W. `factorSparsePart` is given the roots of K's diagonal term. */
 export function wideSystem(
   gathered: Float64Array,
   size: number,
   shift: number,
+  factorSparsePart: (roots: Float64Array) => Triangle,
   workspace: Workspace,
   quadratic?: Quadratic,
 ): FaceSystem {
@@ -80,7 +57,7 @@ export function wideSystem(
     const least = SMALLEST_SHIFT * dot(column, column) || floor;
     roots[at] = Math.sqrt(Math.max(shift + (quadratic?.diagonal[at] ?? 0), least));
   }
-  const triangle = factorSparsePart(roots, workspace, quadratic);
+  const triangle = factorSparsePart(roots);
   triangle.solveTransposed(gathered, rows);
   const inner = innerProducts(gathered, size, rows, workspace);
   for (let row = 0; row < rows; row++) inner[row * (rows + 1)] += 1;

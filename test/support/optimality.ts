@@ -1,0 +1,114 @@
+// The objectives of the API written out naively, and a slow check of their optimality conditions.
+import { dot, largest, range, sum } from './regression.js';
+
+const unit = (size, at, value = 1) => range(size, (column) => (column === at ? value : 0));
+const combine = (a, b, sign) => a.map((value, at) => value + sign * b[at]);
+const allPairs = (size) => range(size).flatMap((i) => range(size - i - 1, (step) => [i, i + 1 + step]));
+
+function differenceRows(structure, size) {
+  if (structure.kind === 'matrix') return structure.rows;
+  if (structure.kind !== 'chain') {
+    return (structure.edges ?? allPairs(size)).map(([i, j]) => combine(unit(size, j), unit(size, i), -1));
+  }
+  let rows = range(size, (at) => unit(size, at));
+  for (let order = 0; order < (structure.order ?? 1); order++) {
+    rows = rows.slice(1).map((row, at) => combine(row, rows[at], -1));
+  }
+  return rows;
+}
+
+/** For each penalty: whether each lambda's terms are absolute or squared, and the default D. */
+const FORMS = {
+  lasso: ['absolute'],
+  ridge: [undefined, 'squared'],
+  'elastic-net': ['absolute', 'squared'],
+  'smooth-lasso': ['absolute', 'squared', { kind: 'chain' }],
+  'sparse-ridge-fusion': ['absolute', 'squared', { kind: 'chain', order: 2 }],
+  'local-constancy': ['squared', 'squared', { kind: 'chain' }],
+  'local-linearity': ['squared', 'squared', { kind: 'chain', order: 2 }],
+  'fused-lasso': ['absolute', 'absolute', { kind: 'chain' }],
+  'generalized-lasso': ['absolute', 'absolute'],
+  'clustered-lasso': ['absolute', 'absolute', { kind: 'pairs' }],
+  oscar: ['absolute', 'absolute', { kind: 'pairs' }],
+};
+
+export const hasLambda = (penalty, which) => Boolean(FORMS[penalty][which - 1]);
+
+/** The rows of D, one for each fusion weight. */
+export function fusionRows({ penalty, structure = FORMS[penalty][2] }, size) {
+  return structure ? differenceRows(structure, size) : range(size, (at) => unit(size, at));
+}
+
+/** Terms weight · |row·β| and ½ weight · (row·β)². */
+function penaltyTerms(options, size) {
+  const { penalty, lambda1 = 0, lambda2 = 0, coefficientWeights, fusionWeights } = options;
+  const [first, second] = FORMS[penalty];
+  const sparsity = range(size, (at) => ({ kind: first, row: unit(size, at), weight: lambda1 * (coefficientWeights?.[at] ?? 1) }));
+  const fusion = fusionRows(options, size).flatMap((row, at) => {
+    const weight = lambda2 * (fusionWeights?.[at] ?? 1);
+    if (penalty !== 'oscar') return [{ kind: second, row, weight }];
+    // max(|a|, |b|) = (|a − b| + |a + b|)/2
+    return [row, row.map(Math.abs)].map((half) => ({ kind: second, row: half, weight: weight / 2 }));
+  });
+  return [...sparsity, ...fusion].filter(({ weight }) => weight > 0);
+}
+
+/** Shortens `gradient` by the free subgradients of the terms at 0, by coordinate descent. */
+function absorb(gradient, terms, enough) {
+  const multipliers = terms.map(() => 0);
+  const entries = terms.map(({ row }) => [...row.entries()].filter(([, value]) => value !== 0));
+  for (let sweep = 0; sweep < 50_000 && largest(gradient) > enough; sweep++) {
+    terms.forEach(({ weight }, term) => {
+      let [product, squares] = [0, 0];
+      for (const [at, value] of entries[term]) [product, squares] = [product + value * gradient[at], squares + value ** 2];
+      const next = Math.min(Math.max(multipliers[term] - product / (squares || 1), -weight), weight);
+      for (const [at, value] of entries[term]) gradient[at] += (next - multipliers[term]) * value;
+      multipliers[term] = next;
+    });
+  }
+}
+
+/**
+ * The objective at a model, and its shortest subgradient relative to the gradient at 0. A term
+ * counts as 0 only if it is exactly 0, or after standardising, which the model has undone, nearly so.
+ */
+export function judge({ X, y }, options, { coefficients, intercept }) {
+  const { weights = y.map(() => 1), loss, standardize } = options;
+  const mean = (values) => values[0] + dot(weights, values.map((value) => value - values[0])) / sum(weights);
+  const columns = range(coefficients.length, (at) => X.map((row) => row[at]));
+  const centers = columns.map((column) => (options.intercept === false ? 0 : mean(column)));
+  const spreads = columns.map((column) => {
+    const [center, kept] = [mean(column), column.filter((_, row) => weights[row] > 0)];
+    const varies = standardize && kept.some((value) => value !== kept[0]);
+    return varies ? Math.sqrt(mean(column.map((value) => (value - center) ** 2))) : 1;
+  });
+  const beta = range(coefficients.length, (at) => coefficients[at] * spreads[at]);
+  const predictors = X.map((row) => intercept + dot(row, coefficients));
+  const isLogistic = loss === 'logistic';
+  const losses = predictors.map((eta, row) =>
+    isLogistic ? Math.max(eta, 0) - y[row] * eta + Math.log1p(Math.exp(-Math.abs(eta))) : (y[row] - eta) ** 2 / 2,
+  );
+  const slopes = predictors.map((eta, row) => weights[row] * ((isLogistic ? 1 / (1 + Math.exp(-eta)) : eta) - y[row]));
+  const correlate = (values) => columns.map((column, at) => dot(column.map((value) => value - centers[at]), values) / spreads[at]);
+  const baseline = options.intercept === false ? (isLogistic ? 0.5 : 0) : mean(y);
+  const nullSlopes = y.map((value, row) => weights[row] * (baseline - value));
+  const scale = largest(correlate(nullSlopes)) + 1e-3 * largest(nullSlopes) || 1;
+
+  const gradient = correlate(slopes);
+  let objective = dot(weights, losses);
+  const free = [];
+  for (const term of penaltyTerms(options, beta.length)) {
+    const { kind, row, weight } = term;
+    const value = dot(row, beta);
+    const isZero = Math.abs(value) <= (standardize ? 1e-14 * dot(row.map(Math.abs), beta.map(Math.abs)) : 0);
+    if (kind === 'absolute' && isZero) free.push(term);
+    else {
+      const slope = kind === 'absolute' ? Math.sign(value) : value;
+      objective += weight * slope * value * (kind === 'absolute' ? 1 : 0.5);
+      row.forEach((entry, at) => (gradient[at] += weight * slope * entry));
+    }
+  }
+  absorb(gradient, free, 1e-9 * scale);
+  const interceptViolation = options.intercept === false ? 0 : Math.abs(sum(slopes)) / (sum(nullSlopes.map(Math.abs)) || 1);
+  return { objective, violation: Math.max(largest(gradient) / scale, interceptViolation) };
+}
