@@ -27,10 +27,13 @@ async function lassoBesideGlmnet() {
   const { problem, options, check, call } = await lassoJob();
   const { result, timing } = await measure(call, { repeats: 5 });
   const inputs = { X: problem.X.data, y: problem.y, lambda: options.lambda1, folds: options.folds };
-  const peer = judged(runPeer('glmnet', 'lasso-cv.R', inputs), ({ chosen: [chosen], coefficients }) => {
-    if (chosen !== result.chosen) throw new Error(`glmnet chose ${chosen}, not ${result.chosen}`);
-    return `the same lambda, ${wordGap(lassoGap(problem, coefficients, result.lambda1))}`;
-  });
+  const peer = judged(
+    runPeer('glmnet', 'lasso-cv.R', inputs),
+    ({ chosen: [chosen], coefficients }) => {
+      if (chosen !== result.chosen) throw new Error(`glmnet chose ${chosen}, not ${result.chosen}`);
+      return `the same lambda, ${wordGap(lassoGap(problem, coefficients, result.lambda1))}`;
+    },
+  );
   return { ...timing, accuracy: check(result), peer, reach: 2 };
 }
 
@@ -52,15 +55,26 @@ async function fusedBesideGenlasso() {
   const { result, timing } = await measure(call, { repeats: 5 });
   const { X, y } = problem;
   const rows = 160;
-  const fold = { X: { ...X, rows, data: X.data.subarray(0, rows * X.columns) }, y: y.subarray(0, rows) };
+  const fold = {
+    X: { ...X, rows, data: X.data.subarray(0, rows * X.columns) },
+    y: y.subarray(0, rows),
+  };
   // A fold's loss is a fifth smaller, and so are its lambdas.
-  const [lambda1, ...lambda2] = [result.lambda1, result.lambda2, FUSED_GRID.lambda2.at(-1)].map((lambda) => 0.8 * lambda);
+  const [lambda1, ...lambda2] = [result.lambda1, result.lambda2, FUSED_GRID.lambda2.at(-1)].map(
+    (lambda) => 0.8 * lambda,
+  );
   const inputs = { X: fold.X.data, y: fold.y, lambda2, ratio: lambda1 / lambda2[0] };
   const peer = judged(runPeer('genlasso', 'fused-path.R', inputs), ({ coefficients }) =>
     wordGap(fusedGap(fold, coefficients, lambda1, lambda2[0])),
   );
   const note = "genlasso's time is 25 times that of one path";
-  return { ...timing, accuracy: check(result), peer: { ...peer, seconds: 25 * peer.seconds }, reach: 500, note };
+  return {
+    ...timing,
+    accuracy: check(result),
+    peer: { ...peer, seconds: 25 * peer.seconds },
+    reach: 500,
+    note,
+  };
 }
 
 function clusteredJob(columns = 44_928) {
@@ -70,7 +84,10 @@ function clusteredJob(columns = 44_928) {
     const { coefficients, clusters } = converged(result);
     return `${clusters.length} clusters, ${wordGap(clusteredGap(problem, coefficients, lambda1, lambda2), GAP_LIMIT)}`;
   };
-  return { check, call: () => fit(problem.X, problem.y, { penalty: 'clustered-lasso', lambda1, lambda2 }) };
+  return {
+    check,
+    call: () => fit(problem.X, problem.y, { penalty: 'clustered-lasso', lambda1, lambda2 }),
+  };
 }
 
 /** `makeJob(scale)` gives a job's `call` and `check`. */
@@ -85,7 +102,8 @@ export default {
   'lasso cross-validation, two threads against one': async () => {
     const { call, check } = await lassoJob();
     const checkBoth = (two, one) => {
-      if (JSON.stringify(two.scores) !== JSON.stringify(one.scores)) throw new Error('The scores differ');
+      if (JSON.stringify(two.scores) !== JSON.stringify(one.scores))
+        throw new Error('The scores differ');
       return check(two);
     };
     return compareThreads(call, checkBoth, { repeats: 5, reach: 1.7 });
@@ -98,5 +116,7 @@ export default {
     const { result, timing } = await measure(call, { repeats: 1 });
     return { ...timing, accuracy: check(result) };
   },
-  'clustered lasso, growth to 133 × 44,928': growth((scale) => clusteredJob(Math.round(4492.8 * scale))),
+  'clustered lasso, growth to 133 × 44,928': growth((scale) =>
+    clusteredJob(Math.round(4492.8 * scale)),
+  ),
 };

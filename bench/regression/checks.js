@@ -57,7 +57,10 @@ export function clusteredGap(problem, coefficients, lambda1, lambda2) {
   for (let count = 1; count <= size; count++) {
     lowest += sorted[count - 1];
     highest += sorted[size - count];
-    excess = Math.max(excess, Math.max(-lowest, highest) / (count * (lambda1 + lambda2 * (size - count))));
+    excess = Math.max(
+      excess,
+      Math.max(-lowest, highest) / (count * (lambda1 + lambda2 * (size - count))),
+    );
   }
   const spread = sum(coefficients.toSorted().map((value, rank) => value * (2 * rank + 1 - size)));
   return gap(residual, lambda1 * absoluteSum(coefficients) + lambda2 * spread, excess);

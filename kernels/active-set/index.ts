@@ -33,7 +33,8 @@ export class Lane {
 
   /** `capacity` is the most columns that can be active. */
   constructor(problem: LaneProblem, capacity: number, tolerance: number, workspace: Workspace) {
-    const { description, weights, rootWeights, response, squaredNorms, factors, quadratic } = problem;
+    const { description, weights, rootWeights, response, squaredNorms, factors, quadratic } =
+      problem;
     const [rows, columns] = [weights.length, factors.length];
     const arrays = [
       ...[description, weights, rootWeights, response, squaredNorms, factors],

@@ -33,7 +33,9 @@ export function quadraticPull(lane: Lane, j: i32): f64 {
 export function curvature(lane: Lane, j: i32): f64 {
   const entry = getInt(lane.quadraticStarts, j);
   const isEmpty = entry == getInt(lane.quadraticStarts, j + 1);
-  return get(lane.squaredNorms, j) + (isEmpty ? 0 : lane.lambda2 * get(lane.quadraticValues, entry));
+  return (
+    get(lane.squaredNorms, j) + (isEmpty ? 0 : lane.lambda2 * get(lane.quadraticValues, entry))
+  );
 }
 
 function noise(lane: Lane, j: i32): f64 {

@@ -1,7 +1,15 @@
 import { get, getInt, getSingle, set, setInt, setSingle } from '../dense/vectors.as';
 import { admit } from './factor.as';
 import { FAILED, Lane, SOLVED, UNFINISHED } from './lane.as';
-import { correlate, curvature, quadraticPull, takeRound, updateResidual, updateSlack, violates } from './rounds.as';
+import {
+  correlate,
+  curvature,
+  quadraticPull,
+  takeRound,
+  updateResidual,
+  updateSlack,
+  violates,
+} from './rounds.as';
 
 /** Candidates beyond the size of the active set: each is multiplied in every round. */
 const SPARE_CANDIDATES = 100;

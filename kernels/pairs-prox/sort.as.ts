@@ -21,7 +21,8 @@ function sortRun(values: usize, order: usize, spare: usize, first: i32, end: i32
   sortRun(values, order, spare, middle, end);
   for (let place = first; place < middle; place++) setInt(spare, place, getInt(order, place));
   for (let left = first, right = middle, place = first; left < middle; place++) {
-    const takesRight = right < end && get(values, getInt(order, right)) < get(values, getInt(spare, left));
+    const takesRight =
+      right < end && get(values, getInt(order, right)) < get(values, getInt(spare, left));
     setInt(order, place, takesRight ? getInt(order, right++) : getInt(spare, left++));
   }
 }
@@ -29,7 +30,10 @@ function sortRun(values: usize, order: usize, spare: usize, first: i32, end: i32
 /** Rearranges `order`, a permutation, so that the values ascend. `scratch` holds 2 · count + 1 integers. */
 export function sortByValue(values: usize, count: i32, order: usize, scratch: usize): void {
   let ascending = 1;
-  while (ascending < count && get(values, getInt(order, ascending - 1)) <= get(values, getInt(order, ascending))) {
+  while (
+    ascending < count &&
+    get(values, getInt(order, ascending - 1)) <= get(values, getInt(order, ascending))
+  ) {
     ascending++;
   }
   if (ascending >= count) return;

@@ -1,5 +1,11 @@
 // Penalties with a squared λ₂ term ½λ₂ Σ eₖ(Dβ)ₖ², where D = I if there is no structure.
-import { differenceMatrix, multiply, multiplyTransposed, type SparseMatrix, weightRows } from '../structures/index.js';
+import {
+  differenceMatrix,
+  multiply,
+  multiplyTransposed,
+  type SparseMatrix,
+  weightRows,
+} from '../structures/index.js';
 import { allocateSparse } from '../structures/sparse.js';
 import { coefficientFactors, lasso } from './lasso.js';
 import type { PenaltySettings, ProximalPenalty, Quadratic } from './types.js';
@@ -35,23 +41,37 @@ export function quadraticBounds({ diagonal, differences, scale }: Quadratic): Fl
 }
 
 /** Q written out, with the diagonal entry first in each row. Undefined if Q is too dense for that. */
-export function quadraticMatrix({ diagonal, differences, scale, mean }: Quadratic): SparseMatrix | undefined {
+export function quadraticMatrix({
+  diagonal,
+  differences,
+  scale,
+  mean,
+}: Quadratic): SparseMatrix | undefined {
   const size = diagonal.length;
   const { rows = 0, starts = [], indices = [], values = [] } = differences ?? {};
   let products = 0;
   for (let row = 0; row < rows; row++) products += (starts[row + 1] - starts[row]) ** 2;
   if (mean !== 0 || products > MAXIMUM_PRODUCTS) return undefined;
 
-  const entries = Array.from(diagonal, (value, at) => (value > 0 ? new Map([[at, value]]) : undefined));
+  const entries = Array.from(diagonal, (value, at) =>
+    value > 0 ? new Map([[at, value]]) : undefined,
+  );
   for (let row = 0; row < rows; row++) {
     for (let first = starts[row]; first < starts[row + 1]; first++) {
       const own = (entries[indices[first]] ??= new Map([[indices[first], 0]]));
       for (let second = starts[row]; second < starts[row + 1]; second++) {
-        own.set(indices[second], (own.get(indices[second]) ?? 0) + scale * values[first] * values[second]);
+        own.set(
+          indices[second],
+          (own.get(indices[second]) ?? 0) + scale * values[first] * values[second],
+        );
       }
     }
   }
-  const matrix = allocateSparse(size, size, entries.reduce((sum, own) => sum + (own?.size ?? 0), 0));
+  const matrix = allocateSparse(
+    size,
+    size,
+    entries.reduce((sum, own) => sum + (own?.size ?? 0), 0),
+  );
   let next = 0;
   entries.forEach((own, row) => {
     own?.forEach((value, column) => {

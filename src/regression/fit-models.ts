@@ -78,7 +78,9 @@ function toModel(
     converged,
     iterations,
     backend: run.backend,
-    warnings: converged ? [...run.warnings] : [...run.warnings, notConverged(solution)],
+    warnings: converged
+      ? [...run.warnings]
+      : [...run.warnings, solution.obstacle ?? notConverged(solution)],
   });
   return { model, deviance: 2 * loss };
 }

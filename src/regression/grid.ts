@@ -66,11 +66,7 @@ async function valuesFromData(
   const kind = PENALTIES[job.options.penalty][name === 'lambda2' ? name : 'lambda1'];
   const isTall = job.weights.filter((weight) => weight > 0).length > job.X.columns;
   const absolute = name === 'lambda2' ? 'fusion' : isTall ? 'tall' : 'wide';
-  return fall(
-    top,
-    ratio ?? RATIOS[kind && kind !== 'absolute' ? kind : absolute],
-    size,
-  );
+  return fall(top, ratio ?? RATIOS[kind && kind !== 'absolute' ? kind : absolute], size);
 }
 
 export async function makeGrid(regression: Regression, plans: AxisPlan[]): Promise<Grid> {

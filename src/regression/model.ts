@@ -123,7 +123,11 @@ export class Model implements Outcome {
     });
     // Where a cluster shares a magnitude, the names of its negative members carry the sign.
     const signedNames = ({ value }: Cluster): string[] =>
-      Array.from(coefficients, (coefficient, column) => `${coefficient * value < 0 ? '-' : ''}${featureNames?.[column] ?? column}`);
+      Array.from(
+        coefficients,
+        (coefficient, column) =>
+          `${coefficient * value < 0 ? '-' : ''}${featureNames?.[column] ?? column}`,
+      );
     const table = formatTable(
       clusters.toSorted((a, b) => Math.abs(b.value) - Math.abs(a.value)),
       {

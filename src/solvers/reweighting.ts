@@ -135,10 +135,15 @@ async function reweight(
     const isSettled = move <= tolerance || Math.max(move, lastMove) <= SMALL_MOVE;
     const isLost = isEscaping && next.objective < 1e-12 * firstObjective;
     if (isSettled || isLost || round === MAXIMUM_REWEIGHTINGS || iterations >= maxIterations) {
-      if (isEscaping) context.run.warn(SEPARABLE);
       const converged = solution.converged && isSettled && !isEscaping;
       const optimality = Math.max(solution.optimality ?? 0, move ** 2);
-      return { ...solution, converged, iterations, optimality };
+      return {
+        ...solution,
+        converged,
+        iterations,
+        optimality,
+        obstacle: isEscaping ? SEPARABLE : solution.obstacle,
+      };
     }
 
     const ceiling = current.objective * (1 + OBJECTIVE_ROUNDING);

@@ -30,6 +30,8 @@ export interface Solution extends Estimate {
   iterations: number;
   /** The relative violation of the optimality conditions. Convex problems give it. */
   optimality?: number;
+  /** Why it did not converge, if more iterations would not help. */
+  obstacle?: string;
   /** Degrees of freedom, where they are not the number of non-zero clusters. */
   df?: number;
 }

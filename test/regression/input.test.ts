@@ -1,11 +1,17 @@
-import * as tf from '@tensorflow/tfjs-core';
+import * as tf from '@tensorflow/tfjs';
 import { describe, expect, it } from 'vitest';
 import { crossValidate, fit, fitPath, FusefitError } from '../../src/index.js';
 import { distance, range, simulate } from '../support/regression.js';
 
-const X = [[1, 2], [2, 1], [3, 5], [4, 3]];
+const X = [
+  [1, 2],
+  [2, 1],
+  [3, 5],
+  [4, 3],
+];
 const y = [0, 1, 0, 1];
-const fitWith = (options, rows = X, response = y) => fit(rows, response, { lambda1: 1, ...options });
+const fitWith = (options, rows = X, response = y) =>
+  fit(rows, response, { lambda1: 1, ...options });
 
 describe('bad input', () => {
   const row = new Float64Array(100_000);
@@ -15,12 +21,26 @@ describe('bad input', () => {
     [() => fitWith({}, y), /X\[0\] is 0, but must be a row/],
     [() => fitWith({}, [], []), /0 rows/],
     [() => fitWith({}, 'data.csv'), /X must be an array of rows/],
-    [() => fitWith({}, { data: [1, 2, 3], rows: 4, columns: 2 }), /X.data has 3 values, but needs 8/],
+    [
+      () => fitWith({}, { data: [1, 2, 3], rows: 4, columns: 2 }),
+      /X.data has 3 values, but needs 8/,
+    ],
     [() => fitWith({}, X.with(3, [1, NaN])), /X\[3\]\[1\].* is NaN/],
     [() => fitWith({}, X.with(1, ['2', 1])), /X\[1\]\[0\].* is "2"/],
-    [() => fitWith({}, { data: Float32Array.from(X.flat()).with(5, Infinity), rows: 4, columns: 2 }), /X\[2\]\[1\].* is Infinity/],
+    [
+      () =>
+        fitWith({}, { data: Float32Array.from(X.flat()).with(5, Infinity), rows: 4, columns: 2 }),
+      /X\[2\]\[1\].* is Infinity/,
+    ],
     [() => fitWith({}, X.with(0, [1, 1e200])), /column 1 of X are too large or too small/],
-    [() => fitWith({ standardize: true }, X.map(([a, b]) => [a * 1e-200, b])), /column 0 of X/],
+    [
+      () =>
+        fitWith(
+          { standardize: true },
+          X.map(([a, b]) => [a * 1e-200, b]),
+        ),
+      /column 0 of X/,
+    ],
     [() => fitWith({}, X, [1, 2, 3]), /y has 3 values, but needs 4/],
     [() => fitWith({}, X, y.with(2, -Infinity)), /y\[2\] is -Infinity/],
     [() => fitWith({ weights: [1, -1, 1, 1] }), /weights\[1\] is -1/],
@@ -36,12 +56,29 @@ describe('bad input', () => {
     [() => fitWith({ structure: { kind: 'chain' } }), /structure does not apply/],
     [() => fitWith({ penalty: 'oscar', structure: { kind: 'chain' } }), /other than pairs/],
     [() => fitWith({ penalty: 'generalized-lasso' }), /needs a structure/],
-    [() => fitWith({ penalty: 'fused-lasso', structure: { kind: 'graph', edges: [[0, 2]] } }), /edges\[0\]/],
-    [() => fitWith({ penalty: 'fused-lasso', fusionWeights: [1, 1] }), /fusionWeights has 2 values, but needs 1/],
+    [
+      () => fitWith({ penalty: 'fused-lasso', structure: { kind: 'graph', edges: [[0, 2]] } }),
+      /edges\[0\]/,
+    ],
+    [
+      () => fitWith({ penalty: 'fused-lasso', fusionWeights: [1, 1] }),
+      /fusionWeights has 2 values, but needs 1/,
+    ],
     [() => fitWith({ solver: 'annealing' }), /Choose from: auto, ista, fista/],
     [() => fitWith({ featureNames: ['a', 'a'] }), /featureNames\[1\] repeats "a"/],
-    [() => fit(X, y, { penalty: 'horses', lambda: 1, alpha: 0.5 }), /alpha must be .*at least 0.707/],
-    [() => fitWith({}, range(100_000, () => row), row), /WebAssembly memory/],
+    [
+      () => fit(X, y, { penalty: 'horses', lambda: 1, alpha: 0.5 }),
+      /alpha must be .*at least 0.707/,
+    ],
+    [
+      () =>
+        fitWith(
+          {},
+          range(100_000, () => row),
+          row,
+        ),
+      /WebAssembly memory/,
+    ],
     [() => fitPath(X, y, { lambda1: [] }), /lambda1 is empty/],
     [() => fitPath(X, y, { lambda1: [1, -2] }), /lambda1\[1\] must be/],
     [() => crossValidate(X, y, { folds: 5 }), /5 folds need as many rows/],
@@ -49,8 +86,14 @@ describe('bad input', () => {
     [() => crossValidate(X, y, { loss: 'logistic', folds: y }), /outside fold 0 is 1/],
     [() => crossValidate(X, y, { folds: 2, validation: { X, y } }), /Both folds and validation/],
     [() => crossValidate(X, y, { validation: { X: [[1]], y: [1] } }), /validation.X has 1 column,/],
-    [() => crossValidate(X, y, { validation: { X: [[1, NaN]], y: [1] } }), /validation.X\[0\]\[1\]/],
-    [async () => (await fitWith({})).predict([[1, 2, 3]]), /3 columns, but the model was fitted to 2/],
+    [
+      () => crossValidate(X, y, { validation: { X: [[1, NaN]], y: [1] } }),
+      /validation.X\[0\]\[1\]/,
+    ],
+    [
+      async () => (await fitWith({})).predict([[1, 2, 3]]),
+      /3 columns, but the model was fitted to 2/,
+    ],
   ])('is refused: %$', async (call, message) => {
     const error = await call().catch((thrown) => thrown);
     expect(error).toBeInstanceOf(FusefitError);
@@ -70,8 +113,14 @@ describe('the forms of a matrix', () => {
     ['rows of int16', () => rows.map((values) => Int16Array.from(values))],
     ['a tensor', () => tf.tensor2d(rows)],
   ])('give the same model from %s', async (_, make) => {
-    for (const options of [{ lambda1: 9 }, { penalty: 'fused-lasso', lambda1: 2, lambda2: 9, standardize: true }]) {
-      const [model, expected] = [await fit(make(), data.y, options), await fit(rows, data.y, options)];
+    for (const options of [
+      { lambda1: 9 },
+      { penalty: 'fused-lasso', lambda1: 2, lambda2: 9, standardize: true },
+    ]) {
+      const [model, expected] = [
+        await fit(make(), data.y, options),
+        await fit(rows, data.y, options),
+      ];
       expect(distance(model.coefficients, expected.coefficients)).toBeLessThan(1e-12);
       expect(model.predict(make())).toEqual(model.predict(rows));
     }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
-import * as tf from '@tensorflow/tfjs-core';
+import * as tf from '@tensorflow/tfjs';
 import { describe, expect, it } from 'vitest';
 import { crossValidate, fit, fitPath, loadModel } from '../../src/index.js';
 import { range, simulate } from '../support/regression.js';
@@ -17,7 +17,11 @@ describe('a saved model', () => {
       lambda1: 0.3,
       lambda2: 0.5,
       standardize: true,
-      structure: { kind: 'chain', positions: tf.range(0, 6), groups: Int8Array.of(1, 1, 1, 2, 2, 2) },
+      structure: {
+        kind: 'chain',
+        positions: tf.range(0, 6),
+        groups: Int8Array.of(1, 1, 1, 2, 2, 2),
+      },
       coefficientWeights: Float32Array.of(1, 1, 2, 2, 1, 1),
       featureNames: range(6, (at) => `x${at}`),
     });
@@ -30,7 +34,12 @@ describe('a saved model', () => {
 
   it('of version 1 still loads, and is written the same way', () => {
     const model = loadModel(text);
-    expect([...model.predict([[1, 2, 3], [0, 0, 0]])]).toEqual([8.5, 1]);
+    expect([
+      ...model.predict([
+        [1, 2, 3],
+        [0, 0, 0],
+      ]),
+    ]).toEqual([8.5, 1]);
     expect(JSON.parse(JSON.stringify(model))).toEqual(saved);
     expect(loadModel({ ...saved, addedLater: true })).toEqual(model);
   });
@@ -45,7 +54,9 @@ describe('a saved model', () => {
     [{ options: { ...saved.options, loss: 'poisson' } }, 'INVALID_INPUT', /options.loss cannot be/],
     [{ clusters: [{ value: 1, members: [3] }] }, 'INVALID_INPUT', /clusters\[0\].members\[0\]/],
   ])('is refused with %j', (change, code, message) => {
-    expect(() => loadModel({ ...saved, ...change })).toThrow(expect.objectContaining({ code, message: expect.stringMatching(message) }));
+    expect(() => loadModel({ ...saved, ...change })).toThrow(
+      expect.objectContaining({ code, message: expect.stringMatching(message) }),
+    );
   });
 
   it('is refused when cut short', () => {
@@ -55,8 +66,25 @@ describe('a saved model', () => {
 
 describe('results print as short tables', () => {
   it('for a model, with the signs inside a cluster of magnitudes', async () => {
-    const options = { penalty: 'oscar', lambda1: 0, lambda2: 1, intercept: false, featureNames: ['a', 'b'] };
-    expect(inspect(await fit([[1, 0], [0, 1]], [3, -3], options))).toMatch(/2\.5 +2 +a, -b/);
+    const options = {
+      penalty: 'oscar',
+      lambda1: 0,
+      lambda2: 1,
+      intercept: false,
+      featureNames: ['a', 'b'],
+    };
+    expect(
+      inspect(
+        await fit(
+          [
+            [1, 0],
+            [0, 1],
+          ],
+          [3, -3],
+          options,
+        ),
+      ),
+    ).toMatch(/2\.5 +2 +a, -b/);
   });
 
   it('for a path and a cross-validation', async () => {

@@ -1,4 +1,4 @@
-import * as tf from '@tensorflow/tfjs-core';
+import * as tf from '@tensorflow/tfjs';
 import { describe, expect, it } from 'vitest';
 import { heap } from '../../kernels/wasm/runtime.js';
 import { crossValidate, fit, fitPath, useBackend } from '../../src/index.js';
@@ -9,16 +9,25 @@ const { X, y, labels } = simulate(31, 45, 7);
 const weights = y.map((_, row) => [1, 0.5, 2, 0, 1][row % 5]);
 
 function meanDeviance(model, rows, response, rowWeights) {
-  const deviances = model.predict(rows).map((fitted, row) =>
-    model.options.loss === 'logistic' ? -2 * Math.log(response[row] ? fitted : 1 - fitted) : (response[row] - fitted) ** 2,
-  );
+  const deviances = model
+    .predict(rows)
+    .map((fitted, row) =>
+      model.options.loss === 'logistic'
+        ? -2 * Math.log(response[row] ? fitted : 1 - fitted)
+        : (response[row] - fitted) ** 2,
+    );
   return dot(deviances, rowWeights) / sum(rowWeights);
 }
 
 describe('crossValidate', () => {
   it.each([
     { penalty: 'lasso', lambda1: [0.01, 30, 3, 0.3] },
-    { penalty: 'lasso', lambda1: [10, 1], standardize: true, coefficientWeights: range(45, (at) => at % 20) },
+    {
+      penalty: 'lasso',
+      lambda1: [10, 1],
+      standardize: true,
+      coefficientWeights: range(45, (at) => at % 20),
+    },
     { penalty: 'elastic-net', lambda1: [5, 1, 0], lambda2: [4, 0.5], intercept: false },
     { penalty: 'sparse-ridge-fusion', lambda1: [5, 1], lambda2: [0.1, 40], standardize: true },
     { penalty: 'fused-lasso', lambda1: [2, 0.5], lambda2: [1, 10], standardize: true },
@@ -33,16 +42,32 @@ describe('crossValidate', () => {
       for (const fold of range(3)) {
         const inside = (values) => values.filter((_, row) => result.folds[row] === fold);
         const outside = (values) => values.filter((_, row) => result.folds[row] !== fold);
-        const training = outside(weights).map((weight) => (weight * sum(weights)) / sum(outside(weights)));
-        const model = await fit(outside(X), outside(response), { ...options, ...lambdas, weights: training });
+        const training = outside(weights).map(
+          (weight) => (weight * sum(weights)) / sum(outside(weights)),
+        );
+        const model = await fit(outside(X), outside(response), {
+          ...options,
+          ...lambdas,
+          weights: training,
+        });
         errors.push(meanDeviance(model, inside(X), inside(response), inside(weights)));
         shares.push(sum(inside(weights)) / sum(weights));
       }
       const expected = dot(errors, shares);
       expect(mean / expected).toBeCloseTo(1, 6);
-      expect(standardError / Math.sqrt(dot(errors.map((error) => (error - expected) ** 2), shares) / 2)).toBeCloseTo(1, 5);
+      expect(
+        standardError /
+          Math.sqrt(
+            dot(
+              errors.map((error) => (error - expected) ** 2),
+              shares,
+            ) / 2,
+          ),
+      ).toBeCloseTo(1, 5);
     }
-    expect(result.scores[result.chosen].mean).toBe(Math.min(...result.scores.map(({ mean }) => mean)));
+    expect(result.scores[result.chosen].mean).toBe(
+      Math.min(...result.scores.map(({ mean }) => mean)),
+    );
     const refit = await fit(X, response, { ...result.model.options, weights });
     expect(result.model.objective / refit.objective).toBeCloseTo(1, 9);
   });
@@ -50,19 +75,37 @@ describe('crossValidate', () => {
   it('scores on a validation set', async () => {
     const validation = simulate(17, 45, 8);
     const options = { penalty: 'fused-lasso', lambda1: 1, standardize: true };
-    const { scores, folds } = await crossValidate(X, y, { ...options, lambda2: [1, 8], validation: { X: validation.X, y: validation.y } });
+    const { scores, folds } = await crossValidate(X, y, {
+      ...options,
+      lambda2: [1, 8],
+      validation: { X: validation.X, y: validation.y },
+    });
     expect(folds).toBeUndefined();
     for (const { lambda2, mean } of scores) {
       const model = await fit(X, y, { ...options, lambda2 });
-      expect(mean).toBeCloseTo(meanDeviance(model, validation.X, validation.y, range(17, () => 1)), 6);
+      expect(mean).toBeCloseTo(
+        meanDeviance(
+          model,
+          validation.X,
+          validation.y,
+          range(17, () => 1),
+        ),
+        6,
+      );
     }
   });
 
   it('leaves out one row at a time, by labels of any numbering', async () => {
-    const { scores } = await crossValidate(X, y, { lambda1: 5, folds: range(31, (row) => 100 - 3 * row) });
+    const { scores } = await crossValidate(X, y, {
+      lambda1: 5,
+      folds: range(31, (row) => 100 - 3 * row),
+    });
     let total = 0;
     for (const row of range(31)) {
-      const model = await fit(X, y, { lambda1: 5, weights: range(31, (other) => (other === row ? 0 : 31 / 30)) });
+      const model = await fit(X, y, {
+        lambda1: 5,
+        weights: range(31, (other) => (other === row ? 0 : 31 / 30)),
+      });
       total += (model.predict([X[row]])[0] - y[row]) ** 2;
     }
     expect(scores[0].mean).toBeCloseTo(total / 31, 6);
@@ -70,7 +113,8 @@ describe('crossValidate', () => {
 
   it('stratifies logistic folds, and draws them from the seed', async () => {
     const rare = range(31, (row) => Number(row % 7 === 0));
-    const foldsOf = async (seed) => (await crossValidate(X, rare, { loss: 'logistic', lambda1: 3, seed })).folds;
+    const foldsOf = async (seed) =>
+      (await crossValidate(X, rare, { loss: 'logistic', lambda1: 3, seed })).folds;
     const folds = await foldsOf(1);
     expect(folds.filter((_, row) => rare[row]).sort()).toEqual([0, 1, 2, 3, 4]);
     expect(await foldsOf(1)).toEqual(folds);
@@ -79,7 +123,9 @@ describe('crossValidate', () => {
 
   it('takes a simpler model by one standard error, and warns on an edge only', async () => {
     const tall = simulate(60, 30, 9, 0);
-    const [min, simpler] = await Promise.all(['min', '1se'].map((rule) => crossValidate(tall.X, tall.y, { rule })));
+    const [min, simpler] = await Promise.all(
+      ['min', '1se'].map((rule) => crossValidate(tall.X, tall.y, { rule })),
+    );
     expect(simpler.lambda1).toBeGreaterThan(min.lambda1);
     expect(min.warnings).toEqual([]);
     const { warnings } = await crossValidate(tall.X, tall.y, { lambda1: [80, 60, 40] });
@@ -98,19 +144,30 @@ describe('crossValidate', () => {
     expect(results[0]).toEqual(results[1]);
   });
 
-  it.each(['lasso', 'fused-lasso'])('reports progress, and frees everything when %s is aborted', async (penalty) => {
-    const before = [tf.memory().numTensors, heap().bytesInUse];
-    const controller = new AbortController();
-    const fractions = [];
-    const onProgress = ({ fraction }) => fractions.push(fraction) === 20 && controller.abort();
-    await expect(crossValidate(X, y, { penalty, onProgress, signal: controller.signal })).rejects.toMatchObject({ name: 'AbortError' });
-    expect(fractions).toHaveLength(20);
-    expect(fractions).toEqual(fractions.toSorted((a, b) => a - b));
-    expect([tf.memory().numTensors, heap().bytesInUse]).toEqual(before);
-  });
+  it.each(['lasso', 'fused-lasso'])(
+    'reports progress, and frees everything when %s is aborted',
+    async (penalty) => {
+      const before = [tf.memory().numTensors, heap().bytesInUse];
+      const controller = new AbortController();
+      const fractions = [];
+      const onProgress = ({ fraction }) => fractions.push(fraction) === 20 && controller.abort();
+      await expect(
+        crossValidate(X, y, { penalty, onProgress, signal: controller.signal }),
+      ).rejects.toMatchObject({ name: 'AbortError' });
+      expect(fractions).toHaveLength(20);
+      expect(fractions).toEqual(fractions.toSorted((a, b) => a - b));
+      expect([tf.memory().numTensors, heap().bytesInUse]).toEqual(before);
+    },
+  );
 
   it('keeps a job as plain data', async () => {
-    const job = await readJob('fit', X, y, { penalty: 'fused-lasso', weights: tf.tensor1d(weights), onProgress() {} }, []);
+    const job = await readJob(
+      'fit',
+      X,
+      y,
+      { penalty: 'fused-lasso', weights: tf.tensor1d(weights), onProgress() {} },
+      [],
+    );
     expect(structuredClone(job)).toStrictEqual(job);
   });
 });
@@ -127,18 +184,37 @@ describe('fitPath', () => {
     { penalty: 'oscar', lambda2: 0.2, intercept: false },
     { penalty: 'horses', alpha: 0.8 },
   ])('starts where %j has just nothing penalised left', async (options) => {
-    const { models } = await fitPath(X, options.loss ? labels : y, { ...options, weights, gridSize: 2, gridRatio: 0.9999 });
-    const used = models.map(({ coefficients }) => coefficients.some((value, at) => value !== 0 && options.coefficientWeights?.[at] !== 0));
+    const { models } = await fitPath(X, options.loss ? labels : y, {
+      ...options,
+      weights,
+      gridSize: 2,
+      gridRatio: 0.9999,
+    });
+    const used = models.map(({ coefficients }) =>
+      coefficients.some((value, at) => value !== 0 && options.coefficientWeights?.[at] !== 0),
+    );
     expect(used).toEqual([false, true]);
   });
 
-  it.each(['fused-lasso', 'clustered-lasso'])('starts λ₂ where %s has just fused everything', async (penalty) => {
-    const { models } = await fitPath(X, y, { penalty, lambda1: 0, gridSize: 2, gridRatio: 0.9999 });
-    expect(models.map(({ df }) => df)).toEqual([1, 2]);
-  });
+  it.each(['fused-lasso', 'clustered-lasso'])(
+    'starts λ₂ where %s has just fused everything',
+    async (penalty) => {
+      const { models } = await fitPath(X, y, {
+        penalty,
+        lambda1: 0,
+        gridSize: 2,
+        gridRatio: 0.9999,
+      });
+      expect(models.map(({ df }) => df)).toEqual([1, 2]);
+    },
+  );
 
   it('keeps the order of its lists, and agrees with single fits', async () => {
-    const path = await fitPath(X, y, { penalty: 'elastic-net', lambda1: [1, 9, 3], lambda2: new Float64Array([0.5, 2]) });
+    const path = await fitPath(X, y, {
+      penalty: 'elastic-net',
+      lambda1: [1, 9, 3],
+      lambda2: new Float64Array([0.5, 2]),
+    });
     expect(path.lambda1).toEqual([1, 9, 3, 1, 9, 3]);
     expect(path.lambda2).toEqual([0.5, 0.5, 0.5, 2, 2, 2]);
     for (const model of path.models) {
@@ -153,9 +229,21 @@ describe('fitPath', () => {
   ])('picks the model of least %s', async (name, formula) => {
     const tall = simulate(60, 20, 11, 0);
     const path = await fitPath(tall.X, tall.y, { gridSize: 30 });
-    const values = path.models.map((model) => formula(meanDeviance(model, tall.X, tall.y, range(60, () => 1)), model.df + 1));
+    const values = path.models.map((model) =>
+      formula(
+        meanDeviance(
+          model,
+          tall.X,
+          tall.y,
+          range(60, () => 1),
+        ),
+        model.df + 1,
+      ),
+    );
     path.criterion(name).forEach((value, index) => expect(value).toBeCloseTo(values[index], 8));
     expect(path.best(name)).toBe(path.models[values.indexOf(Math.min(...values))]);
-    expect((await fitPath(tall.X, tall.y, { lambda1: [60, 50] })).best(name).warnings[0]).toMatch(/edge/);
+    expect((await fitPath(tall.X, tall.y, { lambda1: [60, 50] })).best(name).warnings[0]).toMatch(
+      /edge/,
+    );
   });
 });

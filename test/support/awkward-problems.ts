@@ -29,7 +29,8 @@ export function awkwardProblem(penalty, seed, largestSize = 14) {
   const loss = pick(['squared', 'squared', 'logistic']);
   // The logistic loss has no minimum where a direction is free of penalty.
   const strengths = loss === 'logistic' ? [1e-3, 0.1, 1, 5] : [0, 1e-5, 0.01, 0.5, 1, 2, 10, 1e4];
-  const factors = (count) => range(count, () => pick(loss === 'logistic' ? [0.1, 1, 3] : [0, 0.1, 1, 3]));
+  const factors = (count) =>
+    range(count, () => pick(loss === 'logistic' ? [0.1, 1, 3] : [0, 0.1, 1, 3]));
   const options = {
     penalty,
     loss,
@@ -38,12 +39,19 @@ export function awkwardProblem(penalty, seed, largestSize = 14) {
     weights: sometimes(() => range(rows, (row) => (row < 2 ? 1 : pick([0, 0.3, 1, 2])))),
   };
   if (hasLambda(penalty, 1)) {
-    Object.assign(options, { lambda1: pick(strengths), coefficientWeights: sometimes(() => factors(columns)) });
+    Object.assign(options, {
+      lambda1: pick(strengths),
+      coefficientWeights: sometimes(() => factors(columns)),
+    });
   }
   if (hasLambda(penalty, 2)) {
     const terms = fusionRows(options, columns).length;
-    Object.assign(options, { lambda2: pick(strengths), fusionWeights: sometimes(() => factors(terms)) });
+    Object.assign(options, {
+      lambda2: pick(strengths),
+      fusionWeights: sometimes(() => factors(terms)),
+    });
   }
-  const y = loss === 'logistic' ? data.labels : flaw === 'small integers' ? data.y.map(Math.round) : data.y;
+  const y =
+    loss === 'logistic' ? data.labels : flaw === 'small integers' ? data.y.map(Math.round) : data.y;
   return { X: data.X.map(FLAWS[flaw]), y, options, flaw };
 }

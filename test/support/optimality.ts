@@ -3,12 +3,15 @@ import { dot, largest, range, sum } from './regression.js';
 
 const unit = (size, at, value = 1) => range(size, (column) => (column === at ? value : 0));
 const combine = (a, b, sign) => a.map((value, at) => value + sign * b[at]);
-const allPairs = (size) => range(size).flatMap((i) => range(size - i - 1, (step) => [i, i + 1 + step]));
+const allPairs = (size) =>
+  range(size).flatMap((i) => range(size - i - 1, (step) => [i, i + 1 + step]));
 
 function differenceRows(structure, size) {
   if (structure.kind === 'matrix') return structure.rows;
   if (structure.kind !== 'chain') {
-    return (structure.edges ?? allPairs(size)).map(([i, j]) => combine(unit(size, j), unit(size, i), -1));
+    return (structure.edges ?? allPairs(size)).map(([i, j]) =>
+      combine(unit(size, j), unit(size, i), -1),
+    );
   }
   let rows = range(size, (at) => unit(size, at));
   for (let order = 0; order < (structure.order ?? 1); order++) {
@@ -43,12 +46,20 @@ export function fusionRows({ penalty, structure = FORMS[penalty][2] }, size) {
 function penaltyTerms(options, size) {
   const { penalty, lambda1 = 0, lambda2 = 0, coefficientWeights, fusionWeights } = options;
   const [first, second] = FORMS[penalty];
-  const sparsity = range(size, (at) => ({ kind: first, row: unit(size, at), weight: lambda1 * (coefficientWeights?.[at] ?? 1) }));
+  const sparsity = range(size, (at) => ({
+    kind: first,
+    row: unit(size, at),
+    weight: lambda1 * (coefficientWeights?.[at] ?? 1),
+  }));
   const fusion = fusionRows(options, size).flatMap((row, at) => {
     const weight = lambda2 * (fusionWeights?.[at] ?? 1);
     if (penalty !== 'oscar') return [{ kind: second, row, weight }];
     // max(|a|, |b|) = (|a − b| + |a + b|)/2
-    return [row, row.map(Math.abs)].map((half) => ({ kind: second, row: half, weight: weight / 2 }));
+    return [row, row.map(Math.abs)].map((half) => ({
+      kind: second,
+      row: half,
+      weight: weight / 2,
+    }));
   });
   return [...sparsity, ...fusion].filter(({ weight }) => weight > 0);
 }
@@ -60,8 +71,12 @@ function absorb(gradient, terms, enough) {
   for (let sweep = 0; sweep < 50_000 && largest(gradient) > enough; sweep++) {
     terms.forEach(({ weight }, term) => {
       let [product, squares] = [0, 0];
-      for (const [at, value] of entries[term]) [product, squares] = [product + value * gradient[at], squares + value ** 2];
-      const next = Math.min(Math.max(multipliers[term] - product / (squares || 1), -weight), weight);
+      for (const [at, value] of entries[term])
+        [product, squares] = [product + value * gradient[at], squares + value ** 2];
+      const next = Math.min(
+        Math.max(multipliers[term] - product / (squares || 1), -weight),
+        weight,
+      );
       for (const [at, value] of entries[term]) gradient[at] += (next - multipliers[term]) * value;
       multipliers[term] = next;
     });
@@ -69,12 +84,18 @@ function absorb(gradient, terms, enough) {
 }
 
 /**
- * The objective at a model, and its shortest subgradient relative to the gradient at 0. A term
- * counts as 0 only if it is exactly 0, or after standardising, which the model has undone, nearly so.
+ * The objective at a model, and its shortest subgradient relative to the gradient at 0. Zeros and
+ * ties must be exact, unless standardising, which the model has undone, or a longer row rounds them.
  */
 export function judge({ X, y }, options, { coefficients, intercept }) {
   const { weights = y.map(() => 1), loss, standardize } = options;
-  const mean = (values) => values[0] + dot(weights, values.map((value) => value - values[0])) / sum(weights);
+  const mean = (values) =>
+    values[0] +
+    dot(
+      weights,
+      values.map((value) => value - values[0]),
+    ) /
+      sum(weights);
   const columns = range(coefficients.length, (at) => X.map((row) => row[at]));
   const centers = columns.map((column) => (options.intercept === false ? 0 : mean(column)));
   const spreads = columns.map((column) => {
@@ -86,10 +107,21 @@ export function judge({ X, y }, options, { coefficients, intercept }) {
   const predictors = X.map((row) => intercept + dot(row, coefficients));
   const isLogistic = loss === 'logistic';
   const losses = predictors.map((eta, row) =>
-    isLogistic ? Math.max(eta, 0) - y[row] * eta + Math.log1p(Math.exp(-Math.abs(eta))) : (y[row] - eta) ** 2 / 2,
+    isLogistic
+      ? Math.max(eta, 0) - y[row] * eta + Math.log1p(Math.exp(-Math.abs(eta)))
+      : (y[row] - eta) ** 2 / 2,
   );
-  const slopes = predictors.map((eta, row) => weights[row] * ((isLogistic ? 1 / (1 + Math.exp(-eta)) : eta) - y[row]));
-  const correlate = (values) => columns.map((column, at) => dot(column.map((value) => value - centers[at]), values) / spreads[at]);
+  const slopes = predictors.map(
+    (eta, row) => weights[row] * ((isLogistic ? 1 / (1 + Math.exp(-eta)) : eta) - y[row]),
+  );
+  const correlate = (values) =>
+    columns.map(
+      (column, at) =>
+        dot(
+          column.map((value) => value - centers[at]),
+          values,
+        ) / spreads[at],
+    );
   const baseline = options.intercept === false ? (isLogistic ? 0.5 : 0) : mean(y);
   const nullSlopes = y.map((value, row) => weights[row] * (baseline - value));
   const scale = largest(correlate(nullSlopes)) + 1e-3 * largest(nullSlopes) || 1;
@@ -100,7 +132,11 @@ export function judge({ X, y }, options, { coefficients, intercept }) {
   for (const term of penaltyTerms(options, beta.length)) {
     const { kind, row, weight } = term;
     const value = dot(row, beta);
-    const isZero = Math.abs(value) <= (standardize ? 1e-14 * dot(row.map(Math.abs), beta.map(Math.abs)) : 0);
+    const entries = row.filter((entry) => entry !== 0).map(Math.abs);
+    const isExact =
+      !standardize && entries.length <= 2 && entries.every((entry) => entry === entries[0]);
+    const isZero =
+      Math.abs(value) <= (isExact ? 0 : 1e-13 * dot(row.map(Math.abs), beta.map(Math.abs)));
     if (kind === 'absolute' && isZero) free.push(term);
     else {
       const slope = kind === 'absolute' ? Math.sign(value) : value;
@@ -109,6 +145,7 @@ export function judge({ X, y }, options, { coefficients, intercept }) {
     }
   }
   absorb(gradient, free, 1e-9 * scale);
-  const interceptViolation = options.intercept === false ? 0 : Math.abs(sum(slopes)) / (sum(nullSlopes.map(Math.abs)) || 1);
+  const interceptViolation =
+    options.intercept === false ? 0 : Math.abs(sum(slopes)) / (sum(nullSlopes.map(Math.abs)) || 1);
   return { objective, violation: Math.max(largest(gradient) / scale, interceptViolation) };
 }

@@ -21,7 +21,9 @@ const DEFAULT_ROUNDS = 2000;
 export function asElasticNet({ separable, quadratic }: ProximalPenalty): ElasticNet | undefined {
   if (!separable?.some((factor) => factor > 0)) return undefined;
   const diagonal = new Float64Array(separable.length);
-  const matrix = quadraticMatrix(quadratic?.({ lambda1: 0, lambda2: 1 }) ?? { diagonal, scale: 0, mean: 0 });
+  const matrix = quadraticMatrix(
+    quadratic?.({ lambda1: 0, lambda2: 1 }) ?? { diagonal, scale: 0, mean: 0 },
+  );
   return matrix && { factors: separable, quadratic: matrix };
 }
 
@@ -31,7 +33,8 @@ export function createLanes(
   { scope: { workspace }, tolerance = DEFAULT_TOLERANCE }: SolverContext,
 ): Lane[] {
   const { rows, columns } = problems[0].design;
-  const needed = quadratic.values.length > 0 ? Math.max(3 * rows, MAXIMUM_ACTIVE / 2) : rows + SPARE_PLACES;
+  const needed =
+    quadratic.values.length > 0 ? Math.max(3 * rows, MAXIMUM_ACTIVE / 2) : rows + SPARE_PLACES;
   const capacity = Math.min(columns, needed, MAXIMUM_ACTIVE);
   const penalty = {
     factors: workspace.float64(factors),
@@ -41,7 +44,10 @@ export function createLanes(
       values: workspace.float64(quadratic.values),
     },
   };
-  return problems.map(({ design, response }) => new Lane({ ...design, response, ...penalty }, capacity, tolerance, workspace));
+  return problems.map(
+    ({ design, response }) =>
+      new Lane({ ...design, response, ...penalty }, capacity, tolerance, workspace),
+  );
 }
 
 /** Solves each lane over its candidates, on all threads. Returns those that have not failed. */

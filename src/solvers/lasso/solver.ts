@@ -14,9 +14,9 @@ export function activeSetSolver(
   /** The solution that the lane holds, with its factor. */
   let held: Float64Array | undefined;
   const correlateAll = (): void => {
- problem.design.correlate(lane.residual, lane.correlations);
- lane.review();
-};
+    problem.design.correlate(lane.residual, lane.correlations);
+    lane.review();
+  };
   return {
     async solve(lambdas, start) {
       // With no absolute term, the finisher has a single linear system to solve.

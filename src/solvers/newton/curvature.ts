@@ -64,7 +64,8 @@ export class Curvature {
       return gathered;
     };
     if (!gram && size > Math.max(1.5 * rows, ALWAYS_NARROW)) {
-      const factorSparsePart = (roots: Float64Array): Triangle => this.factorSparsePart(face, roots, workspace);
+      const factorSparsePart = (roots: Float64Array): Triangle =>
+        this.factorSparsePart(face, roots, workspace);
       return wideSystem(gather(), size, shift, factorSparsePart, workspace, quadratic);
     }
     const matrix = workspace.uninitialised(Float64Array, size * size);

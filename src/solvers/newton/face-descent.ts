@@ -9,11 +9,11 @@ import { largestMagnitude, type MeasuredPoint } from './optimality.js';
 
 /** A split moves coefficients just enough to tell them apart. */
 const RELATIVE_NUDGE = 1e-13;
-const NUDGE_FROM_ZERO = 1e-140;
+const NUDGE_FROM_ZERO = 1e-100;
 /** The coefficients that split off are those whose descent is at least this share of the steepest. */
 const SPLIT_SHARE = 0.99;
 /** With any shift, a dependent cluster sends the step along the null direction, to the first kink there. */
-const LEAST_SHIFT = 1e-200;
+const LEAST_SHIFT = 1e-150;
 
 /** Where along a step one cluster meets another, or 0 if `other` is −1. */
 interface Meeting {
@@ -47,7 +47,9 @@ export class FaceDescent {
     const { coefficients } = point;
     face.moveTo(coefficients, lambdas);
     multiply(face, point.descent, scratch);
-    curvature.withSystem(face, LEAST_SHIFT, (system) => system.solve(scratch.subarray(0, face.rows)));
+    curvature.withSystem(face, LEAST_SHIFT, (system) =>
+      system.solve(scratch.subarray(0, face.rows)),
+    );
     multiplyTransposed(face, scratch, direction);
 
     // Two clusters that the penalty does not link pass each other freely.
@@ -89,7 +91,10 @@ export class FaceDescent {
   private meetings(): Meeting[] {
     const { rows, starts, indices } = this.face;
     const ofClusters = (values: Float64Array): number[] =>
-      Array.from(starts.subarray(0, rows), (start) => this.orientation(indices[start]) * values[indices[start]]);
+      Array.from(
+        starts.subarray(0, rows),
+        (start) => this.orientation(indices[start]) * values[indices[start]],
+      );
     const [levels, rates] = [ofClusters(this.point.coefficients), ofClusters(this.direction)];
     const meetings: Meeting[] = [];
     for (let row = 0; row < rows; row++) {

@@ -25,6 +25,9 @@ const REFINEMENTS = 12;
 /** Coefficients this close, relative to the largest, may be a tie or a zero that rounding has missed. */
 const NEAR_TIE = 1e-11;
 
+const ILL_CONDITIONED =
+  'The solver did not converge: float64 rounding hides what is left to gain. Standardize the columns, fit an intercept if they have large means, or use less extreme lambdas.';
+
 /** The factor on σ after a step: a larger σ gains more in a step, but takes more corrections. */
 function growth(corrections: number): number {
   return corrections <= 1 ? 10 : corrections <= 3 ? 4 : 2;
@@ -80,12 +83,15 @@ export class NewtonSolver implements Solver {
     if (isSmooth) this.polish(lambdas);
     await this.takeProximalSteps(lambdas);
     const isInDoubt = (share: number, floor: number): boolean =>
-      !isSmooth && point.doubt > floor * this.nullObjective && point.doubt > share * point.objective(lambdas);
+      !isSmooth &&
+      point.doubt > floor * this.nullObjective &&
+      point.doubt > share * point.objective(lambdas);
     await this.descendFaces(lambdas, () => point.isOptimal && !isInDoubt(1e-7, 1e-14));
 
     const { coefficients, optimality } = point;
     const { iterations } = this;
     const converged = point.isOptimal && !isInDoubt(1e-2, 1e-9);
+    const obstacle = converged || iterations >= this.maxIterations ? undefined : ILL_CONDITIONED;
     const df = quadratic && this.context.needsDf ? this.degreesOfFreedom(lambdas) : undefined;
     return {
       coefficients: coefficients.slice(),
@@ -93,6 +99,7 @@ export class NewtonSolver implements Solver {
       converged,
       iterations,
       optimality,
+      obstacle,
       df,
     };
   }
@@ -105,7 +112,7 @@ export class NewtonSolver implements Solver {
   private async takeProximalSteps(lambdas: Lambdas): Promise<void> {
     const { point } = this;
     let stepSize = FIRST_STEP / (largestMagnitude(this.problem.design.squaredNorms) || 1);
-    for (let failures = 0; failures < MAXIMUM_FAILURES; ) {
+    for (let failures = 0; failures < MAXIMUM_FAILURES;) {
       if (point.isOptimal || this.iterations >= this.maxIterations) return;
       const corrections = await this.takeStep(lambdas, stepSize);
       if (corrections === undefined) {
@@ -127,12 +134,15 @@ export class NewtonSolver implements Solver {
     await withScope(async ({ workspace }) => {
       const descent = new FaceDescent(point, this.penalty, this.curvature, workspace);
       best.copy(point);
-      for (let stalls = 0; stalls < MAXIMUM_STALLS && this.iterations < this.maxIterations; ) {
+      for (let stalls = 0; stalls < MAXIMUM_STALLS && this.iterations < this.maxIterations;) {
         this.iterations++;
         await this.context.run.checkpoint();
         if (!descent.step(lambdas)) continue;
         const objective = best.objective(lambdas);
-        stalls = point.objective(lambdas) < objective * (1 - (point.isOptimal ? 1e-9 : 1e-14)) ? 0 : stalls + 1;
+        stalls =
+          point.objective(lambdas) < objective * (1 - (point.isOptimal ? 1e-9 : 1e-14))
+            ? 0
+            : stalls + 1;
         const isNoWorse = this.isNoWorse(point, objective, lambdas);
         if (isNoWorse && isDone()) return;
         if (stalls === 0 || (isNoWorse && point.isOptimal)) best.copy(point);
@@ -151,7 +161,8 @@ export class NewtonSolver implements Solver {
       this.iterations++;
       await this.context.run.checkpoint();
       if (step.isAccurate()) return corrections;
-      if (!moved || corrections === PATIENCE || this.iterations >= this.maxIterations) return undefined;
+      if (!moved || corrections === PATIENCE || this.iterations >= this.maxIterations)
+        return undefined;
       moved = step.improve();
     }
   }
@@ -164,7 +175,8 @@ export class NewtonSolver implements Solver {
     candidate.copy(point);
     do {
       this.minimiseOnFace(lambdas);
-      if (candidate.isOptimal && this.isNoWorse(candidate, point.objective(lambdas), lambdas)) point.copy(candidate);
+      if (candidate.isOptimal && this.isNoWorse(candidate, point.objective(lambdas), lambdas))
+        point.copy(candidate);
     } while (this.closeNearTies(lambdas));
   }
 
@@ -178,12 +190,17 @@ export class NewtonSolver implements Solver {
     face.moveTo(candidate.coefficients, lambdas);
     const onFace = this.onFace.subarray(0, face.rows);
     curvature.withSystem(face, 0, (system) => {
-      for (let round = 0; round < REFINEMENTS; round++) {
+      for (let round = 0, lastMove = Infinity; round < REFINEMENTS; round++) {
         const violation = largestMagnitude(candidate.descent);
         system.solve(multiply(face, candidate.descent, onFace));
         addMultiple(candidate.coefficients, 1, multiplyTransposed(face, onFace, move));
         candidate.measure(lambdas, curvature.quadratic);
-        if (candidate.isOptimal || !(largestMagnitude(candidate.descent) < violation / 20)) break;
+        // Once the violations are rounding error, only the moves show whether solving still helps.
+        const isGaining = candidate.isOptimal
+          ? candidate.doubt > 0 && largestMagnitude(move) < lastMove / 4
+          : largestMagnitude(candidate.descent) < violation / 20;
+        if (!isGaining) break;
+        lastMove = largestMagnitude(move);
       }
     });
   }

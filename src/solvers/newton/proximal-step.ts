@@ -52,7 +52,11 @@ export class ProximalStep {
   }
 
   /** Starts from the step's minimiser on β's own face, which is the answer unless the face changes. */
-  begin({ coefficients, gradient, descent }: MeasuredPoint, lambdas: Lambdas, stepSize: number): void {
+  begin(
+    { coefficients, gradient, descent }: MeasuredPoint,
+    lambdas: Lambdas,
+    stepSize: number,
+  ): void {
     this.center = coefficients;
     this.stepSize = stepSize;
     this.lambdas = scaleLambdas(lambdas, stepSize);
@@ -91,7 +95,9 @@ export class ProximalStep {
     const { face, scratch } = this;
     face.moveTo(point, this.lambdas);
     multiply(face, vector, scratch);
-    this.curvature.withSystem(face, 1 / this.stepSize, (system) => system.solve(scratch.subarray(0, face.rows)));
+    this.curvature.withSystem(face, 1 / this.stepSize, (system) =>
+      system.solve(scratch.subarray(0, face.rows)),
+    );
     multiplyTransposed(face, scratch, this.direction);
   }
 

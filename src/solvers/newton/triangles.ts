@@ -29,20 +29,27 @@ export function restrictedTriangle(
   const diagonal = workspace.float64(columns).fill(PINNED);
   for (let row = 0; row < rows; row++) diagonal[indices[row]] = roots[row];
   plan.factor(rowScales, diagonal);
-  const onAll = (values: Float64Array, width: number, solve: (whole: Float64Array) => void): void => {
+  const onAll = (
+    values: Float64Array,
+    width: number,
+    solve: (whole: Float64Array) => void,
+  ): void => {
     if (rows === columns) return solve(values);
     const whole = workspace.float64(columns * width);
     for (let row = 0; row < rows; row++) {
-      for (let at = 0; at < width; at++) whole[indices[row] * width + at] = values[row * width + at];
+      for (let at = 0; at < width; at++)
+        whole[indices[row] * width + at] = values[row * width + at];
     }
     solve(whole);
     for (let row = 0; row < rows; row++) {
-      for (let at = 0; at < width; at++) values[row * width + at] = whole[indices[row] * width + at];
+      for (let at = 0; at < width; at++)
+        values[row * width + at] = whole[indices[row] * width + at];
     }
     workspace.release(whole);
   };
   return {
     solve: (values) => onAll(values, 1, (whole) => plan.solve(whole)),
-    solveTransposed: (values, width = 1) => onAll(values, width, (whole) => plan.solveTransposed(whole, width)),
+    solveTransposed: (values, width = 1) =>
+      onAll(values, width, (whole) => plan.solveTransposed(whole, width)),
   };
 }
