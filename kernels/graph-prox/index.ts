@@ -40,8 +40,8 @@ export class GraphProx {
     this.network = workspace.int32([0, 0, 0, 0, size, ...arrays.map((array) => array.byteOffset)]);
   }
 
-  /** Overwrites `values`, which must be in a workspace. Fused values are exactly equal. */
-  apply(values: Float64Array, lambda: number): void {
-    call('graphProx', this.network, values, lambda);
+  /** Overwrites `values`, which must be in a workspace. Results between `low` and `high` may become 0. */
+  apply(values: Float64Array, lambda: number, low = 0, high = 0): void {
+    call('graphProx', this.network, values, lambda, low, high);
   }
 }

@@ -102,9 +102,10 @@ function meanSupply(network: Network, start: i32, end: i32): f64 {
   return origin + sum / (end - start);
 }
 
-function resolve(network: Network, output: usize): void {
-  separateParts(network, 0, network.size);
-  for (let start = 0; start < network.size;) {
+/** Solves a range that has been detached from the rest. */
+function resolve(network: Network, start: i32, stop: i32, output: usize): void {
+  separateParts(network, start, stop);
+  while (start < stop) {
     const end = getInt(network.ends, start);
     const mean = meanSupply(network, start, end);
     const split = end - start > 1 ? cut(network, start, end, mean) : end;
@@ -121,9 +122,24 @@ function resolve(network: Network, output: usize): void {
   }
 }
 
-/** Writes x over `values`, with capacities of `lambda` times the weights. */
-export function graphProx(header: usize, values: usize, lambda: f64): void {
+/** Cuts and detaches the nodes from `start` on. No solution exceeds the inputs, so nor need a level. */
+function separateAt(network: Network, start: i32, level: f64): i32 {
+  if (abs(level) > network.tolerance / ROUNDING) return level > 0 ? start : network.size;
+  const split = cut(network, start, network.size, level);
+  detach(network, start, split, network.size);
+  return split;
+}
+
+/**
+ * Writes x over `values`, with capacities of `lambda` times the weights. Values between `low` and
+ * `high`, which enclose 0, are not worked out and become 0.
+ */
+export function graphProx(header: usize, values: usize, lambda: f64, low: f64, high: f64): void {
   const network = changetype<Network>(header);
   resumeFlow(network, values, lambda);
-  resolve(network, values);
+  const highEnd = low < high ? separateAt(network, 0, high) : 0;
+  const lowStart = low < high ? separateAt(network, highEnd, low) : 0;
+  resolve(network, 0, highEnd, values);
+  for (let at = highEnd; at < lowStart; at++) set(values, getInt(network.order, at), 0);
+  resolve(network, lowStart, network.size, values);
 }

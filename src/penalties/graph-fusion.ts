@@ -16,7 +16,7 @@ export function graphFusion(
   const prox = new GraphProx(workspace, { size: matrix.columns, ends: matrix.indices, weights });
   return {
     value: (coefficients) => absoluteSum(matrix, coefficients),
-    prox: (values, lambda) => prox.apply(values, lambda),
+    prox: (values, lambda, low, high) => prox.apply(values, lambda, low, high),
     label: (coefficients, labels) => labelTies(matrix, coefficients, labels),
   };
 }

@@ -47,7 +47,7 @@ export function oscar(
     prox(point, lambdas, result) {
       if (lambdas.lambda2 === 0) return sparsity.prox(point, lambdas, result);
       for (let at = 0; at < size; at++) result[at] = Math.abs(point[at]) - threshold(lambdas, at);
-      fusion.prox(result, lambdas.lambda2 / 2);
+      fusion.prox(result, lambdas.lambda2 / 2, -Infinity, 0);
       for (let at = 0; at < size; at++) {
         result[at] = result[at] <= 0 ? 0 : point[at] < 0 ? -result[at] : result[at];
       }

@@ -38,15 +38,15 @@ export function sparseFusion(
       if (lambda2 === 0) return sparsity.prox(point, lambdas, result);
       if (isUniform || lambda1 === 0) {
         for (let at = 0; at < size; at++) fused[at] = point[at];
-        fusion.prox(fused, lambda2);
+        fusion.prox(fused, lambda2, -lambda1 * factors[0], lambda1 * factors[0]);
         return sparsity.prox(fused, lambdas, result);
       }
       for (let at = 0; at < size; at++) {
         result[at] = point[at] - lambda1 * factors[at];
         fused[at] = point[at] + lambda1 * factors[at];
       }
-      fusion.prox(result, lambda2);
-      fusion.prox(fused, lambda2);
+      fusion.prox(result, lambda2, -Infinity, 0);
+      fusion.prox(fused, lambda2, 0, Infinity);
       for (let at = 0; at < size; at++) {
         // A cluster with no λ₁ term has both parts, which may differ by rounding: it takes one only.
         result[at] = result[at] > 0 ? result[at] : fused[at] < 0 ? fused[at] : 0;

@@ -51,8 +51,11 @@ export interface ProximalPenalty extends Penalty {
 /** A sum of absolute differences between coefficients. Every array passed in is in a workspace. */
 export interface Fusion {
   value(coefficients: Float64Array): number;
-  /** Writes argmin ½‖x − values‖² + lambda · value(x) over `values`. */
-  prox(values: Float64Array, lambda: number): void;
+  /**
+   * Writes argmin ½‖x − values‖² + lambda · value(x) over `values`. A caller that will make 0 of all
+   * results between `low` and `high` can say so, and the prox may then write 0 for them.
+   */
+  prox(values: Float64Array, lambda: number, low?: number, high?: number): void;
   /** As `Penalty.label`, for λ₂ > 0, but giving clusters at zero a number too. */
   label(coefficients: Float64Array, labels: Int32Array): number;
 }

@@ -3,6 +3,7 @@ import { withWorkspace } from '../../kernels/wasm/workspace.js';
 import { seededRandom } from '../../src/core/random.js';
 import { graphFusion } from '../../src/penalties/graph-fusion.js';
 import { readStructure } from '../../src/structures/index.js';
+import { distance } from '../support/regression.js';
 
 /** Coordinate ascent on the dual, run until it stands still. */
 function slowProx(values, edges, capacities) {
@@ -45,9 +46,16 @@ describe('graph fusion', () => {
           );
           const x = workspace.float64(input);
           fusion.prox(x, lambda);
-          expect(Math.max(...x.map((value, i) => Math.abs(value - expected[i])))).toBeLessThan(
-            1e-9,
-          );
+          expect(distance(x, expected)).toBeLessThan(1e-9);
+          const [low, high] = [
+            [-1, 2],
+            [-Infinity, 0],
+            [0, Infinity],
+          ][trial % 3];
+          const beyond = (value) => Math.max(value - high, 0) + Math.min(value - low, 0);
+          const partial = workspace.float64(input);
+          fusion.prox(partial, lambda, low, high);
+          expect(distance(partial.map(beyond), expected.map(beyond))).toBeLessThan(1e-9);
           const fused = edges.filter(
             ([i, j], edge) => weights[edge] > 0 && Math.abs(expected[i] - expected[j]) < 1e-11,
           );
