@@ -16,22 +16,80 @@ const SWEEPS_PER_DISPATCH = 5;
 
 const RELAXATION_NAMES = Array.from({ length: SWEEPS_PER_DISPATCH }, (_, sweep) => `omega${sweep}`);
 
-/** A pixel's next dual, from its `old` one and the `slopes` of x along the edges that move. */
-const UPDATES: Record<ImageMethod, string> = {
-  tv: 'return clamp(old + omega / 2 * slopes, vec2f(-given.lambda), vec2f(given.lambda));',
-  bar: 'return old + omega * (gains[slot] * (slopes + 2 * old) - old);',
-  'tv-isotropic': `let moved = old + omega / 3 * slopes;
-  return moved * (given.lambda / max(length(moved), max(given.lambda, TINY)));`,
+// `relax` moves the edges of one pixel. Those that leave the square wrap round it, which spoils only
+// the margin and saves a branch.
+
+/** For the edge along `axis`, 0 to the right or 1 down. */
+const relaxEdge = (next: string): string => `
+fn relax(place: vec2i, slot: i32, omega: f32, axis: i32) {
+  let step = vec2i(1 - axis, axis);
+  let at = origin + place;
+  let ends = vec2i(wrapped(place), wrapped(place + step));
+  let values = vec2f(u[ends.x], u[ends.y]);
+  let slope = shrink(values.y, at + step) - shrink(values.x, at);
+  let old = flows[slot][axis];
+  let next = select(old, ${next}, hasEdges(at)[axis]);
+  flows[slot][axis] = next;
+  u[ends.x] = values.x + (next - old);
+  u[ends.y] = values.y - (next - old);
+}`;
+
+const RELAX_PIXEL = `
+fn relax(place: vec2i, slot: i32, omega: f32) {
+  let at = origin + place;
+  let ends = vec3i(wrapped(place), wrapped(place + RIGHT), wrapped(place + DOWN));
+  let values = vec3f(u[ends.x], u[ends.y], u[ends.z]);
+  let slopes = vec2f(shrink(values.y, at + RIGHT), shrink(values.z, at + DOWN)) - shrink(values.x, at);
+  let old = flows[slot];
+  let moved = select(old, old + omega / 3 * slopes, hasEdges(at));
+  let next = moved * (given.lambda / max(length(moved), max(given.lambda, TINY)));
+  flows[slot] = next;
+  let change = next - old;
+  u[ends.x] = values.x + change.x + change.y;
+  u[ends.y] = values.y - change.x;
+  u[ends.z] = values.z - change.y;
+}`;
+
+/** For each colour, the corners of a cell that it visits (0 1 above 2 3), and along which axis. */
+interface Colour {
+  corners: number[];
+  axis?: number;
+}
+
+const EDGE_COLOURS: Colour[] = [
+  { corners: [0, 2], axis: 0 },
+  { corners: [0, 1], axis: 1 },
+  { corners: [1, 3], axis: 0 },
+  { corners: [2, 3], axis: 1 },
+];
+
+const METHODS: Record<ImageMethod, { relax: string; colours: Colour[] }> = {
+  tv: {
+    relax: relaxEdge('clamp(old + omega / 2 * slope, -given.lambda, given.lambda)'),
+    colours: EDGE_COLOURS,
+  },
+  bar: {
+    relax: relaxEdge('old + omega * (gains[slot][axis] * (slope + 2 * old) - old)'),
+    colours: EDGE_COLOURS,
+  },
+  'tv-isotropic': {
+    relax: RELAX_PIXEL,
+    colours: [0, 1, 3, 2].map((corner) => ({ corners: [corner] })),
+  },
 };
 
-/** For each colour, the corners of a cell that it visits (0 1 above 2 3), and which edges move. */
-const EDGE_COLOURS = [
-  { corners: [0, 2], moves: 'true, false' },
-  { corners: [0, 1], moves: 'false, true' },
-  { corners: [1, 3], moves: 'true, false' },
-  { corners: [2, 3], moves: 'false, true' },
-];
-const PIXEL_COLOURS = [0, 1, 3, 2].map((corner) => ({ corners: [corner], moves: 'true, true' }));
+function colourSource({ corners, axis }: Colour): string {
+  const calls = corners.map(
+    (corner) =>
+      `relax(cell + vec2i(${corner % 2}, ${corner >> 1}), slot + ${corner}, omega, ${axis ?? ''});`,
+  );
+  return `
+    workgroupBarrier();
+    for (var slot = 0; slot < SLOTS; slot += 4) {
+      let cell = placeInSquare(lane, slot);
+      if (isInside(origin + cell)) { ${calls.join(' ')} }
+    }`;
+}
 
 const GAINS = `
 var<private> gains: array<vec2f, SLOTS>;
@@ -44,13 +102,7 @@ fn gainsAt(at: vec2i) -> vec2f {
 }`;
 
 function sweepSource(method: ImageMethod): string {
-  const colours = (method === 'tv-isotropic' ? PIXEL_COLOURS : EDGE_COLOURS).map(
-    ({ corners, moves }) => `
-    workgroupBarrier();
-    for (var cell = 0; cell < SLOTS; cell += 4) {
-      ${corners.map((corner) => `relax(lane, cell + ${corner}, vec2(${moves}), omega);`).join(' ')}
-    }`,
-  );
+  const { relax, colours } = METHODS[method];
   return `
 const SIDE = ${SIDE};
 const SLOTS = SIDE * SIDE / LANES;
@@ -62,32 +114,16 @@ ${method === 'bar' ? GAINS : ''}
 
 fn placeInSquare(lane: i32, slot: i32) -> vec2i {
   let cell = (slot >> 2) * LANES + lane;
-  return 2 * vec2i(cell & (SIDE / 2 - 1), cell / (SIDE / 2)) + vec2i(slot & 1, (slot >> 1) & 1);
+  return 2 * vec2i(cell & (SIDE / 2 - 1), cell >> ${Math.log2(SIDE / 2)}) + vec2i(slot & 1, (slot >> 1) & 1);
 }
 
-fn update(slot: i32, old: vec2f, slopes: vec2f, omega: f32) -> vec2f {
-  ${UPDATES[method]}
+fn wrapped(place: vec2i) -> i32 { return (place.y & (SIDE - 1)) * SIDE + (place.x & (SIDE - 1)); }
+
+fn hasEdges(at: vec2i) -> vec2<bool> {
+  let last = vec2i(given.width, given.height) - 1;
+  return (at < last) & (at.yx <= last.yx);
 }
-
-fn relax(lane: i32, slot: i32, wanted: vec2<bool>, omega: f32) {
-  let place = placeInSquare(lane, slot);
-  let at = origin + place;
-  if (!isInside(at)) { return; }
-  let moves = wanted & (place < vec2i(SIDE - 1)) & (at < vec2i(given.width, given.height) - 1);
-  let here = place.y * SIDE + place.x;
-
-  let x = shrink(u[here], at);
-  var slopes = vec2f(0);
-  if (moves.x) { slopes.x = shrink(u[here + 1], at + RIGHT) - x; }
-  if (moves.y) { slopes.y = shrink(u[here + SIDE], at + DOWN) - x; }
-  let old = flows[slot];
-  flows[slot] = select(old, update(slot, old, slopes, omega), moves);
-
-  let change = flows[slot] - old;
-  u[here] += change.x + change.y;
-  if (moves.x) { u[here + 1] -= change.x; }
-  if (moves.y) { u[here + SIDE] -= change.y; }
-}
+${relax}
 
 fn run(group: i32, lane: i32) {
   let margin = 2 * given.sweeps;
@@ -96,7 +132,7 @@ fn run(group: i32, lane: i32) {
     let place = placeInSquare(lane, slot);
     let at = origin + place;
     if (isInside(at)) {
-      u[place.y * SIDE + place.x] = unshrunk(at);
+      u[wrapped(place)] = unshrunk(at);
       flows[slot] = flowsAt(at);
       ${method === 'bar' ? 'gains[slot] = gainsAt(at);' : ''}
     }
@@ -104,7 +140,7 @@ fn run(group: i32, lane: i32) {
 
   let omegas = array(${RELAXATION_NAMES.map((name) => `given.${name}`).join(', ')});
   for (var sweep = 0; sweep < given.sweeps; sweep++) {
-    let omega = omegas[sweep];${colours.join('')}
+    let omega = omegas[sweep];${colours.map(colourSource).join('')}
   }
 
   for (var slot = 0; slot < SLOTS; slot++) {

@@ -17,8 +17,9 @@ const DOWN = vec2i(0, 1);
 
 fn indexOf(at: vec2i) -> i32 { return at.y * given.width + at.x; }
 
+// As unsigned, a negative coordinate is huge.
 fn isInside(at: vec2i) -> bool {
-  return all(at >= vec2i(0)) && all(at < vec2i(given.width, given.height));
+  return all(vec2u(at) < vec2u(vec2i(given.width, given.height)));
 }
 
 fn flowsAt(at: vec2i) -> vec2f {
