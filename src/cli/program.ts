@@ -1,6 +1,7 @@
 // Nothing imported here loads TensorFlow.js or a parser: each command does that once it runs.
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { addBackendsCommand } from './backends/command.js';
 import { addDenoiseCommand } from './denoise/command.js';
 import { addFitCommand } from './fit/command.js';
 import { EXIT, fail } from './output.js';
@@ -15,6 +16,7 @@ Examples:
   fusefit segment cgh.csv --column array1 --group chromosome
   fusefit fit data.csv --response y --penalty fused-lasso --model model.json
   fusefit predict model.json new.csv
+  fusefit backends --check
 
 Exit codes: 0 done, 1 failed or not converged, 2 bad usage or input.`;
 
@@ -30,6 +32,7 @@ export async function runCommand(args: string[]): Promise<void> {
   addSegmentCommand(program);
   addFitCommand(program);
   addPredictCommand(program);
+  addBackendsCommand(program);
   try {
     await program.parseAsync(args, { from: 'user' });
   } catch (error) {

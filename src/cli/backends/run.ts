@@ -1,0 +1,65 @@
+import { BACKEND_CHOICES, type BackendChoice, type BackendInfo } from '../../backends/index.js';
+import { formatTable } from '../../core/display.js';
+import { FusefitError } from '../../core/errors.js';
+import { useBackend } from '../../core/use-backend.js';
+import type { SharedFlags } from '../options.js';
+import { EXIT, print, printJson } from '../output.js';
+import { type Check, checkActiveBackend } from './check.js';
+
+export interface BackendsFlags extends SharedFlags {
+  check?: boolean;
+}
+
+type Status =
+  | (BackendInfo & { usable: true; checks?: Check[] })
+  | { name: string; usable: false; reason: string };
+
+async function examine(name: BackendChoice, { threads, check }: BackendsFlags): Promise<Status> {
+  try {
+    const info = await useBackend(name, { threads });
+    return { ...info, usable: true, checks: check ? await checkActiveBackend() : undefined };
+  } catch (error) {
+    if (!(error instanceof FusefitError && error.code === 'BACKEND_UNAVAILABLE')) throw error;
+    return { name, usable: false, reason: error.message };
+  }
+}
+
+function formatChecks(checks: Check[]): string {
+  const table = formatTable(checks, {
+    problem: ({ problem }) => problem,
+    error: ({ error }) => error?.toExponential(1) ?? '',
+    limit: ({ limit }) => limit.toExponential(0),
+    'first ms': ({ firstMilliseconds }) => Math.round(firstMilliseconds ?? NaN),
+    'again ms': ({ milliseconds }) => Math.round(milliseconds ?? NaN),
+    result: ({ passed }) => (passed ? 'passed' : 'FAILED'),
+  });
+  const failures = new Set(checks.flatMap(({ failure }) => failure ?? []));
+  return [table, ...failures].join('\n').replace(/^/gm, '  ');
+}
+
+function formatStatus(status: Status, automatic: string): string {
+  const name = status.name.padEnd(8);
+  if (!status.usable) return `${name}unavailable: ${status.reason.replace(/^.*?: /, '')}`;
+  const place = status.isGpu ? 'a GPU' : 'the CPU';
+  const mark = status.name === automatic ? ' (auto takes this one)' : '';
+  const line = `${name}usable, on ${place}: ${status.device}${mark}`;
+  return status.checks ? `${line}\n${formatChecks(status.checks)}\n` : line;
+}
+
+export async function runBackends(flags: BackendsFlags): Promise<void> {
+  const isNamed = flags.backend !== 'auto';
+  const names = isNamed ? [flags.backend] : BACKEND_CHOICES.filter((name) => name !== 'auto');
+  const { name: automatic } = await useBackend('auto', { threads: flags.threads });
+
+  const backends: Status[] = [];
+  for (const name of names) {
+    const status = await examine(name, flags);
+    backends.push(status);
+    if (!flags.json) print(formatStatus(status, automatic));
+  }
+  if (flags.json) printJson({ auto: automatic, backends });
+
+  const hasFailed = (status: Status): boolean =>
+    status.usable ? Boolean(status.checks?.some(({ passed }) => !passed)) : isNamed;
+  if (backends.some(hasFailed)) process.exitCode = EXIT.failed;
+}
