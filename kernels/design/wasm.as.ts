@@ -1,4 +1,4 @@
-import { at, clear, dot, get, getInt, set } from '../dense/vectors.as';
+import { at, clear, dot, get, getInt, getSingle, set, setSingle } from '../dense/vectors.as';
 import {
   addAbout,
   addColumn,
@@ -29,6 +29,13 @@ export function describeColumns(
   columns.count = count;
   columns.centers = centers;
   columns.scales = scales;
+}
+
+export function areFinite(values: usize, count: i32, elementBytes: i32): bool {
+  for (let i = 0; elementBytes == 8 && i < count; i++) if (!isFinite(get(values, i))) return false;
+  for (let i = 0; elementBytes == 4 && i < count; i++)
+    if (!isFinite(getSingle(values, i))) return false;
+  return true;
 }
 
 function scatter<T>(
@@ -173,6 +180,6 @@ export function narrowColumns(
     clear(wide, rows);
     addColumn(wide, factor, columns, j);
     const narrow = target + ((<usize>j * <usize>rows) << 2);
-    for (let i = 0; i < rows; i++) store<f32>(narrow + ((<usize>i) << 2), <f32>get(wide, i));
+    for (let i = 0; i < rows; i++) setSingle(narrow, i, <f32>get(wide, i));
   }
 }

@@ -7,7 +7,7 @@ import type { Vector } from '../core/vector.js';
 import { chooseScore, type Rule, RULES } from '../selection/choose.js';
 import { readFolds } from '../selection/folds.js';
 import type { Route } from '../selection/walk.js';
-import { fitModel } from './fit-models.js';
+import { refitModel } from './fit-models.js';
 import { edgeWarnings, makeGrid } from './grid.js';
 import { foldErrors, prepareValidation } from './held-out.js';
 import { type Job, readJob, readRows, type Rows } from './job.js';
@@ -91,7 +91,7 @@ export async function tune(
   if (!ignoresEdges && scores.some(({ mean }) => mean !== scores[0].mean)) {
     for (const warning of edgeWarnings(grid, point)) run.warn(warning);
   }
-  const model = await fitModel(regression, point);
+  const model = await refitModel(regression, point);
   const result = {
     model,
     ...point,

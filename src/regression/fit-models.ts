@@ -1,7 +1,7 @@
 import { withWorkspace } from '../../kernels/wasm/workspace.js';
 import { formatCount, formatNumber } from '../core/display.js';
 import type { Lambdas, Penalty } from '../penalties/types.js';
-import { type Route, walkSolutions } from '../selection/walk.js';
+import { type Route, type Walk, walkSolutions } from '../selection/walk.js';
 import { linearPart, totalLoss } from '../solvers/problem.js';
 import type { Solution } from '../solvers/types.js';
 import { Model } from './model.js';
@@ -90,24 +90,37 @@ export async function fitModels(
   regression: Regression,
   route: Route & { points: GridPoint[] },
   stage: string,
+  walk = walkOf(regression, [regression.problem]),
 ): Promise<Fitted[]> {
-  const { problem, context } = regression;
+  const { context } = regression;
   const fitted = new Array<Fitted>(route.points.length);
   let done = 0;
   await context.run.checkpoint({ stage, fraction: 0 });
-  await walkSolutions(
-    walkOf(regression, [problem]),
-    route,
-    { ...context, needsDf: true },
-    async (_, point, solution) => {
-      fitted[point] = toModel(regression, route.points[point], solution);
-      await context.run.checkpoint({ stage, fraction: ++done / fitted.length });
-    },
-  );
+  await walkSolutions(walk, route, { ...context, needsDf: true }, async (_, point, solution) => {
+    fitted[point] = toModel(regression, route.points[point], solution);
+    await context.run.checkpoint({ stage, fraction: ++done / fitted.length });
+  });
   return fitted;
 }
 
-export async function fitModel(regression: Regression, point: GridPoint): Promise<Model> {
-  const [{ model }] = await fitModels(regression, { points: [point], tracks: [[0]] }, 'fitting');
+export async function fitModel(
+  regression: Regression,
+  point: GridPoint,
+  walk?: Walk,
+): Promise<Model> {
+  const [{ model }] = await fitModels(
+    regression,
+    { points: [point], tracks: [[0]] },
+    'fitting',
+    walk,
+  );
   return model;
+}
+
+/** The one fit that follows a grid would not repay a second upload of X, so it takes no search. */
+export function refitModel(regression: Regression, point: GridPoint): Promise<Model> {
+  return fitModel(regression, point, {
+    ...walkOf(regression, [regression.problem]),
+    solver: undefined,
+  });
 }

@@ -18,7 +18,8 @@ export interface Walk {
   problems: Problem[];
   /** Where each problem starts, if the user has said. */
   starts: (Estimate | undefined)[];
-  solver: 'auto' | SearchName;
+  /** Left out, no search runs, and nothing is uploaded. */
+  solver?: 'auto' | SearchName;
 }
 
 export interface Route {

@@ -67,6 +67,19 @@ export class Design {
     return new Design(this.matrix, weights, { intercept, scales }, workspace);
   }
 
+  /** A design over a copy of some of the columns. */
+  select(columns: number[], workspace: Workspace): Design {
+    const { rows, values: source } = this.matrix;
+    const Type = source.constructor as Float64ArrayConstructor;
+    const values = workspace.uninitialised(Type, rows * columns.length);
+    columns.forEach((column, at) =>
+      values.set(source.subarray(column * rows, (column + 1) * rows), at * rows),
+    );
+    const scales = Float64Array.from(columns, (column) => this.scales[column]);
+    const matrix = { values, rows, columns: columns.length };
+    return new Design(matrix, this.weights, { intercept: this.intercept, scales }, workspace);
+  }
+
   /** predictors = X̃β, for every row whatever its weight. Zeros of β cost nothing. */
   predict(coefficients: Float64Array, predictors: Float64Array): void {
     const { rows, columns, description } = this;

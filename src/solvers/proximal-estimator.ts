@@ -3,19 +3,33 @@ import { largestLambda } from './grid-tops.js';
 import { activeSetBatch } from './lasso/batch.js';
 import { asElasticNet } from './lasso/lanes.js';
 import { activeSetSolver } from './lasso/solver.js';
+import { suitsWorkingSet, workingSetSolver } from './lasso/working-set.js';
 import { NewtonSolver } from './newton/index.js';
 import { forAnyLoss } from './reweighting.js';
 import { proximalSearches } from './search/proximal-gradient.js';
 import { tensorProx } from './search/tensor-penalty.js';
-import type { Estimator } from './types.js';
+import type { Estimator, LeastSquaresMethod, Problem, Solver, SolverContext } from './types.js';
+
+function solverOf(
+  problem: Problem,
+  penalty: ProximalPenalty,
+  context: SolverContext,
+  net = asElasticNet(penalty),
+): Solver {
+  const method: LeastSquaresMethod = (squares, own) => {
+    const finisher = new NewtonSolver(squares, penalty, own);
+    return net ? activeSetSolver(squares, net, finisher, own) : finisher;
+  };
+  return forAnyLoss(method, penalty)(problem, context);
+}
 
 /** Everything that regression needs of a convex penalty, from its prox. */
 export function proximalEstimator(penalty: ProximalPenalty): Estimator {
   const net = asElasticNet(penalty);
-  const createSolver = forAnyLoss((problem, context) => {
-    const finisher = new NewtonSolver(problem, penalty, context);
-    return net ? activeSetSolver(problem, net, finisher, context) : finisher;
-  }, penalty);
+  const createSolver: Estimator['createSolver'] = (problem, context) =>
+    net && suitsWorkingSet(problem, net)
+      ? workingSetSolver(problem, net, solverOf, context)
+      : solverOf(problem, penalty, context, net);
   return {
     penalty,
     createSolver,

@@ -1,5 +1,5 @@
 import { cutIntoTasks } from '../../kernels/dense/index.js';
-import { parallel } from '../../kernels/wasm/runtime.js';
+import { call, parallel } from '../../kernels/wasm/runtime.js';
 import type { ArrayType, Workspace } from '../../kernels/wasm/workspace.js';
 import { copyRow, type MatrixView } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
@@ -25,6 +25,16 @@ function storageType({ source }: MatrixView): ArrayType<Values> {
   return names.every((name) => /8|16|Float32/.test(name)) ? Float32Array : Float64Array;
 }
 
+function fillBlock(view: MatrixView, top: number, height: number, block: Values): void {
+  const { source, columns } = view;
+  // A typed array can be copied whole; it is read value by value only to say where a fault lies.
+  if ('data' in source && isNumericArray(source.data)) {
+    block.set(source.data.subarray(top * columns, (top + height) * columns));
+    if (call('areFinite', block, height * columns, block.BYTES_PER_ELEMENT)) return;
+  }
+  for (let row = 0; row < height; row++) copyRow(view, top + row, block, row * columns);
+}
+
 /** Copies a matrix into the kernels' memory, checking every value. */
 export async function storeMatrix(
   view: MatrixView,
@@ -40,7 +50,7 @@ export async function storeMatrix(
   const block = workspace.uninitialised(Type, blockRows * columns);
   for (let top = 0; top < rows; top += blockRows) {
     const height = Math.min(blockRows, rows - top);
-    for (let row = 0; row < height; row++) copyRow(view, top + row, block, row * columns);
+    fillBlock(view, top, height, block);
     const tasks = cutIntoTasks(columns, 8 * height);
     parallel('storeRows', ...tasks, block, height, columns, bytes, values.subarray(top), rows);
     await run.checkpoint();

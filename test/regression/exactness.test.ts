@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { fit } from '../../src/index.js';
+import { fit, fitPath } from '../../src/index.js';
 import { awkwardProblem, PROXIMAL_PENALTIES } from '../support/awkward-problems.js';
 import { hasLambda, judge } from '../support/optimality.js';
 import { distance, dot, largest, range, simulate, sum } from '../support/regression.js';
@@ -156,7 +156,21 @@ describe('many more columns than rows', () => {
     { penalty: 'local-constancy', lambda1: 0, lambda2: 3 },
     { penalty: 'sparse-ridge-fusion', lambda1: 0.01, lambda2: 30, solver: 'fista' },
     { penalty: 'fused-lasso', lambda1: 0.01, lambda2: 0.1 },
-  ])('solves %j', (options) => expectOptimal(problem, options));
+    { penalty: 'lasso', lambda1: 0.01, loss: 'logistic', standardize: true },
+    { penalty: 'elastic-net', lambda1: 0.02, lambda2: 5, loss: 'logistic' },
+  ])('solves %j', (options) =>
+    expectOptimal({ X: problem.X, y: options.loss ? problem.labels : problem.y }, options),
+  );
+
+  it('follows a ridge path', async () => {
+    const options = { penalty: 'ridge', fusionWeights: range(200, (at) => 1 + (at % 3)) };
+    for (const model of (
+      await fitPath(problem.X, problem.y, { ...options, lambda2: [100, 3, 0.01] })
+    ).models) {
+      expect(judge(problem, model.options, model).violation).toBeLessThan(1e-7);
+      expect(model.df).toBeCloseTo((await fit(problem.X, problem.y, model.options)).df, 8);
+    }
+  });
 
   it.each([
     { penalty: 'ridge' },

@@ -1,6 +1,6 @@
 // Minimises least squares plus a convex bound on the absolute fused penalty. With many columns it keeps
 // to a working set, and reads the whole of X only to see whether any other column wants to enter.
-import { withWorkspace, type Workspace } from '../../../kernels/wasm/workspace.js';
+import { withWorkspace } from '../../../kernels/wasm/workspace.js';
 import { withScope } from '../../core/run.js';
 import {
   type MagnitudeTerms,
@@ -8,7 +8,6 @@ import {
   restrictTerms,
 } from '../../penalties/absolute-fusion.js';
 import type { Lambdas, ProximalPenalty } from '../../penalties/types.js';
-import { Design } from '../design.js';
 import { NewtonSolver } from '../newton/index.js';
 import { largestMagnitude, scaleLambdas } from '../newton/optimality.js';
 import type { LeastSquares, LeastSquaresMethod, Solution, SolverContext } from '../types.js';
@@ -16,20 +15,6 @@ import { descend } from './barzilai-borwein.js';
 
 /** Up to this many values of X, a working set saves less than it costs. */
 const SMALL_PROBLEM = 100_000;
-
-function selectColumns(design: Design, columns: number[], workspace: Workspace): Design {
-  const { rows, values: source } = design.matrix;
-  const values = workspace.uninitialised(
-    source.constructor as Float64ArrayConstructor,
-    rows * columns.length,
-  );
-  columns.forEach((column, at) =>
-    values.set(source.subarray(column * rows, (column + 1) * rows), at * rows),
-  );
-  const scales = Float64Array.from(columns, (column) => design.scales[column]);
-  const matrix = { values, rows, columns: columns.length };
-  return new Design(matrix, design.weights, { intercept: design.intercept, scales }, workspace);
-}
 
 /** The columns outside the working set that a proximal step would move, the furthest first. */
 function entrants(
@@ -69,7 +54,7 @@ function solveWithin(
     const columns = [...working].sort((a, b) => a - b);
     const isWhole = columns.length === design.columns;
     const problem = {
-      design: isWhole ? design : selectColumns(design, columns, scope.workspace),
+      design: isWhole ? design : design.select(columns, scope.workspace),
       response,
     };
     const penalty = magnitudePenalty(restrictTerms(terms, columns), scope.workspace);

@@ -10,7 +10,7 @@ import type { Face } from './face.js';
 import { type FaceSystem, restrictQuadratic } from './face-system.js';
 import { narrowSystem } from './narrow-system.js';
 import { diagonalTriangle, restrictedTriangle, type Triangle } from './triangles.js';
-import { wideSystem } from './wide-system.js';
+import { innerProducts, type SparsePart, wideSystem } from './wide-system.js';
 
 /** AᵀA is kept only if it is this small, and no larger than twice A. */
 const MAXIMUM_GRAM_COLUMNS = 4000;
@@ -22,6 +22,7 @@ const MATRIX_SPEED = 3;
 export class Curvature {
   quadratic?: Quadratic;
   private gram?: Float64Array;
+  private kept?: { roots: Float64Array; products: Float64Array };
   /** For Q's differences, which are the same at all lambdas. */
   private plan?: SparseQr;
   /** What has been spent that AᵀA would have saved, in multiplications at the speed of matrices. */
@@ -64,9 +65,11 @@ export class Curvature {
       return gathered;
     };
     if (!gram && size > Math.max(1.5 * rows, ALWAYS_NARROW)) {
-      const factorSparsePart = (roots: Float64Array): Triangle =>
-        this.factorSparsePart(face, roots, workspace);
-      return wideSystem(gather(), size, shift, factorSparsePart, workspace, quadratic);
+      const sparsePart: SparsePart = {
+        factor: (roots) => this.factorSparsePart(face, roots, workspace),
+        innerProducts: (w, roots) => this.innerProducts(w, roots, workspace),
+      };
+      return wideSystem(gather(), size, shift, sparsePart, workspace, quadratic);
     }
     const matrix = workspace.uninitialised(Float64Array, size * size);
     if (gram) {
@@ -83,6 +86,25 @@ export class Curvature {
     this.plan ??= new SparseQr(this.workspace, differences);
     const rowScales = workspace.float64(differences.rows).fill(Math.sqrt(scale));
     return restrictedTriangle(this.plan, rowScales, face, roots, workspace);
+  }
+
+  /** Along a ridge path, only the scale of these products changes. */
+  private innerProducts(w: Float64Array, roots: Float64Array, workspace: Workspace): Float64Array {
+    const { rows, columns } = this.design;
+    const compute = (): Float64Array => innerProducts(w, roots.length, rows, workspace);
+    if (!this.quadratic || this.quadratic.differences || roots.length < columns) return compute();
+    const { kept } = this;
+    const ratio = kept ? kept.roots[0] / roots[0] : NaN;
+    if (
+      kept?.roots.every(
+        (root, at) => Math.abs(root - ratio * roots[at]) <= 4 * Number.EPSILON * root,
+      )
+    ) {
+      return workspace.float64(kept.products.map((product) => product * ratio ** 2));
+    }
+    const products = compute();
+    this.kept = { roots: roots.slice(), products: products.slice() };
+    return products;
   }
 
   /** Forms AᵀA once doing without has cost as much: never more than twice the better choice. */

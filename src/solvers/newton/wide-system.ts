@@ -21,7 +21,7 @@ import type { Triangle } from './triangles.js';
 const SMALLEST_SHIFT = 1e-12;
 
 /** Sums WᵀW over blocks of W's rows, so that only one block at a time is held transposed. */
-function innerProducts(
+export function innerProducts(
   w: Float64Array,
   size: number,
   rows: number,
@@ -40,12 +40,19 @@ function innerProducts(
   return sum;
 }
 
-/** `gathered` is Z, size × rows, and becomes W. `factorSparsePart` is given the roots of K's diagonal term. */
+/** The steps that depend on the form of K's sparse part. Each is given the roots of K's diagonal term. */
+export interface SparsePart {
+  factor(roots: Float64Array): Triangle;
+  /** WᵀW, in a workspace. */
+  innerProducts(w: Float64Array, roots: Float64Array): Float64Array;
+}
+
+/** `gathered` is Z, size × rows, and becomes W. */
 export function wideSystem(
   gathered: Float64Array,
   size: number,
   shift: number,
-  factorSparsePart: (roots: Float64Array) => Triangle,
+  sparsePart: SparsePart,
   workspace: Workspace,
   quadratic?: Quadratic,
 ): FaceSystem {
@@ -57,9 +64,9 @@ export function wideSystem(
     const least = SMALLEST_SHIFT * dot(column, column) || floor;
     roots[at] = Math.sqrt(Math.max(shift + (quadratic?.diagonal[at] ?? 0), least));
   }
-  const triangle = factorSparsePart(roots);
+  const triangle = sparsePart.factor(roots);
   triangle.solveTransposed(gathered, rows);
-  const inner = innerProducts(gathered, size, rows, workspace);
+  const inner = sparsePart.innerProducts(gathered, roots);
   for (let row = 0; row < rows; row++) inner[row * (rows + 1)] += 1;
   factorCholesky(inner, rows);
 
