@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { mkdir, open, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -9,10 +10,9 @@ export type FilePath = string | URL;
 export const MEGABYTE = 1_000_000;
 
 const ACCESS_CAUSES: Record<string, string> = {
-  ENOENT: 'there is no such file. Check the path',
+  ENOENT: 'there is no such file or folder. Check the path',
   EISDIR: 'it is a folder. Name a file',
   ENOTDIR: 'part of its path is not a folder. Check the path',
-  EEXIST: 'part of its path is not a folder. Check the path',
   EACCES: 'permission is denied. Check who owns it',
   EPERM: 'permission is denied. Close it in other programs, and check who owns it',
   EBUSY: 'another program has it open. Close it there',
@@ -82,6 +82,15 @@ export async function readBytes(path: string, limit: number): Promise<Buffer> {
   }
 }
 
+/** Node's own recursive mkdir never returns where a folder cannot be made, as under /proc. */
+async function makeFolder(path: string): Promise<void> {
+  if (existsSync(path) || dirname(path) === path) return;
+  await makeFolder(dirname(path));
+  await mkdir(path).catch((error) => {
+    if (!existsSync(path)) throw error;
+  });
+}
+
 /** Leaves the whole new file or the old one, never a part. Makes any folder that is missing. */
 export async function writeAtomically(path: string, content: string | Buffer): Promise<void> {
   const { default: writeFileAtomic } = await import('write-file-atomic');
@@ -89,7 +98,7 @@ export async function writeAtomically(path: string, content: string | Buffer): P
     const existing = await stat(path).catch(() => undefined);
     // Renaming over a pipe or a device such as /dev/null would replace the device itself.
     if (existing && !existing.isFile()) return await writeFile(path, content);
-    await mkdir(dirname(path), { recursive: true });
+    await makeFolder(dirname(path));
     await writeFileAtomic(path, content);
   } catch (error) {
     throw accessError('write', path, error);

@@ -182,6 +182,7 @@ test('bad usage names the remedy', async () => {
   await expectRefusal(fusefit`fit ${data} -r y`, /row 2, column "batch": "p" is text.*--exclude/);
   await expectRefusal(fusefit`fit ${data} -r w -x a --loss logistic`, /row 3, column "w"/);
   await expectRefusal(fusefit`fit ${data} -r y -x a --lambda1 1 --lambda2 1`, /lambda2/);
+  await expectRefusal(fusefit`fit ${data} -r y -x a:d -p generalized-lasso`, /Give --order/);
   await expectRefusal(fusefit`fit ${data} -r y --pairs --order 2`, /cannot be used with/);
   await expectRefusal(fusefit`fit ${data} -r y --model ${data}`, /would replace the input/);
 });

@@ -186,6 +186,12 @@ describe('bad input', () => {
     expect(readdirSync(file()).filter((name) => name.startsWith('kept'))).toHaveLength(1);
   });
 
+  test('writeImage makes missing folders, or says why it cannot', async () => {
+    expect((await roundTrip('new/folders/a.tiff', good)).image).toEqual(good);
+    const blocked = writeImage(`${file('plain', '')}/new/a.tiff`, good);
+    await expect(blocked).rejects.toThrow(/Cannot write .*not a folder/);
+  });
+
   test('writeImage refuses an unknown format, and swapped arguments', async () => {
     await expect(writeImage(file('a.bmp'), good)).rejects.toThrow(/End it in \.png/);
     await expect(writeImage(good, file('a.png'))).rejects.toThrow(/first argument/);

@@ -205,6 +205,12 @@ describe('other formats', () => {
     expect(() => notes.column('mass')).toThrow(/row 4, column "mass": "lost"/);
   });
 
+  test('a workbook past the limit is refused by its directory', async () => {
+    const bytes = readFileSync(fixture('book.xlsx'));
+    bytes.writeUInt32LE(300_000_000, bytes.lastIndexOf('PK\x01\x02') + 24);
+    await expect(read(bytes)).rejects.toThrow(/unzipped, is over the limit of 300 MB/);
+  });
+
   test.each([
     ['rows.npy', values],
     ['fortran-float32.npy', values],

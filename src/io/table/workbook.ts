@@ -2,8 +2,20 @@ import { fileTooLarge, invalidFile, MEGABYTE } from '../files.js';
 import { NameIndex } from '../names.js';
 import { type Cell, type Grid, isBlank } from './grid.js';
 
-/** A workbook takes some 30 times its size in memory. */
-const MAXIMUM_BYTES = 50 * MEGABYTE;
+/** Of the XML inside, all of which is parsed into JavaScript objects. */
+const MAXIMUM_BYTES = 300 * MEGABYTE;
+/** Starts the record of each file in a zip archive's directory, 24 bytes before that file's size. */
+const ZIP_ENTRY = 'PK\x01\x02';
+
+function unzippedSize(bytes: Buffer): number {
+  const end = bytes.lastIndexOf('PK\x05\x06');
+  if (end < 0 || end + 20 > bytes.length) return 0;
+  let size = 0;
+  for (let at = bytes.readUInt32LE(end + 16); (at = bytes.indexOf(ZIP_ENTRY, at)) >= 0 && at + 28 < end; at += 28) {
+    size += bytes.readUInt32LE(at + 24);
+  }
+  return size;
+}
 
 function toCell(value: unknown): Cell {
   if (typeof value === 'number') return value;
@@ -19,7 +31,7 @@ export async function workbookGrid(
   warnings: string[],
   sheetName?: string,
 ): Promise<Grid> {
-  if (bytes.length > MAXIMUM_BYTES) throw fileTooLarge(name, MAXIMUM_BYTES);
+  if (unzippedSize(bytes) > MAXIMUM_BYTES) throw fileTooLarge(`${name}, unzipped,`, MAXIMUM_BYTES);
   const { default: readWorkbook } = await import('read-excel-file/node');
   const workbook = await readWorkbook(bytes).catch((cause) => {
     throw invalidFile(
