@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { seededRandom } from '../../src/core/random.js';
-import { crossValidate, fit } from '../../src/index.js';
+import { crossValidate, dawClusteredLasso, fit } from '../../src/index.js';
 import { readPlink } from '../../src/node.js';
 import { PENALTY_NAMES } from '../../src/regression/penalty-table.js';
 import { temporaryFolder } from '../support/folder.js';
@@ -59,6 +59,14 @@ test('weights, folds from a column and a list of lambdas reach the library', asy
   });
   expectSameFit(json, model);
   expect(json.crossValidation).toMatchObject(scores[chosen]);
+});
+
+test('the DAW procedure is reached as a penalty', async () => {
+  const json = await jsonOf(
+    fusefit`fit ${data} -r y -x a:d -p daw-clustered-lasso --rounds 1 --grid-size 4x3 --json`,
+  );
+  expectSameFit(json, (await dawClusteredLasso(X, y, { rounds: 1, gridSize: [4, 3] })).model);
+  await expectRefusal(fusefit`fit ${data} -r y --rounds 1`, /applies only to/);
 });
 
 test('a validation table is scored in place of folds', async () => {
@@ -190,5 +198,5 @@ test('bad usage names the remedy', async () => {
 test('--help lists every penalty', async () => {
   const { code, stdout } = await fusefit`fit --help`;
   const listed = /Penalties:(.*)Examples/s.exec(stdout)[1].match(/[\w-]+/g);
-  expect([code, listed.sort()]).toEqual([0, [...PENALTY_NAMES].sort()]);
+  expect([code, listed.sort()]).toEqual([0, [...PENALTY_NAMES, 'daw-clustered-lasso'].sort()]);
 });

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { StrengthName } from '../../regression/penalty-table.js';
-import type { CrossValidationOptions } from '../../regression/types.js';
+import type { CrossValidationOptions, PenaltyName } from '../../regression/types.js';
 import {
   addSolverOptions,
   addTableOptions,
@@ -35,7 +35,7 @@ export interface StructureFlags {
   fusionWeights?: string;
 }
 
-type PassedOn = 'penalty' | 'loss' | 'standardize' | 'intercept' | 'solver' | 'rule' | 'seed';
+type PassedOn = 'loss' | 'standardize' | 'intercept' | 'solver' | 'rule' | 'seed';
 
 export interface FitFlags
   extends
@@ -44,6 +44,8 @@ export interface FitFlags
     StructureFlags,
     Pick<CrossValidationOptions, PassedOn>,
     Partial<Record<StrengthName, number[]>> {
+  penalty: PenaltyName | 'daw-clustered-lasso';
+  rounds?: number;
   gridSize?: number[];
   gridRatio?: number;
   model?: string;
@@ -53,7 +55,7 @@ const HELP = `
 Penalties:
   lasso, ridge, elastic-net, fused-lasso, generalized-lasso, clustered-lasso,
   horses, oscar, smooth-lasso, sparse-ridge-fusion, local-constancy,
-  local-linearity, absolute-fused-lasso, bar, fused-bar
+  local-linearity, absolute-fused-lasso, bar, fused-bar, daw-clustered-lasso
 
 Examples:
   fusefit fit spectra.csv -r fat -x 'nm*' --penalty fused-lasso --model fat.json
@@ -102,12 +104,13 @@ export function addFitCommand(program: Command): void {
     .option('--drop-missing', 'leave out rows with a missing value')
     .option('--model <file>', 'save the model as JSON, for predict')
     .optionsGroup('The model:')
-    .option('-p, --penalty <name>', 'one of those below (default: lasso)')
+    .option('-p, --penalty <name>', 'one of those below', 'lasso')
     .option('--loss <name>', 'squared (default), or logistic for a response of 0 and 1')
     .option('--lambda1 <values>', 'one, or a list to choose from (default: a grid)', parseNumbers)
     .option('--lambda2 <values>', 'likewise', parseNumbers)
     .option('--lambda <values>', 'likewise, for horses', parseNumbers)
     .option('--alpha <values>', 'likewise, for horses', parseNumbers)
+    .option('--rounds <count>', 'of daw-clustered-lasso (default: 2)', parseNumber)
     .option('--standardize', 'penalise predictors scaled to variance 1')
     .option('--no-intercept', 'fit no intercept')
     .option('--solver <name>', 'auto (default), ista, fista or annealing');

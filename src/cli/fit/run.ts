@@ -1,59 +1,14 @@
 import { formatCount, formatNumber, plainText } from '../../core/display.js';
-import { checkChoice } from '../../core/options.js';
 import { writeAtomically } from '../../io/files.js';
-import {
-  type CrossValidation,
-  crossValidate,
-  fit,
-  Model,
-  type RegressionOptions,
-} from '../../regression/index.js';
-import { lambdaNames, PENALTIES, PENALTY_NAMES } from '../../regression/penalty-table.js';
+import { type CrossValidation, Model } from '../../regression/index.js';
 import { checkDestinations } from '../destinations.js';
 import { print, printJson, reportOutcome } from '../output.js';
-import { commonOptions, startBackend } from '../solver.js';
+import { startBackend } from '../solver.js';
 import type { FitFlags } from './command.js';
-import { type Dataset, isCount, readDataset } from './dataset.js';
-import { readStructureFlags } from './structure.js';
-
-interface Fitted {
-  model: Model;
-  crossValidation?: CrossValidation;
-}
+import { type Dataset, readDataset } from './dataset.js';
+import { checkPenalty, estimate, type Fitted } from './estimate.js';
 
 const SHOWN_CLUSTERS = 20;
-
-async function tune(data: Dataset, options: RegressionOptions, flags: FitFlags): Promise<Fitted> {
-  const { lambda1, lambda2, lambda, alpha, rule, gridRatio, gridSize } = flags;
-  const held = flags.validation ? await readDataset(flags.validation, flags, data) : undefined;
-  const crossValidation = await crossValidate(data.X, data.y, {
-    ...{ ...options, lambda1, lambda2, lambda, alpha, rule, gridRatio },
-    gridSize: gridSize?.length === 1 ? gridSize[0] : (gridSize as [number, number] | undefined),
-    folds: flags.folds && isCount(flags.folds) ? Number(flags.folds) : data.folds,
-    validation: held && { X: held.X, y: held.y, weights: held.weights },
-  });
-  return { model: crossValidation.model, crossValidation };
-}
-
-async function estimate(data: Dataset, flags: FitFlags): Promise<Fitted> {
-  const { penalty = 'lasso', loss, standardize, intercept, solver, seed } = flags;
-  const options: RegressionOptions = {
-    ...{ penalty, loss, standardize, intercept, solver, seed },
-    ...(await readStructureFlags(flags, data, PENALTIES[penalty].structure)),
-    ...commonOptions(flags, data.response),
-    weights: data.weights,
-    featureNames: data.featureNames,
-  };
-  const isSettled = lambdaNames(penalty).every((name) => flags[name]?.length === 1);
-  if (!isSettled || flags.folds || flags.validation) return tune(data, options, flags);
-  const [lambda1, lambda2, lambda, alpha] = [
-    flags.lambda1,
-    flags.lambda2,
-    flags.lambda,
-    flags.alpha,
-  ].map((values) => values?.[0]);
-  return { model: await fit(data.X, data.y, { ...options, lambda1, lambda2, lambda, alpha }) };
-}
 
 function describeError({ scores, chosen, folds, model }: CrossValidation): string {
   const { mean, standardError } = scores[chosen];
@@ -86,19 +41,10 @@ function toJson({ response }: Dataset, { model, crossValidation }: Fitted): obje
 }
 
 export async function runFit(path: string, flags: FitFlags): Promise<void> {
-  checkChoice('--penalty', flags.penalty ?? 'lasso', PENALTY_NAMES);
+  checkPenalty(flags);
   const { validation, edges, matrix, positions, groups, coefficientWeights, fusionWeights } = flags;
-  const inputs = [
-    path,
-    validation,
-    edges,
-    matrix,
-    positions,
-    groups,
-    coefficientWeights,
-    fusionWeights,
-  ];
-  await checkDestinations(inputs, [flags.model, flags.report]);
+  const structureFiles = [edges, matrix, positions, groups, coefficientWeights, fusionWeights];
+  await checkDestinations([path, validation, ...structureFiles], [flags.model, flags.report]);
   const data = await readDataset(path, flags);
   await startBackend(flags);
   const fitted = await estimate(data, flags).catch((error) => {

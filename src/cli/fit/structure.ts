@@ -143,7 +143,9 @@ export async function readStructureFlags(
   const predictors = new NameIndex(file, 'predictor', featureNames);
   const options = await readKind(flags, predictors, chromosomes, usual);
   if (usual === 'required' && !options.structure) {
-    throw usageError('This penalty needs a structure. Give --order, --shape, --edges, --pairs or --matrix.');
+    throw usageError(
+      'This penalty needs a structure. Give --order, --shape, --edges, --pairs or --matrix.',
+    );
   }
   if (flags.coefficientWeights) {
     options.coefficientWeights = await readPerPredictor(

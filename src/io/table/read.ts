@@ -61,7 +61,8 @@ async function decompress(file: string, bytes: Buffer): Promise<Buffer> {
   if (!startsWith(bytes, '\x1f\x8b')) return bytes;
   const limits = { maxOutputLength: MAXIMUM_BYTES, chunkSize: MEGABYTE };
   return promisify(gunzip)(bytes, limits).catch((cause) => {
-    if (cause.code === 'ERR_BUFFER_TOO_LARGE') throw fileTooLarge(`${file}, unzipped,`, MAXIMUM_BYTES);
+    if (cause.code === 'ERR_BUFFER_TOO_LARGE')
+      throw fileTooLarge(`${file}, unzipped,`, MAXIMUM_BYTES);
     throw invalidFile(file, `is truncated or damaged (${cause.message}). Copy it again.`, cause);
   });
 }

@@ -11,7 +11,11 @@ function unzippedSize(bytes: Buffer): number {
   const end = bytes.lastIndexOf('PK\x05\x06');
   if (end < 0 || end + 20 > bytes.length) return 0;
   let size = 0;
-  for (let at = bytes.readUInt32LE(end + 16); (at = bytes.indexOf(ZIP_ENTRY, at)) >= 0 && at + 28 < end; at += 28) {
+  for (
+    let at = bytes.readUInt32LE(end + 16);
+    (at = bytes.indexOf(ZIP_ENTRY, at)) >= 0 && at + 28 < end;
+    at += 28
+  ) {
     size += bytes.readUInt32LE(at + 24);
   }
   return size;
