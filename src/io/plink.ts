@@ -1,5 +1,6 @@
 // PLINK 1 filesets. After three bytes of signature, a .bed holds each variant in turn, four samples
 // a byte from the low bits up: 00 two copies of the first allele, 10 one, 11 none, 01 missing.
+import { formatCount, plainText, printable } from '../core/display.js';
 import { FusefitError } from '../core/errors.js';
 import { checkPath, type FilePath, invalidFile, MEGABYTE, readBytes } from './files.js';
 import { decodeText } from './text.js';
@@ -144,7 +145,7 @@ export async function readPlink(path: FilePath): Promise<PlinkData> {
       `${prefix}.bed lacks ${missing} of ${rows * columns} calls. Each was set to its variant's most common genotype.`,
     );
   }
-  return {
+  const study: PlinkData = {
     genotypes: { data, rows, columns },
     variants,
     samples: family.map(([family, id]) => ({ family, id })),
@@ -152,4 +153,7 @@ export async function readPlink(path: FilePath): Promise<PlinkData> {
     structure: { kind: 'chain', groups: variants.map(({ chromosome }) => chromosome) },
     warnings,
   };
+  const size = `${formatCount(rows, 'sample')} and ${formatCount(columns, 'variant')}`;
+  const lines = [`${prefix}: ${size}`, ...warnings.map((warning) => `Warning: ${warning}`)];
+  return printable(study, () => lines.map(plainText).join('\n'));
 }

@@ -1,5 +1,6 @@
 import { readFileSync, truncateSync } from 'node:fs';
 import { Readable } from 'node:stream';
+import { inspect } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -130,6 +131,10 @@ describe('the header', () => {
     expect(() => table.column('ph')).toThrow(/one of pH, PH/);
     expect(() => table.column('fats')).toThrow(/no column "fats". Did you mean "Fat"/);
   });
+});
+
+test('a table prints as its size and names', async () => {
+  expect(inspect(await read(CLEAN))).toMatch(/data\.csv: 3 rows of 3 columns\nfat, Na, µg–€$/);
 });
 
 describe('cells', () => {

@@ -1,6 +1,7 @@
+import { formatCount, plainText, printable } from '../../core/display.js';
 import { FusefitError } from '../../core/errors.js';
 import { checkBoolean, checkOptionNames, invalidOption } from '../../core/options.js';
-import { NameIndex } from '../names.js';
+import { listNames, NameIndex } from '../names.js';
 
 export interface ColumnOptions {
   /** Lets missing values through as NaN. By default they are an error that names the row. */
@@ -122,6 +123,16 @@ export class Table {
     return { data, rows, columns };
   }
 }
+
+printable(Table.prototype, ({ file, rows, columns, warnings }) =>
+  [
+    `${file}: ${formatCount(rows, 'row')} of ${formatCount(columns.length, 'column')}`,
+    listNames(columns),
+    ...warnings.map((warning) => `Warning: ${warning}`),
+  ]
+    .map(plainText)
+    .join('\n'),
+);
 
 export const MISSING_VALUE =
   'the value is missing. Fill it in, or leave out its row or its column.';
