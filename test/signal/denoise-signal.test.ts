@@ -85,6 +85,14 @@ describe('denoiseSignal', () => {
     expect(distance(values, [0, 1, 2, 3, 4])).toBeLessThan(1e-14);
   });
 
+  it.each(['tv', 'bar', 'smooth'])(
+    'draws a clean line straight through a gap by %s',
+    async (method) => {
+      const y = [0, 1, 2, null, null, 5, 6];
+      expect(await valuesOf(y, { method, order: 2 })).toEqual([0, 1, 2, 3, 4, 5, 6]);
+    },
+  );
+
   it('ends a segment with its group, and warns of a group with no observation', async () => {
     const groups = ['1', '1', '2', 'X', 'X', 'Y'];
     const result = await denoiseSignal([2, 2, 2, null, null, 6], { lambda: 9, groups });

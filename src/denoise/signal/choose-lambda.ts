@@ -94,7 +94,10 @@ class Scorer {
     const { values, problem } = this;
     let count = 0;
     pieceStarts.forEach((starts, group) => {
-      if (starts) return void (count += starts.length - 1);
+      if (starts) {
+        count += starts.length - 1;
+        return;
+      }
       const end = problem.groupStarts[group + 1];
       for (let index = problem.groupStarts[group] + 1; index < end; index++) {
         if (values[index] !== values[index - 1]) count++;
@@ -118,8 +121,9 @@ class Scorer {
           y[index] = weight && (random.uniform() < 0.5 ? -1 : 1) / Math.sqrt(weight);
         }
         await this.fit({ ...problem, y }, lambda);
-        for (let index = 0; index < y.length; index++)
+        for (let index = 0; index < y.length; index++) {
           if (y[index]) sum += values[index] / y[index];
+        }
       }
       return sum / probes;
     });

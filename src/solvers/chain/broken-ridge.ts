@@ -13,7 +13,7 @@ import {
 } from './banded-chain.js';
 import { condense } from './condense.js';
 import { fillGaps } from './gaps.js';
-import type { ChainFit, ChainSolver, Series } from './types.js';
+import type { ChainFit, ChainSettings, ChainSolver, Series } from './types.js';
 
 /** On the relative change in every term that has not vanished. */
 const DEFAULT_TOLERANCE = 1e-7;
@@ -29,7 +29,7 @@ function startingPoint(chain: BandedChain): ChainPoint {
   const { size, rowCount, order, positions } = chain;
   const start = chain.newPoint();
   start.x.set(chain.y);
-  fillGaps(chain, start.x, order === 1 ? 'nearest' : 'line');
+  fillGaps(chain, start.x, order);
   const groupStarts = Int32Array.of(0, size);
   const layout = { size, rowCount, order, groupStarts, positions: positions ?? undefined };
   multiply(chainMatrix({ kind: 'chain', ...layout }), start.x, start.z);
@@ -37,12 +37,16 @@ function startingPoint(chain: BandedChain): ChainPoint {
 }
 
 /** Without fusion each point goes to the larger root of x² − yx + λ₁/w, or to 0 if there is none. */
-function solveUnfused(series: Series, sparsity: number, values: Float64Array): ChainFit {
+function solveUnfused(
+  series: Series,
+  { sparsity, order }: ChainSettings,
+  values: Float64Array,
+): ChainFit {
   series.y.forEach((y, index) => {
     const discriminant = 1 - (sparsity && (4 * sparsity) / (series.weights?.[index] ?? 1) / y / y);
     values[index] = discriminant >= 0 ? y * ((1 + Math.sqrt(discriminant)) / 2) : 0;
   });
-  if (sparsity === 0) fillGaps(series, values, 'nearest');
+  if (sparsity === 0) fillGaps(series, values, order);
   return { iterations: 1, converged: true };
 }
 
@@ -171,7 +175,7 @@ class Iteration {
 export const solveBrokenRidge: ChainSolver = (series, settings, values, run) =>
   withScope(async ({ workspace }) => {
     const { order, lambda, sparsity } = settings;
-    if (lambda === 0) return solveUnfused(series, sparsity, values);
+    if (lambda === 0) return solveUnfused(series, settings, values);
     const { tolerance = DEFAULT_TOLERANCE, maxIterations = DEFAULT_ITERATIONS } = settings;
     const chain = new BandedChain(series, order, sparsity === 0, workspace);
     const inChainUnits = (factor: number): number =>

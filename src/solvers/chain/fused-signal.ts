@@ -107,7 +107,7 @@ export const solveFusedSignal: ChainSolver = (series, settings, values, run) =>
     if (settings.sparsity === 0) {
       const measures = await solveTotalVariation(observed, solution, run);
       spreadOut();
-      fillGaps(series, values, 'nearest');
+      fillGaps(series, values, settings.order);
       return exactFit(measures);
     }
     const gap = await solveSparse(observed, solution, workspace, run);

@@ -11,8 +11,8 @@ export function forEachGap({ weights }: Series, visit: (start: number, end: numb
   }
 }
 
-/** Fills in missing values from the nearest observed one, or along the line between two. */
-export function fillGaps(series: Series, values: Float64Array, shape: 'nearest' | 'line'): void {
+/** Fills in missing values from the nearest observed one or, above order 1, along the line between two. */
+export function fillGaps(series: Series, values: Float64Array, order: number): void {
   const at = (index: number): number => series.positions?.[index] ?? index;
   forEachGap(series, (start, end) => {
     if (start === 0 || end === values.length) {
@@ -22,7 +22,7 @@ export function fillGaps(series: Series, values: Float64Array, shape: 'nearest' 
     const [left, right] = [values[start - 1], values[end]];
     for (let index = start; index < end; index++) {
       const along = (at(index) - at(start - 1)) / (at(end) - at(start - 1));
-      if (shape === 'line') values[index] = left + along * (right - left);
+      if (order > 1) values[index] = left + along * (right - left);
       else values[index] = along > 0.5 ? right : left;
     }
   });

@@ -27,6 +27,8 @@ const DEFAULT_ITERATIONS = 300;
 const DECISIVE = 1e-3;
 /** A relative gap below this is rounding. */
 const EXHAUSTED = 1e-20;
+/** For each point. Where the fit is perfect, a gap has only the rounding in x to be compared with. */
+const SMALLEST_SCALE = 1e-17;
 /** The share of the way to the boundary that a step may go. */
 const STEP_SHARE = 0.99;
 /** A slope that no dual comes near stands for x ≥ 0. */
@@ -38,8 +40,10 @@ export function rowPenalty({ lambda, isQuadratic }: ChainPenalty, z: Float64Arra
 }
 
 function pointSlopes({ lambda, sparsity, isNonNegative }: ChainPenalty): Slopes | undefined {
-  if (isNonNegative)
+  if (isNonNegative) {
+    // As far inside as the rows' duals could balance.
     return { lower: -WALL, dual: Math.min(0, sparsity - Math.min(lambda, 1)), upper: sparsity };
+  }
   return sparsity > 0 ? { lower: -sparsity, dual: 0, upper: sparsity } : undefined;
 }
 
@@ -144,8 +148,7 @@ class InteriorPoint {
 
   /** Brings the residual up to date, and returns the scale. */
   private measure({ x, z }: ChainPoint): number {
-    // Where the fit is perfect, the rounding in x is all that a gap can be compared with.
-    const rounding = x.length * 1e-17;
+    const rounding = x.length * SMALLEST_SCALE;
     return this.chain.loss(this.chain.y, x, this.residual) + rowPenalty(this.penalty, z) + rounding;
   }
 }
