@@ -1,5 +1,9 @@
 // Plans a sparse QR factorisation by minimum degree. Rows are sets of columns; eliminating a column
 // merges the sets that hold it into a front, which without that column is a set again.
+import { FusefitError } from '../error.js';
+
+/** Of R. The plan takes some tens of bytes for each. */
+const MAXIMUM_ENTRIES = 2 ** 25;
 
 /** Where the non-zeros of a matrix lie, in compressed rows. */
 export interface Pattern {
@@ -69,6 +73,14 @@ function merge(set: ColumnSet, front: Front): void {
   else front.children.push(set.source);
 }
 
+function checkEntries(entries: number): void {
+  if (entries <= MAXIMUM_ENTRIES) return;
+  throw new FusefitError(
+    'TOO_LARGE',
+    `The structure links so many coefficients that its factor would have over ${MAXIMUM_ENTRIES} entries. Use rows with fewer non-zeros, or fewer columns.`,
+  );
+}
+
 /** Returns the fronts that pass nothing on, from which all others hang. */
 function eliminate({ rows, columns, starts, indices }: Pattern): Front[] {
   const setsOf = Array.from({ length: columns }, (): ColumnSet[] => []);
@@ -86,7 +98,7 @@ function eliminate({ rows, columns, starts, indices }: Pattern): Front[] {
 
   const roots: Front[] = [];
   const seenAt = new Int32Array(columns).fill(-1);
-  for (let step = 0; step < columns; step++) {
+  for (let step = 0, entries = 0; step < columns; step++) {
     const pivot = queue.take();
     const front: Front = { columns: [pivot], rows: [], children: [] };
     seenAt[pivot] = step;
@@ -97,6 +109,9 @@ function eliminate({ rows, columns, starts, indices }: Pattern): Front[] {
         seenAt[column] = step;
       }
     }
+    // The columns of a front fill a whole triangle of R, so a hopeless plan shows early.
+    checkEntries(entries + front.columns.length ** 2 / 2);
+    entries += front.columns.length;
     const remainder = columnSet(front.columns.slice(1), front);
     if (remainder.members.length === 0) roots.push(front);
     for (const column of remainder.members) {

@@ -18,7 +18,8 @@ export interface MatrixView {
   source: { rows: readonly Numbers[] } | { data: Numbers };
 }
 
-const isList = (value: unknown): value is Numbers => Array.isArray(value) || isNumericArray(value);
+export const isList = (value: unknown): value is Numbers =>
+  Array.isArray(value) || isNumericArray(value);
 const invalid = (message: string): FusefitError => new FusefitError('INVALID_INPUT', message);
 
 function viewRows(name: string, rows: readonly Numbers[]): MatrixView {

@@ -1,7 +1,8 @@
 // D⁽¹⁾ takes differences of neighbours, and D⁽ᵏ⁺¹⁾ = D⁽¹⁾ diag(k / (tᵢ₊ₖ − tᵢ)) D⁽ᵏ⁾ at positions t.
 import { describeValue, FusefitError } from '../core/errors.js';
+import { isList } from '../core/matrix.js';
 import { checkNumber } from '../core/options.js';
-import { isNumericArray, isTensor, readVector } from '../core/vector.js';
+import { isTensor, readVector } from '../core/vector.js';
 import { allocateSparse } from './sparse.js';
 import type { Chain, Extent, SparseMatrix, Structure } from './types.js';
 
@@ -13,7 +14,7 @@ type ChainOptions = Omit<Extract<Structure, { kind: 'chain' }>, 'kind'>;
 async function readGroupStarts(name: string, groups: unknown, extent: Extent): Promise<Int32Array> {
   if (groups === undefined) return Int32Array.of(0, extent.count);
   const labels = isTensor(groups) ? await readVector(name, groups) : groups;
-  if (!Array.isArray(labels) && !isNumericArray(labels)) {
+  if (!isList(labels)) {
     throw new FusefitError(
       'INVALID_INPUT',
       `${name} must be an array with a label for each point, but it is ${describeValue(groups)}.`,

@@ -1,13 +1,9 @@
 // One row βⱼ − βᵢ for each edge (i, j): of a given graph, of a grid, or between all pairs.
 import { describeValue, FusefitError } from '../core/errors.js';
+import { isList } from '../core/matrix.js';
 import { invalidOption } from '../core/options.js';
-import { isNumericArray } from '../core/vector.js';
 import { allocateSparse } from './sparse.js';
 import type { Extent, Graph, Pairs, SparseMatrix } from './types.js';
-
-export function isList(value: unknown): value is ArrayLike<unknown> {
-  return Array.isArray(value) || isNumericArray(value);
-}
 
 /** Checks the number of a column of D. */
 export function checkIndex(name: string, index: unknown, { count, of }: Extent): number {
@@ -40,7 +36,7 @@ export function readGraph(edges: unknown, extent: Extent): Graph {
 }
 
 export function readGrid(shape: unknown, { count, of }: Extent): Graph {
-  const sides = isList(shape) ? (Array.from(shape) as number[]) : [];
+  const sides = isList(shape) ? Array.from(shape) : [];
   if (sides.length === 0 || !sides.every((side) => Number.isInteger(side) && side > 0)) {
     throw invalidOption(
       'structure.shape',

@@ -1,8 +1,8 @@
 // D as the user wrote it: dense or sparse rows, one flat array, or a tensor.
-import { copyRow, readMatrix } from '../core/matrix.js';
+import { copyRow, isList, readMatrix } from '../core/matrix.js';
 import { checkOptionNames, invalidOption } from '../core/options.js';
 import { copyVector } from '../core/vector.js';
-import { checkIndex, isList } from './graph.js';
+import { checkIndex } from './graph.js';
 import { allocateSparse } from './sparse.js';
 import type { ExplicitMatrix, Extent, SparseRow } from './types.js';
 

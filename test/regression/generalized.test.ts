@@ -114,6 +114,23 @@ describe('the generalized lasso', () => {
     expect([...coefficients, df]).toEqual([0, 0, coefficients[3], coefficients[3], 1]);
   });
 
+  it('counts the degrees of freedom of a perfect fit under redundant rows', async () => {
+    for (let seed = 0; seed < 20; seed++) {
+      const { X, y, random } = simulate(10, 30, seed, 0.9999);
+      const basis = range(3, () => range(30, random.normal));
+      const rows = range(20, () => range(3, random.normal)).map((mix) =>
+        range(30, (at) =>
+          dot(
+            mix,
+            basis.map((row) => row[at]),
+          ),
+        ),
+      );
+      const { df } = await fit(X, y, { penalty, structure: { kind: 'matrix', rows }, lambda2: 30 });
+      expect(df, `seed ${seed}`).toBe(27);
+    }
+  });
+
   it.each([1e-30, 1e30])('is the same with X in units of %d', async (unit) => {
     const { X, y } = simulate(15, 30);
     const at = (scale) => ({ penalty, structure: chain(2), lambda1: scale, lambda2: 5 * scale });

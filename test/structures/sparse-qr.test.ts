@@ -37,6 +37,13 @@ describe('sparse QR', () => {
     }
   });
 
+  it('refuses at once a row so long that the factor would be dense', async () => {
+    const matrix = await build({ kind: 'matrix', rows: [Array(9000).fill(1)] }, 9000);
+    expect(() => withWorkspace((workspace) => new SparseQr(workspace, matrix))).toThrow(
+      /fewer non-zeros/,
+    );
+  });
+
   it.each([
     [{ kind: 'grid', shape: [9, 11] }, 98],
     [{ kind: 'pairs' }, 98],

@@ -125,7 +125,9 @@ export class Barrier {
       const sign = plus[row] > minus[row] ? 1 : -1;
       const taken =
         sign > 0 ? -predicted.plus[row] / plus[row] : -predicted.minus[row] / minus[row];
-      return taken > 0.25 ? 0 : sign;
+      // A multiplier well inside its bounds settles it, even if rounding has spoilt the step.
+      const isInside = Math.min(plus[row], minus[row]) > 0.01 * Math.max(plus[row], minus[row]);
+      return isInside || taken > 0.25 ? 0 : sign;
     });
   }
 

@@ -2,7 +2,9 @@
 // signs the others have, the problem is least squares under equalities, which this solves.
 import { addMultiple } from '../../../kernels/dense/index.js';
 import { withWorkspace, type Workspace } from '../../../kernels/wasm/workspace.js';
+import { rowMagnitude } from '../../penalties/difference-rows.js';
 import { multiply, multiplyTransposed, type SparseMatrix } from '../../structures/index.js';
+import { largestMagnitude } from '../newton/optimality.js';
 import type { CentralPath } from './central-path.js';
 import type { Posed, Smooth } from './posed.js';
 
@@ -34,8 +36,7 @@ function springsOn(
 function removeRounding(coefficients: Float64Array, { responseNorm, columnNorms }: Smooth): void {
   const sizes = coefficients.map(Math.abs);
   const order = Int32Array.from(sizes.keys()).sort((a, b) => sizes[a] - sizes[b]);
-  const widest = columnNorms.reduce((norm, other) => Math.max(norm, other));
-  const largest = Math.max(sizes[order[order.length - 1]], responseNorm / widest);
+  const largest = Math.max(largestMagnitude(sizes), responseNorm / largestMagnitude(columnNorms));
   let previous = 0;
   let shared = 0;
   for (const column of order) {
@@ -105,7 +106,11 @@ export function nullity(
   signs: Int8Array,
   coefficients: Float64Array,
 ): number {
-  const scales = springsOn(matrix, signs).map((spring) => Math.sqrt(spring / RIGIDITY));
+  // A row can vanish while its multiplier is at a bound, if other rows hold it too.
+  const reached = signs.map((sign, row) =>
+    rowMagnitude(matrix, row, coefficients) > 0 ? sign : 0,
+  );
+  const scales = springsOn(matrix, reached).map((spring) => Math.sqrt(spring / RIGIDITY));
   const held = coefficients.map((value) => Number(value === 0));
   const rank = withWorkspace((workspace) =>
     system.qr.factor(workspace.float64(scales), workspace.float64(held), NEGLIGIBLE_PIVOT),

@@ -3,7 +3,7 @@
 import type { PenaltyRows } from '../../penalties/any-matrix.js';
 import type { Lambdas } from '../../penalties/types.js';
 import { type SparseMatrix, stackRows, weightRows } from '../../structures/index.js';
-import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
+import { DEFAULT_TOLERANCE, largestMagnitude } from '../newton/optimality.js';
 import { PenalisedSystem } from '../penalised-system.js';
 import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '../types.js';
 import { followPath, type Polished } from './follow-path.js';
@@ -53,6 +53,7 @@ export class InteriorPointSolver implements Solver {
 
   private async attempt(lambdas: Lambdas, give: number, start?: Float64Array): Promise<Polished> {
     const { run, tolerance = DEFAULT_TOLERANCE, maxIterations = DEFAULT_ITERATIONS } = this.context;
+    // A second attempt starts at the lowest ceiling, where the multipliers have least room to stray.
     for (let level = give > 0 ? 0 : 1; ; level++) {
       const posed = this.pose(lambdas, CEILINGS[level], give);
       const limits = { tolerance, maxIterations: maxIterations - this.iterations };
@@ -63,8 +64,7 @@ export class InteriorPointSolver implements Solver {
         (sign, row) => sign !== 0 && posed.bounds[row] < this.lambdaOf(row, lambdas),
       );
       if (!resists) return polished;
-      if (level === CEILINGS.length - 1)
-        return { ...polished, optimality: Math.max(1, polished.optimality) };
+      if (level === CEILINGS.length - 1) return { ...polished, optimality: 1 };
     }
   }
 
@@ -93,7 +93,7 @@ export class InteriorPointSolver implements Solver {
     const { smooth } = this;
     const { matrix, system } = this.systemFor(lambdas);
     const { rows, starts, values } = matrix;
-    const widest = smooth.columnNorms.reduce((a, b) => Math.max(a, b));
+    const widest = largestMagnitude(smooth.columnNorms);
     const [bounds, compliance] = [new Float64Array(rows), new Float64Array(rows)];
     for (let row = 0; row < rows; row++) {
       let size = 0;
