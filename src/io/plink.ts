@@ -153,7 +153,7 @@ export async function readPlink(path: FilePath): Promise<PlinkData> {
     structure: { kind: 'chain', groups: variants.map(({ chromosome }) => chromosome) },
     warnings,
   };
-  const size = `${formatCount(rows, 'sample')} and ${formatCount(columns, 'variant')}`;
-  const lines = [`${prefix}: ${size}`, ...warnings.map((warning) => `Warning: ${warning}`)];
+  const extent = `${formatCount(rows, 'sample')} and ${formatCount(columns, 'variant')}`;
+  const lines = [`${prefix}: ${extent}`, ...warnings.map((warning) => `Warning: ${warning}`)];
   return printable(study, () => lines.map(plainText).join('\n'));
 }
