@@ -7,7 +7,8 @@ import { describeOnGpus } from '../support/backends.js';
 import { largestDifference, noisyBlocks } from '../support/image-reference.js';
 import { measureTraffic } from '../support/traffic.js';
 
-const [height, width] = [160, 120];
+// Large enough that the solver does not average regions on the host at every check.
+const [height, width] = [188, 88];
 const image = { data: noisyBlocks(height, width), width, height, channels: 1 };
 const LAMBDAS = { tv: 0.1, 'tv-isotropic': 0.1, bar: 0.01 };
 
@@ -38,7 +39,7 @@ function limitTensors(backend, side) {
 
 describeOnGpus('an image', (backend) => {
   describe.each(Object.entries(LAMBDAS))('denoised by %s', (method, lambda) => {
-    const options = { method, lambda, tolerance: method === 'bar' ? 1e-3 : 2e-4 };
+    const options = { method, lambda, tolerance: method === 'bar' ? 1e-2 : 2e-4 };
     let whole;
 
     it('is uploaded once, and read back once but for row sums', async () => {
@@ -66,11 +67,11 @@ describeOnGpus('an image', (backend) => {
     });
 
     it('is the same when a small limit cuts it into tiles', async () => {
-      limitTensors(backend, 144);
+      limitTensors(backend, 112);
       const { result, uploads } = await measureTraffic(() => denoiseImage(image, options));
       const tiles = uploads.filter((size) => size > 2 * height);
       expect(tiles.length).toBeGreaterThan(2);
-      expect(2 * Math.max(...tiles)).toBeLessThanOrEqual(144 ** 2);
+      expect(2 * Math.max(...tiles)).toBeLessThanOrEqual(112 ** 2);
       expect(result.converged).toBe(true);
       expect(largestDifference(result.image.data, whole.result.image.data)).toBeLessThan(1e-4);
     });

@@ -16,12 +16,17 @@ export async function measureTraffic(work) {
   );
   try {
     const result = await work();
-    const reads = [...read.mock.results, ...readSync.mock.results].map(({ value }) => value);
+    // tfjs keeps what it has read, so only a tensor's first read goes to the device.
+    const reads = new Map(
+      [read, readSync].flatMap(({ mock }) =>
+        mock.calls.map(([dataId], call) => [dataId, mock.results[call].value]),
+      ),
+    );
     return {
       result,
       dispatches: dispatchers.reduce((count, spy) => count + spy.mock.calls.length, 0),
       uploads: write.mock.calls.flatMap(([values]) => (values ? [values.length] : [])),
-      readbacks: (await Promise.all(reads)).map((values) => values.length),
+      readbacks: (await Promise.all(reads.values())).map((values) => values.length),
     };
   } finally {
     for (const spy of [...dispatchers, write, read, readSync]) spy.mockRestore();

@@ -1,0 +1,66 @@
+// CUDA runs the portable definitions, as the cpu backend does. So every kernel that they call on cpu
+// must be one that @tensorflow/tfjs-node-gpu registers.
+import { execFileSync } from 'node:child_process';
+import * as tf from '@tensorflow/tfjs-core';
+import { beforeAll, expect, inject, it, vi } from 'vitest';
+import { denoiseImage, fit, useBackend } from '../../src/index.js';
+import { CALLS, labels, SEARCHES, X, y } from '../support/every-solver.js';
+import { noisyBlocks } from '../support/image-reference.js';
+
+const limit = vi.hoisted(() => ({ size: Infinity }));
+vi.mock('../../kernels/limits.js', () => ({ maximumTensorSize: () => limit.size }));
+
+/** This part loads without the native library, and without the reader of saved models. */
+function kernelsOfPackage() {
+  const script = `
+    require.cache[require.resolve('./dist/proto/api_pb.js')] = { exports: {}, loaded: true };
+    require('./dist/register_all_kernels.js');
+    const kernels = require('@tensorflow/tfjs').getKernelsForBackend('tensorflow');
+    console.log(JSON.stringify(kernels.map(({ kernelName }) => kernelName)));`;
+  const options = { cwd: inject('cudaPackage'), encoding: 'utf8' };
+  return JSON.parse(execFileSync(process.execPath, ['-e', script], options));
+}
+
+const definitions = Object.values(import.meta.glob('../../kernels/*/index.ts', { eager: true }))
+  .flatMap((module) => Object.values(module))
+  .flatMap((exported) => exported.definition ?? []);
+const called = new Set();
+const neverRun = new Set(definitions.map(({ name }) => name));
+
+async function runEverySolver() {
+  for (const call of Object.values(CALLS)) await call();
+  for (const options of Object.values(SEARCHES)) {
+    const brief = { solver: 'fista', maxIterations: 30, ...options };
+    await fit(X, y, brief);
+    await fit(X, labels, { ...brief, loss: 'logistic' });
+  }
+  limit.size = 400;
+  const tall = { data: noisyBlocks(90, 4), width: 4, height: 90 };
+  await denoiseImage(tall, { lambda: 0.1, sparsity: 0.01, maxIterations: 10 });
+  await denoiseImage(tall, { method: 'bar', lambda: 0.01, sparsity: 0.01, maxIterations: 10 });
+}
+
+beforeAll(async () => {
+  await useBackend('cpu');
+  for (const definition of definitions) {
+    const { portable, name } = definition;
+    definition.portable = (...given) => (neverRun.delete(name), portable(...given));
+  }
+  const engine = tf.engine();
+  const runKernel = engine.runKernel.bind(engine);
+  engine.runKernel = (name, ...rest) => (called.add(name), runKernel(name, ...rest));
+  await runEverySolver();
+});
+
+it('the recording reaches every portable definition', () => {
+  expect(definitions.length).toBeGreaterThan(10);
+  expect([...neverRun]).toEqual([]);
+  expect(called).toContain('BatchMatMul');
+});
+
+it('the CUDA package registers every kernel that the solvers call', () => {
+  const registered = kernelsOfPackage();
+  // The cpu backend has this one, which shows that the list is the package's own.
+  expect(registered).not.toContain('SearchSorted');
+  expect([...called].filter((name) => !registered.includes(name))).toEqual([]);
+});

@@ -1,0 +1,92 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { checkActiveBackend, searchAndSolve } from '../../src/cli/backends/check.js';
+import { crossValidate, denoiseImage, denoiseSignal, fit, useBackend } from '../../src/index.js';
+import { describeOnGpus } from '../support/backends.js';
+import { CALLS, SEARCHES, X, y } from '../support/every-solver.js';
+import { distance, largest, range, simulate } from '../support/regression.js';
+import { measureTraffic } from '../support/traffic.js';
+
+/** Float64 would finish any iterate, however wrong, so these are compared before it does. */
+const iterates = Object.entries(SEARCHES).map(([name, options]) => {
+  const limited = { solver: 'fista', maxIterations: 20, ...options };
+  return [`20 iterations of ${name}`, async () => (await searchAndSolve(X, y, limited)).found];
+});
+const calls = [...Object.entries(CALLS), ...iterates];
+const onWasm = {};
+
+beforeAll(async () => {
+  await useBackend('wasm');
+  for (const [name, call] of calls) onWasm[name] = await call();
+});
+
+/** The figures in docs/backends.md. */
+const PER_ITERATION = {
+  webgpu: {
+    lasso: { dispatches: 6, readbacks: 0 },
+    'fused-lasso': { dispatches: 7, readbacks: 0 },
+    'clustered-lasso': { dispatches: 5, readbacks: 1 },
+  },
+  webgl: {
+    lasso: { dispatches: 15, readbacks: 0 },
+    'fused-lasso': { dispatches: 17, readbacks: 1 },
+    'clustered-lasso': { dispatches: 16, readbacks: 1 },
+  },
+};
+
+describeOnGpus('the solvers', (backend) => {
+  it.each(calls)('agree with wasm, and free their tensors: %s', async (name, call) => {
+    const tensors = tf.memory().numTensors;
+    const found = await call();
+    expect(found).toHaveLength(onWasm[name].length);
+    expect(distance(found, onWasm[name])).toBeLessThan(1e-3 * largest(onWasm[name]));
+    expect(tf.memory().numTensors).toBe(tensors);
+  });
+
+  it('pass the checks of `fusefit backends --check`', async () => {
+    const checks = await checkActiveBackend();
+    expect(checks).toMatchObject(range(5, () => ({ passed: true })));
+  });
+
+  it('take tensors that live on the device', async () => {
+    const [matrix, vector] = tf.tidy(() => [X, y].map((values) => tf.add(values, 0)));
+    const [rounded, roundedY] = [await matrix.clone().array(), await vector.clone().array()];
+    const results = async (X, y, image) => [
+      (await fit(X, y, { lambda1: 2 })).coefficients,
+      (await denoiseSignal(y, { lambda: 1 })).values,
+      (await denoiseImage(image, { lambda: 0.3 })).image.data,
+    ];
+    const image = { data: Float32Array.from(rounded.flat()), width: 8, height: 30 };
+    const fresh = [matrix, vector, matrix].map((tensor) => tf.add(tensor, 0));
+    expect(await results(...fresh)).toEqual(await results(rounded, roundedY, image));
+  });
+
+  describe('keep the device busy:', () => {
+    const data = simulate(40, 50);
+    const traffic = (penalty, maxIterations) =>
+      measureTraffic(() =>
+        fit(data.X, data.y, {
+          ...{ penalty, lambda1: 1, solver: 'fista', maxIterations },
+          ...(penalty !== 'lasso' && { lambda2: 0.1 }),
+        }),
+      );
+
+    it.each(Object.keys(PER_ITERATION[backend]))('an iteration of the %s', async (penalty) => {
+      const [short, long] = [await traffic(penalty, 5), await traffic(penalty, 15)];
+      expect({
+        dispatches: (long.dispatches - short.dispatches) / 10,
+        readbacks: (long.readbacks.length - short.readbacks.length) / 10,
+      }).toEqual(PER_ITERATION[backend][penalty]);
+    });
+
+    it('convergence is checked every 25 iterations', async () => {
+      expect((await traffic('lasso', 75)).readbacks).toEqual([50, 50, 50]);
+    });
+
+    it('X is uploaded once for all folds and lambdas, and the refit', async () => {
+      const options = { lambda1: [20, 10, 5], folds: 3, solver: 'fista', maxIterations: 25 };
+      const { uploads } = await measureTraffic(() => crossValidate(data.X, data.y, options));
+      expect(uploads.filter((size) => size >= 40 * 50)).toEqual([40 * 50]);
+    });
+  });
+});
