@@ -99,6 +99,15 @@ describe('the generalized lasso', () => {
     expect(model.objective / plain.objective).toBeCloseTo(1, 8);
   });
 
+  it('converges where a long quadratic trend leaves 0 gently', async () => {
+    const { normal } = seededRandom(3);
+    const X = range(20, () => range(3000, normal));
+    const y = X.map((row) => sum(row.slice(0, 1500)) + normal());
+    const model = await fit(X, y, { penalty, structure: chain(3), lambda1: 10, lambda2: 1e6 });
+    expect(model.converged).toBe(true);
+    expect(model.coefficients).toContain(0);
+  });
+
   it('zeroes coefficients exactly where only several rows together say so', async () => {
     const { X, y } = simulate(20, 4);
     const rows = [

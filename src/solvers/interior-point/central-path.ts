@@ -7,6 +7,7 @@ import type { Posed } from './posed.js';
 
 /** Of the way to the boundary. */
 const STEP_SHARE = 0.995;
+/** A solve, and one correction. A third gained nothing. */
 const PASSES = 2;
 /** Of ‖y‖ and of ½‖y‖²: a perfect fit is measured against this, as rounding leaves that much. */
 const NEGLIGIBLE = 1e-5;

@@ -63,11 +63,13 @@ export async function followPath(
 
       if (isReady || isLast) {
         const signs = path.barrier.limitingSigns(path.predicted);
-        const coefficients = polish(posed, path, signs);
-        const excess = (objectiveAt(posed, coefficients) - lowerBound - path.rounding()) / scale;
-        const optimality = Math.max(excess, stationarity);
-        if (optimality < best.optimality) best = { coefficients, signs, optimality };
-        if (best.optimality <= tolerance || isLast) return { ...best, iterations };
+        for (const coefficients of polish(posed, path, signs)) {
+          const excess = (objectiveAt(posed, coefficients) - lowerBound - path.rounding()) / scale;
+          const optimality = Math.max(excess, stationarity);
+          if (optimality < best.optimality) best = { coefficients, signs, optimality };
+          if (best.optimality <= tolerance) return { ...best, iterations };
+        }
+        if (isLast) return { ...best, iterations };
       }
       path.advance();
     }

@@ -12,8 +12,11 @@ import type { Posed, Smooth } from './posed.js';
 const REPEATS = 2;
 /** An equality is a spring this many times stiffer than the loss. Stiffer ones amplify rounding. */
 const RIGIDITY = 1e12;
-/** Values that the equalities make equal end this near, relative to the largest. */
-const ROUNDING = 1e-12;
+/**
+ * Values that the equalities make equal end this near, relative to the largest. The second serves a
+ * long smooth chain, which leaves 0 so gently that the first would clip it.
+ */
+const ROUNDINGS = [1e-12, 1e-15];
 /** Of rows of unit length. */
 const NEGLIGIBLE_PIVOT = 1e-10;
 
@@ -33,7 +36,12 @@ function springsOn(
 }
 
 /** Makes zeros and ties exact. Sorting finds those that no single row states, too. */
-function removeRounding(coefficients: Float64Array, { responseNorm, columnNorms }: Smooth): void {
+function removeRounding(
+  coefficients: Float64Array,
+  { responseNorm, columnNorms }: Smooth,
+  rounding: number,
+): Float64Array {
+  const exact = new Float64Array(coefficients.length);
   const sizes = coefficients.map(Math.abs);
   const order = Int32Array.from(sizes.keys()).sort((a, b) => sizes[a] - sizes[b]);
   const largest = Math.max(largestMagnitude(sizes), responseNorm / largestMagnitude(columnNorms));
@@ -42,11 +50,12 @@ function removeRounding(coefficients: Float64Array, { responseNorm, columnNorms 
   for (const column of order) {
     // A tiny coefficient of a huge column is no rounding.
     const noise =
-      ROUNDING * Math.min(largest, (10 * responseNorm) / columnNorms[column] + sizes[column]);
+      rounding * Math.min(largest, (10 * responseNorm) / columnNorms[column] + sizes[column]);
     if (sizes[column] - previous > noise) shared = sizes[column];
     previous = sizes[column];
-    coefficients[column] = shared && Math.sign(coefficients[column]) * shared;
+    exact[column] = shared && Math.sign(coefficients[column]) * shared;
   }
+  return exact;
 }
 
 /** Moves to the nearest point at which the rows whose sign is 0 vanish. */
@@ -71,8 +80,8 @@ function project(
   }
 }
 
-/** The best coefficients, near the path's, at which the rows whose sign is 0 vanish. */
-export function polish(posed: Posed, path: CentralPath, signs: Int8Array): Float64Array {
+/** The best coefficients, near the path's, at which the rows whose sign is 0 vanish; boldest first. */
+export function polish(posed: Posed, path: CentralPath, signs: Int8Array): Float64Array[] {
   const { smooth, matrix, bounds, system } = posed;
   const { dual, stiffness } = path.barrier;
   const springs = springsOn(matrix, signs, smooth.columnNorms);
@@ -94,9 +103,7 @@ export function polish(posed: Posed, path: CentralPath, signs: Int8Array): Float
       addMultiple(coefficients, -1, step);
     }
     project(posed, signs, coefficients, workspace);
-    const polished = coefficients.slice();
-    removeRounding(polished, smooth);
-    return polished;
+    return ROUNDINGS.map((rounding) => removeRounding(coefficients, smooth, rounding));
   });
 }
 
