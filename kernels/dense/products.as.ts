@@ -1,4 +1,4 @@
-import { at, dot, get, multiplyAdd, set, sumLanes } from './vectors.as';
+import { addMultiple, at, dot, get, multiplyAdd, set, sumLanes } from './vectors.as';
 
 function addToPair(target: usize, factor: f64, first: v128, second: v128): void {
   set(target, 0, get(target, 0) + factor * sumLanes(first));
@@ -73,6 +73,67 @@ export function addProducts(
       const done = j < tiled ? even : 0;
       const rest = dot(at(a, i * stride + done), at(b, j * stride + done), length - done);
       set(c, i * cStride + j, get(c, i * cStride + j) + factor * rest);
+    }
+  }
+}
+
+function addFour(
+  target: usize,
+  count: i32,
+  a: usize,
+  b: usize,
+  c: usize,
+  d: usize,
+  ab: v128,
+  cd: v128,
+): void {
+  const fa = v128.shuffle<f64>(ab, ab, 0, 0);
+  const fb = v128.shuffle<f64>(ab, ab, 1, 1);
+  const fc = v128.shuffle<f64>(cd, cd, 0, 0);
+  const fd = v128.shuffle<f64>(cd, cd, 1, 1);
+  const end = (<usize>count) << 3;
+  let offset: usize = 0;
+  do {
+    const first = multiplyAdd(f64x2.mul(fa, v128.load(a + offset)), fb, v128.load(b + offset));
+    const second = multiplyAdd(f64x2.mul(fc, v128.load(c + offset)), fd, v128.load(d + offset));
+    v128.store(target + offset, f64x2.add(v128.load(target + offset), f64x2.add(first, second)));
+    offset += 16;
+  } while (offset < end);
+}
+
+/** target += Σ factorsᵢ · rowᵢ, four rows to a pass where it can, and skipping factors of 0. */
+export function addRows(
+  target: usize,
+  count: i32,
+  matrix: usize,
+  stride: i32,
+  factors: usize,
+  rows: i32,
+): void {
+  const even = count & ~1;
+  for (let top = 0; top < rows; top += 4) {
+    const height = min(4, rows - top);
+    let used = 0;
+    for (let i = top; i < top + height; i++) used += <i32>(get(factors, i) != 0);
+    const done = height == 4 && used > 1 ? even : 0;
+    if (done > 0) {
+      const row = at(matrix, top * stride);
+      const own = at(factors, top);
+      addFour(
+        target,
+        done,
+        row,
+        at(row, stride),
+        at(row, 2 * stride),
+        at(row, 3 * stride),
+        v128.load(own),
+        v128.load(own, 16),
+      );
+    }
+    for (let i = top; done < count && i < top + height; i++) {
+      const factor = get(factors, i);
+      if (factor != 0)
+        addMultiple(at(target, done), factor, at(matrix, i * stride + done), count - done);
     }
   }
 }

@@ -1,5 +1,5 @@
 import { eliminateColumns, factorRows, solveLower, solveUpper } from './cholesky.as';
-import { addProducts } from './products.as';
+import { addProducts, addRows } from './products.as';
 import { addMultiple, at, clear, dot, get, getInt, set } from './vectors.as';
 
 /** Rows are multiplied this many values at a time, which keeps a task's own rows in the first cache. */
@@ -41,11 +41,7 @@ export function denseMultiplyTransposed(
   const first = task * columnsPerTask;
   const count = min(columnsPerTask, columns - first);
   clear(at(product, first), count);
-  for (let i = 0; i < rows; i++) {
-    const factor = get(vector, i);
-    if (factor != 0)
-      addMultiple(at(product, first), factor, at(matrix, i * columns + first), count);
-  }
+  addRows(at(product, first), count, at(matrix, first), columns, vector, rows);
 }
 
 /** The longest rows go first, so that the threads finish together. */
@@ -118,16 +114,27 @@ export function denseRestrict(
   result: usize,
   scratch: usize,
 ): void {
+  // The columns that the rows of U so far reach.
+  let needed = 0;
   for (let i = 0; i < size; i++) {
     const first = getInt(starts, i);
     const end = getInt(starts, i + 1);
+    needed = max(needed, getInt(indices, end - 1) + 1);
     let row = at(matrix, getInt(indices, first) * columns);
     if (end - first > 1 || get(values, first) != 1) {
-      row = scratch;
-      clear(row, columns);
-      for (let entry = first; entry < end; entry++) {
-        addMultiple(row, get(values, entry), at(matrix, getInt(indices, entry) * columns), columns);
+      // Members ascend within a row of U, so a run of neighbours shows in its ends.
+      const isRun = getInt(indices, end - 1) - getInt(indices, first) == end - first - 1;
+      clear(scratch, needed);
+      if (isRun) addRows(scratch, needed, row, columns, at(values, first), end - first);
+      for (let entry = first; !isRun && entry < end; entry++) {
+        addMultiple(
+          scratch,
+          get(values, entry),
+          at(matrix, getInt(indices, entry) * columns),
+          needed,
+        );
       }
+      row = scratch;
     }
     for (let j = 0, entry = 0; j <= i; j++) {
       let sum: f64 = 0;

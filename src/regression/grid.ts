@@ -58,14 +58,18 @@ async function valuesFromData(
   // Where λ₂ alone empties the model, the lasso's top still gives the scale.
   else if (name === 'lambda1')
     top = (await largestLambda1(smallestOf(other))) || (await largestLambda1(0));
-  else
-    for (const alpha of other) top = Math.max(top, await largestMixedLambda(largestLambda1, alpha));
+  else {
+    // The reciprocal of that top is concave in alpha, so the largest lies at one end.
+    for (const alpha of new Set([smallestOf(other), other.reduce((a, b) => Math.max(a, b))])) {
+      top = Math.max(top, await largestMixedLambda(largestLambda1, alpha));
+    }
+  }
   // No lambda changes this model, so one point says all.
   if (!(top > 0)) return [name === 'lambda2' ? 0 : 1];
 
   const kind = PENALTIES[job.options.penalty][name === 'lambda2' ? name : 'lambda1'];
   const isTall = job.weights.filter((weight) => weight > 0).length > job.X.columns;
-  const absolute = name === 'lambda2' ? 'fusion' : isTall ? 'tall' : 'wide';
+  const absolute = name !== 'lambda1' ? 'fusion' : isTall ? 'tall' : 'wide';
   return fall(top, ratio ?? RATIOS[kind && kind !== 'absolute' ? kind : absolute], size);
 }
 

@@ -66,7 +66,7 @@ export class Curvature {
     };
     if (!gram && size > Math.max(1.5 * rows, ALWAYS_NARROW)) {
       const sparsePart: SparsePart = {
-        factor: (roots) => this.factorSparsePart(face, roots, workspace),
+        factor: (roots) => this.factorSparsePart(face, roots, workspace, quadratic),
         innerProducts: (w, roots) => this.innerProducts(w, roots, workspace),
       };
       return wideSystem(gather(), size, shift, sparsePart, workspace, quadratic);
@@ -80,12 +80,24 @@ export class Curvature {
     return narrowSystem(matrix, size, shift, quadratic);
   }
 
-  private factorSparsePart(face: Face, roots: Float64Array, workspace: Workspace): Triangle {
-    if (!this.quadratic?.differences) return diagonalTriangle(roots);
-    const { differences, scale } = this.quadratic;
-    this.plan ??= new SparseQr(this.workspace, differences);
-    const rowScales = workspace.float64(differences.rows).fill(Math.sqrt(scale));
-    return restrictedTriangle(this.plan, rowScales, face, roots, workspace);
+  /** `restricted` is Q on the face. */
+  private factorSparsePart(
+    face: Face,
+    roots: Float64Array,
+    workspace: Workspace,
+    restricted?: Quadratic,
+  ): Triangle {
+    const whole = this.quadratic?.differences;
+    if (!whole || !restricted?.differences) return diagonalTriangle(roots);
+    const rowScales = workspace.float64(whole.rows).fill(Math.sqrt(restricted.scale));
+    const hasTies = face.starts[face.rows] > face.rows;
+    if (!hasTies) {
+      this.plan ??= new SparseQr(this.workspace, whole);
+      return restrictedTriangle(this.plan, rowScales, face, roots, workspace);
+    }
+    const triangle = new SparseQr(workspace, restricted.differences);
+    triangle.factor(rowScales, roots);
+    return triangle;
   }
 
   /** Along a ridge path, only the scale of these products changes. */

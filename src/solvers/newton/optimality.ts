@@ -11,7 +11,7 @@ import { Face } from './face.js';
 
 export const DEFAULT_TOLERANCE = 1e-9;
 /** The error of a float64 gradient, relative to the terms that it sums. */
-export const GRADIENT_ROUNDING = 1e-14;
+const GRADIENT_ROUNDING = 1e-14;
 /** A stronger penalty changes no answer, and would overflow. */
 const LARGEST_STRENGTH = 1e200;
 
@@ -49,6 +49,8 @@ export class MeasuredPoint {
   optimality = Infinity;
   /** About how much of the objective the violations that were put down to rounding could be worth. */
   doubt = 0;
+  /** The objective at β = 0. */
+  readonly nullObjective: number;
   /** Without the penalty. */
   private loss = Infinity;
   private readonly face: Face;
@@ -63,6 +65,7 @@ export class MeasuredPoint {
     workspace: Workspace,
   ) {
     const { rows, columns } = problem.design;
+    this.nullObjective = dot(problem.response, problem.response) / 2;
     this.coefficients = workspace.float64(columns);
     this.gradient = workspace.float64(columns);
     this.descent = workspace.float64(columns);
@@ -89,6 +92,11 @@ export class MeasuredPoint {
     return this.loss + this.penalty.value(this.coefficients, lambdas);
   }
 
+  /** The rounding of huge coefficients can hide any violation, but not from the objective. */
+  isNoWorseThan(objective: number, lambdas: Lambdas): boolean {
+    return this.objective(lambdas) <= objective * (1 + 1e-9) + 1e-20 * this.nullObjective;
+  }
+
   /** Call this whenever the coefficients have changed. */
   measure(lambdas: Lambdas, quadratic?: Quadratic): void {
     const { coefficients, gradient, residual } = this;
@@ -104,12 +112,12 @@ export class MeasuredPoint {
   /** As `measure`, for when only the absolute terms' lambdas have changed. */
   judge(lambdas: Lambdas, quadratic?: Quadratic): void {
     const { coefficients, gradient, descent, ranks, shifted, face } = this;
-    const { design, response } = this.problem;
+    const { design } = this.problem;
     const { columns } = design;
     const bounds = quadratic && quadraticBounds(quadratic);
     const squares =
       bounds?.map((bound, at) => bound + design.squaredNorms[at]) ?? design.squaredNorms;
-    let terms = dot(response, response);
+    let terms = 2 * this.nullObjective;
     for (let at = 0; at < columns; at++) terms += squares[at] * coefficients[at] ** 2;
     const rounding = GRADIENT_ROUNDING * Math.sqrt(terms);
     const steepest = largestMagnitude(gradient);
@@ -156,7 +164,7 @@ export class MeasuredPoint {
     for (let row = 0; row < rows; row++) {
       magnitudes[row] = Math.abs(coefficients[indices[starts[row]]]);
     }
-    const sorted = magnitudes.toSorted();
+    const sorted = magnitudes.slice().sort();
     for (let row = 0; row < rows; row++) {
       magnitudes[row] = spacing * (1 + firstNotBelow(sorted, magnitudes[row]));
     }

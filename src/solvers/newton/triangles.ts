@@ -18,7 +18,7 @@ export function diagonalTriangle(roots: Float64Array): Triangle {
   return { solve: divide, solveTransposed: divide };
 }
 
-/** One plan over all coefficients serves every face, with those outside the face pinned. */
+/** One plan over all coefficients serves every face without ties, with those outside the face pinned. */
 export function restrictedTriangle(
   plan: SparseQr,
   rowScales: Float64Array,
