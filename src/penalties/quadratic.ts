@@ -6,7 +6,7 @@ import {
   type SparseMatrix,
   weightRows,
 } from '../structures/index.js';
-import { allocateSparse } from '../structures/sparse.js';
+import { allocateSparse, magnitudes } from '../structures/sparse.js';
 import { coefficientFactors, lasso } from './lasso.js';
 import type { PenaltySettings, ProximalPenalty, Quadratic } from './types.js';
 
@@ -29,14 +29,9 @@ export function addQuadraticProduct(
 /** For each row of Q, a bound on its absolute sum; the largest bounds Q's eigenvalues. */
 export function quadraticBounds({ diagonal, differences, scale }: Quadratic): Float64Array {
   if (!differences) return diagonal;
-  const absolute = { ...differences, values: differences.values.map(Math.abs) };
-  const sums = multiplyTransposed(
-    absolute,
-    multiply(
-      absolute,
-      diagonal.map(() => 1),
-    ),
-  );
+  const absolute = magnitudes(differences);
+  const ones = new Float64Array(diagonal.length).fill(1);
+  const sums = multiplyTransposed(absolute, multiply(absolute, ones));
   return sums.map((sum, at) => diagonal[at] + scale * sum);
 }
 

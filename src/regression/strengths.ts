@@ -13,7 +13,7 @@ const SINGLE_GRID_SIZE = 100;
 const DOUBLE_GRID_SIZE = [20, 12];
 const MAXIMUM_GRID_POINTS = 1e6;
 
-export type Strengths = Partial<Record<StrengthName, number>>;
+type Strengths = Partial<Record<StrengthName, number>>;
 
 /** One strength of a grid: the user's values, or how many to make from the data. */
 export interface AxisPlan {

@@ -13,7 +13,7 @@ const TOP_TOLERANCE = 1e-13;
 const MAXIMUM_RAISES = 100;
 
 /** The top of the grid for a lambda that multiplies squares, of weight `termScale` in each column. */
-export function squaredTermTop({ design, loss }: Problem, termScale = 1): number {
+function squaredTermTop({ design, loss }: Problem, termScale: number): number {
   const { squaredNorms, weights, columns } = design;
   const rank = Math.min(columns, weights.filter((weight) => weight > 0).length);
   const eigenvalue = squaredNorms.reduce((sum, squares) => sum + squares, 0) / rank;

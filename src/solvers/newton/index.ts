@@ -7,7 +7,12 @@ import type { Lambdas, ProximalPenalty } from '../../penalties/types.js';
 import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '../types.js';
 import { Curvature } from './curvature.js';
 import { FaceDescent } from './face-descent.js';
-import { DEFAULT_TOLERANCE, largestMagnitude, MeasuredPoint } from './optimality.js';
+import {
+  DEFAULT_TOLERANCE,
+  largestMagnitude,
+  MeasuredPoint,
+  OBJECTIVE_FLOOR,
+} from './optimality.js';
 import { Polisher } from './polish.js';
 import { ProximalStep } from './proximal-step.js';
 
@@ -131,7 +136,9 @@ export class NewtonSolver implements Solver {
         if (!descent.step(lambdas)) continue;
         const objective = best.objective(lambdas);
         const leastGain = point.isOptimal ? LEAST_GAIN.ifOptimal : LEAST_GAIN.otherwise;
-        stalls = point.objective(lambdas) < objective * (1 - leastGain) ? 0 : stalls + 1;
+        const gain = objective - point.objective(lambdas);
+        stalls =
+          gain > leastGain * objective + OBJECTIVE_FLOOR * point.nullObjective ? 0 : stalls + 1;
         const isNoWorse = point.isNoWorseThan(objective, lambdas);
         if (isNoWorse && isDone()) return;
         if (stalls === 0 || (isNoWorse && point.isOptimal)) best.copy(point);

@@ -12,6 +12,8 @@ import { Face } from './face.js';
 export const DEFAULT_TOLERANCE = 1e-9;
 /** The error of a float64 gradient, relative to the terms that it sums. */
 const GRADIENT_ROUNDING = 1e-14;
+/** An objective below this share of that at β = 0 is rounding error. */
+export const OBJECTIVE_FLOOR = 1e-20;
 /** A stronger penalty changes no answer, and would overflow. */
 const LARGEST_STRENGTH = 1e200;
 
@@ -79,6 +81,12 @@ export class MeasuredPoint {
     return this.optimality <= this.tolerance;
   }
 
+  /** The largest coefficient or, in a nearly empty model, the size of one that would explain y. */
+  get scale(): number {
+    const squares = largestMagnitude(this.problem.design.squaredNorms) || Infinity;
+    return Math.max(largestMagnitude(this.coefficients), Math.sqrt(this.nullObjective / squares));
+  }
+
   copy(source: MeasuredPoint): void {
     this.coefficients.set(source.coefficients);
     this.gradient.set(source.gradient);
@@ -94,7 +102,7 @@ export class MeasuredPoint {
 
   /** The rounding of huge coefficients can hide any violation, but not from the objective. */
   isNoWorseThan(objective: number, lambdas: Lambdas): boolean {
-    return this.objective(lambdas) <= objective * (1 + 1e-9) + 1e-20 * this.nullObjective;
+    return this.objective(lambdas) <= objective * (1 + 1e-9) + OBJECTIVE_FLOOR * this.nullObjective;
   }
 
   /** Call this whenever the coefficients have changed. */

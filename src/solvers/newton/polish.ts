@@ -9,7 +9,7 @@ import { largestMagnitude, type MeasuredPoint, scaleLambdas } from './optimality
 
 /** Solving again on one face corrects the rounding of the last solve. */
 const REFINEMENTS = 12;
-/** Coefficients this close, relative to the largest, may be a tie or a zero that rounding has missed. */
+/** Coefficients this close, relative to a point's scale, may be a tie or a zero that rounding has missed. */
 const NEAR_TIE = 1e-11;
 
 export class Polisher {
@@ -71,7 +71,7 @@ export class Polisher {
   private closeNearTies(lambdas: Lambdas): boolean {
     const { candidate, face, move, penalty } = this;
     const { coefficients, gradient } = candidate;
-    const step = (NEAR_TIE * largestMagnitude(coefficients)) / largestMagnitude(gradient);
+    const step = (NEAR_TIE * candidate.scale) / largestMagnitude(gradient);
     if (!(step > 0 && step < Infinity)) return false;
     penalty.prox(coefficients, scaleLambdas(lambdas, step), move);
     if (penalty.label(move, lambdas, face.labels) >= face.rows) return false;

@@ -20,7 +20,7 @@ const POWER_ITERATIONS = 15;
 const POWER_MARGIN = 1.15;
 
 /** A little more than the largest eigenvalue of AᵀA. */
-export function largestEigenvalue(design: Design): number {
+function largestEigenvalue(design: Design): number {
   return withWorkspace((workspace) => {
     const random = seededRandom();
     const vector = workspace.float64(new Float64Array(design.columns).map(random.normal));
