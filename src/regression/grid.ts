@@ -88,7 +88,13 @@ export async function makeGrid(regression: Regression, plans: AxisPlan[]): Promi
   const tracks = falling(slow).map((outer) =>
     falling(fast).map((inner) => outer * fast.values.length + inner),
   );
-  return { axes, points, tracks: fast.values.length > 1 ? tracks : [tracks.flat()] };
+  // Neighbours are nearer along the longer axis. But a new λ₂ on squares costs a new factorisation.
+  const isSquared = PENALTIES[regression.job.options.penalty].lambda2 === 'squared';
+  const followsSlow = isSquared
+    ? fast.values.length === 1
+    : slow.values.length > fast.values.length;
+  const across = (): number[][] => tracks[0].map((_, step) => tracks.map((track) => track[step]));
+  return { axes, points, tracks: followsSlow ? across() : tracks };
 }
 
 /** Says which lambdas of a chosen point lie on the grid's edge, where a better one may lie beyond. */

@@ -206,12 +206,19 @@ describe('a solve that cannot finish', () => {
     },
   );
 
-  it('stops when unpenalised columns leave nothing to fit', async () => {
-    const { X: rows, y: response, options } = awkwardProblem('lasso', 7620);
-    const model = await fit(rows, response, options);
-    expect(model.objective).toBeLessThan(1e-20);
-    expect(model.iterations).toBeLessThan(50);
-  });
+  it.each([
+    ['lasso', 7620],
+    ['fused-lasso', 9507],
+  ])(
+    'is not reported when unpenalised columns of %s leave nothing to fit',
+    async (penalty, seed) => {
+      const { X: rows, y: response, options } = awkwardProblem(penalty, seed);
+      const model = await fit(rows, response, options);
+      expect(model.converged).toBe(true);
+      expect(model.objective).toBeLessThan(1e-20);
+      expect(model.iterations).toBeLessThan(50);
+    },
+  );
 
   it('does not trust a huge start, whose rounding would hide any violation', async () => {
     const twice = X.map((row) => [row[0], row[0]]);

@@ -80,10 +80,12 @@ export class NewtonSolver implements Solver {
     const isSmooth = this.penalty.separable?.every((factor) => lambdas.lambda1 * factor === 0);
     if (isSmooth) this.polish(lambdas);
     await this.takeProximalSteps(lambdas);
-    const isInDoubt = ({ share, floor }: typeof DOUBTFUL): boolean =>
-      !isSmooth &&
-      point.doubt > floor * point.nullObjective &&
-      point.doubt > share * point.objective(lambdas);
+    const isInDoubt = ({ share, floor }: typeof DOUBTFUL): boolean => {
+      if (isSmooth || point.doubt <= floor * point.nullObjective) return false;
+      // No more than the whole objective is left to gain.
+      const objective = point.objective(lambdas);
+      return objective > floor * point.nullObjective && point.doubt > share * objective;
+    };
     await this.descendFaces(lambdas, () => point.isOptimal && !isInDoubt(DOUBTFUL));
 
     const { coefficients, optimality } = point;
