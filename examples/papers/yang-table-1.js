@@ -5,6 +5,7 @@
 //
 // The paper states neither the noise, the blocks' value and places, nor its grid. Here the noise has the
 // variance 1e-4 that its smallest printed error allows, and the blocks are evenly spaced, of value 1.
+// Lambdas are chosen on a validation set, at a fifth of the cost of the paper's five folds.
 import { deviation, flatGroup, max, mean, range, shuffler, sum } from 'd3-array';
 import { crossValidate, fit } from 'fusefit';
 import { predictionError } from './support/score.js';
@@ -43,16 +44,22 @@ function draw(random) {
       y: X.map((row) => sum(row, (value, j) => value * truth[j]) + SIGMA * random.normal()),
     };
   };
-  return { blocks, truth, ...sample(ROWS), test: sample(TEST_ROWS) };
+  return { blocks, truth, ...sample(ROWS), validation: sample(TEST_ROWS), test: sample(TEST_ROWS) };
 }
 
 /** Negates coefficients together with their columns, which leaves y and the law of X as they are. */
-function flip({ blocks, truth, X, y, test }, percent) {
+function flip({ blocks, truth, X, y, validation, test }, percent) {
   const flipped = new Set(
     blocks.flatMap((block) => block.slice(0, (block.length * percent) / 100)),
   );
   const recode = (row) => row.map((value, column) => (flipped.has(column) ? -value : value));
-  return { truth: recode(truth), X: X.map(recode), y, test: { ...test, X: test.X.map(recode) } };
+  const recodeRows = (rows) => ({ y: rows.y, X: rows.X.map(recode) });
+  return {
+    truth: recode(truth),
+    ...recodeRows({ X, y }),
+    validation: recodeRows(validation),
+    test: recodeRows(test),
+  };
 }
 
 function correlation(first, second) {
@@ -70,10 +77,10 @@ function score(model, { truth, test }) {
   };
 }
 
-async function tune({ X, y }, penalty) {
+async function tune({ X, y, validation }, penalty) {
   const top = max(X[0], (_, j) => Math.abs(sum(X, (row, i) => row[j] * y[i])));
   const lambdas = GRID.map((share) => share * top);
-  const options = { penalty, intercept: false, lambda1: lambdas, lambda2: lambdas };
+  const options = { penalty, validation, intercept: false, lambda1: lambdas, lambda2: lambdas };
   return (await crossValidate(X, y, options)).model;
 }
 
