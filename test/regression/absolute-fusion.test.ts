@@ -114,7 +114,7 @@ describe('the absolute fused lasso', () => {
       (await fit(X, y, { penalty, lambda1: 0.99 * lambda1[0], lambda2: 5 })).df,
     ).toBeGreaterThan(0);
     const errorOf = async (options) => {
-      const { model } = await crossValidate(X, y, { gridSize: 6, ...options });
+      const { model } = await crossValidate(X, y, { gridSize: [6, 12], ...options });
       return Math.hypot(...truth.map((value, at) => value - model.coefficients[at]));
     };
     expect(await errorOf({ penalty })).toBeLessThan(await errorOf({ penalty: 'fused-lasso' }));

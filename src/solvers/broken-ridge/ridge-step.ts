@@ -18,6 +18,8 @@ import { freeValues, type Subspace, termSizes } from './subspace.js';
  * data nor penalty does, and cannot move a fixed point.
  */
 const DAMPING = 1e-11;
+/** Under the logistic loss. A Newton step this short leaves an error of its square, and none at the limit. */
+const NEWTON_TOLERANCE = 1e-2;
 
 /** The basis by columns: the coefficients that each free one moves. */
 function transposed(matrix: SparseMatrix, workspace: Workspace): SparseMatrix {
@@ -93,6 +95,7 @@ export function ridgeStep(
   const solver = forAnyLoss(leastSquaresStep(subspace, stiffness), { value })(problem, {
     run,
     scope,
+    tolerance: NEWTON_TOLERANCE,
   });
   return ({ coefficients, intercept }) => {
     const inSubspace = multiply(subspace.basis, freeValues(subspace, coefficients));
