@@ -4,7 +4,6 @@ export type FusefitErrorCode =
   | 'INVALID_OPTION'
   | 'UNKNOWN_OPTION'
   | 'TOO_LARGE'
-  | 'NO_SOLUTION'
   | 'INVALID_FILE'
   | 'FILE_ACCESS'
   | 'UNSUPPORTED_VERSION'

@@ -6,7 +6,7 @@ import { MISSING_VALUE, type Table } from '../io/table/table.js';
 import type { TableFlags } from './options.js';
 import { usageError, warn } from './output.js';
 
-export const STANDARD_INPUT = '-';
+const STANDARD_INPUT = '-';
 
 export async function openTable(path: string, flags: TableFlags): Promise<Table> {
   if (path === STANDARD_INPUT && process.stdin.isTTY) {

@@ -4,7 +4,7 @@ import { FusefitError, type FusefitErrorCode } from '../core/errors.js';
 import { clearProgress } from './progress.js';
 
 export const EXIT = { failed: 1, badInput: 2 };
-const FAILURES: FusefitErrorCode[] = ['NO_SOLUTION', 'BACKEND_UNAVAILABLE', 'BACKEND_FAILED'];
+const FAILURES: FusefitErrorCode[] = ['BACKEND_UNAVAILABLE', 'BACKEND_FAILED'];
 const LIBRARY_OPTIONS =
   /\b(maxIterations|colorSpace|grid(Size|Ratio)|(coefficient|fusion)Weights)\b/g;
 

@@ -1,4 +1,10 @@
+import { FusefitError } from '../../kernels/error.js';
+
 export { FusefitError, type FusefitErrorCode } from '../../kernels/error.js';
+
+export function invalidInput(message: string, options?: ErrorOptions): FusefitError {
+  return new FusefitError('INVALID_INPUT', message, options);
+}
 
 /** A user's value as it should appear in a message. */
 export function describeValue(value: unknown): string {

@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { describeValue, FusefitError } from './errors.js';
+import { describeValue, invalidInput } from './errors.js';
 import { isNumericArray, isTensor, type NumericArray, readTensor } from './vector.js';
 
 type Numbers = readonly number[] | NumericArray;
@@ -20,18 +20,17 @@ export interface MatrixView {
 
 export const isList = (value: unknown): value is Numbers =>
   Array.isArray(value) || isNumericArray(value);
-const invalid = (message: string): FusefitError => new FusefitError('INVALID_INPUT', message);
 
 function viewRows(name: string, rows: readonly Numbers[]): MatrixView {
   for (let index = 0; index < rows.length; index++) {
     const row = rows[index];
     if (!isList(row)) {
-      throw invalid(
+      throw invalidInput(
         `${name}[${index}] is ${describeValue(row)}, but must be a row of numbers. Write a single column as [[1], [2]] and a single row as [[1, 2]].`,
       );
     }
     if (row.length !== rows[0].length) {
-      throw invalid(
+      throw invalidInput(
         `${name}[${index}] has ${row.length} values, but ${name}[0] has ${rows[0].length}. Give every row the same length.`,
       );
     }
@@ -41,7 +40,7 @@ function viewRows(name: string, rows: readonly Numbers[]): MatrixView {
 
 function viewTensor(name: string, { shape }: tf.Tensor, data: NumericArray): MatrixView {
   if (shape.length !== 2) {
-    throw invalid(
+    throw invalidInput(
       `${name} is a tensor of shape [${shape.join(', ')}]. Pass one with two dimensions.`,
     );
   }
@@ -52,8 +51,7 @@ function tensorValuesNow(name: string, tensor: tf.Tensor): NumericArray {
   try {
     return tensor.dataSync();
   } catch (cause) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `${name} is a tensor that is disposed, or that its backend cannot read synchronously. Pass "await ${name}.array()" instead.`,
       { cause },
     );
@@ -67,17 +65,19 @@ export function viewMatrix(name: string, matrix: unknown): MatrixView {
 
   const { data, rows, columns } = (matrix ?? {}) as Record<string, unknown>;
   if (!isList(data)) {
-    throw invalid(
+    throw invalidInput(
       `${name} must be an array of rows, { data, rows, columns } or a tensor, but it is ${describeValue(matrix)}.`,
     );
   }
   const count = (field: string, value: unknown): number => {
     if (Number.isInteger(value) && (value as number) >= 0) return value as number;
-    throw invalid(`${name}.${field} must be a whole number, but it is ${describeValue(value)}.`);
+    throw invalidInput(
+      `${name}.${field} must be a whole number, but it is ${describeValue(value)}.`,
+    );
   };
   const view = { name, rows: count('rows', rows), columns: count('columns', columns) };
   if (data.length !== view.rows * view.columns) {
-    throw invalid(
+    throw invalidInput(
       `${name}.data has ${data.length} values, but needs ${view.rows * view.columns} for ${rows} rows of ${columns} columns.`,
     );
   }
@@ -100,7 +100,7 @@ export function copyRow(
   for (let column = 0; column < columns; column++) {
     const value = values[start + column];
     if (!Number.isFinite(value)) {
-      throw invalid(
+      throw invalidInput(
         `${name}[${row}][${column}] (row ${row}, column ${column}, counted from 0) is ${describeValue(value)}. Replace it with a finite number, or leave the row out.`,
       );
     }

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { NumericArray } from '../../kernels/numeric-array.js';
-import { describeValue, FusefitError } from './errors.js';
+import { describeValue, invalidInput } from './errors.js';
 
 export type { NumericArray };
 
@@ -31,16 +31,12 @@ export function arrayTypeName(array: ArrayBufferView): string {
 /** A tensor's values, which may be the tensor's own storage: do not write to them. */
 export async function readTensor(name: string, tensor: tf.Tensor): Promise<NumericArray> {
   if (tensor.isDisposed) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `${name} is a disposed tensor. Keep it alive, outside tf.tidy, until the call has finished.`,
     );
   }
   if (tensor.dtype === 'string' || tensor.dtype === 'complex64') {
-    throw new FusefitError(
-      'INVALID_INPUT',
-      `${name} is a ${tensor.dtype} tensor. Pass a float32 or int32 one.`,
-    );
+    throw invalidInput(`${name} is a ${tensor.dtype} tensor. Pass a float32 or int32 one.`);
   }
   return tensor.data();
 }
@@ -48,14 +44,12 @@ export async function readTensor(name: string, tensor: tf.Tensor): Promise<Numer
 /** Checks an array or typed array, and returns a float64 copy. */
 export function copyVector(name: string, values: unknown, rules: VectorRules = {}): Float64Array {
   if (!Array.isArray(values) && !isNumericArray(values)) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `${name} must be an array, a typed array or a tensor, but it is ${describeValue(values)}.`,
     );
   }
   if (rules.length && values.length !== rules.length.count) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `${name} has ${values.length} values, but needs ${rules.length.count} to match ${rules.length.of}.`,
     );
   }
@@ -67,8 +61,7 @@ export function copyVector(name: string, values: unknown, rules: VectorRules = {
     else if (rules.allowMissing && (value === null || Number.isNaN(value))) copy[index] = NaN;
     else {
       const expected = rules.nonNegative ? 'a finite number, 0 or more' : 'a finite number';
-      throw new FusefitError(
-        'INVALID_INPUT',
+      throw invalidInput(
         `${name}[${index}] is ${describeValue(value)}. Replace it with ${expected}.`,
       );
     }
@@ -84,8 +77,7 @@ export async function readVector(
 ): Promise<Float64Array> {
   if (!isTensor(vector)) return copyVector(name, vector, rules);
   if (vector.shape.filter((size) => size !== 1).length > 1) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `${name} is a tensor of shape [${vector.shape.join(', ')}]. Pass one with a single dimension.`,
     );
   }

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, open, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { describeValue, FusefitError } from '../core/errors.js';
+import { describeValue, FusefitError, invalidInput } from '../core/errors.js';
 
 /** A path or a `file:` URL. */
 export type FilePath = string | URL;
@@ -41,8 +41,7 @@ export function fileTooLarge(name: string, limit: number): FusefitError {
 export function checkPath(owner: string, path: unknown): string {
   if (path instanceof URL && path.protocol === 'file:') return fileURLToPath(path);
   if (typeof path === 'string' && path !== '') return path;
-  throw new FusefitError(
-    'INVALID_INPUT',
+  throw invalidInput(
     `The first argument of ${owner} must be a file's path, but it is ${describeValue(path)}.`,
   );
 }

@@ -1,4 +1,4 @@
-import { describeValue, FusefitError } from '../core/errors.js';
+import { describeValue, FusefitError, invalidInput } from '../core/errors.js';
 import { loadModel, Model } from '../regression/index.js';
 import {
   checkPath,
@@ -16,8 +16,7 @@ const MAXIMUM_BYTES = 500 * MEGABYTE;
 export async function writeModel(path: FilePath, model: Model): Promise<void> {
   const file = checkPath('writeModel', path);
   if (!(model instanceof Model)) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `writeModel needs a Model, but was given ${describeValue(model)}. From crossValidate, pass the result's model.`,
     );
   }

@@ -1,4 +1,4 @@
-import { describeValue, FusefitError } from '../core/errors.js';
+import { describeValue, invalidInput } from '../core/errors.js';
 import { suggest } from '../core/options.js';
 
 const LISTED_NAMES = 12;
@@ -52,7 +52,7 @@ export class NameIndex {
   find(name: string): number {
     if (typeof name !== 'string') {
       const problem = `The name of a ${this.kind} must be a string, but it is ${describeValue(name)}.`;
-      throw new FusefitError('INVALID_INPUT', problem);
+      throw invalidInput(problem);
     }
     const matches = this.matches(name);
     if (matches.length === 1) return matches[0];
@@ -63,9 +63,6 @@ export class NameIndex {
         : near.startsWith('Did')
           ? near
           : `It has ${listNames(this.names)}.`;
-    throw new FusefitError(
-      'INVALID_INPUT',
-      `${this.owner} has no ${this.kind} ${describeValue(name)}. ${remedy}`,
-    );
+    throw invalidInput(`${this.owner} has no ${this.kind} ${describeValue(name)}. ${remedy}`);
   }
 }

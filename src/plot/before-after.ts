@@ -1,5 +1,5 @@
 import { encode } from 'fast-png';
-import { FusefitError } from '../core/errors.js';
+import { invalidInput } from '../core/errors.js';
 import { checkNumber, checkOptionNames, invalidOption } from '../core/options.js';
 import { arrayTypeName } from '../core/vector.js';
 import { colourCount, readImageInput } from '../denoise/image/check-image.js';
@@ -126,8 +126,7 @@ export async function plotBeforeAfter(
   ];
   const shapes = halves.map(({ width, height, channels }) => `${width} × ${height} × ${channels}`);
   if (shapes[0] !== shapes[1]) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `before is ${shapes[0]} (width, height, channels), but after is ${shapes[1]}. Pass an image and its own result.`,
     );
   }

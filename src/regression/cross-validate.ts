@@ -1,5 +1,5 @@
 import { formatCount, formatFields, formatNumber, printable } from '../core/display.js';
-import { FusefitError } from '../core/errors.js';
+import { FusefitError, invalidInput } from '../core/errors.js';
 import type { Matrix } from '../core/matrix.js';
 import { checkChoice, checkOptionNames } from '../core/options.js';
 import { solve } from '../core/run.js';
@@ -26,7 +26,7 @@ export interface Tuning {
   ignoresEdges?: boolean;
 }
 
-export const TUNING_OPTIONS = [...GRID_OPTIONS, 'folds', 'validation', 'rule'];
+const TUNING_OPTIONS = [...GRID_OPTIONS, 'folds', 'validation', 'rule'];
 
 async function readHeldOut(
   job: Job,
@@ -43,8 +43,7 @@ async function readHeldOut(
   checkOptionNames('validation', validation, ['X', 'y', 'weights']);
   const rows = await readRows(validation, options.loss, 'validation.');
   if (rows.X.columns !== job.X.columns) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `validation.X has ${formatCount(rows.X.columns, 'column')}, but needs ${job.X.columns} to match X.`,
     );
   }

@@ -1,5 +1,5 @@
 // Checks what a regression is given, and turns it into plain data.
-import { describeValue, FusefitError } from '../core/errors.js';
+import { describeValue, FusefitError, invalidInput } from '../core/errors.js';
 import { type MatrixView, readMatrix } from '../core/matrix.js';
 import { checkBoolean, checkChoice, checkSolverOptions, invalidOption } from '../core/options.js';
 import { isNumericArray, isTensor, readVector } from '../core/vector.js';
@@ -42,8 +42,7 @@ export async function readRows(
 ): Promise<Rows> {
   const X = await readMatrix(`${prefix}X`, given.X);
   if (X.rows === 0 || X.columns === 0) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `${X.name} has ${X.rows} rows and ${X.columns} columns. It needs at least one of each.`,
     );
   }
@@ -51,8 +50,7 @@ export async function readRows(
   const y = await readVector(`${prefix}y`, given.y, { length });
   const stray = loss === 'logistic' ? y.findIndex((label) => label !== 0 && label !== 1) : -1;
   if (stray >= 0) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `${prefix}y[${stray}] is ${y[stray]}, but the logistic loss needs labels 0 and 1. Recode the classes.`,
     );
   }
@@ -62,10 +60,7 @@ export async function readRows(
     nonNegative: true,
   });
   if (weights.every((weight) => weight === 0)) {
-    throw new FusefitError(
-      'INVALID_INPUT',
-      `${prefix}weights are all 0. Give some row a weight above 0.`,
-    );
+    throw invalidInput(`${prefix}weights are all 0. Give some row a weight above 0.`);
   }
   return { X, y, weights };
 }
@@ -122,8 +117,7 @@ export function checkFeatureNames(names: unknown, count: number): string[] | und
   if (names === undefined) return undefined;
   if (!Array.isArray(names)) throw invalidOption('featureNames', 'an array of strings', names);
   if (names.length !== count) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `featureNames has ${names.length} names, but needs ${count}, one for each column.`,
     );
   }
@@ -131,8 +125,7 @@ export function checkFeatureNames(names: unknown, count: number): string[] | und
   return Array.from(names, (name: unknown, index) => {
     if (typeof name !== 'string') throw invalidOption(`featureNames[${index}]`, 'a string', name);
     if (seen.has(name)) {
-      throw new FusefitError(
-        'INVALID_INPUT',
+      throw invalidInput(
         `featureNames[${index}] repeats ${describeValue(name)}. Give each column a name of its own.`,
       );
     }

@@ -1,5 +1,5 @@
 // Reads a saved model. Fields that it does not know are ignored, so that later releases can add some.
-import { describeValue, FusefitError } from '../core/errors.js';
+import { describeValue, FusefitError, invalidInput } from '../core/errors.js';
 import {
   checkBoolean,
   checkChoice,
@@ -114,8 +114,7 @@ function parse(json: string): unknown {
   try {
     return JSON.parse(json.replace(/^\uFEFF/, ''));
   } catch (cause) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `The saved model is not valid JSON: it begins ${describeValue(json)}. Pass the whole text of a model file, not its path.`,
       { cause },
     );
@@ -128,8 +127,7 @@ export function loadModel(json: SavedModel | string): Model {
     typeof json === 'string' ? parse(json) : json instanceof Model ? json.toJSON() : json;
   const saved = (given ?? {}) as Fields;
   if (saved.format !== MODEL_FORMAT) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `This is not a saved model: its format is ${describeValue(saved.format)}, not "${MODEL_FORMAT}". Pass what model.toJSON() or "fusefit fit --model" wrote.`,
     );
   }
@@ -144,7 +142,7 @@ export function loadModel(json: SavedModel | string): Model {
     return readModel(saved);
   } catch (cause) {
     if (!(cause instanceof FusefitError)) throw cause;
-    throw new FusefitError('INVALID_INPUT', `The saved model is damaged: ${cause.message}`, {
+    throw invalidInput(`The saved model is damaged: ${cause.message}`, {
       cause,
     });
   }

@@ -6,7 +6,7 @@ import {
   formatTable,
   printable,
 } from '../core/display.js';
-import { FusefitError } from '../core/errors.js';
+import { invalidInput } from '../core/errors.js';
 import { copyRow, type Matrix, viewMatrix } from '../core/matrix.js';
 import type { Outcome } from '../core/run.js';
 import { LOSSES, type LossName } from '../losses/index.js';
@@ -89,8 +89,7 @@ export class Model implements Outcome {
     const { coefficients, intercept } = this;
     const view = viewMatrix('X', X);
     if (view.rows > 0 && view.columns !== coefficients.length) {
-      throw new FusefitError(
-        'INVALID_INPUT',
+      throw invalidInput(
         `X has ${formatCount(view.columns, 'column')}, but the model was fitted to ${coefficients.length}. Pass the same columns in the same order.`,
       );
     }

@@ -1,7 +1,7 @@
 import type { Workspace } from '../../kernels/wasm/workspace.js';
-import { largestMagnitude } from '../solvers/newton/optimality.js';
+import { largestMagnitude } from '../solvers/scale.js';
 import { formatNumber } from '../core/display.js';
-import { FusefitError } from '../core/errors.js';
+import { invalidInput } from '../core/errors.js';
 import type { Run, Scope } from '../core/run.js';
 import { LOSSES } from '../losses/index.js';
 import type { Walk } from '../selection/walk.js';
@@ -32,8 +32,7 @@ function checkScales({ design, response }: Problem): void {
   const column = design.squaredNorms.findIndex(isExtreme);
   const largest = largestMagnitude(response);
   if (column < 0 && (largest === 0 || !isExtreme(largest ** 2 || Infinity))) return;
-  throw new FusefitError(
-    'INVALID_INPUT',
+  throw invalidInput(
     `The weighted values of ${column < 0 ? 'y' : `column ${column} of X`} are too large or too small to square in float64. Change their units, to between 1e-70 and 1e70.`,
   );
 }
@@ -50,8 +49,7 @@ export function poseRows(
   const design = new Design(matrix, weights, { intercept, scales: standardize }, workspace);
   const problem = poseProblem(design, y, LOSSES[loss], workspace);
   if (loss === 'logistic' && !Number.isFinite(problem.nullIntercept)) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `Every label in ${rows} is ${y[design.anchorRow]}. The logistic loss needs both classes, with weight above 0.`,
     );
   }

@@ -7,7 +7,7 @@ import { withWorkspace } from '../../kernels/wasm/workspace.js';
 import { FusefitError } from '../core/errors.js';
 import type { Scope } from '../core/run.js';
 import type { Design } from './design.js';
-import { largestMagnitude } from './newton/optimality.js';
+import { largestMagnitude } from './scale.js';
 
 /** X̃ᵀ / unit on the backend, [columns, rows]. Designs of the same matrix differ from it by a shift and a scale in each column. */
 export interface DesignTensor {

@@ -3,7 +3,8 @@ import { dot } from '../../kernels/dense/index.js';
 import { withScope } from '../core/run.js';
 import { quadraticBounds } from '../penalties/quadratic.js';
 import type { Lambdas, ProximalPenalty } from '../penalties/types.js';
-import { largestMagnitude, MeasuredPoint } from './newton/optimality.js';
+import { MeasuredPoint } from './newton/optimality.js';
+import { largestMagnitude } from './scale.js';
 import { quadraticModel } from './reweighting.js';
 import type { Estimator, Problem, SolverContext } from './types.js';
 

@@ -2,7 +2,8 @@
 import type { Workspace } from '../../kernels/wasm/workspace.js';
 import { withScope } from '../core/run.js';
 import type { Lambdas, Penalty } from '../penalties/types.js';
-import { DEFAULT_TOLERANCE, largestMagnitude } from './newton/optimality.js';
+import { DEFAULT_TOLERANCE } from './newton/optimality.js';
+import { largestMagnitude } from './scale.js';
 import { linearPart, nullEstimate, poseLeastSquares, totalLoss } from './problem.js';
 import type {
   Estimate,

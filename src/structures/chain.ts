@@ -1,5 +1,5 @@
 // D⁽¹⁾ takes differences of neighbours, and D⁽ᵏ⁺¹⁾ = D⁽¹⁾ diag(k / (tᵢ₊ₖ − tᵢ)) D⁽ᵏ⁾ at positions t.
-import { describeValue, FusefitError } from '../core/errors.js';
+import { describeValue, invalidInput } from '../core/errors.js';
 import { isList } from '../core/matrix.js';
 import { checkNumber } from '../core/options.js';
 import { isTensor, readVector } from '../core/vector.js';
@@ -15,14 +15,12 @@ async function readGroupStarts(name: string, groups: unknown, extent: Extent): P
   if (groups === undefined) return Int32Array.of(0, extent.count);
   const labels = isTensor(groups) ? await readVector(name, groups) : groups;
   if (!isList(labels)) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `${name} must be an array with a label for each point, but it is ${describeValue(groups)}.`,
     );
   }
   if (labels.length !== extent.count) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `${name} has ${labels.length} labels, but needs ${extent.count} to match ${extent.of}.`,
     );
   }
@@ -30,8 +28,7 @@ async function readGroupStarts(name: string, groups: unknown, extent: Extent): P
   for (let index = 0; index < labels.length; index++) {
     const label: unknown = labels[index];
     if (typeof label !== 'string' && !Number.isFinite(label)) {
-      throw new FusefitError(
-        'INVALID_INPUT',
+      throw invalidInput(
         `${name}[${index}] is ${describeValue(label)}. Replace it with a string or a finite number.`,
       );
     }
@@ -52,8 +49,7 @@ function checkIncreasing(name: string, { positions, groupStarts, order }: Chain)
         step < 0
           ? 'Positions must increase: sort the data by position, or give groups where they start again.'
           : `At order ${order} positions must increase strictly: merge the points that share one.`;
-      throw new FusefitError(
-        'INVALID_INPUT',
+      throw invalidInput(
         `${name}[${index}] is ${positions[index]}, after ${positions[index - 1]}. ${remedy}`,
       );
     }

@@ -1,5 +1,5 @@
 // One row βⱼ − βᵢ for each edge (i, j): of a given graph, of a grid, or between all pairs.
-import { describeValue, FusefitError } from '../core/errors.js';
+import { describeValue, invalidInput } from '../core/errors.js';
 import { isList } from '../core/matrix.js';
 import { invalidOption } from '../core/options.js';
 import { allocateSparse } from './sparse.js';
@@ -10,8 +10,7 @@ export function checkIndex(name: string, index: unknown, { count, of }: Extent):
   if (typeof index === 'number' && Number.isInteger(index) && index >= 0 && index < count) {
     return index;
   }
-  throw new FusefitError(
-    'INVALID_INPUT',
+  throw invalidInput(
     `${name} is ${describeValue(index)}, which is out of range. Use a whole number from 0 to ${count - 1}: ${of} are counted from 0.`,
   );
 }
@@ -23,8 +22,7 @@ export function readGraph(edges: unknown, extent: Extent): Graph {
     const edge: unknown = edges[row];
     if (!isList(edge) || edge.length !== 2) {
       const found = isList(edge) ? `has ${edge.length} values` : `is ${describeValue(edge)}`;
-      throw new FusefitError(
-        'INVALID_INPUT',
+      throw invalidInput(
         `structure.edges[${row}] ${found}. Give each edge as [i, j], and any weights in fusionWeights.`,
       );
     }
@@ -46,8 +44,7 @@ export function readGrid(shape: unknown, { count, of }: Extent): Graph {
   }
   const cells = sides.reduce((product, side) => product * side);
   if (cells !== count) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `structure.shape [${sides.join(', ')}] has ${cells} cells, but needs ${count} to match ${of}.`,
     );
   }

@@ -92,7 +92,7 @@ const PROBLEMS: Record<string, () => Promise<Answers>> = {
     regress({ penalty: 'smooth-lasso', loss: 'logistic', lambda1: 1, lambda2: 2 }),
 };
 
-export function relativeError({ found, exact }: Answers): number {
+function relativeError({ found, exact }: Answers): number {
   const errors = exact.map((value, at) => Math.abs(value - found[at]));
   return Math.max(...errors) / Math.max(...exact.map(Math.abs));
 }

@@ -1,22 +1,20 @@
-import { describeValue, FusefitError } from '../../core/errors.js';
+import { describeValue, FusefitError, invalidInput } from '../../core/errors.js';
 import { copyVector, isNumericArray, isTensor, readTensor } from '../../core/vector.js';
 import type { Image } from './types.js';
 
 /** What the 4 GiB of WebAssembly memory holds for every method, in colour. */
 export const MAXIMUM_PIXELS = 2 ** 27;
 
-const invalid = (message: string): FusefitError => new FusefitError('INVALID_INPUT', message);
-
 function checkSize(width: unknown, height: unknown, channels: unknown): void {
   for (const [name, size] of Object.entries({ width, height })) {
     if (!Number.isInteger(size) || (size as number) < 1) {
-      throw invalid(
+      throw invalidInput(
         `image.${name} must be a whole number, at least 1, but it is ${describeValue(size)}.`,
       );
     }
   }
   if (![1, 2, 3, 4].includes(channels as number)) {
-    throw invalid(
+    throw invalidInput(
       `image.channels must be 1 (grey), 2 (grey and alpha), 3 (RGB) or 4 (RGB and alpha), but it is ${describeValue(channels)}.`,
     );
   }
@@ -31,20 +29,22 @@ function checkSize(width: unknown, height: unknown, channels: unknown): void {
 /** Checks the form of an image object, but not its values. */
 export function checkImage(input: unknown): Image {
   if (typeof input !== 'object' || input === null || !('data' in input)) {
-    throw invalid(
+    throw invalidInput(
       `image must be { data, width, height, channels }, an ImageData or a tensor, but it is ${describeValue(input)}.`,
     );
   }
   const { data: given, width, height, channels: stated, profile } = input as Image;
   const data = Array.isArray(given) ? copyVector('image.data', given) : given;
   if (!isNumericArray(data)) {
-    throw invalid(`image.data must be a typed array of numbers, but it is ${describeValue(data)}.`);
+    throw invalidInput(
+      `image.data must be a typed array of numbers, but it is ${describeValue(data)}.`,
+    );
   }
   // An ImageData has no `channels`.
   const channels = stated ?? (data.length === 4 * width * height ? 4 : 1);
   checkSize(width, height, channels);
   if (data.length !== width * height * channels) {
-    throw invalid(
+    throw invalidInput(
       `image.data has ${data.length} values, but width ${width} × height ${height} × channels ${channels} is ${width * height * channels}. Correct the size or the channels.`,
     );
   }
@@ -54,7 +54,7 @@ export function checkImage(input: unknown): Image {
 export async function readImageInput(input: unknown): Promise<Image> {
   if (!isTensor(input)) return checkImage(input);
   if (input.rank !== 2 && input.rank !== 3) {
-    throw invalid(
+    throw invalidInput(
       `image is a tensor of shape [${input.shape.join(', ')}]. Pass one of shape [height, width] or [height, width, channels].`,
     );
   }
@@ -74,7 +74,7 @@ export function nonFinitePixel(image: Image): FusefitError {
     (value, at) => !Number.isFinite(value) && at % channels < colourCount(image),
   );
   const pixel = Math.floor(index / channels);
-  return invalid(
+  return invalidInput(
     `image.data[${index}] is ${data[index]}, at row ${Math.floor(pixel / width)}, column ${pixel % width}, channel ${index % channels}. Replace it with a finite number.`,
   );
 }

@@ -1,6 +1,6 @@
 import { call } from '../../../kernels/wasm/runtime.js';
 import type { Workspace } from '../../../kernels/wasm/workspace.js';
-import { FusefitError } from '../../core/errors.js';
+import { invalidInput } from '../../core/errors.js';
 import { isNumericArray, readVector } from '../../core/vector.js';
 import type { Series } from '../../solvers/chain/types.js';
 import { readChain } from '../../structures/index.js';
@@ -32,7 +32,7 @@ export async function readSignal(
 ): Promise<SignalProblem> {
   const { y, missing } = await readValues(signal, workspace);
   if (y.length === 0) {
-    throw new FusefitError('INVALID_INPUT', 'y is empty. Pass at least one value.');
+    throw invalidInput('y is empty. Pass at least one value.');
   }
   const extent = { count: y.length, of: 'y' };
   const { groupStarts, positions = null } = await readChain(options, extent);
@@ -51,8 +51,7 @@ export async function readSignal(
   }
   if (countObserved({ y, weights, positions }) === 0) {
     const cause = missing === y.length ? 'is missing' : 'is missing or has weight 0';
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       `Every value of y ${cause}. Pass at least one observed value with a weight above 0.`,
     );
   }

@@ -1,5 +1,5 @@
 // Changes of sample type and channels between an image and a file, each with a note of what it cost.
-import { FusefitError } from '../../core/errors.js';
+import { invalidInput } from '../../core/errors.js';
 import type { Image } from '../../denoise/image/types.js';
 import { hasAlpha, isFloat, sampleDepth } from './samples.js';
 
@@ -16,8 +16,7 @@ function inferWhite(image: Image): number {
     ? [1, WHITE.uchar, WHITE.ushort].find((candidate) => largest <= FLOAT_HEADROOM * candidate)
     : [WHITE.uchar, WHITE.ushort].find((candidate) => largest <= candidate);
   if (white) return white;
-  throw new FusefitError(
-    'INVALID_INPUT',
+  throw invalidInput(
     `The image has values up to ${largest}, more than 16 bits hold. Write a .tiff file, which keeps them, or give the value of white as the option "white".`,
   );
 }

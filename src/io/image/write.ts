@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import type { Sharp } from 'sharp';
-import { FusefitError } from '../../core/errors.js';
+import { FusefitError, invalidInput } from '../../core/errors.js';
 import { checkNumber, checkOptionNames, invalidOption } from '../../core/options.js';
 import { isNumericArray } from '../../core/vector.js';
 import { nonFinitePixel, readImageInput } from '../../denoise/image/check-image.js';
@@ -68,8 +68,7 @@ export function isImageName(path: string): boolean {
 export function checkImageName(path: string): Format {
   const format = findFormat(path);
   if (format) return format;
-  throw new FusefitError(
-    'INVALID_INPUT',
+  throw invalidInput(
     `Cannot tell an image format from the name ${path}. End it in .png, .jpg, .webp or .tiff.`,
   );
 }
@@ -95,8 +94,7 @@ function fitFormat(image: Image, format: Format, warnings: string[], white?: num
     ? toUnsigned(image, maximumBits, warnings, white)
     : toSinglePrecision(image, warnings);
   if (name === 'JPEG' && isTransparent(fitted)) {
-    throw new FusefitError(
-      'INVALID_INPUT',
+    throw invalidInput(
       'The image has transparent pixels, which JPEG cannot hold. Write a .png or .webp file.',
     );
   }

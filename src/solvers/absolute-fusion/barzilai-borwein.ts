@@ -3,7 +3,7 @@
 import { dot } from '../../../kernels/dense/index.js';
 import { type Run, withScope } from '../../core/run.js';
 import type { Lambdas, ProximalPenalty } from '../../penalties/types.js';
-import { largestMagnitude, scaleLambdas } from '../newton/optimality.js';
+import { largestMagnitude, scaleLambdas } from '../scale.js';
 import type { LeastSquares } from '../types.js';
 
 /** The steps are for getting near; Newton's method is quicker from there. */

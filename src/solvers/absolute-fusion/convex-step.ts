@@ -9,7 +9,7 @@ import {
 } from '../../penalties/absolute-fusion.js';
 import type { Lambdas, ProximalPenalty } from '../../penalties/types.js';
 import { NewtonSolver } from '../newton/index.js';
-import { largestMagnitude, scaleLambdas } from '../newton/optimality.js';
+import { largestMagnitude, scaleLambdas } from '../scale.js';
 import type { LeastSquares, LeastSquaresMethod, Solution, SolverContext } from '../types.js';
 import { descend } from './barzilai-borwein.js';
 

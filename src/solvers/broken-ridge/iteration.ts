@@ -5,7 +5,7 @@
 import { withScope } from '../../core/run.js';
 import type { Lambdas, PenaltySettings } from '../../penalties/types.js';
 import { multiply } from '../../structures/sparse.js';
-import { largestMagnitude } from '../newton/optimality.js';
+import { largestMagnitude } from '../scale.js';
 import { nullEstimate } from '../problem.js';
 import type { Estimate, Problem, Solution, SolverContext } from '../types.js';
 import { ridgeStep } from './ridge-step.js';

@@ -9,7 +9,7 @@ import type { PenaltyRows } from '../../penalties/any-matrix.js';
 import { absoluteSum, rowMagnitude } from '../../penalties/difference-rows.js';
 import type { Lambdas } from '../../penalties/types.js';
 import { multiply, type SparseMatrix } from '../../structures/index.js';
-import { largestMagnitude } from '../newton/optimality.js';
+import { largestMagnitude } from '../scale.js';
 import { linearPart } from '../problem.js';
 import type { Estimate, Estimator, Problem, SolverContext } from '../types.js';
 
@@ -31,7 +31,7 @@ function absoluteSlope(matrix: SparseMatrix, at: Float64Array, direction: Float6
 }
 
 /** Minus the slope of the loss at an estimate, whose intercept is the best, in a direction. */
-function lossDescent({ design, loss, y }: Problem, at: Estimate, direction: Float64Array): number {
+function descentAlong({ design, loss, y }: Problem, at: Estimate, direction: Float64Array): number {
   const linear = linearPart(design, at.coefficients);
   return linearPart(design, direction).reduce(
     (sum, change, row) =>
@@ -75,7 +75,7 @@ export function largestLambda(
     for (let raise = 0; raise < MAXIMUM_RAISES && !vanishes(below); raise++) {
       const direction = below.coefficients.map((value, at) => value - limit.coefficients[at]);
       const descent =
-        lossDescent(problem, limit, direction) -
+        descentAlong(problem, limit, direction) -
         other * absoluteSlope(otherRows, limit.coefficients, direction);
       const raised = descent / absoluteSum(own, below.coefficients);
       if (!(raised > bound * (1 + SETTLED))) break;

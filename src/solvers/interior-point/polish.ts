@@ -4,7 +4,7 @@ import { addMultiple } from '../../../kernels/dense/index.js';
 import { withWorkspace, type Workspace } from '../../../kernels/wasm/workspace.js';
 import { rowMagnitude } from '../../penalties/difference-rows.js';
 import { multiply, multiplyTransposed, type SparseMatrix } from '../../structures/index.js';
-import { largestMagnitude } from '../newton/optimality.js';
+import { largestMagnitude } from '../scale.js';
 import type { CentralPath } from './central-path.js';
 import type { Posed, Smooth } from './posed.js';
 

@@ -3,7 +3,8 @@
 import type { PenaltyRows } from '../../penalties/any-matrix.js';
 import type { Lambdas } from '../../penalties/types.js';
 import { type SparseMatrix, stackRows, weightRows } from '../../structures/index.js';
-import { DEFAULT_TOLERANCE, largestMagnitude } from '../newton/optimality.js';
+import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
+import { largestMagnitude } from '../scale.js';
 import { PenalisedSystem } from '../penalised-system.js';
 import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '../types.js';
 import { followPath, type Polished } from './follow-path.js';

@@ -5,7 +5,8 @@ import type { Lambdas, ProximalPenalty } from '../../penalties/types.js';
 import { multiply, multiplyTransposed } from '../../structures/index.js';
 import type { Curvature } from './curvature.js';
 import { Face } from './face.js';
-import { largestMagnitude, type MeasuredPoint } from './optimality.js';
+import { type MeasuredPoint } from './optimality.js';
+import { largestMagnitude } from '../scale.js';
 
 /** A split moves coefficients just enough to tell them apart. */
 const RELATIVE_NUDGE = 1e-13;

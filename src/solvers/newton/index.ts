@@ -7,12 +7,8 @@ import type { Lambdas, ProximalPenalty } from '../../penalties/types.js';
 import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '../types.js';
 import { Curvature } from './curvature.js';
 import { FaceDescent } from './face-descent.js';
-import {
-  DEFAULT_TOLERANCE,
-  largestMagnitude,
-  MeasuredPoint,
-  OBJECTIVE_FLOOR,
-} from './optimality.js';
+import { DEFAULT_TOLERANCE, MeasuredPoint, OBJECTIVE_FLOOR } from './optimality.js';
+import { largestMagnitude } from '../scale.js';
 import { Polisher } from './polish.js';
 import { ProximalStep } from './proximal-step.js';
 

@@ -8,28 +8,13 @@ import { addQuadraticProduct, quadraticBounds } from '../../penalties/quadratic.
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../penalties/types.js';
 import type { LeastSquares } from '../types.js';
 import { Face } from './face.js';
+import { largestMagnitude, scaleLambdas } from '../scale.js';
 
 export const DEFAULT_TOLERANCE = 1e-9;
 /** The error of a float64 gradient, relative to the terms that it sums. */
 const GRADIENT_ROUNDING = 1e-14;
 /** An objective below this share of that at β = 0 is rounding error. */
 export const OBJECTIVE_FLOOR = 1e-20;
-/** A stronger penalty changes no answer, and would overflow. */
-const LARGEST_STRENGTH = 1e200;
-
-export function scaleLambdas({ lambda1, lambda2 }: Lambdas, factor: number): Lambdas {
-  return {
-    lambda1: Math.min(lambda1 * factor, LARGEST_STRENGTH),
-    lambda2: Math.min(lambda2 * factor, LARGEST_STRENGTH),
-  };
-}
-
-export function largestMagnitude(values: Float64Array): number {
-  let largest = 0;
-  for (let at = 0; at < values.length; at++) largest = Math.max(largest, Math.abs(values[at]));
-  return largest;
-}
-
 function firstNotBelow(sorted: Float64Array, value: number): number {
   let low = 0;
   for (let high = sorted.length; low < high;) {

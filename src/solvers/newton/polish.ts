@@ -5,7 +5,8 @@ import type { Lambdas, ProximalPenalty } from '../../penalties/types.js';
 import { multiply, multiplyTransposed } from '../../structures/index.js';
 import type { Curvature } from './curvature.js';
 import { Face } from './face.js';
-import { largestMagnitude, type MeasuredPoint, scaleLambdas } from './optimality.js';
+import { type MeasuredPoint } from './optimality.js';
+import { largestMagnitude, scaleLambdas } from '../scale.js';
 
 /** Solving again on one face corrects the rounding of the last solve. */
 const REFINEMENTS = 12;

@@ -9,7 +9,8 @@ import type { Lambdas, ProximalPenalty } from '../../penalties/types.js';
 import { multiply, multiplyTransposed } from '../../structures/index.js';
 import type { Curvature } from './curvature.js';
 import { Face } from './face.js';
-import { type MeasuredPoint, scaleLambdas } from './optimality.js';
+import { type MeasuredPoint } from './optimality.js';
+import { scaleLambdas } from '../scale.js';
 
 /** The duality gap allowed, as a share of ‖z − β‖²/2σ. Any share below 1 lowers the objective. */
 const GAP_SHARE = 0.5;

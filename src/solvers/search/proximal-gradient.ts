@@ -5,7 +5,7 @@ import { accelerate, descend } from '../../../kernels/gradient-steps/index.js';
 import { type Scope, withScope } from '../../core/run.js';
 import { quadraticBounds } from '../../penalties/quadratic.js';
 import type { Lambdas, ProximalPenalty } from '../../penalties/types.js';
-import { largestMagnitude, scaleLambdas } from '../newton/optimality.js';
+import { largestMagnitude, scaleLambdas } from '../scale.js';
 import type { Estimator, Problem, Search, SolverContext } from '../types.js';
 import { iterateSearch } from './iterate.js';
 import { SearchSpace } from './space.js';
