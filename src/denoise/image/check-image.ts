@@ -2,7 +2,7 @@ import { describeValue, FusefitError, invalidInput } from '../../core/errors.js'
 import { copyVector, isNumericArray, isTensor, readTensor } from '../../core/vector.js';
 import type { Image } from './types.js';
 
-/** What the 4 GiB of WebAssembly memory holds for every method, in colour. */
+/** About what the 4 GiB of WebAssembly memory holds, in colour. */
 export const MAXIMUM_PIXELS = 2 ** 27;
 
 function checkSize(width: unknown, height: unknown, channels: unknown): void {

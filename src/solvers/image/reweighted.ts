@@ -22,21 +22,22 @@ export async function solveReweighted(
   const { planes, scope } = plane;
   const unit = Math.max(Math.sqrt(penalty.lambda + penalty.sparsity), SMALLEST_UNIT);
 
-  plane.anchors = planes;
+  plane.anchors = [...planes];
   let [iterations, gap] = [0, Infinity];
   while (gap > tolerance && iterations < maxIterations) {
     const sweeps = Math.min(SWEEPS_PER_REWEIGHTING, maxIterations - iterations);
     await plane.sweep(penalty, relaxations(iterations, iterations + sweeps));
     iterations += sweeps;
 
-    const previous = plane.anchors;
-    const next = planes.map((_, tile) => plane.primal(tile, penalty));
-    const [moved] = await plane.total(
-      (tile) => rowDistances({ from: previous[tile], to: next[tile] }, {})[0],
-    );
+    // Tile by tile, so that only one anchor is ever held twice.
+    const [moved] = await plane.total((tile) => {
+      const [from, to] = [plane.anchors[tile], plane.primal(tile, penalty)];
+      const [distances] = rowDistances({ from, to }, {});
+      if (from !== planes[tile]) scope.release(from);
+      plane.anchors[tile] = to;
+      return distances;
+    });
     gap = Math.sqrt(moved / plane.pixels) / unit;
-    if (previous !== planes) scope.release(...previous);
-    plane.anchors = next;
     await onProgress(Math.min(Math.log(gap) / Math.log(tolerance), 1));
   }
 

@@ -24,7 +24,7 @@ const TILE_PIXELS = 2 ** 23;
 /** More would widen the margins; fewer would renew them more often. */
 const TILED_SWEEPS = 28;
 /** So that margins are a modest share of a tile in a very wide image. */
-const PREFERRED_ROWS = 512;
+const PREFERRED_ROWS = 800;
 
 export function planTiles(height: number, width: number): Tiling {
   const deviceRows = maximumTensorSize() / (2 * width);
