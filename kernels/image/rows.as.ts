@@ -63,11 +63,14 @@ export function unshrunkRow(
   const below = at(dual, height + row, width, column);
   const above = below - 4 * width;
   const hasAbove = i32x4.splat(row > 0 ? -1 : 0);
-  const end = <usize>count << 2;
+  const end = (<usize>count) << 2;
   let offset: usize = 0;
   do {
     const across = f32x4.sub(v128.load(right + offset), v128.load(right + offset - 4));
-    const down = f32x4.sub(v128.load(below + offset), v128.and(v128.load(above + offset), hasAbove));
+    const down = f32x4.sub(
+      v128.load(below + offset),
+      v128.and(v128.load(above + offset), hasAbove),
+    );
     v128.store(target + offset, f32x4.add(f32x4.add(v128.load(y + offset), across), down));
   } while ((offset += 16) < end);
   if (column > 0) return;
