@@ -3,6 +3,7 @@ import { FusefitError } from '../core/errors.js';
 import { checkNumber } from '../core/options.js';
 import type { Model } from '../regression/model.js';
 import type { GridPoint, Path } from '../regression/types.js';
+import { largestMagnitude } from '../solvers/scale.js';
 import { type ChartOptions, checkChartOptions, drawChart } from './chart.js';
 import { checkResult } from './check-result.js';
 import { columnName } from './coefficients.js';
@@ -70,7 +71,7 @@ function findTraces(steps: Step[]): Trace[] {
   const traces = new Map<string, Trace>();
   steps[0].model.coefficients.forEach((_, column) => {
     const values = steps.map(({ model }) => model.coefficients[column]);
-    const peak = values.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
+    const peak = largestMagnitude(values);
     if (peak === 0) return;
     const key = values.join();
     if (!traces.has(key)) traces.set(key, { columns: [], values, peak });

@@ -11,7 +11,7 @@ export function scaleLambdas({ lambda1, lambda2 }: Lambdas, factor: number): Lam
   };
 }
 
-export function largestMagnitude(values: Float64Array): number {
+export function largestMagnitude(values: ArrayLike<number>): number {
   let largest = 0;
   for (let at = 0; at < values.length; at++) largest = Math.max(largest, Math.abs(values[at]));
   return largest;

@@ -27,7 +27,7 @@ function checkSize(width: unknown, height: unknown, channels: unknown): void {
 }
 
 /** Checks the form of an image object, but not its values. */
-export function checkImage(input: unknown): Image {
+function checkImage(input: unknown): Image {
   if (typeof input !== 'object' || input === null || !('data' in input)) {
     throw invalidInput(
       `image must be { data, width, height, channels }, an ImageData or a tensor, but it is ${describeValue(input)}.`,

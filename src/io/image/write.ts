@@ -73,7 +73,7 @@ export function checkImageName(path: string): Format {
   );
 }
 
-async function checkImage(input: ImageInput): Promise<Image> {
+async function readWritableImage(input: ImageInput): Promise<Image> {
   const image = await readImageInput(input);
   if (image.profile !== undefined && !isNumericArray(image.profile)) {
     throw invalidOption('image.profile', 'a Uint8Array', image.profile);
@@ -131,7 +131,7 @@ export async function writeImage(
   const white = checkNumber('white', options.white, { above: 0 });
 
   const warnings: string[] = [];
-  const fitted = fitFormat(await checkImage(image), format, warnings, white);
+  const fitted = fitFormat(await readWritableImage(image), format, warnings, white);
   await writeAtomically(file, await encode(fitted, format, quality));
   return { warnings };
 }
