@@ -10,7 +10,10 @@ import {
   readReferenceCases,
 } from './test/support/machine.js';
 
-const DEVICE_SUITES = ['test/{kernels,gpu}/**/*.test.ts', 'test/**/*reference*.test.ts'];
+const DEVICE_SUITES = [
+  'test/{kernels/tensor,kernels/host/prox,gpu}/**/*.test.ts',
+  'test/**/*reference*.test.ts',
+];
 
 const reference = readReferenceCases();
 

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { importAtRuntime, isNode } from '../../kernels/platform.js';
+import { importAtRuntime, isNode } from '../../kernels/runtime/platform.js';
 import { mayHaveCudaDriver } from './drivers.js';
 import { firstLine, isNotInstalled, unavailable } from './errors.js';
 import { hasStarted, workingBackend } from './registry.js';

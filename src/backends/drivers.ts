@@ -1,6 +1,6 @@
 // Native GPU libraries print warnings when they find no driver, and are slow to load. On Linux,
 // where most machines without a GPU are, the file system tells beforehand.
-import { importAtRuntime } from '../../kernels/platform.js';
+import { importAtRuntime } from '../../kernels/runtime/platform.js';
 
 async function anyExists(...paths: string[]): Promise<boolean> {
   const { existsSync } = await importAtRuntime<typeof import('node:fs')>('node:fs');

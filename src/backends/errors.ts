@@ -1,4 +1,4 @@
-import { FusefitError } from '../../kernels/error.js';
+import { FusefitError } from '../../kernels/runtime/error.js';
 
 export function unavailable(backend: string, reason: string, cause?: unknown): FusefitError {
   const message = `The ${backend} backend is unavailable: ${reason}`;

@@ -1,5 +1,5 @@
-import { FusefitError } from '../../kernels/error.js';
-import type { Fault, FaultWatch } from '../../kernels/shader.js';
+import { FusefitError } from '../../kernels/runtime/error.js';
+import type { Fault, FaultWatch } from '../../kernels/runtime/shader.js';
 import { firstLine } from './errors.js';
 
 /** The reports that each solve in progress must read. One backend is in use at a time. */

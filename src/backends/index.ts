@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { useThreads } from '../../kernels/wasm/runtime.js';
+import { useThreads } from '../../kernels/runtime/wasm/runtime.js';
 import { cpu } from './cpu.js';
 import { cuda } from './cuda.js';
 import { failOnFaults } from './faults.js';

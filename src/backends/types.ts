@@ -1,4 +1,4 @@
-import type { FaultWatch } from '../../kernels/shader.js';
+import type { FaultWatch } from '../../kernels/runtime/shader.js';
 
 /** One of fusefit's backends, or the tfjs name of another that the user made active. */
 export type BackendName = 'wasm' | 'cpu' | 'webgl' | 'webgpu' | 'cuda' | (string & {});

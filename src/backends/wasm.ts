@@ -1,7 +1,7 @@
 import type * as TfjsWasm from '@tensorflow/tfjs-backend-wasm';
 import * as tf from '@tensorflow/tfjs-core';
-import { isNode } from '../../kernels/platform.js';
-import { threadCount } from '../../kernels/wasm/runtime.js';
+import { isNode } from '../../kernels/runtime/platform.js';
+import { threadCount } from '../../kernels/runtime/wasm/runtime.js';
 import { firstLine, unavailable } from './errors.js';
 import { handOver, hasStarted, importBackend } from './registry.js';
 import type { Backend } from './types.js';

@@ -1,6 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { isNode } from '../../kernels/platform.js';
-import { activeContext, faultWatch, stopWaitingOnceLost } from '../../kernels/webgl/internals.js';
+import { isNode } from '../../kernels/runtime/platform.js';
+import {
+  activeContext,
+  faultWatch,
+  stopWaitingOnceLost,
+} from '../../kernels/runtime/webgl/internals.js';
 import { isSoftwareRenderer } from './drivers.js';
 import { unavailable } from './errors.js';
 import { handOver, hasStarted, importBackend } from './registry.js';

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { importAtRuntime, isNode } from '../../kernels/platform.js';
-import { activeDevice, deviceLoss, faultWatch } from '../../kernels/webgpu/internals.js';
+import { importAtRuntime, isNode } from '../../kernels/runtime/platform.js';
+import { activeDevice, deviceLoss, faultWatch } from '../../kernels/runtime/webgpu/internals.js';
 import { isSoftwareRenderer, mayHaveWebGpuDriver } from './drivers.js';
 import { firstLine, isNotInstalled, unavailable } from './errors.js';
 import { handOver, hasStarted, importBackend } from './registry.js';

@@ -1,6 +1,6 @@
-import { FusefitError } from '../../kernels/error.js';
+import { FusefitError } from '../../kernels/runtime/error.js';
 
-export { FusefitError, type FusefitErrorCode } from '../../kernels/error.js';
+export { FusefitError, type FusefitErrorCode } from '../../kernels/runtime/error.js';
 
 export function invalidInput(message: string, options?: ErrorOptions): FusefitError {
   return new FusefitError('INVALID_INPUT', message, options);

@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { Workspace } from '../../kernels/wasm/workspace.js';
+import { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { type BackendName, withBackend } from '../backends/index.js';
 import type { CommonOptions, Progress } from './options.js';
 

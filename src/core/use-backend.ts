@@ -1,4 +1,4 @@
-import { MAXIMUM_THREADS } from '../../kernels/wasm/threads.js';
+import { MAXIMUM_THREADS } from '../../kernels/runtime/wasm/threads.js';
 import {
   BACKEND_CHOICES,
   type BackendChoice,

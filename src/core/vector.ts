@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import type { NumericArray } from '../../kernels/numeric-array.js';
+import type { NumericArray } from '../../kernels/runtime/numeric-array.js';
 import { describeValue, invalidInput } from './errors.js';
 
 export type { NumericArray };
@@ -82,4 +82,10 @@ export async function readVector(
     );
   }
   return copyVector(name, await readTensor(name, vector), rules);
+}
+
+export function largestMagnitude(values: ArrayLike<number>): number {
+  let largest = 0;
+  for (let at = 0; at < values.length; at++) largest = Math.max(largest, Math.abs(values[at]));
+  return largest;
 }

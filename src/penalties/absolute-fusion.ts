@@ -2,7 +2,7 @@
 //
 // With dⱼ = eⱼ₋₁ + eⱼ, adding λ₂ Σ dⱼ|βⱼ| makes it convex (Yang and others). Taking that off again
 // by its tangent λ₂ Σ dⱼsⱼβⱼ gives a convex bound, which is exact wherever β has the signs s.
-import type { Workspace } from '../../kernels/wasm/workspace.js';
+import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { chainFusion } from './chain-fusion.js';
 import { dropHeldClusters } from './sparse-fusion.js';
 import type { ProximalPenalty } from './types.js';

@@ -1,6 +1,6 @@
 // Σ eⱼ |βⱼ₊₁ − βⱼ|
-import { call } from '../../kernels/wasm/runtime.js';
-import type { Workspace } from '../../kernels/wasm/workspace.js';
+import { call } from '../../kernels/runtime/wasm/runtime.js';
+import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import type { Chain } from '../structures/index.js';
 import type { Fusion } from './types.js';
 

@@ -2,7 +2,7 @@
 //   λ₁ (Σ |βⱼ| / |bⱼ| + Σᵢ<ⱼ |βᵢ − βⱼ| / |bᵢ − bⱼ|) + ½λ₂‖Λβ‖²,  Λ = I − aaᵀ/‖a‖².
 // An infinite weight is an equality. So the zeros of b stay 0, each of its other values is one
 // unknown θ, and the penalty is written in those: there are seldom more of them than rows of X.
-import type { Workspace } from '../../kernels/wasm/workspace.js';
+import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import {
   allPairs,
   denseRows,

@@ -1,6 +1,6 @@
 // Σ wᵢⱼ|βᵢ − βⱼ| over the edges of a graph: a grid, a list of edges, or pairs with weights of their own.
-import { GraphProx } from '../../kernels/graph-prox/index.js';
-import type { Workspace } from '../../kernels/wasm/workspace.js';
+import { GraphProx } from '../../kernels/host/prox/graph/index.js';
+import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { type CheckedStructure, differenceMatrix, weightRows } from '../structures/index.js';
 import { absoluteSum, labelTies } from './difference-rows.js';
 import type { Fusion } from './types.js';

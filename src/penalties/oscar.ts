@@ -2,7 +2,7 @@
 //
 // As max(a, b) = (a + b + |a − b|)/2, this is a lasso with factors λ₁cⱼ + λ₂ Σᵢ wᵢⱼ/2, plus half the
 // fusion of the magnitudes.
-import type { Workspace } from '../../kernels/wasm/workspace.js';
+import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { coefficientFactors, lasso } from './lasso.js';
 import { dropHeldClusters } from './sparse-fusion.js';
 import type { Fusion, Lambdas, PenaltySettings, ProximalPenalty } from './types.js';

@@ -1,6 +1,6 @@
 // Σᵢ<ⱼ |βᵢ − βⱼ|, by sorting: nothing of size p² is built.
-import { call } from '../../kernels/wasm/runtime.js';
-import type { Workspace } from '../../kernels/wasm/workspace.js';
+import { call } from '../../kernels/runtime/wasm/runtime.js';
+import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import type { Fusion } from './types.js';
 
 export function pairsFusion(size: number, workspace: Workspace): Fusion {

@@ -2,7 +2,7 @@
 //
 // With equal factors the prox is F's, then shrinkage. Otherwise it is
 // max(prox_F(u − λ₁c), 0) + min(prox_F(u + λ₁c), 0), as the level sets on the two sides of 0 decouple.
-import type { Workspace } from '../../kernels/wasm/workspace.js';
+import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { coefficientFactors, lasso } from './lasso.js';
 import type { Fusion, PenaltySettings, ProximalPenalty } from './types.js';
 

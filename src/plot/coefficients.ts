@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { formatCount, formatMembers } from '../core/display.js';
-import type { Model } from '../regression/model.js';
+import type { Model } from '../regression/model/model.js';
 import {
   type ChartOptions,
   checkChartOptions,

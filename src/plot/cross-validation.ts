@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { formatNumber } from '../core/display.js';
-import type { CrossValidation, Score } from '../regression/types.js';
+import type { CrossValidation, Score } from '../regression/results.js';
 import { type ChartOptions, checkChartOptions, drawChart, type LegendEntry } from './chart.js';
 import { checkResult } from './check-result.js';
 import { BLUE, HEAT, INK, LIGHT_GREY, PAPER, VERMILION } from './colours.js';

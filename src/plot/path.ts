@@ -1,9 +1,10 @@
 import * as Plot from '@observablehq/plot';
 import { FusefitError } from '../core/errors.js';
 import { checkNumber } from '../core/options.js';
-import type { Model } from '../regression/model.js';
-import type { GridPoint, Path } from '../regression/types.js';
-import { largestMagnitude } from '../solvers/scale.js';
+import type { Model } from '../regression/model/model.js';
+import type { Path } from '../regression/results.js';
+import type { GridPoint } from '../regression/types.js';
+import { largestMagnitude } from '../core/vector.js';
 import { type ChartOptions, checkChartOptions, drawChart } from './chart.js';
 import { checkResult } from './check-result.js';
 import { columnName } from './coefficients.js';

@@ -1,11 +1,11 @@
-import { withWorkspace } from '../../kernels/wasm/workspace.js';
+import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
 import { formatCount, formatNumber } from '../core/display.js';
 import type { Lambdas, Penalty } from '../penalties/types.js';
 import { type Route, type Walk, walkSolutions } from '../selection/walk.js';
-import { linearPart, totalLoss } from '../solvers/problem.js';
-import type { Solution } from '../solvers/types.js';
-import { Model } from './model.js';
-import { lambdaNames } from './penalty-table.js';
+import { linearPart, totalLoss } from '../solvers/regression/problem.js';
+import type { Solution } from '../solvers/regression/types.js';
+import { Model } from './model/model.js';
+import { lambdaNames } from './input/penalty-table.js';
 import { type Regression, walkOf } from './regression.js';
 import type { Cluster, GridPoint } from './types.js';
 

@@ -6,13 +6,14 @@ import type { Vector } from '../core/vector.js';
 import { chooseSmallest } from '../selection/choose.js';
 import { CRITERIA, criterionValue, effectiveRows } from '../selection/criteria.js';
 import { fitModels } from './fit-models.js';
-import { edgeWarnings, makeGrid } from './grid.js';
-import { readJob } from './job.js';
-import { Model } from './model.js';
-import { lambdaNames } from './penalty-table.js';
+import { edgeWarnings, makeGrid } from './tuning/grid.js';
+import { readJob } from './input/job.js';
+import { Model } from './model/model.js';
+import { lambdaNames } from './input/penalty-table.js';
 import { loadRegression } from './regression.js';
-import { GRID_OPTIONS, readGridPlan } from './strengths.js';
-import type { Criterion, Path, PathOptions } from './types.js';
+import { GRID_OPTIONS, readGridPlan } from './input/strengths.js';
+import type { Path } from './results.js';
+import type { Criterion, PathOptions } from './types.js';
 
 const SHOWN_MODELS = 10;
 

@@ -2,11 +2,11 @@ import type { Matrix } from '../core/matrix.js';
 import { solve } from '../core/run.js';
 import type { Vector } from '../core/vector.js';
 import { fitModel } from './fit-models.js';
-import { readJob } from './job.js';
-import type { Model } from './model.js';
-import { STRENGTH_NAMES } from './penalty-table.js';
+import { readJob } from './input/job.js';
+import type { Model } from './model/model.js';
+import { STRENGTH_NAMES } from './input/penalty-table.js';
 import { loadRegression } from './regression.js';
-import { readGridPoint } from './strengths.js';
+import { readGridPoint } from './input/strengths.js';
 import type { FitOptions } from './types.js';
 
 /**

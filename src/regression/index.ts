@@ -1,10 +1,11 @@
 export type { Matrix } from '../core/matrix.js';
 export type { LossName } from '../losses/index.js';
 export type { SparseRow, Structure } from '../structures/index.js';
-export { Model, type ModelOptions, type SavedModel } from './model.js';
+export { Model, type ModelOptions, type SavedModel } from './model/model.js';
+export type * from './results.js';
 export type * from './types.js';
-export { crossValidate } from './cross-validate.js';
-export { dawClusteredLasso, type DawOptions, type DawResult } from './daw.js';
+export { crossValidate } from './tuning/cross-validate.js';
+export { dawClusteredLasso, type DawOptions, type DawResult } from './daw/index.js';
 export { fit } from './fit.js';
 export { fitPath } from './fit-path.js';
-export { loadModel } from './load-model.js';
+export { loadModel } from './model/load-model.js';

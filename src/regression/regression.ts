@@ -1,16 +1,16 @@
-import type { Workspace } from '../../kernels/wasm/workspace.js';
-import { largestMagnitude } from '../solvers/scale.js';
+import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
+import { largestMagnitude } from '../core/vector.js';
 import { formatNumber } from '../core/display.js';
 import { invalidInput } from '../core/errors.js';
 import type { Run, Scope } from '../core/run.js';
 import { LOSSES } from '../losses/index.js';
 import type { Walk } from '../selection/walk.js';
-import { Design } from '../solvers/design.js';
-import { poseProblem } from '../solvers/problem.js';
-import { type StoredMatrix, storeMatrix } from '../solvers/stored-matrix.js';
-import type { Estimate, Estimator, Problem, SolverContext } from '../solvers/types.js';
-import { doesNotApply, type Job } from './job.js';
-import { PENALTIES } from './penalty-table.js';
+import { Design } from '../design/design.js';
+import { poseProblem } from '../solvers/regression/problem.js';
+import { type StoredMatrix, storeMatrix } from '../design/stored-matrix.js';
+import type { Estimate, Estimator, Problem, SolverContext } from '../solvers/regression/types.js';
+import { doesNotApply, type Job } from './input/job.js';
+import { PENALTIES } from './input/penalty-table.js';
 
 /** Sums of squares between this and its reciprocal leave room for their products in float64. */
 const LARGEST_SQUARES = 1e150;

@@ -1,10 +1,8 @@
 import type { Matrix } from '../core/matrix.js';
 import type { CommonOptions } from '../core/options.js';
-import type { Outcome } from '../core/run.js';
 import type { Vector } from '../core/vector.js';
 import type { LossName } from '../losses/index.js';
 import type { Structure } from '../structures/index.js';
-import type { Model } from './model.js';
 
 export type PenaltyName =
   | 'lasso'
@@ -97,35 +95,3 @@ export interface GridPoint {
 }
 
 export type Criterion = 'gcv' | 'bic' | 'aic';
-
-export interface Path extends Outcome {
-  /** One for each grid point. λ₁ varies fastest, and lists keep the order that they were given in. */
-  models: Model[];
-  /** The λ₁ of each model. */
-  lambda1: number[];
-  /** The λ₂ of each model. */
-  lambda2: number[];
-  /** The value of a criterion for each model. */
-  criterion(name: Criterion): number[];
-  /** The model with the smallest value of a criterion. The default is `bic`. */
-  best(name?: Criterion): Model;
-}
-
-/** The error on held-out rows: mean squared error, or mean deviance for the logistic loss. */
-export interface Score extends GridPoint {
-  mean: number;
-  standardError: number;
-}
-
-/** Its lambdas are the chosen ones. */
-export interface CrossValidation extends Outcome, GridPoint {
-  /** Fitted to all rows at the chosen lambdas. */
-  model: Model;
-  /** One for each grid point, in the order of a path's models. */
-  scores: Score[];
-  /** The index of the chosen score. */
-  chosen: number;
-  rule: 'min' | '1se';
-  /** The fold of each row, counted from 0. There is none with a validation set. */
-  folds?: number[];
-}

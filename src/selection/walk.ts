@@ -1,8 +1,8 @@
 // Solves a set of problems at every point of a grid, each point starting from its neighbour.
 import { withScope } from '../core/run.js';
 import type { Lambdas } from '../penalties/types.js';
-import { fitsInTensor } from '../solvers/design-tensor.js';
-import { linearPart } from '../solvers/problem.js';
+import { fitsInTensor } from '../design/design-tensor.js';
+import { linearPart } from '../solvers/regression/problem.js';
 import type {
   Estimate,
   Estimator,
@@ -11,7 +11,7 @@ import type {
   SearchName,
   Solution,
   SolverContext,
-} from '../solvers/types.js';
+} from '../solvers/regression/types.js';
 
 export interface Walk {
   estimator: Estimator;

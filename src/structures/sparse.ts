@@ -1,4 +1,4 @@
-import type { Workspace } from '../../kernels/wasm/workspace.js';
+import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { FusefitError } from '../core/errors.js';
 import type { SparseMatrix } from './types.js';
 

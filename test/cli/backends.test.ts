@@ -1,5 +1,5 @@
 import { afterEach, expect, it, vi } from 'vitest';
-import { shrink } from '../../kernels/gradient-steps/index.js';
+import { shrink } from '../../kernels/tensor/regression/gradient-steps/index.js';
 import { expectRefusal, fusefit, jsonOf } from './command.js';
 
 afterEach(() => vi.restoreAllMocks());

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { seededRandom } from '../../src/core/random.js';
 import { crossValidate, dawClusteredLasso, fit } from '../../src/index.js';
 import { readPlink } from '../../src/node.js';
-import { PENALTY_NAMES } from '../../src/regression/penalty-table.js';
+import { PENALTY_NAMES } from '../../src/regression/input/penalty-table.js';
 import { temporaryFolder } from '../support/folder.js';
 import { expectRefusal, fusefit, jsonOf } from './command.js';
 

@@ -1,8 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
 import { describe, expect, it } from 'vitest';
-import { download, upload } from '../../kernels/transfer.js';
-import { Heap } from '../../kernels/wasm/heap.js';
-import { heap } from '../../kernels/wasm/runtime.js';
+import { download, upload } from '../../kernels/runtime/transfer.js';
+import { Heap } from '../../kernels/runtime/wasm/heap.js';
+import { heap } from '../../kernels/runtime/wasm/runtime.js';
 import { seededRandom } from '../../src/core/random.js';
 import { useBackend } from '../../src/index.js';
 import { describeOnBackends } from '../support/backends.js';

@@ -2,7 +2,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { spawnSync } from 'node:child_process';
 import { describe, expect, it } from 'vitest';
-import { heap } from '../../kernels/wasm/runtime.js';
+import { heap } from '../../kernels/runtime/wasm/runtime.js';
 import { denoiseImage, useBackend } from '../../src/index.js';
 import { largestDifference, noisyBlocks } from '../support/image-reference.js';
 

@@ -8,7 +8,7 @@ import { CALLS, labels, SEARCHES, X, y } from '../support/every-solver.js';
 import { noisyBlocks } from '../support/image-reference.js';
 
 const limit = vi.hoisted(() => ({ size: Infinity }));
-vi.mock('../../kernels/limits.js', () => ({ maximumTensorSize: () => limit.size }));
+vi.mock('../../kernels/runtime/limits.js', () => ({ maximumTensorSize: () => limit.size }));
 
 /** This part loads without the native library, and without the reader of saved models. */
 function kernelsOfPackage() {
@@ -21,7 +21,9 @@ function kernelsOfPackage() {
   return JSON.parse(execFileSync(process.execPath, ['-e', script], options));
 }
 
-const definitions = Object.values(import.meta.glob('../../kernels/*/index.ts', { eager: true }))
+const definitions = Object.values(
+  import.meta.glob('../../kernels/tensor/**/index.ts', { eager: true }),
+)
   .flatMap((module) => Object.values(module))
   .flatMap((exported) => exported.definition ?? []);
 const called = new Set();

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { activeDevice } from '../../kernels/webgpu/internals.js';
+import { activeDevice } from '../../kernels/runtime/webgpu/internals.js';
 import { useBackend } from '../../src/index.js';
 import { describeOnGpus } from '../support/backends.js';
 

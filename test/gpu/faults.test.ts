@@ -1,9 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { afterEach, expect, it, vi } from 'vitest';
-import { draw } from '../../kernels/webgl/draw.js';
-import { activeContext } from '../../kernels/webgl/internals.js';
-import { dispatch } from '../../kernels/webgpu/dispatch.js';
-import { activeDevice } from '../../kernels/webgpu/internals.js';
+import { draw } from '../../kernels/runtime/webgl/draw.js';
+import { activeContext } from '../../kernels/runtime/webgl/internals.js';
+import { dispatch } from '../../kernels/runtime/webgpu/dispatch.js';
+import { activeDevice } from '../../kernels/runtime/webgpu/internals.js';
 import { solve } from '../../src/core/run.js';
 import { useBackend } from '../../src/index.js';
 import { describeOnGpus, useBackendStrictly } from '../support/backends.js';

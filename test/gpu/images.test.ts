@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { imageSweeps } from '../../kernels/image-sweeps/index.js';
-import { activeDevice } from '../../kernels/webgpu/internals.js';
+import { imageSweeps } from '../../kernels/tensor/image/sweeps/index.js';
+import { activeDevice } from '../../kernels/runtime/webgpu/internals.js';
 import { denoiseImage } from '../../src/index.js';
 import { describeOnGpus } from '../support/backends.js';
 import { largestDifference, noisyBlocks } from '../support/image-reference.js';

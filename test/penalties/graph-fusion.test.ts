@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { withWorkspace } from '../../kernels/wasm/workspace.js';
+import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
 import { seededRandom } from '../../src/core/random.js';
 import { graphFusion } from '../../src/penalties/graph-fusion.js';
 import { readStructure } from '../../src/structures/index.js';

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { afterEach, beforeAll, beforeEach, describe, expect, inject } from 'vitest';
-import { faultWatch as webglFaults } from '../../kernels/webgl/internals.js';
-import { faultWatch as webgpuFaults } from '../../kernels/webgpu/internals.js';
+import { faultWatch as webglFaults } from '../../kernels/runtime/webgl/internals.js';
+import { faultWatch as webgpuFaults } from '../../kernels/runtime/webgpu/internals.js';
 import { useBackend } from '../../src/index.js';
 
 const GPUS = {

@@ -7,7 +7,7 @@ import {
   fit,
   fitPath,
 } from '../../src/index.js';
-import { PENALTY_NAMES } from '../../src/regression/penalty-table.js';
+import { PENALTY_NAMES } from '../../src/regression/input/penalty-table.js';
 import { noisyBlocks } from './image-reference.js';
 import { range, simulate } from './regression.js';
 

@@ -1,5 +1,5 @@
 import { solve } from '../../src/core/run.js';
-import { readJob } from '../../src/regression/job.js';
+import { readJob } from '../../src/regression/input/job.js';
 import { loadRegression } from '../../src/regression/regression.js';
 
 /** What the tensor iteration `options.solver` reaches by itself, before any finishing. */

@@ -5,11 +5,11 @@ import { solve } from '../../core/run.js';
 import { denoiseImage, type ImageMethod } from '../../denoise/image/index.js';
 import { denoiseSignal } from '../../denoise/signal/index.js';
 import type { FitOptions } from '../../regression/index.js';
-import { readJob } from '../../regression/job.js';
-import { STRENGTH_NAMES } from '../../regression/penalty-table.js';
+import { readJob } from '../../regression/input/job.js';
+import { STRENGTH_NAMES } from '../../regression/input/penalty-table.js';
 import { loadRegression } from '../../regression/regression.js';
-import { readGridPoint } from '../../regression/strengths.js';
-import type { SearchName } from '../../solvers/types.js';
+import { readGridPoint } from '../../regression/input/strengths.js';
+import type { SearchName } from '../../solvers/regression/types.js';
 
 export interface Check {
   problem: string;

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { addSharedOptions } from '../options.js';
-import type { BackendsFlags } from './run.js';
+import type { BackendsFlags } from './flags.js';
 
 const EXAMPLES = `
 Examples:

@@ -2,13 +2,9 @@ import { BACKEND_CHOICES, type BackendChoice, type BackendInfo } from '../../bac
 import { formatTable } from '../../core/display.js';
 import { FusefitError } from '../../core/errors.js';
 import { useBackend } from '../../core/use-backend.js';
-import type { SharedFlags } from '../options.js';
 import { EXIT, print, printJson } from '../output.js';
 import { type Check, checkActiveBackend } from './check.js';
-
-export interface BackendsFlags extends SharedFlags {
-  check?: boolean;
-}
+import type { BackendsFlags } from './flags.js';
 
 type Status =
   | (BackendInfo & { usable: true; checks?: Check[] })

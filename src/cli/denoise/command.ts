@@ -1,13 +1,6 @@
 import type { Command } from 'commander';
-import type { DenoiseImageOptions } from '../../denoise/image/types.js';
-import { addSolverOptions, parseNumber, type SolverFlags } from '../options.js';
-
-export interface DenoiseFlags
-  extends SolverFlags, Pick<DenoiseImageOptions, 'method' | 'lambda' | 'sparsity' | 'colorSpace'> {
-  output?: string;
-  quality?: number;
-  force?: boolean;
-}
+import { addSolverOptions, parseNumber } from '../options.js';
+import type { DenoiseFlags } from './flags.js';
 
 const EXAMPLES = `
 Examples:

@@ -8,7 +8,7 @@ import { checkImageName, isImageName, writeImage } from '../../io/image/write.js
 import { checkDestinations, isFolder } from '../destinations.js';
 import { fail, print, printJson, reportOutcome, usageError } from '../output.js';
 import { commonOptions, startBackend } from '../solver.js';
-import type { DenoiseFlags } from './command.js';
+import type { DenoiseFlags } from './flags.js';
 
 interface Job {
   input: string;

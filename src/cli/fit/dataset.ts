@@ -15,7 +15,7 @@ import {
 } from '../columns.js';
 import { alleleNames, countAlleles, openPlink } from '../genotypes.js';
 import { usageError, warn } from '../output.js';
-import type { DataFlags } from './command.js';
+import type { DataFlags } from './flags.js';
 
 interface Rows {
   data: Float64Array | Int8Array;

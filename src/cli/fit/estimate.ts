@@ -14,10 +14,10 @@ import {
   PENALTIES,
   PENALTY_NAMES,
   STRENGTH_NAMES,
-} from '../../regression/penalty-table.js';
+} from '../../regression/input/penalty-table.js';
 import { usageError } from '../output.js';
 import { commonOptions } from '../solver.js';
-import type { FitFlags } from './command.js';
+import type { FitFlags } from './flags.js';
 import { type Dataset, isCount, readDataset } from './dataset.js';
 import { readStructureFlags } from './structure.js';
 

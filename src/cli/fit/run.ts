@@ -4,7 +4,7 @@ import { type CrossValidation, Model } from '../../regression/index.js';
 import { checkDestinations } from '../destinations.js';
 import { print, printJson, reportOutcome } from '../output.js';
 import { startBackend } from '../solver.js';
-import type { FitFlags } from './command.js';
+import type { FitFlags } from './flags.js';
 import { type Dataset, readDataset } from './dataset.js';
 import { checkPenalty, estimate, type Fitted } from './estimate.js';
 

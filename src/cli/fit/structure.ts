@@ -3,12 +3,12 @@ import { listNames, NameIndex } from '../../io/names.js';
 import { areRowNumbers } from '../../io/table/layout.js';
 import { readTable } from '../../io/table/read.js';
 import type { Table } from '../../io/table/table.js';
-import type { PenaltyDefinition } from '../../regression/penalty-definition.js';
+import type { PenaltyDefinition } from '../../regression/input/penalty-definition.js';
 import type { RegressionOptions } from '../../regression/types.js';
 import type { Structure } from '../../structures/index.js';
 import { matchPredictors, openTable, requireLabels } from '../columns.js';
 import { usageError, warn } from '../output.js';
-import type { StructureFlags } from './command.js';
+import type { StructureFlags } from './flags.js';
 import type { Dataset } from './dataset.js';
 
 type StructureOptions = Pick<

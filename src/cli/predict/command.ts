@@ -1,15 +1,6 @@
 import type { Command } from 'commander';
-import {
-  addSharedOptions,
-  addTableOptions,
-  type SharedFlags,
-  type TableFlags,
-} from '../options.js';
-
-export interface PredictFlags extends SharedFlags, TableFlags {
-  id?: string;
-  output?: string;
-}
+import { addSharedOptions, addTableOptions } from '../options.js';
+import type { PredictFlags } from './flags.js';
 
 const EXAMPLES = `
 Examples:

@@ -10,7 +10,7 @@ import { checkDestinations } from '../destinations.js';
 import { countAlleles, openPlink } from '../genotypes.js';
 import { print, printJson, warn } from '../output.js';
 import { startBackend } from '../solver.js';
-import type { PredictFlags } from './command.js';
+import type { PredictFlags } from './flags.js';
 
 interface NewRows {
   X: Matrix;

@@ -1,26 +1,6 @@
 import type { Command } from 'commander';
-import type { SignalOptions } from '../../denoise/signal/types.js';
-import {
-  addSolverOptions,
-  addTableOptions,
-  collect,
-  parseNumber,
-  type SolverFlags,
-  type TableFlags,
-} from '../options.js';
-
-export interface SegmentFlags
-  extends
-    SolverFlags,
-    TableFlags,
-    Pick<SignalOptions, 'method' | 'lambda' | 'sparsity' | 'order' | 'criterion'> {
-  column?: string[];
-  group?: string;
-  position?: string;
-  weights?: string;
-  output?: string;
-  values?: string;
-}
+import { addSolverOptions, addTableOptions, collect, parseNumber } from '../options.js';
+import type { SegmentFlags } from './flags.js';
 
 const EXAMPLES = `
 Examples:

@@ -6,7 +6,7 @@ import { locateError, openTable, pickColumn, pickColumns, requireLabels } from '
 import { checkDestinations } from '../destinations.js';
 import { print, printJson, reportOutcome, usageError } from '../output.js';
 import { commonOptions, startBackend } from '../solver.js';
-import type { SegmentFlags } from './command.js';
+import type { SegmentFlags } from './flags.js';
 import {
   type Axis,
   describeSegments,

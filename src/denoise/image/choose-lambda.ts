@@ -5,7 +5,7 @@
 //
 // where b is a random pattern of signs (Ramani, Blu and Unser's Monte Carlo SURE).
 import * as tf from '@tensorflow/tfjs-core';
-import type { ImageMethod } from '../../../kernels/image/model.js';
+import type { ImageMethod } from '../../../kernels/tensor/image/common/model.js';
 import { seededRandom } from '../../core/random.js';
 import { type Run, withScope } from '../../core/run.js';
 import { relaxations } from '../../solvers/image/relaxation.js';

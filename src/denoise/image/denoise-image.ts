@@ -1,6 +1,6 @@
-import type { PlanePenalty } from '../../../kernels/image/model.js';
-import { pixelsLike, touchPages } from '../../../kernels/pixels/index.js';
-import { withChore } from '../../../kernels/wasm/runtime.js';
+import type { PlanePenalty } from '../../../kernels/tensor/image/common/model.js';
+import { pixelsLike, touchPages } from '../../../kernels/host/image/pixels/index.js';
+import { withChore } from '../../../kernels/runtime/wasm/runtime.js';
 import { printable } from '../../core/display.js';
 import { type Run, type Scope, solve } from '../../core/run.js';
 import type { NumericArray } from '../../core/vector.js';

@@ -1,7 +1,7 @@
 // Between an image and the float32 planes, of magnitude at most 1, that the solvers work on.
 import type * as tf from '@tensorflow/tfjs-core';
-import { PixelStream, type PlaneEncoding } from '../../../kernels/pixels/index.js';
-import { downloadAll, uploadAll } from '../../../kernels/transfer.js';
+import { PixelStream, type PlaneEncoding } from '../../../kernels/host/image/pixels/index.js';
+import { downloadAll, uploadAll } from '../../../kernels/runtime/transfer.js';
 import type { Run, Scope } from '../../core/run.js';
 import type { NumericArray } from '../../core/vector.js';
 import { planTiles, type Tiling } from '../../solvers/image/tiling.js';

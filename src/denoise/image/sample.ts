@@ -1,5 +1,5 @@
-import { pixelsLike, PixelStream } from '../../../kernels/pixels/index.js';
-import { withWorkspace } from '../../../kernels/wasm/workspace.js';
+import { pixelsLike, PixelStream } from '../../../kernels/host/image/pixels/index.js';
+import { withWorkspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { colourCount } from './check-image.js';
 import type { ImagePlanes } from './planes.js';
 

@@ -1,4 +1,4 @@
-import { IMAGE_METHODS, type ImageMethod } from '../../../kernels/image/model.js';
+import { IMAGE_METHODS, type ImageMethod } from '../../../kernels/tensor/image/common/model.js';
 import { checkChoice, checkNumber, checkSolverOptions } from '../../core/options.js';
 import { copyVector, isNumericArray } from '../../core/vector.js';
 import type { DenoiseImageOptions } from './types.js';

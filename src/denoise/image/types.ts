@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import type { ImageMethod } from '../../../kernels/image/model.js';
+import type { ImageMethod } from '../../../kernels/tensor/image/common/model.js';
 import type { CommonOptions } from '../../core/options.js';
 import type { Outcome } from '../../core/run.js';
 import type { NumericArray } from '../../core/vector.js';

@@ -3,7 +3,7 @@
 //   sure   Σ w(y − x)²/σ² + 2·df
 //   bic    Σ w(y − x)²/σ² + log(n)·df
 //   cv     Σ w(y − x)²/σ², each x fitted to the odd points or the even, whichever it is not among
-import type { Workspace } from '../../../kernels/wasm/workspace.js';
+import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { seededRandom } from '../../core/random.js';
 import { type Run, withScope } from '../../core/run.js';
 import { fitSignal, type SignalFit, type SignalSettings } from './fit-signal.js';

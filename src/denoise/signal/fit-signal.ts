@@ -1,12 +1,12 @@
 import { type Run, withScope } from '../../core/run.js';
-import { solveBrokenRidge } from '../../solvers/chain/broken-ridge.js';
-import { solveFusedSignal } from '../../solvers/chain/fused-signal.js';
+import { solveBrokenRidge } from '../../solvers/signal/broken-ridge.js';
+import { solveFusedSignal } from '../../solvers/signal/fused-signal.js';
 import {
   solveNonNegativeTrendFilter,
   solveSmoother,
   solveTrendFilter,
-} from '../../solvers/chain/trend-filter.js';
-import type { ChainSettings, ChainSolver } from '../../solvers/chain/types.js';
+} from '../../solvers/signal/trend-filter.js';
+import type { ChainSettings, ChainSolver } from '../../solvers/signal/types.js';
 import { countObserved, groupsOf, type SignalProblem } from './problem.js';
 import type { SignalMethod } from './types.js';
 

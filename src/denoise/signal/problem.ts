@@ -1,8 +1,8 @@
-import { call } from '../../../kernels/wasm/runtime.js';
-import type { Workspace } from '../../../kernels/wasm/workspace.js';
+import { call } from '../../../kernels/runtime/wasm/runtime.js';
+import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { invalidInput } from '../../core/errors.js';
 import { isNumericArray, readVector } from '../../core/vector.js';
-import type { Series } from '../../solvers/chain/types.js';
+import type { Series } from '../../solvers/signal/types.js';
 import { readChain } from '../../structures/index.js';
 import type { Signal, SignalOptions } from './types.js';
 

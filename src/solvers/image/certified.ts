@@ -1,8 +1,8 @@
 // Sweeps the dual of a total-variation problem until the duality gap of the whole plane is small.
 import type * as tf from '@tensorflow/tfjs-core';
-import { imageGap } from '../../../kernels/image-gap/index.js';
-import type { PlanePenalty } from '../../../kernels/image/model.js';
-import { regionMeans } from '../../../kernels/region-means/index.js';
+import { imageGap } from '../../../kernels/tensor/image/gap/index.js';
+import type { PlanePenalty } from '../../../kernels/tensor/image/common/model.js';
+import { regionMeans } from '../../../kernels/host/image/region-means/index.js';
 import { relaxations } from './relaxation.js';
 import { type Check, nextStage, preciseSweeps } from './schedule.js';
 import type { PlaneSolution, StoppingRule, TiledPlane } from './tiled-plane.js';

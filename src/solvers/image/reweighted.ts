@@ -3,9 +3,9 @@
 //   x̃ ← argmin ‖y − x‖² + λ Σ (Dx)²/(Dx̃)² + sparsity·Σ x²/x̃²
 //
 // Each ridge problem is solved by sweeps that start from the last one's dual.
-import type { PlanePenalty } from '../../../kernels/image/model.js';
-import { regionMeans } from '../../../kernels/region-means/index.js';
-import { rowDistances } from '../../../kernels/row-distances/index.js';
+import type { PlanePenalty } from '../../../kernels/tensor/image/common/model.js';
+import { regionMeans } from '../../../kernels/host/image/region-means/index.js';
+import { rowDistances } from '../../../kernels/tensor/image/row-distances/index.js';
 import { relaxations } from './relaxation.js';
 import type { PlaneSolution, StoppingRule, TiledPlane } from './tiled-plane.js';
 

@@ -1,6 +1,6 @@
 // When to measure the gap next, and how many of the sweeps until then need full precision.
-import { roughUnit } from '../../../kernels/image-sweeps/index.js';
-import type { PlanePenalty } from '../../../kernels/image/model.js';
+import { roughUnit } from '../../../kernels/tensor/image/sweeps/index.js';
+import type { PlanePenalty } from '../../../kernels/tensor/image/common/model.js';
 
 export interface Check {
   iterations: number;

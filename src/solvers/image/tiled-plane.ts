@@ -1,8 +1,8 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { imagePrimal } from '../../../kernels/image-primal/index.js';
-import { imageSweeps } from '../../../kernels/image-sweeps/index.js';
-import type { PlanePenalty, PlaneState } from '../../../kernels/image/model.js';
-import { spliceRows } from '../../../kernels/splice-rows/index.js';
+import { imagePrimal } from '../../../kernels/tensor/image/primal/index.js';
+import { imageSweeps } from '../../../kernels/tensor/image/sweeps/index.js';
+import type { PlanePenalty, PlaneState } from '../../../kernels/tensor/image/common/model.js';
+import { spliceRows } from '../../../kernels/tensor/image/splice-rows/index.js';
 import type { Run, Scope } from '../../core/run.js';
 import type { Tiling } from './tiling.js';
 

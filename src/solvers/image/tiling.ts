@@ -1,5 +1,5 @@
-import { MAXIMUM_SWEEPS, sweepReach } from '../../../kernels/image-sweeps/index.js';
-import { maximumTensorSize } from '../../../kernels/limits.js';
+import { MAXIMUM_SWEEPS, sweepReach } from '../../../kernels/tensor/image/sweeps/index.js';
+import { maximumTensorSize } from '../../../kernels/runtime/limits.js';
 import { FusefitError } from '../../core/errors.js';
 
 /** A band of whole rows. It owns all but a margin on each side that has a neighbour. */

@@ -1,6 +1,6 @@
 // Mehrotra's predictor–corrector steps towards the optimum of a `Posed` problem.
-import { addMultiple, dot } from '../../../kernels/dense/index.js';
-import type { Workspace } from '../../../kernels/wasm/workspace.js';
+import { addMultiple, dot } from '../../../kernels/host/linear-algebra/dense/index.js';
+import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { magnitudes, multiply, multiplyTransposed } from '../../structures/index.js';
 import { Barrier, type BarrierStep } from './barrier.js';
 import type { Posed } from './posed.js';

@@ -1,4 +1,4 @@
-import { withWorkspace } from '../../../kernels/wasm/workspace.js';
+import { withWorkspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { type Run, withScope } from '../../core/run.js';
 import { rowMagnitude } from '../../penalties/difference-rows.js';
 import { CentralPath } from './central-path.js';

@@ -1,10 +1,10 @@
 import { anyMatrixPenalty, penaltyRows } from '../../penalties/any-matrix.js';
 import { coefficientFactors } from '../../penalties/lasso.js';
 import type { PenaltySettings } from '../../penalties/types.js';
-import { forAnyLoss } from '../reweighting.js';
-import { dualProx } from '../search/dual-prox.js';
-import { proximalSearches } from '../search/proximal-gradient.js';
-import type { Estimator } from '../types.js';
+import { forAnyLoss } from '../regression/irls/index.js';
+import { dualProx } from '../regression/first-order/dual-prox.js';
+import { proximalSearches } from '../regression/first-order/proximal-gradient.js';
+import type { Estimator } from '../regression/types.js';
 import { InteriorPointSolver } from './solver.js';
 import { largestLambda } from './largest-lambda.js';
 

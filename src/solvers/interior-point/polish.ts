@@ -1,10 +1,10 @@
 // Interior iterates are never exactly sparse. Once it is clear which rows of Tβ vanish and what
 // signs the others have, the problem is least squares under equalities, which this solves.
-import { addMultiple } from '../../../kernels/dense/index.js';
-import { withWorkspace, type Workspace } from '../../../kernels/wasm/workspace.js';
+import { addMultiple } from '../../../kernels/host/linear-algebra/dense/index.js';
+import { withWorkspace, type Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { rowMagnitude } from '../../penalties/difference-rows.js';
 import { multiply, multiplyTransposed, type SparseMatrix } from '../../structures/index.js';
-import { largestMagnitude } from '../scale.js';
+import { largestMagnitude } from '../../core/vector.js';
 import type { CentralPath } from './central-path.js';
 import type { Posed, Smooth } from './posed.js';
 

@@ -1,9 +1,9 @@
 // ½‖y − Aβ‖² + Σ λₖ|(Tβ)ₖ|, as the interior-point method sees it.
-import { dot } from '../../../kernels/dense/index.js';
-import type { Workspace } from '../../../kernels/wasm/workspace.js';
+import { dot } from '../../../kernels/host/linear-algebra/dense/index.js';
+import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { identityMatrix, inWorkspace, type SparseMatrix } from '../../structures/index.js';
-import type { PenalisedSystem } from '../penalised-system.js';
-import type { LeastSquares } from '../types.js';
+import type { PenalisedSystem } from '../../linear-algebra/penalised-system.js';
+import type { LeastSquares } from '../regression/types.js';
 
 /** The squared loss. */
 export interface Smooth {

@@ -3,10 +3,16 @@
 import type { PenaltyRows } from '../../penalties/any-matrix.js';
 import type { Lambdas } from '../../penalties/types.js';
 import { type SparseMatrix, stackRows, weightRows } from '../../structures/index.js';
-import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
-import { largestMagnitude } from '../scale.js';
-import { PenalisedSystem } from '../penalised-system.js';
-import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '../types.js';
+import { DEFAULT_TOLERANCE } from '../regression/newton/optimality.js';
+import { largestMagnitude } from '../../core/vector.js';
+import { PenalisedSystem } from '../../linear-algebra/penalised-system.js';
+import type {
+  Estimate,
+  LeastSquares,
+  Solution,
+  Solver,
+  SolverContext,
+} from '../regression/types.js';
 import { followPath, type Polished } from './follow-path.js';
 import { nullity } from './polish.js';
 import { type Posed, type Smooth, smoothPart } from './posed.js';

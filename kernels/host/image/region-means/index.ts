@@ -1,0 +1,46 @@
+// Sweeps leave a flat region slightly uneven, and its mean is what they are converging to. Finding
+// regions is sequential, so it runs on the host for every backend.
+import type * as tf from '@tensorflow/tfjs-core';
+import { IMAGE_METHODS, type PlanePenalty } from '../../../tensor/image/common/model.js';
+import { downloadAll, upload } from '../../../runtime/transfer.js';
+import { call } from '../../../runtime/wasm/runtime.js';
+import { withWorkspace } from '../../../runtime/wasm/workspace.js';
+
+/** Projecting onto a disc can land a few roundings inside it. */
+const SATURATED = 1 - 1e-6;
+/** At a fixed point of BAR, a jump d has d²/λ above its region's perimeter over its area. */
+const VANISHED = 0.005;
+
+/**
+ * For total variation, `values` is u, regions are joined by edges whose dual is inside its bound, and
+ * the means are then shrunk. For BAR, `values` is x, joined where its differences have vanished.
+ */
+export function regionMeans(
+  values: tf.Tensor2D,
+  dual: tf.Tensor3D,
+  { method, lambda, sparsity }: PlanePenalty,
+): Promise<tf.Tensor2D> {
+  const [height, width] = values.shape;
+  const isBar = method === 'bar';
+  const limit = isBar ? VANISHED * Math.sqrt(lambda) : SATURATED * lambda;
+  const threshold = isBar ? VANISHED * Math.sqrt(sparsity) : sparsity;
+  return downloadAll(isBar ? [values] : [values, dual], ([pixels, flows = null]) =>
+    upload<tf.Rank.R2>([height, width], (result) =>
+      withWorkspace((workspace) => {
+        const records = workspace.uninitialised(Float64Array, 2 * values.size);
+        call(
+          'averageRegions',
+          pixels,
+          flows,
+          result,
+          height,
+          width,
+          IMAGE_METHODS.indexOf(method),
+          limit,
+          threshold,
+          records,
+        );
+      }),
+    ),
+  );
+}

@@ -1,0 +1,90 @@
+// Float64 linear algebra on the host, on all threads. Matrices are row-major; all arrays are in a workspace.
+import { call, parallel } from '../../../runtime/wasm/runtime.js';
+
+/** Multiplications in a task: some tens of microseconds, which repays handing it to a thread. */
+const TASK_WORK = 1 << 17;
+/** Columns that a Cholesky factorisation finishes between two meetings of the threads. */
+const PANEL = 64;
+const PANEL_ROWS = 16;
+
+/** Cuts `count` items of `work` multiplications each into tasks: their number, and the items in each. */
+export function cutIntoTasks(count: number, work: number, multiple = 1): [number, number] {
+  const size = Math.ceil(TASK_WORK / Math.max(work, 1) / multiple) * multiple;
+  return [Math.ceil(count / size), size];
+}
+
+export function dot(a: Float64Array, b: Float64Array): number {
+  return call('denseDot', a, b, a.length);
+}
+
+/** target += factor · source */
+export function addMultiple(target: Float64Array, factor: number, source: Float64Array): void {
+  call('denseAddMultiple', target, factor, source, target.length);
+}
+
+/** product = Ax */
+export function multiplyDense(
+  matrix: Float64Array,
+  rows: number,
+  columns: number,
+  vector: Float64Array,
+  product: Float64Array,
+): void {
+  parallel('denseMultiply', ...cutIntoTasks(rows, columns), matrix, rows, columns, vector, product);
+}
+
+/** product = Aᵀx, skipping the zeros of x. */
+export function multiplyDenseTransposed(
+  matrix: Float64Array,
+  rows: number,
+  columns: number,
+  vector: Float64Array,
+  product: Float64Array,
+): void {
+  const tasks = cutIntoTasks(columns, rows, 256);
+  parallel('denseMultiplyTransposed', ...tasks, matrix, rows, columns, vector, product);
+}
+
+/** products = ABᵀ, rows × rows, which must be symmetric. B is A unless given. */
+export function rowProducts(
+  a: Float64Array,
+  rows: number,
+  columns: number,
+  products: Float64Array,
+  b: Float64Array = a,
+): void {
+  const tasks = cutIntoTasks(rows, (rows * columns) / 2, 12);
+  parallel('denseRowProducts', ...tasks, a, b, rows, columns, products);
+}
+
+export function transpose(
+  matrix: Float64Array,
+  rows: number,
+  columns: number,
+  result: Float64Array,
+): void {
+  call('denseTranspose', matrix, rows, columns, result);
+}
+
+/**
+ * Overwrites the lower triangle of a positive semidefinite matrix with its factor for
+ * `solveCholesky`. A row that depends on earlier ones gets 0 on the diagonal, and its unknown stays 0.
+ */
+export function factorCholesky(matrix: Float64Array, size: number): void {
+  for (let from = 0; from < size; from += PANEL) {
+    const to = Math.min(size, from + PANEL);
+    call('denseFactorPanel', matrix, size, from, to);
+    const tasks = Math.ceil((size - to) / PANEL_ROWS);
+    parallel('denseEliminatePanel', tasks, PANEL_ROWS, matrix, size, from, to);
+  }
+}
+
+/** Solves in place for `count` right-hand sides, which lie one after another. */
+export function solveCholesky(
+  factor: Float64Array,
+  size: number,
+  values: Float64Array,
+  count = 1,
+): void {
+  parallel('denseSolve', count, factor, size, values);
+}

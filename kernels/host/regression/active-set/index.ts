@@ -1,0 +1,130 @@
+import { call, parallel } from '../../../runtime/wasm/runtime.js';
+import { withWorkspace, type Workspace } from '../../../runtime/wasm/workspace.js';
+
+/** Arrays in a workspace, as `Lane` in lane.as.ts describes them. */
+export interface LaneProblem {
+  description: Uint8Array;
+  weights: Float64Array;
+  rootWeights: Float64Array;
+  response: Float64Array;
+  squaredNorms: Float64Array;
+  factors: Float64Array;
+  /** Compressed rows, each of which starts with its diagonal entry. */
+  quadratic: { starts: Int32Array; indices: Int32Array; values: Float64Array };
+}
+
+const STATUSES = ['solved', 'unfinished', 'failed'] as const;
+
+// Where the fields of `Lane` lie, among its float64 values and then among its 32-bit words.
+const [LAMBDA1, LAMBDA2, WATCHED_LAMBDA, TOLERANCE, LARGEST_ROOT_WEIGHT] = [0, 1, 2, 3, 4];
+const REAL_COUNT = 7;
+const [STATUS, ROUNDS, IS_VIOLATED] = [0, 1, 2];
+
+/** The state of the active-set method on one problem. */
+export class Lane {
+  readonly coefficients: Float64Array;
+  readonly correlations: Float64Array;
+  readonly linear: Float64Array;
+  readonly residual: Float64Array;
+  readonly screenUnits: Float64Array;
+  readonly screenNorms: Float64Array;
+  private readonly reals: Float64Array;
+  private readonly words: Int32Array;
+
+  /** `capacity` is the most columns that can be active. */
+  constructor(problem: LaneProblem, capacity: number, tolerance: number, workspace: Workspace) {
+    const { description, weights, rootWeights, response, squaredNorms, factors, quadratic } =
+      problem;
+    const [rows, columns] = [weights.length, factors.length];
+    const arrays = [
+      ...[description, weights, rootWeights, response, squaredNorms, factors],
+      ...[quadratic.starts, quadratic.indices, quadratic.values],
+      (this.coefficients = workspace.float64(columns)),
+      (this.correlations = workspace.float64(columns)),
+      (this.linear = workspace.float64(rows + 1).subarray(0, rows)),
+      (this.residual = workspace.float64(rows)),
+      workspace.int32(columns),
+      workspace.int32(columns),
+      (this.screenUnits = workspace.uninitialised(Float64Array, columns)),
+      (this.screenNorms = workspace.uninitialised(Float64Array, columns)),
+      workspace.float64(4 * rows),
+      workspace.int32(capacity),
+      workspace.float64(capacity),
+      workspace.float64(capacity),
+      workspace.float64(capacity),
+      // Columns enter four at a time, so up to three rows past the last are written.
+      workspace.uninitialised(Float64Array, capacity * (capacity + 3)),
+    ];
+    const words = [0, 0, 0, 0, 0, 0, capacity, ...arrays.map((array) => array.byteOffset)];
+    const header = workspace.int32([...new Array<number>(2 * REAL_COUNT).fill(0), ...words]);
+    this.reals = new Float64Array(header.buffer, header.byteOffset, REAL_COUNT);
+    this.words = header.subarray(2 * REAL_COUNT);
+    this.reals[TOLERANCE] = tolerance;
+    this.reals[LARGEST_ROOT_WEIGHT] = rootWeights.reduce((largest, root) =>
+      Math.max(largest, root),
+    );
+  }
+
+  get address(): number {
+    return this.reals.byteOffset;
+  }
+
+  /** `solved` speaks of the candidates only. */
+  get status(): (typeof STATUSES)[number] {
+    return STATUSES[this.words[STATUS]];
+  }
+
+  /** Since the lambdas were set. */
+  get rounds(): number {
+    return this.words[ROUNDS];
+  }
+
+  /** Whether the last screening or review found a column that should enter. */
+  get isViolated(): boolean {
+    return this.words[IS_VIOLATED] === 1;
+  }
+
+  /** Returns whether λ₂ has changed, after which the lane must be restarted. */
+  setLambdas(lambda1: number, lambda2: number): boolean {
+    const { reals } = this;
+    const isNew = reals[LAMBDA2] !== lambda2;
+    // The strong rule expects a correlation to move no faster than λ₁. A miss costs a product with all of X.
+    const watched = lambda1 - 1.5 * Math.abs(reals[LAMBDA1] - lambda1);
+    reals[WATCHED_LAMBDA] = Math.max(watched, lambda1 / 2);
+    reals[LAMBDA1] = lambda1;
+    reals[LAMBDA2] = lambda2;
+    this.words[ROUNDS] = 0;
+    return isNew;
+  }
+
+  /** Call this after writing the products of `residual` with every column into `correlations`. */
+  review(): void {
+    call('activeSetReview', this.address);
+  }
+
+  writeResidual(target: Float32Array): void {
+    call('activeSetResidual', this.address, target);
+  }
+}
+
+function withAddresses(lanes: Lane[], use: (addresses: Int32Array) => void): void {
+  withWorkspace((workspace) => use(workspace.int32(lanes.map((lane) => lane.address))));
+}
+
+export function restartLanes(lanes: Lane[]): void {
+  withAddresses(lanes, (addresses) => parallel('activeSetRestart', lanes.length, addresses));
+}
+
+/** Takes a few rounds in each lane. One fails once it has taken `maximumRounds` at its lambdas. */
+export function advanceLanes(lanes: Lane[], maximumRounds: number): void {
+  withAddresses(lanes, (addresses) =>
+    parallel('activeSetAdvance', lanes.length, addresses, Math.min(maximumRounds, 2 ** 30)),
+  );
+}
+
+/** `products` has a row for each lane: its written residual times every column. */
+export function screenLanes(lanes: Lane[], products: Float32Array): void {
+  withAddresses(lanes, (addresses) =>
+    parallel('activeSetScreen', lanes.length, addresses, products),
+  );
+}

@@ -1,0 +1,194 @@
+import {
+  at,
+  clear,
+  dot,
+  get,
+  getInt,
+  getSingle,
+  set,
+  setSingle,
+} from '../../linear-algebra/dense/vectors.as';
+import {
+  addAbout,
+  addColumn,
+  Columns,
+  dotAbout,
+  dotColumn,
+  multiplyElements,
+  storedValue,
+} from './columns.as';
+
+export function columnsBytes(): i32 {
+  return <i32>offsetof<Columns>();
+}
+
+export function describeColumns(
+  target: usize,
+  values: usize,
+  elementBytes: i32,
+  rows: i32,
+  count: i32,
+  centers: usize,
+  scales: usize,
+): void {
+  const columns = changetype<Columns>(target);
+  columns.values = values;
+  columns.elementBytes = elementBytes;
+  columns.rows = rows;
+  columns.count = count;
+  columns.centers = centers;
+  columns.scales = scales;
+}
+
+export function areFinite(values: usize, count: i32, elementBytes: i32): bool {
+  for (let i = 0; elementBytes == 8 && i < count; i++) if (!isFinite(get(values, i))) return false;
+  for (let i = 0; elementBytes == 4 && i < count; i++)
+    if (!isFinite(getSingle(values, i))) return false;
+  return true;
+}
+
+function scatter<T>(
+  block: usize,
+  height: i32,
+  count: i32,
+  from: i32,
+  to: i32,
+  target: usize,
+  rows: i32,
+): void {
+  for (let j = from; j < to; j++) {
+    const column = target + <usize>j * <usize>rows * sizeof<T>();
+    for (let i = 0; i < height; i++) {
+      const value = load<T>(block + <usize>(i * count + j) * sizeof<T>());
+      store<T>(column + <usize>i * sizeof<T>(), value);
+    }
+  }
+}
+
+/** Moves a block of rows into the columns. `target` is the place of its first row in column 0. */
+export function storeRows(
+  task: i32,
+  _thread: i32,
+  perTask: i32,
+  block: usize,
+  height: i32,
+  count: i32,
+  elementBytes: i32,
+  target: usize,
+  rows: i32,
+): void {
+  const from = task * perTask;
+  const to = min(count, from + perTask);
+  if (elementBytes == 8) scatter<u64>(block, height, count, from, to, target, rows);
+  else if (elementBytes == 4) scatter<u32>(block, height, count, from, to, target, rows);
+  else scatter<u8>(block, height, count, from, to, target, rows);
+}
+
+/**
+ * Writes each column's weighted mean, and its weighted sum of squares about that mean. Sums are
+ * taken from the value in `anchorRow`, so that a constant column comes out exactly.
+ */
+export function columnMoments(
+  task: i32,
+  thread: i32,
+  perTask: i32,
+  description: usize,
+  weights: usize,
+  rootWeights: usize,
+  totalWeight: f64,
+  anchorRow: i32,
+  means: usize,
+  squares: usize,
+  scratch: usize,
+): void {
+  const columns = changetype<Columns>(description);
+  const rows = columns.rows;
+  const centered = at(scratch, thread * (rows + 8));
+  for (let j = task * perTask; j < min(columns.count, (task + 1) * perTask); j++) {
+    const anchor = storedValue(columns, anchorRow, j);
+    const mean = anchor + dotAbout(columns, j, anchor, weights) / totalWeight;
+    clear(centered, rows);
+    addAbout(centered, 1, columns, j, mean);
+    multiplyElements(centered, centered, rootWeights, rows);
+    set(means, j, mean);
+    let sum = dot(centered, centered, rows);
+    // Only a constant column may give 0, however small the values.
+    for (let i = 0; sum == 0 && i < rows; i++) if (get(centered, i) != 0) sum = f64.MIN_VALUE;
+    set(squares, j, sum);
+  }
+}
+
+export function correlateColumns(
+  task: i32,
+  _thread: i32,
+  perTask: i32,
+  description: usize,
+  vector: usize,
+  products: usize,
+): void {
+  const columns = changetype<Columns>(description);
+  for (let j = task * perTask; j < min(columns.count, (task + 1) * perTask); j++) {
+    set(products, j, dotColumn(columns, j, vector));
+  }
+}
+
+/** Each task writes the sum over its own columns into its own row of `sums`. */
+export function combineColumns(
+  task: i32,
+  _thread: i32,
+  perTask: i32,
+  description: usize,
+  coefficients: usize,
+  sums: usize,
+): void {
+  const columns = changetype<Columns>(description);
+  const sum = at(sums, task * columns.rows);
+  clear(sum, columns.rows);
+  for (let j = task * perTask; j < min(columns.count, (task + 1) * perTask); j++) {
+    if (get(coefficients, j) != 0) addColumn(sum, get(coefficients, j), columns, j);
+  }
+}
+
+export function gatherColumns(
+  task: i32,
+  _thread: i32,
+  perTask: i32,
+  description: usize,
+  rootWeights: usize,
+  groups: i32,
+  starts: usize,
+  members: usize,
+  factors: usize,
+  gathered: usize,
+): void {
+  const columns = changetype<Columns>(description);
+  for (let group = task * perTask; group < min(groups, (task + 1) * perTask); group++) {
+    const sum = at(gathered, group * columns.rows);
+    clear(sum, columns.rows);
+    for (let entry = getInt(starts, group); entry < getInt(starts, group + 1); entry++) {
+      addColumn(sum, get(factors, entry), columns, getInt(members, entry));
+    }
+    multiplyElements(sum, sum, rootWeights, columns.rows);
+  }
+}
+
+/** Writes the centred and scaled columns, times `factor`, in float32. */
+export function narrowColumns(
+  task: i32,
+  thread: i32,
+  perTask: i32,
+  description: usize,
+  factor: f64,
+  target: usize,
+  scratch: usize,
+): void {
+  const columns = changetype<Columns>(description);
+  const rows = columns.rows;
+  const wide = at(scratch, thread * (rows + 8));
+  for (let j = task * perTask; j < min(columns.count, (task + 1) * perTask); j++) {
+    clear(wide, rows);
+    addColumn(wide, factor, columns, j);
+    const narrow = target + ((<usize>j * <usize>rows) << 2);
+    for (let i = 0; i < rows; i++) setSingle(narrow, i, <f32>get(wide, i));
+  }
+}

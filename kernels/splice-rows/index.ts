@@ -1,6 +1,0 @@
-import { defineKernel } from '../kernel.js';
-import { portable } from './portable.js';
-import { wasm } from './wasm.js';
-
-/** A tile with its first and last rows renewed from the tiles that own them. */
-export const spliceRows = defineKernel({ name: 'SpliceRows', portable, fused: { wasm } });

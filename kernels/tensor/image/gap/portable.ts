@@ -1,0 +1,55 @@
+// For total variation in ../image/model.ts, any plane z and any feasible p, with x = shrink(u):
+//
+//   objective = ½‖y − z‖² + λ·TV(z) + sparsity·‖z‖₁
+//   gap       = λ·TV(z) − pᵀDz  +  ½‖z − x‖²  +  sparsity·‖z‖₁ − (u − x)ᵀz
+//
+// Each of the gap's three parts is non-negative pixel by pixel, so float32 sums of a row lose nothing
+// to cancellation, as the difference of two objectives would. The caller adds the rows in float64.
+import * as tf from '@tensorflow/tfjs-core';
+import type { PlanePenalty, PlaneState } from '../common/model.js';
+import {
+  difference,
+  type Edges,
+  edgesOf,
+  magnitude,
+  shrink,
+  unshrunk,
+} from '../common/portable.js';
+
+export interface GapInputs extends Omit<PlaneState, 'anchor'> {
+  /** z. The default is x. */
+  candidate?: tf.Tensor2D;
+}
+
+export function portable(
+  { plane, dual, candidate }: GapInputs,
+  penalty: PlanePenalty,
+): [tf.Tensor2D] {
+  const flows = edgesOf(dual);
+  const u = unshrunk(plane, flows);
+  const x = shrink(u, undefined, penalty);
+  const z = candidate ?? x;
+
+  const slopes: Edges = [difference(z, 1), difference(z, 0)];
+  const variation =
+    penalty.method === 'tv' ? tf.add(tf.abs(slopes[0]), tf.abs(slopes[1])) : magnitude(slopes);
+  const cost = tf.add(tf.mul(variation, penalty.lambda), tf.mul(tf.abs(z), penalty.sparsity));
+  const paid = tf.addN([
+    tf.mul(flows[0], slopes[0]),
+    tf.mul(flows[1], slopes[1]),
+    tf.mul(tf.sub(u, x), z),
+  ]);
+  const halfSquareFrom = (other: tf.Tensor): tf.Tensor =>
+    tf.mul(tf.squaredDifference(z, other), 0.5);
+
+  const terms = [
+    tf.add(tf.sub(cost, paid), halfSquareFrom(x)),
+    tf.add(cost, halfSquareFrom(plane)),
+  ];
+  return [
+    tf.stack(
+      terms.map((term) => tf.sum(term, 1)),
+      1,
+    ) as tf.Tensor2D,
+  ];
+}

@@ -1,0 +1,162 @@
+import {
+  at,
+  clip,
+  firstLanes,
+  magnitude,
+  softThreshold,
+  sumLanes,
+  TV,
+  unshrunkRow,
+} from '../common/rows.as';
+
+/** Pixels that are summed in float32 before the sum moves to float64. */
+const RUN: i32 = 256;
+
+function halfSquare(values: v128): v128 {
+  return f32x4.mul(f32x4.mul(values, values), f32x4.splat(0.5));
+}
+
+/** `z` and `zBelow` are rows of the candidate, or of u to be thresholded by `pending`. */
+function sumRow(
+  y: usize,
+  u: usize,
+  z: usize,
+  zBelow: usize,
+  right: usize,
+  below: usize,
+  width: i32,
+  isotropic: bool,
+  lambda: v128,
+  sparsity: v128,
+  pending: v128,
+  plain: bool,
+  sums: usize,
+): void {
+  let gap: f64 = 0;
+  let objective: f64 = 0;
+  for (let start = 0; start < width; start += RUN) {
+    let gaps = f32x4.splat(0);
+    let objectives = f32x4.splat(0);
+    for (let column = start; column < min(start + RUN, width); column += 4) {
+      const offset = (<usize>column) << 2;
+      let here = v128.load(z + offset);
+      let next = v128.load(z + offset, 4);
+      let under = v128.load(zBelow + offset);
+      if (!plain) {
+        here = inline.always(softThreshold(here, pending));
+        next = inline.always(softThreshold(next, pending));
+        under = inline.always(softThreshold(under, pending));
+      }
+      const isLast = column + 4 >= width;
+      let across = f32x4.sub(next, here);
+      if (isLast) across = v128.and(across, inline.always(firstLanes(width - 1 - column)));
+      const down = f32x4.sub(under, here);
+
+      const variation = isotropic
+        ? inline.always(magnitude(across, down))
+        : f32x4.add(f32x4.abs(across), f32x4.abs(down));
+      let cost = f32x4.mul(variation, lambda);
+      let paid = f32x4.add(
+        f32x4.mul(v128.load(right + offset), across),
+        f32x4.mul(v128.load(below + offset), down),
+      );
+      let distance = f32x4.splat(0);
+      if (!plain) {
+        const unshrunk = v128.load(u + offset);
+        const removed = inline.always(clip(unshrunk, sparsity));
+        cost = f32x4.add(cost, f32x4.mul(f32x4.abs(here), sparsity));
+        paid = f32x4.add(paid, f32x4.mul(removed, here));
+        distance = inline.always(halfSquare(f32x4.sub(here, f32x4.sub(unshrunk, removed))));
+      }
+      let gapTerms = f32x4.add(f32x4.sub(cost, paid), distance);
+      let objectiveTerms = f32x4.add(
+        cost,
+        inline.always(halfSquare(f32x4.sub(here, v128.load(y + offset)))),
+      );
+      if (isLast) {
+        gapTerms = v128.and(gapTerms, inline.always(firstLanes(width - column)));
+        objectiveTerms = v128.and(objectiveTerms, inline.always(firstLanes(width - column)));
+      }
+      gaps = f32x4.add(gaps, gapTerms);
+      objectives = f32x4.add(objectives, objectiveTerms);
+    }
+    gap += inline.always(sumLanes(gaps));
+    objective += inline.always(sumLanes(objectives));
+  }
+  store<f32>(sums, <f32>gap);
+  store<f32>(sums, <f32>objective, 4);
+}
+
+export function gapRows(
+  task: i32,
+  thread: i32,
+  plane: usize,
+  dual: usize,
+  candidate: usize,
+  result: usize,
+  height: i32,
+  width: i32,
+  rowsPerTask: i32,
+  method: i32,
+  lambda: f32,
+  sparsity: f32,
+  scratch: usize,
+  paddedWidth: i32,
+): void {
+  const firstRow = task * rowsPerTask;
+  const lambdas = f32x4.splat(lambda);
+  const sparsities = f32x4.splat(sparsity);
+  const pending = f32x4.splat(candidate ? 0 : sparsity);
+  const isotropic = method !== TV;
+
+  let u = at(scratch, 2 * thread, paddedWidth, 0);
+  let spare = at(scratch, 2 * thread + 1, paddedWidth, 0);
+  unshrunkRow(plane, dual, height, width, firstRow, 0, width, u);
+  for (let row = firstRow; row < min(firstRow + rowsPerTask, height); row++) {
+    const rowBelow = min(row + 1, height - 1);
+    const uBelow = spare;
+    unshrunkRow(plane, dual, height, width, rowBelow, 0, width, uBelow);
+    const y = at(plane, row, width, 0);
+    const z = candidate ? at(candidate, row, width, 0) : u;
+    const zBelow = candidate ? at(candidate, rowBelow, width, 0) : uBelow;
+    const right = at(dual, row, width, 0);
+    const below = at(dual, height + row, width, 0);
+    const sums = at(result, row, 2, 0);
+    if (candidate || sparsity > 0)
+      sumRow(
+        y,
+        u,
+        z,
+        zBelow,
+        right,
+        below,
+        width,
+        isotropic,
+        lambdas,
+        sparsities,
+        pending,
+        false,
+        sums,
+      );
+    else
+      inline.always(
+        sumRow(
+          y,
+          u,
+          z,
+          zBelow,
+          right,
+          below,
+          width,
+          isotropic,
+          lambdas,
+          sparsities,
+          pending,
+          true,
+          sums,
+        ),
+      );
+    spare = u;
+    u = uBelow;
+  }
+}

@@ -1,0 +1,35 @@
+import type * as tf from '@tensorflow/tfjs-core';
+import { IMAGE_METHODS, type PlanePenalty } from '../common/model.js';
+import { paddedWidth, rowTasks } from '../common/row-tasks.js';
+import { parallel, threadCount } from '../../../runtime/wasm/runtime.js';
+import { outputTensor, valuesOf } from '../../../runtime/wasm/tensors.js';
+import { withWorkspace } from '../../../runtime/wasm/workspace.js';
+import type { GapInputs } from './portable.js';
+
+export function wasm(
+  { plane, dual, candidate }: GapInputs,
+  { method, lambda, sparsity }: PlanePenalty,
+): [tf.Tensor2D] {
+  const [height, width] = plane.shape;
+  const { tasks, rowsPerTask } = rowTasks(height, width);
+  const sums = outputTensor<tf.Rank.R2>([height, 2]);
+  withWorkspace((workspace) =>
+    parallel(
+      'gapRows',
+      tasks,
+      valuesOf(plane),
+      valuesOf(dual),
+      candidate ? valuesOf(candidate) : null,
+      valuesOf(sums),
+      height,
+      width,
+      rowsPerTask,
+      IMAGE_METHODS.indexOf(method),
+      lambda,
+      sparsity,
+      workspace.uninitialised(Float32Array, 2 * threadCount() * paddedWidth(width)),
+      paddedWidth(width),
+    ),
+  );
+  return [sums];
+}

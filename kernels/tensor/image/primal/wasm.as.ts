@@ -1,0 +1,23 @@
+import { at, copyFloats, shrinkRow, unshrunkRow } from '../common/rows.as';
+
+export function primalRows(
+  task: i32,
+  thread: i32,
+  plane: usize,
+  dual: usize,
+  anchor: usize,
+  result: usize,
+  height: i32,
+  width: i32,
+  rowsPerTask: i32,
+  sparsity: f32,
+  scratch: usize,
+  paddedWidth: i32,
+): void {
+  const x = at(scratch, thread, paddedWidth, 0);
+  for (let row = task * rowsPerTask; row < min((task + 1) * rowsPerTask, height); row++) {
+    unshrunkRow(plane, dual, height, width, row, 0, width, x);
+    if (sparsity > 0) shrinkRow(x, anchor ? at(anchor, row, width, 0) : 0, sparsity, width, x);
+    copyFloats(x, width, at(result, row, width, 0));
+  }
+}

@@ -1,0 +1,19 @@
+import type * as tf from '@tensorflow/tfjs-core';
+import type { PlanePenalty, PlaneState } from '../common/model.js';
+import { modelArguments } from '../common/shader.js';
+import { modelSource } from '../common/webgpu.js';
+import { dispatchElementwise } from '../../../runtime/webgpu/dispatch.js';
+
+const SOURCE = `
+fn element(pixel: i32) {
+  let at = vec2i(pixel % given.width, pixel / given.width);
+  x[pixel] = shrink(unshrunk(at), at);
+}`;
+
+export function webgpu(state: PlaneState, penalty: PlanePenalty): [tf.Tensor2D] {
+  return dispatchElementwise({
+    ...modelArguments(state, penalty),
+    source: modelSource(state, penalty) + SOURCE,
+    outputs: { x: state.plane.shape },
+  });
+}

@@ -1,0 +1,14 @@
+import { defineKernel } from '../../../runtime/kernel.js';
+import { portable } from './portable.js';
+import { wasm } from './wasm.js';
+import { webgl } from './webgl.js';
+import { webgpu } from './webgpu.js';
+
+export { MAXIMUM_SWEEPS, roughUnit, sweepReach } from './portable.js';
+
+/** The dual after some sweeps. */
+export const imageSweeps = defineKernel({
+  name: 'ImageSweeps',
+  portable,
+  fused: { wasm, webgl, webgpu },
+});

@@ -1,0 +1,119 @@
+// Over-relaxed block coordinate ascent on the dual of ../image/model.ts. A sweep visits four colours
+// in turn; no two edges of a colour share a pixel, so each colour is one parallel step:
+//
+//   tv            p′ = clip(p + ω·Dx/2, ±λ)
+//   bar           p′ = p + ω·((Dx + 2p)·λ/(2λ + (Dx̃)²) − p)
+//                 on the right edges of even columns, the lower edges of even rows, then the odd ones
+//   tv-isotropic  p′ = a pixel's two values of p + ω·Dx/3, projected onto the disc of radius λ
+//                 on pixels whose (row, column) is (even, even), (even, odd), (odd, odd), (odd, even)
+//
+// After each step u, and so x, follows p. In this order a change spreads by two pixels a sweep.
+import * as tf from '@tensorflow/tfjs-core';
+import { type PlanePenalty, type PlaneState, TINY } from '../common/model.js';
+import {
+  addFlow,
+  clip,
+  difference,
+  EDGE_AXES,
+  type Edges,
+  edgesOf,
+  magnitude,
+  shrink,
+  unshrunk,
+} from '../common/portable.js';
+
+/** Without a dual, the sweeps start from zero. */
+export type SweepInputs = Omit<PlaneState, 'dual'> & Partial<PlaneState>;
+
+export interface SweepAttributes extends PlanePenalty {
+  /** ω for each sweep: at most MAXIMUM_SWEEPS of them. */
+  relaxations: number[];
+  /**
+   * Lets a version round each step to about `roughUnit`. Only for `tv` with no sparsity, on a plane
+   * of magnitude at most 1, with each 2 − ω a power of two. The dual stays feasible.
+   */
+  rough?: boolean;
+  /** The rows that are wanted, from an even one. A version may leave the others unset. */
+  rows?: [start: number, end: number];
+}
+
+export const MAXIMUM_SWEEPS = 56;
+
+/** Since |u| ≤ 1 + 4λ, a dual plus a difference of u then fits in 16 bits. */
+export function roughUnit(lambda: number): number {
+  return (2 + 9 * lambda) / 32_000;
+}
+
+/** How far from a cut in the plane the dual can be wrong after that many sweeps. */
+export function sweepReach(sweeps: number): number {
+  return 2 * sweeps + 4;
+}
+
+type State = { u: tf.Tensor2D; dual: Edges };
+type Step = (state: State, relaxation: number) => State;
+
+/** 1 at the even or the odd positions along an axis, shaped to broadcast. */
+function parityMask(plane: tf.Tensor2D, axis: number, parity: number): tf.Tensor2D {
+  const size = plane.shape[axis];
+  const values = Float32Array.from({ length: size }, (_, index) => Number(index % 2 === parity));
+  return tf.tensor2d(values, axis === 0 ? [size, 1] : [1, size]);
+}
+
+function edgeSteps({ plane, anchor }: SweepInputs, penalty: PlanePenalty): Step[] {
+  const { lambda } = penalty;
+  return [0, 1].flatMap((parity) =>
+    EDGE_AXES.map((axis, kind): Step => {
+      const mask = parityMask(plane, axis, parity);
+      const gain =
+        anchor && tf.div(lambda, tf.add(tf.square(difference(anchor, axis)), 2 * lambda + TINY));
+      return ({ u, dual }, relaxation) => {
+        const old = dual[kind];
+        const slope = difference(shrink(u, anchor, penalty), axis);
+        const direction = gain ? tf.sub(tf.mul(gain, tf.add(slope, tf.add(old, old))), old) : slope;
+        const stepSize = tf.mul(mask, gain ? relaxation : relaxation / 2);
+        const moved = tf.add<tf.Tensor2D>(old, tf.mul(direction, stepSize));
+        const next = gain ? moved : clip(moved, lambda);
+        return { u: addFlow(u, tf.sub(next, old), axis), dual: dual.with(kind, next) as Edges };
+      };
+    }),
+  );
+}
+
+function pixelSteps({ plane }: SweepInputs, penalty: PlanePenalty): Step[] {
+  const { lambda } = penalty;
+  return [0, 1].flatMap((rowParity) =>
+    [rowParity, 1 - rowParity].map((columnParity): Step => {
+      const mask = tf.mul(parityMask(plane, 0, rowParity), parityMask(plane, 1, columnParity));
+      return ({ u, dual }, relaxation) => {
+        const x = shrink(u, undefined, penalty);
+        const stepSize = tf.mul(mask, relaxation / 3);
+        const moved = dual.map((old, kind) =>
+          tf.add(old, tf.mul(difference(x, EDGE_AXES[kind]), stepSize)),
+        ) as Edges;
+        const scale = tf.div(lambda, tf.maximum(magnitude(moved), Math.max(lambda, TINY)));
+        const next = moved.map((values) => tf.mul(values, scale)) as Edges;
+        const change = next.map((values, kind) => tf.sub(values, dual[kind])) as Edges;
+        return { u: unshrunk(u, change), dual: next };
+      };
+    }),
+  );
+}
+
+export function portable(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tensor3D] {
+  const { plane } = inputs;
+  const steps = (attributes.method === 'tv-isotropic' ? pixelSteps : edgeSteps)(inputs, attributes);
+  const dual: Edges = inputs.dual
+    ? edgesOf(inputs.dual)
+    : [tf.zerosLike(plane), tf.zerosLike(plane)];
+
+  let state: State = { u: tf.clone(unshrunk(plane, dual)), dual };
+  for (const relaxation of attributes.relaxations) {
+    for (const step of steps) {
+      const old = state;
+      state = tf.tidy(() => step(old, relaxation));
+      const kept = [state.u, ...state.dual];
+      tf.dispose([old.u, ...old.dual].filter((tensor) => !kept.includes(tensor)));
+    }
+  }
+  return [tf.stack(state.dual) as tf.Tensor3D];
+}

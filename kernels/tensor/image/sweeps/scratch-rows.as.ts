@@ -1,0 +1,111 @@
+// Between rows of the tensors and rows of scratch. `plain` is room for one unsplit row.
+import { at, BAR, shrinkFactor, TINY, unshrunkRow } from '../common/rows.as';
+import {
+  anchor,
+  columns,
+  dual,
+  elementBytes,
+  firstColumn,
+  firstOwnColumn,
+  halfBytes,
+  height,
+  lambda,
+  method,
+  ownColumns,
+  plane,
+  result,
+  roughLambda,
+  sparsity,
+  width,
+} from './job.as';
+import {
+  BELOW,
+  BELOW_GAIN,
+  HALF,
+  merge,
+  mergeRough,
+  RIGHT,
+  RIGHT_GAIN,
+  SHRINK,
+  split,
+  splitRough,
+  U,
+} from './layout.as';
+
+function inBlock(floats: usize, row: i32): usize {
+  return at(floats, row, width, firstColumn);
+}
+
+function clear(halves: usize, end: usize): void {
+  const zeros = i32x4.splat(0);
+  const bytes = halfBytes();
+  for (; halves < end; halves += HALF) {
+    for (let vector = halves - 16; vector < halves + bytes; vector += 16) v128.store(vector, zeros);
+  }
+}
+
+function loadHalves(source: usize, halves: usize): void {
+  if (roughLambda) splitRough(source, columns, <f32>roughLambda / lambda, halves);
+  else split(source, columns, halves);
+}
+
+/** BAR's λ / (2λ + (Dx̃)²) for the edges from one run of the anchor to another. */
+function loadGains(from: usize, to: usize, plain: usize, halves: usize): void {
+  const numerator = f32x4.splat(lambda);
+  const floor = f32x4.splat(2 * lambda + TINY);
+  for (let offset: usize = 0, end = (<usize>columns) << 2; offset < end; offset += 16) {
+    const slope = f32x4.sub(v128.load(to + offset), v128.load(from + offset));
+    v128.store(plain + offset, f32x4.div(numerator, f32x4.add(f32x4.mul(slope, slope), floor)));
+  }
+  // A last right edge leads out of the block, and its gain came from whatever lies there.
+  if (to === from + 4) store<f32>(plain + 4 * (columns - 1), 0);
+  split(plain, columns, halves);
+}
+
+function loadAnchor(row: i32, plain: usize, slot: usize): void {
+  const here = inBlock(anchor, row);
+  loadGains(here, here + 4, plain, slot + RIGHT_GAIN);
+  loadGains(here, inBlock(anchor, min(row + 1, height - 1)), plain, slot + BELOW_GAIN);
+  if (sparsity === 0) return;
+  for (let offset = 0; offset < 4 * columns; offset += 16) {
+    v128.store(plain + offset, shrinkFactor(v128.load(here + offset), sparsity));
+  }
+  split(plain, columns, slot + SHRINK);
+}
+
+export function loadRow(row: i32, plain: usize, slot: usize): void {
+  if (dual) {
+    unshrunkRow(plane, dual, height, width, row, firstColumn, columns, plain);
+    loadHalves(plain, slot + U);
+    loadHalves(inBlock(dual, row), slot + RIGHT);
+    loadHalves(inBlock(dual, height + row), slot + BELOW);
+  } else {
+    loadHalves(inBlock(plane, row), slot + U);
+    clear(slot + RIGHT, slot + RIGHT_GAIN);
+  }
+  if (method === BAR) loadAnchor(row, plain, slot);
+}
+
+function storeHalves(halves: usize, row: i32): void {
+  const own = halves + ((firstOwnColumn - firstColumn) >> 1) * elementBytes();
+  const target = at(result, row, width, firstOwnColumn);
+  if (roughLambda) mergeRough(own, ownColumns, lambda / <f32>roughLambda, target);
+  else merge(own, ownColumns, target);
+}
+
+export function storeRow(row: i32, slot: usize): void {
+  storeHalves(slot + RIGHT, row);
+  storeHalves(slot + BELOW, height + row);
+}
+
+/** A row that takes part in no edge, to pair with the plane's first and last. */
+export function loadOutside(slot: usize): void {
+  clear(slot, slot + SHRINK + 2 * HALF);
+}
+
+/** All ones at each right edge inside the block. */
+export function loadMasks(halves: usize): void {
+  clear(halves, halves + 2 * HALF);
+  memory.fill(halves, 0xff, (columns >> 1) * elementBytes());
+  memory.fill(halves + HALF, 0xff, ((columns - 1) >> 1) * elementBytes());
+}

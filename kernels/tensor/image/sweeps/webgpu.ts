@@ -1,0 +1,189 @@
+// The sweeps of portable.ts, several a dispatch. A workgroup holds a square of u in its memory, and
+// each lane holds the duals of a few cells of 2 × 2 pixels in its own. A change spreads two pixels a
+// sweep, so a margin of that width is swept and thrown away, and the rest is exact.
+import * as tf from '@tensorflow/tfjs-core';
+import type { ImageMethod } from '../common/model.js';
+import { modelArguments } from '../common/shader.js';
+import { modelSource } from '../common/webgpu.js';
+import { dispatch } from '../../../runtime/webgpu/dispatch.js';
+import type { SweepAttributes, SweepInputs } from './portable.js';
+
+/** The square fills the 16 KiB of workgroup memory that every device has. */
+const SIDE = 64;
+const LANES = 256;
+/** With five the margins are half of the work. More would move no fewer bytes a sweep. */
+const SWEEPS_PER_DISPATCH = 5;
+
+const RELAXATION_NAMES = Array.from({ length: SWEEPS_PER_DISPATCH }, (_, sweep) => `omega${sweep}`);
+
+// `relax` moves the edges of one pixel. Those that leave the square wrap round it, which spoils only
+// the margin and saves a branch.
+
+/** For the edge along `axis`, 0 to the right or 1 down. */
+const relaxEdge = (next: string): string => `
+fn relax(place: vec2i, slot: i32, omega: f32, axis: i32) {
+  let step = vec2i(1 - axis, axis);
+  let at = origin + place;
+  let ends = vec2i(wrapped(place), wrapped(place + step));
+  let values = vec2f(u[ends.x], u[ends.y]);
+  let slope = shrink(values.y, at + step) - shrink(values.x, at);
+  let old = flows[slot][axis];
+  let next = select(old, ${next}, hasEdges(at)[axis]);
+  flows[slot][axis] = next;
+  u[ends.x] = values.x + (next - old);
+  u[ends.y] = values.y - (next - old);
+}`;
+
+const RELAX_PIXEL = `
+fn relax(place: vec2i, slot: i32, omega: f32) {
+  let at = origin + place;
+  let ends = vec3i(wrapped(place), wrapped(place + RIGHT), wrapped(place + DOWN));
+  let values = vec3f(u[ends.x], u[ends.y], u[ends.z]);
+  let slopes = vec2f(shrink(values.y, at + RIGHT), shrink(values.z, at + DOWN)) - shrink(values.x, at);
+  let old = flows[slot];
+  let moved = select(old, old + omega / 3 * slopes, hasEdges(at));
+  let next = moved * (given.lambda / max(length(moved), max(given.lambda, TINY)));
+  flows[slot] = next;
+  let change = next - old;
+  u[ends.x] = values.x + change.x + change.y;
+  u[ends.y] = values.y - change.x;
+  u[ends.z] = values.z - change.y;
+}`;
+
+/** For each colour, the corners of a cell that it visits (0 1 above 2 3), and along which axis. */
+interface Colour {
+  corners: number[];
+  axis?: number;
+}
+
+const EDGE_COLOURS: Colour[] = [
+  { corners: [0, 2], axis: 0 },
+  { corners: [0, 1], axis: 1 },
+  { corners: [1, 3], axis: 0 },
+  { corners: [2, 3], axis: 1 },
+];
+
+const METHODS: Record<ImageMethod, { relax: string; colours: Colour[] }> = {
+  tv: {
+    relax: relaxEdge('clamp(old + omega / 2 * slope, -given.lambda, given.lambda)'),
+    colours: EDGE_COLOURS,
+  },
+  bar: {
+    relax: relaxEdge('old + omega * (gains[slot][axis] * (slope + 2 * old) - old)'),
+    colours: EDGE_COLOURS,
+  },
+  'tv-isotropic': {
+    relax: RELAX_PIXEL,
+    colours: [0, 1, 3, 2].map((corner) => ({ corners: [corner] })),
+  },
+};
+
+function colourSource({ corners, axis }: Colour): string {
+  const calls = corners.map(
+    (corner) =>
+      `relax(cell + vec2i(${corner % 2}, ${corner >> 1}), slot + ${corner}, omega, ${axis ?? ''});`,
+  );
+  return `
+    workgroupBarrier();
+    for (var slot = 0; slot < SLOTS; slot += 4) {
+      let cell = placeInSquare(lane, slot);
+      if (isInside(origin + cell)) { ${calls.join(' ')} }
+    }`;
+}
+
+const GAINS = `
+var<private> gains: array<vec2f, SLOTS>;
+
+fn gainsAt(at: vec2i) -> vec2f {
+  let last = vec2i(given.width, given.height) - 1;
+  let ends = vec2f(anchor[indexOf(min(at + RIGHT, last))], anchor[indexOf(min(at + DOWN, last))]);
+  let slopes = ends - anchor[indexOf(at)];
+  return given.lambda / (slopes * slopes + 2 * given.lambda + TINY);
+}`;
+
+function sweepSource(method: ImageMethod): string {
+  const { relax, colours } = METHODS[method];
+  return `
+const SIDE = ${SIDE};
+const SLOTS = SIDE * SIDE / LANES;
+
+var<workgroup> u: array<f32, SIDE * SIDE>;
+var<private> flows: array<vec2f, SLOTS>;
+var<private> origin: vec2i;
+${method === 'bar' ? GAINS : ''}
+
+fn placeInSquare(lane: i32, slot: i32) -> vec2i {
+  let cell = (slot >> 2) * LANES + lane;
+  return 2 * vec2i(cell & (SIDE / 2 - 1), cell >> ${Math.log2(SIDE / 2)}) + vec2i(slot & 1, (slot >> 1) & 1);
+}
+
+fn wrapped(place: vec2i) -> i32 { return (place.y & (SIDE - 1)) * SIDE + (place.x & (SIDE - 1)); }
+
+fn hasEdges(at: vec2i) -> vec2<bool> {
+  let last = vec2i(given.width, given.height) - 1;
+  return (at < last) & (at.yx <= last.yx);
+}
+${relax}
+
+fn run(group: i32, lane: i32) {
+  let margin = 2 * given.sweeps;
+  origin = vec2i(group % given.across, group / given.across) * (SIDE - 2 * margin) - margin;
+  for (var slot = 0; slot < SLOTS; slot++) {
+    let place = placeInSquare(lane, slot);
+    let at = origin + place;
+    if (isInside(at)) {
+      u[wrapped(place)] = unshrunk(at);
+      flows[slot] = flowsAt(at);
+      ${method === 'bar' ? 'gains[slot] = gainsAt(at);' : ''}
+    }
+  }
+
+  let omegas = array(${RELAXATION_NAMES.map((name) => `given.${name}`).join(', ')});
+  for (var sweep = 0; sweep < given.sweeps; sweep++) {
+    let omega = omegas[sweep];${colours.map(colourSource).join('')}
+  }
+
+  for (var slot = 0; slot < SLOTS; slot++) {
+    let place = placeInSquare(lane, slot);
+    let at = origin + place;
+    if (isInside(at) && all(place >= vec2i(margin)) && all(place < vec2i(SIDE - margin))) {
+      swept[indexOf(at)] = flows[slot].x;
+      swept[given.height * given.width + indexOf(at)] = flows[slot].y;
+    }
+  }
+}`;
+}
+
+function sweepOnce(state: SweepInputs, attributes: SweepAttributes): tf.Tensor3D {
+  const { relaxations, method } = attributes;
+  const [height, width] = state.plane.shape;
+  const kept = SIDE - 4 * relaxations.length;
+  const across = Math.ceil(width / kept);
+  const omegas = RELAXATION_NAMES.map((name, sweep) => [name, relaxations[sweep] ?? 0]);
+  const { inputs, integers, reals } = modelArguments(state, attributes);
+  return dispatch<[tf.Tensor3D]>({
+    source: modelSource(state, attributes) + sweepSource(method),
+    inputs,
+    integers: { ...integers, across, sweeps: relaxations.length },
+    reals: { ...reals, ...Object.fromEntries(omegas) },
+    outputs: { swept: [2, height, width] },
+    groups: across * Math.ceil(height / kept),
+    lanes: LANES,
+  })[0];
+}
+
+export function webgpu(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tensor3D] {
+  const left = [...attributes.relaxations];
+  // Cheaper than compiling a second shader for the start.
+  let dual = inputs.dual ?? tf.fill<tf.Rank.R3>([2, ...inputs.plane.shape], 0);
+  do {
+    const evenShare = Math.ceil(left.length / Math.ceil(left.length / SWEEPS_PER_DISPATCH));
+    const old = dual;
+    dual = sweepOnce(
+      { ...inputs, dual },
+      { ...attributes, relaxations: left.splice(0, evenShare) },
+    );
+    if (old !== inputs.dual) old.dispose();
+  } while (left.length > 0);
+  return [dual];
+}

@@ -1,0 +1,27 @@
+import type * as tf from '@tensorflow/tfjs-core';
+import { call, parallel, threadCount } from '../../../runtime/wasm/runtime.js';
+import { withWorkspace } from '../../../runtime/wasm/workspace.js';
+
+export interface ChainInputs {
+  /** [lanes, size] */
+  values: tf.Tensor2D;
+  /** [lanes, 1] */
+  strengths: tf.Tensor2D;
+  /** [size], of which the last is not used. */
+  edges: tf.Tensor1D;
+}
+
+/** `read` lends a tensor's values as an array in the kernels' memory. */
+export function fuseOnHost(
+  { values, strengths, edges }: ChainInputs,
+  read: (tensor: tf.Tensor) => Float32Array,
+  result: Float32Array,
+): void {
+  const [lanes, size] = values.shape;
+  const share = size + call('totalVariationScratchLength', size);
+  withWorkspace((workspace) => {
+    const scratch = workspace.uninitialised(Float64Array, share * threadCount());
+    const inputs = [read(values), read(strengths), workspace.float64(read(edges))] as const;
+    parallel('fuseChainLanes', lanes, size, ...inputs, result, scratch, share);
+  });
+}

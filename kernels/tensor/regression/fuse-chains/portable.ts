@@ -1,0 +1,13 @@
+import type * as tf from '@tensorflow/tfjs-core';
+import { upload } from '../../../runtime/transfer.js';
+import { withWorkspace } from '../../../runtime/wasm/workspace.js';
+import { type ChainInputs, fuseOnHost } from './host.js';
+
+/** The scan is sequential and no stock operation does it, so it runs on the host. */
+export function portable(inputs: ChainInputs): [tf.Tensor2D] {
+  const fill = (result: Float32Array): void =>
+    withWorkspace((workspace) =>
+      fuseOnHost(inputs, (tensor) => workspace.float32(tensor.dataSync()), result),
+    );
+  return [upload<tf.Rank.R2>(inputs.values.shape, fill)];
+}

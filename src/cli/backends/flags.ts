@@ -1,0 +1,5 @@
+import type { SharedFlags } from '../options.js';
+
+export interface BackendsFlags extends SharedFlags {
+  check?: boolean;
+}

@@ -1,0 +1,43 @@
+import type { StrengthName } from '../../regression/input/penalty-table.js';
+import type { CrossValidationOptions, PenaltyName } from '../../regression/types.js';
+import type { SolverFlags, TableFlags } from '../options.js';
+
+export interface DataFlags extends TableFlags {
+  response?: string;
+  predictors?: string[];
+  exclude?: string[];
+  weights?: string;
+  dropMissing?: boolean;
+  /** A count, or a column. */
+  folds?: string;
+  validation?: string;
+}
+
+/** Those that are strings name files. */
+export interface StructureFlags {
+  order?: number;
+  positions?: string;
+  groups?: string;
+  shape?: number[];
+  edges?: string;
+  pairs?: boolean;
+  matrix?: string;
+  coefficientWeights?: string;
+  fusionWeights?: string;
+}
+
+type PassedOn = 'loss' | 'standardize' | 'intercept' | 'solver' | 'rule' | 'seed';
+
+export interface FitFlags
+  extends
+    SolverFlags,
+    DataFlags,
+    StructureFlags,
+    Pick<CrossValidationOptions, PassedOn>,
+    Partial<Record<StrengthName, number[]>> {
+  penalty: PenaltyName | 'daw-clustered-lasso';
+  rounds?: number;
+  gridSize?: number[];
+  gridRatio?: number;
+  model?: string;
+}

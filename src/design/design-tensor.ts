@@ -1,0 +1,40 @@
+import type * as tf from '@tensorflow/tfjs-core';
+import { cutIntoTasks } from '../../kernels/host/linear-algebra/dense/index.js';
+import { maximumTensorSize } from '../../kernels/runtime/limits.js';
+import { upload } from '../../kernels/runtime/transfer.js';
+import { parallel, threadCount } from '../../kernels/runtime/wasm/runtime.js';
+import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
+import { FusefitError } from '../core/errors.js';
+import type { Scope } from '../core/run.js';
+import type { Design } from './design.js';
+import { largestMagnitude } from '../core/vector.js';
+
+/** X̃ᵀ / unit on the backend, [columns, rows]. Designs of the same matrix differ from it by a shift and a scale in each column. */
+export interface DesignTensor {
+  tensor: tf.Tensor2D;
+  /** The largest root mean square of a column, which keeps float32 clear of overflow. */
+  unit: number;
+}
+
+export function fitsInTensor({ rows, columns }: Design): boolean {
+  return rows * columns <= maximumTensorSize();
+}
+
+export function uploadDesign(design: Design, scope: Scope): DesignTensor {
+  const { rows, columns, description } = design;
+  if (!fitsInTensor(design)) {
+    throw new FusefitError(
+      'TOO_LARGE',
+      `X has ${rows * columns} values, and a tensor on this backend holds ${maximumTensorSize()}. Use solver "auto", or the wasm backend.`,
+    );
+  }
+  const unit = Math.sqrt(largestMagnitude(design.squaredNorms) / design.totalWeight) || 1;
+  const tensor = upload<tf.Rank.R2>([columns, rows], (values) =>
+    withWorkspace((workspace) => {
+      const scratch = workspace.uninitialised(Float64Array, threadCount() * (rows + 8));
+      const tasks = cutIntoTasks(columns, 4 * rows);
+      parallel('narrowColumns', ...tasks, description, 1 / unit, values, scratch);
+    }),
+  );
+  return { tensor: scope.own(tensor), unit };
+}

@@ -1,0 +1,111 @@
+// Solves (AᵀA + S)x = b for a dense A and a sparse S = Tᵀ diag(stiffness) T + diag(ridge).
+// With S = RᵀR and Y = AR⁻¹ the matrix is Rᵀ(I + YᵀY)R, whose middle is factored at the size of A's
+// shorter side. The relative error is about ε‖A‖² / λmin(S), however stiff the rest of S is.
+import {
+  addMultiple,
+  factorCholesky,
+  multiplyDense,
+  multiplyDenseTransposed,
+  rowProducts,
+  solveCholesky,
+  transpose,
+} from '../../kernels/host/linear-algebra/dense/index.js';
+import { SparseQr } from '../../kernels/host/linear-algebra/sparse-qr/index.js';
+import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
+import type { SparseMatrix } from '../structures/index.js';
+
+/** I + YᵀY, for the R that was factored last. */
+interface Middle {
+  factor(): void;
+  solve(vector: Float64Array): void;
+}
+
+function factorAboveIdentity(matrix: Float64Array, size: number): void {
+  for (let index = 0; index < size; index++) matrix[index * (size + 1)] += 1;
+  factorCholesky(matrix, size);
+}
+
+function tallMiddle(
+  workspace: Workspace,
+  qr: SparseQr,
+  columns: Float64Array,
+  size: number,
+): Middle {
+  const [gram, half, middle] = [0, 1, 2].map(() => workspace.float64(size * size));
+  rowProducts(columns, size, columns.length / size, gram);
+  return {
+    factor() {
+      half.set(gram);
+      qr.solveTransposed(half, size);
+      transpose(half, size, size, middle);
+      qr.solveTransposed(middle, size);
+      factorAboveIdentity(middle, size);
+    },
+    solve: (vector) => solveCholesky(middle, size, vector),
+  };
+}
+
+/** By Woodbury's identity: (I + YᵀY)⁻¹ = I − Yᵀ(I + YYᵀ)⁻¹Y. */
+function wideMiddle(
+  workspace: Workspace,
+  qr: SparseQr,
+  columns: Float64Array,
+  size: number,
+): Middle {
+  const rows = columns.length / size;
+  const [yTransposed, y] = [0, 1].map(() => workspace.float64(columns.length));
+  const middle = workspace.float64(rows * rows);
+  const short = workspace.float64(rows);
+  const long = workspace.float64(size);
+  return {
+    factor() {
+      yTransposed.set(columns);
+      qr.solveTransposed(yTransposed, rows);
+      transpose(yTransposed, size, rows, y);
+      rowProducts(y, rows, size, middle);
+      factorAboveIdentity(middle, rows);
+    },
+    solve(vector) {
+      multiplyDense(y, rows, size, vector, short);
+      solveCholesky(middle, rows, short);
+      multiplyDenseTransposed(y, rows, size, short, long);
+      addMultiple(vector, -1, long);
+    },
+  };
+}
+
+export class PenalisedSystem {
+  /** Of S alone. Whoever borrows it must call `factor` again before `solve`. */
+  readonly qr: SparseQr;
+  private readonly middle?: Middle;
+  private readonly rowScales: Float64Array;
+  private readonly diagonal: Float64Array;
+
+  /** `columns` holds those of A one after another, in a workspace, and must not change. None: A = 0. */
+  constructor(workspace: Workspace, matrix: SparseMatrix, columns?: Float64Array) {
+    const size = matrix.columns;
+    this.qr = new SparseQr(workspace, matrix);
+    this.rowScales = workspace.float64(matrix.rows);
+    this.diagonal = workspace.float64(size);
+    if (columns?.length) {
+      const middle = columns.length >= size * size ? tallMiddle : wideMiddle;
+      this.middle = middle(workspace, this.qr, columns, size);
+    }
+  }
+
+  /** S must be positive definite, as it is when the whole ridge is above 0. */
+  factor(stiffness: Float64Array, ridge: Float64Array): void {
+    const { rowScales, diagonal } = this;
+    for (let row = 0; row < rowScales.length; row++) rowScales[row] = Math.sqrt(stiffness[row]);
+    for (let at = 0; at < diagonal.length; at++) diagonal[at] = Math.sqrt(ridge[at]);
+    this.qr.factor(rowScales, diagonal);
+    this.middle?.factor();
+  }
+
+  /** Overwrites b, which must be in a workspace, with x. */
+  solve(vector: Float64Array): void {
+    this.qr.solveTransposed(vector);
+    this.middle?.solve(vector);
+    this.qr.solve(vector);
+  }
+}

@@ -1,0 +1,196 @@
+// Checks what a regression is given, and turns it into plain data.
+import { describeValue, FusefitError, invalidInput } from '../../core/errors.js';
+import { type MatrixView, readMatrix } from '../../core/matrix.js';
+import {
+  checkBoolean,
+  checkChoice,
+  checkSolverOptions,
+  invalidOption,
+} from '../../core/options.js';
+import { isNumericArray, isTensor, readVector } from '../../core/vector.js';
+import { LOSS_NAMES, type LossName } from '../../losses/index.js';
+import type { PenaltySettings } from '../../penalties/types.js';
+import { readStructure, type Structure } from '../../structures/index.js';
+import type { ModelOptions } from '../model/model.js';
+import { PENALTIES, PENALTY_NAMES } from './penalty-table.js';
+import type { PenaltyName, RegressionOptions, SolverName } from '../types.js';
+
+export const SOLVER_NAMES: SolverName[] = ['auto', 'ista', 'fista', 'annealing'];
+
+const SHARED_OPTIONS = [
+  ...['penalty', 'loss', 'structure', 'weights', 'coefficientWeights', 'fusionWeights'],
+  ...['intercept', 'standardize', 'initial', 'solver', 'featureNames'],
+];
+
+export interface Rows {
+  X: MatrixView;
+  y: Float64Array;
+  weights: Float64Array;
+}
+
+/** It survives `structuredClone`, and so can be sent to a worker. */
+export interface Job extends Rows {
+  /** All but the lambdas. */
+  options: ModelOptions;
+  settings: PenaltySettings;
+  initial?: Float64Array;
+  featureNames?: string[];
+  tolerance?: number;
+  maxIterations?: number;
+}
+
+/** `prefix` goes before the names in messages. */
+export async function readRows(
+  given: { X: unknown; y: unknown; weights?: unknown },
+  loss: LossName,
+  prefix = '',
+): Promise<Rows> {
+  const X = await readMatrix(`${prefix}X`, given.X);
+  if (X.rows === 0 || X.columns === 0) {
+    throw invalidInput(
+      `${X.name} has ${X.rows} rows and ${X.columns} columns. It needs at least one of each.`,
+    );
+  }
+  const length = { count: X.rows, of: `the rows of ${X.name}` };
+  const y = await readVector(`${prefix}y`, given.y, { length });
+  const stray = loss === 'logistic' ? y.findIndex((label) => label !== 0 && label !== 1) : -1;
+  if (stray >= 0) {
+    throw invalidInput(
+      `${prefix}y[${stray}] is ${y[stray]}, but the logistic loss needs labels 0 and 1. Recode the classes.`,
+    );
+  }
+  if (given.weights === undefined) return { X, y, weights: y.map(() => 1) };
+  const weights = await readVector(`${prefix}weights`, given.weights, {
+    length,
+    nonNegative: true,
+  });
+  if (weights.every((weight) => weight === 0)) {
+    throw invalidInput(`${prefix}weights are all 0. Give some row a weight above 0.`);
+  }
+  return { X, y, weights };
+}
+
+export function doesNotApply(option: string, penalty: PenaltyName, remedy: string): FusefitError {
+  return new FusefitError(
+    'INVALID_OPTION',
+    `${option} does not apply to the ${penalty} penalty. ${remedy}`,
+  );
+}
+
+function chooseStructure(penalty: PenaltyName, given?: Structure): Structure | undefined {
+  const { structure: usual, keepsStructureKind } = PENALTIES[penalty];
+  const remedy = 'Leave it out, or use generalized-lasso or smooth-lasso, which take any.';
+  if (given === undefined) {
+    if (usual !== 'required') return usual;
+    throw new FusefitError(
+      'INVALID_OPTION',
+      `The ${penalty} penalty needs a structure, such as { kind: 'chain', order: 2 } or { kind: 'graph', edges }.`,
+    );
+  }
+  if (!usual) throw doesNotApply('structure', penalty, remedy);
+  if (keepsStructureKind && usual !== 'required' && given?.kind !== usual.kind) {
+    throw doesNotApply(`A structure other than ${usual.kind}`, penalty, remedy);
+  }
+  return given;
+}
+
+async function readSettings(
+  penalty: PenaltyName,
+  options: RegressionOptions,
+  size: number,
+): Promise<PenaltySettings> {
+  const definition = PENALTIES[penalty];
+  const columns = { count: size, of: 'the columns of X' };
+  const chosen = chooseStructure(penalty, options.structure);
+  const structure = chosen === undefined ? undefined : await readStructure(chosen, columns);
+  const terms = structure ? { count: structure.rowCount, of: 'the rows of D' } : columns;
+  const settings: PenaltySettings = { size, structure };
+  for (const [name, lambda, length, other] of [
+    ['coefficientWeights', 'lambda1', columns, 'fusionWeights'],
+    ['fusionWeights', 'lambda2', terms, 'coefficientWeights'],
+  ] as const) {
+    if (options[name] === undefined) continue;
+    if (!definition[lambda]) {
+      throw doesNotApply(name, penalty, `It has no ${lambda}: weight its terms with ${other}.`);
+    }
+    settings[name] = await readVector(name, options[name], { length, nonNegative: true });
+  }
+  return settings;
+}
+
+export function checkFeatureNames(names: unknown, count: number): string[] | undefined {
+  if (names === undefined) return undefined;
+  if (!Array.isArray(names)) throw invalidOption('featureNames', 'an array of strings', names);
+  if (names.length !== count) {
+    throw invalidInput(
+      `featureNames has ${names.length} names, but needs ${count}, one for each column.`,
+    );
+  }
+  const seen = new Set<string>();
+  return Array.from(names, (name: unknown, index) => {
+    if (typeof name !== 'string') throw invalidOption(`featureNames[${index}]`, 'a string', name);
+    if (seen.has(name)) {
+      throw invalidInput(
+        `featureNames[${index}] repeats ${describeValue(name)}. Give each column a name of its own.`,
+      );
+    }
+    seen.add(name);
+    return name;
+  });
+}
+
+/** A deep copy with arrays in place of typed arrays and tensors. */
+async function toJson(value: unknown): Promise<unknown> {
+  if (isTensor(value)) return value.array();
+  if (isNumericArray(value)) return Array.from(value);
+  if (typeof value !== 'object' || value === null) return value;
+  const copy = (Array.isArray(value) ? [...value] : { ...value }) as Record<string, unknown>;
+  for (const key of Object.keys(copy)) {
+    if (copy[key] === undefined) delete copy[key];
+    else if (typeof copy[key] === 'object') copy[key] = await toJson(copy[key]);
+  }
+  return copy;
+}
+
+/** `ownOptions` are the names that `owner` takes besides the shared ones, and checks itself. */
+export async function readJob(
+  owner: string,
+  X: unknown,
+  y: unknown,
+  options: RegressionOptions,
+  ownOptions: readonly string[],
+): Promise<Job> {
+  checkSolverOptions(owner, options, [...SHARED_OPTIONS, ...ownOptions]);
+  const {
+    penalty = 'lasso',
+    loss = 'squared',
+    solver = 'auto',
+    tolerance,
+    maxIterations,
+  } = options;
+  const chosen = {
+    penalty: checkChoice('penalty', penalty, PENALTY_NAMES),
+    loss: checkChoice('loss', loss, LOSS_NAMES),
+    intercept: checkBoolean('intercept', options.intercept, true),
+    standardize: checkBoolean('standardize', options.standardize, false),
+    solver: checkChoice('solver', solver, SOLVER_NAMES),
+  };
+  const rows = await readRows({ X, y, weights: options.weights }, loss);
+  const size = rows.X.columns;
+  const settings = await readSettings(penalty, options, size);
+  const { coefficientWeights, fusionWeights } = settings;
+  const lists = { structure: options.structure, coefficientWeights, fusionWeights };
+  const length = { count: size, of: 'the columns of X' };
+  return {
+    ...rows,
+    options: { ...chosen, ...((await toJson(lists)) as object) },
+    settings,
+    initial:
+      options.initial === undefined
+        ? undefined
+        : await readVector('initial', options.initial, { length }),
+    featureNames: checkFeatureNames(options.featureNames, size),
+    tolerance,
+    maxIterations,
+  };
+}

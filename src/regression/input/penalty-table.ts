@@ -1,0 +1,112 @@
+// Every penalty of `fit`. The formulas stand in src/penalties.
+import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
+import { chainEdges, chainFusion } from '../../penalties/chain-fusion.js';
+import { graphFusion } from '../../penalties/graph-fusion.js';
+import { coefficientFactors, lasso } from '../../penalties/lasso.js';
+import { oscar } from '../../penalties/oscar.js';
+import { pairsFusion } from '../../penalties/pairs-fusion.js';
+import { smoothQuadratic, sparseQuadratic } from '../../penalties/quadratic.js';
+import { sparseFusion } from '../../penalties/sparse-fusion.js';
+import type { Fusion, PenaltySettings } from '../../penalties/types.js';
+import { withAnnealing } from '../../solvers/regression/annealing/index.js';
+import { anyMatrixEstimator } from '../../solvers/interior-point/index.js';
+import { absoluteFusionEstimator } from '../../solvers/regression/absolute-fusion/estimator.js';
+import { brokenRidgeEstimator } from '../../solvers/regression/broken-ridge/estimator.js';
+import { proximalEstimator } from '../../solvers/regression/proximal-estimator.js';
+import type { Estimator } from '../../solvers/regression/types.js';
+import { type CheckedStructure, isGraph, weightRows } from '../../structures/index.js';
+import type { PenaltyDefinition } from './penalty-definition.js';
+import type { PenaltyName } from '../types.js';
+
+function fusionOf(settings: PenaltySettings, workspace: Workspace): Fusion {
+  const { size, fusionWeights } = settings;
+  const structure = settings.structure as CheckedStructure;
+  return structure.kind === 'pairs' && !fusionWeights
+    ? pairsFusion(size, workspace)
+    : graphFusion(structure, fusionWeights, workspace);
+}
+
+/** λ₁‖β‖₁ + λ₂‖Dβ‖₁, by the quickest method that D allows. */
+function generalizedLasso(settings: PenaltySettings, workspace: Workspace): Estimator {
+  const { structure, coefficientWeights, fusionWeights } = settings;
+  if (structure?.kind === 'chain' && structure.order === 1) {
+    const edges = chainEdges(structure, fusionWeights);
+    const penalty = sparseFusion(chainFusion(edges, workspace), settings, workspace);
+    return proximalEstimator({ ...penalty, chain: coefficientWeights ? undefined : edges });
+  }
+  if (
+    structure?.kind === 'chain' ||
+    (structure?.kind === 'matrix' && !isGraph(weightRows(structure.matrix, fusionWeights)))
+  ) {
+    return anyMatrixEstimator(settings);
+  }
+  return proximalEstimator(sparseFusion(fusionOf(settings, workspace), settings, workspace));
+}
+
+const sparse: PenaltyDefinition = {
+  lambda1: 'absolute',
+  lambda2: 'squared',
+  build: (settings) => proximalEstimator(sparseQuadratic(settings)),
+};
+const smooth: PenaltyDefinition = {
+  lambda1: 'squared',
+  lambda2: 'squared',
+  build: (settings) => proximalEstimator(smoothQuadratic(settings)),
+};
+const fused: PenaltyDefinition = {
+  lambda1: 'absolute',
+  lambda2: 'absolute',
+  build: (settings, workspace) => withAnnealing(generalizedLasso(settings, workspace), settings),
+};
+const clustered: PenaltyDefinition = {
+  ...fused,
+  structure: { kind: 'pairs' },
+  keepsStructureKind: true,
+};
+
+export const PENALTIES: Record<PenaltyName, PenaltyDefinition> = {
+  lasso: {
+    lambda1: 'absolute',
+    build: (settings) => proximalEstimator(lasso(coefficientFactors(settings))),
+  },
+  ridge: { ...smooth, lambda1: undefined },
+  'elastic-net': sparse,
+  'smooth-lasso': { ...sparse, structure: { kind: 'chain' } },
+  'sparse-ridge-fusion': { ...sparse, structure: { kind: 'chain', order: 2 } },
+  'local-constancy': { ...smooth, structure: { kind: 'chain' } },
+  'local-linearity': { ...smooth, structure: { kind: 'chain', order: 2 } },
+  'fused-lasso': { ...fused, structure: { kind: 'chain' } },
+  'generalized-lasso': { ...fused, structure: 'required' },
+  'clustered-lasso': clustered,
+  horses: { ...clustered, takesAlpha: true },
+  oscar: {
+    ...clustered,
+    build: (settings, workspace) =>
+      proximalEstimator(oscar(fusionOf(settings, workspace), settings, workspace)),
+  },
+  'absolute-fused-lasso': {
+    ...fused,
+    structure: { kind: 'chain' },
+    keepsStructureKind: true,
+    build: absoluteFusionEstimator,
+  },
+  bar: { lambda1: 'counted', build: brokenRidgeEstimator },
+  'fused-bar': {
+    lambda1: 'counted',
+    lambda2: 'counted',
+    structure: { kind: 'chain' },
+    build: brokenRidgeEstimator,
+  },
+};
+
+export const PENALTY_NAMES = Object.keys(PENALTIES) as PenaltyName[];
+
+export const STRENGTH_NAMES = ['lambda1', 'lambda2', 'lambda', 'alpha'] as const;
+export type StrengthName = (typeof STRENGTH_NAMES)[number];
+
+/** The options that set a penalty's strength. In a grid the first varies fastest. */
+export function lambdaNames(penalty: PenaltyName): StrengthName[] {
+  const definition = PENALTIES[penalty];
+  if (definition.takesAlpha) return ['lambda', 'alpha'];
+  return (['lambda1', 'lambda2'] as const).filter((name) => definition[name]);
+}

@@ -1,0 +1,149 @@
+// Reads a saved model. Fields that it does not know are ignored, so that later releases can add some.
+import { describeValue, FusefitError, invalidInput } from '../../core/errors.js';
+import {
+  checkBoolean,
+  checkChoice,
+  checkNumber,
+  invalidOption,
+  type NumberRange,
+} from '../../core/options.js';
+import { copyVector } from '../../core/vector.js';
+import { LOSS_NAMES } from '../../losses/index.js';
+import { checkFeatureNames, SOLVER_NAMES } from '../input/job.js';
+import { Model, MODEL_FORMAT, MODEL_VERSION, type ModelOptions, type SavedModel } from './model.js';
+import { lambdaNames, PENALTY_NAMES } from '../input/penalty-table.js';
+import type { Cluster } from '../types.js';
+
+type Fields = Record<string, unknown>;
+
+function object(name: string, value: unknown): Fields {
+  if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value as Fields;
+  throw invalidOption(name, 'an object', value);
+}
+
+function list<Item>(
+  name: string,
+  value: unknown,
+  read: (name: string, item: unknown) => Item,
+): Item[] {
+  if (!Array.isArray(value)) throw invalidOption(name, 'an array', value);
+  return Array.from(value, (item, index) => read(`${name}[${index}]`, item));
+}
+
+function number(name: string, value: unknown, range?: NumberRange): number {
+  if (value === undefined) throw invalidOption(name, 'a number', value);
+  return checkNumber(name, value as number, range);
+}
+
+function flag(name: string, value: unknown): boolean {
+  if (value === undefined) throw invalidOption(name, 'true or false', value);
+  return checkBoolean(name, value as boolean, false);
+}
+
+function text(name: string, value: unknown): string {
+  if (typeof value !== 'string') throw invalidOption(name, 'a string', value);
+  return value;
+}
+
+/** JSON writes a number that is not finite as null. */
+const optionalNumber = (name: string, value: unknown): number | undefined =>
+  value === undefined || value === null ? undefined : number(name, value);
+
+function readOptions(saved: Fields, size: number): ModelOptions {
+  const options: ModelOptions = {
+    penalty: checkChoice('options.penalty', saved.penalty, PENALTY_NAMES),
+    loss: checkChoice('options.loss', saved.loss, LOSS_NAMES),
+    intercept: flag('options.intercept', saved.intercept),
+    standardize: flag('options.standardize', saved.standardize),
+    solver: checkChoice('options.solver', saved.solver, SOLVER_NAMES),
+  };
+  if (saved.procedure !== undefined) {
+    options.procedure = checkChoice('options.procedure', saved.procedure, ['daw'] as const);
+  }
+  if (saved.structure !== undefined) {
+    // Predictions do not use it, and `fit` checks it in full if these options are used again.
+    text('options.structure.kind', object('options.structure', saved.structure).kind);
+    options.structure = structuredClone(saved.structure) as ModelOptions['structure'];
+  }
+  for (const name of ['coefficientWeights', 'fusionWeights'] as const) {
+    if (saved[name] === undefined) continue;
+    const length = name === 'coefficientWeights' ? { count: size, of: 'coefficients' } : undefined;
+    options[name] = Array.from(
+      copyVector(`options.${name}`, saved[name], { length, nonNegative: true }),
+    );
+  }
+  for (const name of lambdaNames(options.penalty)) {
+    options[name] = number(`options.${name}`, saved[name], { min: 0 });
+  }
+  return options;
+}
+
+function readCluster(name: string, cluster: unknown, size: number): Cluster {
+  const { value, members } = object(name, cluster);
+  const column = { min: 0, max: size - 1, whole: true };
+  return {
+    value: number(`${name}.value`, value),
+    members: list(`${name}.members`, members, (place, member) => number(place, member, column)),
+  };
+}
+
+function readModel(saved: Fields): Model {
+  const coefficients = copyVector('coefficients', saved.coefficients);
+  const size = coefficients.length;
+  if (size === 0)
+    throw invalidOption('coefficients', 'a list of at least one number', saved.coefficients);
+  return new Model({
+    coefficients,
+    intercept: number('intercept', saved.intercept),
+    featureNames: checkFeatureNames(saved.featureNames, size),
+    lambda1: number('lambda1', saved.lambda1, { min: 0 }),
+    lambda2: number('lambda2', saved.lambda2, { min: 0 }),
+    options: readOptions(object('options', saved.options), size),
+    clusters: list('clusters', saved.clusters, (name, cluster) => readCluster(name, cluster, size)),
+    df: number('df', saved.df, { min: 0 }),
+    objective: optionalNumber('objective', saved.objective),
+    optimality: optionalNumber('optimality', saved.optimality),
+    converged: flag('converged', saved.converged),
+    iterations: number('iterations', saved.iterations, { min: 0, whole: true }),
+    backend: text('backend', saved.backend),
+    warnings: list('warnings', saved.warnings, text),
+  });
+}
+
+function parse(json: string): unknown {
+  try {
+    return JSON.parse(json.replace(/^\uFEFF/, ''));
+  } catch (cause) {
+    throw invalidInput(
+      `The saved model is not valid JSON: it begins ${describeValue(json)}. Pass the whole text of a model file, not its path.`,
+      { cause },
+    );
+  }
+}
+
+/** Reads back what `model.toJSON()` gave, as the object or as JSON text. Predictions are identical. */
+export function loadModel(json: SavedModel | string): Model {
+  const given =
+    typeof json === 'string' ? parse(json) : json instanceof Model ? json.toJSON() : json;
+  const saved = (given ?? {}) as Fields;
+  if (saved.format !== MODEL_FORMAT) {
+    throw invalidInput(
+      `This is not a saved model: its format is ${describeValue(saved.format)}, not "${MODEL_FORMAT}". Pass what model.toJSON() or "fusefit fit --model" wrote.`,
+    );
+  }
+  if (typeof saved.version === 'number' && saved.version > MODEL_VERSION) {
+    throw new FusefitError(
+      'UNSUPPORTED_VERSION',
+      `The model was saved in format version ${saved.version}, which is newer than version ${MODEL_VERSION} that this fusefit reads. Upgrade fusefit.`,
+    );
+  }
+  try {
+    number('version', saved.version, { min: 1, whole: true });
+    return readModel(saved);
+  } catch (cause) {
+    if (!(cause instanceof FusefitError)) throw cause;
+    throw invalidInput(`The saved model is damaged: ${cause.message}`, {
+      cause,
+    });
+  }
+}

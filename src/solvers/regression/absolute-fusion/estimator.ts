@@ -1,0 +1,41 @@
+import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { invalidOption } from '../../../core/options.js';
+import { boundTerms, magnitudePenalty } from '../../../penalties/absolute-fusion.js';
+import { chainEdges } from '../../../penalties/chain-fusion.js';
+import { coefficientFactors } from '../../../penalties/lasso.js';
+import type { PenaltySettings } from '../../../penalties/types.js';
+import type { Chain } from '../../../structures/index.js';
+import { nullEstimate } from '../problem.js';
+import { proximalEstimator } from '../proximal-estimator.js';
+import type { Estimator, Problem } from '../types.js';
+import { DifferenceOfConvexSolver, favouredFooting } from './iteration.js';
+
+export function absoluteFusionEstimator(
+  settings: PenaltySettings,
+  workspace: Workspace,
+): Estimator {
+  const chain = settings.structure as Chain;
+  if (chain.order > 1) {
+    throw invalidOption('structure.order', '1 for the absolute fused lasso', chain.order);
+  }
+  const none = new Float64Array(settings.size);
+  const edges = chainEdges(chain, settings.fusionWeights);
+  const terms = { factors: coefficientFactors(settings), edges, positive: none, negative: none };
+  const penalty = magnitudePenalty(terms, workspace);
+
+  /** The convex problem that decides whether the empty model is a local minimum. */
+  const nearEmpty = (problem: Problem): Estimator => {
+    const [, signs] = favouredFooting(problem, nullEstimate(problem));
+    return proximalEstimator(magnitudePenalty(boundTerms(terms, signs), workspace));
+  };
+
+  return {
+    penalty,
+    isNonConvex: true,
+    createSolver: (problem, context) =>
+      new DifferenceOfConvexSolver(problem, terms, penalty, context),
+    largestLambda1: (problem, lambda2, context) =>
+      nearEmpty(problem).largestLambda1(problem, lambda2, context),
+    largestLambda2: (problem, context) => nearEmpty(problem).largestLambda2(problem, context),
+  };
+}

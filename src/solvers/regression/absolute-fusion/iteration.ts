@@ -1,0 +1,102 @@
+// The absolute fused lasso by DC programming (Yang and others): minimise a convex bound that touches the
+// penalty at the present signs, and repeat. An iteration is one such round, and never raises the objective.
+//
+// The paper gives a zero the sign 0, which charges it for leaving in either direction, and so stalls.
+// From there, each zero takes the sign that the loss favours, and any coefficient whose sign is wrong
+// flips, which costs no penalty. That ends at a true local minimum.
+import { withScope } from '../../../core/run.js';
+import {
+  boundTerms,
+  type MagnitudeTerms,
+  magnitudePenalty,
+} from '../../../penalties/absolute-fusion.js';
+import type { Lambdas, Penalty } from '../../../penalties/types.js';
+import { linearPart, lossDescent, nullEstimate, totalLoss } from '../problem.js';
+import { forAnyLoss } from '../irls/index.js';
+import type { Estimate, Problem, Solution, Solver, SolverContext } from '../types.js';
+import { convexStep } from './convex-step.js';
+
+/** On the relative fall in the objective over a round. */
+const DEFAULT_TOLERANCE = 1e-9;
+const DEFAULT_ROUNDS = 1000;
+
+function lossAt(problem: Problem, { coefficients, intercept }: Estimate): number {
+  const { design } = problem;
+  return totalLoss(problem, design.weights, intercept, linearPart(design, coefficients));
+}
+
+/** Flips those coefficients that would each alone lower the loss: as many of the best as do so together. */
+function withSignsMended(problem: Problem, estimate: Estimate, descent: Float64Array): Estimate {
+  const { design, loss } = problem;
+  const gains = estimate.coefficients.map(
+    (value, at) => -value * (descent[at] + loss.maximumCurvature * design.squaredNorms[at] * value),
+  );
+  const wrong = [...gains.keys()].filter((at) => gains[at] > 0).sort((a, b) => gains[b] - gains[a]);
+  const before = lossAt(problem, estimate);
+  for (let count = wrong.length; count > 0; count >>= 1) {
+    const flipped = { ...estimate, coefficients: estimate.coefficients.slice() };
+    for (const at of wrong.slice(0, count)) flipped.coefficients[at] *= -1;
+    if (lossAt(problem, flipped) < before) return flipped;
+  }
+  return estimate;
+}
+
+/** A point, and the signs at which to bound the penalty there. */
+type Footing = [start: Estimate, signs: Float64Array];
+
+export function favouredFooting(problem: Problem, estimate: Estimate): Footing {
+  const descent = lossDescent(problem, estimate);
+  const start = withSignsMended(problem, estimate, descent);
+  return [start, start.coefficients.map((value, at) => Math.sign(value || descent[at] || 1))];
+}
+
+export class DifferenceOfConvexSolver implements Solver {
+  constructor(
+    private readonly problem: Problem,
+    private readonly terms: MagnitudeTerms,
+    private readonly penalty: Penalty,
+    private readonly context: SolverContext,
+  ) {}
+
+  async solve(lambdas: Lambdas, start = nullEstimate(this.problem)): Promise<Solution> {
+    const { tolerance = DEFAULT_TOLERANCE, maxIterations = DEFAULT_ROUNDS } = this.context;
+    const objectiveAt = (estimate: Estimate): number =>
+      lossAt(this.problem, estimate) + this.penalty.value(estimate.coefficients, lambdas);
+    let current = start;
+    let objective = objectiveAt(start);
+    let followsPaper = true;
+    let converged = false;
+    let iterations = 0;
+    while (!converged && iterations < maxIterations) {
+      iterations++;
+      const [from, signs]: Footing = followsPaper
+        ? [current, current.coefficients.map(Math.sign)]
+        : favouredFooting(this.problem, current);
+      const next = await this.minimiseBound(lambdas, from, signs);
+      const reached = objectiveAt(next);
+      const hasStalled = !(objective - reached > tolerance * reached);
+      if (reached <= objective) [current, objective] = [next, reached];
+      if (!next.converged) break;
+      converged = hasStalled && !followsPaper;
+      // With the same signs the paper's next bound would be this one again.
+      if (hasStalled || next.coefficients.every((value, at) => Math.sign(value) === signs[at])) {
+        followsPaper = false;
+      }
+    }
+    return {
+      coefficients: current.coefficients,
+      intercept: current.intercept,
+      iterations,
+      converged,
+    };
+  }
+
+  private minimiseBound(lambdas: Lambdas, start: Estimate, signs: Float64Array): Promise<Solution> {
+    return withScope((scope) => {
+      const terms = boundTerms(this.terms, signs);
+      const bound = magnitudePenalty(terms, scope.workspace);
+      const createSolver = forAnyLoss(convexStep(terms, bound), bound);
+      return createSolver(this.problem, { run: this.context.run, scope }).solve(lambdas, start);
+    });
+  }
+}

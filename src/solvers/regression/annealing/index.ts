@@ -1,0 +1,151 @@
+// She's accelerated annealing ("Sparse regression with exact clustering", section 4.3).
+// With H = (TᵀT)⁻¹Tᵀ and an inverse temperature k, an iteration is
+//   ξ ← (1 − ω)ξ + ω(Tβ − Hᵀ∇loss(β)/k²),  γ ← shrink(ξ, λ/k²),  β ← Hγ.
+// At a fixed k it stops O(1/k²) short of the optimum, so k doubles whenever β has all but stopped.
+import * as tf from '@tensorflow/tfjs-core';
+import { download } from '../../../../kernels/runtime/transfer.js';
+import { type Scope, withScope } from '../../../core/run.js';
+import { coefficientFactors } from '../../../penalties/lasso.js';
+import type { PenaltySettings } from '../../../penalties/types.js';
+import { type SearchBatch, SearchSpace } from '../first-order/space.js';
+import { uploadPerLane, uploadRows } from '../first-order/tensors.js';
+import type { Estimator, Problem, Search, SolverContext } from '../types.js';
+import { Extrapolation } from './extrapolate.js';
+import { checkAnnealingSize, type SparsityMatrix, sparsityMatrix } from './sparsity-matrix.js';
+
+/** ω. The paper finds 2 quickest, but there ξ itself no longer converges. */
+const RELAXATION = 1.8;
+const DEFAULT_ITERATIONS = 2000;
+const ITERATIONS_PER_READBACK = 20;
+/** The last stage is that where ‖γ − Tβ‖ is this share of ‖β‖: float32 resolves little more. */
+const FROZEN = 1e-4;
+/** Far above anything in a search's units, and within float32. */
+const LARGEST_THRESHOLD = 1e30;
+
+/**
+ * A stage ends when ‖Δβ‖ is this share of ‖γ − Tβ‖, both of which fall as 1/k². The final error and
+ * the speed are about proportional to it, so it is set to use the iterations that are allowed.
+ */
+const stageEndFor = (maxIterations: number): number => Math.max(6 / maxIterations, 2e-4);
+
+/** The iterates of a batch, each lane at its own temperature. */
+class Chains {
+  coefficients: tf.Tensor2D;
+  /** ξ. A stage starts without one. */
+  private relaxed?: tf.Tensor2D;
+  /** 1/k², one for each lane. */
+  private steps!: tf.Tensor2D;
+  /** [lanes, 3]: the norms of Δβ, of γ − Tβ and of β. */
+  private norms?: tf.Tensor2D;
+
+  /** `thresholds` are the lambdas of all rows of T. */
+  constructor(
+    private readonly batch: SearchBatch,
+    private readonly matrix: SparsityMatrix,
+    private readonly thresholds: tf.Tensor2D,
+    private readonly scope: Scope,
+  ) {
+    this.coefficients = batch.start;
+  }
+
+  beginStage(steps: number[]): void {
+    this.scope.release(this.steps, this.relaxed);
+    this.steps = uploadPerLane(steps, this.scope);
+    this.relaxed = undefined;
+  }
+
+  advance(isMeasured: boolean): void {
+    const { batch, matrix, coefficients, relaxed, steps, scope } = this;
+    const next = tf.tidy(() => {
+      const descent = tf.mul<tf.Tensor2D>(matrix.solve(batch.gradient(coefficients)), steps);
+      const target = matrix.multiply(tf.sub(coefficients, descent));
+      const xi = relaxed ? tf.add(relaxed, tf.mul(tf.sub(target, relaxed), RELAXATION)) : target;
+      const bounds = tf.mul(this.thresholds, steps);
+      const gamma = tf.sub(xi, tf.minimum(tf.maximum(xi, tf.neg(bounds)), bounds));
+      // As β + H(γ − Tβ), since the rounding of H would bias Hγ by more than a late step moves it.
+      const mismatch = tf.sub<tf.Tensor2D>(gamma, matrix.multiply(coefficients));
+      const change = matrix.solve(matrix.multiplyTransposed(mismatch));
+      const state = [tf.add(coefficients, change), xi];
+      if (!isMeasured) return state;
+      const squares = [change, mismatch, coefficients].map((rows) =>
+        tf.sum(tf.square(rows), 1, true),
+      );
+      return [...state, tf.sqrt(tf.concat(squares, 1))];
+    }) as tf.Tensor2D[];
+    scope.release(coefficients, relaxed, this.norms);
+    [this.coefficients, this.relaxed, this.norms] = scope.own(next);
+  }
+
+  /** What each lane should do, after a measured step. */
+  judge(stageEnd: number): Promise<('continue' | 'cool' | 'stop')[]> {
+    return download(this.norms as tf.Tensor2D, (norms) =>
+      Array.from({ length: norms.length / 3 }, (_, lane) => {
+        const [change, mismatch, size] = norms.subarray(3 * lane);
+        // The units make 1 a typical size, which an empty model is measured against.
+        const frozen = FROZEN * Math.max(size, 0.1);
+        if (change > stageEnd * Math.max(mismatch, frozen)) return 'continue';
+        return mismatch > frozen ? 'cool' : 'stop';
+      }),
+    );
+  }
+}
+
+export function annealing(
+  problems: Problem[],
+  settings: PenaltySettings,
+  context: SolverContext,
+): Search {
+  const { run, maxIterations = DEFAULT_ITERATIONS } = context;
+  const matrix = sparsityMatrix(settings, context.scope);
+  const space = new SearchSpace(problems, context.scope);
+  const { coefficientUnit, gradientUnit, curvatures } = space;
+  const factors = coefficientFactors(settings);
+  const rows = factors.length + matrix.fusionFactors.length;
+  const extrapolation = new Extrapolation();
+  return (lanes) =>
+    withScope(async (scope) => {
+      checkAnnealingSize(lanes.length * rows);
+      const batch = space.open(extrapolation.improve(lanes), scope);
+      const thresholds = lanes.map(({ lambdas }) =>
+        new Float32Array(rows).map((_, row) => {
+          const threshold =
+            row < factors.length
+              ? lambdas.lambda1 * factors[row]
+              : lambdas.lambda2 * matrix.fusionFactors[row - factors.length];
+          return Math.min(threshold / gradientUnit, LARGEST_THRESHOLD);
+        }),
+      );
+      const chains = new Chains(batch, matrix, uploadRows(thresholds, scope), scope);
+      // k starts at σmax(X), above the paper's bound √(ω/2) σmax(X) / σmin(T).
+      let steps = lanes.map(
+        ({ problem }) => gradientUnit / coefficientUnit / (curvatures[problem] || 1),
+      );
+      chains.beginStage(steps);
+
+      let iterations = 0;
+      while (iterations < maxIterations) {
+        const isMeasured = ++iterations % ITERATIONS_PER_READBACK === 0;
+        chains.advance(isMeasured);
+        await run.checkpoint();
+        if (!isMeasured) continue;
+        const verdicts = await chains.judge(stageEndFor(maxIterations));
+        if (verdicts.every((verdict) => verdict === 'stop')) break;
+        if (!verdicts.includes('cool')) continue;
+        steps = steps.map((step, lane) => (verdicts[lane] === 'cool' ? step / 4 : step));
+        chains.beginStage(steps);
+      }
+      return (await batch.read(chains.coefficients)).map((estimate) => ({
+        ...estimate,
+        iterations,
+      }));
+    });
+}
+
+/** Adds annealing to the searches of an estimator of λ₁‖β‖₁ + λ₂‖Dβ‖₁. */
+export function withAnnealing(estimator: Estimator, settings: PenaltySettings): Estimator {
+  const searches: Estimator['searches'] = {
+    ...estimator.searches,
+    annealing: (problems, context) => annealing(problems, settings, context),
+  };
+  return { ...estimator, searches };
+}

@@ -1,0 +1,129 @@
+// Broken adaptive ridge (Dai, Chen and Li): the limit of minimising
+// 2·loss + λ₁ Σ βⱼ²/β̃ⱼ² + λ₂ Σ (Dβ)ₖ²/(Dβ̃)ₖ², β̃ being the last iterate.
+// A term that has all but vanished becomes an equality, which removes a coefficient: so nothing
+// overflows, zeros and ties are exact, and the steps get cheaper.
+import { withScope } from '../../../core/run.js';
+import type { Lambdas, PenaltySettings } from '../../../penalties/types.js';
+import { multiply } from '../../../structures/sparse.js';
+import { largestMagnitude } from '../../../core/vector.js';
+import { nullEstimate } from '../problem.js';
+import type { Estimate, Problem, Solution, SolverContext } from '../types.js';
+import { ridgeStep } from './ridge-step.js';
+import { freeValues, type Subspace, termSizes, wholeSpace, withoutTerms } from './subspace.js';
+
+export interface Limit extends Solution {
+  /** The terms that have not vanished. */
+  termCount: number;
+}
+
+/** On the relative change in every term that has not vanished. */
+const DEFAULT_TOLERANCE = 1e-7;
+const DEFAULT_ITERATIONS = 10_000;
+/**
+ * A term has vanished once it is this much stiffer than the data. It is then 10⁵ times smaller than
+ * any that can last, and each step squares that.
+ */
+const VANISHED_STIFFNESS = 1e10;
+/** A term's error, as a share of the values that it is made from. */
+const ROUNDING = 1e-12;
+
+/** For each term, the most that the loss can curve as it changes. */
+function termCurvatures({ design }: Problem, { basis, terms }: Subspace): Float64Array {
+  // Moving a free coefficient moves every one that depends on it, and their columns may be alike.
+  const lengths = new Float64Array(basis.columns);
+  for (let column = 0; column < basis.rows; column++) {
+    for (let at = basis.starts[column]; at < basis.starts[column + 1]; at++) {
+      lengths[basis.indices[at]] +=
+        Math.abs(basis.values[at]) * Math.sqrt(design.squaredNorms[column]);
+    }
+  }
+  const longest = largestMagnitude(lengths);
+  return new Float64Array(terms.rows).map((_, row) => {
+    // A coefficient with a short column can be held up by its neighbours.
+    let length = terms.starts[row + 1] - terms.starts[row] === 1 ? longest : 0;
+    for (let at = terms.starts[row]; at < terms.starts[row + 1]; at++) {
+      length = Math.max(
+        length,
+        (lengths[terms.indices[at]] || longest) / Math.abs(terms.values[at]),
+      );
+    }
+    return length * length;
+  });
+}
+
+function vanishedTerms({ factors }: Subspace, z: Float64Array, curvatures: Float64Array): number[] {
+  const rows = [];
+  for (let row = 0; row < z.length; row++) {
+    if (z[row] ** 2 * curvatures[row] * VANISHED_STIFFNESS <= factors[row]) rows.push(row);
+  }
+  return rows;
+}
+
+function hasSettled(
+  subspace: Subspace,
+  [previousZ, z]: Float64Array[],
+  [previous, current]: Estimate[],
+  tolerance: number,
+): boolean {
+  const largest = largestMagnitude(current.coefficients);
+  const sizes = { ...subspace.terms, values: subspace.terms.values.map(Math.abs) };
+  const parts = multiply(sizes, freeValues(subspace, current.coefficients).map(Math.abs));
+  const isSteady = (value: number, row: number): boolean => {
+    const change = Math.abs(value - previousZ[row]);
+    return change <= tolerance * value + Math.min(ROUNDING * parts[row], value / 2);
+  };
+  return (
+    z.every(isSteady) &&
+    current.coefficients.every(
+      (value, at) => Math.abs(value - previous.coefficients[at]) <= tolerance * largest,
+    )
+  );
+}
+
+export async function iterateBrokenRidge(
+  problem: Problem,
+  settings: PenaltySettings,
+  lambdas: Lambdas,
+  start: Estimate,
+  { run, tolerance = DEFAULT_TOLERANCE, maxIterations = DEFAULT_ITERATIONS }: SolverContext,
+): Promise<Limit> {
+  let subspace = wholeSpace(settings, lambdas);
+  let z = termSizes(subspace, start.coefficients);
+  let current = start;
+  let vanished = vanishedTerms(subspace, z, termCurvatures(problem, subspace));
+  let iterations = 0;
+  let converged = false;
+
+  do {
+    if (vanished.length > 0) [subspace, z] = withoutTerms(subspace, vanished, z);
+    if (subspace.free.length === 0) {
+      return { ...nullEstimate(problem), df: 0, termCount: 0, iterations, converged: true };
+    }
+    await withScope(async (scope) => {
+      const curvatures = termCurvatures(problem, subspace);
+      const stiffness = new Float64Array(z.length);
+      const step = ridgeStep(problem, subspace, stiffness, { run, scope });
+      do {
+        await run.checkpoint();
+        z.forEach((value, row) => (stiffness[row] = subspace.factors[row] / value / value));
+        const next = await step(current);
+        const nextZ = termSizes(subspace, next.coefficients);
+        // The loss has no minimum, which the step has reported.
+        if (!next.converged) maxIterations = iterations;
+        converged = next.converged && hasSettled(subspace, [z, nextZ], [current, next], tolerance);
+        [current, z] = [next, nextZ];
+        vanished = vanishedTerms(subspace, z, curvatures);
+      } while (++iterations < maxIterations && !converged && vanished.length === 0);
+    });
+    converged &&= vanished.length === 0;
+  } while (!converged && iterations < maxIterations);
+  const { coefficients, intercept } = current;
+  return {
+    coefficients,
+    intercept,
+    df: subspace.free.length,
+    termCount: z.length,
+    iterations,
+    converged,
+  };
+}

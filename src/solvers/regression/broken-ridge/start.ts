@@ -1,0 +1,47 @@
+// Where BAR starts if the user does not say: from ridge, or on a wide problem from univariate fits.
+import { withScope } from '../../../core/run.js';
+import type { Lambdas } from '../../../penalties/types.js';
+import { lossDescent, nullEstimate } from '../problem.js';
+import type { Estimate, Problem, SolverContext } from '../types.js';
+import { ridgeStep } from './ridge-step.js';
+import { wholeSpace } from './subspace.js';
+
+/** With more columns than this to a row, a problem is wide. */
+const WIDE = 5;
+
+/** Each column's coefficient in a regression on it alone, to first order for the logistic loss. */
+function univariateStart(problem: Problem): Estimate {
+  const { design, loss, nullIntercept } = problem;
+  const curvature = loss.curvature(nullIntercept);
+  const coefficients = lossDescent(problem, nullEstimate(problem)).map((product, column) =>
+    design.squaredNorms[column] > 0 ? product / design.squaredNorms[column] / curvature : 0,
+  );
+  return { coefficients, intercept: nullIntercept };
+}
+
+/** Ridge with the weight of one typical row on each column, so that their units do not matter. */
+function ridgeStart(problem: Problem, rows: number, { run }: SolverContext): Promise<Estimate> {
+  const { columns, squaredNorms } = problem.design;
+  const space = wholeSpace({ size: columns }, { lambda1: 1, lambda2: 0 });
+  const stiffness = squaredNorms.map((norm) => norm / rows);
+  return withScope((scope) =>
+    ridgeStep(problem, space, stiffness, { run, scope })(nullEstimate(problem)),
+  );
+}
+
+export async function usualStart(
+  problem: Problem,
+  context: SolverContext,
+): Promise<(lambdas: Lambdas) => Estimate> {
+  const { columns, weights, totalWeight, squaredNorms } = problem.design;
+  // Whole weights count as repeated rows.
+  const rows = Math.max(totalWeight, weights.filter((weight) => weight > 0).length);
+  const start =
+    columns > WIDE * rows ? univariateStart(problem) : await ridgeStart(problem, rows, context);
+  // A constant column starts at 0, and would stay there and hold down any neighbour fused with it.
+  let last = start.coefficients.find((value) => value !== 0) ?? 0;
+  const coefficients = start.coefficients.map((value, column) =>
+    squaredNorms[column] > 0 ? (last = value) : last,
+  );
+  return ({ lambda2 }) => (lambda2 > 0 ? { ...start, coefficients } : start);
+}

@@ -1,0 +1,66 @@
+// What is left of a BAR problem: the coefficients that are still free, and the terms not yet vanished.
+import { rowMagnitude } from '../../../penalties/difference-rows.js';
+import type { Lambdas, PenaltySettings } from '../../../penalties/types.js';
+import { differenceMatrix, type SparseMatrix } from '../../../structures/index.js';
+import { identityMatrix, stackRows, weightRows } from '../../../structures/sparse.js';
+import { Elimination } from './elimination.js';
+
+export interface Subspace {
+  /** The columns θ that are free. */
+  free: number[];
+  /** β = basis · θ */
+  basis: SparseMatrix;
+  /** Each term is factor · z²/z̃², where z = terms · θ. */
+  terms: SparseMatrix;
+  factors: Float64Array;
+}
+
+/** Drops the terms that are 0 whatever θ is, or unpenalised. Also returns which were kept. */
+function withLiveTerms(subspace: Subspace): [Subspace, (value: number, row: number) => boolean] {
+  const { terms, factors } = subspace;
+  const isLive = (_: number, row: number): boolean =>
+    factors[row] > 0 && terms.starts[row + 1] > terms.starts[row];
+  const live = weightRows(terms, factors.map(Math.sign));
+  return [{ ...subspace, terms: live, factors: factors.filter(isLive) }, isLive];
+}
+
+export function wholeSpace(settings: PenaltySettings, { lambda1, lambda2 }: Lambdas): Subspace {
+  const { size, structure, coefficientWeights, fusionWeights } = settings;
+  const basis = identityMatrix(size);
+  const terms = structure && lambda2 > 0 ? stackRows(basis, differenceMatrix(structure)) : basis;
+  const factors = new Float64Array(terms.rows).map((_, row) =>
+    row < size
+      ? lambda1 * (coefficientWeights?.[row] ?? 1)
+      : lambda2 * (fusionWeights?.[row - size] ?? 1),
+  );
+  return withLiveTerms({ free: [...basis.indices], basis, terms, factors })[0];
+}
+
+export function freeValues({ free }: Subspace, coefficients: Float64Array): Float64Array {
+  return new Float64Array(free.length).map((_, at) => coefficients[free[at]]);
+}
+
+/** |z| for each term, or 0 where that is only rounding. */
+export function termSizes(subspace: Subspace, coefficients: Float64Array): Float64Array {
+  const values = freeValues(subspace, coefficients);
+  return subspace.factors.map((_, row) => rowMagnitude(subspace.terms, row, values));
+}
+
+/** Makes some terms 0 for good. Returns what is left, and its part of a value for each term. */
+export function withoutTerms(
+  subspace: Subspace,
+  vanished: number[],
+  values: Float64Array,
+): [Subspace, Float64Array] {
+  const elimination = new Elimination(subspace.free.length);
+  for (const row of vanished) elimination.constrain(subspace.terms, row);
+  const factors = subspace.factors.slice();
+  for (const row of vanished) factors[row] = 0;
+  const [smaller, isLive] = withLiveTerms({
+    free: elimination.freeVariables().map((variable) => subspace.free[variable]),
+    basis: elimination.substitute(subspace.basis),
+    terms: elimination.substitute(subspace.terms),
+    factors,
+  });
+  return [smaller, values.filter(isLive)];
+}

@@ -1,0 +1,89 @@
+// The prox of λ₁ Σ cⱼ|xⱼ| + λ₂‖Dx‖₁ on tensors, for any D, by projected ascent on its dual:
+// x = shrink(v − Dᵀu), u ← clip(u + Dx). A call takes a few steps only, and the next resumes from
+// its u, so the dual converges along with the iteration that calls it.
+import * as tf from '@tensorflow/tfjs-core';
+import { descend, shrink } from '../../../../kernels/tensor/regression/gradient-steps/index.js';
+import { multiplySparseRows } from '../../../../kernels/tensor/regression/sparse-rows/index.js';
+import type { Scope } from '../../../core/run.js';
+import type { Lambdas } from '../../../penalties/types.js';
+import {
+  magnitudes,
+  multiply,
+  multiplyTransposed,
+  type SparseMatrix,
+  weightRows,
+} from '../../../structures/index.js';
+import type { TensorProx } from './tensor-penalty.js';
+import { uploadPerLane, uploadRows, uploadSparse, uploadVector } from './tensors.js';
+
+/** One is enough to converge without momentum, which feeds on a prox that lags. */
+const DUAL_STEPS = 4;
+
+/** Divided by these, the rows make a matrix of norm at most 1, which allows a step of 1. */
+function rowDivisors(matrix: SparseMatrix): Float64Array {
+  const ones = (length: number): Float64Array => new Float64Array(length).fill(1);
+  const sums = multiply(magnitudes(matrix), ones(matrix.columns));
+  // Each row now sums to 1, so Gershgorin's bound on DDᵀ is its mean of the column sums.
+  const even = magnitudes(
+    weightRows(
+      matrix,
+      sums.map((sum) => 1 / sum),
+    ),
+  );
+  const bounds = multiply(even, multiplyTransposed(even, ones(matrix.rows)));
+  return sums.map((sum, row) => sum * Math.sqrt(bounds[row]));
+}
+
+/** `matrix` is D with its weights in it and no empty row; `factors` are c. */
+export function dualProx(
+  matrix: SparseMatrix,
+  factors: Float64Array,
+  strengths: Lambdas[],
+  scope: Scope,
+): TensorProx {
+  const perLane = (value: (lambdas: Lambdas) => number): tf.Tensor2D =>
+    uploadPerLane(strengths.map(value), scope);
+  const sparsity = {
+    thresholds: perLane(({ lambda1 }) => lambda1),
+    factors: uploadVector(factors, scope),
+  };
+  if (matrix.rows === 0) return (values) => shrink({ values, ...sparsity }, {})[0];
+
+  const divisors = rowDivisors(matrix);
+  const scaled = uploadSparse(
+    weightRows(
+      matrix,
+      divisors.map((divisor) => 1 / divisor),
+    ),
+    scope,
+  );
+  const bounds = {
+    thresholds: perLane(({ lambda2 }) => lambda2),
+    factors: uploadVector(divisors, scope),
+  };
+  const [down, up] = [perLane(() => 1), perLane(() => -1)];
+  let dual = uploadRows(
+    strengths.map(() => new Float32Array(matrix.rows)),
+    scope,
+  );
+
+  const primal = (values: tf.Tensor2D): tf.Tensor2D => {
+    const [gradient] = multiplySparseRows({ vectors: dual, ...scaled.transposed }, {});
+    const [moved] = descend({ point: values, gradient, steps: down }, {});
+    return shrink({ values: moved, ...sparsity }, {})[0];
+  };
+  const ascend = (values: tf.Tensor2D): tf.Tensor2D => {
+    const [gradient] = multiplySparseRows({ vectors: primal(values), ...scaled.matrix }, {});
+    const [raised] = descend({ point: dual, gradient, steps: up }, {});
+    const [overshoot] = shrink({ values: raised, ...bounds }, {});
+    return descend({ point: raised, gradient: overshoot, steps: down }, {})[0];
+  };
+  return (values) => {
+    for (let step = 0; step < DUAL_STEPS; step++) {
+      const next = scope.own(tf.tidy(() => ascend(values)));
+      scope.release(dual);
+      dual = next;
+    }
+    return tf.tidy(() => primal(values));
+  };
+}

@@ -1,0 +1,79 @@
+// ISTA: β ← prox(β − ∇f(β)/L). FISTA takes that step from an extrapolated point, and restarts when
+// the momentum points uphill.
+import * as tf from '@tensorflow/tfjs-core';
+import { accelerate, descend } from '../../../../kernels/tensor/regression/gradient-steps/index.js';
+import { type Scope, withScope } from '../../../core/run.js';
+import { quadraticBounds } from '../../../penalties/quadratic.js';
+import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
+import { largestMagnitude } from '../../../core/vector.js';
+import { scaleLambdas } from '../scale.js';
+import type { Estimator, Problem, Search, SolverContext } from '../types.js';
+import { iterateSearch } from './iterate.js';
+import { SearchSpace } from './space.js';
+import { type TensorProx, tensorQuadratic } from './tensor-penalty.js';
+import { uploadPerLane } from './tensors.js';
+
+/** What the iteration needs of a penalty. */
+export interface SearchPenalty extends Pick<ProximalPenalty, 'quadratic'> {
+  /** `strengths` are each lane's lambdas times its step, in the units of the tensors. */
+  proxFor(strengths: Lambdas[], size: number, scope: Scope): TensorProx;
+}
+
+function proximalGradient(
+  problems: Problem[],
+  penalty: SearchPenalty,
+  isAccelerated: boolean,
+  context: SolverContext,
+): Search {
+  const space = new SearchSpace(problems, context.scope);
+  const { coefficientUnit, gradientUnit, curvatures } = space;
+  const { quadratic } = penalty;
+  return (lanes) =>
+    withScope(async (scope) => {
+      const batch = space.open(lanes, scope);
+      const quadratics = quadratic && lanes.map(({ lambdas }) => quadratic(lambdas));
+      const stepSizes = lanes.map(({ problem }, lane) => {
+        const stiffness = quadratics ? largestMagnitude(quadraticBounds(quadratics[lane])) : 0;
+        return 1 / (curvatures[problem] + stiffness || 1);
+      });
+      const steps = uploadPerLane(
+        stepSizes.map((size) => (size * gradientUnit) / coefficientUnit),
+        scope,
+      );
+      const strengths = lanes.map(({ lambdas }, lane) =>
+        scaleLambdas(lambdas, stepSizes[lane] / coefficientUnit),
+      );
+      const prox = penalty.proxFor(strengths, batch.start.shape[1], scope);
+      const pull = quadratics && tensorQuadratic(quadratics, stepSizes, scope);
+
+      let [previous, point] = [batch.start, batch.start];
+      let ages = uploadPerLane(
+        lanes.map(() => 0),
+        scope,
+      );
+      const step = async (): Promise<tf.Tensor2D> => {
+        const descended = scope.own(
+          tf.tidy(() => {
+            const [moved] = descend({ point, gradient: batch.gradient(point), steps }, {});
+            return pull ? tf.sub<tf.Tensor2D>(moved, pull(point)) : moved;
+          }),
+        );
+        const next = scope.own(await prox(descended));
+        const spent = [descended, previous, point];
+        if (isAccelerated) {
+          spent.push(ages);
+          [point, ages] = scope.own(accelerate({ next, previous, point, ages }, {}));
+        } else point = next;
+        scope.release(...spent);
+        return (previous = next);
+      };
+      return iterateSearch(batch, step, context);
+    });
+}
+
+export function proximalSearches(penalty: SearchPenalty): Estimator['searches'] {
+  return {
+    ista: (problems, context) => proximalGradient(problems, penalty, false, context),
+    fista: (problems, context) => proximalGradient(problems, penalty, true, context),
+  };
+}

@@ -1,0 +1,180 @@
+// Proximal Newton: a convex penalty under any loss, as a series of weighted least-squares problems.
+import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { withScope } from '../../../core/run.js';
+import type { Lambdas, Penalty } from '../../../penalties/types.js';
+import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
+import { largestMagnitude } from '../../../core/vector.js';
+import { linearPart, nullEstimate, poseLeastSquares, totalLoss } from '../problem.js';
+import type {
+  Estimate,
+  Estimator,
+  LeastSquares,
+  LeastSquaresMethod,
+  Problem,
+  Solution,
+  Solver,
+  SolverContext,
+} from '../types.js';
+
+const MAXIMUM_REWEIGHTINGS = 200;
+const MAXIMUM_HALVINGS = 40;
+/** Bounds the working response of a row that is badly misclassified, whose curvature vanishes. */
+const LARGEST_CORRECTION = 1e6;
+/** A predictor that moves by less has reached the quadratic convergence of Newton's method. */
+const SMALL_MOVE = 1e-5;
+/** Objectives that differ by this share differ by rounding. */
+const OBJECTIVE_ROUNDING = 1e-13;
+
+const SEPARABLE =
+  'The classes are separable in a direction that is not penalised, so no finite coefficients minimise the logistic loss. Use a lambda above 0, with weights that reach the separating columns.';
+
+interface Iterate extends Estimate {
+  /** X̃β */
+  linear: Float64Array;
+  objective: number;
+}
+
+function iterateAt(
+  problem: Problem,
+  penalty: Pick<Penalty, 'value'>,
+  lambdas: Lambdas,
+  at: Estimate,
+): Iterate {
+  const { design } = problem;
+  const { coefficients, intercept } = at;
+  const linear = linearPart(design, coefficients);
+  const loss = totalLoss(problem, design.weights, intercept, linear);
+  return {
+    coefficients,
+    intercept,
+    linear,
+    objective: loss + penalty.value(coefficients, lambdas),
+  };
+}
+
+/** The loss's second-order model at an estimate, and the intercept that goes with any coefficients in it. */
+export function quadraticModel(
+  { design, loss, y }: Problem,
+  { intercept, coefficients }: Estimate,
+  workspace: Workspace,
+  linear = linearPart(design, coefficients),
+): LeastSquares & { interceptFor(coefficients: Float64Array): number } {
+  const weights = new Float64Array(design.rows);
+  const working = linear.map((value, row) => {
+    const predictor = intercept + value;
+    const residual = loss.residual(y[row], predictor);
+    const floor = Math.max(Math.abs(residual) / LARGEST_CORRECTION, 1e-200);
+    const curvature = Math.max(loss.curvature(predictor), floor);
+    weights[row] = design.weights[row] * curvature;
+    return predictor + residual / curvature;
+  });
+  const model = poseLeastSquares(design.reweighted(weights, workspace), working, workspace);
+  const { centers, scales } = model.design;
+  const interceptFor = (values: Float64Array): number =>
+    values.reduce(
+      (sum, value, at) => sum - value * scales[at] * (centers[at] - design.centers[at]),
+      model.mean,
+    );
+  return { ...model, interceptFor };
+}
+
+/** Whether a step is long, harms no row and costs no penalty, so that it could be repeated for ever. */
+function escapes(
+  { y }: Problem,
+  moves: Float64Array,
+  stepPenalty: number,
+  wholePenalty: number,
+): boolean {
+  const longest = largestMagnitude(moves);
+  const harmsNone = moves.every((move, row) => (2 * y[row] - 1) * move >= -1e-5 * longest);
+  return longest > 0.5 && harmsNone && stepPenalty <= 1e-5 * wholePenalty;
+}
+
+async function reweight(
+  method: LeastSquaresMethod,
+  penalty: Pick<Penalty, 'value'>,
+  problem: Problem,
+  context: SolverContext,
+  lambdas: Lambdas,
+  start?: Estimate,
+): Promise<Solution> {
+  const { tolerance = DEFAULT_TOLERANCE, maxIterations = Infinity } = context;
+  const { weights } = problem.design;
+  const at = (estimate: Estimate): Iterate => iterateAt(problem, penalty, lambdas, estimate);
+  let current = at(nullEstimate(problem));
+  const given = start && at(start);
+  if (given && given.objective < current.objective) current = given;
+  const firstObjective = current.objective;
+
+  let iterations = 0;
+  let isEscaping = false;
+  let lastMove = Infinity;
+  for (let round = 1; ; round++) {
+    await context.run.checkpoint();
+    const solution = await withScope(async (scope) => {
+      const model = quadraticModel(problem, current, scope.workspace, current.linear);
+      const remaining = context.maxIterations && maxIterations - iterations;
+      const solver = method(model, { ...context, scope, maxIterations: remaining });
+      const solved = await solver.solve(lambdas, current);
+      return { ...solved, intercept: model.interceptFor(solved.coefficients) };
+    });
+    iterations += Math.max(solution.iterations, 1);
+
+    let next = at(solution);
+    const step = next.coefficients.map((value, column) => value - current.coefficients[column]);
+    const rise = next.intercept - current.intercept;
+    // Relative to the predictor, since rows far from the boundary have large ones that hardly matter.
+    const moves = next.linear.map((value, row) =>
+      weights[row] > 0 ? value - current.linear[row] + rise : 0,
+    );
+    const move = largestMagnitude(moves) / Math.max(1, largestMagnitude(next.linear) / 100);
+    if (move > SMALL_MOVE) {
+      const wholePenalty = penalty.value(next.coefficients, lambdas);
+      isEscaping = escapes(problem, moves, penalty.value(step, lambdas), wholePenalty);
+    }
+
+    const isSettled = move <= tolerance || Math.max(move, lastMove) <= SMALL_MOVE;
+    const isLost = isEscaping && next.objective < 1e-12 * firstObjective;
+    if (isSettled || isLost || round === MAXIMUM_REWEIGHTINGS || iterations >= maxIterations) {
+      const converged = solution.converged && isSettled && !isEscaping;
+      const optimality = Math.max(solution.optimality ?? 0, move ** 2);
+      return {
+        ...solution,
+        converged,
+        iterations,
+        optimality,
+        obstacle: isEscaping ? SEPARABLE : solution.obstacle,
+      };
+    }
+
+    const ceiling = current.objective * (1 + OBJECTIVE_ROUNDING);
+    for (let halving = 1; !(next.objective <= ceiling) && halving <= MAXIMUM_HALVINGS; halving++) {
+      const length = 2 ** -halving;
+      next = at({
+        coefficients: current.coefficients.map((value, column) => value + length * step[column]),
+        intercept: current.intercept + length * rise,
+      });
+    }
+    current = next;
+    lastMove = move;
+  }
+}
+
+/** Makes a solver for every loss from one for least squares with the same convex penalty. */
+export function forAnyLoss(
+  method: LeastSquaresMethod,
+  penalty: Pick<Penalty, 'value'>,
+): Estimator['createSolver'] {
+  return (problem, context): Solver => {
+    if (!problem.loss.isQuadratic) {
+      return {
+        solve: (lambdas, start) => reweight(method, penalty, problem, context, lambdas, start),
+      };
+    }
+    const solver = method(problem, context);
+    const intercept = problem.nullIntercept;
+    return {
+      solve: async (lambdas, start) => ({ ...(await solver.solve(lambdas, start)), intercept }),
+    };
+  };
+}

@@ -1,0 +1,135 @@
+// Products and Newton systems with H = AᵀA + Q.
+import {
+  multiplyDenseTransposed,
+  rowProducts,
+} from '../../../../kernels/host/linear-algebra/dense/index.js';
+import { SparseQr } from '../../../../kernels/host/linear-algebra/sparse-qr/index.js';
+import { call } from '../../../../kernels/runtime/wasm/runtime.js';
+import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { addQuadraticProduct } from '../../../penalties/quadratic.js';
+import type { Quadratic } from '../../../penalties/types.js';
+import type { Design } from '../../../design/design.js';
+import type { Face } from './face.js';
+import { type FaceSystem, restrictQuadratic } from './face-system.js';
+import { narrowSystem } from './narrow-system.js';
+import { diagonalTriangle, restrictedTriangle, type Triangle } from './triangles.js';
+import { innerProducts, type SparsePart, wideSystem } from './wide-system.js';
+
+/** AᵀA is kept only if it is this small, and no larger than twice A. */
+const MAXIMUM_GRAM_COLUMNS = 4000;
+/** A narrow system is the more accurate kind, and up to this size its cost is slight. */
+const ALWAYS_NARROW = 128;
+/** A product of matrices multiplies about this many times as fast as one with a vector. */
+const MATRIX_SPEED = 3;
+
+export class Curvature {
+  quadratic?: Quadratic;
+  private gram?: Float64Array;
+  private kept?: { roots: Float64Array; products: Float64Array };
+  /** For Q's differences, which are the same at all lambdas. */
+  private plan?: SparseQr;
+  /** What has been spent that AᵀA would have saved, in multiplications at the speed of matrices. */
+  private avoidableWork = 0;
+  private readonly fitted: Float64Array;
+
+  constructor(
+    private readonly design: Design,
+    private readonly workspace: Workspace,
+  ) {
+    this.fitted = workspace.float64(design.rows);
+  }
+
+  /** product = Hx */
+  multiply(vector: Float64Array, product: Float64Array): void {
+    const { design, fitted, quadratic } = this;
+    const { rows, columns } = design;
+    const gram = this.gramIfWorthwhile(2 * MATRIX_SPEED * rows * columns);
+    if (gram) multiplyDenseTransposed(gram, columns, columns, vector, product);
+    else {
+      design.multiply(vector, fitted);
+      design.multiplyTransposed(fitted, product);
+    }
+    if (quadratic) addQuadraticProduct(quadratic, vector, product);
+  }
+
+  /** Lends `use` the factored system of a face. */
+  withSystem<Result>(face: Face, shift: number, use: (system: FaceSystem) => Result): Result {
+    return withWorkspace((workspace) => use(this.factor(face, shift, workspace)));
+  }
+
+  private factor(face: Face, shift: number, workspace: Workspace): FaceSystem {
+    const { rows, columns } = this.design;
+    const size = face.rows;
+    const quadratic = this.quadratic && restrictQuadratic(this.quadratic, face);
+    const gram = this.gramIfWorthwhile((rows * size * Math.min(size, rows)) / 2);
+    const gather = (): Float64Array => {
+      const gathered = workspace.uninitialised(Float64Array, size * rows);
+      this.design.gather(face, gathered);
+      return gathered;
+    };
+    if (!gram && size > Math.max(1.5 * rows, ALWAYS_NARROW)) {
+      const sparsePart: SparsePart = {
+        factor: (roots) => this.factorSparsePart(face, roots, workspace, quadratic),
+        innerProducts: (w, roots) => this.innerProducts(w, roots, workspace),
+      };
+      return wideSystem(gather(), size, shift, sparsePart, workspace, quadratic);
+    }
+    const matrix = workspace.uninitialised(Float64Array, size * size);
+    if (gram) {
+      const scratch = workspace.uninitialised(Float64Array, columns);
+      const { starts, indices, values } = face;
+      call('denseRestrict', gram, columns, size, starts, indices, values, matrix, scratch);
+    } else rowProducts(gather(), size, rows, matrix);
+    return narrowSystem(matrix, size, shift, quadratic);
+  }
+
+  /** `restricted` is Q on the face. */
+  private factorSparsePart(
+    face: Face,
+    roots: Float64Array,
+    workspace: Workspace,
+    restricted?: Quadratic,
+  ): Triangle {
+    const whole = this.quadratic?.differences;
+    if (!whole || !restricted?.differences) return diagonalTriangle(roots);
+    const rowScales = workspace.float64(whole.rows).fill(Math.sqrt(restricted.scale));
+    const hasTies = face.starts[face.rows] > face.rows;
+    if (!hasTies) {
+      this.plan ??= new SparseQr(this.workspace, whole);
+      return restrictedTriangle(this.plan, rowScales, face, roots, workspace);
+    }
+    const triangle = new SparseQr(workspace, restricted.differences);
+    triangle.factor(rowScales, roots);
+    return triangle;
+  }
+
+  /** Along a ridge path, only the scale of these products changes. */
+  private innerProducts(w: Float64Array, roots: Float64Array, workspace: Workspace): Float64Array {
+    const { rows, columns } = this.design;
+    const compute = (): Float64Array => innerProducts(w, roots.length, rows, workspace);
+    if (!this.quadratic || this.quadratic.differences || roots.length < columns) return compute();
+    const { kept } = this;
+    const ratio = kept ? kept.roots[0] / roots[0] : NaN;
+    if (
+      kept?.roots.every(
+        (root, at) => Math.abs(root - ratio * roots[at]) <= 4 * Number.EPSILON * root,
+      )
+    ) {
+      return workspace.float64(kept.products.map((product) => product * ratio ** 2));
+    }
+    const products = compute();
+    this.kept = { roots: roots.slice(), products: products.slice() };
+    return products;
+  }
+
+  /** Forms AᵀA once doing without has cost as much: never more than twice the better choice. */
+  private gramIfWorthwhile(work: number): Float64Array | undefined {
+    const { rows, columns } = this.design;
+    if (this.gram || columns > Math.min(2 * rows, MAXIMUM_GRAM_COLUMNS)) return this.gram;
+    this.avoidableWork += work;
+    if (this.avoidableWork < (rows * columns ** 2) / 2) return undefined;
+    this.gram = this.workspace.uninitialised(Float64Array, columns ** 2);
+    this.design.gram(this.gram);
+    return this.gram;
+  }
+}

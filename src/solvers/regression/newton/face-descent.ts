@@ -1,0 +1,118 @@
+// A primal active-set method on clusters. It changes one tie at a time, so it is slow, but unlike a
+// proximal step it does not depend on the scales of the columns.
+import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
+import { multiply, multiplyTransposed } from '../../../structures/index.js';
+import type { Curvature } from './curvature.js';
+import { Face } from './face.js';
+import { type MeasuredPoint } from './optimality.js';
+import { largestMagnitude } from '../../../core/vector.js';
+
+/** A split moves coefficients just enough to tell them apart. */
+const RELATIVE_NUDGE = 1e-13;
+const NUDGE_FROM_ZERO = 1e-100;
+/** The coefficients that split off are those whose descent is at least this share of the steepest. */
+const SPLIT_SHARE = 0.99;
+/** With any shift, a dependent cluster sends the step along the null direction, to the first kink there. */
+const LEAST_SHIFT = 1e-150;
+
+/** Where along a step one cluster meets another, or 0 if `other` is −1. */
+interface Meeting {
+  length: number;
+  row: number;
+  other: number;
+}
+
+export class FaceDescent {
+  private readonly face: Face;
+  private readonly direction: Float64Array;
+  private readonly scratch: Float64Array;
+  private readonly labels: Int32Array;
+
+  constructor(
+    private readonly point: MeasuredPoint,
+    private readonly penalty: ProximalPenalty,
+    private readonly curvature: Curvature,
+    workspace: Workspace,
+  ) {
+    const size = point.coefficients.length;
+    this.face = new Face(penalty, size, workspace);
+    this.direction = workspace.float64(size);
+    this.scratch = workspace.float64(size);
+    this.labels = workspace.int32(size);
+  }
+
+  /** Takes Newton's step on the point's face. Returns false if a new zero or tie cut it short. */
+  step(lambdas: Lambdas): boolean {
+    const { point, face, direction, scratch, curvature } = this;
+    const { coefficients } = point;
+    face.moveTo(coefficients, lambdas);
+    multiply(face, point.descent, scratch);
+    curvature.withSystem(face, LEAST_SHIFT, (system) =>
+      system.solve(scratch.subarray(0, face.rows)),
+    );
+    multiplyTransposed(face, scratch, direction);
+
+    // Two clusters that the penalty does not link pass each other freely.
+    const kink = this.meetings().find((meeting) => {
+      scratch.set(coefficients);
+      this.join(scratch, meeting);
+      return this.penalty.label(scratch, lambdas, this.labels) < face.rows;
+    });
+    scratch.set(coefficients);
+    for (let at = 0; at < scratch.length; at++) scratch[at] += (kink?.length ?? 1) * direction[at];
+    if (kink) this.join(scratch, kink);
+    coefficients.set(scratch);
+    point.measure(lambdas, curvature.quadratic);
+    return !kink;
+  }
+
+  /** Frees the coefficients that most want to leave their zero or their cluster. */
+  split(lambdas: Lambdas): void {
+    const { point, face, direction, scratch } = this;
+    const { coefficients, descent } = point;
+    // On the face itself the descent is rounding error.
+    face.moveTo(coefficients, lambdas);
+    multiplyTransposed(face, multiply(face, descent, scratch), direction);
+    for (let at = 0; at < descent.length; at++) direction[at] = descent[at] - direction[at];
+    const threshold = SPLIT_SHARE * largestMagnitude(direction);
+    direction.forEach((slope, at) => {
+      const nudge = RELATIVE_NUDGE * Math.abs(coefficients[at]) || NUDGE_FROM_ZERO;
+      if (Math.abs(slope) > threshold) coefficients[at] += Math.sign(slope) * nudge;
+    });
+    point.measure(lambdas, this.curvature.quadratic);
+  }
+
+  /** The sign by which a coefficient enters its cluster's level. */
+  private orientation(at: number): number {
+    return this.penalty.tiesMagnitudes && this.point.coefficients[at] < 0 ? -1 : 1;
+  }
+
+  /** Those within the step, nearest first. */
+  private meetings(): Meeting[] {
+    const { rows, starts, indices } = this.face;
+    const ofClusters = (values: Float64Array): number[] =>
+      Array.from(
+        starts.subarray(0, rows),
+        (start) => this.orientation(indices[start]) * values[indices[start]],
+      );
+    const [levels, rates] = [ofClusters(this.point.coefficients), ofClusters(this.direction)];
+    const meetings: Meeting[] = [];
+    for (let row = 0; row < rows; row++) {
+      for (let other = -1; other < (this.penalty.separable ? 0 : row); other++) {
+        const length = ((levels[other] ?? 0) - levels[row]) / (rates[row] - (rates[other] ?? 0));
+        if (length > 0 && length <= 1) meetings.push({ length, row, other });
+      }
+    }
+    return meetings.sort((a, b) => a.length - b.length);
+  }
+
+  private join(values: Float64Array, { row, other }: Meeting): void {
+    const { starts, indices } = this.face;
+    const leader = other < 0 ? undefined : indices[starts[other]];
+    const level = leader === undefined ? 0 : this.orientation(leader) * values[leader];
+    for (const at of indices.subarray(starts[row], starts[row + 1])) {
+      values[at] = this.orientation(at) * level + 0;
+    }
+  }
+}

@@ -1,0 +1,43 @@
+import type { Quadratic } from '../../../penalties/types.js';
+import type { SparseMatrix } from '../../../structures/index.js';
+import type { Face } from './face.js';
+
+/** K = U(AᵀA + Q)Uᵀ + shift · I, factored. Only Q's differences may meet larger clusters than 1. */
+export interface FaceSystem {
+  /** b ← K⁻¹b, for a b in a workspace. */
+  solve(values: Float64Array): void;
+  /** tr(K⁻¹UAᵀAUᵀ): the degrees of freedom of the fit on this face. */
+  trace(): number;
+}
+
+/** UQUᵀ, in the form of Q. */
+export function restrictQuadratic(quadratic: Quadratic, face: Face): Quadratic {
+  const { rows, starts, indices, values, labels } = face;
+  const diagonal = new Float64Array(rows).map((_, row) => quadratic.diagonal[indices[starts[row]]]);
+  const whole = quadratic.differences;
+  if (!whole) return { ...quadratic, diagonal };
+
+  const differences: SparseMatrix = {
+    rows: 0,
+    columns: rows,
+    starts: new Int32Array(whole.starts.length),
+    indices: new Int32Array(whole.indices.length),
+    values: new Float64Array(whole.values.length),
+  };
+  // The members of a cluster share one entry of a row.
+  const places = new Int32Array(rows).fill(-1);
+  let entries = 0;
+  for (let row = 0; row < whole.rows; row++) {
+    for (let at = whole.starts[row]; at < whole.starts[row + 1]; at++) {
+      const label = labels[whole.indices[at]];
+      if (label < 0) continue;
+      if (places[label] < differences.starts[differences.rows]) places[label] = entries++;
+      differences.indices[places[label]] = label;
+      differences.values[places[label]] += whole.values[at] * values[starts[label]];
+    }
+    if (entries > differences.starts[differences.rows]) {
+      differences.starts[++differences.rows] = entries;
+    }
+  }
+  return { ...quadratic, diagonal, differences };
+}

@@ -1,0 +1,47 @@
+import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import type { Lambdas, Penalty } from '../../../penalties/types.js';
+import type { SparseMatrix } from '../../../structures/index.js';
+
+/**
+ * The moves that keep a point's zeros and ties, as a matrix U with orthonormal rows: one for each
+ * cluster, holding ±1/√size at its members.
+ */
+export class Face implements SparseMatrix {
+  rows = 0;
+  readonly starts: Int32Array;
+  readonly indices: Int32Array;
+  readonly values: Float64Array;
+  /** The row of each coefficient, or −1. */
+  readonly labels: Int32Array;
+
+  constructor(
+    private readonly penalty: Penalty,
+    readonly columns: number,
+    workspace: Workspace,
+  ) {
+    this.starts = workspace.int32(columns + 2);
+    this.indices = workspace.int32(columns);
+    this.values = workspace.float64(columns);
+    this.labels = workspace.int32(columns);
+  }
+
+  moveTo(point: Float64Array, lambdas: Lambdas): void {
+    const { starts, indices, values, labels, columns } = this;
+    const rows = (this.rows = this.penalty.label(point, lambdas, labels));
+    // A counting sort: starts[row + 1] is where the row's next member goes, and so becomes its end.
+    for (let row = 0; row < rows + 2; row++) starts[row] = 0;
+    for (let at = 0; at < columns; at++) if (labels[at] >= 0) starts[labels[at] + 2]++;
+    for (let row = 2; row <= rows; row++) starts[row] += starts[row - 1];
+    for (let at = 0; at < columns; at++)
+      if (labels[at] >= 0) indices[starts[labels[at] + 1]++] = at;
+
+    const isSigned = this.penalty.tiesMagnitudes;
+    for (let row = 0; row < rows; row++) {
+      const length = 1 / Math.sqrt(starts[row + 1] - starts[row]);
+      const isAlone = length === 1;
+      for (let at = starts[row]; at < starts[row + 1]; at++) {
+        values[at] = isSigned && !isAlone && point[indices[at]] < 0 ? -length : length;
+      }
+    }
+  }
+}

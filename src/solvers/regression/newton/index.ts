@@ -1,0 +1,169 @@
+// The float64 finisher of penalised least squares, for any penalty with an exact prox.
+//
+// Proximal point steps of growing size σ find the zeros and ties. Once those settle, the problem is
+// solved exactly on their face, and the answer is kept if it meets the optimality conditions.
+import { withScope } from '../../../core/run.js';
+import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
+import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '../types.js';
+import { Curvature } from './curvature.js';
+import { FaceDescent } from './face-descent.js';
+import { DEFAULT_TOLERANCE, MeasuredPoint, OBJECTIVE_FLOOR } from './optimality.js';
+import { largestMagnitude } from '../../../core/vector.js';
+import { Polisher } from './polish.js';
+import { ProximalStep } from './proximal-step.js';
+
+const DEFAULT_ITERATIONS = 3000;
+/** σ times the largest squared column norm, at first. */
+const FIRST_STEP = 10;
+/** A proximal step that needs more Newton steps than this was too long. */
+const PATIENCE = 40;
+const MAXIMUM_FAILURES = 3;
+/** The last resort ends after this many turns that each gain less than a share of the objective. */
+const MAXIMUM_STALLS = 6;
+const LEAST_GAIN = { ifOptimal: 1e-9, otherwise: 1e-14 };
+/** Doubts, as shares of the objective and of that at 0, that call for more work and that fail a fit. */
+const DOUBTFUL = { share: 1e-7, floor: 1e-14 };
+const UNTRUSTWORTHY = { share: 1e-2, floor: 1e-9 };
+
+const ILL_CONDITIONED =
+  'The solver did not converge: float64 rounding hides what is left to gain. Standardize the columns, fit an intercept if they have large means, or use less extreme lambdas.';
+
+/** The factor on σ after a step: a larger σ gains more in a step, but takes more corrections. */
+function growth(corrections: number): number {
+  return corrections <= 1 ? 10 : corrections <= 3 ? 4 : 2;
+}
+
+export class NewtonSolver implements Solver {
+  private readonly point: MeasuredPoint;
+  private readonly candidate: MeasuredPoint;
+  private readonly curvature: Curvature;
+  private readonly step: ProximalStep;
+  private readonly polisher: Polisher;
+  private readonly maxIterations: number;
+  private iterations = 0;
+
+  constructor(
+    private readonly problem: LeastSquares,
+    private readonly penalty: ProximalPenalty,
+    private readonly context: SolverContext,
+  ) {
+    const { workspace } = context.scope;
+    const { columns } = problem.design;
+    const tolerance = context.tolerance ?? DEFAULT_TOLERANCE;
+    this.maxIterations = context.maxIterations ?? DEFAULT_ITERATIONS;
+    this.point = new MeasuredPoint(problem, penalty, tolerance, workspace);
+    this.candidate = new MeasuredPoint(problem, penalty, tolerance, workspace);
+    this.curvature = new Curvature(problem.design, workspace);
+    this.step = new ProximalStep(penalty, this.curvature, columns, workspace);
+    this.polisher = new Polisher(this.candidate, penalty, this.curvature, workspace);
+  }
+
+  /** `spent` counts the iterations that went into the start. */
+  async solve(lambdas: Lambdas, start?: Estimate, spent = 0): Promise<Solution> {
+    const quadratic = (this.curvature.quadratic = this.penalty.quadratic?.(lambdas));
+    const { point } = this;
+    this.iterations = spent;
+    if (start) {
+      point.coefficients.set(start.coefficients);
+      point.measure(lambdas, quadratic);
+    }
+    if (!start || !point.isNoWorseThan(point.nullObjective, lambdas)) {
+      point.coefficients.fill(0);
+      point.measure(lambdas, quadratic);
+    }
+
+    // Without absolute terms there is one face only.
+    const isSmooth = this.penalty.separable?.every((factor) => lambdas.lambda1 * factor === 0);
+    if (isSmooth) this.polish(lambdas);
+    await this.takeProximalSteps(lambdas);
+    const isInDoubt = ({ share, floor }: typeof DOUBTFUL): boolean => {
+      if (isSmooth || point.doubt <= floor * point.nullObjective) return false;
+      // No more than the whole objective is left to gain.
+      const objective = point.objective(lambdas);
+      return objective > floor * point.nullObjective && point.doubt > share * objective;
+    };
+    await this.descendFaces(lambdas, () => point.isOptimal && !isInDoubt(DOUBTFUL));
+
+    const { coefficients, optimality } = point;
+    const { iterations } = this;
+    const converged = point.isOptimal && !isInDoubt(UNTRUSTWORTHY);
+    const obstacle = converged || iterations >= this.maxIterations ? undefined : ILL_CONDITIONED;
+    const df =
+      quadratic && this.context.needsDf
+        ? this.polisher.degreesOfFreedom(point, lambdas)
+        : undefined;
+    return {
+      coefficients: coefficients.slice(),
+      intercept: 0,
+      converged,
+      iterations,
+      optimality,
+      obstacle,
+      df,
+    };
+  }
+
+  private async takeProximalSteps(lambdas: Lambdas): Promise<void> {
+    const { point } = this;
+    let stepSize = FIRST_STEP / (largestMagnitude(this.problem.design.squaredNorms) || 1);
+    for (let failures = 0; failures < MAXIMUM_FAILURES;) {
+      if (point.isOptimal || this.iterations >= this.maxIterations) return;
+      const corrections = await this.takeStep(lambdas, stepSize);
+      if (corrections === undefined) {
+        failures++;
+        stepSize /= 10;
+        continue;
+      }
+      point.coefficients.set(this.step.result);
+      point.measure(lambdas, this.curvature.quadratic);
+      if (corrections <= 1 || point.isOptimal) this.polish(lambdas);
+      stepSize *= growth(corrections);
+    }
+  }
+
+  /** The last resort, for columns of scales too different for any one σ. It ends when it stops gaining. */
+  private async descendFaces(lambdas: Lambdas, isDone: () => boolean): Promise<void> {
+    if (isDone()) return;
+    const { point, candidate: best } = this;
+    await withScope(async ({ workspace }) => {
+      const descent = new FaceDescent(point, this.penalty, this.curvature, workspace);
+      best.copy(point);
+      for (let stalls = 0; stalls < MAXIMUM_STALLS && this.iterations < this.maxIterations;) {
+        this.iterations++;
+        await this.context.run.checkpoint();
+        if (!descent.step(lambdas)) continue;
+        const objective = best.objective(lambdas);
+        const leastGain = point.isOptimal ? LEAST_GAIN.ifOptimal : LEAST_GAIN.otherwise;
+        const gain = objective - point.objective(lambdas);
+        stalls =
+          gain > leastGain * objective + OBJECTIVE_FLOOR * point.nullObjective ? 0 : stalls + 1;
+        const isNoWorse = point.isNoWorseThan(objective, lambdas);
+        if (isNoWorse && isDone()) return;
+        if (stalls === 0 || (isNoWorse && point.isOptimal)) best.copy(point);
+        // Every other turn solves the same face again, which corrects the last solve.
+        if (stalls % 2 === 1) descent.split(lambdas);
+      }
+      point.copy(best);
+    });
+  }
+
+  /** Returns how many Newton steps followed the first, or undefined if they did not get there. */
+  private async takeStep(lambdas: Lambdas, stepSize: number): Promise<number | undefined> {
+    const { step } = this;
+    step.begin(this.point, lambdas, stepSize);
+    for (let corrections = 0, moved = true; ; corrections++) {
+      this.iterations++;
+      await this.context.run.checkpoint();
+      if (step.isAccurate()) return corrections;
+      if (!moved || corrections === PATIENCE || this.iterations >= this.maxIterations)
+        return undefined;
+      moved = step.improve();
+    }
+  }
+
+  private polish(lambdas: Lambdas): void {
+    if (this.iterations >= this.maxIterations) return;
+    this.iterations++;
+    this.polisher.polish(this.point, lambdas);
+  }
+}

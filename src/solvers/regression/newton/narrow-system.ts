@@ -1,0 +1,55 @@
+// The Newton system of a face with few clusters, formed and factored as it stands.
+import {
+  factorCholesky,
+  solveCholesky,
+} from '../../../../kernels/host/linear-algebra/dense/index.js';
+import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import type { Quadratic } from '../../../penalties/types.js';
+import type { FaceSystem } from './face-system.js';
+
+/** A shift below this share of the diagonal would be lost to rounding. */
+const SMALLEST_SHIFT = 1e-13;
+
+function addQuadratic(matrix: Float64Array, size: number, quadratic: Quadratic): void {
+  const { diagonal, differences, scale, mean } = quadratic;
+  if (mean !== 0) for (let at = 0; at < size * size; at++) matrix[at] -= mean;
+  for (let row = 0; row < size; row++) matrix[row * (size + 1)] += diagonal[row];
+  if (!differences) return;
+  const { starts, indices, values } = differences;
+  for (let row = 0; row < differences.rows; row++) {
+    for (let first = starts[row]; first < starts[row + 1]; first++) {
+      for (let second = starts[row]; second < starts[row + 1]; second++) {
+        matrix[indices[first] * size + indices[second]] += scale * values[first] * values[second];
+      }
+    }
+  }
+}
+
+/** `matrix` holds UAᵀAUᵀ, at least in its lower triangle, and becomes the factor. */
+export function narrowSystem(
+  matrix: Float64Array,
+  size: number,
+  shift: number,
+  quadratic?: Quadratic,
+): FaceSystem {
+  if (quadratic) addQuadratic(matrix, size, quadratic);
+  for (let at = 0; shift > 0 && at < size * size; at += size + 1) {
+    matrix[at] += Math.max(shift, SMALLEST_SHIFT * matrix[at]);
+  }
+  factorCholesky(matrix, size);
+  return {
+    solve: (values) => solveCholesky(matrix, size, values),
+    trace: () =>
+      withWorkspace((workspace) => {
+        // tr(K⁻¹(K − Q)) = rank − tr(K⁻¹Q)
+        const solved = workspace.float64(size * size);
+        if (quadratic) addQuadratic(solved, size, quadratic);
+        solveCholesky(matrix, size, solved, size);
+        let trace = 0;
+        for (let at = 0; at < size * size; at += size + 1) {
+          trace += Number(matrix[at] > 0) - solved[at];
+        }
+        return Math.max(trace, 0);
+      }),
+  };
+}

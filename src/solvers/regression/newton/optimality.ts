@@ -1,0 +1,170 @@
+// How far a point is from optimal: the shortest vector in −(∇f + ∂P), which is 0 at the minimum only.
+//
+// ∂P depends only on signs and order, so the point is replaced by its signed ranks, spaced like the
+// gradient g. The vector is then prox(ranks − g) − ranks, whatever the scales of the coefficients.
+import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { addQuadraticProduct, quadraticBounds } from '../../../penalties/quadratic.js';
+import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
+import type { LeastSquares } from '../types.js';
+import { Face } from './face.js';
+import { largestMagnitude } from '../../../core/vector.js';
+import { scaleLambdas } from '../scale.js';
+
+export const DEFAULT_TOLERANCE = 1e-9;
+/** The error of a float64 gradient, relative to the terms that it sums. */
+const GRADIENT_ROUNDING = 1e-14;
+/** An objective below this share of that at β = 0 is rounding error. */
+export const OBJECTIVE_FLOOR = 1e-20;
+function firstNotBelow(sorted: Float64Array, value: number): number {
+  let low = 0;
+  for (let high = sorted.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** A point of a penalised least-squares problem, with what is known of it after `measure`. */
+export class MeasuredPoint {
+  readonly coefficients: Float64Array;
+  /** Of the smooth part, Q included. */
+  readonly gradient: Float64Array;
+  /** The shortest vector, exactly so as long as it is no longer than the gradient. */
+  readonly descent: Float64Array;
+  /** The largest entry of `descent` relative to the gradient's, with an allowance for rounding. */
+  optimality = Infinity;
+  /** About how much of the objective the violations that were put down to rounding could be worth. */
+  doubt = 0;
+  /** The objective at β = 0. */
+  readonly nullObjective: number;
+  /** Without the penalty. */
+  private loss = Infinity;
+  private readonly face: Face;
+  private readonly residual: Float64Array;
+  private readonly ranks: Float64Array;
+  private readonly shifted: Float64Array;
+
+  constructor(
+    private readonly problem: LeastSquares,
+    private readonly penalty: ProximalPenalty,
+    private readonly tolerance: number,
+    workspace: Workspace,
+  ) {
+    const { rows, columns } = problem.design;
+    this.nullObjective = dot(problem.response, problem.response) / 2;
+    this.coefficients = workspace.float64(columns);
+    this.gradient = workspace.float64(columns);
+    this.descent = workspace.float64(columns);
+    this.ranks = workspace.float64(columns);
+    this.shifted = workspace.float64(columns);
+    this.residual = workspace.float64(rows);
+    this.face = new Face(penalty, columns, workspace);
+  }
+
+  get isOptimal(): boolean {
+    return this.optimality <= this.tolerance;
+  }
+
+  /** The largest coefficient or, in a nearly empty model, the size of one that would explain y. */
+  get scale(): number {
+    const squares = largestMagnitude(this.problem.design.squaredNorms) || Infinity;
+    return Math.max(largestMagnitude(this.coefficients), Math.sqrt(this.nullObjective / squares));
+  }
+
+  copy(source: MeasuredPoint): void {
+    this.coefficients.set(source.coefficients);
+    this.gradient.set(source.gradient);
+    this.descent.set(source.descent);
+    this.optimality = source.optimality;
+    this.doubt = source.doubt;
+    this.loss = source.loss;
+  }
+
+  objective(lambdas: Lambdas): number {
+    return this.loss + this.penalty.value(this.coefficients, lambdas);
+  }
+
+  /** The rounding of huge coefficients can hide any violation, but not from the objective. */
+  isNoWorseThan(objective: number, lambdas: Lambdas): boolean {
+    return this.objective(lambdas) <= objective * (1 + 1e-9) + OBJECTIVE_FLOOR * this.nullObjective;
+  }
+
+  /** Call this whenever the coefficients have changed. */
+  measure(lambdas: Lambdas, quadratic?: Quadratic): void {
+    const { coefficients, gradient, residual } = this;
+    const { design, response } = this.problem;
+    design.multiply(coefficients, residual);
+    for (let row = 0; row < design.rows; row++) residual[row] -= response[row];
+    this.loss = dot(residual, residual) / 2;
+    design.multiplyTransposed(residual, gradient);
+    if (quadratic) addQuadraticProduct(quadratic, coefficients, gradient);
+    this.judge(lambdas, quadratic);
+  }
+
+  /** As `measure`, for when only the absolute terms' lambdas have changed. */
+  judge(lambdas: Lambdas, quadratic?: Quadratic): void {
+    const { coefficients, gradient, descent, ranks, shifted, face } = this;
+    const { design } = this.problem;
+    const { columns } = design;
+    const bounds = quadratic && quadraticBounds(quadratic);
+    const squares =
+      bounds?.map((bound, at) => bound + design.squaredNorms[at]) ?? design.squaredNorms;
+    let terms = 2 * this.nullObjective;
+    for (let at = 0; at < columns; at++) terms += squares[at] * coefficients[at] ** 2;
+    const rounding = GRADIENT_ROUNDING * Math.sqrt(terms);
+    const steepest = largestMagnitude(gradient);
+    const spacing = 4 * steepest + 1e3 * rounding * Math.sqrt(largestMagnitude(squares));
+
+    face.moveTo(coefficients, lambdas);
+    const highest = this.rank(spacing);
+    for (let at = 0; at < columns; at++) shifted[at] = ranks[at] - gradient[at];
+    this.penalty.prox(shifted, scaleLambdas(lambdas, 1), descent);
+
+    // A cluster shares out the rounding error of its largest column.
+    const clusterSquares = new Array<number>(face.rows).fill(0);
+    for (let at = 0; at < columns; at++) {
+      const label = face.labels[at];
+      if (label >= 0) clusterSquares[label] = Math.max(clusterSquares[label], squares[at]);
+    }
+    let [optimality, doubt, total, doubtAtZero] = [0, 0, 0, 0];
+    for (let at = 0; at < columns; at++) {
+      descent[at] -= ranks[at];
+      total += Math.abs(coefficients[at]);
+      if (descent[at] === 0) continue;
+      const label = face.labels[at];
+      const norm = Math.sqrt(label >= 0 ? clusterSquares[label] : squares[at]);
+      const noise = rounding * norm + GRADIENT_ROUNDING * highest;
+      const violation = Math.abs(descent[at]) / (steepest + noise / this.tolerance);
+      optimality = Math.max(optimality, violation);
+      const excess = Math.max(Math.abs(descent[at]) - this.tolerance * steepest, 0);
+      if (label < 0) doubtAtZero = Math.max(doubtAtZero, excess);
+      else doubt += excess * Math.abs(coefficients[at]);
+    }
+    this.optimality = optimality;
+    this.doubt = doubt + doubtAtZero * total;
+  }
+
+  /** Writes the signed ranks, and returns the highest. */
+  private rank(spacing: number): number {
+    const { coefficients, ranks } = this;
+    const { rows, starts, indices, labels } = this.face;
+    if (this.penalty.separable) {
+      for (let at = 0; at < ranks.length; at++) ranks[at] = Math.sign(coefficients[at]) * spacing;
+      return spacing;
+    }
+    const magnitudes = new Float64Array(rows);
+    for (let row = 0; row < rows; row++) {
+      magnitudes[row] = Math.abs(coefficients[indices[starts[row]]]);
+    }
+    const sorted = magnitudes.slice().sort();
+    for (let row = 0; row < rows; row++) {
+      magnitudes[row] = spacing * (1 + firstNotBelow(sorted, magnitudes[row]));
+    }
+    for (let at = 0; at < ranks.length; at++) {
+      ranks[at] = labels[at] < 0 ? 0 : Math.sign(coefficients[at]) * magnitudes[labels[at]];
+    }
+    return spacing * rows;
+  }
+}

@@ -1,0 +1,84 @@
+// Solves exactly on a point's face, where the penalty is linear.
+import { addMultiple } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
+import { multiply, multiplyTransposed } from '../../../structures/index.js';
+import type { Curvature } from './curvature.js';
+import { Face } from './face.js';
+import { type MeasuredPoint } from './optimality.js';
+import { largestMagnitude } from '../../../core/vector.js';
+import { scaleLambdas } from '../scale.js';
+
+/** Solving again on one face corrects the rounding of the last solve. */
+const REFINEMENTS = 12;
+/** Coefficients this close, relative to a point's scale, may be a tie or a zero that rounding has missed. */
+const NEAR_TIE = 1e-11;
+
+export class Polisher {
+  private readonly face: Face;
+  private readonly onFace: Float64Array;
+  private readonly move: Float64Array;
+
+  /** `candidate` is scratch space. */
+  constructor(
+    private readonly candidate: MeasuredPoint,
+    private readonly penalty: ProximalPenalty,
+    private readonly curvature: Curvature,
+    workspace: Workspace,
+  ) {
+    const size = candidate.coefficients.length;
+    this.face = new Face(penalty, size, workspace);
+    this.onFace = workspace.float64(size);
+    this.move = workspace.float64(size);
+  }
+
+  /** Moves a point to the minimum on its face, or on a smaller face beside that, if it is optimal. */
+  polish(point: MeasuredPoint, lambdas: Lambdas): void {
+    const { candidate } = this;
+    candidate.copy(point);
+    do {
+      this.minimiseOnFace(lambdas);
+      if (candidate.isOptimal && candidate.isNoWorseThan(point.objective(lambdas), lambdas)) {
+        point.copy(candidate);
+      }
+    } while (this.closeNearTies(lambdas));
+  }
+
+  degreesOfFreedom(point: MeasuredPoint, lambdas: Lambdas): number {
+    this.face.moveTo(point.coefficients, lambdas);
+    return this.curvature.withSystem(this.face, 0, (system) => system.trace());
+  }
+
+  private minimiseOnFace(lambdas: Lambdas): void {
+    const { candidate, curvature, face, move } = this;
+    face.moveTo(candidate.coefficients, lambdas);
+    const onFace = this.onFace.subarray(0, face.rows);
+    curvature.withSystem(face, 0, (system) => {
+      for (let round = 0, lastMove = Infinity; round < REFINEMENTS; round++) {
+        const violation = largestMagnitude(candidate.descent);
+        system.solve(multiply(face, candidate.descent, onFace));
+        addMultiple(candidate.coefficients, 1, multiplyTransposed(face, onFace, move));
+        candidate.measure(lambdas, curvature.quadratic);
+        // Once the violations are rounding error, only the moves show whether solving still helps.
+        const isGaining = candidate.isOptimal
+          ? candidate.doubt > 0 && largestMagnitude(move) < lastMove / 4
+          : largestMagnitude(candidate.descent) < violation / 20;
+        if (!isGaining) break;
+        lastMove = largestMagnitude(move);
+      }
+    });
+  }
+
+  /** At a lambda where the face changes, a minimum lands within rounding of a zero or a tie. */
+  private closeNearTies(lambdas: Lambdas): boolean {
+    const { candidate, face, move, penalty } = this;
+    const { coefficients, gradient } = candidate;
+    const step = (NEAR_TIE * candidate.scale) / largestMagnitude(gradient);
+    if (!(step > 0 && step < Infinity)) return false;
+    penalty.prox(coefficients, scaleLambdas(lambdas, step), move);
+    if (penalty.label(move, lambdas, face.labels) >= face.rows) return false;
+    coefficients.set(move);
+    candidate.measure(lambdas, this.curvature.quadratic);
+    return true;
+  }
+}

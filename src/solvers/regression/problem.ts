@@ -1,0 +1,76 @@
+import { withWorkspace, type Workspace } from '../../../kernels/runtime/wasm/workspace.js';
+import type { Loss } from '../../losses/index.js';
+import type { Design } from '../../design/design.js';
+import type { Estimate, LeastSquares, Problem } from './types.js';
+
+/** The least-squares problem of a response, and the weighted mean that an intercept takes from it. */
+export function poseLeastSquares(
+  design: Design,
+  y: Float64Array,
+  workspace: Workspace,
+): LeastSquares & { mean: number } {
+  const { weights, rootWeights, totalWeight, anchorRow } = design;
+  // Measured from one of its values, a constant response leaves exactly nothing.
+  const anchor = y[anchorRow];
+  const excess = y.reduce((sum, value, row) => sum + weights[row] * (value - anchor), 0);
+  const mean = design.intercept ? anchor + excess / totalWeight : 0;
+  const response = workspace.float64(y.map((value, row) => rootWeights[row] * (value - mean)));
+  return { design, response, mean };
+}
+
+export function poseProblem(
+  design: Design,
+  y: Float64Array,
+  loss: Loss,
+  workspace: Workspace,
+): Problem {
+  const { response, mean } = poseLeastSquares(design, y, workspace);
+  return { design, response, y, loss, nullIntercept: design.intercept ? loss.link(mean) : 0 };
+}
+
+/** X̃β for every row, as a plain array: the linear predictor without its intercept. */
+export function linearPart(design: Design, coefficients: Float64Array): Float64Array {
+  return withWorkspace((workspace) => {
+    const predictors = workspace.uninitialised(Float64Array, design.rows);
+    design.predict(workspace.float64(coefficients), predictors);
+    return predictors.slice();
+  });
+}
+
+export function rowLoss(loss: Loss, y: number, intercept: number, linear: number): number {
+  // Taking a large intercept from y first keeps the digits of the residual.
+  return loss.isQuadratic ? loss.value(y - intercept, linear) : loss.value(y, intercept + linear);
+}
+
+/** Σ wᵢ loss(yᵢ, intercept + linearᵢ) */
+export function totalLoss(
+  { loss, y }: Pick<Problem, 'loss' | 'y'>,
+  weights: Float64Array,
+  intercept: number,
+  linear: Float64Array,
+): number {
+  let sum = 0;
+  for (let row = 0; row < y.length; row++) {
+    if (weights[row] > 0) sum += weights[row] * rowLoss(loss, y[row], intercept, linear[row]);
+  }
+  return sum;
+}
+
+/** Minus the gradient of the loss in the coefficients, as a plain array. */
+export function lossDescent(
+  { design, loss, y }: Problem,
+  { coefficients, intercept }: Estimate,
+): Float64Array {
+  const residuals = linearPart(design, coefficients).map(
+    (linear, row) => design.weights[row] * loss.residual(y[row], intercept + linear),
+  );
+  return withWorkspace((workspace) => {
+    const products = workspace.uninitialised(Float64Array, design.columns);
+    design.correlate(workspace.float64(residuals), products);
+    return products.slice();
+  });
+}
+
+export function nullEstimate({ design, nullIntercept }: Problem): Estimate {
+  return { coefficients: new Float64Array(design.columns), intercept: nullIntercept };
+}

@@ -1,0 +1,46 @@
+import type { ProximalPenalty } from '../../penalties/types.js';
+import { largestLambda } from './grid-tops.js';
+import { activeSetBatch } from './active-set/batch.js';
+import { asElasticNet } from './active-set/lanes.js';
+import { activeSetSolver } from './active-set/solver.js';
+import { suitsWorkingSet, workingSetSolver } from './irls/working-set.js';
+import { NewtonSolver } from './newton/index.js';
+import { forAnyLoss } from './irls/index.js';
+import { proximalSearches } from './first-order/proximal-gradient.js';
+import { tensorProx } from './first-order/tensor-penalty.js';
+import type { Estimator, LeastSquaresMethod, Problem, Solver, SolverContext } from './types.js';
+
+function solverOf(
+  problem: Problem,
+  penalty: ProximalPenalty,
+  context: SolverContext,
+  net = asElasticNet(penalty),
+): Solver {
+  const method: LeastSquaresMethod = (squares, own) => {
+    const finisher = new NewtonSolver(squares, penalty, own);
+    return net ? activeSetSolver(squares, net, finisher, own) : finisher;
+  };
+  return forAnyLoss(method, penalty)(problem, context);
+}
+
+/** Everything that regression needs of a convex penalty, from its prox. */
+export function proximalEstimator(penalty: ProximalPenalty): Estimator {
+  const net = asElasticNet(penalty);
+  const createSolver: Estimator['createSolver'] = (problem, context) =>
+    net && suitsWorkingSet(problem, net)
+      ? workingSetSolver(problem, net, solverOf, context)
+      : solverOf(problem, penalty, context, net);
+  return {
+    penalty,
+    createSolver,
+    createBatch: net && ((problems, context) => activeSetBatch(problems, net, context)),
+    searches: proximalSearches({
+      quadratic: penalty.quadratic,
+      proxFor: (strengths, size, scope) => tensorProx(penalty, strengths, size, scope),
+    }),
+    largestLambda1: (problem, lambda2, context) =>
+      largestLambda('lambda1', { lambda1: 0, lambda2 }, penalty, createSolver, problem, context),
+    largestLambda2: (problem, context) =>
+      largestLambda('lambda2', { lambda1: 0, lambda2: 0 }, penalty, createSolver, problem, context),
+  };
+}

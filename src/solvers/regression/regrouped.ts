@@ -1,0 +1,90 @@
+// An estimator that works on sums of columns: β = groupsᵀθ. Each problem chooses its own groups and
+// penalty from its own rows, so that a fold learns nothing from the rows that it is scored on.
+import { withWorkspace, type Workspace } from '../../../kernels/runtime/wasm/workspace.js';
+import type { Penalty } from '../../penalties/types.js';
+import { inWorkspace, multiplyTransposed, type SparseMatrix } from '../../structures/index.js';
+import { Design } from '../../design/design.js';
+import type { Estimator, Problem, Solver, SolverContext } from './types.js';
+
+export interface Regrouping {
+  /** Rows of ones, with no column in two of them. */
+  groups: SparseMatrix;
+  /** Of θ. */
+  estimator: Estimator;
+}
+
+export type Regroup = (problem: Problem, context: SolverContext) => Promise<Regrouping>;
+
+/** The same rows, with a column for each group. Centring is linear, so the intercept is the same too. */
+function sumColumns(problem: Problem, groups: SparseMatrix, workspace: Workspace): Problem {
+  const { matrix, rows, weights, intercept, scales } = problem.design;
+  const values = workspace.float64(groups.rows * rows);
+  withWorkspace((scratch) => {
+    // Unit weights keep the rows that a fold leaves out, which it must still predict.
+    const unweighted = new Design(
+      matrix,
+      weights.map(() => 1),
+      { intercept, scales },
+      scratch,
+    );
+    unweighted.gather(inWorkspace(groups, scratch), values);
+  });
+  const summed = { values, rows, columns: groups.rows };
+  return {
+    ...problem,
+    design: new Design(summed, weights, { intercept, scales: false }, workspace),
+  };
+}
+
+function onePerGroup(
+  { rows, starts, indices }: SparseMatrix,
+  coefficients: Float64Array,
+): Float64Array {
+  return new Float64Array(rows).map((_, group) => coefficients[indices[starts[group]]] ?? 0);
+}
+
+/** Grids, objectives and `label`'s clusters are those of `whole`, the problem on all rows. */
+export async function regroupedEstimator(
+  regroup: Regroup,
+  label: Penalty['label'],
+  whole: Problem,
+  context: SolverContext,
+): Promise<Estimator> {
+  const pose = async (
+    problem: Problem,
+    own: SolverContext,
+  ): Promise<Regrouping & { summed: Problem }> => {
+    const regrouping = await regroup(problem, own);
+    return { ...regrouping, summed: sumColumns(problem, regrouping.groups, own.scope.workspace) };
+  };
+  const posedWhole = await pose(whole, context);
+  const { groups, estimator, summed } = posedWhole;
+  return {
+    penalty: {
+      label,
+      value: (coefficients, lambdas) =>
+        withWorkspace((workspace) =>
+          estimator.penalty.value(workspace.float64(onePerGroup(groups, coefficients)), lambdas),
+        ),
+    },
+    largestLambda1: (_, lambda2, own) => estimator.largestLambda1(summed, lambda2, own),
+    largestLambda2: (_, own) => estimator.largestLambda2(summed, own),
+    createSolver(problem, own) {
+      let ready: ReturnType<typeof prepare> | undefined;
+      const prepare = async (): Promise<{ groups: SparseMatrix; solver: Solver }> => {
+        const posed = problem === whole ? posedWhole : await pose(problem, own);
+        // Without it, the degrees of freedom are the number of clusters.
+        const solver = posed.estimator.createSolver(posed.summed, { ...own, needsDf: false });
+        return { groups: posed.groups, solver };
+      };
+      return {
+        async solve(lambdas, start) {
+          const { groups, solver } = await (ready ??= prepare());
+          const from = start && { ...start, coefficients: onePerGroup(groups, start.coefficients) };
+          const solution = await solver.solve(lambdas, from);
+          return { ...solution, coefficients: multiplyTransposed(groups, solution.coefficients) };
+        },
+      };
+    },
+  };
+}

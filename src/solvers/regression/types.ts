@@ -1,0 +1,93 @@
+import type { Run, Scope } from '../../core/run.js';
+import type { Loss } from '../../losses/index.js';
+import type { Lambdas, Penalty } from '../../penalties/types.js';
+import type { Design } from '../../design/design.js';
+
+/** ½‖response − Aβ‖², where A is the weighted design. Centring has taken the intercept out. */
+export interface LeastSquares {
+  design: Design;
+  /** √wᵢ (yᵢ − ȳ), in a workspace. */
+  response: Float64Array;
+}
+
+/** Σ wᵢ loss(yᵢ, intercept + design.predict(β)ᵢ), on all rows or on a fold's training rows. */
+export interface Problem extends LeastSquares {
+  loss: Loss;
+  y: Float64Array;
+  /** The best intercept for β = 0, and under the squared loss for any β. It is 0 if none is fitted. */
+  nullIntercept: number;
+}
+
+/** A point in the problem's own units: its columns are centred, and scaled if standardised. */
+export interface Estimate {
+  /** A plain array, which nobody changes afterwards. */
+  coefficients: Float64Array;
+  intercept: number;
+}
+
+export interface Solution extends Estimate {
+  converged: boolean;
+  iterations: number;
+  /** The relative violation of the optimality conditions. Convex problems give it. */
+  optimality?: number;
+  /** Why it did not converge, if more iterations would not help. */
+  obstacle?: string;
+  /** Degrees of freedom, where they are not the number of non-zero clusters. */
+  df?: number;
+}
+
+export interface SolverContext {
+  run: Run;
+  /** Lives as long as the solver that it is given to. */
+  scope: Scope;
+  /** The user's, if given: each solver has defaults of its own. */
+  tolerance?: number;
+  maxIterations?: number;
+  /** Unless this is set, a solver may leave out a `df` that is costly. */
+  needsDf?: boolean;
+}
+
+/** Solves one problem at one pair of lambdas after another, and may keep what helps with the next. */
+export interface Solver {
+  solve(lambdas: Lambdas, start?: Estimate): Promise<Solution>;
+}
+
+/** A solver of least squares, whose intercept is ignored. `forAnyLoss` makes a whole solver of it. */
+export type LeastSquaresMethod = (problem: LeastSquares, context: SolverContext) => Solver;
+
+/** A problem at one pair of lambdas: one row of a batch. */
+export interface Lane {
+  /** An index into the batch's problems, which all view one stored matrix. */
+  problem: number;
+  lambdas: Lambdas;
+  start?: Estimate;
+}
+
+/** A float32 tensor iteration over a batch. Its results are the starts of the float64 `Solver`. */
+export type Search = (lanes: Lane[]) => Promise<(Estimate & { iterations: number })[]>;
+
+export type SearchName = 'ista' | 'fista' | 'annealing';
+
+/** What cross-validation needs of a solution: X̃β for every row, valid until the next is asked for. */
+export interface Prediction extends Pick<Solution, 'intercept' | 'converged' | 'iterations'> {
+  linear: Float64Array;
+}
+
+/** Solves all its problems exactly at once, leaving undefined any that it has given up. */
+export type Batch = (lambdas: Lambdas) => Promise<(Prediction | undefined)[]>;
+
+/** A penalty with its way of being solved: what a line of the penalty table builds. */
+export interface Estimator {
+  penalty: Penalty;
+  createSolver(problem: Problem, context: SolverContext): Solver;
+  /** A quicker way through the folds than a solver for each, where these problems allow it. */
+  createBatch?(problems: Problem[], context: SolverContext): Batch | undefined;
+  /** What the `solver` option can choose. Each is made once a call, so that X is uploaded once. */
+  searches?: Partial<Record<SearchName, (problems: Problem[], context: SolverContext) => Search>>;
+  /** Set if the answer depends on the start: then no grid point starts from its neighbour. */
+  isNonConvex?: boolean;
+  /** Where a grid of λ₁ starts: the value that just empties the model at this λ₂. */
+  largestLambda1(problem: Problem, lambda2: number, context: SolverContext): Promise<number>;
+  /** Where a grid of λ₂ starts: the value that just fuses everything at λ₁ = 0. */
+  largestLambda2(problem: Problem, context: SolverContext): Promise<number>;
+}

@@ -1,0 +1,63 @@
+import { afterEach, expect, it, vi } from 'vitest';
+import { denoiseImage } from '../../../src/index.js';
+import { planTiles } from '../../../src/solvers/image/tiling.js';
+import { describeOnBackends } from '../../support/backends.js';
+import { largestDifference, noisyBlocks, objective } from '../../support/image-reference.js';
+
+const limit = vi.hoisted(() => ({ size: Infinity }));
+vi.mock('../../../kernels/runtime/limits.js', () => ({ maximumTensorSize: () => limit.size }));
+afterEach(() => (limit.size = Infinity));
+
+const [height, width] = [101, 19];
+const image = { data: noisyBlocks(height, width), width, height, channels: 1 };
+
+describeOnBackends('an image past the device limit', () => {
+  it.each([
+    { method: 'tv', lambda: 0.1 },
+    { method: 'tv-isotropic', lambda: 0.1, sparsity: 0.02 },
+    { method: 'bar', lambda: 0.02, tolerance: 1e-3 },
+  ])('is tiled with no seams, and certified as a whole, by $method', async (options) => {
+    const whole = await denoiseImage(image, options);
+    limit.size = 2 * 64 * width;
+    expect(planTiles(height, width).tiles.length).toBeGreaterThan(2);
+    const tiled = await denoiseImage(image, options);
+
+    expect(tiled.converged).toBe(true);
+    expect(largestDifference(tiled.image.data, whole.image.data)).toBeLessThan(2e-3);
+    if (options.method === 'bar') return;
+    const reached = objective({ y: image.data, width, height, ...options }, tiled.image.data);
+    expect(tiled.objective / reached).toBeCloseTo(1, 5);
+    expect(1 - whole.objective / reached).toBeLessThan(tiled.gap + 1e-6);
+  });
+
+  it('chooses the same lambda in tiles', async () => {
+    const whole = await denoiseImage(image, { tolerance: 0.1 });
+    limit.size = 2 * 64 * width;
+    expect((await denoiseImage(image, { tolerance: 0.1 })).lambda / whole.lambda).toBeCloseTo(1, 2);
+  });
+
+  it('is refused when even a few rows do not fit', async () => {
+    limit.size = 10 * width;
+    await expect(denoiseImage(image)).rejects.toMatchObject({ code: 'TOO_LARGE' });
+  });
+});
+
+it('cuts any height into tiles that fit, own every row once, and cover their margins', () => {
+  for (const tileRows of [24, 25, 40, 97, 300]) {
+    limit.size = 2 * tileRows;
+    for (let rows = 1; rows < 900; rows++) {
+      const { tiles, margin } = planTiles(rows, 1);
+      let next = 0;
+      for (const { firstRow, rows: held, ownStart, ownEnd } of tiles) {
+        const isSound =
+          held <= tileRows &&
+          firstRow % 2 === 0 &&
+          firstRow + ownStart === next &&
+          ownEnd - ownStart >= margin;
+        expect(isSound, `${rows} rows in tiles of ${tileRows}`).toBe(true);
+        next = firstRow + ownEnd;
+      }
+      expect(next).toBe(rows);
+    }
+  }
+});

@@ -1,0 +1,118 @@
+import * as tf from '@tensorflow/tfjs';
+import { afterEach, beforeEach, describe, expect, it } from 'vitest';
+import { imageGap } from '../../../../kernels/tensor/image/gap/index.js';
+import { imagePrimal } from '../../../../kernels/tensor/image/primal/index.js';
+import { imageSweeps, roughUnit } from '../../../../kernels/tensor/image/sweeps/index.js';
+import { rowDistances } from '../../../../kernels/tensor/image/row-distances/index.js';
+import { spliceRows } from '../../../../kernels/tensor/image/splice-rows/index.js';
+import { describeOnBackends } from '../../../support/backends.js';
+import * as reference from '../../../support/image-reference.js';
+
+const { largestDifference, noisyBlocks } = reference;
+
+// The last two are cut into several blocks by the fused versions.
+const SHAPES = [
+  [1, 1],
+  [1, 19],
+  [13, 2],
+  [8, 16],
+  [17, 23],
+  [75, 41],
+  [3, 1301],
+];
+const PENALTIES = ['tv', 'tv-isotropic', 'bar'].flatMap((method) =>
+  [0, 0.03].map((sparsity) => ({ method, lambda: 0.08, sparsity })),
+);
+const RELAXATIONS = [1.5, 1.8, 1.8, 1.3, 1];
+
+function pose([height, width], penalty) {
+  const y = noisyBlocks(height, width);
+  const anchor =
+    penalty.method === 'bar' ? noisyBlocks(height, width, { noise: 0.05, seed: 2 }) : undefined;
+  const problem = { y, height, width, anchor, ...penalty };
+  const dual = Float32Array.from(reference.sweeps(problem, undefined, [1]));
+  const tensors = {
+    plane: tf.tensor2d(y, [height, width]),
+    dual: tf.tensor3d(dual, [2, height, width]),
+    anchor: anchor && tf.tensor2d(anchor, [height, width]),
+  };
+  return { problem, dual, tensors };
+}
+
+describeOnBackends('the image kernels', () => {
+  beforeEach(() => tf.engine().startScope());
+  afterEach(() => tf.engine().endScope());
+
+  describe.each(PENALTIES)('for $method with sparsity $sparsity', (penalty) => {
+    it.each(SHAPES)('sweep %i × %i as the reference does', async (...shape) => {
+      const { problem, dual, tensors } = pose(shape, penalty);
+      for (const start of [dual, undefined]) {
+        const inputs = { ...tensors, dual: start && tensors.dual };
+        const [swept] = imageSweeps(inputs, { ...penalty, relaxations: RELAXATIONS });
+        const expected = reference.sweeps(problem, start, RELAXATIONS);
+        expect(swept.shape).toEqual([2, ...shape]);
+        expect(largestDifference(await swept.data(), expected)).toBeLessThan(2e-6);
+      }
+      expect(largestDifference(await tensors.dual.data(), dual)).toBe(0);
+    });
+
+    it.each(SHAPES)('recover the primal of %i × %i', async (...shape) => {
+      const { problem, dual, tensors } = pose(shape, penalty);
+      const [x] = imagePrimal(tensors, penalty);
+      expect(largestDifference(await x.data(), reference.primal(problem, dual))).toBeLessThan(5e-7);
+    });
+  });
+
+  describe.each(PENALTIES.slice(0, 4))('for $method with sparsity $sparsity', (penalty) => {
+    it.each(SHAPES)('sum the gap of %i × %i to primal minus dual', async (...shape) => {
+      const { problem, dual, tensors } = pose(shape, penalty);
+      for (const other of [undefined, noisyBlocks(...shape, { noise: 0.01, seed: 3 })]) {
+        const candidate = other && tf.tensor2d(other, shape);
+        const rows = await imageGap({ ...tensors, candidate }, penalty)[0].array();
+        const [gap, objective] = [0, 1].map((term) =>
+          rows.reduce((sum, row) => sum + row[term], 0),
+        );
+        const expected = reference.objective(problem, other ?? reference.primal(problem, dual));
+        const expectedGap = expected - reference.dualValue(problem, dual);
+        expect(Math.abs(objective - expected)).toBeLessThanOrEqual(2e-6 * expected);
+        expect(Math.abs(gap - expectedGap)).toBeLessThanOrEqual(2e-6 * expected + 1e-15);
+      }
+    });
+  });
+
+  it.each(SHAPES)('sweep %i × %i roughly to within a few units a sweep', async (...shape) => {
+    const [penalty] = PENALTIES;
+    const { problem, dual, tensors } = pose(shape, penalty);
+    const relaxations = [1.5, 1.75, 1.875, 1.9375, 1];
+    for (const start of [dual, undefined]) {
+      const inputs = { ...tensors, dual: start && tensors.dual };
+      const swept = await imageSweeps(inputs, { ...penalty, relaxations, rough: true })[0].data();
+      const error = largestDifference(swept, reference.sweeps(problem, start, relaxations));
+      expect(error).toBeLessThan(3 * relaxations.length * roughUnit(penalty.lambda));
+      expect(Math.max(...swept.map(Math.abs))).toBeLessThanOrEqual(penalty.lambda * (1 + 2e-7));
+    }
+  });
+
+  it.each(SHAPES)('measure the distances between rows of %i × %i', async (height, width) => {
+    const [a, b] = [1, 2].map((seed) => noisyBlocks(height, width, { seed }));
+    const expected = new Float64Array(height);
+    a.forEach((value, index) => (expected[Math.floor(index / width)] += (value - b[index]) ** 2));
+    const [from, to] = [a, b].map((values) => tf.tensor2d(values, [height, width]));
+    const actual = await rowDistances({ from, to }, {})[0].data();
+    expect(largestDifference(actual, expected)).toBeLessThan(2e-6 * Math.max(...expected));
+  });
+
+  it('splice in the rows that neighbouring tiles own', async () => {
+    const rows = (...values) => values.map((value) => [value, value, value]);
+    const [above, tile, below] = [rows(1, 2, 3), rows(4, 5, 6, 7), rows(8, 9)];
+    const splice = async (inputs) => spliceRows(inputs, { margin: 1 })[0].array();
+    expect(await splice({ tile: tf.tensor(tile), below: tf.tensor(below) })).toEqual(
+      rows(4, 5, 6, 9),
+    );
+    const twice = (layer) => tf.tensor([layer, layer.map((row) => row.map((value) => -value))]);
+    expect(await splice({ above: twice(above), tile: twice(tile), below: twice(below) })).toEqual([
+      rows(2, 5, 6, 9),
+      rows(-2, -5, -6, -9),
+    ]);
+  });
+});

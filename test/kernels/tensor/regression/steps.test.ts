@@ -1,0 +1,166 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { expect, it } from 'vitest';
+import { combineRows } from '../../../../kernels/tensor/regression/combine-rows/index.js';
+import { correlateRows } from '../../../../kernels/tensor/regression/correlate-rows/index.js';
+import { fuseChains } from '../../../../kernels/tensor/regression/fuse-chains/index.js';
+import {
+  accelerate,
+  descend,
+  lossSlopes,
+  shrink,
+} from '../../../../kernels/tensor/regression/gradient-steps/index.js';
+import { multiplySparseRows } from '../../../../kernels/tensor/regression/sparse-rows/index.js';
+import { seededRandom } from '../../../../src/core/random.js';
+import { withScope } from '../../../../src/core/run.js';
+import { uploadSparse } from '../../../../src/solvers/regression/first-order/tensors.js';
+import { differenceMatrix, readStructure } from '../../../../src/structures/index.js';
+import { describeOnBackends } from '../../../support/backends.js';
+import { distance, dot, largest, range, sum } from '../../../support/regression.js';
+
+const random = seededRandom(3);
+const normal = () => Math.fround(random.normal());
+const positive = () => Math.fround(random.uniform());
+const matrix = (rows, columns, make = normal) => range(rows, () => range(columns, make));
+const transposed = (rows) => rows[0].map((_, column) => rows.map((row) => row[column]));
+const eachEntry = (rows, make) =>
+  rows.map((row, lane) => row.map((value, at) => make(value, lane, at)));
+
+/** Runs a kernel on nested arrays, and returns its outputs likewise. */
+async function run(kernel, arrays, attributes = {}, more = {}) {
+  const inputs = Object.fromEntries(
+    Object.entries(arrays).map(([name, array]) => [name, tf.tensor(array)]),
+  );
+  const outputs = kernel({ ...inputs, ...more }, attributes);
+  const results = await Promise.all(outputs.map((output) => output.array()));
+  tf.dispose([inputs, outputs]);
+  return results;
+}
+
+function expectClose(actual, expected) {
+  expect(actual.map((row) => row.length)).toEqual(expected.map((row) => row.length));
+  expect(distance(actual.flat(), expected.flat())).toBeLessThan(
+    1e-5 * (1 + largest(expected.flat())),
+  );
+}
+
+describeOnBackends('the kernels of a regression step', () => {
+  const shapes = [
+    [1, 1, 1],
+    [1, 7, 2],
+    [2, 4, 8],
+    [3, 37, 13],
+    [5, 130, 301],
+  ];
+
+  it.each(shapes)('multiplies %i lanes with %i × %i', async (lanes, rows, length) => {
+    const [vectors, X] = [matrix(lanes, length), matrix(rows, length)];
+    const factors = matrix(lanes, rows, () => (random.uniform() < 0.7 ? 0 : normal()));
+    const products = (left, right) => left.map((a) => right.map((b) => dot(a, b)));
+    expectClose((await run(correlateRows, { vectors, matrix: X }))[0], products(vectors, X));
+    expectClose(
+      (await run(combineRows, { factors, matrix: X }))[0],
+      products(factors, transposed(X)),
+    );
+  });
+
+  it.each(shapes)('gives the slopes of %i lanes of %i rows', async (lanes, rows) => {
+    const [predictors, intercepts] = [matrix(lanes, rows), matrix(lanes, 1)];
+    const [y, weights] = [range(rows, positive), matrix(lanes, rows, positive)];
+    for (const isLogistic of [false, true]) {
+      const mean = (value) => (isLogistic ? 1 / (1 + Math.exp(-value)) : value);
+      const slopesAt = (offsets) =>
+        eachEntry(
+          predictors,
+          (value, lane, at) => weights[lane][at] * (mean(value + offsets[lane][0]) - y[at]),
+        );
+      const moved = slopesAt(intercepts).map((row, lane) => [
+        intercepts[lane][0] - sum(row) / rows,
+      ]);
+      const results = await run(
+        lossSlopes,
+        { predictors, intercepts, y, weights },
+        { isLogistic, interceptStep: 1 / rows },
+      );
+      expectClose(results[0], slopesAt(moved));
+      expectClose(results[1], moved);
+    }
+  });
+
+  it.each(shapes)('descends, shrinks and accelerates %i lanes of %i', async (lanes, size) => {
+    const [point, next, previous] = range(3, () => matrix(lanes, size));
+    const [steps, factors] = [matrix(lanes, 1, positive), range(size, positive)];
+    expectClose(
+      (await run(descend, { point, gradient: next, steps }))[0],
+      eachEntry(point, (value, lane, at) => value - steps[lane][0] * next[lane][at]),
+    );
+    expectClose(
+      (await run(shrink, { values: point, thresholds: steps, factors }))[0],
+      eachEntry(
+        point,
+        (value, lane, at) =>
+          Math.sign(value) * Math.max(Math.abs(value) - steps[lane][0] * factors[at], 0),
+      ),
+    );
+
+    // Odd lanes step against their momentum.
+    const moves = eachEntry(next, (value, lane, at) => value - previous[lane][at]);
+    const from = eachEntry(
+      next,
+      (value, lane, at) => value + (lane % 2 ? 0.5 : -0.5) * moves[lane][at],
+    );
+    const aged = range(lanes, (lane) => [lane % 2 ? 0 : 5]);
+    const results = await run(accelerate, {
+      next,
+      previous,
+      point: from,
+      ages: matrix(lanes, 1, () => 4),
+    });
+    expectClose(
+      results[0],
+      eachEntry(next, (value, lane, at) => value + (lane % 2 ? 0 : 5 / 8) * moves[lane][at]),
+    );
+    expect(results[1]).toEqual(aged);
+  });
+
+  it.each(shapes)('fuses %i chains of %i to their optimality conditions', async (lanes, size) => {
+    const [values, strengths] = [matrix(lanes, size), matrix(lanes, 1, () => 2 * positive())];
+    const edges = range(size, (at) => (at % 11 === 5 ? 0 : positive()));
+    const [fused] = await run(fuseChains, { values, strengths, edges });
+    fused.forEach((row, lane) => {
+      let dual = 0;
+      row.forEach((value, at) => {
+        dual += value - values[lane][at];
+        const bound = at < size - 1 ? strengths[lane][0] * edges[at] : 0;
+        expect(Math.abs(dual)).toBeLessThan(bound + 1e-4);
+        const jump = at < size - 1 ? row[at + 1] - value : 0;
+        if (Math.abs(jump) > 1e-4)
+          expect(Math.abs(dual - Math.sign(jump) * bound)).toBeLessThan(1e-4);
+      });
+    });
+  });
+
+  it.each(shapes)(
+    'multiplies %i lanes with a sparse %i × %i and its transpose',
+    (lanes, count, size) =>
+      withScope(async (scope) => {
+        const rows = matrix(count, size, () => (random.uniform() < 0.9 ? 0 : normal()));
+        rows[0][0] = 1;
+        const structure = await readStructure(
+          { kind: 'matrix', rows },
+          { count: size, of: 'columns' },
+        );
+        const sparse = uploadSparse(differenceMatrix(structure), scope);
+        for (const [dense, tensors] of [
+          [rows, sparse.matrix],
+          [transposed(rows), sparse.transposed],
+        ]) {
+          const vectors = matrix(lanes, dense[0].length);
+          const [products] = await run(multiplySparseRows, { vectors }, {}, tensors);
+          expectClose(
+            products,
+            vectors.map((vector) => dense.map((row) => dot(row, vector))),
+          );
+        }
+      }),
+  );
+});

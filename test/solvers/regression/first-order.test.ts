@@ -1,0 +1,60 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { expect, it } from 'vitest';
+import { solve } from '../../../src/core/run.js';
+import { crossValidate, fit } from '../../../src/index.js';
+import { readJob } from '../../../src/regression/input/job.js';
+import { loadRegression, poseRows } from '../../../src/regression/regression.js';
+import { describeOnBackends } from '../../support/backends.js';
+import { distance, largest, simulate } from '../../support/regression.js';
+
+const { X, y, labels } = simulate(40, 9, 2, 0.1);
+
+describeOnBackends('ista and fista', () => {
+  it.each([
+    ['ista', { penalty: 'lasso' }],
+    ['fista', { penalty: 'fused-lasso', standardize: true }],
+    ['fista', { penalty: 'oscar', intercept: false }],
+    ['fista', { penalty: 'sparse-ridge-fusion' }],
+    ['fista', { penalty: 'local-constancy', structure: { kind: 'pairs' } }],
+    ['fista', { penalty: 'elastic-net', loss: 'logistic', standardize: true }],
+  ])('%s comes near the optimum before any finishing, for %j', (name, options) =>
+    solve({}, async (run, scope) => {
+      const scaled = X.map((row) => row.map((value) => 50 + 3 * value));
+      const job = await readJob('fit', scaled, options.loss ? labels : y, options, []);
+      if (options.intercept === false) job.X = (await readJob('fit', X, y, options, [])).X;
+      const { estimator, matrix, problem, context } = await loadRegression(job, run, scope);
+      const halved = job.weights.map((_, row) => 2 * (row % 2));
+      const problems = [problem, poseRows(job, matrix, halved, scope.workspace)];
+      const lanes = [0, 1, 1].map((index, lane) => ({
+        problem: index,
+        lambdas: { lambda1: 1 + lane, lambda2: 0.7 },
+      }));
+      const found = await estimator.searches[name](problems, context)(lanes);
+      for (const [index, lane] of lanes.entries()) {
+        const exact = await estimator
+          .createSolver(problems[lane.problem], context)
+          .solve(lane.lambdas);
+        expect(distance(found[index].coefficients, exact.coefficients)).toBeLessThan(
+          1e-3 * largest(exact.coefficients),
+        );
+        expect(found[index].intercept).toBeCloseTo(exact.intercept, 2);
+      }
+    }),
+  );
+
+  it('gives the same models and scores as auto, and leaves no tensor behind', async () => {
+    const before = tf.memory().numTensors;
+    const options = { penalty: 'fused-lasso', lambda1: [4, 1], lambda2: [5, 0.5], folds: 3 };
+    const [auto, fista] = await Promise.all(
+      ['auto', 'fista'].map((solver) => crossValidate(X, y, { ...options, solver })),
+    );
+    const means = ({ scores }) => scores.map(({ mean }) => mean);
+    expect(distance(means(fista), means(auto))).toBeLessThan(1e-8);
+    const ista = await fit(X, y, { ...auto.model.options, solver: 'ista' });
+    expect(distance(ista.coefficients, auto.model.coefficients)).toBeLessThan(1e-8);
+    expect(ista.clusters.map(({ members }) => members)).toEqual(
+      auto.model.clusters.map(({ members }) => members),
+    );
+    expect(tf.memory().numTensors).toBe(before);
+  });
+});
