@@ -4,17 +4,16 @@ import { cpu } from './cpu.js';
 import { cuda } from './cuda.js';
 import { failOnFaults } from './faults.js';
 import { workingBackend } from './registry.js';
-import type { Backend, BackendInfo } from './types.js';
+import type { Backend, BackendChoice, BackendInfo, OwnBackend } from './types.js';
 import { wasm } from './wasm.js';
 import { webgl } from './webgl.js';
 import { webgpu } from './webgpu.js';
 
-export type { BackendInfo, BackendName } from './types.js';
+export type { BackendChoice, BackendInfo, BackendName } from './types.js';
 
 /** In the order that `auto` prefers them. */
-const BACKENDS = { webgpu, cuda, webgl, wasm, cpu } satisfies Record<string, Backend>;
+const BACKENDS: Record<OwnBackend, Backend> = { webgpu, cuda, webgl, wasm, cpu };
 
-export type BackendChoice = 'auto' | keyof typeof BACKENDS;
 export const BACKEND_CHOICES = ['auto', ...Object.keys(BACKENDS)] as BackendChoice[];
 
 interface Active {

@@ -1,7 +1,11 @@
 import type { FaultWatch } from '../../kernels/runtime/shader.js';
 
+export type OwnBackend = 'wasm' | 'cpu' | 'webgl' | 'webgpu' | 'cuda';
+
+export type BackendChoice = 'auto' | OwnBackend;
+
 /** One of fusefit's backends, or the tfjs name of another that the user made active. */
-export type BackendName = 'wasm' | 'cpu' | 'webgl' | 'webgpu' | 'cuda' | (string & {});
+export type BackendName = OwnBackend | (string & {});
 
 export interface BackendInfo {
   name: BackendName;

@@ -1,12 +1,11 @@
-import type * as tf from '@tensorflow/tfjs-core';
 import { describeValue, invalidInput } from './errors.js';
+import type { Tensor } from './tensor.js';
 import { isNumericArray, isTensor, type NumericArray, readTensor } from './vector.js';
 
 type Numbers = readonly number[] | NumericArray;
 
 /** An array of rows, one flat array in row-major order, or a tensor with two dimensions. */
-export type Matrix =
-  readonly Numbers[] | { data: Numbers; rows: number; columns: number } | tf.Tensor;
+export type Matrix = readonly Numbers[] | { data: Numbers; rows: number; columns: number } | Tensor;
 
 /** A user's matrix, not copied. Its shape has been checked; its values are checked as they are read. */
 export interface MatrixView {
@@ -38,7 +37,7 @@ function viewRows(name: string, rows: readonly Numbers[]): MatrixView {
   return { name, rows: rows.length, columns: rows[0]?.length ?? 0, source: { rows } };
 }
 
-function viewTensor(name: string, { shape }: tf.Tensor, data: NumericArray): MatrixView {
+function viewTensor(name: string, { shape }: Tensor, data: NumericArray): MatrixView {
   if (shape.length !== 2) {
     throw invalidInput(
       `${name} is a tensor of shape [${shape.join(', ')}]. Pass one with two dimensions.`,
@@ -47,7 +46,7 @@ function viewTensor(name: string, { shape }: tf.Tensor, data: NumericArray): Mat
   return { name, rows: shape[0], columns: shape[1], source: { data } };
 }
 
-function tensorValuesNow(name: string, tensor: tf.Tensor): NumericArray {
+function tensorValuesNow(name: string, tensor: Tensor): NumericArray {
   try {
     return tensor.dataSync();
   } catch (cause) {

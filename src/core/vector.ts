@@ -1,11 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { NumericArray } from '../../kernels/runtime/numeric-array.js';
 import { describeValue, invalidInput } from './errors.js';
+import type { Tensor } from './tensor.js';
 
 export type { NumericArray };
 
 /** An array, a typed array or a tensor. */
-export type Vector = readonly number[] | NumericArray | tf.Tensor;
+export type Vector = readonly number[] | NumericArray | Tensor;
 
 export interface VectorRules {
   /** The length required, and what it must match, such as "the rows of X". */
@@ -15,7 +16,7 @@ export interface VectorRules {
   allowMissing?: boolean;
 }
 
-export function isTensor(value: unknown): value is tf.Tensor {
+export function isTensor(value: unknown): value is Tensor {
   return value instanceof tf.Tensor;
 }
 
@@ -29,7 +30,7 @@ export function arrayTypeName(array: ArrayBufferView): string {
 }
 
 /** A tensor's values, which may be the tensor's own storage: do not write to them. */
-export async function readTensor(name: string, tensor: tf.Tensor): Promise<NumericArray> {
+export async function readTensor(name: string, tensor: Tensor): Promise<NumericArray> {
   if (tensor.isDisposed) {
     throw invalidInput(
       `${name} is a disposed tensor. Keep it alive, outside tf.tidy, until the call has finished.`,

@@ -32,6 +32,7 @@ function fusefit(line, options) {
 }
 
 async function pack() {
+  run('npm', ['run', 'build:types'], { cwd: root });
   run('npm', ['pack', '--ignore-scripts', '--pack-destination', project], { cwd: root });
   const tarball = join(project, `${manifest.name}-${manifest.version}.tgz`);
   const { messages, pkg } = await publint({
@@ -56,10 +57,33 @@ async function install() {
   run('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', ...source, types]);
 }
 
+function tsc(line) {
+  const strict = ['--strict', '--target', 'ES2022', '--module', 'NodeNext'];
+  const compiler = join(root, 'node_modules/typescript/bin/tsc');
+  return run(process.execPath, [compiler, ...strict, ...line.split(' ')]).stdout;
+}
+
+function checkTypesStandAlone() {
+  const entries = Object.values(manifest.exports).flatMap(({ types }) =>
+    types ? [join('node_modules/fusefit', types)] : [],
+  );
+  // With no @types in sight, as in a project for the browser.
+  const files = tsc(`--noEmit --listFiles --typeRoots absent ${entries.join(' ')}`).trim();
+  const foreign = files
+    .split('\n')
+    .filter((file) => !/fusefit\/dist\/|typescript\/lib\//.test(file));
+  assert.deepEqual(foreign, []);
+}
+
 function checkLibrary() {
-  run(process.execPath, [join(root, 'node_modules/typescript/bin/tsc'), '--project', project]);
-  const { stdout, stderr } = run(process.execPath, ['use-library.js']);
-  assert.equal(stdout + stderr, '');
+  tsc('use-library.ts');
+  tsc('--noEmit --lib ES2022 --types node use-library.ts');
+  // A program that imports TensorFlow.js itself needs this flag for that package's declarations.
+  tsc('--skipLibCheck use-tensors.ts');
+  for (const program of ['use-library.js', 'use-tensors.js']) {
+    const { stdout, stderr } = run(process.execPath, [program]);
+    assert.equal(stdout + stderr, '');
+  }
 }
 
 function checkCommand() {
@@ -80,6 +104,7 @@ function checkCommand() {
 
 try {
   await install();
+  checkTypesStandAlone();
   checkLibrary();
   checkCommand();
   console.log('The installed package works: library, types, files, plots and command.');

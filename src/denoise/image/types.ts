@@ -1,7 +1,7 @@
-import type * as tf from '@tensorflow/tfjs-core';
 import type { ImageMethod } from '../../../kernels/tensor/image/common/model.js';
 import type { CommonOptions } from '../../core/options.js';
 import type { Outcome } from '../../core/run.js';
+import type { Tensor } from '../../core/tensor.js';
 import type { NumericArray } from '../../core/vector.js';
 
 /** Pixels in rows from the top, with their channels interleaved. */
@@ -20,7 +20,7 @@ export interface Image<Data extends NumericArray = NumericArray> {
  * Without `channels`, `data` holds one value a pixel, or four.
  */
 export type ImageInput<Data extends NumericArray = NumericArray> =
-  (Omit<Image<Data>, 'channels'> & { channels?: number }) | tf.Tensor;
+  (Omit<Image<Data>, 'channels'> & { channels?: number }) | Tensor;
 
 export type { ImageMethod };
 
