@@ -1,13 +1,14 @@
 // A weighted view of the stored matrix: X̃ = (X − 1·centersᵀ) diag(scales), and A = diag(√w) X̃.
-// Folds and reweightings are views of one copy of X. Every array passed in must be in a workspace.
+// Folds and reweightings are views of one copy of X.
 import {
   addMultiple,
   cutIntoTasks,
   rowProducts,
 } from '../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmArray, WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import { call, parallel, threadCount } from '../../kernels/runtime/wasm/runtime.js';
 import { withWorkspace, type Workspace } from '../../kernels/runtime/wasm/workspace.js';
-import type { SparseMatrix } from '../structures/index.js';
+import type { WasmSparseMatrix } from '../structures/index.js';
 import type { StoredMatrix } from './stored-matrix.js';
 
 export interface DesignOptions {
@@ -23,20 +24,20 @@ export class Design {
   readonly rows: number;
   readonly columns: number;
   readonly intercept: boolean;
-  readonly weights: Float64Array;
-  readonly rootWeights: Float64Array;
+  readonly weights: WasmFloat64;
+  readonly rootWeights: WasmFloat64;
   readonly totalWeight: number;
   /** The row of the largest weight, from whose values means are measured. */
   readonly anchorRow: number;
   /** The weighted means of the columns, or zeros without an intercept. */
-  readonly centers: Float64Array;
+  readonly centers: WasmFloat64;
   /** The factor on each column: βⱼ · scalesⱼ is in the original units. */
-  readonly scales: Float64Array;
+  readonly scales: WasmFloat64;
   /** ‖Aⱼ‖², exactly 0 for a constant column beside an intercept. */
-  readonly squaredNorms: Float64Array;
+  readonly squaredNorms: WasmFloat64;
   /** What wasm functions take as `Columns`. */
-  readonly description: Uint8Array;
-  private readonly rowScratch: Float64Array;
+  readonly description: WasmArray<Uint8Array>;
+  private readonly rowScratch: WasmFloat64;
 
   constructor(
     readonly matrix: StoredMatrix,
@@ -85,7 +86,7 @@ export class Design {
   }
 
   /** predictors = X̃β, for every row whatever its weight. Zeros of β cost nothing. */
-  predict(coefficients: Float64Array, predictors: Float64Array): void {
+  predict(coefficients: WasmFloat64, predictors: WasmFloat64): void {
     const { rows, columns, description } = this;
     const least = Math.ceil(columns / MAXIMUM_PARTIAL_SUMS);
     const [tasks, perTask] = cutIntoTasks(columns, rows, least);
@@ -99,33 +100,33 @@ export class Design {
   }
 
   /** products = X̃ᵀv, with no row weights. */
-  correlate(vector: Float64Array, products: Float64Array): void {
+  correlate(vector: WasmFloat64, products: WasmFloat64): void {
     const tasks = cutIntoTasks(this.columns, this.rows);
     parallel('correlateColumns', ...tasks, this.description, vector, products);
   }
 
   /** product = Aβ */
-  multiply(coefficients: Float64Array, product: Float64Array): void {
+  multiply(coefficients: WasmFloat64, product: WasmFloat64): void {
     this.predict(coefficients, product);
     for (let row = 0; row < this.rows; row++) product[row] *= this.rootWeights[row];
   }
 
   /** product = Aᵀv */
-  multiplyTransposed(vector: Float64Array, product: Float64Array): void {
+  multiplyTransposed(vector: Float64Array, product: WasmFloat64): void {
     const { rowScratch, rootWeights } = this;
     for (let row = 0; row < this.rows; row++) rowScratch[row] = vector[row] * rootWeights[row];
     this.correlate(rowScratch, product);
   }
 
   /** gathered = UAᵀ: for each row of U, that combination of A's columns as `rows` values. */
-  gather({ rows: count, starts, indices, values }: SparseMatrix, gathered: Float64Array): void {
+  gather({ rows: count, starts, indices, values }: WasmSparseMatrix, gathered: WasmFloat64): void {
     const tasks = cutIntoTasks(count, this.rows * (2 + starts[count] / count));
     const groups = [count, starts, indices, values] as const;
     parallel('gatherColumns', ...tasks, this.description, this.rootWeights, ...groups, gathered);
   }
 
   /** gram = AᵀA, columns × columns. */
-  gram(gram: Float64Array): void {
+  gram(gram: WasmFloat64): void {
     const { rows, columns } = this;
     withWorkspace((workspace) => {
       const starts = workspace.int32(Array.from({ length: columns + 1 }, (_, index) => index));

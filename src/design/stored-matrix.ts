@@ -1,4 +1,5 @@
 import { cutIntoTasks } from '../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmArray } from '../../kernels/runtime/wasm/array.js';
 import { call, parallel } from '../../kernels/runtime/wasm/runtime.js';
 import type { ArrayType, Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { copyRow, type MatrixView } from '../core/matrix.js';
@@ -9,7 +10,7 @@ type Values = Int8Array | Float32Array | Float64Array;
 
 /** The one copy of X: column after column, in the narrowest type that holds its values exactly. */
 export interface StoredMatrix {
-  values: Values;
+  values: WasmArray<Values>;
   rows: number;
   columns: number;
 }
@@ -25,7 +26,7 @@ function storageType({ source }: MatrixView): ArrayType<Values> {
   return names.every((name) => /8|16|Float32/.test(name)) ? Float32Array : Float64Array;
 }
 
-function fillBlock(view: MatrixView, top: number, height: number, block: Values): void {
+function fillBlock(view: MatrixView, top: number, height: number, block: WasmArray<Values>): void {
   const { source, columns } = view;
   // A typed array can be copied whole; it is read value by value only to say where a fault lies.
   if ('data' in source && isNumericArray(source.data)) {

@@ -11,16 +11,17 @@ import {
   transpose,
 } from '../../kernels/host/linear-algebra/dense/index.js';
 import { SparseQr } from '../../kernels/host/linear-algebra/sparse-qr/index.js';
+import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import type { SparseMatrix } from '../structures/index.js';
 
 /** I + YᵀY, for the R that was factored last. */
 interface Middle {
   factor(): void;
-  solve(vector: Float64Array): void;
+  solve(vector: WasmFloat64): void;
 }
 
-function factorAboveIdentity(matrix: Float64Array, size: number): void {
+function factorAboveIdentity(matrix: WasmFloat64, size: number): void {
   for (let index = 0; index < size; index++) matrix[index * (size + 1)] += 1;
   factorCholesky(matrix, size);
 }
@@ -28,7 +29,7 @@ function factorAboveIdentity(matrix: Float64Array, size: number): void {
 function tallMiddle(
   workspace: Workspace,
   qr: SparseQr,
-  columns: Float64Array,
+  columns: WasmFloat64,
   size: number,
 ): Middle {
   const [gram, half, middle] = [0, 1, 2].map(() => workspace.float64(size * size));
@@ -78,11 +79,11 @@ export class PenalisedSystem {
   /** Of S alone. Whoever borrows it must call `factor` again before `solve`. */
   readonly qr: SparseQr;
   private readonly middle?: Middle;
-  private readonly rowScales: Float64Array;
-  private readonly diagonal: Float64Array;
+  private readonly rowScales: WasmFloat64;
+  private readonly diagonal: WasmFloat64;
 
-  /** `columns` holds those of A one after another, in a workspace, and must not change. None: A = 0. */
-  constructor(workspace: Workspace, matrix: SparseMatrix, columns?: Float64Array) {
+  /** `columns` holds those of A one after another, and must not change. None: A = 0. */
+  constructor(workspace: Workspace, matrix: SparseMatrix, columns?: WasmFloat64) {
     const size = matrix.columns;
     this.qr = new SparseQr(workspace, matrix);
     this.rowScales = workspace.float64(matrix.rows);
@@ -102,8 +103,8 @@ export class PenalisedSystem {
     this.middle?.factor();
   }
 
-  /** Overwrites b, which must be in a workspace, with x. */
-  solve(vector: Float64Array): void {
+  /** Overwrites b with x. */
+  solve(vector: WasmFloat64): void {
     this.qr.solveTransposed(vector);
     this.middle?.solve(vector);
     this.qr.solve(vector);

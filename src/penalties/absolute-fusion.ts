@@ -2,6 +2,7 @@
 //
 // With dⱼ = eⱼ₋₁ + eⱼ, adding λ₂ Σ dⱼ|βⱼ| makes it convex (Yang and others). Taking that off again
 // by its tangent λ₂ Σ dⱼsⱼβⱼ gives a convex bound, which is exact wherever β has the signs s.
+import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { chainFusion } from './chain-fusion.js';
 import { dropHeldClusters } from './sparse-fusion.js';
@@ -49,7 +50,7 @@ export function magnitudePenalty(terms: MagnitudeTerms, workspace: Workspace): P
   const size = factors.length;
   const fusion = chainFusion(edges, workspace);
   const magnitudes = workspace.float64(size);
-  const magnitudesOf = (coefficients: Float64Array): Float64Array => {
+  const magnitudesOf = (coefficients: Float64Array): WasmFloat64 => {
     for (let at = 0; at < size; at++) magnitudes[at] = Math.abs(coefficients[at]);
     return magnitudes;
   };

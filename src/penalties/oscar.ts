@@ -2,6 +2,7 @@
 //
 // As max(a, b) = (a + b + |a − b|)/2, this is a lasso with factors λ₁cⱼ + λ₂ Σᵢ wᵢⱼ/2, plus half the
 // fusion of the magnitudes.
+import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { coefficientFactors, lasso } from './lasso.js';
 import { dropHeldClusters } from './sparse-fusion.js';
@@ -33,7 +34,7 @@ export function oscar(
   const magnitudes = workspace.float64(size);
   const threshold = ({ lambda1, lambda2 }: Lambdas, at: number): number =>
     lambda1 * factors[at] + (lambda2 * degrees[at]) / 2;
-  const magnitudesOf = (values: Float64Array): Float64Array => {
+  const magnitudesOf = (values: Float64Array): WasmFloat64 => {
     for (let at = 0; at < size; at++) magnitudes[at] = Math.abs(values[at]);
     return magnitudes;
   };

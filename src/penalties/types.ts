@@ -1,3 +1,4 @@
+import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import type { CheckedStructure, SparseMatrix } from '../structures/index.js';
 
 export interface Lambdas {
@@ -19,9 +20,9 @@ export interface Penalty {
   value(coefficients: Float64Array, lambdas: Lambdas): number;
   /**
    * Numbers the clusters from 0, writes each coefficient's number into `labels`, and returns how
-   * many there are. A zero gets −1 if the penalty holds it at zero. Both arrays are in a workspace.
+   * many there are. A zero gets −1 if the penalty holds it at zero.
    */
-  label(coefficients: Float64Array, lambdas: Lambdas, labels: Int32Array): number;
+  label(coefficients: WasmFloat64, lambdas: Lambdas, labels: Int32Array): number;
   /** Set if the members of a cluster share a magnitude but not a sign. */
   tiesMagnitudes?: boolean;
 }
@@ -39,8 +40,8 @@ export interface Quadratic {
  * differences (or sums), so that its subgradients depend only on signs and order.
  */
 export interface ProximalPenalty extends Penalty {
-  /** Writes argmin ½‖x − point‖² + P(x), with exact zeros and ties. The arrays are distinct, and in a workspace. */
-  prox(point: Float64Array, lambdas: Lambdas, result: Float64Array): void;
+  /** Writes argmin ½‖x − point‖² + P(x), with exact zeros and ties. The arrays are distinct. */
+  prox(point: WasmFloat64, lambdas: Lambdas, result: WasmFloat64): void;
   quadratic?(lambdas: Lambdas): Quadratic;
   /** Set if P is λ₁ Σ cⱼ|βⱼ| and no more: the factors c, which are all 0 for a smooth penalty. */
   separable?: Float64Array;
@@ -48,14 +49,14 @@ export interface ProximalPenalty extends Penalty {
   chain?: Float64Array;
 }
 
-/** A sum of absolute differences between coefficients. Every array passed in is in a workspace. */
+/** A sum of absolute differences between coefficients. */
 export interface Fusion {
   value(coefficients: Float64Array): number;
   /**
    * Writes argmin ½‖x − values‖² + lambda · value(x) over `values`. A caller that will make 0 of all
    * results between `low` and `high` can say so, and the prox may then write 0 for them.
    */
-  prox(values: Float64Array, lambda: number, low?: number, high?: number): void;
+  prox(values: WasmFloat64, lambda: number, low?: number, high?: number): void;
   /** As `Penalty.label`, for λ₂ > 0, but giving clusters at zero a number too. */
-  label(coefficients: Float64Array, labels: Int32Array): number;
+  label(coefficients: WasmFloat64, labels: Int32Array): number;
 }

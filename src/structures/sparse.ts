@@ -1,6 +1,6 @@
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { FusefitError } from '../core/errors.js';
-import type { SparseMatrix } from './types.js';
+import type { SparseMatrix, WasmSparseMatrix } from './types.js';
 
 /** About 3 GB of indices and values, near all that WebAssembly can address. */
 const MAXIMUM_ENTRIES = 2 ** 28;
@@ -23,11 +23,11 @@ export function allocateSparse(rows: number, columns: number, entries: number): 
 }
 
 /** Writes Dx into `product`, and returns it. */
-export function multiply(
+export function multiply<Product extends Float64Array = Float64Array>(
   { rows, starts, indices, values }: SparseMatrix,
   x: ArrayLike<number>,
-  product: Float64Array = new Float64Array(rows),
-): Float64Array {
+  product = new Float64Array(rows) as Float64Array as Product,
+): Product {
   for (let row = 0; row < rows; row++) {
     let sum = 0;
     for (let at = starts[row]; at < starts[row + 1]; at++) sum += values[at] * x[indices[at]];
@@ -37,11 +37,11 @@ export function multiply(
 }
 
 /** Writes Dᵀu into `product`, and returns it. */
-export function multiplyTransposed(
+export function multiplyTransposed<Product extends Float64Array = Float64Array>(
   { rows, columns, starts, indices, values }: SparseMatrix,
   u: ArrayLike<number>,
-  product: Float64Array = new Float64Array(columns),
-): Float64Array {
+  product = new Float64Array(columns) as Float64Array as Product,
+): Product {
   product.fill(0);
   for (let row = 0; row < rows; row++) {
     for (let at = starts[row]; at < starts[row + 1]; at++) {
@@ -148,8 +148,7 @@ export function denseRows(
   };
 }
 
-/** A copy that wasm functions can read. */
-export function inWorkspace(matrix: SparseMatrix, workspace: Workspace): SparseMatrix {
+export function inWorkspace(matrix: SparseMatrix, workspace: Workspace): WasmSparseMatrix {
   const [starts, indices] = [workspace.int32(matrix.starts), workspace.int32(matrix.indices)];
   return { ...matrix, starts, indices, values: workspace.float64(matrix.values) };
 }

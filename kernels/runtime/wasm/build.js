@@ -57,9 +57,10 @@ function signatures() {
 if (!existsSync(target) || !readFileSync(target, 'utf8').startsWith(header)) {
   writeFileSync(
     target,
-    `${header}
+    `${header}import type { WasmArray } from './array.js';
+
 /** An array in the module's memory, a byte offset into that memory, or null for 0. */
-export type Pointer = ArrayBufferView | number | null;
+export type Pointer = WasmArray | number | null;
 
 export interface WasmFunctions {
 ${signatures().join('\n')}

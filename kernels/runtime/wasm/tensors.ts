@@ -4,6 +4,7 @@
 // store of their own. tfjs moves a tensor between stores when an operation needs it elsewhere: a
 // loop of fused kernels copies nothing, and one that mixes in stock operations copies each time.
 import * as tf from '@tensorflow/tfjs-core';
+import type { WasmArray } from './array.js';
 import { heap } from './runtime.js';
 import { allocateArray } from './workspace.js';
 
@@ -70,8 +71,8 @@ class SharedStore extends tf.KernelBackend {
 const store = new SharedStore();
 
 /** A tensor's own values, in the kernels' memory. Valid until a stock operation uses the tensor. */
-export function valuesOf<View extends Values = Float32Array>(tensor: tf.Tensor): View {
-  return store.entry(tensor.dataId).values as View;
+export function valuesOf<View extends Values = Float32Array>(tensor: tf.Tensor): WasmArray<View> {
+  return store.entry(tensor.dataId).values as WasmArray<View>;
 }
 
 /** A tensor with uninitialised values in the kernels' memory, for a fused kernel to fill. */

@@ -1,3 +1,4 @@
+import type { WasmArray, WasmFloat32, WasmFloat64, WasmInt32 } from './array.js';
 import { call, heap } from './runtime.js';
 
 export interface ArrayType<View> {
@@ -6,9 +7,9 @@ export interface ArrayType<View> {
 }
 
 /** An uninitialised array in the kernels' memory, to be returned with `heap().free`. */
-export function allocateArray<View>(Type: ArrayType<View>, length: number): View {
+export function allocateArray<View>(Type: ArrayType<View>, length: number): WasmArray<View> {
   const offset = heap().allocate(length * Type.BYTES_PER_ELEMENT);
-  return new Type(heap().memory.buffer, offset, length);
+  return new Type(heap().memory.buffer, offset, length) as WasmArray<View>;
 }
 
 /**
@@ -18,27 +19,30 @@ export function allocateArray<View>(Type: ArrayType<View>, length: number): View
 export class Workspace {
   private readonly offsets = new Set<number>();
 
-  uninitialised<View extends ArrayBufferView>(Type: ArrayType<View>, length: number): View {
+  uninitialised<View extends ArrayBufferView>(
+    Type: ArrayType<View>,
+    length: number,
+  ): WasmArray<View> {
     const array = allocateArray(Type, length);
     this.offsets.add(array.byteOffset);
     return array;
   }
 
   /** Zeros for a length, otherwise a copy. */
-  float64(source: number | ArrayLike<number>): Float64Array {
+  float64(source: number | ArrayLike<number>): WasmFloat64 {
     return this.filled(Float64Array, source);
   }
 
-  float32(source: number | ArrayLike<number>): Float32Array {
+  float32(source: number | ArrayLike<number>): WasmFloat32 {
     return this.filled(Float32Array, source);
   }
 
-  int32(source: number | ArrayLike<number>): Int32Array {
+  int32(source: number | ArrayLike<number>): WasmInt32 {
     return this.filled(Int32Array, source);
   }
 
   /** Frees one array early. */
-  release(array: ArrayBufferView): void {
+  release(array: WasmArray): void {
     if (this.offsets.delete(array.byteOffset)) heap().free(array.byteOffset);
   }
 
@@ -50,7 +54,7 @@ export class Workspace {
   private filled<View extends Float64Array | Float32Array | Int32Array>(
     Type: ArrayType<View>,
     source: number | ArrayLike<number>,
-  ): View {
+  ): WasmArray<View> {
     const array = this.uninitialised(Type, typeof source === 'number' ? source : source.length);
     if (typeof source === 'number') call('clearBytes', array, array.byteLength);
     else array.set(source);

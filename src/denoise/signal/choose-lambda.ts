@@ -3,6 +3,7 @@
 //   sure   Σ w(y − x)²/σ² + 2·df
 //   bic    Σ w(y − x)²/σ² + log(n)·df
 //   cv     Σ w(y − x)²/σ², each x fitted to the odd points or the even, whichever it is not among
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { seededRandom } from '../../core/random.js';
 import { type Run, withScope } from '../../core/run.js';
@@ -50,7 +51,7 @@ function lambdaScale(
 
 /** Scores lambdas for one signal. */
 class Scorer {
-  private readonly values: Float64Array;
+  private readonly values: WasmFloat64;
 
   constructor(
     private readonly problem: SignalProblem,

@@ -1,3 +1,4 @@
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import { type Run, withScope } from '../../core/run.js';
 import { solveBrokenRidge } from '../../solvers/signal/broken-ridge.js';
 import { solveFusedSignal } from '../../solvers/signal/fused-signal.js';
@@ -70,7 +71,7 @@ function settingsFor(settings: SignalSettings, size: number, observed: number): 
 export async function fitSignal(
   problem: SignalProblem,
   settings: SignalSettings,
-  values: Float64Array,
+  values: WasmFloat64,
   run: Run,
   stage?: string,
 ): Promise<SignalFit> {

@@ -1,3 +1,4 @@
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import { call } from '../../../kernels/runtime/wasm/runtime.js';
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { invalidInput } from '../../core/errors.js';
@@ -15,7 +16,7 @@ export interface SignalProblem extends Series {
 async function readValues(
   signal: Signal,
   workspace: Workspace,
-): Promise<{ y: Float64Array; missing: number }> {
+): Promise<{ y: WasmFloat64; missing: number }> {
   const read = (): Promise<Float64Array> => readVector('y', signal, { allowMissing: true });
   // A typed array goes straight in: a second copy of a long one would cost as much as solving it.
   const y = workspace.float64(isNumericArray(signal) ? signal : await read());

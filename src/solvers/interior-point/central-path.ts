@@ -1,5 +1,6 @@
 // Mehrotra's predictor–corrector steps towards the optimum of a `Posed` problem.
 import { addMultiple, dot } from '../../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { magnitudes, multiply, multiplyTransposed } from '../../structures/index.js';
 import { Barrier, type BarrierStep } from './barrier.js';
@@ -25,16 +26,16 @@ export interface Standing {
 }
 
 export class CentralPath {
-  readonly coefficients: Float64Array;
+  readonly coefficients: WasmFloat64;
   readonly barrier: Barrier;
   /** The step aimed at the optimum itself, as of the last `assess`. */
   readonly predicted: BarrierStep;
   private readonly corrected: BarrierStep;
-  private readonly residual: Float64Array;
-  private readonly direction: Float64Array;
-  private readonly correction: Float64Array;
+  private readonly residual: WasmFloat64;
+  private readonly direction: WasmFloat64;
+  private readonly correction: WasmFloat64;
   private readonly rowScratch: Float64Array;
-  private readonly columnScratch: Float64Array;
+  private readonly columnScratch: WasmFloat64;
 
   /** Starts from the given coefficients, believing them about `gap` above the optimum. */
   constructor(

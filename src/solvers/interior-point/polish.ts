@@ -1,6 +1,7 @@
 // Interior iterates are never exactly sparse. Once it is clear which rows of Tβ vanish and what
 // signs the others have, the problem is least squares under equalities, which this solves.
 import { addMultiple } from '../../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { rowMagnitude } from '../../penalties/difference-rows.js';
 import { multiply, multiplyTransposed, type SparseMatrix } from '../../structures/index.js';
@@ -62,7 +63,7 @@ function removeRounding(
 function project(
   { matrix, system: { qr } }: Posed,
   signs: Int8Array,
-  coefficients: Float64Array,
+  coefficients: WasmFloat64,
   workspace: Workspace,
 ): void {
   const step = workspace.float64(matrix.columns);

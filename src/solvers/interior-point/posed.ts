@@ -1,5 +1,6 @@
 // ½‖y − Aβ‖² + Σ λₖ|(Tβ)ₖ|, as the interior-point method sees it.
 import { dot } from '../../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { identityMatrix, inWorkspace, type SparseMatrix } from '../../structures/index.js';
 import type { PenalisedSystem } from '../../linear-algebra/penalised-system.js';
@@ -11,12 +12,12 @@ export interface Smooth {
   responseNorm: number;
   /** ‖Aⱼ‖, or a stand-in above 0 for an empty column. */
   columnNorms: Float64Array;
-  /** Returns the loss and writes its gradient. Both arrays are in a workspace. */
-  evaluate(coefficients: Float64Array, gradient: Float64Array): number;
-  /** Writes (AᵀA + ridge) times a step. Both arrays are in a workspace. */
-  curve(step: Float64Array, product: Float64Array): void;
+  /** Returns the loss and writes its gradient. */
+  evaluate(coefficients: WasmFloat64, gradient: WasmFloat64): number;
+  /** Writes (AᵀA + ridge) times a step. */
+  curve(step: WasmFloat64, product: WasmFloat64): void;
   /** With `ridge`, these give the Hessian as `PenalisedSystem` takes it. */
-  columns: Float64Array;
+  columns: WasmFloat64;
   ridge: Float64Array;
 }
 
@@ -38,7 +39,7 @@ export interface Posed {
 const RIDGE = 1e-13;
 
 /** The columns of A without its rows of weight 0, which a fold has many of. */
-function gatherColumns({ design }: LeastSquares, workspace: Workspace): Float64Array {
+function gatherColumns({ design }: LeastSquares, workspace: Workspace): WasmFloat64 {
   const columns = workspace.float64(design.rows * design.columns);
   design.gather(inWorkspace(identityMatrix(design.columns), workspace), columns);
   const { weights, rows } = design;

@@ -1,3 +1,4 @@
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import type { Run, Scope } from '../../core/run.js';
 import type { Loss } from '../../losses/index.js';
 import type { Lambdas, Penalty } from '../../penalties/types.js';
@@ -6,8 +7,8 @@ import type { Design } from '../../design/design.js';
 /** ½‖response − Aβ‖², where A is the weighted design. Centring has taken the intercept out. */
 export interface LeastSquares {
   design: Design;
-  /** √wᵢ (yᵢ − ȳ), in a workspace. */
-  response: Float64Array;
+  /** √wᵢ (yᵢ − ȳ) */
+  response: WasmFloat64;
 }
 
 /** Σ wᵢ loss(yᵢ, intercept + design.predict(β)ᵢ), on all rows or on a fold's training rows. */

@@ -1,17 +1,18 @@
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import { call } from '../../../kernels/runtime/wasm/runtime.js';
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
-import type { Series } from './types.js';
+import type { ScaledSeries, Series } from './types.js';
 
 /** A square (term − target)²/variance on each difference, or on each value. Targets default to 0. */
 export interface Squares {
-  variances: Float64Array;
-  targets?: Float64Array;
+  variances: WasmFloat64;
+  targets?: WasmFloat64;
 }
 
 /** A chain's values x, with z = Dx beside them because differencing x would lose a small z. */
 export interface ChainPoint {
-  x: Float64Array;
-  z: Float64Array;
+  x: WasmFloat64;
+  z: WasmFloat64;
 }
 
 /** Dividing by a power of two rounds nothing. */
@@ -20,16 +21,16 @@ function powerOfTwoNear(size: number): number {
 }
 
 /** A series in units where values, weights and spacings are about 1, and its banded least squares. */
-export class BandedChain implements Series {
-  readonly y: Float64Array;
-  readonly weights: Float64Array | null = null;
-  readonly positions: Float64Array | null = null;
+export class BandedChain implements ScaledSeries {
+  readonly y: WasmFloat64;
+  readonly weights: WasmFloat64 | null = null;
+  readonly positions: WasmFloat64 | null = null;
   readonly valueUnit: number;
   readonly weightUnit: number = 1;
   /** What a difference is in the user's units, for values in ours. */
   readonly differenceUnit: number = 1;
   private readonly centre: number;
-  private readonly gains: Float64Array;
+  private readonly gains: WasmFloat64;
 
   /** `canCentre` says that the problem is the same with a constant taken from y. */
   constructor(
@@ -75,7 +76,7 @@ export class BandedChain implements Series {
 
   /** Minimises Σ w(x − y)² plus the squares, for this series or one made from it that is no longer. */
   solve(
-    { y, weights, positions }: Series,
+    { y, weights, positions }: ScaledSeries,
     rows: Squares,
     points: Squares | undefined,
     into: ChainPoint,
@@ -98,7 +99,7 @@ export class BandedChain implements Series {
   }
 
   /** Sets `difference` to first − second, and returns ½ Σ w·difference². */
-  loss(first: Float64Array, second: Float64Array, difference: Float64Array): number {
+  loss(first: WasmFloat64, second: WasmFloat64, difference: WasmFloat64): number {
     return call('combineAndSquare', difference, first, -1, second, this.weights, this.size) / 2;
   }
 
@@ -113,7 +114,7 @@ export class BandedChain implements Series {
     return objective * this.valueUnit * this.weightUnit * this.valueUnit;
   }
 
-  private rescaled(source: Float64Array, origin: number, unit: number): Float64Array {
+  private rescaled(source: Float64Array, origin: number, unit: number): WasmFloat64 {
     const result = this.workspace.uninitialised(Float64Array, source.length);
     for (let index = 0; index < source.length; index++) {
       result[index] = (source[index] - origin) / unit;

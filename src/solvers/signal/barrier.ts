@@ -1,3 +1,4 @@
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import { call } from '../../../kernels/runtime/wasm/runtime.js';
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import type { Squares } from './banded-chain.js';
@@ -11,15 +12,15 @@ export interface Slopes {
 
 /** The interior-point state of one such term on each of `values`: see kernels/host/signal/barrier. */
 export class Barrier implements Squares {
-  readonly variances: Float64Array;
-  readonly targets: Float64Array;
-  private readonly terms: Float64Array;
-  private readonly summary: Float64Array;
+  readonly variances: WasmFloat64;
+  readonly targets: WasmFloat64;
+  private readonly terms: WasmFloat64;
+  private readonly summary: WasmFloat64;
 
   /** `changes` is where the solver leaves its direction for `values`. */
   constructor(
-    private readonly values: Float64Array,
-    private readonly changes: Float64Array,
+    private readonly values: WasmFloat64,
+    private readonly changes: WasmFloat64,
     { lower, dual, upper }: Slopes,
     mu: number,
     workspace: Workspace,
@@ -54,7 +55,7 @@ export class Barrier implements Squares {
     call('poseBarrierLimit', terms, values.length, values, variances, targets);
   }
 
-  gap(values: Float64Array): number {
+  gap(values: WasmFloat64): number {
     return call('barrierGap', this.terms, values.length, values);
   }
 }

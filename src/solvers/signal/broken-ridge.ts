@@ -1,5 +1,6 @@
 // Broken adaptive ridge on a chain (Dai, Chen and Li): from x̃ = y, the limit of minimising
 // Σ w(x − y)² + λ₁ Σ x²/x̃² + λ₂ Σ (Dx)²/(Dx̃)², x̃ being the last iterate. A step is one banded solve.
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import { call } from '../../../kernels/runtime/wasm/runtime.js';
 import { withScope } from '../../core/run.js';
 import { chainMatrix } from '../../structures/chain.js';
@@ -13,7 +14,7 @@ import {
 } from './banded-chain.js';
 import { condense } from './condense.js';
 import { fillGaps } from './gaps.js';
-import type { ChainFit, ChainSettings, ChainSolver, Series } from './types.js';
+import type { ChainFit, ChainSettings, ChainSolver, ScaledSeries, Series } from './types.js';
 
 /** On the relative change in every term that has not vanished. */
 const DEFAULT_TOLERANCE = 1e-7;
@@ -57,9 +58,9 @@ class Iteration {
   private readonly rows: Squares;
   private readonly points?: Squares;
   /** What is left of the chain. */
-  private series: Series;
+  private series: ScaledSeries;
   /** At order 1: how many points have merged into each. */
-  private readonly sizes: Float64Array | null = null;
+  private readonly sizes: WasmFloat64 | null = null;
   /** Above order 1, once condensed: the original row of each knot, by its present one. */
   private origins?: Map<number, number>;
 
@@ -128,7 +129,7 @@ class Iteration {
     return Math.max(change, rowChange);
   }
 
-  private merge(sizes: Float64Array): void {
+  private merge(sizes: WasmFloat64): void {
     const { y, weights } = this.series;
     const { x, z } = this.current;
     const variances = this.points?.variances ?? null;

@@ -1,8 +1,9 @@
 // Between knots a fit of order k is one polynomial of degree k − 1, so its loss on any number of
 // points equals, up to a constant, its loss on k: the nodes of Gauss's rule for their weights, with
 // the values of their own least-squares polynomial. A chain with few knots shrinks to a few points each.
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
-import type { Series } from './types.js';
+import type { ScaledSeries, Series } from './types.js';
 
 type Point = [position: number, weight: number, value: number];
 
@@ -82,7 +83,7 @@ export function condense(
   knots: number[],
   order: number,
   workspace: Workspace,
-): { series: Series; knots: number[] } {
+): { series: ScaledSeries; knots: number[] } {
   const { y, weights, positions } = series;
   const points: Point[] = [];
   let next = 0;
@@ -108,7 +109,7 @@ export function condense(
     return points.length - order - 1;
   });
   condenseUntil(y.length);
-  const column = (part: number): Float64Array =>
+  const column = (part: number): WasmFloat64 =>
     workspace.float64(points.map((point) => point[part]));
   return { series: { positions: column(0), weights: column(1), y: column(2) }, knots: rows };
 }

@@ -1,6 +1,7 @@
 // Minimises ½ Σ w(x − y)² + λ₁‖x‖₁ + λ₂‖Dx‖₁, or with ½λ₂‖Dx‖² or x ≥ 0, by Mehrotra's
 // predictor–corrector method. Each direction is one banded solve. Near the end it is plain which
 // terms are 0, and one more solve, with those as equalities, lands on the solution itself.
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import { call } from '../../../kernels/runtime/wasm/runtime.js';
 import type { Run } from '../../core/run.js';
 import type { BandedChain, ChainPoint, Squares } from './banded-chain.js';
@@ -34,7 +35,7 @@ const STEP_SHARE = 0.99;
 /** A slope that no dual comes near stands for x ≥ 0. */
 const WALL = 1e100;
 
-export function rowPenalty({ lambda, isQuadratic }: ChainPenalty, z: Float64Array): number {
+export function rowPenalty({ lambda, isQuadratic }: ChainPenalty, z: WasmFloat64): number {
   if (!isQuadratic) return lambda * call('sumMagnitudes', z, z.length);
   return (lambda / 2) * call('combineAndSquare', z, z, 0, z, null, z.length);
 }
@@ -54,7 +55,7 @@ class InteriorPoint {
   /** What a gap is relative to: the objective less its λ₁ term, which an offset in y would inflate. */
   scale: number;
   private readonly change: ChainPoint;
-  private readonly residual: Float64Array;
+  private readonly residual: WasmFloat64;
   private readonly rows: Squares;
   private readonly points?: Barrier;
   private readonly barriers: Barrier[];
@@ -140,8 +141,8 @@ class InteriorPoint {
   }
 
   /** Sets them to z + multiple · (the current z). */
-  private setRowTargets(z: Float64Array, multiple: number): Float64Array {
-    const targets = this.rows.targets as Float64Array;
+  private setRowTargets(z: WasmFloat64, multiple: number): WasmFloat64 {
+    const targets = this.rows.targets as WasmFloat64;
     call('combineAndSquare', targets, z, multiple, this.current.z, null, z.length);
     return targets;
   }

@@ -1,13 +1,14 @@
 // Minimises ½ Σ wᵢ(xᵢ − yᵢ)² + λ Σ eᵢ|xᵢ₊₁ − xᵢ| exactly, on all threads where the signal is long.
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import { call, parallel } from '../../../kernels/runtime/wasm/runtime.js';
 import { type Workspace, withWorkspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { type Run, withScope } from '../../core/run.js';
 
 export interface TotalVariationProblem {
-  y: Float64Array;
+  y: WasmFloat64;
   /** All above 0. */
-  weights: Float64Array | null;
-  edgeWeights: Float64Array | null;
+  weights: WasmFloat64 | null;
+  edgeWeights: WasmFloat64 | null;
   lambda: number;
 }
 
@@ -39,7 +40,7 @@ function findSeams({ y, lambda }: TotalVariationProblem, workspace: Workspace): 
 /** Returns the objective and the duality gap. */
 export function solveTotalVariation(
   problem: TotalVariationProblem,
-  values: Float64Array,
+  values: WasmFloat64,
   run: Run,
 ): Promise<{ objective: number; gap: number }> {
   const { y, weights, edgeWeights, lambda } = problem;

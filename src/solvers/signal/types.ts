@@ -1,12 +1,18 @@
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import type { Run } from '../../core/run.js';
 
-/** One unbroken chain of points. Its values and weights are in the kernels' memory. */
+/** One unbroken chain of points. */
 export interface Series {
   /** 0 where the weight is. */
-  y: Float64Array;
+  y: WasmFloat64;
   /** Null for all ones. */
-  weights: Float64Array | null;
+  weights: WasmFloat64 | null;
   positions: Float64Array | null;
+}
+
+/** A series in a `BandedChain`'s units, whose positions the kernels read too. */
+export interface ScaledSeries extends Series {
+  positions: WasmFloat64 | null;
 }
 
 export interface ChainSettings {
@@ -29,10 +35,10 @@ export interface ChainFit {
   converged: boolean;
 }
 
-/** Writes the fit to `values`, in the kernels' memory. At least `order` points carry weight. */
+/** Writes the fit to `values`. At least `order` points carry weight. */
 export type ChainSolver = (
   series: Series,
   settings: ChainSettings,
-  values: Float64Array,
+  values: WasmFloat64,
   run: Run,
 ) => Promise<ChainFit>;

@@ -1,5 +1,6 @@
 // Host kernels between a user's interleaved pixels and the planes that the solvers work on.
 import type { NumericArray } from '../../../runtime/numeric-array.js';
+import type { WasmArray, WasmFloat32 } from '../../../runtime/wasm/array.js';
 import { call, parallel, threadCount } from '../../../runtime/wasm/runtime.js';
 import { withWorkspace, type Workspace } from '../../../runtime/wasm/workspace.js';
 
@@ -50,8 +51,8 @@ export class PixelStream {
   private readonly type: number;
   private readonly pixelBytes: number;
   private readonly stagePixels: number;
-  private readonly stage: Uint8Array;
-  private readonly scratch: Uint8Array;
+  private readonly stage: WasmArray<Uint8Array>;
+  private readonly scratch: WasmArray<Uint8Array>;
   /** The input's bytes that the stage holds now. */
   private staged = '';
 
@@ -82,7 +83,7 @@ export class PixelStream {
   }
 
   /** Fills the planes with the pixels from `first` on. */
-  read(first: number, encoding: PlaneEncoding, planes: Float32Array[]): void {
+  read(first: number, encoding: PlaneEncoding, planes: WasmFloat32[]): void {
     for (const [start, count] of this.pieces(first, planes[0].length)) {
       this.load(start, count);
       this.pass(
@@ -95,12 +96,7 @@ export class PixelStream {
   }
 
   /** Writes the planes into `target` from pixel `first` on, with the input's alpha. */
-  write(
-    first: number,
-    encoding: PlaneEncoding,
-    planes: Float32Array[],
-    target: NumericArray,
-  ): void {
+  write(first: number, encoding: PlaneEncoding, planes: WasmFloat32[], target: NumericArray): void {
     for (const [start, count] of this.pieces(first, planes[0].length)) {
       if (this.channels > planes.length) this.load(start, count);
       this.staged = '';
@@ -130,7 +126,7 @@ export class PixelStream {
     action: (typeof ACTIONS)[number],
     count: number,
     { opponent, offset, scale }: PlaneEncoding,
-    [first, second = first, third = first]: ArrayBufferView[],
+    [first, second = first, third = first]: WasmArray[],
   ): void {
     parallel(
       'passOverPixels',

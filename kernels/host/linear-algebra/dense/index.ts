@@ -1,4 +1,5 @@
-// Float64 linear algebra on the host, on all threads. Matrices are row-major; all arrays are in a workspace.
+// Float64 linear algebra on the host, on all threads. Matrices are row-major.
+import type { WasmFloat64 } from '../../../runtime/wasm/array.js';
 import { call, parallel } from '../../../runtime/wasm/runtime.js';
 
 /** Multiplications in a task: some tens of microseconds, which repays handing it to a thread. */
@@ -13,33 +14,33 @@ export function cutIntoTasks(count: number, work: number, multiple = 1): [number
   return [Math.ceil(count / size), size];
 }
 
-export function dot(a: Float64Array, b: Float64Array): number {
+export function dot(a: WasmFloat64, b: WasmFloat64): number {
   return call('denseDot', a, b, a.length);
 }
 
 /** target += factor · source */
-export function addMultiple(target: Float64Array, factor: number, source: Float64Array): void {
+export function addMultiple(target: WasmFloat64, factor: number, source: WasmFloat64): void {
   call('denseAddMultiple', target, factor, source, target.length);
 }
 
 /** product = Ax */
 export function multiplyDense(
-  matrix: Float64Array,
+  matrix: WasmFloat64,
   rows: number,
   columns: number,
-  vector: Float64Array,
-  product: Float64Array,
+  vector: WasmFloat64,
+  product: WasmFloat64,
 ): void {
   parallel('denseMultiply', ...cutIntoTasks(rows, columns), matrix, rows, columns, vector, product);
 }
 
 /** product = Aᵀx, skipping the zeros of x. */
 export function multiplyDenseTransposed(
-  matrix: Float64Array,
+  matrix: WasmFloat64,
   rows: number,
   columns: number,
-  vector: Float64Array,
-  product: Float64Array,
+  vector: WasmFloat64,
+  product: WasmFloat64,
 ): void {
   const tasks = cutIntoTasks(columns, rows, 256);
   parallel('denseMultiplyTransposed', ...tasks, matrix, rows, columns, vector, product);
@@ -47,21 +48,21 @@ export function multiplyDenseTransposed(
 
 /** products = ABᵀ, rows × rows, which must be symmetric. B is A unless given. */
 export function rowProducts(
-  a: Float64Array,
+  a: WasmFloat64,
   rows: number,
   columns: number,
-  products: Float64Array,
-  b: Float64Array = a,
+  products: WasmFloat64,
+  b: WasmFloat64 = a,
 ): void {
   const tasks = cutIntoTasks(rows, (rows * columns) / 2, 12);
   parallel('denseRowProducts', ...tasks, a, b, rows, columns, products);
 }
 
 export function transpose(
-  matrix: Float64Array,
+  matrix: WasmFloat64,
   rows: number,
   columns: number,
-  result: Float64Array,
+  result: WasmFloat64,
 ): void {
   call('denseTranspose', matrix, rows, columns, result);
 }
@@ -70,7 +71,7 @@ export function transpose(
  * Overwrites the lower triangle of a positive semidefinite matrix with its factor for
  * `solveCholesky`. A row that depends on earlier ones gets 0 on the diagonal, and its unknown stays 0.
  */
-export function factorCholesky(matrix: Float64Array, size: number): void {
+export function factorCholesky(matrix: WasmFloat64, size: number): void {
   for (let from = 0; from < size; from += PANEL) {
     const to = Math.min(size, from + PANEL);
     call('denseFactorPanel', matrix, size, from, to);
@@ -81,9 +82,9 @@ export function factorCholesky(matrix: Float64Array, size: number): void {
 
 /** Solves in place for `count` right-hand sides, which lie one after another. */
 export function solveCholesky(
-  factor: Float64Array,
+  factor: WasmFloat64,
   size: number,
-  values: Float64Array,
+  values: WasmFloat64,
   count = 1,
 ): void {
   parallel('denseSolve', count, factor, size, values);

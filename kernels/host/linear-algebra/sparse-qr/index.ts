@@ -1,3 +1,4 @@
+import type { WasmFloat64, WasmInt32 } from '../../../runtime/wasm/array.js';
 import { call, parallel } from '../../../runtime/wasm/runtime.js';
 import type { Workspace } from '../../../runtime/wasm/workspace.js';
 import { type Front, type Pattern, planFronts } from './plan.js';
@@ -8,7 +9,7 @@ const SPAN = 32;
 const triangle = (width: number): number => (width * (width + 1)) / 2;
 
 /** Lists as one array, after the array of where each starts. */
-function packLists(workspace: Workspace, lists: number[][]): [Int32Array, Int32Array] {
+function packLists(workspace: Workspace, lists: number[][]): [WasmInt32, WasmInt32] {
   const starts = workspace.int32(lists.length + 1);
   const items = workspace.int32(lists.reduce((sum, list) => sum + list.length, 0));
   lists.forEach((list, index) => {
@@ -34,17 +35,17 @@ function stackRemainders(fronts: Front[]): { offsets: number[]; height: number }
 
 /**
  * A triangle R with RᵀR = Aᵀ diag(s²) A + diag(d²), planned once for A and factored for any s and d.
- * Its rows are numbered by their pivot columns. All arrays passed in must come from a workspace.
+ * Its rows are numbered by their pivot columns.
  */
 export class SparseQr {
-  private readonly header: Int32Array;
+  private readonly header: WasmInt32;
 
   constructor(workspace: Workspace, matrix: Pattern & { values: Float64Array }) {
     const fronts = planFronts(matrix);
     const stepOf = new Map(fronts.map((front, step) => [front, step]));
     const widest = fronts.reduce((width, front) => Math.max(width, front.columns.length), 0);
     const { offsets, height } = stackRemainders(fronts);
-    const pack = (list: (front: Front) => number[]): [Int32Array, Int32Array] =>
+    const pack = (list: (front: Front) => number[]): [WasmInt32, WasmInt32] =>
       packLists(workspace, fronts.map(list));
     const [starts, columns] = pack((front) => front.columns);
     const arrays = [
@@ -66,17 +67,17 @@ export class SparseQr {
   }
 
   /** Returns the rank, counting pivots above `negligible`. Solving needs full rank. */
-  factor(rowScales: Float64Array, diagonal: Float64Array, negligible = 0): number {
+  factor(rowScales: WasmFloat64, diagonal: WasmFloat64, negligible = 0): number {
     return call('sparseQrFactor', this.header, rowScales, diagonal, negligible);
   }
 
   /** B ← R⁻ᵀB, for a row-major B that has `width` columns. */
-  solveTransposed(matrix: Float64Array, width = 1): void {
+  solveTransposed(matrix: WasmFloat64, width = 1): void {
     parallel('sparseQrForward', Math.ceil(width / SPAN), this.header, matrix, width, SPAN);
   }
 
   /** b ← R⁻¹b. */
-  solve(vector: Float64Array): void {
+  solve(vector: WasmFloat64): void {
     call('sparseQrBackward', this.header, vector);
   }
 }

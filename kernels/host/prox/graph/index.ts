@@ -1,3 +1,4 @@
+import type { WasmFloat64, WasmInt32 } from '../../../runtime/wasm/array.js';
 import { call } from '../../../runtime/wasm/runtime.js';
 import type { Workspace } from '../../../runtime/wasm/workspace.js';
 
@@ -10,7 +11,7 @@ export interface WeightedGraph {
 
 /** The exact prox of total variation on a graph. Each call starts from the flow of the last. */
 export class GraphProx {
-  private readonly network: Int32Array;
+  private readonly network: WasmInt32;
 
   constructor(workspace: Workspace, { size, ends, weights }: WeightedGraph) {
     const starts = workspace.int32(size + 1);
@@ -40,8 +41,8 @@ export class GraphProx {
     this.network = workspace.int32([0, 0, 0, 0, size, ...arrays.map((array) => array.byteOffset)]);
   }
 
-  /** Overwrites `values`, which must be in a workspace. Results between `low` and `high` may become 0. */
-  apply(values: Float64Array, lambda: number, low = 0, high = 0): void {
+  /** Overwrites `values`. Results between `low` and `high` may become 0. */
+  apply(values: WasmFloat64, lambda: number, low = 0, high = 0): void {
     call('graphProx', this.network, values, lambda, low, high);
   }
 }

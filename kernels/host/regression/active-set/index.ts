@@ -1,16 +1,22 @@
+import type {
+  WasmArray,
+  WasmFloat32,
+  WasmFloat64,
+  WasmInt32,
+} from '../../../runtime/wasm/array.js';
 import { call, parallel } from '../../../runtime/wasm/runtime.js';
 import { withWorkspace, type Workspace } from '../../../runtime/wasm/workspace.js';
 
-/** Arrays in a workspace, as `Lane` in lane.as.ts describes them. */
+/** As `Lane` in lane.as.ts describes them. */
 export interface LaneProblem {
-  description: Uint8Array;
-  weights: Float64Array;
-  rootWeights: Float64Array;
-  response: Float64Array;
-  squaredNorms: Float64Array;
-  factors: Float64Array;
+  description: WasmArray<Uint8Array>;
+  weights: WasmFloat64;
+  rootWeights: WasmFloat64;
+  response: WasmFloat64;
+  squaredNorms: WasmFloat64;
+  factors: WasmFloat64;
   /** Compressed rows, each of which starts with its diagonal entry. */
-  quadratic: { starts: Int32Array; indices: Int32Array; values: Float64Array };
+  quadratic: { starts: WasmInt32; indices: WasmInt32; values: WasmFloat64 };
 }
 
 const STATUSES = ['solved', 'unfinished', 'failed'] as const;
@@ -22,12 +28,12 @@ const [STATUS, ROUNDS, IS_VIOLATED] = [0, 1, 2];
 
 /** The state of the active-set method on one problem. */
 export class Lane {
-  readonly coefficients: Float64Array;
-  readonly correlations: Float64Array;
-  readonly linear: Float64Array;
-  readonly residual: Float64Array;
-  readonly screenUnits: Float64Array;
-  readonly screenNorms: Float64Array;
+  readonly coefficients: WasmFloat64;
+  readonly correlations: WasmFloat64;
+  readonly linear: WasmFloat64;
+  readonly residual: WasmFloat64;
+  readonly screenUnits: WasmFloat64;
+  readonly screenNorms: WasmFloat64;
   private readonly reals: Float64Array;
   private readonly words: Int32Array;
 
@@ -102,12 +108,12 @@ export class Lane {
     call('activeSetReview', this.address);
   }
 
-  writeResidual(target: Float32Array): void {
+  writeResidual(target: WasmFloat32): void {
     call('activeSetResidual', this.address, target);
   }
 }
 
-function withAddresses(lanes: Lane[], use: (addresses: Int32Array) => void): void {
+function withAddresses(lanes: Lane[], use: (addresses: WasmInt32) => void): void {
   withWorkspace((workspace) => use(workspace.int32(lanes.map((lane) => lane.address))));
 }
 
@@ -123,7 +129,7 @@ export function advanceLanes(lanes: Lane[], maximumRounds: number): void {
 }
 
 /** `products` has a row for each lane: its written residual times every column. */
-export function screenLanes(lanes: Lane[], products: Float32Array): void {
+export function screenLanes(lanes: Lane[], products: WasmFloat32): void {
   withAddresses(lanes, (addresses) =>
     parallel('activeSetScreen', lanes.length, addresses, products),
   );

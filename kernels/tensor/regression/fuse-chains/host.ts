@@ -1,4 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
+import type { WasmFloat32 } from '../../../runtime/wasm/array.js';
 import { call, parallel, threadCount } from '../../../runtime/wasm/runtime.js';
 import { withWorkspace } from '../../../runtime/wasm/workspace.js';
 
@@ -14,8 +15,8 @@ export interface ChainInputs {
 /** `read` lends a tensor's values as an array in the kernels' memory. */
 export function fuseOnHost(
   { values, strengths, edges }: ChainInputs,
-  read: (tensor: tf.Tensor) => Float32Array,
-  result: Float32Array,
+  read: (tensor: tf.Tensor) => WasmFloat32,
+  result: WasmFloat32,
 ): void {
   const [lanes, size] = values.shape;
   const share = size + call('totalVariationScratchLength', size);

@@ -1,4 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
+import type { WasmFloat32 } from '../../../runtime/wasm/array.js';
 import { parallel } from '../../../runtime/wasm/runtime.js';
 import { outputTensor, valuesOf } from '../../../runtime/wasm/tensors.js';
 import type {
@@ -13,8 +14,8 @@ const like = ({ shape }: tf.Tensor2D): tf.Tensor2D => outputTensor<tf.Rank.R2>(s
 
 function arrays<Tensors extends tf.Tensor[]>(
   ...tensors: Tensors
-): { [At in keyof Tensors]: Float32Array } {
-  return tensors.map((tensor) => valuesOf(tensor)) as { [At in keyof Tensors]: Float32Array };
+): { [At in keyof Tensors]: WasmFloat32 } {
+  return tensors.map((tensor) => valuesOf(tensor)) as { [At in keyof Tensors]: WasmFloat32 };
 }
 
 export function lossSlopes(

@@ -1,5 +1,6 @@
 // Proximal gradient steps on ½‖response − Aβ‖² + P(β), each tried first at the Barzilai–Borwein length
 // ‖Δβ‖²/‖AΔβ‖² of the step before, and halved until the objective is below its recent highest.
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import { type Run, withScope } from '../../../core/run.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
@@ -27,7 +28,7 @@ export function descend(
     const [gradient, target] = [workspace.float64(columns), workspace.float64(columns)];
     let [point, next] = [workspace.float64(start), workspace.float64(columns)];
     let [residual, nextResidual] = [workspace.float64(rows), workspace.float64(rows)];
-    const evaluate = (at: Float64Array, into: Float64Array): number => {
+    const evaluate = (at: WasmFloat64, into: WasmFloat64): number => {
       design.multiply(at, into);
       for (let row = 0; row < rows; row++) into[row] -= response[row];
       return dot(into, into) / 2 + penalty.value(at, lambdas);

@@ -6,7 +6,7 @@ import {
   multiplyDenseTransposed,
 } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
-import type { SparseMatrix } from '../../../structures/index.js';
+import type { SparseMatrix, WasmSparseMatrix } from '../../../structures/index.js';
 import { multiply, multiplyTransposed } from '../../../structures/sparse.js';
 import { PenalisedSystem } from '../../../linear-algebra/penalised-system.js';
 import { forAnyLoss } from '../irls/index.js';
@@ -22,7 +22,7 @@ const DAMPING = 1e-11;
 const NEWTON_TOLERANCE = 1e-2;
 
 /** The basis by columns: the coefficients that each free one moves. */
-function transposed(matrix: SparseMatrix, workspace: Workspace): SparseMatrix {
+function transposed(matrix: SparseMatrix, workspace: Workspace): WasmSparseMatrix {
   const { rows, columns } = matrix;
   const starts = workspace.int32(columns + 1);
   const [indices, values] = [

@@ -4,6 +4,7 @@ import {
   rowProducts,
 } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import { SparseQr } from '../../../../kernels/host/linear-algebra/sparse-qr/index.js';
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { call } from '../../../../kernels/runtime/wasm/runtime.js';
 import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { addQuadraticProduct } from '../../../penalties/quadratic.js';
@@ -24,13 +25,13 @@ const MATRIX_SPEED = 3;
 
 export class Curvature {
   quadratic?: Quadratic;
-  private gram?: Float64Array;
+  private gram?: WasmFloat64;
   private kept?: { roots: Float64Array; products: Float64Array };
   /** For Q's differences, which are the same at all lambdas. */
   private plan?: SparseQr;
   /** What has been spent that AᵀA would have saved, in multiplications at the speed of matrices. */
   private avoidableWork = 0;
-  private readonly fitted: Float64Array;
+  private readonly fitted: WasmFloat64;
 
   constructor(
     private readonly design: Design,
@@ -40,7 +41,7 @@ export class Curvature {
   }
 
   /** product = Hx */
-  multiply(vector: Float64Array, product: Float64Array): void {
+  multiply(vector: WasmFloat64, product: WasmFloat64): void {
     const { design, fitted, quadratic } = this;
     const { rows, columns } = design;
     const gram = this.gramIfWorthwhile(2 * MATRIX_SPEED * rows * columns);
@@ -62,7 +63,7 @@ export class Curvature {
     const size = face.rows;
     const quadratic = this.quadratic && restrictQuadratic(this.quadratic, face);
     const gram = this.gramIfWorthwhile((rows * size * Math.min(size, rows)) / 2);
-    const gather = (): Float64Array => {
+    const gather = (): WasmFloat64 => {
       const gathered = workspace.uninitialised(Float64Array, size * rows);
       this.design.gather(face, gathered);
       return gathered;
@@ -86,7 +87,7 @@ export class Curvature {
   /** `restricted` is Q on the face. */
   private factorSparsePart(
     face: Face,
-    roots: Float64Array,
+    roots: WasmFloat64,
     workspace: Workspace,
     restricted?: Quadratic,
   ): Triangle {
@@ -104,9 +105,9 @@ export class Curvature {
   }
 
   /** Along a ridge path, only the scale of these products changes. */
-  private innerProducts(w: Float64Array, roots: Float64Array, workspace: Workspace): Float64Array {
+  private innerProducts(w: WasmFloat64, roots: Float64Array, workspace: Workspace): WasmFloat64 {
     const { rows, columns } = this.design;
-    const compute = (): Float64Array => innerProducts(w, roots.length, rows, workspace);
+    const compute = (): WasmFloat64 => innerProducts(w, roots.length, rows, workspace);
     if (!this.quadratic || this.quadratic.differences || roots.length < columns) return compute();
     const { kept } = this;
     const ratio = kept ? kept.roots[0] / roots[0] : NaN;
@@ -123,7 +124,7 @@ export class Curvature {
   }
 
   /** Forms AᵀA once doing without has cost as much: never more than twice the better choice. */
-  private gramIfWorthwhile(work: number): Float64Array | undefined {
+  private gramIfWorthwhile(work: number): WasmFloat64 | undefined {
     const { rows, columns } = this.design;
     if (this.gram || columns > Math.min(2 * rows, MAXIMUM_GRAM_COLUMNS)) return this.gram;
     this.avoidableWork += work;

@@ -1,5 +1,6 @@
 // A primal active-set method on clusters. It changes one tie at a time, so it is slow, but unlike a
 // proximal step it does not depend on the scales of the columns.
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import { multiply, multiplyTransposed } from '../../../structures/index.js';
@@ -26,7 +27,7 @@ interface Meeting {
 export class FaceDescent {
   private readonly face: Face;
   private readonly direction: Float64Array;
-  private readonly scratch: Float64Array;
+  private readonly scratch: WasmFloat64;
   private readonly labels: Int32Array;
 
   constructor(

@@ -1,11 +1,12 @@
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Quadratic } from '../../../penalties/types.js';
 import type { SparseMatrix } from '../../../structures/index.js';
 import type { Face } from './face.js';
 
 /** K = U(AᵀA + Q)Uᵀ + shift · I, factored. Only Q's differences may meet larger clusters than 1. */
 export interface FaceSystem {
-  /** b ← K⁻¹b, for a b in a workspace. */
-  solve(values: Float64Array): void;
+  /** b ← K⁻¹b */
+  solve(values: WasmFloat64): void;
   /** tr(K⁻¹UAᵀAUᵀ): the degrees of freedom of the fit on this face. */
   trace(): number;
 }

@@ -1,3 +1,4 @@
+import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Lambdas, Penalty } from '../../../penalties/types.js';
 import type { SparseMatrix } from '../../../structures/index.js';
@@ -8,9 +9,9 @@ import type { SparseMatrix } from '../../../structures/index.js';
  */
 export class Face implements SparseMatrix {
   rows = 0;
-  readonly starts: Int32Array;
-  readonly indices: Int32Array;
-  readonly values: Float64Array;
+  readonly starts: WasmInt32;
+  readonly indices: WasmInt32;
+  readonly values: WasmFloat64;
   /** The row of each coefficient, or −1. */
   readonly labels: Int32Array;
 
@@ -25,7 +26,7 @@ export class Face implements SparseMatrix {
     this.labels = workspace.int32(columns);
   }
 
-  moveTo(point: Float64Array, lambdas: Lambdas): void {
+  moveTo(point: WasmFloat64, lambdas: Lambdas): void {
     const { starts, indices, values, labels, columns } = this;
     const rows = (this.rows = this.penalty.label(point, lambdas, labels));
     // A counting sort: starts[row + 1] is where the row's next member goes, and so becomes its end.

@@ -3,6 +3,7 @@ import {
   factorCholesky,
   solveCholesky,
 } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Quadratic } from '../../../penalties/types.js';
 import type { FaceSystem } from './face-system.js';
@@ -27,7 +28,7 @@ function addQuadratic(matrix: Float64Array, size: number, quadratic: Quadratic):
 
 /** `matrix` holds UAᵀAUᵀ, at least in its lower triangle, and becomes the factor. */
 export function narrowSystem(
-  matrix: Float64Array,
+  matrix: WasmFloat64,
   size: number,
   shift: number,
   quadratic?: Quadratic,

@@ -3,6 +3,7 @@
 // ∂P depends only on signs and order, so the point is replaced by its signed ranks, spaced like the
 // gradient g. The vector is then prox(ranks − g) − ranks, whatever the scales of the coefficients.
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { addQuadraticProduct, quadraticBounds } from '../../../penalties/quadratic.js';
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
@@ -28,11 +29,11 @@ function firstNotBelow(sorted: Float64Array, value: number): number {
 
 /** A point of a penalised least-squares problem, with what is known of it after `measure`. */
 export class MeasuredPoint {
-  readonly coefficients: Float64Array;
+  readonly coefficients: WasmFloat64;
   /** Of the smooth part, Q included. */
-  readonly gradient: Float64Array;
+  readonly gradient: WasmFloat64;
   /** The shortest vector, exactly so as long as it is no longer than the gradient. */
-  readonly descent: Float64Array;
+  readonly descent: WasmFloat64;
   /** The largest entry of `descent` relative to the gradient's, with an allowance for rounding. */
   optimality = Infinity;
   /** About how much of the objective the violations that were put down to rounding could be worth. */
@@ -42,9 +43,9 @@ export class MeasuredPoint {
   /** Without the penalty. */
   private loss = Infinity;
   private readonly face: Face;
-  private readonly residual: Float64Array;
+  private readonly residual: WasmFloat64;
   private readonly ranks: Float64Array;
-  private readonly shifted: Float64Array;
+  private readonly shifted: WasmFloat64;
 
   constructor(
     private readonly problem: LeastSquares,

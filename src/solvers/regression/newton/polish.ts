@@ -1,5 +1,6 @@
 // Solves exactly on a point's face, where the penalty is linear.
 import { addMultiple } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import { multiply, multiplyTransposed } from '../../../structures/index.js';
@@ -16,8 +17,8 @@ const NEAR_TIE = 1e-11;
 
 export class Polisher {
   private readonly face: Face;
-  private readonly onFace: Float64Array;
-  private readonly move: Float64Array;
+  private readonly onFace: WasmFloat64;
+  private readonly move: WasmFloat64;
 
   /** `candidate` is scratch space. */
   constructor(

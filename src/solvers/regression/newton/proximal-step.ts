@@ -4,6 +4,7 @@
 // residual of some x. It solves x = z(x), where z(x) = prox_σP(β − σ∇f(x)). The prox's Jacobian is UᵀU
 // for the face U of z, so Newton's step goes to z + Uᵀc with (UHUᵀ + I/σ)c = UH(x − z).
 import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import { multiply, multiplyTransposed } from '../../../structures/index.js';
@@ -20,19 +21,19 @@ const MAXIMUM_TRIALS = 20;
 
 export class ProximalStep {
   /** z */
-  readonly result: Float64Array;
+  readonly result: WasmFloat64;
   private center!: Float64Array;
   private stepSize = 0;
   private lambdas!: Lambdas;
-  private readonly x: Float64Array;
-  private readonly gradient: Float64Array;
+  private readonly x: WasmFloat64;
+  private readonly gradient: WasmFloat64;
   /** x − z, and H times it. */
-  private readonly error: Float64Array;
-  private readonly curvedError: Float64Array;
+  private readonly error: WasmFloat64;
+  private readonly curvedError: WasmFloat64;
   /** Newton's direction for x, and H times it. */
-  private readonly direction: Float64Array;
-  private readonly curvedDirection: Float64Array;
-  private readonly scratch: Float64Array;
+  private readonly direction: WasmFloat64;
+  private readonly curvedDirection: WasmFloat64;
+  private readonly scratch: WasmFloat64;
   private readonly face: Face;
 
   constructor(
@@ -92,7 +93,7 @@ export class ProximalStep {
   }
 
   /** direction = Uᵀ(UHUᵀ + I/σ)⁻¹U · vector, for the face U of a point. */
-  private solveOnFace(point: Float64Array, vector: Float64Array): void {
+  private solveOnFace(point: WasmFloat64, vector: Float64Array): void {
     const { face, scratch } = this;
     face.moveTo(point, this.lambdas);
     multiply(face, vector, scratch);

@@ -1,5 +1,6 @@
 // Factors RᵀR of the sparse part of a face's Newton system.
 import type { SparseQr } from '../../../../kernels/host/linear-algebra/sparse-qr/index.js';
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Face } from './face.js';
 
@@ -21,7 +22,7 @@ export function diagonalTriangle(roots: Float64Array): Triangle {
 /** One plan over all coefficients serves every face without ties, with those outside the face pinned. */
 export function restrictedTriangle(
   plan: SparseQr,
-  rowScales: Float64Array,
+  rowScales: WasmFloat64,
   { rows, columns, indices }: Face,
   roots: Float64Array,
   workspace: Workspace,
@@ -29,11 +30,7 @@ export function restrictedTriangle(
   const diagonal = workspace.float64(columns).fill(PINNED);
   for (let row = 0; row < rows; row++) diagonal[indices[row]] = roots[row];
   plan.factor(rowScales, diagonal);
-  const onAll = (
-    values: Float64Array,
-    width: number,
-    solve: (whole: Float64Array) => void,
-  ): void => {
+  const onAll = (values: WasmFloat64, width: number, solve: (whole: WasmFloat64) => void): void => {
     if (rows === columns) return solve(values);
     const whole = workspace.float64(columns * width);
     for (let row = 0; row < rows; row++) {

@@ -12,6 +12,7 @@ import {
   solveCholesky,
   transpose,
 } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Quadratic } from '../../../penalties/types.js';
 import type { FaceSystem } from './face-system.js';
@@ -22,11 +23,11 @@ const SMALLEST_SHIFT = 1e-12;
 
 /** Sums WᵀW over blocks of W's rows, so that only one block at a time is held transposed. */
 export function innerProducts(
-  w: Float64Array,
+  w: WasmFloat64,
   size: number,
   rows: number,
   workspace: Workspace,
-): Float64Array {
+): WasmFloat64 {
   const blockSize = Math.min(size, 1000);
   const block = workspace.uninitialised(Float64Array, blockSize * rows);
   const part = workspace.uninitialised(Float64Array, rows * rows);
@@ -42,14 +43,14 @@ export function innerProducts(
 
 /** The steps that depend on the form of K's sparse part. Each is given the roots of K's diagonal term. */
 export interface SparsePart {
-  factor(roots: Float64Array): Triangle;
-  /** WᵀW, in a workspace. */
-  innerProducts(w: Float64Array, roots: Float64Array): Float64Array;
+  factor(roots: WasmFloat64): Triangle;
+  /** WᵀW */
+  innerProducts(w: WasmFloat64, roots: WasmFloat64): WasmFloat64;
 }
 
 /** `gathered` is Z, size × rows, and becomes W. */
 export function wideSystem(
-  gathered: Float64Array,
+  gathered: WasmFloat64,
   size: number,
   shift: number,
   sparsePart: SparsePart,
@@ -73,7 +74,7 @@ export function wideSystem(
   const fitted = workspace.float64(rows);
   const correction = workspace.float64(size);
   /** Leaves Zᵀ times the solution in `fitted`. */
-  const solveWithoutMean = (values: Float64Array): void => {
+  const solveWithoutMean = (values: WasmFloat64): void => {
     triangle.solveTransposed(values);
     multiplyDenseTransposed(gathered, size, rows, values, fitted);
     solveCholesky(inner, rows, fitted);
