@@ -39,6 +39,12 @@ const zones = [
   ),
 ];
 
+const wasmByName = {
+  group: ['**/runtime/wasm/runtime.js'],
+  importNames: ['call', 'parallel'],
+  message: "Call a WebAssembly function through its kernel's index.ts.",
+};
+
 // Sources import each other by the name of the compiled file, or with no ending in AssemblyScript.
 const resolver = createNodeResolver({
   extensions: ['.ts'],
@@ -58,6 +64,12 @@ export default tseslint.config(
       'import-x/no-restricted-paths': ['error', { zones }],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+    },
+  },
+  {
+    files: ['src/**/*.ts'],
+    rules: {
+      'no-restricted-imports': ['error', { patterns: [wasmByName] }],
     },
   },
 );

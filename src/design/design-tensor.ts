@@ -1,9 +1,6 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { cutIntoTasks } from '../../kernels/host/linear-algebra/dense/index.js';
 import { maximumTensorSize } from '../../kernels/runtime/limits.js';
 import { upload } from '../../kernels/runtime/transfer.js';
-import { parallel, threadCount } from '../../kernels/runtime/wasm/runtime.js';
-import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
 import { FusefitError } from '../core/errors.js';
 import type { Scope } from '../core/run.js';
 import type { Design } from './design.js';
@@ -16,12 +13,15 @@ export interface DesignTensor {
   unit: number;
 }
 
-export function fitsInTensor({ rows, columns }: Design): boolean {
-  return rows * columns <= maximumTensorSize();
+export function fitsInTensor({ rows, columns, centred }: Design): boolean {
+  return centred.writeFloat32 !== undefined && rows * columns <= maximumTensorSize();
 }
 
 export function uploadDesign(design: Design, scope: Scope): DesignTensor {
-  const { rows, columns, description } = design;
+  const { rows, columns, centred } = design;
+  if (!centred.writeFloat32) {
+    throw new FusefitError('INVALID_OPTION', 'This X cannot go onto a tensor. Use solver "auto".');
+  }
   if (!fitsInTensor(design)) {
     throw new FusefitError(
       'TOO_LARGE',
@@ -30,11 +30,7 @@ export function uploadDesign(design: Design, scope: Scope): DesignTensor {
   }
   const unit = Math.sqrt(largestMagnitude(design.squaredNorms) / design.totalWeight) || 1;
   const tensor = upload<tf.Rank.R2>([columns, rows], (values) =>
-    withWorkspace((workspace) => {
-      const scratch = workspace.uninitialised(Float64Array, threadCount() * (rows + 8));
-      const tasks = cutIntoTasks(columns, 4 * rows);
-      parallel('narrowColumns', ...tasks, description, 1 / unit, values, scratch);
-    }),
+    centred.writeFloat32?.(1 / unit, values),
   );
   return { tensor: scope.own(tensor), unit };
 }

@@ -1,5 +1,5 @@
 // Σ eⱼ |βⱼ₊₁ − βⱼ|
-import { call } from '../../kernels/runtime/wasm/runtime.js';
+import { totalVariationSolver } from '../../kernels/host/prox/total-variation/index.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import type { Chain } from '../structures/index.js';
 import type { Fusion } from './types.js';
@@ -19,7 +19,7 @@ export function chainEdges({ size, groupStarts }: Chain, weights?: Float64Array)
 export function chainFusion(edgeWeights: Float64Array, workspace: Workspace): Fusion {
   const size = edgeWeights.length;
   const edges = workspace.float64(edgeWeights);
-  const scratch = workspace.uninitialised(Float64Array, call('totalVariationScratchLength', size));
+  const solve = totalVariationSolver(workspace, size);
   return {
     value(coefficients) {
       let sum = 0;
@@ -28,9 +28,7 @@ export function chainFusion(edgeWeights: Float64Array, workspace: Workspace): Fu
       }
       return sum;
     },
-    prox(values, lambda) {
-      call('totalVariation', values, values, size, lambda, edges, null, scratch);
-    },
+    prox: (y, lambda) => solve({ y, lambda, edgeWeights: edges, weights: null }, y),
     label(coefficients, labels) {
       let count = 0;
       for (let at = 0; at < size; at++) {

@@ -1,11 +1,10 @@
 // Σᵢ<ⱼ |βᵢ − βⱼ|, by sorting: nothing of size p² is built.
-import { call } from '../../kernels/runtime/wasm/runtime.js';
+import { PairsProx } from '../../kernels/host/prox/pairs/index.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import type { Fusion } from './types.js';
 
 export function pairsFusion(size: number, workspace: Workspace): Fusion {
-  const sorted = workspace.int32(new Int32Array(size).map((_, index) => index));
-  const scratch = workspace.float64(3 * size + 1);
+  const prox = new PairsProx(workspace, size);
   return {
     value(coefficients) {
       const values = coefficients.toSorted();
@@ -16,9 +15,9 @@ export function pairsFusion(size: number, workspace: Workspace): Fusion {
       }
       return sum;
     },
-    prox: (values, lambda) => void call('pairsProx', values, size, lambda, sorted, scratch),
+    prox: (values, lambda) => prox.apply(values, lambda),
     label(coefficients, labels) {
-      call('sortOrder', coefficients, size, sorted, scratch);
+      const sorted = prox.sort(coefficients);
       let count = 0;
       for (let rank = 0; rank < size; rank++) {
         if (rank === 0 || coefficients[sorted[rank]] !== coefficients[sorted[rank - 1]]) count++;

@@ -7,7 +7,8 @@ import { LOSSES } from '../losses/index.js';
 import type { Walk } from '../selection/walk.js';
 import { Design } from '../design/design.js';
 import { poseProblem } from '../solvers/regression/problem.js';
-import { type StoredMatrix, storeMatrix } from '../design/stored-matrix.js';
+import type { DesignMatrix } from '../design/types.js';
+import { storeMatrix } from '../design/dense-matrix.js';
 import type { Estimate, Estimator, Problem, SolverContext } from '../solvers/regression/types.js';
 import { doesNotApply, type Job } from './input/job.js';
 import { PENALTIES } from './input/penalty-table.js';
@@ -19,7 +20,7 @@ const UNEVEN_SCALES = 100;
 /** A job loaded into the kernels' memory. */
 export interface Regression {
   job: Job;
-  matrix: StoredMatrix;
+  matrix: DesignMatrix;
   estimator: Estimator;
   /** On all rows. */
   problem: Problem;
@@ -40,7 +41,7 @@ function checkScales({ design, response }: Problem): void {
 /** The job's problem under other row weights. `rows` names those rows in messages. */
 export function poseRows(
   { y, options }: Job,
-  matrix: StoredMatrix,
+  matrix: DesignMatrix,
   weights: Float64Array,
   workspace: Workspace,
   rows = 'y',

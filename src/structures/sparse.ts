@@ -1,6 +1,7 @@
+import type { CompressedRows } from '../../kernels/host/linear-algebra/dense/index.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { FusefitError } from '../core/errors.js';
-import type { SparseMatrix, WasmSparseMatrix } from './types.js';
+import type { SparseMatrix } from './types.js';
 
 /** About 3 GB of indices and values, near all that WebAssembly can address. */
 const MAXIMUM_ENTRIES = 2 ** 28;
@@ -148,7 +149,7 @@ export function denseRows(
   };
 }
 
-export function inWorkspace(matrix: SparseMatrix, workspace: Workspace): WasmSparseMatrix {
+export function inWorkspace(matrix: SparseMatrix, workspace: Workspace): CompressedRows {
   const [starts, indices] = [workspace.int32(matrix.starts), workspace.int32(matrix.indices)];
   return { ...matrix, starts, indices, values: workspace.float64(matrix.values) };
 }

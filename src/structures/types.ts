@@ -1,4 +1,3 @@
-import type { WasmFloat64, WasmInt32 } from '../../kernels/runtime/wasm/array.js';
 import type { Matrix } from '../core/matrix.js';
 import type { NumericArray, Vector } from '../core/vector.js';
 
@@ -55,13 +54,6 @@ export interface SparseMatrix {
   starts: Int32Array;
   indices: Int32Array;
   values: Float64Array;
-}
-
-/** One that wasm functions can read. */
-export interface WasmSparseMatrix extends SparseMatrix {
-  starts: WasmInt32;
-  indices: WasmInt32;
-  values: WasmFloat64;
 }
 
 interface Shape {

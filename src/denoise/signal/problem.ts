@@ -1,5 +1,5 @@
 import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
-import { call } from '../../../kernels/runtime/wasm/runtime.js';
+import { countMissing } from '../../../kernels/host/linear-algebra/reductions/index.js';
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { invalidInput } from '../../core/errors.js';
 import { isNumericArray, readVector } from '../../core/vector.js';
@@ -20,7 +20,7 @@ async function readValues(
   const read = (): Promise<Float64Array> => readVector('y', signal, { allowMissing: true });
   // A typed array goes straight in: a second copy of a long one would cost as much as solving it.
   const y = workspace.float64(isNumericArray(signal) ? signal : await read());
-  const missing = call('countMissing', y, y.length);
+  const missing = countMissing(y);
   // There is an infinity, and reading throws the error that says where.
   if (missing < 0) await read();
   return { y, missing };

@@ -6,7 +6,7 @@ import { splitWeights, usableFolds } from '../../selection/folds.js';
 import { type Route, walkPredictions, walkSolutions } from '../../selection/walk.js';
 import { Design } from '../../design/design.js';
 import { linearPart, rowLoss, totalLoss } from '../../solvers/regression/problem.js';
-import { storeMatrix } from '../../design/stored-matrix.js';
+import { storeMatrix } from '../../design/dense-matrix.js';
 import type { Solution } from '../../solvers/regression/types.js';
 import type { Rows } from '../input/job.js';
 import { poseRows, type Regression, walkOf } from '../regression.js';

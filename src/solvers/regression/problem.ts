@@ -32,7 +32,7 @@ export function poseProblem(
 export function linearPart(design: Design, coefficients: Float64Array): Float64Array {
   return withWorkspace((workspace) => {
     const predictors = workspace.uninitialised(Float64Array, design.rows);
-    design.predict(workspace.float64(coefficients), predictors);
+    design.centred.predict(workspace.float64(coefficients), predictors);
     return predictors.slice();
   });
 }
@@ -66,7 +66,7 @@ export function lossDescent(
   );
   return withWorkspace((workspace) => {
     const products = workspace.uninitialised(Float64Array, design.columns);
-    design.correlate(workspace.float64(residuals), products);
+    design.centred.correlate(workspace.float64(residuals), products);
     return products.slice();
   });
 }

@@ -18,7 +18,9 @@ function solverOf(
 ): Solver {
   const method: LeastSquaresMethod = (squares, own) => {
     const finisher = new NewtonSolver(squares, penalty, own);
-    return net ? activeSetSolver(squares, net, finisher, own) : finisher;
+    return net && squares.design.centred.description
+      ? activeSetSolver(squares, net, finisher, own)
+      : finisher;
   };
   return forAnyLoss(method, penalty)(problem, context);
 }

@@ -3,6 +3,7 @@
 import { withWorkspace, type Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import type { Penalty } from '../../penalties/types.js';
 import { inWorkspace, multiplyTransposed, type SparseMatrix } from '../../structures/index.js';
+import { denseMatrix } from '../../design/dense-matrix.js';
 import { Design } from '../../design/design.js';
 import type { Estimator, Problem, Solver, SolverContext } from './types.js';
 
@@ -29,7 +30,7 @@ function sumColumns(problem: Problem, groups: SparseMatrix, workspace: Workspace
     );
     unweighted.gather(inWorkspace(groups, scratch), values);
   });
-  const summed = { values, rows, columns: groups.rows };
+  const summed = denseMatrix({ values, rows, columns: groups.rows });
   return {
     ...problem,
     design: new Design(summed, weights, { intercept, scales: false }, workspace),

@@ -11,7 +11,7 @@ export interface LeastSquares {
   response: WasmFloat64;
 }
 
-/** Σ wᵢ loss(yᵢ, intercept + design.predict(β)ᵢ), on all rows or on a fold's training rows. */
+/** Σ wᵢ loss(yᵢ, intercept + (X̃β)ᵢ), on all rows or on a fold's training rows. */
 export interface Problem extends LeastSquares {
   loss: Loss;
   y: Float64Array;

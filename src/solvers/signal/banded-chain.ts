@@ -1,19 +1,14 @@
 import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
-import { call } from '../../../kernels/runtime/wasm/runtime.js';
+import {
+  solveBanded,
+  type ChainPoint,
+  type Squares,
+} from '../../../kernels/host/linear-algebra/banded/index.js';
+import { combineAndSquare } from '../../../kernels/host/linear-algebra/reductions/index.js';
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import type { ScaledSeries, Series } from './types.js';
 
-/** A square (term − target)²/variance on each difference, or on each value. Targets default to 0. */
-export interface Squares {
-  variances: WasmFloat64;
-  targets?: WasmFloat64;
-}
-
-/** A chain's values x, with z = Dx beside them because differencing x would lose a small z. */
-export interface ChainPoint {
-  x: WasmFloat64;
-  z: WasmFloat64;
-}
+export type { ChainPoint, Squares };
 
 /** Dividing by a power of two rounds nothing. */
 function powerOfTwoNear(size: number): number {
@@ -75,32 +70,13 @@ export class BandedChain implements ScaledSeries {
   }
 
   /** Minimises Σ w(x − y)² plus the squares, for this series or one made from it that is no longer. */
-  solve(
-    { y, weights, positions }: ScaledSeries,
-    rows: Squares,
-    points: Squares | undefined,
-    into: ChainPoint,
-  ): void {
-    call(
-      'solveBanded',
-      this.order,
-      y.length,
-      positions,
-      weights,
-      y,
-      rows.variances,
-      rows.targets ?? null,
-      points?.variances ?? null,
-      points?.targets ?? null,
-      into.x,
-      into.z,
-      this.gains,
-    );
+  solve(series: ScaledSeries, rows: Squares, points: Squares | undefined, into: ChainPoint): void {
+    solveBanded({ ...series, order: this.order, rows, points }, into, this.gains);
   }
 
   /** Sets `difference` to first − second, and returns ½ Σ w·difference². */
   loss(first: WasmFloat64, second: WasmFloat64, difference: WasmFloat64): number {
-    return call('combineAndSquare', difference, first, -1, second, this.weights, this.size) / 2;
+    return combineAndSquare(difference, first, -1, second, this.weights) / 2;
   }
 
   /** Converts to the user's units. */

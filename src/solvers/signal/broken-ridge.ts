@@ -1,7 +1,11 @@
 // Broken adaptive ridge on a chain (Dai, Chen and Li): from x̃ = y, the limit of minimising
 // Σ w(x − y)² + λ₁ Σ x²/x̃² + λ₂ Σ (Dx)²/(Dx̃)², x̃ being the last iterate. A step is one banded solve.
 import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
-import { call } from '../../../kernels/runtime/wasm/runtime.js';
+import {
+  clearPinnedRows,
+  mergeFused,
+  updateVariances,
+} from '../../../kernels/host/signal/broken-ridge/index.js';
 import { withScope } from '../../core/run.js';
 import { chainMatrix } from '../../structures/chain.js';
 import { multiply } from '../../structures/sparse.js';
@@ -79,13 +83,13 @@ class Iteration {
     this.latest = chain.newPoint();
     this.rows = { variances: workspace.float64(rowCount) };
     if (sparsity > 0) this.points = { variances: workspace.float64(size) };
-    this.reweight(this.current);
+    this.moveTo(this.current);
   }
 
   /** Returns the largest relative change in a term. */
   step(): number {
     this.chain.solve(this.series, this.rows, this.points, this.latest);
-    return this.reweight(this.latest);
+    return this.moveTo(this.latest);
   }
 
   /** Writes the values in the chain's units, and returns the knots if the order is above 1. */
@@ -109,7 +113,7 @@ class Iteration {
     return knots;
   }
 
-  private reweight(from: ChainPoint): number {
+  private moveTo(from: ChainPoint): number {
     const { chain, points, rows, sizes, lambda, sparsity } = this;
     const { x, z } = this.current;
     const count = this.series.y.length;
@@ -119,11 +123,12 @@ class Iteration {
     if (points) {
       // A value this small could be held up only by the weight of 10¹⁸ points.
       const floor = ROUNDING + 1e-9 * Math.sqrt(sparsity);
-      change = call('reweight', from.x, x, points.variances, count, sparsity, sizes, floor, noise);
-      call('clearPinnedRows', x, from.z, count, chain.order);
+      const terms = { ...points, count, values: x, lambda: sparsity, factors: sizes };
+      change = updateVariances(terms, from.x, { floor, noise });
+      clearPinnedRows(terms, from.z, chain.order);
     } else x.set(from.x.subarray(0, count));
-    const rowCount = count - chain.order;
-    const rowChange = call('reweight', from.z, z, rows.variances, rowCount, lambda, null, 0, noise);
+    const rowTerms = { ...rows, count: count - chain.order, values: z, lambda };
+    const rowChange = updateVariances(rowTerms, from.z, { noise });
     if (sizes) this.merge(sizes);
     else if (!points) this.condenseIfWorthwhile();
     return Math.max(change, rowChange);
@@ -131,19 +136,8 @@ class Iteration {
 
   private merge(sizes: WasmFloat64): void {
     const { y, weights } = this.series;
-    const { x, z } = this.current;
-    const variances = this.points?.variances ?? null;
-    const count = call(
-      'mergeFused',
-      y.length,
-      weights,
-      y,
-      sizes,
-      x,
-      variances,
-      z,
-      this.rows.variances,
-    );
+    const variances = { rowVariances: this.rows.variances, pointVariances: this.points?.variances };
+    const count = mergeFused({ y, weights, sizes, ...this.current, ...variances });
     this.series = { y: y.subarray(0, count), weights, positions: null };
   }
 

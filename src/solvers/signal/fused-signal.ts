@@ -4,10 +4,11 @@
 // of y by −λ₁/w, and below 0 by +λ₁/w; so x is the positive part of one solution plus the negative
 // part of another. The same argument removes a gap of m missing points: where both its neighbours are
 // in the set it costs c = min(mλ₁, 2λ₂), as does an edge of λ₂ − c/2 with c/2 more λ₁ on each of them.
+import type { TotalVariationProblem } from '../../../kernels/host/prox/total-variation/index.js';
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { type Run, withScope } from '../../core/run.js';
 import { fillGaps, forEachGap } from './gaps.js';
-import { solveTotalVariation, type TotalVariationProblem } from './total-variation.js';
+import { solveTotalVariation } from './total-variation.js';
 import type { ChainFit, ChainSettings, ChainSolver, Series } from './types.js';
 
 /** The observed points alone, with the factor on |x| that each bears. */

@@ -2,10 +2,13 @@
 // predictor–corrector method. Each direction is one banded solve. Near the end it is plain which
 // terms are 0, and one more solve, with those as equalities, lands on the solution itself.
 import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
-import { call } from '../../../kernels/runtime/wasm/runtime.js';
+import {
+  combineAndSquare,
+  sumMagnitudes,
+} from '../../../kernels/host/linear-algebra/reductions/index.js';
 import type { Run } from '../../core/run.js';
 import type { BandedChain, ChainPoint, Squares } from './banded-chain.js';
-import { Barrier, type Slopes } from './barrier.js';
+import { Barrier, type Slopes } from '../../../kernels/host/signal/barrier/index.js';
 import type { ChainSettings } from './types.js';
 
 /** In the chain's units. */
@@ -36,8 +39,8 @@ const STEP_SHARE = 0.99;
 const WALL = 1e100;
 
 export function rowPenalty({ lambda, isQuadratic }: ChainPenalty, z: WasmFloat64): number {
-  if (!isQuadratic) return lambda * call('sumMagnitudes', z, z.length);
-  return (lambda / 2) * call('combineAndSquare', z, z, 0, z, null, z.length);
+  if (!isQuadratic) return lambda * sumMagnitudes(z);
+  return (lambda / 2) * combineAndSquare(z, z, 0, z);
 }
 
 function pointSlopes({ lambda, sparsity, isNonNegative }: ChainPenalty): Slopes | undefined {
@@ -101,7 +104,7 @@ class InteriorPoint {
     this.complementarity = this.barriers.reduce((sum, barrier) => sum + barrier.advance(step), 0);
     for (const part of ['x', 'z'] as const) {
       const values = this.current[part];
-      call('combineAndSquare', values, values, step, this.change[part], null, values.length);
+      combineAndSquare(values, values, step, this.change[part]);
     }
     this.scale = this.measure(this.current);
     return true;
@@ -143,7 +146,7 @@ class InteriorPoint {
   /** Sets them to z + multiple · (the current z). */
   private setRowTargets(z: WasmFloat64, multiple: number): WasmFloat64 {
     const targets = this.rows.targets as WasmFloat64;
-    call('combineAndSquare', targets, z, multiple, this.current.z, null, z.length);
+    combineAndSquare(targets, z, multiple, this.current.z);
     return targets;
   }
 

@@ -1,6 +1,6 @@
 // The convex fits that need banded systems, D being the differences of order 1 to 3:
 // ½ Σ w(x − y)² + λ₁‖x‖₁, plus λ₂‖Dx‖₁ for a trend filter or ½λ₂‖Dx‖² for a smoother.
-import { call } from '../../../kernels/runtime/wasm/runtime.js';
+import { sumMagnitudes } from '../../../kernels/host/linear-algebra/reductions/index.js';
 import { type Run, withScope } from '../../core/run.js';
 import { BandedChain, type ChainPoint, knotsOf, withinRange } from './banded-chain.js';
 import {
@@ -70,7 +70,7 @@ function convexSolver(kind: Pick<ChainPenalty, 'isQuadratic' | 'isNonNegative'>)
       const objective =
         chain.loss(chain.y, x, values) +
         rowPenalty({ ...penalty, lambda: Math.min(lambda, penalty.lambda) }, z) +
-        Math.min(sparsity, penalty.sparsity) * call('sumMagnitudes', x, x.length);
+        Math.min(sparsity, penalty.sparsity) * sumMagnitudes(x);
       chain.writeValues(x, values);
       const knots = kind.isQuadratic ? undefined : knotsOf(z);
       return { ...outcome, knots, objective: chain.objectiveInUserUnits(objective) };

@@ -1,6 +1,16 @@
 // Float64 linear algebra on the host, on all threads. Matrices are row-major.
-import type { WasmFloat64 } from '../../../runtime/wasm/array.js';
+import type { WasmFloat64, WasmInt32 } from '../../../runtime/wasm/array.js';
 import { call, parallel } from '../../../runtime/wasm/runtime.js';
+import { withWorkspace } from '../../../runtime/wasm/workspace.js';
+
+/** A sparse matrix: row r holds entries starts[r] to starts[r + 1], by column. */
+export interface CompressedRows {
+  rows: number;
+  columns: number;
+  starts: WasmInt32;
+  indices: WasmInt32;
+  values: WasmFloat64;
+}
 
 /** Multiplications in a task: some tens of microseconds, which repays handing it to a thread. */
 const TASK_WORK = 1 << 17;
@@ -56,6 +66,18 @@ export function rowProducts(
 ): void {
   const tasks = cutIntoTasks(rows, (rows * columns) / 2, 12);
   parallel('denseRowProducts', ...tasks, a, b, rows, columns, products);
+}
+
+/** Writes the lower triangle of UMUᵀ, for a symmetric M and a U with no empty row. */
+export function restrictSymmetric(
+  matrix: WasmFloat64,
+  { rows, columns, starts, indices, values }: CompressedRows,
+  result: WasmFloat64,
+): void {
+  withWorkspace((workspace) => {
+    const scratch = workspace.uninitialised(Float64Array, columns);
+    call('denseRestrict', matrix, columns, rows, starts, indices, values, result, scratch);
+  });
 }
 
 export function transpose(

@@ -105,15 +105,3 @@ export function totalVariationPiece(
   set(measures, 2 * task, objective);
   set(measures, 2 * task + 1, gap);
 }
-
-/** Counts the NaNs in an array, or returns −1 if it holds an infinity. */
-export function countMissing(values: usize, count: i32): i32 {
-  let missing = 0;
-  for (let index = 0; index < count; index++) {
-    const value = get(values, index);
-    if (abs(value) < Infinity) continue;
-    if (!isNaN(value)) return -1;
-    missing++;
-  }
-  return missing;
-}

@@ -9,7 +9,7 @@ import { withWorkspace, type Workspace } from '../../../runtime/wasm/workspace.j
 
 /** As `Lane` in lane.as.ts describes them. */
 export interface LaneProblem {
-  description: WasmArray<Uint8Array>;
+  description: WasmArray;
   weights: WasmFloat64;
   rootWeights: WasmFloat64;
   response: WasmFloat64;

@@ -1,6 +1,7 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import type { WasmFloat32 } from '../../../runtime/wasm/array.js';
-import { call, parallel, threadCount } from '../../../runtime/wasm/runtime.js';
+import { scratchLength } from '../../../host/prox/total-variation/index.js';
+import { parallel, threadCount } from '../../../runtime/wasm/runtime.js';
 import { withWorkspace } from '../../../runtime/wasm/workspace.js';
 
 export interface ChainInputs {
@@ -19,7 +20,7 @@ export function fuseOnHost(
   result: WasmFloat32,
 ): void {
   const [lanes, size] = values.shape;
-  const share = size + call('totalVariationScratchLength', size);
+  const share = size + scratchLength(size);
   withWorkspace((workspace) => {
     const scratch = workspace.uninitialised(Float64Array, share * threadCount());
     const inputs = [read(values), read(strengths), workspace.float64(read(edges))] as const;

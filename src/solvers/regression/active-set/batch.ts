@@ -35,7 +35,7 @@ export function activeSetBatch(
   context: SolverContext,
 ): Batch | undefined {
   const [{ design, loss }] = problems;
-  if (!loss.isQuadratic || !fitsInTensor(design)) return undefined;
+  if (!loss.isQuadratic || !design.centred.description || !fitsInTensor(design)) return undefined;
   const { scope } = context;
   const { tensor: matrix, unit } = uploadDesign(design, scope);
   const lanes = createLanes(problems, net, context);

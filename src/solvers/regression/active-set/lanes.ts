@@ -1,3 +1,4 @@
+import type { WasmArray } from '../../../../kernels/runtime/wasm/array.js';
 import { advanceLanes, Lane } from '../../../../kernels/host/regression/active-set/index.js';
 import type { ProximalPenalty } from '../../../penalties/types.js';
 import { quadraticMatrix } from '../../../penalties/quadratic.js';
@@ -27,6 +28,7 @@ export function asElasticNet({ separable, quadratic }: ProximalPenalty): Elastic
   return matrix && { factors: separable, quadratic: matrix };
 }
 
+/** Every design must have a `description`. */
 export function createLanes(
   problems: LeastSquares[],
   { factors, quadratic }: ElasticNet,
@@ -46,7 +48,12 @@ export function createLanes(
   };
   return problems.map(
     ({ design, response }) =>
-      new Lane({ ...design, response, ...penalty }, capacity, tolerance, workspace),
+      new Lane(
+        { ...design, description: design.centred.description as WasmArray, response, ...penalty },
+        capacity,
+        tolerance,
+        workspace,
+      ),
   );
 }
 

@@ -14,7 +14,7 @@ export function activeSetSolver(
   /** The solution that the lane holds, with its factor. */
   let held: Float64Array | undefined;
   const correlateAll = (): void => {
-    problem.design.correlate(lane.residual, lane.correlations);
+    problem.design.centred.correlate(lane.residual, lane.correlations);
     lane.review();
   };
   return {

@@ -1,12 +1,13 @@
 // One step of BAR: minimises loss + ½ Σ stiffnessₖ · zₖ² within a subspace.
 import {
   addMultiple,
+  type CompressedRows,
   dot,
   multiplyDense,
   multiplyDenseTransposed,
 } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
-import type { SparseMatrix, WasmSparseMatrix } from '../../../structures/index.js';
+import type { SparseMatrix } from '../../../structures/index.js';
 import { multiply, multiplyTransposed } from '../../../structures/sparse.js';
 import { PenalisedSystem } from '../../../linear-algebra/penalised-system.js';
 import { forAnyLoss } from '../irls/index.js';
@@ -22,7 +23,7 @@ const DAMPING = 1e-11;
 const NEWTON_TOLERANCE = 1e-2;
 
 /** The basis by columns: the coefficients that each free one moves. */
-function transposed(matrix: SparseMatrix, workspace: Workspace): WasmSparseMatrix {
+function transposed(matrix: SparseMatrix, workspace: Workspace): CompressedRows {
   const { rows, columns } = matrix;
   const starts = workspace.int32(columns + 1);
   const [indices, values] = [

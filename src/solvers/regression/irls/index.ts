@@ -68,7 +68,7 @@ export function quadraticModel(
     weights[row] = design.weights[row] * curvature;
     return predictor + residual / curvature;
   });
-  const model = poseLeastSquares(design.reweighted(weights, workspace), working, workspace);
+  const model = poseLeastSquares(design.withWeights(weights, workspace), working, workspace);
   const { centers, scales } = model.design;
   const interceptFor = (values: Float64Array): number =>
     values.reduce(

@@ -1,11 +1,11 @@
 // Products and Newton systems with H = AᵀA + Q.
 import {
   multiplyDenseTransposed,
+  restrictSymmetric,
   rowProducts,
 } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import { SparseQr } from '../../../../kernels/host/linear-algebra/sparse-qr/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
-import { call } from '../../../../kernels/runtime/wasm/runtime.js';
 import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { addQuadraticProduct } from '../../../penalties/quadratic.js';
 import type { Quadratic } from '../../../penalties/types.js';
@@ -59,7 +59,7 @@ export class Curvature {
   }
 
   private factor(face: Face, shift: number, workspace: Workspace): FaceSystem {
-    const { rows, columns } = this.design;
+    const { rows } = this.design;
     const size = face.rows;
     const quadratic = this.quadratic && restrictQuadratic(this.quadratic, face);
     const gram = this.gramIfWorthwhile((rows * size * Math.min(size, rows)) / 2);
@@ -76,11 +76,8 @@ export class Curvature {
       return wideSystem(gather(), size, shift, sparsePart, workspace, quadratic);
     }
     const matrix = workspace.uninitialised(Float64Array, size * size);
-    if (gram) {
-      const scratch = workspace.uninitialised(Float64Array, columns);
-      const { starts, indices, values } = face;
-      call('denseRestrict', gram, columns, size, starts, indices, values, matrix, scratch);
-    } else rowProducts(gather(), size, rows, matrix);
+    if (gram) restrictSymmetric(gram, face, matrix);
+    else rowProducts(gather(), size, rows, matrix);
     return narrowSystem(matrix, size, shift, quadratic);
   }
 

@@ -1,14 +1,14 @@
 import { describe, expect, it } from 'vitest';
-import { call } from '../../../../kernels/runtime/wasm/runtime.js';
+import { totalVariationSolver } from '../../../../kernels/host/prox/total-variation/index.js';
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { seededRandom } from '../../../../src/core/random.js';
 
 function solve(y, lambda, edgeWeights?, weights?) {
   return withWorkspace((workspace) => {
     const values = workspace.float64(y);
-    const scratch = workspace.float64(call('totalVariationScratchLength', y.length));
     const [edges, points] = [edgeWeights, weights].map((a) => (a ? workspace.float64(a) : null));
-    call('totalVariation', values, values, y.length, lambda, edges, points, scratch);
+    const problem = { y: values, lambda, edgeWeights: edges, weights: points };
+    totalVariationSolver(workspace, y.length)(problem, values);
     return [...values];
   });
 }

@@ -5,12 +5,7 @@ import { get, getOr, set } from '../../linear-algebra/dense/vectors.as';
 /** A vanishing term squares its ratio to the last iterate at each step; none returns from this. */
 const VANISHING_RATIO = 1e-8;
 
-/**
- * Moves `latest` into `values`, with exact zeros for terms that have vanished or are under `floor`,
- * and writes the next variances, λ being multiplied by `factors`. Returns the largest relative
- * change, not counting `noise`.
- */
-export function reweight(
+export function updateVariances(
   latest: usize,
   values: usize,
   variances: usize,
@@ -37,7 +32,6 @@ export function reweight(
   return largest;
 }
 
-/** Zeroes each difference whose points are all 0, which would otherwise be left with rounding. */
 export function clearPinnedRows(values: usize, differences: usize, count: i32, order: i32): void {
   let zeros = 0;
   for (let index = 0; index < count; index++) {
@@ -46,10 +40,6 @@ export function clearPinnedRows(values: usize, differences: usize, count: i32, o
   }
 }
 
-/**
- * At order 1, replaces each run of fused points by one, in place, and returns how many are left.
- * `sizes` counts the original points in each. `pointVariances` may be 0.
- */
 export function mergeFused(
   count: i32,
   weights: usize,

@@ -1,7 +1,7 @@
-import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
-import { call } from '../../../kernels/runtime/wasm/runtime.js';
-import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
-import type { Squares } from './banded-chain.js';
+import type { WasmFloat64 } from '../../../runtime/wasm/array.js';
+import { call } from '../../../runtime/wasm/runtime.js';
+import type { Workspace } from '../../../runtime/wasm/workspace.js';
+import type { Squares } from '../../linear-algebra/banded/index.js';
 
 /** The terms max(lower·z, upper·z), and a dual strictly between the two to start from. */
 export interface Slopes {

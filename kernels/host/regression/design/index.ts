@@ -1,0 +1,122 @@
+// Float64 arithmetic on a dense X that is stored column after column, in a type of its own.
+import type { WasmArray, WasmFloat32, WasmFloat64 } from '../../../runtime/wasm/array.js';
+import { call, parallel, threadCount } from '../../../runtime/wasm/runtime.js';
+import { withWorkspace, type Workspace } from '../../../runtime/wasm/workspace.js';
+import {
+  addMultiple,
+  type CompressedRows,
+  cutIntoTasks,
+} from '../../linear-algebra/dense/index.js';
+
+export type StoredValues = WasmArray<Int8Array | Float32Array | Float64Array>;
+
+export interface StoredColumns {
+  values: StoredValues;
+  rows: number;
+  columns: number;
+}
+
+export interface RowWeights {
+  weights: WasmFloat64;
+  rootWeights: WasmFloat64;
+  totalWeight: number;
+  /** The row of the largest weight, from whose values means are measured. */
+  anchorRow: number;
+}
+
+/** Enough for the threads of a large machine, and few enough that adding their sums is cheap. */
+const MAXIMUM_PARTIAL_SUMS = 16;
+
+export function areFinite(values: StoredValues): boolean {
+  return call('areFinite', values, values.length, values.BYTES_PER_ELEMENT) === 1;
+}
+
+/** Moves a row-major block into the columns, from `firstRow` on. */
+export function storeRows(
+  block: StoredValues,
+  firstRow: number,
+  { values, rows, columns }: StoredColumns,
+): void {
+  const height = block.length / columns;
+  const layout = [block, height, columns, block.BYTES_PER_ELEMENT] as const;
+  parallel(
+    'storeRows',
+    ...cutIntoTasks(columns, 8 * height),
+    ...layout,
+    values.subarray(firstRow),
+    rows,
+  );
+}
+
+/** X̃ = (X − 1·centersᵀ) diag(scales). `CentredColumns` in src/design says what each method gives. */
+export class DenseColumns {
+  /** What wasm functions take as `Columns`. */
+  readonly description: WasmArray;
+  private readonly rows: number;
+  private readonly columns: number;
+
+  constructor(
+    { values, rows, columns }: StoredColumns,
+    centers: WasmFloat64,
+    scales: WasmFloat64,
+    workspace: Workspace,
+  ) {
+    [this.rows, this.columns] = [rows, columns];
+    this.description = workspace.uninitialised(Uint8Array, call('columnsBytes'));
+    const layout = [values, values.BYTES_PER_ELEMENT, rows, columns] as const;
+    call('describeColumns', this.description, ...layout, centers, scales);
+  }
+
+  moments(
+    { weights, rootWeights, totalWeight, anchorRow }: RowWeights,
+    means: WasmFloat64,
+    squares: WasmFloat64,
+  ): void {
+    const tasks = cutIntoTasks(this.columns, 4 * this.rows);
+    const given = [this.description, weights, rootWeights, totalWeight, anchorRow] as const;
+    this.withScratch((scratch) =>
+      parallel('columnMoments', ...tasks, ...given, means, squares, scratch),
+    );
+  }
+
+  predict(coefficients: WasmFloat64, predictors: WasmFloat64): void {
+    const { rows, columns, description } = this;
+    const least = Math.ceil(columns / MAXIMUM_PARTIAL_SUMS);
+    const [tasks, perTask] = cutIntoTasks(columns, rows, least);
+    withWorkspace((workspace) => {
+      const sums = tasks > 1 ? workspace.uninitialised(Float64Array, tasks * rows) : predictors;
+      parallel('combineColumns', tasks, perTask, description, coefficients, sums);
+      if (tasks > 1) predictors.set(sums.subarray(0, rows));
+      for (let task = 1; task < tasks; task++)
+        addMultiple(predictors, 1, sums.subarray(task * rows));
+    });
+  }
+
+  correlate(vector: WasmFloat64, products: WasmFloat64): void {
+    const tasks = cutIntoTasks(this.columns, this.rows);
+    parallel('correlateColumns', ...tasks, this.description, vector, products);
+  }
+
+  gather(
+    { rows: count, starts, indices, values }: CompressedRows,
+    rowFactors: WasmFloat64,
+    gathered: WasmFloat64,
+  ): void {
+    const tasks = cutIntoTasks(count, this.rows * (2 + starts[count] / count));
+    const groups = [count, starts, indices, values] as const;
+    parallel('gatherColumns', ...tasks, this.description, rowFactors, ...groups, gathered);
+  }
+
+  writeFloat32(factor: number, target: WasmFloat32): void {
+    const tasks = cutIntoTasks(this.columns, 4 * this.rows);
+    this.withScratch((scratch) =>
+      parallel('narrowColumns', ...tasks, this.description, factor, target, scratch),
+    );
+  }
+
+  /** A column for each thread, a cache line apart. */
+  private withScratch(use: (scratch: WasmFloat64) => void): void {
+    const length = threadCount() * (this.rows + 8);
+    withWorkspace((workspace) => use(workspace.uninitialised(Float64Array, length)));
+  }
+}

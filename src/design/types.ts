@@ -1,0 +1,30 @@
+import type { CompressedRows } from '../../kernels/host/linear-algebra/dense/index.js';
+import type { RowWeights } from '../../kernels/host/regression/design/index.js';
+import type { WasmArray, WasmFloat32, WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
+import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
+
+/** The one copy of X, however it is stored. Solvers reach it only through a `Design`. */
+export interface DesignMatrix {
+  rows: number;
+  columns: number;
+  /** A copy of some of the columns. */
+  select(columns: number[], workspace: Workspace): DesignMatrix;
+  /** A view, which reads both arrays anew at each use and leaves X as it is. */
+  centred(centers: WasmFloat64, scales: WasmFloat64, workspace: Workspace): CentredColumns;
+}
+
+/** X̃ = (X − 1·centersᵀ) diag(scales), which is never formed. */
+export interface CentredColumns {
+  /** Each column of X itself: its weighted mean, and sum of squares about that, exactly 0 if it is constant. */
+  moments(weights: RowWeights, means: WasmFloat64, squares: WasmFloat64): void;
+  /** predictors = X̃β. Zeros of β should cost nothing. */
+  predict(coefficients: WasmFloat64, predictors: WasmFloat64): void;
+  /** products = X̃ᵀv */
+  correlate(vector: WasmFloat64, products: WasmFloat64): void;
+  /** gathered = UX̃ᵀ diag(rowFactors), dense and row-major. */
+  gather(groups: CompressedRows, rowFactors: WasmFloat64, gathered: WasmFloat64): void;
+  /** target = factor · X̃ᵀ. Without it, X never goes onto a tensor. */
+  writeFloat32?(factor: number, target: WasmFloat32): void;
+  /** How the active-set kernel reads single columns. Without it, Newton's method solves the lasso. */
+  description?: WasmArray;
+}
