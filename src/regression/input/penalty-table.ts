@@ -9,7 +9,7 @@ import { smoothQuadratic, sparseQuadratic } from '../../penalties/quadratic.js';
 import { sparseFusion } from '../../penalties/sparse-fusion.js';
 import type { Fusion, PenaltySettings } from '../../penalties/types.js';
 import { withAnnealing } from '../../solvers/regression/annealing/index.js';
-import { anyMatrixEstimator } from '../../solvers/interior-point/index.js';
+import { anyMatrixEstimator } from '../../solvers/regression/any-matrix/estimator.js';
 import { absoluteFusionEstimator } from '../../solvers/regression/absolute-fusion/estimator.js';
 import { brokenRidgeEstimator } from '../../solvers/regression/broken-ridge/estimator.js';
 import { proximalEstimator } from '../../solvers/regression/proximal-estimator.js';

@@ -1,31 +1,70 @@
-import { anyMatrixPenalty, penaltyRows } from '../../penalties/any-matrix.js';
-import { coefficientFactors } from '../../penalties/lasso.js';
-import type { PenaltySettings } from '../../penalties/types.js';
-import { forAnyLoss } from '../regression/irls/index.js';
-import { dualProx } from '../regression/first-order/dual-prox.js';
-import { proximalSearches } from '../regression/first-order/proximal-gradient.js';
-import type { Estimator } from '../regression/types.js';
-import { InteriorPointSolver } from './solver.js';
-import { largestLambda } from './largest-lambda.js';
+// Mehrotra's predictor–corrector method, for a quadratic plus the terms of some barriers. Signals and
+// regression each bring their own Newton system, and their own exact solve on the terms that vanish.
+import type { Barrier } from '../../../kernels/host/interior-point/barrier/index.js';
 
-/** Everything that regression needs of the generalized lasso, whatever its D. */
-export function anyMatrixEstimator(settings: PenaltySettings): Estimator {
-  const rows = penaltyRows(settings);
-  const penalty = anyMatrixPenalty(rows);
-  const createSolver = forAnyLoss(
-    (problem, context) => new InteriorPointSolver(problem, rows, context),
-    penalty,
-  );
-  return {
-    penalty,
-    createSolver,
-    searches: proximalSearches({
-      proxFor: (strengths, _, scope) =>
-        dualProx(rows.lambda2, coefficientFactors(settings), strengths, scope),
-    }),
-    largestLambda1: (problem, lambda2, context) =>
-      largestLambda('lambda1', lambda2, rows, createSolver, problem, context),
-    largestLambda2: (problem, context) =>
-      largestLambda('lambda2', 0, rows, createSolver, problem, context),
-  };
+/**
+ * The share of the way to the boundary that a step may go. On 2,700 seeded problems 0.995 saved 6% of
+ * the steps, but left one objective further from its minimum.
+ */
+const STEP_SHARE = 0.99;
+/**
+ * A term lasts if the predictor uses up more than this share of a slack. In the limit it uses all, none,
+ * or half where a term only just vanishes; this lies midway between the last and the first.
+ */
+const USED_UP = 0.75;
+
+/** Solves the Newton system of barriers that have been aimed, and has each `follow` the solution. */
+export type FindStep = (isPredictor: boolean) => void;
+
+export class InteriorPoint {
+  constructor(
+    private readonly barriers: Barrier[],
+    private readonly findStep: FindStep,
+  ) {}
+
+  /** The duality gap, if the iterate is stationary. */
+  get gap(): number {
+    return this.total(({ gap }) => gap);
+  }
+
+  /** Finds the step that is aimed at the optimum itself. */
+  predict(): void {
+    for (const barrier of this.barriers) barrier.aim(0);
+    this.findStep(true);
+  }
+
+  /**
+   * After `predict`, finds the step to take, aimed no lower than `leastGap`. Returns its length, or 0
+   * if rounding has spoilt it.
+   */
+  correct(leastGap: number): number {
+    const { gap } = this;
+    const curvature = (): number => this.total((barrier) => barrier.curvature);
+    const trial = this.stepWithin(1);
+    const shrinkage = 1 - trial + (trial ** 2 * curvature()) / gap;
+    const target = Math.min(Math.max(shrinkage ** 3 * gap, leastGap), gap);
+    const mu = target / this.total(({ count }) => 2 * count);
+    for (const barrier of this.barriers) barrier.aim(mu);
+    this.findStep(false);
+    return (Number.isFinite(curvature()) && this.stepWithin(STEP_SHARE)) || 0;
+  }
+
+  advance(step: number): void {
+    for (const barrier of this.barriers) barrier.advance(step);
+  }
+
+  private stepWithin(share: number): number {
+    return Math.min(1, ...this.barriers.map(({ longestStep }) => share * longestStep));
+  }
+
+  private total(value: (barrier: Barrier) => number): number {
+    return this.barriers.reduce((sum, barrier) => sum + value(barrier), 0);
+  }
+}
+
+/** After `predict`: the sign that a term is heading for, judged free of any scale. */
+export function limitingSign(barrier: Barrier, index: number): number {
+  const change = barrier.dualChanges[index];
+  const side = change > 0 ? 1 : -1;
+  return Math.abs(change) > USED_UP * barrier.slack(index, side) ? side : 0;
 }

@@ -8,7 +8,7 @@ import {
   rowPenalty,
   type Solution,
   solveByInteriorPoint,
-} from './interior-point.js';
+} from './central-path.js';
 import type { ChainSettings, ChainSolver } from './types.js';
 
 /** So stiff that the fit is a polynomial to the last bit, while z/variance still gives the duals. */

@@ -1,13 +1,13 @@
 // Interior iterates are never exactly sparse. Once it is clear which rows of Tβ vanish and what
 // signs the others have, the problem is least squares under equalities, which this solves.
-import { addMultiple } from '../../../kernels/host/linear-algebra/dense/index.js';
-import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
-import { withWorkspace, type Workspace } from '../../../kernels/runtime/wasm/workspace.js';
-import { rowMagnitude } from '../../penalties/difference-rows.js';
-import { multiply, multiplyTransposed, type SparseMatrix } from '../../structures/index.js';
-import { largestMagnitude } from '../../core/vector.js';
+import { addMultiple } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
+import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { rowMagnitude } from '../../../penalties/difference-rows.js';
+import { multiply, multiplyTransposed, type SparseMatrix } from '../../../structures/index.js';
+import { largestMagnitude } from '../../../core/vector.js';
 import type { CentralPath } from './central-path.js';
-import type { Posed, Smooth } from './posed.js';
+import type { Subproblem, Smooth } from './subproblem.js';
 
 /** Each solve is repeated, to remove its own rounding. */
 const REPEATS = 2;
@@ -61,7 +61,7 @@ function removeRounding(
 
 /** Moves to the nearest point at which the rows whose sign is 0 vanish. */
 function project(
-  { matrix, system: { qr } }: Posed,
+  { matrix, system: { qr } }: Subproblem,
   signs: Int8Array,
   coefficients: WasmFloat64,
   workspace: Workspace,
@@ -82,19 +82,23 @@ function project(
 }
 
 /** The best coefficients, near the path's, at which the rows whose sign is 0 vanish; boldest first. */
-export function polish(posed: Posed, path: CentralPath, signs: Int8Array): Float64Array[] {
-  const { smooth, matrix, bounds, system } = posed;
-  const { dual, stiffness } = path.barrier;
+export function polish(
+  subproblem: Subproblem,
+  path: CentralPath,
+  signs: Int8Array,
+): Float64Array[] {
+  const { smooth, matrix, bounds, system } = subproblem;
+  const { duals, variances } = path.barrier;
   const springs = springsOn(matrix, signs, smooth.columnNorms);
-  const forces = dual.map((force, row) => (signs[row] === 0 ? force : signs[row] * bounds[row]));
+  const forces = duals.map((force, row) => (signs[row] === 0 ? force : signs[row] * bounds[row]));
 
   return withWorkspace((workspace) => {
     const coefficients = workspace.float64(path.coefficients);
     const pull = workspace.float64(multiplyTransposed(matrix, forces));
     const step = workspace.float64(matrix.columns);
-    project(posed, signs, coefficients, workspace);
+    project(subproblem, signs, coefficients, workspace);
     system.factor(
-      springs.map((spring, row) => spring + stiffness[row]),
+      springs.map((spring, row) => spring + 1 / variances[row]),
       smooth.ridge,
     );
     for (let round = 0; round < REPEATS; round++) {
@@ -103,14 +107,14 @@ export function polish(posed: Posed, path: CentralPath, signs: Int8Array): Float
       system.solve(step);
       addMultiple(coefficients, -1, step);
     }
-    project(posed, signs, coefficients, workspace);
+    project(subproblem, signs, coefficients, workspace);
     return ROUNDINGS.map((rounding) => removeRounding(coefficients, smooth, rounding));
   });
 }
 
 /** Degrees of freedom: the dimension left by the rows that vanish and the coefficients that do. */
 export function nullity(
-  { matrix, system }: Pick<Posed, 'matrix' | 'system'>,
+  { matrix, system }: Pick<Subproblem, 'matrix' | 'system'>,
   signs: Int8Array,
   coefficients: Float64Array,
 ): number {

@@ -1,21 +1,15 @@
 // Minimises a squared loss + λ₁ Σ cⱼ|βⱼ| + λ₂‖Dβ‖₁ for any D, in float64: interior-point steps
 // until the vanishing rows stand out, then an exact solve with those rows held at 0.
-import type { PenaltyRows } from '../../penalties/any-matrix.js';
-import type { Lambdas } from '../../penalties/types.js';
-import { type SparseMatrix, stackRows, weightRows } from '../../structures/index.js';
-import { DEFAULT_TOLERANCE } from '../regression/newton/optimality.js';
-import { largestMagnitude } from '../../core/vector.js';
-import { PenalisedSystem } from '../../linear-algebra/penalised-system.js';
-import type {
-  Estimate,
-  LeastSquares,
-  Solution,
-  Solver,
-  SolverContext,
-} from '../regression/types.js';
+import type { PenaltyRows } from '../../../penalties/any-matrix.js';
+import type { Lambdas } from '../../../penalties/types.js';
+import { type SparseMatrix, stackRows, weightRows } from '../../../structures/index.js';
+import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
+import { largestMagnitude } from '../../../core/vector.js';
+import { PenalisedSystem } from '../../../linear-algebra/penalised-system.js';
+import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '../types.js';
 import { followPath, type Polished } from './follow-path.js';
 import { nullity } from './polish.js';
-import { type Posed, type Smooth, smoothPart } from './posed.js';
+import { type Subproblem, type Smooth, smoothPart } from './subproblem.js';
 
 const DEFAULT_ITERATIONS = 400;
 /**
@@ -30,7 +24,7 @@ const GIVE = 1e-15;
 
 export class InteriorPointSolver implements Solver {
   /** By which lambdas are above 0, since the rows of the others must be left out. */
-  private readonly systems = new Map<string, Pick<Posed, 'matrix' | 'system'>>();
+  private readonly systems = new Map<string, Pick<Subproblem, 'matrix' | 'system'>>();
   private readonly smooth: Smooth;
   private iterations = 0;
 
@@ -62,13 +56,13 @@ export class InteriorPointSolver implements Solver {
     const { run, tolerance = DEFAULT_TOLERANCE, maxIterations = DEFAULT_ITERATIONS } = this.context;
     // A second attempt starts at the lowest ceiling, where the multipliers have least room to stray.
     for (let level = give > 0 ? 0 : 1; ; level++) {
-      const posed = this.pose(lambdas, CEILINGS[level], give);
+      const subproblem = this.subproblemAt(lambdas, CEILINGS[level], give);
       const limits = { tolerance, maxIterations: maxIterations - this.iterations };
-      const { iterations, ...polished } = await followPath(posed, limits, run, start);
+      const { iterations, ...polished } = await followPath(subproblem, limits, run, start);
       this.iterations += iterations;
       // A row that vanishes under a lower lambda does so under its own.
       const resists = polished.signs.some(
-        (sign, row) => sign !== 0 && posed.bounds[row] < this.lambdaOf(row, lambdas),
+        (sign, row) => sign !== 0 && subproblem.bounds[row] < this.lambdaOf(row, lambdas),
       );
       if (!resists) return polished;
       if (level === CEILINGS.length - 1) return { ...polished, optimality: 1 };
@@ -79,7 +73,7 @@ export class InteriorPointSolver implements Solver {
     return lambda1 > 0 && row < this.rows.lambda1.rows ? lambda1 : lambda2;
   }
 
-  private systemFor(lambdas: Lambdas): Pick<Posed, 'matrix' | 'system'> {
+  private systemFor(lambdas: Lambdas): Pick<Subproblem, 'matrix' | 'system'> {
     const { smooth, rows, systems, context } = this;
     const key = [lambdas.lambda1 > 0, lambdas.lambda2 > 0].join();
     const inForce = (name: keyof Lambdas): SparseMatrix =>
@@ -96,7 +90,7 @@ export class InteriorPointSolver implements Solver {
     return built;
   }
 
-  private pose(lambdas: Lambdas, ceiling: number, give: number): Posed {
+  private subproblemAt(lambdas: Lambdas, ceiling: number, give: number): Subproblem {
     const { smooth } = this;
     const { matrix, system } = this.systemFor(lambdas);
     const { rows, starts, values } = matrix;

@@ -3,15 +3,15 @@
 // Let β∞ be the solution there, and F the rest of the objective. Any direction d shows that the
 // lambda is at least −F′(β∞; d) / ‖Td‖₁. Taking d towards the solution at the last such bound raises
 // it each time, and gives the answer itself from anywhere on the path's last linear piece.
-import { dot } from '../../../kernels/host/linear-algebra/dense/index.js';
-import { withScope } from '../../core/run.js';
-import type { PenaltyRows } from '../../penalties/any-matrix.js';
-import { absoluteSum, rowMagnitude } from '../../penalties/difference-rows.js';
-import type { Lambdas } from '../../penalties/types.js';
-import { multiply, type SparseMatrix } from '../../structures/index.js';
-import { largestMagnitude } from '../../core/vector.js';
-import { linearPart } from '../regression/problem.js';
-import type { Estimate, Estimator, Problem, SolverContext } from '../regression/types.js';
+import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import { withScope } from '../../../core/run.js';
+import type { PenaltyRows } from '../../../penalties/any-matrix.js';
+import { absoluteSum, rowMagnitude } from '../../../penalties/difference-rows.js';
+import type { Lambdas } from '../../../penalties/types.js';
+import { multiply, type SparseMatrix } from '../../../structures/index.js';
+import { largestMagnitude } from '../../../core/vector.js';
+import { linearPart } from '../problem.js';
+import type { Estimate, Estimator, Problem, SolverContext } from '../types.js';
 
 /** The steps, and their number, by which a guess at the answer rises or falls until it passes it. */
 const LEAP = 1e3;

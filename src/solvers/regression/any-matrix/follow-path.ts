@@ -1,9 +1,9 @@
-import { withWorkspace } from '../../../kernels/runtime/wasm/workspace.js';
-import { type Run, withScope } from '../../core/run.js';
-import { rowMagnitude } from '../../penalties/difference-rows.js';
+import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { type Run, withScope } from '../../../core/run.js';
+import { rowMagnitude } from '../../../penalties/difference-rows.js';
 import { CentralPath } from './central-path.js';
 import { polish } from './polish.js';
-import type { Posed } from './posed.js';
+import type { Subproblem } from './subproblem.js';
 
 /** Rows are told apart to about the square root of the gap, so it goes this far below the tolerance. */
 const MARGIN = 1e-2;
@@ -18,7 +18,7 @@ export interface Polished {
   optimality: number;
 }
 
-function objectiveAt({ smooth, matrix, bounds }: Posed, coefficients: Float64Array): number {
+function objectiveAt({ smooth, matrix, bounds }: Subproblem, coefficients: Float64Array): number {
   const loss = withWorkspace((workspace) =>
     smooth.evaluate(workspace.float64(coefficients), workspace.float64(coefficients.length)),
   );
@@ -30,48 +30,49 @@ function objectiveAt({ smooth, matrix, bounds }: Posed, coefficients: Float64Arr
 
 /** Steps until a polished iterate is within the tolerance, or returns the best that it could reach. */
 export async function followPath(
-  posed: Posed,
+  subproblem: Subproblem,
   { tolerance, maxIterations }: { tolerance: number; maxIterations: number },
   run: Run,
   start?: Float64Array,
 ): Promise<Polished & { iterations: number }> {
-  const zeros = new Float64Array(posed.matrix.columns);
-  const coldGap = objectiveAt(posed, zeros);
-  const empty = { coefficients: zeros, signs: new Int8Array(posed.matrix.rows) };
+  const zeros = new Float64Array(subproblem.matrix.columns);
+  const coldGap = objectiveAt(subproblem, zeros);
+  const empty = { coefficients: zeros, signs: new Int8Array(subproblem.matrix.rows) };
   if (coldGap === 0) return { ...empty, optimality: 0, iterations: 0 };
-  const warmGap = start ? objectiveAt(posed, start) : Infinity;
+  const warmGap = start ? objectiveAt(subproblem, start) : Infinity;
   return withScope(async ({ workspace }) => {
     // A start saves only a step or two: taken with a gap below its whole objective, it jams.
     const path =
       start && warmGap < coldGap && warmGap > 0
-        ? new CentralPath(posed, start, warmGap, workspace)
-        : new CentralPath(posed, zeros, coldGap, workspace);
+        ? new CentralPath(subproblem, start, warmGap, workspace)
+        : new CentralPath(subproblem, zeros, coldGap, workspace);
     let best: Polished = { ...empty, optimality: Infinity };
     let goal = MARGIN * tolerance;
     let records = [Infinity, Infinity, Infinity];
     for (let iterations = 0, idle = 0; ; iterations++) {
       await run.checkpoint();
       const { gap, stationarity, lowerBound, scale } = path.assess();
-      const measures = [gap, path.barrier.gap(), stationarity];
+      const measures = [gap, path.barrier.gap, stationarity];
       idle = measures.some((measure, at) => measure < 0.9 * records[at]) ? 0 : idle + 1;
       records = records.map((record, at) => Math.min(record, measures[at]));
-      const isLast = iterations >= maxIterations || idle >= PATIENCE;
       const isReady = gap <= goal * scale && stationarity <= tolerance;
       if (isReady) goal *= MARGIN;
+      const signs = path.limitingSigns();
       // A gap far below the goal would gain nothing, and stiffen the system beyond its accuracy.
-      path.correct(MARGIN * goal * scale);
+      const step = path.method.correct(MARGIN * goal * scale);
+      const isLast = step === 0 || iterations >= maxIterations || idle >= PATIENCE;
 
       if (isReady || isLast) {
-        const signs = path.barrier.limitingSigns(path.predicted);
-        for (const coefficients of polish(posed, path, signs)) {
-          const excess = (objectiveAt(posed, coefficients) - lowerBound - path.rounding()) / scale;
+        for (const coefficients of polish(subproblem, path, signs)) {
+          const excess =
+            (objectiveAt(subproblem, coefficients) - lowerBound - path.rounding()) / scale;
           const optimality = Math.max(excess, stationarity);
           if (optimality < best.optimality) best = { coefficients, signs, optimality };
           if (best.optimality <= tolerance) return { ...best, iterations };
         }
         if (isLast) return { ...best, iterations };
       }
-      path.advance();
+      path.advance(step);
     }
   });
 }

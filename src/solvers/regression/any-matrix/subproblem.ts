@@ -1,10 +1,10 @@
 // ½‖y − Aβ‖² + Σ λₖ|(Tβ)ₖ|, as the interior-point method sees it.
-import { dot } from '../../../kernels/host/linear-algebra/dense/index.js';
-import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
-import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
-import { identityMatrix, inWorkspace, type SparseMatrix } from '../../structures/index.js';
-import type { PenalisedSystem } from '../../linear-algebra/penalised-system.js';
-import type { LeastSquares } from '../regression/types.js';
+import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
+import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { identityMatrix, inWorkspace, type SparseMatrix } from '../../../structures/index.js';
+import type { PenalisedSystem } from '../../../linear-algebra/penalised-system.js';
+import type { LeastSquares } from '../types.js';
 
 /** The squared loss. */
 export interface Smooth {
@@ -21,7 +21,7 @@ export interface Smooth {
   ridge: Float64Array;
 }
 
-export interface Posed {
+export interface Subproblem {
   smooth: Smooth;
   /** T, with no empty row. */
   matrix: SparseMatrix;

@@ -1,0 +1,160 @@
+// The interior-point method on a `Subproblem`: its Newton system, and how near an iterate is.
+import { Barrier } from '../../../../kernels/host/interior-point/barrier/index.js';
+import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
+import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { magnitudes, multiply, multiplyTransposed } from '../../../structures/index.js';
+import { InteriorPoint, limitingSign } from '../../interior-point/index.js';
+import type { Subproblem } from './subproblem.js';
+
+/** A solve, and one correction. A third gained nothing. */
+const PASSES = 2;
+/** Of ‖y‖ and of ½‖y‖²: a perfect fit is measured against this, as rounding leaves that much. */
+const NEGLIGIBLE = 1e-5;
+/**
+ * A row whose two parts are within this ratio has its dual well inside its bounds, and vanishes even
+ * if rounding has spoilt the predictor. A judgement.
+ */
+const INSIDE_RATIO = 0.01;
+
+/** How near an iterate is to the optimum. */
+export interface Standing {
+  /** The Lagrangian, less what a Newton step would gain: the dual's estimate of the optimum. */
+  lowerBound: number;
+  /** What differences of objectives are relative to. */
+  scale: number;
+  /** The relative gradient that the ridge keeps a Newton step from removing, which `gap` misses. */
+  stationarity: number;
+  /** The iterate's objective, with its barrier, less `lowerBound`. */
+  gap: number;
+}
+
+/** Starts each term λ|z| at its z, with both its products equal to `mu`. */
+function barrierAt(
+  z: Float64Array,
+  { bounds, compliance }: Subproblem,
+  mu: number,
+  workspace: Workspace,
+): Barrier {
+  const compliances = workspace.float64(compliance);
+  const barrier = new Barrier({ count: z.length, mu, compliances }, workspace);
+  bounds.forEach((bound, row) => {
+    const width = mu / bound;
+    const size = Math.abs(z[row]);
+    const radius = Math.hypot(width, size);
+    const smaller = (width + width * (width / (radius + size))) / 2;
+    const slack = (side: number): number => mu / (smaller + Math.max(side * z[row], 0));
+    barrier.start(row, bound * (z[row] / (width + radius)), slack(1), slack(-1));
+  });
+  return barrier;
+}
+
+export class CentralPath {
+  readonly coefficients: WasmFloat64;
+  readonly barrier: Barrier;
+  readonly method: InteriorPoint;
+  private readonly residual: WasmFloat64;
+  private readonly direction: WasmFloat64;
+  private readonly correction: WasmFloat64;
+  private readonly rowScratch: WasmFloat64;
+  private readonly columnScratch: WasmFloat64;
+
+  /** Starts from the given coefficients, believing them about `gap` above the optimum. */
+  constructor(
+    private readonly subproblem: Subproblem,
+    start: Float64Array,
+    gap: number,
+    workspace: Workspace,
+  ) {
+    const { matrix } = subproblem;
+    this.coefficients = workspace.float64(start);
+    const mu = gap / (2 * matrix.rows);
+    this.barrier = barrierAt(multiply(matrix, start), subproblem, mu, workspace);
+    this.method = new InteriorPoint([this.barrier], (isPredictor) => this.findStep(isPredictor));
+    this.residual = workspace.float64(start.length);
+    this.direction = workspace.float64(start.length);
+    this.correction = workspace.float64(start.length);
+    this.rowScratch = workspace.float64(matrix.rows);
+    this.columnScratch = workspace.float64(start.length);
+  }
+
+  /** Factors the Newton system at this iterate, measures the iterate, and predicts. */
+  assess(): Standing {
+    const { barrier, residual, correction: descent, columnScratch } = this;
+    const { smooth, matrix, system } = this.subproblem;
+    const loss = smooth.evaluate(this.coefficients, residual);
+    addMultiple(residual, 1, multiplyTransposed(matrix, barrier.duals, columnScratch));
+    this.method.predict();
+
+    descent.set(residual);
+    system.solve(descent);
+    const gain = Math.abs(dot(descent, residual));
+    // uᵀz, which never exceeds Σ λ|z|.
+    const support = barrier.duals.reduce(
+      (sum, dual, row) => sum + dual * (barrier.part(row, 1) - barrier.part(row, -1)),
+      0,
+    );
+    const lowerBound = loss + support - gain;
+    const scale = Math.abs(lowerBound) + (NEGLIGIBLE * smooth.responseNorm ** 2) / 2;
+
+    const reach = Math.sqrt(2 * loss) + NEGLIGIBLE * smooth.responseNorm;
+    const stationarity = smooth.columnNorms.reduce(
+      (worst, norm, at) =>
+        Math.max(worst, Math.abs(smooth.ridge[at] * descent[at]) / (reach * norm)),
+      0,
+    );
+
+    return { lowerBound, scale, stationarity, gap: barrier.gap + gain };
+  }
+
+  /** How uncertain uᵀTβ is, and so any objective, from the rounding of β. Long smooth chains feel it. */
+  rounding(): number {
+    const terms = multiply(magnitudes(this.subproblem.matrix), this.coefficients.map(Math.abs));
+    const squares = this.barrier.duals.reduce(
+      (sum, dual, row) => sum + (dual * terms[row]) ** 2,
+      0,
+    );
+    return 4 * Number.EPSILON * Math.sqrt(squares);
+  }
+
+  /** After `assess`: the sign that each row of Tβ is heading for. */
+  limitingSigns(): Int8Array {
+    const { barrier } = this;
+    return new Int8Array(barrier.count).map((_, row) => {
+      const sign = limitingSign(barrier, row);
+      return barrier.part(row, -sign) > INSIDE_RATIO * barrier.part(row, sign) ? 0 : sign;
+    });
+  }
+
+  advance(length: number): void {
+    this.method.advance(length);
+    addMultiple(this.coefficients, length, this.direction);
+  }
+
+  /**
+   * Δu divides the rounding of TΔβ by a variance that falls without limit. So what the
+   * step leaves of ∇loss + Tᵀu is solved for again, and that small correction is accurate.
+   */
+  private findStep(isPredictor: boolean): void {
+    const { barrier, direction, residual, correction, columnScratch } = this;
+    const { smooth, matrix, system } = this.subproblem;
+    if (isPredictor)
+      system.factor(
+        barrier.variances.map((variance) => 1 / variance),
+        smooth.ridge,
+      );
+    direction.fill(0);
+    for (let pass = 0; pass < PASSES; pass++) {
+      multiplyTransposed(matrix, barrier.dualChanges, correction);
+      if (pass > 0) {
+        smooth.curve(direction, columnScratch);
+        addMultiple(correction, 1, columnScratch);
+      }
+      for (let at = 0; at < correction.length; at++)
+        correction[at] = -correction[at] - residual[at];
+      system.solve(correction);
+      addMultiple(direction, 1, correction);
+      barrier.follow(multiply(matrix, correction, this.rowScratch));
+    }
+  }
+}

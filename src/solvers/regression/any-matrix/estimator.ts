@@ -1,0 +1,31 @@
+import { anyMatrixPenalty, penaltyRows } from '../../../penalties/any-matrix.js';
+import { coefficientFactors } from '../../../penalties/lasso.js';
+import type { PenaltySettings } from '../../../penalties/types.js';
+import { forAnyLoss } from '../irls/index.js';
+import { dualProx } from '../first-order/dual-prox.js';
+import { proximalSearches } from '../first-order/proximal-gradient.js';
+import type { Estimator } from '../types.js';
+import { InteriorPointSolver } from './solver.js';
+import { largestLambda } from './largest-lambda.js';
+
+/** Everything that regression needs of the generalized lasso, whatever its D. */
+export function anyMatrixEstimator(settings: PenaltySettings): Estimator {
+  const rows = penaltyRows(settings);
+  const penalty = anyMatrixPenalty(rows);
+  const createSolver = forAnyLoss(
+    (problem, context) => new InteriorPointSolver(problem, rows, context),
+    penalty,
+  );
+  return {
+    penalty,
+    createSolver,
+    searches: proximalSearches({
+      proxFor: (strengths, _, scope) =>
+        dualProx(rows.lambda2, coefficientFactors(settings), strengths, scope),
+    }),
+    largestLambda1: (problem, lambda2, context) =>
+      largestLambda('lambda1', lambda2, rows, createSolver, problem, context),
+    largestLambda2: (problem, context) =>
+      largestLambda('lambda2', 0, rows, createSolver, problem, context),
+  };
+}
