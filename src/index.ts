@@ -1,3 +1,5 @@
+import './backends/bundled-require.js';
+
 export type { BackendChoice, BackendInfo, BackendName } from './backends/index.js';
 export { FusefitError, type FusefitErrorCode } from './core/errors.js';
 export type { CommonOptions, Progress } from './core/options.js';

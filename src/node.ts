@@ -1,3 +1,5 @@
+import './backends/bundled-require.js';
+
 export { readImage } from './io/image/read.js';
 export { writeImage, type WriteImageOptions } from './io/image/write.js';
 export { readModel, writeModel } from './io/model.js';

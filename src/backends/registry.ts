@@ -13,9 +13,12 @@ export async function workingBackend(): Promise<string | undefined> {
   return hasStarted(tf.getBackend()) ? tf.getBackend() : undefined;
 }
 
-/** Imports a backend's package, which tfjs would try to start if no other backend were active. */
+/**
+ * Imports a backend's package, which tfjs would try to start at the user's next operation if no
+ * other backend were active. Without `cpu` in the program, that operation could not run anyway.
+ */
 export async function importBackend<Module>(load: () => Promise<Module>): Promise<Module> {
-  if (!(await workingBackend())) await cpu.start();
+  if (!(await workingBackend()) && tf.findBackendFactory('cpu')) await cpu.start();
   return load();
 }
 

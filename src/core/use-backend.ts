@@ -8,7 +8,7 @@ import {
 import { checkChoice, checkNumber, checkOptionNames } from './options.js';
 
 export interface BackendOptions {
-  /** Threads for the WebAssembly kernels. The default is one a core. */
+  /** Threads for the WebAssembly kernels. The default is one a core, within a container's CPU quota. */
   threads?: number;
 }
 

@@ -1,3 +1,5 @@
+import '../backends/bundled-require.js';
+
 export { type BeforeAfterOptions, plotBeforeAfter } from './before-after.js';
 export type { ChartOptions } from './chart.js';
 export { plotCoefficients } from './coefficients.js';

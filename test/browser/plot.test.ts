@@ -1,25 +1,10 @@
-// Bundles plot-page, which imports the built package, and draws there. Build first.
-import { fileURLToPath } from 'node:url';
-import { chromium } from 'playwright';
-import { build, preview } from 'vite';
-import { beforeAll, expect, inject, it } from 'vitest';
-import { temporaryFolder } from '../support/folder.js';
+import { expect, it } from 'vitest';
+import { bundledSite } from './site.js';
 
-const pathOf = temporaryFolder();
-let page;
-
-beforeAll(async () => {
-  const root = fileURLToPath(new URL('plot-page', import.meta.url));
-  const vite = { root, configFile: false, logLevel: 'error', build: { outDir: pathOf('site') } };
-  await build(vite);
-  const server = await preview({ ...vite, preview: { port: 0 } });
-  const browser = await chromium.launch(inject('launchOptions'));
-  page = await browser.newPage();
-  await page.goto(server.resolvedUrls.local[0]);
-  return () => Promise.all([browser.close(), server.close()]);
-});
+const open = bundledSite('plot-page');
 
 it.each(['page', 'worker'])('draws SVG and PNG in a %s', async (place) => {
+  const page = await open();
   const title = '<b>a\u00a0&amp; "b"</b>';
   const drawn = await page.evaluate(
     async ([place, title]) => {

@@ -1,10 +1,10 @@
 // What the built package does to the process that hosts it.
 import * as tf from '@tensorflow/tfjs';
-import { spawnSync } from 'node:child_process';
 import { describe, expect, it } from 'vitest';
 import { heap } from '../../kernels/runtime/wasm/runtime.js';
 import { denoiseImage, useBackend } from '../../src/index.js';
 import { largestDifference, noisyBlocks } from '../support/image-reference.js';
+import { runProgram } from '../support/program.js';
 
 const picture = (height, width, seed) => ({
   data: noisyBlocks(height, width, { seed }),
@@ -12,15 +12,6 @@ const picture = (height, width, seed) => ({
   height,
   channels: 1,
 });
-
-function runProgram(body) {
-  const { status, stdout, stderr } = spawnSync(
-    process.execPath,
-    ['--input-type=module', '-e', body],
-    { encoding: 'utf8', timeout: 120_000 },
-  );
-  return { status, output: stdout + stderr };
-}
 
 describe('a program that uses fusefit', () => {
   const solve = (backend) => `
@@ -41,6 +32,12 @@ describe('a program that uses fusefit', () => {
       expect(runProgram(program)).toEqual({ status: 0, output: '' });
     },
   );
+
+  it('is told when Node has WebAssembly turned off', () => {
+    expect(runProgram(solve('cpu'), { flags: ['--jitless'] }).output).toMatch(
+      /FusefitError: Every backend needs WebAssembly, but it is turned off/,
+    );
+  });
 
   it('still exits with 1 on an uncaught error', () => {
     expect(runProgram(`${solve('wasm')} setTimeout(() => { throw new Error(); });`).status).toBe(1);

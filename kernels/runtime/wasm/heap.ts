@@ -1,10 +1,18 @@
 import { FusefitError } from '../error.js';
+import {
+  affordablePages,
+  freeAddressSpace,
+  MAXIMUM_PAGES,
+  memoryRefused,
+  PAGE_BYTES,
+} from './address-space.js';
 
-const PAGE_BYTES = 65536;
 /** A cache line, so that two threads never write to the same one through different blocks. */
 const ALIGNMENT = 64;
-/** 4 GiB is all that wasm32 addresses; phones refuse to reserve that much. */
-const MAXIMUM_PAGES = [65536, 16384, 4096];
+/** Of the free address space. The rest is for tfjs's memory, the workers and the caller's arrays. */
+const SHARE = 0.5;
+/** Phones refuse to reserve 4 GiB, so a quarter is tried, and then a sixteenth. */
+const FALLBACKS = [1, 4, 16];
 
 interface Span {
   start: number;
@@ -13,7 +21,8 @@ interface Span {
 
 function reserveMemory(): { memory: WebAssembly.Memory; capacity: number } {
   let refusal: unknown;
-  for (const maximum of MAXIMUM_PAGES) {
+  for (const divisor of FALLBACKS) {
+    const maximum = Math.ceil(affordablePages(SHARE) / divisor);
     try {
       const memory = new WebAssembly.Memory({ initial: 1, maximum, shared: true });
       return { memory, capacity: maximum * PAGE_BYTES };
@@ -21,11 +30,7 @@ function reserveMemory(): { memory: WebAssembly.Memory; capacity: number } {
       refusal = error;
     }
   }
-  throw new FusefitError(
-    'BACKEND_UNAVAILABLE',
-    'WebAssembly memory could not be reserved. Lift any limit on virtual memory (ulimit -v).',
-    { cause: refusal },
-  );
+  throw memoryRefused(refusal);
 }
 
 /**
@@ -65,7 +70,9 @@ export class Heap {
         'TOO_LARGE',
         `The problem needs another ${mebibytes(size)} of WebAssembly memory, with ` +
           `${mebibytes(this.bytesInUse)} of ${mebibytes(this.capacity)} in use. ` +
-          'Make it smaller, or run fewer problems at once.',
+          (freeAddressSpace() < Infinity && this.capacity < MAXIMUM_PAGES * PAGE_BYTES
+            ? 'Make it smaller, or raise the limit on virtual memory (ulimit -v).'
+            : 'Make it smaller, or run fewer problems at once.'),
       );
     }
     const span = this.vacant[index];

@@ -1,6 +1,8 @@
+import { compile, decodeBase64 } from './compile.js';
 import { binary, type Pointer, type WasmFunctions } from './generated.js';
 import { Heap } from './heap.js';
-import { detectThreadSupport, ThreadPool } from './threads.js';
+import { detectThreadSupport } from './thread-support.js';
+import { ThreadPool } from './threads.js';
 
 type Name = keyof WasmFunctions;
 type AfterTaskAndThread<List> = List extends [number, number, ...infer Rest] ? Rest : never;
@@ -15,8 +17,8 @@ let started: Runtime | undefined;
 
 function runtime(): Runtime {
   if (!started) {
+    const module = compile(decodeBase64(binary));
     const heap = new Heap();
-    const module = new WebAssembly.Module(Uint8Array.from(atob(binary), (c) => c.charCodeAt(0)));
     const instance = new WebAssembly.Instance(module, { env: { memory: heap.memory } });
     const functions = instance.exports as Runtime['functions'];
     started = { heap, functions, pool: new ThreadPool(module, Object.values(functions), heap) };
@@ -33,10 +35,11 @@ export function threadCount(): number {
   return runtime().pool.size;
 }
 
-/** Sets how many threads kernels use; every core by default. Workers start when first needed. */
+/** Sets how many threads kernels use; by default, one for each core on offer. Workers start when first needed. */
 export async function useThreads(threads?: number): Promise<void> {
-  const support = await detectThreadSupport();
-  runtime().pool.resize(support, threads ?? support?.cores ?? 1);
+  const { pool } = runtime();
+  const support = threads === 1 ? undefined : await detectThreadSupport();
+  pool.resize(support, threads ?? support?.cores ?? 1);
 }
 
 /** Takes the steps of `chore` alongside the kernels that `work` runs. It may be left unfinished. */

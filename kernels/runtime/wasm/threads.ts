@@ -1,6 +1,5 @@
-import type * as WorkerThreads from 'node:worker_threads';
 import { FusefitError } from '../error.js';
-import { importAtRuntime, isNode } from '../platform.js';
+import { isNode } from '../platform.js';
 import type { Heap } from './heap.js';
 
 type WasmFunction = (...numbers: number[]) => number;
@@ -14,7 +13,10 @@ const FUNCTION = 33;
 const TASKS = 34;
 const ARGUMENT_COUNT = 35;
 const PAGES = 36;
-const ARGUMENTS_OFFSET = 192;
+const SPIN_LIMIT = 37;
+/** A word for each thread, on which it sleeps, so that a job wakes only those that it has tasks for. */
+const ASLEEP = 48;
+const ARGUMENTS_OFFSET = 4 * (ASLEEP + 128);
 const MAXIMUM_ARGUMENTS = 64;
 const TASK_MASK = 0xffffff;
 /**
@@ -22,21 +24,25 @@ const TASK_MASK = 0xffffff;
  * core of the one that woke it, and then shares that core for milliseconds.
  */
 const SPINS = 1_500_000;
+/** With more threads than cores, one that spins takes the time of one that works. */
+const CROWDED_SPINS = 1000;
 /** The ticket has seven bits for it. */
 export const MAXIMUM_THREADS = 127;
 
 // Text, since a worker file would need bundler configuration.
-const WORKER_SOURCE = `
+export const WORKER_SOURCE = `
 function serve({ module, memory, offset, thread }) {
   const functions = Object.values(new WebAssembly.Instance(module, { env: { memory } }).exports);
   const control = new Int32Array(memory.buffer, offset, ${ARGUMENTS_OFFSET / 4});
   const values = new Float64Array(memory.buffer, offset + ${ARGUMENTS_OFFSET}, ${MAXIMUM_ARGUMENTS});
   for (let idle = 0, pages = 0; ; ) {
     const ticket = Atomics.load(control, ${TICKET});
-    const allowed = thread < ticket >> 24;
     const unclaimed = ticket & ${TASK_MASK};
-    if (!allowed || unclaimed === 0) {
-      if (!allowed || ++idle > ${SPINS}) Atomics.wait(control, ${TICKET}, ticket);
+    if (thread >= ticket >> 24 || unclaimed === 0) {
+      if (++idle <= control[${SPIN_LIMIT}]) continue;
+      // Said before the ticket is read again: a job that comes in between finds this word set.
+      Atomics.store(control, ${ASLEEP} + thread, 1);
+      if (Atomics.load(control, ${TICKET}) === ticket) Atomics.wait(control, ${ASLEEP} + thread, 1);
     } else if (Atomics.compareExchange(control, ${TICKET}, ticket, ticket - 1) === ticket) {
       idle = 0;
       try {
@@ -56,29 +62,12 @@ function serve({ module, memory, offset, thread }) {
 /** How this platform starts a worker, if it can share memory with one. */
 export interface ThreadSupport {
   cores: number;
-  spawn(message: object): void;
-}
-
-export async function detectThreadSupport(): Promise<ThreadSupport | undefined> {
-  if (isNode) {
-    const { Worker } = await importAtRuntime<typeof WorkerThreads>('node:worker_threads');
-    const os = await importAtRuntime<typeof import('node:os')>('node:os');
-    const source = `${WORKER_SOURCE}; serve(require('node:worker_threads').workerData);`;
-    // Nothing is inherited: the host's flags, loaders and streams are no business of these threads.
-    const isolated = { eval: true, execArgv: [], env: {}, stdout: true, stderr: true };
-    return {
-      cores: os.availableParallelism(),
-      spawn: (workerData) =>
-        new Worker(source, { ...isolated, workerData }).on('error', () => {}).unref(),
-    };
-  }
-  if (!globalThis.crossOriginIsolated || typeof Worker === 'undefined') return undefined;
-  const source = `${WORKER_SOURCE}; onmessage = (event) => serve(event.data);`;
-  const url = URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
-  return {
-    cores: navigator.hardwareConcurrency,
-    spawn: (message) => new Worker(url).postMessage(message),
-  };
+  spawn(message: {
+    module: WebAssembly.Module;
+    memory: WebAssembly.Memory;
+    offset: number;
+    thread: number;
+  }): void;
 }
 
 /**
@@ -114,6 +103,7 @@ export class ThreadPool {
   resize(support: ThreadSupport | undefined, threads: number): void {
     this.support = support;
     this.allowed = support ? Math.min(threads, MAXIMUM_THREADS) : 1;
+    this.control[SPIN_LIMIT] = this.allowed > (support?.cores ?? 1) ? CROWDED_SPINS : SPINS;
   }
 
   /** Calls `target(task, thread, ...numbers)` for each task, and returns when all have finished. */
@@ -122,7 +112,8 @@ export class ThreadPool {
       for (let task = 0; task < tasks; task++) target(task, 0, ...numbers);
       return;
     }
-    this.startWorkers(Math.min(this.allowed, tasks));
+    const threads = Math.min(this.allowed, tasks);
+    this.startWorkers(threads);
 
     const { control } = this;
     this.values.set(numbers);
@@ -131,8 +122,10 @@ export class ThreadPool {
     control[TASKS] = control[UNFINISHED] = tasks;
     control[PAGES] = this.heap.pages;
     control[FAILED] = 0;
-    Atomics.store(control, TICKET, (this.allowed << 24) | tasks);
-    Atomics.notify(control, TICKET);
+    Atomics.store(control, TICKET, (threads << 24) | tasks);
+    for (let word = ASLEEP + 1; word < ASLEEP + threads; word++) {
+      if (Atomics.exchange(control, word, 0)) Atomics.notify(control, word);
+    }
 
     for (const chore of this.chores) {
       while (Atomics.load(control, TICKET) & TASK_MASK && !chore.next().done);
@@ -149,7 +142,7 @@ export class ThreadPool {
       Atomics.sub(control, UNFINISHED, 1);
     }
     for (let spins = 0, left; (left = Atomics.load(control, UNFINISHED)); spins++) {
-      if (spins > SPINS && this.mayBlock) Atomics.wait(control, UNFINISHED, left);
+      if (spins > control[SPIN_LIMIT] && this.mayBlock) Atomics.wait(control, UNFINISHED, left);
     }
     if (cause || Atomics.load(control, FAILED)) {
       throw new FusefitError('BACKEND_FAILED', 'A WebAssembly kernel failed.', { cause });
