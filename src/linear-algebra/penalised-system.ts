@@ -2,10 +2,6 @@
 // With S = RᵀR and Y = AR⁻¹ the matrix is Rᵀ(I + YᵀY)R, whose middle is factored at the size of A's
 // shorter side. The relative error is about ε‖A‖² / λmin(S), however stiff the rest of S is.
 import {
-  addMultiple,
-  factorCholesky,
-  multiplyDense,
-  multiplyDenseTransposed,
   rowProducts,
   solveCholesky,
   transpose,
@@ -14,16 +10,12 @@ import { SparseQr } from '../../kernels/host/linear-algebra/sparse-qr/index.js';
 import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import type { SparseMatrix } from '../structures/index.js';
+import { factorAboveIdentity, Woodbury } from './woodbury.js';
 
 /** I + YᵀY, for the R that was factored last. */
 interface Middle {
   factor(): void;
   solve(vector: WasmFloat64): void;
-}
-
-function factorAboveIdentity(matrix: WasmFloat64, size: number): void {
-  for (let index = 0; index < size; index++) matrix[index * (size + 1)] += 1;
-  factorCholesky(matrix, size);
 }
 
 function tallMiddle(
@@ -46,32 +38,21 @@ function tallMiddle(
   };
 }
 
-/** By Woodbury's identity: (I + YᵀY)⁻¹ = I − Yᵀ(I + YYᵀ)⁻¹Y. */
 function wideMiddle(
   workspace: Workspace,
   qr: SparseQr,
   columns: Float64Array,
   size: number,
 ): Middle {
-  const rows = columns.length / size;
-  const [yTransposed, y] = [0, 1].map(() => workspace.float64(columns.length));
-  const middle = workspace.float64(rows * rows);
-  const short = workspace.float64(rows);
-  const long = workspace.float64(size);
+  const yTransposed = workspace.float64(columns.length);
+  const woodbury = new Woodbury(yTransposed, size, workspace);
   return {
     factor() {
       yTransposed.set(columns);
-      qr.solveTransposed(yTransposed, rows);
-      transpose(yTransposed, size, rows, y);
-      rowProducts(y, rows, size, middle);
-      factorAboveIdentity(middle, rows);
+      qr.solveTransposed(yTransposed, columns.length / size);
+      woodbury.factor();
     },
-    solve(vector) {
-      multiplyDense(y, rows, size, vector, short);
-      solveCholesky(middle, rows, short);
-      multiplyDenseTransposed(y, rows, size, short, long);
-      addMultiple(vector, -1, long);
-    },
+    solve: (vector) => woodbury.solve(vector),
   };
 }
 

@@ -1,5 +1,5 @@
 // ‖Dβ‖₁ for an explicit D that has its weights in it, and the ties that it makes.
-import type { SparseMatrix } from '../structures/index.js';
+import { multiply, type SparseMatrix } from '../structures/index.js';
 
 /** Of the sizes of a row's terms. A third of a rounding each, with room for a solver's last step. */
 const ROUNDING = 64 * Number.EPSILON;
@@ -27,6 +27,21 @@ export function absoluteSum(matrix: SparseMatrix, coefficients: Float64Array): n
   let sum = 0;
   for (let row = 0; row < matrix.rows; row++) sum += rowMagnitude(matrix, row, coefficients);
   return sum;
+}
+
+/** The slope of ‖Dβ‖₁ at β, in a direction. */
+export function absoluteSlope(
+  matrix: SparseMatrix,
+  at: Float64Array,
+  direction: Float64Array,
+): number {
+  const values = multiply(matrix, at);
+  return multiply(matrix, direction).reduce(
+    (sum, change, row) =>
+      sum +
+      (rowMagnitude(matrix, row, at) > 0 ? Math.sign(values[row]) * change : Math.abs(change)),
+    0,
+  );
 }
 
 /** Numbers the groups of equal coefficients that neighbouring entries of rows join; returns their count. */

@@ -1,9 +1,10 @@
 import type { ProximalPenalty } from '../../penalties/types.js';
-import { largestLambda } from './grid-tops.js';
+import { byProx } from './lambda-max/directions.js';
+import { lambdaMaxima } from './lambda-max/index.js';
 import { activeSetBatch } from './active-set/batch.js';
 import { asElasticNet } from './active-set/lanes.js';
 import { activeSetSolver } from './active-set/solver.js';
-import { suitsWorkingSet, workingSetSolver } from './irls/working-set.js';
+import { suitsWorkingSet, workingSetSolver } from './irls/elastic-net.js';
 import { NewtonSolver } from './newton/index.js';
 import { forAnyLoss } from './irls/index.js';
 import { proximalSearches } from './first-order/proximal-gradient.js';
@@ -40,9 +41,6 @@ export function proximalEstimator(penalty: ProximalPenalty): Estimator {
       quadratic: penalty.quadratic,
       proxFor: (strengths, size, scope) => tensorProx(penalty, strengths, size, scope),
     }),
-    largestLambda1: (problem, lambda2, context) =>
-      largestLambda('lambda1', { lambda1: 0, lambda2 }, penalty, createSolver, problem, context),
-    largestLambda2: (problem, context) =>
-      largestLambda('lambda2', { lambda1: 0, lambda2: 0 }, penalty, createSolver, problem, context),
+    ...lambdaMaxima(penalty, createSolver, byProx(penalty)),
   };
 }

@@ -187,6 +187,16 @@ describe('the generalized lasso', () => {
     },
   );
 
+  it.each([39, 144, 399])(
+    'gives lambda2 no grid where a line fits exactly, seed %i',
+    async (seed) => {
+      const { X, y, options } = awkwardProblem('fused-lasso', seed);
+      const free = { lambda1: undefined, lambda2: undefined, fusionWeights: undefined };
+      const path = await fitPath(X, y, { ...options, ...free, structure: chain(2), gridSize: 1 });
+      expect([X.length, path.lambda2, path.converged]).toEqual([3, [0], true]);
+    },
+  );
+
   it('cross-validates as fitting each fold alone does', async () => {
     const { X, y } = simulate(21, 25);
     const options = { penalty, structure: chain(3), lambda1: 1, lambda2: 4 };

@@ -1,12 +1,14 @@
+import { largestMagnitude } from '../../../core/vector.js';
 import { anyMatrixPenalty, penaltyRows } from '../../../penalties/any-matrix.js';
 import { coefficientFactors } from '../../../penalties/lasso.js';
 import type { PenaltySettings } from '../../../penalties/types.js';
 import { forAnyLoss } from '../irls/index.js';
 import { dualProx } from '../first-order/dual-prox.js';
 import { proximalSearches } from '../first-order/proximal-gradient.js';
+import { bySolves } from '../lambda-max/directions.js';
+import { lambdaMaxima } from '../lambda-max/index.js';
 import type { Estimator } from '../types.js';
 import { InteriorPointSolver } from './solver.js';
-import { largestLambda } from './largest-lambda.js';
 
 /** Everything that regression needs of the generalized lasso, whatever its D. */
 export function anyMatrixEstimator(settings: PenaltySettings): Estimator {
@@ -23,9 +25,11 @@ export function anyMatrixEstimator(settings: PenaltySettings): Estimator {
       proxFor: (strengths, _, scope) =>
         dualProx(rows.lambda2, coefficientFactors(settings), strengths, scope),
     }),
-    largestLambda1: (problem, lambda2, context) =>
-      largestLambda('lambda1', lambda2, rows, createSolver, problem, context),
-    largestLambda2: (problem, context) =>
-      largestLambda('lambda2', 0, rows, createSolver, problem, context),
+    ...lambdaMaxima(
+      penalty,
+      createSolver,
+      bySolves(rows),
+      (name) => largestMagnitude(rows[name].values) || 1,
+    ),
   };
 }

@@ -57,12 +57,12 @@ export async function followPath(
       records = records.map((record, at) => Math.min(record, measures[at]));
       const isReady = gap <= goal * scale && stationarity <= tolerance;
       if (isReady) goal *= MARGIN;
-      const signs = path.limitingSigns();
+      const isLast = iterations >= maxIterations || idle >= PATIENCE;
+      const signs = (isReady || isLast) && path.limitingSigns();
       // A gap far below the goal would gain nothing, and stiffen the system beyond its accuracy.
       const step = path.method.correct(MARGIN * goal * scale);
-      const isLast = step === 0 || iterations >= maxIterations || idle >= PATIENCE;
 
-      if (isReady || isLast) {
+      if (signs) {
         for (const coefficients of polish(subproblem, path, signs)) {
           const excess =
             (objectiveAt(subproblem, coefficients) - lowerBound - path.rounding()) / scale;
@@ -72,7 +72,8 @@ export async function followPath(
         }
         if (isLast) return { ...best, iterations };
       }
-      path.advance(step);
+      // A spoilt step is not taken, and patience then runs out.
+      if (step > 0) path.advance(step);
     }
   });
 }

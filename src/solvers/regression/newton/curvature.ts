@@ -7,14 +7,16 @@ import {
 import { SparseQr } from '../../../../kernels/host/linear-algebra/sparse-qr/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import type { Woodbury } from '../../../linear-algebra/woodbury.js';
 import { addQuadraticProduct } from '../../../penalties/quadratic.js';
 import type { Quadratic } from '../../../penalties/types.js';
 import type { Design } from '../../../design/design.js';
+import { multiply, multiplyTransposed } from '../../../structures/index.js';
 import type { Face } from './face.js';
 import { type FaceSystem, restrictQuadratic } from './face-system.js';
 import { narrowSystem } from './narrow-system.js';
 import { diagonalTriangle, restrictedTriangle, type Triangle } from './triangles.js';
-import { innerProducts, type SparsePart, wideSystem } from './wide-system.js';
+import { type SparsePart, wideSystem } from './wide-system.js';
 
 /** AᵀA is kept only if it is this small, and no larger than twice A. */
 const MAXIMUM_GRAM_COLUMNS = 4000;
@@ -22,6 +24,8 @@ const MAXIMUM_GRAM_COLUMNS = 4000;
 const ALWAYS_NARROW = 128;
 /** A product of matrices multiplies about this many times as fast as one with a vector. */
 const MATRIX_SPEED = 3;
+
+type FaceSolve = (vector: Float64Array, result: Float64Array) => void;
 
 export class Curvature {
   quadratic?: Quadratic;
@@ -53,9 +57,21 @@ export class Curvature {
     if (quadratic) addQuadraticProduct(quadratic, vector, product);
   }
 
-  /** Lends `use` the factored system of a face. */
-  withSystem<Result>(face: Face, shift: number, use: (system: FaceSystem) => Result): Result {
-    return withWorkspace((workspace) => use(this.factor(face, shift, workspace)));
+  /** Lends `use` a solver on a face U, which writes Uᵀ(UHUᵀ + shift · I)⁻¹U times a vector. */
+  onFace(face: Face, shift: number, use: (solve: FaceSolve) => void): void {
+    withWorkspace((workspace) => {
+      const system = this.factor(face, shift, workspace);
+      const onFace = workspace.uninitialised(Float64Array, face.rows);
+      use((vector, result) => {
+        system.solve(multiply(face, vector, onFace));
+        multiplyTransposed(face, onFace, result);
+      });
+    });
+  }
+
+  /** Of the fit on a face. */
+  degreesOfFreedom(face: Face): number {
+    return withWorkspace((workspace) => this.factor(face, 0, workspace).trace());
   }
 
   private factor(face: Face, shift: number, workspace: Workspace): FaceSystem {
@@ -71,7 +87,7 @@ export class Curvature {
     if (!gram && size > Math.max(1.5 * rows, ALWAYS_NARROW)) {
       const sparsePart: SparsePart = {
         factor: (roots) => this.factorSparsePart(face, roots, workspace, quadratic),
-        innerProducts: (w, roots) => this.innerProducts(w, roots, workspace),
+        innerProducts: (woodbury, roots) => this.innerProducts(woodbury, roots),
       };
       return wideSystem(gather(), size, shift, sparsePart, workspace, quadratic);
     }
@@ -102,10 +118,10 @@ export class Curvature {
   }
 
   /** Along a ridge path, only the scale of these products changes. */
-  private innerProducts(w: WasmFloat64, roots: Float64Array, workspace: Workspace): WasmFloat64 {
-    const { rows, columns } = this.design;
-    const compute = (): WasmFloat64 => innerProducts(w, roots.length, rows, workspace);
-    if (!this.quadratic || this.quadratic.differences || roots.length < columns) return compute();
+  private innerProducts(woodbury: Woodbury, roots: Float64Array): Float64Array {
+    const { columns } = this.design;
+    if (!this.quadratic || this.quadratic.differences || roots.length < columns)
+      return woodbury.innerProducts();
     const { kept } = this;
     const ratio = kept ? kept.roots[0] / roots[0] : NaN;
     if (
@@ -113,9 +129,9 @@ export class Curvature {
         (root, at) => Math.abs(root - ratio * roots[at]) <= 4 * Number.EPSILON * root,
       )
     ) {
-      return workspace.float64(kept.products.map((product) => product * ratio ** 2));
+      return kept.products.map((product) => product * ratio ** 2);
     }
-    const products = compute();
+    const products = woodbury.innerProducts();
     this.kept = { roots: roots.slice(), products: products.slice() };
     return products;
   }

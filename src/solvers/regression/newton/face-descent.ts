@@ -1,5 +1,9 @@
 // A primal active-set method on clusters. It changes one tie at a time, so it is slow, but unlike a
 // proximal step it does not depend on the scales of the columns.
+//
+// It and polish.ts take the same Newton step, and neither replaces the other. Without this, 3 of 400
+// seeded fits to columns of scales 1e-4 to 1e4 failed. Polishing by these steps, which stop at each
+// kink, made a fused lasso path at 200 × 250 take 40% longer.
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
@@ -48,11 +52,7 @@ export class FaceDescent {
     const { point, face, direction, scratch, curvature } = this;
     const { coefficients } = point;
     face.moveTo(coefficients, lambdas);
-    multiply(face, point.descent, scratch);
-    curvature.withSystem(face, LEAST_SHIFT, (system) =>
-      system.solve(scratch.subarray(0, face.rows)),
-    );
-    multiplyTransposed(face, scratch, direction);
+    curvature.onFace(face, LEAST_SHIFT, (solve) => solve(point.descent, direction));
 
     // Two clusters that the penalty does not link pass each other freely.
     const kink = this.meetings().find((meeting) => {

@@ -3,7 +3,6 @@ import { addMultiple } from '../../../../kernels/host/linear-algebra/dense/index
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
-import { multiply, multiplyTransposed } from '../../../structures/index.js';
 import type { Curvature } from './curvature.js';
 import { Face } from './face.js';
 import { type MeasuredPoint } from './optimality.js';
@@ -17,7 +16,6 @@ const NEAR_TIE = 1e-11;
 
 export class Polisher {
   private readonly face: Face;
-  private readonly onFace: WasmFloat64;
   private readonly move: WasmFloat64;
 
   /** `candidate` is scratch space. */
@@ -29,7 +27,6 @@ export class Polisher {
   ) {
     const size = candidate.coefficients.length;
     this.face = new Face(penalty, size, workspace);
-    this.onFace = workspace.float64(size);
     this.move = workspace.float64(size);
   }
 
@@ -47,18 +44,17 @@ export class Polisher {
 
   degreesOfFreedom(point: MeasuredPoint, lambdas: Lambdas): number {
     this.face.moveTo(point.coefficients, lambdas);
-    return this.curvature.withSystem(this.face, 0, (system) => system.trace());
+    return this.curvature.degreesOfFreedom(this.face);
   }
 
   private minimiseOnFace(lambdas: Lambdas): void {
     const { candidate, curvature, face, move } = this;
     face.moveTo(candidate.coefficients, lambdas);
-    const onFace = this.onFace.subarray(0, face.rows);
-    curvature.withSystem(face, 0, (system) => {
+    curvature.onFace(face, 0, (solve) => {
       for (let round = 0, lastMove = Infinity; round < REFINEMENTS; round++) {
         const violation = largestMagnitude(candidate.descent);
-        system.solve(multiply(face, candidate.descent, onFace));
-        addMultiple(candidate.coefficients, 1, multiplyTransposed(face, onFace, move));
+        solve(candidate.descent, move);
+        addMultiple(candidate.coefficients, 1, move);
         candidate.measure(lambdas, curvature.quadratic);
         // Once the violations are rounding error, only the moves show whether solving still helps.
         const isGaining = candidate.isOptimal

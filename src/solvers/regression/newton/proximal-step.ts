@@ -7,7 +7,6 @@ import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
-import { multiply, multiplyTransposed } from '../../../structures/index.js';
 import type { Curvature } from './curvature.js';
 import { Face } from './face.js';
 import { type MeasuredPoint } from './optimality.js';
@@ -87,20 +86,15 @@ export class ProximalStep {
     this.solveOnFace(this.result, this.curvedError);
     addMultiple(this.direction, -1, this.error);
     this.curvature.multiply(this.direction, this.curvedDirection);
-    const length = this.searchLine();
+    const length = this.lineSearch();
     this.advance(length);
     return length > 0;
   }
 
   /** direction = Uᵀ(UHUᵀ + I/σ)⁻¹U · vector, for the face U of a point. */
   private solveOnFace(point: WasmFloat64, vector: Float64Array): void {
-    const { face, scratch } = this;
-    face.moveTo(point, this.lambdas);
-    multiply(face, vector, scratch);
-    this.curvature.withSystem(face, 1 / this.stepSize, (system) =>
-      system.solve(scratch.subarray(0, face.rows)),
-    );
-    multiplyTransposed(face, scratch, this.direction);
+    this.face.moveTo(point, this.lambdas);
+    this.curvature.onFace(this.face, 1 / this.stepSize, (solve) => solve(vector, this.direction));
   }
 
   private advance(length: number): void {
@@ -121,7 +115,7 @@ export class ProximalStep {
    * The dual is convex along the line, with slope (Hd)·(x − z). Slopes suffer none of the
    * cancellation that its values do, so their zero is found, by the Illinois rule.
    */
-  private searchLine(): number {
+  private lineSearch(): number {
     const { x, result, direction, curvedDirection } = this;
     const firstSlope = dot(curvedDirection, this.error);
     if (!(firstSlope < 0)) return 0;

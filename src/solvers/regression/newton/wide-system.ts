@@ -1,19 +1,11 @@
 // The Newton system of a face with more clusters than there are rows, in memory linear in the clusters.
 //
-// With Z = UAᵀ, the sparse part of K as RᵀR, and W = R⁻ᵀZ, Woodbury's identity gives
-// (RᵀR + ZZᵀ)⁻¹ = R⁻¹(I − W(I + WᵀW)⁻¹Wᵀ)R⁻ᵀ. Q's term −mean · 11ᵀ is a last update of rank one.
-import {
-  addMultiple,
-  dot,
-  factorCholesky,
-  multiplyDense,
-  multiplyDenseTransposed,
-  rowProducts,
-  solveCholesky,
-  transpose,
-} from '../../../../kernels/host/linear-algebra/dense/index.js';
+// With Z = UAᵀ, the sparse part of K as RᵀR, and W = R⁻ᵀZ, the matrix RᵀR + ZZᵀ is
+// Rᵀ(I + WWᵀ)R. Q's term −mean · 11ᵀ is a last update of rank one.
+import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { Woodbury } from '../../../linear-algebra/woodbury.js';
 import type { Quadratic } from '../../../penalties/types.js';
 import type { FaceSystem } from './face-system.js';
 import type { Triangle } from './triangles.js';
@@ -21,31 +13,11 @@ import type { Triangle } from './triangles.js';
 /** The identity cancels about ε/this of each step, which later steps then correct. */
 const SMALLEST_SHIFT = 1e-12;
 
-/** Sums WᵀW over blocks of W's rows, so that only one block at a time is held transposed. */
-export function innerProducts(
-  w: WasmFloat64,
-  size: number,
-  rows: number,
-  workspace: Workspace,
-): WasmFloat64 {
-  const blockSize = Math.min(size, 1000);
-  const block = workspace.uninitialised(Float64Array, blockSize * rows);
-  const part = workspace.uninitialised(Float64Array, rows * rows);
-  const sum = workspace.float64(rows * rows);
-  for (let top = 0; top < size; top += blockSize) {
-    const height = Math.min(blockSize, size - top);
-    transpose(w.subarray(top * rows), height, rows, block);
-    rowProducts(block, rows, height, part);
-    addMultiple(sum, 1, part);
-  }
-  return sum;
-}
-
 /** The steps that depend on the form of K's sparse part. Each is given the roots of K's diagonal term. */
 export interface SparsePart {
   factor(roots: WasmFloat64): Triangle;
   /** WᵀW */
-  innerProducts(w: WasmFloat64, roots: WasmFloat64): WasmFloat64;
+  innerProducts(woodbury: Woodbury, roots: Float64Array): Float64Array;
 }
 
 /** `gathered` is Z, size × rows, and becomes W. */
@@ -67,19 +39,11 @@ export function wideSystem(
   }
   const triangle = sparsePart.factor(roots);
   triangle.solveTransposed(gathered, rows);
-  const inner = sparsePart.innerProducts(gathered, roots);
-  for (let row = 0; row < rows; row++) inner[row * (rows + 1)] += 1;
-  factorCholesky(inner, rows);
-
-  const fitted = workspace.float64(rows);
-  const correction = workspace.float64(size);
-  /** Leaves Zᵀ times the solution in `fitted`. */
+  const woodbury = new Woodbury(gathered, size, workspace);
+  woodbury.factor(sparsePart.innerProducts(woodbury, roots));
   const solveWithoutMean = (values: WasmFloat64): void => {
     triangle.solveTransposed(values);
-    multiplyDenseTransposed(gathered, size, rows, values, fitted);
-    solveCholesky(inner, rows, fitted);
-    multiplyDense(gathered, size, rows, fitted, correction);
-    addMultiple(values, -1, correction);
+    woodbury.solve(values);
     triangle.solve(values);
   };
 
@@ -88,19 +52,12 @@ export function wideSystem(
   const solvedOnes = workspace.float64(mean > 0 ? size : 0).fill(1);
   if (mean > 0) solveWithoutMean(solvedOnes);
   const gain = mean / Math.max(1 - mean * sum(solvedOnes), Number.EPSILON);
-  const meanTrace = gain * dot(fitted, fitted);
+  const meanTrace = gain * dot(woodbury.projection, woodbury.projection);
   return {
     solve(values) {
       solveWithoutMean(values);
       if (mean > 0) addMultiple(values, gain * sum(values), solvedOnes);
     },
-    trace() {
-      const inverse = workspace.float64(rows * rows);
-      for (let row = 0; row < rows; row++) inverse[row * (rows + 1)] = 1;
-      solveCholesky(inner, rows, inverse, rows);
-      let trace = meanTrace;
-      for (let row = 0; row < rows; row++) trace += 1 - inverse[row * (rows + 1)];
-      return trace;
-    },
+    trace: () => meanTrace + woodbury.trace(),
   };
 }

@@ -1,0 +1,87 @@
+// Solves with I + WWᵀ for a tall W, at the size of its short side, by Woodbury's identity:
+// (I + WWᵀ)⁻¹ = I − W(I + WᵀW)⁻¹Wᵀ.
+import {
+  addMultiple,
+  factorCholesky,
+  multiplyDense,
+  multiplyDenseTransposed,
+  rowProducts,
+  solveCholesky,
+  transpose,
+} from '../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
+import { withWorkspace, type Workspace } from '../../kernels/runtime/wasm/workspace.js';
+
+/** The rows of W that are held transposed at a time. A judgement: little memory, and long products. */
+const BLOCK_ROWS = 1000;
+
+/** Overwrites M with the Cholesky factor of I + M. */
+export function factorAboveIdentity(matrix: WasmFloat64, size: number): void {
+  for (let index = 0; index < size; index++) matrix[index * (size + 1)] += 1;
+  factorCholesky(matrix, size);
+}
+
+export class Woodbury {
+  /** Wᵀ times the last solution. */
+  readonly projection: WasmFloat64;
+  private readonly rank: number;
+  private readonly inner: WasmFloat64;
+  private readonly correction: WasmFloat64;
+
+  /** `w` has `size` rows. Call `factor` whenever it has changed. */
+  constructor(
+    private readonly w: WasmFloat64,
+    private readonly size: number,
+    workspace: Workspace,
+  ) {
+    this.rank = w.length / size;
+    this.projection = workspace.float64(this.rank);
+    this.inner = workspace.uninitialised(Float64Array, this.rank ** 2);
+    this.correction = workspace.float64(size);
+  }
+
+  /** WᵀW, valid until `factor`. */
+  innerProducts(): Float64Array {
+    const { w, size, rank, inner } = this;
+    inner.fill(0);
+    withWorkspace((workspace) => {
+      const block = workspace.uninitialised(Float64Array, Math.min(size, BLOCK_ROWS) * rank);
+      const part = workspace.uninitialised(Float64Array, rank * rank);
+      for (let first = 0; first < size; first += BLOCK_ROWS) {
+        const height = Math.min(BLOCK_ROWS, size - first);
+        transpose(w.subarray(first * rank), height, rank, block);
+        rowProducts(block, rank, height, part);
+        addMultiple(inner, 1, part);
+      }
+    });
+    return inner;
+  }
+
+  /** Takes WᵀW from a caller who knows it already. */
+  factor(innerProducts = this.innerProducts()): void {
+    this.inner.set(innerProducts);
+    factorAboveIdentity(this.inner, this.rank);
+  }
+
+  /** b ← (I + WWᵀ)⁻¹b */
+  solve(values: WasmFloat64): void {
+    const { w, size, rank, projection, correction } = this;
+    multiplyDenseTransposed(w, size, rank, values, projection);
+    solveCholesky(this.inner, rank, projection);
+    multiplyDense(w, size, rank, projection, correction);
+    addMultiple(values, -1, correction);
+  }
+
+  /** tr((I + WWᵀ)⁻¹WWᵀ) */
+  trace(): number {
+    const { rank } = this;
+    return withWorkspace((workspace) => {
+      const inverse = workspace.float64(rank * rank);
+      for (let at = 0; at < rank; at++) inverse[at * (rank + 1)] = 1;
+      solveCholesky(this.inner, rank, inverse, rank);
+      let trace = 0;
+      for (let at = 0; at < rank; at++) trace += 1 - inverse[at * (rank + 1)];
+      return trace;
+    });
+  }
+}

@@ -1,0 +1,70 @@
+// IRLS reads all its columns many times, so a wide elastic net runs it on a working set.
+import { lasso } from '../../../penalties/lasso.js';
+import { sparseQuadratic } from '../../../penalties/quadratic.js';
+import type { ProximalPenalty } from '../../../penalties/types.js';
+import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
+import { lossDescent, nullEstimate } from '../problem.js';
+import type { Estimate, Problem, Solver, SolverContext } from '../types.js';
+import { solveOnWorkingSet } from '../working-set.js';
+import type { ElasticNet } from '../active-set/lanes.js';
+
+/** Columns whose gradient reaches this share of their threshold are likely to enter. */
+const WATCHED_SHARE = 0.9;
+/** A turn adds this many columns at most, or as many as there are already. */
+const NEWCOMERS = 50;
+/** With fewer columns, choosing among them costs more than it saves. */
+const MANY_COLUMNS = 200;
+
+/** Columns can be left out only if Q does not link them. */
+export function suitsWorkingSet({ design, loss }: Problem, { quadratic }: ElasticNet): boolean {
+  const isDiagonal = quadratic.starts.every(
+    (start, row) => row === 0 || start - quadratic.starts[row - 1] <= 1,
+  );
+  return !loss.isQuadratic && design.columns >= MANY_COLUMNS && isDiagonal;
+}
+
+function restrictPenalty(
+  { factors, quadratic: { starts, values } }: ElasticNet,
+  columns: number[],
+): ProximalPenalty {
+  const coefficientWeights = Float64Array.from(columns, (column) => factors[column]);
+  if (values.length === 0) return lasso(coefficientWeights);
+  const fusionWeights = Float64Array.from(columns, (column) =>
+    starts[column + 1] > starts[column] ? values[starts[column]] : 0,
+  );
+  return sparseQuadratic({ size: columns.length, coefficientWeights, fusionWeights });
+}
+
+export function workingSetSolver(
+  problem: Problem,
+  net: ElasticNet,
+  solverOf: (problem: Problem, penalty: ProximalPenalty, context: SolverContext) => Solver,
+  context: SolverContext,
+): Solver {
+  const { tolerance = DEFAULT_TOLERANCE } = context;
+  // The gradient that ends one lambda's solve begins the next's.
+  let last: { estimate: Estimate; descent: Float64Array } | undefined;
+  return {
+    solve: (lambdas, warmStart = nullEstimate(problem)) =>
+      solveOnWorkingSet(problem.design, warmStart, {
+        pressures(estimate) {
+          if (last?.estimate !== estimate)
+            last = { estimate, descent: lossDescent(problem, estimate) };
+          return last.descent.map((slope, column) => {
+            const threshold = lambdas.lambda1 * net.factors[column];
+            return threshold > 0 ? Math.abs(slope) / threshold : Infinity;
+          });
+        },
+        violating: 1 + tolerance,
+        watched: WATCHED_SHARE,
+        newcomers: NEWCOMERS,
+        solve({ columns, design, warmStart, scope }) {
+          const penalty = restrictPenalty(net, columns);
+          return solverOf({ ...problem, design }, penalty, { ...context, scope }).solve(
+            lambdas,
+            warmStart,
+          );
+        },
+      }),
+  };
+}

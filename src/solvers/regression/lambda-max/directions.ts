@@ -1,0 +1,61 @@
+// Two sources of the direction that raises a bound on the largest lambda. Solves serve a D that
+// has no prox. They would serve the rest too, but took 370 ms for OSCAR at 200 × 250, and the prox 2 ms.
+import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import type { PenaltyRows } from '../../../penalties/any-matrix.js';
+import { absoluteSlope } from '../../../penalties/difference-rows.js';
+import type { ProximalPenalty } from '../../../penalties/types.js';
+import { quadraticModel } from '../irls/index.js';
+import { MeasuredPoint } from '../newton/optimality.js';
+import { lossDescent } from '../problem.js';
+import type { RaiseBound } from './types.js';
+
+/** The violation at which a bound is final: far below a fit's, so that the model there is empty. */
+const PROX_TOLERANCE = 1e-13;
+/** The relative rise below which a bound is final: a tenth of a solve's own tolerance. */
+const SOLVE_TOLERANCE = 1e-10;
+/** The factor by which the first solve's lambda falls until the terms appear, and how often. Judgements. */
+const [DROP, DROPS] = [1e3, 4];
+
+/** The steepest descent from β∞. */
+export function byProx(penalty: ProximalPenalty): RaiseBound {
+  return ({ problem, at, size, ample, limit }, workspace) => {
+    const model = problem.loss.isQuadratic ? problem : quadraticModel(problem, limit, workspace);
+    const point = new MeasuredPoint(model, penalty, PROX_TOLERANCE, workspace);
+    const { gradient, descent } = point;
+    const quadratic = penalty.quadratic?.(at(0));
+    point.coefficients.set(limit.coefficients);
+    point.measure(at(ample), quadratic);
+    // What is left at an ample lambda is the error of the solution, which no lambda removes.
+    descent.forEach((leftover, column) => (gradient[column] += leftover));
+    return (lambda) => {
+      point.judge(at(lambda), quadratic);
+      return point.isOptimal ? lambda : lambda + dot(descent, descent) / size(descent);
+    };
+  };
+}
+
+/** From β∞ to the solution at the bound, which gives the answer from the path's last linear piece. */
+export function bySolves(rows: PenaltyRows): RaiseBound {
+  return ({ problem, solver, name, at, size, ample, limit }) => {
+    const other = name === 'lambda1' ? 'lambda2' : 'lambda1';
+    const descent = lossDescent(problem, limit);
+    return async (lambda) => {
+      // At a lambda of 0 there may be no solution, so the first bound comes from a small one.
+      const trials =
+        lambda > 0
+          ? [lambda]
+          : Array.from({ length: DROPS }, (_, drop) => ample / DROP ** (drop + 1));
+      for (const trial of trials) {
+        const { coefficients } = await solver.solve(at(trial));
+        if (size(coefficients) === 0) continue;
+        const direction = coefficients.map((value, column) => value - limit.coefficients[column]);
+        const gain = direction.reduce((sum, change, column) => sum + change * descent[column], 0);
+        const cost = at(0)[other] * absoluteSlope(rows[other], limit.coefficients, direction);
+        const raised = (gain - cost) / size(coefficients);
+        // True terms give a bound above the trial, so one far below it comes from rounding.
+        return raised > Math.max(lambda * (1 + SOLVE_TOLERANCE), trial / 2) ? raised : lambda;
+      }
+      return lambda;
+    };
+  };
+}

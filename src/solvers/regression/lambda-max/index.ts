@@ -1,0 +1,74 @@
+// Where a grid starts: the least lambda at which all the terms that it multiplies are 0.
+//
+// Let β∞ be the solution there, P those terms, and F the rest of the objective. Any direction d shows
+// that the lambda is at least −F′(β∞; d) / P(d). Dinkelbach's iteration takes a d that descends at the
+// last such bound, which raises it each time, and ends after finitely many.
+import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import { withScope } from '../../../core/run.js';
+import { largestMagnitude } from '../../../core/vector.js';
+import { quadraticBounds } from '../../../penalties/quadratic.js';
+import type { Lambdas, Penalty, ProximalPenalty } from '../../../penalties/types.js';
+import type { Estimate, Estimator, Problem, SolverContext } from '../types.js';
+import type { RaiseBound } from './types.js';
+
+/** A squared term never empties a model; this far above the data's curvature it leaves a thousandth. */
+const SQUARED_REACH = 1e3;
+/** The factor by which a guess rises until the terms vanish, and how often it may. Judgements. */
+const [LEAP, LEAPS] = [100, 10];
+/** Only a guard against rounding, which could keep the iteration from ending. */
+const MAXIMUM_RAISES = 100;
+
+/** For a lambda that multiplies squares, whose factors in each column are given. */
+function squaredLambdaMax({ design, loss }: Problem, factors: Float64Array): number {
+  const { squaredNorms, weights, columns } = design;
+  const rank = Math.min(columns, weights.filter((weight) => weight > 0).length);
+  const eigenvalue = squaredNorms.reduce((sum, squares) => sum + squares, 0) / rank;
+  return (SQUARED_REACH * loss.maximumCurvature * eigenvalue) / factors.sort()[factors.length >> 1];
+}
+
+/** For a convex penalty. `termScale` is the size of a lambda's factors, and sets the first guess. */
+export function lambdaMaxima(
+  penalty: Penalty & Pick<ProximalPenalty, 'quadratic'>,
+  createSolver: Estimator['createSolver'],
+  raiseBound: RaiseBound,
+  termScale: (name: keyof Lambdas) => number = () => 1,
+): Pick<Estimator, 'largestLambda1' | 'largestLambda2'> {
+  const lambdaMax = async (
+    name: keyof Lambdas,
+    lambda2: number,
+    problem: Problem,
+    { run }: SolverContext,
+  ): Promise<number> => {
+    const unit = { lambda1: 0, lambda2: 0, [name]: 1 };
+    const squares =
+      penalty.quadratic && quadraticBounds(penalty.quadratic(unit)).filter((bound) => bound > 0);
+    if (squares?.length) return squaredLambdaMax(problem, squares);
+
+    const { design, response } = problem;
+    const gradient = Math.sqrt(largestMagnitude(design.squaredNorms) * dot(response, response));
+    const at = (lambda: number): Lambdas => ({ lambda1: 0, lambda2, [name]: lambda });
+    const size = (coefficients: Float64Array): number => penalty.value(coefficients, unit);
+    return withScope(async (scope) => {
+      const solver = createSolver(problem, { run, scope });
+      let ample = gradient / termScale(name) || 1;
+      let limit: Estimate = await solver.solve(at(ample));
+      for (let leap = 0; size(limit.coefficients) > 0; leap++) {
+        if (leap === LEAPS) return ample;
+        limit = await solver.solve(at((ample *= LEAP)), limit);
+      }
+
+      const raise = raiseBound({ problem, solver, name, at, size, ample, limit }, scope.workspace);
+      let lambda = 0;
+      for (let raises = 0; raises < MAXIMUM_RAISES; raises++) {
+        const raised = await raise(lambda);
+        if (!(raised > lambda && raised < Infinity)) break;
+        lambda = raised;
+      }
+      return Math.min(lambda, ample);
+    });
+  };
+  return {
+    largestLambda1: (problem, lambda2, context) => lambdaMax('lambda1', lambda2, problem, context),
+    largestLambda2: (problem, context) => lambdaMax('lambda2', 0, problem, context),
+  };
+}

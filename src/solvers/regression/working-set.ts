@@ -1,0 +1,66 @@
+// With many columns, a solver is given only those in use or near to entering. One pass over all of X
+// then shows whether any other should enter.
+import { type Scope, withScope } from '../../core/run.js';
+import type { Design } from '../../design/design.js';
+import type { Estimate, Solution } from './types.js';
+
+/** A problem on the working set, with every other coefficient held at 0. */
+export interface Restriction {
+  /** Ascending. */
+  columns: number[];
+  design: Design;
+  warmStart: Estimate;
+  isExact: boolean;
+  scope: Scope;
+}
+
+export interface WorkingSetMethod {
+  /** How hard each column presses to enter. One at Infinity is always in. */
+  pressures(estimate: Estimate): Float64Array;
+  /** A column breaks the optimality conditions above this pressure. */
+  violating: number;
+  /** A column is worth adding above this one. */
+  watched: number;
+  /** A turn adds this many columns at most, or as many as there are already. */
+  newcomers: number;
+  /** Set if `solve` can save work while the set still grows, by being inexact. */
+  startsRoughly?: boolean;
+  solve(restriction: Restriction): Promise<Solution>;
+}
+
+export async function solveOnWorkingSet(
+  whole: Design,
+  warmStart: Estimate,
+  method: WorkingSetMethod,
+): Promise<Solution> {
+  const all = Array.from(warmStart.coefficients.keys());
+  let pressures = method.pressures(warmStart);
+  const working = new Set(
+    all.filter((at) => warmStart.coefficients[at] !== 0 || pressures[at] === Infinity),
+  );
+  const waiting = (least: number): number[] =>
+    all.filter((at) => pressures[at] > least && !working.has(at));
+
+  let isExact = !method.startsRoughly;
+  for (let estimate = warmStart, iterations = 0; ;) {
+    const newcomers = waiting(method.watched).sort((a, b) => pressures[b] - pressures[a]);
+    for (const at of newcomers.slice(0, Math.max(method.newcomers, working.size))) working.add(at);
+    isExact ||= newcomers.length === 0;
+    // An empty model still has its intercept to fit.
+    const columns = working.size > 0 ? [...working].sort((a, b) => a - b) : [0];
+    const isWhole = columns.length === all.length;
+    const coefficients = Float64Array.from(columns, (column) => estimate.coefficients[column]);
+    const start = { coefficients, intercept: estimate.intercept };
+    const part = await withScope((scope) => {
+      const design = isWhole ? whole : whole.select(columns, scope.workspace);
+      return method.solve({ columns, design, warmStart: start, isExact, scope });
+    });
+
+    iterations += part.iterations;
+    const solution = { ...part, coefficients: new Float64Array(all.length), iterations };
+    columns.forEach((column, at) => (solution.coefficients[column] = part.coefficients[at]));
+    if (isExact && !part.converged) return solution;
+    pressures = method.pressures((estimate = solution));
+    if (isExact && waiting(method.violating).length === 0) return solution;
+  }
+}
