@@ -6,4 +6,4 @@ export type { Loss } from './types.js';
 export const LOSSES = { squared, logistic };
 
 export type LossName = keyof typeof LOSSES;
-export const LOSS_NAMES = Object.keys(LOSSES) as LossName[];
+export const lossNames = (): LossName[] => Object.keys(LOSSES) as LossName[];

@@ -1,4 +1,6 @@
 // log(1 + exp η) − y η, for y in {0, 1}
+import * as tf from '@tensorflow/tfjs-core';
+import { invalidInput } from '../core/errors.js';
 import type { Loss } from './types.js';
 
 const sigmoid = (predictor: number): number => 1 / (1 + Math.exp(-predictor));
@@ -13,5 +15,24 @@ export const logistic: Loss = {
   link: (mean) => Math.log(mean / (1 - mean)),
   curvature: (predictor) => sigmoid(predictor) * sigmoid(-predictor),
   maximumCurvature: 0.25,
-  isQuadratic: false,
+  slopeOnTensors: (y, predictors) => tf.sub(tf.sigmoid(predictors), y),
+  // Shaders leave an overflow undefined.
+  slopeInShader: '1.0 / (1.0 + exp(min(-predictor, 80.0))) - y',
+  hasClasses: true,
+  errorName: 'deviance',
+  predictionName: 'probability',
+  checkResponse(y, name) {
+    const stray = y.findIndex((label) => label !== 0 && label !== 1);
+    if (stray < 0) return;
+    throw invalidInput(
+      `${name}[${stray}] is ${y[stray]}, but the logistic loss needs labels 0 and 1. Recode the classes.`,
+    );
+  },
+  separation: {
+    side: (y) => 2 * y - 1,
+    noIntercept: (rows, y) =>
+      `Every label in ${rows} is ${y}. The logistic loss needs both classes, with weight above 0.`,
+    noMinimum:
+      'The classes are separable in a direction that is not penalised, so no finite coefficients minimise the logistic loss. Use a lambda above 0, with weights that reach the separating columns.',
+  },
 };

@@ -1,4 +1,5 @@
 // ½ (y − η)²
+import * as tf from '@tensorflow/tfjs-core';
 import type { Loss } from './types.js';
 
 export const squared: Loss = {
@@ -8,5 +9,10 @@ export const squared: Loss = {
   link: (mean) => mean,
   curvature: () => 1,
   maximumCurvature: 1,
+  slopeOnTensors: (y, predictors) => tf.sub(predictors, y),
+  slopeInShader: 'predictor - y',
   isQuadratic: true,
+  hasUnknownVariance: true,
+  errorName: 'squared error',
+  predictionName: 'prediction',
 };

@@ -1,7 +1,13 @@
-/** The loss of one row, as a function of its response y and its linear predictor η. */
+import type * as tf from '@tensorflow/tfjs-core';
+
+/**
+ * The loss of one row, as a function of its response y and its linear predictor η: that of a
+ * generalized linear model with its canonical link, so that its slope in η is mean(η) − y.
+ */
 export interface Loss {
+  /** Half the deviance, which is 0 for a perfect prediction. */
   value(y: number, predictor: number): number;
-  /** The expected response. The loss's derivative in η is mean(η) − y. */
+  /** The expected response. */
   mean(predictor: number): number;
   /** y − mean(η), without cancellation. */
   residual(y: number, predictor: number): number;
@@ -9,7 +15,34 @@ export interface Loss {
   link(mean: number): number;
   /** The second derivative in η. */
   curvature(predictor: number): number;
+  /** A finite bound on it, which sets first-order steps and where a grid on squares starts. */
   maximumCurvature: number;
-  /** Whether the curvature is 1 everywhere, so that one least-squares problem is the whole problem. */
-  isQuadratic: boolean;
+  /** @internal The slope in stock operations, which broadcast y over the rows. */
+  slopeOnTensors(y: tf.Tensor, predictors: tf.Tensor): tf.Tensor;
+  /** The slope as an expression in the floats `y` and `predictor`, valid as both WGSL and GLSL. */
+  slopeInShader: string;
+
+  /** Set for ½(y − η)² alone: one least-squares problem is then the whole problem. */
+  isQuadratic?: boolean;
+  /** Set if AIC and BIC must estimate the noise from the fit. */
+  hasUnknownVariance?: boolean;
+  /** Set if y holds classes, of which each fold should get an even share. */
+  hasClasses?: boolean;
+  /** What to call the mean of twice the loss, and what `mean` gives. */
+  errorName: string;
+  predictionName: string;
+
+  /** Throws a FusefitError for a response that the loss cannot take. `name` is the vector's. */
+  checkResponse?(y: Float64Array, name: string): void;
+  separation?: Separation;
+}
+
+/** For a loss that can fall for ever as η grows, and so may have no minimum. */
+export interface Separation {
+  /** The sign of the η towards which a row's loss does so, or 0 if it has a minimum. */
+  side(y: number): number;
+  /** The error for `rows` whose every response is `y`, so that no intercept is best. */
+  noIntercept(rows: string, y: number): string;
+  /** The warning for coefficients that grow without limit. */
+  noMinimum: string;
 }

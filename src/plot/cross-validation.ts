@@ -1,5 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { formatNumber } from '../core/display.js';
+import { LOSSES } from '../losses/index.js';
 import type { CrossValidation, Score } from '../regression/results.js';
 import { type ChartOptions, checkChartOptions, drawChart, type LegendEntry } from './chart.js';
 import { checkResult } from './check-result.js';
@@ -25,7 +26,7 @@ function checkArguments(owner: string, result: CrossValidation, options: ChartOp
 }
 
 export function errorName({ model }: CrossValidation): string {
-  return model.options.loss === 'logistic' ? 'mean deviance' : 'mean squared error';
+  return `mean ${LOSSES[model.options.loss].errorName}`;
 }
 
 /** A scale that spans the scores with their standard errors. */

@@ -49,7 +49,7 @@ export async function fitPath(X: Matrix, y: Vector, options: PathOptions = {}): 
   const job = await readJob('fitPath', X, y, options, GRID_OPTIONS);
   const plan = await readGridPlan(job, options);
   const rows = effectiveRows(job.weights);
-  const { intercept, loss } = job.options;
+  const { intercept } = job.options;
   return solve(options, async (run, scope) => {
     const regression = await loadRegression(job, run, scope);
     const grid = await makeGrid(regression, plan);
@@ -64,7 +64,7 @@ export async function fitPath(X: Matrix, y: Vector, options: PathOptions = {}): 
 
     const criterion = (name: Criterion): number[] => {
       checkChoice('The criterion', name, CRITERIA);
-      const hasUnknownVariance = loss === 'squared';
+      const { hasUnknownVariance = false } = regression.problem.loss;
       return fitted.map(({ model, deviance }) =>
         criterionValue(name, {
           deviance,

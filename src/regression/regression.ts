@@ -49,10 +49,9 @@ export function poseRows(
   const { intercept, standardize, loss } = options;
   const design = new Design(matrix, weights, { intercept, scales: standardize }, workspace);
   const problem = poseProblem(design, y, LOSSES[loss], workspace);
-  if (loss === 'logistic' && !Number.isFinite(problem.nullIntercept)) {
-    throw invalidInput(
-      `Every label in ${rows} is ${y[design.anchorRow]}. The logistic loss needs both classes, with weight above 0.`,
-    );
+  const { separation } = problem.loss;
+  if (separation && !Number.isFinite(problem.nullIntercept)) {
+    throw invalidInput(separation.noIntercept(rows, y[design.anchorRow]));
   }
   return problem;
 }

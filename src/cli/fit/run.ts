@@ -1,5 +1,6 @@
 import { formatCount, formatNumber, plainText } from '../../core/display.js';
 import { writeAtomically } from '../../io/files.js';
+import { LOSSES } from '../../losses/index.js';
 import { type CrossValidation, Model } from '../../regression/index.js';
 import { checkDestinations } from '../destinations.js';
 import { print, printJson, reportOutcome } from '../output.js';
@@ -12,7 +13,7 @@ const SHOWN_CLUSTERS = 20;
 
 function describeError({ scores, chosen, folds, model }: CrossValidation): string {
   const { mean, standardError } = scores[chosen];
-  const measure = model.options.loss === 'logistic' ? 'mean deviance' : 'mean squared error';
+  const measure = `mean ${LOSSES[model.options.loss].errorName}`;
   const method = folds ? `${new Set(folds).size} folds` : 'validation rows';
   const error = `${formatNumber(mean)} ± ${formatNumber(standardError, 2)}`;
   return `Cross-validated ${measure}: ${error} (${method}, ${formatCount(scores.length, 'grid point')})`;

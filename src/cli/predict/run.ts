@@ -5,6 +5,7 @@ import { readModel } from '../../io/model.js';
 import { isPlinkPath } from '../../io/plink.js';
 import { areRowNumbers } from '../../io/table/layout.js';
 import type { Model } from '../../regression/index.js';
+import { LOSSES } from '../../losses/index.js';
 import { findNameColumn, matchPredictors, openTable, pickColumn } from '../columns.js';
 import { checkDestinations } from '../destinations.js';
 import { countAlleles, openPlink } from '../genotypes.js';
@@ -49,7 +50,7 @@ export async function runPredict(
   if (flags.backend !== 'auto') await startBackend(flags);
 
   const predictions = model.predict(X);
-  const name = model.options.loss === 'logistic' ? 'probability' : 'prediction';
+  const name = LOSSES[model.options.loss].predictionName;
   const csv = (): string => formatCsv([...(ids ? [ids] : []), [name, predictions]]);
   if (flags.output) await writeAtomically(flags.output, csv());
   if (flags.json) printJson({ predictions, ids: ids?.[1] });

@@ -8,7 +8,7 @@ import {
   invalidOption,
 } from '../../core/options.js';
 import { isNumericArray, isTensor, readVector } from '../../core/vector.js';
-import { LOSS_NAMES, type LossName } from '../../losses/index.js';
+import { LOSSES, type LossName, lossNames } from '../../losses/index.js';
 import type { PenaltySettings } from '../../penalties/types.js';
 import { readStructure, type Structure } from '../../structures/index.js';
 import type { ModelOptions } from '../model/model.js';
@@ -53,12 +53,7 @@ export async function readRows(
   }
   const length = { count: X.rows, of: `the rows of ${X.name}` };
   const y = await readVector(`${prefix}y`, given.y, { length });
-  const stray = loss === 'logistic' ? y.findIndex((label) => label !== 0 && label !== 1) : -1;
-  if (stray >= 0) {
-    throw invalidInput(
-      `${prefix}y[${stray}] is ${y[stray]}, but the logistic loss needs labels 0 and 1. Recode the classes.`,
-    );
-  }
+  LOSSES[loss].checkResponse?.(y, `${prefix}y`);
   if (given.weights === undefined) return { X, y, weights: y.map(() => 1) };
   const weights = await readVector(`${prefix}weights`, given.weights, {
     length,
@@ -170,7 +165,7 @@ export async function readJob(
   } = options;
   const chosen = {
     penalty: checkChoice('penalty', penalty, PENALTY_NAMES),
-    loss: checkChoice('loss', loss, LOSS_NAMES),
+    loss: checkChoice('loss', loss, lossNames()),
     intercept: checkBoolean('intercept', options.intercept, true),
     standardize: checkBoolean('standardize', options.standardize, false),
     solver: checkChoice('solver', solver, SOLVER_NAMES),

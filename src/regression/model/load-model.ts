@@ -8,7 +8,7 @@ import {
   type NumberRange,
 } from '../../core/options.js';
 import { copyVector } from '../../core/vector.js';
-import { LOSS_NAMES } from '../../losses/index.js';
+import { lossNames } from '../../losses/index.js';
 import { checkFeatureNames, SOLVER_NAMES } from '../input/job.js';
 import { Model, MODEL_FORMAT, MODEL_VERSION, type ModelOptions, type SavedModel } from './model.js';
 import { lambdaNames, PENALTY_NAMES } from '../input/penalty-table.js';
@@ -52,7 +52,7 @@ const optionalNumber = (name: string, value: unknown): number | undefined =>
 function readOptions(saved: Fields, size: number): ModelOptions {
   const options: ModelOptions = {
     penalty: checkChoice('options.penalty', saved.penalty, PENALTY_NAMES),
-    loss: checkChoice('options.loss', saved.loss, LOSS_NAMES),
+    loss: checkChoice('options.loss', saved.loss, lossNames()),
     intercept: flag('options.intercept', saved.intercept),
     standardize: flag('options.standardize', saved.standardize),
     solver: checkChoice('options.solver', saved.solver, SOLVER_NAMES),

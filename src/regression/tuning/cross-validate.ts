@@ -4,6 +4,7 @@ import type { Matrix } from '../../core/matrix.js';
 import { checkChoice, checkOptionNames } from '../../core/options.js';
 import { solve } from '../../core/run.js';
 import type { Vector } from '../../core/vector.js';
+import { LOSSES } from '../../losses/index.js';
 import { chooseScore, type Rule, RULES } from '../../selection/choose.js';
 import { readFolds } from '../../selection/folds.js';
 import type { Route } from '../../selection/walk.js';
@@ -35,7 +36,7 @@ async function readHeldOut(
 ): Promise<HeldOut> {
   const { y, weights, options } = job;
   if (validation === undefined) {
-    const strata = options.loss === 'logistic' ? y : undefined;
+    const strata = LOSSES[options.loss].hasClasses ? y : undefined;
     return { folds: await readFolds(folds, { weights, strata, seed }) };
   }
   if (folds !== undefined) {
@@ -68,7 +69,7 @@ export function describeCrossValidation({
   const fields = formatFields({
     'scored on': folds ? formatCount(new Set(folds).size, 'fold') : 'a validation set',
     grid: `${formatCount(scores.length, 'point')}, chosen by ${rule}`,
-    [model.options.loss === 'squared' ? 'squared error' : 'deviance']:
+    [LOSSES[model.options.loss].errorName]:
       `${formatNumber(mean)} ± ${formatNumber(standardError, 2)}`,
   });
   return `${fields}\n\n${model.summary()}`;

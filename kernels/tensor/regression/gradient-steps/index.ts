@@ -5,7 +5,7 @@ import * as wasm from './wasm.js';
 import * as webgl from './webgl.js';
 import * as webgpu from './webgpu.js';
 
-/** Moves each intercept by one majorised Newton step, and gives w·(mean(η) − y) and the new intercepts. */
+/** Moves each intercept by one majorised Newton step, and gives the weighted slopes and the new intercepts. */
 export const lossSlopes = defineKernel({
   name: 'LossSlopes',
   portable: portable.lossSlopes,

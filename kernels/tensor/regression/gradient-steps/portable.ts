@@ -13,19 +13,23 @@ export interface SlopeInputs {
 }
 
 export interface SlopeAttributes {
-  isLogistic: boolean;
+  /** One row's slope in its predictor, three ways. `Loss` in src/losses describes them. */
+  loss: {
+    residual(y: number, predictor: number): number;
+    slopeOnTensors(y: tf.Tensor, predictors: tf.Tensor): tf.Tensor;
+    slopeInShader: string;
+    isQuadratic?: boolean;
+  };
   /** 1 / (the weights' total · the loss's largest curvature), or 0 to leave the intercepts alone. */
   interceptStep: number;
 }
 
 export function lossSlopes(
   { predictors, intercepts, y, weights }: SlopeInputs,
-  { isLogistic, interceptStep }: SlopeAttributes,
+  { loss, interceptStep }: SlopeAttributes,
 ): [tf.Tensor2D, tf.Tensor2D] {
-  const slopesAt = (offsets: tf.Tensor2D): tf.Tensor2D => {
-    const linear = tf.add(predictors, offsets);
-    return tf.mul(weights, tf.sub(isLogistic ? tf.sigmoid(linear) : linear, y));
-  };
+  const slopesAt = (offsets: tf.Tensor2D): tf.Tensor2D =>
+    tf.mul(weights, loss.slopeOnTensors(y, tf.add(predictors, offsets)));
   const moved: tf.Tensor2D = tf.sub(
     intercepts,
     tf.mul(tf.sum(slopesAt(intercepts), 1, true), interceptStep),

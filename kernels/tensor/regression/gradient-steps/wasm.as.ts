@@ -1,34 +1,6 @@
 // Each task is one lane.
 import { getSingle, setSingle } from '../../../host/linear-algebra/dense/vectors.as';
 
-export function lossSlopes(
-  lane: i32,
-  _thread: i32,
-  rows: i32,
-  predictors: usize,
-  intercepts: usize,
-  y: usize,
-  weights: usize,
-  slopes: usize,
-  moved: usize,
-  isLogistic: bool,
-  interceptStep: f64,
-): void {
-  let intercept = getSingle(intercepts, lane);
-  for (let pass = 0; pass < 2; pass++) {
-    let sum: f64 = 0;
-    for (let row = 0, at = lane * rows; row < rows; row++, at++) {
-      const linear = getSingle(predictors, at) + intercept;
-      const mean = isLogistic ? <f32>1 / (<f32>1 + Mathf.exp(-linear)) : linear;
-      const slope = getSingle(weights, at) * (mean - getSingle(y, row));
-      setSingle(slopes, at, slope);
-      sum += slope;
-    }
-    if (pass == 0) intercept -= <f32>(interceptStep * sum);
-  }
-  setSingle(moved, lane, intercept);
-}
-
 export function descendLanes(
   lane: i32,
   _thread: i32,

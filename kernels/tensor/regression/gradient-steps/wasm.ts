@@ -18,13 +18,42 @@ function arrays<Tensors extends tf.Tensor[]>(
   return tensors.map((tensor) => valuesOf(tensor)) as { [At in keyof Tensors]: WasmFloat32 };
 }
 
+/** Writes one fit's slopes, and returns their sum. */
+function writeSlopes(
+  { residual, isQuadratic }: SlopeAttributes['loss'],
+  y: Float32Array,
+  [predictors, weights, slopes]: Float32Array[],
+  intercept: number,
+): number {
+  let sum = 0;
+  for (let row = 0; row < y.length; row++) {
+    const predictor = predictors[row] + intercept;
+    // A call that meets two losses is not inlined, which doubled the time of a tall fit.
+    const slope = isQuadratic ? predictor - y[row] : -residual(y[row], predictor);
+    sum += slopes[row] = weights[row] * slope;
+  }
+  return sum;
+}
+
+/** In JavaScript, on the resident arrays, so that a loss needs no AssemblyScript of its own. */
 export function lossSlopes(
   { predictors, intercepts, y, weights }: SlopeInputs,
-  { isLogistic, interceptStep }: SlopeAttributes,
+  { loss, interceptStep }: SlopeAttributes,
 ): [tf.Tensor2D, tf.Tensor2D] {
   const [slopes, moved] = [like(predictors), like(intercepts)];
-  const values = arrays(predictors, intercepts, y, weights, slopes, moved);
-  parallel('lossSlopes', ...predictors.shape, ...values, isLogistic, interceptStep);
+  const [response, before, after, ...matrices] = arrays(
+    y,
+    intercepts,
+    moved,
+    predictors,
+    weights,
+    slopes,
+  );
+  before.forEach((intercept, fit) => {
+    const rows = matrices.map((matrix) => matrix.subarray(fit * y.size));
+    after[fit] = intercept - interceptStep * writeSlopes(loss, response, rows, intercept);
+    if (after[fit] !== intercept) writeSlopes(loss, response, rows, after[fit]);
+  });
   return [slopes, moved];
 }
 

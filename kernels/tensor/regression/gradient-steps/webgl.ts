@@ -34,14 +34,14 @@ void run(int index) {
 
 export function lossSlopes(
   inputs: SlopeInputs,
-  { isLogistic, interceptStep }: SlopeAttributes,
+  { loss, interceptStep }: SlopeAttributes,
 ): [Matrix, Matrix] {
   const { predictors, intercepts } = inputs;
   const source = `
+float slopeOf(float y, float predictor) { return ${loss.slopeInShader}; }
 float term(int row, int column) {
-  float linear = predictors(row * width + column) + intercepts(row);
-  float mean = ${isLogistic ? '1.0 / (1.0 + exp(min(-linear, 80.0)))' : 'linear'};
-  return weights(row * width + column) * (mean - y(column));
+  int index = row * width + column;
+  return weights(index) * slopeOf(y(column), predictors(index) + intercepts(row));
 }`;
   const integers = { width: predictors.shape[1] };
   const totals = sumRows({ source, inputs: { ...inputs }, integers }, predictors.shape);

@@ -11,13 +11,12 @@ import type {
   SlopeInputs,
 } from './portable.js';
 
-const slopesSource = (isLogistic: boolean): string => `${sumOverLanes('f32')}
+const slopesSource = (slope: string): string => `${sumOverLanes('f32')}
+fn slopeOf(y: f32, predictor: f32) -> f32 { return ${slope}; }
+
 fn slopeAt(row: i32, column: i32, intercept: f32) -> f32 {
   let index = row * given.width + column;
-  let linear = predictors[index] + intercept;
-  // WGSL leaves an overflow undefined.
-  let mean = ${isLogistic ? '1 / (1 + exp(min(-linear, 80)))' : 'linear'};
-  return weights[index] * (mean - y[column]);
+  return weights[index] * slopeOf(y[column], predictors[index] + intercept);
 }
 
 fn run(row: i32, lane: i32) {
@@ -34,11 +33,11 @@ fn run(row: i32, lane: i32) {
 
 export function lossSlopes(
   { predictors, intercepts, y, weights }: SlopeInputs,
-  { isLogistic, interceptStep }: SlopeAttributes,
+  { loss, interceptStep }: SlopeAttributes,
 ): [tf.Tensor2D, tf.Tensor2D] {
   const [rows, width] = predictors.shape;
   return dispatch({
-    source: slopesSource(isLogistic),
+    source: slopesSource(loss.slopeInShader),
     inputs: { predictors, intercepts, y, weights },
     integers: { width },
     reals: { interceptStep },

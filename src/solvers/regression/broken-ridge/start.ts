@@ -9,7 +9,7 @@ import { wholeSpace } from './subspace.js';
 /** With more columns than this to a row, a problem is wide. */
 const WIDE = 5;
 
-/** Each column's coefficient in a regression on it alone, to first order for the logistic loss. */
+/** Each column's coefficient in a regression on it alone, to first order unless the loss is squared. */
 function univariateStart(problem: Problem): Estimate {
   const { design, loss, nullIntercept } = problem;
   const curvature = loss.curvature(nullIntercept);

@@ -104,7 +104,7 @@ export class SearchSpace {
     const rescale = (values: tf.Tensor2D): tf.Tensor2D =>
       ratios ? tf.mul(values, ratios) : values;
     const attributes = {
-      isLogistic: !loss.isQuadratic,
+      loss,
       interceptStep: uploaded.intercept ? 1 / (uploaded.rows * loss.maximumCurvature) : 0,
     };
     // Under the squared loss the first step finds the intercepts exactly.

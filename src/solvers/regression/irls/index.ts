@@ -24,9 +24,12 @@ const LARGEST_CORRECTION = 1e6;
 const SMALL_MOVE = 1e-5;
 /** Objectives that differ by this share differ by rounding. */
 const OBJECTIVE_ROUNDING = 1e-13;
-
-const SEPARABLE =
-  'The classes are separable in a direction that is not penalised, so no finite coefficients minimise the logistic loss. Use a lambda above 0, with weights that reach the separating columns.';
+/** Towards separation, Newton's steps move a predictor by about 1 each. Half of that counts as long. */
+const LONG_MOVE = 0.5;
+/** The share of a step's length, or of the penalty, that counts as none in judging separation. A judgement. */
+const NEGLIGIBLE_SHARE = 1e-5;
+/** Once separation has left this share of the first objective, the iteration gives up. A judgement. */
+const SEPARATED_OBJECTIVE = 1e-12;
 
 interface Iterate extends Estimate {
   /** X̃β */
@@ -80,14 +83,18 @@ export function quadraticModel(
 
 /** Whether a step is long, harms no row and costs no penalty, so that it could be repeated for ever. */
 function escapes(
-  { y }: Problem,
+  { y, loss: { separation } }: Problem,
   moves: Float64Array,
   stepPenalty: number,
   wholePenalty: number,
 ): boolean {
+  if (!separation) return false;
   const longest = largestMagnitude(moves);
-  const harmsNone = moves.every((move, row) => (2 * y[row] - 1) * move >= -1e-5 * longest);
-  return longest > 0.5 && harmsNone && stepPenalty <= 1e-5 * wholePenalty;
+  const harmsNone = moves.every((move, row) => {
+    const side = separation.side(y[row]);
+    return (side === 0 ? Math.abs(move) : -side * move) <= NEGLIGIBLE_SHARE * longest;
+  });
+  return longest > LONG_MOVE && harmsNone && stepPenalty <= NEGLIGIBLE_SHARE * wholePenalty;
 }
 
 async function reweight(
@@ -134,7 +141,7 @@ async function reweight(
     }
 
     const isSettled = move <= tolerance || Math.max(move, lastMove) <= SMALL_MOVE;
-    const isLost = isEscaping && next.objective < 1e-12 * firstObjective;
+    const isLost = isEscaping && next.objective < SEPARATED_OBJECTIVE * firstObjective;
     if (isSettled || isLost || round === MAXIMUM_REWEIGHTINGS || iterations >= maxIterations) {
       const converged = solution.converged && isSettled && !isEscaping;
       const optimality = Math.max(solution.optimality ?? 0, move ** 2);
@@ -143,7 +150,7 @@ async function reweight(
         converged,
         iterations,
         optimality,
-        obstacle: isEscaping ? SEPARABLE : solution.obstacle,
+        obstacle: isEscaping ? problem.loss.separation?.noMinimum : solution.obstacle,
       };
     }
 

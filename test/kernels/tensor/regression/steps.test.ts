@@ -12,9 +12,11 @@ import {
 import { multiplySparseRows } from '../../../../kernels/tensor/regression/sparse-rows/index.js';
 import { seededRandom } from '../../../../src/core/random.js';
 import { withScope } from '../../../../src/core/run.js';
+import { LOSSES } from '../../../../src/losses/index.js';
 import { uploadSparse } from '../../../../src/solvers/regression/first-order/tensors.js';
 import { differenceMatrix, readStructure } from '../../../../src/structures/index.js';
 import { describeOnBackends } from '../../../support/backends.js';
+import { binomial } from '../../../support/binomial-loss.js';
 import { distance, dot, largest, range, sum } from '../../../support/regression.js';
 
 const random = seededRandom(3);
@@ -65,9 +67,12 @@ describeOnBackends('the kernels of a regression step', () => {
 
   it.each(shapes)('gives the slopes of %i lanes of %i rows', async (lanes, rows) => {
     const [predictors, intercepts] = [matrix(lanes, rows), matrix(lanes, 1)];
-    const [y, weights] = [range(rows, positive), matrix(lanes, rows, positive)];
-    for (const isLogistic of [false, true]) {
-      const mean = (value) => (isLogistic ? 1 / (1 + Math.exp(-value)) : value);
+    const [y, weights] = [range(rows, (row) => row % 2), matrix(lanes, rows, positive)];
+    for (const [loss, mean] of [
+      [LOSSES.squared, (value) => value],
+      [LOSSES.logistic, (value) => 1 / (1 + Math.exp(-value))],
+      [binomial, (value) => 3 / (1 + Math.exp(-value))],
+    ]) {
       const slopesAt = (offsets) =>
         eachEntry(
           predictors,
@@ -79,7 +84,7 @@ describeOnBackends('the kernels of a regression step', () => {
       const results = await run(
         lossSlopes,
         { predictors, intercepts, y, weights },
-        { isLogistic, interceptStep: 1 / rows },
+        { loss, interceptStep: 1 / rows },
       );
       expectClose(results[0], slopesAt(moved));
       expectClose(results[1], moved);
