@@ -7,7 +7,7 @@ import { largest } from '../support/regression.js';
 const isConvexFit = ({ call, options }) => call === 'fit' && !/bar|absolute/.test(options.penalty);
 
 describeOnBackends('the convex reference fits', () => {
-  describeReferenceCases('fit', isConvexFit, async ({ name, input, options, expect: known }) => {
+  describeReferenceCases('fit', isConvexFit, async ({ input, options, expect: known }) => {
     const model = await fit(input.X, input.y, options);
     expect(model.converged).toBe(true);
     expect(Math.abs(model.objective / known.objective - 1)).toBeLessThan(1e-6);
@@ -16,8 +16,7 @@ describeOnBackends('the convex reference fits', () => {
     const errors = known.coefficients.map((value, at) =>
       value === null ? 0 : value - model.coefficients[at],
     );
-    const share = name.startsWith('cookie') ? 2e-2 : 1e-3;
-    expect(largest(errors)).toBeLessThanOrEqual(share * largest(known.coefficients));
+    expect(largest(errors)).toBeLessThanOrEqual(1e-3 * largest(known.coefficients));
 
     const expected = input.X.map((row) => {
       const predictor = row.reduce(
