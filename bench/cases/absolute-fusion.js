@@ -80,6 +80,6 @@ const genomeWide = (share) => async () => {
 };
 
 export default {
-  'absolute fused lasso, 717 × 131,670, lambdas at 0.1 of the top': genomeWide(0.1),
-  'absolute fused lasso, 717 × 131,670, lambdas at 0.01 of the top': genomeWide(0.01),
+  'absolute fused lasso, 717 × 131,670, lambdas at 0.1 of maximum': genomeWide(0.1),
+  'absolute fused lasso, 717 × 131,670, lambdas at 0.01 of maximum': genomeWide(0.01),
 };

@@ -11,11 +11,11 @@ function converged(result) {
   return result;
 }
 
-/** The grid is glmnet's own for wide data: 100 values down to a hundredth of the top. */
+/** The grid is glmnet's own for wide data: 100 values down to a hundredth of the largest. */
 async function lassoJob(columns = 5000) {
   const problem = sparseProblem(500, columns);
-  const [top] = (await fitPath(problem.X, problem.y, { gridSize: 1 })).lambda1;
-  const options = { lambda1: geometric(top, 0.01, 100), folds: cyclicFolds(500, 10) };
+  const [lambdaMax] = (await fitPath(problem.X, problem.y, { gridSize: 1 })).lambda1;
+  const options = { lambda1: geometric(lambdaMax, 0.01, 100), folds: cyclicFolds(500, 10) };
   const check = (result) => {
     const { model, lambda1, chosen } = converged(result);
     return `lambda ${chosen + 1} of 100, ${wordGap(lassoGap(problem, model.coefficients, lambda1), GAP_LIMIT)}`;

@@ -29,5 +29,5 @@ export function blockProblem(rows = 200) {
 
 export const cyclicFolds = (rows, count) => Array.from({ length: rows }, (_, row) => row % count);
 
-export const geometric = (top, ratio, size) =>
-  Array.from({ length: size }, (_, step) => top * ratio ** (step / (size - 1)));
+export const geometric = (largest, ratio, size) =>
+  Array.from({ length: size }, (_, step) => largest * ratio ** (step / (size - 1)));

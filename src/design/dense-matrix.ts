@@ -12,8 +12,9 @@ import type { Run } from '../core/run.js';
 import { arrayTypeName, isNumericArray } from '../core/vector.js';
 import type { DesignMatrix } from './types.js';
 
-/** Rows move in blocks that stay in cache, and that fill whole cache lines of a column. */
+/** Rows are copied in blocks of about this size. A judgement: it stays in the second cache. */
 const BLOCK_BYTES = 1 << 20;
+/** A cache line. A block fills whole ones in each column. */
 const LINE_BYTES = 64;
 
 function storageType({ source }: MatrixView): ArrayType<Int8Array | Float32Array | Float64Array> {

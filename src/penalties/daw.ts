@@ -15,7 +15,7 @@ import { sparseQuadratic } from './quadratic.js';
 import { sparseFusion } from './sparse-fusion.js';
 import type { Lambdas, ProximalPenalty } from './types.js';
 
-/** The columns that share each non-zero value. With none, one empty group keeps the problem posed. */
+/** The columns that share each non-zero value. With none, one empty group gives the problem a column. */
 function groupByValue(estimate: Float64Array): Map<number, number[]> {
   const groups = new Map<number, number[]>();
   estimate.forEach((value, column) => {

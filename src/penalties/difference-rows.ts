@@ -1,7 +1,10 @@
 // ‖Dβ‖₁ for an explicit D that has its weights in it, and the ties that it makes.
 import { multiply, type SparseMatrix } from '../structures/index.js';
 
-/** Of the sizes of a row's terms. A third of a rounding each, with room for a solver's last step. */
+/**
+ * A row below this share of its terms' sizes counts as 0. A judgement, with room for a solver's
+ * last step.
+ */
 const ROUNDING = 64 * Number.EPSILON;
 
 /**

@@ -10,7 +10,7 @@ import { allocateSparse, magnitudes } from '../structures/sparse.js';
 import { coefficientFactors, lasso } from './lasso.js';
 import type { PenaltySettings, ProximalPenalty, Quadratic } from './types.js';
 
-/** Of entries of D, in forming DᵀD. */
+/** DᵀD is not formed if that takes more products of entries than this. A judgement. */
 const MAXIMUM_PRODUCTS = 1e7;
 
 /** product += Qx */

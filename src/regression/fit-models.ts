@@ -1,12 +1,12 @@
 import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
 import { formatCount, formatNumber } from '../core/display.js';
 import type { Lambdas, Penalty } from '../penalties/types.js';
-import { type Route, type Walk, walkSolutions } from '../selection/walk.js';
+import { type PathGrid, type PathProblems, solvePath } from '../selection/solve-path.js';
 import { linearPart, totalLoss } from '../solvers/regression/problem.js';
 import type { Solution } from '../solvers/regression/types.js';
 import { Model } from './model/model.js';
 import { lambdaNames } from './input/penalty-table.js';
-import { type Regression, walkOf } from './regression.js';
+import { type Regression, pathProblems } from './regression.js';
 import type { Cluster, GridPoint } from './types.js';
 
 export interface Fitted {
@@ -85,19 +85,19 @@ function toModel(
   return { model, deviance: 2 * loss };
 }
 
-/** Fits all rows at each point of a route. */
+/** Fits all rows at each point of a grid. */
 export async function fitModels(
   regression: Regression,
-  route: Route & { points: GridPoint[] },
+  grid: PathGrid & { points: GridPoint[] },
   stage: string,
-  walk = walkOf(regression, [regression.problem]),
+  path = pathProblems(regression, [regression.problem]),
 ): Promise<Fitted[]> {
   const { context } = regression;
-  const fitted = new Array<Fitted>(route.points.length);
+  const fitted = new Array<Fitted>(grid.points.length);
   let done = 0;
   await context.run.checkpoint({ stage, fraction: 0 });
-  await walkSolutions(walk, route, { ...context, needsDf: true }, async (_, point, solution) => {
-    fitted[point] = toModel(regression, route.points[point], solution);
+  await solvePath(path, grid, { ...context, needsDf: true }, async (_, point, solution) => {
+    fitted[point] = toModel(regression, grid.points[point], solution);
     await context.run.checkpoint({ stage, fraction: ++done / fitted.length });
   });
   return fitted;
@@ -106,21 +106,21 @@ export async function fitModels(
 export async function fitModel(
   regression: Regression,
   point: GridPoint,
-  walk?: Walk,
+  path?: PathProblems,
 ): Promise<Model> {
   const [{ model }] = await fitModels(
     regression,
     { points: [point], tracks: [[0]] },
     'fitting',
-    walk,
+    path,
   );
   return model;
 }
 
-/** The one fit that follows a grid would not repay a second upload of X, so it takes no search. */
+/** The one fit that follows a grid would not repay a second upload of X, so it stays on the host. */
 export function refitModel(regression: Regression, point: GridPoint): Promise<Model> {
   return fitModel(regression, point, {
-    ...walkOf(regression, [regression.problem]),
+    ...pathProblems(regression, [regression.problem]),
     solver: undefined,
   });
 }

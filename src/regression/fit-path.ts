@@ -15,6 +15,7 @@ import { GRID_OPTIONS, readGridPlan } from './input/strengths.js';
 import type { Path } from './results.js';
 import type { Criterion, PathOptions } from './types.js';
 
+/** The most rows in a printed path. A judgement. */
 const SHOWN_MODELS = 10;
 
 function describePath(path: Path): string {

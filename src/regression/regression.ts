@@ -4,17 +4,21 @@ import { formatNumber } from '../core/display.js';
 import { invalidInput } from '../core/errors.js';
 import type { Run, Scope } from '../core/run.js';
 import { LOSSES } from '../losses/index.js';
-import type { Walk } from '../selection/walk.js';
+import type { PathProblems } from '../selection/solve-path.js';
 import { Design } from '../design/design.js';
-import { poseProblem } from '../solvers/regression/problem.js';
+import { makeProblem } from '../solvers/regression/problem.js';
 import type { DesignMatrix } from '../design/types.js';
 import { storeMatrix } from '../design/dense-matrix.js';
 import type { Estimate, Estimator, Problem, SolverContext } from '../solvers/regression/types.js';
 import { doesNotApply, type Job } from './input/job.js';
 import { PENALTIES } from './input/penalty-table.js';
 
-/** Sums of squares between this and its reciprocal leave room for their products in float64. */
+/**
+ * Sums of squares above this, or below its reciprocal, are refused: a product of two must fit in
+ * float64.
+ */
 const LARGEST_SQUARES = 1e150;
+/** Columns whose scales differ by more than this factor get a warning. A judgement. */
 const UNEVEN_SCALES = 100;
 
 /** A job loaded into the kernels' memory. */
@@ -39,7 +43,7 @@ function checkScales({ design, response }: Problem): void {
 }
 
 /** The job's problem under other row weights. `rows` names those rows in messages. */
-export function poseRows(
+export function problemWithWeights(
   { y, options }: Job,
   matrix: DesignMatrix,
   weights: Float64Array,
@@ -48,7 +52,7 @@ export function poseRows(
 ): Problem {
   const { intercept, standardize, loss } = options;
   const design = new Design(matrix, weights, { intercept, scales: standardize }, workspace);
-  const problem = poseProblem(design, y, LOSSES[loss], workspace);
+  const problem = makeProblem(design, y, LOSSES[loss], workspace);
   const { separation } = problem.loss;
   if (separation && !Number.isFinite(problem.nullIntercept)) {
     throw invalidInput(separation.noIntercept(rows, y[design.anchorRow]));
@@ -74,12 +78,12 @@ export async function loadRegression(job: Job, run: Run, scope: Scope): Promise<
   const { penalty, solver, standardize } = job.options;
   const { workspace } = scope;
   const estimator = PENALTIES[penalty].build(job.settings, workspace);
-  if (solver !== 'auto' && !estimator.searches?.[solver]) {
-    const offered = ['auto', ...Object.keys(estimator.searches ?? {})].join(', ');
+  if (solver !== 'auto' && !estimator.firstOrder?.[solver]) {
+    const offered = ['auto', ...Object.keys(estimator.firstOrder ?? {})].join(', ');
     throw doesNotApply(`solver "${solver}"`, penalty, `Choose from: ${offered}.`);
   }
   const matrix = await storeMatrix(job.X, workspace, run);
-  const problem = poseRows(job, matrix, job.weights, workspace);
+  const problem = problemWithWeights(job, matrix, job.weights, workspace);
   checkScales(problem);
   if (!standardize) warnOfUnevenScales(problem.design, job, run);
   const { tolerance, maxIterations } = job;
@@ -87,7 +91,7 @@ export async function loadRegression(job: Job, run: Run, scope: Scope): Promise<
 }
 
 /** How the job is to be solved on the given problems. */
-export function walkOf({ job, estimator }: Regression, problems: Problem[]): Walk {
+export function pathProblems({ job, estimator }: Regression, problems: Problem[]): PathProblems {
   const { initial } = job;
   // The intercept goes with the centred columns, so the null one suits any coefficients well enough.
   const startFor = ({ design, nullIntercept }: Problem): Estimate | undefined =>

@@ -3,6 +3,7 @@ import { checkNumber } from '../core/options.js';
 import { seededRandom } from '../core/random.js';
 import { readVector } from '../core/vector.js';
 
+/** The cheaper of the two customary counts, five and ten. */
 const DEFAULT_FOLDS = 5;
 
 export interface FoldRules {

@@ -3,7 +3,10 @@ import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { FusefitError } from '../core/errors.js';
 import type { SparseMatrix } from './types.js';
 
-/** About 3 GB of indices and values, near all that WebAssembly can address. */
+/**
+ * A larger matrix is refused: this is 3 GiB of indices and values, of the 4 that WebAssembly can
+ * address.
+ */
 const MAXIMUM_ENTRIES = 2 ** 28;
 
 /** A matrix whose arrays are yet to be filled. */

@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import * as tf from '@tensorflow/tfjs-core';
 import { beforeAll, expect, inject, it, vi } from 'vitest';
 import { denoiseImage, fit, useBackend } from '../../src/index.js';
-import { CALLS, labels, SEARCHES, X, y } from '../support/every-solver.js';
+import { CALLS, labels, FIRST_ORDER_FITS, X, y } from '../support/every-solver.js';
 import { noisyBlocks } from '../support/image-reference.js';
 
 const limit = vi.hoisted(() => ({ size: Infinity }));
@@ -31,7 +31,7 @@ const neverRun = new Set(definitions.map(({ name }) => name));
 
 async function runEverySolver() {
   for (const call of Object.values(CALLS)) await call();
-  for (const options of Object.values(SEARCHES)) {
+  for (const options of Object.values(FIRST_ORDER_FITS)) {
     const brief = { solver: 'fista', maxIterations: 30, ...options };
     await fit(X, y, brief);
     await fit(X, labels, { ...brief, loss: 'logistic' });

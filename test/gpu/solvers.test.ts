@@ -1,16 +1,16 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { checkActiveBackend, searchAndSolve } from '../../src/cli/backends/check.js';
+import { checkActiveBackend, iterateAndSolve } from '../../src/cli/backends/check.js';
 import { crossValidate, denoiseImage, denoiseSignal, fit, useBackend } from '../../src/index.js';
 import { describeOnGpus } from '../support/backends.js';
-import { CALLS, SEARCHES, X, y } from '../support/every-solver.js';
+import { CALLS, FIRST_ORDER_FITS, X, y } from '../support/every-solver.js';
 import { distance, largest, range, simulate } from '../support/regression.js';
 import { measureTraffic } from '../support/traffic.js';
 
 /** Float64 would finish any iterate, however wrong, so these are compared before it does. */
-const iterates = Object.entries(SEARCHES).map(([name, options]) => {
+const iterates = Object.entries(FIRST_ORDER_FITS).map(([name, options]) => {
   const limited = { solver: 'fista', maxIterations: 20, ...options };
-  return [`20 iterations of ${name}`, async () => (await searchAndSolve(X, y, limited)).found];
+  return [`20 iterations of ${name}`, async () => (await iterateAndSolve(X, y, limited)).found];
 });
 const calls = [...Object.entries(CALLS), ...iterates];
 const onWasm = {};

@@ -5,7 +5,7 @@ import { LOSSES } from '../../src/losses/index.js';
 import { describeOnBackends } from '../support/backends.js';
 import { binomial, TRIALS } from '../support/binomial-loss.js';
 import { distance, range, simulate, sum } from '../support/regression.js';
-import { unfinished } from '../support/searches.js';
+import { unfinished } from '../support/first-order.js';
 
 Object.assign(LOSSES, { binomial });
 const loss = 'binomial';

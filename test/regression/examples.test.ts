@@ -4,7 +4,7 @@ import { chooseScore } from '../../src/selection/choose.js';
 
 const X = [[1], [2], [3], [4]];
 const y = [2, 4, 6, 8];
-const top = async (...given) => (await fitPath(...given)).lambda1[0];
+const lambdaMax = async (...given) => (await fitPath(...given)).lambda1[0];
 
 describe('problems small enough to solve by hand', () => {
   it('fits one column alone', async () => {
@@ -15,15 +15,15 @@ describe('problems small enough to solve by hand', () => {
   });
 
   it('starts the grid where the model is just empty, whatever the mean of y', async () => {
-    expect(await top(X, y)).toBeCloseTo(10, 12);
+    expect(await lambdaMax(X, y)).toBeCloseTo(10, 12);
     expect(
-      await top(
+      await lambdaMax(
         X,
         y.map((value) => value + 100),
       ),
     ).toBeCloseTo(10, 12);
-    expect(await top(X, [1, 3, 2, 6], { weights: [2, 1, 0, 1] })).toBeCloseTo(10, 12);
-    expect(await top(X, y, { intercept: false })).toBeCloseTo(60, 12);
+    expect(await lambdaMax(X, [1, 3, 2, 6], { weights: [2, 1, 0, 1] })).toBeCloseTo(10, 12);
+    expect(await lambdaMax(X, y, { intercept: false })).toBeCloseTo(60, 12);
   });
 
   it.each(['lasso', 'fused-lasso', 'oscar', 'smooth-lasso'])(
@@ -54,7 +54,7 @@ describe('problems small enough to solve by hand', () => {
     const { coefficients } = await fit(signs, [4, 2, -2, -4], { ...options, lambda1: 2 });
     expect(coefficients[0]).toBeCloseTo(3, 10);
     expect(coefficients[1]).toBeCloseTo(0.5, 10);
-    expect(await top(signs, [4, 2, -2, -4], options)).toBeCloseTo(4, 10);
+    expect(await lambdaMax(signs, [4, 2, -2, -4], options)).toBeCloseTo(4, 10);
   });
 
   it('gives exact zeros and ties at the very lambda where they form', async () => {

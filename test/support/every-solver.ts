@@ -1,4 +1,4 @@
-// One small call for each route through the library that makes tensors.
+// One small call for each grid through the library that makes tensors.
 import {
   crossValidate,
   dawClusteredLasso,
@@ -17,7 +17,7 @@ const grid = { lambda1: [8, 2], lambda2: [6, 1] };
 const ring = { kind: 'graph', edges: range(8, (at) => [at, (at + 1) % 8]) };
 
 /** The options of `fit` for each kind of tensor iteration. */
-export const SEARCHES = {
+export const FIRST_ORDER_FITS = {
   'ista for the lasso': { penalty: 'lasso', lambda1: 20, solver: 'ista' },
   'fista with a quadratic chain': { penalty: 'sparse-ridge-fusion', ...both },
   'fista with quadratic pairs': { penalty: 'smooth-lasso', structure: { kind: 'pairs' }, ...both },

@@ -1,4 +1,4 @@
-// Small problems whose answers are also known in float64, by a route that avoids the backend.
+// Small problems whose answers are also known in float64, by a grid that avoids the backend.
 import { FusefitError } from '../../core/errors.js';
 import { seededRandom } from '../../core/random.js';
 import { solve } from '../../core/run.js';
@@ -9,7 +9,7 @@ import { readJob } from '../../regression/input/job.js';
 import { STRENGTH_NAMES } from '../../regression/input/penalty-table.js';
 import { loadRegression } from '../../regression/regression.js';
 import { readGridPoint } from '../../regression/input/strengths.js';
-import type { SearchName } from '../../solvers/regression/types.js';
+import type { FirstOrderName } from '../../solvers/regression/types.js';
 
 export interface Check {
   problem: string;
@@ -58,17 +58,17 @@ async function denoiseSums(method: ImageMethod, lambda: number): Promise<Answers
 }
 
 /** The backend's own iterate beside the float64 solution. `fit` would mend a wrong iterate. */
-export async function searchAndSolve(
+export async function iterateAndSolve(
   X: number[][],
   y: number[],
-  options: FitOptions & { solver: SearchName },
+  options: FitOptions & { solver: FirstOrderName },
 ): Promise<Answers> {
   const job = await readJob('fit', X, y, options, STRENGTH_NAMES);
   return solve(options, async (run, scope) => {
     const lambdas = readGridPoint(job, options, run);
     const { estimator, problem, context } = await loadRegression(job, run, scope);
-    const search = estimator.searches?.[options.solver]?.([problem], context);
-    const [found] = (await search?.([{ problem: 0, lambdas }])) ?? [];
+    const iterate = estimator.firstOrder?.[options.solver]?.([problem], context);
+    const [found] = (await iterate?.([{ problem: 0, lambdas }])) ?? [];
     const exact = await estimator.createSolver(problem, context).solve(lambdas);
     return { found: found.coefficients, exact: exact.coefficients };
   });
@@ -80,7 +80,7 @@ function regress(options: FitOptions): Promise<Answers> {
   const X = Array.from({ length: ROWS }, () => truth.map(() => random.normal()));
   const y = X.map((row) => row.reduce((sum, value, at) => sum + value * truth[at], 0));
   const response = options.loss === 'logistic' ? y.map((value) => Number(value > 0)) : y;
-  return searchAndSolve(X, response, { ...options, solver: 'fista' });
+  return iterateAndSolve(X, response, { ...options, solver: 'fista' });
 }
 
 const PROBLEMS: Record<string, () => Promise<Answers>> = {

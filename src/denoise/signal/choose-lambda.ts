@@ -1,4 +1,4 @@
-// Searches for the lambda with the best score. With noise σ, df degrees of freedom and n points:
+// Finds the lambda with the best score. With noise σ, df degrees of freedom and n points:
 //
 //   sure   Σ w(y − x)²/σ² + 2·df
 //   bic    Σ w(y − x)²/σ² + log(n)·df
@@ -12,20 +12,26 @@ import { estimateNoise } from './noise.js';
 import { countObserved, groupsOf, type SignalProblem } from './problem.js';
 import type { SignalCriterion } from './types.js';
 
-export interface Search extends Pick<SignalSettings, 'method' | 'order'> {
+export interface LambdaChoice extends Pick<SignalSettings, 'method' | 'order'> {
   criterion?: SignalCriterion;
   seed?: number;
 }
 
-/** Scores need far less accuracy than the final fit. */
-const SEARCH_TOLERANCE = 1e-3;
-/** In points. Below this a fit hardly differs from the data. */
+/** The tolerance of the fits that are only scored. A judgement: a score needs few digits. */
+const SCORE_TOLERANCE = 1e-3;
+/** The first span tried, in points. A judgement: below it a fit hardly differs from the data. */
 const SHORTEST_SPAN = 0.25;
-/** The search ends after this many doublings of the span that each make the score worse. */
+/**
+ * The scan ends after this many doublings of the span that each score worse than the best. A
+ * judgement.
+ */
 const PATIENCE = 3;
-/** The steps, in doublings of the span, by which the best one is then refined. */
+/**
+ * The steps, in doublings of the span, by which the best one is then refined. A judgement: to
+ * within 9%.
+ */
 const REFINEMENTS = [1 / 2, 1 / 4];
-/** The points of random signs over which a smoother's trace is averaged. */
+/** The points of random signs over which a smoother's trace is averaged. A judgement. */
 const PROBE_POINTS = 4000;
 
 function median(values: Float64Array): number {
@@ -35,11 +41,11 @@ function median(values: Float64Array): number {
 /** The lambda that smooths over about `span` points, as a function of it. */
 function lambdaScale(
   problem: SignalProblem,
-  search: Search,
+  choice: LambdaChoice,
   noise: number,
 ): (span: number) => number {
   const { weights, positions } = problem;
-  const { method, order } = search;
+  const { method, order } = choice;
   const weight = weights ? median(weights.filter((value) => value > 0)) : 1;
   const steps = order > 1 ? positions?.map((at, index) => positions[index + 1] - at) : undefined;
   const unit = steps ? median(steps.filter((step) => step > 0)) ** (order - 1) : 1;
@@ -55,7 +61,7 @@ class Scorer {
 
   constructor(
     private readonly problem: SignalProblem,
-    private readonly search: Search,
+    private readonly choice: LambdaChoice,
     private readonly noise: number,
     workspace: Workspace,
     private readonly run: Run,
@@ -64,20 +70,20 @@ class Scorer {
   }
 
   async score(lambda: number): Promise<number> {
-    const { problem, search } = this;
-    if (search.criterion === 'cv') {
+    const { problem, choice } = this;
+    if (choice.criterion === 'cv') {
       return (await this.heldOutError(lambda, 0)) + (await this.heldOutError(lambda, 1));
     }
     const fit = await this.fit(problem, lambda);
     const error = this.error(problem.weights);
     const freedom =
-      search.method === 'smooth' ? await this.trace(lambda) : this.countParameters(fit);
-    return error + freedom * (search.criterion === 'sure' ? 2 : Math.log(countObserved(problem)));
+      choice.method === 'smooth' ? await this.trace(lambda) : this.countParameters(fit);
+    return error + freedom * (choice.criterion === 'sure' ? 2 : Math.log(countObserved(problem)));
   }
 
   private fit(problem: SignalProblem, lambda: number): Promise<SignalFit> {
-    const { method, order } = this.search;
-    const settings = { method, order, lambda, sparsity: 0, tolerance: SEARCH_TOLERANCE };
+    const { method, order } = this.choice;
+    const settings = { method, order, lambda, sparsity: 0, tolerance: SCORE_TOLERANCE };
     return fitSignal(problem, settings, this.values, this.run);
   }
 
@@ -105,13 +111,13 @@ class Scorer {
       }
     });
     // BAR does not shrink the knots that it keeps, so the place of each is as free as its size.
-    return this.search.method === 'bar' ? 2 * count : count;
+    return this.choice.method === 'bar' ? 2 * count : count;
   }
 
   /** Hutchinson's estimate of the trace of a smoother's matrix, with the same signs for every lambda. */
   private trace(lambda: number): Promise<number> {
     const { problem, values } = this;
-    const random = seededRandom(this.search.seed);
+    const random = seededRandom(this.choice.seed);
     const probes = Math.ceil(PROBE_POINTS / values.length);
     return withScope(async ({ workspace }) => {
       const y = workspace.float64(values.length);
@@ -150,17 +156,21 @@ class Scorer {
 }
 
 /** The absolute penalty is total variation on |y|. */
-export function chooseLambda(given: SignalProblem, search: Search, run: Run): Promise<number> {
+export function chooseLambda(
+  given: SignalProblem,
+  choice: LambdaChoice,
+  run: Run,
+): Promise<number> {
   return withScope(async ({ workspace }) => {
-    const isAbsolute = search.method === 'absolute';
+    const isAbsolute = choice.method === 'absolute';
     const problem = isAbsolute ? { ...given, y: workspace.float64(given.y.map(Math.abs)) } : given;
-    const { level: noise, isCoarse } = estimateNoise(problem, search.order);
+    const { level: noise, isCoarse } = estimateNoise(problem, choice.order);
     if (noise === 0) return 0;
-    const method = isAbsolute ? 'tv' : search.method;
+    const method = isAbsolute ? 'tv' : choice.method;
     // Repeated values stay tied for nothing, so counting segments would favour a lambda near 0.
-    const { criterion = isCoarse ? 'cv' : method === 'bar' ? 'bic' : 'sure' } = search;
-    const scorer = new Scorer(problem, { ...search, method, criterion }, noise, workspace, run);
-    const lambdaAt = lambdaScale(problem, search, noise);
+    const { criterion = isCoarse ? 'cv' : method === 'bar' ? 'bic' : 'sure' } = choice;
+    const scorer = new Scorer(problem, { ...choice, method, criterion }, noise, workspace, run);
+    const lambdaAt = lambdaScale(problem, choice, noise);
 
     const doublings = Math.ceil(Math.log2(problem.y.length / SHORTEST_SPAN));
     const best = { span: SHORTEST_SPAN, score: Infinity };

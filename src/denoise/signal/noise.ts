@@ -2,13 +2,13 @@ import { groupsOf, type SignalProblem } from './problem.js';
 
 /** The median of |N(0, 1)|. */
 const NORMAL_MEDIAN = 0.6745;
-/** Contrasts beyond this many standard deviations are taken for steps. */
+/** Contrasts beyond this many standard deviations are taken for steps. Normal noise has 0.3% there. */
 const CUT = 3;
 /** The standard deviation of N(0, 1) within ±CUT. */
 const CUT_DEVIATION = 0.9866;
-/** Enough to give σ to within half a per cent. */
+/** The most contrasts that are read. σ then has a standard error of about half a per cent. */
 const SAMPLE = 50_000;
-/** Data are coarse when this share of their contrasts is 0. */
+/** Data count as coarse when this share of their contrasts is exactly 0. A judgement. */
 const COARSE_SHARE = 0.05;
 
 /**

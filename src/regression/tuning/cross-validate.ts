@@ -7,7 +7,7 @@ import type { Vector } from '../../core/vector.js';
 import { LOSSES } from '../../losses/index.js';
 import { chooseScore, type Rule, RULES } from '../../selection/choose.js';
 import { readFolds } from '../../selection/folds.js';
-import type { Route } from '../../selection/walk.js';
+import type { PathGrid } from '../../selection/solve-path.js';
 import { refitModel } from '../fit-models.js';
 import { edgeWarnings, makeGrid } from './grid.js';
 import { foldErrors, prepareValidation } from './held-out.js';
@@ -82,7 +82,7 @@ export async function tune(
   const { run } = regression.context;
   const score =
     'folds' in heldOut
-      ? (route: Route) => foldErrors(regression, route, heldOut.folds)
+      ? (grid: PathGrid) => foldErrors(regression, grid, heldOut.folds)
       : await prepareValidation(regression, heldOut.validation);
   const grid = await makeGrid(regression, plan);
   const { errors, iterations, converged } = await score(grid);

@@ -1,6 +1,6 @@
 // Grids of strengths. Those made from the data fall geometrically from where the model is just empty.
 import { formatNumber } from '../../core/display.js';
-import type { Route } from '../../selection/walk.js';
+import type { PathGrid } from '../../selection/solve-path.js';
 import { PENALTIES, type StrengthName } from '../input/penalty-table.js';
 import type { Regression } from '../regression.js';
 import { type AxisPlan, smallestAlpha, toGridPoint } from '../input/strengths.js';
@@ -11,34 +11,39 @@ export interface Axis {
   values: number[];
 }
 
-export interface Grid extends Route {
+export interface Grid extends PathGrid {
   /** The first varies fastest among the points. */
   axes: Axis[];
   points: GridPoint[];
 }
 
 /**
- * From the top to the bottom of a grid. A wide problem saturates sooner; fusing everything takes far
- * more than fusing neighbours; a square acts more slowly; a count is priced in y².
+ * The smallest lambda of a grid over its largest. `tall` is glmnet's, and the rest are judgements:
+ * a wide problem saturates sooner; fusing everything takes far more than fusing neighbours; a
+ * square acts more slowly; a count is priced in y².
  */
 const RATIOS = { tall: 1e-4, wide: 1e-3, fusion: 1e-5, squared: 1e-8, counted: 1e-6 };
+/** The halvings that find the largest HORSES lambda: about the bits of a float64. */
 const BISECTIONS = 50;
 
 const smallestOf = (values: number[]): number => values.reduce((a, b) => Math.min(a, b));
 
-function fall(top: number, ratio: number, size: number): number[] {
-  return Array.from({ length: size }, (_, step) => top * ratio ** (step / Math.max(size - 1, 1)));
+function fall(lambdaMax: number, ratio: number, size: number): number[] {
+  return Array.from(
+    { length: size },
+    (_, step) => lambdaMax * ratio ** (step / Math.max(size - 1, 1)),
+  );
 }
 
 /** The HORSES lambda that just empties the model at one alpha. */
-async function largestMixedLambda(
-  largestLambda1: (lambda2: number) => Promise<number>,
+async function mixedLambdaMax(
+  lambda1Max: (lambda2: number) => Promise<number>,
   alpha: number,
 ): Promise<number> {
-  let [low, high] = [0, (await largestLambda1(0)) / alpha];
+  let [low, high] = [0, (await lambda1Max(0)) / alpha];
   for (let step = 0; step < BISECTIONS && alpha < 1; step++) {
     const middle = (low + high) / 2;
-    if ((await largestLambda1(middle * (1 - alpha))) > middle * alpha) low = middle;
+    if ((await lambda1Max(middle * (1 - alpha))) > middle * alpha) low = middle;
     else high = middle;
   }
   return high;
@@ -51,26 +56,26 @@ async function valuesFromData(
   other: number[] = [0],
 ): Promise<number[]> {
   if (name === 'alpha') return fall(1, smallestAlpha(job), job.settings.size > 1 ? size : 1);
-  const largestLambda1 = (lambda2: number): Promise<number> =>
-    estimator.largestLambda1(problem, lambda2, context);
-  let top = 0;
-  if (name === 'lambda2') top = await estimator.largestLambda2(problem, context);
-  // Where λ₂ alone empties the model, the lasso's top still gives the scale.
+  const lambda1Max = (lambda2: number): Promise<number> =>
+    estimator.lambda1Max(problem, lambda2, context);
+  let lambdaMax = 0;
+  if (name === 'lambda2') lambdaMax = await estimator.lambda2Max(problem, context);
+  // Where λ₂ alone empties the model, the lasso's own still gives the scale.
   else if (name === 'lambda1')
-    top = (await largestLambda1(smallestOf(other))) || (await largestLambda1(0));
+    lambdaMax = (await lambda1Max(smallestOf(other))) || (await lambda1Max(0));
   else {
-    // The reciprocal of that top is concave in alpha, so the largest lies at one end.
+    // The reciprocal of that lambda is concave in alpha, so the largest lies at one end.
     for (const alpha of new Set([smallestOf(other), other.reduce((a, b) => Math.max(a, b))])) {
-      top = Math.max(top, await largestMixedLambda(largestLambda1, alpha));
+      lambdaMax = Math.max(lambdaMax, await mixedLambdaMax(lambda1Max, alpha));
     }
   }
   // No lambda changes this model, so one point says all.
-  if (!(top > 0)) return [name === 'lambda2' ? 0 : 1];
+  if (!(lambdaMax > 0)) return [name === 'lambda2' ? 0 : 1];
 
   const kind = PENALTIES[job.options.penalty][name === 'lambda2' ? name : 'lambda1'];
   const isTall = job.weights.filter((weight) => weight > 0).length > job.X.columns;
   const absolute = name !== 'lambda1' ? 'fusion' : isTall ? 'tall' : 'wide';
-  return fall(top, ratio ?? RATIOS[kind && kind !== 'absolute' ? kind : absolute], size);
+  return fall(lambdaMax, ratio ?? RATIOS[kind && kind !== 'absolute' ? kind : absolute], size);
 }
 
 export async function makeGrid(regression: Regression, plans: AxisPlan[]): Promise<Grid> {

@@ -3,15 +3,15 @@ import { formatCount } from '../../core/display.js';
 import { withScope } from '../../core/run.js';
 import { type ErrorEstimate, summariseErrors } from '../../selection/choose.js';
 import { splitWeights, usableFolds } from '../../selection/folds.js';
-import { type Route, walkPredictions, walkSolutions } from '../../selection/walk.js';
+import { type PathGrid, predictPath, solvePath } from '../../selection/solve-path.js';
 import { Design } from '../../design/design.js';
 import { linearPart, rowLoss, totalLoss } from '../../solvers/regression/problem.js';
 import { storeMatrix } from '../../design/dense-matrix.js';
 import type { Solution } from '../../solvers/regression/types.js';
 import type { Rows } from '../input/job.js';
-import { poseRows, type Regression, walkOf } from '../regression.js';
+import { problemWithWeights, type Regression, pathProblems } from '../regression.js';
 
-/** Folds that advance together. More would take memory and gain no speed. */
+/** The most folds that advance together. A judgement: each holds its own factor in memory. */
 const FOLDS_AT_ONCE = 16;
 
 export interface HeldOutErrors {
@@ -52,13 +52,13 @@ class Tally {
 
 export async function foldErrors(
   regression: Regression,
-  route: Route,
+  grid: PathGrid,
   folds: Int32Array,
 ): Promise<HeldOutErrors> {
   const { job, matrix, context } = regression;
   const usable = usableFolds(folds, job.weights);
-  const tally = new Tally(regression, usable.length * route.points.length);
-  const errors = route.points.map(() => new Float64Array(usable.length));
+  const tally = new Tally(regression, usable.length * grid.points.length);
+  const errors = grid.points.map(() => new Float64Array(usable.length));
   const totals: number[] = [];
   for (let first = 0; first < usable.length; first += FOLDS_AT_ONCE) {
     await withScope(async ({ workspace }) => {
@@ -66,12 +66,12 @@ export async function foldErrors(
         .slice(first, first + FOLDS_AT_ONCE)
         .map((fold) => splitWeights(folds, job.weights, fold));
       const problems = splits.map(({ training, fold }) =>
-        poseRows(job, matrix, training, workspace, `y outside fold ${fold}`),
+        problemWithWeights(job, matrix, training, workspace, `y outside fold ${fold}`),
       );
       totals.push(...splits.map(({ heldOut }) => heldOut.reduce((sum, weight) => sum + weight)));
-      await walkPredictions(
-        walkOf(regression, problems),
-        route,
+      await predictPath(
+        pathProblems(regression, problems),
+        grid,
         context,
         (index, point, prediction) => {
           const loss = totalLoss(
@@ -89,11 +89,11 @@ export async function foldErrors(
   return tally.finish(errors.map((ofFolds) => summariseErrors(ofFolds, totals)));
 }
 
-/** Checks the validation rows' values, and returns what scores a route on them. */
+/** Checks the validation rows' values, and returns what scores a grid on them. */
 export async function prepareValidation(
   regression: Regression,
   { X, y, weights }: Rows,
-): Promise<(route: Route) => Promise<HeldOutErrors>> {
+): Promise<(grid: PathGrid) => Promise<HeldOutErrors>> {
   const { problem, context } = regression;
   const { workspace } = context.scope;
   const matrix = await storeMatrix(X, workspace, context.run);
@@ -105,10 +105,10 @@ export async function prepareValidation(
   );
   // These rows are centred as the training rows were.
   design.centers.set(problem.design.centers);
-  return async (route) => {
-    const tally = new Tally(regression, route.points.length);
-    const errors = new Array<ErrorEstimate>(route.points.length);
-    await walkSolutions(walkOf(regression, [problem]), route, context, (_, point, solution) => {
+  return async (grid) => {
+    const tally = new Tally(regression, grid.points.length);
+    const errors = new Array<ErrorEstimate>(grid.points.length);
+    await solvePath(pathProblems(regression, [problem]), grid, context, (_, point, solution) => {
       const deviances = linearPart(design, solution.coefficients).map(
         (linear, row) => 2 * rowLoss(problem.loss, y[row], solution.intercept, linear),
       );

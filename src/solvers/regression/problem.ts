@@ -4,7 +4,7 @@ import type { Design } from '../../design/design.js';
 import type { Estimate, LeastSquares, Problem } from './types.js';
 
 /** The least-squares problem of a response, and the weighted mean that an intercept takes from it. */
-export function poseLeastSquares(
+export function makeLeastSquares(
   design: Design,
   y: Float64Array,
   workspace: Workspace,
@@ -18,13 +18,13 @@ export function poseLeastSquares(
   return { design, response, mean };
 }
 
-export function poseProblem(
+export function makeProblem(
   design: Design,
   y: Float64Array,
   loss: Loss,
   workspace: Workspace,
 ): Problem {
-  const { response, mean } = poseLeastSquares(design, y, workspace);
+  const { response, mean } = makeLeastSquares(design, y, workspace);
   return { design, response, y, loss, nullIntercept: design.intercept ? loss.link(mean) : 0 };
 }
 

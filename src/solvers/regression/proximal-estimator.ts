@@ -2,12 +2,12 @@ import type { ProximalPenalty } from '../../penalties/types.js';
 import { byProx } from './lambda-max/directions.js';
 import { lambdaMaxima } from './lambda-max/index.js';
 import { activeSetBatch } from './active-set/batch.js';
-import { asElasticNet } from './active-set/lanes.js';
+import { asElasticNet } from './active-set/states.js';
 import { activeSetSolver } from './active-set/solver.js';
 import { suitsWorkingSet, workingSetSolver } from './irls/elastic-net.js';
 import { NewtonSolver } from './newton/index.js';
 import { forAnyLoss } from './irls/index.js';
-import { proximalSearches } from './first-order/proximal-gradient.js';
+import { proximalGradientMethods } from './first-order/proximal-gradient.js';
 import { tensorProx } from './first-order/tensor-penalty.js';
 import type { Estimator, LeastSquaresMethod, Problem, Solver, SolverContext } from './types.js';
 
@@ -37,7 +37,7 @@ export function proximalEstimator(penalty: ProximalPenalty): Estimator {
     penalty,
     createSolver,
     createBatch: net && ((problems, context) => activeSetBatch(problems, net, context)),
-    searches: proximalSearches({
+    firstOrder: proximalGradientMethods({
       quadratic: penalty.quadratic,
       proxFor: (strengths, size, scope) => tensorProx(penalty, strengths, size, scope),
     }),

@@ -51,15 +51,15 @@ export async function regroupedEstimator(
   whole: Problem,
   context: SolverContext,
 ): Promise<Estimator> {
-  const pose = async (
+  const regroupProblem = async (
     problem: Problem,
     own: SolverContext,
   ): Promise<Regrouping & { summed: Problem }> => {
     const regrouping = await regroup(problem, own);
     return { ...regrouping, summed: sumColumns(problem, regrouping.groups, own.scope.workspace) };
   };
-  const posedWhole = await pose(whole, context);
-  const { groups, estimator, summed } = posedWhole;
+  const ofWhole = await regroupProblem(whole, context);
+  const { groups, estimator, summed } = ofWhole;
   return {
     penalty: {
       label,
@@ -68,20 +68,26 @@ export async function regroupedEstimator(
           estimator.penalty.value(workspace.float64(onePerGroup(groups, coefficients)), lambdas),
         ),
     },
-    largestLambda1: (_, lambda2, own) => estimator.largestLambda1(summed, lambda2, own),
-    largestLambda2: (_, own) => estimator.largestLambda2(summed, own),
+    lambda1Max: (_, lambda2, own) => estimator.lambda1Max(summed, lambda2, own),
+    lambda2Max: (_, own) => estimator.lambda2Max(summed, own),
     createSolver(problem, own) {
       let ready: ReturnType<typeof prepare> | undefined;
       const prepare = async (): Promise<{ groups: SparseMatrix; solver: Solver }> => {
-        const posed = problem === whole ? posedWhole : await pose(problem, own);
+        const regrouped = problem === whole ? ofWhole : await regroupProblem(problem, own);
         // Without it, the degrees of freedom are the number of clusters.
-        const solver = posed.estimator.createSolver(posed.summed, { ...own, needsDf: false });
-        return { groups: posed.groups, solver };
+        const solver = regrouped.estimator.createSolver(regrouped.summed, {
+          ...own,
+          needsDf: false,
+        });
+        return { groups: regrouped.groups, solver };
       };
       return {
-        async solve(lambdas, start) {
+        async solve(lambdas, warmStart) {
           const { groups, solver } = await (ready ??= prepare());
-          const from = start && { ...start, coefficients: onePerGroup(groups, start.coefficients) };
+          const from = warmStart && {
+            ...warmStart,
+            coefficients: onePerGroup(groups, warmStart.coefficients),
+          };
           const solution = await solver.solve(lambdas, from);
           return { ...solution, coefficients: multiplyTransposed(groups, solution.coefficients) };
         },

@@ -1,7 +1,10 @@
 // Lambdas for solvers that work in units of their own.
 import type { Lambdas } from '../../penalties/types.js';
 
-/** A stronger penalty changes no answer, and would overflow. */
+/**
+ * Lambdas are capped here, lest they overflow. It is far above any gradient of data that pass the
+ * checks of scale.
+ */
 const LARGEST_STRENGTH = 1e200;
 
 export function scaleLambdas({ lambda1, lambda2 }: Lambdas, factor: number): Lambdas {

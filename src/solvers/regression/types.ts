@@ -50,24 +50,26 @@ export interface SolverContext {
 
 /** Solves one problem at one pair of lambdas after another, and may keep what helps with the next. */
 export interface Solver {
-  solve(lambdas: Lambdas, start?: Estimate): Promise<Solution>;
+  solve(lambdas: Lambdas, warmStart?: Estimate): Promise<Solution>;
 }
 
 /** A solver of least squares, whose intercept is ignored. `forAnyLoss` makes a whole solver of it. */
 export type LeastSquaresMethod = (problem: LeastSquares, context: SolverContext) => Solver;
 
 /** A problem at one pair of lambdas: one row of a batch. */
-export interface Lane {
+export interface BatchedFit {
   /** An index into the batch's problems, which all view one stored matrix. */
   problem: number;
   lambdas: Lambdas;
-  start?: Estimate;
+  warmStart?: Estimate;
 }
 
-/** A float32 tensor iteration over a batch. Its results are the starts of the float64 `Solver`. */
-export type Search = (lanes: Lane[]) => Promise<(Estimate & { iterations: number })[]>;
+/** A float32 tensor iteration over a batch. Its results are the warm starts of the float64 `Solver`. */
+export type FirstOrderMethod = (
+  fits: BatchedFit[],
+) => Promise<(Estimate & { iterations: number })[]>;
 
-export type SearchName = 'ista' | 'fista' | 'annealing';
+export type FirstOrderName = 'ista' | 'fista' | 'annealing';
 
 /** What cross-validation needs of a solution: X̃β for every row, valid until the next is asked for. */
 export interface Prediction extends Pick<Solution, 'intercept' | 'converged' | 'iterations'> {
@@ -84,11 +86,13 @@ export interface Estimator {
   /** A quicker way through the folds than a solver for each, where these problems allow it. */
   createBatch?(problems: Problem[], context: SolverContext): Batch | undefined;
   /** What the `solver` option can choose. Each is made once a call, so that X is uploaded once. */
-  searches?: Partial<Record<SearchName, (problems: Problem[], context: SolverContext) => Search>>;
+  firstOrder?: Partial<
+    Record<FirstOrderName, (problems: Problem[], context: SolverContext) => FirstOrderMethod>
+  >;
   /** Set if the answer depends on the start: then no grid point starts from its neighbour. */
   isNonConvex?: boolean;
-  /** Where a grid of λ₁ starts: the value that just empties the model at this λ₂. */
-  largestLambda1(problem: Problem, lambda2: number, context: SolverContext): Promise<number>;
-  /** Where a grid of λ₂ starts: the value that just fuses everything at λ₁ = 0. */
-  largestLambda2(problem: Problem, context: SolverContext): Promise<number>;
+  /** The largest λ₁ of a grid: the value that just empties the model at this λ₂. */
+  lambda1Max(problem: Problem, lambda2: number, context: SolverContext): Promise<number>;
+  /** The largest λ₂ of a grid: the value that just fuses everything at λ₁ = 0. */
+  lambda2Max(problem: Problem, context: SolverContext): Promise<number>;
 }

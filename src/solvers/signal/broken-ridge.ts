@@ -20,13 +20,18 @@ import { condense } from './condense.js';
 import { fillGaps } from './gaps.js';
 import type { ChainFit, ChainSettings, ChainSolver, ScaledSeries, Series } from './types.js';
 
-/** On the relative change in every term that has not vanished. */
+/** It ends once no term changes by more than this share in a step. The same as BAR in regression. */
 const DEFAULT_TOLERANCE = 1e-7;
+/** The default `maxIterations`. The same as BAR in regression. */
 const DEFAULT_ITERATIONS = 10_000;
-/** The error in a value, in the chain's units. */
+/** The error in a value, in the chain's units, where values are about 1. A judgement: a few roundings. */
 const ROUNDING = 4 * Number.EPSILON;
-/** Condensing costs a few steps, so it must shorten a long chain by this factor. */
+/**
+ * A chain is condensed only if that shortens it by this factor. A judgement: condensing costs a few
+ * steps.
+ */
 const CONDENSATION = 8;
+/** A shorter chain is never condensed. A judgement. */
 const SHORTEST_CONDENSED = 500;
 
 /** A gap starts with no knots inside it, and so never gains one. */

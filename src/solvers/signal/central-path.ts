@@ -26,19 +26,21 @@ export interface Solution extends ChainPoint {
   converged: boolean;
 }
 
+/** The relative duality gap that counts as converged. It is regression's default too. */
 const DEFAULT_TOLERANCE = 1e-9;
+/** The default `maxIterations`: ten times the 15 to 30 that a fit takes. */
 const DEFAULT_ITERATIONS = 300;
-/** How far past the tolerance to go before deciding which terms are 0. */
+/** The gap goes this far below the tolerance before it is decided which terms are 0. A judgement. */
 const DECISIVE = 1e-3;
-/** A relative gap below this is rounding. */
+/** Below this relative gap it stops, since only rounding is left. A judgement. */
 const EXHAUSTED = 1e-20;
-/** For each point. Where the fit is perfect, a gap has only the rounding in x to be compared with. */
+/** A perfect fit has no objective to measure a gap against, and takes this for each point. A judgement. */
 const SMALLEST_SCALE = 1e-17;
 /** A step aims at no less than this share of the present gap, which keeps it central. A judgement. */
 const LEAST_CENTRING = 1e-6;
 /** A term with a larger variance, beside weights of about 1, is too slack to be held at 0. A judgement. */
 const UNDECIDED_VARIANCE = 1e6;
-/** A slope that no dual comes near stands for x ≥ 0. */
+/** The slope that stands for x ≥ 0: far above the 1e60 at which `withinRange` caps any other. */
 const WALL = 1e100;
 
 /** The terms max(lower·z, upper·z), and a dual strictly between the two to start from. */

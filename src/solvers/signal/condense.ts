@@ -7,7 +7,7 @@ import type { ScaledSeries, Series } from './types.js';
 
 type Point = [position: number, weight: number, value: number];
 
-/** Takes a root from anywhere in a stretch to its last bit. */
+/** The halvings that find a root: more than the bits of a float64. */
 const BISECTIONS = 60;
 
 /** The monic polynomials that are orthogonal on some points: pⱼ₊₁ = (t − centreⱼ)pⱼ − (normⱼ/normⱼ₋₁)pⱼ₋₁. */

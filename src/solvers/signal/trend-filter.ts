@@ -11,7 +11,10 @@ import {
 } from './central-path.js';
 import type { ChainSettings, ChainSolver } from './types.js';
 
-/** So stiff that the fit is a polynomial to the last bit, while z/variance still gives the duals. */
+/**
+ * The variance that makes the fit a polynomial to the last bit, while z/variance still gives the
+ * duals. Any far below ε² and above underflow would do.
+ */
 const STIFF_VARIANCE = 1e-100;
 
 function solveWithVariance(chain: BandedChain, variance: number): ChainPoint {

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { crossValidate, fit, fitPath } from '../../../src/index.js';
 import { Extrapolation } from '../../../src/solvers/regression/annealing/extrapolate.js';
 import { distance, largest, range, simulate } from '../../support/regression.js';
-import { unfinished } from '../../support/searches.js';
+import { unfinished } from '../../support/first-order.js';
 
 const { X, y, labels, random } = simulate(30, 8, 3, 0.3);
 const uneven = (count) => range(count, (at) => at % 3);
@@ -57,11 +57,11 @@ describe('annealing', () => {
   it('starts on the line through the last two solutions', () => {
     const extrapolation = new Extrapolation();
     const startAt = (lambda1, previous) => {
-      const start = previous && { coefficients: Float64Array.from(previous), intercept: 0 };
-      const [lane] = extrapolation.improve([
-        { problem: 0, lambdas: { lambda1, lambda2: 1 }, start },
+      const warmStart = previous && { coefficients: Float64Array.from(previous), intercept: 0 };
+      const [fit] = extrapolation.improve([
+        { problem: 0, lambdas: { lambda1, lambda2: 1 }, warmStart },
       ]);
-      return lane.start && [...lane.start.coefficients];
+      return fit.warmStart && [...fit.warmStart.coefficients];
     };
     expect(startAt(8)).toBeUndefined();
     expect(startAt(4, [1, 0])).toEqual([1, 0]);

@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { fit } from '../../../src/index.js';
 import { describeOnBackends } from '../../support/backends.js';
 import { distance, simulate } from '../../support/regression.js';
-import { unfinished } from '../../support/searches.js';
+import { unfinished } from '../../support/first-order.js';
 
 const { X, y } = simulate(30, 7, 1, 0);
 const trend = { penalty: 'generalized-lasso', structure: { kind: 'chain', order: 2 } };

@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { solve } from '../../../src/core/run.js';
 import { crossValidate, fit } from '../../../src/index.js';
 import { readJob } from '../../../src/regression/input/job.js';
-import { loadRegression, poseRows } from '../../../src/regression/regression.js';
+import { loadRegression, problemWithWeights } from '../../../src/regression/regression.js';
 import { describeOnBackends } from '../../support/backends.js';
 import { distance, largest, simulate } from '../../support/regression.js';
 
@@ -24,16 +24,16 @@ describeOnBackends('ista and fista', () => {
       if (options.intercept === false) job.X = (await readJob('fit', X, y, options, [])).X;
       const { estimator, matrix, problem, context } = await loadRegression(job, run, scope);
       const halved = job.weights.map((_, row) => 2 * (row % 2));
-      const problems = [problem, poseRows(job, matrix, halved, scope.workspace)];
-      const lanes = [0, 1, 1].map((index, lane) => ({
+      const problems = [problem, problemWithWeights(job, matrix, halved, scope.workspace)];
+      const fits = [0, 1, 1].map((index, fit) => ({
         problem: index,
-        lambdas: { lambda1: 1 + lane, lambda2: 0.7 },
+        lambdas: { lambda1: 1 + fit, lambda2: 0.7 },
       }));
-      const found = await estimator.searches[name](problems, context)(lanes);
-      for (const [index, lane] of lanes.entries()) {
+      const found = await estimator.firstOrder[name](problems, context)(fits);
+      for (const [index, fit] of fits.entries()) {
         const exact = await estimator
-          .createSolver(problems[lane.problem], context)
-          .solve(lane.lambdas);
+          .createSolver(problems[fit.problem], context)
+          .solve(fit.lambdas);
         expect(distance(found[index].coefficients, exact.coefficients)).toBeLessThan(
           1e-3 * largest(exact.coefficients),
         );

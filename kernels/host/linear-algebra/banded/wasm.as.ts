@@ -13,7 +13,10 @@
 // another. Going forwards then gives x, and z to its own relative accuracy however small it is.
 import { get, getOr, set } from '../dense/vectors.as';
 
-/** The variance that stands for an equality on a point, where weights are at most about 1. */
+/**
+ * The variance that stands for an equality on a point. Beside weights of about 1, it is below
+ * float64's rounding.
+ */
 const PINNED = 1e-20;
 
 /** What the derivative of this order is multiplied by, to advance the one below it past a point. */

@@ -12,10 +12,14 @@ export interface CompressedRows {
   values: WasmFloat64;
 }
 
-/** Multiplications in a task: some tens of microseconds, which repays handing it to a thread. */
+/**
+ * Multiplications in a task. A judgement: some tens of microseconds, which repays handing it to a
+ * thread.
+ */
 const TASK_WORK = 1 << 17;
-/** Columns that a Cholesky factorisation finishes between two meetings of the threads. */
+/** Columns that a Cholesky factorisation finishes between two meetings of the threads. A judgement. */
 const PANEL = 64;
+/** The rows below such a panel that make one task. A judgement. */
 const PANEL_ROWS = 16;
 
 /** Cuts `count` items of `work` multiplications each into tasks: their number, and the items in each. */

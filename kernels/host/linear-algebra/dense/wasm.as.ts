@@ -2,7 +2,10 @@ import { eliminateColumns, factorRows, solveLower, solveUpper } from './cholesky
 import { addProducts, addRows } from './products.as';
 import { addMultiple, at, clear, dot, get, getInt, set } from './vectors.as';
 
-/** Rows are multiplied this many values at a time, which keeps a task's own rows in the first cache. */
+/**
+ * Rows are multiplied this many values at a time: 2 KiB each, so that a task's own stay in the
+ * first cache.
+ */
 const STRETCH = 256;
 
 export function denseDot(a: usize, b: usize, count: i32): f64 {

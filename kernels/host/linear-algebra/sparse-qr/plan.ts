@@ -2,7 +2,7 @@
 // merges the sets that hold it into a front, which without that column is a set again.
 import { FusefitError } from '../../../runtime/error.js';
 
-/** Of R. The plan takes some tens of bytes for each. */
+/** A larger R is refused. The plan takes some tens of bytes an entry, so this is about a gigabyte. */
 const MAXIMUM_ENTRIES = 2 ** 25;
 
 /** Where the non-zeros of a matrix lie, in compressed rows. */

@@ -4,7 +4,7 @@
 import { getInt, get, setInt, set } from '../../linear-algebra/dense/vectors.as';
 import { add, Network, OUTSIDE, UNSEEN } from './network.as';
 
-/** Waves that keep one direction are slower, but certain to end. */
+/** After this many, waves keep one direction, which is slower but certain to end. A judgement. */
 const ALTERNATING_WAVES = 200;
 
 export function labelRange(network: Network, start: i32, end: i32, label: i32): void {

@@ -7,7 +7,10 @@ import { getInt, get, setInt, set } from '../../linear-algebra/dense/vectors.as'
 import { cut, labelRange } from './cut.as';
 import { add, Network, OUTSIDE, UNSEEN } from './network.as';
 
-/** Of the largest input. An excess gathers one rounding for each push that passes through it. */
+/**
+ * An excess below this share of the largest input counts as none. A judgement: it gathers a
+ * rounding for each push.
+ */
 const ROUNDING: f64 = 16 * f64.EPSILON;
 
 /** Starts from the last call's flow, stretched to the new capacities, unless none at all is better. */

@@ -1,7 +1,7 @@
 // Sorts indices by their values: into as many even buckets as there are values, then within each.
 import { get, getInt, setInt } from '../../linear-algebra/dense/vectors.as';
 
-/** Up to this length, insertion is the quickest. */
+/** Runs up to this length are sorted by insertion, and longer ones by merging. A judgement. */
 const SHORT_RUN = 12;
 
 function sortRun(values: usize, order: usize, spare: usize, first: i32, end: i32): void {

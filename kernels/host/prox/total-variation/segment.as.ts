@@ -1,7 +1,7 @@
 // What the two methods of solve.as.ts share. An array pointer of 0 stands for all ones.
 import { get, set } from '../../linear-algebra/dense/vectors.as';
 
-/** Keeps the difference of two bounds finite. */
+/** Bounds are capped here, so that the difference of two stays finite. */
 const LARGEST_BOUND = f64.MAX_VALUE / 4;
 
 /** The bound on the dual between `index` and the next point. */

@@ -9,7 +9,7 @@ import { get, getOr } from '../../linear-algebra/dense/vectors.as';
 import { solveByFunnel } from './funnel.as';
 import { boundAt, heaviestValue, writeSegment } from './segment.as';
 
-/** The funnel costs about as much as this many scans of a point. */
+/** Past this many scans of each point the funnel takes over: an estimate of what that costs. */
 const SCANS_PER_POINT: i64 = 10;
 
 /** The float64 values of scratch space that `count` points need. Few of them are usually touched. */

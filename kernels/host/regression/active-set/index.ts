@@ -7,8 +7,8 @@ import type {
 import { call, parallel } from '../../../runtime/wasm/runtime.js';
 import { withWorkspace, type Workspace } from '../../../runtime/wasm/workspace.js';
 
-/** As `Lane` in lane.as.ts describes them. */
-export interface LaneProblem {
+/** As `ActiveSet` in state.as.ts describes them. */
+export interface ActiveSetProblem {
   description: WasmArray;
   weights: WasmFloat64;
   rootWeights: WasmFloat64;
@@ -19,15 +19,21 @@ export interface LaneProblem {
   quadratic: { starts: WasmInt32; indices: WasmInt32; values: WasmFloat64 };
 }
 
+/**
+ * The strong rule expects a correlation to move no faster than λ₁. Columns are watched as if it moved
+ * this many times as fast. A judgement: a miss costs a product with all of X.
+ */
+const STRONG_RULE_MARGIN = 1.5;
+
 const STATUSES = ['solved', 'unfinished', 'failed'] as const;
 
-// Where the fields of `Lane` lie, among its float64 values and then among its 32-bit words.
+// Where the fields of `ActiveSet` lie, among its float64 values and then among its 32-bit words.
 const [LAMBDA1, LAMBDA2, WATCHED_LAMBDA, TOLERANCE, LARGEST_ROOT_WEIGHT] = [0, 1, 2, 3, 4];
 const REAL_COUNT = 7;
 const [STATUS, ROUNDS, IS_VIOLATED] = [0, 1, 2];
 
 /** The state of the active-set method on one problem. */
-export class Lane {
+export class ActiveSet {
   readonly coefficients: WasmFloat64;
   readonly correlations: WasmFloat64;
   readonly linear: WasmFloat64;
@@ -38,7 +44,12 @@ export class Lane {
   private readonly words: Int32Array;
 
   /** `capacity` is the most columns that can be active. */
-  constructor(problem: LaneProblem, capacity: number, tolerance: number, workspace: Workspace) {
+  constructor(
+    problem: ActiveSetProblem,
+    capacity: number,
+    tolerance: number,
+    workspace: Workspace,
+  ) {
     const { description, weights, rootWeights, response, squaredNorms, factors, quadratic } =
       problem;
     const [rows, columns] = [weights.length, factors.length];
@@ -90,12 +101,11 @@ export class Lane {
     return this.words[IS_VIOLATED] === 1;
   }
 
-  /** Returns whether λ₂ has changed, after which the lane must be restarted. */
+  /** Returns whether λ₂ has changed, after which it must be restarted. */
   setLambdas(lambda1: number, lambda2: number): boolean {
     const { reals } = this;
     const isNew = reals[LAMBDA2] !== lambda2;
-    // The strong rule expects a correlation to move no faster than λ₁. A miss costs a product with all of X.
-    const watched = lambda1 - 1.5 * Math.abs(reals[LAMBDA1] - lambda1);
+    const watched = lambda1 - STRONG_RULE_MARGIN * Math.abs(reals[LAMBDA1] - lambda1);
     reals[WATCHED_LAMBDA] = Math.max(watched, lambda1 / 2);
     reals[LAMBDA1] = lambda1;
     reals[LAMBDA2] = lambda2;
@@ -113,24 +123,24 @@ export class Lane {
   }
 }
 
-function withAddresses(lanes: Lane[], use: (addresses: WasmInt32) => void): void {
-  withWorkspace((workspace) => use(workspace.int32(lanes.map((lane) => lane.address))));
+function withAddresses(states: ActiveSet[], use: (addresses: WasmInt32) => void): void {
+  withWorkspace((workspace) => use(workspace.int32(states.map((state) => state.address))));
 }
 
-export function restartLanes(lanes: Lane[]): void {
-  withAddresses(lanes, (addresses) => parallel('activeSetRestart', lanes.length, addresses));
+export function restartActiveSets(states: ActiveSet[]): void {
+  withAddresses(states, (addresses) => parallel('activeSetRestart', states.length, addresses));
 }
 
-/** Takes a few rounds in each lane. One fails once it has taken `maximumRounds` at its lambdas. */
-export function advanceLanes(lanes: Lane[], maximumRounds: number): void {
-  withAddresses(lanes, (addresses) =>
-    parallel('activeSetAdvance', lanes.length, addresses, Math.min(maximumRounds, 2 ** 30)),
+/** Takes a few rounds in each active set. One fails once it has taken `maximumRounds` at its lambdas. */
+export function advanceActiveSets(states: ActiveSet[], maximumRounds: number): void {
+  withAddresses(states, (addresses) =>
+    parallel('activeSetAdvance', states.length, addresses, Math.min(maximumRounds, 2 ** 30)),
   );
 }
 
-/** `products` has a row for each lane: its written residual times every column. */
-export function screenLanes(lanes: Lane[], products: WasmFloat32): void {
-  withAddresses(lanes, (addresses) =>
-    parallel('activeSetScreen', lanes.length, addresses, products),
+/** `products` has a row for each active set: its written residual times every column. */
+export function screenActiveSets(states: ActiveSet[], products: WasmFloat32): void {
+  withAddresses(states, (addresses) =>
+    parallel('activeSetScreen', states.length, addresses, products),
   );
 }

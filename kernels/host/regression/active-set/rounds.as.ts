@@ -7,172 +7,179 @@ import { clear, copy, dot, get, getInt, set, setInt } from '../../linear-algebra
 import { dotColumn } from '../design/columns.as';
 import { addColumns } from '../design/four-columns.as';
 import { admit, dismiss } from './factor.as';
-import { FAILED, Lane, SOLVED } from './lane.as';
+import { FAILED, ActiveSet, SOLVED } from './state.as';
 
-/** Half of what the final check allows, so that what passes here passes there. */
+/**
+ * The relative error allowed in a gradient: half of the final check's, so that what passes here
+ * passes there.
+ */
 const GRADIENT_ROUNDING: f64 = 5e-15;
 
+/**
+ * Rounds in a row that may change no column and still leave a violation, before it gives up. A
+ * judgement.
+ */
 const MAXIMUM_STALLS = 10;
 
-function threshold(lane: Lane, j: i32): f64 {
-  return lane.lambda1 * get(lane.factors, j);
+function threshold(state: ActiveSet, j: i32): f64 {
+  return state.lambda1 * get(state.factors, j);
 }
 
 /** λ₂(Qβ)ⱼ */
-export function quadraticPull(lane: Lane, j: i32): f64 {
+export function quadraticPull(state: ActiveSet, j: i32): f64 {
   let sum: f64 = 0;
-  const end = getInt(lane.quadraticStarts, j + 1);
-  for (let entry = getInt(lane.quadraticStarts, j); entry < end; entry++) {
-    const coefficient = get(lane.coefficients, getInt(lane.quadraticIndices, entry));
-    sum += get(lane.quadraticValues, entry) * coefficient;
+  const end = getInt(state.quadraticStarts, j + 1);
+  for (let entry = getInt(state.quadraticStarts, j); entry < end; entry++) {
+    const coefficient = get(state.coefficients, getInt(state.quadraticIndices, entry));
+    sum += get(state.quadraticValues, entry) * coefficient;
   }
-  return lane.lambda2 * sum;
+  return state.lambda2 * sum;
 }
 
 /** The objective's second derivative along column j. A row of Q starts with its diagonal entry. */
-export function curvature(lane: Lane, j: i32): f64 {
-  const entry = getInt(lane.quadraticStarts, j);
-  const isEmpty = entry == getInt(lane.quadraticStarts, j + 1);
+export function curvature(state: ActiveSet, j: i32): f64 {
+  const entry = getInt(state.quadraticStarts, j);
+  const isEmpty = entry == getInt(state.quadraticStarts, j + 1);
   return (
-    get(lane.squaredNorms, j) + (isEmpty ? 0 : lane.lambda2 * get(lane.quadraticValues, entry))
+    get(state.squaredNorms, j) + (isEmpty ? 0 : state.lambda2 * get(state.quadraticValues, entry))
   );
 }
 
-function noise(lane: Lane, j: i32): f64 {
-  return lane.rounding * Math.sqrt(curvature(lane, j));
+function noise(state: ActiveSet, j: i32): f64 {
+  return state.rounding * Math.sqrt(curvature(state, j));
 }
 
-function allowance(lane: Lane, j: i32): f64 {
-  return 0.5 * lane.tolerance * threshold(lane, j) + noise(lane, j);
+function allowance(state: ActiveSet, j: i32): f64 {
+  return 0.5 * state.tolerance * threshold(state, j) + noise(state, j);
 }
 
 /** Whether a column at 0 should enter, by its last computed correlation. */
-export function violates(lane: Lane, j: i32): bool {
-  const excess = abs(get(lane.correlations, j)) - threshold(lane, j);
-  return excess > 0 && excess > allowance(lane, j);
+export function violates(state: ActiveSet, j: i32): bool {
+  const excess = abs(get(state.correlations, j)) - threshold(state, j);
+  return excess > 0 && excess > allowance(state, j);
 }
 
-export function correlate(lane: Lane, j: i32): void {
-  set(lane.correlations, j, dotColumn(lane.columns, j, lane.residual) - quadraticPull(lane, j));
+export function correlate(state: ActiveSet, j: i32): void {
+  set(state.correlations, j, dotColumn(state.columns, j, state.residual) - quadraticPull(state, j));
 }
 
-export function updateResidual(lane: Lane): void {
-  const rows = lane.columns.rows;
-  clear(lane.linear, rows + 1);
-  addColumns(lane.linear, lane.coefficients, lane.columns, lane.active, lane.size);
+export function updateResidual(state: ActiveSet): void {
+  const rows = state.columns.rows;
+  clear(state.linear, rows + 1);
+  addColumns(state.linear, state.coefficients, state.columns, state.active, state.size);
   let squares: f64 = 0;
   for (let i = 0; i < rows; i++) {
-    const root = get(lane.rootWeights, i);
-    const residual = get(lane.response, i) - root * get(lane.linear, i);
-    set(lane.residual, i, root * residual);
+    const root = get(state.rootWeights, i);
+    const residual = get(state.response, i) - root * get(state.linear, i);
+    set(state.residual, i, root * residual);
     squares += residual * residual;
   }
-  lane.residualNorm = Math.sqrt(squares);
-  let terms = dot(lane.response, lane.response, rows);
-  for (let place = 0; place < lane.size; place++) {
-    const j = getInt(lane.active, place);
-    terms += curvature(lane, j) * get(lane.coefficients, j) * get(lane.coefficients, j);
+  state.residualNorm = Math.sqrt(squares);
+  let terms = dot(state.response, state.response, rows);
+  for (let place = 0; place < state.size; place++) {
+    const j = getInt(state.active, place);
+    terms += curvature(state, j) * get(state.coefficients, j) * get(state.coefficients, j);
   }
-  lane.rounding = GRADIENT_ROUNDING * Math.sqrt(terms);
+  state.rounding = GRADIENT_ROUNDING * Math.sqrt(terms);
 }
 
 /** Sets the slack from the correlations, and returns whether all of it is negligible. */
-export function updateSlack(lane: Lane, first: i32): bool {
+export function updateSlack(state: ActiveSet, first: i32): bool {
   let isNegligible = true;
-  for (let place = first; place < lane.size; place++) {
-    const j = getInt(lane.active, place);
-    const slack = get(lane.correlations, j) - threshold(lane, j) * get(lane.signs, place);
-    set(lane.slack, place, slack);
-    if (!(abs(slack) <= allowance(lane, j))) isNegligible = false;
+  for (let place = first; place < state.size; place++) {
+    const j = getInt(state.active, place);
+    const slack = get(state.correlations, j) - threshold(state, j) * get(state.signs, place);
+    set(state.slack, place, slack);
+    if (!(abs(slack) <= allowance(state, j))) isNegligible = false;
   }
   return isNegligible;
 }
 
 /** The share of the step at which a coefficient reaches 0. */
-function reach(lane: Lane, place: i32): f64 {
-  const j = getInt(lane.active, place);
-  const sign = get(lane.signs, place);
-  const rate = sign * get(lane.step, place);
-  if (rate >= 0 || threshold(lane, j) == 0) return Infinity;
-  return max(sign * get(lane.coefficients, j), 0) / -rate;
+function reach(state: ActiveSet, place: i32): f64 {
+  const j = getInt(state.active, place);
+  const sign = get(state.signs, place);
+  const rate = sign * get(state.step, place);
+  if (rate >= 0 || threshold(state, j) == 0) return Infinity;
+  return max(sign * get(state.coefficients, j), 0) / -rate;
 }
 
-function minimiseOnFace(lane: Lane): void {
+function minimiseOnFace(state: ActiveSet): void {
   for (let length: f64 = 0; length < 1;) {
-    const size = lane.size;
-    copy(lane.step, lane.slack, size);
-    solveLower(lane.factor, lane.capacity, 0, size, lane.step);
-    solveUpper(lane.factor, lane.capacity, size, lane.step);
+    const size = state.size;
+    copy(state.step, state.slack, size);
+    solveLower(state.factor, state.capacity, 0, size, state.step);
+    solveUpper(state.factor, state.capacity, size, state.step);
     length = 1;
-    for (let place = 0; place < size; place++) length = min(length, reach(lane, place));
+    for (let place = 0; place < size; place++) length = min(length, reach(state, place));
     for (let place = size - 1; place >= 0; place--) {
-      const j = getInt(lane.active, place);
-      set(lane.slack, place, (1 - length) * get(lane.slack, place));
-      if (reach(lane, place) <= length) dismiss(lane, place);
-      else set(lane.coefficients, j, get(lane.coefficients, j) + length * get(lane.step, place));
+      const j = getInt(state.active, place);
+      set(state.slack, place, (1 - length) * get(state.slack, place));
+      if (reach(state, place) <= length) dismiss(state, place);
+      else set(state.coefficients, j, get(state.coefficients, j) + length * get(state.step, place));
     }
   }
 }
 
-function gain(lane: Lane, j: i32): f64 {
-  const excess = abs(get(lane.correlations, j)) - threshold(lane, j);
-  return (excess * excess) / curvature(lane, j);
+function gain(state: ActiveSet, j: i32): f64 {
+  const excess = abs(get(state.correlations, j)) - threshold(state, j);
+  return (excess * excess) / curvature(state, j);
 }
 
 /** Returns whether any candidate should enter. */
-function admitViolators(lane: Lane): bool {
-  const candidates = lane.candidates;
+function admitViolators(state: ActiveSet): bool {
+  const candidates = state.candidates;
   let count = 0;
-  for (let index = 0; index < lane.candidateCount; index++) {
+  for (let index = 0; index < state.candidateCount; index++) {
     const j = getInt(candidates, index);
-    if (getInt(lane.places, j)) continue;
-    correlate(lane, j);
-    if (!violates(lane, j)) continue;
+    if (getInt(state.places, j)) continue;
+    correlate(state, j);
+    if (!violates(state, j)) continue;
     setInt(candidates, index, getInt(candidates, count));
     setInt(candidates, count++, j);
   }
   if (count == 0) return false;
 
   // Many at once save rounds, but among alike columns most would have to leave again.
-  const first = lane.size;
-  const admitted = min(min(count, 4 + ((first >> 5) << 2)), lane.capacity - first);
+  const first = state.size;
+  const admitted = min(min(count, 4 + ((first >> 5) << 2)), state.capacity - first);
   for (let index = 0; index < admitted; index++) {
     let best = index;
     for (let other = index + 1; other < count; other++) {
-      if (gain(lane, getInt(candidates, other)) > gain(lane, getInt(candidates, best)))
+      if (gain(state, getInt(candidates, other)) > gain(state, getInt(candidates, best)))
         best = other;
     }
     const j = getInt(candidates, best);
     setInt(candidates, best, getInt(candidates, index));
     setInt(candidates, index, j);
-    setInt(lane.active, first + index, j);
-    set(lane.signs, first + index, Math.sign(get(lane.correlations, j)));
+    setInt(state.active, first + index, j);
+    set(state.signs, first + index, Math.sign(get(state.correlations, j)));
   }
-  if (admitted == 0) lane.status = FAILED;
-  admit(lane, admitted);
-  updateSlack(lane, first);
+  if (admitted == 0) state.status = FAILED;
+  admit(state, admitted);
+  updateSlack(state, first);
   return true;
 }
 
 /** At a lambda where a column enters, rounding may leave it a coefficient that stands for 0. */
-function dismissNegligible(lane: Lane): void {
-  for (let place = lane.size - 1; place >= 0; place--) {
-    const j = getInt(lane.active, place);
-    const effect = abs(get(lane.coefficients, j)) * curvature(lane, j);
-    if (effect < 0.5 * noise(lane, j) && threshold(lane, j) > 0) dismiss(lane, place);
+function dismissNegligible(state: ActiveSet): void {
+  for (let place = state.size - 1; place >= 0; place--) {
+    const j = getInt(state.active, place);
+    const effect = abs(get(state.coefficients, j)) * curvature(state, j);
+    if (effect < 0.5 * noise(state, j) && threshold(state, j) > 0) dismiss(state, place);
   }
 }
 
-export function takeRound(lane: Lane): void {
-  lane.rounds++;
-  minimiseOnFace(lane);
-  dismissNegligible(lane);
-  updateResidual(lane);
-  const stalls = lane.stalls;
-  lane.stalls = 0;
-  if (admitViolators(lane)) return;
-  for (let place = 0; place < lane.size; place++) correlate(lane, getInt(lane.active, place));
-  if (updateSlack(lane, 0)) lane.status = SOLVED;
-  else if (stalls < MAXIMUM_STALLS) lane.stalls = stalls + 1;
-  else lane.status = FAILED;
+export function takeRound(state: ActiveSet): void {
+  state.rounds++;
+  minimiseOnFace(state);
+  dismissNegligible(state);
+  updateResidual(state);
+  const stalls = state.stalls;
+  state.stalls = 0;
+  if (admitViolators(state)) return;
+  for (let place = 0; place < state.size; place++) correlate(state, getInt(state.active, place));
+  if (updateSlack(state, 0)) state.status = SOLVED;
+  else if (stalls < MAXIMUM_STALLS) state.stalls = stalls + 1;
+  else state.status = FAILED;
 }

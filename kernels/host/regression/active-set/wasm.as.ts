@@ -7,7 +7,7 @@ import {
   setSingle,
 } from '../../linear-algebra/dense/vectors.as';
 import { admit } from './factor.as';
-import { FAILED, Lane, SOLVED, UNFINISHED } from './lane.as';
+import { FAILED, ActiveSet, SOLVED, UNFINISHED } from './state.as';
 import {
   correlate,
   curvature,
@@ -18,113 +18,117 @@ import {
   violates,
 } from './rounds.as';
 
-/** Candidates beyond the size of the active set: each is multiplied in every round. */
+/**
+ * Candidates allowed beyond the size of the active set. A judgement: each is multiplied in every
+ * round.
+ */
 const SPARE_CANDIDATES = 100;
-/** Rounds between two chances to abort. */
+/** Rounds between two chances to abort. A judgement. */
 const ROUNDS_PER_CALL = 16;
+/** 2⁻²⁴, rounded up: the relative error of one float32 operation. */
 const FLOAT32_ROUNDING: f64 = 6e-8;
 
-function laneAt(lanes: usize, index: i32): Lane {
-  return changetype<Lane>(<usize>getInt(lanes, index));
+function stateAt(states: usize, index: i32): ActiveSet {
+  return changetype<ActiveSet>(<usize>getInt(states, index));
 }
 
 /** Lists the columns whose correlation reaches `lambda`, and returns how many there are. */
-function listCandidates(lane: Lane, lambda: f64): i32 {
-  const correlations = lane.correlations;
-  const factors = lane.factors;
+function listCandidates(state: ActiveSet, lambda: f64): i32 {
+  const correlations = state.correlations;
+  const factors = state.factors;
   let count = 0;
-  for (let j = 0, end = lane.columns.count; j < end; j++) {
-    if (abs(get(correlations, j)) >= lambda * get(factors, j) && !getInt(lane.places, j)) {
-      setInt(lane.candidates, count++, j);
+  for (let j = 0, end = state.columns.count; j < end; j++) {
+    if (abs(get(correlations, j)) >= lambda * get(factors, j) && !getInt(state.places, j)) {
+      setInt(state.candidates, count++, j);
     }
   }
   return count;
 }
 
 /** The columns nearest to entering, and the active ones, which may leave and want to return. */
-function chooseCandidates(lane: Lane): void {
-  const limit = SPARE_CANDIDATES + lane.size;
-  let low = lane.watchedLambda;
-  let count = listCandidates(lane, low);
+function chooseCandidates(state: ActiveSet): void {
+  const limit = SPARE_CANDIDATES + state.size;
+  let low = state.watchedLambda;
+  let count = listCandidates(state, low);
   if (count > limit) {
     let high = low;
     for (let index = 0; index < count; index++) {
-      const j = getInt(lane.candidates, index);
-      const factor = get(lane.factors, j);
-      if (factor > 0) high = max(high, abs(get(lane.correlations, j)) / factor);
+      const j = getInt(state.candidates, index);
+      const factor = get(state.factors, j);
+      if (factor > 0) high = max(high, abs(get(state.correlations, j)) / factor);
     }
     for (let halving = 0; halving < 12 && count > limit; halving++) {
       const middle = (low + high) / 2;
-      const reaching = listCandidates(lane, middle);
+      const reaching = listCandidates(state, middle);
       if (2 * reaching < limit) high = middle;
       else {
         low = middle;
         count = reaching;
       }
     }
-    count = listCandidates(lane, low);
+    count = listCandidates(state, low);
   }
-  for (let place = 0; place < lane.size; place++) {
-    setInt(lane.candidates, count++, getInt(lane.active, place));
+  for (let place = 0; place < state.size; place++) {
+    setInt(state.candidates, count++, getInt(state.active, place));
   }
-  lane.candidateCount = count;
+  state.candidateCount = count;
 }
 
 /** Makes the non-zero coefficients the active set, and factors it anew. */
-export function activeSetRestart(task: i32, _thread: i32, lanes: usize): void {
-  const lane = laneAt(lanes, task);
+export function activeSetRestart(task: i32, _thread: i32, states: usize): void {
+  const state = stateAt(states, task);
   let count = 0;
-  lane.size = 0;
-  lane.status = SOLVED;
-  for (let j = 0; j < lane.columns.count; j++) {
-    setInt(lane.places, j, 0);
-    if (curvature(lane, j) == 0) set(lane.coefficients, j, 0);
-    if (get(lane.coefficients, j) == 0) continue;
-    if (count == lane.capacity) {
-      lane.status = FAILED;
+  state.size = 0;
+  state.status = SOLVED;
+  for (let j = 0; j < state.columns.count; j++) {
+    setInt(state.places, j, 0);
+    if (curvature(state, j) == 0) set(state.coefficients, j, 0);
+    if (get(state.coefficients, j) == 0) continue;
+    if (count == state.capacity) {
+      state.status = FAILED;
       return;
     }
-    setInt(lane.active, count, j);
-    set(lane.signs, count++, Math.sign(get(lane.coefficients, j)));
+    setInt(state.active, count, j);
+    set(state.signs, count++, Math.sign(get(state.coefficients, j)));
   }
-  admit(lane, count);
-  updateResidual(lane);
-  for (let place = 0; place < count; place++) correlate(lane, getInt(lane.active, place));
+  admit(state, count);
+  updateResidual(state);
+  for (let place = 0; place < count; place++) correlate(state, getInt(state.active, place));
 }
 
 /** Works on the problem restricted to the candidates, which are chosen anew if it was solved. */
-export function activeSetAdvance(task: i32, _thread: i32, lanes: usize, maximumRounds: i32): void {
-  const lane = laneAt(lanes, task);
-  if (lane.status == SOLVED) {
-    for (let place = 0; place < lane.size; place++) {
-      set(lane.signs, place, Math.sign(get(lane.coefficients, getInt(lane.active, place))));
+export function activeSetAdvance(task: i32, _thread: i32, states: usize, maximumRounds: i32): void {
+  const state = stateAt(states, task);
+  if (state.status == SOLVED) {
+    for (let place = 0; place < state.size; place++) {
+      set(state.signs, place, Math.sign(get(state.coefficients, getInt(state.active, place))));
     }
-    updateSlack(lane, 0);
-    chooseCandidates(lane);
-    lane.status = UNFINISHED;
+    updateSlack(state, 0);
+    chooseCandidates(state);
+    state.status = UNFINISHED;
   }
-  for (let round = 0; round < ROUNDS_PER_CALL && lane.status == UNFINISHED; round++) {
-    if (lane.rounds >= maximumRounds) lane.status = FAILED;
-    else takeRound(lane);
+  for (let round = 0; round < ROUNDS_PER_CALL && state.status == UNFINISHED; round++) {
+    if (state.rounds >= maximumRounds) state.status = FAILED;
+    else takeRound(state);
   }
 }
 
 /** Takes `correlations` to hold Aᵀ(response − Aβ), completes them, and sets `isViolated`. */
 export function activeSetReview(address: usize): void {
-  const lane = changetype<Lane>(address);
-  lane.isViolated = 0;
-  for (let j = 0; j < lane.columns.count; j++) {
-    set(lane.correlations, j, get(lane.correlations, j) - quadraticPull(lane, j));
-    if (!getInt(lane.places, j) && violates(lane, j)) lane.isViolated = 1;
+  const state = changetype<ActiveSet>(address);
+  state.isViolated = 0;
+  for (let j = 0; j < state.columns.count; j++) {
+    set(state.correlations, j, get(state.correlations, j) - quadraticPull(state, j));
+    if (!getInt(state.places, j) && violates(state, j)) state.isViolated = 1;
   }
 }
 
 /** Writes the residual in float32, divided by its norm. */
 export function activeSetResidual(address: usize, target: usize): void {
-  const lane = changetype<Lane>(address);
-  const scale = lane.residualNorm > 0 ? 1 / (lane.residualNorm * lane.largestRootWeight) : 0;
-  for (let i = 0; i < lane.columns.rows; i++) {
-    setSingle(target, i, <f32>(scale * get(lane.residual, i)));
+  const state = changetype<ActiveSet>(address);
+  const scale = state.residualNorm > 0 ? 1 / (state.residualNorm * state.largestRootWeight) : 0;
+  for (let i = 0; i < state.columns.rows; i++) {
+    setSingle(target, i, <f32>(scale * get(state.residual, i)));
   }
 }
 
@@ -132,21 +136,22 @@ export function activeSetResidual(address: usize, target: usize): void {
  * Takes the correlations from float32 products with that residual, and sets `isViolated`. Those
  * that the worst rounding error could carry over the threshold are computed again in float64.
  */
-export function activeSetScreen(task: i32, _thread: i32, lanes: usize, products: usize): void {
-  const lane = laneAt(lanes, task);
-  const count = lane.columns.count;
+export function activeSetScreen(task: i32, _thread: i32, states: usize, products: usize): void {
+  const state = stateAt(states, task);
+  const count = state.columns.count;
   const row = products + ((<usize>(task * count)) << 2);
-  const scale = lane.residualNorm * lane.largestRootWeight;
-  const error = FLOAT32_ROUNDING * (lane.columns.rows + 3) * lane.residualNorm;
-  const lambda = lane.lambda1;
-  lane.isViolated = 0;
+  const scale = state.residualNorm * state.largestRootWeight;
+  const error = FLOAT32_ROUNDING * (state.columns.rows + 3) * state.residualNorm;
+  const lambda = state.lambda1;
+  state.isViolated = 0;
   for (let j = 0; j < count; j++) {
-    if (getInt(lane.places, j)) continue;
-    let estimate = <f64>getSingle(row, j) * scale * get(lane.screenUnits, j);
-    if (lane.lambda2 > 0) estimate -= quadraticPull(lane, j);
-    set(lane.correlations, j, estimate);
-    if (abs(estimate) + error * get(lane.screenNorms, j) < lambda * get(lane.factors, j)) continue;
-    correlate(lane, j);
-    if (violates(lane, j)) lane.isViolated = 1;
+    if (getInt(state.places, j)) continue;
+    let estimate = <f64>getSingle(row, j) * scale * get(state.screenUnits, j);
+    if (state.lambda2 > 0) estimate -= quadraticPull(state, j);
+    set(state.correlations, j, estimate);
+    if (abs(estimate) + error * get(state.screenNorms, j) < lambda * get(state.factors, j))
+      continue;
+    correlate(state, j);
+    if (violates(state, j)) state.isViolated = 1;
   }
 }

@@ -24,7 +24,7 @@ export interface RowWeights {
   anchorRow: number;
 }
 
-/** Enough for the threads of a large machine, and few enough that adding their sums is cheap. */
+/** The most tasks in a product X̃β. A judgement: enough for many threads, and cheap to add up. */
 const MAXIMUM_PARTIAL_SUMS = 16;
 
 export function areFinite(values: StoredValues): boolean {

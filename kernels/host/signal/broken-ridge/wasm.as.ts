@@ -2,7 +2,10 @@
 // nothing is ever divided by an iterate, and a term that has vanished is simply an equality.
 import { get, getOr, set } from '../../linear-algebra/dense/vectors.as';
 
-/** A vanishing term squares its ratio to the last iterate at each step; none returns from this. */
+/**
+ * A term that falls by this ratio in a step becomes 0. The next would square the ratio, to
+ * float64's rounding.
+ */
 const VANISHING_RATIO = 1e-8;
 
 export function updateVariances(

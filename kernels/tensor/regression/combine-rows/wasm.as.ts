@@ -33,15 +33,15 @@ export function combineRows(
   const stride = (<usize>length) << 2;
   const first = (<usize>(task * perTask)) << 2;
   const bytes = (<usize>min(perTask, length - task * perTask)) << 2;
-  for (let lane = 0; lane < batch; lane++) memory.fill(sums + lane * stride + first, 0, bytes);
+  for (let fit = 0; fit < batch; fit++) memory.fill(sums + fit * stride + first, 0, bytes);
   for (let top = 0; top < rows; top += 4) {
     const height = min(4, rows - top);
     const row = matrix + top * stride + first;
     const tiled: usize = height == 4 ? bytes & ~15 : 0;
-    for (let lane = 0; lane < batch; lane++) {
-      const own = factors + ((<usize>(lane * rows + top)) << 2);
+    for (let fit = 0; fit < batch; fit++) {
+      const own = factors + ((<usize>(fit * rows + top)) << 2);
       if (!v128.any_true(v128.load(own))) continue;
-      const sum = sums + lane * stride + first;
+      const sum = sums + fit * stride + first;
       if (tiled > 0) addFourRows(sum, own, row, stride, tiled);
       for (let offset = tiled; offset < bytes; offset += 4) {
         let value = load<f32>(sum + offset);

@@ -81,13 +81,13 @@ export function correlateRows(
         target + second * productStride,
       );
     }
-    for (let lane = 0; tiled < stride && lane < batch; lane++) {
+    for (let fit = 0; tiled < stride && fit < batch; fit++) {
       for (let below = 0; below < min(4, end - top); below++) {
-        const product = target + lane * productStride + ((<usize>below) << 2);
+        const product = target + fit * productStride + ((<usize>below) << 2);
         let sum: f32 = tiled > 0 ? load<f32>(product) : 0;
         for (let offset = tiled; offset < stride; offset += 4) {
           sum +=
-            load<f32>(row + below * stride + offset) * load<f32>(vectors + lane * stride + offset);
+            load<f32>(row + below * stride + offset) * load<f32>(vectors + fit * stride + offset);
         }
         store<f32>(product, sum);
       }

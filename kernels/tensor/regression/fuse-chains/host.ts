@@ -5,9 +5,9 @@ import { parallel, threadCount } from '../../../runtime/wasm/runtime.js';
 import { withWorkspace } from '../../../runtime/wasm/workspace.js';
 
 export interface ChainInputs {
-  /** [lanes, size] */
+  /** [fits, size] */
   values: tf.Tensor2D;
-  /** [lanes, 1] */
+  /** [fits, 1] */
   strengths: tf.Tensor2D;
   /** [size], of which the last is not used. */
   edges: tf.Tensor1D;
@@ -19,11 +19,11 @@ export function fuseOnHost(
   read: (tensor: tf.Tensor) => WasmFloat32,
   result: WasmFloat32,
 ): void {
-  const [lanes, size] = values.shape;
+  const [fits, size] = values.shape;
   const share = size + scratchLength(size);
   withWorkspace((workspace) => {
     const scratch = workspace.uninitialised(Float64Array, share * threadCount());
     const inputs = [read(values), read(strengths), workspace.float64(read(edges))] as const;
-    parallel('fuseChainLanes', lanes, size, ...inputs, result, scratch, share);
+    parallel('fuseEachChain', fits, size, ...inputs, result, scratch, share);
   });
 }

@@ -2,8 +2,8 @@ import { at, get, getSingle, set, setSingle } from '../../../host/linear-algebra
 import { solveTotalVariation } from '../../../host/prox/total-variation/solve.as';
 
 /** Each thread has `share` float64 values of scratch. */
-export function fuseChainLanes(
-  lane: i32,
+export function fuseEachChain(
+  fit: i32,
   thread: i32,
   size: i32,
   values: usize,
@@ -14,7 +14,7 @@ export function fuseChainLanes(
   share: i32,
 ): void {
   const chain = at(scratch, thread * share);
-  for (let j = 0; j < size; j++) set(chain, j, getSingle(values, lane * size + j));
-  solveTotalVariation(chain, chain, size, getSingle(strengths, lane), edges, 0, at(chain, size));
-  for (let j = 0; j < size; j++) setSingle(result, lane * size + j, <f32>get(chain, j));
+  for (let j = 0; j < size; j++) set(chain, j, getSingle(values, fit * size + j));
+  solveTotalVariation(chain, chain, size, getSingle(strengths, fit), edges, 0, at(chain, size));
+  for (let j = 0; j < size; j++) setSingle(result, fit * size + j, <f32>get(chain, j));
 }

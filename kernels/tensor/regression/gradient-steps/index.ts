@@ -27,7 +27,7 @@ export const shrink = defineKernel({
 });
 
 /**
- * Nesterov's extrapolation next + age/(age + 3) · (next − previous), and the new ages. A lane whose
+ * Nesterov's extrapolation next + age/(age + 3) · (next − previous), and the new ages. A fit whose
  * momentum opposed its step starts again from age 0.
  */
 export const accelerate = defineKernel({

@@ -1,14 +1,14 @@
-// A matrix has a row for each lane of the batch, and a [lanes, 1] tensor one value for each.
+// A matrix has a row for each fit of the batch, and a [fits, 1] tensor one value for each.
 import * as tf from '@tensorflow/tfjs-core';
 
 export interface SlopeInputs {
-  /** [lanes, rows], without the intercepts. */
+  /** [fits, rows], without the intercepts. */
   predictors: tf.Tensor2D;
-  /** [lanes, 1] */
+  /** [fits, 1] */
   intercepts: tf.Tensor2D;
   /** [rows] */
   y: tf.Tensor1D;
-  /** [lanes, rows] */
+  /** [fits, rows] */
   weights: tf.Tensor2D;
 }
 
@@ -40,7 +40,7 @@ export function lossSlopes(
 export interface DescendInputs {
   point: tf.Tensor2D;
   gradient: tf.Tensor2D;
-  /** [lanes, 1] */
+  /** [fits, 1] */
   steps: tf.Tensor2D;
 }
 
@@ -50,7 +50,7 @@ export function descend({ point, gradient, steps }: DescendInputs): [tf.Tensor2D
 
 export interface ShrinkInputs {
   values: tf.Tensor2D;
-  /** [lanes, 1] */
+  /** [fits, 1] */
   thresholds: tf.Tensor2D;
   /** One for each column. */
   factors: tf.Tensor1D;
@@ -66,7 +66,7 @@ export interface AccelerateInputs {
   previous: tf.Tensor2D;
   /** Where the step that led to `next` was taken from. */
   point: tf.Tensor2D;
-  /** [lanes, 1]: iterations since the last restart. */
+  /** [fits, 1]: iterations since the last restart. */
   ages: tf.Tensor2D;
 }
 

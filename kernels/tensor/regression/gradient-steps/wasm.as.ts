@@ -1,8 +1,8 @@
-// Each task is one lane.
+// Each task is one fit.
 import { getSingle, setSingle } from '../../../host/linear-algebra/dense/vectors.as';
 
-export function descendLanes(
-  lane: i32,
+export function descend(
+  fit: i32,
   _thread: i32,
   size: i32,
   point: usize,
@@ -10,14 +10,14 @@ export function descendLanes(
   steps: usize,
   result: usize,
 ): void {
-  const step = getSingle(steps, lane);
-  for (let at = lane * size; at < (lane + 1) * size; at++) {
+  const step = getSingle(steps, fit);
+  for (let at = fit * size; at < (fit + 1) * size; at++) {
     setSingle(result, at, getSingle(point, at) - step * getSingle(gradient, at));
   }
 }
 
-export function shrinkLanes(
-  lane: i32,
+export function shrink(
+  fit: i32,
   _thread: i32,
   size: i32,
   values: usize,
@@ -25,16 +25,16 @@ export function shrinkLanes(
   factors: usize,
   result: usize,
 ): void {
-  const threshold = getSingle(thresholds, lane);
-  for (let column = 0, at = lane * size; column < size; column++, at++) {
+  const threshold = getSingle(thresholds, fit);
+  for (let column = 0, at = fit * size; column < size; column++, at++) {
     const value = getSingle(values, at);
     const excess = abs(value) - threshold * getSingle(factors, column);
     setSingle(result, at, excess > 0 ? copysign(excess, value) : 0);
   }
 }
 
-export function accelerateLanes(
-  lane: i32,
+export function accelerate(
+  fit: i32,
   _thread: i32,
   size: i32,
   next: usize,
@@ -45,15 +45,15 @@ export function accelerateLanes(
   aged: usize,
 ): void {
   let agreement: f64 = 0;
-  for (let at = lane * size; at < (lane + 1) * size; at++) {
+  for (let at = fit * size; at < (fit + 1) * size; at++) {
     const value = getSingle(next, at);
     agreement += (value - getSingle(point, at)) * (value - getSingle(previous, at));
   }
-  const age: f32 = agreement > 0 ? getSingle(ages, lane) + 1 : 0;
+  const age: f32 = agreement > 0 ? getSingle(ages, fit) + 1 : 0;
   const momentum = age / (age + 3);
-  for (let at = lane * size; at < (lane + 1) * size; at++) {
+  for (let at = fit * size; at < (fit + 1) * size; at++) {
     const value = getSingle(next, at);
     setSingle(result, at, value + momentum * (value - getSingle(previous, at)));
   }
-  setSingle(aged, lane, age);
+  setSingle(aged, fit, age);
 }

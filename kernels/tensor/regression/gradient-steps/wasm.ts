@@ -59,13 +59,13 @@ export function lossSlopes(
 
 export function descend({ point, gradient, steps }: DescendInputs): [tf.Tensor2D] {
   const result = like(point);
-  parallel('descendLanes', ...point.shape, ...arrays(point, gradient, steps, result));
+  parallel('descend', ...point.shape, ...arrays(point, gradient, steps, result));
   return [result];
 }
 
 export function shrink({ values, thresholds, factors }: ShrinkInputs): [tf.Tensor2D] {
   const result = like(values);
-  parallel('shrinkLanes', ...values.shape, ...arrays(values, thresholds, factors, result));
+  parallel('shrink', ...values.shape, ...arrays(values, thresholds, factors, result));
   return [result];
 }
 
@@ -76,6 +76,6 @@ export function accelerate({
   ages,
 }: AccelerateInputs): [tf.Tensor2D, tf.Tensor2D] {
   const [result, aged] = [like(next), like(ages)];
-  parallel('accelerateLanes', ...next.shape, ...arrays(next, previous, point, ages, result, aged));
+  parallel('accelerate', ...next.shape, ...arrays(next, previous, point, ages, result, aged));
   return [result, aged];
 }

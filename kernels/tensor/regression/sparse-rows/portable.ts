@@ -11,7 +11,7 @@ export interface SparseTensors {
 }
 
 export interface SparseInputs extends SparseTensors {
-  /** [lanes, columns] */
+  /** [fits, columns] */
   vectors: tf.Tensor2D;
 }
 

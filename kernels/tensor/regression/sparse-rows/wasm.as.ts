@@ -1,7 +1,7 @@
 import { getInt, getSingle, setSingle } from '../../../host/linear-algebra/dense/vectors.as';
 
-export function multiplySparseLanes(
-  lane: i32,
+export function multiplySparse(
+  fit: i32,
   _thread: i32,
   columns: i32,
   rows: i32,
@@ -15,8 +15,8 @@ export function multiplySparseLanes(
     let sum: f32 = 0;
     for (let entry = getInt(starts, row); entry < getInt(starts, row + 1); entry++) {
       sum +=
-        getSingle(values, entry) * getSingle(vectors, lane * columns + getInt(entryColumns, entry));
+        getSingle(values, entry) * getSingle(vectors, fit * columns + getInt(entryColumns, entry));
     }
-    setSingle(products, lane * rows + row, sum);
+    setSingle(products, fit * rows + row, sum);
   }
 }

@@ -7,12 +7,6 @@ export function wasm({ vectors, starts, entryColumns, values }: SparseInputs): [
   const rows = starts.size - 1;
   const products = outputTensor<tf.Rank.R2>([vectors.shape[0], rows]);
   const matrix = [rows, valuesOf(starts), valuesOf(entryColumns), valuesOf(values)] as const;
-  parallel(
-    'multiplySparseLanes',
-    ...vectors.shape,
-    ...matrix,
-    valuesOf(vectors),
-    valuesOf(products),
-  );
+  parallel('multiplySparse', ...vectors.shape, ...matrix, valuesOf(vectors), valuesOf(products));
   return [products];
 }

@@ -8,11 +8,13 @@ import { largestMagnitude } from '../../../core/vector.js';
 import { scaleLambdas } from '../scale.js';
 import type { LeastSquares } from '../types.js';
 
-/** The steps are for getting near; Newton's method is quicker from there. */
+/** The most steps. A judgement: they only have to come near, and Newton's method goes on from there. */
 const MAXIMUM_STEPS = 200;
+/** They also end once a step gains less than this share of the objective. A judgement. */
 const ENOUGH_PROGRESS = 1e-6;
-/** The objectives looked back on. Insisting on a fall at every step throws away the long ones. */
+/** A step must beat the highest of this many objectives, which lets long ones through. A judgement. */
 const MEMORY = 10;
+/** The most halvings of one step: more than the bits of a float64. */
 const MAXIMUM_HALVINGS = 60;
 
 /** Returns the best point that it met. */

@@ -13,7 +13,10 @@ import type { LeastSquares, LeastSquaresMethod, Solution, SolverContext } from '
 import { type Restriction, solveOnWorkingSet } from '../working-set.js';
 import { descend } from './barzilai-borwein.js';
 
-/** Up to this many values of X, a working set saves less than it costs. */
+/**
+ * Up to this many values of X, all columns are in the working set. A judgement; at 100 × 3,000,
+ * choosing among them saves about a quarter of the time.
+ */
 const SMALL_PROBLEM = 100_000;
 
 /** The size of each coefficient after one proximal step. */

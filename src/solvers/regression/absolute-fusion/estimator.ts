@@ -8,7 +8,7 @@ import type { Chain } from '../../../structures/index.js';
 import { nullEstimate } from '../problem.js';
 import { proximalEstimator } from '../proximal-estimator.js';
 import type { Estimator, Problem } from '../types.js';
-import { DifferenceOfConvexSolver, favouredFooting } from './iteration.js';
+import { DifferenceOfConvexSolver, favouredSigns } from './iteration.js';
 
 export function absoluteFusionEstimator(
   settings: PenaltySettings,
@@ -25,7 +25,7 @@ export function absoluteFusionEstimator(
 
   /** The convex problem that decides whether the empty model is a local minimum. */
   const nearEmpty = (problem: Problem): Estimator => {
-    const [, signs] = favouredFooting(problem, nullEstimate(problem));
+    const [, signs] = favouredSigns(problem, nullEstimate(problem));
     return proximalEstimator(magnitudePenalty(boundTerms(terms, signs), workspace));
   };
 
@@ -34,8 +34,8 @@ export function absoluteFusionEstimator(
     isNonConvex: true,
     createSolver: (problem, context) =>
       new DifferenceOfConvexSolver(problem, terms, penalty, context),
-    largestLambda1: (problem, lambda2, context) =>
-      nearEmpty(problem).largestLambda1(problem, lambda2, context),
-    largestLambda2: (problem, context) => nearEmpty(problem).largestLambda2(problem, context),
+    lambda1Max: (problem, lambda2, context) =>
+      nearEmpty(problem).lambda1Max(problem, lambda2, context),
+    lambda2Max: (problem, context) => nearEmpty(problem).lambda2Max(problem, context),
   };
 }

@@ -16,8 +16,12 @@ import { forAnyLoss } from '../irls/index.js';
 import type { Estimate, Problem, Solution, Solver, SolverContext } from '../types.js';
 import { convexStep } from './convex-step.js';
 
-/** On the relative fall in the objective over a round. */
+/**
+ * A round that lowers the objective by less than this share has stalled. It is the convex fits'
+ * default.
+ */
 const DEFAULT_TOLERANCE = 1e-9;
+/** The default `maxIterations`. A judgement, far above what fits take. */
 const DEFAULT_ROUNDS = 1000;
 
 function lossAt(problem: Problem, { coefficients, intercept }: Estimate): number {
@@ -42,9 +46,9 @@ function withSignsMended(problem: Problem, estimate: Estimate, descent: Float64A
 }
 
 /** A point, and the signs at which to bound the penalty there. */
-type Footing = [start: Estimate, signs: Float64Array];
+type Linearisation = [start: Estimate, signs: Float64Array];
 
-export function favouredFooting(problem: Problem, estimate: Estimate): Footing {
+export function favouredSigns(problem: Problem, estimate: Estimate): Linearisation {
   const descent = lossDescent(problem, estimate);
   const start = withSignsMended(problem, estimate, descent);
   return [start, start.coefficients.map((value, at) => Math.sign(value || descent[at] || 1))];
@@ -69,9 +73,9 @@ export class DifferenceOfConvexSolver implements Solver {
     let iterations = 0;
     while (!converged && iterations < maxIterations) {
       iterations++;
-      const [from, signs]: Footing = followsPaper
+      const [from, signs]: Linearisation = followsPaper
         ? [current, current.coefficients.map(Math.sign)]
-        : favouredFooting(this.problem, current);
+        : favouredSigns(this.problem, current);
       const next = await this.minimiseBound(lambdas, from, signs);
       const reached = objectiveAt(next);
       const hasStalled = !(objective - reached > tolerance * reached);

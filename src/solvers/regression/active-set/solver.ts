@@ -1,7 +1,7 @@
-import { restartLanes } from '../../../../kernels/host/regression/active-set/index.js';
+import { restartActiveSets } from '../../../../kernels/host/regression/active-set/index.js';
 import type { NewtonSolver } from '../newton/index.js';
 import type { LeastSquares, Solver, SolverContext } from '../types.js';
-import { createLanes, type ElasticNet, solveCandidates } from './lanes.js';
+import { createActiveSets, type ElasticNet, solveCandidates } from './states.js';
 
 /** The active-set method. `finisher` checks its answer, and takes over wherever it gives up. */
 export function activeSetSolver(
@@ -10,35 +10,37 @@ export function activeSetSolver(
   finisher: NewtonSolver,
   context: SolverContext,
 ): Solver {
-  const [lane] = createLanes([problem], net, context);
-  /** The solution that the lane holds, with its factor. */
+  const [state] = createActiveSets([problem], net, context);
+  /** The solution that the active set holds, with its factor. */
   let held: Float64Array | undefined;
   const correlateAll = (): void => {
-    problem.design.centred.correlate(lane.residual, lane.correlations);
-    lane.review();
+    problem.design.centred.correlate(state.residual, state.correlations);
+    state.review();
   };
   return {
-    async solve(lambdas, start) {
+    async solve(lambdas, warmStart) {
       // With no absolute term, the finisher has a single linear system to solve.
-      if (lambdas.lambda1 === 0) return finisher.solve(lambdas, start);
+      if (lambdas.lambda1 === 0) return finisher.solve(lambdas, warmStart);
       if (
-        lane.setLambdas(lambdas.lambda1, lambdas.lambda2) ||
+        state.setLambdas(lambdas.lambda1, lambdas.lambda2) ||
         !held ||
-        start?.coefficients !== held
+        warmStart?.coefficients !== held
       ) {
-        if (start) lane.coefficients.set(start.coefficients);
-        else lane.coefficients.fill(0);
-        restartLanes([lane]);
+        if (warmStart) state.coefficients.set(warmStart.coefficients);
+        else state.coefficients.fill(0);
+        restartActiveSets([state]);
         correlateAll();
       }
-      while ((await solveCandidates([lane], context)).length > 0) {
+      while ((await solveCandidates([state], context)).length > 0) {
         correlateAll();
-        if (!lane.isViolated) break;
+        if (!state.isViolated) break;
       }
-      const { coefficients } = lane;
-      const reached = coefficients.every(Number.isFinite) ? { coefficients, intercept: 0 } : start;
-      const solution = await finisher.solve(lambdas, reached, lane.rounds);
-      const isHeld = lane.status === 'solved' && solution.iterations === lane.rounds;
+      const { coefficients } = state;
+      const reached = coefficients.every(Number.isFinite)
+        ? { coefficients, intercept: 0 }
+        : warmStart;
+      const solution = await finisher.solve(lambdas, reached, state.rounds);
+      const isHeld = state.status === 'solved' && solution.iterations === state.rounds;
       held = isHeld ? solution.coefficients : undefined;
       return solution;
     },

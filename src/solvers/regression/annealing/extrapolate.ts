@@ -1,36 +1,41 @@
-// Solutions are piecewise linear in the lambdas, so the line through the last two is a better start
+// Solutions are piecewise linear in the lambdas, so the line through the last two is a better warm start
 // than the last alone.
 import type { Lambdas } from '../../../penalties/types.js';
-import type { Estimate, Lane } from '../types.js';
+import type { Estimate, BatchedFit } from '../types.js';
 
-/** A line through two near points says little about a far one. */
+/** The line is followed for at most this many times the distance between its points. A judgement. */
 const LONGEST_REACH = 2;
 
-/** Follows lanes along their paths, where each lane's start is its solution at the lambdas before. */
+/** Follows fits along their paths, where each fit's warm start is its solution at the lambdas before. */
 export class Extrapolation {
-  private last: Lane[] = [];
-  private beforeLast: Lane[] = [];
+  private last: BatchedFit[] = [];
+  private beforeLast: BatchedFit[] = [];
 
-  /** The lanes with better starts. Each call must list the lanes in the same order. */
-  improve(lanes: Lane[]): Lane[] {
-    const improved = lanes.map((lane, index) => ({ ...lane, start: this.startFor(lane, index) }));
-    [this.beforeLast, this.last] = [this.last, lanes];
+  /** The fits with better starts. Each call must list the fits in the same order. */
+  improve(fits: BatchedFit[]): BatchedFit[] {
+    const improved = fits.map((fit, index) => ({
+      ...fit,
+      warmStart: this.warmStartFor(fit, index),
+    }));
+    [this.beforeLast, this.last] = [this.last, fits];
     return improved;
   }
 
-  private startFor({ lambdas, start }: Lane, index: number): Estimate | undefined {
+  private warmStartFor({ lambdas, warmStart }: BatchedFit, index: number): Estimate | undefined {
     const [last, beforeLast] = [this.last[index], this.beforeLast[index]];
-    const earlier = last?.start;
-    if (!start || !earlier || !beforeLast) return start;
+    const earlier = last?.warmStart;
+    if (!warmStart || !earlier || !beforeLast) return warmStart;
     const name: keyof Lambdas =
       last.lambdas.lambda1 === beforeLast.lambdas.lambda1 ? 'lambda2' : 'lambda1';
     const reach =
       (lambdas[name] - last.lambdas[name]) / (last.lambdas[name] - beforeLast.lambdas[name]);
-    if (!(reach > 0 && reach <= LONGEST_REACH)) return start;
+    if (!(reach > 0 && reach <= LONGEST_REACH)) return warmStart;
     const extend = (value: number, before: number): number => value + reach * (value - before);
     return {
-      coefficients: start.coefficients.map((value, at) => extend(value, earlier.coefficients[at])),
-      intercept: extend(start.intercept, earlier.intercept),
+      coefficients: warmStart.coefficients.map((value, at) =>
+        extend(value, earlier.coefficients[at]),
+      ),
+      intercept: extend(warmStart.intercept, earlier.intercept),
     };
   }
 }

@@ -7,40 +7,41 @@ import { download } from '../../../../kernels/runtime/transfer.js';
 import { type Scope, withScope } from '../../../core/run.js';
 import { coefficientFactors } from '../../../penalties/lasso.js';
 import type { PenaltySettings } from '../../../penalties/types.js';
-import { type SearchBatch, SearchSpace } from '../first-order/space.js';
-import { uploadPerLane, uploadRows } from '../first-order/tensors.js';
-import type { Estimator, Problem, Search, SolverContext } from '../types.js';
+import { type LossBatch, TensorLoss } from '../first-order/tensor-loss.js';
+import { LARGEST_VALUE, uploadPerFit, uploadRows } from '../first-order/tensors.js';
+import type { Estimator, Problem, FirstOrderMethod, SolverContext } from '../types.js';
 import { Extrapolation } from './extrapolate.js';
 import { checkAnnealingSize, type SparsityMatrix, sparsityMatrix } from './sparsity-matrix.js';
 
 /** ω. The paper finds 2 quickest, but there ξ itself no longer converges. */
 const RELAXATION = 1.8;
+/** The default `maxIterations`, which also sets the speed of cooling. A judgement. */
 const DEFAULT_ITERATIONS = 2000;
+/** Iterations between two looks at the device, each of which stalls it. A judgement. */
 const ITERATIONS_PER_READBACK = 20;
-/** The last stage is that where ‖γ − Tβ‖ is this share of ‖β‖: float32 resolves little more. */
+/** Cooling ends where ‖γ − Tβ‖ is this share of ‖β‖. A judgement: float32 resolves little more. */
 const FROZEN = 1e-4;
-/** Far above anything in a search's units, and within float32. */
-const LARGEST_THRESHOLD = 1e30;
 
 /**
  * A stage ends when ‖Δβ‖ is this share of ‖γ − Tβ‖, both of which fall as 1/k². The final error and
  * the speed are about proportional to it, so it is set to use the iterations that are allowed.
+ * Both numbers are judgements.
  */
 const stageEndFor = (maxIterations: number): number => Math.max(6 / maxIterations, 2e-4);
 
-/** The iterates of a batch, each lane at its own temperature. */
+/** The iterates of a batch, each fit at its own temperature. */
 class Chains {
   coefficients: tf.Tensor2D;
   /** ξ. A stage starts without one. */
   private relaxed?: tf.Tensor2D;
-  /** 1/k², one for each lane. */
+  /** 1/k², one for each fit. */
   private steps!: tf.Tensor2D;
-  /** [lanes, 3]: the norms of Δβ, of γ − Tβ and of β. */
+  /** [fits, 3]: the norms of Δβ, of γ − Tβ and of β. */
   private norms?: tf.Tensor2D;
 
   /** `thresholds` are the lambdas of all rows of T. */
   constructor(
-    private readonly batch: SearchBatch,
+    private readonly batch: LossBatch,
     private readonly matrix: SparsityMatrix,
     private readonly thresholds: tf.Tensor2D,
     private readonly scope: Scope,
@@ -50,7 +51,7 @@ class Chains {
 
   beginStage(steps: number[]): void {
     this.scope.release(this.steps, this.relaxed);
-    this.steps = uploadPerLane(steps, this.scope);
+    this.steps = uploadPerFit(steps, this.scope);
     this.relaxed = undefined;
   }
 
@@ -76,11 +77,11 @@ class Chains {
     [this.coefficients, this.relaxed, this.norms] = scope.own(next);
   }
 
-  /** What each lane should do, after a measured step. */
+  /** What each fit should do, after a measured step. */
   judge(stageEnd: number): Promise<('continue' | 'cool' | 'stop')[]> {
     return download(this.norms as tf.Tensor2D, (norms) =>
-      Array.from({ length: norms.length / 3 }, (_, lane) => {
-        const [change, mismatch, size] = norms.subarray(3 * lane);
+      Array.from({ length: norms.length / 3 }, (_, fit) => {
+        const [change, mismatch, size] = norms.subarray(3 * fit);
         // The units make 1 a typical size, which an empty model is measured against.
         const frozen = FROZEN * Math.max(size, 0.1);
         if (change > stageEnd * Math.max(mismatch, frozen)) return 'continue';
@@ -94,30 +95,30 @@ export function annealing(
   problems: Problem[],
   settings: PenaltySettings,
   context: SolverContext,
-): Search {
+): FirstOrderMethod {
   const { run, maxIterations = DEFAULT_ITERATIONS } = context;
   const matrix = sparsityMatrix(settings, context.scope);
-  const space = new SearchSpace(problems, context.scope);
-  const { coefficientUnit, gradientUnit, curvatures } = space;
+  const loss = new TensorLoss(problems, context.scope);
+  const { coefficientUnit, gradientUnit, curvatures } = loss;
   const factors = coefficientFactors(settings);
   const rows = factors.length + matrix.fusionFactors.length;
   const extrapolation = new Extrapolation();
-  return (lanes) =>
+  return (fits) =>
     withScope(async (scope) => {
-      checkAnnealingSize(lanes.length * rows);
-      const batch = space.open(extrapolation.improve(lanes), scope);
-      const thresholds = lanes.map(({ lambdas }) =>
+      checkAnnealingSize(fits.length * rows);
+      const batch = loss.open(extrapolation.improve(fits), scope);
+      const thresholds = fits.map(({ lambdas }) =>
         new Float32Array(rows).map((_, row) => {
           const threshold =
             row < factors.length
               ? lambdas.lambda1 * factors[row]
               : lambdas.lambda2 * matrix.fusionFactors[row - factors.length];
-          return Math.min(threshold / gradientUnit, LARGEST_THRESHOLD);
+          return Math.min(threshold / gradientUnit, LARGEST_VALUE);
         }),
       );
       const chains = new Chains(batch, matrix, uploadRows(thresholds, scope), scope);
       // k starts at σmax(X), above the paper's bound √(ω/2) σmax(X) / σmin(T).
-      let steps = lanes.map(
+      let steps = fits.map(
         ({ problem }) => gradientUnit / coefficientUnit / (curvatures[problem] || 1),
       );
       chains.beginStage(steps);
@@ -131,7 +132,7 @@ export function annealing(
         const verdicts = await chains.judge(stageEndFor(maxIterations));
         if (verdicts.every((verdict) => verdict === 'stop')) break;
         if (!verdicts.includes('cool')) continue;
-        steps = steps.map((step, lane) => (verdicts[lane] === 'cool' ? step / 4 : step));
+        steps = steps.map((step, fit) => (verdicts[fit] === 'cool' ? step / 4 : step));
         chains.beginStage(steps);
       }
       return (await batch.read(chains.coefficients)).map((estimate) => ({
@@ -141,11 +142,11 @@ export function annealing(
     });
 }
 
-/** Adds annealing to the searches of an estimator of λ₁‖β‖₁ + λ₂‖Dβ‖₁. */
+/** Adds annealing to the first-order methods of an estimator of λ₁‖β‖₁ + λ₂‖Dβ‖₁. */
 export function withAnnealing(estimator: Estimator, settings: PenaltySettings): Estimator {
-  const searches: Estimator['searches'] = {
-    ...estimator.searches,
+  const firstOrder: Estimator['firstOrder'] = {
+    ...estimator.firstOrder,
     annealing: (problems, context) => annealing(problems, settings, context),
   };
-  return { ...estimator, searches };
+  return { ...estimator, firstOrder };
 }

@@ -20,10 +20,10 @@ import {
 import { PenalisedSystem } from '../../../linear-algebra/penalised-system.js';
 import { uploadSparse } from '../first-order/tensors.js';
 
-/** 256 MiB. An iteration holds several such tensors. */
+/** A larger tensor is refused. A judgement: it is 256 MiB, and an iteration holds several. */
 const LARGEST_TENSOR = 2 ** 26;
 
-/** Each function takes a row for each lane, and is to be called inside `tf.tidy`. */
+/** Each function takes a row for each fit, and is to be called inside `tf.tidy`. */
 export interface SparsityMatrix {
   /** What λ₂ is multiplied by, for each row of T below the identity. */
   fusionFactors: Float64Array;

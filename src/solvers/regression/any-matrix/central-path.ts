@@ -7,9 +7,12 @@ import { magnitudes, multiply, multiplyTransposed } from '../../../structures/in
 import { InteriorPoint, limitingSign } from '../../interior-point/index.js';
 import type { Subproblem } from './subproblem.js';
 
-/** A solve, and one correction. A third gained nothing. */
+/** Solves for each step: one, and a correction. A third changed no result on 1,200 seeded problems. */
 const PASSES = 2;
-/** Of ‖y‖ and of ½‖y‖²: a perfect fit is measured against this, as rounding leaves that much. */
+/**
+ * A perfect fit has no loss to measure against, and takes this share of ‖y‖ or ½‖y‖² instead. A
+ * judgement.
+ */
 const NEGLIGIBLE = 1e-5;
 /**
  * A row whose two parts are within this ratio has its dual well inside its bounds, and vanishes even

@@ -4,7 +4,7 @@ import { coefficientFactors } from '../../../penalties/lasso.js';
 import type { PenaltySettings } from '../../../penalties/types.js';
 import { forAnyLoss } from '../irls/index.js';
 import { dualProx } from '../first-order/dual-prox.js';
-import { proximalSearches } from '../first-order/proximal-gradient.js';
+import { proximalGradientMethods } from '../first-order/proximal-gradient.js';
 import { bySolves } from '../lambda-max/directions.js';
 import { lambdaMaxima } from '../lambda-max/index.js';
 import type { Estimator } from '../types.js';
@@ -21,7 +21,7 @@ export function anyMatrixEstimator(settings: PenaltySettings): Estimator {
   return {
     penalty,
     createSolver,
-    searches: proximalSearches({
+    firstOrder: proximalGradientMethods({
       proxFor: (strengths, _, scope) =>
         dualProx(rows.lambda2, coefficientFactors(settings), strengths, scope),
     }),

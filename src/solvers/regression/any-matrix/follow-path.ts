@@ -5,9 +5,12 @@ import { CentralPath } from './central-path.js';
 import { polish } from './polish.js';
 import type { Subproblem } from './subproblem.js';
 
-/** Rows are told apart to about the square root of the gap, so it goes this far below the tolerance. */
+/**
+ * The gap goes this far below the tolerance before each polish. A judgement: rows are told apart
+ * only to about its square root.
+ */
 const MARGIN = 1e-2;
-/** Steps in a row that may fail to improve before rounding is taken to have won. */
+/** Steps in a row that may fail to improve before it stops, blaming rounding. A judgement. */
 const PATIENCE = 8;
 
 export interface Polished {

@@ -9,16 +9,20 @@ import { largestMagnitude } from '../../../core/vector.js';
 import type { CentralPath } from './central-path.js';
 import type { Subproblem, Smooth } from './subproblem.js';
 
-/** Each solve is repeated, to remove its own rounding. */
+/** How often each solve is made: the second removes the rounding of the first. */
 const REPEATS = 2;
-/** An equality is a spring this many times stiffer than the loss. Stiffer ones amplify rounding. */
+/**
+ * An equality is a spring this many times stiffer than the loss. A judgement: stiffer ones amplify
+ * rounding.
+ */
 const RIGIDITY = 1e12;
 /**
- * Values that the equalities make equal end this near, relative to the largest. The second serves a
- * long smooth chain, which leaves 0 so gently that the first would clip it.
+ * Values this near, relative to the largest, are made equal. The first is the give of the springs.
+ * The second, a few roundings, serves a long smooth chain, which leaves 0 so gently that the first
+ * would clip it.
  */
 const ROUNDINGS = [1e-12, 1e-15];
-/** Of rows of unit length. */
+/** Among rows of unit length, a smaller pivot does not count towards their rank. A judgement. */
 const NEGLIGIBLE_PIVOT = 1e-10;
 
 /** The stiffness that holds each row whose sign is 0, against columns of the given norms. */

@@ -11,15 +11,26 @@ import { followPath, type Polished } from './follow-path.js';
 import { nullity } from './polish.js';
 import { type Subproblem, type Smooth, smoothPart } from './subproblem.js';
 
+/**
+ * The default `maxIterations`. A judgement: ten attempts of 40 steps, where one usually takes 10 to
+ * 30.
+ */
 const DEFAULT_ITERATIONS = 400;
 /**
  * Lambdas far above the gradient drown it in their rounding, and seldom matter. So they are lowered
- * to a ceiling, relative to the largest gradient, which rises only if some row resists it.
+ * to a ceiling, relative to the largest gradient, which rises only if some row resists it. The
+ * steps are a judgement.
  */
 const CEILINGS = [1e1, 1e5, 1e9, 1e13, 1e17];
-/** A lambda this far below the gradient changes no digit, and a smaller one would overflow. */
+/**
+ * Lambdas are raised to this share of the gradient, lest they overflow. It is about ε², and changes
+ * no digit.
+ */
 const FLOOR = 1e-32;
-/** Of a typical coefficient: how far a row gives under its whole lambda, in a second attempt. */
+/**
+ * In a second attempt, a row gives by this share of a typical coefficient under its whole lambda: a
+ * few roundings.
+ */
 const GIVE = 1e-15;
 
 export class InteriorPointSolver implements Solver {

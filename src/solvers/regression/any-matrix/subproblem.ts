@@ -33,8 +33,8 @@ export interface Subproblem {
 }
 
 /**
- * Of each column's curvature. It makes every system definite, and so solvable to a few digits. It
- * damps the steps only, and leaves the solution as it is.
+ * The share of each column's curvature that is added to make every system definite. It damps the
+ * steps only, and leaves the solution as it is. A judgement: some hundreds of roundings.
  */
 const RIDGE = 1e-13;
 

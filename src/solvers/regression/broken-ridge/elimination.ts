@@ -6,7 +6,10 @@ import type { SparseMatrix } from '../../../structures/index.js';
 /** A linear combination of variables: the factor on each. */
 type Combination = Map<number, number>;
 
-/** A sum this small beside its terms is a row that depends on earlier ones, not a small entry. */
+/**
+ * A sum below this share of its terms counts as 0, as in a row that depends on earlier ones. A
+ * judgement.
+ */
 const CANCELLATION = 1e-11;
 
 function rowOf({ starts, indices, values }: SparseMatrix, row: number): Combination {

@@ -5,13 +5,13 @@ import type { Estimate, Estimator, Problem, SolverContext } from '../types.js';
 import { iterateBrokenRidge, type Limit } from './iteration.js';
 import { usualStart } from './start.js';
 
-/** The top of a grid is found to within this factor. */
-const TOP_ACCURACY = 1.05;
-/** The search for it goes no further than this factor from its first guess. */
-const TOP_REACH = 2 ** 40;
+/** The largest lambda is found to within this factor. A judgement: finer than a default grid's steps. */
+const ACCURACY = 1.05;
+/** It is sought no further than this factor from the first guess. A judgement. */
+const REACH = 2 ** 40;
 
 /** BAR has no formula for the lambda at which its terms all vanish, so this bisects on fits. */
-async function smallestEmptying(
+async function bisectLambdaMax(
   problem: Problem,
   isEmpty: (lambda: number) => Promise<boolean>,
 ): Promise<number> {
@@ -20,13 +20,13 @@ async function smallestEmptying(
   const guess = totalLoss(problem, weights, problem.nullIntercept, new Float64Array(rows)) / 2;
   if (guess === 0) return 0;
   let high = guess;
-  while (high < guess * TOP_REACH && !(await isEmpty(high))) high *= 4;
+  while (high < guess * REACH && !(await isEmpty(high))) high *= 4;
   let low = high / 4;
   while (await isEmpty(low)) {
-    if (low < guess / TOP_REACH) return 0;
+    if (low < guess / REACH) return 0;
     [high, low] = [low, low / 4];
   }
-  while (high > TOP_ACCURACY * low) {
+  while (high > ACCURACY * low) {
     const middle = low * Math.sqrt(high / low);
     if (await isEmpty(middle)) high = middle;
     else low = middle;
@@ -50,18 +50,18 @@ export function brokenRidgeEstimator(settings: PenaltySettings): Estimator {
     penalty: brokenRidgePenalty(settings),
     isNonConvex: true,
     createSolver: (problem, context) => ({ solve: limitFinder(problem, context) }),
-    largestLambda1(problem, lambda2, { run, scope }) {
+    lambda1Max(problem, lambda2, { run, scope }) {
       const limitAt = limitFinder(problem, { run, scope });
-      return smallestEmptying(problem, async (lambda1) => {
+      return bisectLambdaMax(problem, async (lambda1) => {
         const { coefficients } = await limitAt({ lambda1, lambda2 });
         return coefficients.every(
           (value, at) => value === 0 || settings.coefficientWeights?.[at] === 0,
         );
       });
     },
-    largestLambda2(problem, { run, scope }) {
+    lambda2Max(problem, { run, scope }) {
       const limitAt = limitFinder(problem, { run, scope });
-      return smallestEmptying(
+      return bisectLambdaMax(
         problem,
         async (lambda2) => (await limitAt({ lambda1: 0, lambda2 })).termCount === 0,
       );

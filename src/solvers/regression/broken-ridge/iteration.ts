@@ -16,15 +16,16 @@ export interface Limit extends Solution {
   termCount: number;
 }
 
-/** On the relative change in every term that has not vanished. */
+/** It ends once no term changes by more than this share in a step. A judgement. */
 const DEFAULT_TOLERANCE = 1e-7;
+/** The default `maxIterations`. A judgement: a term on the verge of vanishing moves very slowly. */
 const DEFAULT_ITERATIONS = 10_000;
 /**
  * A term has vanished once it is this much stiffer than the data. It is then 10⁵ times smaller than
- * any that can last, and each step squares that.
+ * any that can last, and each step squares that. The margin is a judgement.
  */
 const VANISHED_STIFFNESS = 1e10;
-/** A term's error, as a share of the values that it is made from. */
+/** A change in a term below this share of the values that it is made from is ignored. A judgement. */
 const ROUNDING = 1e-12;
 
 /** For each term, the most that the loss can curve as it changes. */

@@ -15,11 +15,14 @@ import type { Estimate, LeastSquaresMethod, Problem, Solution, SolverContext } f
 import { freeValues, type Subspace, termSizes } from './subspace.js';
 
 /**
- * A pull towards the last iterate, as a share of each column's squared norm. It settles what neither
- * data nor penalty does, and cannot move a fixed point.
+ * A pull towards the last iterate, as a share of each column's squared norm. It settles what
+ * neither data nor penalty does, and cannot move a fixed point. A judgement.
  */
 const DAMPING = 1e-11;
-/** Under the logistic loss. A Newton step this short leaves an error of its square, and none at the limit. */
+/**
+ * Where IRLS stops within a step. A judgement: it leaves an error of about its square, and none at
+ * the limit.
+ */
 const NEWTON_TOLERANCE = 1e-2;
 
 /** The basis by columns: the coefficients that each free one moves. */

@@ -6,7 +6,7 @@ import type { Estimate, Problem, SolverContext } from '../types.js';
 import { ridgeStep } from './ridge-step.js';
 import { wholeSpace } from './subspace.js';
 
-/** With more columns than this to a row, a problem is wide. */
+/** With more columns than this to a row, the start is univariate. A judgement. */
 const WIDE = 5;
 
 /** Each column's coefficient in a regression on it alone, to first order unless the loss is squared. */

@@ -14,9 +14,9 @@ import {
   weightRows,
 } from '../../../structures/index.js';
 import type { TensorProx } from './tensor-penalty.js';
-import { uploadPerLane, uploadRows, uploadSparse, uploadVector } from './tensors.js';
+import { uploadPerFit, uploadRows, uploadSparse, uploadVector } from './tensors.js';
 
-/** One is enough to converge without momentum, which feeds on a prox that lags. */
+/** Dual steps in a call. A judgement: one is enough without momentum, which feeds on a prox that lags. */
 const DUAL_STEPS = 4;
 
 /** Divided by these, the rows make a matrix of norm at most 1, which allows a step of 1. */
@@ -41,10 +41,10 @@ export function dualProx(
   strengths: Lambdas[],
   scope: Scope,
 ): TensorProx {
-  const perLane = (value: (lambdas: Lambdas) => number): tf.Tensor2D =>
-    uploadPerLane(strengths.map(value), scope);
+  const perFit = (value: (lambdas: Lambdas) => number): tf.Tensor2D =>
+    uploadPerFit(strengths.map(value), scope);
   const sparsity = {
-    thresholds: perLane(({ lambda1 }) => lambda1),
+    thresholds: perFit(({ lambda1 }) => lambda1),
     factors: uploadVector(factors, scope),
   };
   if (matrix.rows === 0) return (values) => shrink({ values, ...sparsity }, {})[0];
@@ -58,10 +58,10 @@ export function dualProx(
     scope,
   );
   const bounds = {
-    thresholds: perLane(({ lambda2 }) => lambda2),
+    thresholds: perFit(({ lambda2 }) => lambda2),
     factors: uploadVector(divisors, scope),
   };
-  const [down, up] = [perLane(() => 1), perLane(() => -1)];
+  const [down, up] = [perFit(() => 1), perFit(() => -1)];
   let dual = uploadRows(
     strengths.map(() => new Float32Array(matrix.rows)),
     scope,

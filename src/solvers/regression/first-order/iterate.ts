@@ -1,10 +1,12 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import type { Estimate, SolverContext } from '../types.js';
-import type { SearchBatch } from './space.js';
+import type { LossBatch } from './tensor-loss.js';
 
-/** A search only has to come near: the finisher is far quicker than float32 at the last digits. */
+/** The most float32 steps. A judgement: they only have to come near, and float64 goes on from there. */
 const MAXIMUM_ITERATIONS = 300;
+/** They also end once β moves by less than this share between two readbacks. A judgement. */
 const SETTLED_CHANGE = 1e-4;
+/** Iterations between two looks at the device, each of which stalls it. A judgement. */
 const ITERATIONS_PER_READBACK = 25;
 
 function hasSettled({ coefficients }: Estimate, earlier: Estimate): boolean {
@@ -16,9 +18,9 @@ function hasSettled({ coefficients }: Estimate, earlier: Estimate): boolean {
   return change <= SETTLED_CHANGE ** 2 * size;
 }
 
-/** Calls `step`, which returns the coefficients that it has reached, until every lane has settled. */
-export async function iterateSearch(
-  batch: SearchBatch,
+/** Calls `step`, which returns the coefficients that it has reached, until every fit has settled. */
+export async function iterateUntilSettled(
+  batch: LossBatch,
   step: () => tf.Tensor2D | Promise<tf.Tensor2D>,
   { run, maxIterations = Infinity }: SolverContext,
 ): Promise<(Estimate & { iterations: number })[]> {
@@ -31,7 +33,7 @@ export async function iterateSearch(
     const estimates = await batch.read(reached);
     if (
       iterations === limit ||
-      earlier?.every((estimate, lane) => hasSettled(estimates[lane], estimate))
+      earlier?.every((estimate, fit) => hasSettled(estimates[fit], estimate))
     ) {
       return estimates.map((estimate) => ({ ...estimate, iterations }));
     }

@@ -7,48 +7,48 @@ import { quadraticBounds } from '../../../penalties/quadratic.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import { largestMagnitude } from '../../../core/vector.js';
 import { scaleLambdas } from '../scale.js';
-import type { Estimator, Problem, Search, SolverContext } from '../types.js';
-import { iterateSearch } from './iterate.js';
-import { SearchSpace } from './space.js';
+import type { Estimator, Problem, FirstOrderMethod, SolverContext } from '../types.js';
+import { iterateUntilSettled } from './iterate.js';
+import { TensorLoss } from './tensor-loss.js';
 import { type TensorProx, tensorQuadratic } from './tensor-penalty.js';
-import { uploadPerLane } from './tensors.js';
+import { uploadPerFit } from './tensors.js';
 
 /** What the iteration needs of a penalty. */
-export interface SearchPenalty extends Pick<ProximalPenalty, 'quadratic'> {
-  /** `strengths` are each lane's lambdas times its step, in the units of the tensors. */
+export interface FirstOrderPenalty extends Pick<ProximalPenalty, 'quadratic'> {
+  /** `strengths` are each fit's lambdas times its step, in the units of the tensors. */
   proxFor(strengths: Lambdas[], size: number, scope: Scope): TensorProx;
 }
 
 function proximalGradient(
   problems: Problem[],
-  penalty: SearchPenalty,
+  penalty: FirstOrderPenalty,
   isAccelerated: boolean,
   context: SolverContext,
-): Search {
-  const space = new SearchSpace(problems, context.scope);
-  const { coefficientUnit, gradientUnit, curvatures } = space;
+): FirstOrderMethod {
+  const loss = new TensorLoss(problems, context.scope);
+  const { coefficientUnit, gradientUnit, curvatures } = loss;
   const { quadratic } = penalty;
-  return (lanes) =>
+  return (fits) =>
     withScope(async (scope) => {
-      const batch = space.open(lanes, scope);
-      const quadratics = quadratic && lanes.map(({ lambdas }) => quadratic(lambdas));
-      const stepSizes = lanes.map(({ problem }, lane) => {
-        const stiffness = quadratics ? largestMagnitude(quadraticBounds(quadratics[lane])) : 0;
+      const batch = loss.open(fits, scope);
+      const quadratics = quadratic && fits.map(({ lambdas }) => quadratic(lambdas));
+      const stepSizes = fits.map(({ problem }, fit) => {
+        const stiffness = quadratics ? largestMagnitude(quadraticBounds(quadratics[fit])) : 0;
         return 1 / (curvatures[problem] + stiffness || 1);
       });
-      const steps = uploadPerLane(
+      const steps = uploadPerFit(
         stepSizes.map((size) => (size * gradientUnit) / coefficientUnit),
         scope,
       );
-      const strengths = lanes.map(({ lambdas }, lane) =>
-        scaleLambdas(lambdas, stepSizes[lane] / coefficientUnit),
+      const strengths = fits.map(({ lambdas }, fit) =>
+        scaleLambdas(lambdas, stepSizes[fit] / coefficientUnit),
       );
       const prox = penalty.proxFor(strengths, batch.start.shape[1], scope);
       const pull = quadratics && tensorQuadratic(quadratics, stepSizes, scope);
 
       let [previous, point] = [batch.start, batch.start];
-      let ages = uploadPerLane(
-        lanes.map(() => 0),
+      let ages = uploadPerFit(
+        fits.map(() => 0),
         scope,
       );
       const step = async (): Promise<tf.Tensor2D> => {
@@ -67,11 +67,11 @@ function proximalGradient(
         scope.release(...spent);
         return (previous = next);
       };
-      return iterateSearch(batch, step, context);
+      return iterateUntilSettled(batch, step, context);
     });
 }
 
-export function proximalSearches(penalty: SearchPenalty): Estimator['searches'] {
+export function proximalGradientMethods(penalty: FirstOrderPenalty): Estimator['firstOrder'] {
   return {
     ista: (problems, context) => proximalGradient(problems, penalty, false, context),
     fista: (problems, context) => proximalGradient(problems, penalty, true, context),

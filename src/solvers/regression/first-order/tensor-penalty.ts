@@ -1,4 +1,4 @@
-// A proximal penalty on the lanes of a search.
+// A proximal penalty on a batch of fits.
 import * as tf from '@tensorflow/tfjs-core';
 import { fuseChains } from '../../../../kernels/tensor/regression/fuse-chains/index.js';
 import { shrink } from '../../../../kernels/tensor/regression/gradient-steps/index.js';
@@ -6,7 +6,7 @@ import { multiplySparseRows } from '../../../../kernels/tensor/regression/sparse
 import { download, upload } from '../../../../kernels/runtime/transfer.js';
 import type { Scope } from '../../../core/run.js';
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
-import { uploadPerLane, uploadRows, uploadSparse, uploadVector } from './tensors.js';
+import { uploadPerFit, uploadRows, uploadSparse, uploadVector } from './tensors.js';
 
 /** Returns a new tensor. */
 export type TensorProx = (values: tf.Tensor2D) => tf.Tensor2D | Promise<tf.Tensor2D>;
@@ -22,16 +22,16 @@ function hostProx(
   return (values) =>
     download(values, (read) =>
       upload<tf.Rank.R2>(values.shape, (written) =>
-        strengths.forEach((lambdas, lane) => {
-          point.set(read.subarray(lane * size, (lane + 1) * size));
+        strengths.forEach((lambdas, fit) => {
+          point.set(read.subarray(fit * size, (fit + 1) * size));
           penalty.prox(point, lambdas, result);
-          written.set(result, lane * size);
+          written.set(result, fit * size);
         }),
       ),
     );
 }
 
-/** `strengths` are each lane's lambdas times its step, in the units of the tensors. */
+/** `strengths` are each fit's lambdas times its step, in the units of the tensors. */
 export function tensorProx(
   penalty: ProximalPenalty,
   strengths: Lambdas[],
@@ -40,16 +40,16 @@ export function tensorProx(
 ): TensorProx {
   const { separable, chain } = penalty;
   if (!separable && !chain) return hostProx(penalty, strengths, size, scope);
-  const perLane = (name: keyof Lambdas): tf.Tensor2D =>
-    uploadPerLane(
+  const perFit = (name: keyof Lambdas): tf.Tensor2D =>
+    uploadPerFit(
       strengths.map((lambdas) => lambdas[name]),
       scope,
     );
   const sparsity = {
-    thresholds: perLane('lambda1'),
+    thresholds: perFit('lambda1'),
     factors: uploadVector(separable ?? new Float32Array(size).fill(1), scope),
   };
-  const fusion = chain && { strengths: perLane('lambda2'), edges: uploadVector(chain, scope) };
+  const fusion = chain && { strengths: perFit('lambda2'), edges: uploadVector(chain, scope) };
   return (values) =>
     tf.tidy(() => {
       const fused = fusion ? fuseChains({ values, ...fusion }, {})[0] : values;
@@ -57,24 +57,24 @@ export function tensorProx(
     });
 }
 
-/** Gives step · Q · point for each lane's own Q and step. Call it inside `tf.tidy`. */
+/** Gives step · Q · point for each fit's own Q and step. Call it inside `tf.tidy`. */
 export function tensorQuadratic(
   quadratics: Quadratic[],
   steps: number[],
   scope: Scope,
 ): (point: tf.Tensor2D) => tf.Tensor2D {
-  const perLane = (name: 'scale' | 'mean'): tf.Tensor2D =>
-    uploadPerLane(
-      quadratics.map((quadratic, lane) => quadratic[name] * steps[lane]),
+  const perFit = (name: 'scale' | 'mean'): tf.Tensor2D =>
+    uploadPerFit(
+      quadratics.map((quadratic, fit) => quadratic[name] * steps[fit]),
       scope,
     );
   const diagonals = uploadRows(
-    quadratics.map(({ diagonal }, lane) => diagonal.map((value) => value * steps[lane])),
+    quadratics.map(({ diagonal }, fit) => diagonal.map((value) => value * steps[fit])),
     scope,
   );
   const differences = quadratics.find((quadratic) => quadratic.differences?.rows)?.differences;
-  const sparse = differences && { ...uploadSparse(differences, scope), scales: perLane('scale') };
-  const means = quadratics.some(({ mean }) => mean > 0) && perLane('mean');
+  const sparse = differences && { ...uploadSparse(differences, scope), scales: perFit('scale') };
+  const means = quadratics.some(({ mean }) => mean > 0) && perFit('mean');
   return (point) => {
     let product: tf.Tensor2D = tf.mul(diagonals, point);
     if (means) product = tf.sub(product, tf.mul(means, tf.sum(point, 1, true)));

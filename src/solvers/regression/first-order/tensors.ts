@@ -1,12 +1,15 @@
-// Small tensors of a search, made from host values.
+// Small tensors of a first-order method, made from host values.
 import * as tf from '@tensorflow/tfjs-core';
 import type { SparseTensors } from '../../../../kernels/tensor/regression/sparse-rows/index.js';
 import { upload } from '../../../../kernels/runtime/transfer.js';
 import type { Scope } from '../../../core/run.js';
 import type { SparseMatrix } from '../../../structures/index.js';
 
-/** Far above anything in a search's units, and far enough below float32's limit to be summed. */
-const LARGEST_VALUE = 1e30;
+/**
+ * Values are capped here: far above the tensors' units, and 1e8 below float32's limit, so that sums
+ * stay finite.
+ */
+export const LARGEST_VALUE = 1e30;
 
 export function uploadRows(rows: ArrayLike<number>[], scope: Scope): tf.Tensor2D {
   const width = rows[0].length;
@@ -15,8 +18,8 @@ export function uploadRows(rows: ArrayLike<number>[], scope: Scope): tf.Tensor2D
   return scope.own(upload<tf.Rank.R2>([rows.length, width], fill));
 }
 
-/** [lanes, 1] */
-export function uploadPerLane(values: number[], scope: Scope): tf.Tensor2D {
+/** [fits, 1] */
+export function uploadPerFit(values: number[], scope: Scope): tf.Tensor2D {
   return uploadRows(
     values.map((value) => [Math.min(value, LARGEST_VALUE)]),
     scope,

@@ -4,7 +4,7 @@ import { withScope } from '../../../core/run.js';
 import type { Lambdas, Penalty } from '../../../penalties/types.js';
 import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
 import { largestMagnitude } from '../../../core/vector.js';
-import { linearPart, nullEstimate, poseLeastSquares, totalLoss } from '../problem.js';
+import { linearPart, nullEstimate, makeLeastSquares, totalLoss } from '../problem.js';
 import type {
   Estimate,
   Estimator,
@@ -16,13 +16,24 @@ import type {
   SolverContext,
 } from '../types.js';
 
-const MAXIMUM_REWEIGHTINGS = 200;
+/** The most least-squares problems for one fit. A judgement, far above what a fit with a minimum takes. */
+const MAXIMUM_IRLS_STEPS = 200;
+/** The most halvings of a step that raises the objective. A judgement: 1e-12 of it is then left. */
 const MAXIMUM_HALVINGS = 40;
-/** Bounds the working response of a row that is badly misclassified, whose curvature vanishes. */
+/**
+ * A working response lies at most this far from its predictor, however little its row curves. A
+ * judgement.
+ */
 const LARGEST_CORRECTION = 1e6;
-/** A predictor that moves by less has reached the quadratic convergence of Newton's method. */
+/**
+ * Two moves of the predictors in a row below this end the iteration: the error is then about its
+ * square, under 1e-9.
+ */
 const SMALL_MOVE = 1e-5;
-/** Objectives that differ by this share differ by rounding. */
+/**
+ * A step may raise the objective by this share without being halved. A judgement: some hundreds of
+ * roundings.
+ */
 const OBJECTIVE_ROUNDING = 1e-13;
 /** Towards separation, Newton's steps move a predictor by about 1 each. Half of that counts as long. */
 const LONG_MOVE = 0.5;
@@ -71,7 +82,7 @@ export function quadraticModel(
     weights[row] = design.weights[row] * curvature;
     return predictor + residual / curvature;
   });
-  const model = poseLeastSquares(design.withWeights(weights, workspace), working, workspace);
+  const model = makeLeastSquares(design.withWeights(weights, workspace), working, workspace);
   const { centers, scales } = model.design;
   const interceptFor = (values: Float64Array): number =>
     values.reduce(
@@ -97,19 +108,19 @@ function escapes(
   return longest > LONG_MOVE && harmsNone && stepPenalty <= NEGLIGIBLE_SHARE * wholePenalty;
 }
 
-async function reweight(
+async function irls(
   method: LeastSquaresMethod,
   penalty: Pick<Penalty, 'value'>,
   problem: Problem,
   context: SolverContext,
   lambdas: Lambdas,
-  start?: Estimate,
+  warmStart?: Estimate,
 ): Promise<Solution> {
   const { tolerance = DEFAULT_TOLERANCE, maxIterations = Infinity } = context;
   const { weights } = problem.design;
   const at = (estimate: Estimate): Iterate => iterateAt(problem, penalty, lambdas, estimate);
   let current = at(nullEstimate(problem));
-  const given = start && at(start);
+  const given = warmStart && at(warmStart);
   if (given && given.objective < current.objective) current = given;
   const firstObjective = current.objective;
 
@@ -142,7 +153,7 @@ async function reweight(
 
     const isSettled = move <= tolerance || Math.max(move, lastMove) <= SMALL_MOVE;
     const isLost = isEscaping && next.objective < SEPARATED_OBJECTIVE * firstObjective;
-    if (isSettled || isLost || round === MAXIMUM_REWEIGHTINGS || iterations >= maxIterations) {
+    if (isSettled || isLost || round === MAXIMUM_IRLS_STEPS || iterations >= maxIterations) {
       const converged = solution.converged && isSettled && !isEscaping;
       const optimality = Math.max(solution.optimality ?? 0, move ** 2);
       return {
@@ -175,13 +186,16 @@ export function forAnyLoss(
   return (problem, context): Solver => {
     if (!problem.loss.isQuadratic) {
       return {
-        solve: (lambdas, start) => reweight(method, penalty, problem, context, lambdas, start),
+        solve: (lambdas, warmStart) => irls(method, penalty, problem, context, lambdas, warmStart),
       };
     }
     const solver = method(problem, context);
     const intercept = problem.nullIntercept;
     return {
-      solve: async (lambdas, start) => ({ ...(await solver.solve(lambdas, start)), intercept }),
+      solve: async (lambdas, warmStart) => ({
+        ...(await solver.solve(lambdas, warmStart)),
+        intercept,
+      }),
     };
   };
 }

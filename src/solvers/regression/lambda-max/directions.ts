@@ -9,7 +9,10 @@ import { MeasuredPoint } from '../newton/optimality.js';
 import { lossDescent } from '../problem.js';
 import type { RaiseBound } from './types.js';
 
-/** The violation at which a bound is final: far below a fit's, so that the model there is empty. */
+/**
+ * The violation at which a bound is final. A judgement: far below a fit's, so that the model there
+ * is empty.
+ */
 const PROX_TOLERANCE = 1e-13;
 /** The relative rise below which a bound is final: a tenth of a solve's own tolerance. */
 const SOLVE_TOLERANCE = 1e-10;

@@ -11,11 +11,14 @@ import type { Lambdas, Penalty, ProximalPenalty } from '../../../penalties/types
 import type { Estimate, Estimator, Problem, SolverContext } from '../types.js';
 import type { RaiseBound } from './types.js';
 
-/** A squared term never empties a model; this far above the data's curvature it leaves a thousandth. */
+/**
+ * A grid on squares starts this far above the loss's curvature, where about a thousandth of β is
+ * left. A judgement.
+ */
 const SQUARED_REACH = 1e3;
 /** The factor by which a guess rises until the terms vanish, and how often it may. Judgements. */
 const [LEAP, LEAPS] = [100, 10];
-/** Only a guard against rounding, which could keep the iteration from ending. */
+/** The most steps of the iteration, lest rounding keep it going. A judgement. */
 const MAXIMUM_RAISES = 100;
 
 /** For a lambda that multiplies squares, whose factors in each column are given. */
@@ -32,7 +35,7 @@ export function lambdaMaxima(
   createSolver: Estimator['createSolver'],
   raiseBound: RaiseBound,
   termScale: (name: keyof Lambdas) => number = () => 1,
-): Pick<Estimator, 'largestLambda1' | 'largestLambda2'> {
+): Pick<Estimator, 'lambda1Max' | 'lambda2Max'> {
   const lambdaMax = async (
     name: keyof Lambdas,
     lambda2: number,
@@ -68,7 +71,7 @@ export function lambdaMaxima(
     });
   };
   return {
-    largestLambda1: (problem, lambda2, context) => lambdaMax('lambda1', lambda2, problem, context),
-    largestLambda2: (problem, context) => lambdaMax('lambda2', 0, problem, context),
+    lambda1Max: (problem, lambda2, context) => lambdaMax('lambda1', lambda2, problem, context),
+    lambda2Max: (problem, context) => lambdaMax('lambda2', 0, problem, context),
   };
 }

@@ -18,11 +18,14 @@ import { narrowSystem } from './narrow-system.js';
 import { diagonalTriangle, restrictedTriangle, type Triangle } from './triangles.js';
 import { type SparsePart, wideSystem } from './wide-system.js';
 
-/** AᵀA is kept only if it is this small, and no larger than twice A. */
+/** AᵀA is kept only if it is this small, and no larger than twice A. A judgement: it is then 128 MB. */
 const MAXIMUM_GRAM_COLUMNS = 4000;
-/** A narrow system is the more accurate kind, and up to this size its cost is slight. */
+/**
+ * A face up to this size gets a narrow system, the more accurate kind. A judgement: its cost is
+ * then slight.
+ */
 const ALWAYS_NARROW = 128;
-/** A product of matrices multiplies about this many times as fast as one with a vector. */
+/** A product of matrices multiplies about this many times as fast as one with a vector. An estimate. */
 const MATRIX_SPEED = 3;
 
 type FaceSolve = (vector: Float64Array, result: Float64Array) => void;

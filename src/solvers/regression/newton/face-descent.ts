@@ -13,12 +13,22 @@ import { Face } from './face.js';
 import { type MeasuredPoint } from './optimality.js';
 import { largestMagnitude } from '../../../core/vector.js';
 
-/** A split moves coefficients just enough to tell them apart. */
+/**
+ * A split moves a coefficient by this share, to tell it apart. A judgement: some hundreds of
+ * roundings.
+ */
 const RELATIVE_NUDGE = 1e-13;
+/** It moves a zero by this much: below any real coefficient, yet with a square that float64 holds. */
 const NUDGE_FROM_ZERO = 1e-100;
-/** The coefficients that split off are those whose descent is at least this share of the steepest. */
+/**
+ * The coefficients that split off are those whose descent is at least this share of the steepest. A
+ * judgement.
+ */
 const SPLIT_SHARE = 0.99;
-/** With any shift, a dependent cluster sends the step along the null direction, to the first kink there. */
+/**
+ * With any shift above 0, a dependent cluster sends the step along the null direction, to the first
+ * kink there. This one has a square that float64 holds.
+ */
 const LEAST_SHIFT = 1e-150;
 
 /** Where along a step one cluster meets another, or 0 if `other` is −1. */

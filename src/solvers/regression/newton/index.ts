@@ -12,23 +12,40 @@ import { largestMagnitude } from '../../../core/vector.js';
 import { Polisher } from './polish.js';
 import { ProximalStep } from './proximal-step.js';
 
+/** The default `maxIterations`. A judgement, far above the few that a point of a path takes. */
 const DEFAULT_ITERATIONS = 3000;
-/** σ times the largest squared column norm, at first. */
+/**
+ * The first σ, times the largest squared column norm. On fused lasso and HORSES paths, 1 took up to
+ * 16% more iterations, and 100 up to 28% more.
+ */
 const FIRST_STEP = 10;
-/** A proximal step that needs more Newton steps than this was too long. */
+/**
+ * A proximal step that needs more Newton steps than this fails, and is tried with a tenth of its σ.
+ * A judgement.
+ */
 const PATIENCE = 40;
+/** After this many such failures, face descent takes over. A judgement. */
 const MAXIMUM_FAILURES = 3;
-/** The last resort ends after this many turns that each gain less than a share of the objective. */
+/** Face descent ends after this many turns in a row that gain too little. A judgement: three splits. */
 const MAXIMUM_STALLS = 6;
+/**
+ * The share of the objective that is too little: the default tolerance at a point that passes its
+ * check, and otherwise about the objective's rounding.
+ */
 const LEAST_GAIN = { ifOptimal: 1e-9, otherwise: 1e-14 };
-/** Doubts, as shares of the objective and of that at 0, that call for more work and that fail a fit. */
-const DOUBTFUL = { share: 1e-7, floor: 1e-14 };
-const UNTRUSTWORTHY = { share: 1e-2, floor: 1e-9 };
+/**
+ * A point can pass its check only because rounding might explain its violations. It then goes on to
+ * face descent if its `estimatedGap` exceeds `share` of its objective, and both exceed `floor` of
+ * the objective at β = 0. Judgements.
+ */
+const GAP_TO_REDUCE = { share: 1e-7, floor: 1e-14 };
+/** If the gap still exceeds these afterwards, the fit reports that it did not converge. Judgements. */
+const GAP_TO_FAIL = { share: 1e-2, floor: 1e-9 };
 
 const ILL_CONDITIONED =
   'The solver did not converge: float64 rounding hides what is left to gain. Standardize the columns, fit an intercept if they have large means, or use less extreme lambdas.';
 
-/** The factor on σ after a step: a larger σ gains more in a step, but takes more corrections. */
+/** The factor on σ after a step. Judgements: a larger σ gains more, but takes more corrections. */
 function growth(corrections: number): number {
   return corrections <= 1 ? 10 : corrections <= 3 ? 4 : 2;
 }
@@ -58,16 +75,16 @@ export class NewtonSolver implements Solver {
     this.polisher = new Polisher(this.candidate, penalty, this.curvature, workspace);
   }
 
-  /** `spent` counts the iterations that went into the start. */
-  async solve(lambdas: Lambdas, start?: Estimate, spent = 0): Promise<Solution> {
+  /** `spent` counts the iterations that went into the warm start. */
+  async solve(lambdas: Lambdas, warmStart?: Estimate, spent = 0): Promise<Solution> {
     const quadratic = (this.curvature.quadratic = this.penalty.quadratic?.(lambdas));
     const { point } = this;
     this.iterations = spent;
-    if (start) {
-      point.coefficients.set(start.coefficients);
+    if (warmStart) {
+      point.coefficients.set(warmStart.coefficients);
       point.measure(lambdas, quadratic);
     }
-    if (!start || !point.isNoWorseThan(point.nullObjective, lambdas)) {
+    if (!warmStart || !point.isNoWorseThan(point.nullObjective, lambdas)) {
       point.coefficients.fill(0);
       point.measure(lambdas, quadratic);
     }
@@ -76,17 +93,17 @@ export class NewtonSolver implements Solver {
     const isSmooth = this.penalty.separable?.every((factor) => lambdas.lambda1 * factor === 0);
     if (isSmooth) this.polish(lambdas);
     await this.takeProximalSteps(lambdas);
-    const isInDoubt = ({ share, floor }: typeof DOUBTFUL): boolean => {
-      if (isSmooth || point.doubt <= floor * point.nullObjective) return false;
+    const gapExceeds = ({ share, floor }: typeof GAP_TO_REDUCE): boolean => {
+      if (isSmooth || point.estimatedGap <= floor * point.nullObjective) return false;
       // No more than the whole objective is left to gain.
       const objective = point.objective(lambdas);
-      return objective > floor * point.nullObjective && point.doubt > share * objective;
+      return objective > floor * point.nullObjective && point.estimatedGap > share * objective;
     };
-    await this.descendFaces(lambdas, () => point.isOptimal && !isInDoubt(DOUBTFUL));
+    await this.descendFaces(lambdas, () => point.isOptimal && !gapExceeds(GAP_TO_REDUCE));
 
     const { coefficients, optimality } = point;
     const { iterations } = this;
-    const converged = point.isOptimal && !isInDoubt(UNTRUSTWORTHY);
+    const converged = point.isOptimal && !gapExceeds(GAP_TO_FAIL);
     const obstacle = converged || iterations >= this.maxIterations ? undefined : ILL_CONDITIONED;
     const df =
       quadratic && this.context.needsDf

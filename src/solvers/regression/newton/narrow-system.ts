@@ -8,7 +8,10 @@ import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Quadratic } from '../../../penalties/types.js';
 import type { FaceSystem } from './face-system.js';
 
-/** A shift below this share of the diagonal would be lost to rounding. */
+/**
+ * A shift is raised to this share of the diagonal, lest rounding lose it. A judgement: some
+ * hundreds of roundings.
+ */
 const SMALLEST_SHIFT = 1e-13;
 
 function addQuadratic(matrix: Float64Array, size: number, quadratic: Quadratic): void {

@@ -12,11 +12,19 @@ import { Face } from './face.js';
 import { largestMagnitude } from '../../../core/vector.js';
 import { scaleLambdas } from '../scale.js';
 
+/**
+ * The largest `optimality` that counts as converged. A judgement: below any statistical error, and
+ * well above rounding.
+ */
 export const DEFAULT_TOLERANCE = 1e-9;
-/** The error of a float64 gradient, relative to the terms that it sums. */
+/**
+ * The error allowed in a float64 gradient, relative to the terms that it sums. A judgement: 45
+ * roundings.
+ */
 const GRADIENT_ROUNDING = 1e-14;
-/** An objective below this share of that at β = 0 is rounding error. */
+/** An objective below this share of that at β = 0 counts as 0. A judgement: residuals of 1e-10 of y. */
 export const OBJECTIVE_FLOOR = 1e-20;
+
 function firstNotBelow(sorted: Float64Array, value: number): number {
   let low = 0;
   for (let high = sorted.length; low < high;) {
@@ -36,8 +44,8 @@ export class MeasuredPoint {
   readonly descent: WasmFloat64;
   /** The largest entry of `descent` relative to the gradient's, with an allowance for rounding. */
   optimality = Infinity;
-  /** About how much of the objective the violations that were put down to rounding could be worth. */
-  doubt = 0;
+  /** About how far above its minimum the objective is, if the violations put down to rounding are real. */
+  estimatedGap = 0;
   /** The objective at β = 0. */
   readonly nullObjective: number;
   /** Without the penalty. */
@@ -79,7 +87,7 @@ export class MeasuredPoint {
     this.gradient.set(source.gradient);
     this.descent.set(source.descent);
     this.optimality = source.optimality;
-    this.doubt = source.doubt;
+    this.estimatedGap = source.estimatedGap;
     this.loss = source.loss;
   }
 
@@ -129,7 +137,7 @@ export class MeasuredPoint {
       const label = face.labels[at];
       if (label >= 0) clusterSquares[label] = Math.max(clusterSquares[label], squares[at]);
     }
-    let [optimality, doubt, total, doubtAtZero] = [0, 0, 0, 0];
+    let [optimality, estimatedGap, total, excessAtZero] = [0, 0, 0, 0];
     for (let at = 0; at < columns; at++) {
       descent[at] -= ranks[at];
       total += Math.abs(coefficients[at]);
@@ -140,11 +148,11 @@ export class MeasuredPoint {
       const violation = Math.abs(descent[at]) / (steepest + noise / this.tolerance);
       optimality = Math.max(optimality, violation);
       const excess = Math.max(Math.abs(descent[at]) - this.tolerance * steepest, 0);
-      if (label < 0) doubtAtZero = Math.max(doubtAtZero, excess);
-      else doubt += excess * Math.abs(coefficients[at]);
+      if (label < 0) excessAtZero = Math.max(excessAtZero, excess);
+      else estimatedGap += excess * Math.abs(coefficients[at]);
     }
     this.optimality = optimality;
-    this.doubt = doubt + doubtAtZero * total;
+    this.estimatedGap = estimatedGap + excessAtZero * total;
   }
 
   /** Writes the signed ranks, and returns the highest. */

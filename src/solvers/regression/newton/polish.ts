@@ -9,9 +9,12 @@ import { type MeasuredPoint } from './optimality.js';
 import { largestMagnitude } from '../../../core/vector.js';
 import { scaleLambdas } from '../scale.js';
 
-/** Solving again on one face corrects the rounding of the last solve. */
+/** The most solves on one face, each correcting the rounding of the last. A judgement. */
 const REFINEMENTS = 12;
-/** Coefficients this close, relative to a point's scale, may be a tie or a zero that rounding has missed. */
+/**
+ * Coefficients this close, relative to a point's scale, are tried as a tie or a zero. A judgement:
+ * a hundredth of the default tolerance.
+ */
 const NEAR_TIE = 1e-11;
 
 export class Polisher {
@@ -58,7 +61,7 @@ export class Polisher {
         candidate.measure(lambdas, curvature.quadratic);
         // Once the violations are rounding error, only the moves show whether solving still helps.
         const isGaining = candidate.isOptimal
-          ? candidate.doubt > 0 && largestMagnitude(move) < lastMove / 4
+          ? candidate.estimatedGap > 0 && largestMagnitude(move) < lastMove / 4
           : largestMagnitude(candidate.descent) < violation / 20;
         if (!isGaining) break;
         lastMove = largestMagnitude(move);

@@ -6,7 +6,10 @@ import type { Face } from './face.js';
 
 export type Triangle = Pick<SparseQr, 'solve' | 'solveTransposed'>;
 
-/** A diagonal entry of R that holds its coefficient at 0 whatever else is in its row. */
+/**
+ * A diagonal entry of R that holds its coefficient at 0: above any real entry, yet with a square
+ * that float64 holds.
+ */
 const PINNED = 1e120;
 
 export function diagonalTriangle(roots: Float64Array): Triangle {

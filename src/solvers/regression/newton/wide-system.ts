@@ -10,7 +10,10 @@ import type { Quadratic } from '../../../penalties/types.js';
 import type { FaceSystem } from './face-system.js';
 import type { Triangle } from './triangles.js';
 
-/** The identity cancels about ε/this of each step, which later steps then correct. */
+/**
+ * The least shift, as a share of a column's squares. Woodbury's identity loses about ε/this of a
+ * step, so this leaves four digits, and later steps correct the rest.
+ */
 const SMALLEST_SHIFT = 1e-12;
 
 /** The steps that depend on the form of K's sparse part. Each is given the roots of K's diagonal term. */

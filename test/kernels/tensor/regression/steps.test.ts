@@ -25,7 +25,7 @@ const positive = () => Math.fround(random.uniform());
 const matrix = (rows, columns, make = normal) => range(rows, () => range(columns, make));
 const transposed = (rows) => rows[0].map((_, column) => rows.map((row) => row[column]));
 const eachEntry = (rows, make) =>
-  rows.map((row, lane) => row.map((value, at) => make(value, lane, at)));
+  rows.map((row, fit) => row.map((value, at) => make(value, fit, at)));
 
 /** Runs a kernel on nested arrays, and returns its outputs likewise. */
 async function run(kernel, arrays, attributes = {}, more = {}) {
@@ -54,9 +54,9 @@ describeOnBackends('the kernels of a regression step', () => {
     [5, 130, 301],
   ];
 
-  it.each(shapes)('multiplies %i lanes with %i × %i', async (lanes, rows, length) => {
-    const [vectors, X] = [matrix(lanes, length), matrix(rows, length)];
-    const factors = matrix(lanes, rows, () => (random.uniform() < 0.7 ? 0 : normal()));
+  it.each(shapes)('multiplies %i fits with %i × %i', async (fits, rows, length) => {
+    const [vectors, X] = [matrix(fits, length), matrix(rows, length)];
+    const factors = matrix(fits, rows, () => (random.uniform() < 0.7 ? 0 : normal()));
     const products = (left, right) => left.map((a) => right.map((b) => dot(a, b)));
     expectClose((await run(correlateRows, { vectors, matrix: X }))[0], products(vectors, X));
     expectClose(
@@ -65,9 +65,9 @@ describeOnBackends('the kernels of a regression step', () => {
     );
   });
 
-  it.each(shapes)('gives the slopes of %i lanes of %i rows', async (lanes, rows) => {
-    const [predictors, intercepts] = [matrix(lanes, rows), matrix(lanes, 1)];
-    const [y, weights] = [range(rows, (row) => row % 2), matrix(lanes, rows, positive)];
+  it.each(shapes)('gives the slopes of %i fits of %i rows', async (fits, rows) => {
+    const [predictors, intercepts] = [matrix(fits, rows), matrix(fits, 1)];
+    const [y, weights] = [range(rows, (row) => row % 2), matrix(fits, rows, positive)];
     for (const [loss, mean] of [
       [LOSSES.squared, (value) => value],
       [LOSSES.logistic, (value) => 1 / (1 + Math.exp(-value))],
@@ -76,11 +76,9 @@ describeOnBackends('the kernels of a regression step', () => {
       const slopesAt = (offsets) =>
         eachEntry(
           predictors,
-          (value, lane, at) => weights[lane][at] * (mean(value + offsets[lane][0]) - y[at]),
+          (value, fit, at) => weights[fit][at] * (mean(value + offsets[fit][0]) - y[at]),
         );
-      const moved = slopesAt(intercepts).map((row, lane) => [
-        intercepts[lane][0] - sum(row) / rows,
-      ]);
+      const moved = slopesAt(intercepts).map((row, fit) => [intercepts[fit][0] - sum(row) / rows]);
       const results = await run(
         lossSlopes,
         { predictors, intercepts, y, weights },
@@ -91,51 +89,51 @@ describeOnBackends('the kernels of a regression step', () => {
     }
   });
 
-  it.each(shapes)('descends, shrinks and accelerates %i lanes of %i', async (lanes, size) => {
-    const [point, next, previous] = range(3, () => matrix(lanes, size));
-    const [steps, factors] = [matrix(lanes, 1, positive), range(size, positive)];
+  it.each(shapes)('descends, shrinks and accelerates %i fits of %i', async (fits, size) => {
+    const [point, next, previous] = range(3, () => matrix(fits, size));
+    const [steps, factors] = [matrix(fits, 1, positive), range(size, positive)];
     expectClose(
       (await run(descend, { point, gradient: next, steps }))[0],
-      eachEntry(point, (value, lane, at) => value - steps[lane][0] * next[lane][at]),
+      eachEntry(point, (value, fit, at) => value - steps[fit][0] * next[fit][at]),
     );
     expectClose(
       (await run(shrink, { values: point, thresholds: steps, factors }))[0],
       eachEntry(
         point,
-        (value, lane, at) =>
-          Math.sign(value) * Math.max(Math.abs(value) - steps[lane][0] * factors[at], 0),
+        (value, fit, at) =>
+          Math.sign(value) * Math.max(Math.abs(value) - steps[fit][0] * factors[at], 0),
       ),
     );
 
-    // Odd lanes step against their momentum.
-    const moves = eachEntry(next, (value, lane, at) => value - previous[lane][at]);
+    // Odd fits step against their momentum.
+    const moves = eachEntry(next, (value, fit, at) => value - previous[fit][at]);
     const from = eachEntry(
       next,
-      (value, lane, at) => value + (lane % 2 ? 0.5 : -0.5) * moves[lane][at],
+      (value, fit, at) => value + (fit % 2 ? 0.5 : -0.5) * moves[fit][at],
     );
-    const aged = range(lanes, (lane) => [lane % 2 ? 0 : 5]);
+    const aged = range(fits, (fit) => [fit % 2 ? 0 : 5]);
     const results = await run(accelerate, {
       next,
       previous,
       point: from,
-      ages: matrix(lanes, 1, () => 4),
+      ages: matrix(fits, 1, () => 4),
     });
     expectClose(
       results[0],
-      eachEntry(next, (value, lane, at) => value + (lane % 2 ? 0 : 5 / 8) * moves[lane][at]),
+      eachEntry(next, (value, fit, at) => value + (fit % 2 ? 0 : 5 / 8) * moves[fit][at]),
     );
     expect(results[1]).toEqual(aged);
   });
 
-  it.each(shapes)('fuses %i chains of %i to their optimality conditions', async (lanes, size) => {
-    const [values, strengths] = [matrix(lanes, size), matrix(lanes, 1, () => 2 * positive())];
+  it.each(shapes)('fuses %i chains of %i to their optimality conditions', async (fits, size) => {
+    const [values, strengths] = [matrix(fits, size), matrix(fits, 1, () => 2 * positive())];
     const edges = range(size, (at) => (at % 11 === 5 ? 0 : positive()));
     const [fused] = await run(fuseChains, { values, strengths, edges });
-    fused.forEach((row, lane) => {
+    fused.forEach((row, fit) => {
       let dual = 0;
       row.forEach((value, at) => {
-        dual += value - values[lane][at];
-        const bound = at < size - 1 ? strengths[lane][0] * edges[at] : 0;
+        dual += value - values[fit][at];
+        const bound = at < size - 1 ? strengths[fit][0] * edges[at] : 0;
         expect(Math.abs(dual)).toBeLessThan(bound + 1e-4);
         const jump = at < size - 1 ? row[at + 1] - value : 0;
         if (Math.abs(jump) > 1e-4)
@@ -145,8 +143,8 @@ describeOnBackends('the kernels of a regression step', () => {
   });
 
   it.each(shapes)(
-    'multiplies %i lanes with a sparse %i × %i and its transpose',
-    (lanes, count, size) =>
+    'multiplies %i fits with a sparse %i × %i and its transpose',
+    (fits, count, size) =>
       withScope(async (scope) => {
         const rows = matrix(count, size, () => (random.uniform() < 0.9 ? 0 : normal()));
         rows[0][0] = 1;
@@ -159,7 +157,7 @@ describeOnBackends('the kernels of a regression step', () => {
           [rows, sparse.matrix],
           [transposed(rows), sparse.transposed],
         ]) {
-          const vectors = matrix(lanes, dense[0].length);
+          const vectors = matrix(fits, dense[0].length);
           const [products] = await run(multiplySparseRows, { vectors }, {}, tensors);
           expectClose(
             products,

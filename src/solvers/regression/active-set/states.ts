@@ -1,5 +1,8 @@
 import type { WasmArray } from '../../../../kernels/runtime/wasm/array.js';
-import { advanceLanes, Lane } from '../../../../kernels/host/regression/active-set/index.js';
+import {
+  advanceActiveSets,
+  ActiveSet,
+} from '../../../../kernels/host/regression/active-set/index.js';
 import type { ProximalPenalty } from '../../../penalties/types.js';
 import { quadraticMatrix } from '../../../penalties/quadratic.js';
 import type { SparseMatrix } from '../../../structures/index.js';
@@ -12,10 +15,14 @@ export interface ElasticNet {
   quadratic: SparseMatrix;
 }
 
-/** Past this size, updating a factor on one thread loses to Newton's method on all. */
+/**
+ * With more active columns, Newton's method takes over, on all threads. A judgement: the factor is
+ * then 32 MiB.
+ */
 const MAXIMUM_ACTIVE = 2048;
-/** A lasso needs no more columns than rows, but for those that are about to displace others. */
+/** A lasso needs no more columns than rows, and this many about to displace others. A judgement. */
 const SPARE_PLACES = 16;
+/** Rounds at one lambda before Newton's method takes over. A judgement. */
 const DEFAULT_ROUNDS = 2000;
 
 /** The penalty as an elastic net, if it is one. */
@@ -29,11 +36,11 @@ export function asElasticNet({ separable, quadratic }: ProximalPenalty): Elastic
 }
 
 /** Every design must have a `description`. */
-export function createLanes(
+export function createActiveSets(
   problems: LeastSquares[],
   { factors, quadratic }: ElasticNet,
   { scope: { workspace }, tolerance = DEFAULT_TOLERANCE }: SolverContext,
-): Lane[] {
+): ActiveSet[] {
   const { rows, columns } = problems[0].design;
   const needed =
     quadratic.values.length > 0 ? Math.max(3 * rows, MAXIMUM_ACTIVE / 2) : rows + SPARE_PLACES;
@@ -48,7 +55,7 @@ export function createLanes(
   };
   return problems.map(
     ({ design, response }) =>
-      new Lane(
+      new ActiveSet(
         { ...design, description: design.centred.description as WasmArray, response, ...penalty },
         capacity,
         tolerance,
@@ -57,12 +64,15 @@ export function createLanes(
   );
 }
 
-/** Solves each lane over its candidates, on all threads. Returns those that have not failed. */
-export async function solveCandidates(lanes: Lane[], context: SolverContext): Promise<Lane[]> {
-  for (let left = lanes; left.length > 0;) {
-    advanceLanes(left, context.maxIterations ?? DEFAULT_ROUNDS);
+/** Solves each problem over its candidates, on all threads. Returns those that have not failed. */
+export async function solveCandidates(
+  states: ActiveSet[],
+  context: SolverContext,
+): Promise<ActiveSet[]> {
+  for (let left = states; left.length > 0;) {
+    advanceActiveSets(left, context.maxIterations ?? DEFAULT_ROUNDS);
     await context.run.checkpoint();
     left = left.filter(({ status }) => status === 'unfinished');
   }
-  return lanes.filter(({ status }) => status === 'solved');
+  return states.filter(({ status }) => status === 'solved');
 }

@@ -8,21 +8,21 @@ import type {
   Estimator,
   Prediction,
   Problem,
-  SearchName,
+  FirstOrderName,
   Solution,
   SolverContext,
 } from '../solvers/regression/types.js';
 
-export interface Walk {
+export interface PathProblems {
   estimator: Estimator;
   problems: Problem[];
   /** Where each problem starts, if the user has said. */
   starts: (Estimate | undefined)[];
-  /** Left out, no search runs, and nothing is uploaded. */
-  solver?: 'auto' | SearchName;
+  /** Left out, no first-order method runs, and nothing is uploaded. */
+  solver?: 'auto' | FirstOrderName;
 }
 
-export interface Route {
+export interface PathGrid {
   points: Lambdas[];
   /** Indices of points, in tracks of equal length. Lambdas fall along a track and from track to track. */
   tracks: number[][];
@@ -31,42 +31,40 @@ export interface Route {
 /** Takes a result, and makes a checkpoint. */
 export type Visit<Result> = (problem: number, point: number, result: Result) => Promise<void>;
 
-/** From about this many values of X, a GPU's products outrun the host's by more than they cost to start. */
+/** From this many values of X, `auto` starts on a GPU. A judgement, not measured on any GPU. */
 const LARGE_PROBLEM = 1 << 22;
 
-function searchName(
-  { estimator, problems, solver }: Walk,
+function firstOrderName(
+  { estimator, problems, solver }: PathProblems,
   { run }: SolverContext,
-): SearchName | undefined {
+): FirstOrderName | undefined {
   if (solver !== 'auto') return solver;
   const [{ design }] = problems;
   const isLarge = design.rows * design.columns >= LARGE_PROBLEM && fitsInTensor(design);
-  return run.isGpu && isLarge && estimator.searches?.fista ? 'fista' : undefined;
+  return run.isGpu && isLarge && estimator.firstOrder?.fista ? 'fista' : undefined;
 }
 
 /** All problems and all tracks advance together on tensors, and each point is then finished in float64. */
-async function walkTogether(
-  { estimator, problems, starts }: Walk,
-  name: SearchName,
-  { points, tracks }: Route,
+async function solveBatched(
+  { estimator, problems, starts }: PathProblems,
+  name: FirstOrderName,
+  { points, tracks }: PathGrid,
   context: SolverContext,
   visit: Visit<Solution>,
 ): Promise<void> {
-  const search = estimator.searches?.[name]?.(problems, context);
-  if (!search) throw new Error(`No ${name} search`);
+  const iterate = estimator.firstOrder?.[name]?.(problems, context);
+  if (!iterate) throw new Error(`No ${name} method`);
   const solvers = problems.map((problem) => estimator.createSolver(problem, context));
-  const lanes = problems.flatMap((_, problem) =>
-    tracks.map((track) => ({ problem, track, start: starts[problem] })),
+  const fits = problems.flatMap((_, problem) =>
+    tracks.map((track) => ({ problem, track, warmStart: starts[problem] })),
   );
   for (let step = 0; step < tracks[0].length; step++) {
-    const found = await search(
-      lanes.map((lane) => ({ ...lane, lambdas: points[lane.track[step]] })),
-    );
-    for (const [index, lane] of lanes.entries()) {
-      const point = lane.track[step];
-      const solution = await solvers[lane.problem].solve(points[point], found[index]);
-      if (!estimator.isNonConvex) lane.start = solution;
-      await visit(lane.problem, point, {
+    const found = await iterate(fits.map((fit) => ({ ...fit, lambdas: points[fit.track[step]] })));
+    for (const [index, fit] of fits.entries()) {
+      const point = fit.track[step];
+      const solution = await solvers[fit.problem].solve(points[point], found[index]);
+      if (!estimator.isNonConvex) fit.warmStart = solution;
+      await visit(fit.problem, point, {
         ...solution,
         iterations: solution.iterations + found[index].iterations,
       });
@@ -74,10 +72,10 @@ async function walkTogether(
   }
 }
 
-async function walkOne(
-  { estimator, problems, starts }: Walk,
+async function solveInTurn(
+  { estimator, problems, starts }: PathProblems,
   problem: number,
-  { points, tracks }: Route,
+  { points, tracks }: PathGrid,
   context: SolverContext,
   visit: Visit<Solution>,
 ): Promise<void> {
@@ -85,39 +83,39 @@ async function walkOne(
     const solver = estimator.createSolver(problems[problem], { ...context, scope });
     let trackStart = starts[problem];
     for (const track of tracks) {
-      let start = trackStart;
+      let warmStart = trackStart;
       for (const point of track) {
-        const solution = await solver.solve(points[point], start);
-        if (!estimator.isNonConvex) start = solution;
-        if (point === track[0]) trackStart = start;
+        const solution = await solver.solve(points[point], warmStart);
+        if (!estimator.isNonConvex) warmStart = solution;
+        if (point === track[0]) trackStart = warmStart;
         await visit(problem, point, solution);
       }
     }
   });
 }
 
-export async function walkSolutions(
-  walk: Walk,
-  route: Route,
+export async function solvePath(
+  path: PathProblems,
+  grid: PathGrid,
   context: SolverContext,
   visit: Visit<Solution>,
 ): Promise<void> {
-  const name = searchName(walk, context);
+  const name = firstOrderName(path, context);
   if (name)
-    return withScope((scope) => walkTogether(walk, name, route, { ...context, scope }, visit));
-  for (let problem = 0; problem < walk.problems.length; problem++) {
-    await walkOne(walk, problem, route, context, visit);
+    return withScope((scope) => solveBatched(path, name, grid, { ...context, scope }, visit));
+  for (let problem = 0; problem < path.problems.length; problem++) {
+    await solveInTurn(path, problem, grid, context, visit);
   }
 }
 
-/** As `walkSolutions`, for when predictions are enough, which some estimators can batch. */
-export async function walkPredictions(
-  walk: Walk,
-  route: Route,
+/** As `solvePath`, for when predictions are enough, which some estimators can batch. */
+export async function predictPath(
+  path: PathProblems,
+  grid: PathGrid,
   context: SolverContext,
   visit: Visit<Prediction>,
 ): Promise<void> {
-  const { estimator, problems, solver } = walk;
+  const { estimator, problems, solver } = path;
   const predict: Visit<Solution> = (problem, point, solution) =>
     visit(problem, point, {
       ...solution,
@@ -127,17 +125,17 @@ export async function walkPredictions(
     const batch = solver === 'auto' && estimator.createBatch?.(problems, { ...context, scope });
     if (!batch) return undefined;
     const unsolved = problems.map((): number[] => []);
-    for (const point of route.tracks.flat()) {
-      for (const [problem, prediction] of (await batch(route.points[point])).entries()) {
+    for (const point of grid.tracks.flat()) {
+      for (const [problem, prediction] of (await batch(grid.points[point])).entries()) {
         if (prediction) await visit(problem, point, prediction);
         else unsolved[problem].push(point);
       }
     }
     return unsolved;
   });
-  if (!leftOver) return walkSolutions(walk, route, context, predict);
+  if (!leftOver) return solvePath(path, grid, context, predict);
   for (const [problem, track] of leftOver.entries()) {
     if (track.length > 0)
-      await walkOne(walk, problem, { ...route, tracks: [track] }, context, predict);
+      await solveInTurn(path, problem, { ...grid, tracks: [track] }, context, predict);
   }
 }

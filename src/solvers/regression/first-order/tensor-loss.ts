@@ -12,11 +12,12 @@ import type { Scope } from '../../../core/run.js';
 import type { Design } from '../../../design/design.js';
 import { uploadDesign } from '../../../design/design-tensor.js';
 import { nullEstimate } from '../problem.js';
-import type { Estimate, Lane, Problem } from '../types.js';
-import { uploadPerLane, uploadRows, uploadVector } from './tensors.js';
+import type { Estimate, BatchedFit, Problem } from '../types.js';
+import { uploadPerFit, uploadRows, uploadVector } from './tensors.js';
 
+/** Steps of the power iteration that sets the step size. A judgement. */
 const POWER_ITERATIONS = 15;
-/** Power iteration approaches from below. */
+/** Its estimate is raised by this factor, since it approaches from below. A judgement. */
 const POWER_MARGIN = 1.15;
 
 /** A little more than the largest eigenvalue of AᵀA. */
@@ -36,8 +37,8 @@ function largestEigenvalue(design: Design): number {
   });
 }
 
-/** Some lanes of a space. Its tensors are [lanes, columns], in the space's units. */
-export interface SearchBatch {
+/** The loss of some fits. Its tensors are [fits, columns], in the units of their `TensorLoss`. */
+export interface LossBatch {
   start: tf.Tensor2D;
   /** Of the loss, with the intercepts moved towards their best. Call it inside `tf.tidy`. */
   gradient(point: tf.Tensor2D): tf.Tensor2D;
@@ -45,7 +46,7 @@ export interface SearchBatch {
   read(point: tf.Tensor2D): Promise<Estimate[]>;
 }
 
-export class SearchSpace {
+export class TensorLoss {
   /** A coefficient is this times its value in a tensor. */
   readonly coefficientUnit: number;
   /** A gradient, or the lambda of an absolute term, is this times its value in a tensor. */
@@ -78,14 +79,14 @@ export class SearchSpace {
     );
   }
 
-  open(lanes: Lane[], scope: Scope): SearchBatch {
+  open(fits: BatchedFit[], scope: Scope): LossBatch {
     const { matrix, y, coefficientUnit } = this;
     const [{ design: uploaded, loss }] = this.problems;
-    const problems = lanes.map((lane) => this.problems[lane.problem]);
-    const starts = lanes.map((lane, index) => lane.start ?? nullEstimate(problems[index]));
-    /** The intercept beside a lane's own centres, less that beside the uploaded ones. */
-    const interceptShift = (lane: number, coefficients: Float64Array): number => {
-      const { scales, centers } = problems[lane].design;
+    const problems = fits.map((fit) => this.problems[fit.problem]);
+    const starts = fits.map((fit, index) => fit.warmStart ?? nullEstimate(problems[index]));
+    /** The intercept beside a fit's own centres, less that beside the uploaded ones. */
+    const interceptShift = (fit: number, coefficients: Float64Array): number => {
+      const { scales, centers } = problems[fit].design;
       return coefficients.reduce(
         (sum, value, at) => sum + value * scales[at] * (centers[at] - uploaded.centers[at]),
         0,
@@ -108,9 +109,9 @@ export class SearchSpace {
       interceptStep: uploaded.intercept ? 1 / (uploaded.rows * loss.maximumCurvature) : 0,
     };
     // Under the squared loss the first step finds the intercepts exactly.
-    let intercepts = uploadPerLane(
-      starts.map((start, lane) =>
-        loss.isQuadratic ? 0 : start.intercept - interceptShift(lane, start.coefficients),
+    let intercepts = uploadPerFit(
+      starts.map((start, fit) =>
+        loss.isQuadratic ? 0 : start.intercept - interceptShift(fit, start.coefficients),
       ),
       scope,
     );
@@ -132,12 +133,12 @@ export class SearchSpace {
         const offsets = loss.isQuadratic
           ? undefined
           : await download(intercepts, (read) => read.slice());
-        return problems.map(({ design: { columns }, nullIntercept }, lane) => {
+        return problems.map(({ design: { columns }, nullIntercept }, fit) => {
           const coefficients = values
-            .subarray(lane * columns, (lane + 1) * columns)
+            .subarray(fit * columns, (fit + 1) * columns)
             .map((value) => value * coefficientUnit);
           const intercept = offsets
-            ? offsets[lane] + interceptShift(lane, coefficients)
+            ? offsets[fit] + interceptShift(fit, coefficients)
             : nullIntercept;
           return { coefficients, intercept };
         });

@@ -5,7 +5,7 @@ export const UNFINISHED = 1;
 export const FAILED = 2;
 
 /** One problem in the course of being solved. index.ts lays it out, field by field. */
-export class Lane {
+export class ActiveSet {
   lambda1: f64;
   lambda2: f64;
   /** Columns whose correlation is within this λ₁ of entering are watched as candidates. */

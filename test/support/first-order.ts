@@ -7,8 +7,8 @@ export async function unfinished(X, y, options) {
   const job = await readJob('fit', X, y, options, ['lambda1', 'lambda2']);
   return solve({}, async (run, scope) => {
     const { estimator, problem, context } = await loadRegression(job, run, scope);
-    const search = estimator.searches[options.solver]([problem], context);
-    const [estimate] = await search([{ problem: 0, lambdas: options }]);
+    const iterate = estimator.firstOrder[options.solver]([problem], context);
+    const [estimate] = await iterate([{ problem: 0, lambdas: options }]);
     return estimate.coefficients;
   });
 }
