@@ -13,7 +13,8 @@ import { seededRandom } from './support/simulate.js';
 import { printTable, readArguments, reportUnconverged } from './support/study.js';
 
 const { replicates, quick } = readArguments(10);
-const [ROWS, COLUMNS] = quick ? [40, 100] : [500, 5000];
+// A quick run's blocks have ten columns, the fewest of which 10% can be flipped.
+const [ROWS, COLUMNS] = quick ? [200, 500] : [500, 5000];
 const TEST_ROWS = 100;
 const BLOCKS = 5;
 const SIGMA = 0.01;

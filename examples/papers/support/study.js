@@ -4,7 +4,7 @@ import { quantile } from 'd3-array';
 
 const QUICK_REPLICATES = 2;
 
-/** Reads `[DATA_FILE] [--replicates N] [--quick]`. A quick run only shows that the script works. */
+/** Reads `[DATA_FILE] [--replicates N] [--quick]`. A quick run has few replicates and coarse grids. */
 export function readArguments(defaultReplicates) {
   const { values, positionals } = parseArgs({
     options: { replicates: { type: 'string' }, quick: { type: 'boolean', default: false } },
