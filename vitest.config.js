@@ -1,5 +1,7 @@
 // `vitest` runs the suites on wasm and cpu. `vitest --mode everywhere`, as in `npm test`, adds
 // WebGPU in Node, three backends in Chromium and the CUDA contract, where this machine allows.
+import { readdirSync, readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { playwright } from '@vitest/browser-playwright';
 import { defineConfig } from 'vitest/config';
 import {
@@ -7,66 +9,96 @@ import {
   findChromium,
   findCudaPackage,
   findWebGpuEnvironment,
+  missingSharedData,
   readReferenceCases,
 } from './test/support/machine.js';
+import { reportSkips } from './test/support/skips.js';
 
-const DEVICE_SUITES = [
-  'test/{kernels/tensor,kernels/host/prox,gpu}/**/*.test.ts',
-  'test/**/*reference*.test.ts',
-];
+const SUITES = readdirSync(new URL('test', import.meta.url), { recursive: true })
+  .map((path) => `test/${path.replaceAll('\\', '/')}`)
+  .filter((path) => path.endsWith('.test.ts'));
+const CPU_SUITES = SUITES.filter((path) => !/^test\/(gpu|cuda|browser)\//.test(path));
+const DEVICE_SUITES = SUITES.filter((path) =>
+  /^test\/(kernels\/tensor|kernels\/host\/prox|gpu)\/|reference[^/]*$/.test(path),
+);
+
+/** These lose the device, disguise it, or look at a process in which nothing has started yet. */
+const SPOIL_OR_NEED_A_START = /gpu\/(choice|faults)|core\/engine|cli\/backends/;
+const needsFreshStart = (path) =>
+  SPOIL_OR_NEED_A_START.test(path) ||
+  readFileSync(new URL(path, import.meta.url), 'utf8').includes('vi.mock(');
 
 const reference = readReferenceCases();
 
 // No test measures time: these limits only catch a hang.
 const project = (name, { provide, ...test }) => ({
+  // A dependency that Vite discovers late reloads the page in the middle of a test.
+  optimizeDeps: { entries: test.include },
   test: {
     name,
     testTimeout: 300_000,
     hookTimeout: 300_000,
+    // Node and the browser run side by side, on half of the cores each.
+    maxWorkers: Math.ceil(availableParallelism() / 2),
+    sequence: { groupOrder: 2 },
     provide: { reference, ...provide },
     ...test,
   },
 });
 
-const onCpu = project('cpu', {
-  include: ['test/**/*.test.ts'],
-  exclude: ['test/{gpu,cuda,browser}/**'],
-  provide: { backends: ['wasm', 'cpu'] },
-});
+/**
+ * Suites follow each other in one process or page where they can, since a software adapter takes
+ * longer to compile the shaders than to run the tests. The rest go into `NAME-fresh`.
+ */
+const sharedAndFresh = (name, suites, settings) =>
+  [false, true].map((isolate) => {
+    const { setupFiles = [], ...rest } = settings();
+    return project(isolate ? `${name}-fresh` : name, {
+      ...rest,
+      include: suites.filter((path) => needsFreshStart(path) === isolate),
+      setupFiles: isolate ? setupFiles : [...setupFiles, 'test/support/between-suites.ts'],
+      isolate,
+    });
+  });
+
+const onCpu = () =>
+  sharedAndFresh('cpu', CPU_SUITES, () => ({
+    maxWorkers: availableParallelism(),
+    sequence: { groupOrder: 1 },
+    provide: { backends: ['wasm', 'cpu'] },
+  }));
 
 const onWebGpu = (env) =>
-  project('webgpu', { include: DEVICE_SUITES, env, provide: { backends: ['webgpu'] } });
+  sharedAndFresh('webgpu', DEVICE_SUITES, () => ({
+    env,
+    setupFiles: ['test/support/idle-polling.ts'],
+    provide: { backends: ['webgpu'] },
+  }));
 
 const onCuda = (cudaPackage) =>
   project('cuda', { include: ['test/cuda/*.test.ts'], provide: { cudaPackage } });
 
 const inChromium = (launchOptions) => [
-  {
-    // A dependency that Vite discovers late reloads the page in the middle of a test.
-    optimizeDeps: { entries: DEVICE_SUITES },
-    ...project('browser', {
-      include: DEVICE_SUITES,
-      provide: { backends: ['webgl', 'webgpu', 'wasm'] },
-      browser: {
-        enabled: true,
-        headless: true,
-        screenshotFailures: false,
-        provider: playwright({ launchOptions }),
-        instances: [{ browser: 'chromium' }],
-      },
-    }),
-  },
+  ...sharedAndFresh('browser', DEVICE_SUITES, () => ({
+    provide: { backends: ['webgl', 'webgpu', 'wasm'] },
+    browser: {
+      enabled: true,
+      headless: true,
+      screenshotFailures: false,
+      provider: playwright({ launchOptions }),
+      instances: [{ browser: 'chromium' }],
+    },
+  })),
   project('pages', { include: ['test/browser/*.test.ts'], provide: { launchOptions } }),
 ];
 
 export default defineConfig(({ mode }) => {
-  const projects = [onCpu];
+  const projects = onCpu();
   const skipped = [];
-  if (!reference) skipped.push('the reference cases: there is no ../shared/reference/cases.json');
 
   if (mode === 'everywhere') {
     const webGpuEnvironment = findWebGpuEnvironment();
-    if (webGpuEnvironment) projects.push(onWebGpu(webGpuEnvironment));
+    if (webGpuEnvironment) projects.push(...onWebGpu(webGpuEnvironment));
     else skipped.push("WebGPU in Node: there is no adapter (Debian's chromium brings one)");
 
     const executablePath = findChromium();
@@ -78,10 +110,7 @@ export default defineConfig(({ mode }) => {
     else skipped.push('the CUDA contract: npm could not fetch @tensorflow/tfjs-node-gpu');
   }
 
-  const notice = skipped.map((what) => `Skipped ${what}.`).join('\n');
-  if (notice && process.env.FUSEFIT_SKIP_NOTHING) {
-    throw new Error(`FUSEFIT_SKIP_NOTHING is set, but suites cannot run.\n${notice}`);
-  }
-  const sayWhatWasSkipped = { onTestRunEnd: () => notice && console.log(`${notice}\n`) };
-  return { test: { projects, reporters: ['default', sayWhatWasSkipped] } };
+  const isStrict = Boolean(process.env.FUSEFIT_SKIP_NOTHING);
+  const skips = reportSkips({ skipped, missingData: missingSharedData(), isStrict });
+  return { test: { projects, reporters: ['default', skips] } };
 });

@@ -15,10 +15,16 @@ const pathOf = temporaryFolder();
 const onLinux = describe.runIf(process.platform === 'linux');
 
 onLinux('the command under a limit on virtual memory', () => {
-  function denoise(gigabytes) {
+  function denoise(gigabytes, threads = 2) {
     const output = pathOf(`${gigabytes}.png`);
-    // As many threads as a cluster's node has: each takes address space.
-    const line = ['denoise', pathOf('noisy.png'), '-o', output, '--lambda', '9', '--threads', '64'];
+    const line = [
+      'denoise',
+      pathOf('noisy.png'),
+      '-o',
+      output,
+      '--lambda=9',
+      `--threads=${threads}`,
+    ];
     const run = runNode([main, ...line], { gigabytes });
     expect(run).toEqual({ status: 0, output: expect.stringMatching(/^.* → .*\n$/) });
     return readFileSync(output);
@@ -31,8 +37,14 @@ onLinux('the command under a limit on virtual memory', () => {
     unlimited = denoise(0);
   });
 
-  it.each([4, 8, 12, 20])('writes the same picture in %d GB', (gigabytes) => {
-    expect(denoise(gigabytes).equals(unlimited)).toBe(true);
+  // A cluster's node has many cores, and each thread takes address space.
+  it.each([
+    [4, 64],
+    [8, 2],
+    [12, 2],
+    [20, 2],
+  ])('writes the same picture in %d GB, on %d threads', (gigabytes, threads) => {
+    expect(denoise(gigabytes, threads).equals(unlimited)).toBe(true);
   });
 
   it('keeps its input, its output and its exit code', () => {
@@ -72,11 +84,11 @@ onLinux('the library under a limit on virtual memory', () => {
   it.each([
     [
       'an image',
-      'await denoiseImage({ data: new Uint8Array(2 ** 27), width: 8192, height: 16384 }, { lambda: 1 })',
+      'await denoiseImage({ data: new Uint8Array(2 ** 26), width: 8192, height: 8192 }, { lambda: 1 })',
     ],
-    ['a tensor', "await useBackend('wasm').then(() => tf.zeros([2 ** 27]))"],
+    ['a tensor', "await useBackend('wasm').then(() => tf.zeros([2 ** 26]))"],
   ])('refuses %s that the limit has no room for', (_, call) => {
-    expect(runProgram(attempt(call), { gigabytes: 3, flags: [FLAG] }).output).toMatch(
+    expect(runProgram(attempt(call), { gigabytes: 2, flags: [FLAG] }).output).toMatch(
       /^TOO_LARGE .*ulimit -v/,
     );
   });

@@ -18,7 +18,7 @@ describe('a program that uses fusefit', () => {
     const { denoiseImage, useBackend } = await import('fusefit');
     await useBackend('${backend}', { threads: 3 });
     const data = Float32Array.from({ length: 40000 }, (_, i) => Math.sin(i * i));
-    await denoiseImage({ data, width: 200, height: 200 }, { lambda: 0.01 });`;
+    await denoiseImage({ data, width: 200, height: 200 }, { lambda: 0.01, maxIterations: 2 });`;
 
   it.each(['auto', 'wasm', 'cpu'])(
     'prints nothing, gains no listeners and exits, on %s',

@@ -38,8 +38,22 @@ export function findWebGpuEnvironment() {
   );
 }
 
+const REFERENCE_CASES = '../shared/reference/cases.json';
+
+/** What tests read from beside the project, which no clone brings with it. */
+const SHARED_DATA = {
+  'the reference cases': REFERENCE_CASES,
+  'the photographs': '../shared/data/images',
+};
+
+export function missingSharedData() {
+  return Object.entries(SHARED_DATA)
+    .filter(([, path]) => !existsSync(join(root, path)))
+    .map(([what, path]) => `${what}: there is no ${path}`);
+}
+
 export function readReferenceCases() {
-  const file = join(root, '../shared/reference/cases.json');
+  const file = join(root, REFERENCE_CASES);
   return existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : undefined;
 }
 
