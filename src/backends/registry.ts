@@ -19,7 +19,9 @@ export async function workingBackend(): Promise<string | undefined> {
  */
 export async function importBackend<Module>(load: () => Promise<Module>): Promise<Module> {
   if (!(await workingBackend()) && tf.findBackendFactory('cpu')) await cpu.start();
-  return load();
+  const module = await load();
+  // In a bundle that esbuild has split, a CommonJS package has only a default export.
+  return (module as { default?: Module }).default ?? module;
 }
 
 export function handOver(tfjsName: string, instance: tf.KernelBackend): void {

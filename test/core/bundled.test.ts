@@ -9,18 +9,30 @@ import { runNode } from '../support/program.js';
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const pathOf = temporaryFolder();
 
-async function bundleAndRun(name, contents, { format, external = [], ...options }) {
-  const outfile = pathOf(`${name}-${format}/program.${format === 'esm' ? 'mjs' : 'cjs'}`);
-  const stdin = { contents, resolveDir: root };
-  const settings = { stdin, outfile, format, external, bundle: true, platform: 'node' };
-  expect((await build({ ...settings, ...options })).warnings).toEqual([]);
+let bundles = 0;
 
-  const cwd = pathOf(`${name}-${format}`);
+async function bundleAndRun(contents, { external = [], ...options }) {
+  const cwd = pathOf(String(bundles++));
+  const extension = options.format === 'esm' ? '.mjs' : '.cjs';
+  const places = {
+    stdin: { contents, resolveDir: root },
+    outdir: cwd,
+    outExtension: { '.js': extension },
+  };
+  const { warnings } = await build({
+    ...places,
+    external,
+    bundle: true,
+    platform: 'node',
+    ...options,
+  });
+  expect(warnings).toEqual([]);
+
   mkdirSync(`${cwd}/node_modules`);
   for (const kept of external) {
     symlinkSync(`${root}/node_modules/${kept}`, `${cwd}/node_modules/${kept}`, 'junction');
   }
-  const { status, output } = runNode([outfile], { cwd });
+  const { status, output } = runNode([`stdin${extension}`], { cwd });
   expect(status, output).toBe(0);
   return JSON.parse(output);
 }
@@ -59,20 +71,23 @@ async function main() {
 }
 main();`;
 
-describe.each(['esm', 'cjs'])('a program bundled as %s', (format) => {
-  it('solves on threads and plots, with no settings and no other file', async () => {
-    expect(await bundleAndRun('solving', SOLVING, { format, minify: format === 'esm' })).toEqual({
-      name: 'wasm',
-      converged: true,
-      workers: 1,
-      slopes: [expect.closeTo(1.6, 9), expect.closeTo(1.6, 9)],
-      svg: expect.stringMatching(/^<svg/),
-    });
-  });
+describe('a bundled program', () => {
+  it.each([{ format: 'cjs' }, { format: 'esm', minify: true }, { format: 'esm', splitting: true }])(
+    'solves on threads and plots, with nothing beside it: %o',
+    async (options) => {
+      expect(await bundleAndRun(SOLVING, options)).toEqual({
+        name: 'wasm',
+        converged: true,
+        workers: 1,
+        slopes: [expect.closeTo(1.6, 9), expect.closeTo(1.6, 9)],
+        svg: expect.stringMatching(/^<svg/),
+      });
+    },
+  );
 
-  it('reads and writes files, beside the two packages that cannot be bundled', async () => {
+  it.each(['cjs', 'esm'])('reads and writes files as %s, beside two packages', async (format) => {
     const external = ['sharp', 'write-file-atomic'];
-    expect(await bundleAndRun('files', FILES, { format, external })).toEqual({
+    expect(await bundleAndRun(FILES, { format, external })).toEqual({
       pixels: [0, 200],
       columns: [
         ['x', 'y'],
