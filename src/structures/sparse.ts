@@ -79,6 +79,20 @@ export function weightRows(matrix: SparseMatrix, weights?: Float64Array): Sparse
   };
 }
 
+export function transposed({ rows, columns, starts, indices, values }: SparseMatrix): SparseMatrix {
+  const result = allocateSparse(columns, rows, starts[rows]);
+  for (let at = 0; at < starts[rows]; at++) result.starts[indices[at] + 1]++;
+  for (let row = 0; row < columns; row++) result.starts[row + 1] += result.starts[row];
+  const next = result.starts.slice();
+  for (let row = 0; row < rows; row++) {
+    for (let at = starts[row]; at < starts[row + 1]; at++) {
+      const to = next[indices[at]]++;
+      [result.indices[to], result.values[to]] = [row, values[at]];
+    }
+  }
+  return result;
+}
+
 export function identityMatrix(size: number): SparseMatrix {
   const starts = Int32Array.from({ length: size + 1 }, (_, row) => row);
   const values = new Float64Array(size).fill(1);

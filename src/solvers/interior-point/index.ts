@@ -9,9 +9,9 @@ import type { Barrier } from '../../../kernels/host/interior-point/barrier/index
 const STEP_SHARE = 0.99;
 /**
  * A term lasts if the predictor uses up more than this share of a slack. In the limit it uses all, none,
- * or half where a term only just vanishes; this lies midway between the last and the first.
+ * or half where a term only just vanishes; where to cut between half and all is a judgement.
  */
-const USED_UP = 0.75;
+const USED_UP = 0.7;
 
 /** Solves the Newton system of barriers that have been aimed, and has each `follow` the solution. */
 export type FindStep = (isPredictor: boolean) => void;

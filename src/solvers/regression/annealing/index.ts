@@ -13,7 +13,7 @@ import type { Estimator, Problem, FirstOrderMethod, SolverContext } from '../typ
 import { Extrapolation } from './extrapolate.js';
 import { checkAnnealingSize, type SparsityMatrix, sparsityMatrix } from './sparsity-matrix.js';
 
-/** ω. The paper finds 2 quickest, but there ξ itself no longer converges. */
+/** ω. The paper finds 2 quickest, but there ξ itself no longer converges. 1.8 is a judgement. */
 const RELAXATION = 1.8;
 /** The default `maxIterations`, which also sets the speed of cooling. A judgement. */
 const DEFAULT_ITERATIONS = 2000;

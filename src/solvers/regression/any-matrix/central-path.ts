@@ -141,11 +141,10 @@ export class CentralPath {
   private findStep(isPredictor: boolean): void {
     const { barrier, direction, residual, correction, columnScratch } = this;
     const { smooth, matrix, system } = this.subproblem;
-    if (isPredictor)
-      system.factor(
-        barrier.variances.map((variance) => 1 / variance),
-        smooth.ridge,
-      );
+    if (isPredictor) {
+      const stiffness = barrier.variances.map((variance) => 1 / variance);
+      system.factor(stiffness, smooth.ridge);
+    }
     direction.fill(0);
     for (let pass = 0; pass < PASSES; pass++) {
       multiplyTransposed(matrix, barrier.dualChanges, correction);

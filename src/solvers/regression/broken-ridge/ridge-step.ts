@@ -1,14 +1,16 @@
 // One step of BAR: minimises loss + ½ Σ stiffnessₖ · zₖ² within a subspace.
 import {
   addMultiple,
-  type CompressedRows,
   dot,
   multiplyDense,
   multiplyDenseTransposed,
 } from '../../../../kernels/host/linear-algebra/dense/index.js';
-import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
-import type { SparseMatrix } from '../../../structures/index.js';
-import { multiply, multiplyTransposed } from '../../../structures/sparse.js';
+import {
+  inWorkspace,
+  multiply,
+  multiplyTransposed,
+  transposed,
+} from '../../../structures/sparse.js';
 import { PenalisedSystem } from '../../../linear-algebra/penalised-system.js';
 import { forAnyLoss } from '../irls/index.js';
 import type { Estimate, LeastSquaresMethod, Problem, Solution, SolverContext } from '../types.js';
@@ -25,33 +27,13 @@ const DAMPING = 1e-11;
  */
 const NEWTON_TOLERANCE = 1e-2;
 
-/** The basis by columns: the coefficients that each free one moves. */
-function transposed(matrix: SparseMatrix, workspace: Workspace): CompressedRows {
-  const { rows, columns } = matrix;
-  const starts = workspace.int32(columns + 1);
-  const [indices, values] = [
-    workspace.int32(matrix.values.length),
-    workspace.float64(matrix.values.length),
-  ];
-  for (const column of matrix.indices) starts[column + 1]++;
-  for (let column = 0; column < columns; column++) starts[column + 1] += starts[column];
-  const next = starts.slice();
-  for (let row = 0; row < rows; row++) {
-    for (let at = matrix.starts[row]; at < matrix.starts[row + 1]; at++) {
-      const to = next[matrix.indices[at]]++;
-      [indices[to], values[to]] = [row, matrix.values[at]];
-    }
-  }
-  return { rows: columns, columns: rows, starts, indices, values };
-}
-
 function leastSquaresStep(subspace: Subspace, stiffness: Float64Array): LeastSquaresMethod {
   const { basis, terms } = subspace;
   const size = subspace.free.length;
   return ({ design, response }, { scope: { workspace } }) => {
     const { rows } = design;
     const columns = workspace.uninitialised(Float64Array, size * rows);
-    design.gather(transposed(basis, workspace), columns);
+    design.gather(inWorkspace(transposed(basis), workspace), columns);
     const norms = new Float64Array(size).map((_, at) => {
       const column = columns.subarray(at * rows, (at + 1) * rows);
       return dot(column, column);

@@ -4,6 +4,7 @@ import type { SparseTensors } from '../../../../kernels/tensor/regression/sparse
 import { upload } from '../../../../kernels/runtime/transfer.js';
 import type { Scope } from '../../../core/run.js';
 import type { SparseMatrix } from '../../../structures/index.js';
+import { transposed } from '../../../structures/sparse.js';
 
 /**
  * Values are capped here: far above the tensors' units, and 1e8 below float32's limit, so that sums
@@ -30,51 +31,28 @@ export function uploadVector(vector: ArrayLike<number>, scope: Scope): tf.Tensor
   return scope.own(upload<tf.Rank.R1>([vector.length], (values) => values.set(vector)));
 }
 
-type Entry = [row: number, column: number, value: number];
-
-function uploadEntries(entries: Entry[], rows: number, scope: Scope): SparseTensors {
-  const starts = new Int32Array(rows + 1);
-  for (const [row] of entries) starts[row + 1]++;
-  for (let row = 0; row < rows; row++) starts[row + 1] += starts[row];
+function uploadEntries(
+  { rows, starts, indices, values }: SparseMatrix,
+  scope: Scope,
+): SparseTensors {
+  const count = starts[rows];
+  const entryRows = new Int32Array(count);
+  for (let row = 0; row < rows; row++) entryRows.fill(row, starts[row], starts[row + 1]);
   return {
-    starts: scope.own(tf.tensor1d(starts, 'int32')),
-    entryRows: scope.own(
-      tf.tensor2d(
-        Int32Array.from(entries, ([row]) => row),
-        [entries.length, 1],
-        'int32',
-      ),
-    ),
-    entryColumns: scope.own(
-      tf.tensor1d(
-        Int32Array.from(entries, ([, column]) => column),
-        'int32',
-      ),
-    ),
-    values: uploadVector(
-      entries.map(([, , value]) => value),
-      scope,
-    ),
+    starts: scope.own(tf.tensor1d(starts.slice(0, rows + 1), 'int32')),
+    entryRows: scope.own(tf.tensor2d(entryRows, [count, 1], 'int32')),
+    entryColumns: scope.own(tf.tensor1d(indices.slice(0, count), 'int32')),
+    values: uploadVector(values.subarray(0, count), scope),
   };
 }
 
 /** A matrix and its transpose, for `multiplySparseRows`. */
 export function uploadSparse(
-  { rows, columns, starts, indices, values }: SparseMatrix,
+  matrix: SparseMatrix,
   scope: Scope,
 ): { matrix: SparseTensors; transposed: SparseTensors } {
-  const entries: Entry[] = [];
-  for (let row = 0; row < rows; row++) {
-    for (let at = starts[row]; at < starts[row + 1]; at++)
-      entries.push([row, indices[at], values[at]]);
-  }
-  const flipped = entries.map(([row, column, value]): Entry => [column, row, value]);
   return {
-    matrix: uploadEntries(entries, rows, scope),
-    transposed: uploadEntries(
-      flipped.sort(([a], [b]) => a - b),
-      columns,
-      scope,
-    ),
+    matrix: uploadEntries(matrix, scope),
+    transposed: uploadEntries(transposed(matrix), scope),
   };
 }
