@@ -14,11 +14,27 @@ function part(values: tf.Tensor2D, axis: number, start: number, count: number): 
     : tf.slice(values, [0, start], [-1, count]);
 }
 
+/** `count` rows or columns, each from the one that `source` names. */
+export function pick(
+  values: tf.Tensor2D,
+  axis: number,
+  count: number,
+  source: (index: number) => number,
+): tf.Tensor2D {
+  const indices = Int32Array.from({ length: count }, (_, index) => source(index));
+  return tf.gather(values, tf.tensor1d(indices, 'int32'), axis);
+}
+
 /** Dx along one axis, 0 at the far end. */
 export function difference(x: tf.Tensor2D, axis: number): tf.Tensor2D {
   const last = x.shape[axis] - 1;
   if (last === 0) return tf.zerosLike(x);
   return tf.sub(tf.concat([part(x, axis, 1, last), part(x, axis, last, 1)], axis), x);
+}
+
+/** 1 on the edges along one axis that the mask leaves, and 0 on the others. */
+export function openEdges(mask: tf.Tensor2D, axis: number): tf.Tensor2D {
+  return tf.mul(mask, tf.add(mask, difference(mask, axis)));
 }
 
 /** u − Dᵀp along one axis. */

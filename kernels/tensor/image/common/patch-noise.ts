@@ -1,0 +1,54 @@
+// Noise, as the cosine coefficients of an 8 × 8 patch see it. In a patch of mean brightness b,
+// coefficient k has the variance
+//
+//   white(b) + grain(b) · spectrum[k]
+//
+// where the two curves are straight between their knots, and level beyond the last at each end.
+
+export const PATCH = 8;
+
+export interface PatchNoise {
+  /** Brightnesses, rising. */
+  knots: number[];
+  /** The variance at each knot that every coefficient has. */
+  white: number[];
+  /** The factor at each knot on the spectrum. */
+  grain: number[];
+  /** The variances of correlated noise, by vertical and then horizontal frequency. */
+  spectrum: number[];
+}
+
+/** The orthonormal cosine transform: a row for each frequency. */
+export const COSINES = Array.from({ length: PATCH }, (_, frequency) =>
+  Array.from(
+    { length: PATCH },
+    (_, place) =>
+      Math.sqrt((frequency ? 2 : 1) / PATCH) *
+      Math.cos(((place + 0.5) * frequency * Math.PI) / PATCH),
+  ),
+);
+
+export function interpolate(knots: number[], values: number[], brightness: number): number {
+  let next = 0;
+  while (next < knots.length && knots[next] <= brightness) next++;
+  if (next === 0 || next === knots.length) return values[Math.max(next - 1, 0)];
+  const share = (brightness - knots[next - 1]) / (knots[next] - knots[next - 1]);
+  return values[next - 1] + share * (values[next] - values[next - 1]);
+}
+
+export function scaleNoise(noise: PatchNoise, factor: number): PatchNoise {
+  const scale = (values: number[]): number[] => values.map((value) => value * factor);
+  return { ...noise, white: scale(noise.white), spectrum: scale(noise.spectrum) };
+}
+
+/** Each curve is its first value plus Σ slope · clamp(b − start, 0, length), which needs no search. */
+export type Ramp = [start: number, length: number, whiteSlope: number, grainSlope: number];
+
+export function rampsOf({ knots, white, grain }: PatchNoise): Ramp[] {
+  return knots.slice(1).flatMap((end, at): Ramp[] => {
+    const length = end - knots[at];
+    const rises = [white[at + 1] - white[at], grain[at + 1] - grain[at]];
+    if (rises.every((rise) => rise === 0)) return [];
+    return [[knots[at], length, rises[0] / length, rises[1] / length]];
+  });
+}

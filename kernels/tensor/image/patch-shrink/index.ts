@@ -1,0 +1,7 @@
+import { defineKernel } from '../../../runtime/kernel.js';
+import { portable } from './portable.js';
+import { wasm } from './wasm.js';
+import { webgpu } from './webgpu.js';
+
+/** A plane with the cosine coefficients of its overlapping patches shrunk. */
+export const patchShrink = defineKernel({ name: 'PatchShrink', portable, fused: { wasm, webgpu } });
