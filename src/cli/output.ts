@@ -28,6 +28,8 @@ function printAside(text: string): void {
 function inCommandTerms(message: string): string {
   return plainText(message)
     .replace('Set standardize to true', 'Add --standardize')
+    .replace('raise strength', 'raise --strength')
+    .replace('give noise or lambda', 'give --noise or --lambda')
     .replace(LIBRARY_OPTIONS, (name) => `--${name.replace(/[A-Z]/, '-$&').toLowerCase()}`);
 }
 

@@ -41,6 +41,45 @@ test('with no options it chooses the strength and the name', async () => {
   expect(Math.sqrt(errors.reduce((a, b) => a + b) / errors.length)).toBeLessThan(5);
 });
 
+test('each control has its flag', async () => {
+  const [colour, out] = [file('colour.png'), file('controlled.png')];
+  await writeImage(colour, {
+    data: Uint8Array.of(9, 9, 9, 90, 60, 30),
+    width: 2,
+    height: 1,
+    channels: 3,
+  });
+  const each = await jsonOf(fusefit`denoise ${colour} -o ${out} --lambda 1,2,3 --json`);
+  expect(each.lambdas).toEqual([1, 2, 3]);
+  const given = await jsonOf(
+    fusefit`denoise ${colour} -o ${out} --method bar-dct --noise 2 --strength 1,2,4 --json`,
+  );
+  expect(given.lambdas).toEqual([3, 6, 12].map((lambda) => expect.closeTo(lambda, 9)));
+
+  const mask = file('mask.png');
+  await writeImage(mask, { ...step, data: Uint8Array.of(255, 255, 0, 0, 255, 255, 0, 0) });
+  await fusefit`denoise ${input} -o ${out} --lambda 200 --mask ${mask}`;
+  expect(await readImage(out)).toEqual(step);
+  await expectRefusal(fusefit`denoise ${noisy} -o ${out} --mask ${mask}`, /mask is 4 × 2, but/);
+  await expectRefusal(
+    fusefit`denoise ${input} -o ${mask} --mask ${mask}`,
+    /would replace the input/,
+  );
+
+  const data = new Uint8Array(25).fill(80);
+  await writeImage(file('hot.png'), { data: data.with(12, 250), width: 5, height: 5, channels: 1 });
+  await fusefit`denoise ${file('hot.png')} -o ${out} --impulses`;
+  expect((await readImage(out)).data).toEqual(data);
+});
+
+test('a picture that comes back unchanged gets a warning that names flags', async () => {
+  const run = await fusefit`denoise ${input} -o ${file('same.png')}`;
+  expect(run).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/^warning: .*unchanged.*--noise or --lambda/),
+  });
+});
+
 test('a batch goes on past a bad file, and says so in its exit code', async () => {
   const [bad, report] = [file('bad.png', 'text'), file('batch.html')];
   const run =

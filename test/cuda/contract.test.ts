@@ -38,7 +38,12 @@ async function runEverySolver() {
   }
   limit.size = 400;
   const tall = { data: noisyBlocks(90, 4), width: 4, height: 90 };
-  await denoiseImage(tall, { lambda: 0.1, sparsity: 0.01, maxIterations: 10 });
+  await denoiseImage(tall, {
+    lambda: 0.1,
+    sparsity: 0.01,
+    mask: tall.data.map((value) => value < 0.4),
+    maxIterations: 10,
+  });
   await denoiseImage(tall, { method: 'bar', lambda: 0.01, sparsity: 0.01, maxIterations: 10 });
 }
 

@@ -1,10 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { imageSweeps } from '../../kernels/tensor/image/sweeps/index.js';
 import { activeDevice } from '../../kernels/runtime/webgpu/internals.js';
 import { denoiseImage } from '../../src/index.js';
 import { describeOnGpus } from '../support/backends.js';
-import { largestDifference, noisyBlocks } from '../support/image-reference.js';
+import { largestDifference, noisyBlocks, scatteredMask } from '../support/image-reference.js';
 import { measureTraffic } from '../support/traffic.js';
 
 // Large enough that the solver does not average regions on the host at every check.
@@ -38,6 +38,28 @@ function limitTensors(backend, side) {
 }
 
 describeOnGpus('an image', (backend) => {
+  it.each([{ method: 'bar-dct' }, { tolerance: 1e-3, mask: scatteredMask(330, 5) }])(
+    'chooses the same strength and gives the same pixels in tiles: case %#',
+    async (options) => {
+      const tall = { data: noisyBlocks(330, 5), width: 5, height: 330, channels: 1 };
+      const whole = await denoiseImage(tall, options);
+      limitTensors(backend, 57);
+      const { result, uploads } = await measureTraffic(() => denoiseImage(tall, options));
+      expect(Math.max(...uploads)).toBeLessThan(tall.data.length);
+      expect(result.lambda / whole.lambda).toBeCloseTo(1, 2);
+      expect(largestDifference(result.image.data, whole.image.data)).toBeLessThan(1e-4);
+    },
+  );
+
+  it('is uploaded once, and read back once, by bar-dct', async () => {
+    const small = { ...image, data: image.data.slice(0, 40 * width), height: 40 };
+    const { uploads, readbacks } = await measureTraffic(() =>
+      denoiseImage(small, { method: 'bar-dct' }),
+    );
+    expect(uploads.filter((size) => size > 2 * width)).toEqual([40 * width]);
+    expect(readbacks).toEqual([40 * width]);
+  });
+
   describe.each(Object.entries(LAMBDAS))('denoised by %s', (method, lambda) => {
     const options = { method, lambda, tolerance: method === 'bar' ? 1e-2 : 2e-4 };
     let whole;
@@ -57,7 +79,12 @@ describeOnGpus('an image', (backend) => {
     it('takes the documented dispatches', async () => {
       const plane = tf.ones([9, 9]);
       const anchor = method === 'bar' ? plane : undefined;
-      const attributes = { method, lambda, sparsity: 0, relaxations: Array(20).fill(1.5) };
+      const attributes = {
+        isotropic: method === 'tv-isotropic',
+        lambda,
+        sparsity: 0,
+        relaxations: Array(20).fill(1.5),
+      };
       const [dual] = imageSweeps({ plane, anchor }, attributes);
       const { dispatches, result } = await measureTraffic(() =>
         imageSweeps({ plane, anchor, dual }, attributes),
@@ -77,3 +104,31 @@ describeOnGpus('an image', (backend) => {
     });
   });
 });
+
+describeOnGpus(
+  'the sweeps',
+  () => {
+    it('hold three duals at most, however many there are', async () => {
+      const pool = tf.backend().bufferManager;
+      const acquire = pool.acquireBuffer.bind(pool);
+      const start = pool.numBytesUsed;
+      let peak = 0;
+      const spy = vi.spyOn(pool, 'acquireBuffer').mockImplementation((...given) => {
+        const buffer = acquire(...given);
+        peak = Math.max(peak, pool.numBytesUsed - start);
+        return buffer;
+      });
+      onTestFinished(() => spy.mockRestore());
+      const { iterations } = await denoiseImage(image, {
+        lambda: 0.3,
+        tolerance: 1e-7,
+        maxIterations: 150,
+      });
+      expect(iterations).toBe(150);
+      // The plane takes 4 bytes a pixel, and each dual 8.
+      expect(peak / (height * width)).toBeGreaterThan(20);
+      expect(peak / (height * width)).toBeLessThan(29);
+    });
+  },
+  ['webgpu'],
+);

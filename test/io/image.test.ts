@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, truncateSync } from 'node:fs';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { seededRandom } from '../../src/core/random.js';
+import { encodeTiff } from '../../src/io/image/tiff.js';
 import { readImage, writeImage } from '../../src/node.js';
 import { temporaryFolder } from '../support/folder.js';
 
@@ -162,7 +163,15 @@ describe('bad input', () => {
     ['several pages', () => fixture('pages.tiff'), /has 2 pages/],
     ['an animated PNG', () => fixture('animated.png'), /has 2 pages or frames/],
     ['half floats', () => fixture('half.tiff'), /Save it with 32-bit/],
-    ['NaN', () => fixture('nan.tiff'), /nan\.tiff .* NaN, at row 1, column 0/],
+    [
+      'infinity',
+      () =>
+        file(
+          'infinite.tiff',
+          encodeTiff({ data: Float32Array.of(NaN, Infinity), width: 1, height: 2, channels: 1 }),
+        ),
+      /infinite\.tiff .* Infinity, at row 1, column 0/,
+    ],
     ['too many pixels', () => fixture('huge-header.png'), /20000 × 20000 .* 134 megapixels/],
   ])('readImage refuses %s', async (_, path, message) => {
     await expect(readImage(path())).rejects.toThrow(message);
@@ -179,7 +188,7 @@ describe('bad input', () => {
   test.each([
     [{ ...good, width: 3 }, /4 values, but width 3/],
     [{ ...good, data: 'none' }, /typed array/],
-    [{ ...good, data: Float32Array.of(0, NaN, 0, 0) }, /NaN, at row 0, column 1/],
+    [{ ...good, data: Float32Array.of(0, Infinity, 0, 0) }, /Infinity, at row 0, column 1/],
   ])('writeImage refuses a bad image, and leaves the old file', async (image, message) => {
     await expect(writeImage(file('kept.tiff', 'old'), image)).rejects.toThrow(message);
     expect(readFileSync(file('kept.tiff'), 'utf8')).toBe('old');
@@ -196,4 +205,14 @@ describe('bad input', () => {
     await expect(writeImage(file('a.bmp'), good)).rejects.toThrow(/End it in \.png/);
     await expect(writeImage(good, file('a.png'))).rejects.toThrow(/first argument/);
   });
+});
+
+test('NaN pixels are read, kept in a TIFF, and refused by other formats', async () => {
+  const image = await readImage(fixture('nan.tiff'));
+  expect(image.data[image.width]).toBeNaN();
+  await writeImage(file('gaps.tiff'), image);
+  expect(await readImage(file('gaps.tiff'))).toEqual(image);
+  await expect(writeImage(file('gaps.png'), image)).rejects.toThrow(
+    /NaN, at row 1.*write a \.tiff/,
+  );
 });

@@ -57,6 +57,7 @@ export const CALLS = {
   // For `tv`, wasm tries lambdas in 16-bit arithmetic, and so may choose a slightly different one.
   'denoiseImage, choosing lambda': () => pixels(1, { method: 'tv-isotropic' }),
   'denoiseImage by BAR': () => pixels(1, { method: 'bar' }),
+  'denoiseImage by BAR on cosines': () => pixels(3, { method: 'bar-dct' }),
   denoiseSignal: async () => (await denoiseSignal(y)).values,
   'fit of every penalty': async () => {
     const fits = PENALTY_NAMES.map((penalty) => fit(X, y, { penalty, ...strengthsOf(penalty) }));

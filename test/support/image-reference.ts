@@ -12,13 +12,21 @@ export function noisyBlocks(height, width, { noise = 0.1, seed = 1 } = {}) {
   });
 }
 
+/** About a sixth of the pixels are 0, alone and in clumps. */
+export function scatteredMask(height, width) {
+  const random = seededRandom(7);
+  return Float32Array.from({ length: height * width }, (_, pixel) =>
+    Number(pixel === 0 || random.uniform() > 1 / 6),
+  );
+}
+
 /** Each edge as its two pixels and its index in the dual, by pixel: [right?, below?]. */
-function edgesFrom(pixel, { height, width }) {
+function edgesFrom(pixel, { height, width, mask }) {
   const size = height * width;
   return [
     (pixel + 1) % width !== 0 ? { from: pixel, to: pixel + 1, index: pixel } : undefined,
     pixel + width < size ? { from: pixel, to: pixel + width, index: size + pixel } : undefined,
-  ];
+  ].map((edge) => (edge && (!mask || (mask[edge.from] && mask[edge.to])) ? edge : undefined));
 }
 
 const allEdges = (problem) =>

@@ -8,8 +8,8 @@ export interface Dispatch extends ShaderArguments {
    * `given`, and `LANES` is the size of a workgroup.
    */
   source: string;
-  /** The shapes of float32 tensors, which start uninitialised. */
-  outputs: Record<string, number[]>;
+  /** The shapes of float32 tensors, which start uninitialised; or tensors to overwrite. */
+  outputs: Record<string, number[] | tf.Tensor>;
   groups: number;
   lanes: number;
 }
@@ -77,7 +77,9 @@ export function dispatch<Outputs extends tf.Tensor[]>(job: Dispatch): Outputs {
   const code = wholeSource(job);
   const pipeline = cachedPipeline(device, code, () => compile(device, code, job));
 
-  const outputs = Object.values(job.outputs).map(outputTensor);
+  const outputs = Object.values(job.outputs).map((output) =>
+    Array.isArray(output) ? outputTensor(output) : output,
+  );
   if (job.groups === 0) return outputs as Outputs;
   const tensors = [...givenInputs(job).map(([, tensor]) => tensor), ...outputs];
   const buffers = [uniformBuffer(packNumbers(job)), ...tensors.map(bufferOf)];
@@ -99,9 +101,9 @@ const ELEMENTWISE_LANES = 128;
 
 /** Runs a `source` that defines `fn element(index: i32)` for each element of its one output. */
 export function dispatchElementwise<Output extends tf.Tensor>(
-  job: Omit<Dispatch, 'groups' | 'lanes'>,
+  job: Omit<Dispatch, 'groups' | 'lanes'> & { outputs: Record<string, number[]> },
 ): [Output] {
-  const size = Object.values(job.outputs)[0].reduce((product, side) => product * side, 1);
+  const size = Object.values<number[]>(job.outputs)[0].reduce((product, side) => product * side, 1);
   return dispatch({
     ...job,
     source: `${job.source}

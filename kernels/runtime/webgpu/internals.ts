@@ -67,7 +67,8 @@ export function bufferOf({ dataId, size }: tf.Tensor): GPUBuffer {
   return backend().tensorMap.get(dataId).resource as GPUBuffer;
 }
 
-function submit(): void {
+/** Sends the commands recorded so far, which frees the buffers of tensors disposed meanwhile. */
+export function submit(): void {
   if (!backend().commandEncoder) return;
   backend().endComputePassEncoder();
   backend().submitQueue();

@@ -1,7 +1,7 @@
 import { format, parse } from 'node:path';
 import { formatNumber, plainText } from '../../core/display.js';
 import { FusefitError } from '../../core/errors.js';
-import { denoiseImage, type DenoiseImageResult } from '../../denoise/image/index.js';
+import { denoiseImage, type DenoiseImageResult, type Image } from '../../denoise/image/index.js';
 import { writeAtomically } from '../../io/files.js';
 import { decodeImage } from '../../io/image/read.js';
 import { checkImageName, isImageName, writeImage } from '../../io/image/write.js';
@@ -34,7 +34,7 @@ async function planJobs(
   inputs: string[],
   flags: DenoiseFlags,
 ): Promise<{ jobs: Job[]; isBatch: boolean }> {
-  const { output, report, force } = flags;
+  const { output, report, force, mask } = flags;
   const hasFolder = output !== undefined && (await isFolder(output));
   const isBatch = hasFolder || inputs.length > 1;
   if (output !== undefined && isBatch && !hasFolder && isImageName(output)) {
@@ -47,17 +47,26 @@ async function planJobs(
   const outputs = jobs.map((job) => job.output);
   outputs.forEach(checkImageName);
   await checkDestinations(inputs, [report]);
+  if (mask !== undefined) await checkDestinations([mask], [...outputs, report]);
   const remedy = 'Choose another, or add --force if that is meant.';
   await checkDestinations(force ? [] : inputs, [...outputs, report], remedy);
   return { jobs, isBatch };
 }
 
-async function denoiseFile(job: Job, flags: DenoiseFlags, sections: string[]): Promise<Done> {
+async function denoiseFile(
+  job: Job,
+  flags: DenoiseFlags,
+  mask: Image | undefined,
+  sections: string[],
+): Promise<Done> {
   const start = performance.now();
-  const { method, lambda, sparsity, colorSpace, quality } = flags;
+  const { method, lambda, strength, noise, impulses, sparsity, colorSpace, quality } = flags;
   const source = await decodeImage(job.input);
-  const options = { method, lambda, sparsity, colorSpace, ...commonOptions(flags, job.input) };
-  const result = await denoiseImage(source.image, options);
+  const options = { method, lambda, strength, noise, mask, impulses, sparsity, colorSpace };
+  const result = await denoiseImage(source.image, {
+    ...options,
+    ...commonOptions(flags, job.input),
+  });
   const { image, ...outcome } = result;
   const written = await writeImage(job.output, image, { quality });
   const seconds = (performance.now() - start) / 1000;
@@ -70,8 +79,9 @@ async function denoiseFile(job: Job, flags: DenoiseFlags, sections: string[]): P
   return { ...job, width, height, channels, ...outcome, warnings, seconds };
 }
 
-function describe({ input, output, width, height, noise, lambda, seconds }: Done): string {
-  const figures = `noise ${formatNumber(noise, 3)}, lambda ${formatNumber(lambda, 3)}`;
+function describe({ input, output, width, height, noise, lambdas, seconds }: Done): string {
+  const strengths = lambdas.map((lambda) => formatNumber(lambda, 3)).join(',');
+  const figures = `noise ${formatNumber(noise, 3)}, lambda ${strengths}`;
   return plainText(
     `${input} → ${output}: ${width} × ${height}, ${figures}, ${seconds.toFixed(2)} s`,
   );
@@ -79,12 +89,13 @@ function describe({ input, output, width, height, noise, lambda, seconds }: Done
 
 export async function runDenoise(inputs: string[], flags: DenoiseFlags): Promise<void> {
   const { jobs, isBatch } = await planJobs(inputs, flags);
+  const mask = flags.mask === undefined ? undefined : (await decodeImage(flags.mask)).image;
   await startBackend(flags);
   const results: Done[] = [];
   const sections: string[] = [];
   for (const job of jobs) {
     try {
-      const done = await denoiseFile(job, flags, sections);
+      const done = await denoiseFile(job, flags, mask, sections);
       results.push(done);
       reportOutcome(done, isBatch ? job.input : undefined);
       if (!flags.json) print(describe(done));

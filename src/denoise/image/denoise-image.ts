@@ -1,58 +1,30 @@
-import type { PlanePenalty } from '../../../kernels/tensor/image/common/model.js';
 import { pixelsLike, touchPages } from '../../../kernels/host/image/pixels/index.js';
 import { withChore } from '../../../kernels/runtime/wasm/runtime.js';
 import { printable } from '../../core/display.js';
+import { FusefitError } from '../../core/errors.js';
+import { checkChoice } from '../../core/options.js';
 import { type Run, type Scope, solve } from '../../core/run.js';
 import type { NumericArray } from '../../core/vector.js';
-import { solveCertified } from '../../solvers/image/certified.js';
-import { solveReweighted } from '../../solvers/image/reweighted.js';
-import { type PlaneSolution, TiledPlane } from '../../solvers/image/tiled-plane.js';
-import { colourCount, readImageInput } from './check-image.js';
-import { chooseLambdas } from './choose-lambda.js';
+import { readImageInput } from './check-image.js';
 import { describeResult } from './describe.js';
-import { estimateNoise } from './noise.js';
+import { copyLeftOut } from './mask.js';
+import { METHODS } from './methods/index.js';
+import type { Method } from './methods/method.js';
+import { estimateNoise, type PlaneNoise, whiteNoise } from './noise/index.js';
+import { mean } from './noise/spectrum.js';
 import { ImagePlanes } from './planes.js';
 import { type ImageSettings, readSettings } from './settings.js';
-import type { DenoiseImageOptions, DenoiseImageResult, Image, ImageInput } from './types.js';
+import type {
+  DenoiseImageOptions,
+  DenoiseImageResult,
+  Image,
+  ImageInput,
+  ImageMethod,
+} from './types.js';
+import { unchangedWarning } from './unchanged.js';
 
 /** On planes of range 1, a larger weight gives the same result, and could overflow float32. */
 const LARGEST_WEIGHT = 1e12;
-
-async function solvePlanes(
-  image: ImagePlanes,
-  penalties: PlanePenalty[],
-  { tolerance, maxIterations }: ImageSettings,
-  run: Run,
-  scope: Scope,
-): Promise<PlaneSolution[]> {
-  const planes = await image.upload(run);
-  const solutions: PlaneSolution[] = [];
-  for (const [index, penalty] of penalties.entries()) {
-    let reached = 0;
-    const onProgress = (fraction: number): Promise<void> => {
-      if (fraction > reached) reached = fraction;
-      return run.checkpoint({ stage: 'denoising', fraction: (index + reached) / planes.length });
-    };
-    await onProgress(0);
-    const plane = new TiledPlane(planes[index], image.tiling, scope, run);
-    const solver = penalty.method === 'bar' ? solveReweighted : solveCertified;
-    solutions.push(await solver(plane, penalty, { tolerance, maxIterations, onProgress }));
-    scope.release(...plane.planes, ...plane.duals);
-  }
-  await run.checkpoint({ stage: 'denoising', fraction: 1 });
-  return solutions;
-}
-
-/** Total variation's planes add up to one problem, with one gap; for BAR the worst plane speaks. */
-function combine(solutions: PlaneSolution[]): Omit<PlaneSolution, 'values'> {
-  const iterations = Math.max(...solutions.map((plane) => plane.iterations));
-  if (solutions[0].objective === undefined) {
-    return { iterations, gap: Math.max(...solutions.map(({ gap }) => gap)) };
-  }
-  const objective = solutions.reduce((sum, { objective = 0 }) => sum + objective, 0);
-  const excess = solutions.reduce((sum, { gap, objective = 0 }) => sum + gap * objective, 0);
-  return { iterations, objective, gap: objective === 0 ? 0 : excess / objective };
-}
 
 function shortfall(
   gap: number,
@@ -66,48 +38,80 @@ function shortfall(
   return `Not converged: the gap is ${gap.toExponential(1)} after ${iterations} sweeps, above the tolerance of ${tolerance}. ${remedy}`;
 }
 
-async function denoise(
-  input: Image,
-  settings: ImageSettings,
-  run: Run,
-  scope: Scope,
-): Promise<DenoiseImageResult> {
-  const { method, opponent, sparsity, tolerance } = settings;
-  const image = new ImagePlanes(input, { opponent, centre: sparsity === 0 }, scope);
-  const { scale } = image.encoding;
-  const unit = method === 'bar' ? scale ** 2 : scale;
+function noiseOf(
+  image: ImagePlanes,
+  method: Method,
+  { noise, lambdas, strengths }: ImageSettings,
+): PlaneNoise[] {
+  if (noise === undefined)
+    return estimateNoise(image, lambdas && !method.followsNoise ? 'brief' : 'thorough');
+  const variance = Math.min((noise / image.encoding.scale) ** 2, LARGEST_WEIGHT);
+  return strengths.map(() => whiteNoise(variance));
+}
 
-  const noise = estimateNoise(image);
-  const lambdas =
-    settings.lambdas ??
-    (await chooseLambdas(image, noise, settings, run)).map((lambda) => lambda * unit);
-  const encoded = (weight: number): number => Math.min(weight / unit, LARGEST_WEIGHT);
-  const penalties = lambdas.map((lambda) => ({
-    method,
-    lambda: encoded(lambda),
-    sparsity: encoded(sparsity),
-  }));
-
+function transparentResult(input: Image, settings: ImageSettings, run: Run): DenoiseImageResult {
+  run.warn('Every pixel has alpha 0, so the image is unchanged. Give alpha to those to denoise.');
   const data = pixelsLike(input.data, input.data.length);
-  const solutions = await withChore(touchPages(data), () =>
-    solvePlanes(image, penalties, settings, run, scope),
-  );
-  const { gap, iterations, objective } = combine(solutions);
-  const converged = gap <= tolerance;
-  if (!converged) run.warn(shortfall(gap, iterations, settings));
-
-  // With no penalty the answer is the input, which float32 planes would round.
-  if (sparsity === 0 && lambdas.every((lambda) => lambda === 0)) data.set(input.data);
-  else
-    await image.download(
-      solutions.map(({ values }) => values),
-      data,
-    );
+  data.set(input.data);
+  const lambdas = settings.lambdas ?? settings.strengths.map(() => 0);
+  const { backend, warnings } = run;
   return {
     image: { ...input, data },
     lambda: lambdas[0],
     lambdas,
-    noise: (scale * Math.hypot(...noise)) / Math.sqrt(noise.length),
+    noise: settings.noise ?? 0,
+    gap: 0,
+    converged: true,
+    iterations: 0,
+    backend,
+    warnings,
+  };
+}
+
+async function denoise(
+  input: Image,
+  method: Method,
+  settings: ImageSettings,
+  run: Run,
+  scope: Scope,
+): Promise<DenoiseImageResult> {
+  const { sparsity, tolerance, strengths } = settings;
+  const image = ImagePlanes.of(input, settings, scope);
+  if (!image) return transparentResult(input, settings, run);
+  const { scale } = image.encoding;
+  const unit = scale ** method.power;
+
+  if (!settings.lambdas) await run.checkpoint({ stage: 'choosing lambda', fraction: 0 });
+  const job = { image, noise: noiseOf(image, method, settings), settings, run, scope };
+  const lambdas =
+    settings.lambdas ??
+    (await method.choose(job)).map((lambda, plane) => lambda * unit * strengths[plane]);
+  const encoded = (weight: number): number => Math.min(weight / unit, LARGEST_WEIGHT);
+  const weights = { lambdas: lambdas.map(encoded), sparsity: encoded(sparsity) };
+
+  const data = pixelsLike(input.data, input.data.length);
+  const { gap, iterations, objective } = await withChore(touchPages(data), () =>
+    method.solve(job, weights, data),
+  );
+  await run.checkpoint({ stage: 'denoising', fraction: 1 });
+  // With no penalty the answer is the input, which float32 planes would round.
+  if (sparsity === 0 && lambdas.every((lambda) => lambda === 0)) data.set(image.image.data);
+  if (image.kept) copyLeftOut({ ...input, data }, image.kept, input.data);
+
+  const noise =
+    settings.noise ??
+    scale * Math.sqrt(mean(job.noise.map(({ likelyVariance }) => likelyVariance)));
+  const converged = gap <= tolerance;
+  if (!converged) run.warn(shortfall(gap, iterations, settings));
+  const wantsChange =
+    !settings.lambdas && !settings.impulses && strengths.some((strength) => strength >= 1);
+  const unchanged = wantsChange && unchangedWarning(input, data, image.kept, noise);
+  if (unchanged) run.warn(unchanged);
+  return {
+    image: { ...input, data },
+    lambda: lambdas[0],
+    lambdas,
+    noise,
     gap,
     ...(objective !== undefined && { objective: objective * scale ** 2 }),
     converged,
@@ -126,7 +130,15 @@ export async function denoiseImage<Data extends NumericArray = NumericArray>(
   options: DenoiseImageOptions = {},
 ): Promise<DenoiseImageResult<Data>> {
   const input = await readImageInput(image);
-  const settings = readSettings(options, colourCount(input));
-  const result = await solve(options, (run, scope) => denoise(input, settings, run, scope));
+  const settings = await readSettings(options, input);
+  const { method: name = 'tv' } = options;
+  const method = METHODS[checkChoice('method', name, Object.keys(METHODS) as ImageMethod[])];
+  if (settings.sparsity > 0 && !method.takesSparsity) {
+    throw new FusefitError(
+      'INVALID_OPTION',
+      `${name} has no sparsity. Leave it out, or use tv or bar.`,
+    );
+  }
+  const result = await solve(options, (run, scope) => denoise(input, method, settings, run, scope));
   return printable(result, describeResult) as DenoiseImageResult<Data>;
 }

@@ -1,11 +1,19 @@
 // Between an image and the float32 planes, of magnitude at most 1, that the solvers work on.
 import type * as tf from '@tensorflow/tfjs-core';
-import { PixelStream, type PlaneEncoding } from '../../../kernels/host/image/pixels/index.js';
-import { downloadAll, uploadAll } from '../../../kernels/runtime/transfer.js';
-import type { Run, Scope } from '../../core/run.js';
+import {
+  pixelsLike,
+  PixelStream,
+  type PlaneEncoding,
+} from '../../../kernels/host/image/pixels/index.js';
+import { downloadAll, upload, uploadAll } from '../../../kernels/runtime/transfer.js';
+import { invalidInput } from '../../core/errors.js';
+import type { Scope } from '../../core/run.js';
 import type { NumericArray } from '../../core/vector.js';
-import { planTiles, type Tiling } from '../../solvers/image/tiling.js';
+import type { Bands, Tile } from '../../solvers/image/tiling.js';
 import { colourCount, nonFinitePixel } from './check-image.js';
+import { replaceImpulses } from './impulses.js';
+import { type Bounds, boundsOf, copyLeftOut, fillLeftOut, keptPixels } from './mask.js';
+import type { ImageSettings } from './settings.js';
 import type { Image } from './types.js';
 
 /** The median of a spread of pixels, which an outlier cannot drag away from the rest. */
@@ -19,54 +27,95 @@ function typicalValue({ data, channels }: Image): number {
 }
 
 export class ImagePlanes {
-  readonly range: [number, number];
   readonly encoding: PlaneEncoding;
-  readonly tiling: Tiling;
-  private readonly stream: PixelStream;
+  readonly bounds: Bounds;
 
-  /** Centring keeps float32's precision for the detail, but is wrong where zero is special. */
-  constructor(
+  private constructor(
+    /** The input, or a copy with impulses replaced and the pixels that are left out filled in. */
     readonly image: Image,
-    { opponent, centre }: { opponent: boolean; centre: boolean },
+    /** 0 for each pixel that is left out, if any are. */
+    readonly kept: Uint8Array | undefined,
+    readonly range: [number, number],
+    private readonly stream: PixelStream,
+    { opponent, sparsity }: ImageSettings,
     private readonly scope: Scope,
   ) {
-    this.tiling = planTiles(image.height, image.width);
-    this.stream = new PixelStream(image.data, image.channels, scope.workspace);
-    this.range = this.stream.range();
-    if (!this.range.every(Number.isFinite)) throw nonFinitePixel(image);
-    const offset = centre ? typicalValue(image) : 0;
-    const reach = Math.max(...this.range.map((value) => Math.abs(value - offset))) || 1;
+    if (!range.every(Number.isFinite)) throw nonFinitePixel(image, { allowNaN: true });
+    // Centring keeps float32's precision for the detail, but is wrong where zero is special.
+    const offset = sparsity === 0 ? typicalValue(image) : 0;
+    const reach = Math.max(...range.map((value) => Math.abs(value - offset))) || 1;
     // Rotating three values of magnitude 1 can give √3.
     const scale = opponent && colourCount(image) > 1 ? Math.sqrt(3) * reach : reach;
     this.encoding = { offset, scale, opponent };
+    this.bounds = boundsOf(image, kept);
   }
 
-  /** The tiles of each plane. */
-  async upload(run: Run): Promise<tf.Tensor2D[][]> {
-    const { width, tiles } = this.tiling;
-    const planes = Array.from({ length: colourCount(this.image) }, (): tf.Tensor2D[] => []);
-    for (const { firstRow, rows } of tiles) {
-      const tensors = uploadAll<tf.Rank.R2>(
-        planes.map(() => [rows, width]),
-        (arrays) => this.stream.read(firstRow * width, this.encoding, arrays),
+  /** Undefined where every pixel is transparent. */
+  static of(input: Image, settings: ImageSettings, scope: Scope): ImagePlanes | undefined {
+    const streamOf = ({ data, channels }: Image): PixelStream =>
+      new PixelStream(data, channels, scope.workspace);
+    const stream = streamOf(input);
+    const range = stream.range();
+    const isFinite = range.every(Number.isFinite);
+    const kept = keptPixels(input, settings.mask, !isFinite);
+    if (!kept && !settings.impulses)
+      return new ImagePlanes(input, kept, range, stream, settings, scope);
+    if (kept && !kept.includes(1)) {
+      if (isFinite && !settings.mask) return undefined;
+      throw invalidInput(
+        'Every pixel is NaN, transparent or 0 in the mask, which leaves none to denoise.',
       );
-      tensors.forEach((tensor, plane) => planes[plane].push(this.scope.own(tensor)));
-      await run.checkpoint();
     }
-    return planes;
+
+    const image = { ...input, data: pixelsLike(input.data, input.data.length) };
+    image.data.set(input.data);
+    if (kept) {
+      copyLeftOut(image, kept);
+      const infinite = isFinite ? undefined : nonFinitePixel(image, { allowNaN: true });
+      if (infinite) throw infinite;
+      fillLeftOut(image, kept);
+    }
+    if (settings.impulses) replaceImpulses(image, kept ? streamOf(image).range() : range, kept);
+    // At 0, a pixel adds nothing to the sparsity penalty.
+    if (kept && settings.sparsity > 0) copyLeftOut(image, kept);
+    const mended = streamOf(image);
+    return new ImagePlanes(image, kept, mended.range(), mended, settings, scope);
   }
 
-  /** Writes the tiles of each plane into pixels of the image's element type, with its alpha. */
-  async download(planes: tf.Tensor2D[][], pixels: NumericArray): Promise<void> {
-    const { width, tiles } = this.tiling;
-    for (const [tile, { firstRow, ownStart, ownEnd }] of tiles.entries()) {
-      await downloadAll(
-        planes.map((plane) => plane[tile]),
-        (arrays) => {
-          const owned = arrays.map((values) => values.subarray(ownStart * width, ownEnd * width));
-          this.stream.write((firstRow + ownStart) * width, this.encoding, owned, pixels);
-        },
-      );
-    }
+  /** One tile of each plane. */
+  upload({ firstRow, rows }: Tile): tf.Tensor2D[] {
+    const { width } = this.image;
+    const shapes = Array.from({ length: colourCount(this.image) }, () => [rows, width]);
+    return this.scope.own(
+      uploadAll<tf.Rank.R2>(shapes, (arrays) =>
+        this.stream.read(firstRow * width, this.encoding, arrays),
+      ),
+    );
   }
+
+  /** Writes one tile of each plane into pixels of the image's element type, with its alpha. */
+  download(
+    { firstRow, ownStart, ownEnd }: Tile,
+    planes: tf.Tensor2D[],
+    pixels: NumericArray,
+  ): Promise<void> {
+    const { width } = this.image;
+    return downloadAll(planes, (arrays) => {
+      const owned = arrays.map((values) => values.subarray(ownStart * width, ownEnd * width));
+      this.stream.write((firstRow + ownStart) * width, this.encoding, owned, pixels);
+    });
+  }
+}
+
+/** The tiles of values that have one for each pixel, or none without them. */
+export function uploadTiles(
+  values: NumericArray | undefined,
+  { width, tiles }: Bands,
+): tf.Tensor2D[] {
+  if (!values) return [];
+  return tiles.map(({ firstRow, rows }) =>
+    upload<tf.Rank.R2>([rows, width], (array) =>
+      array.set(values.subarray(firstRow * width, (firstRow + rows) * width)),
+    ),
+  );
 }

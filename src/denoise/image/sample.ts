@@ -1,53 +1,90 @@
 import { pixelsLike, PixelStream } from '../../../kernels/host/image/pixels/index.js';
-import { withWorkspace } from '../../../kernels/runtime/wasm/workspace.js';
+import type { WasmFloat32 } from '../../../kernels/runtime/wasm/array.js';
+import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
+import type { NumericArray } from '../../core/vector.js';
 import { colourCount } from './check-image.js';
 import type { ImagePlanes } from './planes.js';
 
-/** Square patches from all over an image, side by side, as planes. */
+/** Patches from all over an image, side by side. */
 export interface Sample {
-  planes: Float32Array[];
+  planes: WasmFloat32[];
   width: number;
   height: number;
   /** The colour values before encoding, interleaved with any alpha. */
-  pixels: ArrayLike<number>;
+  pixels: NumericArray;
+  /** 0 for each pixel that is left out, if any are. */
+  kept?: NumericArray;
 }
 
-/** Where runs of `patch` pixels start along a side, and their length: the whole side if it is short. */
-function spread(side: number, patch: number, total: number): { starts: number[]; length: number } {
-  if (side <= total) return { starts: [0], length: side };
-  const count = Math.floor(total / patch);
-  const starts = Array.from({ length: count }, (_, index) =>
-    Math.floor(((index + 0.5) * side) / count - patch / 2),
+/** Where the patches start along one side of the image, and their length. */
+export interface Runs {
+  starts: number[];
+  length: number;
+}
+
+/** Wide enough that a patch's cuts hardly change what total variation makes of it. */
+const PATCH = 48;
+/** A larger sample moves the chosen lambda by a few per cent. */
+const SIDE = 384;
+
+function gather(
+  values: NumericArray,
+  { width, height }: ImagePlanes['image'],
+  rows: Runs,
+  columns: Runs,
+): NumericArray {
+  const channels = values.length / (width * height);
+  const run = columns.length * channels;
+  const gathered = pixelsLike(
+    values,
+    rows.starts.length * rows.length * columns.starts.length * run,
   );
-  return { starts, length: patch };
-}
-
-/** About `side`² pixels, picked alike from rows and columns so that transposing changes nothing. */
-export function sampleImage({ image, encoding }: ImagePlanes, patch: number, side: number): Sample {
-  const { data, channels } = image;
-  const along = (own: number, other: number): ReturnType<typeof spread> =>
-    spread(own, patch, Math.max(side, side ** 2 / other));
-  const [rows, columns] = [along(image.height, image.width), along(image.width, image.height)];
-  const [height, width] = [rows, columns].map(({ starts, length }) => starts.length * length);
-
-  const pixels = pixelsLike(data, height * width * channels);
   let filled = 0;
   for (const firstRow of rows.starts) {
     for (let row = firstRow; row < firstRow + rows.length; row++) {
       for (const column of columns.starts) {
-        const start = (row * image.width + column) * channels;
-        for (let index = start; index < start + columns.length * channels; index++)
-          pixels[filled++] = data[index];
+        const start = (row * width + column) * channels;
+        for (let index = start; index < start + run; index++) gathered[filled++] = values[index];
       }
     }
   }
+  return gathered;
+}
 
-  const planes = withWorkspace((workspace) => {
-    const arrays = Array.from({ length: colourCount(image) }, () =>
-      workspace.uninitialised(Float32Array, height * width),
-    );
-    new PixelStream(pixels, channels, workspace).read(0, encoding, arrays);
-    return arrays.map((values) => values.slice());
-  });
-  return { planes, width, height, pixels };
+export function gatherSample(
+  { image, encoding, kept }: ImagePlanes,
+  rows: Runs,
+  columns: Runs,
+  workspace: Workspace,
+): Sample {
+  const [height, width] = [rows, columns].map(({ starts, length }) => starts.length * length);
+  const pixels = gather(image.data, image, rows, columns);
+  const planes = Array.from({ length: colourCount(image) }, () =>
+    workspace.uninitialised(Float32Array, height * width),
+  );
+  new PixelStream(pixels, image.channels, workspace).read(0, encoding, planes);
+  return { planes, width, height, pixels, kept: kept && gather(kept, image, rows, columns) };
+}
+
+/** Patches that add up to `total` along a side, or the whole side if it is short. */
+function spread(first: number, side: number, total: number): Runs {
+  if (side <= total) return { starts: [first], length: side };
+  const count = Math.floor(total / PATCH);
+  const starts = Array.from(
+    { length: count },
+    (_, index) => first + Math.floor(((index + 0.5) * side) / count - PATCH / 2),
+  );
+  return { starts, length: PATCH };
+}
+
+/** About SIDE² pixels, picked alike from rows and columns so that transposing changes nothing. */
+export function sampleImage(image: ImagePlanes, workspace: Workspace): Sample {
+  const { top, left, height, width } = image.bounds;
+  const rows = spread(top, height, Math.max(SIDE, SIDE ** 2 / width));
+  return gatherSample(
+    image,
+    rows,
+    spread(left, width, Math.max(SIDE, SIDE ** 2 / height)),
+    workspace,
+  );
 }

@@ -1,12 +1,17 @@
-import { IMAGE_METHODS, type ImageMethod } from '../../../kernels/tensor/image/common/model.js';
-import { checkChoice, checkNumber, checkSolverOptions } from '../../core/options.js';
+import { FusefitError } from '../../core/errors.js';
+import { checkBoolean, checkChoice, checkNumber, checkSolverOptions } from '../../core/options.js';
 import { copyVector, isNumericArray } from '../../core/vector.js';
-import type { DenoiseImageOptions } from './types.js';
+import { colourCount } from './check-image.js';
+import { readMask } from './mask.js';
+import type { DenoiseImageOptions, Image } from './types.js';
 
 export interface ImageSettings {
-  method: ImageMethod;
   /** One a plane, unless they are to be chosen. */
   lambdas?: number[];
+  strengths: number[];
+  noise?: number;
+  mask?: Uint8Array;
+  impulses: boolean;
   sparsity: number;
   opponent: boolean;
   tolerance: number;
@@ -14,25 +19,48 @@ export interface ImageSettings {
   seed?: number;
 }
 
-function readLambdas(lambda: DenoiseImageOptions['lambda'], planes: number): number[] | undefined {
-  if (lambda === undefined) return undefined;
-  if (Array.isArray(lambda) || isNumericArray(lambda)) {
+const OPTIONS = [
+  'method',
+  'lambda',
+  'strength',
+  'noise',
+  'mask',
+  'impulses',
+  'sparsity',
+  'colorSpace',
+];
+
+function readPerPlane(name: string, given: number | readonly number[], planes: number): number[] {
+  if (Array.isArray(given) || isNumericArray(given)) {
     const length = { count: planes, of: "the image's colour planes" };
-    return [...copyVector('lambda', lambda, { length, nonNegative: true })];
+    return [...copyVector(name, given, { length, nonNegative: true })];
   }
-  return new Array<number>(planes).fill(checkNumber('lambda', lambda as number, { min: 0 }));
+  return new Array<number>(planes).fill(checkNumber(name, given as number, { min: 0 }));
 }
 
-export function readSettings(options: DenoiseImageOptions, planes: number): ImageSettings {
-  checkSolverOptions('denoiseImage', options, ['method', 'lambda', 'sparsity', 'colorSpace']);
-  const { method = 'tv', colorSpace = 'opponent', sparsity = 0 } = options;
+export async function readSettings(
+  options: DenoiseImageOptions,
+  image: Image,
+): Promise<ImageSettings> {
+  checkSolverOptions('denoiseImage', options, OPTIONS);
+  const { lambda, strength = 1, colorSpace = 'opponent', sparsity = 0 } = options;
+  if (lambda !== undefined && options.strength !== undefined) {
+    throw new FusefitError(
+      'INVALID_OPTION',
+      'strength scales the lambda that is chosen, so it cannot stand beside lambda. Give one of them.',
+    );
+  }
+  const planes = colourCount(image);
   return {
-    method: checkChoice('method', method, IMAGE_METHODS),
-    lambdas: readLambdas(options.lambda, planes),
+    lambdas: lambda === undefined ? undefined : readPerPlane('lambda', lambda, planes),
+    strengths: readPerPlane('strength', strength, planes),
+    noise: checkNumber('noise', options.noise, { min: 0 }),
+    impulses: checkBoolean('impulses', options.impulses, false),
     sparsity: checkNumber('sparsity', sparsity, { min: 0 }),
     opponent: checkChoice('colorSpace', colorSpace, ['opponent', 'separate']) === 'opponent',
     tolerance: options.tolerance ?? 1e-4,
     maxIterations: options.maxIterations ?? 20_000,
     seed: options.seed,
+    mask: await readMask(options.mask, image),
   };
 }

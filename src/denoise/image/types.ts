@@ -1,8 +1,7 @@
-import type { ImageMethod } from '../../../kernels/tensor/image/common/model.js';
 import type { CommonOptions } from '../../core/options.js';
 import type { Outcome } from '../../core/run.js';
 import type { Tensor } from '../../core/tensor.js';
-import type { NumericArray } from '../../core/vector.js';
+import type { NumericArray, Vector } from '../../core/vector.js';
 
 /** Pixels in rows from the top, with their channels interleaved. */
 export interface Image<Data extends NumericArray = NumericArray> {
@@ -22,16 +21,24 @@ export interface Image<Data extends NumericArray = NumericArray> {
 export type ImageInput<Data extends NumericArray = NumericArray> =
   (Omit<Image<Data>, 'channels'> & { channels?: number }) | Tensor;
 
-export type { ImageMethod };
+export type ImageMethod = 'tv' | 'tv-isotropic' | 'bar' | 'bar-dct';
 
 export interface DenoiseImageOptions extends CommonOptions {
   /** Default `tv`. */
   method?: ImageMethod;
   /**
-   * The strength, in the units of the pixel values (their square for `bar`): one number, or one for
-   * each colour plane. Chosen from the image when omitted.
+   * The strength, in the units of the pixel values (their square for `bar` and `bar-dct`): one number,
+   * or one for each colour plane. Chosen from the image when omitted.
    */
   lambda?: number | readonly number[];
+  /** A factor on the chosen lambda: one number, or one for each colour plane. Default 1. */
+  strength?: number | readonly number[];
+  /** The standard deviation of white noise, if it is known. It replaces the estimate. */
+  noise?: number;
+  /** One value a pixel, or an image. Where it is 0 the pixel is left out, and comes back unchanged. */
+  mask?: Vector | readonly boolean[] | ImageInput;
+  /** First replaces hot, dead and salt-and-pepper pixels. Default false. */
+  impulses?: boolean;
   /** An added penalty on the values themselves, which sets small ones to zero. Default 0. */
   sparsity?: number;
   /** The planes in which colour is solved: luma and two chromas (default), or red, green and blue. */
@@ -47,8 +54,8 @@ export interface DenoiseImageResult<Data extends NumericArray = NumericArray> ex
   lambdas: number[];
   /** The estimated standard deviation of the input's noise, in the units of its values. */
   noise: number;
-  /** The relative duality gap; for `bar`, how little its last reweighting changed the result. */
+  /** The relative duality gap; for `bar`, how little its last reweighting changed the result; 0 for `bar-dct`. */
   gap: number;
-  /** The objective at the solution, before any rounding to the element type. `bar` has none. */
+  /** The objective at the solution, before any rounding to the element type. The two BAR methods have none. */
   objective?: number;
 }

@@ -5,7 +5,7 @@ import { MAXIMUM_PIXELS, nonFinitePixel } from '../../denoise/image/check-image.
 import type { Image } from '../../denoise/image/types.js';
 import { checkPath, type FilePath, invalidFile, MEGABYTE, readBytes } from '../files.js';
 import { collapseGrey } from './convert.js';
-import { hasFiniteColours, openImage, SAMPLE_ARRAYS, type SampleDepth } from './samples.js';
+import { openImage, SAMPLE_ARRAYS, type SampleDepth } from './samples.js';
 
 const MAXIMUM_BYTES = 2000 * MEGABYTE;
 const FORMATS = ['png', 'jpeg', 'webp', 'tiff'];
@@ -112,8 +112,8 @@ export async function decodeImage(path: string): Promise<{ image: Image; warning
   const image: Image = { data, width, height, channels: data.length / (width * height) };
   if (isPlain && header.icc) image.profile = new Uint8Array(header.icc);
 
-  if (!hasFiniteColours(image))
-    throw invalidFile(path, `has a bad pixel: ${nonFinitePixel(image).message}`);
+  const infinite = nonFinitePixel(image, { allowNaN: true });
+  if (infinite) throw invalidFile(path, `has a bad pixel: ${infinite.message}`);
   const conversion = `${path} is in ${header.space.toUpperCase()}, and was converted to 8-bit sRGB.`;
   return {
     image: header.isPalette ? collapseGrey(image) : image,

@@ -1,6 +1,5 @@
 import type { Sharp } from 'sharp';
 import { arrayTypeName, type NumericArray } from '../../core/vector.js';
-import { colourCount } from '../../denoise/image/check-image.js';
 import type { Image } from '../../denoise/image/types.js';
 
 /** The typed array for each of sharp's sample depths. */
@@ -31,16 +30,6 @@ export function isFloat({ data }: Image): boolean {
 
 export function hasAlpha({ channels }: Image): boolean {
   return channels % 2 === 0;
-}
-
-export function hasFiniteColours(image: Image): boolean {
-  if (!isFloat(image)) return true;
-  const { data, channels } = image;
-  const colours = colourCount(image);
-  for (let index = 0; index < data.length; index++) {
-    if (!Number.isFinite(data[index]) && index % channels < colours) return false;
-  }
-  return true;
 }
 
 /** Opens an encoded image, by default without the conversion to sRGB that sharp would make. */

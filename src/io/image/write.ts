@@ -7,7 +7,7 @@ import { nonFinitePixel, readImageInput } from '../../denoise/image/check-image.
 import type { Image, ImageInput } from '../../denoise/image/types.js';
 import { checkPath, type FilePath, writeAtomically } from '../files.js';
 import { isTransparent, toSinglePrecision, toUnsigned } from './convert.js';
-import { hasFiniteColours, openImage, sampleDepth } from './samples.js';
+import { openImage, sampleDepth } from './samples.js';
 import { encodeTiff } from './tiff.js';
 
 export interface WriteImageOptions {
@@ -39,7 +39,8 @@ const FORMATS: Format[] = [
     maximumBits: 8,
     maximumSide: 65500,
     encode: (pipeline, quality = 95) =>
-      pipeline.removeAlpha().jpeg({ quality, chromaSubsampling: '4:4:4' }),
+      // Optimised coding saves 2% of the file, and takes eight times as long.
+      pipeline.removeAlpha().jpeg({ quality, chromaSubsampling: '4:4:4', optimiseCoding: false }),
   },
   {
     name: 'WebP',
@@ -73,12 +74,15 @@ export function checkImageName(path: string): Format {
   );
 }
 
-async function readWritableImage(input: ImageInput): Promise<Image> {
+async function readWritableImage(input: ImageInput, format: Format): Promise<Image> {
   const image = await readImageInput(input);
   if (image.profile !== undefined && !isNumericArray(image.profile)) {
     throw invalidOption('image.profile', 'a Uint8Array', image.profile);
   }
-  if (!hasFiniteColours(image)) throw nonFinitePixel(image);
+  const unfit = nonFinitePixel(image, { allowNaN: true });
+  if (unfit) throw unfit;
+  const missing = format.maximumBits && nonFinitePixel(image);
+  if (missing) throw invalidInput(`${missing.message} Or write a .tiff file, which keeps NaN.`);
   return image;
 }
 
@@ -131,7 +135,7 @@ export async function writeImage(
   const white = checkNumber('white', options.white, { above: 0 });
 
   const warnings: string[] = [];
-  const fitted = fitFormat(await readWritableImage(image), format, warnings, white);
+  const fitted = fitFormat(await readWritableImage(image, format), format, warnings, white);
   await writeAtomically(file, await encode(fitted, format, quality));
   return { warnings };
 }

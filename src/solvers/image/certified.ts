@@ -3,8 +3,9 @@ import type * as tf from '@tensorflow/tfjs-core';
 import { imageGap } from '../../../kernels/tensor/image/gap/index.js';
 import type { PlanePenalty } from '../../../kernels/tensor/image/common/model.js';
 import { regionMeans } from '../../../kernels/host/image/region-means/index.js';
+import { Momentum, MOST_PIXELS_WITH_MOMENTUM } from './momentum.js';
 import { relaxations } from './relaxation.js';
-import { type Check, nextStage, preciseSweeps } from './schedule.js';
+import { type Check, nextStage, planFinish, USUAL_POWER } from './schedule.js';
 import type { PlaneSolution, StoppingRule, TiledPlane } from './tiled-plane.js';
 
 interface Certificate {
@@ -38,9 +39,9 @@ async function tryRegionMeans(
   rival: Certificate,
 ): Promise<Certificate> {
   const means: tf.Tensor2D[] = [];
-  for (const [tile, dual] of plane.duals.entries()) {
+  for (const tile of plane.duals.keys()) {
     const unshrunk = plane.primal(tile, { ...penalty, sparsity: 0 });
-    means.push(plane.scope.own(await regionMeans(unshrunk, dual, penalty)));
+    means.push(plane.scope.own(await regionMeans(unshrunk, plane.state(tile), penalty)));
     plane.scope.release(unshrunk);
   }
   plane.renewMargins(means);
@@ -53,31 +54,45 @@ async function tryRegionMeans(
 export async function solveCertified(
   plane: TiledPlane,
   penalty: PlanePenalty,
-  { tolerance, maxIterations, onProgress }: StoppingRule,
+  { tolerance, spareGap, maxIterations, onProgress }: StoppingRule,
 ): Promise<PlaneSolution> {
   const isSmall = plane.pixels <= SMALL_PLANE;
+  const momentum =
+    penalty.isotropic && plane.pixels <= MOST_PIXELS_WITH_MOMENTUM
+      ? new Momentum(plane)
+      : undefined;
   const checks: Check[] = [];
+  const targetFor = (objective: number): number => tolerance + (spareGap && spareGap / objective);
   for (;;) {
     const last = checks.at(-1);
-    const stage = nextStage(checks, tolerance);
+    const stage = nextStage(
+      checks,
+      targetFor((last?.objectivePerPixel ?? Infinity) * plane.pixels),
+    );
     const iterations = Math.min(stage.end, maxIterations);
     const schedule = relaxations(last?.iterations ?? 0, iterations);
-    const rough = isSmall ? 0 : Math.max(schedule.length - preciseSweeps(penalty, last, stage), 0);
+    const { preciseSweeps, needsMeans } = planFinish(penalty, last, stage);
+    const rough = isSmall ? 0 : Math.max(schedule.length - preciseSweeps, 0);
     await plane.sweep(penalty, schedule.slice(0, rough), true);
-    await plane.sweep(penalty, schedule.slice(rough));
+    await (momentum ?? plane).sweep(penalty, schedule.slice(rough));
 
     let best = await measure(plane, penalty);
-    if (isSmall || (best.gap > tolerance && iterations >= SWEEPS_BEFORE_MEANS)) {
+    if (
+      isSmall ||
+      (best.gap > targetFor(best.objective) && (needsMeans || iterations >= SWEEPS_BEFORE_MEANS))
+    ) {
       best = await tryRegionMeans(plane, penalty, best);
     }
     const { gap, objective, values } = best;
-    const hasStalled = gap < NEAR_ROUNDING && last !== undefined && gap >= last.gap;
-    if (!(gap > tolerance) || hasStalled || iterations === maxIterations) {
-      return { values: values ?? plane.finish(penalty), iterations, gap, objective };
-    }
+    const target = targetFor(objective);
+    const hasRisen = last !== undefined && gap >= last.gap;
+    const isDone =
+      !(gap > target) || (hasRisen && gap < NEAR_ROUNDING) || iterations === maxIterations;
+    if (hasRisen || isDone) momentum?.restart();
+    if (isDone) return { values: values ?? plane.finish(penalty), iterations, gap, objective };
 
     plane.scope.release(...(values ?? []));
     checks.push({ iterations, gap, objectivePerPixel: objective / plane.pixels });
-    await onProgress((tolerance / gap) ** 0.4);
+    await onProgress((target / gap) ** (1 / USUAL_POWER));
   }
 }

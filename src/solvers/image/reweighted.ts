@@ -42,8 +42,8 @@ export async function solveReweighted(
   }
 
   const values = plane.anchors;
-  for (const [tile, dual] of plane.duals.entries()) {
-    plane.replace(values, tile, await regionMeans(values[tile], dual, penalty));
+  for (const tile of values.keys()) {
+    plane.replace(values, tile, await regionMeans(values[tile], plane.state(tile), penalty));
   }
   return { values, iterations, gap };
 }

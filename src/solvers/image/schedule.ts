@@ -15,39 +15,77 @@ export interface Stage {
   expectedGap: number;
 }
 
-/** On photographs the gap falls as this power of the sweep count. */
-const USUAL_POWER = 2.5;
+// These were chosen by timing solves of scikit-image's photographs at several lambdas.
+
+/** The gap usually falls as this power of the sweep count. */
+export const USUAL_POWER = 2.5;
+/** Two checks can show a power outside this range only by chance. */
+const CREDIBLE_POWERS = { least: 1.7, greatest: 4 };
+/** The first stage has `factor` · tolerance^`power` sweeps, 16 by default: about what the mildest λ needs. */
+const FIRST_STAGE = { factor: 1.6, power: -0.25, tightestTolerance: 1e-6 };
+/** Falling just short of the tolerance costs another check, so a stage is this much longer than predicted. */
+const OVERSHOOT = 1.05;
+/** The most that a stage multiplies the sweep count by. It matters less while the count is `few`. */
+const GREATEST_GROWTH = { few: 50, early: 5, late: 2.5 };
+/** The least that it does, so that checks stay a small part of the work. */
+const LEAST_GROWTH = { factor: 1.08, sweeps: 2 };
 /** With λ under this many rough units, rounding would swamp the dual. */
 const FEWEST_UNITS = 50;
+/** n sweeps in full precision leave about this share of the ripple, over n. */
+const RIPPLE_LEFT = 0.7;
+/**
+ * Region means remove the ripple at the price of about `sweeps`. On high-ISO photographs they beat
+ * the dual's own primal below a gap of `greatestGap`, and leave under `rippleLeft` of the ripple.
+ */
+const MEANS = { sweeps: 40, greatestGap: 1e-3, rippleLeft: 3e-3 };
 
 /** Aims just past the tolerance, or as far towards it as the checks so far can be trusted. */
 export function nextStage(checks: Check[], tolerance: number): Stage {
   const [last, before] = [checks.at(-1), checks.at(-2)];
-  if (!last) return { end: Math.ceil(1.6 * Math.max(tolerance, 1e-6) ** -0.25), expectedGap: 1 };
+  if (!last) {
+    const { factor, power, tightestTolerance } = FIRST_STAGE;
+    return {
+      end: Math.ceil(factor * Math.max(tolerance, tightestTolerance) ** power),
+      expectedGap: 1,
+    };
+  }
 
   const { iterations, gap } = last;
   const seen = before && Math.log(before.gap / gap) / Math.log(iterations / before.iterations);
-  const power = Math.min(Math.max(seen ?? USUAL_POWER, 1.7), 4);
-  const growth = Math.min(1.05 * (gap / tolerance) ** (1 / power), iterations < 50 ? 5 : 2.5);
-  const end = Math.ceil(Math.max(iterations * growth, iterations * 1.08 + 2));
+  const power = Math.min(
+    Math.max(seen ?? USUAL_POWER, CREDIBLE_POWERS.least),
+    CREDIBLE_POWERS.greatest,
+  );
+  const { few, early, late } = GREATEST_GROWTH;
+  const growth = Math.min(
+    OVERSHOOT * (gap / tolerance) ** (1 / power),
+    iterations < few ? early : late,
+  );
+  const end = Math.ceil(
+    Math.max(iterations * growth, iterations * LEAST_GROWTH.factor + LEAST_GROWTH.sweeps),
+  );
   return { end, expectedGap: Math.max(gap * (iterations / end) ** power, tolerance) };
 }
 
-export function allowsRoughSweeps({ method, lambda, sparsity }: PlanePenalty): boolean {
-  return method === 'tv' && sparsity === 0 && lambda > FEWEST_UNITS * roughUnit(lambda);
+export function allowsRoughSweeps({ isotropic, lambda, sparsity }: PlanePenalty): boolean {
+  return !isotropic && sparsity === 0 && lambda > FEWEST_UNITS * roughUnit(lambda);
 }
 
 /**
- * Rough sweeps leave a ripple of about a unit in x, which costs λ a pixel for each unit, and n sweeps
- * in full precision divide that by about n. Returns how many bring it below the expected gap.
+ * Rough sweeps leave a ripple of about a unit in x, which costs λ a pixel for each unit. Returns how
+ * many last sweeps in full precision bring it below the expected gap, or that region means should.
  */
-export function preciseSweeps(
+export function planFinish(
   penalty: PlanePenalty,
   last: Check | undefined,
   { expectedGap }: Stage,
-): number {
-  if (!allowsRoughSweeps(penalty)) return Infinity;
-  if (!last) return 0;
+): { preciseSweeps: number; needsMeans?: boolean } {
+  if (!allowsRoughSweeps(penalty)) return { preciseSweeps: Infinity };
+  if (!last) return { preciseSweeps: 0 };
   const ripple = (penalty.lambda * roughUnit(penalty.lambda)) / last.objectivePerPixel;
-  return Math.floor((0.7 * ripple) / expectedGap);
+  const preciseSweeps = Math.floor((RIPPLE_LEFT * ripple) / expectedGap);
+  const meansSuffice = expectedGap <= MEANS.greatestGap && expectedGap > MEANS.rippleLeft * ripple;
+  return meansSuffice && preciseSweeps > MEANS.sweeps
+    ? { preciseSweeps: 0, needsMeans: true }
+    : { preciseSweeps };
 }

@@ -8,6 +8,8 @@ import type { Tiling } from './tiling.js';
 
 export interface StoppingRule {
   tolerance: number;
+  /** A gap that other planes of the same objective have left unused, in the objective's units. */
+  spareGap: number;
   maxIterations: number;
   onProgress(fraction: number): Promise<void>;
 }
@@ -31,6 +33,8 @@ export class TiledPlane {
 
   constructor(
     readonly planes: tf.Tensor2D[],
+    /** Empty where no pixel is left out. */
+    readonly masks: tf.Tensor2D[],
     readonly tiling: Tiling,
     readonly scope: Scope,
     private readonly run: Run,
@@ -42,7 +46,12 @@ export class TiledPlane {
   }
 
   state(tile: number): PlaneState {
-    return { plane: this.planes[tile], dual: this.duals[tile], anchor: this.anchors[tile] };
+    return {
+      plane: this.planes[tile],
+      dual: this.duals[tile],
+      anchor: this.anchors[tile],
+      mask: this.masks[tile],
+    };
   }
 
   async sweep(penalty: PlanePenalty, relaxations: number[], rough = false): Promise<void> {
@@ -51,7 +60,7 @@ export class TiledPlane {
     for (let round = 0; round < rounds; round++) {
       const attributes = {
         ...penalty,
-        rough,
+        rough: rough && this.masks.length === 0,
         relaxations: relaxations.slice(startOf(round), startOf(round + 1)),
       };
       for (const [tile, { ownStart, ownEnd }] of this.tiling.tiles.entries()) {

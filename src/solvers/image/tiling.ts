@@ -11,47 +11,71 @@ export interface Tile {
   ownEnd: number;
 }
 
-export interface Tiling {
+export interface Bands {
   width: number;
   tiles: Tile[];
   margin: number;
+}
+
+export interface Tiling extends Bands {
   /** How many sweeps may pass before the margins must be renewed. */
   sweepsPerRound: number;
 }
 
 /** A sweep writes a second copy of a tile's dual, so tiles bound the spare memory. */
 const TILE_PIXELS = 2 ** 23;
+/** Up to this size, which takes in most cameras' pictures, that copy costs less than margins do. */
+const UNTILED_PIXELS = 2 ** 24;
 /** More would widen the margins; fewer would renew them more often. */
 const TILED_SWEEPS = 28;
 /** So that margins are a modest share of a tile in a very wide image. */
 const PREFERRED_ROWS = 800;
 
-export function planTiles(height: number, width: number): Tiling {
+/** The device must have room for a dual, or a padded copy, of twice a tile's size. */
+function rowsInTile(width: number, pixels: number): number {
   const deviceRows = maximumTensorSize() / (2 * width);
-  const tileRows = Math.floor(Math.min(deviceRows, Math.max(TILE_PIXELS / width, PREFERRED_ROWS)));
-  if (height <= tileRows) {
-    const whole = { firstRow: 0, rows: height, ownStart: 0, ownEnd: height };
-    return { width, tiles: [whole], margin: 0, sweepsPerRound: MAXIMUM_SWEEPS };
-  }
+  return Math.floor(Math.min(deviceRows, Math.max(pixels / width, PREFERRED_ROWS)));
+}
 
-  let sweepsPerRound = TILED_SWEEPS;
-  while (sweepsPerRound > 0 && 4 * sweepReach(sweepsPerRound) > tileRows) sweepsPerRound--;
-  if (sweepsPerRound === 0) {
+/** Bands of about `pixels` at most, which start at multiples of `alignment`, as `margin` must be. */
+export function planBands(
+  height: number,
+  width: number,
+  { margin, alignment }: { margin: number; alignment: number },
+  pixels: number,
+): Bands {
+  const tileRows = rowsInTile(width, pixels);
+  if (height <= tileRows) {
+    return {
+      width,
+      tiles: [{ firstRow: 0, rows: height, ownStart: 0, ownEnd: height }],
+      margin: 0,
+    };
+  }
+  if (tileRows < 4 * margin) {
     throw new FusefitError(
       'TOO_LARGE',
-      `The image is ${width} pixels wide, too wide for this device to hold ${4 * sweepReach(1)} rows of it. Transpose it, or use the wasm backend.`,
+      `The image is ${width} pixels wide, too wide for this device to hold ${4 * margin} rows of it. Transpose it, or use the wasm backend.`,
     );
   }
 
-  // Cuts fall on even rows, so that a row has the same colour in every tile.
-  const margin = sweepReach(sweepsPerRound);
-  const count = Math.ceil(height / (tileRows - 2 * margin - 2));
+  const count = Math.ceil(height / (tileRows - 2 * margin - alignment));
   const cut = (index: number): number =>
-    index === count ? height : 2 * Math.floor((index * height) / count / 2);
+    index === count ? height : alignment * Math.floor((index * height) / count / alignment);
   const tiles = Array.from({ length: count }, (_, index): Tile => {
     const firstRow = Math.max(cut(index) - margin, 0);
     const rows = Math.min(cut(index + 1) + margin, height) - firstRow;
     return { firstRow, rows, ownStart: cut(index) - firstRow, ownEnd: cut(index + 1) - firstRow };
   });
-  return { width, tiles, margin, sweepsPerRound };
+  return { width, tiles, margin };
+}
+
+/** The tiles for sweeps. Cuts fall on even rows, so that a row has the same colour in every tile. */
+export function planTiles(height: number, width: number): Tiling {
+  const pixels = height * width <= UNTILED_PIXELS ? UNTILED_PIXELS : TILE_PIXELS;
+  const tileRows = rowsInTile(width, pixels);
+  let sweeps = TILED_SWEEPS;
+  while (sweeps > 1 && 4 * sweepReach(sweeps) > tileRows) sweeps--;
+  const bands = planBands(height, width, { margin: sweepReach(sweeps), alignment: 2 }, pixels);
+  return { ...bands, sweepsPerRound: bands.tiles.length === 1 ? MAXIMUM_SWEEPS : sweeps };
 }

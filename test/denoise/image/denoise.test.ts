@@ -30,59 +30,62 @@ function transpose({ data, width, height, channels }) {
   return { data: flipped, width: height, height: width, channels };
 }
 
-describe.each(['tv', 'tv-isotropic', 'bar'])('denoiseImage with %s and no lambda', (method) => {
-  it('finds the noise, removes it, and repeats with the lambdas that it reports', async () => {
-    const result = await denoiseImage(noisy, { method });
-    expect(Math.abs(result.noise - 20)).toBeLessThan(1);
-    expect(psnr(result.image, clean)).toBeGreaterThan(psnr(noisy, clean) + 6);
-    const again = await denoiseImage(noisy, { method, lambda: result.lambdas });
-    expect(largestDifference(again.image.data, result.image.data)).toBe(0);
-  });
-
-  it('leaves a clean or constant image all but unchanged', async () => {
-    expect(psnr((await denoiseImage(clean, { method })).image, clean)).toBeGreaterThan(55);
-    const constant = grey(new Float64Array(600).fill(0.1), 30);
-    expect(await denoiseImage(constant, { method })).toMatchObject({
-      image: constant,
-      converged: true,
-      noise: 0,
+describe.each(['tv', 'tv-isotropic', 'bar', 'bar-dct'])(
+  'denoiseImage with %s and no lambda',
+  (method) => {
+    it('finds the noise, removes it, and repeats with the lambdas that it reports', async () => {
+      const result = await denoiseImage(noisy, { method });
+      expect(Math.abs(result.noise - 20)).toBeLessThan(1);
+      expect(psnr(result.image, clean)).toBeGreaterThan(psnr(noisy, clean) + 6);
+      const again = await denoiseImage(noisy, { method, lambda: result.lambdas });
+      expect(largestDifference(again.image.data, result.image.data)).toBe(0);
     });
-  });
 
-  it('gives one result in 0–1, 0–255 and 0–65535', async () => {
-    const { image } = await denoiseImage(floats, { method });
-    for (const factor of [1 / 255, 257, 1e30, 1e-30]) {
-      const scaled = await denoiseImage(
-        convert(floats, Float64Array, (value) => value * factor),
-        { method },
-      );
-      expect(
-        largestDifference(
-          scaled.image.data.map((value) => value / factor),
-          image.data,
-        ),
-      ).toBeLessThan(1e-3);
-    }
-  });
-
-  it.each([
-    [1, 1],
-    [1, 2],
-    [1, 40],
-    [40, 1],
-    [2, 2],
-    [3, 50],
-  ])('handles %i × %i', async (height, width) => {
-    const { image, converged } = await denoiseImage(grey(noisyBlocks(height, width), width), {
-      method,
+    it('leaves a clean or constant image all but unchanged', async () => {
+      expect(psnr((await denoiseImage(clean, { method })).image, clean)).toBeGreaterThan(55);
+      const constant = grey(new Float64Array(600).fill(0.1), 30);
+      expect(await denoiseImage(constant, { method })).toMatchObject({
+        image: constant,
+        converged: true,
+        noise: 0,
+      });
     });
-    expect(converged).toBe(true);
-    expect(image.data.every((value) => Math.abs(value) < 1)).toBe(true);
-  });
-});
+
+    it('gives one result in 0–1, 0–255 and 0–65535', async () => {
+      const { image } = await denoiseImage(floats, { method });
+      for (const factor of [1 / 255, 257, 1e30, 1e-30]) {
+        const scaled = await denoiseImage(
+          convert(floats, Float64Array, (value) => value * factor),
+          { method },
+        );
+        expect(
+          largestDifference(
+            scaled.image.data.map((value) => value / factor),
+            image.data,
+          ),
+        ).toBeLessThan(1e-3);
+      }
+    });
+
+    it.each([
+      [1, 1],
+      [1, 2],
+      [1, 40],
+      [40, 1],
+      [2, 2],
+      [3, 50],
+    ])('handles %i × %i', async (height, width) => {
+      const { image, converged } = await denoiseImage(grey(noisyBlocks(height, width), width), {
+        method,
+      });
+      expect(converged).toBe(true);
+      expect(image.data.every((value) => Math.abs(value) < 1)).toBe(true);
+    });
+  },
+);
 
 describe('denoiseImage', () => {
-  it.each([{ lambda: 15 }, { lambda: 15, method: 'tv-isotropic' }, {}])(
+  it.each([{ lambda: 15 }, { lambda: 15, method: 'tv-isotropic' }, {}, { method: 'bar-dct' }])(
     'transposes with its input, given %o',
     async (options) => {
       const [upright, flipped] = await Promise.all(
@@ -143,7 +146,7 @@ describe('denoiseImage', () => {
     for (const channels of [2, 4]) {
       const row = [0, 0, 100, 100].flatMap((value, x) => [
         ...Array(channels - 1).fill(value + shift),
-        7 * x,
+        7 * x + 1,
       ]);
       const data = Type.from([9, ...row, ...row]).subarray(1);
       const { image } = await denoiseImage(
@@ -157,7 +160,7 @@ describe('denoiseImage', () => {
           [10, 10, 90, 90, 10, 10, 90, 90].map((value) => value + shift),
         ),
       ).toBeLessThan(1e-4);
-      expect([...channelOf(image, channels - 1)]).toEqual([0, 7, 14, 21, 0, 7, 14, 21]);
+      expect([...channelOf(image, channels - 1)]).toEqual([1, 8, 15, 22, 1, 8, 15, 22]);
       expect([...data]).toEqual([...row, ...row]);
     }
   });
@@ -270,10 +273,10 @@ describe('denoiseImage', () => {
   const small = grey(new Float32Array(6), 3);
   it.each([
     [
-      { ...small, data: Float32Array.of(0, 1, 2, 3, NaN, 5) },
+      { ...small, data: Float32Array.of(NaN, 1, 2, 3, Infinity, 5) },
       {},
       'INVALID_INPUT',
-      /NaN, at row 1, column 1/,
+      /Infinity, at row 1, column 1/,
     ],
     [
       { ...small, data: Float64Array.of(0, 1, -Infinity, 3, 4, 5) },

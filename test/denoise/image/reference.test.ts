@@ -1,10 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { denoiseImage } from '../../../src/index.js';
 import { describeOnBackends } from '../../support/backends.js';
+import { shrinkCosines } from '../../support/cosine-reference.js';
 import * as reference from '../../support/image-reference.js';
 import { describeReferenceCases } from '../../support/reference-cases.js';
 
-const { largestDifference, noisyBlocks } = reference;
+const { largestDifference, noisyBlocks, scatteredMask } = reference;
 const grey = (data, width) => ({ data, width, height: data.length / width, channels: 1 });
 
 describeOnBackends('denoiseImage', (backend) => {
@@ -89,13 +90,43 @@ describeOnBackends('denoiseImage', (backend) => {
     },
   );
 
+  it.each(['tv', 'tv-isotropic'])(
+    'solves %s with no difference that touches the mask',
+    async (method) => {
+      const mask = scatteredMask(15, 21);
+      const problem = { y: noisyBlocks(15, 21), height: 15, width: 21, method, lambda: 0.12, mask };
+      const exact = reference.primal(
+        problem,
+        reference.sweeps(problem, undefined, Array(600).fill(1.8)),
+      );
+      const result = await denoiseImage(grey(problem.y, 21), {
+        method,
+        lambda: 0.12,
+        mask,
+        tolerance: 1e-5,
+      });
+      expect(largestDifference(result.image.data, exact)).toBeLessThan(2e-3);
+      expect(result.objective / reference.objective(problem, exact)).toBeCloseTo(1, 4);
+    },
+  );
+
+  it('gives bar-dct as its definition does', async () => {
+    const y = noisyBlocks(21, 30);
+    const result = await denoiseImage(grey(y, 30), { method: 'bar-dct', noise: 0.1 });
+    expect(result.lambda).toBeCloseTo(0.75 * 0.1 ** 2, 12);
+    expect(
+      largestDifference(result.image.data, shrinkCosines(y, [21, 30], result.lambda)),
+    ).toBeLessThan(5e-6);
+  });
+
   it('chooses a strength that removes most of the noise', async () => {
     const [clean, noisy] = [0, 0.1].map((noise) => noisyBlocks(42, 45, { noise }));
     const { image, noise } = await denoiseImage(grey(noisy, 45), { tolerance: 1e-2 });
     const error =
       Math.hypot(...image.data.map((value, index) => value - clean[index])) /
       Math.sqrt(clean.length);
-    expect(noise / 0.1).toBeCloseTo(1, 0.5);
+    // Every cell of so small a picture has edges in it, which add a little.
+    expect(Math.abs(noise / 0.1 - 1)).toBeLessThan(0.15);
     expect(error).toBeLessThan(0.05);
   });
 });

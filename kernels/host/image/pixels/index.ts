@@ -41,7 +41,8 @@ export function pixelsLike(data: NumericArray, length: number): NumericArray {
 export function* touchPages(pixels: NumericArray): Generator<void> {
   const bytes = bytesOf(pixels);
   for (let page = 0; page * PAGE_BYTES < bytes.length; page++) {
-    bytes[page * PAGE_BYTES] = 0;
+    // Some bands of the result may be in place already.
+    Atomics.or(bytes, page * PAGE_BYTES, 0);
     if (page % 16 === 0) yield;
   }
 }

@@ -1,7 +1,7 @@
 // Sweeps leave a flat region slightly uneven, and its mean is what they are converging to. Finding
 // regions is sequential, so it runs on the host for every backend.
 import type * as tf from '@tensorflow/tfjs-core';
-import { IMAGE_METHODS, type PlanePenalty } from '../../../tensor/image/common/model.js';
+import type { PlanePenalty, PlaneState } from '../../../tensor/image/common/model.js';
 import { downloadAll, upload } from '../../../runtime/transfer.js';
 import { call } from '../../../runtime/wasm/runtime.js';
 import { withWorkspace } from '../../../runtime/wasm/workspace.js';
@@ -17,25 +17,26 @@ const VANISHED = 0.005;
  */
 export function regionMeans(
   values: tf.Tensor2D,
-  dual: tf.Tensor3D,
-  { method, lambda, sparsity }: PlanePenalty,
+  { dual, anchor, mask }: PlaneState,
+  { isotropic, lambda, sparsity }: PlanePenalty,
 ): Promise<tf.Tensor2D> {
   const [height, width] = values.shape;
-  const isBar = method === 'bar';
-  const limit = isBar ? VANISHED * Math.sqrt(lambda) : SATURATED * lambda;
-  const threshold = isBar ? VANISHED * Math.sqrt(sparsity) : sparsity;
-  return downloadAll(isBar ? [values] : [values, dual], ([pixels, flows = null]) =>
+  const limit = anchor ? VANISHED * Math.sqrt(lambda) : SATURATED * lambda;
+  const threshold = anchor ? VANISHED * Math.sqrt(sparsity) : sparsity;
+  const needed = [values, ...(anchor ? [] : [dual]), ...(mask ? [mask] : [])];
+  return downloadAll(needed, (arrays) =>
     upload<tf.Rank.R2>([height, width], (result) =>
       withWorkspace((workspace) => {
         const records = workspace.uninitialised(Float64Array, 2 * values.size);
         call(
           'averageRegions',
-          pixels,
-          flows,
+          arrays[0],
+          anchor ? null : arrays[1],
+          mask ? arrays[arrays.length - 1] : null,
           result,
           height,
           width,
-          IMAGE_METHODS.indexOf(method),
+          isotropic,
           limit,
           threshold,
           records,

@@ -1,5 +1,5 @@
 // Connected components in one scan, with a union-find over provisional labels.
-import { at, BAR, TV } from '../../../tensor/image/common/rows.as';
+import { at } from '../../../tensor/image/common/rows.as';
 
 // A label's record: the sum of its pixels as a float64, then their count and its parent as int32s.
 const COUNT: usize = 8;
@@ -25,25 +25,27 @@ function isJoined(
   values: usize,
   right: usize,
   below: usize,
-  method: i32,
+  mask: usize,
+  isotropic: bool,
   limit: f32,
 ): bool {
-  if (method === BAR)
-    return abs(load<f32>(values + pixel + stride) - load<f32>(values + pixel)) < limit;
-  if (method === TV) return abs(load<f32>((isRight ? right : below) + pixel)) < limit;
+  if (mask && load<f32>(mask + pixel) * load<f32>(mask + pixel + stride) === 0) return false;
+  if (!right) return abs(load<f32>(values + pixel + stride) - load<f32>(values + pixel)) < limit;
+  if (!isotropic) return abs(load<f32>((isRight ? right : below) + pixel)) < limit;
   const across = load<f32>(right + pixel);
   const down = load<f32>(below + pixel);
   return across * across + down * down < limit * limit;
 }
 
-/** `records` has room for 16 bytes a pixel. */
+/** BAR passes no `dual`. `records` has room for 16 bytes a pixel. */
 export function averageRegions(
   values: usize,
   dual: usize,
+  mask: usize,
   result: usize,
   height: i32,
   width: i32,
-  method: i32,
+  isotropic: bool,
   limit: f32,
   threshold: f64,
   records: usize,
@@ -57,11 +59,11 @@ export function averageRegions(
     for (let column = 0; column < width; column++, pixel += 4) {
       const joinsLeft =
         column > 0 &&
-        inline.always(isJoined(pixel - 4, 4, true, values, dual, below, method, limit));
+        inline.always(isJoined(pixel - 4, 4, true, values, dual, below, mask, isotropic, limit));
       if (
         row > 0 &&
         inline.always(
-          isJoined(pixel - rowBytes, rowBytes, false, values, dual, below, method, limit),
+          isJoined(pixel - rowBytes, rowBytes, false, values, dual, below, mask, isotropic, limit),
         )
       ) {
         const above = load<usize>(result + pixel - rowBytes);
@@ -94,8 +96,7 @@ export function averageRegions(
   for (let label = records; label < fresh; label += 16) {
     const parent = load<usize>(label, PARENT);
     const mean = load<f64>(label) / load<i32>(label, COUNT);
-    const shrunk =
-      abs(mean) <= threshold ? 0 : method === BAR ? mean : mean - copysign(threshold, mean);
+    const shrunk = abs(mean) <= threshold ? 0 : dual ? mean - copysign(threshold, mean) : mean;
     store<f32>(label, parent === label ? <f32>shrunk : load<f32>(parent));
   }
   for (let index: usize = 0; index < pixel; index += 4) {

@@ -12,11 +12,9 @@
 // the anchor x̃ is the previous iterate. With no sparsity x = u.
 import type * as tf from '@tensorflow/tfjs-core';
 
-export const IMAGE_METHODS = ['tv', 'tv-isotropic', 'bar'] as const;
-export type ImageMethod = (typeof IMAGE_METHODS)[number];
-
 export interface PlanePenalty {
-  method: ImageMethod;
+  /** Total variation on the length of a pixel's two differences, in place of each alone. */
+  isotropic: boolean;
   lambda: number;
   sparsity: number;
 }
@@ -24,8 +22,10 @@ export interface PlanePenalty {
 export interface PlaneState {
   plane: tf.Tensor2D;
   dual: tf.Tensor3D;
-  /** For `bar` only. */
+  /** Makes the penalty BAR's. Without it, it is total variation. */
   anchor?: tf.Tensor2D;
+  /** 1 or 0 for each pixel. D has no row for an edge that touches a 0, and p is 0 there. */
+  mask?: tf.Tensor2D;
 }
 
 /** Added to divisors that may be 0. Its square is still a normal float32. */

@@ -1,10 +1,5 @@
 // The pieces of model.ts, a row at a time. Rows are written in whole vectors, so they are scratch.
 
-/** Indices into IMAGE_METHODS. */
-export const TV: i32 = 0;
-export const ISOTROPIC: i32 = 1;
-export const BAR: i32 = 2;
-
 export const TINY: f32 = 1e-18;
 
 export function at(floats: usize, row: i32, width: i32, column: i32): usize {

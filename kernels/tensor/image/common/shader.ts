@@ -6,12 +6,12 @@ export type ShaderState = Omit<PlaneState, 'dual'> & Partial<PlaneState>;
 
 /** What the WGSL and GLSL versions of model.ts read. */
 export function modelArguments(
-  { plane, dual, anchor }: ShaderState,
+  { plane, dual, anchor, mask }: ShaderState,
   { lambda, sparsity }: PlanePenalty,
 ): Required<ShaderArguments> {
   const [height, width] = plane.shape;
   return {
-    inputs: { plane, dual, anchor },
+    inputs: { plane, dual, anchor, mask },
     integers: { height, width },
     reals: { lambda, sparsity },
   };

@@ -21,6 +21,11 @@ ivec2 positionOf(int pixel) { return ivec2(pixel % width, pixel / width); }
 
 bool isInside(ivec2 at) { return at.x >= 0 && at.y >= 0 && at.x < width && at.y < height; }
 
+bool isJoined(ivec2 from, ivec2 to) {
+  if (!isInside(from) || !isInside(to)) return false;
+  return ${state.mask ? 'mask(indexOf(from)) * mask(indexOf(to)) > 0.0' : 'true'};
+}
+
 vec2 flowsAt(ivec2 at) {
   if (!isInside(at)) return vec2(0);
   int pixel = indexOf(at);

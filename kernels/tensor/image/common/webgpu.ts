@@ -6,9 +6,12 @@ import type { ShaderState } from './shader.js';
 function shrinkBody({ anchor }: ShaderState, { sparsity }: PlanePenalty): string {
   if (sparsity === 0) return 'return value;';
   if (!anchor) return 'return value - clamp(value, -given.sparsity, given.sparsity);';
-  return `let square = anchor[indexOf(at)] * anchor[indexOf(at)];
+  return `let square = anchor[nearestIndex(at)] * anchor[nearestIndex(at)];
   return value * (square / (square + given.sparsity + TINY));`;
 }
+
+const MASKED_EDGES = `let ends = vec2f(mask[nearestIndex(at + RIGHT)], mask[nearestIndex(at + DOWN)]);
+  return inside & (ends * mask[nearestIndex(at)] > vec2f(0));`;
 
 export const modelSource = (state: ShaderState, penalty: PlanePenalty): string => `
 const TINY = ${TINY};
@@ -17,9 +20,18 @@ const DOWN = vec2i(0, 1);
 
 fn indexOf(at: vec2i) -> i32 { return at.y * given.width + at.x; }
 
+// For reads that may fall past the last row or column, and whose value is then not used.
+fn nearestIndex(at: vec2i) -> i32 { return indexOf(min(at, vec2i(given.width, given.height) - 1)); }
+
 // As unsigned, a negative coordinate is huge.
 fn isInside(at: vec2i) -> bool {
   return all(vec2u(at) < vec2u(vec2i(given.width, given.height)));
+}
+
+fn hasEdges(at: vec2i) -> vec2<bool> {
+  let last = vec2i(given.width, given.height) - 1;
+  let inside = (at < last) & (at.yx <= last.yx);
+  ${state.mask ? MASKED_EDGES : 'return inside;'}
 }
 
 fn flowsAt(at: vec2i) -> vec2f {

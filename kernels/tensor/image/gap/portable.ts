@@ -1,4 +1,4 @@
-// For total variation in ../image/model.ts, any plane z and any feasible p, with x = shrink(u):
+// For total variation in ../common/model.ts, any plane z and any feasible p, with x = shrink(u):
 //
 //   objective = ½‖y − z‖² + λ·TV(z) + sparsity·‖z‖₁
 //   gap       = λ·TV(z) − pᵀDz  +  ½‖z − x‖²  +  sparsity·‖z‖₁ − (u − x)ᵀz
@@ -9,9 +9,11 @@ import * as tf from '@tensorflow/tfjs-core';
 import type { PlanePenalty, PlaneState } from '../common/model.js';
 import {
   difference,
+  EDGE_AXES,
   type Edges,
   edgesOf,
   magnitude,
+  openEdges,
   shrink,
   unshrunk,
 } from '../common/portable.js';
@@ -22,7 +24,7 @@ export interface GapInputs extends Omit<PlaneState, 'anchor'> {
 }
 
 export function portable(
-  { plane, dual, candidate }: GapInputs,
+  { plane, dual, mask, candidate }: GapInputs,
   penalty: PlanePenalty,
 ): [tf.Tensor2D] {
   const flows = edgesOf(dual);
@@ -30,9 +32,12 @@ export function portable(
   const x = shrink(u, undefined, penalty);
   const z = candidate ?? x;
 
-  const slopes: Edges = [difference(z, 1), difference(z, 0)];
-  const variation =
-    penalty.method === 'tv' ? tf.add(tf.abs(slopes[0]), tf.abs(slopes[1])) : magnitude(slopes);
+  const slopes = EDGE_AXES.map((axis) =>
+    mask ? tf.mul(difference(z, axis), openEdges(mask, axis)) : difference(z, axis),
+  ) as Edges;
+  const variation = penalty.isotropic
+    ? magnitude(slopes)
+    : tf.add(tf.abs(slopes[0]), tf.abs(slopes[1]));
   const cost = tf.add(tf.mul(variation, penalty.lambda), tf.mul(tf.abs(z), penalty.sparsity));
   const paid = tf.addN([
     tf.mul(flows[0], slopes[0]),

@@ -5,7 +5,6 @@ import {
   magnitude,
   softThreshold,
   sumLanes,
-  TV,
   unshrunkRow,
 } from '../common/rows.as';
 
@@ -24,6 +23,8 @@ function sumRow(
   zBelow: usize,
   right: usize,
   below: usize,
+  mask: usize,
+  maskBelow: usize,
   width: i32,
   isotropic: bool,
   lambda: v128,
@@ -49,8 +50,13 @@ function sumRow(
       }
       const isLast = column + 4 >= width;
       let across = f32x4.sub(next, here);
+      let down = f32x4.sub(under, here);
+      if (!plain && mask) {
+        const kept = v128.load(mask + offset);
+        across = f32x4.mul(across, f32x4.mul(kept, v128.load(mask + offset, 4)));
+        down = f32x4.mul(down, f32x4.mul(kept, v128.load(maskBelow + offset)));
+      }
       if (isLast) across = v128.and(across, inline.always(firstLanes(width - 1 - column)));
-      const down = f32x4.sub(under, here);
 
       const variation = isotropic
         ? inline.always(magnitude(across, down))
@@ -92,12 +98,13 @@ export function gapRows(
   thread: i32,
   plane: usize,
   dual: usize,
+  mask: usize,
   candidate: usize,
   result: usize,
   height: i32,
   width: i32,
   rowsPerTask: i32,
-  method: i32,
+  isotropic: bool,
   lambda: f32,
   sparsity: f32,
   scratch: usize,
@@ -107,7 +114,6 @@ export function gapRows(
   const lambdas = f32x4.splat(lambda);
   const sparsities = f32x4.splat(sparsity);
   const pending = f32x4.splat(candidate ? 0 : sparsity);
-  const isotropic = method !== TV;
 
   let u = at(scratch, 2 * thread, paddedWidth, 0);
   let spare = at(scratch, 2 * thread + 1, paddedWidth, 0);
@@ -122,7 +128,7 @@ export function gapRows(
     const right = at(dual, row, width, 0);
     const below = at(dual, height + row, width, 0);
     const sums = at(result, row, 2, 0);
-    if (candidate || sparsity > 0)
+    if (candidate || mask || sparsity > 0)
       sumRow(
         y,
         u,
@@ -130,6 +136,8 @@ export function gapRows(
         zBelow,
         right,
         below,
+        mask ? at(mask, row, width, 0) : 0,
+        at(mask, rowBelow, width, 0),
         width,
         isotropic,
         lambdas,
@@ -147,6 +155,8 @@ export function gapRows(
           zBelow,
           right,
           below,
+          0,
+          0,
           width,
           isotropic,
           lambdas,

@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { IMAGE_METHODS, type PlanePenalty } from '../common/model.js';
+import type { PlanePenalty } from '../common/model.js';
 import { paddedWidth, rowTasks } from '../common/row-tasks.js';
 import { parallel, threadCount } from '../../../runtime/wasm/runtime.js';
 import { outputTensor, valuesOf } from '../../../runtime/wasm/tensors.js';
@@ -7,8 +7,8 @@ import { withWorkspace } from '../../../runtime/wasm/workspace.js';
 import type { GapInputs } from './portable.js';
 
 export function wasm(
-  { plane, dual, candidate }: GapInputs,
-  { method, lambda, sparsity }: PlanePenalty,
+  { plane, dual, mask, candidate }: GapInputs,
+  { isotropic, lambda, sparsity }: PlanePenalty,
 ): [tf.Tensor2D] {
   const [height, width] = plane.shape;
   const { tasks, rowsPerTask } = rowTasks(height, width);
@@ -19,12 +19,13 @@ export function wasm(
       tasks,
       valuesOf(plane),
       valuesOf(dual),
+      mask ? valuesOf(mask) : null,
       candidate ? valuesOf(candidate) : null,
       valuesOf(sums),
       height,
       width,
       rowsPerTask,
-      IMAGE_METHODS.indexOf(method),
+      isotropic,
       lambda,
       sparsity,
       workspace.uninitialised(Float32Array, 2 * threadCount() * paddedWidth(width)),

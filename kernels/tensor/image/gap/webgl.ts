@@ -6,7 +6,7 @@ import { modelSource } from '../common/webgl.js';
 import { sumRows } from '../../../runtime/webgl/reduce.js';
 import type { GapInputs } from './portable.js';
 
-const source = ({ candidate }: GapInputs, { method }: PlanePenalty): string => `
+const source = ({ candidate }: GapInputs, { isotropic }: PlanePenalty): string => `
 float candidateAt(ivec2 at) {
   return ${candidate ? 'candidate(indexOf(at))' : 'shrink(unshrunk(at), at)'};
 }
@@ -16,9 +16,9 @@ vec2 gapAndObjective(ivec2 at) {
   float x = shrink(u, at);
   float z = ${candidate ? 'candidateAt(at)' : 'x'};
   vec2 slopes = vec2(0);
-  if (isInside(at + RIGHT)) slopes.x = candidateAt(at + RIGHT) - z;
-  if (isInside(at + DOWN)) slopes.y = candidateAt(at + DOWN) - z;
-  float variation = ${method === 'tv' ? 'abs(slopes.x) + abs(slopes.y)' : 'length(slopes)'};
+  if (isJoined(at, at + RIGHT)) slopes.x = candidateAt(at + RIGHT) - z;
+  if (isJoined(at, at + DOWN)) slopes.y = candidateAt(at + DOWN) - z;
+  float variation = ${isotropic ? 'length(slopes)' : 'abs(slopes.x) + abs(slopes.y)'};
   float cost = lambda * variation + sparsity * abs(z);
   float paid = dot(flowsAt(at), slopes) + (u - x) * z;
   vec2 distances = z - vec2(x, plane(indexOf(at)));
@@ -28,12 +28,12 @@ vec2 gapAndObjective(ivec2 at) {
 float term(int row, int column) { return gapAndObjective(ivec2(column, row / 2))[row % 2]; }`;
 
 export function webgl(inputs: GapInputs, penalty: PlanePenalty): [tf.Tensor2D] {
-  const { plane, dual, candidate } = inputs;
+  const { plane, dual, mask, candidate } = inputs;
   const [height, width] = plane.shape;
   const terms = {
     ...modelArguments({ plane, dual }, penalty),
-    inputs: { plane, dual, candidate },
-    source: modelSource({ plane, dual }, penalty) + source(inputs, penalty),
+    inputs: { plane, dual, mask, candidate },
+    source: modelSource({ plane, dual, mask }, penalty) + source(inputs, penalty),
   };
   return [tf.reshape(sumRows(terms, [2 * height, width]), [height, 2])];
 }

@@ -7,7 +7,7 @@ import { dispatch } from '../../../runtime/webgpu/dispatch.js';
 import { lanesToSum, sumOverLanes } from '../../../runtime/webgpu/reduce.js';
 import type { GapInputs } from './portable.js';
 
-const source = ({ candidate }: GapInputs, { method }: PlanePenalty): string => `
+const source = ({ candidate }: GapInputs, { isotropic }: PlanePenalty): string => `
 fn candidateAt(at: vec2i) -> f32 {
   return ${candidate ? 'candidate[indexOf(at)]' : 'shrink(unshrunk(at), at)'};
 }
@@ -17,9 +17,9 @@ fn gapAndObjective(at: vec2i) -> vec2f {
   let x = shrink(u, at);
   let z = ${candidate ? 'candidateAt(at)' : 'x'};
   var slopes = vec2f(0);
-  if (isInside(at + RIGHT)) { slopes.x = candidateAt(at + RIGHT) - z; }
-  if (isInside(at + DOWN)) { slopes.y = candidateAt(at + DOWN) - z; }
-  let variation = ${method === 'tv' ? 'abs(slopes.x) + abs(slopes.y)' : 'length(slopes)'};
+  if (hasEdges(at).x) { slopes.x = candidateAt(at + RIGHT) - z; }
+  if (hasEdges(at).y) { slopes.y = candidateAt(at + DOWN) - z; }
+  let variation = ${isotropic ? 'length(slopes)' : 'abs(slopes.x) + abs(slopes.y)'};
   let cost = given.lambda * variation + given.sparsity * abs(z);
   let paid = dot(flowsAt(at), slopes) + (u - x) * z;
   let distances = z - vec2f(x, plane[indexOf(at)]);
@@ -36,12 +36,13 @@ fn run(row: i32, lane: i32) {
 }`;
 
 export function webgpu(inputs: GapInputs, penalty: PlanePenalty): [tf.Tensor2D] {
-  const { plane, dual, candidate } = inputs;
+  const { plane, dual, mask, candidate } = inputs;
   const [height, width] = plane.shape;
   return dispatch({
     ...modelArguments({ plane, dual }, penalty),
-    inputs: { plane, dual, candidate },
-    source: modelSource({ plane, dual }, penalty) + sumOverLanes('vec2f') + source(inputs, penalty),
+    inputs: { plane, dual, mask, candidate },
+    source:
+      modelSource({ plane, dual, mask }, penalty) + sumOverLanes('vec2f') + source(inputs, penalty),
     outputs: { sums: [height, 2] },
     groups: height,
     lanes: lanesToSum(width),

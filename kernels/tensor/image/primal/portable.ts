@@ -1,4 +1,4 @@
-// x = shrink(y − Dᵀp), as in ../image/model.ts.
+// x = shrink(y − Dᵀp), as in ../common/model.ts.
 import * as tf from '@tensorflow/tfjs-core';
 import type { PlanePenalty, PlaneState } from '../common/model.js';
 import { edgesOf, shrink, unshrunk } from '../common/portable.js';

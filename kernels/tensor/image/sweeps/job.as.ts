@@ -4,6 +4,7 @@ export let plane: usize = 0;
 /** 0 to start from zero. */
 export let dual: usize = 0;
 export let anchor: usize = 0;
+export let mask: usize = 0;
 export let result: usize = 0;
 export let height: i32 = 0;
 export let width: i32 = 0;
@@ -12,6 +13,7 @@ export function setTensors(
   planeAt: usize,
   dualAt: usize,
   anchorAt: usize,
+  maskAt: usize,
   resultAt: usize,
   rows: i32,
   columns: i32,
@@ -19,19 +21,25 @@ export function setTensors(
   plane = planeAt;
   dual = dualAt;
   anchor = anchorAt;
+  mask = maskAt;
   result = resultAt;
   height = rows;
   width = columns;
 }
 
-export let method: i32 = 0;
+export let isotropic: bool = false;
 export let lambda: f32 = 0;
 export let sparsity: f32 = 0;
 /** λ in the units of a rough sweep's 16-bit integers, or 0 for sweeps in float32. */
 export let roughLambda: i32 = 0;
 
-export function setPenalty(index: i32, weight: f32, valueWeight: f32, roughWeight: i32): void {
-  method = index;
+export function setPenalty(
+  isIsotropic: bool,
+  weight: f32,
+  valueWeight: f32,
+  roughWeight: i32,
+): void {
+  isotropic = isIsotropic;
   lambda = weight;
   sparsity = valueWeight;
   roughLambda = roughWeight;

@@ -1,7 +1,7 @@
 // Half a sweep over two neighbouring scratch rows. `inline.always` with constant flags gives each
 // method a loop of its own, with no branch in it.
-import { BAR, clipBetween, ISOTROPIC, magnitude, softThreshold, TINY } from '../common/rows.as';
-import { halfBytes, lambda, method, sparsity } from './job.as';
+import { clipBetween, magnitude, softThreshold, TINY } from '../common/rows.as';
+import { anchor, halfBytes, isotropic, lambda, mask, sparsity } from './job.as';
 import { BELOW, leftOf, RIGHT, rightOf, SHRINK, TO_GAIN } from './layout.as';
 
 /** x for the values `u` of the pixels at `pixels`. */
@@ -24,7 +24,15 @@ function slopeOf(
 }
 
 /** Updates the duals at `edges`, and returns their change. */
-function relax(edges: usize, slope: v128, step: v128, low: v128, high: v128, damped: bool): v128 {
+function relax(
+  edges: usize,
+  slope: v128,
+  step: v128,
+  low: v128,
+  high: v128,
+  damped: bool,
+  masked: bool,
+): v128 {
   const old = v128.load(edges);
   if (damped) {
     const target = f32x4.mul(v128.load(edges, TO_GAIN), f32x4.add(slope, f32x4.add(old, old)));
@@ -32,6 +40,7 @@ function relax(edges: usize, slope: v128, step: v128, low: v128, high: v128, dam
     v128.store(edges, f32x4.add(old, change));
     return change;
   }
+  if (masked) slope = f32x4.mul(slope, v128.load(edges, TO_GAIN));
   const next = inline.always(clipBetween(f32x4.add(old, f32x4.mul(step, slope)), low, high));
   v128.store(edges, next);
   return f32x4.sub(next, old);
@@ -47,6 +56,7 @@ function relaxSquares(
   stepDown: v128,
   sparse: bool,
   damped: bool,
+  masked: bool,
 ): void {
   const low = f32x4.splat(-lambda);
   const high = f32x4.splat(lambda);
@@ -64,22 +74,22 @@ function relaxSquares(
     let d = v128.load(bottom + next);
 
     let slope = inline.always(slopeOf(a, b, top, top + next, sparse, damped));
-    let change = inline.always(relax(top + RIGHT, slope, stepAcross, low, high, damped));
+    let change = inline.always(relax(top + RIGHT, slope, stepAcross, low, high, damped, masked));
     a = f32x4.add(a, change);
     b = f32x4.sub(b, change);
 
     slope = inline.always(slopeOf(c, d, bottom, bottom + next, sparse, damped));
-    change = inline.always(relax(bottom + RIGHT, slope, stepAcross, low, high, damped));
+    change = inline.always(relax(bottom + RIGHT, slope, stepAcross, low, high, damped, masked));
     c = f32x4.add(c, change);
     d = f32x4.sub(d, change);
 
     slope = inline.always(slopeOf(a, c, top, bottom, sparse, damped));
-    change = inline.always(relax(top + BELOW, slope, stepDown, low, high, damped));
+    change = inline.always(relax(top + BELOW, slope, stepDown, low, high, damped, masked));
     v128.store(top, f32x4.add(a, change));
     v128.store(bottom, f32x4.sub(c, change));
 
     slope = inline.always(slopeOf(b, d, top + next, bottom + next, sparse, damped));
-    change = inline.always(relax(top + next + BELOW, slope, stepDown, low, high, damped));
+    change = inline.always(relax(top + next + BELOW, slope, stepDown, low, high, damped, masked));
     v128.store(top + next, f32x4.add(b, change));
     v128.store(bottom + next, f32x4.sub(d, change));
     bottom += 16;
@@ -96,6 +106,7 @@ function relaxCorners(
   step: v128,
   stepDown: v128,
   sparse: bool,
+  masked: bool,
 ): void {
   const radius = f32x4.splat(lambda);
   const floor = f32x4.splat(max(lambda, TINY));
@@ -109,8 +120,12 @@ function relaxCorners(
     const a = v128.load(top);
     const b = v128.load(top + next);
     const c = v128.load(bottom);
-    const slopeAcross = inline.always(slopeOf(a, b, 0, 0, sparse, false));
-    const slopeDown = inline.always(slopeOf(a, c, 0, 0, sparse, false));
+    let slopeAcross = inline.always(slopeOf(a, b, 0, 0, sparse, false));
+    let slopeDown = inline.always(slopeOf(a, c, 0, 0, sparse, false));
+    if (masked) {
+      slopeAcross = f32x4.mul(slopeAcross, v128.load(top, RIGHT + TO_GAIN));
+      slopeDown = f32x4.mul(slopeDown, v128.load(top, BELOW + TO_GAIN));
+    }
 
     const oldAcross = v128.load(top, RIGHT);
     const oldDown = v128.load(top, BELOW);
@@ -141,16 +156,22 @@ export function halfSweep(
   joined: bool,
   relaxation: f32,
 ): void {
-  const damped = method === BAR;
-  const step = f32x4.splat(relaxation / (damped ? 1 : method === ISOTROPIC ? 3 : 2));
+  const damped = anchor !== 0;
+  const sparse = sparsity > 0;
+  // BAR's gains have the mask in them already.
+  const masked = mask !== 0 && !damped;
+  const step = f32x4.splat(relaxation / (damped ? 1 : isotropic ? 3 : 2));
   const down = joined ? step : f32x4.splat(0);
 
-  if (method === ISOTROPIC) {
+  if (isotropic) {
     for (let turn = 0; turn < 2; turn++) {
-      if (sparsity > 0) relaxCorners(top, bottom, masks, phase ^ turn, step, down, true);
-      else inline.always(relaxCorners(top, bottom, masks, phase ^ turn, step, down, false));
+      if (sparse || masked)
+        relaxCorners(top, bottom, masks, phase ^ turn, step, down, sparse, masked);
+      else inline.always(relaxCorners(top, bottom, masks, phase ^ turn, step, down, false, false));
     }
-  } else if (sparsity > 0) relaxSquares(top, bottom, masks, phase, step, down, true, damped);
-  else if (damped) inline.always(relaxSquares(top, bottom, masks, phase, step, down, false, true));
-  else inline.always(relaxSquares(top, bottom, masks, phase, step, down, false, false));
+  } else if (sparse || masked)
+    relaxSquares(top, bottom, masks, phase, step, down, sparse, damped, masked);
+  else if (damped)
+    inline.always(relaxSquares(top, bottom, masks, phase, step, down, false, true, false));
+  else inline.always(relaxSquares(top, bottom, masks, phase, step, down, false, false, false));
 }

@@ -1,10 +1,10 @@
-// Over-relaxed block coordinate ascent on the dual of ../image/model.ts. A sweep visits four colours
+// Over-relaxed block coordinate ascent on the dual of ../common/model.ts. A sweep visits four colours
 // in turn; no two edges of a colour share a pixel, so each colour is one parallel step:
 //
-//   tv            p′ = clip(p + ω·Dx/2, ±λ)
-//   bar           p′ = p + ω·((Dx + 2p)·λ/(2λ + (Dx̃)²) − p)
+//   anisotropic   p′ = clip(p + ω·Dx/2, ±λ)
+//   BAR           p′ = p + ω·((Dx + 2p)·λ/(2λ + (Dx̃)²) − p)
 //                 on the right edges of even columns, the lower edges of even rows, then the odd ones
-//   tv-isotropic  p′ = a pixel's two values of p + ω·Dx/3, projected onto the disc of radius λ
+//   isotropic     p′ = a pixel's two values of p + ω·Dx/3, projected onto the disc of radius λ
 //                 on pixels whose (row, column) is (even, even), (even, odd), (odd, odd), (odd, even)
 //
 // After each step u, and so x, follows p. In this order a change spreads by two pixels a sweep.
@@ -18,6 +18,7 @@ import {
   type Edges,
   edgesOf,
   magnitude,
+  openEdges,
   shrink,
   unshrunk,
 } from '../common/portable.js';
@@ -29,8 +30,9 @@ export interface SweepAttributes extends PlanePenalty {
   /** ω for each sweep: at most MAXIMUM_SWEEPS of them. */
   relaxations: number[];
   /**
-   * Lets a version round each step to about `roughUnit`. Only for `tv` with no sparsity, on a plane
-   * of magnitude at most 1, with each 2 − ω a power of two. The dual stays feasible.
+   * Lets a version round each step to about `roughUnit`. Only for anisotropic total variation with no
+   * sparsity or mask, on a plane of magnitude at most 1, with each 2 − ω a power of two.
+   * The dual stays feasible.
    */
   rough?: boolean;
   /** The rows that are wanted, from an even one. A version may leave the others unset. */
@@ -59,18 +61,23 @@ function parityMask(plane: tf.Tensor2D, axis: number, parity: number): tf.Tensor
   return tf.tensor2d(values, axis === 0 ? [size, 1] : [1, size]);
 }
 
-function edgeSteps({ plane, anchor }: SweepInputs, penalty: PlanePenalty): Step[] {
+/** Which edges along an axis a colour moves. */
+function movable(colour: tf.Tensor2D, mask: tf.Tensor2D | undefined, axis: number): tf.Tensor2D {
+  return mask ? tf.mul(colour, openEdges(mask, axis)) : colour;
+}
+
+function edgeSteps({ plane, anchor, mask }: SweepInputs, penalty: PlanePenalty): Step[] {
   const { lambda } = penalty;
   return [0, 1].flatMap((parity) =>
     EDGE_AXES.map((axis, kind): Step => {
-      const mask = parityMask(plane, axis, parity);
+      const moves = movable(parityMask(plane, axis, parity), mask, axis);
       const gain =
         anchor && tf.div(lambda, tf.add(tf.square(difference(anchor, axis)), 2 * lambda + TINY));
       return ({ u, dual }, relaxation) => {
         const old = dual[kind];
         const slope = difference(shrink(u, anchor, penalty), axis);
         const direction = gain ? tf.sub(tf.mul(gain, tf.add(slope, tf.add(old, old))), old) : slope;
-        const stepSize = tf.mul(mask, gain ? relaxation : relaxation / 2);
+        const stepSize = tf.mul(moves, gain ? relaxation : relaxation / 2);
         const moved = tf.add<tf.Tensor2D>(old, tf.mul(direction, stepSize));
         const next = gain ? moved : clip(moved, lambda);
         return { u: addFlow(u, tf.sub(next, old), axis), dual: dual.with(kind, next) as Edges };
@@ -79,16 +86,19 @@ function edgeSteps({ plane, anchor }: SweepInputs, penalty: PlanePenalty): Step[
   );
 }
 
-function pixelSteps({ plane }: SweepInputs, penalty: PlanePenalty): Step[] {
+function pixelSteps({ plane, mask }: SweepInputs, penalty: PlanePenalty): Step[] {
   const { lambda } = penalty;
   return [0, 1].flatMap((rowParity) =>
     [rowParity, 1 - rowParity].map((columnParity): Step => {
-      const mask = tf.mul(parityMask(plane, 0, rowParity), parityMask(plane, 1, columnParity));
+      const colour = tf.mul<tf.Tensor2D>(
+        parityMask(plane, 0, rowParity),
+        parityMask(plane, 1, columnParity),
+      );
+      const moves = EDGE_AXES.map((axis) => movable(colour, mask, axis));
       return ({ u, dual }, relaxation) => {
         const x = shrink(u, undefined, penalty);
-        const stepSize = tf.mul(mask, relaxation / 3);
         const moved = dual.map((old, kind) =>
-          tf.add(old, tf.mul(difference(x, EDGE_AXES[kind]), stepSize)),
+          tf.add(old, tf.mul(difference(x, EDGE_AXES[kind]), tf.mul(moves[kind], relaxation / 3))),
         ) as Edges;
         const scale = tf.div(lambda, tf.maximum(magnitude(moved), Math.max(lambda, TINY)));
         const next = moved.map((values) => tf.mul(values, scale)) as Edges;
@@ -101,7 +111,7 @@ function pixelSteps({ plane }: SweepInputs, penalty: PlanePenalty): Step[] {
 
 export function portable(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tensor3D] {
   const { plane } = inputs;
-  const steps = (attributes.method === 'tv-isotropic' ? pixelSteps : edgeSteps)(inputs, attributes);
+  const steps = (attributes.isotropic ? pixelSteps : edgeSteps)(inputs, attributes);
   const dual: Edges = inputs.dual
     ? edgesOf(inputs.dual)
     : [tf.zerosLike(plane), tf.zerosLike(plane)];

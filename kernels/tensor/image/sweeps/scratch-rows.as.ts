@@ -1,5 +1,5 @@
 // Between rows of the tensors and rows of scratch. `plain` is room for one unsplit row.
-import { at, BAR, shrinkFactor, TINY, unshrunkRow } from '../common/rows.as';
+import { at, shrinkFactor, TINY, unshrunkRow } from '../common/rows.as';
 import {
   anchor,
   columns,
@@ -10,7 +10,7 @@ import {
   halfBytes,
   height,
   lambda,
-  method,
+  mask,
   ownColumns,
   plane,
   result,
@@ -49,24 +49,34 @@ function loadHalves(source: usize, halves: usize): void {
   else split(source, columns, halves);
 }
 
-/** BAR's λ / (2λ + (Dx̃)²) for the edges from one run of the anchor to another. */
-function loadGains(from: usize, to: usize, plain: usize, halves: usize): void {
+/**
+ * For the edges from a row to `toRow`, `shift` bytes along: BAR's λ / (2λ + (Dx̃)²), or 1 for total
+ * variation; and 0 where the mask cuts them.
+ */
+function loadGains(row: i32, toRow: i32, shift: usize, plain: usize, halves: usize): void {
   const numerator = f32x4.splat(lambda);
   const floor = f32x4.splat(2 * lambda + TINY);
+  const from = inBlock(0, row);
+  const to = inBlock(0, toRow) + shift;
   for (let offset: usize = 0, end = (<usize>columns) << 2; offset < end; offset += 16) {
-    const slope = f32x4.sub(v128.load(to + offset), v128.load(from + offset));
-    v128.store(plain + offset, f32x4.div(numerator, f32x4.add(f32x4.mul(slope, slope), floor)));
+    let gains = f32x4.splat(1);
+    if (anchor) {
+      const slope = f32x4.sub(v128.load(anchor + to + offset), v128.load(anchor + from + offset));
+      gains = f32x4.div(numerator, f32x4.add(f32x4.mul(slope, slope), floor));
+    }
+    if (mask) {
+      const open = f32x4.mul(v128.load(mask + to + offset), v128.load(mask + from + offset));
+      gains = f32x4.mul(gains, open);
+    }
+    v128.store(plain + offset, gains);
   }
   // A last right edge leads out of the block, and its gain came from whatever lies there.
-  if (to === from + 4) store<f32>(plain + 4 * (columns - 1), 0);
+  if (shift) store<f32>(plain + 4 * (columns - 1), 0);
   split(plain, columns, halves);
 }
 
-function loadAnchor(row: i32, plain: usize, slot: usize): void {
+function loadShrinkFactors(row: i32, plain: usize, slot: usize): void {
   const here = inBlock(anchor, row);
-  loadGains(here, here + 4, plain, slot + RIGHT_GAIN);
-  loadGains(here, inBlock(anchor, min(row + 1, height - 1)), plain, slot + BELOW_GAIN);
-  if (sparsity === 0) return;
   for (let offset = 0; offset < 4 * columns; offset += 16) {
     v128.store(plain + offset, shrinkFactor(v128.load(here + offset), sparsity));
   }
@@ -83,7 +93,11 @@ export function loadRow(row: i32, plain: usize, slot: usize): void {
     loadHalves(inBlock(plane, row), slot + U);
     clear(slot + RIGHT, slot + RIGHT_GAIN);
   }
-  if (method === BAR) loadAnchor(row, plain, slot);
+  if (anchor || mask) {
+    loadGains(row, row, 4, plain, slot + RIGHT_GAIN);
+    loadGains(row, min(row + 1, height - 1), 0, plain, slot + BELOW_GAIN);
+  }
+  if (anchor && sparsity > 0) loadShrinkFactors(row, plain, slot);
 }
 
 function storeHalves(halves: usize, row: i32): void {

@@ -82,6 +82,7 @@ export function sweepBlock(
   plane: usize,
   dual: usize,
   anchor: usize,
+  mask: usize,
   result: usize,
   height: i32,
   width: i32,
@@ -90,7 +91,7 @@ export function sweepBlock(
   blockRows: i32,
   blockColumns: i32,
   margin: i32,
-  method: i32,
+  isotropic: bool,
   lambda: f32,
   sparsity: f32,
   roughLambda: i32,
@@ -102,8 +103,8 @@ export function sweepBlock(
   const across = (width + blockColumns - 1) / blockColumns;
   const blocks = across * ((endRow - firstRow + blockRows - 1) / blockRows);
   const block = task % blocks;
-  setTensors(plane, dual, anchor, result, height, width);
-  setPenalty(method, lambda, sparsity, roughLambda);
+  setTensors(plane, dual, anchor, mask, result, height, width);
+  setPenalty(isotropic, lambda, sparsity, roughLambda);
   setColumns((block % across) * blockColumns, blockColumns, margin);
 
   const first = firstRow + (block / across) * blockRows;

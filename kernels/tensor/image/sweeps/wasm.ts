@@ -1,5 +1,4 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { IMAGE_METHODS } from '../common/model.js';
 import { call, parallel, threadCount } from '../../../runtime/wasm/runtime.js';
 import { outputTensor, valuesOf } from '../../../runtime/wasm/tensors.js';
 import { withWorkspace } from '../../../runtime/wasm/workspace.js';
@@ -16,8 +15,8 @@ function planBlocks(height: number, width: number, margin: number): [number, num
 }
 
 export function wasm(
-  { plane, dual, anchor }: SweepInputs,
-  { method, lambda, sparsity, relaxations, rough, rows }: SweepAttributes,
+  { plane, dual, anchor, mask }: SweepInputs,
+  { isotropic, lambda, sparsity, relaxations, rough, rows }: SweepAttributes,
 ): [tf.Tensor3D] {
   const [height, width] = plane.shape;
   const [firstRow, endRow] = rows ?? [0, height];
@@ -35,6 +34,7 @@ export function wasm(
       valuesOf(plane),
       dual ? valuesOf(dual) : null,
       anchor ? valuesOf(anchor) : null,
+      mask ? valuesOf(mask) : null,
       valuesOf(result),
       height,
       width,
@@ -43,7 +43,7 @@ export function wasm(
       blockRows,
       blockColumns,
       margin,
-      IMAGE_METHODS.indexOf(method),
+      isotropic,
       lambda,
       sparsity,
       rough ? Math.floor(lambda / roughUnit(lambda)) : 0,

@@ -1,7 +1,6 @@
 // The sweeps of portable.ts. A draw reads u and the two duals, and writes all three anew. Fragments
 // share nothing, so each works out every change that reaches its own pixel.
 import * as tf from '@tensorflow/tfjs-core';
-import type { ImageMethod } from '../common/model.js';
 import { modelArguments } from '../common/shader.js';
 import { modelSource } from '../common/webgl.js';
 import { draw } from '../../../runtime/webgl/draw.js';
@@ -23,17 +22,15 @@ void run(int index) {
   dual = index < size ? right(index) : below(index - size);
 }`;
 
-const EDGE_UPDATES = {
-  tv: 'return clamp(old + omega / 2.0 * slope, -lambda, lambda);',
-  bar: `float last = anchor(indexOf(to)) - anchor(indexOf(from));
-  return old + omega * (lambda / (last * last + 2.0 * lambda + TINY) * (slope + 2.0 * old) - old);`,
-};
+const CLIPPED_UPDATE = 'return clamp(old + omega / 2.0 * slope, -lambda, lambda);';
+const DAMPED_UPDATE = `float last = anchor(indexOf(to)) - anchor(indexOf(from));
+  return old + omega * (lambda / (last * last + 2.0 * lambda + TINY) * (slope + 2.0 * old) - old);`;
 
 /** Two colours: the edges of one parity, across and then down, stay within cells of 2 × 2 pixels. */
-const cellStep = (method: keyof typeof EDGE_UPDATES): string => `
+const cellStep = (edgeUpdate: string): string => `
 float update(float old, float fromU, float toU, ivec2 from, ivec2 to) {
   float slope = shrink(toU, to) - shrink(fromU, from);
-  ${EDGE_UPDATES[method]}
+  ${edgeUpdate}
 }
 
 // A pixel's u and right dual after the step across.
@@ -41,7 +38,7 @@ vec2 stepAcross(ivec2 at) {
   bool leads = (at.x & 1) == columnParity;
   ivec2 from = leads ? at : at - RIGHT;
   ivec2 to = from + RIGHT;
-  if (!isInside(from) || !isInside(to)) return vec2(u(indexOf(at)), right(indexOf(at)));
+  if (!isJoined(from, to)) return vec2(u(indexOf(at)), right(indexOf(at)));
   float fromU = u(indexOf(from));
   float toU = u(indexOf(to));
   float old = right(indexOf(from));
@@ -58,7 +55,7 @@ void run(int pixel) {
 
   bool leads = (at.y & 1) == rowParity;
   ivec2 other = leads ? at + DOWN : at - DOWN;
-  if (!isInside(other)) return;
+  if (!isJoined(at, other)) return;
   float otherU = stepAcross(other).x;
   if (leads) {
     float old = nextBelow;
@@ -85,8 +82,8 @@ void run(int pixel) {
   if (offset == ivec2(1) || !isInside(mover)) return;
   float own = x(mover);
   vec2 slopes = vec2(0);
-  if (isInside(mover + RIGHT)) slopes.x = x(mover + RIGHT) - own;
-  if (isInside(mover + DOWN)) slopes.y = x(mover + DOWN) - own;
+  if (isJoined(mover, mover + RIGHT)) slopes.x = x(mover + RIGHT) - own;
+  if (isJoined(mover, mover + DOWN)) slopes.y = x(mover + DOWN) - own;
   vec2 old = vec2(right(indexOf(mover)), below(indexOf(mover)));
   vec2 next = old + omega / 3.0 * slopes;
   next *= lambda / max(length(next), max(lambda, TINY));
@@ -101,32 +98,37 @@ void run(int pixel) {
   }
 }`;
 
-function stepsOf(method: ImageMethod): { source: string; parities: Record<string, number>[] } {
-  const isotropic = method === 'tv-isotropic';
+function stepsOf(
+  { anchor }: SweepInputs,
+  { isotropic }: SweepAttributes,
+): { source: string; parities: Record<string, number>[] } {
   const parities = [0, 1].flatMap((rowParity) =>
     (isotropic ? [rowParity, 1 - rowParity] : [rowParity]).map((columnParity) => ({
       rowParity,
       columnParity,
     })),
   );
-  return { source: isotropic ? PIXEL_STEP : cellStep(method), parities };
+  return {
+    source: isotropic ? PIXEL_STEP : cellStep(anchor ? DAMPED_UPDATE : CLIPPED_UPDATE),
+    parities,
+  };
 }
 
 export function webgl(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tensor3D] {
-  const { plane, anchor } = inputs;
+  const { plane, anchor, mask } = inputs;
   const { shape, size } = plane;
   const model = modelArguments(inputs, attributes);
   const split = modelSource(inputs, attributes) + SPLIT;
   let [u, right, below] = draw({ ...model, source: split, outputs: STATE, shape });
 
-  const steps = stepsOf(attributes.method);
-  const source = modelSource({ plane, anchor }, attributes) + steps.source;
+  const steps = stepsOf(inputs, attributes);
+  const source = modelSource({ plane, anchor, mask }, attributes) + steps.source;
   for (const omega of attributes.relaxations) {
     for (const parities of steps.parities) {
       const old = { u, right, below };
       [u, right, below] = draw({
         source,
-        inputs: { plane, anchor, ...old },
+        inputs: { plane, anchor, mask, ...old },
         integers: { ...model.integers, ...parities },
         reals: { ...model.reals, omega },
         outputs: STATE,

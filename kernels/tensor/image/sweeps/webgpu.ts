@@ -2,10 +2,10 @@
 // each lane holds the duals of a few cells of 2 × 2 pixels in its own. A change spreads two pixels a
 // sweep, so a margin of that width is swept and thrown away, and the rest is exact.
 import * as tf from '@tensorflow/tfjs-core';
-import type { ImageMethod } from '../common/model.js';
 import { modelArguments } from '../common/shader.js';
 import { modelSource } from '../common/webgpu.js';
 import { dispatch } from '../../../runtime/webgpu/dispatch.js';
+import { outputTensor, submit } from '../../../runtime/webgpu/internals.js';
 import type { SweepAttributes, SweepInputs } from './portable.js';
 
 /** The square fills the 16 KiB of workgroup memory that every device has. */
@@ -63,20 +63,10 @@ const EDGE_COLOURS: Colour[] = [
   { corners: [2, 3], axis: 1 },
 ];
 
-const METHODS: Record<ImageMethod, { relax: string; colours: Colour[] }> = {
-  tv: {
-    relax: relaxEdge('clamp(old + omega / 2 * slope, -given.lambda, given.lambda)'),
-    colours: EDGE_COLOURS,
-  },
-  bar: {
-    relax: relaxEdge('old + omega * (gains[slot][axis] * (slope + 2 * old) - old)'),
-    colours: EDGE_COLOURS,
-  },
-  'tv-isotropic': {
-    relax: RELAX_PIXEL,
-    colours: [0, 1, 3, 2].map((corner) => ({ corners: [corner] })),
-  },
-};
+const PIXEL_COLOURS: Colour[] = [0, 1, 3, 2].map((corner) => ({ corners: [corner] }));
+
+const CLIPPED = 'clamp(old + omega / 2 * slope, -given.lambda, given.lambda)';
+const DAMPED = 'old + omega * (gains[slot][axis] * (slope + 2 * old) - old)';
 
 function colourSource({ corners, axis }: Colour): string {
   const calls = corners.map(
@@ -95,14 +85,14 @@ const GAINS = `
 var<private> gains: array<vec2f, SLOTS>;
 
 fn gainsAt(at: vec2i) -> vec2f {
-  let last = vec2i(given.width, given.height) - 1;
-  let ends = vec2f(anchor[indexOf(min(at + RIGHT, last))], anchor[indexOf(min(at + DOWN, last))]);
+  let ends = vec2f(anchor[nearestIndex(at + RIGHT)], anchor[nearestIndex(at + DOWN)]);
   let slopes = ends - anchor[indexOf(at)];
   return given.lambda / (slopes * slopes + 2 * given.lambda + TINY);
 }`;
 
-function sweepSource(method: ImageMethod): string {
-  const { relax, colours } = METHODS[method];
+function sweepSource({ anchor }: SweepInputs, { isotropic }: SweepAttributes): string {
+  const relax = isotropic ? RELAX_PIXEL : relaxEdge(anchor ? DAMPED : CLIPPED);
+  const colours = isotropic ? PIXEL_COLOURS : EDGE_COLOURS;
   return `
 const SIDE = ${SIDE};
 const SLOTS = SIDE * SIDE / LANES;
@@ -110,7 +100,7 @@ const SLOTS = SIDE * SIDE / LANES;
 var<workgroup> u: array<f32, SIDE * SIDE>;
 var<private> flows: array<vec2f, SLOTS>;
 var<private> origin: vec2i;
-${method === 'bar' ? GAINS : ''}
+${anchor ? GAINS : ''}
 
 fn placeInSquare(lane: i32, slot: i32) -> vec2i {
   let cell = (slot >> 2) * LANES + lane;
@@ -119,10 +109,6 @@ fn placeInSquare(lane: i32, slot: i32) -> vec2i {
 
 fn wrapped(place: vec2i) -> i32 { return (place.y & (SIDE - 1)) * SIDE + (place.x & (SIDE - 1)); }
 
-fn hasEdges(at: vec2i) -> vec2<bool> {
-  let last = vec2i(given.width, given.height) - 1;
-  return (at < last) & (at.yx <= last.yx);
-}
 ${relax}
 
 fn run(group: i32, lane: i32) {
@@ -134,7 +120,7 @@ fn run(group: i32, lane: i32) {
     if (isInside(at)) {
       u[wrapped(place)] = unshrunk(at);
       flows[slot] = flowsAt(at);
-      ${method === 'bar' ? 'gains[slot] = gainsAt(at);' : ''}
+      ${anchor ? 'gains[slot] = gainsAt(at);' : ''}
     }
   }
 
@@ -154,36 +140,41 @@ fn run(group: i32, lane: i32) {
 }`;
 }
 
-function sweepOnce(state: SweepInputs, attributes: SweepAttributes): tf.Tensor3D {
-  const { relaxations, method } = attributes;
+function sweepInto(swept: tf.Tensor3D, state: SweepInputs, attributes: SweepAttributes): void {
+  const { relaxations } = attributes;
   const [height, width] = state.plane.shape;
   const kept = SIDE - 4 * relaxations.length;
   const across = Math.ceil(width / kept);
   const omegas = RELAXATION_NAMES.map((name, sweep) => [name, relaxations[sweep] ?? 0]);
   const { inputs, integers, reals } = modelArguments(state, attributes);
-  return dispatch<[tf.Tensor3D]>({
-    source: modelSource(state, attributes) + sweepSource(method),
+  dispatch({
+    source: modelSource(state, attributes) + sweepSource(state, attributes),
     inputs,
     integers: { ...integers, across, sweeps: relaxations.length },
     reals: { ...reals, ...Object.fromEntries(omegas) },
-    outputs: { swept: [2, height, width] },
+    outputs: { swept },
     groups: across * Math.ceil(height / kept),
     lanes: LANES,
-  })[0];
+  });
 }
 
 export function webgpu(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tensor3D] {
-  const left = [...attributes.relaxations];
+  // A disposed buffer is free only after a submit. So the dual that the last call replaced is let
+  // go here, and the dispatches of this call take turns in two buffers.
+  submit();
+  const buffers = [0, 1].map(() => outputTensor([2, ...inputs.plane.shape]) as tf.Tensor3D);
   // Cheaper than compiling a second shader for the start.
-  let dual = inputs.dual ?? tf.fill<tf.Rank.R3>([2, ...inputs.plane.shape], 0);
+  let dual = inputs.dual ?? (buffers[1] = tf.fill<tf.Rank.R3>(buffers[1].shape, 0));
+  const left = [...attributes.relaxations];
   do {
     const evenShare = Math.ceil(left.length / Math.ceil(left.length / SWEEPS_PER_DISPATCH));
-    const old = dual;
-    dual = sweepOnce(
+    const swept = buffers[Number(dual === buffers[0])];
+    sweepInto(
+      swept,
       { ...inputs, dual },
       { ...attributes, relaxations: left.splice(0, evenShare) },
     );
-    if (old !== inputs.dual) old.dispose();
+    dual = swept;
   } while (left.length > 0);
   return [dual];
 }

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
+import { extrapolate } from '../../../../kernels/tensor/image/extrapolate/index.js';
 import { imageGap } from '../../../../kernels/tensor/image/gap/index.js';
 import { imagePrimal } from '../../../../kernels/tensor/image/primal/index.js';
 import { imageSweeps, roughUnit } from '../../../../kernels/tensor/image/sweeps/index.js';
@@ -8,7 +9,7 @@ import { spliceRows } from '../../../../kernels/tensor/image/splice-rows/index.j
 import { describeOnBackends } from '../../../support/backends.js';
 import * as reference from '../../../support/image-reference.js';
 
-const { largestDifference, noisyBlocks } = reference;
+const { largestDifference, noisyBlocks, scatteredMask } = reference;
 
 // The last two are cut into several blocks by the fused versions.
 const SHAPES = [
@@ -21,7 +22,13 @@ const SHAPES = [
   [3, 1301],
 ];
 const PENALTIES = ['tv', 'tv-isotropic', 'bar'].flatMap((method) =>
-  [0, 0.03].map((sparsity) => ({ method, lambda: 0.08, sparsity })),
+  [{ sparsity: 0 }, { sparsity: 0.03 }, { sparsity: 0, isMasked: true }].map((variant) => ({
+    method,
+    isotropic: method === 'tv-isotropic',
+    lambda: 0.08,
+    isMasked: false,
+    ...variant,
+  })),
 );
 const RELAXATIONS = [1.5, 1.8, 1.8, 1.3, 1];
 
@@ -29,12 +36,14 @@ function pose([height, width], penalty) {
   const y = noisyBlocks(height, width);
   const anchor =
     penalty.method === 'bar' ? noisyBlocks(height, width, { noise: 0.05, seed: 2 }) : undefined;
-  const problem = { y, height, width, anchor, ...penalty };
+  const mask = penalty.isMasked ? scatteredMask(height, width) : undefined;
+  const problem = { y, height, width, anchor, mask, ...penalty };
   const dual = Float32Array.from(reference.sweeps(problem, undefined, [1]));
   const tensors = {
     plane: tf.tensor2d(y, [height, width]),
     dual: tf.tensor3d(dual, [2, height, width]),
     anchor: anchor && tf.tensor2d(anchor, [height, width]),
+    mask: mask && tf.tensor2d(mask, [height, width]),
   };
   return { problem, dual, tensors };
 }
@@ -43,7 +52,7 @@ describeOnBackends('the image kernels', () => {
   beforeEach(() => tf.engine().startScope());
   afterEach(() => tf.engine().endScope());
 
-  describe.each(PENALTIES)('for $method with sparsity $sparsity', (penalty) => {
+  describe.each(PENALTIES)('for $method with sparsity $sparsity, masked: $isMasked', (penalty) => {
     it.each(SHAPES)('sweep %i × %i as the reference does', async (...shape) => {
       const { problem, dual, tensors } = pose(shape, penalty);
       for (const start of [dual, undefined]) {
@@ -63,22 +72,25 @@ describeOnBackends('the image kernels', () => {
     });
   });
 
-  describe.each(PENALTIES.slice(0, 4))('for $method with sparsity $sparsity', (penalty) => {
-    it.each(SHAPES)('sum the gap of %i × %i to primal minus dual', async (...shape) => {
-      const { problem, dual, tensors } = pose(shape, penalty);
-      for (const other of [undefined, noisyBlocks(...shape, { noise: 0.01, seed: 3 })]) {
-        const candidate = other && tf.tensor2d(other, shape);
-        const rows = await imageGap({ ...tensors, candidate }, penalty)[0].array();
-        const [gap, objective] = [0, 1].map((term) =>
-          rows.reduce((sum, row) => sum + row[term], 0),
-        );
-        const expected = reference.objective(problem, other ?? reference.primal(problem, dual));
-        const expectedGap = expected - reference.dualValue(problem, dual);
-        expect(Math.abs(objective - expected)).toBeLessThanOrEqual(2e-6 * expected);
-        expect(Math.abs(gap - expectedGap)).toBeLessThanOrEqual(2e-6 * expected + 1e-15);
-      }
-    });
-  });
+  describe.each(PENALTIES.slice(0, 6))(
+    'for $method with sparsity $sparsity, masked: $isMasked',
+    (penalty) => {
+      it.each(SHAPES)('sum the gap of %i × %i to primal minus dual', async (...shape) => {
+        const { problem, dual, tensors } = pose(shape, penalty);
+        for (const other of [undefined, noisyBlocks(...shape, { noise: 0.01, seed: 3 })]) {
+          const candidate = other && tf.tensor2d(other, shape);
+          const rows = await imageGap({ ...tensors, candidate }, penalty)[0].array();
+          const [gap, objective] = [0, 1].map((term) =>
+            rows.reduce((sum, row) => sum + row[term], 0),
+          );
+          const expected = reference.objective(problem, other ?? reference.primal(problem, dual));
+          const expectedGap = expected - reference.dualValue(problem, dual);
+          expect(Math.abs(objective - expected)).toBeLessThanOrEqual(2e-6 * expected);
+          expect(Math.abs(gap - expectedGap)).toBeLessThanOrEqual(2e-6 * expected + 1e-15);
+        }
+      });
+    },
+  );
 
   it.each(SHAPES)('sweep %i × %i roughly to within a few units a sweep', async (...shape) => {
     const [penalty] = PENALTIES;
@@ -100,6 +112,18 @@ describeOnBackends('the image kernels', () => {
     const [from, to] = [a, b].map((values) => tf.tensor2d(values, [height, width]));
     const actual = await rowDistances({ from, to }, {})[0].data();
     expect(largestDifference(actual, expected)).toBeLessThan(2e-6 * Math.max(...expected));
+  });
+
+  it.each(SHAPES)('extrapolate a dual of %i × %i', async (height, width) => {
+    const [a, b] = [1, 2].map((seed) => noisyBlocks(2 * height, width, { seed }));
+    const [current, previous] = [a, b].map((values) => tf.tensor3d(values, [2, height, width]));
+    const actual = await extrapolate({ current, previous }, { momentum: 0.75 })[0].data();
+    expect(
+      largestDifference(
+        actual,
+        a.map((value, index) => 1.75 * value - 0.75 * b[index]),
+      ),
+    ).toBeLessThan(2e-7);
   });
 
   it('splice in the rows that neighbouring tiles own', async () => {

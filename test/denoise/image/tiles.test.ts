@@ -1,24 +1,30 @@
+// On wasm and cpu, under a made-up limit. test/gpu/images.test.ts tiles under the devices' own.
 import { afterEach, expect, it, vi } from 'vitest';
 import { denoiseImage } from '../../../src/index.js';
 import { planTiles } from '../../../src/solvers/image/tiling.js';
 import { describeOnBackends } from '../../support/backends.js';
-import { largestDifference, noisyBlocks, objective } from '../../support/image-reference.js';
+import {
+  largestDifference,
+  noisyBlocks,
+  objective,
+  scatteredMask,
+} from '../../support/image-reference.js';
 
 const limit = vi.hoisted(() => ({ size: Infinity }));
 vi.mock('../../../kernels/runtime/limits.js', () => ({ maximumTensorSize: () => limit.size }));
 afterEach(() => (limit.size = Infinity));
 
-const [height, width] = [101, 19];
+const [height, width] = [61, 9];
 const image = { data: noisyBlocks(height, width), width, height, channels: 1 };
 
 describeOnBackends('an image past the device limit', () => {
   it.each([
-    { method: 'tv', lambda: 0.1 },
+    { method: 'tv', lambda: 0.1, mask: scatteredMask(height, width) },
     { method: 'tv-isotropic', lambda: 0.1, sparsity: 0.02 },
     { method: 'bar', lambda: 0.02, tolerance: 1e-3 },
   ])('is tiled with no seams, and certified as a whole, by $method', async (options) => {
     const whole = await denoiseImage(image, options);
-    limit.size = 2 * 64 * width;
+    limit.size = 2 * 40 * width;
     expect(planTiles(height, width).tiles.length).toBeGreaterThan(2);
     const tiled = await denoiseImage(image, options);
 
@@ -30,9 +36,23 @@ describeOnBackends('an image past the device limit', () => {
     expect(1 - whole.objective / reached).toBeLessThan(tiled.gap + 1e-6);
   });
 
+  it('is cut into bands with no seams by bar-dct', async () => {
+    const tall = { data: noisyBlocks(301, width), width, height: 301, channels: 1 };
+    const options = { method: 'bar-dct', noise: 0.2 };
+    const whole = await denoiseImage(tall, options);
+    limit.size = 2 * 300 * width;
+    const fractions = [];
+    const banded = await denoiseImage(tall, {
+      ...options,
+      onProgress: ({ fraction }) => fractions.push(fraction),
+    });
+    expect(fractions).toContain(1 / 3);
+    expect(largestDifference(banded.image.data, whole.image.data)).toBeLessThan(1e-6);
+  });
+
   it('chooses the same lambda in tiles', async () => {
     const whole = await denoiseImage(image, { tolerance: 0.1 });
-    limit.size = 2 * 64 * width;
+    limit.size = 2 * 40 * width;
     expect((await denoiseImage(image, { tolerance: 0.1 })).lambda / whole.lambda).toBeCloseTo(1, 2);
   });
 

@@ -1,0 +1,6 @@
+import { defineKernel } from '../../../runtime/kernel.js';
+import { portable } from './portable.js';
+import { wasm } from './wasm.js';
+
+/** current + momentum · (current − previous). */
+export const extrapolate = defineKernel({ name: 'Extrapolate', portable, fused: { wasm } });

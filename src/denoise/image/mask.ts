@@ -1,0 +1,146 @@
+// Pixels that are left out: by the `mask` option, by alpha 0, or as NaN.
+import { describeValue, invalidInput } from '../../core/errors.js';
+import { isNumericArray, isTensor, type NumericArray, readTensor } from '../../core/vector.js';
+import { colourCount, readImageInput } from './check-image.js';
+import type { DenoiseImageOptions, Image } from './types.js';
+
+export interface Bounds {
+  top: number;
+  left: number;
+  height: number;
+  width: number;
+}
+
+/** 1 where an image is neither black nor transparent. */
+function litPixels(image: Image): Uint8Array {
+  const { data, channels } = image;
+  const colours = colourCount(image);
+  return new Uint8Array(data.length / channels).map((_, pixel) => {
+    const at = pixel * channels;
+    const isLit = data[at] !== 0 || (colours > 1 && (data[at + 1] !== 0 || data[at + 2] !== 0));
+    return Number(isLit && (channels === colours || data[at + colours] !== 0));
+  });
+}
+
+async function maskValues(mask: unknown, { width, height }: Image): Promise<ArrayLike<unknown>> {
+  if (Array.isArray(mask) || isNumericArray(mask)) return mask;
+  if (isTensor(mask) && mask.rank === 1) return readTensor('mask', mask);
+  if (!isTensor(mask) && (mask as Partial<Image> | null)?.data === undefined) {
+    throw invalidInput(
+      `mask must be an array, a typed array, a tensor or an image, but it is ${describeValue(mask)}.`,
+    );
+  }
+  const image = await readImageInput(mask, 'mask');
+  if (image.width === width && image.height === height)
+    return image.channels === 1 ? image.data : litPixels(image);
+  throw invalidInput(
+    `mask is ${image.width} × ${image.height}, but the image is ${width} × ${height}. Give it the same size.`,
+  );
+}
+
+/** Checks the option, and gives 1 or 0 for each pixel. */
+export async function readMask(
+  mask: DenoiseImageOptions['mask'],
+  image: Image,
+): Promise<Uint8Array | undefined> {
+  if (mask === undefined) return undefined;
+  const { width, height } = image;
+  const values = await maskValues(mask, image);
+  if (values.length !== width * height) {
+    throw invalidInput(
+      `mask has ${values.length} values, but needs ${width * height}: one for each pixel of ${width} × ${height}.`,
+    );
+  }
+  const kept = new Uint8Array(values.length).map((_, index) => {
+    const value = values[index];
+    if (typeof value === 'boolean' || (Number.isFinite(value) && (value as number) >= 0))
+      return value ? 1 : 0;
+    throw invalidInput(
+      `mask[${index}] is ${describeValue(value)}. Use 0 to leave a pixel out, and 1 to denoise it.`,
+    );
+  });
+  if (kept.includes(1)) return kept;
+  throw invalidInput(
+    'mask is 0 everywhere, which leaves out every pixel. Use 1 for the pixels to denoise.',
+  );
+}
+
+/** Adds transparent pixels to a mask, and NaN ones if there may be any. Undefined if all are kept. */
+export function keptPixels(
+  image: Image,
+  mask: Uint8Array | undefined,
+  mayHaveNaN: boolean,
+): Uint8Array | undefined {
+  const { data, channels } = image;
+  const colours = colourCount(image);
+  let kept = mask;
+  const leaveOut = (index: number): void => {
+    kept ??= new Uint8Array(data.length / channels).fill(1);
+    kept[Math.floor(index / channels)] = 0;
+  };
+  if (channels > colours) {
+    for (let index = colours; index < data.length; index += channels)
+      if (data[index] === 0) leaveOut(index);
+  }
+  if (mayHaveNaN) {
+    for (let index = 0; index < data.length; index++) {
+      if (Number.isNaN(data[index]) && index % channels < colours) leaveOut(index);
+    }
+  }
+  return kept?.includes(0) ? kept : undefined;
+}
+
+/** The smallest rectangle that holds the kept pixels, of which there must be some. */
+export function boundsOf({ width, height }: Image, kept?: Uint8Array): Bounds {
+  if (!kept) return { top: 0, left: 0, height, width };
+  const [top, bottom] = [kept.indexOf(1), kept.lastIndexOf(1)].map((at) => Math.floor(at / width));
+  let [left, right] = [width, 0];
+  for (let row = top; row <= bottom; row++) {
+    const pixels = kept.subarray(row * width, (row + 1) * width);
+    if (!pixels.includes(1)) continue;
+    [left, right] = [Math.min(left, pixels.indexOf(1)), Math.max(right, pixels.lastIndexOf(1))];
+  }
+  return { top, left, height: bottom - top + 1, width: right - left + 1 };
+}
+
+/** Sets each colour value that is left out to that of the same place in `source`, or to 0. */
+export function copyLeftOut(image: Image, kept: Uint8Array, source?: NumericArray): void {
+  const { data, channels } = image;
+  const colours = colourCount(image);
+  for (let pixel = 0; pixel < kept.length; pixel++) {
+    if (kept[pixel]) continue;
+    for (let at = pixel * channels; at < pixel * channels + colours; at++)
+      data[at] = source ? source[at] : 0;
+  }
+}
+
+/**
+ * Gives each pixel that is left out the mean of the smallest block around it that has kept ones. What
+ * it held then changes nothing, and patches that cross the mask's edge meet no false step.
+ */
+export function fillLeftOut(image: Image, kept: Uint8Array): void {
+  const { data, width, height, channels } = image;
+  const colours = colourCount(image);
+  const half = { width: Math.ceil(width / 2), height: Math.ceil(height / 2), channels: colours };
+  const counts = new Uint8Array(half.width * half.height);
+  const means = new Float64Array(counts.length * colours);
+  for (let row = 0, pixel = 0; row < height; row++) {
+    for (let column = 0; column < width; column++, pixel++) {
+      if (!kept[pixel]) continue;
+      const block = (row >> 1) * half.width + (column >> 1);
+      const count = ++counts[block];
+      for (let colour = 0, at = block * colours; colour < colours; colour++, at++) {
+        means[at] += (data[pixel * channels + colour] - means[at]) / count;
+      }
+    }
+  }
+  if (counts.includes(0)) fillLeftOut({ ...half, data: means }, counts);
+  for (let row = 0, pixel = 0; row < height; row++) {
+    for (let column = 0; column < width; column++, pixel++) {
+      if (kept[pixel]) continue;
+      const block = (row >> 1) * half.width + (column >> 1);
+      for (let colour = 0; colour < colours; colour++)
+        data[pixel * channels + colour] = means[block * colours + colour];
+    }
+  }
+}

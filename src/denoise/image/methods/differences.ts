@@ -1,0 +1,86 @@
+// The methods that penalise differences between neighbours, each plane as one problem.
+import type * as tf from '@tensorflow/tfjs-core';
+import type { PlanePenalty } from '../../../../kernels/tensor/image/common/model.js';
+import {
+  type PlaneSolution,
+  type StoppingRule,
+  TiledPlane,
+} from '../../../solvers/image/tiled-plane.js';
+import { planTiles } from '../../../solvers/image/tiling.js';
+import { uploadTiles } from '../planes.js';
+import type { Method, Solution } from './method.js';
+
+type PlaneSolver = (
+  plane: TiledPlane,
+  penalty: PlanePenalty,
+  rule: StoppingRule,
+) => Promise<PlaneSolution>;
+
+/**
+ * Chroma is smoothed hardest and converges last, but is a small part of the objective. So luma is
+ * solved to this share of the tolerance, and leaves it the rest.
+ */
+const LUMA_SHARE = 0.5;
+
+/** Total variation's planes add up to one problem, with one gap; for BAR the worst plane speaks. */
+function combine(solutions: PlaneSolution[]): Solution {
+  const iterations = Math.max(...solutions.map((plane) => plane.iterations));
+  if (solutions.some(({ objective }) => objective === undefined)) {
+    return { iterations, gap: Math.max(...solutions.map(({ gap }) => gap)) };
+  }
+  const objective = solutions.reduce((sum, { objective = 0 }) => sum + objective, 0);
+  const excess = solutions.reduce((sum, { gap, objective = 0 }) => sum + gap * objective, 0);
+  return { iterations, objective, gap: objective === 0 ? 0 : excess / objective };
+}
+
+export function solveDifferences(
+  solver: PlaneSolver,
+  { isotropic = false, sharesGap = false } = {},
+): Method['solve'] {
+  return async ({ image, settings, run, scope }, { lambdas, sparsity }, pixels) => {
+    const { tolerance, maxIterations } = settings;
+    const tiling = planTiles(image.image.height, image.image.width);
+    const masks = scope.own(uploadTiles(image.kept, tiling));
+    const tiles: tf.Tensor2D[][] = [];
+    for (const tile of tiling.tiles) {
+      tiles.push(image.upload(tile));
+      await run.checkpoint();
+    }
+
+    const solutions: PlaneSolution[] = [];
+    const hasChroma = image.encoding.opponent && lambdas.length > 1;
+    for (const [index, lambda] of lambdas.entries()) {
+      let reached = 0;
+      const onProgress = (fraction: number): Promise<void> => {
+        if (fraction > reached) reached = fraction;
+        return run.checkpoint({ stage: 'denoising', fraction: (index + reached) / lambdas.length });
+      };
+      await onProgress(0);
+      const plane = new TiledPlane(
+        tiles.map((planes) => planes[index]),
+        masks,
+        tiling,
+        scope,
+        run,
+      );
+      const { gap, objective } = combine(solutions);
+      const rule = {
+        tolerance: sharesGap && hasChroma && index === 0 ? LUMA_SHARE * tolerance : tolerance,
+        spareGap: (Math.max(tolerance - gap, 0) * (objective ?? 0)) / (lambdas.length - index),
+        maxIterations,
+        onProgress,
+      };
+      solutions.push(await solver(plane, { isotropic, lambda, sparsity }, rule));
+      scope.release(...plane.planes, ...plane.duals);
+    }
+
+    for (const [index, tile] of tiling.tiles.entries()) {
+      await image.download(
+        tile,
+        solutions.map(({ values }) => values[index]),
+        pixels,
+      );
+    }
+    return combine(solutions);
+  };
+}

@@ -1,0 +1,114 @@
+// Chooses each plane's lambda for total variation by minimising Stein's unbiased estimate of the
+// squared error, on a sample of the image. For noise of covariance Σ,
+//
+//   SURE(λ) = ‖y − x(y)‖² + 2·tr(Σ ∂x/∂y),   tr(Σ ∂x/∂y) ≈ nᵀ(x(y + εn) − x(y)) / ε
+//
+// where the probe n is random with that covariance (after Ramani, Blu and Unser's Monte Carlo SURE).
+import type * as tf from '@tensorflow/tfjs-core';
+import type { PlanePenalty } from '../../../../kernels/tensor/image/common/model.js';
+import { rowDistances } from '../../../../kernels/tensor/image/row-distances/index.js';
+import { withScope } from '../../../core/run.js';
+import { relaxations } from '../../../solvers/image/relaxation.js';
+import { allowsRoughSweeps } from '../../../solvers/image/schedule.js';
+import { TiledPlane } from '../../../solvers/image/tiled-plane.js';
+import { planTiles } from '../../../solvers/image/tiling.js';
+import { Probe } from '../noise/probe.js';
+import { uploadTiles } from '../planes.js';
+import { sampleImage } from '../sample.js';
+import type { ImageJob } from './method.js';
+
+/** λ/σ climbs from the first by a factor of RUNG, each solve starting from the one before. */
+const FIRST_RATIO = 0.2;
+const RUNG = 1.5;
+const RUNGS = 9;
+const SWEEPS_PER_RUNG = 24;
+/** ε: small enough to be nearly linear, large enough to stand above the sweeps' own error. */
+const NUDGE = 0.1;
+
+/**
+ * Total variation does best with a smaller `grain` than `bar-dct`. The climb stops once a rung
+ * lowers the risk by less than `slightGain` noise variances, since strong lambdas take long to solve.
+ * All four were chosen on the tuning half of the sets in docs/images.md.
+ */
+const LUMA = { grain: 0.72, slightGain: 0.003 };
+const CHROMA = { grain: 0.45, slightGain: 0.006 };
+
+type Pair = [plain: TiledPlane, nudged: TiledPlane];
+
+async function riskOf([plain, nudged]: Pair, penalty: PlanePenalty): Promise<number> {
+  const [x, xNudged] = [plain, nudged].map((plane) =>
+    plane.planes.map((_, tile) => plane.primal(tile, penalty)),
+  );
+  const distance = async (from: tf.Tensor2D[], to: tf.Tensor2D[]): Promise<number> =>
+    (await plain.total((tile) => rowDistances({ from: from[tile], to: to[tile] }, {})[0]))[0];
+  const [residual, nudgedResidual, across, back] = await Promise.all([
+    distance(plain.planes, x),
+    distance(nudged.planes, xNudged),
+    distance(plain.planes, xNudged),
+    distance(nudged.planes, x),
+  ]);
+  plain.scope.release(...x, ...xNudged);
+  // These four make 2ε·nᵀ(x(y + εn) − x(y)), with nothing but row sums read back.
+  return residual + (across + back - residual - nudgedResidual) / NUDGE ** 2;
+}
+
+/** `slightGain` is the fall in risk that is not worth another rung. */
+async function climb(
+  pair: Pair,
+  deviation: number,
+  isotropic: boolean,
+  slightGain: number,
+): Promise<number> {
+  const lambdaAt = (rung: number): number => deviation * FIRST_RATIO * RUNG ** rung;
+  let [risk, gain] = [Infinity, Infinity];
+  for (let rung = 0; rung < RUNGS; rung++) {
+    const penalty = { isotropic, lambda: lambdaAt(rung), sparsity: 0 };
+    const schedule = relaxations(rung * SWEEPS_PER_RUNG, (rung + 1) * SWEEPS_PER_RUNG);
+    for (const plane of pair) await plane.sweep(penalty, schedule, allowsRoughSweeps(penalty));
+
+    const [lastRisk, lastGain] = [risk, gain];
+    risk = await riskOf(pair, penalty);
+    gain = lastRisk - risk;
+    if (gain > slightGain) continue;
+    // A gain is the slope halfway between two rungs: find where that slope became slight.
+    return lambdaAt(rung === 1 ? 0 : rung - 1.5 + (lastGain - slightGain) / (lastGain - gain));
+  }
+  return lambdaAt(RUNGS - 1);
+}
+
+export function minimiseRisk(
+  { image, noise, settings, run }: ImageJob,
+  isotropic: boolean,
+): Promise<number[]> {
+  return withScope(async (scope) => {
+    const { planes, kept, height, width } = sampleImage(image, scope.workspace);
+    const tiling = planTiles(height, width);
+    const masks = scope.own(uploadTiles(kept, tiling));
+    const probe = new Probe(height, width, settings.seed);
+
+    const lambdas: number[] = [];
+    for (const [index, y] of planes.entries()) {
+      await run.checkpoint({ stage: 'choosing lambda', fraction: index / planes.length });
+      const { variance, spectrum } = noise[index];
+      if (variance === 0) {
+        lambdas.push(0);
+        continue;
+      }
+      const nudged = y.slice();
+      const { opponent } = image.encoding;
+      const { grain, slightGain } = opponent && index > 0 ? CHROMA : LUMA;
+      const assumed = { ...noise[index], spectrum: spectrum.map((value) => grain * value) };
+      probe.addTo(nudged, opponent ? planes[0] : y, assumed, NUDGE);
+      const pair = [y, nudged].map(
+        (values) =>
+          new TiledPlane(scope.own(uploadTiles(values, tiling)), masks, tiling, scope, run),
+      ) as Pair;
+      const pixels = kept ? kept.filter(Boolean).length : y.length;
+      lambdas.push(
+        await climb(pair, Math.sqrt(variance), isotropic, slightGain * variance * pixels),
+      );
+      for (const plane of pair) scope.release(...plane.planes, ...plane.duals);
+    }
+    return lambdas;
+  });
+}

@@ -1,0 +1,181 @@
+// Correlated noise: what the flattest cells hold beyond white noise. Demosaicing and JPEG leave most of
+// a camera's noise there, but in a clean picture it is texture. No one sign tells the two apart, so
+// several are weighed, and the grain is scaled by the resulting belief.
+//
+// The weights and gains maximise the mean PSNR of `bar-dct` on the tuning half of the sets in
+// docs/images.md and on simulated noise of many kinds, clean pictures included.
+import { interpolate, PATCH } from '../../../../kernels/tensor/image/common/patch-noise.js';
+import type { BrightnessCurves } from './brightness.js';
+import { type Cells, flattest, meanSpectrum } from './cells.js';
+import {
+  bandMean,
+  COEFFICIENTS,
+  isInBand,
+  LOW,
+  LOW_MIDDLE,
+  mean,
+  quantile,
+  RADII,
+  type Spectrum,
+} from './spectrum.js';
+
+/** Each is a ratio of energies in the flattest cells, unless it says otherwise. */
+interface Signs {
+  /** The weaker chroma over luma, at half size. Noise is colourful, and texture seldom is. */
+  colourfulness: number;
+  /** Chroma over luma at middle frequencies, which cameras smooth and white noise does not. */
+  fineColour: number;
+  /** Half size over full size, at low frequencies. Noise levels out there, and texture keeps growing. */
+  growth: number;
+  /** Low frequencies over white noise. */
+  steepness: number;
+  /** The cell 15% of the way up in roughness over the one at 2%. Noise is a floor that many rest on. */
+  floorSlope: number;
+  /** Low frequencies over the variance of the whole picture. */
+  prominence: number;
+  unevenness: number;
+}
+
+/** The odds of noise are `odds` times the product of each sign to its power. */
+interface Weighing {
+  odds: number;
+  powers: Partial<Signs>;
+  /** The factor on grain that is surely noise. The flattest cells are the least noisy. */
+  gain: number;
+}
+
+const IN_COLOUR: Weighing = {
+  odds: 0.52,
+  powers: {
+    colourfulness: 1.9,
+    fineColour: -0.53,
+    steepness: 0.39,
+    floorSlope: -1.26,
+    prominence: -0.72,
+    unevenness: -0.89,
+  },
+  gain: 1.65,
+};
+const IN_GREY: Weighing = {
+  odds: 0.7,
+  powers: { growth: -2.7, steepness: 0.76, floorSlope: -3.8, prominence: -1.7, unevenness: -1.9 },
+  gain: 1.06,
+};
+/** Strong JPEG leaves a colour picture with grey noise, whose odds count this much. */
+const COLOURLESS_NOISE = 0.03;
+/** Cameras smooth chroma most where it is flat, so its grain is at least this many times luma's. */
+const CHROMA_GAIN = 2.5;
+/** Where luma has little grain, as under white noise that JPEG has halved in chroma alone. */
+const LEAST_CHROMA_GAIN = 3;
+/** They also leave more fine noise in texture than in flat cells: this power of the frequency. */
+const TILT = 0.8;
+/** A camera's true variance over that of its flattest cells, typical of the tuning half. */
+const LIKELY_GAIN = 1.8;
+/** Three times the sampling error of a coefficient's variance in a picture of 512 × 512. */
+const CLEARLY_ABOVE = 1.15;
+const FLAT_SHARE = 0.08;
+/** The signs mean less with fewer cells than the smallest pictures had that they were weighed on. */
+const AMPLE_CELLS = 250;
+/** The most that noise grows towards low frequencies, from LOW_MIDDLE to LOW and from there to the mean. */
+const LUMA_GROWTH = { low: 1.6, mean: 1.5 };
+const CHROMA_GROWTH = { low: 4.8, mean: 4 };
+/** The median of the mean square of five normal values. */
+const MEDIAN_OF_FIVE = 0.84;
+/** A picture with less of its energy in chroma is grey, or tinted. */
+const GREY_CHROMA = 1e-3;
+
+/** The flattest cells of one plane. */
+interface Floor {
+  spectrum: Spectrum;
+  white: number;
+  low: number;
+  /** As `low`, at half size. */
+  coarse: number;
+}
+
+function excessSpectrum({ spectrum, white, coarse }: Floor, growth: typeof LUMA_GROWTH): Spectrum {
+  const excess = spectrum.map((variance) => Math.max(variance - CLEARLY_ABOVE * white, 0));
+  const damping = Math.min(
+    (growth.low * bandMean(excess, LOW_MIDDLE)) / bandMean(excess, LOW) || 0,
+    1,
+  );
+  const damped = excess.map((variance, index) => variance * (isInBand(index, LOW) ? damping : 1));
+  const lowest = (damped[1] + damped[PATCH]) / 2;
+  return damped.with(0, Math.min(Math.max(coarse - white, lowest), growth.mean * lowest));
+}
+
+function oddsOf(signs: Signs, { odds, powers }: Weighing): number {
+  for (const [name, power] of Object.entries(powers)) odds *= signs[name as keyof Signs] ** power;
+  return odds || 0;
+}
+
+/** For each plane, the spectrum of grain that it likely has, and the one to denoise with. */
+export function measureGrain(
+  cells: Cells,
+  curves: BrightnessCurves,
+  unpatterned: number,
+): { likely: Spectrum; assumed: Spectrum }[] {
+  const { planes, brightness, roughness, usable } = cells;
+  const gains = brightness.map((value) => interpolate(curves.knots, curves.grain, value));
+  const flat = flattest(cells, usable, FLAT_SHARE, gains);
+  const inFlat = (value: (cell: number) => number): number[] =>
+    flat.flat().map((cell) => value(cell) / gains[cell]);
+  const floors = planes.map((plane, index): Floor => {
+    const spectrum = meanSpectrum(plane, flat, gains);
+    const white = mean(
+      inFlat((cell) => interpolate(curves.knots, curves.white[index], brightness[cell])),
+    );
+    const coarse =
+      quantile(
+        inFlat((cell) => plane.spectra[COEFFICIENTS * cell]),
+        0.5,
+      ) / MEDIAN_OF_FIVE;
+    return { spectrum, white, coarse, low: bandMean(spectrum, LOW) };
+  });
+
+  const [luma, ...chromas] = floors;
+  // Keeps ratios finite, and stops an excess that is mere sampling error from counting.
+  const slight = 1e-3 * luma.low;
+  const excess = (energy: number, white: number): number =>
+    Math.max(energy - white, 0) + 0.1 * luma.white + slight;
+  const energies = planes.map(({ energy }) => mean(usable.map((cell) => energy[cell])));
+  const meanBrightness = mean(usable.map((cell) => brightness[cell]));
+  const variance =
+    energies[0] + mean(usable.map((cell) => (brightness[cell] - meanBrightness) ** 2));
+  const roughnesses = usable.map((cell) => (roughness[0][cell] + roughness[1][cell]) / gains[cell]);
+  const signs: Signs = {
+    colourfulness:
+      (Math.min(...chromas.map(({ coarse }) => coarse)) + 3 * slight) / (luma.coarse + slight),
+    fineColour:
+      (mean(chromas.map(({ spectrum }) => bandMean(spectrum, LOW_MIDDLE))) + slight) /
+      bandMean(luma.spectrum, LOW_MIDDLE),
+    growth: Math.max(excess(luma.coarse, luma.white) / excess(luma.low, luma.white), 1.3),
+    steepness: luma.low / (luma.white + slight),
+    floorSlope: quantile(roughnesses, 0.15) / quantile(roughnesses, 0.02),
+    prominence: luma.low / (luma.low + variance),
+    unevenness: curves.unevenness,
+  };
+  const isColour = mean(energies.slice(1)) > GREY_CHROMA * energies[0];
+  const greyOdds = oddsOf(signs, IN_GREY);
+  const odds = isColour ? oddsOf(signs, IN_COLOUR) + COLOURLESS_NOISE * greyOdds : greyOdds;
+  const belief = unpatterned / (1 + 1 / (odds * Math.min(usable.length / AMPLE_CELLS, 1)));
+  const lumaGain = (isColour ? IN_COLOUR : IN_GREY).gain;
+
+  const chromaExcess =
+    excess(mean(chromas.map(({ low }) => low)), mean(chromas.map(({ white }) => white))) +
+    2 * slight;
+  const chromaGain = Math.max(
+    (CHROMA_GAIN * excess(luma.low, luma.white)) / chromaExcess,
+    LEAST_CHROMA_GAIN,
+  );
+  return floors.map((floor, plane) => {
+    const measured = excessSpectrum(floor, plane ? CHROMA_GROWTH : LUMA_GROWTH).map(
+      (value) => value * belief,
+    );
+    const gain = plane ? chromaGain : lumaGain;
+    return {
+      likely: measured.map((value) => value * LIKELY_GAIN),
+      assumed: measured.map((value, index) => value * gain * RADII[index] ** TILT),
+    };
+  });
+}

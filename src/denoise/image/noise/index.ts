@@ -1,0 +1,126 @@
+// The one estimate of noise, which every method chooses its strength from.
+import {
+  interpolate,
+  type PatchNoise,
+} from '../../../../kernels/tensor/image/common/patch-noise.js';
+import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import type { ImagePlanes } from '../planes.js';
+import { sampleImage } from '../sample.js';
+import { brightnessCurves } from './brightness.js';
+import { type Cells, flattest, groupCells, meanSpectrum, sampleCells } from './cells.js';
+import { measureGrain } from './grain.js';
+import { density, diagonalSteps, innerPixels, smoothness, varianceAmongEdges } from './patterns.js';
+import { COEFFICIENTS, mean } from './spectrum.js';
+
+/** Cells along each side of the sample: to choose a strength, and where the noise is only reported. */
+const CELLS_ACROSS = { thorough: 48, brief: 14 };
+/** With fewer cells than a 44 × 44 image has, the noise is taken to be white and even. */
+const FEWEST_CELLS = 25;
+/** The share of cells, the flattest, that is searched for patterns. Where they all have edges, so has the whole. */
+const PATTERN_SHARE = 0.08;
+/**
+ * Where photons are few, a patch's bright specks are noisier than its mean says. So white noise that
+ * rises `from` to `to` times with brightness is scaled by up to `gain`, the best on the confocal tuning half.
+ */
+const SHOT = { from: 4, to: 16, gain: 1.5 };
+/** Below the darkest cells, white noise falls to no less than this share of theirs: a judgement. */
+const DARKEST = 0.2;
+/** Planes lie between −1 and 1. */
+const PLANE_RANGE = 2;
+
+/** In the planes' units. */
+export interface PlaneNoise extends PatchNoise {
+  /** The variance that these curves give a pixel, averaged over the image. */
+  variance: number;
+  /** The figure to report. Correlated noise is best removed as if it were larger than this. */
+  likelyVariance: number;
+}
+
+export function whiteNoise(variance: number): PlaneNoise {
+  const spectrum = new Array<number>(COEFFICIENTS).fill(0);
+  return {
+    knots: [0],
+    white: [variance],
+    grain: [0],
+    spectrum,
+    variance,
+    likelyVariance: variance,
+  };
+}
+
+/** From the median diagonal detail of 2 × 2 blocks, which edges hardly move; or of pairs, in a single line. */
+function noiseOfSmallImage(image: ImagePlanes, workspace: Workspace): PlaneNoise[] {
+  const { planes, kept, width, height } = sampleImage(image, workspace);
+  const corners = width > 1 && height > 1 ? diagonalSteps(width) : [0, 1];
+  const starts = [...planes[0].keys()].filter(
+    (pixel) =>
+      (width === 1 || (pixel + 1) % width > 0) &&
+      corners.every((step) => pixel + step < width * height && (!kept || kept[pixel + step])),
+  );
+  return planes.map((values) => whiteNoise(varianceAmongEdges(values, starts, corners)));
+}
+
+function shotGain(levels: number[]): number {
+  const rise =
+    Math.log(levels[levels.length - 1] / levels[0] / SHOT.from) / Math.log(SHOT.to / SHOT.from);
+  return SHOT.gain ** (Math.min(Math.max(rise, 0), 1) || 0);
+}
+
+function noiseOfCells(cells: Cells, visible: number[]): PlaneNoise[] {
+  if (cells.usable.length === 0) return cells.planes.map(() => whiteNoise(0));
+  const curves = brightnessCurves(cells);
+  const flat = flattest(cells, cells.usable, PATTERN_SHARE);
+  const [luma] = cells.planes;
+  const dense = density(luma, flat[0]);
+  const floors = cells.planes.map((plane) =>
+    dense < 1
+      ? varianceAmongEdges(
+          plane.values,
+          innerPixels(plane, flat[0]).flat(),
+          diagonalSteps(plane.width),
+        )
+      : 0,
+  );
+  const unpatterned = dense * smoothness(meanSpectrum(luma, flat));
+
+  // Shot noise goes on rising above the brightest cells that could be measured, and falling below the darkest.
+  const last = curves.knots.length - 1;
+  const span = curves.knots[last] - curves.knots[0];
+  const slopeOf = (levels: number[]): number => Math.max((levels[last] - levels[0]) / span || 0, 0);
+  const toDarkest = Math.min(
+    ((1 - DARKEST) * curves.white[0][0]) / slopeOf(curves.white[0]) || PLANE_RANGE,
+    PLANE_RANGE,
+  );
+  const knots = [curves.knots[0] - toDarkest, ...curves.knots, curves.knots[last] + PLANE_RANGE];
+  const grain = [curves.grain[0], ...curves.grain, curves.grain[last]];
+  const average = (curve: number[]): number =>
+    mean(visible.map((cell) => interpolate(knots, curve, cells.brightness[cell])));
+  const meanGrain = average(grain);
+
+  return measureGrain(cells, curves, unpatterned).map(({ likely, assumed }, plane) => {
+    const levels = curves.white[plane].map((level) => Math.max(level, floors[plane]));
+    const darkest = Math.max(levels[0] - toDarkest * slopeOf(levels), DARKEST * levels[0]);
+    const white = [darkest, ...levels, levels[last] + PLANE_RANGE * slopeOf(levels)];
+    const gain = shotGain(levels);
+    return {
+      knots,
+      white: white.map((level) => gain * level),
+      grain,
+      spectrum: assumed,
+      variance: gain * average(white) + meanGrain * mean(assumed),
+      likelyVariance: average(white) + meanGrain * mean(likely),
+    };
+  });
+}
+
+export function estimateNoise(image: ImagePlanes, effort: keyof typeof CELLS_ACROSS): PlaneNoise[] {
+  return withWorkspace((workspace) => {
+    const sample = sampleCells(image, CELLS_ACROSS[effort], workspace);
+    if (!sample || sample.visible.length < FEWEST_CELLS) return noiseOfSmallImage(image, workspace);
+    // Luma is the brightness of all three opponent planes. Separate planes are each their own.
+    const groups = image.encoding.opponent
+      ? [sample.planes]
+      : sample.planes.map((plane) => [plane]);
+    return groups.flatMap((planes) => noiseOfCells(groupCells(sample, planes), sample.visible));
+  });
+}

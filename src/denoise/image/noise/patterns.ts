@@ -1,0 +1,80 @@
+// Gratings, checks and dense edges can cover a picture as evenly as noise does. Two things give them
+// away, each as a factor from 0 to 1 on the belief in grain.
+import { CELL } from '../../../../kernels/host/image/cell-spectra/index.js';
+import type { CellPlane } from './cells.js';
+import { mean, quantile, RADII, type Spectrum } from './spectrum.js';
+
+/**
+ * The share of the energy that must look like noise, and the power at which the factor falls below
+ * that. The cameras of the tuning half pass, and simulated patterns fail.
+ */
+const SMOOTH = { share: 0.95, power: 20 };
+const DENSE = { share: 0.55, power: 2 };
+/** Noise varies by up to this much among coefficients of like frequency. */
+const RIPPLE = 2;
+/** Above the median, since faint noise in 8 bits leaves most differences 0; and that quantile of |N(0, 1)|. */
+const TYPICAL = { share: 0.7, ofNormal: 1.036 };
+/** The median of |N(0, 1)|. */
+const NORMAL_MEDIAN = 0.6745;
+/** These give a quantile to within 2%. */
+const SAMPLED_CELLS = 24;
+
+const factorFor = (share: number, test: typeof SMOOTH): number =>
+  share < test.share ? (share / test.share) ** test.power : 1;
+
+/** Noise is much alike in every direction, and does not rise with frequency. */
+export function smoothness(spectrum: Spectrum): number {
+  const rings: number[][] = [];
+  spectrum.forEach(
+    (variance, index) => index > 0 && (rings[Math.round(RADII[index]) - 1] ??= []).push(variance),
+  );
+  let [ceiling, smooth, total] = [Infinity, 0, 0];
+  for (const ring of rings) {
+    ceiling = Math.min(ceiling, RIPPLE * quantile(ring, 0.4));
+    for (const variance of ring)
+      [smooth, total] = [smooth + Math.min(variance, ceiling), total + variance];
+  }
+  return factorFor(smooth / total, SMOOTH);
+}
+
+/** For some of the cells, the pixels that have a neighbour in the cell to the right and below. */
+export function innerPixels({ width }: CellPlane, cells: number[]): number[][] {
+  const inner = Array.from(
+    { length: (CELL - 1) ** 2 },
+    (_, at) => Math.floor(at / (CELL - 1)) * width + (at % (CELL - 1)),
+  );
+  return cells
+    .filter((_, index) => index % Math.ceil(cells.length / SAMPLED_CELLS) === 0)
+    .map((cell) => CELL * (Math.floor((cell * CELL) / width) * width + (cell % (width / CELL))))
+    .map((corner) => inner.map((offset) => corner + offset));
+}
+
+/** Noise moves every pixel, and edges few: a typical difference shows all of the one and none of the other. */
+export function density(plane: CellPlane, cells: number[]): number {
+  const { values, width } = plane;
+  let [typical, all] = [0, 0];
+  for (const pixels of innerPixels(plane, cells)) {
+    const squares = new Float32Array(2 * pixels.length).map((_, index) => {
+      const pixel = pixels[index >> 1];
+      return (values[pixel + (index % 2 ? 1 : width)] - values[pixel]) ** 2;
+    });
+    typical += quantile(squares, TYPICAL.share) / TYPICAL.ofNormal ** 2;
+    all += mean(squares);
+  }
+  return factorFor(typical / all, DENSE);
+}
+
+/** The variance of white noise among edges, from the median detail: `steps` from each pixel, with alternating signs. */
+export function varianceAmongEdges(
+  values: Float32Array,
+  pixels: number[],
+  steps: number[],
+): number {
+  const details = pixels.map((pixel) =>
+    Math.abs(steps.reduce((sum, step) => values[pixel + step] - sum, 0)),
+  );
+  return (quantile(details, 0.5) / NORMAL_MEDIAN) ** 2 / steps.length || 0;
+}
+
+/** The steps of a 2 × 2 block's diagonal detail, which level and upright edges leave at 0. */
+export const diagonalSteps = (width: number): number[] => [0, 1, width + 1, width];

@@ -1,0 +1,47 @@
+// A spectrum is 64 variances, by vertical frequency u and then horizontal frequency v.
+import { PATCH } from '../../../../kernels/tensor/image/common/patch-noise.js';
+
+export type Spectrum = number[];
+
+export const COEFFICIENTS = PATCH ** 2;
+
+const frequencies = Array.from({ length: COEFFICIENTS }, (_, index) => [
+  Math.floor(index / PATCH),
+  index % PATCH,
+]);
+
+/** u + v. */
+export const RINGS = frequencies.map(([u, v]) => u + v);
+/** √(u² + v²), but 1 for the mean. */
+export const RADII = frequencies.map(([u, v]) => Math.max(Math.hypot(u, v), 1));
+
+/** The least and the greatest u + v. */
+export type Band = readonly [number, number];
+
+export const LOW: Band = [1, 2];
+export const LOW_MIDDLE: Band = [3, 4];
+export const MIDDLE: Band = [4, 7];
+export const HIGH: Band = [8, 14];
+
+export const isInBand = (index: number, [first, last]: Band): boolean =>
+  RINGS[index] >= first && RINGS[index] <= last;
+
+export function mean(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let index = 0; index < values.length; index++) sum += values[index];
+  return sum / values.length;
+}
+
+export const bandMean = (spectrum: Spectrum, band: Band): number =>
+  mean(spectrum.filter((_, index) => isInBand(index, band)));
+
+/** Unlike the mean, it ignores the few coefficients that a pattern fills. */
+export const bandMedian = (spectrum: Spectrum, band: Band): number =>
+  quantile(
+    spectrum.filter((_, index) => isInBand(index, band)),
+    0.5,
+  );
+
+export function quantile(values: ArrayLike<number>, share: number): number {
+  return Float64Array.from(values).sort()[Math.floor(share * (values.length - 1))];
+}

@@ -1,0 +1,68 @@
+// Broken adaptive ridge on the cosine coefficients of overlapping patches. With an orthonormal design,
+// BAR's limit is a threshold and its step is c·x̃²/(x̃² + λ). So: threshold each patch and average
+// them, then take one step from that result and average again. Patches of 8 pixels cannot see larger
+// blotches, so the lowest frequencies come from the same method at half the size.
+import type * as tf from '@tensorflow/tfjs-core';
+import {
+  interpolate,
+  PATCH,
+  type PatchNoise,
+  scaleNoise,
+} from '../../../kernels/tensor/image/common/patch-noise.js';
+import { halvePlane } from '../../../kernels/tensor/image/halve/index.js';
+import { patchShrink } from '../../../kernels/tensor/image/patch-shrink/index.js';
+import { refinePlane } from '../../../kernels/tensor/image/refine/index.js';
+import { type Run, withScope } from '../../core/run.js';
+
+/** The threshold's square over the step's λ: 2.6 deviations where λ is 0.75 variances. */
+const THRESHOLD_RATIO = 9;
+/** A second size gains 0.5 dB on camera noise, and a third 0.1 dB. */
+const SIZES = 3;
+
+export const PASSES = 2;
+/**
+ * How far a pixel's result reaches, and the rows at which the patches of every size line up. Two
+ * passes reach 14 pixels and enlarging 2 more, at a quarter of the size.
+ */
+export const SHRINKAGE_OVERLAP = { margin: 72, alignment: 2 ** SIZES };
+
+const FREQUENCIES = Array.from({ length: PATCH }, (_, frequency) => frequency);
+
+/** The noise in the means of 2 × 2 blocks, where each frequency is half of what it was. */
+function halveNoise(noise: PatchNoise): PatchNoise {
+  const rows = FREQUENCIES.map((row) => noise.spectrum.slice(PATCH * row, PATCH * (row + 1)));
+  const spectrum = FREQUENCIES.flatMap((down) =>
+    FREQUENCIES.map((across) => {
+      const column = rows.map((row) => interpolate(FREQUENCIES, row, across / 2));
+      return interpolate(FREQUENCIES, column, down / 2);
+    }),
+  );
+  return scaleNoise({ ...noise, spectrum }, 1 / 4);
+}
+
+/** `lambdas` holds the step's λ for each coefficient, by the brightness of `guide`. */
+export function shrinkCosines(
+  plane: tf.Tensor2D,
+  guide: tf.Tensor2D,
+  lambdas: PatchNoise,
+  run: Run,
+  sizes = SIZES,
+): Promise<tf.Tensor2D> {
+  return withScope(async (scope) => {
+    const halve = (values: tf.Tensor2D): tf.Tensor2D =>
+      scope.own(halvePlane({ plane: values }, {})[0]);
+    const [pilot] = scope.own(patchShrink({ plane, guide }, scaleNoise(lambdas, THRESHOLD_RATIO)));
+    await run.checkpoint();
+    if (sizes === 1) return patchShrink({ plane, guide, pilot }, lambdas)[0];
+
+    const [fine] = scope.own(patchShrink({ plane, guide, pilot }, lambdas));
+    scope.release(pilot);
+    await run.checkpoint();
+    const half = halve(plane);
+    const halfGuide = guide === plane ? half : halve(guide);
+    const coarse = scope.own(
+      await shrinkCosines(half, halfGuide, halveNoise(lambdas), run, sizes - 1),
+    );
+    return refinePlane({ plane: fine, halved: halve(fine), coarse }, {})[0];
+  });
+}
