@@ -1,19 +1,16 @@
 // The page. Start it with `npm run example:browser`; worker.js calls the library.
 import { paint, readPicture, samplePicture, savePng } from './pictures.js';
+import { Viewer } from './viewer.js';
 
 const page = Object.fromEntries([...document.querySelectorAll('[id]')].map((at) => [at.id, at]));
 const worker = new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });
+const viewer = new Viewer(
+  page.comparison,
+  (zoom) => (page.zoom.value = `${Math.round(100 * zoom)}%`),
+);
 
-let picture;
 let pictureName;
 let latestRequest = 0;
-
-// The slider is in grey levels, and BAR's lambda is in their square.
-const lambdaExponent = () => (page.method.value === 'bar' ? 2 : 1);
-
-function showStrength() {
-  page['strength-value'].value = page.strength.valueAsNumber.toFixed(1);
-}
 
 function report({ status = '', problem = '', fraction = 0 }) {
   page.status.textContent = status;
@@ -26,18 +23,16 @@ function denoise() {
   report({ status: 'Starting…' });
   worker.postMessage({
     id: ++latestRequest,
-    picture,
     backend: page.backend.value,
     method: page.method.value,
-    lambda: page.automatic.checked ? undefined : page.strength.valueAsNumber ** lambdaExponent(),
+    strength: page.strength.valueAsNumber,
+    impulses: page.impulses.checked,
   });
 }
 
 function showResult({ result, device, milliseconds }) {
   const { image, backend, noise, warnings } = result;
   paint(page.after, image);
-  if (page.automatic.checked) page.strength.value = result.lambda ** (1 / lambdaExponent());
-  showStrength();
   page.save.disabled = false;
   report({
     status:
@@ -48,10 +43,10 @@ function showResult({ result, device, milliseconds }) {
   });
 }
 
-function show(newPicture, name) {
-  picture = newPicture;
+function show(picture, name) {
   pictureName = name.replace(/\.\w+$/, '');
-  page.comparison.style.setProperty('--aspect', picture.width / picture.height);
+  viewer.show(picture);
+  worker.postMessage({ picture });
   paint(page.before, picture);
   paint(page.after, picture);
   denoise();
@@ -80,14 +75,17 @@ document.ondrop = (event) => {
   open(event.dataTransfer.files[0]);
 };
 page.file.onchange = () => open(page.file.files[0]);
-page.method.onchange = page.backend.onchange = page.automatic.onchange = denoise;
+page.method.onchange = page.backend.onchange = page.impulses.onchange = denoise;
 page.strength.oninput = () => {
-  page.automatic.checked = false;
-  showStrength();
+  page['strength-value'].value = page.strength.valueAsNumber.toFixed(2);
   denoise();
 };
 page.divider.oninput = () =>
   page.comparison.style.setProperty('--divide', `${page.divider.value}%`);
+page.fit.onclick = () => viewer.fit();
+page.actual.onclick = () => viewer.showActualSize();
+page.closer.onclick = () => viewer.zoomBy(2);
+page.farther.onclick = () => viewer.zoomBy(1 / 2);
 page.save.onclick = () => savePng(page.after, `${pictureName}-denoised.png`);
 
 show(samplePicture(), 'sample');

@@ -3,8 +3,11 @@ import { denoiseImage, useBackend } from 'fusefit';
 
 let inProgress = new AbortController();
 let chosen;
+let picture;
 
-self.onmessage = async ({ data: { id, picture, backend, method, lambda } }) => {
+self.onmessage = async ({ data: { id, picture: newPicture, backend, ...options } }) => {
+  // A picture is sent once, so that moving the slider copies nothing.
+  if (newPicture) return void (picture = newPicture);
   inProgress.abort();
   inProgress = new AbortController();
   const { signal } = inProgress;
@@ -13,7 +16,7 @@ self.onmessage = async ({ data: { id, picture, backend, method, lambda } }) => {
     if (chosen?.backend !== backend) chosen = { backend, started: useBackend(backend) };
     const { device } = await chosen.started;
     const start = performance.now();
-    const result = await denoiseImage(picture, { method, lambda, signal, onProgress });
+    const result = await denoiseImage(picture, { ...options, signal, onProgress });
     const milliseconds = performance.now() - start;
     postMessage({ id, result, device, milliseconds }, [result.image.data.buffer]);
   } catch (error) {

@@ -11,10 +11,9 @@ import { denoiseImage } from '../../src/index.js';
 import { largestDifference, noisyBlocks } from '../support/image-reference.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'fusefit-example-'));
-// Only places and ports: the bundler is not configured.
+// Only places and ports. The example's own configuration adds the headers that isolate it.
 const vite = {
   root: fileURLToPath(new URL('../../examples/browser', import.meta.url)),
-  configFile: false,
   logLevel: 'error',
   cacheDir: join(scratch, 'cache'),
   build: { outDir: join(scratch, 'site') },
@@ -94,10 +93,11 @@ describe('the browser example, built for production', () => {
   });
   afterAll(() => server?.close());
 
-  it('denoises its sample on wasm, without cross-origin isolation', async () => {
-    expect(await outcome()).toMatch(/384 × 256 pixels.* on wasm \(WebAssembly SIMD, 1 thread\)/);
-    expect(await page.evaluate(() => crossOriginIsolated)).toBe(false);
-    expect(Number(await page.inputValue('#strength'))).toBeGreaterThan(5);
+  it('denoises its sample on all cores', async () => {
+    expect(await outcome()).toMatch(/384 × 256 pixels.* noise of (19|20|21)\.\d levels.* on wasm/);
+    const cores = await page.evaluate(() => navigator.hardwareConcurrency);
+    expect(await outcome()).toContain(`WebAssembly SIMD, ${cores} thread`);
+    expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
   });
 
   it('takes a dropped picture', async () => {
@@ -108,23 +108,51 @@ describe('the browser example, built for production', () => {
 
   it.each(['wasm', 'webgl', 'webgpu'])('saves what Node computes, on %s', async (backend) => {
     await page.selectOption('#backend', backend);
-    for (const strength of ['60', '3', '14']) await page.fill('#strength', strength);
+    for (const strength of ['4', '0.3', '1.5']) await page.fill('#strength', strength);
     expect(await outcome()).toContain(`on ${backend} (`);
-    const { image } = await denoiseImage(picture, { lambda: 14 });
+    const { image } = await denoiseImage(picture, { method: 'bar-dct', strength: 1.5 });
     expect(largestDifference((await save()).data, image.data)).toBeLessThanOrEqual(1);
     expect(largestDifference(picture.data, image.data)).toBeGreaterThan(20);
   });
 
   it('divides before from after where the picture is clicked', async () => {
     const { width } = await page.locator('#divider').boundingBox();
-    await page.click('#divider', { position: { x: width / 4, y: 40 } });
-    const clip = await page.locator('#after').evaluate((at) => getComputedStyle(at).clipPath);
+    await page.click('#divider', { position: { x: width / 4, y: 5 } });
+    const clip = await page.locator('#after-side').evaluate((at) => getComputedStyle(at).clipPath);
     expect(clip).toMatch(/ 2[45]\.?\d*%\)$/);
+  });
+
+  it('zooms about the pointer, to 100% and beyond, and pans both sides together', async () => {
+    const boxes = () =>
+      Promise.all(['#before', '#after'].map((id) => page.locator(id).boundingBox()));
+    await page.click('#actual');
+    expect((await boxes())[0]).toMatchObject({ width: 48, height: 36 });
+    await drop('wide.png', await png(noisyPicture(300, 200)));
+    await page.getByText('300 × 200 pixels').waitFor();
+    await page.click('#actual');
+    for (let doubling = 0; doubling < 3; doubling++) await page.click('#closer');
+    expect(await page.innerText('#zoom')).toBe('800%');
+
+    const [start] = await boxes();
+    const frame = await page.locator('#comparison').boundingBox();
+    const [x, y] = [frame.x + 200, frame.y + 150].map(Math.round);
+    await page.mouse.move(x + 40, y - 30);
+    await page.mouse.down();
+    await page.mouse.move(x, y);
+    await page.mouse.up();
+    const panned = { ...start, x: start.x - 40, y: start.y + 30 };
+    expect(await boxes()).toEqual([panned, panned]);
+
+    await page.mouse.wheel(0, -300);
+    await page.getByText('1600%').waitFor();
+    const [zoomed] = await boxes();
+    expect(Math.abs(x - zoomed.x - 2 * (x - panned.x))).toBeLessThanOrEqual(2);
   });
 
   it('goes on drawing frames during a solve', async () => {
     await page.selectOption('#backend', 'wasm');
-    await page.fill('#strength', '80');
+    await page.selectOption('#method', 'tv');
+    await page.fill('#strength', '4');
     const buffer = await png(noisyPicture(900, 700));
     await page.setInputFiles('#file', { name: 'large.png', mimeType: 'image/png', buffer });
     // Each of these is checked in a frame of its own.
@@ -140,11 +168,11 @@ describe('the browser example, built for production', () => {
   });
 });
 
-it('the browser example runs from the development server', async () => {
-  const server = await (await createServer(vite)).listen();
+it('the browser example runs from a development server that does not isolate it', async () => {
+  const server = await (await createServer({ ...vite, configFile: false })).listen();
   try {
     await visit(server);
-    expect(await outcome()).toMatch(/384 × 256 pixels.* on wasm/);
+    expect(await outcome()).toMatch(/384 × 256 pixels.* on wasm \(WebAssembly SIMD, 1 thread/);
     await page.close();
   } finally {
     await server.close();
