@@ -10,6 +10,7 @@ const python =
 
 const PEERS = {
   'scikit-image': [python, '-c', 'import skimage'],
+  OpenCV: [python, '-c', 'import cv2'],
   proxTV: [python, '-c', 'import prox_tv'],
   glmnet: ['Rscript', '-e', 'library(glmnet)'],
   genlasso: ['Rscript', '-e', 'library(genlasso)'],
