@@ -78,9 +78,9 @@ const onWebGpu = (env) =>
 const onCuda = (cudaPackage) =>
   project('cuda', { include: ['test/cuda/*.test.ts'], provide: { cudaPackage } });
 
-const inChromium = (launchOptions) => [
+const inChromium = (launchOptions, provenElsewhere) => [
   ...sharedAndFresh('browser', DEVICE_SUITES, () => ({
-    provide: { backends: ['webgl', 'webgpu', 'wasm'] },
+    provide: { backends: ['webgl', 'webgpu', 'wasm'], provenElsewhere },
     browser: {
       enabled: true,
       headless: true,
@@ -102,7 +102,10 @@ export default defineConfig(({ mode }) => {
     else skipped.push("WebGPU in Node: there is no adapter (Debian's chromium brings one)");
 
     const executablePath = findChromium();
-    if (executablePath) projects.push(...inChromium({ executablePath, args: CHROMIUM_FLAGS }));
+    // Node and Chromium compile WGSL with the same compiler for the same adapter, so its arithmetic is checked once.
+    const provenElsewhere = webGpuEnvironment ? ['webgpu'] : [];
+    if (executablePath)
+      projects.push(...inChromium({ executablePath, args: CHROMIUM_FLAGS }, provenElsewhere));
     else skipped.push('webgl, webgpu and wasm in a browser: install chromium, or set CHROMIUM');
 
     const cudaPackage = findCudaPackage();

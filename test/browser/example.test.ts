@@ -106,11 +106,16 @@ describe('the browser example, built for production', () => {
     expect((await save()).name).toBe('blocks-denoised.png');
   });
 
-  it.each(['wasm', 'webgl', 'webgpu'])('saves what Node computes, on %s', async (backend) => {
+  it.each([
+    ['webgl', 'tv'],
+    ['webgpu', 'bar-dct'],
+    ['wasm', 'bar-dct'],
+  ])('saves what Node computes, on %s by %s', async (backend, method) => {
+    await page.selectOption('#method', method);
     await page.selectOption('#backend', backend);
     for (const strength of ['4', '0.3', '1.5']) await page.fill('#strength', strength);
     expect(await outcome()).toContain(`on ${backend} (`);
-    const { image } = await denoiseImage(picture, { method: 'bar-dct', strength: 1.5 });
+    const { image } = await denoiseImage(picture, { method, strength: 1.5 });
     expect(largestDifference((await save()).data, image.data)).toBeLessThanOrEqual(1);
     expect(largestDifference(picture.data, image.data)).toBeGreaterThan(20);
   });

@@ -93,7 +93,19 @@ describe('calls', () => {
       () => denoiseImage(image),
       () => denoiseImage(image, { method: 'bar', sparsity: 0.01 }),
       () =>
-        expect(denoiseImage({ ...image, data: image.data.with(5, NaN) })).rejects.toThrow('NaN'),
+        expect(denoiseImage({ ...image, data: image.data.with(5, Infinity) })).rejects.toThrow(
+          'Infinity',
+        ),
+      () =>
+        denoiseImage(
+          { ...image, data: image.data.with(5, NaN) },
+          { method: 'tv-isotropic', impulses: true },
+        ),
+      () =>
+        expect(denoiseImage(image, { method: 'bar-dct', ...abortAfter(1) })).rejects.toMatchObject({
+          name: 'AbortError',
+        }),
+      () => denoiseImage(image, { method: 'bar-dct' }),
       () =>
         expect(denoiseImage(image, { method: 'bar', ...abortAfter(2) })).rejects.toMatchObject({
           name: 'AbortError',

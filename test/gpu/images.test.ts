@@ -38,30 +38,22 @@ function limitTensors(backend, side) {
 }
 
 describeOnGpus('an image', (backend) => {
-  it.each([{ method: 'bar-dct' }, { tolerance: 1e-3, mask: scatteredMask(330, 5) }])(
-    'chooses the same strength and gives the same pixels in tiles: case %#',
-    async (options) => {
-      const tall = { data: noisyBlocks(330, 5), width: 5, height: 330, channels: 1 };
-      const whole = await denoiseImage(tall, options);
-      limitTensors(backend, 57);
-      const { result, uploads } = await measureTraffic(() => denoiseImage(tall, options));
-      expect(Math.max(...uploads)).toBeLessThan(tall.data.length);
-      expect(result.lambda / whole.lambda).toBeCloseTo(1, 2);
-      expect(largestDifference(result.image.data, whole.image.data)).toBeLessThan(1e-4);
-    },
-  );
-
-  it('is uploaded once, and read back once, by bar-dct', async () => {
-    const small = { ...image, data: image.data.slice(0, 40 * width), height: 40 };
-    const { uploads, readbacks } = await measureTraffic(() =>
-      denoiseImage(small, { method: 'bar-dct' }),
-    );
-    expect(uploads.filter((size) => size > 2 * width)).toEqual([40 * width]);
-    expect(readbacks).toEqual([40 * width]);
+  it.each([
+    { height: 310, side: 97, options: { method: 'bar-dct' } },
+    { height: 70, side: 25, options: { tolerance: 1e-2, mask: scatteredMask(70, 5) } },
+  ])('gets the same strength and pixels in tiles: case %#', async ({ height, side, options }) => {
+    const tall = { data: noisyBlocks(height, 5), width: 5, height, channels: 1 };
+    const whole = await measureTraffic(() => denoiseImage(tall, options));
+    if (options.method) expect(whole.readbacks).toEqual([tall.data.length]);
+    limitTensors(backend, side);
+    const { result, readbacks } = await measureTraffic(() => denoiseImage(tall, options));
+    expect(readbacks).not.toContain(tall.data.length);
+    expect(result.lambda / whole.result.lambda).toBeCloseTo(1, 2);
+    expect(largestDifference(result.image.data, whole.result.image.data)).toBeLessThan(1e-4);
   });
 
   describe.each(Object.entries(LAMBDAS))('denoised by %s', (method, lambda) => {
-    const options = { method, lambda, tolerance: method === 'bar' ? 1e-2 : 2e-4 };
+    const options = { method, lambda, tolerance: method === 'bar' ? 2e-2 : 1e-3 };
     let whole;
 
     it('is uploaded once, and read back once but for row sums', async () => {

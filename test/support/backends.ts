@@ -29,13 +29,17 @@ function describeOn(backends, title, suite) {
 
 /** Runs a suite once on each backend under test; `cpu` exercises the portable definitions. */
 export function describeOnBackends(title, suite) {
-  describeOn(inject('backends'), title, (backend) => {
-    // Outside a solve, a bad shader gives zeros and no error.
-    const faults = GPUS[backend]?.faults;
-    beforeEach(() => faults?.begin());
-    afterEach(async () => expect(await faults?.end()).toBeUndefined());
-    suite(backend);
-  });
+  describeOn(
+    inject('backends').filter((backend) => !inject('provenElsewhere')?.includes(backend)),
+    title,
+    (backend) => {
+      // Outside a solve, a bad shader gives zeros and no error.
+      const faults = GPUS[backend]?.faults;
+      beforeEach(() => faults?.begin());
+      afterEach(async () => expect(await faults?.end()).toBeUndefined());
+      suite(backend);
+    },
+  );
 }
 
 /** Runs a suite on the GPU backends under test, or on those of them that are named. */

@@ -7,7 +7,7 @@ import { type Run, type Scope, solve } from '../../core/run.js';
 import type { NumericArray } from '../../core/vector.js';
 import { readImageInput } from './check-image.js';
 import { describeResult } from './describe.js';
-import { copyLeftOut } from './mask.js';
+import { copyLeftOut, readMask } from './mask.js';
 import { METHODS } from './methods/index.js';
 import type { Method } from './methods/method.js';
 import { estimateNoise, type PlaneNoise, whiteNoise } from './noise/index.js';
@@ -130,7 +130,7 @@ export async function denoiseImage<Data extends NumericArray = NumericArray>(
   options: DenoiseImageOptions = {},
 ): Promise<DenoiseImageResult<Data>> {
   const input = await readImageInput(image);
-  const settings = await readSettings(options, input);
+  const settings = readSettings(options, input);
   const { method: name = 'tv' } = options;
   const method = METHODS[checkChoice('method', name, Object.keys(METHODS) as ImageMethod[])];
   if (settings.sparsity > 0 && !method.takesSparsity) {
@@ -139,6 +139,8 @@ export async function denoiseImage<Data extends NumericArray = NumericArray>(
       `${name} has no sparsity. Leave it out, or use tv or bar.`,
     );
   }
-  const result = await solve(options, (run, scope) => denoise(input, method, settings, run, scope));
+  const result = await solve(options, async (run, scope) =>
+    denoise(input, method, { ...settings, mask: await readMask(options.mask, input) }, run, scope),
+  );
   return printable(result, describeResult) as DenoiseImageResult<Data>;
 }

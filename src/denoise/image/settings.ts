@@ -2,7 +2,6 @@ import { FusefitError } from '../../core/errors.js';
 import { checkBoolean, checkChoice, checkNumber, checkSolverOptions } from '../../core/options.js';
 import { copyVector, isNumericArray } from '../../core/vector.js';
 import { colourCount } from './check-image.js';
-import { readMask } from './mask.js';
 import type { DenoiseImageOptions, Image } from './types.js';
 
 export interface ImageSettings {
@@ -38,10 +37,7 @@ function readPerPlane(name: string, given: number | readonly number[], planes: n
   return new Array<number>(planes).fill(checkNumber(name, given as number, { min: 0 }));
 }
 
-export async function readSettings(
-  options: DenoiseImageOptions,
-  image: Image,
-): Promise<ImageSettings> {
+export function readSettings(options: DenoiseImageOptions, image: Image): ImageSettings {
   checkSolverOptions('denoiseImage', options, OPTIONS);
   const { lambda, strength = 1, colorSpace = 'opponent', sparsity = 0 } = options;
   if (lambda !== undefined && options.strength !== undefined) {
@@ -61,6 +57,5 @@ export async function readSettings(
     tolerance: options.tolerance ?? 1e-4,
     maxIterations: options.maxIterations ?? 20_000,
     seed: options.seed,
-    mask: await readMask(options.mask, image),
   };
 }

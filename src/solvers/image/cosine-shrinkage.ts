@@ -22,9 +22,10 @@ const SIZES = 3;
 export const PASSES = 2;
 /**
  * How far a pixel's result reaches, and the rows at which the patches of every size line up. Two
- * passes reach 14 pixels and enlarging 2 more, at a quarter of the size.
+ * passes reach 14 pixels and enlarging 2 more, at a quarter of the size. `padding` is the most
+ * that mirroring adds to a side.
  */
-export const SHRINKAGE_OVERLAP = { margin: 72, alignment: 2 ** SIZES };
+export const SHRINKAGE_OVERLAP = { margin: 72, alignment: 2 ** SIZES, padding: 3 * PATCH };
 
 const FREQUENCIES = Array.from({ length: PATCH }, (_, frequency) => frequency);
 

@@ -31,9 +31,10 @@ const TILED_SWEEPS = 28;
 /** So that margins are a modest share of a tile in a very wide image. */
 const PREFERRED_ROWS = 800;
 
-/** The device must have room for a dual, or a padded copy, of twice a tile's size. */
-function rowsInTile(width: number, pixels: number): number {
-  const deviceRows = maximumTensorSize() / (2 * width);
+/** The device must have room for a dual, of twice a tile's size, and for the tile with its padding. */
+function rowsInTile(width: number, pixels: number, padding = 0): number {
+  const room = maximumTensorSize();
+  const deviceRows = Math.min(room / (2 * width), room / (width + padding) - padding);
   return Math.floor(Math.min(deviceRows, Math.max(pixels / width, PREFERRED_ROWS)));
 }
 
@@ -41,10 +42,10 @@ function rowsInTile(width: number, pixels: number): number {
 export function planBands(
   height: number,
   width: number,
-  { margin, alignment }: { margin: number; alignment: number },
+  { margin, alignment, padding }: { margin: number; alignment: number; padding?: number },
   pixels: number,
 ): Bands {
-  const tileRows = rowsInTile(width, pixels);
+  const tileRows = rowsInTile(width, pixels, padding);
   if (height <= tileRows) {
     return {
       width,

@@ -40,7 +40,7 @@ describeOnBackends('an image past the device limit', () => {
     const tall = { data: noisyBlocks(301, width), width, height: 301, channels: 1 };
     const options = { method: 'bar-dct', noise: 0.2 };
     const whole = await denoiseImage(tall, options);
-    limit.size = 2 * 300 * width;
+    limit.size = (300 + 24) * (width + 24);
     const fractions = [];
     const banded = await denoiseImage(tall, {
       ...options,
