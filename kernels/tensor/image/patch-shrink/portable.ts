@@ -32,6 +32,10 @@ export const THRESHOLD_SLOPE = 4;
  */
 export const leadOf = ({ pilot }: ShrinkInputs): number => PATCH - (pilot ? 1 : 2);
 
+/** Patches side by side in this shape cover the plane, wherever the first starts. */
+export const coveredShape = (inputs: ShrinkInputs): number[] =>
+  inputs.plane.shape.map((side) => PATCH * Math.ceil((side + leadOf(inputs)) / PATCH));
+
 function mirror(index: number, size: number): number {
   const folded = (index < 0 ? -1 - index : index) % (2 * size);
   return Math.min(folded, 2 * size - 1 - folded);
@@ -90,7 +94,7 @@ function shrinkBlocks({ plane, guide, pilot }: ShrinkInputs, noise: PatchNoise):
 export function portable(inputs: ShrinkInputs, noise: PatchNoise): [tf.Tensor2D] {
   const { plane } = inputs;
   const lead = leadOf(inputs);
-  const covered = plane.shape.map((side) => PATCH * Math.ceil((side + lead) / PATCH));
+  const covered = coveredShape(inputs);
   const padded = Object.entries(inputs).flatMap(([name, values]: [string, tf.Tensor2D?]) => {
     const mirrored = (tensor: tf.Tensor2D, axis: number): tf.Tensor2D =>
       pick(tensor, axis, covered[axis] + PATCH, (index) => mirror(index - lead, plane.shape[axis]));
