@@ -1,7 +1,14 @@
 // Patches in one row share the vertical transforms of their columns, both ways. So a patch costs
 // 10 transforms of length 8 in each direction, in place of 16.
-import { addInverse, Adjacent, cosineGain, EveryEighth, forward } from '../common/cosines.as';
+import { addInverse, Adjacent, EveryEighth, forward } from '../common/cosines.as';
 import { at, copyFloats, TINY } from '../common/rows.as';
+import {
+  COEFFICIENTS,
+  PILOT_COEFFICIENTS,
+  setGains,
+  stepAll,
+  thresholdAll,
+} from './coefficients.as';
 import {
   clearVectors,
   COLUMN,
@@ -24,12 +31,7 @@ import {
   WIDEST_STRIP,
 } from './columns.as';
 
-// A thread's scratch starts with 64 vectors of each of these; the records and a plain row follow.
-const COEFFICIENTS: usize = 0;
-const PILOT_COEFFICIENTS: usize = 1024;
-/** What multiplies `white` and `grain` in each coefficient's λ, at the transform's own scale. */
-const WHITE_GAINS: usize = 2048;
-const GRAIN_GAINS: usize = 3072;
+/** A thread's scratch has one patch's coefficients, the records, and then a plain row. */
 const RECORDS: usize = 4096 + 64;
 /** In `noise`, the two curves' first values follow the spectrum, and the ramps follow them. */
 const CURVES: usize = 4 * 64;
@@ -50,63 +52,6 @@ function sumVectors(first: usize, step: usize): v128 {
 function sumEight(first: usize, step: usize): v128 {
   const near = inline.always(sumVectors(first, step));
   return f32x4.add(near, inline.always(sumVectors(first + 4 * step, step)));
-}
-
-function lambdaAt(coefficient: usize, white: v128, grain: v128): v128 {
-  const even = f32x4.mul(white, v128.load(coefficient, WHITE_GAINS));
-  return f32x4.add(even, f32x4.mul(grain, v128.load(coefficient, GRAIN_GAINS)));
-}
-
-/** Leaves the part of a coefficient that is to be removed, and returns f². */
-function removeAllBut(kept: v128, at: usize): v128 {
-  const coefficient = v128.load(at, COEFFICIENTS);
-  v128.store(at, f32x4.sub(coefficient, f32x4.mul(coefficient, kept)), COEFFICIENTS);
-  return f32x4.mul(kept, kept);
-}
-
-/** `white` and `grain` are divided by the ramp's slope, and `start` is where the ramp then starts. */
-function threshold(at: usize, white: v128, grain: v128, start: v128, one: v128): v128 {
-  const coefficient = v128.load(at, COEFFICIENTS);
-  const ratio = f32x4.div(
-    f32x4.mul(coefficient, coefficient),
-    inline.always(lambdaAt(at, white, grain)),
-  );
-  // As integers, floats that are not negative keep their order.
-  const kept = i32x4.min_s(f32x4.sub(i32x4.max_s(ratio, start), start), one);
-  return inline.always(removeAllBut(kept, at));
-}
-
-function step(at: usize, white: v128, grain: v128): v128 {
-  const pilot = v128.load(at, PILOT_COEFFICIENTS);
-  const square = f32x4.mul(pilot, pilot);
-  const kept = f32x4.div(square, f32x4.add(square, inline.always(lambdaAt(at, white, grain))));
-  return inline.always(removeAllBut(kept, at));
-}
-
-// These two go through the 63 coefficients after the mean, three a turn, and return Σf².
-
-function thresholdAll(at: usize, white: v128, grain: v128, start: v128, one: v128): v128 {
-  let squares = f32x4.splat(0);
-  const end = at + 63 * 16;
-  do {
-    const first = inline.always(threshold(at, white, grain, start, one));
-    const second = inline.always(threshold(at + 16, white, grain, start, one));
-    const third = inline.always(threshold(at + 32, white, grain, start, one));
-    squares = f32x4.add(squares, f32x4.add(f32x4.add(first, second), third));
-  } while ((at += 48) < end);
-  return squares;
-}
-
-function stepAll(at: usize, white: v128, grain: v128): v128 {
-  let squares = f32x4.splat(0);
-  const end = at + 63 * 16;
-  do {
-    const first = inline.always(step(at, white, grain));
-    const second = inline.always(step(at + 16, white, grain));
-    const third = inline.always(step(at + 32, white, grain));
-    squares = f32x4.add(squares, f32x4.add(f32x4.add(first, second), third));
-  } while ((at += 48) < end);
-  return squares;
 }
 
 function transformAcross(cosines: usize, target: usize): void {
@@ -229,15 +174,7 @@ export function shrinkPatches(
   scratch: usize,
 ): void {
   scratch += <usize>thread * patchScratchBytes();
-  for (let index = 0; index < 64; index++) {
-    const gain = cosineGain(index >> 3) * cosineGain(index & 7);
-    v128.store(scratch + 16 * index, f32x4.splat(gain * gain), WHITE_GAINS);
-    v128.store(
-      scratch + 16 * index,
-      f32x4.splat(gain * gain * load<f32>(noise + 4 * index)),
-      GRAIN_GAINS,
-    );
-  }
+  setGains(scratch, noise);
   const records = scratch + RECORDS;
   const plain = records + RECORDS_BYTES;
   clearVectors(records, plain - records);

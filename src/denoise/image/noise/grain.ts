@@ -67,18 +67,21 @@ const COLOURLESS_NOISE = 0.03;
 const CHROMA_GAIN = 2.5;
 /** Where luma has little grain, as under white noise that JPEG has halved in chroma alone. */
 const LEAST_CHROMA_GAIN = 3;
-/** They also leave more fine noise in texture than in flat cells: this power of the frequency. */
+/** Cameras leave more fine noise in texture than in flat cells: this power of the frequency. */
 const TILT = 0.8;
 /** A camera's true variance over that of its flattest cells, typical of the tuning half. */
 const LIKELY_GAIN = 1.8;
 /** Three times the sampling error of a coefficient's variance in a picture of 512 × 512. */
 const CLEARLY_ABOVE = 1.15;
+/** The share of cells that is measured. With 0.15 or more, texture creeps in. */
 const FLAT_SHARE = 0.08;
 /** The signs mean less with fewer cells than the smallest pictures had that they were weighed on. */
 const AMPLE_CELLS = 250;
 /** The most that noise grows towards low frequencies, from LOW_MIDDLE to LOW and from there to the mean. */
 const LUMA_GROWTH = { low: 1.6, mean: 1.5 };
 const CHROMA_GROWTH = { low: 4.8, mean: 4 };
+/** A camera's noise grows this much, and less growth is no surer a sign of noise. */
+const LEVEL_GROWTH = 1.3;
 /** The median of the mean square of five normal values. */
 const MEDIAN_OF_FIVE = 0.84;
 /** A picture with less of its energy in chroma is grey, or tinted. */
@@ -149,7 +152,7 @@ export function measureGrain(
     fineColour:
       (mean(chromas.map(({ spectrum }) => bandMean(spectrum, LOW_MIDDLE))) + slight) /
       bandMean(luma.spectrum, LOW_MIDDLE),
-    growth: Math.max(excess(luma.coarse, luma.white) / excess(luma.low, luma.white), 1.3),
+    growth: Math.max(excess(luma.coarse, luma.white) / excess(luma.low, luma.white), LEVEL_GROWTH),
     steepness: luma.low / (luma.white + slight),
     floorSlope: quantile(roughnesses, 0.15) / quantile(roughnesses, 0.02),
     prominence: luma.low / (luma.low + variance),
