@@ -71,6 +71,10 @@ export async function readImageInput(input: unknown, owner = 'image'): Promise<I
   return { data: await readTensor(owner, input), width, height, channels };
 }
 
+export function isFloat({ data }: Image): boolean {
+  return arrayTypeName(data).startsWith('Float');
+}
+
 export function colourCount({ channels }: Image): number {
   return channels < 3 ? 1 : 3;
 }
@@ -78,7 +82,7 @@ export function colourCount({ channels }: Image): number {
 /** The error for the first colour value that is infinite, or NaN unless that is allowed. */
 export function nonFinitePixel(image: Image, { allowNaN = false } = {}): FusefitError | undefined {
   const { data, width, channels } = image;
-  if (!arrayTypeName(data).startsWith('Float')) return undefined;
+  if (!isFloat(image)) return undefined;
   const colours = colourCount(image);
   for (let index = 0; index < data.length; index++) {
     const value = data[index];

@@ -1,17 +1,17 @@
-import { pixelsLike, touchPages } from '../../../kernels/host/image/pixels/index.js';
+import { copyPixels, pixelsLike, touchPages } from '../../../kernels/host/image/pixels/index.js';
 import { withChore } from '../../../kernels/runtime/wasm/runtime.js';
 import { printable } from '../../core/display.js';
 import { FusefitError } from '../../core/errors.js';
 import { checkChoice } from '../../core/options.js';
 import { type Run, type Scope, solve } from '../../core/run.js';
 import type { NumericArray } from '../../core/vector.js';
+import { mean } from '../../core/statistics.js';
 import { readImageInput } from './check-image.js';
 import { describeResult } from './describe.js';
 import { copyLeftOut, readMask } from './mask.js';
 import { METHODS } from './methods/index.js';
 import type { Method } from './methods/method.js';
 import { estimateNoise, type PlaneNoise, whiteNoise } from './noise/index.js';
-import { mean } from './noise/spectrum.js';
 import { ImagePlanes } from './planes.js';
 import { type ImageSettings, readSettings } from './settings.js';
 import type {
@@ -51,8 +51,7 @@ function noiseOf(
 
 function transparentResult(input: Image, settings: ImageSettings, run: Run): DenoiseImageResult {
   run.warn('Every pixel has alpha 0, so the image is unchanged. Give alpha to those to denoise.');
-  const data = pixelsLike(input.data, input.data.length);
-  data.set(input.data);
+  const data = copyPixels(input.data);
   const lambdas = settings.lambdas ?? settings.strengths.map(() => 0);
   const { backend, warnings } = run;
   return {

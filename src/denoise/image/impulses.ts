@@ -1,8 +1,7 @@
 // Replaces hot, dead and salt-and-pepper values, one colour at a time. All others stay as they are,
 // which is what a median filter cannot do. Lines a pixel wide are kept.
-import { arrayTypeName, type NumericArray } from '../../core/vector.js';
-import { colourCount } from './check-image.js';
-import { quantile } from './noise/spectrum.js';
+import { quantile, spreadIndices } from '../../core/statistics.js';
+import { colourCount, isFloat } from './check-image.js';
 import type { Image } from './types.js';
 
 /** The eight neighbours in turn round a pixel, so that opposite ones are four apart. */
@@ -28,17 +27,15 @@ class Channel {
   private readonly isWhole: boolean;
 
   constructor(
-    readonly data: NumericArray,
     readonly image: Image,
     readonly colour: number,
     readonly kept?: Uint8Array,
   ) {
     const pixels = image.width * image.height;
     this.flagged = new Uint8Array(pixels);
-    this.isWhole = !arrayTypeName(data).startsWith('Float');
+    this.isWhole = !isFloat(image);
     const differences = [0];
-    for (let pair = 0; pair < SAMPLED_PAIRS; pair++) {
-      const pixel = Math.floor(((pair * 0.618034) % 1) * (pixels - 1));
+    for (const pixel of spreadIndices(SAMPLED_PAIRS, pixels - 1)) {
       if (pixels > 1 && (!kept || kept[pixel]))
         differences.push(Math.abs(this.at(pixel + 1) - this.at(pixel)));
     }
@@ -46,7 +43,7 @@ class Channel {
   }
 
   at(pixel: number): number {
-    return this.data[pixel * this.image.channels + this.colour];
+    return this.image.data[pixel * this.image.channels + this.colour];
   }
 
   /** −1 outside the image or the mask. */
@@ -96,7 +93,7 @@ class Channel {
       const value = this.interpolate(pixel);
       // Noise that is merely clipped stays, or dark areas would brighten.
       if (Math.abs(value - this.at(pixel)) <= 2 * this.difference) continue;
-      this.data[pixel * this.image.channels + this.colour] = this.isWhole
+      this.image.data[pixel * this.image.channels + this.colour] = this.isWhole
         ? Math.round(value)
         : value;
     }
@@ -182,7 +179,7 @@ function outliers(channel: Channel): number[] {
 /** In place. `range` is the least and the greatest colour value. */
 export function replaceImpulses(image: Image, range: number[], kept?: Uint8Array): void {
   for (let colour = 0; colour < colourCount(image); colour++) {
-    const channel = new Channel(image.data, image, colour, kept);
+    const channel = new Channel(image, colour, kept);
     channel.replace(saturatedSpecks(channel, range));
     channel.replace(outliers(channel));
   }

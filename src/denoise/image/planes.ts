@@ -1,7 +1,7 @@
 // Between an image and the float32 planes, of magnitude at most 1, that the solvers work on.
 import type * as tf from '@tensorflow/tfjs-core';
 import {
-  pixelsLike,
+  copyPixels,
   PixelStream,
   type PlaneEncoding,
 } from '../../../kernels/host/image/pixels/index.js';
@@ -10,6 +10,7 @@ import { invalidInput } from '../../core/errors.js';
 import type { Scope } from '../../core/run.js';
 import type { NumericArray } from '../../core/vector.js';
 import type { Bands, Tile } from '../../solvers/image/tiling.js';
+import { quantile, spreadIndices } from '../../core/statistics.js';
 import { colourCount, nonFinitePixel } from './check-image.js';
 import { replaceImpulses } from './impulses.js';
 import { type Bounds, boundsOf, copyLeftOut, fillLeftOut, keptPixels } from './mask.js';
@@ -18,12 +19,8 @@ import type { Image } from './types.js';
 
 /** The median of a spread of pixels, which an outlier cannot drag away from the rest. */
 function typicalValue({ data, channels }: Image): number {
-  const pixels = data.length / channels;
-  const picks = Float64Array.from(
-    { length: 63 },
-    (_, pick) => data[Math.floor(((pick * 0.618034) % 1) * pixels) * channels],
-  );
-  return picks.sort()[picks.length >> 1];
+  const picks = spreadIndices(63, data.length / channels).map((pixel) => data[pixel * channels]);
+  return quantile(picks, 0.5);
 }
 
 export class ImagePlanes {
@@ -67,8 +64,7 @@ export class ImagePlanes {
       );
     }
 
-    const image = { ...input, data: pixelsLike(input.data, input.data.length) };
-    image.data.set(input.data);
+    const image = { ...input, data: copyPixels(input.data) };
     if (kept) {
       copyLeftOut(image, kept);
       const infinite = isFinite ? undefined : nonFinitePixel(image, { allowNaN: true });

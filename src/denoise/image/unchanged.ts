@@ -1,7 +1,7 @@
 import { formatNumber } from '../../core/display.js';
 import type { NumericArray } from '../../core/vector.js';
+import { mean, quantile, spreadIndices } from '../../core/statistics.js';
 import { colourCount } from './check-image.js';
-import { mean, quantile } from './noise/spectrum.js';
 import type { Image } from './types.js';
 
 const SAMPLED_PIXELS = 4000;
@@ -17,8 +17,7 @@ export function unchangedWarning(
 ): string | undefined {
   const { data, channels } = before;
   const indices: number[] = [];
-  for (let pick = 0; pick < SAMPLED_PIXELS; pick++) {
-    const pixel = Math.floor((((pick * 0.618034) % 1) * data.length) / channels);
+  for (const [pick, pixel] of spreadIndices(SAMPLED_PIXELS, data.length / channels).entries()) {
     if (!kept || kept[pixel]) indices.push(pixel * channels + (pick % colourCount(before)));
   }
   const values = indices.map((index) => data[index]);

@@ -1,7 +1,6 @@
+import { NORMAL_MEDIAN } from '../../core/statistics.js';
 import { groupsOf, type SignalProblem } from './problem.js';
 
-/** The median of |N(0, 1)|. */
-const NORMAL_MEDIAN = 0.6745;
 /** Contrasts beyond this many standard deviations are taken for steps. Normal noise has 0.3% there. */
 const CUT = 3;
 /** The standard deviation of N(0, 1) within ±CUT. */

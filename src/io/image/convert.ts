@@ -1,7 +1,8 @@
 // Changes of sample type and channels between an image and a file, each with a note of what it cost.
 import { invalidInput } from '../../core/errors.js';
+import { isFloat } from '../../denoise/image/check-image.js';
 import type { Image } from '../../denoise/image/types.js';
-import { hasAlpha, isFloat, sampleDepth } from './samples.js';
+import { hasAlpha, sampleDepth } from './samples.js';
 
 const WHITE = { uchar: 255, ushort: 65535 };
 /** Noise carries float samples past white, but not this far. */

@@ -23,11 +23,6 @@ export function sampleDepth(data: NumericArray): SampleDepth | undefined {
   return depths.find((depth) => SAMPLE_ARRAYS[depth].name === name);
 }
 
-export function isFloat({ data }: Image): boolean {
-  const depth = sampleDepth(data);
-  return depth === 'float' || depth === 'double';
-}
-
 export function hasAlpha({ channels }: Image): boolean {
   return channels % 2 === 0;
 }

@@ -1,7 +1,8 @@
 // An uncompressed TIFF of one strip. sharp's raw input takes no colour profile and clips all but
 // 8-bit samples to whole numbers of 16 bits, so pixels reach it, or the disk, in this wrapper.
+import { isFloat } from '../../denoise/image/check-image.js';
 import type { Image } from '../../denoise/image/types.js';
-import { hasAlpha, isFloat } from './samples.js';
+import { hasAlpha } from './samples.js';
 
 const SHORT = 3;
 const LONG = 4;

@@ -37,6 +37,13 @@ export function pixelsLike(data: NumericArray, length: number): NumericArray {
   return new ELEMENT_TYPES[data[Symbol.toStringTag]](length);
 }
 
+/** Unlike `slice`, this copies a Node Buffer too. */
+export function copyPixels(data: NumericArray): NumericArray {
+  const copy = pixelsLike(data, data.length);
+  copy.set(data);
+  return copy;
+}
+
 /** Writes to each page of a new array, which the system supplies only then, at some cost. */
 export function* touchPages(pixels: NumericArray): Generator<void> {
   const bytes = bytesOf(pixels);

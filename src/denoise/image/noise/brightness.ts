@@ -1,15 +1,7 @@
 // How noise changes with brightness, from the flattest cells of each of a few ranges of it.
+import { mean, quantile } from '../../../core/statistics.js';
 import { type Cells, flattest, meanSpectrum } from './cells.js';
-import {
-  type Band,
-  bandMean,
-  bandMedian,
-  HIGH,
-  mean,
-  MIDDLE,
-  quantile,
-  type Spectrum,
-} from './spectrum.js';
+import { type Band, bandMean, bandMedian, HIGH, MIDDLE, type Spectrum } from './spectrum.js';
 
 const RANGES = 12;
 /** A range with fewer cells joins the next. */

@@ -7,7 +7,8 @@ import {
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { ImagePlanes } from '../planes.js';
 import { gatherSample, type Runs, type Sample } from '../sample.js';
-import { COEFFICIENTS, quantile, RADII, RINGS, type Spectrum } from './spectrum.js';
+import { quantile } from '../../../core/statistics.js';
+import { COEFFICIENTS, RADII, RINGS, type Spectrum } from './spectrum.js';
 
 /** Cells of a small image overlap. An odd step keeps them off JPEG's grid, inside which noise is weakest. */
 const LEAST_STEP = 7;

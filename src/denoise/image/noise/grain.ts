@@ -5,6 +5,7 @@
 // The weights and gains maximise the mean PSNR of `bar-dct` on the tuning half of the sets in
 // docs/images.md and on simulated noise of many kinds, clean pictures included.
 import { interpolate, PATCH } from '../../../../kernels/tensor/image/common/patch-noise.js';
+import { mean, quantile } from '../../../core/statistics.js';
 import type { BrightnessCurves } from './brightness.js';
 import { type Cells, flattest, meanSpectrum } from './cells.js';
 import {
@@ -13,8 +14,6 @@ import {
   isInBand,
   LOW,
   LOW_MIDDLE,
-  mean,
-  quantile,
   RADII,
   type Spectrum,
 } from './spectrum.js';

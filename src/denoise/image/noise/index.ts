@@ -6,11 +6,12 @@ import {
 import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { ImagePlanes } from '../planes.js';
 import { sampleImage } from '../sample.js';
+import { mean } from '../../../core/statistics.js';
 import { brightnessCurves } from './brightness.js';
 import { type Cells, flattest, groupCells, meanSpectrum, sampleCells } from './cells.js';
 import { measureGrain } from './grain.js';
 import { density, diagonalSteps, innerPixels, smoothness, varianceAmongEdges } from './patterns.js';
-import { COEFFICIENTS, mean } from './spectrum.js';
+import { COEFFICIENTS } from './spectrum.js';
 
 /** Cells along each side of the sample: to choose a strength, and where the noise is only reported. */
 const CELLS_ACROSS = { thorough: 48, brief: 14 };

@@ -1,8 +1,9 @@
 // Gratings, checks and dense edges can cover a picture as evenly as noise does. Two things give them
 // away, each as a factor from 0 to 1 on the belief in grain.
 import { CELL } from '../../../../kernels/host/image/cell-spectra/index.js';
+import { mean, NORMAL_MEDIAN, quantile } from '../../../core/statistics.js';
 import type { CellPlane } from './cells.js';
-import { mean, quantile, RADII, type Spectrum } from './spectrum.js';
+import { RADII, type Spectrum } from './spectrum.js';
 
 /**
  * The share of the energy that must look like noise, and the power at which the factor falls below
@@ -14,8 +15,6 @@ const DENSE = { share: 0.55, power: 2 };
 const RIPPLE = 2;
 /** Above the median, since faint noise in 8 bits leaves most differences 0; and that quantile of |N(0, 1)|. */
 const TYPICAL = { share: 0.7, ofNormal: 1.036 };
-/** The median of |N(0, 1)|. */
-const NORMAL_MEDIAN = 0.6745;
 /** These give a quantile to within 2%. */
 const SAMPLED_CELLS = 24;
 

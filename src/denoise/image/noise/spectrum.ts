@@ -1,5 +1,6 @@
 // A spectrum is 64 variances, by vertical frequency u and then horizontal frequency v.
 import { PATCH } from '../../../../kernels/tensor/image/common/patch-noise.js';
+import { mean, quantile } from '../../../core/statistics.js';
 
 export type Spectrum = number[];
 
@@ -26,12 +27,6 @@ export const HIGH: Band = [8, 14];
 export const isInBand = (index: number, [first, last]: Band): boolean =>
   RINGS[index] >= first && RINGS[index] <= last;
 
-export function mean(values: ArrayLike<number>): number {
-  let sum = 0;
-  for (let index = 0; index < values.length; index++) sum += values[index];
-  return sum / values.length;
-}
-
 export const bandMean = (spectrum: Spectrum, band: Band): number =>
   mean(spectrum.filter((_, index) => isInBand(index, band)));
 
@@ -41,7 +36,3 @@ export const bandMedian = (spectrum: Spectrum, band: Band): number =>
     spectrum.filter((_, index) => isInBand(index, band)),
     0.5,
   );
-
-export function quantile(values: ArrayLike<number>, share: number): number {
-  return Float64Array.from(values).sort()[Math.floor(share * (values.length - 1))];
-}

@@ -1,0 +1,18 @@
+/** The median of |N(0, 1)|. */
+export const NORMAL_MEDIAN = 0.6745;
+
+export function mean(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let index = 0; index < values.length; index++) sum += values[index];
+  return sum / values.length;
+}
+
+/** The value that far up the sorted values, or the one just below. */
+export function quantile(values: ArrayLike<number>, share: number): number {
+  return Float64Array.from(values).sort()[Math.floor(share * (values.length - 1))];
+}
+
+/** `count` indices below `length`. Steps of the golden ratio spread evenly, and follow no row or period. */
+export function spreadIndices(count: number, length: number): number[] {
+  return Array.from({ length: count }, (_, pick) => Math.floor(((pick * 0.618034) % 1) * length));
+}
