@@ -58,6 +58,10 @@ export class Scorer {
     this.store = new EstimateStore(context.scope.workspace);
   }
 
+  get isOrdered(): boolean {
+    return this.job.folds?.isOrdered ?? false;
+  }
+
   /** Returns each track's points with their scores. */
   async score(tracks: Track[], { gap, isRepeat }: Accuracy): Promise<Scored[][]> {
     const { folds, store, isConvex } = this;

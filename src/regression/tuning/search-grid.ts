@@ -9,7 +9,7 @@ import {
   type Trial,
 } from '../../selection/search/lattice.js';
 import { refined, towardsSimpler, unfinishedAxes } from '../../selection/search/refine.js';
-import { surveyed, throughBest } from '../../selection/search/survey.js';
+import { isPastSaturation, surveyed, throughBest } from '../../selection/search/survey.js';
 import { toGridPoint } from '../input/strengths.js';
 import type { Regression } from '../regression.js';
 import type { GridPoint } from '../types.js';
@@ -68,10 +68,12 @@ function toSearchAxis(axis: Axis, count: number, spread: number): SearchAxis {
   };
 }
 
-/** The rows of weight above 0 in the smallest set that is trained on. */
-function trainingRows({ job }: Regression, { folds }: Scorer): number {
+/** About the rows of weight above 0 in the smallest set that is trained on. */
+function trainingRows({ job }: Regression, { folds, isOrdered }: Scorer): number {
   const rows = job.weights.filter((weight) => weight > 0).length;
-  return folds.length > 2 ? Math.floor((rows * (folds.length - 2)) / (folds.length - 1)) : rows;
+  const count = folds.length - 1;
+  if (isOrdered) return Math.floor(rows / (count + 1));
+  return count > 1 ? Math.floor((rows * (count - 1)) / count) : rows;
 }
 
 export interface SearchResult {
@@ -151,7 +153,9 @@ export async function searchGrid(
   ]) {
     while (lattice.trials.length < MOST_POINTS) {
       // A refused place never joins the lattice, so any rule would propose it for ever.
-      const next = propose().filter(({ place }) => !refused.has(keyOf(place)));
+      const next = propose().filter(
+        ({ place }) => !refused.has(keyOf(place)) && !isPastSaturation(lattice, place),
+      );
       if (next.length === 0) break;
       await score(next);
     }

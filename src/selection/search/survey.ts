@@ -20,21 +20,40 @@ function coarsePlaces({ stride, last, reach }: SearchAxis): number[] {
   );
 }
 
+/** Whether no lambda is larger at a place than at another, and all else is the same. */
+function isBeyond({ axes }: Lattice, place: Place, other: Place): boolean {
+  return axes.every(({ isLambda }, axis) =>
+    isLambda ? place[axis] >= other[axis] : place[axis] === other[axis],
+  );
+}
+
+/**
+ * Whether a stronger penalty of the same mix has left nothing to fit, with the error rising. A weaker one is then
+ * no better, and takes the longest of all. With two lambdas, lowering one changes the mix.
+ */
+export function isPastSaturation(lattice: Lattice, place: Place): boolean {
+  if (lattice.axes.filter(({ isLambda }) => isLambda).length > 1) return false;
+  const stronger = lattice.trials.filter((trial) => isBeyond(lattice, place, trial.place));
+  const [best] = stronger;
+  return stronger.some(
+    (trial) =>
+      trial.optimism < SATURATED &&
+      trial.mean > best.mean * (1 + LEAST_RISE) &&
+      isBeyond(lattice, trial.place, best.place),
+  );
+}
+
 /** If the error `mayRecover` after a rise, only a fit with nothing left to explain counts as overfitted. */
 export function surveyed(lattice: Lattice, mayRecover: boolean): Proposal[] {
   const { axes, trials } = lattice;
   const steps = axes.map(({ stride }) => stride);
-  const isBeyond = (place: Place, other: Place): boolean =>
-    axes.every(({ isLambda }, axis) =>
-      isLambda ? place[axis] >= other[axis] : place[axis] === other[axis],
-    );
   const isRising = (trial: Trial): boolean =>
     axes.every(({ isLambda }, axis) => {
       const before = isLambda ? lattice.beside(trial, axis, -1) : undefined;
       return !before || trial.mean >= before.mean * (1 - LEVEL);
     });
   const overfitted = trials.filter((trial) => {
-    const best = trials.find(({ place }) => isBeyond(trial.place, place)) as Trial;
+    const best = trials.find(({ place }) => isBeyond(lattice, trial.place, place)) as Trial;
     const usual = Math.max(
       Math.min(trial.optimism, 1) * best.standardError,
       LEAST_RISE * best.mean,
@@ -44,8 +63,11 @@ export function surveyed(lattice: Lattice, mayRecover: boolean): Proposal[] {
   });
 
   // Fits grow costly as they near the rows, so the last steps are taken one at a time.
-  const isCostly = trials.some(({ optimism }) => optimism < COSTLY);
-  const size = ROUND_SIZES[axes.length - 1] - (isCostly ? 2 : 0);
+  const costly = trials.filter(({ optimism }) => optimism < COSTLY);
+  const size = ROUND_SIZES[axes.length - 1] - (costly.length > 0 ? 2 : 0);
+  const follows = (place: Place, others: Place[]): boolean =>
+    others.some((other) => isBeyond(lattice, place, other));
+  const [tooFar, farEnough] = [overfitted, costly].map((own) => own.map(({ place }) => place));
   const depth = (place: Place): number =>
     axes.reduce(
       (sum, { isLambda, last }, axis) => sum + (isLambda ? place[axis] / (last || 1) : 0),
@@ -57,9 +79,9 @@ export function surveyed(lattice: Lattice, mayRecover: boolean): Proposal[] {
       (places, own) => places.flatMap((place) => own.map((at) => [...place, at])),
       [[]],
     )
-    .filter((place) => !lattice.at(place))
-    .filter((place) => !overfitted.some((trial) => isBeyond(place, trial.place)))
+    .filter((place) => !lattice.at(place) && !follows(place, tooFar))
     .sort((a, b) => depth(a) - depth(b))
+    .filter((place, at, all) => !(follows(place, farEnough) && follows(place, all.slice(0, at))))
     .slice(0, size)
     .map((place) => ({ place, steps }));
 }
