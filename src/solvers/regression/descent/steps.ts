@@ -1,15 +1,15 @@
 // Proximal gradient steps on loss + ½βᵀQβ + P(β) in float64, each tried first at the Barzilai–Borwein
 // length of the step before, and shortened until the objective is below its recent highest.
-import { addMultiple } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { largestMagnitude } from '../../../core/vector.js';
 import type { ColumnProducts } from '../../../design/types.js';
-import { PenalisedSystem } from '../../../linear-algebra/penalised-system.js';
 import { addQuadraticProduct, quadraticBounds } from '../../../penalties/quadratic.js';
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
+import { allColumns } from '../columns.js';
 import { scaleLambdas } from '../scale.js';
 import type { Estimate, Problem } from '../types.js';
+import { ImplicitStep } from './implicit-step.js';
 import { Lengths } from './lengths.js';
 import { RowFit } from './row-fit.js';
 
@@ -19,6 +19,8 @@ const MEMORY = 10;
 const MAXIMUM_TRIALS = 60;
 /** Differences this many times as stiff as the loss repay a sparse solve in each step. A judgement. */
 const STIFF = 4;
+/** Beside a lasso term such steps gain less each. At 500 × 1,000, plain ones were the quicker below about this. */
+const STIFF_WITH_LASSO = 16;
 
 export class Steps {
   coefficients: WasmFloat64;
@@ -49,7 +51,8 @@ export class Steps {
   private objective = 0;
   /** Set if Q is solved with, and so is no part of the length. */
   private isImplicit = false;
-  private system?: PenalisedSystem;
+  private bounds?: Float64Array;
+  private implicit?: ImplicitStep;
   private length = 1;
   private lengths = new Lengths();
   private penaltyValue = 0;
@@ -70,8 +73,7 @@ export class Steps {
     [this.descent, this.previousDescent] = vectors(2, columns);
     [this.curvatures, this.metric, this.pull] = vectors(3, columns);
     [this.rows, this.nextRows] = [0, 1].map(() => new RowFit(problem, workspace));
-    this.working = this.allColumns = workspace.uninitialised(Int32Array, columns);
-    for (let column = 0; column < columns; column++) this.allColumns[column] = column;
+    this.working = this.allColumns = allColumns(problem.design, workspace);
   }
 
   /** Starts afresh, with every column working. */
@@ -96,7 +98,7 @@ export class Steps {
     this.addPull(-1);
 
     const rowCurvature = this.rows.meanCurvature();
-    const bounds = quadratic && quadraticBounds(quadratic);
+    const bounds = (this.bounds = quadratic && quadraticBounds(quadratic));
     let [least, largest] = [Infinity, 0];
     for (let at = 0; at < columns; at++) {
       curvatures[at] = rowCurvature * squaredNorms[at];
@@ -105,7 +107,8 @@ export class Steps {
     }
     const isSmooth = penalty.separable?.every((factor) => lambdas.lambda1 * factor === 0) ?? false;
     const stiffest = bounds ? largestMagnitude(bounds) : 0;
-    this.isImplicit = isSmooth && Boolean(quadratic?.differences) && stiffest > STIFF * largest;
+    this.isImplicit =
+      Boolean(quadratic?.differences) && stiffest > (isSmooth ? STIFF : STIFF_WITH_LASSO) * largest;
     // Steps in a wide ridge's own metric stay in the rows' span, where the problem is well conditioned.
     const isRidge =
       isSmooth && this.isSeparable && columns > rows && bounds?.every((bound) => bound > 0);
@@ -148,6 +151,10 @@ export class Steps {
     for (let trial = 0; trial < MAXIMUM_TRIALS; trial++) {
       const { length, next, coefficients, rows, nextRows } = this;
       const penaltyValue = this.findNext();
+      if (penaltyValue === undefined) {
+        this.length /= 2;
+        continue;
+      }
       const rise = (length * rows.interceptDescent) / this.interceptCurvature;
       let plainCurving = rise * rise * this.interceptCurvature;
       let [gain, distance] = [rise * rows.interceptDescent, plainCurving];
@@ -190,36 +197,51 @@ export class Steps {
   /** Also returns the square of the step's change in the gradient, where it has moved. */
   private findSubgradient(): number {
     const { working, subgradient, descent, previousDescent, move, metric, length } = this;
+    const { lambdas, coefficients } = this;
+    const factors = this.isImplicit && this.penalty.separable;
     let turning =
       (this.rows.interceptDescent - this.nextRows.interceptDescent) ** 2 / this.interceptCurvature;
     for (let index = 0; index < working.length; index++) {
       const at = working[index];
       const turn = previousDescent[at] - descent[at];
-      subgradient[at] = this.isImplicit ? -descent[at] : turn - move[at] / (length * metric[at]);
+      subgradient[at] = factors
+        ? lambdas.lambda1 * factors[at] * Math.sign(coefficients[at]) - descent[at]
+        : turn - move[at] / (length * metric[at]);
       if (move[at] !== 0) turning += turn * turn * metric[at];
     }
     return turning;
   }
 
-  /** Writes `next`, and returns P there. */
-  private findNext(): number {
+  /** Writes `next`, and returns P there. Undefined if it needs a shorter step. */
+  private findNext(): number | undefined {
     if (this.isImplicit) return this.solveWithQuadratic();
     return this.penalty.separable ? this.shrink() : this.takeProx();
   }
 
-  /** Where there is no P, a step can allow for all of Q, however stiff. */
-  private solveWithQuadratic(): number {
-    const { coefficients, descent, metric, next, length, pull: ridge } = this;
-    const { differences, diagonal, scale } = this.quadratic as Required<Quadratic>;
-    const system = (this.system ??= new PenalisedSystem(this.workspace, differences));
-    for (let at = 0; at < next.length; at++) {
-      ridge[at] = diagonal[at] + 1 / (length * metric[at]);
-      next[at] = descent[at];
-    }
-    system.factor(new Float64Array(differences.rows).fill(scale), ridge);
-    system.solve(next);
-    addMultiple(next, 1, coefficients);
-    return 0;
+  private solveWithQuadratic(): number | undefined {
+    const { coefficients, descent, metric, next, length } = this;
+    const { lambda1 } = this.lambdas;
+    const quadratic = this.quadratic as Required<Quadratic>;
+    const factors = this.penalty.separable as Float64Array;
+    this.implicit ??= new ImplicitStep(
+      quadratic.differences,
+      factors,
+      coefficients,
+      this.workspace,
+    );
+    const problem = {
+      coefficients,
+      descent,
+      quadratic,
+      bounds: this.bounds as Float64Array,
+      metric,
+      length,
+      lambda1,
+    };
+    if (!this.implicit.solve(problem, next)) return undefined;
+    let sum = 0;
+    for (let at = 0; at < next.length; at++) sum += factors[at] * Math.abs(next[at]);
+    return lambda1 * sum;
   }
 
   /** Writes the prox of a lasso into `next`, and returns its value there. */

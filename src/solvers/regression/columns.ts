@@ -1,0 +1,10 @@
+import type { WasmInt32 } from '../../../kernels/runtime/wasm/array.js';
+import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
+import type { Design } from '../../design/design.js';
+
+/** The list that makes `ColumnProducts` take every column. */
+export function allColumns({ columns }: Design, workspace: Workspace): WasmInt32 {
+  const list = workspace.uninitialised(Int32Array, columns);
+  for (let column = 0; column < columns; column++) list[column] = column;
+  return list;
+}

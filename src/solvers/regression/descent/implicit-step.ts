@@ -1,0 +1,129 @@
+// A step that allows for all of Q, however stiff: towards the move m that minimises
+// ½mᵀ(Q + diag(damping))m − descentᵀm + λ₁ Σ cⱼ|xⱼ|, where x = β + m.
+//
+// It is Chan, Golub and Mulet's primal–dual Newton method, on |x|u = x for the slopes u of the absolute
+// values. A coefficient that has crossed 0 is thus pulled back by a spring, which stiffens as it nears 0.
+// Holding it there at once, as an active set would, cycled in half of all steps.
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
+import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { PenalisedSystem } from '../../../linear-algebra/penalised-system.js';
+import type { Quadratic } from '../../../penalties/types.js';
+import type { SparseMatrix } from '../../../structures/index.js';
+import { addNormalProduct } from '../../../structures/sparse.js';
+
+/** A coefficient is held at 0 by a spring this many times its damping. A judgement: far stiffer than any Q. */
+const RIGID = 1e30;
+/** It stops at the first solve that gains, or gives up after this many. Three solves a step saved only 6% of the steps. */
+const MOST_SOLVES = 10;
+
+export interface ImplicitProblem {
+  coefficients: Float64Array;
+  descent: Float64Array;
+  quadratic: Quadratic;
+  /** Bounds on the rows of Q. */
+  bounds: Float64Array;
+  /** The damping is 1 / (length · metric). */
+  metric: Float64Array;
+  length: number;
+  lambda1: number;
+}
+
+export class ImplicitStep {
+  private readonly system: PenalisedSystem;
+  /** u. Strictly between −1 and 1, it holds a coefficient that is at 0. */
+  private readonly slopes: Float64Array;
+  private readonly springs: Float64Array;
+  private readonly ridge: Float64Array;
+  private readonly pull: Float64Array;
+  private readonly move: WasmFloat64;
+  private readonly stiffness: Float64Array;
+
+  constructor(
+    private readonly differences: SparseMatrix,
+    private readonly factors: Float64Array,
+    start: Float64Array,
+    workspace: Workspace,
+  ) {
+    const { rows, columns } = differences;
+    this.system = new PenalisedSystem(workspace, differences);
+    [this.springs, this.ridge, this.pull, this.move] = [0, 1, 2, 3].map(() =>
+      workspace.float64(columns),
+    );
+    this.slopes = workspace.float64(start.map(Math.sign));
+    this.stiffness = workspace.float64(rows);
+  }
+
+  /** Writes x, and returns whether it is better than β. */
+  solve(problem: ImplicitProblem, x: Float64Array): boolean {
+    x.set(problem.coefficients);
+    this.stiffness.fill(problem.quadratic.scale);
+    for (let solves = 1; solves <= MOST_SOLVES; solves++) {
+      this.findMove(problem, x);
+      if (this.follow(problem, x) || this.gain(problem, x) > 0) return true;
+    }
+    return false;
+  }
+
+  private findMove(problem: ImplicitProblem, x: Float64Array): void {
+    const { slopes, springs, ridge, move, factors, system } = this;
+    const { coefficients, descent, quadratic, metric, length, lambda1 } = problem;
+    for (let at = 0; at < x.length; at++) {
+      const threshold = lambda1 * factors[at];
+      const damping = 1 / (length * metric[at]);
+      const sign = Math.sign(x[at] || slopes[at]);
+      const isHeld = x[at] === 0 && threshold > 0 && Math.abs(slopes[at]) < 1;
+      const spring = isHeld ? RIGID * damping : x[at] && (threshold * (sign - slopes[at])) / x[at];
+      springs[at] = spring;
+      ridge[at] = quadratic.diagonal[at] + damping + spring;
+      move[at] = descent[at] - threshold * sign + spring * (x[at] - coefficients[at]);
+    }
+    system.factor(this.stiffness, ridge);
+    system.solve(move);
+  }
+
+  /** Takes the move. Returns whether x is now the minimum. */
+  private follow(problem: ImplicitProblem, x: Float64Array): boolean {
+    const { slopes, springs, pull, move, factors } = this;
+    const { coefficients, descent, quadratic, bounds, metric, length, lambda1 } = problem;
+    if (lambda1 > 0) addNormalProduct(this.differences, quadratic.scale, move, pull.fill(0));
+    let isMinimum = true;
+    for (let at = 0; at < x.length; at++) {
+      const threshold = lambda1 * factors[at];
+      const isHeld = x[at] === 0 && springs[at] > 0;
+      const sign = Math.sign(x[at] || slopes[at]);
+      const next = isHeld ? 0 : coefficients[at] + move[at];
+      if (threshold === 0) {
+        x[at] = next;
+        continue;
+      }
+      const own = quadratic.diagonal[at] + 1 / (length * metric[at]);
+      const slope = isHeld
+        ? (descent[at] - pull[at] - own * move[at]) / threshold
+        : sign + (springs[at] * (next - x[at])) / threshold;
+      slopes[at] = Math.max(-1, Math.min(slope, 1));
+      const slack = threshold * (1 - slopes[at] * Math.sign(next));
+      // It is held once its spring is stiffer than Q.
+      x[at] = slack > bounds[at] * Math.abs(next) ? 0 : next;
+      if (x[at] === 0 && !isHeld) slopes[at] = 0;
+      isMinimum &&= isHeld ? Math.abs(slope) <= 1 : springs[at] === 0 && slack === 0;
+    }
+    return isMinimum;
+  }
+
+  /** How much lower the step's objective is at x than at β. */
+  private gain(problem: ImplicitProblem, x: Float64Array): number {
+    const { pull, move, factors } = this;
+    const { coefficients, descent, quadratic, metric, length, lambda1 } = problem;
+    for (let at = 0; at < x.length; at++) {
+      move[at] = x[at] - coefficients[at];
+      pull[at] = (quadratic.diagonal[at] + 1 / (length * metric[at])) * move[at];
+    }
+    addNormalProduct(this.differences, quadratic.scale, move, pull);
+    let sum = 0;
+    for (let at = 0; at < x.length; at++) {
+      const growth = Math.abs(x[at]) - Math.abs(coefficients[at]);
+      sum += move[at] * (descent[at] - pull[at] / 2) - lambda1 * factors[at] * growth;
+    }
+    return sum;
+  }
+}
