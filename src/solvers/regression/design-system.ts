@@ -11,6 +11,7 @@ import type { ColumnProducts } from '../../design/types.js';
 import { solveByConjugateGradients } from '../../linear-algebra/conjugate-gradients.js';
 import { PenalisedSystem } from '../../linear-algebra/penalised-system.js';
 import type { SparseMatrix } from '../../structures/index.js';
+import { allColumns } from './columns.js';
 
 /** They are tried if a factorisation costs this many of their steps, which is about what they take. */
 const USUAL_STEPS = 15;
@@ -26,19 +27,26 @@ export function positiveNorms({ squaredNorms }: Design): Float64Array {
   return squaredNorms.map((norm) => norm || (least < Infinity ? least : 1));
 }
 
+/** The steps that cost as much as a factorisation. */
+function affordableSteps({ rows, columns }: Design): number {
+  const [short, long] = [Math.min(rows, columns), Math.max(rows, columns)];
+  return (short * (1 / 2 + short / long / 3)) / 2 / MATRIX_SPEED;
+}
+
+export const repaysIterating = (design: Design): boolean => affordableSteps(design) >= USUAL_STEPS;
+
 export class DesignSystem {
   readonly qr: SparseQr;
   private readonly sparse: PenalisedSystem;
   private dense?: PenalisedSystem;
   private readonly norms: Float64Array;
-  /** The steps that cost as much as a factorisation. */
-  private readonly affordable: number;
   private stiffness!: Float64Array;
   private ridge!: Float64Array;
   /** While this is set, solves are only as good as the tolerance. */
   isIterating: boolean;
-  private products?: ColumnProducts;
-  private allColumns?: WasmInt32;
+  private roughProducts?: ColumnProducts;
+  private readonly allColumns: WasmInt32;
+  private readonly image: WasmFloat64;
 
   /** Without a `tolerance` for the solves, it always factors. */
   constructor(
@@ -51,9 +59,9 @@ export class DesignSystem {
     this.sparse = new PenalisedSystem(workspace, matrix, undefined, qr);
     this.qr = this.sparse.qr;
     this.norms = positiveNorms(design);
-    const [short, long] = [design.rows, design.columns].sort((a, b) => a - b);
-    this.affordable = (short * (1 / 2 + short / long / 3)) / 2 / MATRIX_SPEED;
-    this.isIterating = tolerance !== undefined && this.affordable >= USUAL_STEPS;
+    this.allColumns = allColumns(design, workspace);
+    this.image = workspace.float64(design.rows);
+    this.isIterating = tolerance !== undefined && repaysIterating(design);
   }
 
   /** Both arrays must stay as they are while it solves. */
@@ -75,30 +83,34 @@ export class DesignSystem {
     this.dense?.solve(vector);
   }
 
-  private iterate(vector: WasmFloat64): boolean {
-    const { qr, design, norms, ridge, tolerance = 0 } = this;
+  /** Writes (AᵀA + ridge) times a vector, as closely as the solves need. */
+  curve(vector: WasmFloat64, product: WasmFloat64): void {
+    const { workspace, design, allColumns, image, ridge, tolerance = 0 } = this;
     const { weights } = design;
-    const products = (this.products ??= design.products(
-      this.workspace,
-      tolerance >= ROUGH_TOLERANCE,
-    ));
-    const all = (this.allColumns ??= this.workspace.int32([...norms.keys()]));
+    const products =
+      this.isIterating && tolerance >= ROUGH_TOLERANCE
+        ? (this.roughProducts ??= design.products(workspace, true))
+        : design.products(workspace, false);
+    products.predict(allColumns, vector, image);
+    for (let row = 0; row < image.length; row++) image[row] *= weights[row];
+    products.correlate(allColumns, image, product);
+    for (let at = 0; at < vector.length; at++) product[at] += ridge[at] * vector[at];
+  }
+
+  private iterate(vector: WasmFloat64): boolean {
+    const { qr, norms, tolerance = 0 } = this;
     return withWorkspace((workspace) => {
       const [values, solved] = [workspace.float64(vector), workspace.float64(vector.length)];
-      const image = workspace.float64(design.rows);
       const multiply = (direction: WasmFloat64, product: WasmFloat64): void => {
         for (let at = 0; at < solved.length; at++) solved[at] = direction[at];
         qr.solve(solved);
-        products.predict(all, solved, image);
-        for (let row = 0; row < image.length; row++) image[row] *= weights[row];
-        products.correlate(all, image, product);
-        for (let at = 0; at < solved.length; at++)
-          product[at] += (ridge[at] - norms[at]) * solved[at];
+        this.curve(solved, product);
+        for (let at = 0; at < solved.length; at++) product[at] -= norms[at] * solved[at];
         qr.solveTransposed(product);
         for (let at = 0; at < solved.length; at++) product[at] += direction[at];
       };
       qr.solveTransposed(values);
-      if (!solveByConjugateGradients(multiply, values, tolerance, 2 * this.affordable))
+      if (!solveByConjugateGradients(multiply, values, tolerance, 2 * affordableSteps(this.design)))
         return false;
       qr.solve(values);
       vector.set(values);

@@ -149,7 +149,7 @@ export class CentralPath {
     for (let pass = 0; pass < PASSES; pass++) {
       multiplyTransposed(matrix, barrier.dualChanges, correction);
       if (pass > 0) {
-        smooth.curve(direction, columnScratch);
+        system.curve(direction, columnScratch);
         addMultiple(correction, 1, columnScratch);
       }
       for (let at = 0; at < correction.length; at++)

@@ -8,27 +8,25 @@ import { proximalGradientMethods } from '../first-order/proximal-gradient.js';
 import { bySolves } from '../lambda-max/directions.js';
 import { lambdaMaxima } from '../lambda-max/index.js';
 import type { Estimator } from '../types.js';
+import { scoringSolver } from './scoring.js';
 import { InteriorPointSolver } from './solver.js';
 
-/**
- * The solver's tolerance for a score, as a share of the gap asked for: its own gap falls with the square of
- * the error. A judgement.
- */
-const GAP_SHARE = 1e-2;
+/** Near the largest lambda few directions are soft, and conjugate gradients reach this in a few steps. A judgement. */
+const LAMBDA_MAX_STEP_TOLERANCE = 1e-5;
 
 /** Everything that regression needs of the generalized lasso, whatever its D. */
 export function anyMatrixEstimator(settings: PenaltySettings): Estimator {
   const rows = penaltyRows(settings);
   const penalty = anyMatrixPenalty(rows);
-  const createExact = forAnyLoss(
-    (problem, context) => new InteriorPointSolver(problem, rows, context),
-    penalty,
-  );
+  const exactly = (stepTolerance?: number): Estimator['createSolver'] =>
+    forAnyLoss(
+      (problem, context) => new InteriorPointSolver(problem, rows, context, { stepTolerance }),
+      penalty,
+    );
   const createSolver: Estimator['createSolver'] = (problem, context) =>
-    createExact(problem, {
-      ...context,
-      tolerance: context.tolerance ?? (context.gap && context.gap * GAP_SHARE),
-    });
+    context.gap
+      ? scoringSolver(problem, rows, penalty, context, context.gap)
+      : exactly()(problem, context);
   return {
     penalty,
     createSolver,
@@ -38,7 +36,7 @@ export function anyMatrixEstimator(settings: PenaltySettings): Estimator {
     }),
     ...lambdaMaxima(
       penalty,
-      createSolver,
+      exactly(LAMBDA_MAX_STEP_TOLERANCE),
       bySolves(rows),
       (name) => largestMagnitude(rows[name].values) || 1,
     ),

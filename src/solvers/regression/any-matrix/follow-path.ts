@@ -58,6 +58,7 @@ export async function followPath(
     let records = [Infinity, Infinity, Infinity];
     for (let iterations = 0, idle = 0; ; iterations++) {
       await run.checkpoint();
+      subproblem.remodel?.(path.coefficients);
       const { gap, stationarity, lowerBound, scale } = path.assess();
       const measures = [gap, path.barrier.gap, stationarity];
       idle = measures.some((measure, at) => measure < 0.9 * records[at]) ? 0 : idle + 1;

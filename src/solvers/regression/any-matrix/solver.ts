@@ -8,6 +8,7 @@ import { largestMagnitude } from '../../../core/vector.js';
 import { DesignSystem } from '../design-system.js';
 import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '../types.js';
 import { followPath, type Polished } from './follow-path.js';
+import type { MovingModel } from './moving-model.js';
 import { nullity } from './polish.js';
 import { type Subproblem, type Smooth, smoothPart } from './subproblem.js';
 
@@ -32,8 +33,13 @@ const FLOOR = 1e-32;
  * few roundings.
  */
 const GIVE = 1e-15;
-/** How closely each of a step's two passes is solved, for a fit that is only scored. At 0.01 a grid at 500 × 1,000 took half as long again, for the same scores. */
-const STEP_TOLERANCE = 0.1;
+
+export interface Shortcuts {
+  /** Lets conjugate gradients solve a large system, to this tolerance. That is no longer a proof. */
+  stepTolerance?: number;
+  /** What the problem is a model of. It is followed as long as they do. */
+  model?: MovingModel;
+}
 
 export class InteriorPointSolver implements Solver {
   /** By which lambdas are above 0, since the rows of the others must be left out. */
@@ -45,6 +51,7 @@ export class InteriorPointSolver implements Solver {
     private readonly problem: LeastSquares,
     private readonly rows: PenaltyRows,
     private readonly context: SolverContext,
+    private readonly shortcuts: Shortcuts = {},
   ) {
     this.smooth = smoothPart(problem, context.scope.workspace);
   }
@@ -108,7 +115,7 @@ export class InteriorPointSolver implements Solver {
           context.scope.workspace,
           matrix,
           problem.design,
-          context.gap && STEP_TOLERANCE,
+          this.shortcuts.stepTolerance,
         ),
       };
       systems.set(key, built);
@@ -129,6 +136,23 @@ export class InteriorPointSolver implements Solver {
       bounds[row] = Math.min(Math.max(this.lambdaOf(row, lambdas), unit * FLOOR), unit * ceiling);
       compliance[row] = (give * size * smooth.responseNorm) / widest / bounds[row];
     }
-    return { smooth, matrix, system, bounds, compliance };
+    const subproblem: Subproblem = { smooth, matrix, system, bounds, compliance };
+    const { model, stepTolerance } = this.shortcuts;
+    if (!model) return subproblem;
+    subproblem.remodel = (coefficients) => {
+      model.isUpToDate &&= subproblem.system.isIterating;
+      if (!model.isUpToDate) return;
+      model.moveTo(coefficients);
+      const { current, workspace } = model;
+      subproblem.smooth = smoothPart(current, workspace);
+      subproblem.system = new DesignSystem(
+        workspace,
+        matrix,
+        current.design,
+        stepTolerance,
+        system.qr,
+      );
+    };
+    return subproblem;
   }
 }

@@ -15,8 +15,6 @@ export interface Smooth {
   columnNorms: Float64Array;
   /** Returns the loss and writes its gradient. */
   evaluate(coefficients: WasmFloat64, gradient: WasmFloat64): number;
-  /** Writes (AᵀA + ridge) times a step. */
-  curve(step: WasmFloat64, product: WasmFloat64): void;
   ridge: Float64Array;
 }
 
@@ -29,6 +27,8 @@ export interface Subproblem {
   system: DesignSystem;
   /** How far each row gives under a unit of its multiplier: 0 for the problem as it is. */
   compliance: Float64Array;
+  /** Replaces `smooth` and `system` by those of the loss's model at an iterate. */
+  remodel?(coefficients: Float64Array): void;
 }
 
 /**
@@ -51,11 +51,6 @@ export function smoothPart(problem: LeastSquares, workspace: Workspace): Smooth 
       for (let row = 0; row < errors.length; row++) errors[row] -= response[row];
       design.multiplyTransposed(errors, gradient);
       return dot(errors, errors) / 2;
-    },
-    curve(step, product) {
-      design.multiply(step, errors);
-      design.multiplyTransposed(errors, product);
-      for (let at = 0; at < step.length; at++) product[at] += ridge[at] * step[at];
     },
     ridge,
   };

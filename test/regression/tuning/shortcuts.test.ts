@@ -1,0 +1,93 @@
+import { describe, expect, it } from 'vitest';
+import { solve } from '../../../src/core/run.js';
+import { fit } from '../../../src/index.js';
+import { readJob } from '../../../src/regression/input/job.js';
+import { loadRegression } from '../../../src/regression/regression.js';
+import { Lattice } from '../../../src/selection/search/lattice.js';
+import { isPastSaturation, surveyed } from '../../../src/selection/search/survey.js';
+import { distance, largest, range, simulate } from '../../support/regression.js';
+
+/** How many steps a fit takes if it is only to be scored, and how far from exact it ends. */
+async function scoredFit(X, y, { lambda1, lambda2, ...options }) {
+  const job = await readJob('fit', X, y, options, []);
+  const near = await solve({}, async (run, scope) => {
+    const { estimator, problem, context } = await loadRegression(job, run, scope);
+    return estimator.createSolver(problem, { ...context, gap: 1e-4 }).solve({ lambda1, lambda2 });
+  });
+  const { coefficients } = await fit(X, y, { ...options, lambda1, lambda2 });
+  const error = distance(near.coefficients, coefficients) / largest(coefficients);
+  return { converged: near.converged, steps: near.iterations, error };
+}
+
+describe('stiff squared differences beside a lasso', () => {
+  const { X, y, labels } = simulate(60, 150, 41, 0.1);
+  const penalty = 'sparse-ridge-fusion';
+
+  it.each([
+    ['on a chain', { penalty, lambda1: 40, lambda2: 1e6 }],
+    ['under the logistic loss', { penalty, lambda1: 1, lambda2: 1e4, loss: 'logistic' }],
+    [
+      'on a grid with unpenalised columns',
+      {
+        ...{ penalty: 'smooth-lasso', lambda1: 40, lambda2: 1e4 },
+        structure: { kind: 'grid', shape: [10, 15] },
+        coefficientWeights: range(150, (at) => at % 3),
+      },
+    ],
+  ])('need no exact solver for a score, %s', async (_, options) => {
+    const { converged, steps, error } = await scoredFit(X, options.loss ? labels : y, options);
+    expect(converged).toBe(true);
+    // The exact solver would take over after a hundred.
+    expect(steps).toBeLessThan(100);
+    expect(error).toBeLessThan(1e-3);
+  });
+});
+
+describe('a large chain of order 2 under the logistic loss', () => {
+  it('is scored by a single interior-point solve', async () => {
+    const { X, labels } = simulate(150, 160, 42, 0.1);
+    const { converged, steps, error } = await scoredFit(X, labels, {
+      ...{ penalty: 'fused-lasso', structure: { kind: 'chain', order: 2 }, loss: 'logistic' },
+      ...{ lambda1: 1, lambda2: 10 },
+    });
+    expect(converged).toBe(true);
+    expect(steps).toBeLessThan(25);
+    expect(error).toBeLessThan(1e-3);
+  });
+});
+
+describe('the search', () => {
+  const lambda = { stride: 1, last: 9, reach: [-9, 27], isLambda: true };
+  const alpha = { stride: 1, last: 1, reach: [0, 1], isLambda: false };
+  function latticeOf(axes, trials) {
+    const lattice = new Lattice(axes);
+    lattice.add(
+      trials.map(([place, mean, optimism]) => ({
+        ...{ place, mean, optimism },
+        ...{ standardError: 1, steps: [1, 1] },
+      })),
+    );
+    return lattice;
+  }
+  const falling = [
+    [[0, 0], 10, 1],
+    [[1, 0], 5, 0.3],
+  ];
+
+  it('leaves out what lies past a saturated fit of the same mix', () => {
+    const trials = [...falling, [[2, 0], 7, 0.01]];
+    const isPast = (axes, place) => isPastSaturation(latticeOf(axes, trials), place);
+    expect(isPast([lambda, alpha], [6, 0])).toBe(true);
+    expect(isPast([lambda, alpha], [1.5, 0])).toBe(false);
+    expect(isPast([lambda, alpha], [6, 1])).toBe(false);
+    expect(isPast([lambda, lambda], [6, 0])).toBe(false);
+    const improving = latticeOf([lambda, alpha], [...falling, [[2, 0], 1, 0.01]]);
+    expect(isPastSaturation(improving, [6, 0])).toBe(false);
+  });
+
+  it('takes one step at a time on a line whose fits have grown costly', () => {
+    const places = surveyed(latticeOf([lambda, alpha], falling), false).map(({ place }) => place);
+    expect(places.filter(([, line]) => line === 0)).toEqual([[2, 0]]);
+    expect(places.filter(([, line]) => line === 1)).toHaveLength(3);
+  });
+});
