@@ -49,13 +49,18 @@ export function combineColumns(
     centred.gather(inWorkspace(groups, scratch), scratch.float64(rows).fill(1), values),
   );
   const matrix = denseMatrix({ values, rows, columns: groups.rows });
-  const options = { intercept, scales: false };
-  const design = new Design(matrix, weights, options, workspace);
-  if (!problem.design.matrix.rough) return { ...problem, design };
+  const design = new Design(matrix, weights, { intercept, scales: false }, workspace);
   return {
     ...problem,
-    design: new Design(design.withRoughCopy(workspace), weights, options, workspace),
+    design: problem.design.matrix.rough ? roughened(design, workspace) : design,
   };
+}
+
+/** The same design, on whose float32 copy first-order steps can run. */
+export function roughened(design: Design, workspace: Workspace): Design {
+  const { matrix, weights, intercept, scales } = design;
+  if (matrix.rough) return design;
+  return new Design(design.withRoughCopy(workspace), weights, { intercept, scales }, workspace);
 }
 
 /** X̃β for every row, as a plain array: the linear predictor without its intercept. */

@@ -13,13 +13,15 @@ import { scaleLambdas } from '../scale.js';
 import type { LeastSquares, LeastSquaresMethod, Solution, SolverContext } from '../types.js';
 import { type Restriction, solveOnWorkingSet } from '../working-set.js';
 import { DescentSolver } from '../descent/index.js';
-import { asProblem } from '../problem.js';
+import { asProblem, roughened } from '../problem.js';
 
 /**
  * Up to this many values of X, all columns are in the working set. A judgement; at 100 × 3,000,
  * choosing among them saves about a quarter of the time.
  */
 const SMALL_PROBLEM = 100_000;
+/** A larger working set gets no float32 copy. A judgement: 128 MB. */
+const MOST_COPIED_VALUES = 1 << 25;
 /** Where first-order steps end while the working set still grows, and before Newton's method. Judgements. */
 const [ROUGH_GAP, NEAR_GAP] = [3e-2, 1e-4];
 
@@ -51,7 +53,11 @@ async function solveWithin(
   lambdas: Lambdas,
   { run, gap }: SolverContext,
 ): Promise<Solution> {
-  const problem = asProblem({ design, response });
+  const isCopied = design.rows * design.columns <= MOST_COPIED_VALUES;
+  const problem = asProblem({
+    design: isCopied ? roughened(design, scope.workspace) : design,
+    response,
+  });
   const penalty = magnitudePenalty(restrictTerms(terms, columns), scope.workspace);
   const aim = isExact ? (gap ?? NEAR_GAP) : ROUGH_GAP;
   const descent = new DescentSolver(problem, penalty, aim, { run, scope });
