@@ -1,18 +1,14 @@
 // Scores a grid: all of it or by a search, and then its contenders more closely.
 import { chooseScore } from '../../selection/choose.js';
 import { type Measure, MEASURES } from '../../selection/measures.js';
+import { SCORING_GAP } from '../../solvers/regression/first-order/types.js';
 import type { Regression } from '../regression.js';
 import type { ScoringJob } from './chunks/types.js';
 import { edgeWarnings, type Grid } from './grid.js';
 import type { Accuracy, Scored, Scorer } from './scorer.js';
 import { searchGrid, type SearchResult } from './search-grid.js';
 
-/**
- * The relative duality gap at which a fit is scored. On 84 simulated grids, no score was then more than
- * 0.07% from exact; at twice this, one was 0.25% off.
- */
-const SCORING_GAP = 1e-4;
-/** That for contenders, and for measures that jump when a prediction moves. A judgement. */
+/** The gap for contenders, and for measures that jump when a prediction moves. A judgement. */
 const CLOSE_GAP = SCORING_GAP / 10;
 /** A score within this share of deciding a choice is a contender: more than one near the minimum is off by. */
 const CONTENTION = 3e-4;

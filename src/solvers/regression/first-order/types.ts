@@ -4,7 +4,7 @@ import type { Lambdas } from '../../../penalties/types.js';
  * The gap at which a fit's held-out error is within 0.1% of the exact fit's. It was chosen on 616 simulated
  * fits of seven penalties and both losses, to tall, square, wide, correlated, badly scaled and nearly
  * noiseless data, where twice this gap let one be 0.11% off. Of 1,848 other such fits it certified 78%, and
- * the worst of those was 0.03% off.
+ * the worst of those was 0.03% off. The host scores at the same gap: docs/performance.md says how closely.
  */
 export const SCORING_GAP = 1e-4;
 
