@@ -1,29 +1,10 @@
-import type { DenoiseFileOptions } from '../../io/image/denoise-file.js';
+import { DENOISE_FILE_OPTIONS, type DenoiseFileOptions } from '../../io/image/denoise-file.js';
 import type { QueueFlags, SolverFlags } from '../options.js';
 
 /** The flags that are options of `denoiseFile`, under the same names. */
-const PASSED_ON = [
-  'method',
-  'lambda',
-  'strength',
-  'noise',
-  'mask',
-  'impulses',
-  'sparsity',
-  'colorSpace',
-  'stack',
-  'spacing',
-  'bands',
-  'nodata',
-  'quality',
-  'white',
-  'stripMetadata',
-  'tiled',
-  'blockSize',
-] as const;
+type PassedOn = Pick<DenoiseFileOptions, (typeof DENOISE_FILE_OPTIONS)[number]>;
 
-export interface DenoiseFlags
-  extends SolverFlags, QueueFlags, Pick<DenoiseFileOptions, (typeof PASSED_ON)[number]> {
+export interface DenoiseFlags extends SolverFlags, QueueFlags, PassedOn {
   /** An image file. */
   mask?: string;
   output?: string;
@@ -32,5 +13,5 @@ export interface DenoiseFlags
 }
 
 export function fileOptions(flags: DenoiseFlags): DenoiseFileOptions {
-  return Object.fromEntries(PASSED_ON.map((name) => [name, flags[name]]));
+  return Object.fromEntries(DENOISE_FILE_OPTIONS.map((name) => [name, flags[name]]));
 }

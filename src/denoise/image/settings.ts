@@ -34,7 +34,7 @@ export const IMAGE_OPTIONS = [
   'sparsity',
   'colorSpace',
   'stack',
-];
+] as const;
 
 function readPerPlane(
   name: string,

@@ -56,10 +56,20 @@ export interface DenoiseFileResult extends Omit<DenoiseImageResult, 'image'> {
 /** Sees the pixels before and after: all of them, or the middle block's. */
 type Witness = (before: Image, after: Image) => void;
 
-const FILE_OPTIONS = ['bands', 'spacing', 'nodata', 'tiled', 'blockSize', ...WRITE_OPTIONS];
+const FILE_OPTIONS = [
+  'bands',
+  'spacing',
+  'nodata',
+  'tiled',
+  'blockSize',
+  ...WRITE_OPTIONS,
+] as const;
+
+/** All that `denoiseFile` takes beside the options of every solver. */
+export const DENOISE_FILE_OPTIONS = [...IMAGE_OPTIONS, ...FILE_OPTIONS] as const;
 
 function checkFileOptions(options: DenoiseFileOptions): void {
-  checkSolverOptions('denoiseFile', options, [...IMAGE_OPTIONS, ...FILE_OPTIONS]);
+  checkSolverOptions('denoiseFile', options, DENOISE_FILE_OPTIONS);
   checkWriteOptions(options);
   checkBoolean('tiled', options.tiled, false);
   checkBlockSize(options.blockSize);
@@ -148,7 +158,7 @@ export async function denoiseWitnessed(
     typeof mask === 'string' || mask instanceof URL ? checkPath('mask', mask) : undefined;
   const solving: DenoiseImageOptions = Object.fromEntries(
     Object.entries(options).filter(
-      ([name]) => !FILE_OPTIONS.includes(name) && !(maskPath && name === 'mask'),
+      ([name]) => !FILE_OPTIONS.some((own) => own === name) && !(maskPath && name === 'mask'),
     ),
   );
   return withImageFile(input, { bands }, (source) => {

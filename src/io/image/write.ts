@@ -17,7 +17,7 @@ export interface WriteImageOptions {
   stripMetadata?: boolean;
 }
 
-export const WRITE_OPTIONS = ['quality', 'white', 'stripMetadata'];
+export const WRITE_OPTIONS = ['quality', 'white', 'stripMetadata'] as const;
 
 export function checkWriteOptions({
   quality,
