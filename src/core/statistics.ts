@@ -7,9 +7,11 @@ export function mean(values: ArrayLike<number>): number {
   return sum / values.length;
 }
 
-/** The value that far up the sorted values, or the one just below. */
+/** The value that far up the sorted values, or the one just below. NaN sorts last. */
 export function quantile(values: ArrayLike<number>, share: number): number {
-  return Float64Array.from(values).sort()[Math.floor(share * (values.length - 1))];
+  const rank = Math.floor(share * (values.length - 1));
+  const numbers = Float64Array.from(values).filter((value) => !Number.isNaN(value));
+  return rank < numbers.length ? select(numbers, rank) : NaN;
 }
 
 /** `count` indices below `length`. Steps of the golden ratio spread evenly, and follow no row or period. */
