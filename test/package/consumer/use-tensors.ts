@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import * as tf from '@tensorflow/tfjs-core';
 import { denoiseImage, denoiseSignal, fit, FusefitError, useBackend } from 'fusefit';
+import type { ImageInput, Matrix, Vector } from 'fusefit';
 
 await useBackend('wasm');
 
@@ -18,3 +19,17 @@ assert(Math.abs(model.predict(X)[0] - 2.6) < 1e-9);
 
 // @ts-expect-error A shape alone is no tensor.
 await assert.rejects(denoiseSignal({ shape: [4] }), FusefitError);
+
+// No result holds a tensor. One that has passed through our types is TensorFlow.js's again once it is
+// recognised, and the arrays of a result make one.
+function plusOne(input: Vector | Matrix | ImageInput): tf.Tensor {
+  assert(input instanceof tf.Tensor);
+  const tensor: tf.Tensor = input;
+  return tf.add(tensor, 1);
+}
+assert.deepEqual(plusOne(y).arraySync(), [3, 5, 7, 9]);
+const pixels = await denoiseImage(
+  { data: Float32Array.of(0, 2), width: 2, height: 1 },
+  { lambda: 0 },
+);
+assert.deepEqual(tf.add(pixels.image.data, 1).arraySync(), [1, 3]);
