@@ -1,9 +1,11 @@
 // `vitest` runs the suites on wasm and cpu. `vitest --mode everywhere`, as in `npm test`, adds
 // WebGPU in Node, three backends in Chromium and the CUDA contract, where this machine allows.
+// That mode also runs the build in place of the source where it can, so build first.
 import { readdirSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { playwright } from '@vitest/browser-playwright';
 import { defineConfig } from 'vitest/config';
+import { builtPackage } from './test/support/built-package.js';
 import {
   CHROMIUM_FLAGS,
   findChromium,
@@ -28,14 +30,15 @@ const DEVICE_SUITES = SUITES.filter((path) =>
 
 /** These lose the device, disguise it, or look at a process in which nothing has started yet. */
 const SPOIL_OR_NEED_A_START = /gpu\/(choice|faults)|core\/engine|cli\/backends/;
-const needsFreshStart = (path) =>
-  SPOIL_OR_NEED_A_START.test(path) ||
+const mocksModules = (path) =>
   readFileSync(new URL(path, import.meta.url), 'utf8').includes('vi.mock(');
+const needsFreshStart = (path) => SPOIL_OR_NEED_A_START.test(path) || mocksModules(path);
 
 const reference = readReferenceCases();
 
 // No test measures time: these limits only catch a hang.
-const project = (name, { provide, ...test }) => ({
+const project = (name, { provide, plugins, setupFiles = [], ...test }) => ({
+  plugins,
   // A dependency that Vite discovers late reloads the page in the middle of a test.
   optimizeDeps: { entries: test.include },
   test: {
@@ -46,6 +49,7 @@ const project = (name, { provide, ...test }) => ({
     maxWorkers: Math.ceil(availableParallelism() / 2),
     sequence: { groupOrder: 2 },
     provide: { reference, ...provide },
+    setupFiles: ['test/support/typed-arrays.ts', ...setupFiles],
     ...test,
   },
 });
@@ -56,17 +60,22 @@ const project = (name, { provide, ...test }) => ({
  */
 const sharedAndFresh = (name, suites, settings) =>
   [false, true].map((isolate) => {
-    const { setupFiles = [], ...rest } = settings();
+    const { setupFiles = [], plugins, ...rest } = settings();
+    const include = suites.filter((path) => needsFreshStart(path) === isolate);
     return project(isolate ? `${name}-fresh` : name, {
       ...rest,
-      include: suites.filter((path) => needsFreshStart(path) === isolate),
+      include,
+      // Only a module that Vitest has compiled can be given a mock.
+      plugins: include.some(mocksModules) ? [] : plugins,
       setupFiles: isolate ? setupFiles : [...setupFiles, 'test/support/between-suites.ts'],
       isolate,
     });
   });
 
-const onCpu = () =>
+const onCpu = (isBuilt) =>
   sharedAndFresh('cpu', CPU_SUITES, () => ({
+    plugins: isBuilt ? [builtPackage()] : [],
+    setupFiles: ['test/support/in-node.ts'],
     maxWorkers: availableParallelism(),
     sequence: { groupOrder: 1 },
     provide: { backends: ['wasm', 'cpu'] },
@@ -75,12 +84,17 @@ const onCpu = () =>
 const onWebGpu = (env) =>
   sharedAndFresh('webgpu', DEVICE_SUITES, () => ({
     env,
-    setupFiles: ['test/support/idle-polling.ts'],
+    plugins: [builtPackage()],
+    setupFiles: ['test/support/in-node.ts', 'test/support/idle-polling.ts'],
     provide: { backends: ['webgpu'] },
   }));
 
 const onCuda = (cudaPackage) =>
-  project('cuda', { include: ['test/cuda/*.test.ts'], provide: { cudaPackage } });
+  project('cuda', {
+    include: ['test/cuda/*.test.ts'],
+    setupFiles: ['test/support/in-node.ts'],
+    provide: { cudaPackage },
+  });
 
 const inChromium = (launchOptions, provenElsewhere) => [
   ...sharedAndFresh('browser', DEVICE_SUITES, () => ({
@@ -93,11 +107,15 @@ const inChromium = (launchOptions, provenElsewhere) => [
       instances: [{ browser: 'chromium' }],
     },
   })),
-  project('pages', { include: ['test/browser/*.test.ts'], provide: { launchOptions } }),
+  project('pages', {
+    include: ['test/browser/*.test.ts'],
+    plugins: [builtPackage()],
+    provide: { launchOptions },
+  }),
 ];
 
 export default defineConfig(({ mode }) => {
-  const projects = onCpu();
+  const projects = onCpu(mode === 'everywhere');
   const skipped = hasRedis ? [] : ['the queue and its workers: install redis-server'];
 
   if (mode === 'everywhere') {
