@@ -1,12 +1,15 @@
 // `bar-dct` in float64, a patch at a time and straight from its definition.
+import { dot } from './regression.js';
+
 const EIGHT = [0, 1, 2, 3, 4, 5, 6, 7];
 const wave = (frequency, place) =>
   Math.sqrt((frequency ? 2 : 1) / 8) * Math.cos(((2 * place + 1) * frequency * Math.PI) / 16);
 const BASIS = EIGHT.flatMap((u) =>
   EIGHT.map((v) => EIGHT.flatMap((i) => EIGHT.map((j) => wave(u, i) * wave(v, j)))),
 );
+/** What each pattern adds to one place of a patch. */
+const BY_PLACE = BASIS.map((_, at) => BASIS.map((pattern) => pattern[at]));
 
-const dot = (a, b) => a.reduce((sum, value, index) => sum + value * b[index], 0);
 export const cosinesOf = (patch) => BASIS.map((pattern) => dot(pattern, patch));
 
 const clamp = (value, least, greatest) => Math.min(Math.max(value, least), greatest);
@@ -42,10 +45,10 @@ export function shrinkPatches(
           : clamp(0.5 + 4 * (value ** 2 / lambda - 1), 0, 1);
       });
       const weight = 1 / (0.6 + dot(kept, kept) - 1);
+      const shrunk = cosines.map((value, k) => kept[k] * value);
       places.forEach(([y, x], at) => {
         if (y < 0 || x < 0 || y >= height || x >= width) return;
-        sums[y * width + x] +=
-          weight * BASIS.reduce((sum, pattern, k) => sum + pattern[at] * kept[k] * cosines[k], 0);
+        sums[y * width + x] += weight * dot(BY_PLACE[at], shrunk);
         covers[y * width + x] += weight;
       });
     }

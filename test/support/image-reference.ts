@@ -62,17 +62,23 @@ export function sweeps(problem, start, relaxations) {
     u[to] -= value - dual[index];
     dual[index] = value;
   };
-  const visit = (pixel, colour, relaxation) => {
+  // The edges of a pixel that move together in a colour.
+  const blockOf = (pixel, colour) => {
     const [row, column] = [Math.floor(pixel / width) % 2, (pixel % width) % 2];
+    const edges = edgesFrom(pixel, problem);
+    if (method === 'tv-isotropic') return colour === 2 * row + (row ^ column) ? edges : [];
+    return (colour % 2 ? row : column) === colour >> 1 ? [edges[colour % 2]] : [];
+  };
+  const blocks = [0, 1, 2, 3]
+    .flatMap((colour) => Array.from(y, (_, pixel) => blockOf(pixel, colour).filter(Boolean)))
+    .filter((edges) => edges.length > 0);
+  const visit = (edges, relaxation) => {
     if (method === 'tv-isotropic') {
-      if (colour !== 2 * row + (row ^ column)) return;
-      const edges = edgesFrom(pixel, problem).filter(Boolean);
       const moved = edges.map((edge) => dual[edge.index] + (relaxation * slope(edge)) / 3);
       const scale = Math.min(1, lambda / Math.hypot(...moved));
       return edges.forEach((edge, kind) => move(edge, moved[kind] * scale));
     }
-    const edge = edgesFrom(pixel, problem)[colour % 2];
-    if (!edge || (colour % 2 ? row : column) !== colour >> 1) return;
+    const edge = edges[0];
     const old = dual[edge.index];
     if (method === 'tv') {
       return move(edge, Math.max(-lambda, Math.min(lambda, old + (relaxation * slope(edge)) / 2)));
@@ -81,9 +87,7 @@ export function sweeps(problem, start, relaxations) {
     move(edge, old + (relaxation * (slope(edge) - damping * old)) / (2 + damping));
   };
   for (const relaxation of relaxations) {
-    for (let colour = 0; colour < 4; colour++) {
-      for (let pixel = 0; pixel < y.length; pixel++) visit(pixel, colour, relaxation);
-    }
+    for (const edges of blocks) visit(edges, relaxation);
   }
   return dual;
 }
@@ -112,8 +116,8 @@ export function dualValue(problem, dual) {
 
 export function largestDifference(actual, expected) {
   if (actual.length !== expected.length) return Infinity;
-  return Array.from(actual).reduce(
-    (most, value, index) => Math.max(most, Math.abs(value - expected[index])),
-    0,
-  );
+  let most = 0;
+  for (let index = 0; index < actual.length; index++)
+    most = Math.max(most, Math.abs(actual[index] - expected[index]));
+  return most;
 }

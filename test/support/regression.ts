@@ -1,7 +1,11 @@
 import { seededRandom } from '../../src/core/random.js';
 
 export const sum = (values) => Array.from(values).reduce((total, value) => total + value, 0);
-export const dot = (a, b) => sum(Array.from(a, (value, at) => value * b[at]));
+export function dot(a, b) {
+  let total = 0;
+  for (let at = 0; at < a.length; at++) total += a[at] * b[at];
+  return total;
+}
 export const largest = (values) =>
   Array.from(values).reduce((size, value) => Math.max(size, Math.abs(value)), 0);
 export const distance = (a, b) => largest(Array.from(a, (value, at) => value - b[at]));

@@ -1,7 +1,8 @@
 // Slow, obvious versions of what denoiseSignal computes, on dense matrices.
+import { dot } from './regression.js';
 
+export { dot };
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
-export const dot = (a, b) => sum(a.map((value, i) => value * b[i]));
 export const largest = (values) => values.reduce((most, v) => Math.max(most, Math.abs(v)), 0);
 export const distance = (a, b) => largest(Array.from(a, (value, i) => value - b[i]));
 
@@ -28,13 +29,15 @@ export function invert(matrix) {
     for (let i = k + 1; i < size; i++) {
       if (Math.abs(rows[i][k]) > Math.abs(rows[k][k])) [rows[i], rows[k]] = [rows[k], rows[i]];
     }
-    rows[k] = rows[k].map((value) => value / rows[k][k]);
+    const pivot = (rows[k] = rows[k].map((value) => value / rows[k][k]));
     for (let i = 0; i < size; i++) {
       const factor = i === k ? 0 : rows[i][k];
-      for (let j = k; factor && j < 2 * size; j++) rows[i][j] -= factor * rows[k][j];
+      if (!factor) continue;
+      const row = rows[i];
+      for (let j = k; j < 2 * size; j++) row[j] -= factor * pivot[j];
     }
   }
-  return rows.map((row) => [...row.slice(size)]);
+  return rows.map((row) => Array.from(row.subarray(size)));
 }
 
 const weightsOf = (y, { weights }) =>
