@@ -9,8 +9,13 @@ import { measureTraffic } from '../support/traffic.js';
 
 // Large enough that the solver does not average regions on the host at every check.
 const [height, width] = [188, 88];
-const image = { data: noisyBlocks(height, width), width, height, channels: 1 };
-const LAMBDAS = { tv: 0.1, 'tv-isotropic': 0.1, bar: 0.01 };
+const imageOf = (width) => ({ data: noisyBlocks(height, width), width, height, channels: 1 });
+/** Each `side` leaves room for 71 rows. BAR averages only at its end, so its image can be narrow. */
+const METHODS = [
+  { method: 'tv', lambda: 0.1, tolerance: 1e-3, width, side: 112 },
+  { method: 'tv-isotropic', lambda: 0.1, tolerance: 1e-3, width, side: 112 },
+  { method: 'bar', lambda: 0.01, tolerance: 2e-2, width: 22, side: 56 },
+];
 
 /** The figures in docs/backends.md. */
 const DISPATCHES_FOR_20_SWEEPS = {
@@ -52,8 +57,9 @@ describeOnGpus('an image', (backend) => {
     expect(largestDifference(result.image.data, whole.result.image.data)).toBeLessThan(1e-4);
   });
 
-  describe.each(Object.entries(LAMBDAS))('denoised by %s', (method, lambda) => {
-    const options = { method, lambda, tolerance: method === 'bar' ? 2e-2 : 1e-3 };
+  describe.each(METHODS)('denoised by $method', ({ width, side, ...options }) => {
+    const { method, lambda } = options;
+    const image = imageOf(width);
     let whole;
 
     it('is uploaded once, and read back once but for row sums', async () => {
@@ -86,11 +92,11 @@ describeOnGpus('an image', (backend) => {
     });
 
     it('is the same when a small limit cuts it into tiles', async () => {
-      limitTensors(backend, 112);
+      limitTensors(backend, side);
       const { result, uploads } = await measureTraffic(() => denoiseImage(image, options));
       const tiles = uploads.filter((size) => size > 2 * height);
       expect(tiles.length).toBeGreaterThan(2);
-      expect(2 * Math.max(...tiles)).toBeLessThanOrEqual(112 ** 2);
+      expect(2 * Math.max(...tiles)).toBeLessThanOrEqual(side ** 2);
       expect(result.converged).toBe(true);
       expect(largestDifference(result.image.data, whole.result.image.data)).toBeLessThan(1e-4);
     });
@@ -111,7 +117,7 @@ describeOnGpus(
         return buffer;
       });
       onTestFinished(() => spy.mockRestore());
-      const { iterations } = await denoiseImage(image, {
+      const { iterations } = await denoiseImage(imageOf(width), {
         lambda: 0.3,
         tolerance: 1e-7,
         maxIterations: 150,

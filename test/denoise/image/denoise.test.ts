@@ -16,6 +16,8 @@ const convert = (image, Type, change = (value) => value) => ({
   data: Type.from(image.data, change),
 });
 const floats = convert(noisy, Float32Array);
+/** Still above the 2¹⁴ pixels up to which a plane is solved as a small one. */
+const smaller = convert(addNoise(drawLandscape(150, 112), 20), Float32Array);
 const grey = (data, width) => ({ data, width, height: data.length / width, channels: 1 });
 const channelOf = ({ data, channels }, channel) =>
   data.filter((_, index) => index % channels === channel);
@@ -52,10 +54,10 @@ describe.each(['tv', 'tv-isotropic', 'bar', 'bar-dct'])(
     });
 
     it('gives one result in 0–1, 0–255 and 0–65535', async () => {
-      const { image } = await denoiseImage(floats, { method });
+      const { image } = await denoiseImage(smaller, { method });
       for (const factor of [1 / 255, 257, 1e30, 1e-30]) {
         const scaled = await denoiseImage(
-          convert(floats, Float64Array, (value) => value * factor),
+          convert(smaller, Float64Array, (value) => value * factor),
           { method },
         );
         expect(

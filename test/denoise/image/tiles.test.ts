@@ -68,15 +68,17 @@ it('cuts any height into tiles that fit, own every row once, and cover their mar
     for (let rows = 1; rows < 900; rows++) {
       const { tiles, margin } = planTiles(rows, 1);
       let next = 0;
+      const unsound = [];
       for (const { firstRow, rows: held, ownStart, ownEnd } of tiles) {
         const isSound =
           held <= tileRows &&
           firstRow % 2 === 0 &&
           firstRow + ownStart === next &&
           ownEnd - ownStart >= margin;
-        expect(isSound, `${rows} rows in tiles of ${tileRows}`).toBe(true);
+        if (!isSound) unsound.push(firstRow);
         next = firstRow + ownEnd;
       }
+      expect(unsound, `${rows} rows in tiles of ${tileRows}`).toEqual([]);
       expect(next).toBe(rows);
     }
   }

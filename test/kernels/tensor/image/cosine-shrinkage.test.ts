@@ -7,15 +7,15 @@ import { describeOnBackends } from '../../../support/backends.js';
 import * as reference from '../../../support/cosine-reference.js';
 import { largestDifference, noisyBlocks } from '../../../support/image-reference.js';
 
-// The last two are cut into several tasks, and several workgroups, by the fused versions.
-const SHAPES = [
+// The fused versions cut the last two into several tasks or workgroups. The portable ones cut nothing.
+const shapesFor = (backend) => [
   [1, 1],
   [1, 19],
   [13, 2],
   [8, 16],
   [27, 26],
-  [131, 5],
-  [2, 523],
+  backend === 'cpu' ? [19, 5] : [131, 5],
+  backend === 'cpu' ? [2, 27] : [2, 523],
 ];
 /** Neither symmetric in the two frequencies, nor monotonic in brightness. */
 const NOISE = {
@@ -28,7 +28,8 @@ const NOISE = {
 const planes = (shape, count) =>
   Array.from({ length: count }, (_, seed) => noisyBlocks(...shape, { seed }));
 
-describeOnBackends('the kernels of cosine shrinkage', () => {
+describeOnBackends('the kernels of cosine shrinkage', (backend) => {
+  const SHAPES = shapesFor(backend);
   beforeEach(() => tf.engine().startScope());
   afterEach(() => tf.engine().endScope());
 

@@ -11,15 +11,15 @@ import * as reference from '../../../support/image-reference.js';
 
 const { largestDifference, noisyBlocks, scatteredMask } = reference;
 
-// The last two are cut into several blocks by the fused versions.
-const SHAPES = [
+// The fused versions cut the last two into several blocks. The portable ones cut nothing.
+const shapesFor = (backend) => [
   [1, 1],
   [1, 19],
   [13, 2],
   [8, 16],
   [17, 23],
-  [75, 41],
-  [3, 1301],
+  backend === 'cpu' ? [15, 9] : [75, 41],
+  backend === 'cpu' ? [3, 41] : [3, 1301],
 ];
 const PENALTIES = ['tv', 'tv-isotropic', 'bar'].flatMap((method) =>
   [{ sparsity: 0 }, { sparsity: 0.03 }, { sparsity: 0, isMasked: true }].map((variant) => ({
@@ -48,7 +48,8 @@ function pose([height, width], penalty) {
   return { problem, dual, tensors };
 }
 
-describeOnBackends('the image kernels', () => {
+describeOnBackends('the image kernels', (backend) => {
+  const SHAPES = shapesFor(backend);
   beforeEach(() => tf.engine().startScope());
   afterEach(() => tf.engine().endScope());
 

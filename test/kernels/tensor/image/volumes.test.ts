@@ -36,13 +36,15 @@ describeOnBackends('the volume kernels', (backend) => {
   beforeEach(() => tf.engine().startScope());
   afterEach(() => tf.engine().endScope());
 
-  // 67 rows or more are cut into bands on wasm. WebGL runs the portable definitions, and compiles each shape anew.
+  // 67 rows or more are cut into bands on wasm, and never on cpu.
+  // WebGL runs the portable definitions, and compiles each shape anew.
+  const isCpu = backend === 'cpu';
   const cases = [
     [[4, 5, 7], { isMasked: true, sparsity: 0.03 }],
     [[9, 1, 1], {}],
-    [[3, 99, 10], {}],
+    [[3, isCpu ? 11 : 99, 10], {}],
     [[6, 4, 17], {}],
-    [[3, 67, 5], { isBar: true, isMasked: true, sparsity: 0.03 }],
+    [[3, isCpu ? 7 : 67, 5], { isBar: true, isMasked: true, sparsity: 0.03 }],
   ];
   it.each(backend === 'webgl' ? cases.slice(0, 1) : cases)(
     'agree with the reference on %j with %j',
