@@ -5,6 +5,7 @@ import { crossValidate } from '../../../src/index.js';
 import { Link } from '../../../src/queue/link.js';
 import { connect } from '../../../src/queue/index.js';
 import { QueueWorker } from '../../../src/queue/worker.js';
+import { fusefit } from '../../cli/command.js';
 import { Cluster, until } from '../cluster.js';
 import { findings, problem } from '../problems.js';
 
@@ -57,7 +58,7 @@ test('a killed submitter picks up the finished chunks', async () => {
   const fit = ['fit', table, '-r', 'y', '--lambda1', '90,30,3', '--folds', `${FOLDS}`, '--json'];
   const queued = [...fit, '--queue', `redis://127.0.0.1:${cluster.port}`];
   const env = { ...process.env, FUSEFIT_QUEUE_PASSWORD: cluster.password };
-  const alone = cluster.command(fit).ended;
+  const alone = await fusefit`fit ${table} -r y --lambda1 90,30,3 --folds ${`${FOLDS}`} --json`;
 
   await (await cluster.command(queued, { env }).says(/No worker is listening for grids/)).kill();
   const worker = await cluster.worker();
@@ -69,7 +70,7 @@ test('a killed submitter picks up the finished chunks', async () => {
   await until(async () => (await count('wait')) > 0);
   expect(await count('wait')).toBe(FOLDS);
   const last = await cluster.worker();
-  expect(await again.ended).toMatchObject({ status: 0, stdout: (await alone).stdout });
+  expect(await again.ended).toMatchObject({ status: 0, stdout: alone.stdout });
   expect((await last.kill('SIGTERM')).stderr).toMatch(`Stopped after ${FOLDS} jobs`);
 });
 

@@ -7,8 +7,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { denoiseFile, writeImage } from '../../../src/node.js';
+import { fusefit } from '../../cli/command.js';
 import { Cluster, until } from '../cluster.js';
 
 const cluster = new Cluster();
@@ -40,14 +41,15 @@ afterAll(() => cluster.stop());
 
 test('a bad file, or one outside the root, fails alone and is named', async () => {
   await cluster.worker(['--root', root]);
-  const [batch, escape, masked, inPlace] = await Promise.all(
-    [
-      'in -o out/ --lambda 9 --json',
-      'in/1.png -o ../escaped.png --root .',
-      'in/1.png -o masked.png --mask ../private.png',
-      'in/1.png -o in/1.png --force',
-    ].map((line) => denoise(line).ended),
-  );
+  const batch = await denoise('in -o out/ --lambda 9 --json').ended;
+  const before = process.cwd();
+  onTestFinished(() => process.chdir(before));
+  process.chdir(root);
+  const [escape, masked, inPlace] = [
+    await fusefit`denoise in/1.png -o ../escaped.png --root . --queue ${cluster.url}`,
+    await fusefit`denoise in/1.png -o masked.png --mask ../private.png --queue ${cluster.url}`,
+    await fusefit`denoise in/1.png -o in/1.png --force --queue ${cluster.url}`,
+  ];
   expect(batch.status).toBe(2);
   expect(batch.stderr).toMatch('2 of 4 images failed: in/bad.png, in/link.png');
   expect(JSON.parse(batch.stdout).map(({ output }) => output)).toEqual(['out/1.png', 'out/2.png']);
