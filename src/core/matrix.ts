@@ -1,11 +1,13 @@
 import { describeValue, invalidInput } from './errors.js';
+import { type CheckedRows, checkSparseRows, type SparseRows } from './sparse-rows.js';
 import type { Tensor } from './tensor.js';
 import { isNumericArray, isTensor, type NumericArray, readTensor } from './vector.js';
 
 type Numbers = readonly number[] | NumericArray;
 
-/** An array of rows, one flat array in row-major order, or a tensor with two dimensions. */
-export type Matrix = readonly Numbers[] | { data: Numbers; rows: number; columns: number } | Tensor;
+/** An array of rows, one flat array in row-major order, compressed sparse rows, or a tensor with two dimensions. */
+export type Matrix =
+  readonly Numbers[] | { data: Numbers; rows: number; columns: number } | SparseRows | Tensor;
 
 /** A user's matrix, not copied. Its shape has been checked; its values are checked as they are read. */
 export interface MatrixView {
@@ -13,8 +15,8 @@ export interface MatrixView {
   name: string;
   rows: number;
   columns: number;
-  /** The user's own rows, or their flat array. */
-  source: { rows: readonly Numbers[] } | { data: Numbers };
+  /** The user's own rows, their flat array, or their sparse rows, which are checked already. */
+  source: { rows: readonly Numbers[] } | { data: Numbers } | CheckedRows;
 }
 
 export const isList = (value: unknown): value is Numbers =>
@@ -62,10 +64,11 @@ export function viewMatrix(name: string, matrix: unknown): MatrixView {
   if (Array.isArray(matrix)) return viewRows(name, matrix);
   if (isTensor(matrix)) return viewTensor(name, matrix, tensorValuesNow(name, matrix));
 
-  const { data, rows, columns } = (matrix ?? {}) as Record<string, unknown>;
-  if (!isList(data)) {
+  const fields = (matrix ?? {}) as Record<string, unknown>;
+  const { data, rows, columns, indptr, indices } = fields;
+  if (!isList(data) && indptr === undefined) {
     throw invalidInput(
-      `${name} must be an array of rows, { data, rows, columns } or a tensor, but it is ${describeValue(matrix)}.`,
+      `${name} must be an array of rows, { data, rows, columns }, { indptr, indices, data, rows, columns } or a tensor, but it is ${describeValue(matrix)}.`,
     );
   }
   const count = (field: string, value: unknown): number => {
@@ -75,9 +78,13 @@ export function viewMatrix(name: string, matrix: unknown): MatrixView {
     );
   };
   const view = { name, rows: count('rows', rows), columns: count('columns', columns) };
+  if (indptr !== undefined || !isList(data)) {
+    return { ...view, source: checkSparseRows(view, fields) };
+  }
   if (data.length !== view.rows * view.columns) {
+    const hint = indices === undefined ? '' : ` If it is sparse, it lacks ${name}.indptr.`;
     throw invalidInput(
-      `${name}.data has ${data.length} values, but needs ${view.rows * view.columns} for ${rows} rows of ${columns} columns.`,
+      `${name}.data has ${data.length} values, but needs ${view.rows * view.columns} for ${rows} rows of ${columns} columns.${hint}`,
     );
   }
   return { ...view, source: { data } };
@@ -95,6 +102,12 @@ export function copyRow(
   target: NumericArray,
   offset = 0,
 ): void {
+  if ('indptr' in source) {
+    target.fill(0, offset, offset + columns);
+    for (let at = source.indptr[row]; at < source.indptr[row + 1]; at++)
+      target[offset + source.indices[at]] += source.values[at];
+    return;
+  }
   const [values, start] = 'data' in source ? [source.data, row * columns] : [source.rows[row], 0];
   for (let column = 0; column < columns; column++) {
     const value = values[start + column];
@@ -105,4 +118,25 @@ export function copyRow(
     }
     target[offset + column] = value;
   }
+}
+
+/** Each row's product with a vector. */
+export function multiplyRows(view: MatrixView, vector: Float64Array): Float64Array {
+  const { rows, columns, source } = view;
+  if ('indptr' in source) {
+    const { indptr, indices, values } = source;
+    return new Float64Array(rows).map((_, row) => {
+      let sum = 0;
+      for (let at = indptr[row]; at < indptr[row + 1]; at++)
+        sum += values[at] * vector[indices[at]];
+      return sum;
+    });
+  }
+  const values = new Float64Array(columns);
+  return new Float64Array(rows).map((_, row) => {
+    copyRow(view, row, values);
+    let sum = 0;
+    for (let column = 0; column < columns; column++) sum += values[column] * vector[column];
+    return sum;
+  });
 }

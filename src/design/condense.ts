@@ -66,7 +66,8 @@ function condenseOnce(rows: LabelledRows, workspace: Workspace): LabelledRows | 
   const { matrix, y, weights, labels } = rows;
   const { columns, stored } = matrix;
   const width = columns + 2;
-  if (!stored || columns > MOST_COLUMNS || width > WORTHWHILE * matrix.rows) return undefined;
+  if (!stored || stored.pattern) return undefined;
+  if (columns > MOST_COLUMNS || width > WORTHWHILE * matrix.rows) return undefined;
   const pieces = cutIntoPieces(rows, PIECE_FACTOR * width);
   const count = pieces.length * width;
   if (count > WORTHWHILE * matrix.rows) return undefined;

@@ -18,6 +18,7 @@ const BLOCK_BYTES = 1 << 20;
 const LINE_BYTES = 64;
 
 function storageType({ source }: MatrixView): ArrayType<Int8Array | Float32Array | Float64Array> {
+  if ('indptr' in source) return Float64Array;
   const lists = 'data' in source ? [source.data] : source.rows;
   const names = lists.map((list) => (isNumericArray(list) ? arrayTypeName(list) : 'Array'));
   if (names.every((name) => name === 'Int8Array')) return Int8Array;

@@ -5,6 +5,7 @@ import {
   dot,
   rowProducts,
 } from '../../kernels/host/linear-algebra/dense/index.js';
+import type { Pattern } from '../../kernels/host/regression/design/index.js';
 import { PADDING, RoughColumns } from '../../kernels/host/regression/rough-columns/index.js';
 import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../kernels/runtime/wasm/workspace.js';
@@ -70,6 +71,11 @@ export class Design {
     this.measureColumns(scales);
   }
 
+  /** Set if X is sparse. Nothing may then `gather` more than a few of its columns. */
+  get pattern(): Pattern | undefined {
+    return this.matrix.stored?.pattern;
+  }
+
   /** The same scaled columns under other row weights, centred anew. */
   withWeights(weights: Float64Array, workspace: Workspace): Design {
     const { intercept, scales } = this;
@@ -86,14 +92,14 @@ export class Design {
   /** The same matrix with a float32 copy of these columns, if it can have one. */
   withRoughCopy(workspace: Workspace): DesignMatrix {
     const { matrix, rows, columns, centers, scales, squaredNorms, totalWeight } = this;
+    if (!this.centred.writeFloat32) return matrix;
     const spreads = workspace.float64(
       squaredNorms.map((squares, at) => Math.sqrt(squares / totalWeight) / scales[at] || 1),
     );
     const inverses = workspace.float64(spreads.map((spread) => 1 / spread));
     const even = matrix.centred(centers, inverses, workspace);
-    if (!even.writeFloat32) return matrix;
     const values = workspace.uninitialised(Float32Array, rows * columns + PADDING);
-    even.writeFloat32(1, values.fill(0, rows * columns));
+    even.writeFloat32?.(1, values.fill(0, rows * columns));
     return { ...matrix, rough: { values, centers, spreads } };
   }
 
@@ -103,8 +109,8 @@ export class Design {
     if (matrix.rough && mayBeRough)
       return new RoughColumns(matrix.rough, rows, centers, factors, workspace);
     return {
-      predict: (_, coefficients, predictors) => centred.predict(coefficients, predictors),
-      correlate: (_, vector, products) => centred.correlate(vector, products),
+      predict: (list, coefficients, predictors) => centred.predict(coefficients, predictors, list),
+      correlate: (list, vector, products) => centred.correlate(vector, products, list),
     };
   }
 

@@ -1,5 +1,6 @@
 export type { CellOptions } from '../core/cells/column.js';
 export type { Matrix } from '../core/matrix.js';
+export type { SparseRows } from '../core/sparse-rows.js';
 export type { LossName } from '../losses/index.js';
 export type { SparseRow, Structure } from '../structures/index.js';
 export { Model, type ModelOptions, type SavedModel } from './model/model.js';

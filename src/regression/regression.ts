@@ -4,7 +4,7 @@ import type { Run, Scope } from '../core/run.js';
 import type { PathProblem } from '../selection/solve-path.js';
 import type { Design } from '../design/design.js';
 import type { DesignMatrix } from '../design/types.js';
-import { storeMatrix } from '../design/dense-matrix.js';
+import { storeDesignMatrix } from '../design/store.js';
 import type { Estimator, Problem, SolverContext } from '../solvers/regression/types.js';
 import { doesNotApply, type Job } from './input/job.js';
 import { PENALTIES } from './input/penalty-table.js';
@@ -52,7 +52,21 @@ function warnOfUnevenScales({ squaredNorms }: Design, job: Job, run: Run): void 
   );
 }
 
-export async function loadRegression(job: Job, run: Run, scope: Scope): Promise<Regression> {
+/** What a message calls the part of a job that cannot work on a sparse X, if there is one. */
+function denseMethod({ options: { penalty, solver }, settings }: Job): string | undefined {
+  if (PENALTIES[penalty].needsDense?.(settings)) {
+    const isByStructure = PENALTIES[penalty].lambda1 !== 'counted';
+    return `The ${penalty} penalty${isByStructure ? ' with a structure that is no graph' : ''}`;
+  }
+  return solver === 'auto' ? undefined : `Solver "${solver}"`;
+}
+
+export async function loadRegression(
+  job: Job,
+  run: Run,
+  scope: Scope,
+  denseFor = denseMethod(job),
+): Promise<Regression> {
   const { penalty, solver, standardize } = job.options;
   const { workspace } = scope;
   const estimator = PENALTIES[penalty].build(job.settings, workspace);
@@ -60,7 +74,7 @@ export async function loadRegression(job: Job, run: Run, scope: Scope): Promise<
     const offered = ['auto', ...Object.keys(estimator.firstOrder ?? {})].join(', ');
     throw doesNotApply(`solver "${solver}"`, penalty, `Choose from: ${offered}.`);
   }
-  const matrix = await storeMatrix(job.X, workspace, run);
+  const matrix = await storeDesignMatrix(job.X, workspace, run, denseFor);
   const problem = problemWithWeights(job, matrix, job.weights, workspace);
   checkScales(problem);
   if (!standardize) warnOfUnevenScales(problem.design, job, run);

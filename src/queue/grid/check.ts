@@ -1,4 +1,5 @@
 // Checks what comes off the queue before a kernel sees it: kernels trust every length and index.
+import type { Pattern } from '../../../kernels/host/regression/design/index.js';
 import { checkBoolean, checkChoice, checkNumber, type NumberRange } from '../../core/options.js';
 import { lossNames } from '../../losses/index.js';
 import type { PenaltySettings } from '../../penalties/types.js';
@@ -22,6 +23,8 @@ export interface SentMatrix {
   /** Of its values, column after column. */
   pieces: string[];
   hasRoughCopy: boolean;
+  /** If it is sparse: the number of its values, and the pieces of its `Pattern`. */
+  pattern?: { entries: number; starts: string[]; indices: string[] };
 }
 
 function demand(isMet: unknown, name: string): asserts isMet {
@@ -56,6 +59,15 @@ function checkStarts(name: string, starts: Int32Array, last: number): void {
     starts.every((start, at) => at === 0 || start >= starts[at - 1]),
     name,
   );
+}
+
+export function checkPattern({ starts, indices }: Pattern, rows: number): void {
+  checkStarts('X', starts, indices.length);
+  checkIndices('X', indices, indices.length, rows);
+  for (let column = 0; column + 1 < starts.length; column++) {
+    for (let at = starts[column] + 1; at < starts[column + 1]; at++)
+      demand(indices[at] > indices[at - 1], 'X');
+  }
 }
 
 function checkStructure(structure: CheckedStructure, size: number): void {
@@ -94,6 +106,11 @@ function checkRows({ matrix, y, weights }: ScoredRows<SentMatrix>, columns: numb
   checkChoice('The type of X', matrix.type, ['Int8Array', 'Float32Array', 'Float64Array']);
   checkRequired('The rows of X', matrix.rows, { min: 1, whole: true });
   demand(matrix.columns === columns && Array.isArray(matrix.pieces), 'X');
+  if (matrix.pattern) {
+    const { entries, starts, indices } = matrix.pattern;
+    checkRequired('The entries of X', entries, { min: 0, max: matrix.rows * columns, whole: true });
+    demand(matrix.type === 'Float64Array' && Array.isArray(starts) && Array.isArray(indices), 'X');
+  }
   checkValues('y', y, matrix.rows);
   checkValues('weights', weights, matrix.rows, 0);
 }

@@ -1,7 +1,7 @@
 // A scoring job on its way between machines. X has pieces of its own, so that other runs can reuse them.
 import { areFinite } from '../../../kernels/host/regression/design/index.js';
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
-import { denseMatrix } from '../../design/dense-matrix.js';
+import { matrixOf } from '../../design/store.js';
 import type { DesignMatrix } from '../../design/types.js';
 import { problemWithWeights } from '../../regression/problem.js';
 import { mapMatrices } from '../../regression/tuning/chunks/plain-job.js';
@@ -10,7 +10,7 @@ import { ARRAY_TYPES, type ArrayName, bytesOf, decode, encode } from '../codec.j
 import { cut, type PieceCache, type Pieces } from '../pieces.js';
 import { malformed, wellFormed } from '../protocol.js';
 import type { Work } from '../submission.js';
-import { checkJob, type SentMatrix } from './check.js';
+import { checkJob, checkPattern, type SentMatrix } from './check.js';
 
 async function convertMatrices<From, To>(
   job: ScoringJob<From>,
@@ -28,32 +28,53 @@ export async function packJob(
   checkpoint: () => Promise<void>,
 ): Promise<Work> {
   const pieces: Pieces = new Map();
+  const send = (array: ArrayBufferView): Promise<string[]> =>
+    cut(bytesOf(array), pieces, checkpoint);
   const sent = await convertMatrices(
     job,
-    async ({ stored: { values, rows, columns }, rough }): Promise<SentMatrix> => ({
+    async ({ stored: { values, rows, columns, pattern }, rough }): Promise<SentMatrix> => ({
       ...{ rows, columns, type: values.constructor.name as ArrayName, hasRoughCopy: !!rough },
-      pieces: await cut(bytesOf(values), pieces, checkpoint),
+      pieces: await send(values),
+      pattern: pattern && {
+        entries: values.length,
+        starts: await send(pattern.starts),
+        indices: await send(pattern.indices),
+      },
     }),
   );
   return { kind: 'grids', shared: await cut(encode({ job: sent, grid }), pieces), pieces };
 }
 
+async function fill<View extends ArrayBufferView>(
+  array: View,
+  pieces: string[],
+  cache: PieceCache,
+): Promise<View> {
+  let filled = 0;
+  for (const name of pieces) {
+    const piece = await cache.get(name);
+    if (filled + piece.length <= array.byteLength) bytesOf(array).set(piece, filled);
+    filled += piece.length;
+  }
+  if (filled !== array.byteLength) throw malformed('X is not of the size that it claims');
+  return array;
+}
+
 async function loadMatrix(
-  { type, rows, columns, pieces }: SentMatrix,
+  { type, rows, columns, pieces, pattern: sent }: SentMatrix,
   cache: PieceCache,
   workspace: Workspace,
 ): Promise<DesignMatrix> {
   const Type = ARRAY_TYPES[type] as Float64ArrayConstructor;
-  const values = workspace.uninitialised(Type, rows * columns);
-  let filled = 0;
-  for (const name of pieces) {
-    const piece = await cache.get(name);
-    if (filled + piece.length <= values.byteLength) bytesOf(values).set(piece, filled);
-    filled += piece.length;
-  }
-  if (filled !== values.byteLength) throw malformed('X is not of the size that it claims');
+  const length = sent?.entries ?? rows * columns;
+  const values = await fill(workspace.uninitialised(Type, length), pieces, cache);
   if (!areFinite(values)) throw malformed('X has values that are not finite');
-  return denseMatrix({ values, rows, columns });
+  const pattern = sent && {
+    starts: await fill(workspace.int32(columns + 1), sent.starts, cache),
+    indices: await fill(workspace.int32(length), sent.indices, cache),
+  };
+  if (pattern) wellFormed(() => checkPattern(pattern, rows));
+  return matrixOf({ values, rows, columns, pattern });
 }
 
 export async function unpackJob(

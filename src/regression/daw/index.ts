@@ -171,6 +171,12 @@ export async function dawClusteredLasso(
       fraction,
     });
   return solve({ ...options, onProgress }, async (run, scope) =>
-    runRounds(await loadRegression(job, run, scope), tuning, pilotTuning, rounds, () => finished++),
+    runRounds(
+      await loadRegression(job, run, scope, 'The DAW procedure'),
+      tuning,
+      pilotTuning,
+      rounds,
+      () => finished++,
+    ),
   );
 }

@@ -17,6 +17,8 @@ export interface PenaltyDefinition {
   structure?: Structure | 'required';
   /** Set if the user may choose no other kind of structure than the default's. */
   keepsStructureKind?: boolean;
+  /** Whether its solver gathers all of X, so that a sparse one must be made dense. */
+  needsDense?(settings: PenaltySettings): boolean;
   /** Throws a FusefitError for settings that it cannot serve. The workspace lives for the whole call. */
   build(settings: PenaltySettings, workspace: Workspace): Estimator;
 }

@@ -26,18 +26,19 @@ function fusionOf(settings: PenaltySettings, workspace: Workspace): Fusion {
     : graphFusion(structure, fusionWeights, workspace);
 }
 
+/** Whether D is no graph, so that its term has no exact prox. */
+function lacksProx({ structure, fusionWeights }: PenaltySettings): boolean {
+  if (structure?.kind === 'chain') return structure.order !== 1;
+  return structure?.kind === 'matrix' && !isGraph(weightRows(structure.matrix, fusionWeights));
+}
+
 /** λ₁‖β‖₁ + λ₂‖Dβ‖₁, by the quickest method that D allows. */
 function generalizedLasso(settings: PenaltySettings, workspace: Workspace): Estimator {
   const { structure, fusionWeights } = settings;
-  if (structure?.kind === 'chain' && structure.order === 1) {
+  if (lacksProx(settings)) return anyMatrixEstimator(settings);
+  if (structure?.kind === 'chain') {
     const edges = chainEdges(structure, fusionWeights);
     return proximalEstimator(sparseFusion(chainFusion(edges, workspace), settings, workspace));
-  }
-  if (
-    structure?.kind === 'chain' ||
-    (structure?.kind === 'matrix' && !isGraph(weightRows(structure.matrix, fusionWeights)))
-  ) {
-    return anyMatrixEstimator(settings);
   }
   return proximalEstimator(sparseFusion(fusionOf(settings, workspace), settings, workspace));
 }
@@ -55,6 +56,7 @@ const smooth: PenaltyDefinition = {
 const fused: PenaltyDefinition = {
   lambda1: 'absolute',
   lambda2: 'absolute',
+  needsDense: lacksProx,
   build: (settings, workspace) => withAnnealing(generalizedLasso(settings, workspace), settings),
 };
 const clustered: PenaltyDefinition = {
@@ -89,11 +91,12 @@ export const PENALTIES: Record<PenaltyName, PenaltyDefinition> = {
     keepsStructureKind: true,
     build: absoluteFusionEstimator,
   },
-  bar: { lambda1: 'counted', build: brokenRidgeEstimator },
+  bar: { lambda1: 'counted', needsDense: () => true, build: brokenRidgeEstimator },
   'fused-bar': {
     lambda1: 'counted',
     lambda2: 'counted',
     structure: { kind: 'chain' },
+    needsDense: () => true,
     build: brokenRidgeEstimator,
   },
 };

@@ -7,7 +7,7 @@ import {
   printable,
 } from '../../core/display.js';
 import { invalidInput } from '../../core/errors.js';
-import { copyRow, type Matrix, viewMatrix } from '../../core/matrix.js';
+import { type Matrix, multiplyRows, viewMatrix } from '../../core/matrix.js';
 import { checkOptionNames } from '../../core/options.js';
 import type { Outcome } from '../../core/run.js';
 import { LOSSES } from '../../losses/index.js';
@@ -80,15 +80,7 @@ export class Model implements Outcome {
       );
     }
     const { mean } = LOSSES[this.options.loss];
-    const values = new Float64Array(view.columns);
-    return Float64Array.from({ length: view.rows }, (_, row) => {
-      copyRow(view, row, values);
-      let sum = 0;
-      for (let column = 0; column < values.length; column++) {
-        sum += values[column] * coefficients[column];
-      }
-      return mean(intercept + sum);
-    });
+    return multiplyRows(view, coefficients).map((sum) => mean(intercept + sum));
   }
 
   /** How well the model predicts a table that holds its response. */

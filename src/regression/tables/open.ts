@@ -49,7 +49,9 @@ const hasMethods = (value: Fields, ...names: string[]): boolean =>
 export function isTable(value: unknown): value is TableInput {
   if (Array.isArray(value)) return isObject(value[0]) && !isColumn(value[0]) && !isTensor(value[0]);
   if (!isObject(value) || isColumn(value) || isTensor(value)) return false;
-  return !('data' in value && typeof value.rows === 'number');
+  // Compressed rows that lack their size are still no table.
+  const isSparse = 'indptr' in value && 'indices' in value && 'data' in value;
+  return !isSparse && !('data' in value && typeof value.rows === 'number');
 }
 
 function fromRows(name: string, rows: readonly unknown[]): Columns {

@@ -1,6 +1,6 @@
 // What the chunks of a grid share, in the form in which they are quickest to run.
 import { condense } from '../../design/condense.js';
-import { storeMatrix } from '../../design/dense-matrix.js';
+import { storeDesignMatrix } from '../../design/store.js';
 import { PENALTIES } from '../input/penalty-table.js';
 import { problemWithWeights } from '../problem.js';
 import type { Regression } from '../regression.js';
@@ -18,7 +18,7 @@ export async function scoringJob(
   const { y, weights, settings, initial, tolerance, maxIterations } = job;
   const { penalty, loss, intercept, standardize } = job.options;
   const held = validation && {
-    matrix: await storeMatrix(validation.X, context.scope.workspace, context.run),
+    matrix: await storeDesignMatrix(validation.X, context.scope.workspace, context.run),
     y: validation.y,
     weights: validation.weights,
   };

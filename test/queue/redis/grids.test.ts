@@ -5,6 +5,7 @@ import { encode } from '../../../src/queue/codec.js';
 import { connect } from '../../../src/queue/index.js';
 import { cut } from '../../../src/queue/pieces.js';
 import { Submitter } from '../../../src/queue/submitter.js';
+import { compress, sparseCounts } from '../../support/sparse.js';
 import { Cluster, until } from '../cluster.js';
 import { findings, problem } from '../problems.js';
 
@@ -31,6 +32,7 @@ test.each([
   ['a search', [X, y], { penalty: 'fused-lasso', folds: 3, predictions: true }],
   ['a condensed X', problem(900, 6), { standardize: true }],
   ['genotypes', problem(40, 60, Int8Array), { penalty: 'absolute-fused-lasso', ...small }],
+  ['a sparse X', [compress(sparseCounts(40, 60, 0.2).X), y], { standardize: true, ...small }],
   ['classes', [X, labels], { loss: 'logistic', measure: 'auc', folds: 3 }],
   [
     'validation rows',

@@ -1,8 +1,7 @@
 // Keeps the Cholesky factor of the active columns as they enter and leave.
 import { factorRows } from '../../linear-algebra/dense/cholesky.as';
-import { at, clear, copy, get, getInt, set, setInt } from '../../linear-algebra/dense/vectors.as';
-import { addColumn, multiplyElements } from '../design/columns.as';
-import { dotFour } from '../design/four-columns.as';
+import { at, copy, get, getInt, set, setInt } from '../../linear-algebra/dense/vectors.as';
+import { writeProducts } from './columns.as';
 import { FAILED, ActiveSet } from './state.as';
 
 /**
@@ -14,21 +13,11 @@ const DAMPING: f64 = 1e-12;
 
 /** Extends the factor to the `count` columns that are listed after the active ones. */
 export function admit(state: ActiveSet, count: i32): void {
-  const columns = state.columns;
   const stride = state.capacity;
   for (const end = state.size + count; state.size < end;) {
     const first = state.size;
     const last = min(first + 4, end);
-    clear(state.entering, 4 * columns.rows);
-    for (let place = first; place < last; place++) {
-      const column = at(state.entering, (place - first) * columns.rows);
-      addColumn(column, 1, columns, getInt(state.active, place));
-      multiplyElements(column, column, state.weights, columns.rows);
-    }
-    for (let place = 0; place < last; place++) {
-      const products = at(state.factor, first * stride + place);
-      dotFour(columns, getInt(state.active, place), state.entering, products, stride);
-    }
+    writeProducts(state, first, last);
     for (let place = first; place < last; place++) {
       const j = getInt(state.active, place);
       const row = at(state.factor, place * stride);

@@ -24,7 +24,7 @@ const STATUSES = ['solved', 'unfinished', 'failed'] as const;
 
 // Where the fields of `ActiveSet` lie, among its float64 values and then among its 32-bit words.
 const [LAMBDA1, LAMBDA2, WATCHED_LAMBDA, TOLERANCE] = [0, 1, 2, 3];
-const REAL_COUNT = 5;
+const REAL_COUNT = 6;
 const [STATUS, ROUNDS, IS_VIOLATED] = [0, 1, 2];
 
 /** The state of the active-set method on one problem. */

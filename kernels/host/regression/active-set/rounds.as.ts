@@ -3,9 +3,9 @@
 // A round minimises over the active columns with their signs fixed, dismissing those that reach 0,
 // and then admits the candidates that break the optimality conditions most.
 import { solveLower, solveUpper } from '../../linear-algebra/dense/cholesky.as';
-import { clear, copy, dot, get, getInt, set, setInt } from '../../linear-algebra/dense/vectors.as';
-import { dotColumn } from '../design/columns.as';
-import { addColumns } from '../design/four-columns.as';
+import { copy, dot, get, getInt, set, setInt } from '../../linear-algebra/dense/vectors.as';
+import { sumOf } from '../sparse-design/columns.as';
+import { dotResidual, updateLinear } from './columns.as';
 import { admit, dismiss } from './factor.as';
 import { FAILED, ActiveSet, SOLVED } from './state.as';
 
@@ -60,18 +60,18 @@ export function violates(state: ActiveSet, j: i32): bool {
 }
 
 export function correlate(state: ActiveSet, j: i32): void {
-  set(state.correlations, j, dotColumn(state.columns, j, state.residual) - quadraticPull(state, j));
+  set(state.correlations, j, dotResidual(state, j) - quadraticPull(state, j));
 }
 
 export function updateResidual(state: ActiveSet): void {
   const rows = state.columns.rows;
-  clear(state.linear, rows);
-  addColumns(state.linear, state.coefficients, state.columns, state.active, state.size);
+  updateLinear(state);
   for (let i = 0; i < rows; i++) {
     const root = get(state.rootWeights, i);
     const residual = get(state.response, i) - root * get(state.linear, i);
     set(state.residual, i, root * residual);
   }
+  if (state.columns.starts) state.residualTotal = sumOf(state.residual, rows);
   let terms = dot(state.response, state.response, rows);
   for (let place = 0; place < state.size; place++) {
     const j = getInt(state.active, place);

@@ -13,6 +13,8 @@ export class ActiveSet {
   tolerance: f64;
   /** The error of a correlation with a column of norm 1. */
   rounding: f64;
+  /** The sum of `residual`, by which a sparse column is centred. */
+  residualTotal: f64;
   status: i32;
   rounds: i32;
   isViolated: i32;

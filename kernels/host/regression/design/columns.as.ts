@@ -1,5 +1,5 @@
 // Float64 arithmetic on a stored column of int8, float32 or float64, less its centre.
-import { at, get, multiplyAdd, set, sumLanes } from '../../linear-algebra/dense/vectors.as';
+import { at, dot, get, multiplyAdd, set, sumLanes } from '../../linear-algebra/dense/vectors.as';
 
 /** X by columns, and how a design centres and scales them. `describeColumns` fills it in. */
 export class Columns {
@@ -9,6 +9,10 @@ export class Columns {
   count: i32;
   centers: usize;
   scales: usize;
+  /** The rest are for a sparse X, which `describePattern` fills in. A dense one has `starts` 0. */
+  starts: usize;
+  indices: usize;
+  filled: usize;
 }
 
 export function pair<T>(column: usize, index: i32): v128 {
@@ -90,6 +94,13 @@ export function dotColumn(columns: Columns, j: i32, vector: usize): f64 {
 /** Adds a multiple of column j, centred and scaled. */
 export function addColumn(target: usize, factor: f64, columns: Columns, j: i32): void {
   addAbout(target, factor * get(columns.scales, j), columns, j, get(columns.centers, j));
+}
+
+/** The sum of squares. Only a constant column may give 0, however small its deviations. */
+export function squaresOf(deviations: usize, count: i32): f64 {
+  let sum = dot(deviations, deviations, count);
+  for (let i = 0; sum == 0 && i < count; i++) if (get(deviations, i) != 0) sum = f64.MIN_VALUE;
+  return sum;
 }
 
 /** target = a · b, element by element. */

@@ -1,5 +1,10 @@
 // Float64 arithmetic on a dense X that is stored column after column, in a type of its own.
-import type { WasmArray, WasmFloat32, WasmFloat64 } from '../../../runtime/wasm/array.js';
+import type {
+  WasmArray,
+  WasmFloat32,
+  WasmFloat64,
+  WasmInt32,
+} from '../../../runtime/wasm/array.js';
 import { call, parallel, threadCount } from '../../../runtime/wasm/runtime.js';
 import { withWorkspace, type Workspace } from '../../../runtime/wasm/workspace.js';
 import {
@@ -10,10 +15,18 @@ import {
 
 export type StoredValues = WasmArray<Int8Array | Float32Array | Float64Array>;
 
+/** Column j has the entries `starts[j]` up to `starts[j + 1]`, in the rising rows `indices`. */
+export interface Pattern {
+  starts: WasmInt32;
+  indices: WasmInt32;
+}
+
 export interface StoredColumns {
   values: StoredValues;
   rows: number;
   columns: number;
+  /** Set if X is sparse. Its `values` are then float64. */
+  pattern?: Pattern;
 }
 
 export interface RowWeights {
@@ -48,23 +61,33 @@ export function storeRows(
   );
 }
 
+/** What wasm functions take as `Columns`. */
+export function describe(
+  { values, rows, columns }: StoredColumns,
+  centers: WasmFloat64,
+  scales: WasmFloat64,
+  workspace: Workspace,
+): WasmArray {
+  const description = workspace.uninitialised(Uint8Array, call('columnsBytes'));
+  const layout = [values, values.BYTES_PER_ELEMENT, rows, columns] as const;
+  call('describeColumns', description, ...layout, centers, scales);
+  return description;
+}
+
 /** X̃ = (X − 1·centersᵀ) diag(scales). `CentredColumns` in src/design says what each method gives. */
 export class DenseColumns {
-  /** What wasm functions take as `Columns`. */
   readonly description: WasmArray;
   private readonly rows: number;
   private readonly columns: number;
 
   constructor(
-    { values, rows, columns }: StoredColumns,
+    stored: StoredColumns,
     centers: WasmFloat64,
     scales: WasmFloat64,
     workspace: Workspace,
   ) {
-    [this.rows, this.columns] = [rows, columns];
-    this.description = workspace.uninitialised(Uint8Array, call('columnsBytes'));
-    const layout = [values, values.BYTES_PER_ELEMENT, rows, columns] as const;
-    call('describeColumns', this.description, ...layout, centers, scales);
+    [this.rows, this.columns] = [stored.rows, stored.columns];
+    this.description = describe(stored, centers, scales, workspace);
   }
 
   moments(

@@ -1,7 +1,6 @@
 import {
   at,
   clear,
-  dot,
   get,
   getInt,
   getSingle,
@@ -15,6 +14,7 @@ import {
   dotAbout,
   dotColumn,
   multiplyElements,
+  squaresOf,
   storedValue,
 } from './columns.as';
 import { addRange } from './four-columns.as';
@@ -39,6 +39,7 @@ export function describeColumns(
   columns.count = count;
   columns.centers = centers;
   columns.scales = scales;
+  columns.starts = 0;
 }
 
 export function areFinite(values: usize, count: i32, elementBytes: i32): bool {
@@ -112,10 +113,7 @@ export function columnMoments(
     addAbout(centered, 1, columns, j, mean);
     multiplyElements(centered, centered, rootWeights, rows);
     set(means, j, mean);
-    let sum = dot(centered, centered, rows);
-    // Only a constant column may give 0, however small the values.
-    for (let i = 0; sum == 0 && i < rows; i++) if (get(centered, i) != 0) sum = f64.MIN_VALUE;
-    set(squares, j, sum);
+    set(squares, j, squaresOf(centered, rows));
   }
 }
 

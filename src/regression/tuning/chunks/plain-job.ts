@@ -1,4 +1,4 @@
-import { denseMatrix } from '../../../design/dense-matrix.js';
+import { matrixOf } from '../../../design/store.js';
 import type { DesignMatrix } from '../../../design/types.js';
 import type { PlainMatrix, ScoringJob } from './types.js';
 
@@ -17,5 +17,5 @@ export function toPlainJob(job: ScoringJob): ScoringJob<PlainMatrix> | undefined
 }
 
 export function fromPlainJob(job: ScoringJob<PlainMatrix>): ScoringJob {
-  return mapMatrices(job, ({ stored, rough }): DesignMatrix => ({ ...denseMatrix(stored), rough }));
+  return mapMatrices(job, ({ stored, rough }): DesignMatrix => ({ ...matrixOf(stored), rough }));
 }

@@ -12,6 +12,8 @@ import type { ElasticNet } from './elastic-net.js';
  * then 32 MiB.
  */
 const MAXIMUM_ACTIVE = 2048;
+/** The same for a sparse X, whose products make Newton's method cheap far sooner. A judgement. */
+const MAXIMUM_SPARSE_ACTIVE = 512;
 /** A lasso needs no more columns than rows, and this many about to displace others. A judgement. */
 const SPARE_PLACES = 16;
 /** Rounds at one lambda before Newton's method takes over. A judgement. */
@@ -32,7 +34,11 @@ function createActiveSet(
   const { rows, columns } = design;
   const needed =
     quadratic.values.length > 0 ? Math.max(3 * rows, MAXIMUM_ACTIVE / 2) : rows + SPARE_PLACES;
-  const capacity = Math.min(columns, needed, MAXIMUM_ACTIVE);
+  const capacity = Math.min(
+    columns,
+    needed,
+    design.pattern ? MAXIMUM_SPARSE_ACTIVE : MAXIMUM_ACTIVE,
+  );
   const penalty = {
     factors: workspace.float64(factors),
     quadratic: {

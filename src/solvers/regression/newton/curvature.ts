@@ -14,10 +14,12 @@ import type { Quadratic } from '../../../penalties/types.js';
 import type { Design } from '../../../design/design.js';
 import { multiply, multiplyTransposed } from '../../../structures/index.js';
 import type { Face } from './face.js';
+import { FaceColumns } from './face-columns.js';
 import { type FaceSystem, restrictQuadratic } from './face-system.js';
+import { IteratedSystem } from './iterated-system.js';
 import { narrowSystem } from './narrow-system.js';
 import { diagonalTriangle, restrictedTriangle, type Triangle } from './triangles.js';
-import { type SparsePart, wideSystem } from './wide-system.js';
+import { gatheredColumns, wideSystem } from './wide-system.js';
 
 /** AᵀA is kept only if it is this small, and no larger than twice A. A judgement: it is then 128 MB. */
 const MAXIMUM_GRAM_COLUMNS = 4000;
@@ -29,7 +31,10 @@ const ALWAYS_NARROW = 128;
 /** Normal equations with a smaller pivot are in doubt. A judgement: it keeps about five digits. */
 const TRUSTED_PIVOT = 1e-10;
 
-type FaceSolve = (vector: Float64Array, result: Float64Array) => void;
+/** The residual of a solve that is iterated, unless its caller needs less. A judgement: as `TRUSTED_PIVOT`. */
+const TRUSTED_RESIDUAL = 1e-10;
+
+export type FaceSolve = (vector: Float64Array, result: Float64Array) => void;
 
 export class Curvature {
   quadratic?: Quadratic;
@@ -63,11 +68,11 @@ export class Curvature {
 
   /**
    * Lends `use` a solver on a face U, which writes Uᵀ(UHUᵀ + shift · I)⁻¹U times a vector. Returns false if
-   * the factors show that its results cannot be trusted.
+   * its results cannot be trusted. `tolerance` is for a system that is iterated.
    */
-  onFace(face: Face, shift: number, use: (solve: FaceSolve) => void): boolean {
+  onFace(face: Face, shift: number, use: (solve: FaceSolve) => void, tolerance?: number): boolean {
     return withWorkspace((workspace) => {
-      const system = this.factor(face, shift, workspace);
+      const system = this.factor(face, shift, workspace, tolerance);
       const onFace = workspace.uninitialised(Float64Array, face.rows);
       use((vector, result) => {
         system.solve(multiply(face, vector, onFace));
@@ -82,22 +87,40 @@ export class Curvature {
     return withWorkspace((workspace) => this.factor(face, 0, workspace).trace());
   }
 
-  private factor(face: Face, shift: number, workspace: Workspace): FaceSystem {
-    const { rows } = this.design;
+  private factor(
+    face: Face,
+    shift: number,
+    workspace: Workspace,
+    tolerance = TRUSTED_RESIDUAL,
+  ): FaceSystem {
+    const { design } = this;
+    const { rows, pattern } = design;
     const size = face.rows;
     const quadratic = this.quadratic && restrictQuadratic(this.quadratic, face);
+    const isWide = size > Math.max(1.5 * rows, ALWAYS_NARROW);
+    const triangleOf = (roots: WasmFloat64): Triangle =>
+      this.factorSparsePart(face, roots, workspace, quadratic);
+    if (pattern) {
+      const columns = new FaceColumns(design, pattern, face, workspace);
+      const side = isWide ? rows : size;
+      const factor = (): FaceSystem =>
+        isWide
+          ? wideSystem(columns, shift, triangleOf, workspace, quadratic)
+          : narrowSystem(columns.gram(), size, shift, quadratic);
+      if (side <= ALWAYS_NARROW) return factor();
+      const system = { columns, shift, quadratic, tolerance, precondition: triangleOf };
+      return new IteratedSystem({ ...system, direct: { side, factor } }, workspace);
+    }
+
     const gram = this.gramIfWorthwhile((rows * size * Math.min(size, rows)) / 2);
     const gather = (): WasmFloat64 => {
       const gathered = workspace.uninitialised(Float64Array, size * rows);
-      this.design.gather(face, gathered);
+      design.gather(face, gathered);
       return gathered;
     };
-    if (!gram && size > Math.max(1.5 * rows, ALWAYS_NARROW)) {
-      const sparsePart: SparsePart = {
-        factor: (roots) => this.factorSparsePart(face, roots, workspace, quadratic),
-        innerProducts: (woodbury, roots) => this.innerProducts(woodbury, roots),
-      };
-      return wideSystem(gather(), size, shift, sparsePart, workspace, quadratic);
+    if (!gram && isWide) {
+      const columns = gatheredColumns(gather(), size, this.innerProducts.bind(this), workspace);
+      return wideSystem(columns, shift, triangleOf, workspace, quadratic);
     }
     const matrix = workspace.uninitialised(Float64Array, size * size);
     if (gram) restrictSymmetric(gram, face, matrix);
@@ -146,8 +169,9 @@ export class Curvature {
 
   /** Forms AᵀA once doing without has cost as much: never more than twice the better choice. */
   private gramIfWorthwhile(work: number): WasmFloat64 | undefined {
-    const { rows, columns } = this.design;
-    if (this.gram || columns > Math.min(2 * rows, MAXIMUM_GRAM_COLUMNS)) return this.gram;
+    const { rows, columns, pattern } = this.design;
+    if (this.gram || pattern || columns > Math.min(2 * rows, MAXIMUM_GRAM_COLUMNS))
+      return this.gram;
     this.avoidableWork += work;
     if (this.avoidableWork < (rows * columns ** 2) / 2) return undefined;
     this.gram = this.workspace.uninitialised(Float64Array, columns ** 2);

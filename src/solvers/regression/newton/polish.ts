@@ -3,7 +3,7 @@ import { addMultiple } from '../../../../kernels/host/linear-algebra/dense/index
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
-import type { Curvature } from './curvature.js';
+import type { Curvature, FaceSolve } from './curvature.js';
 import { Face } from './face.js';
 import { type MeasuredPoint } from './optimality.js';
 import { largestMagnitude } from '../../../core/vector.js';
@@ -16,6 +16,9 @@ const REFINEMENTS = 12;
  * a hundredth of the default tolerance.
  */
 const NEAR_TIE = 1e-11;
+
+/** The residual of a solve that is iterated. A judgement: one or two then reach the default tolerance. */
+const SOLVE_TOLERANCE = 1e-6;
 
 export class Polisher {
   private readonly face: Face;
@@ -53,7 +56,7 @@ export class Polisher {
   private minimiseOnFace(lambdas: Lambdas): void {
     const { candidate, curvature, face, move } = this;
     face.moveTo(candidate.coefficients, lambdas);
-    curvature.onFace(face, 0, (solve) => {
+    const refine = (solve: FaceSolve): void => {
       for (let round = 0, lastMove = Infinity; round < REFINEMENTS; round++) {
         const violation = largestMagnitude(candidate.descent);
         solve(candidate.descent, move);
@@ -66,7 +69,8 @@ export class Polisher {
         if (!isGaining) break;
         lastMove = largestMagnitude(move);
       }
-    });
+    };
+    curvature.onFace(face, 0, refine, SOLVE_TOLERANCE);
   }
 
   /** At a lambda where the face changes, a minimum lands within rounding of a zero or a tie. */

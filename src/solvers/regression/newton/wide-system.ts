@@ -16,41 +16,65 @@ import type { Triangle } from './triangles.js';
  */
 const SMALLEST_SHIFT = 1e-12;
 
-/** The steps that depend on the form of K's sparse part. Each is given the roots of K's diagonal term. */
-export interface SparsePart {
-  factor(roots: WasmFloat64): Triangle;
-  /** WᵀW */
-  innerProducts(woodbury: Woodbury, roots: Float64Array): Float64Array;
+/** Z */
+export interface WideColumns {
+  /** Of each of its rows. */
+  squares: Float64Array;
+  /** I + WWᵀ, factored. `roots` are those that R was made from. */
+  woodbury(
+    triangle: Triangle,
+    roots: Float64Array,
+  ): Pick<Woodbury, 'solve' | 'trace' | 'projection'>;
 }
 
-/** `gathered` is Z, size × rows, and becomes W. */
-export function wideSystem(
+/** `gathered` is Z, size × rows, and becomes W. `innerProducts` gives WᵀW. */
+export function gatheredColumns(
   gathered: WasmFloat64,
   size: number,
+  innerProducts: (woodbury: Woodbury, roots: Float64Array) => Float64Array,
+  workspace: Workspace,
+): WideColumns {
+  const rows = gathered.length / size;
+  return {
+    squares: new Float64Array(size).map((_, at) => {
+      const column = gathered.subarray(at * rows, (at + 1) * rows);
+      return dot(column, column);
+    }),
+    woodbury(triangle, roots) {
+      triangle.solveTransposed(gathered, rows);
+      const woodbury = new Woodbury(gathered, size, workspace);
+      woodbury.factor(innerProducts(woodbury, roots));
+      return woodbury;
+    },
+  };
+}
+
+const sum = (values: Float64Array): number => values.reduce((total, value) => total + value, 0);
+
+/** `factorSparsePart` gives R from the roots of K's diagonal term. */
+export function wideSystem(
+  columns: WideColumns,
   shift: number,
-  sparsePart: SparsePart,
+  factorSparsePart: (roots: WasmFloat64) => Triangle,
   workspace: Workspace,
   quadratic?: Quadratic,
 ): FaceSystem {
-  const rows = gathered.length / size;
-  const floor = (SMALLEST_SHIFT * dot(gathered, gathered)) / size || 1;
+  const { squares } = columns;
+  const size = squares.length;
+  const floor = (SMALLEST_SHIFT * sum(squares)) / size || 1;
   const roots = workspace.float64(size);
   for (let at = 0; at < size; at++) {
-    const column = gathered.subarray(at * rows, (at + 1) * rows);
-    const least = SMALLEST_SHIFT * dot(column, column) || floor;
+    const least = SMALLEST_SHIFT * squares[at] || floor;
     roots[at] = Math.sqrt(Math.max(shift + (quadratic?.diagonal[at] ?? 0), least));
   }
-  const triangle = sparsePart.factor(roots);
-  triangle.solveTransposed(gathered, rows);
-  const woodbury = new Woodbury(gathered, size, workspace);
-  woodbury.factor(sparsePart.innerProducts(woodbury, roots));
+  const triangle = factorSparsePart(roots);
+  const woodbury = columns.woodbury(triangle, roots);
   const solveWithoutMean = (values: WasmFloat64): void => {
     triangle.solveTransposed(values);
     woodbury.solve(values);
     triangle.solve(values);
   };
 
-  const sum = (values: Float64Array): number => values.reduce((total, value) => total + value, 0);
   const mean = quadratic?.mean ?? 0;
   const solvedOnes = workspace.float64(mean > 0 ? size : 0).fill(1);
   if (mean > 0) solveWithoutMean(solvedOnes);

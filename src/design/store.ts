@@ -1,0 +1,33 @@
+// Chooses how X is stored.
+import type { StoredColumns } from '../../kernels/host/regression/design/index.js';
+import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
+import { FusefitError } from '../core/errors.js';
+import type { MatrixView } from '../core/matrix.js';
+import type { Run } from '../core/run.js';
+import { denseMatrix, storeMatrix } from './dense-matrix.js';
+import { sparseMatrix, storeSparseRows } from './sparse-matrix.js';
+import type { DesignMatrix } from './types.js';
+
+/** A sparse X is made dense up to this many values. A judgement: 400 MB, of which solvers make copies. */
+const MOST_EXPANDED_VALUES = 5e7;
+
+export function matrixOf(stored: StoredColumns): DesignMatrix {
+  return stored.pattern ? sparseMatrix(stored, stored.pattern) : denseMatrix(stored);
+}
+
+/** A sparse X stays so, unless `denseFor` names a method that needs it dense. */
+export async function storeDesignMatrix(
+  view: MatrixView,
+  workspace: Workspace,
+  run: Run,
+  denseFor?: string,
+): Promise<DesignMatrix> {
+  const { name, rows, columns, source } = view;
+  if (!('indptr' in source)) return storeMatrix(view, workspace, run);
+  if (denseFor === undefined) return storeSparseRows(source, columns, workspace);
+  if (rows * columns <= MOST_EXPANDED_VALUES) return storeMatrix(view, workspace, run);
+  throw new FusefitError(
+    'TOO_LARGE',
+    `${denseFor} needs ${name} dense, and a sparse ${name} is made so only up to ${MOST_EXPANDED_VALUES / 1e6} million values. This one is ${rows} × ${columns}. Leave out some rows or columns, or use a penalty that keeps it sparse, such as lasso, elastic-net or fused-lasso, with solver "auto".`,
+  );
+}

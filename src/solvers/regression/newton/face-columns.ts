@@ -1,0 +1,129 @@
+// Z = UAᵀ, the columns of a face of a sparse X. It is known by its products, and never formed.
+import { addMultiple } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import type { Pattern } from '../../../../kernels/host/regression/design/index.js';
+import { ENTRY_WORK } from '../../../../kernels/host/regression/sparse-design/index.js';
+import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/array.js';
+import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import type { Design } from '../../../design/design.js';
+import { multiply } from '../../../structures/index.js';
+import type { Face } from './face.js';
+import { narrowSystem } from './narrow-system.js';
+import type { Triangle } from './triangles.js';
+import type { WideColumns } from './wide-system.js';
+
+/** The symmetric matrix of a map, which is given one axis after another. */
+function matrixOfMap(
+  size: number,
+  map: (vector: WasmFloat64, product: WasmFloat64) => void,
+  workspace: Workspace,
+): WasmFloat64 {
+  const matrix = workspace.uninitialised(Float64Array, size * size);
+  const axis = workspace.float64(size);
+  for (let at = 0; at < size; at++) {
+    axis[at] = 1;
+    map(axis, matrix.subarray(at * size, (at + 1) * size));
+    axis[at] = 0;
+  }
+  return matrix;
+}
+
+export class FaceColumns implements WideColumns {
+  /** The diagonal of ZZᵀ, but for the products between the members of a cluster. */
+  readonly squares: Float64Array;
+  /** About what a product with ZZᵀ costs, in multiplications. */
+  readonly work: number;
+  readonly rows: number;
+  private readonly members: WasmInt32;
+  private readonly byColumn: WasmFloat64;
+  private readonly byRow: WasmFloat64;
+
+  constructor(
+    private readonly design: Design,
+    pattern: Pattern,
+    private readonly face: Face,
+    private readonly workspace: Workspace,
+  ) {
+    const { rows: size, starts, indices, values, labels } = face;
+    this.rows = design.rows;
+    this.members = indices.subarray(0, starts[size]);
+    this.byColumn = workspace.uninitialised(Float64Array, design.columns);
+    this.byRow = workspace.uninitialised(Float64Array, design.rows);
+    this.squares = new Float64Array(size);
+    let entries = 0;
+    for (let at = 0; at < starts[size]; at++) {
+      const column = indices[at];
+      this.squares[labels[column]] += values[at] ** 2 * design.squaredNorms[column];
+      entries += pattern.starts[column + 1] - pattern.starts[column];
+    }
+    this.work = 2 * ENTRY_WORK * (entries + starts[size] + design.rows);
+  }
+
+  /** product = Zv, for a v with a value for each row of X. */
+  correlate(vector: Float64Array, product: Float64Array): void {
+    const { byRow } = this;
+    const { rootWeights } = this.design;
+    for (let row = 0; row < byRow.length; row++) byRow[row] = rootWeights[row] * vector[row];
+    this.correlateRows(product);
+  }
+
+  /** product = ZZᵀx */
+  multiply(vector: Float64Array, product: Float64Array): void {
+    this.predict(vector, this.design.weights, this.byRow);
+    this.correlateRows(product);
+  }
+
+  /** ZZᵀ */
+  gram(): WasmFloat64 {
+    return matrixOfMap(this.face.rows, (axis, row) => this.multiply(axis, row), this.workspace);
+  }
+
+  woodbury(triangle: Triangle): ReturnType<WideColumns['woodbury']> {
+    const { rows, workspace } = this;
+    const [projection, onFace] = [workspace.float64(rows), workspace.float64(this.face.rows)];
+    // With W = R⁻ᵀZ, these write Wv into `onFace`, and Wᵀ times `onFace` into a product.
+    const spread = (vector: Float64Array): void => {
+      this.correlate(vector, onFace);
+      triangle.solveTransposed(onFace);
+    };
+    const project = (product: WasmFloat64): void => {
+      triangle.solve(onFace);
+      this.predict(onFace, this.design.rootWeights, product);
+    };
+    const products = matrixOfMap(
+      rows,
+      (axis, row) => {
+        spread(axis);
+        project(row);
+      },
+      workspace,
+    );
+    const identity = { diagonal: new Float64Array(rows).fill(1), scale: 0, mean: 0 };
+    const inner = narrowSystem(products, rows, 0, identity);
+    return {
+      projection,
+      trace: inner.trace,
+      solve(values) {
+        onFace.set(values);
+        project(projection);
+        inner.solve(projection);
+        spread(projection);
+        addMultiple(values, -1, onFace);
+      },
+    };
+  }
+
+  /** product = diag(rowFactors) X̃Uᵀx */
+  private predict(vector: Float64Array, rowFactors: Float64Array, product: WasmFloat64): void {
+    const { byColumn, members } = this;
+    const { values, labels } = this.face;
+    for (let at = 0; at < members.length; at++)
+      byColumn[members[at]] = values[at] * vector[labels[members[at]]];
+    this.design.centred.predict(byColumn, product, members);
+    for (let row = 0; row < product.length; row++) product[row] *= rowFactors[row];
+  }
+
+  private correlateRows(product: Float64Array): void {
+    this.design.centred.correlate(this.byRow, this.byColumn, this.members);
+    multiply(this.face, this.byColumn, product);
+  }
+}
