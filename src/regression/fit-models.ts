@@ -37,7 +37,7 @@ function notConverged({ iterations, optimality }: Solution): string {
 }
 
 function toModel(
-  { job, estimator, problem, context }: Regression,
+  { job, estimator, problem, context, adaptive }: Regression,
   point: GridPoint,
   solution: Solution,
 ): Fitted {
@@ -69,6 +69,7 @@ function toModel(
     lambda1,
     lambda2,
     options: { ...job.options, ...Object.fromEntries(strengths) },
+    ...(adaptive && { adaptive: adaptive.weights }),
     clusters,
     df: solution.df ?? clusters.length,
     objective:

@@ -3,6 +3,7 @@ export type { Matrix } from '../core/matrix.js';
 export type { SparseRows } from '../core/sparse-rows.js';
 export type { LossName } from '../losses/index.js';
 export type { SparseRow, Structure } from '../structures/index.js';
+export type { AdaptiveWeights } from './adaptive/saved.js';
 export { Model, type ModelOptions, type SavedModel } from './model/model.js';
 export type * from './results.js';
 export type * from './types.js';

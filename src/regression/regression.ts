@@ -1,11 +1,14 @@
 import { largestMagnitude } from '../core/vector.js';
 import { invalidInput } from '../core/errors.js';
 import type { Run, Scope } from '../core/run.js';
+import { effectiveRows } from '../selection/criteria.js';
 import type { PathProblem } from '../selection/solve-path.js';
 import type { Design } from '../design/design.js';
 import type { DesignMatrix } from '../design/types.js';
 import { storeDesignMatrix } from '../design/store.js';
 import type { Estimator, Problem, SolverContext } from '../solvers/regression/types.js';
+import { adapt, toAdaptiveWeights } from './adaptive/adapt.js';
+import type { AdaptiveWeights } from './adaptive/saved.js';
 import { doesNotApply, type Job } from './input/job.js';
 import { PENALTIES } from './input/penalty-table.js';
 import { describeUnevenScales } from './tables/scales.js';
@@ -24,6 +27,8 @@ export interface Regression {
   estimator: Estimator;
   /** Set if the estimator is not the one that the job's penalty builds. */
   isDerived?: boolean;
+  /** Under `adaptive`, `job` has the factors and start from a pilot on all rows, and this the user's job. */
+  adaptive?: { given: Job; weights: AdaptiveWeights };
   /** On all rows. */
   problem: Problem;
   context: SolverContext;
@@ -50,6 +55,20 @@ function warnOfUnevenScales({ squaredNorms }: Design, job: Job, run: Run): void 
   run.warn(
     `${uneven}, so the penalty weighs on the small ones most. Set standardize to true unless they share a unit.`,
   );
+}
+
+async function withPilot(regression: Regression): Promise<Regression> {
+  const { job: given, problem } = regression;
+  const { run, scope } = regression.context;
+  await run.checkpoint({ stage: 'fitting the pilot', fraction: 0 });
+  const adapted = await adapt(given, { problem, rows: effectiveRows(given.weights), run });
+  const settings = { ...given.settings, ...adapted.terms };
+  return {
+    ...regression,
+    job: { ...given, settings, initial: adapted.initial },
+    estimator: PENALTIES[given.options.penalty].build(settings, scope.workspace),
+    adaptive: { given, weights: toAdaptiveWeights(adapted) },
+  };
 }
 
 /** What a message calls the part of a job that cannot work on a sparse X, if there is one. */
@@ -79,7 +98,9 @@ export async function loadRegression(
   checkScales(problem);
   if (!standardize) warnOfUnevenScales(problem.design, job, run);
   const { tolerance, maxIterations } = job;
-  return { job, matrix, estimator, problem, context: { run, scope, tolerance, maxIterations } };
+  const context = { run, scope, tolerance, maxIterations };
+  const regression = { job, matrix, estimator, problem, context };
+  return job.options.adaptive ? withPilot(regression) : regression;
 }
 
 /** How the job is to be solved on all rows. */

@@ -37,6 +37,8 @@ export interface RegressionOptions extends CommonOptions {
   coefficientWeights?: Vector;
   /** A factor on each λ₂ term; 0 leaves it unpenalised. */
   fusionWeights?: Vector;
+  /** Weights each term by a pilot fit, so that large effects are shrunk less. The default is false. */
+  adaptive?: boolean;
   /** Whether to fit an unpenalised intercept. The default is true. */
   intercept?: boolean;
   /** Penalises the coefficients of columns scaled to variance 1. The default is false. */

@@ -75,6 +75,7 @@ export function addFitCommand(program: Command): void {
     .option('--lambda <values>', 'likewise, for horses and elastic-net', parseNumbers)
     .option('--alpha <values>', 'likewise, for horses and elastic-net', parseNumbers)
     .option('--rounds <count>', 'of daw-clustered-lasso (default: 2)', parseNumber)
+    .option('--adaptive', 'weight each term by a pilot fit, to shrink large effects less')
     .option('--standardize', 'penalise predictors scaled to variance 1')
     .option('--no-standardize', 'do not, even where their scales differ widely')
     .option('--no-intercept', 'fit no intercept')

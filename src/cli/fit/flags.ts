@@ -42,6 +42,7 @@ export interface FitFlags
     Pick<CrossValidationOptions, PassedOn>,
     Partial<Record<StrengthName, number[]>> {
   penalty: PenaltyName | 'daw-clustered-lasso';
+  adaptive?: boolean;
   rounds?: number;
   gridSize?: number[];
   gridRatio?: number;

@@ -133,6 +133,16 @@ export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
   if (folds)
     demand(folds.labels instanceof Int32Array && folds.labels.length === job.y.length, 'folds');
   if (initial) checkValues('initial', initial, settings.size);
+  for (const { fold, terms, initial } of job.foldTerms ?? []) {
+    demand(folds?.labels.includes(fold), 'foldTerms');
+    const names = ['coefficientWeights', 'fusionWeights'];
+    demand(
+      Object.keys(terms).every((name) => names.includes(name)),
+      'foldTerms',
+    );
+    checkSettings({ ...settings, ...terms });
+    if (initial) checkValues('initial', initial, settings.size);
+  }
   return job;
 }
 

@@ -19,8 +19,9 @@ export const SOLVER_NAMES: SolverName[] = ['auto', 'ista', 'fista', 'annealing']
 
 const SHARED_OPTIONS = [
   ...['penalty', 'loss', 'structure', 'weights', 'coefficientWeights', 'fusionWeights'],
-  ...['intercept', 'standardize', 'initial', 'solver', 'featureNames'],
+  ...['intercept', 'standardize', 'initial', 'solver', 'featureNames', 'adaptive'],
 ];
+const ADAPTIVE_PENALTIES = ['lasso', 'elastic-net', 'fused-lasso', 'absolute-fused-lasso'];
 
 export interface Rows {
   X: MatrixView;
@@ -169,7 +170,11 @@ export async function readJob(
     intercept: checkBoolean('intercept', options.intercept, true),
     standardize: checkBoolean('standardize', options.standardize, false),
     solver: checkChoice('solver', solver, SOLVER_NAMES),
+    ...(checkBoolean('adaptive', options.adaptive, false) && { adaptive: true }),
   };
+  if (chosen.adaptive && !ADAPTIVE_PENALTIES.includes(penalty)) {
+    throw doesNotApply('adaptive', penalty, `It is for ${ADAPTIVE_PENALTIES.join(', ')}.`);
+  }
   const rows = await readRows({ X, y, weights: options.weights }, loss);
   const size = rows.X.columns;
   const settings = await readSettings(penalty, options, size);

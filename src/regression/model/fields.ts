@@ -2,6 +2,7 @@
 import type { Outcome } from '../../core/run.js';
 import type { LossName } from '../../losses/index.js';
 import type { Structure } from '../../structures/index.js';
+import type { AdaptiveWeights } from '../adaptive/saved.js';
 import type { Encoding } from '../tables/types.js';
 import type { Cluster, PenaltyName, SolverName } from '../types.js';
 
@@ -18,6 +19,7 @@ export interface ModelOptions {
   intercept: boolean;
   standardize: boolean;
   solver: SolverName;
+  adaptive?: boolean;
   lambda1?: number;
   lambda2?: number;
   lambda?: number;
@@ -40,6 +42,7 @@ export interface SavedModel extends Outcome {
   lambda1: number;
   lambda2: number;
   options: ModelOptions;
+  adaptive?: AdaptiveWeights;
   clusters: Cluster[];
   df: number;
   objective?: number;

@@ -9,6 +9,7 @@ import {
 } from '../../core/options.js';
 import { copyVector } from '../../core/vector.js';
 import { lossNames } from '../../losses/index.js';
+import { readAdaptiveWeights } from '../adaptive/saved.js';
 import { checkFeatureNames, SOLVER_NAMES } from '../input/job.js';
 import { MODEL_FORMAT, MODEL_VERSION, type ModelOptions, type SavedModel } from './fields.js';
 import { Model } from './model.js';
@@ -60,6 +61,7 @@ function readOptions(saved: Fields, size: number): ModelOptions {
     standardize: flag('options.standardize', saved.standardize),
     solver: checkChoice('options.solver', saved.solver, SOLVER_NAMES),
   };
+  if (saved.adaptive !== undefined) options.adaptive = flag('options.adaptive', saved.adaptive);
   if (saved.procedure !== undefined) {
     options.procedure = checkChoice('options.procedure', saved.procedure, ['daw'] as const);
   }
@@ -126,6 +128,7 @@ function readModel(saved: Fields): Model {
   if (size === 0)
     throw invalidOption('coefficients', 'a list of at least one number', saved.coefficients);
   const featureNames = checkFeatureNames(saved.featureNames, size);
+  const options = readOptions(object('options', saved.options), size);
   return new Model({
     coefficients,
     intercept: number('intercept', saved.intercept),
@@ -136,7 +139,10 @@ function readModel(saved: Fields): Model {
     encodings: readEncodings(saved.encodings, featureNames),
     lambda1: number('lambda1', saved.lambda1, { min: 0 }),
     lambda2: number('lambda2', saved.lambda2, { min: 0 }),
-    options: readOptions(object('options', saved.options), size),
+    options,
+    ...(options.adaptive && {
+      adaptive: readAdaptiveWeights(object('adaptive', saved.adaptive), size),
+    }),
     clusters: list('clusters', saved.clusters, (name, cluster) => readCluster(name, cluster, size)),
     df: number('df', saved.df, { min: 0 }),
     objective: optionalNumber('objective', saved.objective),

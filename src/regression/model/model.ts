@@ -11,6 +11,7 @@ import { type Matrix, multiplyRows, viewMatrix } from '../../core/matrix.js';
 import { checkOptionNames } from '../../core/options.js';
 import type { Outcome } from '../../core/run.js';
 import { LOSSES } from '../../losses/index.js';
+import type { AdaptiveWeights } from '../adaptive/saved.js';
 import { isTable, openSource } from '../tables/open.js';
 import { evaluateRows, predictRows } from '../tables/predict.js';
 import type { Source } from '../tables/source.js';
@@ -48,6 +49,8 @@ export class Model implements Outcome {
   declare readonly lambda1: number;
   declare readonly lambda2: number;
   declare readonly options: ModelOptions;
+  /** Under `adaptive: true`, the weights that were used, and the pilot that they came from. */
+  declare readonly adaptive?: AdaptiveWeights;
   /** The non-zero coefficients in groups of equal value, in order of their first columns. */
   declare readonly clusters: Cluster[];
   /** Degrees of freedom, not counting the intercept. */
@@ -93,13 +96,15 @@ export class Model implements Outcome {
     const { options, clusters, coefficients } = this;
     const used = coefficients.reduce((count, value) => count + Number(value !== 0), 0);
     const ties = hasTies(this) ? `, in ${formatCount(clusters.length, 'cluster')}` : '';
+    const variant = options.procedure ? 'DAW ' : options.adaptive ? 'adaptive ' : '';
     const fields = formatFields({
-      model: `${options.procedure ? 'DAW ' : ''}${options.penalty}, ${options.loss} loss`,
+      model: `${variant}${options.penalty}, ${options.loss} loss`,
       response: describeResponse(this),
       lambda1: options.lambda1,
       lambda2: options.lambda2,
       lambda: options.lambda,
       alpha: options.alpha,
+      window: this.adaptive?.window,
       intercept: options.intercept ? this.intercept : undefined,
       'non-zero': `${used} of ${coefficients.length}${ties}`,
       df: this.df,

@@ -98,7 +98,13 @@ export function chooseRoutes(job: ScoringJob, regression: Regression, tuning: Tu
   const { solver } = regression.job.options;
   const host = threadRoute(job, context, isDerived ? estimator : undefined);
   const method = estimator.firstOrder?.[solver === 'auto' ? 'fista' : solver];
-  if (!method) return { host, usual: host };
+  if (job.foldTerms && solver !== 'auto') {
+    context.run.warn(
+      `The folds were scored without solver "${solver}", since each has adaptive weights of its own.`,
+    );
+  }
+  // A batch on a device has one penalty for all its folds.
+  if (!method || job.foldTerms) return { host, usual: host };
   const onDevice = (run: Run): Route => deviceRoute(job, method, { ...context, run }, host);
   if (solver !== 'auto') return { host, usual: onDevice(context.run) };
   const isLarge = job.matrix.rows * job.matrix.columns >= LARGE_PROBLEM;

@@ -1,6 +1,7 @@
 // What the chunks of a grid share, in the form in which they are quickest to run.
 import { condense } from '../../design/condense.js';
 import { storeDesignMatrix } from '../../design/store.js';
+import { adaptFolds } from '../adaptive/folds.js';
 import { PENALTIES } from '../input/penalty-table.js';
 import { problemWithWeights } from '../problem.js';
 import type { Regression } from '../regression.js';
@@ -12,7 +13,7 @@ const MOST_COPIED_VALUES = 2e8;
 
 /** The job on the user's own rows. It checks the values of the validation rows. */
 export async function scoringJob(
-  { job, matrix, context }: Regression,
+  { job, matrix, context, adaptive }: Regression,
   { folds, validation, measure }: Tuning,
 ): Promise<ScoringJob> {
   const { y, weights, settings, initial, tolerance, maxIterations } = job;
@@ -22,11 +23,13 @@ export async function scoringJob(
     y: validation.y,
     weights: validation.weights,
   };
-  return {
+  const scoring = {
     ...{ matrix, y, weights, folds, validation: held, measure },
     ...{ settings, initial, tolerance, maxIterations },
     options: { penalty, loss, intercept, standardize },
   };
+  if (!adaptive) return scoring;
+  return { ...scoring, foldTerms: await adaptFolds(scoring, adaptive.given, context.run) };
 }
 
 /** The job on fewer rows, if its scores depend on sums of squares alone. */

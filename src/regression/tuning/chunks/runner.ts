@@ -94,6 +94,11 @@ export class Fold {
   }
 }
 
+function withFoldTerms(job: ScoringJob, index: number): ScoringJob {
+  const own = job.foldTerms?.find(({ fold }) => fold === index);
+  return own ? { ...job, settings: { ...job.settings, ...own.terms }, initial: own.initial } : job;
+}
+
 export class ChunkRunner {
   /** The one used last comes last. */
   private readonly kept = new Map<number, { fold: Fold; workspace: Workspace }>();
@@ -106,7 +111,8 @@ export class ChunkRunner {
   ) {}
 
   solve({ fold: index, points, start, gap, returnsEstimates }: Chunk): Promise<FoldFit[]> {
-    const { job, run } = this;
+    const { run } = this;
+    const job = withFoldTerms(this.job, index);
     const { options, settings, tolerance, maxIterations } = job;
     return withScope(async (scope) => {
       const fold = this.fold(index);

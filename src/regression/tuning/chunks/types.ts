@@ -20,12 +20,20 @@ export interface ScoredRows<Matrix> {
   weights: Float64Array;
 }
 
+/** What takes the place of the job's own factors and start in one fold. */
+export interface FoldTerms extends Pick<Job, 'initial'> {
+  fold: number;
+  terms: Pick<Job['settings'], 'coefficientWeights' | 'fusionWeights'>;
+}
+
 /** What all the chunks of a grid share. It has `folds` or `validation`. */
 export interface ScoringJob<Matrix = DesignMatrix>
   extends ScoredRows<Matrix>, Pick<Job, 'settings' | 'initial' | 'tolerance' | 'maxIterations'> {
   options: Pick<Job['options'], 'penalty' | 'loss' | 'intercept' | 'standardize'>;
   measure: MeasureName;
   folds?: Folds;
+  /** Under `adaptive`, from each fold's own pilot. */
+  foldTerms?: FoldTerms[];
   validation?: ScoredRows<Matrix>;
 }
 

@@ -1,0 +1,82 @@
+// From a problem's rows to the weights of its terms.
+import { withScope } from '../../core/run.js';
+import type { PenaltySettings } from '../../penalties/types.js';
+import type { Solution } from '../../solvers/regression/types.js';
+import type { Job } from '../input/job.js';
+import { PENALTIES } from '../input/penalty-table.js';
+import { fitPilot, type Pilot, type PilotProblem } from './pilot.js';
+import type { AdaptiveWeights } from './saved.js';
+import { termWeights, type TermWeights, windowWeights } from './weights.js';
+
+const ABSOLUTE = 'absolute-fused-lasso';
+
+/**
+ * How often the absolute fused lasso refits its pilot, and at what shares of the fused lasso's lambdas. The
+ * most even of five schedules on 11 simulations of blocks with flipped signs, whose seeds no report uses.
+ */
+const REFITS = 3;
+const REFIT_SHARES = { lambda1: 0.3, lambda2: 0.25 };
+
+export type AdaptiveJob = Pick<Job, 'options' | 'settings' | 'initial'>;
+
+export interface Adaptation {
+  /** The user's factors times the pilot's. */
+  terms: TermWeights;
+  /** In the original units. */
+  pilot: Float64Array;
+  window?: number;
+  /** The user's start, or else the pilot where the start matters. */
+  initial?: Float64Array;
+}
+
+/** A fused lasso finds where the runs lie, but not their signs. The absolute penalty mends those. */
+async function refitAbsolute(
+  settings: PenaltySettings,
+  { problem, run }: PilotProblem,
+  { lambdas, solution }: Pilot,
+): Promise<Solution> {
+  const weaker = {
+    lambda1: REFIT_SHARES.lambda1 * lambdas.lambda1,
+    lambda2: REFIT_SHARES.lambda2 * lambdas.lambda2,
+  };
+  let pilot = solution;
+  for (let refit = 0; refit < REFITS; refit++) {
+    const weighted = { ...settings, ...windowWeights(settings, pilot.coefficients).terms };
+    pilot = await withScope((scope) =>
+      PENALTIES[ABSOLUTE].build(weighted, scope.workspace)
+        .createSolver(problem, { run, scope })
+        .solve(weaker, pilot),
+    );
+  }
+  return pilot;
+}
+
+export async function adapt(job: AdaptiveJob, given: PilotProblem): Promise<Adaptation> {
+  const { settings, options } = job;
+  const isAbsolute = options.penalty === ABSOLUTE;
+  const convex = PENALTIES[isAbsolute ? 'fused-lasso' : options.penalty];
+  const first = await withScope(({ workspace }) =>
+    fitPilot(convex.build(settings, workspace), convex.lambda2, given),
+  );
+  const { coefficients, converged } = isAbsolute
+    ? await refitAbsolute(settings, given, first)
+    : first.solution;
+  if (!converged) {
+    given.run.warn('A pilot fit did not converge, so its adaptive weights are approximate.');
+  }
+  const { scales } = given.problem.design;
+  // Adding 0 turns −0 into 0.
+  const pilot = coefficients.map((value, column) => value * scales[column] + 0);
+  return isAbsolute
+    ? { ...windowWeights(settings, coefficients), pilot, initial: job.initial ?? pilot }
+    : { terms: termWeights(settings, coefficients), pilot, initial: job.initial };
+}
+
+export function toAdaptiveWeights({ terms, pilot, window }: Adaptation): AdaptiveWeights {
+  return {
+    coefficientWeights: Array.from(terms.coefficientWeights),
+    ...(terms.fusionWeights && { fusionWeights: Array.from(terms.fusionWeights) }),
+    pilot: Array.from(pilot),
+    ...(window && { window }),
+  };
+}

@@ -1,0 +1,134 @@
+// Fits a convex penalty at lambdas that it chooses from the problem's own rows, with no folds and no
+// chance: by GCV where the variance of the noise is unknown, and otherwise by AIC.
+import { withWorkspace } from '../../../kernels/runtime/wasm/workspace.js';
+import { type Run, withScope } from '../../core/run.js';
+import type { Lambdas } from '../../penalties/types.js';
+import { criterionValue } from '../../selection/criteria.js';
+import { linearPart, totalLoss } from '../../solvers/regression/problem.js';
+import type {
+  Estimator,
+  Problem,
+  Solution,
+  SolverContext,
+} from '../../solvers/regression/types.js';
+import type { TermKind } from '../input/penalty-definition.js';
+import { makeTracks, type Track } from './tracks.js';
+
+/** A track halves its lambdas at most this often: a little further than a default grid reaches. */
+const HALVINGS = 16;
+/** It ends once this many fits are worse than its best. A judgement. */
+const PATIENCE = 3;
+/** Or once the parameters pass this share of the rows, where both criteria grow erratic. A judgement. */
+const MOST_PARAMETERS = 0.7;
+/**
+ * The whole search ends at this share of the empty model's GCV. A judgement: the pilot is then within
+ * about 1%, which is finer than the weights can tell.
+ */
+const GOOD_ENOUGH = 1e-4;
+/** The relative duality gap at which candidates are compared. A judgement. */
+const SEARCH_GAP = 1e-3;
+
+export interface PilotProblem {
+  problem: Problem;
+  /** What the criteria count. A fold's weights are rescaled, and no longer tell. */
+  rows: number;
+  run: Run;
+}
+
+export interface Pilot {
+  lambdas: Lambdas;
+  solution: Solution;
+}
+
+interface Candidate extends Pilot {
+  score: number;
+  isGoodEnough: boolean;
+}
+
+function scoreOf(
+  { penalty }: Estimator,
+  { problem, rows }: PilotProblem,
+  { lambdas, solution }: Pilot,
+): number {
+  const { design, loss } = problem;
+  const { columns, weights, totalWeight } = design;
+  const df =
+    solution.df ??
+    withWorkspace((workspace) =>
+      penalty.label(workspace.float64(solution.coefficients), lambdas, workspace.int32(columns)),
+    );
+  const parameters = df + Number(design.intercept);
+  if (parameters > MOST_PARAMETERS * rows) return Infinity;
+  const linear = linearPart(design, solution.coefficients);
+  const deviance =
+    (2 * totalLoss(problem, weights, solution.intercept, linear) * rows) / totalWeight;
+  const { hasUnknownVariance = false } = loss;
+  const size = { deviance, rows, columns, df, parameters, hasUnknownVariance };
+  return criterionValue(hasUnknownVariance ? 'gcv' : 'aic', size);
+}
+
+function bestOnTrack(
+  estimator: Estimator,
+  given: PilotProblem,
+  track: Track,
+  accuracy: Pick<SolverContext, 'gap' | 'needsDf'>,
+): Promise<Candidate> {
+  const { problem, run } = given;
+  return withScope(async (scope) => {
+    const solver = estimator.createSolver(problem, { run, scope, ...accuracy });
+    let [best, last]: (Candidate | undefined)[] = [];
+    let enough = -Infinity;
+    for (let step = 0, worse = 0; step <= HALVINGS && worse < PATIENCE; step++) {
+      const lambdas = track(2 ** -step);
+      const pilot = { lambdas, solution: await solver.solve(lambdas, last?.solution) };
+      const score = scoreOf(estimator, given, pilot);
+      // AIC has no natural zero, and is negative for a loss that leaves out its constant.
+      if (step === 0 && problem.loss.hasUnknownVariance) enough = GOOD_ENOUGH * score;
+      last = { ...pilot, score, isGoodEnough: score <= enough };
+      if (best && score > best.score + SEARCH_GAP * Math.abs(best.score)) worse++;
+      if (!best || score < best.score) [best, worse] = [last, 0];
+      if (score === Infinity || last.isGoodEnough || !last.solution.converged) break;
+      await run.checkpoint();
+    }
+    return best as Candidate;
+  });
+}
+
+/** From the middle track, goes on to its neighbours for as long as they are better. */
+async function climb(
+  tracks: Track[],
+  bestOn: (track: Track) => Promise<Candidate>,
+): Promise<Pilot> {
+  const middle = tracks.length >> 1;
+  const first = await bestOn(tracks[middle]);
+  let best = first;
+  for (const side of [tracks.slice(middle + 1), tracks.slice(0, middle).reverse()]) {
+    for (const track of side) {
+      if (best.isGoodEnough) return best;
+      const next = await bestOn(track);
+      if (next.score > best.score) break;
+      best = next;
+    }
+    if (best.score < first.score) break;
+  }
+  return best;
+}
+
+/** `second` is the kind of term that λ₂ multiplies. */
+export async function fitPilot(
+  estimator: Estimator,
+  second: TermKind | undefined,
+  given: PilotProblem,
+): Promise<Pilot> {
+  const { problem, run } = given;
+  // Only an exact solver knows the degrees of freedom that squares leave.
+  const accuracy = second === 'squared' ? { needsDf: true } : { gap: SEARCH_GAP, needsDf: true };
+  return withScope(async (scope) => {
+    const tracks = await makeTracks(estimator, second, problem, { run, scope });
+    const { lambdas, solution } = await climb(tracks, (track) =>
+      bestOnTrack(estimator, given, track, accuracy),
+    );
+    const exact = await estimator.createSolver(problem, { run, scope }).solve(lambdas, solution);
+    return { lambdas, solution: exact };
+  });
+}

@@ -1,0 +1,60 @@
+// A term of size m in the pilot has its factor multiplied by 1 / (m / max m + FLOOR).
+import { largestMagnitude } from '../../core/vector.js';
+import { chainEdges } from '../../penalties/chain-fusion.js';
+import { coefficientFactors } from '../../penalties/lasso.js';
+import type { PenaltySettings } from '../../penalties/types.js';
+import { type Chain, differenceMatrix, magnitudes, multiply } from '../../structures/index.js';
+import { chooseWindow, runningMean } from './window.js';
+
+/** It lets a term that the pilot missed come back, at about 50 times the price. From a prototype on Yang's blocks. */
+const FLOOR = 0.02;
+/** A difference below this share of its coefficients is a tie: the solvers' own tolerance. */
+const TIE = 1e-9;
+
+export type TermWeights = Required<Pick<PenaltySettings, 'coefficientWeights'>> &
+  Pick<PenaltySettings, 'fusionWeights'>;
+
+/** An unpenalised term may be in any unit, so it has no say in the others' weights. */
+const penalisedOnly = (sizes: Float64Array, factors?: Float64Array): Float64Array =>
+  sizes.map((size, at) => (factors?.[at] === 0 ? 0 : Math.abs(size)));
+
+function reweigh(values: Float64Array, factors?: Float64Array): Float64Array {
+  const sizes = penalisedOnly(values, factors);
+  const largest = largestMagnitude(sizes) || 1;
+  return sizes.map((size, at) => (factors?.[at] ?? 1) / (size / largest + FLOOR));
+}
+
+function differenceWeights(
+  { structure, fusionWeights }: PenaltySettings,
+  pilot: Float64Array,
+): Float64Array | undefined {
+  // The elastic net's squares keep their factors: they are there to share weight, not to select.
+  if (!structure) return fusionWeights;
+  const matrix = differenceMatrix(structure);
+  const scales = multiply(magnitudes(matrix), pilot.map(Math.abs));
+  const differences = multiply(matrix, pilot).map((difference, row) =>
+    Math.abs(difference) > TIE * scales[row] ? difference : 0,
+  );
+  return reweigh(differences, fusionWeights);
+}
+
+/** Each coefficient and each difference by its own size. */
+export function termWeights(settings: PenaltySettings, pilot: Float64Array): TermWeights {
+  return {
+    coefficientWeights: reweigh(pilot, settings.coefficientWeights),
+    fusionWeights: differenceWeights(settings, pilot),
+  };
+}
+
+/** Each coefficient by the magnitudes around it, since a pilot leaves holes where signs change. */
+export function windowWeights(
+  settings: PenaltySettings,
+  pilot: Float64Array,
+): { terms: TermWeights; window: number } {
+  const factors = coefficientFactors(settings);
+  const edges = chainEdges(settings.structure as Chain, settings.fusionWeights);
+  const sizes = penalisedOnly(pilot, factors);
+  const window = chooseWindow(sizes, edges);
+  const coefficientWeights = reweigh(runningMean(sizes, edges, window), factors);
+  return { terms: { coefficientWeights, fusionWeights: settings.fusionWeights }, window };
+}
