@@ -10,13 +10,16 @@ type Named = Pick<Table, 'index'>;
 
 const STANDARD_INPUT = '-';
 
+/** A path, or the stream that - stands for. */
+export function inputAt(path: string): string | NodeJS.ReadStream {
+  if (path !== STANDARD_INPUT) return path;
+  if (!process.stdin.isTTY) return process.stdin;
+  throw usageError('There is no table to read. Name a file, or pipe one in.');
+}
+
 export async function openTable(path: string, flags: TableFlags): Promise<Table> {
-  if (path === STANDARD_INPUT && process.stdin.isTTY) {
-    throw usageError('There is no table to read. Name a file, or pipe one in.');
-  }
   const { header, skip, delimiter, decimal, dateOrder, encoding, sheet } = flags;
-  const source = path === STANDARD_INPUT ? process.stdin : path;
-  const table = await readTable(source, {
+  const table = await readTable(inputAt(path), {
     header,
     skip,
     delimiter,

@@ -1,13 +1,15 @@
 // PLINK filesets as the commands see them.
 import { FusefitError } from '../core/errors.js';
-import { listNames, NameIndex } from '../core/names.js';
+import { listNames } from '../core/names.js';
 import { type PlinkData, readPlink, recodeCases, type Variant } from '../io/plink.js';
 import { openSource } from '../regression/tables/open.js';
 import { findName, type Source } from '../regression/tables/source.js';
 import { pickColumns } from './columns.js';
-import type { SampleFlags } from './options.js';
+import { isMatrixFile } from './matrix-file.js';
+import type { MatrixFlags, SampleFlags } from './options.js';
 import { usageError, warn } from './output.js';
 import { readSampleValues } from './samples.js';
+import { joinSources, matrixSource } from './sources.js';
 
 /** A fileset with its phenotypes and covariates, as one table with a row for each sample. */
 export interface Study extends PlinkData {
@@ -75,54 +77,6 @@ export function countAlleles(
   return { data, rows, columns: names.length };
 }
 
-function genotypeSource(
-  file: string,
-  { data, rows, columns }: PlinkData['genotypes'],
-  names: readonly string[],
-): Source {
-  const index = new NameIndex(file, 'variant', names);
-  const copies = (name: string): Float64Array => {
-    const values = new Float64Array(rows);
-    for (let row = 0, at = index.find(name); row < rows; row++, at += columns)
-      values[row] = data[at];
-    return values;
-  };
-  return {
-    file,
-    rows,
-    index,
-    hasHeader: true,
-    read: (name) => ({ kind: 'number', values: copies(name), faults: [] }),
-    labels: (name) => Array.from(copies(name), String),
-    cellError: (_, name, problem) => usageError(`${file}, variant "${name}": ${problem}`),
-    isSmall: () => true,
-  };
-}
-
-/** Some columns of each source, side by side. */
-function joinSources(file: string, parts: [Source, readonly string[]][]): Source {
-  const owners = new Map<string, Source>();
-  for (const [source, names] of parts) {
-    for (const name of names) {
-      const other = owners.get(name);
-      if (other)
-        throw usageError(`${other.file} and ${source.file} both have "${name}". Rename one.`);
-      owners.set(name, source);
-    }
-  }
-  const owner = (name: string): Source => owners.get(name)!;
-  return {
-    file,
-    rows: parts[0][0].rows,
-    index: new NameIndex(file, 'column', [...owners.keys()]),
-    hasHeader: true,
-    read: (name) => owner(name).read(name),
-    labels: (name) => owner(name).labels(name),
-    cellError: (row, name, problem) => owner(name).cellError(row, name, problem),
-    isSmall: (name) => owner(name).isSmall?.(name) ?? false,
-  };
-}
-
 /** One phenotype of a --pheno file, with controls and cases as 0 and 1, and what it is called. */
 function choosePhenotype(source: Source, wanted?: string): [Source, string] {
   const { file, index } = source;
@@ -158,18 +112,24 @@ export interface StudyColumns {
   predictors?: readonly string[];
 }
 
-export function refuseSampleFiles(table: string, { pheno, covar }: SampleFlags): void {
-  if (pheno === undefined && covar === undefined) return;
-  throw usageError(
-    `--pheno and --covar go with a PLINK fileset, but ${table} is a table. Name its columns with --response and --covariates.`,
-  );
+export function refuseSampleFiles(path: string, flags: SampleFlags & MatrixFlags): void {
+  if (flags.pheno === undefined && flags.covar === undefined) return;
+  const remedy = isMatrixFile(path, flags)
+    ? 'a matrix. Give the table of its rows with --rows.'
+    : 'a table. Name its columns with --response and --covariates.';
+  throw usageError(`--pheno and --covar go with a PLINK fileset, but ${path} is ${remedy}`);
 }
 
 export async function openStudy(
   path: string,
-  flags: SampleFlags,
+  flags: SampleFlags & MatrixFlags,
   { response: wanted, covariates: picks, predictors }: StudyColumns,
 ): Promise<Study> {
+  if (isMatrixFile(path, flags)) {
+    throw usageError(
+      `--rows and --column-names go with a Matrix Market file, but ${path} is a PLINK fileset. Use --pheno and --covar.`,
+    );
+  }
   const plink = await readPlink(path);
   warn(plink.warnings);
   const { samples, variants, genotypes, phenotype } = plink;
@@ -187,7 +147,7 @@ export async function openStudy(
   const alleles = predictors?.filter((name) => !file?.index.has(name)) ?? alleleNames(variants);
   const counts = predictors ? countAlleles(path, plink, alleles) : genotypes;
   const source = joinSources(path, [
-    [genotypeSource(path, counts, alleles), alleles],
+    [matrixSource(path, counts, alleles, 'variant'), alleles],
     [phenotypes, [response]],
     [file ?? phenotypes, covariates],
   ]);

@@ -28,6 +28,12 @@ export interface SampleFlags extends TableFlags {
   covar?: string;
 }
 
+/** The files that go with a Matrix Market file. */
+export interface MatrixFlags extends TableFlags {
+  rows?: string;
+  columnNames?: string;
+}
+
 export function parseNumber(text: string): number {
   const value = Number(text);
   if (text.trim() !== '' && value >= 0 && value < Infinity) return value;
@@ -75,6 +81,13 @@ export function addSampleOptions(command: Command): Command {
     .optionsGroup('With a PLINK fileset, matched by family and individual:')
     .option('--pheno <file>', "phenotypes, in place of the .fam file's")
     .option('--covar <file>', 'covariates, which are neither penalised nor fused');
+}
+
+export function addMatrixOptions(command: Command): Command {
+  return command
+    .optionsGroup('With a Matrix Market file, matched by order:')
+    .option('--rows <table>', 'the response, and whatever else each row has')
+    .option('--column-names <file>', 'one a line (default: V1, V2, …)');
 }
 
 export function addTableOptions(command: Command): Command {

@@ -25,7 +25,9 @@ export interface CheckedRows {
 }
 
 /** The most rows, columns or entries. Of each, WebAssembly's 4 GiB could not hold twice as many. */
-export const MOST_SPARSE_COUNT = 2 ** 28;
+const MOST_SPARSE_COUNT = 2 ** 28;
+/** A sparse matrix is made dense up to this many values. A judgement: 400 MB, of which solvers make copies. */
+export const MOST_EXPANDED_VALUES = 5e7;
 
 function listOf(name: string, list: unknown): Numbers {
   if (isNumericArray(list)) return list;

@@ -4,12 +4,10 @@ import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { FusefitError } from '../core/errors.js';
 import type { MatrixView } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
+import { MOST_EXPANDED_VALUES } from '../core/sparse-rows.js';
 import { denseMatrix, storeMatrix } from './dense-matrix.js';
 import { sparseMatrix, storeSparseRows } from './sparse-matrix.js';
 import type { DesignMatrix } from './types.js';
-
-/** A sparse X is made dense up to this many values. A judgement: 400 MB, of which solvers make copies. */
-const MOST_EXPANDED_VALUES = 5e7;
 
 export function matrixOf(stored: StoredColumns): DesignMatrix {
   return stored.pattern ? sparseMatrix(stored, stored.pattern) : denseMatrix(stored);

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import {
+  addMatrixOptions,
   addQueueOptions,
   addSampleOptions,
   addSolverOptions,
@@ -21,6 +22,7 @@ Examples:
   fusefit fit spectra.csv -r fat -x 'nm*' --penalty fused-lasso --model fat.json
   fusefit fit soil.csv -r Diversity --penalty oscar --standardize --report soil.html
   fusefit fit genes.csv -r ill --loss logistic --penalty fused-lasso --edges pathway.csv
+  fusefit fit words.mtx --rows mails.csv -r spam --column-names words.txt
   fusefit fit study.bed --loss logistic --penalty absolute-fused-lasso
   fusefit fit study.bed --pheno traits.txt -r height --covar ancestry.txt`;
 
@@ -57,7 +59,11 @@ export function addFitCommand(program: Command): void {
   const command = program
     .command('fit')
     .description('fit a penalised regression, tuned by cross-validation')
-    .argument('[table]', 'a CSV, TSV, .xlsx, .npy or PLINK .bed file, or - for standard input', '-')
+    .argument(
+      '[table]',
+      'a CSV, TSV, .xlsx, .npy, .mtx or PLINK .bed file, or - for standard input',
+      '-',
+    )
     .option('-r, --response <column>', 'what to predict: numbers, or two labels')
     .option('--positive <label>', 'the label that is 1 (default: the later in sort order)')
     .option('-x, --predictors <names>', 'a,b or a:z or nm* (default: all other columns)', collect)
@@ -102,6 +108,7 @@ export function addFitCommand(program: Command): void {
     )
     .option('--grid-ratio <fraction>', 'the smallest lambda over the largest', parseNumber)
     .option('--seed <integer>', 'draws other folds', parseNumber);
+  addMatrixOptions(command).option('--validation-rows <table>', 'as --rows, for --validation');
   addTableOptions(addQueueOptions(addSolverOptions(addSampleOptions(command))))
     .addHelpText('after', HELP)
     .action(async (path: string, flags: FitFlags) => {

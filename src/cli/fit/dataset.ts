@@ -1,4 +1,5 @@
-// The rows and columns that `fusefit fit` learns from, out of a table or a PLINK fileset.
+// The rows and columns that `fusefit fit` learns from, out of a table, a matrix or a PLINK fileset.
+import { listNames, NameIndex } from '../../core/names.js';
 import { isPlinkPath } from '../../io/plink.js';
 import {
   type DataOptions,
@@ -10,6 +11,7 @@ import type { Source } from '../../regression/tables/source.js';
 import type { TableTuningOptions } from '../../regression/tables/types.js';
 import { openTable, pickColumn, pickColumns } from '../columns.js';
 import { openStudy, refuseSampleFiles } from '../genotypes.js';
+import { isMatrixFile, openMatrixFile } from '../matrix-file.js';
 import { usageError, warn } from '../output.js';
 import type { DataFlags } from './flags.js';
 
@@ -26,7 +28,6 @@ interface Opened extends Pick<Input, 'chromosomes'> {
 
 const isCount = (text: string): boolean => /^[\d.]+$/.test(text);
 
-/** With `like`, only the columns of the response and the weights are still to be picked. */
 function foldsOption(
   { folds, foldGroups, orderedFolds: ordered }: DataFlags,
   findColumn: (name: string) => string,
@@ -43,24 +44,63 @@ function foldsOption(
     : { count, ordered, groups: findColumn(foldGroups) };
 }
 
-async function fromTable(path: string, flags: DataFlags, like?: Dataset): Promise<Opened> {
-  refuseSampleFiles(path, flags);
-  const table = await openTable(path, flags);
-  const list = (texts?: string[]): string[] | undefined =>
-    texts && !like ? pickColumns(table, texts) : undefined;
+/**
+ * The columns that the flags name: predictors among those of `offered`, and the rest in the whole table.
+ * With `like`, only those with a role in each row are still to be picked.
+ */
+function pickOptions(
+  table: Source,
+  flags: DataFlags,
+  like?: Dataset,
+  offered = table,
+): DataOptions {
+  const list = (texts?: string[], among = table): string[] | undefined =>
+    texts && !like ? pickColumns(among, texts) : undefined;
   const { positive, dropMissing } = flags;
-  const options = {
+  return {
     response: pickColumn(table, flags.response) as string,
     weights: pickColumn(table, flags.weights),
     folds: foldsOption(flags, (name) => pickColumn(table, name) as string),
-    predictors: list(flags.predictors),
-    exclude: list(flags.exclude),
+    predictors: list(flags.predictors, offered),
+    exclude: list(flags.exclude, offered),
     categorical: list(flags.categorical),
     covariates: list(flags.covariates),
     positive,
     dropMissing,
   };
-  return { source: table, options };
+}
+
+async function fromTable(path: string, flags: DataFlags, like?: Dataset): Promise<Opened> {
+  const table = await openTable(path, flags);
+  return { source: table, options: pickOptions(table, flags, like) };
+}
+
+/** The table of its rows gives a predictor only as a covariate, so it may hold anything else. */
+async function fromMatrix(path: string, flags: DataFlags, like?: Dataset): Promise<Opened> {
+  const rowsFlag = like ? '--validation-rows' : '--rows';
+  const wanted = like?.predictors.map(({ name }) => name);
+  const { source, matrix, companion } = await openMatrixFile(path, flags, wanted);
+  const names = companion?.index.names ?? [];
+  const response = flags.response ?? (names.length === 1 ? names[0] : undefined);
+  if (
+    !companion &&
+    (response === undefined || !(source.index.has(response) || isCount(response)))
+  ) {
+    throw usageError(
+      `${source.file} is a matrix. Give a table with the response of each row, with ${rowsFlag}.`,
+    );
+  }
+  if (companion && response === undefined) {
+    throw usageError(
+      `Name the column to predict with response. ${companion.file} has ${listNames(names)}.`,
+    );
+  }
+  // A name that neither has was meant for the table, so the message names that.
+  const named = companion
+    ? { ...source, index: new NameIndex(companion.file, 'column', source.index.names) }
+    : source;
+  const options = pickOptions(named, { ...flags, response }, like, matrix);
+  return { source, options: { ...options, predictors: options.predictors ?? matrix.index.names } };
 }
 
 async function fromPlink(path: string, flags: DataFlags, like?: Dataset): Promise<Opened> {
@@ -101,7 +141,9 @@ async function fromPlink(path: string, flags: DataFlags, like?: Dataset): Promis
 }
 
 function open(path: string, flags: DataFlags, like?: Dataset): Promise<Opened> {
-  return isPlinkPath(path) ? fromPlink(path, flags, like) : fromTable(path, flags, like);
+  if (isPlinkPath(path)) return fromPlink(path, flags, like);
+  refuseSampleFiles(path, flags);
+  return (isMatrixFile(path, flags) ? fromMatrix : fromTable)(path, flags, like);
 }
 
 /** Its warnings are printed here, before the fit, which may take long. */
@@ -110,11 +152,14 @@ export async function readInput(
   flags: DataFlags,
   model: Pick<DataOptions, 'penalty' | 'loss'>,
 ): Promise<Input> {
+  if (flags.validationRows && !flags.validation) {
+    throw usageError('--validation-rows goes with a matrix. Name that with --validation.');
+  }
   const { source, options, chromosomes } = await open(path, flags);
   const data = await readDataset(source, { ...options, ...model });
   warn(data.warnings, source.file);
   if (!flags.validation) return { data, chromosomes };
-  const held = await open(flags.validation, flags, data);
+  const held = await open(flags.validation, { ...flags, rows: flags.validationRows }, data);
   const validated = await withValidation(data, held.source, held.options);
   warn(validated.warnings.slice(data.warnings.length));
   return { data: validated, chromosomes };

@@ -1,8 +1,8 @@
 import type { StrengthName } from '../../regression/input/penalty-table.js';
 import type { CrossValidationOptions, PenaltyName } from '../../regression/types.js';
-import type { QueueFlags, SampleFlags, SolverFlags } from '../options.js';
+import type { MatrixFlags, QueueFlags, SampleFlags, SolverFlags } from '../options.js';
 
-export interface DataFlags extends SampleFlags {
+export interface DataFlags extends SampleFlags, MatrixFlags {
   response?: string;
   predictors?: string[];
   exclude?: string[];
@@ -16,6 +16,7 @@ export interface DataFlags extends SampleFlags {
   foldGroups?: string;
   orderedFolds?: boolean;
   validation?: string;
+  validationRows?: string;
 }
 
 /** Those that are strings name files. */

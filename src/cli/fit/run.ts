@@ -65,7 +65,14 @@ async function fitTable(path: string, flags: FitFlags, queue?: Queue): Promise<v
   const penalty = checkPenalty(flags);
   const { validation, edges, matrix, positions, groups, coefficientWeights, fusionWeights } = flags;
   const structureFiles = [edges, matrix, positions, groups, coefficientWeights, fusionWeights];
-  const inputs = [path, validation, flags.pheno, flags.covar, ...structureFiles];
+  const companions = [
+    flags.pheno,
+    flags.covar,
+    flags.rows,
+    flags.validationRows,
+    flags.columnNames,
+  ];
+  const inputs = [path, validation, ...companions, ...structureFiles];
   await checkDestinations(inputs, [flags.model, flags.report]);
   const input = await readInput(path, flags, { penalty, loss: flags.loss });
   const { data } = input;

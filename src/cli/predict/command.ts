@@ -1,5 +1,10 @@
 import type { Command } from 'commander';
-import { addSampleOptions, addSharedOptions, addTableOptions } from '../options.js';
+import {
+  addMatrixOptions,
+  addSampleOptions,
+  addSharedOptions,
+  addTableOptions,
+} from '../options.js';
 import type { PredictFlags } from './flags.js';
 
 const EXAMPLES = `
@@ -12,10 +17,14 @@ export function addPredictCommand(program: Command): void {
     .command('predict')
     .description('apply a saved model to new rows, matching columns by name')
     .argument('<model>', 'a file from fit --model')
-    .argument('[table]', 'a CSV, TSV, .xlsx, .npy or PLINK .bed file, or - for standard input', '-')
+    .argument(
+      '[table]',
+      'a CSV, TSV, .xlsx, .npy, .mtx or PLINK .bed file, or - for standard input',
+      '-',
+    )
     .option('--id <column>', 'copy this column to the output (default: any names of rows)')
     .option('-o, --output <file>', 'write the CSV here, not to standard output');
-  addTableOptions(addSampleOptions(addSharedOptions(command)))
+  addTableOptions(addSampleOptions(addMatrixOptions(addSharedOptions(command))))
     .addHelpText('after', EXAMPLES)
     .action(async (model: string, path: string, flags: PredictFlags) => {
       const { runPredict } = await import('./run.js');

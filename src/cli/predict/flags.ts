@@ -1,6 +1,6 @@
-import type { SampleFlags, SharedFlags } from '../options.js';
+import type { MatrixFlags, SampleFlags, SharedFlags } from '../options.js';
 
-export interface PredictFlags extends SharedFlags, SampleFlags {
+export interface PredictFlags extends SharedFlags, SampleFlags, MatrixFlags {
   id?: string;
   output?: string;
 }

@@ -20,7 +20,8 @@ import { findName, type Source } from '../../regression/tables/source.js';
 import { openTable, pickColumn } from '../columns.js';
 import { checkDestinations } from '../destinations.js';
 import { openStudy, refuseSampleFiles } from '../genotypes.js';
-import { print, printAside, printJson, warn } from '../output.js';
+import { isMatrixFile, openMatrixFile } from '../matrix-file.js';
+import { print, printAside, printJson, usageError, warn } from '../output.js';
 import { startBackend } from '../solver.js';
 import type { PredictFlags } from './flags.js';
 
@@ -30,9 +31,12 @@ interface NewRows {
   ids?: [name: string, labels: string[]];
 }
 
+function predictorNames({ featureNames, encodings }: Model): string[] | undefined {
+  return featureNames && predictorsOf(featureNames, encodings).map(({ name }) => name);
+}
+
 async function fromPlink(path: string, model: Model, flags: PredictFlags): Promise<NewRows> {
-  const { featureNames, encodings, response } = model;
-  const predictors = featureNames && predictorsOf(featureNames, encodings).map(({ name }) => name);
+  const [predictors, { response }] = [predictorNames(model), model];
   const { source, alleles, samples } = await openStudy(path, flags, { response, predictors });
   return {
     // A model without names takes every column that it is offered.
@@ -41,10 +45,8 @@ async function fromPlink(path: string, model: Model, flags: PredictFlags): Promi
   };
 }
 
-/** A column that the model has no use for, whose text differs on every row. */
-function findNameColumn(table: Table, model: Model): string | undefined {
-  const wanted = [...predictorsFor(model, table).map(({ name }) => name), model.response ?? ''];
-  if (table.columns.length < wanted.length) return undefined;
+/** A column that is not `wanted`, whose text differs on every row. */
+function findNameColumn(table: Table, wanted: string[]): string | undefined {
   const used = new Set(
     wanted.filter((name) => table.index.has(name)).map((name) => findName(table, name)),
   );
@@ -57,17 +59,41 @@ function findNameColumn(table: Table, model: Model): string | undefined {
   });
 }
 
-async function fromTable(path: string, model: Model, flags: PredictFlags): Promise<NewRows> {
-  refuseSampleFiles(path, flags);
-  const table = await openTable(path, flags);
-  const column = pickColumn(table, flags.id) ?? findNameColumn(table, model);
-  if (column !== undefined) return { source: table, ids: [column, table.labels(column)] };
+function idsOf(table: Table, column?: string): NewRows['ids'] {
+  if (column !== undefined) return [column, table.labels(column)];
   // Row numbers, which R and pandas write unasked, say nothing that the order does not.
   const { rowNames } = table;
-  return {
-    source: table,
-    ids: rowNames && !areRowNumbers(rowNames) ? ['id', rowNames] : undefined,
+  return rowNames && !areRowNumbers(rowNames) ? ['id', rowNames] : undefined;
+}
+
+async function fromTable(path: string, model: Model, flags: PredictFlags): Promise<NewRows> {
+  const table = await openTable(path, flags);
+  const guess = (): string | undefined => {
+    const wanted = [...predictorsFor(model, table).map(({ name }) => name), model.response ?? ''];
+    return table.columns.length < wanted.length ? undefined : findNameColumn(table, wanted);
   };
+  return { source: table, ids: idsOf(table, pickColumn(table, flags.id) ?? guess()) };
+}
+
+async function fromMatrix(path: string, model: Model, flags: PredictFlags): Promise<NewRows> {
+  const predictors = predictorNames(model);
+  const { source, matrix, table } = await openMatrixFile(path, flags, predictors);
+  if (!table) {
+    if (flags.id === undefined) return { source };
+    throw usageError('With a matrix, --id names a column of the table of its rows. Add --rows.');
+  }
+  const wanted = [...(predictors ?? []), model.response ?? ''];
+  return {
+    // A model without names takes every column that it is offered.
+    source: predictors ? source : { ...source, index: matrix.index },
+    ids: idsOf(table, pickColumn(table, flags.id) ?? findNameColumn(table, wanted)),
+  };
+}
+
+function open(path: string, model: Model, flags: PredictFlags): Promise<NewRows> {
+  if (isPlinkPath(path)) return fromPlink(path, model, flags);
+  refuseSampleFiles(path, flags);
+  return (isMatrixFile(path, flags) ? fromMatrix : fromTable)(path, model, flags);
 }
 
 function apply(
@@ -96,10 +122,11 @@ export async function runPredict(
   path: string,
   flags: PredictFlags,
 ): Promise<void> {
-  await checkDestinations([modelPath, path, flags.pheno, flags.covar], [flags.output]);
+  const companions = [flags.pheno, flags.covar, flags.rows, flags.columnNames];
+  await checkDestinations([modelPath, path, ...companions], [flags.output]);
   const model = await readModel(modelPath);
   if (!model.converged) warn([`The fit that made ${modelPath} had not converged.`]);
-  const { source, ids } = await (isPlinkPath(path) ? fromPlink : fromTable)(path, model, flags);
+  const { source, ids } = await open(path, model, flags);
   // Predicting needs no backend, but one that is asked for by name must exist.
   if (flags.backend !== 'auto') await startBackend(flags);
 

@@ -1,5 +1,5 @@
 import { invalidFile } from '../files.js';
-import { defaultName } from '../../core/names.js';
+import { contentsOfNumbers } from './numbers.js';
 import type { Contents } from './table.js';
 
 const REMEDY = "Save it again with numpy.save(path, array.astype('<f8')).";
@@ -30,22 +30,5 @@ export async function contentsOfNpy(file: string, bytes: Buffer): Promise<Conten
     typeof stored[0] === 'number'
       ? (stored as ArrayLike<number>)
       : Float64Array.from(stored, Number);
-  const rowStep = fortranOrder ? 1 : width;
-  const offsets = Array.from({ length: width }, (_, column) => column * (fortranOrder ? rows : 1));
-  const at = (row: number, column: number): number => values[row * rowStep + offsets[column]];
-  return {
-    file,
-    columns: offsets.map((_, column) => defaultName(column)),
-    rows,
-    hasHeader: false,
-    warnings: [],
-    values,
-    rowStep,
-    offsets,
-    mark: '.',
-    options: { dateOrder: 'none' },
-    cells: (wanted) =>
-      wanted.map((column) => Array.from({ length: rows }, (_, row) => at(row, column))),
-    lineOf: (row) => row + 1,
-  };
+  return contentsOfNumbers(file, values, [rows, width], fortranOrder);
 }

@@ -1,5 +1,3 @@
-import { promisify } from 'node:util';
-import { gunzip } from 'node:zlib';
 import { DATE_ORDERS } from '../../core/cells/dates.js';
 import {
   checkBoolean,
@@ -8,18 +6,12 @@ import {
   checkOptionNames,
   invalidOption,
 } from '../../core/options.js';
-import {
-  checkPath,
-  type FilePath,
-  fileTooLarge,
-  invalidFile,
-  MEGABYTE,
-  readBytes,
-  readStream,
-} from '../files.js';
+import { invalidFile } from '../files.js';
 import { decodeText } from '../text.js';
+import { type FileOrStream, readUnzipped, startsWith } from '../unzipped.js';
 import { contentsOfGrid } from './from-grid.js';
 import type { Grid } from './grid.js';
+import { contentsOfMatrixMarket, isMatrixMarket } from './matrix-market.js';
 import { contentsOfNpy } from './npy.js';
 import { Table } from './table.js';
 import { workbookGrid } from './workbook.js';
@@ -41,9 +33,6 @@ export interface ReadTableOptions {
   sheet?: string;
 }
 
-/** Also after gzip. A JavaScript string holds little more. */
-const MAXIMUM_BYTES = 500 * MEGABYTE;
-
 function checkOptions(options: ReadTableOptions): void {
   const names = ['header', 'skip', 'delimiter', 'decimal', 'dateOrder', 'encoding', 'sheet'];
   checkOptionNames('readTable', options, names);
@@ -55,20 +44,6 @@ function checkOptions(options: ReadTableOptions): void {
   if (delimiter !== undefined && !(typeof delimiter === 'string' && /^[^"\r\n]$/.test(delimiter))) {
     throw invalidOption('delimiter', 'one character other than a quote or a line end', delimiter);
   }
-}
-
-function startsWith(bytes: Buffer, signature: string): boolean {
-  return bytes.toString('latin1', 0, signature.length) === signature;
-}
-
-async function decompress(file: string, bytes: Buffer): Promise<Buffer> {
-  if (!startsWith(bytes, '\x1f\x8b')) return bytes;
-  const limits = { maxOutputLength: MAXIMUM_BYTES, chunkSize: MEGABYTE };
-  return promisify(gunzip)(bytes, limits).catch((cause) => {
-    if (cause.code === 'ERR_BUFFER_TOO_LARGE')
-      throw fileTooLarge(`${file}, unzipped,`, MAXIMUM_BYTES);
-    throw invalidFile(file, `is truncated or damaged (${cause.message}). Copy it again.`, cause);
-  });
 }
 
 async function openGrid(
@@ -87,22 +62,16 @@ async function openGrid(
 }
 
 /**
- * Reads a CSV, TSV, .xlsx or .npy file or stream, gzipped or not. The format is told from the
- * content, and `warnings` lists whatever had to be guessed.
+ * Reads a CSV, TSV, .xlsx, .npy or Matrix Market file or stream, gzipped or not. The format is told
+ * from the content, and `warnings` lists whatever had to be guessed.
  */
 export async function readTable(
-  source: FilePath | AsyncIterable<Uint8Array | string>,
+  source: FileOrStream,
   options: ReadTableOptions = {},
 ): Promise<Table> {
   checkOptions(options);
-  const isStream = Symbol.asyncIterator in Object(source);
-  const file = isStream ? 'The input' : checkPath('readTable', source);
-  const bytes = await decompress(
-    file,
-    await (isStream
-      ? readStream(file, source as AsyncIterable<Uint8Array | string>, MAXIMUM_BYTES)
-      : readBytes(file, MAXIMUM_BYTES)),
-  );
+  const { file, bytes } = await readUnzipped('readTable', source);
+  if (isMatrixMarket(bytes)) return new Table(contentsOfMatrixMarket(file, bytes));
   if (startsWith(bytes, '\x93NUMPY')) return new Table(await contentsOfNpy(file, bytes));
   const warnings: string[] = [];
   const grid = await openGrid(file, bytes, options, warnings);

@@ -6,12 +6,9 @@ import type { Audit } from './audit.js';
 import { featuresOf, type Predictor } from './features.js';
 import { levelFinder, listLabels } from './levels.js';
 import { readQuantities, type Source } from './source.js';
+import { type DenseFeatures, joinFeatures, type SparseFeatures } from './sparse-features.js';
 
-export interface Features {
-  data: Float64Array | Float32Array | Int8Array;
-  rows: number;
-  columns: number;
-}
+export type Features = DenseFeatures | SparseFeatures;
 
 /** What WebAssembly can address, into which a fit copies X. */
 const MAXIMUM_BYTES = 2 ** 32;
@@ -52,12 +49,18 @@ export function matchColumns(
   );
 }
 
+/** Where a predictor's values are in the source's sparse matrix, if they can be taken as they stand. */
+function sparsePlace({ sparse }: Source, { name, kind }: Predictor): number | undefined {
+  return kind === 'number' ? sparse?.places.get(name) : undefined;
+}
+
 /** Checks that a table holds a model's predictors as they were fitted, and names them as it does. */
 export function matchPredictors(audit: Audit, predictors: readonly Predictor[]): Predictor[] {
   const { source } = audit;
   const names = predictors.map(({ name }) => name);
   return matchColumns(source, names, names.length, audit.warnings).map((name, at) => {
     const predictor = { ...predictors[at], name };
+    if (sparsePlace(source, predictor) !== undefined) return predictor;
     if (predictor.kind === 'category') {
       audit.noteMissing(name, source.read(name));
       return predictor;
@@ -74,7 +77,7 @@ export function matchPredictors(audit: Audit, predictors: readonly Predictor[]):
   });
 }
 
-function allocate(source: Source, predictors: readonly Predictor[], rows: number): Features {
+function allocate(source: Source, predictors: readonly Predictor[], rows: number): DenseFeatures {
   const columns = predictors.reduce((sum, predictor) => sum + featuresOf(predictor).length, 0);
   const numeric = predictors.filter(({ kind }) => kind !== 'category');
   const small = numeric.filter(({ name }) => source.isSmall?.(name)).length;
@@ -89,8 +92,11 @@ function allocate(source: Source, predictors: readonly Predictor[], rows: number
   return { data: new Storage(rows * columns), rows, columns };
 }
 
-/** X for some complete rows. A level that the predictor lacks has 0 in all of its columns. */
-export function encode(audit: Audit, predictors: readonly Predictor[], rows: number[]): Features {
+function encodeDense(
+  audit: Audit,
+  predictors: readonly Predictor[],
+  rows: number[],
+): DenseFeatures {
   const { source } = audit;
   const X = allocate(source, predictors, rows.length);
   const { data, columns } = X;
@@ -118,4 +124,15 @@ export function encode(audit: Audit, predictors: readonly Predictor[], rows: num
     start += predictor.levels.length;
   }
   return X;
+}
+
+/** X for some complete rows. A level that the predictor lacks has 0 in all of its columns. */
+export function encode(audit: Audit, predictors: readonly Predictor[], rows: number[]): Features {
+  const { source } = audit;
+  if (!source.sparse) return encodeDense(audit, predictors, rows);
+  const others = predictors.filter((predictor) => sparsePlace(source, predictor) === undefined);
+  const origins = predictors.flatMap((predictor) =>
+    featuresOf(predictor).map(() => sparsePlace(source, predictor)),
+  );
+  return joinFeatures(source.sparse.matrix, rows, encodeDense(audit, others, rows), origins);
 }

@@ -19,7 +19,8 @@ export function findNames(source: Source, options: TableOptions, option: ListOpt
 /** A category's levels are still to be found, from the rows that are kept. */
 function inspect(audit: Audit, name: string, isCategorical: boolean): Predictor | undefined {
   const { source } = audit;
-  if (source.isSmall?.(name) && !isCategorical) return { name, kind: 'number' };
+  const isKnown = source.isSmall?.(name) || source.sparse?.places.has(name);
+  if (isKnown && !isCategorical) return { name, kind: 'number' };
   const column = source.read(name);
   const found = kindOf(source, name, column);
   const kind = isCategorical && found !== 'empty' ? 'category' : found;

@@ -2,6 +2,7 @@
 import { type Column, readColumn } from '../../core/cells/column.js';
 import type { FusefitError } from '../../core/errors.js';
 import type { NameIndex } from '../../core/names.js';
+import type { SparseFeatures } from './sparse-features.js';
 
 export interface Source {
   /** What messages call it. */
@@ -16,6 +17,8 @@ export interface Source {
   cellError(row: number, name: string, problem: string): FusefitError;
   /** Whether a column is known to hold a whole number that fits in a byte, in every row. */
   isSmall?(name: string): boolean;
+  /** Columns that are finite numbers in a sparse matrix, with the place of each. X is then sparse too. */
+  sparse?: { matrix: SparseFeatures; places: ReadonlyMap<string, number> };
 }
 
 /** A column's own name, for one that may be written in another case. */
