@@ -108,9 +108,10 @@ export class Design {
     const { matrix, rows, centers, factors, centred } = this;
     if (matrix.rough && mayBeRough)
       return new RoughColumns(matrix.rough, rows, centers, factors, workspace);
+    if (centred.listed) return centred.listed(workspace);
     return {
-      predict: (list, coefficients, predictors) => centred.predict(coefficients, predictors, list),
-      correlate: (list, vector, products) => centred.correlate(vector, products, list),
+      predict: (_, coefficients, predictors) => centred.predict(coefficients, predictors),
+      correlate: (_, vector, products) => centred.correlate(vector, products),
     };
   }
 

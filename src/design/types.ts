@@ -33,10 +33,12 @@ export interface ColumnProducts {
 export interface CentredColumns {
   /** Each column of X itself: its weighted mean, and sum of squares about that, exactly 0 if it is constant. */
   moments(weights: RowWeights, means: WasmFloat64, squares: WasmFloat64): void;
-  /** predictors = X̃β. Zeros of β should cost nothing. A sparse X reads only the columns of a `list`. */
-  predict(coefficients: WasmFloat64, predictors: WasmFloat64, list?: WasmInt32): void;
-  /** products = X̃ᵀv. A sparse X writes only those of a `list`. */
-  correlate(vector: WasmFloat64, products: WasmFloat64, list?: WasmInt32): void;
+  /** predictors = X̃β. Zeros of β should cost nothing. */
+  predict(coefficients: WasmFloat64, predictors: WasmFloat64): void;
+  /** products = X̃ᵀv */
+  correlate(vector: WasmFloat64, products: WasmFloat64): void;
+  /** Products that read the listed columns only, for as long as the centres and scales stay. */
+  listed?(workspace: Workspace): ColumnProducts;
   /** gathered = UX̃ᵀ diag(rowFactors), dense and row-major. */
   gather(groups: CompressedRows, rowFactors: WasmFloat64, gathered: WasmFloat64): void;
   /** target = factor · X̃ᵀ. Without it, X never goes onto a tensor. */

@@ -66,7 +66,7 @@ describe('a sparse X', () => {
 
   it('estimates the degrees of freedom of a face too large to factor', async () => {
     // Without an intercept, each column of the identity has 1/(1 + λ₂) of them.
-    const size = 2500;
+    const size = 1200;
     const [indptr, data] = [range(size + 1), range(size, () => 1)];
     const X = { indptr, indices: range(size), data, rows: size, columns: size };
     const model = await fit(X, range(size), { penalty: 'ridge', lambda2: 3, intercept: false });

@@ -22,7 +22,7 @@ export function updateLinear(state: ActiveSet): void {
   const linear = state.linear;
   clear(linear, columns.rows);
   if (columns.starts)
-    addSparseColumns(linear, state.coefficients, columns, state.active, state.size);
+    addSparseColumns(linear, state.coefficients, columns, state.active, state.size, false);
   else addColumns(linear, state.coefficients, columns, state.active, state.size);
 }
 

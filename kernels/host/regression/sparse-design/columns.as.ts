@@ -2,7 +2,7 @@
 //
 // The centre is taken from all rows at once. That cancels digits only if the mean is large beside the
 // spread, which needs entries in most rows. Such a column is `filled`, and is centred row by row.
-import { get, getInt, set } from '../../linear-algebra/dense/vectors.as';
+import { at, get, getInt, set } from '../../linear-algebra/dense/vectors.as';
 import { Columns } from '../design/columns.as';
 
 export function sumOf(vector: usize, count: i32): f64 {
@@ -20,17 +20,21 @@ export function subtractFromAll(target: usize, value: f64, count: i32): void {
 }
 
 function dotEntries(columns: Columns, j: i32, vector: usize): f64 {
-  const values = columns.values;
-  const indices = columns.indices;
-  const end = getInt(columns.starts, j + 1);
-  let entry = getInt(columns.starts, j);
+  const first = getInt(columns.starts, j);
+  let left = getInt(columns.starts, j + 1) - first;
+  let values = at(columns.values, first);
+  let indices = columns.indices + 4 * <usize>first;
   let even: f64 = 0;
   let odd: f64 = 0;
-  for (; entry + 1 < end; entry += 2) {
-    even += get(values, entry) * get(vector, getInt(indices, entry));
-    odd += get(values, entry + 1) * get(vector, getInt(indices, entry + 1));
+  if (left >= 2) {
+    do {
+      even += load<f64>(values) * get(vector, load<i32>(indices));
+      odd += load<f64>(values, 8) * get(vector, load<i32>(indices, 4));
+      values += 16;
+      indices += 8;
+    } while ((left -= 2) >= 2);
   }
-  if (entry < end) even += get(values, entry) * get(vector, getInt(indices, entry));
+  if (left) even += load<f64>(values) * get(vector, load<i32>(indices));
   return even + odd;
 }
 
@@ -60,7 +64,7 @@ export function dotSparse(columns: Columns, j: i32, vector: usize, total: f64): 
   const product =
     getInt(columns.filled, j) && center != 0
       ? dotRows(columns, j, center, vector)
-      : dotEntries(columns, j, vector) - center * total;
+      : inline.always(dotEntries(columns, j, vector)) - center * total;
   return get(columns.scales, j) * product;
 }
 
@@ -75,26 +79,34 @@ export function addSparse(target: usize, multiple: f64, columns: Columns, j: i32
   const values = columns.values;
   const indices = columns.indices;
   const end = getInt(columns.starts, j + 1);
-  for (let entry = getInt(columns.starts, j); entry < end; entry++) {
-    const row = getInt(indices, entry);
-    set(target, row, get(target, row) + factor * get(values, entry));
+  let entry = getInt(columns.starts, j);
+  if (entry < end) {
+    do {
+      const place = at(target, getInt(indices, entry));
+      store<f64>(place, load<f64>(place) + factor * get(values, entry));
+    } while (++entry < end);
   }
   return factor * center;
 }
 
-/** Adds the listed columns times their coefficients or, if `list` is 0, the first `count`. */
+/**
+ * Adds the listed columns times their coefficients or, if `list` is 0, the first `count`. Columns that
+ * are packed hold the listed ones alone.
+ */
 export function addSparseColumns(
   target: usize,
   coefficients: usize,
   columns: Columns,
   list: usize,
   count: i32,
+  isPacked: bool,
 ): void {
   let shift: f64 = 0;
   for (let index = 0; index < count; index++) {
     const j = list ? getInt(list, index) : index;
     const coefficient = get(coefficients, j);
-    if (coefficient != 0) shift += addSparse(target, coefficient, columns, j);
+    if (coefficient == 0) continue;
+    shift += inline.always(addSparse(target, coefficient, columns, isPacked ? index : j));
   }
   subtractFromAll(target, shift, columns.rows);
 }

@@ -8,19 +8,38 @@ import { describe, type Pattern, type RowWeights, type StoredColumns } from '../
 /** An entry, which is reached by its index, costs about this many of a dense column's. An estimate. */
 export const ENTRY_WORK = 4;
 
+/** The most entries that are packed. A judgement: 24 MB for each thread, and more fit in no cache. */
+const MOST_PACKED = 2 ** 21;
+
+/** The description of some columns, their list or 0 for all, their number, and 1 if they are packed. */
+type Selection = readonly [WasmArray, WasmInt32 | 0, number, number];
+
+function describeSparse(
+  stored: StoredColumns,
+  { starts, indices }: Pattern,
+  centers: WasmFloat64,
+  scales: WasmFloat64,
+  workspace: Workspace,
+): WasmArray {
+  const description = describe(stored, centers, scales, workspace);
+  call('describePattern', description, starts, indices, workspace.int32(stored.columns));
+  return description;
+}
+
 /** X̃ = (X − 1·centersᵀ) diag(scales). `CentredColumns` in src/design says what each method gives. */
 export class SparseColumns {
   readonly description: WasmArray;
+  private readonly all: Selection;
 
   constructor(
     private readonly stored: StoredColumns,
-    { starts, indices }: Pattern,
+    pattern: Pattern,
     centers: WasmFloat64,
     scales: WasmFloat64,
     workspace: Workspace,
   ) {
-    this.description = describe(stored, centers, scales, workspace);
-    call('describePattern', this.description, starts, indices, workspace.int32(stored.columns));
+    this.description = describeSparse(stored, pattern, centers, scales, workspace);
+    this.all = [this.description, 0, stored.columns, 0];
   }
 
   moments(
@@ -34,17 +53,43 @@ export class SparseColumns {
     );
   }
 
-  predict(coefficients: WasmFloat64, predictors: WasmFloat64, list?: WasmInt32): void {
-    const count = list?.length ?? this.stored.columns;
-    call('sparsePredict', this.description, list ?? 0, count, coefficients, predictors);
+  predict(coefficients: WasmFloat64, predictors: WasmFloat64, selection = this.all): void {
+    call('sparsePredict', ...selection, coefficients, predictors);
   }
 
-  correlate(vector: WasmFloat64, products: WasmFloat64, list?: WasmInt32): void {
+  correlate(vector: WasmFloat64, products: WasmFloat64, selection = this.all): void {
     const { rows, columns, values } = this.stored;
-    const count = list?.length ?? columns;
-    const tasks = cutIntoTasks(count, ENTRY_WORK * (1 + values.length / columns));
-    const given = [this.description, list ?? 0, count, vector] as const;
-    parallel('sparseCorrelate', ...tasks, ...given, call('sparseTotal', vector, rows), products);
+    const tasks = cutIntoTasks(selection[2], ENTRY_WORK * (1 + values.length / columns));
+    const total = call('sparseTotal', vector, rows);
+    parallel('sparseCorrelate', ...tasks, ...selection, vector, total, products);
+  }
+
+  /** Columns that lie far apart miss the cache, so those of a short list are packed side by side. */
+  listed(workspace: Workspace): {
+    predict(list: WasmInt32, coefficients: WasmFloat64, predictors: WasmFloat64): void;
+    correlate(list: WasmInt32, vector: WasmFloat64, products: WasmFloat64): void;
+  } {
+    const { description, stored } = this;
+    const [columns, room] = [stored.columns >> 1, Math.min(stored.values.length, MOST_PACKED)];
+    const reals = (length: number): WasmFloat64 => workspace.uninitialised(Float64Array, length);
+    const wholes = (length: number): WasmInt32 => workspace.uninitialised(Int32Array, length);
+    const packed = describeSparse(
+      { values: reals(room), rows: stored.rows, columns },
+      { starts: wholes(columns + 1), indices: wholes(room) },
+      reals(columns),
+      reals(columns),
+      workspace,
+    );
+    const held = workspace.int32(columns + 1);
+    const select = (list: WasmInt32): Selection =>
+      list.length <= columns &&
+      call('packColumns', description, list, list.length, packed, held, room)
+        ? [packed, list, list.length, 1]
+        : [description, list, list.length, 0];
+    return {
+      predict: (list, coefficients, result) => this.predict(coefficients, result, select(list)),
+      correlate: (list, vector, result) => this.correlate(vector, result, select(list)),
+    };
   }
 
   gather(

@@ -9,6 +9,9 @@ import {
   sumOf,
 } from './columns.as';
 
+/** A column is filled if its mean is over this many standard deviations. A judgement: two bits cancel. */
+const LARGE_MEAN: f64 = 4;
+
 /** Makes sparse the columns that `describeColumns` has described. */
 export function describePattern(target: usize, starts: usize, indices: usize, filled: usize): void {
   const columns = changetype<Columns>(target);
@@ -17,7 +20,7 @@ export function describePattern(target: usize, starts: usize, indices: usize, fi
   columns.filled = filled;
 }
 
-/** As `columnMoments`. It also marks as filled the columns whose entries have most of the weight. */
+/** As `columnMoments`. It also marks which columns are filled. */
 export function sparseMoments(
   description: usize,
   weights: usize,
@@ -42,9 +45,8 @@ export function sparseMoments(
       sum += get(weights, row) * get(columns.values, entry);
       if (row == anchorRow) anchor = get(columns.values, entry);
     }
-    const isFilled = covered > totalWeight / 2;
-    setInt(columns.filled, j, isFilled ? 1 : 0);
-    if (isFilled) {
+    setInt(columns.filled, j, 0);
+    if (covered > totalWeight / 2) {
       clear(scratch, rows);
       addRows(scratch, 1, columns, j, anchor);
       set(means, j, anchor + dot(scratch, weights, rows) / totalWeight);
@@ -52,6 +54,8 @@ export function sparseMoments(
       addRows(scratch, 1, columns, j, get(means, j));
       multiplyElements(scratch, scratch, rootWeights, rows);
       set(squares, j, squaresOf(scratch, rows));
+      const spread = Math.sqrt(get(squares, j) / totalWeight);
+      if (abs(get(means, j)) > LARGE_MEAN * spread) setInt(columns.filled, j, 1);
       continue;
     }
     const mean = sum / totalWeight;
@@ -68,6 +72,48 @@ export function sparseTotal(vector: usize, count: i32): f64 {
   return sumOf(vector, count);
 }
 
+/**
+ * Makes `target` a copy of the listed columns, unless they have more than `room` entries. `held` has the
+ * length of the list that it was last made from, and then that list. Returns whether it is such a copy.
+ */
+export function packColumns(
+  description: usize,
+  list: usize,
+  count: i32,
+  target: usize,
+  held: usize,
+  room: i32,
+): bool {
+  const columns = changetype<Columns>(description);
+  const packed = changetype<Columns>(target);
+  let same = 0;
+  while (same < count && getInt(held, same + 1) == getInt(list, same)) same++;
+  if (same == count && getInt(held, 0) == count) return true;
+  let entries = 0;
+  for (let index = 0; index < count; index++) {
+    const j = getInt(list, index);
+    entries += getInt(columns.starts, j + 1) - getInt(columns.starts, j);
+  }
+  if (entries > room) return false;
+
+  setInt(held, 0, count);
+  setInt(packed.starts, 0, 0);
+  for (let index = 0, to = 0; index < count; index++) {
+    const j = getInt(list, index);
+    const end = getInt(columns.starts, j + 1);
+    for (let from = getInt(columns.starts, j); from < end; from++, to++) {
+      set(packed.values, to, get(columns.values, from));
+      setInt(packed.indices, to, getInt(columns.indices, from));
+    }
+    setInt(held, index + 1, j);
+    setInt(packed.starts, index + 1, to);
+    setInt(packed.filled, index, getInt(columns.filled, j));
+    set(packed.centers, index, get(columns.centers, j));
+    set(packed.scales, index, get(columns.scales, j));
+  }
+  return true;
+}
+
 /** Of the listed columns or, if `list` is 0, of the first `count`. */
 export function sparseCorrelate(
   task: i32,
@@ -76,6 +122,7 @@ export function sparseCorrelate(
   description: usize,
   list: usize,
   count: i32,
+  isPacked: i32,
   vector: usize,
   total: f64,
   products: usize,
@@ -84,7 +131,7 @@ export function sparseCorrelate(
   const end = min(count, (task + 1) * perTask);
   for (let index = task * perTask; index < end; index++) {
     const j = list ? getInt(list, index) : index;
-    set(products, j, dotSparse(columns, j, vector, total));
+    set(products, j, inline.always(dotSparse(columns, isPacked ? index : j, vector, total)));
   }
 }
 
@@ -92,12 +139,13 @@ export function sparsePredict(
   description: usize,
   list: usize,
   count: i32,
+  isPacked: i32,
   coefficients: usize,
   predictors: usize,
 ): void {
   const columns = changetype<Columns>(description);
   clear(predictors, columns.rows);
-  addSparseColumns(predictors, coefficients, columns, list, count);
+  addSparseColumns(predictors, coefficients, columns, list, count, isPacked != 0);
 }
 
 export function sparseGather(

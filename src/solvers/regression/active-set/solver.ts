@@ -13,7 +13,7 @@ import type { ElasticNet } from './elastic-net.js';
  */
 const MAXIMUM_ACTIVE = 2048;
 /** The same for a sparse X, whose products make Newton's method cheap far sooner. A judgement. */
-const MAXIMUM_SPARSE_ACTIVE = 512;
+const MAXIMUM_SPARSE_ACTIVE = 128;
 /** A lasso needs no more columns than rows, and this many about to displace others. A judgement. */
 const SPARE_PLACES = 16;
 /** Rounds at one lambda before Newton's method takes over. A judgement. */

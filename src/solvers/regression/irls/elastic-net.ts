@@ -60,7 +60,8 @@ export function workingSetSolver(
         },
         violating: 1 + tolerance,
         watched: WATCHED_SHARE,
-        newcomers: NEWCOMERS,
+        // Sparse columns cost less to carry than more turns would.
+        newcomers: problem.design.pattern ? problem.design.rows : NEWCOMERS,
         solve({ columns, design, warmStart, scope }) {
           const penalty = restrictPenalty(net, columns);
           return solverOf({ ...problem, design }, penalty, { ...context, scope }).solve(

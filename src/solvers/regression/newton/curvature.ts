@@ -31,9 +31,6 @@ const ALWAYS_NARROW = 128;
 /** Normal equations with a smaller pivot are in doubt. A judgement: it keeps about five digits. */
 const TRUSTED_PIVOT = 1e-10;
 
-/** The residual of a solve that is iterated, unless its caller needs less. A judgement: as `TRUSTED_PIVOT`. */
-const TRUSTED_RESIDUAL = 1e-10;
-
 export type FaceSolve = (vector: Float64Array, result: Float64Array) => void;
 
 export class Curvature {
@@ -87,12 +84,7 @@ export class Curvature {
     return withWorkspace((workspace) => this.factor(face, 0, workspace).trace());
   }
 
-  private factor(
-    face: Face,
-    shift: number,
-    workspace: Workspace,
-    tolerance = TRUSTED_RESIDUAL,
-  ): FaceSystem {
+  private factor(face: Face, shift: number, workspace: Workspace, tolerance?: number): FaceSystem {
     const { design } = this;
     const { rows, pattern } = design;
     const size = face.rows;

@@ -5,6 +5,7 @@ import { ENTRY_WORK } from '../../../../kernels/host/regression/sparse-design/in
 import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Design } from '../../../design/design.js';
+import type { ColumnProducts } from '../../../design/types.js';
 import { multiply } from '../../../structures/index.js';
 import type { Face } from './face.js';
 import { narrowSystem } from './narrow-system.js';
@@ -33,6 +34,7 @@ export class FaceColumns implements WideColumns {
   /** About what a product with ZZᵀ costs, in multiplications. */
   readonly work: number;
   readonly rows: number;
+  private readonly products: ColumnProducts;
   private readonly members: WasmInt32;
   private readonly byColumn: WasmFloat64;
   private readonly byRow: WasmFloat64;
@@ -45,6 +47,7 @@ export class FaceColumns implements WideColumns {
   ) {
     const { rows: size, starts, indices, values, labels } = face;
     this.rows = design.rows;
+    this.products = design.products(workspace, false);
     this.members = indices.subarray(0, starts[size]);
     this.byColumn = workspace.uninitialised(Float64Array, design.columns);
     this.byRow = workspace.uninitialised(Float64Array, design.rows);
@@ -115,15 +118,15 @@ export class FaceColumns implements WideColumns {
   /** product = diag(rowFactors) X̃Uᵀx */
   private predict(vector: Float64Array, rowFactors: Float64Array, product: WasmFloat64): void {
     const { byColumn, members } = this;
-    const { values, labels } = this.face;
-    for (let at = 0; at < members.length; at++)
-      byColumn[members[at]] = values[at] * vector[labels[members[at]]];
-    this.design.centred.predict(byColumn, product, members);
+    const { rows, starts, values } = this.face;
+    for (let row = 0, at = 0; row < rows; row++)
+      for (; at < starts[row + 1]; at++) byColumn[members[at]] = values[at] * vector[row];
+    this.products.predict(members, byColumn, product);
     for (let row = 0; row < product.length; row++) product[row] *= rowFactors[row];
   }
 
   private correlateRows(product: Float64Array): void {
-    this.design.centred.correlate(this.byRow, this.byColumn, this.members);
+    this.products.correlate(this.members, this.byRow, this.byColumn);
     multiply(this.face, this.byColumn, product);
   }
 }

@@ -189,9 +189,12 @@ export class NewtonSolver implements Solver {
         stepSize /= 10;
         continue;
       }
+      // On a sparse X, polishing costs several steps, so it waits until the face keeps its size.
+      const before = this.problem.design.pattern && this.countClusters(lambdas);
       point.coefficients.set(this.step.result);
       point.measure(lambdas, this.curvature.quadratic);
-      if (corrections <= 1 || point.isOptimal) this.polish(lambdas);
+      const isSettled = before === undefined || before === this.countClusters(lambdas);
+      if ((corrections <= 1 && isSettled) || point.isOptimal) this.polish(lambdas);
       stepSize *= growth(corrections);
     }
   }

@@ -9,6 +9,7 @@ import {
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { seededRandom } from '../../../core/random.js';
+import { largestMagnitude } from '../../../core/vector.js';
 import { solveByConjugateResiduals } from '../../../linear-algebra/conjugate-residuals.js';
 import { addQuadraticProduct } from '../../../penalties/quadratic.js';
 import type { Quadratic } from '../../../penalties/types.js';
@@ -19,20 +20,27 @@ import type { Triangle } from './triangles.js';
 /** The largest factor that stands in for an iteration that fails. A judgement: 72 MB, and seconds. */
 const MOST_FACTORED = 3000;
 /** The largest factor that is made for degrees of freedom, which take seven times its work. A judgement. */
-const MOST_TRACED = 2000;
+const MOST_TRACED = 1000;
 /** The most steps of a solve that has no factor to fall back on. A judgement. */
 const MOST_STEPS = 3000;
 /** Beyond `MOST_TRACED`, this many probes estimate the trace, with a standard deviation under ½√trace. */
 const PROBES = 8;
 /** The residual of their solves. A judgement: its error is far below the probes' own. */
 const PROBE_TOLERANCE = 1e-4;
+/** The closest that a solve goes unasked, and the loosest. Judgements: the first keeps about five digits. */
+const [CLOSEST, LOOSEST] = [1e-10, 1e-3];
+/**
+ * A proximal step multiplies a solve's residual by the curvature over the shift, which must leave it this
+ * small. A judgement. At `LOOSEST` throughout, steps on word counts never came to an end.
+ */
+const STEP_RESIDUAL = 0.03;
 
 export interface IteratedFace {
   columns: FaceColumns;
   shift: number;
   quadratic?: Quadratic;
-  /** The residual at which a solve ends, as a share of its first. */
-  tolerance: number;
+  /** The residual at which a solve ends, as a share of its first. By default it follows the shift. */
+  tolerance?: number;
   /** R, from the roots of the diagonal term. */
   precondition(roots: WasmFloat64): Triangle;
   /** The same system in factors, which are square with this side. */
@@ -55,7 +63,9 @@ export class IteratedSystem implements FaceSystem {
 
   solve(values: WasmFloat64): void {
     if (this.factored) return this.factored.solve(values);
-    const { columns, tolerance, direct } = this.face;
+    const { columns, shift, direct } = this.face;
+    const needed = (STEP_RESIDUAL * shift) / (largestMagnitude(columns.squares) || 1);
+    const { tolerance = Math.min(Math.max(needed, CLOSEST), LOOSEST) } = this.face;
     if (direct.side > MOST_FACTORED) {
       if (!this.iterate(values, tolerance, MOST_STEPS)) this.leastPivot = 0;
       return;

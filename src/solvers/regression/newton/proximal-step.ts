@@ -25,9 +25,6 @@ const SLOPE_SHARE = 0.03;
 /** The most lengths that a line search tries. A judgement. */
 const MAXIMUM_TRIALS = 20;
 
-/** The residual of a solve that is iterated. A judgement: the line search makes up for the rest. */
-const SOLVE_TOLERANCE = 1e-3;
-
 export class ProximalStep {
   /** z */
   readonly result: WasmFloat64;
@@ -104,12 +101,7 @@ export class ProximalStep {
   /** direction = Uᵀ(UHUᵀ + I/σ)⁻¹U · vector, for the face U of a point. */
   private solveOnFace(point: WasmFloat64, vector: Float64Array): void {
     this.face.moveTo(point, this.lambdas);
-    this.curvature.onFace(
-      this.face,
-      1 / this.stepSize,
-      (solve) => solve(vector, this.direction),
-      SOLVE_TOLERANCE,
-    );
+    this.curvature.onFace(this.face, 1 / this.stepSize, (solve) => solve(vector, this.direction));
   }
 
   private advance(length: number): void {
