@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { crossValidate, fit, fitPath } from '../../src/index.js';
+import { crossValidate, fit, fitPath, useBackend } from '../../src/index.js';
 import { lossNames } from '../../src/losses/index.js';
 import { PENALTY_NAMES } from '../../src/regression/input/penalty-table.js';
+import { chunkWorkers } from '../../src/regression/tuning/chunks/threads.js';
 import { awkwardProblem, PROXIMAL_PENALTIES } from '../support/awkward-problems.js';
 import { judge } from '../support/optimality.js';
 import { distance, range } from '../support/regression.js';
@@ -49,11 +50,11 @@ describe('a sparse X', () => {
   // Faces of over 128 clusters are solved by iteration, and those wider than X is tall through its rows.
   it.each([
     ['ridge', 'squared', 60, 300],
-    ['ridge', 'logistic', 150, 400],
+    ['ridge', 'logistic', 130, 200],
     ['local-linearity', 'squared', 150, 300],
-    ['elastic-net', 'squared', 150, 900],
+    ['elastic-net', 'squared', 140, 400],
     ['lasso', 'logistic', 400, 300],
-    ['fused-lasso', 'squared', 300, 400],
+    ['fused-lasso', 'squared', 300, 200],
     ['smooth-lasso', 'logistic', 200, 300],
   ])('gives the dense fit on a large face: %s, %s', async (penalty, loss, rows, columns) => {
     const { X, y, labels } = sparseCounts(rows, columns, 0.04);
@@ -62,6 +63,19 @@ describe('a sparse X', () => {
     const [sparse, dense] = await expectSameFit(X, loss === 'squared' ? y : labels, options);
     expect(dense.clusters.length).toBeGreaterThan(128);
     expect(sparse.df).toBeCloseTo(dense.df, 4);
+  });
+
+  it('takes few steps where a few columns hold most of the entries, as words do', async () => {
+    const { y, random } = sparseCounts(400, 1, 1);
+    const X = range(400, () => range(500, () => 0));
+    for (const row of X) range(150, () => row[Math.floor(500 ** (random.uniform() ** 2)) - 1]++);
+    const [sparse, dense] = await expectSameFit(X, y, {
+      penalty: 'fused-lasso',
+      lambda1: 1,
+      lambda2: 0.3,
+    });
+    expect(dense.clusters.length).toBeGreaterThan(128);
+    expect(sparse.iterations).toBeLessThan(1.5 * dense.iterations);
   });
 
   it('estimates the degrees of freedom of a face too large to factor', async () => {
@@ -112,6 +126,21 @@ describe('a sparse X', () => {
     const ratios = sparse.scores.map(({ mean }, at) => mean / dense.scores[at].mean - 1);
     expect(Math.max(...ratios.map(Math.abs))).toBeLessThan(2e-3);
     expect(distance(sparse.predictions, dense.predictions)).toBeLessThan(1e-6);
+  });
+
+  it('gives the bits of one thread when workers take part', async () => {
+    const { X, y } = sparseCounts(100, 300, 0.1);
+    const tune = () =>
+      crossValidate(compress(X), y, { standardize: true, gridSize: 8, gridRatio: 0.1 });
+    await useBackend('wasm', { threads: 3 });
+    const before = chunkWorkers.delegated;
+    let shared;
+    // The first calls may end before the workers have started.
+    for (let tries = 0; tries < 200 && chunkWorkers.delegated === before; tries++)
+      shared = await tune();
+    expect(chunkWorkers.delegated).toBeGreaterThan(before);
+    await useBackend('wasm', { threads: 1 });
+    expect((await tune()).scores).toEqual(shared.scores);
   });
 
   it('may be the validation rows of a dense one, and the reverse', async () => {

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { crossValidate } from '../../src/index.js';
 import { readAddress } from '../../src/queue/address.js';
 import { decode, encode } from '../../src/queue/codec.js';
-import { checkChunk, checkFits, checkJob } from '../../src/queue/grid/check.js';
+import { checkChunk, checkFits, checkJob, checkPattern } from '../../src/queue/grid/check.js';
 import { confine } from '../../src/queue/images/root.js';
 import { cut, PIECE_BYTES, PieceCache } from '../../src/queue/pieces.js';
 import { temporaryFolder } from '../support/folder.js';
@@ -65,6 +65,26 @@ describe('what comes off the queue', () => {
   ])('is refused for its %s', (name, change) => {
     expect(checkJob(job)).toBe(job);
     expect(() => checkJob({ ...job, ...change })).toThrow(name);
+  });
+
+  test.each([
+    [
+      [0, 2, 3],
+      [0, 2, 1],
+    ],
+    [
+      [0, 2, 3],
+      [1, 0, 1],
+    ],
+    [
+      [0, 4, 3],
+      [0, 1, 1],
+    ],
+  ])('is refused for a sparse X with starts %j and rows %j', (...lists) => {
+    const check = (starts, indices) =>
+      checkPattern({ starts: Int32Array.from(starts), indices: Int32Array.from(indices) }, 2);
+    expect(() => check([0, 2, 3], [0, 1, 1])).not.toThrow();
+    expect(() => check(...lists)).toThrow('X');
   });
 
   test('is refused for a bad chunk or fit', () => {
