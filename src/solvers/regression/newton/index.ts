@@ -30,6 +30,11 @@ const FIRST_STEP = 10;
  * A judgement.
  */
 const PATIENCE = 40;
+/**
+ * On a sparse X, a step's face is polished once it has kept its size this often. A judgement. Nearly equal
+ * columns are parted only by a σ so large that rounding keeps the step from ending, though its face is right.
+ */
+const STUCK_CORRECTIONS = 2;
 /** After this many such failures, face descent takes over. A judgement. */
 const MAXIMUM_FAILURES = 3;
 /** Face descent ends after this many turns in a row that gain too little. A judgement: three splits. */
@@ -129,8 +134,7 @@ export class NewtonSolver implements Solver {
     };
   }
 
-  private countClusters(lambdas: Lambdas): number {
-    const { coefficients } = this.point;
+  private countClusters(lambdas: Lambdas, coefficients = this.point.coefficients): number {
     return withWorkspace((workspace) =>
       this.penalty.label(coefficients, lambdas, workspace.int32(coefficients.length)),
     );
@@ -242,19 +246,26 @@ export class NewtonSolver implements Solver {
   private async takeStep(lambdas: Lambdas, stepSize: number): Promise<number | undefined> {
     const { step } = this;
     step.begin(this.point, lambdas, stepSize);
-    for (let corrections = 0, moved = true; ; corrections++) {
+    for (let corrections = 0, moved = true, size = -1, repeats = 0; ; corrections++) {
       this.iterations++;
       await this.context.run.checkpoint();
       if (step.isAccurate()) return corrections;
+      if (this.problem.design.pattern) {
+        const lastSize = size;
+        size = this.countClusters(lambdas, step.result);
+        repeats = size === lastSize ? repeats + 1 : 0;
+        if (repeats === STUCK_CORRECTIONS) this.polish(lambdas, step.result);
+        if (this.point.isOptimal) return undefined;
+      }
       if (!moved || corrections === PATIENCE || this.iterations >= this.maxIterations)
         return undefined;
       moved = step.improve();
     }
   }
 
-  private polish(lambdas: Lambdas): void {
+  private polish(lambdas: Lambdas, from?: Float64Array): void {
     if (this.iterations >= this.maxIterations) return;
     this.iterations++;
-    this.polisher.polish(this.point, lambdas);
+    this.polisher.polish(this.point, lambdas, from);
   }
 }

@@ -27,8 +27,10 @@ const MOST_STEPS = 3000;
 const PROBES = 8;
 /** The residual of their solves. A judgement: its error is far below the probes' own. */
 const PROBE_TOLERANCE = 1e-4;
-/** The closest that a solve goes unasked, and the loosest. Judgements: the first keeps about five digits. */
-const [CLOSEST, LOOSEST] = [1e-10, 1e-3];
+/** The residual of a solve without a shift, which a proof rests on. A judgement: it keeps about five digits. */
+const TRUSTED_RESIDUAL = 1e-10;
+/** The range of those with one. Judgements: the first is about what factors would leave. */
+const [CLOSEST, LOOSEST] = [1e-15, 1e-3];
 /**
  * A proximal step multiplies a solve's residual by the curvature over the shift, which must leave it this
  * small. A judgement. At `LOOSEST` throughout, steps on word counts never came to an end.
@@ -65,7 +67,8 @@ export class IteratedSystem implements FaceSystem {
     if (this.factored) return this.factored.solve(values);
     const { columns, shift, direct } = this.face;
     const needed = (STEP_RESIDUAL * shift) / (largestMagnitude(columns.squares) || 1);
-    const { tolerance = Math.min(Math.max(needed, CLOSEST), LOOSEST) } = this.face;
+    const usual = shift > 0 ? Math.min(Math.max(needed, CLOSEST), LOOSEST) : TRUSTED_RESIDUAL;
+    const { tolerance = usual } = this.face;
     if (direct.side > MOST_FACTORED) {
       if (!this.iterate(values, tolerance, MOST_STEPS)) this.leastPivot = 0;
       return;

@@ -36,10 +36,17 @@ export class Polisher {
     this.move = workspace.float64(size);
   }
 
-  /** Moves a point to the minimum on its face, or on a smaller face beside that, if it is optimal. */
-  polish(point: MeasuredPoint, lambdas: Lambdas): void {
+  /**
+   * Moves a point to the minimum on its face, or on a smaller face beside that, if it is optimal. `from`
+   * gives another face to try.
+   */
+  polish(point: MeasuredPoint, lambdas: Lambdas, from?: Float64Array): void {
     const { candidate } = this;
     candidate.copy(point);
+    if (from) {
+      candidate.coefficients.set(from);
+      candidate.measure(lambdas, this.curvature.quadratic);
+    }
     do {
       this.minimiseOnFace(lambdas);
       if (candidate.isOptimal && candidate.isNoWorseThan(point.objective(lambdas), lambdas)) {
