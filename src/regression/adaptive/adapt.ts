@@ -11,10 +11,11 @@ import { termWeights, type TermWeights, windowWeights } from './weights.js';
 const ABSOLUTE = 'absolute-fused-lasso';
 
 /**
- * How often the absolute fused lasso refits its pilot, and at what shares of the fused lasso's lambdas. The
- * most even of five schedules on 11 simulations of blocks with flipped signs, whose seeds no report uses.
+ * How often the absolute fused lasso refits its pilot, and at what shares of the fused lasso's lambdas. On
+ * simulations of blocks with flipped signs, whose seeds no report uses, these shares were the most even of five
+ * schedules, and a pilot that could be mended took up to three refits.
  */
-const REFITS = 3;
+const REFITS = 4;
 const REFIT_SHARES = { lambda1: 0.3, lambda2: 0.25 };
 
 export type AdaptiveJob = Pick<Job, 'options' | 'settings' | 'initial'>;

@@ -18,8 +18,11 @@ import { makeTracks, type Track } from './tracks.js';
 const HALVINGS = 16;
 /** It ends once this many fits are worse than its best. A judgement. */
 const PATIENCE = 3;
-/** Or once the parameters pass this share of the rows, where both criteria grow erratic. A judgement. */
-const MOST_PARAMETERS = 0.7;
+/**
+ * What a degree of freedom counts for: the usual guard against GCV's overfitting. At 1, a fifth of 20
+ * simulations of Yang's blocks got a pilot so rough that the absolute penalty could not mend it.
+ */
+const DF_PRICE = 1.4;
 /**
  * The whole search ends at this share of the empty model's GCV. A judgement: the pilot is then within
  * about 1%, which is finer than the weights can tell.
@@ -45,25 +48,31 @@ interface Candidate extends Pilot {
   isGoodEnough: boolean;
 }
 
-function scoreOf(
+function countParameters(
   { penalty }: Estimator,
-  { problem, rows }: PilotProblem,
+  { design }: Problem,
   { lambdas, solution }: Pilot,
 ): number {
-  const { design, loss } = problem;
-  const { columns, weights, totalWeight } = design;
   const df =
     solution.df ??
     withWorkspace((workspace) =>
-      penalty.label(workspace.float64(solution.coefficients), lambdas, workspace.int32(columns)),
+      penalty.label(
+        workspace.float64(solution.coefficients),
+        lambdas,
+        workspace.int32(design.columns),
+      ),
     );
-  const parameters = df + Number(design.intercept);
-  if (parameters > MOST_PARAMETERS * rows) return Infinity;
+  return DF_PRICE * df + Number(design.intercept);
+}
+
+function scoreOf({ problem, rows }: PilotProblem, solution: Solution, parameters: number): number {
+  const { design, loss } = problem;
+  const { columns, weights, totalWeight } = design;
   const linear = linearPart(design, solution.coefficients);
   const deviance =
     (2 * totalLoss(problem, weights, solution.intercept, linear) * rows) / totalWeight;
   const { hasUnknownVariance = false } = loss;
-  const size = { deviance, rows, columns, df, parameters, hasUnknownVariance };
+  const size = { deviance, rows, columns, df: parameters, parameters, hasUnknownVariance };
   return criterionValue(hasUnknownVariance ? 'gcv' : 'aic', size);
 }
 
@@ -73,21 +82,24 @@ function bestOnTrack(
   track: Track,
   accuracy: Pick<SolverContext, 'gap' | 'needsDf'>,
 ): Promise<Candidate> {
-  const { problem, run } = given;
+  const { problem, rows, run } = given;
   return withScope(async (scope) => {
     const solver = estimator.createSolver(problem, { run, scope, ...accuracy });
     let [best, last]: (Candidate | undefined)[] = [];
     let enough = -Infinity;
     for (let step = 0, worse = 0; step <= HALVINGS && worse < PATIENCE; step++) {
       const lambdas = track(2 ** -step);
-      const pilot = { lambdas, solution: await solver.solve(lambdas, last?.solution) };
-      const score = scoreOf(estimator, given, pilot);
+      const pilot: Pilot = { lambdas, solution: await solver.solve(lambdas, last?.solution) };
+      const parameters = countParameters(estimator, problem, pilot);
+      const score = scoreOf(given, pilot.solution, parameters);
       // AIC has no natural zero, and is negative for a loss that leaves out its constant.
       if (step === 0 && problem.loss.hasUnknownVariance) enough = GOOD_ENOUGH * score;
       last = { ...pilot, score, isGoodEnough: score <= enough };
       if (best && score > best.score + SEARCH_GAP * Math.abs(best.score)) worse++;
       if (!best || score < best.score) [best, worse] = [last, 0];
-      if (score === Infinity || last.isGoodEnough || !last.solution.converged) break;
+      // The next fit would nearly interpolate, and cost more than all before it.
+      const isSpent = score === Infinity || (worse > 0 && 2 * parameters > rows);
+      if (isSpent || last.isGoodEnough || !last.solution.converged) break;
       await run.checkpoint();
     }
     return best as Candidate;
