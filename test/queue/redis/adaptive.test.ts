@@ -1,0 +1,26 @@
+import { afterAll, expect, test } from 'vitest';
+import { crossValidate } from '../../../src/index.js';
+import { connect } from '../../../src/queue/index.js';
+import { Cluster } from '../cluster.js';
+import { findings, problem } from '../problems.js';
+
+const cluster = new Cluster();
+afterAll(() => cluster.stop());
+
+test("workers use each fold's adaptive weights and start", async () => {
+  await cluster.start();
+  await cluster.worker();
+  const queue = await connect(cluster.url);
+  const data = problem(40, 60);
+  try {
+    for (const penalty of ['lasso', 'fused-lasso', 'absolute-fused-lasso']) {
+      const options = { penalty, adaptive: true, gridSize: 3, folds: 3 };
+      const before = await cluster.client.get('fusefit:grids:id');
+      const remote = await crossValidate(...data, { ...options, queue });
+      expect(findings(remote)).toEqual(findings(await crossValidate(...data, options)));
+      expect(await cluster.client.get('fusefit:grids:id')).not.toBe(before);
+    }
+  } finally {
+    await queue.close();
+  }
+});
