@@ -1,18 +1,23 @@
 // Table 1 of Yang, Liu, Gong, Zhang, Shen and Ye, "Absolute fused lasso": five blocks of equal
 // coefficients, of which a share have their signs flipped.
 //
-//   node examples/papers/yang-table-1.js [--replicates N] [--quick]
+//   node examples/papers/yang-table-1.js [--replicates N] [--quick] [--flipped 25,50] [--methods adaptive,FL,AFL]
 //
 // The paper states neither the noise, the blocks' value and places, nor its grid. Here the noise has the
 // variance 1e-4 that its smallest printed error allows, and the blocks are evenly spaced, of value 1.
 // Lambdas are chosen on a validation set, at a fifth of the cost of the paper's five folds.
+//
+// "Adaptive AFL" is our extension, and not in the paper. It is tuned by five folds of the training rows.
 import { deviation, flatGroup, max, mean, range, shuffler, sum } from 'd3-array';
 import { crossValidate, fit } from 'fusefit';
 import { predictionError } from './support/score.js';
 import { seededRandom } from './support/simulate.js';
-import { printTable, readArguments, reportUnconverged } from './support/study.js';
+import { printTable, readArguments, reportUnconverged, rounded } from './support/study.js';
 
-const { replicates, quick } = readArguments(10);
+const { replicates, quick, lists } = readArguments(10, {
+  flipped: ['0', '1', '2', '5', '10'],
+  methods: ['AFL', 'FL', 'adaptive'],
+});
 // A quick run's blocks have ten columns, the fewest of which 10% can be flipped.
 const [ROWS, COLUMNS] = quick ? [200, 500] : [500, 5000];
 const TEST_ROWS = 100;
@@ -20,6 +25,8 @@ const BLOCKS = 5;
 const SIGMA = 0.01;
 /** Both lambdas, as shares of ‖Xᵀy‖∞. The paper's range is 1e-4 to 0.9. */
 const GRID = quick ? [1e-2] : [1e-4, 1e-2, 0.9];
+/** Its own grid leaves out the fits that interpolate, which take most of the time in five folds. */
+const ADAPTIVE_GRID = { lambda1: [1e-4, 1e-3], lambda2: quick ? [1e-2] : [1e-2, 1e-1] };
 
 // By the percentage flipped: MSE_Y, MSE_X and Corr_X.
 const PRINTED = {
@@ -78,36 +85,63 @@ function score(model, { truth, test }) {
   };
 }
 
-async function tune({ X, y, validation }, penalty) {
+async function tune({ X, y }, options, shares = { lambda1: GRID, lambda2: GRID }) {
   const top = max(X[0], (_, j) => Math.abs(sum(X, (row, i) => row[j] * y[i])));
-  const lambdas = GRID.map((share) => share * top);
-  const options = { penalty, validation, intercept: false, lambda1: lambdas, lambda2: lambdas };
-  return (await crossValidate(X, y, options)).model;
+  const [lambda1, lambda2] = [shares.lambda1, shares.lambda2].map((list) =>
+    list.map((share) => share * top),
+  );
+  return (await crossValidate(X, y, { ...options, intercept: false, lambda1, lambda2 })).model;
 }
 
 const ABSOLUTE = 'absolute-fused-lasso';
+const validated = (data, penalty) => tune(data, { penalty, validation: data.validation });
+
+/** For each of `--methods`, a function from a replicate to one that gives the scores of a row. */
+const METHODS = {
+  // From zero, the absolute fused lasso treats a column and its negative alike: one fit serves every row.
+  async AFL(unflipped) {
+    const fromZero = score(await validated(unflipped, ABSOLUTE), unflipped);
+    return () => [{ method: 'AFL', ...fromZero }];
+  },
+  FL: () => async (data) => {
+    const fused = await validated(data, 'fused-lasso');
+    const { lambda1, lambda2, coefficients: initial } = fused;
+    const options = { penalty: ABSOLUTE, intercept: false, lambda1, lambda2, initial };
+    const refined = await fit(data.X, data.y, options);
+    return [
+      { method: 'AFL, started from FL', ...score(refined, data) },
+      { method: 'FL', ...score(fused, data) },
+    ];
+  },
+  adaptive: () => async (data) => {
+    const model = await tune(data, { penalty: ABSOLUTE, adaptive: true, folds: 5 }, ADAPTIVE_GRID);
+    return [{ method: 'adaptive AFL', ...score(model, data) }];
+  },
+};
+
+if (!lists.methods.every((name) => Object.hasOwn(METHODS, name))) {
+  throw new Error(`--methods must be among ${Object.keys(METHODS)}, not "${lists.methods}".`);
+}
+if (!lists.flipped.every((text) => /^\d+$/.test(text) && Number(text) <= 100)) {
+  throw new Error(`--flipped must be whole percentages, not "${lists.flipped}".`);
+}
+
 const random = seededRandom(1);
 const scores = [];
-for (let replicate = 0; replicate < replicates; replicate++) {
+for (let replicate = 1; replicate <= replicates; replicate++) {
   const unflipped = draw(random);
-  // From zero, the absolute fused lasso treats a column and its negative alike: one fit serves every row.
-  const fromZero = score(await tune(unflipped, ABSOLUTE), unflipped);
-  for (const percent of Object.keys(PRINTED)) {
+  const methods = [];
+  for (const name of lists.methods) methods.push(await METHODS[name](unflipped));
+  for (const percent of lists.flipped) {
     const data = flip(unflipped, Number(percent));
-    const fused = await tune(data, 'fused-lasso');
-    const { lambda1, lambda2, coefficients: initial } = fused;
-    const refined = await fit(data.X, data.y, {
-      penalty: ABSOLUTE,
-      intercept: false,
-      lambda1,
-      lambda2,
-      initial,
-    });
-    scores.push(
-      { percent, method: 'AFL', ...fromZero },
-      { percent, method: 'AFL, started from FL', ...score(refined, data) },
-      { percent, method: 'FL', ...score(fused, data) },
-    );
+    for (const method of methods) {
+      for (const entry of await method(data)) {
+        scores.push({ percent, ...entry });
+        console.error(
+          `Replicate ${replicate}, ${percent}%, ${entry.method}: ${rounded(entry.MSE_Y)}`,
+        );
+      }
+    }
   }
 }
 
@@ -118,8 +152,9 @@ const rows = flatGroup(
 ).map(([percent, method, list]) => {
   const cells = ['MSE_Y', 'MSE_X', 'Corr_X'].flatMap((measure, index) => [
     [measure, mean(list, (entry) => entry[measure])],
-    [`${measure}, printed`, String(PRINTED[percent][method]?.[index] ?? '')],
+    [`${measure}, printed`, String(PRINTED[percent]?.[method]?.[index] ?? '')],
   ]);
-  return { flipped: `${percent}%`, method, ...Object.fromEntries(cells) };
+  const worst = max(list, (entry) => entry.MSE_Y);
+  return { flipped: `${percent}%`, method, ...Object.fromEntries(cells), 'worst MSE_Y': worst };
 });
 printTable(`Means of ${replicates} replicates, ${ROWS} × ${COLUMNS}`, rows);

@@ -10,8 +10,8 @@ const pathOf = temporaryFolder();
 const cellsOf = (line) => line.split(/ *\| */).slice(1, -1);
 
 /** A quick run's tables. Each is a function from a row's first cells to its figures, by column. */
-async function quickTables(script, replicates) {
-  const args = ['--quick', '--replicates', String(replicates)];
+async function quickTables(script, replicates, flags = []) {
+  const args = ['--quick', '--replicates', String(replicates), ...flags];
   const { stdout, stderr } = await runExample(`papers/${script}`, args, pathOf());
   expect(stderr).not.toMatch(/not converged/i);
   expect(stdout).not.toMatch(/NaN|Infinity|undefined/);
@@ -81,6 +81,7 @@ const CLAIMS = {
   'yang-table-1.js': {
     claim: 'flipped signs harm the fused lasso, and the absolute one then does better',
     replicates: 2,
+    flags: ['--flipped', '0,10'],
     check([row]) {
       for (const method of ['FL', 'AFL']) expect(row('0%', method).Corr_X).toBeGreaterThan(0.99);
       for (const measure of ['MSE_Y', 'MSE_X']) {
@@ -88,6 +89,8 @@ const CLAIMS = {
         expect(flipped).toBeGreaterThan(1.5 * row('0%', 'FL')[measure]);
         expect(flipped).toBeGreaterThan(1.5 * row('10%', 'AFL')[measure]);
       }
+      // Our extension.
+      expect(row('10%', 'adaptive AFL').MSE_Y).toBeLessThan(row('10%', 'FL').MSE_Y / 4);
     },
   },
 };
@@ -95,7 +98,7 @@ const CLAIMS = {
 describe("the papers' scripts", () => {
   const files = readdirSync(new URL('../../examples/papers', import.meta.url));
   for (const script of files.filter((name) => name.endsWith('.js'))) {
-    const { claim, replicates, check } = CLAIMS[script];
-    it(`${script}: ${claim}`, async () => check(await quickTables(script, replicates)));
+    const { claim, replicates, flags, check } = CLAIMS[script];
+    it(`${script}: ${claim}`, async () => check(await quickTables(script, replicates, flags)));
   }
 });

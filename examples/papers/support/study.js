@@ -4,10 +4,18 @@ import { quantile } from 'd3-array';
 
 const QUICK_REPLICATES = 2;
 
-/** Reads `[DATA_FILE] [--replicates N] [--quick]`. A quick run has few replicates and coarse grids. */
-export function readArguments(defaultReplicates) {
+/**
+ * Reads `[DATA_FILE] [--replicates N] [--quick]`. A quick run has few replicates and coarse grids.
+ * `defaultLists` names a script's own flags, each a list with commas.
+ */
+export function readArguments(defaultReplicates, defaultLists = {}) {
+  const names = Object.keys(defaultLists);
   const { values, positionals } = parseArgs({
-    options: { replicates: { type: 'string' }, quick: { type: 'boolean', default: false } },
+    options: {
+      replicates: { type: 'string' },
+      quick: { type: 'boolean', default: false },
+      ...Object.fromEntries(names.map((name) => [name, { type: 'string' }])),
+    },
     allowPositionals: true,
   });
   const { quick } = values;
@@ -15,7 +23,10 @@ export function readArguments(defaultReplicates) {
   if (!Number.isInteger(replicates) || replicates < 1) {
     throw new Error(`--replicates must be a whole number, at least 1, not "${values.replicates}".`);
   }
-  return { replicates, quick, dataPath: positionals[0] };
+  const lists = Object.fromEntries(
+    names.map((name) => [name, values[name]?.split(',') ?? defaultLists[name]]),
+  );
+  return { replicates, quick, lists, dataPath: positionals[0] };
 }
 
 /**
