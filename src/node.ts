@@ -7,6 +7,7 @@ export {
 } from './io/image/denoise-file.js';
 export { readImage, type ReadImageOptions } from './io/image/read.js';
 export { writeImage, type WriteImageOptions } from './io/image/write.js';
+export { type MarketMatrix, readMatrixMarket } from './io/matrix-market/read.js';
 export { readModel, writeModel } from './io/model.js';
 export { type PlinkData, readPlink, type Variant } from './io/plink.js';
 export { readTable, type ReadTableOptions } from './io/table/read.js';
