@@ -48,8 +48,16 @@ function valueAt(axis: Axis, place: number): number {
 
 /** How many times the longest column is longer than the shortest, which enters that much later. */
 function scaleSpread({ problem }: Regression): number {
-  const norms = problem.design.squaredNorms.filter((squares) => squares > 0).sort();
-  return Math.sqrt(norms[norms.length - 1] / norms[0]) || 1;
+  const { squaredNorms, pattern } = problem.design;
+  const spreadOf = (values: Float64Array): number => {
+    const norms = values.filter((squares) => squares > 0).sort();
+    return Math.sqrt(norms[norms.length - 1] / norms[0]) || 1;
+  };
+  if (!pattern) return spreadOf(squaredNorms);
+  // A column that is short for having few entries, as a rare word's, is in no smaller unit.
+  const { starts } = pattern;
+  const perEntry = squaredNorms.map((squares, at) => squares / (starts[at + 1] - starts[at]));
+  return Math.min(spreadOf(squaredNorms), spreadOf(perEntry));
 }
 
 function toSearchAxis(axis: Axis, count: number, spread: number): SearchAxis {

@@ -61,6 +61,8 @@ export class DescentSolver implements Solver {
     if (warmStart.coefficients !== this.last?.coefficients) steps.moveTo(warmStart);
     steps.setLambdas(lambdas);
     this.size = steps.size;
+    // A sparse X has no float32 copy to blame, and its rare columns are merely slow to settle.
+    const mostUnproven = this.problem.design.pattern ? Infinity : MOST_UNPROVEN;
     let [iterations, budget, unproven, converged] = [0, LEAST_STEPS, 0, false];
     for (let isSettled = true; isSettled && !converged;) {
       const isGrowing = steps.isSeparable && this.chooseColumns();
@@ -70,7 +72,7 @@ export class DescentSolver implements Solver {
         if (++iterations === budget) budget = this.stepsWorthTaking();
         const isNear = this.isNear(gap, iterations % 3 === 0);
         isSettled = isNear && this.isProven();
-        if (isNear && !isSettled && ++unproven > MOST_UNPROVEN) break;
+        if (isNear && !isSettled && ++unproven > mostUnproven) break;
         if (iterations % 4 === 0) await run.checkpoint();
       }
       const hasViolators = steps.working.length < steps.allColumns.length && this.review();
