@@ -33,7 +33,12 @@ function readRow(name: string, row: unknown, extent: Extent): Entry[] {
 async function listRows(given: unknown): Promise<readonly unknown[]> {
   if (Array.isArray(given)) return given;
   const view = await readMatrix('structure.rows', given);
+  const { source } = view;
   return Array.from({ length: view.rows }, (_, index) => {
+    if ('indptr' in source) {
+      const span = [source.indptr[index], source.indptr[index + 1]];
+      return { indices: source.indices.slice(...span), values: source.values.slice(...span) };
+    }
     const row = new Float64Array(view.columns);
     copyRow(view, index, row);
     return row;

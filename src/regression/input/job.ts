@@ -139,6 +139,7 @@ export function checkFeatureNames(names: unknown, count: number): string[] | und
 async function toJson(value: unknown): Promise<unknown> {
   if (isTensor(value)) return value.array();
   if (isNumericArray(value)) return Array.from(value);
+  if (ArrayBuffer.isView(value)) return Array.from(value as BigInt64Array, Number);
   if (typeof value !== 'object' || value === null) return value;
   const copy = (Array.isArray(value) ? [...value] : { ...value }) as Record<string, unknown>;
   for (const key of Object.keys(copy)) {
