@@ -239,3 +239,14 @@ it('refuses other penalties, a value that is no boolean, and a damaged file', as
   const short = { ...saved.adaptive, pilot: [1] };
   expect(() => loadModel({ ...saved, adaptive: short })).toThrow('adaptive.pilot');
 });
+
+it('finds runs with flipped signs in wide data, where the plain absolute fused lasso is lost', async () => {
+  const run = blocks([0, 100], [1, 6], [-1, 1], [1, 8], [-1, 1], [1, 4], [0, 80]);
+  const truth = [...run, ...run, ...run].map((value) => 30 * value);
+  const data = fromTruth(80, truth);
+  const options = { penalty: ABSOLUTE, lambda1: 10, lambda2: 100 };
+  const error = async (adaptive) =>
+    distance((await fit(data.X, data.y, { ...options, adaptive })).coefficients, truth);
+  expect(await error(true)).toBeLessThan(3);
+  expect(await error(false)).toBeGreaterThan(15);
+});
