@@ -108,6 +108,8 @@ export interface StudyColumns {
   response?: string;
   /** Names, ranges and patterns among the columns of a --covar file; by default all. */
   covariates?: string[];
+  /** A column of that file which is no covariate. */
+  offset?: string;
   /** The predictors of a model: its covariates, and alleles to count whichever the fileset counts. */
   predictors?: readonly string[];
 }
@@ -123,7 +125,7 @@ export function refuseSampleFiles(path: string, flags: SampleFlags & MatrixFlags
 export async function openStudy(
   path: string,
   flags: SampleFlags & MatrixFlags,
-  { response: wanted, covariates: picks, predictors }: StudyColumns,
+  { response: wanted, covariates: picks, offset, predictors }: StudyColumns,
 ): Promise<Study> {
   if (isMatrixFile(path, flags)) {
     throw usageError(
@@ -143,13 +145,14 @@ export async function openStudy(
     ? predictors.flatMap((name) => (file?.index.has(name) ? findName(file, name) : []))
     : file && (picks ? pickColumns(file, picks) : file.index.names);
   // One file often serves for both.
-  const covariates = offered?.filter((name) => name !== response) ?? [];
+  const offsets = offset !== undefined && file?.index.has(offset) ? [findName(file, offset)] : [];
+  const covariates = offered?.filter((name) => name !== response && name !== offsets[0]) ?? [];
   const alleles = predictors?.filter((name) => !file?.index.has(name)) ?? alleleNames(variants);
   const counts = predictors ? countAlleles(path, plink, alleles) : genotypes;
   const source = joinSources(path, [
     [matrixSource(path, counts, alleles, 'variant'), alleles],
     [phenotypes, [response]],
-    [file ?? phenotypes, covariates],
+    [file ?? phenotypes, [...covariates, ...offsets]],
   ]);
   return { ...plink, source, alleles, covariates, response };
 }

@@ -14,6 +14,8 @@ export interface VectorRules {
   nonNegative?: boolean;
   /** Lets NaN and null through, both as NaN. */
   allowMissing?: boolean;
+  /** Reads true as 1 and false as 0. */
+  allowBooleans?: boolean;
 }
 
 export function isTensor(value: unknown): value is Tensor {
@@ -59,6 +61,7 @@ export function copyVector(name: string, values: unknown, rules: VectorRules = {
   for (let index = 0; index < copy.length; index++) {
     const value: unknown = values[index];
     if (typeof value === 'number' && value >= floor && value < Infinity) copy[index] = value;
+    else if (rules.allowBooleans && typeof value === 'boolean') copy[index] = Number(value);
     else if (rules.allowMissing && (value === null || Number.isNaN(value))) copy[index] = NaN;
     else {
       const expected = rules.nonNegative ? 'a finite number, 0 or more' : 'a finite number';

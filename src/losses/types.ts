@@ -7,6 +7,8 @@ import type * as tf from '@tensorflow/tfjs-core';
 export interface Loss {
   /** Half the deviance, which is 0 for a perfect prediction. */
   value(y: number, predictor: number): number;
+  /** What the documented loss adds to that, if anything. It shows in a model's objective alone. */
+  constant?(y: number): number;
   /** The expected response. */
   mean(predictor: number): number;
   /** y − mean(η), without cancellation. */
@@ -15,7 +17,7 @@ export interface Loss {
   link(mean: number): number;
   /** The second derivative in η. */
   curvature(predictor: number): number;
-  /** A finite bound on it, which sets first-order steps and where a grid on squares starts. */
+  /** The least bound on it, which may be Infinity. Solvers use a problem's `curvatureBound`. */
   maximumCurvature: number;
   /** @internal The slope in stock operations, which broadcast y over the rows. */
   slopeOnTensors(y: tf.Tensor, predictors: tf.Tensor): tf.Tensor;

@@ -13,10 +13,11 @@ export function dropHeldClusters(
   isHeld: (index: number) => boolean,
 ): number {
   const renamed = new Array<number>(count).fill(0);
-  for (let at = 0; at < labels.length; at++) if (isHeld(at)) renamed[labels[at]] = -1;
+  for (let at = 0; at < labels.length; at++)
+    if (labels[at] >= 0 && isHeld(at)) renamed[labels[at]] = -1;
   let kept = 0;
   for (let label = 0; label < count; label++) if (renamed[label] === 0) renamed[label] = kept++;
-  for (let at = 0; at < labels.length; at++) labels[at] = renamed[labels[at]];
+  for (let at = 0; at < labels.length; at++) if (labels[at] >= 0) labels[at] = renamed[labels[at]];
   return kept;
 }
 

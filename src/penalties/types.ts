@@ -6,6 +6,12 @@ export interface Lambdas {
   lambda2: number;
 }
 
+/** One of each for every coefficient, with lower ≤ 0 ≤ upper. They may be infinite. */
+export interface Bounds {
+  lower: Float64Array;
+  upper: Float64Array;
+}
+
 /** A penalty's checked options, as plain data. Weights that are left out are all 1. */
 export interface PenaltySettings {
   /** The number of coefficients. */
@@ -14,6 +20,8 @@ export interface PenaltySettings {
   structure?: CheckedStructure;
   coefficientWeights?: Float64Array;
   fusionWeights?: Float64Array;
+  /** In the original units. */
+  bounds?: Bounds;
 }
 
 export interface Penalty {
@@ -47,6 +55,11 @@ export interface ProximalPenalty extends Penalty {
   separable?: Float64Array;
   /** Set if P is λ₁ Σ cⱼ|βⱼ| plus a fusion, or OSCAR's: the factors c, and the fusion's `layout`. */
   fused?: { factors: Float64Array; layout?: FusionLayout };
+  /** Set if `prox` and `label` also hold the coefficients within bounds. `value` ignores them. */
+  bounded?: Bounds & {
+    free: ProximalPenalty;
+    proxWithin(bounds: Bounds, point: WasmFloat64, lambdas: Lambdas, result: WasmFloat64): void;
+  };
 }
 
 /** The fusions whose prox runs on tensors: Σ eⱼ|βⱼ₊₁ − βⱼ| by its factors e, and Σᵢ<ⱼ |βᵢ − βⱼ|. */

@@ -56,6 +56,7 @@ export interface FittedModel {
   crossValidation?: CrossValidation;
   X: Matrix;
   y: Vector;
+  offset?: Vector;
   /** Predictions for rows that the fit had not seen. */
   heldOut?: Pairs;
 }
@@ -178,7 +179,7 @@ async function coefficientSection(model: Model): Promise<string[]> {
 }
 
 async function fitSection(
-  { model, response, X, heldOut }: FittedModel,
+  { model, response, X, offset, heldOut }: FittedModel,
   y: Float64Array,
 ): Promise<string[]> {
   const labels = {
@@ -186,7 +187,7 @@ async function fitSection(
     yLabel: `observed ${shortLabel(response)}`,
   };
   if (!heldOut) {
-    const chart = await plotPredictions(knownPairs(y, model.predict(X)), labels);
+    const chart = await plotPredictions(knownPairs(y, model.predict(X, { offset })), labels);
     const caption =
       'The rows that the model was fitted to: new rows will lie further from the line.';
     return [heading('Fit'), figure(chart, caption)];
@@ -225,6 +226,7 @@ export async function modelReport(fitted: FittedModel): Promise<string> {
     data: `${formatCount(y.length, 'row')}, ${formatCount(model.coefficients.length, 'predictor')}`,
     intercept: model.intercept,
     df: model.df,
+    'deviance explained': model.devianceExplained,
   };
   return page(`${response} in ${name}`, [
     facts(fields, crossValidation ?? model),

@@ -2,9 +2,10 @@ import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
 import { formatCount, formatNumber } from '../core/display.js';
 import type { Lambdas, Penalty } from '../penalties/types.js';
 import { type PathGrid, type PathProblem, solvePath } from '../selection/solve-path.js';
-import { linearPart, totalLoss } from '../solvers/regression/problem.js';
-import type { Estimate, Solution } from '../solvers/regression/types.js';
+import { lossAt, nullLoss } from '../solvers/regression/problem.js';
+import type { Estimate, Problem, Solution } from '../solvers/regression/types.js';
 import { Model } from './model/model.js';
+import { unscaled } from './input/bounds.js';
 import { lambdaNames } from './input/penalty-table.js';
 import { type Regression, pathProblem } from './regression.js';
 import type { Cluster, GridPoint } from './types.js';
@@ -36,30 +37,41 @@ function notConverged({ iterations, optimality }: Solution): string {
   return `The solver did not converge: it stopped after ${formatCount(iterations, 'iteration')}${distance}. Raise maxIterations, or standardize columns of very different scales.`;
 }
 
+/** What all the models of a problem share. */
+interface Baseline {
+  nullLoss: number;
+  /** The part of the loss that no coefficient changes. */
+  constant: number;
+}
+
+function baselineOf(problem: Problem): Baseline {
+  const { loss, y, design } = problem;
+  const constant = y.reduce(
+    (sum, value, row) => sum + design.weights[row] * (loss.constant?.(value) ?? 0),
+    0,
+  );
+  return { nullLoss: nullLoss(problem), constant };
+}
+
 function toModel(
   { job, estimator, problem, context, adaptive }: Regression,
   point: GridPoint,
   solution: Solution,
+  baseline: Baseline,
 ): Fitted {
   const { design } = problem;
   const { penalty } = estimator;
   const { run } = context;
   const { lambda1, lambda2 } = point;
   const { converged, iterations, optimality } = solution;
-  // Adding 0 turns −0 into 0.
-  const coefficients = solution.coefficients.map(
-    (value, column) => value * design.scales[column] + 0,
+  const coefficients = solution.coefficients.map((value, column) =>
+    unscaled(value, design.scales[column], column, job.settings.bounds),
   );
   const shift = coefficients.reduce(
     (sum, value, column) => sum + value * design.centers[column],
     0,
   );
-  const loss = totalLoss(
-    problem,
-    design.weights,
-    solution.intercept,
-    linearPart(design, solution.coefficients),
-  );
+  const loss = lossAt(problem, solution);
   const clusters = findClusters(penalty, solution.coefficients, point);
   const strengths = lambdaNames(job.options.penalty).map((name) => [name, point[name]]);
   const model = new Model({
@@ -70,10 +82,13 @@ function toModel(
     lambda2,
     options: { ...job.options, ...Object.fromEntries(strengths) },
     ...(adaptive && { adaptive: adaptive.weights }),
+    ...(job.offset && { hasOffset: true }),
     clusters,
     df: solution.df ?? clusters.length,
+    devianceExplained: baseline.nullLoss && 1 - loss / baseline.nullLoss,
     objective:
       loss +
+      baseline.constant +
       withWorkspace((workspace) => penalty.value(workspace.float64(solution.coefficients), point)),
     optimality,
     converged,
@@ -95,10 +110,11 @@ export async function fitModels(
 ): Promise<Fitted[]> {
   const { context } = regression;
   const fitted = new Array<Fitted>(grid.points.length);
+  const baseline = baselineOf(regression.problem);
   let done = 0;
   await context.run.checkpoint({ stage, fraction: 0 });
   await solvePath(path, grid, { ...context, needsDf: true }, async (point, solution) => {
-    fitted[point] = toModel(regression, grid.points[point], solution);
+    fitted[point] = toModel(regression, grid.points[point], solution, baseline);
     await context.run.checkpoint({ stage, fraction: ++done / fitted.length });
   });
   return fitted;

@@ -37,6 +37,7 @@ function describePath(path: Path): string {
     model: ([index]) => index,
     ...Object.fromEntries(strengths),
     df: ([, model]) => model.df,
+    'deviance explained': ([, model]) => model.devianceExplained ?? '',
     objective: ([, model]) => model.objective ?? '',
   });
   return [

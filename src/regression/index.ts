@@ -15,6 +15,7 @@ export type {
   Evaluation,
   HeldOutRows,
   Predictions,
+  PredictOptions,
   TableInput,
   TableOptions,
 } from './tables/types.js';

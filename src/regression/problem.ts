@@ -8,13 +8,13 @@ import { makeProblem } from '../solvers/regression/problem.js';
 import type { Estimate, Problem } from '../solvers/regression/types.js';
 import type { Job } from './input/job.js';
 
-type ProblemData = Pick<Job, 'y'> & {
+type ProblemData = Pick<Job, 'y' | 'offset'> & {
   options: Pick<Job['options'], 'loss' | 'intercept' | 'standardize'>;
 };
 
 /** `rows` names the rows of weight above 0 in messages. */
 export function problemWithWeights(
-  { y, options }: ProblemData,
+  { y, offset, options }: ProblemData,
   matrix: DesignMatrix,
   weights: Float64Array,
   workspace: Workspace,
@@ -22,10 +22,15 @@ export function problemWithWeights(
 ): Problem {
   const { intercept, standardize, loss } = options;
   const design = new Design(matrix, weights, { intercept, scales: standardize }, workspace);
-  const problem = makeProblem(design, y, LOSSES[loss], workspace);
+  const problem = makeProblem(design, y, LOSSES[loss], workspace, offset);
   const { separation } = problem.loss;
   if (separation && !Number.isFinite(problem.nullIntercept)) {
     throw invalidInput(separation.noIntercept(rows, y[design.anchorRow]));
+  }
+  if (offset && problem.curvatureBound === Infinity) {
+    throw invalidInput(
+      'offset is so large that a mean overflows. It is added to the logarithm of the mean, so give the logarithm of an exposure.',
+    );
   }
   return problem;
 }

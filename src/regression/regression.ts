@@ -1,4 +1,5 @@
 import { largestMagnitude } from '../core/vector.js';
+import { formatNumber } from '../core/display.js';
 import { invalidInput } from '../core/errors.js';
 import type { Run, Scope } from '../core/run.js';
 import { effectiveRows } from '../selection/criteria.js';
@@ -6,6 +7,7 @@ import type { PathProblem } from '../selection/solve-path.js';
 import type { Design } from '../design/design.js';
 import type { DesignMatrix } from '../design/types.js';
 import { storeDesignMatrix } from '../design/store.js';
+import { rangeOf } from '../solvers/regression/null-model.js';
 import type { Estimator, Problem, SolverContext } from '../solvers/regression/types.js';
 import { adapt, toAdaptiveWeights } from './adaptive/adapt.js';
 import type { AdaptiveWeights } from './adaptive/saved.js';
@@ -19,6 +21,9 @@ import { initialEstimate, problemWithWeights } from './problem.js';
  * float64.
  */
 const LARGEST_SQUARES = 1e150;
+
+/** Offsets further apart than this make one row's odds or mean 1e17 times another's. A judgement. */
+const WIDEST_OFFSETS = 40;
 
 /** A job loaded into the kernels' memory. */
 export interface Regression {
@@ -71,6 +76,14 @@ async function withPilot(regression: Regression): Promise<Regression> {
   };
 }
 
+function warnOfWideOffsets({ design, offset }: Problem, run: Run): void {
+  const [least, largest] = offset ? rangeOf(offset, design.weights) : [0, 0];
+  if (largest - least <= WIDEST_OFFSETS) return;
+  run.warn(
+    `offset runs from ${formatNumber(least)} to ${formatNumber(largest)}, which is far for a logarithm. If it is an exposure, give its logarithm.`,
+  );
+}
+
 /** What a message calls the part of a job that cannot work on a sparse X, if there is one. */
 function denseMethod({ options: { penalty, solver }, settings }: Job): string | undefined {
   if (PENALTIES[penalty].needsDense?.(settings)) {
@@ -96,6 +109,7 @@ export async function loadRegression(
   const matrix = await storeDesignMatrix(job.X, workspace, run, denseFor);
   const problem = problemWithWeights(job, matrix, job.weights, workspace);
   checkScales(problem);
+  warnOfWideOffsets(problem, run);
   if (!standardize) warnOfUnevenScales(problem.design, job, run);
   const { tolerance, maxIterations } = job;
   const context = { run, scope, tolerance, maxIterations };

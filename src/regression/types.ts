@@ -23,16 +23,28 @@ export type PenaltyName =
 
 export type SolverName = 'auto' | 'ista' | 'fista' | 'annealing';
 
+/** One number for all coefficients, or one each. An infinity or null is no bound. */
+export type Bound = number | Vector | readonly (number | null)[];
+
+/** Numbers, or true and false for 1 and 0. */
+export type ResponseVector = Vector | readonly boolean[];
+
 /** The options that `fit`, `fitPath` and `crossValidate` share. */
 export interface RegressionOptions extends CommonOptions {
   /** The default is `lasso`. */
   penalty?: PenaltyName;
-  /** The default is `squared`. `logistic` needs y in {0, 1}. */
+  /** The default is `squared`. `logistic` needs y in {0, 1}, and `poisson` y ≥ 0. */
   loss?: LossName;
   /** D, which says which coefficients should agree. */
   structure?: Structure;
   /** One a row; whole numbers act as repeated rows. */
   weights?: Vector;
+  /** One a row, added to the linear predictor. For counts it is the logarithm of the exposure. */
+  offset?: Vector;
+  /** The least that a coefficient may be, in the original units: 0 or less. */
+  lower?: Bound;
+  /** The most: 0 or more. */
+  upper?: Bound;
   /** A factor on each λ₁ term; 0 leaves it unpenalised. */
   coefficientWeights?: Vector;
   /** A factor on each λ₂ term; 0 leaves it unpenalised. */
@@ -86,7 +98,7 @@ export interface CrossValidationOptions extends PathOptions {
   /** A count (the default is 5), a fold label for each row, or how to make folds. */
   folds?: number | Vector | readonly string[] | FoldOptions;
   /** Rows to score on, in place of folds. */
-  validation?: { X: Matrix; y: Vector; weights?: Vector };
+  validation?: { X: Matrix; y: ResponseVector; weights?: Vector; offset?: Vector };
   /** `1se` takes the simplest model within a standard error of the best. The default is `min`. */
   rule?: 'min' | '1se';
   /** What is scored. The default is `deviance`. */

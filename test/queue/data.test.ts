@@ -60,6 +60,8 @@ describe('what comes off the queue', () => {
     ['weights', { weights: Float64Array.of(1) }],
     ['folds', { folds: undefined }],
     ['penalty', { options: { penalty: 'constructor' } }],
+    ['offset', { offset: Float64Array.of(1) }],
+    ['lower', { settings: { ...job.settings, bounds: { lower: Float64Array.of(0, 1) } } }],
     ['structure', { settings: { size: 2 } }],
     ['edges', { settings: { size: 2, structure: { ...structure, edges: Int32Array.of(0, 2) } } }],
   ])('is refused for its %s', (name, change) => {

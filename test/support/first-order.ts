@@ -2,7 +2,7 @@ import { solve } from '../../src/core/run.js';
 import { readJob } from '../../src/regression/input/job.js';
 import { problemWithWeights } from '../../src/regression/problem.js';
 import { loadRegression } from '../../src/regression/regression.js';
-import { linearPart, totalLoss } from '../../src/solvers/regression/problem.js';
+import { lossAt } from '../../src/solvers/regression/problem.js';
 
 /** What the tensor iteration `options.solver` reaches by itself, before any finishing. */
 export async function unfinished(X, y, options) {
@@ -34,10 +34,8 @@ export async function certify(X, y, options, lambdas, gap, inspect) {
     for (const [fit, { problem, lambdas }] of fits.entries()) {
       const solver = estimator.createSolver(problems[problem], { run, scope });
       const objective = ({ coefficients, intercept }) => {
-        const { design } = problems[problem];
-        const linear = linearPart(design, coefficients);
         const penalty = estimator.penalty.value(scope.workspace.float64(coefficients), lambdas);
-        return totalLoss(problems[problem], design.weights, intercept, linear) + penalty;
+        return lossAt(problems[problem], { coefficients, intercept }) + penalty;
       };
       const exact = await solver.solve(lambdas);
       cases.push({ found: found[fit], exact, problem: problems[problem], objective });

@@ -10,15 +10,22 @@ export async function predictionsByHand(
   options,
   trains = (other, fold) => other !== fold,
 ) {
+  const { offset } = options;
   const predictions = range(y.length, () => NaN);
   for (const fold of new Set(folds.filter((label) => label >= 0))) {
     const training = range(y.length).filter((row) => trains(folds[row], fold));
     const model = await fit(
       training.map((row) => X[row]),
       training.map((row) => y[row]),
-      { ...options, weights: training.map(() => y.length / training.length) },
+      {
+        ...options,
+        weights: training.map(() => y.length / training.length),
+        offset: offset && training.map((row) => offset[row]),
+      },
     );
-    model.predict(X).forEach((value, row) => folds[row] === fold && (predictions[row] = value));
+    model
+      .predict(X, { offset })
+      .forEach((value, row) => folds[row] === fold && (predictions[row] = value));
   }
   return predictions;
 }

@@ -69,18 +69,37 @@ function absorb(gradient, terms, enough) {
   const multipliers = terms.map(() => 0);
   const entries = terms.map(({ row }) => [...row.entries()].filter(([, value]) => value !== 0));
   for (let sweep = 0; sweep < 50_000 && largest(gradient) > enough; sweep++) {
-    terms.forEach(({ weight }, term) => {
+    terms.forEach(({ weight, least = -weight }, term) => {
       let [product, squares] = [0, 0];
       for (const [at, value] of entries[term])
         [product, squares] = [product + value * gradient[at], squares + value ** 2];
-      const next = Math.min(
-        Math.max(multipliers[term] - product / (squares || 1), -weight),
-        weight,
-      );
+      const next = Math.min(Math.max(multipliers[term] - product / (squares || 1), least), weight);
       for (const [at, value] of entries[term]) gradient[at] += (next - multipliers[term]) * value;
       multipliers[term] = next;
     });
   }
+}
+
+const LOSSES = {
+  squared: { mean: (eta) => eta, value: (y, eta) => (y - eta) ** 2 / 2 },
+  logistic: {
+    mean: (eta) => 1 / (1 + Math.exp(-eta)),
+    value: (y, eta) => Math.max(eta, 0) - y * eta + Math.log1p(Math.exp(-Math.abs(eta))),
+  },
+  poisson: { mean: Math.exp, value: (y, eta) => Math.exp(eta) - y * eta },
+};
+
+/** A bound that is reached pushes back with any force. One that is broken throws. */
+function reachedBounds({ lower = null, upper = null }, coefficients) {
+  return Object.entries({ [-1]: lower, 1: upper }).flatMap(([side, bounds]) =>
+    range(coefficients.length).flatMap((at) => {
+      const bound = (Array.isArray(bounds) ? bounds[at] : bounds) ?? side * Infinity;
+      if (side * coefficients[at] > side * bound)
+        throw new Error(`Coefficient ${at} is out of bounds`);
+      const row = unit(coefficients.length, at, Number(side));
+      return coefficients[at] === bound ? [{ row, least: 0, weight: Infinity }] : [];
+    }),
+  );
 }
 
 /**
@@ -88,7 +107,8 @@ function absorb(gradient, terms, enough) {
  * ties must be exact, unless standardising, which the model has undone, or a longer row rounds them.
  */
 export function judge({ X, y }, options, { coefficients, intercept }) {
-  const { weights = y.map(() => 1), loss, standardize } = options;
+  const { weights = y.map(() => 1), offset, standardize } = options;
+  const loss = LOSSES[options.loss ?? 'squared'];
   const mean = (values) =>
     values[0] +
     dot(
@@ -104,15 +124,10 @@ export function judge({ X, y }, options, { coefficients, intercept }) {
     return varies ? Math.sqrt(mean(column.map((value) => (value - center) ** 2))) : 1;
   });
   const beta = range(coefficients.length, (at) => coefficients[at] * spreads[at]);
-  const predictors = X.map((row) => intercept + dot(row, coefficients));
-  const isLogistic = loss === 'logistic';
-  const losses = predictors.map((eta, row) =>
-    isLogistic
-      ? Math.max(eta, 0) - y[row] * eta + Math.log1p(Math.exp(-Math.abs(eta)))
-      : (y[row] - eta) ** 2 / 2,
-  );
+  const predictors = X.map((row, at) => intercept + dot(row, coefficients) + (offset?.[at] ?? 0));
+  const losses = predictors.map((eta, row) => weights[row] && loss.value(y[row], eta));
   const slopes = predictors.map(
-    (eta, row) => weights[row] * ((isLogistic ? 1 / (1 + Math.exp(-eta)) : eta) - y[row]),
+    (eta, row) => weights[row] && weights[row] * (loss.mean(eta) - y[row]),
   );
   const correlate = (values) =>
     columns.map(
@@ -122,13 +137,13 @@ export function judge({ X, y }, options, { coefficients, intercept }) {
           values,
         ) / spreads[at],
     );
-  const baseline = options.intercept === false ? (isLogistic ? 0.5 : 0) : mean(y);
+  const baseline = options.intercept === false ? loss.mean(0) : mean(y);
   const nullSlopes = y.map((value, row) => weights[row] * (baseline - value));
   const scale = largest(correlate(nullSlopes)) + 1e-3 * largest(nullSlopes) || 1;
 
   const gradient = correlate(slopes);
   let objective = dot(weights, losses);
-  const free = [];
+  const free = reachedBounds(options, coefficients);
   for (const term of penaltyTerms(options, beta.length)) {
     const { kind, row, weight } = term;
     const value = dot(row, beta);

@@ -9,6 +9,7 @@ import {
   parseNumber,
   parseNumbers,
 } from '../options.js';
+import { parseBounds } from './bounds.js';
 import type { FitFlags } from './flags.js';
 
 const HELP = `
@@ -22,6 +23,7 @@ Examples:
   fusefit fit spectra.csv -r fat -x 'nm*' --penalty fused-lasso --model fat.json
   fusefit fit soil.csv -r Diversity --penalty oscar --standardize --report soil.html
   fusefit fit genes.csv -r ill --loss logistic --penalty fused-lasso --edges pathway.csv
+  fusefit fit claims.csv -r claims --loss poisson --offset logYears
   fusefit fit words.mtx --rows mails.csv -r spam --column-names words.txt
   fusefit fit study.bed --loss logistic --penalty absolute-fused-lasso
   fusefit fit study.bed --pheno traits.txt -r height --covar ancestry.txt`;
@@ -71,17 +73,20 @@ export function addFitCommand(program: Command): void {
     .option('--categorical <names>', 'predictors that are categories, even if numbers', collect)
     .option('--covariates <names>', 'predictors that are neither penalised nor fused', collect)
     .option('--weights <column>', 'how much each row counts')
+    .option('--offset <column>', 'added to the linear predictor, such as a log exposure')
     .option('--drop-missing', 'leave out rows with a missing value')
     .option('--model <file>', 'save the model as JSON, for predict')
     .optionsGroup('The model:')
     .option('-p, --penalty <name>', 'one of those below', 'lasso')
-    .option('--loss <name>', 'squared, or logistic (the default for two labels)')
+    .option('--loss <name>', 'squared, logistic (the default for two labels) or poisson')
     .option('--lambda1 <values>', 'one, or a list to choose from (default: a grid)', parseNumbers)
     .option('--lambda2 <values>', 'likewise', parseNumbers)
     .option('--lambda <values>', 'likewise, for horses and elastic-net', parseNumbers)
     .option('--alpha <values>', 'likewise, for horses and elastic-net', parseNumbers)
     .option('--rounds <count>', 'of daw-clustered-lasso (default: 2)', parseNumber)
     .option('--adaptive', 'weight each term by a pilot fit, to shrink large effects less')
+    .option('--lower <bounds>', 'on the coefficients: 0, or 0,-inf,0, or age=0,dose=0', parseBounds)
+    .option('--upper <bounds>', 'likewise', parseBounds)
     .option('--standardize', 'penalise predictors scaled to variance 1')
     .option('--no-standardize', 'do not, even where their scales differ widely')
     .option('--no-intercept', 'fit no intercept')

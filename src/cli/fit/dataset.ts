@@ -60,6 +60,7 @@ function pickOptions(
   return {
     response: pickColumn(table, flags.response) as string,
     weights: pickColumn(table, flags.weights),
+    offset: pickColumn(table, flags.offset),
     folds: foldsOption(flags, (name) => pickColumn(table, name) as string),
     predictors: list(flags.predictors, offered),
     exclude: list(flags.exclude, offered),
@@ -116,12 +117,15 @@ async function fromPlink(path: string, flags: DataFlags, like?: Dataset): Promis
       'A PLINK fileset has no columns to name: the response is its phenotype. Give another with --pheno.',
     );
   }
-  if ((covariates || categorical) && !flags.covar) {
-    throw usageError('With a PLINK fileset, covariates come from a file. Name it with --covar.');
+  if ((covariates || categorical || flags.offset) && !flags.covar) {
+    throw usageError(
+      'With a PLINK fileset, covariates and offsets come from a file. Name it with --covar.',
+    );
   }
   const study = await openStudy(path, flags, {
     response: flags.response,
     covariates,
+    offset: flags.offset,
     predictors: like?.predictors.map(({ name }) => name),
   });
   const { source, response } = study;
@@ -131,6 +135,7 @@ async function fromPlink(path: string, flags: DataFlags, like?: Dataset): Promis
     options: {
       response,
       covariates: study.covariates,
+      offset: flags.offset,
       categorical: categorical && pickColumns(source, categorical),
       folds: foldsOption(flags, String),
       positive,

@@ -91,10 +91,18 @@ async function holdOut(data: Dataset, options: RegressOptions): Promise<Pairs | 
 
 export async function estimate(input: Input, flags: FitFlags, queue?: Queue): Promise<Fitted> {
   const { data } = input;
-  const { penalty, intercept, solver, seed, rounds, adaptive } = flags;
+  const { penalty, intercept, solver, seed, rounds, adaptive, lower, upper } = flags;
   const usualStructure = penalty === DAW ? undefined : PENALTIES[penalty].structure;
   const options: RegressOptions = {
-    ...{ intercept, solver, seed, adaptive, standardize: chooseStandardize(data, flags) },
+    ...{
+      intercept,
+      solver,
+      seed,
+      adaptive,
+      lower,
+      upper,
+      standardize: chooseStandardize(data, flags),
+    },
     ...(await readStructureFlags(flags, input, usualStructure)),
     ...commonOptions(flags, data.response.name),
   };

@@ -1,6 +1,7 @@
 import type { StrengthName } from '../../regression/input/penalty-table.js';
 import type { CrossValidationOptions, PenaltyName } from '../../regression/types.js';
 import type { MatrixFlags, QueueFlags, SampleFlags, SolverFlags } from '../options.js';
+import type { BoundFlag } from './bounds.js';
 
 export interface DataFlags extends SampleFlags, MatrixFlags {
   response?: string;
@@ -10,6 +11,7 @@ export interface DataFlags extends SampleFlags, MatrixFlags {
   covariates?: string[];
   positive?: string;
   weights?: string;
+  offset?: string;
   dropMissing?: boolean;
   /** A count, or a column. */
   folds?: string;
@@ -44,6 +46,8 @@ export interface FitFlags
     Partial<Record<StrengthName, number[]>> {
   penalty: PenaltyName | 'daw-clustered-lasso';
   adaptive?: boolean;
+  lower?: BoundFlag;
+  upper?: BoundFlag;
   rounds?: number;
   gridSize?: number[];
   gridRatio?: number;

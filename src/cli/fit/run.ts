@@ -88,8 +88,8 @@ async function fitTable(path: string, flags: FitFlags, queue?: Queue): Promise<v
   if (flags.model) await writeAtomically(flags.model, `${JSON.stringify(json)}\n`);
   if (flags.report) {
     const { modelReport } = await import('../../plot/report.js');
-    const { file: name, response, X, y } = data;
-    const page = await modelReport({ name, response: response.name, X, y, ...fitted });
+    const { file: name, response, X, y, offset } = data;
+    const page = await modelReport({ name, response: response.name, X, y, offset, ...fitted });
     await writeAtomically(flags.report, page);
   }
 }

@@ -23,6 +23,7 @@ export function addPredictCommand(program: Command): void {
       '-',
     )
     .option('--id <column>', 'copy this column to the output (default: any names of rows)')
+    .option('--offset <column>', 'default: the column that the model was fitted with')
     .option('-o, --output <file>', 'write the CSV here, not to standard output');
   addTableOptions(addSampleOptions(addMatrixOptions(addSharedOptions(command))))
     .addHelpText('after', EXAMPLES)

@@ -37,7 +37,11 @@ function predictorNames({ featureNames, encodings }: Model): string[] | undefine
 
 async function fromPlink(path: string, model: Model, flags: PredictFlags): Promise<NewRows> {
   const [predictors, { response }] = [predictorNames(model), model];
-  const { source, alleles, samples } = await openStudy(path, flags, { response, predictors });
+  const { source, alleles, samples } = await openStudy(path, flags, {
+    response,
+    predictors,
+    offset: flags.offset ?? model.offsetColumn,
+  });
   return {
     // A model without names takes every column that it is offered.
     source: predictors ? source : { ...source, index: new NameIndex(path, 'variant', alleles) },
@@ -99,9 +103,10 @@ function open(path: string, model: Model, flags: PredictFlags): Promise<NewRows>
 function apply(
   model: Model,
   source: Source,
+  offset?: string,
 ): Pick<Evaluation, 'predictions' | 'warnings'> & Partial<Evaluation> {
-  if (responseColumn(model, source) !== undefined) return evaluateRows(model, source);
-  const predictions = predictRows(model, source);
+  if (responseColumn(model, source) !== undefined) return evaluateRows(model, source, offset);
+  const predictions = predictRows(model, source, offset);
   return { predictions, warnings: predictions.warnings };
 }
 
@@ -130,7 +135,7 @@ export async function runPredict(
   // Predicting needs no backend, but one that is asked for by name must exist.
   if (flags.backend !== 'auto') await startBackend(flags);
 
-  const result = apply(model, source);
+  const result = apply(model, source, pickColumn(source, flags.offset));
   const { predictions, warnings, scored, rmse, auc } = result;
   warn(warnings, source.file);
   const name = LOSSES[model.options.loss].predictionName;

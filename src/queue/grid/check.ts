@@ -3,6 +3,7 @@ import type { Pattern } from '../../../kernels/host/regression/design/index.js';
 import { checkBoolean, checkChoice, checkNumber, type NumberRange } from '../../core/options.js';
 import { lossNames } from '../../losses/index.js';
 import type { PenaltySettings } from '../../penalties/types.js';
+import { BOUND_NAMES, copyBounds } from '../../regression/input/bounds.js';
 import { PENALTIES, PENALTY_NAMES } from '../../regression/input/penalty-table.js';
 import {
   ALL_ROWS,
@@ -102,7 +103,7 @@ function checkSettings(settings: PenaltySettings): void {
   if (fusionWeights) checkValues('fusionWeights', fusionWeights, structure?.rowCount ?? size, 0);
 }
 
-function checkRows({ matrix, y, weights }: ScoredRows<SentMatrix>, columns: number): void {
+function checkRows({ matrix, y, weights, offset }: ScoredRows<SentMatrix>, columns: number): void {
   checkChoice('The type of X', matrix.type, ['Int8Array', 'Float32Array', 'Float64Array']);
   checkRequired('The rows of X', matrix.rows, { min: 1, whole: true });
   demand(matrix.columns === columns && Array.isArray(matrix.pieces), 'X');
@@ -112,6 +113,7 @@ function checkRows({ matrix, y, weights }: ScoredRows<SentMatrix>, columns: numb
     demand(matrix.type === 'Float64Array' && Array.isArray(starts) && Array.isArray(indices), 'X');
   }
   checkValues('y', y, matrix.rows);
+  if (offset) checkValues('offset', offset, matrix.rows);
   checkValues('weights', weights, matrix.rows, 0);
 }
 
@@ -127,6 +129,14 @@ export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
   checkRequired('The columns of X', settings.size, { min: 1, whole: true });
   demand(!settings.structure === !PENALTIES[penalty].structure, 'structure');
   checkSettings(settings);
+  if (settings.bounds) {
+    demand(PENALTIES[penalty].takesBounds?.(settings), 'bounds');
+    for (const name of BOUND_NAMES) {
+      const bounds = settings.bounds[name];
+      demand(bounds instanceof Float64Array, name);
+      copyBounds(name, bounds, settings.size);
+    }
+  }
   checkRows(job, settings.size);
   demand(!folds !== !validation, 'folds');
   if (validation) checkRows(validation, settings.size);

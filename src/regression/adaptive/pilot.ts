@@ -4,7 +4,7 @@ import { withWorkspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { type Run, withScope } from '../../core/run.js';
 import type { Lambdas } from '../../penalties/types.js';
 import { criterionValue } from '../../selection/criteria.js';
-import { linearPart, totalLoss } from '../../solvers/regression/problem.js';
+import { lossAt } from '../../solvers/regression/problem.js';
 import type {
   Estimator,
   Problem,
@@ -67,10 +67,8 @@ function countParameters(
 
 function scoreOf({ problem, rows }: PilotProblem, solution: Solution, parameters: number): number {
   const { design, loss } = problem;
-  const { columns, weights, totalWeight } = design;
-  const linear = linearPart(design, solution.coefficients);
-  const deviance =
-    (2 * totalLoss(problem, weights, solution.intercept, linear) * rows) / totalWeight;
+  const { columns, totalWeight } = design;
+  const deviance = (2 * lossAt(problem, solution) * rows) / totalWeight;
   const { hasUnknownVariance = false } = loss;
   const size = { deviance, rows, columns, df: parameters, parameters, hasUnknownVariance };
   return criterionValue(hasUnknownVariance ? 'gcv' : 'aic', size);

@@ -40,7 +40,14 @@ const OWN_OPTIONS = [
   'predictions',
   'queue',
 ] as const;
-const ROW_OPTIONS = ['loss', 'weights', 'intercept', 'standardize', 'featureNames'] as const;
+const ROW_OPTIONS = [
+  'loss',
+  'weights',
+  'offset',
+  'intercept',
+  'standardize',
+  'featureNames',
+] as const;
 type Shared = (typeof OWN_OPTIONS | typeof ROW_OPTIONS)[number] | keyof CommonOptions;
 
 /** `lambda1` weighs the absolute terms and `lambda2` the augmentation; the pilots' come from the data. */

@@ -12,6 +12,7 @@ import { LOSSES, type LossName, lossNames } from '../../losses/index.js';
 import type { PenaltySettings } from '../../penalties/types.js';
 import { readStructure, type Structure } from '../../structures/index.js';
 import type { ModelOptions } from '../model/model.js';
+import { BOUND_NAMES, boundsAsJson, readBounds } from './bounds.js';
 import { PENALTIES, PENALTY_NAMES } from './penalty-table.js';
 import type { PenaltyName, RegressionOptions, SolverName } from '../types.js';
 
@@ -20,6 +21,7 @@ export const SOLVER_NAMES: SolverName[] = ['auto', 'ista', 'fista', 'annealing']
 const SHARED_OPTIONS = [
   ...['penalty', 'loss', 'structure', 'weights', 'coefficientWeights', 'fusionWeights'],
   ...['intercept', 'standardize', 'initial', 'solver', 'featureNames', 'adaptive'],
+  ...['offset', ...BOUND_NAMES],
 ];
 const ADAPTIVE_PENALTIES = ['lasso', 'elastic-net', 'fused-lasso', 'absolute-fused-lasso'];
 
@@ -27,6 +29,7 @@ export interface Rows {
   X: MatrixView;
   y: Float64Array;
   weights: Float64Array;
+  offset?: Float64Array;
 }
 
 /** It survives `structuredClone`, and so can be sent to a worker. */
@@ -42,7 +45,7 @@ export interface Job extends Rows {
 
 /** `prefix` goes before the names in messages. */
 export async function readRows(
-  given: { X: unknown; y: unknown; weights?: unknown },
+  given: { X: unknown; y: unknown; weights?: unknown; offset?: unknown },
   loss: LossName,
   prefix = '',
 ): Promise<Rows> {
@@ -53,9 +56,13 @@ export async function readRows(
     );
   }
   const length = { count: X.rows, of: `the rows of ${X.name}` };
-  const y = await readVector(`${prefix}y`, given.y, { length });
+  const y = await readVector(`${prefix}y`, given.y, { length, allowBooleans: true });
   LOSSES[loss].checkResponse?.(y, `${prefix}y`);
-  if (given.weights === undefined) return { X, y, weights: y.map(() => 1) };
+  const offset =
+    given.offset === undefined
+      ? undefined
+      : await readVector(`${prefix}offset`, given.offset, { length });
+  if (given.weights === undefined) return { X, y, offset, weights: y.map(() => 1) };
   const weights = await readVector(`${prefix}weights`, given.weights, {
     length,
     nonNegative: true,
@@ -63,7 +70,7 @@ export async function readRows(
   if (weights.every((weight) => weight === 0)) {
     throw invalidInput(`${prefix}weights are all 0. Give some row a weight above 0.`);
   }
-  return { X, y, weights };
+  return { X, y, offset, weights };
 }
 
 export function doesNotApply(option: string, penalty: PenaltyName, remedy: string): FusefitError {
@@ -111,7 +118,17 @@ async function readSettings(
     }
     settings[name] = await readVector(name, options[name], { length, nonNegative: true });
   }
-  return settings;
+  const bounds = await readBounds(options, size);
+  if (!bounds) return settings;
+  if (definition.takesBounds?.(settings)) return { ...settings, bounds };
+  const remedy = definition.takesBounds
+    ? 'Its structure must be a chain of order 1, a grid or a graph.'
+    : 'It is for the convex penalties other than oscar, such as lasso and fused-lasso.';
+  throw doesNotApply(
+    BOUND_NAMES.find((name) => name in boundsAsJson(bounds))!,
+    penalty,
+    remedy,
+  );
 }
 
 export function checkFeatureNames(names: unknown, count: number): string[] | undefined {
@@ -176,7 +193,7 @@ export async function readJob(
   if (chosen.adaptive && !ADAPTIVE_PENALTIES.includes(penalty)) {
     throw doesNotApply('adaptive', penalty, `It is for ${ADAPTIVE_PENALTIES.join(', ')}.`);
   }
-  const rows = await readRows({ X, y, weights: options.weights }, loss);
+  const rows = await readRows({ X, y, weights: options.weights, offset: options.offset }, loss);
   const size = rows.X.columns;
   const settings = await readSettings(penalty, options, size);
   const { coefficientWeights, fusionWeights } = settings;
@@ -184,7 +201,7 @@ export async function readJob(
   const length = { count: size, of: 'the columns of X' };
   return {
     ...rows,
-    options: { ...chosen, ...((await toJson(lists)) as object) },
+    options: { ...chosen, ...((await toJson(lists)) as object), ...boundsAsJson(settings.bounds) },
     settings,
     initial:
       options.initial === undefined

@@ -19,6 +19,8 @@ export interface PenaltyDefinition {
   keepsStructureKind?: boolean;
   /** Whether its solver gathers all of X, so that a sparse one must be made dense. */
   needsDense?(settings: PenaltySettings): boolean;
+  /** Whether it can hold its coefficients within bounds. */
+  takesBounds?(settings: PenaltySettings): boolean;
   /** Throws a FusefitError for settings that it cannot serve. The workspace lives for the whole call. */
   build(settings: PenaltySettings, workspace: Workspace): Estimator;
 }

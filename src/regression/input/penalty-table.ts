@@ -11,6 +11,7 @@ import type { Fusion, PenaltySettings } from '../../penalties/types.js';
 import { withAnnealing } from '../../solvers/regression/annealing/index.js';
 import { anyMatrixEstimator } from '../../solvers/regression/any-matrix/estimator.js';
 import { absoluteFusionEstimator } from '../../solvers/regression/absolute-fusion/estimator.js';
+import { withBounds } from '../../solvers/regression/bounded-estimator.js';
 import { brokenRidgeEstimator } from '../../solvers/regression/broken-ridge/estimator.js';
 import { proximalEstimator } from '../../solvers/regression/proximal-estimator.js';
 import type { Estimator } from '../../solvers/regression/types.js';
@@ -43,21 +44,34 @@ function generalizedLasso(settings: PenaltySettings, workspace: Workspace): Esti
   return proximalEstimator(sparseFusion(fusionOf(settings, workspace), settings, workspace));
 }
 
+function bounded(
+  build: PenaltyDefinition['build'],
+  takesBounds: PenaltyDefinition['takesBounds'] = () => true,
+): Pick<PenaltyDefinition, 'build' | 'takesBounds'> {
+  return {
+    takesBounds,
+    build: (settings, workspace) => withBounds(build(settings, workspace), settings),
+  };
+}
+
 const sparse: PenaltyDefinition = {
   lambda1: 'absolute',
   lambda2: 'squared',
-  build: (settings) => proximalEstimator(sparseQuadratic(settings)),
+  ...bounded((settings) => proximalEstimator(sparseQuadratic(settings))),
 };
 const smooth: PenaltyDefinition = {
   lambda1: 'squared',
   lambda2: 'squared',
-  build: (settings) => proximalEstimator(smoothQuadratic(settings)),
+  ...bounded((settings) => proximalEstimator(smoothQuadratic(settings))),
 };
 const fused: PenaltyDefinition = {
   lambda1: 'absolute',
   lambda2: 'absolute',
   needsDense: lacksProx,
-  build: (settings, workspace) => withAnnealing(generalizedLasso(settings, workspace), settings),
+  ...bounded(
+    (settings, workspace) => withAnnealing(generalizedLasso(settings, workspace), settings),
+    (settings) => !lacksProx(settings),
+  ),
 };
 const clustered: PenaltyDefinition = {
   ...fused,
@@ -68,7 +82,7 @@ const clustered: PenaltyDefinition = {
 export const PENALTIES: Record<PenaltyName, PenaltyDefinition> = {
   lasso: {
     lambda1: 'absolute',
-    build: (settings) => proximalEstimator(lasso(coefficientFactors(settings))),
+    ...bounded((settings) => proximalEstimator(lasso(coefficientFactors(settings)))),
   },
   ridge: { ...smooth, lambda1: undefined },
   'elastic-net': { ...sparse, takesAlpha: 'optionally' },
@@ -82,6 +96,7 @@ export const PENALTIES: Record<PenaltyName, PenaltyDefinition> = {
   horses: { ...clustered, takesAlpha: 'always' },
   oscar: {
     ...clustered,
+    takesBounds: undefined,
     build: (settings, workspace) =>
       proximalEstimator(oscar(fusionOf(settings, workspace), settings, workspace)),
   },
@@ -89,6 +104,7 @@ export const PENALTIES: Record<PenaltyName, PenaltyDefinition> = {
     ...fused,
     structure: { kind: 'chain' },
     keepsStructureKind: true,
+    takesBounds: undefined,
     build: absoluteFusionEstimator,
   },
   bar: { lambda1: 'counted', needsDense: () => true, build: brokenRidgeEstimator },

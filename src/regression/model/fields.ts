@@ -10,7 +10,7 @@ export const MODEL_FORMAT = 'fusefit-model';
 /** Rises only when an older reader would misread a file. Adding a field does not raise it. */
 export const MODEL_VERSION = 2;
 
-/** The options that define a model, as plain JSON that `fit` accepts. Row weights are data, and not kept. */
+/** The options that define a model, as plain JSON that `fit` accepts. Row weights and offsets are data, and not kept. */
 export interface ModelOptions {
   penalty: PenaltyName;
   /** Set by `dawClusteredLasso`, whose weights come from the data: `fit` cannot repeat it. */
@@ -27,6 +27,9 @@ export interface ModelOptions {
   structure?: Structure;
   coefficientWeights?: number[];
   fusionWeights?: number[];
+  /** null is no bound. */
+  lower?: number | (number | null)[];
+  upper?: number | (number | null)[];
 }
 
 /** What `toJSON` gives and `loadModel` reads. */
@@ -43,8 +46,11 @@ export interface SavedModel extends Outcome {
   lambda2: number;
   options: ModelOptions;
   adaptive?: AdaptiveWeights;
+  hasOffset?: boolean;
+  offsetColumn?: string;
   clusters: Cluster[];
   df: number;
+  devianceExplained?: number;
   objective?: number;
   optimality?: number;
 }

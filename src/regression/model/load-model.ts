@@ -10,6 +10,7 @@ import {
 import { copyVector } from '../../core/vector.js';
 import { lossNames } from '../../losses/index.js';
 import { readAdaptiveWeights } from '../adaptive/saved.js';
+import { BOUND_NAMES, boundsAsJson, copyBounds } from '../input/bounds.js';
 import { checkFeatureNames, SOLVER_NAMES } from '../input/job.js';
 import { MODEL_FORMAT, MODEL_VERSION, type ModelOptions, type SavedModel } from './fields.js';
 import { Model } from './model.js';
@@ -77,6 +78,10 @@ function readOptions(saved: Fields, size: number): ModelOptions {
       copyVector(`options.${name}`, saved[name], { length, nonNegative: true }),
     );
   }
+  for (const name of BOUND_NAMES) {
+    if (saved[name] === undefined) continue;
+    Object.assign(options, boundsAsJson({ [name]: copyBounds(name, saved[name], size) }));
+  }
   for (const name of lambdaNames(options.penalty)) {
     options[name] = number(`options.${name}`, saved[name], { min: 0 });
   }
@@ -122,6 +127,15 @@ function readEncodings(saved: unknown, featureNames: string[] = []): Encoding[] 
   });
 }
 
+function readOffset(saved: Fields): Pick<SavedModel, 'hasOffset' | 'offsetColumn'> {
+  const { version, hasOffset = false, offsetColumn: column } = saved;
+  if (version === 1 || !flag('hasOffset', hasOffset)) return {};
+  return {
+    hasOffset: true,
+    ...(column !== undefined && { offsetColumn: text('offsetColumn', column) }),
+  };
+}
+
 function readModel(saved: Fields): Model {
   const coefficients = copyVector('coefficients', saved.coefficients);
   const size = coefficients.length;
@@ -143,8 +157,12 @@ function readModel(saved: Fields): Model {
     ...(options.adaptive && {
       adaptive: readAdaptiveWeights(object('adaptive', saved.adaptive), size),
     }),
+    ...readOffset(saved),
     clusters: list('clusters', saved.clusters, (name, cluster) => readCluster(name, cluster, size)),
     df: number('df', saved.df, { min: 0 }),
+    ...(typeof saved.devianceExplained === 'number' && {
+      devianceExplained: saved.devianceExplained,
+    }),
     objective: optionalNumber('objective', saved.objective),
     optimality: optionalNumber('optimality', saved.optimality),
     converged: flag('converged', saved.converged),

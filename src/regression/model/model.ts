@@ -1,4 +1,3 @@
-import type { CellOptions } from '../../core/cells/column.js';
 import {
   formatCount,
   formatFields,
@@ -10,12 +9,20 @@ import { invalidInput } from '../../core/errors.js';
 import { type Matrix, multiplyRows, viewMatrix } from '../../core/matrix.js';
 import { checkOptionNames } from '../../core/options.js';
 import type { Outcome } from '../../core/run.js';
+import type { Vector } from '../../core/vector.js';
 import { LOSSES } from '../../losses/index.js';
 import type { AdaptiveWeights } from '../adaptive/saved.js';
 import { isTable, openSource } from '../tables/open.js';
 import { evaluateRows, predictRows } from '../tables/predict.js';
+import { copyOffset } from '../tables/row-options.js';
 import type { Source } from '../tables/source.js';
-import type { Encoding, Evaluation, Predictions, TableInput } from '../tables/types.js';
+import type {
+  Encoding,
+  Evaluation,
+  PredictOptions,
+  Predictions,
+  TableInput,
+} from '../tables/types.js';
 import type { Cluster } from '../types.js';
 import { coefficientColumns, describeResponse, hasTies, largestFirst } from './describe.js';
 import {
@@ -28,8 +35,10 @@ import {
 
 export type { ModelOptions, SavedModel };
 
-function openNewRows(owner: string, table: TableInput, options: CellOptions = {}): Source {
-  checkOptionNames(owner, options, ['decimal', 'dateOrder']);
+const PREDICT_OPTIONS = ['offset', 'decimal', 'dateOrder'];
+
+function openNewRows(owner: string, table: TableInput, options: PredictOptions = {}): Source {
+  checkOptionNames(owner, options, PREDICT_OPTIONS);
   return openSource(table, options);
 }
 
@@ -51,10 +60,16 @@ export class Model implements Outcome {
   declare readonly options: ModelOptions;
   /** Under `adaptive: true`, the weights that were used, and the pilot that they came from. */
   declare readonly adaptive?: AdaptiveWeights;
+  /** Set if it was fitted with an offset, which new rows should then have too. */
+  declare readonly hasOffset?: boolean;
+  /** The column of a table that held it. */
+  declare readonly offsetColumn?: string;
   /** The non-zero coefficients in groups of equal value, in order of their first columns. */
   declare readonly clusters: Cluster[];
   /** Degrees of freedom, not counting the intercept. */
   declare readonly df: number;
+  /** 1 less its deviance over that of the model with no coefficients: R² under the squared loss. */
+  declare readonly devianceExplained?: number;
   /** Loss plus penalty. */
   declare readonly objective?: number;
   /** The relative violation of the optimality conditions, in float64, for convex penalties. */
@@ -69,12 +84,15 @@ export class Model implements Outcome {
     Object.assign(this, fields);
   }
 
-  /** One prediction for each row: a probability under the logistic loss. */
-  predict(X: Matrix): Float64Array;
+  /** The expected response of each row, such as a probability or a count. The offset is 0 unless it is given. */
+  predict(X: Matrix, options?: { offset?: Vector }): Float64Array;
   /** Columns are matched by name, and a row that lacks a predictor gets NaN. */
-  predict(table: TableInput, options?: CellOptions): Predictions;
-  predict(X: Matrix | TableInput, options?: CellOptions): Float64Array {
-    if (isTable(X)) return predictRows(this, openNewRows('predict', X, options));
+  predict(table: TableInput, options?: PredictOptions): Predictions;
+  predict(X: Matrix | TableInput, options?: PredictOptions): Float64Array {
+    if (isTable(X)) return predictRows(this, openNewRows('predict', X, options), options?.offset);
+    // As a callback it may be handed an index.
+    if (options && typeof options === 'object')
+      checkOptionNames('predict', options, PREDICT_OPTIONS);
     const { coefficients, intercept } = this;
     const view = viewMatrix('X', X);
     if (view.rows > 0 && view.columns !== coefficients.length) {
@@ -83,12 +101,18 @@ export class Model implements Outcome {
       );
     }
     const { mean } = LOSSES[this.options.loss];
-    return multiplyRows(view, coefficients).map((sum) => mean(intercept + sum));
+    const offset =
+      options?.offset === undefined
+        ? undefined
+        : copyOffset(options.offset, { count: view.rows, of: 'the rows of X' });
+    return multiplyRows(view, coefficients).map((sum, row) =>
+      mean(intercept + sum + (offset?.[row] ?? 0)),
+    );
   }
 
   /** How well the model predicts a table that holds its response. */
-  evaluate(table: TableInput, options?: CellOptions): Evaluation {
-    return evaluateRows(this, openNewRows('evaluate', table, options));
+  evaluate(table: TableInput, options?: PredictOptions): Evaluation {
+    return evaluateRows(this, openNewRows('evaluate', table, options), options?.offset);
   }
 
   /** A short account for people to read, with the `maxClusters` largest coefficients or clusters. */
@@ -100,6 +124,7 @@ export class Model implements Outcome {
     const fields = formatFields({
       model: `${variant}${options.penalty}, ${options.loss} loss`,
       response: describeResponse(this),
+      offset: this.offsetColumn,
       lambda1: options.lambda1,
       lambda2: options.lambda2,
       lambda: options.lambda,
@@ -108,6 +133,7 @@ export class Model implements Outcome {
       intercept: options.intercept ? this.intercept : undefined,
       'non-zero': `${used} of ${coefficients.length}${ties}`,
       df: this.df,
+      'deviance explained': this.devianceExplained,
       objective: this.objective,
     });
     const table = formatTable(largestFirst(this), coefficientColumns(this), maxClusters);
@@ -116,10 +142,11 @@ export class Model implements Outcome {
 
   toJSON(): SavedModel {
     const { coefficients, ...rest }: ModelFields = this;
+    // A reader of version 1 takes every feature for a column of numbers, and knows no offset and no Poisson loss.
+    const isEncoded = this.encodings?.some(({ kind }) => kind !== 'number');
     return {
       format: MODEL_FORMAT,
-      // A reader of version 1 would take every feature for a column of numbers.
-      version: this.encodings?.some(({ kind }) => kind !== 'number') ? MODEL_VERSION : 1,
+      version: isEncoded || this.hasOffset || this.options.loss === 'poisson' ? MODEL_VERSION : 1,
       coefficients: Array.from(coefficients),
       ...structuredClone(rest),
     };

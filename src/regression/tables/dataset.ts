@@ -11,7 +11,7 @@ import type { Predictor } from './features.js';
 import { findLevels } from './levels.js';
 import { choosePredictors, findNames } from './predictors.js';
 import { chooseResponse, readResponse, type Response } from './response.js';
-import { namedColumns, readFolds, readWeights } from './row-options.js';
+import { namedColumns, readFolds, readOffset, readWeights } from './row-options.js';
 import { findName, type Source } from './source.js';
 import type { TableTuningOptions } from './types.js';
 
@@ -22,6 +22,7 @@ export interface Rows {
   X: Features;
   y: Float64Array;
   weights?: Float64Array;
+  offset?: Float64Array;
   /** Where each row is in the table. */
   kept: number[];
   warnings: string[];
@@ -31,6 +32,7 @@ export interface Dataset extends Rows {
   /** What messages call the table. */
   file: string;
   response: Response;
+  offsetColumn?: string;
   /** In the order of their coefficients. */
   predictors: Predictor[];
   /** Those that are no covariates, in the order that they were given in. */
@@ -68,12 +70,14 @@ async function readValidation(source: Source, data: Dataset, options: DataOption
   const y = readResponse(audit, { ...data.response, name: findResponse(source, options) });
   const column = typeof options.weights === 'string' ? options.weights : undefined;
   const weights = await readWeights(audit, column);
+  const offset = readOffset(audit, data.offsetColumn);
   const predictors = matchPredictors(audit, data.predictors);
   const kept = audit.completeRows();
   return {
     X: encode(audit, predictors, kept),
     y: pick(y, kept),
     weights: weights && pick(weights, kept),
+    offset: offset && pick(offset, kept),
     kept,
     warnings: audit.warnings,
   };
@@ -98,6 +102,7 @@ export async function readDataset(source: Source, options: DataOptions): Promise
   const response = chooseResponse(audit, responseName, options);
   const y = response && readResponse(audit, response);
   const weights = await readWeights(audit, options.weights);
+  const offset = readOffset(audit, options.offset);
   const foldsOf = await readFolds(audit, options.folds);
   const chosen = choosePredictors(audit, options, [responseName, ...roles]);
   const kept = audit.completeRows();
@@ -126,6 +131,8 @@ export async function readDataset(source: Source, options: DataOptions): Promise
     X: encode(audit, predictors, kept),
     y: pick(y!, kept),
     weights: weights && pick(weights, kept),
+    offset: offset && pick(offset, kept),
+    offsetColumn: typeof options.offset === 'string' ? findName(source, options.offset) : undefined,
     folds: foldsOf(kept),
     kept,
     warnings: audit.warnings,

@@ -8,7 +8,7 @@ import { fit as fitOnMatrix } from '../fit.js';
 import type { Model } from '../model/model.js';
 import type { CrossValidation, Path } from '../results.js';
 import { crossValidate as crossValidateOnMatrix } from '../tuning/cross-validate.js';
-import type { CrossValidationOptions, FitOptions, PathOptions } from '../types.js';
+import type { CrossValidationOptions, FitOptions, PathOptions, ResponseVector } from '../types.js';
 import { readDataset, withValidation } from './dataset.js';
 import { isTable, openSource } from './open.js';
 import { type AnyTableOptions, type MatrixForm, regress, type Result } from './regress.js';
@@ -25,7 +25,7 @@ export type PathTableOptions = WithTable<PathOptions>;
 export type CrossValidationTableOptions = WithTable<CrossValidationOptions, TableTuningOptions>;
 export type DawTableOptions = WithTable<
   DawOptions,
-  Omit<TableTuningOptions, 'covariates' | 'coefficientWeights'>
+  Omit<TableTuningOptions, 'covariates' | 'coefficientWeights' | 'lower' | 'upper'>
 >;
 
 async function onEither<Options, Fitted extends Result>(
@@ -72,7 +72,7 @@ export function fit(table: TableInput, options: FitTableOptions): Promise<Model>
  * @example
  * const model = await fit(X, y, { penalty: 'fused-lasso', lambda1: 1, lambda2: 10 });
  */
-export function fit(X: Matrix, y: Vector, options?: FitOptions): Promise<Model>;
+export function fit(X: Matrix, y: ResponseVector, options?: FitOptions): Promise<Model>;
 export function fit(...given: unknown[]): Promise<Model> {
   return onEither(fitOnMatrix, given);
 }
@@ -85,7 +85,7 @@ export function fitPath(table: TableInput, options: PathTableOptions): Promise<P
  * @example
  * const model = (await fitPath(X, y, { penalty: 'lasso' })).best('bic');
  */
-export function fitPath(X: Matrix, y: Vector, options?: PathOptions): Promise<Path>;
+export function fitPath(X: Matrix, y: ResponseVector, options?: PathOptions): Promise<Path>;
 export function fitPath(...given: unknown[]): Promise<Path> {
   return onEither(fitPathOnMatrix, given);
 }
@@ -108,7 +108,7 @@ export function crossValidate(
  */
 export function crossValidate(
   X: Matrix,
-  y: Vector,
+  y: ResponseVector,
   options?: CrossValidationOptions,
 ): Promise<CrossValidation>;
 export function crossValidate(...given: unknown[]): Promise<CrossValidation> {
@@ -127,7 +127,11 @@ export function dawClusteredLasso(
  * @example
  * const { model } = await dawClusteredLasso(X, y, { rounds: 2, folds: 5 });
  */
-export function dawClusteredLasso(X: Matrix, y: Vector, options?: DawOptions): Promise<DawResult>;
+export function dawClusteredLasso(
+  X: Matrix,
+  y: ResponseVector,
+  options?: DawOptions,
+): Promise<DawResult>;
 export function dawClusteredLasso(...given: unknown[]): Promise<DawResult> {
   return onEither(dawOnMatrix, given, { standardize: false, predictions: true });
 }

@@ -10,16 +10,16 @@ import {
   readStructure,
   type Structure,
 } from '../../structures/index.js';
+import { BOUND_NAMES, type BoundName, checkBound, NO_BOUND } from '../input/bounds.js';
 import { PENALTIES } from '../input/penalty-table.js';
 import type { RegressionOptions } from '../types.js';
 import type { Dataset } from './dataset.js';
 import { featuresOf } from './features.js';
 import type { TableOptions } from './types.js';
 
-type Terms = Pick<RegressionOptions, 'structure' | 'coefficientWeights' | 'fusionWeights'>;
-type Given = Omit<Terms, 'coefficientWeights'> &
-  Pick<RegressionOptions, 'penalty'> &
-  Pick<TableOptions, 'coefficientWeights'>;
+type ByName = 'coefficientWeights' | BoundName;
+type Terms = Pick<RegressionOptions, 'structure' | 'fusionWeights' | ByName>;
+type Given = Omit<Terms, ByName> & Pick<RegressionOptions, 'penalty'> & Pick<TableOptions, ByName>;
 
 const isVector = (value: unknown): value is Vector => isList(value) || isTensor(value);
 const pairCount = (size: number): number => (size * (size - 1)) / 2;
@@ -83,30 +83,44 @@ async function extendStructure({ chained, X }: Dataset, given: Given): Promise<T
   return { structure: await extendChain(structure, extent, X.columns) };
 }
 
+const isByName = (given: unknown): given is Record<string, unknown> =>
+  typeof given === 'object' && given !== null && !isVector(given);
+
+/** The predictor of each coefficient. */
+const ownersOf = ({ predictors }: Dataset): number[] =>
+  predictors.flatMap((predictor, at) => featuresOf(predictor).map(() => at));
+
+/** A value for each coefficient, from those of some predictors. */
+function spreadByName(
+  data: Dataset,
+  given: object,
+  usual: number,
+  check: (name: string, value: unknown) => number,
+): Float64Array {
+  const names = data.predictors.map(({ name }) => name);
+  const index = new NameIndex(data.file, 'predictor', names);
+  const byPredictor = names.map(() => usual);
+  for (const [name, value] of Object.entries(given))
+    byPredictor[index.find(name)] = check(name, value);
+  return Float64Array.from(ownersOf(data), (owner) => byPredictor[owner]);
+}
+
 /** A factor for each coefficient, which is 0 for those of a covariate. */
 async function readFactors(
-  { file, predictors, covariates, X }: Dataset,
+  data: Dataset,
   option: string,
   given: Given['coefficientWeights'],
 ): Promise<Vector | undefined> {
-  const isByName = typeof given === 'object' && given !== null && !isVector(given);
-  if (!isByName && covariates.size === 0) return given as Vector | undefined;
-  const owners = predictors.flatMap((predictor, at) => featuresOf(predictor).map(() => at));
-  const byPredictor = predictors.map(() => 1);
-  if (isByName) {
-    const names = predictors.map(({ name }) => name);
-    const index = new NameIndex(file, 'predictor', names);
-    for (const [name, factor] of Object.entries(given)) {
-      byPredictor[index.find(name)] = checkNumber(`${option}["${name}"]`, factor ?? NaN, {
-        min: 0,
-      });
-    }
-  }
+  const { predictors, covariates, X } = data;
+  if (!isByName(given) && covariates.size === 0) return given as Vector | undefined;
   const length = { count: X.columns, of: 'the coefficients' };
   const factors =
-    isByName || given === undefined
-      ? Float64Array.from(owners, (owner) => byPredictor[owner])
+    isByName(given) || given === undefined
+      ? spreadByName(data, given ?? {}, 1, (name, factor) =>
+          checkNumber(`${option}["${name}"]`, (factor ?? NaN) as number, { min: 0 }),
+        )
       : await readVector(option, given, { length, nonNegative: true });
+  const owners = ownersOf(data);
   return factors.map((factor, at) => (covariates.has(predictors[owners[at]].name) ? 0 : factor));
 }
 
@@ -121,6 +135,13 @@ export async function penaltyTerms(data: Dataset, given: Given): Promise<Terms> 
   // Without a structure, the λ₂ terms are the coefficients themselves.
   if (lambda2 && !structure) {
     terms.fusionWeights = await readFactors(data, 'fusionWeights', given.fusionWeights);
+  }
+  for (const option of BOUND_NAMES) {
+    const bounds = given[option];
+    if (!isByName(bounds)) continue;
+    terms[option] = spreadByName(data, bounds, NO_BOUND[option], (name, bound) =>
+      checkBound(option, `${option}["${name}"]`, bound),
+    );
   }
   return terms;
 }

@@ -16,10 +16,12 @@ import { Audit } from './audit.js';
 import { encode, matchColumns, matchPredictors } from './encode.js';
 import { type Predictor, predictorsOf } from './features.js';
 import { readResponse } from './response.js';
+import { readOffset } from './row-options.js';
 import { findName, type Source } from './source.js';
-import type { Evaluation, Predictions } from './types.js';
+import type { Evaluation, PredictOptions, Predictions } from './types.js';
 
-type Model = ModelFields & { predict(X: Matrix): Float64Array };
+type Model = ModelFields & { predict(X: Matrix, options: { offset?: Float64Array }): Float64Array };
+type Offset = PredictOptions['offset'];
 
 const withWarnings = (text: string, warnings: string[]): string =>
   [text, ...warnings.map((warning) => `Warning: ${plainText(warning)}`)].join('\n');
@@ -30,13 +32,33 @@ export function predictorsFor(model: Model, source: Source): Predictor[] {
   return predictorsOf(names, model.encodings);
 }
 
-export function predictRows(model: Model, source: Source): Predictions {
+function offsetFor(model: Model, audit: Audit, given: Offset): Float64Array | undefined {
+  const { source } = audit;
+  const { hasOffset, offsetColumn } = model;
+  if (given === undefined && offsetColumn !== undefined && !source.index.has(offsetColumn)) {
+    throw invalidInput(
+      `${source.file} has no column "${offsetColumn}", which is the model's offset. Add it, with zeros for a rate, or name another with offset.`,
+    );
+  }
+  if (hasOffset && (given ?? offsetColumn) === undefined) {
+    audit.warn(
+      'The model was fitted with an offset, but these rows have none. Name a column with offset.',
+    );
+  }
+  return readOffset(audit, given ?? offsetColumn);
+}
+
+export function predictRows(model: Model, source: Source, givenOffset?: Offset): Predictions {
   const audit = new Audit(source, true);
   const predictors = matchPredictors(audit, predictorsFor(model, source));
+  const offsets = offsetFor(model, audit, givenOffset);
   audit.throwProblems();
   const rows = [...audit.isIncomplete.keys()].filter((row) => !audit.isIncomplete[row]);
   const values = new Float64Array(source.rows).fill(NaN);
-  model.predict(encode(audit, predictors, rows)).forEach((value, at) => (values[rows[at]] = value));
+  const offset = offsets && Float64Array.from(rows, (row) => offsets[row]);
+  model
+    .predict(encode(audit, predictors, rows), { offset })
+    .forEach((value, at) => (values[rows[at]] = value));
   if (rows.length < source.rows) {
     const count = formatCount(source.rows - rows.length, 'row');
     audit.warn(
@@ -63,7 +85,7 @@ export function responseColumn(model: Model, source: Source): string | undefined
   return isPredictor || source.index.names.length <= predictors.length ? undefined : name;
 }
 
-export function evaluateRows(model: Model, source: Source): Evaluation {
+export function evaluateRows(model: Model, source: Source, offset?: Offset): Evaluation {
   const name = responseColumn(model, source);
   if (name === undefined) {
     throw invalidInput(
@@ -72,7 +94,7 @@ export function evaluateRows(model: Model, source: Source): Evaluation {
         : `${source.file} has no column "${model.response}" to compare the predictions with. Add it, or use predict.`,
     );
   }
-  const predictions = predictRows(model, source);
+  const predictions = predictRows(model, source, offset);
   const { loss } = model.options;
   const audit = new Audit(source, true);
   const read = readResponse(audit, { name, classes: model.classes, loss });

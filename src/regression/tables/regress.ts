@@ -27,7 +27,7 @@ const TABLE_OPTIONS = [
 ];
 
 async function matrixOptions(data: Dataset, options: RegressOptions): Promise<object> {
-  const { weights, folds, validation, predictors, response } = data;
+  const { weights, offset, folds, validation, predictors, response } = data;
   const all = {
     ...options,
     ...(await penaltyTerms(data, options)),
@@ -35,8 +35,14 @@ async function matrixOptions(data: Dataset, options: RegressOptions): Promise<ob
     standardize: options.standardize ?? !fuses(options.penalty),
     featureNames: predictors.flatMap(featuresOf),
     weights,
+    offset,
     folds,
-    validation: validation && { X: validation.X, y: validation.y, weights: validation.weights },
+    validation: validation && {
+      X: validation.X,
+      y: validation.y,
+      weights: validation.weights,
+      offset: validation.offset,
+    },
   };
   return Object.fromEntries(
     Object.entries(all).filter(
@@ -61,7 +67,13 @@ function modelsIn(result: Result): Set<Model> {
 /** The models are changed in place, since a path's methods hold them too. */
 function nameResult(result: Result, data: Dataset): void {
   const { name: response, classes } = data.response;
-  const names = { response, classes, encodings: encodingsOf(data.predictors) };
+  const { offsetColumn } = data;
+  const names = {
+    response,
+    classes,
+    encodings: encodingsOf(data.predictors),
+    ...(offsetColumn !== undefined && { offsetColumn }),
+  };
   const models = modelsIn(result);
   for (const model of models) Object.assign(model, names);
   for (const outcome of new Set([result, ...models])) {

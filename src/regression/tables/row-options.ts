@@ -1,14 +1,14 @@
 // The options that have a value for each row. With a table, they may name one of its columns.
 import { invalidInput } from '../../core/errors.js';
 import { isList } from '../../core/matrix.js';
-import { isTensor, readVector } from '../../core/vector.js';
+import { copyVector, isTensor, readVector, type VectorRules } from '../../core/vector.js';
 import type { CrossValidationOptions } from '../types.js';
 import type { Audit } from './audit.js';
 import { groupLabels, levelFinder } from './levels.js';
 import { filledLabels, findName } from './source.js';
 import type { TableTuningOptions } from './types.js';
 
-type RowOptions = Pick<TableTuningOptions, 'weights' | 'folds'>;
+type RowOptions = Pick<TableTuningOptions, 'weights' | 'offset' | 'folds'>;
 type Folds = CrossValidationOptions['folds'];
 
 const OF_TABLE = 'the rows of the table';
@@ -16,8 +16,8 @@ const OF_TABLE = 'the rows of the table';
 const groupsOf = (folds: unknown): unknown => (folds as { groups?: unknown } | null)?.groups;
 
 /** The columns that they name, which are therefore no predictors. */
-export function namedColumns({ weights, folds }: RowOptions): string[] {
-  return [weights, folds, groupsOf(folds)].filter((given) => typeof given === 'string');
+export function namedColumns({ weights, offset, folds }: RowOptions): string[] {
+  return [weights, offset, folds, groupsOf(folds)].filter((given) => typeof given === 'string');
 }
 
 export async function readWeights(
@@ -38,6 +38,16 @@ export async function readWeights(
     (row) => `the value is ${values[row]}. Replace it with a finite number, 0 or more.`,
   );
   return values;
+}
+
+export function copyOffset(given: unknown, length: VectorRules['length']): Float64Array {
+  return copyVector('offset', isTensor(given) ? given.dataSync() : given, { length });
+}
+
+export function readOffset(audit: Audit, given: RowOptions['offset']): Float64Array | undefined {
+  const { source } = audit;
+  if (typeof given === 'string') return audit.read(findName(source, given)).values;
+  return given === undefined ? undefined : copyOffset(given, { count: source.rows, of: OF_TABLE });
 }
 
 /** A column's labels are numbered as they first appear. */

@@ -1,6 +1,6 @@
 import type { CellOptions } from '../../core/cells/column.js';
 import type { Vector } from '../../core/vector.js';
-import type { CrossValidationOptions, FoldOptions } from '../types.js';
+import type { Bound, CrossValidationOptions, FoldOptions } from '../types.js';
 
 /**
  * An array of row objects, an object of columns, an Arquero or Arrow table, or what `readTable`
@@ -26,6 +26,11 @@ export interface TableOptions extends CellOptions {
   dropMissing?: boolean;
   /** A column, or a weight for each row of the table. */
   weights?: string | Vector;
+  /** A column, which `predict` then reads too, or an offset for each row of the table. */
+  offset?: string | Vector;
+  /** As with a matrix, or for some columns by name: the others have no bound. */
+  lower?: Bound | { readonly [column: string]: number | null };
+  upper?: Bound | { readonly [column: string]: number | null };
   /** A factor for each coefficient, or for some columns by name: the others have 1. */
   coefficientWeights?: Vector | { readonly [column: string]: number };
 }
@@ -60,6 +65,11 @@ export interface HeldOutRows {
   weights?: Float64Array;
   /** Where each is in its table, counted from 0. */
   rows: number[];
+}
+
+export interface PredictOptions extends CellOptions {
+  /** A column, or one for each row. By default it is the column that the model was fitted with. */
+  offset?: string | Vector;
 }
 
 /** One for each row of a table. */

@@ -60,11 +60,16 @@ async function readHeldOut(
   if (folds !== undefined) {
     throw new FusefitError('INVALID_OPTION', 'Both folds and validation are given. Leave one out.');
   }
-  checkOptionNames('validation', validation, ['X', 'y', 'weights']);
+  checkOptionNames('validation', validation, ['X', 'y', 'weights', 'offset']);
   const rows = await readRows(validation, options.loss, 'validation.');
   if (rows.X.columns !== job.X.columns) {
     throw invalidInput(
       `validation.X has ${formatCount(rows.X.columns, 'column')}, but needs ${job.X.columns} to match X.`,
+    );
+  }
+  if (job.offset && !rows.offset) {
+    throw invalidInput(
+      'The rows have an offset, but the validation rows have none. Give validation.offset or, with tables, name a column of both.',
     );
   }
   return { validation: rows };

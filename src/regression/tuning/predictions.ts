@@ -17,7 +17,7 @@ export function heldOutPredictions(
       const { problem, heldOut } = new Fold(job, index, workspace);
       if (!heldOut) return;
       const { coefficients, intercept } = toDense(estimate, job.settings.size);
-      linearPart(heldOut.design, coefficients).forEach((linear, row) => {
+      linearPart(heldOut, coefficients).forEach((linear, row) => {
         if (job.folds && job.folds.labels[row] !== index) return;
         predictions[row] = problem.loss.mean(intercept + linear);
       });

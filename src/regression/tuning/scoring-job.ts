@@ -1,6 +1,7 @@
 // What the chunks of a grid share, in the form in which they are quickest to run.
 import { condense } from '../../design/condense.js';
 import { storeDesignMatrix } from '../../design/store.js';
+import { lessOffset } from '../../solvers/regression/problem.js';
 import { adaptFolds } from '../adaptive/folds.js';
 import { PENALTIES } from '../input/penalty-table.js';
 import { problemWithWeights } from '../problem.js';
@@ -16,15 +17,16 @@ export async function scoringJob(
   { job, matrix, context, adaptive }: Regression,
   { folds, validation, measure }: Tuning,
 ): Promise<ScoringJob> {
-  const { y, weights, settings, initial, tolerance, maxIterations } = job;
+  const { y, weights, offset, settings, initial, tolerance, maxIterations } = job;
   const { penalty, loss, intercept, standardize } = job.options;
   const held = validation && {
     matrix: await storeDesignMatrix(validation.X, context.scope.workspace, context.run),
     y: validation.y,
     weights: validation.weights,
+    offset: validation.offset,
   };
   const scoring = {
-    ...{ matrix, y, weights, folds, validation: held, measure },
+    ...{ matrix, y, weights, offset, folds, validation: held, measure },
     ...{ settings, initial, tolerance, maxIterations },
     options: { penalty, loss, intercept, standardize },
   };
@@ -39,9 +41,12 @@ async function condensed(job: ScoringJob, { problem, context }: Regression): Pro
   const keepsCount = weights.every((weight) => weight === 0 || weight >= 1);
   const isCounted = PENALTIES[job.options.penalty].lambda1 === 'counted' && !keepsCount;
   if (!problem.loss.isQuadratic || !['deviance', 'mse'].includes(measure) || isCounted) return job;
-  const rows = { ...job, labels: folds?.labels ?? new Int32Array(weights.length) };
+  const rows = {
+    ...{ matrix: job.matrix, y: lessOffset(job.y, job.offset), weights },
+    labels: folds?.labels ?? new Int32Array(weights.length),
+  };
   const { labels, ...fewer } = await condense(rows, context.scope.workspace, context.run);
-  return { ...job, ...fewer, folds: folds && { ...folds, labels } };
+  return { ...job, ...fewer, offset: undefined, folds: folds && { ...folds, labels } };
 }
 
 /** A job with the same scores. */

@@ -2,7 +2,10 @@ import { withWorkspace, type Workspace } from '../../../kernels/runtime/wasm/wor
 import { type Loss, LOSSES } from '../../losses/index.js';
 import { denseMatrix } from '../../design/dense-matrix.js';
 import { Design } from '../../design/design.js';
+import { clip } from '../../penalties/bounds.js';
+import type { Bounds } from '../../penalties/types.js';
 import { inWorkspace, type SparseMatrix } from '../../structures/index.js';
+import { findCurvatureBound, findNullIntercept } from './null-model.js';
 import type { Estimate, LeastSquares, Problem } from './types.js';
 
 /** The least-squares problem of a response, and the weighted mean that an intercept takes from it. */
@@ -25,15 +28,31 @@ export function makeProblem(
   y: Float64Array,
   loss: Loss,
   workspace: Workspace,
+  offset?: Float64Array,
 ): Problem {
+  if (offset && loss.isQuadratic)
+    return makeProblem(design, lessOffset(y, offset), loss, workspace);
   const { response, mean } = makeLeastSquares(design, y, workspace);
-  return { design, response, y, loss, nullIntercept: design.intercept ? loss.link(mean) : 0 };
+  const rows = { design, y, offset, loss };
+  const nullIntercept = design.intercept ? findNullIntercept(rows, mean) : 0;
+  const curvatureBound = findCurvatureBound(rows, nullIntercept);
+  return { ...rows, response, nullIntercept, curvatureBound };
+}
+
+export function lessOffset(values: Float64Array, offset?: Float64Array): Float64Array {
+  return offset ? values.map((value, row) => value - offset[row]) : values;
+}
+
+/** Changes `linear`, and returns it. */
+export function addOffset(linear: Float64Array, offset?: Float64Array): Float64Array {
+  if (offset) for (let row = 0; row < linear.length; row++) linear[row] += offset[row];
+  return linear;
 }
 
 /** For a solver that takes any loss. */
 export function asProblem({ design, response }: LeastSquares): Problem {
   const y = response.map((value, row) => value / design.rootWeights[row] || 0);
-  return { design, response, y, loss: LOSSES.squared, nullIntercept: 0 };
+  return { design, response, y, loss: LOSSES.squared, nullIntercept: 0, curvatureBound: 1 };
 }
 
 /** The same rows, with a column for each row of `groups`. Centring is linear, so the intercept is the same too. */
@@ -63,12 +82,15 @@ export function roughened(design: Design, workspace: Workspace): Design {
   return new Design(design.withRoughCopy(workspace), weights, { intercept, scales }, workspace);
 }
 
-/** X̃β for every row, as a plain array: the linear predictor without its intercept. */
-export function linearPart(design: Design, coefficients: Float64Array): Float64Array {
+/** X̃β + offset for every row, as a plain array: the linear predictor without its intercept. */
+export function linearPart(
+  { design, offset }: Pick<Problem, 'design' | 'offset'>,
+  coefficients: Float64Array,
+): Float64Array {
   return withWorkspace((workspace) => {
     const predictors = workspace.uninitialised(Float64Array, design.rows);
     design.centred.predict(workspace.float64(coefficients), predictors);
-    return predictors.slice();
+    return addOffset(predictors.slice(), offset);
   });
 }
 
@@ -91,19 +113,36 @@ export function totalLoss(
   return sum;
 }
 
+export function lossAt(problem: Problem, { coefficients, intercept }: Estimate): number {
+  return totalLoss(problem, problem.design.weights, intercept, linearPart(problem, coefficients));
+}
+
+export function nullLoss(problem: Problem): number {
+  const { design, offset = new Float64Array(design.rows), nullIntercept } = problem;
+  return totalLoss(problem, design.weights, nullIntercept, offset);
+}
+
 /** Minus the gradient of the loss in the coefficients, as a plain array. */
-export function lossDescent(
-  { design, loss, y }: Problem,
-  { coefficients, intercept }: Estimate,
-): Float64Array {
-  const residuals = linearPart(design, coefficients).map(
-    (linear, row) => design.weights[row] * loss.residual(y[row], intercept + linear),
+export function lossDescent(problem: Problem, { coefficients, intercept }: Estimate): Float64Array {
+  const { design, loss, y } = problem;
+  // The mean of a row that does not count may overflow.
+  const residuals = linearPart(problem, coefficients).map(
+    (linear, row) =>
+      design.weights[row] && design.weights[row] * loss.residual(y[row], intercept + linear),
   );
   return withWorkspace((workspace) => {
     const products = workspace.uninitialised(Float64Array, design.columns);
     design.centred.correlate(workspace.float64(residuals), products);
     return products.slice();
   });
+}
+
+/** The nearest estimate within the bounds. */
+export function feasible(estimate: Estimate, bounds?: Bounds): Estimate {
+  if (!bounds) return estimate;
+  const coefficients = estimate.coefficients.slice();
+  clip(coefficients, bounds);
+  return { coefficients, intercept: estimate.intercept };
 }
 
 export function nullEstimate({ design, nullIntercept }: Problem): Estimate {

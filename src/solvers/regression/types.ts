@@ -19,12 +19,16 @@ export interface LeastSquares {
   response: WasmFloat64;
 }
 
-/** Σ wᵢ loss(yᵢ, intercept + (X̃β)ᵢ), on all rows or on a fold's training rows. */
+/** Σ wᵢ loss(yᵢ, intercept + offsetᵢ + (X̃β)ᵢ), on all rows or on a fold's training rows. */
 export interface Problem extends LeastSquares {
   loss: Loss;
   y: Float64Array;
+  /** The squared loss has none: it has been taken from y. */
+  offset?: Float64Array;
   /** The best intercept for β = 0, and under the squared loss for any β. It is 0 if none is fitted. */
   nullIntercept: number;
+  /** The most that a row's loss is taken to curve. It sets the steps on tensors, and where a grid on squares starts. */
+  curvatureBound: number;
 }
 
 /** A point in the problem's own units: its columns are centred, and scaled if standardised. */

@@ -33,6 +33,11 @@ test.each([
   ['a condensed X', problem(900, 6), { standardize: true }],
   ['genotypes', problem(40, 60, Int8Array), { penalty: 'absolute-fused-lasso', ...small }],
   ['a sparse X', [compress(sparseCounts(40, 60, 0.2).X), y], { standardize: true, ...small }],
+  [
+    'counts with an offset and bounds',
+    [X, y.map((value) => Math.round(Math.abs(value)))],
+    { loss: 'poisson', offset: y.map(Math.sin), lower: 0, ...small },
+  ],
   ['classes', [X, labels], { loss: 'logistic', measure: 'auc', folds: 3 }],
   [
     'validation rows',

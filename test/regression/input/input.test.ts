@@ -126,3 +126,11 @@ describe('the forms of a matrix', () => {
     }
   });
 });
+
+describe('a response of true and false', () => {
+  it('is read as 1 and 0', async () => {
+    const [rows, options] = [[[0], [1], [2], [3]], { loss: 'logistic', lambda1: 0.1 }];
+    const model = await fit(rows, [false, true, false, true], options);
+    expect(model.coefficients).toEqual((await fit(rows, [0, 1, 0, 1], options)).coefficients);
+  });
+});

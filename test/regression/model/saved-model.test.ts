@@ -51,7 +51,7 @@ describe('a saved model', () => {
     [{ coefficients: [1, null, 2] }, 'INVALID_INPUT', /coefficients\[1\] is null/],
     [{ coefficients: [1, 2] }, 'INVALID_INPUT', /featureNames has 3 names/],
     [{ intercept: undefined }, 'INVALID_INPUT', /intercept must be/],
-    [{ options: { ...saved.options, loss: 'poisson' } }, 'INVALID_INPUT', /options.loss cannot be/],
+    [{ options: { ...saved.options, loss: 'gamma' } }, 'INVALID_INPUT', /options.loss cannot be/],
     [{ clusters: [{ value: 1, members: [3] }] }, 'INVALID_INPUT', /clusters\[0\].members\[0\]/],
   ])('is refused with %j', (change, code, message) => {
     expect(() => loadModel({ ...saved, ...change })).toThrow(

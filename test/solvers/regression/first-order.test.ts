@@ -70,10 +70,10 @@ describeOnBackends('ista and fista', () => {
       for (const { found, exact, problem, objective } of cases) {
         expect(found.converged).toBe(true);
         expect(objective(found) / objective(exact) - 1).toBeLessThan(SCORING_GAP);
-        const linear = linearPart(problem.design, found.coefficients);
+        const linear = linearPart(problem, found.coefficients);
         expect(distance(found.linear, linear)).toBeLessThan(1e-5 * (1 + largest(linear)));
         const odd = problem.y.map((_, row) => row % 2);
-        const exactLinear = linearPart(problem.design, exact.coefficients);
+        const exactLinear = linearPart(problem, exact.coefficients);
         const ratio =
           totalLoss(problem, odd, found.intercept, found.linear) /
           totalLoss(problem, odd, exact.intercept, exactLinear);
@@ -109,7 +109,7 @@ describeOnBackends('ista and fista', () => {
   ])('gives up early with %s', (_, columns, options, lambda1, iterations) =>
     certify(columns, y, options, [{ lambda1, lambda2: 0 }], SCORING_GAP, ([{ found, problem }]) => {
       expect(found).toMatchObject({ converged: false, iterations });
-      const linear = linearPart(problem.design, found.coefficients);
+      const linear = linearPart(problem, found.coefficients);
       expect(distance(found.linear, linear)).toBeLessThan(1e-5 * largest(linear));
     }),
   );

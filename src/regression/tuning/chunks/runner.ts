@@ -5,7 +5,7 @@ import { Design } from '../../../design/design.js';
 import type { ErrorEstimate } from '../../../selection/choose.js';
 import { splitWeights } from '../../../selection/folds.js';
 import { MEASURES } from '../../../selection/measures.js';
-import { linearPart } from '../../../solvers/regression/problem.js';
+import { addOffset, linearPart } from '../../../solvers/regression/problem.js';
 import type { Estimate, Estimator, Problem, Solution } from '../../../solvers/regression/types.js';
 import { PENALTIES } from '../../input/penalty-table.js';
 import { initialEstimate, problemWithWeights } from '../../problem.js';
@@ -46,19 +46,24 @@ export function countNonZero(coefficients: Float64Array): number {
 /** A fold's training problem, and the rows that it is scored on. */
 export class Fold {
   readonly problem: Problem;
-  readonly heldOut?: { design: Design; y: Float64Array; weights: Float64Array };
+  readonly heldOut?: {
+    design: Design;
+    y: Float64Array;
+    weights: Float64Array;
+    offset?: Float64Array;
+  };
 
   constructor(
     private readonly job: ScoringJob,
     private readonly index: number,
     workspace: Workspace,
   ) {
-    const { matrix, y, weights, folds, validation } = job;
+    const { matrix, y, weights, offset, folds, validation } = job;
     if (folds && index !== ALL_ROWS) {
       const { training, heldOut } = splitWeights(folds, weights, index);
       const rows = `y ${folds.isOrdered ? 'before' : 'outside'} fold ${index}`;
       this.problem = problemWithWeights(job, matrix, training, workspace, rows);
-      this.heldOut = { design: this.problem.design, y, weights: heldOut };
+      this.heldOut = { design: this.problem.design, y, offset, weights: heldOut };
       return;
     }
     this.problem = problemWithWeights(job, matrix, weights, workspace);
@@ -76,10 +81,13 @@ export class Fold {
     const { problem, heldOut } = this;
     const { coefficients, intercept, converged, iterations } = solution;
     const estimate = keepsEstimate ? toSparse(solution) : undefined;
-    const { design, loss, y } = problem;
+    const { design, loss } = problem;
     const { error } = MEASURES[this.job.measure];
     const errorOn = (rows: NonNullable<Fold['heldOut']>): ErrorEstimate => {
-      const linear = (rows.design === design && known) || linearPart(rows.design, coefficients);
+      const linear =
+        rows.design === design && known
+          ? addOffset(known.slice(), rows.offset)
+          : linearPart(rows, coefficients);
       return error({ y: rows.y, weights: rows.weights, loss, intercept, linear });
     };
     return {
@@ -89,7 +97,7 @@ export class Fold {
       estimate,
       error: heldOut && errorOn(heldOut),
       trainingError:
-        this.index === ALL_ROWS ? errorOn({ design, y, weights: design.weights }).mean : undefined,
+        this.index === ALL_ROWS ? errorOn({ ...problem, weights: design.weights }).mean : undefined,
     };
   }
 }

@@ -18,6 +18,7 @@ export interface ScoredRows<Matrix> {
   matrix: Matrix;
   y: Float64Array;
   weights: Float64Array;
+  offset?: Float64Array;
 }
 
 /** What takes the place of the job's own factors and start in one fold. */

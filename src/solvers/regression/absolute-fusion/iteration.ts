@@ -11,7 +11,7 @@ import {
   magnitudePenalty,
 } from '../../../penalties/absolute-fusion.js';
 import type { Lambdas, Penalty } from '../../../penalties/types.js';
-import { linearPart, lossDescent, nullEstimate, totalLoss } from '../problem.js';
+import { lossAt, lossDescent, nullEstimate } from '../problem.js';
 import { withDescent } from '../descent/index.js';
 import { forAnyLoss } from '../irls/index.js';
 import type { Estimate, Problem, Solution, Solver, SolverContext } from '../types.js';
@@ -29,16 +29,11 @@ const SCORING_TOLERANCE = 1e-7;
 /** With more columns than this to a row, even a score is found on working sets. A judgement. */
 const VERY_WIDE = 10;
 
-function lossAt(problem: Problem, { coefficients, intercept }: Estimate): number {
-  const { design } = problem;
-  return totalLoss(problem, design.weights, intercept, linearPart(design, coefficients));
-}
-
 /** Flips those coefficients that would each alone lower the loss: as many of the best as do so together. */
 function withSignsMended(problem: Problem, estimate: Estimate, descent: Float64Array): Estimate {
-  const { design, loss } = problem;
+  const { design, curvatureBound } = problem;
   const gains = estimate.coefficients.map(
-    (value, at) => -value * (descent[at] + loss.maximumCurvature * design.squaredNorms[at] * value),
+    (value, at) => -value * (descent[at] + curvatureBound * design.squaredNorms[at] * value),
   );
   const wrong = [...gains.keys()].filter((at) => gains[at] > 0).sort((a, b) => gains[b] - gains[a]);
   const before = lossAt(problem, estimate);

@@ -8,9 +8,15 @@ export interface ElasticNet {
   quadratic: SparseMatrix;
 }
 
+/** Whether Q links no two columns. */
+export function isDiagonal({ quadratic: { starts } }: ElasticNet): boolean {
+  return starts.every((start, row) => row === 0 || start - starts[row - 1] <= 1);
+}
+
 /** The penalty as an elastic net, if it is one. */
-export function asElasticNet({ separable, quadratic }: ProximalPenalty): ElasticNet | undefined {
-  if (!separable?.some((factor) => factor > 0)) return undefined;
+export function asElasticNet(penalty: ProximalPenalty): ElasticNet | undefined {
+  const { separable, quadratic, bounded } = penalty;
+  if (bounded || !separable?.some((factor) => factor > 0)) return undefined;
   const diagonal = new Float64Array(separable.length);
   const matrix = quadraticMatrix(
     quadratic?.({ lambda1: 0, lambda2: 1 }) ?? { diagonal, scale: 0, mean: 0 },

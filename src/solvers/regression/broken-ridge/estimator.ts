@@ -1,6 +1,6 @@
 import { brokenRidgePenalty } from '../../../penalties/broken-ridge.js';
 import type { Lambdas, PenaltySettings } from '../../../penalties/types.js';
-import { totalLoss } from '../problem.js';
+import { nullLoss } from '../problem.js';
 import type { Estimate, Estimator, Problem, SolverContext } from '../types.js';
 import { iterateBrokenRidge, type Limit } from './iteration.js';
 import { usualStart } from './start.js';
@@ -15,9 +15,8 @@ async function bisectLambdaMax(
   problem: Problem,
   isEmpty: (lambda: number) => Promise<boolean>,
 ): Promise<number> {
-  const { weights, rows } = problem.design;
   // No term of weight 1 can last beyond a quarter of the sum of squares.
-  const guess = totalLoss(problem, weights, problem.nullIntercept, new Float64Array(rows)) / 2;
+  const guess = nullLoss(problem) / 2;
   if (guess === 0) return 0;
   let high = guess;
   while (high < guess * REACH && !(await isEmpty(high))) high *= 4;

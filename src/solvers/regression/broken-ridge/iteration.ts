@@ -36,7 +36,10 @@ const SCORING_TOLERANCE = 1e-5;
 const ROUNDING = 1e-12;
 
 /** For each term, the most that the loss can curve as it changes. */
-function termCurvatures({ design }: Problem, { basis, terms }: Subspace): Float64Array {
+function termCurvatures(
+  { design, curvatureBound }: Problem,
+  { basis, terms }: Subspace,
+): Float64Array {
   // Moving a free coefficient moves every one that depends on it, and their columns may be alike.
   const lengths = new Float64Array(basis.columns);
   for (let column = 0; column < basis.rows; column++) {
@@ -55,7 +58,7 @@ function termCurvatures({ design }: Problem, { basis, terms }: Subspace): Float6
         (lengths[terms.indices[at]] || longest) / Math.abs(terms.values[at]),
       );
     }
-    return length * length;
+    return length * length * Math.max(curvatureBound, 1);
   });
 }
 

@@ -4,6 +4,7 @@
 // penalty cannot absorb. Then F(β) − F(β*) ≤ s(P(β) + P(β*)) + ½eᵀH⁻¹e, for the curvature H.
 import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/array.js';
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { unbounded } from '../../../penalties/bounds.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import { nullEstimate } from '../problem.js';
 import { scaleLambdas } from '../scale.js';
@@ -89,14 +90,14 @@ export class DescentSolver implements Solver {
   /** Takes the columns in use and those nearest to entering. Returns whether any that must was left out. */
   private chooseColumns(): boolean {
     const { steps, chosen, excess: pressures } = this;
-    const { coefficients, descent, lambdas } = steps;
+    const { coefficients, lambdas } = steps;
     const factors = this.penalty.separable as Float64Array;
     let [used, watched] = [0, 0];
     for (let at = 0; at < factors.length; at++) {
       const threshold = lambdas.lambda1 * factors[at];
       if (coefficients[at] !== 0 || threshold === 0) used++;
-      else if (Math.abs(descent[at]) > WATCHED_SHARE * threshold) {
-        pressures[watched++] = Math.abs(descent[at]) / threshold;
+      else if (steps.pullFromZero(at) > WATCHED_SHARE * threshold) {
+        pressures[watched++] = steps.pullFromZero(at) / threshold;
       }
     }
     const room = Math.max(NEWCOMERS, used);
@@ -104,7 +105,7 @@ export class DescentSolver implements Solver {
     const share = Math.max(least * (1 - 1e-12), WATCHED_SHARE);
     let count = 0;
     for (let at = 0; at < factors.length; at++) {
-      const isNear = Math.abs(descent[at]) >= share * lambdas.lambda1 * factors[at];
+      const isNear = steps.pullFromZero(at) >= share * lambdas.lambda1 * factors[at];
       if (coefficients[at] !== 0 || isNear) chosen[count++] = at;
       else steps.forget(at);
     }
@@ -118,10 +119,9 @@ export class DescentSolver implements Solver {
     const { working, lambdas } = steps;
     const factors = this.penalty.separable as Float64Array;
     steps.findAllDescents();
-    const { descent } = steps;
     for (let at = 0, index = 0; at < factors.length; at++) {
       if (index < working.length && working[index] === at) index++;
-      else if (Math.abs(descent[at]) > (1 + gap) * lambdas.lambda1 * factors[at]) return true;
+      else if (steps.pullFromZero(at) > (1 + gap) * lambdas.lambda1 * factors[at]) return true;
     }
     return false;
   }
@@ -148,11 +148,12 @@ export class DescentSolver implements Solver {
   /** Whether ½eᵀH⁻¹e ≤ gap²·F, where the loss's part of H is taken as `curvature` times its diagonal. */
   private leavesLittle(share: number, curvature: number, gap: number): boolean {
     const { steps, excess, penalty } = this;
-    const { working, subgradient, curvatures, quadratic, lambdas, coefficients, descent } = steps;
+    const { working, subgradient, curvatures, quadratic, lambdas, coefficients } = steps;
     const factors = penalty.separable;
     const weights = factors ?? penalty.fused?.factors;
     const ridge = quadratic?.mean ? undefined : quadratic?.diagonal;
-    if (!factors && share > 0) penalty.prox(subgradient, scaleLambdas(lambdas, share), excess);
+    if (!factors && share > 0)
+      unbounded(penalty).prox(subgradient, scaleLambdas(lambdas, share), excess);
     const left = !factors && share > 0 ? excess : subgradient;
     let sum = steps.rows.interceptDescent ** 2 / steps.interceptCurvature;
     const limit = 2 * gap ** 2 * this.size;
@@ -161,7 +162,7 @@ export class DescentSolver implements Solver {
       let size = Math.abs(left[at]);
       if (factors) {
         const threshold = lambdas.lambda1 * factors[at];
-        if (coefficients[at] === 0) size = Math.abs(descent[at]) - threshold;
+        if (coefficients[at] === 0) size = steps.pullFromZero(at) - threshold;
         size -= share * threshold;
       }
       if (size <= 0) continue;
@@ -198,7 +199,8 @@ export function withDescent(
     const descent = new DescentSolver(problem, penalty, context.gap, context);
     let exact: Solver | undefined;
     let last: Lambdas | undefined;
-    const hasActiveSet = problem.loss.isQuadratic && penalty.separable?.some(Boolean);
+    const hasActiveSet =
+      problem.loss.isQuadratic && !penalty.bounded && penalty.separable?.some(Boolean);
     return {
       async solve(lambdas, warmStart) {
         // Along a fine path, an active set has only a few columns to change at each point.

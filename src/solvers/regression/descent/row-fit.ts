@@ -4,7 +4,7 @@ import type { Problem } from '../types.js';
 
 /** What an estimate makes of the rows. */
 export class RowFit {
-  /** X̃β */
+  /** X̃β + offset */
   readonly linear: WasmFloat64;
   /** wᵢ (yᵢ − mean(ηᵢ)) */
   readonly residuals: WasmFloat64;
@@ -58,6 +58,7 @@ export class RowFit {
     if (loss.isQuadratic) return 1;
     let sum = 0;
     for (let row = 0; row < design.rows; row++) {
+      if (design.weights[row] === 0) continue;
       sum += design.weights[row] * loss.curvature(this.intercept + this.linear[row]);
     }
     return sum / design.totalWeight;

@@ -7,6 +7,7 @@ import type { ColumnProducts } from '../../../design/types.js';
 import { addQuadraticProduct, quadraticBounds } from '../../../penalties/quadratic.js';
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
 import { allColumns } from '../columns.js';
+import { addOffset, feasible } from '../problem.js';
 import { scaleLambdas } from '../scale.js';
 import type { Estimate, Problem } from '../types.js';
 import { ImplicitStep } from './implicit-step.js';
@@ -77,12 +78,14 @@ export class Steps {
   }
 
   /** Starts afresh, with every column working. */
-  moveTo({ coefficients, intercept }: Estimate): void {
+  moveTo(estimate: Estimate): void {
+    const { coefficients, intercept } = feasible(estimate, this.penalty.bounded);
     for (let at = 0; at < coefficients.length; at++) {
       this.next[at] = this.coefficients[at] = coefficients[at];
     }
     this.quadratic = undefined;
     this.products.predict(this.allColumns, this.coefficients, this.rows.linear);
+    addOffset(this.rows.linear, this.problem.offset);
     this.rows.settle(intercept);
     this.findAllDescents();
   }
@@ -108,7 +111,9 @@ export class Steps {
     const isSmooth = penalty.separable?.every((factor) => lambdas.lambda1 * factor === 0) ?? false;
     const stiffest = bounds ? largestMagnitude(bounds) : 0;
     this.isImplicit =
-      Boolean(quadratic?.differences) && stiffest > (isSmooth ? STIFF : STIFF_WITH_LASSO) * largest;
+      Boolean(quadratic?.differences) &&
+      !penalty.bounded &&
+      stiffest > (isSmooth ? STIFF : STIFF_WITH_LASSO) * largest;
     // Steps in a wide ridge's own metric stay in the rows' span, where the problem is well conditioned.
     const isRidge =
       isSmooth && this.isSeparable && columns > rows && bounds?.every((bound) => bound > 0);
@@ -131,6 +136,13 @@ export class Steps {
     const loss =
       (this.rows.squaredError() * this.problem.design.totalWeight) / this.interceptCurvature / 2;
     return loss + this.penaltyValue + this.quadraticValue();
+  }
+
+  /** How hard the smooth part pulls a coefficient away from 0, in a direction that it may take. */
+  pullFromZero(column: number): number {
+    const descent = this.descent[column];
+    const bound = this.penalty.bounded?.[descent > 0 ? 'upper' : 'lower'][column];
+    return bound === 0 ? 0 : Math.abs(descent);
   }
 
   /** Call this for a column at 0 that leaves the working set. */
@@ -249,12 +261,14 @@ export class Steps {
     const { working, coefficients, descent, metric, next, length } = this;
     const factors = this.penalty.separable as Float64Array;
     const { lambda1 } = this.lambdas;
+    const { bounded } = this.penalty;
     let sum = 0;
     for (let index = 0; index < working.length; index++) {
       const at = working[index];
       const step = length * metric[at];
       const target = coefficients[at] + step * descent[at];
-      const size = Math.abs(target) - step * lambda1 * factors[at];
+      let size = Math.abs(target) - step * lambda1 * factors[at];
+      if (bounded) size = Math.min(size, target > 0 ? bounded.upper[at] : -bounded.lower[at]);
       next[at] = size > 0 ? (target > 0 ? size : -size) : 0;
       if (size > 0) sum += factors[at] * size;
     }
@@ -267,6 +281,7 @@ export class Steps {
     const step = this.length * this.metric[0];
     for (let at = 0; at < next.length; at++) target[at] = coefficients[at] + step * descent[at];
     this.penalty.prox(target, scaleLambdas(this.lambdas, step), next);
+    if (this.penalty.bounded) return this.penalty.value(next, this.lambdas);
     let sum = 0;
     for (let at = 0; at < next.length; at++) sum += (target[at] - next[at]) * next[at];
     return sum / step;

@@ -99,13 +99,13 @@ export class Descent {
   /** Takes a step, and gives each fit's duality gap. */
   async stepAndMeasure(): Promise<Gap[]> {
     const { scope, reciprocals, batch } = this;
-    const [{ design, loss }] = this.method.loss.problems;
+    const [problem] = this.method.loss.problems;
     const step = await this.advance(true);
     const [predictors, intercepts, sums] = scope.own(
       tf.tidy(() => {
         const { moved: descendedAgain, pulled, slopes, ...rest } = this.descendFrom(step.result);
         const again = { descendedAgain, pulled, slopes, weights: batch.weights, reciprocals };
-        const terms = sumGapTerms({ ...step, ...again }, design.intercept);
+        const terms = sumGapTerms({ ...step, ...again }, problem.design.intercept);
         return [rest.predictors, rest.intercepts, terms];
       }),
     );
@@ -114,7 +114,7 @@ export class Descent {
     this.state.intercepts = intercepts;
     const terms = await readGapTerms(sums);
     scope.release(sums);
-    return terms.map((own, fit) => gapOf(own, this.scales[fit], loss));
+    return terms.map((own, fit) => gapOf(own, this.scales[fit], problem));
   }
 
   /** All fits, or the chosen ones with their `linear`, which takes a `stepAndMeasure` just before. */

@@ -6,7 +6,7 @@
 //    most ρP + |e|ᵀ|β| + ρ²f under the squared loss, and ρ(P + f) + |e|ᵀ|β| under any other; or
 //  - f has curvature μ in every direction: the gap is at most ‖e‖²/2μ. |e|ᵀ|β| is added to that too,
 //    since a held-out error moves with the first power of e.
-import type { Loss } from '../../../losses/index.js';
+import type { Problem } from '../types.js';
 
 /** What the device has summed for one fit. Those of the coefficients carry a factor t for each e or P. */
 export interface GapTerms {
@@ -44,10 +44,10 @@ export interface GapScales {
 function relativeGap(
   terms: GapTerms,
   { step, threshold, convexity }: GapScales,
-  { isQuadratic, maximumCurvature }: Loss,
+  { loss: { isQuadratic }, curvatureBound }: Problem,
 ): number {
   // The squared loss itself, and less than any other.
-  const loss = (step * terms.squaredSlopes) / (2 * maximumCurvature);
+  const loss = (step * terms.squaredSlopes) / (2 * curvatureBound);
   const smooth = loss + Math.max(terms.squares, 0) / 2;
   const penalty = Math.max(terms.penalty + terms.slack, 0);
   const share = (part: number): number => part && part / (smooth + penalty);
@@ -70,7 +70,7 @@ export interface Gap {
   floor: number;
 }
 
-export function gapOf(terms: GapTerms, scales: GapScales, loss: Loss): Gap {
+export function gapOf(terms: GapTerms, scales: GapScales, problem: Problem): Gap {
   const rounding = {
     ...terms,
     largestResidual: terms.largestRounding,
@@ -79,5 +79,8 @@ export function gapOf(terms: GapTerms, scales: GapScales, loss: Loss): Gap {
     slack: 0,
     interceptSlope: 0,
   };
-  return { bound: relativeGap(terms, scales, loss), floor: relativeGap(rounding, scales, loss) };
+  return {
+    bound: relativeGap(terms, scales, problem),
+    floor: relativeGap(rounding, scales, problem),
+  };
 }

@@ -9,7 +9,7 @@ import { downloadAll } from '../../../../kernels/runtime/transfer.js';
 import { type Run, type Scope, withScope } from '../../../core/run.js';
 import type { Design } from '../../../design/design.js';
 import { uploadDesign } from '../../../design/design-tensor.js';
-import { type Loss, LOSSES } from '../../../losses/index.js';
+import { LOSSES } from '../../../losses/index.js';
 import type { Problem, SolverContext } from '../types.js';
 import { largestEigenvalues } from './power-iteration.js';
 import { takeRows, uploadPerFit, uploadRows, uploadVector } from './tensors.js';
@@ -25,7 +25,7 @@ export interface Position {
 
 /** The loss at a position, whose intercepts it has moved towards their best. */
 export interface Evaluation extends Pick<Position, 'intercepts'> {
-  /** [fits, rows], without the intercepts. */
+  /** [fits, rows], without the intercepts and offsets. */
   predictors: tf.Tensor2D;
   /** [fits, rows], with the weights in them. */
   slopes: tf.Tensor2D;
@@ -41,6 +41,12 @@ export interface LossBatch {
 }
 
 export type Reading = Pick<FirstOrderFit, 'coefficients' | 'intercept' | 'linear'>;
+
+/** A loss with its rows. */
+interface RowLoss extends Pick<Problem, 'loss' | 'curvatureBound'> {
+  y: tf.Tensor1D;
+  offset?: tf.Tensor1D;
+}
 
 /** unit · values[row] − shift, for rows of `width`. */
 function rowOf(
@@ -62,7 +68,7 @@ export class TensorLoss {
   readonly gradientUnit: number;
   private readonly responseUnit: number;
   private readonly matrix: tf.Tensor2D;
-  private readonly y: tf.Tensor1D;
+  private readonly rowLoss: RowLoss;
   private readonly meanWeight: number;
   /** Whether any problem's columns are scaled otherwise than the uploaded ones. */
   private readonly isRescaled: boolean;
@@ -74,17 +80,18 @@ export class TensorLoss {
     readonly problems: Problem[],
     { scope, run }: SolverContext,
   ) {
-    const [{ design, loss, y, response, nullIntercept }] = problems;
+    const [{ design, loss, y, offset, response, nullIntercept, curvatureBound }] = problems;
     const { tensor, unit } = uploadDesign(design, scope);
     const spread = Math.sqrt(dot(response, response) / design.totalWeight) || 1;
-    const [offset, responseUnit] = loss.isQuadratic ? [nullIntercept, spread] : [0, 1];
+    const [center, responseUnit] = loss.isQuadratic ? [nullIntercept, spread] : [0, 1];
     const meanWeight = design.totalWeight / design.rows;
     this.run = run;
     this.matrix = tensor;
-    this.y = uploadVector(
-      y.map((value) => (value - offset) / responseUnit),
-      scope,
-    );
+    const scaled = y.map((value) => (value - center) / responseUnit);
+    this.rowLoss = {
+      ...{ loss, curvatureBound, y: uploadVector(scaled, scope) },
+      offset: offset && uploadVector(offset, scope),
+    };
     this.meanWeight = meanWeight;
     this.isRescaled = problems.some((problem) =>
       problem.design.scales.some((scale, at) => scale !== design.scales[at]),
@@ -97,14 +104,15 @@ export class TensorLoss {
   /** For each fit, a bound on the curvature of its loss, in the problem's own units. */
   async curvatures(fits: BatchedFit[]): Promise<number[]> {
     const { knownCurvatures: known, problems } = this;
-    const [{ design, loss }] = problems;
-    const unit = (loss.maximumCurvature * this.gradientUnit) / this.coefficientUnit;
+    const [{ design, curvatureBound }] = problems;
+    const unit = (curvatureBound * this.gradientUnit) / this.coefficientUnit;
     const unknown = [...new Set(fits.map(({ problem }) => problem))].filter((at) => !known.has(at));
     if (unknown.length > 0) {
       const eigenvalues = await withScope((scope) => {
         // The gradient of the squared loss of a response of zeros is AᵀA times the coefficients.
         const zeros = uploadVector(new Float32Array(design.rows), scope);
-        const { evaluate } = this.batchOf(unknown, LOSSES.squared, zeros, scope);
+        const squares = { loss: LOSSES.squared, curvatureBound: 1, y: zeros };
+        const { evaluate } = this.batchOf(unknown, squares, scope);
         const intercepts = uploadPerFit(
           unknown.map(() => 0),
           scope,
@@ -122,7 +130,7 @@ export class TensorLoss {
 
   open(fits: BatchedFit[], scope: Scope): LossBatch {
     const indices = fits.map(({ problem }) => problem);
-    return this.batchOf(indices, this.problems[0].loss, this.y, scope);
+    return this.batchOf(indices, this.rowLoss, scope);
   }
 
   start(fits: BatchedFit[], scope: Scope): Position {
@@ -177,7 +185,8 @@ export class TensorLoss {
   }
 
   /** `indices` has the problem of each fit. */
-  private batchOf(indices: number[], loss: Loss, y: tf.Tensor1D, scope: Scope): LossBatch {
+  private batchOf(indices: number[], rowLoss: RowLoss, scope: Scope): LossBatch {
+    const { loss, curvatureBound, y, offset } = rowLoss;
     const { matrix } = this;
     const { intercept, rows, scales } = this.problems[0].design;
     const distinct = [...new Set(indices)];
@@ -195,14 +204,18 @@ export class TensorLoss {
     const weights = perFit((design) => design.weights, 1 / this.meanWeight);
     const ratios =
       this.isRescaled && perFit((own) => own.scales.map((scale, at) => scale / scales[at]));
-    const attributes = { loss, interceptStep: intercept ? 1 / (rows * loss.maximumCurvature) : 0 };
+    const attributes = { loss, interceptStep: intercept ? 1 / (rows * curvatureBound) : 0 };
     const rescale = (values: tf.Tensor2D): tf.Tensor2D =>
       ratios ? tf.mul(values, ratios) : values;
     return {
       weights,
       evaluate({ coefficients, intercepts }) {
         const [predictors] = combineRows({ factors: rescale(coefficients), matrix }, {});
-        const [slopes, moved] = lossSlopes({ predictors, intercepts, y, weights }, attributes);
+        const shifted = offset ? tf.add<tf.Tensor2D>(predictors, offset) : predictors;
+        const [slopes, moved] = lossSlopes(
+          { predictors: shifted, intercepts, y, weights },
+          attributes,
+        );
         const gradient = rescale(correlateRows({ vectors: slopes, matrix }, {})[0]);
         return { predictors, slopes, gradient, intercepts: moved };
       },

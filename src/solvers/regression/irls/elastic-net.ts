@@ -6,7 +6,7 @@ import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
 import { lossDescent, nullEstimate } from '../problem.js';
 import type { Estimate, Problem, Solver, SolverContext } from '../types.js';
 import { solveOnWorkingSet } from '../working-set.js';
-import type { ElasticNet } from '../active-set/elastic-net.js';
+import { type ElasticNet, isDiagonal } from '../active-set/elastic-net.js';
 
 /** A column joins the working set once its gradient reaches this share of its threshold. A judgement. */
 const WATCHED_SHARE = 0.9;
@@ -19,11 +19,8 @@ const NEWCOMERS = 50;
 const MANY_COLUMNS = 200;
 
 /** Columns can be left out only if Q does not link them. */
-export function suitsWorkingSet({ design, loss }: Problem, { quadratic }: ElasticNet): boolean {
-  const isDiagonal = quadratic.starts.every(
-    (start, row) => row === 0 || start - quadratic.starts[row - 1] <= 1,
-  );
-  return !loss.isQuadratic && design.columns >= MANY_COLUMNS && isDiagonal;
+export function suitsWorkingSet({ design, loss }: Problem, net: ElasticNet): boolean {
+  return !loss.isQuadratic && design.columns >= MANY_COLUMNS && isDiagonal(net);
 }
 
 function restrictPenalty(

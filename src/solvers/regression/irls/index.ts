@@ -4,7 +4,8 @@ import { withScope } from '../../../core/run.js';
 import type { Lambdas, Penalty, ProximalPenalty } from '../../../penalties/types.js';
 import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
 import { largestMagnitude } from '../../../core/vector.js';
-import { linearPart, nullEstimate, makeLeastSquares, totalLoss } from '../problem.js';
+import { rangeOf } from '../null-model.js';
+import { feasible, linearPart, nullEstimate, makeLeastSquares, totalLoss } from '../problem.js';
 import type {
   Estimate,
   Estimator,
@@ -47,10 +48,10 @@ const NEGLIGIBLE_SHARE = 1e-5;
 /** Once separation has left this share of the first objective, the iteration gives up. A judgement. */
 const SEPARATED_OBJECTIVE = 1e-12;
 
-type ConvexPenalty = Pick<ProximalPenalty, 'value' | 'quadratic'>;
+type ConvexPenalty = Pick<ProximalPenalty, 'value' | 'quadratic' | 'bounded'>;
 
 interface Iterate extends Estimate {
-  /** X̃β */
+  /** X̃β + offset */
   linear: Float64Array;
   objective: number;
 }
@@ -63,7 +64,7 @@ function iterateAt(
 ): Iterate {
   const { design } = problem;
   const { coefficients, intercept } = at;
-  const linear = linearPart(design, coefficients);
+  const linear = linearPart(problem, coefficients);
   const loss = totalLoss(problem, design.weights, intercept, linear);
   return {
     coefficients,
@@ -75,19 +76,21 @@ function iterateAt(
 
 /** The loss's second-order model at an estimate, and the intercept that goes with any coefficients in it. */
 export function quadraticModel(
-  { design, loss, y }: Problem,
+  { design, loss, y, offset }: Problem,
   { intercept, coefficients }: Estimate,
   workspace: Workspace,
-  linear = linearPart(design, coefficients),
+  linear = linearPart({ design, offset }, coefficients),
 ): LeastSquares & { interceptFor(coefficients: Float64Array): number } {
   const weights = new Float64Array(design.rows);
   const working = linear.map((value, row) => {
+    // The mean of a row that does not count may overflow.
+    if (design.weights[row] === 0) return 0;
     const predictor = intercept + value;
     const residual = loss.residual(y[row], predictor);
     const floor = Math.max(Math.abs(residual) / LARGEST_CORRECTION, 1e-200);
     const curvature = Math.max(loss.curvature(predictor), floor);
     weights[row] = design.weights[row] * curvature;
-    return predictor + residual / curvature;
+    return predictor - (offset?.[row] ?? 0) + residual / curvature;
   });
   const model = makeLeastSquares(design.withWeights(weights, workspace), working, workspace);
   const { centers, scales } = model.design;
@@ -115,6 +118,20 @@ function escapes(
   return longest > LONG_MOVE && harmsNone && stepPenalty <= NEGLIGIBLE_SHARE * wholePenalty;
 }
 
+function headsForBound(
+  step: Float64Array,
+  { design }: Problem,
+  { bounded }: ConvexPenalty,
+): boolean {
+  if (!bounded) return false;
+  const effects = step.map((change, at) => Math.abs(change) * Math.sqrt(design.squaredNorms[at]));
+  const least = NEGLIGIBLE_SHARE * largestMagnitude(effects);
+  return effects.some(
+    (effect, at) =>
+      effect > least && Number.isFinite(bounded[step[at] > 0 ? 'upper' : 'lower'][at]),
+  );
+}
+
 async function irls(
   method: LeastSquaresMethod,
   penalty: ConvexPenalty,
@@ -127,7 +144,7 @@ async function irls(
   const { weights } = problem.design;
   const at = (estimate: Estimate): Iterate => iterateAt(problem, penalty, lambdas, estimate);
   let current = at(nullEstimate(problem));
-  const given = warmStart && at(warmStart);
+  const given = warmStart && at(feasible(warmStart, penalty.bounded));
   if (given && given.objective < current.objective) current = given;
   const firstObjective = current.objective;
 
@@ -157,12 +174,13 @@ async function irls(
       weights[row] > 0 ? value - current.linear[row] + rise : 0,
     );
     const jitter = Math.min(problem.design.meanError(next.coefficients), LARGEST_JITTER);
-    const move =
-      Math.max(largestMagnitude(moves) - jitter, 0) /
-      Math.max(1, largestMagnitude(next.linear) / 100);
+    const reach = largestMagnitude(rangeOf(next.linear, weights));
+    const move = Math.max(largestMagnitude(moves) - jitter, 0) / Math.max(1, reach / 100);
     if (move > SMALL_MOVE) {
       const wholePenalty = penalty.value(next.coefficients, lambdas);
-      isEscaping = escapes(problem, moves, penalty.value(step, lambdas), wholePenalty);
+      isEscaping =
+        escapes(problem, moves, penalty.value(step, lambdas), wholePenalty) &&
+        !headsForBound(step, problem, penalty);
     }
 
     const isSettled = move <= tolerance || Math.max(move, lastMove) <= SMALL_MOVE;

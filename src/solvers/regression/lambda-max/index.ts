@@ -22,11 +22,11 @@ const [LEAP, LEAPS] = [100, 10];
 const MAXIMUM_RAISES = 100;
 
 /** For a lambda that multiplies squares, whose factors in each column are given. */
-function squaredLambdaMax({ design, loss }: Problem, factors: Float64Array): number {
+function squaredLambdaMax({ design, curvatureBound }: Problem, factors: Float64Array): number {
   const { squaredNorms, weights, columns } = design;
   const rank = Math.min(columns, weights.filter((weight) => weight > 0).length);
   const eigenvalue = squaredNorms.reduce((sum, squares) => sum + squares, 0) / rank;
-  return (SQUARED_REACH * loss.maximumCurvature * eigenvalue) / factors.sort()[factors.length >> 1];
+  return (SQUARED_REACH * curvatureBound * eigenvalue) / factors.sort()[factors.length >> 1];
 }
 
 /** For a convex penalty. `termScale` is the size of a lambda's factors, and sets the first guess. */

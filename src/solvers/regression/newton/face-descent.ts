@@ -30,11 +30,12 @@ const SPLIT_SHARE = 0.99;
  */
 export const LEAST_SHIFT = 1e-150;
 
-/** Where along a step one cluster meets another, or 0 if `other` is −1. */
+/** Where along a step one cluster meets another or, if `other` is −1, 0 or a `bound`. */
 interface Meeting {
   length: number;
   row: number;
   other: number;
+  bound?: number;
 }
 
 /** It changes the point's coefficients, which the caller must then measure. */
@@ -111,14 +112,27 @@ export class FaceDescent {
         const length = ((levels[other] ?? 0) - levels[row]) / (rates[row] - (rates[other] ?? 0));
         if (length > 0 && length <= 1) meetings.push({ length, row, other });
       }
+      const bound = this.boundAhead(row, rates[row]);
+      const length = (bound - levels[row]) / rates[row];
+      if (length > 0 && length <= 1) meetings.push({ length, row, other: -1, bound });
     }
     return meetings.sort((a, b) => a.length - b.length);
   }
 
-  private join(values: Float64Array, { row, other }: Meeting): void {
+  /** The first that a cluster would reach. */
+  private boundAhead(row: number, rate: number): number {
+    const { starts, indices } = this.face;
+    const bounds = this.penalty.bounded?.[rate > 0 ? 'upper' : 'lower'];
+    if (!bounds) return Infinity;
+    const members = indices.subarray(starts[row], starts[row + 1]);
+    const nearest = rate > 0 ? Math.min : Math.max;
+    return members.reduce((bound, at) => nearest(bound, bounds[at]), bounds[members[0]]);
+  }
+
+  private join(values: Float64Array, { row, other, bound = 0 }: Meeting): void {
     const { starts, indices } = this.face;
     const leader = other < 0 ? undefined : indices[starts[other]];
-    const level = leader === undefined ? 0 : this.orientation(leader) * values[leader];
+    const level = leader === undefined ? bound : this.orientation(leader) * values[leader];
     for (const at of indices.subarray(starts[row], starts[row + 1])) {
       values[at] = this.orientation(at) * level + 0;
     }

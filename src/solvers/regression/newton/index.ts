@@ -5,6 +5,7 @@
 // converged once a `Certificate` bounds its objective, for which a doubtful point goes on in 32 digits.
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { withScope } from '../../../core/run.js';
+import { unbounded } from '../../../penalties/bounds.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '../types.js';
 import { Certificate, type FaceInverse, ILL_CONDITIONED } from './certificate.js';
@@ -76,7 +77,7 @@ export class NewtonSolver implements Solver {
     const { columns } = problem.design;
     const tolerance = context.tolerance ?? DEFAULT_TOLERANCE;
     this.maxIterations = context.maxIterations ?? DEFAULT_ITERATIONS;
-    this.certificate = new Certificate(penalty, tolerance);
+    this.certificate = new Certificate(unbounded(penalty), tolerance);
     this.point = new MeasuredPoint(problem, penalty, tolerance, workspace);
     this.candidate = new MeasuredPoint(problem, penalty, tolerance, workspace);
     this.curvature = new Curvature(problem.design, workspace);
@@ -99,7 +100,8 @@ export class NewtonSolver implements Solver {
     }
 
     // Without absolute terms there is one face only.
-    const isSmooth = this.penalty.separable?.every((factor) => lambdas.lambda1 * factor === 0);
+    const { separable, bounded } = this.penalty;
+    const isSmooth = !bounded && separable?.every((factor) => lambdas.lambda1 * factor === 0);
     if (isSmooth) this.polish(lambdas);
     await this.takeProximalSteps(lambdas);
     if (!point.isOptimal) {
@@ -119,10 +121,7 @@ export class NewtonSolver implements Solver {
     const { coefficients, optimality } = point;
     const { iterations } = this;
     const obstacle = converged || iterations >= this.maxIterations ? undefined : ILL_CONDITIONED;
-    const df =
-      quadratic && this.context.needsDf
-        ? this.polisher.degreesOfFreedom(point, lambdas)
-        : undefined;
+    const df = this.context.needsDf ? this.degreesOfFreedom(lambdas) : undefined;
     return {
       coefficients: coefficients.slice(),
       intercept: 0,
@@ -132,6 +131,11 @@ export class NewtonSolver implements Solver {
       obstacle,
       df,
     };
+  }
+
+  private degreesOfFreedom(lambdas: Lambdas): number | undefined {
+    if (this.curvature.quadratic) return this.polisher.degreesOfFreedom(this.point, lambdas);
+    return this.penalty.bounded && this.countClusters(lambdas);
   }
 
   private countClusters(lambdas: Lambdas, coefficients = this.point.coefficients): number {

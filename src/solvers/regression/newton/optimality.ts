@@ -5,6 +5,7 @@
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { clip, unbounded } from '../../../penalties/bounds.js';
 import { addQuadraticProduct, quadraticBounds } from '../../../penalties/quadratic.js';
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
 import type { LeastSquares } from '../types.js';
@@ -74,7 +75,7 @@ export class MeasuredPoint {
     this.ranks = workspace.float64(columns);
     this.shifted = workspace.float64(columns);
     this.residual = workspace.float64(rows);
-    this.face = new Face(penalty, columns, workspace);
+    this.face = new Face(unbounded(penalty), columns, workspace);
   }
 
   get isOptimal(): boolean {
@@ -119,10 +120,15 @@ export class MeasuredPoint {
     return this.objective(lambdas) <= objective * (1 + 1e-9) + OBJECTIVE_FLOOR * this.nullObjective;
   }
 
+  keepWithinBounds(): void {
+    if (this.penalty.bounded) clip(this.coefficients, this.penalty.bounded);
+  }
+
   /** Call this whenever the coefficients have changed. */
   measure(lambdas: Lambdas, quadratic?: Quadratic): void {
     const { coefficients, gradient, residual } = this;
     const { design, response } = this.problem;
+    this.keepWithinBounds();
     design.multiply(coefficients, residual);
     for (let row = 0; row < design.rows; row++) residual[row] -= response[row];
     this.loss = dot(residual, residual) / 2;
@@ -155,7 +161,7 @@ export class MeasuredPoint {
     face.moveTo(coefficients, lambdas);
     const highest = this.rank(spacing);
     for (let at = 0; at < columns; at++) shifted[at] = ranks[at] - gradient[at];
-    this.penalty.prox(shifted, scaleLambdas(lambdas, 1), descent);
+    this.proxOfRanks(scaleLambdas(lambdas, 1));
 
     // A cluster shares out the rounding error of its largest column.
     const clusterSquares = new Array<number>(face.rows).fill(0);
@@ -181,6 +187,17 @@ export class MeasuredPoint {
     this.squares = squares;
     this.errors = { residual: rounding, mean: 0, prox: Number.EPSILON * highest };
     this.estimatedGap = estimatedGap + excessAtZero * total;
+  }
+
+  /** Only a bound that has been reached counts, and stands at its coefficient's rank. */
+  private proxOfRanks(lambdas: Lambdas): void {
+    const { coefficients, ranks, shifted, descent, penalty } = this;
+    if (!penalty.bounded) return penalty.prox(shifted, lambdas, descent);
+    const reached = (bounds: Float64Array, none: number): Float64Array =>
+      bounds.map((bound, at) => (coefficients[at] === bound ? ranks[at] : none));
+    const { lower, upper, proxWithin } = penalty.bounded;
+    const near = { lower: reached(lower, -Infinity), upper: reached(upper, Infinity) };
+    proxWithin(near, shifted, lambdas, descent);
   }
 
   /** Writes the signed ranks, and returns the highest. */

@@ -5,6 +5,7 @@
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { largestMagnitude } from '../../../core/vector.js';
 import { PreciseVector } from '../../../linear-algebra/double-double.js';
+import { unbounded } from '../../../penalties/bounds.js';
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
 import type { LeastSquares } from '../types.js';
 import type { Certificate, FaceInverse } from './certificate.js';
@@ -43,13 +44,18 @@ export class PreciseDescent {
     this.ridge = quadratic && ridgeOf(quadratic);
     this.face = new Face(penalty, columns, workspace);
     this.moves = new FaceDescent(point, penalty, workspace);
-    this.freeDirections = penalty.label(workspace.float64(columns), lambdas, this.face.labels);
+    this.freeDirections = unbounded(penalty).label(
+      workspace.float64(columns),
+      lambdas,
+      this.face.labels,
+    );
     this.direction = new Float64Array(columns);
   }
 
   /** Finds the minimum of the point's face, and measures the point by the gradient there. */
   measure(): void {
     const { point, squares, face, lambdas, quadratic } = this;
+    point.keepWithinBounds();
     const position = new PreciseVector(point.coefficients.slice());
     const start = squares.residual(position);
     const loss = squares.loss(start);

@@ -83,6 +83,7 @@ describeOnBackends('the kernels of a regression step', (backend) => {
     for (const [loss, mean] of [
       [LOSSES.squared, (value) => value],
       [LOSSES.logistic, (value) => 1 / (1 + Math.exp(-value))],
+      [LOSSES.poisson, Math.exp],
       [binomial, (value) => 3 / (1 + Math.exp(-value))],
     ]) {
       const slopesAt = (offsets) =>

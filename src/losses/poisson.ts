@@ -1,0 +1,37 @@
+// exp η − y η, for y ≥ 0
+import * as tf from '@tensorflow/tfjs-core';
+import { invalidInput } from '../core/errors.js';
+import type { Loss } from './types.js';
+
+export const poisson: Loss = {
+  value(y, predictor) {
+    if (y === 0) return Math.exp(predictor);
+    const error = predictor - Math.log(y);
+    return y * (Math.expm1(error) - error);
+  },
+  constant: (y) => y && y * (1 - Math.log(y)),
+  mean: Math.exp,
+  residual: (y, predictor) => y - Math.exp(predictor),
+  link: Math.log,
+  curvature: Math.exp,
+  maximumCurvature: Infinity,
+  // Shaders leave an overflow undefined.
+  slopeOnTensors: (y, predictors) => tf.sub(tf.exp(tf.minimum(predictors, 80)), y),
+  slopeInShader: 'exp(min(predictor, 80.0)) - y',
+  errorName: 'deviance',
+  predictionName: 'prediction',
+  checkResponse(y, name) {
+    const stray = y.findIndex((count) => count < 0);
+    if (stray < 0) return;
+    throw invalidInput(
+      `${name}[${stray}] is ${y[stray]}, but the Poisson loss needs counts, which are never negative. Correct it, or use the squared loss.`,
+    );
+  },
+  separation: {
+    side: (y) => (y === 0 ? -1 : 0),
+    noIntercept: (rows) =>
+      `Every count in ${rows} is 0. The Poisson loss needs one above 0, with weight above 0.`,
+    noMinimum:
+      'A direction that is not penalised reaches only counts of 0, so no finite coefficients minimise the Poisson loss. Use a lambda above 0, with weights that reach those columns.',
+  },
+};
