@@ -1,10 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { solve } from '../../../src/core/run.js';
-import { fit } from '../../../src/index.js';
+import { crossValidate, fit } from '../../../src/index.js';
 import { readJob } from '../../../src/regression/input/job.js';
 import { loadRegression } from '../../../src/regression/regression.js';
 import { Lattice } from '../../../src/selection/search/lattice.js';
 import { isPastSaturation, surveyed } from '../../../src/selection/search/survey.js';
+import { scoreError } from '../../support/held-out.js';
 import { distance, largest, range, simulate } from '../../support/regression.js';
 
 /** How many steps a fit takes if it is only to be scored, and how far from exact it ends. */
@@ -89,5 +90,18 @@ describe('the search', () => {
     const places = surveyed(latticeOf([lambda, alpha], falling), false).map(({ place }) => place);
     expect(places.filter(([, line]) => line === 0)).toEqual([[2, 0]]);
     expect(places.filter(([, line]) => line === 1)).toHaveLength(3);
+  });
+});
+
+describe('a fine path over thousands of columns, most of which go unread', () => {
+  it('is scored within 0.1%', async () => {
+    const { X, y } = simulate(30, 2000, 43, 0);
+    const grid = { gridSize: 45, gridRatio: 0.05, folds: 3, weights: range(30, (row) => row % 3) };
+    const near = await crossValidate(X, y, grid);
+    const exact = await crossValidate(X, y, { ...grid, tolerance: 1e-9 });
+    expect(scoreError(near, exact)).toBeLessThan(1e-3);
+    expect(near.scores.map(({ nonZero }) => nonZero)).toEqual(
+      exact.scores.map(({ nonZero }) => nonZero),
+    );
   });
 });

@@ -6,6 +6,7 @@ import type { NewtonSolver } from '../newton/index.js';
 import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
 import type { LeastSquares, Solver, SolverContext } from '../types.js';
 import type { ElasticNet } from './elastic-net.js';
+import { quickCorrelations } from './screen.js';
 
 /**
  * With more active columns, Newton's method takes over, on all threads. A judgement: the factor is
@@ -80,14 +81,10 @@ export function activeSetSolver(
   const largestCorrelation = Math.sqrt(
     largestMagnitude(design.squaredNorms) * dot(response, response),
   );
-  const quick = context.gap && {
-    products: design.products(workspace, true),
-    all: workspace.int32([...net.factors.keys()]),
-  };
+  const quick = context.gap && quickCorrelations(design, net, workspace);
   let quickReviews = 0;
-  const correlateAll = (): void => {
-    if (quick && quickReviews-- > 0)
-      quick.products.correlate(quick.all, state.residual, state.correlations);
+  const correlateAll = (lambda1: number): void => {
+    if (quick && quickReviews-- > 0) quick(state.residual, lambda1, state.correlations);
     else design.centred.correlate(state.residual, state.correlations);
     state.review();
   };
@@ -105,10 +102,10 @@ export function activeSetSolver(
         if (warmStart) state.coefficients.set(warmStart.coefficients);
         else state.coefficients.fill(0);
         state.restart();
-        correlateAll();
+        correlateAll(lambdas.lambda1);
       }
       while (await solveCandidates(state, context)) {
-        correlateAll();
+        correlateAll(lambdas.lambda1);
         if (!state.isViolated) break;
       }
       const { coefficients } = state;
