@@ -33,7 +33,7 @@ function sampleOf(chunks: Chunk[]): Chunk[] {
 }
 
 /** Times a sample on both routes once the chunks are typical, and keeps to the quicker. */
-function quickerRoute(host: Route, onDevice: (run: Run) => Route, run: Run): Route {
+export function quickerRoute(host: Route, onDevice: (run: Run) => Route, run: Run): Route {
   let deadline = Infinity;
   const device = onDevice(
     run.withCheck(() => {
