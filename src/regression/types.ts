@@ -2,6 +2,7 @@ import type { Matrix } from '../core/matrix.js';
 import type { CommonOptions } from '../core/options.js';
 import type { Vector } from '../core/vector.js';
 import type { LossName } from '../losses/index.js';
+import type { MeasureName } from '../selection/measures.js';
 import type { Structure } from '../structures/index.js';
 
 export type PenaltyName =
@@ -83,7 +84,7 @@ export interface PathOptions extends RegressionOptions {
   gridRatio?: number;
 }
 
-export type MeasureName = 'deviance' | 'mse' | 'mae' | 'auc' | 'misclassification';
+export type { MeasureName };
 
 export interface FoldOptions {
   /** The default is 5. */

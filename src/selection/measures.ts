@@ -4,6 +4,8 @@ import { rowLoss } from '../solvers/regression/problem.js';
 import { type ErrorEstimate, summariseErrors } from './choose.js';
 import { knownPairs, rankedTies, type Tie } from './ranks.js';
 
+export type MeasureName = 'deviance' | 'mse' | 'mae' | 'auc' | 'misclassification';
+
 /** Rows with their predictors, η = intercept + linear. Those of weight 0 do not count. */
 export interface Predicted {
   loss: Loss;
@@ -72,7 +74,6 @@ export const MEASURES = {
     error: meanOfRows((_, y, intercept, linear) => Number(intercept + linear > 0 !== (y === 1))),
     isForClasses: true,
   },
-} satisfies Record<string, Measure>;
+} satisfies Record<MeasureName, Measure>;
 
-export type MeasureName = keyof typeof MEASURES;
 export const MEASURE_NAMES = Object.keys(MEASURES) as MeasureName[];
