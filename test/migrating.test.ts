@@ -18,6 +18,7 @@ describe('from glmnet', () => {
     ['lasso', { lambda1: n * 0.3 }],
     ['unscaled', { lambda1: n * 0.3, standardize: false }],
     ['weighted', { lambda1: sum(weights) * 0.3, weights }],
+    ['bounded', { lambda1: n * 0.1, lower: -0.75, upper: [1.5, Infinity, 0, 1, 1, 1] }],
     ['ridge', { penalty: 'ridge', lambda2: (n * 0.3) / spread }],
     [
       'elasticNet',
@@ -41,6 +42,15 @@ describe('from glmnet', () => {
   ])('gives the %s fit', async (name, options) => {
     const model = await fit(X, options.loss ? r.labels : y, { standardize: true, ...options });
     expect(distance([model.intercept, ...model.coefficients], r[name])).toBeLessThan(1e-6);
+  });
+
+  it('gives the Poisson fit with an offset, and its deviance ratio', async () => {
+    const model = await fit(X, y.map(Math.floor), {
+      ...{ penalty: 'elastic-net', lambda: n * 0.3, alpha: 0.4, standardize: true },
+      ...{ loss: 'poisson', offset: weights.map(Math.log) },
+    });
+    expect(distance([model.intercept, ...model.coefficients], r.poisson)).toBeLessThan(1e-6);
+    expect(model.devianceExplained).toBeCloseTo(r.explained[0], 7);
   });
 
   it('scores and chooses as cv.glmnet does', async () => {
