@@ -10,22 +10,18 @@ import { PenalisedSystem } from '../../../linear-algebra/penalised-system.js';
 import type { Quadratic } from '../../../penalties/types.js';
 import type { SparseMatrix } from '../../../structures/index.js';
 import { addNormalProduct } from '../../../structures/sparse.js';
+import type { StepProblem } from './prox-step.js';
 
 /** A coefficient is held at 0 by a spring this many times its damping. A judgement: far stiffer than any Q. */
 const RIGID = 1e30;
 /** It stops at the first solve that gains, or gives up after this many. Three solves a step saved only 6% of the steps. */
 const MOST_SOLVES = 10;
 
-export interface ImplicitProblem {
-  coefficients: Float64Array;
-  descent: Float64Array;
+/** Every column is working, and its damping is 1 / (length · metric). */
+export interface ImplicitProblem extends StepProblem {
   quadratic: Quadratic;
   /** Bounds on the rows of Q. */
   bounds: Float64Array;
-  /** The damping is 1 / (length · metric). */
-  metric: Float64Array;
-  length: number;
-  lambda1: number;
 }
 
 export class ImplicitStep {
@@ -53,20 +49,24 @@ export class ImplicitStep {
     this.stiffness = workspace.float64(rows);
   }
 
-  /** Writes x, and returns whether it is better than β. */
-  solve(problem: ImplicitProblem, x: Float64Array): boolean {
+  /** Writes x, and returns the lasso's value there. Undefined if it is no better than β. */
+  solve(problem: ImplicitProblem, x: Float64Array): number | undefined {
     x.set(problem.coefficients);
     this.stiffness.fill(problem.quadratic.scale);
     for (let solves = 1; solves <= MOST_SOLVES; solves++) {
       this.findMove(problem, x);
-      if (this.follow(problem, x) || this.gain(problem, x) > 0) return true;
+      if (!this.follow(problem, x) && !(this.gain(problem, x) > 0)) continue;
+      let sum = 0;
+      for (let at = 0; at < x.length; at++) sum += this.factors[at] * Math.abs(x[at]);
+      return problem.lambdas.lambda1 * sum;
     }
-    return false;
+    return undefined;
   }
 
   private findMove(problem: ImplicitProblem, x: Float64Array): void {
     const { slopes, springs, ridge, move, factors, system } = this;
-    const { coefficients, descent, quadratic, metric, length, lambda1 } = problem;
+    const { coefficients, descent, quadratic, metric, length } = problem;
+    const { lambda1 } = problem.lambdas;
     for (let at = 0; at < x.length; at++) {
       const threshold = lambda1 * factors[at];
       const damping = 1 / (length * metric[at]);
@@ -84,7 +84,8 @@ export class ImplicitStep {
   /** Takes the move. Returns whether x is now the minimum. */
   private follow(problem: ImplicitProblem, x: Float64Array): boolean {
     const { slopes, springs, pull, move, factors } = this;
-    const { coefficients, descent, quadratic, bounds, metric, length, lambda1 } = problem;
+    const { coefficients, descent, quadratic, bounds, metric, length } = problem;
+    const { lambda1 } = problem.lambdas;
     if (lambda1 > 0) addNormalProduct(this.differences, quadratic.scale, move, pull.fill(0));
     let isMinimum = true;
     for (let at = 0; at < x.length; at++) {
@@ -113,7 +114,8 @@ export class ImplicitStep {
   /** How much lower the step's objective is at x than at β. */
   private gain(problem: ImplicitProblem, x: Float64Array): number {
     const { pull, move, factors } = this;
-    const { coefficients, descent, quadratic, metric, length, lambda1 } = problem;
+    const { coefficients, descent, quadratic, metric, length } = problem;
+    const { lambda1 } = problem.lambdas;
     for (let at = 0; at < x.length; at++) {
       move[at] = x[at] - coefficients[at];
       pull[at] = (quadratic.diagonal[at] + 1 / (length * metric[at])) * move[at];

@@ -8,11 +8,12 @@ import { addQuadraticProduct, quadraticBounds } from '../../../penalties/quadrat
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
 import { allColumns } from '../columns.js';
 import { addOffset, feasible } from '../problem.js';
-import { scaleLambdas } from '../scale.js';
 import type { Estimate, Problem } from '../types.js';
 import { ImplicitStep } from './implicit-step.js';
 import { Lengths } from './lengths.js';
+import { ProxStep } from './prox-step.js';
 import { RowFit } from './row-fit.js';
+import { findSpike, leastSpike } from './spike.js';
 
 /** A step must beat the highest of this many objectives, which lets long ones through. A judgement. */
 const MEMORY = 10;
@@ -54,6 +55,8 @@ export class Steps {
   private isImplicit = false;
   private bounds?: Float64Array;
   private implicit?: ImplicitStep;
+  private readonly prox: ProxStep;
+  private hasSoughtSpike = false;
   private length = 1;
   private lengths = new Lengths();
   private penaltyValue = 0;
@@ -75,6 +78,7 @@ export class Steps {
     [this.curvatures, this.metric, this.pull] = vectors(3, columns);
     [this.rows, this.nextRows] = [0, 1].map(() => new RowFit(problem, workspace));
     this.working = this.allColumns = allColumns(problem.design, workspace);
+    this.prox = new ProxStep(penalty, this.move);
   }
 
   /** Starts afresh, with every column working. */
@@ -129,6 +133,8 @@ export class Steps {
     this.recent = [(this.objective = 0)];
     this.flattest = this.length = 1;
     this.lengths = new Lengths();
+    this.hasSoughtSpike = false;
+    this.prox.forgetSpike(this.workspace);
   }
 
   /** The objective, with the loss taken as half of Pearson's statistic, which needs no logarithms. */
@@ -169,7 +175,7 @@ export class Steps {
       }
       const rise = (length * rows.interceptDescent) / this.interceptCurvature;
       let plainCurving = rise * rise * this.interceptCurvature;
-      let [gain, distance] = [rise * rows.interceptDescent, plainCurving];
+      let [gain, distance] = [rise * rows.interceptDescent, plainCurving + this.prox.along ** 2];
       for (let index = 0; index < working.length; index++) {
         const at = working[index];
         const change = (move[at] = next[at] - coefficients[at]);
@@ -198,9 +204,7 @@ export class Steps {
       if (this.recent.push(objective) > MEMORY) this.recent.shift();
       if (curving > 0) this.flattest = Math.min(this.flattest, curving / plainCurving);
       this.findDescent();
-      const shortest = curving / this.findSubgradient();
-      const hasChoice = this.penalty.separable && !this.isImplicit;
-      this.length = hasChoice ? this.lengths.choose(natural, shortest) : natural;
+      this.length = this.chooseLength(natural, curving / this.findSubgradient());
       return true;
     }
     return false;
@@ -211,80 +215,53 @@ export class Steps {
     const { working, subgradient, descent, previousDescent, move, metric, length } = this;
     const { lambdas, coefficients } = this;
     const factors = this.isImplicit && this.penalty.separable;
+    const { spike, along } = this.prox;
     let turning =
       (this.rows.interceptDescent - this.nextRows.interceptDescent) ** 2 / this.interceptCurvature;
+    let [turnAlong, spikeCurvature] = [0, 1];
     for (let index = 0; index < working.length; index++) {
       const at = working[index];
       const turn = previousDescent[at] - descent[at];
       subgradient[at] = factors
         ? lambdas.lambda1 * factors[at] * Math.sign(coefficients[at]) - descent[at]
-        : turn - move[at] / (length * metric[at]);
-      if (move[at] !== 0) turning += turn * turn * metric[at];
+        : turn - (move[at] / metric[at] + (spike ? spike[at] * along : 0)) / length;
+      if (move[at] === 0) continue;
+      turning += turn * turn * metric[at];
+      if (!spike) continue;
+      turnAlong += turn * spike[at] * metric[at];
+      spikeCurvature += spike[at] * spike[at] * metric[at];
     }
-    return turning;
+    return turning - turnAlong ** 2 / spikeCurvature;
+  }
+
+  private chooseLength(natural: number, shortest: number): number {
+    if (this.isImplicit) return natural;
+    const isSteep = shortest * leastSpike(this.problem.design, this.working.length) < 1;
+    if (isSteep && !this.hasSoughtSpike && this.seekSpike()) return 1;
+    return this.penalty.separable ? this.lengths.choose(natural, shortest) : natural;
+  }
+
+  /** Returns whether there is one. */
+  private seekSpike(): boolean {
+    const { working, products, metric, allColumns } = this;
+    const { design } = this.problem;
+    this.hasSoughtSpike = true;
+    const rowCurvature = this.interceptCurvature / design.totalWeight;
+    const turn = (at: number): number => this.previousDescent[at] - this.descent[at];
+    const search = { design, products, working, metric, allColumns, rowCurvature, turn };
+    this.prox.spike = findSpike(search, this.workspace);
+    return Boolean(this.prox.spike);
   }
 
   /** Writes `next`, and returns P there. Undefined if it needs a shorter step. */
   private findNext(): number | undefined {
-    if (this.isImplicit) return this.solveWithQuadratic();
-    return this.penalty.separable ? this.shrink() : this.takeProx();
-  }
-
-  private solveWithQuadratic(): number | undefined {
-    const { coefficients, descent, metric, next, length } = this;
-    const { lambda1 } = this.lambdas;
+    const { working, coefficients, descent, metric, length, lambdas, next, workspace } = this;
+    const problem = { working, coefficients, descent, metric, length, lambdas };
+    if (!this.isImplicit) return this.prox.solve(problem, next);
     const quadratic = this.quadratic as Required<Quadratic>;
     const factors = this.penalty.separable as Float64Array;
-    this.implicit ??= new ImplicitStep(
-      quadratic.differences,
-      factors,
-      coefficients,
-      this.workspace,
-    );
-    const problem = {
-      coefficients,
-      descent,
-      quadratic,
-      bounds: this.bounds as Float64Array,
-      metric,
-      length,
-      lambda1,
-    };
-    if (!this.implicit.solve(problem, next)) return undefined;
-    let sum = 0;
-    for (let at = 0; at < next.length; at++) sum += factors[at] * Math.abs(next[at]);
-    return lambda1 * sum;
-  }
-
-  /** Writes the prox of a lasso into `next`, and returns its value there. */
-  private shrink(): number {
-    const { working, coefficients, descent, metric, next, length } = this;
-    const factors = this.penalty.separable as Float64Array;
-    const { lambda1 } = this.lambdas;
-    const { bounded } = this.penalty;
-    let sum = 0;
-    for (let index = 0; index < working.length; index++) {
-      const at = working[index];
-      const step = length * metric[at];
-      const target = coefficients[at] + step * descent[at];
-      let size = Math.abs(target) - step * lambda1 * factors[at];
-      if (bounded) size = Math.min(size, target > 0 ? bounded.upper[at] : -bounded.lower[at]);
-      next[at] = size > 0 ? (target > 0 ? size : -size) : 0;
-      if (size > 0) sum += factors[at] * size;
-    }
-    return lambda1 * sum;
-  }
-
-  /** As `shrink`. A penalty that grows in proportion to β is β's product with its subgradient. */
-  private takeProx(): number {
-    const { coefficients, descent, next, move: target } = this;
-    const step = this.length * this.metric[0];
-    for (let at = 0; at < next.length; at++) target[at] = coefficients[at] + step * descent[at];
-    this.penalty.prox(target, scaleLambdas(this.lambdas, step), next);
-    if (this.penalty.bounded) return this.penalty.value(next, this.lambdas);
-    let sum = 0;
-    for (let at = 0; at < next.length; at++) sum += (target[at] - next[at]) * next[at];
-    return sum / step;
+    this.implicit ??= new ImplicitStep(quadratic.differences, factors, coefficients, workspace);
+    return this.implicit.solve({ ...problem, quadratic, bounds: this.bounds! }, next);
   }
 
   private findDescent(): void {
