@@ -2,7 +2,9 @@
 // (I + WWᵀ)⁻¹ = I − W(I + WᵀW)⁻¹Wᵀ.
 import {
   addMultiple,
+  dot,
   factorCholesky,
+  invertFactor,
   multiplyDense,
   multiplyDenseTransposed,
   rowProducts,
@@ -76,11 +78,13 @@ export class Woodbury {
   trace(): number {
     const { rank } = this;
     return withWorkspace((workspace) => {
-      const inverse = workspace.float64(rank * rank);
-      for (let at = 0; at < rank; at++) inverse[at * (rank + 1)] = 1;
-      solveCholesky(this.inner, rank, inverse, rank);
+      const root = workspace.uninitialised(Float64Array, rank * rank);
+      invertFactor(this.inner, rank, root);
       let trace = 0;
-      for (let at = 0; at < rank; at++) trace += 1 - inverse[at * (rank + 1)];
+      for (let start = 0; start < root.length; start += rank) {
+        const row = root.subarray(start, start + rank);
+        trace += 1 - dot(row, row);
+      }
       return trace;
     });
   }

@@ -109,12 +109,12 @@ export function factorCholesky(matrix: WasmFloat64, size: number): void {
   }
 }
 
-/** Solves in place for `count` right-hand sides, which lie one after another. */
-export function solveCholesky(
-  factor: WasmFloat64,
-  size: number,
-  values: WasmFloat64,
-  count = 1,
-): void {
-  parallel('denseSolve', count, factor, size, values);
+/** Solves in place. */
+export function solveCholesky(factor: WasmFloat64, size: number, values: WasmFloat64): void {
+  call('denseSolve', factor, size, values);
+}
+
+/** Writes the Z for which ZZᵀ is the inverse of the matrix that was factored. */
+export function invertFactor(factor: WasmFloat64, size: number, result: WasmFloat64): void {
+  parallel('denseInvertFactor', size, factor, size, result);
 }

@@ -101,9 +101,23 @@ export function denseEliminatePanel(
   eliminateColumns(matrix, size, first, min(rowsPerTask, size - first), from, to);
 }
 
-export function denseSolve(task: i32, _thread: i32, factor: usize, size: i32, values: usize): void {
-  solveLower(factor, size, 0, size, at(values, task * size));
-  solveUpper(factor, size, size, at(values, task * size));
+export function denseSolve(factor: usize, size: i32, values: usize): void {
+  solveLower(factor, size, 0, size, values);
+  solveUpper(factor, size, size, values);
+}
+
+/** A column of L⁻¹ is 0 above the diagonal, so only the corner of L from there on matters. */
+export function denseInvertFactor(
+  task: i32,
+  _thread: i32,
+  factor: usize,
+  size: i32,
+  result: usize,
+): void {
+  const corner = task * (size + 1);
+  clear(at(result, task * size), size);
+  set(result, corner, 1);
+  solveLower(at(factor, corner), size, 0, size - task, at(result, corner));
 }
 
 /** The lower triangle of UMUᵀ, for a symmetric M and a U of `size` compressed rows. */

@@ -104,7 +104,8 @@ export class Curvature {
       return new IteratedSystem({ ...system, direct: { side, factor } }, workspace);
     }
 
-    const gram = this.gramIfWorthwhile((rows * size * Math.min(size, rows)) / 2);
+    // Factoring AᵀA on a wide face would save nothing.
+    const gram = this.gramIfWorthwhile(isWide ? 0 : (rows * size * Math.min(size, rows)) / 2);
     const gather = (): WasmFloat64 => {
       const gathered = workspace.uninitialised(Float64Array, size * rows);
       design.gather(face, gathered);

@@ -1,6 +1,9 @@
 // The Newton system of a face with few clusters, formed and factored as it stands.
 import {
+  addMultiple,
+  dot,
   factorCholesky,
+  invertFactor,
   solveCholesky,
 } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
@@ -29,6 +32,32 @@ function addQuadratic(matrix: Float64Array, size: number, quadratic: Quadratic):
   }
 }
 
+/** tr(K⁻¹Q), from K's factor. With K⁻¹ = ZZᵀ, each square in Q is that of a combination of Z's rows. */
+function traceWithInverse(factor: WasmFloat64, size: number, quadratic: Quadratic): number {
+  const { diagonal, differences, scale, mean } = quadratic;
+  return withWorkspace((workspace) => {
+    const root = workspace.uninitialised(Float64Array, size * size);
+    invertFactor(factor, size, root);
+    const rowOf = (row: number): WasmFloat64 => root.subarray(row * size, (row + 1) * size);
+    const sum = workspace.float64(size);
+    let trace = 0;
+    for (let row = 0; row < size; row++) {
+      trace += diagonal[row] * dot(rowOf(row), rowOf(row));
+      addMultiple(sum, 1, rowOf(row));
+    }
+    trace -= mean * dot(sum, sum);
+    if (!differences) return trace;
+    const { rows, starts, indices, values } = differences;
+    for (let row = 0; row < rows; row++) {
+      sum.fill(0);
+      for (let at = starts[row]; at < starts[row + 1]; at++)
+        addMultiple(sum, values[at], rowOf(indices[at]));
+      trace += scale * dot(sum, sum);
+    }
+    return trace;
+  });
+}
+
 /** `matrix` holds UAᵀAUᵀ, at least in its lower triangle, and becomes the factor. */
 export function narrowSystem(
   matrix: WasmFloat64,
@@ -50,17 +79,10 @@ export function narrowSystem(
   return {
     leastPivot,
     solve: (values) => solveCholesky(matrix, size, values),
-    trace: () =>
-      withWorkspace((workspace) => {
-        // tr(K⁻¹(K − Q)) = rank − tr(K⁻¹Q)
-        const solved = workspace.float64(size * size);
-        if (quadratic) addQuadratic(solved, size, quadratic);
-        solveCholesky(matrix, size, solved, size);
-        let trace = 0;
-        for (let at = 0; at < size * size; at += size + 1) {
-          trace += Number(matrix[at] > 0) - solved[at];
-        }
-        return Math.max(trace, 0);
-      }),
+    // tr(K⁻¹(K − Q)) = rank − tr(K⁻¹Q)
+    trace() {
+      const rank = diagonal.filter((_, row) => matrix[row * (size + 1)] > 0).length;
+      return quadratic ? Math.max(rank - traceWithInverse(matrix, size, quadratic), 0) : rank;
+    },
   };
 }
