@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { expect, it } from 'vitest';
+import { afterAll, expect, it } from 'vitest';
 import { crossValidate, fit, loadModel } from '../../src/index.js';
 import { LOSSES } from '../../src/losses/index.js';
 import { describeOnBackends } from '../support/backends.js';
@@ -8,6 +8,7 @@ import { distance, range, simulate, sum } from '../support/regression.js';
 import { unfinished } from '../support/first-order.js';
 
 Object.assign(LOSSES, { binomial });
+afterAll(() => delete LOSSES.binomial);
 const loss = 'binomial';
 
 const { X, y: scores, random } = simulate(40, 8);

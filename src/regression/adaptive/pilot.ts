@@ -90,7 +90,7 @@ function bestOnTrack(
       const pilot: Pilot = { lambdas, solution: await solver.solve(lambdas, last?.solution) };
       const parameters = countParameters(estimator, problem, pilot);
       const score = scoreOf(given, pilot.solution, parameters);
-      // AIC has no natural zero, and is negative for a loss that leaves out its constant.
+      // AIC has no natural zero.
       if (step === 0 && problem.loss.hasUnknownVariance) enough = GOOD_ENOUGH * score;
       last = { ...pilot, score, isGoodEnough: score <= enough };
       if (best && score > best.score + SEARCH_GAP * Math.abs(best.score)) worse++;

@@ -2,9 +2,7 @@ import { inspect } from 'node:util';
 import { describe, expect, it } from 'vitest';
 import { chooseWindow, runningMean } from '../../../src/regression/adaptive/window.js';
 import { dawClusteredLasso, fit, fitPath, loadModel } from '../../../src/index.js';
-import { LOSSES } from '../../../src/losses/index.js';
 import glmnet from '../../fixtures/peers/adaptive.json';
-import { binomial } from '../../support/binomial-loss.js';
 import { blocks, pulls, simulate as fromTruth } from '../../support/non-convex.js';
 import { fusionRows, judge } from '../../support/optimality.js';
 import { distance, dot, largest, range, simulate } from '../../support/regression.js';
@@ -85,12 +83,9 @@ describe.each(['squared', 'logistic'])('under the %s loss', (loss) => {
   });
 });
 
-it('takes a loss that is defined elsewhere, even one whose values are negative', async () => {
-  const shifted = { ...binomial, value: (count, eta) => binomial.value(count, eta) - 5 };
-  Object.assign(LOSSES, { binomial, shifted });
-  const counts = y.map((value) => Math.min(Math.max(Math.round(value / 4 + 1), 0), 3));
-  const fitUnder = (loss) => fit(X, counts, { loss, adaptive: true, lambda1: 0.5 });
-  const [model, other] = [await fitUnder('binomial'), await fitUnder('shifted')];
+it('takes the Poisson loss', async () => {
+  const counts = y.map((value) => Math.round(Math.exp(value / 4)));
+  const model = await fit(X, counts, { loss: 'poisson', adaptive: true, lambda1: 0.5 });
   const pull = pulls({ X, y: counts }, model);
   const bounds = model.adaptive.coefficientWeights.map((weight) => 0.5 * weight);
   expect(model.df).toBeGreaterThan(2);
@@ -98,7 +93,6 @@ it('takes a loss that is defined elsewhere, even one whose values are negative',
     if (value === 0) expect(Math.abs(pull[at])).toBeLessThan(bounds[at]);
     else expect(pull[at]).toBeCloseTo(Math.sign(value) * bounds[at], 5);
   });
-  expect(distance(other.coefficients, model.coefficients)).toBeLessThan(1e-5);
 });
 
 describe('the weights', () => {

@@ -13,7 +13,9 @@ async function scoredFit(X, y, { lambda1, lambda2, ...options }) {
   const job = await readJob('fit', X, y, options, []);
   const near = await solve({}, async (run, scope) => {
     const { estimator, problem, context } = await loadRegression(job, run, scope);
-    return estimator.createSolver(problem, { ...context, gap: 1e-4 }).solve({ lambda1, lambda2 });
+    return estimator
+      .createSolver(problem, { ...context, gap: 1e-4 })
+      .solve({ lambda1, lambda2: lambda2 ?? 0 });
   });
   const { coefficients } = await fit(X, y, { ...options, lambda1, lambda2 });
   const error = distance(near.coefficients, coefficients) / largest(coefficients);
@@ -103,5 +105,20 @@ describe('a fine path over thousands of columns, most of which go unread', () =>
     expect(near.scores.map(({ nonZero }) => nonZero)).toEqual(
       exact.scores.map(({ nonZero }) => nonZero),
     );
+  });
+});
+
+describe('columns with a strong common factor', () => {
+  const { X, y } = simulate(100, 120, 44, 0.9);
+
+  it.each([
+    { penalty: 'lasso', lambda1: 30 },
+    { penalty: 'fused-lasso', lambda1: 3, lambda2: 10 },
+    { penalty: 'fused-lasso', lambda1: 3, lambda2: 10, upper: 1.5 },
+  ])('need no exact solver for a score of %j', async (options) => {
+    const { converged, steps, error } = await scoredFit(X, y, options);
+    expect(converged).toBe(true);
+    expect(steps).toBeLessThan(100);
+    expect(error).toBeLessThan(2e-3);
   });
 });
