@@ -18,6 +18,9 @@ import { ridgeOf } from './precise-squares.js';
  */
 const PROVEN_GAP = 1e-6;
 
+/** The faces that are tried, each taking in the slopes that the last one's step disturbed. A judgement. */
+const MOST_FACES = 3;
+
 export const ILL_CONDITIONED =
   'The solver did not converge: float64 rounding hides what is left to gain. Standardize the columns, fit an intercept if they have large means, or use less extreme lambdas.';
 
@@ -88,12 +91,17 @@ export class Certificate {
       if (byRidge / 2 <= allowed) return true;
 
       const face = new Face(penalty, size, workspace);
-      face.moveTo(rest, lambdas);
-      if (!invert(face, rest, step)) return false;
-      const energy = Math.abs(dot(rest, step));
-      if (!(energy / 2 <= allowed)) return false;
-      absorb(Math.sqrt(energy));
-      return penalty.label(rest, lambdas, face.labels) <= face.rows;
+      const unabsorbed = workspace.float64(rest);
+      // Without Q, a face that grows is soon wider than X is tall, and has no inverse.
+      for (let tries = quadratic ? MOST_FACES : 1; tries > 0; tries--) {
+        face.moveTo(rest, lambdas);
+        if (!invert(face, unabsorbed, step)) return false;
+        const energy = Math.abs(dot(unabsorbed, step));
+        if (!(energy / 2 <= allowed)) return false;
+        absorb(Math.sqrt(energy));
+        if (penalty.label(rest, lambdas, face.labels) <= face.rows) return true;
+      }
+      return false;
     });
   }
 }
