@@ -8,6 +8,8 @@ const ROUND_SIZES = [3, 6];
 const LEAST_RISE = 0.02;
 /** Or once its error rises at all, if its training error is under this share of it: nothing is left to fit. */
 const SATURATED = 0.05;
+/** Such a fit is overfitted even while its error falls, if that is this many times a stronger penalty's. A judgement. */
+const HOPELESS = 3;
 
 /** An error that falls by less than this share has stopped falling. */
 const LEVEL = 1e-3;
@@ -59,7 +61,8 @@ export function surveyed(lattice: Lattice, mayRecover: boolean): Proposal[] {
       LEAST_RISE * best.mean,
     );
     const rise = trial.optimism < SATURATED ? 0 : mayRecover ? Infinity : usual;
-    return trial.mean > best.mean + rise && isRising(trial);
+    const isHopeless = trial.optimism < SATURATED && trial.mean > HOPELESS * best.mean;
+    return isHopeless || (trial.mean > best.mean + rise && isRising(trial));
   });
 
   // Fits grow costly as they near the rows, so the last steps are taken one at a time.

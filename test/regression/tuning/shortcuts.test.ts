@@ -1,10 +1,11 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { solve } from '../../../src/core/run.js';
 import { crossValidate, fit } from '../../../src/index.js';
 import { readJob } from '../../../src/regression/input/job.js';
 import { loadRegression } from '../../../src/regression/regression.js';
 import { Lattice } from '../../../src/selection/search/lattice.js';
 import { isPastSaturation, surveyed } from '../../../src/selection/search/survey.js';
+import { PreciseDescent } from '../../../src/solvers/regression/newton/precise-descent.js';
 import { scoreError } from '../../support/held-out.js';
 import { distance, largest, range, simulate } from '../../support/regression.js';
 
@@ -88,6 +89,25 @@ describe('the search', () => {
     expect(isPastSaturation(improving, [6, 0])).toBe(false);
   });
 
+  it('leaves out what lies past a saturated fit that is far worse than a stronger one', () => {
+    const next = (error) => {
+      const trials = [
+        [[0, 0], 100, 1],
+        [[1, 0], error, 0.9],
+        [[0, 1], 100, 1],
+        [[1, 1], 60, 0.01],
+      ];
+      const corner = { ...lambda, last: 1 };
+      const lattice = latticeOf(
+        [{ ...lambda, last: 2 }, corner],
+        [...trials, [[2, 0], error, 0.9]],
+      );
+      return surveyed(lattice, false).map(({ place }) => place);
+    };
+    expect(next(10)).toEqual([]);
+    expect(next(30)).toEqual([[2, 1]]);
+  });
+
   it('takes one step at a time on a line whose fits have grown costly', () => {
     const places = surveyed(latticeOf([lambda, alpha], falling), false).map(({ place }) => place);
     expect(places.filter(([, line]) => line === 0)).toEqual([[2, 0]]);
@@ -120,5 +140,17 @@ describe('columns with a strong common factor', () => {
     expect(converged).toBe(true);
     expect(steps).toBeLessThan(100);
     expect(error).toBeLessThan(2e-3);
+  });
+});
+
+describe('a tiny lasso term beside squared differences', () => {
+  it('is proven without going on in 32 digits', async () => {
+    const precise = vi.spyOn(PreciseDescent.prototype, 'measure');
+    const { X, y } = simulate(20, 150, 45, 0.9);
+    for (const lambda1 of [1e-4, 1e-5, 1e-6]) {
+      const model = await fit(X, y, { penalty: 'smooth-lasso', lambda1, lambda2: 10 });
+      expect(model.converged).toBe(true);
+    }
+    expect(precise).not.toHaveBeenCalled();
   });
 });
