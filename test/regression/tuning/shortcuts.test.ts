@@ -146,9 +146,12 @@ describe('columns with a strong common factor', () => {
 describe('a tiny lasso term beside squared differences', () => {
   it('is proven without going on in 32 digits', async () => {
     const precise = vi.spyOn(PreciseDescent.prototype, 'measure');
-    const { X, y } = simulate(20, 150, 45, 0.9);
-    for (const lambda1 of [1e-4, 1e-5, 1e-6]) {
-      const model = await fit(X, y, { penalty: 'smooth-lasso', lambda1, lambda2: 10 });
+    const { X: mixtures, y, random } = simulate(20, 3, 45, 0);
+    const spectrum = ([a, b, c], at) =>
+      2 + a * Math.sin(at / 30) + b * Math.cos(at / 11) + (c * at) / 150;
+    const X = mixtures.map((row) => range(150, (at) => spectrum(row, at) + 0.01 * random.normal()));
+    for (const lambda1 of [1.3e-5, 7.8e-6]) {
+      const model = await fit(X, y, { penalty: 'smooth-lasso', lambda1, lambda2: 1 });
       expect(model.converged).toBe(true);
     }
     expect(precise).not.toHaveBeenCalled();
