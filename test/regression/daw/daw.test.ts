@@ -162,3 +162,13 @@ describe('dawClusteredLasso', () => {
     await expect(dawClusteredLasso(X, y, options)).rejects.toThrow(message);
   });
 });
+
+it('searches a round whose augmentation is stiff, and scores it within 0.1%', async () => {
+  const { X, y } = simulate(30, 6, 8);
+  const options = { folds: 2, rounds: 1 };
+  const searched = await dawClusteredLasso(X, y, { ...options, lambda2: 1e5 });
+  const { lambda1, lambda2, mean } = searched.scores[searched.chosen];
+  const exact = await dawClusteredLasso(X, y, { ...options, lambda1, lambda2 });
+  expect(searched.converged).toBe(true);
+  expect(Math.abs(mean / exact.scores[0].mean - 1)).toBeLessThan(1e-3);
+});

@@ -115,7 +115,7 @@ export class Steps {
     const isSmooth = penalty.separable?.every((factor) => lambdas.lambda1 * factor === 0) ?? false;
     const stiffest = bounds ? largestMagnitude(bounds) : 0;
     this.isImplicit =
-      Boolean(quadratic?.differences) &&
+      Boolean(penalty.separable && quadratic?.differences) &&
       !penalty.bounded &&
       stiffest > (isSmooth ? STIFF : STIFF_WITH_LASSO) * largest;
     // Steps in a wide ridge's own metric stay in the rows' span, where the problem is well conditioned.
