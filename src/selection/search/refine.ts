@@ -1,6 +1,7 @@
 // The second part of a search: a pattern search around the best trial and its near rivals. It steps past
 // the grid's edges too, and halves its steps wherever the error still varies.
 import { keyOf, type Lattice, type Place, type Proposal, type Trial } from './lattice.js';
+import { isPastSaturation } from './survey.js';
 
 // These are judgements. docs/performance.md says how near they come to the whole grid's minimum.
 /** Errors within this share of each other are flat around the best trial: for one axis, and for two. */
@@ -63,7 +64,9 @@ function around(lattice: Lattice, trial: Trial, flat: number, isBest: boolean): 
       .flatMap((move) =>
         [-1, 1].map((side) => place.map((at, axis) => at + side * move[axis] * steps[axis])),
       )
-      .filter((other) => isInReach(other) && !lattice.at(other));
+      .filter(
+        (other) => isInReach(other) && !lattice.at(other) && !isPastSaturation(lattice, other),
+      );
     if (places.length > 0) return places.map((other) => ({ place: other, steps }));
 
     const finer = varying.filter(

@@ -4,6 +4,7 @@ import { crossValidate, fit } from '../../../src/index.js';
 import { readJob } from '../../../src/regression/input/job.js';
 import { loadRegression } from '../../../src/regression/regression.js';
 import { Lattice } from '../../../src/selection/search/lattice.js';
+import { refined } from '../../../src/selection/search/refine.js';
 import { isPastSaturation, surveyed } from '../../../src/selection/search/survey.js';
 import { PreciseDescent } from '../../../src/solvers/regression/newton/precise-descent.js';
 import { scoreError } from '../../support/held-out.js';
@@ -106,6 +107,21 @@ describe('the search', () => {
     };
     expect(next(10)).toEqual([]);
     expect(next(30)).toEqual([[2, 1]]);
+  });
+
+  it('halves its steps once the only neighbours left lie past a saturated fit', () => {
+    const saturated = [...falling, [[2, 0], 7, 0.01]];
+    const around = [
+      [[5, 1], 4, 0.5],
+      [[6, 1], 3, 0.4],
+      [[7, 1], 4, 0.3],
+    ];
+    const lattice = latticeOf([lambda, alpha], [...saturated, ...around]);
+    const places = refined(lattice, { isJagged: false, allows: () => true }).map(
+      ({ place }) => place,
+    );
+    expect(places).toContainEqual([6.5, 1]);
+    expect(places).not.toContainEqual([6, 0]);
   });
 
   it('takes one step at a time on a line whose fits have grown costly', () => {
