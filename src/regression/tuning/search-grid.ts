@@ -118,9 +118,14 @@ export async function searchGrid(
     );
   const isTall = rows > regression.job.settings.size + 1;
   const mayRecover = rows < FEW_ROWS || spread > UNEVEN_SPREAD;
-  const allows = (place: Place): boolean =>
-    isTall || pointsAt(place).every(({ lambda1, lambda2 }) => lambda1 + lambda2 > 0);
+  // A refused place never joins the lattice, so any rule would propose it for ever.
   const refused = new Set<string>();
+  const allows = (place: Place): boolean =>
+    (isTall ||
+      !place.includes(Infinity) ||
+      pointsAt(place).every(({ lambda1, lambda2 }) => lambda1 + lambda2 > 0)) &&
+    !refused.has(keyOf(place)) &&
+    !isPastSaturation(lattice, place);
 
   async function score(proposals: Proposal[]): Promise<void> {
     const tracks = proposals.flatMap(({ place }) => {
@@ -160,10 +165,7 @@ export async function searchGrid(
     closer,
   ]) {
     while (lattice.trials.length < MOST_POINTS) {
-      // A refused place never joins the lattice, so any rule would propose it for ever.
-      const next = propose().filter(
-        ({ place }) => !refused.has(keyOf(place)) && !isPastSaturation(lattice, place),
-      );
+      const next = propose().filter(({ place }) => allows(place));
       if (next.length === 0) break;
       await score(next);
     }

@@ -1,7 +1,6 @@
 // The second part of a search: a pattern search around the best trial and its near rivals. It steps past
 // the grid's edges too, and halves its steps wherever the error still varies.
 import { keyOf, type Lattice, type Place, type Proposal, type Trial } from './lattice.js';
-import { isPastSaturation } from './survey.js';
 
 // These are judgements. docs/performance.md says how near they come to the whole grid's minimum.
 /** Errors within this share of each other are flat around the best trial: for one axis, and for two. */
@@ -22,7 +21,7 @@ const NEGLIGIBLE = 1e-9;
 export interface RefinementRules {
   /** Set if the error jumps about, so that a minimum can hide beside any good trial. */
   isJagged: boolean;
-  /** Whether a place with a lambda of 0 has a model. */
+  /** Whether a place may be scored. */
   allows(place: Place): boolean;
 }
 
@@ -44,8 +43,10 @@ function isFlat(lattice: Lattice, trial: Trial, axis: number, share: number): bo
 }
 
 /** The unscored neighbours of a trial, whose steps are halved until it has some. */
-function around(lattice: Lattice, trial: Trial, flat: number, isBest: boolean): Proposal[] {
+function around(lattice: Lattice, trial: Trial, allows: RefinementRules['allows']): Proposal[] {
   const { axes } = lattice;
+  const isBest = trial === lattice.trials[0];
+  const flat = isBest ? FLAT[axes.length - 1] : FLAT_FOR_RIVALS;
   const { place } = trial;
   const isInReach = (other: Place): boolean =>
     axes.every(
@@ -64,9 +65,7 @@ function around(lattice: Lattice, trial: Trial, flat: number, isBest: boolean): 
       .flatMap((move) =>
         [-1, 1].map((side) => place.map((at, axis) => at + side * move[axis] * steps[axis])),
       )
-      .filter(
-        (other) => isInReach(other) && !lattice.at(other) && !isPastSaturation(lattice, other),
-      );
+      .filter((other) => isInReach(other) && !lattice.at(other) && allows(other));
     if (places.length > 0) return places.map((other) => ({ place: other, steps }));
 
     const finer = varying.filter(
@@ -119,15 +118,11 @@ export function refined(lattice: Lattice, { isJagged, allows }: RefinementRules)
   const [best] = lattice.trials;
   if (!Number.isFinite(best.mean)) return [];
   const rivals = findRivals(lattice, isJagged ? 'jagged' : 'smooth');
-  const near = around(lattice, best, FLAT[lattice.axes.length - 1], true);
+  const near = around(lattice, best, allows);
   const zeros = (near.length > 0 ? [] : openAxes(lattice, 1))
     .map((axis) => ({ place: best.place.with(axis, Infinity), steps: best.steps }))
     .filter(({ place }) => !lattice.at(place) && allows(place));
-  const all = [
-    ...near,
-    ...zeros,
-    ...rivals.flatMap((rival) => around(lattice, rival, FLAT_FOR_RIVALS, false)),
-  ];
+  const all = [...near, ...zeros, ...rivals.flatMap((rival) => around(lattice, rival, allows))];
   return [...new Map(all.reverse().map((proposal) => [keyOf(proposal.place), proposal])).values()];
 }
 
