@@ -23,7 +23,6 @@ const SHARED_OPTIONS = [
   ...['intercept', 'standardize', 'initial', 'solver', 'featureNames', 'adaptive'],
   ...['offset', ...BOUND_NAMES],
 ];
-const ADAPTIVE_PENALTIES = ['lasso', 'elastic-net', 'fused-lasso', 'absolute-fused-lasso'];
 
 export interface Rows {
   X: MatrixView;
@@ -190,8 +189,9 @@ export async function readJob(
     solver: checkChoice('solver', solver, SOLVER_NAMES),
     ...(checkBoolean('adaptive', options.adaptive, false) && { adaptive: true }),
   };
-  if (chosen.adaptive && !ADAPTIVE_PENALTIES.includes(penalty)) {
-    throw doesNotApply('adaptive', penalty, `It is for ${ADAPTIVE_PENALTIES.join(', ')}.`);
+  if (chosen.adaptive && !PENALTIES[penalty].takesAdaptive) {
+    const takers = PENALTY_NAMES.filter((name) => PENALTIES[name].takesAdaptive);
+    throw doesNotApply('adaptive', penalty, `It is for ${takers.join(', ')}.`);
   }
   const rows = await readRows({ X, y, weights: options.weights, offset: options.offset }, loss);
   const size = rows.X.columns;

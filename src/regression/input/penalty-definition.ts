@@ -13,6 +13,8 @@ export interface PenaltyDefinition {
   lambda2?: TermKind;
   /** Set if the user gives λ₁ and λ₂ as `lambda` and `alpha`. */
   takesAlpha?: 'always' | 'optionally';
+  /** Set if a pilot fit can give its terms their weights. */
+  takesAdaptive?: boolean;
   /** The default D, or `required`. Left out if the penalty has no D. */
   structure?: Structure | 'required';
   /** Set if the user may choose no other kind of structure than the default's. */
