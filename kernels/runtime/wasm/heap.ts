@@ -47,25 +47,19 @@ function reserveMemory(): SharedMemory {
 export class Heap implements SharedMemory {
   readonly memory: WebAssembly.Memory;
   readonly capacity: number;
+  /** The whole memory, as far as any block that this thread has allocated. */
+  buffer!: ArrayBuffer;
+  pages!: number;
   /** Vacant spans are linked by address, with no two adjacent. All from `TOP` on is vacant too. */
-  private words: Int32Array;
+  private words!: Int32Array;
   private readonly blockLines = new Map<number, number>();
 
   constructor(shared?: SharedMemory) {
     ({ memory: this.memory, capacity: this.capacity } = shared ?? reserveMemory());
-    this.words = new Int32Array(this.memory.buffer);
+    this.viewMemory();
     if (shared) return;
     this.write(HEADER, TOP, HEADER + 1);
     this.write(HEADER, PAGES, this.pages);
-  }
-
-  get pages(): number {
-    return this.words.byteLength / PAGE_BYTES;
-  }
-
-  /** The whole memory, as far as any block that this thread has allocated. */
-  get buffer(): ArrayBuffer {
-    return this.words.buffer as ArrayBuffer;
   }
 
   /** By this thread. */
@@ -128,7 +122,7 @@ export class Heap implements SharedMemory {
     // The last page stays unused, so that end pointers fit in 32 bits.
     if (!(bytes <= this.capacity - PAGE_BYTES)) return 0;
     try {
-      if (bytes > this.words.byteLength) this.grow(Math.ceil(bytes / PAGE_BYTES) - this.pages);
+      if (bytes > this.pages * PAGE_BYTES) this.grow(Math.ceil(bytes / PAGE_BYTES) - this.pages);
     } catch {
       return 0;
     }
@@ -139,7 +133,13 @@ export class Heap implements SharedMemory {
 
   private grow(pages: number): void {
     this.memory.grow(pages);
-    this.words = new Int32Array(this.memory.buffer);
+    this.viewMemory();
+  }
+
+  private viewMemory(): void {
+    this.buffer = this.memory.buffer as ArrayBuffer;
+    this.pages = this.buffer.byteLength / PAGE_BYTES;
+    this.words = new Int32Array(this.buffer);
   }
 
   private link(before: number, start: number, end: number, after: number): void {

@@ -1,3 +1,4 @@
+import { PAGE_BYTES } from './address-space.js';
 import { compile, decodeBase64 } from './compile.js';
 import { binary, type Pointer, type WasmFunctions } from './generated.js';
 import { Heap, type SharedMemory } from './heap.js';
@@ -76,10 +77,20 @@ export async function withChore<Result>(
 
 function toNumber(value: Pointer | boolean): number {
   if (typeof value !== 'object' || value === null) return Number(value);
-  if (value.buffer instanceof ArrayBuffer) {
+  const { byteOffset } = value;
+  // No array lies in the first page, and most others begin at 0. Asking for their buffer takes twice as long.
+  if (byteOffset < PAGE_BYTES) {
     throw new Error('An array passed to a wasm function must come from a Workspace');
   }
-  return value.byteOffset;
+  return byteOffset;
+}
+
+/** In place. */
+function toNumbers(values: (Pointer | boolean)[]): number[] {
+  for (let at = 0; at < values.length; at++) {
+    if (typeof values[at] !== 'number') values[at] = toNumber(values[at]);
+  }
+  return values as number[];
 }
 
 /** Calls a function of a `wasm.as.ts` file on this thread. */
@@ -87,7 +98,7 @@ export function call<Function extends Name>(
   name: Function,
   ...values: Parameters<WasmFunctions[Function]>
 ): number {
-  return runtime().functions[name](...values.map(toNumber));
+  return runtime().functions[name](...toNumbers(values));
 }
 
 /**
@@ -100,5 +111,5 @@ export function parallel<Function extends Name>(
   ...values: AfterTaskAndThread<Parameters<WasmFunctions[Function]>>
 ): void {
   const { pool, functions } = runtime();
-  pool.run(functions[name], tasks, (values as Pointer[]).map(toNumber));
+  pool.run(functions[name], tasks, toNumbers(values as Pointer[]));
 }

@@ -73,7 +73,8 @@ export class SparseQr {
 
   /** B ← R⁻ᵀB, for a row-major B that has `width` columns. */
   solveTransposed(matrix: WasmFloat64, width = 1): void {
-    parallel('sparseQrForward', Math.ceil(width / SPAN), this.header, matrix, width, SPAN);
+    if (width === 1) call('sparseQrForwardOne', this.header, matrix);
+    else parallel('sparseQrForward', Math.ceil(width / SPAN), this.header, matrix, width, SPAN);
   }
 
   /** b ← R⁻¹b. */

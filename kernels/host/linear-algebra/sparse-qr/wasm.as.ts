@@ -173,6 +173,23 @@ export function sparseQrForward(
   }
 }
 
+/** The same for one vector, in half the time. */
+export function sparseQrForwardOne(header: usize, vector: usize): void {
+  const factor = changetype<Factor>(header);
+  const columns = factor.columns;
+  const values = factor.values;
+  for (let step = 0, start = 0; step < factor.size; step++) {
+    const end = getInt(factor.starts, step + 1);
+    const pivot = getInt(columns, start);
+    const solved = get(vector, pivot) * (1 / get(values, start));
+    set(vector, pivot, solved);
+    while (++start < end) {
+      const column = getInt(columns, start);
+      set(vector, column, get(vector, column) - get(values, start) * solved);
+    }
+  }
+}
+
 /** b ← R⁻¹b for one vector. */
 export function sparseQrBackward(header: usize, vector: usize): void {
   const factor = changetype<Factor>(header);
