@@ -10,6 +10,7 @@ import { PADDING, RoughColumns } from '../../kernels/host/regression/rough-colum
 import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { identityMatrix, inWorkspace } from '../structures/index.js';
+import { allColumns } from './columns.js';
 import type { CentredColumns, ColumnProducts, DesignMatrix } from './types.js';
 
 /**
@@ -22,7 +23,12 @@ export interface DesignOptions {
   intercept: boolean;
   /** True scales columns to weighted variance 1; a list gives the factors themselves. */
   scales: boolean | Float64Array;
+  /** Makes the design `isRough`, and saves measuring it: the same columns, under the same weights unless it is rough too. */
+  roughlyLike?: Design;
 }
+
+/** A single fit makes no float32 copy of more values. A judgement: 128 MB, on each thread. */
+const LARGEST_OWN_COPY = 1 << 25;
 
 export class Design {
   readonly rows: number;
@@ -43,12 +49,14 @@ export class Design {
   readonly centred: CentredColumns;
   /** What products use: `scales`, but 0 where centring would leave nothing but rounding. */
   readonly factors: WasmFloat64;
+  /** Set if all products are in float32, and the norms are estimates. That serves a fit that is only scored. */
+  readonly isRough: boolean;
   private readonly rowScratch: WasmFloat64;
 
   constructor(
     readonly matrix: DesignMatrix,
     weights: Float64Array,
-    { intercept, scales }: DesignOptions,
+    { intercept, scales, roughlyLike }: DesignOptions,
     workspace: Workspace,
   ) {
     const { rows, columns } = matrix;
@@ -56,19 +64,22 @@ export class Design {
     this.columns = columns;
     this.intercept = intercept;
     this.weights = workspace.float64(weights);
-    this.rootWeights = workspace.float64(weights.map(Math.sqrt));
-    this.totalWeight = weights.reduce((sum, weight) => sum + weight, 0);
-    this.anchorRow = weights.reduce(
-      (best, weight, row) => (weight > weights[best] ? row : best),
-      0,
-    );
+    this.rootWeights = workspace.uninitialised(Float64Array, rows);
+    [this.totalWeight, this.anchorRow] = [0, 0];
+    for (let row = 0; row < rows; row++) {
+      this.rootWeights[row] = Math.sqrt(weights[row]);
+      this.totalWeight += weights[row];
+      if (weights[row] > weights[this.anchorRow]) this.anchorRow = row;
+    }
     this.centers = workspace.float64(columns);
     this.scales = workspace.float64(columns);
     this.factors = workspace.float64(columns).fill(1);
     this.squaredNorms = workspace.float64(columns);
     this.rowScratch = workspace.float64(rows);
     this.centred = matrix.centred(this.centers, this.factors, workspace);
-    this.measureColumns(scales);
+    this.isRough = Boolean(roughlyLike);
+    if (roughlyLike) this.centred = this.roughColumns(roughlyLike, workspace);
+    else this.measureColumns(scales);
   }
 
   /** Set if X is sparse. Nothing may then `gather` more than a few of its columns. */
@@ -79,7 +90,16 @@ export class Design {
   /** The same scaled columns under other row weights, centred anew. */
   withWeights(weights: Float64Array, workspace: Workspace): Design {
     const { intercept, scales } = this;
-    return new Design(this.matrix, weights, { intercept, scales }, workspace);
+    const roughlyLike = this.isRough ? this : undefined;
+    return new Design(this.matrix, weights, { intercept, scales, roughlyLike }, workspace);
+  }
+
+  /** The same design as one that `isRough`, if X has or can have a float32 copy. */
+  roughened(workspace: Workspace): Design {
+    const { rows, columns, weights, intercept, scales } = this;
+    const matrix = rows * columns <= LARGEST_OWN_COPY ? this.withRoughCopy(workspace) : this.matrix;
+    if (this.isRough || !matrix.rough) return this;
+    return new Design(matrix, weights, { intercept, scales, roughlyLike: this }, workspace);
   }
 
   /** A design over a copy of some of the columns. */
@@ -92,7 +112,7 @@ export class Design {
   /** The same matrix with a float32 copy of these columns, if it can have one. */
   withRoughCopy(workspace: Workspace): DesignMatrix {
     const { matrix, rows, columns, centers, scales, squaredNorms, totalWeight } = this;
-    if (!this.centred.writeFloat32) return matrix;
+    if (matrix.rough || !this.centred.writeFloat32) return matrix;
     const spreads = workspace.float64(
       squaredNorms.map((squares, at) => Math.sqrt(squares / totalWeight) / scales[at] || 1),
     );
@@ -169,6 +189,25 @@ export class Design {
       this.gather(inWorkspace(identityMatrix(columns), workspace), gathered);
       rowProducts(gathered, columns, rows, gram);
     });
+  }
+
+  /** Takes the norms from `like`, as if all weights had changed by one factor. */
+  private roughColumns(like: Design, workspace: Workspace): CentredColumns {
+    const { columns, weights, totalWeight, centers, factors, squaredNorms, centred } = this;
+    this.scales.set(like.scales);
+    factors.set(like.factors);
+    if (this.intercept && like.isRough) like.centred.correlate(weights, centers);
+    for (let at = 0; at < columns; at++) {
+      centers[at] = like.centers[at] + (factors[at] && centers[at] / totalWeight / factors[at]);
+      squaredNorms[at] = like.squaredNorms[at] * (totalWeight / like.totalWeight);
+    }
+    const [products, all] = [this.products(workspace, true), allColumns(this, workspace)];
+    return {
+      moments: (...given) => centred.moments(...given),
+      gather: (...given) => centred.gather(...given),
+      predict: (coefficients, predictors) => products.predict(all, coefficients, predictors),
+      correlate: (vector, correlations) => products.correlate(all, vector, correlations),
+    };
   }
 
   /** Given the column's moments. Uneven weights can hide a real spread, so the values decide. */

@@ -1,4 +1,5 @@
 // Penalties with a squared λ₂ term ½λ₂ Σ eₖ(Dβ)ₖ², where D = I if there is no structure.
+import { sumOver } from '../core/vector.js';
 import {
   differenceMatrix,
   multiply,
@@ -19,7 +20,7 @@ export function addQuadraticProduct(
   x: Float64Array,
   product: Float64Array,
 ): void {
-  const shift = mean === 0 ? 0 : mean * x.reduce((sum, value) => sum + value, 0);
+  const shift = mean === 0 ? 0 : mean * sumOver(x.length, (at) => x[at]);
   for (let at = 0; at < x.length; at++) product[at] += diagonal[at] * x[at] - shift;
   if (differences) addNormalProduct(differences, scale, x, product);
 }
@@ -30,7 +31,8 @@ export function quadraticBounds({ diagonal, differences, scale }: Quadratic): Fl
   const absolute = magnitudes(differences);
   const ones = new Float64Array(diagonal.length).fill(1);
   const sums = multiplyTransposed(absolute, multiply(absolute, ones));
-  return sums.map((sum, at) => diagonal[at] + scale * sum);
+  for (let at = 0; at < sums.length; at++) sums[at] = diagonal[at] + scale * sums[at];
+  return sums;
 }
 
 /** Q written out, with the diagonal entry first in each row. Undefined if Q is too dense for that. */
@@ -85,21 +87,24 @@ function squaredTerm({ size, structure, fusionWeights }: PenaltySettings): {
   if (!structure) {
     const factors = fusionWeights ?? diagonal.fill(1);
     return {
-      squares: (x) => x.reduce((sum, value, at) => sum + factors[at] * value ** 2, 0),
+      squares: (x) => sumOver(size, (at) => factors[at] * x[at] ** 2),
       unit: { diagonal: factors, scale: 0, mean: 0 },
     };
   }
   if (structure.kind === 'pairs' && !fusionWeights) {
     // Over all pairs DᵀD = pI − 11ᵀ.
     const squares = (x: Float64Array): number => {
-      const mean = x.reduce((sum, value) => sum + value, 0) / size;
-      return size * x.reduce((sum, value) => sum + (value - mean) ** 2, 0);
+      const mean = sumOver(size, (at) => x[at]) / size;
+      return size * sumOver(size, (at) => (x[at] - mean) ** 2);
     };
     return { squares, unit: { diagonal: diagonal.fill(size), scale: 0, mean: 1 } };
   }
   const differences = weightRows(differenceMatrix(structure), fusionWeights?.map(Math.sqrt));
   return {
-    squares: (x) => multiply(differences, x).reduce((sum, value) => sum + value ** 2, 0),
+    squares(x) {
+      const rows = multiply(differences, x);
+      return sumOver(rows.length, (row) => rows[row] ** 2);
+    },
     unit: { diagonal, differences, scale: 1, mean: 0 },
   };
 }
@@ -111,18 +116,22 @@ function withSquares(
   settings: PenaltySettings,
 ): ProximalPenalty {
   const { squares, unit } = squaredTerm(settings);
+  const { separable, prox, label } = sparsity;
   return {
-    ...sparsity,
+    separable,
+    prox,
+    label,
     value: (x, lambdas) =>
       sparsity.value(x, lambdas) +
-      (lambdas.lambda1 / 2) * x.reduce((sum, value, at) => sum + ridge[at] * value ** 2, 0) +
+      (lambdas.lambda1 / 2) * sumOver(x.length, (at) => ridge[at] * x[at] ** 2) +
       (lambdas.lambda2 / 2) * squares(x),
-    quadratic: ({ lambda1, lambda2 }) => ({
-      diagonal: unit.diagonal.map((value, at) => lambda2 * value + lambda1 * ridge[at]),
-      differences: lambda2 > 0 ? unit.differences : undefined,
-      scale: lambda2 * unit.scale,
-      mean: lambda2 * unit.mean,
-    }),
+    quadratic({ lambda1, lambda2 }) {
+      const diagonal = new Float64Array(ridge.length);
+      for (let at = 0; at < ridge.length; at++)
+        diagonal[at] = lambda2 * unit.diagonal[at] + lambda1 * ridge[at];
+      const differences = lambda2 > 0 ? unit.differences : undefined;
+      return { diagonal, differences, scale: lambda2 * unit.scale, mean: lambda2 * unit.mean };
+    },
   };
 }
 

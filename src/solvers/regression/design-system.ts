@@ -2,24 +2,23 @@
 //
 // With H the diagonal of AᵀA and S + H = RᵀR, the matrix is Rᵀ(I + R⁻ᵀ(AᵀA − H)R⁻¹)R. The middle is well
 // conditioned whenever S leaves far fewer directions soft than A has rows, however stiff it is elsewhere.
-import { MATRIX_SPEED } from '../../../kernels/host/linear-algebra/dense/index.js';
+import { addMultiple, MATRIX_SPEED } from '../../../kernels/host/linear-algebra/dense/index.js';
 import type { SparseQr } from '../../../kernels/host/linear-algebra/sparse-qr/index.js';
-import type { WasmFloat64, WasmInt32 } from '../../../kernels/runtime/wasm/array.js';
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import type { Design } from '../../design/design.js';
-import type { ColumnProducts } from '../../design/types.js';
 import { solveByConjugateGradients } from '../../linear-algebra/conjugate-gradients.js';
 import { PenalisedSystem } from '../../linear-algebra/penalised-system.js';
 import type { SparseMatrix } from '../../structures/index.js';
-import { allColumns } from './columns.js';
 
 /** They are tried if a factorisation costs this many of their steps, which is about what they take. */
 const USUAL_STEPS = 15;
-/** From this tolerance up, float32 products are good enough: a thousand of their roundings. */
-const ROUGH_TOLERANCE = 1e-4;
+/** How many times as fast their steps are in float32, at 500 × 1,000. */
+const ROUGH_SPEED = 2.5;
 
 /** ‖Aⱼ‖², or a stand-in above 0 for an empty column. */
 export function positiveNorms({ squaredNorms }: Design): Float64Array {
+  if (!squaredNorms.includes(0)) return squaredNorms;
   const least = squaredNorms.reduce(
     (low, norm) => (norm > 0 ? Math.min(low, norm) : low),
     Infinity,
@@ -28,12 +27,13 @@ export function positiveNorms({ squaredNorms }: Design): Float64Array {
 }
 
 /** The steps that cost as much as a factorisation. */
-function affordableSteps({ rows, columns }: Design): number {
+function affordableSteps({ rows, columns }: Design, isRough: boolean): number {
   const [short, long] = [Math.min(rows, columns), Math.max(rows, columns)];
-  return (short * (1 / 2 + short / long / 3)) / 2 / MATRIX_SPEED;
+  return ((short * (1 / 2 + short / long / 3)) / 2 / MATRIX_SPEED) * (isRough ? ROUGH_SPEED : 1);
 }
 
-export const repaysIterating = (design: Design): boolean => affordableSteps(design) >= USUAL_STEPS;
+export const repaysIterating = (design: Design, isRough = design.isRough): boolean =>
+  affordableSteps(design, isRough) >= USUAL_STEPS;
 
 export class DesignSystem {
   readonly qr: SparseQr;
@@ -44,9 +44,7 @@ export class DesignSystem {
   private ridge!: Float64Array;
   /** While this is set, solves are only as good as the tolerance. */
   isIterating: boolean;
-  private roughProducts?: ColumnProducts;
-  private readonly allColumns: WasmInt32;
-  private readonly image: WasmFloat64;
+  private image?: WasmFloat64;
 
   /** Without a `tolerance` for the solves, it always factors. */
   constructor(
@@ -59,9 +57,12 @@ export class DesignSystem {
     this.sparse = new PenalisedSystem(workspace, matrix, undefined, qr);
     this.qr = this.sparse.qr;
     this.norms = positiveNorms(design);
-    this.allColumns = allColumns(design, workspace);
-    this.image = workspace.float64(design.rows);
     this.isIterating = tolerance !== undefined && repaysIterating(design);
+  }
+
+  /** Whether it is still iterating, in float32. Nothing is then proven, so shortcuts are allowed. */
+  get isRough(): boolean {
+    return this.isIterating && this.design.isRough;
   }
 
   /** Both arrays must stay as they are while it solves. */
@@ -83,34 +84,38 @@ export class DesignSystem {
     this.dense?.solve(vector);
   }
 
-  /** Writes (AᵀA + ridge) times a vector, as closely as the solves need. */
+  /** Writes (AᵀA + ridge) times a vector. */
   curve(vector: WasmFloat64, product: WasmFloat64): void {
-    const { workspace, design, allColumns, image, ridge, tolerance = 0 } = this;
-    const { weights } = design;
-    const products =
-      this.isIterating && tolerance >= ROUGH_TOLERANCE
-        ? (this.roughProducts ??= design.products(workspace, true))
-        : design.products(workspace, false);
-    products.predict(allColumns, vector, image);
-    for (let row = 0; row < image.length; row++) image[row] *= weights[row];
-    products.correlate(allColumns, image, product);
+    const { rows, weights, centred } = this.design;
+    const { ridge } = this;
+    const image = (this.image ??= this.workspace.float64(rows));
+    centred.predict(vector, image);
+    for (let row = 0; row < rows; row++) image[row] *= weights[row];
+    centred.correlate(image, product);
     for (let at = 0; at < vector.length; at++) product[at] += ridge[at] * vector[at];
   }
 
   private iterate(vector: WasmFloat64): boolean {
-    const { qr, norms, tolerance = 0 } = this;
+    const { qr, norms, design, tolerance = 0 } = this;
     return withWorkspace((workspace) => {
       const [values, solved] = [workspace.float64(vector), workspace.float64(vector.length)];
       const multiply = (direction: WasmFloat64, product: WasmFloat64): void => {
-        for (let at = 0; at < solved.length; at++) solved[at] = direction[at];
+        solved.set(direction);
         qr.solve(solved);
         this.curve(solved, product);
         for (let at = 0; at < solved.length; at++) product[at] -= norms[at] * solved[at];
         qr.solveTransposed(product);
-        for (let at = 0; at < solved.length; at++) product[at] += direction[at];
+        addMultiple(product, 1, direction);
       };
       qr.solveTransposed(values);
-      if (!solveByConjugateGradients(multiply, values, tolerance, 2 * affordableSteps(this.design)))
+      if (
+        !solveByConjugateGradients(
+          multiply,
+          values,
+          tolerance,
+          2 * affordableSteps(design, design.isRough),
+        )
+      )
         return false;
       qr.solve(values);
       vector.set(values);

@@ -1,4 +1,5 @@
 import { withWorkspace, type Workspace } from '../../../kernels/runtime/wasm/workspace.js';
+import { tabulate } from '../../core/vector.js';
 import { type Loss, LOSSES } from '../../losses/index.js';
 import { denseMatrix } from '../../design/dense-matrix.js';
 import { Design } from '../../design/design.js';
@@ -17,9 +18,11 @@ export function makeLeastSquares(
   const { weights, rootWeights, totalWeight, anchorRow } = design;
   // Measured from one of its values, a constant response leaves exactly nothing.
   const anchor = y[anchorRow];
-  const excess = y.reduce((sum, value, row) => sum + weights[row] * (value - anchor), 0);
+  let excess = 0;
+  for (let row = 0; row < y.length; row++) excess += weights[row] * (y[row] - anchor);
   const mean = design.intercept ? anchor + excess / totalWeight : 0;
-  const response = workspace.float64(y.map((value, row) => rootWeights[row] * (value - mean)));
+  const response = workspace.uninitialised(Float64Array, y.length);
+  for (let row = 0; row < y.length; row++) response[row] = rootWeights[row] * (y[row] - mean);
   return { design, response, mean };
 }
 
@@ -36,7 +39,7 @@ export function makeProblem(
   const rows = { design, y, offset, loss };
   const nullIntercept = design.intercept ? findNullIntercept(rows, mean) : 0;
   const curvatureBound = findCurvatureBound(rows, nullIntercept);
-  return { ...rows, response, nullIntercept, curvatureBound };
+  return { design, y, offset, loss, response, nullIntercept, curvatureBound };
 }
 
 export function lessOffset(values: Float64Array, offset?: Float64Array): Float64Array {
@@ -68,18 +71,15 @@ export function combineColumns(
     centred.gather(inWorkspace(groups, scratch), scratch.float64(rows).fill(1), values),
   );
   const matrix = denseMatrix({ values, rows, columns: groups.rows });
-  const design = new Design(matrix, weights, { intercept, scales: false }, workspace);
   return {
     ...problem,
-    design: problem.design.matrix.rough ? roughened(design, workspace) : design,
+    design: new Design(matrix, weights, { intercept, scales: false }, workspace),
   };
 }
 
-/** The same design, on whose float32 copy first-order steps can run. */
-export function roughened(design: Design, workspace: Workspace): Design {
-  const { matrix, weights, intercept, scales } = design;
-  if (matrix.rough) return design;
-  return new Design(design.withRoughCopy(workspace), weights, { intercept, scales }, workspace);
+/** The same problem with products in float32, if it can have them. */
+export function roughened(problem: Problem, workspace: Workspace): Problem {
+  return { ...problem, design: problem.design.roughened(workspace) };
 }
 
 /** X̃β + offset for every row, as a plain array: the linear predictor without its intercept. */
@@ -126,9 +126,11 @@ export function nullLoss(problem: Problem): number {
 export function lossDescent(problem: Problem, { coefficients, intercept }: Estimate): Float64Array {
   const { design, loss, y } = problem;
   // The mean of a row that does not count may overflow.
-  const residuals = linearPart(problem, coefficients).map(
-    (linear, row) =>
-      design.weights[row] && design.weights[row] * loss.residual(y[row], intercept + linear),
+  const linear = linearPart(problem, coefficients);
+  const residuals = tabulate(
+    y.length,
+    (row) =>
+      design.weights[row] && design.weights[row] * loss.residual(y[row], intercept + linear[row]),
   );
   return withWorkspace((workspace) => {
     const products = workspace.uninitialised(Float64Array, design.columns);

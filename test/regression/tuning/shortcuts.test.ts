@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { solve } from '../../../src/core/run.js';
-import { crossValidate, fit } from '../../../src/index.js';
+import { crossValidate, fit, fitPath } from '../../../src/index.js';
 import { readJob } from '../../../src/regression/input/job.js';
 import { loadRegression } from '../../../src/regression/regression.js';
 import { Lattice } from '../../../src/selection/search/lattice.js';
@@ -48,16 +48,72 @@ describe('stiff squared differences beside a lasso', () => {
   });
 });
 
-describe('a large chain of order 2 under the logistic loss', () => {
-  it('is scored by a single interior-point solve', async () => {
-    const { X, labels } = simulate(150, 160, 42, 0.1);
-    const { converged, steps, error } = await scoredFit(X, labels, {
-      ...{ penalty: 'fused-lasso', structure: { kind: 'chain', order: 2 }, loss: 'logistic' },
-      ...{ lambda1: 1, lambda2: 10 },
+describe.each(['squared', 'logistic'])(
+  'a problem that is large enough for float32, under the %s loss',
+  (loss) => {
+    const simulated = simulate(150, 160, 42, 0.1);
+    const { X } = simulated;
+    const [y, unit] = loss === 'squared' ? [simulated.y, 10] : [simulated.labels, 1];
+    const secondOrder = { penalty: 'fused-lasso', structure: { kind: 'chain', order: 2 }, loss };
+
+    it('is scored at order 2 by a single interior-point solve', async () => {
+      const lambdas = { lambda1: unit, lambda2: 10 * unit };
+      const { converged, steps, error } = await scoredFit(X, y, { ...secondOrder, ...lambdas });
+      expect(converged).toBe(true);
+      expect(steps).toBeLessThan(25);
+      expect(error).toBeLessThan(1e-3);
     });
-    expect(converged).toBe(true);
-    expect(steps).toBeLessThan(25);
-    expect(error).toBeLessThan(1e-3);
+
+    it.each([
+      ['lambda1', { lambda2: unit }],
+      ['lambda1', { lambda2: unit, coefficientWeights: range(160, (at) => Number(at > 2)) }],
+      ['lambda2', { lambda1: 0 }],
+    ])(
+      'has a path of %s at order 2 that starts just where its terms vanish',
+      async (name, fixed) => {
+        const { coefficientWeights = range(160, () => 1) } = fixed;
+        const largestTerm = ({ coefficients: b }) =>
+          largest(
+            name === 'lambda1'
+              ? range(160, (at) => coefficientWeights[at] * b[at])
+              : range(158, (at) => b[at] - 2 * b[at + 1] + b[at + 2]),
+          );
+        const { models } = await fitPath(X, y, {
+          ...secondOrder,
+          ...fixed,
+          gridSize: 2,
+          gridRatio: 0.999,
+        });
+        expect(largestTerm(models[0])).toBeLessThan(1e-13);
+        expect(largestTerm(models[1])).toBeGreaterThan(1e-9);
+      },
+    );
+
+    it('is scored by the limit of fused BAR that float64 reaches', async () => {
+      const lambdas = { lambda1: 0.05 * unit ** 2, lambda2: 0.1 * unit ** 2 };
+      const { converged, error } = await scoredFit(X, y, {
+        penalty: 'fused-bar',
+        loss,
+        ...lambdas,
+      });
+      expect(converged).toBe(true);
+      expect(error).toBeLessThan(1e-4);
+    });
+  },
+);
+
+describe('a lasso term that empties the model by itself', () => {
+  it('leaves no interior-point step to take', async () => {
+    const { X, y } = simulate(150, 160, 42, 0.1);
+    const { models } = await fitPath(X, y, { gridSize: 1 });
+    const options = {
+      penalty: 'fused-lasso',
+      structure: { kind: 'chain', order: 2 },
+      lambda2: 1e-3,
+    };
+    const at = (factor) => scoredFit(X, y, { ...options, lambda1: factor * models[0].lambda1 });
+    expect((await at(1.01)).steps).toBe(0);
+    expect((await at(0.9)).error).toBeLessThan(1e-3);
   });
 });
 
@@ -117,9 +173,8 @@ describe('the search', () => {
       [[7, 1], 4, 0.3],
     ];
     const lattice = latticeOf([lambda, alpha], [...saturated, ...around]);
-    const places = refined(lattice, { isJagged: false, allows: () => true }).map(
-      ({ place }) => place,
-    );
+    const allows = (place) => !isPastSaturation(lattice, place);
+    const places = refined(lattice, { isJagged: false, allows }).map(({ place }) => place);
     expect(places).toContainEqual([6.5, 1]);
     expect(places).not.toContainEqual([6, 0]);
   });

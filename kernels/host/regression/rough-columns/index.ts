@@ -21,16 +21,13 @@ export class RoughColumns {
   constructor(
     copy: RoughCopy,
     rows: number,
-    centers: Float64Array,
-    scales: Float64Array,
+    centers: WasmFloat64,
+    scales: WasmFloat64,
     workspace: Workspace,
   ) {
     const columns = centers.length;
     const [factors, shifts] = [0, 1].map(() => workspace.uninitialised(Float64Array, columns));
-    for (let column = 0; column < columns; column++) {
-      factors[column] = scales[column] * copy.spreads[column];
-      shifts[column] = scales[column] * (centers[column] - copy.centers[column]);
-    }
+    call('roughRecentre', columns, copy.centers, copy.spreads, centers, scales, factors, shifts);
     const scratch = [rows, columns, columns].map((length) =>
       workspace.uninitialised(Float32Array, length + PADDING),
     );

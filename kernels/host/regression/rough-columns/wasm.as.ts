@@ -21,6 +21,21 @@ class RoughColumns {
   multiples: usize;
 }
 
+export function roughRecentre(
+  count: i32,
+  ownCenters: usize,
+  spreads: usize,
+  centers: usize,
+  scales: usize,
+  factors: usize,
+  shifts: usize,
+): void {
+  for (let j = 0; j < count; j++) {
+    set(factors, j, get(scales, j) * get(spreads, j));
+    set(shifts, j, get(scales, j) * (get(centers, j) - get(ownCenters, j)));
+  }
+}
+
 function columnOf(rough: RoughColumns, list: usize, index: i32, count: i32): usize {
   return rough.values + ((<usize>getInt(list, min(index, count - 1)) * <usize>rough.rows) << 2);
 }

@@ -20,8 +20,6 @@ import { asProblem, roughened } from '../problem.js';
  * choosing among them saves about a quarter of the time.
  */
 const SMALL_PROBLEM = 100_000;
-/** A larger working set gets no float32 copy. A judgement: 128 MB. */
-const MOST_COPIED_VALUES = 1 << 25;
 /** Where first-order steps end while the working set still grows, and before Newton's method. Judgements. */
 const [ROUGH_GAP, NEAR_GAP] = [3e-2, 1e-4];
 
@@ -53,14 +51,13 @@ async function solveWithin(
   lambdas: Lambdas,
   { run, gap }: SolverContext,
 ): Promise<Solution> {
-  const isCopied = design.rows * design.columns <= MOST_COPIED_VALUES;
-  const problem = asProblem({
-    design: isCopied ? roughened(design, scope.workspace) : design,
-    response,
-  });
+  const problem = asProblem({ design, response });
   const penalty = magnitudePenalty(restrictTerms(terms, columns), scope.workspace);
   const aim = isExact ? (gap ?? NEAR_GAP) : ROUGH_GAP;
-  const descent = new DescentSolver(problem, penalty, aim, { run, scope });
+  const descent = new DescentSolver(roughened(problem, scope.workspace), penalty, aim, {
+    run,
+    scope,
+  });
   const near = await descent.solve(lambdas, { ...warmStart, intercept: 0 });
   if (!isExact || (gap && near.converged)) return near;
   const solution = await new NewtonSolver(problem, penalty, { run, scope }).solve(lambdas, near);

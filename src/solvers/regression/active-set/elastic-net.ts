@@ -13,10 +13,17 @@ export function isDiagonal({ quadratic: { starts } }: ElasticNet): boolean {
   return starts.every((start, row) => row === 0 || start - starts[row - 1] <= 1);
 }
 
+/** Whether it is a lasso with no bounds, plus any squares. */
+export function hasPlainLasso(
+  penalty: ProximalPenalty,
+): penalty is ProximalPenalty & { separable: Float64Array } {
+  return !penalty.bounded && Boolean(penalty.separable?.some((factor) => factor > 0));
+}
+
 /** The penalty as an elastic net, if it is one. */
 export function asElasticNet(penalty: ProximalPenalty): ElasticNet | undefined {
-  const { separable, quadratic, bounded } = penalty;
-  if (bounded || !separable?.some((factor) => factor > 0)) return undefined;
+  if (!hasPlainLasso(penalty)) return undefined;
+  const { separable, quadratic } = penalty;
   const diagonal = new Float64Array(separable.length);
   const matrix = quadraticMatrix(
     quadratic?.({ lambda1: 0, lambda2: 1 }) ?? { diagonal, scale: 0, mean: 0 },

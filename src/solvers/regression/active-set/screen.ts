@@ -6,7 +6,7 @@ import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/ar
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Design } from '../../../design/design.js';
 import type { ColumnProducts } from '../../../design/types.js';
-import { allColumns } from '../columns.js';
+import { allColumns } from '../../../design/columns.js';
 import { type ElasticNet, isDiagonal } from './elastic-net.js';
 
 /** The residuals that are remembered. A judgement: a column seldom goes unread for longer. */

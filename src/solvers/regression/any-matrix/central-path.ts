@@ -3,6 +3,7 @@ import { Barrier } from '../../../../kernels/host/interior-point/barrier/index.j
 import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { sumOver, tabulate } from '../../../core/vector.js';
 import { magnitudes, multiply, multiplyTransposed } from '../../../structures/index.js';
 import { InteriorPoint, limitingSign } from '../../interior-point/index.js';
 import type { Subproblem } from './subproblem.js';
@@ -81,24 +82,32 @@ export class CentralPath {
     this.columnScratch = workspace.float64(start.length);
   }
 
-  /** Factors the Newton system at this iterate, measures the iterate, and predicts. */
-  assess(): Standing {
+  /**
+   * Factors the Newton system at this iterate, measures the iterate, and predicts. A rough system saves
+   * the solve that measures, while the barrier alone keeps the relative gap above `goal`.
+   */
+  assess(goal: number): Standing {
     const { barrier, residual, correction: descent, columnScratch } = this;
     const { smooth, matrix, system } = this.subproblem;
     const loss = smooth.evaluate(this.coefficients, residual);
     addMultiple(residual, 1, multiplyTransposed(matrix, barrier.duals, columnScratch));
     this.method.predict();
 
+    // uᵀz, which never exceeds Σ λ|z|.
+    const support = sumOver(
+      barrier.count,
+      (row) => barrier.duals[row] * (barrier.part(row, 1) - barrier.part(row, -1)),
+    );
+    const floor = (NEGLIGIBLE * smooth.responseNorm ** 2) / 2;
+    const roughScale = Math.abs(loss + support) + floor;
+    if (system.isRough && barrier.gap > goal * roughScale)
+      return { lowerBound: -Infinity, scale: roughScale, stationarity: Infinity, gap: Infinity };
+
     descent.set(residual);
     system.solve(descent);
     const gain = Math.abs(dot(descent, residual));
-    // uᵀz, which never exceeds Σ λ|z|.
-    const support = barrier.duals.reduce(
-      (sum, dual, row) => sum + dual * (barrier.part(row, 1) - barrier.part(row, -1)),
-      0,
-    );
     const lowerBound = loss + support - gain;
-    const scale = Math.abs(lowerBound) + (NEGLIGIBLE * smooth.responseNorm ** 2) / 2;
+    const scale = Math.abs(lowerBound) + floor;
 
     const reach = Math.sqrt(2 * loss) + NEGLIGIBLE * smooth.responseNorm;
     const stationarity = smooth.columnNorms.reduce(
@@ -142,11 +151,15 @@ export class CentralPath {
     const { barrier, direction, residual, correction, columnScratch } = this;
     const { smooth, matrix, system } = this.subproblem;
     if (isPredictor) {
-      const stiffness = barrier.variances.map((variance) => 1 / variance);
+      const stiffness = tabulate(barrier.count, (row) => 1 / barrier.variances[row]);
       system.factor(stiffness, smooth.ridge);
     }
-    direction.fill(0);
-    for (let pass = 0; pass < PASSES; pass++) {
+    // A rough predictor takes one pass, which then stands for the corrector's first.
+    const isContinued = system.isRough && !isPredictor;
+    if (isContinued) barrier.follow(multiply(matrix, direction, this.rowScratch));
+    else direction.fill(0);
+    const passes = system.isRough && isPredictor ? 1 : PASSES;
+    for (let pass = isContinued ? 1 : 0; pass < passes; pass++) {
       multiplyTransposed(matrix, barrier.dualChanges, correction);
       if (pass > 0) {
         system.curve(direction, columnScratch);

@@ -7,26 +7,27 @@ import { dualProx } from '../first-order/dual-prox.js';
 import { proximalGradientMethods } from '../first-order/proximal-gradient.js';
 import { bySolves } from '../lambda-max/directions.js';
 import { lambdaMaxima } from '../lambda-max/index.js';
-import type { Estimator } from '../types.js';
+import type { Estimator, LeastSquaresMethod } from '../types.js';
 import { scoringSolver } from './scoring.js';
 import { InteriorPointSolver } from './solver.js';
 
 /** Near the largest lambda few directions are soft, and conjugate gradients reach this in a few steps. A judgement. */
 const LAMBDA_MAX_STEP_TOLERANCE = 1e-5;
+/** The first guess at the largest lambda is this far above the gradient: order 2 needed that at 500 × 1,000, and a guess that is too low is a costly solve. */
+const HEADROOM = 1e4;
 
 /** Everything that regression needs of the generalized lasso, whatever its D. */
 export function anyMatrixEstimator(settings: PenaltySettings): Estimator {
   const rows = penaltyRows(settings);
   const penalty = anyMatrixPenalty(rows);
-  const exactly = (stepTolerance?: number): Estimator['createSolver'] =>
-    forAnyLoss(
-      (problem, context) => new InteriorPointSolver(problem, rows, context, { stepTolerance }),
-      penalty,
-    );
+  const exactly: LeastSquaresMethod = (problem, context) =>
+    new InteriorPointSolver(problem, rows, context);
+  const nearLambdaMax: LeastSquaresMethod = (problem, context) =>
+    new InteriorPointSolver(problem, rows, context, { stepTolerance: LAMBDA_MAX_STEP_TOLERANCE });
   const createSolver: Estimator['createSolver'] = (problem, context) =>
     context.gap
       ? scoringSolver(problem, rows, penalty, context, context.gap)
-      : exactly()(problem, context);
+      : forAnyLoss(exactly, penalty)(problem, context);
   return {
     penalty,
     createSolver,
@@ -36,9 +37,9 @@ export function anyMatrixEstimator(settings: PenaltySettings): Estimator {
     }),
     ...lambdaMaxima(
       penalty,
-      exactly(LAMBDA_MAX_STEP_TOLERANCE),
-      bySolves(rows),
-      (name) => largestMagnitude(rows[name].values) || 1,
+      forAnyLoss(nearLambdaMax, penalty),
+      bySolves(rows, nearLambdaMax),
+      (name) => (largestMagnitude(rows[name].values) || 1) / HEADROOM,
     ),
   };
 }

@@ -1,4 +1,5 @@
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { sumOver } from '../../../core/vector.js';
 import { type Run, withScope } from '../../../core/run.js';
 import { rowMagnitude } from '../../../penalties/difference-rows.js';
 import { ILL_CONDITIONED, provenGap } from '../newton/certificate.js';
@@ -29,9 +30,8 @@ function objectiveAt({ smooth, matrix, bounds }: Subproblem, coefficients: Float
   const loss = withWorkspace((workspace) =>
     smooth.evaluate(workspace.float64(coefficients), workspace.float64(coefficients.length)),
   );
-  return bounds.reduce(
-    (sum, bound, row) => sum + bound * rowMagnitude(matrix, row, coefficients),
-    loss,
+  return (
+    loss + sumOver(matrix.rows, (row) => bounds[row] * rowMagnitude(matrix, row, coefficients))
   );
 }
 
@@ -59,7 +59,8 @@ export async function followPath(
     for (let iterations = 0, idle = 0; ; iterations++) {
       await run.checkpoint();
       subproblem.remodel?.(path.coefficients);
-      const { gap, stationarity, lowerBound, scale } = path.assess();
+      const mayBeLast = iterations >= maxIterations || idle >= PATIENCE - 1;
+      const { gap, stationarity, lowerBound, scale } = path.assess(mayBeLast ? Infinity : goal);
       const measures = [gap, path.barrier.gap, stationarity];
       idle = measures.some((measure, at) => measure < 0.9 * records[at]) ? 0 : idle + 1;
       records = records.map((record, at) => Math.min(record, measures[at]));

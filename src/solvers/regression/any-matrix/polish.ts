@@ -5,7 +5,7 @@ import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { rowMagnitude } from '../../../penalties/difference-rows.js';
 import { multiply, multiplyTransposed, type SparseMatrix } from '../../../structures/index.js';
-import { largestMagnitude } from '../../../core/vector.js';
+import { largestMagnitude, tabulate } from '../../../core/vector.js';
 import type { CentralPath } from './central-path.js';
 import type { Subproblem, Smooth } from './subproblem.js';
 
@@ -31,7 +31,7 @@ function springsOn(
   signs: Int8Array,
   scales?: Float64Array,
 ): Float64Array {
-  return new Float64Array(rows).map((_, row) => {
+  return tabulate(rows, (row) => {
     let sum = 0;
     for (let at = starts[row]; at < starts[row + 1]; at++) {
       sum += (values[at] / (scales ? scales[indices[at]] : 1)) ** 2;
@@ -105,7 +105,7 @@ export function polish(
       springs.map((spring, row) => spring + 1 / variances[row]),
       smooth.ridge,
     );
-    for (let round = 0; round < REPEATS; round++) {
+    for (let round = 0; round < (system.isRough ? 1 : REPEATS); round++) {
       smooth.evaluate(coefficients, step);
       addMultiple(step, 1, pull);
       system.solve(step);

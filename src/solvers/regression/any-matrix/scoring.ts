@@ -1,18 +1,26 @@
 // The interior-point method, for fits that are only scored.
 import { withScope } from '../../../core/run.js';
 import type { PenaltyRows } from '../../../penalties/any-matrix.js';
-import type { Penalty } from '../../../penalties/types.js';
+import type { Lambdas, Penalty } from '../../../penalties/types.js';
+import type { SparseMatrix } from '../../../structures/index.js';
 import { repaysIterating } from '../design-system.js';
 import { forAnyLoss } from '../irls/index.js';
-import { nullEstimate } from '../problem.js';
-import type { Problem, Solver, SolverContext } from '../types.js';
+import { lossDescent, nullEstimate, roughened } from '../problem.js';
+import type { Estimate, Problem, Solution, Solver, SolverContext } from '../types.js';
 import { MovingModel } from './moving-model.js';
 import { InteriorPointSolver } from './solver.js';
 
 /** The solver's tolerance, as a share of the gap asked for: its own gap falls with the square of the error. A judgement. */
 const GAP_SHARE = 1e-2;
-/** How closely each of a step's two passes is solved. At 0.01 a grid at 500 × 1,000 took half as long again, for the same scores. */
-const STEP_TOLERANCE = 0.1;
+/** How closely each of a step's two passes is solved. At 0.05 a grid at 500 × 1,000 took 40% more products, for the same scores. */
+const STEP_TOLERANCE = 0.2;
+
+/** Whether the lasso's terms alone leave no coefficient. */
+function isEmptiedBy(problem: Problem, terms: SparseMatrix, lambda1: number): boolean {
+  if (terms.rows < terms.columns) return false;
+  const descent = lossDescent(problem, nullEstimate(problem));
+  return descent.every((pull, at) => Math.abs(pull) <= lambda1 * terms.values[at]);
+}
 
 export function scoringSolver(
   problem: Problem,
@@ -28,19 +36,31 @@ export function scoringSolver(
     (squares, { scope }) => new InteriorPointSolver(squares, rows, { ...limits, scope }, shortcuts),
     penalty,
   )(problem, { ...context, tolerance: Math.sqrt(gap) });
-  if (problem.loss.isQuadratic || !repaysIterating(problem.design)) return byIrls;
+  if (!repaysIterating(problem.design)) return byIrls;
+
+  const rough = roughened(problem, context.scope.workspace);
+  const solveRoughly = (lambdas: Lambdas, warmStart: Estimate): Promise<Solution> =>
+    withScope(async (scope) => {
+      const model = rough.loss.isQuadratic ? undefined : new MovingModel(rough, warmStart, scope);
+      const [squares, own] = [model?.current ?? rough, { ...limits, scope }];
+      const solver = new InteriorPointSolver(squares, rows, own, { ...shortcuts, model });
+      const solution = await solver.solve(lambdas, warmStart);
+      return {
+        ...solution,
+        intercept: model?.current.interceptFor(solution.coefficients) ?? rough.nullIntercept,
+        converged: solution.converged && (model?.isUpToDate ?? true),
+      };
+    });
   return {
-    solve: (lambdas, warmStart = nullEstimate(problem)) =>
-      withScope(async (scope) => {
-        // With no λ₁ there may be no minimum, which only IRLS can tell.
-        if (lambdas.lambda1 === 0) return byIrls.solve(lambdas, warmStart);
-        const model = new MovingModel(problem, warmStart, scope);
-        const own = { ...limits, scope };
-        const solver = new InteriorPointSolver(model.current, rows, own, { ...shortcuts, model });
-        const solution = await solver.solve(lambdas, warmStart);
-        solution.intercept = model.current.interceptFor(solution.coefficients);
-        if (solution.converged && model.isUpToDate) return solution;
-        return byIrls.solve(lambdas, solution.converged ? solution : warmStart);
-      }),
+    async solve(lambdas, warmStart = nullEstimate(problem)) {
+      // With no λ₁ there may be no minimum, which only IRLS can tell.
+      if (lambdas.lambda1 === 0 && !problem.loss.isQuadratic)
+        return byIrls.solve(lambdas, warmStart);
+      if (isEmptiedBy(rough, rows.lambda1, lambdas.lambda1))
+        return { ...nullEstimate(problem), converged: true, iterations: 0 };
+      const solution = await solveRoughly(lambdas, warmStart);
+      if (solution.converged) return solution;
+      return byIrls.solve(lambdas, solution.optimality! < gap ? solution : warmStart);
+    },
   };
 }

@@ -2,6 +2,7 @@
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { tabulate } from '../../../core/vector.js';
 import type { SparseMatrix } from '../../../structures/index.js';
 import { type DesignSystem, positiveNorms } from '../design-system.js';
 import type { LeastSquares } from '../types.js';
@@ -40,12 +41,15 @@ const RIDGE = 1e-13;
 export function smoothPart(problem: LeastSquares, workspace: Workspace): Smooth {
   const { design, response } = problem;
   const squaredNorms = positiveNorms(design);
-  const ridge = squaredNorms.map((norm) => RIDGE * Math.sqrt(design.columns) * norm);
+  const ridge = tabulate(
+    design.columns,
+    (at) => RIDGE * Math.sqrt(design.columns) * squaredNorms[at],
+  );
   const errors = workspace.float64(design.rows);
   return {
     problem,
     responseNorm: Math.sqrt(dot(response, response)),
-    columnNorms: squaredNorms.map(Math.sqrt),
+    columnNorms: tabulate(design.columns, (at) => Math.sqrt(squaredNorms[at])),
     evaluate(coefficients, gradient) {
       design.multiply(coefficients, errors);
       for (let row = 0; row < errors.length; row++) errors[row] -= response[row];

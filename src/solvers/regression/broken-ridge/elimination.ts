@@ -12,6 +12,11 @@ type Combination = Map<number, number>;
  */
 const CANCELLATION = 1e-11;
 
+function sumOrZero(earlier: number, term: number): number {
+  const sum = earlier + term;
+  return Math.abs(sum) > CANCELLATION * Math.abs(term) ? sum : 0;
+}
+
 function rowOf({ starts, indices, values }: SparseMatrix, row: number): Combination {
   const combination: Combination = new Map();
   for (let at = starts[row]; at < starts[row + 1]; at++) combination.set(indices[at], values[at]);
@@ -20,83 +25,132 @@ function rowOf({ starts, indices, values }: SparseMatrix, row: number): Combinat
 
 export class Elimination {
   /** Each eliminated variable in terms of others, some of which may have been eliminated since. */
-  private readonly definitions = new Map<number, Combination>();
+  private readonly definitions: (Combination | undefined)[];
 
-  constructor(private readonly size: number) {}
+  constructor(private readonly size: number) {
+    this.definitions = new Array<Combination | undefined>(size).fill(undefined);
+  }
 
   /** Requires a row to be 0, by eliminating the variable with its largest factor. */
   constrain(matrix: SparseMatrix, row: number): void {
     const combination = this.inFreeVariables(rowOf(matrix, row));
     let [pivot, lead] = [-1, 0];
-    for (const [variable, factor] of combination) {
+    combination.forEach((factor, variable) => {
       if (Math.abs(factor) >= Math.abs(lead)) [pivot, lead] = [variable, factor];
-    }
+    });
     if (pivot < 0) return;
     combination.delete(pivot);
-    for (const [variable, factor] of combination) combination.set(variable, -factor / lead);
-    this.definitions.set(pivot, combination);
+    combination.forEach((factor, variable) => combination.set(variable, -factor / lead));
+    this.definitions[pivot] = combination;
   }
 
   /** Ascending. */
   freeVariables(): number[] {
-    const all = Array.from({ length: this.size }, (_, variable) => variable);
-    return all.filter((variable) => !this.definitions.has(variable));
+    return [...this.definitions.keys()].filter((variable) => !this.definitions[variable]);
   }
 
-  /** The same rows, over the free variables numbered anew. Some may now be empty. */
-  substitute(matrix: SparseMatrix): SparseMatrix {
-    const free = this.freeVariables();
-    const place = new Int32Array(this.size);
-    free.forEach((variable, index) => (place[variable] = index));
-    const entries: [number, number][] = [];
-    const ends = Array.from({ length: matrix.rows }, (_, row) => {
-      if (matrix.starts[row] === matrix.starts[row + 1]) return entries.length;
-      const sorted = [...this.inFreeVariables(rowOf(matrix, row))].sort(([a], [b]) => a - b);
-      for (const entry of sorted) entries.push(entry);
-      return entries.length;
-    });
-    const result = allocateSparse(matrix.rows, free.length, entries.length);
-    result.starts.set(ends, 1);
-    entries.forEach(([variable, factor], at) => {
-      result.indices[at] = place[variable];
-      result.values[at] = factor;
-    });
-    return result;
+  /** Every variable, as a row over the free ones numbered anew. */
+  basis(): SparseMatrix {
+    const { size, definitions } = this;
+    const places = new Int32Array(size);
+    let [free, entries] = [0, 0];
+    for (let variable = 0; variable < size; variable++) {
+      const definition = definitions[variable];
+      if (!definition) places[variable] = free++;
+      else entries += (definitions[variable] = this.inFreeVariables(definition)).size;
+    }
+    const basis = allocateSparse(size, free, free + entries);
+    let end = 0;
+    const add = (factor: number, variable: number): void => {
+      basis.indices[end] = places[variable];
+      basis.values[end++] = factor;
+    };
+    for (let variable = 0; variable < size; variable++) {
+      const definition = definitions[variable];
+      if (definition) definition.forEach(add);
+      else add(1, variable);
+      basis.starts[variable + 1] = end;
+    }
+    return basis;
   }
 
   private inFreeVariables(combination: Combination): Combination {
+    const { definitions } = this;
     // Definitions are brought up to date from the deepest, with a stack, as a chain of them can be long.
-    const pending = this.eliminatedIn(combination);
-    if (pending.length === 0) return combination;
-    while (pending.length > 0) {
-      const variable = pending[pending.length - 1];
-      const definition = this.definitions.get(variable) as Combination;
-      const uses = this.eliminatedIn(definition);
-      const stale = uses.find((used) => this.eliminatedIn(this.definitions.get(used)).length > 0);
-      if (stale !== undefined) pending.push(stale);
-      else {
-        if (uses.length > 0) this.definitions.set(variable, this.expand(definition));
-        pending.pop();
+    const pending = [combination];
+    const owners = [-1];
+    for (;;) {
+      const last = pending[pending.length - 1];
+      const stale = this.firstUsed(last, (definition) => this.firstUsed(definition) !== undefined);
+      if (stale !== undefined) {
+        pending.push(definitions[stale] as Combination);
+        owners.push(stale);
+        continue;
       }
+      const expanded = this.firstUsed(last) === undefined ? last : this.expand(last);
+      if (pending.length === 1) return expanded;
+      pending.pop();
+      definitions[owners.pop() as number] = expanded;
     }
-    return this.expand(combination);
   }
 
-  private eliminatedIn(combination: Combination | undefined): number[] {
-    return [...(combination?.keys() ?? [])].filter((variable) => this.definitions.has(variable));
+  /** The first eliminated variable in a combination whose definition passes a test. */
+  private firstUsed(
+    combination: Combination,
+    test?: (definition: Combination) => boolean,
+  ): number | undefined {
+    for (const variable of combination.keys()) {
+      const definition = this.definitions[variable];
+      if (definition && (!test || test(definition))) return variable;
+    }
+    return undefined;
   }
 
   /** Replaces each eliminated variable by its definition, once. */
   private expand(combination: Combination): Combination {
     const sums: Combination = new Map();
-    for (const [variable, factor] of combination) {
-      for (const [other, share] of this.definitions.get(variable) ?? [[variable, 1]]) {
-        const term = factor * share;
-        const sum = (sums.get(other) ?? 0) + term;
-        if (Math.abs(sum) > CANCELLATION * Math.abs(term)) sums.set(other, sum);
-        else sums.delete(other);
-      }
-    }
+    const add = (term: number, variable: number): void => {
+      const sum = sumOrZero(sums.get(variable) ?? 0, term);
+      if (sum !== 0) sums.set(variable, sum);
+      else sums.delete(variable);
+    };
+    combination.forEach((factor, variable) => {
+      const definition = this.definitions[variable];
+      if (definition) definition.forEach((share, other) => add(factor * share, other));
+      else add(factor, variable);
+    });
     return sums;
   }
+}
+
+/** The same rows, over the columns of a basis. Some may now be empty. */
+export function substitute(matrix: SparseMatrix, basis: SparseMatrix): SparseMatrix {
+  const { rows, starts, indices, values } = matrix;
+  let most = 0;
+  for (let at = 0; at < starts[rows]; at++)
+    most += basis.starts[indices[at] + 1] - basis.starts[indices[at]];
+  const result = allocateSparse(rows, basis.columns, most);
+  const sums = new Float64Array(basis.columns);
+  const met = result.indices;
+  let end = 0;
+  for (let row = 0; row < rows; row++) {
+    const first = end;
+    let count = first;
+    for (let at = starts[row]; at < starts[row + 1]; at++) {
+      for (let entry = basis.starts[indices[at]]; entry < basis.starts[indices[at] + 1]; entry++) {
+        const column = (met[count++] = basis.indices[entry]);
+        sums[column] = sumOrZero(sums[column], values[at] * basis.values[entry]);
+      }
+    }
+    if (count - first > 2 || met[first] > met[count - 1]) met.subarray(first, count).sort();
+    for (let at = first; at < count; at++) {
+      const column = met[at];
+      if (sums[column] === 0) continue;
+      result.values[end] = sums[column];
+      met[end++] = column;
+      sums[column] = 0;
+    }
+    result.starts[row + 1] = end;
+  }
+  return { ...result, indices: met.subarray(0, end), values: result.values.subarray(0, end) };
 }

@@ -1,7 +1,8 @@
 import { brokenRidgePenalty } from '../../../penalties/broken-ridge.js';
 import type { Lambdas, PenaltySettings } from '../../../penalties/types.js';
+import { SCORING_GAP } from '../first-order/types.js';
 import { nullLoss } from '../problem.js';
-import type { Estimate, Estimator, Problem, SolverContext } from '../types.js';
+import type { Estimator, Problem, SolverContext } from '../types.js';
 import { iterateBrokenRidge, type Limit } from './iteration.js';
 import { usualStart } from './start.js';
 
@@ -34,35 +35,42 @@ async function bisectLambdaMax(
 }
 
 export function brokenRidgeEstimator(settings: PenaltySettings): Estimator {
-  const limitFinder = (
+  const lambdaMax = async (
     problem: Problem,
-    context: SolverContext,
-  ): ((lambdas: Lambdas, given?: Estimate) => Promise<Limit>) => {
-    return async (lambdas, given) => {
-      const start = given ?? (await usualStart(problem, context))(lambdas);
-      return iterateBrokenRidge(problem, settings, lambdas, start, context);
-    };
+    { run, scope }: SolverContext,
+    at: (lambda: number) => Lambdas,
+    isEmpty: (limit: Limit) => boolean,
+  ): Promise<number> => {
+    const context = { run, scope, gap: SCORING_GAP };
+    const start = await usualStart(problem, context);
+    return bisectLambdaMax(problem, async (lambda) =>
+      isEmpty(await iterateBrokenRidge(problem, settings, at(lambda), start(at(lambda)), context)),
+    );
   };
 
   return {
     penalty: brokenRidgePenalty(settings),
     isNonConvex: true,
-    createSolver: (problem, context) => ({ solve: limitFinder(problem, context) }),
-    lambda1Max(problem, lambda2, { run, scope }) {
-      const limitAt = limitFinder(problem, { run, scope });
-      return bisectLambdaMax(problem, async (lambda1) => {
-        const { coefficients } = await limitAt({ lambda1, lambda2 });
-        return coefficients.every(
-          (value, at) => value === 0 || settings.coefficientWeights?.[at] === 0,
-        );
-      });
-    },
-    lambda2Max(problem, { run, scope }) {
-      const limitAt = limitFinder(problem, { run, scope });
-      return bisectLambdaMax(
+    createSolver: (problem, context) => ({
+      async solve(lambdas, given) {
+        const start = given ?? (await usualStart(problem, context))(lambdas);
+        return iterateBrokenRidge(problem, settings, lambdas, start, context);
+      },
+    }),
+    lambda1Max: (problem, lambda2, context) =>
+      lambdaMax(
         problem,
-        async (lambda2) => (await limitAt({ lambda1: 0, lambda2 })).termCount === 0,
-      );
-    },
+        context,
+        (lambda1) => ({ lambda1, lambda2 }),
+        ({ coefficients }) =>
+          coefficients.every((value, at) => value === 0 || settings.coefficientWeights?.[at] === 0),
+      ),
+    lambda2Max: (problem, context) =>
+      lambdaMax(
+        problem,
+        context,
+        (lambda2) => ({ lambda1: 0, lambda2 }),
+        ({ termCount }) => termCount === 0,
+      ),
   };
 }

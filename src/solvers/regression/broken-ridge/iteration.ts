@@ -5,7 +5,7 @@
 import { withScope } from '../../../core/run.js';
 import type { Lambdas, PenaltySettings } from '../../../penalties/types.js';
 import { multiply } from '../../../structures/sparse.js';
-import { largestMagnitude } from '../../../core/vector.js';
+import { largestMagnitude, tabulate } from '../../../core/vector.js';
 import { nullEstimate } from '../problem.js';
 import type { Estimate, Problem, Solution, SolverContext } from '../types.js';
 import { ridgeStep } from './ridge-step.js';
@@ -32,6 +32,8 @@ const VANISHED_STIFFNESS = 1e10;
 const WORTH_REMOVING = 0.3;
 /** Where a fit that is only scored ends. A judgement: at 1e-4 it can stop beside a term that is about to go. */
 const SCORING_TOLERANCE = 1e-5;
+/** Its first steps may be in float32, whose rounding could keep later ones from settling. A judgement: most terms have gone by then. */
+const ROUGH_STEPS = 50;
 /** A change in a term below this share of the values that it is made from is ignored. A judgement. */
 const ROUNDING = 1e-12;
 
@@ -49,7 +51,7 @@ function termCurvatures(
     }
   }
   const longest = largestMagnitude(lengths);
-  return new Float64Array(terms.rows).map((_, row) => {
+  return tabulate(terms.rows, (row) => {
     // A coefficient with a short column can be held up by its neighbours.
     let length = terms.starts[row + 1] - terms.starts[row] === 1 ? longest : 0;
     for (let at = terms.starts[row]; at < terms.starts[row + 1]; at++) {
@@ -114,7 +116,11 @@ export async function iterateBrokenRidge(
     await withScope(async (scope) => {
       const curvatures = termCurvatures(problem, subspace);
       const stiffness = new Float64Array(z.length);
-      const step = ridgeStep(problem, subspace, stiffness, { run, scope });
+      const step = ridgeStep(problem, subspace, stiffness, {
+        run,
+        scope,
+        gap: iterations < ROUGH_STEPS ? gap : undefined,
+      });
       vanished = [];
       for (let isDue = false; !isDue;) {
         await run.checkpoint();
@@ -134,7 +140,10 @@ export async function iterateBrokenRidge(
         const isWorthRemoving =
           vanished.length === held || vanished.length >= WORTH_REMOVING * z.length;
         isDue =
-          ++iterations >= maxIterations || converged || (vanished.length > 0 && isWorthRemoving);
+          ++iterations >= maxIterations ||
+          iterations === ROUGH_STEPS ||
+          converged ||
+          (vanished.length > 0 && isWorthRemoving);
       }
     });
     converged &&= vanished.length === 0;

@@ -1,11 +1,12 @@
 // One step of BAR: minimises loss + ½ Σ stiffnessₖ · zₖ² within a subspace.
 import { addMultiple } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import { SparseQr } from '../../../../kernels/host/linear-algebra/sparse-qr/index.js';
+import { sumOver, tabulate } from '../../../core/vector.js';
 import { rowMagnitude } from '../../../penalties/difference-rows.js';
 import { addNormalProduct, multiply, transposed } from '../../../structures/sparse.js';
-import { DesignSystem, positiveNorms } from '../design-system.js';
+import { DesignSystem, positiveNorms, repaysIterating } from '../design-system.js';
 import { forAnyLoss } from '../irls/index.js';
-import { combineColumns } from '../problem.js';
+import { combineColumns, roughened } from '../problem.js';
 import type { Estimate, LeastSquaresMethod, Problem, Solution, SolverContext } from '../types.js';
 import { freeValues, type Subspace } from './subspace.js';
 
@@ -34,7 +35,8 @@ function leastSquaresStep(
   const size = terms.columns;
   const qr = new SparseQr(scope.workspace, terms);
   return ({ design, response }, { scope: { workspace } }) => {
-    const damping = positiveNorms(design).map((norm) => DAMPING * norm);
+    const norms = positiveNorms(design);
+    const damping = tabulate(size, (at) => DAMPING * norms[at]);
     const system = new DesignSystem(workspace, terms, design, STEP_TOLERANCE, qr);
     const [values, step] = [workspace.float64(size), workspace.float64(size)];
     const residual = workspace.float64(design.rows);
@@ -61,23 +63,24 @@ function leastSquaresStep(
   };
 }
 
-/** The step reads `stiffness` anew each time that it is taken. */
+/** The step reads `stiffness` anew each time that it is taken. Given a `gap`, a large one is in float32. */
 export function ridgeStep(
   problem: Problem,
   subspace: Subspace,
   stiffness: Float64Array,
-  { run, scope }: SolverContext,
+  { run, scope, gap }: SolverContext,
 ): (start: Estimate) => Promise<Solution> {
   const { basis, terms } = subspace;
   const value = (values: Float64Array): number =>
-    stiffness.reduce((sum, own, row) => sum + (own * rowMagnitude(terms, row, values) ** 2) / 2, 0);
+    sumOver(terms.rows, (row) => stiffness[row] * rowMagnitude(terms, row, values) ** 2) / 2;
   const isWhole = basis.columns === basis.rows;
   const reduced = isWhole ? problem : combineColumns(problem, transposed(basis), scope.workspace);
+  const isRough = gap !== undefined && repaysIterating(reduced.design, true);
   const context = { run, scope, tolerance: NEWTON_TOLERANCE };
   const solver = forAnyLoss(
     leastSquaresStep(subspace, stiffness, problem.loss.isQuadratic ? 2 : 1, context),
     { value },
-  )(reduced, context);
+  )(isRough ? roughened(reduced, scope.workspace) : reduced, context);
   return async ({ coefficients, intercept }) => {
     const start = { coefficients: freeValues(subspace, coefficients), intercept };
     const solution = await solver.solve({ lambda1: 0, lambda2: 0 }, start);

@@ -1,9 +1,10 @@
 // What is left of a BAR problem: the coefficients that are still free, and the terms not yet vanished.
+import { tabulate } from '../../../core/vector.js';
 import { rowMagnitude } from '../../../penalties/difference-rows.js';
 import type { Lambdas, PenaltySettings } from '../../../penalties/types.js';
 import { differenceMatrix, type SparseMatrix } from '../../../structures/index.js';
 import { identityMatrix, stackRows, weightRows } from '../../../structures/sparse.js';
-import { Elimination } from './elimination.js';
+import { Elimination, substitute } from './elimination.js';
 
 export interface Subspace {
   /** The columns θ that are free. */
@@ -15,20 +16,28 @@ export interface Subspace {
   factors: Float64Array;
 }
 
+const pick = (values: Float64Array, places: number[]): Float64Array =>
+  tabulate(places.length, (at) => values[places[at]]);
+
 /** Drops the terms that are 0 whatever θ is, or unpenalised. Also returns which were kept. */
-function withLiveTerms(subspace: Subspace): [Subspace, (value: number, row: number) => boolean] {
+function withLiveTerms(subspace: Subspace): [Subspace, number[]] {
   const { terms, factors } = subspace;
-  const isLive = (_: number, row: number): boolean =>
-    factors[row] > 0 && terms.starts[row + 1] > terms.starts[row];
-  const live = weightRows(terms, factors.map(Math.sign));
-  return [{ ...subspace, terms: live, factors: factors.filter(isLive) }, isLive];
+  const kept = [];
+  for (let row = 0; row < terms.rows; row++) {
+    if (factors[row] > 0 && terms.starts[row + 1] > terms.starts[row]) kept.push(row);
+  }
+  const live = weightRows(
+    terms,
+    tabulate(terms.rows, (row) => Math.sign(factors[row])),
+  );
+  return [{ ...subspace, terms: live, factors: pick(factors, kept) }, kept];
 }
 
 export function wholeSpace(settings: PenaltySettings, { lambda1, lambda2 }: Lambdas): Subspace {
   const { size, structure, coefficientWeights, fusionWeights } = settings;
   const basis = identityMatrix(size);
   const terms = structure && lambda2 > 0 ? stackRows(basis, differenceMatrix(structure)) : basis;
-  const factors = new Float64Array(terms.rows).map((_, row) =>
+  const factors = tabulate(terms.rows, (row) =>
     row < size
       ? lambda1 * (coefficientWeights?.[row] ?? 1)
       : lambda2 * (fusionWeights?.[row - size] ?? 1),
@@ -37,13 +46,13 @@ export function wholeSpace(settings: PenaltySettings, { lambda1, lambda2 }: Lamb
 }
 
 export function freeValues({ free }: Subspace, coefficients: Float64Array): Float64Array {
-  return new Float64Array(free.length).map((_, at) => coefficients[free[at]]);
+  return pick(coefficients, free);
 }
 
 /** |z| for each term, or 0 where that is only rounding. */
 export function termSizes(subspace: Subspace, coefficients: Float64Array): Float64Array {
   const values = freeValues(subspace, coefficients);
-  return subspace.factors.map((_, row) => rowMagnitude(subspace.terms, row, values));
+  return tabulate(subspace.terms.rows, (row) => rowMagnitude(subspace.terms, row, values));
 }
 
 /** Makes some terms 0 for good. Returns what is left, and its part of a value for each term. */
@@ -54,13 +63,14 @@ export function withoutTerms(
 ): [Subspace, Float64Array] {
   const elimination = new Elimination(subspace.free.length);
   for (const row of vanished) elimination.constrain(subspace.terms, row);
+  const basis = elimination.basis();
   const factors = subspace.factors.slice();
   for (const row of vanished) factors[row] = 0;
-  const [smaller, isLive] = withLiveTerms({
+  const [smaller, kept] = withLiveTerms({
     free: elimination.freeVariables().map((variable) => subspace.free[variable]),
-    basis: elimination.substitute(subspace.basis),
-    terms: elimination.substitute(subspace.terms),
+    basis: substitute(subspace.basis, basis),
+    terms: substitute(subspace.terms, basis),
     factors,
   });
-  return [smaller, values.filter(isLive)];
+  return [smaller, pick(values, kept)];
 }

@@ -4,13 +4,13 @@
 // It is Chan, Golub and Mulet's primal–dual Newton method, on |x|u = x for the slopes u of the absolute
 // values. A coefficient that has crossed 0 is thus pulled back by a spring, which stiffens as it nears 0.
 // Holding it there at once, as an active set would, cycled in half of all steps.
+import type { StepColumns } from '../../../../kernels/host/regression/descent/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { PenalisedSystem } from '../../../linear-algebra/penalised-system.js';
-import type { Quadratic } from '../../../penalties/types.js';
+import type { Lambdas, Quadratic } from '../../../penalties/types.js';
 import type { SparseMatrix } from '../../../structures/index.js';
 import { addNormalProduct } from '../../../structures/sparse.js';
-import type { StepProblem } from './prox-step.js';
 
 /** A coefficient is held at 0 by a spring this many times its damping. A judgement: far stiffer than any Q. */
 const RIGID = 1e30;
@@ -18,7 +18,9 @@ const RIGID = 1e30;
 const MOST_SOLVES = 10;
 
 /** Every column is working, and its damping is 1 / (length · metric). */
-export interface ImplicitProblem extends StepProblem {
+export interface ImplicitProblem extends Pick<StepColumns, 'coefficients' | 'descent' | 'metric'> {
+  length: number;
+  lambdas: Lambdas;
   quadratic: Quadratic;
   /** Bounds on the rows of Q. */
   bounds: Float64Array;

@@ -6,9 +6,10 @@ import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/ar
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { unbounded } from '../../../penalties/bounds.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
+import { hasPlainLasso } from '../active-set/elastic-net.js';
 import { nullEstimate } from '../problem.js';
 import { scaleLambdas } from '../scale.js';
-import type { Estimate, Problem, Solution, Solver, SolverContext } from '../types.js';
+import type { Problem, Solution, Solver, SolverContext } from '../types.js';
 import { Steps } from './steps.js';
 
 /** The bound must hold at this share with no help from the loss. A judgement: float32 products can reach it. */
@@ -40,7 +41,7 @@ export class DescentSolver implements Solver {
   private readonly steps: Steps;
   private readonly chosen: WasmInt32;
   private readonly excess: WasmFloat64;
-  private last?: Estimate;
+  private last?: Float64Array;
   private size = 0;
 
   constructor(
@@ -59,7 +60,7 @@ export class DescentSolver implements Solver {
   async solve(lambdas: Lambdas, warmStart = nullEstimate(this.problem)): Promise<Solution> {
     const { steps } = this;
     const { run, maxIterations = Infinity } = this.context;
-    if (warmStart.coefficients !== this.last?.coefficients) steps.moveTo(warmStart);
+    if (warmStart.coefficients !== this.last) steps.moveTo(warmStart);
     steps.setLambdas(lambdas);
     this.size = steps.size;
     // A sparse X has no float32 copy to blame, and its rare columns are merely slow to settle.
@@ -76,54 +77,31 @@ export class DescentSolver implements Solver {
         if (isNear && !isSettled && ++unproven > mostUnproven) break;
         if (iterations % 4 === 0) await run.checkpoint();
       }
-      const hasViolators = steps.working.length < steps.allColumns.length && this.review();
+      const hasViolators = this.review();
       converged = isSettled && !isGrowing && !hasViolators;
     }
-    const solution = {
-      coefficients: new Float64Array(steps.coefficients),
-      intercept: steps.rows.intercept,
-    };
-    this.last = solution;
-    return { ...solution, converged, iterations };
+    const coefficients = (this.last = new Float64Array(steps.columns.coefficients));
+    return { coefficients, intercept: steps.rows.intercept, converged, iterations };
   }
 
   /** Takes the columns in use and those nearest to entering. Returns whether any that must was left out. */
   private chooseColumns(): boolean {
-    const { steps, chosen, excess: pressures } = this;
-    const { coefficients, lambdas } = steps;
-    const factors = this.penalty.separable as Float64Array;
-    let [used, watched] = [0, 0];
-    for (let at = 0; at < factors.length; at++) {
-      const threshold = lambdas.lambda1 * factors[at];
-      if (coefficients[at] !== 0 || threshold === 0) used++;
-      else if (steps.pullFromZero(at) > WATCHED_SHARE * threshold) {
-        pressures[watched++] = steps.pullFromZero(at) / threshold;
-      }
-    }
+    const { chosen, excess: pressures } = this;
+    const { columns, lambdas } = this.steps;
+    const { watched, used } = columns.findPressures(lambdas.lambda1, WATCHED_SHARE, pressures);
     const room = Math.max(NEWCOMERS, used);
     const least = watched > room ? pressures.subarray(0, watched).sort()[watched - room] : 0;
-    const share = Math.max(least * (1 - 1e-12), WATCHED_SHARE);
-    let count = 0;
-    for (let at = 0; at < factors.length; at++) {
-      const isNear = steps.pullFromZero(at) >= share * lambdas.lambda1 * factors[at];
-      if (coefficients[at] !== 0 || isNear) chosen[count++] = at;
-      else steps.forget(at);
-    }
-    steps.working = chosen.subarray(0, count);
+    columns.choose(Math.max(least * (1 - 1e-12), WATCHED_SHARE) * lambdas.lambda1, chosen);
     return least > 1;
   }
 
   /** Makes every column work, and returns whether any that was left out should enter. */
   private review(): boolean {
     const { steps, gap } = this;
-    const { working, lambdas } = steps;
-    const factors = this.penalty.separable as Float64Array;
+    const { working, all } = steps.columns;
+    if (working.length === all.length) return false;
     steps.findAllDescents();
-    for (let at = 0, index = 0; at < factors.length; at++) {
-      if (index < working.length && working[index] === at) index++;
-      else if (steps.pullFromZero(at) > (1 + gap) * lambdas.lambda1 * factors[at]) return true;
-    }
-    return false;
+    return steps.columns.hasViolators((1 + gap) * steps.lambdas.lambda1, working);
   }
 
   /** By the curvature that the steps have met. `mayTakeProx` allows a second try that costs one. */
@@ -148,29 +126,20 @@ export class DescentSolver implements Solver {
   /** Whether ½eᵀH⁻¹e ≤ gap²·F, where the loss's part of H is taken as `curvature` times its diagonal. */
   private leavesLittle(share: number, curvature: number, gap: number): boolean {
     const { steps, excess, penalty } = this;
-    const { working, subgradient, curvatures, quadratic, lambdas, coefficients } = steps;
-    const factors = penalty.separable;
-    const weights = factors ?? penalty.fused?.factors;
-    const ridge = quadratic?.mean ? undefined : quadratic?.diagonal;
-    if (!factors && share > 0)
-      unbounded(penalty).prox(subgradient, scaleLambdas(lambdas, share), excess);
-    const left = !factors && share > 0 ? excess : subgradient;
-    let sum = steps.rows.interceptDescent ** 2 / steps.interceptCurvature;
-    const limit = 2 * gap ** 2 * this.size;
-    for (let index = 0; index < working.length && sum <= limit; index++) {
-      const at = working[index];
-      let size = Math.abs(left[at]);
-      if (factors) {
-        const threshold = lambdas.lambda1 * factors[at];
-        if (coefficients[at] === 0) size = steps.pullFromZero(at) - threshold;
-        size -= share * threshold;
-      }
-      if (size <= 0) continue;
-      const own = ridge ? ridge[at] : 0;
-      const isFree = own === 0 && lambdas.lambda1 * (weights?.[at] ?? 1) === 0;
-      sum += (size * size) / (own + (curvature || (isFree ? LEAST_CURVATURE : 0)) * curvatures[at]);
+    const { columns, quadratic, lambdas } = steps;
+    let left = penalty.separable ? undefined : columns.subgradient;
+    if (left && share > 0) {
+      unbounded(penalty).prox(left, scaleLambdas(lambdas, share), excess);
+      left = excess;
     }
-    return sum <= limit;
+    const ofIntercept = steps.rows.interceptDescent ** 2 / steps.interceptCurvature;
+    const limit = 2 * gap ** 2 * this.size - ofIntercept;
+    const assumed = {
+      hasRidge: quadratic?.mean === 0,
+      share: curvature,
+      freeShare: curvature || LEAST_CURVATURE,
+    };
+    return columns.excess(left, lambdas.lambda1, share, assumed, limit) <= limit;
   }
 
   /** About as many as cost what Newton's method would, on a face of the present size. */
@@ -178,13 +147,13 @@ export class DescentSolver implements Solver {
     const { steps, problem, penalty } = this;
     const { rows, columns } = problem.design;
     const size = withWorkspace((workspace) =>
-      penalty.label(steps.coefficients, steps.lambdas, workspace.int32(columns)),
+      penalty.label(steps.columns.coefficients, steps.lambdas, workspace.int32(columns)),
     );
     const [short, long] = [Math.min(size, rows), Math.max(size, rows)];
     // Rough counts: the systems that it factors, then the multiplications in those and in a step.
     const systems = (penalty.separable ? 2 : 10) * (problem.loss.isQuadratic ? 1 : 3);
     const newton = systems * (short ** 2 * (long + short / 1.5) + 10 * rows * columns);
-    const { length } = steps.working;
+    const { length } = steps.columns.working;
     return LEAST_STEPS + Math.floor(newton / (2 * rows * length + 300 * (rows + length)));
   }
 }
@@ -199,14 +168,13 @@ export function withDescent(
     const descent = new DescentSolver(problem, penalty, context.gap, context);
     let exact: Solver | undefined;
     let last: Lambdas | undefined;
-    const hasActiveSet =
-      problem.loss.isQuadratic && !penalty.bounded && penalty.separable?.some(Boolean);
     return {
       async solve(lambdas, warmStart) {
         // Along a fine path, an active set has only a few columns to change at each point.
         const isFine =
           last?.lambda2 === lambdas.lambda2 && lambdas.lambda1 > FINE_STEP * last.lambda1;
-        if (hasActiveSet && isFine) exact ??= createExact(problem, context);
+        if (isFine && problem.loss.isQuadratic && hasPlainLasso(penalty))
+          exact ??= createExact(problem, context);
         last = lambdas;
         // With no penalty there is no bound, and after a failure smaller lambdas will be no easier.
         if (lambdas.lambda1 + lambdas.lambda2 === 0) exact ??= createExact(problem, context);

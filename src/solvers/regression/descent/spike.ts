@@ -1,9 +1,9 @@
 // Finds the one direction along which the working columns curve far more than along any other.
-import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/array.js';
+import type { StepColumns } from '../../../../kernels/host/regression/descent/index.js';
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Design } from '../../../design/design.js';
 import type { ColumnProducts } from '../../../design/types.js';
-import type { StepProblem } from './prox-step.js';
 
 /** A spike curves this many times as much as independent columns would at most. A judgement. */
 const PROMINENCE = 2;
@@ -17,36 +17,38 @@ export function leastSpike({ rows }: Design, columns: number): number {
   return PROMINENCE * (1 + Math.sqrt(columns / rows)) ** 2;
 }
 
-export interface SpikeSearch extends Pick<StepProblem, 'working' | 'metric'> {
+export interface SpikeSearch {
   design: Design;
   products: ColumnProducts;
-  allColumns: WasmInt32;
+  /** It starts from their last change in the gradient. */
+  columns: StepColumns;
   rowCurvature: number;
-  /** A change in the gradient. */
-  turn(column: number): number;
 }
 
 /** u, for every column. It is lengthened, as if what it explains had been taken out of the metric. */
 export function findSpike(search: SpikeSearch, workspace: Workspace): WasmFloat64 | undefined {
-  const { design, products, working, metric, allColumns, rowCurvature } = search;
+  const { design, products, rowCurvature } = search;
+  const { working, metric, all, descent, previousDescent } = search.columns;
   const { weights } = design;
   return withWorkspace((scratch) => {
     const [pulls, image] = [scratch.float64(design.columns), scratch.float64(design.rows)];
     const direction = scratch.float64(design.columns);
     let curvature = 0;
-    for (const at of working) pulls[at] = search.turn(at);
+    for (const at of working) pulls[at] = previousDescent[at] - descent[at];
     for (let iteration = 0; iteration < ITERATIONS; iteration++) {
       for (const at of working) direction[at] = pulls[at] * metric[at];
       products.predict(working, direction, image);
-      const squares = image.reduce((sum, value, row) => sum + weights[row] * value * value, 0);
+      let squares = 0;
+      for (let row = 0; row < image.length; row++) squares += weights[row] * image[row] ** 2;
       const unit = Math.sqrt(rowCurvature / squares);
       for (let row = 0; row < image.length; row++) image[row] *= unit * weights[row];
       products.correlate(working, image, pulls);
-      curvature = working.reduce((sum, at) => sum + pulls[at] * pulls[at] * metric[at], 0);
+      curvature = 0;
+      for (const at of working) curvature += pulls[at] * pulls[at] * metric[at];
     }
     if (!(curvature > leastSpike(design, working.length))) return undefined;
     const spike = workspace.float64(design.columns);
-    products.correlate(allColumns, image, spike);
+    products.correlate(all, image, spike);
     const stretch = 1 / Math.sqrt(1 - Math.min(curvature / working.length, LARGEST_SHARE));
     for (let at = 0; at < spike.length; at++) spike[at] *= stretch;
     return spike;

@@ -1,12 +1,14 @@
 // Proximal gradient steps on loss + ½βᵀQβ + P(β) in float64, each tried first at the Barzilai–Borwein
 // length of the step before, and shortened until the objective is below its recent highest.
-import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/array.js';
+import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import { StepColumns } from '../../../../kernels/host/regression/descent/index.js';
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { largestMagnitude } from '../../../core/vector.js';
 import type { ColumnProducts } from '../../../design/types.js';
 import { addQuadraticProduct, quadraticBounds } from '../../../penalties/quadratic.js';
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
-import { allColumns } from '../columns.js';
+import { allColumns } from '../../../design/columns.js';
 import { addOffset, feasible } from '../problem.js';
 import type { Estimate, Problem } from '../types.js';
 import { ImplicitStep } from './implicit-step.js';
@@ -25,30 +27,17 @@ const STIFF = 4;
 const STIFF_WITH_LASSO = 16;
 
 export class Steps {
-  coefficients: WasmFloat64;
+  readonly columns: StepColumns;
   rows: RowFit;
-  /** Minus the gradient of the smooth part, in the working columns. */
-  descent: WasmFloat64;
-  /** After a step, a subgradient of the whole objective in the working columns. */
-  readonly subgradient: WasmFloat64;
-  /** The loss's curvature along each column and along the intercept, were all rows to curve alike. */
-  readonly curvatures: Float64Array;
+  /** The loss's curvature along the intercept, were all rows to curve alike. */
   interceptCurvature = 0;
-  /** The least curvature along any step at these lambdas, as a share of what `curvatures` would give. */
+  /** The least curvature along any step at these lambdas, as a share of what the columns' own would give. */
   flattest = 1;
   lambdas!: Lambdas;
   quadratic?: Quadratic;
-  /** The columns that move. All others stay at 0. */
-  working: WasmInt32;
   /** Set if no term of the penalty links two columns, so that some can be left out. */
   isSeparable = false;
-  readonly allColumns: WasmInt32;
 
-  private next: WasmFloat64;
-  private previousDescent: WasmFloat64;
-  private readonly move: WasmFloat64;
-  /** Each column's step, for a `length` of 1. */
-  private readonly metric: Float64Array;
   /** Measured from the start. */
   private objective = 0;
   /** Set if Q is solved with, and so is no part of the length. */
@@ -62,7 +51,7 @@ export class Steps {
   private penaltyValue = 0;
   private recent: number[] = [];
   private nextRows: RowFit;
-  private readonly pull: Float64Array;
+  private pull?: WasmFloat64;
 
   constructor(
     private readonly problem: Problem,
@@ -70,25 +59,26 @@ export class Steps {
     private readonly products: ColumnProducts,
     private readonly workspace: Workspace,
   ) {
-    const { columns } = problem.design;
-    const vectors = (count: number, length: number): WasmFloat64[] =>
-      Array.from({ length: count }, () => workspace.float64(length));
-    [this.coefficients, this.next, this.move, this.subgradient] = vectors(4, columns);
-    [this.descent, this.previousDescent] = vectors(2, columns);
-    [this.curvatures, this.metric, this.pull] = vectors(3, columns);
-    [this.rows, this.nextRows] = [0, 1].map(() => new RowFit(problem, workspace));
-    this.working = this.allColumns = allColumns(problem.design, workspace);
-    this.prox = new ProxStep(penalty, this.move);
+    const { separable, fused, bounded } = penalty;
+    const terms = {
+      factors: separable ?? fused?.factors,
+      lower: bounded?.lower,
+      upper: bounded?.upper,
+    };
+    this.columns = new StepColumns(allColumns(problem.design, workspace), terms, workspace);
+    this.rows = new RowFit(problem, workspace);
+    this.nextRows = new RowFit(problem, workspace);
+    this.prox = new ProxStep(penalty, this.columns);
   }
 
   /** Starts afresh, with every column working. */
   moveTo(estimate: Estimate): void {
+    const { columns } = this;
     const { coefficients, intercept } = feasible(estimate, this.penalty.bounded);
-    for (let at = 0; at < coefficients.length; at++) {
-      this.next[at] = this.coefficients[at] = coefficients[at];
-    }
+    columns.coefficients.set(coefficients);
+    columns.next.set(coefficients);
     this.quadratic = undefined;
-    this.products.predict(this.allColumns, this.coefficients, this.rows.linear);
+    this.products.predict(columns.all, columns.coefficients, this.rows.linear);
     addOffset(this.rows.linear, this.problem.offset);
     this.rows.settle(intercept);
     this.findAllDescents();
@@ -96,45 +86,27 @@ export class Steps {
 
   /** Every column must be working. */
   setLambdas(lambdas: Lambdas): void {
-    const { penalty, curvatures, metric } = this;
-    const { squaredNorms, totalWeight, rows, columns } = this.problem.design;
+    const { penalty, columns } = this;
+    const { squaredNorms, totalWeight } = this.problem.design;
     this.addPull(1);
     this.lambdas = lambdas;
     const quadratic = (this.quadratic = penalty.quadratic?.(lambdas));
+    if (quadratic) columns.setDiagonal(quadratic.diagonal);
     this.isSeparable = Boolean(penalty.separable) && !quadratic?.differences && !quadratic?.mean;
     this.addPull(-1);
 
     const rowCurvature = this.rows.meanCurvature();
-    const bounds = (this.bounds = quadratic && quadraticBounds(quadratic));
-    let [least, largest] = [Infinity, 0];
-    for (let at = 0; at < columns; at++) {
-      curvatures[at] = rowCurvature * squaredNorms[at];
-      if (curvatures[at] > 0 && curvatures[at] < least) least = curvatures[at];
-      if (curvatures[at] > largest) largest = curvatures[at];
-    }
-    const isSmooth = penalty.separable?.every((factor) => lambdas.lambda1 * factor === 0) ?? false;
-    const stiffest = bounds ? largestMagnitude(bounds) : 0;
-    this.isImplicit =
-      Boolean(penalty.separable && quadratic?.differences) &&
-      !penalty.bounded &&
-      stiffest > (isSmooth ? STIFF : STIFF_WITH_LASSO) * largest;
-    // Steps in a wide ridge's own metric stay in the rows' span, where the problem is well conditioned.
-    const isRidge =
-      isSmooth && this.isSeparable && columns > rows && bounds?.every((bound) => bound > 0);
-    for (let at = 0; at < columns; at++) {
-      curvatures[at] ||= least;
-      const stiffness = bounds && !this.isImplicit ? bounds[at] : 0;
-      const own = isRidge ? (largest * stiffness) / stiffest : curvatures[at];
-      // A prox that links columns takes one length for them all.
-      metric[at] = 1 / (penalty.separable ? stiffness + own : largest);
-    }
+    this.chooseMetric(columns.setCurvatures(squaredNorms, rowCurvature));
     this.interceptCurvature = rowCurvature * totalWeight;
-    this.penaltyValue = penalty.value(this.coefficients, lambdas) - this.quadraticValue();
+    this.penaltyValue = penalty.separable
+      ? lambdas.lambda1 * columns.lassoValue()
+      : penalty.value(columns.coefficients, lambdas) - this.quadraticValue();
     this.recent = [(this.objective = 0)];
     this.flattest = this.length = 1;
     this.lengths = new Lengths();
     this.hasSoughtSpike = false;
-    this.prox.forgetSpike(this.workspace);
+    columns.setSpike(undefined);
+    this.prox.along = 0;
   }
 
   /** The objective, with the loss taken as half of Pearson's statistic, which needs no logarithms. */
@@ -144,49 +116,32 @@ export class Steps {
     return loss + this.penaltyValue + this.quadraticValue();
   }
 
-  /** How hard the smooth part pulls a coefficient away from 0, in a direction that it may take. */
-  pullFromZero(column: number): number {
-    const descent = this.descent[column];
-    const bound = this.penalty.bounded?.[descent > 0 ? 'upper' : 'lower'][column];
-    return bound === 0 ? 0 : Math.abs(descent);
-  }
-
-  /** Call this for a column at 0 that leaves the working set. */
-  forget(column: number): void {
-    this.next[column] = this.move[column] = 0;
-  }
-
   /** Makes every column work. */
   findAllDescents(): void {
-    this.working = this.allColumns;
+    this.columns.workOn(this.columns.all);
     this.findDescent();
   }
 
   /** Returns false if no length leads down. */
   step(): boolean {
-    const { working, move, metric, curvatures, descent, products } = this;
+    const { columns, products } = this;
     const ceiling = Math.max(...this.recent);
     for (let trial = 0; trial < MAXIMUM_TRIALS; trial++) {
-      const { length, next, coefficients, rows, nextRows } = this;
+      const { length, rows, nextRows } = this;
       const penaltyValue = this.findNext();
       if (penaltyValue === undefined) {
         this.length /= 2;
         continue;
       }
       const rise = (length * rows.interceptDescent) / this.interceptCurvature;
-      let plainCurving = rise * rise * this.interceptCurvature;
-      let [gain, distance] = [rise * rows.interceptDescent, plainCurving + this.prox.along ** 2];
-      for (let index = 0; index < working.length; index++) {
-        const at = working[index];
-        const change = (move[at] = next[at] - coefficients[at]);
-        gain += change * descent[at];
-        distance += (change * change) / metric[at];
-        plainCurving += change * change * curvatures[at];
-      }
+      const riseCurving = rise * rise * this.interceptCurvature;
+      const move = columns.measureMove();
+      const gain = move.gain + rise * rows.interceptDescent;
+      const distance = move.distance + riseCurving + this.prox.along ** 2;
 
-      products.predict(working, move, nextRows.linear);
+      products.predict(columns.working, columns.move, nextRows.linear);
       const lossCurving = nextRows.follow(rows, rise);
-      const curving = lossCurving + 2 * this.quadraticValue(move);
+      const curving = lossCurving + 2 * this.quadraticValue(columns.move);
       // The trapezium rule on the slopes spares a logarithm for each row.
       const objective = this.objective - gain + curving / 2 + penaltyValue - this.penaltyValue;
       const explicit = this.isImplicit ? lossCurving : curving;
@@ -196,109 +151,104 @@ export class Steps {
         continue;
       }
 
-      [this.coefficients, this.next] = [next, coefficients];
-      [this.rows, this.nextRows] = [nextRows, rows];
-      [this.descent, this.previousDescent] = [this.previousDescent, descent];
+      columns.advance();
+      this.rows = nextRows;
+      this.nextRows = rows;
       this.penaltyValue = penaltyValue;
       this.objective = objective;
       if (this.recent.push(objective) > MEMORY) this.recent.shift();
-      if (curving > 0) this.flattest = Math.min(this.flattest, curving / plainCurving);
+      if (curving > 0)
+        this.flattest = Math.min(this.flattest, curving / (move.curving + riseCurving));
       this.findDescent();
-      this.length = this.chooseLength(natural, curving / this.findSubgradient());
+      if (this.isImplicit) columns.findLassoSubgradient(this.lambdas.lambda1);
+      this.length = this.isImplicit ? natural : this.chooseLength(natural, curving / this.turn());
       return true;
     }
     return false;
   }
 
-  /** Also returns the square of the step's change in the gradient, where it has moved. */
-  private findSubgradient(): number {
-    const { working, subgradient, descent, previousDescent, move, metric, length } = this;
-    const { lambdas, coefficients } = this;
-    const factors = this.isImplicit && this.penalty.separable;
-    const { spike, along } = this.prox;
-    let turning =
-      (this.rows.interceptDescent - this.nextRows.interceptDescent) ** 2 / this.interceptCurvature;
-    let [turnAlong, spikeCurvature] = [0, 1];
-    for (let index = 0; index < working.length; index++) {
-      const at = working[index];
-      const turn = previousDescent[at] - descent[at];
-      subgradient[at] = factors
-        ? lambdas.lambda1 * factors[at] * Math.sign(coefficients[at]) - descent[at]
-        : turn - (move[at] / metric[at] + (spike ? spike[at] * along : 0)) / length;
-      if (move[at] === 0) continue;
-      turning += turn * turn * metric[at];
-      if (!spike) continue;
-      turnAlong += turn * spike[at] * metric[at];
-      spikeCurvature += spike[at] * spike[at] * metric[at];
-    }
-    return turning - turnAlong ** 2 / spikeCurvature;
+  /** `largest` is that of the columns' curvatures. */
+  private chooseMetric(largest: number): void {
+    const { penalty, columns, quadratic, lambdas } = this;
+    const { separable } = penalty;
+    const { design } = this.problem;
+    const bounds = (this.bounds = quadratic && quadraticBounds(quadratic));
+    const isSmooth = separable && (lambdas.lambda1 === 0 || largestMagnitude(separable) === 0);
+    const stiffest = bounds ? largestMagnitude(bounds) : 0;
+    this.isImplicit =
+      Boolean(separable && quadratic?.differences) &&
+      !penalty.bounded &&
+      stiffest > (isSmooth ? STIFF : STIFF_WITH_LASSO) * largest;
+    // Steps in a wide ridge's own metric stay in the rows' span, where the problem is well conditioned.
+    const isRidge =
+      isSmooth && this.isSeparable && design.columns > design.rows && bounds?.includes(0) === false;
+    // A prox that links columns takes one length for them all.
+    if (!separable) columns.metric.fill(1 / largest);
+    else columns.setMetric(this.isImplicit ? undefined : bounds, isRidge ? largest / stiffest : 0);
+  }
+
+  /** Finds the subgradient. Returns the square of the step's change in the gradient. */
+  private turn(): number {
+    const ofIntercept = this.rows.interceptDescent - this.nextRows.interceptDescent;
+    return (
+      ofIntercept ** 2 / this.interceptCurvature + this.columns.turn(this.length, this.prox.along)
+    );
   }
 
   private chooseLength(natural: number, shortest: number): number {
-    if (this.isImplicit) return natural;
-    const isSteep = shortest * leastSpike(this.problem.design, this.working.length) < 1;
+    const isSteep = shortest * leastSpike(this.problem.design, this.columns.working.length) < 1;
     if (isSteep && !this.hasSoughtSpike && this.seekSpike()) return 1;
     return this.penalty.separable ? this.lengths.choose(natural, shortest) : natural;
   }
 
   /** Returns whether there is one. */
   private seekSpike(): boolean {
-    const { working, products, metric, allColumns } = this;
+    const { columns, products } = this;
     const { design } = this.problem;
     this.hasSoughtSpike = true;
     const rowCurvature = this.interceptCurvature / design.totalWeight;
-    const turn = (at: number): number => this.previousDescent[at] - this.descent[at];
-    const search = { design, products, working, metric, allColumns, rowCurvature, turn };
-    this.prox.spike = findSpike(search, this.workspace);
-    return Boolean(this.prox.spike);
+    columns.setSpike(findSpike({ design, products, columns, rowCurvature }, this.workspace));
+    return Boolean(columns.spike);
   }
 
   /** Writes `next`, and returns P there. Undefined if it needs a shorter step. */
   private findNext(): number | undefined {
-    const { working, coefficients, descent, metric, length, lambdas, next, workspace } = this;
-    const problem = { working, coefficients, descent, metric, length, lambdas };
-    if (!this.isImplicit) return this.prox.solve(problem, next);
+    const { length, lambdas, workspace } = this;
+    if (!this.isImplicit) return this.prox.solve(length, lambdas);
+    const { coefficients, descent, metric, next } = this.columns;
     const quadratic = this.quadratic as Required<Quadratic>;
     const factors = this.penalty.separable as Float64Array;
+    const bounds = this.bounds as Float64Array;
     this.implicit ??= new ImplicitStep(quadratic.differences, factors, coefficients, workspace);
-    return this.implicit.solve({ ...problem, quadratic, bounds: this.bounds! }, next);
+    return this.implicit.solve(
+      { coefficients, descent, metric, length, lambdas, quadratic, bounds },
+      next,
+    );
   }
 
   private findDescent(): void {
-    this.products.correlate(this.working, this.rows.residuals, this.descent);
+    const { working, descent } = this.columns;
+    this.products.correlate(working, this.rows.residuals, descent);
     this.addPull(-1);
   }
 
   /** descent += sign · Qβ */
   private addPull(sign: number): void {
+    const { columns } = this;
     if (!this.quadratic) return;
-    const { working, descent } = this;
-    const pull = this.timesQuadratic(this.coefficients);
-    for (let index = 0; index < working.length; index++) {
-      descent[working[index]] += sign * pull[working[index]];
-    }
+    if (this.isSeparable) columns.addDiagonalPull(sign);
+    else addMultiple(columns.descent, sign, this.timesQuadratic(columns.coefficients));
   }
 
   /** ½xᵀQx */
-  private quadraticValue(x: Float64Array = this.coefficients): number {
+  private quadraticValue(x = this.columns.coefficients): number {
     if (!this.quadratic) return 0;
-    const { working } = this;
-    const pull = this.timesQuadratic(x);
-    let sum = 0;
-    for (let index = 0; index < working.length; index++) {
-      sum += x[working[index]] * pull[working[index]];
-    }
-    return sum / 2;
+    return (this.isSeparable ? this.columns.diagonalValue(x) : dot(x, this.timesQuadratic(x))) / 2;
   }
 
-  private timesQuadratic(x: Float64Array): Float64Array {
-    const { working, pull } = this;
-    const quadratic = this.quadratic as Quadratic;
-    for (let index = 0; index < working.length; index++) {
-      const at = working[index];
-      pull[at] = this.isSeparable ? quadratic.diagonal[at] * x[at] : 0;
-    }
-    if (!this.isSeparable) addQuadraticProduct(quadratic, x, pull);
+  private timesQuadratic(x: Float64Array): WasmFloat64 {
+    const pull = (this.pull ??= this.workspace.float64(x.length));
+    addQuadraticProduct(this.quadratic as Quadratic, x, pull.fill(0));
     return pull;
   }
 }

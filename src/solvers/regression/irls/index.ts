@@ -3,7 +3,7 @@ import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { withScope } from '../../../core/run.js';
 import type { Lambdas, Penalty, ProximalPenalty } from '../../../penalties/types.js';
 import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
-import { largestMagnitude } from '../../../core/vector.js';
+import { largestMagnitude, sumOver, tabulate } from '../../../core/vector.js';
 import { rangeOf } from '../null-model.js';
 import { feasible, linearPart, nullEstimate, makeLeastSquares, totalLoss } from '../problem.js';
 import type {
@@ -82,10 +82,10 @@ export function quadraticModel(
   linear = linearPart({ design, offset }, coefficients),
 ): LeastSquares & { interceptFor(coefficients: Float64Array): number } {
   const weights = new Float64Array(design.rows);
-  const working = linear.map((value, row) => {
+  const working = tabulate(design.rows, (row) => {
     // The mean of a row that does not count may overflow.
     if (design.weights[row] === 0) return 0;
-    const predictor = intercept + value;
+    const predictor = intercept + linear[row];
     const residual = loss.residual(y[row], predictor);
     const floor = Math.max(Math.abs(residual) / LARGEST_CORRECTION, 1e-200);
     const curvature = Math.max(loss.curvature(predictor), floor);
@@ -95,27 +95,20 @@ export function quadraticModel(
   const model = makeLeastSquares(design.withWeights(weights, workspace), working, workspace);
   const { centers, scales } = model.design;
   const interceptFor = (values: Float64Array): number =>
-    values.reduce(
-      (sum, value, at) => sum - value * scales[at] * (centers[at] - design.centers[at]),
-      model.mean,
-    );
-  return { ...model, interceptFor };
+    model.mean -
+    sumOver(values.length, (at) => values[at] * scales[at] * (centers[at] - design.centers[at]));
+  return { design: model.design, response: model.response, interceptFor };
 }
 
-/** Whether a step is long, harms no row and costs no penalty, so that it could be repeated for ever. */
-function escapes(
-  { y, loss: { separation } }: Problem,
-  moves: Float64Array,
-  stepPenalty: number,
-  wholePenalty: number,
-): boolean {
+/** Whether a step is long and harms no row, so that it could be repeated for ever if it costs no penalty. */
+function escapes({ y, loss: { separation } }: Problem, moves: Float64Array): boolean {
   if (!separation) return false;
   const longest = largestMagnitude(moves);
   const harmsNone = moves.every((move, row) => {
     const side = separation.side(y[row]);
     return (side === 0 ? Math.abs(move) : -side * move) <= NEGLIGIBLE_SHARE * longest;
   });
-  return longest > LONG_MOVE && harmsNone && stepPenalty <= NEGLIGIBLE_SHARE * wholePenalty;
+  return longest > LONG_MOVE && harmsNone;
 }
 
 function headsForBound(
@@ -141,7 +134,7 @@ async function irls(
   warmStart?: Estimate,
 ): Promise<Solution> {
   const { tolerance = DEFAULT_TOLERANCE, maxIterations = Infinity } = context;
-  const { weights } = problem.design;
+  const { rows, columns, weights } = problem.design;
   const at = (estimate: Estimate): Iterate => iterateAt(problem, penalty, lambdas, estimate);
   let current = at(nullEstimate(problem));
   const given = warmStart && at(feasible(warmStart, penalty.bounded));
@@ -167,19 +160,23 @@ async function irls(
     iterations += Math.max(solution.iterations, 1);
 
     let next = at(solution);
-    const step = next.coefficients.map((value, column) => value - current.coefficients[column]);
+    const step = tabulate(
+      columns,
+      (column) => next.coefficients[column] - current.coefficients[column],
+    );
     const rise = next.intercept - current.intercept;
     // Relative to the predictor, since rows far from the boundary have large ones that hardly matter.
-    const moves = next.linear.map((value, row) =>
-      weights[row] > 0 ? value - current.linear[row] + rise : 0,
+    const moves = tabulate(rows, (row) =>
+      weights[row] > 0 ? next.linear[row] - current.linear[row] + rise : 0,
     );
     const jitter = Math.min(problem.design.meanError(next.coefficients), LARGEST_JITTER);
     const reach = largestMagnitude(rangeOf(next.linear, weights));
     const move = Math.max(largestMagnitude(moves) - jitter, 0) / Math.max(1, reach / 100);
     if (move > SMALL_MOVE) {
-      const wholePenalty = penalty.value(next.coefficients, lambdas);
       isEscaping =
-        escapes(problem, moves, penalty.value(step, lambdas), wholePenalty) &&
+        escapes(problem, moves) &&
+        penalty.value(step, lambdas) <=
+          NEGLIGIBLE_SHARE * penalty.value(next.coefficients, lambdas) &&
         !headsForBound(step, problem, penalty);
     }
 

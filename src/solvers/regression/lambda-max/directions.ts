@@ -1,12 +1,18 @@
 // Two sources of the direction that raises a bound on the largest lambda. Solves serve a D that
 // has no prox. They would serve the rest too, but took 370 ms for OSCAR at 200 × 250, and the prox 2 ms.
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { Design } from '../../../design/design.js';
+import { sparseMatrix } from '../../../design/sparse-matrix.js';
 import type { PenaltyRows } from '../../../penalties/any-matrix.js';
 import { absoluteSlope } from '../../../penalties/difference-rows.js';
 import type { ProximalPenalty } from '../../../penalties/types.js';
+import { identityMatrix, inWorkspace } from '../../../structures/index.js';
+import { positiveNorms } from '../design-system.js';
 import { quadraticModel } from '../irls/index.js';
 import { MeasuredPoint } from '../newton/optimality.js';
-import { lossDescent } from '../problem.js';
+import { lossDescent, makeLeastSquares } from '../problem.js';
+import type { Estimate, LeastSquares, LeastSquaresMethod, Problem } from '../types.js';
 import type { RaiseBound } from './types.js';
 
 /**
@@ -17,11 +23,11 @@ const PROX_TOLERANCE = 1e-13;
 /** The relative rise below which a bound is final: a tenth of a solve's own tolerance. */
 const SOLVE_TOLERANCE = 1e-10;
 /** The factor by which the first solve's lambda falls until the terms appear, and how often. Judgements. */
-const [DROP, DROPS] = [1e3, 4];
+const [DROP, DROPS] = [1e3, 6];
 
 /** The steepest descent from β∞. */
 export function byProx(penalty: ProximalPenalty): RaiseBound {
-  return ({ problem, at, size, ample, limit }, workspace) => {
+  return ({ problem, at, size, ample, limit }, { scope: { workspace } }) => {
     const model = problem.loss.isQuadratic ? problem : quadraticModel(problem, limit, workspace);
     const point = new MeasuredPoint(model, penalty, PROX_TOLERANCE, workspace);
     const { gradient, descent } = point;
@@ -37,11 +43,36 @@ export function byProx(penalty: ProximalPenalty): RaiseBound {
   };
 }
 
+/** Least squares on a diagonal X, with the same gradient at β∞. So β∞ solves it at the same lambdas, and it is far cheaper. */
+function withDiagonalDesign(
+  { design }: Problem,
+  { coefficients }: Estimate,
+  descent: Float64Array,
+  workspace: Workspace,
+): LeastSquares {
+  const norms = positiveNorms(design).map(Math.sqrt);
+  const { rows, starts, indices } = inWorkspace(identityMatrix(design.columns), workspace);
+  const stored = { values: workspace.float64(norms), rows, columns: rows };
+  const [weights, options] = [norms.map(() => 1), { intercept: false, scales: false }];
+  const diagonal = new Design(
+    sparseMatrix(stored, { starts, indices }),
+    weights,
+    options,
+    workspace,
+  );
+  const y = norms.map((norm, at) => norm * coefficients[at] + descent[at] / norm);
+  return makeLeastSquares(diagonal, y, workspace);
+}
+
 /** From β∞ to the solution at the bound, which gives the answer from the path's last linear piece. */
-export function bySolves(rows: PenaltyRows): RaiseBound {
-  return ({ problem, solver, name, at, size, ample, limit }) => {
+export function bySolves(rows: PenaltyRows, method: LeastSquaresMethod): RaiseBound {
+  return ({ problem, name, at, size, ample, limit }, context) => {
     const other = name === 'lambda1' ? 'lambda2' : 'lambda1';
     const descent = lossDescent(problem, limit);
+    const solver = method(
+      withDiagonalDesign(problem, limit, descent, context.scope.workspace),
+      context,
+    );
     return async (lambda) => {
       // At a lambda of 0 there may be no solution, so the first bound comes from a small one.
       const trials =

@@ -29,7 +29,7 @@ function squaredLambdaMax({ design, curvatureBound }: Problem, factors: Float64A
   return (SQUARED_REACH * curvatureBound * eigenvalue) / factors.sort()[factors.length >> 1];
 }
 
-/** For a convex penalty. `termScale` is the size of a lambda's factors, and sets the first guess. */
+/** For a convex penalty. The first guess is the largest gradient over `termScale`. */
 export function lambdaMaxima(
   penalty: Penalty & Pick<ProximalPenalty, 'quadratic'>,
   createSolver: Estimator['createSolver'],
@@ -60,7 +60,7 @@ export function lambdaMaxima(
         limit = await solver.solve(at((ample *= LEAP)), limit);
       }
 
-      const raise = raiseBound({ problem, solver, name, at, size, ample, limit }, scope.workspace);
+      const raise = raiseBound({ problem, name, at, size, ample, limit }, { run, scope });
       let lambda = 0;
       for (let raises = 0; raises < MAXIMUM_RAISES; raises++) {
         const raised = await raise(lambda);

@@ -1,11 +1,9 @@
-import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Lambdas } from '../../../penalties/types.js';
-import type { Estimate, Problem, Solver } from '../types.js';
+import type { Estimate, Problem, SolverContext } from '../types.js';
 
 /** A problem as one lambda varies, and the solution β∞ at which its terms P have vanished. */
 export interface VanishedTerms {
   problem: Problem;
-  solver: Solver;
   name: keyof Lambdas;
   /** Both lambdas, given this one. */
   at(lambda: number): Lambdas;
@@ -19,5 +17,5 @@ export interface VanishedTerms {
 /** Makes a step of Dinkelbach's iteration: from a lower bound to a higher one, if there is one. */
 export type RaiseBound = (
   terms: VanishedTerms,
-  workspace: Workspace,
+  context: SolverContext,
 ) => (lambda: number) => number | Promise<number>;

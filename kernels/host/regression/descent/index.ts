@@ -1,0 +1,198 @@
+// What proximal gradient steps know of each column, and their passes over the working ones. P stands for
+// λ₁ Σ cⱼ|βⱼ| within the bounds, and u for the spike, along which the metric is stiffer.
+import type { WasmFloat64, WasmInt32 } from '../../../runtime/wasm/array.js';
+import { call } from '../../../runtime/wasm/runtime.js';
+import type { Workspace } from '../../../runtime/wasm/workspace.js';
+
+// The words of the header that change. Each array that is swapped has its partner after it.
+const [COUNT, WORKING, COEFFICIENTS, DESCENT, DIAGONAL, SPIKE] = [1, 2, 3, 5, 15, 16];
+
+export interface ColumnTerms {
+  /** c */
+  factors?: Float64Array;
+  lower?: Float64Array;
+  upper?: Float64Array;
+}
+
+export interface AssumedCurvature {
+  /** Whether the diagonal of Q counts. */
+  hasRidge: boolean;
+  /** The share of `curvatures` that counts, and the same for a column with no term of its own. */
+  share: number;
+  freeShare: number;
+}
+
+export class StepColumns {
+  coefficients: WasmFloat64;
+  next: WasmFloat64;
+  /** Minus the gradient of the smooth part. */
+  descent: WasmFloat64;
+  previousDescent: WasmFloat64;
+  readonly move: WasmFloat64;
+  /** After `turn`, a subgradient of the whole objective. */
+  readonly subgradient: WasmFloat64;
+  /** The loss's curvature along each column, were all rows to curve alike. */
+  readonly curvatures: WasmFloat64;
+  /** Each column's step, for a length of 1. */
+  readonly metric: WasmFloat64;
+  /** The columns that move. All others stay at 0. */
+  working: WasmInt32;
+  spike?: WasmFloat64;
+  private diagonal?: WasmFloat64;
+  private readonly sums: WasmFloat64;
+  private readonly header: WasmInt32;
+
+  constructor(
+    readonly all: WasmInt32,
+    { factors, lower, upper }: ColumnTerms,
+    private readonly workspace: Workspace,
+  ) {
+    const size = all.length;
+    const block = workspace.float64(8 * size + 3);
+    const own = [0, 1, 2, 3, 4, 5, 6, 7, 8].map((at) => block.subarray(at * size, (at + 1) * size));
+    [this.coefficients, this.next, this.descent, this.previousDescent] = own;
+    [, , , , this.move, this.subgradient, this.curvatures, this.metric] = own;
+    this.sums = block.subarray(8 * size);
+    this.working = all;
+    const given = [factors, lower, upper].map((values) => values && workspace.float64(values));
+    const addresses = [all, ...own, ...given].map((array) => array?.byteOffset ?? 0);
+    this.header = workspace.int32([size, size, ...addresses, 0, 0]);
+  }
+
+  workOn(list: WasmInt32): void {
+    this.working = list;
+    this.header[COUNT] = list.length;
+    this.header[WORKING] = list.byteOffset;
+  }
+
+  /** Takes over an array of the workspace, and frees the last. */
+  setSpike(spike?: WasmFloat64): void {
+    if (this.spike) this.workspace.release(this.spike);
+    this.spike = spike;
+    this.header[SPIKE] = spike?.byteOffset ?? 0;
+  }
+
+  /** That of Q. */
+  setDiagonal(values: Float64Array): void {
+    this.diagonal ??= this.workspace.uninitialised(Float64Array, values.length);
+    this.diagonal.set(values);
+    this.header[DIAGONAL] = this.diagonal.byteOffset;
+  }
+
+  /** Returns the largest. An empty column is given the least. */
+  setCurvatures(squaredNorms: WasmFloat64, rowCurvature: number): number {
+    return call('descentCurvatures', this.header, squaredNorms, rowCurvature);
+  }
+
+  /** The inverse of each `stiffness` plus its curvature or, given a `stretch`, plus that many times itself. */
+  setMetric(stiffness?: Float64Array, stretch = 0): void {
+    if (stiffness) this.metric.set(stiffness);
+    call('descentMetric', this.header, stiffness ? this.metric : null, stretch);
+  }
+
+  /** Σ cⱼ|βⱼ| */
+  lassoValue(): number {
+    return call('descentLasso', this.header);
+  }
+
+  /** Σ diagonalⱼ xⱼ² */
+  diagonalValue(x: WasmFloat64): number {
+    return call('descentSquares', this.header, x);
+  }
+
+  /** descent += sign · diagonal · β */
+  addDiagonalPull(sign: number): void {
+    call('descentPull', this.header, sign);
+  }
+
+  /** Writes `next`: P's prox of a step, moved `along` u. Returns Σ cⱼ|nextⱼ|. */
+  shrink(length: number, lambda1: number, along: number): number {
+    return call('descentShrink', this.header, length, lambda1, along);
+  }
+
+  /** For the way to `next`: its product with u, how fast `shrink` would lower that, and its square in the metric. */
+  alongSpike(): { product: number; slope: number; distance: number } {
+    const { header, sums } = this;
+    call('descentAlongSpike', header);
+    return { product: sums[0], slope: sums[1], distance: sums[2] };
+  }
+
+  /** Writes `move`. Returns its product with `descent`, and its square in the metric and in `curvatures`. */
+  measureMove(): { gain: number; distance: number; curving: number } {
+    const { header, sums } = this;
+    call('descentMove', header);
+    return { gain: sums[0], distance: sums[1], curving: sums[2] };
+  }
+
+  /** Goes to `next`. `descent` must then be written anew. */
+  advance(): void {
+    const { coefficients, descent } = this;
+    this.coefficients = this.next;
+    this.next = coefficients;
+    this.descent = this.previousDescent;
+    this.previousDescent = descent;
+    this.swap(COEFFICIENTS);
+    this.swap(DESCENT);
+  }
+
+  /** Writes the `subgradient` that a prox has shown. Returns the square of the change in the gradient, where it has moved. */
+  turn(length: number, along: number): number {
+    return call('descentTurn', this.header, length, along);
+  }
+
+  /** Writes the `subgradient` that the signs give, in all columns. */
+  findLassoSubgradient(lambda1: number): void {
+    call('descentLassoSubgradient', this.header, lambda1);
+  }
+
+  /** Among all columns at 0, lists each pull over its threshold that exceeds `share`. Also counts those in use. */
+  findPressures(
+    lambda1: number,
+    share: number,
+    pressures: WasmFloat64,
+  ): { watched: number; used: number } {
+    const watched = call('descentPressures', this.header, lambda1, share, pressures);
+    return { watched, used: this.sums[0] };
+  }
+
+  /** Works on the columns in use and those that this λ₁ would not hold at 0, listed in `room`. */
+  choose(lambda1: number, room: WasmInt32): void {
+    this.workOn(room.subarray(0, call('descentChoose', this.header, lambda1, room)));
+  }
+
+  /** Whether this λ₁ would let in any column that is not listed. */
+  hasViolators(lambda1: number, list: WasmInt32): boolean {
+    return call('descentHasViolators', this.header, lambda1, list, list.length) === 1;
+  }
+
+  /**
+   * eᵀH⁻¹e for a diagonal H, summed only until it passes `limit`. Unless it is given, e is what a share
+   * `absorbed` of P leaves of the subgradient.
+   */
+  excess(
+    e: WasmFloat64 | undefined,
+    lambda1: number,
+    absorbed: number,
+    { hasRidge, share, freeShare }: AssumedCurvature,
+    limit: number,
+  ): number {
+    return call(
+      'descentExcess',
+      this.header,
+      e ?? null,
+      lambda1,
+      absorbed,
+      hasRidge,
+      share,
+      freeShare,
+      limit,
+    );
+  }
+
+  private swap(word: number): void {
+    const { header } = this;
+    const first = header[word];
+    header[word] = header[word + 1];
+    header[word + 1] = first;
+  }
+}
