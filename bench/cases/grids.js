@@ -98,7 +98,9 @@ async function besideGlmnet() {
     const alpha = penalty === 'elastic-net' ? ALPHAS[penalty] : undefined;
     const { call, glmnet, aboveWhole } = job(rows, columns, kind, { penalty, loss, alpha });
     const isLarge = rows * columns >= 1e6;
-    const { result, timing } = await measure(call, { repeats: isLarge ? 1 : 3, warmUp: 300 });
+    // The first problem's time would otherwise be that of compiling the JavaScript.
+    const warmUp = times.length === 0 ? 3000 : 300;
+    const { result, timing } = await measure(call, { repeats: isLarge ? 1 : 3, warmUp });
     const peer = glmnet(ALPHAS[penalty], isLarge ? 1 : 3);
     const ratio = peer.seconds / timing.seconds;
     const theirs = peer.missing
@@ -129,10 +131,10 @@ async function otherPenalties() {
   row('', 'ours', 'points', "glmnet's lasso", ' aim', 'vs whole grid');
   const times = [];
   for (const loss of LOSSES) {
-    let lasso;
     for (const [options, aim] of OTHER_PENALTIES) {
       const { call, glmnet, aboveWhole } = job(500, 1000, { blocks: true }, { ...options, loss });
-      lasso ??= glmnet(1, 5).seconds;
+      // Timed anew each time, since a shared machine's speed drifts.
+      const lasso = glmnet(1, 3).seconds;
       const { result, timing } = await measure(call, { repeats: 0, warmUp: 0 });
       const ratio = timing.seconds / lasso;
       const verdict = `${aim}×${ratio <= aim ? '' : ' NOT met'}`;
@@ -153,33 +155,33 @@ async function otherPenalties() {
 async function onThreads() {
   row('', 'one thread', 'two', 'speed-up', 'serial', '32, modelled');
   const times = [];
-  const penalties = [
-    'lasso',
-    'ridge',
-    'fused-lasso',
-    'smooth-lasso',
-    'oscar',
-    'bar',
-    'absolute-fused-lasso',
-  ];
   for (const options of [
     { penalty: 'lasso', loss: 'logistic' },
-    ...penalties.map((penalty) => ({ penalty })),
+    { penalty: 'lasso' },
+    { penalty: 'ridge' },
+    ...OTHER_PENALTIES.map(([options]) => options),
   ]) {
     const { call } = job(500, 1000, { blocks: true }, options);
-    const two = await measure(call, { repeats: 1, threads: 2, warmUp: 1000 });
-    const one = await serialShare(call, 32);
-    if (JSON.stringify(one.result.scores) !== JSON.stringify(two.result.scores))
-      throw new Error('The scores differ');
+    const turns = [];
+    // In turns, since a shared machine's speed drifts.
+    for (const start = performance.now(); turns.length < 3 || performance.now() - start < 10_000;) {
+      const two = await measure(call, { repeats: 0, threads: 2, warmUp: 0 });
+      const one = await serialShare(call, 32);
+      if (JSON.stringify(one.result.scores) !== JSON.stringify(two.result.scores))
+        throw new Error('The scores differ');
+      turns.push({ ...one, two: two.timing.seconds, gain: one.seconds / two.timing.seconds });
+    }
+    const median = (name) =>
+      turns.map((turn) => turn[name]).sort((a, b) => a - b)[turns.length >> 1];
     row(
-      Object.values(options).join(', '),
-      seconds(one.seconds),
-      seconds(two.timing.seconds),
-      `${(one.seconds / two.timing.seconds).toFixed(2)}×`,
-      `${(100 * one.serial).toFixed(1)}%`,
-      `${one.speedUp.toFixed(1)}×`,
+      `${nameOf(options)}, ${options.loss ?? 'squared'}`,
+      seconds(median('seconds')),
+      seconds(median('two')),
+      `${median('gain').toFixed(2)}×`,
+      `${(100 * median('serial')).toFixed(1)}%`,
+      `${median('speedUp').toFixed(1)}×`,
     );
-    times.push(two.timing);
+    times.push({ seconds: median('two'), cold: turns[0].two });
   }
   return summary(times, 'the aims are 1.8× and 5%; the scores are the same on both');
 }

@@ -100,12 +100,12 @@ export function transpose(
  * Overwrites the lower triangle of a positive semidefinite matrix with its factor for
  * `solveCholesky`. A row that depends on earlier ones gets 0 on the diagonal, and its unknown stays 0.
  */
-export function factorCholesky(matrix: WasmFloat64, size: number): void {
+export function factorCholesky(matrix: WasmFloat64, size: number, stride = size): void {
   for (let from = 0; from < size; from += PANEL) {
     const to = Math.min(size, from + PANEL);
-    call('denseFactorPanel', matrix, size, from, to);
+    call('denseFactorPanel', matrix, stride, from, to);
     const tasks = Math.ceil((size - to) / PANEL_ROWS);
-    parallel('denseEliminatePanel', tasks, PANEL_ROWS, matrix, size, from, to);
+    parallel('denseEliminatePanel', tasks, PANEL_ROWS, matrix, size, stride, from, to);
   }
 }
 

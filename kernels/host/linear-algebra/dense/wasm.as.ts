@@ -84,8 +84,8 @@ export function denseTranspose(matrix: usize, rows: i32, columns: i32, result: u
   }
 }
 
-export function denseFactorPanel(matrix: usize, size: i32, from: i32, to: i32): void {
-  factorRows(matrix, size, from, to, from);
+export function denseFactorPanel(matrix: usize, stride: i32, from: i32, to: i32): void {
+  factorRows(matrix, stride, from, to, from);
 }
 
 export function denseEliminatePanel(
@@ -94,11 +94,12 @@ export function denseEliminatePanel(
   rowsPerTask: i32,
   matrix: usize,
   size: i32,
+  stride: i32,
   from: i32,
   to: i32,
 ): void {
   const first = to + task * rowsPerTask;
-  eliminateColumns(matrix, size, first, min(rowsPerTask, size - first), from, to);
+  eliminateColumns(matrix, stride, first, min(rowsPerTask, size - first), from, to);
 }
 
 export function denseSolve(factor: usize, size: i32, values: usize): void {

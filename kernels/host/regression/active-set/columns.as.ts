@@ -26,14 +26,14 @@ export function updateLinear(state: ActiveSet): void {
   else addColumns(linear, state.coefficients, columns, state.active, state.size);
 }
 
-/** Writes the factor's rows `first` to `last`, at most four, as products of the active columns. */
-export function writeProducts(state: ActiveSet, first: i32, last: i32): void {
+/** Writes the factor's rows `first` to `last`, at most four, as products of the active columns. `entering` is room for four. */
+export function writeProducts(state: ActiveSet, first: i32, last: i32, entering: usize): void {
   const columns = state.columns;
   const rows = columns.rows;
   const stride = state.capacity;
-  clear(state.entering, 4 * rows);
+  clear(entering, 4 * rows);
   for (let place = first; place < last; place++) {
-    const column = at(state.entering, (place - first) * rows);
+    const column = at(entering, (place - first) * rows);
     const j = getInt(state.active, place);
     if (columns.starts) subtractFromAll(column, addSparse(column, 1, columns, j), rows);
     else addColumn(column, 1, columns, j);
@@ -48,6 +48,6 @@ export function writeProducts(state: ActiveSet, first: i32, last: i32): void {
   if (columns.starts) return;
   for (let place = 0; place < last; place++) {
     const products = at(state.factor, first * stride + place);
-    dotFour(columns, getInt(state.active, place), state.entering, products, stride);
+    dotFour(columns, getInt(state.active, place), entering, products, stride);
   }
 }

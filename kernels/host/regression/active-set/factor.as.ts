@@ -11,30 +11,39 @@ import { FAILED, ActiveSet } from './state.as';
  */
 const DAMPING: f64 = 1e-12;
 
+/** Writes up to four rows of the matrix that is to be factored. */
+export function writeRows(state: ActiveSet, first: i32, last: i32, entering: usize): void {
+  writeProducts(state, first, last, entering);
+  for (let place = first; place < last; place++) {
+    const j = getInt(state.active, place);
+    const row = at(state.factor, place * state.capacity);
+    const end = getInt(state.quadraticStarts, j + 1);
+    for (let entry = getInt(state.quadraticStarts, j); entry < end; entry++) {
+      const other = getInt(state.places, getInt(state.quadraticIndices, entry)) - 1;
+      const value = state.lambda2 * get(state.quadraticValues, entry);
+      if (other >= 0 && other <= place) set(row, other, get(row, other) + value);
+    }
+    set(row, place, get(row, place) * (1 + DAMPING));
+  }
+}
+
+/** Takes in the rows up to `last`, which have been factored. */
+export function growTo(state: ActiveSet, last: i32): void {
+  for (; state.size < last; state.size++) {
+    if (get(state.factor, state.size * (state.capacity + 1)) == 0) state.status = FAILED;
+  }
+}
+
 /** Extends the factor to the `count` columns that are listed after the active ones. */
 export function admit(state: ActiveSet, count: i32): void {
-  const stride = state.capacity;
   for (const end = state.size + count; state.size < end;) {
     const first = state.size;
     const last = min(first + 4, end);
-    writeProducts(state, first, last);
-    for (let place = first; place < last; place++) {
-      const j = getInt(state.active, place);
-      const row = at(state.factor, place * stride);
-      setInt(state.places, j, place + 1);
-      const end = getInt(state.quadraticStarts, j + 1);
-      for (let entry = getInt(state.quadraticStarts, j); entry < end; entry++) {
-        const other = getInt(state.places, getInt(state.quadraticIndices, entry)) - 1;
-        const value = state.lambda2 * get(state.quadraticValues, entry);
-        if (other >= 0) set(row, other, get(row, other) + value);
-      }
-      set(row, place, get(row, place) * (1 + DAMPING));
-    }
-    factorRows(state.factor, stride, first, last, 0);
-    for (let place = first; place < last; place++) {
-      if (get(state.factor, place * (stride + 1)) == 0) state.status = FAILED;
-    }
-    state.size = last;
+    for (let place = first; place < last; place++)
+      setInt(state.places, getInt(state.active, place), place + 1);
+    writeRows(state, first, last, state.entering);
+    factorRows(state.factor, state.capacity, first, last, 0);
+    growTo(state, last);
   }
 }
 

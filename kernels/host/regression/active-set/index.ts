@@ -1,6 +1,7 @@
 import type { WasmArray, WasmFloat64, WasmInt32 } from '../../../runtime/wasm/array.js';
-import { call } from '../../../runtime/wasm/runtime.js';
-import type { Workspace } from '../../../runtime/wasm/workspace.js';
+import { call, parallel, threadCount } from '../../../runtime/wasm/runtime.js';
+import { withWorkspace, type Workspace } from '../../../runtime/wasm/workspace.js';
+import { cutIntoTasks, factorCholesky } from '../../linear-algebra/dense/index.js';
 
 /** As `ActiveSet` in state.as.ts describes them. */
 export interface ActiveSetProblem {
@@ -32,13 +33,14 @@ export class ActiveSet {
   readonly coefficients: WasmFloat64;
   readonly correlations: WasmFloat64;
   readonly residual: WasmFloat64;
+  private readonly factor: WasmFloat64;
   private readonly reals: Float64Array;
   private readonly words: Int32Array;
 
   /** `capacity` is the most columns that can be active. */
   constructor(
     problem: ActiveSetProblem,
-    capacity: number,
+    private readonly capacity: number,
     tolerance: number,
     workspace: Workspace,
   ) {
@@ -60,7 +62,7 @@ export class ActiveSet {
       workspace.float64(capacity),
       workspace.float64(capacity),
       // Columns enter four at a time, so up to three rows past the last are written.
-      workspace.uninitialised(Float64Array, capacity * (capacity + 3)),
+      (this.factor = workspace.uninitialised(Float64Array, capacity * (capacity + 3))),
     ];
     const words = [0, 0, 0, 0, 0, 0, capacity, ...arrays.map((array) => array.byteOffset)];
     const header = workspace.int32([...new Array<number>(2 * REAL_COUNT).fill(0), ...words]);
@@ -107,7 +109,23 @@ export class ActiveSet {
 
   /** Makes the coefficients that are not 0 the active ones. */
   restart(): void {
-    call('activeSetRestart', this.address);
+    const { address, factor, capacity, residual } = this;
+    const count = call('activeSetList', address);
+    if (count < 0) return;
+    const [tasks, perTask] = cutIntoTasks(count, (count * residual.length) / 2, 4);
+    withWorkspace((workspace) => {
+      const length = Math.min(threadCount(), tasks) * 4 * residual.length;
+      parallel(
+        'activeSetWriteRows',
+        tasks,
+        perTask,
+        address,
+        count,
+        workspace.uninitialised(Float64Array, length),
+      );
+    });
+    factorCholesky(factor, count, capacity);
+    call('activeSetResume', address, count);
   }
 
   /** Takes a few rounds. It fails once it has taken `maximumRounds` at its lambdas. */

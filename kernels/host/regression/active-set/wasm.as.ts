@@ -1,5 +1,5 @@
-import { get, getInt, set, setInt } from '../../linear-algebra/dense/vectors.as';
-import { admit } from './factor.as';
+import { at, get, getInt, set, setInt } from '../../linear-algebra/dense/vectors.as';
+import { growTo, writeRows } from './factor.as';
 import { FAILED, ActiveSet, SOLVED, UNFINISHED } from './state.as';
 import {
   correlate,
@@ -61,8 +61,8 @@ function chooseCandidates(state: ActiveSet): void {
   state.candidateCount = count;
 }
 
-/** Makes the non-zero coefficients the active set, and factors it anew. */
-export function activeSetRestart(address: usize): void {
+/** Empties the active set, and lists the non-zero coefficients after it. Returns how many, or −1 if they do not fit. */
+export function activeSetList(address: usize): i32 {
   const state = changetype<ActiveSet>(address);
   let count = 0;
   state.size = 0;
@@ -73,12 +73,36 @@ export function activeSetRestart(address: usize): void {
     if (get(state.coefficients, j) == 0) continue;
     if (count == state.capacity) {
       state.status = FAILED;
-      return;
+      return -1;
     }
     setInt(state.active, count, j);
     set(state.signs, count++, Math.sign(get(state.coefficients, j)));
+    setInt(state.places, j, count);
   }
-  admit(state, count);
+  return count;
+}
+
+/** `perTask` is a multiple of four. The longest rows go first. */
+export function activeSetWriteRows(
+  task: i32,
+  thread: i32,
+  perTask: i32,
+  address: usize,
+  count: i32,
+  scratch: usize,
+): void {
+  const state = changetype<ActiveSet>(address);
+  const entering = at(scratch, thread * 4 * state.columns.rows);
+  const from = ((count - 1) / perTask - task) * perTask;
+  for (let first = from; first < min(from + perTask, count); first += 4) {
+    writeRows(state, first, min(first + 4, count), entering);
+  }
+}
+
+/** Makes the listed columns active, once their rows have been factored. */
+export function activeSetResume(address: usize, count: i32): void {
+  const state = changetype<ActiveSet>(address);
+  growTo(state, count);
   updateResidual(state);
   for (let place = 0; place < count; place++) correlate(state, getInt(state.active, place));
 }

@@ -8,6 +8,7 @@ import {
 import { SparseQr } from '../../../../kernels/host/linear-algebra/sparse-qr/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { tabulate } from '../../../core/vector.js';
 import type { Woodbury } from '../../../linear-algebra/woodbury.js';
 import { addQuadraticProduct } from '../../../penalties/quadratic.js';
 import type { Quadratic } from '../../../penalties/types.js';
@@ -153,7 +154,7 @@ export class Curvature {
         (root, at) => Math.abs(root - ratio * roots[at]) <= 4 * Number.EPSILON * root,
       )
     ) {
-      return kept.products.map((product) => product * ratio ** 2);
+      return tabulate(kept.products.length, (at) => kept.products[at] * ratio ** 2);
     }
     const products = woodbury.innerProducts();
     this.kept = { roots: roots.slice(), products: products.slice() };
