@@ -31,18 +31,19 @@ function isBeyond({ axes }: Lattice, place: Place, other: Place): boolean {
 
 /**
  * Whether a stronger penalty of the same mix has left nothing to fit, with the error rising. A weaker one is then
- * no better, and takes the longest of all. With two lambdas, lowering one changes the mix.
+ * no better, and takes the longest of all. With two lambdas, lowering one changes the mix, so that fit must be hopeless.
  */
 export function isPastSaturation(lattice: Lattice, place: Place): boolean {
-  if (lattice.axes.filter(({ isLambda }) => isLambda).length > 1) return false;
+  const rise =
+    lattice.axes.filter(({ isLambda }) => isLambda).length > 1 ? HOPELESS : 1 + LEAST_RISE;
   const stronger = lattice.trials.filter((trial) => isBeyond(lattice, place, trial.place));
-  const [best] = stronger;
-  return stronger.some(
-    (trial) =>
-      trial.optimism < SATURATED &&
-      trial.mean > best.mean * (1 + LEAST_RISE) &&
-      isBeyond(lattice, trial.place, best.place),
-  );
+  return stronger.some(({ place: own, mean, optimism }) => {
+    if (!(optimism < SATURATED)) return false;
+    const best = stronger.find(
+      ({ place: other }) => isBeyond(lattice, own, other) || isBeyond(lattice, other, own),
+    ) as Trial;
+    return mean > best.mean * rise && isBeyond(lattice, own, best.place);
+  });
 }
 
 /** If the error `mayRecover` after a rise, only a fit with nothing left to explain counts as overfitted. */

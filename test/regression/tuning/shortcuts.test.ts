@@ -142,6 +142,8 @@ describe('the search', () => {
     expect(isPast([lambda, alpha], [1.5, 0])).toBe(false);
     expect(isPast([lambda, alpha], [6, 1])).toBe(false);
     expect(isPast([lambda, lambda], [6, 0])).toBe(false);
+    const hopeless = latticeOf([lambda, lambda], [...falling, [[2, 0], 16, 0.01]]);
+    expect(isPastSaturation(hopeless, [6, 1])).toBe(true);
     const improving = latticeOf([lambda, alpha], [...falling, [[2, 0], 1, 0.01]]);
     expect(isPastSaturation(improving, [6, 0])).toBe(false);
   });
