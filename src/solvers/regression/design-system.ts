@@ -2,7 +2,11 @@
 //
 // With H the diagonal of AᵀA and S + H = RᵀR, the matrix is Rᵀ(I + R⁻ᵀ(AᵀA − H)R⁻¹)R. The middle is well
 // conditioned whenever S leaves far fewer directions soft than A has rows, however stiff it is elsewhere.
-import { addMultiple, MATRIX_SPEED } from '../../../kernels/host/linear-algebra/dense/index.js';
+import {
+  addMultiple,
+  dot,
+  MATRIX_SPEED,
+} from '../../../kernels/host/linear-algebra/dense/index.js';
 import type { SparseQr } from '../../../kernels/host/linear-algebra/sparse-qr/index.js';
 import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../../kernels/runtime/wasm/workspace.js';
@@ -46,12 +50,12 @@ export class DesignSystem {
   isIterating: boolean;
   private image?: WasmFloat64;
 
-  /** Without a `tolerance` for the solves, it always factors. */
+  /** Without a `tolerance` for the solves, it always factors. One that is a function is given b's size, which is about that of Ax. */
   constructor(
     private readonly workspace: Workspace,
     private readonly matrix: SparseMatrix,
     private readonly design: Design,
-    private readonly tolerance?: number,
+    private readonly tolerance?: number | ((size: number) => number),
     qr?: SparseQr,
   ) {
     this.sparse = new PenalisedSystem(workspace, matrix, undefined, qr);
@@ -108,11 +112,13 @@ export class DesignSystem {
         addMultiple(product, 1, direction);
       };
       qr.solveTransposed(values);
+      const aim =
+        typeof tolerance === 'number' ? tolerance : tolerance(Math.sqrt(dot(values, values)));
       if (
         !solveByConjugateGradients(
           multiply,
           values,
-          tolerance,
+          aim,
           2 * affordableSteps(design, design.isRough),
         )
       )

@@ -116,7 +116,7 @@ export async function iterateBrokenRidge(
     await withScope(async (scope) => {
       const curvatures = termCurvatures(problem, subspace);
       const stiffness = new Float64Array(z.length);
-      const step = ridgeStep(problem, subspace, stiffness, {
+      const step = ridgeStep(problem, subspace, stiffness, current, {
         run,
         scope,
         gap: iterations < ROUGH_STEPS ? gap : undefined,
@@ -128,7 +128,7 @@ export async function iterateBrokenRidge(
           const stiffest = curvatures[row] * VANISHED_STIFFNESS;
           stiffness[row] = Math.min(subspace.factors[row] / z[row] / z[row], stiffest);
         }
-        const next = await step(current);
+        const next = await step();
         const nextZ = termSizes(subspace, next.coefficients);
         for (const row of vanished) nextZ[row] = 0;
         // The loss has no minimum, which the step has reported.

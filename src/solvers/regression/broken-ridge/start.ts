@@ -26,7 +26,7 @@ function ridgeStart(problem: Problem, rows: number, { run }: SolverContext): Pro
   const space = wholeSpace({ size: columns }, { lambda1: 1, lambda2: 0 });
   const stiffness = squaredNorms.map((norm) => norm / rows);
   return withScope((scope) =>
-    ridgeStep(problem, space, stiffness, { run, scope })(nullEstimate(problem)),
+    ridgeStep(problem, space, stiffness, nullEstimate(problem), { run, scope })(),
   );
 }
 

@@ -1,7 +1,7 @@
 // Proximal Newton: a convex penalty under any loss, as a series of weighted least-squares problems.
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { withScope } from '../../../core/run.js';
-import type { Lambdas, Penalty, ProximalPenalty } from '../../../penalties/types.js';
+import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
 import { largestMagnitude, sumOver, tabulate } from '../../../core/vector.js';
 import { rangeOf } from '../null-model.js';
@@ -50,28 +50,26 @@ const SEPARATED_OBJECTIVE = 1e-12;
 
 type ConvexPenalty = Pick<ProximalPenalty, 'value' | 'quadratic' | 'bounded'>;
 
-interface Iterate extends Estimate {
+interface Evaluated extends Estimate {
   /** X̃β + offset */
   linear: Float64Array;
+  loss: number;
+}
+
+interface Iterate extends Evaluated {
   objective: number;
 }
 
-function iterateAt(
-  problem: Problem,
-  penalty: Pick<Penalty, 'value'>,
-  lambdas: Lambdas,
-  at: Estimate,
-): Iterate {
-  const { design } = problem;
-  const { coefficients, intercept } = at;
+/** What one fit leaves for the next, which usually starts there. */
+interface Memory {
+  empty?: Evaluated;
+  last?: Evaluated;
+}
+
+function evaluate(problem: Problem, { coefficients, intercept }: Estimate): Evaluated {
   const linear = linearPart(problem, coefficients);
-  const loss = totalLoss(problem, design.weights, intercept, linear);
-  return {
-    coefficients,
-    intercept,
-    linear,
-    objective: loss + penalty.value(coefficients, lambdas),
-  };
+  const loss = totalLoss(problem, problem.design.weights, intercept, linear);
+  return { coefficients, intercept, linear, loss };
 }
 
 /** The loss's second-order model at an estimate, and the intercept that goes with any coefficients in it. */
@@ -130,13 +128,23 @@ async function irls(
   penalty: ConvexPenalty,
   problem: Problem,
   context: SolverContext,
+  memory: Memory,
   lambdas: Lambdas,
   warmStart?: Estimate,
 ): Promise<Solution> {
   const { tolerance = DEFAULT_TOLERANCE, maxIterations = Infinity } = context;
   const { rows, columns, weights } = problem.design;
-  const at = (estimate: Estimate): Iterate => iterateAt(problem, penalty, lambdas, estimate);
-  let current = at(nullEstimate(problem));
+  const withObjective = (point: Evaluated): Iterate => ({
+    objective: point.loss + penalty.value(point.coefficients, lambdas),
+    ...point,
+  });
+  const at = (estimate: Estimate): Iterate => {
+    const { last } = memory;
+    const isKnown =
+      last?.coefficients === estimate.coefficients && last.intercept === estimate.intercept;
+    return withObjective((memory.last = isKnown ? last : evaluate(problem, estimate)));
+  };
+  let current = withObjective((memory.empty ??= evaluate(problem, nullEstimate(problem))));
   const given = warmStart && at(feasible(warmStart, penalty.bounded));
   if (given && given.objective < current.objective) current = given;
   const firstObjective = current.objective;
@@ -215,8 +223,10 @@ export function forAnyLoss(
 ): Estimator['createSolver'] {
   return (problem, context): Solver => {
     if (!problem.loss.isQuadratic) {
+      const memory = {};
       return {
-        solve: (lambdas, warmStart) => irls(method, penalty, problem, context, lambdas, warmStart),
+        solve: (lambdas, warmStart) =>
+          irls(method, penalty, problem, context, memory, lambdas, warmStart),
       };
     }
     const solver = method(problem, context);
