@@ -38,6 +38,11 @@ const PATIENCE = 40;
 const STUCK_CORRECTIONS = 2;
 /** After this many such failures, face descent takes over. A judgement. */
 const MAXIMUM_FAILURES = 3;
+/**
+ * It changes one cluster a turn, so one more failure is borne for each so many, in the first third of the
+ * iterations. A judgement: with 390 clusters on 400 rows, OSCAR's steps failed thrice on their way to the minimum.
+ */
+const CLUSTERS_PER_FAILURE = 25;
 /** Face descent ends after this many turns in a row that gain too little. A judgement: three splits. */
 const MAXIMUM_STALLS = 6;
 /**
@@ -189,7 +194,11 @@ export class NewtonSolver implements Solver {
   private async takeProximalSteps(lambdas: Lambdas): Promise<void> {
     const { point } = this;
     let stepSize = FIRST_STEP / (largestMagnitude(this.problem.design.squaredNorms) || 1);
-    for (let failures = 0; failures < MAXIMUM_FAILURES;) {
+    const mayGoOn = (failures: number): boolean =>
+      failures < MAXIMUM_FAILURES ||
+      (3 * this.iterations < this.maxIterations &&
+        (failures - MAXIMUM_FAILURES + 1) * CLUSTERS_PER_FAILURE <= this.countClusters(lambdas));
+    for (let failures = 0; mayGoOn(failures);) {
       if (point.isOptimal || this.iterations >= this.maxIterations) return;
       const corrections = await this.takeStep(lambdas, stepSize);
       if (corrections === undefined) {
