@@ -7,12 +7,14 @@ import { runExample } from './run.js';
 
 const pathOf = temporaryFolder();
 
+const ON_ONE_THREAD = ['--import', new URL('one-thread.js', import.meta.url).href];
+
 const cellsOf = (line) => line.split(/ *\| */).slice(1, -1);
 
 /** A quick run's tables. Each is a function from a row's first cells to its figures, by column. */
 async function quickTables(script, replicates, flags = []) {
   const args = ['--quick', '--replicates', String(replicates), ...flags];
-  const { stdout, stderr } = await runExample(`papers/${script}`, args, pathOf());
+  const { stdout, stderr } = await runExample(`papers/${script}`, args, pathOf(), ON_ONE_THREAD);
   expect(stderr).not.toMatch(/not converged/i);
   expect(stdout).not.toMatch(/NaN|Infinity|undefined/);
   return stdout.match(/(^\|.*\n)+/gm).map((table) => {

@@ -3,7 +3,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { imageSweeps } from '../../kernels/tensor/image/sweeps/index.js';
 import { activeDevice } from '../../kernels/runtime/webgpu/internals.js';
 import { denoiseImage } from '../../src/index.js';
-import { describeOnGpus } from '../support/backends.js';
+import { describeOnGpus, unprovenGpus } from '../support/backends.js';
 import { largestDifference, noisyBlocks, scatteredMask } from '../support/image-reference.js';
 import { measureTraffic } from '../support/traffic.js';
 
@@ -42,7 +42,7 @@ function limitTensors(backend, side) {
   onTestFinished(() => report(real));
 }
 
-describeOnGpus('an image', (backend) => {
+function imageSuite(backend) {
   it.each([
     { height: 310, side: 97, options: { method: 'bar-dct' } },
     { height: 70, side: 25, options: { tolerance: 1e-2, mask: scatteredMask(70, 5) } },
@@ -101,7 +101,9 @@ describeOnGpus('an image', (backend) => {
       expect(largestDifference(result.image.data, whole.result.image.data)).toBeLessThan(1e-4);
     });
   });
-});
+}
+
+describeOnGpus('an image', imageSuite, unprovenGpus());
 
 describeOnGpus(
   'the sweeps',

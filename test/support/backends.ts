@@ -42,6 +42,10 @@ function describeOn(backends, title, suite) {
   }
 }
 
+/** The GPU backends whose shaders no other project of this run compiles for the same adapter. */
+export const unprovenGpus = () =>
+  Object.keys(GPUS).filter((name) => !inject('provenElsewhere')?.includes(name));
+
 /** Runs a suite once on each backend under test; `cpu` exercises the portable definitions. */
 export function describeOnBackends(title, suite) {
   describeOn(

@@ -14,7 +14,7 @@ const shapesFor = (backend) => [
   [13, 2],
   [8, 16],
   [27, 26],
-  backend === 'cpu' ? [19, 5] : [131, 5],
+  { cpu: [19, 5], wasm: [263, 5] }[backend] ?? [131, 5],
   backend === 'cpu' ? [2, 27] : [2, 523],
 ];
 /** Neither symmetric in the two frequencies, nor monotonic in brightness. */
