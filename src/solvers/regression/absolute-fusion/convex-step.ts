@@ -22,6 +22,8 @@ import { asProblem, roughened } from '../problem.js';
 const SMALL_PROBLEM = 100_000;
 /** Where first-order steps end while the working set still grows, and before Newton's method. Judgements. */
 const [ROUGH_GAP, NEAR_GAP] = [3e-2, 1e-4];
+/** The most steps before Newton's method. On ten fits from 1,000 × 300 to 300 × 20,000, 50 or no limit took up to twice as long. */
+const STEPS_BEFORE_NEWTON = 200;
 
 /** The size of each coefficient after one proximal step. */
 function sizesAfterStep(
@@ -57,6 +59,7 @@ async function solveWithin(
   const descent = new DescentSolver(roughened(problem, scope.workspace), penalty, aim, {
     run,
     scope,
+    maxIterations: isExact && !gap ? STEPS_BEFORE_NEWTON : undefined,
   });
   const near = await descent.solve(lambdas, { ...warmStart, intercept: 0 });
   if (!isExact || (gap && near.converged)) return near;

@@ -1,4 +1,5 @@
 import { ActiveSet } from '../../../../kernels/host/regression/active-set/index.js';
+import { areFinite } from '../../../../kernels/host/regression/design/index.js';
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmArray } from '../../../../kernels/runtime/wasm/array.js';
 import { largestMagnitude } from '../../../core/vector.js';
@@ -109,13 +110,12 @@ export function activeSetSolver(
         if (!state.isViolated) break;
       }
       const { coefficients } = state;
-      if (isQuick && state.status === 'solved' && coefficients.every(Number.isFinite)) {
+      const isSound = areFinite(coefficients);
+      if (isQuick && state.status === 'solved' && isSound) {
         held = new Float64Array(coefficients);
         return { coefficients: held, intercept: 0, converged: true, iterations: state.rounds };
       }
-      const reached = coefficients.every(Number.isFinite)
-        ? { coefficients, intercept: 0 }
-        : warmStart;
+      const reached = isSound ? { coefficients, intercept: 0 } : warmStart;
       const solution = await finisher.solve(lambdas, reached, state.rounds);
       const isHeld = state.status === 'solved' && solution.iterations === state.rounds;
       held = isHeld ? solution.coefficients : undefined;
