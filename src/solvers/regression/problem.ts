@@ -1,5 +1,5 @@
 import { withWorkspace, type Workspace } from '../../../kernels/runtime/wasm/workspace.js';
-import { tabulate } from '../../core/vector.js';
+import { largestMagnitude, tabulate } from '../../core/vector.js';
 import { type Loss, LOSSES } from '../../losses/index.js';
 import { denseMatrix } from '../../design/dense-matrix.js';
 import { Design } from '../../design/design.js';
@@ -145,6 +145,10 @@ export function feasible(estimate: Estimate, bounds?: Bounds): Estimate {
   const coefficients = estimate.coefficients.slice();
   clip(coefficients, bounds);
   return { coefficients, intercept: estimate.intercept };
+}
+
+export function isFiniteEstimate({ coefficients, intercept }: Estimate): boolean {
+  return Number.isFinite(largestMagnitude(coefficients)) && Number.isFinite(intercept);
 }
 
 export function nullEstimate({ design, nullIntercept }: Problem): Estimate {

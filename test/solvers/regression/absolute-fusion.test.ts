@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { crossValidate, denoiseSignal, fit, fitPath } from '../../../src/index.js';
 import { differenceRows, distance } from '../../support/signal.js';
+import { scoreError } from '../../support/held-out.js';
 import { blocks, pulls, simulate } from '../../support/non-convex.js';
 
 const penalty = 'absolute-fused-lasso';
@@ -118,6 +119,24 @@ describe('the absolute fused lasso', () => {
       return Math.hypot(...truth.map((value, at) => value - model.coefficients[at]));
     };
     expect(await errorOf({ penalty })).toBeLessThan(await errorOf({ penalty: 'fused-lasso' }));
+  });
+
+  it('starts its grid of lambda2 as for least squares when one magnitude separates the classes', async () => {
+    const { X, y } = simulate(20, flipped(400), { loss: 'logistic' });
+    const largest = async (loss) =>
+      (await fitPath(X, y, { penalty, loss, lambda1: 100, gridSize: 1 })).lambda2[0];
+    const squared = await largest('squared');
+    expect(squared).toBeGreaterThan(1);
+    expect((await largest('logistic')) / squared).toBeCloseTo(1, 9);
+  });
+
+  it('scores logistic fits that nearly interpolate', async () => {
+    const { X, y } = simulate(40, flipped(2600), { loss: 'logistic' });
+    const grid = { penalty, loss: 'logistic', lambda1: [0.3, 0.1], lambda2: [0.1, 0.02], folds: 3 };
+    const near = await crossValidate(X, y, grid);
+    const exact = await crossValidate(X, y, { ...grid, tolerance: 1e-9 });
+    expect(near.converged).toBe(true);
+    expect(scoreError(near, exact)).toBeLessThan(1e-3);
   });
 
   it('refuses any structure but a chain of order 1', async () => {

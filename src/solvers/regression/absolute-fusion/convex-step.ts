@@ -1,5 +1,6 @@
-// Minimises least squares plus a convex bound on the absolute fused penalty.
+// Minimises the loss plus a convex bound on the absolute fused penalty.
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { withScope } from '../../../core/run.js';
 import {
   type MagnitudeTerms,
   magnitudePenalty,
@@ -8,84 +9,112 @@ import {
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import { NewtonSolver } from '../newton/index.js';
 import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
-import { largestMagnitude } from '../../../core/vector.js';
+import { largestMagnitude, tabulate } from '../../../core/vector.js';
 import { scaleLambdas } from '../scale.js';
-import type { LeastSquares, LeastSquaresMethod, Solution, SolverContext } from '../types.js';
+import type { Estimate, LeastSquaresMethod, Problem, Solution, SolverContext } from '../types.js';
 import { type Restriction, solveOnWorkingSet } from '../working-set.js';
 import { DescentSolver } from '../descent/index.js';
-import { asProblem, roughened } from '../problem.js';
+import { forAnyLoss } from '../irls/index.js';
+import { isFiniteEstimate, lossDescent, roughened } from '../problem.js';
 
 /**
  * Up to this many values of X, all columns are in the working set. A judgement; at 100 × 3,000,
  * choosing among them saves about a quarter of the time.
  */
 const SMALL_PROBLEM = 100_000;
+/** With more columns than this to a row, even a score is found on working sets. A judgement. */
+const VERY_WIDE = 10;
 /** Where first-order steps end while the working set still grows, and before Newton's method. Judgements. */
 const [ROUGH_GAP, NEAR_GAP] = [3e-2, 1e-4];
-/** The most steps before Newton's method. On ten fits from 1,000 × 300 to 300 × 20,000, 50 or no limit took up to twice as long. */
+/** The most steps before Newton's method. On eleven fits from 1,000 × 300 to 717 × 131,670, 50 or no limit took up to twice as long. */
 const STEPS_BEFORE_NEWTON = 200;
 
 /** The size of each coefficient after one proximal step. */
 function sizesAfterStep(
-  { design, response }: LeastSquares,
+  problem: Problem,
   penalty: ProximalPenalty,
   lambdas: Lambdas,
-  coefficients: Float64Array,
+  estimate: Estimate,
 ): Float64Array {
+  const { coefficients } = estimate;
+  const descent = lossDescent(problem, estimate);
+  const length = 1 / (problem.curvatureBound * largestMagnitude(problem.design.squaredNorms) || 1);
   return withWorkspace((workspace) => {
-    const [point, target] = [workspace.float64(coefficients), workspace.float64(design.columns)];
-    const residual = workspace.float64(design.rows);
-    design.multiply(point, residual);
-    for (let row = 0; row < design.rows; row++) residual[row] = response[row] - residual[row];
-    design.multiplyTransposed(residual, target);
-    const length = 1 / (largestMagnitude(design.squaredNorms) || 1);
-    for (let at = 0; at < target.length; at++) target[at] = point[at] + length * target[at];
+    const [target, point] = [workspace.float64(coefficients), workspace.float64(descent.length)];
+    for (let at = 0; at < target.length; at++) target[at] += length * descent[at];
     penalty.prox(target, scaleLambdas(lambdas, length), point);
-    return point.map(Math.abs);
+    return tabulate(point.length, (at) => Math.abs(point[at]));
   });
 }
 
-/** Moves near the minimum on the working set, or exactly to it. */
-async function solveWithin(
-  { columns, design, warmStart, isExact, scope }: Restriction,
-  { response }: LeastSquares,
-  terms: MagnitudeTerms,
-  lambdas: Lambdas,
-  { run, gap }: SolverContext,
-): Promise<Solution> {
-  const problem = asProblem({ design, response });
-  const penalty = magnitudePenalty(restrictTerms(terms, columns), scope.workspace);
-  const aim = isExact ? (gap ?? NEAR_GAP) : ROUGH_GAP;
-  const descent = new DescentSolver(roughened(problem, scope.workspace), penalty, aim, {
-    run,
-    scope,
-    maxIterations: isExact && !gap ? STEPS_BEFORE_NEWTON : undefined,
+/** A round needs its optimality conditions, but no bound on an objective that is not the fit's own. */
+function untilStationary(penalty: ProximalPenalty): LeastSquaresMethod {
+  return (problem, context) => ({
+    async solve(lambdas, warmStart) {
+      const solution = await new NewtonSolver(problem, penalty, context).solve(lambdas, warmStart);
+      const isOptimal = (solution.optimality ?? Infinity) <= DEFAULT_TOLERANCE;
+      return isOptimal ? { ...solution, converged: true, obstacle: undefined } : solution;
+    },
   });
-  const near = await descent.solve(lambdas, { ...warmStart, intercept: 0 });
-  if (!isExact || (gap && near.converged)) return near;
-  const solution = await new NewtonSolver(problem, penalty, { run, scope }).solve(lambdas, near);
-  // A round needs its optimality conditions, but no bound on an objective that is not the fit's own.
-  const isOptimal = (solution.optimality ?? Infinity) <= DEFAULT_TOLERANCE;
-  return isOptimal ? { ...solution, converged: true, obstacle: undefined } : solution;
 }
 
-export function convexStep(terms: MagnitudeTerms, penalty: ProximalPenalty): LeastSquaresMethod {
-  return (problem, context) => {
+/** The rounds of one fit. */
+export class ConvexSteps {
+  /** Set once first-order steps have failed to score a round, as on spectra. They would fail in the next too. */
+  private isHard = false;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly lambdas: Lambdas,
+    private readonly context: SolverContext,
+  ) {}
+
+  minimise(terms: MagnitudeTerms, start: Estimate): Promise<Solution> {
+    const { problem, lambdas, context } = this;
     const { rows, columns } = problem.design;
-    const isSmall = rows * columns <= SMALL_PROBLEM || columns <= rows;
-    return {
-      solve: (lambdas, warmStart = { coefficients: new Float64Array(columns), intercept: 0 }) =>
-        solveOnWorkingSet(problem.design, warmStart, {
-          pressures: ({ coefficients }) =>
-            isSmall
-              ? coefficients.map(() => Infinity)
-              : sizesAfterStep(problem, penalty, lambdas, coefficients),
-          violating: 0,
-          watched: 0,
-          newcomers: rows,
-          startsRoughly: true,
-          solve: (restriction) => solveWithin(restriction, problem, terms, lambdas, context),
-        }),
-    };
-  };
+    const widest = context.gap ? VERY_WIDE : 1;
+    return withScope((scope) => {
+      const penalty = magnitudePenalty(terms, scope.workspace);
+      if (rows * columns <= SMALL_PROBLEM || columns <= widest * rows)
+        return this.solve(problem, penalty, { warmStart: start, isExact: true, scope });
+      return solveOnWorkingSet(problem.design, start, {
+        pressures: (estimate) => sizesAfterStep(problem, penalty, lambdas, estimate),
+        violating: 0,
+        watched: 0,
+        newcomers: rows,
+        startsRoughly: true,
+        solve: (part) =>
+          this.solve(
+            { ...problem, design: part.design },
+            magnitudePenalty(restrictTerms(terms, part.columns), part.scope.workspace),
+            part,
+          ),
+      });
+    });
+  }
+
+  /** Moves near the minimum, or exactly to it. */
+  private async solve(
+    problem: Problem,
+    penalty: ProximalPenalty,
+    { warmStart, isExact, scope }: Pick<Restriction, 'warmStart' | 'isExact' | 'scope'>,
+  ): Promise<Solution> {
+    const { lambdas } = this;
+    const { run, gap } = this.context;
+    const exactlyFrom = (start: Estimate): Promise<Solution> =>
+      forAnyLoss(untilStationary(penalty), penalty)(problem, { run, scope }).solve(lambdas, start);
+    if (this.isHard) return exactlyFrom(warmStart);
+
+    const aim = isExact ? (gap ?? NEAR_GAP) : ROUGH_GAP;
+    const descent = new DescentSolver(roughened(problem, scope.workspace), penalty, aim, {
+      run,
+      scope,
+      maxIterations: isExact && !gap ? STEPS_BEFORE_NEWTON : undefined,
+    });
+    const near = await descent.solve(lambdas, warmStart);
+    if (!isFiniteEstimate(near)) return exactlyFrom(warmStart);
+    if (!isExact || (gap && near.converged)) return near;
+    this.isHard = gap !== undefined;
+    return exactlyFrom(near);
+  }
 }

@@ -4,18 +4,11 @@
 // The paper gives a zero the sign 0, which charges it for leaving in either direction, and so stalls.
 // From there, each zero takes the sign that the loss favours, and any coefficient whose sign is wrong
 // flips, which costs no penalty. That ends at a true local minimum.
-import { withScope } from '../../../core/run.js';
-import {
-  boundTerms,
-  type MagnitudeTerms,
-  magnitudePenalty,
-} from '../../../penalties/absolute-fusion.js';
+import { boundTerms, type MagnitudeTerms } from '../../../penalties/absolute-fusion.js';
 import type { Lambdas, Penalty } from '../../../penalties/types.js';
 import { lossAt, lossDescent, nullEstimate } from '../problem.js';
-import { withDescent } from '../descent/index.js';
-import { forAnyLoss } from '../irls/index.js';
 import type { Estimate, Problem, Solution, Solver, SolverContext } from '../types.js';
-import { convexStep } from './convex-step.js';
+import { ConvexSteps } from './convex-step.js';
 
 /**
  * A round that lowers the objective by less than this share has stalled. It is the convex fits'
@@ -26,8 +19,6 @@ const DEFAULT_TOLERANCE = 1e-9;
 const DEFAULT_ROUNDS = 1000;
 /** The same for a fit that is only scored. A judgement: above the error of its rounds. */
 const SCORING_TOLERANCE = 1e-7;
-/** With more columns than this to a row, even a score is found on working sets. A judgement. */
-const VERY_WIDE = 10;
 
 /** Flips those coefficients that would each alone lower the loss: as many of the best as do so together. */
 function withSignsMended(problem: Problem, estimate: Estimate, descent: Float64Array): Estimate {
@@ -67,6 +58,7 @@ export class DifferenceOfConvexSolver implements Solver {
     const { tolerance = gap ? SCORING_TOLERANCE : DEFAULT_TOLERANCE } = this.context;
     const objectiveAt = (estimate: Estimate): number =>
       lossAt(this.problem, estimate) + this.penalty.value(estimate.coefficients, lambdas);
+    const steps = new ConvexSteps(this.problem, lambdas, this.context);
     let current = start;
     let objective = objectiveAt(start);
     let followsPaper = true;
@@ -77,7 +69,7 @@ export class DifferenceOfConvexSolver implements Solver {
       const [from, signs]: Linearisation = followsPaper
         ? [current, current.coefficients.map(Math.sign)]
         : favouredSigns(this.problem, current);
-      const next = await this.minimiseBound(lambdas, from, signs);
+      const next = await steps.minimise(boundTerms(this.terms, signs), from);
       const reached = objectiveAt(next);
       const hasStalled = !(objective - reached > tolerance * reached);
       if (reached <= objective) [current, objective] = [next, reached];
@@ -94,19 +86,5 @@ export class DifferenceOfConvexSolver implements Solver {
       iterations,
       converged,
     };
-  }
-
-  private minimiseBound(lambdas: Lambdas, start: Estimate, signs: Float64Array): Promise<Solution> {
-    return withScope((scope) => {
-      const terms = boundTerms(this.terms, signs);
-      const bound = magnitudePenalty(terms, scope.workspace);
-      const { problem } = this;
-      const { run, gap } = this.context;
-      const onWorkingSets = forAnyLoss(convexStep(terms, bound), bound);
-      const isVeryWide = problem.design.columns > VERY_WIDE * problem.design.rows;
-      const createSolver = isVeryWide ? onWorkingSets : withDescent(bound, onWorkingSets);
-      const tolerance = gap && SCORING_TOLERANCE;
-      return createSolver(problem, { run, scope, gap, tolerance }).solve(lambdas, start);
-    });
   }
 }

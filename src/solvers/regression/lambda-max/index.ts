@@ -8,7 +8,9 @@ import { withScope } from '../../../core/run.js';
 import { largestMagnitude } from '../../../core/vector.js';
 import { quadraticBounds } from '../../../penalties/quadratic.js';
 import type { Lambdas, Penalty, ProximalPenalty } from '../../../penalties/types.js';
-import type { Estimate, Estimator, Problem, SolverContext } from '../types.js';
+import { quadraticModel } from '../irls/index.js';
+import { asProblem, nullEstimate } from '../problem.js';
+import type { Estimator, Problem, SolverContext } from '../types.js';
 import type { RaiseBound } from './types.js';
 
 /**
@@ -40,7 +42,7 @@ export function lambdaMaxima(
     name: keyof Lambdas,
     lambda2: number,
     problem: Problem,
-    { run }: SolverContext,
+    { run }: Pick<SolverContext, 'run'>,
   ): Promise<number> => {
     const unit = { lambda1: 0, lambda2: 0, [name]: 1 };
     const squares =
@@ -54,10 +56,15 @@ export function lambdaMaxima(
     return withScope(async (scope) => {
       const solver = createSolver(problem, { run, scope });
       let ample = gradient / termScale(name) || 1;
-      let limit: Estimate = await solver.solve(at(ample));
+      let limit = await solver.solve(at(ample));
       for (let leap = 0; size(limit.coefficients) > 0; leap++) {
         if (leap === LEAPS) return ample;
         limit = await solver.solve(at((ample *= LEAP)), limit);
+      }
+      // A β∞ that separates the classes leaves no gradient, so the loss's curvature at the empty model stands in.
+      if (!limit.converged && !problem.loss.isQuadratic) {
+        const model = quadraticModel(problem, nullEstimate(problem), scope.workspace);
+        return lambdaMax(name, lambda2, asProblem(model), { run });
       }
 
       const raise = raiseBound({ problem, name, at, size, ample, limit }, { run, scope });
