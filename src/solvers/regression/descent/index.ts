@@ -7,7 +7,7 @@ import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { unbounded } from '../../../penalties/bounds.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import { hasPlainLasso } from '../active-set/elastic-net.js';
-import { nullEstimate } from '../problem.js';
+import { isFiniteEstimate, nullEstimate } from '../problem.js';
 import { scaleLambdas } from '../scale.js';
 import type { Problem, Solution, Solver, SolverContext } from '../types.js';
 import { Steps } from './steps.js';
@@ -34,8 +34,10 @@ const WATCHED_SHARE = 0.85;
 const NEWCOMERS = 50;
 /** A path is fine where a lambda is above this share of the last. A judgement. */
 const FINE_STEP = 0.8;
-/** Steps that are tried before their cost is weighed. A judgement: most fits take 10 to 50. */
-const LEAST_STEPS = 100;
+/** What Newton's method costs on the smallest face, in steps: 20 to 60 on Boston housing and two sets of spectra. */
+const LEAST_STEPS = 40;
+/** A step along a spike takes several proxes. One that links columns then makes it this much dearer, on those spectra. */
+const SPIKED_STEP = 3;
 
 export class DescentSolver implements Solver {
   private readonly steps: Steps;
@@ -153,8 +155,11 @@ export class DescentSolver implements Solver {
     // Rough counts: the systems that it factors, then the multiplications in those and in a step.
     const systems = (penalty.separable ? 2 : 10) * (problem.loss.isQuadratic ? 1 : 3);
     const newton = systems * (short ** 2 * (long + short / 1.5) + 10 * rows * columns);
-    const { length } = steps.columns.working;
-    return LEAST_STEPS + Math.floor(newton / (2 * rows * length + 300 * (rows + length)));
+    const { working, spike } = steps.columns;
+    const step = 2 * rows * working.length + 300 * (rows + working.length);
+    return (
+      LEAST_STEPS + Math.floor(newton / step / (spike && !penalty.separable ? SPIKED_STEP : 1))
+    );
   }
 }
 
@@ -182,8 +187,7 @@ export function withDescent(
         const near = await descent.solve(lambdas, warmStart);
         if (near.converged) return near;
         exact = createExact(problem, context);
-        const isSound = near.coefficients.every(Number.isFinite) && Number.isFinite(near.intercept);
-        const solution = await exact.solve(lambdas, isSound ? near : warmStart);
+        const solution = await exact.solve(lambdas, isFiniteEstimate(near) ? near : warmStart);
         return { ...solution, iterations: solution.iterations + near.iterations };
       },
     };
