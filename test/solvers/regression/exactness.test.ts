@@ -257,3 +257,13 @@ describe('a solve that cannot finish', () => {
     );
   });
 });
+
+it('solves OSCAR with about as many clusters as rows, under a low maxIterations', async () => {
+  const problem = simulate(160, 400, 1, 0);
+  await expectOptimal(problem, {
+    penalty: 'oscar',
+    lambda1: 0.5,
+    lambda2: 5e-4,
+    maxIterations: 1200,
+  });
+});

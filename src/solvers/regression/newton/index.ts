@@ -194,9 +194,11 @@ export class NewtonSolver implements Solver {
   private async takeProximalSteps(lambdas: Lambdas): Promise<void> {
     const { point } = this;
     let stepSize = FIRST_STEP / (largestMagnitude(this.problem.design.squaredNorms) || 1);
+    // A low `maxIterations` must not hurry a fit on to the dearer methods.
+    const lastChance = Math.max(this.maxIterations, DEFAULT_ITERATIONS) / 3;
     const mayGoOn = (failures: number): boolean =>
       failures < MAXIMUM_FAILURES ||
-      (3 * this.iterations < this.maxIterations &&
+      (this.iterations < lastChance &&
         (failures - MAXIMUM_FAILURES + 1) * CLUSTERS_PER_FAILURE <= this.countClusters(lambdas));
     for (let failures = 0; mayGoOn(failures);) {
       if (point.isOptimal || this.iterations >= this.maxIterations) return;
