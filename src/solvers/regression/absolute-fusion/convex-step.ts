@@ -26,6 +26,11 @@ const SMALL_PROBLEM = 100_000;
 const VERY_WIDE = 10;
 /** Where first-order steps end while the working set still grows, and before Newton's method. Judgements. */
 const [ROUGH_GAP, NEAR_GAP] = [3e-2, 1e-4];
+/**
+ * A round's gap, as a share of its score's. Rounds settle the signs, so a loose one can lead to another local minimum.
+ * On 12 default grids, 1 left 19 of 1,398 scores over 0.1% off and 0.1 none, in 5% more time; 0.01 took 20% more.
+ */
+const ROUND_GAP_SHARE = 0.1;
 /** The most steps before Newton's method. On eleven fits from 1,000 × 300 to 717 × 131,670, 50 or no limit took up to twice as long. */
 const STEPS_BEFORE_NEWTON = 200;
 
@@ -105,7 +110,7 @@ export class ConvexSteps {
       forAnyLoss(untilStationary(penalty), penalty)(problem, { run, scope }).solve(lambdas, start);
     if (this.isHard) return exactlyFrom(warmStart);
 
-    const aim = isExact ? (gap ?? NEAR_GAP) : ROUGH_GAP;
+    const aim = isExact ? (gap ? gap * ROUND_GAP_SHARE : NEAR_GAP) : ROUGH_GAP;
     const descent = new DescentSolver(roughened(problem, scope.workspace), penalty, aim, {
       run,
       scope,
