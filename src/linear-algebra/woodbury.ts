@@ -2,12 +2,12 @@
 // (I + WWᵀ)⁻¹ = I − W(I + WᵀW)⁻¹Wᵀ.
 import {
   addMultiple,
-  dot,
   factorCholesky,
   invertFactor,
   multiplyDense,
   multiplyDenseTransposed,
   rowProducts,
+  rowSquares,
   solveCholesky,
   transpose,
 } from '../../kernels/host/linear-algebra/dense/index.js';
@@ -42,26 +42,25 @@ export class Woodbury {
     this.correction = workspace.float64(size);
   }
 
-  /** WᵀW, valid until `factor`. */
-  innerProducts(): Float64Array {
-    const { w, size, rank, inner } = this;
-    inner.fill(0);
+  /** Writes WᵀW. */
+  innerProducts(products: WasmFloat64): void {
+    const { w, size, rank } = this;
     withWorkspace((workspace) => {
       const block = workspace.uninitialised(Float64Array, Math.min(size, BLOCK_ROWS) * rank);
-      const part = workspace.uninitialised(Float64Array, rank * rank);
+      const part = workspace.uninitialised(Float64Array, size > BLOCK_ROWS ? rank * rank : 0);
       for (let first = 0; first < size; first += BLOCK_ROWS) {
         const height = Math.min(BLOCK_ROWS, size - first);
         transpose(w.subarray(first * rank), height, rank, block);
-        rowProducts(block, rank, height, part);
-        addMultiple(inner, 1, part);
+        rowProducts(block, rank, height, first === 0 ? products : part);
+        if (first > 0) addMultiple(products, 1, part);
       }
     });
-    return inner;
   }
 
-  /** Takes WᵀW from a caller who knows it already. */
-  factor(innerProducts = this.innerProducts()): void {
-    this.inner.set(innerProducts);
+  /** A caller may know that WᵀW is `scale` times some `products`. */
+  factor(products?: WasmFloat64, scale = 1): void {
+    if (products) addMultiple(this.inner.fill(0), scale, products);
+    else this.innerProducts(this.inner);
     factorAboveIdentity(this.inner, this.rank);
   }
 
@@ -80,12 +79,9 @@ export class Woodbury {
     return withWorkspace((workspace) => {
       const root = workspace.uninitialised(Float64Array, rank * rank);
       invertFactor(this.inner, rank, root);
-      let trace = 0;
-      for (let start = 0; start < root.length; start += rank) {
-        const row = root.subarray(start, start + rank);
-        trace += 1 - dot(row, row);
-      }
-      return trace;
+      const squares = workspace.uninitialised(Float64Array, rank);
+      rowSquares(root, rank, squares);
+      return squares.reduce((trace, square) => trace + (1 - square), 0);
     });
   }
 }

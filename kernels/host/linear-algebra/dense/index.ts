@@ -93,7 +93,18 @@ export function transpose(
   columns: number,
   result: WasmFloat64,
 ): void {
-  call('denseTranspose', matrix, rows, columns, result);
+  parallel('denseTranspose', ...cutIntoTasks(rows, columns, 16), matrix, rows, columns, result);
+}
+
+/** Writes the sum of squares of each row. */
+export function rowSquares(matrix: WasmFloat64, columns: number, squares: WasmFloat64): void {
+  const rows = squares.length;
+  parallel('denseRowSquares', ...cutIntoTasks(rows, columns), matrix, rows, columns, squares);
+}
+
+export function divideRows(matrix: WasmFloat64, columns: number, divisors: WasmFloat64): void {
+  const rows = divisors.length;
+  parallel('denseDivideRows', ...cutIntoTasks(rows, columns), matrix, rows, columns, divisors);
 }
 
 /**

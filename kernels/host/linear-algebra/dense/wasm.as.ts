@@ -74,13 +74,53 @@ export function denseRowProducts(
   }
 }
 
-export function denseTranspose(matrix: usize, rows: i32, columns: i32, result: usize): void {
-  for (let top = 0; top < rows; top += 16) {
+/** `rowsPerTask` is a multiple of 16. */
+export function denseTranspose(
+  task: i32,
+  _thread: i32,
+  rowsPerTask: i32,
+  matrix: usize,
+  rows: i32,
+  columns: i32,
+  result: usize,
+): void {
+  for (let top = task * rowsPerTask; top < min(rows, (task + 1) * rowsPerTask); top += 16) {
     for (let j = 0; j < columns; j++) {
       for (let i = top; i < min(rows, top + 16); i++) {
         set(result, j * rows + i, get(matrix, i * columns + j));
       }
     }
+  }
+}
+
+export function denseRowSquares(
+  task: i32,
+  _thread: i32,
+  rowsPerTask: i32,
+  matrix: usize,
+  rows: i32,
+  columns: i32,
+  squares: usize,
+): void {
+  for (let i = task * rowsPerTask; i < min(rows, (task + 1) * rowsPerTask); i++) {
+    const row = at(matrix, i * columns);
+    set(squares, i, dot(row, row, columns));
+  }
+}
+
+export function denseDivideRows(
+  task: i32,
+  _thread: i32,
+  rowsPerTask: i32,
+  matrix: usize,
+  rows: i32,
+  columns: i32,
+  divisors: usize,
+): void {
+  for (let i = task * rowsPerTask; i < min(rows, (task + 1) * rowsPerTask); i++) {
+    const row = at(matrix, i * columns);
+    const factor = 1 / get(divisors, i);
+    for (let j = 0; j < columns; j++) set(row, j, factor * get(row, j));
   }
 }
 

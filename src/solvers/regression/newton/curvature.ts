@@ -8,7 +8,6 @@ import {
 import { SparseQr } from '../../../../kernels/host/linear-algebra/sparse-qr/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
-import { tabulate } from '../../../core/vector.js';
 import type { Woodbury } from '../../../linear-algebra/woodbury.js';
 import { addQuadraticProduct } from '../../../penalties/quadratic.js';
 import type { Quadratic } from '../../../penalties/types.js';
@@ -37,7 +36,7 @@ export type FaceSolve = (vector: Float64Array, result: Float64Array) => void;
 export class Curvature {
   quadratic?: Quadratic;
   private gram?: WasmFloat64;
-  private kept?: { roots: Float64Array; products: Float64Array };
+  private kept?: { roots: Float64Array; products: WasmFloat64 };
   /** For Q's differences, which are the same at all lambdas. */
   private plan?: SparseQr;
   /** What has been spent that AᵀA would have saved, in multiplications at the speed of matrices. */
@@ -113,7 +112,7 @@ export class Curvature {
       return gathered;
     };
     if (!gram && isWide) {
-      const columns = gatheredColumns(gather(), size, this.innerProducts.bind(this), workspace);
+      const columns = gatheredColumns(gather(), size, this.factorWoodbury.bind(this), workspace);
       return wideSystem(columns, shift, triangleOf, workspace, quadratic);
     }
     const matrix = workspace.uninitialised(Float64Array, size * size);
@@ -142,23 +141,20 @@ export class Curvature {
     return triangle;
   }
 
-  /** Along a ridge path, only the scale of these products changes. */
-  private innerProducts(woodbury: Woodbury, roots: Float64Array): Float64Array {
-    const { columns } = this.design;
+  /** Along a ridge path, only the scale of its inner products changes. */
+  private factorWoodbury(woodbury: Woodbury, roots: Float64Array): void {
+    const { rows, columns } = this.design;
     if (!this.quadratic || this.quadratic.differences || roots.length < columns)
-      return woodbury.innerProducts();
+      return woodbury.factor();
     const { kept } = this;
     const ratio = kept ? kept.roots[0] / roots[0] : NaN;
-    if (
-      kept?.roots.every(
-        (root, at) => Math.abs(root - ratio * roots[at]) <= 4 * Number.EPSILON * root,
-      )
-    ) {
-      return tabulate(kept.products.length, (at) => kept.products[at] * ratio ** 2);
-    }
-    const products = woodbury.innerProducts();
-    this.kept = { roots: roots.slice(), products: products.slice() };
-    return products;
+    const isScaled = (root: number, at: number): boolean =>
+      Math.abs(root - ratio * roots[at]) <= 4 * Number.EPSILON * root;
+    if (kept?.roots.every(isScaled)) return woodbury.factor(kept.products, ratio ** 2);
+    const products = kept?.products ?? this.workspace.uninitialised(Float64Array, rows * rows);
+    woodbury.innerProducts(products);
+    this.kept = { roots: roots.slice(), products };
+    woodbury.factor(products);
   }
 
   /** Forms AᵀA once doing without has cost as much: never more than twice the better choice. */

@@ -10,7 +10,7 @@ import { addQuadraticProduct, quadraticBounds } from '../../../penalties/quadrat
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
 import type { LeastSquares } from '../types.js';
 import { Face } from './face.js';
-import { largestMagnitude } from '../../../core/vector.js';
+import { largestMagnitude, tabulate } from '../../../core/vector.js';
 import { scaleLambdas } from '../scale.js';
 
 /**
@@ -150,8 +150,10 @@ export class MeasuredPoint {
     const { design } = this.problem;
     const { columns } = design;
     const bounds = quadratic && quadraticBounds(quadratic);
-    const squares =
-      bounds?.map((bound, at) => bound + design.squaredNorms[at]) ?? design.squaredNorms;
+    const { squaredNorms } = design;
+    const squares = bounds
+      ? tabulate(columns, (at) => bounds[at] + squaredNorms[at])
+      : squaredNorms;
     let terms = 2 * this.nullObjective;
     for (let at = 0; at < columns; at++) terms += squares[at] * coefficients[at] ** 2;
     const rounding = precision * Math.sqrt(terms);

@@ -1,4 +1,5 @@
 // Factors RᵀR of the sparse part of a face's Newton system.
+import { divideRows } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { SparseQr } from '../../../../kernels/host/linear-algebra/sparse-qr/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
@@ -12,13 +13,8 @@ export type Triangle = Pick<SparseQr, 'solve' | 'solveTransposed'>;
  */
 const PINNED = 1e120;
 
-export function diagonalTriangle(roots: Float64Array): Triangle {
-  const divide = (values: Float64Array, width = 1): void => {
-    for (let row = 0; row < roots.length; row++) {
-      const factor = 1 / roots[row];
-      for (let at = row * width; at < (row + 1) * width; at++) values[at] *= factor;
-    }
-  };
+export function diagonalTriangle(roots: WasmFloat64): Triangle {
+  const divide = (values: WasmFloat64, width = 1): void => divideRows(values, width, roots);
   return { solve: divide, solveTransposed: divide };
 }
 

@@ -2,9 +2,14 @@
 //
 // With Z = UAᵀ, the sparse part of K as RᵀR, and W = R⁻ᵀZ, the matrix RᵀR + ZZᵀ is
 // Rᵀ(I + WWᵀ)R. Q's term −mean · 11ᵀ is a last update of rank one.
-import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import {
+  addMultiple,
+  dot,
+  rowSquares,
+} from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { sumOver } from '../../../core/vector.js';
 import { Woodbury } from '../../../linear-algebra/woodbury.js';
 import type { Quadratic } from '../../../penalties/types.js';
 import type { FaceSystem } from './face-system.js';
@@ -27,29 +32,28 @@ export interface WideColumns {
   ): Pick<Woodbury, 'solve' | 'trace' | 'projection'>;
 }
 
-/** `gathered` is Z, size × rows, and becomes W. `innerProducts` gives WᵀW. */
+/** `gathered` is Z, size × rows, and becomes W. `factor` may know WᵀW already. */
 export function gatheredColumns(
   gathered: WasmFloat64,
   size: number,
-  innerProducts: (woodbury: Woodbury, roots: Float64Array) => Float64Array,
+  factor: (woodbury: Woodbury, roots: Float64Array) => void,
   workspace: Workspace,
 ): WideColumns {
   const rows = gathered.length / size;
+  const squares = workspace.uninitialised(Float64Array, size);
+  rowSquares(gathered, rows, squares);
   return {
-    squares: new Float64Array(size).map((_, at) => {
-      const column = gathered.subarray(at * rows, (at + 1) * rows);
-      return dot(column, column);
-    }),
+    squares,
     woodbury(triangle, roots) {
       triangle.solveTransposed(gathered, rows);
       const woodbury = new Woodbury(gathered, size, workspace);
-      woodbury.factor(innerProducts(woodbury, roots));
+      factor(woodbury, roots);
       return woodbury;
     },
   };
 }
 
-const sum = (values: Float64Array): number => values.reduce((total, value) => total + value, 0);
+const sum = (values: Float64Array): number => sumOver(values.length, (at) => values[at]);
 
 /** `factorSparsePart` gives R from the roots of K's diagonal term. */
 export function wideSystem(

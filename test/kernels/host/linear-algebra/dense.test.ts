@@ -1,10 +1,13 @@
 import { expect, it } from 'vitest';
 import {
+  divideRows,
   factorCholesky,
   multiplyDense,
   multiplyDenseTransposed,
   rowProducts,
+  rowSquares,
   solveCholesky,
+  transpose,
 } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { seededRandom } from '../../../../src/core/random.js';
@@ -48,5 +51,25 @@ it.each([
     factorCholesky(products, rows);
     solveCholesky(products, rows, back);
     expect(distance(back, x)).toBeLessThan(1e-11);
+  }),
+);
+
+it.each([
+  [1, 1],
+  [19, 3],
+  [333, 1001],
+])('transposes, squares and divides the rows of a %i × %i matrix', (rows, columns) =>
+  withWorkspace((workspace) => {
+    const A = range(rows, () => range(columns, random.normal));
+    const [matrix, turned] = [workspace.float64(A.flat()), workspace.float64(rows * columns)];
+    transpose(matrix, rows, columns, turned);
+    expect(distance(turned, range(columns, (at) => A.map((row) => row[at])).flat())).toBe(0);
+
+    const [squares, expected] = [workspace.float64(rows), A.map((row) => dot(row, row))];
+    rowSquares(matrix, columns, squares);
+    expect(distance(squares, expected)).toBeLessThan(1e-10);
+    divideRows(matrix, columns, squares);
+    const divided = A.flatMap((row, at) => row.map((value) => value / expected[at]));
+    expect(distance(matrix, divided)).toBeLessThan(1e-12);
   }),
 );
