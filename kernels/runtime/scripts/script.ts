@@ -84,7 +84,8 @@ export class Script<Job, Task, Result> {
         for (;;) {
           // Before the workers hear, so that an error in the first task is the one reported.
           const task = replies.failed.pop() ?? replies.claim();
-          const isWorthSharing = pace.milliseconds > LEAST_TASK_MILLISECONDS * pace.tasks;
+          // A job's tasks are taken to be long until it has shown otherwise.
+          const isWorthSharing = pace.milliseconds >= LEAST_TASK_MILLISECONDS * pace.tasks;
           if (isWorthSharing && this.busyMilliseconds > PATIENCE_MILLISECONDS) inviteAll();
           if (task !== undefined) {
             const start = performance.now();
