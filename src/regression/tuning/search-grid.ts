@@ -9,7 +9,13 @@ import {
   type Trial,
 } from '../../selection/search/lattice.js';
 import { refined, towardsSimpler, unfinishedAxes } from '../../selection/search/refine.js';
-import { isPastSaturation, surveyed, throughBest } from '../../selection/search/survey.js';
+import {
+  isPastSaturation,
+  isPastSeparation,
+  nearEmpty,
+  surveyed,
+  throughBest,
+} from '../../selection/search/survey.js';
 import { toGridPoint } from '../input/strengths.js';
 import type { Regression } from '../regression.js';
 import type { GridPoint } from '../types.js';
@@ -31,7 +37,7 @@ const MOST_POINTS = 400;
 /**
  * With fewer rows, or columns whose scales differ more, one column can raise the error long before others
  * lower it: on R's state.x77 it goes from 1.9 up to 3.5, and then down to 0.7. With so few rows, a jagged error
- * can have its minimum anywhere, and the survey takes every step. Judgements.
+ * can have its minimum anywhere, and the survey takes every step; that of any two lambdas is refined as if jagged. Judgements.
  */
 const [FEW_ROWS, UNEVEN_SPREAD] = [60, 10];
 
@@ -125,7 +131,9 @@ export async function searchGrid(
       !place.includes(Infinity) ||
       pointsAt(place).every(({ lambda1, lambda2 }) => lambda1 + lambda2 > 0)) &&
     !refused.has(keyOf(place)) &&
-    !isPastSaturation(lattice, place);
+    !isPastSaturation(lattice, place) &&
+    !(regression.problem.loss.hasClasses && isPastSeparation(lattice, place));
+  const rules = { isJagged: isJagged || (rows < FEW_ROWS && free.length > 1), allows };
 
   async function score(proposals: Proposal[]): Promise<void> {
     const tracks = proposals.flatMap(({ place }) => {
@@ -152,7 +160,6 @@ export async function searchGrid(
     const scored = allScored();
     const simplest = scored[chooseScore(scored, '1se')];
     const line = lattice.trials.find((trial) => trial.scored.includes(simplest)) as Line;
-    const rules = { isJagged, allows };
     const proposals = [...towardsSimpler(lattice, line), ...refined(lattice, rules)];
     return [...new Map(proposals.map((proposal) => [keyOf(proposal.place), proposal])).values()];
   };
@@ -160,6 +167,7 @@ export async function searchGrid(
   scorer.expectedPoints = USUAL_POINTS[free.length - 1] * fixedValues.length;
   for (const propose of [
     () => surveyed(lattice, mayRecover),
+    () => nearEmpty(lattice),
     closer,
     () => throughBest(lattice),
     closer,
@@ -172,7 +180,7 @@ export async function searchGrid(
   }
 
   const scored = allScored().sort(inGridOrder(axes));
-  const unfinished = unfinishedAxes(lattice).map((at) => free[at]);
+  const unfinished = unfinishedAxes(lattice, rules).map((at) => free[at]);
   const warned = [...unfinished, ...(fixed ? [fixed] : [])].map((axis) => ({
     ...axis,
     values: scored.map((point) => point[axis.name] as number),

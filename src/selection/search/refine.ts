@@ -9,9 +9,9 @@ const FLAT = [1e-4, 1e-3];
 const FLAT_FOR_RIVALS = 5e-3;
 /** Steps get finer than the default grid's only where the error varies by this share, and down to this. */
 const [STEEP, FINEST_STEP] = [0.02, 0.25];
-/** A rival lies within this many standard errors of the best. */
-const RIVALRY = { smooth: 0.1, jagged: 0.5 };
-/** Or it is a local minimum that would, less this share of its neighbours' rise; but within this factor. */
+/** A rival lies within this many standard errors of the best. Unless the error is jagged, it is a local minimum. */
+const RIVALRY = 0.5;
+/** A local minimum counts as lower by this share of its neighbours' rise, if it is within this factor of the best. */
 const [DIP, FURTHEST_RIVAL] = [0.15, 1.5];
 /** The most rivals that are looked at. */
 const RIVALS = { smooth: 4, jagged: 8 };
@@ -94,12 +94,15 @@ function openAxes(lattice: Lattice, side: number): number[] {
 function findRivals(lattice: Lattice, kind: keyof typeof RIVALS): Trial[] {
   const [best, ...others] = lattice.trials;
   const axes = [...lattice.axes.keys()];
-  const dip = (trial: Trial): number => {
+  const mayHideBetter = (trial: Trial): boolean => {
     const beside = axes.flatMap((axis) =>
       [-1, 1].flatMap((side) => lattice.beside(trial, axis, side) ?? []),
     );
-    if (beside.some(({ mean }) => mean < trial.mean * (1 - FLAT_FOR_RIVALS))) return 0;
-    return DIP * Math.max(...axes.map((axis) => variation(lattice, trial, axis) ?? 0));
+    const limit = best.mean + RIVALRY * best.standardError;
+    const isOnSlope = beside.some(({ mean }) => mean < trial.mean * (1 - FLAT_FOR_RIVALS));
+    if (isOnSlope) return kind === 'jagged' && trial.mean <= limit;
+    const dip = DIP * Math.max(...axes.map((axis) => variation(lattice, trial, axis) ?? 0));
+    return trial.mean - dip <= limit;
   };
   const taken = [best];
   for (const trial of others) {
@@ -108,8 +111,7 @@ function findRivals(lattice: Lattice, kind: keyof typeof RIVALS): Trial[] {
       place.some((at, axis) => at === trial.place[axis]);
     if (taken.length > RIVALS[kind] || !(trial.mean < FURTHEST_RIVAL * best.mean)) break;
     if (taken.some(repeats)) continue;
-    if (trial.mean - dip(trial) <= best.mean + RIVALRY[kind] * best.standardError)
-      taken.push(trial);
+    if (mayHideBetter(trial)) taken.push(trial);
   }
   return taken.slice(1);
 }
@@ -127,13 +129,16 @@ export function refined(lattice: Lattice, { isJagged, allows }: RefinementRules)
 }
 
 /** The axes on which a finished search has left the best trial at an end, with the error still falling. */
-export function unfinishedAxes(lattice: Lattice): number[] {
+export function unfinishedAxes(lattice: Lattice, { allows }: RefinementRules): number[] {
   const [best] = lattice.trials;
+  const { place, steps } = best;
+  const isOpen = (axis: number, side: number): boolean =>
+    !lattice.beside(best, axis, side) && allows(place.with(axis, place[axis] + side * steps[axis]));
   return [...lattice.axes.keys()].filter(
     (axis) =>
       lattice.axes[axis].isLambda &&
-      best.place[axis] < Infinity &&
-      [-1, 1].some((side) => !lattice.beside(best, axis, side)) &&
+      place[axis] < Infinity &&
+      (isOpen(axis, -1) || isOpen(axis, 1)) &&
       !isFlat(lattice, best, axis, FLAT_FOR_RIVALS),
   );
 }

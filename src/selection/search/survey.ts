@@ -46,6 +46,22 @@ export function isPastSaturation(lattice: Lattice, place: Place): boolean {
   });
 }
 
+/**
+ * Whether a place lies past the survey's end, and past a fit with nothing left to explain. If that fit is of classes,
+ * it has separated them: a weaker penalty only makes it surer, and its error can fall for ever.
+ */
+export function isPastSeparation(lattice: Lattice, place: Place): boolean {
+  const isPastEnd = lattice.axes.some(
+    (axis, at) => place[at] < Infinity && place[at] > (coarsePlaces(axis).at(-1) as number),
+  );
+  return (
+    isPastEnd &&
+    lattice.trials.some(
+      (trial) => trial.optimism < SATURATED && isBeyond(lattice, place, trial.place),
+    )
+  );
+}
+
 /** If the error `mayRecover` after a rise, only a fit with nothing left to explain counts as overfitted. */
 export function surveyed(lattice: Lattice, mayRecover: boolean): Proposal[] {
   const { axes, trials } = lattice;
@@ -88,6 +104,19 @@ export function surveyed(lattice: Lattice, mayRecover: boolean): Proposal[] {
     .filter((place, at, all) => !(follows(place, farEnough) && follows(place, all.slice(0, at))))
     .slice(0, size)
     .map((place) => ({ place, steps }));
+}
+
+/**
+ * A weak signal has its minimum near the empty model, where two axes' long strides can pass over it. While the best
+ * trial is there, these are the places halfway along the first stride.
+ */
+export function nearEmpty(lattice: Lattice): Proposal[] {
+  const [first, second] = lattice.axes;
+  if (!second || first.stride < 2 || lattice.trials[0].place[0] > first.stride) return [];
+  const steps = [first.stride / 2, second.stride];
+  return coarsePlaces(second)
+    .map((at) => ({ place: [steps[0], at], steps }))
+    .filter(({ place }) => !lattice.at(place));
 }
 
 /** The survey's places on the best trial's own line, up to that trial, which plots show and `1se` follows. */

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { seededRandom } from '../../../src/core/random.js';
 import { crossValidate, fitPath } from '../../../src/index.js';
 import { readTable } from '../../../src/node.js';
 import { plotCrossValidation, plotCrossValidationGrid } from '../../../src/plot/index.js';
-import { leastError } from '../../support/held-out.js';
+import { leastError, scoreError } from '../../support/held-out.js';
 import { dot, range, simulate } from '../../support/regression.js';
 
 const COOKIES = new URL('../../../../shared/data/cookie-nir.csv', import.meta.url);
@@ -70,6 +71,16 @@ describe('the default grid of crossValidate', () => {
     expect([model.df, warnings]).toEqual([0, []]);
   });
 
+  it('finds the minimum of a weak signal, which lies within a stride of the empty model', async () => {
+    const { normal } = seededRandom(34);
+    const rows = range(70, () => range(12, normal));
+    const response = rows.map((row) => 0.25 * (row[0] + row[1]) + normal());
+    const options = { penalty: 'fused-lasso' };
+    const whole = await crossValidate(rows, response, { ...options, gridSize: [20, 12] });
+    const searched = await crossValidate(rows, response, options);
+    expect(leastError(searched)).toBeLessThan(1.01 * leastError(whole));
+  });
+
   it('goes past a long column that only does harm, to the short ones that explain y', async () => {
     const tall = simulate(80, 4, 34, 0);
     const rows = tall.X.map((row, at) => [...row, at < 2 ? 1e8 * (at + 1) : 1e6 * Math.sin(at)]);
@@ -95,5 +106,37 @@ describe('the default grid of crossValidate', () => {
     // The legend has one too.
     expect(map.svg.match(/<circle/g)).toHaveLength(result.scores.length + 1);
     expect(curve.svg + map.svg).not.toMatch(/NaN|undefined|Infinity/);
+  });
+});
+
+describe('two classes that a few of many genes separate', () => {
+  const { normal } = seededRandom(4);
+  const y = range(36, (row) => Number(row % 3 === 0));
+  const loadings = range(1500, () => range(4, normal));
+  const X = y.map((label) => {
+    const factors = [1.5 * label + 0.4 * normal(), ...range(3, () => 0.5 * normal())];
+    return loadings.map((loading) => dot(loading, factors) + normal());
+  });
+  const options = { loss: 'logistic', standardize: true };
+
+  it.each(['lasso', 'ridge'])(
+    "end the search of a %s near the grid's end, with no warning, though the error still falls",
+    async (penalty) => {
+      const searched = await crossValidate(X, y, { ...options, penalty });
+      const name = penalty === 'lasso' ? 'lambda1' : 'lambda2';
+      const ends = await crossValidate(X, y, { ...options, penalty, gridSize: 2 });
+      expect(searched.chosen).toBe(searched.scores.length - 1);
+      expect(leastError(searched)).toBeLessThan(leastError(ends));
+      expect(searched[name]).toBeGreaterThan(ends[name] / 4);
+      expect(searched.scores.length).toBeLessThan(30);
+      expect(searched.warnings).toEqual([]);
+    },
+  );
+
+  it('are scored within 0.1%', async () => {
+    const near = await crossValidate(X, y, options);
+    const lambda1 = near.scores.map((score) => score.lambda1);
+    const exact = await crossValidate(X, y, { ...options, lambda1, tolerance: 1e-9 });
+    expect(scoreError(near, exact)).toBeLessThan(1e-3);
   });
 });
