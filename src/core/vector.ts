@@ -94,6 +94,12 @@ export function largestMagnitude(values: ArrayLike<number>): number {
   return largest;
 }
 
+export function countNonZero(values: Float64Array): number {
+  let count = 0;
+  for (let at = 0; at < values.length; at++) if (values[at] !== 0) count++;
+  return count;
+}
+
 // In Node 20 a typed array's own `map` and `reduce` take fifteen times as long as a loop, so iterations use these.
 
 export function tabulate(length: number, value: (at: number) => number): Float64Array<ArrayBuffer> {

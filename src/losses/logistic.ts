@@ -7,11 +7,12 @@ const sigmoid = (predictor: number): number => 1 / (1 + Math.exp(-predictor));
 
 export const logistic: Loss = {
   value(y, predictor) {
-    const error = y === 1 ? -predictor : predictor;
+    const error = (1 - 2 * y) * predictor;
     return Math.max(error, 0) + Math.log1p(Math.exp(-Math.abs(error)));
   },
   mean: sigmoid,
-  residual: (y, predictor) => (y === 1 ? sigmoid(-predictor) : -sigmoid(predictor)),
+  // No branch on y, which a processor cannot predict.
+  residual: (y, predictor) => (2 * y - 1) * sigmoid((1 - 2 * y) * predictor),
   link: (mean) => Math.log(mean / (1 - mean)),
   curvature(predictor) {
     const odds = Math.exp(-Math.abs(predictor));

@@ -35,6 +35,18 @@ export function quadraticBounds({ diagonal, differences, scale }: Quadratic): Fl
   return sums;
 }
 
+/** A zero leaves its row empty. */
+function diagonalMatrix(diagonal: Float64Array): SparseMatrix {
+  const size = diagonal.length;
+  const count = sumOver(size, (at) => Number(diagonal[at] > 0));
+  const matrix = allocateSparse(size, size, count);
+  for (let row = 0, next = 0; row < size; row++) {
+    if (diagonal[row] > 0) [matrix.indices[next], matrix.values[next++]] = [row, diagonal[row]];
+    matrix.starts[row + 1] = next;
+  }
+  return matrix;
+}
+
 /** Q written out, with the diagonal entry first in each row. Undefined if Q is too dense for that. */
 export function quadraticMatrix({
   diagonal,
@@ -48,6 +60,7 @@ export function quadraticMatrix({
   for (let row = 0; row < rows; row++) products += (starts[row + 1] - starts[row]) ** 2;
   if (mean !== 0 || products > MAXIMUM_PRODUCTS) return undefined;
 
+  if (!differences) return diagonalMatrix(diagonal);
   const entries = Array.from(diagonal, (value, at) =>
     value > 0 ? new Map([[at, value]]) : undefined,
   );

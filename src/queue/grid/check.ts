@@ -156,7 +156,9 @@ export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
   return job;
 }
 
-function checkEstimate({ columns, values, intercept }: SparseEstimate, size: number): void {
+function checkEstimate(estimate: SparseEstimate, size: number): void {
+  const { columns, values, intercept, descentCost = 0 } = estimate;
+  demand(typeof descentCost === 'number', 'an estimate');
   demand(values instanceof Float64Array && typeof intercept === 'number', 'an estimate');
   checkIndices('an estimate', columns, values.length, size);
 }

@@ -1,7 +1,7 @@
 import { printable } from '../../core/display.js';
 import type { Matrix } from '../../core/matrix.js';
 import { solve, withScope } from '../../core/run.js';
-import type { Vector } from '../../core/vector.js';
+import { countNonZero, type Vector } from '../../core/vector.js';
 import { chooseScore, type Rule } from '../../selection/choose.js';
 import { type Measure, MEASURES } from '../../selection/measures.js';
 import { refitModel } from '../fit-models.js';
@@ -10,7 +10,7 @@ import type { Model } from '../model/model.js';
 import { loadRegression, type Regression } from '../regression.js';
 import type { CrossValidation, Score } from '../results.js';
 import type { CrossValidationOptions, GridPoint } from '../types.js';
-import { countNonZero, toDense } from './chunks/runner.js';
+import { toDense } from './chunks/runner.js';
 import { describeCrossValidation } from './describe.js';
 import { makeGrid } from './grid.js';
 import { readTuning, type Tuning, TUNING_OPTIONS } from './options.js';

@@ -21,13 +21,15 @@ export class EstimateStore {
 
   keep(fit: FoldFit): FoldFit {
     if (!fit.estimate) return fit;
-    const { columns, values, intercept } = fit.estimate;
+    const { columns, values, intercept, descentCost } = fit.estimate;
     this.size += values.length;
-    const shared = {
+    fit.estimate = {
       columns: this.workspace.int32(columns),
       values: this.workspace.float64(values),
+      intercept,
+      descentCost,
     };
-    return { ...fit, estimate: { ...shared, intercept } };
+    return fit;
   }
 
   /** Takes in points whose fits have been kept, and forgets the worst points' once there are too many. */

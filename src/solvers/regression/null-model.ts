@@ -21,9 +21,11 @@ export function nullSums({ design, loss, y, offset }: Rows, intercept: number): 
 /** The least and the largest of the rows that count. */
 export function rangeOf(values: Float64Array, weights: Float64Array): [number, number] {
   let [least, largest] = [Infinity, -Infinity];
-  values.forEach((value, row) => {
-    if (weights[row] > 0) [least, largest] = [Math.min(least, value), Math.max(largest, value)];
-  });
+  for (let row = 0; row < values.length; row++) {
+    if (!(weights[row] > 0)) continue;
+    least = Math.min(least, values[row]);
+    largest = Math.max(largest, values[row]);
+  }
   return [least, largest];
 }
 

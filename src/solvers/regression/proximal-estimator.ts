@@ -3,7 +3,7 @@ import { byProx } from './lambda-max/directions.js';
 import { lambdaMaxima } from './lambda-max/index.js';
 import { asElasticNet, type ElasticNet } from './active-set/elastic-net.js';
 import { activeSetSolver } from './active-set/solver.js';
-import { withDescent } from './descent/index.js';
+import { withDescent } from './descent/with-descent.js';
 import { suitsWorkingSet, workingSetSolver } from './irls/elastic-net.js';
 import { NewtonSolver } from './newton/index.js';
 import { forAnyLoss } from './irls/index.js';
@@ -11,21 +11,28 @@ import { proximalGradientMethods } from './first-order/proximal-gradient.js';
 import { tensorProx } from './first-order/tensor-penalty.js';
 import type { Estimator, LeastSquaresMethod, Problem, Solver, SolverContext } from './types.js';
 
+/**
+ * A score's IRLS ends once no predictor moves by this times the root of the gap: what is left is about the
+ * square of a typical move. At 10, a Poisson score was 0.13% off.
+ */
+const LAST_MOVE = 3;
+
 function solverOf(
   problem: Problem,
   penalty: ProximalPenalty,
   context: SolverContext,
   net = asElasticNet(penalty),
 ): Solver {
-  const method: LeastSquaresMethod = (squares, own) => {
-    const finisher = new NewtonSolver(squares, penalty, own);
+  const { gap, tolerance } = context;
+  const method: LeastSquaresMethod = (squares, limits) => {
+    const own = { ...limits, tolerance };
+    const newton = (): NewtonSolver => new NewtonSolver(squares, penalty, own);
     return net && squares.design.centred.description
-      ? activeSetSolver(squares, net, finisher, own)
-      : finisher;
+      ? activeSetSolver(squares, net, newton, own)
+      : newton();
   };
-  // The steps of IRLS must be exact for it to settle.
-  const gap = problem.loss.isQuadratic ? context.gap : undefined;
-  return forAnyLoss(method, penalty)(problem, { ...context, gap });
+  const lastMove = gap === undefined ? tolerance : LAST_MOVE * Math.sqrt(gap);
+  return forAnyLoss(method, penalty)(problem, { ...context, tolerance: lastMove });
 }
 
 /** Everything that regression needs of a convex penalty, from its prox. */

@@ -36,6 +36,8 @@ export interface Estimate {
   /** A plain array, which nobody changes afterwards. */
   coefficients: Float64Array;
   intercept: number;
+  /** What first-order steps have cost hereabouts, to set against `newtonCost` in a fit that starts here. */
+  descentCost?: number;
 }
 
 export interface Solution extends Estimate {

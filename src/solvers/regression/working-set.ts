@@ -33,13 +33,18 @@ export async function solveOnWorkingSet(
   warmStart: Estimate,
   method: WorkingSetMethod,
 ): Promise<Solution> {
-  const all = Array.from(warmStart.coefficients.keys());
+  const size = warmStart.coefficients.length;
+  const columnsWhere = (holds: (column: number) => boolean): number[] => {
+    const columns = [];
+    for (let column = 0; column < size; column++) if (holds(column)) columns.push(column);
+    return columns;
+  };
   let pressures = method.pressures(warmStart);
   const working = new Set(
-    all.filter((at) => warmStart.coefficients[at] !== 0 || pressures[at] === Infinity),
+    columnsWhere((at) => warmStart.coefficients[at] !== 0 || pressures[at] === Infinity),
   );
   const waiting = (least: number): number[] =>
-    all.filter((at) => pressures[at] > least && !working.has(at));
+    columnsWhere((at) => pressures[at] > least && !working.has(at));
 
   let isExact = !method.startsRoughly;
   for (let estimate = warmStart, iterations = 0; ;) {
@@ -48,7 +53,7 @@ export async function solveOnWorkingSet(
     isExact ||= newcomers.length === 0;
     // An empty model still has its intercept to fit.
     const columns = working.size > 0 ? [...working].sort((a, b) => a - b) : [0];
-    const isWhole = columns.length === all.length;
+    const isWhole = columns.length === size;
     const coefficients = Float64Array.from(columns, (column) => estimate.coefficients[column]);
     const start = { coefficients, intercept: estimate.intercept };
     const part = await withScope((scope) => {
@@ -57,7 +62,7 @@ export async function solveOnWorkingSet(
     });
 
     iterations += part.iterations;
-    const solution = { ...part, coefficients: new Float64Array(all.length), iterations };
+    const solution = { ...part, coefficients: new Float64Array(size), iterations };
     columns.forEach((column, at) => (solution.coefficients[column] = part.coefficients[at]));
     if (isExact && !part.converged) return solution;
     pressures = method.pressures((estimate = solution));

@@ -1,11 +1,12 @@
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { solve } from '../../../src/core/run.js';
-import { crossValidate, fit, fitPath } from '../../../src/index.js';
+import { crossValidate, fit, fitPath, useBackend } from '../../../src/index.js';
 import { readJob } from '../../../src/regression/input/job.js';
 import { loadRegression } from '../../../src/regression/regression.js';
 import { Lattice } from '../../../src/selection/search/lattice.js';
 import { refined } from '../../../src/selection/search/refine.js';
 import { isPastSaturation, surveyed } from '../../../src/selection/search/survey.js';
+import { DescentSolver } from '../../../src/solvers/regression/descent/index.js';
 import { PreciseDescent } from '../../../src/solvers/regression/newton/precise-descent.js';
 import { scoreError } from '../../support/held-out.js';
 import { distance, largest, range, simulate } from '../../support/regression.js';
@@ -216,17 +217,37 @@ describe('columns with a strong common factor', () => {
   });
 });
 
-describe('a tiny lasso term beside squared differences', () => {
-  it('is proven without going on in 32 digits', async () => {
+describe('columns like spectra', () => {
+  const { X: mixtures, y, labels, random } = simulate(20, 3, 45, 0);
+  const spectrum = ([a, b, c], at) =>
+    2 + a * Math.sin(at / 30) + b * Math.cos(at / 11) + (c * at) / 150;
+  const X = mixtures.map((row) => range(150, (at) => spectrum(row, at) + 0.01 * random.normal()));
+
+  it('have a tiny lasso term beside squared differences proven without 32 digits', async () => {
     const precise = vi.spyOn(PreciseDescent.prototype, 'measure');
-    const { X: mixtures, y, random } = simulate(20, 3, 45, 0);
-    const spectrum = ([a, b, c], at) =>
-      2 + a * Math.sin(at / 30) + b * Math.cos(at / 11) + (c * at) / 150;
-    const X = mixtures.map((row) => range(150, (at) => spectrum(row, at) + 0.01 * random.normal()));
     for (const lambda1 of [1.3e-5, 7.8e-6]) {
       const model = await fit(X, y, { penalty: 'smooth-lasso', lambda1, lambda2: 1 });
       expect(model.converged).toBe(true);
     }
     expect(precise).not.toHaveBeenCalled();
+  });
+
+  it.each([
+    ['squared', y],
+    ['logistic', labels],
+  ])('are scored without first-order steps once those were slow: %s', async (loss, response) => {
+    // A spy sees no worker.
+    await useBackend('wasm', { threads: 1 });
+    onTestFinished(() => useBackend('wasm'));
+    const descents = vi.spyOn(DescentSolver.prototype, 'solve');
+    onTestFinished(() => descents.mockRestore());
+    const options = { penalty: 'elastic-net', alpha: 0.9, loss };
+    const near = await crossValidate(X, response, options);
+    const fits = 6 * near.scores.length;
+    expect(descents.mock.calls.length).toBeGreaterThan(0);
+    expect(descents.mock.calls.length).toBeLessThan(0.75 * fits);
+    const lambda = near.scores.map((score) => score.lambda);
+    const exact = await crossValidate(X, response, { ...options, lambda, tolerance: 1e-9 });
+    expect(scoreError(near, exact)).toBeLessThan(1e-3);
   });
 });

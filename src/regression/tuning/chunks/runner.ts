@@ -1,6 +1,7 @@
 // From a chunk to its fits, on the thread that calls.
 import { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { type Run, withScope } from '../../../core/run.js';
+import { countNonZero } from '../../../core/vector.js';
 import { Design } from '../../../design/design.js';
 import type { ErrorEstimate } from '../../../selection/choose.js';
 import { splitWeights } from '../../../selection/folds.js';
@@ -20,7 +21,7 @@ import {
 /** The most folds whose means and scales are kept. A judgement: more than the usual ten. */
 const KEPT_FOLDS = 16;
 
-export function toSparse({ coefficients, intercept }: Estimate): SparseEstimate {
+export function toSparse({ coefficients, intercept, descentCost }: Estimate): SparseEstimate {
   const count = countNonZero(coefficients);
   const [columns, values] = [new Int32Array(count), new Float64Array(count)];
   for (let column = 0, at = 0; at < count; column++) {
@@ -28,19 +29,14 @@ export function toSparse({ coefficients, intercept }: Estimate): SparseEstimate 
     columns[at] = column;
     values[at++] = coefficients[column];
   }
-  return { columns, values, intercept };
+  return { columns, values, intercept, descentCost };
 }
 
-export function toDense({ columns, values, intercept }: SparseEstimate, size: number): Estimate {
+export function toDense(estimate: SparseEstimate, size: number): Estimate {
+  const { columns, values, intercept, descentCost } = estimate;
   const coefficients = new Float64Array(size);
   for (let at = 0; at < columns.length; at++) coefficients[columns[at]] = values[at];
-  return { coefficients, intercept };
-}
-
-export function countNonZero(coefficients: Float64Array): number {
-  let count = 0;
-  for (let at = 0; at < coefficients.length; at++) if (coefficients[at] !== 0) count++;
-  return count;
+  return { coefficients, intercept, descentCost };
 }
 
 /** A fold's training problem, and the rows that it is scored on. */

@@ -6,6 +6,7 @@ import type { Lambdas } from '../../../penalties/types.js';
 import type { ErrorEstimate } from '../../../selection/choose.js';
 import type { Folds } from '../../../selection/folds.js';
 import type { MeasureName } from '../../../selection/measures.js';
+import type { Estimate } from '../../../solvers/regression/types.js';
 import type { Job } from '../../input/job.js';
 
 /** A `DesignMatrix` without its methods. */
@@ -42,10 +43,9 @@ export interface ScoringJob<Matrix = DesignMatrix>
 export const ALL_ROWS = -1;
 
 /** An `Estimate` by its coefficients that are not 0. */
-export interface SparseEstimate {
+export interface SparseEstimate extends Omit<Estimate, 'coefficients'> {
   columns: Int32Array;
   values: Float64Array;
-  intercept: number;
 }
 
 /** One fold along one track of the grid. Its result depends on nothing else but the job. */

@@ -10,7 +10,8 @@ export interface ElasticNet {
 
 /** Whether Q links no two columns. */
 export function isDiagonal({ quadratic: { starts } }: ElasticNet): boolean {
-  return starts.every((start, row) => row === 0 || start - starts[row - 1] <= 1);
+  for (let row = 1; row < starts.length; row++) if (starts[row] - starts[row - 1] > 1) return false;
+  return true;
 }
 
 /** Whether it is a lasso with no bounds, plus any squares. */

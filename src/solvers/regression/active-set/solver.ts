@@ -3,6 +3,7 @@ import { areFinite } from '../../../../kernels/host/regression/design/index.js';
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmArray } from '../../../../kernels/runtime/wasm/array.js';
 import { largestMagnitude } from '../../../core/vector.js';
+import { inWorkspace } from '../../../structures/index.js';
 import type { NewtonSolver } from '../newton/index.js';
 import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
 import type { LeastSquares, Solver, SolverContext } from '../types.js';
@@ -27,11 +28,18 @@ const DEFAULT_ROUNDS = 2000;
  */
 const [LEAST_ROUGH_LAMBDA, ROUGH_REVIEWS] = [1e-3, 4];
 
+/** A score's tolerance, as a share of its gap. At 1, a column that should have entered moved a score on the yarn spectra by 0.2%. */
+const GAP_SHARE = 0.01;
+
 /** The design must have a `description`. */
 function createActiveSet(
   { design, response }: LeastSquares,
   { factors, quadratic }: ElasticNet,
-  { scope: { workspace }, gap, tolerance = gap ?? DEFAULT_TOLERANCE }: SolverContext,
+  {
+    scope: { workspace },
+    gap,
+    tolerance = gap ? gap * GAP_SHARE : DEFAULT_TOLERANCE,
+  }: SolverContext,
 ): ActiveSet {
   const { rows, columns } = design;
   const needed =
@@ -41,21 +49,16 @@ function createActiveSet(
     needed,
     design.pattern ? MAXIMUM_SPARSE_ACTIVE : MAXIMUM_ACTIVE,
   );
-  const penalty = {
+  const problem = {
+    description: design.centred.description as WasmArray,
+    weights: design.weights,
+    rootWeights: design.rootWeights,
+    squaredNorms: design.squaredNorms,
+    response,
     factors: workspace.float64(factors),
-    quadratic: {
-      starts: workspace.int32(quadratic.starts),
-      indices: workspace.int32(quadratic.indices),
-      values: workspace.float64(quadratic.values),
-    },
+    quadratic: inWorkspace(quadratic, workspace),
   };
-  const description = design.centred.description as WasmArray;
-  return new ActiveSet(
-    { ...design, description, response, ...penalty },
-    capacity,
-    tolerance,
-    workspace,
-  );
+  return new ActiveSet(problem, capacity, tolerance, workspace);
 }
 
 /** Solves over the candidate columns, and returns whether that has worked. */
@@ -67,14 +70,17 @@ async function solveCandidates(state: ActiveSet, context: SolverContext): Promis
   return state.status === 'solved';
 }
 
-/** The active-set method. `finisher` checks an answer that is more than a score, and takes over wherever it gives up. */
+/** The active-set method. The finisher checks an answer that is more than a score, and takes over wherever it gives up. */
 export function activeSetSolver(
   problem: LeastSquares,
   net: ElasticNet,
-  finisher: NewtonSolver,
+  createFinisher: () => NewtonSolver,
   context: SolverContext,
 ): Solver {
   const state = createActiveSet(problem, net, context);
+  let finisher: NewtonSolver | undefined;
+  const finish: NewtonSolver['solve'] = (...given) =>
+    (finisher ??= createFinisher()).solve(...given);
   /** The solution that the active set holds, with its factor. */
   let held: Float64Array | undefined;
   const { design, response } = problem;
@@ -92,7 +98,7 @@ export function activeSetSolver(
   return {
     async solve(lambdas, warmStart) {
       // With no absolute term, the finisher has a single linear system to solve.
-      if (lambdas.lambda1 === 0) return finisher.solve(lambdas, warmStart);
+      if (lambdas.lambda1 === 0) return finish(lambdas, warmStart);
       const isQuick = quick && lambdas.lambda1 > LEAST_ROUGH_LAMBDA * largestCorrelation;
       quickReviews = isQuick ? ROUGH_REVIEWS : 0;
       if (
@@ -116,7 +122,7 @@ export function activeSetSolver(
         return { coefficients: held, intercept: 0, converged: true, iterations: state.rounds };
       }
       const reached = isSound ? { coefficients, intercept: 0 } : warmStart;
-      const solution = await finisher.solve(lambdas, reached, state.rounds);
+      const solution = await finish(lambdas, reached, state.rounds);
       const isHeld = state.status === 'solved' && solution.iterations === state.rounds;
       held = isHeld ? solution.coefficients : undefined;
       return solution;

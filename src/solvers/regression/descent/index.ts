@@ -3,13 +3,12 @@
 // Let v be a subgradient of the objective F, and e = prox_sP(v) the part of v that a share s of the
 // penalty cannot absorb. Then F(β) − F(β*) ≤ s(P(β) + P(β*)) + ½eᵀH⁻¹e, for the curvature H.
 import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/array.js';
-import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { unbounded } from '../../../penalties/bounds.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
-import { hasPlainLasso } from '../active-set/elastic-net.js';
-import { isFiniteEstimate, nullEstimate } from '../problem.js';
+import { nullEstimate } from '../problem.js';
 import { scaleLambdas } from '../scale.js';
-import type { Problem, Solution, Solver, SolverContext } from '../types.js';
+import type { Problem, Solution, SolverContext } from '../types.js';
+import { newtonCost, stepCost } from './costs.js';
 import { Steps } from './steps.js';
 
 /** The bound must hold at this share with no help from the loss. A judgement: float32 products can reach it. */
@@ -32,14 +31,15 @@ const SEEN_CURVATURE = 0.3;
 const WATCHED_SHARE = 0.85;
 /** A turn adds this many columns at most, or as many as there are already. A judgement. */
 const NEWCOMERS = 50;
-/** A path is fine where a lambda is above this share of the last. A judgement. */
-const FINE_STEP = 0.8;
-/** What Newton's method costs on the smallest face, in steps: 20 to 60 on Boston housing and two sets of spectra. */
+/** The steps allowed on the smallest face. Newton's method costs 13 to 60 there, on Boston housing and two sets of spectra. */
 const LEAST_STEPS = 40;
-/** A step along a spike takes several proxes. One that links columns then makes it this much dearer, on those spectra. */
-const SPIKED_STEP = 3;
+/**
+ * Fits that start from this one skip the steps, if they took this share of those allowed. On 25 grids, the exact
+ * solver cost as much as 13 to 55 steps, about half of those allowed.
+ */
+const SLOW_SHARE = 0.5;
 
-export class DescentSolver implements Solver {
+export class DescentSolver {
   private readonly steps: Steps;
   private readonly chosen: WasmInt32;
   private readonly excess: WasmFloat64;
@@ -68,6 +68,7 @@ export class DescentSolver implements Solver {
     // A sparse X has no float32 copy to blame, and its rare columns are merely slow to settle.
     const mostUnproven = this.problem.design.pattern ? Infinity : MOST_UNPROVEN;
     let [iterations, budget, unproven, converged] = [0, LEAST_STEPS, 0, false];
+    let cost = 0;
     for (let isSettled = true; isSettled && !converged;) {
       const isGrowing = steps.isSeparable && this.chooseColumns();
       const gap = isGrowing ? PROVEN_SHARE : this.gap;
@@ -79,11 +80,13 @@ export class DescentSolver implements Solver {
         if (isNear && !isSettled && ++unproven > mostUnproven) break;
         if (iterations % 4 === 0) await run.checkpoint();
       }
+      cost = stepCost(this.problem, this.penalty, steps.columns);
       const hasViolators = this.review();
       converged = isSettled && !isGrowing && !hasViolators;
     }
     const coefficients = (this.last = new Float64Array(steps.columns.coefficients));
-    return { coefficients, intercept: steps.rows.intercept, converged, iterations };
+    const descentCost = (iterations / SLOW_SHARE - LEAST_STEPS) * cost;
+    return { coefficients, intercept: steps.rows.intercept, converged, iterations, descentCost };
   }
 
   /** Takes the columns in use and those nearest to entering. Returns whether any that must was left out. */
@@ -144,52 +147,11 @@ export class DescentSolver implements Solver {
     return columns.excess(left, lambdas.lambda1, share, assumed, limit) <= limit;
   }
 
-  /** About as many as cost what Newton's method would, on a face of the present size. */
+  /** They cost up to twice what Newton's method would, on a face of the present size. */
   private stepsWorthTaking(): number {
-    const { steps, problem, penalty } = this;
-    const { rows, columns } = problem.design;
-    const size = withWorkspace((workspace) =>
-      penalty.label(steps.columns.coefficients, steps.lambdas, workspace.int32(columns)),
-    );
-    const [short, long] = [Math.min(size, rows), Math.max(size, rows)];
-    // Rough counts: the systems that it factors, then the multiplications in those and in a step.
-    const systems = (penalty.separable ? 2 : 10) * (problem.loss.isQuadratic ? 1 : 3);
-    const newton = systems * (short ** 2 * (long + short / 1.5) + 10 * rows * columns);
-    const { working, spike } = steps.columns;
-    const step = 2 * rows * working.length + 300 * (rows + working.length);
-    return (
-      LEAST_STEPS + Math.floor(newton / step / (spike && !penalty.separable ? SPIKED_STEP : 1))
-    );
+    const { problem, penalty } = this;
+    const { columns, lambdas } = this.steps;
+    const newton = newtonCost(problem, penalty, columns.coefficients, lambdas);
+    return LEAST_STEPS + Math.floor(newton / stepCost(problem, penalty, columns));
   }
-}
-
-/** Takes first-order steps where a `gap` allows, and leaves to the exact solver what they do not settle. */
-export function withDescent(
-  penalty: ProximalPenalty,
-  createExact: (problem: Problem, context: SolverContext) => Solver,
-): (problem: Problem, context: SolverContext) => Solver {
-  return (problem, context) => {
-    if (context.gap === undefined) return createExact(problem, context);
-    const descent = new DescentSolver(problem, penalty, context.gap, context);
-    let exact: Solver | undefined;
-    let last: Lambdas | undefined;
-    return {
-      async solve(lambdas, warmStart) {
-        // Along a fine path, an active set has only a few columns to change at each point.
-        const isFine =
-          last?.lambda2 === lambdas.lambda2 && lambdas.lambda1 > FINE_STEP * last.lambda1;
-        if (isFine && problem.loss.isQuadratic && hasPlainLasso(penalty))
-          exact ??= createExact(problem, context);
-        last = lambdas;
-        // With no penalty there is no bound, and after a failure smaller lambdas will be no easier.
-        if (lambdas.lambda1 + lambdas.lambda2 === 0) exact ??= createExact(problem, context);
-        if (exact) return exact.solve(lambdas, warmStart);
-        const near = await descent.solve(lambdas, warmStart);
-        if (near.converged) return near;
-        exact = createExact(problem, context);
-        const solution = await exact.solve(lambdas, isFiniteEstimate(near) ? near : warmStart);
-        return { ...solution, iterations: solution.iterations + near.iterations };
-      },
-    };
-  };
 }

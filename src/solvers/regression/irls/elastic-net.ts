@@ -1,4 +1,5 @@
 // IRLS reads all its columns many times, so a wide elastic net runs it on a working set.
+import { tabulate } from '../../../core/vector.js';
 import { lasso } from '../../../penalties/lasso.js';
 import { sparseQuadratic } from '../../../penalties/quadratic.js';
 import type { ProximalPenalty } from '../../../penalties/types.js';
@@ -50,9 +51,10 @@ export function workingSetSolver(
         pressures(estimate) {
           if (last?.estimate !== estimate)
             last = { estimate, descent: lossDescent(problem, estimate) };
-          return last.descent.map((slope, column) => {
+          const { descent } = last;
+          return tabulate(descent.length, (column) => {
             const threshold = lambdas.lambda1 * net.factors[column];
-            return threshold > 0 ? Math.abs(slope) / threshold : Infinity;
+            return threshold > 0 ? Math.abs(descent[column]) / threshold : Infinity;
           });
         },
         violating: 1 + tolerance,

@@ -1,0 +1,35 @@
+// Rough counts of multiplications, which choose between first-order steps and the exact solver.
+import type { StepColumns } from '../../../../kernels/host/regression/descent/index.js';
+import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
+import type { Problem } from '../types.js';
+
+/** A step along a spike takes several proxes, and is this much dearer: on two sets of spectra, for a lasso's and for one that links columns. */
+const SPIKED_STEP = { separable: 2, linked: 3 };
+/** What a system takes for each cluster past the rows, beside its products. From ridge at 38 × 3,051 and 72 × 700. */
+const WIDE_CLUSTER = 7500;
+
+export function stepCost(
+  { design: { rows } }: Problem,
+  { separable }: ProximalPenalty,
+  { working, spike }: StepColumns,
+): number {
+  const factor = spike ? SPIKED_STEP[separable ? 'separable' : 'linked'] : 1;
+  return factor * (2 * rows * working.length + 300 * (rows + working.length));
+}
+
+/** Of the systems that Newton's method factors, on the face of some coefficients. */
+export function newtonCost(
+  { design: { rows, columns }, loss }: Problem,
+  penalty: ProximalPenalty,
+  coefficients: Float64Array,
+  lambdas: Lambdas,
+): number {
+  const size = withWorkspace((workspace) =>
+    penalty.label(workspace.float64(coefficients), lambdas, workspace.int32(columns)),
+  );
+  const [short, long] = [Math.min(size, rows), Math.max(size, rows)];
+  const systems = (penalty.separable ? 2 : 10) * (loss.isQuadratic ? 1 : 3);
+  const products = short ** 2 * (long + short / 1.5) + 10 * rows * columns;
+  return systems * (products + WIDE_CLUSTER * (size - short));
+}
