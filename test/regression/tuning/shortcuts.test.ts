@@ -11,16 +11,19 @@ import { PreciseDescent } from '../../../src/solvers/regression/newton/precise-d
 import { scoreError } from '../../support/held-out.js';
 import { distance, largest, range, simulate } from '../../support/regression.js';
 
-/** How many steps a fit takes if it is only to be scored, and how far from exact it ends. */
-async function scoredFit(X, y, { lambda1, lambda2, ...options }) {
+/** A fit that is only to be scored. */
+async function scored(X, y, { lambda1, lambda2 = 0, ...options }) {
   const job = await readJob('fit', X, y, options, []);
-  const near = await solve({}, async (run, scope) => {
+  return solve({}, async (run, scope) => {
     const { estimator, problem, context } = await loadRegression(job, run, scope);
-    return estimator
-      .createSolver(problem, { ...context, gap: 1e-4 })
-      .solve({ lambda1, lambda2: lambda2 ?? 0 });
+    return estimator.createSolver(problem, { ...context, gap: 1e-4 }).solve({ lambda1, lambda2 });
   });
-  const { coefficients } = await fit(X, y, { ...options, lambda1, lambda2 });
+}
+
+/** How many steps it takes, and how far from exact it ends. */
+async function scoredFit(X, y, options) {
+  const near = await scored(X, y, options);
+  const { coefficients } = await fit(X, y, options);
   const error = distance(near.coefficients, coefficients) / largest(coefficients);
   return { converged: near.converged, steps: near.iterations, error };
 }
@@ -115,6 +118,17 @@ describe('a lasso term that empties the model by itself', () => {
     const at = (factor) => scoredFit(X, y, { ...options, lambda1: factor * models[0].lambda1 });
     expect((await at(1.01)).steps).toBe(0);
     expect((await at(0.9)).error).toBeLessThan(1e-3);
+  });
+});
+
+describe('a term of BAR that creeps for thousands of steps before it vanishes', () => {
+  it('is gone from a score too', async () => {
+    // The limit solves 2β² − 4β + λ = 0, which has no root just above λ = 2.
+    const { coefficients } = await scored([[1], [-1]], [2, -2], {
+      penalty: 'bar',
+      lambda1: 2.00001,
+    });
+    expect([...coefficients]).toEqual([0]);
   });
 });
 

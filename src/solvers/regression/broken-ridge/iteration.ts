@@ -32,6 +32,8 @@ const VANISHED_STIFFNESS = 1e10;
 const WORTH_REMOVING = 0.3;
 /** Where a fit that is only scored ends. A judgement: at 1e-4 it can stop beside a term that is about to go. */
 const SCORING_TOLERANCE = 1e-5;
+/** After this many steps it goes on to the default. At 70 × 200 a term crept by under 1e-5 a step before it went, which moved a score by 0.7%. */
+const CREEPING_STEPS = 200;
 /** Its first steps may be in float32, whose rounding could keep later ones from settling. A judgement: most terms have gone by then. */
 const ROUGH_STEPS = 50;
 /** A change in a term below this share of the values that it is made from is ignored. A judgement. */
@@ -99,7 +101,8 @@ export async function iterateBrokenRidge(
   start: Estimate,
   { run, gap, ...limits }: SolverContext,
 ): Promise<Limit> {
-  const { tolerance = gap ? SCORING_TOLERANCE : DEFAULT_TOLERANCE } = limits;
+  const toleranceAt = (step: number): number =>
+    limits.tolerance ?? (gap && step < CREEPING_STEPS ? SCORING_TOLERANCE : DEFAULT_TOLERANCE);
   let { maxIterations = DEFAULT_ITERATIONS } = limits;
   let subspace = wholeSpace(settings, lambdas);
   let z = termSizes(subspace, start.coefficients);
@@ -133,6 +136,7 @@ export async function iterateBrokenRidge(
         for (const row of vanished) nextZ[row] = 0;
         // The loss has no minimum, which the step has reported.
         if (!next.converged) maxIterations = iterations;
+        const tolerance = toleranceAt(iterations);
         converged = next.converged && hasSettled(subspace, [z, nextZ], [current, next], tolerance);
         [current, z] = [next, nextZ];
         const held = vanished.length;
