@@ -72,12 +72,14 @@ const sharedAndFresh = (name, suites, settings) =>
     });
   });
 
+/** Before the devices' suites, on all cores. */
+const FIRST = { maxWorkers: availableParallelism(), sequence: { groupOrder: 1 } };
+
 const onCpu = (isBuilt) =>
   sharedAndFresh('cpu', CPU_SUITES, () => ({
     plugins: isBuilt ? [builtPackage()] : [],
     setupFiles: ['test/support/in-node.ts'],
-    maxWorkers: availableParallelism(),
-    sequence: { groupOrder: 1 },
+    ...FIRST,
     provide: { backends: ['wasm', 'cpu'] },
   }));
 
@@ -93,6 +95,7 @@ const onCuda = (cudaPackage) =>
   project('cuda', {
     include: ['test/cuda/*.test.ts'],
     setupFiles: ['test/support/in-node.ts'],
+    ...FIRST,
     provide: { cudaPackage },
   });
 

@@ -85,7 +85,7 @@ async function fitSignal({ y }, method, { spike }) {
 }
 
 async function fitRegression({ X, y, test }, penalty) {
-  const search = quick ? { gridSize: 4, folds: 3 } : { gridSize: 8, folds: 5 };
+  const search = quick ? { gridSize: 3, gridRatio: 1e-4, folds: 3 } : { gridSize: 8, folds: 5 };
   const { model, scores, chosen } = await crossValidate(X, y, {
     penalty,
     intercept: false,

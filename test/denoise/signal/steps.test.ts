@@ -98,8 +98,8 @@ describe('steps', () => {
     const y = [...quiet, ...e.slice(200, 260).map((value) => -4 + 2.5 * value)];
     const { segments } = await steps(y, { groups: y.map((_, i) => Number(i < 200)) });
     expect(endsOf({ segments })).toEqual([200, 260]);
-    expect(segments[0].standardError / (0.15 / Math.sqrt(200))).toBeCloseTo(1, 0.5);
-    expect(segments[1].standardError / (2.5 / Math.sqrt(60))).toBeCloseTo(1, 0.5);
+    expect(Math.abs(segments[0].standardError / (0.15 / Math.sqrt(200)) - 1)).toBeLessThan(0.15);
+    expect(Math.abs(segments[1].standardError / (2.5 / Math.sqrt(60)) - 1)).toBeLessThan(0.15);
   });
 
   it('judges a noisy stretch within a group by its own noise', async () => {
@@ -138,7 +138,7 @@ describe('steps', () => {
     );
     const result = await steps(y);
     expect(endsOf(result)).toEqual([1000, 2000]);
-    expect(result.segments[0].standardError * Math.sqrt(1000)).toBeCloseTo(1, 0.5);
+    expect(Math.abs(result.segments[0].standardError * Math.sqrt(1000) - 1)).toBeLessThan(0.15);
     expect((await steps(y, { lambda: result.lambda })).segments).toEqual(result.segments);
   });
 

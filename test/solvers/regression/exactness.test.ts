@@ -259,11 +259,13 @@ describe('a solve that cannot finish', () => {
 });
 
 it('solves OSCAR with about as many clusters as rows, under a low maxIterations', async () => {
-  const problem = simulate(160, 400, 1, 0);
-  await expectOptimal(problem, {
+  const problem = simulate(110, 200, 1, 0);
+  const { iterations } = await expectOptimal(problem, {
     penalty: 'oscar',
     lambda1: 0.5,
     lambda2: 5e-4,
     maxIterations: 1200,
   });
+  // Face descent, were it to take over early, would need about 1,000.
+  expect(iterations).toBeLessThan(850);
 });
