@@ -95,10 +95,10 @@ async function axisFromData(
   } else {
     // The grid spans those of the two extreme alphas. An alpha of 0 has ridge's.
     const rangeAt = async (alpha: number): Promise<number[]> => {
-      const top = await (alpha > 0
+      const lambdaMax = await (alpha > 0
         ? mixedLambdaMax(lambda1Max, alpha, 0)
         : estimator.lambda2Max(problem, context));
-      return [top, top * (alpha > 0 ? sparseRatio : RATIOS.squared)];
+      return [lambdaMax, lambdaMax * (alpha > 0 ? sparseRatio : RATIOS.squared)];
     };
     const ends = [];
     for (const alpha of new Set([smallest, largest])) ends.push(...(await rangeAt(alpha)));

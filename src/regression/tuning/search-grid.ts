@@ -27,7 +27,7 @@ import type { Accuracy, Scored, Scorer } from './scorer.js';
  * or on a count acts half as fast, and may take the square of it. Judgements.
  */
 const SURVEY_FACTORS = [2.2, 9];
-/** A search ends at most this many times the default grid's length below its top, or once above it. A judgement. */
+/** A search ends at most this many times the default grid's length below its largest lambda, or once above it. A judgement. */
 const REACH = 3;
 /** About how many points a search takes, on one axis and on two. For progress only. */
 const USUAL_POINTS = [22, 60];
