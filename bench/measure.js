@@ -1,6 +1,12 @@
+import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
 import { useBackend } from 'fusefit';
 
 const WARM_UP_MILLISECONDS = 2000;
+const COMMAND = fileURLToPath(new URL('../dist/src/cli/main.js', import.meta.url));
+/** Makes a process say its peak memory as it ends. */
+const SAY_PEAK =
+  'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
 
 /**
  * Times a first call, which starts the backend and its threads, and then the median of warm ones.
@@ -24,6 +30,21 @@ export async function measure(call, { repeats = 7, threads, warmUp = WARM_UP_MIL
   }
   const seconds = times.sort((a, b) => a - b)[times.length >> 1] ?? cold;
   return { result, timing: { seconds, cold, peakBytes } };
+}
+
+/** Times `fusefit …words` from a new process, as the median of three. */
+export function coldCommand(...words) {
+  const runs = [1, 2, 3].map(() => {
+    const start = performance.now();
+    const line = ['--import', SAY_PEAK, COMMAND, ...words];
+    const run = spawnSync(process.execPath, line, { encoding: 'utf8', maxBuffer: Infinity });
+    if (run.status !== 0) throw new Error(run.stderr);
+    return { ...run, seconds: (performance.now() - start) / 1000 };
+  });
+  const [{ seconds: cold, stdout, stderr }] = runs;
+  const { seconds } = runs.toSorted((a, b) => a.seconds - b.seconds)[1];
+  const peakBytes = 1024 * stderr.trim().split('\n').at(-1);
+  return { timing: { seconds, cold, peakBytes }, output: stdout };
 }
 
 /** A case that sets two threads against one. `check` takes both results, and words their accuracy. */

@@ -13,6 +13,11 @@ const PEERS = {
   OpenCV: [python, '-c', 'import cv2'],
   proxTV: [python, '-c', 'import prox_tv'],
   glmnet: ['Rscript', '-e', 'library(glmnet)'],
+  'MASS, pls, mlbench or multtest': [
+    'Rscript',
+    '-e',
+    'find.package("MASS"); find.package("pls"); find.package("mlbench"); find.package("multtest")',
+  ],
   genlasso: ['Rscript', '-e', 'library(genlasso)'],
   DNAcopy: ['Rscript', '-e', 'library(DNAcopy)'],
 };
@@ -44,7 +49,7 @@ export function runPeer(name, script, inputs) {
     const { seconds, peakBytes, ...outputs } = Object.fromEntries(
       written.map((file) => [basename(file, '.out'), read(file)]),
     );
-    return { name, seconds: seconds[0], peakBytes: peakBytes?.[0], outputs };
+    return { name, seconds: seconds?.[0], peakBytes: peakBytes?.[0], outputs };
   } finally {
     rmSync(folder, { recursive: true });
   }

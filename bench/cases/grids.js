@@ -1,16 +1,11 @@
 // The map of default cross-validations. Each case prints a row for each problem, and reports their sum.
 // WHOLE_GRIDS=1 also scores every point of the default grids, to see how near the search has come.
-import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { crossValidate } from 'fusefit';
 import { measure } from '../measure.js';
 import { runPeer } from '../peer.js';
 import { cyclicFolds } from '../regression/problems.js';
 import { serialShare } from '../regression/serial-share.js';
-import { shape } from '../regression/shapes.js';
+import { REAL_TABLES, realTable, shape } from '../regression/shapes.js';
 
 const LOSSES = ['squared', 'logistic'];
 const ALPHAS = { lasso: 1, 'elastic-net': 0.5, ridge: 0 };
@@ -44,15 +39,16 @@ const OTHER_PENALTIES = [
 ];
 
 const row = (...cells) =>
-  console.log(`  ${cells.map((cell, at) => String(cell).padEnd(at ? 13 : 48)).join('')}`);
+  console.log(`  ${cells.map((cell, at) => String(cell).padEnd(at ? 13 : 54)).join('')}`);
 const seconds = (value) => `${value.toPrecision(3)} s`;
 const percentAbove = (value, other) => `${(100 * (value / other - 1)).toFixed(1)}%`;
 const leastError = ({ scores }) => Math.min(...scores.map(({ mean }) => mean));
 const nameOf = ({ penalty, structure }) => (structure ? 'order 2' : penalty);
 
-function job(rows, columns, kind, options) {
-  const { X, y } = shape(rows, columns, { ...kind, loss: options.loss });
-  const folds = cyclicFolds(rows, 5);
+const threeBlocks = (loss) => shape(500, 1000, { blocks: true, loss });
+
+function job({ X, y }, options) {
+  const folds = cyclicFolds(X.rows, 5);
   const call = async (more) => {
     const result = await crossValidate(X, y, { ...options, folds, ...more });
     if (!result.converged) throw new Error(result.warnings.join(' '));
@@ -85,18 +81,33 @@ const summary = (times, note) => ({
   note,
 });
 
-async function besideGlmnet() {
+function* simulatedProblems() {
+  for (const loss of LOSSES) {
+    for (const [rows, columns, kind = {}] of SHAPES) {
+      const data = shape(rows, columns, { ...kind, loss });
+      for (const penalty of Object.keys(ALPHAS)) yield [Object.keys(kind), data, { penalty, loss }];
+    }
+  }
+  yield ['', shape(100_000, 100), { penalty: 'lasso', loss: 'squared' }];
+}
+
+/** Standardised, as glmnet and a table are by default. */
+function* realProblems() {
+  for (const name of REAL_TABLES) {
+    const data = realTable(name);
+    if (!data) throw new Error('R needs the packages MASS, pls, mlbench and multtest');
+    for (const penalty of Object.keys(ALPHAS))
+      yield [name, data, { penalty, loss: data.loss, standardize: true }];
+  }
+}
+
+async function besideGlmnet(problems) {
   row('', 'ours', 'cv.glmnet', 'speed-up', 'error vs its', 'vs whole grid');
-  const problems = LOSSES.flatMap((loss) =>
-    SHAPES.flatMap((size) => Object.keys(ALPHAS).map((penalty) => [size, penalty, loss])),
-  );
   const [times, ratios] = [[], []];
-  for (const [[rows, columns, kind], penalty, loss] of [
-    ...problems,
-    [[100_000, 100], 'lasso', 'squared'],
-  ]) {
+  for (const [name, data, options] of problems) {
+    const [{ rows, columns }, { penalty, loss }] = [data.X, options];
     const alpha = penalty === 'elastic-net' ? ALPHAS[penalty] : undefined;
-    const { call, glmnet, aboveWhole } = job(rows, columns, kind, { penalty, loss, alpha });
+    const { call, glmnet, aboveWhole } = job(data, { ...options, alpha });
     const isLarge = rows * columns >= 1e6;
     // The first problem's time would otherwise be that of compiling the JavaScript.
     const warmUp = times.length === 0 ? 3000 : 300;
@@ -111,7 +122,7 @@ async function besideGlmnet() {
           percentAbove(leastError(result), peer.outputs.error[0]),
         ];
     row(
-      `${penalty}, ${loss}, ${rows} × ${columns} ${Object.keys(kind ?? {})}`,
+      `${penalty}, ${loss}, ${rows} × ${columns} ${name}`,
       seconds(timing.seconds),
       ...theirs,
       await aboveWhole(result),
@@ -132,7 +143,7 @@ async function otherPenalties() {
   const times = [];
   for (const loss of LOSSES) {
     for (const [options, aim] of OTHER_PENALTIES) {
-      const { call, glmnet, aboveWhole } = job(500, 1000, { blocks: true }, { ...options, loss });
+      const { call, glmnet, aboveWhole } = job(threeBlocks(loss), { ...options, loss });
       // Timed anew each time, since a shared machine's speed drifts.
       const lasso = glmnet(1, 3).seconds;
       const { result, timing } = await measure(call, { repeats: 0, warmUp: 0 });
@@ -161,7 +172,7 @@ async function onThreads() {
     { penalty: 'ridge' },
     ...OTHER_PENALTIES.map(([options]) => options),
   ]) {
-    const { call } = job(500, 1000, { blocks: true }, options);
+    const { call } = job(threeBlocks(options.loss), options);
     const turns = [];
     // In turns, since a shared machine's speed drifts.
     for (const start = performance.now(); turns.length < 3 || performance.now() - start < 10_000;) {
@@ -186,58 +197,10 @@ async function onThreads() {
   return summary(times, 'the aims are 1.8× and 5%; the scores are the same on both');
 }
 
-/** Genotypes cut from correlated normal columns, and cases where three blocks of them add up to more than 0. */
-function writeFileset(stem, rows, columns) {
-  const { X, y } = shape(rows, columns, { blocks: true, neighbours: 0.5, loss: 'logistic' });
-  const bytes = Math.ceil(rows / 4);
-  const bed = new Uint8Array(3 + columns * bytes);
-  bed.set([0x6c, 0x1b, 1]);
-  X.data.forEach((value, at) => {
-    const [sample, variant] = [Math.floor(at / columns), at % columns];
-    const code = value > 1.3 ? 0 : value > 0 ? 2 : 3;
-    bed[3 + variant * bytes + (sample >> 2)] |= code << (2 * (sample & 3));
-  });
-  const lines = (count, line) => Array.from({ length: count }, (_, at) => `${line(at)}\n`).join('');
-  writeFileSync(`${stem}.bed`, bed);
-  writeFileSync(
-    `${stem}.bim`,
-    lines(columns, (at) => `1 rs${at} 0 ${1000 * (at + 1)} A G`),
-  );
-  writeFileSync(
-    `${stem}.fam`,
-    lines(rows, (at) => `f${at} s${at} 0 0 1 ${y[at] + 1}`),
-  );
-}
-
-function plinkCommand() {
-  const folder = mkdtempSync(join(tmpdir(), 'fusefit-bench-'));
-  try {
-    writeFileset(join(folder, 'study'), 600, 1000);
-    const main = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
-    const flags = ['--penalty', 'absolute-fused-lasso', '--loss', 'logistic', '--json'];
-    const start = performance.now();
-    const output = execFileSync(process.execPath, [
-      main,
-      'fit',
-      join(folder, 'study.bed'),
-      ...flags,
-    ]);
-    const seconds = (performance.now() - start) / 1000;
-    const accuracy = `held-out AUC ${JSON.parse(output).crossValidation.auc.toFixed(3)}`;
-    return {
-      seconds,
-      cold: seconds,
-      accuracy,
-      note: 'the aim is 30 s; the memory is not that of the command',
-    };
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
-
 export default {
-  'grid map: lasso, elastic net and ridge beside cv.glmnet': besideGlmnet,
+  'grid map: lasso, elastic net and ridge beside cv.glmnet': () =>
+    besideGlmnet(simulatedProblems()),
+  'grid map: real tables beside cv.glmnet': () => besideGlmnet(realProblems()),
   'grid map: other penalties at 500 × 1,000': otherPenalties,
   'grid map: threads and the serial share at 500 × 1,000': onThreads,
-  'grid map: the PLINK command at 600 × 1,000': plinkCommand,
 };

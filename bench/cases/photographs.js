@@ -7,19 +7,14 @@ import { fileURLToPath } from 'node:url';
 import { denoiseImage } from 'fusefit';
 import { readImage } from 'fusefit/node';
 import { psnr } from '../../examples/support/landscape.js';
-import { measure } from '../measure.js';
+import { coldCommand, measure } from '../measure.js';
 import { judged, runPeer } from '../peer.js';
 
 const LARGE = [4000, 3000];
 const SMALL = [512, 512];
-const COMMAND = '../../dist/src/cli/main.js';
-/** Makes a process say its peak memory as it ends. */
-const SAY_PEAK =
-  'data:text/javascript,process.on("exit",()=>console.log(process.resourceUsage().maxRSS))';
 
 const script = (path) => fileURLToPath(new URL(path, import.meta.url));
 const node = (...words) => execFileSync(process.execPath, words.map(String), { encoding: 'utf8' });
-const middle = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 async function withPhotograph(size, work) {
   const folder = mkdtempSync(join(tmpdir(), 'fusefit-bench-'));
@@ -58,26 +53,9 @@ const besideOpenCv = () =>
     return { ...timing, accuracy: check(result.image), peer, reach: 8 };
   });
 
-const coldCommand = (size, method) => () =>
+const wholeCommand = (size, method) => () =>
   withPhotograph(size, async ({ input, output, judge }) => {
-    const runs = [1, 2, 3].map(() => {
-      const start = performance.now();
-      const said = node(
-        '--import',
-        SAY_PEAK,
-        script(COMMAND),
-        'denoise',
-        input,
-        '-o',
-        output,
-        '--method',
-        method,
-      );
-      return {
-        seconds: (performance.now() - start) / 1000,
-        peakBytes: 1024 * said.trim().split('\n').at(-1),
-      };
-    });
+    const { timing } = coldCommand('denoise', input, '-o', output, '--method', method);
     const accuracy = (await judge())(await readImage(output));
     const ends = Object.entries(
       JSON.parse(node(script('../images/stages.js'), input, output, method)),
@@ -85,20 +63,16 @@ const coldCommand = (size, method) => () =>
     const stages = ends.map(
       ([name, end], at) => `${name} ${((end - (ends[at - 1]?.[1] ?? 0)) / 1000).toFixed(2)} s`,
     );
-    const seconds = middle(runs.map((run) => run.seconds));
-    return {
-      seconds,
-      cold: runs[0].seconds,
-      peakBytes: runs[0].peakBytes,
-      accuracy,
-      note: stages.join(', '),
-    };
+    return { ...timing, accuracy, note: stages.join(', ') };
   });
 
 export default {
   'photograph: bar-dct on 12 megapixels, beside OpenCV': besideOpenCv,
-  'photograph: the cold command on 12 megapixels, bar-dct': coldCommand(LARGE, 'bar-dct'),
-  'photograph: the cold command on 12 megapixels, tv': coldCommand(LARGE, 'tv'),
-  'photograph: the cold command on 12 megapixels, tv-isotropic': coldCommand(LARGE, 'tv-isotropic'),
-  'photograph: the cold command on 512², tv': coldCommand(SMALL, 'tv'),
+  'photograph: the cold command on 12 megapixels, bar-dct': wholeCommand(LARGE, 'bar-dct'),
+  'photograph: the cold command on 12 megapixels, tv': wholeCommand(LARGE, 'tv'),
+  'photograph: the cold command on 12 megapixels, tv-isotropic': wholeCommand(
+    LARGE,
+    'tv-isotropic',
+  ),
+  'photograph: the cold command on 512², tv': wholeCommand(SMALL, 'tv'),
 };

@@ -1,5 +1,6 @@
-// The problems of the map of grids. The noise has half the signal's spread.
+// The problems of the map of grids.
 import { seededRandom } from '../../examples/papers/support/simulate.js';
+import { runPeer } from '../peer.js';
 import { multiply } from './problems.js';
 
 /** Twenty effects of alternating sign, evenly spread. */
@@ -17,7 +18,8 @@ function threeBlocks(columns) {
 
 /**
  * Standard normal columns. Neighbours have the correlation `neighbours`, and all share `common` of
- * their variance. Under the logistic loss, y says whether the noisy response is above 0.
+ * their variance. The noise has half the signal's spread. Under the logistic loss, y says whether
+ * the noisy response is above 0.
  */
 export function shape(rows, columns, { loss, blocks, neighbours = 0, common = 0, seed = 1 } = {}) {
   const random = seededRandom(seed);
@@ -34,4 +36,26 @@ export function shape(rows, columns, { loss, blocks, neighbours = 0, common = 0,
   const spread = Math.sqrt(signal.reduce((sum, value) => sum + value ** 2, 0) / rows);
   const noisy = signal.map((value) => value + (spread / 2) * random.normal());
   return { X, y: loss === 'logistic' ? noisy.map((value) => Number(value > 0)) : noisy };
+}
+
+/** In the order of peers/real-table.R. */
+export const REAL_TABLES = [
+  'Boston',
+  'gasoline',
+  'yarn',
+  'golub',
+  'Sonar',
+  'DNA',
+  'Satellite',
+  'LetterRecognition',
+];
+
+/** With the loss that suits its response. Undefined if R lacks a package. */
+export function realTable(name) {
+  const index = REAL_TABLES.indexOf(name);
+  const { outputs } = runPeer('MASS, pls, mlbench or multtest', 'real-table.R', { index });
+  if (!outputs) return undefined;
+  const { X: data, y } = outputs;
+  const loss = y.every((value) => value === 0 || value === 1) ? 'logistic' : 'squared';
+  return { X: { data, rows: y.length, columns: data.length / y.length }, y, loss };
 }
