@@ -64,13 +64,15 @@ export class Design {
     this.columns = columns;
     this.intercept = intercept;
     this.weights = workspace.float64(weights);
-    this.rootWeights = workspace.uninitialised(Float64Array, rows);
-    [this.totalWeight, this.anchorRow] = [0, 0];
+    const rootWeights = (this.rootWeights = workspace.uninitialised(Float64Array, rows));
+    let [totalWeight, anchorRow] = [0, 0];
     for (let row = 0; row < rows; row++) {
-      this.rootWeights[row] = Math.sqrt(weights[row]);
-      this.totalWeight += weights[row];
-      if (weights[row] > weights[this.anchorRow]) this.anchorRow = row;
+      rootWeights[row] = Math.sqrt(weights[row]);
+      totalWeight += weights[row];
+      if (weights[row] > weights[anchorRow]) anchorRow = row;
     }
+    this.totalWeight = totalWeight;
+    this.anchorRow = anchorRow;
     this.centers = workspace.float64(columns);
     this.scales = workspace.float64(columns);
     this.factors = workspace.float64(columns).fill(1);
@@ -151,8 +153,9 @@ export class Design {
 
   /** product = Aβ */
   multiply(coefficients: WasmFloat64, product: WasmFloat64): void {
+    const { rows, rootWeights } = this;
     this.centred.predict(coefficients, product);
-    for (let row = 0; row < this.rows; row++) product[row] *= this.rootWeights[row];
+    for (let row = 0; row < rows; row++) product[row] *= rootWeights[row];
   }
 
   /** product = Aᵀv */

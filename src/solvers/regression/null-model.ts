@@ -23,8 +23,8 @@ export function rangeOf(values: Float64Array, weights: Float64Array): [number, n
   let [least, largest] = [Infinity, -Infinity];
   for (let row = 0; row < values.length; row++) {
     if (!(weights[row] > 0)) continue;
-    least = Math.min(least, values[row]);
-    largest = Math.max(largest, values[row]);
+    if (values[row] < least) least = values[row];
+    if (values[row] > largest) largest = values[row];
   }
   return [least, largest];
 }

@@ -53,23 +53,25 @@ type ConvexPenalty = Pick<ProximalPenalty, 'value' | 'quadratic' | 'bounded'>;
 interface Evaluated extends Estimate {
   /** X̃β + offset */
   linear: Float64Array;
-  loss: number;
-}
-
-interface Iterate extends Evaluated {
-  objective: number;
+  /** Found when first needed: it takes a logarithm for each row. */
+  loss?: number;
 }
 
 /** What one fit leaves for the next, which usually starts there. */
 interface Memory {
-  empty?: Evaluated;
   last?: Evaluated;
 }
 
 function evaluate(problem: Problem, { coefficients, intercept }: Estimate): Evaluated {
-  const linear = linearPart(problem, coefficients);
-  const loss = totalLoss(problem, problem.design.weights, intercept, linear);
-  return { coefficients, intercept, linear, loss };
+  return { coefficients, intercept, linear: linearPart(problem, coefficients), loss: undefined };
+}
+
+/** Many solvers may take turns at one problem. */
+const emptyFits = new WeakMap<Problem, Evaluated>();
+
+function emptyFit(problem: Problem): Evaluated {
+  if (!emptyFits.has(problem)) emptyFits.set(problem, evaluate(problem, nullEstimate(problem)));
+  return emptyFits.get(problem) as Evaluated;
 }
 
 /** The loss's second-order model at an estimate, and the intercept that goes with any coefficients in it. */
@@ -134,20 +136,21 @@ async function irls(
 ): Promise<Solution> {
   const { tolerance = DEFAULT_TOLERANCE, maxIterations = Infinity } = context;
   const { rows, columns, weights } = problem.design;
-  const withObjective = (point: Evaluated): Iterate => ({
-    objective: point.loss + penalty.value(point.coefficients, lambdas),
-    ...point,
-  });
-  const at = (estimate: Estimate): Iterate => {
+  const objectiveAt = (point: Evaluated): number =>
+    (point.loss ??= totalLoss(problem, weights, point.intercept, point.linear)) +
+    penalty.value(point.coefficients, lambdas);
+  const at = (estimate: Estimate): Evaluated => {
     const { last } = memory;
     const isKnown =
       last?.coefficients === estimate.coefficients && last.intercept === estimate.intercept;
-    return withObjective((memory.last = isKnown ? last : evaluate(problem, estimate)));
+    return (memory.last = isKnown ? last : evaluate(problem, estimate));
   };
-  let current = withObjective((memory.empty ??= evaluate(problem, nullEstimate(problem))));
+  let current = emptyFit(problem);
+  let objective = objectiveAt(current);
   const given = warmStart && at(feasible(warmStart, penalty.bounded));
-  if (given && given.objective < current.objective) current = given;
-  const firstObjective = current.objective;
+  const givenObjective = given ? objectiveAt(given) : Infinity;
+  if (given && givenObjective < objective) [current, objective] = [given, givenObjective];
+  const firstObjective = objective;
 
   let iterations = 0;
   let isEscaping = false;
@@ -189,7 +192,7 @@ async function irls(
     }
 
     const isSettled = move <= tolerance || Math.max(move, lastMove) <= SMALL_MOVE;
-    const isLost = isEscaping && next.objective < SEPARATED_OBJECTIVE * firstObjective;
+    const isLost = isEscaping && objectiveAt(next) < SEPARATED_OBJECTIVE * firstObjective;
     if (isSettled || isLost || round === MAXIMUM_IRLS_STEPS || iterations >= maxIterations) {
       const converged = solution.converged && isSettled && !isEscaping;
       const optimality = Math.max(solution.optimality ?? 0, move ** 2);
@@ -203,13 +206,15 @@ async function irls(
       };
     }
 
-    const ceiling = current.objective * (1 + OBJECTIVE_ROUNDING);
-    for (let halving = 1; !(next.objective <= ceiling) && halving <= MAXIMUM_HALVINGS; halving++) {
+    const ceiling = objective * (1 + OBJECTIVE_ROUNDING);
+    objective = objectiveAt(next);
+    for (let halving = 1; !(objective <= ceiling) && halving <= MAXIMUM_HALVINGS; halving++) {
       const length = 2 ** -halving;
       next = at({
         coefficients: current.coefficients.map((value, column) => value + length * step[column]),
         intercept: current.intercept + length * rise,
       });
+      objective = objectiveAt(next);
     }
     current = next;
     lastMove = move;
