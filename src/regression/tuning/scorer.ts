@@ -36,6 +36,17 @@ export interface Accuracy {
 /** Past this share of the fits that were expected, progress slows, so that it never reaches 1 early. */
 const STEADY_PROGRESS = 0.9;
 
+/** Steps that were slow at one point may be quick where a lambda is this many times as large. A judgement. */
+const MUCH_STRONGER = 3;
+
+function warmStartFor(point: GridPoint, start: Scored, fold: number): SparseEstimate | undefined {
+  const { estimate } = start.fits[fold];
+  const isMuchStronger =
+    point.lambda1 > MUCH_STRONGER * start.lambda1 || point.lambda2 > MUCH_STRONGER * start.lambda2;
+  if (!estimate || !isMuchStronger) return estimate;
+  return { columns: estimate.columns, values: estimate.values, intercept: estimate.intercept };
+}
+
 export class Scorer {
   iterations = 0;
   /** How many points are likely to be scored in all. */
@@ -81,7 +92,7 @@ export class Scorer {
       return {
         fold: folds[at],
         points: points.map(({ lambda1, lambda2 }) => ({ lambda1, lambda2 })),
-        start: isConvex ? start?.fits[at].estimate : undefined,
+        start: isConvex && start ? warmStartFor(points[0], start, at) : undefined,
         gap,
         returnsEstimates,
       };

@@ -8,14 +8,13 @@ import {
   type SearchAxis,
   type Trial,
 } from '../../selection/search/lattice.js';
-import { refined, towardsSimpler, unfinishedAxes } from '../../selection/search/refine.js';
 import {
+  isPastItsLine,
   isPastSaturation,
   isPastSeparation,
-  nearEmpty,
-  surveyed,
-  throughBest,
-} from '../../selection/search/survey.js';
+} from '../../selection/search/overfitting.js';
+import { refined, towardsSimpler, unfinishedAxes } from '../../selection/search/refine.js';
+import { nearEmpty, surveyed, throughBest } from '../../selection/search/survey.js';
 import { toGridPoint } from '../input/strengths.js';
 import type { Regression } from '../regression.js';
 import type { GridPoint } from '../types.js';
@@ -132,6 +131,7 @@ export async function searchGrid(
       pointsAt(place).every(({ lambda1, lambda2 }) => lambda1 + lambda2 > 0)) &&
     !refused.has(keyOf(place)) &&
     !isPastSaturation(lattice, place) &&
+    !isPastItsLine(lattice, place, mayRecover) &&
     !(regression.problem.loss.hasClasses && isPastSeparation(lattice, place));
   const rules = { isJagged: isJagged || (rows < FEW_ROWS && free.length > 1), allows };
 
@@ -160,7 +160,11 @@ export async function searchGrid(
     const scored = allScored();
     const simplest = scored[chooseScore(scored, '1se')];
     const line = lattice.trials.find((trial) => trial.scored.includes(simplest)) as Line;
-    const proposals = [...towardsSimpler(lattice, line), ...refined(lattice, rules)];
+    const near = refined(lattice, rules);
+    // While the best is still on its way past the grid's end, so is the choice of `1se`.
+    const isOnItsWay =
+      near.length > 0 && !lattice.beside(lattice.trials[0], 0, 1) && free.length === 1;
+    const proposals = [...(isOnItsWay ? [] : towardsSimpler(lattice, line)), ...near];
     return [...new Map(proposals.map((proposal) => [keyOf(proposal.place), proposal])).values()];
   };
 

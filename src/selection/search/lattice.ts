@@ -28,6 +28,19 @@ export interface Trial extends Proposal, ErrorEstimate {
 
 export const keyOf = (place: Place): string => place.join();
 
+export function coarsePlaces({ stride, last, reach }: SearchAxis): number[] {
+  return Array.from({ length: Math.ceil(last / stride) + 1 }, (_, step) =>
+    Math.min(step * stride, reach[1]),
+  );
+}
+
+/** Whether no lambda is larger at a place than at another, and all else is the same. */
+export function isBeyond({ axes }: Lattice, place: Place, other: Place): boolean {
+  return axes.every(({ isLambda }, axis) =>
+    isLambda ? place[axis] >= other[axis] : place[axis] === other[axis],
+  );
+}
+
 export class Lattice<Scored extends Trial = Trial> {
   /** From the least error up. */
   readonly trials: Scored[] = [];

@@ -4,8 +4,9 @@ import { crossValidate, fit, fitPath, useBackend } from '../../../src/index.js';
 import { readJob } from '../../../src/regression/input/job.js';
 import { loadRegression } from '../../../src/regression/regression.js';
 import { Lattice } from '../../../src/selection/search/lattice.js';
+import { isPastItsLine, isPastSaturation } from '../../../src/selection/search/overfitting.js';
 import { refined } from '../../../src/selection/search/refine.js';
-import { isPastSaturation, surveyed } from '../../../src/selection/search/survey.js';
+import { surveyed } from '../../../src/selection/search/survey.js';
 import { DescentSolver } from '../../../src/solvers/regression/descent/index.js';
 import { PreciseDescent } from '../../../src/solvers/regression/newton/precise-descent.js';
 import { scoreError } from '../../support/held-out.js';
@@ -194,6 +195,16 @@ describe('the search', () => {
     const places = refined(lattice, { isJagged: false, allows }).map(({ place }) => place);
     expect(places).toContainEqual([6.5, 1]);
     expect(places).not.toContainEqual([6, 0]);
+  });
+
+  it('does not step across to an alpha whose line was left as overfitted', () => {
+    const trials = [...falling, [[2, 0], 7, 0.2]];
+    const isPast = (more, place, mayRecover = false) =>
+      isPastItsLine(latticeOf([lambda, alpha], [...trials, ...more]), place, mayRecover);
+    expect(isPast([], [6, 0])).toBe(true);
+    expect(isPast([], [6, 1])).toBe(false);
+    expect(isPast([], [6, 0], true)).toBe(false);
+    expect(isPast([[[5, 0], 4, 0.1]], [6, 0])).toBe(false);
   });
 
   it('takes one step at a time on a line whose fits have grown costly', () => {
