@@ -8,6 +8,8 @@ import type { Problem } from '../types.js';
 const SPIKED_STEP = { separable: 2, linked: 3 };
 /** What a system takes for each cluster past the rows, beside its products. From ridge at 38 × 3,051 and 72 × 700. */
 const WIDE_CLUSTER = 7500;
+/** IRLS for a sparse fit starts again on each working set, about this often. From a logistic lasso at 500 × 1,000. */
+const WORKING_SETS = 2;
 
 export function stepCost(
   { design: { rows } }: Problem,
@@ -29,7 +31,8 @@ export function newtonCost(
     penalty.label(workspace.float64(coefficients), lambdas, workspace.int32(columns)),
   );
   const [short, long] = [Math.min(size, rows), Math.max(size, rows)];
-  const systems = (penalty.separable ? 2 : 10) * (loss.isQuadratic ? 1 : 3);
+  const turns = penalty.separable && size < columns / 2 ? WORKING_SETS : 1;
+  const systems = (penalty.separable ? 2 : 10) * (loss.isQuadratic ? 1 : 3 * turns);
   const products = short ** 2 * (long + short / 1.5) + 10 * rows * columns;
   return systems * (products + WIDE_CLUSTER * (size - short));
 }
