@@ -91,7 +91,8 @@ function openAxes(lattice: Lattice, side: number): number[] {
 }
 
 /** The trials beside which a lower error than the best may hide. A level valley counts once. */
-function findRivals(lattice: Lattice, kind: keyof typeof RIVALS): Trial[] {
+function findRivals(lattice: Lattice, isJagged: boolean): Trial[] {
+  const most = isJagged ? RIVALS.jagged : RIVALS.smooth;
   const [best, ...others] = lattice.trials;
   const axes = [...lattice.axes.keys()];
   const mayHideBetter = (trial: Trial): boolean => {
@@ -100,7 +101,7 @@ function findRivals(lattice: Lattice, kind: keyof typeof RIVALS): Trial[] {
     );
     const limit = best.mean + RIVALRY * best.standardError;
     const isOnSlope = beside.some(({ mean }) => mean < trial.mean * (1 - FLAT_FOR_RIVALS));
-    if (isOnSlope) return kind === 'jagged' && trial.mean <= limit;
+    if (isOnSlope) return isJagged && trial.mean <= limit;
     const dip = DIP * Math.max(...axes.map((axis) => variation(lattice, trial, axis) ?? 0));
     return trial.mean - dip <= limit;
   };
@@ -109,7 +110,7 @@ function findRivals(lattice: Lattice, kind: keyof typeof RIVALS): Trial[] {
     const repeats = ({ mean, place }: Trial): boolean =>
       trial.mean <= mean * (1 + FLAT_FOR_RIVALS) &&
       place.some((at, axis) => at === trial.place[axis]);
-    if (taken.length > RIVALS[kind] || !(trial.mean < FURTHEST_RIVAL * best.mean)) break;
+    if (taken.length > most || !(trial.mean < FURTHEST_RIVAL * best.mean)) break;
     if (taken.some(repeats)) continue;
     if (mayHideBetter(trial)) taken.push(trial);
   }
@@ -119,7 +120,7 @@ function findRivals(lattice: Lattice, kind: keyof typeof RIVALS): Trial[] {
 export function refined(lattice: Lattice, { isJagged, allows }: RefinementRules): Proposal[] {
   const [best] = lattice.trials;
   if (!Number.isFinite(best.mean)) return [];
-  const rivals = findRivals(lattice, isJagged ? 'jagged' : 'smooth');
+  const rivals = findRivals(lattice, isJagged);
   const near = around(lattice, best, allows);
   const zeros = (near.length > 0 ? [] : openAxes(lattice, 1))
     .map((axis) => ({ place: best.place.with(axis, Infinity), steps: best.steps }))

@@ -7,7 +7,7 @@ import { unbounded } from '../../../penalties/bounds.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import { nullEstimate } from '../problem.js';
 import { scaleLambdas } from '../scale.js';
-import type { Problem, Solution, SolverContext } from '../types.js';
+import type { Problem, Solution, Solver, SolverContext } from '../types.js';
 import { newtonCost, stepCost } from './costs.js';
 import { Steps } from './steps.js';
 
@@ -39,7 +39,7 @@ const LEAST_STEPS = 40;
  */
 const SLOW_SHARE = 0.5;
 
-export class DescentSolver {
+export class DescentSolver implements Solver {
   private readonly steps: Steps;
   private readonly chosen: WasmInt32;
   private readonly excess: WasmFloat64;

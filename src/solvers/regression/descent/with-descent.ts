@@ -3,7 +3,7 @@ import { countNonZero } from '../../../core/vector.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import { hasPlainLasso } from '../active-set/elastic-net.js';
 import { isFiniteEstimate } from '../problem.js';
-import type { Estimate, Estimator } from '../types.js';
+import type { Estimate, Estimator, Solver } from '../types.js';
 import { newtonCost } from './costs.js';
 import { DescentSolver } from './index.js';
 
@@ -31,7 +31,7 @@ export function withDescent(
       return countNonZero(coefficients) > CROWDED_SHARE * rows;
     };
     let descent: DescentSolver | undefined;
-    let exact: ReturnType<typeof createExact> | undefined;
+    let exact: Solver | undefined;
     let last: Lambdas | undefined;
     return {
       async solve(lambdas, warmStart) {
