@@ -1,4 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { runsWgsl } from './wgsl/device.js';
 
 /** Tensors by name. An optional one is left out, or undefined. */
 type Tensors<Names> = { [Name in keyof Names]: tf.Tensor | undefined };
@@ -13,7 +14,7 @@ export interface KernelDefinition<Inputs, Attributes, Outputs> {
   name: string;
   /** In stock tfjs operations: what any backend without a fused version runs. */
   portable: KernelVersion<Inputs, Attributes, Outputs>;
-  /** By tfjs backend name. */
+  /** By tfjs backend name, or `wgsl` for both WebGPU and CUDA. */
   fused: Partial<Record<string, KernelVersion<Inputs, Attributes, Outputs>>>;
 }
 
@@ -36,7 +37,7 @@ export function defineKernel<
   const run = (inputs: Inputs, attributes: Attributes): Outputs =>
     tf.tidy(() => {
       const backendName = tf.getBackend();
-      const fused = definition.fused[backendName];
+      const fused = definition.fused[backendName] ?? (runsWgsl() && definition.fused.wgsl);
       if (!fused) return definition.portable(inputs, attributes);
 
       if (!tf.getKernel(kernelName, backendName)) {

@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { afterEach, expect, it, vi } from 'vitest';
 import { draw } from '../../kernels/runtime/webgl/draw.js';
 import { activeContext } from '../../kernels/runtime/webgl/internals.js';
-import { dispatch } from '../../kernels/runtime/webgpu/dispatch.js';
+import { dispatch } from '../../kernels/runtime/wgsl/dispatch.js';
 import { activeDevice } from '../../kernels/runtime/webgpu/internals.js';
 import { withDeviceFaults } from '../../src/backends/index.js';
 import { solve } from '../../src/core/run.js';

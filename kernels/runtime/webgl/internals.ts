@@ -10,6 +10,7 @@ interface Internals extends Pick<
 > {
   gpgpu: {
     gl: WebGL2RenderingContext;
+    createAndWaitForFence(): Promise<void>;
     createFence(gl: WebGL2RenderingContext): { isFencePassed(): boolean };
   };
   textureManager: {
@@ -70,6 +71,9 @@ function emptyPool({ textureManager: pool, gpgpu }: Internals): void {
   pool._numBytesAllocated -= pool._numBytesFree;
   pool._numBytesFree = pool.numFreeTextures = 0;
 }
+
+/** Resolves once the device has done all that it was given. */
+export const finishDraws = (): Promise<void> => backend().gpgpu.createAndWaitForFence();
 
 /** A read waits for a fence, which on a lost context never passes. */
 export function stopWaitingOnceLost(): void {

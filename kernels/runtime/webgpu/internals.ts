@@ -16,6 +16,7 @@ interface Internals extends Pick<
 > {
   bufferManager: {
     acquireBuffer(size: number, usage: number): GPUBuffer;
+    releaseBuffer(buffer: GPUBuffer, reuse?: boolean): void;
     freeBuffers: Map<string, GPUBuffer[]>;
     numFreeBuffers: number;
     numBytesAllocated: number;
@@ -38,10 +39,11 @@ export function largestBuffer(): number {
   return Math.floor(Math.min(maxStorageBufferBindingSize, maxBufferSize) / 4);
 }
 
-/** A float32 tensor with uninitialised values. */
-export function outputTensor(shape: number[]): tf.Tensor {
-  const empty = tf.util.sizeFromShape(shape) === 0 ? new Float32Array() : undefined;
-  return tf.engine().makeTensorFromTensorInfo(backend().makeTensorInfo(shape, 'float32', empty));
+/** A tensor with uninitialised values. */
+export function outputTensor(shape: number[], dtype: tf.NumericDataType): tf.Tensor {
+  const isEmpty = tf.util.sizeFromShape(shape) === 0;
+  const values = isEmpty ? tf.util.makeZerosTypedArray(0, dtype) : undefined;
+  return tf.engine().makeTensorFromTensorInfo(backend().makeTensorInfo(shape, dtype, values));
 }
 
 /** A buffer that returns to the pool once the commands recorded so far have been submitted. */
@@ -74,14 +76,42 @@ export function submit(): void {
   backend().submitQueue();
 }
 
-/** Records one dispatch, in order with tfjs's own and submitted in the same batches. */
-export function record(encode: (pass: GPUComputePassEncoder) => void): void {
+/** Adds to the commands, in order with tfjs's own and submitted in the same batches. */
+export function encode(addTo: (pass: GPUComputePassEncoder) => void): void {
   const gpu = backend();
   gpu.ensureCommandEncoderReady();
   gpu.computePassEncoder ??= (gpu.commandEncoder as GPUCommandEncoder).beginComputePass();
-  encode(gpu.computePassEncoder);
+  addTo(gpu.computePassEncoder);
   const batch = tf.env().getNumber('WEBGPU_DEFERRED_SUBMIT_BATCH_SIZE');
   if (++gpu.dispatchCountInPass >= batch) submit();
+}
+
+/**
+ * Runs `work` with its dispatches, ours and tfjs's, sent to `pass` in place of the device. The buffers
+ * that it frees stay out of the pool until the function returned is called.
+ */
+export function divert(pass: Partial<GPUComputePassEncoder>, work: () => void): () => void {
+  submit();
+  const gpu = backend();
+  const pool = gpu.bufferManager;
+  const { releaseBuffer } = pool;
+  const held: GPUBuffer[] = [];
+  const release = (): void => void gpu.uniformPendingDisposal.push(...held.splice(0));
+  pool.releaseBuffer = (buffer) => void held.push(buffer);
+  Object.defineProperty(gpu, 'computePassEncoder', { get: () => pass, set() {} });
+  try {
+    try {
+      work();
+    } finally {
+      submit();
+      Object.defineProperty(gpu, 'computePassEncoder', { value: null, writable: true });
+      pool.releaseBuffer = releaseBuffer;
+    }
+  } catch (error) {
+    release();
+    throw error;
+  }
+  return release;
 }
 
 function emptyPool({ bufferManager: pool }: Internals): void {

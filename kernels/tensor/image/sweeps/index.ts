@@ -2,7 +2,7 @@ import { defineKernel } from '../../../runtime/kernel.js';
 import { portable } from './portable.js';
 import { wasm } from './wasm.js';
 import { webgl } from './webgl.js';
-import { webgpu } from './webgpu.js';
+import { wgsl } from './wgsl.js';
 
 export { MAXIMUM_SWEEPS, roughUnit, sweepReach } from './portable.js';
 
@@ -10,5 +10,5 @@ export { MAXIMUM_SWEEPS, roughUnit, sweepReach } from './portable.js';
 export const imageSweeps = defineKernel({
   name: 'ImageSweeps',
   portable,
-  fused: { wasm, webgl, webgpu },
+  fused: { wasm, webgl, wgsl },
 });

@@ -1,11 +1,11 @@
 import { defineKernel } from '../../../runtime/kernel.js';
 import { portable } from '../primal/portable.js';
 import { wasm } from './wasm.js';
-import { webgpu } from './webgpu.js';
+import { wgsl } from './wgsl.js';
 
 /** The volume x that a dual stands for. */
 export const volumePrimal = defineKernel({
   name: 'VolumePrimal',
   portable,
-  fused: { wasm, webgpu },
+  fused: { wasm, wgsl },
 });

@@ -1,5 +1,5 @@
 import { defineKernel } from '../../../runtime/kernel.js';
-import { multiplyOnWebGl, multiplyOnWebGpu } from '../common/product.js';
+import { multiplyOnWebGl, multiplyInWgsl } from '../common/product.js';
 import { portable } from './portable.js';
 import { wasm } from './wasm.js';
 
@@ -10,6 +10,6 @@ export const combineRows = defineKernel({
   fused: {
     wasm,
     webgl: ({ factors, matrix }) => multiplyOnWebGl(factors, matrix, false),
-    webgpu: ({ factors, matrix }) => multiplyOnWebGpu(factors, matrix, false),
+    wgsl: ({ factors, matrix }) => multiplyInWgsl(factors, matrix, false),
   },
 });

@@ -4,8 +4,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { draw as drawOnWebGl } from '../../../runtime/webgl/draw.js';
 import { reduceRows } from '../../../runtime/webgl/reduce.js';
-import { dispatch } from '../../../runtime/webgpu/dispatch.js';
-import { draw as drawOnWebGpu } from '../../../runtime/webgpu/draw.js';
+import { dispatch } from '../../../runtime/wgsl/dispatch.js';
+import { draw as drawInWgsl } from '../../../runtime/wgsl/draw.js';
 import type { Drawer } from './shaders.js';
 
 const STRETCH = 1024;
@@ -125,7 +125,7 @@ function addStretches(sums: tf.Tensor2D, { integers }: Product, draw: Drawer): [
 }
 
 /** left · right, or left · rightᵀ. */
-export function multiplyOnWebGpu(
+export function multiplyInWgsl(
   left: tf.Tensor2D,
   right: tf.Tensor2D,
   isTransposed: boolean,
@@ -134,8 +134,8 @@ export function multiplyOnWebGpu(
   const { rows, columns, inner } = product.integers;
   const isTiled =
     Math.min(rows, columns) >= SHORTEST_TILED_SIDE && rows * columns * inner >= FEWEST_TILED_TERMS;
-  const sums = isTiled ? byTiles(product) : byLoops(product, drawOnWebGpu);
-  return addStretches(sums, product, drawOnWebGpu);
+  const sums = isTiled ? byTiles(product) : byLoops(product, drawInWgsl);
+  return addStretches(sums, product, drawInWgsl);
 }
 
 /** The choice is the same both ways round, since each way packs the matrix differently. */

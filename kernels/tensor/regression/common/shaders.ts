@@ -1,11 +1,11 @@
 import { draw as drawOnWebGl } from '../../../runtime/webgl/draw.js';
-import { draw as drawOnWebGpu } from '../../../runtime/webgpu/draw.js';
+import { draw as drawInWgsl } from '../../../runtime/wgsl/draw.js';
 
 export type Drawer = typeof drawOnWebGl;
 
-/** The two fused versions of a kernel whose shaders suit either GPU backend. */
+/** The two fused versions of a kernel whose shaders suit both GLSL and WGSL. */
 export function onBothGpus<Version>(
   versionFor: (draw: Drawer) => Version,
-): Record<'webgl' | 'webgpu', Version> {
-  return { webgl: versionFor(drawOnWebGl), webgpu: versionFor(drawOnWebGpu) };
+): Record<'webgl' | 'wgsl', Version> {
+  return { webgl: versionFor(drawOnWebGl), wgsl: versionFor(drawInWgsl) };
 }

@@ -1,5 +1,5 @@
 import { defineKernel } from '../../../runtime/kernel.js';
-import { multiplyOnWebGl, multiplyOnWebGpu } from '../common/product.js';
+import { multiplyOnWebGl, multiplyInWgsl } from '../common/product.js';
 import { portable } from './portable.js';
 import { wasm } from './wasm.js';
 
@@ -10,6 +10,6 @@ export const correlateRows = defineKernel({
   fused: {
     wasm,
     webgl: ({ vectors, matrix }) => multiplyOnWebGl(vectors, matrix, true),
-    webgpu: ({ vectors, matrix }) => multiplyOnWebGpu(vectors, matrix, true),
+    wgsl: ({ vectors, matrix }) => multiplyInWgsl(vectors, matrix, true),
   },
 });

@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { dispatchElementwise } from '../../../runtime/webgpu/dispatch.js';
+import { dispatchElementwise } from '../../../runtime/wgsl/dispatch.js';
 import { halfShape, type HalveInputs } from './portable.js';
 
 const SOURCE = `
@@ -11,7 +11,7 @@ fn element(index: i32) {
   means[index] = (left + (plane[rows.x + columns.y] + plane[rows.y + columns.y])) * 0.25;
 }`;
 
-export function webgpu({ plane }: HalveInputs): [tf.Tensor2D] {
+export function wgsl({ plane }: HalveInputs): [tf.Tensor2D] {
   const [height, width] = plane.shape;
   const outputs = { means: halfShape(plane) };
   return dispatchElementwise({

@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { dispatchElementwise } from '../../../runtime/webgpu/dispatch.js';
+import { dispatchElementwise } from '../../../runtime/wgsl/dispatch.js';
 import { type RefineInputs, TAPS } from './portable.js';
 
 const SOURCE = `
@@ -21,7 +21,7 @@ fn element(index: i32) {
   refined[index] = plane[index] + change;
 }`;
 
-export function webgpu(inputs: RefineInputs): [tf.Tensor2D] {
+export function wgsl(inputs: RefineInputs): [tf.Tensor2D] {
   const [height, width] = inputs.plane.shape;
   const outputs = { refined: [height, width] };
   return dispatchElementwise({

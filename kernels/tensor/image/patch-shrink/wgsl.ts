@@ -1,7 +1,7 @@
 // A lane shrinks one patch, held as four 4 × 4 matrices. The lanes of a workgroup then add their
 // patches, 2 × 2 pixels at a time, to cells in workgroup memory; each ends by writing one cell.
 import * as tf from '@tensorflow/tfjs-core';
-import { dispatch } from '../../../runtime/webgpu/dispatch.js';
+import { dispatch } from '../../../runtime/wgsl/dispatch.js';
 import { TINY } from '../common/model.js';
 import { COSINES, type PatchNoise, rampsOf } from '../common/patch-noise.js';
 import { leadOf, type ShrinkInputs, THRESHOLD_SLOPE, WEIGHT_FLOOR } from './portable.js';
@@ -124,7 +124,7 @@ fn run(group: i32, lane: i32) {
   }
 }`;
 
-export function webgpu(inputs: ShrinkInputs, noise: PatchNoise): [tf.Tensor2D] {
+export function wgsl(inputs: ShrinkInputs, noise: PatchNoise): [tf.Tensor2D] {
   const [height, width] = inputs.plane.shape;
   const [down, across] = [height, width].map((side) => Math.ceil((side + 1) / (2 * WHOLE)));
   const ramps = rampsOf(noise);

@@ -1,8 +1,8 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import type { PlanePenalty, PlaneState } from '../common/model.js';
 import { modelArguments } from '../common/shader.js';
-import { modelSource } from '../common/webgpu.js';
-import { dispatchElementwise } from '../../../runtime/webgpu/dispatch.js';
+import { modelSource } from '../common/wgsl.js';
+import { dispatchElementwise } from '../../../runtime/wgsl/dispatch.js';
 
 const SOURCE = `
 fn element(pixel: i32) {
@@ -10,7 +10,7 @@ fn element(pixel: i32) {
   x[pixel] = shrink(unshrunk(at), at);
 }`;
 
-export function webgpu(state: PlaneState, penalty: PlanePenalty): [tf.Tensor2D] {
+export function wgsl(state: PlaneState, penalty: PlanePenalty): [tf.Tensor2D] {
   return dispatchElementwise({
     ...modelArguments(state, penalty),
     source: modelSource(state, penalty) + SOURCE,

@@ -1,8 +1,8 @@
 // The steps of portable.ts, each in one dispatch. Where a step needs a sum along a row of the batch,
 // one workgroup takes that row.
 import type * as tf from '@tensorflow/tfjs-core';
-import { dispatch, dispatchElementwise } from '../../../runtime/webgpu/dispatch.js';
-import { lanesToSum, sumOverLanes } from '../../../runtime/webgpu/reduce.js';
+import { dispatch, dispatchElementwise } from '../../../runtime/wgsl/dispatch.js';
+import { lanesToSum, sumOverLanes } from '../../../runtime/wgsl/reduce.js';
 import type {
   AccelerateInputs,
   DescendInputs,

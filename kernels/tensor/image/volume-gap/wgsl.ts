@@ -1,7 +1,7 @@
 // A workgroup sums one row of the terms in ../gap/portable.ts.
 import type * as tf from '@tensorflow/tfjs-core';
-import { dispatch } from '../../../runtime/webgpu/dispatch.js';
-import { lanesToSum, sumOverLanes } from '../../../runtime/webgpu/reduce.js';
+import { dispatch } from '../../../runtime/wgsl/dispatch.js';
+import { lanesToSum, sumOverLanes } from '../../../runtime/wgsl/reduce.js';
 import type { PlanePenalty } from '../common/model.js';
 import { UNSHRUNK_SOURCE, volumeNumbers, volumeSource } from '../common/volume.js';
 import type { GapInputs } from '../gap/portable.js';
@@ -37,7 +37,7 @@ fn run(row: i32, lane: i32) {
   if (lane < 2) { sums[2 * row + lane] = total[lane]; }
 }`;
 
-export function webgpu(inputs: GapInputs, penalty: PlanePenalty): [tf.Tensor2D] {
+export function wgsl(inputs: GapInputs, penalty: PlanePenalty): [tf.Tensor2D] {
   const { plane, dual, mask, candidate } = inputs;
   const [rows, width] = plane.shape;
   const model = volumeSource({ plane, mask }, penalty) + UNSHRUNK_SOURCE;

@@ -1,11 +1,10 @@
 // The three colours of one parity join the voxels of separate 2 × 2 × 2 cubes. So a lane takes one
 // cube through all three, in place, and a sweep is two dispatches.
 import * as tf from '@tensorflow/tfjs-core';
-import { dispatch, dispatchElementwise } from '../../../runtime/webgpu/dispatch.js';
-import { submit } from '../../../runtime/webgpu/internals.js';
+import { dispatch, dispatchElementwise, reclaimDisposed } from '../../../runtime/wgsl/dispatch.js';
 import { volumeNumbers, volumeSize, volumeSource } from '../common/volume.js';
 import type { SweepAttributes, SweepInputs } from '../sweeps/portable.js';
-import { webgpu as primal } from '../volume-primal/webgpu.js';
+import { wgsl as primal } from '../volume-primal/wgsl.js';
 
 const LANES = 64;
 
@@ -52,10 +51,9 @@ fn run(group: i32, lane: i32) {
   }
 }`;
 
-export function webgpu(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tensor3D] {
+export function wgsl(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tensor3D] {
   const { plane, dual, anchor, mask } = inputs;
-  // A disposed buffer is free only after a submit.
-  submit();
+  reclaimDisposed();
   const [swept] = dispatchElementwise<tf.Tensor3D>({
     inputs: { dual },
     source: `fn element(edge: i32) { swept[edge] = ${dual ? 'dual[edge]' : '0'}; }`,

@@ -1,6 +1,6 @@
 // The stock scatter adds with atomics, in an order that varies from run to run.
 import type * as tf from '@tensorflow/tfjs-core';
-import { dispatchElementwise } from '../../../runtime/webgpu/dispatch.js';
+import { dispatchElementwise } from '../../../runtime/wgsl/dispatch.js';
 import type { SparseInputs } from './portable.js';
 
 const SOURCE = `
@@ -14,7 +14,7 @@ fn element(index: i32) {
   products[index] = sum;
 }`;
 
-export function webgpu({ vectors, starts, entryColumns, values }: SparseInputs): [tf.Tensor2D] {
+export function wgsl({ vectors, starts, entryColumns, values }: SparseInputs): [tf.Tensor2D] {
   const [[count, columns], rows] = [vectors.shape, starts.size - 1];
   return dispatchElementwise({
     source: SOURCE,

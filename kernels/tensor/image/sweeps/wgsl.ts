@@ -3,9 +3,8 @@
 // sweep, so a margin of that width is swept and thrown away, and the rest is exact.
 import * as tf from '@tensorflow/tfjs-core';
 import { modelArguments } from '../common/shader.js';
-import { modelSource } from '../common/webgpu.js';
-import { dispatch } from '../../../runtime/webgpu/dispatch.js';
-import { outputTensor, submit } from '../../../runtime/webgpu/internals.js';
+import { modelSource } from '../common/wgsl.js';
+import { dispatch, outputTensor, reclaimDisposed } from '../../../runtime/wgsl/dispatch.js';
 import type { SweepAttributes, SweepInputs } from './portable.js';
 
 /** The square fills the 16 KiB of workgroup memory that every device has. */
@@ -158,10 +157,10 @@ function sweepInto(swept: tf.Tensor3D, state: SweepInputs, attributes: SweepAttr
   });
 }
 
-export function webgpu(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tensor3D] {
-  // A disposed buffer is free only after a submit. So the dual that the last call replaced is let
-  // go here, and the dispatches of this call take turns in two buffers.
-  submit();
+export function wgsl(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tensor3D] {
+  // The dual that the last call replaced is let go here,
+  // and the dispatches of this call take turns in two buffers.
+  reclaimDisposed();
   const buffers = [0, 1].map(() => outputTensor([2, ...inputs.plane.shape]) as tf.Tensor3D);
   // Cheaper than compiling a second shader for the start.
   let dual = inputs.dual ?? (buffers[1] = tf.fill<tf.Rank.R3>(buffers[1].shape, 0));

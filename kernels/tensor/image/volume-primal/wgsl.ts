@@ -1,11 +1,11 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { dispatchElementwise } from '../../../runtime/webgpu/dispatch.js';
+import { dispatchElementwise } from '../../../runtime/wgsl/dispatch.js';
 import type { PlanePenalty, PlaneState } from '../common/model.js';
 import { UNSHRUNK_SOURCE, volumeNumbers, volumeSource } from '../common/volume.js';
 
 const SOURCE = 'fn element(voxel: i32) { x[voxel] = shrink(unshrunk(voxel), voxel); }';
 
-export function webgpu({ plane, dual, anchor }: PlaneState, penalty: PlanePenalty): [tf.Tensor2D] {
+export function wgsl({ plane, dual, anchor }: PlaneState, penalty: PlanePenalty): [tf.Tensor2D] {
   const inputs = { plane, dual, anchor };
   return dispatchElementwise({
     ...volumeNumbers(inputs, penalty),

@@ -2,9 +2,9 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import type { PlanePenalty } from '../common/model.js';
 import { modelArguments } from '../common/shader.js';
-import { modelSource } from '../common/webgpu.js';
-import { dispatch } from '../../../runtime/webgpu/dispatch.js';
-import { lanesToSum, sumOverLanes } from '../../../runtime/webgpu/reduce.js';
+import { modelSource } from '../common/wgsl.js';
+import { dispatch } from '../../../runtime/wgsl/dispatch.js';
+import { lanesToSum, sumOverLanes } from '../../../runtime/wgsl/reduce.js';
 import type { GapInputs } from './portable.js';
 
 const source = ({ candidate }: GapInputs, { isotropic }: PlanePenalty): string => `
@@ -35,7 +35,7 @@ fn run(row: i32, lane: i32) {
   if (lane < 2) { sums[2 * row + lane] = total[lane]; }
 }`;
 
-export function webgpu(inputs: GapInputs, penalty: PlanePenalty): [tf.Tensor2D] {
+export function wgsl(inputs: GapInputs, penalty: PlanePenalty): [tf.Tensor2D] {
   const { plane, dual, mask, candidate } = inputs;
   const [height, width] = plane.shape;
   return dispatch({

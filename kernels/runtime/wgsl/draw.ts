@@ -1,9 +1,9 @@
-// Runs a WebGL draw as a compute shader, so that an elementwise shader is written once for both.
+// Runs a WebGL draw as a compute shader, so that an elementwise shader is written once for all GPUs.
 import type * as tf from '@tensorflow/tfjs-core';
 import { cachePerSource, givenInputs, signatureOf } from '../shader.js';
 import type { Draw } from '../webgl/draw.js';
+import { activeDevice, type ComputeDevice } from './device.js';
 import { dispatchElementwise } from './dispatch.js';
-import { activeDevice } from './internals.js';
 
 const TYPES: Record<string, string> = { int: 'i32', float: 'f32', bool: 'bool' };
 const SIGNATURE = /\b(int|float|bool|void) (\w+)\(([^)]*)\) \{/g;
@@ -41,7 +41,7 @@ fn element(index: i32) {
 }`;
 }
 
-const cachedTranslation = cachePerSource<GPUDevice, string>();
+const cachedTranslation = cachePerSource<ComputeDevice, string>();
 
 /**
  * The source keeps to what differs from WGSL in its declarations alone: scalars, one to a declaration,

@@ -1,0 +1,18 @@
+// What WebGPU and CUDA have in common: both run kernels written in WGSL.
+import * as tf from '@tensorflow/tfjs-core';
+import { webGpuDevice } from '../webgpu/device.js';
+import type { ComputeDevice } from './types.js';
+
+export type { ComputeDevice } from './types.js';
+
+/** The CUDA backend is its own device, so that nothing here loads it. */
+function findDevice(): ComputeDevice | undefined {
+  const name = tf.getBackend();
+  if (name === 'cuda') return tf.backend() as unknown as ComputeDevice;
+  return name === 'webgpu' ? webGpuDevice : undefined;
+}
+
+export const runsWgsl = (): boolean => findDevice() !== undefined;
+
+/** Only where `runsWgsl`. */
+export const activeDevice = (): ComputeDevice => findDevice() as ComputeDevice;

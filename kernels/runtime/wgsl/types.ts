@@ -1,0 +1,34 @@
+import type * as tf from '@tensorflow/tfjs-core';
+
+export type Binding = [name: string, tensor: tf.Tensor];
+
+/** One run of a shader, with its outputs allocated. */
+export interface Launch {
+  source: string;
+  /** Launches of one source with the same `variant` declare the same names and types. */
+  variant: string;
+  inputs: Binding[];
+  outputs: Binding[];
+  integers: Record<string, number>;
+  reals: Record<string, number>;
+  groups: number;
+  lanes: number;
+}
+
+/** Launches that were noted and not run, with the memory that they use. */
+export interface Recording {
+  replay(times: number): void;
+  dispose(): void;
+}
+
+export interface ComputeDevice {
+  /** A tensor with uninitialised values. */
+  outputTensor(shape: number[], dtype: tf.NumericDataType): tf.Tensor;
+  launch(launch: Launch): void;
+  /** Lets the next outputs use the memory of the tensors disposed so far. */
+  reclaimDisposed(): void;
+  /** Notes what `work` launches. It must read nothing back, and its inputs must outlive the result. */
+  record(work: () => void): Recording;
+  /** Resolves once the device has done all that it was given. */
+  finish(): Promise<void>;
+}
