@@ -1,0 +1,58 @@
+// Whether a kernel's outputs are those of its definition, up to rounding.
+import { roughUnit } from '../../../kernels/tensor/image/sweeps/index.js';
+
+/** Of an output's largest value. Dozens of float32 sweeps stay well within it, and a product in TF32 does not. */
+const ROUNDING = 2e-5;
+/**
+ * A sum that cancels, or a threshold, magnifies rounding. So an output may also be off by several times
+ * what the definition's own moves by when its inputs are moved by a few units in their last place.
+ */
+const [NUDGE, SENSITIVITIES] = [2 ** -21, 4];
+
+/** The largest difference. A NaN where the other has none is infinitely far. */
+function distance(found, expected) {
+  if (found.length !== expected.length) return Infinity;
+  let largest = 0;
+  for (let at = 0; at < expected.length; at++) {
+    if (found[at] === expected[at] || Object.is(found[at], expected[at])) continue;
+    const difference = Math.abs(found[at] - expected[at]);
+    largest = Math.max(largest, Number.isNaN(difference) ? Infinity : difference);
+  }
+  return largest;
+}
+
+/** Whole numbers stay as they are: they may be indices, signs or masks. */
+export function nudged({ values, ...layout }, random) {
+  const nudge = (value) =>
+    Number.isInteger(value) ? value : value * (1 + NUDGE * random.normal());
+  return { ...layout, values: values.map(nudge) };
+}
+
+/** Where a version may give something other than its definition does, asks for what all must agree on. */
+export function comparable(attributes, inputs) {
+  // Rows outside those that are wanted may be left unset.
+  if (Array.isArray(attributes.rows)) return { attributes: { ...attributes, rows: undefined } };
+  // The proxes of chains and pairs take their own ways to the solution, which is their first output.
+  if (attributes.steps && inputs.edges) return { attributes: { steps: 48 }, outputCount: 1 };
+  return { attributes };
+}
+
+/** Rough sweeps may round each step to a unit. */
+const roughAllowance = ({ rough, relaxations, lambda, volume }) =>
+  rough ? 3 * relaxations.length * roughUnit(lambda, volume) : 0;
+
+/** The error of an output as a share of what is allowed, so that up to 1 passes. */
+export function shareOfLimit(found, expected, expectedIfNudged, attributes) {
+  if (String(found?.shape) !== String(expected.shape)) return Infinity;
+  const error = distance(found.values, expected.values);
+  const size = expected.values.reduce(
+    (largest, value) => (Number.isFinite(value) ? Math.max(largest, Math.abs(value)) : largest),
+    0,
+  );
+  const sensitivity = distance(expectedIfNudged.values, expected.values);
+  const limit =
+    (expected.dtype === 'float32' ? ROUNDING * size : 0) +
+    (Number.isFinite(sensitivity) ? SENSITIVITIES * sensitivity : 0) +
+    roughAllowance(attributes);
+  return error === 0 ? 0 : error / limit;
+}

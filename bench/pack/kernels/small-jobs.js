@@ -1,0 +1,46 @@
+// Jobs that between them call the tensor kernels in their variants. Their sides are odd, and longer
+// than a workgroup's. Each is stopped after a few iterations, since only its calls matter.
+import { crossValidate, denoiseImage, fit } from '../../../src/index.js';
+import { FIRST_ORDER_FITS, labels, X, y } from '../../../test/support/every-solver.js';
+import { INPUTS } from '../inputs.js';
+
+const brief = { maxIterations: 8 };
+
+const denoising = (makeImage, options) => async () => {
+  const image = await makeImage();
+  const mask = Uint8Array.from({ length: image.width * image.height }, (_, at) => at % 13 > 0);
+  return denoiseImage(image, { ...brief, ...options, mask: options.mask && mask });
+};
+const colour = () => INPUTS.photograph([51, 77]);
+const grey = () => INPUTS.volume([1, 47, 69]);
+const volume = () => INPUTS.volume([7, 13, 37]);
+
+const tuning = (size, options) => () => {
+  const { X, y } = INPUTS.regression(size);
+  return crossValidate(X, y, { ...brief, solver: 'fista', folds: 2, ...options });
+};
+
+export const SMALL_JOBS = {
+  'tv in colour': denoising(colour, { method: 'tv' }),
+  'bar-dct in colour': denoising(colour, { method: 'bar-dct' }),
+  'tv of a volume': denoising(volume, { method: 'tv' }),
+  'a lasso grid': tuning([1031, 37], { penalty: 'lasso', lambda1: [400, 100] }),
+  'a fused grid': tuning([37, 1031], { penalty: 'fused-lasso', lambda1: [30, 10], lambda2: [20] }),
+  'a clustered grid': tuning([37, 301], {
+    penalty: 'clustered-lasso',
+    lambda1: [9],
+    lambda2: [0.1],
+  }),
+  'tv with a mask and sparsity': denoising(grey, { lambda: 0.1, sparsity: 0.02, mask: true }),
+  'tv-isotropic': denoising(grey, { method: 'tv-isotropic', lambda: 0.1, maxIterations: 60 }),
+  bar: denoising(grey, { method: 'bar' }),
+  'bar of a volume': denoising(volume, { method: 'bar' }),
+  'a logistic fit': () =>
+    fit(X, labels, { ...brief, loss: 'logistic', lambda1: 1, solver: 'fista' }),
+  ...Object.fromEntries(
+    Object.entries(FIRST_ORDER_FITS).map(([name, options]) => [
+      name,
+      () => fit(X, y, { solver: 'fista', ...options, ...brief }),
+    ]),
+  ),
+};

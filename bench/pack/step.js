@@ -1,0 +1,54 @@
+// node step.js TASK: one step, in a process of its own. It prints each result as soon as it has it.
+import { fileURLToPath } from 'node:url';
+import definitions from 'tensor-kernels';
+import { isSoftwareRenderer } from '../../src/backends/drivers.js';
+import { checkActiveBackend } from '../../src/cli/backends/check.js';
+import { useBackend } from '../../src/index.js';
+import { checkKernels } from './kernels/check.js';
+import { SMALL_JOBS } from './kernels/small-jobs.js';
+import { RECORD_MARK } from './runner.js';
+import { timeBaseline } from './steps/baseline.js';
+import { timeCalls } from './steps/calls.js';
+import { startPython } from './steps/python.js';
+import { measureRates } from './steps/rates.js';
+
+const task = JSON.parse(process.argv[2]);
+
+/** Each takes the task with what was started for it, and a function that takes records. */
+const ON_BACKEND = {
+  backend: (_, report) => report({}),
+  kernels: ({ on }, report) => checkKernels(on, definitions, SMALL_JOBS, report),
+  async solutions(_, report) {
+    for (const check of await checkActiveBackend()) report({ kind: 'solution', ...check });
+  },
+  rates: measureRates,
+  calls: timeCalls,
+};
+const IN_PYTHON = {
+  library: (_, report) => report({}),
+  'library-rates': async ({ ask }, report) =>
+    report({ kind: 'rates', ...(await ask({ task: 'rates' })) }),
+  baseline: timeBaseline,
+};
+
+async function startBackend(name) {
+  const { device, isGpu } = await useBackend(name);
+  // To the library, an emulated driver is a card like any other.
+  return { device, isGpu: isGpu && !isSoftwareRenderer(device) && !/emulat/i.test(device) };
+}
+
+const print = (record) => console.log(RECORD_MARK + JSON.stringify(record));
+
+const script = fileURLToPath(new URL('baselines/serve.py', import.meta.url));
+const starting = task.kind in IN_PYTHON ? startPython(script, task.on) : startBackend(task.on);
+try {
+  const started = await starting;
+  const label = { on: task.on, device: started.device, isGpu: started.isGpu };
+  const run = ON_BACKEND[task.kind] ?? IN_PYTHON[task.kind];
+  await run({ ...task, ...started }, (record) => print({ ...label, ...record }));
+} catch (error) {
+  if (task.kind !== 'backend' && task.kind !== 'library') throw error;
+  print({ reason: error.message });
+}
+// A device, or Python, would keep the process alive.
+process.stdout.write('', () => process.exit());

@@ -1,0 +1,114 @@
+// Times whole public calls, from host memory to host memory, by stage and then by kernel.
+import { hasQueue } from '../../../kernels/runtime/pace.js';
+import { crossValidate, denoiseImage } from '../../../src/index.js';
+import { Scorer } from '../../../src/regression/tuning/scorer.js';
+import { INPUTS } from '../inputs.js';
+import { JOBS } from '../jobs.js';
+import { profileKernels } from '../kernels/profile.js';
+import { replace } from '../kernels/watch.js';
+import { climb, secondsLeft } from './ladder.js';
+
+/** A profile runs the call once, and its kernels again. This is its time, in calls. */
+const PROFILE_COST = 2.5;
+/** The share of a step that is kept for the profile. */
+const PROFILE_SHARE = 0.2;
+
+/** The root mean square of what denoising removed, on about a million values. */
+function removed(noisy, clean) {
+  const stride = 2 * Math.floor(noisy.length / 2e6) + 1;
+  let squares = 0;
+  for (let at = 0; at < noisy.length; at += stride) squares += (noisy[at] - clean[at]) ** 2;
+  return Math.sqrt(squares / Math.ceil(noisy.length / stride));
+}
+
+/** Each gives a call's result, and from that an `answer` on which all must agree, and a baseline's `problem`. */
+const IMAGE = {
+  call: denoiseImage,
+  describe: ({ image, objective, lambdas }, { data }) => ({
+    answer: removed(data, image.data),
+    problem: { lambdas, objective },
+  }),
+};
+const GRID = {
+  call: ({ X, y }, options) => crossValidate(X, y, options),
+  describe: ({ scores, chosen, folds }) => ({
+    answer: scores[chosen].mean,
+    // One digit a row.
+    problem: { folds: folds.join(''), scores: scores.map((s) => [s.lambda1, s.lambda2, s.mean]) },
+  }),
+};
+
+/** A stage lasts from its first report of progress until the next stage's. */
+async function timeCall({ call, describe }, input, options, seconds) {
+  const signal = AbortSignal.timeout(Math.max(Math.floor(1000 * seconds), 0));
+  const stages = {};
+  const start = performance.now();
+  let [stage, since] = ['preparing', start];
+  const enter = (next) => {
+    const now = performance.now();
+    stages[stage] = (stages[stage] ?? 0) + (now - since) / 1000;
+    [stage, since] = [next, now];
+  };
+  // A grid reports nothing until its first scores are in.
+  const restore = replace(
+    Scorer.prototype,
+    'score',
+    (score) =>
+      function (...given) {
+        enter('cross-validating');
+        return score.apply(this, given);
+      },
+  );
+  const onProgress = (progress) => enter(progress.stage);
+  const result = await call(input, { ...options, signal, onProgress })
+    .catch((error) => {
+      if (error !== signal.reason) throw error;
+    })
+    .finally(restore);
+  enter();
+  const timing = { seconds: (since - start) / 1000, stages, options };
+  if (!result) return { ...timing, isStopped: true };
+  const { converged, iterations, backend, warnings } = result;
+  return { ...timing, converged, iterations, backend, warnings, ...describe(result, input) };
+}
+
+/** `auto` keeps a grid off a software device, and may keep it off a GPU, which leaves no kernels to time. */
+function optionsFor({ job, isQuick }, forcesDevice) {
+  const { input, options } = JOBS[job];
+  if (input !== 'regression') return options;
+  const fewPoints = { gridSize: options.penalty === 'lasso' ? 3 : [2, 2], gridRatio: 0.2 };
+  return { ...options, ...(isQuick && fewPoints), ...(forcesDevice && { solver: 'fista' }) };
+}
+
+export async function timeCalls(task, report) {
+  const { input: kind } = JOBS[task.job];
+  const subject = kind === 'regression' ? GRID : IMAGE;
+  const usesKernels = subject === IMAGE || hasQueue();
+  const prepare = (options) => async (size) => {
+    const input = await INPUTS[kind](size, task.photo);
+    return (seconds) => timeCall(subject, input, options, seconds);
+  };
+
+  const kept = usesKernels ? PROFILE_SHARE * (task.deadline - Date.now()) : 0;
+  const finished = await climb(
+    { ...task, deadline: task.deadline - kept },
+    prepare(optionsFor(task, hasQueue() && !task.isGpu)),
+    (timing) => report({ kind: 'call', ...timing }),
+  );
+
+  const { size } =
+    finished.findLast(({ seconds }) => PROFILE_COST * seconds < secondsLeft(task)) ?? {};
+  if (!usesKernels || !size) return;
+  const call = await prepare(optionsFor(task, hasQueue()))(size);
+  const { result, kernels, overheadSeconds } = await profileKernels(() => call(secondsLeft(task)));
+  const { seconds, isStopped, options } = result;
+  report({
+    kind: 'profile',
+    job: task.job,
+    size,
+    options,
+    isStopped,
+    seconds: seconds - overheadSeconds,
+    kernels,
+  });
+}
