@@ -9,6 +9,8 @@ import { activeDevice, runsWgsl } from './wgsl/device.js';
 const STRETCH_MILLISECONDS = 200;
 /** The most by which one timing raises a budget. */
 const GROWTH = 4;
+/** A wait can be long for reasons of its own, such as a compilation. So a budget stays above this share of its first. */
+const LEAST_BUDGET = 1 / 4;
 
 /** Whether the active backend does its work later than it is asked to. */
 export const hasQueue = (): boolean => runsWgsl() || tf.getBackend() === 'webgl';
@@ -29,34 +31,81 @@ export interface Workload {
   cost: number;
 }
 
-const cachedLedger = cachePer<object, { budget: number; queued: number }>();
+/** The cost of one kind of work that a stretch holds. */
+interface Account {
+  budget: number;
+}
+
+/** What a device has been given since it was last waited for. */
+class Backlog {
+  private readonly costs = new Map<Account, number>();
+  private since = 0;
+  stretches = 0;
+
+  add(account: Account, cost: number): void {
+    if (this.costs.size === 0) this.since = performance.now();
+    this.costs.set(account, (this.costs.get(account) ?? 0) + cost);
+    this.stretches += cost / account.budget;
+  }
+
+  /** Each kind took no longer than all of them did, which may show that its budget can rise. */
+  async finish(): Promise<void> {
+    const [costs, since] = [[...this.costs], this.since];
+    await finishQueued();
+    this.costs.clear();
+    this.stretches = 0;
+    for (const [account, cost] of costs)
+      account.budget = Math.max(account.budget, affordable(account, cost, since));
+  }
+}
+
+function affordable({ budget }: Account, cost: number, start: number): number {
+  const timed = (cost * STRETCH_MILLISECONDS) / (performance.now() - start);
+  return Math.min(timed, GROWTH * Math.max(budget, cost));
+}
+
+const [cachedAccount, cachedBacklog] = [cachePer<object, Account>(), cachePer<object, Backlog>()];
+
+const activeBacklog = (): Backlog => cachedBacklog(tf.backend(), '', () => new Backlog());
+const accountOf = ({ kind, firstBudget }: Workload): Account =>
+  cachedAccount(tf.backend(), kind, () => ({ budget: firstBudget }));
+
+/** Whether all of the work fits in the stretch that is being queued. If so, it counts as part of it. */
+export function joinsStretch(workload: Workload): boolean {
+  const [backlog, account] = [activeBacklog(), accountOf(workload)];
+  const cost = workload.units * workload.cost;
+  if (backlog.stretches + cost / account.budget > 1) return false;
+  backlog.add(account, cost);
+  return true;
+}
 
 /**
  * Calls `work` on consecutive stretches of the units, each of which keeps the device busy for a fraction
  * of a second, and `between` after each. A backend with no queue takes all of them at once.
  */
 export async function inStretches(
-  { kind, firstBudget, units, cost }: Workload,
+  workload: Workload,
   work: (first: number, count: number) => void,
   between: () => Promise<void>,
 ): Promise<void> {
-  const ledger = cachedLedger(tf.backend(), kind, () => ({
-    budget: hasQueue() ? firstBudget : Infinity,
-    queued: 0,
-  }));
+  const { units, cost, firstBudget } = workload;
+  if (!hasQueue()) {
+    if (units > 0) work(0, units);
+    return between();
+  }
+  const [backlog, account] = [activeBacklog(), accountOf(workload)];
   for (let first = 0; first < units;) {
-    const count = Math.min(Math.max(Math.floor(ledger.budget / cost), 1), units - first);
+    const { budget } = account;
+    const count = Math.min(Math.max(Math.floor(budget / cost), 1), units - first);
     const [start, spent] = [performance.now(), count * cost];
+    backlog.add(account, spent);
     work(first, count);
     first += count;
-    ledger.queued += spent;
-    if (ledger.queued >= ledger.budget / 2) {
-      await finishQueued();
-      ledger.queued = 0;
+    if (backlog.stretches >= 1 / 2) {
+      await backlog.finish();
       // Earlier work may have been waited for too, so this errs towards short stretches.
-      const affordable = (spent * STRETCH_MILLISECONDS) / (performance.now() - start);
-      const isTelling = spent >= ledger.budget / 2 || affordable > ledger.budget;
-      if (isTelling) ledger.budget = Math.min(affordable, GROWTH * Math.max(ledger.budget, spent));
+      const timed = Math.max(affordable({ budget }, spent, start), LEAST_BUDGET * firstBudget);
+      if (spent >= budget / 2 || timed > account.budget) account.budget = timed;
     }
     await between();
   }

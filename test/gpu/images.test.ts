@@ -67,8 +67,8 @@ function imageSuite(backend) {
       const { result, uploads, readbacks } = whole;
       expect(result).toMatchObject({ backend, converged: true });
       const planes = (sizes) => sizes.filter((size) => size > 2 * height);
-      // BAR ends by averaging its regions on the host.
-      const trips = Array(method === 'bar' ? 2 : 1).fill(height * width);
+      // BAR ends by averaging its regions, which WebGL leaves to the host.
+      const trips = Array(method === 'bar' && backend === 'webgl' ? 2 : 1).fill(height * width);
       expect(planes(uploads)).toEqual(trips);
       expect(planes(readbacks)).toEqual(trips);
       expect(readbacks.length - trips.length).toBeLessThanOrEqual(result.iterations / 8);

@@ -7,6 +7,7 @@ import {
   type ShaderArguments,
   signatureOf,
 } from '../shader.js';
+import { launchInSlices } from '../slices.js';
 import { activeContext, outputTensor, textureOf } from './internals.js';
 
 export interface Draw extends ShaderArguments {
@@ -19,7 +20,12 @@ export interface Draw extends ShaderArguments {
   outputs: string[];
   /** The shape of every output. */
   shape: number[];
+  /** About how many elements of its inputs a fragment visits, where that is many. */
+  visits?: number;
 }
+
+/** SwiftShader on two cores makes about this many visits in a tenth of a second. */
+const FIRST_VISITS = 2 ** 19;
 
 interface Program {
   program: WebGLProgram;
@@ -90,11 +96,9 @@ function compile(gl: WebGL2RenderingContext, fragmentSource: string): Program {
   return { program, framebuffer: gl.createFramebuffer(), vertices: gl.createVertexArray() };
 }
 
-/** Runs a fragment shader for each element, and returns its outputs in the order given. */
-export function draw<Outputs extends tf.Tensor[]>(job: Draw): Outputs {
-  return tf.tidy(() => {
-    const outputs = job.outputs.map(() => outputTensor(job.shape)) as Outputs;
-    if (outputs[0].size === 0) return outputs;
+/** Draws the rows of the outputs' textures that begin among `count` elements from `first` on. */
+function drawRows(job: Draw, outputs: tf.Tensor[], first: number, count: number): void {
+  tf.tidy(() => {
     // Uploading and unpacking draw too, so they come before any state is set.
     const inputs = givenInputs(job).map(([name, tensor]) => ({
       name,
@@ -127,13 +131,35 @@ export function draw<Outputs extends tf.Tensor[]>(job: Draw): Outputs {
       gl.framebufferTexture2D(gl.FRAMEBUFFER, slot, gl.TEXTURE_2D, texture, 0);
     slots.forEach((slot, index) => attach(slot, targets[index].texture));
     gl.drawBuffers(slots);
-    const { rows, columns } = targets[0];
+    const { columns } = targets[0];
     gl.uniform2i(at('targetLayout'), columns, outputs[0].size);
-    gl.viewport(0, 0, columns, rows);
-    gl.scissor(0, 0, columns, rows);
+    const [top, bottom] = [first, first + count].map((element) => Math.ceil(element / columns));
+    gl.viewport(0, top, columns, bottom - top);
+    gl.scissor(0, top, columns, bottom - top);
     gl.drawArrays(gl.TRIANGLES, 0, 3);
     // A texture that stays attached is not freed when it is deleted.
     for (const slot of slots) attach(slot, null);
-    return outputs;
   });
+}
+
+/** Runs a fragment shader for each element, and returns its outputs in the order given. */
+export function draw<Outputs extends tf.Tensor[]>(job: Draw): Outputs {
+  const outputs = job.outputs.map(() => outputTensor(job.shape)) as Outputs;
+  if (outputs[0].size === 0) return outputs;
+  try {
+    launchInSlices({
+      kind: job.source,
+      firstBudget: FIRST_VISITS,
+      units: outputs[0].size,
+      cost: job.visits ?? 1,
+      inputs: job.inputs,
+      outputs: Object.fromEntries(outputs.entries()),
+      run: (inputs, targets, ...slice) =>
+        drawRows({ ...job, inputs }, Object.values(targets) as tf.Tensor[], ...slice),
+    });
+  } catch (error) {
+    tf.dispose(outputs);
+    throw error;
+  }
+  return outputs;
 }

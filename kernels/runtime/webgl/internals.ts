@@ -24,7 +24,6 @@ interface Internals extends Pick<
 /** A tensor's values, one a texel, in row-major order from `offset`. */
 export interface FlatTexture {
   texture: WebGLTexture;
-  rows: number;
   columns: number;
   offset: number;
 }
@@ -55,10 +54,9 @@ export function textureOf(tensor: tf.Tensor): FlatTexture {
   }
   gpu.uploadToGPU(tensor.dataId);
   const { texture, texShape, slice } = gpu.texData.get(tensor.dataId);
-  const [rows, columns] = texShape as [number, number];
+  const [, columns] = texShape as [number, number];
   return {
     texture: texture?.texture as WebGLTexture,
-    rows,
     columns,
     offset: slice?.flatOffset ?? 0,
   };

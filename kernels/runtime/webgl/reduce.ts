@@ -40,6 +40,7 @@ export function sumRows(
       integers: { ...job.integers, terms },
       outputs: ['sum'],
       shape: [rows, Math.ceil(terms / RUN)],
+      visits: Math.min(terms, RUN),
     });
     return terms <= RUN ? partial : reduceRows(partial, partial.shape, reduction);
   });

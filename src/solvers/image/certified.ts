@@ -1,7 +1,6 @@
 // Sweeps the dual of a total-variation problem until the duality gap of the whole plane is small.
 import type * as tf from '@tensorflow/tfjs-core';
 import type { PlanePenalty } from '../../../kernels/tensor/image/common/model.js';
-import { regionMeans } from '../../../kernels/host/image/region-means/index.js';
 import { Momentum, MOST_PIXELS_WITH_MOMENTUM } from './momentum.js';
 import { relaxations } from './relaxation.js';
 import { type Check, nextStage, planFinish, USUAL_POWER } from './schedule.js';
@@ -35,13 +34,10 @@ async function tryRegionMeans(
   penalty: PlanePenalty,
   rival: Certificate,
 ): Promise<Certificate> {
-  const means: tf.Tensor2D[] = [];
-  for (const tile of plane.duals.keys()) {
-    const unshrunk = plane.primal(tile, { ...penalty, sparsity: 0 });
-    means.push(plane.scope.own(await regionMeans(unshrunk, plane.state(tile), penalty)));
-    plane.scope.release(unshrunk);
-  }
-  plane.renewMargins(means);
+  const means = await plane.byTile(async (tile) =>
+    plane.flatten(tile, await plane.primal(tile, { ...penalty, sparsity: 0 }), penalty),
+  );
+  await plane.renewMargins(means);
   const certificate = await measure(plane, penalty, means);
   if (certificate.gap <= rival.gap) return certificate;
   plane.scope.release(...means);
@@ -87,7 +83,8 @@ export async function solveCertified(
     const isDone =
       !(gap > target) || (hasRisen && gap < NEAR_ROUNDING) || iterations === maxIterations;
     if (hasRisen || isDone) momentum?.restart();
-    if (isDone) return { values: values ?? plane.finish(penalty), iterations, gap, objective };
+    if (isDone)
+      return { values: values ?? (await plane.finish(penalty)), iterations, gap, objective };
 
     plane.scope.release(...(values ?? []));
     checks.push({ iterations, gap, objectivePerPixel: objective / plane.pixels });

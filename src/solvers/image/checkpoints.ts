@@ -1,7 +1,17 @@
-import type { Run } from '../../core/run.js';
+import type * as tf from '@tensorflow/tfjs-core';
+import { paced } from '../../../kernels/runtime/slices.js';
+import type { Run, Scope } from '../../core/run.js';
 
 /** What a solver needs of its run. */
 export type Checkpoints = Pick<Run, 'checkpoint'>;
+
+/** Calls one kernel on whole planes, with a checkpoint after each stretch of it. The scope owns its outputs. */
+export async function runKernel<Outputs extends tf.Tensor[]>(
+  { run, scope }: { run: Checkpoints; scope: Scope },
+  callKernel: () => Outputs,
+): Promise<Outputs> {
+  return scope.own(await paced(callKernel, () => run.checkpoint()));
+}
 
 /** For one of `count` equal parts of the work, whose progress is a share of the whole's. */
 export function partOf(run: Checkpoints, index: number, count: number): Checkpoints {

@@ -12,8 +12,8 @@ import {
 import { halvePlane } from '../../../kernels/tensor/image/halve/index.js';
 import { patchShrink } from '../../../kernels/tensor/image/patch-shrink/index.js';
 import { refinePlane } from '../../../kernels/tensor/image/refine/index.js';
-import { withScope } from '../../core/run.js';
-import type { Checkpoints } from './checkpoints.js';
+import type { Scope } from '../../core/run.js';
+import { type Checkpoints, runKernel } from './checkpoints.js';
 
 /** The threshold's square over the step's λ: 2.6 deviations where λ is 0.75 variances. */
 const THRESHOLD_RATIO = 9;
@@ -42,29 +42,30 @@ function halveNoise(noise: PatchNoise): PatchNoise {
   return scaleNoise({ ...noise, spectrum }, 1 / 4);
 }
 
-/** `lambdas` holds the step's λ for each coefficient, by the brightness of `guide`. */
-export function shrinkCosines(
+/** `lambdas` holds the step's λ for each coefficient, by the brightness of `guide`. The scope owns the result. */
+export async function shrinkCosines(
   plane: tf.Tensor2D,
   guide: tf.Tensor2D,
   lambdas: PatchNoise,
-  run: Checkpoints,
+  job: { run: Checkpoints; scope: Scope },
   sizes = SIZES,
 ): Promise<tf.Tensor2D> {
-  return withScope(async (scope) => {
-    const halve = (values: tf.Tensor2D): tf.Tensor2D =>
-      scope.own(halvePlane({ plane: values }, {})[0]);
-    const [pilot] = scope.own(patchShrink({ plane, guide }, scaleNoise(lambdas, THRESHOLD_RATIO)));
-    await run.checkpoint();
-    if (sizes === 1) return patchShrink({ plane, guide, pilot }, lambdas)[0];
+  const { run, scope } = job;
+  const halve = async (values: tf.Tensor2D): Promise<tf.Tensor2D> =>
+    (await runKernel(job, () => halvePlane({ plane: values }, {})))[0];
+  const thresholds = scaleNoise(lambdas, THRESHOLD_RATIO);
+  const [pilot] = await runKernel(job, () => patchShrink({ plane, guide }, thresholds));
+  await run.checkpoint();
+  const [fine] = await runKernel(job, () => patchShrink({ plane, guide, pilot }, lambdas));
+  scope.release(pilot);
+  if (sizes === 1) return fine;
 
-    const [fine] = scope.own(patchShrink({ plane, guide, pilot }, lambdas));
-    scope.release(pilot);
-    await run.checkpoint();
-    const half = halve(plane);
-    const halfGuide = guide === plane ? half : halve(guide);
-    const coarse = scope.own(
-      await shrinkCosines(half, halfGuide, halveNoise(lambdas), run, sizes - 1),
-    );
-    return refinePlane({ plane: fine, halved: halve(fine), coarse }, {})[0];
-  });
+  await run.checkpoint();
+  const half = await halve(plane);
+  const halfGuide = guide === plane ? half : await halve(guide);
+  const coarse = await shrinkCosines(half, halfGuide, halveNoise(lambdas), job, sizes - 1);
+  const halved = await halve(fine);
+  const [refined] = await runKernel(job, () => refinePlane({ plane: fine, halved, coarse }, {}));
+  scope.release(fine, half, halfGuide, coarse, halved);
+  return refined;
 }

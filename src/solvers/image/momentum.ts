@@ -4,6 +4,7 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import type { PlanePenalty } from '../../../kernels/tensor/image/common/model.js';
 import { extrapolate } from '../../../kernels/tensor/image/extrapolate/index.js';
+import { runKernel } from './checkpoints.js';
 import type { TiledPlane } from './tiled-plane.js';
 
 /** Shorter bursts need fewer sweeps, but a burst's loads and stores cost as much as five. */
@@ -24,7 +25,7 @@ export class Momentum {
     const bursts = Math.max(Math.round(relaxations.length / SWEEPS_PER_BURST), 1);
     const startOf = (burst: number): number => Math.round((burst * relaxations.length) / bursts);
     for (let burst = 0; burst < bursts; burst++) {
-      this.leap();
+      await this.leap();
       await this.plane.sweep(penalty, relaxations.slice(startOf(burst), startOf(burst + 1)));
     }
   }
@@ -35,13 +36,13 @@ export class Momentum {
     this.bursts = 0;
   }
 
-  private leap(): void {
+  private async leap(): Promise<void> {
     const { duals, scope } = this.plane;
     const momentum = Math.min(this.bursts / (this.bursts + 2), LARGEST_MOMENTUM);
     for (const [tile, current] of duals.entries()) {
       const previous = this.previous[tile];
-      duals[tile] = scope.own(
-        extrapolate({ current, previous: previous ?? current }, { momentum })[0],
+      [duals[tile]] = await runKernel(this.plane, () =>
+        extrapolate({ current, previous: previous ?? current }, { momentum }),
       );
       scope.release(previous);
       this.previous[tile] = current;

@@ -4,8 +4,6 @@
 //
 // Each ridge problem is solved by sweeps that start from the last one's dual.
 import type { PlanePenalty } from '../../../kernels/tensor/image/common/model.js';
-import { regionMeans } from '../../../kernels/host/image/region-means/index.js';
-import { rowDistances } from '../../../kernels/tensor/image/row-distances/index.js';
 import { relaxations } from './relaxation.js';
 import type { PlaneSolution, StoppingRule, TiledPlane } from './tiled-plane.js';
 
@@ -33,20 +31,18 @@ export async function solveReweighted(
     iterations += sweeps;
 
     // Tile by tile, so that only one anchor is ever held twice.
-    const [moved] = await plane.total((tile) => {
-      const [from, to] = [plane.anchors[tile], plane.primal(tile, penalty)];
-      const [distances] = rowDistances({ from, to }, {});
+    const rowSums = await plane.byTile(async (tile) => {
+      const [from, to] = [plane.anchors[tile], await plane.primal(tile, penalty)];
+      const distances = await plane.distances(from, to);
       if (from !== planes[tile]) scope.release(from);
       plane.anchors[tile] = to;
       return distances;
     });
+    const [moved] = await plane.total(rowSums);
     gap = Math.sqrt(moved / plane.pixels) / unit;
     await onProgress(Math.min(Math.log(gap) / Math.log(tolerance), 1));
   }
 
-  const values = plane.anchors;
-  for (const tile of values.keys()) {
-    plane.replace(values, tile, await regionMeans(values[tile], plane.state(tile), penalty));
-  }
+  const values = await plane.byTile((tile) => plane.flatten(tile, plane.anchors[tile], penalty));
   return { values, iterations, gap };
 }

@@ -1,6 +1,8 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import { imageGap } from '../../../kernels/tensor/image/gap/index.js';
 import { imagePrimal } from '../../../kernels/tensor/image/primal/index.js';
+import { regionMeans } from '../../../kernels/tensor/image/region-means/index.js';
+import { rowDistances } from '../../../kernels/tensor/image/row-distances/index.js';
 import { imageSweeps } from '../../../kernels/tensor/image/sweeps/index.js';
 import type { PlanePenalty, PlaneState } from '../../../kernels/tensor/image/common/model.js';
 import { spliceRows } from '../../../kernels/tensor/image/splice-rows/index.js';
@@ -8,7 +10,7 @@ import { volumeGap } from '../../../kernels/tensor/image/volume-gap/index.js';
 import { volumePrimal } from '../../../kernels/tensor/image/volume-primal/index.js';
 import { volumeSweeps } from '../../../kernels/tensor/image/volume-sweeps/index.js';
 import type { Scope } from '../../core/run.js';
-import type { Checkpoints } from './checkpoints.js';
+import { type Checkpoints, runKernel } from './checkpoints.js';
 import type { Tiling } from './tiling.js';
 
 const PLANE_KERNELS = { sweeps: imageSweeps, primal: imagePrimal, gap: imageGap };
@@ -47,7 +49,7 @@ export class TiledPlane {
     readonly masks: tf.Tensor2D[],
     readonly tiling: Tiling,
     readonly scope: Scope,
-    private readonly run: Checkpoints,
+    readonly run: Checkpoints,
   ) {}
 
   get pixels(): number {
@@ -74,36 +76,56 @@ export class TiledPlane {
         relaxations: relaxations.slice(startOf(round), startOf(round + 1)),
       };
       for (const [tile, { ownStart, ownEnd }] of this.tiling.tiles.entries()) {
-        const [dual] = kernelsFor(penalty).sweeps(this.state(tile), {
-          ...attributes,
-          rows: [ownStart, ownEnd],
-        });
+        const [dual] = await runKernel(this, () =>
+          kernelsFor(penalty).sweeps(this.state(tile), { ...attributes, rows: [ownStart, ownEnd] }),
+        );
         this.replace(this.duals, tile, dual);
         await this.run.checkpoint();
       }
-      this.renewMargins(this.duals);
+      await this.renewMargins(this.duals);
     }
   }
 
-  primal(tile: number, penalty: PlanePenalty): tf.Tensor2D {
-    return this.scope.own(kernelsFor(penalty).primal(this.state(tile), penalty)[0]);
+  async primal(tile: number, penalty: PlanePenalty): Promise<tf.Tensor2D> {
+    return (await runKernel(this, () => kernelsFor(penalty).primal(this.state(tile), penalty)))[0];
+  }
+
+  /** One tile's `values` with each flat region at its mean. It releases them. */
+  async flatten(tile: number, values: tf.Tensor2D, penalty: PlanePenalty): Promise<tf.Tensor2D> {
+    const { dual, anchor, mask } = this.state(tile);
+    const inputs = { values, dual: anchor ? undefined : dual, mask };
+    const [means] = await runKernel(this, () => regionMeans(inputs, penalty));
+    this.scope.release(values);
+    return means;
   }
 
   /** The duality gap and the objective of total variation, at `values` or else at the dual's own primal. */
-  certify(penalty: PlanePenalty, values?: tf.Tensor2D[]): Promise<number[]> {
+  async certify(penalty: PlanePenalty, values?: tf.Tensor2D[]): Promise<number[]> {
     const { gap } = kernelsFor(penalty);
-    return this.total(
-      (tile) => gap({ ...this.state(tile), candidate: values?.[tile] }, penalty)[0],
-    );
+    const rowSums = (tile: number): Promise<tf.Tensor[]> =>
+      runKernel(this, () => gap({ ...this.state(tile), candidate: values?.[tile] }, penalty));
+    return this.total(await this.byTile(async (tile) => (await rowSums(tile))[0]));
   }
 
   /** The primal of every tile. Each of several frees the dual that it came from. */
-  finish(penalty: PlanePenalty): tf.Tensor2D[] {
-    return this.planes.map((_, tile) => {
-      const values = this.primal(tile, penalty);
+  finish(penalty: PlanePenalty): Promise<tf.Tensor2D[]> {
+    return this.byTile(async (tile) => {
+      const values = await this.primal(tile, penalty);
       if (this.planes.length > 1) this.scope.release(this.duals[tile]);
       return values;
     });
+  }
+
+  /** One tile after another, so that few temporaries are held at once. */
+  async byTile<Result>(work: (tile: number) => Promise<Result>): Promise<Result[]> {
+    const results: Result[] = [];
+    for (const tile of this.planes.keys()) results.push(await work(tile));
+    return results;
+  }
+
+  /** The squared distance between each row of two tiles. */
+  async distances(from: tf.Tensor2D, to: tf.Tensor2D): Promise<tf.Tensor1D> {
+    return (await runKernel(this, () => rowDistances({ from, to }, {})))[0];
   }
 
   replace<Held extends tf.Tensor>(tensors: Held[], tile: number, next: Held): void {
@@ -111,17 +133,19 @@ export class TiledPlane {
     tensors[tile] = this.scope.own(next);
   }
 
-  renewMargins(tensors: tf.Tensor[]): void {
+  async renewMargins(tensors: tf.Tensor[]): Promise<void> {
     if (tensors.length === 1) return;
     for (const [index, tile] of tensors.entries()) {
       const inputs = { above: tensors[index - 1], tile, below: tensors[index + 1] };
-      this.replace(tensors, index, spliceRows(inputs, { margin: this.tiling.margin })[0]);
+      const [spliced] = await runKernel(this, () =>
+        spliceRows(inputs, { margin: this.tiling.margin }),
+      );
+      this.replace(tensors, index, spliced);
     }
   }
 
-  /** Adds up, in float64, each column of a kernel's row sums over the rows that the tiles own. */
-  async total(rowSums: (tile: number) => tf.Tensor): Promise<number[]> {
-    const tensors = this.scope.own(this.planes.map((_, tile) => rowSums(tile)));
+  /** Adds up, in float64, each column of a kernel's row sums over the rows that the tiles own. It releases them. */
+  async total(tensors: tf.Tensor[]): Promise<number[]> {
     const sums = await Promise.all(tensors.map((tensor) => tensor.data()));
     const totals = new Array<number>(tensors[0].shape[1] ?? 1).fill(0);
     this.scope.release(...tensors);

@@ -3,10 +3,15 @@
 import { type PlanePenalty, TINY } from './model.js';
 import type { ShaderState } from './shader.js';
 
-function shrinkBody({ anchor }: ShaderState, { sparsity }: PlanePenalty): string {
+/** `index` is the expression for where `value` stands. */
+export function shrinkBody(
+  { anchor }: ShaderState,
+  { sparsity }: PlanePenalty,
+  index: string,
+): string {
   if (sparsity === 0) return 'return value;';
   if (!anchor) return 'return value - clamp(value, -sparsity, sparsity);';
-  return `float last = anchor(indexOf(at));
+  return `float last = anchor(${index});
   return value * (last * last / (last * last + sparsity + TINY));`;
 }
 
@@ -38,6 +43,6 @@ float unshrunk(ivec2 at) {
 }
 
 float shrink(float value, ivec2 at) {
-  ${shrinkBody(state, penalty)}
+  ${shrinkBody(state, penalty, 'indexOf(at)')}
 }
 `;

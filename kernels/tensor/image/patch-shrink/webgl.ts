@@ -118,7 +118,15 @@ export function webgl(inputs: ShrinkInputs, lambdas: PatchNoise): [tf.Tensor2D] 
       outputs: string[],
       shape = covered,
     ): tf.Tensor[] =>
-      draw({ source: SHARED + source, inputs: given, integers, reals, outputs, shape });
+      draw({
+        source: SHARED + source,
+        inputs: given,
+        integers,
+        reals,
+        outputs,
+        shape,
+        visits: PATCH / 2,
+      });
     const old = { total, cover };
     [total, cover] = tf.tidy(() => {
       const [planeRow, pilotRow, guideRow] = pass(ACROSS, { plane, pilot, guide }, [

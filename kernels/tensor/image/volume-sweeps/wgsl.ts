@@ -1,12 +1,11 @@
 // The three colours of one parity join the voxels of separate 2 × 2 × 2 cubes. So a lane takes one
 // cube through all three, in place, and a sweep is two dispatches.
 import * as tf from '@tensorflow/tfjs-core';
-import { dispatch, dispatchElementwise, reclaimDisposed } from '../../../runtime/wgsl/dispatch.js';
+import { reclaimDisposed } from '../../../runtime/wgsl/dispatch.js';
+import { dispatchElements } from '../common/dispatch.js';
 import { volumeNumbers, volumeSize, volumeSource } from '../common/volume.js';
 import type { SweepAttributes, SweepInputs } from '../sweeps/portable.js';
 import { wgsl as primal } from '../volume-primal/wgsl.js';
-
-const LANES = 64;
 
 const TOTAL_VARIATION = 'return clamp(old + given.relaxation / 2 * slope, -lambda, lambda);';
 const BAR = `let jump = anchor[to] - anchor[voxel];
@@ -18,10 +17,8 @@ fn advance(old: f32, slope: f32, lambda: f32, voxel: i32, to: i32) -> f32 {
   ${anchor ? BAR : TOTAL_VARIATION}
 }
 
-fn run(group: i32, lane: i32) {
+fn element(cube: i32) {
   let cubes = (sides() + given.parity + 1) / 2;
-  let cube = group * LANES + lane;
-  if (cube >= cubes.x * cubes.y * cubes.z) { return; }
   let origin = 2 * ((cube / vec3i(1, cubes.x, cubes.x * cubes.y)) % cubes) - given.parity;
 
   // −1 outside the volume.
@@ -54,7 +51,7 @@ fn run(group: i32, lane: i32) {
 export function wgsl(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tensor3D] {
   const { plane, dual, anchor, mask } = inputs;
   reclaimDisposed();
-  const [swept] = dispatchElementwise<tf.Tensor3D>({
+  const [swept] = dispatchElements<[tf.Tensor3D]>({
     inputs: { dual },
     source: `fn element(edge: i32) { swept[edge] = ${dual ? 'dual[edge]' : '0'}; }`,
     outputs: { swept: [3, ...plane.shape] },
@@ -65,14 +62,14 @@ export function wgsl(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tens
   for (const relaxation of attributes.relaxations) {
     for (const parity of [0, 1]) {
       const cubes = tf.util.sizeFromShape(sides.map((side) => (side + parity + 1) >> 1));
-      dispatch({
+      dispatchElements({
         source: volumeSource(inputs, attributes) + source(inputs),
         inputs: { anchor, mask },
         integers: { ...integers, parity },
         reals: { ...reals, relaxation },
         outputs: { u, swept },
-        groups: Math.ceil(cubes / LANES),
-        lanes: LANES,
+        elements: cubes,
+        visits: 8,
       });
     }
   }

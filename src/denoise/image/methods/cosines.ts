@@ -52,9 +52,10 @@ export const cosineMethod: Method = {
         });
         const guide = image.encoding.opponent ? planes[0] : plane;
         shrunk.push(
-          scope.own(
-            await shrinkCosines(plane, guide, spreadLambda(noise[index], lambdas[index]), run),
-          ),
+          await shrinkCosines(plane, guide, spreadLambda(noise[index], lambdas[index]), {
+            run,
+            scope,
+          }),
         );
       }
       await image.download(tile, shrunk, pixels);

@@ -6,7 +6,6 @@
 // where the probe n is random with that covariance (after Ramani, Blu and Unser's Monte Carlo SURE).
 import type * as tf from '@tensorflow/tfjs-core';
 import type { PlanePenalty } from '../../../../kernels/tensor/image/common/model.js';
-import { rowDistances } from '../../../../kernels/tensor/image/row-distances/index.js';
 import { withScope } from '../../../core/run.js';
 import { relaxations } from '../../../solvers/image/relaxation.js';
 import { allowsRoughSweeps } from '../../../solvers/image/schedule.js';
@@ -36,17 +35,18 @@ const CHROMA = { grain: 0.45, slightGain: 0.006 };
 type Pair = [plain: TiledPlane, nudged: TiledPlane];
 
 async function riskOf([plain, nudged]: Pair, penalty: PlanePenalty): Promise<number> {
-  const [x, xNudged] = [plain, nudged].map((plane) =>
-    plane.planes.map((_, tile) => plane.primal(tile, penalty)),
-  );
-  const distance = async (from: tf.Tensor2D[], to: tf.Tensor2D[]): Promise<number> =>
-    (await plain.total((tile) => rowDistances({ from: from[tile], to: to[tile] }, {})[0]))[0];
-  const [residual, nudgedResidual, across, back] = await Promise.all([
-    distance(plain.planes, x),
-    distance(nudged.planes, xNudged),
-    distance(plain.planes, xNudged),
-    distance(nudged.planes, x),
-  ]);
+  const x = await plain.byTile((tile) => plain.primal(tile, penalty));
+  const xNudged = await nudged.byTile((tile) => nudged.primal(tile, penalty));
+  const rowSums: tf.Tensor[][] = [];
+  for (const [from, to] of [
+    [plain.planes, x],
+    [nudged.planes, xNudged],
+    [plain.planes, xNudged],
+    [nudged.planes, x],
+  ])
+    rowSums.push(await plain.byTile((tile) => plain.distances(from[tile], to[tile])));
+  const totals = await Promise.all(rowSums.map((sums) => plain.total(sums)));
+  const [residual, nudgedResidual, across, back] = totals.flat();
   plain.scope.release(...x, ...xNudged);
   // These four make 2ε·nᵀ(x(y + εn) − x(y)), with nothing but row sums read back.
   return residual + (across + back - residual - nudgedResidual) / NUDGE ** 2;

@@ -37,7 +37,6 @@ describeOnBackends('the volume kernels', (backend) => {
   afterEach(() => tf.engine().endScope());
 
   // 67 rows or more are cut into bands on wasm, and never on cpu.
-  // WebGL runs the portable definitions, and compiles each shape anew.
   const isCpu = backend === 'cpu';
   const cases = [
     [[4, 5, 7], { isMasked: true, sparsity: 0.03 }],
@@ -46,32 +45,29 @@ describeOnBackends('the volume kernels', (backend) => {
     [[6, 4, 17], {}],
     [[3, isCpu ? 7 : 67, 5], { isBar: true, isMasked: true, sparsity: 0.03 }],
   ];
-  it.each(backend === 'webgl' ? cases.slice(0, 1) : cases)(
-    'agree with the reference on %j with %j',
-    async (shape, variant) => {
-      const { problem, inputs, penalty } = pose(shape, variant);
-      const expected = reference.volumeSweeps(problem, RELAXATIONS);
-      const dual = sweepInTwoCalls(inputs, penalty);
-      expect(largestDifference(await dual.data(), expected.dual)).toBeLessThan(2e-6);
-      const [x] = volumePrimal({ ...inputs, dual }, penalty);
-      expect(largestDifference(await x.data(), expected.x)).toBeLessThan(4e-6);
-      if (variant.isBar) return;
+  it.each(cases)('agree with the reference on %j with %j', async (shape, variant) => {
+    const { problem, inputs, penalty } = pose(shape, variant);
+    const expected = reference.volumeSweeps(problem, RELAXATIONS);
+    const dual = sweepInTwoCalls(inputs, penalty);
+    expect(largestDifference(await dual.data(), expected.dual)).toBeLessThan(2e-6);
+    const [x] = volumePrimal({ ...inputs, dual }, penalty);
+    expect(largestDifference(await x.data(), expected.x)).toBeLessThan(4e-6);
+    if (variant.isBar) return;
 
-      const bound = problem.y.reduce(
-        (sum, y, voxel) => sum + (y ** 2 - expected.x[voxel] ** 2) / 2,
-        0,
+    const bound = problem.y.reduce(
+      (sum, y, voxel) => sum + (y ** 2 - expected.x[voxel] ** 2) / 2,
+      0,
+    );
+    for (const candidate of [undefined, inputs.plane]) {
+      const sums = await volumeGap({ ...inputs, dual, candidate }, penalty)[0].array();
+      const [gap, objective] = [0, 1].map((column) =>
+        sums.reduce((sum, row) => sum + row[column], 0),
       );
-      for (const candidate of [undefined, inputs.plane]) {
-        const sums = await volumeGap({ ...inputs, dual, candidate }, penalty)[0].array();
-        const [gap, objective] = [0, 1].map((column) =>
-          sums.reduce((sum, row) => sum + row[column], 0),
-        );
-        const value = reference.volumeObjective(problem, candidate ? problem.y : expected.x);
-        expect(objective / value).toBeCloseTo(1, 5);
-        expect((gap - (value - bound)) / value).toBeCloseTo(0, 5);
-      }
-    },
-  );
+      const value = reference.volumeObjective(problem, candidate ? problem.y : expected.x);
+      expect(objective / value).toBeCloseTo(1, 5);
+      expect((gap - (value - bound)) / value).toBeCloseTo(0, 5);
+    }
+  });
 
   if (backend !== 'wasm') return;
   it.each([

@@ -1,6 +1,6 @@
 // Connected components in one scan, with a union-find over provisional labels. A volume is scanned in
 // slabs of whole planes, which are then joined.
-import { at } from '../../../tensor/image/common/rows.as';
+import { at } from '../common/rows.as';
 
 // A label's record: the sum of its pixels as a float64, then their count and its parent as int32s.
 const COUNT: usize = 8;

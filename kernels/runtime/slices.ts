@@ -1,0 +1,64 @@
+// One kernel on a large plane can outlast a stretch by itself. So its launches are held back once the
+// stretch is full, and then run a few rows or workgroups at a time. Those are independent, so where the
+// cuts fall changes no result.
+import * as tf from '@tensorflow/tfjs-core';
+import { hasQueue, inStretches, joinsStretch, type Workload } from './pace.js';
+
+type Tensors = Record<string, tf.Tensor | undefined>;
+
+/** A draw or a dispatch, of which any consecutive units can run alone. */
+export interface Sliceable extends Workload {
+  inputs: Tensors;
+  outputs: Tensors;
+  run(inputs: Tensors, outputs: Tensors, first: number, count: number): void;
+}
+
+/** Set only while the synchronous part of `paced` runs. */
+let heldBack: Sliceable[] | undefined;
+
+/** The kernel disposes of its temporaries before a held launch runs, so that has references of its own. */
+function retain(tensors: Tensors): Tensors {
+  return Object.fromEntries(
+    Object.entries(tensors).map(([name, tensor]) => [name, tensor && tf.keep(tf.clone(tensor))]),
+  );
+}
+
+const release = ({ inputs, outputs }: Sliceable): void => tf.dispose([inputs, outputs]);
+
+/** Runs the launch now, unless it is inside `paced` and has to wait its turn. */
+export function launchInSlices(launch: Sliceable): void {
+  const { inputs, outputs, units } = launch;
+  if (heldBack && (heldBack.length > 0 || !joinsStretch(launch)))
+    heldBack.push({ ...launch, inputs: retain(inputs), outputs: retain(outputs) });
+  else launch.run(inputs, outputs, 0, units);
+}
+
+/**
+ * Calls one kernel, and `between` after each stretch of it. Within the call, only sliceable launches
+ * may read the output of another: it may not have run yet.
+ */
+export async function paced<Outputs extends tf.Tensor[]>(
+  callKernel: () => Outputs,
+  between: () => Promise<void>,
+): Promise<Outputs> {
+  if (!hasQueue()) return callKernel();
+  const launches: Sliceable[] = (heldBack = []);
+  let results: Outputs | undefined;
+  try {
+    try {
+      results = callKernel();
+    } finally {
+      heldBack = undefined;
+    }
+    for (const launch of launches) {
+      const { inputs, outputs } = launch;
+      await inStretches(launch, (...slice) => launch.run(inputs, outputs, ...slice), between);
+      release(launch);
+    }
+    return results;
+  } catch (error) {
+    launches.forEach(release);
+    tf.dispose(results);
+    throw error;
+  }
+}

@@ -1,0 +1,13 @@
+import type * as tf from '@tensorflow/tfjs-core';
+import { dispatchElements } from '../common/dispatch.js';
+import type { Iterates } from './portable.js';
+
+const SOURCE = `
+fn element(index: i32) {
+  next[index] = current[index] + (current[index] - previous[index]) * given.momentum;
+}`;
+
+export function wgsl(inputs: Iterates, reals: { momentum: number }): [tf.Tensor3D] {
+  const outputs = { next: inputs.current.shape };
+  return dispatchElements({ source: SOURCE, inputs: { ...inputs }, reals, outputs });
+}

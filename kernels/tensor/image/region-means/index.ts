@@ -1,0 +1,12 @@
+import { defineKernel } from '../../../runtime/kernel.js';
+import { portable } from './portable.js';
+import { wasm } from './wasm.js';
+import { webgl } from './webgl.js';
+import { wgsl } from './wgsl.js';
+
+/** Sweeps leave a flat region slightly uneven. This gives each its mean, which they are converging to. */
+export const regionMeans = defineKernel({
+  name: 'RegionMeans',
+  portable,
+  fused: { wasm, webgl, wgsl },
+});

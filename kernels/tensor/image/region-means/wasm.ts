@@ -1,0 +1,42 @@
+import type * as tf from '@tensorflow/tfjs-core';
+import type { WasmFloat32 } from '../../../runtime/wasm/array.js';
+import { call, parallel } from '../../../runtime/wasm/runtime.js';
+import { outputTensor, valuesOf } from '../../../runtime/wasm/tensors.js';
+import { withWorkspace } from '../../../runtime/wasm/workspace.js';
+import type { PlanePenalty } from '../common/model.js';
+import { type RegionInputs, regionLimits } from './portable.js';
+
+/** Joining slabs is serial, and takes one plane in this many. */
+const SLAB_PLANES = 16;
+
+/** `read` lends a tensor's values in the kernels' memory. */
+export function fillWithMeans(
+  result: WasmFloat32,
+  inputs: RegionInputs,
+  penalty: PlanePenalty,
+  read: (tensor: tf.Tensor) => WasmFloat32,
+): void {
+  const [height, width] = inputs.values.shape;
+  const { right, below, behind, threshold } = regionLimits(inputs, penalty);
+  const planeHeight = penalty.volume?.height ?? height;
+  const slabRows = Math.min(SLAB_PLANES * planeHeight, height);
+  const slabs = Math.ceil(height / slabRows);
+  const [values, dual, mask] = [inputs.values, inputs.dual, inputs.mask].map((tensor) =>
+    tensor ? read(tensor) : null,
+  );
+  withWorkspace((workspace) => {
+    const records = workspace.uninitialised(Float64Array, 2 * result.length);
+    const ends = workspace.int32(slabs);
+    const grid = [values, dual, mask, result, height, width, planeHeight] as const;
+    const limits = [penalty.isotropic, right, below, behind] as const;
+    parallel('labelRegions', slabs, ...grid, ...limits, slabRows, records, ends);
+    call('averageRegions', ...grid, behind, threshold, slabRows, slabs, records, ends);
+    parallel('paintRegions', slabs, result, height, width, slabRows);
+  });
+}
+
+export function wasm(inputs: RegionInputs, penalty: PlanePenalty): [tf.Tensor2D] {
+  const means = outputTensor<tf.Rank.R2>(inputs.values.shape);
+  fillWithMeans(valuesOf(means), inputs, penalty, valuesOf);
+  return [means];
+}
