@@ -14,6 +14,7 @@ class Torch:
         card = torch.cuda.get_device_name() if self.is_gpu else f"{torch.get_num_threads()} threads"
         self.device = f"{card}, PyTorch {torch.__version__}"
         self.zeros_like, self.stack = torch.zeros_like, torch.stack
+        self.join, self.sign = torch.cat, torch.sign
 
     def to_device(self, values):
         return self.library.from_numpy(values).to(self.place)
@@ -40,6 +41,9 @@ class Torch:
     def largest_in_rows(self, array):
         return array.amax(1)
 
+    def places_of(self, is_set):
+        return is_set.nonzero()[:, 0]
+
     def finish(self):
         if self.is_gpu:
             self.library.cuda.synchronize()
@@ -54,6 +58,7 @@ class CuPy:
         card = cupy.cuda.runtime.getDeviceProperties(0)["name"].decode()
         self.device = f"{card}, CuPy {cupy.__version__}"
         self.zeros_like, self.stack = cupy.zeros_like, cupy.stack
+        self.join, self.sign = cupy.concatenate, cupy.sign
 
     def to_device(self, values):
         return self.library.asarray(values)
@@ -80,6 +85,9 @@ class CuPy:
 
     def largest_in_rows(self, array):
         return array.max(1)
+
+    def places_of(self, is_set):
+        return self.library.flatnonzero(is_set)
 
     def finish(self):
         self.library.cuda.Device().synchronize()

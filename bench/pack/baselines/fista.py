@@ -6,15 +6,15 @@ its momentum when that opposes its step, and leaves the batch when it has met it
 from types import SimpleNamespace
 
 import numpy as np
+from chain import differences, fuse, no_jumps
 
 CHECK_EVERY = 20
-# A fit that is still open then is scored as it is. The caller compares the scores with its own.
-MOST_ITERATIONS = 5000
+# Float32 cannot show the gap where λ₁ is tiny. So a fit also ends once its objective moves by less than
+# this share between checks. The caller compares every score with its own.
+SETTLED = 1e-6
 POWER_ITERATIONS = 12
 # Power iteration approaches the largest eigenvalue from below.
 STEP_MARGIN = 1.1
-# The exact prox of a chain is sequential. These are steps on its dual, from that of the last iteration.
-PROX_STEPS = 10
 
 
 def row_sums(values):
@@ -35,35 +35,11 @@ def step_sizes(arrays, X, weights):
     return 1 / (STEP_MARGIN * row_sums(vectors**2) ** 0.5)
 
 
-def differences(values):
-    return values[:, 1:] - values[:, :-1]
-
-
-def less_flows(arrays, values, flows):
-    """values − Dᵀflows"""
-    result = arrays.copy(values)
-    gains, loses = result[:, :-1], result[:, 1:]
-    gains += flows
-    loses -= flows
-    return result
-
-
-def fuse(arrays, values, flows, bounds):
-    """The dual of the chain's prox, after some accelerated steps from `flows`."""
-    ahead, lowest = flows, -bounds
-    for taken in range(PROX_STEPS):
-        slopes = differences(less_flows(arrays, values, ahead))
-        moved = arrays.clip(arrays.add_scaled(ahead, slopes, 0.25), lowest, bounds)
-        ahead, flows = arrays.extrapolate(flows, moved, taken / (taken + 3)), moved
-    return flows
-
-
 def iterate(arrays, X, y, fits, is_fused):
     pull = (fits.weights * centred(y - fits.point @ X.T, fits.weights)) @ X
     values = fits.point + fits.step * pull
     if is_fused:
-        fits.flows = fuse(arrays, values, fits.flows, fits.step * fits.lambda2)
-        values = less_flows(arrays, values, fits.flows)
+        values, fits.flows, fits.signs = fuse(arrays, values, fits.signs, fits.step * fits.lambda2)
     threshold = fits.step * fits.lambda1
     beta = values - arrays.clip(arrays.copy(values), -threshold, threshold)
     move = beta - fits.beta
@@ -72,7 +48,7 @@ def iterate(arrays, X, y, fits, is_fused):
 
 
 def measure(arrays, X, y, fits, is_fused):
-    """Each fit's relative duality gap, from its residuals scaled to be feasible, and its held-out error."""
+    """Each fit's duality gap (from its residuals, scaled to be feasible), objective and held-out squares."""
     residuals = centred(y - fits.beta @ X.T, fits.weights)
     pull = (fits.weights * residuals) @ X
     loss = row_sums(fits.weights * residuals**2) / 2
@@ -80,12 +56,13 @@ def measure(arrays, X, y, fits, is_fused):
     unexplained = pull
     if is_fused:
         penalty = penalty + fits.lambda2 * row_sums(abs(differences(fits.beta)))
-        unexplained = less_flows(arrays, pull, fits.flows / fits.step)
+        unexplained = pull + differences(fits.flows) / fits.step
     excess = arrays.largest_in_rows(abs(unexplained))[:, None] / fits.lambda1
     scale = 1 / arrays.clip(excess, 1.0, float("inf"))
     gap = (1 - scale) ** 2 * loss + penalty - scale * row_sums(pull * fits.beta)
     held_out = arrays.cast(fits.weights == 0, "float32")
-    return [arrays.to_host(part)[:, 0] for part in (gap / (loss + penalty), row_sums(held_out * residuals**2))]
+    parts = [gap, loss + penalty, row_sums(held_out * residuals**2)]
+    return arrays.to_host(arrays.stack(parts, 0))[:, :, 0]
 
 
 def solve(arrays, check_time, X, y, weights, steps, lambdas, tolerance):
@@ -101,21 +78,26 @@ def solve(arrays, check_time, X, y, weights, steps, lambdas, tolerance):
         lambda2=strengths[:, 1:],
         beta=beta,
         point=beta,
-        flows=differences(beta),
+        signs=no_jumps(arrays, beta),
         age=arrays.zeros_like(strengths[:, :1]),
     )
     is_fused = any(lambda2 > 0 for _, lambda2 in lambdas)
-    squares, unfinished, iterations = np.zeros(count), np.arange(count), 0
-    while len(unfinished) > 0 and iterations < MOST_ITERATIONS:
+    squares, unfinished = np.zeros(count), np.arange(count)
+    earlier, uncertified, iterations = np.inf, 0, 0
+    while len(unfinished) > 0:
         check_time()
         for _ in range(CHECK_EVERY):
             iterate(arrays, X, y, fits, is_fused)
         iterations += CHECK_EVERY
-        gaps, squares[unfinished] = measure(arrays, X, y, fits, is_fused)
-        goes_on = np.flatnonzero(~(gaps <= tolerance))
+        gaps, objectives, squares[unfinished] = measure(arrays, X, y, fits, is_fused)
+        is_open = gaps > tolerance * objectives
+        is_moving = abs(earlier - objectives) > SETTLED * objectives
+        uncertified += int((is_open & ~is_moving).sum())
+        goes_on = np.flatnonzero(is_open & is_moving)
+        earlier = objectives[goes_on]
         unfinished, kept = unfinished[goes_on], arrays.to_device(goes_on)
         fits = SimpleNamespace(**{name: rows[kept] for name, rows in vars(fits).items()})
-    return squares.reshape(len(lambdas), -1), len(unfinished), iterations
+    return squares.reshape(len(lambdas), -1), uncertified, iterations
 
 
 def cross_validate(arrays, check_time, X, y, folds, lambdas, tolerance):
