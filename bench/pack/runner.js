@@ -10,7 +10,7 @@ export const RECORD_MARK = '@record ';
 const OVERBOOKING = 2;
 /** How long to wait for a killed process. One that is stuck in a driver may never end. */
 const GRACE_MILLISECONDS = 1000;
-const LAST_LINES = 8;
+const LAST_LINES = 4;
 
 const running = new Set();
 

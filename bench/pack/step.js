@@ -47,8 +47,12 @@ try {
   const run = ON_BACKEND[task.kind] ?? IN_PYTHON[task.kind];
   await run({ ...task, ...started }, (record) => print({ ...label, ...record }));
 } catch (error) {
-  if (task.kind !== 'backend' && task.kind !== 'library') throw error;
-  print({ reason: error.message });
+  if (task.kind === 'backend' || task.kind === 'library') print({ reason: error.message });
+  else {
+    // The report shows a failed step's last lines, and the log has the rest.
+    console.error(error, `\n${error.message}`);
+    process.exitCode = 1;
+  }
 }
 // A device, or Python, would keep the process alive.
-process.stdout.write('', () => process.exit());
+process.stdout.write('', () => process.stderr.write('', () => process.exit()));

@@ -13,6 +13,8 @@ const PROFILE_COST = 2.5;
 /** The share of a step that is kept for the profile. */
 const PROFILE_SHARE = 0.2;
 
+const isGrid = ({ job }) => JOBS[job].input === 'regression';
+
 /** The root mean square of what denoising removed, on about a million values. */
 function removed(noisy, clean) {
   const stride = 2 * Math.floor(noisy.length / 2e6) + 1;
@@ -73,42 +75,46 @@ async function timeCall({ call, describe }, input, options, seconds) {
 }
 
 /** `auto` keeps a grid off a software device, and may keep it off a GPU, which leaves no kernels to time. */
-function optionsFor({ job, isQuick }, forcesDevice) {
-  const { input, options } = JOBS[job];
-  if (input !== 'regression') return options;
+function optionsFor(task, forcesDevice) {
+  const { options } = JOBS[task.job];
+  if (!isGrid(task)) return options;
   const fewPoints = { gridSize: options.penalty === 'lasso' ? 3 : [2, 2], gridRatio: 0.2 };
-  return { ...options, ...(isQuick && fewPoints), ...(forcesDevice && { solver: 'fista' }) };
+  return { ...options, ...(task.isQuick && fewPoints), ...(forcesDevice && { solver: 'fista' }) };
+}
+
+async function prepareCall(task, size, options) {
+  const input = await INPUTS[JOBS[task.job].input](size, task.photo);
+  return (seconds) => timeCall(isGrid(task) ? GRID : IMAGE, input, options, seconds);
+}
+
+async function profileCall(task, size) {
+  const call = await prepareCall(task, size, optionsFor(task, hasQueue()));
+  const { result, kernels, overheadSeconds } = await profileKernels(() => call(secondsLeft(task)));
+  const { seconds, isStopped, options } = result;
+  return { job: task.job, size, options, isStopped, seconds: seconds - overheadSeconds, kernels };
 }
 
 export async function timeCalls(task, report) {
-  const { input: kind } = JOBS[task.job];
-  const subject = kind === 'regression' ? GRID : IMAGE;
-  const usesKernels = subject === IMAGE || hasQueue();
-  const prepare = (options) => async (size) => {
-    const input = await INPUTS[kind](size, task.photo);
-    return (seconds) => timeCall(subject, input, options, seconds);
-  };
-
-  const kept = usesKernels ? PROFILE_SHARE * (task.deadline - Date.now()) : 0;
-  const finished = await climb(
+  // On the host, a grid calls no tensor kernel.
+  const isProfiled = !isGrid(task) || hasQueue();
+  const kept = isProfiled ? PROFILE_SHARE * (task.deadline - Date.now()) : 0;
+  const options = optionsFor(task, hasQueue() && !task.isGpu);
+  const timings = [];
+  const climbing = climb(
     { ...task, deadline: task.deadline - kept },
-    prepare(optionsFor(task, hasQueue() && !task.isGpu)),
-    (timing) => report({ kind: 'call', ...timing }),
+    (size) => prepareCall(task, size, options),
+    (timing) => {
+      timings.push(timing);
+      report({ kind: 'call', ...timing });
+    },
   );
-
-  const { size } =
-    finished.findLast(({ seconds }) => PROFILE_COST * seconds < secondsLeft(task)) ?? {};
-  if (!usesKernels || !size) return;
-  const call = await prepare(optionsFor(task, hasQueue()))(size);
-  const { result, kernels, overheadSeconds } = await profileKernels(() => call(secondsLeft(task)));
-  const { seconds, isStopped, options } = result;
-  report({
-    kind: 'profile',
-    job: task.job,
-    size,
-    options,
-    isStopped,
-    seconds: seconds - overheadSeconds,
-    kernels,
-  });
+  // A size that is too large for the device fails the step, but only after a smaller one's profile.
+  await Promise.allSettled([climbing]);
+  const affordable = timings.findLast(
+    ({ seconds, isStopped }) => !isStopped && PROFILE_COST * seconds < secondsLeft(task),
+  );
+  if (isProfiled && affordable) {
+    report({ kind: 'profile', ...(await profileCall(task, affordable.size)) });
+  }
+  await climbing;
 }

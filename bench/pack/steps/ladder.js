@@ -9,7 +9,7 @@ const SHARE_FOR_REPEATS = 0.15;
 
 export const secondsLeft = ({ deadline }) => (deadline - Date.now()) / 1000 - MARGIN_SECONDS;
 
-export const median = (runs) => runs.toSorted((a, b) => a.seconds - b.seconds)[runs.length >> 1];
+const median = (runs) => runs.toSorted((a, b) => a.seconds - b.seconds)[runs.length >> 1];
 
 function isWorthTrying(task, size, last) {
   const growth = valuesIn(size) / valuesIn(last.size);
@@ -37,20 +37,18 @@ async function timeAtSize(task, call, share) {
 
 /**
  * `prepare(size)` gives the call, or nothing to end the climb. `call(seconds)` must end within about
- * that time, and gives `{ seconds, isStopped, ...details }`. Returns the timings of the sizes finished.
+ * that time, and gives `{ seconds, isStopped, ...details }`.
  */
 export async function climb(task, prepare, report) {
   const sizes = JOBS[task.job].sizes.slice(0, task.isQuick ? 1 : undefined);
-  const finished = [];
+  let last;
   for (const size of sizes) {
-    if (finished.length > 0 && !isWorthTrying(task, size, finished.at(-1))) break;
+    if (last && !isWorthTrying(task, size, last)) break;
     const call = await prepare(size);
     if (!call || secondsLeft(task) <= 0) break;
     const share = size === sizes.at(-1) ? 1 : SHARE_FOR_REPEATS;
-    const timing = { job: task.job, size, ...(await timeAtSize(task, call, share)) };
-    report(timing);
-    if (timing.isStopped) break;
-    finished.push(timing);
+    last = { job: task.job, size, ...(await timeAtSize(task, call, share)) };
+    report(last);
+    if (last.isStopped) break;
   }
-  return finished;
 }
