@@ -1,5 +1,6 @@
 // An iteration that a device repeats without the host's help.
 import * as tf from '@tensorflow/tfjs-core';
+import { inStretches, type Workload } from './pace.js';
 import { activeDevice, runsWgsl } from './wgsl/device.js';
 import { dispatch, outputTensor } from './wgsl/dispatch.js';
 import type { Recording } from './wgsl/types.js';
@@ -34,69 +35,115 @@ function copyInto(targets: tf.Tensor[], sources: tf.Tensor[]): tf.Tensor[] {
 
 const copyOf = (tensors: tf.Tensor[]): tf.Tensor[] => copyInto(tensors.map(blankLike), tensors);
 
-/** One step from the `slots` into the `slots`. */
-interface Recorded {
-  slots: tf.Tensor[];
-  recording: Recording;
+type Part = tf.Tensor | tf.Tensor[] | undefined;
+type Named<State> = { [Name in keyof State]: Part };
+
+/**
+ * Gives the parts of the state that change, in their old shapes. It may add parts. It is called inside
+ * `tf.tidy`, and must read nothing back.
+ */
+export type Step<State> = (state: State) => Partial<State>;
+
+const listOf = (part: Part): tf.Tensor[] => [part ?? []].flat();
+
+/** Replaces the tensors of each part with as many others. */
+function mapParts<State extends Named<State>>(
+  state: State,
+  replace: (tensors: tf.Tensor[], name: string) => tf.Tensor[],
+): State {
+  const entries = Object.entries<Part>(state).map(([name, part]) => {
+    const tensors = replace(listOf(part), name);
+    return [name, Array.isArray(part) ? tensors : tensors[0]];
+  });
+  return Object.fromEntries(entries) as State;
 }
 
 /**
- * Repeats `step`, which gives the next state in tensors of the same shapes. WebGPU and CUDA call it once,
- * and replay what it launched. So it must read nothing back and launch the same every time, and the other
- * tensors that it uses must outlive the loop. Dispose of the loop when done.
+ * The state of an iteration. WebGPU and CUDA call a repeated step once, and replay what it launched on a
+ * state that stays in place. Dispose of the loop when done.
  */
-export class Loop<State extends tf.Tensor[]> {
-  private recorded?: Recorded;
+export class Loop<State extends Named<State>> {
+  private readonly parts: Record<string, Part> = {};
+  private readonly recordings = new Map<Step<State>, Recording>();
+  private readonly isInPlace = runsWgsl();
 
-  constructor(private readonly step: (state: State) => State) {}
-
-  /** The state after `count` steps, in new tensors. */
-  run(state: State, count: number): State {
-    if (!runsWgsl()) return this.runEachStep(state, count);
-    const { slots, recording } = (this.recorded ??= this.record(state));
-    return tf.tidy(() => {
-      copyInto(slots, state);
-      recording.replay(count);
-      return copyOf(slots) as State;
+  /** It copies the tensors of `start`, and leaves them to the caller. */
+  constructor(start: State) {
+    const given = Object.values<Part>(start).flatMap(listOf);
+    this.once(() => {
+      const copies = this.apart(given);
+      return mapParts(start, ({ length }) => copies.splice(0, length));
     });
+  }
+
+  /** For operations to use until the next step. Only a `copy` may be read back, since tfjs caches what it reads. */
+  get state(): State {
+    return this.parts as State;
+  }
+
+  /** New tensors with the values of some of the state's. */
+  copy<Tensors extends tf.Tensor[]>(...tensors: Tensors): Tensors {
+    return tf.tidy(() => this.apart(tensors) as Tensors);
+  }
+
+  once(step: Step<State>): void {
+    tf.tidy(() => this.store(step(this.state)));
+  }
+
+  /**
+   * Takes the workload's `units` of steps. `between` runs often, and may throw. The step must launch the
+   * same every time, and the other tensors that it uses must outlive the loop.
+   */
+  async repeat(step: Step<State>, workload: Workload, between: () => Promise<void>): Promise<void> {
+    if (this.isInPlace) {
+      return inStretches(workload, (_, count) => this.recordingOf(step).replay(count), between);
+    }
+    // Each is a workload of its own, since a backend with no queue would take them all at once.
+    for (let done = 0; done < workload.units; done++) {
+      await inStretches({ ...workload, units: 1 }, () => this.once(step), between);
+    }
   }
 
   dispose(): void {
-    this.recorded?.recording.dispose();
-    tf.dispose(this.recorded?.slots);
-    this.recorded = undefined;
+    for (const recording of this.recordings.values()) recording.dispose();
+    this.recordings.clear();
+    tf.dispose(Object.values(this.parts).flatMap(listOf));
   }
 
-  private runEachStep(state: State, count: number): State {
-    return tf.tidy(() => {
-      let current = state;
-      for (let done = 0; done < count; done++) {
-        const last = current;
-        current = tf.tidy(() => this.step(last));
-        tf.dispose(last.filter((tensor) => !state.includes(tensor) && !current.includes(tensor)));
-      }
-      const isShared = (tensor: tf.Tensor, at: number): boolean =>
-        state.includes(tensor) || current.indexOf(tensor) < at;
-      return current.map((tensor, at) =>
-        isShared(tensor, at) ? tf.clone(tensor) : tensor,
-      ) as State;
+  private apart(tensors: tf.Tensor[]): tf.Tensor[] {
+    return this.isInPlace ? copyOf(tensors) : tensors.map((tensor) => tf.clone(tensor));
+  }
+
+  private recordingOf(step: Step<State>): Recording {
+    const recording = this.recordings.get(step) ?? activeDevice().record(() => this.once(step));
+    this.recordings.set(step, recording);
+    return recording;
+  }
+
+  private store(changes: Partial<State>): void {
+    const { parts } = this;
+    const taken = new Set(
+      Object.values(parts)
+        .flatMap(listOf)
+        .map(({ dataId }) => dataId),
+    );
+    const [targets, sources, replaced]: tf.Tensor[][] = [[], [], []];
+    const added = mapParts(changes, (tensors, name) => {
+      const old = listOf(parts[name]);
+      const isOverwritten = this.isInPlace && old.length > 0;
+      const fresh = tensors.map((tensor) => {
+        // A dispatch cannot both read and write one tensor, and no two parts may share one.
+        const own = taken.has(tensor.dataId) ? this.apart([tensor])[0] : tensor;
+        if (!isOverwritten) taken.add(own.dataId);
+        return own;
+      });
+      (isOverwritten ? targets : replaced).push(...old);
+      if (!isOverwritten) return fresh.map((tensor) => tf.keep(tensor));
+      sources.push(...fresh);
+      return old;
     });
-  }
-
-  private record(state: State): Recorded {
-    const slots: tf.Tensor[] = [];
-    const isSlot = ({ dataId }: tf.Tensor): boolean => slots.some((slot) => slot.dataId === dataId);
-    // A dispatch cannot both read and write one tensor.
-    const apart = (tensor: tf.Tensor): tf.Tensor => (isSlot(tensor) ? copyOf([tensor])[0] : tensor);
-    try {
-      for (const tensor of state) slots.push(tf.keep(blankLike(tensor)));
-      const recording = activeDevice().record(() =>
-        tf.tidy(() => void copyInto(slots, this.step(slots as State).map(apart))),
-      );
-      return { slots, recording };
-    } catch (error) {
-      tf.dispose(slots);
-      throw error;
-    }
+    copyInto(targets, sources);
+    tf.dispose(replaced);
+    Object.assign(parts, added);
   }
 }

@@ -17,10 +17,6 @@ export function clip(values: Float64Array, { lower, upper }: Bounds): void {
   }
 }
 
-export function areWithin(values: Float64Array, { lower, upper }: Bounds): boolean {
-  return values.every((value, at) => value >= lower[at] && value <= upper[at]);
-}
-
 export const unbounded = (penalty: ProximalPenalty): ProximalPenalty =>
   penalty.bounded?.free ?? penalty;
 

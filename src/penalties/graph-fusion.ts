@@ -15,6 +15,7 @@ export function graphFusion(
   const weights = new Float64Array(matrix.rows).map((_, edge) => Math.abs(matrix.values[2 * edge]));
   const prox = new GraphProx(workspace, { size: matrix.columns, ends: matrix.indices, weights });
   return {
+    layout: matrix,
     value: (coefficients) => absoluteSum(matrix, coefficients),
     prox: (values, lambda, low, high) => prox.apply(values, lambda, low, high),
     label: (coefficients, labels) => labelTies(matrix, coefficients, labels),

@@ -54,7 +54,7 @@ export interface ProximalPenalty extends Penalty {
   /** Set if P is λ₁ Σ cⱼ|βⱼ| and no more: the factors c, which are all 0 for a smooth penalty. */
   separable?: Float64Array;
   /** Set if P is λ₁ Σ cⱼ|βⱼ| plus a fusion, or OSCAR's: the factors c, and the fusion's `layout`. */
-  fused?: { factors: Float64Array; layout?: FusionLayout };
+  fused?: { factors: Float64Array; layout: FusionLayout };
   /** Set if `prox` and `label` also hold the coefficients within bounds. `value` ignores them. */
   bounded?: Bounds & {
     free: ProximalPenalty;
@@ -62,12 +62,12 @@ export interface ProximalPenalty extends Penalty {
   };
 }
 
-/** The fusions whose prox runs on tensors: Σ eⱼ|βⱼ₊₁ − βⱼ| by its factors e, and Σᵢ<ⱼ |βᵢ − βⱼ|. */
-export type FusionLayout = Float64Array | 'pairs';
+/** A fusion as tensors know it: Σ eⱼ|βⱼ₊₁ − βⱼ| by its factors e, Σᵢ<ⱼ |βᵢ − βⱼ|, or a graph by its weighted D. */
+export type FusionLayout = Float64Array | 'pairs' | SparseMatrix;
 
 /** A sum of absolute differences between coefficients. */
 export interface Fusion {
-  layout?: FusionLayout;
+  layout: FusionLayout;
   value(coefficients: Float64Array): number;
   /**
    * Writes argmin ½‖x − values‖² + lambda · value(x) over `values`. A caller that will make 0 of all

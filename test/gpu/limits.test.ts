@@ -3,6 +3,7 @@ import { afterEach, expect, it, vi } from 'vitest';
 import { activeDevice } from '../../kernels/runtime/webgpu/internals.js';
 import { combineRows } from '../../kernels/tensor/regression/combine-rows/index.js';
 import { correlateRows } from '../../kernels/tensor/regression/correlate-rows/index.js';
+import { fuseChains } from '../../kernels/tensor/regression/fuse-chains/index.js';
 import { seededRandom } from '../../src/core/random.js';
 import { solve } from '../../src/core/run.js';
 import { crossValidate, fit } from '../../src/index.js';
@@ -28,6 +29,30 @@ describeOnGpus('a product', () => {
       return correlateRows({ vectors, matrix }, {})[0];
     });
     expect(squares).toEqual([(3 * ROWS) / 2]);
+  });
+});
+
+describeOnGpus('a chain', () => {
+  it('may be too long for one workgroup', async () => {
+    const size = 2 ** 16 + 4;
+    const values = new Float32Array(size).map((_, at) => Number(at >= size / 2));
+    const levels = await inSolve(() => {
+      const [edges, strengths] = [tf.ones([size]), tf.tensor2d([[size / 8]])];
+      const signs = tf.tensor2d(
+        values.map((_, at) => Number(at === size / 2 - 1)),
+        [1, size],
+      );
+      return fuseChains(
+        { values: tf.tensor2d(values, [1, size]), edges, strengths, signs },
+        { steps: 1 },
+      )[0];
+    });
+    expect(
+      distance(
+        levels,
+        values.map((value) => 0.25 + value / 2),
+      ),
+    ).toBeLessThan(1e-6);
   });
 });
 

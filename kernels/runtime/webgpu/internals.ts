@@ -97,7 +97,9 @@ export function divert(pass: Partial<GPUComputePassEncoder>, work: () => void): 
   const { releaseBuffer } = pool;
   const held: GPUBuffer[] = [];
   const release = (): void => void gpu.uniformPendingDisposal.push(...held.splice(0));
-  pool.releaseBuffer = (buffer) => void held.push(buffer);
+  // What an upload has staged is not for reuse, and no replay needs it.
+  pool.releaseBuffer = (buffer, reuse = true) =>
+    reuse ? void held.push(buffer) : releaseBuffer.call(pool, buffer, false);
   Object.defineProperty(gpu, 'computePassEncoder', { get: () => pass, set() {} });
   try {
     try {

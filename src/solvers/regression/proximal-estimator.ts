@@ -8,7 +8,7 @@ import { suitsWorkingSet, workingSetSolver } from './irls/elastic-net.js';
 import { NewtonSolver } from './newton/index.js';
 import { forAnyLoss } from './irls/index.js';
 import { proximalGradientMethods } from './first-order/proximal-gradient.js';
-import { tensorProx } from './first-order/tensor-penalty.js';
+import { onTensors } from './first-order/tensor-penalty.js';
 import type { Estimator, LeastSquaresMethod, Problem, Solver, SolverContext } from './types.js';
 
 /**
@@ -45,13 +45,11 @@ export function proximalEstimator(penalty: ProximalPenalty): Estimator {
       ? workingSetSolver(problem, net, solverOf, context)
       : solverOf(problem, penalty, context, net);
   });
+  const tensors = onTensors(penalty);
   return {
     penalty,
     createSolver,
-    firstOrder: proximalGradientMethods({
-      quadratic: penalty.quadratic,
-      proxFor: (strengths, size, scope) => tensorProx(penalty, strengths, size, scope),
-    }),
+    firstOrder: tensors && proximalGradientMethods(tensors),
     ...lambdaMaxima(penalty, createSolver, byProx(penalty)),
   };
 }

@@ -3,7 +3,7 @@ import type { Run, Scope } from '../../core/run.js';
 import type { Loss } from '../../losses/index.js';
 import type { Lambdas, Penalty } from '../../penalties/types.js';
 import type { Design } from '../../design/design.js';
-import type { FirstOrderMethod, FirstOrderName } from './first-order/types.js';
+import type { BoundedProblems, FirstOrderMethod, FirstOrderName } from './first-order/types.js';
 
 export type {
   BatchedFit,
@@ -72,14 +72,18 @@ export interface Solver {
 /** A solver of least squares, whose intercept is ignored. `forAnyLoss` makes a whole solver of it. */
 export type LeastSquaresMethod = (problem: LeastSquares, context: SolverContext) => Solver;
 
+export type FirstOrderFactory = (
+  problems: Problem[],
+  context: SolverContext,
+  bounded?: BoundedProblems,
+) => FirstOrderMethod;
+
 /** A penalty with its way of being solved: what a line of the penalty table builds. */
 export interface Estimator {
   penalty: Penalty;
   createSolver(problem: Problem, context: SolverContext): Solver;
   /** What the `solver` option can choose. Each is made once a call, so that X is uploaded once. */
-  firstOrder?: Partial<
-    Record<FirstOrderName, (problems: Problem[], context: SolverContext) => FirstOrderMethod>
-  >;
+  firstOrder?: Partial<Record<FirstOrderName, FirstOrderFactory>>;
   /** Set if the answer depends on the start: then no grid point starts from its neighbour. */
   isNonConvex?: boolean;
   /** The largest λ₁ of a grid: the value that just empties the model at this λ₂. */

@@ -9,7 +9,7 @@ import { SCORING_GAP } from '../../../src/solvers/regression/first-order/types.j
 import { linearPart, totalLoss } from '../../../src/solvers/regression/problem.js';
 import { describeOnBackends } from '../../support/backends.js';
 import { certify } from '../../support/first-order.js';
-import { distance, largest, simulate } from '../../support/regression.js';
+import { distance, largest, range, simulate } from '../../support/regression.js';
 
 const { X, y, labels } = simulate(40, 9, 2, 0.1);
 
@@ -65,11 +65,22 @@ describeOnBackends('ista and fista', () => {
     { penalty: 'fused-lasso', structure: { kind: 'grid', shape: [3, 3] } },
     { penalty: 'clustered-lasso', coefficientWeights: uneven },
     { penalty: 'oscar', loss: 'logistic' },
+    { penalty: 'oscar', fusionWeights: range(36, (at) => (at % 5) / 2) },
+    { penalty: 'elastic-net', lower: 0, upper: 0.2 },
+    { penalty: 'fused-lasso', lower: -0.1, upper: 0.2 },
+    { penalty: 'fused-lasso', lower: uneven.map((bound) => -bound / 20), upper: 0.2 },
+    { penalty: 'clustered-lasso', lower: 0, upper: 0.2, standardize: true },
+    {
+      penalty: 'fused-lasso',
+      structure: { kind: 'grid', shape: [3, 3] },
+      upper: uneven.map((bound) => bound / 10),
+    },
   ])('certifies scores, with the predictors of every row, for %j', (options) =>
     certify(shifted, options.loss ? labels : y, options, grid, SCORING_GAP, (cases) => {
       for (const { found, exact, problem, objective } of cases) {
         expect(found.converged).toBe(true);
-        expect(objective(found) / objective(exact) - 1).toBeLessThan(SCORING_GAP);
+        // Only a fit that breaks a bound can be below the minimum.
+        expect(Math.abs(objective(found) / objective(exact) - 1)).toBeLessThan(SCORING_GAP);
         const linear = linearPart(problem, found.coefficients);
         expect(distance(found.linear, linear)).toBeLessThan(1e-5 * (1 + largest(linear)));
         const odd = problem.y.map((_, row) => row % 2);
@@ -95,6 +106,33 @@ describeOnBackends('ista and fista', () => {
       expect(cases[0].found.iterations).toBe(25);
       expect(cases[3].found.iterations).toBeGreaterThan(100);
     });
+  });
+
+  it.each([
+    { lower: -0.2, upper: 0.3 },
+    { lower: 0, upper: range(30, (at) => 0.1 + (at % 7) / 10) },
+    { structure: { kind: 'grid', shape: [5, 6] } },
+  ])('has a gap that is no less than the distance from the minimum, with %j', async (more) => {
+    const wide = simulate(20, 30, 3);
+    const options = { penalty: 'fused-lasso', maxIterations: 12, ...more };
+    const lambdas = [30, 15, 8, 4].map((lambda1) => ({ lambda1, lambda2: 6 }));
+    const verdicts = [];
+    // So few iterations leave real gaps, which only the wider targets may pass.
+    for (const gap of [0.3, 3e-2, 3e-3, 3e-4]) {
+      await certify(wide.X, wide.y, options, lambdas, gap, (cases) => {
+        for (const { found, exact, objective } of cases) {
+          verdicts.push(found.converged);
+          if (found.converged) expect(1 - objective(exact) / objective(found)).toBeLessThan(gap);
+          found.coefficients.forEach((value, at) => {
+            expect(value).toBeGreaterThanOrEqual(1.000001 * (more.lower ?? -Infinity));
+            expect(value).toBeLessThanOrEqual(
+              1.000001 * (more.upper?.[at] ?? more.upper ?? Infinity),
+            );
+          });
+        }
+      });
+    }
+    expect(new Set(verdicts)).toEqual(new Set([true, false]));
   });
 
   const twins = X.map((row) => row.map((value) => row[0] + 0.02 * value));

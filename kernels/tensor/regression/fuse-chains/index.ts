@@ -1,8 +1,9 @@
 import { defineKernel } from '../../../runtime/kernel.js';
-import { onBothGpus } from '../common/shaders.js';
+import { draw } from '../../../runtime/webgl/draw.js';
 import { portable } from './portable.js';
 import { shaders } from './shaders.js';
 import { wasm } from './wasm.js';
+import { wgsl } from './wgsl.js';
 
 /**
  * For each row u, argmin ½‖x − u‖² + strength · Σ edgesⱼ|xⱼ₊₁ − xⱼ|. It gives x after some `steps` from
@@ -12,5 +13,5 @@ import { wasm } from './wasm.js';
 export const fuseChains = defineKernel({
   name: 'FuseChains',
   portable,
-  fused: { wasm, cpu: wasm, ...onBothGpus(shaders) },
+  fused: { wasm, cpu: wasm, webgl: shaders(draw), wgsl },
 });

@@ -1,7 +1,7 @@
 // The steps of portable.ts. Each value sums towards both ends of its segment, in passes that hop over
 // what the pass before has summed.
 import * as tf from '@tensorflow/tfjs-core';
-import type { Drawer } from '../common/shaders.js';
+import { CAPPED_PRODUCT, type Drawer } from '../common/shaders.js';
 import { type ChainAttributes, type ChainInputs, repeatSteps, REVERSAL } from './portable.js';
 
 /** The most hops of one invocation, and so the factor by which a pass reaches further. A judgement. */
@@ -32,7 +32,9 @@ void run(int index) {
   }
 }`;
 
-const LEVELS = `
+const LEVELS = `${CAPPED_PRODUCT.glsl}
+float scaled(int row, float pull) { return sign(pull) * capped(strengths(row), abs(pull)); }
+
 float pullAt(int row, int column) {
   if (column < 0) { return 0.0; }
   return signs(row * width + column) * edges(column);
@@ -49,21 +51,21 @@ void run(int index) {
   float members = counts(whole);
   float firstPull = pullAt(row, first - 1);
   float pulls = pullAt(row, first + int(members) - 1) - firstPull;
-  level = (sums(whole) + strengths(row) * pulls) / members;
+  level = (sums(whole) + scaled(row, pulls)) / members;
   excess = 0.0;
   shift = 0.0;
   if (before < members) {
     float rise = before * level - sums(upTo);
-    float side = sign(strengths(row) * firstPull + rise);
-    float room = min(strengths(row) * (edges(column) - side * firstPull), 1e30);
+    float side = sign(scaled(row, firstPull) + rise);
+    float room = scaled(row, edges(column) - side * firstPull);
     excess = max(side * rise - room, 0.0);
     shift = side * excess * (1.0 / before + 1.0 / (members - before));
   }
 }`;
 
 /** Made apart, since a shader on WebGPU takes eight tensors at most. */
-const BOUNDS = `
-void run(int index) { bound = min(strengths(index / width) * edges(index % width), 1e30); }`;
+const BOUNDS = `${CAPPED_PRODUCT.glsl}
+void run(int index) { bound = capped(strengths(index / width), edges(index % width)); }`;
 
 const CUTS = `
 void run(int index) {

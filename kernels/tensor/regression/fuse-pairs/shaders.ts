@@ -2,8 +2,8 @@
 // have equal results, so each value finds its result by bisection too.
 import * as tf from '@tensorflow/tfjs-core';
 import type { Drawer } from '../common/shaders.js';
+import { fuseChains } from '../fuse-chains/index.js';
 import type { ChainAttributes, ChainInputs } from '../fuse-chains/portable.js';
-import { shaders as chainShaders } from '../fuse-chains/shaders.js';
 
 /** Merges neighbouring sorted runs of `span` values. */
 const MERGE = `
@@ -60,7 +60,7 @@ export const shaders =
       });
       if (runs !== values) tf.dispose(runs);
     }
-    const [fused, ...rest] = chainShaders(draw)({ ...inputs, values: sorted }, attributes);
+    const [fused, ...rest] = fuseChains({ ...inputs, values: sorted }, attributes);
     const [result] = draw<[tf.Tensor2D]>({
       source: UNSORT,
       inputs: { values, sorted, fused },

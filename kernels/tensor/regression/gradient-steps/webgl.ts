@@ -2,6 +2,7 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import { type Draw, draw } from '../../../runtime/webgl/draw.js';
 import { sumRows } from '../../../runtime/webgl/reduce.js';
+import { CAPPED_PRODUCT } from '../common/shaders.js';
 import type {
   AccelerateInputs,
   DescendInputs,
@@ -59,11 +60,11 @@ export function descend({ point, gradient, steps }: DescendInputs): [Matrix] {
 }
 
 export function shrink({ values, thresholds, factors }: ShrinkInputs): [Matrix] {
-  const soft = 'soft(values(index), thresholds(row) * factors(column))';
+  const soft = 'soft(values(index), capped(thresholds(row), factors(column)))';
   return [
     evaluate(soft, values.shape, {
-      source:
-        'float soft(float value, float bound) { return value - clamp(value, -bound, bound); }',
+      source: `${CAPPED_PRODUCT.glsl}
+float soft(float value, float bound) { return value - clamp(value, -bound, bound); }`,
       inputs: { values, thresholds, factors },
     }),
   ];

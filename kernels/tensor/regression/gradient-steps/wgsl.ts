@@ -3,6 +3,7 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import { dispatch, dispatchElementwise } from '../../../runtime/wgsl/dispatch.js';
 import { lanesToSum, sumOverLanes } from '../../../runtime/wgsl/reduce.js';
+import { CAPPED_PRODUCT } from '../common/shaders.js';
 import type {
   AccelerateInputs,
   DescendInputs,
@@ -61,9 +62,9 @@ fn element(index: i32) {
 
 export function shrink({ values, thresholds, factors }: ShrinkInputs): [tf.Tensor2D] {
   return dispatchElementwise({
-    source: `
+    source: `${CAPPED_PRODUCT.wgsl}
 fn element(index: i32) {
-  let bound = thresholds[index / given.width] * factors[index % given.width];
+  let bound = capped(thresholds[index / given.width], factors[index % given.width]);
   shrunk[index] = values[index] - clamp(values[index], -bound, bound);
 }`,
     inputs: { values, thresholds, factors },

@@ -1,8 +1,7 @@
 import { defineKernel } from '../../../runtime/kernel.js';
 import { portable } from './portable.js';
+import { shaders } from './shaders.js';
 import { wasm } from './wasm.js';
-import { webgl } from './webgl.js';
-import { wgsl } from './wgsl.js';
 
 export type { SparseTensors } from './portable.js';
 
@@ -10,5 +9,5 @@ export type { SparseTensors } from './portable.js';
 export const multiplySparseRows = defineKernel({
   name: 'MultiplySparseRows',
   portable,
-  fused: { wasm, webgl, wgsl },
+  fused: { wasm, ...shaders },
 });

@@ -9,7 +9,7 @@ const UNUSED = new RegExp(
   [
     '^@tensorflow/',
     '/(backends/index|generated)\\.js$',
-    '/kernels/(tensor/|runtime/(transfer|limits))',
+    '/kernels/(tensor/|runtime/(transfer|limits|loop|pace))',
   ].join('|'),
 );
 

@@ -3,14 +3,22 @@
 //   ξ ← (1 − ω)ξ + ω(Tβ − Hᵀ∇loss(β)/k²),  γ ← shrink(ξ, λ/k²),  β ← Hγ.
 // At a fixed k it stops O(1/k²) short of the optimum, so k doubles whenever β has all but stopped.
 import * as tf from '@tensorflow/tfjs-core';
+import { Loop, type Step } from '../../../../kernels/runtime/loop.js';
 import { download } from '../../../../kernels/runtime/transfer.js';
-import { type Scope, withScope } from '../../../core/run.js';
+import { type Run, type Scope, withScope } from '../../../core/run.js';
+import { tabulate } from '../../../core/vector.js';
 import { coefficientFactors } from '../../../penalties/lasso.js';
-import type { PenaltySettings } from '../../../penalties/types.js';
-import { inBatches } from '../first-order/batches.js';
+import type { Bounds, PenaltySettings } from '../../../penalties/types.js';
+import { type FitSize, inBatches, iterationsOf } from '../first-order/batches.js';
+import { type Clip, uploadClip } from '../first-order/bounded-prox.js';
 import { type LossBatch, type Position, TensorLoss } from '../first-order/tensor-loss.js';
-import { LARGEST_VALUE, uploadPerFit, uploadRows } from '../first-order/tensors.js';
-import type { BatchedFit, FirstOrderFit, FirstOrderMethod } from '../first-order/types.js';
+import { uploadPerFit, uploadRows } from '../first-order/tensors.js';
+import type {
+  BatchedFit,
+  BoundedProblems,
+  FirstOrderFit,
+  FirstOrderMethod,
+} from '../first-order/types.js';
 import type { Estimator, Problem, SolverContext } from '../types.js';
 import { Extrapolation } from './extrapolate.js';
 import { checkAnnealingSize, type SparsityMatrix, sparsityMatrix } from './sparsity-matrix.js';
@@ -31,57 +39,107 @@ const FROZEN = 1e-4;
  */
 const stageEndFor = (maxIterations: number): number => Math.max(6 / maxIterations, 2e-4);
 
+interface State extends Position {
+  /** 1/k², one for each fit. */
+  steps: tf.Tensor2D;
+  /** ξ */
+  relaxed?: tf.Tensor2D;
+  /** [fits, 3]: the norms of Δβ, of γ − Tβ and of β. */
+  norms?: tf.Tensor2D;
+}
+
+interface ChainTerms {
+  batch: LossBatch;
+  matrix: SparsityMatrix;
+  /** The lambdas of all rows of T. */
+  thresholds: tf.Tensor2D;
+  /** Holds γ within the bounds. */
+  clip?: Clip;
+  size: FitSize;
+}
+
 /** The iterates of a batch, each fit at its own temperature. */
 class Chains {
-  /** ξ. A stage starts without one. */
-  private relaxed?: tf.Tensor2D;
-  /** 1/k², one for each fit. */
-  private steps!: tf.Tensor2D;
-  /** [fits, 3]: the norms of Δβ, of γ − Tβ and of β. */
-  private norms?: tf.Tensor2D;
+  private readonly loop: Loop<State>;
+  /** A stage starts without a ξ. */
+  private isNewStage = true;
 
-  /** `thresholds` are the lambdas of all rows of T. */
   constructor(
-    private readonly position: Position,
-    private readonly batch: LossBatch,
-    private readonly matrix: SparsityMatrix,
-    private readonly thresholds: tf.Tensor2D,
+    start: State,
+    private readonly terms: ChainTerms,
+    private readonly run: Run,
     private readonly scope: Scope,
-  ) {}
-
-  beginStage(steps: number[]): void {
-    this.scope.release(this.steps, this.relaxed);
-    this.steps = uploadPerFit(steps, this.scope);
-    this.relaxed = undefined;
+  ) {
+    this.loop = new Loop(start);
+    scope.onDispose(() => this.loop.dispose());
   }
 
-  advance(isMeasured: boolean): void {
-    const { batch, matrix, position, relaxed, steps, scope } = this;
-    const { coefficients } = position;
-    const next = tf.tidy(() => {
-      const { gradient, intercepts } = batch.evaluate(position);
-      const descent = tf.mul<tf.Tensor2D>(matrix.solve(gradient), steps);
-      const target = matrix.multiply(tf.sub(coefficients, descent));
-      const xi = relaxed ? tf.add(relaxed, tf.mul(tf.sub(target, relaxed), RELAXATION)) : target;
-      const bounds = tf.mul(this.thresholds, steps);
-      const gamma = tf.sub(xi, tf.minimum(tf.maximum(xi, tf.neg(bounds)), bounds));
-      // As β + H(γ − Tβ), since the rounding of H would bias Hγ by more than a late step moves it.
-      const mismatch = tf.sub<tf.Tensor2D>(gamma, matrix.multiply(coefficients));
-      const change = matrix.solve(matrix.multiplyTransposed(mismatch));
-      const state = [tf.add(coefficients, change), intercepts, xi];
-      if (!isMeasured) return state;
-      const squares = [change, mismatch, coefficients].map((rows) =>
-        tf.sum(tf.square(rows), 1, true),
+  /** A copy, which the scope owns. */
+  get position(): Position {
+    const { loop, scope } = this;
+    const [coefficients, intercepts] = scope.own(
+      loop.copy(loop.state.coefficients, loop.state.intercepts),
+    );
+    return { coefficients, intercepts };
+  }
+
+  beginStage(steps: number[]): void {
+    const uploaded = uploadPerFit(steps, this.scope);
+    this.loop.once(() => ({ steps: tf.clone(uploaded) }));
+    this.scope.release(uploaded);
+    this.isNewStage = true;
+  }
+
+  /** The last of the steps is measured. */
+  async advance(count: number): Promise<void> {
+    const { loop, run, terms } = this;
+    const repeat = (step: Step<State>, times: number): Promise<void> =>
+      loop.repeat(step, iterationsOf(loop.state.steps.size, terms.size, times), () =>
+        run.checkpoint(),
       );
-      return [...state, tf.sqrt(tf.concat(squares, 1))];
-    }) as tf.Tensor2D[];
-    scope.release(coefficients, position.intercepts, relaxed, this.norms);
-    [position.coefficients, position.intercepts, this.relaxed, this.norms] = scope.own(next);
+    const left = count - Number(this.isNewStage);
+    if (this.isNewStage) loop.once((state) => this.step({ ...state, relaxed: undefined }, true));
+    this.isNewStage = false;
+    if (left === 0) return;
+    await repeat(this.plainStep, left - 1);
+    await repeat(this.measuredStep, 1);
+  }
+
+  private readonly plainStep: Step<State> = (state) => this.step(state, false);
+  private readonly measuredStep: Step<State> = (state) => this.step(state, true);
+
+  private step(state: State, isMeasured: boolean): Partial<State> {
+    const { coefficients, steps, relaxed } = state;
+    const { batch, matrix, thresholds, clip } = this.terms;
+    const { gradient, intercepts } = batch.evaluate(state);
+    const descent = tf.mul<tf.Tensor2D>(matrix.solve(gradient), steps);
+    const target = matrix.multiply(tf.sub(coefficients, descent));
+    const xi: tf.Tensor2D = relaxed
+      ? tf.add(relaxed, tf.mul(tf.sub(target, relaxed), RELAXATION))
+      : target;
+    const bounds = tf.mul(thresholds, steps);
+    const shrunk = tf.sub<tf.Tensor2D>(xi, tf.minimum(tf.maximum(xi, tf.neg(bounds)), bounds));
+    const gamma = clip?.(shrunk) ?? shrunk;
+    // As β + H(γ − Tβ), since the rounding of H would bias Hγ by more than a late step moves it.
+    const mismatch = tf.sub<tf.Tensor2D>(gamma, matrix.multiply(coefficients));
+    const change = matrix.solve(matrix.multiplyTransposed(mismatch));
+    const next = {
+      coefficients: tf.add<tf.Tensor2D>(coefficients, change),
+      intercepts,
+      relaxed: xi,
+    };
+    if (!isMeasured) return next;
+    const squares = [change, mismatch, coefficients].map((rows) =>
+      tf.sum<tf.Tensor2D>(tf.square(rows), 1, true),
+    );
+    return { ...next, norms: tf.sqrt(tf.concat(squares, 1)) };
   }
 
   /** What each fit should do, after a measured step. */
-  judge(stageEnd: number): Promise<('continue' | 'cool' | 'stop')[]> {
-    return download(this.norms as tf.Tensor2D, (norms) =>
+  async judge(stageEnd: number): Promise<('continue' | 'cool' | 'stop')[]> {
+    const { loop, scope } = this;
+    const [measured] = scope.own(loop.copy(loop.state.norms as tf.Tensor2D));
+    const verdicts = await download(measured, (norms) =>
       Array.from({ length: norms.length / 3 }, (_, fit) => {
         const [change, mismatch, size] = norms.subarray(3 * fit);
         // The units make 1 a typical size, which an empty model is measured against.
@@ -90,7 +148,17 @@ class Chains {
         return mismatch > frozen ? 'cool' : 'stop';
       }),
     );
+    scope.release(measured);
+    return verdicts;
   }
+}
+
+/** The rows below the identity have no bounds. */
+function onRowsOfT({ lower, upper }: Bounds, rows: number): Bounds {
+  return {
+    lower: tabulate(rows, (row) => (row < lower.length ? lower[row] : -Infinity)),
+    upper: tabulate(rows, (row) => (row < upper.length ? upper[row] : Infinity)),
+  };
 }
 
 /** It has no duality gap, so a fit that is asked for one comes back with its `linear`, as not converged. */
@@ -98,6 +166,7 @@ export function annealing(
   problems: Problem[],
   settings: PenaltySettings,
   context: SolverContext,
+  bounded?: BoundedProblems,
 ): FirstOrderMethod {
   const { run, maxIterations = DEFAULT_ITERATIONS } = context;
   const matrix = sparsityMatrix(settings, context.scope);
@@ -107,36 +176,50 @@ export function annealing(
   const rows = factors.length + matrix.fusionFactors.length;
   const extrapolation = new Extrapolation();
   checkAnnealingSize(rows);
+  const size = { rows: problems[0].design.rows, columns: factors.length, width: rows };
+  const bounds = bounded?.bounds.map((own) => onRowsOfT(own, rows));
   const anneal = (fits: BatchedFit[], isScored: boolean): Promise<FirstOrderFit[]> =>
     withScope(async (scope) => {
       const curvatures = await loss.curvatures(fits);
-      const [position, batch] = [loss.start(fits, scope), loss.open(fits, scope)];
+      const batch = loss.open(fits, scope);
       const thresholds = fits.map(({ lambdas }) =>
-        new Float32Array(rows).map((_, row) => {
-          const threshold =
-            row < factors.length
-              ? lambdas.lambda1 * factors[row]
-              : lambdas.lambda2 * matrix.fusionFactors[row - factors.length];
-          return Math.min(threshold / gradientUnit, LARGEST_VALUE);
-        }),
+        tabulate(rows, (row) =>
+          row < factors.length
+            ? lambdas.lambda1 * factors[row]
+            : lambdas.lambda2 * matrix.fusionFactors[row - factors.length],
+        ),
       );
-      const chains = new Chains(position, batch, matrix, uploadRows(thresholds, scope), scope);
+      const clip =
+        bounds &&
+        uploadClip(
+          fits.map(({ problem }) => bounds[problem]),
+          coefficientUnit,
+          scope,
+        );
+      const terms = {
+        batch,
+        matrix,
+        clip,
+        size,
+        thresholds: uploadRows(thresholds, scope, 1 / gradientUnit),
+      };
       // k starts at σmax(X), above the paper's bound √(ω/2) σmax(X) / σmin(T).
       let steps = curvatures.map((curvature) => gradientUnit / coefficientUnit / (curvature || 1));
-      chains.beginStage(steps);
+      const start = { ...loss.start(fits, scope), steps: uploadPerFit(steps, scope) };
+      const chains = new Chains(start, terms, run, scope);
 
       let iterations = 0;
       while (iterations < maxIterations) {
-        const isMeasured = ++iterations % ITERATIONS_PER_READBACK === 0;
-        chains.advance(isMeasured);
-        await run.checkpoint();
-        if (!isMeasured) continue;
+        const count = Math.min(ITERATIONS_PER_READBACK, maxIterations - iterations);
+        await chains.advance(count);
+        iterations += count;
         const verdicts = await chains.judge(stageEndFor(maxIterations));
         if (verdicts.every((verdict) => verdict === 'stop')) break;
         if (!verdicts.includes('cool')) continue;
         steps = steps.map((step, fit) => (verdicts[fit] === 'cool' ? step / 4 : step));
         chains.beginStage(steps);
       }
+      const { position } = chains;
       const predictors = isScored
         ? scope.own(tf.tidy(() => batch.evaluate(position).predictors))
         : undefined;
@@ -147,7 +230,7 @@ export function annealing(
     const isScored = gap !== undefined;
     // The rounds of a search do not follow tracks.
     const started = isScored ? fits : extrapolation.improve(fits);
-    return inBatches(started, problems[0].design, rows, (batch) => anneal(batch, isScored));
+    return inBatches(started, size, run, (batch) => anneal(batch, isScored));
   };
 }
 
@@ -155,7 +238,7 @@ export function annealing(
 export function withAnnealing(estimator: Estimator, settings: PenaltySettings): Estimator {
   const firstOrder: Estimator['firstOrder'] = {
     ...estimator.firstOrder,
-    annealing: (problems, context) => annealing(problems, settings, context),
+    annealing: (problems, context, bounded) => annealing(problems, settings, context, bounded),
   };
   return { ...estimator, firstOrder };
 }

@@ -59,7 +59,10 @@ function allPairs({ size, fusionWeights }: PenaltySettings): SparsityMatrix {
     fusionFactors,
     multiply(coefficients) {
       const scaled = tf.mul(coefficients, c);
-      const differences = tf.sub(tf.expandDims(scaled, 2), tf.expandDims(scaled, 1));
+      const differences = tf.sub(
+        tf.reshape(scaled, [-1, size, 1]),
+        tf.reshape(scaled, [-1, 1, size]),
+      );
       return tf.concat([coefficients, tf.reshape<tf.Rank.R2>(differences, [-1, size * size])], 1);
     },
     multiplyTransposed(values) {

@@ -3,7 +3,7 @@ import { anyMatrixPenalty, penaltyRows } from '../../../penalties/any-matrix.js'
 import { coefficientFactors } from '../../../penalties/lasso.js';
 import type { PenaltySettings } from '../../../penalties/types.js';
 import { forAnyLoss } from '../irls/index.js';
-import { dualProx } from '../first-order/dual-prox.js';
+import { dualPenalty } from '../first-order/dual-prox.js';
 import { proximalGradientMethods } from '../first-order/proximal-gradient.js';
 import { bySolves } from '../lambda-max/directions.js';
 import { lambdaMaxima } from '../lambda-max/index.js';
@@ -32,8 +32,7 @@ export function anyMatrixEstimator(settings: PenaltySettings): Estimator {
     penalty,
     createSolver,
     firstOrder: proximalGradientMethods({
-      proxFor: (strengths, _, scope) =>
-        dualProx(rows.lambda2, coefficientFactors(settings), strengths, scope),
+      open: (scope) => dualPenalty(rows.lambda2, coefficientFactors(settings), scope),
     }),
     ...lambdaMaxima(
       penalty,

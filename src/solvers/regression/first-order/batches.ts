@@ -1,18 +1,25 @@
-// How many fits a device takes at once.
-import { maximumRowLength, maximumTensorSize } from '../../../../kernels/runtime/limits.js';
+// How many fits a device takes at once, and how many iterations.
+import { maximumRowLength } from '../../../../kernels/runtime/limits.js';
+import type { Workload } from '../../../../kernels/runtime/pace.js';
+import { batchCapacity } from '../../../../kernels/tensor/regression/common/capacity.js';
 import { withDeviceFaults } from '../../../backends/index.js';
 import { FusefitError } from '../../../core/errors.js';
+import type { Run } from '../../../core/run.js';
 import type { Design } from '../../../design/design.js';
 
-/** The most values in a tensor of a batch. A judgement: it is 32 MiB, and dozens are alive at a time. */
-const MOST_VALUES = 2 ** 23;
-/**
- * The most terms in a product with X. Windows resets a GPU after 2 s of one submission, which holds up to
- * six products: at this size they fit in that time from 30 GFLOP/s.
- */
-const MOST_TERMS = 2 ** 32;
+/** The terms of products that a software adapter does in a fraction of a second. A judgement. */
+const FIRST_BUDGET = 2 ** 26;
+/** A prox costs a fit about as much as this many terms for each of its values, and launching an iteration this many. Judgements. */
+const [TERMS_PER_VALUE, TERMS_PER_LAUNCH] = [100, 2 ** 20];
+/** A narrower batch is little quicker, since it reads all of X too. A judgement. */
+const FEWEST_COUNTED = 16;
 
-/** `width` is the most values that one of a penalty's tensors holds for a fit. */
+/** The work of one fit in an iteration. */
+export interface FitSize extends Pick<Design, 'rows' | 'columns'> {
+  /** The most values that one of a penalty's tensors holds for a fit. */
+  width: number;
+}
+
 function checkWidth(width: number): void {
   if (width <= maximumRowLength()) return;
   throw new FusefitError(
@@ -21,20 +28,43 @@ function checkWidth(width: number): void {
   );
 }
 
+const termsOf = ({ rows, columns, width }: FitSize): number =>
+  rows * columns + TERMS_PER_VALUE * width;
+
+function mostFits(size: FitSize, run: Run): number {
+  const { values, terms } = batchCapacity(run.isGpu);
+  const room = values / Math.max(size.rows, size.columns, size.width);
+  return Math.max(1, Math.floor(Math.min(room, terms / termsOf(size))));
+}
+
+/** How many fits the device does about as quickly as one. */
+export function idleFits(size: FitSize, run: Run): number {
+  const { idleTerms, idleFits } = batchCapacity(run.isGpu);
+  return Math.min(Math.max(Math.floor(idleTerms / termsOf(size)), idleFits), mostFits(size, run));
+}
+
 /** Calls `solve` on even shares of the fits. A failure of the device is thrown from here, to be caught. */
 export async function inBatches<Fit, Result>(
   fits: Fit[],
-  { rows, columns }: Design,
-  width: number,
+  size: FitSize,
+  run: Run,
   solve: (batch: Fit[]) => Promise<Result[]>,
 ): Promise<Result[]> {
-  checkWidth(width);
-  const room = Math.min(MOST_VALUES, maximumTensorSize()) / Math.max(rows, columns, width);
-  const most = Math.max(1, Math.floor(Math.min(room, MOST_TERMS / (rows * columns))));
-  const size = Math.ceil(fits.length / Math.ceil(fits.length / most));
+  checkWidth(size.width);
+  const share = Math.ceil(fits.length / Math.ceil(fits.length / mostFits(size, run)));
   const results: Result[][] = [];
-  for (let first = 0; first < fits.length; first += size) {
-    results.push(await withDeviceFaults(() => solve(fits.slice(first, first + size))));
+  for (let first = 0; first < fits.length; first += share) {
+    results.push(await withDeviceFaults(() => solve(fits.slice(first, first + share))));
   }
   return results.flat();
+}
+
+/** Some iterations of a batch, as work for a device. */
+export function iterationsOf(fits: number, size: FitSize, count: number): Workload {
+  return {
+    kind: `regression ${size.rows} ${size.columns} ${size.width}`,
+    firstBudget: FIRST_BUDGET,
+    units: count,
+    cost: Math.max(fits, FEWEST_COUNTED) * termsOf(size) + TERMS_PER_LAUNCH,
+  };
 }

@@ -1,10 +1,11 @@
-// The prox of λ₁ Σ cⱼ|xⱼ| + λ₂‖Dx‖₁ on tensors, for any D, by projected ascent on its dual:
+// The prox of λ₁ Σ cⱼ|xⱼ| + λ₂‖Dx‖₁ on tensors, for any D, by accelerated projected ascent on its dual:
 // x = shrink(v − Dᵀu), u ← clip(u + Dx). A call takes a few steps only, and the next resumes from
 // its u, so the dual converges along with the iteration that calls it.
 import * as tf from '@tensorflow/tfjs-core';
-import { descend, shrink } from '../../../../kernels/tensor/regression/gradient-steps/index.js';
+import { accelerate } from '../../../../kernels/tensor/regression/gradient-steps/index.js';
 import { reduceRows } from '../../../../kernels/tensor/regression/reduce-rows/index.js';
 import { multiplySparseRows } from '../../../../kernels/tensor/regression/sparse-rows/index.js';
+import { sparseStep } from '../../../../kernels/tensor/regression/sparse-step/index.js';
 import type { Scope } from '../../../core/run.js';
 import type { Lambdas } from '../../../penalties/types.js';
 import {
@@ -14,11 +15,15 @@ import {
   type SparseMatrix,
   weightRows,
 } from '../../../structures/index.js';
-import type { Proxed, TensorProx } from './prox.js';
+import type { TensorPenalty, TensorProx } from './prox.js';
+import { sparsityPenalty } from './sparsity-prox.js';
 import { uploadPerFit, uploadSparse, uploadVector } from './tensors.js';
 
-/** Dual steps in a call. A judgement: one is enough without momentum, which feeds on a prox that lags. */
-const DUAL_STEPS = 4;
+/**
+ * Dual steps in a call, with momentum that starts anew. On a 20 × 20 grid FISTA took 227 iterations with 6,
+ * 103 with 12, and 84 with the exact prox. With momentum kept between calls, many fits missed their gap.
+ */
+const DUAL_STEPS = 12;
 
 /** Divided by these, the rows make a matrix of norm at most 1, which allows a step of 1. */
 function rowDivisors(matrix: SparseMatrix): Float64Array {
@@ -36,61 +41,54 @@ function rowDivisors(matrix: SparseMatrix): Float64Array {
 }
 
 /** `matrix` is D with its weights in it and no empty row; `factors` are c. */
-export function dualProx(
+export function dualPenalty(
   matrix: SparseMatrix,
   factors: Float64Array,
-  strengths: Lambdas[],
-  scope: Scope,
-): TensorProx {
-  const perFit = (value: (lambdas: Lambdas) => number): tf.Tensor2D =>
-    uploadPerFit(strengths.map(value), scope);
-  const sparsity = {
-    thresholds: perFit(({ lambda1 }) => lambda1),
-    factors: uploadVector(factors, scope),
-  };
-  const bound = { factors, thresholds: strengths.map(({ lambda1 }) => lambda1) };
-  if (matrix.rows === 0) {
-    return { ...bound, apply: (values) => ({ result: shrink({ values, ...sparsity }, {})[0] }) };
-  }
-
+  shared: Scope,
+): TensorPenalty {
+  if (matrix.rows === 0) return sparsityPenalty(factors, shared);
   const divisors = rowDivisors(matrix);
   const scaled = uploadSparse(
     weightRows(
       matrix,
       divisors.map((divisor) => 1 / divisor),
     ),
-    scope,
+    shared,
   );
-  const bounds = {
-    thresholds: perFit(({ lambda2 }) => lambda2),
-    factors: uploadVector(divisors, scope),
-  };
-  const [down, up] = [perFit(() => 1), perFit(() => -1)];
+  const [columnFactors, rowFactors] = [factors, divisors].map((own) => uploadVector(own, shared));
 
-  const primal = (values: tf.Tensor2D, dual: tf.Tensor2D): tf.Tensor2D => {
-    const [gradient] = multiplySparseRows({ vectors: dual, ...scaled.transposed }, {});
-    const [moved] = descend({ point: values, gradient, steps: down }, {});
-    return shrink({ values: moved, ...sparsity }, {})[0];
-  };
-  const differences = (vectors: tf.Tensor2D): tf.Tensor2D =>
-    multiplySparseRows({ vectors, ...scaled.matrix }, {})[0];
-  const ascend = (values: tf.Tensor2D, dual: tf.Tensor2D): tf.Tensor2D => {
-    const gradient = differences(primal(values, dual));
-    const [raised] = descend({ point: dual, gradient, steps: up }, {});
-    const [overshoot] = shrink({ values: raised, ...bounds }, {});
-    return descend({ point: raised, gradient: overshoot, steps: down }, {})[0];
-  };
-  const slackOf = (result: tf.Tensor2D, dual: tf.Tensor2D): tf.Tensor2D => {
-    const rows = differences(result);
-    const terms = tf.mul(tf.mul(tf.abs(rows), bounds.factors), bounds.thresholds);
-    return reduceRows({ values: tf.sub<tf.Tensor2D>(terms, tf.mul(dual, rows)) }, {})[0];
-  };
-  const apply = (values: tf.Tensor2D, memory: Proxed['memory'], isMeasured: boolean): Proxed =>
-    tf.tidy(() => {
-      let dual = memory?.[0] ?? tf.zeros<tf.Rank.R2>([strengths.length, matrix.rows]);
-      for (let step = 0; step < DUAL_STEPS; step++) dual = tf.tidy(() => ascend(values, dual));
+  const proxFor = (strengths: Lambdas[], scope: Scope): TensorProx => {
+    const perFit = (value: (lambdas: Lambdas) => number): tf.Tensor2D =>
+      uploadPerFit(strengths.map(value), scope);
+    const sparsity = { thresholds: perFit(({ lambda1 }) => lambda1), factors: columnFactors };
+    const bounds = { thresholds: perFit(({ lambda2 }) => lambda2), factors: rowFactors };
+    const noAges = perFit(() => 0);
+
+    const primal = (point: tf.Tensor2D, vectors: tf.Tensor2D): tf.Tensor2D =>
+      sparseStep({ point, vectors, ...scaled.transposed, ...sparsity }, { isDual: false })[0];
+    const ascend = (values: tf.Tensor2D, [previous, point, ages]: tf.Tensor2D[]): tf.Tensor2D[] => {
+      const vectors = primal(values, point);
+      const [next] = sparseStep({ point, vectors, ...scaled.matrix, ...bounds }, { isDual: true });
+      return [next, ...accelerate({ next, previous, point, ages }, {})];
+    };
+    const slackOf = (result: tf.Tensor2D, dual: tf.Tensor2D): tf.Tensor2D => {
+      const [rows] = multiplySparseRows({ vectors: result, ...scaled.matrix }, {});
+      const terms = tf.mul(tf.mul(tf.abs(rows), bounds.factors), bounds.thresholds);
+      return reduceRows({ values: tf.sub<tf.Tensor2D>(terms, tf.mul(dual, rows)) }, {})[0];
+    };
+    const apply: TensorProx['apply'] = (values, memory, isMeasured) => {
+      const start = memory?.[0] ?? tf.zeros<tf.Rank.R2>([strengths.length, matrix.rows]);
+      let state = tf.tidy(() => ascend(values, [start, start, noAges]));
+      for (let step = 1; step < DUAL_STEPS; step++) {
+        const spent = state;
+        state = tf.tidy(() => ascend(values, spent));
+        tf.dispose(spent);
+      }
+      const [dual] = state;
       const result = primal(values, dual);
       return { result, memory: [dual], ...(isMeasured && { slack: slackOf(result, dual) }) };
-    });
-  return { ...bound, apply, width: matrix.values.length };
+    };
+    return { apply, thresholds: strengths.map(({ lambda1 }) => lambda1) };
+  };
+  return { factors, width: matrix.values.length, proxFor };
 }

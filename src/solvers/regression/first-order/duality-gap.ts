@@ -6,6 +6,7 @@
 //    most ρP + |e|ᵀ|β| + ρ²f under the squared loss, and ρ(P + f) + |e|ᵀ|β| under any other; or
 //  - f has curvature μ in every direction: the gap is at most ‖e‖²/2μ. |e|ᵀ|β| is added to that too,
 //    since a held-out error moves with the first power of e.
+// Under bounds, u also holds the force with which they push back. That cancels from both gaps, and is left out of uᵀβ.
 import type { Problem } from '../types.js';
 
 /** What the device has summed for one fit. Those of the coefficients carry a factor t for each e or P. */
@@ -24,7 +25,7 @@ export interface GapTerms {
   slack: number;
   /** βᵀQβ, for the squared terms of the penalty. */
   squares: number;
-  /** The intercept's own slope, or 0 if none is fitted. */
+  /** Σ wᵢ slopeᵢ */
   interceptSlope: number;
   /** Σ wᵢ slopeᵢ² */
   squaredSlopes: number;
@@ -44,7 +45,7 @@ export interface GapScales {
 function relativeGap(
   terms: GapTerms,
   { step, threshold, convexity }: GapScales,
-  { loss: { isQuadratic }, curvatureBound }: Problem,
+  { loss: { isQuadratic }, curvatureBound, design }: Problem,
 ): number {
   // The squared loss itself, and less than any other.
   const loss = (step * terms.squaredSlopes) / (2 * curvatureBound);
@@ -56,7 +57,7 @@ function relativeGap(
   const byShrinking = isQuadratic ? share(excess * penalty + excess ** 2 * smooth) : excess;
   const byConvexity = share(terms.squaredResiduals / (2 * convexity));
   // An intercept that is not solved exactly is taken to be within 1 of its best.
-  const ofIntercept = isQuadratic ? 0 : step * Math.abs(terms.interceptSlope);
+  const ofIntercept = isQuadratic || !design.intercept ? 0 : step * Math.abs(terms.interceptSlope);
   const gap =
     Math.min(threshold > 0 ? byShrinking : Infinity, convexity > 0 ? byConvexity : Infinity) +
     share(terms.weightedResiduals + Math.abs(terms.slack) + ofIntercept);

@@ -2,12 +2,12 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { fuseChains } from '../../../../kernels/tensor/regression/fuse-chains/index.js';
 import { fusePairs, pairEdges } from '../../../../kernels/tensor/regression/fuse-pairs/index.js';
-import { shrink } from '../../../../kernels/tensor/regression/gradient-steps/index.js';
 import type { Scope } from '../../../core/run.js';
-import { largestMagnitude } from '../../../core/vector.js';
-import type { FusionLayout, Lambdas } from '../../../penalties/types.js';
-import type { TensorProx } from './prox.js';
-import { LARGEST_VALUE, uploadPerFit, uploadRows, uploadVector } from './tensors.js';
+import { largestMagnitude, tabulate } from '../../../core/vector.js';
+import type { Lambdas } from '../../../penalties/types.js';
+import type { TensorPenalty, TensorProx } from './prox.js';
+import { sparsityPenalty } from './sparsity-prox.js';
+import { uploadPerFit, uploadRows, uploadVector } from './tensors.js';
 
 /**
  * Active-set steps in an iteration, from the segments of the last, and twice as many before a gap is
@@ -20,7 +20,8 @@ const FIRST_STEPS = 16;
 
 export interface TensorFusion {
   factors: Float64Array;
-  layout: FusionLayout;
+  /** A chain's edges, or all pairs. */
+  layout: Float64Array | 'pairs';
   /** Set for OSCAR. */
   tiesMagnitudes?: boolean;
 }
@@ -31,26 +32,19 @@ interface Recipe {
   join(fused: tf.Tensor2D[], values: tf.Tensor2D): tf.Tensor2D;
 }
 
-function recipeFor(
+function shrinking({ apply }: TensorProx): Recipe {
+  return { parts: (values) => [values], join: ([values]) => apply(values, [], false).result };
+}
+
+function shifting(
   { factors, tiesMagnitudes }: TensorFusion,
   strengths: Lambdas[],
   scope: Scope,
 ): Recipe {
-  if (!tiesMagnitudes && factors.every((factor) => factor === factors[0])) {
-    const thresholds = uploadPerFit(
-      strengths.map(({ lambda1 }) => lambda1),
-      scope,
-    );
-    const sparsity = { thresholds, factors: uploadVector(factors, scope) };
-    return {
-      parts: (values) => [values],
-      join: ([values]) => shrink({ values, ...sparsity }, {})[0],
-    };
-  }
   const share = tiesMagnitudes ? (factors.length - 1) / 2 : 0;
   const shifts = uploadRows(
     strengths.map(({ lambda1, lambda2 }) =>
-      factors.map((factor) => Math.min(lambda1 * factor + lambda2 * share, LARGEST_VALUE)),
+      tabulate(factors.length, (at) => lambda1 * factors[at] + lambda2 * share),
     ),
     scope,
   );
@@ -66,38 +60,37 @@ function recipeFor(
   };
 }
 
-export function fusionProx(fusion: TensorFusion, strengths: Lambdas[], scope: Scope): TensorProx {
+export function fusionPenalty(fusion: TensorFusion, shared: Scope): TensorPenalty {
   const { factors, layout, tiesMagnitudes } = fusion;
   const size = factors.length;
-  const { parts, join } = recipeFor(fusion, strengths, scope);
-  const [fuse, edges] = layout === 'pairs' ? [fusePairs, pairEdges(size)] : [fuseChains, layout];
-  const bounds = {
-    strengths: uploadPerFit(
-      strengths.map(({ lambda2 }) => (tiesMagnitudes ? lambda2 / 2 : lambda2)),
-      scope,
-    ),
-    edges: uploadVector(edges, scope),
-  };
+  const isUniform = !tiesMagnitudes && factors.every((factor) => factor === factors[0]);
+  const sparsity = isUniform && sparsityPenalty(factors, shared);
+  const fuse = layout === 'pairs' ? fusePairs : fuseChains;
+  const edges = uploadVector(layout === 'pairs' ? pairEdges(size) : layout, shared);
   // OSCAR's pairs add at least λ₂(p − 1)/2 to the factor of every magnitude.
   const extra = tiesMagnitudes ? (size - 1) / 2 / (largestMagnitude(factors) || 1) : 0;
-  return {
-    factors,
-    thresholds: strengths.map(({ lambda1, lambda2 }) => lambda1 + extra * lambda2),
-    width: 2 * size,
-    apply: (values, memory, isMeasured) =>
-      tf.tidy(() => {
-        const steps = memory ? (isMeasured ? 2 : 1) * STEPS : FIRST_STEPS;
-        const outputs = parts(values).map((part, at) =>
-          fuse({ values: part, ...bounds, signs: memory?.[at] }, { steps }),
-        );
-        const [fused, signs, errors] = [0, 1, 2].map((at) =>
-          outputs.flatMap((own) => own[at] ?? []),
-        );
-        return {
-          result: join(fused, values),
-          memory: signs,
-          ...(isMeasured && errors.length > 0 && { errors: errors.reduce((a, b) => tf.add(a, b)) }),
-        };
-      }),
+
+  const proxFor = (lambdas: Lambdas[], scope: Scope): TensorProx => {
+    const { parts, join } = sparsity
+      ? shrinking(sparsity.proxFor(lambdas, scope))
+      : shifting(fusion, lambdas, scope);
+    const strengths = uploadPerFit(
+      lambdas.map(({ lambda2 }) => (tiesMagnitudes ? lambda2 / 2 : lambda2)),
+      scope,
+    );
+    const apply: TensorProx['apply'] = (values, memory, isMeasured) => {
+      const steps = memory ? (isMeasured ? 2 : 1) * STEPS : FIRST_STEPS;
+      const outputs = parts(values).map((part, at) =>
+        fuse({ values: part, strengths, edges, signs: memory?.[at] }, { steps }),
+      );
+      const [fused, signs, errors] = [0, 1, 2].map((at) => outputs.flatMap((own) => own[at] ?? []));
+      return {
+        result: join(fused, values),
+        memory: signs,
+        ...(isMeasured && errors.length > 0 && { errors: errors.reduce((a, b) => tf.add(a, b)) }),
+      };
+    };
+    return { apply, thresholds: lambdas.map(({ lambda1, lambda2 }) => lambda1 + extra * lambda2) };
   };
+  return { factors, width: 2 * size, proxFor };
 }

@@ -1,7 +1,7 @@
 // When a descent stops.
 import type { Estimate, SolverContext } from '../types.js';
 import type { Descent } from './descent.js';
-import type { FirstOrderFit } from './types.js';
+import type { BatchedFit, FirstOrderFit } from './types.js';
 
 /** The most steps towards a warm start. A judgement: they only have to come near. */
 const WARM_START_ITERATIONS = 300;
@@ -32,14 +32,14 @@ function hasSettled({ coefficients }: Estimate, earlier: Estimate): boolean {
 
 export async function iterateUntilSettled(
   descent: Descent,
-  { run, maxIterations = Infinity }: SolverContext,
+  { maxIterations = Infinity }: SolverContext,
 ): Promise<FirstOrderFit[]> {
   const limit = Math.min(maxIterations, WARM_START_ITERATIONS);
   let earlier: Estimate[] | undefined;
-  for (let iterations = 1; ; iterations++) {
-    await descent.step();
-    await run.checkpoint();
-    if (iterations % ITERATIONS_PER_READBACK !== 0 && iterations < limit) continue;
+  for (let iterations = 0; ;) {
+    const count = Math.min(ITERATIONS_PER_READBACK, limit - iterations);
+    await descent.step(count);
+    iterations += count;
     const estimates = await descent.read();
     if (
       iterations === limit ||
@@ -68,43 +68,49 @@ function isHopeless(history: Best[], floor: number, target: number, limit: numbe
   return Math.log(gap / target) >= rate * (limit - iterations);
 }
 
-/** Takes each of `count` fits to a relative duality gap of `target`, or as far as is worth while. */
+/** A row of the batch. */
+interface Running {
+  index: number;
+  history: Best[];
+}
+
+/**
+ * Takes each fit to a relative duality `gap`, or as far as is worth while. Fits that are done stay in a
+ * batch of no more than `idle`, where they cost nothing.
+ */
 export async function iterateUntilCertified(
   descent: Descent,
-  count: number,
-  target: number,
-  { run, maxIterations = Infinity }: SolverContext,
+  fits: BatchedFit[],
+  { gap, idle }: { gap: number; idle: number },
+  { maxIterations = Infinity }: SolverContext,
 ): Promise<FirstOrderFit[]> {
   const limit = Math.min(maxIterations, CERTIFYING_ITERATIONS);
-  const results = new Array<FirstOrderFit>(count);
-  let running = Array.from({ length: count }, (_, index) => ({ index, history: [] as Best[] }));
+  const results = new Array<FirstOrderFit>(fits.length);
+  let rows = fits.map((_, index): Running => ({ index, history: [] }));
   for (let iterations = 0; ;) {
     const spacing = Math.max(ITERATIONS_PER_READBACK, Math.round(LATER_SPACING * iterations));
-    const next = Math.min(iterations + spacing, limit);
-    while (++iterations < next) {
-      await descent.step();
-      await run.checkpoint();
-    }
+    const count = Math.min(spacing, limit - iterations);
+    await descent.step(count - 1);
     const gaps = await descent.stepAndMeasure();
-    const [done, kept]: number[][] = [[], []];
-    running.forEach(({ history }, fit) => {
-      const { bound, floor } = gaps[fit];
+    iterations += count;
+    const open = [...rows.keys()].filter((row) => !results[rows[row].index]);
+    const kept = open.filter((row) => {
+      const [{ history }, { bound, floor }] = [rows[row], gaps[row]];
       history.push({ iterations, gap: Math.min(bound, history.at(-1)?.gap ?? Infinity) });
-      const isDone = bound <= target || isHopeless(history, floor, target, limit);
-      (isDone ? done : kept).push(fit);
+      return !(bound <= gap || isHopeless(history, floor, gap, limit));
     });
-    if (done.length < LEAVING_SHARE * running.length) continue;
+    const isLast = kept.every((row) => fits[rows[row].index].isSpare);
+    if (!isLast && open.length - kept.length < LEAVING_SHARE * open.length) continue;
 
-    (await descent.read(done)).forEach((reading, at) => {
-      const fit = done[at];
-      results[running[fit].index] = {
-        ...reading,
-        iterations,
-        converged: gaps[fit].bound <= target,
-      };
+    const staying = new Set(isLast ? [] : kept);
+    const leaving = open.filter((row) => !staying.has(row));
+    (await descent.read(leaving)).forEach((reading, at) => {
+      const row = leaving[at];
+      results[rows[row].index] = { ...reading, iterations, converged: gaps[row].bound <= gap };
     });
-    if (kept.length === 0) return results;
+    if (isLast) return results;
+    if (rows.length <= idle) continue;
     descent.keep(kept);
-    running = kept.map((fit) => running[fit]);
+    rows = kept.map((row) => rows[row]);
   }
 }

@@ -7,28 +7,34 @@ import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 export type Proxed = {
   result: tf.Tensor2D;
   /** What an iterative prox resumes from at its next call. */
-  memory?: tf.Tensor2D[];
+  memory: tf.Tensor2D[];
+  /** What bounds have made `result` of, if there are any. P's subgradient is values − unclipped. */
+  unclipped?: tf.Tensor2D;
   /** If measured: how far a prox that is not yet exact leaves the values from their own. */
   errors?: tf.Tensor2D;
-  /** If measured, [fits, 1]: by how much P(result) exceeds (values − result)ᵀresult. */
+  /** If measured, [fits, 1]: at most by how much P(result) exceeds its product with the subgradient. */
   slack?: tf.Tensor2D;
 };
 
 /** The prox of each fit's P. */
 export interface TensorProx {
-  apply(
-    values: tf.Tensor2D,
-    memory: Proxed['memory'],
-    isMeasured: boolean,
-  ): Proxed | Promise<Proxed>;
+  /** Call it inside `tf.tidy`. It reads nothing back. The first call has no `memory`. */
+  apply(values: tf.Tensor2D, memory: Proxed['memory'] | undefined, isMeasured: boolean): Proxed;
   /** P(β) ≥ threshold · Σ factorsⱼ|βⱼ|, with a threshold for each fit. */
-  factors: Float64Array;
   thresholds: number[];
+}
+
+/** P on the active backend, for any number of batches. */
+export interface TensorPenalty {
+  /** The c of λ₁ Σ cⱼ|βⱼ|. */
+  factors: Float64Array;
   /** The most values that one of its tensors holds for a fit, if that can exceed the coefficients. */
   width?: number;
+  /** `strengths` are each fit's lambdas times its step, in the units of the tensors. */
+  proxFor(strengths: Lambdas[], scope: Scope): TensorProx;
 }
 
 export interface FirstOrderPenalty extends Pick<ProximalPenalty, 'quadratic'> {
-  /** `strengths` are each fit's lambdas times its step, in the units of the tensors. */
-  proxFor(strengths: Lambdas[], size: number, scope: Scope): TensorProx;
+  /** Uploads what all batches share. */
+  open(scope: Scope): TensorPenalty;
 }

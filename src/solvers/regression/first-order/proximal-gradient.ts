@@ -1,45 +1,53 @@
-import type { Scope } from '../../../core/run.js';
-import type { Estimator, Problem, SolverContext } from '../types.js';
-import { inBatches } from './batches.js';
+import { tabulate } from '../../../core/vector.js';
+import type { Estimator, FirstOrderFactory } from '../types.js';
+import { idleFits, inBatches } from './batches.js';
 import { Descent } from './descent.js';
 import { iterateUntilCertified, iterateUntilSettled } from './iterate.js';
 import type { FirstOrderPenalty } from './prox.js';
 import { TensorLoss } from './tensor-loss.js';
+import { uploadVector } from './tensors.js';
 import type { FirstOrderMethod } from './types.js';
 
-/** The most values that one of the penalty's tensors holds for a fit. */
-function widthOf(penalty: FirstOrderPenalty, size: number, scope: Scope): number {
-  const lambdas = { lambda1: 1, lambda2: 1 };
-  const entries = penalty.quadratic?.(lambdas).differences?.values.length;
-  return Math.max(entries ?? 0, penalty.proxFor([lambdas], size, scope).width ?? 0);
-}
+/** A factor c below this counts as none, so that e/c stays within float32. */
+const SMALLEST_FACTOR = 1e-15;
 
 function proximalGradient(
-  problems: Problem[],
-  penalty: FirstOrderPenalty,
+  { open, quadratic }: FirstOrderPenalty,
   isAccelerated: boolean,
-  context: SolverContext,
-): FirstOrderMethod {
-  const loss = new TensorLoss(problems, context);
-  const [{ design }] = problems;
-  const width = widthOf(penalty, design.columns, context.scope);
-  return (fits, gap) =>
-    inBatches(fits, design, width, async (batch) => {
-      const descent = new Descent({ loss, penalty, isAccelerated }, batch);
-      try {
-        await descent.begin();
-        return await (gap === undefined
-          ? iterateUntilSettled(descent, context)
-          : iterateUntilCertified(descent, batch.length, gap, context));
-      } finally {
-        descent.dispose();
-      }
-    });
+): FirstOrderFactory {
+  return (problems, context, bounded) => {
+    const { run, scope } = context;
+    const loss = new TensorLoss(problems, context);
+    const penalty = open(scope);
+    const { factors } = penalty;
+    const [{ design }] = problems;
+    const entries = quadratic?.({ lambda1: 1, lambda2: 1 }).differences?.values.length;
+    const width = Math.max(entries ?? 0, penalty.width ?? 0);
+    const size = { rows: design.rows, columns: design.columns, width };
+    const reciprocals = factors.every((factor) => factor >= SMALLEST_FACTOR)
+      ? uploadVector(
+          tabulate(factors.length, (at) => 1 / factors[at]),
+          scope,
+        )
+      : undefined;
+    const method = { loss, penalty, quadratic, reciprocals, bounded, isAccelerated, size, run };
+    const idle = idleFits(size, run);
+    const iterate = ((fits, gap) =>
+      inBatches(fits, size, run, async (batch) => {
+        const descent = new Descent(method, batch);
+        try {
+          await descent.begin();
+          return await (gap === undefined
+            ? iterateUntilSettled(descent, context)
+            : iterateUntilCertified(descent, batch, { gap, idle }, context));
+        } finally {
+          descent.dispose();
+        }
+      })) as FirstOrderMethod;
+    return Object.assign(iterate, { idleFits: idle });
+  };
 }
 
 export function proximalGradientMethods(penalty: FirstOrderPenalty): Estimator['firstOrder'] {
-  return {
-    ista: (problems, context) => proximalGradient(problems, penalty, false, context),
-    fista: (problems, context) => proximalGradient(problems, penalty, true, context),
-  };
+  return { ista: proximalGradient(penalty, false), fista: proximalGradient(penalty, true) };
 }

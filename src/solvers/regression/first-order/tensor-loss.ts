@@ -119,7 +119,8 @@ export class TensorLoss {
         );
         return largestEigenvalues(
           (coefficients) => evaluate({ coefficients, intercepts }).gradient,
-          [unknown.length, design.columns],
+          unknown.length,
+          { rows: design.rows, columns: design.columns, width: 0 },
           this.run,
         );
       });
@@ -196,10 +197,10 @@ export class TensorLoss {
       const uploaded = uploadRows(values, scope, factor);
       if (distinct.length === indices.length) return uploaded;
       return takeRows(
-        uploaded,
+        [uploaded],
         indices.map((problem) => distinct.indexOf(problem)),
         scope,
-      );
+      )[0];
     };
     const weights = perFit((design) => design.weights, 1 / this.meanWeight);
     const ratios =

@@ -1,58 +1,33 @@
 // A proximal penalty on a batch of fits.
 import * as tf from '@tensorflow/tfjs-core';
-import { shrink } from '../../../../kernels/tensor/regression/gradient-steps/index.js';
 import { reduceRows } from '../../../../kernels/tensor/regression/reduce-rows/index.js';
 import { multiplySparseRows } from '../../../../kernels/tensor/regression/sparse-rows/index.js';
-import { download, upload } from '../../../../kernels/runtime/transfer.js';
 import type { Scope } from '../../../core/run.js';
-import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
-import { fusionProx } from './fusion-prox.js';
-import type { TensorProx } from './prox.js';
-import { uploadPerFit, uploadRows, uploadSparse, uploadVector } from './tensors.js';
+import type { ProximalPenalty, Quadratic } from '../../../penalties/types.js';
+import { magnitudes, type SparseMatrix, stackRows, weightRows } from '../../../structures/index.js';
+import { dualPenalty } from './dual-prox.js';
+import { fusionPenalty } from './fusion-prox.js';
+import type { FirstOrderPenalty } from './prox.js';
+import { sparsityPenalty } from './sparsity-prox.js';
+import { uploadPerFit, uploadRows, uploadSparse } from './tensors.js';
 
-/** For the proxes that have no kernel: minimum cuts. */
-function hostProx(
-  penalty: ProximalPenalty,
-  strengths: Lambdas[],
-  size: number,
-  { workspace }: Scope,
-): TensorProx['apply'] {
-  const [point, result] = [workspace.float64(size), workspace.float64(size)];
-  return (values) =>
-    download(values, (read) => ({
-      result: upload<tf.Rank.R2>(values.shape, (written) =>
-        strengths.forEach((lambdas, fit) => {
-          point.set(read.subarray(fit * size, (fit + 1) * size));
-          penalty.prox(point, lambdas, result);
-          written.set(result, fit * size);
-        }),
-      ),
-    }));
+/** The rows of OSCAR's terms, as max(|a|, |b|) = (|a − b| + |a + b|)/2. */
+function largerMagnitudes(differences: SparseMatrix): SparseMatrix {
+  const both = stackRows(differences, magnitudes(differences));
+  return weightRows(both, new Float64Array(both.rows).fill(0.5));
 }
 
-/** `strengths` are each fit's lambdas times its step, in the units of the tensors. */
-export function tensorProx(
-  penalty: ProximalPenalty,
-  strengths: Lambdas[],
-  size: number,
-  scope: Scope,
-): TensorProx {
-  const { separable, fused, tiesMagnitudes } = penalty;
-  const factors = separable ?? fused?.factors ?? new Float64Array(size);
-  if (fused?.layout) {
-    return fusionProx({ factors, layout: fused.layout, tiesMagnitudes }, strengths, scope);
-  }
-  const thresholds = strengths.map(({ lambda1 }) => lambda1);
-  if (!separable) return { factors, thresholds, apply: hostProx(penalty, strengths, size, scope) };
-  const sparsity = {
-    thresholds: uploadPerFit(thresholds, scope),
-    factors: uploadVector(factors, scope),
-  };
-  return {
-    factors,
-    thresholds,
-    apply: (values) => ({ result: shrink({ values, ...sparsity }, {})[0] }),
-  };
+/** Undefined for a penalty that is known by its prox alone. */
+export function onTensors(penalty: ProximalPenalty): FirstOrderPenalty | undefined {
+  const { separable, fused, tiesMagnitudes, quadratic } = penalty;
+  if (separable) return { quadratic, open: (scope) => sparsityPenalty(separable, scope) };
+  if (!fused) return undefined;
+  const { factors, layout } = fused;
+  const open: FirstOrderPenalty['open'] = (scope) =>
+    layout === 'pairs' || layout instanceof Float64Array
+      ? fusionPenalty({ factors, layout, tiesMagnitudes }, scope)
+      : dualPenalty(tiesMagnitudes ? largerMagnitudes(layout) : layout, factors, scope);
+  return { quadratic, open };
 }
 
 /** Gives step · Q · point for each fit's own Q and step. Call it inside `tf.tidy`. */

@@ -10,26 +10,36 @@ import { transposed } from '../../../structures/sparse.js';
  * Values are capped here: far above the tensors' units, and 1e8 below float32's limit, so that sums
  * stay finite.
  */
-export const LARGEST_VALUE = 1e30;
+const LARGEST_VALUE = 1e30;
 
 export function uploadRows(rows: ArrayLike<number>[], scope: Scope, factor = 1): tf.Tensor2D {
   const width = rows[0].length;
   const fill = (values: Float32Array): void =>
     rows.forEach((row, index) => {
-      for (let at = 0; at < width; at++) values[index * width + at] = factor * row[at];
+      for (let at = 0; at < width; at++) {
+        values[index * width + at] = Math.max(
+          Math.min(factor * row[at], LARGEST_VALUE),
+          -LARGEST_VALUE,
+        );
+      }
     });
   return scope.own(upload<tf.Rank.R2>([rows.length, width], fill));
 }
 
-/** Copies some rows, on the device. */
-export function takeRows(matrix: tf.Tensor2D, rows: number[], scope: Scope): tf.Tensor2D {
-  return scope.own(tf.tidy(() => tf.gather(matrix, tf.tensor1d(rows, 'int32'))));
+/** Copies the same rows of each matrix, on the device. */
+export function takeRows(matrices: tf.Tensor2D[], rows: number[], scope: Scope): tf.Tensor2D[] {
+  return scope.own(
+    tf.tidy(() => {
+      const indices = tf.tensor1d(rows, 'int32');
+      return matrices.map((matrix) => tf.gather(matrix, indices));
+    }),
+  );
 }
 
 /** [fits, 1] */
 export function uploadPerFit(values: number[], scope: Scope): tf.Tensor2D {
   return uploadRows(
-    values.map((value) => [Math.min(value, LARGEST_VALUE)]),
+    values.map((value) => [value]),
     scope,
   );
 }

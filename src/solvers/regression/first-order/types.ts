@@ -1,4 +1,4 @@
-import type { Lambdas } from '../../../penalties/types.js';
+import type { Bounds, Lambdas } from '../../../penalties/types.js';
 
 /**
  * The gap at which a fit's held-out error is within 0.1% of the exact fit's. It was chosen on 616 simulated
@@ -25,13 +25,26 @@ export interface BatchedFit {
   problem: number;
   lambdas: Lambdas;
   warmStart?: Pick<FirstOrderFit, 'coefficients' | 'intercept'>;
+  /** Set for a fit that may be needed later. It goes on only while the batch runs for the others. */
+  isSpare?: boolean;
 }
 
-/**
- * A float32 tensor iteration over any number of fits. Without `gap`, its results are the warm starts
- * of the float64 `Solver`. With it, each fit goes on until its duality gap is that share of its
- * objective, or until that is seen to be out of reach.
- */
-export type FirstOrderMethod = (fits: BatchedFit[], gap?: number) => Promise<FirstOrderFit[]>;
+/** The bounds of a batch's problems, each in its own scales. */
+export interface BoundedProblems {
+  bounds: Bounds[];
+  /** The `strongestPull` of the penalty's fusion, or 0 if it has none. */
+  pull: number;
+}
+
+export interface FirstOrderMethod {
+  /**
+   * A float32 tensor iteration over any number of fits. Without `gap`, its results are the warm starts
+   * of the float64 `Solver`. With it, each fit goes on until its duality gap is that share of its
+   * objective, or until that is seen to be out of reach.
+   */
+  (fits: BatchedFit[], gap?: number): Promise<FirstOrderFit[]>;
+  /** How many fits take about as long as one. Left out, fits that may be needed later gain nothing. */
+  idleFits?: number;
+}
 
 export type FirstOrderName = 'ista' | 'fista' | 'annealing';

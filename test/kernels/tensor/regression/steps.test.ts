@@ -4,6 +4,7 @@ import { combineRows } from '../../../../kernels/tensor/regression/combine-rows/
 import { correlateRows } from '../../../../kernels/tensor/regression/correlate-rows/index.js';
 import { fuseChains } from '../../../../kernels/tensor/regression/fuse-chains/index.js';
 import { fusePairs, pairEdges } from '../../../../kernels/tensor/regression/fuse-pairs/index.js';
+import { GAP_TERMS, sumGapTerms } from '../../../../kernels/tensor/regression/gap-terms/index.js';
 import {
   accelerate,
   descend,
@@ -12,6 +13,7 @@ import {
 } from '../../../../kernels/tensor/regression/gradient-steps/index.js';
 import { reduceRows } from '../../../../kernels/tensor/regression/reduce-rows/index.js';
 import { multiplySparseRows } from '../../../../kernels/tensor/regression/sparse-rows/index.js';
+import { sparseStep } from '../../../../kernels/tensor/regression/sparse-step/index.js';
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { seededRandom } from '../../../../src/core/random.js';
 import { withScope } from '../../../../src/core/run.js';
@@ -59,11 +61,14 @@ describeOnBackends('the kernels of a regression step', (backend) => {
     [5, 130, 301],
   ];
 
-  // These fill tiles unevenly, and take more than one stretch.
+  // These fill each size of tile unevenly, and take more than one stretch.
   const long = [
     [37, 9, 1100],
     [9, 1100, 35],
     [1, 3, 2100],
+    [7, 131, 150],
+    [29, 33, 140],
+    [59, 35, 129],
   ];
 
   it.each([...shapes, ...long])('multiplies %i fits with %i × %i', async (fits, rows, length) => {
@@ -136,6 +141,63 @@ describeOnBackends('the kernels of a regression step', (backend) => {
       eachEntry(next, (value, fit, at) => value + (fit % 2 ? 0 : 5 / 8) * moves[fit][at]),
     );
     expect(results[1]).toEqual(aged);
+  });
+
+  it.each([...shapes, [2, 600, 515]])(
+    'sums the terms of %i gaps, of %i and %i',
+    async (fits, size, rows) => {
+      const [result, descended, descendedAgain, pulled, unclipped] = range(5, () =>
+        matrix(fits, size),
+      );
+      const [slopes, weights] = [matrix(fits, rows), matrix(fits, rows, () => 0.5 + positive())];
+      const needed = { result, descended, descendedAgain, slopes, weights };
+      const optional = {
+        ...{ pulled, unclipped, errors: matrix(fits, size, positive) },
+        ...{ slack: matrix(fits, 1), reciprocals: range(size, positive) },
+      };
+      for (const more of [{}, optional]) {
+        const [sums] = await run(sumGapTerms, { ...needed, ...more });
+        sums.forEach((found, fit) => {
+          const [beta, values] = [result[fit], descended[fit]];
+          const rounding = values.map((value) => Math.abs(value) / 2 ** 24);
+          const error = largest(more.errors?.[fit] ?? [0]);
+          const residuals = values.map(
+            (value, at) => Math.abs(descendedAgain[fit][at] - value) + rounding[at] + error,
+          );
+          const worst = (terms) =>
+            largest(terms.map((term, at) => term * (more.reciprocals?.[at] ?? 0)));
+          const expected = {
+            largestResidual: worst(residuals),
+            largestRounding: worst(rounding),
+            weightedResiduals: dot(residuals, beta.map(Math.abs)),
+            squaredResiduals: dot(residuals, residuals),
+            squaredRounding: dot(rounding, rounding),
+            penalty: dot(values, beta) - dot(more.unclipped?.[fit] ?? beta, beta),
+            squares: more.pulled ? dot(pulled[fit], beta) : 0,
+            interceptSlope: sum(slopes[fit]),
+            squaredSlopes: sum(slopes[fit].map((slope, at) => slope ** 2 / weights[fit][at])),
+            slack: more.slack?.[fit][0] ?? 0,
+          };
+          GAP_TERMS.forEach((name, at) => {
+            const scale = name.endsWith('Rounding') ? expected[name] : 1 + Math.abs(expected[name]);
+            expect(Math.abs(found[at] - expected[name]), name).toBeLessThanOrEqual(1e-5 * scale);
+          });
+        });
+      }
+    },
+  );
+
+  it('caps the product of a huge strength and a huge factor', async () => {
+    const [values, huge, factors] = [[[3, -2, 5, 1]], [[1e30]], [1e30, 0, 1e30, 1e30]];
+    expect(
+      (await run(shrink, { values, thresholds: huge, factors }))[0].flat().map(Math.abs),
+    ).toEqual([0, 2, 0, 0]);
+    const [fused] = await run(
+      fuseChains,
+      { values, strengths: huge, edges: factors },
+      { steps: 4 },
+    );
+    expectClose(fused, [[0.5, 0.5, 3, 3]]);
   });
 
   it.each(shapes)('reduces %i rows of %i', async (fits, size) => {
@@ -222,10 +284,22 @@ describeOnBackends('the kernels of a regression step', (backend) => {
         ]) {
           const vectors = matrix(fits, dense[0].length);
           const [products] = await run(multiplySparseRows, { vectors }, {}, tensors);
-          expectClose(
-            products,
-            vectors.map((vector) => dense.map((row) => dot(row, vector))),
-          );
+          const expected = vectors.map((vector) => dense.map((row) => dot(row, vector)));
+          expectClose(products, expected);
+
+          const [point, thresholds] = [matrix(fits, dense.length), matrix(fits, 1, positive)];
+          const factors = range(dense.length, positive);
+          for (const isDual of [false, true]) {
+            const step = { vectors, point, thresholds, factors };
+            expectClose(
+              (await run(sparseStep, step, { isDual }, tensors))[0],
+              eachEntry(point, (start, fit, at) => {
+                const value = start + (isDual ? 1 : -1) * expected[fit][at];
+                const excess = Math.max(Math.abs(value) - thresholds[fit][0] * factors[at], 0);
+                return isDual ? value - Math.sign(value) * excess : Math.sign(value) * excess;
+              }),
+            );
+          }
         }
       }),
   );

@@ -1,45 +1,46 @@
-// The sums behind each fit's duality gap: made on the device, and read back as one small matrix.
+// src/solvers/regression/first-order/duality-gap.ts says what each term is for.
 import * as tf from '@tensorflow/tfjs-core';
-import { reduceRows } from '../../../../kernels/tensor/regression/reduce-rows/index.js';
-import { download } from '../../../../kernels/runtime/transfer.js';
-import type { GapTerms } from './duality-gap.js';
-import type { Proxed } from './prox.js';
+import { reduceRows } from '../reduce-rows/index.js';
 
 /** Half of float32's spacing, relative to a value. */
-const ROUNDING = 2 ** -24;
+export const ROUNDING = 2 ** -24;
 /** Stands in for a weight of 0, whose slope is 0 too. */
-const SMALLEST_WEIGHT = 1e-30;
+export const SMALLEST_WEIGHT = 1e-30;
 
-const ORDER = [
+export const GAP_TERMS = [
   'largestResidual',
+  'largestRounding',
   'weightedResiduals',
   'squaredResiduals',
-  'largestRounding',
   'squaredRounding',
   'penalty',
-  'slack',
   'squares',
   'interceptSlope',
   'squaredSlopes',
+  'slack',
 ] as const;
 
 /** Each matrix has a row for each fit. */
-export interface MeasuredStep extends Proxed {
+export interface GapInputs {
+  result: tf.Tensor2D;
   /** What `result` is the prox of. */
   descended: tf.Tensor2D;
   /** The gradient step from `result`, and the part of it that the penalty's squares make. */
   descendedAgain: tf.Tensor2D;
   pulled?: tf.Tensor2D;
+  /** These three are described with `Proxed`. */
+  errors?: tf.Tensor2D;
+  unclipped?: tf.Tensor2D;
+  slack?: tf.Tensor2D;
   /** At `result`, with the weights in them. */
   slopes: tf.Tensor2D;
   weights: tf.Tensor2D;
-  /** 1/cⱼ */
-  reciprocals: tf.Tensor1D;
+  /** 1/cⱼ. Without them, the two largest terms are 0. */
+  reciprocals?: tf.Tensor1D;
 }
 
-/** Call it inside `tf.tidy`. */
-export function sumGapTerms(step: MeasuredStep, hasIntercept: boolean): tf.Tensor2D {
-  const { result, descended, errors, pulled, slopes } = step;
+export function portable(step: GapInputs): [tf.Tensor2D] {
+  const { result, descended, errors, pulled, slopes, unclipped = result, reciprocals = 0 } = step;
   const largest = (values: tf.Tensor2D): tf.Tensor2D =>
     reduceRows({ values }, { isMaximum: true })[0];
   const dot = (left: tf.Tensor, right: tf.Tensor): tf.Tensor2D =>
@@ -49,29 +50,18 @@ export function sumGapTerms(step: MeasuredStep, hasIntercept: boolean): tf.Tenso
   const doubt = errors ? tf.add(rounding, largest(errors)) : rounding;
   const residuals = tf.add(tf.abs(tf.sub(step.descendedAgain, descended)), doubt);
   const none = tf.zeros<tf.Rank.R2>([result.shape[0], 1]);
-  const terms: Record<keyof GapTerms, tf.Tensor2D> = {
-    largestResidual: largest(tf.mul(residuals, step.reciprocals)),
+  const terms: Record<(typeof GAP_TERMS)[number], tf.Tensor2D> = {
+    largestResidual: largest(tf.mul(residuals, reciprocals)),
+    largestRounding: largest(tf.mul(rounding, reciprocals)),
     weightedResiduals: dot(residuals, tf.abs(result)),
     squaredResiduals: dot(residuals, residuals),
-    largestRounding: largest(tf.mul(rounding, step.reciprocals)),
     squaredRounding: dot(rounding, rounding),
-    penalty: dot(tf.sub(descended, result), result),
-    slack: step.slack ?? none,
+    penalty: dot(tf.sub(descended, unclipped), result),
     squares: pulled ? dot(pulled, result) : none,
-    interceptSlope: hasIntercept ? reduceRows({ values: slopes }, {})[0] : none,
+    interceptSlope: reduceRows({ values: slopes }, {})[0],
     squaredSlopes: dot(slopes, tf.div(slopes, tf.add(step.weights, SMALLEST_WEIGHT))),
+    slack: step.slack ?? none,
   };
-  return tf.concat(
-    ORDER.map((name) => terms[name]),
-    1,
-  );
-}
-
-export function readGapTerms(sums: tf.Tensor2D): Promise<GapTerms[]> {
-  return download(sums, (read) =>
-    Array.from({ length: sums.shape[0] }, (_, fit) => {
-      const entries = ORDER.map((name, at) => [name, read[fit * ORDER.length + at]]);
-      return Object.fromEntries(entries) as GapTerms;
-    }),
-  );
+  const columns = GAP_TERMS.map((name) => terms[name]);
+  return [tf.concat(columns, 1)];
 }
