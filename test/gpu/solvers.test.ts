@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { checkActiveBackend, iterateAndSolve } from '../../src/cli/backends/check.js';
 import { crossValidate, denoiseImage, denoiseSignal, fit, useBackend } from '../../src/index.js';
 import { SCORING_GAP } from '../../src/solvers/regression/first-order/types.js';
-import { describeOnGpus } from '../support/backends.js';
+import { describeOnGpus, passForHardware } from '../support/backends.js';
 import { CALLS, FIRST_ORDER_FITS, X, y } from '../support/every-solver.js';
 import { certify } from '../support/first-order.js';
 import { distance, largest, range, simulate } from '../support/regression.js';
@@ -23,20 +23,14 @@ beforeAll(async () => {
 });
 
 /** The figures in docs/backends.md. */
-const PER_ITERATION = {
-  webgpu: {
-    lasso: { dispatches: 6, readbacks: 0 },
-    'fused-lasso': { dispatches: 25, readbacks: 0 },
-    'clustered-lasso': { dispatches: 32, readbacks: 0 },
-    oscar: { dispatches: 36, readbacks: 0 },
-  },
-  webgl: {
-    lasso: { dispatches: 15, readbacks: 0 },
-    'fused-lasso': { dispatches: 34, readbacks: 0 },
-    'clustered-lasso': { dispatches: 41, readbacks: 0 },
-    oscar: { dispatches: 54, readbacks: 0 },
-  },
-};
+const DISPATCHES = [
+  ['lasso', {}, { wgsl: 7, webgl: 15 }],
+  ['lasso', { lower: 0 }, { wgsl: 9, webgl: 22 }],
+  ['fused-lasso', {}, { wgsl: 9, webgl: 34 }],
+  ['clustered-lasso', {}, { wgsl: 16, webgl: 41 }],
+  ['oscar', {}, { wgsl: 20, webgl: 54 }],
+  ['fused-lasso', { structure: { kind: 'grid', shape: [5, 10] } }, { wgsl: 44, webgl: 87 }],
+];
 
 describeOnGpus('the solvers', (backend) => {
   it.each(calls)('agree with wasm, and free their tensors: %s', async (name, call) => {
@@ -67,20 +61,20 @@ describeOnGpus('the solvers', (backend) => {
 
   describe('keep the device busy:', () => {
     const data = simulate(40, 50);
-    const traffic = (penalty, maxIterations) =>
+    const traffic = (penalty, maxIterations, more) =>
       measureTraffic(() =>
         fit(data.X, data.y, {
-          ...{ penalty, lambda1: 1, solver: 'fista', maxIterations },
+          ...{ penalty, lambda1: 1, solver: 'fista', maxIterations, ...more },
           ...(penalty !== 'lasso' && { lambda2: 0.1 }),
         }),
       );
 
-    it.each(Object.keys(PER_ITERATION[backend]))('an iteration of the %s', async (penalty) => {
-      const [short, long] = [await traffic(penalty, 5), await traffic(penalty, 15)];
+    it.each(DISPATCHES)('an iteration of the %s with %j', async (penalty, more, counts) => {
+      const [short, long] = [await traffic(penalty, 5, more), await traffic(penalty, 15, more)];
       expect({
         dispatches: (long.dispatches - short.dispatches) / 10,
         readbacks: (long.readbacks.length - short.readbacks.length) / 10,
-      }).toEqual(PER_ITERATION[backend][penalty]);
+      }).toEqual({ dispatches: counts[backend] ?? counts.wgsl, readbacks: 0 });
     });
 
     it('the step size is read once, and convergence is checked every 25 iterations', async () => {
@@ -100,6 +94,19 @@ describeOnGpus('the solvers', (backend) => {
       }
       // The step sizes, one look at the gaps, the coefficients and the predictors.
       expect(readbacks).toEqual([2, 2 * 10, 2 * 8, 2 * 30]);
+    });
+
+    it('a search fits the points that may follow beside each round, and so waits less often', async () => {
+      const search = () => measureTraffic(() => crossValidate(X, y, { folds: 2, solver: 'fista' }));
+      const narrow = await search();
+      await passForHardware();
+      const wide = await search();
+      const [lambdas, means] = ['lambda1', 'mean'].map((name) =>
+        [narrow, wide].map(({ result }) => result.scores.map((score) => score[name])),
+      );
+      expect(lambdas[1]).toEqual(lambdas[0]);
+      expect(distance(...means)).toBeLessThan(1e-3 * Math.min(...means[0]));
+      expect(wide.readbacks.length).toBeLessThan(0.7 * narrow.readbacks.length);
     });
 
     it('X is uploaded once for all folds and lambdas, and the refit', async () => {

@@ -1,89 +1,149 @@
 // Runs chunks as batches of first-order fits on the active backend. Whatever the device cannot bring
 // within the gap, the host finishes.
-import type { Scope } from '../../core/run.js';
+import type { Lambdas } from '../../penalties/types.js';
 import {
+  type BatchedFit,
   type FirstOrderFit,
   type FirstOrderMethod,
-  type FirstOrderName,
   SCORING_GAP,
 } from '../../solvers/regression/first-order/types.js';
-import type { Estimator, SolverContext } from '../../solvers/regression/types.js';
+import { isFiniteEstimate } from '../../solvers/regression/problem.js';
+import type { FirstOrderFactory, SolverContext } from '../../solvers/regression/types.js';
 import { initialEstimate } from '../problem.js';
 import { Fold, toDense, toSparse } from './chunks/runner.js';
 import type { Chunk, FoldFit, Route, ScoringJob } from './chunks/types.js';
 
-/** A track goes to the device in this many batches, each starting from the last. A judgement. */
+/** A track goes to the device in at most this many batches, each starting from the last. A judgement. */
 const WAVES = 4;
+/** The spare fits of this many batches are kept. A judgement: a search soon moves elsewhere. */
+const KEPT_BATCHES = 4;
 
-interface Device {
-  folds: Map<number, Fold>;
-  iterate: FirstOrderMethod;
+/** One point of a chunk. */
+interface Task {
+  chunk: Chunk;
+  lambdas: Lambdas;
+  /** Where the chunk's last wave has left it. */
+  reached?: FirstOrderFit;
 }
 
+const keyOf = ({ chunk: { fold, gap }, lambdas: { lambda1, lambda2 } }: Task): string =>
+  `${fold} ${gap} ${lambda1} ${lambda2}`;
+
+class Device {
+  private readonly folds: Map<number, Fold>;
+  private readonly iterate: FirstOrderMethod;
+  /** The fits that have filled spare rows of batches, until a round asks for them. */
+  private spares = new Map<string, FirstOrderFit>();
+
+  constructor(
+    private readonly job: ScoringJob,
+    folds: number[],
+    method: FirstOrderFactory,
+    context: SolverContext,
+  ) {
+    const { workspace } = context.scope;
+    this.folds = new Map(folds.map((index) => [index, new Fold(job, index, workspace)]));
+    const problems = [...this.folds.values()].map(({ problem }) => problem);
+    this.iterate = method(problems, context);
+  }
+
+  get idleFits(): number {
+    return this.iterate.idleFits ?? 1;
+  }
+
+  foldOf({ fold }: Chunk): Fold {
+    return this.folds.get(fold) as Fold;
+  }
+
+  /** Fits the tasks, and in any room that they leave some of those that are `likely` to follow. */
+  async solve(tasks: Task[], likely?: () => Chunk[]): Promise<FirstOrderFit[]> {
+    const isDue = (task: Task): boolean => !this.spares.get(keyOf(task))?.converged;
+    const due = tasks.filter(isDue);
+    if (due.length > 0) {
+      const room = Math.floor((this.idleFits - due.length) / this.folds.size) * this.folds.size;
+      const spare = (room > 0 && likely ? likely() : [])
+        .map((chunk): Task => ({ chunk, lambdas: chunk.points[0] }))
+        .filter(isDue)
+        .slice(0, room);
+      const batch = [...due, ...spare];
+      const fits = batch.map((task, at) => this.toFit(task, at >= due.length));
+      // A fit that must be exact is finished from there by the host.
+      const found = await this.iterate(fits, due[0].chunk.gap ?? SCORING_GAP);
+      batch.forEach((task, at) => this.spares.set(keyOf(task), found[at]));
+    }
+    const results = tasks.map((task) => this.spares.get(keyOf(task)) as FirstOrderFit);
+    for (const task of tasks) this.spares.delete(keyOf(task));
+    this.spares = new Map([...this.spares].slice(-KEPT_BATCHES * this.idleFits));
+    return results;
+  }
+
+  private toFit(task: Task, isSpare: boolean): BatchedFit {
+    const { job } = this;
+    const { chunk, lambdas, reached } = task;
+    const known = [this.spares.get(keyOf(task)), reached].find(
+      (fit) => fit && isFiniteEstimate(fit),
+    );
+    const warmStart =
+      known ??
+      (chunk.start
+        ? toDense(chunk.start, job.settings.size)
+        : initialEstimate(job, this.foldOf(chunk).problem));
+    return { problem: [...this.folds.keys()].indexOf(chunk.fold), lambdas, warmStart, isSpare };
+  }
+}
+
+/** The chunks of a round have one gap, and the first round has all the folds. */
 export function deviceRoute(
   job: ScoringJob,
-  method: NonNullable<Estimator['firstOrder']>[FirstOrderName] & {},
+  method: FirstOrderFactory,
   context: SolverContext,
   host: Route,
 ): Route {
-  let device: Device | undefined;
-  /** Every round has all the folds. */
-  const open = (chunks: Chunk[], { workspace }: Scope): Device => {
-    const indices = [...new Set(chunks.map(({ fold }) => fold))].sort((a, b) => a - b);
-    const folds = new Map(indices.map((index) => [index, new Fold(job, index, workspace)]));
-    const problems = [...folds.values()].map(({ problem }) => problem);
-    return { folds, iterate: method(problems, context) };
+  let opened: Device | undefined;
+  const open = (chunks: Chunk[]): Device => {
+    const folds = [...new Set(chunks.map(({ fold }) => fold))].sort((a, b) => a - b);
+    return new Device(job, folds, method, context);
   };
 
-  return async (chunks, onFits) => {
-    const { folds, iterate } = (device ??= open(chunks, context.scope));
-    const order = [...folds.keys()];
-    const foldOf = ({ fold }: Chunk): Fold => folds.get(fold) as Fold;
-    const starts = chunks.map((chunk) =>
-      chunk.start
-        ? toDense(chunk.start, job.settings.size)
-        : initialEstimate(job, foldOf(chunk).problem),
-    );
-    const fits = chunks.map((): FoldFit[] => []);
-    for (let wave = 0; wave < WAVES; wave++) {
-      const batch = chunks.flatMap(({ points }, chunk) => {
-        const size = Math.ceil(points.length / WAVES);
-        return [...points.keys()]
-          .slice(wave * size, (wave + 1) * size)
-          .map((step) => ({ chunk, step }));
-      });
-      if (batch.length === 0) break;
-      const found: FirstOrderFit[] = await iterate(
-        batch.map(({ chunk, step }) => ({
-          problem: order.indexOf(chunks[chunk].fold),
-          lambdas: chunks[chunk].points[step],
-          warmStart: starts[chunk],
-        })),
-        SCORING_GAP,
-      );
+  async function finish(device: Device, tasks: Task[], found: FirstOrderFit[]): Promise<FoldFit[]> {
+    const fits = new Array<FoldFit>(tasks.length);
+    const unfinished: number[] = [];
+    tasks.forEach(({ chunk }, at) => {
+      const fit = found[at];
+      if (!fit.converged || chunk.gap === undefined) unfinished.push(at);
+      else fits[at] = device.foldOf(chunk).judge(fit, chunk.returnsEstimates, fit.linear);
+    });
+    const rest = unfinished.map((at): Chunk => {
+      const start = isFiniteEstimate(found[at]) ? toSparse(found[at]) : undefined;
+      return { ...tasks[at].chunk, points: [tasks[at].lambdas], start };
+    });
+    await host(rest, ([fit], index) => {
+      const at = unfinished[index];
+      fits[at] = { ...fit, iterations: fit.iterations + found[at].iterations };
+    });
+    return fits;
+  }
 
-      const unfinished: number[] = [];
-      batch.forEach(({ chunk, step }, at) => {
-        const [fit, own] = [found[at], chunks[chunk]];
-        if (fit.coefficients.every(Number.isFinite)) starts[chunk] = fit;
-        if (!fit.converged || (own.gap ?? 0) < SCORING_GAP) unfinished.push(at);
-        else fits[chunk][step] = foldOf(own).judge(fit, own.returnsEstimates, fit.linear);
+  return async (chunks, onFits, likely) => {
+    const device = (opened ??= open(chunks));
+    const total = chunks.reduce((count, { points }) => count + points.length, 0);
+    const waves = Math.min(Math.ceil(total / device.idleFits), WAVES);
+    const reached = new Map<Chunk, FirstOrderFit>();
+    const fits = new Map(chunks.map((chunk) => [chunk, [] as FoldFit[]]));
+    for (let wave = 0; wave < waves; wave++) {
+      const tasks = chunks.flatMap((chunk) => {
+        const size = Math.ceil(chunk.points.length / waves);
+        return chunk.points
+          .slice(wave * size, (wave + 1) * size)
+          .map((lambdas): Task => ({ chunk, lambdas, reached: reached.get(chunk) }));
       });
-      const rest = unfinished.map((at): Chunk => {
-        const { chunk, step } = batch[at];
-        const start = found[at].coefficients.every(Number.isFinite)
-          ? toSparse(found[at])
-          : undefined;
-        return { ...chunks[chunk], points: [chunks[chunk].points[step]], start };
-      });
-      await host(rest, ([fit], index) => {
-        const { chunk, step } = batch[unfinished[index]];
-        fits[chunk][step] = {
-          ...fit,
-          iterations: fit.iterations + found[unfinished[index]].iterations,
-        };
+      if (tasks.length === 0) break;
+      const found = await device.solve(tasks, likely);
+      (await finish(device, tasks, found)).forEach((fit, at) => {
+        reached.set(tasks[at].chunk, found[at]);
+        fits.get(tasks[at].chunk)?.push(fit);
       });
     }
-    fits.forEach(onFits);
+    [...fits.values()].forEach(onFits);
   };
 }

@@ -1,4 +1,5 @@
 // Decides where a grid's chunks run.
+import { threadCount } from '../../../kernels/runtime/wasm/runtime.js';
 import { FusefitError } from '../../core/errors.js';
 import type { Run } from '../../core/run.js';
 import { fitsInTensor } from '../../design/design-tensor.js';
@@ -14,65 +15,78 @@ import type { Tuning } from './options.js';
  * to take a second or more, however quick they are, and the host is then about done.
  */
 const LARGE_PROBLEM = 1 << 20;
-/** The most chunks that are timed on both routes. A judgement: a round of a search. */
-const TRIAL_CHUNKS = 36;
+/** A device is given up once it has lost this many rounds in a row. Its first also uploads X and compiles the shaders. */
+const MOST_LOSSES = 2;
+/** A round is not lost if the host then takes this many times as long as the device was allowed. A judgement. */
+const HARDER = 2;
 
 class TooSlow extends Error {}
 
 /** A device may refuse a problem or fail in the middle of it. */
-const isDeviceFault = (error: unknown): boolean =>
+const isDeviceFault = (error: unknown): error is FusefitError =>
   error instanceof FusefitError && ['TOO_LARGE', 'BACKEND_FAILED'].includes(error.code);
 
-/** One fit from the middle of each of some chunks. */
-function sampleOf(chunks: Chunk[]): Chunk[] {
-  const folds = new Set(chunks.map(({ fold }) => fold)).size;
-  const stride = Math.ceil(chunks.length / Math.max(TRIAL_CHUNKS, folds));
-  return chunks
-    .filter((_, at) => Math.floor(at / folds) % stride === 0)
-    .map((chunk) => ({ ...chunk, points: [chunk.points[chunk.points.length >> 1]] }));
-}
+const middleOf = (chunk: Chunk): Chunk => ({
+  ...chunk,
+  points: [chunk.points[chunk.points.length >> 1]],
+});
 
-/** Times a sample on both routes once the chunks are typical, and keeps to the quicker. */
+/**
+ * Gives each round of single fits to the device, for as long as the host is expected to take. The host is
+ * timed on one point's fits at first, and then on each round that it takes over. Whole tracks go where a
+ * round of their middle points has gone.
+ */
 export function quickerRoute(host: Route, onDevice: (run: Run) => Route, run: Run): Route {
-  let deadline = Infinity;
-  const device = onDevice(
-    run.withCheck(() => {
-      if (performance.now() > deadline) throw new TooSlow();
-    }),
-  );
+  let losses = 0;
+  /** What the host takes for one fit on each of its threads. */
+  let hostTime: number | undefined;
+  let checkTime = (): void => {};
+  const device = onDevice(run.withCheck(() => checkTime()));
   const ignore = (): void => {};
-  async function race(sample: Chunk[]): Promise<Route> {
+  const turnsOf = (chunks: Chunk[]): number => Math.ceil(chunks.length / threadCount());
+
+  async function timeHost(...round: Parameters<Route>): Promise<number> {
     const start = performance.now();
-    await host(sample, ignore);
-    const allowed = performance.now() - start;
-    // The first try also uploads X and compiles the shaders.
-    for (let tries = 0; tries < 2; tries++) {
-      deadline = performance.now() + allowed;
-      try {
-        await device(sample, ignore);
-        if (performance.now() <= deadline) return device;
-      } catch (error) {
-        if (isDeviceFault(error)) break;
-        if (!(error instanceof TooSlow)) throw error;
-      } finally {
-        deadline = Infinity;
-      }
-    }
-    return host;
+    await host(...round);
+    return (performance.now() - start) / turnsOf(round[0]);
   }
 
-  let winner: Route | undefined;
-  return async (chunks, onFits) => {
-    // A search opens with single fits that are nearly empty.
-    const isTypical = chunks.some(({ start, points }) => start || points.length > 1);
-    if (isTypical) winner ??= await race(sampleOf(chunks));
+  /** Returns whether the device has given the fits, even if late. */
+  async function tryDevice(allowed: number, ...round: Parameters<Route>): Promise<boolean> {
+    const start = performance.now();
+    // An upload is spent by the first checkpoint, and is no reason to stop.
+    let deadline: number | undefined;
+    checkTime = () => {
+      if (performance.now() > (deadline ??= performance.now() + allowed)) throw new TooSlow();
+    };
     try {
-      if (winner === device) return await device(chunks, onFits);
+      await device(...round);
+      losses = performance.now() - start > allowed ? losses + 1 : 0;
+      return true;
     } catch (error) {
-      if (!isDeviceFault(error)) throw error;
-      winner = host;
+      if (isDeviceFault(error)) losses = Infinity;
+      else if (error instanceof TooSlow) losses++;
+      else throw error;
+      if (isDeviceFault(error) && error.code === 'BACKEND_FAILED') {
+        run.warn(`The grid was finished on the CPU. ${error.message}`);
+      }
+      return false;
     }
-    return host(chunks, onFits);
+  }
+
+  return async (chunks, onFits, likely) => {
+    if (losses >= MOST_LOSSES) return host(chunks, onFits);
+    const folds = new Set(chunks.map(({ fold }) => fold)).size;
+    const expected = (hostTime ??= await timeHost(chunks.slice(0, folds).map(middleOf), ignore));
+    const allowed = turnsOf(chunks) * expected;
+    if (chunks.some(({ points }) => points.length > 1)) {
+      do await tryDevice(allowed, chunks.map(middleOf), ignore);
+      while (losses > 0 && losses < MOST_LOSSES);
+      if (losses > 0 || !(await tryDevice(Infinity, chunks, onFits))) await host(chunks, onFits);
+    } else if (!(await tryDevice(allowed, chunks, onFits, likely))) {
+      hostTime = await timeHost(chunks, onFits);
+      if (hostTime >= HARDER * expected) losses--;
+    }
   };
 }
 

@@ -73,8 +73,12 @@ export class Scorer {
     return this.job.folds?.isOrdered ?? false;
   }
 
-  /** Returns each track's points with their scores. */
-  async score(tracks: Track[], { gap, isRepeat }: Accuracy): Promise<Scored[][]> {
+  /** Returns each track's points with their scores. `likely` guesses the tracks of later calls. */
+  async score(
+    tracks: Track[],
+    { gap, isRepeat }: Accuracy,
+    likely?: () => Track[],
+  ): Promise<Scored[][]> {
     const { folds, store, isConvex } = this;
     const scored = tracks.map(({ points, start }) =>
       points.map((point) => ({ ...point, fits: isRepeat && start ? [...start.fits] : [] })),
@@ -87,24 +91,26 @@ export class Scorer {
     );
     // Later tracks have smaller lambdas and take longer: those go first, so that threads end together.
     const owners = [...tracks.keys()].reverse().flatMap((track) => places.map((at) => [track, at]));
-    const chunks = owners.map(([track, at]): Chunk => {
-      const { points, start } = tracks[track];
-      return {
-        fold: folds[at],
-        points: points.map(({ lambda1, lambda2 }) => ({ lambda1, lambda2 })),
-        start: isConvex && start ? warmStartFor(points[0], start, at) : undefined,
-        gap,
-        returnsEstimates,
-      };
+    const toChunk = ({ points, start }: Track, at: number): Chunk => ({
+      fold: folds[at],
+      points: points.map(({ lambda1, lambda2 }) => ({ lambda1, lambda2 })),
+      start: isConvex && start ? warmStartFor(points[0], start, at) : undefined,
+      gap,
+      returnsEstimates,
     });
-    await this.routes[isRepeat ? 'host' : 'usual'](chunks, (fits, chunk) => {
+    const onFits = (fits: FoldFit[], chunk: number): void => {
       const [track, at] = owners[chunk];
       fits.forEach((fit, step) => {
         scored[track][step].fits[at] = store.keep(fit);
         this.iterations += fit.iterations;
         this.reportProgress();
       });
-    });
+    };
+    await this.routes.usual(
+      owners.map(([track, at]) => toChunk(tracks[track], at)),
+      onFits,
+      likely && (() => likely().flatMap((track) => places.map((at) => toChunk(track, at)))),
+    );
     await this.context.run.checkpoint();
     const summed = scored.map((track) =>
       track.map((point) => ({ ...point, ...this.sumUp(point.fits) })),

@@ -1,5 +1,6 @@
 // The default grid of a cross-validation: the points that a search for the least error comes by.
 import { chooseScore } from '../../selection/choose.js';
+import { laterInSurvey, likelyAfter } from '../../selection/search/foresee.js';
 import {
   keyOf,
   Lattice,
@@ -19,7 +20,7 @@ import { toGridPoint } from '../input/strengths.js';
 import type { Regression } from '../regression.js';
 import type { GridPoint } from '../types.js';
 import { type Axis, edgeWarnings, type Grid } from './grid.js';
-import type { Accuracy, Scored, Scorer } from './scorer.js';
+import type { Accuracy, Scored, Scorer, Track } from './scorer.js';
 
 /**
  * The largest factor between two lambdas of the survey, for one axis and for two. A lambda on squares
@@ -135,12 +136,18 @@ export async function searchGrid(
     !(regression.problem.loss.hasClasses && isPastSeparation(lattice, place));
   const rules = { isJagged: isJagged || (rows < FEW_ROWS && free.length > 1), allows };
 
-  async function score(proposals: Proposal[]): Promise<void> {
-    const tracks = proposals.flatMap(({ place }) => {
-      const start = lattice.nearest(place).find(({ scored }) => scored[0].fits[0].estimate);
-      return pointsAt(place).map((point, at) => ({ points: [point], start: start?.scored[at] }));
-    });
-    const results = (await scorer.score(tracks, accuracy)).flat();
+  const tracksAt = (place: Place): Track[] => {
+    const start = lattice.nearest(place).find(({ scored }) => scored[0].fits[0].estimate);
+    return pointsAt(place).map((point, at) => ({ points: [point], start: start?.scored[at] }));
+  };
+
+  async function score(proposals: Proposal[], isSurvey: boolean): Promise<void> {
+    const tracks = proposals.flatMap(({ place }) => tracksAt(place));
+    const likely = (): Track[] =>
+      (isSurvey ? laterInSurvey(lattice, proposals, mayRecover) : likelyAfter(lattice, proposals))
+        .filter(allows)
+        .flatMap(tracksAt);
+    const results = (await scorer.score(tracks, accuracy, likely)).flat();
     const lines = proposals.map((proposal, at): Line => {
       const scored = results.slice(at * fixedValues.length, (at + 1) * fixedValues.length);
       const { mean, standardError, fits } = scored[chooseScore(scored, 'min')];
@@ -169,8 +176,9 @@ export async function searchGrid(
   };
 
   scorer.expectedPoints = USUAL_POINTS[free.length - 1] * fixedValues.length;
+  const survey = (): Proposal[] => surveyed(lattice, mayRecover);
   for (const propose of [
-    () => surveyed(lattice, mayRecover),
+    survey,
     () => nearEmpty(lattice),
     closer,
     () => throughBest(lattice),
@@ -179,7 +187,7 @@ export async function searchGrid(
     while (lattice.trials.length < MOST_POINTS) {
       const next = propose().filter(({ place }) => allows(place));
       if (next.length === 0) break;
-      await score(next);
+      await score(next, propose === survey);
     }
   }
 

@@ -8,17 +8,13 @@ const ROUND_SIZES = [3, 6];
 /** Fits are costly once the training error is under this share of the held-out one. */
 const COSTLY = 0.7;
 
-export function surveyed(lattice: Lattice, mayRecover: boolean): Proposal[] {
-  const { axes, trials } = lattice;
-  const steps = axes.map(({ stride }) => stride);
-  const overfitted = overfittedTrials(lattice, mayRecover);
+const follows = (lattice: Lattice, place: Place, others: Place[]): boolean =>
+  others.some((other) => isBeyond(lattice, place, other));
 
-  // Fits grow costly as they near the rows, so the last steps are taken one at a time.
-  const costly = trials.filter(({ optimism }) => optimism < COSTLY);
-  const size = ROUND_SIZES[axes.length - 1] - (costly.length > 0 ? 2 : 0);
-  const follows = (place: Place, others: Place[]): boolean =>
-    others.some((other) => isBeyond(lattice, place, other));
-  const [tooFar, farEnough] = [overfitted, costly].map((own) => own.map(({ place }) => place));
+/** The places that the survey may yet take, in its order. */
+export function unsurveyed(lattice: Lattice, mayRecover: boolean): Place[] {
+  const { axes } = lattice;
+  const tooFar = overfittedTrials(lattice, mayRecover).map(({ place }) => place);
   const depth = (place: Place): number =>
     axes.reduce(
       (sum, { isLambda, last }, axis) => sum + (isLambda ? place[axis] / (last || 1) : 0),
@@ -30,9 +26,21 @@ export function surveyed(lattice: Lattice, mayRecover: boolean): Proposal[] {
       (places, own) => places.flatMap((place) => own.map((at) => [...place, at])),
       [[]],
     )
-    .filter((place) => !lattice.at(place) && !follows(place, tooFar))
-    .sort((a, b) => depth(a) - depth(b))
-    .filter((place, at, all) => !(follows(place, farEnough) && follows(place, all.slice(0, at))))
+    .filter((place) => !lattice.at(place) && !follows(lattice, place, tooFar))
+    .sort((a, b) => depth(a) - depth(b));
+}
+
+export function surveyed(lattice: Lattice, mayRecover: boolean): Proposal[] {
+  const { axes, trials } = lattice;
+  const steps = axes.map(({ stride }) => stride);
+  // Fits grow costly as they near the rows, so the last steps are taken one at a time.
+  const costly = trials.filter(({ optimism }) => optimism < COSTLY).map(({ place }) => place);
+  const size = ROUND_SIZES[axes.length - 1] - (costly.length > 0 ? 2 : 0);
+  return unsurveyed(lattice, mayRecover)
+    .filter(
+      (place, at, all) =>
+        !(follows(lattice, place, costly) && follows(lattice, place, all.slice(0, at))),
+    )
     .slice(0, size)
     .map((place) => ({ place, steps }));
 }

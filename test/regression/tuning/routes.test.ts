@@ -8,42 +8,82 @@ import { range } from '../../support/regression.js';
 afterEach(() => vi.restoreAllMocks());
 
 describe('the race between host and device', () => {
-  const chunks = range(4, (fold) => ({ fold, points: [{ lambda1: 2 }, { lambda1: 1 }] }));
-
-  /** Who gives the fits of two rounds, if the host takes 10 ticks a call and the device as listed. */
-  function winners(deviceTicks) {
+  /**
+   * Who gives the fits of each round, and how many fits each is given in all. The host takes 10 ticks a
+   * call or as listed, and the device 1 or as listed, with a checkpoint on each side.
+   */
+  async function race(deviceTicks, { length = 1, rounds = 3, hostTicks = [] } = {}) {
+    await useBackend('wasm', { threads: 1 });
+    const points = range(length, (at) => ({ lambda1: length - at }));
+    const chunks = range(4, (fold) => ({ fold, points }));
+    const given = { host: 0, device: 0 };
     let now = 0;
     vi.spyOn(performance, 'now').mockImplementation(() => now);
-    const route = (name, ticks) => async (own, onFits) => {
+    const route = (name, ticks, run) => async (own, onFits) => {
+      given[name] += own.length * own[0].points.length;
+      await run.checkpoint();
       const taken = ticks();
       if (taken instanceof Error) throw taken;
       now += taken;
+      await run.checkpoint();
       own.forEach((_, chunk) => onFits(name, chunk));
     };
     return solve({}, async (run) => {
-      const device = route('device', () => deviceTicks.shift() ?? 1);
       const quicker = quickerRoute(
-        route('host', () => 10),
-        () => device,
+        route('host', () => hostTicks.shift() ?? 10, run),
+        (checked) => route('device', () => deviceTicks.shift() ?? 1, checked),
         run,
       );
-      const names = [];
-      for (const round of range(2)) await quicker(chunks, (name) => (names[round] = name));
-      return names;
+      const winners = [];
+      for (const round of range(rounds)) await quicker(chunks, (name) => (winners[round] = name));
+      return { winners, given, warnings: run.warnings };
     });
   }
 
-  it('goes to a quicker device, whose first try may be slow', async () => {
-    expect(await winners([50, 5])).toEqual(['device', 'device']);
+  it('gives a quicker device each round once, and the host one sample', async () => {
+    expect(await race([])).toEqual({
+      winners: ['device', 'device', 'device'],
+      given: { host: 4, device: 12 },
+      warnings: [],
+    });
   });
 
-  it('stays on the host if both tries are slow', async () => {
-    expect(await winners([50, 11])).toEqual(['host', 'host']);
+  it('forgives one slow round, but not two in a row', async () => {
+    expect((await race([50, 5, 50], { rounds: 4 })).winners).toEqual([
+      'host',
+      'device',
+      'host',
+      'device',
+    ]);
+    expect(await race([50, 11])).toMatchObject({
+      winners: ['host', 'host', 'host'],
+      given: { device: 8 },
+    });
   });
 
-  it('returns to the host when the winner fails', async () => {
+  it('allows for rounds that are harder on the host too', async () => {
+    const { winners } = await race([15, 45, 80], { hostTicks: [10, 30, 90] });
+    expect(winners).toEqual(['host', 'host', 'device']);
+  });
+
+  it('sends whole tracks where their middle points were quicker', async () => {
+    const tracks = { length: 10, rounds: 1 };
+    expect(await race([50, 5, 500], tracks)).toMatchObject({
+      winners: ['device'],
+      given: { host: 4, device: 48 },
+    });
+    expect(await race([50, 11], tracks)).toMatchObject({
+      winners: ['host'],
+      given: { host: 44, device: 8 },
+    });
+  });
+
+  it('returns to the host with a warning when the device fails', async () => {
     const failure = new FusefitError('BACKEND_FAILED', 'Out of memory.');
-    expect(await winners([5, 5, failure])).toEqual(['device', 'host']);
+    expect(await race([5, failure])).toMatchObject({
+      winners: ['device', 'host', 'host'],
+      warnings: ['The grid was finished on the CPU. Out of memory.'],
+    });
   });
 });
 

@@ -70,14 +70,18 @@ export interface FoldFit {
   estimate?: SparseEstimate;
 }
 
-/** Runs chunks somewhere, and reports each one's fits as they come. */
+/**
+ * Runs chunks somewhere, and reports each one's fits as they come. A route with room to spare may make a
+ * start on those that are `likely` to follow: single points, the likeliest first.
+ */
 export type Route = (
   chunks: Chunk[],
   onFits: (fits: FoldFit[], chunk: number) => void,
+  likely?: () => Chunk[],
 ) => Promise<void>;
 
 export interface Routes {
   usual: Route;
-  /** For fits that must be closer than a device can bring them. */
+  /** For exact fits, which a device cannot make. */
   host: Route;
 }
