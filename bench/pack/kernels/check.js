@@ -90,7 +90,9 @@ async function checkSample(backend, { definition, inputs, attributes: given }) {
       Math.max(
         ...expected
           .slice(0, outputCount)
-          .map((output, at) => shareOfLimit(found[at], output, ifNudged[at], attributes)),
+          .map((output, at) =>
+            shareOfLimit(found[at], output, ifNudged[at], { inputs: arrays, attributes }),
+          ),
       );
     // Most need no allowance for their sensitivity, which takes as long again to find.
     const share = worstShare(expected);

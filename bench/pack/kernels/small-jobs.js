@@ -1,5 +1,7 @@
 // Jobs that between them call the tensor kernels in their variants. Their sides are odd, and longer
 // than a workgroup's. Each is stopped after a few iterations, since only its calls matter.
+import * as tf from '@tensorflow/tfjs-core';
+import { spliceRows } from '../../../kernels/tensor/image/splice-rows/index.js';
 import { crossValidate, denoiseImage, fit } from '../../../src/index.js';
 import { FIRST_ORDER_FITS, labels, X, y } from '../../../test/support/every-solver.js';
 import { INPUTS } from '../inputs.js';
@@ -20,6 +22,15 @@ const tuning = (size, options) => () => {
   return crossValidate(X, y, { ...brief, solver: 'fista', folds: 2, ...options });
 };
 
+/** No small image is cut into tiles, so this calls their kernel itself. */
+async function spliceTiles() {
+  tf.tidy(() => {
+    const duals = tf.tensor(INPUTS.volume([2, 3 * 21, 37]).data, [2, 3 * 21, 37]);
+    const [above, tile, below] = tf.split(duals, [17, 27, 19], 1);
+    spliceRows({ above, tile, below }, { margin: 6 });
+  });
+}
+
 export const SMALL_JOBS = {
   'tv in colour': denoising(colour, { method: 'tv' }),
   'bar-dct in colour': denoising(colour, { method: 'bar-dct' }),
@@ -35,6 +46,7 @@ export const SMALL_JOBS = {
   'tv-isotropic': denoising(grey, { method: 'tv-isotropic', lambda: 0.1, maxIterations: 60 }),
   bar: denoising(grey, { method: 'bar' }),
   'bar of a volume': denoising(volume, { method: 'bar' }),
+  tiles: spliceTiles,
   'a logistic fit': () =>
     fit(X, labels, { ...brief, loss: 'logistic', lambda1: 1, solver: 'fista' }),
   ...Object.fromEntries(
