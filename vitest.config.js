@@ -1,14 +1,16 @@
 // `vitest` runs the suites on wasm and cpu. `vitest --mode everywhere`, as in `npm test`, adds
-// WebGPU in Node, three backends in Chromium and the CUDA contract, where this machine allows.
+// WebGPU in Node, CUDA on its emulator, three backends in Chromium and TensorFlow's binding, where this machine allows.
 // That mode also runs the build in place of the source where it can, so build first.
 import { readdirSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { playwright } from '@vitest/browser-playwright';
 import { defineConfig } from 'vitest/config';
+import { findCudaToolkit } from './test/support/cuda-toolkit.js';
 import { builtPackage } from './test/support/built-package.js';
 import {
   CHROMIUM_FLAGS,
   findChromium,
+  findCudaEmulator,
   findCudaPackage,
   findRedis,
   findWebGpuEnvironment,
@@ -21,9 +23,9 @@ const SUITES = readdirSync(new URL('test', import.meta.url), { recursive: true }
   .map((path) => `test/${path.replaceAll('\\', '/')}`)
   .filter((path) => path.endsWith('.test.ts'));
 const hasRedis = Boolean(findRedis());
-const CPU_SUITES = SUITES.filter((path) => !/^test\/(gpu|cuda|browser)\//.test(path)).filter(
-  (path) => hasRedis || !path.startsWith('test/queue/redis/'),
-);
+const CPU_SUITES = SUITES.filter(
+  (path) => !/^test\/(gpu|cuda|nvrtc|tensorflow|browser)\//.test(path),
+).filter((path) => hasRedis || !path.startsWith('test/queue/redis/'));
 const DEVICE_SUITES = SUITES.filter((path) =>
   /^test\/(kernels\/tensor|kernels\/host\/prox|gpu)\/|reference[^/]*$/.test(path),
 );
@@ -91,9 +93,34 @@ const onWebGpu = (env) =>
     provide: { backends: ['webgpu'] },
   }));
 
-const onCuda = (cudaPackage) =>
+const onCuda = (env) =>
   project('cuda', {
-    include: ['test/cuda/*.test.ts'],
+    include: [
+      ...DEVICE_SUITES.filter(
+        (path) => !needsFreshStart(path) && !/gpu\/(images|solvers)/.test(path),
+      ),
+      'test/cuda/*.test.ts',
+    ],
+    env,
+    plugins: [builtPackage()],
+    setupFiles: ['test/support/in-node.ts', 'test/support/between-suites.ts'],
+    globalSetup: 'test/cuda/fresh-folders.js',
+    isolate: false,
+    ...FIRST,
+    provide: { backends: ['cuda'] },
+  });
+
+/** It compiles the kernels that the `cuda` project has met, and so comes after it. */
+const onNvrtc = (toolkit) =>
+  project('nvrtc', {
+    include: ['test/nvrtc/*.test.ts'],
+    plugins: [builtPackage()],
+    provide: { toolkit },
+  });
+
+const onTensorFlow = (cudaPackage) =>
+  project('tensorflow', {
+    include: ['test/tensorflow/*.test.ts'],
     setupFiles: ['test/support/in-node.ts'],
     ...FIRST,
     provide: { cudaPackage },
@@ -133,9 +160,15 @@ export default defineConfig(({ mode }) => {
       projects.push(...inChromium({ executablePath, args: CHROMIUM_FLAGS }, provenElsewhere));
     else skipped.push('webgl, webgpu and wasm in a browser: install chromium, or set CHROMIUM');
 
+    const [emulator, toolkit] = [findCudaEmulator(), findCudaToolkit()];
+    if (emulator) projects.push(onCuda(emulator));
+    else skipped.push('CUDA on the emulated driver: it needs Linux and g++');
+    if (emulator && toolkit) projects.push(onNvrtc(toolkit));
+    else skipped.push("CUDA's kernels on the real NVRTC: .ci/run installs it");
+
     const cudaPackage = findCudaPackage();
-    if (cudaPackage) projects.push(onCuda(cudaPackage));
-    else skipped.push('the CUDA contract: npm could not fetch @tensorflow/tfjs-node-gpu');
+    if (cudaPackage) projects.push(onTensorFlow(cudaPackage));
+    else skipped.push('the TensorFlow contract: npm could not fetch @tensorflow/tfjs-node-gpu');
   }
 
   const isStrict = Boolean(process.env.FUSEFIT_SKIP_NOTHING);

@@ -22,3 +22,11 @@ export class FusefitError extends Error {
     super(message, options);
   }
 }
+
+/** The first line of what was thrown, to quote in a message. */
+export function firstLine(thrown: unknown): string {
+  return String((thrown as Error | undefined)?.message ?? thrown)
+    .trim()
+    .split('\n')[0]
+    .replace(/[.\s]+$/, '');
+}

@@ -19,20 +19,6 @@ export function signatureOf({ inputs, integers = {}, reals = {} }: ShaderArgumen
   return signature;
 }
 
-/** GPUs report most faults late and out of band, having given zeros meanwhile. */
-export interface FaultWatch {
-  begin(): void;
-  /** Describes the first fault since `begin`, if there was one. */
-  end(): Promise<Fault | undefined>;
-  /** The fault behind the message of an error that tfjs has thrown, if it is the device's. */
-  recognise(message: string): Fault | undefined;
-}
-
-export interface Fault {
-  kind: 'lost' | 'memory' | 'rejected' | 'limit';
-  detail: string;
-}
-
 /** tfjs keeps freed device memory for reuse, by exact size and for ever. Past this it is returned. */
 export const POOLED_BYTES = 256 * 2 ** 20;
 

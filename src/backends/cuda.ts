@@ -1,67 +1,71 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { importAtRuntime, isNode } from '../../kernels/runtime/platform.js';
-import type { FaultWatch } from '../../kernels/runtime/shader.js';
-import { mayHaveCudaDriver } from './drivers.js';
-import { firstLine, isNotInstalled, unavailable } from './errors.js';
-import { hasStarted, workingBackend } from './registry.js';
-import type { Backend } from './types.js';
+import type { CudaBackend } from '../../kernels/runtime/cuda/backend.js';
+import { CudaUnavailable } from '../../kernels/runtime/cuda/native.js';
+import { DeviceError, type FaultWatch } from '../../kernels/runtime/fault.js';
+import { isNode } from '../../kernels/runtime/platform.js';
+import { isSoftwareRenderer, mayHaveCudaDriver } from './drivers.js';
+import { isNotInstalled, unavailable } from './errors.js';
+import { handOver, importBackend } from './registry.js';
+import { PACKAGE, startTensorFlow } from './tensorflow.js';
+import type { Backend, BackendInfo, BackendOptions } from './types.js';
 
-const PACKAGE = '@tensorflow/tfjs-node-gpu';
-const NEEDS = 'CUDA 11.2 and cuDNN 8.1, on Linux or Windows x64';
+/** Freed memory is kept this long for the next call, and then returned to the card. A judgement. */
+const IDLE_MILLISECONDS = 5000;
 
-/** The package calls two functions that Node 23 removed. */
-async function restoreUtilities(): Promise<void> {
-  const { default: util } = await importAtRuntime<{ default: Record<string, unknown> }>(
-    'node:util',
-  );
-  util.isNullOrUndefined ??= (value: unknown) => value === null || value === undefined;
-  util.isArray ??= Array.isArray;
-}
+let backend: CudaBackend | undefined;
+let idleTimer: NodeJS.Timeout | undefined;
 
-/** TensorFlow's RESOURCE_EXHAUSTED. */
-const OUT_OF_MEMORY = '8';
-
-/** TensorFlow throws at once, with a status and a message. */
+/** The driver throws at the first call after a fault, so only work that is still queued can hide one. */
 const faultWatch: FaultWatch = {
-  begin() {},
-  end: async () => undefined,
-  recognise(message) {
-    const [, status, detail] = /Invalid TF_Status: (\d+)\s+Message: (.*)/.exec(message) ?? [];
-    return status ? { kind: status === OUT_OF_MEMORY ? 'memory' : 'rejected', detail } : undefined;
+  begin: () => clearTimeout(idleTimer),
+  async end() {
+    clearTimeout(idleTimer);
+    idleTimer = setTimeout(() => backend?.card.pool.empty(), IDLE_MILLISECONDS).unref();
+    try {
+      return void (await backend?.finish());
+    } catch (error) {
+      if (error instanceof DeviceError) return error.fault;
+      throw error;
+    }
   },
+  recognise: () => undefined,
 };
 
-async function load(): Promise<void> {
-  // Recent cards otherwise multiply matrices with three digits, which no duality gap would survive.
-  process.env.NVIDIA_TF32_OVERRIDE ??= '0';
-  const previous = await workingBackend();
-  try {
-    // Importing it starts it and makes it active, or leaves tfjs with no working backend.
-    await importAtRuntime(PACKAGE);
-    if (!hasStarted('tensorflow')) throw new Error('TensorFlow did not start');
-  } catch (cause) {
-    if (previous) await tf.setBackend(previous);
-    const reason = isNotInstalled(cause, PACKAGE)
-      ? `it needs another package. Run \`npm install ${PACKAGE}@4.22\`, which needs ${NEEDS}.`
-      : `${PACKAGE} did not load (${firstLine(cause)}). Run \`npm rebuild ${PACKAGE}\` with ` +
-        `network access, so that it can fetch TensorFlow. It needs ${NEEDS}.`;
-    throw unavailable('cuda', reason, cause);
+async function startOwn(index = 0): Promise<BackendInfo> {
+  const { createBackend, openCard, registerStockKernels } = await import('./cuda-parts.js');
+  const card = await openCard(index, backend?.card);
+  if (!backend) {
+    const { MathBackendCPU } = await importBackend(() => import('@tensorflow/tfjs-backend-cpu'));
+    registerStockKernels('cuda');
+    handOver('cuda', (backend = createBackend(MathBackendCPU, card)));
   }
+  backend.useCard(card);
+  await tf.setBackend('cuda');
+  return { name: 'cuda', device: card.name, isGpu: !isSoftwareRenderer(card.name) };
 }
 
+/** Our own kernels, and nothing else. */
 export const cuda: Backend = {
-  tfjsName: 'tensorflow',
+  tfjsName: 'cuda',
   faultWatch,
   mayHaveGpu: async () => isNode && mayHaveCudaDriver(),
-  async start() {
+  async start({ card } = {}) {
     if (!isNode) throw unavailable('cuda', 'it runs in Node only. In a browser, use webgpu.');
-    await restoreUtilities();
-    if (!hasStarted('tensorflow')) await load();
-    await tf.setBackend('tensorflow');
-    const isGpu = Boolean((tf.backend() as { isUsingGpuDevice?: boolean }).isUsingGpuDevice);
-    const device = isGpu
-      ? 'TensorFlow on a CUDA GPU'
-      : `TensorFlow on the CPU: it found no GPU, for which it needs ${NEEDS}`;
-    return { name: 'cuda', device, isGpu };
+    return startOwn(card).catch((cause: unknown) => {
+      throw cause instanceof CudaUnavailable ? unavailable('cuda', cause.message, cause) : cause;
+    });
   },
 };
+
+/** What `useBackend('cuda')` means: where the driver or NVRTC is missing, TensorFlow's package if installed. */
+export async function startCudaOrTensorFlow(options: BackendOptions): Promise<BackendInfo> {
+  try {
+    return await cuda.start(options);
+  } catch (error) {
+    const { cause } = error as Error;
+    if (!(cause instanceof CudaUnavailable && cause.isMissing) || options.card) throw error;
+    return startTensorFlow('cuda').catch((second: Error) => {
+      throw isNotInstalled(second.cause, PACKAGE) ? error : second;
+    });
+  }
+}

@@ -11,7 +11,18 @@ async function anyExists(...paths: string[]): Promise<boolean> {
 const NVIDIA_DEVICES = ['/dev/nvidiactl', '/dev/dxg'];
 
 export async function mayHaveCudaDriver(): Promise<boolean> {
-  return process.platform === 'win32' || anyExists(...NVIDIA_DEVICES);
+  const { SystemRoot, LD_LIBRARY_PATH } = process.env;
+  if (process.platform === 'win32') return anyExists(`${SystemRoot}/System32/nvcuda.dll`);
+  const libraries = LD_LIBRARY_PATH?.split(':').map((folder) => `${folder}/libcuda.so.1`);
+  return anyExists(...NVIDIA_DEVICES, ...(libraries ?? []));
+}
+
+/** Where containers keep NVIDIA's Vulkan driver, which the loader does not look for. */
+const CONTAINER_DRIVER = '/usr/local/nvidia/share/vulkan/icd.d/nvidia_icd.json';
+
+/** Points the Vulkan loader to that driver too, unless the user has chosen drivers. */
+export async function offerContainerDriver(): Promise<void> {
+  if (await anyExists(CONTAINER_DRIVER)) process.env.VK_ADD_DRIVER_FILES ??= CONTAINER_DRIVER;
 }
 
 export async function mayHaveWebGpuDriver(): Promise<boolean> {
@@ -21,7 +32,7 @@ export async function mayHaveWebGpuDriver(): Promise<boolean> {
   const folders = ['/usr/share', '/usr/local/share', '/etc', '/run/opengl-driver/share'];
   return (
     Boolean(VK_DRIVER_FILES ?? VK_ICD_FILENAMES) ||
-    anyExists(...folders.map((folder) => `${folder}/vulkan/icd.d`))
+    anyExists(CONTAINER_DRIVER, ...folders.map((folder) => `${folder}/vulkan/icd.d`))
   );
 }
 

@@ -1,21 +1,10 @@
 import { FusefitError } from '../../kernels/runtime/error.js';
-import type { Fault, FaultWatch } from '../../kernels/runtime/shader.js';
-import { firstLine } from './errors.js';
+import { DeviceError, type Fault, type FaultWatch } from '../../kernels/runtime/fault.js';
 
 type Reports = Promise<Fault | undefined>[];
 
 /** The reports that each solve in progress must read. One backend is in use at a time. */
 const watchers = new Set<Reports>();
-
-function explain(backend: string, fault: Fault): string {
-  const detail = firstLine(fault.detail);
-  return {
-    lost: `was lost (${detail}). Call useBackend('${backend}') for a new one, or use wasm.`,
-    memory: `ran out of memory (${detail}). Make the problem smaller, or use the wasm backend.`,
-    rejected: `rejected a shader, a buffer or an operation (${detail}). Use the wasm backend for this problem.`,
-    limit: `cannot take a problem of this size (${detail}). Use the wasm backend for it.`,
-  }[fault.kind];
-}
 
 /** Gives the outcome of some work, unless the device has reported a fault or caused the error. */
 function settle<Result>(
@@ -27,11 +16,7 @@ function settle<Result>(
   const thrown: unknown = outcome.status === 'rejected' ? outcome.reason : undefined;
   const isForeign = thrown instanceof Error && !(thrown instanceof FusefitError);
   const fault = reported ?? (isForeign ? watch.recognise(thrown.message) : undefined);
-  if (fault) {
-    const code = fault.kind === 'limit' ? 'TOO_LARGE' : 'BACKEND_FAILED';
-    const message = `The ${backend} device ${explain(backend, fault)}`;
-    throw new FusefitError(code, message, { cause: reported ? fault.detail : thrown });
-  }
+  if (fault) throw new DeviceError(backend, fault, reported ? fault.detail : thrown);
   if (outcome.status === 'rejected') throw thrown;
   return outcome.value;
 }

@@ -1,71 +1,65 @@
+// The backend in use, and the turns that switches and solves take on it.
 import * as tf from '@tensorflow/tfjs-core';
+import { DeviceError } from '../../kernels/runtime/fault.js';
 import { useThreads } from '../../kernels/runtime/wasm/runtime.js';
-import { cpu } from './cpu.js';
-import { cuda } from './cuda.js';
+import { adopt, knownAs, startFastest, startNamed } from './choose.js';
 import { failOnFaults, failPartOnFaults } from './faults.js';
 import { workingBackend } from './registry.js';
-import type { Backend, BackendChoice, BackendInfo, OwnBackend } from './types.js';
+import type { BackendChoice, BackendInfo, BackendOptions } from './types.js';
 import { wasm } from './wasm.js';
-import { webgl } from './webgl.js';
-import { webgpu } from './webgpu.js';
 
-export type { BackendChoice, BackendInfo, BackendName } from './types.js';
+export { BACKEND_CHOICES } from './choose.js';
+export type { BackendChoice, BackendInfo, BackendName, BackendOptions } from './types.js';
 
-/** In the order that `auto` prefers them. */
-const BACKENDS: Record<OwnBackend, Backend> = { webgpu, cuda, webgl, wasm, cpu };
+/**
+ * `auto` keeps a job of fewer pixels or values of X on wasm. A judgement: wasm denoises that many in
+ * tens of milliseconds, and a GPU's first call compiles for seconds.
+ */
+const SMALL_JOB = 2 ** 18;
 
-export const BACKEND_CHOICES = ['auto', ...Object.keys(BACKENDS)] as BackendChoice[];
-
-interface Active {
+interface Started {
   info: BackendInfo;
   tfjsName: string;
-  threads?: number;
-  /** Whether the user made it active through tfjs. */
-  isUsersOwn: boolean;
 }
 
-let current: Active | undefined;
+interface Chosen extends Started {
+  options: BackendOptions;
+  /** `user` if it was made active through tfjs. */
+  chooser: 'name' | 'auto' | 'user';
+}
+
+let chosen: Chosen | undefined;
+/** Set while wasm stands in for the GPU that `auto` chose. */
+let standIn: Started | undefined;
 let switches: Promise<unknown> = Promise.resolve();
 const solves = new Set<Promise<unknown>>();
-
-function knownAs(name: string): Backend | undefined {
-  return Object.values(BACKENDS).find(({ tfjsName }) => tfjsName === name);
-}
 
 async function usersOwnBackend(): Promise<string | undefined> {
   const active = await workingBackend();
   // Merely making a tensor in Node activates `cpu`, so that one shows no intent.
   if (active === 'cpu') return undefined;
-  return active === current?.tfjsName && !current?.isUsersOwn ? undefined : active;
+  return active === chosen?.tfjsName && chosen?.chooser !== 'user' ? undefined : active;
 }
 
-async function adopt(name: string): Promise<BackendInfo> {
-  return knownAs(name)?.start() ?? { name, device: `tfjs ${name}`, isGpu: false };
-}
-
-async function startFastest(): Promise<BackendInfo> {
-  for (const backend of Object.values(BACKENDS)) {
-    try {
-      const info = (await backend.mayHaveGpu?.()) ? await backend.start() : undefined;
-      if (info?.isGpu) return info;
-    } catch {
-      // Nobody asked for this backend. Asking for it by name says what is wrong.
-    }
-  }
-  return wasm.start();
-}
-
-async function start(choice: BackendChoice, threads?: number): Promise<Active> {
-  // Wasm scratch space is sized by the thread count, and tensors belong to their backend.
+/** Wasm scratch space is sized by the thread count, and tensors belong to their backend. */
+async function solvesEnded(): Promise<void> {
   while (solves.size > 0) await Promise.allSettled(solves);
-  await useThreads(threads);
+}
+
+async function start(choice: BackendChoice, options: BackendOptions): Promise<Chosen> {
+  await solvesEnded();
+  await useThreads(options.threads);
   const own = choice === 'auto' ? await usersOwnBackend() : undefined;
-  const startChoice = choice === 'auto' ? startFastest : BACKENDS[choice].start;
   try {
-    const info = await (own ? adopt(own) : startChoice());
-    return (current = { info, tfjsName: tf.getBackend(), threads, isUsersOwn: Boolean(own) });
+    const info = await (choice !== 'auto'
+      ? startNamed(choice, options)
+      : own
+        ? adopt(own, options)
+        : startFastest());
+    const chooser = choice !== 'auto' ? 'name' : own ? 'user' : 'auto';
+    return (chosen = { info, tfjsName: tf.getBackend(), options, chooser });
   } catch (error) {
-    await useThreads(current?.threads);
+    await useThreads(chosen?.options.threads);
     throw error;
   }
 }
@@ -76,34 +70,76 @@ function inTurn<Result>(step: () => Promise<Result>): Promise<Result> {
   return done;
 }
 
-export function switchBackend(choice: BackendChoice, threads?: number): Promise<BackendInfo> {
-  return inTurn(async () => (await start(choice, threads)).info);
+export function switchBackend(
+  choice: BackendChoice,
+  options: BackendOptions,
+): Promise<BackendInfo> {
+  return inTurn(async () => (await start(choice, options)).info);
 }
 
-/**
- * Runs `work` on the chosen backend, which stays active until it has finished. `work` must not
- * await another `withBackend`: that one would queue behind any switch that waits for this one.
- */
-export async function withBackend<Result>(
+const mayUseWasm = (): boolean => chosen?.chooser === 'auto' && chosen.info.isGpu;
+
+/** TensorFlow.js has one active backend, so solves that overlap must share it. */
+type Placement = 'anywhere' | 'wasm if idle' | 'wasm' | 'chosen';
+
+async function place(placement: Placement): Promise<Started> {
+  if (placement === 'chosen' && standIn) await solvesEnded();
+  if (standIn) return standIn;
+  const usual =
+    chosen && chosen.tfjsName === tf.getBackend()
+      ? chosen
+      : await start('auto', chosen?.options ?? {});
+  const wantsWasm = placement === 'wasm' || (placement === 'wasm if idle' && solves.size === 0);
+  if (!wantsWasm || !mayUseWasm()) return usual;
+  await solvesEnded();
+  return (standIn = { info: await wasm.start(), tfjsName: 'wasm' });
+}
+
+function forget(solve: Promise<unknown>): void {
+  solves.delete(solve);
+  if (solves.size > 0 || !standIn) return;
+  standIn = undefined;
+  // This takes effect at once for a backend that has started. The user may have made another active.
+  if (tf.getBackend() === 'wasm') void tf.setBackend((chosen as Chosen).tfjsName);
+}
+
+async function runPlaced<Result>(
+  placement: Placement,
   work: (backend: BackendInfo) => Promise<Result>,
 ): Promise<Result> {
   const { running } = await inTurn(async () => {
-    const { info, tfjsName } =
-      current && current.tfjsName === tf.getBackend()
-        ? current
-        : await start('auto', current?.threads);
+    const { info, tfjsName } = await place(placement);
     const watch = knownAs(tfjsName)?.faultWatch;
-    const running = watch ? failOnFaults(info.name, watch, () => work(info)) : work(info);
-    const forget = (): boolean => solves.delete(running);
+    const working = watch ? failOnFaults(info.name, watch, () => work(info)) : work(info);
+    const running: Promise<Result> = working.finally(() => forget(running));
     solves.add(running);
-    running.then(forget, forget);
     return { running };
   });
   return running;
 }
 
+/**
+ * Runs `work` on a backend that stays active until it has finished. `work` must not await another
+ * `withBackend`: that one would queue behind any switch that waits for this one.
+ */
+export async function withBackend<Result>(
+  work: (backend: BackendInfo, warning?: string) => Promise<Result>,
+  size?: number,
+): Promise<Result> {
+  if (size === undefined) return runPlaced('anywhere', work);
+  try {
+    return await runPlaced(size < SMALL_JOB ? 'wasm if idle' : 'chosen', work);
+  } catch (error) {
+    if (!(error instanceof DeviceError && error.fault.kind === 'memory' && mayUseWasm()))
+      throw error;
+    const warning = `The ${chosen?.info.name} device ran out of memory, so the job was done on wasm.`;
+    return runPlaced('wasm', (backend) => work(backend, warning));
+  }
+}
+
 /** Runs a part of the work of `withBackend`, and throws as soon as it ends if the device has failed. */
 export function withDeviceFaults<Result>(work: () => Promise<Result>): Promise<Result> {
-  const watch = current && knownAs(current.tfjsName)?.faultWatch;
-  return current && watch ? failPartOnFaults(current.info.name, watch, work) : work();
+  const active = standIn ?? chosen;
+  const watch = active && knownAs(active.tfjsName)?.faultWatch;
+  return active && watch ? failPartOnFaults(active.info.name, watch, work) : work();
 }

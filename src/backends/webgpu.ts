@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { importAtRuntime, isNode } from '../../kernels/runtime/platform.js';
 import { activeDevice, deviceLoss, faultWatch } from '../../kernels/runtime/webgpu/internals.js';
-import { isSoftwareRenderer, mayHaveWebGpuDriver } from './drivers.js';
+import { isSoftwareRenderer, mayHaveWebGpuDriver, offerContainerDriver } from './drivers.js';
 import { firstLine, isNotInstalled, unavailable } from './errors.js';
 import { handOver, hasStarted, importBackend } from './registry.js';
 import type { Backend, BackendInfo } from './types.js';
@@ -22,6 +22,7 @@ const RAISED_LIMITS = [
 
 /** Gives Node the globals of a browser. `navigator.gpu` also keeps the driver from collection. */
 async function installDawn(): Promise<void> {
+  await offerContainerDriver();
   try {
     const dawn = await importAtRuntime<{ create(flags: string[]): GPU; globals: object }>('webgpu');
     Object.assign(globalThis, dawn.globals, globalThis.navigator ? {} : { navigator: {} });

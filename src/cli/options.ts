@@ -5,6 +5,7 @@ import type { ReadTableOptions } from '../io/table/read.js';
 export interface SharedFlags {
   backend: BackendChoice;
   threads?: number;
+  card?: number;
   json?: boolean;
 }
 
@@ -51,7 +52,8 @@ export function collect(text: string, earlier: string[] = []): string[] {
 
 export function addBackendOptions(command: Command): Command {
   return command
-    .option('--backend <name>', 'auto, wasm, cpu, webgpu or cuda', 'auto')
+    .option('--backend <name>', 'auto, wasm, cpu, webgpu, cuda or tensorflow', 'auto')
+    .option('--card <index>', 'which NVIDIA card cuda uses (default: 0)', parseNumber)
     .option('--threads <count>', 'CPU threads (default: one a core)', parseNumber);
 }
 

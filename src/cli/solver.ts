@@ -1,3 +1,4 @@
+import type { BackendInfo } from '../backends/index.js';
 import type { CommonOptions } from '../core/options.js';
 import { useBackend } from '../core/use-backend.js';
 import type { Submitter } from '../queue/submitter.js';
@@ -9,8 +10,8 @@ const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 /** One Ctrl-C comes twice to a relaunched command: from the terminal, and from its parent. A judgement. */
 const ECHO_MILLISECONDS = 500;
 
-export async function startBackend({ backend, threads }: SharedFlags): Promise<void> {
-  await useBackend(backend, { threads });
+export function startBackend({ backend, threads, card }: SharedFlags): Promise<BackendInfo> {
+  return useBackend(backend, { threads, card });
 }
 
 /** `subject` labels the progress bar. */

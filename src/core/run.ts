@@ -99,13 +99,20 @@ export class Run {
   }
 }
 
-/** Runs the body of a public function on the active backend, and frees what it held. */
+/**
+ * Runs the body of a public function on the active backend, and frees what it held. A job that uses
+ * tensors gives its `size`, in pixels or values of X, by which `auto` places it. It may then be run a
+ * second time, after a device has run out of memory.
+ */
 export async function solve<Result>(
   options: Pick<CommonOptions, 'signal' | 'onProgress'>,
   work: (run: Run, scope: Scope) => Promise<Result>,
+  size?: number,
 ): Promise<Result> {
   options.signal?.throwIfAborted();
-  return withBackend(({ name, isGpu }) =>
-    withScope((scope) => work(new Run(name, isGpu, options), scope)),
-  );
+  return withBackend(({ name, isGpu }, warning) => {
+    const run = new Run(name, isGpu, options);
+    if (warning) run.warn(warning);
+    return withScope((scope) => work(run, scope));
+  }, size);
 }

@@ -3,14 +3,12 @@ import {
   BACKEND_CHOICES,
   type BackendChoice,
   type BackendInfo,
+  type BackendOptions,
   switchBackend,
 } from '../backends/index.js';
-import { checkChoice, checkNumber, checkOptionNames } from './options.js';
+import { checkChoice, checkNumber, checkOptionNames, invalidOption } from './options.js';
 
-export interface BackendOptions {
-  /** Threads for the WebAssembly kernels. The default is one a core, within a container's CPU quota. */
-  threads?: number;
-}
+export type { BackendOptions };
 
 /**
  * Chooses where later calls run, once those in progress have finished. A backend asked for by name
@@ -21,7 +19,13 @@ export async function useBackend(
   options: BackendOptions = {},
 ): Promise<BackendInfo> {
   checkChoice('The backend', name, BACKEND_CHOICES);
-  checkOptionNames('useBackend', options, ['threads']);
+  checkOptionNames('useBackend', options, ['threads', 'card']);
   checkNumber('threads', options.threads, { min: 1, max: MAXIMUM_THREADS, whole: true });
-  return switchBackend(name, options.threads);
+  const { threads, card } = options;
+  checkNumber('card', card, { min: 0, whole: true });
+  if (card !== undefined && name !== 'cuda' && name !== 'auto') {
+    throw invalidOption('With a card, the backend', 'cuda', name);
+  }
+  // Nobody who names a card wants a silent fall back to the CPU.
+  return switchBackend(card === undefined ? name : 'cuda', { threads, card });
 }

@@ -12,6 +12,7 @@ it('lists every backend, with its device or the reason that it is unavailable', 
     { name: 'webgl', usable: false, reason: expect.stringContaining('browsers only') },
     { name: 'wasm', usable: true, isGpu: false, device: 'WebAssembly SIMD, 1 thread' },
     { name: 'cpu', usable: true },
+    { name: 'tensorflow' },
   ]);
   expect(auto).toBe(backends.find(({ isGpu }) => isGpu)?.name ?? 'wasm');
 });

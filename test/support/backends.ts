@@ -2,6 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { afterEach, beforeAll, beforeEach, describe, expect, inject, onTestFinished } from 'vitest';
 import { faultWatch as webglFaults } from '../../kernels/runtime/webgl/internals.js';
 import { faultWatch as webgpuFaults } from '../../kernels/runtime/webgpu/internals.js';
+import { cuda } from '../../src/backends/cuda.js';
 import { webgl } from '../../src/backends/webgl.js';
 import { webgpu } from '../../src/backends/webgpu.js';
 import { useBackend } from '../../src/index.js';
@@ -9,6 +10,7 @@ import { useBackend } from '../../src/index.js';
 const GPUS = {
   webgl: { forwarding: 'WEBGL_CPU_FORWARD', faults: webglFaults, driver: webgl },
   webgpu: { forwarding: 'WEBGPU_CPU_FORWARD', faults: webgpuFaults, driver: webgpu },
+  cuda: { faults: cuda.faultWatch, driver: cuda },
 };
 
 export const isOnGpu = () => tf.getBackend() in GPUS;
@@ -16,7 +18,7 @@ export const isOnGpu = () => tf.getBackend() in GPUS;
 /** Starts a backend with CPU forwarding off: tfjs would keep a test's small tensors off the GPU. */
 export async function useBackendStrictly(backend) {
   const info = await useBackend(backend);
-  if (backend in GPUS) tf.env().set(GPUS[backend].forwarding, false);
+  if (GPUS[backend]?.forwarding) tf.env().set(GPUS[backend].forwarding, false);
   return info;
 }
 
@@ -54,7 +56,11 @@ export function describeOnBackends(title, suite) {
     (backend) => {
       // Outside a solve, a bad shader gives zeros and no error.
       const faults = GPUS[backend]?.faults;
-      beforeEach(() => faults?.begin());
+      beforeEach(() => {
+        // The emulator poisons new memory, but a block from the pool may still hold the right answer.
+        if (backend === 'cuda') tf.backend().card.pool.empty();
+        faults?.begin();
+      });
       afterEach(async () => expect(await faults?.end()).toBeUndefined());
       suite(backend);
     },

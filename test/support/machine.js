@@ -4,6 +4,8 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { buildEmulator } from '../cuda/emulator/build.js';
+import { RUN_FOLDERS } from '../cuda/fresh-folders.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -41,6 +43,13 @@ export function findWebGpuEnvironment() {
       );
     },
   );
+}
+
+/** The environment in which Node finds the emulated CUDA driver, which this builds. */
+export function findCudaEmulator() {
+  if (process.platform !== 'linux' || !placesOnPath('g++').some((path) => existsSync(path)))
+    return undefined;
+  return { LD_LIBRARY_PATH: buildEmulator(), FUSEFIT_NVRTC: '', ...RUN_FOLDERS };
 }
 
 const REFERENCE_CASES = '../shared/reference/cases.json';

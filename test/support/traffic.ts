@@ -2,10 +2,30 @@ import * as tf from '@tensorflow/tfjs-core';
 import { vi } from 'vitest';
 
 function dispatchingMethods() {
+  if (tf.getBackend() === 'cuda') return [[tf.backend().card.stream, 'call']];
   if (tf.getBackend() === 'webgpu')
     return [[GPUComputePassEncoder.prototype, 'dispatchWorkgroups']];
   return ['drawArrays', 'drawElements'].map((name) => [WebGL2RenderingContext.prototype, name]);
 }
+
+/** The kernels that some calls of CUDA's driver run. A launch of a graph runs all those captured for it. */
+function countKernels(calls) {
+  const sizes = new Map();
+  let [count, captured] = [0, 0];
+  for (const [name, first] of calls) {
+    if (name === 'cuLaunchKernel') count++;
+    if (name === 'cuGraphLaunch') count += sizes.get(first);
+    if (name === 'cuStreamBeginCapture_v2') captured = count;
+    if (name === 'cuGraphInstantiateWithFlags') {
+      sizes.set(first[0], count - captured);
+      count = captured;
+    }
+  }
+  return count;
+}
+
+const countOf = ({ mock: { calls } }) =>
+  tf.getBackend() === 'cuda' ? countKernels(calls) : calls.length;
 
 /** Counts what `work` asks of the GPU. Uploads and readbacks are listed by their size in elements. */
 export async function measureTraffic(work) {
@@ -24,7 +44,7 @@ export async function measureTraffic(work) {
     );
     return {
       result,
-      dispatches: dispatchers.reduce((count, spy) => count + spy.mock.calls.length, 0),
+      dispatches: dispatchers.reduce((count, spy) => count + countOf(spy), 0),
       uploads: write.mock.calls.flatMap(([values]) => (values ? [values.length] : [])),
       readbacks: (await Promise.all(reads.values())).map((values) => values.length),
     };

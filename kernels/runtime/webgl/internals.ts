@@ -2,7 +2,8 @@
 // output and compiles anew for every shape, so fused kernels draw into its textures themselves.
 import type { MathBackendWebGL } from '@tensorflow/tfjs-backend-webgl';
 import * as tf from '@tensorflow/tfjs-core';
-import { type Fault, type FaultWatch, POOLED_BYTES } from '../shader.js';
+import type { Fault, FaultWatch } from '../fault.js';
+import { POOLED_BYTES } from '../shader.js';
 
 interface Internals extends Pick<
   MathBackendWebGL,

@@ -5,6 +5,7 @@ import {
   bufferOf,
   divert,
   encode,
+  largestBuffer,
   outputTensor,
   submit,
   uniformBuffer,
@@ -122,6 +123,7 @@ function record(work: () => void): Recording {
 }
 
 export const webGpuDevice: ComputeDevice = {
+  largestTensor: largestBuffer,
   outputTensor,
   launch,
   record,

@@ -2,7 +2,8 @@
 // output, so fused kernels put pipelines of their own on its command stream.
 import type { WebGPUBackend } from '@tensorflow/tfjs-backend-webgpu';
 import * as tf from '@tensorflow/tfjs-core';
-import { type Fault, type FaultWatch, POOLED_BYTES } from '../shader.js';
+import type { Fault, FaultWatch } from '../fault.js';
+import { POOLED_BYTES } from '../shader.js';
 
 interface Internals extends Pick<
   WebGPUBackend,

@@ -22,6 +22,8 @@ export interface Recording {
 }
 
 export interface ComputeDevice {
+  /** In elements. */
+  largestTensor(): number;
   /** A tensor with uninitialised values. */
   outputTensor(shape: number[], dtype: tf.NumericDataType): tf.Tensor;
   launch(launch: Launch): void;

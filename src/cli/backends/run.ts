@@ -13,10 +13,10 @@ type Status =
 
 async function examine(
   name: BackendChoice,
-  { threads, check, bench }: BackendsFlags,
+  { threads, card, check, bench }: BackendsFlags,
 ): Promise<Status> {
   try {
-    const info = await useBackend(name, { threads });
+    const info = await useBackend(name, { threads, card: name === 'cuda' ? card : undefined });
     const checks = check ? await checkActiveBackend() : undefined;
     return {
       ...info,
@@ -63,7 +63,7 @@ function formatTimings(timings: Timing[]): string {
 }
 
 function formatStatus(status: Status, automatic: string): string {
-  const name = status.name.padEnd(8);
+  const name = status.name.padEnd(12);
   if (!status.usable) return `${name}unavailable: ${status.reason.replace(/^.*?: /, '')}`;
   const place = status.isGpu ? 'a GPU' : 'the CPU';
   const mark = status.name === automatic ? ' (auto takes this one)' : '';

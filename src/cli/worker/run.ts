@@ -1,14 +1,13 @@
 import { threadCount } from '../../../kernels/runtime/wasm/runtime.js';
 import { formatCount, plainText } from '../../core/display.js';
 import { checkNumber } from '../../core/options.js';
-import { useBackend } from '../../core/use-backend.js';
 import { MEGABYTE } from '../../io/files.js';
 import { readRoot } from '../../queue/images/root.js';
 import { Link } from '../../queue/link.js';
 import { RELEASE } from '../../queue/release.js';
 import { QueueWorker } from '../../queue/worker.js';
 import { printAside } from '../output.js';
-import { onStop } from '../solver.js';
+import { onStop, startBackend } from '../solver.js';
 import type { WorkerFlags } from './flags.js';
 
 /** A judgement: an hour. */
@@ -18,7 +17,7 @@ export async function runWorker(flags: WorkerFlags): Promise<void> {
   const log = (message: string): void => printAside(plainText(message));
   const lockSeconds = checkNumber('--lock', flags.lock, { min: 1, max: LONGEST_LOCK_SECONDS });
   const root = flags.root === undefined ? undefined : await readRoot(flags.root);
-  const { name: backend } = await useBackend(flags.backend, { threads: flags.threads });
+  const { name: backend } = await startBackend(flags);
   const link = await Link.open(flags.queue, log);
   const stopped = new Promise((resolve) => onStop(resolve));
   const [threads, cacheBytes] = [threadCount(), flags.cache * MEGABYTE];

@@ -1,4 +1,4 @@
-// CUDA runs the portable definitions, as the cpu backend does. So every kernel that they call on cpu
+// TensorFlow's binding runs the portable definitions, as the cpu backend does. So every kernel that they call on cpu
 // must be one that @tensorflow/tfjs-node-gpu registers.
 import { execFileSync } from 'node:child_process';
 import * as tf from '@tensorflow/tfjs-core';
@@ -80,7 +80,7 @@ it('the recording reaches every portable definition', () => {
   expect(called).toContain('BatchMatMul');
 });
 
-it('the CUDA package registers every kernel that the solvers call', () => {
+it('the package registers every kernel that the solvers call', () => {
   const registered = kernelsOfPackage();
   // The cpu backend has this one, which shows that the list is the package's own.
   expect(registered).not.toContain('SearchSorted');

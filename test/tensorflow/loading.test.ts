@@ -1,5 +1,5 @@
-// TensorFlow's native library cannot be installed here, so each test gives a fresh Node process a
-// stand-in for the package. It imports the built library, so build first.
+// Each test gives a fresh Node process a stand-in for TensorFlow's package, which can fail on demand,
+// and no NVRTC. It imports the built library, so build first.
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -42,7 +42,8 @@ function useCudaWith(packageSource, script = SCRIPT) {
     writeFileSync(join(standIn, 'package.json'), '{ "main": "index.js" }');
     writeFileSync(join(standIn, 'index.js'), packageSource);
   }
-  const options = { cwd: project, encoding: 'utf8', stdio: 'pipe' };
+  const env = { ...process.env, FUSEFIT_NVRTC: join(project, 'absent') };
+  const options = { cwd: project, env, encoding: 'utf8', stdio: 'pipe' };
   return JSON.parse(execFileSync(process.execPath, ['--input-type=module', '-e', script], options));
 }
 
@@ -53,7 +54,7 @@ beforeAll(() => {
 });
 afterAll(() => rmSync(project, { recursive: true }));
 
-describe("useBackend('cuda')", () => {
+describe("useBackend('cuda') with no driver or no NVRTC", () => {
   it.each([true, false])(
     'reports isUsingGpuDevice = %s, with TF32 off, on a Node without old utilities',
     (isGpu) => {
@@ -71,7 +72,7 @@ describe("useBackend('cuda')", () => {
   );
 
   it.each([
-    ['is absent', undefined, /npm install @tensorflow\/tfjs-node-gpu/],
+    ['is absent', undefined, /NVIDIA's driver|NVRTC|no card/],
     ['lacks its addon', 'throw new Error("no tfjs_binding.node")', /tfjs_binding.*npm rebuild/],
     ['does not start', registering('throw new Error("no context")'), /did not start.*npm rebuild/],
   ])('gives the remedy when the package %s, and keeps the old backend', (_, source, remedy) => {
@@ -80,6 +81,26 @@ describe("useBackend('cuda')", () => {
       message: expect.stringMatching(remedy),
       active: 'wasm',
     });
+  });
+
+  it('is not what `tensorflow` gives: that is the package by name, and `auto` never starts it', () => {
+    const source = registering(
+      'return Object.assign(new tf.KernelBackend(), { isUsingGpuDevice: true });',
+    );
+    const asking = (name) => SCRIPT.replace("useBackend('cuda')", `useBackend('${name}')`);
+    expect(useCudaWith(source, asking('tensorflow'))).toMatchObject({
+      name: 'tensorflow',
+      isGpu: true,
+    });
+    expect(useCudaWith(source, asking('auto')).active).not.toBe('tensorflow');
+    expect(useCudaWith(undefined, asking('tensorflow')).message).toMatch(
+      /npm install @tensorflow\/tfjs-node-gpu/,
+    );
+    const imported = asking('auto').replace(
+      'const outcome',
+      "await import('./dist/node_modules/@tensorflow/tfjs-node-gpu/index.js');\n$&",
+    );
+    expect(useCudaWith(source, imported)).toMatchObject({ name: 'cuda', active: 'tensorflow' });
   });
 
   it('turns the failures of TensorFlow into FusefitErrors', () => {
