@@ -18,6 +18,7 @@ import {
   readReferenceCases,
 } from './test/support/machine.js';
 import { reportSkips } from './test/support/skips.js';
+import { findTensorFlowBinding } from './test/support/tensorflow.js';
 
 const SUITES = readdirSync(new URL('test', import.meta.url), { recursive: true })
   .map((path) => `test/${path.replaceAll('\\', '/')}`)
@@ -118,12 +119,13 @@ const onNvrtc = (toolkit) =>
     provide: { toolkit },
   });
 
-const onTensorFlow = (cudaPackage) =>
+const onTensorFlow = (cudaPackage, binding) =>
   project('tensorflow', {
     include: ['test/tensorflow/*.test.ts'],
+    exclude: binding ? [] : ['test/tensorflow/binding.test.ts'],
     setupFiles: ['test/support/in-node.ts'],
     ...FIRST,
-    provide: { cudaPackage },
+    provide: { cudaPackage, binding },
   });
 
 const inChromium = (launchOptions, provenElsewhere) => [
@@ -166,9 +168,11 @@ export default defineConfig(({ mode }) => {
     if (emulator && toolkit) projects.push(onNvrtc(toolkit));
     else skipped.push("CUDA's kernels on the real NVRTC: .ci/run installs it");
 
-    const cudaPackage = findCudaPackage();
-    if (cudaPackage) projects.push(onTensorFlow(cudaPackage));
+    const [cudaPackage, binding] = [findCudaPackage(), findTensorFlowBinding()];
+    if (cudaPackage) projects.push(onTensorFlow(cudaPackage, binding));
     else skipped.push('the TensorFlow contract: npm could not fetch @tensorflow/tfjs-node-gpu');
+    if (!binding)
+      skipped.push("TensorFlow's real binding: `node .ci/tensorflow-binding.js` builds it");
   }
 
   const isStrict = Boolean(process.env.FUSEFIT_SKIP_NOTHING);
