@@ -14,7 +14,7 @@ const step = (kind, on, weight, job) => ({
 const checks = (backend) =>
   backend === 'wasm' || backend === 'cpu'
     ? [step('kernels', backend, 12), step('solutions', backend, 4)]
-    : [step('kernels', backend, 40), step('solutions', backend, 12), step('rates', backend, 6)];
+    : [step('kernels', backend, 50), step('solutions', backend, 12), step('rates', backend, 6)];
 
 /** `backends` and `libraries` are the names of those that are usable, the best first. */
 export function planSteps(backends, libraries) {

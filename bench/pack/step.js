@@ -1,7 +1,6 @@
 // node step.js TASK: one step, in a process of its own. It prints each result as soon as it has it.
 import { fileURLToPath } from 'node:url';
 import definitions from 'tensor-kernels';
-import { isSoftwareRenderer } from '../../src/backends/drivers.js';
 import { checkActiveBackend } from '../../src/cli/backends/check.js';
 import { useBackend } from '../../src/index.js';
 import { checkKernels } from './kernels/check.js';
@@ -31,16 +30,10 @@ const IN_PYTHON = {
   baseline: timeBaseline,
 };
 
-async function startBackend(name) {
-  const { device, isGpu } = await useBackend(name);
-  // To the library, an emulated driver is a card like any other.
-  return { device, isGpu: isGpu && !isSoftwareRenderer(device) && !/emulat/i.test(device) };
-}
-
 const print = (record) => console.log(RECORD_MARK + JSON.stringify(record));
 
 const script = fileURLToPath(new URL('baselines/serve.py', import.meta.url));
-const starting = task.kind in IN_PYTHON ? startPython(script, task.on) : startBackend(task.on);
+const starting = task.kind in IN_PYTHON ? startPython(script, task.on) : useBackend(task.on);
 try {
   const started = await starting;
   const label = { on: task.on, device: started.device, isGpu: started.isGpu };

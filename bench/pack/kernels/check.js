@@ -19,6 +19,9 @@ function variantOf(name, inputs, attributes) {
   return String([name, Object.keys(mapTensors(inputs, Boolean)), switches]);
 }
 
+/** The cause of a kernel that does not compile is the compiler's own log. */
+const failureOf = ({ message, cause }) => [message, cause ?? []].flat().join('\n');
+
 /** One call of each variant of each kernel that `job` reaches, and what it threw, if anything. */
 async function sampleCalls(definitions, job) {
   const watch = new Watch();
@@ -51,10 +54,9 @@ async function sampleCalls(definitions, job) {
     }
   };
   forgetVersions();
-  const failure = await watch.during(job, [...restorers, forgetVersions]).then(
-    () => undefined,
-    (error) => error.message,
-  );
+  const failure = await watch
+    .during(job, [...restorers, forgetVersions])
+    .then(() => undefined, failureOf);
   return { samples: [...samples.values()], failure };
 }
 
@@ -121,8 +123,8 @@ export async function checkKernels(backend, definitions, jobs, report) {
         continue;
       }
       checked.add(key);
-      const { share, failure } = await checkSample(backend, sample).catch(({ message }) => ({
-        failure: message,
+      const { share, failure } = await checkSample(backend, sample).catch((error) => ({
+        failure: failureOf(error),
       }));
       unreached.delete(kernel);
       // JSON has no Infinity.

@@ -1,7 +1,7 @@
 // Sees the kernel calls of a real job, with their real inputs.
 import * as tf from '@tensorflow/tfjs-core';
 import { Loop } from '../../../kernels/runtime/loop.js';
-import { runsWgsl } from '../../../kernels/runtime/wgsl/device.js';
+import { activeDevice, runsWgsl } from '../../../kernels/runtime/wgsl/device.js';
 
 /** How `defineKernel` begins the names that it registers. */
 export const OURS = 'Fusefit';
@@ -9,6 +9,7 @@ export const OURS = 'Fusefit';
 /** Puts `wrap(original)` in the place of a method, and returns the function that puts it back. */
 export function replace(owner, name, wrap) {
   const original = owner[name];
+  if (!original) throw new Error(`The pack watches a method "${name}", which is gone.`);
   owner[name] = wrap(original);
   return () => (owner[name] = original);
 }
@@ -25,16 +26,25 @@ export const hold = (tensors) => mapTensors(tensors, (tensor) => tf.keep(tf.clon
 
 /** A device replays a loop's step without calling it. So the step is taken once more, to be seen. */
 function seeIntoLoops(watch) {
-  return replace(
-    Loop.prototype,
-    'run',
-    (run) =>
-      function (state, count) {
-        if (!runsWgsl()) return run.call(this, state, count);
-        watch.seeStep(() => this.step(state), count);
-        return watch.blindly(() => run.call(this, state, count));
-      },
-  );
+  return [
+    replace(
+      Loop.prototype,
+      'repeat',
+      (repeat) =>
+        function (step, workload, ...rest) {
+          watch.seeStep(() => step(this.state), workload.units);
+          return repeat.call(this, step, workload, ...rest);
+        },
+    ),
+    replace(
+      activeDevice(),
+      'record',
+      (record) =>
+        function (work) {
+          return watch.blindly(() => record.call(this, work));
+        },
+    ),
+  ];
 }
 
 export class Watch {
@@ -60,11 +70,11 @@ export class Watch {
 
   /** Runs `job`, and then calls each of `restorers`. */
   async during(job, restorers) {
-    const restoreLoop = seeIntoLoops(this);
+    const loopRestorers = runsWgsl() ? seeIntoLoops(this) : [];
     try {
       return await job();
     } finally {
-      for (const restore of [restoreLoop, ...restorers]) restore();
+      for (const restore of [...loopRestorers, ...restorers]) restore();
     }
   }
 

@@ -4,6 +4,15 @@ import { figure, ofKind, place, problemOf, section, time } from './format.js';
 import { formatProfiles, formatRates } from './kernels.js';
 import { findProblems } from './problems.js';
 
+const MOST_PROBLEMS = 15;
+
+function formatProblems(problems) {
+  if (problems.length === 0) return 'No problems.';
+  const rest = problems.length - MOST_PROBLEMS;
+  const more = rest > 0 ? [`and ${rest} more: results.json has them all`] : [];
+  return ['PROBLEMS', ...problems.slice(0, MOST_PROBLEMS), ...more].join('\n- ');
+}
+
 function formatDevices(records) {
   return section('Devices', ofKind(records, 'device'), {
     name: ({ on }) => on,
@@ -63,7 +72,6 @@ export function formatReport(results) {
   const { machine, steps, records } = results;
   const { processor, cores, gibibytes, node, commit, flags } = machine;
   const leftOut = steps.filter(({ status }) => status === 'no time left').map(({ name }) => name);
-  const problems = findProblems(results);
   return [
     ...formatProfiles(records),
     ...formatTimings(records),
@@ -74,6 +82,6 @@ export function formatReport(results) {
     `fusefit ${commit} on ${processor}: ${cores} cores, ${gibibytes} GiB, Node ${node}.`,
     ...(flags.quick ? ['This was a quick run, whose problems are too small to show speed.'] : []),
     ...(leftOut.length > 0 ? [`There was no time for: ${leftOut.join(', ')}.`] : []),
-    problems.length > 0 ? ['PROBLEMS', ...problems].join('\n- ') : 'No problems.',
+    formatProblems(findProblems(results)),
   ].join('\n\n');
 }

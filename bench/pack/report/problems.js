@@ -4,7 +4,8 @@ import { figure, isSameProblem, ofKind, percent, problemOf } from './format.js';
 /** Backends may choose slightly different lambdas, which moves an answer by less than this. */
 const AGREEMENT = 0.02;
 
-function kernelProblem({ kernel, job, share, failure }) {
+function kernelProblem({ kernel, job, share, failure: whole }) {
+  const failure = whole?.split('\n')[0];
   if (!kernel) return `the job "${job}" threw: ${failure}`;
   return `${kernel}, in "${job}", ${failure ? `threw: ${failure}` : `is off by ${figure(share)} times its limit`}`;
 }
