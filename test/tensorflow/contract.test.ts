@@ -48,6 +48,7 @@ async function runEverySolver() {
       () => {},
     );
   }
+  await denoiseImage({ data: noisyBlocks(48, 48), width: 48, height: 48 }, { method: 'bar-dct' });
   const stack = { data: noisyBlocks(12, 4), width: 4, height: 4, depth: 3 };
   await denoiseImage(stack, { lambda: 0.1, sparsity: 0.01, maxIterations: 10 });
   limit.size = 400;

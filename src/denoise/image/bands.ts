@@ -1,6 +1,6 @@
 // An image's bands as grey images, each a problem of its own.
-import { pixelsLike } from '../../../kernels/host/image/pixels/index.js';
 import type { NumericArray } from '../../core/vector.js';
+import { pixelsLike } from './pixel-arrays.js';
 import type { ImageSettings } from './settings.js';
 import type { Image, ImageHeader } from './types.js';
 

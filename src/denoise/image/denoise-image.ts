@@ -1,7 +1,6 @@
-import { pixelsLike } from '../../../kernels/host/image/pixels/index.js';
 import { printable } from '../../core/display.js';
 import { invalidInput } from '../../core/errors.js';
-import { type Run, solve } from '../../core/run.js';
+import { type Run, solve, withScope } from '../../core/run.js';
 import type { NumericArray } from '../../core/vector.js';
 import { partOf } from '../../solvers/image/checkpoints.js';
 import { layerCount, layerOf } from './bands.js';
@@ -10,6 +9,7 @@ import { conclude, joinPieces } from './conclude.js';
 import { describeResult } from './describe.js';
 import { readMask } from './mask.js';
 import { readMethod } from './methods/index.js';
+import { pixelsLike } from './pixel-arrays.js';
 import { type ImageSettings, readSettings } from './settings.js';
 import {
   fusedVolume,
@@ -20,10 +20,11 @@ import {
 } from './solve-piece.js';
 import { planesOf } from './stack.js';
 import type { DenoiseImageOptions, DenoiseImageResult, Image, ImageInput } from './types.js';
+import { Uploads } from './uploads.js';
 
 /** Volume by volume, or plane by plane. */
 async function solveStack(stack: Piece, pixels: NumericArray): Promise<PieceResult | undefined> {
-  const { method, settings, run } = stack;
+  const { method, settings, run, uploads } = stack;
   const pieces = planesOf(stack.image, fusedVolume(stack)?.depth ?? 1, settings.mask);
   // One strength keeps a series from flickering, but a method that follows the noise must measure each plane's.
   const isShared = pieces.length > 1 && !settings.lambdas && !method.followsNoise;
@@ -33,7 +34,7 @@ async function solveStack(stack: Piece, pixels: NumericArray): Promise<PieceResu
   const results: (PieceResult | undefined)[] = [];
   for (const [index, { image, mask }] of pieces.entries()) {
     const own = { ...settings, lambdas, mask };
-    const piece = { image, method, settings: own, run: partOf(run, index, pieces.length) };
+    const piece = { image, method, settings: own, uploads, run: partOf(run, index, pieces.length) };
     const { length } = image.data;
     results.push(await solvePiece(piece, pixels.subarray(index * length, (index + 1) * length)));
   }
@@ -70,7 +71,11 @@ export async function denoiseImage<Data extends NumericArray = NumericArray>(
     for (let index = 0, count = layerCount(input); index < count; index++) {
       const layer = layerOf(input, index, settings, data);
       const stack = { ...layer, method, run: partOf(run, index, count) };
-      layers.push(await solveStack(stack, layer.target));
+      layers.push(
+        await withScope((scope) =>
+          solveStack({ ...stack, uploads: new Uploads(scope) }, layer.target),
+        ),
+      );
       layer.store();
     }
     if (!layers.some(Boolean)) noteNothingToDo(input, settings, run);

@@ -1,21 +1,21 @@
 // Between an image and the float32 planes, of magnitude at most 1, that the solvers work on.
 import type * as tf from '@tensorflow/tfjs-core';
-import {
-  copyPixels,
-  PixelStream,
-  type PlaneEncoding,
-} from '../../../kernels/host/image/pixels/index.js';
-import { downloadAll, upload, uploadAll } from '../../../kernels/runtime/transfer.js';
-import type { Scope } from '../../core/run.js';
-import type { NumericArray } from '../../core/vector.js';
-import type { Bands, Tile } from '../../solvers/image/tiling.js';
+import { sampleTypeOf } from '../../../kernels/runtime/transfer.js';
+import type { PlaneEncoding } from '../../../kernels/tensor/image/common/samples.js';
 import { quantile, spreadIndices } from '../../core/statistics.js';
-import { colourCount, nonFinitePixel } from './check-image.js';
+import type { NumericArray } from '../../core/vector.js';
+import type { KernelJob } from '../../solvers/image/checkpoints.js';
+import type { Bands, Tile } from '../../solvers/image/tiling.js';
+import { colourCount, isFloat, nonFinitePixel } from './check-image.js';
+import { DevicePixels } from './device-pixels.js';
 import { replaceImpulses } from './impulses.js';
 import { type Bounds, boundsOf, copyLeftOut, fillLeftOut, keptPixels } from './mask.js';
+import { isModerate, narrowingFor, rangeOnHost } from './narrowing.js';
+import { copyPixels } from './pixel-arrays.js';
 import type { ImageSettings } from './settings.js';
 import { exchangeAxes, planesOf, tallImage } from './stack.js';
 import type { Image } from './types.js';
+import type { Uploads } from './uploads.js';
 
 /** The median of a spread of pixels, which an outlier cannot drag away from the rest. */
 function typicalValue({ data, channels }: Image): number {
@@ -23,112 +23,140 @@ function typicalValue({ data, channels }: Image): number {
   return quantile(picks, 0.5);
 }
 
+/**
+ * The stack as one tall plane, or a copy with impulses replaced and the pixels that are left out filled in.
+ * Undefined where every pixel is left out.
+ */
+function mend(
+  stack: Image,
+  settings: ImageSettings,
+): { image: Image; kept?: Uint8Array } | undefined {
+  const input = tallImage(stack);
+  const isFinite = !isFloat(input) || rangeOnHost(input).every(Number.isFinite);
+  const kept = keptPixels(input, settings.mask, !isFinite);
+  if (!kept && !isFinite) throw nonFinitePixel(stack, { allowNaN: true });
+  if (!kept && !settings.impulses) return { image: input };
+  if (kept && !kept.includes(1)) return undefined;
+
+  const image = { ...input, data: copyPixels(input.data) };
+  if (kept) {
+    copyLeftOut(image, kept);
+    const infinite = isFinite
+      ? undefined
+      : nonFinitePixel({ ...stack, data: image.data }, { allowNaN: true });
+    if (infinite) throw infinite;
+    fillLeftOut(image, kept);
+  }
+  if (settings.impulses) {
+    const ends = rangeOnHost(image);
+    for (const plane of planesOf({ ...stack, data: image.data }, 1, kept))
+      replaceImpulses(plane.image, ends, plane.mask);
+  }
+  // At 0, a pixel adds nothing to the sparsity penalty.
+  if (kept && settings.sparsity > 0) copyLeftOut(image, kept);
+  return { image, kept };
+}
+
 export class ImagePlanes {
+  /** As `mend` gives it. */
+  readonly image: Image;
   readonly encoding: PlaneEncoding;
   readonly bounds: Bounds;
 
   private constructor(
-    /** The input as one tall plane, or a copy with impulses replaced and the pixels that are left out filled in. */
-    readonly image: Image,
+    readonly pixels: DevicePixels,
     /** 0 for each pixel that is left out, if any are. */
     readonly kept: Uint8Array | undefined,
     readonly range: [number, number],
-    private readonly stream: PixelStream,
     { opponent, sparsity, offset: shared }: ImageSettings,
-    private readonly scope: Scope,
+    private readonly job: KernelJob,
   ) {
+    const { image, tiles } = pixels;
     // Centring keeps float32's precision for the detail, but is wrong where zero is special.
     const offset = shared ?? (sparsity === 0 ? typicalValue(image) : 0);
     const reach = Math.max(...range.map((value) => Math.abs(value - offset))) || 1;
     // Rotating three values of magnitude 1 can give √3.
     const scale = opponent && colourCount(image) > 1 ? Math.sqrt(3) * reach : reach;
+    this.image = image;
     this.encoding = { offset, scale, opponent };
     this.bounds = boundsOf(image, kept);
+    if (sampleTypeOf(image.data) && isModerate([-reach, reach])) return;
+    pixels.drop();
+    this.pixels = new DevicePixels(image, tiles, job, { narrowing: narrowingFor(offset, reach) });
   }
 
-  /** Undefined where every pixel is left out. */
-  static of(stack: Image, settings: ImageSettings, scope: Scope): ImagePlanes | undefined {
-    const input = tallImage(stack);
-    const streamOf = ({ data, channels }: Image): PixelStream =>
-      new PixelStream(data, channels, scope.workspace);
-    const stream = streamOf(input);
-    const range = stream.range();
-    const isFinite = range.every(Number.isFinite);
-    const kept = keptPixels(input, settings.mask, !isFinite);
-    if (!kept && !isFinite) throw nonFinitePixel(stack, { allowNaN: true });
-    if (!kept && !settings.impulses)
-      return new ImagePlanes(input, kept, range, stream, settings, scope);
-    if (kept && !kept.includes(1)) return undefined;
-
-    const image = { ...input, data: copyPixels(input.data) };
-    if (kept) {
-      copyLeftOut(image, kept);
-      const infinite = isFinite
-        ? undefined
-        : nonFinitePixel({ ...stack, data: image.data }, { allowNaN: true });
-      if (infinite) throw infinite;
-      fillLeftOut(image, kept);
+  /**
+   * `tiles` cut the stack as one tall plane, and `uploads` may hold some of them already.
+   * Undefined where every pixel is left out.
+   */
+  static async of(
+    stack: Image,
+    settings: ImageSettings,
+    tiles: Tile[],
+    job: KernelJob,
+    uploads?: Uploads,
+  ): Promise<ImagePlanes | undefined> {
+    const fitsTensors = sampleTypeOf(stack.data) !== undefined;
+    // Most images need no mending, which the device can tell without a pass on the host.
+    if (fitsTensors && !settings.mask && !settings.impulses) {
+      const pixels = new DevicePixels(tallImage(stack), tiles, job, { uploads });
+      const range = await pixels.range(stack.nodata);
+      // A GPU may take the smallest floats for 0.
+      if (range && (!isFloat(stack) || isModerate(range)))
+        return new ImagePlanes(pixels, undefined, range, settings, job);
+      pixels.drop();
     }
-    if (settings.impulses) {
-      const ends = kept ? streamOf(image).range() : range;
-      for (const plane of planesOf({ ...stack, data: image.data }, 1, kept))
-        replaceImpulses(plane.image, ends, plane.mask);
-    }
-    // At 0, a pixel adds nothing to the sparsity penalty.
-    if (kept && settings.sparsity > 0) copyLeftOut(image, kept);
-    const mended = streamOf(image);
-    return new ImagePlanes(image, kept, mended.range(), mended, settings, scope);
+    const mended = mend(stack, settings);
+    if (!mended) return undefined;
+    const { image, kept } = mended;
+    return new ImagePlanes(
+      new DevicePixels(image, tiles, job),
+      kept,
+      rangeOnHost(image),
+      settings,
+      job,
+    );
   }
 
   /** The same volume, in the same encoding, with its planes and rows exchanged. */
-  onItsSide(depth: number, settings: ImageSettings): ImagePlanes {
-    const { image, kept, range, encoding, scope } = this;
+  onItsSide(depth: number, settings: ImageSettings, tiles: Tile[]): ImagePlanes {
+    const { image, kept, range, encoding, job } = this;
     const height = image.height / depth;
-    const data = exchangeAxes(image.data, depth, height);
+    this.pixels.drop();
     return new ImagePlanes(
-      { ...image, data },
+      new DevicePixels({ ...image, data: exchangeAxes(image.data, depth, height) }, tiles, job),
       kept && exchangeAxes(kept, depth, height),
       range,
-      new PixelStream(data, image.channels, scope.workspace),
       { ...settings, offset: encoding.offset },
-      scope,
+      job,
     );
   }
 
   /** One tile of each plane. */
-  upload({ firstRow, rows }: Tile): tf.Tensor2D[] {
-    const { width } = this.image;
-    const shapes = Array.from({ length: colourCount(this.image) }, () => [rows, width]);
-    return this.scope.own(
-      uploadAll<tf.Rank.R2>(shapes, (arrays) =>
-        this.stream.read(firstRow * width, this.encoding, arrays),
-      ),
-    );
+  planes(tile: Tile): Promise<tf.Tensor2D[]> {
+    return this.pixels.planes(tile, this.encoding);
   }
 
   /** Writes one tile of each plane into pixels of the image's element type, with its alpha. */
-  download(
-    { firstRow, ownStart, ownEnd }: Tile,
-    planes: tf.Tensor2D[],
-    pixels: NumericArray,
-  ): Promise<void> {
-    const { width } = this.image;
-    return downloadAll(planes, (arrays) => {
-      const owned = arrays.map((values) => values.subarray(ownStart * width, ownEnd * width));
-      this.stream.write((firstRow + ownStart) * width, this.encoding, owned, pixels);
-    });
+  download(tile: Tile, planes: tf.Tensor2D[], pixels: NumericArray): Promise<void> {
+    return this.pixels.download(tile, planes, this.encoding, pixels);
   }
 }
 
-/** The tiles of values that have one for each pixel, or none without them. */
-export function uploadTiles(
-  values: NumericArray | undefined,
+/** A mask's tiles as planes of 1 and 0, or none without a mask. */
+export async function maskTiles(
+  kept: Uint8Array | undefined,
   { width, tiles }: Bands,
-): tf.Tensor2D[] {
-  if (!values) return [];
-  return tiles.map(({ firstRow, rows }) =>
-    upload<tf.Rank.R2>([rows, width], (array) =>
-      array.set(values.subarray(firstRow * width, (firstRow + rows) * width)),
-    ),
+  job: KernelJob,
+): Promise<tf.Tensor2D[]> {
+  if (!kept) return [];
+  const mask = new DevicePixels(
+    { data: kept, width, height: kept.length / width, channels: 1 },
+    tiles,
+    job,
   );
+  const planes: tf.Tensor2D[] = [];
+  for (const tile of tiles)
+    planes.push(...(await mask.planes(tile, { offset: 0, scale: 1, opponent: false })));
+  return planes;
 }

@@ -1,21 +1,17 @@
-import { pixelsLike, PixelStream } from '../../../kernels/host/image/pixels/index.js';
-import type { WasmFloat32 } from '../../../kernels/runtime/wasm/array.js';
-import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
+import type * as tf from '@tensorflow/tfjs-core';
 import type { Volume } from '../../../kernels/tensor/image/common/model.js';
 import { spreadIndices } from '../../core/statistics.js';
-import type { NumericArray } from '../../core/vector.js';
-import { colourCount } from './check-image.js';
 import type { ImagePlanes } from './planes.js';
 
-/** Patches from all over an image, side by side. */
+/** Patches from all over an image, side by side. The image's scope owns the tensors. */
 export interface Sample {
-  planes: WasmFloat32[];
+  planes: tf.Tensor2D[];
   width: number;
   height: number;
   /** The colour values before encoding, interleaved with any alpha. */
-  pixels: NumericArray;
+  samples: tf.Tensor2D;
   /** 0 for each pixel that is left out, if any are. */
-  kept?: NumericArray;
+  kept?: Uint8Array;
   /** Where it is a volume, whose planes lie one below another. */
   volume?: Volume;
 }
@@ -33,43 +29,43 @@ const SIDE = 384;
 /** A volume's sample is bricks of this many planes and rows, in `voxels` altogether. */
 const BRICKS = { planes: 16, rows: 32, columns: 3 * PATCH, voxels: 2 * SIDE ** 2, tried: 8 };
 
-function gather(
-  values: NumericArray,
-  { width, height }: ImagePlanes['image'],
-  rows: Runs,
-  columns: Runs,
-): NumericArray {
-  const channels = values.length / (width * height);
-  const run = columns.length * channels;
-  const gathered = pixelsLike(
-    values,
-    rows.starts.length * rows.length * columns.starts.length * run,
-  );
-  let filled = 0;
-  for (const firstRow of rows.starts) {
-    for (let row = firstRow; row < firstRow + rows.length; row++) {
-      for (const column of columns.starts) {
-        const start = (row * width + column) * channels;
-        for (let index = start; index < start + run; index++) gathered[filled++] = values[index];
-      }
-    }
+/** `length` consecutive indices from each start. */
+export function indicesFrom(starts: number[], length: number): Int32Array {
+  const indices = new Int32Array(starts.length * length);
+  for (let at = 0; at < indices.length; at++)
+    indices[at] = starts[Math.floor(at / length)] + (at % length);
+  return indices;
+}
+
+function gatherMask(
+  kept: Uint8Array,
+  width: number,
+  rows: Int32Array,
+  columns: Int32Array,
+): Uint8Array {
+  const gathered = new Uint8Array(rows.length * columns.length);
+  for (let row = 0, filled = 0; row < rows.length; row++) {
+    for (let column = 0; column < columns.length; column++)
+      gathered[filled++] = kept[rows[row] * width + columns[column]];
   }
   return gathered;
 }
 
-export function gatherSample(
-  { image, encoding, kept }: ImagePlanes,
-  rows: Runs,
-  columns: Runs,
-  workspace: Workspace,
-): Sample {
-  const [height, width] = [rows, columns].map(({ starts, length }) => starts.length * length);
-  const pixels = gather(image.data, image, rows, columns);
-  const planes = Array.from({ length: colourCount(image) }, () =>
-    workspace.uninitialised(Float32Array, height * width),
-  );
-  new PixelStream(pixels, image.channels, workspace).read(0, encoding, planes);
-  return { planes, width, height, pixels, kept: kept && gather(kept, image, rows, columns) };
+export async function gatherSample(
+  { image, pixels, encoding, kept }: ImagePlanes,
+  down: Runs,
+  across: Runs,
+): Promise<Sample> {
+  const [rows, columns] = [down, across].map(({ starts, length }) => indicesFrom(starts, length));
+  const [samples, ...planes] = await pixels.gather(rows, columns, encoding);
+  const [height, width] = [rows.length, columns.length];
+  return {
+    planes,
+    width,
+    height,
+    samples,
+    kept: kept && gatherMask(kept, image.width, rows, columns),
+  };
 }
 
 /** Patches that add up to `total` along a side, or the whole side if it is short. */
@@ -84,29 +80,23 @@ export function spread(first: number, side: number, total: number, length = PATC
 }
 
 /** About SIDE² pixels, picked alike from rows and columns so that transposing changes nothing. */
-export function sampleImage(image: ImagePlanes, workspace: Workspace): Sample {
+export function sampleImage(image: ImagePlanes): Promise<Sample> {
   const { top, left, height, width } = image.bounds;
   const rows = spread(top, height, Math.max(SIDE, SIDE ** 2 / width));
-  return gatherSample(
-    image,
-    rows,
-    spread(left, width, Math.max(SIDE, SIDE ** 2 / height)),
-    workspace,
-  );
+  return gatherSample(image, rows, spread(left, width, Math.max(SIDE, SIDE ** 2 / height)));
 }
 
 /** Bricks from all over a stack of volumes, one below another in each plane of the sample. */
-export function sampleVolume(
+export async function sampleVolume(
   image: ImagePlanes,
   volume: Volume & { depth: number },
-  workspace: Workspace,
-): Sample {
+): Promise<Sample> {
   const { image: tall, bounds, kept } = image;
   const { depth, height } = volume;
   const volumes = tall.height / (depth * height);
   if (volumes === 1 && tall.height * tall.width <= BRICKS.voxels) {
     const [rows, columns] = [tall.height, tall.width].map((length) => ({ starts: [0], length }));
-    return { ...gatherSample(image, rows, columns, workspace), volume };
+    return { ...(await gatherSample(image, rows, columns)), volume };
   }
 
   const [planes, rows] = [Math.min(depth, BRICKS.planes), Math.min(height, BRICKS.rows)];
@@ -127,7 +117,7 @@ export function sampleVolume(
     corners.map((corner) => corner + plane * height),
   );
   return {
-    ...gatherSample(image, { starts: starts.flat(), length: rows }, columns, workspace),
+    ...(await gatherSample(image, { starts: starts.flat(), length: rows }, columns)),
     volume: { ...volume, height: corners.length * rows },
   };
 }

@@ -1,27 +1,27 @@
 // One problem in memory: a grey or colour plane, or a volume.
-import {
-  pixelsLike,
-  type PlaneEncoding,
-  touchPages,
-} from '../../../kernels/host/image/pixels/index.js';
 import { withChore } from '../../../kernels/runtime/wasm/runtime.js';
+import type { PlaneEncoding } from '../../../kernels/tensor/image/common/samples.js';
 import { type Scope, withScope } from '../../core/run.js';
 import { mean } from '../../core/statistics.js';
 import type { NumericArray } from '../../core/vector.js';
 import type { Checkpoints } from '../../solvers/image/checkpoints.js';
-import { needsSlabs } from '../../solvers/image/tiling.js';
-import { pixelCount } from './check-image.js';
+import { needsSlabs, planBands, type Tile } from '../../solvers/image/tiling.js';
+import { extentOf } from './device-pixels.js';
 import { avoidNodata, copyLeftOut } from './mask.js';
 import type { ImageJob, Method, Solution, SolvedPlane, Weights } from './methods/method.js';
 import { estimateNoise, type PlaneNoise, rescaleNoise, whiteNoise } from './noise/index.js';
+import { pixelsLike, touchPages } from './pixel-arrays.js';
 import { ImagePlanes } from './planes.js';
 import type { ImageSettings } from './settings.js';
 import { exchangeAxes, volumeOf } from './stack.js';
 import type { Image } from './types.js';
 import { unchangedWarning } from './unchanged.js';
+import type { Uploads } from './uploads.js';
 
 /** On planes of range 1, a larger weight gives the same result, and could overflow float32. */
 const LARGEST_WEIGHT = 1e12;
+/** In a band that is only measured and sampled. Any size that a device holds would do. */
+const SURVEYED_PIXELS = 2 ** 24;
 
 /** In the units of the pixels. */
 export interface Strength {
@@ -42,6 +42,8 @@ export interface Piece {
   run: Checkpoints;
   /** That of a larger image, of which this is a block. */
   survey?: Survey;
+  /** Shared by a stack and its planes, which then go to the device once. */
+  uploads?: Uploads;
   /** Sees each plane that has a dual. Its values times `scale` are in the units of the pixels. */
   inspect?(solved: SolvedPlane, scale: number): Promise<void>;
 }
@@ -55,30 +57,59 @@ export function fusedVolume({ image, method, settings }: Piece): ImageJob['volum
   return settings.fuses && method.fusesPlanes ? volumeOf(image) : undefined;
 }
 
-function noiseOf(image: ImagePlanes, { method, settings, survey }: Piece): PlaneNoise[] {
+/** Slabs are cut between planes, so a large volume of few planes is laid on its side for its solve. */
+function needsTurning(image: Image, volume: ImageJob['volume']): boolean {
+  if (!volume || volume.depth >= volume.height) return false;
+  return needsSlabs({ ...extentOf(image), height: volume.depth * volume.height });
+}
+
+/** The tiles in which each of a stack's planes or volumes will be solved, one after another. */
+function tilesOf(piece: Piece): Tile[] {
+  const { image, method } = piece;
+  const volume = fusedVolume(piece);
+  const extent = { ...extentOf(image), height: image.height * (volume?.depth ?? 1) };
+  const { tiles } = needsTurning(image, volume)
+    ? planBands(extent, { margin: 0, alignment: 1 }, SURVEYED_PIXELS)
+    : method.cut(extent, volume);
+  return Array.from({ length: (image.depth ?? 1) / (volume?.depth ?? 1) }, (_, index) =>
+    tiles.map((tile) => ({ ...tile, firstRow: index * extent.height + tile.firstRow })),
+  ).flat();
+}
+
+async function noiseOf(
+  image: ImagePlanes,
+  { method, settings, survey, run }: Piece,
+  scope: Scope,
+): Promise<PlaneNoise[]> {
   const { noise, lambdas, strengths } = settings;
   const { scale } = image.encoding;
   if (noise !== undefined)
     return strengths.map(() => whiteNoise(Math.min((noise / scale) ** 2, LARGEST_WEIGHT)));
   if (survey)
     return survey.planeNoise.map((plane) => rescaleNoise(plane, survey.encoding.scale / scale));
-  return estimateNoise(image, lambdas && !method.followsNoise ? 'brief' : 'thorough');
+  return estimateNoise(image, lambdas && !method.followsNoise ? 'brief' : 'thorough', {
+    run,
+    scope,
+  });
 }
 
 /** Undefined where every pixel is left out. */
 async function prepare(piece: Piece, scope: Scope): Promise<[ImageJob, Survey] | undefined> {
   const { method, settings, run, survey } = piece;
   const volume = fusedVolume(piece);
-  const image = ImagePlanes.of(
+  const centred = { ...settings, offset: survey?.encoding.offset };
+  const image = await ImagePlanes.of(
     piece.image,
-    { ...settings, offset: survey?.encoding.offset },
-    scope,
+    centred,
+    tilesOf(piece),
+    { run, scope },
+    piece.uploads,
   );
   if (!image) return undefined;
   const { encoding } = image;
   const given = survey?.lambdas ?? settings.lambdas;
   if (!given) await run.checkpoint({ stage: 'choosing lambda', fraction: 0 });
-  const job = { image, noise: noiseOf(image, piece), settings, volume, run, scope };
+  const job = { image, noise: await noiseOf(image, piece, scope), settings, volume, run, scope };
 
   const unit = encoding.scale ** method.power;
   const lambdas =
@@ -93,7 +124,6 @@ export function surveyImage(piece: Piece): Promise<Survey | undefined> {
   return withScope(async (scope) => (await prepare(piece, scope))?.[1]);
 }
 
-/** Slabs are cut between planes, so a large volume of few planes is first laid on its side. */
 async function solveJob(
   method: Method,
   job: ImageJob,
@@ -101,18 +131,19 @@ async function solveJob(
   pixels: NumericArray,
 ): Promise<Solution> {
   const { image, volume, settings } = job;
-  if (!volume || volume.depth >= volume.height || !needsSlabs(pixelCount(image.image)))
-    return method.solve(job, weights, pixels);
+  if (!volume || !needsTurning(image.image, volume)) return method.solve(job, weights, pixels);
   const {
     depth,
     height,
     weights: [right, below, behind],
   } = volume;
-  const turned: ImageJob = {
-    ...job,
-    image: image.onItsSide(depth, settings),
-    volume: { depth: height, height: depth, weights: [right, behind, below] },
+  const onItsSide: ImageJob['volume'] = {
+    depth: height,
+    height: depth,
+    weights: [right, behind, below],
   };
+  const { tiles } = method.cut(extentOf(image.image), onItsSide);
+  const turned = { ...job, image: image.onItsSide(depth, settings, tiles), volume: onItsSide };
   const result = pixelsLike(pixels, pixels.length);
   const solution = await method.solve(turned, weights, result);
   exchangeAxes(result, height, depth, pixels);

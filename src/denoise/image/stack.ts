@@ -1,8 +1,8 @@
 // A stack as one tall plane, or as its planes and volumes.
-import { pixelsLike } from '../../../kernels/host/image/pixels/index.js';
 import { FusefitError } from '../../core/errors.js';
 import type { NumericArray } from '../../core/vector.js';
 import { describeSize, MAXIMUM_PIXELS, pixelCount } from './check-image.js';
+import { pixelsLike } from './pixel-arrays.js';
 import type { Image, ImageHeader } from './types.js';
 
 export function tallImage({ data, width, height, channels, depth = 1, nodata }: Image): Image {

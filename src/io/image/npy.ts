@@ -1,8 +1,8 @@
 // NumPy arrays as images: [volumes, [depth,]] height, width [, channels].
-import { pixelsLike } from '../../../kernels/host/image/pixels/index.js';
 import type { NumericArray } from '../../core/vector.js';
 import type { Image, ImageHeader } from '../../denoise/image/types.js';
 import { invalidFile } from '../files.js';
+import { pixelsLike } from '../../denoise/image/pixel-arrays.js';
 import { bytesOf, exactFloats, sampleDepth, swapBytes, WIDE_INTEGERS } from './samples.js';
 import { damaged, type ImageSource } from './source.js';
 

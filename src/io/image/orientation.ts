@@ -1,8 +1,8 @@
 // Turns an image upright, with what its metadata says of its sides.
-import { pixelsLike } from '../../../kernels/host/image/pixels/index.js';
 import type { NumericArray } from '../../core/vector.js';
 import type { ImageMetadata } from '../../denoise/image/metadata.js';
 import type { Image } from '../../denoise/image/types.js';
+import { pixelsLike } from '../../denoise/image/pixel-arrays.js';
 import { isTransposing, uprightExif } from './exif.js';
 import { definedOnly } from './source.js';
 

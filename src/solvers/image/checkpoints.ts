@@ -5,9 +5,14 @@ import type { Run, Scope } from '../../core/run.js';
 /** What a solver needs of its run. */
 export type Checkpoints = Pick<Run, 'checkpoint'>;
 
+export interface KernelJob {
+  run: Checkpoints;
+  scope: Scope;
+}
+
 /** Calls one kernel on whole planes, with a checkpoint after each stretch of it. The scope owns its outputs. */
 export async function runKernel<Outputs extends tf.Tensor[]>(
-  { run, scope }: { run: Checkpoints; scope: Scope },
+  { run, scope }: KernelJob,
   callKernel: () => Outputs,
 ): Promise<Outputs> {
   return scope.own(await paced(callKernel, () => run.checkpoint()));

@@ -12,8 +12,7 @@ import {
 import { halvePlane } from '../../../kernels/tensor/image/halve/index.js';
 import { patchShrink } from '../../../kernels/tensor/image/patch-shrink/index.js';
 import { refinePlane } from '../../../kernels/tensor/image/refine/index.js';
-import type { Scope } from '../../core/run.js';
-import { type Checkpoints, runKernel } from './checkpoints.js';
+import { type KernelJob, runKernel } from './checkpoints.js';
 
 /** The threshold's square over the step's λ: 2.6 deviations where λ is 0.75 variances. */
 const THRESHOLD_RATIO = 9;
@@ -47,7 +46,7 @@ export async function shrinkCosines(
   plane: tf.Tensor2D,
   guide: tf.Tensor2D,
   lambdas: PatchNoise,
-  job: { run: Checkpoints; scope: Scope },
+  job: KernelJob,
   sizes = SIZES,
 ): Promise<tf.Tensor2D> {
   const { run, scope } = job;

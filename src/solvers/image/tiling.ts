@@ -12,6 +12,14 @@ export interface Tile {
   ownEnd: number;
 }
 
+/** What is to be cut: a plane, or a stack as one tall plane. */
+export interface Extent {
+  height: number;
+  width: number;
+  /** Of the tensor that holds its interleaved pixels. Default 1. */
+  elementsPerPixel?: number;
+}
+
 export interface Bands {
   width: number;
   tiles: Tile[];
@@ -31,13 +39,22 @@ const UNTILED_PIXELS = 2 ** 24;
 const TILED_SWEEPS = 28;
 /** So that margins are a modest share of a tile in a very wide image. */
 const PREFERRED_ROWS = 800;
-/** A volume is swept whole up to `untiled` voxels, which take about 2 GB, and else in slabs. */
-const SLABS = { untiled: 2 ** 26, voxels: 2 ** 25, preferredPlanes: 96, sweeps: 4 };
+/** A volume is swept whole up to `untiled` voxels, which take about 2 GB, or as many as a GPU has room for. */
+const SLABS = {
+  untiled: 2 ** 26,
+  voxels: 2 ** 25,
+  preferredPlanes: 96,
+  sweeps: 4,
+  floatsPerVoxel: 12,
+};
 
-/** The device must have room for a dual, of twice a tile's size, and for the tile with its padding. */
-function rowsInTile(width: number, pixels: number, padding = 0): number {
+/** The device must have room for a tile's pixels, for a dual of twice its size, and for the tile with its padding. */
+function rowsInTile({ width, elementsPerPixel = 1 }: Extent, pixels: number, padding = 0): number {
   const room = maximumTensorSize();
-  const deviceRows = Math.min(room / (2 * width), room / (width + padding) - padding);
+  const deviceRows = Math.min(
+    room / (Math.max(2, elementsPerPixel) * width),
+    room / (width + padding) - padding,
+  );
   return Math.floor(Math.min(deviceRows, Math.max(pixels / width, PREFERRED_ROWS)));
 }
 
@@ -74,12 +91,12 @@ export function tileAround(start: number, end: number, margin: number, height: n
 
 /** Bands of about `pixels` at most. */
 export function planBands(
-  height: number,
-  width: number,
+  extent: Extent,
   { margin, alignment, padding }: { margin: number; alignment: number; padding?: number },
   pixels: number,
 ): Bands {
-  const tileRows = rowsInTile(width, pixels, padding);
+  const { height, width } = extent;
+  const tileRows = rowsInTile(extent, pixels, padding);
   if (tileRows < Math.min(height, 4 * margin)) {
     throw new FusefitError(
       'TOO_LARGE',
@@ -101,18 +118,28 @@ const withRounds = (bands: Bands, sweeps: number): Tiling => ({
   sweepsPerRound: bands.tiles.length === 1 ? MAXIMUM_SWEEPS : sweeps,
 });
 
-/** The device must have room for a dual, of three times the size. */
-export function needsSlabs(voxels: number): boolean {
-  return voxels > Math.min(SLABS.untiled, maximumTensorSize() / 3);
+/** The device must have room for a volume's pixels, and for a dual of three times its size. */
+const mostVoxels = ({ elementsPerPixel = 1 }: Extent): number =>
+  maximumTensorSize() / Math.max(3, elementsPerPixel);
+
+export function needsSlabs(extent: Extent): boolean {
+  // A GPU has at least the memory of its largest tensor. Wasm states no limit, and has 4 GiB.
+  const roomy = Number.isFinite(maximumTensorSize())
+    ? maximumTensorSize() / SLABS.floatsPerVoxel
+    : 0;
+  return (
+    extent.height * extent.width > Math.min(Math.max(SLABS.untiled, roomy), mostVoxels(extent))
+  );
 }
 
 /** Slabs of whole planes. */
-function planSlabs(rows: number, width: number, { height }: Volume): Tiling {
+function planSlabs(extent: Extent, { height }: Volume): Tiling {
+  const { height: rows, width } = extent;
   const [depth, pixels] = [rows / height, height * width];
-  const wanted = needsSlabs(rows * width)
+  const wanted = needsSlabs(extent)
     ? Math.max(SLABS.voxels / pixels, SLABS.preferredPlanes)
     : depth;
-  const planes = Math.floor(Math.min(maximumTensorSize() / (3 * pixels), wanted));
+  const planes = Math.floor(Math.min(mostVoxels(extent) / pixels, wanted));
   const sweeps = sweepsWithin(planes, SLABS.sweeps);
   const margin = sweepReach(sweeps);
   if (planes < Math.min(depth, 4 * margin)) {
@@ -125,10 +152,11 @@ function planSlabs(rows: number, width: number, { height }: Volume): Tiling {
 }
 
 /** The tiles for sweeps. Cuts fall on even rows, or planes, so that each has the same colour in every tile. */
-export function planTiles(height: number, width: number, volume?: Volume): Tiling {
-  if (volume) return planSlabs(height, width, volume);
+export function planTiles(extent: Extent, volume?: Volume): Tiling {
+  if (volume) return planSlabs(extent, volume);
+  const { height, width } = extent;
   const pixels = height * width <= UNTILED_PIXELS ? UNTILED_PIXELS : TILE_PIXELS;
-  const sweeps = sweepsWithin(rowsInTile(width, pixels), TILED_SWEEPS);
+  const sweeps = sweepsWithin(rowsInTile(extent, pixels), TILED_SWEEPS);
   const overlap = { margin: sweepReach(sweeps), alignment: 2 };
-  return withRounds(planBands(height, width, overlap, pixels), sweeps);
+  return withRounds(planBands(extent, overlap, pixels), sweeps);
 }

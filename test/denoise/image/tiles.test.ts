@@ -25,7 +25,7 @@ describeOnBackends('an image past the device limit', () => {
   ])('is tiled with no seams, and certified as a whole, by $method', async (options) => {
     const whole = await denoiseImage(image, options);
     limit.size = 2 * 40 * width;
-    expect(planTiles(height, width).tiles.length).toBeGreaterThan(2);
+    expect(planTiles(image).tiles.length).toBeGreaterThan(2);
     const tiled = await denoiseImage(image, options);
 
     expect(tiled.converged).toBe(true);
@@ -66,7 +66,7 @@ it('cuts any height into tiles that fit, own every row once, and cover their mar
   for (const tileRows of [24, 25, 40, 97, 300]) {
     limit.size = 2 * tileRows;
     for (let rows = 1; rows < 900; rows++) {
-      const { tiles, margin } = planTiles(rows, 1);
+      const { tiles, margin } = planTiles({ height: rows, width: 1 });
       let next = 0;
       const unsound = [];
       for (const { firstRow, rows: held, ownStart, ownEnd } of tiles) {

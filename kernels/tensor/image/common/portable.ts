@@ -1,6 +1,7 @@
-// The pieces of model.ts in stock operations.
+// The pieces of model.ts and patch-noise.ts in stock operations.
 import * as tf from '@tensorflow/tfjs-core';
 import { type PlanePenalty, TINY } from './model.js';
+import { PATCH, type PatchNoise, rampsOf } from './patch-noise.js';
 
 /** One value for each edge: to the right, below and, in a volume, behind. */
 export type Edges = tf.Tensor[];
@@ -84,4 +85,28 @@ export function shrink(
 
 export function magnitude([right, below]: Edges): tf.Tensor {
   return tf.sqrt(tf.add(tf.square(right), tf.square(below)));
+}
+
+/** Applies a matrix along the rows and then the columns of each patch, where they lie side by side. */
+export function transformBlocks(values: tf.Tensor2D, matrix: tf.Tensor2D): tf.Tensor2D {
+  const turn = (rows: tf.Tensor2D): tf.Tensor2D =>
+    tf.transpose(
+      tf.reshape<tf.Rank.R2>(tf.matMul(tf.reshape(rows, [-1, PATCH]), matrix), rows.shape),
+    );
+  return turn(turn(values));
+}
+
+export function curvesAt(
+  brightness: tf.Tensor,
+  noise: PatchNoise,
+): [white: tf.Tensor, grain: tf.Tensor] {
+  let [white, grain] = [noise.white, noise.grain].map(([first]) =>
+    tf.fill(brightness.shape, first),
+  );
+  for (const [start, length, whiteSlope, grainSlope] of rampsOf(noise)) {
+    const along = tf.minimum(tf.maximum(tf.sub(brightness, start), 0), length);
+    white = tf.add(white, tf.mul(along, whiteSlope));
+    grain = tf.add(grain, tf.mul(along, grainSlope));
+  }
+  return [white, grain];
 }

@@ -8,8 +8,8 @@
 // the weights 1 / (WEIGHT_FLOOR + Σf²), which favour those that keep the least noise.
 import * as tf from '@tensorflow/tfjs-core';
 import { TINY } from '../common/model.js';
-import { COSINES, PATCH, type PatchNoise, rampsOf } from '../common/patch-noise.js';
-import { pick } from '../common/portable.js';
+import { COSINES, PATCH, type PatchNoise } from '../common/patch-noise.js';
+import { curvesAt, pick, transformBlocks } from '../common/portable.js';
 
 export interface ShrinkInputs {
   plane: tf.Tensor2D;
@@ -41,21 +41,8 @@ function mirror(index: number, size: number): number {
   return Math.min(folded, 2 * size - 1 - folded);
 }
 
-/** Applies a matrix to each row of each block, and exchanges the rows and columns of the whole. */
-function transformRows(values: tf.Tensor2D, matrix: tf.Tensor2D): tf.Tensor2D {
-  const products = tf.matMul(tf.reshape(values, [-1, PATCH]), matrix);
-  return tf.transpose(tf.reshape<tf.Rank.R2>(products, values.shape));
-}
-
 function lambdasOf(brightness: tf.Tensor, noise: PatchNoise): tf.Tensor {
-  let [white, grain] = [noise.white, noise.grain].map(([first]) =>
-    tf.fill(brightness.shape, first),
-  );
-  for (const [start, length, whiteSlope, grainSlope] of rampsOf(noise)) {
-    const along = tf.minimum(tf.maximum(tf.sub(brightness, start), 0), length);
-    white = tf.add(white, tf.mul(along, whiteSlope));
-    grain = tf.add(grain, tf.mul(along, grainSlope));
-  }
+  const [white, grain] = curvesAt(brightness, noise);
   const spectrum = tf.tensor(noise.spectrum, [1, PATCH, 1, PATCH]);
   return tf.add(tf.maximum(white, TINY), tf.mul(tf.maximum(grain, 0), spectrum));
 }
@@ -66,17 +53,17 @@ function shrinkBlocks({ plane, guide, pilot }: ShrinkInputs, noise: PatchNoise):
   const blocks = [height / PATCH, PATCH, width / PATCH, PATCH];
   const inverse = tf.tensor2d(COSINES);
   const forward = tf.transpose(inverse);
-  const transform = (values: tf.Tensor2D, matrix: tf.Tensor2D): tf.Tensor2D =>
-    transformRows(transformRows(values, matrix), matrix);
   const sum = (values: tf.Tensor): tf.Tensor => tf.sum(tf.sum(values, 3, true), 1, true);
 
   const lambdas = lambdasOf(tf.div(sum(tf.reshape(guide, blocks)), PATCH ** 2), noise);
   const varying = Float32Array.from({ length: PATCH ** 2 }, (_, index) => Number(index > 0));
   const isVarying = tf.tensor(varying, [1, PATCH, 1, PATCH]);
-  const coefficients = tf.mul(tf.reshape(transform(plane, forward), blocks), isVarying);
+  const coefficients = tf.mul(tf.reshape(transformBlocks(plane, forward), blocks), isVarying);
   let kept: tf.Tensor;
   if (pilot) {
-    const squares = tf.square(tf.mul(tf.reshape(transform(pilot, forward), blocks), isVarying));
+    const squares = tf.square(
+      tf.mul(tf.reshape(transformBlocks(pilot, forward), blocks), isVarying),
+    );
     kept = tf.div(squares, tf.add(squares, lambdas));
   } else {
     const ramp = tf.mul(tf.sub(tf.div(tf.square(coefficients), lambdas), 1), THRESHOLD_SLOPE);
@@ -86,7 +73,7 @@ function shrinkBlocks({ plane, guide, pilot }: ShrinkInputs, noise: PatchNoise):
   const weights = tf.div(1, tf.add(sum(tf.square(kept)), WEIGHT_FLOOR));
   const removed = tf.mul(tf.mul(coefficients, tf.sub(1, kept)), weights);
   return [
-    transform(tf.reshape(removed, plane.shape), inverse),
+    transformBlocks(tf.reshape(removed, plane.shape), inverse),
     tf.reshape(tf.tile(weights, [1, PATCH, 1, PATCH]), plane.shape),
   ];
 }

@@ -1,5 +1,4 @@
 // Denoises a plane block by block, each with a margin that is thrown away, holding one band of rows.
-import { pixelsLike } from '../../../../kernels/host/image/pixels/index.js';
 import type { Run } from '../../../core/run.js';
 import type { NumericArray } from '../../../core/vector.js';
 import { type Checkpoints, partOf } from '../../../solvers/image/checkpoints.js';
@@ -16,6 +15,7 @@ import {
   surveyImage,
 } from '../solve-piece.js';
 import type { Image } from '../types.js';
+import { pixelsLike } from '../pixel-arrays.js';
 import { PlaneCertificate } from './certificate.js';
 import { gatherMosaic } from './mosaic.js';
 import { copyWindow, planBlocks, type RowSource } from './plan.js';

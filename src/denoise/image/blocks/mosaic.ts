@@ -1,9 +1,9 @@
 // Patches from all over a large image, side by side, on which its noise and strength are found.
-import { pixelsLike } from '../../../../kernels/host/image/pixels/index.js';
 import type { NumericArray } from '../../../core/vector.js';
 import type { Checkpoints } from '../../../solvers/image/checkpoints.js';
 import { spread } from '../sample.js';
 import type { Image } from '../types.js';
+import { pixelsLike } from '../pixel-arrays.js';
 import { copyWindow, type RowSource } from './plan.js';
 
 /** With these, none of the cells and patches that are then picked from the mosaic crosses one of its joins. */

@@ -34,16 +34,12 @@ export const cosineMethod: Method = {
   followsNoise: true,
   fusesPlanes: false,
   margin: SHRINKAGE_OVERLAP.margin,
+  cut: (extent) => planBands(extent, SHRINKAGE_OVERLAP, BAND_PIXELS),
   choose: ({ noise }) => noise.map(({ variance }) => LAMBDA_RATIO * variance),
   async solve({ image, noise, run, scope }, { lambdas }, pixels) {
-    const { tiles } = planBands(
-      image.image.height,
-      image.image.width,
-      SHRINKAGE_OVERLAP,
-      BAND_PIXELS,
-    );
+    const { tiles } = image.pixels;
     for (const [band, tile] of tiles.entries()) {
-      const planes = image.upload(tile);
+      const planes = await image.planes(tile);
       const shrunk: tf.Tensor2D[] = [];
       for (const [index, plane] of planes.entries()) {
         await run.checkpoint({

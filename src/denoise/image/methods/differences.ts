@@ -7,7 +7,8 @@ import {
   TiledPlane,
 } from '../../../solvers/image/tiled-plane.js';
 import { planTiles } from '../../../solvers/image/tiling.js';
-import { uploadTiles } from '../planes.js';
+import { extentOf } from '../device-pixels.js';
+import { maskTiles } from '../planes.js';
 import { combine, type Method } from './method.js';
 
 type PlaneSolver = (
@@ -32,11 +33,11 @@ export function solveDifferences(
     pixels,
   ) => {
     const { tolerance, maxIterations } = settings;
-    const tiling = planTiles(image.image.height, image.image.width, volume);
-    const masks = scope.own(uploadTiles(image.kept, tiling));
+    const tiling = planTiles(extentOf(image.image), volume);
+    const masks = await maskTiles(image.kept, tiling, { run, scope });
     const tiles: tf.Tensor2D[][] = [];
     for (const tile of tiling.tiles) {
-      tiles.push(image.upload(tile));
+      tiles.push(await image.planes(tile));
       await run.checkpoint();
     }
 

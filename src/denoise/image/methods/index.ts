@@ -3,6 +3,7 @@ import { FusefitError } from '../../../core/errors.js';
 import { checkChoice } from '../../../core/options.js';
 import { solveCertified } from '../../../solvers/image/certified.js';
 import { solveReweighted } from '../../../solvers/image/reweighted.js';
+import { planTiles } from '../../../solvers/image/tiling.js';
 import type { DenoiseImageOptions, ImageMethod } from '../types.js';
 import { cosineMethod } from './cosines.js';
 import { solveDifferences } from './differences.js';
@@ -27,6 +28,7 @@ const totalVariation = (isotropic: boolean): Method => ({
   followsNoise: false,
   fusesPlanes: !isotropic,
   margin: DIFFERENCES_MARGIN,
+  cut: planTiles,
   choose: (job) => minimiseRisk(job, isotropic),
   solve: solveDifferences(solveCertified, { isotropic, sharesGap: true }),
 });
@@ -40,6 +42,7 @@ const METHODS: Record<ImageMethod, Method> = {
     followsNoise: false,
     fusesPlanes: true,
     margin: DIFFERENCES_MARGIN,
+    cut: planTiles,
     choose: ({ noise, volume }) => noise.map(({ variance }) => barRatio(volume) * variance),
     solve: solveDifferences(solveReweighted),
   },

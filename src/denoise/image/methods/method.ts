@@ -4,6 +4,7 @@ import type { Scope } from '../../../core/run.js';
 import type { NumericArray } from '../../../core/vector.js';
 import type { Checkpoints } from '../../../solvers/image/checkpoints.js';
 import type { TiledPlane } from '../../../solvers/image/tiled-plane.js';
+import type { Bands, Extent } from '../../../solvers/image/tiling.js';
 import type { PlaneNoise } from '../noise/index.js';
 import type { ImagePlanes } from '../planes.js';
 import type { ImageSettings } from '../settings.js';
@@ -61,6 +62,8 @@ export interface Method {
   fusesPlanes: boolean;
   /** The pixels that a block of a larger image needs around it: a multiple of 8, so that patches line up. */
   margin: number;
+  /** The tiles that `solve` works on, and so those in which the pixels go to the device. */
+  cut(extent: Extent, volume?: Volume): Bands;
   /** One lambda a plane. */
   choose(job: ImageJob): number[] | Promise<number[]>;
   /** Writes the result into `pixels`. */

@@ -5,15 +5,17 @@
 //
 // where the probe n is random with that covariance (after Ramani, Blu and Unser's Monte Carlo SURE).
 import type * as tf from '@tensorflow/tfjs-core';
+import { FLOAT_SAMPLES } from '../../../../kernels/runtime/transfer.js';
 import type { PlanePenalty } from '../../../../kernels/tensor/image/common/model.js';
-import { withScope } from '../../../core/run.js';
+import { gatherSamples } from '../../../../kernels/tensor/image/gather-samples/index.js';
+import { type KernelJob, runKernel } from '../../../solvers/image/checkpoints.js';
 import { relaxations } from '../../../solvers/image/relaxation.js';
 import { allowsRoughSweeps } from '../../../solvers/image/schedule.js';
 import { TiledPlane } from '../../../solvers/image/tiled-plane.js';
-import { planTiles } from '../../../solvers/image/tiling.js';
+import { type Bands, planTiles } from '../../../solvers/image/tiling.js';
 import { Probe } from '../noise/probe.js';
-import { uploadTiles } from '../planes.js';
-import { sampleImage, sampleVolume } from '../sample.js';
+import { maskTiles } from '../planes.js';
+import { indicesFrom, sampleImage, sampleVolume } from '../sample.js';
 import type { ImageJob } from './method.js';
 
 /** λ/σ climbs from the first by a factor of RUNG, each solve starting from the one before. */
@@ -76,46 +78,59 @@ async function climb(
   return lambdaAt(RUNGS - 1);
 }
 
-export function minimiseRisk(
-  { image, noise, settings, volume: whole, run }: ImageJob,
-  isotropic: boolean,
-): Promise<number[]> {
-  return withScope(async (scope) => {
-    const { planes, kept, height, width, volume } = whole
-      ? sampleVolume(image, whole, scope.workspace)
-      : sampleImage(image, scope.workspace);
-    const tiling = planTiles(height, width, volume);
-    const masks = scope.own(uploadTiles(kept, tiling));
-    const probe = new Probe(height, width, settings.seed);
+async function cutIntoTiles(
+  samples: tf.Tensor2D,
+  { width, tiles }: Bands,
+  job: KernelJob,
+): Promise<tf.Tensor2D[]> {
+  if (tiles.length === 1) return [samples];
+  const parts: tf.Tensor2D[] = [];
+  for (const { firstRow, rows } of tiles) {
+    const window = {
+      type: FLOAT_SAMPLES,
+      width,
+      rows: indicesFrom([firstRow], rows),
+      columns: indicesFrom([0], width),
+    };
+    const [part] = await runKernel(job, () => gatherSamples({ samples }, window));
+    parts.push(part as tf.Tensor2D);
+  }
+  return parts;
+}
 
-    const lambdas: number[] = [];
-    for (const [index, y] of planes.entries()) {
-      await run.checkpoint({ stage: 'choosing lambda', fraction: index / planes.length });
-      const { variance, spectrum } = noise[index];
-      if (variance === 0) {
-        lambdas.push(0);
-        continue;
-      }
-      const nudged = y.slice();
-      const { opponent } = image.encoding;
-      const { grain, slightGain } = opponent && index > 0 ? CHROMA : LUMA;
-      const assumed = { ...noise[index], spectrum: spectrum.map((value) => grain * value) };
-      probe.addTo(nudged, opponent ? planes[0] : y, assumed, NUDGE);
-      const pair = [y, nudged].map(
-        (values) =>
-          new TiledPlane(scope.own(uploadTiles(values, tiling)), masks, tiling, scope, run),
-      ) as Pair;
-      const pixels = kept ? kept.filter(Boolean).length : y.length;
-      lambdas.push(
-        await climb(
-          pair,
-          Math.sqrt(variance),
-          { isotropic, volume },
-          slightGain * variance * pixels,
-        ),
-      );
-      for (const plane of pair) scope.release(...plane.planes, ...plane.duals);
+export async function minimiseRisk(job: ImageJob, isotropic: boolean): Promise<number[]> {
+  const { image, noise, settings, volume: whole, run, scope } = job;
+  const sample = await (whole ? sampleVolume(image, whole) : sampleImage(image));
+  const { planes, kept, height, width, volume } = sample;
+  const tiling = planTiles({ height, width }, volume);
+  const masks = await maskTiles(kept, tiling, job);
+  const probe = new Probe(Math.max(height, width), settings.seed);
+  const pixels = kept ? kept.filter(Boolean).length : height * width;
+
+  const lambdas: number[] = [];
+  for (const [index, y] of planes.entries()) {
+    await run.checkpoint({ stage: 'choosing lambda', fraction: index / planes.length });
+    const { variance, spectrum } = noise[index];
+    if (variance === 0) {
+      lambdas.push(0);
+      continue;
     }
-    return lambdas;
-  });
+    const { opponent } = image.encoding;
+    const { grain, slightGain } = opponent && index > 0 ? CHROMA : LUMA;
+    const assumed = { ...noise[index], spectrum: spectrum.map((value) => grain * value) };
+    const [nudged] = await runKernel(job, () =>
+      probe.addTo(y, opponent ? planes[0] : y, assumed, NUDGE),
+    );
+    const tiled = async (values: tf.Tensor2D): Promise<TiledPlane> =>
+      new TiledPlane(await cutIntoTiles(values, tiling, job), masks, tiling, scope, run);
+    const pair: Pair = [await tiled(y), await tiled(nudged)];
+    lambdas.push(
+      await climb(pair, Math.sqrt(variance), { isotropic, volume }, slightGain * variance * pixels),
+    );
+    for (const plane of pair)
+      scope.release(...plane.planes.filter((tile) => tile !== y), ...plane.duals);
+    scope.release(nudged);
+  }
+  scope.release(sample.samples, ...planes, ...masks);
+  return lambdas;
 }

@@ -1,6 +1,7 @@
 // How noise changes with brightness, from the flattest cells of each of a few ranges of it.
-import { mean, quantile } from '../../../core/statistics.js';
-import { type Cells, flattest, meanSpectrum } from './cells.js';
+import { mean } from '../../../core/statistics.js';
+import type { KernelJob } from '../../../solvers/image/checkpoints.js';
+import { type Cells, flattest, meanSpectra } from './cells.js';
 import { type Band, bandMean, bandMedian, HIGH, MIDDLE, type Spectrum } from './spectrum.js';
 
 const RANGES = 12;
@@ -96,24 +97,23 @@ function boundEnds(knots: number[], levels: number[]): number[] {
   return levels.with(0, bound(0, 1)).with(last, bound(last, last - 1));
 }
 
-export function brightnessCurves(cells: Cells): BrightnessCurves {
-  const ranges = splitByBrightness(cells)
-    .map((members) => {
-      const flat = flattest(cells, members, FLAT_SHARE);
-      const knot = Math.fround(mean(flat.flat().map((cell) => cells.brightness[cell])));
-      return {
-        knot,
-        count: members.length,
-        spectra: cells.planes.map((plane) => meanSpectrum(plane, flat)),
-      };
+export async function brightnessCurves(cells: Cells, job: KernelJob): Promise<BrightnessCurves> {
+  const members = splitByBrightness(cells);
+  const flats = members.map((among) => flattest(cells, among, FLAT_SHARE));
+  const ranges = (await meanSpectra(cells, flats, job))
+    .map((spectra, range) => {
+      const [even, odd] = flats[range];
+      const knot = Math.fround(mean(even.concat(odd).map((cell) => cells.brightness[cell])));
+      return { knot, count: members[range].length, spectra };
     })
     .filter(({ knot }, index, all) => index === 0 || knot > all[index - 1].knot);
   const knots = ranges.map(({ knot }) => knot);
-  const amongCells = (levels: number[], share: number): number =>
-    quantile(
-      levels.flatMap((level, index) => new Array<number>(ranges[index].count).fill(level)),
-      share,
-    );
+  // The quantile over cells, each of which has the level of its range.
+  const amongCells = (levels: number[], share: number): number => {
+    let rank = Math.floor(share * (ranges.reduce((sum, { count }) => sum + count, 0) - 1));
+    const rising = [...levels.keys()].sort((a, b) => levels[a] - levels[b]);
+    return levels[rising.find((range) => (rank -= ranges[range].count) < 0) as number];
+  };
 
   const rangeLevels = ranges.map(({ spectra }) => whiteLevels(spectra));
   const white = cells.planes.map((_, plane) => {

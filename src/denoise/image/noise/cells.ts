@@ -1,13 +1,14 @@
 // The cells of 16 × 16 pixels on which noise is measured, and the flattest among them.
-import {
-  CELL,
-  type CellSpectra,
-  cellSpectra,
-} from '../../../../kernels/host/image/cell-spectra/index.js';
-import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import type * as tf from '@tensorflow/tfjs-core';
+import { FLOAT_SAMPLES } from '../../../../kernels/runtime/transfer.js';
+import { CELL, cellSpectra, SUMMARY } from '../../../../kernels/tensor/image/cell-spectra/index.js';
+import { clippedShares } from '../../../../kernels/tensor/image/clipped-shares/index.js';
+import { gatherSamples } from '../../../../kernels/tensor/image/gather-samples/index.js';
+import { mixSpectra, type Mixtures } from '../../../../kernels/tensor/image/mix-spectra/index.js';
+import { quantile, select } from '../../../core/statistics.js';
+import { type KernelJob, runKernel } from '../../../solvers/image/checkpoints.js';
 import type { ImagePlanes } from '../planes.js';
-import { gatherSample, type Runs, type Sample } from '../sample.js';
-import { quantile } from '../../../core/statistics.js';
+import { gatherSample, indicesFrom, type Runs } from '../sample.js';
 import { COEFFICIENTS, RADII, RINGS, type Spectrum } from './spectrum.js';
 
 /** Cells of a small image overlap. An odd step keeps them off JPEG's grid, inside which noise is weakest. */
@@ -27,10 +28,13 @@ const FEWEST_FLAT = 12;
 /** Pictures have most of their energy at low frequencies, so those weigh most in finding flat cells. */
 const ROUGHNESS_WEIGHTS = RADII.map((radius) => 1 / radius);
 
-/** `values` has the cells side by side, in rows of `width`. */
-export interface CellPlane extends CellSpectra {
-  values: Float32Array;
-  width: number;
+/** One value of each kind a cell. */
+type Summaries = Record<(typeof SUMMARY)[number], Float32Array>;
+
+/** The cells' pixels, side by side, and their spectra stay on the device. */
+export interface CellPlane extends Summaries {
+  values: tf.Tensor2D;
+  spectra: tf.Tensor2D;
 }
 
 /** The cells of planes that share one brightness: that of the first. */
@@ -60,58 +64,99 @@ function cellRuns(first: number, side: number, most: number): Runs {
   };
 }
 
-/** The share of each cell's first `colours` channels that has one of two values. */
-function shareOf(
-  values: ArrayLike<number>,
-  { width, height }: Sample,
-  colours: number,
-  [one, other]: number[],
-): Float32Array {
-  const channels = values.length / (width * height);
-  const shares = new Float32Array((width * height) / CELL ** 2);
-  for (let row = 0, index = 0; row < height; row++) {
-    const first = (Math.floor(row / CELL) * width) / CELL;
-    for (let cell = first; cell < first + width / CELL; cell++) {
-      let count = 0;
-      for (const end = index + CELL * channels; index < end; index += channels) {
-        for (let at = index; at < index + colours; at++) {
-          if (values[at] === one || values[at] === other) count++;
-        }
-      }
-      shares[cell] += count / (colours * CELL ** 2);
-    }
+/** The share of each cell that is left out. */
+function maskedShares(kept: Uint8Array, width: number): Float32Array {
+  const shares = new Float32Array(kept.length / CELL ** 2);
+  for (let pixel = 0; pixel < kept.length; pixel++) {
+    const cell =
+      Math.floor(pixel / (CELL * width)) * (width / CELL) + Math.floor((pixel % width) / CELL);
+    if (!kept[pixel]) shares[cell] += 1 / CELL ** 2;
   }
   return shares;
 }
 
-/** At most `side`² cells, from all over what the mask leaves. */
-export function sampleCells(
+/** Reads one kernel's output for each of the items, all in one wait for the device. */
+async function readEach<Item>(
+  items: Item[],
+  callKernel: (item: Item) => [tf.Tensor],
+  job: KernelJob,
+): Promise<Float32Array[]> {
+  const tensors: tf.Tensor[] = [];
+  for (const item of items) tensors.push(...(await runKernel(job, () => callKernel(item))));
+  const values = await Promise.all(tensors.map((tensor) => tensor.data<'float32'>()));
+  job.scope.release(...tensors);
+  return values;
+}
+
+/** At most `side`² cells, from all over what the mask leaves. The scope owns their tensors. */
+export async function sampleCells(
   image: ImagePlanes,
   side: number,
-  workspace: Workspace,
-): CellSample | undefined {
+  job: KernelJob,
+): Promise<CellSample | undefined> {
   const { top, left, height, width } = image.bounds;
   const [rows, columns] = [cellRuns(top, height, side), cellRuns(left, width, side)];
-  if (rows.starts.length * columns.starts.length === 0) return undefined;
-  const sample = gatherSample(image, rows, columns, workspace);
-  const clipped = shareOf(sample.pixels, sample, sample.planes.length, image.range);
-  const masked = sample.kept && shareOf(sample.kept, sample, 1, [0, 0]);
+  const count = rows.starts.length * columns.starts.length;
+  if (count === 0) return undefined;
+  const { samples, planes, kept } = await gatherSample(image, rows, columns);
+  const ends = image.pixels.held(image.range) as [number, number];
+  const clipping = { channels: image.image.channels, colours: planes.length, ends };
+  const [shares] = await runKernel(job, () => clippedShares({ samples }, clipping));
+  const measured: tf.Tensor2D[][] = [];
+  for (const plane of planes) {
+    measured.push(
+      await runKernel(job, () => cellSpectra({ plane }, { weights: ROUGHNESS_WEIGHTS })),
+    );
+    await job.run.checkpoint();
+  }
+  const read = [shares, ...measured.map(([, summaries]) => summaries)];
+  const [clipped, ...tables] = await Promise.all(read.map((tensor) => tensor.data<'float32'>()));
+  job.scope.release(samples, ...read);
+
+  const masked = kept && maskedShares(kept, planes[0].shape[1]);
+  const visible: number[] = [];
+  for (let cell = 0; cell < count; cell++)
+    if (!masked || masked[cell] <= TOLERABLE_MASKING) visible.push(cell);
   return {
-    planes: sample.planes.map((values) => ({
-      ...cellSpectra(values, sample.width, ROUGHNESS_WEIGHTS, workspace),
-      values,
-      width: sample.width,
-    })),
+    planes: tables.map((table, plane) => {
+      const summaries = SUMMARY.map((name, row) => [
+        name,
+        table.subarray(row * count, (row + 1) * count),
+      ]);
+      return {
+        ...Object.fromEntries(summaries),
+        values: planes[plane],
+        spectra: measured[plane][0],
+      };
+    }),
     clipped,
-    visible: [...clipped.keys()].filter((cell) => !masked || masked[cell] <= TOLERABLE_MASKING),
+    visible,
   };
 }
 
+/** For each plane, the pixels of some cells, one cell after another. */
+export function readCells(
+  planes: CellPlane[],
+  cells: number[],
+  job: KernelJob,
+): Promise<Float32Array[]> {
+  // The plane is read as a matrix whose rows are those of the cells.
+  const across = planes[0].values.shape[1] / CELL;
+  const rows = indicesFrom(
+    cells.map((cell) => CELL * Math.floor(cell / across)),
+    CELL,
+  ).map((row, at) => row * across + (cells[Math.floor(at / CELL)] % across));
+  const window = { type: FLOAT_SAMPLES, width: CELL, rows, columns: indicesFrom([0], CELL) };
+  return readEach(planes, ({ values }) => gatherSamples({ samples: values }, window), job);
+}
+
 export function groupCells({ clipped, visible }: CellSample, planes: CellPlane[]): Cells {
-  const total = (name: keyof CellSpectra): Float32Array =>
-    planes
-      .map((plane) => plane[name])
-      .reduce((sum, terms) => sum.map((value, cell) => value + terms[cell]));
+  const total = (name: keyof Summaries): Float32Array => {
+    const sums = new Float32Array(clipped.length);
+    for (const { [name]: terms } of planes)
+      for (let cell = 0; cell < sums.length; cell++) sums[cell] += terms[cell];
+    return sums;
+  };
   // Borders, drawings and blown highlights are exactly flat, and say nothing of the noise elsewhere.
   const [{ constantShare, energy, mean }] = planes;
   const isDrawn = (cell: number): boolean =>
@@ -151,22 +196,30 @@ export function flattest(
   return roughness.map((own, parity) => {
     const other = roughness[1 - parity];
     const keys = among.map((cell) => Math.max(other[cell], own[cell] / 2) / (gains?.[cell] ?? 1));
-    const limit = Float64Array.from(keys).sort()[count - 1];
+    const limit = select(new Float64Array(keys), count - 1);
     return among.filter((_, index) => keys[index] <= limit);
   }) as FlatCells;
 }
 
-export function meanSpectrum(
-  { spectra }: CellSpectra,
-  flat: FlatCells,
+/** For each choice of cells, the mean spectrum of each plane. `gains` divide the cells' spectra. */
+export async function meanSpectra(
+  { planes }: Cells,
+  choices: FlatCells[],
+  job: KernelJob,
   gains?: Float32Array,
-): Spectrum {
-  return RINGS.map((ring, index) => {
-    const cells = flat[ring % 2];
-    let sum = 0;
-    for (let at = 0; at < cells.length; at++) {
-      sum += spectra[COEFFICIENTS * cells[at] + index] / (gains ? gains[cells[at]] : 1);
+): Promise<Spectrum[][]> {
+  const mixtures: Mixtures = { starts: [0], cells: [], weights: [] };
+  for (const cells of choices.flat()) {
+    for (const cell of cells) {
+      mixtures.cells.push(cell);
+      mixtures.weights.push(1 / (cells.length * (gains ? gains[cell] : 1)));
     }
-    return sum / cells.length;
-  });
+    mixtures.starts.push(mixtures.cells.length);
+  }
+  const tables = await readEach(planes, ({ spectra }) => mixSpectra({ spectra }, mixtures), job);
+  return choices.map((_, choice) =>
+    tables.map((means) =>
+      RINGS.map((ring, index) => means[(2 * choice + (ring % 2)) * COEFFICIENTS + index]),
+    ),
+  );
 }

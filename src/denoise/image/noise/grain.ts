@@ -6,17 +6,10 @@
 // docs/images.md and on simulated noise of many kinds, clean pictures included.
 import { interpolate, PATCH } from '../../../../kernels/tensor/image/common/patch-noise.js';
 import { mean, quantile } from '../../../core/statistics.js';
+import type { KernelJob } from '../../../solvers/image/checkpoints.js';
 import type { BrightnessCurves } from './brightness.js';
-import { type Cells, flattest, meanSpectrum } from './cells.js';
-import {
-  bandMean,
-  COEFFICIENTS,
-  isInBand,
-  LOW,
-  LOW_MIDDLE,
-  RADII,
-  type Spectrum,
-} from './spectrum.js';
+import { type Cells, flattest, meanSpectra } from './cells.js';
+import { bandMean, isInBand, LOW, LOW_MIDDLE, RADII, type Spectrum } from './spectrum.js';
 
 /** Each is a ratio of energies in the flattest cells, unless it says otherwise. */
 interface Signs {
@@ -112,24 +105,29 @@ function oddsOf(signs: Signs, { odds, powers }: Weighing): number {
 }
 
 /** For each plane, the spectrum of grain that it likely has, and the one to denoise with. */
-export function measureGrain(
+export async function measureGrain(
   cells: Cells,
   curves: BrightnessCurves,
   unpatterned: number,
-): { likely: Spectrum; assumed: Spectrum }[] {
+  job: KernelJob,
+): Promise<{ likely: Spectrum; assumed: Spectrum }[]> {
   const { planes, brightness, roughness, usable } = cells;
-  const gains = brightness.map((value) => interpolate(curves.knots, curves.grain, value));
+  const gains = new Float32Array(brightness.length);
+  for (const cell of usable)
+    gains[cell] = interpolate(curves.knots, curves.grain, brightness[cell]);
   const flat = flattest(cells, usable, FLAT_SHARE, gains);
+  const [spectra] = await meanSpectra(cells, [flat], job, gains);
+  const measuredCells = flat[0].concat(flat[1]);
   const inFlat = (value: (cell: number) => number): number[] =>
-    flat.flat().map((cell) => value(cell) / gains[cell]);
+    measuredCells.map((cell) => value(cell) / gains[cell]);
   const floors = planes.map((plane, index): Floor => {
-    const spectrum = meanSpectrum(plane, flat, gains);
+    const spectrum = spectra[index];
     const white = mean(
       inFlat((cell) => interpolate(curves.knots, curves.white[index], brightness[cell])),
     );
     const coarse =
       quantile(
-        inFlat((cell) => plane.spectra[COEFFICIENTS * cell]),
+        inFlat((cell) => plane.coarseEnergy[cell]),
         0.5,
       ) / MEDIAN_OF_FIVE;
     return { spectrum, white, coarse, low: bandMean(spectrum, LOW) };

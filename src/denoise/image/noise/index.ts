@@ -1,17 +1,25 @@
 // The one estimate of noise, which every method chooses its strength from.
+import { CELL } from '../../../../kernels/tensor/image/cell-spectra/index.js';
 import {
   interpolate,
   type PatchNoise,
   scaleNoise,
 } from '../../../../kernels/tensor/image/common/patch-noise.js';
-import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import type { KernelJob } from '../../../solvers/image/checkpoints.js';
 import type { ImagePlanes } from '../planes.js';
 import { sampleImage } from '../sample.js';
 import { mean } from '../../../core/statistics.js';
 import { brightnessCurves } from './brightness.js';
-import { type Cells, flattest, groupCells, meanSpectrum, sampleCells } from './cells.js';
+import { type Cells, flattest, groupCells, meanSpectra, readCells, sampleCells } from './cells.js';
 import { measureGrain } from './grain.js';
-import { density, diagonalSteps, innerPixels, smoothness, varianceAmongEdges } from './patterns.js';
+import {
+  density,
+  diagonalSteps,
+  innerPixels,
+  smoothness,
+  someOf,
+  varianceAmongEdges,
+} from './patterns.js';
 import { COEFFICIENTS } from './spectrum.js';
 
 /** Cells along each side of the sample: to choose a strength, and where the noise is only reported. */
@@ -61,8 +69,10 @@ export function rescaleNoise(noise: PlaneNoise, factor: number): PlaneNoise {
 }
 
 /** From the median diagonal detail of 2 × 2 blocks, which edges hardly move; or of pairs, in a single line. */
-function noiseOfSmallImage(image: ImagePlanes, workspace: Workspace): PlaneNoise[] {
-  const { planes, kept, width, height } = sampleImage(image, workspace);
+async function noiseOfSmallImage(image: ImagePlanes, { scope }: KernelJob): Promise<PlaneNoise[]> {
+  const { samples, planes: tensors, kept, width, height } = await sampleImage(image);
+  const planes = await Promise.all(tensors.map((plane) => plane.data<'float32'>()));
+  scope.release(samples, ...tensors);
   const corners = width > 1 && height > 1 ? diagonalSteps(width) : [0, 1];
   const starts = [...planes[0].keys()].filter(
     (pixel) =>
@@ -78,22 +88,25 @@ function shotGain(levels: number[]): number {
   return SHOT.gain ** (Math.min(Math.max(rise, 0), 1) || 0);
 }
 
-function noiseOfCells(cells: Cells, visible: number[]): PlaneNoise[] {
+async function noiseOfCells(
+  cells: Cells,
+  visible: number[],
+  job: KernelJob,
+): Promise<PlaneNoise[]> {
   if (cells.usable.length === 0) return cells.planes.map(() => whiteNoise(0));
-  const curves = brightnessCurves(cells);
+  const curves = await brightnessCurves(cells, job);
   const flat = flattest(cells, cells.usable, PATTERN_SHARE);
-  const [luma] = cells.planes;
-  const dense = density(luma, flat[0]);
-  const floors = cells.planes.map((plane) =>
-    dense < 1
-      ? varianceAmongEdges(
-          plane.values,
-          innerPixels(plane, flat[0]).flat(),
-          diagonalSteps(plane.width),
-        )
-      : 0,
+  const pixels = await readCells(cells.planes, someOf(flat[0]), job);
+  const dense = density(pixels[0]);
+  const floors = pixels.map((values) =>
+    dense < 1 ? varianceAmongEdges(values, innerPixels(values), diagonalSteps(CELL)) : 0,
   );
-  const unpatterned = dense * smoothness(meanSpectrum(luma, flat));
+  const [[spectrum]] = await meanSpectra(
+    { ...cells, planes: cells.planes.slice(0, 1) },
+    [flat],
+    job,
+  );
+  const unpatterned = dense * smoothness(spectrum);
 
   // Shot noise goes on rising above the brightest cells that could be measured, and falling below the darkest.
   const last = curves.knots.length - 1;
@@ -109,7 +122,8 @@ function noiseOfCells(cells: Cells, visible: number[]): PlaneNoise[] {
     mean(visible.map((cell) => interpolate(knots, curve, cells.brightness[cell])));
   const meanGrain = average(grain);
 
-  return measureGrain(cells, curves, unpatterned).map(({ likely, assumed }, plane) => {
+  const grains = await measureGrain(cells, curves, unpatterned, job);
+  return grains.map(({ likely, assumed }, plane) => {
     const levels = curves.white[plane].map((level) => Math.max(level, floors[plane]));
     const darkest = Math.max(levels[0] - toDarkest * slopeOf(levels), DARKEST * levels[0]);
     const white = [darkest, ...levels, levels[last] + PLANE_RANGE * slopeOf(levels)];
@@ -125,14 +139,19 @@ function noiseOfCells(cells: Cells, visible: number[]): PlaneNoise[] {
   });
 }
 
-export function estimateNoise(image: ImagePlanes, effort: keyof typeof CELLS_ACROSS): PlaneNoise[] {
-  return withWorkspace((workspace) => {
-    const sample = sampleCells(image, CELLS_ACROSS[effort], workspace);
-    if (!sample || sample.visible.length < FEWEST_CELLS) return noiseOfSmallImage(image, workspace);
-    // Luma is the brightness of all three opponent planes. Separate planes are each their own.
-    const groups = image.encoding.opponent
-      ? [sample.planes]
-      : sample.planes.map((plane) => [plane]);
-    return groups.flatMap((planes) => noiseOfCells(groupCells(sample, planes), sample.visible));
-  });
+/** `job` has the image's own scope. */
+export async function estimateNoise(
+  image: ImagePlanes,
+  effort: keyof typeof CELLS_ACROSS,
+  job: KernelJob,
+): Promise<PlaneNoise[]> {
+  const sample = await sampleCells(image, CELLS_ACROSS[effort], job);
+  if (!sample || sample.visible.length < FEWEST_CELLS) return noiseOfSmallImage(image, job);
+  // Luma is the brightness of all three opponent planes. Separate planes are each their own.
+  const groups = image.encoding.opponent ? [sample.planes] : sample.planes.map((plane) => [plane]);
+  const noise: PlaneNoise[] = [];
+  for (const planes of groups)
+    noise.push(...(await noiseOfCells(groupCells(sample, planes), sample.visible, job)));
+  for (const { values, spectra } of sample.planes) job.scope.release(values, spectra);
+  return noise;
 }

@@ -1,8 +1,7 @@
 // Gratings, checks and dense edges can cover a picture as evenly as noise does. Two things give them
 // away, each as a factor from 0 to 1 on the belief in grain.
-import { CELL } from '../../../../kernels/host/image/cell-spectra/index.js';
-import { mean, NORMAL_MEDIAN, quantile } from '../../../core/statistics.js';
-import type { CellPlane } from './cells.js';
+import { CELL } from '../../../../kernels/tensor/image/cell-spectra/index.js';
+import { mean, NORMAL_MEDIAN, quantile, select } from '../../../core/statistics.js';
 import { RADII, type Spectrum } from './spectrum.js';
 
 /**
@@ -36,28 +35,31 @@ export function smoothness(spectrum: Spectrum): number {
   return factorFor(smooth / total, SMOOTH);
 }
 
-/** For some of the cells, the pixels that have a neighbour in the cell to the right and below. */
-export function innerPixels({ width }: CellPlane, cells: number[]): number[][] {
-  const inner = Array.from(
-    { length: (CELL - 1) ** 2 },
-    (_, at) => Math.floor(at / (CELL - 1)) * width + (at % (CELL - 1)),
-  );
-  return cells
-    .filter((_, index) => index % Math.ceil(cells.length / SAMPLED_CELLS) === 0)
-    .map((cell) => CELL * (Math.floor((cell * CELL) / width) * width + (cell % (width / CELL))))
-    .map((corner) => inner.map((offset) => corner + offset));
-}
+/** Those of the cells whose pixels are looked at. */
+export const someOf = (cells: number[]): number[] =>
+  cells.filter((_, index) => index % Math.ceil(cells.length / SAMPLED_CELLS) === 0);
+
+/** The pixels of a cell that have a neighbour in it to the right and below. */
+const INNER = Array.from({ length: (CELL - 1) ** 2 }, (_, at) => at + Math.floor(at / (CELL - 1)));
+
+/** The same in `values` that hold one cell after another. */
+export const innerPixels = (values: Float32Array): number[] =>
+  Array.from({ length: values.length / CELL ** 2 }, (_, cell) =>
+    INNER.map((pixel) => cell * CELL ** 2 + pixel),
+  ).flat();
 
 /** Noise moves every pixel, and edges few: a typical difference shows all of the one and none of the other. */
-export function density(plane: CellPlane, cells: number[]): number {
-  const { values, width } = plane;
+export function density(values: Float32Array): number {
+  const squares = new Float64Array(2 * INNER.length);
   let [typical, all] = [0, 0];
-  for (const pixels of innerPixels(plane, cells)) {
-    const squares = new Float32Array(2 * pixels.length).map((_, index) => {
-      const pixel = pixels[index >> 1];
-      return (values[pixel + (index % 2 ? 1 : width)] - values[pixel]) ** 2;
-    });
-    typical += quantile(squares, TYPICAL.share) / TYPICAL.ofNormal ** 2;
+  for (let corner = 0; corner < values.length; corner += CELL ** 2) {
+    for (let at = 0; at < squares.length; at++) {
+      const pixel = corner + INNER[at >> 1];
+      const step = values[pixel + (at % 2 ? 1 : CELL)] - values[pixel];
+      squares[at] = step * step;
+    }
+    typical +=
+      select(squares, Math.floor(TYPICAL.share * (squares.length - 1))) / TYPICAL.ofNormal ** 2;
     all += mean(squares);
   }
   return factorFor(typical / all, DENSE);

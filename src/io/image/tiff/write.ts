@@ -2,12 +2,12 @@
 import type { FileHandle } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { constants, deflate, type ZlibOptions } from 'node:zlib';
-import { pixelsLike } from '../../../../kernels/host/image/pixels/index.js';
 import type { NumericArray } from '../../../core/vector.js';
 import { extractChannels } from '../../../denoise/image/bands.js';
 import type { TiffField } from '../../../denoise/image/metadata.js';
 import type { Image, ImageHeader } from '../../../denoise/image/types.js';
 import { bytesOf, isFloatDepth, type SampleDepth, sampleDepth } from '../samples.js';
+import { pixelsLike } from '../../../denoise/image/pixel-arrays.js';
 import { type Extent, packTiff, TiffContainer } from './container.js';
 import { long, shorts, textOf } from './fields.js';
 import { isImageJ } from './imagej.js';

@@ -1,12 +1,6 @@
 // The four patches of a cell go through the transform together, one in each lane.
-import {
-  Adjacent,
-  cosineGain,
-  EveryEighth,
-  forward,
-  transpose,
-} from '../../../tensor/image/common/cosines.as';
-import { at, sumLanes } from '../../../tensor/image/common/rows.as';
+import { Adjacent, cosineGain, EveryEighth, forward, transpose } from '../common/cosines.as';
+import { at, sumLanes } from '../common/rows.as';
 
 // A thread's scratch: 64 vectors of pixels, 64 of cosines, and the 64 gains of their squares.
 const COSINES: usize = 1024;
@@ -33,7 +27,7 @@ function energyOf(scratch: usize, index: i32): f32 {
   );
 }
 
-/** One row of cells. Each gets 64 `spectra`, and an entry in each row of `summaries`, as in `SUMMARY` of index.ts. */
+/** One row of cells. Each gets 64 `spectra`, and an entry in each row of `summaries`, as in `SUMMARY` of portable.ts. */
 export function measureCells(
   task: i32,
   thread: i32,
@@ -92,6 +86,8 @@ export function measureCells(
     store<f32>(at(summaries, 4, count, cell), <f32>constant / 64);
     transform(scratch);
     const lowest = energyOf(scratch, 1) + energyOf(scratch, 8) + energyOf(scratch, 9);
-    store<f32>(spectrum, (lowest + energyOf(scratch, 2) + energyOf(scratch, 16)) / 5);
+    const coarse = (lowest + energyOf(scratch, 2) + energyOf(scratch, 16)) / 5;
+    store<f32>(at(summaries, 5, count, cell), coarse);
+    store<f32>(spectrum, 0);
   }
 }

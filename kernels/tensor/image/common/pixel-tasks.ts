@@ -1,0 +1,26 @@
+// What the wasm kernels on interleaved pixels are all given.
+import type { WasmArray } from '../../../runtime/wasm/array.js';
+import { call, threadCount } from '../../../runtime/wasm/runtime.js';
+import type { Workspace } from '../../../runtime/wasm/workspace.js';
+import type { PixelFormat } from './samples.js';
+
+const PIXELS_PER_TASK = 2 ** 15;
+
+/** The number of tasks, and then the first arguments of each. */
+export function pixelTasks(
+  count: number,
+  { type, channels }: PixelFormat,
+  workspace: Workspace,
+): [
+  tasks: number,
+  perTask: number,
+  count: number,
+  bits: number,
+  signed: boolean,
+  channels: number,
+  scratch: WasmArray,
+] {
+  const scratch = workspace.uninitialised(Uint8Array, threadCount() * call('pixelScratchBytes'));
+  const tasks = Math.ceil(count / PIXELS_PER_TASK);
+  return [tasks, PIXELS_PER_TASK, count, type.bits, type.isSigned, channels, scratch];
+}

@@ -1,0 +1,12 @@
+import { defineKernel } from '../../../runtime/kernel.js';
+import { portable } from './portable.js';
+import { wasm } from './wasm.js';
+import { webgl } from './webgl.js';
+import { wgsl } from './wgsl.js';
+
+/** The interleaved pixels that some rows of the colour planes stand for. */
+export const decodePlanes = defineKernel({
+  name: 'DecodePlanes',
+  portable,
+  fused: { wasm, webgl, wgsl },
+});
