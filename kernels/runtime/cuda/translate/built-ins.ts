@@ -104,7 +104,7 @@ const barrier = (): Value => ({ type: VOID, code: '__syncthreads()', hasEffects:
 function uniformLoad(_: Helpers, [{ type, code }]: Value[]): Value {
   const load = `const ${type.name} value = ${code};`;
   const body = `__syncthreads(); ${load} __syncthreads(); return value;`;
-  return { type, code: `[&] { ${body} }()`, hasEffects: true };
+  return { type, code: `([&] { ${body} }())`, hasEffects: true };
 }
 
 const atomic =

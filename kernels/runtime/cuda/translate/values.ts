@@ -96,7 +96,7 @@ export function inOrder(operands: Value[], combine: (operands: Value[]) => Value
   if (operands.length === 1) return { ...combine(operands), hasEffects: true };
   const { type, code } = combine(operands.map(({ type }, at) => ({ type, code: `t${at}` })));
   const steps = operands.map(({ type, code }, at) => `const ${type.name} t${at} = ${code};`);
-  return { type, code: `[&] { ${steps.join(' ')} return ${code}; }()`, hasEffects: true };
+  return { type, code: `([&] { ${steps.join(' ')} return ${code}; }())`, hasEffects: true };
 }
 
 /** Small C++ functions, made as they are needed. They are written out: loops in them stall NVRTC. */
