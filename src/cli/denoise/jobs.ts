@@ -1,6 +1,6 @@
 // Which file goes where.
 import { readdir } from 'node:fs/promises';
-import { format, join, parse } from 'node:path';
+import { format, join, parse, resolve } from 'node:path';
 import { accessError } from '../../io/files.js';
 import { checkImageName, isImageName } from '../../io/image/formats.js';
 import { checkDestinations, isFolder } from '../destinations.js';
@@ -38,6 +38,12 @@ async function imagesIn(folder: string): Promise<string[]> {
   }
   if (images.length > 0) return images;
   throw usageError(`The folder ${folder} has no PNG, JPEG, WebP, AVIF, TIFF or .npy files.`);
+}
+
+/** Whether one job's output is another's input, as --force allows. Such jobs must not overlap. */
+export function readsOwnResult(jobs: Job[]): boolean {
+  const readers = new Map(jobs.map(({ input }, at) => [resolve(input), at]));
+  return jobs.some(({ output }, at) => (readers.get(resolve(output)) ?? at) !== at);
 }
 
 export async function planJobs(

@@ -3,12 +3,17 @@ import { FusefitError } from '../../core/errors.js';
 import { describeSize } from '../../denoise/image/check-image.js';
 import type { Image } from '../../denoise/image/index.js';
 import { writeAtomically } from '../../io/files.js';
-import { denoiseWitnessed } from '../../io/image/denoise-file.js';
+import {
+  type DenoiseFileResult,
+  denoiseInCompany,
+  type Turns,
+} from '../../io/image/denoise-file.js';
 import type { TimedResult } from '../../queue/images/denoise.js';
 import { fail, print, printJson, reportOutcome } from '../output.js';
 import { commonOptions, startBackend, withSubmitter } from '../solver.js';
 import { type DenoiseFlags, fileOptions } from './flags.js';
-import { type Job, planJobs } from './jobs.js';
+import { type Job, planJobs, readsOwnResult } from './jobs.js';
+import { overlap } from './overlap.js';
 import type { Listener } from './queued.js';
 
 /** The library's messages name its options. */
@@ -19,28 +24,26 @@ function withFlags(message: string): string {
     .replace(/\bblockSize\b/, '--block-size');
 }
 
+/** The result, and its section of a report if there is to be one. */
 async function runJob(
   { input, output }: Job,
   flags: DenoiseFlags,
-  sections: string[],
-): Promise<TimedResult> {
-  const start = performance.now();
+  turns: Turns,
+  signal: AbortSignal,
+): Promise<[DenoiseFileResult, string?]> {
   let pictures: Image[] = [];
-  const result = await denoiseWitnessed(
+  const result = await denoiseInCompany(
     input,
     output,
-    { ...fileOptions(flags), ...commonOptions(flags, input) },
-    flags.report ? (...seen) => (pictures = seen) : undefined,
+    { ...fileOptions(flags), ...commonOptions(flags, input), signal },
+    { turns, witness: flags.report ? (...seen) => (pictures = seen) : undefined },
   );
-  const seconds = (performance.now() - start) / 1000;
-  if (flags.report) {
-    const { imageSection } = await import('../../plot/report.js');
-    const [before, image] = pictures;
-    const part = result.tiled ? 'block' : result.depth && 'plane';
-    const name = part ? `${input}: the middle ${part}` : input;
-    sections.push(await imageSection({ name, before, result: { ...result, image } }));
-  }
-  return { ...result, seconds };
+  if (!flags.report) return [result];
+  const { imageSection } = await import('../../plot/report.js');
+  const [before, image] = pictures;
+  const part = result.tiled ? 'block' : result.depth && 'plane';
+  const name = part ? `${input}: the middle ${part}` : input;
+  return [result, await imageSection({ name, before, result: { ...result, image } })];
 }
 
 /** Many bands have too many to list. */
@@ -81,12 +84,18 @@ export async function runDenoise(inputs: string[], flags: DenoiseFlags): Promise
   await withSubmitter(flags, async (submitter) => {
     if (submitter) return (await import('./queued.js')).runQueued(submitter, jobs, flags, listener);
     await startBackend(flags);
-    for (const [at, job] of jobs.entries()) {
-      await runJob(job, flags, sections).then(
-        (done) => listener.onResult(done, at),
-        (error) => listener.onFailure(error, at),
-      );
-    }
+    await overlap(
+      jobs.length,
+      (at, turns, signal) => runJob(jobs[at], flags, turns, signal),
+      {
+        onResult([result, section], at, seconds) {
+          if (section) sections.push(section);
+          listener.onResult({ ...result, seconds }, at);
+        },
+        onFailure: listener.onFailure,
+      },
+      readsOwnResult(jobs) ? 1 : undefined,
+    );
   });
   if (flags.json) printJson(isBatch ? results.filter(Boolean) : results[0]);
   if (flags.report && sections.length > 0) {

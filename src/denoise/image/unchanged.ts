@@ -1,6 +1,6 @@
 import { formatNumber } from '../../core/display.js';
 import type { NumericArray } from '../../core/vector.js';
-import { mean, quantile, spreadIndices } from '../../core/statistics.js';
+import { select, spreadIndices } from '../../core/statistics.js';
 import { colourCount } from './check-image.js';
 import type { Image } from './types.js';
 
@@ -16,14 +16,22 @@ export function unchangedWarning(
   noise: number,
 ): string | undefined {
   const { data, channels } = before;
-  const indices: number[] = [];
-  for (const [pick, pixel] of spreadIndices(SAMPLED_PIXELS, data.length / channels).entries()) {
-    if (!kept || kept[pixel]) indices.push(pixel * channels + (pick % colourCount(before)));
+  const colours = colourCount(before);
+  const picks = spreadIndices(SAMPLED_PIXELS, data.length / channels);
+  const [values, changes] = [new Float64Array(picks.length), new Float64Array(picks.length)];
+  let count = 0;
+  for (let pick = 0; pick < picks.length; pick++) {
+    if (kept && !kept[picks[pick]]) continue;
+    const index = picks[pick] * channels + (pick % colours);
+    values[count] = data[index];
+    changes[count++] = after[index] - data[index];
   }
-  const values = indices.map((index) => data[index]);
-  const contrast = quantile(values, 0.99) - quantile(values, 0.01) || 1;
-  const change = mean(indices.map((index) => ((after[index] - data[index]) / contrast) ** 2));
-  if (!(Math.sqrt(change) < INVISIBLE)) return undefined;
+  const valueAt = (share: number): number =>
+    select(values.subarray(0, count), Math.floor(share * (count - 1)));
+  const contrast = valueAt(0.99) - valueAt(0.01) || 1;
+  let change = 0;
+  for (let pick = 0; pick < count; pick++) change += (changes[pick] / contrast) ** 2;
+  if (!(Math.sqrt(change / count) < INVISIBLE)) return undefined;
   return noise > 0
     ? `The image is all but unchanged, since its noise is only ${formatNumber(noise, 2)}. To remove more, raise strength, or give noise or lambda.`
     : 'The image is unchanged, since no noise was found, and no strength can scale that. To force smoothing, give noise or lambda.';

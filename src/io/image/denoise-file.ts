@@ -21,7 +21,7 @@ import { checkPath, type FilePath } from '../files.js';
 import { denoiseInBlocks, type FileJob } from './denoise-blocks.js';
 import { checkImageName, checkShapeFits, TIFF } from './formats.js';
 import { type ReadImageOptions, readWhole, withImageFile } from './read.js';
-import { tooLargeToHold } from './source.js';
+import { pixelBytes, tooLargeToHold } from './source.js';
 import { checkWriteOptions, WRITE_OPTIONS, writeImage, type WriteImageOptions } from './write.js';
 
 export interface DenoiseFileOptions
@@ -55,6 +55,21 @@ export interface DenoiseFileResult extends Omit<DenoiseImageResult, 'image'> {
 
 /** Sees the pixels before and after: all of them, or the middle block's. */
 type Witness = (before: Image, after: Image) => void;
+
+/** How one file of a batch waits for the others. */
+export interface Turns {
+  /** Resolves once there is room for that many bytes of pixels. */
+  toRead(bytes: number): Promise<void>;
+  toSolve<Result>(solve: () => Promise<Result>): Promise<Result>;
+}
+
+/** What the command adds to `denoiseFile`. */
+export interface Company {
+  witness?: Witness;
+  turns?: Turns;
+}
+
+const ALONE: Turns = { toRead: async () => {}, toSolve: (solve) => solve() };
 
 const FILE_OPTIONS = [
   'bands',
@@ -96,7 +111,7 @@ function goesInBlocks({ input: { path, source }, output }: FileJob, tiled?: bool
 async function denoiseInMemory(
   { input, maskFile, output, solving }: FileJob,
   options: DenoiseFileOptions,
-  witness?: Witness,
+  { witness, turns = ALONE }: Company,
 ): Promise<{ header: ImageHeader; outcome: ImageOutcome }> {
   const { path, source } = input;
   if (!tooLargeToHold(path, source)) checkShapeFits(source.header, checkImageName(output));
@@ -107,7 +122,9 @@ async function denoiseInMemory(
     spacing: options.spacing ?? stored.spacing,
   };
   const mask = maskFile ? await readWhole(maskFile.path, maskFile.source) : solving.mask;
-  const { image, ...outcome } = await denoiseImage(before, { ...solving, mask });
+  const { image, ...outcome } = await turns.toSolve(() =>
+    denoiseImage(before, { ...solving, mask }),
+  );
   const { warnings } = await writeImage(output, image, checkWriteOptions(options));
   witness?.(before, image);
   return { header: image, outcome: { ...outcome, warnings: [...outcome.warnings, ...warnings] } };
@@ -116,8 +133,9 @@ async function denoiseInMemory(
 async function denoiseOpenFile(
   job: FileJob,
   options: DenoiseFileOptions,
-  witness?: Witness,
+  company: Company,
 ): Promise<DenoiseFileResult> {
+  const { witness, turns = ALONE } = company;
   const {
     input: { path, source },
     output,
@@ -126,9 +144,10 @@ async function denoiseOpenFile(
   source.header.nodata = options.nodata ?? source.header.nodata;
   solving.stack ??= source.header.axis === 'z' || options.spacing ? 'volume' : 'planes';
   const tiled = goesInBlocks(job, options.tiled);
+  await turns.toRead(pixelBytes(source));
   const { header, outcome } = await (tiled
-    ? denoiseInBlocks(job, { ...options, onMiddle: witness })
-    : denoiseInMemory(job, options, witness));
+    ? turns.toSolve(() => denoiseInBlocks(job, { ...options, onMiddle: witness }))
+    : denoiseInMemory(job, options, company));
   const { width, height, channels, depth = 1 } = header;
   const isFused = solving.stack === 'volume' && readMethod(solving).fusesPlanes;
   return {
@@ -144,12 +163,12 @@ async function denoiseOpenFile(
   };
 }
 
-/** As `denoiseFile`, for a caller that shows pictures. */
-export async function denoiseWitnessed(
+/** As `denoiseFile`, for a caller that shows pictures or has a batch. */
+export async function denoiseInCompany(
   input: string,
   output: string,
   options: DenoiseFileOptions,
-  witness?: Witness,
+  company: Company = {},
 ): Promise<DenoiseFileResult> {
   checkImageName(output);
   checkFileOptions(options);
@@ -163,9 +182,9 @@ export async function denoiseWitnessed(
   );
   return withImageFile(input, { bands }, (source) => {
     const job = { input: { path: input, source }, output, solving };
-    if (!maskPath) return denoiseOpenFile(job, options, witness);
+    if (!maskPath) return denoiseOpenFile(job, options, company);
     return withImageFile(maskPath, {}, (masks) =>
-      denoiseOpenFile({ ...job, maskFile: { path: maskPath, source: masks } }, options, witness),
+      denoiseOpenFile({ ...job, maskFile: { path: maskPath, source: masks } }, options, company),
     );
   });
 }
@@ -179,7 +198,7 @@ export async function denoiseFile(
   output: FilePath,
   options: DenoiseFileOptions = {},
 ): Promise<DenoiseFileResult> {
-  return denoiseWitnessed(
+  return denoiseInCompany(
     checkPath('denoiseFile', input),
     checkPath('denoiseFile', output, 'second'),
     options,

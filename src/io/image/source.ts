@@ -34,12 +34,16 @@ export function damaged(path: string, cause: unknown): FusefitError {
   return invalidFile(path, `is truncated or damaged (${reason}). Copy or export it again.`, cause);
 }
 
+export function pixelBytes({ header, depth }: Pick<ImageSource, 'header' | 'depth'>): number {
+  return pixelCount(header) * header.channels * SAMPLE_ARRAYS[depth].BYTES_PER_ELEMENT;
+}
+
 /** The error for an image that cannot be held in memory. */
 export function tooLargeToHold(
   path: string,
   { header, depth, readRows }: Omit<ImageSource, 'read' | 'warnings'>,
 ): FusefitError | undefined {
-  const bytes = pixelCount(header) * header.channels * SAMPLE_ARRAYS[depth].BYTES_PER_ELEMENT;
+  const bytes = pixelBytes({ header, depth });
   const millions = (count: number): string => Math.floor(count / 1e6).toLocaleString('en');
   let limit;
   if (header.width * header.height > MAXIMUM_PIXELS)
