@@ -1,39 +1,11 @@
-import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { denoiseImage } from 'fusefit';
 import { readImage } from 'fusefit/node';
-import { psnr } from '../../examples/support/landscape.js';
+import { runScript, withPhotograph } from '../images/photograph.js';
 import { coldCommand, measure } from '../measure.js';
 import { judged, runPeer } from '../peer.js';
 
 const LARGE = [4000, 3000];
 const SMALL = [512, 512];
-
-const script = (path) => fileURLToPath(new URL(path, import.meta.url));
-const node = (...words) => execFileSync(process.execPath, words.map(String), { encoding: 'utf8' });
-
-async function withPhotograph(size, work) {
-  const folder = mkdtempSync(join(tmpdir(), 'fusefit-bench-'));
-  try {
-    node(script('../images/shoot.js'), folder, ...size);
-    const [input, output] = ['noisy.jpg', 'denoised.jpg'].map((name) => join(folder, name));
-    const judge = async () => {
-      const [noisy, clean] = [await readImage(input), await readImage(join(folder, 'clean.tiff'))];
-      return (image, leastGain = 1) => {
-        const [before, after] = [noisy, image].map((pixels) => psnr(pixels, clean));
-        assert(after > before + leastGain);
-        return `${before.toFixed(2)} to ${after.toFixed(2)} dB`;
-      };
-    };
-    return await work({ input, output, judge });
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
 
 const besideOpenCv = () =>
   withPhotograph(LARGE, async ({ input, judge }) => {
@@ -57,9 +29,7 @@ const wholeCommand = (size, method) => () =>
   withPhotograph(size, async ({ input, output, judge }) => {
     const { timing } = coldCommand('denoise', input, '-o', output, '--method', method);
     const accuracy = (await judge())(await readImage(output));
-    const ends = Object.entries(
-      JSON.parse(node(script('../images/stages.js'), input, output, method)),
-    );
+    const ends = Object.entries(JSON.parse(runScript('stages.js', input, output, method)));
     const stages = ends.map(
       ([name, end], at) => `${name} ${((end - (ends[at - 1]?.[1] ?? 0)) / 1000).toFixed(2)} s`,
     );

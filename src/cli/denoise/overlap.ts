@@ -45,7 +45,10 @@ export async function overlap<Result>(
       stop.signal.throwIfAborted();
     };
     const turns: Turns = {
-      toRead: (bytes) => waitFor((isAlone = bytes > LARGEST_SHARING) ? earlierReports : undefined),
+      toRead(bytes) {
+        isAlone = bytes > LARGEST_SHARING;
+        return waitFor(isAlone ? earlierReports : undefined);
+      },
       async toSolve(solve) {
         await waitFor(earlierSolves);
         if (!isAlone) letNextStart();
