@@ -51,9 +51,10 @@ std::string compile(const std::string& source, std::string& log) {
 
   const std::string draft = library + "-" + std::to_string(getpid());
   std::ofstream(draft + ".cpp") << source << describeKernel(source) << "\n";
-  // Overflow and division by zero, which a card lets pass, trap.
+  // Overflow and division by zero, which a card lets pass, trap. Products and sums are fused, as on a card.
   const std::string command =
       "g++ -std=c++17 -O1 -pipe -shared -fPIC -nostdlib -fvisibility=hidden -fno-exceptions -fno-math-errno "
+      "-march=native -ffp-contract=fast -fexpensive-optimizations "
       "-fno-threadsafe-statics -fsanitize=signed-integer-overflow,integer-divide-by-zero "
       "-fsanitize-undefined-trap-on-error -Werror=return-type -include '" SOURCE_FOLDER "device.h' '" +
       draft + ".cpp' -o '" + draft + "' -lm -lc </dev/null >'" + draft + ".log' 2>&1";

@@ -71,7 +71,11 @@ class Module implements Scope {
     const element = dtype === 'float32' ? F32 : I32;
     const stored = `${isOutput ? '' : 'const '}${element.name}`;
     const type: Type = { kind: 'buffer', name: `Buffer<${stored}>`, element };
-    this.parameters.push(`${stored}* __restrict__ ${name}_at`, `unsigned ${name}_size`);
+    // The compiler could keep a value behind a restricted pointer across a barrier, so outputs have none.
+    this.parameters.push(
+      `${stored}* ${isOutput ? '' : '__restrict__ '}${name}_at`,
+      `unsigned ${name}_size`,
+    );
     this.given.push(`{${name}_at, ${name}_size}`);
     this.members.push(`${type.name} ${name}_;`);
     const place = isOutput ? 'outer' : undefined;
