@@ -4,7 +4,8 @@ export const ofKind = (records, kind) => records.filter((record) => record.kind 
 
 export const isSameProblem = (a, b) => a.job === b.job && String(a.size) === String(b.size);
 
-export const figure = (value) => formatNumber(Number(value.toPrecision(3)));
+/** JSON has turned any NaN into null. */
+export const figure = (value) => formatNumber(Number((value ?? NaN).toPrecision(3)));
 
 export const time = (seconds) =>
   seconds < 1 ? `${figure(1000 * seconds)} ms` : `${figure(seconds)} s`;
