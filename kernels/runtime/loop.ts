@@ -46,16 +46,29 @@ export type Step<State> = (state: State) => Partial<State>;
 
 const listOf = (part: Part): tf.Tensor[] => [part ?? []].flat();
 
-/** Replaces the tensors of each part with as many others. */
+export const tensorsOf = <State extends Named<State>>(state: State): tf.Tensor[] =>
+  Object.values<Part>(state).flatMap(listOf);
+
+/** Replaces the tensors of each part with as many others, and leaves out the parts that are undefined. */
 function mapParts<State extends Named<State>>(
   state: State,
   replace: (tensors: tf.Tensor[], name: string) => tf.Tensor[],
 ): State {
-  const entries = Object.entries<Part>(state).map(([name, part]) => {
+  const given = Object.entries<Part>(state).filter(([, part]) => part);
+  const entries = given.map(([name, part]) => {
     const tensors = replace(listOf(part), name);
     return [name, Array.isArray(part) ? tensors : tensors[0]];
   });
   return Object.fromEntries(entries) as State;
+}
+
+/** The same for all parts in one call. */
+export function mapTensors<State extends Named<State>>(
+  state: State,
+  replace: (tensors: tf.Tensor[]) => tf.Tensor[],
+): State {
+  const all = [...replace(tensorsOf(state))];
+  return mapParts(state, ({ length }) => all.splice(0, length));
 }
 
 /**
@@ -69,11 +82,7 @@ export class Loop<State extends Named<State>> {
 
   /** It copies the tensors of `start`, and leaves them to the caller. */
   constructor(start: State) {
-    const given = Object.values<Part>(start).flatMap(listOf);
-    this.once(() => {
-      const copies = this.apart(given);
-      return mapParts(start, ({ length }) => copies.splice(0, length));
-    });
+    this.once(() => mapTensors(start, (tensors) => this.apart(tensors)));
   }
 
   /** For operations to use until the next step. Only a `copy` may be read back, since tfjs caches what it reads. */
@@ -107,7 +116,7 @@ export class Loop<State extends Named<State>> {
   dispose(): void {
     for (const recording of this.recordings.values()) recording.dispose();
     this.recordings.clear();
-    tf.dispose(Object.values(this.parts).flatMap(listOf));
+    tf.dispose(tensorsOf(this.parts));
   }
 
   private apart(tensors: tf.Tensor[]): tf.Tensor[] {
@@ -122,11 +131,7 @@ export class Loop<State extends Named<State>> {
 
   private store(changes: Partial<State>): void {
     const { parts } = this;
-    const taken = new Set(
-      Object.values(parts)
-        .flatMap(listOf)
-        .map(({ dataId }) => dataId),
-    );
+    const taken = new Set(tensorsOf(parts).map(({ dataId }) => dataId));
     const [targets, sources, replaced]: tf.Tensor[][] = [[], [], []];
     const added = mapParts(changes, (tensors, name) => {
       const old = listOf(parts[name]);

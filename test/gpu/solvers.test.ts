@@ -26,10 +26,10 @@ beforeAll(async () => {
 const DISPATCHES = [
   ['lasso', {}, { wgsl: 7, webgl: 15 }],
   ['lasso', { lower: 0 }, { wgsl: 9, webgl: 22 }],
-  ['fused-lasso', {}, { wgsl: 9, webgl: 34 }],
-  ['clustered-lasso', {}, { wgsl: 16, webgl: 41 }],
-  ['oscar', {}, { wgsl: 20, webgl: 54 }],
-  ['fused-lasso', { structure: { kind: 'grid', shape: [5, 10] } }, { wgsl: 44, webgl: 87 }],
+  ['fused-lasso', {}, { wgsl: 8, webgl: 34 }],
+  ['clustered-lasso', {}, { wgsl: 15, webgl: 41 }],
+  ['oscar', {}, { wgsl: 19, webgl: 54 }],
+  ['fused-lasso', { structure: { kind: 'grid', shape: [5, 10] } }, { wgsl: 43, webgl: 87 }],
 ];
 
 describeOnGpus('the solvers', (backend) => {

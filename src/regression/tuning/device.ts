@@ -17,6 +17,11 @@ import type { Chunk, FoldFit, Route, ScoringJob } from './chunks/types.js';
 const WAVES = 4;
 /** The spare fits of this many batches are kept. A judgement: a search soon moves elsewhere. */
 const KEPT_BATCHES = 4;
+/**
+ * The host finishes a fit to this share of its gap. It judges by the curvature that its own steps meet, and
+ * from so near a start they meet no flat direction: with a share of 1, scores were up to 0.4% off.
+ */
+const FINISHING_SHARE = 0.1;
 
 /** One point of a chunk. */
 interface Task {
@@ -115,7 +120,8 @@ export function deviceRoute(
     });
     const rest = unfinished.map((at): Chunk => {
       const start = isFiniteEstimate(found[at]) ? toSparse(found[at]) : undefined;
-      return { ...tasks[at].chunk, points: [tasks[at].lambdas], start };
+      const { chunk, lambdas } = tasks[at];
+      return { ...chunk, points: [lambdas], start, gap: chunk.gap && FINISHING_SHARE * chunk.gap };
     });
     await host(rest, ([fit], index) => {
       const at = unfinished[index];

@@ -1,4 +1,4 @@
-import type { ProximalPenalty } from '../../penalties/types.js';
+import type { Lambdas, ProximalPenalty } from '../../penalties/types.js';
 import { byProx } from './lambda-max/directions.js';
 import { lambdaMaxima } from './lambda-max/index.js';
 import { asElasticNet, type ElasticNet } from './active-set/elastic-net.js';
@@ -16,6 +16,11 @@ import type { Estimator, LeastSquaresMethod, Problem, Solver, SolverContext } fr
  * square of a typical move. At 10, a Poisson score was 0.13% off.
  */
 const LAST_MOVE = 3;
+/**
+ * The first guess at a λ₂ that fuses a chain or a graph is this far above the gradient, since one edge may
+ * bear that of many columns. A judgement: a guess that is too low is a costly solve.
+ */
+const FUSION_HEADROOM = 100;
 
 function solverOf(
   problem: Problem,
@@ -46,10 +51,13 @@ export function proximalEstimator(penalty: ProximalPenalty): Estimator {
       : solverOf(problem, penalty, context, net);
   });
   const tensors = onTensors(penalty);
+  const isLocal = penalty.fused && penalty.fused.layout !== 'pairs';
+  const termScale = (name: keyof Lambdas): number =>
+    name === 'lambda2' && isLocal ? 1 / FUSION_HEADROOM : 1;
   return {
     penalty,
     createSolver,
     firstOrder: tensors && proximalGradientMethods(tensors),
-    ...lambdaMaxima(penalty, createSolver, byProx(penalty)),
+    ...lambdaMaxima(penalty, createSolver, byProx(penalty), termScale),
   };
 }

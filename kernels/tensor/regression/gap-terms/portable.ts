@@ -23,14 +23,14 @@ export const GAP_TERMS = [
 /** Each matrix has a row for each fit. */
 export interface GapInputs {
   result: tf.Tensor2D;
-  /** What `result` is the prox of. */
+  /** The penalty's subgradient at `result` is descended − unclipped, and the residual is descendedAgain − descended. */
   descended: tf.Tensor2D;
-  /** The gradient step from `result`, and the part of it that the penalty's squares make. */
+  unclipped: tf.Tensor2D;
   descendedAgain: tf.Tensor2D;
+  /** The part of a step from `result` that the penalty's squares make. */
   pulled?: tf.Tensor2D;
-  /** These three are described with `Proxed`. */
+  /** These two are described with `Proxed`. */
   errors?: tf.Tensor2D;
-  unclipped?: tf.Tensor2D;
   slack?: tf.Tensor2D;
   /** At `result`, with the weights in them. */
   slopes: tf.Tensor2D;
@@ -40,7 +40,7 @@ export interface GapInputs {
 }
 
 export function portable(step: GapInputs): [tf.Tensor2D] {
-  const { result, descended, errors, pulled, slopes, unclipped = result, reciprocals = 0 } = step;
+  const { result, descended, errors, pulled, slopes, unclipped, reciprocals = 0 } = step;
   const largest = (values: tf.Tensor2D): tf.Tensor2D =>
     reduceRows({ values }, { isMaximum: true })[0];
   const dot = (left: tf.Tensor, right: tf.Tensor): tf.Tensor2D =>

@@ -13,7 +13,7 @@ function written(terms: Partial<Record<(typeof GAP_TERMS)[number], string>>): st
   return `if (lane == 0) { ${lines.join(' ')} }`;
 }
 
-const ofCoefficients = ({ errors, unclipped, pulled, reciprocals }: GapInputs): string => `
+const ofCoefficients = ({ errors, pulled, reciprocals }: GapInputs): string => `
 ${sumOverLanes('vec4f')}
 // Values that are not negative have the order of their bits.
 var<workgroup> largestError: atomic<i32>;
@@ -38,7 +38,7 @@ fn run(fit: i32, lane: i32) {
     let value = result[at];
     let rounding = abs(descended[at]) * ${ROUNDING};
     let residual = abs(descendedAgain[at] - descended[at]) + (rounding + error);
-    let subgradient = descended[at] - ${unclipped ? 'unclipped[at]' : 'value'};
+    let subgradient = descended[at] - unclipped[at];
     largest = max(largest, vec2f(residual, rounding) * ${reciprocals ? 'reciprocals[column]' : '0'});
     doubts += vec4f(residual * abs(value), residual * residual, rounding * rounding, 0);
     penalties += vec4f(subgradient, ${pulled ? 'pulled[at]' : '0'}, 0, 0) * value;

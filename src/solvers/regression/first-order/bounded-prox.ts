@@ -8,11 +8,11 @@ import { reduceRows } from '../../../../kernels/tensor/regression/reduce-rows/in
 import type { Scope } from '../../../core/run.js';
 import { tabulate } from '../../../core/vector.js';
 import type { Bounds, Lambdas } from '../../../penalties/types.js';
-import type { TensorProx } from './prox.js';
+import type { ProxCall, TensorProx } from './prox.js';
 import { uploadRows } from './tensors.js';
 
 /** Call it inside `tf.tidy`. */
-export type Clip = (values: tf.Tensor2D) => tf.Tensor2D;
+export type Clip = (values: tf.Tensor2D, boosts?: ProxCall['boosts']) => tf.Tensor2D;
 
 /** Holds each row within its own bounds. A coefficient is `unit` times its value in a tensor. */
 export function uploadClip(bounds: Bounds[], unit: number, scope: Scope): Clip {
@@ -23,26 +23,29 @@ export function uploadClip(bounds: Bounds[], unit: number, scope: Scope): Clip {
       1 / unit,
     ),
   );
-  return (values) => tf.minimum(tf.maximum(values, lower), upper);
+  return (values, boosts) => {
+    const [low, high] = [lower, upper].map((bound) => (boosts ? tf.div(bound, boosts) : bound));
+    return tf.minimum(tf.maximum(values, low), high);
+  };
 }
 
 const areUniform = ({ lower, upper }: Bounds): boolean =>
   [lower, upper].every((side) => side.every((bound) => bound === side[0]));
 
 function clipped(free: TensorProx, clip: Clip): TensorProx['apply'] {
-  return (values, memory, isMeasured) => {
-    const proxed = free.apply(values, memory, isMeasured);
-    return { ...proxed, unclipped: proxed.result, result: clip(proxed.result) };
+  return (values, call) => {
+    const proxed = free.apply(values, call);
+    return { ...proxed, unclipped: proxed.result, result: clip(proxed.result, call.boosts) };
   };
 }
 
 /** `slopes` are the most by which P changes for a unit of each coefficient. */
 function pushedBack(free: TensorProx, clip: Clip, slopes: tf.Tensor2D): TensorProx['apply'] {
-  return (values, memory, isMeasured) => {
+  return (values, { memory, isMeasured, boosts }) => {
     const force = memory?.[0] ?? tf.zerosLike(values);
-    const proxed = free.apply(tf.sub(values, force), memory?.slice(1), isMeasured);
+    const proxed = free.apply(tf.sub(values, force), { memory: memory?.slice(1), isMeasured });
     const unclipped = tf.add<tf.Tensor2D>(proxed.result, force);
-    const result = clip(unclipped);
+    const result = clip(unclipped, boosts);
     const nextForce = tf.sub<tf.Tensor2D>(unclipped, result);
     const held = { ...proxed, result, unclipped, memory: [nextForce, ...proxed.memory] };
     if (!isMeasured) return held;

@@ -1,8 +1,12 @@
 // ISTA: β ← prox(β − ∇f(β)/L). FISTA takes that step from an extrapolated point, and restarts when
 // the momentum points uphill.
+//
+// On the way to a gap, FISTA's step is s/L, with a boost s ≥ 1 that each fit adapts. P is a sum of absolute
+// values, so prox_sP(v) = s · prox_P(v/s): a prox keeps its strengths, and works on values divided by s.
 import * as tf from '@tensorflow/tfjs-core';
-import { Loop, type Step } from '../../../../kernels/runtime/loop.js';
+import { Loop, mapTensors, type Step, tensorsOf } from '../../../../kernels/runtime/loop.js';
 import { download } from '../../../../kernels/runtime/transfer.js';
+import { adaptiveStep } from '../../../../kernels/tensor/regression/adaptive-step/index.js';
 import { GAP_TERMS, sumGapTerms } from '../../../../kernels/tensor/regression/gap-terms/index.js';
 import { accelerate, descend } from '../../../../kernels/tensor/regression/gradient-steps/index.js';
 import { type Run, Scope } from '../../../core/run.js';
@@ -36,11 +40,21 @@ interface State extends Position {
   point: tf.Tensor2D;
   /** Iterations since the last restart. */
   ages: tf.Tensor2D;
+  /** For `adaptiveStep`, if the steps adapt. */
+  trail?: tf.Tensor2D;
   /** From the first step on. */
   memory?: Proxed['memory'];
   /** As the last measured step has left them: the terms of the gaps, and X̃β. */
   sums?: tf.Tensor2D;
   predictors?: tf.Tensor2D;
+}
+
+/** A step, with what went into its prox and what came out, both divided by the `boosts`. */
+interface Advance {
+  next: Position & Partial<State>;
+  descended: tf.Tensor2D;
+  proxed: Proxed;
+  boosts?: tf.Tensor2D;
 }
 
 /** The least curvature of Q in any direction, or less. */
@@ -65,7 +79,7 @@ export class Descent {
     private fits: BatchedFit[],
   ) {}
 
-  async begin(): Promise<void> {
+  async begin(isAdaptive: boolean): Promise<void> {
     const { fits, scope } = this;
     this.curvatures = await this.method.loss.curvatures(fits);
     const start = this.method.loss.start(fits, scope);
@@ -73,28 +87,27 @@ export class Descent {
       fits.map(() => 0),
       scope,
     );
-    this.prepare({ ...start, point: start.coefficients, ages });
-    scope.release(start.coefficients);
+    const width = 2 * this.method.size.columns + 1;
+    const trail = isAdaptive ? scope.own(tf.fill<tf.Rank.R2>([fits.length, width], 0)) : undefined;
+    this.prepare({ ...start, point: start.coefficients, ages, trail });
+    scope.release(start.coefficients, trail);
   }
 
   /** Goes on with some of the fits alone, and frees what the others held. */
   keep(kept: number[]): void {
-    const { coefficients, intercepts, point, ages, memory = [] } = this.loop.state;
+    const state: State = { ...this.loop.state, sums: undefined, predictors: undefined };
     const spent = this.scope;
     this.scope = new Scope();
-    let taken: tf.Tensor2D[];
+    let taken: State;
     try {
-      taken = takeRows([coefficients, intercepts, point, ages, ...memory], kept, this.scope);
+      taken = mapTensors(state, (tensors) => takeRows(tensors as tf.Tensor2D[], kept, this.scope));
     } finally {
       spent.dispose();
     }
     this.fits = kept.map((fit) => this.fits[fit]);
     this.curvatures = kept.map((fit) => this.curvatures[fit]);
-    this.prepare({
-      ...{ coefficients: taken[0], intercepts: taken[1], point: taken[2], ages: taken[3] },
-      memory: taken.slice(4),
-    });
-    this.scope.release(...taken);
+    this.prepare(taken);
+    this.scope.release(...tensorsOf(taken));
   }
 
   step(count: number): Promise<void> {
@@ -180,47 +193,56 @@ export class Descent {
     scope.onDispose(() => loop.dispose());
   }
 
-  /** The gradient step, and the part of it that the penalty's squares make. */
-  private descendFrom(
-    position: Position,
-  ): Evaluation & { moved: tf.Tensor2D; pulled?: tf.Tensor2D } {
-    const { coefficients: point } = position;
-    const loss = this.batch.evaluate(position);
-    const [moved] = descend({ point, gradient: loss.gradient, steps: this.steps }, {});
-    const pulled = this.pull?.(point);
-    return { ...loss, pulled, moved: pulled ? tf.sub(moved, pulled) : moved };
+  /** The loss's gradient, and the part of a safe step that the penalty's squares make. */
+  private evaluate(position: Position): Evaluation & { pulled?: tf.Tensor2D } {
+    return { ...this.batch.evaluate(position), pulled: this.pull?.(position.coefficients) };
   }
 
-  private advance(
-    { coefficients: previous, point, ages, ...state }: State,
-    isMeasured: boolean,
-  ): { next: Position & Partial<State>; proxed: Proxed; descended: tf.Tensor2D } {
-    const { moved, intercepts } = this.descendFrom({ ...state, coefficients: point });
-    const proxed = this.prox.apply(moved, state.memory, isMeasured);
-    const { result, memory } = proxed;
-    const next = { coefficients: result, intercepts, point: result, memory };
-    if (this.method.isAccelerated) {
-      const [ahead, aged] = accelerate({ next: result, previous, point, ages }, {});
-      Object.assign(next, { point: ahead, ages: aged });
-    }
-    return { next, proxed, descended: moved };
+  private safeStep(point: tf.Tensor2D, gradient: tf.Tensor2D, pulled?: tf.Tensor2D): tf.Tensor2D {
+    const [moved] = descend({ point, gradient, steps: this.steps }, {});
+    return pulled ? tf.sub(moved, pulled) : moved;
   }
 
-  private readonly plainStep: Step<State> = (state) => this.advance(state, false).next;
-
-  private readonly measuredStep: Step<State> = (state) => {
-    const { next, proxed, descended } = this.advance(state, true);
-    const { result, errors, unclipped, slack } = proxed;
-    const {
-      moved: descendedAgain,
-      pulled,
-      slopes,
-      predictors,
+  private advance(state: State, isMeasured: boolean): Advance {
+    const { coefficients: previous, point, ages } = state;
+    const { gradient, pulled, intercepts } = this.evaluate({ ...state, coefficients: point });
+    const [descended, trail, boosts] = state.trail
+      ? adaptiveStep({ point, gradient, pulled, steps: this.steps, trail: state.trail }, {})
+      : [this.safeStep(point, gradient, pulled)];
+    const proxed = this.prox.apply(descended, { memory: state.memory, isMeasured, boosts });
+    const coefficients = boosts ? tf.mul<tf.Tensor2D>(proxed.result, boosts) : proxed.result;
+    const [ahead, aged] = this.method.isAccelerated
+      ? accelerate({ next: coefficients, previous, point, ages }, {})
+      : [coefficients];
+    const next = {
+      coefficients,
       intercepts,
-    } = this.descendFrom(next);
+      point: ahead,
+      ages: aged,
+      trail,
+      memory: proxed.memory,
+    };
+    return { next, proxed, descended, boosts };
+  }
+
+  private readonly plainStep: Step<State> = (state) => {
+    const { next } = this.advance(state, false);
+    // Under the squared loss every step finds the intercepts exactly, wherever they start.
+    return this.method.loss.problems[0].loss.isQuadratic
+      ? { ...next, intercepts: undefined }
+      : next;
+  };
+
+  /** A subgradient is the same at any multiple of a point, so the gap needs the boost for its slack alone. */
+  private readonly measuredStep: Step<State> = (state) => {
+    const { next, proxed, descended, boosts } = this.advance(state, true);
+    const { result, errors, unclipped = result, slack } = proxed;
+    const { gradient, pulled, slopes, predictors, intercepts } = this.evaluate(next);
     const [sums] = sumGapTerms(
       {
-        ...{ result, descended, errors, unclipped, slack, descendedAgain, pulled, slopes },
+        ...{ result: next.coefficients, descended, errors, unclipped, pulled, slopes },
+        descendedAgain: this.safeStep(result, gradient, pulled),
+        slack: slack && boosts ? tf.mul<tf.Tensor2D>(slack, boosts) : slack,
         ...{ weights: this.batch.weights, reciprocals: this.method.reciprocals },
       },
       {},

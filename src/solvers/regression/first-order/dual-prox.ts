@@ -76,7 +76,7 @@ export function dualPenalty(
       const terms = tf.mul(tf.mul(tf.abs(rows), bounds.factors), bounds.thresholds);
       return reduceRows({ values: tf.sub<tf.Tensor2D>(terms, tf.mul(dual, rows)) }, {})[0];
     };
-    const apply: TensorProx['apply'] = (values, memory, isMeasured) => {
+    const apply: TensorProx['apply'] = (values, { memory, isMeasured }) => {
       const start = memory?.[0] ?? tf.zeros<tf.Rank.R2>([strengths.length, matrix.rows]);
       let state = tf.tidy(() => ascend(values, [start, start, noAges]));
       for (let step = 1; step < DUAL_STEPS; step++) {

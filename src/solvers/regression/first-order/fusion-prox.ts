@@ -33,7 +33,7 @@ interface Recipe {
 }
 
 function shrinking({ apply }: TensorProx): Recipe {
-  return { parts: (values) => [values], join: ([values]) => apply(values, [], false).result };
+  return { parts: (values) => [values], join: ([values]) => apply(values, {}).result };
 }
 
 function shifting(
@@ -78,7 +78,7 @@ export function fusionPenalty(fusion: TensorFusion, shared: Scope): TensorPenalt
       lambdas.map(({ lambda2 }) => (tiesMagnitudes ? lambda2 / 2 : lambda2)),
       scope,
     );
-    const apply: TensorProx['apply'] = (values, memory, isMeasured) => {
+    const apply: TensorProx['apply'] = (values, { memory, isMeasured }) => {
       const steps = memory ? (isMeasured ? 2 : 1) * STEPS : FIRST_STEPS;
       const outputs = parts(values).map((part, at) =>
         fuse({ values: part, strengths, edges, signs: memory?.[at] }, { steps }),

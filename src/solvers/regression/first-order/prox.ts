@@ -16,10 +16,18 @@ export type Proxed = {
   slack?: tf.Tensor2D;
 };
 
+export interface ProxCall {
+  /** That of the last call, if there was one. */
+  memory?: Proxed['memory'];
+  isMeasured?: boolean;
+  /** [fits, 1]: what the values have been divided by, and so any bounds must be. */
+  boosts?: tf.Tensor2D;
+}
+
 /** The prox of each fit's P. */
 export interface TensorProx {
-  /** Call it inside `tf.tidy`. It reads nothing back. The first call has no `memory`. */
-  apply(values: tf.Tensor2D, memory: Proxed['memory'] | undefined, isMeasured: boolean): Proxed;
+  /** Call it inside `tf.tidy`. It reads nothing back. */
+  apply(values: tf.Tensor2D, call: ProxCall): Proxed;
   /** P(β) ≥ threshold · Σ factorsⱼ|βⱼ|, with a threshold for each fit. */
   thresholds: number[];
 }

@@ -36,7 +36,7 @@ function proximalGradient(
       inBatches(fits, size, run, async (batch) => {
         const descent = new Descent(method, batch);
         try {
-          await descent.begin();
+          await descent.begin(isAccelerated && gap !== undefined);
           return await (gap === undefined
             ? iterateUntilSettled(descent, context)
             : iterateUntilCertified(descent, batch, { gap, idle }, context));

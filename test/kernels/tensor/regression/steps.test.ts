@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { describe, expect, it } from 'vitest';
+import { adaptiveStep } from '../../../../kernels/tensor/regression/adaptive-step/index.js';
 import { combineRows } from '../../../../kernels/tensor/regression/combine-rows/index.js';
 import { correlateRows } from '../../../../kernels/tensor/regression/correlate-rows/index.js';
 import { fuseChains } from '../../../../kernels/tensor/regression/fuse-chains/index.js';
@@ -150,9 +151,9 @@ describeOnBackends('the kernels of a regression step', (backend) => {
         matrix(fits, size),
       );
       const [slopes, weights] = [matrix(fits, rows), matrix(fits, rows, () => 0.5 + positive())];
-      const needed = { result, descended, descendedAgain, slopes, weights };
+      const needed = { result, descended, descendedAgain, unclipped, slopes, weights };
       const optional = {
-        ...{ pulled, unclipped, errors: matrix(fits, size, positive) },
+        ...{ pulled, errors: matrix(fits, size, positive) },
         ...{ slack: matrix(fits, 1), reciprocals: range(size, positive) },
       };
       for (const more of [{}, optional]) {
@@ -172,7 +173,7 @@ describeOnBackends('the kernels of a regression step', (backend) => {
             weightedResiduals: dot(residuals, beta.map(Math.abs)),
             squaredResiduals: dot(residuals, residuals),
             squaredRounding: dot(rounding, rounding),
-            penalty: dot(values, beta) - dot(more.unclipped?.[fit] ?? beta, beta),
+            penalty: dot(values, beta) - dot(unclipped[fit], beta),
             squares: more.pulled ? dot(pulled[fit], beta) : 0,
             interceptSlope: sum(slopes[fit]),
             squaredSlopes: sum(slopes[fit].map((slope, at) => slope ** 2 / weights[fit][at])),
@@ -183,6 +184,45 @@ describeOnBackends('the kernels of a regression step', (backend) => {
             expect(Math.abs(found[at] - expected[name]), name).toBeLessThanOrEqual(1e-5 * scale);
           });
         });
+      }
+    },
+  );
+
+  it.each([1, 37, 601])(
+    'adapts steps of %i values to the curvature of their moves',
+    async (size) => {
+      // The last boost, the curvature times the safe step, and the boost that should follow.
+      const cases = [
+        [0, 0.5, 1],
+        [4, 0.1, 4.4],
+        [4, 0.225, 2.8],
+        [8, 0.25, 2.8],
+        [2, 1, 1],
+        [31, 0.01, 32],
+      ];
+      const [point, before, gradient, pulled] = range(4, () => matrix(cases.length, size));
+      const steps = matrix(cases.length, 1, positive);
+      for (const more of [{}, { pulled }]) {
+        const push = eachEntry(
+          gradient,
+          (value, fit, at) => value * steps[fit][0] + (more.pulled?.[fit][at] ?? 0),
+        );
+        const trail = cases.map(([boost, curvature], fit) => [
+          ...before[fit],
+          ...push[fit].map((value, at) => value - curvature * (point[fit][at] - before[fit][at])),
+          boost,
+        ]);
+        const boosts = cases.map(([, , boost]) => [boost]);
+        const found = await run(adaptiveStep, { point, gradient, steps, trail, ...more });
+        expectClose(
+          found[0],
+          eachEntry(point, (value, fit, at) => value / boosts[fit][0] - push[fit][at]),
+        );
+        expectClose(
+          found[1],
+          point.map((row, fit) => [...row, ...push[fit], ...boosts[fit]]),
+        );
+        expectClose(found[2], boosts);
       }
     },
   );
