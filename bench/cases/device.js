@@ -1,71 +1,117 @@
 // What cross-validation with `fista` leaves to the host. On one thread, that is the CPU time of the
-// calling thread: a software adapter computes on threads of its own.
+// calling thread: a software adapter, or the emulated CUDA driver, computes on threads of its own.
 import { existsSync, readFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers';
 import { crossValidate, useBackend } from 'fusefit';
+import { cuda } from '../../dist/src/backends/cuda.js';
+import { webgpu } from '../../dist/src/backends/webgpu.js';
 import { blocks } from '../../examples/papers/support/simulate.js';
 import { findWebGpuEnvironment } from '../../test/support/machine.js';
 import { simulate } from '../regression/problems.js';
 
 const THREAD_TIMES = '/proc/thread-self/schedstat';
-const POLL_MILLISECONDS = 50;
+const DRIVERS = { webgpu, cuda };
+/** At the larger size, the host's time with a device should be under this share of its time without. */
+const AIM = 1 / 5;
+/** A software device is taken to be this many times slower than a card. */
+const SLOWNESS = 1000;
+
+const now = () => Number(process.hrtime.bigint()) / 1e6;
 
 /** The webgpu package waits for the device by polling without rest, which is no work of ours. */
 function pollIdly() {
+  let submitted = now();
+  const { submit } = GPUQueue.prototype;
+  GPUQueue.prototype.submit = function (commands) {
+    submitted = now();
+    submit.call(this, commands);
+  };
   const isNative = (callback) => String(callback).endsWith('{ [native code] }');
   globalThis.setImmediate = (callback, ...values) =>
     isNative(callback)
-      ? setTimeout(callback, POLL_MILLISECONDS, ...values)
+      ? setTimeout(callback, Math.max((now() - submitted) / 2, 20), ...values)
       : setImmediate(callback, ...values);
 }
 
-/** Seconds of the clock, and of CPU on this thread and on all. */
-function readClocks() {
-  const { user, system } = process.cpuUsage();
-  const host = Number.parseInt(readFileSync(THREAD_TIMES, 'utf8')) / 1e9;
-  return [performance.now() / 1000, host, (user + system) / 1e6];
+/** Gives a software device the batches of a card, and by a slow clock its stretches between two waits. */
+async function startAsCard(backend) {
+  const { device, isGpu } = await useBackend(backend, { threads: 1 });
+  if (isGpu) return device;
+  const driver = DRIVERS[backend];
+  const { start } = driver;
+  driver.start = async (options) => ({ ...(await start(options)), isGpu: true });
+  await useBackend(backend, { threads: 1 });
+  const clock = performance.now.bind(performance);
+  const since = clock();
+  performance.now = () => since + (clock() - since) / SLOWNESS;
+  if (backend === 'webgpu') pollIdly();
+  return `${device}, which is software`;
 }
+
+/** Seconds of the clock, and of CPU on this thread. */
+const readClocks = () => [now() / 1000, Number.parseInt(readFileSync(THREAD_TIMES, 'utf8')) / 1e9];
 
 async function timed(call) {
   const before = readClocks();
   const result = await call();
-  const [seconds, host, all] = readClocks().map((after, at) => after - before[at]);
-  return { result, seconds, host, all };
+  const [seconds, host] = readClocks().map((after, at) => after - before[at]);
+  return { result, seconds, host };
 }
 
-function hostShare(options) {
-  return async () => {
-    const environment = existsSync(THREAD_TIMES) && findWebGpuEnvironment();
-    if (!environment) return { seconds: 0, cold: 0, accuracy: 'not run: it needs WebGPU on Linux' };
-    Object.assign(process.env, environment);
-    pollIdly();
-    const effects = blocks([0, 50], [1, 12], [0, 100], [-1, 8], [0, 100], [1, 16], [0, 114]);
-    const { X, y } = simulate(200, effects, 3);
-    const tune = (solver, more) => crossValidate(X, y, { ...options, solver, ...more });
+const notRun = (reason) => ({ seconds: 0, cold: 0, accuracy: `not run: ${reason}` });
 
-    await useBackend('wasm', { threads: 1 });
-    await tune('auto');
-    const alone = await timed(() => tune('auto'));
-    const { device } = await useBackend('webgpu', { threads: 1 });
-    // This compiles the shaders.
-    const first = await timed(() => tune('fista', { maxIterations: 2 }));
-    const { result, seconds, host, all } = await timed(() => tune('fista'));
+async function hostShare(backend, penalty, rows) {
+  if (!existsSync(THREAD_TIMES)) return notRun('it needs Linux');
+  if (backend === 'webgpu') Object.assign(process.env, findWebGpuEnvironment());
+  const runs = [
+    [0, 50],
+    [1, 12],
+    [0, 100],
+    [-1, 8],
+    [0, 100],
+    [1, 16],
+    [0, 114],
+  ];
+  const effects = blocks(...runs.map(([effect, length]) => [effect, (length * rows) / 200]));
+  const { X, y } = simulate(rows, effects, 3);
+  const tune = (solver, more) => crossValidate(X, y, { penalty, solver, ...more });
 
-    const least = ({ scores, chosen }) => scores[chosen].mean;
-    const difference = Math.abs(least(result) / least(alone.result) - 1);
-    if (!(difference < 1e-3)) throw new Error(`The least errors differ by ${difference}`);
-    return {
-      seconds,
-      cold: first.seconds + seconds,
-      accuracy: `least error within ${difference.toExponential(0)} of the host's`,
-      note:
-        `${result.scores.length} points on ${device}: the host has ${host.toFixed(2)} of ${all.toFixed(1)} CPU seconds ` +
-        `(${((100 * host) / all).toFixed(1)}%), and takes ${alone.host.toFixed(2)} without a device`,
-    };
+  await useBackend('wasm', { threads: 1 });
+  await tune('auto');
+  const alone = await timed(() => tune('auto'));
+  let device;
+  try {
+    device = await startAsCard(backend);
+  } catch (error) {
+    if (error.code === 'BACKEND_UNAVAILABLE') return notRun(error.message);
+    throw error;
+  }
+  // This compiles the shaders.
+  const first = await timed(() => tune('fista', { maxIterations: 3 }));
+  const { result, seconds, host } = await timed(() => tune('fista'));
+
+  const least = ({ scores, chosen }) => scores[chosen].mean;
+  const difference = Math.abs(least(result) / least(alone.result) - 1);
+  if (!(difference < 1e-3)) throw new Error(`The least errors differ by ${difference}`);
+  const share = host / alone.host;
+  const verdict = rows < 1000 ? '' : ` (aim ${AIM}: ${share < AIM ? 'reached' : 'NOT reached'})`;
+  return {
+    seconds,
+    cold: first.seconds + seconds,
+    accuracy: `least error within ${difference.toExponential(0)} of the host's`,
+    note:
+      `${result.scores.length} points on ${device}: the host takes ${host.toFixed(2)} CPU seconds, ` +
+      `which is ${share.toFixed(2)} of its ${alone.host.toFixed(2)} without a device${verdict}`,
   };
 }
 
-export default {
-  'host share of a device: lasso, 200 × 400': hostShare({ penalty: 'lasso' }),
-  'host share of a device: fused lasso, 200 × 400': hostShare({ penalty: 'fused-lasso' }),
-};
+export default Object.fromEntries(
+  Object.keys(DRIVERS).flatMap((backend) =>
+    [200, 1000].flatMap((rows) =>
+      ['lasso', 'fused-lasso'].map((penalty) => [
+        `host share on ${backend}, ${rows} × ${2 * rows}: ${penalty}`,
+        () => hostShare(backend, penalty, rows),
+      ]),
+    ),
+  ),
+);
