@@ -24,6 +24,7 @@ const METHODS = [
 /** The figures in docs/backends.md. */
 const DISPATCHES_FOR_20_SWEEPS = {
   webgpu: { tv: 4, 'tv-isotropic': 4, bar: 4 },
+  cuda: { tv: 4, 'tv-isotropic': 4, bar: 4 },
   webgl: { tv: 42, 'tv-isotropic': 82, bar: 42 },
 };
 
@@ -33,6 +34,10 @@ function limitTensors(backend, side) {
     const real = tf.env().get('WEBGL_MAX_TEXTURE_SIZE');
     tf.env().set('WEBGL_MAX_TEXTURE_SIZE', side);
     return onTestFinished(() => tf.env().set('WEBGL_MAX_TEXTURE_SIZE', real));
+  }
+  if (backend === 'cuda') {
+    const spy = vi.spyOn(tf.backend(), 'largestTensor').mockReturnValue(side ** 2);
+    return onTestFinished(() => spy.mockRestore());
   }
   const device = activeDevice();
   const report = (value) => Object.defineProperty(device, 'limits', { value, configurable: true });

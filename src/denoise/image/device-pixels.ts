@@ -1,10 +1,12 @@
 // An image's interleaved pixels on the device, tile by tile, in their own element type.
 import type * as tf from '@tensorflow/tfjs-core';
 import {
+  download,
   downloadSamples,
   FLOAT_SAMPLES,
   samplesPerElement,
   sampleTypeOf,
+  upload,
   uploadSamples,
 } from '../../../kernels/runtime/transfer.js';
 import type { PixelFormat, PlaneEncoding } from '../../../kernels/tensor/image/common/samples.js';
@@ -83,7 +85,7 @@ export class DevicePixels {
 
   /** What the device holds for these values. */
   held(values: number[]): number[] {
-    return this.narrowing ? [...narrow(values, this.narrowing)] : values;
+    return this.narrowing ? [...narrow(Float64Array.from(values), this.narrowing)] : values;
   }
 
   /** The pixels in some rows and columns: as float32 samples, and as planes. */
@@ -149,13 +151,8 @@ export class DevicePixels {
 
     const owned = { firstRow: firstRow + ownStart, rows: ownEnd - ownStart };
     const target = this.rowsOf(pixels, owned);
-    if (narrowing)
-      widen(
-        await decoded.data<'float32'>(),
-        narrowing,
-        { ...image, data: this.rowsOf(image.data, owned) },
-        target,
-      );
+    const original = { ...image, data: this.rowsOf(image.data, owned) };
+    if (narrowing) await download(decoded, (values) => widen(values, narrowing, original, target));
     else await downloadSamples(decoded, target);
     this.job.scope.release(decoded);
   }
@@ -180,7 +177,10 @@ export class DevicePixels {
     const part = this.rowsOf(this.image.data, tile);
     return this.uploads.lend(
       part,
-      () => uploadSamples(narrowing ? narrow(part, narrowing) : part, format.type),
+      () =>
+        narrowing
+          ? upload([part.length], (values) => narrow(part, narrowing, values))
+          : uploadSamples(part, format.type),
       (samples) => runKernel(this.job, () => callKernel(samples)),
     );
   }

@@ -44,8 +44,11 @@ export function rangeOnHost(image: Image): [number, number] {
   return [least, greatest];
 }
 
-export function narrow(values: ArrayLike<number>, { origin, unit }: Narrowing): Float32Array {
-  const narrowed = new Float32Array(values.length);
+export function narrow(
+  values: NumericArray,
+  { origin, unit }: Narrowing,
+  narrowed: Float32Array = new Float32Array(values.length),
+): Float32Array {
   const factor = 1 / unit;
   for (let index = 0; index < values.length; index++)
     narrowed[index] = (values[index] - origin) * factor;

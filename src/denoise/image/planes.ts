@@ -23,19 +23,35 @@ function typicalValue({ data, channels }: Image): number {
   return quantile(picks, 0.5);
 }
 
+interface Mended {
+  image: Image;
+  kept?: Uint8Array;
+  /** Where it has been found already. */
+  range?: [number, number];
+}
+
+/** Undefined where the host has to look: at pixels to leave out, or at values that a device may not hold. */
+async function rangeOnDevice(
+  pixels: DevicePixels,
+  nodata?: number,
+): Promise<[number, number] | undefined> {
+  if (!sampleTypeOf(pixels.image.data)) return undefined;
+  const range = await pixels.range(nodata);
+  // A GPU may take the smallest floats for 0.
+  return range && (!isFloat(pixels.image) || isModerate(range)) ? range : undefined;
+}
+
 /**
  * The stack as one tall plane, or a copy with impulses replaced and the pixels that are left out filled in.
  * Undefined where every pixel is left out.
  */
-function mend(
-  stack: Image,
-  settings: ImageSettings,
-): { image: Image; kept?: Uint8Array } | undefined {
+function mend(stack: Image, settings: ImageSettings): Mended | undefined {
   const input = tallImage(stack);
-  const isFinite = !isFloat(input) || rangeOnHost(input).every(Number.isFinite);
+  const range = isFloat(input) ? rangeOnHost(input) : undefined;
+  const isFinite = range?.every(Number.isFinite) ?? true;
   const kept = keptPixels(input, settings.mask, !isFinite);
   if (!kept && !isFinite) throw nonFinitePixel(stack, { allowNaN: true });
-  if (!kept && !settings.impulses) return { image: input };
+  if (!kept && !settings.impulses) return { image: input, range };
   if (kept && !kept.includes(1)) return undefined;
 
   const image = { ...input, data: copyPixels(input.data) };
@@ -96,26 +112,18 @@ export class ImagePlanes {
     job: KernelJob,
     uploads?: Uploads,
   ): Promise<ImagePlanes | undefined> {
-    const fitsTensors = sampleTypeOf(stack.data) !== undefined;
     // Most images need no mending, which the device can tell without a pass on the host.
-    if (fitsTensors && !settings.mask && !settings.impulses) {
+    if (!settings.mask && !settings.impulses) {
       const pixels = new DevicePixels(tallImage(stack), tiles, job, { uploads });
-      const range = await pixels.range(stack.nodata);
-      // A GPU may take the smallest floats for 0.
-      if (range && (!isFloat(stack) || isModerate(range)))
-        return new ImagePlanes(pixels, undefined, range, settings, job);
+      const range = await rangeOnDevice(pixels, stack.nodata);
+      if (range) return new ImagePlanes(pixels, undefined, range, settings, job);
       pixels.drop();
     }
     const mended = mend(stack, settings);
     if (!mended) return undefined;
-    const { image, kept } = mended;
-    return new ImagePlanes(
-      new DevicePixels(image, tiles, job),
-      kept,
-      rangeOnHost(image),
-      settings,
-      job,
-    );
+    const pixels = new DevicePixels(mended.image, tiles, job);
+    const range = mended.range ?? (await rangeOnDevice(pixels)) ?? rangeOnHost(mended.image);
+    return new ImagePlanes(pixels, mended.kept, range, settings, job);
   }
 
   /** The same volume, in the same encoding, with its planes and rows exchanged. */

@@ -39,13 +39,16 @@ const UNTILED_PIXELS = 2 ** 24;
 const TILED_SWEEPS = 28;
 /** So that margins are a modest share of a tile in a very wide image. */
 const PREFERRED_ROWS = 800;
-/** A volume is swept whole up to `untiled` voxels, which take about 2 GB, or as many as a GPU has room for. */
+/**
+ * A volume is swept whole up to `untiled` voxels, which take about 2 GB, or as many as a GPU has room for at
+ * `floatsPerVoxel`: its values, u and two duals. A larger one is swept in slabs.
+ */
 const SLABS = {
   untiled: 2 ** 26,
   voxels: 2 ** 25,
   preferredPlanes: 96,
   sweeps: 4,
-  floatsPerVoxel: 12,
+  floatsPerVoxel: 8,
 };
 
 /** The device must have room for a tile's pixels, for a dual of twice its size, and for the tile with its padding. */

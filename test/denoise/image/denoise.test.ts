@@ -215,6 +215,25 @@ describe('denoiseImage', () => {
     ).toBeLessThan(1e-4);
   });
 
+  it.each([
+    [Float32Array, 1e35, 0],
+    [Float32Array, 1e-35, 0],
+    [Int32Array, 1, -(2 ** 31)],
+    [Uint32Array, 1, 2 ** 32 - 256],
+  ])('gives one result in %o, scaled by %d and moved by %d', async (Type, factor, shift) => {
+    const image = addNoise(drawLandscape(60, 50), 20);
+    const expected = await denoiseImage(convert(image, Float32Array), { method: 'bar-dct' });
+    const result = await denoiseImage(
+      convert(image, Type, (value) => value * factor + shift),
+      { method: 'bar-dct' },
+    );
+    const restored = Array.from(result.image.data, (value) => (value - shift) / factor);
+    // Integers are rounded, and must not wrap round at the end of their type.
+    const [least, greatest] = shift < 0 ? [0, Infinity] : [-Infinity, shift > 0 ? 255 : Infinity];
+    const clamped = expected.image.data.map((value) => Math.min(Math.max(value, least), greatest));
+    expect(largestDifference(restored, clamped)).toBeLessThan(shift === 0 ? 1e-3 : 0.501);
+  });
+
   it.each(['tv', 'tv-isotropic', 'bar'])(
     'gives the input at lambda 0 and its mean at a huge one, with %s',
     async (method) => {
