@@ -78,9 +78,10 @@ export async function denoiseInBlocks(
   const source = { ...rows, readMask: await maskRows(job, header) };
   const written = options.stripMetadata ? withoutMetadata(header) : header;
 
+  // Outside the solve, which may be run again on another backend, and must then start the file afresh.
+  let writer: TiledWriter | undefined;
   const outcome = await fillAtomically(output, (file) =>
     solve(solving, async (run) => {
-      let writer: TiledWriter | undefined;
       const begin: BlockJob['begin'] = async () => {
         if (writer) await file.truncate();
         const fresh = (writer = new TiledWriter(file, written, input.source.depth, run.warnings));

@@ -150,8 +150,11 @@ export class TiledPlane {
     const totals = new Array<number>(tensors[0].shape[1] ?? 1).fill(0);
     this.scope.release(...tensors);
     for (const [tile, { ownStart, ownEnd }] of this.tiling.tiles.entries()) {
-      for (let index = ownStart * totals.length; index < ownEnd * totals.length; index++) {
-        totals[index % totals.length] += sums[tile][index];
+      for (let column = 0; column < totals.length; column++) {
+        let total = totals[column];
+        for (let row = ownStart; row < ownEnd; row++)
+          total += sums[tile][row * totals.length + column];
+        totals[column] = total;
       }
     }
     return totals;

@@ -1,6 +1,7 @@
 // For each group of pixels: its least colour value, its greatest, and 1 if it is irregular, or else 0. It is
 // irregular if an alpha is 0, or a colour is `nodata` or not finite. Its range is then given as 0 to 0.
 import * as tf from '@tensorflow/tfjs-core';
+import type { ShaderArguments } from '../../../runtime/shader.js';
 import { channelsOf, coloursIn, type PixelFormat } from '../common/samples.js';
 
 export interface RangeAttributes extends PixelFormat {
@@ -13,6 +14,15 @@ export interface RangeAttributes extends PixelFormat {
 export const GROUP = 4096;
 
 export const groupsOf = ({ count }: RangeAttributes): number => Math.ceil(count / GROUP);
+
+/** What the shaders are given. They cannot compare with NaN, so a flag says whether there is a `nodata`. */
+export function rangeNumbers(attributes: RangeAttributes): Omit<ShaderArguments, 'inputs'> {
+  const { channels, count, nodata } = attributes;
+  return {
+    integers: { count, channels, colours: coloursIn(attributes), hasNodata: Number(nodata !== undefined) },
+    reals: { nodata: nodata ?? 0 },
+  };
+}
 
 export function portable(
   { samples }: { samples: tf.Tensor },

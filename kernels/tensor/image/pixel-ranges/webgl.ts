@@ -1,7 +1,6 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import { draw } from '../../../runtime/webgl/draw.js';
-import { coloursIn } from '../common/samples.js';
-import { GROUP, groupsOf, type RangeAttributes } from './portable.js';
+import { GROUP, groupsOf, type RangeAttributes, rangeNumbers } from './portable.js';
 
 /** Pixels that one fragment of the first draw reads. */
 const PART = 64;
@@ -38,18 +37,11 @@ export function webgl(
   { samples }: { samples: tf.Tensor },
   attributes: RangeAttributes,
 ): [tf.Tensor2D] {
-  const { channels, count, nodata } = attributes;
-  const parts = Math.ceil(count / PART);
+  const parts = Math.ceil(attributes.count / PART);
   const [least, greatest, faults] = draw({
     source: MEASURE,
     inputs: { samples },
-    integers: {
-      count,
-      channels,
-      colours: coloursIn(attributes),
-      hasNodata: Number(nodata !== undefined),
-    },
-    reals: { nodata: nodata ?? 0 },
+    ...rangeNumbers(attributes),
     outputs: ['least', 'greatest', 'faults'],
     shape: [parts],
     visits: PART,

@@ -1,7 +1,7 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import { dispatchGroups } from '../common/dispatch.js';
-import { coloursIn, sampleSource } from '../common/samples.js';
-import { GROUP, groupsOf, type RangeAttributes } from './portable.js';
+import { sampleSource } from '../common/samples.js';
+import { GROUP, groupsOf, type RangeAttributes, rangeNumbers } from './portable.js';
 
 const LANES = 128;
 
@@ -38,17 +38,10 @@ export function wgsl(
   { samples }: { samples: tf.Tensor },
   attributes: RangeAttributes,
 ): [tf.Tensor2D] {
-  const { type, channels, count, nodata } = attributes;
   return dispatchGroups({
-    source: sampleSource(type) + SOURCE,
+    source: sampleSource(attributes.type) + SOURCE,
     inputs: { samples },
-    integers: {
-      count,
-      channels,
-      colours: coloursIn(attributes),
-      hasNodata: Number(nodata !== undefined),
-    },
-    reals: { nodata: nodata ?? 0 },
+    ...rangeNumbers(attributes),
     outputs: { ranges: [groupsOf(attributes), 3] },
     groups: groupsOf(attributes),
     lanes: LANES,

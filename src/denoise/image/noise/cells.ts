@@ -195,8 +195,12 @@ export function flattest(
   const count = Math.min(Math.max(Math.floor(share * among.length), FEWEST_FLAT), among.length);
   return roughness.map((own, parity) => {
     const other = roughness[1 - parity];
-    const keys = among.map((cell) => Math.max(other[cell], own[cell] / 2) / (gains?.[cell] ?? 1));
-    const limit = select(new Float64Array(keys), count - 1);
+    const keys = new Float64Array(among.length);
+    for (let index = 0; index < keys.length; index++) {
+      const cell = among[index];
+      keys[index] = Math.max(other[cell], own[cell] / 2) / (gains ? gains[cell] : 1);
+    }
+    const limit = select(keys.slice(), count - 1);
     return among.filter((_, index) => keys[index] <= limit);
   }) as FlatCells;
 }

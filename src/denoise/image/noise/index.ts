@@ -1,7 +1,6 @@
 // The one estimate of noise, which every method chooses its strength from.
 import { CELL } from '../../../../kernels/tensor/image/cell-spectra/index.js';
 import {
-  interpolate,
   type PatchNoise,
   scaleNoise,
 } from '../../../../kernels/tensor/image/common/patch-noise.js';
@@ -88,6 +87,20 @@ function shotGain(levels: number[]): number {
   return SHOT.gain ** (Math.min(Math.max(rise, 0), 1) || 0);
 }
 
+/** What each knot counts for in the mean, over some cells, of a curve that is straight between knots. */
+function knotShares(knots: number[], brightness: Float32Array, cells: number[]): Float64Array {
+  const shares = new Float64Array(knots.length);
+  for (const cell of cells) {
+    let next = 1;
+    while (next < knots.length - 1 && knots[next] <= brightness[cell]) next++;
+    const along = (brightness[cell] - knots[next - 1]) / (knots[next] - knots[next - 1]);
+    const share = Math.min(Math.max(along, 0), 1) || 0;
+    shares[next - 1] += (1 - share) / cells.length;
+    shares[next] += share / cells.length;
+  }
+  return shares;
+}
+
 async function noiseOfCells(
   cells: Cells,
   visible: number[],
@@ -118,8 +131,9 @@ async function noiseOfCells(
   );
   const knots = [curves.knots[0] - toDarkest, ...curves.knots, curves.knots[last] + PLANE_RANGE];
   const grain = [curves.grain[0], ...curves.grain, curves.grain[last]];
+  const shares = knotShares(knots, cells.brightness, visible);
   const average = (curve: number[]): number =>
-    mean(visible.map((cell) => interpolate(knots, curve, cells.brightness[cell])));
+    curve.reduce((sum, value, knot) => sum + value * shares[knot], 0);
   const meanGrain = average(grain);
 
   const grains = await measureGrain(cells, curves, unpatterned, job);

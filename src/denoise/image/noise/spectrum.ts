@@ -1,6 +1,6 @@
 // A spectrum is 64 variances, by vertical frequency u and then horizontal frequency v.
 import { PATCH } from '../../../../kernels/tensor/image/common/patch-noise.js';
-import { mean, quantile } from '../../../core/statistics.js';
+import { mean, select } from '../../../core/statistics.js';
 
 export type Spectrum = number[];
 
@@ -31,8 +31,7 @@ export const bandMean = (spectrum: Spectrum, band: Band): number =>
   mean(spectrum.filter((_, index) => isInBand(index, band)));
 
 /** Unlike the mean, it ignores the few coefficients that a pattern fills. */
-export const bandMedian = (spectrum: Spectrum, band: Band): number =>
-  quantile(
-    spectrum.filter((_, index) => isInBand(index, band)),
-    0.5,
-  );
+export function bandMedian(spectrum: Spectrum, band: Band): number {
+  const variances = new Float64Array(spectrum.filter((_, index) => isInBand(index, band)));
+  return select(variances, (variances.length - 1) >> 1);
+}
