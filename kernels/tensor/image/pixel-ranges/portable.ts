@@ -19,7 +19,12 @@ export const groupsOf = ({ count }: RangeAttributes): number => Math.ceil(count 
 export function rangeNumbers(attributes: RangeAttributes): Omit<ShaderArguments, 'inputs'> {
   const { channels, count, nodata } = attributes;
   return {
-    integers: { count, channels, colours: coloursIn(attributes), hasNodata: Number(nodata !== undefined) },
+    integers: {
+      count,
+      channels,
+      colours: coloursIn(attributes),
+      hasNodata: Number(nodata !== undefined),
+    },
     reals: { nodata: nodata ?? 0 },
   };
 }
