@@ -103,9 +103,11 @@ export class DevicePixels {
     let gathered: tf.Tensor | undefined;
     for (const tile of this.tiles) {
       const { firstRow, ownStart, ownEnd } = tile;
-      const own = rows.map((row) =>
-        row >= firstRow + ownStart && row < firstRow + ownEnd ? row - firstRow : -1,
-      );
+      const own = new Int32Array(rows.length).fill(-1);
+      for (let at = 0; at < rows.length; at++) {
+        const row = rows[at] - firstRow;
+        if (row >= ownStart && row < ownEnd) own[at] = row;
+      }
       if (own.every((row) => row < 0)) continue;
       const into = gathered;
       [gathered] = await this.runOn(tile, (samples) =>

@@ -47,7 +47,8 @@ function splitByBrightness({ brightness, usable }: Cells): number[][] {
   const span = brightness[sorted[sorted.length - 1]] - least || 1;
   const ranges: number[][] = [[]];
   let last = 0;
-  for (const [rank, cell] of sorted.entries()) {
+  for (let rank = 0; rank < sorted.length; rank++) {
+    const cell = sorted[rank];
     const place = Math.floor(
       (RANGES * (rank / sorted.length + (brightness[cell] - least) / span)) / 2,
     );

@@ -24,8 +24,8 @@ export const LOW_MIDDLE: Band = [3, 4];
 export const MIDDLE: Band = [4, 7];
 export const HIGH: Band = [8, 14];
 
-export const isInBand = (index: number, [first, last]: Band): boolean =>
-  RINGS[index] >= first && RINGS[index] <= last;
+export const isInBand = (index: number, band: Band): boolean =>
+  RINGS[index] >= band[0] && RINGS[index] <= band[1];
 
 export const bandMean = (spectrum: Spectrum, band: Band): number =>
   mean(spectrum.filter((_, index) => isInBand(index, band)));
