@@ -77,7 +77,7 @@ export class Nvrtc {
       const status = this.functions.nvrtcCompileProgram(program, options.length, options);
       const log = textOf(fetch('ProgramLog')).trim();
       if (status === 0) return { image: fetch(target.startsWith('sm_') ? 'CUBIN' : 'PTX'), log };
-      const detail = `NVRTC: ${log.match(/^.*error.*$/m)?.[0] ?? `error ${status}`}`;
+      const detail = `NVRTC: ${log.match(/^.*error.*$/m)?.[0] ?? (log || `error ${status}`)}`;
       throw new DeviceError('cuda', { kind: 'rejected', detail }, log);
     } finally {
       this.functions.nvrtcDestroyProgram([program]);
