@@ -108,7 +108,9 @@ function pixelSteps({ plane, mask }: Grid, penalty: PlanePenalty): Step[] {
         const moved = dual.map((old, kind) =>
           tf.add(old, tf.mul(difference(x, axes[kind]), tf.mul(moves[kind], relaxation / 3))),
         );
-        const scale = tf.div(lambda, tf.maximum(magnitude(moved), Math.max(lambda, TINY)));
+        // Momentum leaves pixels outside the disc, and each is projected only in its own colour's step.
+        const length = tf.mul(magnitude(moved), colour);
+        const scale = tf.div(lambda, tf.maximum(length, Math.max(lambda, TINY)));
         const next = moved.map((values) => tf.mul(values, scale));
         const change = next.map((values, kind) => tf.sub(values, dual[kind]));
         return { u: unshrunk(u, change), dual: next };
