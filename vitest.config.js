@@ -97,9 +97,7 @@ const onWebGpu = (env) =>
 const onCuda = (env) =>
   project('cuda', {
     include: [
-      ...DEVICE_SUITES.filter(
-        (path) => !needsFreshStart(path) && !/gpu\/(images|solvers)/.test(path),
-      ),
+      ...DEVICE_SUITES.filter((path) => !needsFreshStart(path) && !/gpu\/solvers/.test(path)),
       'test/cuda/*.test.ts',
     ],
     env,

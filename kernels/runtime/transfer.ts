@@ -4,7 +4,7 @@ import type { NumericArray } from './numeric-array.js';
 import type { WasmFloat32 } from './wasm/array.js';
 import { isResident, outputTensor, valuesOf } from './wasm/tensors.js';
 import { withWorkspace } from './wasm/workspace.js';
-import { runsWgsl } from './wgsl/device.js';
+import { activeDevice, runsWgsl } from './wgsl/device.js';
 
 /** Makes float32 tensors from what `fill` writes into uninitialised arrays in the kernels' memory. */
 export function uploadAll<Rank extends tf.Rank = tf.Rank>(
@@ -97,6 +97,9 @@ export function uploadSamples(samples: NumericArray, type: SampleType): tf.Tenso
 
 /** Fills `samples` from a tensor that holds as many. */
 export async function downloadSamples(tensor: tf.Tensor, samples: NumericArray): Promise<void> {
+  const device = runsWgsl() ? activeDevice() : undefined;
+  const hasSameBytes = tensor.dtype === 'int32' || samples instanceof Float32Array;
+  if (device?.readInto && hasSameBytes) return device.readInto(tensor, samples);
   const values = isResident(tensor) ? valuesOf(tensor) : await tensor.data();
   if (tensor.dtype === 'float32') samples.set(values);
   else bytesOf(samples).set(bytesOf(values).subarray(0, samples.byteLength));

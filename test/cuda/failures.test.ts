@@ -182,4 +182,27 @@ describe('auto', () => {
     const body = `return (await useBackend('auto')).name;`;
     expect(await inNewProcess(body)).not.toBe('cuda');
   });
+
+  it('keeps small jobs on wasm, and hands over a job that runs out of memory', async () => {
+    const found = await inNewProcess(
+      `const chosen = await useBackend('auto');
+      const alone = [await denoise(64), tf.getBackend(), await denoise(512)];
+      const together = await Promise.all([denoise(64), denoise(512), denoise(64)]);
+      tf.backend().card.pool.empty();
+      process.env.EMULATOR_MEMORY = 2 ** 20;
+      return [chosen, alone, together.map(({ backend }) => backend), await denoise(512), tf.getBackend(), tf.memory().numTensors];`,
+      HARDWARE,
+    );
+    expect(found).toEqual([
+      { name: 'cuda', device: 'Acme One', isGpu: true },
+      [{ backend: 'wasm', warnings: [] }, 'cuda', { backend: 'cuda', warnings: [] }],
+      ['wasm', 'cuda', 'cuda'],
+      {
+        backend: 'wasm',
+        warnings: ['The cuda device ran out of memory, so the job was done on wasm.'],
+      },
+      'cuda',
+      0,
+    ]);
+  });
 });

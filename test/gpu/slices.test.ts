@@ -3,7 +3,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { joinsStretch } from '../../kernels/runtime/pace.js';
 import { paced } from '../../kernels/runtime/slices.js';
 import { draw } from '../../kernels/runtime/webgl/draw.js';
-import { dispatchElements } from '../../kernels/tensor/image/common/dispatch.js';
+import { dispatchElementwise } from '../../kernels/runtime/wgsl/dispatch.js';
 import { imageSweeps } from '../../kernels/tensor/image/sweeps/index.js';
 import { describeOnGpus, unprovenGpus } from '../support/backends.js';
 import { noisyBlocks } from '../support/image-reference.js';
@@ -30,7 +30,7 @@ describeOnGpus(
             outputs: ['scaled'],
             shape,
           })
-        : dispatchElements({
+        : dispatchElementwise({
             ...job,
             source: `fn element(at: i32) { scaled[at] = ${factor} * values[at]; }`,
             outputs: { scaled: shape },

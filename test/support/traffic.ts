@@ -34,6 +34,7 @@ export async function measureTraffic(work) {
   const [write, read, readSync] = ['write', 'read', 'readSync'].map((name) =>
     vi.spyOn(backend, name),
   );
+  const readInto = backend.readInto && vi.spyOn(backend, 'readInto');
   try {
     const result = await work();
     // tfjs keeps what it has read, so only a tensor's first read goes to the device.
@@ -46,9 +47,12 @@ export async function measureTraffic(work) {
       result,
       dispatches: dispatchers.reduce((count, spy) => count + countOf(spy), 0),
       uploads: write.mock.calls.flatMap(([values]) => (values ? [values.length] : [])),
-      readbacks: (await Promise.all(reads.values())).map((values) => values.length),
+      readbacks: [
+        ...(await Promise.all(reads.values())).map((values) => values.length),
+        ...(readInto?.mock.calls.map(([tensor]) => tensor.size) ?? []),
+      ],
     };
   } finally {
-    for (const spy of [...dispatchers, write, read, readSync]) spy.mockRestore();
+    for (const spy of [...dispatchers, write, read, readSync, readInto]) spy?.mockRestore();
   }
 }

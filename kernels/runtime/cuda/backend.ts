@@ -101,6 +101,12 @@ export function createBackend(Base: typeof MathBackendCPU, first: Card): CudaBac
       return this.card.stream.finish();
     }
 
+    async readInto({ dataId }: tf.Tensor, target: ArrayBufferView): Promise<void> {
+      await this.finish();
+      if (target.byteLength === 0) return;
+      this.card.stream.download(target, this.blockOf(this.data.get(dataId)).address);
+    }
+
     useCard(card: Card): void {
       if (card === this.card) return;
       for (const entry of [...this.blocks.keys()]) {

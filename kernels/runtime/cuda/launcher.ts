@@ -30,7 +30,7 @@ export class Launcher {
 
   /** Compiles the kernel if need be. The function returned queues it, on the tensors at `addresses`. */
   prepare(launch: Launch, addresses: bigint[]): () => void {
-    const { source, variant, inputs, outputs, integers, reals, groups, lanes } = launch;
+    const { source, variant, inputs, outputs, integers, reals, firstGroup, groups, lanes } = launch;
     const kernel = cachedKernel(this, source, variant, () => this.load(launch));
     const { slots, pointers, stream } = this;
     return () => {
@@ -39,7 +39,7 @@ export class Launcher {
         slots.setBigUint64((at += 8), addresses[tensor], true);
         slots.setUint32((at += 8), size, true);
       });
-      slots.setInt32((at += 8), groups, true);
+      slots.setInt32((at += 8), firstGroup, true);
       for (const name in integers) slots.setInt32((at += 8), integers[name], true);
       for (const name in reals) slots.setFloat32((at += 8), reals[name], true);
       stream.call(

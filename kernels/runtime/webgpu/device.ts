@@ -26,7 +26,7 @@ function wholeSource(job: Launch): string {
     ...job.outputs.map((output) => `<storage, read_write> ${declare(output)}`),
   ];
   const fields = [
-    ...['groups', ...Object.keys(job.integers)].map((name) => `${name}: i32`),
+    ...['firstGroup', 'groups', ...Object.keys(job.integers)].map((name) => `${name}: i32`),
     ...Object.keys(job.reals).map((name) => `${name}: f32`),
   ];
   return `
@@ -43,7 +43,7 @@ fn main(
   @builtin(local_invocation_index) lane: u32,
 ) {
   let group = i32(id.y * counts.x + id.x);
-  if (group < given.groups) { run(group, i32(lane)); }
+  if (group < given.groups) { run(given.firstGroup + group, i32(lane)); }
 }
 ${job.source}`;
 }
@@ -65,8 +65,8 @@ function compile(device: GPUDevice, job: Launch): Program {
   return { pipeline, layout };
 }
 
-function packNumbers({ groups, integers, reals }: Launch): ArrayBuffer {
-  const whole = [groups, ...Object.values(integers)];
+function packNumbers({ firstGroup, groups, integers, reals }: Launch): ArrayBuffer {
+  const whole = [firstGroup, groups, ...Object.values(integers)];
   const real = Object.values(reals);
   const bytes = new ArrayBuffer(4 * (whole.length + real.length));
   new Int32Array(bytes).set(whole);

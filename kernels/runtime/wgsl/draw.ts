@@ -48,13 +48,14 @@ const cachedTranslation = cachePerSource<ComputeDevice, string>();
  * braces around every branch, no `?:`, no assignment to a parameter, and no name that WGSL reserves.
  */
 export function draw<Outputs extends tf.Tensor[]>(job: Draw): Outputs {
-  const { source, outputs, shape, integers, reals } = job;
+  const { source, outputs, shape, integers, reals, visits } = job;
   const variant = `${signatureOf(job)} ${outputs}`;
   return dispatchElementwise({
     source: cachedTranslation(activeDevice(), source, variant, () => translate(job)),
     inputs: Object.fromEntries(givenInputs(job).map(([name, tensor]) => [`${name}Array`, tensor])),
     integers,
     reals,
+    visits,
     outputs: Object.fromEntries(outputs.map((name) => [`${name}Array`, shape])),
-  }) as tf.Tensor[] as Outputs;
+  });
 }

@@ -11,6 +11,8 @@ export interface Launch {
   outputs: Binding[];
   integers: Record<string, number>;
   reals: Record<string, number>;
+  /** A slice of a dispatch runs only the workgroups from this one on. */
+  firstGroup: number;
   groups: number;
   lanes: number;
 }
@@ -31,6 +33,8 @@ export interface ComputeDevice {
   reclaimDisposed(): void;
   /** Notes what `work` launches. It must read nothing back, and its inputs must outlive the result. */
   record(work: () => void): Recording;
+  /** Copies a tensor's first bytes straight into an array, where the device can. */
+  readInto?(tensor: tf.Tensor, target: ArrayBufferView): Promise<void>;
   /** Resolves once the device has done all that it was given. */
   finish(): Promise<void>;
 }

@@ -4,7 +4,7 @@ import { type Run, solve, withScope } from '../../core/run.js';
 import type { NumericArray } from '../../core/vector.js';
 import { partOf } from '../../solvers/image/checkpoints.js';
 import { layerCount, layerOf } from './bands.js';
-import { nonFinitePixel, readImageInput } from './check-image.js';
+import { nonFinitePixel, pixelCount, readImageInput } from './check-image.js';
 import { conclude, joinPieces } from './conclude.js';
 import { describeResult } from './describe.js';
 import { readMask } from './mask.js';
@@ -64,7 +64,7 @@ export async function denoiseImage<Data extends NumericArray = NumericArray>(
   const input = await readImageInput(image);
   const settings = readSettings(options, input);
   const method = readMethod(options);
-  const result = await solve(options, async (run) => {
+  const denoise = async (run: Run): Promise<DenoiseImageResult> => {
     settings.mask = await readMask(options.mask, input);
     const data = pixelsLike(input.data, input.data.length);
     const layers: (PieceResult | undefined)[] = [];
@@ -80,6 +80,7 @@ export async function denoiseImage<Data extends NumericArray = NumericArray>(
     }
     if (!layers.some(Boolean)) noteNothingToDo(input, settings, run);
     return { image: { ...input, data }, ...conclude(layers, settings, run) };
-  });
+  };
+  const result = await solve(options, denoise, pixelCount(input));
   return printable(result, describeResult) as DenoiseImageResult<Data>;
 }

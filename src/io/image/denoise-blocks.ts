@@ -10,6 +10,7 @@ import type { ImageOutcome } from '../../denoise/image/conclude.js';
 import { checkMaskSize, litPixels, readMask } from '../../denoise/image/mask.js';
 import { readMethod } from '../../denoise/image/methods/index.js';
 import { readSettings } from '../../denoise/image/settings.js';
+import { pixelCount } from '../../denoise/image/check-image.js';
 import type { DenoiseImageOptions, ImageHeader } from '../../denoise/image/types.js';
 import { fillAtomically } from '../files.js';
 import { withoutMetadata } from './losses.js';
@@ -81,21 +82,25 @@ export async function denoiseInBlocks(
   // Outside the solve, which may be run again on another backend, and must then start the file afresh.
   let writer: TiledWriter | undefined;
   const outcome = await fillAtomically(output, (file) =>
-    solve(solving, async (run) => {
-      const begin: BlockJob['begin'] = async () => {
-        if (writer) await file.truncate();
-        const fresh = (writer = new TiledWriter(file, written, input.source.depth, run.warnings));
-        return (band) => fresh.append(band);
-      };
-      const blockSize = checkBlockSize(options.blockSize);
-      const result = await denoiseBlocks(
-        { source, method, settings, blockSize, begin, onMiddle: options.onMiddle },
-        run,
-      );
-      await writer?.finish();
-      await run.checkpoint();
-      return result;
-    }),
+    solve(
+      solving,
+      async (run) => {
+        const begin: BlockJob['begin'] = async () => {
+          if (writer) await file.truncate();
+          const fresh = (writer = new TiledWriter(file, written, input.source.depth, run.warnings));
+          return (band) => fresh.append(band);
+        };
+        const blockSize = checkBlockSize(options.blockSize);
+        const result = await denoiseBlocks(
+          { source, method, settings, blockSize, begin, onMiddle: options.onMiddle },
+          run,
+        );
+        await writer?.finish();
+        await run.checkpoint();
+        return result;
+      },
+      pixelCount(header),
+    ),
   );
   return { header, outcome };
 }

@@ -49,7 +49,7 @@ class Module implements Scope {
     this.meanings.set('LANES', { value: constantOf(ABSTRACT_INTEGER, lanes) });
     for (const [name, { dtype }] of inputs) this.addTensor(name, dtype, false);
     for (const [name, { dtype }] of outputs) this.addTensor(name, dtype, true);
-    for (const name of ['groups', ...Object.keys(integers)]) this.addNumber(name, I32);
+    for (const name of ['firstGroup', ...Object.keys(integers)]) this.addNumber(name, I32);
     for (const name of Object.keys(reals)) this.addNumber(name, F32);
     for (const declaration of parse(source)) {
       const { name } = declaration;
@@ -111,7 +111,7 @@ class Module implements Scope {
 export const kernelName = ({ outputs }: Launch): string =>
   ['write', ...outputs.map(([name]) => name)].join('_');
 
-/** The kernel takes a pointer and a length for each input and output, `groups`, the integers and the reals. */
+/** The kernel takes a pointer and a length for each input and output, `firstGroup`, the integers and the reals. */
 export function toCuda(launch: Launch): string {
   const module = new Module(launch);
   if (!module.find('run')) refuse('there is no function run');
@@ -129,7 +129,7 @@ ${members.join('\n')}
 
 extern "C" __global__ void __launch_bounds__(${launch.lanes}) ${kernelName(launch)}(${parameters.join(', ')}) {
 ${clearing.join('')}${shared.length > 0 ? '  __syncthreads();\n' : ''}  Invocation invocation{${given.join(', ')}};
-  invocation.run_(blockIdx.x, threadIdx.x);
+  invocation.run_(firstGroup_given + blockIdx.x, threadIdx.x);
 }
 `;
 }

@@ -1,7 +1,6 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import { type SampleType, samplesPerElement } from '../../../runtime/transfer.js';
-import { outputTensor } from '../../../runtime/wgsl/dispatch.js';
-import { dispatchElements } from '../common/dispatch.js';
+import { dispatchElementwise, outputTensor } from '../../../runtime/wgsl/dispatch.js';
 import { limitsOf, OPPONENT_GAINS, sampleSource } from '../common/samples.js';
 import { type DecodeAttributes, type DecodeInputs, extentOf } from './portable.js';
 
@@ -38,7 +37,7 @@ export function wgsl(inputs: DecodeInputs, attributes: DecodeAttributes): [tf.Te
   const entry = type.isPacked
     ? wordSource(type)
     : '\nfn element(index: i32) { pixels[index] = valueAt(index); }';
-  return dispatchElements({
+  return dispatchElementwise({
     source: valueSource(inputs, attributes) + entry,
     inputs: { ...inputs },
     integers: { start, channels, values: count * channels, opponent: Number(opponent) },

@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { dispatchElements } from '../common/dispatch.js';
+import { dispatchElementwise } from '../../../runtime/wgsl/dispatch.js';
 import { coloursIn, sampleSource } from '../common/samples.js';
 import { type EncodeAttributes, GAINS, reachOf } from './portable.js';
 
@@ -25,7 +25,7 @@ export function wgsl(
 ): tf.Tensor2D[] {
   const { type, channels, shape, offset, opponent } = attributes;
   const isGrey = coloursIn(attributes) === 1;
-  return dispatchElements({
+  return dispatchElementwise({
     source: sampleSource(type) + (isGrey ? GREY : COLOUR),
     inputs: { samples },
     integers: { channels, opponent: Number(opponent) },

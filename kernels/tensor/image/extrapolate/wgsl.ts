@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { dispatchElements } from '../common/dispatch.js';
+import { dispatchElementwise } from '../../../runtime/wgsl/dispatch.js';
 import type { Iterates } from './portable.js';
 
 const SOURCE = `
@@ -9,5 +9,5 @@ fn element(index: i32) {
 
 export function wgsl(inputs: Iterates, reals: { momentum: number }): [tf.Tensor3D] {
   const outputs = { next: inputs.current.shape };
-  return dispatchElements({ source: SOURCE, inputs: { ...inputs }, reals, outputs });
+  return dispatchElementwise({ source: SOURCE, inputs: { ...inputs }, reals, outputs });
 }

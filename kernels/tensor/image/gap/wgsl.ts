@@ -3,7 +3,7 @@ import type * as tf from '@tensorflow/tfjs-core';
 import type { PlanePenalty } from '../common/model.js';
 import { modelArguments } from '../common/shader.js';
 import { modelSource } from '../common/wgsl.js';
-import { dispatchGroups } from '../common/dispatch.js';
+import { dispatch } from '../../../runtime/wgsl/dispatch.js';
 import { lanesToSum, sumOverLanes } from '../../../runtime/wgsl/reduce.js';
 import type { GapInputs } from './portable.js';
 
@@ -26,7 +26,7 @@ fn gapAndObjective(at: vec2i) -> vec2f {
   return vec2f(cost - paid, cost) + 0.5 * distances * distances;
 }
 
-fn runGroup(row: i32, lane: i32) {
+fn run(row: i32, lane: i32) {
   var own = vec2f(0);
   for (var column = lane; column < given.width; column += LANES) {
     own += gapAndObjective(vec2i(column, row));
@@ -38,7 +38,7 @@ fn runGroup(row: i32, lane: i32) {
 export function wgsl(inputs: GapInputs, penalty: PlanePenalty): [tf.Tensor2D] {
   const { plane, dual, mask, candidate } = inputs;
   const [height, width] = plane.shape;
-  return dispatchGroups({
+  return dispatch({
     ...modelArguments({ plane, dual }, penalty),
     inputs: { plane, dual, mask, candidate },
     source:

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { dispatchElements } from '../common/dispatch.js';
+import { dispatchElementwise } from '../../../runtime/wgsl/dispatch.js';
 import { sampleSource } from '../common/samples.js';
 import { type GatherAttributes, gatheredShape, type GatherInputs } from './portable.js';
 
@@ -16,7 +16,7 @@ fn element(index: i32) {
 
 export function wgsl({ samples, into }: GatherInputs, attributes: GatherAttributes): [tf.Tensor] {
   const { type, width, rows, columns } = attributes;
-  return dispatchElements({
+  return dispatchElementwise({
     source: sampleSource(type) + SOURCE,
     inputs: { samples, rows: tf.tensor1d(rows, 'int32'), columns: tf.tensor1d(columns, 'int32') },
     integers: { width, across: columns.length, isFresh: Number(!into) },

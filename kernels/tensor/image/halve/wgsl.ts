@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { dispatchElements } from '../common/dispatch.js';
+import { dispatchElementwise } from '../../../runtime/wgsl/dispatch.js';
 import { halfShape, type HalveInputs } from './portable.js';
 
 const SOURCE = `
@@ -14,7 +14,7 @@ fn element(index: i32) {
 export function wgsl({ plane }: HalveInputs): [tf.Tensor2D] {
   const [height, width] = plane.shape;
   const outputs = { means: halfShape(plane) };
-  return dispatchElements({
+  return dispatchElementwise({
     source: SOURCE,
     inputs: { plane },
     integers: { height, width },

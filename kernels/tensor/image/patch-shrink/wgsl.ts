@@ -1,7 +1,7 @@
 // A lane shrinks one patch, held as four 4 × 4 matrices. The lanes of a workgroup then add their
 // patches, 2 × 2 pixels at a time, to cells in workgroup memory; each ends by writing one cell.
 import * as tf from '@tensorflow/tfjs-core';
-import { dispatchGroups } from '../common/dispatch.js';
+import { dispatch } from '../../../runtime/wgsl/dispatch.js';
 import { TINY } from '../common/model.js';
 import { COSINES, PATCH, type PatchNoise, rampsOf } from '../common/patch-noise.js';
 import { leadOf, type ShrinkInputs, THRESHOLD_SLOPE, WEIGHT_FLOOR } from './portable.js';
@@ -104,7 +104,7 @@ fn add(cell: vec2i, pixels: vec4f, weight: f32) {
   workgroupBarrier();
 }
 
-fn runGroup(group: i32, lane: i32) {
+fn run(group: i32, lane: i32) {
   let place = vec2i(lane % SIDE, lane / SIDE);
   let corner = 2 * (${WHOLE} * vec2i(group % given.across, group / given.across) + place) - given.lead;
   let curves = curvesAt(guidePatch(corner));
@@ -128,7 +128,7 @@ export function wgsl(inputs: ShrinkInputs, noise: PatchNoise): [tf.Tensor2D] {
   const [height, width] = inputs.plane.shape;
   const [down, across] = [height, width].map((side) => Math.ceil((side + 1) / (2 * WHOLE)));
   const ramps = rampsOf(noise);
-  return dispatchGroups({
+  return dispatch({
     source: source(inputs),
     inputs: { ...inputs, noise: tf.tensor1d([...noise.spectrum, ...ramps.flat()]) },
     integers: { height, width, across, lead: leadOf(inputs), ramps: ramps.length },

@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { dispatchGroups } from '../common/dispatch.js';
+import { dispatch } from '../../../runtime/wgsl/dispatch.js';
 import { sampleSource } from '../common/samples.js';
 import { GROUP, groupsOf, type RangeAttributes, rangeNumbers } from './portable.js';
 
@@ -9,7 +9,7 @@ const LANES = 128;
 const SOURCE = `
 var<workgroup> found: array<vec3f, LANES>;
 
-fn runGroup(group: i32, lane: i32) {
+fn run(group: i32, lane: i32) {
   var own = vec3f(-3.4e38, -3.4e38, 0);
   let end = min((group + 1) * ${GROUP}, given.count) * given.channels;
   for (var index = group * ${GROUP} * given.channels + lane; index < end; index += LANES) {
@@ -38,7 +38,7 @@ export function wgsl(
   { samples }: { samples: tf.Tensor },
   attributes: RangeAttributes,
 ): [tf.Tensor2D] {
-  return dispatchGroups({
+  return dispatch({
     source: sampleSource(attributes.type) + SOURCE,
     inputs: { samples },
     ...rangeNumbers(attributes),

@@ -2,7 +2,7 @@ import type * as tf from '@tensorflow/tfjs-core';
 import type { PlanePenalty, PlaneState } from '../common/model.js';
 import { modelArguments } from '../common/shader.js';
 import { modelSource } from '../common/wgsl.js';
-import { dispatchElements } from '../common/dispatch.js';
+import { dispatchElementwise } from '../../../runtime/wgsl/dispatch.js';
 
 const SOURCE = `
 fn element(pixel: i32) {
@@ -11,7 +11,7 @@ fn element(pixel: i32) {
 }`;
 
 export function wgsl(state: PlaneState, penalty: PlanePenalty): [tf.Tensor2D] {
-  return dispatchElements({
+  return dispatchElementwise({
     ...modelArguments(state, penalty),
     source: modelSource(state, penalty) + SOURCE,
     outputs: { x: state.plane.shape },

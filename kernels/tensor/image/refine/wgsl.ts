@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { dispatchElements } from '../common/dispatch.js';
+import { dispatchElementwise } from '../../../runtime/wgsl/dispatch.js';
 import { type RefineInputs, TAPS } from './portable.js';
 
 const SOURCE = `
@@ -24,7 +24,7 @@ fn element(index: i32) {
 export function wgsl(inputs: RefineInputs): [tf.Tensor2D] {
   const [height, width] = inputs.plane.shape;
   const outputs = { refined: [height, width] };
-  return dispatchElements({
+  return dispatchElementwise({
     source: SOURCE,
     inputs: { ...inputs },
     integers: { height, width },

@@ -5,8 +5,11 @@
 // A long seam mostly joins the same two regions over and over. So many lanes first list the different
 // pairs along it, and the one lane unites only those.
 import type * as tf from '@tensorflow/tfjs-core';
-import { outputTensor, reclaimDisposed } from '../../../runtime/wgsl/dispatch.js';
-import { dispatchElements } from '../common/dispatch.js';
+import {
+  dispatchElementwise,
+  outputTensor,
+  reclaimDisposed,
+} from '../../../runtime/wgsl/dispatch.js';
 import type { PlanePenalty } from '../common/model.js';
 import { type RegionInputs, regionLimits } from './portable.js';
 
@@ -143,7 +146,7 @@ export function wgsl(inputs: RegionInputs, penalty: PlanePenalty): [tf.Tensor2D]
     parents: outputTensor(values.shape, 'int32'),
     means: outputTensor(values.shape),
   };
-  dispatchElements({ source: START, inputs: { values }, outputs: regions });
+  dispatchElementwise({ source: START, inputs: { values }, outputs: regions });
   const mostLists = Math.max(1, ...levels.map(({ seams, runs }) => (runs > 1 ? seams * runs : 0)));
   const lists = {
     counts: outputTensor([mostLists], 'int32'),
@@ -171,19 +174,19 @@ export function wgsl(inputs: RegionInputs, penalty: PlanePenalty): [tf.Tensor2D]
     };
     const joining = { ...numbers, outputs: regions, elements: seams };
     if (runs === 1) {
-      dispatchElements({ ...joining, source: shared + JOIN_SHORT_SEAMS, inputs: { ...inputs } });
+      dispatchElementwise({ ...joining, source: shared + JOIN_SHORT_SEAMS, inputs: { ...inputs } });
       continue;
     }
-    dispatchElements({
+    dispatchElementwise({
       ...numbers,
       source: shared + LIST_PAIRS,
       inputs: { ...inputs, parents: regions.parents },
       outputs: lists,
       elements: seams * runs,
     });
-    dispatchElements({ ...joining, source: JOIN_PAIRS, inputs: lists, visits: runs });
+    dispatchElementwise({ ...joining, source: JOIN_PAIRS, inputs: lists, visits: runs });
   }
-  return dispatchElements({
+  return dispatchElementwise({
     source: PAINT,
     inputs: regions,
     reals: { threshold, shrinkage: dual ? threshold : 0 },

@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { dispatchElements } from '../common/dispatch.js';
+import { dispatchElementwise } from '../../../runtime/wgsl/dispatch.js';
 import { rowCount, rowRuns, type SpliceAttributes, type SpliceInputs } from './portable.js';
 
 const SOURCE = `
@@ -18,7 +18,7 @@ export function wgsl(inputs: SpliceInputs, { margin }: SpliceAttributes): [tf.Te
   for (const { source: owner, start, count } of rowRuns(inputs, margin)) {
     const [length, ownerLayer] = [count * width, rowCount(owner) * width];
     if (owner !== tile) {
-      dispatchElements({
+      dispatchElementwise({
         source: SOURCE,
         inputs: { owner },
         integers: { length, tileLayer, ownerLayer, into, start: start * width },

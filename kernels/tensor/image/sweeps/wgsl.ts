@@ -4,8 +4,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { modelArguments } from '../common/shader.js';
 import { modelSource } from '../common/wgsl.js';
-import { dispatchGroups } from '../common/dispatch.js';
-import { outputTensor, reclaimDisposed } from '../../../runtime/wgsl/dispatch.js';
+import { dispatch, outputTensor, reclaimDisposed } from '../../../runtime/wgsl/dispatch.js';
 import type { SweepAttributes, SweepInputs } from './portable.js';
 
 /** The square fills the 16 KiB of workgroup memory that every device has. */
@@ -111,7 +110,7 @@ fn wrapped(place: vec2i) -> i32 { return (place.y & (SIDE - 1)) * SIDE + (place.
 
 ${relax}
 
-fn runGroup(group: i32, lane: i32) {
+fn run(group: i32, lane: i32) {
   let margin = 2 * given.sweeps;
   origin = vec2i(group % given.across, group / given.across) * (SIDE - 2 * margin) - margin;
   for (var slot = 0; slot < SLOTS; slot++) {
@@ -147,7 +146,7 @@ function sweepInto(swept: tf.Tensor3D, state: SweepInputs, attributes: SweepAttr
   const across = Math.ceil(width / kept);
   const omegas = RELAXATION_NAMES.map((name, sweep) => [name, relaxations[sweep] ?? 0]);
   const { inputs, integers, reals } = modelArguments(state, attributes);
-  dispatchGroups({
+  dispatch({
     source: modelSource(state, attributes) + sweepSource(state, attributes),
     inputs,
     integers: { ...integers, across, sweeps: relaxations.length },

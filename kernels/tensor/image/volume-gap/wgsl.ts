@@ -1,6 +1,6 @@
 // A workgroup sums one row of the terms in ../gap/portable.ts.
 import type * as tf from '@tensorflow/tfjs-core';
-import { dispatchGroups } from '../common/dispatch.js';
+import { dispatch } from '../../../runtime/wgsl/dispatch.js';
 import { lanesToSum, sumOverLanes } from '../../../runtime/wgsl/reduce.js';
 import type { PlanePenalty } from '../common/model.js';
 import { UNSHRUNK_SOURCE, volumeNumbers, volumeSource } from '../common/volume.js';
@@ -28,7 +28,7 @@ fn gapAndObjective(voxel: i32) -> vec2f {
   return vec2f(cost - paid, cost) + 0.5 * distances * distances;
 }
 
-fn runGroup(row: i32, lane: i32) {
+fn run(row: i32, lane: i32) {
   var own = vec2f(0);
   for (var column = lane; column < given.width; column += LANES) {
     own += gapAndObjective(row * given.width + column);
@@ -41,7 +41,7 @@ export function wgsl(inputs: GapInputs, penalty: PlanePenalty): [tf.Tensor2D] {
   const { plane, dual, mask, candidate } = inputs;
   const [rows, width] = plane.shape;
   const model = volumeSource({ plane, mask }, penalty) + UNSHRUNK_SOURCE;
-  return dispatchGroups({
+  return dispatch({
     ...volumeNumbers(inputs, penalty),
     inputs: { plane, dual, mask, candidate },
     source: model + sumOverLanes('vec2f') + source(inputs),

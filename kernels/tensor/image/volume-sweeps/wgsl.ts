@@ -1,8 +1,7 @@
 // The three colours of one parity join the voxels of separate 2 × 2 × 2 cubes. So a lane takes one
 // cube through all three, in place, and a sweep is two dispatches.
 import * as tf from '@tensorflow/tfjs-core';
-import { reclaimDisposed } from '../../../runtime/wgsl/dispatch.js';
-import { dispatchElements } from '../common/dispatch.js';
+import { dispatchElementwise, reclaimDisposed } from '../../../runtime/wgsl/dispatch.js';
 import { volumeNumbers, volumeSize, volumeSource } from '../common/volume.js';
 import type { SweepAttributes, SweepInputs } from '../sweeps/portable.js';
 import { wgsl as primal } from '../volume-primal/wgsl.js';
@@ -51,7 +50,7 @@ fn element(cube: i32) {
 export function wgsl(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tensor3D] {
   const { plane, dual, anchor, mask } = inputs;
   reclaimDisposed();
-  const [swept] = dispatchElements<[tf.Tensor3D]>({
+  const [swept] = dispatchElementwise<[tf.Tensor3D]>({
     inputs: { dual },
     source: `fn element(edge: i32) { swept[edge] = ${dual ? 'dual[edge]' : '0'}; }`,
     outputs: { swept: [3, ...plane.shape] },
@@ -62,7 +61,7 @@ export function wgsl(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tens
   for (const relaxation of attributes.relaxations) {
     for (const parity of [0, 1]) {
       const cubes = tf.util.sizeFromShape(sides.map((side) => (side + parity + 1) >> 1));
-      dispatchElements({
+      dispatchElementwise({
         source: volumeSource(inputs, attributes) + source(inputs),
         inputs: { anchor, mask },
         integers: { ...integers, parity },

@@ -1,6 +1,5 @@
 // The cells of 16 × 16 pixels on which noise is measured, and the flattest among them.
 import type * as tf from '@tensorflow/tfjs-core';
-import { inStretches } from '../../../../kernels/runtime/pace.js';
 import { FLOAT_SAMPLES } from '../../../../kernels/runtime/transfer.js';
 import { CELL, cellSpectra, SUMMARY } from '../../../../kernels/tensor/image/cell-spectra/index.js';
 import { clippedShares } from '../../../../kernels/tensor/image/clipped-shares/index.js';
@@ -28,9 +27,6 @@ const DRAWING_SHARE = 0.05;
 const FEWEST_FLAT = 12;
 /** Pictures have most of their energy at low frequencies, so those weigh most in finding flat cells. */
 const ROUGHNESS_WEIGHTS = RADII.map((radius) => 1 / radius);
-
-/** A software adapter takes the spectra of about this many pixels in a tenth of a second. */
-const SPECTRA = { kind: 'cell spectra', firstBudget: 2 ** 18 };
 
 /** One value of each kind a cell. */
 type Summaries = Record<(typeof SUMMARY)[number], Float32Array>;
@@ -110,13 +106,6 @@ export async function sampleCells(
   for (const plane of planes) {
     measured.push(
       await runKernel(job, () => cellSpectra({ plane }, { weights: ROUGHNESS_WEIGHTS })),
-    );
-    // Shaders that both GPUs share are not cut into slices in WGSL, so a slow device is waited for here.
-    const launched = { ...SPECTRA, units: 1, cost: plane.size };
-    await inStretches(
-      launched,
-      () => {},
-      () => job.run.checkpoint(),
     );
   }
   const read = [shares, ...measured.map(([, summaries]) => summaries)];
