@@ -19,6 +19,11 @@ const FEWEST_ITERATIONS = 100;
 /** Nor for its rate before this many, as a gap is flat while zeros are being found. A judgement. */
 const FEWEST_FOR_A_RATE = 200;
 /**
+ * Rounding has stalled a gap that is within so many times its floor, if one look leaves more than this share
+ * of it. Fused fits at 1,000 × 2,000 stalled at two to seven times.
+ */
+const STALLED = { floors: 8, fall: 0.7 };
+/**
  * A fit that takes more steps than this to meet its gap has flat directions, in which a gap hides a long way.
  * It must then meet a gap that is smaller in proportion. On 2,152 simulated scores, many of fits that nearly
  * interpolate, that brought the worst from 0.10% off to 0.07%.
@@ -67,6 +72,8 @@ interface Best {
 function isHopeless(history: Best[], floor: number, target: number, limit: number): boolean {
   const { iterations, gap } = history[history.length - 1];
   if (iterations >= limit) return true;
+  const isLevel = gap > STALLED.fall * (history.at(-2)?.gap ?? Infinity);
+  if (isLevel && gap < STALLED.floors * floor) return true;
   if (floor > target || gap === Infinity) return iterations >= FEWEST_ITERATIONS;
   const halfway = history.findLast((best) => best.iterations <= iterations / 2);
   if (!halfway || iterations < FEWEST_FOR_A_RATE) return false;
