@@ -60,6 +60,30 @@ function addAs<T>(target: usize, factor: f64, column: usize, center: f64, rows: 
   }
 }
 
+function squaresAs<T>(column: usize, center: f64, factors: usize, rows: i32): f64 {
+  const centers = f64x2.splat(center);
+  let s0 = f64x2.splat(0);
+  let s1 = s0;
+  for (; rows >= 4; rows -= 4, column += 4 * sizeof<T>(), factors += 32) {
+    const first = f64x2.mul(
+      f64x2.sub(inline.always(pair<T>(column, 0)), centers),
+      v128.load(factors),
+    );
+    const second = f64x2.mul(
+      f64x2.sub(inline.always(pair<T>(column, 2)), centers),
+      v128.load(factors, 16),
+    );
+    s0 = multiplyAdd(s0, first, first);
+    s1 = multiplyAdd(s1, second, second);
+  }
+  let sum = sumLanes(f64x2.add(s0, s1));
+  for (let i = 0; i < rows; i++) {
+    const deviation = (single<T>(column, i) - center) * get(factors, i);
+    sum += deviation * deviation;
+  }
+  return sum;
+}
+
 export function columnStart(columns: Columns, j: i32): usize {
   return columns.values + <usize>j * <usize>columns.rows * <usize>columns.elementBytes;
 }
@@ -70,6 +94,14 @@ export function dotAbout(columns: Columns, j: i32, center: f64, vector: usize): 
   if (columns.elementBytes == 8) return dotAs<f64>(column, center, vector, columns.rows);
   if (columns.elementBytes == 4) return dotAs<f32>(column, center, vector, columns.rows);
   return dotAs<i8>(column, center, vector, columns.rows);
+}
+
+/** Σᵢ ((xᵢⱼ − center) factorsᵢ)² */
+export function squaresAbout(columns: Columns, j: i32, center: f64, factors: usize): f64 {
+  const column = columnStart(columns, j);
+  if (columns.elementBytes == 8) return squaresAs<f64>(column, center, factors, columns.rows);
+  if (columns.elementBytes == 4) return squaresAs<f32>(column, center, factors, columns.rows);
+  return squaresAs<i8>(column, center, factors, columns.rows);
 }
 
 /** targetᵢ += factor (xᵢⱼ − center) */

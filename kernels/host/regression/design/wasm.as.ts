@@ -14,6 +14,7 @@ import {
   dotAbout,
   dotColumn,
   multiplyElements,
+  squaresAbout,
   squaresOf,
   storedValue,
 } from './columns.as';
@@ -109,10 +110,13 @@ export function columnMoments(
   for (let j = task * perTask; j < min(columns.count, (task + 1) * perTask); j++) {
     const anchor = storedValue(columns, anchorRow, j);
     const mean = anchor + dotAbout(columns, j, anchor, weights) / totalWeight;
+    set(means, j, mean);
+    set(squares, j, squaresAbout(columns, j, mean, rootWeights));
+    if (get(squares, j) != 0) continue;
+    // The squares may have underflowed.
     clear(centered, rows);
     addAbout(centered, 1, columns, j, mean);
     multiplyElements(centered, centered, rootWeights, rows);
-    set(means, j, mean);
     set(squares, j, squaresOf(centered, rows));
   }
 }

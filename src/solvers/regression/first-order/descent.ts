@@ -153,9 +153,9 @@ export class Descent {
 
   private async repeat(step: Step<State>, count: number): Promise<void> {
     const { loop, fits } = this;
-    const { size, run } = this.method;
+    const { size, run, penalty } = this.method;
     // The first step of an iterative prox is unlike the rest.
-    const isFirst = count > 0 && !loop.state.memory;
+    const isFirst = count > 0 && !loop.state.memory && !penalty.isDirect;
     const repeated = iterationsOf(fits.length, size, count - Number(isFirst));
     if (isFirst) loop.once(step);
     await loop.repeat(step, repeated, () => run.checkpoint());

@@ -29,6 +29,8 @@ const STALLED = { floors: 8, fall: 0.7 };
  * interpolate, that brought the worst from 0.10% off to 0.07%.
  */
 const QUICK_ITERATIONS = 100;
+/** A batch goes on this long for its spare fits alone, since opening another costs the host about as much. */
+const SPARE_ITERATIONS = 75;
 /** Fits leave once this share of a batch is done, since each new size costs buffers and shaders. A judgement. */
 const LEAVING_SHARE = 1 / 3;
 
@@ -117,8 +119,9 @@ export async function iterateUntilCertified(
       if (bound <= gap) running.target ??= gap * Math.min(QUICK_ITERATIONS / iterations, 1);
       return !(isMet(row) || isHopeless(history, floor, running.target ?? gap, limit));
     });
-    const isLast = kept.every((row) => fits[rows[row].index].isSpare);
-    if (!isLast && open.length - kept.length < LEAVING_SHARE * open.length) continue;
+    const areSpare = kept.every((row) => fits[rows[row].index].isSpare);
+    const isLast = areSpare && (kept.length === 0 || iterations >= SPARE_ITERATIONS);
+    if (!isLast && (areSpare || open.length - kept.length < LEAVING_SHARE * open.length)) continue;
 
     const staying = new Set(isLast ? [] : kept);
     const leaving = open.filter((row) => !staying.has(row));

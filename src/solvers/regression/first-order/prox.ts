@@ -36,6 +36,8 @@ export interface TensorProx {
 export interface TensorPenalty {
   /** The c of λ₁ Σ cⱼ|βⱼ|. */
   factors: Float64Array;
+  /** Set if its prox has no memory, so that the first call is like the rest. */
+  isDirect?: boolean;
   /** The most values that one of its tensors holds for a fit, if that can exceed the coefficients. */
   width?: number;
   /** `strengths` are each fit's lambdas times its step, in the units of the tensors. */

@@ -9,6 +9,7 @@ export function sparsityPenalty(factors: Float64Array, shared: Scope): TensorPen
   const uploaded = uploadVector(factors, shared);
   return {
     factors,
+    isDirect: true,
     proxFor(strengths, scope) {
       const thresholds = strengths.map(({ lambda1 }) => lambda1);
       const terms = { thresholds: uploadPerFit(thresholds, scope), factors: uploaded };

@@ -110,7 +110,7 @@ export class TensorLoss {
     if (unknown.length > 0) {
       const eigenvalues = await withScope((scope) => {
         // The gradient of the squared loss of a response of zeros is AᵀA times the coefficients.
-        const zeros = uploadVector(new Float32Array(design.rows), scope);
+        const zeros = uploadVector(new Float64Array(design.rows), scope);
         const squares = { loss: LOSSES.squared, curvatureBound: 1, y: zeros };
         const { evaluate } = this.batchOf(unknown, squares, scope);
         const intercepts = uploadPerFit(

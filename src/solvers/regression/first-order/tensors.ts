@@ -12,17 +12,17 @@ import { transposed } from '../../../structures/sparse.js';
  */
 const LARGEST_VALUE = 1e30;
 
-export function uploadRows(rows: ArrayLike<number>[], scope: Scope, factor = 1): tf.Tensor2D {
+const capped = (value: number): number =>
+  value > LARGEST_VALUE ? LARGEST_VALUE : value < -LARGEST_VALUE ? -LARGEST_VALUE : value;
+
+function writeRow(row: Float64Array, factor: number, target: Float32Array): void {
+  for (let at = 0; at < row.length; at++) target[at] = capped(factor * row[at]);
+}
+
+export function uploadRows(rows: Float64Array[], scope: Scope, factor = 1): tf.Tensor2D {
   const width = rows[0].length;
   const fill = (values: Float32Array): void =>
-    rows.forEach((row, index) => {
-      for (let at = 0; at < width; at++) {
-        values[index * width + at] = Math.max(
-          Math.min(factor * row[at], LARGEST_VALUE),
-          -LARGEST_VALUE,
-        );
-      }
-    });
+    rows.forEach((row, index) => writeRow(row, factor, values.subarray(index * width)));
   return scope.own(upload<tf.Rank.R2>([rows.length, width], fill));
 }
 
@@ -38,17 +38,12 @@ export function takeRows(matrices: tf.Tensor2D[], rows: number[], scope: Scope):
 
 /** [fits, 1] */
 export function uploadPerFit(values: number[], scope: Scope): tf.Tensor2D {
-  return uploadRows(
-    values.map((value) => [value]),
-    scope,
-  );
+  const fill = (target: Float32Array): void => writeRow(Float64Array.from(values), 1, target);
+  return scope.own(upload<tf.Rank.R2>([values.length, 1], fill));
 }
 
-export function uploadVector(vector: ArrayLike<number>, scope: Scope): tf.Tensor1D {
-  const fill = (values: Float32Array): void => {
-    for (let at = 0; at < values.length; at++) values[at] = Math.min(vector[at], LARGEST_VALUE);
-  };
-  return scope.own(upload<tf.Rank.R1>([vector.length], fill));
+export function uploadVector(vector: Float64Array, scope: Scope): tf.Tensor1D {
+  return scope.own(upload<tf.Rank.R1>([vector.length], (target) => writeRow(vector, 1, target)));
 }
 
 function uploadEntries(

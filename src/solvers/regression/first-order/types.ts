@@ -25,7 +25,7 @@ export interface BatchedFit {
   problem: number;
   lambdas: Lambdas;
   warmStart?: Pick<FirstOrderFit, 'coefficients' | 'intercept'>;
-  /** Set for a fit that may be needed later. It goes on only while the batch runs for the others. */
+  /** Set for a fit that may be needed later. The batch does not wait long for it. */
   isSpare?: boolean;
 }
 
