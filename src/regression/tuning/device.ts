@@ -18,10 +18,10 @@ const WAVES = 4;
 /** The spare fits of this many batches are kept. A judgement: a search soon moves elsewhere. */
 const KEPT_BATCHES = 4;
 /**
- * The host finishes a fit to this share of its gap. It judges by the curvature that its own steps meet, and
- * from so near a start they meet no flat direction: with a share of 1, scores were up to 0.4% off.
+ * The host finishes a fit to this gap at most. It judges by the curvature that its own steps meet, and
+ * from so near a start they meet no flat direction: at the usual gap, scores were up to 0.4% off.
  */
-const FINISHING_SHARE = 0.1;
+const FINISHING_GAP = SCORING_GAP / 10;
 
 /** One point of a chunk. */
 interface Task {
@@ -121,7 +121,12 @@ export function deviceRoute(
     const rest = unfinished.map((at): Chunk => {
       const start = isFiniteEstimate(found[at]) ? toSparse(found[at]) : undefined;
       const { chunk, lambdas } = tasks[at];
-      return { ...chunk, points: [lambdas], start, gap: chunk.gap && FINISHING_SHARE * chunk.gap };
+      return {
+        ...chunk,
+        points: [lambdas],
+        start,
+        gap: chunk.gap && Math.min(chunk.gap, FINISHING_GAP),
+      };
     });
     await host(rest, ([fit], index) => {
       const at = unfinished[index];

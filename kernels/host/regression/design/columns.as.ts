@@ -60,28 +60,29 @@ function addAs<T>(target: usize, factor: f64, column: usize, center: f64, rows: 
   }
 }
 
+function addSquares<T>(sums: v128, column: usize, centers: v128, factors: usize, row: i32): v128 {
+  const deviations = f64x2.sub(inline.always(pair<T>(column, row)), centers);
+  const scaled = f64x2.mul(deviations, v128.load(at(factors, row)));
+  return multiplyAdd(sums, scaled, scaled);
+}
+
+/** It adds in the order of `dot`, and so rounds as the products of a column with itself do. */
 function squaresAs<T>(column: usize, center: f64, factors: usize, rows: i32): f64 {
   const centers = f64x2.splat(center);
-  let s0 = f64x2.splat(0);
-  let s1 = s0;
-  for (; rows >= 4; rows -= 4, column += 4 * sizeof<T>(), factors += 32) {
-    const first = f64x2.mul(
-      f64x2.sub(inline.always(pair<T>(column, 0)), centers),
-      v128.load(factors),
-    );
-    const second = f64x2.mul(
-      f64x2.sub(inline.always(pair<T>(column, 2)), centers),
-      v128.load(factors, 16),
-    );
-    s0 = multiplyAdd(s0, first, first);
-    s1 = multiplyAdd(s1, second, second);
+  let first = f64x2.splat(0);
+  let second = first;
+  let third = first;
+  let fourth = first;
+  let row = 0;
+  for (; row + 8 <= rows; row += 8) {
+    first = inline.always(addSquares<T>(first, column, centers, factors, row));
+    second = inline.always(addSquares<T>(second, column, centers, factors, row + 2));
+    third = inline.always(addSquares<T>(third, column, centers, factors, row + 4));
+    fourth = inline.always(addSquares<T>(fourth, column, centers, factors, row + 6));
   }
-  let sum = sumLanes(f64x2.add(s0, s1));
-  for (let i = 0; i < rows; i++) {
-    const deviation = (single<T>(column, i) - center) * get(factors, i);
-    sum += deviation * deviation;
-  }
-  return sum;
+  for (; row + 2 <= rows; row += 2) first = addSquares<T>(first, column, centers, factors, row);
+  const last = row < rows ? (single<T>(column, row) - center) * get(factors, row) : 0;
+  return sumLanes(f64x2.add(f64x2.add(first, second), f64x2.add(third, fourth))) + last * last;
 }
 
 export function columnStart(columns: Columns, j: i32): usize {

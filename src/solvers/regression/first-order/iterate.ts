@@ -1,7 +1,7 @@
 // When a descent stops.
 import type { Estimate, SolverContext } from '../types.js';
 import type { Descent } from './descent.js';
-import type { BatchedFit, FirstOrderFit } from './types.js';
+import { type BatchedFit, type FirstOrderFit, SCORING_GAP } from './types.js';
 
 /** The most steps towards a warm start. A judgement: they only have to come near. */
 const WARM_START_ITERATIONS = 300;
@@ -25,10 +25,12 @@ const FEWEST_FOR_A_RATE = 200;
 const STALLED = { floors: 8, fall: 0.7 };
 /**
  * A fit that takes more steps than this to meet its gap has flat directions, in which a gap hides a long way.
- * It must then meet a gap that is smaller in proportion. On 2,152 simulated scores, many of fits that nearly
- * interpolate, that brought the worst from 0.10% off to 0.07%.
+ * It must then meet a gap that is smaller in proportion. On 4,304 simulated scores, many of fits that nearly
+ * interpolate, the worst was 0.14% off with 100 here, and 0.06% with 25. On 2,152 others it was then 0.07%.
  */
-const QUICK_ITERATIONS = 100;
+const QUICK_ITERATIONS = 25;
+/** But no gap is cut below this share, as on the host. */
+const LEAST_SHARE = 0.1;
 /** A batch goes on this long for its spare fits alone, since opening another costs the host about as much. */
 const SPARE_ITERATIONS = 75;
 /** Fits leave once this share of a batch is done, since each new size costs buffers and shaders. A judgement. */
@@ -83,6 +85,12 @@ function isHopeless(history: Best[], floor: number, target: number, limit: numbe
   return Math.log(gap / target) >= rate * (limit - iterations);
 }
 
+/** The gap that a fit must go on to, having met `gap`. One that is looser than a score's promises no accuracy. */
+function tightened(gap: number, iterations: number): number {
+  if (gap > SCORING_GAP) return gap;
+  return gap * Math.max(Math.min(QUICK_ITERATIONS / iterations, 1), LEAST_SHARE);
+}
+
 /** A row of the batch. */
 interface Running {
   index: number;
@@ -116,7 +124,7 @@ export async function iterateUntilCertified(
       const [running, { bound, floor }] = [rows[row], gaps[row]];
       const { history } = running;
       history.push({ iterations, gap: Math.min(bound, history.at(-1)?.gap ?? Infinity) });
-      if (bound <= gap) running.target ??= gap * Math.min(QUICK_ITERATIONS / iterations, 1);
+      if (bound <= gap) running.target ??= tightened(gap, iterations);
       return !(isMet(row) || isHopeless(history, floor, running.target ?? gap, limit));
     });
     const areSpare = kept.every((row) => fits[rows[row].index].isSpare);
