@@ -18,6 +18,20 @@ const SLOWNESS = 1000;
 
 const now = () => Number(process.hrtime.bigint()) / 1e6;
 
+const threadSeconds = () => Number.parseInt(readFileSync(THREAD_TIMES, 'utf8')) / 1e9;
+let compiling = 0;
+
+/** A short first call cannot meet every shader, and a warm call compiles none. */
+function leaveOutCompiling() {
+  const { createComputePipeline } = GPUDevice.prototype;
+  GPUDevice.prototype.createComputePipeline = function (descriptor) {
+    const before = threadSeconds();
+    const pipeline = createComputePipeline.call(this, descriptor);
+    compiling += threadSeconds() - before;
+    return pipeline;
+  };
+}
+
 /** The webgpu package waits for the device by polling without rest, which is no work of ours. */
 function pollIdly() {
   let submitted = now();
@@ -33,9 +47,18 @@ function pollIdly() {
       : setImmediate(callback, ...values);
 }
 
+/** The CUDA backend polls too, which adds up over a software device's long waits. */
+async function waitIdly() {
+  const { Stream } = await import('../../dist/kernels/runtime/cuda/stream.js');
+  Stream.prototype.finish = async function () {
+    this.finishNow();
+  };
+}
+
 /** Gives a software device the batches of a card, and by a slow clock its stretches between two waits. */
 async function startAsCard(backend) {
   const { device, isGpu } = await useBackend(backend, { threads: 1 });
+  if (backend === 'webgpu') leaveOutCompiling();
   if (isGpu) return device;
   const driver = DRIVERS[backend];
   const { start } = driver;
@@ -45,11 +68,12 @@ async function startAsCard(backend) {
   const since = clock();
   performance.now = () => since + (clock() - since) / SLOWNESS;
   if (backend === 'webgpu') pollIdly();
+  else await waitIdly();
   return `${device}, which is software`;
 }
 
 /** Seconds of the clock, and of CPU on this thread. */
-const readClocks = () => [now() / 1000, Number.parseInt(readFileSync(THREAD_TIMES, 'utf8')) / 1e9];
+const readClocks = () => [now() / 1000, threadSeconds() - compiling];
 
 async function timed(call) {
   const before = readClocks();
@@ -86,7 +110,7 @@ async function hostShare(backend, penalty, rows) {
     if (error.code === 'BACKEND_UNAVAILABLE') return notRun(error.message);
     throw error;
   }
-  // This compiles the shaders.
+  // This compiles most of the shaders.
   const first = await timed(() => tune('fista', { maxIterations: 3 }));
   const { result, seconds, host } = await timed(() => tune('fista'));
 
