@@ -96,10 +96,7 @@ const onWebGpu = (env) =>
 
 const onCuda = (env) =>
   project('cuda', {
-    include: [
-      ...DEVICE_SUITES.filter((path) => !needsFreshStart(path) && !/gpu\/solvers/.test(path)),
-      'test/cuda/*.test.ts',
-    ],
+    include: [...DEVICE_SUITES.filter((path) => !needsFreshStart(path)), 'test/cuda/*.test.ts'],
     env,
     plugins: [builtPackage()],
     setupFiles: ['test/support/in-node.ts', 'test/support/between-suites.ts'],

@@ -6,24 +6,19 @@ import { isResident, outputTensor, valuesOf } from './wasm/tensors.js';
 import { withWorkspace } from './wasm/workspace.js';
 import { activeDevice, runsWgsl } from './wgsl/device.js';
 
-/** Makes float32 tensors from what `fill` writes into uninitialised arrays in the kernels' memory. */
-export function uploadAll<Rank extends tf.Rank = tf.Rank>(
-  shapes: number[][],
-  fill: (values: WasmFloat32[]) => void,
-): tf.Tensor<Rank>[] {
-  return tf.tidy(() => {
-    const resident = shapes.map((shape) => outputTensor<Rank>(shape));
-    fill(resident.map((tensor) => valuesOf(tensor)));
-    if (tf.getBackend() === 'wasm') return resident;
-    return resident.map((tensor) => tf.tensor<Rank>(valuesOf(tensor).slice(), tensor.shape));
-  });
-}
-
+/** Makes a float32 tensor from what `fill` writes into an uninitialised array in the kernels' memory. */
 export function upload<Rank extends tf.Rank = tf.Rank>(
   shape: number[],
   fill: (values: WasmFloat32) => void,
 ): tf.Tensor<Rank> {
-  return uploadAll<Rank>([shape], ([values]) => fill(values))[0];
+  return tf.tidy(() => {
+    const resident = outputTensor<Rank>(shape);
+    const values = valuesOf(resident);
+    fill(values);
+    if (tf.getBackend() === 'wasm') return resident;
+    const device = runsWgsl() ? activeDevice() : undefined;
+    return (device?.copyOf?.(values, shape) ?? tf.tensor(values.slice(), shape)) as tf.Tensor<Rank>;
+  });
 }
 
 /** Lends float32 tensors' values to `use`, read-only, as arrays in the kernels' memory. */

@@ -1,7 +1,6 @@
 import { formatCount, formatOutcome, formatTable, printable } from '../core/display.js';
 import type { Matrix } from '../core/matrix.js';
 import { checkChoice } from '../core/options.js';
-import { solve } from '../core/run.js';
 import type { Vector } from '../core/vector.js';
 import { chooseSmallest } from '../selection/choose.js';
 import {
@@ -16,7 +15,7 @@ import { edgeWarnings, makeGrid } from './tuning/grid.js';
 import { readJob } from './input/job.js';
 import { Model } from './model/model.js';
 import { lambdaNames } from './input/penalty-table.js';
-import { loadRegression } from './regression.js';
+import { solveRegression } from './regression.js';
 import { GRID_OPTIONS, readGridPlan } from './input/strengths.js';
 import type { Path } from './results.js';
 import type { PathOptions } from './types.js';
@@ -52,8 +51,8 @@ export async function fitPath(X: Matrix, y: Vector, options: PathOptions = {}): 
   const plan = await readGridPlan(job, options);
   const rows = effectiveRows(job.weights);
   const { intercept } = job.options;
-  return solve(options, async (run, scope) => {
-    const regression = await loadRegression(job, run, scope);
+  return solveRegression(job, options, async (regression) => {
+    const { run } = regression.context;
     const grid = await makeGrid(regression, plan);
     const fitted = await fitModels(regression, grid, 'fitting the path');
     const models = fitted.map(({ model }) => model);

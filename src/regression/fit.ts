@@ -11,8 +11,12 @@ import type { FitOptions } from './types.js';
 
 export async function fit(X: Matrix, y: Vector, options: FitOptions = {}): Promise<Model> {
   const job = await readJob('fit', X, y, options, STRENGTH_NAMES);
-  return solve(options, async (run, scope) => {
-    const point = readGridPoint(job, options, run);
-    return fitModel(await loadRegression(job, run, scope), point);
-  });
+  return solve(
+    options,
+    async (run, scope) => {
+      const point = readGridPoint(job, options, run);
+      return fitModel(await loadRegression(job, run, scope), point);
+    },
+    job.X.rows * job.X.columns,
+  );
 }

@@ -1,7 +1,8 @@
 import { largestMagnitude } from '../core/vector.js';
 import { formatNumber } from '../core/display.js';
 import { invalidInput } from '../core/errors.js';
-import type { Run, Scope } from '../core/run.js';
+import type { CommonOptions } from '../core/options.js';
+import { type Run, type Scope, solve } from '../core/run.js';
 import { effectiveRows } from '../selection/criteria.js';
 import type { PathProblem } from '../selection/solve-path.js';
 import type { Design } from '../design/design.js';
@@ -120,4 +121,19 @@ export async function loadRegression(
 /** How the job is to be solved on all rows. */
 export function pathProblem({ job, estimator, problem }: Regression): PathProblem {
   return { estimator, problem, start: initialEstimate(job, problem), solver: job.options.solver };
+}
+
+/** Runs the body of a public function on the job's regression, on the backend that suits its size. */
+export function solveRegression<Result>(
+  job: Job,
+  options: CommonOptions,
+  work: (regression: Regression) => Promise<Result>,
+  denseFor?: string,
+): Promise<Result> {
+  const size = job.X.rows * job.X.columns;
+  return solve(
+    options,
+    async (run, scope) => work(await loadRegression(job, run, scope, denseFor)),
+    size,
+  );
 }

@@ -34,7 +34,9 @@ export async function measureTraffic(work) {
   const [write, read, readSync] = ['write', 'read', 'readSync'].map((name) =>
     vi.spyOn(backend, name),
   );
-  const readInto = backend.readInto && vi.spyOn(backend, 'readInto');
+  const [copyOf, readInto] = ['copyOf', 'readInto'].map(
+    (name) => backend[name] && vi.spyOn(backend, name),
+  );
   try {
     const result = await work();
     // tfjs keeps what it has read, so only a tensor's first read goes to the device.
@@ -46,13 +48,15 @@ export async function measureTraffic(work) {
     return {
       result,
       dispatches: dispatchers.reduce((count, spy) => count + countOf(spy), 0),
-      uploads: write.mock.calls.flatMap(([values]) => (values ? [values.length] : [])),
+      uploads: [...write.mock.calls, ...(copyOf?.mock.calls ?? [])].flatMap(
+        ([values]) => values?.length ?? [],
+      ),
       readbacks: [
         ...(await Promise.all(reads.values())).map((values) => values.length),
         ...(readInto?.mock.calls.map(([tensor]) => tensor.size) ?? []),
       ],
     };
   } finally {
-    for (const spy of [...dispatchers, write, read, readSync, readInto]) spy?.mockRestore();
+    for (const spy of [...dispatchers, write, read, readSync, copyOf, readInto]) spy?.mockRestore();
   }
 }

@@ -101,6 +101,14 @@ export function createBackend(Base: typeof MathBackendCPU, first: Card): CudaBac
       return this.card.stream.finish();
     }
 
+    copyOf(values: Float32Array, shape: number[]): tf.Tensor | undefined {
+      // An output's memory may be a recorded kernel's scratch, which every replay overwrites.
+      if (this.recorder || values.length === 0) return undefined;
+      const tensor = this.outputTensor(shape, 'float32');
+      this.card.stream.upload(this.blockOf(this.data.get(tensor.dataId)).address, values);
+      return tensor;
+    }
+
     async readInto({ dataId }: tf.Tensor, target: ArrayBufferView): Promise<void> {
       await this.finish();
       if (target.byteLength === 0) return;

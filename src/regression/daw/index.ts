@@ -23,7 +23,7 @@ import { readTuning, type Tuning } from '../tuning/options.js';
 import { readJob } from '../input/job.js';
 import { Model } from '../model/model.js';
 import { PENALTIES } from '../input/penalty-table.js';
-import { loadRegression, type Regression } from '../regression.js';
+import { solveRegression, type Regression } from '../regression.js';
 import { readGridPlan } from '../input/strengths.js';
 import type { CrossValidation } from '../results.js';
 import type { CrossValidationOptions } from '../types.js';
@@ -177,13 +177,7 @@ export async function dawClusteredLasso(
       stage: `${stage}, stage ${finished + 1} of ${2 * rounds + 1}`,
       fraction,
     });
-  return solve({ ...options, onProgress }, async (run, scope) =>
-    runRounds(
-      await loadRegression(job, run, scope, 'The DAW procedure'),
-      tuning,
-      pilotTuning,
-      rounds,
-      () => finished++,
-    ),
-  );
+  const work = (regression: Regression): Promise<DawResult> =>
+    runRounds(regression, tuning, pilotTuning, rounds, () => finished++);
+  return solveRegression(job, { ...options, onProgress }, work, 'The DAW procedure');
 }

@@ -7,7 +7,7 @@ import { type Measure, MEASURES } from '../../selection/measures.js';
 import { refitModel } from '../fit-models.js';
 import { readJob } from '../input/job.js';
 import type { Model } from '../model/model.js';
-import { loadRegression, type Regression } from '../regression.js';
+import { solveRegression, type Regression } from '../regression.js';
 import type { CrossValidation, Score } from '../results.js';
 import type { CrossValidationOptions, GridPoint } from '../types.js';
 import { toDense } from './chunks/runner.js';
@@ -103,5 +103,5 @@ export async function crossValidate(
 ): Promise<CrossValidation> {
   const job = await readJob('crossValidate', X, y, options, TUNING_OPTIONS);
   const tuning = await readTuning(job, options);
-  return solve(options, async (run, scope) => tune(await loadRegression(job, run, scope), tuning));
+  return solveRegression(job, options, (regression) => tune(regression, tuning));
 }

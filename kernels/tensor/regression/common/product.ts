@@ -6,7 +6,7 @@ import { draw as drawOnWebGl } from '../../../runtime/webgl/draw.js';
 import { sumRows } from '../../../runtime/webgl/reduce.js';
 import { dispatch } from '../../../runtime/wgsl/dispatch.js';
 import { draw as drawInWgsl } from '../../../runtime/wgsl/draw.js';
-import type { Drawer } from './shaders.js';
+import type { Drawer } from '../../../runtime/both-gpus.js';
 import { TILE_DEPTH, TILE_WIDTH, tilingFor } from './tiled-product.js';
 
 const STRETCH = 1024;

@@ -1,15 +1,3 @@
-import { draw as drawOnWebGl } from '../../../runtime/webgl/draw.js';
-import { draw as drawInWgsl } from '../../../runtime/wgsl/draw.js';
-
-export type Drawer = typeof drawOnWebGl;
-
-/** The two fused versions of a kernel whose shaders suit both GLSL and WGSL. */
-export function onBothGpus<Version>(
-  versionFor: (draw: Drawer) => Version,
-): Record<'webgl' | 'wgsl', Version> {
-  return { webgl: versionFor(drawOnWebGl), wgsl: versionFor(drawInWgsl) };
-}
-
 /**
  * `capped(a, b)`: the product of two values from 0 to 1e30, but no more than 1e30. A shader leaves an
  * overflow undefined, so the cap comes first.

@@ -1,7 +1,8 @@
 // The steps of portable.ts. Each value sums towards both ends of its segment, in passes that hop over
 // what the pass before has summed.
 import * as tf from '@tensorflow/tfjs-core';
-import { CAPPED_PRODUCT, type Drawer } from '../common/shaders.js';
+import type { Drawer } from '../../../runtime/both-gpus.js';
+import { CAPPED_PRODUCT } from '../common/shaders.js';
 import { type ChainAttributes, type ChainInputs, repeatSteps, REVERSAL } from './portable.js';
 
 /** The most hops of one invocation, and so the factor by which a pass reaches further. A judgement. */

@@ -1,5 +1,5 @@
 import { defineKernel } from '../../../runtime/kernel.js';
-import { onBothGpus } from '../common/shaders.js';
+import { onBothGpus } from '../../../runtime/both-gpus.js';
 import { portable } from './portable.js';
 import { shaders } from './shaders.js';
 import { wasm } from './wasm.js';

@@ -1,7 +1,7 @@
 // A merge sort in which each place finds its own value by bisection. It carries no indices: equal values
 // have equal results, so each value finds its result by bisection too.
 import * as tf from '@tensorflow/tfjs-core';
-import type { Drawer } from '../common/shaders.js';
+import type { Drawer } from '../../../runtime/both-gpus.js';
 import { fuseChains } from '../fuse-chains/index.js';
 import type { ChainAttributes, ChainInputs } from '../fuse-chains/portable.js';
 

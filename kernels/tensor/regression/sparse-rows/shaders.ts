@@ -2,7 +2,7 @@
 // with atomics, in an order that varies from run to run.
 import type * as tf from '@tensorflow/tfjs-core';
 import type { Draw } from '../../../runtime/webgl/draw.js';
-import { onBothGpus } from '../common/shaders.js';
+import { onBothGpus } from '../../../runtime/both-gpus.js';
 import type { SparseInputs } from './portable.js';
 
 /** `productAt` gives an element of the result, in a draw that has the arguments of `rowProduct`. */

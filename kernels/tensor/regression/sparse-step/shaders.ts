@@ -1,5 +1,6 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { CAPPED_PRODUCT, onBothGpus } from '../common/shaders.js';
+import { onBothGpus } from '../../../runtime/both-gpus.js';
+import { CAPPED_PRODUCT } from '../common/shaders.js';
 import { ROW_PRODUCT, rowProduct } from '../sparse-rows/shaders.js';
 import type { StepAttributes, StepInputs } from './portable.js';
 
