@@ -17,7 +17,8 @@ export function upload<Rank extends tf.Rank = tf.Rank>(
     fill(values);
     if (tf.getBackend() === 'wasm') return resident;
     const device = runsWgsl() ? activeDevice() : undefined;
-    return (device?.copyOf?.(values, shape) ?? tf.tensor(values.slice(), shape)) as tf.Tensor<Rank>;
+    const copied = device?.copyOf?.(values, shape) as tf.Tensor<Rank> | undefined;
+    return copied ?? tf.tensor<Rank>(values.slice(), resident.shape);
   });
 }
 
