@@ -8,6 +8,8 @@ import { loadNative } from '../../kernels/runtime/cuda/native.js';
 import { Nvrtc, NVRTC_SIGNATURES } from '../../kernels/runtime/cuda/nvrtc.js';
 import { RUN_FOLDERS } from '../cuda/fresh-folders.js';
 
+/** Each takes most of a minute, so `.ci/run` adds the oldest and the newest afterwards. */
+const TARGETS = (process.env.NVRTC_TARGETS ?? 'sm_90').split(' ');
 const toolkit = inject('toolkit');
 let nvrtc;
 
@@ -15,7 +17,7 @@ beforeAll(async () => {
   nvrtc = new Nvrtc(await loadNative(), toolkit.nvrtc);
 });
 
-it.each(['sm_75', 'sm_90', 'sm_120'])(
+it.each(TARGETS)(
   'compiles every kernel of the emulated run for %s, with no warning',
   (target) => {
     const folder = RUN_FOLDERS.EMULATOR_SOURCES;
