@@ -9,7 +9,7 @@ import {
   type CommonOptions,
   type Progress,
 } from '../../core/options.js';
-import { solve, withScope } from '../../core/run.js';
+import { withScope } from '../../core/run.js';
 import type { Vector } from '../../core/vector.js';
 import { dawPenalty } from '../../penalties/daw.js';
 import type { Lambdas, Penalty } from '../../penalties/types.js';

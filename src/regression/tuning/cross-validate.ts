@@ -1,6 +1,6 @@
 import { printable } from '../../core/display.js';
 import type { Matrix } from '../../core/matrix.js';
-import { solve, withScope } from '../../core/run.js';
+import { withScope } from '../../core/run.js';
 import { countNonZero, type Vector } from '../../core/vector.js';
 import { chooseScore, type Rule } from '../../selection/choose.js';
 import { type Measure, MEASURES } from '../../selection/measures.js';
