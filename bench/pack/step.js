@@ -1,6 +1,7 @@
 // node step.js TASK: one step, in a process of its own. It prints each result as soon as it has it.
 import { fileURLToPath } from 'node:url';
 import definitions from 'tensor-kernels';
+import { finishQueued } from '../../kernels/runtime/pace.js';
 import { checkActiveBackend } from '../../src/cli/backends/check.js';
 import { useBackend } from '../../src/index.js';
 import { checkKernels } from './kernels/check.js';
@@ -39,6 +40,8 @@ try {
   const label = { on: task.on, device: started.device, isGpu: started.isGpu };
   const run = ON_BACKEND[task.kind] ?? IN_PYTHON[task.kind];
   await run({ ...task, ...started }, (record) => print({ ...label, ...record }));
+  // A stopped call leaves work queued, and Dawn can crash if the process exits under it.
+  await finishQueued();
 } catch (error) {
   if (task.kind === 'backend' || task.kind === 'library') print({ reason: error.message });
   else {
