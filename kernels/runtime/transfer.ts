@@ -4,7 +4,7 @@ import type { NumericArray } from './numeric-array.js';
 import type { WasmFloat32 } from './wasm/array.js';
 import { isResident, outputTensor, valuesOf } from './wasm/tensors.js';
 import { withWorkspace } from './wasm/workspace.js';
-import { activeDevice, runsWgsl } from './wgsl/device.js';
+import { findDevice, runsWgsl } from './wgsl/device.js';
 
 /** Makes a float32 tensor from what `fill` writes into an uninitialised array in the kernels' memory. */
 export function upload<Rank extends tf.Rank = tf.Rank>(
@@ -16,8 +16,7 @@ export function upload<Rank extends tf.Rank = tf.Rank>(
     const values = valuesOf(resident);
     fill(values);
     if (tf.getBackend() === 'wasm') return resident;
-    const device = runsWgsl() ? activeDevice() : undefined;
-    const copied = device?.copyOf?.(values, shape) as tf.Tensor<Rank> | undefined;
+    const copied = findDevice()?.copyOf?.(values, shape) as tf.Tensor<Rank> | undefined;
     return copied ?? tf.tensor<Rank>(values.slice(), resident.shape);
   });
 }
@@ -93,7 +92,7 @@ export function uploadSamples(samples: NumericArray, type: SampleType): tf.Tenso
 
 /** Fills `samples` from a tensor that holds as many. */
 export async function downloadSamples(tensor: tf.Tensor, samples: NumericArray): Promise<void> {
-  const device = runsWgsl() ? activeDevice() : undefined;
+  const device = findDevice();
   const hasSameBytes = tensor.dtype === 'int32' || samples instanceof Float32Array;
   if (device?.readInto && hasSameBytes) return device.readInto(tensor, samples);
   const values = isResident(tensor) ? valuesOf(tensor) : await tensor.data();

@@ -5,7 +5,7 @@ import { fitModel } from './fit-models.js';
 import { readJob } from './input/job.js';
 import type { Model } from './model/model.js';
 import { STRENGTH_NAMES } from './input/penalty-table.js';
-import { loadRegression } from './regression.js';
+import { loadRegression, sizeOf } from './regression.js';
 import { readGridPoint } from './input/strengths.js';
 import type { FitOptions } from './types.js';
 
@@ -17,6 +17,6 @@ export async function fit(X: Matrix, y: Vector, options: FitOptions = {}): Promi
       const point = readGridPoint(job, options, run);
       return fitModel(await loadRegression(job, run, scope), point);
     },
-    job.X.rows * job.X.columns,
+    sizeOf(job),
   );
 }

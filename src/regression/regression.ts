@@ -123,6 +123,9 @@ export function pathProblem({ job, estimator, problem }: Regression): PathProble
   return { estimator, problem, start: initialEstimate(job, problem), solver: job.options.solver };
 }
 
+/** The values of X, by which `auto` places a job. */
+export const sizeOf = ({ X }: Job): number => X.rows * X.columns;
+
 /** Runs the body of a public function on the job's regression, on the backend that suits its size. */
 export function solveRegression<Result>(
   job: Job,
@@ -130,10 +133,9 @@ export function solveRegression<Result>(
   work: (regression: Regression) => Promise<Result>,
   denseFor?: string,
 ): Promise<Result> {
-  const size = job.X.rows * job.X.columns;
   return solve(
     options,
     async (run, scope) => work(await loadRegression(job, run, scope, denseFor)),
-    size,
+    sizeOf(job),
   );
 }

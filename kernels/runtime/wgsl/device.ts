@@ -6,7 +6,7 @@ import type { ComputeDevice } from './types.js';
 export type { ComputeDevice } from './types.js';
 
 /** The CUDA backend is its own device, so that nothing here loads it. */
-function findDevice(): ComputeDevice | undefined {
+export function findDevice(): ComputeDevice | undefined {
   const name = tf.getBackend();
   if (name === 'cuda') return tf.backend() as unknown as ComputeDevice;
   return name === 'webgpu' ? webGpuDevice : undefined;
