@@ -1,10 +1,10 @@
-import { randomUUID } from 'node:crypto';
 import { existsSync, readSync, rmSync } from 'node:fs';
 import { type FileHandle, mkdir, open, realpath, rename, stat } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onExit } from 'signal-exit';
 import { describeValue, FusefitError, invalidInput } from '../core/errors.js';
+import { partPath, sweepParts } from './part-files.js';
 
 /** A path or a `file:` URL. */
 export type FilePath = string | URL;
@@ -158,7 +158,8 @@ async function replaceFile<Result>(path: string, fill: Fill<Result>): Promise<Re
   if (existing && !existing.isFile()) return fillFile(path, 'w', fill);
   await makeFolder(dirname(path));
   const target = existing ? await realpath(path) : path;
-  const temporary = join(dirname(target), `.fusefit-${randomUUID()}.part`);
+  await sweepParts(dirname(target));
+  const temporary = await partPath(target);
   const remove = (): void => rmSync(temporary, { force: true });
   const forget = onExit(remove);
   // With a listener, a limit on the size of files fails the write and does not end the process.
