@@ -2,13 +2,11 @@
 import { FusefitError } from '../core/errors.js';
 import { readTable } from '../io/table/read.js';
 import { MISSING_VALUE, type Table } from '../io/table/table.js';
-import type { TableFlags } from './options.js';
+import { STANDARD_INPUT, type TableFlags } from './options.js';
 import { usageError, warn } from './output.js';
 
 /** Picking goes by names alone. */
 type Named = Pick<Table, 'index'>;
-
-const STANDARD_INPUT = '-';
 
 /** A path, or the stream that - stands for. */
 export function inputAt(path: string): string | NodeJS.ReadStream {

@@ -35,6 +35,9 @@ export interface MatrixFlags extends TableFlags {
   columnNames?: string;
 }
 
+/** In place of a path. */
+export const STANDARD_INPUT = '-';
+
 export function parseNumber(text: string): number {
   const value = Number(text);
   if (text.trim() !== '' && value >= 0 && value < Infinity) return value;

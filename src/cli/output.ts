@@ -5,12 +5,20 @@ import { clearProgress } from './progress.js';
 
 export const EXIT = { failed: 1, badInput: 2 };
 const FAILURES: FusefitErrorCode[] = ['BACKEND_UNAVAILABLE', 'BACKEND_FAILED'];
+/** Of the disk, whatever the usage and the input. */
+const DISK_FAILURES = ['ENOSPC', 'EDQUOT', 'EFBIG', 'EIO'];
 const LIBRARY_OPTIONS =
   /"[^"]*"|\b(maxIterations|colorSpace|grid(Size|Ratio)|(coefficient|fusion)Weights)\b|(?<=with )(dropMissing|exclude|categorical|response)(?=\.)/g;
 
+let results: NodeJS.WritableStream = process.stdout;
+
+export function printTo(stream: NodeJS.WritableStream): void {
+  results = stream;
+}
+
 export function print(text: string): void {
   clearProgress();
-  process.stdout.write(text.endsWith('\n') ? text : `${text}\n`);
+  results.write(text.endsWith('\n') ? text : `${text}\n`);
 }
 
 export function printJson(value: unknown): void {
@@ -40,7 +48,7 @@ export function warn(warnings: readonly string[], subject?: string): void {
   for (const warning of warnings) printAside(`warning: ${inCommandTerms(prefix + warning)}`);
 }
 
-function raiseExitCode(code: number): void {
+export function raiseExitCode(code: number): void {
   process.exitCode = Math.max(Number(process.exitCode ?? 0), code);
 }
 
@@ -51,6 +59,11 @@ export function reportOutcome(
 ): void {
   warn(warnings, subject);
   if (!converged) raiseExitCode(EXIT.failed);
+}
+
+function isUsersFault({ code, cause }: FusefitError): boolean {
+  const { code: reason = '' } = (cause ?? {}) as NodeJS.ErrnoException;
+  return !FAILURES.includes(code) && !DISK_FAILURES.includes(reason);
 }
 
 /** Reports an error, and sets the exit code. Only a fault of our own comes with its stack. */
@@ -64,7 +77,7 @@ export function fail(error: unknown): void {
         .join('\n')
     : ((error as Error).stack ?? error);
   printAside(`error: ${text}`);
-  raiseExitCode(isKnown && !FAILURES.includes(error.code) ? EXIT.badInput : EXIT.failed);
+  raiseExitCode(isKnown && isUsersFault(error) ? EXIT.badInput : EXIT.failed);
 }
 
 export function usageError(message: string): FusefitError {

@@ -4,7 +4,7 @@ import { RELEASE } from '../queue/release.js';
 import { addBackendsCommand } from './backends/command.js';
 import { addDenoiseCommand } from './denoise/command.js';
 import { addFitCommand } from './fit/command.js';
-import { EXIT, fail } from './output.js';
+import { EXIT, fail, print } from './output.js';
 import { addPredictCommand } from './predict/command.js';
 import { addSegmentCommand } from './segment/command.js';
 import { addWorkerCommand } from './worker/command.js';
@@ -27,8 +27,11 @@ export async function runCommand(args: string[]): Promise<void> {
     .version(RELEASE)
     .addHelpText('after', EXAMPLES)
     .showHelpAfterError('Add --help to see the options.')
-    // A mistyped flag is repeated with its value, which may be a URL with a password.
-    .configureOutput({ outputError: (text, write) => write(text.replace(/:\/\/.*@/, '://')) })
+    .configureOutput({
+      writeOut: print,
+      // A mistyped flag is repeated with its value, which may be a URL with a password.
+      outputError: (text, write) => write(text.replace(/:\/\/.*@/, '://')),
+    })
     .exitOverride();
   addDenoiseCommand(program);
   addSegmentCommand(program);

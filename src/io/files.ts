@@ -152,10 +152,17 @@ async function fillFile<Result>(path: string, flags: string, fill: Fill<Result>)
   }
 }
 
+/** Whether a path stands for a stream that the process was given, as /dev/stdout does. */
+export function isStreamPath(path: string): boolean {
+  return /^\/(dev\/std(out|err)|(dev|proc\/self)\/fd\/\d+)$/.test(path);
+}
+
 async function replaceFile<Result>(path: string, fill: Fill<Result>): Promise<Result> {
   const existing = await stat(path).catch(() => undefined);
   // Renaming over a pipe or a device such as /dev/null would replace the device itself.
   if (existing && !existing.isFile()) return fillFile(path, 'w', fill);
+  // The shell may have opened it with >>, and the process may have printed to it.
+  if (isStreamPath(path)) return fillFile(path, 'a', fill);
   await makeFolder(dirname(path));
   const target = existing ? await realpath(path) : path;
   await sweepParts(dirname(target));

@@ -107,10 +107,18 @@ export function isPlinkPath(path: string): boolean {
   return /\.(bed|bim|fam)$/.test(path);
 }
 
+const prefixOf = (path: string): string => path.replace(/\.(bed|bim|fam)$/, '');
+
+/** The files that are read for a path: all three of a fileset, or else itself. */
+export function filesBehind(path: string): string[] {
+  return isPlinkPath(path)
+    ? ['bed', 'bim', 'fam'].map((end) => `${prefixOf(path)}.${end}`)
+    : [path];
+}
+
 /** Reads a PLINK .bed, .bim and .fam, given the path of any of them or their common prefix. */
 export async function readPlink(path: FilePath): Promise<PlinkData> {
-  const given = checkPath('readPlink', path);
-  const prefix = isPlinkPath(given) ? given.slice(0, -'.bed'.length) : given;
+  const prefix = prefixOf(checkPath('readPlink', path));
   const warnings: string[] = [];
   const family = await readRecords(`${prefix}.fam`, warnings);
   const variants = (await readRecords(`${prefix}.bim`, warnings)).map(

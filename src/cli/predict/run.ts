@@ -141,11 +141,10 @@ export async function runPredict(
   const name = LOSSES[model.options.loss].predictionName;
   const cells = Array.from(predictions, (value) => (Number.isNaN(value) ? '' : value));
   const csv = (): string => formatCsv([...(ids ? [ids] : []), [name, cells]]);
-  if (flags.output) await writeAtomically(flags.output, csv());
   if (flags.json) {
     printJson({ predictions, ids: ids?.[1], positive: model.classes?.[1], scored, rmse, auc });
-  } else {
-    if (!flags.output) print(csv());
-    printNotes(model, result);
   }
+  if (flags.output) await writeAtomically(flags.output, csv());
+  else if (!flags.json) print(csv());
+  if (!flags.json) printNotes(model, result);
 }
