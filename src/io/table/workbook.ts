@@ -1,4 +1,4 @@
-import { formatDate, DAY_MILLISECONDS, dayNumber } from '../../core/cells/calendar.js';
+import { formatDate, DAY_MILLISECONDS } from '../../core/cells/calendar.js';
 import { type Cell, isBlank, toCell } from '../../core/cells/cell.js';
 import { fileTooLarge, invalidFile, MEGABYTE } from '../files.js';
 import { NameIndex } from '../../core/names.js';
@@ -23,18 +23,26 @@ function unzippedSize(bytes: Buffer): number {
   return size;
 }
 
-/** A workbook counts from one of these, on which a time without a date therefore falls. */
-const [DAY_ZERO, OLD_MAC_DAY_ZERO] = [dayNumber(1899, 12, 30), dayNumber(1904, 1, 1)];
-
-function cellOf(value: unknown): Cell {
+/** `dayZero` is in days since 1970. */
+function cellOf(value: unknown, dayZero: number): Cell {
   if (!(value instanceof Date) || Number.isNaN(value.getTime())) return toCell(value);
   // The fraction of a day that is stored can fall a millisecond short of its second.
   const time = value.getTime() + Number(value.getUTCMilliseconds() === 999);
   const days = time / DAY_MILLISECONDS;
   const day = Math.floor(days);
-  const isTime = day === DAY_ZERO || (day === OLD_MAC_DAY_ZERO && days > day);
-  if (isTime) return formatDate(days - day, 'time');
+  if (day === dayZero) return formatDate(days - day, 'time');
   return formatDate(days, Number.isInteger(days) ? 'date' : 'date-time');
+}
+
+async function readSheets(stored: Buffer): Promise<{ sheet: string; rows: Cell[][] }[]> {
+  const { respellWorkbook } = await import('./respell-workbook.js');
+  const { default: readWorkbook } = await import('read-excel-file/node');
+  const { bytes, dayZero } = respellWorkbook(stored);
+  const days = Date.parse(dayZero) / DAY_MILLISECONDS;
+  return (await readWorkbook(bytes)).map(({ sheet, data }) => ({
+    sheet,
+    rows: data.map((row) => row.map((value) => cellOf(value, days))),
+  }));
 }
 
 /** The grid of the named sheet of an .xlsx file, or else of the first that is not empty. */
@@ -45,17 +53,14 @@ export async function workbookGrid(
   sheetName?: string,
 ): Promise<Grid> {
   if (unzippedSize(bytes) > MAXIMUM_BYTES) throw fileTooLarge(`${name}, unzipped,`, MAXIMUM_BYTES);
-  const { default: readWorkbook } = await import('read-excel-file/node');
-  const workbook = await readWorkbook(bytes).catch((cause) => {
+  const workbook = await readSheets(bytes).catch((cause) => {
     throw invalidFile(
       name,
       'is damaged, or is not an .xlsx workbook. Save it as .xlsx or CSV.',
       cause,
     );
   });
-  const sheets = workbook
-    .map(({ sheet, data }) => ({ sheet, rows: data.map((row) => row.map(cellOf)) }))
-    .filter(({ rows }) => rows.some((cells) => !cells.every(isBlank)));
+  const sheets = workbook.filter(({ rows }) => rows.some((cells) => !cells.every(isBlank)));
   if (sheets.length === 0)
     throw invalidFile(name, 'has only empty sheets. Check that it was saved.');
 
