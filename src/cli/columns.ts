@@ -1,7 +1,10 @@
 // A table as the commands see it: where it comes from, and how its columns are picked.
+import { missingCells } from '../core/cells/missing.js';
+import { isUsualMark } from '../core/cells/numbers.js';
 import { FusefitError } from '../core/errors.js';
 import { readTable } from '../io/table/read.js';
 import { MISSING_VALUE, type Table } from '../io/table/table.js';
+import { describeLevels } from '../regression/tables/levels.js';
 import { STANDARD_INPUT, type TableFlags } from './options.js';
 import { usageError, warn } from './output.js';
 
@@ -16,16 +19,9 @@ export function inputAt(path: string): string | NodeJS.ReadStream {
 }
 
 export async function openTable(path: string, flags: TableFlags): Promise<Table> {
-  const { header, skip, delimiter, decimal, dateOrder, encoding, sheet } = flags;
-  const table = await readTable(inputAt(path), {
-    header,
-    skip,
-    delimiter,
-    decimal,
-    dateOrder,
-    encoding,
-    sheet,
-  });
+  const { header, skip, delimiter, decimal, dateOrder, na: missing, encoding, sheet } = flags;
+  const options = { header, skip, delimiter, decimal, dateOrder, missing, encoding, sheet };
+  const table = await readTable(inputAt(path), options);
   warn(table.warnings);
   return table;
 }
@@ -68,8 +64,24 @@ export function pickColumns(table: Named, texts: string[]): string[] {
 /** The labels of a column in which every row must have one. 1.0 is the same label as 1. */
 export function requireLabels(table: Table, name: string): string[] {
   const labels = table.labels(name);
-  if (labels.includes('')) throw table.cellError(labels.indexOf(''), name, MISSING_VALUE);
-  return labels.map((label) => label.replace(/^(\d+)[.,]0+$/, '$1'));
+  const isMissing = missingCells(table.missing ?? []);
+  const levelOf = new Map<string, string>();
+  const levels = new Map<string, string[]>();
+  for (const label of new Set(labels)) {
+    if (isMissing(label)) throw table.cellError(labels.indexOf(label), name, MISSING_VALUE);
+    const level = label.replace(/^(\d+)[.,]0+$/, '$1');
+    levelOf.set(label, level);
+    levels.set(level, [...(levels.get(level) ?? []), label]);
+  }
+  warn(describeLevels(name, [...levels.values()]), table.file);
+  const mark = table.missing ? undefined : [...levels.keys()].find(isUsualMark);
+  if (mark) {
+    warn(
+      [`In column "${name}", "${mark}" was taken for a label, and not for a missing value.`],
+      table.file,
+    );
+  }
+  return labels.map((label) => levelOf.get(label)!);
 }
 
 /**

@@ -1,9 +1,10 @@
 // PLINK filesets as the commands see them.
-import { FusefitError } from '../core/errors.js';
+import { markedNumbers } from '../core/cells/missing.js';
 import { listNames } from '../core/names.js';
-import { type PlinkData, readPlink, recodeCases, type Variant } from '../io/plink.js';
+import { type PlinkData, readPlink, describeZeros, recodeCases } from '../io/plink.js';
 import { openSource } from '../regression/tables/open.js';
 import { findName, type Source } from '../regression/tables/source.js';
+import { alleleNames, countAlleles } from './alleles.js';
 import { pickColumns } from './columns.js';
 import { isMatrixFile } from './matrix-file.js';
 import type { MatrixFlags, SampleFlags } from './options.js';
@@ -23,58 +24,14 @@ export interface Study extends PlinkData {
 /** What the phenotype of a .fam file is called. */
 const PHENOTYPE = 'phenotype';
 
-/** What PLINK writes for the rarer allele when no sample has it. */
-const UNSEEN_ALLELE = '0';
-
-/** A variant without an ID goes by its place, and the second with one ID by ID#2. */
-function distinctIds(variants: Variant[]): string[] {
-  const counts = new Map<string, number>();
-  return variants.map(({ id, chromosome, position }) => {
-    const name = id === '.' ? `${chromosome}:${position}` : id;
-    const count = (counts.get(name) ?? 0) + 1;
-    counts.set(name, count);
-    return count > 1 ? `${name}#${count}` : name;
-  });
-}
-
-/** The ID and the counted allele, as `plink --recode A` names them. */
-export function alleleNames(variants: Variant[]): string[] {
-  return distinctIds(variants).map((id, variant) => `${id}_${variants[variant].allele}`);
-}
-
-/** The counts of the named alleles. PLINK counts the rarer one, which may differ between studies. */
-export function countAlleles(
-  path: string,
-  { genotypes, variants }: PlinkData,
-  names: readonly string[],
-): PlinkData['genotypes'] {
-  const variantOf = new Map(distinctIds(variants).map((id, variant) => [id, variant]));
-  const sources = names.map((name) => {
-    const [, id, wanted] = /^(.*)_(.*)$/.exec(name) ?? [];
-    const variant = variantOf.get(id);
-    if (variant === undefined) return undefined;
-    const { allele, otherAllele } = variants[variant];
-    const isSwapped = wanted !== allele && wanted === otherAllele;
-    const isKnown = isSwapped || wanted === allele || [wanted, allele].includes(UNSEEN_ALLELE);
-    return isKnown ? { variant, isSwapped } : undefined;
-  });
-  const found = sources.filter((source) => source !== undefined);
-  if (found.length < names.length) {
-    const absent = names.filter((_, column) => !sources[column]);
-    throw new FusefitError(
-      'INVALID_FILE',
-      `${path} lacks ${absent.length} of the ${names.length} alleles: ${listNames(absent)}. Give it the same variants, on the same strand, and any covariates with --covar.`,
-    );
-  }
-  const { rows } = genotypes;
-  const data = new Int8Array(rows * names.length);
-  for (let row = 0; row < rows; row++) {
-    found.forEach(({ variant, isSwapped }, column) => {
-      const copies = genotypes.data[row * genotypes.columns + variant];
-      data[row * names.length + column] = isSwapped ? 2 - copies : copies;
-    });
-  }
-  return { data, rows, columns: names.length };
+/** The phenotype of a .fam file, in which 0 and 1 may have become those of controls and cases. */
+function ownPhenotype(path: string, values: Float64Array, marks?: string[]): Source {
+  const isMarked = markedNumbers(marks);
+  const isRecoded = values.every((value) => [0, 1, NaN].includes(value));
+  const phenotype = isRecoded
+    ? values
+    : recodeCases(values.map((value) => (isMarked(value) ? NaN : value)));
+  return openSource({ [PHENOTYPE]: phenotype }, { dateOrder: 'none' }, path);
 }
 
 /** One phenotype of a --pheno file, with controls and cases as 0 and 1, and what it is called. */
@@ -91,6 +48,7 @@ function choosePhenotype(source: Source, wanted?: string): [Source, string] {
   const isBinary = values.includes(0) && values.every((value) => [0, 1, NaN].includes(value));
   if (isBinary)
     warn([`${file}: "${name}" has no 2, so 0 was taken for a control and 1 for a case.`]);
+  else warn(describeZeros(`${file}: "${name}"`, values));
   const recoded = { ...column, values: isBinary ? values : recodeCases(values) };
   const labels =
     column.kind === 'number' ? Array.from(recoded.values, String) : source.labels(name);
@@ -112,6 +70,8 @@ export interface StudyColumns {
   offset?: string;
   /** The predictors of a model: its covariates, and alleles to count whichever the fileset counts. */
   predictors?: readonly string[];
+  /** The variants of those alleles, if the model has them. */
+  fitted?: readonly string[];
 }
 
 export function refuseSampleFiles(path: string, flags: SampleFlags & MatrixFlags): void {
@@ -125,7 +85,7 @@ export function refuseSampleFiles(path: string, flags: SampleFlags & MatrixFlags
 export async function openStudy(
   path: string,
   flags: SampleFlags & MatrixFlags,
-  { response: wanted, covariates: picks, offset, predictors }: StudyColumns,
+  { response: wanted, covariates: picks, offset, predictors, fitted }: StudyColumns,
 ): Promise<Study> {
   if (isMatrixFile(path, flags)) {
     throw usageError(
@@ -137,7 +97,7 @@ export async function openStudy(
   const { samples, variants, genotypes, phenotype } = plink;
   const [phenotypes, response] = flags.pheno
     ? choosePhenotype(await readSampleValues(flags.pheno, samples, 'PHENO', flags), wanted)
-    : [openSource({ [PHENOTYPE]: phenotype }, { dateOrder: 'none' }, path), PHENOTYPE];
+    : [ownPhenotype(path, phenotype, flags.na), PHENOTYPE];
   const file = flags.covar
     ? await readSampleValues(flags.covar, samples, 'COVAR', flags)
     : undefined;
@@ -148,7 +108,7 @@ export async function openStudy(
   const offsets = offset !== undefined && file?.index.has(offset) ? [findName(file, offset)] : [];
   const covariates = offered?.filter((name) => name !== response && name !== offsets[0]) ?? [];
   const alleles = predictors?.filter((name) => !file?.index.has(name)) ?? alleleNames(variants);
-  const counts = predictors ? countAlleles(path, plink, alleles) : genotypes;
+  const counts = predictors ? countAlleles(path, plink, alleles, fitted) : genotypes;
   const source = joinSources(path, [
     [matrixSource(path, counts, alleles, 'variant'), alleles],
     [phenotypes, [response]],

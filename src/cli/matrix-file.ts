@@ -78,12 +78,12 @@ function checkRows(table: Table, file: string, { rows, columns }: MarketMatrix):
 
 /** V1, V2, … are the matrix's, so a table that would have them too has Y1, Y2, … */
 function companionSource(table: Table): Source {
-  const { file, rows, columns } = table;
+  const { file, rows, columns, missing } = table;
   if (!columns.every(isMadeUp)) return table;
   const names = columns.map((name) => name.replace('V', 'Y'));
   const own = (name: string): string => name.replace('Y', 'V');
   return {
-    ...{ file, rows, hasHeader: true, index: new NameIndex(file, 'column', names) },
+    ...{ file, rows, missing, hasHeader: true, index: new NameIndex(file, 'column', names) },
     read: (name) => table.read(own(name)),
     labels: (name) => table.labels(own(name)),
     cellError: (row, name, problem) => table.cellError(row, own(name), problem),

@@ -21,7 +21,9 @@ export interface QueueFlags {
   patience?: number;
 }
 
-export type TableFlags = ReadTableOptions;
+export interface TableFlags extends Omit<ReadTableOptions, 'missing'> {
+  na?: string[];
+}
 
 /** The files that go with a PLINK fileset. */
 export interface SampleFlags extends TableFlags {
@@ -106,6 +108,11 @@ export function addTableOptions(command: Command): Command {
     )
     .option('--decimal <mark>', '"." or ","')
     .option('--date-order <order>', 'dmy, mdy or ymd, or none if 20200131 is a number')
+    .option(
+      '--na <mark>',
+      "marks a missing value, in place of NA and the like ('' for none)",
+      collect,
+    )
     .option('--encoding <name>', 'such as shift_jis')
     .option('--sheet <name>', 'of an .xlsx workbook');
 }

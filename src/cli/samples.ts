@@ -6,6 +6,7 @@ import { readTable, type ReadTableOptions } from '../io/table/read.js';
 import type { Table } from '../io/table/table.js';
 import { openSource } from '../regression/tables/open.js';
 import type { Source } from '../regression/tables/source.js';
+import type { TableFlags } from './options.js';
 import { warn } from './output.js';
 
 type Samples = PlinkData['samples'];
@@ -110,7 +111,7 @@ export async function readSampleValues(
   path: string,
   samples: Samples,
   stem: 'PHENO' | 'COVAR',
-  options: ReadTableOptions,
+  options: TableFlags,
 ): Promise<Source> {
   const { table, columns, rows } = await openSampleFile(path, samples, options);
   const names = table.hasHeader ? columns : columns.map((_, at) => `${stem}${at + 1}`);
@@ -122,7 +123,11 @@ export async function readSampleValues(
     ];
   });
   return {
-    ...openSource(Object.fromEntries(cells), { decimal: options.decimal, dateOrder: 'none' }, path),
+    ...openSource(
+      Object.fromEntries(cells),
+      { decimal: options.decimal, dateOrder: 'none', missing: options.na },
+      path,
+    ),
     cellError: (row, name, problem) =>
       table.cellError(rows[row], columns[names.indexOf(name)], problem),
   };

@@ -61,6 +61,7 @@ export function joinSources(file: string, parts: [Source, readonly string[]][]):
     rows: parts[0][0].rows,
     index: new NameIndex(file, 'column', [...owners.keys()]),
     hasHeader: true,
+    missing: parts.find(([source]) => source.missing)?.[0].missing,
     read: (name) => owner(name).read(name),
     labels: (name) => owner(name).labels(name),
     cellError: (row, name, problem) => owner(name).cellError(row, name, problem),

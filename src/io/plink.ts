@@ -51,13 +51,21 @@ async function readRecords(path: string, warnings: string[]): Promise<string[][]
   return records;
 }
 
+const isCaseControl = (values: Float64Array): boolean =>
+  values.every((value) => [0, 1, 2, NaN].includes(value));
+
 /** Where all values are 0, 1 or 2, PLINK means missing, control and case: here NaN, 0 and 1. */
 export function recodeCases(values: Float64Array): Float64Array {
-  const isCaseControl = values.every((value) => [0, 1, 2, NaN].includes(value));
-  return isCaseControl ? values.map((value) => (value === 0 ? NaN : value - 1)) : values;
+  return isCaseControl(values) ? values.map((value) => (value === 0 ? NaN : value - 1)) : values;
 }
 
-function readPhenotype(path: string, records: string[][]): Float64Array {
+/** A warning if `recodeCases` takes a 0 for missing, though it may be a count or a control. */
+export function describeZeros(subject: string, values: Float64Array): string[] {
+  if (!isCaseControl(values) || !values.includes(0) || !values.some(Boolean)) return [];
+  return [`${subject} has only 0, 1 and 2, which were taken for missing, control and case.`];
+}
+
+function readPhenotype(path: string, records: string[][], warnings: string[]): Float64Array {
   const values = Float64Array.from(records, ([, id, , , , text]) => {
     if (/^(-9(\.0*)?|na|nan)$/i.test(text)) return NaN;
     if (Number.isFinite(Number(text))) return Number(text);
@@ -66,6 +74,7 @@ function readPhenotype(path: string, records: string[][]): Float64Array {
       `has the phenotype "${text}" for ${id}. Write a number, or -9 if it is missing.`,
     );
   });
+  warnings.push(...describeZeros(`The phenotype of ${path}`, values));
   return recodeCases(values);
 }
 
@@ -162,7 +171,7 @@ export async function readPlink(path: FilePath): Promise<PlinkData> {
     genotypes: { data, rows, columns },
     variants,
     samples: family.map(([family, id]) => ({ family, id })),
-    phenotype: readPhenotype(`${prefix}.fam`, family),
+    phenotype: readPhenotype(`${prefix}.fam`, family, warnings),
     structure: { kind: 'chain', groups: variants.map(({ chromosome }) => chromosome) },
     warnings,
   };

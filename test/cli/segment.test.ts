@@ -12,7 +12,10 @@ const arrays = file('arrays.csv', `chr,position,a1,a2\n${ROWS.join('\n')}`);
 test('segments are printed by group and position', async () => {
   const run =
     await fusefit`segment ${arrays} --column A1 --group chr --position position --lambda 1`;
-  expect(run).toMatchObject({ code: 0, stderr: '' });
+  expect(run).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/^.*label: "1" = "1.0"\.\n$/),
+  });
   expect(run.stdout.split('\n')).toEqual([
     'a1: 3 segments in 6 points, by tv with lambda 1',
     '',

@@ -9,6 +9,7 @@ import {
 } from '../../regression/tables/dataset.js';
 import type { Source } from '../../regression/tables/source.js';
 import type { TableTuningOptions } from '../../regression/tables/types.js';
+import { formatVariant } from '../alleles.js';
 import { openTable, pickColumn, pickColumns } from '../columns.js';
 import { openStudy, refuseSampleFiles } from '../genotypes.js';
 import { isMatrixFile, openMatrixFile } from '../matrix-file.js';
@@ -23,6 +24,7 @@ export interface Input {
 
 interface Opened extends Pick<Input, 'chromosomes'> {
   source: Source;
+  variants?: string[];
   options: DataOptions;
 }
 
@@ -127,11 +129,13 @@ async function fromPlink(path: string, flags: DataFlags, like?: Dataset): Promis
     covariates,
     offset: flags.offset,
     predictors: like?.predictors.map(({ name }) => name),
+    fitted: like?.variants,
   });
   const { source, response } = study;
   return {
     source,
     chromosomes: study.structure.groups,
+    variants: study.variants.map(formatVariant),
     options: {
       response,
       covariates: study.covariates,
@@ -160,8 +164,8 @@ export async function readInput(
   if (flags.validationRows && !flags.validation) {
     throw usageError('--validation-rows goes with a matrix. Name that with --validation.');
   }
-  const { source, options, chromosomes } = await open(path, flags);
-  const data = await readDataset(source, { ...options, ...model });
+  const { source, options, chromosomes, variants } = await open(path, flags);
+  const data = { ...(await readDataset(source, { ...options, ...model })), variants };
   warn(data.warnings, source.file);
   if (!flags.validation) return { data, chromosomes };
   const held = await open(flags.validation, { ...flags, rows: flags.validationRows }, data);

@@ -40,6 +40,7 @@ async function fromPlink(path: string, model: Model, flags: PredictFlags): Promi
   const { source, alleles, samples } = await openStudy(path, flags, {
     response,
     predictors,
+    fitted: model.variants,
     offset: flags.offset ?? model.offsetColumn,
   });
   return {
@@ -131,7 +132,7 @@ export async function runPredict(
   await checkDestinations([modelPath, path, ...companions], [flags.output]);
   const model = await readModel(modelPath);
   if (!model.converged) warn([`The fit that made ${modelPath} had not converged.`]);
-  const { source, ids } = await open(path, model, flags);
+  const { source, ids } = await open(path, model, { ...flags, na: flags.na ?? model.missing });
   // Predicting needs no backend, but one that is asked for by name must exist.
   if (flags.backend !== 'auto') await startBackend(flags);
 

@@ -46,8 +46,12 @@ export function libraryPositions({ values, style }: Positions): Float64Array | D
   return style ? Array.from(values, toDate) : values;
 }
 
-function readIndex(table: Table, name: string, { decimal, dateOrder }: SegmentFlags): Column {
-  const column = readColumn(name, table.rowNames ?? [], { decimal, dateOrder });
+function readIndex(
+  table: Table,
+  name: string,
+  { decimal, dateOrder, na: missing }: SegmentFlags,
+): Column {
+  const column = readColumn(name, table.rowNames ?? [], { decimal, dateOrder, missing });
   const row = column.values.findIndex((value) => !Number.isFinite(value));
   if (row < 0) return column;
   const problem = column.faults.find((fault) => fault.row === row)?.problem ?? MISSING_VALUE;
@@ -92,12 +96,14 @@ function sortRows(
   labels?: string[],
   positions?: Float64Array,
 ): number[] | undefined {
+  if (!labels && !positions) return undefined;
   const rankOf = new Map([...new Set(labels)].map((label, rank) => [label, rank]));
   const ranks = labels?.map((label) => rankOf.get(label) as number);
   const compare = (a: number, b: number): number =>
     (ranks ? ranks[a] - ranks[b] : 0) || (positions ? positions[a] - positions[b] : 0);
-  const rows = Array.from({ length: count }, (_, row) => row);
-  return rows.some((row) => row > 0 && compare(row - 1, row) > 0) ? rows.sort(compare) : undefined;
+  let row = 1;
+  while (row < count && compare(row - 1, row) <= 0) row++;
+  return row < count ? Array.from({ length: count }, (_, at) => at).sort(compare) : undefined;
 }
 
 /** Sorting would shuffle together several series that stand one beneath another. */

@@ -1,7 +1,9 @@
 // Which column of a table plays which part.
+import { looksNumeric } from '../../core/cells/amounts.js';
 import { looksLikeDate } from '../../core/cells/dates.js';
 import { listNames } from '../../core/names.js';
 import type { Table } from '../../io/table/table.js';
+import { listLabels } from '../../regression/tables/levels.js';
 import { pickColumn, pickColumns } from '../columns.js';
 import { usageError, warn } from '../output.js';
 import type { SegmentFlags } from './flags.js';
@@ -18,14 +20,45 @@ export interface Roles {
 /** What `--position` calls the unnamed first column that pandas and R write. */
 const INDEX = 'index';
 const END_NAME = /^((chrom|loc|bin)[._ ]?)?(end|stop)([._ ]?pos(ition)?)?$/i;
+const CHROMOSOME_NAME = /^#?(chr(om(osome)?)?|contig|seqnames?)$/i;
 
-function hasCopyRatios({ index }: Table): boolean {
-  return ['chromosome', 'start', 'end', 'log2'].every((name) => index.has(name));
+/** The columns of copy ratios, as CNVkit and GATK name them. */
+const CNVKIT = { column: 'log2', group: 'chromosome', position: 'start', end: 'end' };
+const GATK = { column: 'LOG2_COPY_RATIO', group: 'CONTIG', position: 'START', end: 'END' };
+
+function hasAll({ index }: Table, names: object): boolean {
+  return Object.values(names).every((name) => index.has(name));
 }
 
 /** Whether the table is a .cnr file of CNVkit, which counts its starts from 0. */
 export function isCnvkit(table: Table): boolean {
-  return hasCopyRatios(table) && table.index.has('gene');
+  return hasAll(table, CNVKIT) && table.index.has('gene');
+}
+
+/** Whether a program wrote the table, so that the parts of its columns are no guess. */
+export function isKnownFormat(table: Table): boolean {
+  return isCnvkit(table) || hasAll(table, GATK);
+}
+
+/** The flags that a table of copy ratios implies. */
+function impliedFlags(table: Table, flags: SegmentFlags): Partial<SegmentFlags> {
+  const names = [CNVKIT, GATK].find((one) => hasAll(table, one));
+  if (flags.column || !names) return {};
+  const { column, group, position } = names;
+  const implied = {
+    column,
+    group,
+    position,
+    ...(table.index.has('weight') && { weights: 'weight' }),
+  };
+  const guessed = Object.entries(implied).filter(([flag]) => !(flag in flags));
+  if (!isCnvkit(table) && (names === CNVKIT || 'weights' in implied)) {
+    const list = guessed.map(([flag, name]) => `--${flag} ${pickColumn(table, name)}`).join(' ');
+    warn([
+      `${table.file} was taken for copy ratios, as with ${list}. To prevent that, give --column.`,
+    ]);
+  }
+  return { ...implied, column: [column] };
 }
 
 export function isIndex(table: Table, position: string | undefined): boolean {
@@ -38,8 +71,25 @@ function onlySignal(table: Table, taken: (string | undefined)[]): string[] {
   const isNumeric = (name: string): boolean => ['number', 'mixed'].includes(table.kind(name));
   const candidates =
     free.length === 1 ? free : free.filter((name) => isNumeric(name) && !END_NAME.test(name));
-  if (candidates.length === 1) return candidates;
-  throw usageError(`Name the signal with --column. ${table.file} has ${listNames(table.columns)}.`);
+  if (candidates.length !== 1) {
+    throw usageError(
+      `Name the signal with --column. ${table.file} has ${listNames(table.columns)}.`,
+    );
+  }
+  // Words and dates are no signal, but a column with any numbers may have been meant.
+  const rivals = free.filter((name) => {
+    if (name === candidates[0]) return false;
+    const { kind, values, note } = table.read(name);
+    return kind === 'date'
+      ? note && table.labels(name).some(looksNumeric)
+      : values.some(Number.isFinite) || values.every(Number.isNaN);
+  });
+  if (rivals.length > 0) {
+    warn([
+      `${table.file}: "${candidates[0]}" was taken for the signal, and not ${listLabels(rivals)}. Name it with --column.`,
+    ]);
+  }
+  return candidates;
 }
 
 function warnOfDates(table: Table, group: string | undefined): void {
@@ -51,17 +101,16 @@ function warnOfDates(table: Table, group: string | undefined): void {
   ]);
 }
 
+function warnOfChromosomes(table: Table, signals: string[]): void {
+  const name = table.columns.find((one) => CHROMOSOME_NAME.test(one) && !signals.includes(one));
+  if (name === undefined || new Set(table.labels(name)).size < 2) return;
+  warn([
+    `${table.file} has several chromosomes, but its rows were taken for one series. To keep them apart, add --group "${name}".`,
+  ]);
+}
+
 export function findRoles(table: Table, flags: SegmentFlags): Roles {
-  const usual =
-    !flags.column && hasCopyRatios(table)
-      ? {
-          column: ['log2'],
-          group: 'chromosome',
-          position: 'start',
-          weights: table.index.has('weight') ? 'weight' : undefined,
-        }
-      : {};
-  const named = { ...usual, ...flags };
+  const named = { ...impliedFlags(table, flags), ...flags };
   const position = isIndex(table, named.position) ? INDEX : pickColumn(table, named.position);
   const [group, weights] = [named.group, named.weights].map((text) => pickColumn(table, text));
   if (flags.end !== undefined && position === undefined) {
@@ -74,5 +123,6 @@ export function findRoles(table: Table, flags: SegmentFlags): Roles {
     ? pickColumns(table, named.column)
     : onlySignal(table, [group, position, weights, flags.end && end]);
   if (position === undefined) warnOfDates(table, group);
+  if (group === undefined) warnOfChromosomes(table, signals);
   return { signals, group, position, end, weights };
 }

@@ -1,3 +1,4 @@
+import { Fills } from '../../core/cells/fills.js';
 import { denoiseSignal, type SignalOptions } from '../../denoise/signal/index.js';
 import { writeAtomically } from '../../io/files.js';
 import { locateError, openTable } from '../columns.js';
@@ -51,8 +52,12 @@ export async function runSegment(path: string, flags: SegmentFlags): Promise<voi
     output && isSegPath(output)
       ? segFormatter(path, table, roles, places)
       : (fitted: Fitted[]) => segmentsCsv(fitted, places);
-  const read = (name: string): Float64Array =>
-    inOrder(table.column(name, { allowMissing: true }), places.rows);
+  const fills = new Fills();
+  const read = (name: string): Float64Array => {
+    const values = table.column(name, { allowMissing: true });
+    fills.note(name, values);
+    return inOrder(values, places.rows);
+  };
   const options = {
     ...methodOptions(flags),
     groups: places.group?.labels,
@@ -60,6 +65,9 @@ export async function runSegment(path: string, flags: SegmentFlags): Promise<voi
     weights: roles.weights === undefined ? undefined : read(roles.weights),
   };
   const inputs = roles.signals.map((column) => ({ column, y: read(column) }));
+  const { position } = places;
+  if (position && !position.style) fills.note(position.name, position.values);
+  warn(fills.describe(), table.file);
 
   await startBackend(flags);
   const signals: Fitted[] = [];

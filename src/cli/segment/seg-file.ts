@@ -3,10 +3,10 @@ import { basename } from 'node:path';
 import { type Cell, plainText } from '../../core/display.js';
 import { formatCsv } from '../../io/csv.js';
 import type { Table } from '../../io/table/table.js';
-import { usageError } from '../output.js';
+import { usageError, warn } from '../output.js';
 import type { Fitted } from './format.js';
 import { inOrder, type Places } from './places.js';
-import { isCnvkit, type Roles } from './roles.js';
+import { isCnvkit, isKnownFormat, type Roles } from './roles.js';
 
 const HEADER = ['ID', 'chrom', 'loc.start', 'loc.end', 'num.mark', 'seg.mean'];
 
@@ -19,12 +19,17 @@ export function segFormatter(
   path: string,
   table: Table,
   roles: Roles,
-  { rows, group, position }: Places,
+  { rows, group, position, end: named }: Places,
 ): (signals: Fitted[]) => string {
   if (!group || !position || position.style) {
     throw usageError(
       'A .seg file places each segment on a chromosome. Name the column of chromosomes with --group and that of base pairs with --position, or write a .csv file.',
     );
+  }
+  if (roles.end && !named && !isKnownFormat(table)) {
+    warn([
+      `${table.file}: "${roles.end}" was taken for the ends of intervals. Name them with --end.`,
+    ]);
   }
   const ends = roles.end ? inOrder(table.column(roles.end), rows) : position.values;
   const weights =

@@ -6,7 +6,20 @@ export function textOf(cell: Cell | undefined): string {
 }
 
 export function isBlank(cell: Cell | undefined): boolean {
-  return typeof cell !== 'number' && textOf(cell) === '';
+  return typeof cell !== 'number' && (cell === undefined || cell.trim() === '');
+}
+
+const REMEMBERED_CELLS = 10_000;
+
+/** `read`, which works out each of a column's first distinct cells only once. */
+export function remembering<Value>(read: (cell: Cell) => Value): (cell: Cell) => Value {
+  const known = new Map<Cell, Value>();
+  return (cell) => {
+    if (known.has(cell)) return known.get(cell) as Value;
+    const value = read(cell);
+    if (known.size < REMEMBERED_CELLS) known.set(cell, value);
+    return value;
+  };
 }
 
 /** Any value of a table in memory. Null, undefined and an invalid Date are blank. */

@@ -1,9 +1,10 @@
 // What a column of cells holds, for a file and for a table in memory alike.
 import { detectMark } from './amounts.js';
 import type { DateStyle } from './calendar.js';
-import type { Cell } from './cell.js';
+import { type Cell, remembering } from './cell.js';
 import { type DateColumn, readDates, readNumericDates } from './date-column.js';
 import { type DateOrder, looksLikeDate } from './dates.js';
+import { missingCells, type MissingMarks } from './missing.js';
 import { readNumbers } from './number-column.js';
 import type { DecimalMark } from './numbers.js';
 
@@ -15,6 +16,8 @@ export interface CellOptions {
   decimal?: DecimalMark;
   /** The order of day, month and year in 01/02/03. With `none`, 20200131 is a number. */
   dateOrder?: DateOrder | 'none';
+  /** The marks of a missing value, such as `[':', -1]`, in place of the usual ones. An empty cell always is. */
+  missing?: MissingMarks;
 }
 
 export interface Fault {
@@ -62,21 +65,23 @@ function spreadSample<Item>(items: readonly Item[]): Item[] {
 /** `name` helps to tell 202001 from a number. `mark` is the one guessed for the whole file. */
 export function readColumn(
   name: string,
-  cells: readonly Cell[],
-  { decimal, dateOrder }: CellOptions = {},
-  mark = decimal ?? detectMark(spreadSample(cells), '.'),
+  written: readonly Cell[],
+  { decimal, dateOrder, missing }: CellOptions = {},
+  mark = decimal ?? detectMark(spreadSample(written), '.'),
 ): Column {
+  const isMissing = remembering(missingCells(missing, mark));
+  const cells = written.map((cell) => (isMissing(cell) ? '' : cell));
+  const spelled = dateOrder === 'none' ? undefined : readNumericDates(cells, name);
+  if (spelled) return dateColumn(spelled);
+  const filled = cells.filter((cell) => cell !== '');
+  const sample = spreadSample(filled);
+  if (sample.length > 0 && 2 * sample.filter(looksLikeDate).length >= sample.length) {
+    return dateColumn(readDates(cells, dateOrder === 'none' ? undefined : dateOrder));
+  }
+
   const numbers = readNumbers(cells, mark, decimal !== undefined);
   const { values, unit, numeric } = numbers;
   const faults = listFaults(numbers);
-  const spelled = dateOrder === 'none' ? undefined : readNumericDates(cells, name);
-  if (spelled) return dateColumn(spelled);
   if (faults.length === 0) return { kind: 'number', values, faults, ...(unit && { unit }) };
-
-  const filled = cells.filter((_, row) => !Number.isNaN(values[row]));
-  const sample = spreadSample(filled);
-  if (2 * sample.filter(looksLikeDate).length >= sample.length) {
-    return dateColumn(readDates(cells, dateOrder === 'none' ? undefined : dateOrder));
-  }
   return { kind: 2 * numeric >= filled.length ? 'mixed' : 'text', values, faults };
 }

@@ -1,9 +1,10 @@
 // What only a whole column of dates can say: the order of day and month, and the century.
 import { describeValue } from '../errors.js';
 import { DAY_MILLISECONDS, type DateStyle, dayNumber } from './calendar.js';
-import { type Cell, textOf } from './cell.js';
-import { arrange, DATE_ORDERS, type DateOrder, parseDate, type WrittenDate } from './dates.js';
-import { readWord, UNREADABLE } from './numbers.js';
+import { type Cell, isBlank, remembering, textOf } from './cell.js';
+import { arrange, DATE_ORDERS, type DateOrder, type Fields, parseDate } from './dates.js';
+import { offerAsMark } from './missing.js';
+import { UNREADABLE } from './numbers.js';
 
 export interface DateColumn {
   /** Days since 1970. NaN is missing and infinity unreadable. */
@@ -14,45 +15,84 @@ export interface DateColumn {
   describeFault(row: number): string;
 }
 
-type Written = (WrittenDate | undefined)[];
-
 const NAME_THE_ORDER = "Name the order with --date-order (dateOrder: 'dmy', 'mdy' or 'ymd').";
 /** As in POSIX, 68 is 2068 and 69 is 1969. */
 const LAST_SHORT_YEAR = 68;
 
+/** Marks of a row in `Written`. */
+const [HAS_DAY, IS_OPEN, IS_ZONED] = [1, 2, 4];
+
+/** The cells as they were parsed, in flat arrays, since objects for millions would fill the heap. */
+class Written {
+  /** Since midnight: NaN where the cell is blank, and infinity where it is no date. */
+  readonly milliseconds: Float64Array;
+  private readonly marks: Uint8Array;
+  private readonly fields: Int16Array;
+
+  constructor(cells: readonly Cell[]) {
+    this.milliseconds = new Float64Array(cells.length);
+    this.marks = new Uint8Array(cells.length);
+    this.fields = new Int16Array(3 * cells.length);
+    const parse = remembering(parseDate);
+    cells.forEach((cell, row) => {
+      const { day, clock } = parse(cell) ?? {};
+      const absent = day ? 0 : isBlank(cell) ? NaN : UNREADABLE;
+      this.milliseconds[row] = clock?.milliseconds ?? absent;
+      this.marks[row] = (day ? HAS_DAY : 0) | (day?.isOpen ? IS_OPEN : 0);
+      if (clock?.isZoned) this.marks[row] |= IS_ZONED;
+      if (day) this.fields.set(day.fields, 3 * row);
+    });
+  }
+
+  has(mark: number, row: number): boolean {
+    return (this.marks[row] & mark) > 0;
+  }
+
+  some(mark: number): boolean {
+    return this.marks.some((marks) => marks & mark);
+  }
+
+  /** Year, month and day, if the row has them. */
+  dayAt(row: number, order: DateOrder): Fields | undefined {
+    if (!this.has(HAS_DAY, row)) return undefined;
+    const { fields } = this;
+    const own: Fields = [fields[3 * row], fields[3 * row + 1], fields[3 * row + 2]];
+    return arrange({ fields: own, isOpen: this.has(IS_OPEN, row) }, order);
+  }
+}
+
 /** The latest year, such that years of two digits span the least: 55 to 20 is 1955 to 2020. */
 function latestYear(written: Written, order: DateOrder): number {
   const seen = new Set<number>();
-  for (const date of written) if (date?.day) seen.add(arrange(date.day, order)[0]);
+  written.milliseconds.forEach((_, row) => seen.add(written.dayAt(row, order)?.[0] ?? Infinity));
   const years = [...seen].filter((year) => year < 100).sort((a, b) => a - b);
   const gaps = years.map((year, at) => (years[at + 1] ?? years[0] + 100) - year);
   const last = years[gaps.lastIndexOf(Math.max(...gaps))];
   return last + (last > LAST_SHORT_YEAR ? 1900 : 2000);
 }
 
-function daysIn(cells: readonly Cell[], written: Written, order: DateOrder): Float64Array {
+function daysIn(written: Written, order: DateOrder): Float64Array {
   const latest = latestYear(written, order);
-  const hasDays = written.some((date) => date?.day);
-  return Float64Array.from(written, (date, row) => {
-    if (!date) return Number.isNaN(readWord(cells[row])) ? NaN : UNREADABLE;
-    const time = (date.clock?.milliseconds ?? 0) / DAY_MILLISECONDS;
-    if (!date.day) return hasDays ? UNREADABLE : time;
-    const [year, month, day] = arrange(date.day, order);
+  const hasDays = written.some(HAS_DAY);
+  return written.milliseconds.map((milliseconds, row) => {
+    const [time, fields] = [milliseconds / DAY_MILLISECONDS, written.dayAt(row, order)];
+    if (!fields) return hasDays && !Number.isNaN(time) ? UNREADABLE : time;
+    const [year, month, day] = fields;
     const days = dayNumber(year < 100 ? latest - ((latest - year) % 100) : year, month, day);
     return Number.isNaN(days) ? UNREADABLE : days + time;
   });
 }
 
 function styleOf(written: Written): DateStyle {
-  if (!written.some((date) => date?.day)) return 'time';
-  if (!written.some((date) => date?.clock?.milliseconds)) return 'date';
-  return written.some((date) => date?.clock?.isZoned) ? 'zoned' : 'date-time';
+  if (!written.some(HAS_DAY)) return 'time';
+  if (!written.milliseconds.some((time) => time !== 0 && Number.isFinite(time))) return 'date';
+  return written.some(IS_ZONED) ? 'zoned' : 'date-time';
 }
 
 /** The readings under which the most cells are dates. */
-function bestReadings(cells: readonly Cell[], written: Written): Float64Array[] {
+function bestReadings(written: Written): Float64Array[] {
   const readings = DATE_ORDERS.map((order) => {
-    const values = daysIn(cells, written, order);
+    const values = daysIn(written, order);
     const days = values.filter(Number.isFinite).sort();
     return { order, values, count: days.length, span: days[days.length - 1] - days[0] };
   });
@@ -64,12 +104,11 @@ function bestReadings(cells: readonly Cell[], written: Written): Float64Array[] 
     .map(({ values }) => values);
 }
 
+/** Missing cells are blank. */
 export function readDates(cells: readonly Cell[], order?: DateOrder): DateColumn {
-  const written = cells.map(parseDate);
-  const isOpen = !order && written.some((date) => date?.day?.isOpen);
-  const [values, ...rivals] = isOpen
-    ? bestReadings(cells, written)
-    : [daysIn(cells, written, order ?? 'ymd')];
+  const written = new Written(cells);
+  const isOpen = !order && written.some(IS_OPEN);
+  const [values, ...rivals] = isOpen ? bestReadings(written) : [daysIn(written, order ?? 'ymd')];
   const shown = (row: number): string => describeValue(textOf(cells[row]));
   const doubt = values.findIndex((days, row) => rivals.some((rival) => rival[row] - days));
   // Whoever writes 01.02.2020 puts the day first.
@@ -85,9 +124,9 @@ export function readDates(cells: readonly Cell[], order?: DateOrder): DateColumn
       if (row === doubt && !isDotted) {
         return `${shown(row)} is ambiguous: no date in the column shows which number is the day and which the month. ${NAME_THE_ORDER}`;
       }
-      return written[row]?.day?.isOpen
+      return written.has(IS_OPEN, row)
         ? `${shown(row)} is not a date with its day and month in the order of the others. Correct it.`
-        : `${shown(row)} is not a date. Correct it, or write it as 2020-01-31.`;
+        : `${shown(row)} is not a date. Correct it, or write it as 2020-01-31. ${offerAsMark(cells[row])}`;
     },
   };
 }
@@ -110,7 +149,7 @@ export function readNumericDates(cells: readonly Cell[], name: string): DateColu
     const time = hour ? ` ${hour}:${minute}:${second ?? '00'}` : '';
     if (year) spelled.push(`${year}-${month}-${day ?? '01'}${time}`);
     else if (/^\d\d\.(19|20)\d\d$/.test(text)) spelled.push(text.replace('.', '/'));
-    else if (Number.isNaN(readWord(cell))) spelled.push('');
+    else if (isBlank(cell)) spelled.push('');
     else return undefined;
     // Six digits, or 12.2020, spell a month too easily by chance.
     isTelling ||= day !== undefined || text[0] === '0';

@@ -5,7 +5,7 @@ import { type Cell, textOf } from './cell.js';
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
-type Fields = [number, number, number];
+export type Fields = [number, number, number];
 
 interface Day {
   /** Year, month and day or, where `isOpen`, the three numbers as they stand. */
@@ -19,7 +19,7 @@ interface Clock {
   isZoned: boolean;
 }
 
-export interface WrittenDate {
+interface WrittenDate {
   day?: Day;
   clock?: Clock;
 }

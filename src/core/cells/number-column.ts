@@ -1,7 +1,8 @@
 // What only a whole column of numbers can say: its unit, and whether 1,234 is over a thousand.
 import { describeValue } from '../errors.js';
-import { type Amount, readAmount } from './amounts.js';
-import { type Cell, textOf } from './cell.js';
+import { type Amount, looksNumeric, readAmount } from './amounts.js';
+import { type Cell, isBlank, remembering, textOf } from './cell.js';
+import { offerAsMark } from './missing.js';
 import {
   type DecimalMark,
   hasTwoReadings,
@@ -24,24 +25,27 @@ const NAME_THE_MARK = "with --decimal (decimal: '.' or ',').";
 /** Where these are spent, a comma marks thousands. */
 const POINT_CURRENCY = /^(US|A|C|NZ)?[$£¥₹]$|^(USD|GBP)$/;
 
-function usualUnit(amounts: (Amount | undefined)[]): string {
-  const counts = new Map<string, number>();
-  for (const amount of amounts) {
-    if (amount?.value) counts.set(amount.unit, (counts.get(amount.unit) ?? 0) + 1);
-  }
+function usualUnit(counts: Map<string, number>): string {
   return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0] ?? '';
 }
 
+/** Missing cells are blank. */
 export function readNumbers(
   cells: readonly Cell[],
   mark: DecimalMark,
   isMarkGiven: boolean,
 ): NumberColumn {
-  const amounts = cells.map((cell) => readAmount(cell, mark));
-  const unit = usualUnit(amounts);
+  const amountOf = remembering((cell) => readAmount(cell, mark));
   const isGrouped = ({ digits }: Amount): boolean => readPlain(digits, mark) === undefined;
+  const units = new Map<string, number>();
   // 1,234 counts as thousands only in a column that has the like of 1,234.5 or 1,234,567.
-  const hasThousands = amounts.some((one) => one && isGrouped(one) && !hasTwoReadings(one.digits));
+  let hasThousands = false;
+  for (const cell of cells) {
+    const amount = amountOf(cell);
+    if (amount?.value) units.set(amount.unit, (units.get(amount.unit) ?? 0) + 1);
+    hasThousands ||= amount !== undefined && isGrouped(amount) && !hasTwoReadings(amount.digits);
+  }
+  const unit = usualUnit(units);
   const usesPoint = POINT_CURRENCY.test(unit);
   const isAmbiguous = (amount: Amount): boolean =>
     !isMarkGiven &&
@@ -49,22 +53,26 @@ export function readNumbers(
     (usesPoint ? mark === ',' : isGrouped(amount)) &&
     hasTwoReadings(amount.digits);
 
-  let numeric = 0;
-  const values = Float64Array.from(amounts, (amount, row) => {
+  const judge = remembering((cell): [value: number, isNumeric: boolean] => {
+    const amount = amountOf(cell);
     if (!amount) {
-      const value = readWord(cells[row]);
-      const isNumber = value === UNREADABLE ? readAmount(cells[row], otherMark(mark)) : value >= 0;
-      if (isNumber) numeric++;
-      return value;
+      const value = readWord(cell, isBlank);
+      return [value, value === UNREADABLE ? looksNumeric(cell) : value >= 0];
     }
-    if (!Number.isNaN(amount.value)) numeric++;
     // Zero is zero in any unit.
     const hasOtherUnit = amount.unit !== unit && Boolean(amount.value);
-    return hasOtherUnit || isAmbiguous(amount) ? UNREADABLE : amount.value;
+    return [hasOtherUnit || isAmbiguous(amount) ? UNREADABLE : amount.value, true];
+  });
+  let numeric = 0;
+  const values = new Float64Array(cells.length);
+  cells.forEach((cell, row) => {
+    const [value, isNumeric] = judge(cell);
+    values[row] = value;
+    numeric += Number(isNumeric);
   });
 
   const describeFault = (row: number): string => {
-    const [shown, amount] = [describeValue(textOf(cells[row])), amounts[row]];
+    const [shown, amount] = [describeValue(textOf(cells[row])), amountOf(cells[row])];
     if (amount && amount.unit !== unit) {
       const others = unit ? `are in ${unit}` : 'are bare numbers';
       return `${shown} is not written as others in its column, which ${others}. Write them all in one way.`;
@@ -76,7 +84,7 @@ export function readNumbers(
     if (Number.isFinite(readAmount(cells[row], otherMark(mark))?.value)) {
       return `${shown} does not have "${mark}" as its decimal mark, as this table was taken to. Use one mark throughout, and name it ${NAME_THE_MARK}`;
     }
-    return `${shown} is not a finite number. Correct it, or leave out the column.`;
+    return `${shown} is not a finite number. Correct it, or leave out the column. ${offerAsMark(cells[row])}`;
   };
   return { values, unit, numeric, describeFault };
 }

@@ -6,7 +6,7 @@ export type DecimalMark = '.' | ',';
 
 export const UNREADABLE = Infinity;
 
-const EXACT_DIGITS = 15;
+export const EXACT_DIGITS = 15;
 const ZERO = '0'.charCodeAt(0);
 const MISSING = /^(|\.\.?|na|nan|nat|n\/a|#n\/a|<na>|null)$/i;
 const TRUTH_VALUES = new Map([
@@ -69,10 +69,14 @@ function readGrouped(cell: Cell, mark: DecimalMark): number | undefined {
   return separator ? Number(text.replaceAll(separator, '').replace(',', '.')) : undefined;
 }
 
+/** Whether a cell is missing, where no marks have been given. */
+export function isUsualMark(cell: Cell): boolean {
+  return MISSING.test(textOf(cell));
+}
+
 /** The value of a cell that is no number: missing, TRUE, FALSE or unreadable. */
-export function readWord(cell: Cell): number {
-  const text = textOf(cell);
-  return MISSING.test(text) ? NaN : (TRUTH_VALUES.get(text.toLowerCase()) ?? UNREADABLE);
+export function readWord(cell: Cell, isMissing = isUsualMark): number {
+  return isMissing(cell) ? NaN : (TRUTH_VALUES.get(textOf(cell).toLowerCase()) ?? UNREADABLE);
 }
 
 export function readNumber(cell: Cell, mark: DecimalMark): number | undefined {

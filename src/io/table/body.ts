@@ -1,12 +1,13 @@
 // The rows of data beneath the header, with the plain numbers among them read.
 import { type Cell, isBlank } from '../../core/cells/cell.js';
+import { markedNumbers, missingCells, type MissingMarks } from '../../core/cells/missing.js';
 import { type DecimalMark, readPlain, readWord } from '../../core/cells/numbers.js';
 import { formatCount } from '../../core/display.js';
 import { FusefitError } from '../../core/errors.js';
 import { invalidFile } from '../files.js';
 import type { Grid } from './grid.js';
 import type { Layout } from './layout.js';
-import { FooterFinder } from './margins.js';
+import { FooterFinder, withUsualMarks } from './margins.js';
 
 /** 2 GB of float64. */
 const MAXIMUM_CELLS = 250_000_000;
@@ -31,7 +32,14 @@ export function walkBody(grid: Grid, { headerLine }: Layout, visit: RowVisitor):
   );
 }
 
-export function readBody(file: string, grid: Grid, layout: Layout, mark: DecimalMark): Body {
+export function readBody(
+  file: string,
+  grid: Grid,
+  layout: Layout,
+  mark: DecimalMark,
+  missing?: MissingMarks,
+): Body {
+  const [isMissing, isMarked] = [missingCells(missing, mark), markedNumbers(missing)];
   const { width, names } = layout;
   const fewest = names ? names.findLastIndex(Boolean) + 1 : width;
   const values = new Float64Array(Math.min(grid.maximumRows * width, MAXIMUM_CELLS));
@@ -42,9 +50,10 @@ export function readBody(file: string, grid: Grid, layout: Layout, mark: Decimal
   let misfit: string | undefined;
 
   walkBody(grid, layout, (cells, line, row) => {
-    const fits = cells.length >= fewest && cells.slice(width).every(isBlank);
+    const fits =
+      cells.length === width || (cells.length >= fewest && cells.slice(width).every(isBlank));
     if (!fits) misfit ??= `${formatCount(cells.length, 'cell')} in row ${line}`;
-    footer.visit(cells, line, row, fits);
+    footer.visit(withUsualMarks(cells, missing), line, row, fits);
     if (misfit && !footer.start) {
       throw invalidFile(
         file,
@@ -57,7 +66,9 @@ export function readBody(file: string, grid: Grid, layout: Layout, mark: Decimal
     }
     for (let column = 0, at = row * width; column < width; column++, at++) {
       const cell = cells[column] ?? '';
-      values[at] = readPlain(cell, mark) ?? readWord(cell);
+      const plain = readPlain(cell, mark);
+      if (plain === undefined) values[at] = readWord(cell, isMissing);
+      else values[at] = missing && isMarked(plain) ? NaN : plain;
       if (firstUse[column] > row && !isBlank(cell)) firstUse[column] = row;
     }
     lines[count++] = line;

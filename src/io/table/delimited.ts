@@ -3,9 +3,12 @@ import { looksNumeric } from '../../core/cells/amounts.js';
 import { isBlank } from '../../core/cells/cell.js';
 import { looksLikeDate } from '../../core/cells/dates.js';
 import { readNumber } from '../../core/cells/numbers.js';
+import { formatCount } from '../../core/display.js';
+import { FusefitError } from '../../core/errors.js';
 import { invalidFile } from '../files.js';
-import { type Grid, mostCommon, type Row, sampleRows } from './grid.js';
+import { type Grid, mostCommon, type Row } from './grid.js';
 import { isValue } from './margins.js';
+import { LONGEST_PREAMBLE, sampleTable } from './preamble.js';
 
 /** In order of preference: a comma may be a decimal mark, and the others may not. */
 const DELIMITERS = ['\t', ';', '|', ','];
@@ -17,10 +20,14 @@ const DECLARATION = /^"?sep=(.)"?[ \t,;]*(?=\n)/i;
 /** Papa holds the lines of one chunk at a time. */
 const CHUNK_CHARACTERS = 4_000_000;
 
+/** A judgement: Node's heap holds the text of a column or two of so many. */
+const MAXIMUM_LINES = 20_000_000;
+const [LINE_FEED, CARRIAGE_RETURN] = [0x0a, 0x0d];
+
 /** Papa sees a quote only where it touches the delimiter. */
 function removePadding(text: string, delimiter: string): string {
   if (delimiter === SPACES) return text.replace(/^[ \t]+|[ \t]+$/gm, '').replace(/[ \t]+/g, SPACES);
-  if (!text.includes(' "') && !text.includes('" ')) return text;
+  if (!text.includes('"') || !/ "|" /.test(text)) return text;
   const edge = `[\\u{${delimiter.codePointAt(0)?.toString(16)}}\\n]`;
   return text.replace(
     new RegExp(`(^|${edge}) *("[^"]*(?:""[^"]*)*") *(?=${edge}|$)`, 'gu'),
@@ -34,12 +41,47 @@ function countLines(text: string): number {
   return count;
 }
 
+/** Refuses a file of too many lines before any is read. */
+export function checkLength(file: string, bytes: Buffer): void {
+  if (bytes.length <= MAXIMUM_LINES) return;
+  const end = bytes.includes('\n') ? LINE_FEED : CARRIAGE_RETURN;
+  let count = 0;
+  for (let at = 0; at < bytes.length; at++) if (bytes[at] === end) count++;
+  // A header, and whatever stands above it, does not count.
+  if (count <= MAXIMUM_LINES + LONGEST_PREAMBLE) return;
+  throw new FusefitError(
+    'TOO_LARGE',
+    `${file} has ${formatCount(count, 'line')}, over the limit of ${MAXIMUM_LINES / 1e6} million rows of text. Split it, or save its numbers as .npy.`,
+  );
+}
+
+/** Text without quotes needs no parser, and is cut up in a third of the time. */
+function walkUnquoted(text: string, delimiter: string, visit: Parameters<Grid['walk']>[0]): void {
+  const find = (mark: string, from: number): number => {
+    const at = text.indexOf(mark, from);
+    return at < 0 ? text.length : at;
+  };
+  for (let start = 0, line = 1, cut = find(delimiter, 0); start < text.length; line++) {
+    const end = find('\n', start);
+    const cells: string[] = [];
+    for (; cut < end; cut = find(delimiter, start)) {
+      cells.push(text.slice(start, cut));
+      start = cut + delimiter.length;
+    }
+    cells.push(text.slice(start, end));
+    if (visit(cells, line)) return;
+    start = end + 1;
+  }
+}
+
 function gridOf(source: string, delimiter: string, onBadQuotes?: (line: number) => never): Grid {
   const text = removePadding(source, delimiter);
+  const hasQuotes = text.includes('"');
   return {
     maximumRows: countLines(text),
     usualMark: delimiter === ';' ? ',' : '.',
     walk(visit) {
+      if (!hasQuotes) return walkUnquoted(text, delimiter, visit);
       let line = 0;
       Papa.parse<string[]>(text, {
         delimiter,
@@ -65,8 +107,8 @@ interface Trial {
   numeric: number;
 }
 
-function tryDelimiter(start: string, delimiter: string, skip: number): Trial {
-  const rows = sampleRows(gridOf(start, delimiter), skip);
+function tryDelimiter(start: string, delimiter: string, skip?: number): Trial {
+  const { rows } = sampleTable(gridOf(start, delimiter), skip);
   // A preamble may be longer than the table beneath it.
   const data = rows.filter(({ cells }) => cells.some(isValue));
   const width = mostCommon((data.length > 1 ? data : rows).map(({ cells }) => cells.length));
@@ -95,7 +137,7 @@ function isOneSpacedColumn({ rows }: Trial): boolean {
   return 2 * lines.filter(isWhole).length >= lines.length;
 }
 
-function detectDelimiter(text: string, skip: number): string {
+function detectDelimiter(text: string, skip?: number): string {
   const end = text.indexOf('\n', CHUNK_CHARACTERS);
   const start = end < 0 ? text : text.slice(0, end);
   // A title or a bad row costs a little regularity; a wrong delimiter costs many numbers too.
@@ -113,7 +155,12 @@ function detectDelimiter(text: string, skip: number): string {
 }
 
 /** The grid of a CSV, TSV or like text. Its delimiter is found from its first rows if not given. */
-export function delimitedGrid(name: string, source: string, skip = 0, delimiter?: string): Grid {
+export function delimitedGrid(
+  name: string,
+  source: string,
+  skip?: number,
+  delimiter?: string,
+): Grid {
   const declared = DECLARATION.exec(source);
   const text = declared ? source.slice(declared[0].length) : source;
   return gridOf(text, delimiter ?? declared?.[1] ?? detectDelimiter(text, skip), (line) => {

@@ -1,12 +1,14 @@
-import { detectMark } from '../../core/cells/amounts.js';
-import type { Cell } from '../../core/cells/cell.js';
+import { detectMark, looksNumeric } from '../../core/cells/amounts.js';
+import { type Cell, remembering, textOf } from '../../core/cells/cell.js';
 import type { CellOptions } from '../../core/cells/column.js';
+import { isUsualMark } from '../../core/cells/numbers.js';
 import { invalidFile } from '../files.js';
 import { defaultName } from '../../core/names.js';
 import { readBody, walkBody } from './body.js';
-import { type Grid, sampleRows } from './grid.js';
+import type { Grid, Row } from './grid.js';
 import { findLayout } from './layout.js';
-import type { Contents } from './table.js';
+import { sampleTable } from './preamble.js';
+import type { Contents, Reader } from './table.js';
 
 function checkDistinct(file: string, line: number, columns: string[], offsets: number[]): void {
   const seen = new Map<string, number>();
@@ -22,19 +24,32 @@ function checkDistinct(file: string, line: number, columns: string[], offsets: n
   });
 }
 
-export interface GridOptions extends CellOptions {
+/** A note for an unnamed column that is left out as the names of rows, yet holds measurements. */
+function describeIndex(offset: number, sample: Row[], headerLine: number): string[] {
+  const cells = sample
+    .filter(({ line }) => line > headerLine)
+    .map((row) => row.cells[offset] ?? '');
+  const areIds =
+    cells.every((cell) => /^\d+$/.test(textOf(cell))) && new Set(cells).size === cells.length;
+  if (areIds || !cells.every((cell) => looksNumeric(cell) || isUsualMark(cell))) return [];
+  return [
+    `has no name for column ${offset + 1}, whose numbers were taken for the names of rows. If they are data, name the column.`,
+  ];
+}
+
+interface GridOptions extends CellOptions {
   header?: boolean;
   skip?: number;
 }
 
 /** Reads the plain numbers in one pass. Text stays in the grid, which is walked again if it is wanted. */
-export function contentsOfGrid(
+function contentsOfGrid(
   file: string,
   grid: Grid,
-  { header, skip, decimal, dateOrder }: GridOptions,
+  { header, skip, decimal, dateOrder, missing }: GridOptions,
   warnings: string[],
 ): Contents {
-  const sample = sampleRows(grid, skip);
+  const { rows: sample, hasPreamble } = sampleTable(grid, skip);
   if (sample.length === 0) throw invalidFile(file, 'is empty. Check that it was saved.');
   const mark =
     decimal ??
@@ -42,9 +57,15 @@ export function contentsOfGrid(
       sample.flatMap(({ cells }) => cells),
       grid.usualMark,
     );
-  const layout = findLayout(sample, mark, header, skip === undefined);
+  const layout = findLayout(sample, {
+    mark,
+    header,
+    hasPreamble,
+    mayHaveTitle: skip === undefined,
+    missing,
+  });
   const { names, width, headerLine, notes } = layout;
-  const { values, rows, lines, isUsed, footer } = readBody(file, grid, layout, mark);
+  const { values, rows, lines, isUsed, footer } = readBody(file, grid, layout, mark, missing);
   if (rows === 0)
     throw invalidFile(file, 'has a header but no rows of data. Check that it is whole.');
 
@@ -64,9 +85,11 @@ export function contentsOfGrid(
       `has no name for column ${offsets[unnamed] + 1}, which is called ${columns[unnamed]}.`,
     );
   }
+  notes.push(...indexes.flatMap((offset) => describeIndex(offset, sample, headerLine)));
   if (footer) notes.push(`ends with totals or notes from row ${footer}, which were left out.`);
-  const gap = lines.find((line, row) => lines[row + 1] > line + 1);
-  if (gap && columns.length + indexes.length === 1) {
+  const isOneColumn = columns.length + indexes.length === 1;
+  const gap = isOneColumn && lines.find((line, row) => lines[row + 1] > line + 1);
+  if (gap) {
     notes.push(
       `has blank rows from row ${gap + 1}, which were skipped. Write NA for a missing value.`,
     );
@@ -74,8 +97,10 @@ export function contentsOfGrid(
 
   const cellsAt = (places: number[]): Cell[][] => {
     const found = places.map((): Cell[] => []);
+    // A label that fills millions of rows is then held once.
+    const shared = remembering((cell) => cell);
     walkBody(grid, layout, (cells, _, row) => {
-      places.forEach((offset, at) => found[at].push(cells[offset] ?? ''));
+      places.forEach((offset, at) => found[at].push(shared(cells[offset] ?? '')));
       return row + 1 === rows;
     });
     return found;
@@ -95,4 +120,13 @@ export function contentsOfGrid(
     rowNames: indexes.length > 0 ? () => cellsAt([indexes[0]])[0] : undefined,
     lineOf: (row) => lines[row],
   };
+}
+
+export function gridReader(
+  file: string,
+  grid: Grid,
+  options: GridOptions,
+  warnings: string[],
+): Reader {
+  return (missing) => contentsOfGrid(file, grid, { ...options, missing }, warnings);
 }

@@ -2,6 +2,7 @@
 import { looksNumeric } from '../../core/cells/amounts.js';
 import { type Cell, isBlank, textOf } from '../../core/cells/cell.js';
 import { looksLikeDate } from '../../core/cells/dates.js';
+import type { MissingMarks } from '../../core/cells/missing.js';
 import {
   type DecimalMark,
   readNumber,
@@ -9,8 +10,10 @@ import {
   readWord,
   UNREADABLE,
 } from '../../core/cells/numbers.js';
+import { describeValue } from '../../core/errors.js';
 import { filled, mostCommon, type Row } from './grid.js';
-import { isUnits, preambleLength } from './margins.js';
+import { isLabel, preambleLength, withUsualMarks } from './margins.js';
+import { completeNames, findSubheaders } from './subheaders.js';
 
 export interface Layout {
   /** One for each cell of a row, empty where it has none. Absent without a header. */
@@ -102,9 +105,8 @@ function isAxis(first: number[], body: number[][]): boolean {
 function judgeHeader(first: Row, body: Row[], mark: DecimalMark): { is: boolean; sure: boolean } {
   const holds = (column: number, test: (cell: Cell) => boolean): boolean =>
     body.some(({ cells }) => test(cells[column] ?? ''));
-  const numbersOf = (row: Row): number[] =>
-    filled(row).map((cell) => readNumber(cell, mark) ?? NaN);
-  const numbers = numbersOf(first).filter(Number.isFinite);
+  const valueOf = (cell: Cell): number => readNumber(cell, mark) ?? NaN;
+  const numbers = filled(first).map(valueOf).filter(Number.isFinite);
   // A date above a date, or an amount above an amount, is data.
   const isLikeBody = (test: (cell: Cell) => boolean): boolean =>
     first.cells.some((cell, column) => test(cell) && holds(column, test));
@@ -117,7 +119,15 @@ function judgeHeader(first: Row, body: Row[], mark: DecimalMark): { is: boolean;
   if (numbers.length === 0) return { is: first.cells.some(isWord) || body.length > 0, sure: true };
 
   if (namesNumbers) {
-    return { is: true, sure: numbers.length < 3 || isMonotone(numbers) };
+    // Such a row may as well be data with a bad cell, if its numbers are like those beneath.
+    const isAmong = (cell: Cell, column: number): boolean => {
+      const gapTo = (other: Cell): number => valueOf(other) - valueOf(cell);
+      return (
+        holds(column, (other) => gapTo(other) <= 0) && holds(column, (other) => gapTo(other) >= 0)
+      );
+    };
+    const isUnlike = !first.cells.some(isAmong) && first.cells.some(isLabel);
+    return { is: true, sure: numbers.length < 3 ? isUnlike : isMonotone(numbers) };
   }
   if (first.cells.length === usualWidth(body) - 1) return { is: true, sure: true };
   const hasCorner = isBlank(first.cells[0]) && holds(0, (cell) => !isBlank(cell));
@@ -125,13 +135,13 @@ function judgeHeader(first: Row, body: Row[], mark: DecimalMark): { is: boolean;
 
   const isNumeric = first.cells.map(looksNumeric);
   const beneath = body.map(({ cells }) =>
-    cells.filter((_, column) => isNumeric[column]).map((cell) => readNumber(cell, mark) ?? NaN),
+    cells.filter((_, column) => isNumeric[column]).map(valueOf),
   );
   const is = isAxis(numbers, beneath);
   return { is, sure: !is && !(numbers.length > 4 && isMonotone(numbers)) };
 }
 
-function namesOf({ cells }: Row, body: Row[], mark: DecimalMark): string[] {
+function namesOf({ cells }: Row, body: Row[], mark: DecimalMark, notes: string[]): string[] {
   const names = cells.map((cell) =>
     readPlain(cell, mark) === undefined ? textOf(cell) : textOf(cell).replace(',', '.'),
   );
@@ -143,21 +153,42 @@ function namesOf({ cells }: Row, body: Row[], mark: DecimalMark): string[] {
     names.length === usualWidth(body) - 1 && !body.every(({ cells }) => isBlank(cells.at(-1)));
   const labels = body.map(({ cells }) => cells[0]);
   const areLabels = labels.every((cell) => isWord(cell) || /^\d+$/.test(textOf(cell)));
-  if (lacksCorner && areLabels && new Set(labels).size === labels.length) names.unshift('');
+  if (lacksCorner && areLabels && new Set(labels).size === labels.length) {
+    names.unshift('');
+    // Words there, or a count, are names beyond doubt.
+    if (!labels.some(isWord) && !areRowNumbers(labels)) {
+      notes.push(
+        'has a name fewer than it has columns, so the first was taken for the names of rows. If that is wrong, add the name.',
+      );
+    }
+  }
   return names.map((name) => (PLACEHOLDER.test(name) ? '' : name));
 }
 
-/** `rows` is not empty. `header` is judged where it is undefined. */
-export function findLayout(
-  rows: Row[],
-  mark: DecimalMark,
-  header: boolean | undefined,
-  mayHaveTitle: boolean,
-): Layout {
+interface Hints {
+  mark: DecimalMark;
+  /** Judged where it is undefined. */
+  header?: boolean;
+  mayHaveTitle: boolean;
+  /** Whether one has been passed over already. */
+  hasPreamble: boolean;
+  missing?: MissingMarks;
+}
+
+function describeSubheaders(rows: Row[]): string {
+  const lines = rows.map(({ line }) => line).join(' and ');
+  const example = describeValue(textOf(filled(rows[0]).at(-1)));
+  return `has units or more names, such as ${example}, in ${rows.length > 1 ? `rows ${lines}, which were` : `row ${lines}, which was`} left out.`;
+}
+
+/** `written` is not empty. */
+export function findLayout(written: Row[], hints: Hints): Layout {
+  const { mark, header, mayHaveTitle, missing } = hints;
+  const rows = written.map(({ cells, line }) => ({ cells: withUsualMarks(cells, missing), line }));
   const notes: string[] = [];
   let start = mayHaveTitle ? preambleLength(rows) : 0;
   if (mayHaveTitle && start === 0) while (isTitle(rows[start], rows.slice(start + 1))) start++;
-  const hasPreamble = start > 0;
+  const hasPreamble = hints.hasPreamble || start > 0;
   const [first, ...body] = rows.slice(start);
   if (hasPreamble) notes.push(`starts at row ${first.line}: the text above was taken for a title.`);
 
@@ -170,8 +201,11 @@ export function findLayout(
   }
   if (!is)
     return { headerLine: first.line - 1, width: usualWidth([first, ...body]), hasPreamble, notes };
-  const names = namesOf(first, body, mark);
-  const units = body.length > 0 && isUnits(body[0], body.slice(1)) ? body[0] : undefined;
-  if (units) notes.push(`has units in row ${units.line}, which was left out.`);
-  return { names, headerLine: (units ?? first).line, width: names.length, hasPreamble, notes };
+  const subheaders = findSubheaders(body);
+  if (subheaders.length > 0) notes.push(describeSubheaders(subheaders));
+  const above = rows[start - 1]?.line === first.line - 1 ? rows[start - 1] : undefined;
+  const own = namesOf(written[start], body.slice(subheaders.length), mark, notes);
+  const names = completeNames(own, subheaders, above);
+  const headerLine = (subheaders.at(-1) ?? first).line;
+  return { names, headerLine, width: names.length, hasPreamble, notes };
 }

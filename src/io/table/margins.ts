@@ -2,11 +2,12 @@
 import { looksNumeric } from '../../core/cells/amounts.js';
 import { type Cell, isBlank, textOf } from '../../core/cells/cell.js';
 import { looksLikeDate } from '../../core/cells/dates.js';
-import { readWord, UNREADABLE } from '../../core/cells/numbers.js';
+import type { MissingMarks } from '../../core/cells/missing.js';
+import { readPlain, readWord, UNREADABLE } from '../../core/cells/numbers.js';
 import { filled, type Row } from './grid.js';
 
 /** A run of so many rows of numbers is data, and no part of a preamble. */
-const SURE_RUN = 3;
+export const SURE_RUN = 3;
 const SUMMARY_LABEL =
   /^((grand )?totals?|sum|mean|average|median|min(imum)?|max(imum)?|count|sd|std\.? ?(dev\.?)?):?$/i;
 /** The others are also first names and abbreviations, so they count only beside numbers or these. */
@@ -15,7 +16,7 @@ const SURE_SUMMARY_LABEL = /^((grand )?totals?|sum|mean|average):?$/i;
 const REMARK = /^([#*[©]|```|>>|<<|--|==|\/\/|end\b|[^:]*\p{L}:(\s|$))/iu;
 const SIMPLE_UNIT =
   '[pnuµμmckMG]?(s|m|g|l|L|V|A|W|Hz|Pa|N|J|K|M|mol|bar|eV)|sec|min|h|°[CF]?|deg ?[CF]?|%|ppm|rpm|dB|counts|a\\.u\\.|m?AU|[-$€£¥]';
-const UNIT = new RegExp(
+export const UNIT = new RegExp(
   `^(\\(\\D.*\\)|\\[.*\\]|(${SIMPLE_UNIT})(/(${SIMPLE_UNIT}))?(-1|[23²³])?)$`,
 );
 
@@ -23,8 +24,16 @@ export function isValue(cell: Cell): boolean {
   return looksNumeric(cell) || looksLikeDate(cell);
 }
 
+/** A row with NA for each word that the user has made a mark, so that its layout is judged alike. */
+export function withUsualMarks(cells: Cell[], marks?: MissingMarks): Cell[] {
+  if (!marks) return cells;
+  const isMarked = (cell: Cell): boolean =>
+    marks.includes(textOf(cell)) && !isBlank(cell) && !looksNumeric(cell);
+  return cells.some(isMarked) ? cells.map((cell) => (isMarked(cell) ? 'NA' : cell)) : cells;
+}
+
 /** Text with a letter in it, that is neither a value nor a missing one. */
-function isLabel(cell: Cell | undefined): boolean {
+export function isLabel(cell: Cell | undefined): boolean {
   const text = textOf(cell);
   return /\p{L}/u.test(text) && readWord(text) === UNREADABLE && !isValue(text);
 }
@@ -40,7 +49,7 @@ export function isUnits(row: Row, data: Row[]): boolean {
 }
 
 /** Whether a row has a label of its own above each value of the next. */
-function isHeaderOf(row: Row, data: Row): boolean {
+export function isHeaderOf(row: Row, data: Row): boolean {
   const names = data.cells.flatMap((cell, column) => (isValue(cell) ? [row.cells[column]] : []));
   return names.length > 0 && names.every(isLabel) && new Set(names).size === names.length;
 }
@@ -56,10 +65,17 @@ function startOfValues(rows: Row[]): number {
   const data = rows.findIndex((_, at) => isRun(at));
   if (data < 2) return 0;
   const hasUnits = isUnits(rows[data - 1], rows.slice(data));
-  const header = data - (hasUnits && isHeaderOf(rows[data - 2], rows[data]) ? 2 : 1);
+  let header = data - (hasUnits && isHeaderOf(rows[data - 2], rows[data]) ? 2 : 1);
   const width = rows[data].cells.length;
   if (isHeaderOf(rows[header], rows[data])) {
-    // Beneath one row of names, a second may as well be bad data, which must not pass for names.
+    // Of several rows of names the first is the header, though two columns may be settings.
+    const isSubheader = (at: number): boolean =>
+      at > 0 &&
+      rows[at - 1].line + 1 === rows[at].line &&
+      rows[at - 1].cells.length === width &&
+      !textOf(rows[at - 1].cells[0]).startsWith('#') &&
+      isHeaderOf(rows[at - 1], rows[data]);
+    while (width > 2 && isSubheader(header)) header--;
     const isSecond = header === 1 && rows[1].line === rows[0].line + 1;
     const isLike = ({ cells }: Row, at: number): boolean =>
       cells.length === width && (starts[at] || cells.at(-1) === rows[header].cells.at(-1));
@@ -134,6 +150,8 @@ export class FooterFinder {
   }
 
   private opensFooter(cells: Cell[], fits: boolean, standsApart: boolean): boolean {
+    // The usual row, which must cost little.
+    if (readPlain(cells[0], '.') !== undefined) return false;
     const label = textOf(cells.find((cell) => !isBlank(cell)));
     if (label.length < 3 || /^[-+]?[.,]?\d/.test(label)) return false;
     const isWide = (this.first as Cell[]).length > 1;

@@ -1,11 +1,11 @@
 import { invalidFile } from '../files.js';
-import { contentsOfNumbers } from './numbers.js';
-import type { Contents } from './table.js';
+import { numbersReader } from './numbers.js';
+import type { Reader } from './table.js';
 
 const REMEDY = "Save it again with numpy.save(path, array.astype('<f8')).";
 
 /** A NumPy array of one or two dimensions, as columns V1, V2, … */
-export async function contentsOfNpy(file: string, bytes: Buffer): Promise<Contents> {
+export async function npyReader(file: string, bytes: Buffer): Promise<Reader> {
   const { load } = await import('npyjs');
   const { data, shape, dtype, fortranOrder } = await load(bytes).catch((cause) => {
     throw invalidFile(
@@ -30,5 +30,5 @@ export async function contentsOfNpy(file: string, bytes: Buffer): Promise<Conten
     typeof stored[0] === 'number'
       ? (stored as ArrayLike<number>)
       : Float64Array.from(stored, Number);
-  return contentsOfNumbers(file, values, [rows, width], fortranOrder);
+  return numbersReader(file, values, [rows, width], fortranOrder);
 }

@@ -1,23 +1,29 @@
+import { markedNumbers } from '../../core/cells/missing.js';
 import { defaultName } from '../../core/names.js';
-import type { Contents } from './table.js';
+import type { Reader } from './table.js';
+
+function withoutMarks(values: ArrayLike<number>, marks: readonly string[]): Float64Array {
+  const isMarked = markedNumbers(marks);
+  return new Float64Array(values).map((value) => (isMarked(value) ? NaN : value));
+}
 
 /** A flat array of numbers, as columns V1, V2, … */
-export function contentsOfNumbers(
+export function numbersReader(
   file: string,
   values: ArrayLike<number>,
   [rows, width]: [number, number],
   isByColumn = false,
-): Contents {
+): Reader {
   const rowStep = isByColumn ? 1 : width;
   const offsets = Array.from({ length: width }, (_, column) => column * (isByColumn ? rows : 1));
   const at = (row: number, column: number): number => values[row * rowStep + offsets[column]];
-  return {
+  return (missing) => ({
     file,
     columns: offsets.map((_, column) => defaultName(column)),
     rows,
     hasHeader: false,
     warnings: [],
-    values,
+    values: missing ? withoutMarks(values, missing) : values,
     rowStep,
     offsets,
     mark: '.',
@@ -25,5 +31,5 @@ export function contentsOfNumbers(
     cells: (wanted) =>
       wanted.map((column) => Array.from({ length: rows }, (_, row) => at(row, column))),
     lineOf: (row) => row + 1,
-  };
+  });
 }

@@ -1,4 +1,5 @@
 import { DATE_ORDERS } from '../../core/cells/dates.js';
+import { checkMarks } from '../../core/cells/missing.js';
 import {
   checkBoolean,
   checkChoice,
@@ -9,11 +10,11 @@ import {
 import { invalidFile } from '../files.js';
 import { decodeText } from '../text.js';
 import { type FileOrStream, readUnzipped, startsWith } from '../unzipped.js';
-import { contentsOfGrid } from './from-grid.js';
+import { gridReader } from './from-grid.js';
 import type { Grid } from './grid.js';
-import { contentsOfMatrixMarket, isMatrixMarket } from './matrix-market.js';
-import { contentsOfNpy } from './npy.js';
-import { Table } from './table.js';
+import { isMatrixMarket, matrixMarketReader } from './matrix-market.js';
+import { npyReader } from './npy.js';
+import { type Reader, Table } from './table.js';
 import { workbookGrid } from './workbook.js';
 
 /** Each is found from the file unless it is given. */
@@ -27,15 +28,27 @@ export interface ReadTableOptions {
   decimal?: '.' | ',';
   /** The order of day, month and year in 01/02/03. With `none`, 20200131 is a number. */
   dateOrder?: 'dmy' | 'mdy' | 'ymd' | 'none';
+  /** The marks of a missing value, such as `[':', -1]`, in place of the usual ones. An empty cell always is. */
+  missing?: readonly (string | number)[];
   /** Such as `shift_jis`, for text that is not UTF-8, UTF-16 or Windows-1252. */
   encoding?: string;
   /** The name of a sheet of an .xlsx workbook. */
   sheet?: string;
 }
 
+const OPTION_NAMES = [
+  'header',
+  'skip',
+  'delimiter',
+  'decimal',
+  'dateOrder',
+  'missing',
+  'encoding',
+  'sheet',
+];
+
 function checkOptions(options: ReadTableOptions): void {
-  const names = ['header', 'skip', 'delimiter', 'decimal', 'dateOrder', 'encoding', 'sheet'];
-  checkOptionNames('readTable', options, names);
+  checkOptionNames('readTable', options, OPTION_NAMES);
   const { header, skip, delimiter, decimal, dateOrder } = options;
   checkBoolean('header', header, true);
   checkNumber('skip', skip, { min: 0, whole: true });
@@ -57,8 +70,17 @@ async function openGrid(
     throw invalidFile(file, 'is an old .xls workbook, or has a password. Save it as .xlsx or CSV.');
   }
   if (sheet !== undefined) throw invalidFile(file, 'is not a workbook. Leave out the sheet.');
-  const { delimitedGrid } = await import('./delimited.js');
+  const { checkLength, delimitedGrid } = await import('./delimited.js');
+  checkLength(file, bytes);
   return delimitedGrid(file, decodeText(file, bytes, warnings, encoding), skip, delimiter);
+}
+
+async function openReader(file: string, bytes: Buffer, options: ReadTableOptions): Promise<Reader> {
+  if (isMatrixMarket(bytes)) return matrixMarketReader(file, bytes);
+  if (startsWith(bytes, '\x93NUMPY')) return npyReader(file, bytes);
+  const warnings: string[] = [];
+  const grid = await openGrid(file, bytes, options, warnings);
+  return gridReader(file, grid, options, warnings);
 }
 
 /**
@@ -70,10 +92,7 @@ export async function readTable(
   options: ReadTableOptions = {},
 ): Promise<Table> {
   checkOptions(options);
+  const missing = checkMarks(options.missing);
   const { file, bytes } = await readUnzipped('readTable', source);
-  if (isMatrixMarket(bytes)) return new Table(contentsOfMatrixMarket(file, bytes));
-  if (startsWith(bytes, '\x93NUMPY')) return new Table(await contentsOfNpy(file, bytes));
-  const warnings: string[] = [];
-  const grid = await openGrid(file, bytes, options, warnings);
-  return new Table(contentsOfGrid(file, grid, options, warnings));
+  return new Table(await openReader(file, bytes, options), missing);
 }

@@ -40,6 +40,9 @@ export interface Contents {
   rowNames?(): Cell[];
 }
 
+/** Reads a file that is in memory, with the marks of a missing value or else the usual ones. */
+export type Reader = (missing?: readonly string[]) => Contents;
+
 export interface BadCell {
   /** Among the rows of data, from 0. */
   row: number;
@@ -58,6 +61,9 @@ export class Table {
   readonly rows: number;
   /** What had to be guessed in reading the file. */
   readonly warnings: readonly string[];
+  /** @internal */
+  readonly missing?: readonly string[];
+  readonly #reader: Reader;
   readonly #contents: Contents;
   readonly #index: NameIndex;
   /** The columns that are not all plain numbers, once they have been read. */
@@ -67,7 +73,10 @@ export class Table {
   #rowNames?: string[];
 
   /** @internal */
-  constructor(contents: Contents) {
+  constructor(reader: Reader, missing?: readonly string[]) {
+    const contents = reader(missing);
+    this.missing = missing;
+    this.#reader = reader;
     this.columns = contents.columns;
     this.rows = contents.rows;
     this.warnings = contents.warnings;
@@ -93,6 +102,11 @@ export class Table {
   /** @internal */
   get index(): NameIndex {
     return this.#index;
+  }
+
+  /** @internal The same file, with other marks of a missing value. */
+  withMissing(marks: readonly string[]): Table {
+    return new Table(this.#reader, marks);
   }
 
   /** Whether some plain value of a column, or cell that is none, passes a test. */
@@ -122,7 +136,12 @@ export class Table {
         if (!this.#read.has(next) && this.#needsText(next)) batch.push(next);
       }
       this.#contents.cells(batch).forEach((cells, at) => {
-        const read = readColumn(columns[batch[at]], cells, options, mark);
+        const read = readColumn(
+          columns[batch[at]],
+          cells,
+          { ...options, missing: this.missing },
+          mark,
+        );
         this.#read.set(batch[at], read);
         if (read.kind === 'text') this.#texts.set(batch[at], cells);
       });

@@ -42,6 +42,8 @@ export interface SavedModel extends Outcome {
   response?: string;
   classes?: [zero: string, one: string];
   encodings?: Encoding[];
+  missing?: string[];
+  variants?: string[];
   lambda1: number;
   lambda2: number;
   options: ModelOptions;

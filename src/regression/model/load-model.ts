@@ -127,6 +127,11 @@ function readEncodings(saved: unknown, featureNames: string[] = []): Encoding[] 
   });
 }
 
+function readVariant(name: string, saved: unknown): string {
+  if (/^\S+( \S+){4}$/.test(text(name, saved))) return saved as string;
+  throw invalidOption(name, 'a chromosome, an ID, a position and two alleles', saved);
+}
+
 function readOffset(saved: Fields): Pick<SavedModel, 'hasOffset' | 'offsetColumn'> {
   const { version, hasOffset = false, offsetColumn: column } = saved;
   if (version === 1 || !flag('hasOffset', hasOffset)) return {};
@@ -151,6 +156,10 @@ function readModel(saved: Fields): Model {
     response: typeof saved.response === 'string' ? saved.response : undefined,
     classes: readClasses(saved.classes),
     encodings: readEncodings(saved.encodings, featureNames),
+    ...(saved.missing !== undefined && { missing: list('missing', saved.missing, text) }),
+    ...(saved.variants !== undefined && {
+      variants: list('variants', saved.variants, readVariant),
+    }),
     lambda1: number('lambda1', saved.lambda1, { min: 0 }),
     lambda2: number('lambda2', saved.lambda2, { min: 0 }),
     options,

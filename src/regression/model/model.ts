@@ -12,7 +12,7 @@ import type { Outcome } from '../../core/run.js';
 import type { Vector } from '../../core/vector.js';
 import { LOSSES } from '../../losses/index.js';
 import type { AdaptiveWeights } from '../adaptive/saved.js';
-import { isTable, openSource } from '../tables/open.js';
+import { isTable, openLike } from '../tables/open.js';
 import { evaluateRows, predictRows } from '../tables/predict.js';
 import { copyOffset } from '../tables/row-options.js';
 import type { Source } from '../tables/source.js';
@@ -35,11 +35,16 @@ import {
 
 export type { ModelOptions, SavedModel };
 
-const PREDICT_OPTIONS = ['offset', 'decimal', 'dateOrder'];
+const PREDICT_OPTIONS = ['offset', 'decimal', 'dateOrder', 'missing'];
 
-function openNewRows(owner: string, table: TableInput, options: PredictOptions = {}): Source {
+function openNewRows(
+  owner: string,
+  model: Model,
+  table: TableInput,
+  options: PredictOptions = {},
+): Source {
   checkOptionNames(owner, options, PREDICT_OPTIONS);
-  return openSource(table, options);
+  return openLike(model, table, options);
 }
 
 /** A fitted regression. It holds plain arrays only, so there is nothing to dispose. */
@@ -54,6 +59,10 @@ export class Model implements Outcome {
   declare readonly classes?: [zero: string, one: string];
   /** How each predictor that is no plain number is read from a table. */
   declare readonly encodings?: Encoding[];
+  /** The marks of a missing value, if any were given. New rows are read with them too. */
+  declare readonly missing?: string[];
+  /** If it was fitted to a PLINK fileset, each variant's chromosome, ID, position, counted and other allele. */
+  declare readonly variants?: string[];
   /** 0 if the penalty has no such term. */
   declare readonly lambda1: number;
   declare readonly lambda2: number;
@@ -89,7 +98,8 @@ export class Model implements Outcome {
   /** Columns are matched by name, and a row that lacks a predictor gets NaN. */
   predict(table: TableInput, options?: PredictOptions): Predictions;
   predict(X: Matrix | TableInput, options?: PredictOptions): Float64Array {
-    if (isTable(X)) return predictRows(this, openNewRows('predict', X, options), options?.offset);
+    if (isTable(X))
+      return predictRows(this, openNewRows('predict', this, X, options), options?.offset);
     // As a callback it may be handed an index.
     if (options && typeof options === 'object')
       checkOptionNames('predict', options, PREDICT_OPTIONS);
@@ -112,7 +122,7 @@ export class Model implements Outcome {
 
   /** How well the model predicts a table that holds its response. */
   evaluate(table: TableInput, options?: PredictOptions): Evaluation {
-    return evaluateRows(this, openNewRows('evaluate', table, options), options?.offset);
+    return evaluateRows(this, openNewRows('evaluate', this, table, options), options?.offset);
   }
 
   /** A short account for people to read, with the `maxClusters` largest coefficients or clusters. */

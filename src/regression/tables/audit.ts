@@ -1,5 +1,7 @@
 // Gathers all that is wrong with a table, so that one run reports every bad column.
 import type { Column } from '../../core/cells/column.js';
+import { Fills } from '../../core/cells/fills.js';
+import { offerAsLabel } from '../../core/cells/missing.js';
 import { formatCount, plainText } from '../../core/display.js';
 import { FusefitError, invalidInput } from '../../core/errors.js';
 import { listNames } from '../../core/names.js';
@@ -17,11 +19,19 @@ interface Cells {
   count: number;
 }
 
+/** The values of some rows. */
+export function pick(values: ArrayLike<number>, rows: number[]): Float64Array {
+  const picked = new Float64Array(rows.length);
+  for (let at = 0; at < rows.length; at++) picked[at] = values[rows[at]];
+  return picked;
+}
+
 export class Audit {
   readonly warnings: string[] = [];
   /** 1 for each row that lacks a value. */
-  readonly isIncomplete: Uint8Array;
-  private readonly gaps: Cells[] = [];
+  private readonly isIncomplete: Uint8Array;
+  private readonly gaps: (Cells & { advice?: string })[] = [];
+  private readonly fills = new Fills();
   private readonly problems: (Cells & { text: string; advice?: string })[] = [];
 
   constructor(
@@ -41,12 +51,18 @@ export class Audit {
     if (found) this.problems.push({ ...found, text: describe(found.row) });
   }
 
-  noteMissing(name: string, { values }: Column): void {
+  noteMissing(name: string, { kind, values }: Column): void {
     const found = this.find(name, (row) => Number.isNaN(values[row]));
     if (!found) return;
     values.forEach((value, row) => (this.isIncomplete[row] ||= Number(Number.isNaN(value))));
-    if (this.allowsMissing) this.gaps.push(found);
-    else this.problems.push({ ...found, text: MISSING });
+    // Among words, NA may be North America.
+    const mark =
+      kind === 'text' && !this.source.missing
+        ? this.source.labels(name).find((label, row) => label && Number.isNaN(values[row]))
+        : undefined;
+    const advice = mark && offerAsLabel(mark);
+    if (this.allowsMissing) this.gaps.push({ ...found, advice });
+    else this.problems.push({ ...found, text: advice ? `${MISSING} ${advice}` : MISSING });
   }
 
   /** `advice` is for a column with several cells that are no numbers, which may be no slip. */
@@ -57,6 +73,7 @@ export class Audit {
       this.problems.push({ name, row: faults[0].row, count, text: faults[0].problem, advice });
     }
     if (note) this.warn(`In column "${name}", ${note}`);
+    if (column.kind === 'number' && !this.source.isSmall?.(name)) this.fills.note(name, values);
     this.noteMissing(name, column);
   }
 
@@ -76,13 +93,18 @@ export class Audit {
     return column;
   }
 
-  /** The columns that lack values, each with how many, the emptiest first. */
+  /** The columns that lack values, each with how many, the emptiest first, as the end of a sentence. */
   describeGaps(): string {
     const gaps = this.gaps.toSorted((a, b) => b.count - a.count);
-    return listNames(gaps.map(({ name, count }) => `${count} in "${name}"`));
+    const list = listNames(gaps.map(({ name, count }) => `${count} in "${name}"`));
+    return `${list}. ${gaps.find(({ advice }) => advice)?.advice ?? ''}`.trim();
   }
 
-  throwProblems(): void {
+  warnOfFills(): void {
+    this.warnings.push(...this.fills.describe());
+  }
+
+  private throwProblems(): void {
     const { problems, source } = this;
     if (problems.length === 0) return;
     const errors = problems
@@ -102,19 +124,28 @@ export class Audit {
     throw new FusefitError(errors[0].code, `${source.file} has ${count}:${list}`);
   }
 
-  /** The rows to learn from, once every column has been seen. */
-  completeRows(): number[] {
+  /** Once every column has been seen: throws any problems, and gives the rows that lack nothing. */
+  conclude(): number[] {
     this.throwProblems();
+    this.warnOfFills();
+    const { isIncomplete } = this;
+    const rows: number[] = [];
+    for (let row = 0; row < isIncomplete.length; row++) if (!isIncomplete[row]) rows.push(row);
+    return rows;
+  }
+
+  /** `conclude`, for the rows to learn from. */
+  completeRows(): number[] {
+    const kept = this.conclude();
     const { file, rows } = this.source;
-    const kept = [...this.isIncomplete.keys()].filter((row) => !this.isIncomplete[row]);
     if (kept.length === 0) {
       throw invalidInput(
-        `${file} has a missing value in every row: ${this.describeGaps()}. Fill some in, or leave out a column with exclude.`,
+        `${file} has a missing value in every row: ${this.describeGaps()} Fill some in, or leave out a column with exclude.`,
       );
     }
     if (kept.length < rows) {
       const count = formatCount(rows - kept.length, 'row');
-      this.warn(`Missing values left out ${count} of ${rows}: ${this.describeGaps()}.`);
+      this.warn(`Missing values left out ${count} of ${rows}: ${this.describeGaps()}`);
     }
     return kept;
   }

@@ -5,7 +5,7 @@ import { checkBoolean, checkChoice } from '../../core/options.js';
 import { lossNames } from '../../losses/index.js';
 import { PENALTIES, PENALTY_NAMES } from '../input/penalty-table.js';
 import type { CrossValidationOptions, PenaltyName } from '../types.js';
-import { Audit } from './audit.js';
+import { Audit, pick } from './audit.js';
 import { encode, type Features, matchPredictors } from './encode.js';
 import type { Predictor } from './features.js';
 import { findLevels } from './levels.js';
@@ -33,6 +33,9 @@ export interface Dataset extends Rows {
   file: string;
   response: Response;
   offsetColumn?: string;
+  missing?: Source['missing'];
+  /** Where the predictors are genotypes, as a model saves them. */
+  variants?: string[];
   /** In the order of their coefficients. */
   predictors: Predictor[];
   /** Those that are no covariates, in the order that they were given in. */
@@ -48,9 +51,6 @@ export interface Dataset extends Rows {
 export function fuses(penalty: PenaltyName = 'lasso'): boolean {
   return PENALTIES[checkChoice('penalty', penalty, PENALTY_NAMES)].structure !== undefined;
 }
-
-const pick = (values: ArrayLike<number>, rows: number[]): Float64Array =>
-  Float64Array.from(rows, (row) => values[row]);
 
 function findResponse(source: Source, { response }: DataOptions): string {
   if (response !== undefined) return findName(source, response);
@@ -133,6 +133,7 @@ export async function readDataset(source: Source, options: DataOptions): Promise
     weights: weights && pick(weights, kept),
     offset: offset && pick(offset, kept),
     offsetColumn: typeof options.offset === 'string' ? findName(source, options.offset) : undefined,
+    missing: source.missing,
     folds: foldsOf(kept),
     kept,
     warnings: audit.warnings,

@@ -4,8 +4,8 @@ import { FusefitError, invalidInput } from '../../core/errors.js';
 import { listNames } from '../../core/names.js';
 import type { Audit } from './audit.js';
 import { featuresOf, type Predictor } from './features.js';
-import { levelFinder, listLabels } from './levels.js';
-import { readQuantities, type Source } from './source.js';
+import { describeRespelling, levelFinder, listLabels } from './levels.js';
+import { filledLabels, readQuantities, type Source } from './source.js';
 import { type DenseFeatures, joinFeatures, type SparseFeatures } from './sparse-features.js';
 
 export type Features = DenseFeatures | SparseFeatures;
@@ -43,6 +43,11 @@ export function matchColumns(
     );
   }
   const matched = names.map((wanted) => columns[index.find(wanted)]);
+  const respelled = matched.flatMap((name, at) =>
+    name === names[at] ? [] : `"${name}" for "${names[at]}"`,
+  );
+  if (respelled.length > 0)
+    warnings.push(`Columns were matched regardless of case and spacing: ${listNames(respelled)}.`);
   if (new Set(matched).size === count) return matched;
   throw invalidInput(
     `${file} does not keep the case that tells some predictors apart. Write their names exactly.`,
@@ -63,6 +68,7 @@ export function matchPredictors(audit: Audit, predictors: readonly Predictor[]):
     if (sparsePlace(source, predictor) !== undefined) return predictor;
     if (predictor.kind === 'category') {
       audit.noteMissing(name, source.read(name));
+      describeRespelling(name, filledLabels(source, name), predictor.levels).forEach(audit.warn);
       return predictor;
     }
     const { values, unit } = audit.read(name, predictor.kind);

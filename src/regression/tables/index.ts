@@ -10,7 +10,7 @@ import type { CrossValidation, Path } from '../results.js';
 import { crossValidate as crossValidateOnMatrix } from '../tuning/cross-validate.js';
 import type { CrossValidationOptions, FitOptions, PathOptions, ResponseVector } from '../types.js';
 import { readDataset, withValidation } from './dataset.js';
-import { isTable, openSource } from './open.js';
+import { isTable, openLike, openSource } from './open.js';
 import { type AnyTableOptions, type MatrixForm, regress, type Result } from './regress.js';
 import type {
   HeldOutRows,
@@ -55,7 +55,7 @@ async function onEither<Options, Fitted extends Result>(
   const data = await readDataset(source, options);
   data.warnings.unshift(...(source.warnings ?? []));
   if (options.validation === undefined) return regress(solve, data, options);
-  const held = openSource(options.validation, options, 'The validation table');
+  const held = openLike(source, options.validation, options, 'The validation table');
   return regress(solve, await withValidation(data, held, options), options);
 }
 

@@ -1,9 +1,13 @@
 // The distinct labels of a column. Yes and YES are one level, and so are 1 and 1.0.
+import { EXACT_DIGITS, readPlain } from '../../core/cells/numbers.js';
 import { describeValue } from '../../core/errors.js';
 import { foldName, listNames } from '../../core/names.js';
 
 /** Alphabetical whatever the case, and the same on every machine. */
 const ALPHABETICAL = new Intl.Collator('en').compare;
+
+/** As in AA, Aa and aa, whose case is meant. */
+const ALLELES = /^(\p{L})\1$/iu;
 
 const keyOf = (label: string): string => foldName(label).replace(/^(\d+)[.,]0$/, '$1');
 
@@ -30,18 +34,44 @@ export function groupLabels(labels: readonly string[]): string[][] {
   return levels.sort(([a], [b]) => ALPHABETICAL(a, b));
 }
 
-/** The levels of the column `name`, with a warning if any has several spellings. */
+function listSets(sets: string[][], between: string): string {
+  return listNames(sets.map((labels) => labels.map(describeValue).join(between)));
+}
+
+/** What labels such as chr1, Chr1, 01 and 1.00 have in common. */
+function likenessOf(label: string): string | number {
+  const folded = foldName(label).replace(/^CHR(?=\d|[XYM])/, '');
+  const value = readPlain(folded, '.');
+  // Long codes differ in digits that a float64 lacks.
+  return value === undefined || folded.length > EXACT_DIGITS ? folded : value;
+}
+
+/** Warnings for the spellings of `levels` that were taken for one label, and for levels that look like one. */
+export function describeLevels(name: string, levels: string[][]): string[] {
+  const alike = new Map<string | number, string[]>();
+  for (const [level] of levels) {
+    const likeness = likenessOf(level);
+    if (!ALLELES.test(level)) alike.set(likeness, [...(alike.get(likeness) ?? []), level]);
+  }
+  const [merged, apart] = [levels, [...alike.values()]].map((sets) =>
+    sets.filter((set) => set.length > 1),
+  );
+  return [
+    merged.length > 0 &&
+      `In column "${name}", these were taken for the same label: ${listSets(merged, ' = ')}.`,
+    apart.length > 0 &&
+      `In column "${name}", these were taken for different labels: ${listSets(apart, ' and ')}. If they are the same, write them alike.`,
+  ].filter((warning) => warning !== false);
+}
+
+/** The levels of the column `name`, with a warning for each guess about which are the same. */
 export function findLevels(
   name: string,
   labels: readonly string[],
   warn: (warning: string) => void,
 ): string[] {
   const groups = groupLabels(labels);
-  const merged = groups.filter((spellings) => spellings.length > 1);
-  if (merged.length > 0) {
-    const sets = merged.map((spellings) => spellings.map(describeValue).join(' = '));
-    warn(`In column "${name}", these were taken for the same label: ${listNames(sets)}.`);
-  }
+  for (const warning of describeLevels(name, groups)) warn(warning);
   return groups.map(([level]) => level);
 }
 
@@ -51,4 +81,18 @@ export function levelFinder(levels: readonly string[]): (label: string) => numbe
   const byKey = new Map<string, number>();
   levels.map(keyOf).forEach((key, place) => byKey.set(key, byKey.has(key) ? -1 : place));
   return (label) => places.get(label) ?? byKey.get(keyOf(label)) ?? -1;
+}
+
+/** A warning for labels that stand for a level of the model in another spelling. */
+export function describeRespelling(
+  name: string,
+  labels: readonly string[],
+  levels: readonly string[],
+): string[] {
+  const find = levelFinder(levels);
+  const pairs = [...new Set(labels)].map((label) => [levels[find(label)], label]);
+  return describeLevels(
+    name,
+    pairs.filter(([level, label]) => level && level !== label),
+  ).slice(0, 1);
 }

@@ -3,6 +3,7 @@ import { type Cell, textOf, toCell } from '../../core/cells/cell.js';
 import { type CellOptions, type Column, readColumn } from '../../core/cells/column.js';
 import { couldSpellDate } from '../../core/cells/date-column.js';
 import { DATE_ORDERS } from '../../core/cells/dates.js';
+import { checkMarks, markedNumbers, type MissingMarks } from '../../core/cells/missing.js';
 import { describeValue, FusefitError, invalidInput } from '../../core/errors.js';
 import { NameIndex } from '../../core/names.js';
 import { checkChoice } from '../../core/options.js';
@@ -34,6 +35,11 @@ interface ArqueroTable {
   numRows(): number;
   columnNames(): string[];
   array(name: string): ArrayLike<unknown>;
+}
+
+/** What `readTable` gives. */
+interface FileTable extends Source {
+  withMissing(marks: readonly string[]): Source;
 }
 
 /** From the Arrow format's list of types. */
@@ -130,11 +136,13 @@ function cellOf(value: unknown, row: number): Cell {
 }
 
 /** The usual column, which needs no parsing. */
-function readPlainNumbers(cells: ArrayLike<unknown>): Column | undefined {
+function readPlainNumbers(cells: ArrayLike<unknown>, missing?: MissingMarks): Column | undefined {
+  const isMarked = markedNumbers(missing);
   const values = new Float64Array(cells.length);
   let couldBeDates = true;
   for (let row = 0; row < cells.length; row++) {
-    const value = cells[row] ?? NaN;
+    const cell = cells[row] ?? NaN;
+    const value = missing && typeof cell === 'number' && isMarked(cell) ? NaN : cell;
     if (typeof value !== 'number' || Math.abs(value) === Infinity) return undefined;
     couldBeDates &&= Number.isNaN(value) || couldSpellDate(value);
     values[row] = value;
@@ -142,7 +150,11 @@ function readPlainNumbers(cells: ArrayLike<unknown>): Column | undefined {
   return couldBeDates ? undefined : { kind: 'number', values, faults: [] };
 }
 
-function inMemory(file: string, { names, rows, values }: Columns, options: CellOptions): Source {
+function inMemory(
+  file: string,
+  { names, rows, values }: Columns,
+  options: CellOptions & Pick<Source, 'missing'>,
+): Source {
   if (rows === 0) throw invalidInput(`${file} has no rows. It needs at least one.`);
   const repeated = new Set(names).size < names.length;
   if (repeated) {
@@ -155,11 +167,12 @@ function inMemory(file: string, { names, rows, values }: Columns, options: CellO
     rows,
     index: new NameIndex(file, 'column', names),
     hasHeader: true,
+    missing: options.missing,
     read(name) {
       const known = parsed.get(name);
       if (known) return known;
       const cells = values(name);
-      const plain = readPlainNumbers(cells);
+      const plain = readPlainNumbers(cells, options.missing);
       if (!plain) parsed.set(name, readColumn(name, Array.from(cells, cellOf), options));
       return plain ?? parsed.get(name)!;
     },
@@ -169,9 +182,22 @@ function inMemory(file: string, { names, rows, values }: Columns, options: CellO
   };
 }
 
+/** Opens rows that a model is to meet. They have the marks of its training rows, unless they are given others. */
+export function openLike(
+  { missing: trained }: Pick<Source, 'missing'>,
+  table: unknown,
+  options: CellOptions,
+  name?: string,
+): Source {
+  const isFile = isObject(table) && hasMethods(table, 'withMissing');
+  const own = isFile ? (table as unknown as FileTable).missing : undefined;
+  return openSource(table, { ...options, missing: options.missing ?? own ?? trained }, name);
+}
+
 /** `name` is what messages call a table that is no file. */
 export function openSource(table: unknown, options: CellOptions, name = 'The table'): Source {
   const { decimal, dateOrder } = options;
+  const missing = checkMarks(options.missing);
   if (decimal !== undefined) checkChoice('decimal', decimal, ['.', ',']);
   if (dateOrder !== undefined) checkChoice('dateOrder', dateOrder, [...DATE_ORDERS, 'none']);
   const fields = table as Fields;
@@ -181,11 +207,16 @@ export function openSource(table: unknown, options: CellOptions, name = 'The tab
     );
   }
   if (!hasMethods(fields, 'read', 'cellError')) {
-    return inMemory(name, columnsOf(name, fields), { decimal, dateOrder });
+    return inMemory(name, columnsOf(name, fields), { decimal, dateOrder, missing });
   }
-  if (decimal === undefined && dateOrder === undefined) return table as unknown as Source;
-  throw new FusefitError(
-    'INVALID_OPTION',
-    `${fields.file} has been read already. Give decimal and dateOrder to readTable.`,
-  );
+  if (decimal !== undefined || dateOrder !== undefined) {
+    throw new FusefitError(
+      'INVALID_OPTION',
+      `${fields.file} has been read already. Give decimal and dateOrder to readTable.`,
+    );
+  }
+  const file = table as unknown as FileTable;
+  return missing && JSON.stringify(missing) !== JSON.stringify(file.missing)
+    ? file.withMissing(missing)
+    : file;
 }

@@ -12,7 +12,7 @@ import { LOSSES } from '../../losses/index.js';
 import { accuracyOf } from '../model/accuracy.js';
 import { knownPairs } from '../../selection/ranks.js';
 import type { ModelFields } from '../model/fields.js';
-import { Audit } from './audit.js';
+import { Audit, pick } from './audit.js';
 import { encode, matchColumns, matchPredictors } from './encode.js';
 import { type Predictor, predictorsOf } from './features.js';
 import { readResponse } from './response.js';
@@ -51,18 +51,22 @@ function offsetFor(model: Model, audit: Audit, given: Offset): Float64Array | un
 export function predictRows(model: Model, source: Source, givenOffset?: Offset): Predictions {
   const audit = new Audit(source, true);
   const predictors = matchPredictors(audit, predictorsFor(model, source));
+  if (!model.featureNames && source.hasHeader && predictors.length > 1) {
+    audit.warn(
+      "The model has no names for its predictors, so the table's columns were taken in order.",
+    );
+  }
   const offsets = offsetFor(model, audit, givenOffset);
-  audit.throwProblems();
-  const rows = [...audit.isIncomplete.keys()].filter((row) => !audit.isIncomplete[row]);
+  const rows = audit.conclude();
   const values = new Float64Array(source.rows).fill(NaN);
-  const offset = offsets && Float64Array.from(rows, (row) => offsets[row]);
+  const offset = offsets && pick(offsets, rows);
   model
     .predict(encode(audit, predictors, rows), { offset })
     .forEach((value, at) => (values[rows[at]] = value));
   if (rows.length < source.rows) {
     const count = formatCount(source.rows - rows.length, 'row');
     audit.warn(
-      `Missing values left ${count} of ${source.rows} without a prediction: ${audit.describeGaps()}.`,
+      `Missing values left ${count} of ${source.rows} without a prediction: ${audit.describeGaps()}`,
     );
   }
   const name = LOSSES[model.options.loss].predictionName;
@@ -104,6 +108,7 @@ export function evaluateRows(model: Model, source: Source, offset?: Offset): Eva
     const count = formatCount(unreadable, 'row');
     audit.warn(`Column "${name}" is unlike the model's response in ${count}, which went unscored.`);
   }
+  audit.warnOfFills();
   const observed = read.map((value) => (Number.isFinite(value) ? value : NaN));
   const pairs = knownPairs(observed, predictions);
   const evaluation = {

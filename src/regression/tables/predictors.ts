@@ -1,11 +1,14 @@
 // Chooses the columns to predict from, and how each is read.
+import { looksNumeric } from '../../core/cells/amounts.js';
+import type { Column } from '../../core/cells/column.js';
+import { offerAsMark } from '../../core/cells/missing.js';
 import { describeValue, invalidInput } from '../../core/errors.js';
 import { listNames } from '../../core/names.js';
 import { invalidOption } from '../../core/options.js';
 import type { Audit } from './audit.js';
 import type { Predictor } from './features.js';
 import { isIdentifier, kindOf } from './kinds.js';
-import { findName, type Source } from './source.js';
+import { filledLabels, findName, type Source } from './source.js';
 import type { TableOptions } from './types.js';
 
 type ListOption = 'predictors' | 'exclude' | 'categorical' | 'covariates';
@@ -14,6 +17,15 @@ export function findNames(source: Source, options: TableOptions, option: ListOpt
   const { [option]: names = [] } = options;
   if (!Array.isArray(names)) throw invalidOption(option, 'an array of column names', names);
   return new Set(names.map((name) => findName(source, name)));
+}
+
+/** Where a column would be numbers but for one word or sign, the advice to make that a mark. */
+function offerFor(source: Source, name: string, { values }: Column): string {
+  const labels = [...new Set(filledLabels(source, name))];
+  const words = values.some(Number.isFinite)
+    ? labels.filter((label) => label && !looksNumeric(label))
+    : [];
+  return words.length === 1 ? ` ${offerAsMark(words[0])}` : '';
 }
 
 /** A category's levels are still to be found, from the rows that are kept. */
@@ -31,16 +43,20 @@ function inspect(audit: Audit, name: string, isCategorical: boolean): Predictor 
     case 'names': {
       const sample = describeValue(source.labels(name)[column.faults[0].row]);
       audit.warn(
-        `The text in column "${name}" was taken for the names of rows or free text, such as ${sample}, and left out. To make it a category, name it with categorical.`,
+        `The text in column "${name}" was taken for the names of rows or free text, such as ${sample}, and left out. To make it a category, name it with categorical.${offerFor(source, name, column)}`,
       );
       return undefined;
     }
-    case 'category':
-      if (column.kind === 'mixed' && !isCategorical) {
-        audit.warn(`Column "${name}" has both numbers and words, and was taken for a category.`);
+    case 'category': {
+      const offer = isCategorical ? '' : offerFor(source, name, column);
+      if (offer || (column.kind === 'mixed' && !isCategorical)) {
+        audit.warn(
+          `Column "${name}" has both numbers and words, and was taken for a category.${offer}`,
+        );
       }
       audit.noteMissing(name, column);
       return { name, kind, levels: [] };
+    }
     default:
       audit.requireValues(name, column, 'If it holds labels, name it with categorical.');
       if (kind === 'date') return { name, kind };

@@ -23,7 +23,7 @@ export type MatrixForm<Options, Fitted> = (
 /** The options that only a table has. */
 const TABLE_OPTIONS = [
   ...['response', 'predictors', 'exclude', 'categorical', 'covariates', 'positive'],
-  ...['dropMissing', 'decimal', 'dateOrder'],
+  ...['dropMissing', 'decimal', 'dateOrder', 'missing'],
 ];
 
 async function matrixOptions(data: Dataset, options: RegressOptions): Promise<object> {
@@ -67,12 +67,14 @@ function modelsIn(result: Result): Set<Model> {
 /** The models are changed in place, since a path's methods hold them too. */
 function nameResult(result: Result, data: Dataset): void {
   const { name: response, classes } = data.response;
-  const { offsetColumn } = data;
+  const { offsetColumn, missing, variants } = data;
   const names = {
     response,
     classes,
     encodings: encodingsOf(data.predictors),
     ...(offsetColumn !== undefined && { offsetColumn }),
+    ...(missing && { missing: [...missing] }),
+    ...(variants && { variants }),
   };
   const models = modelsIn(result);
   for (const model of models) Object.assign(model, names);

@@ -1,5 +1,6 @@
 // The column to predict: numbers, or two labels of which one is 1.
 import type { Column } from '../../core/cells/column.js';
+import { offerAsMark } from '../../core/cells/missing.js';
 import { describeValue, FusefitError } from '../../core/errors.js';
 import { invalidOption } from '../../core/options.js';
 import { LOSSES, type LossName } from '../../losses/index.js';
@@ -64,11 +65,12 @@ export function chooseResponse(
   }
   if (!isText && positive === undefined) return plain;
   const row = rarestRow(labels ?? Array.from(column.values, String));
+  const offer = levels.length === 3 ? ` ${offerAsMark(labels?.[row] ?? column.values[row])}` : '';
   audit.refuse(
     name,
     (other) => other === row,
     () =>
-      `a response needs numbers or two labels, but this has ${levels.length}: ${listLabels(levels)}. Recode them as two classes.`,
+      `a response needs numbers or two labels, but this has ${levels.length}: ${listLabels(levels)}. Recode them as two classes.${offer}`,
   );
   return undefined;
 }
@@ -94,7 +96,7 @@ export function readResponse(audit: Audit, { name, classes, loss }: Response): F
     audit.refuse(
       name,
       (row) => refused.get(values[row]) !== undefined,
-      (row) => refused.get(values[row])!,
+      (row) => `${refused.get(values[row])} ${offerAsMark(values[row])}`,
     );
     return values.map((value) => (refused.get(value) ? Infinity : value));
   }
@@ -109,7 +111,7 @@ export function readResponse(audit: Audit, { name, classes, loss }: Response): F
     name,
     (row) => y[row] === Infinity,
     (row) =>
-      `${describeValue(labels[row])} is neither of the labels ${listLabels(classes)}. Correct it.`,
+      `${describeValue(labels[row])} is neither of the labels ${listLabels(classes)}. Correct it. ${offerAsMark(labels[row])}`,
   );
   audit.noteMissing(name, column);
   return y;

@@ -3,8 +3,9 @@ import { invalidInput } from '../../core/errors.js';
 import { isList } from '../../core/matrix.js';
 import { copyVector, isTensor, readVector, type VectorRules } from '../../core/vector.js';
 import type { CrossValidationOptions } from '../types.js';
+import { offerAsMark } from '../../core/cells/missing.js';
 import type { Audit } from './audit.js';
-import { groupLabels, levelFinder } from './levels.js';
+import { findLevels, levelFinder } from './levels.js';
 import { filledLabels, findName } from './source.js';
 import type { TableTuningOptions } from './types.js';
 
@@ -35,7 +36,8 @@ export async function readWeights(
   audit.refuse(
     name,
     (row) => values[row] < 0,
-    (row) => `the value is ${values[row]}. Replace it with a finite number, 0 or more.`,
+    (row) =>
+      `the value is ${values[row]}. Replace it with a finite number, 0 or more. ${offerAsMark(values[row])}`,
   );
   return values;
 }
@@ -54,7 +56,7 @@ export function readOffset(audit: Audit, given: RowOptions['offset']): Float64Ar
 function numberLabels(audit: Audit, name: string): number[] {
   audit.noteMissing(name, audit.source.read(name));
   const labels = filledLabels(audit.source, name);
-  const levels = labels.map(levelFinder(groupLabels(labels).map(([level]) => level)));
+  const levels = labels.map(levelFinder(findLevels(name, labels, audit.warn)));
   const numbers = new Map([...new Set(levels)].map((level, number) => [level, number]));
   return levels.map((level) => numbers.get(level) as number);
 }

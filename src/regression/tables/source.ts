@@ -12,6 +12,8 @@ export interface Source {
   hasHeader: boolean;
   /** What had to be guessed in reading it. */
   warnings?: readonly string[];
+  /** The marks of a missing value that it was read with, unless they are the usual ones. */
+  missing?: readonly string[];
   read(name: string): Column;
   labels(name: string): string[];
   cellError(row: number, name: string, problem: string): FusefitError;
@@ -36,5 +38,5 @@ export function filledLabels(source: Source, name: string): string[] {
 export function readQuantities(source: Source, name: string): Column {
   const column = source.read(name);
   if (column.kind !== 'date') return column;
-  return readColumn(name, source.labels(name), { dateOrder: 'none' });
+  return readColumn(name, source.labels(name), { dateOrder: 'none', missing: source.missing });
 }
