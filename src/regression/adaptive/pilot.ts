@@ -30,6 +30,11 @@ const DF_PRICE = 1.4;
 const GOOD_ENOUGH = 1e-4;
 /** The relative duality gap at which candidates are compared. A judgement. */
 const SEARCH_GAP = 1e-3;
+/**
+ * No choice may hang on rounding, which changes with the order of the rows. So scores within this share are tied,
+ * and lambdas are raised by it: a term is just entering at a track's first, and with whole numbers in X at its halves too.
+ */
+const MARGIN = 1e-6;
 
 export interface PilotProblem {
   problem: Problem;
@@ -47,6 +52,8 @@ interface Candidate extends Pilot {
   score: number;
   isGoodEnough: boolean;
 }
+
+const beats = (one: Candidate, other: Candidate): boolean => one.score < (1 - MARGIN) * other.score;
 
 function countParameters(
   { penalty }: Estimator,
@@ -86,7 +93,7 @@ function bestOnTrack(
     let [best, last]: (Candidate | undefined)[] = [];
     let enough = -Infinity;
     for (let step = 0, worse = 0; step <= HALVINGS && worse < PATIENCE; step++) {
-      const lambdas = track(2 ** -step);
+      const lambdas = track((1 + MARGIN) / 2 ** step);
       const pilot: Pilot = { lambdas, solution: await solver.solve(lambdas, last?.solution) };
       const parameters = countParameters(estimator, problem, pilot);
       const score = scoreOf(given, pilot.solution, parameters);
@@ -94,7 +101,7 @@ function bestOnTrack(
       if (step === 0 && problem.loss.hasUnknownVariance) enough = GOOD_ENOUGH * score;
       last = { ...pilot, score, isGoodEnough: score <= enough };
       if (best && score > best.score + SEARCH_GAP * Math.abs(best.score)) worse++;
-      if (!best || score < best.score) [best, worse] = [last, 0];
+      if (!best || beats(last, best)) [best, worse] = [last, 0];
       // The next fit would nearly interpolate, and cost more than all before it.
       const isSpent = score === Infinity || (worse > 0 && 2 * parameters > rows);
       if (isSpent || last.isGoodEnough || !last.solution.converged) break;
@@ -116,10 +123,10 @@ async function climb(
     for (const track of side) {
       if (best.isGoodEnough) return best;
       const next = await bestOn(track);
-      if (next.score > best.score) break;
+      if (beats(best, next)) break;
       best = next;
     }
-    if (best.score < first.score) break;
+    if (beats(best, first)) break;
   }
   return best;
 }
