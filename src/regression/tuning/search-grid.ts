@@ -9,13 +9,9 @@ import {
   type SearchAxis,
   type Trial,
 } from '../../selection/search/lattice.js';
-import {
-  isPastItsLine,
-  isPastSaturation,
-  isPastSeparation,
-} from '../../selection/search/overfitting.js';
+import { tooWeak } from '../../selection/search/overfitting.js';
 import { refined, towardsSimpler, unfinishedAxes } from '../../selection/search/refine.js';
-import { nearEmpty, surveyed, throughBest } from '../../selection/search/survey.js';
+import { surveyed, throughBest } from '../../selection/search/survey.js';
 import { toGridPoint } from '../input/strengths.js';
 import type { Regression } from '../regression.js';
 import type { GridPoint } from '../types.js';
@@ -33,13 +29,6 @@ const REACH = 3;
 const USUAL_POINTS = [22, 60];
 /** A search that has scored this many points ends. A judgement, above the default grids' sizes. */
 const MOST_POINTS = 400;
-
-/**
- * With fewer rows, or columns whose scales differ more, one column can raise the error long before others
- * lower it: on R's state.x77 it goes from 1.9 up to 3.5, and then down to 0.7. With so few rows, a jagged error
- * can have its minimum anywhere, and the survey takes every step; that of any two lambdas is refined as if jagged. Judgements.
- */
-const [FEW_ROWS, UNEVEN_SPREAD] = [60, 10];
 
 /** A place with its points: one, or one for each value of an axis that the user has fixed. */
 interface Line extends Trial {
@@ -107,14 +96,7 @@ export async function searchGrid(
   const fixed = axes.find(({ isFree }) => !isFree);
   const fixedValues = fixed?.values ?? [NaN];
   const spread = scaleSpread(regression);
-  const rows = trainingRows(regression, scorer);
-  const isThorough = isJagged && rows < FEW_ROWS;
-  const lattice = new Lattice<Line>(
-    free.map((axis) => ({
-      ...toSearchAxis(axis, free.length, spread),
-      ...(isThorough && { stride: 1 }),
-    })),
-  );
+  const lattice = new Lattice<Line>(free.map((axis) => toSearchAxis(axis, free.length, spread)));
   const pointsAt = (place: Place): GridPoint[] =>
     fixedValues.map((value) =>
       toGridPoint({
@@ -122,8 +104,9 @@ export async function searchGrid(
         ...Object.fromEntries(free.map((axis, at) => [axis.name, valueAt(axis, place[at])])),
       }),
     );
-  const isTall = rows > regression.job.settings.size + 1;
-  const mayRecover = rows < FEW_ROWS || spread > UNEVEN_SPREAD;
+  const isTall = trainingRows(regression, scorer) > regression.job.settings.size + 1;
+  const { hasClasses = false } = regression.problem.loss;
+  let isTooWeak = tooWeak(lattice, hasClasses);
   // A refused place never joins the lattice, so any rule would propose it for ever.
   const refused = new Set<string>();
   const allows = (place: Place): boolean =>
@@ -131,10 +114,8 @@ export async function searchGrid(
       !place.includes(Infinity) ||
       pointsAt(place).every(({ lambda1, lambda2 }) => lambda1 + lambda2 > 0)) &&
     !refused.has(keyOf(place)) &&
-    !isPastSaturation(lattice, place) &&
-    !isPastItsLine(lattice, place, mayRecover) &&
-    !(regression.problem.loss.hasClasses && isPastSeparation(lattice, place));
-  const rules = { isJagged: isJagged || (rows < FEW_ROWS && free.length > 1), allows };
+    !isTooWeak(place);
+  const rules = { isJagged, allows };
 
   const tracksAt = (place: Place): Track[] => {
     const start = lattice.nearest(place).find(({ scored }) => scored[0].fits[0].estimate);
@@ -144,15 +125,18 @@ export async function searchGrid(
   async function score(proposals: Proposal[], isSurvey: boolean): Promise<void> {
     const tracks = proposals.flatMap(({ place }) => tracksAt(place));
     const likely = (): Track[] =>
-      (isSurvey ? laterInSurvey(lattice, proposals, mayRecover) : likelyAfter(lattice, proposals))
+      (isSurvey ? laterInSurvey : likelyAfter)(lattice, proposals, rules)
         .filter(allows)
         .flatMap(tracksAt);
     const results = (await scorer.score(tracks, accuracy, likely)).flat();
     const lines = proposals.map((proposal, at): Line => {
       const scored = results.slice(at * fixedValues.length, (at + 1) * fixedValues.length);
       const { mean, standardError, fits } = scored[chooseScore(scored, 'min')];
-      const optimism = (fits[fits.length - 1].trainingError as number) / mean;
-      return { ...proposal, mean, standardError, optimism, scored };
+      // Validation rows are one fold. A wild row adds as much to their standard error as to their mean.
+      const errors =
+        fits.length > 1 ? fits.flatMap(({ error }) => error?.mean ?? []) : [mean - standardError];
+      const trainingError = fits[fits.length - 1].trainingError as number;
+      return { ...proposal, mean, standardError, errors, trainingError, scored };
     });
     // With no penalty there may be no minimum, which is no fault of the user's.
     const isSound = ({ place, scored }: Line): boolean =>
@@ -160,6 +144,7 @@ export async function searchGrid(
       scored.every(({ fits }) => fits.every(({ converged }) => converged));
     for (const line of lines) if (!isSound(line)) refused.add(keyOf(line.place));
     lattice.add(lines.filter(isSound));
+    isTooWeak = tooWeak(lattice, hasClasses);
   }
 
   const allScored = (): Scored[] => lattice.trials.flatMap(({ scored }) => scored);
@@ -176,14 +161,8 @@ export async function searchGrid(
   };
 
   scorer.expectedPoints = USUAL_POINTS[free.length - 1] * fixedValues.length;
-  const survey = (): Proposal[] => surveyed(lattice, mayRecover);
-  for (const propose of [
-    survey,
-    () => nearEmpty(lattice),
-    closer,
-    () => throughBest(lattice),
-    closer,
-  ]) {
+  const survey = (): Proposal[] => surveyed(lattice, rules);
+  for (const propose of [survey, closer, () => throughBest(lattice), closer]) {
     while (lattice.trials.length < MOST_POINTS) {
       const next = propose().filter(({ place }) => allows(place));
       if (next.length === 0) break;

@@ -1,6 +1,7 @@
 // Guesses the places that a search will ask for later, so that a device can fit them beside a round that
 // leaves it room. A wrong guess changes nothing in the search.
-import { keyOf, type Lattice, type Place, type Proposal } from './lattice.js';
+import { inGaps } from './gaps.js';
+import { keyOf, type Lattice, type Place, type Proposal, type Rules } from './lattice.js';
 import { unsurveyed } from './survey.js';
 
 function unseen(lattice: Lattice, round: Proposal[], places: Place[]): Place[] {
@@ -9,12 +10,16 @@ function unseen(lattice: Lattice, round: Proposal[], places: Place[]): Place[] {
   return [...byKey.values()].filter((place) => !lattice.at(place));
 }
 
-export function laterInSurvey(lattice: Lattice, round: Proposal[], mayRecover: boolean): Place[] {
-  return unseen(lattice, round, unsurveyed(lattice, mayRecover));
+export function laterInSurvey(lattice: Lattice, round: Proposal[], rules: Rules): Place[] {
+  return unseen(
+    lattice,
+    round,
+    unsurveyed(lattice, rules).map(({ place }) => place),
+  );
 }
 
-/** A refinement goes on beside the best trial or one of the round, with the same steps or shorter ones. */
-export function likelyAfter(lattice: Lattice, round: Proposal[]): Place[] {
+/** A refinement goes on beside the best trial or one of the round, with the same steps or shorter ones, and in the gaps that have had to wait. */
+export function likelyAfter(lattice: Lattice, round: Proposal[], { isJagged }: Rules): Place[] {
   const { axes, trials } = lattice;
   const beside = ({ place, steps }: Proposal, share: number): Place[] =>
     axes.flatMap(({ reach }, axis) =>
@@ -25,5 +30,6 @@ export function likelyAfter(lattice: Lattice, round: Proposal[]): Place[] {
     );
   const centres = [...trials.slice(0, 1), ...round];
   const places = [1 / 2, 1 / 4, 1].flatMap((share) => centres.flatMap((own) => beside(own, share)));
-  return unseen(lattice, round, places);
+  const waiting = inGaps(lattice, isJagged).map(({ place }) => place);
+  return unseen(lattice, round, [...waiting, ...places]);
 }

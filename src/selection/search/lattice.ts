@@ -2,6 +2,9 @@
 // default grid from its largest lambda, and may be a fraction, negative, or past the grid's end.
 import type { ErrorEstimate } from '../choose.js';
 
+/** A share of the empty model's error that counts for nothing. A judgement: noiseless data must end somewhere. */
+const NEGLIGIBLE = 1e-9;
+
 /** One number for each axis. Infinity stands for a lambda of 0. */
 export type Place = number[];
 
@@ -22,9 +25,22 @@ export interface Proposal {
 }
 
 export interface Trial extends Proposal, ErrorEstimate {
-  /** The training error over the held-out one. */
-  optimism: number;
+  /** The held-out error of each fold. */
+  errors: number[];
+  /** Of the fit to all rows. Unlike the held-out error, it falls steadily with the lambdas and is never huge. */
+  trainingError: number;
 }
+
+export interface Rules {
+  /** Set if the error jumps about, so that a minimum can hide beside any good trial. */
+  isJagged: boolean;
+  /** Whether a place may be scored. */
+  allows(place: Place): boolean;
+}
+
+/** The standard error as a share of the error, up to 1. */
+export const noiseOf = ({ mean, standardError }: Trial): number =>
+  Math.min(standardError / mean || 0, 1);
 
 export const keyOf = (place: Place): string => place.join();
 
@@ -41,6 +57,9 @@ export function isBeyond({ axes }: Lattice, place: Place, other: Place): boolean
   );
 }
 
+export const follows = (lattice: Lattice, place: Place, others: Proposal[]): boolean =>
+  others.some((other) => isBeyond(lattice, place, other.place));
+
 export class Lattice<Scored extends Trial = Trial> {
   /** From the least error up. */
   readonly trials: Scored[] = [];
@@ -55,6 +74,11 @@ export class Lattice<Scored extends Trial = Trial> {
     this.trials.sort((a, b) => error(a) - error(b) || 0);
   }
 
+  /** A change in error that counts for nothing, however small the error is itself. */
+  get negligible(): number {
+    return NEGLIGIBLE * Math.max(...this.trials.map(({ trainingError }) => trainingError));
+  }
+
   at(place: Place): Scored | undefined {
     return this.byPlace.get(keyOf(place));
   }
@@ -64,9 +88,12 @@ export class Lattice<Scored extends Trial = Trial> {
     const distance = (trial: Scored): number => side * (trial.place[axis] - place[axis]);
     const isOnLine = (trial: Scored): boolean =>
       trial.place.every((at, other) => other === axis || at === place[other]);
-    return this.trials
-      .filter((trial) => isOnLine(trial) && distance(trial) > 0)
-      .sort((a, b) => distance(a) - distance(b))[0];
+    let nearest: Scored | undefined;
+    for (const trial of this.trials) {
+      const isNearer = distance(trial) > 0 && (!nearest || distance(trial) < distance(nearest));
+      if (isNearer && isOnLine(trial)) nearest = trial;
+    }
+    return nearest;
   }
 
   /** The trials from the nearest on, in strides. A weaker penalty counts as a little further. */

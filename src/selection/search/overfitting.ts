@@ -1,72 +1,65 @@
 // Which fits are overfitted, and so which places a search leaves out. Those are the costly ones.
-import { coarsePlaces, isBeyond, type Lattice, type Place, type Trial } from './lattice.js';
+// One wild row can make a mean error anything, so all of this goes by the median fold.
+import { quantile } from '../../core/statistics.js';
+import {
+  coarsePlaces,
+  follows,
+  isBeyond,
+  noiseOf,
+  type Lattice,
+  type Place,
+  type Trial,
+} from './lattice.js';
 
-/** A fit is overfitted once its error is this share above a stronger penalty's, and above it by `optimism` standard errors. This and the next three are judgements. */
-const LEAST_RISE = 0.02;
-/** Or once its error rises at all, if its training error is under this share of it: nothing is left to fit. */
+/** A fit is costly once its training error is under this share of the held-out one. A judgement. */
+const COSTLY = 0.7;
+/** And under this share, it has nothing left to explain. A judgement. */
 const SATURATED = 0.05;
-/** Such a fit is overfitted even while its error falls, if that is this many times a stronger penalty's. */
-const HOPELESS = 3;
-/** An error that falls by less than this share has stopped falling. */
+/**
+ * A rise in error counts from this many standard errors, less as the training error vanishes. Chosen on
+ * other seeds than bench/regression/search.js reports, where 1 let a lasso stop 69% short.
+ */
+const CLEAR_RISE = 1.5;
+/** An error that falls by less than this share has stopped falling. A judgement. */
 const LEVEL = 1e-3;
 
-/**
- * Whether a stronger penalty of the same mix has left nothing to fit, with the error rising. A weaker one is then
- * no better, and takes the longest of all. With two lambdas, lowering one changes the mix, so that fit must be hopeless.
- */
-export function isPastSaturation(lattice: Lattice, place: Place): boolean {
-  const rise =
-    lattice.axes.filter(({ isLambda }) => isLambda).length > 1 ? HOPELESS : 1 + LEAST_RISE;
-  const stronger = lattice.trials.filter((trial) => isBeyond(lattice, place, trial.place));
-  return stronger.some(({ place: own, mean, optimism }) => {
-    if (!(optimism < SATURATED)) return false;
-    const best = stronger.find(
-      ({ place: other }) => isBeyond(lattice, own, other) || isBeyond(lattice, other, own),
-    ) as Trial;
-    return mean > best.mean * rise && isBeyond(lattice, own, best.place);
-  });
+const optimism = ({ trainingError, errors }: Trial): number =>
+  trainingError / quantile(errors, 0.5);
+
+export const isCostly = (trial: Trial): boolean => optimism(trial) < COSTLY;
+
+/** The change in error that the median fold sees. */
+function typicalRise(from: Trial, to: Trial): number {
+  const rises = to.errors.map((error, fold) => error - from.errors[fold] || 0);
+  return quantile(rises, 0.5);
 }
 
-/**
- * Whether a place lies past the survey's end, and past a fit with nothing left to explain. If that fit is of classes,
- * it has separated them: a weaker penalty only makes it surer, and its error can fall for ever.
- */
-export function isPastSeparation(lattice: Lattice, place: Place): boolean {
-  const isPastEnd = lattice.axes.some(
-    (axis, at) => place[at] < Infinity && place[at] > (coarsePlaces(axis).at(-1) as number),
-  );
-  return (
-    isPastEnd &&
-    lattice.trials.some(
-      (trial) => trial.optimism < SATURATED && isBeyond(lattice, place, trial.place),
-    )
-  );
-}
-
-/** If the error `mayRecover` after a rise, only a fit with nothing left to explain counts. */
-export function overfittedTrials(lattice: Lattice, mayRecover: boolean): Trial[] {
+/** Whether a fit is costly, clearly worse than a stronger penalty's, and gained nothing by the last step of either lambda. */
+function isOverfitted(lattice: Lattice, trial: Trial): boolean {
   const { axes, trials } = lattice;
-  const isRising = (trial: Trial): boolean =>
-    axes.every(({ isLambda }, axis) => {
-      const before = isLambda ? lattice.beside(trial, axis, -1) : undefined;
-      return !before || trial.mean >= before.mean * (1 - LEVEL);
-    });
-  return trials.filter((trial) => {
-    const best = trials.find(({ place }) => isBeyond(lattice, trial.place, place)) as Trial;
-    const usual = Math.max(
-      Math.min(trial.optimism, 1) * best.standardError,
-      LEAST_RISE * best.mean,
-    );
-    const rise = trial.optimism < SATURATED ? 0 : mayRecover ? Infinity : usual;
-    const isHopeless = trial.optimism < SATURATED && trial.mean > HOPELESS * best.mean;
-    return isHopeless || (trial.mean > best.mean + rise && isRising(trial));
-  });
+  if (!isCostly(trial) || isBeyond(lattice, trials[0].place, trial.place)) return false;
+  const stronger = trials.find(({ place }) => isBeyond(lattice, trial.place, place)) as Trial;
+  const isRising = (axis: number): boolean => {
+    const before = axes[axis].isLambda && lattice.beside(trial, axis, -1);
+    return !before || typicalRise(before, trial) >= -LEVEL * trial.trainingError;
+  };
+  return (
+    typicalRise(stronger, trial) > CLEAR_RISE * noiseOf(stronger) * trial.trainingError &&
+    [...axes.keys()].every(isRising)
+  );
 }
 
-/** Whether a place lies past where the survey left its `alpha`. A step across from another can land far along it. */
-export function isPastItsLine(lattice: Lattice, place: Place, mayRecover: boolean): boolean {
-  if (lattice.axes.length < 2 || lattice.axes[1].isLambda) return false;
-  return overfittedTrials(lattice, mayRecover).some(
-    (trial) => isBeyond(lattice, place, trial.place) && !lattice.beside(trial, 0, 1),
-  );
+/**
+ * Returns the test of whether a place lies beyond an overfitted fit. If the fits are of classes, it also holds past both the
+ * survey's end and a fit that has separated them: a weaker penalty only makes that surer, and its error can fall for ever.
+ */
+export function tooWeak(lattice: Lattice, hasClasses: boolean): (place: Place) => boolean {
+  const { axes, trials } = lattice;
+  const overfitted = trials.filter((trial) => isOverfitted(lattice, trial));
+  const separated = hasClasses ? trials.filter((trial) => optimism(trial) < SATURATED) : [];
+  const ends = axes.map((axis) => coarsePlaces(axis).at(-1) as number);
+  return (place) =>
+    follows(lattice, place, overfitted) ||
+    (place.some((at, axis) => at < Infinity && at > ends[axis]) &&
+      follows(lattice, place, separated));
 }

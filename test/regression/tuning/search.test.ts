@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { missOf, searchProblem, wholeGridOf } from '../../../bench/regression/search-problems.js';
 import { seededRandom } from '../../../src/core/random.js';
 import { crossValidate, fitPath } from '../../../src/index.js';
 import { readTable } from '../../../src/node.js';
@@ -106,6 +107,45 @@ describe('the default grid of crossValidate', () => {
     // The legend has one too.
     expect(map.svg.match(/<circle/g)).toHaveLength(result.scores.length + 1);
     expect(curve.svg + map.svg).not.toMatch(/NaN|undefined|Infinity/);
+  });
+});
+
+describe('the search on awkward problems', () => {
+  it.each([
+    ['wild cell', 'fused lasso', 'squared', 3146],
+    ['wild cell', 'smooth lasso', 'poisson', 148],
+    ['wild cell', 'elastic net', 'poisson', 1147],
+    ['wild row', 'lasso', 'poisson', 3161],
+    ['wild row', 'net at 0.5', 'poisson', 4163],
+    ['heavy tails', 'lasso', 'poisson', 4201],
+    ['heavy tails', 'elastic net', 'logistic', 207],
+    ['weak', 'adaptive lasso', 'squared', -115915],
+    ['weak', 'adaptive lasso', 'logistic', -89915],
+    ['mixed units', 'misclassification', 'logistic', 251],
+  ])('comes within a hundredth of the whole grid: %s, %s, %s', async (...named) => {
+    const { X, y, options } = searchProblem(...named);
+    const [searched, whole] = [
+      await crossValidate(X, y, options),
+      await crossValidate(X, y, wholeGridOf(options)),
+    ];
+    expect(missOf(searched, whole)).toBeLessThan(0.01);
+    expect(searched.scores.length).toBeLessThan(0.6 * whole.scores.length);
+  });
+
+  it.each([
+    ['lasso', 'squared', 121, 50],
+    ['fused lasso', 'poisson', 126, 120],
+  ])('ends soon on noiseless data: %s, %s', async (method, loss, seed, most) => {
+    const { X, y, options } = searchProblem('noiseless', method, loss, seed);
+    const result = await crossValidate(X, y, options);
+    expect(result.scores.length).toBeLessThan(most);
+    expect(leastError(result)).toBeLessThan(1e-8);
+    expect(result.warnings).toEqual([]);
+  });
+
+  it('finds a finite error above a grid that has none', async () => {
+    const { X, y, options } = searchProblem('wild row', 'bar', 'poisson', 164);
+    expect(leastError(await crossValidate(X, y, options))).toBeLessThan(10);
   });
 });
 

@@ -3,10 +3,6 @@ import { solve } from '../../../src/core/run.js';
 import { crossValidate, fit, fitPath, useBackend } from '../../../src/index.js';
 import { readJob } from '../../../src/regression/input/job.js';
 import { loadRegression } from '../../../src/regression/regression.js';
-import { Lattice } from '../../../src/selection/search/lattice.js';
-import { isPastItsLine, isPastSaturation } from '../../../src/selection/search/overfitting.js';
-import { refined } from '../../../src/selection/search/refine.js';
-import { surveyed } from '../../../src/selection/search/survey.js';
 import { DescentSolver } from '../../../src/solvers/regression/descent/index.js';
 import { PreciseDescent } from '../../../src/solvers/regression/newton/precise-descent.js';
 import { scoreError } from '../../support/held-out.js';
@@ -130,87 +126,6 @@ describe('a term of BAR that creeps for thousands of steps before it vanishes', 
       lambda1: 2.00001,
     });
     expect([...coefficients]).toEqual([0]);
-  });
-});
-
-describe('the search', () => {
-  const lambda = { stride: 1, last: 9, reach: [-9, 27], isLambda: true };
-  const alpha = { stride: 1, last: 1, reach: [0, 1], isLambda: false };
-  function latticeOf(axes, trials) {
-    const lattice = new Lattice(axes);
-    lattice.add(
-      trials.map(([place, mean, optimism]) => ({
-        ...{ place, mean, optimism },
-        ...{ standardError: 1, steps: [1, 1] },
-      })),
-    );
-    return lattice;
-  }
-  const falling = [
-    [[0, 0], 10, 1],
-    [[1, 0], 5, 0.3],
-  ];
-
-  it('leaves out what lies past a saturated fit of the same mix', () => {
-    const trials = [...falling, [[2, 0], 7, 0.01]];
-    const isPast = (axes, place) => isPastSaturation(latticeOf(axes, trials), place);
-    expect(isPast([lambda, alpha], [6, 0])).toBe(true);
-    expect(isPast([lambda, alpha], [1.5, 0])).toBe(false);
-    expect(isPast([lambda, alpha], [6, 1])).toBe(false);
-    expect(isPast([lambda, lambda], [6, 0])).toBe(false);
-    const hopeless = latticeOf([lambda, lambda], [...falling, [[2, 0], 16, 0.01]]);
-    expect(isPastSaturation(hopeless, [6, 1])).toBe(true);
-    const improving = latticeOf([lambda, alpha], [...falling, [[2, 0], 1, 0.01]]);
-    expect(isPastSaturation(improving, [6, 0])).toBe(false);
-  });
-
-  it('leaves out what lies past a saturated fit that is far worse than a stronger one', () => {
-    const next = (error) => {
-      const trials = [
-        [[0, 0], 100, 1],
-        [[1, 0], error, 0.9],
-        [[0, 1], 100, 1],
-        [[1, 1], 60, 0.01],
-      ];
-      const corner = { ...lambda, last: 1 };
-      const lattice = latticeOf(
-        [{ ...lambda, last: 2 }, corner],
-        [...trials, [[2, 0], error, 0.9]],
-      );
-      return surveyed(lattice, false).map(({ place }) => place);
-    };
-    expect(next(10)).toEqual([]);
-    expect(next(30)).toEqual([[2, 1]]);
-  });
-
-  it('halves its steps once the only neighbours left lie past a saturated fit', () => {
-    const saturated = [...falling, [[2, 0], 7, 0.01]];
-    const around = [
-      [[5, 1], 4, 0.5],
-      [[6, 1], 3, 0.4],
-      [[7, 1], 4, 0.3],
-    ];
-    const lattice = latticeOf([lambda, alpha], [...saturated, ...around]);
-    const allows = (place) => !isPastSaturation(lattice, place);
-    const places = refined(lattice, { isJagged: false, allows }).map(({ place }) => place);
-    expect(places).toContainEqual([6.5, 1]);
-    expect(places).not.toContainEqual([6, 0]);
-  });
-
-  it('does not step across to an alpha whose line was left as overfitted', () => {
-    const trials = [...falling, [[2, 0], 7, 0.2]];
-    const isPast = (more, place, mayRecover = false) =>
-      isPastItsLine(latticeOf([lambda, alpha], [...trials, ...more]), place, mayRecover);
-    expect(isPast([], [6, 0])).toBe(true);
-    expect(isPast([], [6, 1])).toBe(false);
-    expect(isPast([], [6, 0], true)).toBe(false);
-    expect(isPast([[[5, 0], 4, 0.1]], [6, 0])).toBe(false);
-  });
-
-  it('takes one step at a time on a line whose fits have grown costly', () => {
-    const places = surveyed(latticeOf([lambda, alpha], falling), false).map(({ place }) => place);
-    expect(places.filter(([, line]) => line === 0)).toEqual([[2, 0]]);
-    expect(places.filter(([, line]) => line === 1)).toHaveLength(3);
   });
 });
 
