@@ -1,13 +1,14 @@
-// A connection to Redis that comes back by itself, and knows how long Redis has been silent.
+// A process's way to Redis: its main connection, and any others that block.
 import type * as BullMq from 'bullmq';
-import type { ChainableCommander, Redis } from 'ioredis';
+import type { Redis, RedisOptions } from 'ioredis';
 import { FusefitError } from '../core/errors.js';
-import { PASSWORD_VARIABLE, readAddress } from './address.js';
+import { readAddress } from './address.js';
+import { CONNECT_MILLISECONDS, Connection } from './connection.js';
+import { PREFIX } from './protocol.js';
+import { findUnfitness, lastingRefusal, reasonOf } from './server.js';
 
-/** For the first connection. A judgement: enough for a TLS handshake across the world. */
-const CONNECT_MILLISECONDS = 5000;
-/** Between attempts to connect, or to send. A judgement. */
-export const RETRY_MILLISECONDS = 250;
+/** A judgement: enough for a restart that loads a few gigabytes. */
+export const PATIENCE_SECONDS = 60;
 /** A shorter silence is not worth a notice. A judgement. */
 export const BRIEF_SILENCE_SECONDS = 2;
 
@@ -29,87 +30,103 @@ async function loadPackages(): Promise<{ bullmq: typeof BullMq; Client: typeof R
   }
 }
 
-/** The client's errors are never kept as a cause: they hold the command, and so a password. */
-function cannotConnect(address: string, { message, code }: NodeJS.ErrnoException): FusefitError {
-  const remedy = /WRONGPASS|NOAUTH/.test(message)
-    ? `Give its password in the URL or in ${PASSWORD_VARIABLE}.`
-    : 'Check the URL, and that Redis is running there.';
-  // A server that does not know a command repeats its arguments.
-  const reason = (message || `${code}`).replace(/,? with args.*|\.$/s, '');
-  return new FusefitError(
-    'BACKEND_UNAVAILABLE',
-    `Cannot connect to Redis at ${address}: ${reason}. ${remedy}`,
-  );
-}
-
-/** Throws the first error of a pipeline, which otherwise returns them. */
-export async function execute(commands: ChainableCommander): Promise<void> {
-  for (const [error] of (await commands.exec()) ?? []) if (error) throw error;
-}
+/** A refusal that trying again cannot end. */
+export class LastingFault extends FusefitError {}
 
 export class Link {
-  /** Counted in beats, so that a busy thread here is not taken for a silent Redis. */
-  silentSeconds = 0;
-  private isAnswered = true;
-  private readonly pulse = setInterval(() => this.beat(), 1000).unref();
+  readonly main: Connection;
+  readonly client: Redis;
+  private readonly bullmqConnections: Connection[] = [];
+  private isChecked = false;
 
   private constructor(
     readonly bullmq: typeof BullMq,
-    readonly client: Redis,
+    private readonly Client: typeof Redis,
+    private readonly options: RedisOptions,
     readonly address: string,
     readonly notify: Notify,
-  ) {}
+    readonly patienceSeconds: number,
+  ) {
+    this.main = new Connection(Client, options, patienceSeconds, (...news) => this.tell(...news));
+    this.client = this.main.client;
+    // This is how a BullMQ worker gets its blocking connection. Its own watchdog misses a silent handshake.
+    this.client.duplicate = (more) => {
+      const connection = this.connect(more);
+      this.bullmqConnections.push(connection);
+      return connection.client;
+    };
+  }
 
-  static async open(url: string | URL, notify: Notify): Promise<Link> {
+  static async open(url: string | URL, notify: Notify, patience = PATIENCE_SECONDS): Promise<Link> {
     const { shown, options } = readAddress(url);
     const { bullmq, Client } = await loadPackages();
-    const client = new Client({
-      ...options,
-      // Commands wait out a restart of Redis. Callers decide when to give up.
-      maxRetriesPerRequest: null,
-      retryStrategy: () => RETRY_MILLISECONDS,
-      disconnectTimeout: RETRY_MILLISECONDS,
-    });
-    let timer: NodeJS.Timeout | undefined;
-    try {
-      await new Promise((resolve, reject) => {
-        client.on('error', reject).ping().then(resolve, reject);
-        timer = setTimeout(reject, CONNECT_MILLISECONDS, new Error('it does not answer'));
-      });
-    } catch (error) {
-      client.disconnect();
-      throw cannotConnect(shown, error as Error);
-    } finally {
-      clearTimeout(timer);
-    }
-    return new Link(bullmq, client, shown, notify);
+    const link = new Link(bullmq, Client, options, shown, notify, patience);
+    const problem = await link.check();
+    if (!problem) return link;
+    link.close();
+    throw new FusefitError(
+      'BACKEND_UNAVAILABLE',
+      `Cannot connect to Redis at ${shown}: ${problem}`,
+    );
+  }
+
+  /** For BullMQ's queues and workers. Its check of the version needs INFO. */
+  get bullmqOptions(): BullMq.QueueOptions {
+    return { connection: this.client, prefix: PREFIX, skipVersionCheck: true };
+  }
+
+  /** Another connection, for commands that block. The caller closes it. */
+  connect(more?: RedisOptions): Connection {
+    return new Connection(this.Client, { ...this.options, ...more }, this.patienceSeconds);
+  }
+
+  /** The error for a command that Redis has refused, if it would always do so. */
+  lastingFault(error: Error): LastingFault | undefined {
+    const refusal = lastingRefusal(error);
+    if (!refusal) return undefined;
+    return new LastingFault('BACKEND_FAILED', `Cannot use Redis at ${this.address}: ${refusal}`);
   }
 
   /** Waits for `work`, unless Redis has been silent for so long. */
   async unlessSilent(seconds: number, work: Promise<unknown>): Promise<void> {
     await supervise(work, () => {
-      if (this.silentSeconds >= seconds) throw new Error('Redis is silent.');
+      if (this.main.silentSeconds >= seconds) throw new Error('Redis is silent.');
     }).catch(ignore);
   }
 
   close(): void {
-    clearInterval(this.pulse);
-    this.client.disconnect();
+    for (const connection of [this.main, ...this.bullmqConnections]) connection.close();
   }
 
-  private beat(): void {
-    if (!this.isAnswered) {
-      if (++this.silentSeconds === BRIEF_SILENCE_SECONDS)
-        this.notify(`Redis at ${this.address} does not answer. Trying again.`);
-      return;
+  /** Returns why the server cannot be used, if it cannot. */
+  private async check(): Promise<string | undefined> {
+    const { client, main, address } = this;
+    const warn = (problem: string): void => this.notify(`Redis at ${address} ${problem}`);
+    let timer: NodeJS.Timeout | undefined;
+    try {
+      return await new Promise((resolve, reject) => {
+        findUnfitness(client.once('error', reject), warn).then(resolve, reject);
+        timer = setTimeout(reject, CONNECT_MILLISECONDS, new Error('it does not answer'));
+      });
+    } catch (error) {
+      if (main.state) return `${main.state}. Give the address of a primary that takes writes.`;
+      return (
+        lastingRefusal(error as Error) ??
+        `${reasonOf(error as Error)}. Check the URL, and that Redis is running there.`
+      );
+    } finally {
+      clearTimeout(timer);
+      this.isChecked = true;
     }
-    this.isAnswered = false;
-    const onAnswer = (): void => {
-      if (this.silentSeconds >= BRIEF_SILENCE_SECONDS && this.client.status === 'ready')
-        this.notify(`Redis at ${this.address} is back.`);
-      [this.isAnswered, this.silentSeconds] = [true, 0];
-    };
-    this.client.ping().then(onAnswer, onAnswer);
+  }
+
+  private tell(silentSeconds: number, isOver: boolean): void {
+    if (!this.isChecked || silentSeconds < BRIEF_SILENCE_SECONDS) return;
+    const { state } = this.main;
+    const fault = state ? `takes no writes: ${state}` : 'does not answer';
+    if (isOver) this.notify(`Redis at ${this.address} is back.`);
+    else if (silentSeconds === BRIEF_SILENCE_SECONDS)
+      this.notify(`Redis at ${this.address} ${fault}. Trying again.`);
   }
 }
 

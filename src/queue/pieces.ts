@@ -1,6 +1,5 @@
 // Data of any size travels in pieces, each under the hash of its bytes.
-import type { Redis } from 'ioredis';
-import { hashOf, KEYS, malformed } from './protocol.js';
+import { hashOf, malformed } from './protocol.js';
 
 /** A judgement: far below the 512 MB that Redis allows a value, so that it serves others in between. */
 export const PIECE_BYTES = 1 << 22;
@@ -30,15 +29,15 @@ export class MissingPiece extends Error {}
 
 /** A worker's pieces. Past `limit` bytes, those that have gone unused the longest are dropped. */
 export class PieceCache {
-  private readonly kept = new Map<string, Buffer>();
+  private readonly kept = new Map<string, Uint8Array>();
   private size = 0;
 
   constructor(
-    private readonly client: Redis,
+    private readonly download: (name: string) => Promise<Uint8Array | null>,
     private readonly limit: number,
   ) {}
 
-  async get(name: string): Promise<Buffer> {
+  async get(name: string): Promise<Uint8Array> {
     const { kept } = this;
     const piece = kept.get(name) ?? (await this.fetch(name));
     if (!kept.delete(name)) this.size += piece.length;
@@ -57,8 +56,8 @@ export class PieceCache {
     return Buffer.concat(pieces);
   }
 
-  private async fetch(name: string): Promise<Buffer> {
-    const piece = await this.client.getBuffer(KEYS.piece(name));
+  private async fetch(name: string): Promise<Uint8Array> {
+    const piece = await this.download(name);
     if (!piece) throw new MissingPiece();
     if (hashOf(piece) !== name) throw malformed('its data does not match its hash');
     return piece;

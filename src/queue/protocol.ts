@@ -3,7 +3,6 @@
 import { createHash } from 'node:crypto';
 import type { Redis } from 'ioredis';
 import { FusefitError, type FusefitErrorCode, invalidInput } from '../core/errors.js';
-import { execute } from './link.js';
 import { RELEASE } from './release.js';
 
 export const PREFIX = 'fusefit';
@@ -33,6 +32,10 @@ export const KEYS = {
   wanted: (run: string) => `${PREFIX}:wanted:${run}`,
   /** Entries are `job ID result BYTES` or `job ID failure JSON`. */
   outcomes: (run: string) => `${PREFIX}:outcomes:${run}`,
+  /** Workers renew it for as long as they take jobs. */
+  listening: (kind: Kind) => `${PREFIX}:listening:${kind}`,
+  /** Never written. A cluster would keep them in different slots. */
+  absent: [`${PREFIX}:absent:1`, `${PREFIX}:absent:2`],
 };
 
 /** 128 bits, in hexadecimal. */
@@ -77,8 +80,9 @@ export function readJobData(
   return { run, shared, task: bytes };
 }
 
-export function expire(client: Redis, keys: string[]): Promise<void> {
-  return execute(client.pipeline(keys.map((key) => ['expire', key, LIFE_SECONDS])));
+export async function expire(client: Redis, keys: string[]): Promise<void> {
+  const replies = await client.pipeline(keys.map((key) => ['expire', key, LIFE_SECONDS])).exec();
+  for (const [error] of replies ?? []) if (error) throw error;
 }
 
 /** Those that BullMQ would keep for ever: all but the timer of its search for stalled jobs. */

@@ -1,10 +1,10 @@
 // One run, from the submitter's side. BullMQ hands out the jobs and retries them; this sends them, reads
 // their outcomes, and sends again whatever Redis has lost.
 import type { Queue as JobQueue } from 'bullmq';
-import type { Redis } from 'ioredis';
 import { FusefitError } from '../core/errors.js';
 import { decode } from './codec.js';
-import { BRIEF_SILENCE_SECONDS, ignore, type Link, RETRY_MILLISECONDS, supervise } from './link.js';
+import { type Connection, RETRY_MILLISECONDS } from './connection.js';
+import { BRIEF_SILENCE_SECONDS, ignore, LastingFault, type Link, supervise } from './link.js';
 import type { Pieces } from './pieces.js';
 import {
   bookkeepingKeys,
@@ -16,7 +16,6 @@ import {
   type Kind,
   LIFE_SECONDS,
   malformed,
-  PREFIX,
   runName,
   wellFormed,
 } from './protocol.js';
@@ -64,7 +63,7 @@ export class Submission {
   private readonly run: string;
   private readonly jobs: JobQueue<JobData>;
   /** Its reads block, so it has a connection of its own. */
-  private readonly reader: Redis;
+  private readonly reader: Connection;
   /** The tasks of this round that have no outcome yet, by job. Equal tasks share one. */
   private readonly pending = new Map<string, number[]>();
   /** Results that came before they were asked for. */
@@ -77,23 +76,21 @@ export class Submission {
   constructor(
     private readonly link: Link,
     private readonly work: Work,
-    private readonly patienceSeconds: number,
     private readonly onClosed: () => void,
   ) {
     this.run = runName(work.shared);
-    const options = { connection: link.client, prefix: PREFIX, streams: FEW_EVENTS };
+    const options = { ...link.bullmqOptions, streams: FEW_EVENTS };
     this.jobs = new link.bullmq.Queue<JobData>(work.kind, options).on('error', ignore);
-    this.reader = link.client.duplicate().on('error', ignore);
+    this.reader = link.connect();
   }
 
   /** One round at a time. One that fails closes the run. */
   async complete(round: Round): Promise<void> {
-    const { link } = this;
     try {
       await supervise(this.gather(round), () => {
         this.checkOpen();
-        if (link.silentSeconds < this.patienceSeconds) return round.check?.();
-        throw this.redisFault(`has not answered for ${link.silentSeconds} s`);
+        this.checkPatience();
+        return round.check?.();
       });
     } catch (error) {
       void this.close();
@@ -111,12 +108,15 @@ export class Submission {
   private async withdraw(isFinished: boolean): Promise<void> {
     const { jobs, run } = this;
     const { client } = this.link;
-    this.reader.disconnect();
+    this.reader.close();
     const pieces = [...this.work.pieces.keys()].map(KEYS.piece);
     const outcomes = isFinished ? [KEYS.outcomes(run)] : [];
     try {
       await client.unlink([KEYS.wanted(run), ...pieces, ...outcomes]);
-      await Promise.all([...this.pending.keys()].map((id) => jobs.remove(id)));
+      // A script that was refused halfway leaves a job in no list, which would shut out its next sending.
+      const remove = (id: string): Promise<number> =>
+        jobs.remove(id).catch(() => client.unlink(jobs.toKey(id)));
+      await Promise.all([...this.pending.keys()].map(remove));
       await expire(client, bookkeepingKeys(jobs));
     } finally {
       await jobs.close();
@@ -145,6 +145,7 @@ export class Submission {
           throw refusal ?? this.redisFault('keeps losing the jobs. Set it to noeviction');
         // A restart of Redis can break off a sending, which the next makes good.
         await this.send(round, sendings > 1).catch((error) => (refusal = error));
+        if (refusal instanceof LastingFault) throw refusal;
       }
       needsSending = false;
       if ((await this.read(round, refusal ? RETRY_MILLISECONDS : QUIET_MILLISECONDS)) > 0) {
@@ -191,7 +192,7 @@ export class Submission {
 
   /** Takes in some outcomes, and returns how many. */
   private async read(round: Round, waitMilliseconds?: number): Promise<number> {
-    const { reader, pending } = this;
+    const [reader, pending] = [this.reader.client, this.pending];
     const from = ['STREAMS', KEYS.outcomes(this.run), this.cursor] as const;
     const streams = await this.ask(
       waitMilliseconds
@@ -240,18 +241,13 @@ export class Submission {
 
   private async lookForWorkers(round: Round): Promise<void> {
     const { client, address, notify } = this.link;
-    // Some servers do not list their clients. Nothing can be said then.
-    const workers = await this.ask(this.jobs.getWorkers().catch(() => undefined));
-    const isEmpty = workers?.every(
-      ({ db }) => db !== undefined && Number(db) !== client.options.db,
-    );
+    const { kind } = this.work;
+    const isEmpty = !(await this.ask(client.exists(KEYS.listening(kind))));
     this.emptyChecks = isEmpty && this.pending.size > 0 ? this.emptyChecks + 1 : 0;
     // The first may fall while workers are connecting.
     if (this.emptyChecks < 2) return;
-    if (this.emptyChecks === 2) {
-      const { kind } = this.work;
+    if (this.emptyChecks === 2)
       notify(`No worker is listening for ${kind} at ${address}. Waiting for: ${WORKERS[kind]}`);
-    }
     round.onNoWorker?.();
   }
 
@@ -259,7 +255,8 @@ export class Submission {
   private async ask<Answer>(question: Promise<Answer>): Promise<Answer> {
     const answer = await question.catch((error) => {
       this.checkOpen();
-      throw error instanceof FusefitError ? error : this.redisFault(`answered: ${error.message}`);
+      if (error instanceof FusefitError) throw error;
+      throw this.link.lastingFault(error) ?? this.redisFault(`answered: ${error.message}`);
     });
     this.checkOpen();
     return answer;
@@ -267,6 +264,16 @@ export class Submission {
 
   private checkOpen(): void {
     if (this.closing) throw closedQueue();
+  }
+
+  private checkPatience(): void {
+    for (const { silentSeconds, state } of [this.link.main, this.reader]) {
+      if (silentSeconds < this.link.patienceSeconds) continue;
+      const time = `for ${silentSeconds} s`;
+      throw this.redisFault(
+        state ? `has taken no writes ${time}: ${state}` : `has not answered ${time}`,
+      );
+    }
   }
 
   private redisFault(problem: string): FusefitError {

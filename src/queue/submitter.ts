@@ -1,6 +1,6 @@
 // A connection that submits runs, and closes them with itself.
 import { checkNumber, checkOptionNames, invalidOption } from '../core/options.js';
-import { ignore, Link } from './link.js';
+import { ignore, Link, PATIENCE_SECONDS } from './link.js';
 import { closedQueue, Submission, type Work } from './submission.js';
 
 export interface QueueOptions {
@@ -10,30 +10,24 @@ export interface QueueOptions {
   patience?: number;
 }
 
-/** A judgement: enough for a restart that loads a few gigabytes. */
-const PATIENCE_SECONDS = 60;
-
 export class Submitter {
   private readonly open = new Set<Submission>();
   private closing?: Promise<void>;
 
-  private constructor(
-    readonly link: Link,
-    private readonly patience: number,
-  ) {}
+  private constructor(readonly link: Link) {}
 
   static async connect(url: string | URL, options: QueueOptions = {}): Promise<Submitter> {
     checkOptionNames('connect', options, ['onNotice', 'patience']);
     const { onNotice = ignore, patience = PATIENCE_SECONDS } = options;
     if (typeof onNotice !== 'function') throw invalidOption('onNotice', 'a function', onNotice);
     checkNumber('patience', patience, { above: 0 });
-    return new Submitter(await Link.open(url, onNotice), patience);
+    return new Submitter(await Link.open(url, onNotice, patience));
   }
 
   submit(work: Work): Submission {
     if (this.closing) throw closedQueue();
-    const { link, patience, open } = this;
-    const submission: Submission = new Submission(link, work, patience, () => {
+    const { link, open } = this;
+    const submission: Submission = new Submission(link, work, () => {
       open.delete(submission);
     });
     open.add(submission);

@@ -55,18 +55,28 @@ export class Cluster {
   folder = mkdtempSync(join(tmpdir(), 'fusefit-queue-'));
   children = [];
 
-  async start({ persists = true } = {}) {
+  /** `more` are further arguments of redis-server. */
+  async start({ persists = true, more = [] } = {}) {
+    const isFirst = !this.port;
     this.port ??= await freePort();
     const { port, password, folder } = this;
     const settings = { bind: '127.0.0.1', port, dir: folder, requirepass: password, save: '' };
     const args = Object.entries({ ...settings, appendonly: persists ? 'yes' : 'no' });
-    this.redis = new Child(
-      'redis-server',
-      args.flatMap(([name, value]) => [`--${name}`, `${value}`]),
-    );
-    await this.redis.says(/Ready to accept/);
+    const flags = args.flatMap(([name, value]) => [`--${name}`, `${value}`]);
+    this.redis = new Child('redis-server', [...flags, ...more]);
+    try {
+      await this.redis.says(/Ready to accept/);
+    } catch (error) {
+      // Another test may take the port first, and cluster mode needs a second one, 10,000 higher.
+      if (!isFirst || !/already in use|port number too high/i.test(error.message)) throw error;
+      this.port = undefined;
+      return this.start({ persists, more });
+    }
     this.url = `redis://:${encodeURIComponent(password)}@127.0.0.1:${port}`;
-    this.client ??= new Redis(this.url, { retryStrategy: () => 50 }).on('error', () => {});
+    this.client ??= new Redis(this.url, { retryStrategy: () => 50, enableReadyCheck: false }).on(
+      'error',
+      () => {},
+    );
     return this;
   }
 
@@ -76,8 +86,8 @@ export class Cluster {
     return child;
   }
 
-  worker(args = [], options = {}) {
-    const usual = ['worker', '--queue', this.url, '--backend', 'wasm', '--threads', '1'];
+  worker(args = [], { url = this.url, ...options } = {}) {
+    const usual = ['worker', '--queue', url, '--backend', 'wasm', '--threads', '1'];
     return this.command([...usual, ...args], options).says(/Listening/);
   }
 

@@ -37,8 +37,8 @@ test('the cache fetches a piece once, and drops the stalest past its bound', asy
   const bytes = Buffer.concat([1, 2, 3].map((value) => Buffer.alloc(PIECE_BYTES, value)));
   const [a, b, c] = await cut(bytes, pieces);
   const fetched = [];
-  const getBuffer = async (key) => pieces.get(fetched[fetched.push(key.split(':')[2]) - 1]);
-  const cache = new PieceCache({ getBuffer }, 2 * PIECE_BYTES);
+  const download = async (name) => pieces.get(fetched[fetched.push(name) - 1]);
+  const cache = new PieceCache(download, 2 * PIECE_BYTES);
   for (const name of [a, b, a, c, a, b]) await cache.get(name);
   expect(fetched).toEqual([a, b, c, b]);
   pieces.set(c, Buffer.of(0));

@@ -4,7 +4,7 @@ import type { WorkerFlags } from './flags.js';
 
 /** A judgement: room for an X of 100 million float64 values. */
 const CACHE_MEGABYTES = 1000;
-/** A judgement: far longer than a solver holds its thread, and a short wait after a crash. */
+/** A judgement: longer than it takes to replace a dead connection, and a short wait after a crash. */
 const LOCK_SECONDS = 15;
 
 const HELP = `

@@ -3,10 +3,9 @@ import { formatCount, plainText } from '../../core/display.js';
 import { checkNumber } from '../../core/options.js';
 import { MEGABYTE } from '../../io/files.js';
 import { readRoot } from '../../queue/images/root.js';
-import { Link } from '../../queue/link.js';
 import { RELEASE } from '../../queue/release.js';
-import { QueueWorker } from '../../queue/worker.js';
-import { printAside } from '../output.js';
+import { QueueWorker } from '../../queue/worker/index.js';
+import { fail, printAside } from '../output.js';
 import { onStop, startBackend } from '../solver.js';
 import type { WorkerFlags } from './flags.js';
 
@@ -18,22 +17,25 @@ export async function runWorker(flags: WorkerFlags): Promise<void> {
   const lockSeconds = checkNumber('--lock', flags.lock, { min: 1, max: LONGEST_LOCK_SECONDS });
   const root = flags.root === undefined ? undefined : await readRoot(flags.root);
   const { name: backend } = await startBackend(flags);
-  const link = await Link.open(flags.queue, log);
-  const stopped = new Promise((resolve) => onStop(resolve));
   const [threads, cacheBytes] = [threadCount(), flags.cache * MEGABYTE];
-  const worker = new QueueWorker(link, { threads, cacheBytes, lockSeconds, root });
+  const worker = new QueueWorker({ threads, cacheBytes, lockSeconds, root }, log);
+  const stopped = new Promise((resolve) => onStop(resolve));
   try {
-    await Promise.race([worker.ready(), stopped]);
+    const address = await Promise.race([
+      worker.listen(flags.queue),
+      stopped.then(() => undefined),
+      worker.fault,
+    ]);
     const takes = root === undefined ? 'grids' : `grids, and images under ${root}`;
     const means = `fusefit ${RELEASE}, ${backend}, ${formatCount(threads, 'thread')}`;
-    log(`Listening at ${link.address} for ${takes} (${means}).`);
-    await stopped;
+    if (address) log(`Listening at ${address} for ${takes} (${means}).`);
+    await Promise.race([stopped, worker.fault]);
     log('Finishing the jobs in hand.');
-  } finally {
-    await worker.stop();
-    link.close();
+    const finished = await Promise.race([worker.stop(), worker.fault]);
+    log(`Stopped after ${formatCount(finished, 'job')}.`);
+  } catch (error) {
+    fail(error);
   }
-  log(`Stopped after ${formatCount(worker.finished, 'job')}.`);
-  // BullMQ would go on waiting for a Redis that has gone.
+  // The listening thread, or a job that cannot be reported, would keep the process alive.
   process.exit();
 }

@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { relative, resolve, sep } from 'node:path';
 import type { FusefitError } from '../../core/errors.js';
+import { removePartsOf } from '../../io/part-files.js';
 import { encode } from '../codec.js';
 import { ignore } from '../link.js';
 import { cut, type Pieces } from '../pieces.js';
@@ -53,4 +54,6 @@ export async function denoiseBatch(submitter: Submitter, batch: Batch): Promise<
     onFailure,
   });
   await submission.close({ isFinished: true });
+  // A worker cannot tell that it follows a killed one if Redis lost the job, and none follows the last.
+  await removePartsOf(files.map(({ output }) => output));
 }

@@ -4,6 +4,7 @@ import {
   type DenoiseFileOptions,
   type DenoiseFileResult,
 } from '../../io/image/denoise-file.js';
+import { removePartsOf } from '../../io/part-files.js';
 import { decode } from '../codec.js';
 import { malformed, wellFormed } from '../protocol.js';
 import { confine } from './root.js';
@@ -25,7 +26,7 @@ export async function denoiseTask(
   root: string,
   shared: Buffer,
   task: Buffer,
-  signal: AbortSignal,
+  { signal, isRerun }: { signal: AbortSignal; isRerun: boolean },
 ): Promise<TimedResult> {
   const start = performance.now();
   const { input, output } = wellFormed(() => ({ ...(decode(task) as FilePair) }));
@@ -36,6 +37,7 @@ export async function denoiseTask(
   };
   const mask = options.mask === undefined ? undefined : await place(options.mask);
   const paths = [await place(input), await place(output)] as const;
+  if (isRerun) await removePartsOf([paths[1]]);
   const result = await denoiseFile(...paths, { ...options, mask, signal });
   return { ...result, seconds: (performance.now() - start) / 1000 };
 }

@@ -4,7 +4,7 @@ import { afterEach, beforeEach, expect, test } from 'vitest';
 import { crossValidate } from '../../../src/index.js';
 import { Link } from '../../../src/queue/link.js';
 import { connect } from '../../../src/queue/index.js';
-import { QueueWorker } from '../../../src/queue/worker.js';
+import { Listener } from '../../../src/queue/worker/listener.js';
 import { fusefit } from '../../cli/command.js';
 import { Cluster, until } from '../cluster.js';
 import { findings, problem } from '../problems.js';
@@ -74,15 +74,14 @@ test('a killed submitter picks up the finished chunks', async () => {
   expect((await last.kill('SIGTERM')).stderr).toMatch(`Stopped after ${FOLDS} jobs`);
 });
 
-/** Runs a grid on a worker in this process, after `spoil` has had the first job's key. What that returns patches the solver. */
+/** Runs a grid on a worker in this process, after `spoil` has had the first job's key. That may return how to solve. */
 async function failureAfter(spoil) {
   const failure = crossValidate(X, y, { queue }).catch((error) => error);
   await until(async () => (await count('wait')) > 0);
   const key = `fusefit:grids:${await cluster.client.lindex('fusefit:grids:wait', -1)}`;
-  const change = await spoil(key);
+  const solve = await spoil(key);
   const link = await Link.open(cluster.url, () => {});
-  const worker = new QueueWorker(link, { threads: 1, cacheBytes: 0, lockSeconds: 15 });
-  Object.assign(worker.grids, change);
+  const worker = new Listener(link, { capacities: [['grids', 1]], lockSeconds: 15 }, solve);
   await failure;
   await worker.stop();
   link.close();
@@ -101,8 +100,14 @@ test.each([
 });
 
 test('a job that keeps failing ends the run with its cause', async () => {
-  const solve = () => Promise.reject(new RangeError('out of memory'));
-  expect((await failureAfter(() => ({ solve }))).message).toMatch(/failed 3 times.*out of memory/);
+  const jobs = [];
+  const solve = async (job) => {
+    jobs.push(job);
+    throw new RangeError('out of memory');
+  };
+  expect((await failureAfter(() => solve)).message).toMatch(/failed 3 times.*out of memory/);
+  const attempts = jobs.filter(({ task }) => task.equals(jobs[0].task));
+  expect(attempts.map(({ isRerun }) => isRerun)).toEqual([false, true, true]);
 });
 
 test('a Redis that is full, or stays away, ends the run', async () => {

@@ -9,7 +9,10 @@ import {
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { denoiseFile, writeImage } from '../../../src/node.js';
+import { encode } from '../../../src/queue/codec.js';
+import { denoiseTask } from '../../../src/queue/images/denoise.js';
 import { fusefit } from '../../cli/command.js';
+import { foreignPart } from '../../support/parts.js';
 import { Cluster, until } from '../cluster.js';
 
 const cluster = new Cluster();
@@ -41,6 +44,8 @@ afterAll(() => cluster.stop());
 
 test('a bad file, or one outside the root, fails alone and is named', async () => {
   await cluster.worker(['--root', root]);
+  // As killed workers would leave them: of a job that then succeeds, and of one that fails.
+  for (const name of ['1.png', 'bad.png']) await foreignPart(inRoot(`out/${name}`));
   const batch = await denoise('in -o out/ --lambda 9 --json').ended;
   const before = process.cwd();
   onTestFinished(() => process.chdir(before));
@@ -60,6 +65,18 @@ test('a bad file, or one outside the root, fails alone and is named', async () =
   for (const { stderr } of [escape, masked]) expect(stderr).toMatch("outside the worker's --root");
   expect(existsSync(inRoot('../escaped.png'))).toBe(false);
   expect(inPlace.stderr).toMatch('may run twice');
+});
+
+test("a job that is run again removes the killed worker's part, and a first run none", async () => {
+  const part = await foreignPart(inRoot('again/1.png'));
+  const job = [
+    encode({ options: { lambda: 9 } }),
+    encode({ input: 'in/1.png', output: 'again/1.png' }),
+  ];
+  await denoiseTask(root, ...job, { isRerun: false });
+  expect(readdirSync(inRoot('again'))).toEqual([part, '1.png']);
+  await denoiseTask(root, ...job, { isRerun: true });
+  expect(readdirSync(inRoot('again'))).toEqual(['1.png']);
 });
 
 test('Ctrl-C withdraws the jobs, and SIGTERM lets a worker finish the one in hand', async () => {

@@ -1,12 +1,10 @@
 // Takes jobs from the queue, and writes their outcomes to their runs' streams.
 import { hostname } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job, Worker } from 'bullmq';
-import { FusefitError } from '../core/errors.js';
-import { encode } from './codec.js';
-import { GridSolver } from './grid/solver.js';
-import { denoiseTask } from './images/denoise.js';
-import { execute, ignore, type Link } from './link.js';
-import { MissingPiece, PieceCache } from './pieces.js';
+import { FusefitError } from '../../core/errors.js';
+import { LONGEST_BLOCK_SECONDS } from '../connection.js';
+import { ignore, type Link } from '../link.js';
 import {
   bookkeepingKeys,
   expire,
@@ -14,10 +12,9 @@ import {
   KEYS,
   type Kind,
   LIFE_SECONDS,
-  PREFIX,
   readJobData,
   runOf,
-} from './protocol.js';
+} from '../protocol.js';
 
 /** How often a job in hand is checked to be still wanted, and BullMQ is retried. A judgement. */
 const CHECK_MILLISECONDS = 1000;
@@ -25,18 +22,34 @@ const CHECK_MILLISECONDS = 1000;
 const MOST_LOST_WORKERS = 3;
 /** How long a worker that is stopping waits for a silent Redis. A judgement. */
 const PARTING_SECONDS = 5;
+/** How long after its last word a worker still counts as listening. A judgement. */
+const PRESENCE_SECONDS = 4;
 
-export interface WorkerSettings {
-  /** As many chunks are taken at once. */
-  threads: number;
-  cacheBytes: number;
+const LOST_LOCK = /(renew lock|Missing lock|Missing key) for job/;
+const LOST_LOCK_NOTICE = "Redis no longer has a job's lock, so that job may be run twice.";
+
+/** One command and no transaction, which ioredis could not send again after a failover. */
+const WRITE_OUTCOME = `
+  redis.call('XADD', KEYS[1], '*', 'job', ARGV[1], ARGV[2], ARGV[3])
+  redis.call('EXPIRE', KEYS[1], ${LIFE_SECONDS})`;
+
+export interface ListenerSettings {
+  /** The kinds of job to take, and how many of each at once. */
+  capacities: [Kind, number][];
   /** How long after its last sign of life a worker's jobs go to another. */
   lockSeconds: number;
-  /** A real path. Without it, no images are taken. */
-  root?: string;
 }
 
-type Handler = (shared: string[], task: Buffer, signal: AbortSignal) => Promise<unknown>;
+export interface Assignment {
+  kind: Kind;
+  shared: string[];
+  task: Uint8Array;
+  /** Whether a worker has begun it before. */
+  isRerun: boolean;
+}
+
+/** Gives the encoded result, or none if the job turns out to be withdrawn. */
+export type Solve = (job: Assignment, signal: AbortSignal) => Promise<Uint8Array | undefined>;
 
 /** Bad input fails anywhere. Anything else may be this machine's fault. */
 const isFinal = (error: unknown): error is FusefitError =>
@@ -52,27 +65,22 @@ function describeFailure({ cause, message }: Error, attempts: number): Failure {
   };
 }
 
-export class QueueWorker {
+export class Listener {
   finished = 0;
-  private readonly workers: Worker[] = [];
-  private readonly grids: GridSolver;
+  private readonly workers: Worker[];
   private readonly renewal: NodeJS.Timeout;
+  private isStopping = false;
   private lastError = '';
 
   constructor(
     private readonly link: Link,
-    private readonly settings: WorkerSettings,
+    private readonly settings: ListenerSettings,
+    private readonly solve: Solve,
+    /** Called if Redis refuses what no worker can do without. */
+    private readonly onFault: (fault: FusefitError) => void,
   ) {
-    const { threads, cacheBytes, lockSeconds, root } = settings;
-    const cache = new PieceCache(link.client, cacheBytes);
-    this.grids = new GridSolver(cache, threads);
-    this.listen('grids', threads, (...job) => this.grids.solve(...job));
-    if (root !== undefined) {
-      this.listen('images', 1, async (shared, task, signal) =>
-        denoiseTask(root, await cache.join(shared), task, signal),
-      );
-    }
-    this.renewal = setInterval(() => this.expireKeys(), 1000 * lockSeconds);
+    this.workers = settings.capacities.map(([kind, capacity]) => this.listen(kind, capacity));
+    this.renewal = setInterval(() => this.expireKeys(), 1000 * settings.lockSeconds);
   }
 
   async ready(): Promise<void> {
@@ -82,24 +90,25 @@ export class QueueWorker {
 
   /** Finishes the jobs in hand, and takes no more. */
   async stop(): Promise<void> {
+    this.isStopping = true;
     clearInterval(this.renewal);
-    const closed = Promise.all(this.workers.map((worker) => worker.close())).then(() => {
-      this.grids.dispose();
-      return this.expireKeys();
-    });
+    const closed = Promise.all(this.workers.map((worker) => worker.close())).then(() =>
+      this.expireKeys(),
+    );
     await this.link.unlessSilent(PARTING_SECONDS, closed);
   }
 
-  private listen(kind: Kind, concurrency: number, handle: Handler): void {
-    const { bullmq, client } = this.link;
+  private listen(kind: Kind, concurrency: number): Worker {
+    const { bullmq, bullmqOptions } = this.link;
     const lockDuration = Math.ceil(1000 * this.settings.lockSeconds);
     const process = (job: Job): Promise<void> =>
-      this.process(job, handle).catch((cause) => {
+      this.process(kind, job).catch((cause) => {
         if (!isFinal(cause)) throw cause;
         throw Object.assign(new bullmq.UnrecoverableError(cause.message), { cause });
       });
     const worker = new bullmq.Worker(kind, process, {
-      ...{ connection: client, prefix: PREFIX, concurrency, lockDuration },
+      ...{ ...bullmqOptions, concurrency, lockDuration },
+      drainDelay: LONGEST_BLOCK_SECONDS,
       lockRenewTime: lockDuration / 4,
       stalledInterval: Math.ceil(lockDuration / 4),
       maxStalledCount: MOST_LOST_WORKERS,
@@ -108,11 +117,20 @@ export class QueueWorker {
     });
     worker.on('failed', (job, error) => job?.finishedOn && this.reportFailure(job, error));
     worker.on('error', (error) => this.reportError(error));
-    this.workers.push(worker);
+    void this.announce(kind);
+    return worker;
+  }
+
+  /** A submitter could see workers in CLIENT LIST, but not every user may run that. */
+  private async announce(kind: Kind): Promise<void> {
+    while (!this.isStopping) {
+      await this.link.client.set(KEYS.listening(kind), '', 'EX', PRESENCE_SECONDS).catch(ignore);
+      await sleep(CHECK_MILLISECONDS, undefined, { ref: false });
+    }
   }
 
   /** The result is written before the job ends, and so counts even if its lock has lapsed. */
-  private async process({ id, data }: Job, handle: Handler): Promise<void> {
+  private async process(kind: Kind, { id, data, attemptsStarted }: Job): Promise<void> {
     const { run, shared, task } = readJobData(id, data);
     const isWanted = (): Promise<number> => this.link.client.exists(KEYS.wanted(run));
     if (!(await isWanted())) return;
@@ -122,21 +140,30 @@ export class QueueWorker {
       CHECK_MILLISECONDS,
     );
     try {
-      const result = await handle(shared, task, controller.signal);
-      await this.write(run, `${id}`, 'result', encode(result));
+      const isRerun = attemptsStarted > 1;
+      const result = await this.solve({ kind, shared, task, isRerun }, controller.signal);
+      if (!result) return;
+      await this.write(run, `${id}`, 'result', result);
       this.finished++;
-    } catch (error) {
-      const isWithdrawn = error instanceof MissingPiece || (error as Error).name === 'AbortError';
-      if (!isWithdrawn) throw error;
     } finally {
       clearInterval(watch);
     }
   }
 
-  private write(run: string, id: string, kind: string, content: Buffer | string): Promise<void> {
-    const key = KEYS.outcomes(run);
-    const commands = this.link.client.multi().xadd(key, '*', 'job', id, kind, content);
-    return execute(commands.expire(key, LIFE_SECONDS));
+  private write(
+    run: string,
+    id: string,
+    kind: string,
+    content: Uint8Array | string,
+  ): Promise<unknown> {
+    return this.link.client.eval(
+      WRITE_OUTCOME,
+      1,
+      KEYS.outcomes(run),
+      id,
+      kind,
+      Buffer.from(content),
+    );
   }
 
   private reportFailure({ id, attemptsMade }: Job, error: Error): void {
@@ -149,8 +176,11 @@ export class QueueWorker {
   }
 
   /** Once each, and not those of a lost connection, which the link reports. */
-  private reportError({ message, syscall }: NodeJS.ErrnoException): void {
-    if (syscall || !message || message === this.lastError) return;
+  private reportError(error: NodeJS.ErrnoException): void {
+    const fault = this.link.lastingFault(error);
+    if (fault) return this.onFault(fault);
+    const message = LOST_LOCK.test(error.message) ? LOST_LOCK_NOTICE : error.message;
+    if (error.syscall || !message || message === this.lastError) return;
     this.link.notify((this.lastError = message));
   }
 
