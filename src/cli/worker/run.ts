@@ -5,7 +5,7 @@ import { MEGABYTE } from '../../io/files.js';
 import { readRoot } from '../../queue/images/root.js';
 import { RELEASE } from '../../queue/release.js';
 import { QueueWorker } from '../../queue/worker/index.js';
-import { fail, printAside } from '../output.js';
+import { printAside } from '../output.js';
 import { onStop, startBackend } from '../solver.js';
 import type { WorkerFlags } from './flags.js';
 
@@ -33,9 +33,9 @@ export async function runWorker(flags: WorkerFlags): Promise<void> {
     log('Finishing the jobs in hand.');
     const finished = await Promise.race([worker.stop(), worker.fault]);
     log(`Stopped after ${formatCount(finished, 'job')}.`);
-  } catch (error) {
-    fail(error);
+  } finally {
+    await worker.close();
   }
-  // The listening thread, or a job that cannot be reported, would keep the process alive.
+  // A job that a silent Redis kept in hand would keep the process alive.
   process.exit();
 }

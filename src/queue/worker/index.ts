@@ -23,10 +23,10 @@ export interface WorkerSettings {
   root?: string;
 }
 
-/** Its thread keeps the process alive, even after `stop`. */
 export class QueueWorker {
   /** Rejects if the worker cannot go on. */
   readonly fault: Promise<never>;
+  private readonly thread: Worker;
   private readonly call: Call<ListeningSide>;
   private readonly cache: PieceCache;
   private readonly grids: GridSolver;
@@ -37,7 +37,7 @@ export class QueueWorker {
     notify: Notify,
   ) {
     const script = new URL('./thread.js', import.meta.url);
-    const thread = new Worker(script, { resourceLimits: RESOURCE_LIMITS });
+    const thread = (this.thread = new Worker(script, { resourceLimits: RESOURCE_LIMITS }));
     let onFault: (error: Error) => void;
     this.fault = new Promise((_, reject) => thread.on('error', (onFault = reject)));
     this.call = exchangeCalls<ListeningSide>(thread, {
@@ -61,6 +61,12 @@ export class QueueWorker {
   /** Finishes the jobs in hand, and resolves to the number of all that it has finished. */
   stop(): Promise<number> {
     return this.call('stop');
+  }
+
+  /** Drops the connections, and any job that is still in hand. */
+  async close(): Promise<void> {
+    for (const controller of this.inHand.values()) controller.abort();
+    await this.thread.terminate();
   }
 
   private async solve(ticket: number, job: Assignment): Promise<Uint8Array | undefined> {
