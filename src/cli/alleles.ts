@@ -10,6 +10,8 @@ type Wanted = Pick<Variant, 'id' | 'allele'> & Partial<Variant>;
 
 /** What PLINK 1 and PLINK 2 write for an allele that no sample has. */
 const UNSEEN = ['0', '.'];
+/** An ID that more variants share is a placeholder, and they are not compared each with each. */
+const MOST_SEARCHED = 20;
 const CHROMOSOME_NUMBERS: Record<string, string> = {
   X: '23',
   Y: '24',
@@ -109,36 +111,47 @@ function pairUp(candidates: Match[]): Match[] {
   return pairs;
 }
 
-function indicesById(variants: Wanted[]): Map<string, number[]> {
-  const indices = new Map<string, number[]>();
-  variants.forEach((variant, at) => {
-    const id = plainPlace(nameOf(variant));
-    if (!indices.get(id)?.push(at)) indices.set(id, [at]);
-  });
-  return indices;
+function groupBy(indices: Iterable<number>, keyOf: (at: number) => string): Map<string, number[]> {
+  const groups = new Map<string, number[]>();
+  for (const at of indices) {
+    const key = keyOf(at);
+    if (!groups.get(key)?.push(at)) groups.set(key, [at]);
+  }
+  return groups;
 }
 
 /** A match for each wanted variant that has one, at its index. */
 function matchVariants(wanted: Wanted[], variants: Variant[]): (Match | undefined)[] {
-  const offered = indicesById(variants);
-  const matches = new Array<Match | undefined>(wanted.length).fill(undefined);
-  for (const [id, columns] of indicesById(wanted)) {
-    const all = offered.get(id) ?? [];
-    const isUnchanged =
-      all.length === columns.length &&
-      all.every(
-        (variant, at) => formatVariant(variants[variant]) === formatVariant(wanted[columns[at]]),
-      );
-    // Some filesets give thousands of variants one ID, and these need no search.
-    const isEasy =
-      isUnchanged && new Set(all.map((at) => formatVariant(variants[at]))).size === all.length;
-    const candidates = columns.flatMap((column, at) =>
-      (isEasy ? [all[at]] : all).flatMap((variant) => {
-        const fit = compare(wanted[column], variants[variant]);
-        return fit ? { ...fit, column, variant } : [];
-      }),
+  const candidate = (column: number, variant: number): Match[] => {
+    const fit = compare(wanted[column], variants[variant]);
+    return fit ? [{ ...fit, column, variant }] : [];
+  };
+  const search = (columns: number[], offered: number[] = []): Match[] =>
+    pairUp(columns.flatMap((column) => offered.flatMap((variant) => candidate(column, variant))));
+
+  const matchId = (columns: number[], offered: number[] = []): Match[] => {
+    const isCrowded = columns.length > MOST_SEARCHED;
+    if (wanted[columns[0]].chromosome === undefined) {
+      // Without the other alleles, their order may be all that there is to go by.
+      const found = isCrowded ? [] : search(columns, offered);
+      if (found.length === columns.length || offered.length !== columns.length) return found;
+      return columns
+        .flatMap((column, at) => candidate(column, offered[at]))
+        .map((match) => ({ ...match, isByOrder: true }));
+    }
+    if (!isCrowded) return search(columns, offered);
+    const atPlace = groupBy(offered, (at) => placeOf(variants[at]));
+    return [...groupBy(columns, (at) => placeOf(wanted[at]))].flatMap(([place, some]) =>
+      search(some, atPlace.get(place)),
     );
-    for (const match of isEasy ? candidates : pairUp(candidates)) matches[match.column] = match;
+  };
+
+  const byId = (list: Wanted[]): Map<string, number[]> =>
+    groupBy(list.keys(), (at) => plainPlace(nameOf(list[at])));
+  const withId = byId(variants);
+  const matches = new Array<Match | undefined>(wanted.length).fill(undefined);
+  for (const [id, columns] of byId(wanted)) {
+    for (const match of matchId(columns, withId.get(id))) matches[match.column] = match;
   }
   return matches;
 }

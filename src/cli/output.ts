@@ -16,15 +16,22 @@ export function printTo(stream: NodeJS.WritableStream): void {
   results = stream;
 }
 
-export function print(text: string): void {
+/** Bytes are printed as they are. */
+export function print(text: string | Buffer): void {
   clearProgress();
-  results.write(text.endsWith('\n') ? text : `${text}\n`);
+  results.write(typeof text !== 'string' || text.endsWith('\n') ? text : `${text}\n`);
 }
 
 export function printJson(value: unknown): void {
   const asArray = (_: string, item: unknown): unknown =>
     ArrayBuffer.isView(item) ? Array.from(item as Float64Array) : item;
-  print(JSON.stringify(value, asArray));
+  try {
+    print(JSON.stringify(value, asArray));
+  } catch (cause) {
+    if (!(cause instanceof RangeError)) throw cause;
+    const message = 'The result is over 500 MB as JSON. Leave out --json, and write it as CSV.';
+    throw new FusefitError('TOO_LARGE', message, { cause });
+  }
 }
 
 export function printAside(text: string): void {

@@ -1,5 +1,6 @@
 // PLINK 1 filesets. After three bytes of signature, a .bed holds each variant in turn, four samples
 // a byte from the low bits up: 00 two copies of the first allele, 10 one, 11 none, 01 missing.
+import { hasTwoReadings } from '../core/cells/numbers.js';
 import { formatCount, plainText, printable } from '../core/display.js';
 import { FusefitError } from '../core/errors.js';
 import { checkPath, type FilePath, invalidFile, MEGABYTE, readBytes } from './files.js';
@@ -38,7 +39,8 @@ const BLOCK = 256;
 async function readRecords(path: string, warnings: string[]): Promise<string[][]> {
   const text = decodeText(path, await readBytes(path, MAXIMUM_BYTES), warnings);
   const records = text.split('\n').flatMap((line, index) => {
-    const fields = line.trim().split(/\s+/);
+    // R's write.table quotes every word.
+    const fields = line.replaceAll('"', '').trim().split(/\s+/);
     if (fields.length === FIELDS) return [fields];
     if (fields[0] === '') return [];
     throw invalidFile(
@@ -49,6 +51,24 @@ async function readRecords(path: string, warnings: string[]): Promise<string[][]
   if (records.length === 0)
     throw invalidFile(path, 'is empty. Write it again with plink --make-bed.');
   return records;
+}
+
+async function readVariants(path: string, warnings: string[]): Promise<Variant[]> {
+  const records = await readRecords(path, warnings);
+  const isPosition = (text: string): boolean =>
+    !hasTwoReadings(text) && Number.isInteger(Number(text));
+  const odd = records.find(([, , , position]) => !isPosition(position));
+  if (odd)
+    warnings.push(
+      `${path} has the position "${odd[3]}" for ${odd[1]}, and the likes of it were taken as unknown.`,
+    );
+  return records.map(([chromosome, id, , position, allele, otherAllele]) => ({
+    id,
+    chromosome,
+    position: isPosition(position) ? Number(position) : NaN,
+    allele,
+    otherAllele,
+  }));
 }
 
 const isCaseControl = (values: Float64Array): boolean =>
@@ -130,15 +150,7 @@ export async function readPlink(path: FilePath): Promise<PlinkData> {
   const prefix = prefixOf(checkPath('readPlink', path));
   const warnings: string[] = [];
   const family = await readRecords(`${prefix}.fam`, warnings);
-  const variants = (await readRecords(`${prefix}.bim`, warnings)).map(
-    ([chromosome, id, , position, allele, otherAllele]) => ({
-      id,
-      chromosome,
-      position: Number(position),
-      allele,
-      otherAllele,
-    }),
-  );
+  const variants = await readVariants(`${prefix}.bim`, warnings);
   const [rows, columns] = [family.length, variants.length];
   if (rows * columns > MAXIMUM_CALLS) {
     throw new FusefitError(

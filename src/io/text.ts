@@ -3,6 +3,7 @@ import { FusefitError } from '../core/errors.js';
 import { invalidFile, MEGABYTE } from './files.js';
 
 const SNIFFED_BYTES = 1024;
+const PIECE_CHARACTERS = 65_536;
 
 /** By its byte-order mark or, without one, by the zero bytes that Latin text has in UTF-16. */
 function detectUtf16(bytes: Buffer): string | undefined {
@@ -44,6 +45,17 @@ function detectEncoding(name: string, bytes: Buffer, warnings: string[]): string
   return guess;
 }
 
+/** In pieces, since a replacement holds all of its matches at once. */
+function withLineFeeds(text: string): string {
+  const pieces: string[] = [];
+  for (let start = 0, end = 0; start < text.length; start = end) {
+    end = start + PIECE_CHARACTERS;
+    if (text[end - 1] === '\r' && text[end] === '\n') end++;
+    pieces.push(text.slice(start, end).split(/\r\n?/).join('\n'));
+  }
+  return pieces.join('');
+}
+
 /** Decodes UTF-8, UTF-16 or else Windows-1252, drops a byte-order mark, and ends lines in \n. */
 export function decodeText(
   name: string,
@@ -58,5 +70,5 @@ export function decodeText(
       'is not text: it has NUL bytes. Check that it is the right file, and save it as UTF-8.',
     );
   }
-  return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
+  return text.includes('\r') ? withLineFeeds(text) : text;
 }

@@ -50,6 +50,7 @@ test.each([
       'chrX . 0 9 G A': other(third),
     },
   ],
+  [{ '"1" "rs7" 0 5e+02 "C" "T"': first, '1 rs7 0 500 C G': second, 'X . 0 9 A G': third }],
   [{ '1 rs7 0 900 C T': third, ...TRAINING }],
 ])('variants are matched by both alleles and their place: %#', async (variants) => {
   const run = predict(variants);
@@ -77,6 +78,12 @@ test('a variant stands in for no other', async () => {
   expect((await predict({ ...rest, '1 rs7 0 501 C T': first })).stderr).toMatch(/position is not/);
 });
 
+test('a position that is no number is not guessed', async () => {
+  expect((await predict({ ...TRAINING, '1 rs8 0 1.000 C T': none })).stderr).toMatch(
+    /"1.000" for rs8/,
+  );
+});
+
 test('a validation fileset is matched in the same way', async () => {
   const held = fileset('held', Object.fromEntries(Object.entries(TRAINING).reverse()));
   const json = await jsonOf(
@@ -89,4 +96,23 @@ test('a model without its variants goes by order, and says so', async () => {
   const run = predict(TRAINING, released);
   expect((await jsonOf(run)).predictions).toEqual(closeTo(heights(first, second, third)));
   expect((await run).stderr).toMatch(/order.*2 variants: rs7_C, rs7#2_C/);
+});
+
+test.each([
+  [{ '1 rs7 0 500 C T': first, '1 rs7 0 500 T G': second }],
+  [
+    Object.fromEntries(
+      Array.from({ length: 30 }, (_, at) => [`1 NA 0 ${at} A G`, [first, second, none][at % 3]]),
+    ),
+  ],
+])('with or without its variants, a model predicts its own fileset: %#', async (variants) => {
+  const saved = await jsonOf(fusefit`fit ${fileset('own', variants)} -p ridge --lambda2 1 --json`);
+  const copies = Object.values<number[]>(variants);
+  const expected = none.map((_, row) =>
+    copies.reduce((sum, column, at) => sum + column[row] * saved.coefficients[at], saved.intercept),
+  );
+  for (const json of [saved, { ...saved, variants: undefined }]) {
+    const { predictions } = await jsonOf(predict(variants, file('own.json', JSON.stringify(json))));
+    expect(predictions).toEqual(closeTo(expected));
+  }
 });

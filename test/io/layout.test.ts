@@ -75,6 +75,11 @@ test.each([
   expect((await read(content)).warnings).toEqual([expect.stringMatching(warning)]);
 });
 
+test('CRLF is one line end wherever it falls in a long file', async () => {
+  const table = await read(`x\r\n${'1\r\n'.repeat(70_000)}?`);
+  expect([table.badCells('x')[0].line, table.warnings]).toEqual([70_002, []]);
+});
+
 test('too many rows are refused before any is read', async () => {
   const content = Buffer.alloc(21_000_000, '\n').fill('"', 0, 1);
   await expect(read(content)).rejects.toMatchObject({

@@ -140,8 +140,7 @@ export async function runPredict(
   const { predictions, warnings, scored, rmse, auc } = result;
   warn(warnings, source.file);
   const name = LOSSES[model.options.loss].predictionName;
-  const cells = Array.from(predictions, (value) => (Number.isNaN(value) ? '' : value));
-  const csv = (): string => formatCsv([...(ids ? [ids] : []), [name, cells]]);
+  const csv = (): Buffer => formatCsv([...(ids ? [ids] : []), [name, predictions]], ',', '');
   if (flags.json) {
     printJson({ predictions, ids: ids?.[1], positive: model.classes?.[1], scored, rmse, auc });
   }

@@ -80,7 +80,7 @@ export function segmentsJson({ column, result }: Fitted, places: Places): object
   };
 }
 
-export function segmentsCsv(signals: Fitted[], places: Places): string {
+export function segmentsCsv(signals: Fitted[], places: Places): Buffer {
   const segments = signals.flatMap(({ result }) => result.segments);
   const columns = { ...placeColumns(places), ...measureColumns(signals[0].result) };
   return formatCsv([
@@ -89,7 +89,7 @@ export function segmentsCsv(signals: Fitted[], places: Places): string {
   ]);
 }
 
-export function valuesCsv(signals: Fitted[], { rows, group, position }: Places): string {
+export function valuesCsv(signals: Fitted[], { rows, group, position }: Places): Buffer {
   const columns: [string, ArrayLike<Cell>][] = [];
   if (group) columns.push([group.name, group.labels]);
   if (position) {

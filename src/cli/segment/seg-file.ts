@@ -20,7 +20,7 @@ export function segFormatter(
   table: Table,
   roles: Roles,
   { rows, group, position, end: named }: Places,
-): (signals: Fitted[]) => string {
+): (signals: Fitted[]) => Buffer {
   if (!group || !position || position.style) {
     throw usageError(
       'A .seg file places each segment on a chromosome. Name the column of chromosomes with --group and that of base pairs with --position, or write a .csv file.',

@@ -11,13 +11,15 @@ export function isBlank(cell: Cell | undefined): boolean {
 
 const REMEMBERED_CELLS = 10_000;
 
-/** `read`, which works out each of a column's first distinct cells only once. */
+/** `read`, which works out each cell only once while few are distinct. */
 export function remembering<Value>(read: (cell: Cell) => Value): (cell: Cell) => Value {
   const known = new Map<Cell, Value>();
   return (cell) => {
+    // So many seldom repeat, and looking them up would only add to the work.
+    if (known.size === REMEMBERED_CELLS) return read(cell);
     if (known.has(cell)) return known.get(cell) as Value;
     const value = read(cell);
-    if (known.size < REMEMBERED_CELLS) known.set(cell, value);
+    known.set(cell, value);
     return value;
   };
 }

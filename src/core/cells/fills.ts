@@ -21,55 +21,50 @@ function isCode(value: number): boolean {
   return Math.abs(value) >= ENORMOUS || CODE.test(String(written));
 }
 
-interface Survey {
-  low: number;
-  high: number;
-  /** Those two, once each. */
-  ends: number[];
-  /** Counted up to a few. */
-  distinct: number;
+/** The least and the greatest few distinct values, in order. All of them, if they are few. */
+function extremesOf(values: Float64Array): number[] {
+  const count = MOST_CODES + FEWEST_OTHERS;
+  const [least, greatest] = [1, -1].map((sign) => {
+    const found = new Array<number>(count).fill(Infinity);
+    for (let row = 0; row < values.length; row++) {
+      const value = sign * values[row];
+      if (!(value < found[count - 1]) || value === -Infinity || found.includes(value)) continue;
+      let at = count - 1;
+      for (; at > 0 && found[at - 1] > value; at--) found[at] = found[at - 1];
+      found[at] = value;
+    }
+    return found.filter(Number.isFinite).map((value) => sign * value);
+  });
+  return [...new Set([...least, ...greatest.reverse()])];
 }
 
-/** Of the finite values that are not `excluded`. */
-function survey(values: Float64Array, excluded: number[]): Survey {
-  let [low, high] = [Infinity, -Infinity];
-  const distinct = new Set<number>();
-  for (const value of values) {
-    if (!Number.isFinite(value) || excluded.includes(value)) continue;
-    if (value < low) low = value;
-    if (value > high) high = value;
-    if (distinct.size < FEWEST_OTHERS) distinct.add(value);
-  }
-  return {
-    low,
-    high,
-    distinct: distinct.size,
-    ends: distinct.size ? [...new Set([low, high])] : [],
-  };
+const endsOf = (sorted: number[]): number[] =>
+  sorted.filter((_, at) => at === 0 || at === sorted.length - 1);
+
+/** How far a value lies beyond others, in units of their range. */
+function distanceFrom(sorted: number[], value: number): number {
+  const [low, high] = [sorted[0], sorted[sorted.length - 1]];
+  return Math.max(low - value, value - high) / (high - low);
 }
 
 /** The extreme values that look like fills: codes that stand apart, and whatever lies very far out. */
 export function findFills(values: Float64Array): number[] {
   const codes: number[] = [];
-  let rest = survey(values, codes);
-  while (codes.length < MOST_CODES && rest.ends.some(isCode)) {
-    codes.push(...rest.ends.filter(isCode));
-    rest = survey(values, codes);
+  let rest = extremesOf(values);
+  while (codes.length < MOST_CODES && endsOf(rest).some(isCode)) {
+    codes.push(...endsOf(rest).filter(isCode));
+    rest = rest.filter((value) => !codes.includes(value));
   }
-  const { low, high, distinct, ends } = rest;
   const isApart = (code: number): boolean => {
-    const isTelling = Math.abs(code) >= TELLING;
-    if (distinct === 0) return isTelling;
     // A negative code among values that never are: -1 needs more of them to show that.
-    if (code < 0 && low >= 0 && (code < -1 || distinct >= FEWEST_OTHERS)) return true;
-    return Math.max(low - code, code - high) > high - low && (isTelling || distinct > 1);
+    if (code < 0 && rest[0] >= 0 && (code < -1 || rest.length >= FEWEST_OTHERS)) return true;
+    return rest.length > 1 ? distanceFrom(rest, code) > 1 : Math.abs(code) >= TELLING;
   };
   const isFarOut = (end: number): boolean => {
-    const others = survey(values, [...codes, end]);
-    const gap = Math.max(others.low - end, end - others.high);
-    return others.distinct >= FEWEST_OTHERS && gap > FAR * (others.high - others.low);
+    const others = rest.filter((value) => value !== end);
+    return others.length >= FEWEST_OTHERS && distanceFrom(others, end) > FAR;
   };
-  return [...codes.filter(isApart), ...ends.filter(isFarOut)];
+  return [...codes.filter(isApart), ...endsOf(rest).filter(isFarOut)];
 }
 
 /** Gathers the fills of a table's columns, to warn of each once however many columns have it. */

@@ -22,6 +22,8 @@ function patterns(mark: string, separators: string): { plain: RegExp; grouped: R
 }
 
 const PATTERNS = { '.': patterns('.', ",\\s'’"), ',': patterns(',', ".\\s'’") };
+/** Words, dates and times, which are so ruled out quickly. */
+const NO_NUMBER = /^[a-z]|\d[-/:]/i;
 /** Such as 1,234: a little over one, or over a thousand. */
 const TWO_READINGS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 
@@ -58,6 +60,7 @@ export function readPlain(cell: Cell, mark: DecimalMark): number | undefined {
   // Number() also takes blanks, hexadecimal and "Infinity", but none of those has a fraction.
   const value = mark === '.' ? Number(cell) : NaN;
   if (Number.isFinite(value) && !Number.isInteger(value)) return value;
+  if (NO_NUMBER.test(cell)) return undefined;
   const text = tidy(cell);
   return PATTERNS[mark].plain.test(text) ? Number(text.replace(',', '.')) : undefined;
 }

@@ -46,7 +46,7 @@ export function checkLength(file: string, bytes: Buffer): void {
   if (bytes.length <= MAXIMUM_LINES) return;
   const end = bytes.includes('\n') ? LINE_FEED : CARRIAGE_RETURN;
   let count = 0;
-  for (let at = 0; at < bytes.length; at++) if (bytes[at] === end) count++;
+  for (let at = 0, { length } = bytes; at < length; at++) if (bytes[at] === end) count++;
   // A header, and whatever stands above it, does not count.
   if (count <= MAXIMUM_LINES + LONGEST_PREAMBLE) return;
   throw new FusefitError(

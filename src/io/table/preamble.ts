@@ -11,11 +11,8 @@ const COMMENT = /^(#|@[A-Z]{2}\b|![A-Za-z]+_)/;
 
 const isComment = ({ cells }: Row): boolean => COMMENT.test(textOf(cells[0]));
 
-/** A quick stand-in for the count of values. */
-function countNumerals({ cells }: Row): number {
-  const isNumeral = (cell: Cell): boolean => typeof cell === 'number' || /^\W{0,3}\d/.test(cell);
-  return cells.filter(isNumeral).length;
-}
+/** A quick stand-in for `isValue`. */
+const isNumeral = (cell: Cell): boolean => typeof cell === 'number' || /^\W{0,3}\d/.test(cell);
 
 /** Whether the rows from `start` are alike, and each passes a test. */
 function isRun(rows: Row[], start: number, test: (row: Row) => boolean): boolean {
@@ -46,7 +43,8 @@ function linesAbove(grid: Grid): number {
   let [start, cellCount] = [0, 0];
   grid.walk((cells, line) => {
     if (cells.every(isBlank)) return false;
-    numerals.push(countNumerals(rows[rows.push({ cells, line }) - 1]));
+    rows.push({ cells, line });
+    numerals.push(cells.filter(isNumeral).length);
     const at = rows.length - SURE_RUN - 1;
     if (at < 0) return false;
     const [row, data] = [rows[at], rows[at + 1]];
@@ -57,7 +55,7 @@ function linesAbove(grid: Grid): number {
       isHeaderOf(row, data);
     if (isHeader) start = startOfHeader(rows, at);
     // Rows that start with a value are data already, with or without a header.
-    const isData = numerals[at] > 0 && isRun(rows, at, (one) => isValue(one.cells[0]));
+    const isData = isRun(rows, at, (one) => !isComment(one) && isNumeral(one.cells[0]));
     cellCount += cells.length;
     return isHeader || isData || line > LONGEST_PREAMBLE || cellCount > SEARCHED_CELLS;
   });

@@ -11,6 +11,12 @@ const EXCUSE =
 /** The width and type that USGS gives each column. */
 const FIELD_TYPE = /^\d+[sdn]$/;
 
+/** Whether a text is one of a column's several labels. A constant may have been filled into every row. */
+function isOneOf(text: string, cells: Cell[]): boolean {
+  const labels = new Set(cells.map(textOf));
+  return labels.has(text) && labels.size > 1;
+}
+
 /** Whether a row is unlike `data` in every column of values. */
 function isSubheader(row: Row, data: Row[]): boolean {
   if (isUnits(row, data) || row.cells.every((cell) => FIELD_TYPE.test(textOf(cell)))) return true;
@@ -26,7 +32,7 @@ function isSubheader(row: Row, data: Row[]): boolean {
     if (isUsualMark(cell) || text === '-') continue;
     const cells = beneath(column);
     if (isValue(cell)) ones++;
-    else if (cells.some((other) => textOf(other) === text)) return false;
+    else if (isOneOf(text, cells)) return false;
     else if (!isOfValues(cells)) continue;
     else if (EXCUSE.test(text)) return false;
     else if (UNIT.test(text) || (isLabel(text) && !/^[-+.]?\d/.test(text))) names++;
