@@ -159,7 +159,7 @@ export function nonFinitePixel(
     const pixel = Math.floor(index / channels);
     const row = Math.floor(pixel / width);
     const plane = depth > 1 ? `plane ${Math.floor(row / height)}, ` : '';
-    const remedy = allowNaN ? ', or with NaN to leave it out' : '';
+    const remedy = allowNaN ? `, or with NaN to leave it out, or give ${value} as nodata` : '';
     return invalidInput(
       `image.data[${index + firstRow * width * channels}] is ${value}, at ${plane}row ${firstRow + (row % height)}, column ${pixel % width}, channel ${index % channels}. Replace it with a finite number${remedy}.`,
     );

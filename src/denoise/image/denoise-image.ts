@@ -3,6 +3,7 @@ import { invalidInput } from '../../core/errors.js';
 import { type Run, solve, withScope } from '../../core/run.js';
 import type { NumericArray } from '../../core/vector.js';
 import { partOf } from '../../solvers/image/checkpoints.js';
+import { BANDS_REMEDY, noisyAlphaWarning } from './alpha.js';
 import { layerCount, layerOf } from './bands.js';
 import { nonFinitePixel, pixelCount, readImageInput } from './check-image.js';
 import { conclude, joinPieces } from './conclude.js';
@@ -11,6 +12,7 @@ import { readMask } from './mask.js';
 import { readMethod } from './methods/index.js';
 import { pixelsLike } from './pixel-arrays.js';
 import { type ImageSettings, readSettings } from './settings.js';
+import { piecesInSheet, solveAsSheet } from './sheets.js';
 import {
   fusedVolume,
   type Piece,
@@ -25,18 +27,37 @@ import { Uploads } from './uploads.js';
 /** Volume by volume, or plane by plane. */
 async function solveStack(stack: Piece, pixels: NumericArray): Promise<PieceResult | undefined> {
   const { method, settings, run, uploads } = stack;
-  const pieces = planesOf(stack.image, fusedVolume(stack)?.depth ?? 1, settings.mask);
-  // One strength keeps a series from flickering, but a method that follows the noise must measure each plane's.
-  const isShared = pieces.length > 1 && !settings.lambdas && !method.followsNoise;
-  const shared = isShared ? await surveyImage(stack) : undefined;
-  const lambdas = shared?.lambdas ?? settings.lambdas;
+  const depth = fusedVolume(stack)?.depth ?? 1;
+  // A method that follows the noise measures each plane's, and so takes them one by one.
+  const together = method.followsNoise ? 1 : piecesInSheet(stack.image, depth);
+  const isSheet = together > 1;
+  const pieces = planesOf(stack.image, depth * together, settings.mask);
+  // For the others, one strength keeps a series from flickering.
+  const isShared = (stack.image.depth ?? 1) > depth && !settings.lambdas && !method.followsNoise;
+  const shared = isShared ? await surveyImage({ ...stack, isSheet }) : undefined;
+  const [lambdas, noise] = [shared?.lambdas ?? settings.lambdas, shared?.noise ?? settings.noise];
 
   const results: (PieceResult | undefined)[] = [];
-  for (const [index, { image, mask }] of pieces.entries()) {
-    const own = { ...settings, lambdas, mask };
-    const piece = { image, method, settings: own, uploads, run: partOf(run, index, pieces.length) };
-    const { length } = image.data;
-    results.push(await solvePiece(piece, pixels.subarray(index * length, (index + 1) * length)));
+  for (const [index, piece] of pieces.entries()) {
+    const part = {
+      method,
+      isSheet,
+      uploads: isSheet ? undefined : uploads,
+      run: partOf(run, index, pieces.length),
+    };
+    const solveInto = (
+      image: Image,
+      mask: Uint8Array | undefined,
+      target: NumericArray,
+    ): ReturnType<typeof solvePiece> =>
+      solvePiece({ ...part, image, settings: { ...settings, lambdas, noise, mask } }, target);
+    const start = index * pieces[0].image.data.length;
+    const target = pixels.subarray(start, start + piece.image.data.length);
+    results.push(
+      await (isSheet
+        ? solveAsSheet(piece, depth, target, solveInto)
+        : solveInto(piece.image, piece.mask, target)),
+    );
   }
   return joinPieces(results, shared);
 }
@@ -46,7 +67,7 @@ function noteNothingToDo(image: Image, { mask }: ImageSettings, run: Run): void 
     return run.warn('Every pixel has the nodata value or is left out, so the image is unchanged.');
   if (!mask && !nonFinitePixel(image))
     return run.warn(
-      'Every pixel has alpha 0, so the image is unchanged. Give alpha to those to denoise.',
+      `Every pixel has alpha 0, so the image is unchanged. Give alpha to those to denoise. ${BANDS_REMEDY}`,
     );
   throw invalidInput(
     'Every pixel is NaN, transparent or 0 in the mask, which leaves none to denoise.',
@@ -78,6 +99,8 @@ export async function denoiseImage<Data extends NumericArray = NumericArray>(
       );
       layer.store();
     }
+    const noisyAlpha = noisyAlphaWarning(input);
+    if (noisyAlpha) run.warn(noisyAlpha);
     if (!layers.some(Boolean)) noteNothingToDo(input, settings, run);
     return { image: { ...input, data }, ...conclude(layers, settings, run) };
   };

@@ -35,7 +35,7 @@ class Channel {
     this.flagged = new Uint8Array(pixels);
     this.isWhole = !isFloat(image);
     const differences = [0];
-    for (const pixel of spreadIndices(SAMPLED_PAIRS, pixels - 1)) {
+    for (const pixel of spreadIndices(Math.min(SAMPLED_PAIRS, 4 * pixels), pixels - 1)) {
       if (pixels > 1 && (!kept || kept[pixel]))
         differences.push(Math.abs(this.at(pixel + 1) - this.at(pixel)));
     }

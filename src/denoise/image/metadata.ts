@@ -34,6 +34,12 @@ export interface TiffRecord {
   pages: TiffPageRecord[];
 }
 
+/** A chunk of a PNG, such as `gAMA`, or a segment of a JPEG, `COM` or `APP13`. */
+export interface MetadataChunk {
+  type: string;
+  bytes: Uint8Array;
+}
+
 /** What `readImage` found beside the pixels, and `writeImage` stores again. */
 export interface ImageMetadata {
   resolution?: Resolution;
@@ -46,6 +52,10 @@ export interface ImageMetadata {
   minIsWhite?: boolean;
   /** The colours in which intensities are shown: all reds, all greens, then all blues, in 16 bits. */
   colorMap?: Uint16Array;
+  /** Colour tags and text. An AVIF's colour space is here as PNG's `cICP`. */
+  chunks?: MetadataChunk[];
+  /** What the file had and the image has not, such as a gain map. `writeImage` warns of each. */
+  omitted?: string[];
   tiff?: TiffRecord;
   /** The shape of a .npy array, where it is not the usual one for the image. */
   arrayShape?: number[];

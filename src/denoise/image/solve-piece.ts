@@ -5,7 +5,13 @@ import { type Scope, withScope } from '../../core/run.js';
 import { mean } from '../../core/statistics.js';
 import type { NumericArray } from '../../core/vector.js';
 import type { Checkpoints } from '../../solvers/image/checkpoints.js';
-import { needsSlabs, planBands, type Tile } from '../../solvers/image/tiling.js';
+import {
+  type Bands,
+  type Extent,
+  needsSlabs,
+  planBands,
+  type Tile,
+} from '../../solvers/image/tiling.js';
 import { extentOf } from './device-pixels.js';
 import { avoidNodata, copyLeftOut } from './mask.js';
 import type { ImageJob, Method, Solution, SolvedPlane, Weights } from './methods/method.js';
@@ -13,7 +19,7 @@ import { estimateNoise, type PlaneNoise, rescaleNoise, whiteNoise } from './nois
 import { pixelsLike, touchPages } from './pixel-arrays.js';
 import { ImagePlanes } from './planes.js';
 import type { ImageSettings } from './settings.js';
-import { exchangeAxes, volumeOf } from './stack.js';
+import { exchangeAxes, tallImage, volumeOf } from './stack.js';
 import type { Image } from './types.js';
 import { unchangedWarning } from './unchanged.js';
 import type { Uploads } from './uploads.js';
@@ -44,6 +50,8 @@ export interface Piece {
   survey?: Survey;
   /** Shared by a stack and its planes, which then go to the device once. */
   uploads?: Uploads;
+  /** Whether its planes or volumes are too small to go to the device one by one. */
+  isSheet?: boolean;
   /** Sees each plane that has a dual. Its values times `scale` are in the units of the pixels. */
   inspect?(solved: SolvedPlane, scale: number): Promise<void>;
 }
@@ -63,14 +71,16 @@ function needsTurning(image: Image, volume: ImageJob['volume']): boolean {
   return needsSlabs({ ...extentOf(image), height: volume.depth * volume.height });
 }
 
+const anyBands = (extent: Extent): Bands =>
+  planBands(extent, { margin: 0, alignment: 1 }, SURVEYED_PIXELS);
+
 /** The tiles in which each of a stack's planes or volumes will be solved, one after another. */
 function tilesOf(piece: Piece): Tile[] {
   const { image, method } = piece;
+  if (piece.isSheet) return anyBands(extentOf(tallImage(image))).tiles;
   const volume = fusedVolume(piece);
   const extent = { ...extentOf(image), height: image.height * (volume?.depth ?? 1) };
-  const { tiles } = needsTurning(image, volume)
-    ? planBands(extent, { margin: 0, alignment: 1 }, SURVEYED_PIXELS)
-    : method.cut(extent, volume);
+  const { tiles } = needsTurning(image, volume) ? anyBands(extent) : method.cut(extent, volume);
   return Array.from({ length: (image.depth ?? 1) / (volume?.depth ?? 1) }, (_, index) =>
     tiles.map((tile) => ({ ...tile, firstRow: index * extent.height + tile.firstRow })),
   ).flat();

@@ -9,16 +9,21 @@ export function tallImage({ data, width, height, channels, depth = 1, nodata }: 
   return { data, width, height: height * depth, channels, nodata };
 }
 
-/** Each run of `depth` planes, with its part of the mask. */
+/** Each run of `depth` planes, with its part of the mask. The last may be shorter. */
 export function planesOf(
   stack: Image,
   depth: number,
   mask?: Uint8Array,
 ): { image: Image; mask?: Uint8Array }[] {
-  const header = { ...stack, depth, volumes: 1 };
-  const [pixels, values] = [pixelCount(header), pixelCount(header) * stack.channels];
-  return Array.from({ length: stack.data.length / values }, (_, index) => ({
-    image: { ...header, data: stack.data.subarray(index * values, (index + 1) * values) },
+  const { width, height, channels, depth: planes = 1 } = stack;
+  const [pixels, values] = [width * height * depth, width * height * depth * channels];
+  return Array.from({ length: Math.ceil(planes / depth) }, (_, index) => ({
+    image: {
+      ...stack,
+      depth: Math.min(depth, planes - index * depth),
+      volumes: 1,
+      data: stack.data.subarray(index * values, (index + 1) * values),
+    },
     mask: mask?.subarray(index * pixels, (index + 1) * pixels),
   }));
 }

@@ -17,7 +17,8 @@ export function unchangedWarning(
 ): string | undefined {
   const { data, channels } = before;
   const colours = colourCount(before);
-  const picks = spreadIndices(SAMPLED_PIXELS, data.length / channels);
+  const pixels = data.length / channels;
+  const picks = spreadIndices(Math.min(SAMPLED_PIXELS, 4 * pixels), pixels);
   const [values, changes] = [new Float64Array(picks.length), new Float64Array(picks.length)];
   let count = 0;
   for (let pick = 0; pick < picks.length; pick++) {

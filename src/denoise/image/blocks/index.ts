@@ -3,6 +3,7 @@ import type { Run } from '../../../core/run.js';
 import type { NumericArray } from '../../../core/vector.js';
 import { type Checkpoints, partOf } from '../../../solvers/image/checkpoints.js';
 import type { Tile } from '../../../solvers/image/tiling.js';
+import { noisyAlphaWarning } from '../alpha.js';
 import { layerCount, layerOf } from '../bands.js';
 import { conclude, type ImageOutcome, joinPieces } from '../conclude.js';
 import type { Method } from '../methods/method.js';
@@ -139,6 +140,8 @@ async function surveyLayers(
   run: Run,
 ): Promise<(Survey | undefined)[]> {
   const { image, mask } = await gatherMosaic(source, run);
+  const noisyAlpha = noisyAlphaWarning(image);
+  if (noisyAlpha) run.warn(noisyAlpha);
   const surveys = [];
   for (let index = 0; index < layerCount(image); index++) {
     const layer = layerOf(image, index, { ...settings, mask }, image.data);
