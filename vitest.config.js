@@ -12,6 +12,8 @@ import {
   findChromium,
   findCudaEmulator,
   findCudaPackage,
+  findImageJ,
+  findProgram,
   findRedis,
   findWebGpuEnvironment,
   missingSharedData,
@@ -23,10 +25,19 @@ import { findTensorFlowBinding } from './test/support/tensorflow.js';
 const SUITES = readdirSync(new URL('test', import.meta.url), { recursive: true })
   .map((path) => `test/${path.replaceAll('\\', '/')}`)
   .filter((path) => path.endsWith('.test.ts'));
-const hasRedis = Boolean(findRedis());
+/** The suites that need a program which this machine lacks, and what to say of them. */
+const LACKING = [
+  ['test/queue/redis/', findRedis(), 'the queue and its workers: install redis-server'],
+  [
+    'test/io/libtiff.',
+    findProgram('tiffcp'),
+    "TIFF's codecs against libtiff: install libtiff-tools",
+  ],
+  ['test/io/imagej.', findImageJ(), 'our TIFFs in ImageJ: install libij-java and a JDK'],
+].flatMap(([suites, found, notice]) => (found ? [] : { suites, notice }));
 const CPU_SUITES = SUITES.filter(
   (path) => !/^test\/(gpu|cuda|nvrtc|tensorflow|browser)\//.test(path),
-).filter((path) => hasRedis || !path.startsWith('test/queue/redis/'));
+).filter((path) => !LACKING.some(({ suites }) => path.startsWith(suites)));
 const DEVICE_SUITES = SUITES.filter((path) =>
   /^test\/(kernels\/tensor|kernels\/host\/prox|gpu)\/|reference[^/]*$/.test(path),
 );
@@ -143,7 +154,7 @@ const inChromium = (launchOptions, provenElsewhere) => [
 
 export default defineConfig(({ mode }) => {
   const projects = onCpu(mode === 'everywhere');
-  const skipped = hasRedis ? [] : ['the queue and its workers: install redis-server'];
+  const skipped = LACKING.map(({ notice }) => notice);
 
   if (mode === 'everywhere') {
     const webGpuEnvironment = findWebGpuEnvironment();

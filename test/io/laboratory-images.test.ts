@@ -42,6 +42,13 @@ test.each([
   ['many-strips.tif', Int16Array, counted([300, 2], [0, 1], -3), { height: 300 }],
   ['zstd.tif', Float64Array, plane(0.1), {}],
   ['lerc.tif', Float32Array, plane(0.5), {}],
+  [
+    'lerc-masks.tif',
+    Float32Array,
+    counted([3, 5, 3]).map((index) => (index % 3 === 0 || index % 7 === 1 ? NaN : index)),
+    { channels: 3 },
+  ],
+  ['pairs.tif', Uint8Array, counted([6, 5, 2]), { width: 5, height: 6, channels: 2, bands: true }],
   ['wide.tif', Float64Array, plane(2 ** 40), {}],
   ['packed10.tif', Uint16Array, plane(68), { metadata: { white: 1023 } }],
   ['packed12.tif', Uint16Array, plane(273), { metadata: { white: 4095 } }],

@@ -19,8 +19,16 @@ export const CHROMIUM_FLAGS = [
 const placesOnPath = (name) =>
   (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name));
 
+export const findProgram = (name) => placesOnPath(name).find((path) => existsSync(path));
+
 export function findRedis() {
-  return placesOnPath('redis-server').find((path) => existsSync(path));
+  return findProgram('redis-server');
+}
+
+/** Debian's ImageJ, if there is also a JDK to run a program on it. */
+export function findImageJ() {
+  const library = '/usr/share/java/ij.jar';
+  return findProgram('javac') && existsSync(library) ? library : undefined;
 }
 
 /** The program that CHROMIUM names, or else a Chromium or Chrome on the PATH. */
@@ -47,8 +55,7 @@ export function findWebGpuEnvironment() {
 
 /** The environment in which Node finds the emulated CUDA driver, which this builds. */
 export function findCudaEmulator() {
-  if (process.platform !== 'linux' || !placesOnPath('g++').some((path) => existsSync(path)))
-    return undefined;
+  if (process.platform !== 'linux' || !findProgram('g++')) return undefined;
   return { LD_LIBRARY_PATH: buildEmulator(), FUSEFIT_NVRTC: '', ...RUN_FOLDERS };
 }
 

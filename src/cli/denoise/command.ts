@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import { parseNodata } from '../../io/image/nodata.js';
 import { addQueueOptions, addSolverOptions, parseNumber, parseNumbers } from '../options.js';
 import type { DenoiseFlags } from './flags.js';
 
@@ -14,9 +15,10 @@ Examples:
 const parsePerPlane = (text: string): number | number[] =>
   text.includes(',') ? parseNumbers(text) : parseNumber(text);
 
-function parseSigned(text: string): number {
-  if (text.trim() !== '' && Number.isFinite(Number(text))) return Number(text);
-  throw new InvalidArgumentError('It must be a number, such as 0 or -9999.');
+function parseLeftOut(text: string): number {
+  const value = parseNodata(text);
+  if (value !== undefined) return value;
+  throw new InvalidArgumentError('It must be a number, such as 0, -9999, inf, -inf or nan.');
 }
 
 export function addDenoiseCommand(program: Command): void {
@@ -44,7 +46,11 @@ export function addDenoiseCommand(program: Command): void {
     .option('--stack <how>', 'volume (default for a z axis) or planes')
     .option('--spacing <z,y,x>', "the size of a voxel (default: the file's)", parseNumbers)
     .option('--bands', 'the channels are measurements, not colour and alpha')
-    .option('--nodata <value>', "leave out pixels of this value (default: the file's)", parseSigned)
+    .option(
+      '--nodata <value>',
+      "leave out pixels of this value (default: the file's)",
+      parseLeftOut,
+    )
     .optionsGroup('Writing:')
     .option(
       '--quality <1-100>',

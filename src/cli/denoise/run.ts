@@ -20,6 +20,7 @@ import type { Listener } from './queued.js';
 function withFlags(message: string): string {
   return message
     .replace('as the option "white"', 'with --white')
+    .replace(/give (-?)Infinity as nodata/, 'add --nodata $1inf')
     .replace('set stack to planes', 'add --stack planes')
     .replace(/\bblockSize\b/, '--block-size');
 }

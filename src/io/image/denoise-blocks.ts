@@ -13,11 +13,12 @@ import { readSettings } from '../../denoise/image/settings.js';
 import { pixelCount } from '../../denoise/image/check-image.js';
 import type { DenoiseImageOptions, ImageHeader } from '../../denoise/image/types.js';
 import { fillAtomically } from '../files.js';
-import { withoutMetadata } from './losses.js';
+import { lossWarnings, withoutMetadata } from './losses.js';
 import { checkPixels, readWhole } from './read.js';
 import { SAMPLE_ARRAYS } from './samples.js';
 import type { ImageSource } from './source.js';
 import { TiledWriter } from './tiff/write.js';
+import { describedAs } from './xmp.js';
 
 export interface OpenFile {
   path: string;
@@ -77,7 +78,7 @@ export async function denoiseInBlocks(
   const { header } = rows;
   const [settings, method] = [readSettings(solving, header), readMethod(solving)];
   const source = { ...rows, readMask: await maskRows(job, header) };
-  const written = options.stripMetadata ? withoutMetadata(header) : header;
+  const written = describedAs(options.stripMetadata ? withoutMetadata(header) : header, 'TIFF');
 
   // Outside the solve, which may be run again on another backend, and must then start the file afresh.
   let writer: TiledWriter | undefined;
@@ -102,5 +103,6 @@ export async function denoiseInBlocks(
       pixelCount(header),
     ),
   );
-  return { header, outcome };
+  const warnings = [...outcome.warnings, ...lossWarnings(written, 'TIFF')];
+  return { header, outcome: { ...outcome, warnings } };
 }

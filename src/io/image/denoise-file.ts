@@ -1,10 +1,5 @@
 import { FusefitError, invalidInput } from '../../core/errors.js';
-import {
-  checkBoolean,
-  checkNumber,
-  checkSolverOptions,
-  invalidOption,
-} from '../../core/options.js';
+import { checkBoolean, checkSolverOptions, invalidOption } from '../../core/options.js';
 import { copyVector } from '../../core/vector.js';
 import { checkBlockSize } from '../../denoise/image/blocks/plan.js';
 import type { ImageOutcome } from '../../denoise/image/conclude.js';
@@ -20,7 +15,9 @@ import type {
 import { checkPath, type FilePath } from '../files.js';
 import { denoiseInBlocks, type FileJob } from './denoise-blocks.js';
 import { checkImageName, checkShapeFits, TIFF } from './formats.js';
+import { omissionWarnings } from './losses.js';
 import { type ReadImageOptions, readWhole, withImageFile } from './read.js';
+import { copyPlace, describeSidecar, findSidecars } from './sidecars.js';
 import { pixelBytes, tooLargeToHold } from './source.js';
 import { checkWriteOptions, WRITE_OPTIONS, writeImage, type WriteImageOptions } from './write.js';
 
@@ -32,8 +29,6 @@ export interface DenoiseFileOptions
   stack?: DenoiseImageOptions['stack'];
   /** The size of a voxel as [z, y, x], in place of the file's. */
   spacing?: readonly number[];
-  /** The value of pixels to leave out, in place of the file's. */
-  nodata?: number;
   /** Goes block by block to a tiled BigTIFF. By default only a TIFF that is too large for memory does. */
   tiled?: boolean;
   /** The side of those blocks: a multiple of 256, up to the default of 2,048. */
@@ -88,7 +83,6 @@ function checkFileOptions(options: DenoiseFileOptions): void {
   checkWriteOptions(options);
   checkBoolean('tiled', options.tiled, false);
   checkBlockSize(options.blockSize);
-  checkNumber('nodata', options.nodata);
   const { spacing } = options;
   if (spacing === undefined) return;
   const sizes = copyVector('spacing', spacing);
@@ -118,7 +112,6 @@ async function denoiseInMemory(
   const stored = await readWhole(path, source);
   const before = {
     ...stored,
-    nodata: source.header.nodata,
     spacing: options.spacing ?? stored.spacing,
   };
   const mask = maskFile ? await readWhole(maskFile.path, maskFile.source) : solving.mask;
@@ -128,6 +121,16 @@ async function denoiseInMemory(
   const { warnings } = await writeImage(output, image, checkWriteOptions(options));
   witness?.(before, image);
   return { header: image, outcome: { ...outcome, warnings: [...outcome.warnings, ...warnings] } };
+}
+
+/** Gives the output the input's place on a map, where that still holds, and warns of any other sidecar. */
+async function carrySidecars({ input, output }: FileJob, isTiled: boolean): Promise<string[]> {
+  const sidecars = await findSidecars(input.path);
+  // Block by block, an orientation is kept and not applied.
+  const isTurned = input.source.isTurned && !(isTiled && input.source.readRows);
+  const canBePlaced = !isTurned && checkImageName(output).name !== 'NumPy';
+  const left = canBePlaced ? await copyPlace(sidecars, output) : sidecars;
+  return omissionWarnings(left.map(describeSidecar));
 }
 
 async function denoiseOpenFile(
@@ -141,13 +144,13 @@ async function denoiseOpenFile(
     output,
     solving,
   } = job;
-  source.header.nodata = options.nodata ?? source.header.nodata;
   solving.stack ??= source.header.axis === 'z' || options.spacing ? 'volume' : 'planes';
   const tiled = goesInBlocks(job, options.tiled);
   await turns.toRead(pixelBytes(source));
   const { header, outcome } = await (tiled
     ? turns.toSolve(() => denoiseInBlocks(job, { ...options, onMiddle: witness }))
     : denoiseInMemory(job, options, company));
+  const ofSidecars = options.stripMetadata ? [] : await carrySidecars(job, tiled);
   const { width, height, channels, depth = 1 } = header;
   const isFused = solving.stack === 'volume' && readMethod(solving).fusesPlanes;
   return {
@@ -159,7 +162,7 @@ async function denoiseOpenFile(
     ...(depth > 1 && { depth, stack: isFused ? 'volume' : 'planes' }),
     ...(tiled && { tiled }),
     ...outcome,
-    warnings: [...source.warnings, ...outcome.warnings],
+    warnings: [...source.warnings, ...outcome.warnings, ...ofSidecars],
   };
 }
 
@@ -172,7 +175,7 @@ export async function denoiseInCompany(
 ): Promise<DenoiseFileResult> {
   checkImageName(output);
   checkFileOptions(options);
-  const { mask, bands } = options;
+  const { mask, bands, nodata } = options;
   const maskPath =
     typeof mask === 'string' || mask instanceof URL ? checkPath('mask', mask) : undefined;
   const solving: DenoiseImageOptions = Object.fromEntries(
@@ -180,7 +183,7 @@ export async function denoiseInCompany(
       ([name]) => !FILE_OPTIONS.some((own) => own === name) && !(maskPath && name === 'mask'),
     ),
   );
-  return withImageFile(input, { bands }, (source) => {
+  return withImageFile(input, { bands, nodata }, (source) => {
     const job = { input: { path: input, source }, output, solving };
     if (!maskPath) return denoiseOpenFile(job, options, company);
     return withImageFile(maskPath, {}, (masks) =>

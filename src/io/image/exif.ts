@@ -8,7 +8,7 @@ import {
   fieldOf,
   fraction,
   numberOf,
-  readFields,
+  readDirectory,
   readInteger,
   shorts,
   type StoredField,
@@ -45,7 +45,7 @@ const isLittleEndian = (exif: Uint8Array): boolean => exif[0] === 'I'.charCodeAt
 export function readExif(exif: Uint8Array): StoredField[] {
   const [source, littleEndian] = [bufferSource(exif), isLittleEndian(exif)];
   const start = readInteger(source.read(4, 4), littleEndian);
-  return readFields(source, start, { littleEndian, bigTiff: false });
+  return readDirectory(source, start, { littleEndian, bigTiff: false }).fields;
 }
 
 export function encodeExif(fields: TiffField[]): Uint8Array {

@@ -1,21 +1,27 @@
 // Metadata that is left out: because a format cannot hold it, or on request.
 import type { ImageHeader } from '../../denoise/image/types.js';
+import { CHUNK_KINDS, lostChunks } from './chunks.js';
 import { textOf } from './tiff/fields.js';
 import { isImageJ } from './tiff/imagej.js';
 import { isOme } from './tiff/ome.js';
 import { UNDESCRIBED } from './tiff/record.js';
 import { parseShaped } from './tiff/shaped.js';
-import { GEO_TAGS, TAG } from './tiff/tags.js';
+import { COLOUR_TAGS, GEO_TAGS, TAG } from './tiff/tags.js';
 
 /** Keeps what is needed to show the pixels: their axes, colours, orientation and nodata value. */
 export function withoutMetadata<Header extends ImageHeader>(image: Header): Header {
   const { tiff, ...rest } = image.metadata ?? {};
-  const fields = tiff?.pages[0].fields.filter(({ tag }) => tag === TAG.orientation) ?? [];
+  const fields =
+    tiff?.pages[0].fields.filter(
+      ({ tag }) => tag === TAG.orientation || COLOUR_TAGS.includes(tag),
+    ) ?? [];
   const metadata = {
     ...rest,
     resolution: undefined,
     exif: undefined,
     xmp: undefined,
+    chunks: rest.chunks?.filter(({ type }) => CHUNK_KINDS[type]?.isColour),
+    omitted: undefined,
     tiff: tiff && {
       ...tiff,
       shape: tiff.shape + UNDESCRIBED,
@@ -25,12 +31,8 @@ export function withoutMetadata<Header extends ImageHeader>(image: Header): Head
   return { ...image, spacing: undefined, metadata };
 }
 
-/** A warning of what the image has and the format does not. `isBare` formats hold nothing but samples. */
-export function lossWarning(
-  image: ImageHeader,
-  format: string,
-  isBare: boolean,
-): string | undefined {
+/** What a TIFF holds and other formats do not. `isBare` formats hold nothing but samples. */
+function keptByTiff(image: ImageHeader, isBare: boolean): string[] {
   const { resolution, exif, xmp, colorMap, minIsWhite, tiff } = image.metadata ?? {};
   const fields = tiff?.pages[0].fields ?? [];
   const descriptions = fields.filter(({ tag }) => tag === TAG.description).map(textOf);
@@ -49,12 +51,44 @@ export function lossWarning(
     'OME description': descriptions.some(isOme),
     description: descriptions.some(isText),
     'geo tags': fields.some(({ tag }) => GEO_TAGS.includes(tag)),
+    'colour tags': !image.profile && fields.some(({ tag }) => COLOUR_TAGS.includes(tag)),
     IPTC: fields.some(({ tag }) => tag === TAG.iptc),
     'nodata value': image.nodata !== undefined,
     'colour table': colorMap,
   };
-  const lost = Object.entries(present).flatMap(([name, value]) => (value ? [name] : []));
-  if (lost.length === 0) return undefined;
-  const list = new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(lost);
-  return `${format} cannot hold the image's ${list}. A .tiff file keeps ${lost.length > 1 ? 'them' : 'that'}.`;
+  return Object.entries(present).flatMap(([name, value]) => (value ? [name] : []));
+}
+
+const listOf = (names: string[], type: Intl.ListFormatType): string =>
+  new Intl.ListFormat('en-GB', { type }).format(names);
+
+/** A warning of what the input had and no output has, if there is any. */
+export function omissionWarnings(names: string[] = []): string[] {
+  if (names.length === 0) return [];
+  const verb = names.length > 1 ? 'were' : 'was';
+  return [
+    `The input's ${listOf(names, 'conjunction')} ${verb} not carried over. Keep the original.`,
+  ];
+}
+
+/** Warnings of all that the image has, or had, and a file of this format will not. */
+export function lossWarnings(image: ImageHeader, format: string, isBare = false): string[] {
+  const chunks = lostChunks(image, format);
+  const keptBy = (home: string): string[] => [
+    ...new Set(chunks.filter((kind) => kind.format === home).map(({ name }) => name)),
+  ];
+  const homes = {
+    '.tiff': format === 'TIFF' ? [] : keptByTiff(image, isBare),
+    '.png': keptBy('PNG'),
+    '.jpg': keptBy('JPEG'),
+  };
+  const losses = Object.entries(homes)
+    .filter(([, lost]) => lost.length > 0)
+    .map(([ending, lost]) => {
+      // The other formats have ways to say some of what a chunk does, which we do not write.
+      const lacks =
+        ending === '.tiff' ? `${format} cannot hold` : `The ${format} file does not keep`;
+      return `${lacks} the image's ${listOf(lost, 'disjunction')}. A ${ending} file keeps ${lost.length > 1 ? 'them' : 'that'}.`;
+    });
+  return [...losses, ...omissionWarnings(image.metadata?.omitted)];
 }

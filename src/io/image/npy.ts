@@ -7,7 +7,7 @@ import { bytesOf, exactFloats, sampleDepth, swapBytes, WIDE_INTEGERS } from './s
 import { damaged, type ImageSource } from './source.js';
 
 /** A longer last axis is the width of a stack, unless it is said to be bands. */
-const MOST_COLOURS = 4;
+export const MOST_COLOURS = 4;
 
 function usualShape({ width, height, channels, depth = 1, volumes = 1 }: ImageHeader): number[] {
   const leading = volumes > 1 ? [volumes, depth / volumes] : depth > 1 ? [depth] : [];

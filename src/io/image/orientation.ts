@@ -5,6 +5,7 @@ import type { Image } from '../../denoise/image/types.js';
 import { pixelsLike } from '../../denoise/image/pixel-arrays.js';
 import { isTransposing, uprightExif } from './exif.js';
 import { definedOnly } from './source.js';
+import { uprightXmp } from './xmp.js';
 
 export function uprightMetadata(
   metadata: ImageMetadata,
@@ -14,7 +15,7 @@ export function uprightMetadata(
   return definedOnly({
     ...metadata,
     exif: exif && uprightExif(exif, orientation),
-    xmp: xmp?.replace(/(tiff:Orientation(?:=["']|>))[2-8]/g, (_, start) => `${start}1`),
+    xmp: xmp && uprightXmp(xmp, isTransposing(orientation)),
     resolution:
       resolution && isTransposing(orientation)
         ? { ...resolution, x: resolution.y, y: resolution.x }

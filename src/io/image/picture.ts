@@ -3,14 +3,16 @@ import type { Metadata } from 'sharp';
 import type { ImageMetadata } from '../../denoise/image/metadata.js';
 import type { Image } from '../../denoise/image/types.js';
 import { invalidFile } from '../files.js';
-import { jpegResolution } from './containers/jpeg.js';
-import { countPngFrames, pngResolution } from './containers/png.js';
+import { avifExtras } from './containers/avif.js';
+import { jpegExtras, jpegResolution } from './containers/jpeg.js';
+import { countPngFrames, pngExtras, pngResolution } from './containers/png.js';
 import { collapseGrey } from './convert.js';
 import { EXIF_PREFIX, readExif, resolutionOf } from './exif.js';
 import { uprightMetadata } from './orientation.js';
 import type { SampleDepth } from './samples.js';
 import { decodeSamples, isPlainSpace, openImage } from './sharp.js';
 import { damaged, definedOnly, type ImageSource } from './source.js';
+import { detachXmp, withoutColourSpace } from './xmp.js';
 
 export const FORMAT_REMEDY = 'Use a PNG, JPEG, WebP, AVIF, TIFF or .npy file.';
 const FORMATS = ['png', 'jpeg', 'webp', 'avif'];
@@ -31,18 +33,32 @@ function checkHeader(path: string, bytes: Buffer, header: Metadata): void {
   }
 }
 
-function metadataOf(
-  bytes: Buffer,
-  { format, exif: stored, xmp, orientation = 1 }: Metadata,
-): ImageMetadata | undefined {
-  const hasPrefix = stored?.toString('latin1', 0, EXIF_PREFIX.length) === EXIF_PREFIX;
-  const exif = stored?.subarray(hasPrefix ? EXIF_PREFIX.length : 0);
+function extrasOf(bytes: Buffer, stored: Metadata): Pick<ImageMetadata, 'chunks' | 'omitted'> {
+  const { format, exif, xmp, icc } = stored;
+  if (format === 'png') return pngExtras(bytes, { exif: Boolean(exif), xmp: Boolean(xmp) });
+  if (format === 'jpeg') return jpegExtras(bytes);
+  return format === 'heif' ? avifExtras(bytes, Boolean(icc)) : {};
+}
+
+function metadataOf(bytes: Buffer, stored: Metadata): ImageMetadata | undefined {
+  const { format, exif: block, orientation = 1 } = stored;
+  const hasPrefix = block?.toString('latin1', 0, EXIF_PREFIX.length) === EXIF_PREFIX;
+  const exif = block?.subarray(hasPrefix ? EXIF_PREFIX.length : 0);
   const fields = exif ? readExif(exif) : [];
   const own =
     format === 'png' ? pngResolution(bytes) : format === 'jpeg' ? jpegResolution(bytes) : undefined;
   const resolution = own && own.unit !== 'none' ? own : (resolutionOf(fields) ?? own);
+  const { xmp, omitted: attached = [] } = stored.xmp ? detachXmp(stored.xmp.toString()) : {};
+  const { chunks = [], omitted = [] } = extrasOf(bytes, stored);
+  const names = [...new Set([...attached, ...omitted])];
   return uprightMetadata(
-    { resolution, exif: fields.length > 0 ? exif : undefined, xmp: xmp?.toString() },
+    {
+      resolution,
+      exif: fields.length > 0 ? exif : undefined,
+      xmp: xmp && !isPlainSpace(stored) ? withoutColourSpace(xmp) : xmp,
+      chunks: chunks.length > 0 ? chunks : undefined,
+      omitted: names.length > 0 ? names : undefined,
+    },
     orientation,
   );
 }
@@ -70,6 +86,7 @@ export async function openPicture(
   return {
     header,
     depth: isPlain ? (stored.depth as SampleDepth) : 'uchar',
+    isTurned: (stored.orientation ?? 1) > 1,
     warnings: isPlain ? [] : [conversion],
     async read() {
       const data = await decodeSamples(bytes).catch(refuse);

@@ -1,4 +1,4 @@
-import { checkBoolean, checkOptionNames } from '../../core/options.js';
+import { checkBoolean, checkOptionNames, invalidOption } from '../../core/options.js';
 import { nonFinitePixel } from '../../denoise/image/check-image.js';
 import type { Image } from '../../denoise/image/types.js';
 import {
@@ -11,12 +11,15 @@ import {
 } from '../files.js';
 import { openNpy } from './npy.js';
 import { FORMAT_REMEDY, openPicture } from './picture.js';
+import { describeSidecar, findSidecars } from './sidecars.js';
 import { type ImageSource, MAXIMUM_BYTES, tooLargeToHold } from './source.js';
 import { openTiff } from './tiff/read.js';
 
 export interface ReadImageOptions {
   /** Takes the channels, or the last axis of a .npy array, as measurements: not as colour and alpha. */
   bands?: boolean;
+  /** The value of pixels to leave out, in place of the file's. It may be infinite. */
+  nodata?: number;
 }
 
 const TIFF_SIGNATURE = /^(II[*+]\0|MM\0[*+])/;
@@ -32,13 +35,17 @@ function openBytes(path: string, bytes: ByteSource, bands: boolean): Promise<Ima
 /** Lends an image file to `use`, which is told the format by its content. */
 export function withImageFile<Result>(
   path: string,
-  { bands }: ReadImageOptions,
+  { bands, nodata }: ReadImageOptions,
   use: (source: ImageSource) => Promise<Result>,
 ): Promise<Result> {
   const asBands = checkBoolean('bands', bands, false);
-  return withBytes(path, MAXIMUM_BYTES.file, async (bytes) =>
-    use(await openBytes(path, bytes, asBands)),
-  );
+  if (nodata !== undefined && typeof nodata !== 'number')
+    throw invalidOption('nodata', 'a number', nodata);
+  return withBytes(path, MAXIMUM_BYTES.file, async (bytes) => {
+    const source = await openBytes(path, bytes, asBands);
+    if (nodata !== undefined) source.header.nodata = nodata;
+    return use(source);
+  });
 }
 
 /** `firstRow` is where these rows stand in the file's image. */
@@ -62,6 +69,10 @@ export async function readImage(path: FilePath, options: ReadImageOptions = {}):
   const file = checkPath('readImage', path);
   // As the callback of `map`, it is given an index.
   if (typeof options === 'number') options = {};
-  checkOptionNames('readImage', options, ['bands']);
-  return withImageFile(file, options, (source) => readWhole(file, source));
+  checkOptionNames('readImage', options, ['bands', 'nodata']);
+  const image = await withImageFile(file, options, (source) => readWhole(file, source));
+  const sidecars = (await findSidecars(file)).map(describeSidecar);
+  if (sidecars.length === 0) return image;
+  const omitted = [...(image.metadata?.omitted ?? []), ...sidecars];
+  return { ...image, metadata: { ...image.metadata, omitted } };
 }

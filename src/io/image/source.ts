@@ -16,8 +16,11 @@ export const MAXIMUM_BYTES = { file: 2000 * MEGABYTE, samples: 2 ** 31 };
 
 /** An open file whose header is known to be sound. */
 export interface ImageSource {
+  /** What `read` will give beside the pixels, with any change that is made to it first. */
   header: ImageHeader;
   depth: SampleDepth;
+  /** Whether `read` turns or mirrors the pixels. */
+  isTurned?: boolean;
   /** A note on each conversion, and on whatever is left out. */
   warnings: string[];
   /** All of it, upright. */

@@ -5,8 +5,9 @@ import { nonFinitePixel, readImageInput } from '../../denoise/image/check-image.
 import type { Image, ImageInput } from '../../denoise/image/types.js';
 import { checkPath, type FilePath, fillAtomically } from '../files.js';
 import { applyGreyTable, isTransparent, toUnsigned } from './convert.js';
-import { checkImageName, checkShapeFits, type Format, TIFF } from './formats.js';
-import { lossWarning, withoutMetadata } from './losses.js';
+import { checkImageName, checkShapeFits, type Format } from './formats.js';
+import { lossWarnings, withoutMetadata } from './losses.js';
+import { describedAs } from './xmp.js';
 
 export interface WriteImageOptions {
   /** From 1 to 100, for JPEG (default 95), AVIF (90) and WebP (lossless by default). */
@@ -39,16 +40,15 @@ async function readWritableImage(input: ImageInput, format: Format): Promise<Ima
   const unfit = nonFinitePixel(image, { allowNaN: true });
   if (unfit) throw unfit;
   const missing = format.maximumBits && nonFinitePixel(image);
-  if (missing) throw invalidInput(`${missing.message} Or write a .tiff file, which keeps NaN.`);
+  if (missing) throw invalidInput(`${missing.message} Or write a .tiff file, which keeps it.`);
   return image;
 }
 
 function fitFormat(given: Image, format: Format, warnings: string[], white?: number): Image {
   const { name, maximumBits } = format;
   checkShapeFits(given, format);
-  const image = maximumBits ? applyGreyTable(given) : given;
-  const loss = format !== TIFF && lossWarning(image, name, !maximumBits);
-  if (loss) warnings.push(loss);
+  const image = describedAs(maximumBits ? applyGreyTable(given) : given, name);
+  warnings.push(...lossWarnings(image, name, !maximumBits));
   if (!maximumBits) return image;
 
   const fitted = toUnsigned(image, maximumBits, warnings, white);
@@ -64,6 +64,17 @@ function fitFormat(given: Image, format: Format, warnings: string[], white?: num
     return { ...fitted, profile: undefined };
   }
   return fitted;
+}
+
+const WRITE_BYTES = 2 ** 20;
+
+/** The same bytes in fewer writes, for a file of many small pages. */
+function* joinSmall(parts: Uint8Array[]): Generator<Uint8Array> {
+  for (let start = 0, end = 1; start < parts.length; start = end++) {
+    let bytes = parts[start].length;
+    while (end < parts.length && (bytes += parts[end].length) <= WRITE_BYTES) end++;
+    yield end - start === 1 ? parts[start] : Buffer.concat(parts.slice(start, end));
+  }
 }
 
 /**
@@ -86,7 +97,7 @@ export async function writeImage(
   const fitted = fitFormat(stripMetadata ? withoutMetadata(given) : given, format, warnings, white);
   const parts = await format.encode(fitted, warnings, quality);
   await fillAtomically(file, async (handle) => {
-    for (const part of parts) await handle.writeFile(part);
+    for (const part of joinSmall(parts)) await handle.writeFile(part);
   });
   return { warnings };
 }

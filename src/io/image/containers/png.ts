@@ -1,17 +1,24 @@
 // A PNG's metadata, which is in chunks beside the pixels.
-import type { ImageMetadata, Resolution } from '../../../denoise/image/metadata.js';
+import type { ImageMetadata, MetadataChunk, Resolution } from '../../../denoise/image/metadata.js';
+import { CHUNK_KINDS, chunksFor } from '../chunks.js';
 import { exifWith, soundResolution } from '../exif.js';
 
 const SIGNATURE_BYTES = 8;
 const PER_METRE = { none: 1, inch: 1 / 0.0254, cm: 100 };
 
-/** Those before the pixels. */
+/** They hold the pixels, are read elsewhere, or say nothing that could be missed once the pixels change. */
+const ACCOUNTED_FOR =
+  /^(IHDR|PLTE|IDAT|IEND|tRNS|iCCP|eXIf|pHYs|acTL|fcTL|bKGD|hIST|sPLT|tIME|iDOT)$/;
+const XMP_KEYWORD = 'XML:com.adobe.xmp\0';
+
+/** Those before the first of type `last`: by default, before the pixels. */
 function* chunksOf(
   png: Buffer,
+  last = 'IDAT',
 ): Generator<{ type: string; start: number; end: number; body: Buffer }> {
   for (let start = SIGNATURE_BYTES, end; start + 12 <= png.length; start = end) {
     const type = png.toString('latin1', start + 4, start + 8);
-    if (type === 'IDAT') return;
+    if (type === last) return;
     end = start + 12 + png.readUInt32BE(start);
     yield { type, start, end, body: png.subarray(start + 8, end - 4) };
   }
@@ -23,6 +30,29 @@ const findChunk = (png: Buffer, wanted: string): Buffer | undefined =>
 /** libvips reads an animated PNG as its first frame, and says nothing. */
 export function countPngFrames(png: Buffer): number {
   return findChunk(png, 'acTL')?.readUInt32BE() ?? 1;
+}
+
+/** `has` says what libvips found, which is only what stands before the pixels. */
+export function pngExtras(
+  png: Buffer,
+  has: { exif: boolean; xmp: boolean },
+): Pick<ImageMetadata, 'chunks' | 'omitted'> {
+  const [chunks, omitted]: [MetadataChunk[], string[]] = [[], []];
+  const bits = Math.max(findChunk(png, 'IHDR')?.[8] ?? 8, 8);
+  for (const { type: stored, body } of chunksOf(png, 'IEND')) {
+    // Drafts of the standard ended these two in a small letter.
+    const type = stored.replace(
+      /^(mDCv|cLLi)$/,
+      (name) => name.slice(0, 3) + name[3].toUpperCase(),
+    );
+    const isXmp = body.toString('latin1', 0, XMP_KEYWORD.length) === XMP_KEYWORD;
+    if (isXmp && has.xmp) continue;
+    if (CHUNK_KINDS[type]) chunks.push({ type, bytes: new Uint8Array(body) });
+    else if (type === 'eXIf' && !has.exif) omitted.push('EXIF');
+    else if (type === 'sBIT' ? body.some((used) => used < bits) : !ACCOUNTED_FOR.test(type))
+      omitted.push(`${type.replace(/\W/g, '?')} chunk`);
+  }
+  return { chunks, omitted };
 }
 
 export function pngResolution(png: Buffer): Resolution | undefined {
@@ -71,14 +101,20 @@ export function embedInPng(png: Buffer, metadata: ImageMetadata): Buffer {
   const density = resolution && densityChunk(resolution);
   const exif = density ? metadata.exif : exifWith(metadata);
   const chunks = [...chunksOf(png)];
+  // A PNG may not have both this mark and a profile.
+  const hasProfile = chunks.some(({ type }) => type === 'iCCP');
+  const carried = chunksFor('PNG', metadata.chunks).filter(
+    ({ type }) => !(hasProfile && type === 'sRGB'),
+  );
   return Buffer.concat([
     png.subarray(0, SIGNATURE_BYTES),
     ...chunks
       .filter(({ type }) => type !== 'pHYs')
       .map(({ start, end }) => png.subarray(start, end)),
+    ...carried.map(({ type, bytes }) => chunk(type, bytes)),
     ...(density ? [density] : []),
     ...(exif ? [chunk('eXIf', exif)] : []),
-    ...(xmp ? [chunk('iTXt', Buffer.from(`XML:com.adobe.xmp\0\0\0\0\0${xmp}`))] : []),
+    ...(xmp ? [chunk('iTXt', Buffer.from(`${XMP_KEYWORD}\0\0\0\0${xmp}`))] : []),
     png.subarray(chunks[chunks.length - 1].end),
   ]);
 }

@@ -1,5 +1,5 @@
 // From stored blocks to samples. libtiff, inside sharp, decompresses all that it can, since it is
-// native; geotiff does ZSTD and LERC, which that build of libtiff lacks.
+// native. That build lacks ZSTD and LERC.
 import type { NumericArray } from '../../../core/vector.js';
 import type { TiffField } from '../../../denoise/image/metadata.js';
 import { invalidFile } from '../../files.js';
@@ -14,21 +14,22 @@ import {
 } from '../samples.js';
 import { decodeSamples } from '../sharp.js';
 import { packTiff } from './container.js';
-import { fieldOf, long, numberOf, shorts } from './fields.js';
+import { long, numberOf, shorts } from './fields.js';
+import { loadLerc } from './lerc.js';
 import { type Page, rowBytes } from './pages.js';
-import { undoFloatPredictor, undoPredictor, unpackBits } from './packing.js';
+import { reverseBits, undoFloatPredictor, undoPredictor, unpackBits } from './packing.js';
 import { CODEC_TAGS, COMPRESSION, EXTRA_SAMPLE, PHOTOMETRIC, SAMPLE_FORMAT, TAG } from './tags.js';
+import { loadZstd } from './zstd.js';
 
 /** LZW, Deflate under its two numbers, and PackBits. */
 const BYTES_BY_LIBTIFF = [5, 8, 32946, 32773];
-/** LERC and ZSTD. */
-const BYTES_BY_GEOTIFF = [34887, 50000];
 /** Three kinds of fax, JPEG and WebP. */
 const PICTURES = [2, 3, 4, 7, 50001];
 export const READABLE_COMPRESSIONS = [
   COMPRESSION.none,
   ...BYTES_BY_LIBTIFF,
-  ...BYTES_BY_GEOTIFF,
+  COMPRESSION.lerc,
+  COMPRESSION.zstd,
   ...PICTURES,
 ];
 
@@ -39,8 +40,7 @@ export function isRendered({ compression, photometric }: Page): boolean {
 
 /** Whether any rows of a block can be read without the rest. */
 export function isRaw(page: Page): boolean {
-  const isReversed = numberOf(page.fields, TAG.fillOrder) === 2;
-  return page.compression === COMPRESSION.none && !isRendered(page) && !isReversed;
+  return page.compression === COMPRESSION.none && !isRendered(page);
 }
 
 /** Undefined for samples that cannot be read. */
@@ -92,26 +92,21 @@ function render(page: Page, blocks: Buffer[], rows: number): Promise<NumericArra
 }
 
 async function decompress(page: Page, blocks: Buffer[], rows: number): Promise<Buffer> {
+  if (numberOf(page.fields, TAG.fillOrder) === 2) blocks.forEach(reverseBits);
   if (isRaw(page)) return blocks.length === 1 ? blocks[0] : Buffer.concat(blocks);
-  if (!BYTES_BY_GEOTIFF.includes(page.compression)) {
-    const order = fieldOf(page.fields, TAG.fillOrder);
+  if (BYTES_BY_LIBTIFF.includes(page.compression)) {
     const grey = [shorts(TAG.bits, 8), shorts(TAG.photometric, PHOTOMETRIC.minIsBlack)];
-    const fields = [long(TAG.width, rowBytes(page)), ...grey, ...(order ? [order] : [])];
+    const fields = [long(TAG.width, rowBytes(page)), ...grey];
     return bytesOf(await throughLibtiff(page, blocks, rows, fields));
   }
-  const { getDecoder } = await import('geotiff');
-  const parameters = {
-    planarConfiguration: page.planar ? 2 : 1,
-    LercParameters: await page.directory.loadValue('LercParameters'),
-  };
-  const decoder = await getDecoder(page.compression, parameters as never);
+  const decode = await (page.compression === COMPRESSION.lerc ? loadLerc(page) : loadZstd());
   const all = Buffer.allocUnsafeSlow(rows * rowBytes(page));
   for (const [index, block] of blocks.entries()) {
     const start = index * page.blockHeight * rowBytes(page);
     const length = Math.min(page.blockHeight * rowBytes(page), all.length - start);
-    const bytes = await decoder.decodeBlock(new Uint8Array(block).buffer);
+    const bytes = decode(block);
     if (bytes.byteLength < length) throw new Error('a block has too few pixels');
-    all.set(new Uint8Array(bytes, 0, length), start);
+    all.set(bytes.subarray(0, length), start);
   }
   return all;
 }

@@ -118,7 +118,8 @@ function whiteOf(page: Page, depth: SampleDepth): number | undefined {
   return used < 8 * SAMPLE_ARRAYS[depth].BYTES_PER_ELEMENT ? 2 ** used - 1 : undefined;
 }
 
-export function colourOf(page: Page, isMeasured: boolean): Colour {
+/** `asBands` makes every channel a measurement, whatever the page says. */
+export function colourOf(page: Page, isMeasured: boolean, asBands: boolean): Colour {
   const {
     photometric,
     bits: [bits],
@@ -126,7 +127,7 @@ export function colourOf(page: Page, isMeasured: boolean): Colour {
   } = page;
   const table = colorMapOf(page);
   if (photometric === PHOTOMETRIC.palette && table && !showsIntensities(page, table, isMeasured))
-    return paletteColour(page, table);
+    return { ...paletteColour(page, table), ...(asBands && { bands: true }) };
 
   const [channels, depth] = [decodedChannels(page), decodedDepth(page) as SampleDepth];
   const isRgb =
@@ -135,8 +136,8 @@ export function colourOf(page: Page, isMeasured: boolean): Colour {
   // Old programs write RGBA, and grey with alpha, without saying so.
   const extras = page.extraSamples ?? (isRgb && channels === 4 ? [EXTRA_SAMPLE.alpha] : []);
   const extra = extras.findIndex((kind) => kind !== EXTRA_SAMPLE.measured);
-  const alpha = extra < 0 ? undefined : channels - extras.length + extra;
-  const bands = channels > colours + Number(alpha !== undefined);
+  const alpha = extra < 0 || asBands ? undefined : channels - extras.length + extra;
+  const bands = asBands || channels > colours + Number(alpha !== undefined);
   const minIsWhite = photometric === PHOTOMETRIC.minIsWhite;
   const space = SPACES[photometric];
   const colour: Colour = {

@@ -1,5 +1,5 @@
 // Directories of fields, byte for byte: what carries metadata from one TIFF or EXIF block to another.
-// geotiff's values have lost their types, and half of each list of fractions.
+// The libraries' values have lost their types, and half of each list of fractions.
 import type { TiffField } from '../../../denoise/image/metadata.js';
 import type { ByteSource } from '../../files.js';
 import { bytesOf, swapBytes, viewAs } from '../samples.js';
@@ -12,6 +12,8 @@ export const TYPE = {
   long: 4,
   fraction: 5,
   opaque: 7,
+  float: 11,
+  double: 12,
   long8: 16,
   pointer8: 18,
 };
@@ -37,45 +39,72 @@ export interface StoredField extends TiffField {
 const wordOf = (bigTiff: boolean): { word: number; counter: number; entry: number } =>
   bigTiff ? { word: 8, counter: 8, entry: 20 } : { word: 4, counter: 2, entry: 12 };
 
-export function readInteger(bytes: Buffer, littleEndian = true): number {
-  const [one, step] = littleEndian ? [bytes.length - 1, -1] : [0, 1];
-  return bytes.reduce((sum, _, index) => 256 * sum + bytes[one + step * index], 0);
+export function readInteger(
+  bytes: Uint8Array,
+  littleEndian = true,
+  start = 0,
+  size = bytes.length,
+): number {
+  let value = 0;
+  for (let at = 0; at < size; at++)
+    value = 256 * value + bytes[start + (littleEndian ? size - 1 - at : at)];
+  return value;
 }
 
-/** A field of an unknown type, or whose values are not in the source, is passed over. */
-export function readFields(
+export interface Directory {
+  /** Without those of an unknown type. */
+  fields: StoredField[];
+  /** The tags whose values are not in the source, and which `fields` lacks too. */
+  cut: number[];
+  /** Where the next directory is: 0 after the last, and undefined if the source ends first. */
+  next?: number;
+}
+
+export function readDirectory(
   source: ByteSource,
   start: number,
   encoding: Encoding,
   nesting = 0,
-): StoredField[] {
+): Directory {
   const { littleEndian, bigTiff } = encoding;
   const { word, counter, entry } = wordOf(bigTiff);
   const count = readInteger(source.read(start, counter), littleEndian);
-  const entries = source.read(start + counter, Math.min(count, 2 ** 16) * entry);
-  const fields: StoredField[] = [];
-  for (let at = 0; at + entry <= entries.length; at += entry) {
-    const integer = (offset: number, size: number): number =>
-      readInteger(entries.subarray(at + offset, at + offset + size), littleEndian);
-    const [tag, type] = [integer(0, 2), integer(2, 2)];
-    const length = integer(4, word) * SIZES[type];
-    const position = length > word ? integer(4 + word, word) : start + counter + at + 4 + word;
-    if (!(length > 0 && position + length <= source.size)) continue;
-    const bytes = source.read(position, length);
+  const end = Math.min(count, 2 ** 16) * entry;
+  const table = source.read(start + counter, end + word);
+  const integer = (at: number, size: number): number => readInteger(table, littleEndian, at, size);
+  const [fields, cut]: [StoredField[], number[]] = [[], []];
+  for (let at = 0; at + entry <= Math.min(end, table.length); at += entry) {
+    const [tag, type] = [integer(at, 2), integer(at + 2, 2)];
+    const length = integer(at + 4, word) * SIZES[type];
+    if (!(length > 0)) continue;
+    const value = at + 4 + word;
+    const position = length > word ? integer(value, word) : start + counter + value;
+    if (position + length > source.size) {
+      cut.push(tag);
+      continue;
+    }
+    const bytes =
+      length > word ? source.read(position, length) : table.subarray(value, value + length);
     if (!littleEndian) swapBytes(bytes, FRACTIONS.includes(type) ? 4 : SIZES[type]);
     const field = { tag, type, bytes: new Uint8Array(bytes), position };
     if (!POINTERS.includes(tag)) fields.push(field);
     else if (nesting < DEEPEST && length <= 8) {
-      const nested = readFields(source, readInteger(bytes), encoding, nesting + 1);
+      const nested = readDirectory(source, readInteger(bytes), encoding, nesting + 1).fields;
       if (nested.length > 0) fields.push({ ...field, fields: nested });
     }
   }
-  return fields;
+  return { fields, cut, next: table.length < end + word ? undefined : integer(end, word) };
 }
 
-function integerBytes(values: ArrayLike<number>, size: number): Buffer {
-  if (size === 8) return bytesOf(BigUint64Array.from(Array.from(values), BigInt));
-  return bytesOf((size === 2 ? Uint16Array : Uint32Array).from(values));
+function putInteger(bytes: Uint8Array, start: number, size: number, value: number): void {
+  for (let at = start; at < start + size; at++, value = Math.floor(value / 256))
+    bytes[at] = value % 256;
+}
+
+function integerBytes(values: ArrayLike<number>, size: number): Uint8Array {
+  const bytes = new Uint8Array(values.length * size);
+  for (let at = 0; at < values.length; at++) putInteger(bytes, at * size, size, values[at]);
+  return bytes;
 }
 
 export function integers(tag: number, type: number, values: ArrayLike<number>): TiffField {
@@ -112,16 +141,26 @@ export function textOf({ bytes }: TiffField): string {
   return bytesOf(bytes).toString().replace(/\0+$/, '');
 }
 
+function valueAt({ type, bytes }: TiffField, index: number): number {
+  if (type === TYPE.float) return viewAs(Float32Array, bytes)[index];
+  if (type === TYPE.double) return viewAs(Float64Array, bytes)[index];
+  const start = index * SIZES[type];
+  if (!FRACTIONS.includes(type)) return readInteger(bytes, true, start, SIZES[type]);
+  return readInteger(bytes, true, start, 4) / readInteger(bytes, true, start + 4, 4);
+}
+
 /** The first value of a field of unsigned integers, fractions or floats. */
 export function numberOf(fields: TiffField[], tag: number): number | undefined {
   const field = fieldOf(fields, tag);
-  if (!field) return undefined;
-  const { type, bytes } = field;
-  if (type === 11) return viewAs(Float32Array, bytes)[0];
-  if (type === 12) return viewAs(Float64Array, bytes)[0];
-  if (!FRACTIONS.includes(type)) return readInteger(bytesOf(bytes).subarray(0, SIZES[type]));
-  const [numerator, denominator] = viewAs(Uint32Array, bytes);
-  return numerator / denominator;
+  return field && valueAt(field, 0);
+}
+
+/** All the values of such a field: none, if it is absent. */
+export function numbersOf(fields: TiffField[], tag: number): number[] {
+  const field = fieldOf(fields, tag);
+  const values: number[] = [];
+  for (let at = 0; field && at < countOf(field); at++) values.push(valueAt(field, at));
+  return values;
 }
 
 export function countOf({ type, bytes }: TiffField): number {
@@ -137,10 +176,10 @@ export function encodeDirectory(
 ): Buffer {
   const { word, counter, entry } = wordOf(bigTiff);
   const table = Buffer.alloc(counter + entry * fields.length + word);
-  table.set(integerBytes([fields.length], counter));
+  putInteger(table, 0, counter, fields.length);
   const parts: Uint8Array[] = [table];
   let end = start + table.length;
-  const append = (bytes: Uint8Array): Buffer => {
+  const append = (bytes: Uint8Array): Uint8Array => {
     const offset = integerBytes([end], word);
     // Every offset must be even.
     parts.push(bytes, Buffer.alloc(bytes.length % 2));
@@ -156,11 +195,12 @@ export function encodeDirectory(
         }
       : field;
     const at = counter + entry * index;
-    table.set(integerBytes([tag, type], 2), at);
-    table.set(integerBytes([bytes.length / SIZES[type]], word), at + 4);
+    putInteger(table, at, 2, tag);
+    putInteger(table, at + 2, 2, type);
+    putInteger(table, at + 4, word, bytes.length / SIZES[type]);
     table.set(bytes.length > word ? append(bytes) : bytes, at + 4 + word);
   }
-  if (!isLast) table.set(integerBytes([end], word), table.length - word);
+  if (!isLast) putInteger(table, table.length - word, word, end);
   return Buffer.concat(parts);
 }
 

@@ -1,4 +1,4 @@
-// Packed bits and predictors. geotiff's own take every file to be little-endian, with whole bytes.
+// Packed bits and predictors.
 import type { NumericArray } from '../../../core/vector.js';
 import { bytesOf, SAMPLE_ARRAYS, type SampleDepth, viewAs } from '../samples.js';
 
@@ -9,6 +9,15 @@ export interface RowShape {
 }
 
 const UNSIGNED = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array };
+
+const REVERSED = new Uint8Array(256).map((_, byte) =>
+  parseInt([...byte.toString(2).padStart(8, '0')].reverse().join(''), 2),
+);
+
+/** For a file that fills each byte from its lowest bit. In place. */
+export function reverseBits(bytes: Uint8Array): void {
+  for (let at = 0; at < bytes.length; at++) bytes[at] = REVERSED[bytes[at]];
+}
 
 /** Each sample is stored as its difference from the one a pixel before. In place, where aligned. */
 export function undoPredictor(bytes: Buffer, size: number, { length, step }: RowShape): Buffer {

@@ -1,9 +1,8 @@
-// The pages of a TIFF, as geotiff parses them.
-import type { ImageFileDirectory } from 'geotiff';
+// The pages of a TIFF, from their directories.
 import type { TiffField } from '../../../denoise/image/metadata.js';
 import type { ByteSource } from '../../files.js';
-import { readFields } from './fields.js';
-import { COMPRESSION, PHOTOMETRIC, SAMPLE_FORMAT } from './tags.js';
+import { numberOf, numbersOf, readDirectory, readInteger } from './fields.js';
+import { COMPRESSION, PHOTOMETRIC, SAMPLE_FORMAT, STORAGE_TAGS, TAG } from './tags.js';
 
 export interface Page {
   /** Of its directory, in the file. */
@@ -29,91 +28,75 @@ export interface Page {
   isReduced: boolean;
   isMask: boolean;
   fields: TiffField[];
-  directory: ImageFileDirectory;
 }
 
 /** Bits of NewSubfileType. */
 const [REDUCED, MASK] = [1, 4];
+const BIG_TIFF = 43;
 
-async function describePage(
-  directory: ImageFileDirectory,
-  stored: Pick<Page, 'position' | 'littleEndian' | 'fields'>,
-): Promise<Page> {
-  type Name = Parameters<ImageFileDirectory['loadValue']>[0];
-  const list = async (name: Name): Promise<number[]> => {
-    const value: unknown = await directory.loadValue(name);
-    if (value === undefined) return [];
-    return typeof value === 'object' ? Array.from(value as ArrayLike<number>) : [Number(value)];
-  };
-  const one = async (name: Name, fallback: number): Promise<number> =>
-    (await list(name))[0] ?? fallback;
-
-  const [width, height] = [await one('ImageWidth', 0), await one('ImageLength', 0)];
-  const samples = await one('SamplesPerPixel', 1);
-  const distinct = async (name: Name, fallback: number): Promise<number[]> => [
-    ...new Set([await one(name, fallback), ...(await list(name)).slice(0, samples)]),
+function describePage(fields: TiffField[], position: number, littleEndian: boolean): Page {
+  const one = (tag: number, fallback: number): number => numberOf(fields, tag) ?? fallback;
+  const has = (tag: number): boolean => numberOf(fields, tag) !== undefined;
+  const [width, height, samples] = [one(TAG.width, 0), one(TAG.height, 0), one(TAG.samples, 1)];
+  const distinct = (tag: number, fallback: number): number[] => [
+    ...new Set([one(tag, fallback), ...numbersOf(fields, tag).slice(0, samples)]),
   ];
-  const isTiled = directory.hasTag('TileWidth');
-  const hasTiles = directory.hasTag('TileOffsets');
-  const kind = await one('NewSubfileType', 0);
+  const [isTiled, hasTiles] = [has(TAG.tileWidth), has(TAG.tileOffsets)];
+  const kind = one(TAG.kind, 0);
   return {
-    ...stored,
+    position,
+    littleEndian,
     width,
     height,
     samples,
-    bits: await distinct('BitsPerSample', 1),
+    bits: distinct(TAG.bits, 1),
     // 4 means that the writer did not know.
-    formats: (await distinct('SampleFormat', 4)).map((format) =>
+    formats: distinct(TAG.sampleFormat, 4).map((format) =>
       format === 4 ? SAMPLE_FORMAT.unsigned : format,
     ),
-    photometric: await one(
-      'PhotometricInterpretation',
-      samples === 3 ? PHOTOMETRIC.rgb : PHOTOMETRIC.minIsBlack,
-    ),
-    extraSamples: directory.hasTag('ExtraSamples') ? await list('ExtraSamples') : undefined,
-    planar: samples > 1 && (await one('PlanarConfiguration', 1)) === 2,
-    compression: await one('Compression', COMPRESSION.none),
-    predictor: await one('Predictor', 1),
+    photometric: one(TAG.photometric, samples === 3 ? PHOTOMETRIC.rgb : PHOTOMETRIC.minIsBlack),
+    extraSamples: has(TAG.extraSamples) ? numbersOf(fields, TAG.extraSamples) : undefined,
+    planar: samples > 1 && one(TAG.planar, 1) === 2,
+    compression: one(TAG.compression, COMPRESSION.none),
+    predictor: one(TAG.predictor, 1),
     isTiled,
-    blockWidth: await one('TileWidth', width),
+    blockWidth: one(TAG.tileWidth, width),
     blockHeight: isTiled
-      ? await one('TileLength', 0)
-      : Math.min((await one('RowsPerStrip', 0)) || height, height),
-    offsets: await list(hasTiles ? 'TileOffsets' : 'StripOffsets'),
-    lengths: await list(hasTiles ? 'TileByteCounts' : 'StripByteCounts'),
-    isReduced: (kind & REDUCED) !== 0 || (await one('SubfileType', 1)) === 2,
+      ? one(TAG.tileHeight, 0)
+      : Math.min(one(TAG.stripRows, 0) || height, height),
+    offsets: numbersOf(fields, hasTiles ? TAG.tileOffsets : TAG.stripOffsets),
+    lengths: numbersOf(fields, hasTiles ? TAG.tileBytes : TAG.stripBytes),
+    isReduced: (kind & REDUCED) !== 0 || one(TAG.oldKind, 1) === 2,
     isMask: (kind & MASK) !== 0,
-    directory,
+    fields,
   };
 }
 
 /** The chain of pages; and where the first is only a preview, those nested under it. */
-export async function readPages(source: ByteSource): Promise<Page[]> {
-  const { GeoTIFF } = await import('geotiff');
-  const fetch = async (slices: { offset: number; length: number }[]): Promise<ArrayBuffer[]> =>
-    slices.map(({ offset, length }) => new Uint8Array(source.read(offset, length)).buffer);
-  const tiff = await GeoTIFF.fromSource({ fetch } as Parameters<typeof GeoTIFF.fromSource>[0]);
-  const { parser, littleEndian, bigTiff } = tiff;
-  // A list that geotiff loads later is read as little-endian, whatever the file.
-  parser.eager = !littleEndian;
+export function readPages(source: ByteSource): Page[] {
+  const header = source.read(0, 16);
+  const littleEndian = header.toString('latin1', 0, 2) === 'II';
+  const bigTiff = readInteger(header, littleEndian, 2, 2) === BIG_TIFF;
+  const word = bigTiff ? 8 : 4;
+  const start = readInteger(header, littleEndian, word, word) || 0;
 
   const pages = new Map<number, Page>();
-  const follow = async (position: number): Promise<void> => {
+  const follow = (position: number): void => {
     while (position !== 0) {
       if (pages.has(position)) throw new Error('its pages form a loop');
-      const directory = await parser.parseFileDirectoryAt(position);
-      const fields = readFields(source, position, { littleEndian, bigTiff });
-      pages.set(position, await describePage(directory, { position, littleEndian, fields }));
-      position = directory.nextIFDByteOffset;
+      const { fields, cut, next } = readDirectory(source, position, { littleEndian, bigTiff });
+      if (next === undefined || cut.some((tag) => STORAGE_TAGS.includes(tag)))
+        throw new Error('its header points past its end');
+      pages.set(position, describePage(fields, position, littleEndian));
+      position = next;
     }
   };
-  await follow(tiff.firstIFDOffset);
-  const first = pages.get(tiff.firstIFDOffset);
+  follow(start);
+  const first = pages.get(start);
   if (!first) throw new Error('it has no pages');
   if ([...pages.values()].every((page) => page.isReduced)) {
-    const nested = (await first.directory.loadValue('SubIFDs')) ?? [];
-    for (const position of typeof nested === 'number' ? [nested] : Array.from(nested))
-      if (!pages.has(position)) await follow(position);
+    for (const position of numbersOf(first.fields, TAG.subdirectories))
+      if (!pages.has(position)) follow(position);
   }
   return [...pages.values()];
 }

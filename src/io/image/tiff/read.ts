@@ -10,11 +10,13 @@ import { damaged, definedOnly, type ImageSource } from '../source.js';
 import { checkPage } from './check.js';
 import { type Colour, colourOf } from './colour.js';
 import { fieldOf, numberOf } from './fields.js';
+import { withBandsLast } from './last-axis.js';
 import { readPages } from './pages.js';
-import { nodataOf, shapeOf, sortFields, UNDESCRIBED } from './record.js';
+import { becomesSrgb, shapeOf, sortFields, UNDESCRIBED } from './record.js';
 import { PageRows } from './rows.js';
 import { describesPages, findSeries, type Series } from './series.js';
-import { GEO_TAGS, PHOTOMETRIC, TAG } from './tags.js';
+import { GEO_TAGS, TAG } from './tags.js';
+import { readEach } from './together.js';
 
 const kindOf = ({ channels, depth, minIsWhite, bands }: Colour): string =>
   `${channels} ${bands ? 'bands' : 'channels'} of ${depth}${minIsWhite ? ', white at 0' : ''}`;
@@ -55,10 +57,7 @@ function describe(
   const [first] = pages;
   const keepsDescription = series.keepsDescription && colour.isAsStored && !mask;
   const { common, fields, lost } = sortFields(series, keepsDescription);
-  const profile =
-    first.photometric === PHOTOMETRIC.cmyk || first.photometric > PHOTOMETRIC.yCbCr
-      ? undefined
-      : fieldOf(first.fields, TAG.profile)?.bytes;
+  const profile = becomesSrgb(first) ? undefined : fieldOf(first.fields, TAG.profile)?.bytes;
   const header: ImageHeader = {
     width: first.width,
     height: first.height,
@@ -108,26 +107,25 @@ function describe(
   };
 }
 
-/** Maps ignore the orientation, and their coordinates would not turn with the pixels. */
+/** The turn to make. Maps ignore theirs, and their coordinates would not turn with the pixels. */
+function orientationOf({ metadata }: ImageHeader): number | undefined {
+  const fields = metadata?.tiff?.pages[0].fields ?? [];
+  const orientation = numberOf(fields, TAG.orientation) ?? 1;
+  const isMap = fields.some(({ tag }) => GEO_TAGS.includes(tag));
+  return orientation < 2 || orientation > 8 || isMap ? undefined : orientation;
+}
+
 function turnUpright(image: Image, source: ImageSource, warnings: string[]): Image {
   const { metadata = {}, spacing } = image;
-  const { tiff } = metadata;
-  const fields = tiff?.pages[0].fields ?? [];
-  const orientation = numberOf(fields, TAG.orientation) ?? 1;
-  if (
-    !tiff ||
-    orientation < 2 ||
-    orientation > 8 ||
-    fields.some(({ tag }) => GEO_TAGS.includes(tag))
-  )
-    return image;
+  const [{ tiff }, orientation] = [metadata, orientationOf(image)];
+  if (!tiff || !orientation) return image;
   const upright = { ...image, data: uprightPixels(image, orientation) };
   const isTurned = isTransposing(orientation);
   if (isTurned) {
     [upright.width, upright.height] = [image.height, image.width];
     if (spacing) upright.spacing = [spacing[0], spacing[2], spacing[1]];
   }
-  const isStale = isTurned && fields.some(describesPages);
+  const isStale = isTurned && tiff.pages[0].fields.some(describesPages);
   if (isStale)
     warnings.push('The image was turned upright, so the description of its axes was left out.');
   const pages = tiff.pages.map((page) => ({
@@ -149,48 +147,58 @@ export async function openTiff(
   const refuse = (cause: unknown): never => {
     throw damaged(path, cause);
   };
-  const series = await readPages(bytes)
-    .then((pages) => findSeries(path, pages, bytes.size))
-    .catch(refuse);
+  const series = await (async () => findSeries(path, readPages(bytes), bytes.size))().catch(refuse);
   const pages = series.mask ? [...series.pages, series.mask] : series.pages;
   for (const page of pages) checkPage(path, page, bytes.size);
-  const colours = pages.map((page) => colourOf(page, series.isMeasured));
-  if (bands) colours.forEach((colour) => Object.assign(colour, { bands, alphaBand: undefined }));
+  const colours = pages.map((page) => colourOf(page, series.isMeasured, bands));
   checkAlike(path, series, colours.slice(0, series.pages.length));
   const [{ depth, channels: pageChannels }] = colours;
   const { header, warnings } = describe(path, series, colours[0]);
   const { width, height, channels, depth: planes = 1 } = header;
   const places = [...series.places, { plane: 0, channel: 1 }];
-  const readers = pages.map((page) => new PageRows(path, bytes, page, nodataOf(page) ?? 0));
+  const convert = (index: number, samples: NumericArray): NumericArray =>
+    colours[index].convert?.(samples) ?? samples;
 
-  const readPage = async (index: number, first: number, count: number): Promise<NumericArray> => {
-    const samples = await readers[index].read(first, count).catch(refuse);
-    return colours[index].convert?.(samples) ?? samples;
-  };
-  const readRows = async (first: number, count: number): Promise<NumericArray> => {
-    if (pages.length === 1) return readPage(0, first, count);
-    const length = count * width * channels;
-    const data = new SAMPLE_ARRAYS[depth](planes * length);
-    for (const [index, colour] of colours.entries()) {
-      const { plane, channel } = places[index];
+  /** From the same rows of each page. */
+  const assemble = async (
+    parts: AsyncIterable<NumericArray>,
+    rows: number,
+  ): Promise<NumericArray> => {
+    const length = rows * width * channels;
+    let [index, data]: [number, NumericArray?] = [0];
+    for await (const samples of parts) {
+      if (pages.length === 1) return convert(0, samples);
+      data ??= new SAMPLE_ARRAYS[depth](planes * length);
+      const [{ plane, channel }, own] = [places[index], colours[index].channels];
       copyChannels(
-        { data: await readPage(index, first, count), channels: colour.channels, first: 0 },
+        { data: convert(index++, samples), channels: own, first: 0 },
         {
           data: data.subarray(plane * length, (plane + 1) * length),
           channels,
           first: channel * pageChannels,
         },
-        colour.channels,
+        own,
       );
     }
-    return data;
+    return data as NumericArray;
   };
+  let readers: PageRows[] | undefined;
+  async function* rowsOfEach(first: number, count: number): AsyncGenerator<NumericArray> {
+    readers ??= pages.map((page) => new PageRows(path, bytes, page));
+    for (const reader of readers) yield await reader.read(first, count);
+  }
+  const readRows = (first: number, count: number): Promise<NumericArray> =>
+    assemble(rowsOfEach(first, count), count).catch(refuse);
   const source: ImageSource = {
     header,
     depth,
+    isTurned: orientationOf(header) !== undefined,
     warnings,
-    read: async () => turnUpright({ data: await readRows(0, height), ...header }, source, warnings),
+    async read() {
+      const data = await assemble(readEach(path, bytes, pages), height).catch(refuse);
+      return turnUpright({ data, ...header }, source, warnings);
+    },
     readRows: planes === 1 ? readRows : undefined,
   };
-  return source;
+  return source.isTurned ? source : withBandsLast(path, source, pages[0]);
 }

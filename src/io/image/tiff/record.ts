@@ -2,14 +2,16 @@
 import type { ImageMetadata, TiffField } from '../../../denoise/image/metadata.js';
 import type { ImageHeader } from '../../../denoise/image/types.js';
 import { encodeExif, RESOLUTION_TAGS, resolutionOf } from '../exif.js';
+import { parseNodata } from '../nodata.js';
 import type { SampleDepth } from '../samples.js';
+import { withoutColourSpace } from '../xmp.js';
 import { fieldOf, text, textOf } from './fields.js';
 import { swapImageJData } from './imagej.js';
 import { isOme, relocateOme } from './ome.js';
 import type { Page } from './pages.js';
 import { describesPages, type Series } from './series.js';
 import { isUseless } from './shaped.js';
-import { EXIF_TAGS, STORAGE_TAGS, TAG } from './tags.js';
+import { COLOUR_TAGS, EXIF_TAGS, PHOTOMETRIC, STORAGE_TAGS, TAG } from './tags.js';
 
 const FIRST_PRIVATE_TAG = 32768;
 /** Bytes and long integers. A private field of these types may hold offsets into its file. */
@@ -47,10 +49,10 @@ export function shapeOf(header: ImageHeader, depth: SampleDepth): string {
 
 export function nodataOf({ fields }: Page): number | undefined {
   const field = fieldOf(fields, TAG.nodata);
-  const stated = field && textOf(field).trim().replace(/inf$/i, 'Infinity');
-  if (!stated || (Number.isNaN(Number(stated)) && !/nan/i.test(stated))) return undefined;
+  // Some programs write it with their locale's decimal comma.
+  const value = field && parseNodata(textOf(field).replace(',', '.'));
+  if (value === undefined) return undefined;
   // The least float32 is often written with too few digits.
-  const value = Number(stated);
   const isExtreme = Math.abs(Math.abs(value) / FLOAT32_MAXIMUM - 1) < 1e-5;
   return isExtreme ? Math.sign(value) * FLOAT32_MAXIMUM : value;
 }
@@ -63,6 +65,17 @@ function isMovable({ tag, type }: TiffField): boolean {
 function saysNothing(field: TiffField, page: Page): boolean {
   if (field.tag === TAG.software) return textOf(field) === 'tifffile.py';
   return field.tag === TAG.description && (textOf(field) === '' || isUseless(textOf(field), page));
+}
+
+export const becomesSrgb = ({ photometric }: Page): boolean =>
+  photometric === PHOTOMETRIC.cmyk || photometric > PHOTOMETRIC.yCbCr;
+
+/** GDAL's notes, less those on the old pixels' statistics and compression, which it would go on trusting. */
+function withoutStatistics(field: TiffField): TiffField {
+  const stale = /\s*<Item [^>]*(?:name="STATISTICS_|domain="IMAGE_STRUCTURE")[^>]*>[^<]*<\/Item>/g;
+  const notes = textOf(field);
+  const rest = notes.replace(stale, '');
+  return rest === notes ? detached(field) : text(field.tag, rest);
 }
 
 const detached = ({ tag, type, bytes, fields }: TiffField): TiffField => ({
@@ -85,6 +98,8 @@ export function sortFields(
       if (STORAGE_TAGS.includes(tag) || SHARED_TAGS.includes(tag) || saysNothing(field, page))
         return [];
       if (!isMovable(field)) return (lost.add(tag), []);
+      if (COLOUR_TAGS.includes(tag) && becomesSrgb(page)) return [];
+      if (tag === TAG.gdal) return [withoutStatistics(field)];
       if (!describesPages(field)) return [detached(field)];
       if (!keepsDescription) return [];
       return [
@@ -99,7 +114,7 @@ export function sortFields(
   const common = {
     resolution: resolutionOf(pages[0].fields),
     exif: exif.length > 0 ? encodeExif(exif) : undefined,
-    xmp: xmp && textOf(xmp),
+    xmp: xmp && (becomesSrgb(pages[0]) ? withoutColourSpace(textOf(xmp)) : textOf(xmp)),
   };
   return { common, fields, lost: [...lost] };
 }

@@ -4,6 +4,7 @@ import type { ByteSource } from '../../files.js';
 import { SAMPLE_ARRAYS, type SampleDepth } from '../samples.js';
 import { decodeBlocks, decodedDepth, isRaw, isRendered } from './codecs.js';
 import { blockGrid, type Page, rowBytes, rowsInBlock } from './pages.js';
+import { nodataOf } from './record.js';
 import { PHOTOMETRIC } from './tags.js';
 
 /** Blocks are decoded together up to this size. */
@@ -27,15 +28,16 @@ export class PageRows {
   private unfinished = new Map<number, NumericArray>();
   /** Channels that one decoding gives. */
   private readonly together: number;
+  /** The value of the pixels in a block that the file leaves out. */
+  private readonly absent: number;
 
   constructor(
     private readonly path: string,
     private readonly source: ByteSource,
     private readonly page: Page,
-    /** The value of the pixels in a block that the file leaves out. */
-    private readonly absent: number,
   ) {
     this.together = page.planar && !isRendered(page) ? 1 : decodedChannels(page);
+    this.absent = nodataOf(page) ?? 0;
   }
 
   /** Interleaved. */

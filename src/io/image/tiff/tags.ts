@@ -1,4 +1,6 @@
 export const TAG = {
+  kind: 254,
+  oldKind: 255,
   width: 256,
   height: 257,
   bits: 258,
@@ -37,7 +39,9 @@ export const TAG = {
   exifWidth: 40962,
   exifHeight: 40963,
   interoperability: 40965,
+  gdal: 42112,
   nodata: 42113,
+  lercParameters: 50674,
   imageJCounts: 50838,
   imageJ: 50839,
 } as const;
@@ -53,10 +57,12 @@ export const PHOTOMETRIC = {
 };
 export const SAMPLE_FORMAT = { unsigned: 1, signed: 2, float: 3 };
 export const EXTRA_SAMPLE = { measured: 0, premultiplied: 1, alpha: 2 };
-export const COMPRESSION = { none: 1, deflate: 8 };
+export const COMPRESSION = { none: 1, deflate: 8, lerc: 34887, zstd: 50000 };
 
 /** Scale, tie points, transformation, keys with their numbers and text, GDAL's metadata, and a sensor model. */
-export const GEO_TAGS = [33550, 33922, 34264, 34735, 34736, 34737, 42112, 50844];
+export const GEO_TAGS = [33550, 33922, 34264, 34735, 34736, 34737, TAG.gdal, 50844];
+/** A transfer curve, a white point and primaries. */
+export const COLOUR_TAGS = [301, 318, 319];
 /** Make, model, date, artist, copyright, and the two directories: what EXIF and a TIFF page share. */
 export const EXIF_TAGS = [271, 272, 306, 315, 33432, TAG.exif, TAG.gps];
 /** What libtiff needs to decompress a picture: fax options, inks, JPEG tables and YCbCr's constants. */
@@ -67,7 +73,7 @@ const range = (first: number, last: number): number[] =>
 
 /** Those that say how one file stores its pixels, and so mean nothing in another. */
 export const STORAGE_TAGS = [
-  ...range(254, 266),
+  ...range(TAG.kind, TAG.fillOrder),
   TAG.stripOffsets,
   ...range(TAG.samples, TAG.greatestValue),
   TAG.planar,
@@ -76,5 +82,5 @@ export const STORAGE_TAGS = [
   ...range(512, 532),
   ...range(32995, 32998),
   TAG.predictor,
-  50674, // LERC's parameters
+  TAG.lercParameters,
 ];

@@ -1,7 +1,7 @@
-// Neither sharp nor geotiff writes stacks, bands, any tag, or a file that is larger than memory.
+// No library at hand writes stacks, bands, any tag, or a file that is larger than memory.
 import type { FileHandle } from 'node:fs/promises';
 import { promisify } from 'node:util';
-import { constants, deflate, type ZlibOptions } from 'node:zlib';
+import { constants, deflate, deflateSync, type ZlibOptions } from 'node:zlib';
 import type { NumericArray } from '../../../core/vector.js';
 import { extractChannels } from '../../../denoise/image/bands.js';
 import type { TiffField } from '../../../denoise/image/metadata.js';
@@ -19,6 +19,8 @@ export const TILE_SIDE = 256;
 const STRIP_BYTES = 2 ** 18;
 /** Node's pool has four threads, and each waiting block holds a compressor's memory. */
 const BLOCKS_AT_ONCE = 8;
+/** Below this, handing a block to another thread costs more than compressing it. */
+const SMALL_BLOCK_BYTES = 2 ** 12;
 
 /** Floats hardly compress without a predictor that few programs read. */
 const compresses = (depth: SampleDepth): boolean => !isFloatDepth(depth);
@@ -30,9 +32,7 @@ const hurried = (pixelBytes: number): ZlibOptions => ({
 });
 
 function compressionFields(isCompressed: boolean): TiffField[] {
-  return isCompressed
-    ? [shorts(TAG.compression, COMPRESSION.deflate), shorts(TAG.predictor, 2)]
-    : [shorts(TAG.compression, COMPRESSION.none)];
+  return [shorts(TAG.compression, COMPRESSION[isCompressed ? 'deflate' : 'none'])];
 }
 
 /** The channels that each set of a page's blocks holds. */
@@ -63,24 +63,42 @@ function* cutBlocks(
   }
 }
 
-async function compress(
-  blocks: Iterable<NumericArray>,
-  width: number,
-  step: number,
-  options: ZlibOptions = {},
-): Promise<Buffer[]> {
-  const results: Promise<Buffer>[] = [];
+async function compress(blocks: Iterable<NumericArray>, options?: ZlibOptions): Promise<Buffer[]> {
+  const results: (Buffer | Promise<Buffer>)[] = [];
   for (const block of blocks) {
-    // A clamped array would not wrap.
-    const values = block.BYTES_PER_ELEMENT === 1 ? bytesOf(block) : block;
-    applyPredictor(values, { length: width * step, step });
-    results.push(promisify(deflate)(bytesOf(values), { ...options, chunkSize: 2 ** 16 }));
+    const bytes = bytesOf(block);
+    results.push(
+      bytes.length < SMALL_BLOCK_BYTES
+        ? // The copy lets go of zlib's much larger buffer.
+          Buffer.from(deflateSync(bytes, options))
+        : promisify(deflate)(bytes, { ...options, chunkSize: 2 ** 16 }),
+    );
     await results[results.length - BLOCKS_AT_ONCE];
   }
   return Promise.all(results);
 }
 
-/** A whole file in strips, as the parts that follow each other in it. */
+function* withPredictor(tiles: Iterable<NumericArray>, step: number): Generator<NumericArray> {
+  for (const tile of tiles) {
+    // A clamped array would not wrap.
+    const values = tile.BYTES_PER_ELEMENT === 1 ? bytesOf(tile) : tile;
+    applyPredictor(values, { length: TILE_SIDE * step, step });
+    yield values;
+  }
+}
+
+/** Whether ImageJ reads these pages rightly only if they are not compressed. */
+function mustBePlain({ pages, samples, planar }: Layout, sampleBytes: number): boolean {
+  // It takes all compressed 16-bit colour for three interleaved samples.
+  if (sampleBytes === 2 && (samples === 4 || (samples === 3 && planar))) return true;
+  // It takes the planes of its own stacks to follow each other, as they are.
+  return pages[0].fields.some((field) => field.tag === TAG.description && isImageJ(textOf(field)));
+}
+
+/**
+ * A whole file in strips, as the parts that follow each other in it. They have no predictor, which
+ * ImageJ ignores beside Deflate before 1.53v, and refuses in 16-bit RGB since.
+ */
 export async function encodeTiff(
   image: Image,
   warnings: string[],
@@ -88,10 +106,7 @@ export async function encodeTiff(
 ): Promise<Uint8Array[]> {
   const { data, width, height, channels } = image;
   const layout = layOut(image, sampleDepth(data), warnings);
-  // ImageJ takes a stack's planes to follow each other, as they are.
-  isCompressed &&= !layout.pages[0].fields.some(
-    (field) => field.tag === TAG.description && isImageJ(textOf(field)),
-  );
+  isCompressed &&= !mustBePlain(layout, data.BYTES_PER_ELEMENT);
   const rowBytes = width * (layout.planar ? 1 : layout.samples) * data.BYTES_PER_ELEMENT;
   const rows = isCompressed ? Math.min(Math.ceil(STRIP_BYTES / rowBytes), height) : height;
   const storage = [long(TAG.stripRows, rows), ...compressionFields(isCompressed)];
@@ -104,16 +119,14 @@ export async function encodeTiff(
     for (const { first, count } of planesOf(layout, channel)) {
       const part = { data: extractChannels(whole, first, count), width, height, channels: count };
       const strips = cutBlocks(part, { width, rows, isTile: false });
-      blocks = blocks.concat(
-        isCompressed ? await compress(strips, width, count) : [bytesOf(part.data)],
-      );
+      blocks = blocks.concat(isCompressed ? await compress(strips) : [bytesOf(part.data)]);
     }
     pages.push({ fields: [...fields, ...storage], blocks });
   }
   return packTiff(pages);
 }
 
-/** Writes one plane as a tiled BigTIFF, from its rows in order. */
+/** Writes one plane as a tiled BigTIFF, from its rows in order. Whatever reads those knows the predictor. */
 export class TiledWriter {
   private readonly container = new TiffContainer(true);
   private readonly layout: Layout;
@@ -142,7 +155,7 @@ export class TiledWriter {
           const part = { ...whole, data: extractChannels(whole, first, count), channels: count };
           const tiles = cutBlocks(part, { width: TILE_SIDE, rows: TILE_SIDE, isTile: true });
           const blocks = compresses(this.depth)
-            ? await compress(tiles, TILE_SIDE, count, hurried(count * data.BYTES_PER_ELEMENT))
+            ? await compress(withPredictor(tiles, count), hurried(count * data.BYTES_PER_ELEMENT))
             : Array.from(tiles, bytesOf);
           const extents = blocks.map((block) => this.container.reserve(block));
           this.extents[page][plane].push(...extents);
@@ -157,6 +170,7 @@ export class TiledWriter {
       long(TAG.tileWidth, TILE_SIDE),
       long(TAG.tileHeight, TILE_SIDE),
       ...compressionFields(compresses(this.depth)),
+      ...(compresses(this.depth) ? [shorts(TAG.predictor, 2)] : []),
     ];
     const [end] = this.container.reserve(Buffer.alloc(0));
     const pages = this.layout.pages.map(({ fields }, page) => ({
