@@ -9,9 +9,15 @@ const PLAIN_TEXT = /^\w[\w:.-]*$/;
 /** Rows that are made into text at once. A string could not hold a long table. */
 const BATCH_ROWS = 10_000;
 
+/** An array, or what makes each cell when it is needed. */
+export interface CsvCells {
+  length: number;
+  at(row: number): string | number | undefined;
+}
+
 /** CSV in which text stays text: a cell that could be a formula gets an apostrophe in front. */
 export function formatCsv(
-  columns: [name: string, cells: ArrayLike<string | number>][],
+  columns: [name: string, cells: CsvCells][],
   delimiter = ',',
   missing = 'NA',
 ): Buffer {
@@ -32,7 +38,7 @@ export function formatCsv(
   for (let start = 0; start < rows; start += BATCH_ROWS) {
     let text = '';
     for (let row = start; row < Math.min(start + BATCH_ROWS, rows); row++) {
-      text += `${columns.map(([, cells]) => format(cells[row])).join(delimiter)}\n`;
+      text += `${columns.map(([, cells]) => format(cells.at(row)!)).join(delimiter)}\n`;
     }
     pieces.push(Buffer.from(text));
   }

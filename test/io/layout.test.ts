@@ -66,6 +66,10 @@ describe('rows between the header and the data', () => {
   });
 });
 
+test('a first row is data if its column has other such codes', async () => {
+  expect((await read('chr,y\nY,NA\n1,2\n2,3\n3,3\nX,4')).rows).toBe(5);
+});
+
 test.each([
   [',y\n0.5,1\n0.7,2', /column 1, whose numbers were taken for the names of rows/],
   ['x,y\n5,1,2\n9,3,4', /a name fewer than it has columns/],

@@ -90,16 +90,15 @@ export function segmentsCsv(signals: Fitted[], places: Places): Buffer {
 }
 
 export function valuesCsv(signals: Fitted[], { rows, group, position }: Places): Buffer {
-  const columns: [string, ArrayLike<Cell>][] = [];
-  if (group) columns.push([group.name, group.labels]);
-  if (position) {
-    columns.push([
-      position.name,
-      Array.from(position.values, (_, at) => showPosition(position, at)),
-    ]);
-  }
+  const columns: [string, (point: number) => Cell][] = [];
+  if (group) columns.push([group.name, (point) => group.labels[point]]);
+  if (position) columns.push([position.name, (point) => showPosition(position, point)]);
   for (const { column, y, result } of signals) {
-    columns.push([column, y], [`${column}_fit`, result.values]);
+    columns.push([column, (point) => y[point]], [`${column}_fit`, (point) => result.values[point]]);
   }
-  return formatCsv(columns.map(([name, cells]) => [name, inFileOrder(cells, rows)]));
+  const { length } = signals[0].y;
+  const points = rows && inFileOrder([...rows.keys()], rows);
+  return formatCsv(
+    columns.map(([name, read]) => [name, { length, at: (row) => read(points?.[row] ?? row) }]),
+  );
 }

@@ -32,7 +32,7 @@ function startOfHeader(rows: Row[], last: number): number {
     start--;
   }
   const isOfTable = (row: Row): boolean =>
-    isLevel(row) && (isHeaderOf(row, data) || holdsValues(row));
+    isLevel(row) && (isValue(row.cells[0]) || isHeaderOf(row, data) || holdsValues(row));
   return rows.slice(0, start).some(isOfTable) ? 0 : start;
 }
 

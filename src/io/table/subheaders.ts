@@ -1,6 +1,6 @@
 // Rows between a header and its data: units, descriptions, or the lower levels of the names.
 import { type Cell, isBlank, textOf } from '../../core/cells/cell.js';
-import { isUsualMark } from '../../core/cells/numbers.js';
+import { isUsualMark, readWord } from '../../core/cells/numbers.js';
 import { filled, type Row } from './grid.js';
 import { isLabel, isUnits, isValue, UNIT } from './margins.js';
 
@@ -17,13 +17,18 @@ function isOneOf(text: string, cells: Cell[]): boolean {
   return labels.has(text) && labels.size > 1;
 }
 
+/** Whether a column is of values, and not of codes such as 1, 2 and X. It may start with more subheaders. */
+function isOfValues(cells: Cell[]): boolean {
+  const first = cells.findIndex(isValue);
+  const isCode = (cell: Cell): boolean => isLabel(cell) && !EXCUSE.test(textOf(cell));
+  return first >= 0 && first < cells.length - 1 && !cells.slice(first).some(isCode);
+}
+
 /** Whether a row is unlike `data` in every column of values. */
 function isSubheader(row: Row, data: Row[]): boolean {
   if (isUnits(row, data) || row.cells.every((cell) => FIELD_TYPE.test(textOf(cell)))) return true;
   const beneath = (column: number): Cell[] =>
     data.map(({ cells }) => cells[column] ?? '').filter((cell) => !isUsualMark(cell));
-  const isOfValues = (cells: Cell[]): boolean =>
-    cells.length > 1 && 2 * cells.filter(isValue).length > cells.length;
   // 1 is the unit of a ratio.
   if (row.cells.some((cell) => isValue(cell) && !/^[([]?1[)\]]?$/.test(textOf(cell)))) return false;
   let [names, ones] = [0, 0];
@@ -31,13 +36,16 @@ function isSubheader(row: Row, data: Row[]): boolean {
     const text = textOf(cell);
     if (isUsualMark(cell) || text === '-') continue;
     const cells = beneath(column);
+    if (Number.isFinite(readWord(cell))) return false;
     if (isValue(cell)) ones++;
     else if (isOneOf(text, cells)) return false;
     else if (!isOfValues(cells)) continue;
     else if (EXCUSE.test(text)) return false;
-    else if (UNIT.test(text) || (isLabel(text) && !/^[-+.]?\d/.test(text))) names++;
+    else if (UNIT.test(text)) names++;
+    // One such as X or A5 may as well be a code.
+    else if (isLabel(text) && !/^[-+.]?\d/.test(text)) names += text.length > 2 ? 1 : 0.5;
   }
-  return names > ones;
+  return names >= ones + 1;
 }
 
 /** The row in which pandas names the index, beneath several levels of columns. */
