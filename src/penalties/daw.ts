@@ -15,6 +15,10 @@ import { sparseQuadratic } from './quadratic.js';
 import { sparseFusion } from './sparse-fusion.js';
 import type { Lambdas, ProximalPenalty } from './types.js';
 
+/** A part of a unit vector's square below this is rounding, which a grid on λ₂ would blow up. A judgement. */
+const ROUNDING = 1e-12;
+const cleaned = (value: number): number => (Math.abs(value) < ROUNDING ? 0 : value);
+
 /** The columns that share each non-zero value. With none, one empty group gives the problem a column. */
 function groupByValue(estimate: Float64Array): Map<number, number[]> {
   const groups = new Map<number, number[]>();
@@ -38,15 +42,12 @@ function augmentation(
   const norm = Math.sqrt(direction.reduce((sum, value) => sum + value ** 2, 0));
   const roots = sizes.map(Math.sqrt);
   const u = multiply(groups, direction).map((sum, group) => sum && sum / norm / roots[group]);
-  const outside = Math.max(
-    0,
-    u.reduce((rest, value) => rest - value ** 2, 1),
-  );
+  const outside = Math.max(0, cleaned(u.reduce((rest, value) => rest - value ** 2, 1)));
   const share = 1 / (1 + Math.sqrt(outside));
   return denseRows(
     sizes.length,
     sizes.length,
-    (row, column) => (Number(row === column) - share * u[row] * u[column]) * roots[column],
+    (row, column) => cleaned(Number(row === column) - share * u[row] * u[column]) * roots[column],
   );
 }
 

@@ -6,16 +6,7 @@ import { chunkWorkers } from '../../src/regression/tuning/chunks/threads.js';
 import { awkwardProblem, PROXIMAL_PENALTIES } from '../support/awkward-problems.js';
 import { judge } from '../support/optimality.js';
 import { distance, range } from '../support/regression.js';
-import { compress, sparseCounts } from '../support/sparse.js';
-
-const strengthsOf = (penalty, size) =>
-  ({
-    lasso: { lambda1: size },
-    bar: { lambda1: size },
-    ridge: { lambda2: size },
-    horses: { lambda: size, alpha: 0.9 },
-    'generalized-lasso': { lambda1: size, lambda2: size, structure: { kind: 'chain', order: 2 } },
-  })[penalty] ?? { lambda1: size, lambda2: size / 4 };
+import { compress, sparseCounts, strengthsOf } from '../support/sparse.js';
 
 async function expectSameFit(X, y, options) {
   const [sparse, dense] = [await fit(compress(X), y, options), await fit(X, y, options)];

@@ -20,3 +20,13 @@ export function sparseCounts(rows: number, columns: number, density: number, see
   const y = X.map((row) => 2 + dot(row, truth) + random.normal());
   return { X, y, labels: y.map((value) => Number(value + random.normal() > 2)), random };
 }
+
+/** The options that give any penalty about one strength. */
+export const strengthsOf = (penalty, size) =>
+  ({
+    lasso: { lambda1: size },
+    bar: { lambda1: size },
+    ridge: { lambda2: size },
+    horses: { lambda: size, alpha: 0.9 },
+    'generalized-lasso': { lambda1: size, lambda2: size, structure: { kind: 'chain', order: 2 } },
+  })[penalty] ?? { lambda1: size, lambda2: size / 4 };

@@ -1,7 +1,8 @@
 // From a problem's rows to the weights of its terms.
 import { withScope } from '../../core/run.js';
+import { largestMagnitude } from '../../core/vector.js';
 import type { PenaltySettings } from '../../penalties/types.js';
-import type { Solution } from '../../solvers/regression/types.js';
+import type { Problem, Solution } from '../../solvers/regression/types.js';
 import type { Job } from '../input/job.js';
 import { PENALTIES } from '../input/penalty-table.js';
 import { fitPilot, type Pilot, type PilotProblem } from './pilot.js';
@@ -17,6 +18,9 @@ const ABSOLUTE = 'absolute-fused-lasso';
  */
 const REFITS = 4;
 const REFIT_SHARES = { lambda1: 0.3, lambda2: 0.25 };
+
+/** A coefficient that moves the fit by under this share of y is rounding. A judgement. */
+const ROUNDING = 1e-12;
 
 export type AdaptiveJob = Pick<Job, 'options' | 'settings' | 'initial'>;
 
@@ -52,6 +56,13 @@ async function refitAbsolute(
   return pilot;
 }
 
+/** Weights go by relative sizes, so where no column bears on y, rounding would otherwise set them. */
+function withoutRounding({ design, response }: Problem, coefficients: Float64Array): Float64Array {
+  const longest = Math.sqrt(largestMagnitude(design.squaredNorms));
+  const least = (ROUNDING * largestMagnitude(response)) / longest;
+  return coefficients.map((value) => (Math.abs(value) < least ? 0 : value));
+}
+
 export async function adapt(job: AdaptiveJob, given: PilotProblem): Promise<Adaptation> {
   const { settings, options } = job;
   const isAbsolute = options.penalty === ABSOLUTE;
@@ -59,10 +70,9 @@ export async function adapt(job: AdaptiveJob, given: PilotProblem): Promise<Adap
   const first = await withScope(({ workspace }) =>
     fitPilot(convex.build(settings, workspace), convex.lambda2, given),
   );
-  const { coefficients, converged } = isAbsolute
-    ? await refitAbsolute(settings, given, first)
-    : first.solution;
-  if (!converged) {
+  const last = isAbsolute ? await refitAbsolute(settings, given, first) : first.solution;
+  const coefficients = withoutRounding(given.problem, last.coefficients);
+  if (!last.converged) {
     given.run.warn('A pilot fit did not converge, so its adaptive weights are approximate.');
   }
   const { scales } = given.problem.design;

@@ -4,6 +4,7 @@
 // The paper gives a zero the sign 0, which charges it for leaving in either direction, and so stalls.
 // From there, each zero takes the sign that the loss favours, and any coefficient whose sign is wrong
 // flips, which costs no penalty. That ends at a true local minimum.
+import { countNonZero } from '../../../core/vector.js';
 import { boundTerms, type MagnitudeTerms } from '../../../penalties/absolute-fusion.js';
 import type { Lambdas, Penalty } from '../../../penalties/types.js';
 import { lossAt, lossDescent, nullEstimate } from '../problem.js';
@@ -19,6 +20,8 @@ const DEFAULT_TOLERANCE = 1e-9;
 const DEFAULT_ROUNDS = 1000;
 /** The same for a fit that is only scored. A judgement: above the error of its rounds. */
 const SCORING_TOLERANCE = 1e-7;
+/** The share by which an objective may be off. A judgement. */
+const ROUNDING = 1e-14;
 
 /** Flips those coefficients that would each alone lower the loss: as many of the best as do so together. */
 function withSignsMended(problem: Problem, estimate: Estimate, descent: Float64Array): Estimate {
@@ -72,7 +75,11 @@ export class DifferenceOfConvexSolver implements Solver {
       const next = await steps.minimise(boundTerms(this.terms, signs), from);
       const reached = objectiveAt(next);
       const hasStalled = !(objective - reached > tolerance * reached);
-      if (reached <= objective) [current, objective] = [next, reached];
+      // Where a coefficient is just entering, it may come out at the size of rounding, and must not count in `df`.
+      const isRounding =
+        objective - reached <= ROUNDING * reached &&
+        countNonZero(next.coefficients) > countNonZero(current.coefficients);
+      if (reached <= objective && !isRounding) [current, objective] = [next, reached];
       if (!next.converged) break;
       converged = hasStalled && !followsPaper;
       // With the same signs the paper's next bound would be this one again.
