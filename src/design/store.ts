@@ -6,6 +6,7 @@ import type { MatrixView } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
 import { MOST_EXPANDED_VALUES } from '../core/sparse-rows.js';
 import { denseMatrix, storeMatrix } from './dense-matrix.js';
+import { narrowRows } from './narrow.js';
 import { sparseMatrix, storeSparseRows } from './sparse-matrix.js';
 import type { DesignMatrix } from './types.js';
 
@@ -28,4 +29,18 @@ export async function storeDesignMatrix(
     'TOO_LARGE',
     `${denseFor} needs ${name} dense, and a sparse ${name} is made so only up to ${MOST_EXPANDED_VALUES / 1e6} million values. This one is ${rows} × ${columns}. Leave out some rows or columns, or use a penalty that keeps it sparse, such as lasso, elastic-net or fused-lasso, with solver "auto".`,
   );
+}
+
+/** Only some `columns`, if any are listed. */
+export async function storeColumns(
+  view: MatrixView,
+  columns: number[] | undefined,
+  workspace: Workspace,
+  run: Run,
+): Promise<DesignMatrix> {
+  const { source } = view;
+  if (!columns) return storeDesignMatrix(view, workspace, run);
+  if ('indptr' in source)
+    return storeDesignMatrix(narrowRows(view, source, columns), workspace, run);
+  return (await storeMatrix(view, workspace, run)).select(columns, workspace);
 }

@@ -4,6 +4,7 @@ import type { Lambdas, Penalty } from '../penalties/types.js';
 import { type PathGrid, type PathProblem, solvePath } from '../selection/solve-path.js';
 import { lossAt, nullLoss } from '../solvers/regression/problem.js';
 import type { Estimate, Problem, Solution } from '../solvers/regression/types.js';
+import { widen } from './empty-columns.js';
 import { Model } from './model/model.js';
 import { unscaled } from './input/bounds.js';
 import { lambdaNames } from './input/penalty-table.js';
@@ -54,7 +55,7 @@ function baselineOf(problem: Problem): Baseline {
 }
 
 function toModel(
-  { job, estimator, problem, context, adaptive }: Regression,
+  { job, estimator, problem, context, adaptive, narrowing }: Regression,
   point: GridPoint,
   solution: Solution,
   baseline: Baseline,
@@ -73,11 +74,15 @@ function toModel(
   );
   const loss = lossAt(problem, solution);
   const clusters = findClusters(penalty, solution.coefficients, point);
+  if (narrowing) {
+    for (const cluster of clusters)
+      cluster.members = cluster.members.map((at) => narrowing.columns[at]);
+  }
   const strengths = lambdaNames(job.options.penalty).map((name) => [name, point[name]]);
   const model = new Model({
-    coefficients,
+    coefficients: narrowing ? widen(coefficients, narrowing) : coefficients,
     intercept: solution.intercept - shift + 0,
-    featureNames: job.featureNames,
+    featureNames: (narrowing?.whole ?? job).featureNames,
     lambda1,
     lambda2,
     options: { ...job.options, ...Object.fromEntries(strengths) },

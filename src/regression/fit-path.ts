@@ -13,10 +13,11 @@ import {
 import { fitModels } from './fit-models.js';
 import { edgeWarnings, makeGrid } from './tuning/grid.js';
 import { readJob } from './input/job.js';
+import { checkPathSize } from './input/limits.js';
 import { Model } from './model/model.js';
 import { lambdaNames } from './input/penalty-table.js';
 import { solveRegression } from './regression.js';
-import { GRID_OPTIONS, readGridPlan } from './input/strengths.js';
+import { countPoints, GRID_OPTIONS, readGridPlan } from './input/strengths.js';
 import type { Path } from './results.js';
 import type { PathOptions } from './types.js';
 
@@ -49,6 +50,7 @@ function describePath(path: Path): string {
 export async function fitPath(X: Matrix, y: Vector, options: PathOptions = {}): Promise<Path> {
   const job = await readJob('fitPath', X, y, options, GRID_OPTIONS);
   const plan = await readGridPlan(job, options);
+  checkPathSize(countPoints(plan), job.X.columns);
   const rows = effectiveRows(job.weights);
   const { intercept } = job.options;
   return solveRegression(job, options, async (regression) => {

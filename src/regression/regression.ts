@@ -12,6 +12,7 @@ import { rangeOf } from '../solvers/regression/null-model.js';
 import type { Estimator, Problem, SolverContext } from '../solvers/regression/types.js';
 import { adapt, toAdaptiveWeights } from './adaptive/adapt.js';
 import type { AdaptiveWeights } from './adaptive/saved.js';
+import { type Narrowing, widenWeights, withoutEmptyColumns } from './empty-columns.js';
 import { doesNotApply, type Job } from './input/job.js';
 import { PENALTIES } from './input/penalty-table.js';
 import { describeUnevenScales } from './tables/scales.js';
@@ -35,19 +36,21 @@ export interface Regression {
   isDerived?: boolean;
   /** Under `adaptive`, `job` has the factors and start from a pilot on all rows, and this the user's job. */
   adaptive?: { given: Job; weights: AdaptiveWeights };
+  /** Set if `job`, and all that follows from it, lacks the empty columns of the user's X. */
+  narrowing?: Narrowing;
   /** On all rows. */
   problem: Problem;
   context: SolverContext;
 }
 
-function checkScales({ design, response }: Problem): void {
+function checkScales({ design, response }: Problem, narrowing?: Narrowing): void {
   const isExtreme = (squares: number): boolean =>
     squares !== 0 && !(squares < LARGEST_SQUARES && squares > 1 / LARGEST_SQUARES);
   const column = design.squaredNorms.findIndex(isExtreme);
   const largest = largestMagnitude(response);
   if (column < 0 && (largest === 0 || !isExtreme(largest ** 2 || Infinity))) return;
   throw invalidInput(
-    `The weighted values of ${column < 0 ? 'y' : `column ${column} of X`} are too large or too small to square in float64. Change their units, to between 1e-70 and 1e70.`,
+    `The weighted values of ${column < 0 ? 'y' : `column ${narrowing?.columns[column] ?? column} of X`} are too large or too small to square in float64. Change their units, to between 1e-70 and 1e70.`,
   );
 }
 
@@ -64,16 +67,17 @@ function warnOfUnevenScales({ squaredNorms }: Design, job: Job, run: Run): void 
 }
 
 async function withPilot(regression: Regression): Promise<Regression> {
-  const { job: given, problem } = regression;
+  const { job: given, problem, narrowing } = regression;
   const { run, scope } = regression.context;
   await run.checkpoint({ stage: 'fitting the pilot', fraction: 0 });
   const adapted = await adapt(given, { problem, rows: effectiveRows(given.weights), run });
   const settings = { ...given.settings, ...adapted.terms };
+  const weights = toAdaptiveWeights(adapted);
   return {
     ...regression,
     job: { ...given, settings, initial: adapted.initial },
     estimator: PENALTIES[given.options.penalty].build(settings, scope.workspace),
-    adaptive: { given, weights: toAdaptiveWeights(adapted) },
+    adaptive: { given, weights: narrowing ? widenWeights(weights, narrowing) : weights },
   };
 }
 
@@ -95,11 +99,12 @@ function denseMethod({ options: { penalty, solver }, settings }: Job): string | 
 }
 
 export async function loadRegression(
-  job: Job,
+  whole: Job,
   run: Run,
   scope: Scope,
-  denseFor = denseMethod(job),
+  denseFor = denseMethod(whole),
 ): Promise<Regression> {
+  const { job, narrowing } = denseFor ? { job: whole } : withoutEmptyColumns(whole);
   const { penalty, solver, standardize } = job.options;
   const { workspace } = scope;
   const estimator = PENALTIES[penalty].build(job.settings, workspace);
@@ -109,12 +114,12 @@ export async function loadRegression(
   }
   const matrix = await storeDesignMatrix(job.X, workspace, run, denseFor);
   const problem = problemWithWeights(job, matrix, job.weights, workspace);
-  checkScales(problem);
+  checkScales(problem, narrowing);
   warnOfWideOffsets(problem, run);
   if (!standardize) warnOfUnevenScales(problem.design, job, run);
   const { tolerance, maxIterations } = job;
   const context = { run, scope, tolerance, maxIterations };
-  const regression = { job, matrix, estimator, problem, context };
+  const regression = { job, matrix, estimator, problem, context, narrowing };
   return job.options.adaptive ? withPilot(regression) : regression;
 }
 

@@ -18,6 +18,9 @@ export type TermWeights = Required<Pick<PenaltySettings, 'coefficientWeights'>> 
 const penalisedOnly = (sizes: Float64Array, factors?: Float64Array): Float64Array =>
   sizes.map((size, at) => (factors?.[at] === 0 ? 0 : Math.abs(size)));
 
+/** The factor on a term that the pilot leaves at 0. */
+export const weightOfZero = (factor = 1): number => factor / FLOOR;
+
 function reweigh(values: Float64Array, factors?: Float64Array): Float64Array {
   const sizes = penalisedOnly(values, factors);
   const largest = largestMagnitude(sizes) || 1;

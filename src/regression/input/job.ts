@@ -13,6 +13,7 @@ import type { PenaltySettings } from '../../penalties/types.js';
 import { readStructure, type Structure } from '../../structures/index.js';
 import type { ModelOptions } from '../model/model.js';
 import { BOUND_NAMES, boundsAsJson, readBounds } from './bounds.js';
+import { checkEmptyColumns, checkStructureSize } from './limits.js';
 import { PENALTIES, PENALTY_NAMES } from './penalty-table.js';
 import type { PenaltyName, RegressionOptions, SolverName } from '../types.js';
 
@@ -195,7 +196,9 @@ export async function readJob(
   }
   const rows = await readRows({ X, y, weights: options.weights, offset: options.offset }, loss);
   const size = rows.X.columns;
+  checkEmptyColumns(rows.X, penalty, options);
   const settings = await readSettings(penalty, options, size);
+  checkStructureSize(settings, penalty, chosen.adaptive);
   const { coefficientWeights, fusionWeights } = settings;
   const lists = { structure: options.structure, coefficientWeights, fusionWeights };
   const length = { count: size, of: 'the columns of X' };

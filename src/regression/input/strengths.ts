@@ -93,6 +93,9 @@ async function readList(job: Job, name: StrengthName, given: unknown): Promise<n
   return values.map((value, index) => checkStrength(job, name, `${name}[${index}]`, value));
 }
 
+export const countPoints = (plans: AxisPlan[]): number =>
+  plans.reduce((product, { size }) => product * size, 1);
+
 export async function readGridPlan(job: Job, options: PathOptions): Promise<AxisPlan[]> {
   const own = ownStrengths(job, options);
   const { gridSize } = options;
@@ -118,7 +121,7 @@ export async function readGridPlan(job: Job, options: PathOptions): Promise<Axis
     const isFree = !values && asked === undefined && ratio === undefined && isGeometric;
     plans.push({ name, values, size: values?.length ?? size, ratio, isFree });
   }
-  const points = plans.reduce((product, { size }) => product * size, 1);
+  const points = countPoints(plans);
   if (points > MAXIMUM_GRID_POINTS) {
     throw new FusefitError(
       'TOO_LARGE',

@@ -11,6 +11,7 @@ import {
   type Structure,
 } from '../../structures/index.js';
 import { BOUND_NAMES, type BoundName, checkBound, NO_BOUND } from '../input/bounds.js';
+import { checkAllPairs } from '../input/limits.js';
 import { PENALTIES } from '../input/penalty-table.js';
 import type { RegressionOptions } from '../types.js';
 import type { Dataset } from './dataset.js';
@@ -44,6 +45,7 @@ async function extendChain(
 
 /** All pairs remain, and those that reach past the chained predictors get the weight 0. */
 async function weighPairs(given: Vector | undefined, count: number, size: number): Promise<Vector> {
+  if (!given) checkAllPairs(size, 'all pairs beside a covariate or a category');
   const length = { count: pairCount(count), of: 'the pairs of numeric predictors' };
   const own = given && (await readVector('fusionWeights', given, { length, nonNegative: true }));
   const weights = new Float64Array(pairCount(size));

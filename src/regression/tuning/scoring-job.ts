@@ -1,6 +1,6 @@
 // What the chunks of a grid share, in the form in which they are quickest to run.
 import { condense } from '../../design/condense.js';
-import { storeDesignMatrix } from '../../design/store.js';
+import { storeColumns } from '../../design/store.js';
 import { lessOffset } from '../../solvers/regression/problem.js';
 import { adaptFolds } from '../adaptive/folds.js';
 import { PENALTIES } from '../input/penalty-table.js';
@@ -14,13 +14,18 @@ const MOST_COPIED_VALUES = 2e8;
 
 /** The job on the user's own rows. It checks the values of the validation rows. */
 export async function scoringJob(
-  { job, matrix, context, adaptive }: Regression,
+  { job, matrix, context, adaptive, narrowing }: Regression,
   { folds, validation, measure }: Tuning,
 ): Promise<ScoringJob> {
   const { y, weights, offset, settings, initial, tolerance, maxIterations } = job;
   const { penalty, loss, intercept, standardize } = job.options;
   const held = validation && {
-    matrix: await storeDesignMatrix(validation.X, context.scope.workspace, context.run),
+    matrix: await storeColumns(
+      validation.X,
+      narrowing?.columns,
+      context.scope.workspace,
+      context.run,
+    ),
     y: validation.y,
     weights: validation.weights,
     offset: validation.offset,

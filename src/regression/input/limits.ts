@@ -1,0 +1,67 @@
+// Refuses, before any work, the regressions whose cost is out of all proportion to their input.
+import { FusefitError } from '../../core/errors.js';
+import type { MatrixView } from '../../core/matrix.js';
+import type { PenaltySettings } from '../../penalties/types.js';
+import type { PenaltyName, RegressionOptions } from '../types.js';
+import { PENALTIES } from './penalty-table.js';
+
+/** An empty column takes about 400 bytes and 3 µs a fit where it is solved, and 40 bytes where it is only reported. */
+const MOST_EMPTY_COLUMNS = { solved: 2 ** 20, reported: 2 ** 22 };
+/** A pair with a weight of its own takes about 150 bytes. This is 1.2 GB. */
+const MOST_WEIGHTED_PAIRS_COLUMNS = 4000;
+/** Each step of BAR factors a row for every pair, with no chance to abort. A fit of 200 columns takes 2 s, and the cost grows at least as p³. */
+const MOST_BAR_PAIRS_COLUMNS = 500;
+/** The coefficients in all the models of a path: 8 GiB. */
+const MOST_PATH_COEFFICIENTS = 2 ** 30;
+
+const tooLarge = (message: string): FusefitError => new FusefitError('TOO_LARGE', message);
+
+/** Only the plainest fits leave out empty columns and report nothing of them but zeros. */
+export function checkEmptyColumns(
+  { name, columns, source }: MatrixView,
+  penalty: PenaltyName,
+  { adaptive, lower, upper }: RegressionOptions,
+): void {
+  const { structure, needsDense } = PENALTIES[penalty];
+  const isSolved = Boolean(structure ?? needsDense);
+  const isBounded = [lower, upper].some((bound) => bound !== undefined && bound !== null);
+  if (!('indptr' in source) || !(isSolved || adaptive || isBounded)) return;
+  const most = MOST_EMPTY_COLUMNS[isSolved ? 'solved' : 'reported'];
+  if (columns - source.values.length <= most) return;
+  const subject = isSolved ? `the ${penalty} penalty` : adaptive ? 'adaptive weights' : 'bounds';
+  throw tooLarge(
+    `${name} has ${columns} columns and only ${source.values.length} entries. With ${subject}, the limit is ${most} more columns than entries. Leave out the empty columns, or use a plain lasso, ridge or elastic-net, which skip them.`,
+  );
+}
+
+/** `subject` is what would give each pair of these columns a term of its own. */
+export function checkAllPairs(
+  columns: number,
+  subject: string,
+  most = MOST_WEIGHTED_PAIRS_COLUMNS,
+): void {
+  if (columns <= most) return;
+  throw tooLarge(
+    `With ${subject}, each pair of columns has a term of its own, and the limit is ${most} columns. There are ${columns}. Leave some out, or use a chain or a graph of near neighbours.`,
+  );
+}
+
+/** All pairs have closed forms only while their weights are equal. A user who lists weights has seen their number. */
+export function checkStructureSize(
+  { size, structure, fusionWeights }: PenaltySettings,
+  penalty: PenaltyName,
+  isAdaptive = false,
+): void {
+  if (structure?.kind !== 'pairs' || fusionWeights) return;
+  if (isAdaptive) checkAllPairs(size, 'adaptive weights on all pairs');
+  if (PENALTIES[penalty].lambda2 === 'counted') {
+    checkAllPairs(size, `the ${penalty} penalty on all pairs`, MOST_BAR_PAIRS_COLUMNS);
+  }
+}
+
+export function checkPathSize(models: number, columns: number): void {
+  if (models * columns <= MOST_PATH_COEFFICIENTS) return;
+  throw tooLarge(
+    `The path would have ${models} models of ${columns} coefficients, and the limit is ${MOST_PATH_COEFFICIENTS} coefficients in all. Use a smaller gridSize or fewer columns, or crossValidate, which keeps two models.`,
+  );
+}
