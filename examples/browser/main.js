@@ -1,5 +1,5 @@
 // The page. Start it with `npm run example:browser`; worker.js calls the library.
-import { paint, readPicture, samplePicture, savePng } from './pictures.js';
+import { paint, readPicture, residual, samplePicture, savePng } from './pictures.js';
 import { Viewer } from './viewer.js';
 
 const page = Object.fromEntries([...document.querySelectorAll('[id]')].map((at) => [at.id, at]));
@@ -10,6 +10,8 @@ const viewer = new Viewer(
 );
 
 let pictureName;
+/** The picture, its latest result, and the noise that was found in it. */
+let shown;
 let latestRequest = 0;
 
 function report({ status = '', problem = '', fraction = 0 }) {
@@ -30,9 +32,23 @@ function denoise() {
   });
 }
 
+function showRemoved() {
+  const { checked } = page['show-removed'];
+  // The scale follows the noise and not the change, so that a greater strength shows as more removed.
+  const limit = Math.max(Math.round(3 * shown.noise), 2);
+  if (checked) paint(page.removed, residual(shown.before, shown.after, limit));
+  page.removed.hidden = !checked;
+  page.after.hidden = checked;
+  page['after-label'].textContent = checked
+    ? `Removed, from −${limit} to +${limit} levels`
+    : 'After';
+}
+
 function showResult({ result, device, milliseconds }) {
   const { image, backend, noise, warnings } = result;
   paint(page.after, image);
+  shown = { ...shown, after: image, noise };
+  showRemoved();
   page.save.disabled = false;
   report({
     status:
@@ -49,6 +65,8 @@ function show(picture, name) {
   worker.postMessage({ picture });
   paint(page.before, picture);
   paint(page.after, picture);
+  shown = { before: picture, after: picture, noise: 0 };
+  showRemoved();
   denoise();
 }
 
@@ -82,6 +100,7 @@ page.strength.oninput = () => {
 };
 page.divider.oninput = () =>
   page.comparison.style.setProperty('--divide', `${page.divider.value}%`);
+page['show-removed'].onchange = showRemoved;
 page.fit.onclick = () => viewer.fit();
 page.actual.onclick = () => viewer.showActualSize();
 page.closer.onclick = () => viewer.zoomBy(2);

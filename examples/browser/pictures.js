@@ -31,6 +31,15 @@ export function samplePicture() {
   return picture;
 }
 
+/** Before minus after: mid grey where they agree, and black or white where they differ by `limit`. */
+export function residual(before, after, limit) {
+  const data = before.data.slice();
+  for (let index = 0; index < data.length; index++) {
+    if (index % 4 !== 3) data[index] = 128 + (128 * (data[index] - after.data[index])) / limit;
+  }
+  return { data, width: before.width, height: before.height };
+}
+
 export function paint(canvas, { data, width, height }) {
   Object.assign(canvas, { width, height });
   canvas.getContext('2d').putImageData(new ImageData(data, width, height), 0, 0);

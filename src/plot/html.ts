@@ -2,8 +2,10 @@
 import { type Cell, formatCell, formatCount } from '../core/display.js';
 import type { Outcome } from '../core/run.js';
 import { INK, LIGHT_GREY, PAPER, VERMILION } from './colours.js';
-import type { Chart, Picture } from './figure.js';
+import type { Chart } from './figure.js';
 
+/** Of the page's column, in pixels. */
+export const WIDTH = 960;
 const MOST_ROWS = 500;
 
 const STYLE = `
@@ -16,6 +18,8 @@ dd { margin: 0; }
 figure { margin: 1.5rem 0; }
 figcaption { font-size: 0.9em; color: #555; }
 img, svg { max-width: 100%; height: auto; }
+.row { display: grid; grid-auto-flow: column; grid-auto-columns: minmax(0, max-content); gap: 6px; }
+.row img { image-rendering: pixelated; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.15rem 0.8rem; border-bottom: 1px solid ${LIGHT_GREY}; text-align: left; }
 th, .number { white-space: nowrap; }
@@ -35,10 +39,18 @@ export function heading(text: string): string {
   return element('h2', text);
 }
 
+export function paragraph(text: string): string {
+  return element('p', text);
+}
+
 /** Lists the fields that have a value, and then how the result was reached. */
-export function facts(fields: Record<string, Cell | undefined>, outcome: Outcome): string {
+export function facts(
+  fields: Record<string, Cell | undefined>,
+  outcome: Pick<Outcome, 'backend' | 'warnings'> & Partial<Outcome>,
+): string {
   const { converged, iterations, backend, warnings } = outcome;
-  const all = { ...fields, converged: converged ? 'yes' : 'NO', iterations, backend };
+  const verdict = converged === undefined ? undefined : converged ? 'yes' : 'NO';
+  const all = { ...fields, converged: verdict, iterations, backend };
   const items = Object.entries(all).flatMap(([name, value]) =>
     value === undefined ? [] : [element('dt', name), element('dd', value)],
   );
@@ -52,7 +64,7 @@ export function table<Item>(
   items: readonly Item[],
   columns: Record<string, (item: Item) => Cell>,
 ): string {
-  if (items.length === 0) return element('p', 'None.');
+  if (items.length === 0) return paragraph('None.');
   const rows = items
     .slice(0, MOST_ROWS)
     .map((item) => Object.values(columns).map((read) => read(item)));
@@ -61,20 +73,27 @@ export function table<Item>(
   const lines = [line('th', Object.keys(columns)), ...rows.map((row) => line('td', row))];
   const rest = items.length - rows.length;
   const note =
-    rest > 0 ? element('p', `… and ${formatCount(rest, 'more row')}, which --json gives.`) : '';
+    rest > 0 ? paragraph(`… and ${formatCount(rest, 'more row')}, which --json gives.`) : '';
   return `<table>\n${lines.join('\n')}\n</table>${note}`;
 }
 
-function base64(bytes: Uint8Array): string {
-  return Buffer.from(bytes).toString('base64');
+export function figure({ svg }: Chart, caption: string): string {
+  return `<figure>${svg}${element('figcaption', caption)}</figure>`;
 }
 
-export function figure(content: Chart | Picture, caption: string): string {
-  const body =
-    'svg' in content
-      ? content.svg
-      : `<img alt="${escape(caption)}" src="data:image/png;base64,${base64(content.png)}">`;
-  return `<figure>${body}${element('figcaption', caption)}</figure>`;
+export interface LabelledPicture {
+  label: string;
+  format: 'png' | 'jpeg';
+  bytes: Buffer;
+}
+
+/** Pictures side by side, each `width` CSS pixels wide where there is room. */
+export function pictureRow(pictures: LabelledPicture[], width: number, caption: string): string {
+  const cells = pictures.map(
+    ({ label, format, bytes }) =>
+      `<div>${element('div', label)}<img alt="${escape(label)}" width="${width}" src="data:image/${format};base64,${bytes.toString('base64')}"></div>`,
+  );
+  return `<figure><div class="row">${cells.join('')}</div>${element('figcaption', caption)}</figure>`;
 }
 
 /** A whole page. Its policy forbids scripts and any request, so it is safe to pass around. */

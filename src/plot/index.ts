@@ -1,6 +1,10 @@
 import '../backends/bundled-require.js';
 
-export { type BeforeAfterOptions, plotBeforeAfter } from './before-after.js';
+export {
+  type BeforeAfterOptions,
+  type BeforeAfterPicture,
+  plotBeforeAfter,
+} from './before-after.js';
 export type { ChartOptions } from './chart.js';
 export { plotCalibration, plotRoc } from './classification.js';
 export { type CoefficientPlotOptions, plotCoefficients } from './coefficients.js';

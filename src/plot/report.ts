@@ -1,8 +1,7 @@
-// The self-contained pages that the command's --report writes.
+// The self-contained pages that --report writes for segment and fit.
 import { type Cell, formatCount, formatNumber } from '../core/display.js';
 import type { Matrix } from '../core/matrix.js';
 import { readVector, type Vector } from '../core/vector.js';
-import type { DenoiseImageResult, Image } from '../denoise/image/types.js';
 import { measureColumns } from '../denoise/signal/describe.js';
 import type { Segment, Signal, SignalResult } from '../denoise/signal/types.js';
 import { LOSSES } from '../losses/index.js';
@@ -16,22 +15,15 @@ import {
 } from '../regression/model/describe.js';
 import type { Model } from '../regression/model/model.js';
 import type { CrossValidation } from '../regression/results.js';
-import { plotBeforeAfter } from './before-after.js';
 import { shortLabel } from './chart.js';
 import { plotCalibration, plotRoc } from './classification.js';
 import { MOST_ROWS, plotCoefficients } from './coefficients.js';
 import { errorName, plotCrossValidation } from './cross-validation.js';
 import { plotCrossValidationGrid } from './cross-validation-grid.js';
-import { facts, figure, heading, page, table } from './html.js';
+import { facts, figure, heading, page, table, WIDTH } from './html.js';
 import { plotPredictions } from './predictions.js';
 import { plotSignal } from './signal.js';
 import { distinctValues, gridStrengths } from './strengths.js';
-
-export interface DenoisedImage {
-  name: string;
-  before: Image;
-  result: DenoiseImageResult;
-}
 
 export interface DenoisedSignal {
   column: string;
@@ -61,43 +53,8 @@ export interface FittedModel {
   heldOut?: Pairs;
 }
 
-/** Two halves of this side fill the page's column at one pixel each. */
-const HALF_SIDE = 476;
-const WIDTH = 960;
 const LISTED_RUNS = 30;
 const NAMED_COEFFICIENTS = 20;
-
-/** One image's part of `imageReport`, which is small enough to keep once the image is gone. */
-export async function imageSection({ name, before, result }: DenoisedImage): Promise<string> {
-  const fields = {
-    size: `${before.width} × ${before.height}, ${formatCount(before.channels, 'channel')}`,
-    noise: result.noise,
-    lambda: result.lambdas.map((lambda) => formatNumber(lambda)).join(', '),
-    'duality gap': result.gap,
-  };
-  const parts = [
-    heading(name),
-    facts(fields, result),
-    figure(await plotBeforeAfter(before, result), 'Before, on the left, and after.'),
-  ];
-  // Scaling down averages the noise away, and so hides what was done.
-  if (Math.max(before.width, before.height) > HALF_SIDE) {
-    const [width, height] = [before.width, before.height].map((side) => Math.min(side, HALF_SIDE));
-    const region = {
-      left: (before.width - width) >> 1,
-      top: (before.height - height) >> 1,
-      width,
-      height,
-    };
-    const detail = await plotBeforeAfter(before, result, { region, size: HALF_SIDE });
-    parts.push(figure(detail, 'The middle of each, at full size.'));
-  }
-  return parts.join('\n');
-}
-
-export function imageReport(sections: readonly string[]): string {
-  return page(sections.length === 1 ? 'Denoised image' : 'Denoised images', sections);
-}
 
 async function signalSection(signal: DenoisedSignal, labels: AxisLabels): Promise<string> {
   const { column, y, result, positions, groups, placeOf } = signal;

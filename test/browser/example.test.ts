@@ -120,6 +120,20 @@ describe('the browser example, built for production', () => {
     expect(largestDifference(picture.data, image.data)).toBeGreaterThan(20);
   });
 
+  it('shows what was removed, and still saves the result', async () => {
+    await page.check('#show-removed');
+    const limit = Number(/to \+(\d+) levels/.exec(await page.innerText('#after-label'))[1]);
+    const shown = await page
+      .locator('#removed:visible')
+      .evaluate((canvas) =>
+        [...canvas.getContext('2d').getImageData(0, 0, 48, 36).data].filter((_, at) => at % 4 < 3),
+      );
+    const { data } = await save();
+    const removed = picture.data.map((value, at) => 128 + (128 * (value - data[at])) / limit);
+    expect(shown).toEqual([...removed]);
+    await page.uncheck('#show-removed');
+  });
+
   it('divides before from after where the picture is clicked', async () => {
     const { width } = await page.locator('#divider').boundingBox();
     await page.click('#divider', { position: { x: width / 4, y: 5 } });

@@ -23,5 +23,5 @@ it.each(['page', 'worker'])('draws SVG and PNG in a %s', async (place) => {
     [place, title],
   );
   const namespace = 'http://www.w3.org/2000/svg';
-  expect(drawn).toEqual({ faults: 0, namespace, titles: [title, title], picture: [14, 2] });
+  expect(drawn).toEqual({ faults: 0, namespace, titles: [title, title], picture: [25, 2] });
 });

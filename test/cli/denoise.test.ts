@@ -120,7 +120,7 @@ test('only a z axis is fused, unless a flag says otherwise', async () => {
     await jsonOf(fusefit`denoise ${stack} -o ${out} --lambda 100 ${flag} ${value} --json`);
     expect(await readImage(out)).toMatchObject({ axis, data: Uint16Array.from(expected) });
   }
-  expect(readFileSync(report, 'utf8')).toContain('the middle plane');
+  expect(readFileSync(report, 'utf8')).toContain('tv, as a volume');
 });
 
 test('--white scales what the format cannot hold', async () => {

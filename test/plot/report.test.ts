@@ -1,18 +1,10 @@
-import { parseHTML } from 'linkedom';
 import { describe, expect, it } from 'vitest';
-import { crossValidate, denoiseImage, denoiseSignal, fit } from '../../src/index.js';
+import { crossValidate, denoiseSignal, fit } from '../../src/index.js';
 import { plotCoefficients } from '../../src/plot/index.js';
-import { imageReport, imageSection, modelReport, signalReport } from '../../src/plot/report.js';
-import { AWKWARD_NAMES, identity, textsOf } from './support.js';
+import { modelReport, signalReport } from '../../src/plot/report.js';
+import { AWKWARD_NAMES, identity, open, textsOf } from './support.js';
 
 const [name, column] = AWKWARD_NAMES;
-
-/** Checks that a page stands alone and took no name for markup, and gives a way to read it. */
-function open(html) {
-  const { document } = parseHTML(html);
-  expect(document.querySelector('script, link, [href], #x, [src]:not([src^="data:"])')).toBeNull();
-  return (selector) => [...document.querySelectorAll(selector)].map((node) => node.textContent);
-}
 
 describe('a report', () => {
   it('lists segments by group and position', async () => {
@@ -26,17 +18,6 @@ describe('a report', () => {
     expect(read('h1, h2')).toEqual([`Segments of ${name}`, column]);
     expect(read('td')).toEqual([name, '1', '123456.5', '2', '0', 'X', '7', '8', '2', '3']);
     expect(read('svg')).toHaveLength(1);
-  });
-
-  it('shows a large image whole and in detail, and warns if it did not converge', async () => {
-    const data = new Uint8Array(600 * 40).map((_, index) => (index * index) % 251);
-    const before = { data, width: 600, height: 40, channels: 1 };
-    const result = await denoiseImage(before, { lambda: 90, maxIterations: 1 });
-    const read = open(imageReport([await imageSection({ name, before, result })]));
-    expect(read('h2')).toEqual([name]);
-    expect(read('img')).toHaveLength(2);
-    expect(read('dd')).toContain('NO');
-    expect(read('.warning')).toEqual(result.warnings);
   });
 
   it('names the clusters of a model, and draws its tuning if there was any', async () => {

@@ -1,4 +1,5 @@
-import { DOMParser } from 'linkedom';
+import { DOMParser, parseHTML } from 'linkedom';
+import { expect } from 'vitest';
 import { seededRandom } from '../../src/core/random.js';
 
 /** Names that break a page or an SVG file if they are taken for markup. */
@@ -8,6 +9,13 @@ export const AWKWARD_NAMES = [
   "</text><g id='x'>",
   'bell\u0007\u00a0',
 ];
+
+/** Checks that a page stands alone and took no name for markup, and gives a way to read it. */
+export function open(html) {
+  const { document } = parseHTML(html);
+  expect(document.querySelector('script, link, [href], #x, [src]:not([src^="data:"])')).toBeNull();
+  return (selector) => [...document.querySelectorAll(selector)].map((node) => node.textContent);
+}
 
 export const parse = ({ svg }) => new DOMParser().parseFromString(svg, 'image/svg+xml');
 

@@ -1,13 +1,14 @@
 import { formatNumber, plainText } from '../../core/display.js';
 import { FusefitError } from '../../core/errors.js';
 import { describeSize } from '../../denoise/image/check-image.js';
-import type { Image } from '../../denoise/image/index.js';
 import { writeAtomically } from '../../io/files.js';
 import {
   type DenoiseFileResult,
   denoiseInCompany,
   type Turns,
 } from '../../io/image/denoise-file.js';
+import type { Comparison } from '../../plot/change.js';
+import type { DenoisedImage } from '../../plot/image-report/index.js';
 import type { TimedResult } from '../../queue/images/denoise.js';
 import { fail, print, printJson, reportOutcome } from '../output.js';
 import { commonOptions, startBackend, withSubmitter } from '../solver.js';
@@ -25,26 +26,21 @@ function withFlags(message: string): string {
     .replace(/\bblockSize\b/, '--block-size');
 }
 
-/** The result, and its section of a report if there is to be one. */
 async function runJob(
   { input, output }: Job,
   flags: DenoiseFlags,
-  turns: Turns,
-  signal: AbortSignal,
-): Promise<[DenoiseFileResult, string?]> {
-  let pictures: Image[] = [];
+  { turns, signal }: { turns: Turns; signal: AbortSignal },
+  show?: (image: DenoisedImage) => Promise<void>,
+): Promise<DenoiseFileResult> {
+  let seen: Comparison | undefined;
   const result = await denoiseInCompany(
     input,
     output,
     { ...fileOptions(flags), ...commonOptions(flags, input), signal },
-    { turns, witness: flags.report ? (...seen) => (pictures = seen) : undefined },
+    { turns, witness: show && ((before, after, mask) => (seen = { before, after, mask })) },
   );
-  if (!flags.report) return [result];
-  const { imageSection } = await import('../../plot/report.js');
-  const [before, image] = pictures;
-  const part = result.tiled ? 'block' : result.depth && 'plane';
-  const name = part ? `${input}: the middle ${part}` : input;
-  return [result, await imageSection({ name, before, result: { ...result, image } })];
+  if (seen) await show?.({ ...seen, name: input, method: flags.method ?? 'tv', result });
+  return result;
 }
 
 /** Many bands have too many to list. */
@@ -73,7 +69,9 @@ function reportFailure(error: unknown, { input }: Job, isBatch: boolean): void {
 export async function runDenoise(inputs: string[], flags: DenoiseFlags): Promise<void> {
   const { jobs, isBatch } = await planJobs(inputs, flags);
   const results: TimedResult[] = [];
-  const sections: string[] = [];
+  const report = flags.report
+    ? new (await import('../../plot/image-report/index.js')).ImageReport(jobs.length)
+    : undefined;
   const listener: Listener = {
     onResult(done, at) {
       results[at] = done;
@@ -87,20 +85,15 @@ export async function runDenoise(inputs: string[], flags: DenoiseFlags): Promise
     await startBackend(flags);
     await overlap(
       jobs.length,
-      (at, turns, signal) => runJob(jobs[at], flags, turns, signal),
+      (at, turns, signal) =>
+        runJob(jobs[at], flags, { turns, signal }, report?.add.bind(report, at)),
       {
-        onResult([result, section], at, seconds) {
-          if (section) sections.push(section);
-          listener.onResult({ ...result, seconds }, at);
-        },
+        onResult: (result, at, seconds) => listener.onResult({ ...result, seconds }, at),
         onFailure: listener.onFailure,
       },
       readsOwnResult(jobs) ? 1 : undefined,
     );
   });
   if (flags.json) printJson(isBatch ? results.filter(Boolean) : results[0]);
-  if (flags.report && sections.length > 0) {
-    const { imageReport } = await import('../../plot/report.js');
-    await writeAtomically(flags.report, imageReport(sections));
-  }
+  if (flags.report && report?.hasImages) await writeAtomically(flags.report, report.html());
 }

@@ -4,6 +4,7 @@ import { copyVector } from '../../core/vector.js';
 import { checkBlockSize } from '../../denoise/image/blocks/plan.js';
 import type { ImageOutcome } from '../../denoise/image/conclude.js';
 import { denoiseImage } from '../../denoise/image/denoise-image.js';
+import { readMask } from '../../denoise/image/mask.js';
 import { readMethod } from '../../denoise/image/methods/index.js';
 import { IMAGE_OPTIONS } from '../../denoise/image/settings.js';
 import type {
@@ -49,7 +50,7 @@ export interface DenoiseFileResult extends Omit<DenoiseImageResult, 'image'> {
 }
 
 /** Sees the pixels before and after: all of them, or the middle block's. */
-type Witness = (before: Image, after: Image) => void;
+type Witness = (before: Image, after: Image, mask?: Uint8Array) => void;
 
 /** How one file of a batch waits for the others. */
 export interface Turns {
@@ -119,7 +120,7 @@ async function denoiseInMemory(
     denoiseImage(before, { ...solving, mask }),
   );
   const { warnings } = await writeImage(output, image, checkWriteOptions(options));
-  witness?.(before, image);
+  witness?.(before, image, await readMask(mask, before));
   return { header: image, outcome: { ...outcome, warnings: [...outcome.warnings, ...warnings] } };
 }
 
