@@ -5,7 +5,7 @@ import { group, mean, sum } from 'd3-array';
 import { crossValidate, useBackend } from 'fusefit';
 import { KINDS, LOSSES, METHODS, missOf, searchProblem, wholeGridOf } from './search-problems.js';
 
-const FIRST_SEED = 50_000;
+const FIRST_SEED = 60_000;
 
 async function withCpuSeconds(X, y, options) {
   const start = process.cpuUsage();

@@ -46,6 +46,13 @@ describe('what a search leaves out', () => {
     expect(isLeftOut([lambda, lambda], [overfitted], [6, 1])).toBe(true);
   });
 
+  it("is not on the best trial's line, for what has happened on another", () => {
+    const more = [overfitted, [[1, 1], 2, 1.5]];
+    expect(isLeftOut([lambda, lambda], more, [6, 1])).toBe(false);
+    expect(isLeftOut([lambda, lambda], more, [Infinity, 1])).toBe(true);
+    expect(isLeftOut([lambda, lambda], [...more, [[2, 1], 8, 1]], [6, 1])).toBe(true);
+  });
+
   it.each([
     ['an error that still falls', [[[2, 0], 1, 0.01]]],
     ['a rise within the noise', [[[2, 0], 5.2, 2]]],

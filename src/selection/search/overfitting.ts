@@ -58,8 +58,13 @@ export function tooWeak(lattice: Lattice, hasClasses: boolean): (place: Place) =
   const overfitted = trials.filter((trial) => isOverfitted(lattice, trial));
   const separated = hasClasses ? trials.filter((trial) => optimism(trial) < SATURATED) : [];
   const ends = axes.map((axis) => coarsePlaces(axis).at(-1) as number);
+  const isPastEnd = (place: Place): boolean =>
+    place.some((at, axis) => at < Infinity && at > ends[axis]);
+  // What overfits at one mix of two lambdas may not at the best's, so that is judged by its own line.
+  const isInLine = (place: Place): boolean =>
+    place[0] < Infinity && place[1] === trials[0]?.place[1];
+  const inLine = overfitted.filter(({ place }) => isInLine(place));
   return (place) =>
-    follows(lattice, place, overfitted) ||
-    (place.some((at, axis) => at < Infinity && at > ends[axis]) &&
-      follows(lattice, place, separated));
+    follows(lattice, place, isInLine(place) ? inLine : overfitted) ||
+    (isPastEnd(place) && follows(lattice, place, separated));
 }
