@@ -123,6 +123,16 @@ test('only a z axis is fused, unless a flag says otherwise', async () => {
   expect(readFileSync(report, 'utf8')).toContain('tv, as a volume');
 });
 
+test("a report's change leaves out what the mask does, and names a block as one", async () => {
+  const [row, mask, report] = [file('row.tif'), file('row-mask.png'), file('row.html')];
+  await writeImage(row, { data: Uint16Array.of(0, 1000, 7), width: 3, height: 1 });
+  await writeImage(mask, { data: Uint8Array.of(1, 1, 0), width: 3, height: 1 });
+  await fusefit`denoise ${row} --lambda 100 --mask ${mask} --report ${report}`;
+  expect(readFileSync(report, 'utf8')).toContain('<dt>change</dt><dd>100</dd>');
+  await fusefit`denoise ${row} --lambda 100 --tiled --report ${report}`;
+  expect(readFileSync(report, 'utf8')).toMatch(/tv, block by block.*All of the middle block/s);
+});
+
 test('--white scales what the format cannot hold', async () => {
   const [large, out] = [file('large.npy'), file('scaled.png')];
   await writeImage(large, { data: Float32Array.of(2e5, 1e6), width: 2, height: 1 });

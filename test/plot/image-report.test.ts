@@ -9,12 +9,14 @@ import { AWKWARD_NAMES, marksOf, open, readAxis, verticesOf } from './support.js
 const [name] = AWKWARD_NAMES;
 const OUTCOME = { noise: 1, lambdas: [1], gap: 0, converged: true, iterations: 0, warnings: [] };
 
+const random = seededRandom(1);
+const NORMALS = Array.from({ length: 20_011 }, () => random.normal());
+
 /** Normal noise about 100, whose deviation may depend on the sample's index. */
 function noisy(shape, deviation, Type = Float32Array) {
   const { width, height, depth = 1, channels = 1 } = shape;
-  const random = seededRandom(1);
   const data = new Type(width * height * depth * channels).map(
-    (_, at) => 100 + deviation(at) * random.normal(),
+    (_, at) => 100 + deviation(at) * NORMALS[at % NORMALS.length],
   );
   return { channels, ...shape, data };
 }
@@ -136,12 +138,12 @@ describe('a report on images', () => {
     expect((await pictures[0].metadata()).format).toBe('jpeg');
   });
 
-  it('spends under 200 kB on each picture of a batch, even of pure noise', async () => {
+  it('spends under 150 kB on a small, noisy picture in a batch', async () => {
     const report = new ImageReport(21);
     await report.add(
       0,
       flattened(noisy({ width: 400, height: 400, channels: 3 }, () => 20, Uint8Array)),
     );
-    expect(report.html().length).toBeLessThan(200_000);
+    expect(report.html().length).toBeLessThan(150_000);
   });
 });

@@ -73,7 +73,7 @@ async function imageFigures(image: DenoisedImage, isCompact: boolean): Promise<s
     charts.push(figure(chart, caption));
     places.unshift(`${slices.noun} ${most}`);
   }
-  const subject = `All of ${places.join(' of ') || 'the image'}`;
+  const subject = places.join(' of ') || 'the image';
   return [...charts, ...(await planePictures(shown, subject, isCompact))];
 }
 

@@ -9,17 +9,21 @@ import { drawPanels, type Panel } from '../panels.js';
 
 /** Three panels of this side fill the page's column. */
 const SIDE = 316;
-/** Colour is not subsampled, which would remove the colour noise that is to be judged. */
-const JPEG = { quality: 85, chromaSubsampling: '4:4:4' };
+/** Of JPEG. The residual is amplified noise, which takes the most bytes and hides any loss. */
+const QUALITY = { picture: 85, residual: 55 };
 
-async function encode(label: string, panel: Panel, isExact: boolean): Promise<LabelledPicture> {
+/** As a PNG without a `quality`. */
+async function encode(label: string, panel: Panel, quality?: number): Promise<LabelledPicture> {
   const { data, width, height } = panel;
   const channels = panel.channels as 1 | 2 | 3 | 4;
   const picture = sharp(data, { raw: { width, height, channels } })
     .flatten({ background: PAPER })
     .toColourspace(channels < 3 ? 'b-w' : 'srgb');
-  const file = isExact ? picture.png({ adaptiveFiltering: true }) : picture.jpeg(JPEG);
-  return { label, format: isExact ? 'png' : 'jpeg', bytes: await file.toBuffer() };
+  // Subsampling would remove the colour noise that is to be judged.
+  const file = quality
+    ? picture.jpeg({ quality, chromaSubsampling: '4:4:4' })
+    : picture.png({ adaptiveFiltering: true });
+  return { label, format: quality ? 'jpeg' : 'png', bytes: await file.toBuffer() };
 }
 
 async function row(
@@ -34,13 +38,13 @@ async function row(
     shrink,
   });
   const zoom = Math.floor(SIDE / Math.max(before.width, before.height));
-  const isExact = shrink === 1 && !isCompact;
+  const quality = shrink > 1 || isCompact ? QUALITY : undefined;
   const limit = formatNumber(residualLimit, 2);
   const removed = residualLimit > 0 ? `Removed, from −${limit} to +${limit}` : 'Removed: nothing';
   const pictures = await Promise.all([
-    encode('Before', before, isExact),
-    encode('After', after, isExact),
-    encode(removed, residual, isExact),
+    encode('Before', before, quality?.picture),
+    encode('After', after, quality?.picture),
+    encode(removed, residual, quality?.residual),
   ]);
   const scale = shrink > 1 ? `averaged over ${shrink} × ${shrink} pixels` : `at ${100 * zoom}%`;
   return pictureRow(pictures, zoom * before.width, `${subject}, ${scale}.`);
@@ -53,10 +57,15 @@ export async function planePictures(
   isCompact: boolean,
 ): Promise<string[]> {
   const { width, height } = plane.before;
-  const whole = await row(plane, { left: 0, top: 0, width, height }, subject, isCompact);
+  const whole = await row(
+    plane,
+    { left: 0, top: 0, width, height },
+    `All of ${subject}`,
+    isCompact,
+  );
   if (Math.max(width, height) <= SIDE) return [whole];
   // Averaging shows structure in what was removed, but hides the noise.
   const region = mostChangedRegion(plane, isCompact ? SIDE / 2 : SIDE);
-  const place = `Where it changed most, from column ${region.left} and row ${region.top}`;
+  const place = `Where ${subject} changed most, from its column ${region.left} and row ${region.top}`;
   return [whole, await row(plane, region, place, isCompact)];
 }
