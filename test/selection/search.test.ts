@@ -15,14 +15,22 @@ const rulesOf = (lattice) => ({
   allows: (place) => !tooWeak(lattice, false)(place),
 });
 
-/** Each trial is its place, its error or that of each fold, and its training error. */
+/** Each trial is its place, its error or that of each fold, its training error, and how many columns it uses. */
 function latticeOf(axes, trials) {
   const lattice = new Lattice(axes);
   lattice.add(
-    trials.map(([place, error, trainingError]) => {
+    trials.map(([place, error, trainingError, nonZero = 50]) => {
       const errors = error.length ? error : range(5, () => error);
       const mean = errors.reduce((sum, own) => sum + own) / errors.length;
-      return { place, errors, mean, trainingError, standardError: 0.5, steps: axes.map(() => 1) };
+      return {
+        place,
+        errors,
+        mean,
+        trainingError,
+        nonZero,
+        standardError: 0.5,
+        steps: axes.map(() => 1),
+      };
     }),
   );
   return lattice;
@@ -57,6 +65,7 @@ describe('what a search leaves out', () => {
     ['an error that still falls', [[[2, 0], 1, 0.01]]],
     ['a rise within the noise', [[[2, 0], 5.2, 2]]],
     ['a fit that is cheap, since it explains little', [[[2, 0], 7, 6]]],
+    ['a fit that is cheap, since it has few columns', [[[2, 0], 7, 1, 3]]],
     ['huge errors in two folds of five', [[[2, 0], [4, 1e200, 4, Infinity, 4], 1]]],
     ['a fit that the best lies beyond', [overfitted, [[3, 0], 4, 0.9]]],
   ])('is nothing after %s', (_, more) => {

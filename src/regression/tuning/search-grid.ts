@@ -135,8 +135,8 @@ export async function searchGrid(
       // Validation rows are one fold. A wild row adds as much to their standard error as to their mean.
       const errors =
         fits.length > 1 ? fits.flatMap(({ error }) => error?.mean ?? []) : [mean - standardError];
-      const trainingError = fits[fits.length - 1].trainingError as number;
-      return { ...proposal, mean, standardError, errors, trainingError, scored };
+      const { trainingError = NaN, nonZero } = fits[fits.length - 1];
+      return { ...proposal, mean, standardError, errors, trainingError, nonZero, scored };
     });
     // With no penalty there may be no minimum, which is no fault of the user's.
     const isSound = ({ place, scored }: Line): boolean =>

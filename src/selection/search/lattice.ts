@@ -29,6 +29,8 @@ export interface Trial extends Proposal, ErrorEstimate {
   errors: number[];
   /** Of the fit to all rows. Unlike the held-out error, it falls steadily with the lambdas and is never huge. */
   trainingError: number;
+  /** The coefficients of that fit that are not 0. */
+  nonZero: number;
 }
 
 export interface Rules {
@@ -76,7 +78,8 @@ export class Lattice<Scored extends Trial = Trial> {
 
   /** A change in error that counts for nothing, however small the error is itself. */
   get negligible(): number {
-    return NEGLIGIBLE * Math.max(...this.trials.map(({ trainingError }) => trainingError));
+    const errors = this.trials.map(({ trainingError }) => trainingError);
+    return NEGLIGIBLE * Math.max(0, ...errors.filter(Number.isFinite));
   }
 
   at(place: Place): Scored | undefined {

@@ -13,7 +13,12 @@ import {
 
 /** A fit is costly once its training error is under this share of the held-out one. A judgement. */
 const COSTLY = 0.7;
-/** And under this share, it has nothing left to explain. A judgement. */
+/**
+ * And only from this many coefficients on. A judgement. Until then a search loses little by going on, and a few long columns
+ * can raise the error before the short ones lower it: on R's state.x77, from 1.8 up to 2.4 and then down to 0.85.
+ */
+const FEWEST_COSTLY = 10;
+/** Under this share, a fit has nothing left to explain. A judgement. */
 const SATURATED = 0.05;
 /**
  * A rise in error counts from this many standard errors, less as the training error vanishes. Chosen on
@@ -26,7 +31,8 @@ const LEVEL = 1e-3;
 const optimism = ({ trainingError, errors }: Trial): number =>
   trainingError / quantile(errors, 0.5);
 
-export const isCostly = (trial: Trial): boolean => optimism(trial) < COSTLY;
+export const isCostly = (trial: Trial): boolean =>
+  optimism(trial) < COSTLY && trial.nonZero >= FEWEST_COSTLY;
 
 /** The change in error that the median fold sees. */
 function typicalRise(from: Trial, to: Trial): number {
