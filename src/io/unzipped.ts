@@ -20,12 +20,15 @@ export function startsWith(bytes: Buffer, signature: string): boolean {
   return bytes.toString('latin1', 0, signature.length) === signature;
 }
 
-async function decompress(file: string, bytes: Buffer): Promise<Buffer> {
+export async function decompress(
+  file: string,
+  bytes: Buffer,
+  limit = MAXIMUM_BYTES,
+): Promise<Buffer> {
   if (!startsWith(bytes, '\x1f\x8b')) return bytes;
-  const limits = { maxOutputLength: MAXIMUM_BYTES, chunkSize: MEGABYTE };
+  const limits = { maxOutputLength: limit, chunkSize: MEGABYTE };
   return promisify(gunzip)(bytes, limits).catch((cause) => {
-    if (cause.code === 'ERR_BUFFER_TOO_LARGE')
-      throw fileTooLarge(`${file}, unzipped,`, MAXIMUM_BYTES);
+    if (cause.code === 'ERR_BUFFER_TOO_LARGE') throw fileTooLarge(`${file}, unzipped,`, limit);
     throw invalidFile(file, `is truncated or damaged (${cause.message}). Copy it again.`, cause);
   });
 }

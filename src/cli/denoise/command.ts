@@ -10,6 +10,7 @@ Examples:
   fusefit denoise cells.tiff --impulses --mask tissue.png
   fusefit denoise scan.tiff --method bar --report scan.html
   fusefit denoise stack.tif --stack volume --spacing 0.5,0.1,0.1
+  fusefit denoise dicom-folder/ -o scan.nii.gz
   fusefit denoise shots/ -o clean/ --lambda 12`;
 
 const parsePerPlane = (text: string): number | number[] =>
@@ -25,7 +26,10 @@ export function addDenoiseCommand(program: Command): void {
   const command = program
     .command('denoise')
     .description('remove noise from images, keeping their edges')
-    .argument('<images...>', 'PNG, JPEG, WebP, AVIF, TIFF or .npy files, or folders of them')
+    .argument(
+      '<images...>',
+      'PNG, JPEG, WebP, AVIF, TIFF, FITS, NIfTI, DICOM or .npy files, or folders of them',
+    )
     .option('-o, --output <path>', 'a file, or a folder (default: NAME-denoised beside each image)')
     .option(
       '--method <name>',
@@ -51,6 +55,8 @@ export function addDenoiseCommand(program: Command): void {
       "leave out pixels of this value (default: the file's)",
       parseLeftOut,
     )
+    .option('--hdu <name|number>', 'the image of a FITS file (default: the first)')
+    .option('--series <number>', 'the DICOM series, in a folder of several', parseNumber)
     .optionsGroup('Writing:')
     .option(
       '--quality <1-100>',

@@ -1,7 +1,7 @@
 // Which file goes where.
-import { readdir } from 'node:fs/promises';
-import { format, join, parse, resolve } from 'node:path';
-import { accessError } from '../../io/files.js';
+import { basename, format, parse, resolve } from 'node:path';
+import { dicomFilesAmong, isDicomFile, pathsIn } from '../../io/image/dicom/find.js';
+import { endingOf, stemOf } from '../../io/image/endings.js';
 import { checkImageName, isImageName } from '../../io/image/formats.js';
 import { checkDestinations, isFolder } from '../destinations.js';
 import { usageError } from '../output.js';
@@ -14,30 +14,36 @@ export interface Job {
 
 const SUFFIX = '-denoised';
 
-function outputFor(input: string, folder?: string): string {
-  const { dir, name, ext } = parse(input);
-  const extension = isImageName(input) ? ext : '.png';
-  return folder === undefined
-    ? format({ dir, name: name + SUFFIX, ext: extension })
-    : format({ dir: folder.replace(/(?<=.)[/\\]$/, ''), name, ext: extension });
+/** In the input's format if that can be written, and NIfTI for DICOM. */
+async function outputFor(input: string, folder?: string): Promise<string> {
+  const isSeries = await isFolder(input);
+  const path = isSeries && /^\.*$/.test(basename(input)) ? resolve(input) : input;
+  // The last of a UID's numbers is no ending: it may be all that tells two files apart.
+  const isWhole = isSeries || /^\.\d+$/.test(endingOf(path));
+  const name = isWhole ? basename(path) : stemOf(basename(path));
+  const ownEnding = isImageName(path) ? endingOf(path) : '.png';
+  const ending = isSeries || (await isDicomFile(path)) ? '.nii.gz' : ownEnding;
+  const dir = folder?.replace(/(?<=.)[/\\]$/, '') ?? parse(path).dir;
+  return format({ dir, name: folder === undefined ? name + SUFFIX : name, ext: ending });
 }
 
-/** Without hidden files, folders, and the results that an earlier run left beside its inputs. */
-async function imagesIn(folder: string): Promise<string[]> {
-  const names = await readdir(folder).catch((error) => {
-    throw accessError('read', folder, error);
-  });
-  const paths = names
-    .filter((name) => isImageName(name) && !name.startsWith('.'))
-    .sort(new Intl.Collator('en', { numeric: true }).compare)
-    .map((name) => join(folder, name));
-  const results = new Set(paths.map((path) => outputFor(path)));
-  const images: string[] = [];
+/**
+ * Without hidden files, folders, and the results that an earlier run left beside its inputs. The folder
+ * stands for its DICOM files, and is alone if they go to one `output` file.
+ */
+async function imagesIn(folder: string, output = ''): Promise<string[]> {
+  const all = await pathsIn(folder);
+  const images = (await dicomFilesAmong(all)).length > 0 ? [folder] : [];
+  if (images.length > 0 && isImageName(output)) return images;
+  const paths = all.filter(isImageName);
+  const results = new Set(paths.map((path) => stemOf(path) + SUFFIX + endingOf(path)));
   for (const path of paths) {
     if (!(await isFolder(path)) && !results.has(path)) images.push(path);
   }
   if (images.length > 0) return images;
-  throw usageError(`The folder ${folder} has no PNG, JPEG, WebP, AVIF, TIFF or .npy files.`);
+  throw usageError(
+    `The folder ${folder} has no PNG, JPEG, WebP, AVIF, TIFF, FITS, NIfTI, DICOM or .npy files.`,
+  );
 }
 
 /** Whether one job's output is another's input, as --force allows. Such jobs must not overlap. */
@@ -59,9 +65,9 @@ export async function planJobs(
     );
   let [inputs, readsFolder] = [[] as string[], false];
   for (const path of named) {
-    const found = (await isFolder(path)) ? await imagesIn(path) : undefined;
+    const found = (await isFolder(path)) ? await imagesIn(path, output) : undefined;
     inputs = inputs.concat(found ?? [path]);
-    readsFolder ||= found !== undefined;
+    readsFolder ||= found?.some((input) => input !== path) ?? false;
   }
   const hasFolder = output !== undefined && (await isFolder(output));
   const isBatch = hasFolder || readsFolder || inputs.length > 1;
@@ -69,10 +75,11 @@ export async function planJobs(
     const images = readsFolder ? "A folder's images" : `${inputs.length} images`;
     throw usageError(`${images} cannot all go to ${output}. Give -o a folder.`);
   }
-  const jobs = inputs.map((input) => ({
-    input,
-    output: isBatch || output === undefined ? outputFor(input, output) : output,
-  }));
+  const jobs: Job[] = [];
+  for (const input of inputs) {
+    const isNamed = !isBatch && output !== undefined;
+    jobs.push({ input, output: isNamed ? output : await outputFor(input, output) });
+  }
   const outputs = jobs.map((job) => job.output);
   outputs.forEach(checkImageName);
   await checkDestinations(inputs, [report]);

@@ -20,7 +20,7 @@ import type { Listener } from './queued.js';
 /** The library's messages name its options. */
 function withFlags(message: string): string {
   return message
-    .replace('as the option "white"', 'with --white')
+    .replace(/as the option "(white|hdu|series)"/, 'with --$1')
     .replace(/give (-?)Infinity as nodata/, 'add --nodata $1inf')
     .replace('set stack to planes', 'add --stack planes')
     .replace(/\bblockSize\b/, '--block-size');

@@ -17,7 +17,8 @@ import { checkPath, type FilePath } from '../files.js';
 import { denoiseInBlocks, type FileJob } from './denoise-blocks.js';
 import { checkImageName, checkShapeFits, TIFF } from './formats.js';
 import { omissionWarnings } from './losses.js';
-import { type ReadImageOptions, readWhole, withImageFile } from './read.js';
+import { maskWarnings, repeatForVolumes } from './mask-file.js';
+import { READ_OPTIONS, type ReadImageOptions, readWhole, withImageFile } from './read.js';
 import { copyPlace, describeSidecar, findSidecars } from './sidecars.js';
 import { pixelBytes, tooLargeToHold } from './source.js';
 import { checkWriteOptions, WRITE_OPTIONS, writeImage, type WriteImageOptions } from './write.js';
@@ -67,14 +68,7 @@ export interface Company {
 
 const ALONE: Turns = { toRead: async () => {}, toSolve: (solve) => solve() };
 
-const FILE_OPTIONS = [
-  'bands',
-  'spacing',
-  'nodata',
-  'tiled',
-  'blockSize',
-  ...WRITE_OPTIONS,
-] as const;
+const FILE_OPTIONS = [...READ_OPTIONS, 'spacing', 'tiled', 'blockSize', ...WRITE_OPTIONS] as const;
 
 /** All that `denoiseFile` takes beside the options of every solver. */
 export const DENOISE_FILE_OPTIONS = [...IMAGE_OPTIONS, ...FILE_OPTIONS] as const;
@@ -115,7 +109,9 @@ async function denoiseInMemory(
     ...stored,
     spacing: options.spacing ?? stored.spacing,
   };
-  const mask = maskFile ? await readWhole(maskFile.path, maskFile.source) : solving.mask;
+  const mask = maskFile
+    ? repeatForVolumes(await readWhole(maskFile.path, maskFile.source), before)
+    : solving.mask;
   const { image, ...outcome } = await turns.toSolve(() =>
     denoiseImage(before, { ...solving, mask }),
   );
@@ -129,7 +125,7 @@ async function carrySidecars({ input, output }: FileJob, isTiled: boolean): Prom
   const sidecars = await findSidecars(input.path);
   // Block by block, an orientation is kept and not applied.
   const isTurned = input.source.isTurned && !(isTiled && input.source.readRows);
-  const canBePlaced = !isTurned && checkImageName(output).name !== 'NumPy';
+  const canBePlaced = !isTurned && !checkImageName(output).isBare;
   const left = canBePlaced ? await copyPlace(sidecars, output) : sidecars;
   return omissionWarnings(left.map(describeSidecar));
 }
@@ -163,7 +159,12 @@ async function denoiseOpenFile(
     ...(depth > 1 && { depth, stack: isFused ? 'volume' : 'planes' }),
     ...(tiled && { tiled }),
     ...outcome,
-    warnings: [...source.warnings, ...outcome.warnings, ...ofSidecars],
+    warnings: [
+      ...source.warnings,
+      ...maskWarnings(job.maskFile?.source.header, source.header),
+      ...outcome.warnings,
+      ...ofSidecars,
+    ],
   };
 }
 
@@ -176,7 +177,7 @@ export async function denoiseInCompany(
 ): Promise<DenoiseFileResult> {
   checkImageName(output);
   checkFileOptions(options);
-  const { mask, bands, nodata } = options;
+  const { mask } = options;
   const maskPath =
     typeof mask === 'string' || mask instanceof URL ? checkPath('mask', mask) : undefined;
   const solving: DenoiseImageOptions = Object.fromEntries(
@@ -184,7 +185,7 @@ export async function denoiseInCompany(
       ([name]) => !FILE_OPTIONS.some((own) => own === name) && !(maskPath && name === 'mask'),
     ),
   );
-  return withImageFile(input, { bands, nodata }, (source) => {
+  return withImageFile(input, options, (source) => {
     const job = { input: { path: input, source }, output, solving };
     if (!maskPath) return denoiseOpenFile(job, options, company);
     return withImageFile(maskPath, {}, (masks) =>

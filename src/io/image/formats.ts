@@ -1,11 +1,13 @@
 // The formats that can be written, and what each holds.
-import { extname } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { createGzip } from 'node:zlib';
 import type { Sharp } from 'sharp';
 import { FusefitError, invalidInput } from '../../core/errors.js';
 import type { Image, ImageHeader } from '../../denoise/image/types.js';
 import { embedInJpeg } from './containers/jpeg.js';
 import { embedInPng } from './containers/png.js';
 import { embedInWebp } from './containers/webp.js';
+import { endingOf } from './endings.js';
 import { exifWith } from './exif.js';
 import { encodeNpy } from './npy.js';
 import { openImage } from './sharp.js';
@@ -17,6 +19,8 @@ export interface Format {
   /** Of an unsigned sample, in a format for pictures. Absent where any samples, bands and stacks can be stored. */
   maximumBits?: number;
   maximumSide?: number;
+  /** It has no place for a picture's metadata, nor for a world file. */
+  isBare?: boolean;
   /** The file, as the parts that follow each other in it. */
   encode(image: Image, warnings: string[], quality?: number): Promise<Uint8Array[]>;
 }
@@ -44,6 +48,32 @@ export const TIFF: Format = {
   extensions: ['.tif', '.tiff', '.btf', '.tf8'],
   encode: (image, warnings) => encodeTiff(image, warnings),
 };
+
+const FITS: Format = {
+  name: 'FITS',
+  extensions: ['.fits', '.fit', '.fts'],
+  isBare: true,
+  encode: async (image, warnings) => (await import('./fits/write.js')).encodeFits(image, warnings),
+};
+
+const NIFTI: Format = {
+  name: 'NIfTI',
+  extensions: ['.nii'],
+  isBare: true,
+  encode: async (image, warnings) =>
+    (await import('./nifti/write.js')).encodeNifti(image, warnings),
+};
+
+const gzipped = (format: Format): Format => ({
+  ...format,
+  extensions: format.extensions.map((ending) => `${ending}.gz`),
+  async encode(image, warnings) {
+    // The fastest level, as nibabel has it.
+    const stream = createGzip({ level: 1 });
+    for (const part of await format.encode(image, warnings)) stream.write(part);
+    return [await buffer(stream.end())];
+  },
+});
 
 const FORMATS: Format[] = [
   {
@@ -91,11 +121,12 @@ const FORMATS: Format[] = [
     },
   },
   TIFF,
-  { name: 'NumPy', extensions: ['.npy'], encode: encodeNpy },
+  { name: 'NumPy', extensions: ['.npy'], isBare: true, encode: encodeNpy },
+  ...[FITS, NIFTI].flatMap((format) => [format, gzipped(format)]),
 ];
 
 function findFormat(path: string): Format | undefined {
-  return FORMATS.find(({ extensions }) => extensions.includes(extname(path).toLowerCase()));
+  return FORMATS.find(({ extensions }) => extensions.includes(endingOf(path).toLowerCase()));
 }
 
 export function isImageName(path: string): boolean {
@@ -106,8 +137,11 @@ export function isImageName(path: string): boolean {
 export function checkImageName(path: string): Format {
   const format = findFormat(path);
   if (format) return format;
+  const problem = /\.dcm$/i.test(path)
+    ? `DICOM can be read, but not written as ${path}`
+    : `Cannot tell an image format from the name ${path}`;
   throw invalidInput(
-    `Cannot tell an image format from the name ${path}. End it in .png, .jpg, .webp, .avif, .tiff or .npy.`,
+    `${problem}. End it in .png, .jpg, .webp, .avif, .tiff, .fits, .nii, .nii.gz or .npy.`,
   );
 }
 

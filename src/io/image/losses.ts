@@ -1,6 +1,9 @@
 // Metadata that is left out: because a format cannot hold it, or on request.
 import type { ImageHeader } from '../../denoise/image/types.js';
 import { CHUNK_KINDS, lostChunks } from './chunks.js';
+import { isPlaced } from './nifti/header.js';
+import { withoutNotes } from './nifti/record.js';
+import { recordsOf } from './records.js';
 import { textOf } from './tiff/fields.js';
 import { isImageJ } from './tiff/imagej.js';
 import { isOme } from './tiff/ome.js';
@@ -10,7 +13,7 @@ import { COLOUR_TAGS, GEO_TAGS, TAG } from './tiff/tags.js';
 
 /** Keeps what is needed to show the pixels: their axes, colours, orientation and nodata value. */
 export function withoutMetadata<Header extends ImageHeader>(image: Header): Header {
-  const { tiff, ...rest } = image.metadata ?? {};
+  const { tiff, nifti, ...rest } = recordsOf(image);
   const fields =
     tiff?.pages[0].fields.filter(
       ({ tag }) => tag === TAG.orientation || COLOUR_TAGS.includes(tag),
@@ -22,6 +25,8 @@ export function withoutMetadata<Header extends ImageHeader>(image: Header): Head
     xmp: undefined,
     chunks: rest.chunks?.filter(({ type }) => CHUNK_KINDS[type]?.isColour),
     omitted: undefined,
+    fits: undefined,
+    nifti: nifti && withoutNotes(nifti),
     tiff: tiff && {
       ...tiff,
       shape: tiff.shape + UNDESCRIBED,
@@ -32,16 +37,17 @@ export function withoutMetadata<Header extends ImageHeader>(image: Header): Head
 }
 
 /** What a TIFF holds and other formats do not. `isBare` formats hold nothing but samples. */
-function keptByTiff(image: ImageHeader, isBare: boolean): string[] {
+function keptByTiff(image: ImageHeader, format: string, isBare: boolean): string[] {
   const { resolution, exif, xmp, colorMap, minIsWhite, tiff } = image.metadata ?? {};
   const fields = tiff?.pages[0].fields ?? [];
   const descriptions = fields.filter(({ tag }) => tag === TAG.description).map(textOf);
   const isText = (description: string): boolean =>
     !isImageJ(description) && !isOme(description) && !parseShaped(description);
+  const holdsSpacing = format === 'NIfTI' && image.spacing;
   const present = {
     ...(isBare && {
-      resolution,
-      'voxel spacing': image.spacing,
+      resolution: !holdsSpacing && resolution,
+      'voxel spacing': !holdsSpacing && image.spacing,
       EXIF: exif,
       XMP: xmp,
       'colour profile': image.profile,
@@ -53,7 +59,7 @@ function keptByTiff(image: ImageHeader, isBare: boolean): string[] {
     'geo tags': fields.some(({ tag }) => GEO_TAGS.includes(tag)),
     'colour tags': !image.profile && fields.some(({ tag }) => COLOUR_TAGS.includes(tag)),
     IPTC: fields.some(({ tag }) => tag === TAG.iptc),
-    'nodata value': image.nodata !== undefined,
+    'nodata value': format !== 'FITS' && image.nodata !== undefined,
     'colour table': colorMap,
   };
   return Object.entries(present).flatMap(([name, value]) => (value ? [name] : []));
@@ -77,10 +83,14 @@ export function lossWarnings(image: ImageHeader, format: string, isBare = false)
   const keptBy = (home: string): string[] => [
     ...new Set(chunks.filter((kind) => kind.format === home).map(({ name }) => name)),
   ];
+  const { fits, nifti } = recordsOf(image);
+  const hasCards = fits && (fits.cards.length > 0 || fits.primary);
   const homes = {
-    '.tiff': format === 'TIFF' ? [] : keptByTiff(image, isBare),
+    '.tiff': format === 'TIFF' ? [] : keptByTiff(image, format, isBare),
     '.png': keptBy('PNG'),
     '.jpg': keptBy('JPEG'),
+    '.fits': hasCards && format !== 'FITS' ? ['FITS header'] : [],
+    '.nii': nifti && format !== 'NIfTI' ? [isPlaced(nifti.header) ? 'affine' : 'NIfTI header'] : [],
   };
   const losses = Object.entries(homes)
     .filter(([, lost]) => lost.length > 0)

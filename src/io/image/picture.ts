@@ -14,7 +14,7 @@ import { decodeSamples, isPlainSpace, openImage } from './sharp.js';
 import { damaged, definedOnly, type ImageSource } from './source.js';
 import { detachXmp, withoutColourSpace } from './xmp.js';
 
-export const FORMAT_REMEDY = 'Use a PNG, JPEG, WebP, AVIF, TIFF or .npy file.';
+export const FORMAT_REMEDY = 'Use a PNG, JPEG, WebP, AVIF, TIFF, FITS, NIfTI, DICOM or .npy file.';
 const FORMATS = ['png', 'jpeg', 'webp', 'avif'];
 const SIGNATURE = /^(.PNG|\xff\xd8|RIFF....WEBP|....ftypavi)/s;
 

@@ -2,6 +2,7 @@
 import { lstat, readFile } from 'node:fs/promises';
 import { basename, extname, resolve } from 'node:path';
 import { writeAtomically } from '../files.js';
+import { endingOf, stemOf } from './endings.js';
 
 /** A world file has six numbers, and a projection a few lines. */
 const LARGEST_COPIED = 2 ** 16;
@@ -10,8 +11,6 @@ export interface Sidecar {
   path: string;
   kind: 'world' | 'projection' | 'other';
 }
-
-const stemOf = (path: string): string => path.slice(0, path.length - extname(path).length);
 
 /** a.tif has a.tfw, and a.png has a.pgw. */
 function worldName(path: string): string {
@@ -36,6 +35,8 @@ export async function findSidecars(image: string): Promise<Sidecar[]> {
     ['other', image, ['.aux.xml', '.ovr', '.msk', '.xmp']],
     // Those of other mapping programs, and satellites' sensor models.
     ['other', stem, ['.aux', '.rrd', '.tab', '.hdr', '.rpb', '_rpc.txt', '.imd', '.xmp']],
+    // BIDS's notes on a scan, and its diffusion gradients.
+    ['other', stem, /^\.nii/i.test(endingOf(image)) ? ['.json', '.bval', '.bvec'] : []],
   ];
   const found = await Promise.all(
     places.flatMap(([kind, start, endings]) =>

@@ -14,7 +14,7 @@ export interface WriteImageOptions {
   quality?: number;
   /** The value that means white, where samples must be scaled to fit PNG, JPEG, WebP or AVIF. */
   white?: number;
-  /** Leaves out resolution, EXIF, XMP, descriptions and geo tags. Default false. */
+  /** Leaves out resolution, EXIF, XMP, descriptions, geo tags and a FITS header. Default false. */
   stripMetadata?: boolean;
 }
 
@@ -48,7 +48,7 @@ function fitFormat(given: Image, format: Format, warnings: string[], white?: num
   const { name, maximumBits } = format;
   checkShapeFits(given, format);
   const image = describedAs(maximumBits ? applyGreyTable(given) : given, name);
-  warnings.push(...lossWarnings(image, name, !maximumBits));
+  warnings.push(...lossWarnings(image, name, format.isBare));
   if (!maximumBits) return image;
 
   const fitted = toUnsigned(image, maximumBits, warnings, white);
@@ -78,8 +78,8 @@ function* joinSmall(parts: Uint8Array[]): Generator<Uint8Array> {
 }
 
 /**
- * Writes an image atomically, in the format that the path ends in: .png, .jpg, .webp, .avif, .tiff or .npy.
- * Samples, profile and metadata are stored as they are where the format can hold them. Where it cannot,
+ * Writes an image atomically, in the format that the path ends in: .png, .jpg, .webp, .avif, .tiff, .fits,
+ * .nii, .nii.gz or .npy. Samples, profile and metadata are stored as they are where the format can hold them. Where it cannot,
  * `warnings` says what was changed.
  */
 export async function writeImage(

@@ -1,0 +1,9 @@
+import { extname } from 'node:path';
+
+/** With the one before a .gz, as in .nii.gz. */
+export function endingOf(path: string): string {
+  const last = extname(path);
+  return last.toLowerCase() === '.gz' ? extname(path.slice(0, -last.length)) + last : last;
+}
+
+export const stemOf = (path: string): string => path.slice(0, path.length - endingOf(path).length);
