@@ -14,6 +14,7 @@ import {
   findCudaPackage,
   findImageJ,
   findProgram,
+  findPython,
   findRedis,
   findWebGpuEnvironment,
   missingSharedData,
@@ -34,6 +35,11 @@ const LACKING = [
     "TIFF's codecs against libtiff: install libtiff-tools",
   ],
   ['test/io/imagej.', findImageJ(), 'our TIFFs in ImageJ: install libij-java and a JDK'],
+  [
+    'test/io/science/',
+    findPython(),
+    'FITS, NIfTI and DICOM: install python3-astropy, python3-nibabel and python3-pydicom',
+  ],
 ].flatMap(([suites, found, notice]) => (found ? [] : { suites, notice }));
 const CPU_SUITES = SUITES.filter(
   (path) => !/^test\/(gpu|cuda|nvrtc|tensorflow|browser)\//.test(path),

@@ -31,6 +31,15 @@ export function findImageJ() {
   return findProgram('javac') && existsSync(library) ? library : undefined;
 }
 
+/** A Python that has the readers which ours of FITS, NIfTI and DICOM are checked against. */
+export function findPython() {
+  const probe = `from importlib.util import find_spec
+assert all(map(find_spec, ['astropy', 'nibabel', 'pydicom']))`;
+  return ['/usr/bin/python3', 'python3'].find(
+    (python) => spawnSync(python, ['-c', probe], { timeout: 60_000 }).status === 0,
+  );
+}
+
 /** The program that CHROMIUM names, or else a Chromium or Chrome on the PATH. */
 export function findChromium() {
   const onPath = ['chromium', 'chromium-browser', 'google-chrome'].flatMap(placesOnPath);

@@ -82,7 +82,10 @@ export function parseDataSet(path: string, bytes: Buffer): DataSet {
     // It throws strings, and objects that hold the whole file with its patient's name.
     const { exception = thrown } = thrown as { exception?: unknown };
     const isCut = /overrun|past end|maxPosition|position/.test(String(exception));
-    throw damaged(path, isCut ? 'it ends within an attribute' : String(exception).replace(/^.*: /, ''));
+    throw damaged(
+      path,
+      isCut ? 'it ends within an attribute' : String(exception).replace(/^.*: /, ''),
+    );
   }
 }
 

@@ -5,16 +5,19 @@ import { accessError, type ByteSource, withBytes } from '../../files.js';
 import { isImageName } from '../formats.js';
 import { MAXIMUM_BYTES } from '../source.js';
 
-/** After its preamble; or, in an old file with none, one of the first attributes of group 8. */
-const SIGNATURE = /^(.{128}DICM|\x08\0[\0\x01\x05\x08\x10\x12\x16]\0([A-Z]{2}|.\0\0\0))/s;
+/** An old file with no preamble begins with an early tag of group 8, then a type's letters or a short length. */
+const BARE_START = /^0800(00|01|05|08|10|12|16)00([45].[45].|..000000)/;
 
 export const isDicom = (bytes: ByteSource): boolean =>
-  SIGNATURE.test(bytes.read(0, 132).toString('latin1'));
+  bytes.read(128, 4).toString('latin1') === 'DICM' ||
+  BARE_START.test(bytes.read(0, 8).toString('hex'));
 
 /** A pipe is not looked into, which would empty it. */
 export async function isDicomFile(path: string): Promise<boolean> {
   if (isImageName(path) || !(await stat(path).catch(() => undefined))?.isFile()) return false;
-  return /\.dcm$/i.test(path) || withBytes(path, MAXIMUM_BYTES.file, isDicom).catch(() => false);
+  return (
+    /\.dcm(\.gz)?$/i.test(path) || withBytes(path, MAXIMUM_BYTES.file, isDicom).catch(() => false)
+  );
 }
 
 /** The paths in a folder that are not hidden, in the order of the numbers in their names. */

@@ -40,7 +40,11 @@ function groupByPlace(frames: Placed[]): Placed[][] {
 }
 
 /** DICOM's first two axes point the other way. A tilted gantry makes `step` lean from the normal. */
-function affineOf({ position, orientation }: Placed, [down, across]: number[], step: number[]) {
+function affineOf(
+  { position, orientation }: Placed,
+  [down, across]: number[],
+  step: number[],
+): number[] {
   return [-1, -1, 1].flatMap((sign, axis) =>
     [orientation[axis] * across, orientation[3 + axis] * down, step[axis], position[axis]].map(
       (value) => sign * value,

@@ -53,7 +53,12 @@ function encodedFrames(set: DataSet, element: Element, frames: number): (index: 
   return (index) => bytesOf(parser.readEncapsulatedImageFrame(set, element, index, offsets));
 }
 
-function plainFrames(set: DataSet, element: Element, frames: number, length: number) {
+function plainFrames(
+  set: DataSet,
+  element: Element,
+  frames: number,
+  length: number,
+): (index: number) => Buffer {
   const all = bytesOf(set.byteArray).subarray(element.dataOffset).subarray(0, element.length);
   if (all.length < frames * length)
     throw new Error(`it has ${all.length} bytes of pixels in place of ${frames * length}`);

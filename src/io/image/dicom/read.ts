@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import type { DataSet, Element } from 'dicom-parser';
 import type { NumericArray } from '../../../core/vector.js';
+import { storedNodata } from '../../../denoise/image/check-image.js';
 import type { ImageHeader } from '../../../denoise/image/types.js';
 import { invalidFile } from '../../files.js';
 import { newRecord } from '../nifti/record.js';
@@ -27,8 +28,13 @@ function checkAlike(path: string, instances: Instance[]): void {
 }
 
 /** One file is in memory at a time. */
-async function readFrames(frames: Frame[], length: number, depth: SampleDepth, load: Load) {
-  const data: NumericArray = new SAMPLE_ARRAYS[depth](frames.length * length);
+async function readFrames(
+  frames: Frame[],
+  length: number,
+  depth: SampleDepth,
+  load: Load,
+): Promise<NumericArray> {
+  const data = new SAMPLE_ARRAYS[depth](frames.length * length);
   const planes = new Map<string, number[]>(frames.map(({ path }) => [path, []]));
   frames.forEach(({ path }, plane) => planes.get(path)?.push(plane));
   for (const [path, own] of planes) {
@@ -78,9 +84,10 @@ export function openInstances(path: string, instances: Instance[], load: Load): 
     minIsWhite: minIsWhite || undefined,
     omitted: ['DICOM header'],
   });
+  const nodata = nodataOf(instances);
   const header: ImageHeader = {
     ...shape,
-    ...definedOnly({ nodata: nodataOf(instances) }),
+    ...definedOnly({ nodata }),
     metadata,
   };
   const notes = [
@@ -93,10 +100,15 @@ export function openInstances(path: string, instances: Instance[], load: Load): 
     header,
     depth,
     warnings: notes.filter((note) => typeof note === 'string'),
-    read: async () => ({
-      data: await readFrames(frames, width * height * channels, depth, load),
-      ...header,
-    }),
+    async read() {
+      const image = {
+        data: await readFrames(frames, width * height * channels, depth, load),
+        ...header,
+      };
+      // Many scanners name a padding that no pixel has.
+      if (image.nodata === nodata && !image.data.includes(storedNodata(image))) delete image.nodata;
+      return image;
+    },
   };
 }
 

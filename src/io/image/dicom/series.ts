@@ -1,8 +1,10 @@
 // The series that the DICOM files of a folder make.
+import { basename } from 'node:path';
 import type { DataSet } from 'dicom-parser';
 import { formatCount } from '../../../core/display.js';
 import { invalidFile, readBytes } from '../../files.js';
-import { type ImageSource, MAXIMUM_BYTES } from '../source.js';
+import { decompress } from '../../unzipped.js';
+import { damaged, type ImageSource, MAXIMUM_BYTES } from '../source.js';
 import { numberIn, parseDataSet, TAG } from './data-set.js';
 import type { Instance } from './instance.js';
 import { instanceIn, openInstances } from './read.js';
@@ -14,15 +16,21 @@ interface Series {
   files: (Instance | Error)[];
 }
 
-const load = async (path: string): Promise<DataSet> =>
-  parseDataSet(path, await readBytes(path, MAXIMUM_BYTES.file));
+async function load(path: string): Promise<DataSet> {
+  const limit = MAXIMUM_BYTES.file;
+  return parseDataSet(path, await decompress(path, await readBytes(path, limit), limit));
+}
 
 async function findSeries(paths: string[]): Promise<Series[]> {
   const found = new Map<string | undefined, Series>();
   for (const path of paths) {
+    if (/^DICOMDIR/i.test(basename(path))) continue;
     const set = await load(path);
-    // An index or a report.
-    if (!set.elements[TAG.rows]) continue;
+    if (!set.elements[TAG.rows]) {
+      // A report or a plan.
+      if (set.elements[TAG.seriesUid]) continue;
+      throw damaged(path, 'it names no series');
+    }
     const uid = set.string(TAG.seriesUid);
     const series = found.get(uid) ?? {
       number: numberIn(set, TAG.seriesNumber),

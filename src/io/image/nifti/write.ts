@@ -47,7 +47,7 @@ export function encodeNifti(image: Image, warnings: string[]): Uint8Array[] {
   const record = recordFor(image, warnings);
   const depth = sampleDepth(data);
   const colour = depth === 'uchar' && !bands ? COLOUR_DATATYPES[channels] : undefined;
-  const dim = [...(record.header.dim ?? [])];
+  const dim = (record.header.dim ?? []).map((size) => size || 1);
   // The fifth axis is the first that may hold several values of a voxel.
   if (!colour && channels > 1) dim[(dim[0] = Math.max(dim[0], 4) + 1)] = channels;
   const version = dim.some((size) => size > LONGEST_AXIS) ? 2 : record.version;
