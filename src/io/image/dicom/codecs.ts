@@ -1,5 +1,6 @@
 // The compressions of DICOM frames, each loaded when a file has it.
-import { createRequire } from 'node:module';
+import type { Decoder } from '@cornerstonejs/codec-charls/decodewasmjs';
+import { FusefitError } from '../../../core/errors.js';
 import { invalidFile } from '../../files.js';
 import { bytesOf } from '../samples.js';
 import { decodeSamples } from '../sharp.js';
@@ -51,26 +52,23 @@ async function decodeJpeg(encoded: Buffer, { photometric }: FrameShape): Promise
 }
 
 async function decodeLosslessJpeg(encoded: Buffer): Promise<Decoded> {
-  const { Decoder } = await import('@cornerstonejs/jpeg-lossless-decoder-js');
+  const lossless = await import('@cornerstonejs/jpeg-lossless-decoder-js');
   const { buffer } = new Uint8Array(encoded);
-  return { bytes: bytesOf(new Decoder().decode(buffer, 0, encoded.length)) };
+  return { bytes: bytesOf(new lossless.Decoder().decode(buffer, 0, encoded.length)) };
 }
 
-/** What Cornerstone's builds of OpenJPEG and CharLS have in common. */
-interface WasmDecoder {
-  getEncodedBuffer(length: number): Uint8Array;
-  decode(): void;
-  getDecodedBuffer(): Uint8Array;
-  getInterleaveMode?(): number;
-  delete(): void;
-}
+type Start = (settings: object) => Promise<Record<string, new () => Decoder>>;
 
-function wasmCodec(name: string, className: string): Codec {
-  let loading: Promise<Record<string, new () => WasmDecoder>> | undefined;
+function wasmCodec(className: string, load: () => Promise<{ default: Start }>): Codec {
+  let loading: ReturnType<Start> | undefined;
   return async (encoded) => {
-    const quiet = { print() {}, printErr() {} };
-    loading ??= createRequire(import.meta.url)(`@cornerstonejs/codec-${name}/decodewasmjs`)(quiet);
-    const decoder = new (await loading!)[className]();
+    loading ??= load()
+      .then(({ default: start }) => start({ print() {}, printErr() {} }))
+      .catch((cause) => {
+        const message = `Cannot start DICOM's ${className}. A bundle must leave @cornerstonejs/* external.`;
+        throw new FusefitError('FILE_ACCESS', message, { cause });
+      });
+    const decoder = new (await loading)[className]();
     try {
       decoder.getEncodedBuffer(encoded.length).set(encoded);
       decoder.decode();
@@ -85,8 +83,14 @@ function wasmCodec(name: string, className: string): Codec {
   };
 }
 
-const decodeJpegLs = wasmCodec('charls', 'JpegLSDecoder');
-const decodeJpeg2000 = wasmCodec('openjpeg', 'J2KDecoder');
+const decodeJpegLs = wasmCodec(
+  'JpegLSDecoder',
+  () => import('@cornerstonejs/codec-charls/decodewasmjs'),
+);
+const decodeJpeg2000 = wasmCodec(
+  'J2KDecoder',
+  () => import('@cornerstonejs/codec-openjpeg/decodewasmjs'),
+);
 
 /** By the end of the transfer syntax, after 1.2.840.10008.1.2. */
 const CODECS: Record<string, Codec> = {
