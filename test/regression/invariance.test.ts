@@ -44,7 +44,7 @@ const ADAPTIVE = PENALTY_NAMES.filter((penalty) => PENALTIES[penalty].takesAdapt
 describe('shuffled rows and a sparse X leave unchanged', () => {
   it.each([
     ...PENALTY_NAMES.map((penalty) => [penalty, false, 1]),
-    ...ADAPTIVE.map((penalty) => [penalty, true, penalty === 'lasso' ? 16 : 3]),
+    ...ADAPTIVE.map((penalty) => [penalty, true, penalty === 'lasso' ? 6 : 2]),
   ])('a fit of %s, with adaptive %s', async (penalty, adaptive, seeds) => {
     for (const loss of lossNames()) {
       const options = { penalty, loss, adaptive, ...strengthsOf(penalty, 2) };

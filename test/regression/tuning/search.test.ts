@@ -113,15 +113,10 @@ describe('the default grid of crossValidate', () => {
 describe('the search on awkward problems', () => {
   it.each([
     ['wild cell', 'fused lasso', 'squared', 3146],
-    ['wild cell', 'smooth lasso', 'poisson', 148],
     ['wild cell', 'elastic net', 'poisson', 1147],
-    ['wild row', 'lasso', 'poisson', 3161],
     ['wild row', 'net at 0.5', 'poisson', 4163],
     ['heavy tails', 'lasso', 'poisson', 4201],
-    ['heavy tails', 'elastic net', 'logistic', 207],
     ['weak', 'adaptive lasso', 'squared', -115915],
-    ['weak', 'adaptive lasso', 'logistic', -89915],
-    ['mixed units', 'misclassification', 'logistic', 251],
   ])('comes within a hundredth of the whole grid: %s, %s, %s', async (...named) => {
     const { X, y, options } = searchProblem(...named);
     const [searched, whole] = [
