@@ -147,6 +147,10 @@ export function searchProblem(kind, method, loss, seed) {
       isNoiseless,
     ),
   );
+  // Each fold needs both classes.
+  const ones = y.filter((value) => value === 1).length;
+  if (options.loss === 'logistic' && Math.min(ones, rows - ones) < 2)
+    return searchProblem(kind, method, loss, seed + 1e6);
   spoil?.(X, pick, y);
   return { X, y, options };
 }
