@@ -20,8 +20,10 @@ const DOWN = vec2i(0, 1);
 
 fn indexOf(at: vec2i) -> i32 { return at.y * given.width + at.x; }
 
-// For reads that may fall past the last row or column, and whose value is then not used.
-fn nearestIndex(at: vec2i) -> i32 { return indexOf(min(at, vec2i(given.width, given.height) - 1)); }
+// For reads that may fall outside the plane, and whose value is then not used.
+fn nearestIndex(at: vec2i) -> i32 {
+  return indexOf(clamp(at, vec2i(0), vec2i(given.width, given.height) - 1));
+}
 
 // As unsigned, a negative coordinate is huge.
 fn isInside(at: vec2i) -> bool {
@@ -34,15 +36,16 @@ fn hasEdges(at: vec2i) -> vec2<bool> {
   ${state.mask ? MASKED_EDGES : 'return inside;'}
 }
 
-fn flowsAt(at: vec2i) -> vec2f {
-  if (!isInside(at)) { return vec2f(0); }
-  let pixel = indexOf(at);
-  return ${state.dual ? 'vec2f(dual[pixel], dual[given.height * given.width + pixel])' : 'vec2f(0)'};
+// With no branch round a read, a lane has all of its reads under way at once.
+fn flowAt(at: vec2i, axis: i32) -> f32 {
+  return ${state.dual ? 'select(0, dual[axis * given.height * given.width + nearestIndex(at)], isInside(at))' : '0'};
 }
 
+fn flowsAt(at: vec2i) -> vec2f { return vec2f(flowAt(at, 0), flowAt(at, 1)); }
+
 fn unshrunk(at: vec2i) -> f32 {
-  let net = flowsAt(at) - vec2f(flowsAt(at - RIGHT).x, flowsAt(at - DOWN).y);
-  return plane[indexOf(at)] + net.x + net.y;
+  let net = flowsAt(at) - vec2f(flowAt(at - RIGHT, 0), flowAt(at - DOWN, 1));
+  return plane[nearestIndex(at)] + net.x + net.y;
 }
 
 fn shrink(value: f32, at: vec2i) -> f32 {
