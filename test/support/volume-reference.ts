@@ -30,10 +30,49 @@ function shrink({ anchor, sparsity = 0 }, value, voxel) {
   return Math.sign(value) * Math.max(Math.abs(value) - sparsity, 0);
 }
 
-/** The dual after sweeps from zero, and its primal. */
-export function volumeSweeps(problem, relaxations) {
-  const { y, lambda, anchor } = problem;
-  const [dual, u] = [new Float64Array(3 * y.length), Float64Array.from(y)];
+/** Each voxel's own edges, in the order of the isotropic colours. */
+function edgesByVoxel(problem) {
+  const { y, height, width } = problem;
+  const lists = Array.from(y, () => []);
+  for (const edge of volumeEdges(problem)) lists[edge.from].push(edge);
+  const colourOf = ([{ from }]) => {
+    const place = [
+      from % width,
+      Math.floor(from / width) % height,
+      Math.floor(from / width / height),
+    ];
+    return ['000', '100', '110', '010', '011', '111', '101', '001'].indexOf(
+      place.map((at) => at % 2).join(''),
+    );
+  };
+  return lists
+    .filter(({ length }) => length > 0)
+    .sort((one, other) => colourOf(one) - colourOf(other));
+}
+
+function sweepVoxels(problem, relaxations, dual, u) {
+  const { lambda, weights } = problem;
+  const curvature = Math.max(...weights) ** 2 + Math.hypot(...weights) ** 2;
+  const voxels = edgesByVoxel(problem);
+  for (const relaxation of relaxations) {
+    for (const edges of voxels) {
+      const moved = edges.map(({ from, to, index, weight }) => {
+        const slope = shrink(problem, u[to], to) - shrink(problem, u[from], from);
+        return dual[index] / weight + (relaxation * weight * slope) / curvature;
+      });
+      const scale = Math.min(lambda / Math.hypot(...moved), 1);
+      edges.forEach(({ from, to, index, weight }, at) => {
+        const change = weight * scale * moved[at] - dual[index];
+        dual[index] += change;
+        u[from] += change;
+        u[to] -= change;
+      });
+    }
+  }
+}
+
+function sweepEdges(problem, relaxations, dual, u) {
+  const { lambda, anchor } = problem;
   const edges = volumeEdges(problem).sort((one, other) => one.colour - other.colour);
   for (const relaxation of relaxations) {
     for (const { from, to, index, weight } of edges) {
@@ -47,6 +86,12 @@ export function volumeSweeps(problem, relaxations) {
       u[to] -= dual[index] - old;
     }
   }
+}
+
+/** The dual after sweeps from zero, and its primal. */
+export function volumeSweeps(problem, relaxations) {
+  const [dual, u] = [new Float64Array(3 * problem.y.length), Float64Array.from(problem.y)];
+  (problem.isotropic ? sweepVoxels : sweepEdges)(problem, relaxations, dual, u);
   return { dual, x: u.map((value, voxel) => shrink(problem, value, voxel)) };
 }
 
@@ -55,7 +100,11 @@ export function volumeObjective(problem, x) {
   let total = 0;
   for (const [voxel, value] of x.entries())
     total += (y[voxel] - value) ** 2 / 2 + sparsity * Math.abs(value);
-  for (const { from, to, weight } of volumeEdges(problem))
-    total += weight * lambda * Math.abs(x[to] - x[from]);
+  const groups = problem.isotropic
+    ? edgesByVoxel(problem)
+    : volumeEdges(problem).map((edge) => [edge]);
+  for (const edges of groups)
+    total +=
+      lambda * Math.hypot(...edges.map(({ from, to, weight }) => weight * (x[to] - x[from])));
   return total;
 }

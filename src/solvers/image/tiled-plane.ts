@@ -6,17 +6,9 @@ import { rowDistances } from '../../../kernels/tensor/image/row-distances/index.
 import { imageSweeps } from '../../../kernels/tensor/image/sweeps/index.js';
 import type { PlanePenalty, PlaneState } from '../../../kernels/tensor/image/common/model.js';
 import { spliceRows } from '../../../kernels/tensor/image/splice-rows/index.js';
-import { volumeGap } from '../../../kernels/tensor/image/volume-gap/index.js';
-import { volumePrimal } from '../../../kernels/tensor/image/volume-primal/index.js';
-import { volumeSweeps } from '../../../kernels/tensor/image/volume-sweeps/index.js';
 import type { Scope } from '../../core/run.js';
 import { type Checkpoints, runKernel } from './checkpoints.js';
 import type { Tiling } from './tiling.js';
-
-const PLANE_KERNELS = { sweeps: imageSweeps, primal: imagePrimal, gap: imageGap };
-const VOLUME_KERNELS = { sweeps: volumeSweeps, primal: volumePrimal, gap: volumeGap };
-const kernelsFor = ({ volume }: PlanePenalty): typeof PLANE_KERNELS =>
-  volume ? VOLUME_KERNELS : PLANE_KERNELS;
 
 export interface StoppingRule {
   tolerance: number;
@@ -77,7 +69,7 @@ export class TiledPlane {
       };
       for (const [tile, { ownStart, ownEnd }] of this.tiling.tiles.entries()) {
         const [dual] = await runKernel(this, () =>
-          kernelsFor(penalty).sweeps(this.state(tile), { ...attributes, rows: [ownStart, ownEnd] }),
+          imageSweeps(this.state(tile), { ...attributes, rows: [ownStart, ownEnd] }),
         );
         this.replace(this.duals, tile, dual);
         await this.run.checkpoint();
@@ -87,7 +79,7 @@ export class TiledPlane {
   }
 
   async primal(tile: number, penalty: PlanePenalty): Promise<tf.Tensor2D> {
-    return (await runKernel(this, () => kernelsFor(penalty).primal(this.state(tile), penalty)))[0];
+    return (await runKernel(this, () => imagePrimal(this.state(tile), penalty)))[0];
   }
 
   /** One tile's `values` with each flat region at its mean. It releases them. */
@@ -101,9 +93,8 @@ export class TiledPlane {
 
   /** The duality gap and the objective of total variation, at `values` or else at the dual's own primal. */
   async certify(penalty: PlanePenalty, values?: tf.Tensor2D[]): Promise<number[]> {
-    const { gap } = kernelsFor(penalty);
     const rowSums = (tile: number): Promise<tf.Tensor[]> =>
-      runKernel(this, () => gap({ ...this.state(tile), candidate: values?.[tile] }, penalty));
+      runKernel(this, () => imageGap({ ...this.state(tile), candidate: values?.[tile] }, penalty));
     return this.total(await this.byTile(async (tile) => (await rowSums(tile))[0]));
   }
 

@@ -12,7 +12,8 @@
 // the anchor x̃ is the previous iterate. With no sparsity x = u.
 //
 // A volume is its planes one below another, of shape [depth · height, width]. Its dual has a third
-// layer, on the edges to the next plane, and each axis's λ is multiplied by a weight.
+// layer, on the edges to the next plane, and each axis's differences count with a weight w. So
+// |p| ≤ λw on each edge, or for the isotropic penalty ‖p / w‖ ≤ λ at each voxel.
 import type * as tf from '@tensorflow/tfjs-core';
 
 export interface Volume {
@@ -23,17 +24,22 @@ export interface Volume {
 }
 
 export interface PlanePenalty {
-  /** Total variation on the length of a pixel's two differences, in place of each alone. */
+  /** Total variation on the length of a pixel's differences, in place of each alone. */
   isotropic: boolean;
   lambda: number;
   sparsity: number;
-  /** Never beside `isotropic`. */
   volume?: Volume;
 }
 
 /** λ for each layer of the dual. */
 export function edgeLambdas({ lambda, volume }: PlanePenalty): number[] {
   return (volume?.weights ?? [1, 1]).map((weight) => weight * lambda);
+}
+
+/** The number of columns, of rows in a plane, and of planes. */
+export function sidesOf({ shape: [rows, width] }: tf.Tensor2D, volume?: Volume): number[] {
+  const height = volume?.height ?? rows;
+  return [width, height, rows / height];
 }
 
 export interface PlaneState {

@@ -83,8 +83,14 @@ export function shrink(
   return tf.mul(u, tf.div(square, tf.add(square, sparsity + TINY)));
 }
 
-export function magnitude([right, below]: Edges): tf.Tensor {
-  return tf.sqrt(tf.add(tf.square(right), tf.square(below)));
+export function magnitude(edges: Edges): tf.Tensor {
+  return tf.sqrt(tf.addN(edges.map((values) => tf.square(values))));
+}
+
+/** Each kind of edge times its axis's weight to the `power`. */
+export function weighted(edges: Edges, { volume }: PlanePenalty, power = 1): Edges {
+  if (!volume) return edges;
+  return edges.map((values, kind) => tf.mul(values, Math.max(volume.weights[kind], TINY) ** power));
 }
 
 /** Applies a matrix along the rows and then the columns of each patch, where they lie side by side. */

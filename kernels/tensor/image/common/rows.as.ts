@@ -73,6 +73,30 @@ export function unshrunkRow(
   store<f32>(target, load<f32>(y) + load<f32>(right) + down);
 }
 
+/** u for a whole row. `planeHeight` is that of a volume's planes, and else 0. */
+export function wholeUnshrunkRow(
+  plane: usize,
+  dual: usize,
+  rows: i32,
+  width: i32,
+  planeHeight: i32,
+  row: i32,
+  target: usize,
+): void {
+  // The dual is 0 below a plane's last row, so the planes pass for one tall one.
+  unshrunkRow(plane, dual, rows, width, row, 0, width, target);
+  if (planeHeight === 0) return;
+  const behind = at(dual, 2 * rows + row, width, 0);
+  const before = behind - at(0, planeHeight, width, 0);
+  const hasBefore = i32x4.splat(row >= planeHeight ? -1 : 0);
+  let offset: usize = 0;
+  do {
+    const inflow = v128.and(v128.load(before + offset), hasBefore);
+    const net = f32x4.sub(v128.load(behind + offset), inflow);
+    v128.store(target + offset, f32x4.add(v128.load(target + offset), net));
+  } while ((offset += 16) < (<usize>width) << 2);
+}
+
 /** x = shrink(u), where `anchor` is the anchor's row, or 0 for total variation. */
 export function shrinkRow(u: usize, anchor: usize, sparsity: f32, count: i32, target: usize): void {
   for (let offset: usize = 0; offset < (<usize>count) << 2; offset += 16) {
@@ -84,6 +108,14 @@ export function shrinkRow(u: usize, anchor: usize, sparsity: f32, count: i32, ta
         : softThreshold(values, f32x4.splat(sparsity)),
     );
   }
+}
+
+/** Another thread may own what lies past the end of a run. */
+export function storeFirst(target: usize, values: v128, count: i32): void {
+  if (count >= 4) return v128.store(target, values);
+  v128.store32_lane(target, values, 0);
+  if (count > 1) v128.store32_lane(target + 4, values, 1);
+  if (count > 2) v128.store32_lane(target + 8, values, 2);
 }
 
 /** Writes exactly `count` floats. On shared memory this is faster than `memory.copy`. */

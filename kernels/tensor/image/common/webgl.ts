@@ -1,48 +1,57 @@
-// The pieces of model.ts in GLSL. A position is ivec2(column, row), and a value on the edges of a
-// pixel is vec2(to the right, below).
+// The pieces of model.ts in GLSL, with the names that wgsl.ts gives them.
 import { type PlanePenalty, TINY } from './model.js';
 import type { ShaderState } from './shader.js';
 
-/** `index` is the expression for where `value` stands. */
-export function shrinkBody(
-  { anchor }: ShaderState,
-  { sparsity }: PlanePenalty,
-  index: string,
-): string {
+function shrinkBody({ anchor }: ShaderState, { sparsity }: PlanePenalty): string {
   if (sparsity === 0) return 'return value;';
   if (!anchor) return 'return value - clamp(value, -sparsity, sparsity);';
-  return `float last = anchor(${index});
+  return `float last = anchor(indexOf(at));
   return value * (last * last / (last * last + sparsity + TINY));`;
 }
 
+const PLANE = `
+#define AXES 2
+#define Place ivec2
+#define Edges vec2
+Place sides() { return Place(width, height); }
+Edges weights() { return Edges(1); }
+int indexOf(Place at) { return at.y * width + at.x; }
+Place placeOf(int index) { return Place(index % width, index / width); }`;
+
+const VOLUME = `
+#define AXES 3
+#define Place ivec3
+#define Edges vec3
+Place sides() { return Place(width, height, depth); }
+Edges weights() { return Edges(rightWeight, belowWeight, behindWeight); }
+int indexOf(Place at) { return (at.z * height + at.y) * width + at.x; }
+Place placeOf(int index) { return index / Place(1, width, width * height) % sides(); }`;
+
 export const modelSource = (state: ShaderState, penalty: PlanePenalty): string => `
 const float TINY = ${TINY};
-const ivec2 RIGHT = ivec2(1, 0);
-const ivec2 DOWN = ivec2(0, 1);
+${penalty.volume ? VOLUME : PLANE}
 
-int indexOf(ivec2 at) { return at.y * width + at.x; }
+Place along(int axis) { return Place(ivec3(axis == 0, axis == 1, axis == 2)); }
 
-ivec2 positionOf(int pixel) { return ivec2(pixel % width, pixel / width); }
+bool isInside(Place at) { return all(greaterThanEqual(at, Place(0))) && all(lessThan(at, sides())); }
 
-bool isInside(ivec2 at) { return at.x >= 0 && at.y >= 0 && at.x < width && at.y < height; }
-
-bool isJoined(ivec2 from, ivec2 to) {
+bool isJoined(Place from, Place to) {
   if (!isInside(from) || !isInside(to)) return false;
   return ${state.mask ? 'mask(indexOf(from)) * mask(indexOf(to)) > 0.0' : 'true'};
 }
 
-vec2 flowsAt(ivec2 at) {
-  if (!isInside(at)) return vec2(0);
-  int pixel = indexOf(at);
-  return ${state.dual ? 'vec2(dual(pixel), dual(height * width + pixel))' : 'vec2(0)'};
+float flowAt(Place at, int axis) {
+  if (!isInside(at)) return 0.0;
+  return ${state.dual ? 'dual(axis * (indexOf(sides() - 1) + 1) + indexOf(at))' : '0.0'};
 }
 
-float unshrunk(ivec2 at) {
-  vec2 net = flowsAt(at) - vec2(flowsAt(at - RIGHT).x, flowsAt(at - DOWN).y);
-  return plane(indexOf(at)) + net.x + net.y;
+float unshrunk(Place at) {
+  float sum = plane(indexOf(at));
+  for (int axis = 0; axis < AXES; axis++) sum += flowAt(at, axis) - flowAt(at - along(axis), axis);
+  return sum;
 }
 
-float shrink(float value, ivec2 at) {
-  ${shrinkBody(state, penalty, 'indexOf(at)')}
+float shrink(float value, Place at) {
+  ${shrinkBody(state, penalty)}
 }
 `;

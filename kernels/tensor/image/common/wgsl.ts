@@ -1,54 +1,69 @@
-// The pieces of model.ts in WGSL. A position is vec2i(column, row), and a value on the edges of a
-// pixel is vec2f(to the right, below).
+// The pieces of model.ts in WGSL. A `Place` is a pixel's column, row and, in a volume, plane. `Edges` are
+// values on its edges to the right, below and behind. An axis counts in that order, as the dual's layers do.
 import { type PlanePenalty, TINY } from './model.js';
 import type { ShaderState } from './shader.js';
 
-function shrinkBody({ anchor }: ShaderState, { sparsity }: PlanePenalty): string {
+function shrinkBody({ anchor }: Partial<ShaderState>, { sparsity }: PlanePenalty): string {
   if (sparsity === 0) return 'return value;';
   if (!anchor) return 'return value - clamp(value, -given.sparsity, given.sparsity);';
   return `let square = anchor[nearestIndex(at)] * anchor[nearestIndex(at)];
   return value * (square / (square + given.sparsity + TINY));`;
 }
 
-const MASKED_EDGES = `let ends = vec2f(mask[nearestIndex(at + RIGHT)], mask[nearestIndex(at + DOWN)]);
-  return inside & (ends * mask[nearestIndex(at)] > vec2f(0));`;
+const PLANE = `
+const AXES = 2;
+alias Place = vec2i;
+alias Edges = vec2f;
+fn sides() -> Place { return Place(given.width, given.height); }
+fn strides() -> Place { return Place(1, given.width); }
+fn weights() -> Edges { return Edges(1); }`;
 
-export const modelSource = (state: ShaderState, penalty: PlanePenalty): string => `
+const VOLUME = `
+const AXES = 3;
+alias Place = vec3i;
+alias Edges = vec3f;
+fn sides() -> Place { return Place(given.width, given.height, given.depth); }
+fn strides() -> Place { return Place(1, given.width, given.width * given.height); }
+fn weights() -> Edges { return Edges(given.rightWeight, given.belowWeight, given.behindWeight); }`;
+
+/** Of `Edges` with a term for each axis. */
+export const eachAxis = ({ volume }: PlanePenalty, term: (axis: number) => string): string =>
+  `Edges(${[0, 1, 2].slice(0, volume ? 3 : 2).map(term)})`;
+
+export const modelSource = (state: Partial<ShaderState>, penalty: PlanePenalty): string => `
 const TINY = ${TINY};
-const RIGHT = vec2i(1, 0);
-const DOWN = vec2i(0, 1);
+${penalty.volume ? VOLUME : PLANE}
 
-fn indexOf(at: vec2i) -> i32 { return at.y * given.width + at.x; }
+fn along(axis: i32) -> Place { return Place(${eachAxis(penalty, (axis) => `f32(axis == ${axis})`)}); }
+fn indexOf(at: Place) -> i32 { return dot(at, strides()); }
+fn placeOf(index: i32) -> Place { return index / strides() % sides(); }
+fn layerAt(axis: i32) -> i32 { return axis * strides()[AXES - 1] * sides()[AXES - 1]; }
 
-// For reads that may fall outside the plane, and whose value is then not used.
-fn nearestIndex(at: vec2i) -> i32 {
-  return indexOf(clamp(at, vec2i(0), vec2i(given.width, given.height) - 1));
+// For reads that may fall outside, and whose value is then not used. With no branch round them, a lane
+// has all of its reads under way at once.
+fn nearestIndex(at: Place) -> i32 { return indexOf(clamp(at, Place(0), sides() - 1)); }
+
+fn isInside(at: Place) -> bool { return all((at >= Place(0)) & (at < sides())); }
+
+fn isMasked(at: Place, axis: i32) -> bool {
+  return ${state.mask ? 'mask[nearestIndex(at)] * mask[nearestIndex(at + along(axis))] == 0' : 'false'};
 }
 
-// As unsigned, a negative coordinate is huge.
-fn isInside(at: vec2i) -> bool {
-  return all(vec2u(at) < vec2u(vec2i(given.width, given.height)));
-}
+// Of a pixel that is inside.
+fn hasEdge(at: Place, axis: i32) -> bool { return at[axis] + 1 < sides()[axis] && !isMasked(at, axis); }
 
-fn hasEdges(at: vec2i) -> vec2<bool> {
-  let last = vec2i(given.width, given.height) - 1;
-  let inside = (at < last) & (at.yx <= last.yx);
-  ${state.mask ? MASKED_EDGES : 'return inside;'}
-}
-
-// With no branch round a read, a lane has all of its reads under way at once.
-fn flowAt(at: vec2i, axis: i32) -> f32 {
-  return ${state.dual ? 'select(0, dual[axis * given.height * given.width + nearestIndex(at)], isInside(at))' : '0'};
-}
-
-fn flowsAt(at: vec2i) -> vec2f { return vec2f(flowAt(at, 0), flowAt(at, 1)); }
-
-fn unshrunk(at: vec2i) -> f32 {
-  let net = flowsAt(at) - vec2f(flowAt(at - RIGHT, 0), flowAt(at - DOWN, 1));
-  return plane[nearestIndex(at)] + net.x + net.y;
-}
-
-fn shrink(value: f32, at: vec2i) -> f32 {
+fn shrink(value: f32, at: Place) -> f32 {
   ${shrinkBody(state, penalty)}
+}
+
+fn flowAt(at: Place, axis: i32) -> f32 {
+  return ${state.dual ? 'select(0, dual[layerAt(axis) + nearestIndex(at)], isInside(at))' : '0'};
+}
+${state.plane ? unshrunkSource(penalty) : ''}`;
+
+const unshrunkSource = (penalty: PlanePenalty): string => `
+fn unshrunk(at: Place) -> f32 {
+  let net = ${eachAxis(penalty, (axis) => `flowAt(at, ${axis}) - flowAt(at - along(${axis}), ${axis})`)};
+  return plane[nearestIndex(at)] + net.x + net.y${penalty.volume ? ' + net.z' : ''};
 }
 `;

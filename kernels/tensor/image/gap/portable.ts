@@ -16,6 +16,7 @@ import {
   shrink,
   unfolded,
   unshrunk,
+  weighted,
 } from '../common/portable.js';
 
 export interface GapInputs extends Omit<PlaneState, 'anchor'> {
@@ -33,10 +34,10 @@ export function portable(inputs: GapInputs, penalty: PlanePenalty): [tf.Tensor2D
   const slopes = edgeAxes(plane).map((axis) =>
     mask ? tf.mul(difference(z, axis), openEdges(mask, axis)) : difference(z, axis),
   );
-  const weights = penalty.volume?.weights ?? [1, 1];
+  const counted = weighted(slopes, penalty);
   const variation = penalty.isotropic
-    ? magnitude(slopes)
-    : tf.addN(slopes.map((slope, kind) => tf.mul(tf.abs(slope), weights[kind])));
+    ? magnitude(counted)
+    : tf.addN(counted.map((slope) => tf.abs(slope)));
   const cost = tf.add(tf.mul(variation, penalty.lambda), tf.mul(tf.abs(z), penalty.sparsity));
   const paid = tf.addN([
     ...flows.map((flow, kind) => tf.mul(flow, slopes[kind])),

@@ -5,7 +5,7 @@ import {
   magnitude,
   softThreshold,
   sumLanes,
-  unshrunkRow,
+  wholeUnshrunkRow,
 } from '../common/rows.as';
 
 /** Pixels that are summed in float32 before the sum moves to float64. */
@@ -14,6 +14,17 @@ const RUN: i32 = 256;
 function halfSquare(values: v128): v128 {
   return f32x4.mul(f32x4.mul(values, values), f32x4.splat(0.5));
 }
+
+function lengthOf(one: v128, other: v128, isotropic: bool): v128 {
+  if (isotropic) return inline.always(magnitude(one, other));
+  return f32x4.add(f32x4.abs(one), f32x4.abs(other));
+}
+
+// What a volume adds to the row that is being summed. `behind` is 0 in a plane.
+let behind: usize = 0;
+let zBehind: usize = 0;
+let maskBehind: usize = 0;
+let weights: usize = 0;
 
 /** `z` and `zBelow` are rows of the candidate, or of u to be thresholded by `pending`. */
 function sumRow(
@@ -58,14 +69,27 @@ function sumRow(
       }
       if (isLast) across = v128.and(across, inline.always(firstLanes(width - 1 - column)));
 
-      const variation = isotropic
-        ? inline.always(magnitude(across, down))
-        : f32x4.add(f32x4.abs(across), f32x4.abs(down));
-      let cost = f32x4.mul(variation, lambda);
       let paid = f32x4.add(
         f32x4.mul(v128.load(right + offset), across),
         f32x4.mul(v128.load(below + offset), down),
       );
+      if (!plain && behind) {
+        let back = f32x4.sub(
+          inline.always(softThreshold(v128.load(zBehind + offset), pending)),
+          here,
+        );
+        if (mask)
+          back = f32x4.mul(
+            back,
+            f32x4.mul(v128.load(mask + offset), v128.load(maskBehind + offset)),
+          );
+        paid = f32x4.add(paid, f32x4.mul(v128.load(behind + offset), back));
+        across = f32x4.mul(across, v128.load32_splat(weights));
+        down = f32x4.mul(down, v128.load32_splat(weights, 4));
+        back = f32x4.mul(back, v128.load32_splat(weights, 8));
+        down = inline.always(lengthOf(down, back, isotropic));
+      }
+      let cost = f32x4.mul(inline.always(lengthOf(across, down, isotropic)), lambda);
       let distance = f32x4.splat(0);
       if (!plain) {
         const unshrunk = v128.load(u + offset);
@@ -103,6 +127,8 @@ export function gapRows(
   result: usize,
   height: i32,
   width: i32,
+  planeHeight: i32,
+  givenWeights: usize,
   rowsPerTask: i32,
   isotropic: bool,
   lambda: f32,
@@ -115,20 +141,30 @@ export function gapRows(
   const sparsities = f32x4.splat(sparsity);
   const pending = f32x4.splat(candidate ? 0 : sparsity);
 
-  let u = at(scratch, 2 * thread, paddedWidth, 0);
-  let spare = at(scratch, 2 * thread + 1, paddedWidth, 0);
-  unshrunkRow(plane, dual, height, width, firstRow, 0, width, u);
+  let u = at(scratch, 3 * thread, paddedWidth, 0);
+  let spare = at(scratch, 3 * thread + 1, paddedWidth, 0);
+  const uBehind = at(scratch, 3 * thread + 2, paddedWidth, 0);
+  weights = givenWeights;
+  wholeUnshrunkRow(plane, dual, height, width, planeHeight, firstRow, u);
   for (let row = firstRow; row < min(firstRow + rowsPerTask, height); row++) {
-    const rowBelow = min(row + 1, height - 1);
-    const uBelow = spare;
-    unshrunkRow(plane, dual, height, width, rowBelow, 0, width, uBelow);
+    wholeUnshrunkRow(plane, dual, height, width, planeHeight, min(row + 1, height - 1), spare);
+    // A row with no neighbour stands in for it, which gives a slope of 0.
+    const isLastOfPlane = (row + 1) % (planeHeight ? planeHeight : height) === 0;
+    const rowBelow = isLastOfPlane ? row : row + 1;
+    const uBelow = isLastOfPlane ? u : spare;
+    const rowBehind = row + planeHeight < height ? row + planeHeight : row;
+    behind = planeHeight ? at(dual, 2 * height + row, width, 0) : 0;
+    zBehind = candidate ? at(candidate, rowBehind, width, 0) : uBehind;
+    maskBehind = at(mask, rowBehind, width, 0);
+    if (behind && !candidate)
+      wholeUnshrunkRow(plane, dual, height, width, planeHeight, rowBehind, uBehind);
     const y = at(plane, row, width, 0);
     const z = candidate ? at(candidate, row, width, 0) : u;
     const zBelow = candidate ? at(candidate, rowBelow, width, 0) : uBelow;
     const right = at(dual, row, width, 0);
     const below = at(dual, height + row, width, 0);
     const sums = at(result, row, 2, 0);
-    if (candidate || mask || sparsity > 0)
+    if (candidate || mask || sparsity > 0 || behind)
       sumRow(
         y,
         u,
@@ -166,7 +202,8 @@ export function gapRows(
           sums,
         ),
       );
+    const next = spare;
     spare = u;
-    u = uBelow;
+    u = next;
   }
 }

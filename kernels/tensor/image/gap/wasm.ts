@@ -8,7 +8,7 @@ import type { GapInputs } from './portable.js';
 
 export function wasm(
   { plane, dual, mask, candidate }: GapInputs,
-  { isotropic, lambda, sparsity }: PlanePenalty,
+  { isotropic, lambda, sparsity, volume }: PlanePenalty,
 ): [tf.Tensor2D] {
   const [height, width] = plane.shape;
   const { tasks, rowsPerTask } = rowTasks(height, width);
@@ -24,11 +24,13 @@ export function wasm(
       valuesOf(sums),
       height,
       width,
+      volume?.height ?? 0,
+      workspace.float32(volume?.weights ?? [1, 1, 0]),
       rowsPerTask,
       isotropic,
       lambda,
       sparsity,
-      workspace.uninitialised(Float32Array, 2 * threadCount() * paddedWidth(width)),
+      workspace.uninitialised(Float32Array, 3 * threadCount() * paddedWidth(width)),
       paddedWidth(width),
     ),
   );

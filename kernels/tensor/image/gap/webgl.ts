@@ -7,25 +7,29 @@ import { sumRows } from '../../../runtime/webgl/reduce.js';
 import type { GapInputs } from './portable.js';
 
 const source = ({ candidate }: GapInputs, { isotropic }: PlanePenalty): string => `
-float candidateAt(ivec2 at) {
+float candidateAt(Place at) {
   return ${candidate ? 'candidate(indexOf(at))' : 'shrink(unshrunk(at), at)'};
 }
 
-vec2 gapAndObjective(ivec2 at) {
+vec2 gapAndObjective(Place at) {
   float u = unshrunk(at);
   float x = shrink(u, at);
   float z = ${candidate ? 'candidateAt(at)' : 'x'};
-  vec2 slopes = vec2(0);
-  if (isJoined(at, at + RIGHT)) slopes.x = candidateAt(at + RIGHT) - z;
-  if (isJoined(at, at + DOWN)) slopes.y = candidateAt(at + DOWN) - z;
-  float variation = ${isotropic ? 'length(slopes)' : 'abs(slopes.x) + abs(slopes.y)'};
+  Edges slopes = Edges(0);
+  float paid = (u - x) * z;
+  for (int axis = 0; axis < AXES; axis++) {
+    if (isJoined(at, at + along(axis))) slopes[axis] = candidateAt(at + along(axis)) - z;
+    paid += flowAt(at, axis) * slopes[axis];
+  }
+  float variation = ${isotropic ? 'length(weights() * slopes)' : 'dot(weights(), abs(slopes))'};
   float cost = lambda * variation + sparsity * abs(z);
-  float paid = dot(flowsAt(at), slopes) + (u - x) * z;
   vec2 distances = z - vec2(x, plane(indexOf(at)));
   return vec2(cost - paid, cost) + 0.5 * distances * distances;
 }
 
-float term(int row, int column) { return gapAndObjective(ivec2(column, row / 2))[row % 2]; }`;
+float term(int row, int column) {
+  return gapAndObjective(placeOf(row / 2 * width + column))[row % 2];
+}`;
 
 export function webgl(inputs: GapInputs, penalty: PlanePenalty): [tf.Tensor2D] {
   const { plane, dual, mask, candidate } = inputs;

@@ -1,4 +1,4 @@
-import { at, copyFloats, shrinkRow, unshrunkRow } from '../common/rows.as';
+import { at, copyFloats, shrinkRow, wholeUnshrunkRow } from '../common/rows.as';
 
 export function primalRows(
   task: i32,
@@ -9,6 +9,7 @@ export function primalRows(
   result: usize,
   height: i32,
   width: i32,
+  planeHeight: i32,
   rowsPerTask: i32,
   sparsity: f32,
   scratch: usize,
@@ -16,7 +17,7 @@ export function primalRows(
 ): void {
   const x = at(scratch, thread, paddedWidth, 0);
   for (let row = task * rowsPerTask; row < min((task + 1) * rowsPerTask, height); row++) {
-    unshrunkRow(plane, dual, height, width, row, 0, width, x);
+    wholeUnshrunkRow(plane, dual, height, width, planeHeight, row, x);
     if (sparsity > 0) shrinkRow(x, anchor ? at(anchor, row, width, 0) : 0, sparsity, width, x);
     copyFloats(x, width, at(result, row, width, 0));
   }

@@ -7,7 +7,7 @@ import { withWorkspace } from '../../../runtime/wasm/workspace.js';
 
 export function wasm(
   { plane, dual, anchor }: PlaneState,
-  { sparsity }: PlanePenalty,
+  { sparsity, volume }: PlanePenalty,
 ): [tf.Tensor2D] {
   const [height, width] = plane.shape;
   const { tasks, rowsPerTask } = rowTasks(height, width);
@@ -22,6 +22,7 @@ export function wasm(
       valuesOf(result),
       height,
       width,
+      volume?.height ?? 0,
       rowsPerTask,
       sparsity,
       workspace.uninitialised(Float32Array, threadCount() * paddedWidth(width)),

@@ -6,7 +6,7 @@ import { draw } from '../../../runtime/webgl/draw.js';
 
 const SOURCE = `
 void run(int pixel) {
-  ivec2 at = positionOf(pixel);
+  Place at = placeOf(pixel);
   x = shrink(unshrunk(at), at);
 }`;
 

@@ -6,7 +6,7 @@ import { dispatchElementwise } from '../../../runtime/wgsl/dispatch.js';
 
 const SOURCE = `
 fn element(pixel: i32) {
-  let at = vec2i(pixel % given.width, pixel / given.width);
+  let at = placeOf(pixel);
   x[pixel] = shrink(unshrunk(at), at);
 }`;
 

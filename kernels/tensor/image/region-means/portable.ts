@@ -10,6 +10,7 @@ import {
   magnitude,
   openEdges,
   unfolded,
+  weighted,
 } from '../common/portable.js';
 
 export interface RegionInputs {
@@ -24,7 +25,10 @@ const SATURATED = 1 - 1e-6;
 /** At a fixed point of BAR, a jump d has d²/λ above its region's perimeter over its area. */
 const VANISHED = 0.005;
 
-/** An edge joins its ends below the limit of its axis, and a mean up to `threshold` becomes 0. */
+/**
+ * An edge joins its ends below the limit of its axis. An isotropic pixel's edges all do while its dual is
+ * inside the ellipse with those half-axes. A mean up to `threshold` becomes 0.
+ */
 export function regionLimits(
   { dual }: { dual?: unknown },
   penalty: PlanePenalty,
@@ -48,9 +52,10 @@ function joinedNeighbours(
   const flows = dual ? edgesOf(dual) : axes.map((axis) => difference(values, axis));
   return axes.flatMap((axis, kind) => {
     const places = tf.reshape(own, values.shape);
-    const size = dual && penalty.isotropic ? magnitude(flows) : tf.abs(flows[kind]);
     const isJoined = tf.logicalAnd(
-      tf.less(size, [right, below, behind][kind]),
+      dual && penalty.isotropic
+        ? tf.less(magnitude(weighted(flows, penalty, -1)), SATURATED * penalty.lambda)
+        : tf.less(tf.abs(flows[kind]), [right, below, behind][kind]),
       tf.greater(openEdges(mask, axis), 0),
     );
     const forward = tf.reshape(

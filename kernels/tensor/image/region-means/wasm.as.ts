@@ -18,6 +18,31 @@ function rootOf(label: usize): usize {
   return label;
 }
 
+// The problem, for the functions below. BAR has no `dual`, and a plane's `behind` has a scale of 0.
+let values: usize = 0;
+let dual: usize = 0;
+let below: usize = 0;
+let behind: usize = 0;
+let rightScale: f32 = 0;
+let belowScale: f32 = 0;
+let behindScale: f32 = 0;
+
+function setProblem(
+  givenValues: usize,
+  givenDual: usize,
+  layerBytes: usize,
+  limits: usize,
+  isVolume: bool,
+): void {
+  values = givenValues;
+  dual = givenDual;
+  below = dual + layerBytes;
+  behind = isVolume ? below + layerBytes : below;
+  rightScale = 1 / load<f32>(limits);
+  belowScale = 1 / load<f32>(limits, 4);
+  behindScale = isVolume ? 1 / load<f32>(limits, 8) : 0;
+}
+
 /**
  * The label of `pixel` if it is joined to the one `stride` bytes on, by its edge in the dual's layer
  * `flows`, and else 0. Whether it is cannot be predicted, so no branch depends on that.
@@ -27,9 +52,6 @@ function joinedLabel(
   pixel: usize,
   stride: usize,
   flows: usize,
-  values: usize,
-  dual: usize,
-  below: usize,
   mask: usize,
   isotropic: bool,
   limit: f32,
@@ -39,9 +61,10 @@ function joinedLabel(
   if (!dual) isJoined = abs(load<f32>(values + pixel + stride) - load<f32>(values + pixel)) < limit;
   else if (!isotropic) isJoined = abs(load<f32>(flows + pixel)) < limit;
   else {
-    const across = load<f32>(dual + pixel);
-    const down = load<f32>(below + pixel);
-    isJoined = across * across + down * down < limit * limit;
+    const across = load<f32>(dual + pixel) * rightScale;
+    const down = load<f32>(below + pixel) * belowScale;
+    const back = load<f32>(behind + pixel) * behindScale;
+    isJoined = across * across + down * down + back * back < 1;
   }
   return label & (<usize>0 - <usize>isJoined);
 }
@@ -64,25 +87,25 @@ function differs(label: usize, all: usize): i32 {
 export function labelRegions(
   slab: i32,
   _thread: i32,
-  values: usize,
-  dual: usize,
+  givenValues: usize,
+  givenDual: usize,
   mask: usize,
   result: usize,
   height: i32,
   width: i32,
   planeHeight: i32,
   isotropic: bool,
-  rightLimit: f32,
-  belowLimit: f32,
-  behindLimit: f32,
+  limits: usize,
   slabRows: i32,
   records: usize,
   ends: usize,
 ): void {
   const rowBytes = (<usize>width) << 2;
   const planeBytes = rowBytes * planeHeight;
-  const below = at(dual, height, width, 0);
-  const behind = at(below, height, width, 0);
+  setProblem(givenValues, givenDual, at(0, height, width, 0), limits, planeHeight < height);
+  const rightLimit = load<f32>(limits);
+  const belowLimit = load<f32>(limits, 4);
+  const behindLimit = load<f32>(limits, 8);
   const first = slab * slabRows;
   let pixel = at(0, first, width, 0);
   let fresh = records + 4 * pixel;
@@ -94,35 +117,11 @@ export function labelRegions(
       const back = pixel - planeBytes;
       const left =
         column > 0
-          ? inline.always(
-              joinedLabel(
-                label,
-                pixel - 4,
-                4,
-                dual,
-                values,
-                dual,
-                below,
-                mask,
-                isotropic,
-                rightLimit,
-              ),
-            )
+          ? inline.always(joinedLabel(label, pixel - 4, 4, dual, mask, isotropic, rightLimit))
           : 0;
       const above = hasAbove
         ? inline.always(
-            joinedLabel(
-              load<usize>(result + up),
-              up,
-              rowBytes,
-              below,
-              values,
-              dual,
-              below,
-              mask,
-              isotropic,
-              belowLimit,
-            ),
+            joinedLabel(load<usize>(result + up), up, rowBytes, below, mask, isotropic, belowLimit),
           )
         : 0;
       const before =
@@ -133,11 +132,8 @@ export function labelRegions(
                 back,
                 planeBytes,
                 behind,
-                values,
-                dual,
-                below,
                 mask,
-                false,
+                isotropic,
                 behindLimit,
               ),
             )
@@ -161,14 +157,15 @@ export function labelRegions(
 
 /** Joins the slabs, and leaves its region's mean in each label's record. */
 export function averageRegions(
-  values: usize,
-  dual: usize,
+  givenValues: usize,
+  givenDual: usize,
   mask: usize,
   labels: usize,
   height: i32,
   width: i32,
   planeHeight: i32,
-  behindLimit: f32,
+  isotropic: bool,
+  limits: usize,
   threshold: f64,
   slabRows: i32,
   slabs: i32,
@@ -177,22 +174,12 @@ export function averageRegions(
 ): void {
   const slabBytes = at(0, slabRows, width, 0);
   const planeBytes = at(0, planeHeight, width, 0);
-  const behind = at(dual, 2 * height, width, 0);
+  setProblem(givenValues, givenDual, at(0, height, width, 0), limits, planeHeight < height);
+  const behindLimit = load<f32>(limits, 8);
   for (let slab = 1; slab < slabs; slab++) {
     for (let back = slabBytes * slab - planeBytes; back < slabBytes * slab; back += 4) {
       const label = load<usize>(labels + back);
-      const joined = joinedLabel(
-        label,
-        back,
-        planeBytes,
-        behind,
-        values,
-        dual,
-        0,
-        mask,
-        false,
-        behindLimit,
-      );
+      const joined = joinedLabel(label, back, planeBytes, behind, mask, isotropic, behindLimit);
       unite(joined, load<usize>(labels + back + planeBytes));
     }
   }

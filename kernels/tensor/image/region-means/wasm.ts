@@ -28,9 +28,9 @@ export function fillWithMeans(
     const records = workspace.uninitialised(Float64Array, 2 * result.length);
     const ends = workspace.int32(slabs);
     const grid = [values, dual, mask, result, height, width, planeHeight] as const;
-    const limits = [penalty.isotropic, right, below, behind] as const;
+    const limits = [penalty.isotropic, workspace.float32([right, below, behind])] as const;
     parallel('labelRegions', slabs, ...grid, ...limits, slabRows, records, ends);
-    call('averageRegions', ...grid, behind, threshold, slabRows, slabs, records, ends);
+    call('averageRegions', ...grid, ...limits, threshold, slabRows, slabs, records, ends);
     parallel('paintRegions', slabs, result, height, width, slabRows);
   });
 }

@@ -10,7 +10,7 @@ import {
   outputTensor,
   reclaimDisposed,
 } from '../../../runtime/wgsl/dispatch.js';
-import type { PlanePenalty } from '../common/model.js';
+import { type PlanePenalty, TINY } from '../common/model.js';
 import { type RegionInputs, regionLimits } from './portable.js';
 
 /** The edges of a seam that one lane walks. */
@@ -39,11 +39,11 @@ fn unite(one: i32, other: i32) {
   parents[smaller] = larger;
 }`;
 
-function edgeSize({ dual }: RegionInputs, { isotropic }: PlanePenalty): string {
-  if (!dual) return 'abs(values[voxel + given.stride] - values[voxel])';
-  return isotropic
-    ? 'length(vec2f(dual[voxel], dual[given.voxels + voxel]))'
-    : 'abs(dual[given.axis * given.voxels + voxel])';
+function isFlat({ dual }: RegionInputs, { isotropic, volume }: PlanePenalty): string {
+  if (!dual) return 'abs(values[voxel + given.stride] - values[voxel]) < limits[given.axis]';
+  if (!isotropic) return 'abs(dual[given.axis * given.voxels + voxel]) < limits[given.axis]';
+  const flows = `dual[voxel], dual[given.voxels + voxel], ${volume ? 'dual[2 * given.voxels + voxel]' : '0'}`;
+  return `limits.x > 0 && length(vec3f(${flows}) / max(limits, vec3f(${TINY}))) < 1`;
 }
 
 /** Seams are numbered through a grid, of which `across` and `down` are the first two sides. */
@@ -60,7 +60,8 @@ fn joinedAt(seam: i32, edge: i32) -> i32 {
   if (any(at >= vec3i(given.width, given.height, given.depth))) { return -1; }
   let voxel = (at.z * given.height + at.y) * given.width + at.x;
   ${inputs.mask ? 'if (mask[voxel] * mask[voxel + given.stride] == 0) { return -1; }' : ''}
-  return select(-1, voxel, ${edgeSize(inputs, penalty)} < given.limit);
+  let limits = vec3f(given.right, given.below, given.behind);
+  return select(-1, voxel, ${isFlat(inputs, penalty)});
 }`;
 
 const JOIN_SHORT_SEAMS = `${UNITE}
@@ -169,7 +170,7 @@ export function wgsl(inputs: RegionInputs, penalty: PlanePenalty): [tf.Tensor2D]
         edges,
         runs,
       },
-      reals: { limit: Object.values(limits)[axis] },
+      reals: limits,
       visits: Math.min(edges, RUN),
     };
     const joining = { ...numbers, outputs: regions, elements: seams };

@@ -1,5 +1,7 @@
 import { defineKernel } from '../../../runtime/kernel.js';
 import { portable } from './portable.js';
+import { wasm as volumeOnWasm } from './volume/wasm.js';
+import { wgsl as volumeInWgsl } from './volume/wgsl.js';
 import { wasm } from './wasm.js';
 import { webgl } from './webgl.js';
 import { wgsl } from './wgsl.js';
@@ -10,5 +12,9 @@ export { MAXIMUM_SWEEPS, roughUnit, sweepReach } from './portable.js';
 export const imageSweeps = defineKernel({
   name: 'ImageSweeps',
   portable,
-  fused: { wasm, webgl, wgsl },
+  fused: {
+    wasm: (inputs, attributes) => (attributes.volume ? volumeOnWasm : wasm)(inputs, attributes),
+    webgl,
+    wgsl: (inputs, attributes) => (attributes.volume ? volumeInWgsl : wgsl)(inputs, attributes),
+  },
 });

@@ -8,7 +8,8 @@
 //                 on pixels whose (row, column) is (even, even), (even, odd), (odd, odd), (odd, even)
 //
 // After each step u, and so x, follows p. In this order a change spreads by two pixels a sweep.
-// A volume has six colours: each parity ends with the edges behind its planes.
+// A volume has six colours: each parity ends with the edges behind its planes. Isotropic, it has eight,
+// and steps p / w by ω·w·Dx / (max w² + Σ w²).
 import * as tf from '@tensorflow/tfjs-core';
 import {
   edgeLambdas,
@@ -29,6 +30,7 @@ import {
   shrink,
   unfolded,
   unshrunk,
+  weighted,
 } from '../common/portable.js';
 
 /** Without a dual, the sweeps start from zero. */
@@ -96,27 +98,45 @@ function edgeSteps({ plane, anchor, mask }: Grid, penalty: PlanePenalty): Step[]
   );
 }
 
+/** The parities of each isotropic colour's column, row and plane. One changes at a time, as in a Gray code. */
+export function pixelColours(axes: number): number[][] {
+  return Array.from({ length: 2 ** axes }, (_, colour) =>
+    Array.from({ length: axes }, (_, axis) => ((colour ^ (colour >> 1)) >> axis) & 1),
+  );
+}
+
+/** The isotropic step over ω: one over a bound on the curvature in a pixel's own dual. */
+export function isotropicRate({ volume }: PlanePenalty): number {
+  const squares = (volume?.weights ?? [1, 1]).map((weight) => weight ** 2);
+  return 1 / squares.reduce((sum, square) => sum + square, Math.max(...squares));
+}
+
 function pixelSteps({ plane, mask }: Grid, penalty: PlanePenalty): Step[] {
   const { lambda } = penalty;
   const axes = edgeAxes(plane);
-  return [0, 1].flatMap((rowParity) =>
-    [rowParity, 1 - rowParity].map((columnParity): Step => {
-      const colour = tf.mul(parityMask(plane, 0, rowParity), parityMask(plane, 1, columnParity));
-      const moves = axes.map((axis) => movable(colour, mask, axis));
-      return ({ u, dual }, relaxation) => {
-        const x = shrink(u, undefined, penalty);
-        const moved = dual.map((old, kind) =>
-          tf.add(old, tf.mul(difference(x, axes[kind]), tf.mul(moves[kind], relaxation / 3))),
-        );
-        // Momentum leaves pixels outside the disc, and each is projected only in its own colour's step.
-        const length = tf.mul(magnitude(moved), colour);
-        const scale = tf.div(lambda, tf.maximum(length, Math.max(lambda, TINY)));
-        const next = moved.map((values) => tf.mul(values, scale));
-        const change = next.map((values, kind) => tf.sub(values, dual[kind]));
-        return { u: unshrunk(u, change), dual: next };
-      };
-    }),
-  );
+  return pixelColours(axes.length).map((parities): Step => {
+    const colour = axes
+      .map((axis, kind) => parityMask(plane, axis, parities[kind]))
+      .reduce((product, factor) => tf.mul(product, factor));
+    const moves = weighted(
+      axes.map((axis) => movable(colour, mask, axis)),
+      penalty,
+      2,
+    );
+    return ({ u, dual }, relaxation) => {
+      const x = shrink(u, undefined, penalty);
+      const rate = relaxation * isotropicRate(penalty);
+      const moved = dual.map((old, kind) =>
+        tf.add(old, tf.mul(difference(x, axes[kind]), tf.mul(moves[kind], rate))),
+      );
+      // Momentum leaves pixels outside the disc, and each is projected only in its own colour's step.
+      const length = tf.mul(magnitude(weighted(moved, penalty, -1)), colour);
+      const scale = tf.div(lambda, tf.maximum(length, Math.max(lambda, TINY)));
+      const next = moved.map((values) => tf.mul(values, scale));
+      const change = next.map((values, kind) => tf.sub(values, dual[kind]));
+      return { u: unshrunk(u, change), dual: next };
+    };
+  });
 }
 
 export function portable(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tensor3D] {

@@ -1,147 +1,137 @@
-// The sweeps of portable.ts. A draw reads u and the two duals, and writes all three anew. Fragments
+// The sweeps of portable.ts. A draw reads u and the dual's layers, and writes them all anew. Fragments
 // share nothing, so each works out every change that reaches its own pixel.
 import * as tf from '@tensorflow/tfjs-core';
 import { modelArguments } from '../common/shader.js';
 import { modelSource } from '../common/webgl.js';
 import { draw } from '../../../runtime/webgl/draw.js';
-import type { SweepAttributes, SweepInputs } from './portable.js';
+import { isotropicRate, pixelColours, type SweepAttributes, type SweepInputs } from './portable.js';
 
-const STATE = ['nextU', 'nextRight', 'nextBelow'];
+const LAYERS = ['right', 'below', 'behind'];
+const nextOf = (name: string): string => `${name}Next`;
 
-const SPLIT = `
+const splitSource = (layers: string[]): string => `
 void run(int pixel) {
-  ivec2 at = positionOf(pixel);
-  vec2 flows = flowsAt(at);
-  nextU = unshrunk(at);
-  nextRight = flows.x;
-  nextBelow = flows.y;
+  Place at = placeOf(pixel);
+  uNext = unshrunk(at);
+  ${layers.map((layer, axis) => `${nextOf(layer)} = flowAt(at, ${axis});`).join(' ')}
 }`;
 
-const JOIN = `
-void run(int index) {
-  dual = index < size ? right(index) : below(index - size);
+const joinSource = (layers: string[]): string => `
+void run(int edge) {
+  ${layers.map((layer, axis) => `if (edge / size == ${axis}) dual = ${layer}(edge % size);`).join(' ')}
 }`;
 
-const CLIPPED_UPDATE = 'return clamp(old + omega / 2.0 * slope, -lambda, lambda);';
+const CLIPPED_UPDATE = 'return clamp(old + omega / 2.0 * slope, -limit, limit);';
 const DAMPED_UPDATE = `float last = anchor(indexOf(to)) - anchor(indexOf(from));
-  return old + omega * (lambda / (last * last + 2.0 * lambda + TINY) * (slope + 2.0 * old) - old);`;
+  return old + omega * (limit / (last * last + 2.0 * limit + TINY) * (slope + 2.0 * old) - old);`;
 
-/** Two colours: the edges of one parity, across and then down, stay within cells of 2 × 2 pixels. */
-const cellStep = (edgeUpdate: string): string => `
-float update(float old, float fromU, float toU, ivec2 from, ivec2 to) {
+/** A pixel's u and its flow along `axis`, after the steps along that axis and those before it. */
+function axisStep(layer: string, axis: number): string {
+  const before = (at: string): string =>
+    axis === 0 ? `u(indexOf(${at}))` : `after${axis - 1}(${at}).x`;
+  return `
+vec2 after${axis}(Place at) {
+  vec2 own = vec2(${before('at')}, ${layer}(indexOf(at)));
+  bool leads = (at[${axis}] & 1) == parity${axis};
+  Place other = leads ? at + along(${axis}) : at - along(${axis});
+  if (!isJoined(at, other)) return own;
+  float otherU = ${before('other')};
+  float limit = lambda * weights()[${axis}];
+  if (leads) {
+    float next = update(own.y, own.x, otherU, at, other, limit);
+    return vec2(own.x + (next - own.y), next);
+  }
+  float old = ${layer}(indexOf(other));
+  return vec2(own.x - (update(old, otherU, own.x, other, at, limit) - old), own.y);
+}`;
+}
+
+/** The colours of one parity, whose edges stay within cells of two pixels a side. */
+const cellStep = (layers: string[], edgeUpdate: string): string => `
+float update(float old, float fromU, float toU, Place from, Place to, float limit) {
   float slope = shrink(toU, to) - shrink(fromU, from);
   ${edgeUpdate}
 }
-
-// A pixel's u and right dual after the step across.
-vec2 stepAcross(ivec2 at) {
-  bool leads = (at.x & 1) == columnParity;
-  ivec2 from = leads ? at : at - RIGHT;
-  ivec2 to = from + RIGHT;
-  if (!isJoined(from, to)) return vec2(u(indexOf(at)), right(indexOf(at)));
-  float fromU = u(indexOf(from));
-  float toU = u(indexOf(to));
-  float old = right(indexOf(from));
-  float next = update(old, fromU, toU, from, to);
-  return leads ? vec2(fromU + (next - old), next) : vec2(toU - (next - old), right(indexOf(at)));
-}
+${layers.map(axisStep).join('\n')}
 
 void run(int pixel) {
-  ivec2 at = positionOf(pixel);
-  vec2 own = stepAcross(at);
-  nextU = own.x;
-  nextRight = own.y;
-  nextBelow = below(pixel);
-
-  bool leads = (at.y & 1) == rowParity;
-  ivec2 other = leads ? at + DOWN : at - DOWN;
-  if (!isJoined(at, other)) return;
-  float otherU = stepAcross(other).x;
-  if (leads) {
-    float old = nextBelow;
-    nextBelow = update(old, own.x, otherU, at, other);
-    nextU += nextBelow - old;
-  } else {
-    float old = below(indexOf(other));
-    nextU -= update(old, otherU, own.x, other, at) - old;
-  }
+  vec2 stepped;
+  ${layers.map((layer, axis) => `stepped = after${axis}(placeOf(pixel)); ${nextOf(layer)} = stepped.y;`).join('\n  ')}
+  uNext = stepped.x;
 }`;
 
-/** One colour: a pixel moves both its edges, which reach its right and its lower neighbour. */
-const PIXEL_STEP = `
-float x(ivec2 at) { return shrink(u(indexOf(at)), at); }
+/** One colour: a pixel moves all its edges, which reach its next neighbour along each axis. */
+const pixelStep = (layers: string[]): string => `
+float x(Place at) { return shrink(u(indexOf(at)), at); }
 
 void run(int pixel) {
-  nextU = u(pixel);
-  nextRight = right(pixel);
-  nextBelow = below(pixel);
+  ${['u', ...layers].map((name) => `${nextOf(name)} = ${name}(pixel);`).join(' ')}
 
-  ivec2 at = positionOf(pixel);
-  ivec2 offset = (at + ivec2(columnParity, rowParity)) & 1;
-  ivec2 mover = at - offset;
-  if (offset == ivec2(1) || !isInside(mover)) return;
+  Place at = placeOf(pixel);
+  Place offset = (at + Place(${layers.map((_, axis) => `parity${axis}`)})) & 1;
+  Place mover = at - offset;
+  float steps = dot(Edges(offset), Edges(1));
+  if (steps > 1.0 || !isInside(mover)) return;
   float own = x(mover);
-  vec2 slopes = vec2(0);
-  if (isJoined(mover, mover + RIGHT)) slopes.x = x(mover + RIGHT) - own;
-  if (isJoined(mover, mover + DOWN)) slopes.y = x(mover + DOWN) - own;
-  vec2 old = vec2(right(indexOf(mover)), below(indexOf(mover)));
-  vec2 next = old + omega / 3.0 * slopes;
-  next *= lambda / max(length(next), max(lambda, TINY));
+  Edges slopes = Edges(0);
+  for (int axis = 0; axis < AXES; axis++) {
+    if (isJoined(mover, mover + along(axis))) slopes[axis] = x(mover + along(axis)) - own;
+  }
+  Edges old = Edges(${layers.map((layer) => `${layer}(indexOf(mover))`)});
+  Edges next = old / max(weights(), TINY) + omega * weights() * slopes;
+  next *= weights() * (lambda / max(length(next), max(lambda, TINY)));
 
-  vec2 change = next - old;
-  if (offset == ivec2(0)) {
-    nextU += change.x + change.y;
-    nextRight = next.x;
-    nextBelow = next.y;
+  if (steps == 0.0) {
+    uNext += dot(next - old, Edges(1));
+    ${layers.map((layer, axis) => `${nextOf(layer)} = next[${axis}];`).join(' ')}
   } else {
-    nextU -= offset == RIGHT ? change.x : change.y;
+    uNext -= dot(next - old, Edges(offset));
   }
 }`;
-
-function stepsOf(
-  { anchor }: SweepInputs,
-  { isotropic }: SweepAttributes,
-): { source: string; parities: Record<string, number>[] } {
-  const parities = [0, 1].flatMap((rowParity) =>
-    (isotropic ? [rowParity, 1 - rowParity] : [rowParity]).map((columnParity) => ({
-      rowParity,
-      columnParity,
-    })),
-  );
-  return {
-    source: isotropic ? PIXEL_STEP : cellStep(anchor ? DAMPED_UPDATE : CLIPPED_UPDATE),
-    parities,
-  };
-}
 
 export function webgl(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tensor3D] {
   const { plane, anchor, mask } = inputs;
+  const { isotropic, volume } = attributes;
   const { shape, size } = plane;
+  const layers = LAYERS.slice(0, volume ? 3 : 2);
+  const names = ['u', ...layers];
+  const drawState = (
+    job: Omit<Parameters<typeof draw>[0], 'outputs' | 'shape'>,
+  ): Record<string, tf.Tensor> => {
+    const drawn = draw({ ...job, outputs: names.map(nextOf), shape });
+    return Object.fromEntries(names.map((name, at) => [name, drawn[at]]));
+  };
   const model = modelArguments(inputs, attributes);
-  const split = modelSource(inputs, attributes) + SPLIT;
-  let [u, right, below] = draw({ ...model, source: split, outputs: STATE, shape });
+  let state = drawState({
+    ...model,
+    source: modelSource(inputs, attributes) + splitSource(layers),
+  });
 
-  const steps = stepsOf(inputs, attributes);
-  const source = modelSource({ plane, anchor, mask }, attributes) + steps.source;
-  for (const omega of attributes.relaxations) {
-    for (const parities of steps.parities) {
-      const old = { u, right, below };
-      [u, right, below] = draw({
+  const source =
+    modelSource({ plane, anchor, mask }, attributes) +
+    (isotropic ? pixelStep(layers) : cellStep(layers, anchor ? DAMPED_UPDATE : CLIPPED_UPDATE));
+  const colours = isotropic
+    ? pixelColours(layers.length)
+    : [0, 1].map((parity) => layers.map(() => parity));
+  const rate = isotropic ? isotropicRate(attributes) : 1;
+  for (const relaxation of attributes.relaxations) {
+    for (const colour of colours) {
+      const parities = Object.fromEntries(colour.map((parity, axis) => [`parity${axis}`, parity]));
+      const old = state;
+      state = drawState({
         source,
         inputs: { plane, anchor, mask, ...old },
         integers: { ...model.integers, ...parities },
-        reals: { ...model.reals, omega },
-        outputs: STATE,
-        shape,
+        reals: { ...model.reals, omega: rate * relaxation },
       });
       tf.dispose(old);
     }
   }
   return draw({
-    source: JOIN,
-    inputs: { right, below },
+    source: joinSource(layers),
+    inputs: { ...state, u: undefined },
     integers: { size },
     outputs: ['dual'],
-    shape: [2, ...shape],
+    shape: [layers.length, ...shape],
   });
 }

@@ -5,9 +5,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { modelArguments } from '../common/shader.js';
 import { modelSource } from '../common/wgsl.js';
-import { cachePer } from '../../../runtime/shader.js';
 import { dispatch, outputTensor, reclaimDisposed } from '../../../runtime/wgsl/dispatch.js';
-import type { SweepAttributes, SweepInputs } from './portable.js';
+import { pixelColours, type SweepAttributes, type SweepInputs } from './portable.js';
 
 /** The square fills the 16 KiB of workgroup memory that every device has. */
 const SIDE = 64;
@@ -44,9 +43,10 @@ interface Colour {
 const EDGE_COLOURS = [0, 1].flatMap((parity) =>
   AXES.map((axis): Colour => ({ shift: [parity, parity], axes: [axis] })),
 );
-const PIXEL_COLOURS = [0, 1].flatMap((row) =>
-  [row, 1 - row].map((column): Colour => ({ shift: [column, row], axes: AXES })),
-);
+const PIXEL_COLOURS = pixelColours(2).map((shift): Colour => ({
+  shift: shift as Pixel,
+  axes: AXES,
+}));
 
 const pixelsOf = ({ shift, axes }: Colour): Pixel[] =>
   windowAt(shift).filter((pixel) => axes.every((axis) => (pixel[axis] - shift[axis]) % 2 === 0));
@@ -69,7 +69,7 @@ const CLIPPED: Rule = {
 };
 
 const DAMPED: Rule = {
-  gain: `let jump = anchor[nearestIndex(to)] - anchor[nearestIndex(at)];
+  gain: `let jump = anchor[nearestIndex(at + along(axis))] - anchor[nearestIndex(at)];
   return given.lambda / (jump * jump + 2 * given.lambda + TINY);`,
   step: `fn advance(old: f32, slope: f32, gain: f32, omega: f32) -> f32 {
   return old + omega * (gain * (slope + 2 * old) - old);
@@ -113,15 +113,16 @@ function shiftSource(from: Pixel, to: Pixel): string[] {
   ];
 }
 
-function sweepSource(colours: Colour[], { gain, step }: Rule, hasMask: boolean): string {
+function sweepSource(colours: Colour[], { gain, step }: Rule): string {
   const edgesAlong = (axis: Axis): Pixel[] =>
     colours.filter(({ axes }) => axes.includes(axis)).flatMap(pixelsOf);
   const first = windowAt([0, 0]).map(nameOf);
-  const held = new Map(colours.flatMap(({ shift }) => windowAt(shift).map((at) => [nameOf(at), at])));
+  const held = new Map(
+    colours.flatMap(({ shift }) => windowAt(shift).map((at) => [nameOf(at), at])),
+  );
   const loading = [
     ...[...held].map(
-      ([name, pixel]) =>
-        `var ${valueOf(pixel)} = ${first.includes(name) ? slotOf(pixel) : '0.0'};`,
+      ([name, pixel]) => `var ${valueOf(pixel)} = ${first.includes(name) ? slotOf(pixel) : '0.0'};`,
     ),
     ...AXES.flatMap((axis) =>
       edgesAlong(axis).map((pixel) => {
@@ -151,9 +152,7 @@ fn slotAt(place: vec2i) -> i32 {
 
 // Outside the plane u is 0 and stays so. So only the ends of an axis close an edge along it.
 fn gainAt(at: vec2i, axis: i32) -> f32 {
-  let to = at + vec2i(1 - axis, axis);
-  if (u32(at[axis]) >= u32(vec2i(given.width, given.height)[axis] - 1)) { return 0; }
-  ${hasMask ? 'if (mask[nearestIndex(at)] * mask[nearestIndex(to)] == 0) { return 0; }' : ''}
+  if (at[axis] < 0 || !hasEdge(at, axis)) { return 0; }
   ${gain}
 }
 
@@ -166,7 +165,7 @@ fn store(origin: vec2i, first: vec2i, axis: i32) {
   if (first.x >= given.margin && first.x < end.x) {
     for (var row = given.margin + first.y; row < end.y; row += LANES / SIDE) {
       let place = vec2i(first.x, row);
-      swept[axis * given.height * given.width + indexOf(origin + place)] = square[slotAt(place)];
+      swept[layerAt(axis) + indexOf(origin + place)] = square[slotAt(place)];
     }
   }
   workgroupBarrier();
@@ -176,7 +175,7 @@ fn run(group: i32, lane: i32) {
   let origin = vec2i(group % given.across, group / given.across) * (SIDE - 2 * given.margin) - given.margin;
   let first = vec2i(lane & (SIDE - 1), lane >> ${Math.log2(SIDE)});
   for (var turn = 0; turn < SIDE * SIDE / LANES; turn++) {
-    let at = origin + first + DOWN * (turn * (LANES / SIDE));
+    let at = origin + first + along(1) * (turn * (LANES / SIDE));
     square[slotAt(at - origin)] = select(0, unshrunk(at), isInside(at));
   }
   workgroupBarrier();
@@ -194,17 +193,15 @@ fn run(group: i32, lane: i32) {
 }`;
 }
 
-const cachedSource = cachePer<Rule, string>();
-
-function sourceFor({ anchor, mask }: SweepInputs, { isotropic }: SweepAttributes): string {
-  const rule = isotropic ? PROJECTED : anchor ? DAMPED : CLIPPED;
-  return cachedSource(rule, `${Boolean(mask)}`, () =>
-    sweepSource(isotropic ? PIXEL_COLOURS : EDGE_COLOURS, rule, Boolean(mask)),
-  );
-}
+const SOURCES = {
+  clipped: sweepSource(EDGE_COLOURS, CLIPPED),
+  damped: sweepSource(EDGE_COLOURS, DAMPED),
+  projected: sweepSource(PIXEL_COLOURS, PROJECTED),
+};
 
 function sweepInto(swept: tf.Tensor3D, state: SweepInputs, attributes: SweepAttributes): void {
-  const { relaxations } = attributes;
+  const { relaxations, isotropic } = attributes;
+  const rule = isotropic ? 'projected' : state.anchor ? 'damped' : 'clipped';
   const [height, width] = state.plane.shape;
   const margin = 2 * Math.max(relaxations.length, 1);
   const kept = SIDE - 2 * margin;
@@ -212,7 +209,7 @@ function sweepInto(swept: tf.Tensor3D, state: SweepInputs, attributes: SweepAttr
   const omegas = RELAXATION_NAMES.map((name, sweep) => [name, relaxations[sweep] ?? 0]);
   const { inputs, integers, reals } = modelArguments(state, attributes);
   dispatch({
-    source: modelSource(state, attributes) + sourceFor(state, attributes),
+    source: modelSource(state, attributes) + SOURCES[rule],
     inputs,
     integers: { ...integers, across, margin, sweeps: relaxations.length },
     reals: { ...reals, ...Object.fromEntries(omegas) },

@@ -53,6 +53,7 @@ describeOnBackends('region means', () => {
     [[37, 4, 5], 0.3, {}],
     [[11, 13, 19], 0.27, {}],
     [[9, 10, 9], 1, {}],
+    [[19, 6, 7], 0.7, { isotropic: true }],
   ])(
     'are those of a flood fill in %j, with %d of the dual slack and %j',
     async (sides, share, variant) => {
@@ -61,11 +62,11 @@ describeOnBackends('region means', () => {
       const layers = volume ? 3 : 2;
       const flows = new Float32Array(layers * values.length);
       const { uniform } = seededRandom(1);
-      for (const { index, weight } of edges) flows[index] = (uniform() < share ? 0.6 : -1) * weight;
+      for (const { index, weight } of edges) flows[index] = (uniform() < share ? 0.55 : -1) * weight;
+      const squares = new Float64Array(values.length);
+      for (const { from, index, weight } of edges) squares[from] += (flows[index] / weight) ** 2;
       const isSlack = ({ from, index, weight }) =>
-        (isotropic
-          ? Math.hypot(flows[from], flows[values.length + from])
-          : Math.abs(flows[index])) < weight;
+        isotropic ? squares[from] < 1 : Math.abs(flows[index]) < weight;
       const expected = floodedMeans(values, edges.filter(isSlack).filter(isOpen)).map(
         (mean) => Math.sign(mean) * Math.max(Math.abs(mean) - sparsity, 0),
       );

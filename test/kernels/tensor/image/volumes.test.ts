@@ -1,9 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
 import { afterEach, beforeEach, expect, it } from 'vitest';
-import { roughUnit } from '../../../../kernels/tensor/image/sweeps/index.js';
-import { volumeGap } from '../../../../kernels/tensor/image/volume-gap/index.js';
-import { volumePrimal } from '../../../../kernels/tensor/image/volume-primal/index.js';
-import { volumeSweeps } from '../../../../kernels/tensor/image/volume-sweeps/index.js';
+import { imageSweeps, roughUnit } from '../../../../kernels/tensor/image/sweeps/index.js';
+import { imageGap } from '../../../../kernels/tensor/image/gap/index.js';
+import { imagePrimal } from '../../../../kernels/tensor/image/primal/index.js';
 import { describeOnBackends } from '../../../support/backends.js';
 import { largestDifference, noisyBlocks, scatteredMask } from '../../../support/image-reference.js';
 import * as reference from '../../../support/volume-reference.js';
@@ -12,7 +11,10 @@ import * as reference from '../../../support/volume-reference.js';
 const RELAXATIONS = [1.5, 1.5, 1.75, 1.75, 1.875, 1.75, 1.5, 1.5, 1, 1];
 const [lambda, weights] = [0.08, [1, 0.7, 0.4]];
 
-function pose([depth, height, width], { isBar = false, isMasked = false, sparsity = 0 }) {
+function pose(
+  [depth, height, width],
+  { isotropic = false, isBar = false, isMasked = false, sparsity = 0 },
+) {
   const rows = depth * height;
   const y = noisyBlocks(rows, width);
   const anchor = isBar ? noisyBlocks(rows, width, { noise: 0.05, seed: 2 }) : undefined;
@@ -21,15 +23,15 @@ function pose([depth, height, width], { isBar = false, isMasked = false, sparsit
     (values) => values && tf.tensor2d(values, [rows, width]),
   );
   return {
-    problem: { y, depth, height, width, weights, lambda, sparsity, anchor, mask },
+    problem: { y, depth, height, width, weights, lambda, sparsity, anchor, mask, isotropic },
     inputs: { plane, anchor: others[0], mask: others[1] },
-    penalty: { isotropic: false, lambda, sparsity, volume: { height, weights } },
+    penalty: { isotropic, lambda, sparsity, volume: { height, weights } },
   };
 }
 
 function sweepInTwoCalls(inputs, penalty) {
-  const [dual] = volumeSweeps(inputs, { ...penalty, relaxations: RELAXATIONS.slice(0, 1) });
-  return volumeSweeps({ ...inputs, dual }, { ...penalty, relaxations: RELAXATIONS.slice(1) })[0];
+  const [dual] = imageSweeps(inputs, { ...penalty, relaxations: RELAXATIONS.slice(0, 1) });
+  return imageSweeps({ ...inputs, dual }, { ...penalty, relaxations: RELAXATIONS.slice(1) })[0];
 }
 
 describeOnBackends('the volume kernels', (backend) => {
@@ -44,13 +46,17 @@ describeOnBackends('the volume kernels', (backend) => {
     [[3, isCpu ? 11 : 99, 10], {}],
     [[6, 4, 17], {}],
     [[3, isCpu ? 7 : 67, 5], { isBar: true, isMasked: true, sparsity: 0.03 }],
+    [[4, 5, 7], { isotropic: true, isMasked: true, sparsity: 0.03 }],
+    [[9, 1, 1], { isotropic: true }],
+    [[3, isCpu ? 5 : 64, 18], { isotropic: true }],
+    [[2, isCpu ? 2 : 99, 9], { isotropic: true }],
   ];
   it.each(cases)('agree with the reference on %j with %j', async (shape, variant) => {
     const { problem, inputs, penalty } = pose(shape, variant);
     const expected = reference.volumeSweeps(problem, RELAXATIONS);
     const dual = sweepInTwoCalls(inputs, penalty);
     expect(largestDifference(await dual.data(), expected.dual)).toBeLessThan(2e-6);
-    const [x] = volumePrimal({ ...inputs, dual }, penalty);
+    const [x] = imagePrimal({ ...inputs, dual }, penalty);
     expect(largestDifference(await x.data(), expected.x)).toBeLessThan(4e-6);
     if (variant.isBar) return;
 
@@ -59,7 +65,7 @@ describeOnBackends('the volume kernels', (backend) => {
       0,
     );
     for (const candidate of [undefined, inputs.plane]) {
-      const sums = await volumeGap({ ...inputs, dual, candidate }, penalty)[0].array();
+      const sums = await imageGap({ ...inputs, dual, candidate }, penalty)[0].array();
       const [gap, objective] = [0, 1].map((column) =>
         sums.reduce((sum, row) => sum + row[column], 0),
       );

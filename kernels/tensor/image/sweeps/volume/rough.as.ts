@@ -1,8 +1,8 @@
 // Plain total variation in 16-bit integers, on a copy of the state that suits it. A row of the copy has
 // eight fields: u and the dual's three layers, each for the even columns and then for the odd ones.
 // Every field has zeros at both ends. A last row, all zeros, stands in for those outside the volume.
-import { at, firstLanes } from '../common/rows.as';
-import { ditherOf, relax } from '../common/rough.as';
+import { at, firstLanes } from '../../common/rows.as';
+import { ditherOf, relax } from '../../common/rough.as';
 
 /** The zeros before a field's first column. */
 const LEAD: usize = 16;

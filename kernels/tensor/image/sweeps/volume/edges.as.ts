@@ -1,5 +1,12 @@
-// The steps of ../sweeps/portable.ts on runs of a volume's edges. A voxel is an offset in bytes.
-import { clip, clipBetween, shrinkFactor, softThreshold, TINY } from '../common/rows.as';
+// The steps of ../portable.ts on runs of a volume's edges. A voxel is an offset in bytes.
+import {
+  clip,
+  clipBetween,
+  shrinkFactor,
+  softThreshold,
+  storeFirst,
+  TINY,
+} from '../../common/rows.as';
 
 let unshrunk: usize = 0;
 let dual: usize = 0;
@@ -87,14 +94,6 @@ export function plainCubes(voxel: usize, columns: i32, down: usize, back: usize)
     v128.store(u + far, f32x4.sub(d, bd));
     right += 16;
   } while ((u += 16) < end);
-}
-
-/** Another thread may own what lies past the end of a run. */
-function storeFirst(target: usize, values: v128, count: i32): void {
-  if (count >= 4) return v128.store(target, values);
-  v128.store32_lane(target, values, 0);
-  if (count > 1) v128.store32_lane(target + 4, values, 1);
-  if (count > 2) v128.store32_lane(target + 8, values, 2);
 }
 
 function shrunk(u: v128, anchors: v128, isBar: bool, weight: f32): v128 {

@@ -1,13 +1,12 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import type { WasmArray, WasmFloat32 } from '../../../runtime/wasm/array.js';
-import { call, parallel, threadCount } from '../../../runtime/wasm/runtime.js';
-import { outputTensor, valuesOf } from '../../../runtime/wasm/tensors.js';
-import { withWorkspace, type Workspace } from '../../../runtime/wasm/workspace.js';
-import { edgeLambdas } from '../common/model.js';
-import { paddedWidth, rowTasks } from '../common/row-tasks.js';
-import { volumeSize } from '../common/volume.js';
-import { roughUnit, type SweepAttributes, type SweepInputs } from '../sweeps/portable.js';
-import { wasm as primal } from '../volume-primal/wasm.js';
+import type { WasmArray, WasmFloat32 } from '../../../../runtime/wasm/array.js';
+import { call, parallel, threadCount } from '../../../../runtime/wasm/runtime.js';
+import { outputTensor, valuesOf } from '../../../../runtime/wasm/tensors.js';
+import { withWorkspace, type Workspace } from '../../../../runtime/wasm/workspace.js';
+import { edgeLambdas, sidesOf } from '../../common/model.js';
+import { paddedWidth, rowTasks } from '../../common/row-tasks.js';
+import { isotropicRate, roughUnit, type SweepAttributes, type SweepInputs } from '../portable.js';
+import { wasm as primal } from '../../primal/wasm.js';
 
 /** Sweeps in one pass through memory. At 256 voxels a row, their rough wavefront takes about 1 MB of cache. */
 const SWEEPS_PER_PASS = 8;
@@ -31,8 +30,11 @@ function sweepBands(
   workspace: Workspace,
 ): void {
   const { anchor, mask } = inputs;
-  const { depth, height, width } = volumeSize(inputs, attributes);
-  const relaxations = workspace.float32(attributes.relaxations);
+  const { isotropic, volume } = attributes;
+  const [width, height, depth] = sidesOf(inputs.plane, volume);
+  const rate = isotropic ? isotropicRate(attributes) : 1;
+  const relaxations = workspace.float32(attributes.relaxations.map((omega) => rate * omega));
+  const weights = isotropic && volume ? workspace.float32([...volume.weights, 1]) : null;
   const bands = Math.max(Math.floor(height / BAND_ROWS), 1);
   for (let first = 0; first < relaxations.length; first += SWEEPS_PER_PASS) {
     for (const isSeam of bands > 1 ? [false, true] : [false]) {
@@ -50,6 +52,8 @@ function sweepBands(
         width,
         bands,
         state.bounds,
+        weights,
+        attributes.lambda,
         attributes.sparsity,
         relaxations,
         first,
@@ -108,7 +112,7 @@ function sweepRoughly(
     dual ? valuesOf(dual) : null,
     state,
     rows,
-    volumeSize(inputs, attributes).height,
+    sidesOf(plane, attributes.volume)[1],
     width,
     rowsPerTask,
     workspace.float32(factors),

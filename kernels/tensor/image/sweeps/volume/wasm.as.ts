@@ -1,11 +1,13 @@
 // A step is the three colours of one parity, which join the voxels of separate 2 × 2 × 2 cubes.
+// An isotropic step is the two colours of one parity of rows and of planes.
 // Several steps follow each other through the planes as a wavefront, in place, within a band of rows.
 // Each gives up a row beside a cut, and a second job fills in those seams. So every cube sees what it
 // would if the steps went over the whole volume in turn.
-import { at, copyFloats } from '../common/rows.as';
-import { shiftOf } from '../common/rough.as';
+import { at, copyFloats } from '../../common/rows.as';
+import { shiftOf } from '../../common/rough.as';
 import { anyEdges, plainCubes, setProblem, setStep } from './edges.as';
 import { fieldBytes, packRow, roughCubes, unpackRow } from './rough.as';
+import { stepVoxels } from './voxels.as';
 
 /** The cubes on planes `z` and `z` + 1, and rows `y` and `y` + 1, of which some may be outside. */
 function stepCubes(
@@ -44,7 +46,10 @@ function cutAt(band: i32, bands: i32, height: i32): i32 {
   return (<i32>((<i64>band * height) / bands)) & ~1;
 }
 
-/** Given `edges`, it sweeps roughly: `unshrunk` is then the packed state, and `lambdas` are in its units. */
+/**
+ * Given `edges`, it sweeps roughly: `unshrunk` is then the packed state, and `lambdas` are in its units.
+ * Given `weights`, the penalty is isotropic, and `relaxations` are the steps' lengths.
+ */
 export function sweepVolumeBand(
   task: i32,
   _thread: i32,
@@ -59,6 +64,8 @@ export function sweepVolumeBand(
   width: i32,
   bands: i32,
   lambdas: usize,
+  weights: usize,
+  isotropicLambda: f32,
   sparsity: f32,
   relaxations: usize,
   firstSweep: i32,
@@ -68,20 +75,45 @@ export function sweepVolumeBand(
   const isPlain = !anchor && !mask && sparsity === 0;
   const top = cutAt(task, bands, height);
   const cut = cutAt(task + 1, bands, height);
+  const stepsPerSweep = weights ? 4 : 2;
+  const layerBytes = at(0, depth * height, width, 0);
   for (let front = 0; front < depth + 2 * sweeps; front += 2) {
-    for (let step = 0; step < 2 * sweeps; step++) {
-      const z = front - step;
+    for (let step = 0; step < stepsPerSweep * sweeps; step++) {
+      const z = front - (weights ? step >> 1 : step);
       if (z < -1 || z >= depth) continue;
-      const parity = step & 1;
-      const first = isSeam ? cut - step : task > 0 ? top + step : -parity;
-      const end = isSeam ? cut + step : task < bands - 1 ? cut - step : height;
-      const pass = 2 * firstSweep + step;
-      const relaxation = load<f32>(relaxations + 4 * (pass >> 1));
+      const lost = weights ? (step + 1) >> 1 : step;
+      const parity = lost & 1;
+      const first = isSeam ? cut - lost : task > 0 ? top + lost : -parity;
+      const end = isSeam ? cut + lost : task < bands - 1 ? cut - lost : height;
+      const relaxation = load<f32>(relaxations + 4 * (firstSweep + step / stepsPerSweep));
       const shift = shiftOf(relaxation);
+      const pass = 2 * firstSweep + step;
       setStep(relaxation);
       for (let y = first; y < end; y += 2) {
         if (edges) roughCubes(unshrunk, edges, z, y, pass, shift, depth, height, width, lambdas);
-        else stepCubes(z, y, parity, depth, height, width, isPlain);
+        else if (!weights) stepCubes(z, y, parity, depth, height, width, isPlain);
+        else if (y >= 0 && z >= 0) {
+          const down = y + 1 < height ? at(0, 1, width, 0) : 0;
+          const back = z + 1 < depth ? at(0, height, width, 0) : 0;
+          for (let colour = step; colour < step + 2; colour++) {
+            const column = colour & 1;
+            const voxel = at(0, z * height + y, width, column);
+            if (column < width)
+              stepVoxels(
+                unshrunk + voxel,
+                dual + voxel,
+                layerBytes,
+                mask ? mask + voxel : 0,
+                width - column,
+                down,
+                back,
+                weights,
+                isotropicLambda,
+                sparsity,
+                relaxation,
+              );
+          }
+        }
       }
     }
   }
