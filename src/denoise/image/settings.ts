@@ -16,8 +16,8 @@ export interface ImageSettings {
   tolerance: number;
   maxIterations: number;
   seed?: number;
-  /** Whether a stack's planes are to fuse, where the method can. */
-  fuses: boolean;
+  /** Undefined leaves it to the method. */
+  stack: DenoiseImageOptions['stack'];
   /** Whether a result that is all but the input deserves a warning. */
   expectsChange: boolean;
   /** The value that the planes hold as 0, where several images must agree on it. */
@@ -51,7 +51,7 @@ function readPerPlane(
 
 export function readSettings(options: DenoiseImageOptions, image: ImageHeader): ImageSettings {
   checkSolverOptions('denoiseImage', options, IMAGE_OPTIONS);
-  const { lambda, strength = 1, colorSpace = 'opponent', sparsity = 0, stack = 'volume' } = options;
+  const { lambda, strength = 1, colorSpace = 'opponent', sparsity = 0, stack } = options;
   if (lambda !== undefined && options.strength !== undefined) {
     throw new FusefitError(
       'INVALID_OPTION',
@@ -70,7 +70,7 @@ export function readSettings(options: DenoiseImageOptions, image: ImageHeader): 
     tolerance: options.tolerance ?? 1e-4,
     maxIterations: options.maxIterations ?? 20_000,
     seed: options.seed,
-    fuses: checkChoice('stack', stack, ['volume', 'planes']) === 'volume',
+    stack: stack === undefined ? stack : checkChoice('stack', stack, ['volume', 'planes'] as const),
     expectsChange: lambda === undefined && !impulses && strengths.some((factor) => factor >= 1),
   };
 }

@@ -62,7 +62,7 @@ export interface PieceResult extends Strength, Solution {
 }
 
 export function fusedVolume({ image, method, settings }: Piece): ImageJob['volume'] {
-  return settings.fuses && method.fusesPlanes ? volumeOf(image) : undefined;
+  return (settings.stack ?? method.usualStack) === 'volume' ? volumeOf(image) : undefined;
 }
 
 /** Slabs are cut between planes, so a large volume of few planes is laid on its side for its solve. */

@@ -63,7 +63,7 @@ export interface DenoiseImageOptions extends CommonOptions {
   sparsity?: number;
   /** The planes in which colour is solved: luma and two chromas (default), or red, green and blue. */
   colorSpace?: 'opponent' | 'separate';
-  /** Whether `tv` and `bar` fuse the planes of a stack (default), or denoise each alone. */
+  /** Whether a stack's planes are denoised together, as `tv` and `bar` do by default, or each alone. */
   stack?: 'volume' | 'planes';
 }
 

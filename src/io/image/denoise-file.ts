@@ -141,7 +141,8 @@ async function denoiseOpenFile(
     output,
     solving,
   } = job;
-  solving.stack ??= source.header.axis === 'z' || options.spacing ? 'volume' : 'planes';
+  const isSolid = source.header.axis === 'z' || options.spacing;
+  solving.stack ??= isSolid ? readMethod(solving).usualStack : 'planes';
   const tiled = goesInBlocks(job, options.tiled);
   await turns.toRead(pixelBytes(source));
   const { header, outcome } = await (tiled
@@ -149,14 +150,13 @@ async function denoiseOpenFile(
     : denoiseInMemory(job, options, company));
   const ofSidecars = options.stripMetadata ? [] : await carrySidecars(job, tiled);
   const { width, height, channels, depth = 1 } = header;
-  const isFused = solving.stack === 'volume' && readMethod(solving).fusesPlanes;
   return {
     input: path,
     output,
     width,
     height,
     channels,
-    ...(depth > 1 && { depth, stack: isFused ? 'volume' : 'planes' }),
+    ...(depth > 1 && { depth, stack: solving.stack }),
     ...(tiled && { tiled }),
     ...outcome,
     warnings: [

@@ -1,7 +1,7 @@
 // Sweeps the dual of a total-variation problem until the duality gap of the whole plane is small.
 import type * as tf from '@tensorflow/tfjs-core';
-import type { PlanePenalty } from '../../../kernels/tensor/image/common/model.js';
-import { Momentum, MOST_PIXELS_WITH_MOMENTUM } from './momentum.js';
+import { edgeLambdas, type PlanePenalty } from '../../../kernels/tensor/image/common/model.js';
+import { Momentum, MOST_EDGES_WITH_MOMENTUM } from './momentum.js';
 import { relaxations } from './relaxation.js';
 import { type Check, nextStage, planFinish, USUAL_POWER } from './schedule.js';
 import type { PlaneSolution, StoppingRule, TiledPlane } from './tiled-plane.js';
@@ -51,7 +51,7 @@ export async function solveCertified(
 ): Promise<PlaneSolution> {
   const isSmall = plane.pixels <= SMALL_PLANE;
   const momentum =
-    penalty.isotropic && plane.pixels <= MOST_PIXELS_WITH_MOMENTUM
+    penalty.isotropic && plane.pixels * edgeLambdas(penalty).length <= MOST_EDGES_WITH_MOMENTUM
       ? new Momentum(plane)
       : undefined;
   const checks: Check[] = [];

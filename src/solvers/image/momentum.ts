@@ -12,7 +12,7 @@ const SWEEPS_PER_BURST = 12;
 /** Past this, the iterates overshoot. */
 const LARGEST_MOMENTUM = 0.9;
 /** A larger colour image has no room in WebAssembly memory for a second dual. */
-export const MOST_PIXELS_WITH_MOMENTUM = 2 ** 26;
+export const MOST_EDGES_WITH_MOMENTUM = 2 ** 27;
 
 export class Momentum {
   private previous: tf.Tensor3D[] = [];

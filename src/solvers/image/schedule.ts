@@ -86,7 +86,7 @@ export function planFinish(
   last: Check | undefined,
   { expectedGap }: Stage,
 ): { preciseSweeps: number; needsMeans?: boolean } {
-  const needsMeans = penalty.volume && expectedGap <= VOLUME.greatestGap;
+  const needsMeans = penalty.volume && !penalty.isotropic && expectedGap <= VOLUME.greatestGap;
   if (!allowsRoughSweeps(penalty)) return { preciseSweeps: Infinity, needsMeans };
   if (!last) return { preciseSweeps: 0 };
   const ripple =

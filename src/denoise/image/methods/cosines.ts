@@ -32,7 +32,7 @@ export const cosineMethod: Method = {
   power: 2,
   takesSparsity: false,
   followsNoise: true,
-  fusesPlanes: false,
+  usualStack: 'planes',
   margin: SHRINKAGE_OVERLAP.margin,
   cut: (extent) => planBands(extent, SHRINKAGE_OVERLAP, BAND_PIXELS),
   choose: ({ noise }) => noise.map(({ variance }) => LAMBDA_RATIO * variance),

@@ -58,8 +58,8 @@ export interface Method {
   takesSparsity: boolean;
   /** Whether `solve` needs the noise, as well as `choose`. */
   followsNoise: boolean;
-  /** Whether it can solve a stack as a volume. */
-  fusesPlanes: boolean;
+  /** What it does where `stack` is not given. */
+  usualStack: 'volume' | 'planes';
   /** The pixels that a block of a larger image needs around it: a multiple of 8, so that patches line up. */
   margin: number;
   /** The tiles that `solve` works on, and so those in which the pixels go to the device. */
