@@ -18,14 +18,17 @@ const SIDE = Number(process.env.GIGAPIXEL_SIDE ?? 32_768);
 const decibels = (data, clean) => `${psnr({ ...clean, data }, clean, 1).toFixed(1)} dB`;
 
 /** Of total variation in a cube, in float64. */
-function objective({ data: y, width: side }, x, lambda) {
+function objective({ data: y, width: side }, x, lambda, power = 1) {
+  const strides = [1, side, side ** 2];
   let total = 0;
-  for (let voxel = 0; voxel < y.length; voxel++) total += (y[voxel] - x[voxel]) ** 2 / 2;
-  for (const stride of [1, side, side ** 2]) {
-    for (let voxel = 0; voxel < y.length; voxel++) {
-      if (Math.floor(voxel / stride) % side < side - 1)
-        total += lambda * Math.abs(x[voxel + stride] - x[voxel]);
+  for (let voxel = 0; voxel < y.length; voxel++) {
+    let sum = 0;
+    for (const stride of strides) {
+      if (Math.floor(voxel / stride) % side === side - 1) continue;
+      const slope = x[voxel + stride] - x[voxel];
+      sum += power === 1 ? Math.abs(slope) : slope * slope;
     }
+    total += (y[voxel] - x[voxel]) ** 2 / 2 + lambda * (power === 1 ? sum : Math.sqrt(sum));
   }
   return total;
 }
@@ -51,9 +54,29 @@ async function besideChambolle(lambda, bits) {
   };
 }
 
+/** The same problem for both, at scikit-image's default weight. Ours has a gap of 0.1%, and theirs none. */
+async function isotropicBesideChambolle() {
+  const { noisy } = phantom(256, NOISE);
+  const options = { method: 'tv-isotropic', stack: 'volume', lambda: 0.1, tolerance: TOLERANCE };
+  const { result, timing } = await measure(() => denoiseImage(noisy, options), { repeats: 3 });
+  const words = (pixels) => `objective ${objective(noisy, pixels, options.lambda, 2).toFixed(0)}`;
+  assert(result.converged);
+  const given = { pixels: noisy.data, side: 256, bits: 32 };
+  return {
+    ...timing,
+    accuracy: `${words(result.image.data)} in ${result.iterations} sweeps, gap ${result.gap.toExponential(1)}`,
+    peer: judged(runPeer('scikit-image', 'chambolle-volume.py', given), ({ pixels }) =>
+      words(pixels),
+    ),
+    reach: 5,
+  };
+}
+
 async function overPlanes(method) {
   const { clean, noisy } = phantom(96, NOISE);
-  const { result, timing } = await measure(() => denoiseImage(noisy, { method }), { repeats: 1 });
+  const { result, timing } = await measure(() => denoiseImage(noisy, { method, stack: 'volume' }), {
+    repeats: 1,
+  });
   const planes = await denoiseImage(noisy, { method, stack: 'planes' });
   assert(result.converged && planes.converged);
   const [volume, apart, input] = [result.image, planes.image, noisy].map(({ data }) =>
@@ -92,8 +115,13 @@ export default {
   'volume: 256³ at λ = 0.1, beside scikit-image in float64': () => besideChambolle(0.1, 64),
   'volume: 256³ at λ = 0.1, beside scikit-image in float32': () => besideChambolle(0.1, 32),
   'volume: 256³ at λ = 0.05, beside scikit-image in float32': () => besideChambolle(0.05, 32),
-  'volume: the gain over plane by plane, tv': () => overPlanes('tv'),
-  'volume: the gain over plane by plane, bar': () => overPlanes('bar'),
+  'volume: 256³ isotropic, beside scikit-image in float32': isotropicBesideChambolle,
+  ...Object.fromEntries(
+    ['tv', 'tv-isotropic', 'bar', 'bar-dct'].map((method) => [
+      `volume: the gain over plane by plane, ${method}`,
+      () => overPlanes(method),
+    ]),
+  ),
   'gigapixel: file to file, tv': () => gigapixel('tv'),
   'gigapixel: file to file, bar-dct': () => gigapixel('bar-dct'),
 };

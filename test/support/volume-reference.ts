@@ -108,3 +108,26 @@ export function volumeObjective(problem, x) {
       lambda * Math.hypot(...edges.map(({ from, to, weight }) => weight * (x[to] - x[from])));
   return total;
 }
+
+/** By Chambolle's fixed-point iteration, which moves all of the dual at once. */
+export function isotropicMinimiser(problem, iterations) {
+  const { y, lambda } = problem;
+  const voxels = edgesByVoxel(problem);
+  const [dual, x] = [new Float64Array(3 * y.length), Float64Array.from(y)];
+  for (let iteration = 0; iteration < iterations; iteration++) {
+    const before = x.slice();
+    for (const edges of voxels) {
+      const steps = edges.map(
+        ({ from, to, weight }) => (weight * (before[to] - before[from])) / 12,
+      );
+      const divisor = 1 + Math.hypot(...steps) / lambda;
+      edges.forEach(({ from, to, index, weight }, at) => {
+        const change = (dual[index] + steps[at]) / divisor - dual[index];
+        dual[index] += change;
+        x[from] += weight * change;
+        x[to] -= weight * change;
+      });
+    }
+  }
+  return x;
+}

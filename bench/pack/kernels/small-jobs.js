@@ -46,7 +46,15 @@ export const SMALL_JOBS = {
   'tv-isotropic': denoising(grey, { method: 'tv-isotropic', lambda: 0.1, maxIterations: 60 }),
   bar: denoising(grey, { method: 'bar' }),
   'bar of a volume': denoising(volume, { method: 'bar' }),
-  'tv-isotropic of a volume': denoising(volume, { method: 'tv-isotropic', stack: 'volume', lambda: 0.1 }),
+  'tv-isotropic of a volume': denoising(volume, {
+    method: 'tv-isotropic',
+    stack: 'volume',
+    lambda: 0.1,
+  }),
+  'bar-dct of a volume': denoising(() => INPUTS.volume([4, 13, 37]), {
+    method: 'bar-dct',
+    stack: 'volume',
+  }),
   tiles: spliceTiles,
   'a logistic fit': () =>
     fit(X, labels, { ...brief, loss: 'logistic', lambda1: 1, solver: 'fista' }),

@@ -66,8 +66,8 @@ export function fusedVolume({ image, method, settings }: Piece): ImageJob['volum
 }
 
 /** Slabs are cut between planes, so a large volume of few planes is laid on its side for its solve. */
-function needsTurning(image: Image, volume: ImageJob['volume']): boolean {
-  if (!volume || volume.depth >= volume.height) return false;
+function needsTurning(method: Method, image: Image, volume: ImageJob['volume']): boolean {
+  if (!method.hasSlabs || !volume || volume.depth >= volume.height) return false;
   return needsSlabs({ ...extentOf(image), height: volume.depth * volume.height });
 }
 
@@ -80,7 +80,9 @@ function tilesOf(piece: Piece): Tile[] {
   if (piece.isSheet) return anyBands(extentOf(tallImage(image))).tiles;
   const volume = fusedVolume(piece);
   const extent = { ...extentOf(image), height: image.height * (volume?.depth ?? 1) };
-  const { tiles } = needsTurning(image, volume) ? anyBands(extent) : method.cut(extent, volume);
+  const { tiles } = needsTurning(method, image, volume)
+    ? anyBands(extent)
+    : method.cut(extent, volume);
   return Array.from({ length: (image.depth ?? 1) / (volume?.depth ?? 1) }, (_, index) =>
     tiles.map((tile) => ({ ...tile, firstRow: index * extent.height + tile.firstRow })),
   ).flat();
@@ -141,7 +143,8 @@ async function solveJob(
   pixels: NumericArray,
 ): Promise<Solution> {
   const { image, volume, settings } = job;
-  if (!volume || !needsTurning(image.image, volume)) return method.solve(job, weights, pixels);
+  if (!volume || !needsTurning(method, image.image, volume))
+    return method.solve(job, weights, pixels);
   const {
     depth,
     height,

@@ -3,7 +3,7 @@
 // as many. The anisotropic ones are already accelerated, and diverge under it.
 import type * as tf from '@tensorflow/tfjs-core';
 import type { PlanePenalty } from '../../../kernels/tensor/image/common/model.js';
-import { extrapolate } from '../../../kernels/tensor/image/extrapolate/index.js';
+import { weightedSum } from '../../../kernels/tensor/image/weighted-sum/index.js';
 import { runKernel } from './checkpoints.js';
 import type { TiledPlane } from './tiled-plane.js';
 
@@ -41,9 +41,11 @@ export class Momentum {
     const momentum = Math.min(this.bursts / (this.bursts + 2), LARGEST_MOMENTUM);
     for (const [tile, current] of duals.entries()) {
       const previous = this.previous[tile];
-      [duals[tile]] = await runKernel(this.plane, () =>
-        extrapolate({ current, previous: previous ?? current }, { momentum }),
+      const weights = previous ? [1 + momentum, -momentum] : [1, 0];
+      const [ahead] = await runKernel(this.plane, () =>
+        weightedSum({ first: current, second: previous ?? current }, { weights }),
       );
+      duals[tile] = ahead as tf.Tensor3D;
       scope.release(previous);
       this.previous[tile] = current;
     }

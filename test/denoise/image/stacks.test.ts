@@ -2,7 +2,11 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { seededRandom } from '../../../src/core/random.js';
 import { denoiseImage, fit } from '../../../src/index.js';
 import { largestDifference, noisyBlocks, scatteredMask } from '../../support/image-reference.js';
-import { volumeEdges, volumeObjective } from '../../support/volume-reference.js';
+import {
+  isotropicMinimiser,
+  volumeEdges,
+  volumeObjective,
+} from '../../support/volume-reference.js';
 
 const limit = vi.hoisted(() => ({ size: Infinity }));
 vi.mock('../../../kernels/runtime/limits.js', () => ({ maximumTensorSize: () => limit.size }));
@@ -58,6 +62,52 @@ describe('a volume', () => {
     expect(result.objective / optimum).toBeCloseTo(1, 5);
   });
 
+  it("is the minimiser that Chambolle's iteration finds, by tv-isotropic", async () => {
+    const stated = { ...problem, lambda: 0.06, isotropic: true };
+    const expected = isotropicMinimiser(stated, 20_000);
+    const options = { method: 'tv-isotropic', stack: 'volume', lambda: 0.06, tolerance: 1e-6 };
+    const { image, objective } = await denoiseImage(small, options);
+    expect(largestDifference(image.data, expected)).toBeLessThan(1e-4);
+    expect(objective / volumeObjective(stated, expected)).toBeCloseTo(1, 5);
+  });
+
+  it.each([2, 3, 6])('of %i planes is the mean of its shrunk runs, by bar-dct', async (depth) => {
+    const [volume, length, size] = [stackOf(depth, 13, 17), Math.min(depth, 3), 13 * 17];
+    const options = { method: 'bar-dct', noise: 0.05 };
+    const cosine = (frequency, place) =>
+      Math.sqrt((frequency ? 2 : 1) / length) *
+      Math.cos(((place + 0.5) * frequency * Math.PI) / length);
+    const [sums, runs] = [new Float64Array(depth * size), new Array(depth).fill(0)];
+    for (let first = 0; first + length <= depth; first++) {
+      const span = (place) => [(first + place) * size, (first + place + 1) * size];
+      for (let frequency = 0; frequency < length; frequency++) {
+        const data = new Float32Array(size);
+        for (let place = 0; place < length; place++)
+          volume.data
+            .subarray(...span(place))
+            .forEach((value, at) => (data[at] += cosine(frequency, place) * value));
+        const shrunk = await pixelsOf({ ...volume, depth: 1, data }, options);
+        for (let place = 0; place < length; place++)
+          shrunk.forEach(
+            (value, at) => (sums[span(place)[0] + at] += cosine(frequency, place) * value),
+          );
+        runs[first + frequency]++;
+      }
+    }
+    const expected = sums.map((sum, voxel) => sum / runs[Math.floor(voxel / size)]);
+    const pixels = await pixelsOf(volume, { ...options, stack: 'volume' });
+    expect(largestDifference(pixels, expected)).toBeLessThan(1e-5);
+    expect(largestDifference(pixels, await pixelsOf(volume, options))).toBeGreaterThan(0.01);
+  });
+
+  it('comes out of bar-dct the same in bands, in colour', async () => {
+    const volume = { ...stackOf(4, 400, 3 * 8), width: 8, channels: 3 };
+    const options = { method: 'bar-dct', stack: 'volume' };
+    const whole = await pixelsOf(volume, options);
+    limit.size = 350 * 32;
+    expect(largestDifference(await pixelsOf(volume, options), whole)).toBeLessThan(1e-5);
+  });
+
   it('is fused BAR on a 3D grid', async () => {
     const data = small.data.map(
       (value, voxel) => value + Number(voxel % 5 > 2) + 2 * Number(voxel >= 40),
@@ -76,31 +126,45 @@ describe('a volume', () => {
     expect(largestDifference(pixels, coefficients)).toBeLessThan(1e-4);
   });
 
-  it.each(['tv', 'bar'])('of one plane is the image, by %s', async (method) => {
-    const { depth, ...image } = stackOf(1, 20, 21);
-    expect(await pixelsOf({ ...image, depth, spacing: [0.5, 1, 1] }, { method })).toEqual(
-      await pixelsOf(image, { method }),
-    );
-  });
+  it.each(['tv', 'tv-isotropic', 'bar', 'bar-dct'])(
+    'of one plane is the image, by %s',
+    async (method) => {
+      const { depth, ...image } = stackOf(1, 20, 21);
+      expect(
+        await pixelsOf({ ...image, depth, spacing: [0.5, 1, 1] }, { method, stack: 'volume' }),
+      ).toEqual(await pixelsOf(image, { method }));
+    },
+  );
 
-  it('is certified through rough sweeps, and in slabs with a mask', async () => {
-    const volume = stackOf(60, 16, 18);
-    for (const mask of [undefined, scatteredMask(60 * 16, 18)]) {
-      const stated = { ...volume, y: volume.data, weights: [1, 1, 1], lambda: 0.07, mask };
-      const tight = await pixelsOf(volume, { lambda: 0.07, mask, tolerance: 1e-6 });
-      if (mask) limit.size = 3 * 33 * 16 * 18;
-      const { image, gap, objective, converged } = await denoiseImage(volume, {
-        lambda: 0.07,
-        mask,
-        tolerance: 1e-3,
-      });
-      const reached = volumeObjective(stated, image.data);
-      expect([converged, objective / reached]).toEqual([true, expect.closeTo(1, 5)]);
-      expect(1 - volumeObjective(stated, tight) / reached).toBeLessThan(gap);
-    }
-    limit.size = 3 * 10 * 16 * 18;
-    await expect(denoiseImage(volume)).rejects.toThrow(/cannot hold 24 slices/);
-  });
+  it.each(['tv', 'tv-isotropic'])(
+    'is certified by %s, and in slabs with a mask',
+    async (method) => {
+      const [options, isotropic] = [{ method, stack: 'volume', lambda: 0.07 }, method !== 'tv'];
+      const volume = stackOf(60, 16, 18);
+      for (const mask of [undefined, scatteredMask(60 * 16, 18)]) {
+        const stated = {
+          ...volume,
+          y: volume.data,
+          weights: [1, 1, 1],
+          lambda: 0.07,
+          mask,
+          isotropic,
+        };
+        const tight = await pixelsOf(volume, { ...options, mask, tolerance: 1e-6 });
+        if (mask) limit.size = 3 * 33 * 16 * 18;
+        const { image, gap, objective, converged } = await denoiseImage(volume, {
+          ...options,
+          mask,
+          tolerance: 1e-3,
+        });
+        const reached = volumeObjective(stated, image.data);
+        expect([converged, objective / reached]).toEqual([true, expect.closeTo(1, 5)]);
+        expect(1 - volumeObjective(stated, tight) / reached).toBeLessThan(gap);
+      }
+      limit.size = 3 * 10 * 16 * 18;
+      await expect(denoiseImage(volume)).rejects.toThrow(/cannot hold 24 slices/);
+    },
+  );
 
   it('is laid on its side where its planes are too large for slabs', async () => {
     const thin = { ...stackOf(3, 70, 5), spacing: [2, 1, 1.5] };
@@ -110,8 +174,8 @@ describe('a volume', () => {
     expect(largestDifference(await pixelsOf(thin, options), whole)).toBeLessThan(1e-3);
   });
 
-  it('comes out cleaner than plane by plane, with no option', async () => {
-    const { normal } = seededRandom(3);
+  /** The squared error as a volume over that plane by plane, on a ball with noise. */
+  async function errorRatio(method, noiseAt) {
     const side = 32;
     const clean = Float32Array.from({ length: side ** 3 }, (_, voxel) =>
       Number(
@@ -120,19 +184,28 @@ describe('a volume', () => {
         ) < 10,
       ),
     );
-    const noisy = {
-      data: clean.map((value) => value + 0.5 * normal()),
-      width: side,
-      height: side,
-      depth: side,
-      channels: 1,
-    };
+    const data = clean.map((value, voxel) => value + 0.5 * noiseAt(voxel % side ** 2));
+    const noisy = { data, width: side, height: side, depth: side, channels: 1 };
     const errorBy = async (stack) =>
-      (await pixelsOf(noisy, { stack })).reduce(
+      (await pixelsOf(noisy, { method, stack })).reduce(
         (sum, value, voxel) => sum + (value - clean[voxel]) ** 2,
         0,
       );
-    expect(await errorBy('volume')).toBeLessThan(0.7 * (await errorBy('planes')));
+    return (await errorBy('volume')) / (await errorBy('planes'));
+  }
+
+  it.each([
+    ['tv', 0.7],
+    ['tv-isotropic', 0.8],
+    ['bar-dct', 0.8],
+  ])('comes out of %s cleaner than plane by plane', async (method, share) => {
+    const { normal } = seededRandom(3);
+    expect(await errorRatio(method, () => normal())).toBeLessThan(share);
+  });
+
+  it('loses nothing by bar-dct where all planes have the same noise', async () => {
+    const pattern = Array.from({ length: 32 ** 2 }, seededRandom(4).normal);
+    expect(await errorRatio('bar-dct', (pixel) => pattern[pixel])).toBeLessThan(1.05);
   });
 });
 

@@ -19,14 +19,17 @@ export interface PatchNoise {
 }
 
 /** The orthonormal cosine transform: a row for each frequency. */
-export const COSINES = Array.from({ length: PATCH }, (_, frequency) =>
-  Array.from(
-    { length: PATCH },
-    (_, place) =>
-      Math.sqrt((frequency ? 2 : 1) / PATCH) *
-      Math.cos(((place + 0.5) * frequency * Math.PI) / PATCH),
-  ),
-);
+export const cosinesOf = (length: number): number[][] =>
+  Array.from({ length }, (_, frequency) =>
+    Array.from(
+      { length },
+      (_, place) =>
+        Math.sqrt((frequency ? 2 : 1) / length) *
+        Math.cos(((place + 0.5) * frequency * Math.PI) / length),
+    ),
+  );
+
+export const COSINES = cosinesOf(PATCH);
 
 export function interpolate(knots: number[], values: number[], brightness: number): number {
   let next = 0;

@@ -1,17 +1,22 @@
 // `bar-dct`, band by band, so that its memory does not grow with the image's height.
 import type * as tf from '@tensorflow/tfjs-core';
+import type { Volume } from '../../../../kernels/tensor/image/common/model.js';
 import {
   type PatchNoise,
   scaleNoise,
 } from '../../../../kernels/tensor/image/common/patch-noise.js';
+import type { NumericArray } from '../../../core/vector.js';
 import {
   PASSES,
   SHRINKAGE_OVERLAP,
   shrinkCosines,
 } from '../../../solvers/image/cosine-shrinkage.js';
-import { planBands } from '../../../solvers/image/tiling.js';
+import { type PlaneStream, RUN, shrinkPlanes } from '../../../solvers/image/cosine-volume.js';
+import { type Bands, type Extent, planBands } from '../../../solvers/image/tiling.js';
+import { noiseAlongDepth } from '../noise/between-planes.js';
 import type { PlaneNoise } from '../noise/index.js';
-import type { Method } from './method.js';
+import type { ImagePlanes } from '../planes.js';
+import type { ImageJob, Method } from './method.js';
 
 /** λ over the noise variance. On white noise, 0.6 and 0.9 do within 0.03 dB as well. */
 const LAMBDA_RATIO = 0.75;
@@ -28,35 +33,82 @@ function spreadLambda(noise: PlaneNoise, lambda: number): PatchNoise {
   return { knots, white: white.map((value) => value + rest), grain, spectrum };
 }
 
+/** A volume is cut into planes, and each of those into the same bands. */
+function cutBands(extent: Extent, volume?: Volume): Bands {
+  const height = volume?.height ?? extent.height;
+  const bands = planBands({ ...extent, height }, SHRINKAGE_OVERLAP, BAND_PIXELS);
+  const tiles = Array.from({ length: extent.height / height }, (_, plane) =>
+    bands.tiles.map((tile) => ({ ...tile, firstRow: plane * height + tile.firstRow })),
+  );
+  return { ...bands, tiles: tiles.flat() };
+}
+
+/** Luma is the brightness of all three opponent planes. */
+const guideOf = ({ encoding }: ImagePlanes, colour: number): number =>
+  encoding.opponent ? 0 : colour;
+
+async function shrinkImage(
+  { image, run, scope }: ImageJob,
+  lambdas: PatchNoise[],
+  pixels: NumericArray,
+): Promise<void> {
+  const { tiles } = image.pixels;
+  for (const [band, tile] of tiles.entries()) {
+    const planes = await image.planes(tile);
+    const shrunk: tf.Tensor2D[] = [];
+    for (const [index, plane] of planes.entries()) {
+      const fraction = (band + index / planes.length) / tiles.length;
+      await run.checkpoint({ stage: 'denoising', fraction });
+      const guide = planes[guideOf(image, index)];
+      shrunk.push(await shrinkCosines(plane, guide, lambdas[index], { run, scope }));
+    }
+    await image.download(tile, shrunk, pixels);
+    scope.release(...planes, ...shrunk);
+  }
+}
+
+async function shrinkVolume(
+  { image, noise, run, scope }: ImageJob,
+  volume: Volume & { depth: number },
+  lambdas: PatchNoise[],
+  pixels: NumericArray,
+): Promise<void> {
+  const { depth } = volume;
+  const { tiles } = image.pixels;
+  const variances = noise.map(({ likelyVariance }) => likelyVariance);
+  const byColour = await noiseAlongDepth(image, volume, Math.min(RUN, depth), variances, scope);
+  const colours = byColour.map((shares, colour) => ({
+    lambdas: lambdas[colour],
+    guide: guideOf(image, colour),
+    shares,
+  }));
+  const bands = tiles.length / depth;
+  for (let band = 0; band < bands; band++) {
+    const stream: PlaneStream = {
+      depth,
+      async read(plane) {
+        await run.checkpoint({ stage: 'denoising', fraction: (band + plane / depth) / bands });
+        return image.planes(tiles[plane * bands + band]);
+      },
+      write: (plane, shrunk) => image.download(tiles[plane * bands + band], shrunk, pixels),
+    };
+    await shrinkPlanes(stream, colours, { run, scope });
+  }
+}
+
 export const cosineMethod: Method = {
   power: 2,
   takesSparsity: false,
   followsNoise: true,
   usualStack: 'planes',
+  hasSlabs: false,
   margin: SHRINKAGE_OVERLAP.margin,
-  cut: (extent) => planBands(extent, SHRINKAGE_OVERLAP, BAND_PIXELS),
+  cut: cutBands,
   choose: ({ noise }) => noise.map(({ variance }) => LAMBDA_RATIO * variance),
-  async solve({ image, noise, run, scope }, { lambdas }, pixels) {
-    const { tiles } = image.pixels;
-    for (const [band, tile] of tiles.entries()) {
-      const planes = await image.planes(tile);
-      const shrunk: tf.Tensor2D[] = [];
-      for (const [index, plane] of planes.entries()) {
-        await run.checkpoint({
-          stage: 'denoising',
-          fraction: (band + index / planes.length) / tiles.length,
-        });
-        const guide = image.encoding.opponent ? planes[0] : plane;
-        shrunk.push(
-          await shrinkCosines(plane, guide, spreadLambda(noise[index], lambdas[index]), {
-            run,
-            scope,
-          }),
-        );
-      }
-      await image.download(tile, shrunk, pixels);
-      scope.release(...planes, ...shrunk);
-    }
+  async solve(job, weights, pixels) {
+    const { noise, volume } = job;
+    const lambdas = weights.lambdas.map((lambda, index) => spreadLambda(noise[index], lambda));
+    await (volume ? shrinkVolume(job, volume, lambdas, pixels) : shrinkImage(job, lambdas, pixels));
     return { iterations: PASSES, gap: 0 };
   },
 };

@@ -60,6 +60,8 @@ export interface Method {
   followsNoise: boolean;
   /** What it does where `stack` is not given. */
   usualStack: 'volume' | 'planes';
+  /** Whether a large volume is cut between its planes, and may be laid on its side for that. */
+  hasSlabs: boolean;
   /** The pixels that a block of a larger image needs around it: a multiple of 8, so that patches line up. */
   margin: number;
   /** The tiles that `solve` works on, and so those in which the pixels go to the device. */

@@ -62,7 +62,8 @@ describeOnBackends('region means', () => {
       const layers = volume ? 3 : 2;
       const flows = new Float32Array(layers * values.length);
       const { uniform } = seededRandom(1);
-      for (const { index, weight } of edges) flows[index] = (uniform() < share ? 0.55 : -1) * weight;
+      for (const { index, weight } of edges)
+        flows[index] = (uniform() < share ? 0.55 : -1) * weight;
       const squares = new Float64Array(values.length);
       for (const { from, index, weight } of edges) squares[from] += (flows[index] / weight) ** 2;
       const isSlack = ({ from, index, weight }) =>

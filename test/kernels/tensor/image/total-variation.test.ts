@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
-import { extrapolate } from '../../../../kernels/tensor/image/extrapolate/index.js';
+import { weightedSum } from '../../../../kernels/tensor/image/weighted-sum/index.js';
 import { imageGap } from '../../../../kernels/tensor/image/gap/index.js';
 import { imagePrimal } from '../../../../kernels/tensor/image/primal/index.js';
 import { imageSweeps, roughUnit } from '../../../../kernels/tensor/image/sweeps/index.js';
@@ -117,14 +117,22 @@ describeOnBackends('the image kernels', (backend) => {
 
   it.each(SHAPES)('extrapolate a dual of %i × %i', async (height, width) => {
     const [a, b] = [1, 2].map((seed) => noisyBlocks(2 * height, width, { seed }));
-    const [current, previous] = [a, b].map((values) => tf.tensor3d(values, [2, height, width]));
-    const actual = await extrapolate({ current, previous }, { momentum: 0.75 })[0].data();
+    const [first, second] = [a, b].map((values) => tf.tensor3d(values, [2, height, width]));
+    const actual = await weightedSum({ first, second }, { weights: [1.75, -0.75] })[0].data();
     expect(
       largestDifference(
         actual,
         a.map((value, index) => 1.75 * value - 0.75 * b[index]),
       ),
     ).toBeLessThan(2e-7);
+  });
+
+  it('add up four planes with their weights', async () => {
+    const [first, second, third, fourth] = [1, 10, 100, 1000].map((unit) =>
+      tf.tensor2d([[1, 2, 3, 4, 5].map((value) => unit * value)]),
+    );
+    const [sum] = weightedSum({ first, second, third, fourth }, { weights: [4, 3, -2, 1] });
+    expect(await sum.array()).toEqual([[1, 2, 3, 4, 5].map((value) => 834 * value)]);
   });
 
   it('splice in the rows that neighbouring tiles own', async () => {
