@@ -41,6 +41,7 @@ export function addDenoiseCommand(program: Command): void {
       parsePerPlane,
     )
     .option('--noise <deviation>', 'of white noise, if known (default: measured)', parseNumber)
+    .option('--noise-model <name>', 'auto (default), gaussian, poisson for counts, or speckle')
     .option('--lambda <value>', 'in pixel values; or one a plane (default: chosen)', parsePerPlane)
     .option('--mask <image>', 'leave out the pixels where this is black')
     .option('--impulses', 'first replace hot, dead and salt-and-pepper pixels')

@@ -55,6 +55,7 @@ export function conclude(
   const whole: PieceResult =
     solved.length > 0 ? join(solved, lambdas) : { lambdas, noise: 0, gap: 0, iterations: 0 };
   const { gap, objective, iterations, unchanged } = whole;
+  const noiseModel = solved.find((layer) => layer.noiseModel)?.noiseModel;
   const converged = gap <= tolerance;
   if (!converged) {
     run.warn(
@@ -66,6 +67,7 @@ export function conclude(
     lambda: lambdas[0],
     lambdas,
     noise: settings.noise ?? whole.noise,
+    ...(noiseModel && { noiseModel }),
     gap,
     ...(objective !== undefined && { objective }),
     converged,

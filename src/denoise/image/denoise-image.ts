@@ -21,7 +21,9 @@ import {
   surveyImage,
 } from './solve-piece.js';
 import { planesOf } from './stack.js';
-import type { DenoiseImageOptions, DenoiseImageResult, Image, ImageInput } from './types.js';
+import type { AnyImageOptions, DenoiseImageResult, Image, ImageInput } from './types.js';
+import { solveForNoise } from './uneven/index.js';
+import { readNoiseMap } from './uneven/noise-map.js';
 import { Uploads } from './uploads.js';
 
 /** Volume by volume, or plane by plane. */
@@ -80,13 +82,14 @@ function noteNothingToDo(image: Image, { mask }: ImageSettings, run: Run): void 
  */
 export async function denoiseImage<Data extends NumericArray = NumericArray>(
   image: ImageInput<Data>,
-  options: DenoiseImageOptions = {},
+  options: AnyImageOptions = {},
 ): Promise<DenoiseImageResult<Data>> {
   const input = await readImageInput(image);
   const settings = readSettings(options, input);
   const method = readMethod(options);
   const denoise = async (run: Run): Promise<DenoiseImageResult> => {
     settings.mask = await readMask(options.mask, input);
+    settings.noiseMap = await readNoiseMap(options.noise, input);
     const data = pixelsLike(input.data, input.data.length);
     const layers: (PieceResult | undefined)[] = [];
     for (let index = 0, count = layerCount(input); index < count; index++) {
@@ -94,7 +97,7 @@ export async function denoiseImage<Data extends NumericArray = NumericArray>(
       const stack = { ...layer, method, run: partOf(run, index, count) };
       layers.push(
         await withScope((scope) =>
-          solveStack({ ...stack, uploads: new Uploads(scope) }, layer.target),
+          solveForNoise({ ...stack, uploads: new Uploads(scope) }, layer.target, solveStack),
         ),
       );
       layer.store();

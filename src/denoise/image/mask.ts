@@ -1,15 +1,8 @@
 // Pixels that are left out: by the `mask` option, by alpha 0, or as NaN or the nodata value.
 import { describeValue, invalidInput } from '../../core/errors.js';
-import { isNumericArray, isTensor, type NumericArray, readTensor } from '../../core/vector.js';
-import {
-  alphaChannel,
-  colourCount,
-  describeSize,
-  isFloat,
-  pixelCount,
-  readImageInput,
-  storedNodata,
-} from './check-image.js';
+import type { NumericArray } from '../../core/vector.js';
+import { alphaChannel, colourCount, isFloat, storedNodata } from './check-image.js';
+import { readPerPixel } from './per-pixel.js';
 import type { DenoiseImageOptions, Image, ImageHeader } from './types.js';
 
 export interface Bounds {
@@ -35,25 +28,12 @@ export function litPixels(image: Image): Uint8Array {
   return lit.map((isLit, pixel) => (data[pixel * channels + alpha] === 0 ? 0 : isLit));
 }
 
-export function checkMaskSize(mask: ImageHeader, image: ImageHeader): void {
-  const hasPlanes = [1, image.depth].includes(mask.depth ?? 1);
-  if (mask.width === image.width && mask.height === image.height && hasPlanes) return;
+function toFlag(value: unknown, index: number): number {
+  if (typeof value === 'boolean' || (Number.isFinite(value) && (value as number) >= 0))
+    return value ? 1 : 0;
   throw invalidInput(
-    `mask is ${describeSize(mask)}, but the image is ${describeSize(image)}. Give it the same size.`,
+    `mask[${index}] is ${describeValue(value)}. Use 0 to leave a pixel out, and 1 to denoise it.`,
   );
-}
-
-async function maskValues(mask: unknown, header: ImageHeader): Promise<ArrayLike<unknown>> {
-  if (Array.isArray(mask) || isNumericArray(mask)) return mask;
-  if (isTensor(mask) && mask.rank === 1) return readTensor('mask', mask);
-  if (!isTensor(mask) && (mask as Partial<Image> | null)?.data === undefined) {
-    throw invalidInput(
-      `mask must be an array, a typed array, a tensor or an image, but it is ${describeValue(mask)}.`,
-    );
-  }
-  const image = await readImageInput(mask, 'mask');
-  checkMaskSize(image, header);
-  return image.channels === 1 && !image.metadata?.minIsWhite ? image.data : litPixels(image);
 }
 
 /** Checks the option, and gives 1 or 0 for each pixel. */
@@ -62,30 +42,13 @@ export async function readMask(
   image: ImageHeader,
 ): Promise<Uint8Array | undefined> {
   if (mask === undefined) return undefined;
-  const values = await maskValues(mask, image);
-  const pixels = pixelCount(image);
-  if (values.length !== pixels && values.length !== image.width * image.height) {
-    throw invalidInput(
-      `mask has ${values.length} values, but needs ${pixels}: one for each pixel of ${describeSize(image)}.`,
-    );
-  }
-  const kept = new Uint8Array(values.length).map((_, index) => {
-    const value = values[index];
-    if (typeof value === 'boolean' || (Number.isFinite(value) && (value as number) >= 0))
-      return value ? 1 : 0;
-    throw invalidInput(
-      `mask[${index}] is ${describeValue(value)}. Use 0 to leave a pixel out, and 1 to denoise it.`,
-    );
-  });
-  if (!kept.includes(1)) {
-    throw invalidInput(
-      'mask is 0 everywhere, which leaves out every pixel. Use 1 for the pixels to denoise.',
-    );
-  }
-  if (kept.length === pixels) return kept;
-  const repeated = new Uint8Array(pixels);
-  for (let start = 0; start < pixels; start += kept.length) repeated.set(kept, start);
-  return repeated;
+  const kept = await readPerPixel('mask', mask, image, Uint8Array, toFlag, (given) =>
+    given.channels === 1 && !given.metadata?.minIsWhite ? given.data : litPixels(given),
+  );
+  if (kept.includes(1)) return kept;
+  throw invalidInput(
+    'mask is 0 everywhere, which leaves out every pixel. Use 1 for the pixels to denoise.',
+  );
 }
 
 /** A mask without the transparent and nodata pixels, and NaN ones if there may be any. Undefined if all are kept. */

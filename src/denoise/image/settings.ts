@@ -2,13 +2,18 @@ import { FusefitError } from '../../core/errors.js';
 import { checkBoolean, checkChoice, checkNumber, checkSolverOptions } from '../../core/options.js';
 import { copyVector, isNumericArray } from '../../core/vector.js';
 import { colourCount } from './check-image.js';
-import type { DenoiseImageOptions, ImageHeader } from './types.js';
+import type { AnyImageOptions, ImageHeader, NoiseModel } from './types.js';
 
 export interface ImageSettings {
   /** One a plane, unless they are to be chosen. */
   lambdas?: number[];
   strengths: number[];
   noise?: number;
+  /** In place of `noise`, with a value for each pixel. */
+  noiseMap?: Float64Array;
+  noiseModel: NoiseModel;
+  /** Where the pixels are a few counts, the step of one. */
+  quantum?: number;
   mask?: Uint8Array;
   impulses: boolean;
   sparsity: number;
@@ -17,7 +22,7 @@ export interface ImageSettings {
   maxIterations: number;
   seed?: number;
   /** Undefined leaves it to the method. */
-  stack: DenoiseImageOptions['stack'];
+  stack: AnyImageOptions['stack'];
   /** Whether a result that is all but the input deserves a warning. */
   expectsChange: boolean;
   /** The value that the planes hold as 0, where several images must agree on it. */
@@ -29,12 +34,15 @@ export const IMAGE_OPTIONS = [
   'lambda',
   'strength',
   'noise',
+  'noiseModel',
   'mask',
   'impulses',
   'sparsity',
   'colorSpace',
   'stack',
 ] as const;
+
+const NOISE_MODELS: NoiseModel[] = ['auto', 'gaussian', 'poisson', 'speckle'];
 
 function readPerPlane(
   name: string,
@@ -49,7 +57,7 @@ function readPerPlane(
   return new Array<number>(planes).fill(checkNumber(name, given as number, { min: 0 }));
 }
 
-export function readSettings(options: DenoiseImageOptions, image: ImageHeader): ImageSettings {
+export function readSettings(options: AnyImageOptions, image: ImageHeader): ImageSettings {
   checkSolverOptions('denoiseImage', options, IMAGE_OPTIONS);
   const { lambda, strength = 1, colorSpace = 'opponent', sparsity = 0, stack } = options;
   if (lambda !== undefined && options.strength !== undefined) {
@@ -58,12 +66,22 @@ export function readSettings(options: DenoiseImageOptions, image: ImageHeader): 
       'strength scales the lambda that is chosen, so it cannot stand beside lambda. Give one of them.',
     );
   }
+  const { noise } = options;
+  const isMap = typeof noise === 'object' && noise !== null;
+  const noiseModel = checkChoice('noiseModel', options.noiseModel ?? 'auto', NOISE_MODELS);
+  if ((noiseModel === 'poisson' || noiseModel === 'speckle') && (isMap || sparsity > 0)) {
+    throw new FusefitError(
+      'INVALID_OPTION',
+      `noiseModel ${noiseModel} rescales the values, so it cannot stand beside ${isMap ? 'a noise for each pixel' : 'sparsity'}. Give one of them.`,
+    );
+  }
   const strengths = readPerPlane('strength', strength, image);
   const impulses = checkBoolean('impulses', options.impulses, false);
   return {
     lambdas: lambda === undefined ? undefined : readPerPlane('lambda', lambda, image),
     strengths,
-    noise: checkNumber('noise', options.noise, { min: 0 }),
+    noise: isMap ? undefined : checkNumber('noise', noise as number | undefined, { min: 0 }),
+    noiseModel,
     impulses,
     sparsity: checkNumber('sparsity', sparsity, { min: 0 }),
     opponent: checkChoice('colorSpace', colorSpace, ['opponent', 'separate']) === 'opponent',

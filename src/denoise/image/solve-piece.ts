@@ -20,7 +20,7 @@ import { pixelsLike, touchPages } from './pixel-arrays.js';
 import { ImagePlanes } from './planes.js';
 import type { ImageSettings } from './settings.js';
 import { exchangeAxes, tallImage, volumeOf } from './stack.js';
-import type { Image } from './types.js';
+import type { DenoiseImageResult, Image } from './types.js';
 import { unchangedWarning } from './unchanged.js';
 import type { Uploads } from './uploads.js';
 
@@ -59,6 +59,7 @@ export interface Piece {
 export interface PieceResult extends Strength, Solution {
   /** A warning, if the result should differ from the input and hardly does. */
   unchanged?: string;
+  noiseModel?: DenoiseImageResult['noiseModel'];
 }
 
 export function fusedVolume({ image, method, settings }: Piece): ImageJob['volume'] {
@@ -99,10 +100,14 @@ async function noiseOf(
     return strengths.map(() => whiteNoise(Math.min((noise / scale) ** 2, LARGEST_WEIGHT)));
   if (survey)
     return survey.planeNoise.map((plane) => rescaleNoise(plane, survey.encoding.scale / scale));
-  return estimateNoise(image, lambdas && !method.followsNoise ? 'brief' : 'thorough', {
-    run,
-    scope,
-  });
+  const effort = lambdas && !method.followsNoise ? 'brief' : 'thorough';
+  const use = method.followsNoise ? 'followed' : 'one strength';
+  return estimateNoise(
+    image,
+    effort,
+    { run, scope },
+    settings.noiseModel === 'gaussian' ? 'even' : use,
+  );
 }
 
 /** Undefined where every pixel is left out. */

@@ -43,7 +43,17 @@ export type ImageInput<Data extends NumericArray = NumericArray> =
 
 export type ImageMethod = 'tv' | 'tv-isotropic' | 'bar' | 'bar-dct';
 
-export interface DenoiseImageOptions extends CommonOptions {
+/** How the noise's variance follows the value: as measured, not at all, in a line, or with its square. */
+export type NoiseModel = 'auto' | 'gaussian' | 'poisson' | 'speckle';
+
+/** One value a pixel, or an image of one channel. One plane's serves a whole stack. */
+export type NoiseMap = Vector | ImageInput;
+
+export type AnyImageOptions = DenoiseImageOptions<number | NoiseMap>;
+
+export interface DenoiseImageOptions<
+  Noise extends number | NoiseMap = number,
+> extends CommonOptions {
   /** Default `tv`. */
   method?: ImageMethod;
   /**
@@ -53,8 +63,10 @@ export interface DenoiseImageOptions extends CommonOptions {
   lambda?: number | readonly number[];
   /** A factor on the chosen lambda: one number, or one for each colour plane or band. Default 1. */
   strength?: number | readonly number[];
-  /** The standard deviation of white noise, if it is known. It replaces the estimate. */
-  noise?: number;
+  /** The standard deviation of white noise, if it is known: one for all pixels, or one for each. It replaces the estimate. */
+  noise?: Noise;
+  /** Default `auto`. Under `poisson` and `speckle`, the image is solved on a scale that evens out its noise. */
+  noiseModel?: NoiseModel;
   /** One value a pixel, or an image. Where it is 0 the pixel is left out, and comes back unchanged. One plane's serves a whole stack. */
   mask?: Vector | readonly boolean[] | ImageInput;
   /** First replaces hot, dead and salt-and-pepper pixels. Default false. */
@@ -76,6 +88,8 @@ export interface DenoiseImageResult<Data extends NumericArray = NumericArray> ex
   lambdas: number[];
   /** The estimated standard deviation of the input's noise, in the units of its values. */
   noise: number;
+  /** Set if the image was solved on that model's scale. It must then go with `lambdas` to repeat the result. */
+  noiseModel?: 'poisson' | 'speckle';
   /** The relative duality gap; for `bar`, how little its last reweighting changed the result; 0 for `bar-dct`. */
   gap: number;
   /** The objective at the solution, before any rounding to the element type. The two BAR methods have none. */

@@ -1,4 +1,5 @@
 // From an open image file to a tiled BigTIFF, without holding either.
+import { FusefitError } from '../../core/errors.js';
 import { solve } from '../../core/run.js';
 import { type BlockJob, denoiseBlocks } from '../../denoise/image/blocks/index.js';
 import {
@@ -7,11 +8,12 @@ import {
   type RowSource,
 } from '../../denoise/image/blocks/plan.js';
 import type { ImageOutcome } from '../../denoise/image/conclude.js';
-import { checkMaskSize, litPixels, readMask } from '../../denoise/image/mask.js';
+import { litPixels, readMask } from '../../denoise/image/mask.js';
 import { readMethod } from '../../denoise/image/methods/index.js';
+import { checkSameSize } from '../../denoise/image/per-pixel.js';
 import { readSettings } from '../../denoise/image/settings.js';
 import { pixelCount } from '../../denoise/image/check-image.js';
-import type { DenoiseImageOptions, ImageHeader } from '../../denoise/image/types.js';
+import type { AnyImageOptions, ImageHeader } from '../../denoise/image/types.js';
 import { fillAtomically } from '../files.js';
 import { lossWarnings, withoutMetadata } from './losses.js';
 import { checkPixels, readWhole } from './read.js';
@@ -30,7 +32,7 @@ export interface FileJob {
   input: OpenFile;
   maskFile?: OpenFile;
   output: string;
-  solving: DenoiseImageOptions;
+  solving: AnyImageOptions;
 }
 
 /** A format that cannot be read in parts is read whole. */
@@ -57,7 +59,7 @@ async function maskRows(
 ): Promise<RowSource['readMask']> {
   if (maskFile) {
     const { header, readRows } = await rowsOf(maskFile);
-    checkMaskSize(header, image);
+    checkSameSize('mask', header, image);
     return async (first, height) =>
       litPixels({ ...header, height, data: await readRows(first, height) });
   }
@@ -77,6 +79,12 @@ export async function denoiseInBlocks(
   checkBlockLimits(input.path, rows);
   const { header } = rows;
   const [settings, method] = [readSettings(solving, header), readMethod(solving)];
+  if (typeof solving.noise === 'object' || ['poisson', 'speckle'].includes(settings.noiseModel)) {
+    throw new FusefitError(
+      'INVALID_OPTION',
+      `${input.path} goes block by block, which takes neither a noise for each pixel nor noiseModel poisson or speckle. Denoise it in parts that fit in memory, without tiled.`,
+    );
+  }
   const source = { ...rows, readMask: await maskRows(job, header) };
   const written = describedAs(options.stripMetadata ? withoutMetadata(header) : header, 'TIFF');
 

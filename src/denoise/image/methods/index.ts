@@ -4,7 +4,7 @@ import { checkChoice } from '../../../core/options.js';
 import { solveCertified } from '../../../solvers/image/certified.js';
 import { solveReweighted } from '../../../solvers/image/reweighted.js';
 import { planTiles } from '../../../solvers/image/tiling.js';
-import type { DenoiseImageOptions, ImageMethod } from '../types.js';
+import type { AnyImageOptions, ImageMethod } from '../types.js';
 import { cosineMethod } from './cosines.js';
 import { solveDifferences } from './differences.js';
 import type { Method } from './method.js';
@@ -51,7 +51,7 @@ const METHODS: Record<ImageMethod, Method> = {
   'bar-dct': cosineMethod,
 };
 
-export function readMethod({ method: name = 'tv', sparsity = 0 }: DenoiseImageOptions): Method {
+export function readMethod({ method: name = 'tv', sparsity = 0 }: AnyImageOptions): Method {
   const method = METHODS[checkChoice('method', name, Object.keys(METHODS) as ImageMethod[])];
   if (sparsity === 0 || method.takesSparsity) return method;
   throw new FusefitError(

@@ -20,6 +20,11 @@ import type { ImageJob } from './method.js';
 
 /** λ/σ climbs from the first by a factor of RUNG, each solve starting from the one before. */
 const FIRST_RATIO = 0.2;
+/**
+ * A lone count stands until λ is a quarter of it, and two until this share. While they do, the estimate,
+ * which is for normal noise, takes them for signal. So among few counts the climb starts here.
+ */
+const SPIKE_RATIO = 0.5;
 const RUNG = 1.5;
 const RUNGS = 9;
 const SWEEPS_PER_RUNG = 24;
@@ -57,11 +62,11 @@ async function riskOf([plain, nudged]: Pair, penalty: PlanePenalty): Promise<num
 /** `slightGain` is the fall in risk that is not worth another rung. */
 async function climb(
   pair: Pair,
-  deviation: number,
+  first: number,
   form: Pick<PlanePenalty, 'isotropic' | 'volume'>,
   slightGain: number,
 ): Promise<number> {
-  const lambdaAt = (rung: number): number => deviation * FIRST_RATIO * RUNG ** rung;
+  const lambdaAt = (rung: number): number => first * RUNG ** rung;
   let [risk, gain] = [Infinity, Infinity];
   for (let rung = 0; rung < RUNGS; rung++) {
     const penalty = { ...form, lambda: lambdaAt(rung), sparsity: 0 };
@@ -107,6 +112,7 @@ export async function minimiseRisk(job: ImageJob, isotropic: boolean): Promise<n
   const probe = new Probe(Math.max(height, width), settings.seed);
   const pixels = kept ? kept.filter(Boolean).length : height * width;
 
+  const ofCounts = (SPIKE_RATIO * (settings.quantum ?? 0)) / image.encoding.scale;
   const lambdas: number[] = [];
   for (const [index, y] of planes.entries()) {
     await run.checkpoint({ stage: 'choosing lambda', fraction: index / planes.length });
@@ -125,7 +131,12 @@ export async function minimiseRisk(job: ImageJob, isotropic: boolean): Promise<n
       new TiledPlane(await cutIntoTiles(values, tiling, job), masks, tiling, scope, run);
     const pair: Pair = [await tiled(y), await tiled(nudged)];
     lambdas.push(
-      await climb(pair, Math.sqrt(variance), { isotropic, volume }, slightGain * variance * pixels),
+      await climb(
+        pair,
+        Math.max(FIRST_RATIO * Math.sqrt(variance), ofCounts),
+        { isotropic, volume },
+        slightGain * variance * pixels,
+      ),
     );
     for (const plane of pair)
       scope.release(...plane.planes.filter((tile) => tile !== y), ...plane.duals);

@@ -30,12 +30,17 @@ const GRAIN_BAND: Band = [5, 14];
 /** Texture only adds, so the typical level is a little below the median. */
 const TYPICAL = 0.4;
 
+/** Highlights begin this far up the range, and are this many times quieter than is typical. Judgements. */
+const HIGHLIGHTS = { from: 0.8, quieter: 4 };
+
 export interface BrightnessCurves {
   knots: number[];
   /** For each plane, the variance of white noise at each knot. */
   white: number[][];
   /** The factor on correlated noise at each knot. */
   grain: number[];
+  /** The brightness from which a camera's tone curve may have flattened the noise, or Infinity. */
+  highlights: number;
   /** The ratio of the level in the roughest ranges to that in the smoothest. */
   unevenness: number;
 }
@@ -140,5 +145,15 @@ export async function brightnessCurves(cells: Cells, job: KernelJob): Promise<Br
   const grain = levels.map((level) =>
     Math.min(Math.max((level / typical) ** GRAIN_POWER, 1 / GRAIN_LIMIT), GRAIN_LIMIT),
   );
-  return { knots, white, grain, unevenness: amongCells(levels, 0.8) / amongCells(levels, 0.1) };
+  const shoulder = knots[0] + HIGHLIGHTS.from * (knots[knots.length - 1] - knots[0]);
+  const isQuiet = (level: number): boolean => level < typical / HIGHLIGHTS.quieter;
+  const first = knots.findIndex((knot, at) => knot > shoulder && levels.slice(at).every(isQuiet));
+  const highlights = first < 0 ? Infinity : (knots[first - 1] + knots[first]) / 2;
+  return {
+    knots,
+    white,
+    grain,
+    highlights,
+    unevenness: amongCells(levels, 0.8) / amongCells(levels, 0.1),
+  };
 }

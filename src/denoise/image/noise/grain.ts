@@ -53,6 +53,11 @@ const IN_GREY: Weighing = {
   powers: { growth: -2.7, steepness: 0.76, floorSlope: -3.8, prominence: -1.7, unevenness: -1.9 },
   gain: 1.06,
 };
+/**
+ * From here on, grey grain is soon taken for texture. A judgement: the cameras of the tuning half stay well below,
+ * turned grey, while a slice of brain and scikit-image's grass are at twice this product.
+ */
+const TEXTURE = { growth: 2, prominence: 0.6, power: 8 };
 /** Strong JPEG leaves a colour picture with grey noise, whose odds count this much. */
 const COLOURLESS_NOISE = 0.03;
 /** Cameras smooth chroma most where it is flat, so its grain is at least this many times luma's. */
@@ -104,23 +109,25 @@ function oddsOf(signs: Signs, { odds, powers }: Weighing): number {
   return odds || 0;
 }
 
-/** For each plane, the spectrum of grain that it likely has, and the one to denoise with. */
-export async function measureGrain(
+/** Noise that made up much of a picture would have to level out at low frequencies. Texture does not. */
+const likeTexture = ({ growth, prominence }: Signs): number =>
+  ((growth / TEXTURE.growth) ** 2 * (prominence / TEXTURE.prominence)) ** TEXTURE.power;
+
+/** `gains` are the factors on each cell's grain. */
+async function measureFloors(
   cells: Cells,
+  among: number[],
   curves: BrightnessCurves,
-  unpatterned: number,
+  gains: Float32Array,
   job: KernelJob,
-): Promise<{ likely: Spectrum; assumed: Spectrum }[]> {
-  const { planes, brightness, roughness, usable } = cells;
-  const gains = new Float32Array(brightness.length);
-  for (const cell of usable)
-    gains[cell] = interpolate(curves.knots, curves.grain, brightness[cell]);
-  const flat = flattest(cells, usable, FLAT_SHARE, gains);
+): Promise<Floor[]> {
+  const { planes, brightness } = cells;
+  const flat = flattest(cells, among, FLAT_SHARE, gains);
   const [spectra] = await meanSpectra(cells, [flat], job, gains);
   const measuredCells = flat[0].concat(flat[1]);
   const inFlat = (value: (cell: number) => number): number[] =>
     measuredCells.map((cell) => value(cell) / gains[cell]);
-  const floors = planes.map((plane, index): Floor => {
+  return planes.map((plane, index): Floor => {
     const spectrum = spectra[index];
     const white = mean(
       inFlat((cell) => interpolate(curves.knots, curves.white[index], brightness[cell])),
@@ -132,6 +139,20 @@ export async function measureGrain(
       ) / MEDIAN_OF_FIVE;
     return { spectrum, white, coarse, low: bandMean(spectrum, LOW) };
   });
+}
+
+/** For each plane, the spectrum of grain that it likely has, and the one to denoise with. */
+export async function measureGrain(
+  cells: Cells,
+  curves: BrightnessCurves,
+  unpatterned: number,
+  job: KernelJob,
+): Promise<{ likely: Spectrum; assumed: Spectrum }[]> {
+  const { planes, brightness, roughness, usable } = cells;
+  const gains = new Float32Array(brightness.length);
+  for (const cell of usable)
+    gains[cell] = interpolate(curves.knots, curves.grain, brightness[cell]);
+  const floors = await measureFloors(cells, usable, curves, gains, job);
 
   const [luma, ...chromas] = floors;
   // Keeps ratios finite, and stops an excess that is mere sampling error from counting.
@@ -156,7 +177,7 @@ export async function measureGrain(
     unevenness: curves.unevenness,
   };
   const isColour = mean(energies.slice(1)) > GREY_CHROMA * energies[0];
-  const greyOdds = oddsOf(signs, IN_GREY);
+  const greyOdds = oddsOf(signs, IN_GREY) / (1 + likeTexture(signs));
   const odds = isColour ? oddsOf(signs, IN_COLOUR) + COLOURLESS_NOISE * greyOdds : greyOdds;
   const belief = unpatterned / (1 + 1 / (odds * Math.min(usable.length / AMPLE_CELLS, 1)));
   const lumaGain = (isColour ? IN_COLOUR : IN_GREY).gain;
@@ -168,7 +189,11 @@ export async function measureGrain(
     (CHROMA_GAIN * excess(luma.low, luma.white)) / chromaExcess,
     LEAST_CHROMA_GAIN,
   );
-  return floors.map((floor, plane) => {
+  // A smooth sky is evidence against noise. But once a camera's noise is likely, the sky understates it.
+  const lit = usable.filter((cell) => brightness[cell] < curves.highlights);
+  const isCamera = isColour && belief > 1 / 2 && lit.length < usable.length;
+  const noisy = isCamera ? await measureFloors(cells, lit, curves, gains, job) : floors;
+  return noisy.map((floor, plane) => {
     const measured = excessSpectrum(floor, plane ? CHROMA_GROWTH : LUMA_GROWTH).map(
       (value) => value * belief,
     );

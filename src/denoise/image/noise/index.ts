@@ -1,13 +1,14 @@
 // The one estimate of noise, which every method chooses its strength from.
 import { CELL } from '../../../../kernels/tensor/image/cell-spectra/index.js';
 import {
+  interpolate,
   type PatchNoise,
   scaleNoise,
 } from '../../../../kernels/tensor/image/common/patch-noise.js';
 import type { KernelJob } from '../../../solvers/image/checkpoints.js';
 import type { ImagePlanes } from '../planes.js';
 import { sampleImage } from '../sample.js';
-import { mean } from '../../../core/statistics.js';
+import { mean, quantile } from '../../../core/statistics.js';
 import { brightnessCurves } from './brightness.js';
 import { type Cells, flattest, groupCells, meanSpectra, readCells, sampleCells } from './cells.js';
 import { measureGrain } from './grain.js';
@@ -34,6 +35,11 @@ const PATTERN_SHARE = 0.08;
 const SHOT = { from: 4, to: 16, gain: 1.5 };
 /** Below the darkest cells, white noise falls to no less than this share of theirs: a judgement. */
 const DARKEST = 0.2;
+/**
+ * Where this `share` of the cells have white noise within this `factor` of each other, they are a background,
+ * and one strength for the whole picture assumes no more than that. Judgements.
+ */
+const BACKGROUND = { share: 0.6, factor: 1.5 };
 /** Planes lie between −1 and 1. */
 const PLANE_RANGE = 2;
 
@@ -44,6 +50,9 @@ export interface PlaneNoise extends PatchNoise {
   /** The figure to report. Correlated noise is best removed as if it were larger than this. */
   likelyVariance: number;
 }
+
+/** How noise that changes with brightness is met: by following it, with one strength, or not at all. */
+export type NoiseUse = 'followed' | 'one strength' | 'even';
 
 export function whiteNoise(variance: number): PlaneNoise {
   const spectrum = new Array<number>(COEFFICIENTS).fill(0);
@@ -101,10 +110,22 @@ function knotShares(knots: number[], brightness: Float32Array, cells: number[]):
   return shares;
 }
 
+/** A squared error is ruled by a few bright pixels, and a strength that suits them wipes out all that is faint. */
+function backgroundCeiling(
+  { usable, brightness }: Cells,
+  knots: number[],
+  levels: number[],
+): number {
+  const own = usable.map((cell) => interpolate(knots, levels, brightness[cell]));
+  const ceiling = BACKGROUND.factor * quantile(own, 0);
+  return quantile(own, BACKGROUND.share) <= ceiling ? ceiling : Infinity;
+}
+
 async function noiseOfCells(
   cells: Cells,
   visible: number[],
   job: KernelJob,
+  use: NoiseUse,
 ): Promise<PlaneNoise[]> {
   if (cells.usable.length === 0) return cells.planes.map(() => whiteNoise(0));
   const curves = await brightnessCurves(cells, job);
@@ -140,12 +161,18 @@ async function noiseOfCells(
   return grains.map(({ likely, assumed }, plane) => {
     const levels = curves.white[plane].map((level) => Math.max(level, floors[plane]));
     const darkest = Math.max(levels[0] - toDarkest * slopeOf(levels), DARKEST * levels[0]);
-    const white = [darkest, ...levels, levels[last] + PLANE_RANGE * slopeOf(levels)];
-    const gain = shotGain(levels);
+    const ceiling =
+      use === 'one strength' ? backgroundCeiling(cells, curves.knots, levels) : Infinity;
+    const white = [darkest, ...levels, levels[last] + PLANE_RANGE * slopeOf(levels)].map((level) =>
+      Math.min(level, ceiling),
+    );
+    const gain = use === 'even' ? 1 : shotGain(white.slice(1, -1));
+    const byBrightness =
+      use === 'even'
+        ? { knots: [0], white: [average(white)], grain: [meanGrain] }
+        : { knots, white: white.map((level) => gain * level), grain };
     return {
-      knots,
-      white: white.map((level) => gain * level),
-      grain,
+      ...byBrightness,
       spectrum: assumed,
       variance: gain * average(white) + meanGrain * mean(assumed),
       likelyVariance: average(white) + meanGrain * mean(likely),
@@ -158,6 +185,7 @@ export async function estimateNoise(
   image: ImagePlanes,
   effort: keyof typeof CELLS_ACROSS,
   job: KernelJob,
+  use: NoiseUse,
 ): Promise<PlaneNoise[]> {
   const sample = await sampleCells(image, CELLS_ACROSS[effort], job);
   if (!sample || sample.visible.length < FEWEST_CELLS) return noiseOfSmallImage(image, job);
@@ -165,7 +193,7 @@ export async function estimateNoise(
   const groups = image.encoding.opponent ? [sample.planes] : sample.planes.map((plane) => [plane]);
   const noise: PlaneNoise[] = [];
   for (const planes of groups)
-    noise.push(...(await noiseOfCells(groupCells(sample, planes), sample.visible, job)));
+    noise.push(...(await noiseOfCells(groupCells(sample, planes), sample.visible, job, use)));
   for (const { values, spectra } of sample.planes) job.scope.release(values, spectra);
   return noise;
 }

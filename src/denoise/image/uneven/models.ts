@@ -1,0 +1,125 @@
+// The noise models: how each is recognised, and the scale on which its noise is the same at every value.
+import { mean } from '../../../core/statistics.js';
+import type { NoiseModel } from '../types.js';
+import type { Level, Levels } from './levels.js';
+
+// These limits are judgements. No picture of the Gaussian or clean sets in docs/images.md meets them.
+
+/** A model is recognised only where this share of the picture shows noise, in this many levels. */
+const EVIDENCE = { share: 0.5, levels: 4 };
+/** Each level's variance must be within this factor of the model's. */
+const FIT = 1.6;
+/** Speckle of 100 looks has this variance over its value squared, and its variance rises with at least this power. */
+const SPECKLE = { least: 0.01, power: 1.5 };
+/** Below this mean, counts are spikes among zeros. */
+const FEW_COUNTS = 2;
+/** Added before a logarithm, as a share of the darkest level, so that a zero stays near its neighbours. */
+const DARK_SHARE = 0.1;
+
+/** A rising map of values, with slope 1 at the typical one, so that a strength is in the image's units there. */
+export interface Scale {
+  model: 'poisson' | 'speckle';
+  forward(value: number): number;
+  back(scaled: number): number;
+  /**
+   * Where the image is a few counts. On this scale, the first count is a step of `quantum`, and many have the
+   * `deviation`, which is also what it takes to remove lone ones. `noise` is in the image's own units.
+   */
+  counts?: { quantum: number; deviation: number; noise: number };
+}
+
+/** The line variance = gain · (value − origin), with each level's error relative to its size. */
+function fitLine(levels: Level[]): { gain: number; origin: number } {
+  const weights = levels.map(({ variance }) => (levels[0].variance / variance) ** 2);
+  const average = (term: (level: Level) => number): number =>
+    mean(levels.map((level, at) => weights[at] * term(level))) / mean(weights);
+  const [middle, typical] = [average(({ value }) => value), average(({ variance }) => variance)];
+  const gain =
+    average(({ value, variance }) => (value - middle) * (variance - typical)) /
+    average(({ value }) => (value - middle) ** 2);
+  return { gain, origin: middle - typical / gain };
+}
+
+const isNear = (one: number, other: number): boolean => one < FIT * other && other < FIT * one;
+
+const areFewCounts = ({
+  overall: { value, variance },
+  least,
+  step = NaN,
+  noisyShare,
+}: Levels): boolean =>
+  value - least < FEW_COUNTS * step &&
+  isNear(variance, step * (value - least)) &&
+  noisyShare > EVIDENCE.share;
+
+/**
+ * Only for pure counts and speckle. Other noise that rises with the value is followed without a scale,
+ * which was 0.2 to 0.4 dB better on the confocal set.
+ */
+function recognise(measured: Levels): Scale['model'] | undefined {
+  const { levels, noisyShare, least, step = NaN } = measured;
+  if (areFewCounts(measured)) return 'poisson';
+  if (noisyShare < EVIDENCE.share || levels.length < EVIDENCE.levels || least < 0) return undefined;
+  const fits = (varianceAt: (value: number) => number): boolean =>
+    levels.every(({ value, variance }) => isNear(variance, varianceAt(value)));
+  const [dark, bright] = [levels[0], levels[levels.length - 1]];
+  const rise = bright.variance / dark.variance;
+  if (rise > FIT ** 2 && fits((value) => step * value)) return 'poisson';
+  const contrast = mean(levels.map(({ value, variance }) => variance / value ** 2));
+  const isSteep = rise > (bright.value / dark.value) ** SPECKLE.power;
+  return contrast > SPECKLE.least && isSteep && fits((value) => contrast * value ** 2)
+    ? 'speckle'
+    : undefined;
+}
+
+const typicalOf = ({ levels, overall }: Levels): number =>
+  (levels[levels.length >> 1] ?? overall).value;
+
+/** Anscombe's root, which goes on straight below the value at which the variance would be 0. */
+function rootScale(measured: Levels): Scale | undefined {
+  const { levels, overall, least, step = NaN } = measured;
+  const isCounted = areFewCounts(measured);
+  let { gain, origin } = isCounted ? { gain: step, origin: least } : fitLine(levels);
+  // A picture of one brightness shows no line, so its variance is taken to start from 0.
+  if (!(gain > 0 && origin < levels[0]?.value) && !isCounted) {
+    origin = Math.min(least, 0);
+    gain = overall.variance / (overall.value - origin);
+  }
+  if (!(gain > 0)) return undefined;
+  const lift = (3 / 8) * gain;
+  const factor = 2 * Math.sqrt(typicalOf(measured) - origin + lift);
+  const [knee, slope] = [factor * Math.sqrt(lift), factor / (2 * Math.sqrt(lift))];
+  const forward = (value: number): number =>
+    value < origin ? knee + slope * (value - origin) : factor * Math.sqrt(value - origin + lift);
+  return {
+    model: 'poisson',
+    forward,
+    back: (scaled) =>
+      origin + (scaled < knee ? (scaled - knee) / slope : (scaled / factor) ** 2 - lift),
+    counts: isCounted
+      ? {
+          quantum: forward(least + step) - knee,
+          deviation: factor / 2,
+          noise: Math.sqrt(overall.variance),
+        }
+      : undefined,
+  };
+}
+
+function logScale(measured: Levels): Scale | undefined {
+  const lift = DARK_SHARE * (measured.levels[0] ?? measured.overall).value;
+  const unit = typicalOf(measured) + lift;
+  if (!(lift > 0)) return undefined;
+  return {
+    model: 'speckle',
+    forward: (value) => unit * Math.log((value + lift) / unit),
+    back: (scaled) => unit * Math.exp(scaled / unit) - lift,
+  };
+}
+
+/** Undefined where the values are best left as they are. */
+export function scaleFor(asked: NoiseModel, measured: Levels): Scale | undefined {
+  const model = asked === 'auto' ? recognise(measured) : asked;
+  if (model === 'poisson') return rootScale(measured);
+  return model === 'speckle' ? logScale(measured) : undefined;
+}
