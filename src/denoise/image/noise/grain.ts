@@ -54,10 +54,10 @@ const IN_GREY: Weighing = {
   gain: 1.06,
 };
 /**
- * From here on, grey grain is soon taken for texture. A judgement: the cameras of the tuning half stay well below,
- * turned grey, while a slice of brain and scikit-image's grass are at twice this product.
+ * Sampling alone gives noise this `floorSlope`. Pure noise then scores about 1, and the slices of a brain scan and the
+ * grass that were taken for noise scored 1.7 to 2.6. The `limit` lies between.
  */
-const TEXTURE = { growth: 2, prominence: 0.6, power: 8 };
+const TEXTURE = { floorSlope: 1.2, limit: 1.25, power: 12 };
 /** Strong JPEG leaves a colour picture with grey noise, whose odds count this much. */
 const COLOURLESS_NOISE = 0.03;
 /** Cameras smooth chroma most where it is flat, so its grain is at least this many times luma's. */
@@ -109,9 +109,14 @@ function oddsOf(signs: Signs, { odds, powers }: Weighing): number {
   return odds || 0;
 }
 
-/** Noise that made up much of a picture would have to level out at low frequencies. Texture does not. */
-const likeTexture = ({ growth, prominence }: Signs): number =>
-  ((growth / TEXTURE.growth) ** 2 * (prominence / TEXTURE.prominence)) ** TEXTURE.power;
+/**
+ * The more of a picture its noise makes up, the more the picture must look like noise: level at low
+ * frequencies, and as rough in one cell as in the next. Gives the odds against that.
+ */
+function likeTexture({ growth, floorSlope, prominence }: Signs): number {
+  const unlikeNoise = (growth / LEVEL_GROWTH) * (floorSlope / TEXTURE.floorSlope);
+  return ((unlikeNoise * Math.sqrt(prominence)) / TEXTURE.limit) ** TEXTURE.power;
+}
 
 /** `gains` are the factors on each cell's grain. */
 async function measureFloors(
