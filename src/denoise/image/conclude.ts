@@ -14,6 +14,7 @@ function join(pieces: PieceResult[], lambdas: number[]): PieceResult {
     ...combine(pieces),
     lambdas,
     noise: Math.sqrt(mean(pieces.map(({ noise }) => noise ** 2))),
+    harm: pieces.find(({ harm }) => harm)?.harm,
     unchanged: pieces.every(({ unchanged }) => unchanged) ? pieces[0].unchanged : undefined,
   };
 }
@@ -30,7 +31,7 @@ export function joinPieces(
   const lambdas = first.map(
     (lambda, plane) => lambda + mean(pieces.map((piece) => piece.lambdas[plane] - lambda)),
   );
-  return { ...join(pieces, lambdas), ...(shared && { noise: shared.noise }) };
+  return { ...join(pieces, lambdas), ...(shared && { noise: shared.noise, harm: shared.harm }) };
 }
 
 function usualRemedy(iterations: number, { maxIterations }: ImageSettings): string {
@@ -54,7 +55,7 @@ export function conclude(
   const solved = layers.filter((layer) => layer !== undefined);
   const whole: PieceResult =
     solved.length > 0 ? join(solved, lambdas) : { lambdas, noise: 0, gap: 0, iterations: 0 };
-  const { gap, objective, iterations, unchanged } = whole;
+  const { gap, objective, iterations, unchanged, harm } = whole;
   const noiseModel = solved.find((layer) => layer.noiseModel)?.noiseModel;
   const converged = gap <= tolerance;
   if (!converged) {
@@ -63,6 +64,7 @@ export function conclude(
     );
   }
   if (unchanged) run.warn(unchanged);
+  if (harm) run.warn(harm);
   return {
     lambda: lambdas[0],
     lambdas,

@@ -29,10 +29,15 @@ const LARGEST_WEIGHT = 1e12;
 /** In a band that is only measured and sampled. Any size that a device holds would do. */
 const SURVEYED_PIXELS = 2 ** 24;
 
+const MAY_BE_TEXTURE =
+  'What was taken for noise may be texture, and much of it has gone. Look at what was removed. To keep more, lower strength, or give noise.';
+
 /** In the units of the pixels. */
 export interface Strength {
   lambdas: number[];
   noise: number;
+  /** A warning, if the result may have lost more than noise. */
+  harm?: string;
 }
 
 /** What was measured on a whole image, or on a sample of it, for its pieces to share. */
@@ -134,7 +139,9 @@ async function prepare(piece: Piece, scope: Scope): Promise<[ImageJob, Survey] |
     (await method.choose(job)).map((lambda, plane) => lambda * unit * settings.strengths[plane]);
   const variance = mean(job.noise.map(({ likelyVariance }) => likelyVariance));
   const noise = settings.noise ?? encoding.scale * Math.sqrt(variance);
-  return [job, { lambdas, noise, planeNoise: job.noise, encoding }];
+  const isDoubtful = settings.expectsChange && job.noise.some(({ mayBeTexture }) => mayBeTexture);
+  const harm = isDoubtful ? MAY_BE_TEXTURE : undefined;
+  return [job, { lambdas, noise, harm, planeNoise: job.noise, encoding }];
 }
 
 export function surveyImage(piece: Piece): Promise<Survey | undefined> {
@@ -174,7 +181,7 @@ export function solvePiece(piece: Piece, pixels: NumericArray): Promise<PieceRes
   return withScope(async (scope) => {
     const prepared = await prepare(piece, scope);
     if (!prepared) return void pixels.set(input.data);
-    const [job, { lambdas, noise, encoding }] = prepared;
+    const [job, { lambdas, noise, harm, encoding }] = prepared;
     const { image, kept } = job.image;
     const { scale } = encoding;
     const encoded = (weight: number): number =>
@@ -193,6 +200,7 @@ export function solvePiece(piece: Piece, pixels: NumericArray): Promise<PieceRes
     return {
       lambdas,
       noise,
+      harm,
       gap,
       iterations,
       ...(objective !== undefined && { objective: objective * scale ** 2 }),

@@ -138,3 +138,48 @@ it.each(['tv', 'bar-dct'])(
     expect([forced.warnings, psnr(forced.image, scene) < 45]).toEqual([[], true]);
   },
 );
+
+describe('a clean picture that is texture all over', () => {
+  /** Overlapping stones of many sizes, which leave no cell flat. */
+  function stones(side) {
+    const uniform = randomLcg(0.5);
+    const picture = draw(side, () => 128);
+    for (let stone = 0; stone < side ** 2 / 12; stone++) {
+      const [x, y, radius] = [side * uniform(), side * uniform(), 1 + 6 * uniform() ** 2];
+      const level = 40 + 170 * uniform();
+      for (let row = Math.max(Math.ceil(y - radius), 0); row < Math.min(y + radius, side); row++) {
+        const half = Math.sqrt(radius ** 2 - (row - y) ** 2);
+        const ends = [x - half, x + half].map(
+          (end) => row * side + Math.min(Math.max(end, 0), side),
+        );
+        picture.data.fill(level, ...ends);
+      }
+    }
+    const at = (x, y) => picture.data[(y % side) * side + (x % side)];
+    return draw(side, (x, y) => (at(x, y) + at(x + 1, y) + at(x, y + 1) + at(x + 1, y + 1)) / 4);
+  }
+
+  it.each(['tv', 'bar-dct'])('is kept by %s', async (method) => {
+    const clean = stones(256);
+    expect(psnr((await denoiseImage(clean, { method })).image, clean)).toBeGreaterThan(38);
+  });
+});
+
+it('warns where what it removes could be texture, and not where the noise is plain', async () => {
+  const { data } = addNoise(
+    draw(200, () => 0),
+    20,
+  );
+  const blotches = draw(192, (x, y) => {
+    const near = [0, 1, 200, 201].map((step) => data[200 * y + x + step]);
+    return (
+      128 + 20 * Math.sin(x / 3) * Math.sin(y / 4) + near.reduce((sum, value) => sum + value) / 2
+    );
+  });
+  const warningsOf = async (...given) => (await denoiseImage(...given)).warnings;
+  expect(await warningsOf(blotches)).toEqual([
+    expect.stringMatching(/may be texture.*lower strength/),
+  ]);
+  expect(await warningsOf(blotches, { noise: 20 })).toEqual([]);
+  expect(await warningsOf(addNoise(scene, 20))).toEqual([]);
+});

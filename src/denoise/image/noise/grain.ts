@@ -58,6 +58,8 @@ const IN_GREY: Weighing = {
  * grass that were taken for noise scored 1.7 to 2.6. The `limit` lies between.
  */
 const TEXTURE = { floorSlope: 1.2, limit: 1.25, power: 12 };
+/** Grain that is believed less than this deserves a warning, once its deviation is this share of the picture's. Judgements. */
+const DOUBT = { belief: 0.7, share: 0.1 };
 /** Strong JPEG leaves a colour picture with grey noise, whose odds count this much. */
 const COLOURLESS_NOISE = 0.03;
 /** Cameras smooth chroma most where it is flat, so its grain is at least this many times luma's. */
@@ -152,7 +154,7 @@ export async function measureGrain(
   curves: BrightnessCurves,
   unpatterned: number,
   job: KernelJob,
-): Promise<{ likely: Spectrum; assumed: Spectrum }[]> {
+): Promise<{ likely: Spectrum; assumed: Spectrum; mayBeTexture: boolean }[]> {
   const { planes, brightness, roughness, usable } = cells;
   const gains = new Float32Array(brightness.length);
   for (const cell of usable)
@@ -204,6 +206,10 @@ export async function measureGrain(
     );
     const gain = plane ? chromaGain : lumaGain;
     return {
+      mayBeTexture:
+        belief < DOUBT.belief &&
+        plane === 0 &&
+        LIKELY_GAIN * mean(measured) > Math.max(floor.white, DOUBT.share ** 2 * variance),
       likely: measured.map((value) => value * LIKELY_GAIN),
       assumed: measured.map((value, index) => value * gain * RADII[index] ** TILT),
     };

@@ -49,6 +49,8 @@ export interface PlaneNoise extends PatchNoise {
   variance: number;
   /** The figure to report. Correlated noise is best removed as if it were larger than this. */
   likelyVariance: number;
+  /** Whether much of it is grain that could as well be the picture's own texture. */
+  mayBeTexture?: boolean;
 }
 
 /** How noise that changes with brightness is met: by following it, with one strength, or not at all. */
@@ -158,7 +160,7 @@ async function noiseOfCells(
   const meanGrain = average(grain);
 
   const grains = await measureGrain(cells, curves, unpatterned, job);
-  return grains.map(({ likely, assumed }, plane) => {
+  return grains.map(({ likely, assumed, mayBeTexture }, plane) => {
     const levels = curves.white[plane].map((level) => Math.max(level, floors[plane]));
     const darkest = Math.max(levels[0] - toDarkest * slopeOf(levels), DARKEST * levels[0]);
     const ceiling =
@@ -174,6 +176,7 @@ async function noiseOfCells(
     return {
       ...byBrightness,
       spectrum: assumed,
+      mayBeTexture,
       variance: gain * average(white) + meanGrain * mean(assumed),
       likelyVariance: average(white) + meanGrain * mean(likely),
     };

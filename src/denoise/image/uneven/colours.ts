@@ -1,24 +1,10 @@
-// An image's colours apart from its alpha, for work that the host does on them around a solve.
+// What the ways of meeting uneven noise share: each wraps a solve, and writes the colours itself.
 import type { NumericArray } from '../../../core/vector.js';
-import { extractChannels } from '../bands.js';
 import { colourCount, isFloat } from '../check-image.js';
-import { avoidNodata, keptPixels } from '../mask.js';
+import { avoidNodata } from '../mask.js';
 import type { Piece, PieceResult } from '../solve-piece.js';
-import type { Image } from '../types.js';
 
 export type StackSolver = (stack: Piece, pixels: NumericArray) => Promise<PieceResult | undefined>;
-
-/** `kept` is 0 for each pixel that is left out for any reason, if any is. */
-export function colourValues({ image, settings }: Piece): {
-  image: Image;
-  values: NumericArray;
-  kept?: Uint8Array;
-} {
-  const channels = colourCount(image);
-  const values = extractChannels(image, 0, channels);
-  const kept = keptPixels(image, settings.mask, isFloat(image));
-  return { image: { ...image, data: values, channels, nodata: undefined }, values, kept };
-}
 
 /** Fills `pixels` with the input, but with `valueAt` each colour of the pixels that are kept. */
 export function writeColours(

@@ -21,11 +21,10 @@ export interface Scale {
   model: 'poisson' | 'speckle';
   forward(value: number): number;
   back(scaled: number): number;
-  /**
-   * Where the image is a few counts. On this scale, the first count is a step of `quantum`, and many have the
-   * `deviation`, which is also what it takes to remove lone ones. `noise` is in the image's own units.
-   */
-  counts?: { quantum: number; deviation: number; noise: number };
+  /** Of the noise on this scale, by the model. */
+  deviation: number;
+  /** Where the image is a few counts, the step on this scale from none to one. */
+  quantum?: number;
 }
 
 /** The line variance = gain · (value − origin), with each level's error relative to its size. */
@@ -39,6 +38,9 @@ function fitLine(levels: Level[]): { gain: number; origin: number } {
     average(({ value }) => (value - middle) ** 2);
   return { gain, origin: middle - typical / gain };
 }
+
+const contrastOf = (levels: Level[]): number =>
+  mean(levels.map(({ value, variance }) => variance / value ** 2));
 
 const isNear = (one: number, other: number): boolean => one < FIT * other && other < FIT * one;
 
@@ -65,7 +67,7 @@ function recognise(measured: Levels): Scale['model'] | undefined {
   const [dark, bright] = [levels[0], levels[levels.length - 1]];
   const rise = bright.variance / dark.variance;
   if (rise > FIT ** 2 && fits((value) => step * value)) return 'poisson';
-  const contrast = mean(levels.map(({ value, variance }) => variance / value ** 2));
+  const contrast = contrastOf(levels);
   const isSteep = rise > (bright.value / dark.value) ** SPECKLE.power;
   return contrast > SPECKLE.least && isSteep && fits((value) => contrast * value ** 2)
     ? 'speckle'
@@ -96,24 +98,21 @@ function rootScale(measured: Levels): Scale | undefined {
     forward,
     back: (scaled) =>
       origin + (scaled < knee ? (scaled - knee) / slope : (scaled / factor) ** 2 - lift),
-    counts: isCounted
-      ? {
-          quantum: forward(least + step) - knee,
-          deviation: factor / 2,
-          noise: Math.sqrt(overall.variance),
-        }
-      : undefined,
+    deviation: (factor * Math.sqrt(gain)) / 2,
+    quantum: isCounted ? forward(least + step) - knee : undefined,
   };
 }
 
 function logScale(measured: Levels): Scale | undefined {
-  const lift = DARK_SHARE * (measured.levels[0] ?? measured.overall).value;
+  const levels = measured.levels.length > 0 ? measured.levels : [measured.overall];
+  const lift = DARK_SHARE * levels[0].value;
   const unit = typicalOf(measured) + lift;
   if (!(lift > 0)) return undefined;
   return {
     model: 'speckle',
     forward: (value) => unit * Math.log((value + lift) / unit),
     back: (scaled) => unit * Math.exp(scaled / unit) - lift,
+    deviation: unit * Math.sqrt(contrastOf(levels)),
   };
 }
 

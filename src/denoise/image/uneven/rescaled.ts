@@ -1,45 +1,82 @@
 // Denoises on a scale that evens out the noise, and returns from it without bias.
-import { interpolate } from '../../../../kernels/tensor/image/common/patch-noise.js';
 import { invalidInput } from '../../../core/errors.js';
 import { mean, spreadIndices } from '../../../core/statistics.js';
 import type { NumericArray } from '../../../core/vector.js';
+import { extractChannels } from '../bands.js';
+import { colourCount, isFloat } from '../check-image.js';
+import { keptPixels } from '../mask.js';
 import type { ImageSettings } from '../settings.js';
 import type { Piece, PieceResult } from '../solve-piece.js';
-import { colourValues, type StackSolver, writeColours } from './colours.js';
+import { type StackSolver, writeColours } from './colours.js';
 import type { Scale } from './models.js';
 
-/** The bias is measured on this many values, in groups of a thousand or more: to 3% of the noise. */
-const BIAS = { values: 64_000, group: 1000, groups: 16 };
+/**
+ * The logarithm of speckle has a long dark tail, which total variation's choice of lambda takes for detail. On
+ * scikit-image's camera at one and four looks, factors of 1.3 and 1.7 both gained, the first 1.1 and 0.5 dB.
+ */
+const SPECKLE_GAIN = 1.4;
+/** Below this mean, rounding moves a value by a tenth or more. */
+const ROUNDED_AWAY = 5;
+const MOST_KNOTS = 1024;
+const SAMPLED_VALUES = 4000;
+
+const FEW_WHOLE_COUNTS =
+  'The image is a few counts a pixel, and the result is rounded to whole ones, which loses much of it. Give it as floats, such as a float32 TIFF or .npy.';
+
+/** Colour values, and the same on the scale, where those that are left out are NaN. */
+interface Scaled {
+  values: NumericArray;
+  scaled: Float32Array;
+  least: number;
+  greatest: number;
+}
+
+function toScale(values: NumericArray, scale: Scale, isKept: (at: number) => boolean): Scaled {
+  const scaled = new Float32Array(values.length).fill(NaN);
+  let [least, greatest] = [Infinity, -Infinity];
+  for (let at = 0; at < values.length; at++) {
+    if (!isKept(at)) continue;
+    scaled[at] = scale.forward(values[at]);
+    [least, greatest] = [Math.min(least, values[at]), Math.max(greatest, values[at])];
+  }
+  if (least >= 0 || scale.model !== 'speckle') return { values, scaled, least, greatest };
+  throw invalidInput(
+    `The image has the value ${least}, and speckle is never negative. Give intensities or amplitudes, not decibels; leave such pixels out with mask or nodata; or set noiseModel to gaussian.`,
+  );
+}
 
 /**
- * The mean of scaled values is below the scaled mean. Among pixels with a like result, the input shows by how
- * much, whatever the distribution of its noise. Gives that shortfall for each result.
+ * The mean of scaled values is below the scaled mean. So pixels with a like result are multiplied by what gives
+ * them the input's total, whatever the distribution of its noise. The factors are a deviation apart, since nearer ones
+ * would follow what is left of it.
  */
-function shortfalls(
-  scale: Scale,
-  original: ArrayLike<number>,
-  scaled: Float32Array,
+function wayBack(
+  { values, scaled, least, greatest }: Scaled,
   result: Float32Array,
-): (value: number) => number {
-  const { forward } = scale;
-  const places =
-    result.length > BIAS.values ? spreadIndices(BIAS.values, result.length) : [...result.keys()];
-  const picks = places
-    .filter((at) => !Number.isNaN(scaled[at]))
-    .sort((a, b) => result[a] - result[b]);
-  const count = Math.min(Math.max(Math.floor(picks.length / BIAS.group), 1), BIAS.groups);
-  const groups = Array.from({ length: count }, (_, group) => {
-    const members = picks.slice(
-      (group * picks.length) / count,
-      ((group + 1) * picks.length) / count,
-    );
-    const meanOf = (values: ArrayLike<number>): number => mean(members.map((at) => values[at]));
-    // The spread of the picture itself within the group would pass for noise.
-    const ofPicture = forward(mean(members.map((at) => scale.back(result[at])))) - meanOf(result);
-    return [meanOf(result), Math.max(forward(meanOf(original)) - meanOf(scaled) - ofPicture, 0)];
-  });
-  const [knots, levels] = [0, 1].map((part) => groups.map((group) => group[part]));
-  return (value) => interpolate(knots, levels, value) || 0;
+  scale: Scale,
+): (at: number) => number {
+  const [low, high] = [scale.forward(least), scale.forward(greatest)];
+  const knots = Math.min(Math.max(Math.floor((high - low) / scale.deviation), 1), MOST_KNOTS) || 1;
+  const placeOf = (at: number): number =>
+    knots * Math.min(Math.max((result[at] - low) / (high - low), 0), 1) || 0;
+  const heightOf = (at: number): number => Math.max(scale.back(result[at]) - least, 0);
+  const [given, reached] = [0, 1].map(() => new Float64Array(knots + 2));
+  for (let at = 0; at < result.length; at++) {
+    if (Number.isNaN(scaled[at])) continue;
+    const [place, height] = [placeOf(at), heightOf(at)];
+    for (let knot = Math.floor(place); knot < place + 1; knot++) {
+      const share = 1 - Math.abs(place - knot);
+      given[knot] += share * (values[at] - least);
+      reached[knot] += share * height;
+    }
+  }
+  const factors = given.map((total, knot) => (reached[knot] > 0 ? total / reached[knot] : 1));
+  return (at) => {
+    const place = placeOf(at);
+    const knot = Math.floor(place);
+    const factor = factors[knot] + (place - knot) * (factors[knot + 1] - factors[knot]);
+    return Math.min(least + factor * heightOf(at), greatest);
+  };
 }
 
 export async function solveRescaled(
@@ -48,45 +85,34 @@ export async function solveRescaled(
   pixels: NumericArray,
   solve: StackSolver,
 ): Promise<PieceResult | undefined> {
-  const { image, values, kept } = colourValues(stack);
-  const scaled = new Float32Array(values.length);
-  let [least, greatest, total] = [Infinity, -Infinity, 0];
-  for (let at = 0; at < values.length; at++) {
-    const value = kept?.[Math.floor(at / image.channels)] === 0 ? NaN : values[at];
-    if (value < 0 && scale.model === 'speckle') {
-      throw invalidInput(
-        `The image has the value ${value}, and speckle is never negative. Give intensities or amplitudes, not decibels; leave such pixels out with mask or nodata; or set noiseModel to gaussian.`,
-      );
-    }
-    scaled[at] = scale.forward(value);
-    if (Number.isNaN(value)) continue;
-    [least, greatest, total] = [Math.min(least, value), Math.max(greatest, value), total + value];
-  }
+  const { image, method, settings: given } = stack;
+  const channels = colourCount(image);
+  const kept = keptPixels(image, given.mask, isFloat(image));
+  const isKept = (at: number): boolean => kept?.[Math.floor(at / channels)] !== 0;
+  const input = toScale(extractChannels(image, 0, channels), scale, isKept);
 
-  const rescaled = { ...image, data: scaled };
-  const { counts } = scale;
-  // What the scale has left uneven is measured as usual, except among counts that are mostly zeros.
+  const { quantum, deviation, model } = scale;
+  const gain = model === 'speckle' && method.power === 1 ? SPECKLE_GAIN : 1;
+  // What the scale has left uneven is measured as usual, except among a few counts. Their
+  // noise is below the model's, but it takes as much to remove a lone one.
   const settings: ImageSettings = {
-    ...stack.settings,
-    noise: stack.settings.noise ?? counts?.deviation,
-    quantum: counts?.quantum,
+    ...given,
+    noise: given.noise ?? (quantum && deviation),
+    quantum,
+    strengths: given.strengths.map((strength) => gain * strength),
     mask: kept,
     noiseModel: 'auto',
   };
-  const result = new Float32Array(scaled.length);
-  const solved = await solve({ ...stack, image: rescaled, settings }, result);
+  const rescaled = { ...image, data: input.scaled, channels, nodata: undefined };
+  const result = new Float32Array(input.scaled.length);
+  const solved = (await solve({ ...stack, image: rescaled, settings }, result)) as PieceResult;
 
-  const shortfallAt = shortfalls(scale, values, scaled, result);
-  let [reached, count] = [0, 0];
-  for (let at = 0; at < result.length; at++) {
-    if (Number.isNaN(scaled[at])) continue;
-    // Above the least value, so that float32 holds the detail of an image with a large offset.
-    result[at] = Math.max(scale.back(result[at] + shortfallAt(result[at])) - least, 0);
-    [reached, count] = [reached + result[at], count + 1];
-  }
-  const factor = (total - count * least) / reached || 1;
-  writeColours(stack, kept, pixels, (pixel, colour) =>
-    Math.min(least + factor * result[pixel * image.channels + colour], greatest),
-  );
-  return solved && { ...solved, noise: counts?.noise ?? solved.noise, noiseModel: scale.model };
+  const valueAt = wayBack(input, result, scale);
+  writeColours(stack, kept, pixels, (pixel, colour) => valueAt(pixel * channels + colour));
+  const picks = spreadIndices(SAMPLED_VALUES, result.length).filter(isKept);
+  const removed = Math.sqrt(mean(picks.map((at) => (input.values[at] - valueAt(at)) ** 2)));
+  const isRounded =
+    quantum && !isFloat(image) && mean(picks.map(valueAt)) - input.least < ROUNDED_AWAY;
+  const harm = isRounded ? FEW_WHOLE_COUNTS : solved.harm;
+  return { ...solved, harm, noise: removed || 0, noiseModel: model };
 }
