@@ -48,7 +48,7 @@ export function addDenoiseCommand(program: Command): void {
     .option('--sparsity <strength>', 'also pull values towards zero', parseNumber)
     .option('--color-space <name>', 'opponent (default) or separate')
     .optionsGroup('Stacks and bands:')
-    .option('--stack <how>', 'volume (default for a z axis) or planes')
+    .option('--stack <how>', 'volume (default for tv and bar on a z axis) or planes')
     .option('--spacing <z,y,x>', "the size of a voxel (default: the file's)", parseNumbers)
     .option('--bands', 'the channels are measurements, not colour and alpha')
     .option(

@@ -23,6 +23,7 @@ function withFlags(message: string): string {
     .replace(/as the option "(white|hdu|series)"/, 'with --$1')
     .replace(/give (-?)Infinity as nodata/, 'add --nodata $1inf')
     .replace('set stack to planes', 'add --stack planes')
+    .replace(/\bnoiseModel\b/, '--noise-model')
     .replace(/\bblockSize\b/, '--block-size');
 }
 
@@ -51,7 +52,7 @@ function describe(done: TimedResult): string {
   const listed = lambdas.slice(0, LISTED_LAMBDAS).map((lambda) => formatNumber(lambda, 3));
   const strengths = listed.join(',') + (lambdas.length > listed.length ? ',…' : '');
   const manner = stack === undefined ? '' : stack === 'volume' ? ' as a volume' : ' plane by plane';
-  const figures = `noise ${formatNumber(noise, 3)}, lambda ${strengths}`;
+  const figures = `${done.noiseModel ? `${done.noiseModel} ` : ''}noise ${formatNumber(noise, 3)}, lambda ${strengths}`;
   return plainText(
     `${input} → ${output}: ${describeSize(done)}${manner}, ${figures}, ${seconds.toFixed(2)} s`,
   );

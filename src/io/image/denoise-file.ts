@@ -8,10 +8,12 @@ import { readMask } from '../../denoise/image/mask.js';
 import { readMethod } from '../../denoise/image/methods/index.js';
 import { IMAGE_OPTIONS } from '../../denoise/image/settings.js';
 import type {
+  AnyImageOptions,
   DenoiseImageOptions,
   DenoiseImageResult,
   Image,
   ImageHeader,
+  NoiseMap,
 } from '../../denoise/image/types.js';
 import { checkPath, type FilePath } from '../files.js';
 import { denoiseInBlocks, type FileJob } from './denoise-blocks.js';
@@ -23,11 +25,11 @@ import { copyPlace, describeSidecar, findSidecars } from './sidecars.js';
 import { pixelBytes, tooLargeToHold } from './source.js';
 import { checkWriteOptions, WRITE_OPTIONS, writeImage, type WriteImageOptions } from './write.js';
 
-export interface DenoiseFileOptions
-  extends Omit<DenoiseImageOptions, 'mask'>, ReadImageOptions, WriteImageOptions {
+export interface DenoiseFileOptions<Noise extends number | NoiseMap = number>
+  extends Omit<DenoiseImageOptions<Noise>, 'mask'>, ReadImageOptions, WriteImageOptions {
   /** As for `denoiseImage`, or the path of an image. */
   mask?: DenoiseImageOptions['mask'] | FilePath;
-  /** Default `volume` where the file has a z axis or `spacing` is given, and `planes` otherwise. */
+  /** As for `denoiseImage` where the file has a z axis or `spacing` is given, and otherwise `planes` by default. */
   stack?: DenoiseImageOptions['stack'];
   /** The size of a voxel as [z, y, x], in place of the file's. */
   spacing?: readonly number[];
@@ -73,7 +75,9 @@ const FILE_OPTIONS = [...READ_OPTIONS, 'spacing', 'tiled', 'blockSize', ...WRITE
 /** All that `denoiseFile` takes beside the options of every solver. */
 export const DENOISE_FILE_OPTIONS = [...IMAGE_OPTIONS, ...FILE_OPTIONS] as const;
 
-function checkFileOptions(options: DenoiseFileOptions): void {
+type AnyFileOptions = DenoiseFileOptions<number | NoiseMap>;
+
+function checkFileOptions(options: AnyFileOptions): void {
   checkSolverOptions('denoiseFile', options, DENOISE_FILE_OPTIONS);
   checkWriteOptions(options);
   checkBoolean('tiled', options.tiled, false);
@@ -99,7 +103,7 @@ function goesInBlocks({ input: { path, source }, output }: FileJob, tiled?: bool
 
 async function denoiseInMemory(
   { input, maskFile, output, solving }: FileJob,
-  options: DenoiseFileOptions,
+  options: AnyFileOptions,
   { witness, turns = ALONE }: Company,
 ): Promise<{ header: ImageHeader; outcome: ImageOutcome }> {
   const { path, source } = input;
@@ -132,7 +136,7 @@ async function carrySidecars({ input, output }: FileJob, isTiled: boolean): Prom
 
 async function denoiseOpenFile(
   job: FileJob,
-  options: DenoiseFileOptions,
+  options: AnyFileOptions,
   company: Company,
 ): Promise<DenoiseFileResult> {
   const { witness, turns = ALONE } = company;
@@ -172,7 +176,7 @@ async function denoiseOpenFile(
 export async function denoiseInCompany(
   input: string,
   output: string,
-  options: DenoiseFileOptions,
+  options: AnyFileOptions,
   company: Company = {},
 ): Promise<DenoiseFileResult> {
   checkImageName(output);
@@ -180,7 +184,7 @@ export async function denoiseInCompany(
   const { mask } = options;
   const maskPath =
     typeof mask === 'string' || mask instanceof URL ? checkPath('mask', mask) : undefined;
-  const solving: DenoiseImageOptions = Object.fromEntries(
+  const solving: AnyImageOptions = Object.fromEntries(
     Object.entries(options).filter(
       ([name]) => !FILE_OPTIONS.some((own) => own === name) && !(maskPath && name === 'mask'),
     ),
@@ -201,7 +205,7 @@ export async function denoiseInCompany(
 export async function denoiseFile(
   input: FilePath,
   output: FilePath,
-  options: DenoiseFileOptions = {},
+  options: AnyFileOptions = {},
 ): Promise<DenoiseFileResult> {
   return denoiseInCompany(
     checkPath('denoiseFile', input),

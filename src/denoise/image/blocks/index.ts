@@ -16,6 +16,7 @@ import {
   surveyImage,
 } from '../solve-piece.js';
 import type { Image } from '../types.js';
+import { chooseScale } from '../uneven/index.js';
 import { pixelsLike } from '../pixel-arrays.js';
 import { PlaneCertificate } from './certificate.js';
 import { gatherMosaic } from './mosaic.js';
@@ -145,6 +146,12 @@ async function surveyLayers(
   const surveys = [];
   for (let index = 0; index < layerCount(image); index++) {
     const layer = layerOf(image, index, { ...settings, mask }, image.data);
+    const model = chooseScale(layer)?.model;
+    if (model) {
+      run.warn(
+        `The noise looks like ${model}, for which an image that goes block by block has no model. Parts that fit in memory would come out cleaner.`,
+      );
+    }
     surveys.push(await surveyImage({ ...layer, method, run }));
   }
   return surveys;

@@ -9,7 +9,10 @@ import { type Scale, scaleFor } from './models.js';
 import { solveByLevels } from './noise-map.js';
 import { solveRescaled } from './rescaled.js';
 
-function chooseScale({ image, settings }: Piece): Scale | undefined {
+export function chooseScale({
+  image,
+  settings,
+}: Pick<Piece, 'image' | 'settings'>): Scale | undefined {
   const { noiseModel, lambdas, noise, sparsity, mask } = settings;
   if (noiseModel === 'gaussian') return undefined;
   // Whoever gives a lambda means the stated objective. A colour picture's values are seldom linear in the light.
