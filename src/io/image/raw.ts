@@ -1,4 +1,5 @@
 // Samples that lie bare in a file, first axis fastest, as in FITS, NIfTI and DICOM.
+import { formatCount } from '../../core/display.js';
 import type { NumericArray } from '../../core/vector.js';
 import { pixelsLike } from '../../denoise/image/pixel-arrays.js';
 import type { Image, ImageHeader } from '../../denoise/image/types.js';
@@ -114,3 +115,11 @@ export function channelPlanes(
 
 export const outgrown = (format: string): string =>
   `The image no longer has the shape that its ${format} header describes, so that was left out.`;
+
+/** These formats cannot tell that bytes were put among their samples, except by their length. */
+export function surplusWarnings(path: string, surplus: number): string[] {
+  if (surplus <= 0) return [];
+  return [
+    `${path} is ${formatCount(surplus, 'byte')} longer than its header says. If it was transferred as text, its pixels are wrong.`,
+  ];
+}

@@ -91,6 +91,14 @@ describe('a file', () => {
     ]);
   });
 
+  // DCMTK's dcmcjpeg made these from 8 × 8 pixels of (37 i² mod 4001), with +el +sv 7 and with +el +pt 2.
+  test('in lossless JPEG is read with the predictor that averages, and refused with a point transform', async () => {
+    const fixture = (name) => new URL(`../../fixtures/dicom/${name}.dcm`, import.meta.url);
+    const expected = new Uint16Array(64).map((_, at) => (37 * at ** 2) % 4001);
+    expect((await readImage(fixture('predictor-7'))).data).toEqual(expected);
+    await expect(readImage(fixture('point-transform'))).rejects.toThrow('a point transform');
+  });
+
   test.each([
     ['JPGExtended', 'compressed with 12-bit JPEG'],
     ['liver_1frame', '1-bit samples'],

@@ -154,6 +154,9 @@ test('what cannot be read is named', async () => {
     [file('headless.fits', plain.subarray(0, 200)), 'a header has no END'],
   ])
     await expect(readImage(path)).rejects.toThrow(message);
+  const longer = file('longer.fits', Buffer.concat([plain, Buffer.from('\r')]));
+  const { warnings } = await denoiseFile(longer, file('out.fits'), { lambda: 1 });
+  expect(warnings).toEqual([expect.stringContaining('1 byte longer than its header says')]);
   // Some programs leave out the padding of the last block.
   expect((await readImage(file('short.fits', plain.subarray(0, 5280)))).width).toBe(30);
 });

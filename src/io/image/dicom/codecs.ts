@@ -6,6 +6,7 @@ import { bytesOf } from '../samples.js';
 import { decodeSamples } from '../sharp.js';
 
 export interface FrameShape {
+  path: string;
   pixels: number;
   channels: number;
   /** The bytes of a sample. */
@@ -22,6 +23,12 @@ export interface Decoded {
 }
 
 type Codec = (encoded: Buffer, shape: FrameShape) => Decoded | Promise<Decoded>;
+
+const lacking = (path: string, compression: string): FusefitError =>
+  invalidFile(
+    path,
+    `is DICOM compressed with ${compression}, which cannot be read. Export it uncompressed, or try gdcmconv --raw.`,
+  );
 
 /** A PackBits segment for each byte of each channel, the highest byte first. */
 function decodeRle(encoded: Buffer, { pixels, channels, size }: FrameShape): Decoded {
@@ -51,10 +58,17 @@ async function decodeJpeg(encoded: Buffer, { photometric }: FrameShape): Promise
   return { bytes: bytesOf(await decodeSamples(jpeg)), isRgb: true };
 }
 
-async function decodeLosslessJpeg(encoded: Buffer): Promise<Decoded> {
+async function decodeLosslessJpeg(encoded: Buffer, { path }: FrameShape): Promise<Decoded> {
   const lossless = await import('@cornerstonejs/jpeg-lossless-decoder-js');
+  const decoder = new lossless.Decoder();
+  // The library's seventh predictor does not round its mean down.
+  decoder.select7 = (channel) =>
+    (decoder.getPreviousX(channel) + decoder.getPreviousY(channel)) >> 1;
   const { buffer } = new Uint8Array(encoded);
-  return { bytes: bytesOf(new lossless.Decoder().decode(buffer, 0, encoded.length)) };
+  const bytes = bytesOf(decoder.decode(buffer, 0, encoded.length));
+  // The library ignores it, and gives other values.
+  if (decoder.scan.al > 0) throw lacking(path, 'lossless JPEG under a point transform');
+  return { bytes };
 }
 
 type Start = (settings: object) => Promise<Record<string, new () => Decoder>>;
@@ -121,8 +135,5 @@ export function codecFor(path: string, syntax: string, bitsStored: number): Code
   const codec = Object.hasOwn(CODECS, ending) ? CODECS[ending] : undefined;
   if (codec && (codec !== decodeJpeg || bitsStored <= 8)) return codec;
   const [, name = 'an unknown method'] = LACKING.find(([pattern]) => pattern.test(ending)) ?? [];
-  throw invalidFile(
-    path,
-    `is DICOM compressed with ${name} (transfer syntax ${syntax}), which cannot be read. Export it uncompressed, or try gdcmconv --raw.`,
-  );
+  throw lacking(path, `${name} (transfer syntax ${syntax})`);
 }

@@ -81,7 +81,7 @@ export function parseDataSet(path: string, bytes: Buffer): DataSet {
   } catch (thrown) {
     // It throws strings, and objects that hold the whole file with its patient's name.
     const { exception = thrown } = thrown as { exception?: unknown };
-    const isCut = /overrun|past end|maxPosition|position/.test(String(exception));
+    const isCut = /overrun|past end|maxP|position/.test(String(exception));
     throw damaged(
       path,
       isCut ? 'it ends within an attribute' : String(exception).replace(/^.*: /, ''),

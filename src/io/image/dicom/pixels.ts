@@ -101,7 +101,7 @@ export function openPixels(path: string, set: DataSet, element: Element): Pixels
   if (element.encapsulatedPixelData || !Object.values(SYNTAX).includes(syntaxOf(set))) {
     const codec = codecFor(path, syntaxOf(set), bits);
     const frameAt = encodedFrames(set, element, frames);
-    decode = (index) => codec(frameAt(index), { pixels, channels, size, photometric });
+    decode = (index) => codec(frameAt(index), { path, pixels, channels, size, photometric });
   } else if (photometric === 'YBR_FULL_422') {
     const frameAt = plainFrames(set, element, frames, 2 * pixels * size);
     decode = (index) => ({ bytes: expandChroma(frameAt(index)) });

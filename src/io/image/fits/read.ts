@@ -9,12 +9,13 @@ import {
   scaledDepth,
   stackOf,
   type StoredType,
+  surplusWarnings,
   UNSCALED,
 } from '../raw.js';
 import type { FileMetadata } from '../records.js';
 import { WIDE_INTEGERS } from '../samples.js';
 import { damaged, type ImageSource } from '../source.js';
-import { flipSigns, lastingCards, numberIn, STORAGE, textIn } from './cards.js';
+import { flipSigns, inBlocks, lastingCards, numberIn, STORAGE, textIn } from './cards.js';
 import { describeUnit, isUnit, readUnits, type Unit } from './units.js';
 
 /** Lookup tables of distortions and coordinates, without which the header's WCS cannot be read. */
@@ -89,6 +90,7 @@ export function openFits(path: string, bytes: ByteSource, hdu?: number | string)
     header,
     depth,
     warnings: [
+      ...surplusWarnings(path, bytes.size - inBlocks(units[units.length - 1].end)),
       ...(hasChoice ? [choice] : []),
       ...(isWide(type) ? [`${path} ${WIDE_INTEGERS.note}`] : []),
     ],

@@ -11,6 +11,7 @@ import {
   scaledDepth,
   stackOf,
   type StoredType,
+  surplusWarnings,
   UNSCALED,
 } from '../raw.js';
 import type { FileMetadata, NiftiRecord } from '../records.js';
@@ -106,6 +107,7 @@ export function openNifti(path: string, bytes: ByteSource): ImageSource {
     header,
     depth,
     warnings: [
+      ...surplusWarnings(path, bytes.size - end),
       ...(isWide(type) ? [`${path} ${WIDE_INTEGERS.note}`] : []),
       ...(LABEL_INTENTS.includes(fields.intent_code[0]) ? [labels] : []),
     ],
