@@ -107,10 +107,12 @@ describe.each(METHODS)('%s', (method) => {
         const [x, y] = [(at % (2 * reach + 1)) - reach, Math.floor(at / (2 * reach + 1)) - reach];
         return [centre + y * width + x, x * x + y * y];
       });
+    const rough = Float32Array.from({ length: data.length + width }, uniform);
     // On the left, a crowd of stars too close to tell apart, brighter towards its middle.
     for (let at = 0; at < data.length; at++) {
       const distance = Math.hypot((at % width) - 50, at / width - 160);
-      data[at] += 300 * Math.exp(-((distance / 35) ** 2)) * (0.5 + uniform());
+      data[at] +=
+        300 * Math.exp(-((distance / 35) ** 2)) * (rough[at] + rough[at + 1] + rough[at + width]);
     }
     for (let y = 20; y < width; y += 40) {
       for (let x = 180; x < width; x += 40) {
@@ -135,12 +137,24 @@ describe.each(METHODS)('%s', (method) => {
   });
 });
 
+it('removes the shot noise of a small bright object on a quiet background', async () => {
+  const normal = normals(0.2);
+  const clean = Float32Array.from({ length: 256 ** 2 }, (_, at) =>
+    Math.max(200 - Math.hypot((at % 256) - 128, at / 256 - 128) ** 2 / 25, 0),
+  );
+  const data = clean.map((mean) => mean + Math.sqrt(0.1 + 2 * mean) * normal());
+  const { image } = await denoiseImage({ data, width: 256, height: 256, channels: 1 });
+  expect(errorOf(image.data, clean)).toBeLessThan(0.4 * errorOf(data, clean));
+});
+
 describe('a noise model', () => {
-  it('is not found in even noise, nor where a lambda is given', async () => {
+  it('is not found in even noise or in dots, nor where a lambda is given', async () => {
     const normal = normals(0.9);
     const even = grey(square(50, 200).map((value) => Math.round(value + 10 * normal())));
     expect(await denoiseImage(even)).not.toHaveProperty('noiseModel');
     const counts = grey(counted(square(0.1, 0.5)));
+    const dots = grey(counts.data.map((count) => (count > 0 ? 255 : 0)));
+    expect(await denoiseImage(dots)).not.toHaveProperty('noiseModel');
     expect(await denoiseImage(counts, { lambda: 0.8 })).not.toHaveProperty('noiseModel');
   });
 

@@ -33,10 +33,15 @@ const TYPICAL = 0.4;
 /** Highlights begin this far up the range, and are this many times quieter than is typical. Judgements. */
 const HIGHLIGHTS = { from: 0.8, quieter: 4 };
 
+/** Middle frequencies exceed high ones by up to 1.3 in the dim parts of two confocal pictures, and by 1.4 or more among stars. */
+const PLAIN = 1.35;
+
 export interface BrightnessCurves {
   knots: number[];
   /** For each plane, the variance of white noise at each knot. */
   white: number[][];
+  /** Whether each knot's spectrum is level, so that it is plainly noise. */
+  isPlain: boolean[];
   /** The factor on correlated noise at each knot. */
   grain: number[];
   /** The brightness from which a camera's tone curve may have flattened the noise, or Infinity. */
@@ -149,9 +154,13 @@ export async function brightnessCurves(cells: Cells, job: KernelJob): Promise<Br
   const isQuiet = (level: number): boolean => level < typical / HIGHLIGHTS.quieter;
   const first = knots.findIndex((knot, at) => knot > shoulder && levels.slice(at).every(isQuiet));
   const highlights = first < 0 ? Infinity : (knots[first - 1] + knots[first]) / 2;
+  const isPlain = ranges.map(
+    ({ spectra: [first] }) => bandMedian(first, MIDDLE) < PLAIN * bandMedian(first, HIGH),
+  );
   return {
     knots,
     white,
+    isPlain,
     grain,
     highlights,
     unevenness: amongCells(levels, 0.8) / amongCells(levels, 0.1),

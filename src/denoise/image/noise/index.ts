@@ -9,7 +9,7 @@ import type { KernelJob } from '../../../solvers/image/checkpoints.js';
 import type { ImagePlanes } from '../planes.js';
 import { sampleImage } from '../sample.js';
 import { mean, quantile } from '../../../core/statistics.js';
-import { brightnessCurves } from './brightness.js';
+import { type BrightnessCurves, brightnessCurves } from './brightness.js';
 import { type Cells, flattest, groupCells, meanSpectra, readCells, sampleCells } from './cells.js';
 import { measureGrain } from './grain.js';
 import {
@@ -37,7 +37,7 @@ const SHOT = { from: 4, to: 16, gain: 1.5 };
 const DARKEST = 0.2;
 /**
  * Where this `share` of the cells have white noise within this `factor` of each other, they are a background,
- * and one strength for the whole picture assumes no more than that. Judgements.
+ * and one strength for the whole picture assumes no more than that, or than what is plainly noise elsewhere. Judgements.
  */
 const BACKGROUND = { share: 0.6, factor: 1.5 };
 /** Planes lie between −1 and 1. */
@@ -115,12 +115,13 @@ function knotShares(knots: number[], brightness: Float32Array, cells: number[]):
 /** A squared error is ruled by a few bright pixels, and a strength that suits them wipes out all that is faint. */
 function backgroundCeiling(
   { usable, brightness }: Cells,
-  knots: number[],
+  { knots, isPlain }: BrightnessCurves,
   levels: number[],
 ): number {
   const own = usable.map((cell) => interpolate(knots, levels, brightness[cell]));
-  const ceiling = BACKGROUND.factor * quantile(own, 0);
-  return quantile(own, BACKGROUND.share) <= ceiling ? ceiling : Infinity;
+  const least = quantile(own, 0);
+  if (quantile(own, BACKGROUND.share) > BACKGROUND.factor * least) return Infinity;
+  return BACKGROUND.factor * Math.max(least, ...levels.filter((_, knot) => isPlain[knot]));
 }
 
 async function noiseOfCells(
@@ -163,8 +164,7 @@ async function noiseOfCells(
   return grains.map(({ likely, assumed, mayBeTexture }, plane) => {
     const levels = curves.white[plane].map((level) => Math.max(level, floors[plane]));
     const darkest = Math.max(levels[0] - toDarkest * slopeOf(levels), DARKEST * levels[0]);
-    const ceiling =
-      use === 'one strength' ? backgroundCeiling(cells, curves.knots, levels) : Infinity;
+    const ceiling = use === 'one strength' ? backgroundCeiling(cells, curves, levels) : Infinity;
     const white = [darkest, ...levels, levels[last] + PLANE_RANGE * slopeOf(levels)].map((level) =>
       Math.min(level, ceiling),
     );

@@ -29,6 +29,7 @@ export interface Levels {
   overall: Level;
   /** Of the pixels that were read. */
   least: number;
+  greatest: number;
   /** The step between their values, if all are a whole number of it above the least. */
   step?: number;
 }
@@ -49,10 +50,11 @@ function describeBlock(values: Float64Array, width: number): Block {
   return { value, variance, isNoise: variance > (NOISE_LIKE * squares) / values.length };
 }
 
-function latticeOf(blocks: Float64Array[]): Pick<Levels, 'least' | 'step'> {
-  let [least, second] = [Infinity, Infinity];
+function latticeOf(blocks: Float64Array[]): Pick<Levels, 'least' | 'greatest' | 'step'> {
+  let [least, second, greatest] = [Infinity, Infinity, -Infinity];
   for (const values of blocks) {
     for (const value of values) {
+      if (value > greatest) greatest = value;
       if (value < least) [least, second] = [value, least];
       else if (value > least && value < second) second = value;
     }
@@ -62,6 +64,7 @@ function latticeOf(blocks: Float64Array[]): Pick<Levels, 'least' | 'step'> {
     Math.abs((value - least) / step - Math.round((value - least) / step)) < OFF_STEP;
   return {
     least,
+    greatest,
     step: step < Infinity && blocks.every((values) => values.every(isOnStep)) ? step : undefined,
   };
 }

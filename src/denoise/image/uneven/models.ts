@@ -59,8 +59,10 @@ const areFewCounts = ({
  * which was 0.2 to 0.4 dB better on the confocal set.
  */
 function recognise(measured: Levels): Scale['model'] | undefined {
-  const { levels, noisyShare, least, step = NaN } = measured;
-  if (areFewCounts(measured)) return 'poisson';
+  const { levels, noisyShare, least, greatest, step = NaN } = measured;
+  // Dots of one value are a drawing, or impulses. Among counts, some pixels have two.
+  if (areFewCounts(measured) && levels.length > 0 && greatest - least > 1.5 * step)
+    return 'poisson';
   if (noisyShare < EVIDENCE.share || levels.length < EVIDENCE.levels || least < 0) return undefined;
   const fits = (varianceAt: (value: number) => number): boolean =>
     levels.every(({ value, variance }) => isNear(variance, varianceAt(value)));
