@@ -40,6 +40,24 @@ export interface MetadataChunk {
   bytes: Uint8Array;
 }
 
+export interface FitsRecord {
+  /** NAXIS1, NAXIS2 and so on. */
+  shape: number[];
+  /** The image's header, without the cards on how it was stored or on its old values. */
+  cards: string[];
+  /** The primary header, where the image is an extension. */
+  primary?: string[];
+  /** Whole extensions to which the WCS may refer. */
+  distortions: Uint8Array[];
+}
+
+export interface NiftiRecord {
+  version: 1 | 2;
+  /** Each field by its name in the standard, as a list of numbers. */
+  header: Partial<Record<string, number[]>>;
+  extensions: { code: number; bytes: Uint8Array }[];
+}
+
 /** What `readImage` found beside the pixels, and `writeImage` stores again. */
 export interface ImageMetadata {
   resolution?: Resolution;
@@ -57,6 +75,8 @@ export interface ImageMetadata {
   /** What the file had and the image has not, such as a gain map. `writeImage` warns of each. */
   omitted?: string[];
   tiff?: TiffRecord;
+  fits?: FitsRecord;
+  nifti?: NiftiRecord;
   /** The shape of a .npy array, where it is not the usual one for the image. */
   arrayShape?: number[];
 }

@@ -3,7 +3,6 @@ import type { ImageHeader } from '../../denoise/image/types.js';
 import { CHUNK_KINDS, lostChunks } from './chunks.js';
 import { isPlaced } from './nifti/header.js';
 import { withoutNotes } from './nifti/record.js';
-import { recordsOf } from './records.js';
 import { textOf } from './tiff/fields.js';
 import { isImageJ } from './tiff/imagej.js';
 import { isOme } from './tiff/ome.js';
@@ -13,7 +12,7 @@ import { COLOUR_TAGS, GEO_TAGS, TAG } from './tiff/tags.js';
 
 /** Keeps what is needed to show the pixels: their axes, colours, orientation and nodata value. */
 export function withoutMetadata<Header extends ImageHeader>(image: Header): Header {
-  const { tiff, nifti, ...rest } = recordsOf(image);
+  const { tiff, nifti, ...rest } = image.metadata ?? {};
   const fields =
     tiff?.pages[0].fields.filter(
       ({ tag }) => tag === TAG.orientation || COLOUR_TAGS.includes(tag),
@@ -83,7 +82,7 @@ export function lossWarnings(image: ImageHeader, format: string, isBare = false)
   const keptBy = (home: string): string[] => [
     ...new Set(chunks.filter((kind) => kind.format === home).map(({ name }) => name)),
   ];
-  const { fits, nifti } = recordsOf(image);
+  const { fits, nifti } = image.metadata ?? {};
   const hasCards = fits && (fits.cards.length > 0 || fits.primary);
   const homes = {
     '.tiff': format === 'TIFF' ? [] : keptByTiff(image, format, isBare),

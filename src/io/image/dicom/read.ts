@@ -7,7 +7,7 @@ import type { ImageHeader } from '../../../denoise/image/types.js';
 import { invalidFile } from '../../files.js';
 import { newRecord } from '../nifti/record.js';
 import { isScaled, rescale, scaledDepth } from '../raw.js';
-import type { FileMetadata } from '../records.js';
+import type { ImageMetadata } from '../../../denoise/image/metadata.js';
 import { SAMPLE_ARRAYS, type SampleDepth } from '../samples.js';
 import { damaged, definedOnly, type ImageSource } from '../source.js';
 import { parseDataSet, TAG } from './data-set.js';
@@ -73,7 +73,7 @@ export function openInstances(path: string, instances: Instance[], load: Load): 
     ...{ width, height, channels },
     ...(frames.length > 1 ? { depth: frames.length, ...stack } : spacing && { spacing }),
   };
-  const metadata = definedOnly<FileMetadata>({
+  const metadata = definedOnly<ImageMetadata>({
     // A mosaic's position is that of no slice.
     nifti: affine && !isMosaic ? newRecord(shape, affine) : undefined,
     resolution:

@@ -12,7 +12,7 @@ import {
   surplusWarnings,
   UNSCALED,
 } from '../raw.js';
-import type { FileMetadata } from '../records.js';
+import type { ImageMetadata } from '../../../denoise/image/metadata.js';
 import { WIDE_INTEGERS } from '../samples.js';
 import { damaged, type ImageSource } from '../source.js';
 import { flipSigns, inBlocks, lastingCards, numberIn, STORAGE, textIn } from './cards.js';
@@ -44,7 +44,7 @@ function chooseUnit(path: string, units: Unit[], hdu?: number | string): Unit {
   );
 }
 
-function metadataOf(bytes: ByteSource, units: Unit[], unit: Unit): FileMetadata {
+function metadataOf(bytes: ByteSource, units: Unit[], unit: Unit): ImageMetadata {
   const others = units.filter((other) => other !== unit);
   const isKept = ({ name = '', end }: Unit): boolean =>
     WCS_EXTENSIONS.includes(name) && end <= bytes.size;

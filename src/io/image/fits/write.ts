@@ -1,12 +1,12 @@
 import type { Image } from '../../../denoise/image/types.js';
 import { channelPlanes, hasAxes, outgrown } from '../raw.js';
-import { type FitsRecord, recordsOf } from '../records.js';
+import type { FitsRecord } from '../../../denoise/image/metadata.js';
 import { bytesOf, sampleDepth, swapBytes } from '../samples.js';
 import { cardOf, encodeCards, flipSigns, inBlocks, lastingCards, STORAGE } from './cards.js';
 
 function recordFor(image: Image, warnings: string[]): FitsRecord {
   const { width, height, channels, depth = 1, volumes = 1 } = image;
-  const { fits } = recordsOf(image);
+  const { fits } = image.metadata ?? {};
   if (fits && channels === 1 && hasAxes(image, fits.shape)) return fits;
   if (fits) warnings.push(outgrown('FITS'));
   const rest = [depth / volumes, volumes, channels].filter((size) => size > 1);

@@ -14,7 +14,7 @@ import {
   surplusWarnings,
   UNSCALED,
 } from '../raw.js';
-import type { FileMetadata, NiftiRecord } from '../records.js';
+import type { ImageMetadata, NiftiRecord } from '../../../denoise/image/metadata.js';
 import { WIDE_INTEGERS } from '../samples.js';
 import { damaged, type ImageSource } from '../source.js';
 import {
@@ -95,7 +95,7 @@ export function openNifti(path: string, bytes: ByteSource): ImageSource {
   const depth = scaledDepth(type, [scale]);
   const found = readExtensions(bytes.read(headerEnd, dataStart - headerEnd), isBigEndian);
   const extensions = found.filter(({ code }) => code !== AFNI);
-  const metadata: FileMetadata = {
+  const metadata: ImageMetadata = {
     nifti: { version, header: fields, extensions },
     ...(extensions.length < found.length && { omitted: ['AFNI extension'] }),
   };

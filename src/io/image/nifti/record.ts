@@ -1,6 +1,6 @@
 // NIfTI headers for images that came with none, and what can be told from one.
 import type { ImageHeader } from '../../../denoise/image/types.js';
-import { type NiftiRecord, recordsOf } from '../records.js';
+import type { NiftiRecord } from '../../../denoise/image/metadata.js';
 
 const [SCANNER, MILLIMETRES] = [1, 2];
 
@@ -29,7 +29,7 @@ const SAME_PLACE = 0.01;
 /** Whether both have an sform, and those differ. */
 export function liesElsewhere(one: ImageHeader, other: ImageHeader): boolean {
   const [first, second] = [one, other].map((image) => {
-    const { sform_code, srow } = recordsOf(image).nifti?.header ?? {};
+    const { sform_code, srow } = image.metadata?.nifti?.header ?? {};
     return sform_code?.[0] ? srow : undefined;
   });
   return Boolean(second && first?.some((value, at) => Math.abs(value - second[at]) > SAME_PLACE));

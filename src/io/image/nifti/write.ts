@@ -1,6 +1,6 @@
 import type { Image } from '../../../denoise/image/types.js';
 import { channelPlanes, hasAxes, outgrown } from '../raw.js';
-import { type NiftiRecord, recordsOf } from '../records.js';
+import type { NiftiRecord } from '../../../denoise/image/metadata.js';
 import { bytesOf, sampleDepth } from '../samples.js';
 import {
   COLOUR_DATATYPES,
@@ -17,7 +17,7 @@ import { newRecord } from './record.js';
 const LONGEST_AXIS = 2 ** 15 - 1;
 
 function recordFor(image: Image, warnings: string[]): NiftiRecord {
-  const { nifti } = recordsOf(image);
+  const { nifti } = image.metadata ?? {};
   if (!nifti) return newRecord(image);
   const { dim = [], pixdim = [] } = nifti.header;
   if (!hasAxes(image, dim.slice(1, 1 + dim[0]))) {
