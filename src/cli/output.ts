@@ -45,8 +45,9 @@ const asFlag = (name: string): string => `--${name.replace(/[A-Z]/, '-$&').toLow
 function inCommandTerms(message: string): string {
   return plainText(message)
     .replace('Set standardize to true', 'Add --standardize')
-    .replace('raise strength', 'raise --strength')
+    .replace(/(raise|lower) strength/, '$1 --strength')
     .replace('give noise or lambda', 'give --noise or --lambda')
+    .replace('or give noise.', 'or give --noise.')
     .replace(LIBRARY_OPTIONS, (text) => (text.startsWith('"') ? text : asFlag(text)));
 }
 

@@ -13,17 +13,21 @@ function shrinkBody({ anchor }: Partial<ShaderState>, { sparsity }: PlanePenalty
 const PLANE = `
 const AXES = 2;
 alias Place = vec2i;
+alias Unsigned = vec2u;
 alias Edges = vec2f;
 fn sides() -> Place { return Place(given.width, given.height); }
 fn strides() -> Place { return Place(1, given.width); }
+fn along(axis: i32) -> Place { return Place(1 - axis, axis); }
 fn weights() -> Edges { return Edges(1); }`;
 
 const VOLUME = `
 const AXES = 3;
 alias Place = vec3i;
+alias Unsigned = vec3u;
 alias Edges = vec3f;
 fn sides() -> Place { return Place(given.width, given.height, given.depth); }
 fn strides() -> Place { return Place(1, given.width, given.width * given.height); }
+fn along(axis: i32) -> Place { return Place(i32(axis == 0), axis & 1, axis >> 1); }
 fn weights() -> Edges { return Edges(given.rightWeight, given.belowWeight, given.behindWeight); }`;
 
 /** Of `Edges` with a term for each axis. */
@@ -34,30 +38,30 @@ export const modelSource = (state: Partial<ShaderState>, penalty: PlanePenalty):
 const TINY = ${TINY};
 ${penalty.volume ? VOLUME : PLANE}
 
-fn along(axis: i32) -> Place { return Place(${eachAxis(penalty, (axis) => `f32(axis == ${axis})`)}); }
 fn indexOf(at: Place) -> i32 { return dot(at, strides()); }
 fn placeOf(index: i32) -> Place { return index / strides() % sides(); }
 fn layerAt(axis: i32) -> i32 { return axis * strides()[AXES - 1] * sides()[AXES - 1]; }
 
-// For reads that may fall outside, and whose value is then not used. With no branch round them, a lane
-// has all of its reads under way at once.
-fn nearestIndex(at: Place) -> i32 { return indexOf(clamp(at, Place(0), sides() - 1)); }
+// For reads that may fall past the last row, column or plane, and whose value is then not used.
+fn nearestIndex(at: Place) -> i32 { return indexOf(min(at, sides() - 1)); }
 
-fn isInside(at: Place) -> bool { return all((at >= Place(0)) & (at < sides())); }
+// As unsigned, a negative coordinate is huge.
+fn isInside(at: Place) -> bool { return all(Unsigned(at) < Unsigned(sides())); }
 
 fn isMasked(at: Place, axis: i32) -> bool {
   return ${state.mask ? 'mask[nearestIndex(at)] * mask[nearestIndex(at + along(axis))] == 0' : 'false'};
 }
 
-// Of a pixel that is inside.
-fn hasEdge(at: Place, axis: i32) -> bool { return at[axis] + 1 < sides()[axis] && !isMasked(at, axis); }
+// Of a pixel that is not before the first.
+fn hasEdge(at: Place, axis: i32) -> bool { return all(at + along(axis) < sides()) & !isMasked(at, axis); }
 
 fn shrink(value: f32, at: Place) -> f32 {
   ${shrinkBody(state, penalty)}
 }
 
 fn flowAt(at: Place, axis: i32) -> f32 {
-  return ${state.dual ? 'select(0, dual[layerAt(axis) + nearestIndex(at)], isInside(at))' : '0'};
+  if (!isInside(at)) { return 0; }
+  return ${state.dual ? 'dual[layerAt(axis) + indexOf(at)]' : '0'};
 }
 ${state.plane ? unshrunkSource(penalty) : ''}`;
 

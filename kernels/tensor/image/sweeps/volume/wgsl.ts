@@ -34,25 +34,19 @@ fn cornerOf(origin: Place, corner: i32) -> Place {
   return origin + Place(corner & 1, (corner >> 1) & 1, corner >> 2);
 }
 
-// All reads come before any write, since the compiler cannot tell that they do not overlap.
 fn element(cube: i32) {
   let origin = originOf(cube);
   var values: array<f32, 8>;
-  var flows: array<Edges, 8>;
   for (var corner = 0; corner < 8; corner++) {
     let at = cornerOf(origin, corner);
-    if (!isInside(at)) { continue; }
-    values[corner] = u[indexOf(at)];
-    for (var axis = 0; axis < 3; axis++) {
-      if (at[axis] == origin[axis]) { flows[corner][axis] = swept[layerAt(axis) + indexOf(at)]; }
-    }
+    if (isInside(at)) { values[corner] = u[indexOf(at)]; }
   }
   for (var axis = 0; axis < 3; axis++) {
     for (var corner = 0; corner < 8; corner++) {
       let other = corner | (1 << u32(axis));
       let at = cornerOf(origin, corner);
       if (other == corner || !isInside(at) || !hasEdge(at, axis)) { continue; }
-      let old = flows[corner][axis];
+      let old = swept[layerAt(axis) + indexOf(at)];
       let slope = shrink(values[other], at + along(axis)) - shrink(values[corner], at);
       let next = advance(old, slope, at, axis);
       swept[layerAt(axis) + indexOf(at)] = next;
