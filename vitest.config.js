@@ -92,8 +92,8 @@ const sharedAndFresh = (name, suites, settings) =>
     });
   });
 
-/** Before the devices' suites, on all cores. */
-const FIRST = { maxWorkers: availableParallelism(), sequence: { groupOrder: 1 } };
+/** Before the devices' suites, on all cores. One more worker uses the time that suites wait for Redis and for commands. */
+const FIRST = { maxWorkers: availableParallelism() + 1, sequence: { groupOrder: 1 } };
 
 const onCpu = (isBuilt) =>
   sharedAndFresh('cpu', CPU_SUITES, () => ({

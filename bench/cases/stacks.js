@@ -54,20 +54,31 @@ async function besideChambolle(lambda, bits) {
   };
 }
 
-/** The same problem for both, at scikit-image's default weight. Ours has a gap of 0.1%, and theirs none. */
+/** The same problem for both. As for a plane, fusefit is given the fewest sweeps that reach scikit-image's objective. */
 async function isotropicBesideChambolle() {
   const { noisy } = phantom(256, NOISE);
   const options = { method: 'tv-isotropic', stack: 'volume', lambda: 0.1, tolerance: TOLERANCE };
-  const { result, timing } = await measure(() => denoiseImage(noisy, options), { repeats: 3 });
-  const words = (pixels) => `objective ${objective(noisy, pixels, options.lambda, 2).toFixed(0)}`;
-  assert(result.converged);
-  const given = { pixels: noisy.data, side: 256, bits: 32 };
+  const value = (pixels) => objective(noisy, pixels, options.lambda, 2);
+  const words = (pixels) => `objective ${value(pixels).toFixed(0)}`;
+  const peer = runPeer('scikit-image', 'chambolle-volume.py', {
+    pixels: noisy.data,
+    side: 256,
+    bits: 32,
+  });
+  const call = () => denoiseImage(noisy, options);
+  const whole = await measure(call, { repeats: 1 });
+  assert(whole.result.converged);
+  if (!peer.missing) {
+    const target = value(peer.outputs.pixels);
+    options.maxIterations = 1;
+    while (value((await call()).image.data) > target) options.maxIterations++;
+  }
+  const { result, timing } = await measure(call);
   return {
     ...timing,
     accuracy: `${words(result.image.data)} in ${result.iterations} sweeps, gap ${result.gap.toExponential(1)}`,
-    peer: judged(runPeer('scikit-image', 'chambolle-volume.py', given), ({ pixels }) =>
-      words(pixels),
-    ),
+    note: `a gap of ${TOLERANCE} takes ${whole.timing.seconds.toFixed(1)} s, for ${words(whole.result.image.data)}`,
+    peer: judged(peer, ({ pixels }) => words(pixels)),
     reach: 5,
   };
 }
