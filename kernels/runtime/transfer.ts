@@ -90,6 +90,9 @@ export function uploadSamples(samples: NumericArray, type: SampleType): tf.Tenso
   return tensor;
 }
 
+/** Says early that a new array will be filled by `downloadSamples`. */
+export const expectDownload = (samples: NumericArray): void => findDevice()?.expectRead?.(samples);
+
 /** Fills `samples` from a tensor that holds as many. */
 export async function downloadSamples(tensor: tf.Tensor, samples: NumericArray): Promise<void> {
   const device = findDevice();

@@ -6,6 +6,7 @@ import type { MathBackendCPU } from '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
 import type { ComputeDevice, Launch, Recording } from '../wgsl/types.js';
 import { type Card, closeCard } from './card.js';
+import { fetchPages } from './pages.js';
 import { type Block, Shelf } from './pool.js';
 
 type DataId = object;
@@ -107,6 +108,10 @@ export function createBackend(Base: typeof MathBackendCPU, first: Card): CudaBac
       const tensor = this.outputTensor(shape, 'float32');
       this.card.stream.upload(this.blockOf(this.data.get(tensor.dataId)).address, values);
       return tensor;
+    }
+
+    expectRead(target: ArrayBufferView): void {
+      fetchPages(this.card.stream.driver.native, target);
     }
 
     async readInto({ dataId }: tf.Tensor, target: ArrayBufferView): Promise<void> {

@@ -35,6 +35,8 @@ export interface ComputeDevice {
   record(work: () => void): Recording;
   /** Copies an array straight into a new tensor, where the device can. The array is then free again. */
   copyOf?(values: Float32Array, shape: number[]): tf.Tensor | undefined;
+  /** Gets a new array ready for `readInto`, beside other work. */
+  expectRead?(target: ArrayBufferView): void;
   /** Copies a tensor's first bytes straight into an array, where the device can. */
   readInto?(tensor: tf.Tensor, target: ArrayBufferView): Promise<void>;
   /** Resolves once the device has done all that it was given. */

@@ -1,3 +1,4 @@
+import { expectDownload } from '../../../kernels/runtime/transfer.js';
 import { printable } from '../../core/display.js';
 import { invalidInput } from '../../core/errors.js';
 import { type Run, solve, withScope } from '../../core/run.js';
@@ -91,6 +92,7 @@ export async function denoiseImage<Data extends NumericArray = NumericArray>(
     settings.mask = await readMask(options.mask, input);
     settings.noiseMap = await readNoiseMap(options.noise, input);
     const data = pixelsLike(input.data, input.data.length);
+    expectDownload(data);
     const layers: (PieceResult | undefined)[] = [];
     for (let index = 0, count = layerCount(input); index < count; index++) {
       const layer = layerOf(input, index, settings, data);

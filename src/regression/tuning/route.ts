@@ -10,11 +10,10 @@ import type { Chunk, Route, Routes, ScoringJob } from './chunks/types.js';
 import { deviceRoute } from './device.js';
 import type { Tuning } from './options.js';
 
-/**
- * With fewer values in X, `auto` never tries a GPU. A judgement: launching a grid's shaders was measured
- * to take a second or more, however quick they are, and the host is then about done.
- */
+/** With fewer values in X, `auto` never tries a GPU. At this size, 16 cores were as quick as an H100, or quicker. */
 const LARGE_PROBLEM = 1 << 20;
+/** From here on, CUDA is not raced against the host. An H100 was 2.5 to 6 times as quick as 16 cores, and timing those took a third of a call. */
+const SURE_PROBLEM = 1 << 23;
 /** A device is given up once it has lost this many rounds in a row. Its first also uploads X and compiles the shaders. */
 const MOST_LOSSES = 2;
 /** A round is not lost if the host then takes this many times as long as the device was allowed. A judgement. */
@@ -34,9 +33,14 @@ const middleOf = (chunk: Chunk): Chunk => ({
 /**
  * Gives each round of single fits to the device, for as long as the host is expected to take. The host is
  * timed on one point's fits at first, and then on each round that it takes over. Whole tracks go where a
- * round of their middle points has gone.
+ * round of their middle points has gone. A device that `isSure` to win keeps every round unless it fails.
  */
-export function quickerRoute(host: Route, onDevice: (run: Run) => Route, run: Run): Route {
+export function quickerRoute(
+  host: Route,
+  onDevice: (run: Run) => Route,
+  run: Run,
+  isSure = false,
+): Route {
   let losses = 0;
   /** What the host takes for one fit on each of its threads. */
   let hostTime: number | undefined;
@@ -76,6 +80,10 @@ export function quickerRoute(host: Route, onDevice: (run: Run) => Route, run: Ru
 
   return async (chunks, onFits, likely) => {
     if (losses >= MOST_LOSSES) return host(chunks, onFits);
+    if (isSure) {
+      if (!(await tryDevice(Infinity, chunks, onFits, likely))) await host(chunks, onFits);
+      return;
+    }
     const folds = new Set(chunks.map(({ fold }) => fold)).size;
     const expected = (hostTime ??= await timeHost(chunks.slice(0, folds).map(middleOf), ignore));
     const allowed = turnsOf(chunks) * expected;
@@ -121,8 +129,10 @@ export function chooseRoutes(job: ScoringJob, regression: Regression, tuning: Tu
   if (!method || job.foldTerms) return { host, usual: host };
   const onDevice = (run: Run): Route => deviceRoute(job, method, { ...context, run }, host);
   if (solver !== 'auto') return { host, usual: onDevice(context.run) };
-  const isLarge = job.matrix.rows * job.matrix.columns >= LARGE_PROBLEM;
-  const isOpen = context.run.isGpu && isLarge && job.tolerance === undefined;
+  const values = job.matrix.rows * job.matrix.columns;
+  const isSure =
+    context.run.backend === 'cuda' && values >= SURE_PROBLEM && !problem.design.pattern;
+  const isOpen = context.run.isGpu && values >= LARGE_PROBLEM && job.tolerance === undefined;
   const mayTry = isOpen && fitsInTensor(problem.design);
-  return { host, usual: mayTry ? quickerRoute(host, onDevice, context.run) : host };
+  return { host, usual: mayTry ? quickerRoute(host, onDevice, context.run, isSure) : host };
 }

@@ -12,7 +12,7 @@ describe('the race between host and device', () => {
    * Who gives the fits of each round, and how many fits each is given in all. The host takes 10 ticks a
    * call or as listed, and the device 1 or as listed, with a checkpoint on each side.
    */
-  async function race(deviceTicks, { length = 1, rounds = 3, hostTicks = [] } = {}) {
+  async function race(deviceTicks, { length = 1, rounds = 3, hostTicks = [], isSure } = {}) {
     await useBackend('wasm', { threads: 1 });
     const points = range(length, (at) => ({ lambda1: length - at }));
     const chunks = range(4, (fold) => ({ fold, points }));
@@ -33,12 +33,21 @@ describe('the race between host and device', () => {
         route('host', () => hostTicks.shift() ?? 10, run),
         (checked) => route('device', () => deviceTicks.shift() ?? 1, checked),
         run,
+        isSure,
       );
       const winners = [];
       for (const round of range(rounds)) await quicker(chunks, (name) => (winners[round] = name));
       return { winners, given, warnings: run.warnings };
     });
   }
+
+  it('is not run for a device that is sure to win, until that fails', async () => {
+    const fault = new FusefitError('BACKEND_FAILED', 'It was lost.');
+    expect(await race([100, 100, fault], { rounds: 4, isSure: true })).toMatchObject({
+      winners: ['device', 'device', 'host', 'host'],
+      given: { host: 8, device: 12 },
+    });
+  });
 
   it('gives a quicker device each round once, and the host one sample', async () => {
     expect(await race([])).toEqual({

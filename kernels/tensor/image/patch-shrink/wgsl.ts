@@ -52,7 +52,7 @@ function addCell(row: number, column: number): string {
   return `add(place + vec2i(${column}, ${row}), ${pixels}, weight);`;
 }
 
-const source = ({ pilot }: ShrinkInputs): string => `
+const sourceFor = (pilot: boolean): string => `
 alias Patch = array<mat4x4f, 4>;
 const SIDE = ${SIDE};
 const COSINES = ${quarters((row, column) => COSINES[row][column])};
@@ -124,12 +124,14 @@ fn run(group: i32, lane: i32) {
   }
 }`;
 
+const [FIRST_PASS, FROM_PILOT] = [false, true].map(sourceFor);
+
 export function wgsl(inputs: ShrinkInputs, noise: PatchNoise): [tf.Tensor2D] {
   const [height, width] = inputs.plane.shape;
   const [down, across] = [height, width].map((side) => Math.ceil((side + 1) / (2 * WHOLE)));
   const ramps = rampsOf(noise);
   return dispatch({
-    source: source(inputs),
+    source: inputs.pilot ? FROM_PILOT : FIRST_PASS,
     inputs: { ...inputs, noise: tf.tensor1d([...noise.spectrum, ...ramps.flat()]) },
     integers: { height, width, across, lead: leadOf(inputs), ramps: ramps.length },
     reals: { white: noise.white[0], grain: noise.grain[0] },

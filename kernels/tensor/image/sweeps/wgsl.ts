@@ -141,7 +141,12 @@ fn run(group: i32, lane: i32) {
 }`;
 }
 
-function sweepInto(swept: tf.Tensor3D, state: SweepInputs, attributes: SweepAttributes): void {
+function sweepInto(
+  swept: tf.Tensor3D,
+  source: string,
+  state: SweepInputs,
+  attributes: SweepAttributes,
+): void {
   const { relaxations } = attributes;
   const [height, width] = state.plane.shape;
   const kept = SIDE - 4 * relaxations.length;
@@ -149,7 +154,7 @@ function sweepInto(swept: tf.Tensor3D, state: SweepInputs, attributes: SweepAttr
   const omegas = RELAXATION_NAMES.map((name, sweep) => [name, relaxations[sweep] ?? 0]);
   const { inputs, integers, reals } = modelArguments(state, attributes);
   dispatch({
-    source: modelSource(state, attributes) + sweepSource(state, attributes),
+    source,
     inputs,
     integers: { ...integers, across, sweeps: relaxations.length },
     reals: { ...reals, ...Object.fromEntries(omegas) },
@@ -167,12 +172,14 @@ export function wgsl(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tens
   const buffers = [0, 1].map(() => outputTensor([2, ...inputs.plane.shape]) as tf.Tensor3D);
   // Cheaper than compiling a second shader for the start.
   let dual = inputs.dual ?? (buffers[1] = tf.fill<tf.Rank.R3>(buffers[1].shape, 0));
+  const source = modelSource({ ...inputs, dual }, attributes) + sweepSource(inputs, attributes);
   const left = [...attributes.relaxations];
   do {
     const evenShare = Math.ceil(left.length / Math.ceil(left.length / SWEEPS_PER_DISPATCH));
     const swept = buffers[Number(dual === buffers[0])];
     sweepInto(
       swept,
+      source,
       { ...inputs, dual },
       { ...attributes, relaxations: left.splice(0, evenShare) },
     );
