@@ -12,7 +12,7 @@ import type { Tuning } from './options.js';
 
 /** With fewer values in X, `auto` never tries a GPU. At this size, 16 cores were as quick as an H100, or quicker. */
 const LARGE_PROBLEM = 1 << 20;
-/** From here on, CUDA is not raced against the host. An H100 was 2.5 to 6 times as quick as 16 cores, and timing those took a third of a call. */
+/** From here on, CUDA is not raced against the host. An H100 was 2.5 to 6 times as quick as 16 cores, and `fista` alone took a sixth to a third less than the race. */
 const SURE_PROBLEM = 1 << 23;
 /** A device is given up once it has lost this many rounds in a row. Its first also uploads X and compiles the shaders. */
 const MOST_LOSSES = 2;

@@ -86,6 +86,7 @@ export function planFinish(
   last: Check | undefined,
   { expectedGap }: Stage,
 ): { preciseSweeps: number; needsMeans?: boolean } {
+  // In an isotropic volume, means were worse than the dual's own primal at such gaps.
   const needsMeans = penalty.volume && !penalty.isotropic && expectedGap <= VOLUME.greatestGap;
   if (!allowsRoughSweeps(penalty)) return { preciseSweeps: Infinity, needsMeans };
   if (!last) return { preciseSweeps: 0 };

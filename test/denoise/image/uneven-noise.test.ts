@@ -178,6 +178,22 @@ describe('a noise model', () => {
     ).toBeLessThan(100);
   });
 
+  it.each([1e-60, 1e60])('gives the same picture in units of %d', async (unit) => {
+    const data = Float64Array.from(speckled(square(10, 40), 4));
+    const [plain, scaled] = await Promise.all(
+      [data, data.map((value) => value * unit)].map((own) =>
+        denoiseImage(grey(own), { method: 'bar-dct' }),
+      ),
+    );
+    const back = scaled.image.data.map((value) => value / unit);
+    expect(errorOf(back, plain.image.data)).toBeLessThan(1e-3);
+  });
+
+  it('of speckle refuses a background around 0', async () => {
+    const image = grey(picture(normals(0.1)));
+    await expect(denoiseImage(image, { noiseModel: 'speckle' })).rejects.toThrow(/never negative/);
+  });
+
   it('warns that whole counts cannot hold the result', async () => {
     const { warnings } = await denoiseImage(grey(Uint8Array.from(counted(square(0.1, 0.5)))));
     expect(warnings).toEqual([expect.stringMatching(/Give it as floats/)]);

@@ -109,7 +109,8 @@ function logScale(measured: Levels): Scale | undefined {
   const levels = measured.levels.length > 0 ? measured.levels : [measured.overall];
   const lift = DARK_SHARE * levels[0].value;
   const unit = typicalOf(measured) + lift;
-  if (!(lift > 0)) return undefined;
+  // A black picture needs no scale. One with negative values is refused when it is scaled.
+  if (!(lift > 0) && measured.least >= 0) return undefined;
   return {
     model: 'speckle',
     forward: (value) => unit * Math.log((value + lift) / unit),

@@ -5,6 +5,7 @@ import type { NumericArray } from '../../../core/vector.js';
 import { extractChannels } from '../bands.js';
 import { colourCount, isFloat } from '../check-image.js';
 import { keptPixels } from '../mask.js';
+import { pixelsLike } from '../pixel-arrays.js';
 import type { ImageSettings } from '../settings.js';
 import type { Piece, PieceResult } from '../solve-piece.js';
 import { type StackSolver, writeColours } from './colours.js';
@@ -26,13 +27,15 @@ const FEW_WHOLE_COUNTS =
 /** Colour values, and the same on the scale, where those that are left out are NaN. */
 interface Scaled {
   values: NumericArray;
-  scaled: Float32Array;
+  scaled: NumericArray;
   least: number;
   greatest: number;
 }
 
 function toScale(values: NumericArray, scale: Scale, isKept: (at: number) => boolean): Scaled {
-  const scaled = new Float32Array(values.length).fill(NaN);
+  // Float64 pixels may be in units that float32 cannot hold.
+  const Floats = values instanceof Float64Array ? Float64Array : Float32Array;
+  const scaled = new Floats(values.length).fill(NaN);
   let [least, greatest] = [Infinity, -Infinity];
   for (let at = 0; at < values.length; at++) {
     if (!isKept(at)) continue;
@@ -52,7 +55,7 @@ function toScale(values: NumericArray, scale: Scale, isKept: (at: number) => boo
  */
 function wayBack(
   { values, scaled, least, greatest }: Scaled,
-  result: Float32Array,
+  result: NumericArray,
   scale: Scale,
 ): (at: number) => number {
   const [low, high] = [scale.forward(least), scale.forward(greatest)];
@@ -104,7 +107,7 @@ export async function solveRescaled(
     noiseModel: 'auto',
   };
   const rescaled = { ...image, data: input.scaled, channels, nodata: undefined };
-  const result = new Float32Array(input.scaled.length);
+  const result = pixelsLike(input.scaled, input.scaled.length);
   const solved = (await solve({ ...stack, image: rescaled, settings }, result)) as PieceResult;
 
   const valueAt = wayBack(input, result, scale);
