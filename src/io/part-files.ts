@@ -40,13 +40,14 @@ export async function sweepParts(folder: string, superseded: string[] = []): Pro
   const names = (await readdir(folder).catch(ignore)) ?? [];
   if (names.length > CROWDED_ENTRIES) crowdedFolders.add(folder);
   const targets = new Set(superseded.map(tag));
+  let machine: string | undefined;
   for (const name of names) {
     const part = PART.exec(name)?.groups;
     if (!part) continue;
     const path = join(folder, name);
     const isAbandoned =
       targets.has(part.target) ||
-      (part.machine === (await thisMachine()) && hasEnded(Number(part.pid))) ||
+      (part.machine === (machine ??= await thisMachine()) && hasEnded(Number(part.pid))) ||
       (await stat(path).then(
         ({ mtimeMs }) => Date.now() - mtimeMs > ABANDONED_MILLISECONDS,
         ignore,

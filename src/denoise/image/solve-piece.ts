@@ -10,6 +10,7 @@ import {
   type Extent,
   needsSlabs,
   planBands,
+  repeatTiles,
   type Tile,
 } from '../../solvers/image/tiling.js';
 import { extentOf } from './device-pixels.js';
@@ -89,9 +90,7 @@ function tilesOf(piece: Piece): Tile[] {
   const { tiles } = needsTurning(method, image, volume)
     ? anyBands(extent)
     : method.cut(extent, volume);
-  return Array.from({ length: (image.depth ?? 1) / (volume?.depth ?? 1) }, (_, index) =>
-    tiles.map((tile) => ({ ...tile, firstRow: index * extent.height + tile.firstRow })),
-  ).flat();
+  return repeatTiles(tiles, (image.depth ?? 1) / (volume?.depth ?? 1), extent.height);
 }
 
 async function noiseOf(

@@ -92,6 +92,13 @@ export function tileAround(start: number, end: number, margin: number, height: n
   return { firstRow, rows, ownStart: start - firstRow, ownEnd: end - firstRow };
 }
 
+/** The same tiles in each of `count` planes or volumes of `height` rows, one below another. */
+export function repeatTiles(tiles: Tile[], count: number, height: number): Tile[] {
+  return Array.from({ length: count }, (_, index) =>
+    tiles.map((tile) => ({ ...tile, firstRow: index * height + tile.firstRow })),
+  ).flat();
+}
+
 /** Bands of about `pixels` at most. */
 export function planBands(
   extent: Extent,

@@ -12,7 +12,7 @@ import {
   shrinkCosines,
 } from '../../../solvers/image/cosine-shrinkage.js';
 import { type PlaneStream, RUN, shrinkPlanes } from '../../../solvers/image/cosine-volume.js';
-import { type Bands, type Extent, planBands } from '../../../solvers/image/tiling.js';
+import { type Bands, type Extent, planBands, repeatTiles } from '../../../solvers/image/tiling.js';
 import { noiseAlongDepth } from '../noise/between-planes.js';
 import type { PlaneNoise } from '../noise/index.js';
 import type { ImagePlanes } from '../planes.js';
@@ -37,10 +37,7 @@ function spreadLambda(noise: PlaneNoise, lambda: number): PatchNoise {
 function cutBands(extent: Extent, volume?: Volume): Bands {
   const height = volume?.height ?? extent.height;
   const bands = planBands({ ...extent, height }, SHRINKAGE_OVERLAP, BAND_PIXELS);
-  const tiles = Array.from({ length: extent.height / height }, (_, plane) =>
-    bands.tiles.map((tile) => ({ ...tile, firstRow: plane * height + tile.firstRow })),
-  );
-  return { ...bands, tiles: tiles.flat() };
+  return { ...bands, tiles: repeatTiles(bands.tiles, extent.height / height, height) };
 }
 
 /** Luma is the brightness of all three opponent planes. */
