@@ -9,7 +9,7 @@ const layers = {
     ['cli'],
     ['queue'],
     ['io', 'plot'],
-    ['regression', 'denoise', 'selection'],
+    ['regression', 'denoise'],
     ['solvers'],
     ['penalties', 'losses', 'design', 'linear-algebra'],
     ['structures'],

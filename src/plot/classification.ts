@@ -2,7 +2,7 @@
 import * as Plot from '@observablehq/plot';
 import { invalidInput } from '../core/errors.js';
 import { rocCurve } from '../regression/model/accuracy.js';
-import { type Pairs, rankedTies, type Tie } from '../selection/ranks.js';
+import { type Pairs, rankedTies, type Tie } from '../regression/tuning/ranks.js';
 import { type ChartOptions, drawChart } from './chart.js';
 import { BLUE, GREY } from './colours.js';
 import type { Chart } from './figure.js';

@@ -3,7 +3,7 @@ import { formatNumber } from '../core/display.js';
 import { invalidInput } from '../core/errors.js';
 import { readVector, type Vector } from '../core/vector.js';
 import { rootMeanSquaredError } from '../regression/model/accuracy.js';
-import { knownPairs, type Pairs } from '../selection/ranks.js';
+import { knownPairs, type Pairs } from '../regression/tuning/ranks.js';
 import { type ChartOptions, checkChartOptions, drawChart } from './chart.js';
 import { checkResult } from './check-result.js';
 import { BLUE, GREY } from './colours.js';

@@ -6,7 +6,7 @@ import { measureColumns } from '../denoise/signal/describe.js';
 import type { Segment, Signal, SignalResult } from '../denoise/signal/types.js';
 import { LOSSES } from '../losses/index.js';
 import { accuracyOf } from '../regression/model/accuracy.js';
-import { knownPairs, type Pairs } from '../selection/ranks.js';
+import { knownPairs, type Pairs } from '../regression/tuning/ranks.js';
 import {
   coefficientColumns,
   describeResponse,

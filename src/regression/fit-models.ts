@@ -1,7 +1,7 @@
 import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
 import { formatCount, formatNumber } from '../core/display.js';
 import type { Lambdas, Penalty } from '../penalties/types.js';
-import { type PathGrid, type PathProblem, solvePath } from '../selection/solve-path.js';
+import { type PathGrid, type PathProblem, solvePath } from './tuning/solve-path.js';
 import { lossAt, nullLoss } from '../solvers/regression/problem.js';
 import type { Estimate, Problem, Solution } from '../solvers/regression/types.js';
 import { widen } from './empty-columns.js';

@@ -2,14 +2,14 @@ import { formatCount, formatOutcome, formatTable, printable } from '../core/disp
 import type { Matrix } from '../core/matrix.js';
 import { checkChoice } from '../core/options.js';
 import type { Vector } from '../core/vector.js';
-import { chooseSmallest } from '../selection/choose.js';
+import { chooseSmallest } from './tuning/choose.js';
 import {
   CRITERIA,
   type Criterion,
   criterionValue,
   effectiveRows,
   overfitWarnings,
-} from '../selection/criteria.js';
+} from './tuning/criteria.js';
 import { fitModels } from './fit-models.js';
 import { edgeWarnings, makeGrid } from './tuning/grid.js';
 import { readJob } from './input/job.js';

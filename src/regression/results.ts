@@ -1,6 +1,6 @@
 // What `fitPath` and `crossValidate` return.
 import type { Outcome } from '../core/run.js';
-import type { Criterion } from '../selection/criteria.js';
+import type { Criterion } from './tuning/criteria.js';
 import type { Model } from './model/model.js';
 import type { GridPoint, MeasureName } from './types.js';
 

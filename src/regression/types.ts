@@ -2,7 +2,7 @@ import type { Matrix } from '../core/matrix.js';
 import type { CommonOptions } from '../core/options.js';
 import type { Vector } from '../core/vector.js';
 import type { LossName } from '../losses/index.js';
-import type { MeasureName } from '../selection/measures.js';
+import type { MeasureName } from './tuning/measures.js';
 import type { Structure } from '../structures/index.js';
 
 export type PenaltyName =
@@ -134,4 +134,4 @@ export interface GridPoint {
   alpha?: number;
 }
 
-export type { Criterion } from '../selection/criteria.js';
+export type { Criterion } from './tuning/criteria.js';

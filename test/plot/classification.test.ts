@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { seededRandom } from '../../src/core/random.js';
 import { plotCalibration, plotPredictions, plotRoc } from '../../src/plot/index.js';
 import { rocCurve } from '../../src/regression/model/accuracy.js';
-import { knownPairs } from '../../src/selection/ranks.js';
+import { knownPairs } from '../../src/regression/tuning/ranks.js';
 import { range } from '../support/regression.js';
 import { marksOf, placeOf, readAxis, textsOf, verticesOf } from './support.js';
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { crossValidate, fit, fitPath } from '../../src/index.js';
-import { chooseScore } from '../../src/selection/choose.js';
+import { chooseScore } from '../../src/regression/tuning/choose.js';
 
 const X = [[1], [2], [3], [4]];
 const y = [2, 4, 6, 8];

@@ -16,7 +16,7 @@ import {
   PENALTY_NAMES,
   STRENGTH_NAMES,
 } from '../../regression/input/penalty-table.js';
-import { knownPairs, type Pairs } from '../../selection/ranks.js';
+import { knownPairs, type Pairs } from '../../regression/tuning/ranks.js';
 import { type Dataset, fuses } from '../../regression/tables/dataset.js';
 import { heldOutRows, regress, type RegressOptions } from '../../regression/tables/regress.js';
 import type { Queue } from '../../regression/types.js';

@@ -13,7 +13,7 @@ import {
   type ScoringJob,
   type SparseEstimate,
 } from '../../regression/tuning/chunks/types.js';
-import { MEASURE_NAMES } from '../../selection/measures.js';
+import { MEASURE_NAMES } from '../../regression/tuning/measures.js';
 import { allPairs, type CheckedStructure } from '../../structures/index.js';
 import type { ArrayName } from '../codec.js';
 

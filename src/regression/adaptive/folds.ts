@@ -1,8 +1,8 @@
 // Each fold's pilot is fitted before a grid is scored. So it sees the user's own rows, even where those are
 // then condensed, and no thread or machine repeats it.
 import { type Run, withScope } from '../../core/run.js';
-import { effectiveRows } from '../../selection/criteria.js';
-import { usableFolds } from '../../selection/folds.js';
+import { effectiveRows } from '../tuning/criteria.js';
+import { usableFolds } from '../tuning/folds.js';
 import { Fold } from '../tuning/chunks/runner.js';
 import type { FoldTerms, ScoringJob } from '../tuning/chunks/types.js';
 import { adapt, type AdaptiveJob } from './adapt.js';

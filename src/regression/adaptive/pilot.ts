@@ -3,7 +3,7 @@
 import { withWorkspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { type Run, withScope } from '../../core/run.js';
 import type { Lambdas } from '../../penalties/types.js';
-import { criterionValue } from '../../selection/criteria.js';
+import { criterionValue } from '../tuning/criteria.js';
 import { lossAt } from '../../solvers/regression/problem.js';
 import type {
   Estimator,

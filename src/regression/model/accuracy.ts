@@ -1,5 +1,5 @@
 // How near predictions come to what was observed.
-import { type Pairs, rankedTies } from '../../selection/ranks.js';
+import { type Pairs, rankedTies } from '../tuning/ranks.js';
 
 export function weightedMean(weights: Float64Array, value: (row: number) => number): number {
   const total = weights.reduce((sum, weight) => sum + weight, 0);

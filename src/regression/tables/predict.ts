@@ -10,7 +10,7 @@ import { invalidInput } from '../../core/errors.js';
 import type { Matrix } from '../../core/matrix.js';
 import { LOSSES } from '../../losses/index.js';
 import { accuracyOf } from '../model/accuracy.js';
-import { knownPairs } from '../../selection/ranks.js';
+import { knownPairs } from '../tuning/ranks.js';
 import type { ModelFields } from '../model/fields.js';
 import { Audit, pick } from './audit.js';
 import { encode, matchColumns, matchPredictors } from './encode.js';

@@ -1,6 +1,6 @@
 import { formatCount, formatFields, formatNumber } from '../../core/display.js';
 import { LOSSES } from '../../losses/index.js';
-import { type Measure, MEASURES } from '../../selection/measures.js';
+import { type Measure, MEASURES } from './measures.js';
 import type { CrossValidation } from '../results.js';
 
 /** What a cross-validation's scores are of, such as "squared error". */

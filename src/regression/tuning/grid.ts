@@ -1,6 +1,6 @@
 // Grids of strengths. Those made from the data fall geometrically from where the model is just empty.
 import { formatNumber } from '../../core/display.js';
-import type { PathGrid } from '../../selection/solve-path.js';
+import type { PathGrid } from './solve-path.js';
 import type { Job } from '../input/job.js';
 import type { TermKind } from '../input/penalty-definition.js';
 import { PENALTIES, type StrengthName } from '../input/penalty-table.js';

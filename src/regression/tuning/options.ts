@@ -3,14 +3,9 @@ import { formatCount } from '../../core/display.js';
 import { FusefitError, invalidInput } from '../../core/errors.js';
 import { checkBoolean, checkChoice, checkOptionNames, invalidOption } from '../../core/options.js';
 import { LOSSES } from '../../losses/index.js';
-import { type Rule, RULES } from '../../selection/choose.js';
-import { type Folds, readFolds, usableFolds } from '../../selection/folds.js';
-import {
-  type Measure,
-  MEASURE_NAMES,
-  type MeasureName,
-  MEASURES,
-} from '../../selection/measures.js';
+import { type Rule, RULES } from './choose.js';
+import { type Folds, readFolds, usableFolds } from './folds.js';
+import { type Measure, MEASURE_NAMES, type MeasureName, MEASURES } from './measures.js';
 import type { SolverContext } from '../../solvers/regression/types.js';
 import { type Job, readRows, type Rows } from '../input/job.js';
 import { type AxisPlan, GRID_OPTIONS, readGridPlan } from '../input/strengths.js';

@@ -1,6 +1,6 @@
 // Scores a grid: all of it or by a search, and then its contenders more closely.
-import { chooseScore } from '../../selection/choose.js';
-import { type Measure, MEASURES } from '../../selection/measures.js';
+import { chooseScore } from './choose.js';
+import { type Measure, MEASURES } from './measures.js';
 import { SCORING_GAP } from '../../solvers/regression/first-order/types.js';
 import type { Regression } from '../regression.js';
 import type { ScoringJob } from './chunks/types.js';

@@ -1,7 +1,7 @@
 // Scores grid points on every fold: cuts the work into chunks, and sums up the fits that come back.
 import { formatCount } from '../../core/display.js';
-import { type ErrorEstimate, summariseErrors } from '../../selection/choose.js';
-import { usableFolds } from '../../selection/folds.js';
+import { type ErrorEstimate, summariseErrors } from './choose.js';
+import { usableFolds } from './folds.js';
 import type { SolverContext } from '../../solvers/regression/types.js';
 import type { GridPoint } from '../types.js';
 import {

@@ -1,6 +1,6 @@
 // The default grid of a cross-validation: the points that a search for the least error comes by.
-import { chooseScore } from '../../selection/choose.js';
-import { laterInSurvey, likelyAfter } from '../../selection/search/foresee.js';
+import { chooseScore } from './choose.js';
+import { laterInSurvey, likelyAfter } from './search/foresee.js';
 import {
   keyOf,
   Lattice,
@@ -8,10 +8,10 @@ import {
   type Proposal,
   type SearchAxis,
   type Trial,
-} from '../../selection/search/lattice.js';
-import { tooWeak } from '../../selection/search/overfitting.js';
-import { refined, towardsSimpler, unfinishedAxes } from '../../selection/search/refine.js';
-import { surveyed, throughBest } from '../../selection/search/survey.js';
+} from './search/lattice.js';
+import { tooWeak } from './search/overfitting.js';
+import { refined, towardsSimpler, unfinishedAxes } from './search/refine.js';
+import { surveyed, throughBest } from './search/survey.js';
 import { toGridPoint } from '../input/strengths.js';
 import type { Regression } from '../regression.js';
 import type { GridPoint } from '../types.js';

@@ -3,9 +3,9 @@ import type { StoredColumns } from '../../../../kernels/host/regression/design/i
 import type { RoughCopy } from '../../../../kernels/host/regression/rough-columns/index.js';
 import type { DesignMatrix } from '../../../design/types.js';
 import type { Lambdas } from '../../../penalties/types.js';
-import type { ErrorEstimate } from '../../../selection/choose.js';
-import type { Folds } from '../../../selection/folds.js';
-import type { MeasureName } from '../../../selection/measures.js';
+import type { ErrorEstimate } from '../choose.js';
+import type { Folds } from '../folds.js';
+import type { MeasureName } from '../measures.js';
 import type { Estimate } from '../../../solvers/regression/types.js';
 import type { Job } from '../../input/job.js';
 

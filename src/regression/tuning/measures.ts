@@ -1,6 +1,6 @@
 // How predictions for held-out rows are judged. Every measure is an error here: the smaller the better.
-import type { Loss } from '../losses/index.js';
-import { rowLoss } from '../solvers/regression/problem.js';
+import type { Loss } from '../../losses/index.js';
+import { rowLoss } from '../../solvers/regression/problem.js';
 import { type ErrorEstimate, summariseErrors } from './choose.js';
 import { knownPairs, rankedTies, type Tie } from './ranks.js';
 

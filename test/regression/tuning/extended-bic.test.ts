@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { fitPath } from '../../src/index.js';
-import { range, simulate, sum } from '../support/regression.js';
+import { fitPath } from '../../../src/index.js';
+import { range, simulate, sum } from '../../support/regression.js';
 
 describe('criteria with many more columns than rows', () => {
   const [rows, columns] = [100, 20000];

@@ -1,14 +1,14 @@
 // Solves a problem exactly at every point of a grid, each point starting from its neighbour.
-import { withScope } from '../core/run.js';
-import type { Lambdas } from '../penalties/types.js';
-import type { FirstOrderName } from '../solvers/regression/first-order/types.js';
+import { withScope } from '../../core/run.js';
+import type { Lambdas } from '../../penalties/types.js';
+import type { FirstOrderName } from '../../solvers/regression/first-order/types.js';
 import type {
   Estimate,
   Estimator,
   Problem,
   Solution,
   SolverContext,
-} from '../solvers/regression/types.js';
+} from '../../solvers/regression/types.js';
 
 export interface PathProblem {
   estimator: Estimator;

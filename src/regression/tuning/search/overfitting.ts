@@ -1,6 +1,6 @@
 // Which fits are overfitted, and so which places a search leaves out. Those are the costly ones.
 // One wild row can make a mean error anything, so all of this goes by the median fold.
-import { quantile } from '../../core/statistics.js';
+import { quantile } from '../../../core/statistics.js';
 import {
   coarsePlaces,
   follows,

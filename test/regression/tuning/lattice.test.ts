@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
-import { likelyAfter } from '../../src/selection/search/foresee.js';
-import { inGaps } from '../../src/selection/search/gaps.js';
-import { Lattice } from '../../src/selection/search/lattice.js';
-import { tooWeak } from '../../src/selection/search/overfitting.js';
-import { refined } from '../../src/selection/search/refine.js';
-import { surveyed } from '../../src/selection/search/survey.js';
-import { range } from '../support/regression.js';
+import { likelyAfter } from '../../../src/regression/tuning/search/foresee.js';
+import { inGaps } from '../../../src/regression/tuning/search/gaps.js';
+import { Lattice } from '../../../src/regression/tuning/search/lattice.js';
+import { tooWeak } from '../../../src/regression/tuning/search/overfitting.js';
+import { refined } from '../../../src/regression/tuning/search/refine.js';
+import { surveyed } from '../../../src/regression/tuning/search/survey.js';
+import { range } from '../../support/regression.js';
 
 const lambda = { stride: 1, last: 9, reach: [-9, 27], isLambda: true };
 const alpha = { stride: 1, last: 1, reach: [0, 1], isLambda: false };

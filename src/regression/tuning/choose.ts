@@ -1,5 +1,5 @@
 // Picks a grid point by its errors.
-import type { Lambdas } from '../penalties/types.js';
+import type { Lambdas } from '../../penalties/types.js';
 
 export const RULES = ['min', '1se'] as const;
 export type Rule = (typeof RULES)[number];

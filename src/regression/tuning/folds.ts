@@ -1,8 +1,8 @@
 // Which rows are held out together, and what each fold is then trained on.
-import { FusefitError } from '../core/errors.js';
-import { checkBoolean, checkNumber, checkOptionNames, invalidOption } from '../core/options.js';
-import { seededRandom } from '../core/random.js';
-import { isNumericArray, isTensor, readVector } from '../core/vector.js';
+import { FusefitError } from '../../core/errors.js';
+import { checkBoolean, checkNumber, checkOptionNames, invalidOption } from '../../core/options.js';
+import { seededRandom } from '../../core/random.js';
+import { isNumericArray, isTensor, readVector } from '../../core/vector.js';
 
 /** The cheaper of the two customary counts, five and ten. */
 const DEFAULT_FOLDS = 5;
