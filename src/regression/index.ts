@@ -4,6 +4,7 @@ export type { SparseRows } from '../core/sparse-rows.js';
 export type { LossName } from '../losses/index.js';
 export type { SparseRow, Structure } from '../structures/index.js';
 export type { AdaptiveWeights } from './adaptive/saved.js';
+export type { BaselineHazard, Label, SurvivalColumns } from './model/fields.js';
 export { Model, type ModelOptions, type SavedModel } from './model/model.js';
 export type * from './results.js';
 export type * from './types.js';
@@ -11,6 +12,7 @@ export type { DawOptions, DawResult } from './daw/index.js';
 export { loadModel } from './model/load-model.js';
 export * from './tables/index.js';
 export type {
+  Classifications,
   Encoding,
   Evaluation,
   HeldOutRows,

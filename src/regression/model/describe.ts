@@ -1,8 +1,10 @@
 // What a model's summary, its plots and its report all say of it.
-import { type Cell, formatMembers, formatNumber } from '../../core/display.js';
+import { type Cell, formatCount, formatMembers, formatNumber } from '../../core/display.js';
 import { describeValue } from '../../core/errors.js';
+import { listNames } from '../../core/names.js';
 import type { Cluster } from '../types.js';
 import type { ModelFields } from './fields.js';
+import { countColumns, outputNames } from './outputs.js';
 
 /** Whether any coefficients share a value. Only then is there reason to speak of clusters. */
 export function hasTies({ clusters }: ModelFields): boolean {
@@ -14,9 +16,34 @@ export function largestFirst({ clusters }: ModelFields): Cluster[] {
   return clusters.toSorted((a, b) => Math.abs(b.value) - Math.abs(a.value));
 }
 
-export function describeResponse({ response, classes }: ModelFields): string | undefined {
-  if (!classes) return response;
-  return `${response}: ${describeValue(classes[1])} is 1, and ${describeValue(classes[0])} is 0`;
+function describeSurvival({
+  survivalColumns,
+  classes,
+  baseline = [],
+}: ModelFields): string | undefined {
+  const count = baseline.length > 1 ? formatCount(baseline.length, 'stratum', 'strata') : undefined;
+  if (!survivalColumns) return count;
+  const { time, event, start, strata } = survivalColumns;
+  const span = start === undefined ? time : `${start} to ${time}`;
+  const label = classes ? describeValue(classes[1]) : 1;
+  return `${span}, with an event where ${event} is ${label}${count ? `, in ${count} of ${strata}` : ''}`;
+}
+
+export function describeResponse(model: ModelFields): string | undefined {
+  const { response, responses, classes, intercepts } = model;
+  if (model.baseline) return describeSurvival(model);
+  if (!classes) return responses ? listNames(responses) : response;
+  const labels = intercepts
+    ? `${formatCount(classes.length, 'class', 'classes')}, ${listNames(classes)}`
+    : `${describeValue(classes[1])} is 1, and ${describeValue(classes[0])} is 0`;
+  return response === undefined ? labels : `${response}: ${labels}`;
+}
+
+export function describeIntercepts(model: ModelFields): Record<string, Cell> {
+  const { options, intercept, intercepts, baseline } = model;
+  if (!options.intercept || baseline) return {};
+  if (!intercepts) return { intercept };
+  return { intercepts: listNames(Array.from(intercepts, (value) => formatNumber(value))) };
 }
 
 /** The columns of a table with a row for each cluster. The first is in the units of the data. */
@@ -25,16 +52,25 @@ export function coefficientColumns(
   maxRuns?: number,
 ): Record<string, (cluster: Cluster) => Cell> {
   const { coefficients, featureNames, options } = model;
-  const nameOf = (column: number): string => featureNames?.[column] ?? String(column);
+  const [columns, outputs] = [countColumns(model), outputNames(model)];
+  const nameOf = (at: number): string => featureNames?.[at % columns] ?? String(at % columns);
+  const outputColumn = outputs && {
+    [model.classes ? 'class' : 'response']: ({ members }: Cluster) =>
+      listNames([...new Set(members.map((at) => outputs[Math.floor(at / columns)]))]),
+  };
   // Where a cluster shares a magnitude, the names of its negative members carry the sign.
   const signOf = ({ value }: Cluster, column: number): number =>
     coefficients[column] * value < 0 ? -1 : 1;
   if (!hasTies(model)) {
     return {
       coefficient: ({ members }) => coefficients[members[0]],
+      ...(model.baseline && {
+        'hazard ratio': ({ members }: Cluster) => Math.exp(coefficients[members[0]]),
+      }),
       ...(options.standardize && {
         standardised: (cluster: Cluster) => cluster.value * signOf(cluster, cluster.members[0]),
       }),
+      ...outputColumn,
       column: ({ members }) => nameOf(members[0]),
     };
   }
@@ -49,6 +85,7 @@ export function coefficientColumns(
     },
     ...(options.standardize && { standardised: ({ value }: Cluster) => value }),
     size: ({ members }) => members.length,
+    ...outputColumn,
     columns: (cluster) =>
       formatMembers(
         cluster.members,

@@ -8,7 +8,29 @@ import type { Cluster, PenaltyName, SolverName } from '../types.js';
 
 export const MODEL_FORMAT = 'fusefit-model';
 /** Rises only when an older reader would misread a file. Adding a field does not raise it. */
-export const MODEL_VERSION = 2;
+export const MODEL_VERSION = 3;
+
+/** Of a class, a stratum or a group. */
+export type Label = string | number;
+
+/** The labels for 0 and for 1 or, under the multinomial loss, of every class. */
+export type Classes = [zero: string, one: string] & string[];
+
+/** The cumulative hazard of a stratum at η = 0. As a logarithm, it cannot overflow on uncentred columns. */
+export interface BaselineHazard {
+  stratum?: string;
+  /** Of the events, ascending. */
+  times: number[];
+  logHazards: number[];
+}
+
+/** The columns of a table that hold a survival response. */
+export interface SurvivalColumns {
+  time: string;
+  event: string;
+  start?: string;
+  strata?: string;
+}
 
 /** The options that define a model, as plain JSON that `fit` accepts. Row weights and offsets are data, and not kept. */
 export interface ModelOptions {
@@ -20,6 +42,11 @@ export interface ModelOptions {
   standardize: boolean;
   solver: SolverName;
   adaptive?: boolean;
+  power?: number;
+  threshold?: number;
+  ties?: 'efron' | 'breslow';
+  grouped?: boolean;
+  groups?: Label[];
   lambda1?: number;
   lambda2?: number;
   lambda?: number;
@@ -38,9 +65,15 @@ export interface SavedModel extends Outcome {
   version: number;
   coefficients: number[];
   intercept: number;
+  intercepts?: number[];
   featureNames?: string[];
   response?: string;
-  classes?: [zero: string, one: string];
+  responses?: string[];
+  survivalColumns?: SurvivalColumns;
+  classes?: Classes;
+  hasNumericClasses?: boolean;
+  baseline?: BaselineHazard[];
+  shape?: number[];
   encodings?: Encoding[];
   missing?: string[];
   variants?: string[];
@@ -55,9 +88,20 @@ export interface SavedModel extends Outcome {
   devianceExplained?: number;
   objective?: number;
   optimality?: number;
+  solver?: string;
 }
 
 /** @internal */
-export type ModelFields = Omit<SavedModel, 'format' | 'version' | 'coefficients'> & {
+export type ModelFields = Omit<SavedModel, 'format' | 'version' | 'coefficients' | 'intercepts'> & {
   coefficients: Float64Array;
+  intercepts?: Float64Array;
 };
+
+/** @internal The oldest version whose readers take a model as it is meant. */
+export function versionFor({ options, intercepts, encodings, hasOffset }: ModelFields): number {
+  const isInVersion2 = ['squared', 'logistic', 'poisson'].includes(options.loss);
+  if (!isInVersion2 || intercepts || options.groups) return 3;
+  // A reader of version 1 takes every feature for a column of numbers.
+  const isEncoded = encodings?.some(({ kind }) => kind !== 'number');
+  return isEncoded || hasOffset || options.loss === 'poisson' ? 2 : 1;
+}

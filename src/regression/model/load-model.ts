@@ -1,58 +1,28 @@
 // Reads a saved model. Fields that it does not know are ignored, so that later releases can add some.
 import { describeValue, FusefitError, invalidInput } from '../../core/errors.js';
-import {
-  checkBoolean,
-  checkChoice,
-  checkNumber,
-  invalidOption,
-  type NumberRange,
-} from '../../core/options.js';
+import { checkChoice, invalidOption } from '../../core/options.js';
 import { copyVector } from '../../core/vector.js';
 import { lossNames } from '../../losses/index.js';
 import { readAdaptiveWeights } from '../adaptive/saved.js';
 import { BOUND_NAMES, boundsAsJson, copyBounds } from '../input/bounds.js';
 import { checkFeatureNames, SOLVER_NAMES } from '../input/job.js';
-import { MODEL_FORMAT, MODEL_VERSION, type ModelOptions, type SavedModel } from './fields.js';
+import {
+  type Label,
+  MODEL_FORMAT,
+  MODEL_VERSION,
+  type ModelOptions,
+  type SavedModel,
+} from './fields.js';
+import { type Fields, flag, list, number, object, optionalNumber, text } from './json.js';
+import { readResponseFields } from './load-response.js';
 import { Model } from './model.js';
 import { lambdaNames, PENALTY_NAMES } from '../input/penalty-table.js';
 import { featuresOf } from '../tables/features.js';
 import type { Encoding } from '../tables/types.js';
 import type { Cluster } from '../types.js';
 
-type Fields = Record<string, unknown>;
-
-function object(name: string, value: unknown): Fields {
-  if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value as Fields;
-  throw invalidOption(name, 'an object', value);
-}
-
-function list<Item>(
-  name: string,
-  value: unknown,
-  read: (name: string, item: unknown) => Item,
-): Item[] {
-  if (!Array.isArray(value)) throw invalidOption(name, 'an array', value);
-  return Array.from(value, (item, index) => read(`${name}[${index}]`, item));
-}
-
-function number(name: string, value: unknown, range?: NumberRange): number {
-  if (value === undefined) throw invalidOption(name, 'a number', value);
-  return checkNumber(name, value as number, range);
-}
-
-function flag(name: string, value: unknown): boolean {
-  if (value === undefined) throw invalidOption(name, 'true or false', value);
-  return checkBoolean(name, value as boolean, false);
-}
-
-function text(name: string, value: unknown): string {
-  if (typeof value !== 'string') throw invalidOption(name, 'a string', value);
-  return value;
-}
-
-/** JSON writes a number that is not finite as null. */
-const optionalNumber = (name: string, value: unknown): number | undefined =>
-  value === undefined || value === null ? undefined : number(name, value);
+const readLabel = (name: string, label: unknown): Label =>
+  typeof label === 'number' ? label : text(name, label);
 
 function readOptions(saved: Fields, size: number): ModelOptions {
   const options: ModelOptions = {
@@ -62,7 +32,18 @@ function readOptions(saved: Fields, size: number): ModelOptions {
     standardize: flag('options.standardize', saved.standardize),
     solver: checkChoice('options.solver', saved.solver, SOLVER_NAMES),
   };
-  if (saved.adaptive !== undefined) options.adaptive = flag('options.adaptive', saved.adaptive);
+  for (const name of ['adaptive', 'grouped'] as const) {
+    if (saved[name] !== undefined) options[name] = flag(`options.${name}`, saved[name]);
+  }
+  if (saved.power !== undefined)
+    options.power = number('options.power', saved.power, { min: 1, max: 2 });
+  if (saved.threshold !== undefined) {
+    options.threshold = number('options.threshold', saved.threshold, { min: 0 });
+  }
+  if (saved.ties !== undefined) {
+    options.ties = checkChoice('options.ties', saved.ties, ['efron', 'breslow'] as const);
+  }
+  if (saved.groups !== undefined) options.groups = list('options.groups', saved.groups, readLabel);
   if (saved.procedure !== undefined) {
     options.procedure = checkChoice('options.procedure', saved.procedure, ['daw'] as const);
   }
@@ -95,13 +76,6 @@ function readCluster(name: string, cluster: unknown, size: number): Cluster {
     value: number(`${name}.value`, value),
     members: list(`${name}.members`, members, (place, member) => number(place, member, column)),
   };
-}
-
-function readClasses(saved: unknown): SavedModel['classes'] {
-  if (saved === undefined) return undefined;
-  const labels = list('classes', saved, text);
-  if (labels.length === 2 && labels[0] !== labels[1]) return [labels[0], labels[1]];
-  throw invalidOption('classes', 'two different labels', saved);
 }
 
 function readEncoding(place: string, saved: unknown): Encoding {
@@ -146,15 +120,21 @@ function readModel(saved: Fields): Model {
   const size = coefficients.length;
   if (size === 0)
     throw invalidOption('coefficients', 'a list of at least one number', saved.coefficients);
-  const featureNames = checkFeatureNames(saved.featureNames, size);
-  const options = readOptions(object('options', saved.options), size);
+  const savedOptions = object('options', saved.options);
+  const response = readResponseFields(saved, savedOptions.loss, size);
+  const columns = size / (response.intercepts?.length ?? 1);
+  const featureNames = checkFeatureNames(saved.featureNames, columns);
+  const options = readOptions(savedOptions, columns);
   return new Model({
     coefficients,
     intercept: number('intercept', saved.intercept),
     featureNames,
-    // Version 1 left this field to whoever wrote the file.
-    response: typeof saved.response === 'string' ? saved.response : undefined,
-    classes: readClasses(saved.classes),
+    ...response,
+    ...(saved.shape !== undefined && {
+      shape: list('shape', saved.shape, (name, side) =>
+        number(name, side, { min: 1, whole: true }),
+      ),
+    }),
     encodings: readEncodings(saved.encodings, featureNames),
     ...(saved.missing !== undefined && { missing: list('missing', saved.missing, text) }),
     ...(saved.variants !== undefined && {
@@ -174,6 +154,7 @@ function readModel(saved: Fields): Model {
     }),
     objective: optionalNumber('objective', saved.objective),
     optimality: optionalNumber('optimality', saved.optimality),
+    ...(typeof saved.solver === 'string' && { solver: saved.solver }),
     converged: flag('converged', saved.converged),
     iterations: number('iterations', saved.iterations, { min: 0, whole: true }),
     backend: text('backend', saved.backend),

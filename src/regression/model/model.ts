@@ -1,22 +1,14 @@
-import {
-  formatCount,
-  formatFields,
-  formatOutcome,
-  formatTable,
-  printable,
-} from '../../core/display.js';
-import { invalidInput } from '../../core/errors.js';
-import { type Matrix, multiplyRows, viewMatrix } from '../../core/matrix.js';
+import { printable } from '../../core/display.js';
+import type { Matrix } from '../../core/matrix.js';
 import { checkOptionNames } from '../../core/options.js';
 import type { Outcome } from '../../core/run.js';
 import type { Vector } from '../../core/vector.js';
-import { LOSSES } from '../../losses/index.js';
 import type { AdaptiveWeights } from '../adaptive/saved.js';
 import { isTable, openLike } from '../tables/open.js';
-import { evaluateRows, predictRows } from '../tables/predict.js';
-import { copyOffset } from '../tables/row-options.js';
+import { classifyRows, evaluateRows, predictRows, survivalOfRows } from '../tables/predict.js';
 import type { Source } from '../tables/source.js';
 import type {
+  Classifications,
   Encoding,
   Evaluation,
   PredictOptions,
@@ -24,39 +16,69 @@ import type {
   TableInput,
 } from '../tables/types.js';
 import type { Cluster } from '../types.js';
-import { coefficientColumns, describeResponse, hasTies, largestFirst } from './describe.js';
 import {
+  type BaselineHazard,
+  type Classes,
+  type Label,
   MODEL_FORMAT,
-  MODEL_VERSION,
   type ModelFields,
   type ModelOptions,
   type SavedModel,
+  type SurvivalColumns,
+  versionFor,
 } from './fields.js';
+import { countOutputs } from './outputs.js';
+import { labelsOf, likeliestClasses, linearPredictors, meansAt } from './predict.js';
+import { summarise } from './summary.js';
+import { baselineOf, copyTimes, placeStrata, survivalCurves } from './survival.js';
 
 export type { ModelOptions, SavedModel };
 
+interface RowOptions {
+  /** One a row or, with classes or responses, rows × those. It is 0 unless it is given. */
+  offset?: Vector | Matrix;
+}
+
+interface StrataOption {
+  /** A label for each row, or one for all. */
+  strata?: Label | readonly Label[] | Vector;
+}
+
 const PREDICT_OPTIONS = ['offset', 'decimal', 'dateOrder', 'missing'];
 
-function openNewRows(
-  owner: string,
-  model: Model,
-  table: TableInput,
-  options: PredictOptions = {},
-): Source {
-  checkOptionNames(owner, options, PREDICT_OPTIONS);
+function checkRowOptions(owner: string, options: unknown, own: string[] = []): void {
+  // As a callback, a method may be handed an index.
+  if (options && typeof options === 'object')
+    checkOptionNames(owner, options, [...own, ...PREDICT_OPTIONS]);
+}
+
+function openNewRows(model: Model, table: TableInput, options: PredictOptions = {}): Source {
   return openLike(model, table, options);
 }
 
 /** A fitted regression. It holds plain arrays only, so there is nothing to dispose. */
 export class Model implements Outcome {
-  /** In the units of the data as given. Zeros are exactly 0. */
+  /** In the units of the data as given. Zeros are exactly 0. With classes or responses, they run one after another. */
   declare readonly coefficients: Float64Array;
+  /** 0 where there are `intercepts`, and under the Cox loss. */
   declare readonly intercept: number;
+  /** One for each class of the multinomial loss, or for each of several responses. */
+  declare readonly intercepts?: Float64Array;
   declare readonly featureNames?: string[];
   /** The column that was predicted, if the model was fitted to a table. */
   declare readonly response?: string;
-  /** The labels of the response that stand for 0 and for 1. */
-  declare readonly classes?: [zero: string, one: string];
+  /** The columns that were predicted, if there were several. */
+  declare readonly responses?: string[];
+  /** Under the Cox loss, the columns of the response. */
+  declare readonly survivalColumns?: SurvivalColumns;
+  /** As text: the labels for 0 and 1 (or for censored and event), or all those of the multinomial loss. */
+  declare readonly classes?: Classes;
+  /** Set if the labels were numbers, which `classify` then gives. */
+  declare readonly hasNumericClasses?: boolean;
+  /** Under the Cox loss, the cumulative hazard of each stratum. */
+  declare readonly baseline?: BaselineHazard[];
+  /** The grid that the first columns lie on, where a table had others beside them. */
+  declare readonly shape?: number[];
   /** How each predictor that is no plain number is read from a table. */
   declare readonly encodings?: Encoding[];
   /** The marks of a missing value, if any were given. New rows are read with them too. */
@@ -83,6 +105,8 @@ export class Model implements Outcome {
   declare readonly objective?: number;
   /** The relative violation of the optimality conditions, in float64, for convex penalties. */
   declare readonly optimality?: number;
+  /** The name of the method that produced it. */
+  declare readonly solver?: string;
   declare readonly converged: boolean;
   declare readonly iterations: number;
   declare readonly backend: Outcome['backend'];
@@ -93,71 +117,73 @@ export class Model implements Outcome {
     Object.assign(this, fields);
   }
 
-  /** The expected response of each row, such as a probability or a count. The offset is 0 unless it is given. */
-  predict(X: Matrix, options?: { offset?: Vector }): Float64Array;
+  /**
+   * The expected response of each row, such as a probability or a count, or its relative risk under
+   * the Cox loss. With classes or responses it is rows × those, row after row.
+   */
+  predict(X: Matrix, options?: RowOptions): Float64Array;
   /** Columns are matched by name, and a row that lacks a predictor gets NaN. */
   predict(table: TableInput, options?: PredictOptions): Predictions;
-  predict(X: Matrix | TableInput, options?: PredictOptions): Float64Array {
-    if (isTable(X))
-      return predictRows(this, openNewRows('predict', this, X, options), options?.offset);
-    // As a callback it may be handed an index.
-    if (options && typeof options === 'object')
-      checkOptionNames('predict', options, PREDICT_OPTIONS);
-    const { coefficients, intercept } = this;
-    const view = viewMatrix('X', X);
-    if (view.rows > 0 && view.columns !== coefficients.length) {
-      throw invalidInput(
-        `X has ${formatCount(view.columns, 'column')}, but the model was fitted to ${coefficients.length}. Pass the same columns in the same order.`,
-      );
-    }
-    const { mean } = LOSSES[this.options.loss];
-    const offset =
-      options?.offset === undefined
-        ? undefined
-        : copyOffset(options.offset, { count: view.rows, of: 'the rows of X' });
-    return multiplyRows(view, coefficients).map((sum, row) =>
-      mean(intercept + sum + (offset?.[row] ?? 0)),
-    );
+  predict(X: Matrix | TableInput, given?: RowOptions | PredictOptions): Float64Array {
+    checkRowOptions('predict', given);
+    const options = given as PredictOptions | undefined;
+    if (isTable(X)) return predictRows(this, openNewRows(this, X, options), options?.offset);
+    return meansAt(this, linearPredictors(this, X, options?.offset));
+  }
+
+  /** The likeliest label of each row, under the logistic or the multinomial loss. */
+  classify(X: Matrix, options?: RowOptions): Label[];
+  /** A row that lacks a predictor gets null. */
+  classify(table: TableInput, options?: PredictOptions): Classifications;
+  classify(X: Matrix | TableInput, given?: RowOptions | PredictOptions): (Label | null)[] {
+    checkRowOptions('classify', given);
+    const options = given as PredictOptions | undefined;
+    if (isTable(X)) return classifyRows(this, openNewRows(this, X, options), options?.offset);
+    const labels = labelsOf(this);
+    const places = likeliestClasses(this.predict(X, given as RowOptions), countOutputs(this));
+    return Array.from(places, (place) => labels[place]);
+  }
+
+  /** Under the Cox loss, the chance of no event up to and including each time: rows × times, row after row. */
+  survival(X: Matrix, times: number | Vector, options?: RowOptions & StrataOption): Float64Array;
+  /** Strata are read from the column that the model was fitted with, unless they are given. */
+  survival(
+    table: TableInput,
+    times: number | Vector,
+    options?: PredictOptions & StrataOption,
+  ): Predictions;
+  survival(
+    X: Matrix | TableInput,
+    times: number | Vector,
+    given?: (RowOptions | PredictOptions) & StrataOption,
+  ): Float64Array {
+    checkRowOptions('survival', given, ['strata']);
+    const options = given as (PredictOptions & StrataOption) | undefined;
+    const [baseline, wanted] = [baselineOf(this), copyTimes(times)];
+    if (isTable(X)) return survivalOfRows(this, openNewRows(this, X, options), wanted, options);
+    const predictors = linearPredictors(this, X, options?.offset);
+    const places = placeStrata(this, options?.strata, predictors.length);
+    return survivalCurves(baseline, predictors, places, wanted);
   }
 
   /** How well the model predicts a table that holds its response. */
   evaluate(table: TableInput, options?: PredictOptions): Evaluation {
-    return evaluateRows(this, openNewRows('evaluate', this, table, options), options?.offset);
+    checkRowOptions('evaluate', options);
+    return evaluateRows(this, openNewRows(this, table, options), options?.offset);
   }
 
   /** A short account for people to read, with the `maxClusters` largest coefficients or clusters. */
   summary(maxClusters = 12): string {
-    const { options, clusters, coefficients } = this;
-    const used = coefficients.reduce((count, value) => count + Number(value !== 0), 0);
-    const ties = hasTies(this) ? `, in ${formatCount(clusters.length, 'cluster')}` : '';
-    const variant = options.procedure ? 'DAW ' : options.adaptive ? 'adaptive ' : '';
-    const fields = formatFields({
-      model: `${variant}${options.penalty}, ${options.loss} loss`,
-      response: describeResponse(this),
-      offset: this.offsetColumn,
-      lambda1: options.lambda1,
-      lambda2: options.lambda2,
-      lambda: options.lambda,
-      alpha: options.alpha,
-      window: this.adaptive?.window,
-      intercept: options.intercept ? this.intercept : undefined,
-      'non-zero': `${used} of ${coefficients.length}${ties}`,
-      df: this.df,
-      'deviance explained': this.devianceExplained,
-      objective: this.objective,
-    });
-    const table = formatTable(largestFirst(this), coefficientColumns(this), maxClusters);
-    return [fields, ...(clusters.length > 0 ? [table] : []), formatOutcome(this)].join('\n\n');
+    return summarise(this, maxClusters);
   }
 
   toJSON(): SavedModel {
-    const { coefficients, ...rest }: ModelFields = this;
-    // A reader of version 1 takes every feature for a column of numbers, and knows no offset and no Poisson loss.
-    const isEncoded = this.encodings?.some(({ kind }) => kind !== 'number');
+    const { coefficients, intercepts, ...rest }: ModelFields = this;
     return {
       format: MODEL_FORMAT,
-      version: isEncoded || this.hasOffset || this.options.loss === 'poisson' ? MODEL_VERSION : 1,
+      version: versionFor(this),
       coefficients: Array.from(coefficients),
+      ...(intercepts && { intercepts: Array.from(intercepts) }),
       ...structuredClone(rest),
     };
   }

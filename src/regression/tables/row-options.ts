@@ -1,7 +1,7 @@
 // The options that have a value for each row. With a table, they may name one of its columns.
 import { invalidInput } from '../../core/errors.js';
 import { isList } from '../../core/matrix.js';
-import { copyVector, isTensor, readVector, type VectorRules } from '../../core/vector.js';
+import { copyVector, isTensor, readVector } from '../../core/vector.js';
 import type { CrossValidationOptions } from '../types.js';
 import { offerAsMark } from '../../core/cells/missing.js';
 import type { Audit } from './audit.js';
@@ -42,14 +42,12 @@ export async function readWeights(
   return values;
 }
 
-export function copyOffset(given: unknown, length: VectorRules['length']): Float64Array {
-  return copyVector('offset', isTensor(given) ? given.dataSync() : given, { length });
-}
-
 export function readOffset(audit: Audit, given: RowOptions['offset']): Float64Array | undefined {
   const { source } = audit;
   if (typeof given === 'string') return audit.read(findName(source, given)).values;
-  return given === undefined ? undefined : copyOffset(given, { count: source.rows, of: OF_TABLE });
+  if (given === undefined) return undefined;
+  const length = { count: source.rows, of: OF_TABLE };
+  return copyVector('offset', isTensor(given) ? given.dataSync() : given, { length });
 }
 
 /** A column's labels are numbered as they first appear. */

@@ -1,5 +1,6 @@
 import type { CellOptions } from '../../core/cells/column.js';
 import type { Vector } from '../../core/vector.js';
+import type { Label } from '../model/fields.js';
 import type { Bound, CrossValidationOptions, FoldOptions } from '../types.js';
 
 /**
@@ -72,11 +73,14 @@ export interface PredictOptions extends CellOptions {
   offset?: string | Vector;
 }
 
-/** One for each row of a table. */
+/** For each row of a table: one, or one for each class, response or time. */
 export type Predictions = Float64Array & {
   /** Of levels that the model has not seen, and of rows that lack a predictor. */
   readonly warnings: string[];
 };
+
+/** The likeliest label of each row of a table, or null if it lacks a predictor. */
+export type Classifications = (Label | null)[] & Pick<Predictions, 'warnings'>;
 
 export interface Evaluation {
   /** The response of each row, as a number: NaN where it is missing. */

@@ -45,13 +45,13 @@ describe('a saved model', () => {
   });
 
   it.each([
-    [{ version: 3 }, 'UNSUPPORTED_VERSION', /version 3, which is newer.*Upgrade/],
+    [{ version: 4 }, 'UNSUPPORTED_VERSION', /version 4, which is newer.*Upgrade/],
     [{ version: '1' }, 'INVALID_INPUT', /version must be/],
     [{ format: undefined }, 'INVALID_INPUT', /not a saved model/],
     [{ coefficients: [1, null, 2] }, 'INVALID_INPUT', /coefficients\[1\] is null/],
     [{ coefficients: [1, 2] }, 'INVALID_INPUT', /featureNames has 3 names/],
     [{ intercept: undefined }, 'INVALID_INPUT', /intercept must be/],
-    [{ options: { ...saved.options, loss: 'gamma' } }, 'INVALID_INPUT', /options.loss cannot be/],
+    [{ options: { ...saved.options, loss: 'hinge' } }, 'INVALID_INPUT', /options.loss cannot be/],
     [{ clusters: [{ value: 1, members: [3] }] }, 'INVALID_INPUT', /clusters\[0\].members\[0\]/],
   ])('is refused with %j', (change, code, message) => {
     expect(() => loadModel({ ...saved, ...change })).toThrow(
