@@ -26,8 +26,8 @@ export interface Legend {
   entries: LegendEntry[];
 }
 
-/** What a kind of chart draws. The user's options override its labels and height. */
-export interface Design extends Pick<Plot.PlotOptions, 'x' | 'y' | 'height'> {
+/** What a kind of chart draws. The user's options override its labels and size. */
+export interface Design extends Pick<Plot.PlotOptions, 'x' | 'y' | 'width' | 'height'> {
   marks: Plot.Markish[];
   legend?: Legend;
 }
@@ -158,7 +158,8 @@ function paintBackground(svg: Element): void {
 /** Names from the user must reach `design` only as the text of marks, ticks and labels. */
 export async function drawChart(design: Design, options: ChartOptions): Promise<Chart> {
   const { marks } = design;
-  const { title, width = DEFAULT_WIDTH, height = design.height ?? DEFAULT_HEIGHT } = options;
+  const { title, width = design.width ?? DEFAULT_WIDTH } = options;
+  const { height = design.height ?? DEFAULT_HEIGHT } = options;
   const marginTop = MARGIN.top + (title ? MARGIN.title : 0);
   // A narrow chart does without a legend that would crowd out the data.
   const legend =

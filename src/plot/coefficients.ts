@@ -1,8 +1,10 @@
 import * as Plot from '@observablehq/plot';
 import { formatCount, formatMembers } from '../core/display.js';
-import { checkNumber } from '../core/options.js';
+import { checkNumber, invalidOption } from '../core/options.js';
 import { hasTies, largestFirst } from '../regression/model/describe.js';
+import type { ModelFields } from '../regression/model/fields.js';
 import type { Model } from '../regression/model/model.js';
+import { countColumns, outputNames, selectOutput } from '../regression/model/outputs.js';
 import {
   type ChartOptions,
   checkChartOptions,
@@ -15,16 +17,26 @@ import {
   textWidth,
 } from './chart.js';
 import { checkResult } from './check-result.js';
-import { GREY, INK, LIGHT_GREY, PALETTE, PAPER } from './colours.js';
+import { coefficientPicture } from './coefficient-picture.js';
+import { outputProfiles, outputRows } from './coefficients-by-output.js';
+import { GREY, INK, LIGHT_GREY, PAPER } from './colours.js';
 import type { Chart } from './figure.js';
+import {
+  coefficientName,
+  columnName,
+  findOutput,
+  type OutputOption,
+  type Style,
+  styleAt,
+} from './outputs.js';
 import { MOST_POINTS, thinLine } from './thin.js';
 
-export interface CoefficientPlotOptions extends ChartOptions {
+export interface CoefficientPlotOptions extends ChartOptions, OutputOption {
   /** Draws only so many non-zero coefficients, by name and the largest first. */
   largest?: number;
+  /** Draws the first columns as a picture of these sides. The default is the model's grid, if it has one. */
+  shape?: readonly number[];
 }
-
-type Style = Required<Omit<LegendEntry, 'label'>>;
 
 interface Point extends Style {
   column: number;
@@ -35,25 +47,18 @@ interface Point extends Style {
 export const MOST_ROWS = 40;
 /** Of more, up to this many are named where they stand. */
 const MOST_LABELS = 8;
-/** Once the colours run out, they return in another shape. */
-const SHAPES = ['circle', 'square', 'triangle', 'diamond'] as const;
 const ALONE: Style = { colour: INK, symbol: 'circle' };
 const ZERO: Style = { colour: LIGHT_GREY, symbol: 'circle' };
 
-export function columnName({ featureNames }: Model, column: number): string {
-  return shortLabel(featureNames?.[column] ?? `column ${column}`);
-}
-
 /** The style of every column, and a legend with the largest clusters first. */
-function styleClusters(model: Model): { styles: Style[]; entries: LegendEntry[] } {
+function styleClusters(model: ModelFields): { styles: Style[]; entries: LegendEntry[] } {
   const styles = Array.from(model.coefficients, (value) => (value === 0 ? ZERO : ALONE));
   const names = model.featureNames?.map((name) => shortLabel(name, 14));
   const clusters = model.clusters
     .filter(({ members }) => members.length > 1)
     .sort((left, right) => right.members.length - left.members.length)
     .map(({ members }, rank) => {
-      const colour = PALETTE[rank % PALETTE.length];
-      const style = { colour, symbol: SHAPES[Math.floor(rank / PALETTE.length) % SHAPES.length] };
+      const style = styleAt(rank);
       for (const column of members) styles[column] = style;
       return { ...style, label: formatMembers(members, names, members.length === 2 ? 2 : 1) };
     });
@@ -67,7 +72,7 @@ function styleClusters(model: Model): { styles: Style[]; entries: LegendEntry[] 
   return { styles, entries: [...others, ...clusters] };
 }
 
-function namedRows(model: Model, points: Point[]): Design {
+function namedRows(model: ModelFields, points: Point[]): Design {
   return {
     height: 120 + LINE_HEIGHT * Math.max(points.length, 4),
     x: { label: 'coefficient', grid: true, nice: true, inset: 8 },
@@ -75,7 +80,7 @@ function namedRows(model: Model, points: Point[]): Design {
       type: 'point',
       domain: points.map(({ column }) => column),
       label: null,
-      tickFormat: (column: number) => columnName(model, column),
+      tickFormat: (column: number) => coefficientName(model, column),
       tickSize: 0,
     },
     marks: [
@@ -87,7 +92,7 @@ function namedRows(model: Model, points: Point[]): Design {
 }
 
 /** The names of the largest points, each beyond its tip, without those that would overlap. */
-function labelMarks(model: Model, points: Point[], width: number): Plot.Text[] {
+function labelMarks(model: ModelFields, points: Point[], width: number): Plot.Text[] {
   const count = model.coefficients.length;
   const values = points.map(({ value }) => value);
   const span = Math.max(0, ...values) - Math.min(0, ...values);
@@ -125,7 +130,7 @@ function labelMarks(model: Model, points: Point[], width: number): Plot.Text[] {
   );
 }
 
-function profile(model: Model, points: Point[], width: number): Design {
+function profile(model: ModelFields, points: Point[], width: number): Design {
   const { coefficients, featureNames } = model;
   let shown = points.filter(({ value }) => value !== 0);
   if (shown.length > MOST_POINTS) {
@@ -152,19 +157,28 @@ function profile(model: Model, points: Point[], width: number): Design {
   };
 }
 
-/** A model's coefficients, with a colour for each cluster. */
-export async function plotCoefficients(
-  model: Model,
-  options: CoefficientPlotOptions = {},
-): Promise<Chart> {
-  checkChartOptions('plotCoefficients', options, ['largest']);
-  const largest = checkNumber('largest', options.largest, { min: 1, whole: true });
-  checkResult(
-    'plotCoefficients',
-    model,
-    'clusters',
-    'a model, from fit or in the .model of a cross-validation',
-  );
+/** The sides of the picture that a model's coefficients make, if they make one. */
+export function pictureShape(model: ModelFields, given?: readonly number[]): number[] | undefined {
+  const { structure } = model.options;
+  const shape = given ?? model.shape ?? (structure?.kind === 'grid' ? structure.shape : []);
+  const sides = Array.isArray(shape) ? shape : [0];
+  const columns = countColumns(model);
+  const isWhole = sides.every((side) => Number.isInteger(side) && side > 0);
+  if (!isWhole || sides.reduce((count, side) => count * side, 1) > columns) {
+    if (!given) return undefined;
+    throw invalidOption('shape', `the sides of a grid of at most ${columns} columns`, given);
+  }
+  const long = sides.filter((side) => side > 1);
+  return long.length > 1 ? long : undefined;
+}
+
+function designFor(model: ModelFields, options: CoefficientPlotOptions): Design {
+  const { largest, width = DEFAULT_WIDTH } = options;
+  const [shape, names] = [pictureShape(model, options.shape), outputNames(model)];
+  const isNarrow = countColumns(model) <= MOST_ROWS;
+  if (largest === undefined && shape) return coefficientPicture(model, shape, width);
+  if (largest === undefined && names)
+    return isNarrow ? outputRows(model, names) : outputProfiles(model, names, width);
   const { styles, entries } = styleClusters(model);
   const points = styles.map((style, column) => ({
     ...style,
@@ -173,15 +187,33 @@ export async function plotCoefficients(
   }));
   if (largest !== undefined) {
     const columns = largestFirst(model).flatMap(({ members }) => members);
-    const rows = columns.slice(0, largest).map((column) => points[column]);
-    return drawChart(namedRows(model, rows), options);
+    return namedRows(
+      model,
+      columns.slice(0, largest).map((column) => points[column]),
+    );
   }
-  const design =
-    points.length <= MOST_ROWS
-      ? namedRows(model, points)
-      : profile(model, points, options.width ?? DEFAULT_WIDTH);
   const title = hasTies(model)
     ? formatCount(model.clusters.length, 'cluster')
     : formatCount(points.length, 'coefficient');
-  return drawChart({ ...design, legend: { title, entries } }, options);
+  const design = isNarrow ? namedRows(model, points) : profile(model, points, width);
+  return { ...design, legend: { title, entries } };
+}
+
+/** A model's coefficients: as a picture if they lie on a grid, and else with a colour for each cluster or class. */
+export async function plotCoefficients(
+  model: Model,
+  options: CoefficientPlotOptions = {},
+): Promise<Chart> {
+  checkChartOptions('plotCoefficients', options, ['largest', 'shape', 'only']);
+  checkNumber('largest', options.largest, { min: 1, whole: true });
+  checkResult(
+    'plotCoefficients',
+    model,
+    'clusters',
+    'a model, from fit or in the .model of a cross-validation',
+  );
+  const { only } = options;
+  const shown =
+    only === undefined ? model : selectOutput(model, findOutput(outputNames(model), only));
+  return drawChart(designFor(shown, options), options);
 }

@@ -1,15 +1,16 @@
 import * as Plot from '@observablehq/plot';
 import { FusefitError } from '../core/errors.js';
 import { checkNumber } from '../core/options.js';
-import type { Model } from '../regression/model/model.js';
+import type { ModelFields } from '../regression/model/fields.js';
+import { outputNames, selectOutput } from '../regression/model/outputs.js';
 import type { Path } from '../regression/results.js';
 import type { GridPoint } from '../regression/types.js';
 import { largestMagnitude } from '../core/vector.js';
 import { type ChartOptions, checkChartOptions, drawChart } from './chart.js';
 import { checkResult } from './check-result.js';
-import { columnName } from './coefficients.js';
 import { GREY, INK, PALETTE } from './colours.js';
 import type { Chart } from './figure.js';
+import { coefficientName, findOutput, type OutputOption } from './outputs.js';
 import {
   describeStrength,
   distinctValues,
@@ -24,10 +25,10 @@ import {
  * On a grid of two strengths, name one to hold it at the grid's nearest value. By default the
  * second is held where BIC is best.
  */
-export interface PathPlotOptions extends ChartOptions, Partial<GridPoint> {}
+export interface PathPlotOptions extends ChartOptions, OutputOption, Partial<GridPoint> {}
 
 interface Step extends GridPoint {
-  model: Model;
+  model: ModelFields;
 }
 
 /** The path of one coefficient, or of several that stay equal all the way. */
@@ -41,7 +42,7 @@ const STRENGTHS = Object.keys(SYMBOLS) as Strength[];
 /** Past this many, the smallest lines are only a smear along zero. */
 const MOST_TRACES = 1000;
 
-function toStep(model: Model): Step {
+function toStep(model: ModelFields): Step {
   const { lambda, alpha } = model.options;
   return { model, lambda1: model.lambda1, lambda2: model.lambda2, lambda, alpha };
 }
@@ -50,7 +51,11 @@ function chooseLine(
   path: Path,
   options: PathPlotOptions,
 ): { steps: Step[]; along: Strength; held: Strength } {
-  const grid = path.models.map(toStep);
+  const { only } = options;
+  const output = only === undefined ? undefined : findOutput(outputNames(path.models[0]), only);
+  const grid = path.models.map((model) =>
+    toStep(output === undefined ? model : selectOutput(model, output)),
+  );
   const strengths = gridStrengths(grid);
   const named = STRENGTHS.filter((name) => options[name] !== undefined);
   if (named.length > 1 || named.some((name) => !strengths.includes(name))) {
@@ -94,7 +99,7 @@ function tracesToName(traces: Trace[]): Trace[] {
 
 /** Each coefficient against lambda, along the result of `fitPath`. The largest are named. */
 export async function plotPath(path: Path, options: PathPlotOptions = {}): Promise<Chart> {
-  checkChartOptions('plotPath', options, STRENGTHS);
+  checkChartOptions('plotPath', options, [...STRENGTHS, 'only']);
   checkResult('plotPath', path, 'criterion', 'the result of fitPath');
   const { steps, along, held } = chooseLine(path, options);
   const { place, scale } = strengthAxis(steps, along);
@@ -110,7 +115,8 @@ export async function plotPath(path: Path, options: PathPlotOptions = {}): Promi
     );
 
   const entries = named.map(({ columns: [first, ...rest] }, rank) => ({
-    label: columnName(steps[0].model, first) + (rest.length > 0 ? ` and ${rest.length} more` : ''),
+    label:
+      coefficientName(steps[0].model, first) + (rest.length > 0 ? ` and ${rest.length} more` : ''),
     colour: PALETTE[rank],
   }));
   const rest = traces.length > MOST_TRACES ? `the next ${others.length}` : 'the others';

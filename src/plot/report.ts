@@ -17,7 +17,7 @@ import type { Model } from '../regression/model/model.js';
 import type { CrossValidation } from '../regression/results.js';
 import { shortLabel } from './chart.js';
 import { plotCalibration, plotRoc } from './classification.js';
-import { MOST_ROWS, plotCoefficients } from './coefficients.js';
+import { MOST_ROWS, pictureShape, plotCoefficients } from './coefficients.js';
 import { errorName, plotCrossValidation } from './cross-validation.js';
 import { plotCrossValidationGrid } from './cross-validation-grid.js';
 import { facts, figure, heading, page, table, WIDTH } from './html.js';
@@ -121,12 +121,12 @@ async function coefficientSection(model: Model): Promise<string[]> {
   const { coefficients, clusters, options } = model;
   const units = "In the data's own units";
   const order = options.standardize ? 'largest first once standardised' : 'largest first';
+  const isPicture = pictureShape(model) !== undefined;
+  const isByCluster = hasTies(model) && !model.intercepts;
+  const colours = isPicture ? ', on their grid' : isByCluster ? ', coloured by cluster' : '';
   const parts = [
     heading('Coefficients'),
-    figure(
-      await plotCoefficients(model, { width: WIDTH }),
-      hasTies(model) ? `${units}, coloured by cluster.` : `${units}.`,
-    ),
+    figure(await plotCoefficients(model, isPicture ? {} : { width: WIDTH }), `${units}${colours}.`),
   ];
   if (coefficients.length > MOST_ROWS && clusters.length > 0 && !hasTies(model)) {
     const largest = await plotCoefficients(model, { width: WIDTH, largest: NAMED_COEFFICIENTS });

@@ -56,6 +56,8 @@ function checkScales({ design, response }: Problem, narrowing?: Narrowing): void
 
 function warnOfUnevenScales({ squaredNorms }: Design, job: Job, run: Run): void {
   const { coefficientWeights, fusionWeights, structure } = job.settings;
+  // Pixels share a unit, though those at the edge may hardly vary.
+  if (job.options.structure?.kind === 'grid') return;
   const factors = coefficientWeights ?? (structure ? undefined : fusionWeights);
   // An unpenalised column may be in any unit.
   const squares = Float64Array.from(squaredNorms, (sum, at) => (factors?.[at] === 0 ? 0 : sum));

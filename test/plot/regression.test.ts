@@ -1,3 +1,4 @@
+import { decode } from 'fast-png';
 import { describe, expect, it } from 'vitest';
 import { crossValidate, fit, fitPath, loadModel } from '../../src/index.js';
 import {
@@ -45,6 +46,31 @@ describe('plotCoefficients', () => {
     expect(fills.map((fill) => fills.indexOf(fill))).toEqual([0, 0, 0, 3, 3, 5, 5]);
     expect(textsOf(chart, '[aria-label="y-axis tick label"] text')).toEqual(featureNames);
     expect((await plotCoefficients(loadModel(JSON.stringify(model)))).svg).toBe(chart.svg);
+  });
+
+  it("draws a grid's model as a picture, also beside a covariate, and warns of no scales", async () => {
+    const rows = identity(6).map((row) =>
+      row.map((value, at) => (at === 5 ? value / 1000 : value)),
+    );
+    const structure = { kind: 'grid', shape: [2, 3] };
+    const options = { penalty: 'fused-lasso', structure, intercept: false, lambda1: 0.5 };
+    const response = [2.5, 0, 0, 0, -2.5, 0];
+    const model = await fit(rows, response, options);
+    expect(model.warnings).toEqual([]);
+    const table = rows.map((row, at) => ({ ...row, y: response[at], age: Number(at === 2) }));
+    const beside = await fit(table, { ...options, response: 'y', covariates: ['age'] });
+    for (const fitted of [model, loadModel(JSON.stringify(beside))]) {
+      const [[picture]] = marksOf(await plotCoefficients(fitted), 'image');
+      const png = Buffer.from(picture.getAttribute('href').split(',')[1], 'base64');
+      const { data, width, height } = decode(png);
+      const colourAt = (cell) => {
+        const at = 3 * (Math.floor(cell / 3) * (height / 2) * width + ((cell % 3) * width) / 3);
+        return Buffer.from(data.subarray(at, at + 3)).toString('hex');
+      };
+      expect(width / height).toBe(1.5);
+      expect([0, 1, 3, 4].map(colourAt)).toEqual(['d55e00', 'ffffff', 'ffffff', '0072b2']);
+    }
+    await expect(plotCoefficients(model, { shape: [3, 3] })).rejects.toThrow(/at most 6 columns/);
   });
 
   it('names only a few of 700 columns, each at its own place', async () => {

@@ -13,7 +13,11 @@ export const AWKWARD_NAMES = [
 /** Checks that a page stands alone and took no name for markup, and gives a way to read it. */
 export function open(html) {
   const { document } = parseHTML(html);
-  expect(document.querySelector('script, link, [href], #x, [src]:not([src^="data:"])')).toBeNull();
+  expect(
+    document.querySelector(
+      'script, link, [href]:not([href^="data:"]), #x, [src]:not([src^="data:"])',
+    ),
+  ).toBeNull();
   return (selector) => [...document.querySelectorAll(selector)].map((node) => node.textContent);
 }
 

@@ -65,7 +65,7 @@ function modelsIn(result: Result): Set<Model> {
 }
 
 /** The models are changed in place, since a path's methods hold them too. */
-function nameResult(result: Result, data: Dataset): void {
+function nameResult(result: Result, data: Dataset, { structure }: RegressOptions): void {
   const { name: response, classes } = data.response;
   const { offsetColumn, missing, variants } = data;
   const names = {
@@ -75,6 +75,9 @@ function nameResult(result: Result, data: Dataset): void {
     ...(offsetColumn !== undefined && { offsetColumn }),
     ...(missing && { missing: [...missing] }),
     ...(variants && { variants }),
+    // Beside other columns, a grid has become a graph.
+    ...(structure?.kind === 'grid' &&
+      data.chained.length < data.X.columns && { shape: Array.from(structure.shape) }),
   };
   const models = modelsIn(result);
   for (const model of models) Object.assign(model, names);
@@ -99,6 +102,6 @@ export async function regress<Options, Fitted extends Result>(
     const message = `${error.message} A table also takes ${TABLE_OPTIONS.join(', ')}.`;
     throw new FusefitError(error.code, message);
   });
-  nameResult(result, data);
+  nameResult(result, data, options);
   return 'scores' in result ? Object.assign(result, heldOutRows(data)) : result;
 }
