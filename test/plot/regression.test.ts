@@ -53,7 +53,13 @@ describe('plotCoefficients', () => {
       row.map((value, at) => (at === 5 ? value / 1000 : value)),
     );
     const structure = { kind: 'grid', shape: [2, 3] };
-    const options = { penalty: 'fused-lasso', structure, intercept: false, lambda1: 0.5 };
+    const options = {
+      penalty: 'fused-lasso',
+      structure,
+      intercept: false,
+      lambda1: 0.5,
+      lambda2: 0,
+    };
     const response = [2.5, 0, 0, 0, -2.5, 0];
     const model = await fit(rows, response, options);
     expect(model.warnings).toEqual([]);
