@@ -37,3 +37,25 @@ export function select(values: Float64Array, rank: number): number {
   }
   return values[rank];
 }
+
+/** Measured from the value of the largest weight, so that equal values give exactly that. */
+export function weightedMean(values: Float64Array, weights: Float64Array): number {
+  let [heaviest, total, excess] = [0, 0, 0];
+  for (let at = 0; at < weights.length; at++) if (weights[at] > weights[heaviest]) heaviest = at;
+  for (let at = 0; at < weights.length; at++) {
+    total += weights[at];
+    excess += weights[at] * (values[at] - values[heaviest]);
+  }
+  return values[heaviest] + excess / total;
+}
+
+/** The least and the largest of the values of weight above 0. */
+export function rangeOf(values: Float64Array, weights: Float64Array): [number, number] {
+  let [least, largest] = [Infinity, -Infinity];
+  for (let at = 0; at < values.length; at++) {
+    if (!(weights[at] > 0)) continue;
+    if (values[at] < least) least = values[at];
+    if (values[at] > largest) largest = values[at];
+  }
+  return [least, largest];
+}

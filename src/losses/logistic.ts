@@ -1,11 +1,11 @@
 // log(1 + exp η) − y η, for y in {0, 1}
 import * as tf from '@tensorflow/tfjs-core';
 import { invalidInput } from '../core/errors.js';
-import type { Loss } from './types.js';
+import { rowByRow } from './sum-of-rows.js';
 
 const sigmoid = (predictor: number): number => 1 / (1 + Math.exp(-predictor));
 
-export const logistic: Loss = {
+export const logistic = rowByRow({
   value(y, predictor) {
     const error = (1 - 2 * y) * predictor;
     return Math.max(error, 0) + Math.log1p(Math.exp(-Math.abs(error)));
@@ -14,7 +14,7 @@ export const logistic: Loss = {
   // No branch on y, which a processor cannot predict.
   residual: (y, predictor) => (2 * y - 1) * sigmoid((1 - 2 * y) * predictor),
   link: (mean) => Math.log(mean / (1 - mean)),
-  curvature(predictor) {
+  curvature(_, predictor) {
     const odds = Math.exp(-Math.abs(predictor));
     return odds / (1 + odds) ** 2;
   },
@@ -36,7 +36,7 @@ export const logistic: Loss = {
     side: (y) => 2 * y - 1,
     noIntercept: (rows, y) =>
       `Every label in ${rows} is ${y}. The logistic loss needs both classes, with weight above 0.`,
-    noMinimum:
-      'The classes are separable in a direction that is not penalised, so no finite coefficients minimise the logistic loss. Use a lambda above 0, with weights that reach the separating columns.',
   },
-};
+  noMinimum:
+    'The classes are separable in a direction that is not penalised, so no finite coefficients minimise the logistic loss. Use a lambda above 0, with weights that reach the separating columns.',
+});

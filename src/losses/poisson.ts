@@ -1,9 +1,9 @@
 // exp η − y η, for y ≥ 0
 import * as tf from '@tensorflow/tfjs-core';
 import { invalidInput } from '../core/errors.js';
-import type { Loss } from './types.js';
+import { rowByRow } from './sum-of-rows.js';
 
-export const poisson: Loss = {
+export const poisson = rowByRow({
   value(y, predictor) {
     if (y === 0) return Math.exp(predictor);
     const error = predictor - Math.log(y);
@@ -13,7 +13,7 @@ export const poisson: Loss = {
   mean: Math.exp,
   residual: (y, predictor) => y - Math.exp(predictor),
   link: Math.log,
-  curvature: Math.exp,
+  curvature: (_, predictor) => Math.exp(predictor),
   maximumCurvature: Infinity,
   // Shaders leave an overflow undefined.
   slopeOnTensors: (y, predictors) => tf.sub(tf.exp(tf.minimum(predictors, 80)), y),
@@ -31,7 +31,7 @@ export const poisson: Loss = {
     side: (y) => (y === 0 ? -1 : 0),
     noIntercept: (rows) =>
       `Every count in ${rows} is 0. The Poisson loss needs one above 0, with weight above 0.`,
-    noMinimum:
-      'A direction that is not penalised reaches only counts of 0, so no finite coefficients minimise the Poisson loss. Use a lambda above 0, with weights that reach those columns.',
   },
-};
+  noMinimum:
+    'A direction that is not penalised reaches only counts of 0, so no finite coefficients minimise the Poisson loss. Use a lambda above 0, with weights that reach those columns.',
+});

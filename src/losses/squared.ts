@@ -1,8 +1,8 @@
 // ½ (y − η)²
 import * as tf from '@tensorflow/tfjs-core';
-import type { Loss } from './types.js';
+import { rowByRow } from './sum-of-rows.js';
 
-export const squared: Loss = {
+export const squared = rowByRow({
   value: (y, predictor) => 0.5 * (y - predictor) ** 2,
   mean: (predictor) => predictor,
   residual: (y, predictor) => y - predictor,
@@ -12,7 +12,8 @@ export const squared: Loss = {
   slopeOnTensors: (y, predictors) => tf.sub(predictors, y),
   slopeInShader: 'predictor - y',
   isQuadratic: true,
+  isOfDifference: true,
   hasUnknownVariance: true,
   errorName: 'squared error',
   predictionName: 'prediction',
-};
+});

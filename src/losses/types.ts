@@ -1,41 +1,106 @@
 import type * as tf from '@tensorflow/tfjs-core';
 
-/**
- * The loss of one row, as a function of its response y and its linear predictor η: that of a
- * generalized linear model with its canonical link, so that its slope in η is mean(η) − y.
- */
-export interface Loss {
-  /** Half the deviance, which is 0 for a perfect prediction. */
-  value(y: number, predictor: number): number;
-  /** What the documented loss adds to that, if anything. It shows in a model's objective alone. */
-  constant?(y: number): number;
-  /** The expected response. */
-  mean(predictor: number): number;
-  /** y − mean(η), without cancellation. */
-  residual(y: number, predictor: number): number;
-  /** The inverse of `mean`. */
-  link(mean: number): number;
-  /** The second derivative in η. */
-  curvature(predictor: number): number;
-  /** The least bound on it, which may be Infinity. Solvers use a problem's `curvatureBound`. */
-  maximumCurvature: number;
-  /** @internal The slope in stock operations, which broadcast y over the rows. */
-  slopeOnTensors(y: tf.Tensor, predictors: tf.Tensor): tf.Tensor;
-  /** The slope as an expression in the floats `y` and `predictor`, valid as both WGSL and GLSL. */
-  slopeInShader: string;
+/** One for each output, or a number that stands for them all. */
+export type Intercept = number | Float64Array;
 
-  /** Set for ½(y − η)² alone: one least-squares problem is then the whole problem. */
-  isQuadratic?: boolean;
+/** η = intercept + linear, output after output. Kept apart, a large intercept costs a residual no digits. */
+export interface Predictors {
+  linear: Float64Array;
+  intercept: Intercept;
+}
+
+/** What a loss is a function of, beside the predictors. It is plain data. */
+export interface LossRows {
+  /** Column after column, with a value for each row. */
+  y: Float64Array;
+  /** One a row. A row of weight 0 does not count, whatever its predictor. */
+  weights: Float64Array;
+  /** The predictors of each row: its classes or responses. The default is 1. */
+  outputs?: number;
+}
+
+/** A convex function of all the predictors. It never changes, so any number of solvers may share it. */
+export interface Loss extends Required<LossRows> {
+  readonly definition: LossDefinition;
+  /** What the kernels on tensors need to know. */
+  readonly form: { kind: 'rows'; row: RowLoss };
+  /** Set for ½‖y − η‖² alone: one least-squares problem is then the whole problem. */
+  readonly isQuadratic: boolean;
+  /** A change in a predictor that counts as large. */
+  readonly unit: number;
+
+  /** Half the deviance, which is 0 for perfect predictions. */
+  value(at: Predictors): number;
+  /** Each row's share of that, before its weight. */
+  rowValues(at: Predictors): Float64Array;
+  /** What the documented loss adds to `value`. It shows in a model's objective alone. */
+  constant(): number;
+  /** Writes minus the gradient. */
+  residuals(at: Predictors, result: Float64Array): void;
+  /** Writes the diagonal of the Hessian. */
+  curvatures(at: Predictors, result: Float64Array): void;
+  /** What was observed less what is expected, for each predictor. */
+  errors?(at: Predictors): Float64Array;
+  /** For a loss that can fall for ever: the most that these moves of the predictors turn against any row. */
+  harm?(moves: Float64Array): number;
+  /** Throws a FusefitError if these rows have no fit. */
+  nullModel(given: NullQuestion): NullModel;
+}
+
+export interface NullQuestion {
+  offset?: Float64Array;
+  hasIntercept: boolean;
+  /** What messages call the rows of weight above 0. */
+  name: string;
+}
+
+/** The model with no coefficients. */
+export interface NullModel {
+  /** The best intercept for β = 0, and under the squared loss for any β. It is 0 if none is fitted. */
+  nullIntercept: Intercept;
+  /** The most that a row's loss is taken to curve. It sets the steps on tensors, and where a grid on squares starts. */
+  curvatureBound: number;
+}
+
+/** A line of the table of losses: what is known of a loss before it has rows. */
+export interface LossDefinition {
+  create(rows: LossRows): Loss;
+  /** What `predict` gives for a predictor. */
+  mean(predictor: number): number;
+  /** Throws a FusefitError for a response that the loss cannot take. `name` is the vector's. */
+  checkResponse?(y: Float64Array, name: string): void;
+  /** Set if it depends on y − η alone, so that an offset can be taken from y. */
+  isOfDifference?: boolean;
   /** Set if AIC and BIC must estimate the noise from the fit. */
   hasUnknownVariance?: boolean;
   /** Set if y holds classes, of which each fold should get an even share. */
   hasClasses?: boolean;
-  /** What to call the mean of twice the loss, and what `mean` gives. */
+  /** What to call the mean of twice the loss, and a prediction. */
   errorName: string;
   predictionName: string;
+  /** The warning for coefficients that grow without limit. */
+  noMinimum?: string;
+}
 
-  /** Throws a FusefitError for a response that the loss cannot take. `name` is the vector's. */
-  checkResponse?(y: Float64Array, name: string): void;
+/** The loss of one row, as a function of its response y and its predictor η. */
+export interface RowLoss {
+  /** Half the deviance. */
+  value(y: number, predictor: number): number;
+  /** What the documented loss adds to that, if anything. */
+  constant?(y: number): number;
+  /** Minus the slope in η, without cancellation. */
+  residual(y: number, predictor: number): number;
+  /** The second derivative in η. */
+  curvature(y: number, predictor: number): number;
+  /** The least bound on it, which may be Infinity. */
+  maximumCurvature: number;
+  /** The best common predictor of rows whose responses have this mean. */
+  link(mean: number): number;
+  /** @internal The slope in stock operations, which broadcast y over the rows. */
+  slopeOnTensors(y: tf.Tensor, predictors: tf.Tensor): tf.Tensor;
+  /** The slope as an expression in the floats `y` and `predictor`, valid as both WGSL and GLSL. */
+  slopeInShader: string;
+  isQuadratic?: boolean;
   separation?: Separation;
 }
 
@@ -45,6 +110,4 @@ export interface Separation {
   side(y: number): number;
   /** The error for `rows` whose every response is `y`, so that no intercept is best. */
   noIntercept(rows: string, y: number): string;
-  /** The warning for coefficients that grow without limit. */
-  noMinimum: string;
 }

@@ -1,9 +1,10 @@
 import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
 import { formatCount, formatNumber } from '../core/display.js';
+import { interceptOf } from '../losses/predictors.js';
 import type { Lambdas, Penalty } from '../penalties/types.js';
 import { type PathGrid, type PathProblem, solvePath } from './tuning/solve-path.js';
 import { lossAt, nullLoss } from '../solvers/regression/problem.js';
-import type { Estimate, Problem, Solution } from '../solvers/regression/types.js';
+import type { Estimate, Solution } from '../solvers/regression/types.js';
 import { widen } from './empty-columns.js';
 import { Model } from './model/model.js';
 import { unscaled } from './input/bounds.js';
@@ -45,15 +46,6 @@ interface Baseline {
   constant: number;
 }
 
-function baselineOf(problem: Problem): Baseline {
-  const { loss, y, design } = problem;
-  const constant = y.reduce(
-    (sum, value, row) => sum + design.weights[row] * (loss.constant?.(value) ?? 0),
-    0,
-  );
-  return { nullLoss: nullLoss(problem), constant };
-}
-
 function toModel(
   { job, estimator, problem, context, adaptive, narrowing }: Regression,
   point: GridPoint,
@@ -81,7 +73,7 @@ function toModel(
   const strengths = lambdaNames(job.options.penalty).map((name) => [name, point[name]]);
   const model = new Model({
     coefficients: narrowing ? widen(coefficients, narrowing) : coefficients,
-    intercept: solution.intercept - shift + 0,
+    intercept: interceptOf(solution.intercept, 0) - shift + 0,
     featureNames: (narrowing?.whole ?? job).featureNames,
     lambda1,
     lambda2,
@@ -113,9 +105,9 @@ export async function fitModels(
   stage: string,
   path = pathProblem(regression),
 ): Promise<Fitted[]> {
-  const { context } = regression;
+  const { context, problem } = regression;
   const fitted = new Array<Fitted>(grid.points.length);
-  const baseline = baselineOf(regression.problem);
+  const baseline = { nullLoss: nullLoss(problem), constant: problem.loss.constant() };
   let done = 0;
   await context.run.checkpoint({ stage, fraction: 0 });
   await solvePath(path, grid, { ...context, needsDf: true }, async (point, solution) => {

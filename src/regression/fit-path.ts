@@ -65,7 +65,7 @@ export async function fitPath(X: Matrix, y: Vector, options: PathOptions = {}): 
       );
     }
 
-    const { hasUnknownVariance = false } = regression.problem.loss;
+    const { hasUnknownVariance = false } = regression.problem.loss.definition;
     const sizes = fitted.map(({ model: { df, coefficients }, deviance }) => ({
       deviance,
       rows,

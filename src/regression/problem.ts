@@ -3,8 +3,8 @@ import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { invalidInput } from '../core/errors.js';
 import { Design } from '../design/design.js';
 import type { DesignMatrix } from '../design/types.js';
-import { LOSSES } from '../losses/index.js';
-import { makeProblem } from '../solvers/regression/problem.js';
+import { LOSSES, lossOn } from '../losses/index.js';
+import { lessOffset, makeProblem } from '../solvers/regression/problem.js';
 import type { Estimate, Problem } from '../solvers/regression/types.js';
 import type { Job } from './input/job.js';
 
@@ -22,11 +22,8 @@ export function problemWithWeights(
 ): Problem {
   const { intercept, standardize, loss } = options;
   const design = new Design(matrix, weights, { intercept, scales: standardize }, workspace);
-  const problem = makeProblem(design, y, LOSSES[loss], workspace, offset);
-  const { separation } = problem.loss;
-  if (separation && !Number.isFinite(problem.nullIntercept)) {
-    throw invalidInput(separation.noIntercept(rows, y[design.anchorRow]));
-  }
+  const [own, kept] = LOSSES[loss].isOfDifference ? [lessOffset(y, offset)] : [y, offset];
+  const problem = makeProblem(design, lossOn(options, { y: own, weights }), workspace, kept, rows);
   if (offset && problem.curvatureBound === Infinity) {
     throw invalidInput(
       'offset is so large that a mean overflows. It is added to the logarithm of the mean, so give the logarithm of an exposure.',

@@ -76,7 +76,7 @@ function scoreOf({ problem, rows }: PilotProblem, solution: Solution, parameters
   const { design, loss } = problem;
   const { columns, totalWeight } = design;
   const deviance = (2 * lossAt(problem, solution) * rows) / totalWeight;
-  const { hasUnknownVariance = false } = loss;
+  const { hasUnknownVariance = false } = loss.definition;
   const size = { deviance, rows, columns, df: parameters, parameters, hasUnknownVariance };
   return criterionValue(hasUnknownVariance ? 'gcv' : 'aic', size);
 }
@@ -98,7 +98,7 @@ function bestOnTrack(
       const parameters = countParameters(estimator, problem, pilot);
       const score = scoreOf(given, pilot.solution, parameters);
       // AIC has no natural zero.
-      if (step === 0 && problem.loss.hasUnknownVariance) enough = GOOD_ENOUGH * score;
+      if (step === 0 && problem.loss.definition.hasUnknownVariance) enough = GOOD_ENOUGH * score;
       last = { ...pilot, score, isGoodEnough: score <= enough };
       if (best && score > best.score + SEARCH_GAP * Math.abs(best.score)) worse++;
       if (!best || beats(last, best)) [best, worse] = [last, 0];

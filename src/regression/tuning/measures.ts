@@ -1,18 +1,15 @@
 // How predictions for held-out rows are judged. Every measure is an error here: the smaller the better.
-import type { Loss } from '../../losses/index.js';
-import { rowLoss } from '../../solvers/regression/problem.js';
+import { tabulate } from '../../core/vector.js';
+import type { Loss, Predictors } from '../../losses/index.js';
+import { wholePredictors } from '../../losses/predictors.js';
 import { type ErrorEstimate, summariseErrors } from './choose.js';
 import { knownPairs, rankedTies, type Tie } from './ranks.js';
 
 export type MeasureName = 'deviance' | 'mse' | 'mae' | 'auc' | 'misclassification';
 
-/** Rows with their predictors, η = intercept + linear. Those of weight 0 do not count. */
-export interface Predicted {
+/** The predictors of a loss's rows. */
+export interface Predicted extends Predictors {
   loss: Loss;
-  y: Float64Array;
-  weights: Float64Array;
-  intercept: number;
-  linear: Float64Array;
 }
 
 export interface Measure {
@@ -26,20 +23,33 @@ export interface Measure {
   isComplement?: boolean;
 }
 
-function meanOfRows(
-  error: (loss: Loss, y: number, intercept: number, linear: number) => number,
-): Measure['error'] {
-  return ({ loss, y, weights, intercept, linear }) => {
-    const errors = new Float64Array(y.length);
-    for (let row = 0; row < y.length; row++) {
-      if (weights[row] > 0) errors[row] = error(loss, y[row], intercept, linear[row]);
-    }
-    return summariseErrors(errors, weights);
+function meanOfRows(errorsOf: (predicted: Predicted) => Float64Array): Measure['error'] {
+  return (predicted) => summariseErrors(errorsOf(predicted), predicted.loss.weights);
+}
+
+function deviances(predicted: Predicted): Float64Array {
+  const values = predicted.loss.rowValues(predicted);
+  return tabulate(values.length, (row) => 2 * values[row]);
+}
+
+/** For each row, the sum over its outputs of some size of the error. */
+function errorSizes(size: (error: number) => number): (predicted: Predicted) => Float64Array {
+  return (predicted) => {
+    const errors = predicted.loss.errors?.(predicted) as Float64Array;
+    const sums = new Float64Array(predicted.loss.weights.length);
+    for (let at = 0; at < errors.length; at++) sums[at % sums.length] += size(errors[at]);
+    return sums;
   };
 }
 
+function misclassified(predicted: Predicted): Float64Array {
+  const { y, outputs } = predicted.loss;
+  const predictors = wholePredictors(predicted, outputs);
+  return tabulate(y.length, (row) => (predictors[row] > 0 ? 1 - y[row] : y[row]));
+}
+
 /** The share of pairs from the two classes that are ranked wrongly, with DeLong's standard error. */
-function misranked({ y, weights, linear }: Predicted): ErrorEstimate {
+function misranked({ loss: { y, weights }, linear }: Predicted): ErrorEstimate {
   const pairs = knownPairs(y, linear, weights);
   const ties = rankedTies(pairs);
   const ofClass = (label: number): ErrorEstimate => {
@@ -61,17 +71,14 @@ function misranked({ y, weights, linear }: Predicted): ErrorEstimate {
   return { mean: ones.mean, standardError: Math.hypot(zeros.standardError, ones.standardError) };
 }
 
-const residual = (loss: Loss, y: number, intercept: number, linear: number): number =>
-  loss.isQuadratic ? y - intercept - linear : loss.residual(y, intercept + linear);
-
 export const MEASURES = {
-  deviance: { error: meanOfRows((...row) => 2 * rowLoss(...row)) },
-  mse: { name: 'squared error', error: meanOfRows((...row) => residual(...row) ** 2) },
-  mae: { name: 'absolute error', error: meanOfRows((...row) => Math.abs(residual(...row))) },
+  deviance: { error: meanOfRows(deviances) },
+  mse: { name: 'squared error', error: meanOfRows(errorSizes((error) => error ** 2)) },
+  mae: { name: 'absolute error', error: meanOfRows(errorSizes(Math.abs)) },
   auc: { name: 'AUC', error: misranked, isForClasses: true, isComplement: true },
   misclassification: {
     name: 'misclassification',
-    error: meanOfRows((_, y, intercept, linear) => Number(intercept + linear > 0 !== (y === 1))),
+    error: meanOfRows(misclassified),
     isForClasses: true,
   },
 } satisfies Record<MeasureName, Measure>;

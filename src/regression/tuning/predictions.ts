@@ -1,5 +1,6 @@
 // Each row's prediction by the fit that did not see it.
 import { withWorkspace } from '../../../kernels/runtime/wasm/workspace.js';
+import { addIntercepts } from '../../losses/predictors.js';
 import { linearPart } from '../../solvers/regression/problem.js';
 import { Fold, toDense } from './chunks/runner.js';
 import type { ScoringJob, SparseEstimate } from './chunks/types.js';
@@ -17,10 +18,13 @@ export function heldOutPredictions(
       const { problem, heldOut } = new Fold(job, index, workspace);
       if (!heldOut) return;
       const { coefficients, intercept } = toDense(estimate, job.settings.size);
-      linearPart(heldOut, coefficients).forEach((linear, row) => {
-        if (job.folds && job.folds.labels[row] !== index) return;
-        predictions[row] = problem.loss.mean(intercept + linear);
-      });
+      const { definition, outputs } = problem.loss;
+      addIntercepts(linearPart(heldOut, coefficients), intercept, outputs).forEach(
+        (predictor, row) => {
+          if (job.folds && job.folds.labels[row] !== index) return;
+          predictions[row] = definition.mean(predictor);
+        },
+      );
     }),
   );
   return predictions;

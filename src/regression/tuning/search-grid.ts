@@ -105,7 +105,7 @@ export async function searchGrid(
       }),
     );
   const isTall = trainingRows(regression, scorer) > regression.job.settings.size + 1;
-  const { hasClasses = false } = regression.problem.loss;
+  const { hasClasses = false } = regression.problem.loss.definition;
   let isTooWeak = tooWeak(lattice, hasClasses);
   // A refused place never joins the lattice, so any rule would propose it for ever.
   const refused = new Set<string>();

@@ -1,12 +1,12 @@
 import { withWorkspace, type Workspace } from '../../../kernels/runtime/wasm/workspace.js';
-import { largestMagnitude, tabulate } from '../../core/vector.js';
-import { type Loss, LOSSES } from '../../losses/index.js';
+import { weightedMean } from '../../core/statistics.js';
+import { largestMagnitude, sumOver } from '../../core/vector.js';
+import { type Loss, LOSSES, type Predictors } from '../../losses/index.js';
 import { denseMatrix } from '../../design/dense-matrix.js';
 import { Design } from '../../design/design.js';
 import { clip } from '../../penalties/bounds.js';
 import type { Bounds } from '../../penalties/types.js';
 import { inWorkspace, type SparseMatrix } from '../../structures/index.js';
-import { findCurvatureBound, findNullIntercept } from './null-model.js';
 import type { Estimate, LeastSquares, Problem } from './types.js';
 
 /** The least-squares problem of a response, and the weighted mean that an intercept takes from it. */
@@ -15,31 +15,27 @@ export function makeLeastSquares(
   y: Float64Array,
   workspace: Workspace,
 ): LeastSquares & { mean: number } {
-  const { weights, rootWeights, totalWeight, anchorRow } = design;
-  // Measured from one of its values, a constant response leaves exactly nothing.
-  const anchor = y[anchorRow];
-  let excess = 0;
-  for (let row = 0; row < y.length; row++) excess += weights[row] * (y[row] - anchor);
-  const mean = design.intercept ? anchor + excess / totalWeight : 0;
+  const { weights, rootWeights } = design;
+  const mean = design.intercept ? weightedMean(y, weights) : 0;
   const response = workspace.uninitialised(Float64Array, y.length);
   for (let row = 0; row < y.length; row++) response[row] = rootWeights[row] * (y[row] - mean);
   return { design, response, mean };
 }
 
+/** `name` is what messages call the rows of weight above 0. */
 export function makeProblem(
   design: Design,
-  y: Float64Array,
   loss: Loss,
   workspace: Workspace,
   offset?: Float64Array,
+  name = 'y',
 ): Problem {
-  if (offset && loss.isQuadratic)
-    return makeProblem(design, lessOffset(y, offset), loss, workspace);
-  const { response, mean } = makeLeastSquares(design, y, workspace);
-  const rows = { design, y, offset, loss };
-  const nullIntercept = design.intercept ? findNullIntercept(rows, mean) : 0;
-  const curvatureBound = findCurvatureBound(rows, nullIntercept);
-  return { design, y, offset, loss, response, nullIntercept, curvatureBound };
+  const { rows, rootWeights, intercept: hasIntercept } = design;
+  const { nullIntercept, curvatureBound } = loss.nullModel({ offset, hasIntercept, name });
+  const response = workspace.uninitialised(Float64Array, rows);
+  loss.residuals({ linear: offset ?? new Float64Array(rows), intercept: nullIntercept }, response);
+  for (let row = 0; row < rows; row++) response[row] &&= response[row] / rootWeights[row];
+  return { design, offset, loss, response, nullIntercept, curvatureBound };
 }
 
 export function lessOffset(values: Float64Array, offset?: Float64Array): Float64Array {
@@ -55,7 +51,8 @@ export function addOffset(linear: Float64Array, offset?: Float64Array): Float64A
 /** For a solver that takes any loss. */
 export function asProblem({ design, response }: LeastSquares): Problem {
   const y = response.map((value, row) => value / design.rootWeights[row] || 0);
-  return { design, response, y, loss: LOSSES.squared, nullIntercept: 0, curvatureBound: 1 };
+  const loss = LOSSES.squared.create({ y, weights: design.weights });
+  return { design, response, loss, nullIntercept: 0, curvatureBound: 1 };
 }
 
 /** The same rows, with a column for each row of `groups`. Centring is linear, so the intercept is the same too. */
@@ -94,47 +91,35 @@ export function linearPart(
   });
 }
 
-export function rowLoss(loss: Loss, y: number, intercept: number, linear: number): number {
-  // Taking a large intercept from y first keeps the digits of the residual.
-  return loss.isQuadratic ? loss.value(y - intercept, linear) : loss.value(y, intercept + linear);
-}
-
-/** Σ wᵢ loss(yᵢ, intercept + linearᵢ) */
-export function totalLoss(
-  { loss, y }: Pick<Problem, 'loss' | 'y'>,
-  weights: Float64Array,
-  intercept: number,
-  linear: Float64Array,
-): number {
-  let sum = 0;
-  for (let row = 0; row < y.length; row++) {
-    if (weights[row] > 0) sum += weights[row] * rowLoss(loss, y[row], intercept, linear[row]);
-  }
-  return sum;
-}
-
 export function lossAt(problem: Problem, { coefficients, intercept }: Estimate): number {
-  return totalLoss(problem, problem.design.weights, intercept, linearPart(problem, coefficients));
+  return problem.loss.value({ linear: linearPart(problem, coefficients), intercept });
 }
 
-export function nullLoss(problem: Problem): number {
-  const { design, offset = new Float64Array(design.rows), nullIntercept } = problem;
-  return totalLoss(problem, design.weights, nullIntercept, offset);
+export function nullPredictors({ design, offset, nullIntercept }: Problem): Predictors {
+  return { linear: offset ?? new Float64Array(design.rows), intercept: nullIntercept };
+}
+
+export const nullLoss = (problem: Problem): number => problem.loss.value(nullPredictors(problem));
+
+/** The diagonal of the loss's Hessian, over that of the squared loss. */
+export function meanCurvature(
+  { loss, design: { rows, weights } }: Problem,
+  at: Predictors,
+): number {
+  if (loss.isQuadratic) return 1;
+  const curvatures = new Float64Array(rows);
+  loss.curvatures(at, curvatures);
+  return sumOver(rows, (row) => curvatures[row]) / sumOver(rows, (row) => weights[row]);
 }
 
 /** Minus the gradient of the loss in the coefficients, as a plain array. */
 export function lossDescent(problem: Problem, { coefficients, intercept }: Estimate): Float64Array {
-  const { design, loss, y } = problem;
-  // The mean of a row that does not count may overflow.
-  const linear = linearPart(problem, coefficients);
-  const residuals = tabulate(
-    y.length,
-    (row) =>
-      design.weights[row] && design.weights[row] * loss.residual(y[row], intercept + linear[row]),
-  );
+  const { design, loss } = problem;
   return withWorkspace((workspace) => {
+    const residuals = workspace.uninitialised(Float64Array, design.rows);
     const products = workspace.uninitialised(Float64Array, design.columns);
-    design.centred.correlate(workspace.float64(residuals), products);
+    loss.residuals({ linear: linearPart(problem, coefficients), intercept }, residuals);
+    design.centred.correlate(residuals, products);
     return products.slice();
   });
 }
@@ -148,7 +133,8 @@ export function feasible(estimate: Estimate, bounds?: Bounds): Estimate {
 }
 
 export function isFiniteEstimate({ coefficients, intercept }: Estimate): boolean {
-  return Number.isFinite(largestMagnitude(coefficients)) && Number.isFinite(intercept);
+  const intercepts = typeof intercept === 'number' ? [intercept] : intercept;
+  return Number.isFinite(largestMagnitude(coefficients) + largestMagnitude(intercepts));
 }
 
 export function nullEstimate({ design, nullIntercept }: Problem): Estimate {

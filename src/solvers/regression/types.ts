@@ -1,6 +1,6 @@
 import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import type { Run, Scope } from '../../core/run.js';
-import type { Loss } from '../../losses/index.js';
+import type { Intercept, Loss, NullModel } from '../../losses/index.js';
 import type { Lambdas, Penalty } from '../../penalties/types.js';
 import type { Design } from '../../design/design.js';
 import type { BoundedProblems, FirstOrderMethod, FirstOrderName } from './first-order/types.js';
@@ -19,23 +19,21 @@ export interface LeastSquares {
   response: WasmFloat64;
 }
 
-/** Σ wᵢ loss(yᵢ, intercept + offsetᵢ + (X̃β)ᵢ), on all rows or on a fold's training rows. */
-export interface Problem extends LeastSquares {
+/**
+ * loss(intercept + offset + X̃β), on all rows or on a fold's training rows. Unless the loss is the squared
+ * one, `response` holds the residuals of the null model, which give the scale of its gradients.
+ */
+export interface Problem extends LeastSquares, NullModel {
   loss: Loss;
-  y: Float64Array;
-  /** The squared loss has none: it has been taken from y. */
+  /** A loss of y − η has none: it has been taken from y. */
   offset?: Float64Array;
-  /** The best intercept for β = 0, and under the squared loss for any β. It is 0 if none is fitted. */
-  nullIntercept: number;
-  /** The most that a row's loss is taken to curve. It sets the steps on tensors, and where a grid on squares starts. */
-  curvatureBound: number;
 }
 
 /** A point in the problem's own units: its columns are centred, and scaled if standardised. */
 export interface Estimate {
   /** A plain array, which nobody changes afterwards. */
   coefficients: Float64Array;
-  intercept: number;
+  intercept: Intercept;
   /** What first-order steps have cost hereabouts, to set against `newtonCost` in a fit that starts here. */
   descentCost?: number;
 }

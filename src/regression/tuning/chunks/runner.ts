@@ -3,6 +3,7 @@ import { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { type Run, withScope } from '../../../core/run.js';
 import { countNonZero } from '../../../core/vector.js';
 import { Design } from '../../../design/design.js';
+import { lossOn } from '../../../losses/index.js';
 import type { ErrorEstimate } from '../choose.js';
 import { splitWeights } from '../folds.js';
 import { MEASURES } from '../measures.js';
@@ -42,34 +43,30 @@ export function toDense(estimate: SparseEstimate, size: number): Estimate {
 /** A fold's training problem, and the rows that it is scored on. */
 export class Fold {
   readonly problem: Problem;
-  readonly heldOut?: {
-    design: Design;
-    y: Float64Array;
-    weights: Float64Array;
-    offset?: Float64Array;
-  };
+  readonly heldOut?: Pick<Problem, 'design' | 'loss' | 'offset'>;
 
   constructor(
     private readonly job: ScoringJob,
     private readonly index: number,
     workspace: Workspace,
   ) {
-    const { matrix, y, weights, offset, folds, validation } = job;
+    const { matrix, y, weights, offset, folds, validation, options } = job;
     if (folds && index !== ALL_ROWS) {
       const { training, heldOut } = splitWeights(folds, weights, index);
       const rows = `y ${folds.isOrdered ? 'before' : 'outside'} fold ${index}`;
       this.problem = problemWithWeights(job, matrix, training, workspace, rows);
-      this.heldOut = { design: this.problem.design, y, offset, weights: heldOut };
+      const loss = lossOn(options, { y, weights: heldOut });
+      this.heldOut = { design: this.problem.design, loss, offset };
       return;
     }
     this.problem = problemWithWeights(job, matrix, weights, workspace);
     if (!validation) return;
     const { scales, centers } = this.problem.design;
-    const options = { intercept: false, scales };
-    const design = new Design(validation.matrix, validation.weights, options, workspace);
+    const scaling = { intercept: false, scales };
+    const design = new Design(validation.matrix, validation.weights, scaling, workspace);
     // These rows are centred as the training rows were.
     design.centers.set(centers);
-    this.heldOut = { ...validation, design };
+    this.heldOut = { design, loss: lossOn(options, validation), offset: validation.offset };
   }
 
   /** `known` is X̃β on the job's own rows, if the solver has it. */
@@ -77,14 +74,14 @@ export class Fold {
     const { problem, heldOut } = this;
     const { coefficients, intercept, converged, iterations } = solution;
     const estimate = keepsEstimate ? toSparse(solution) : undefined;
-    const { design, loss } = problem;
+    const { design } = problem;
     const { error } = MEASURES[this.job.measure];
     const errorOn = (rows: NonNullable<Fold['heldOut']>): ErrorEstimate => {
       const linear =
         rows.design === design && known
           ? addOffset(known.slice(), rows.offset)
           : linearPart(rows, coefficients);
-      return error({ y: rows.y, weights: rows.weights, loss, intercept, linear });
+      return error({ loss: rows.loss, intercept, linear });
     };
     return {
       nonZero: estimate?.values.length ?? countNonZero(coefficients),
@@ -92,8 +89,7 @@ export class Fold {
       iterations,
       estimate,
       error: heldOut && errorOn(heldOut),
-      trainingError:
-        this.index === ALL_ROWS ? errorOn({ ...problem, weights: design.weights }).mean : undefined,
+      trainingError: this.index === ALL_ROWS ? errorOn(problem).mean : undefined,
     };
   }
 }

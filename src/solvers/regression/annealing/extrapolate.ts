@@ -1,5 +1,6 @@
 // Solutions are piecewise linear in the lambdas, so the line through the last two is a better warm start
 // than the last alone.
+import { eachIntercept, interceptOf } from '../../../losses/predictors.js';
 import type { Lambdas } from '../../../penalties/types.js';
 import type { Estimate, BatchedFit } from '../types.js';
 
@@ -30,12 +31,15 @@ export class Extrapolation {
     const reach =
       (lambdas[name] - last.lambdas[name]) / (last.lambdas[name] - beforeLast.lambdas[name]);
     if (!(reach > 0 && reach <= LONGEST_REACH)) return warmStart;
+    const { intercept } = warmStart;
     const extend = (value: number, before: number): number => value + reach * (value - before);
     return {
       coefficients: warmStart.coefficients.map((value, at) =>
         extend(value, earlier.coefficients[at]),
       ),
-      intercept: extend(warmStart.intercept, earlier.intercept),
+      intercept: eachIntercept(typeof intercept === 'number' ? 1 : intercept.length, (output) =>
+        extend(interceptOf(intercept, output), interceptOf(earlier.intercept, output)),
+      ),
     };
   }
 }

@@ -1,8 +1,7 @@
 // Where BAR starts if the user does not say: from ridge, or on a wide problem from univariate fits.
 import { withScope } from '../../../core/run.js';
 import type { Lambdas } from '../../../penalties/types.js';
-import { nullSums } from '../null-model.js';
-import { lossDescent, nullEstimate } from '../problem.js';
+import { lossDescent, meanCurvature, nullEstimate, nullPredictors } from '../problem.js';
 import type { Estimate, Problem, SolverContext } from '../types.js';
 import { ridgeStep } from './ridge-step.js';
 import { wholeSpace } from './subspace.js';
@@ -13,7 +12,7 @@ const WIDE = 5;
 /** Each column's coefficient in a regression on it alone, to first order unless the loss is squared. */
 function univariateStart(problem: Problem): Estimate {
   const { design, nullIntercept } = problem;
-  const curvature = nullSums(problem, nullIntercept)[1] / design.totalWeight;
+  const curvature = meanCurvature(problem, nullPredictors(problem));
   const coefficients = lossDescent(problem, nullEstimate(problem)).map((product, column) =>
     design.squaredNorms[column] > 0 ? product / design.squaredNorms[column] / curvature : 0,
   );

@@ -3,6 +3,7 @@
 // Let v be a subgradient of the objective F, and e = prox_sP(v) the part of v that a share s of the
 // penalty cannot absorb. Then F(β) − F(β*) ≤ s(P(β) + P(β*)) + ½eᵀH⁻¹e, for the curvature H.
 import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/array.js';
+import { eachIntercept } from '../../../losses/predictors.js';
 import { unbounded } from '../../../penalties/bounds.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import { nullEstimate } from '../problem.js';
@@ -86,7 +87,8 @@ export class DescentSolver implements Solver {
     }
     const coefficients = (this.last = new Float64Array(steps.columns.coefficients));
     const descentCost = (iterations / SLOW_SHARE - LEAST_STEPS) * cost;
-    return { coefficients, intercept: steps.rows.intercept, converged, iterations, descentCost };
+    const intercept = eachIntercept(this.problem.loss.outputs, (at) => steps.rows.intercept[at]);
+    return { coefficients, intercept, converged, iterations, descentCost };
   }
 
   /** Takes the columns in use and those nearest to entering. Returns whether any that must was left out. */
@@ -137,7 +139,7 @@ export class DescentSolver implements Solver {
       unbounded(penalty).prox(left, scaleLambdas(lambdas, share), excess);
       left = excess;
     }
-    const ofIntercept = steps.rows.interceptDescent ** 2 / steps.interceptCurvature;
+    const ofIntercept = steps.rows.interceptSquares / steps.interceptCurvature;
     const limit = 2 * gap ** 2 * this.size - ofIntercept;
     const assumed = {
       hasRidge: quadratic?.mean === 0,

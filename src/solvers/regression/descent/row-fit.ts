@@ -1,16 +1,20 @@
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import type { Intercept, Predictors } from '../../../losses/index.js';
+import { interceptOf, sumByOutput } from '../../../losses/predictors.js';
 import type { Problem } from '../types.js';
 
-/** What an estimate makes of the rows. */
-export class RowFit {
+/** An estimate's predictors, and the loss's gradient in them. */
+export class RowFit implements Predictors {
   /** X̃β + offset */
   readonly linear: WasmFloat64;
-  /** wᵢ (yᵢ − mean(ηᵢ)) */
+  /** Minus the gradient. */
   readonly residuals: WasmFloat64;
-  intercept = 0;
-  /** Minus the loss's slope in the intercept, or 0 if there is none. */
-  interceptDescent = 0;
+  readonly intercept: Float64Array;
+  /** Minus the loss's slope in each intercept, or 0 if there are none. */
+  readonly interceptDescent: Float64Array;
+  /** The sum of its squares. */
+  interceptSquares = 0;
 
   constructor(
     private readonly problem: Problem,
@@ -18,53 +22,41 @@ export class RowFit {
   ) {
     this.linear = workspace.float64(problem.design.rows);
     this.residuals = workspace.float64(problem.design.rows);
+    this.intercept = new Float64Array(problem.loss.outputs);
+    this.interceptDescent = new Float64Array(problem.loss.outputs);
   }
 
   /** Call this once `linear` has been written. */
-  settle(intercept: number): void {
-    const { linear, residuals } = this;
-    const { y, loss, design } = this.problem;
-    const { weights } = design;
-    let sum = 0;
-    if (loss.isQuadratic) {
-      for (let row = 0; row < y.length; row++) {
-        sum += residuals[row] = weights[row] * (y[row] - intercept - linear[row]);
-      }
-    } else {
-      for (let row = 0; row < y.length; row++) {
-        if (weights[row] === 0) continue;
-        sum += residuals[row] = weights[row] * loss.residual(y[row], intercept + linear[row]);
-      }
-    }
-    this.intercept = intercept;
-    this.interceptDescent = design.intercept ? sum : 0;
+  settle(given: Intercept): void {
+    const { intercept, interceptDescent, residuals, problem } = this;
+    for (let at = 0; at < intercept.length; at++) intercept[at] = interceptOf(given, at);
+    problem.loss.residuals(this, residuals);
+    if (problem.design.intercept) sumByOutput(residuals, interceptDescent);
+    this.interceptSquares = 0;
+    for (let at = 0; at < intercept.length; at++)
+      this.interceptSquares += interceptDescent[at] ** 2;
   }
 
-  /** Takes `linear` to hold the change from another fit. Returns the step's product with the change in the gradient. */
-  follow(from: RowFit, rise: number): number {
-    const { linear, residuals } = this;
-    const { linear: earlier, residuals: before } = from;
+  /**
+   * Takes `linear` to hold the change from another fit, whose intercepts move by `step` times their descent.
+   * Returns the whole change's product with that in the gradient.
+   */
+  follow(from: RowFit, step: number): number {
+    const { linear, residuals, intercept, interceptDescent } = this;
+    const { linear: earlier, residuals: before, interceptDescent: descent } = from;
     for (let row = 0; row < linear.length; row++) linear[row] += earlier[row];
-    this.settle(from.intercept + rise);
+    for (let at = 0; at < intercept.length; at++)
+      intercept[at] = from.intercept[at] + step * descent[at];
+    this.settle(intercept);
     let sum = 0;
-    for (let row = 0; row < linear.length; row++) {
-      sum += (linear[row] - earlier[row] + rise) * (before[row] - residuals[row]);
-    }
+    for (let row = 0; row < linear.length; row++)
+      sum += (linear[row] - earlier[row]) * (before[row] - residuals[row]);
+    for (let at = 0; at < intercept.length; at++)
+      sum += step * descent[at] * (descent[at] - interceptDescent[at]);
     return sum;
   }
 
-  meanCurvature(): number {
-    const { loss, design } = this.problem;
-    if (loss.isQuadratic) return 1;
-    let sum = 0;
-    for (let row = 0; row < design.rows; row++) {
-      if (design.weights[row] === 0) continue;
-      sum += design.weights[row] * loss.curvature(this.intercept + this.linear[row]);
-    }
-    return sum / design.totalWeight;
-  }
-
-  /** Σ wᵢ (yᵢ − mean(ηᵢ))² */
+  /** Σ residualᵢ² / wᵢ */
   squaredError(): number {
     const { residuals } = this;
     const { weights } = this.problem.design;

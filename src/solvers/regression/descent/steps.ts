@@ -4,12 +4,12 @@ import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/
 import { StepColumns } from '../../../../kernels/host/regression/descent/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
-import { largestMagnitude } from '../../../core/vector.js';
+import { largestMagnitude, sumOver } from '../../../core/vector.js';
 import type { ColumnProducts } from '../../../design/types.js';
 import { addQuadraticProduct, quadraticBounds } from '../../../penalties/quadratic.js';
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
 import { allColumns } from '../../../design/columns.js';
-import { addOffset, feasible } from '../problem.js';
+import { addOffset, feasible, meanCurvature } from '../problem.js';
 import type { Estimate, Problem } from '../types.js';
 import { ImplicitStep } from './implicit-step.js';
 import { Lengths } from './lengths.js';
@@ -95,7 +95,7 @@ export class Steps {
     this.isSeparable = Boolean(penalty.separable) && !quadratic?.differences && !quadratic?.mean;
     this.addPull(-1);
 
-    const rowCurvature = this.rows.meanCurvature();
+    const rowCurvature = meanCurvature(this.problem, this.rows);
     this.chooseMetric(columns.setCurvatures(squaredNorms, rowCurvature));
     this.interceptCurvature = rowCurvature * totalWeight;
     this.penaltyValue = penalty.separable
@@ -133,14 +133,14 @@ export class Steps {
         this.length /= 2;
         continue;
       }
-      const rise = (length * rows.interceptDescent) / this.interceptCurvature;
-      const riseCurving = rise * rise * this.interceptCurvature;
+      const interceptStep = length / this.interceptCurvature;
+      const riseCurving = length * interceptStep * rows.interceptSquares;
       const move = columns.measureMove();
-      const gain = move.gain + rise * rows.interceptDescent;
+      const gain = move.gain + interceptStep * rows.interceptSquares;
       const distance = move.distance + riseCurving + this.prox.along ** 2;
 
       products.predict(columns.working, columns.move, nextRows.linear);
-      const lossCurving = nextRows.follow(rows, rise);
+      const lossCurving = nextRows.follow(rows, interceptStep);
       const curving = lossCurving + 2 * this.quadraticValue(columns.move);
       // The trapezium rule on the slopes spares a logarithm for each row.
       const objective = this.objective - gain + curving / 2 + penaltyValue - this.penaltyValue;
@@ -189,10 +189,9 @@ export class Steps {
 
   /** Finds the subgradient. Returns the square of the step's change in the gradient. */
   private turn(): number {
-    const ofIntercept = this.rows.interceptDescent - this.nextRows.interceptDescent;
-    return (
-      ofIntercept ** 2 / this.interceptCurvature + this.columns.turn(this.length, this.prox.along)
-    );
+    const [now, before] = [this.rows.interceptDescent, this.nextRows.interceptDescent];
+    const ofIntercepts = sumOver(now.length, (at) => (now[at] - before[at]) ** 2);
+    return ofIntercepts / this.interceptCurvature + this.columns.turn(this.length, this.prox.along);
   }
 
   private chooseLength(natural: number, shortest: number): number {

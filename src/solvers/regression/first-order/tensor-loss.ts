@@ -9,7 +9,8 @@ import { downloadAll } from '../../../../kernels/runtime/transfer.js';
 import { type Run, type Scope, withScope } from '../../../core/run.js';
 import type { Design } from '../../../design/design.js';
 import { uploadDesign } from '../../../design/design-tensor.js';
-import { LOSSES } from '../../../losses/index.js';
+import { LOSSES, type RowLoss } from '../../../losses/index.js';
+import { interceptOf } from '../../../losses/predictors.js';
 import type { Problem, SolverContext } from '../types.js';
 import { largestEigenvalues } from './power-iteration.js';
 import { takeRows, uploadPerFit, uploadRows, uploadVector } from './tensors.js';
@@ -43,7 +44,8 @@ export interface LossBatch {
 export type Reading = Pick<FirstOrderFit, 'coefficients' | 'intercept' | 'linear'>;
 
 /** A loss with its rows. */
-interface RowLoss extends Pick<Problem, 'loss' | 'curvatureBound'> {
+interface UploadedLoss extends Pick<Problem, 'curvatureBound'> {
+  loss: RowLoss;
   y: tf.Tensor1D;
   offset?: tf.Tensor1D;
 }
@@ -68,7 +70,7 @@ export class TensorLoss {
   readonly gradientUnit: number;
   private readonly responseUnit: number;
   private readonly matrix: tf.Tensor2D;
-  private readonly rowLoss: RowLoss;
+  private readonly rowLoss: UploadedLoss;
   private readonly meanWeight: number;
   /** Whether any problem's columns are scaled otherwise than the uploaded ones. */
   private readonly isRescaled: boolean;
@@ -80,16 +82,18 @@ export class TensorLoss {
     readonly problems: Problem[],
     { scope, run }: SolverContext,
   ) {
-    const [{ design, loss, y, offset, response, nullIntercept, curvatureBound }] = problems;
+    const [{ design, loss, offset, response, nullIntercept, curvatureBound }] = problems;
     const { tensor, unit } = uploadDesign(design, scope);
     const spread = Math.sqrt(dot(response, response) / design.totalWeight) || 1;
-    const [center, responseUnit] = loss.isQuadratic ? [nullIntercept, spread] : [0, 1];
+    const [center, responseUnit] = loss.isQuadratic
+      ? [interceptOf(nullIntercept, 0), spread]
+      : [0, 1];
     const meanWeight = design.totalWeight / design.rows;
     this.run = run;
     this.matrix = tensor;
-    const scaled = y.map((value) => (value - center) / responseUnit);
+    const scaled = loss.y.map((value) => (value - center) / responseUnit);
     this.rowLoss = {
-      ...{ loss, curvatureBound, y: uploadVector(scaled, scope) },
+      ...{ loss: loss.form.row, curvatureBound, y: uploadVector(scaled, scope) },
       offset: offset && uploadVector(offset, scope),
     };
     this.meanWeight = meanWeight;
@@ -136,12 +140,14 @@ export class TensorLoss {
 
   start(fits: BatchedFit[], scope: Scope): Position {
     const zeros = new Float64Array(this.problems[0].design.columns);
-    const interceptOf = ({ problem, warmStart }: BatchedFit): number => {
+    const startOf = ({ problem, warmStart }: BatchedFit): number => {
       const { loss, nullIntercept } = this.problems[problem];
       // Under the squared loss the first step finds the intercepts exactly.
       if (loss.isQuadratic) return 0;
-      if (!warmStart) return nullIntercept;
-      return warmStart.intercept - this.interceptShift(problem, warmStart.coefficients);
+      if (!warmStart) return interceptOf(nullIntercept, 0);
+      return (
+        interceptOf(warmStart.intercept, 0) - this.interceptShift(problem, warmStart.coefficients)
+      );
     };
     return {
       coefficients: uploadRows(
@@ -149,7 +155,7 @@ export class TensorLoss {
         scope,
         1 / this.coefficientUnit,
       ),
-      intercepts: uploadPerFit(fits.map(interceptOf), scope),
+      intercepts: uploadPerFit(fits.map(startOf), scope),
     };
   }
 
@@ -186,7 +192,7 @@ export class TensorLoss {
   }
 
   /** `indices` has the problem of each fit. */
-  private batchOf(indices: number[], rowLoss: RowLoss, scope: Scope): LossBatch {
+  private batchOf(indices: number[], rowLoss: UploadedLoss, scope: Scope): LossBatch {
     const { loss, curvatureBound, y, offset } = rowLoss;
     const { matrix } = this;
     const { intercept, rows, scales } = this.problems[0].design;

@@ -1,3 +1,4 @@
+import type { Intercept } from '../../../losses/index.js';
 import type { Bounds, Lambdas } from '../../../penalties/types.js';
 
 /**
@@ -11,7 +12,7 @@ export const SCORING_GAP = 1e-4;
 /** Where a float32 iteration has left a fit, in the problem's own units. */
 export interface FirstOrderFit {
   coefficients: Float64Array;
-  intercept: number;
+  intercept: Intercept;
   iterations: number;
   /** True only if a gap was asked for, and met. */
   converged: boolean;

@@ -1,31 +1,28 @@
 // Proximal Newton: a convex penalty under any loss, as a series of weighted least-squares problems.
-import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { withScope } from '../../../core/run.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
-import { largestMagnitude, sumOver, tabulate } from '../../../core/vector.js';
-import { rangeOf } from '../null-model.js';
-import { feasible, linearPart, nullEstimate, makeLeastSquares, totalLoss } from '../problem.js';
+import { rangeOf } from '../../../core/statistics.js';
+import { largestMagnitude, tabulate } from '../../../core/vector.js';
+import { addIntercepts, eachIntercept, interceptOf } from '../../../losses/predictors.js';
+import { feasible, linearPart, nullEstimate } from '../problem.js';
 import type {
   Estimate,
   Estimator,
-  LeastSquares,
   LeastSquaresMethod,
   Problem,
   Solution,
   Solver,
   SolverContext,
 } from '../types.js';
+import { quadraticModel } from './model.js';
+
+export { quadraticModel };
 
 /** The most least-squares problems for one fit. A judgement, far above what a fit with a minimum takes. */
 const MAXIMUM_IRLS_STEPS = 200;
 /** The most halvings of a step that raises the objective. A judgement: 1e-12 of it is then left. */
 const MAXIMUM_HALVINGS = 40;
-/**
- * A working response lies at most this far from its predictor, however little its row curves. A
- * judgement.
- */
-const LARGEST_CORRECTION = 1e6;
 /**
  * Two moves of the predictors in a row below this end the iteration: the error is then about its
  * square, under 1e-9.
@@ -74,41 +71,10 @@ function emptyFit(problem: Problem): Evaluated {
   return emptyFits.get(problem) as Evaluated;
 }
 
-/** The loss's second-order model at an estimate, and the intercept that goes with any coefficients in it. */
-export function quadraticModel(
-  { design, loss, y, offset }: Problem,
-  { intercept, coefficients }: Estimate,
-  workspace: Workspace,
-  linear = linearPart({ design, offset }, coefficients),
-): LeastSquares & { interceptFor(coefficients: Float64Array): number } {
-  const weights = new Float64Array(design.rows);
-  const working = tabulate(design.rows, (row) => {
-    // The mean of a row that does not count may overflow.
-    if (design.weights[row] === 0) return 0;
-    const predictor = intercept + linear[row];
-    const residual = loss.residual(y[row], predictor);
-    const floor = Math.max(Math.abs(residual) / LARGEST_CORRECTION, 1e-200);
-    const curvature = Math.max(loss.curvature(predictor), floor);
-    weights[row] = design.weights[row] * curvature;
-    return predictor - (offset?.[row] ?? 0) + residual / curvature;
-  });
-  const model = makeLeastSquares(design.withWeights(weights, workspace), working, workspace);
-  const { centers, scales } = model.design;
-  const interceptFor = (values: Float64Array): number =>
-    model.mean -
-    sumOver(values.length, (at) => values[at] * scales[at] * (centers[at] - design.centers[at]));
-  return { design: model.design, response: model.response, interceptFor };
-}
-
 /** Whether a step is long and harms no row, so that it could be repeated for ever if it costs no penalty. */
-function escapes({ y, loss: { separation } }: Problem, moves: Float64Array): boolean {
-  if (!separation) return false;
+function escapes({ loss }: Problem, moves: Float64Array): boolean {
   const longest = largestMagnitude(moves);
-  const harmsNone = moves.every((move, row) => {
-    const side = separation.side(y[row]);
-    return (side === 0 ? Math.abs(move) : -side * move) <= NEGLIGIBLE_SHARE * longest;
-  });
-  return longest > LONG_MOVE && harmsNone;
+  return longest > LONG_MOVE && (loss.harm?.(moves) ?? Infinity) <= NEGLIGIBLE_SHARE * longest;
 }
 
 function headsForBound(
@@ -136,9 +102,9 @@ async function irls(
 ): Promise<Solution> {
   const { tolerance = DEFAULT_TOLERANCE, maxIterations = Infinity } = context;
   const { rows, columns, weights } = problem.design;
+  const { loss } = problem;
   const objectiveAt = (point: Evaluated): number =>
-    (point.loss ??= totalLoss(problem, weights, point.intercept, point.linear)) +
-    penalty.value(point.coefficients, lambdas);
+    (point.loss ??= loss.value(point)) + penalty.value(point.coefficients, lambdas);
   const at = (estimate: Estimate): Evaluated => {
     const { last } = memory;
     const isKnown =
@@ -175,11 +141,14 @@ async function irls(
       columns,
       (column) => next.coefficients[column] - current.coefficients[column],
     );
-    const rise = next.intercept - current.intercept;
-    // Relative to the predictor, since rows far from the boundary have large ones that hardly matter.
-    const moves = tabulate(rows, (row) =>
-      weights[row] > 0 ? next.linear[row] - current.linear[row] + rise : 0,
+    const rise = eachIntercept(
+      loss.outputs,
+      (output) => interceptOf(next.intercept, output) - interceptOf(current.intercept, output),
     );
+    const moves = tabulate(rows, (row) => next.linear[row] - current.linear[row]);
+    addIntercepts(moves, rise, loss.outputs);
+    for (let row = 0; row < rows; row++) if (weights[row] === 0) moves[row] = 0;
+    // Relative to the predictor, since rows far from the boundary have large ones that hardly matter.
     const jitter = Math.min(problem.design.meanError(next.coefficients), LARGEST_JITTER);
     const reach = largestMagnitude(rangeOf(next.linear, weights));
     const move = Math.max(largestMagnitude(moves) - jitter, 0) / Math.max(1, reach / 100);
@@ -202,7 +171,7 @@ async function irls(
         converged,
         iterations,
         optimality,
-        obstacle: isEscaping ? problem.loss.separation?.noMinimum : solution.obstacle,
+        obstacle: isEscaping ? loss.definition.noMinimum : solution.obstacle,
       };
     }
 
@@ -212,7 +181,10 @@ async function irls(
       const length = 2 ** -halving;
       next = at({
         coefficients: current.coefficients.map((value, column) => value + length * step[column]),
-        intercept: current.intercept + length * rise,
+        intercept: eachIntercept(
+          loss.outputs,
+          (output) => interceptOf(current.intercept, output) + length * interceptOf(rise, output),
+        ),
       });
       objective = objectiveAt(next);
     }

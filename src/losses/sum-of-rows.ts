@@ -1,0 +1,168 @@
+// Σ wᵢ loss(yᵢ, ηᵢ), over every column of y.
+import { invalidInput } from '../core/errors.js';
+import { rangeOf, weightedMean } from '../core/statistics.js';
+import { sumOver, tabulate } from '../core/vector.js';
+import { eachIntercept, interceptOf } from './predictors.js';
+import type {
+  Loss,
+  LossDefinition,
+  LossRows,
+  NullModel,
+  NullQuestion,
+  Predictors,
+  RowLoss,
+} from './types.js';
+
+/** The most steps towards an intercept: halving alone would by then have used up a float64. */
+const MAXIMUM_STEPS = 200;
+
+/** Only the squared loss may have several outputs. */
+export class SumOfRows implements Loss {
+  readonly y: Float64Array;
+  readonly weights: Float64Array;
+  readonly outputs: number;
+  readonly form: Loss['form'];
+  readonly isQuadratic: boolean;
+  readonly unit = 1;
+
+  constructor(
+    readonly definition: LossDefinition,
+    private readonly row: RowLoss,
+    { y, weights, outputs = 1 }: LossRows,
+  ) {
+    this.y = y;
+    this.weights = weights;
+    this.outputs = outputs;
+    this.form = { kind: 'rows', row };
+    this.isQuadratic = Boolean(row.isQuadratic);
+  }
+
+  value(at: Predictors): number {
+    const [{ weights }, values] = [this, this.rowValues(at)];
+    return sumOver(weights.length, (row) => weights[row] * values[row]);
+  }
+
+  rowValues({ linear, intercept }: Predictors): Float64Array {
+    const { y, weights, row: loss } = this;
+    const values = new Float64Array(weights.length);
+    for (let output = 0, at = 0; output < this.outputs; output++) {
+      const own = interceptOf(intercept, output);
+      const [fromY, toLinear] = this.definition.isOfDifference ? [own, 0] : [0, own];
+      for (let row = 0; row < weights.length; row++, at++)
+        if (weights[row] > 0) values[row] += loss.value(y[at] - fromY, toLinear + linear[at]);
+    }
+    return values;
+  }
+
+  constant(): number {
+    const { y, weights, row: loss } = this;
+    return sumOver(weights.length, (row) => weights[row] * (loss.constant?.(y[row]) ?? 0));
+  }
+
+  residuals({ linear, intercept }: Predictors, result: Float64Array): void {
+    const { y, weights, row: loss } = this;
+    for (let output = 0, at = 0; output < this.outputs; output++) {
+      const own = interceptOf(intercept, output);
+      if (this.isQuadratic) {
+        for (let row = 0; row < weights.length; row++, at++)
+          result[at] = weights[row] * (y[at] - own - linear[at]);
+      } else {
+        // The mean of a row that does not count may overflow.
+        for (let row = 0; row < weights.length; row++, at++)
+          result[at] = weights[row] && weights[row] * loss.residual(y[at], own + linear[at]);
+      }
+    }
+  }
+
+  curvatures({ linear, intercept }: Predictors, result: Float64Array): void {
+    const { y, weights, row: loss } = this;
+    for (let output = 0, at = 0; output < this.outputs; output++) {
+      const own = interceptOf(intercept, output);
+      for (let row = 0; row < weights.length; row++, at++)
+        result[at] = weights[row] && weights[row] * loss.curvature(y[at], own + linear[at]);
+    }
+  }
+
+  errors({ linear, intercept }: Predictors): Float64Array {
+    const { y, weights, definition } = this;
+    return tabulate(y.length, (at) => {
+      const own = interceptOf(intercept, Math.floor(at / weights.length));
+      return definition.isOfDifference
+        ? y[at] - own - linear[at]
+        : y[at] - definition.mean(own + linear[at]);
+    });
+  }
+
+  harm(moves: Float64Array): number {
+    const { separation } = this.row;
+    if (!separation) return Infinity;
+    let harm = 0;
+    for (let row = 0; row < moves.length; row++) {
+      const side = separation.side(this.y[row]);
+      harm = Math.max(harm, side === 0 ? Math.abs(moves[row]) : -side * moves[row]);
+    }
+    return harm;
+  }
+
+  nullModel({ offset, hasIntercept, name }: NullQuestion): NullModel {
+    const { y, weights, outputs, row } = this;
+    const nullIntercept = eachIntercept(outputs, (output) => {
+      if (!hasIntercept) return 0;
+      const mean = weightedMean(y.subarray(output * weights.length), weights);
+      const plain = row.link(mean);
+      if (row.separation && !Number.isFinite(plain))
+        throw invalidInput(row.separation.noIntercept(name, mean));
+      if (!offset || !Number.isFinite(plain)) return plain;
+      const [least, largest] = rangeOf(offset, weights);
+      return this.bestIntercept(offset, plain - largest, plain - least);
+    });
+    const curvatureBound =
+      row.maximumCurvature < Infinity
+        ? row.maximumCurvature
+        : this.largestCurvature(interceptOf(nullIntercept, 0), offset);
+    return { nullIntercept, curvatureBound };
+  }
+
+  /** Takes Newton's steps, or halves their bracket where they are slow. */
+  private bestIntercept(linear: Float64Array, low: number, high: number): number {
+    const values = new Float64Array(linear.length);
+    const total = (): number => sumOver(values.length, (row) => values[row]);
+    let [intercept, lastMove] = [(low + high) / 2, high - low];
+    for (let step = 0; step < MAXIMUM_STEPS; step++) {
+      this.residuals({ linear, intercept }, values);
+      const descent = total();
+      if (descent > 0) low = intercept;
+      else high = intercept;
+      this.curvatures({ linear, intercept }, values);
+      const newton = intercept + descent / total();
+      const isSound =
+        newton >= low && newton <= high && Math.abs(newton - intercept) < lastMove / 2;
+      const next = isSound ? newton : (low + high) / 2;
+      lastMove = Math.abs(next - intercept);
+      intercept = next;
+      if (lastMove <= 4 * Number.EPSILON * Math.max(Math.abs(intercept), this.unit)) break;
+    }
+    return intercept;
+  }
+
+  /** For a loss with no bound of its own: fits lie between the null model and y, or not far outside. */
+  private largestCurvature(intercept: number, offset?: Float64Array): number {
+    const { y, weights, row: loss } = this;
+    let largest = 0;
+    for (let row = 0; row < y.length; row++) {
+      if (weights[row] === 0) continue;
+      const ofNull = loss.curvature(y[row], intercept + (offset?.[row] ?? 0));
+      largest = Math.max(largest, ofNull, loss.curvature(y[row], loss.link(y[row])) || 0);
+    }
+    return largest;
+  }
+}
+
+/** The line of the table for a loss of one row that has no options. */
+export function rowByRow(loss: RowLoss & Omit<LossDefinition, 'create'>): RowLoss & LossDefinition {
+  const definition = {
+    ...loss,
+    create: (rows: LossRows): Loss => new SumOfRows(definition, loss, rows),
+  };
+  return definition;
+}
