@@ -6,6 +6,8 @@ import {
   type StoredValues,
   storeRows,
 } from '../../kernels/host/regression/design/index.js';
+import type { NumericArray } from '../../kernels/runtime/numeric-array.js';
+import { withChore } from '../../kernels/runtime/wasm/runtime.js';
 import type { ArrayType, Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { copyRow, type MatrixView } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
@@ -16,6 +18,10 @@ import type { DesignMatrix } from './types.js';
 const BLOCK_BYTES = 1 << 20;
 /** A cache line. A block fills whole ones in each column. */
 const LINE_BYTES = 64;
+/** Each column of a wide X lies on a page of its own, which is slow to look up. So a block grows to this many lines, if it then has no more bytes. */
+const [WIDE_LINES, WIDE_BLOCK_BYTES] = [4, 1 << 22];
+/** The values in a step of copying: they stay in the first or second cache until they are checked. */
+const STEP_VALUES = 1 << 13;
 
 function storageType({ source }: MatrixView): ArrayType<Int8Array | Float32Array | Float64Array> {
   if ('indptr' in source) return Float64Array;
@@ -25,15 +31,37 @@ function storageType({ source }: MatrixView): ArrayType<Int8Array | Float32Array
   return names.every((name) => /8|16|Float32/.test(name)) ? Float32Array : Float64Array;
 }
 
-function fillBlock(view: MatrixView, firstRow: number, block: StoredValues): void {
-  const { source, columns } = view;
-  // A typed array can be copied whole; it is read value by value only to say where a fault lies.
-  if ('data' in source && isNumericArray(source.data)) {
-    block.set(source.data.subarray(firstRow * columns, firstRow * columns + block.length));
-    if (areFinite(block)) return;
+/** Copies a typed array in short steps. Returns whether all its values are finite. */
+function* copyWhole(values: NumericArray, block: StoredValues): Generator<void, boolean> {
+  for (let start = 0; start < block.length; start += STEP_VALUES) {
+    const part = block.subarray(start, start + STEP_VALUES);
+    part.set(values.subarray(start, start + part.length));
+    if (!areFinite(part)) return false;
+    yield;
   }
-  for (let row = 0; row * columns < block.length; row++)
-    copyRow(view, firstRow + row, block, row * columns);
+  return true;
+}
+
+/** Fills a block: `chore` may do some of that beside other threads' work, and `finish` does the rest. */
+function loading(
+  view: MatrixView,
+  firstRow: number,
+  block: StoredValues,
+): { chore: Generator<void>; finish(): StoredValues } {
+  const { source, columns } = view;
+  let isCopied = false;
+  const chore = (function* (): Generator<void> {
+    if (!('data' in source && isNumericArray(source.data))) return;
+    isCopied = yield* copyWhole(source.data.subarray(firstRow * columns), block);
+  })();
+  const finish = (): StoredValues => {
+    while (!chore.next().done);
+    // Value by value, a copy can say where a fault lies.
+    for (let row = 0; !isCopied && row * columns < block.length; row++)
+      copyRow(view, firstRow + row, block, row * columns);
+    return block;
+  };
+  return { chore, finish };
 }
 
 export function denseMatrix(stored: StoredColumns): DesignMatrix {
@@ -64,15 +92,22 @@ export async function storeMatrix(
   const Type = storageType(view);
   const bytes = Type.BYTES_PER_ELEMENT;
   const stored = { values: workspace.uninitialised(Type, rows * columns), rows, columns };
-  const lines = Math.max(1, Math.floor(BLOCK_BYTES / LINE_BYTES / columns));
+  const linesIn = (size: number): number => Math.floor(size / LINE_BYTES / columns);
+  const lines = Math.max(linesIn(BLOCK_BYTES), Math.min(linesIn(WIDE_BLOCK_BYTES), WIDE_LINES), 1);
   const blockRows = Math.min(rows, (lines * LINE_BYTES) / bytes);
-  const block = workspace.uninitialised(Type, blockRows * columns);
-  for (let firstRow = 0; firstRow < rows; firstRow += blockRows) {
-    const part = block.subarray(0, Math.min(blockRows, rows - firstRow) * columns);
-    fillBlock(view, firstRow, part);
-    storeRows(part, firstRow, stored);
+  // Only this thread can read the user's array. It fills one block while the others empty the last.
+  const blocks = workspace.uninitialised(Type, Math.min(2 * blockRows, rows) * columns);
+  const load = (firstRow: number): ReturnType<typeof loading> => {
+    const start = (firstRow % (2 * blockRows)) * columns;
+    const height = Math.max(Math.min(blockRows, rows - firstRow), 0);
+    return loading(view, firstRow, blocks.subarray(start, start + height * columns));
+  };
+  for (let firstRow = 0, next = load(0); firstRow < rows; firstRow += blockRows) {
+    const block = next.finish();
+    next = load(firstRow + blockRows);
+    await withChore(next.chore, async () => storeRows(block, firstRow, stored));
     await run.checkpoint();
   }
-  workspace.release(block);
+  workspace.release(blocks);
   return denseMatrix(stored);
 }

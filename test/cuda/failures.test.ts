@@ -52,6 +52,20 @@ describe("useBackend('cuda')", () => {
     ]);
   });
 
+  it('moves a large tensor both ways, whether or not its memory can be pinned', async () => {
+    const found = await inNewProcess(`
+      await useBackend('cuda');
+      const values = new Float32Array(2 ** 23 + 3).fill(1, 5);
+      const roundTrip = () => {
+        const copy = tf.backend().copyOf(values, [values.length]).dataSync();
+        return [copy === values, copy.indexOf(1), copy.lastIndexOf(1)];
+      };
+      const pinned = roundTrip();
+      process.env.EMULATOR_FAILURE = 'cuMemHostRegister_v2 2';
+      return [pinned, roundTrip()];`);
+    expect(found).toEqual(new Array(2).fill([false, 5, 2 ** 23 + 2]));
+  });
+
   it('says what to install for a driver that does not load, or that is older than NVRTC', async () => {
     mkdirSync(pathOf('broken'));
     pathOf('broken/libcuda.so.1', 'not a library');

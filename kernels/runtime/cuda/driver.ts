@@ -20,6 +20,8 @@ export const DRIVER_SIGNATURES = {
   cuMemFree_v2: 'uint64_t',
   cuMemHostAlloc: '_Out_ void **, size_t, unsigned int',
   cuMemFreeHost: 'void *',
+  cuMemHostRegister_v2: 'void *, size_t, unsigned int',
+  cuMemHostUnregister: 'void *',
   cuMemcpyHtoDAsync_v2: 'uint64_t, void *, size_t, void *',
   cuMemcpyDtoHAsync_v2: 'void *, uint64_t, size_t, void *',
   cuModuleLoadData: '_Out_ void **, void *',

@@ -56,6 +56,7 @@ constexpr size_t SHARED_BYTES = 48 << 10;
 Queue& queue = *new Queue;
 CUctx_st* contexts = new CUctx_st[8];
 std::set<Owned*> handles;
+std::set<void*> pinned;
 bool hasStarted = false, isCapturing = false;
 thread_local CUcontext current = nullptr;
 
@@ -224,6 +225,18 @@ CUresult cuMemHostAlloc(void** memory, size_t bytes, unsigned) {
 CUresult cuMemFreeHost(void* memory) {
   OUTSIDE_CAPTURE();
   return free(memory), CUDA_SUCCESS;
+}
+
+CUresult cuMemHostRegister_v2(void* memory, size_t bytes, unsigned) {
+  OUTSIDE_CAPTURE();
+  REQUIRE(memory && bytes && pinned.insert(memory).second, INVALID_VALUE);
+  return CUDA_SUCCESS;
+}
+
+CUresult cuMemHostUnregister(void* memory) {
+  OUTSIDE_CAPTURE();
+  REQUIRE(pinned.erase(memory), INVALID_VALUE);
+  return CUDA_SUCCESS;
 }
 
 CUresult cuMemcpyHtoDAsync_v2(CUdeviceptr target, const void* source, size_t bytes, CUstream stream) {

@@ -105,12 +105,20 @@ export function squaresAbout(columns: Columns, j: i32, center: f64, factors: usi
   return squaresAs<i8>(column, center, factors, columns.rows);
 }
 
-/** targetᵢ += factor (xᵢⱼ − center) */
-export function addAbout(target: usize, factor: f64, columns: Columns, j: i32, center: f64): void {
-  const column = columnStart(columns, j);
-  if (columns.elementBytes == 8) addAs<f64>(target, factor, column, center, columns.rows);
-  else if (columns.elementBytes == 4) addAs<f32>(target, factor, column, center, columns.rows);
-  else addAs<i8>(target, factor, column, center, columns.rows);
+/** targetᵢ += factor (xᵢⱼ − center), for the `count` rows from `top` on. `target` is the place of the first. */
+export function addAbout(
+  target: usize,
+  factor: f64,
+  columns: Columns,
+  j: i32,
+  center: f64,
+  top: i32,
+  count: i32,
+): void {
+  const column = columnStart(columns, j) + <usize>top * <usize>columns.elementBytes;
+  if (columns.elementBytes == 8) addAs<f64>(target, factor, column, center, count);
+  else if (columns.elementBytes == 4) addAs<f32>(target, factor, column, center, count);
+  else addAs<i8>(target, factor, column, center, count);
 }
 
 export function storedValue(columns: Columns, row: i32, j: i32): f64 {
@@ -126,7 +134,15 @@ export function dotColumn(columns: Columns, j: i32, vector: usize): f64 {
 
 /** Adds a multiple of column j, centred and scaled. */
 export function addColumn(target: usize, factor: f64, columns: Columns, j: i32): void {
-  addAbout(target, factor * get(columns.scales, j), columns, j, get(columns.centers, j));
+  addAbout(
+    target,
+    factor * get(columns.scales, j),
+    columns,
+    j,
+    get(columns.centers, j),
+    0,
+    columns.rows,
+  );
 }
 
 /** The sum of squares. Only a constant column may give 0, however small its deviations. */

@@ -40,6 +40,9 @@ export interface RowWeights {
 /** The most tasks in a product X̃β. A judgement: enough for many threads, and cheap to add up. */
 const MAXIMUM_PARTIAL_SUMS = 16;
 
+/** A task reads at least this many rows of a column, which fill a page in float32. */
+const SHORTEST_STRETCH = 1024;
+
 export function areFinite(values: StoredValues): boolean {
   return call('areFinite', values, values.length, values.BYTES_PER_ELEMENT) === 1;
 }
@@ -125,9 +128,15 @@ export class DenseColumns {
     rowFactors: WasmFloat64,
     gathered: WasmFloat64,
   ): void {
-    const tasks = cutIntoTasks(count, this.rows * (2 + starts[count] / count));
-    const groups = [count, starts, indices, values] as const;
-    parallel('gatherColumns', ...tasks, this.description, rowFactors, ...groups, gathered);
+    let largest = 0;
+    for (let group = 0; group < count; group++)
+      largest = Math.max(largest, starts[group + 1] - starts[group]);
+    // A fused model may have all its columns in one group, which threads then share by rows.
+    const [stretches, height] = cutIntoTasks(this.rows, largest, SHORTEST_STRETCH);
+    const work = Math.min(height, this.rows) * (2 + starts[count] / count);
+    const [tasks, perTask] = cutIntoTasks(count, work);
+    const given = [this.description, rowFactors, count, starts, indices, values] as const;
+    parallel('gatherColumns', tasks * stretches, perTask, height, ...given, gathered);
   }
 
   writeFloat32(factor: number, target: WasmFloat32): void {

@@ -1,12 +1,4 @@
-import {
-  at,
-  clear,
-  get,
-  getInt,
-  getSingle,
-  set,
-  setSingle,
-} from '../../linear-algebra/dense/vectors.as';
+import { at, clear, get, getInt, set, setSingle } from '../../linear-algebra/dense/vectors.as';
 import {
   addAbout,
   addColumn,
@@ -43,11 +35,19 @@ export function describeColumns(
   columns.starts = 0;
 }
 
+/** x − x has no bit set, unless x is infinite or NaN. */
 export function areFinite(values: usize, count: i32, elementBytes: i32): bool {
-  for (let i = 0; elementBytes == 8 && i < count; i++) if (!isFinite(get(values, i))) return false;
-  for (let i = 0; elementBytes == 4 && i < count; i++)
-    if (!isFinite(getSingle(values, i))) return false;
-  return true;
+  if (elementBytes == 1) return true;
+  const end = values + <usize>count * <usize>elementBytes;
+  let faults = i32x4.splat(0);
+  for (; values + 16 <= end; values += 16) {
+    const some = v128.load(values);
+    faults = v128.or(faults, elementBytes == 8 ? f64x2.sub(some, some) : f32x4.sub(some, some));
+  }
+  for (; values < end; values += <usize>elementBytes) {
+    if (!isFinite(elementBytes == 8 ? load<f64>(values) : <f64>load<f32>(values))) return false;
+  }
+  return !v128.any_true(faults);
 }
 
 function scatter<T>(
@@ -60,11 +60,14 @@ function scatter<T>(
   rows: i32,
 ): void {
   for (let j = from; j < to; j++) {
-    const column = target + <usize>j * <usize>rows * sizeof<T>();
-    for (let i = 0; i < height; i++) {
-      const value = load<T>(block + <usize>(i * count + j) * sizeof<T>());
-      store<T>(column + <usize>i * sizeof<T>(), value);
-    }
+    let place = target + <usize>j * <usize>rows * sizeof<T>();
+    let source = block + <usize>j * sizeof<T>();
+    const end = place + <usize>height * sizeof<T>();
+    do {
+      store<T>(place, load<T>(source));
+      source += <usize>count * sizeof<T>();
+      place += sizeof<T>();
+    } while (place < end);
   }
 }
 
@@ -115,7 +118,7 @@ export function columnMoments(
     if (get(squares, j) != 0) continue;
     // The squares may have underflowed.
     clear(centered, rows);
-    addAbout(centered, 1, columns, j, mean);
+    addAbout(centered, 1, columns, j, mean, 0, rows);
     multiplyElements(centered, centered, rootWeights, rows);
     set(squares, j, squaresOf(centered, rows));
   }
@@ -150,10 +153,12 @@ export function combineColumns(
   addRange(sum, coefficients, columns, task * perTask, min(columns.count, (task + 1) * perTask));
 }
 
+/** A task takes `perTask` groups, in `height` rows. */
 export function gatherColumns(
   task: i32,
   _thread: i32,
   perTask: i32,
+  height: i32,
   description: usize,
   rootWeights: usize,
   groups: i32,
@@ -163,13 +168,19 @@ export function gatherColumns(
   gathered: usize,
 ): void {
   const columns = changetype<Columns>(description);
-  for (let group = task * perTask; group < min(groups, (task + 1) * perTask); group++) {
-    const sum = at(gathered, group * columns.rows);
-    clear(sum, columns.rows);
+  const stretches = (columns.rows + height - 1) / height;
+  const first = (task / stretches) * perTask;
+  const top = (task % stretches) * height;
+  const count = min(height, columns.rows - top);
+  for (let group = first; group < min(groups, first + perTask); group++) {
+    const sum = at(gathered, group * columns.rows + top);
+    clear(sum, count);
     for (let entry = getInt(starts, group); entry < getInt(starts, group + 1); entry++) {
-      addColumn(sum, get(factors, entry), columns, getInt(members, entry));
+      const j = getInt(members, entry);
+      const factor = get(factors, entry) * get(columns.scales, j);
+      addAbout(sum, factor, columns, j, get(columns.centers, j), top, count);
     }
-    multiplyElements(sum, sum, rootWeights, columns.rows);
+    multiplyElements(sum, sum, at(rootWeights, top), count);
   }
 }
 
