@@ -64,6 +64,7 @@ function holdSide(
 
 /** `pull` is the `strongestPull` of the penalty's fusion. */
 export function withinBounds(free: ProximalPenalty, bounds: Bounds, pull: number): ProximalPenalty {
+  if (free.curved) return free.curved.over(withinBounds(free.curved.rest, bounds, pull));
   const proxWithin = (
     { lower, upper }: Bounds,
     point: WasmFloat64,

@@ -1,4 +1,5 @@
 // λ₁ Σ cⱼ|βⱼ|
+import { tabulate } from '../core/vector.js';
 import type { PenaltySettings, ProximalPenalty } from './types.js';
 
 /** The factor on each λ₁ term. */
@@ -22,6 +23,11 @@ export function lasso(factors: Float64Array): ProximalPenalty {
           value > threshold ? value - threshold : value < -threshold ? value + threshold : 0;
       }
     },
+    dualNorms: (slopes, { lambda1 }) =>
+      tabulate(factors.length, (at) => {
+        const threshold = lambda1 * factors[at];
+        return threshold > 0 ? Math.abs(slopes[at]) / threshold : Infinity;
+      }),
     label(coefficients, { lambda1 }, labels) {
       let count = 0;
       for (let at = 0; at < factors.length; at++) {

@@ -16,13 +16,14 @@ const MAXIMUM_PRODUCTS = 1e7;
 
 /** product += Qx */
 export function addQuadraticProduct(
-  { diagonal, differences, scale, mean }: Quadratic,
+  { diagonal, differences, scale, mean, reliefs }: Quadratic,
   x: Float64Array,
   product: Float64Array,
 ): void {
   const shift = mean === 0 ? 0 : mean * sumOver(x.length, (at) => x[at]);
   for (let at = 0; at < x.length; at++) product[at] += diagonal[at] * x[at] - shift;
   if (differences) addNormalProduct(differences, scale, x, product);
+  if (reliefs) addNormalProduct(reliefs, -1, x, product);
 }
 
 /** For each row of Q, a bound on its absolute sum; the largest bounds Q's eigenvalues. */
@@ -129,10 +130,11 @@ function withSquares(
   settings: PenaltySettings,
 ): ProximalPenalty {
   const { squares, unit } = squaredTerm(settings);
-  const { separable, prox, label } = sparsity;
+  const { separable, prox, dualNorms, label } = sparsity;
   return {
     separable,
     prox,
+    dualNorms,
     label,
     value: (x, lambdas) =>
       sparsity.value(x, lambdas) +

@@ -16,7 +16,7 @@ export interface Bounds {
 export interface PenaltySettings {
   /** The number of coefficients. */
   size: number;
-  /** Present for every penalty whose λ₂ terms are rows of a D. */
+  /** Present for every penalty whose λ₂ terms are rows of a D. For the group lasso, each row lists a group. */
   structure?: CheckedStructure;
   coefficientWeights?: Float64Array;
   fusionWeights?: Float64Array;
@@ -35,22 +35,53 @@ export interface Penalty {
   tiesMagnitudes?: boolean;
 }
 
-/** The symmetric matrix Q = diag(diagonal) + scale · DᵀD − mean · 11ᵀ. */
+/** The symmetric matrix Q = diag(diagonal) + scale · DᵀD − mean · 11ᵀ − VᵀV. */
 export interface Quadratic {
   diagonal: Float64Array;
   differences?: SparseMatrix;
   scale: number;
   mean: number;
+  /** V, whose rows share no column. Only the curvature of group norms has one. */
+  reliefs?: SparseMatrix;
+}
+
+/** λ Σ w_g‖β_g‖₂. Each coefficient is in one group. */
+export interface GroupNorms {
+  lambda: keyof Lambdas;
+  /** A row for each group, whose indices are its members. */
+  groups: SparseMatrix;
+  weights: Float64Array;
+}
+
+/** P as a polyhedral `rest` plus group norms. */
+export interface Curved {
+  rest: ProximalPenalty;
+  norms: GroupNorms[];
+  /** Set if the prox is that of `rest` and then that of the norms. Otherwise it is iterated. */
+  isComposed: boolean;
+  /** The same norms beside another `rest`. */
+  over(rest: ProximalPenalty): ProximalPenalty;
+  /** The same penalty, with a prox that is iterated only to this share of the point. */
+  roughly(accuracy: number): ProximalPenalty;
+  /** Adds the gradient of the norms that are not 0 to `slopes`, and returns the penalty without those. */
+  tangent(coefficients: Float64Array, lambdas: Lambdas, slopes: Float64Array): ProximalPenalty;
 }
 
 /**
- * A convex penalty P(β) + ½βᵀQβ. P is a sum of absolute values of coefficients and of their
- * differences (or sums), so that its subgradients depend only on signs and order.
+ * A convex penalty P(β) + ½βᵀQβ, where P is a norm or seminorm. Unless it is `curved`, P is polyhedral: a sum
+ * of absolute values of coefficients and of their differences (or sums), whose subgradients depend only
+ * on signs and order.
  */
 export interface ProximalPenalty extends Penalty {
   /** Writes argmin ½‖x − point‖² + P(x), with exact zeros and ties. The arrays are distinct. */
   prox(point: WasmFloat64, lambdas: Lambdas, result: WasmFloat64): void;
+  /**
+   * If P is a sum over blocks of coefficients: for each coefficient, the dual norm of its block's slopes. A
+   * block stays at 0 while that is at most 1, and the largest is the dual norm of P. Bounds are ignored.
+   */
+  dualNorms?(slopes: Float64Array, lambdas: Lambdas): Float64Array;
   quadratic?(lambdas: Lambdas): Quadratic;
+  curved?: Curved;
   /** Set if P is λ₁ Σ cⱼ|βⱼ| and no more: the factors c, which are all 0 for a smooth penalty. */
   separable?: Float64Array;
   /** Set if P is λ₁ Σ cⱼ|βⱼ| plus a fusion, or OSCAR's: the factors c, and the fusion's `layout`. */

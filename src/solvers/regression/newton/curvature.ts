@@ -12,14 +12,15 @@ import type { Woodbury } from '../../../linear-algebra/woodbury.js';
 import { addQuadraticProduct } from '../../../penalties/quadratic.js';
 import type { Quadratic } from '../../../penalties/types.js';
 import type { Design } from '../../../design/design.js';
-import { multiply, multiplyTransposed } from '../../../structures/index.js';
+import { multiply, multiplyTransposed, type SparseMatrix } from '../../../structures/index.js';
+import { relievedTriangle } from './bends.js';
 import type { Face } from './face.js';
 import { FaceColumns } from './face-columns.js';
-import { type FaceSystem, restrictQuadratic } from './face-system.js';
+import { curvatureOn, type FaceSystem } from './face-system.js';
 import { IteratedSystem } from './iterated-system.js';
 import { narrowSystem } from './narrow-system.js';
 import { diagonalTriangle, restrictedTriangle, type Triangle } from './triangles.js';
-import { gatheredColumns, wideSystem } from './wide-system.js';
+import { gatheredColumns, SMALLEST_SHIFT, wideSystem } from './wide-system.js';
 
 /** AᵀA is kept only if it is this small, and no larger than twice A. A judgement: it is then 128 MB. */
 const MAXIMUM_GRAM_COLUMNS = 4000;
@@ -88,7 +89,7 @@ export class Curvature {
     const { design } = this;
     const { rows, pattern } = design;
     const size = face.rows;
-    const quadratic = this.quadratic && restrictQuadratic(this.quadratic, face);
+    const quadratic = curvatureOn(face, this.quadratic);
     const isWide = size > Math.max(1.5 * rows, ALWAYS_NARROW);
     const triangleOf = (roots: WasmFloat64): Triangle =>
       this.factorSparsePart(face, roots, workspace, quadratic);
@@ -112,7 +113,9 @@ export class Curvature {
       return gathered;
     };
     if (!gram && isWide) {
-      const columns = gatheredColumns(gather(), size, this.factorWoodbury.bind(this), workspace);
+      const factor = (woodbury: Woodbury, roots: Float64Array): void =>
+        face.bends.length > 0 ? woodbury.factor() : this.factorWoodbury(woodbury, roots);
+      const columns = gatheredColumns(gather(), size, factor, workspace);
       return wideSystem(columns, shift, triangleOf, workspace, quadratic);
     }
     const matrix = workspace.uninitialised(Float64Array, size * size);
@@ -128,16 +131,20 @@ export class Curvature {
     workspace: Workspace,
     restricted?: Quadratic,
   ): Triangle {
+    const least = (row: number): number =>
+      SMALLEST_SHIFT * this.design.squaredNorms[face.indices[row]];
+    if (restricted?.reliefs) return relievedTriangle(roots, restricted.reliefs, least);
+    if (!restricted?.differences) return diagonalTriangle(roots);
     const whole = this.quadratic?.differences;
-    if (!whole || !restricted?.differences) return diagonalTriangle(roots);
-    const rowScales = workspace.float64(whole.rows).fill(Math.sqrt(restricted.scale));
+    const scalesFor = ({ rows }: SparseMatrix): WasmFloat64 =>
+      workspace.float64(rows).fill(Math.sqrt(restricted.scale));
     const hasTies = face.starts[face.rows] > face.rows;
-    if (!hasTies) {
+    if (whole && !hasTies && face.bends.length === 0) {
       this.plan ??= new SparseQr(this.workspace, whole);
-      return restrictedTriangle(this.plan, rowScales, face, roots, workspace);
+      return restrictedTriangle(this.plan, scalesFor(whole), face, roots, workspace);
     }
     const triangle = new SparseQr(workspace, restricted.differences);
-    triangle.factor(rowScales, roots);
+    triangle.factor(scalesFor(restricted.differences), roots);
     return triangle;
   }
 

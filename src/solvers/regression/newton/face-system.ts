@@ -1,6 +1,7 @@
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Quadratic } from '../../../penalties/types.js';
 import type { SparseMatrix } from '../../../structures/index.js';
+import { withBentRows, withReliefs } from './bends.js';
 import type { Face } from './face.js';
 
 /** K = U(AᵀA + Q)Uᵀ + shift · I, factored. Only Q's differences may meet larger clusters than 1. */
@@ -14,7 +15,7 @@ export interface FaceSystem {
 }
 
 /** UQUᵀ, in the form of Q. */
-export function restrictQuadratic(quadratic: Quadratic, face: Face): Quadratic {
+function restrictQuadratic(quadratic: Quadratic, face: Face): Quadratic {
   const { rows, starts, indices, values, labels } = face;
   const diagonal = new Float64Array(rows).map((_, row) => quadratic.diagonal[indices[starts[row]]]);
   const whole = quadratic.differences;
@@ -43,4 +44,14 @@ export function restrictQuadratic(quadratic: Quadratic, face: Face): Quadratic {
     }
   }
   return { ...quadratic, diagonal, differences };
+}
+
+/** All that the penalty curves by on a face. */
+export function curvatureOn(face: Face, quadratic?: Quadratic): Quadratic | undefined {
+  const { bends, penalty, labels, columns } = face;
+  if (bends.length === 0) return quadratic && restrictQuadratic(quadratic, face);
+  const whole = quadratic ?? { diagonal: new Float64Array(columns), scale: 0, mean: 0 };
+  return penalty.curved?.isComposed && !whole.differences
+    ? withReliefs(restrictQuadratic(whole, face), bends, labels)
+    : restrictQuadratic(withBentRows(whole, bends), face);
 }

@@ -1,7 +1,8 @@
 import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
-import type { Lambdas, Penalty } from '../../../penalties/types.js';
+import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import type { SparseMatrix } from '../../../structures/index.js';
+import { type Bend, findBends } from './bends.js';
 
 /**
  * The moves that keep a point's zeros and ties, as a matrix U with orthonormal rows: one for each
@@ -14,9 +15,11 @@ export class Face implements SparseMatrix {
   readonly values: WasmFloat64;
   /** The row of each coefficient, or −1. */
   readonly labels: Int32Array;
+  /** The curvature of the penalty's group norms, after `bendAt`. */
+  bends: Bend[] = [];
 
   constructor(
-    private readonly penalty: Penalty,
+    readonly penalty: ProximalPenalty,
     readonly columns: number,
     workspace: Workspace,
   ) {
@@ -24,6 +27,13 @@ export class Face implements SparseMatrix {
     this.indices = workspace.int32(columns);
     this.values = workspace.float64(columns);
     this.labels = workspace.int32(columns);
+  }
+
+  /** As `moveTo`, for a Newton step from the point. */
+  bendAt(point: WasmFloat64, lambdas: Lambdas): void {
+    const { curved } = this.penalty;
+    this.moveTo(point, lambdas);
+    if (curved) this.bends = findBends(curved, point, lambdas, this.labels);
   }
 
   moveTo(point: WasmFloat64, lambdas: Lambdas): void {

@@ -105,21 +105,23 @@ export class NewtonSolver implements Solver {
     }
 
     // Without absolute terms there is one face only.
-    const { separable, bounded } = this.penalty;
+    const { separable, bounded, curved } = this.penalty;
     const isSmooth = !bounded && separable?.every((factor) => lambdas.lambda1 * factor === 0);
     if (isSmooth) this.polish(lambdas);
     await this.takeProximalSteps(lambdas);
-    if (!point.isOptimal) {
+    const isPolyhedral = !curved?.norms.some(({ lambda }) => lambdas[lambda] > 0);
+    const canGoOn = (): boolean =>
+      isPolyhedral && isAffordable(this.problem, this.countClusters(lambdas), quadratic);
+    if (!point.isOptimal && isPolyhedral) {
       // In float64 it can crawl for ever, so half of the iterations are kept for the same steps in 32 digits.
-      const canGoOn = isAffordable(this.problem, this.countClusters(lambdas), quadratic);
-      const limit = canGoOn ? (this.iterations + this.maxIterations) / 2 : this.maxIterations;
+      const limit = canGoOn() ? (this.iterations + this.maxIterations) / 2 : this.maxIterations;
       await this.descendFaces(lambdas, () => point.isOptimal, limit);
     }
     const invert: FaceInverse = (face, vector, result) =>
       this.curvature.onFace(face, 0, (solve) => solve(vector, result));
     const converged =
       this.certificate.holds(point, lambdas, quadratic, invert) ||
-      (isAffordable(this.problem, this.countClusters(lambdas), quadratic)
+      (canGoOn()
         ? await this.descendPrecisely(lambdas)
         : await this.settleForEstimate(lambdas, isSmooth));
 
@@ -139,7 +141,7 @@ export class NewtonSolver implements Solver {
   }
 
   private degreesOfFreedom(lambdas: Lambdas): number | undefined {
-    if (this.curvature.quadratic) return this.polisher.degreesOfFreedom(this.point, lambdas);
+    if (this.curvature.quadratic || this.penalty.curved) return this.polisher.degreesOfFreedom(this.point, lambdas);
     return this.penalty.bounded && this.countClusters(lambdas);
   }
 
@@ -235,7 +237,7 @@ export class NewtonSolver implements Solver {
       for (let stalls = 0; stalls < MAXIMUM_STALLS && this.iterations < limit;) {
         this.iterations++;
         await this.context.run.checkpoint();
-        face.moveTo(point.coefficients, lambdas);
+        face.bendAt(point.coefficients, lambdas);
         curvature.onFace(face, LEAST_SHIFT, (solve) => solve(point.descent, direction));
         const isWhole = descent.advance(direction, lambdas);
         point.measure(lambdas, curvature.quadratic);

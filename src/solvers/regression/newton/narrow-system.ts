@@ -9,6 +9,7 @@ import {
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Quadratic } from '../../../penalties/types.js';
+import type { SparseMatrix } from '../../../structures/index.js';
 import type { FaceSystem } from './face-system.js';
 
 /**
@@ -17,13 +18,18 @@ import type { FaceSystem } from './face-system.js';
  */
 const SMALLEST_SHIFT = 1e-13;
 
+/** The terms factor · DᵀD of Q. */
+function sparseTerms({ differences, scale, reliefs }: Quadratic): [SparseMatrix, number][] {
+  const terms: [SparseMatrix, number][] = differences ? [[differences, scale]] : [];
+  return reliefs ? [...terms, [reliefs, -1]] : terms;
+}
+
 function addQuadratic(matrix: Float64Array, size: number, quadratic: Quadratic): void {
-  const { diagonal, differences, scale, mean } = quadratic;
+  const { diagonal, mean } = quadratic;
   if (mean !== 0) for (let at = 0; at < size * size; at++) matrix[at] -= mean;
   for (let row = 0; row < size; row++) matrix[row * (size + 1)] += diagonal[row];
-  if (!differences) return;
-  const { starts, indices, values } = differences;
-  for (let row = 0; row < differences.rows; row++) {
+  for (const [{ rows, starts, indices, values }, scale] of sparseTerms(quadratic))
+  for (let row = 0; row < rows; row++) {
     for (let first = starts[row]; first < starts[row + 1]; first++) {
       for (let second = starts[row]; second < starts[row + 1]; second++) {
         matrix[indices[first] * size + indices[second]] += scale * values[first] * values[second];
@@ -34,7 +40,7 @@ function addQuadratic(matrix: Float64Array, size: number, quadratic: Quadratic):
 
 /** tr(K⁻¹Q), from K's factor. With K⁻¹ = ZZᵀ, each square in Q is that of a combination of Z's rows. */
 function traceWithInverse(factor: WasmFloat64, size: number, quadratic: Quadratic): number {
-  const { diagonal, differences, scale, mean } = quadratic;
+  const { diagonal, mean } = quadratic;
   return withWorkspace((workspace) => {
     const root = workspace.uninitialised(Float64Array, size * size);
     invertFactor(factor, size, root);
@@ -46,8 +52,7 @@ function traceWithInverse(factor: WasmFloat64, size: number, quadratic: Quadrati
       addMultiple(sum, 1, rowOf(row));
     }
     trace -= mean * dot(sum, sum);
-    if (!differences) return trace;
-    const { rows, starts, indices, values } = differences;
+    for (const [{ rows, starts, indices, values }, scale] of sparseTerms(quadratic))
     for (let row = 0; row < rows; row++) {
       sum.fill(0);
       for (let at = starts[row]; at < starts[row + 1]; at++)

@@ -2,6 +2,7 @@
 //
 // ∂P depends only on signs and order, so the point is replaced by its signed ranks, spaced like the
 // gradient g. The vector is then prox(ranks − g) − ranks, whatever the scales of the coefficients.
+// A group norm that is not 0 is smooth, and counts as part of g.
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
@@ -158,12 +159,15 @@ export class MeasuredPoint {
     for (let at = 0; at < columns; at++) terms += squares[at] * coefficients[at] ** 2;
     const rounding = precision * Math.sqrt(terms);
     const steepest = largestMagnitude(gradient);
-    const spacing = 4 * steepest + 1e3 * rounding * Math.sqrt(largestMagnitude(squares));
+    shifted.set(gradient);
+    const tangent = this.penalty.curved?.tangent(coefficients, lambdas, shifted);
+    const reach = tangent ? Math.max(largestMagnitude(shifted), steepest) : steepest;
+    const spacing = 4 * reach + 1e3 * rounding * Math.sqrt(largestMagnitude(squares));
 
     face.moveTo(coefficients, lambdas);
     const highest = this.rank(spacing);
-    for (let at = 0; at < columns; at++) shifted[at] = ranks[at] - gradient[at];
-    this.proxOfRanks(scaleLambdas(lambdas, 1));
+    for (let at = 0; at < columns; at++) shifted[at] = ranks[at] - shifted[at];
+    this.proxOfRanks(tangent ?? this.penalty, scaleLambdas(lambdas, 1));
 
     // A cluster shares out the rounding error of its largest column.
     const clusterSquares = new Array<number>(face.rows).fill(0);
@@ -192,8 +196,8 @@ export class MeasuredPoint {
   }
 
   /** Only a bound that has been reached counts, and stands at its coefficient's rank. */
-  private proxOfRanks(lambdas: Lambdas): void {
-    const { coefficients, ranks, shifted, descent, penalty } = this;
+  private proxOfRanks(penalty: ProximalPenalty, lambdas: Lambdas): void {
+    const { coefficients, ranks, shifted, descent } = this;
     if (!penalty.bounded) return penalty.prox(shifted, lambdas, descent);
     const reached = (bounds: Float64Array, none: number): Float64Array =>
       bounds.map((bound, at) => (coefficients[at] === bound ? ranks[at] : none));
@@ -206,7 +210,7 @@ export class MeasuredPoint {
   private rank(spacing: number): number {
     const { coefficients, ranks } = this;
     const { rows, starts, indices, labels } = this.face;
-    if (this.penalty.separable) {
+    if ((this.penalty.curved?.rest ?? this.penalty).separable) {
       for (let at = 0; at < ranks.length; at++) ranks[at] = Math.sign(coefficients[at]) * spacing;
       return spacing;
     }

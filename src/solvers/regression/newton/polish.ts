@@ -1,4 +1,4 @@
-// Solves exactly on a point's face, where the penalty is linear.
+// Solves exactly on a point's face, where the penalty is linear but for its group norms.
 import { addMultiple } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
@@ -56,13 +56,24 @@ export class Polisher {
   }
 
   degreesOfFreedom(point: MeasuredPoint, lambdas: Lambdas): number {
-    this.face.moveTo(point.coefficients, lambdas);
+    this.face.bendAt(point.coefficients, lambdas);
     return this.curvature.degreesOfFreedom(this.face);
   }
 
+  /** Where the face bends, one Newton step follows another for as long as they gain. */
   private minimiseOnFace(lambdas: Lambdas): void {
+    const { candidate, face } = this;
+    for (let round = 0; round < REFINEMENTS; round++) {
+      const violation = largestMagnitude(candidate.descent);
+      face.bendAt(candidate.coefficients, lambdas);
+      this.solveOnFace(lambdas);
+      const isGaining = largestMagnitude(candidate.descent) < violation / 2;
+      if (face.bends.length === 0 || candidate.isOptimal || !isGaining) return;
+    }
+  }
+
+  private solveOnFace(lambdas: Lambdas): void {
     const { candidate, curvature, face, move } = this;
-    face.moveTo(candidate.coefficients, lambdas);
     const refine = (solve: FaceSolve): void => {
       for (let round = 0, lastMove = Infinity; round < REFINEMENTS; round++) {
         const violation = largestMagnitude(candidate.descent);
@@ -70,7 +81,7 @@ export class Polisher {
         addMultiple(candidate.coefficients, 1, move);
         candidate.measure(lambdas, curvature.quadratic);
         // Once the violations are rounding error, only the moves show whether solving still helps.
-        const isGaining = candidate.isOptimal
+        const isGaining = candidate.isOptimal && face.bends.length === 0
           ? candidate.estimatedGap > 0 && largestMagnitude(move) < lastMove / 4
           : largestMagnitude(candidate.descent) < violation / 20;
         if (!isGaining) break;

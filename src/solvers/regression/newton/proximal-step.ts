@@ -3,6 +3,7 @@
 // This is Li, Sun and Toh's semismooth Newton method on the dual, with the dual point written as the
 // residual of some x. It solves x = z(x), where z(x) = prox_σP(β − σ∇f(x)). The prox's Jacobian is UᵀU
 // for the face U of z, so Newton's step goes to z + Uᵀc with (UHUᵀ + I/σ)c = UH(x − z).
+// Group norms add their curvature at z to that matrix.
 import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
@@ -67,7 +68,7 @@ export class ProximalStep {
   ): void {
     this.center = coefficients;
     this.stepSize = stepSize;
-    this.lambdas = scaleLambdas(lambdas, stepSize);
+    this.lambdas = lambdas;
     this.x.set(coefficients);
     this.gradient.set(gradient);
     this.solveOnFace(coefficients, descent);
@@ -100,7 +101,7 @@ export class ProximalStep {
 
   /** direction = Uᵀ(UHUᵀ + I/σ)⁻¹U · vector, for the face U of a point. */
   private solveOnFace(point: WasmFloat64, vector: Float64Array): void {
-    this.face.moveTo(point, this.lambdas);
+    this.face.bendAt(point, this.lambdas);
     this.curvature.onFace(this.face, 1 / this.stepSize, (solve) => solve(vector, this.direction));
   }
 
@@ -115,7 +116,7 @@ export class ProximalStep {
     for (let at = 0; at < scratch.length; at++) {
       scratch[at] = center[at] - stepSize * (gradient[at] + length * curvedDirection[at]);
     }
-    this.penalty.prox(scratch, this.lambdas, this.result);
+    this.penalty.prox(scratch, scaleLambdas(this.lambdas, stepSize), this.result);
   }
 
   /**

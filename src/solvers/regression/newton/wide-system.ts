@@ -19,7 +19,7 @@ import type { Triangle } from './triangles.js';
  * The least shift, as a share of a column's squares. Woodbury's identity loses about ε/this of a
  * step, so this leaves four digits, and later steps correct the rest.
  */
-const SMALLEST_SHIFT = 1e-12;
+export const SMALLEST_SHIFT = 1e-12;
 
 /** Z */
 export interface WideColumns {

@@ -1,0 +1,136 @@
+// A polyhedral penalty plus 2-norms of groups of coefficients:
+//   the group lasso    λ₁ Σ cⱼ|βⱼ| + λ₂ Σ e_g √(size of g) ‖β_g‖₂
+//   `grouped`          λ₁ Σ cⱼ‖(βⱼ of each class)‖₂ + the λ₂ term within each class
+import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
+import { tabulate } from '../core/vector.js';
+import { type ExplicitMatrix, groupRows } from '../structures/index.js';
+import { clip, unbounded } from './bounds.js';
+import { DualAscent } from './dual-ascent.js';
+import {
+  forEachGroup,
+  groupDualNorm,
+  membersOf,
+  shrinkGroups,
+  sumOfNorms,
+} from './group-norms.js';
+import { coefficientFactors, lasso } from './lasso.js';
+import { dropHeldClusters } from './sparse-fusion.js';
+import type { Bounds, GroupNorms, Lambdas, PenaltySettings, ProximalPenalty } from './types.js';
+
+/** That of a prox that is iterated: a few roundings. */
+const FULL_ACCURACY = 4 * Number.EPSILON;
+
+function dualNormsOf(rest: ProximalPenalty, norms: GroupNorms): ProximalPenalty['dualNorms'] {
+  const { separable: factors, dualNorms } = rest as Required<ProximalPenalty>;
+  return (slopes, lambdas) => {
+    const sizes = dualNorms(slopes, lambdas);
+    const threshold = (column: number): number => lambdas.lambda1 * factors[column];
+    forEachGroup(norms, slopes, lambdas, (group, strength) => {
+      const members = membersOf(norms.groups, group);
+      const size = groupDualNorm(members, slopes, strength, threshold);
+      for (const at of members) sizes[at] = size;
+    });
+    return sizes;
+  };
+}
+
+/** `rest` may have bounds. It takes one set of norms, or two if it is separable. */
+export function withNorms(
+  rest: ProximalPenalty,
+  norms: GroupNorms[],
+  ascent = new DualAscent(FULL_ACCURACY),
+): ProximalPenalty {
+  // A lasso's prox keeps the signs, so one set of norms can simply follow it.
+  const [following, crossing]: (GroupNorms | undefined)[] = rest.separable
+    ? norms
+    : [undefined, ...norms];
+  const proxWithin = (
+    bounds: Bounds | undefined,
+    point: WasmFloat64,
+    lambdas: Lambdas,
+    result: WasmFloat64,
+  ): void => {
+    const direct = (from: WasmFloat64, to: WasmFloat64): void => {
+      if (bounds && !following) return rest.bounded?.proxWithin(bounds, from, lambdas, to);
+      unbounded(rest).prox(from, lambdas, to);
+      if (following) shrinkGroups(following, to, lambdas, bounds);
+      if (bounds) clip(to, bounds);
+    };
+    if (crossing && lambdas[crossing.lambda] > 0)
+      ascent.solve(direct, crossing, point, lambdas, result);
+    else direct(point, result);
+  };
+  const tangentAscent = new DualAscent(FULL_ACCURACY);
+
+  return {
+    tiesMagnitudes: rest.tiesMagnitudes,
+    quadratic: rest.quadratic,
+    bounded: rest.bounded && {
+      ...rest.bounded,
+      free: withNorms(rest.bounded.free, norms),
+      proxWithin,
+    },
+    value: (x, lambdas) =>
+      norms.reduce((sum, own) => sum + sumOfNorms(own, x, lambdas), rest.value(x, lambdas)),
+    prox: (point, lambdas, result) => proxWithin(rest.bounded, point, lambdas, result),
+    dualNorms: crossing ? undefined : dualNormsOf(rest, norms[0]),
+    label(x, lambdas, labels) {
+      const isHeld = new Uint8Array(x.length);
+      for (const own of norms) {
+        const { starts, indices } = own.groups;
+        forEachGroup(own, x, lambdas, (group, _, norm) => {
+          for (let at = starts[group]; norm === 0 && at < starts[group + 1]; at++)
+            isHeld[indices[at]] = 1;
+        });
+      }
+      return dropHeldClusters(labels, rest.label(x, lambdas, labels), (at) => isHeld[at] === 1);
+    },
+    curved: {
+      rest,
+      norms,
+      isComposed: !crossing,
+      over: (other) => withNorms(other, norms),
+      roughly: (accuracy) => withNorms(rest, norms, new DualAscent(accuracy)),
+      tangent(x, lambdas, slopes) {
+        const atZero = norms.map((own) => {
+          const { starts, indices } = own.groups;
+          const weights = own.weights.slice();
+          forEachGroup(own, x, lambdas, (group, strength, norm) => {
+            if (norm === 0) return;
+            weights[group] = 0;
+            for (let at = starts[group]; at < starts[group + 1]; at++)
+              slopes[indices[at]] += strength * (x[indices[at]] / norm);
+          });
+          return { ...own, weights };
+        });
+        return withNorms(rest, atZero, tangentAscent);
+      },
+    },
+  };
+}
+
+/** Each row of the structure lists a group. */
+export function groupLasso(settings: PenaltySettings): ProximalPenalty {
+  const groups = (settings.structure as ExplicitMatrix).matrix;
+  const weights = tabulate(
+    groups.rows,
+    (at) => (settings.fusionWeights?.[at] ?? 1) * Math.sqrt(membersOf(groups, at).length),
+  );
+  return withNorms(lasso(coefficientFactors(settings)), [{ lambda: 'lambda2', groups, weights }]);
+}
+
+/** The penalty that `build` makes, with each column's λ₁ terms in all classes or responses joined in one norm. */
+export function groupedAcrossOutputs(
+  build: (settings: PenaltySettings) => ProximalPenalty,
+  settings: PenaltySettings,
+): ProximalPenalty {
+  const { size, outputs = 1 } = settings;
+  const columns = size / outputs;
+  const members = Array.from({ length: columns }, (_, column) =>
+    Array.from({ length: outputs }, (_, output) => output * columns + column),
+  );
+  const weights = coefficientFactors(settings).slice(0, columns);
+  const across: GroupNorms = { lambda: 'lambda1', groups: groupRows(members, size), weights };
+  const within = build({ ...settings, coefficientWeights: new Float64Array(size) });
+  return withNorms(within.curved?.rest ?? within, [...(within.curved?.norms ?? []), across]);
+}

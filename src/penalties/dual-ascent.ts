@@ -1,0 +1,76 @@
+// The prox of P + λ Σ w_g‖β_g‖₂, where the groups cut across P's terms and so no formula joins the two proxes.
+//
+// It is P's prox of point − v, for the best v with ‖v_g‖ ≤ λw_g. Accelerated projected gradient steps find
+// that v, starting from the last call's. P's prox comes last, which keeps its ties exact.
+import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
+import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
+import { largestMagnitude } from '../core/vector.js';
+import { normOf } from './group-norms.js';
+import type { GroupNorms, Lambdas } from './types.js';
+
+/** The most steps of one prox. The next call goes on from where it has stopped. */
+const MOST_STEPS = 2000;
+/** A result within this many times the last step is 0. A group nears 0 more slowly than v settles. */
+const ZERO_STEPS = 64;
+
+export class DualAscent {
+  /** v_g / λw_g */
+  private directions?: Float64Array;
+
+  /** It ends once a step is under `accuracy` times the point's largest entry. */
+  constructor(private readonly accuracy: number) {}
+
+  solve(
+    prox: (point: WasmFloat64, result: WasmFloat64) => void,
+    { lambda, groups, weights }: GroupNorms,
+    point: Float64Array,
+    lambdas: Lambdas,
+    result: WasmFloat64,
+  ): void {
+    const { starts, indices } = groups;
+    const size = point.length;
+    const reach = largestMagnitude(point);
+    const directions = (this.directions ??= new Float64Array(size));
+    withWorkspace((workspace) => {
+      const [radii, duals, ahead, shifted] = [0, 1, 2, 3].map(() => workspace.float64(size));
+      for (let group = 0; group < groups.rows; group++) {
+        for (let at = starts[group]; at < starts[group + 1]; at++)
+          radii[indices[at]] = lambdas[lambda] * weights[group];
+      }
+      // A start far larger than the point would drown it in rounding.
+      for (let at = 0; at < size; at++)
+        ahead[at] = duals[at] = Math.max(-reach, Math.min(directions[at] * radii[at], reach));
+
+      let step = Infinity;
+      for (let steps = 0, run = 0; steps < MOST_STEPS && step > this.accuracy * reach; steps++) {
+        for (let at = 0; at < size; at++) shifted[at] = point[at] - ahead[at];
+        prox(shifted, result);
+        for (let at = 0; at < size; at++) shifted[at] = ahead[at] + result[at];
+        let agreement = (step = 0);
+        for (let group = 0; group < groups.rows; group++) {
+          const radius = radii[indices[starts[group]]];
+          const share = radius && Math.min(radius / normOf(groups, group, shifted), 1);
+          for (let entry = starts[group]; entry < starts[group + 1]; entry++) {
+            const at = indices[entry];
+            const next = (shifted[at] *= share);
+            step = Math.max(step, Math.abs(next - ahead[at]));
+            agreement += (next - ahead[at]) * (next - duals[at]);
+          }
+        }
+        // Momentum starts afresh whenever it points uphill.
+        run = agreement > 0 ? run + 1 : 0;
+        const momentum = run / (run + 3);
+        for (let at = 0; at < size; at++) {
+          ahead[at] = shifted[at] + momentum * (shifted[at] - duals[at]);
+          duals[at] = shifted[at];
+        }
+      }
+
+      const negligible = Math.max(step, ZERO_STEPS * Math.min(step, this.accuracy * reach));
+      for (let at = 0; at < size; at++) {
+        if (radii[at] > 0) directions[at] = duals[at] / radii[at];
+        if (Math.abs(result[at]) <= negligible) result[at] = 0;
+      }
+    });
+  }
+}

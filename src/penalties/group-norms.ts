@@ -1,0 +1,99 @@
+// λ Σ w_g‖β_g‖₂, over groups that share no coefficient.
+import { sumOver } from '../core/vector.js';
+import type { SparseMatrix } from '../structures/index.js';
+import type { Bounds, GroupNorms, Lambdas } from './types.js';
+
+export function normOf({ starts, indices }: SparseMatrix, group: number, x: Float64Array): number {
+  let squares = 0;
+  for (let at = starts[group]; at < starts[group + 1]; at++) squares += x[indices[at]] ** 2;
+  return Math.sqrt(squares);
+}
+
+export const membersOf = ({ starts, indices }: SparseMatrix, group: number): Int32Array =>
+  indices.subarray(starts[group], starts[group + 1]);
+
+export function sumOfNorms(norms: GroupNorms, x: Float64Array, lambdas: Lambdas): number {
+  const { lambda, groups, weights } = norms;
+  return lambdas[lambda] * sumOver(groups.rows, (at) => weights[at] * normOf(groups, at, x));
+}
+
+/** Calls `visit` with each group that is penalised, its factor λw and its norm at x. */
+export function forEachGroup(
+  { lambda, groups, weights }: GroupNorms,
+  x: Float64Array,
+  lambdas: Lambdas,
+  visit: (group: number, strength: number, norm: number) => void,
+): void {
+  for (let group = 0; group < groups.rows; group++) {
+    const strength = lambdas[lambda] * weights[group];
+    if (strength > 0) visit(group, strength, normOf(groups, group, x));
+  }
+}
+
+/** Within bounds a group's prox is clip(s · values), where s = ‖prox‖ / (‖prox‖ + strength). This bisects for s. */
+function shareWithin(
+  { lower, upper }: Bounds,
+  members: Int32Array,
+  values: Float64Array,
+  strength: number,
+): number {
+  const normOverShare = (share: number): number => {
+    let squares = 0;
+    for (const at of members) {
+      const limit = Math.abs(values[at] > 0 ? upper[at] : lower[at]);
+      squares += Math.min(Math.abs(values[at]), limit && limit / share) ** 2;
+    }
+    return Math.sqrt(squares);
+  };
+  let high = 1 - strength / normOverShare(0);
+  if (!(high > 0)) return 0;
+  if (normOverShare(high) === normOverShare(0)) return high;
+  for (let low = 0, middle = high / 2; middle > low && middle < high; middle = (low + high) / 2) {
+    if ((1 - middle) * normOverShare(middle) > strength) low = middle;
+    else high = middle;
+  }
+  return high;
+}
+
+/** Writes the prox over `values`. With bounds, the caller must then clip it. */
+export function shrinkGroups(
+  norms: GroupNorms,
+  values: Float64Array,
+  lambdas: Lambdas,
+  bounds?: Bounds,
+): void {
+  const { starts, indices } = norms.groups;
+  forEachGroup(norms, values, lambdas, (group, strength, norm) => {
+    let share = norm > strength ? (norm - strength) / norm : 0;
+    if (bounds && share > 0)
+      share = shareWithin(bounds, membersOf(norms.groups, group), values, strength);
+    // Adding 0 turns −0 into 0.
+    for (let at = starts[group]; at < starts[group + 1]; at++)
+      values[indices[at]] = share * values[indices[at]] + 0;
+  });
+}
+
+/**
+ * The dual norm of strength · ‖β‖₂ + Σ thresholdⱼ|βⱼ| on one group: the t at which slopes that are shrunk by t
+ * thresholds have the length t · strength. Their length is convex in t, so Newton's steps rise to it.
+ */
+export function groupDualNorm(
+  members: Int32Array,
+  slopes: Float64Array,
+  strength: number,
+  threshold: (column: number) => number,
+): number {
+  for (let t = 0; ;) {
+    let [squares, falling] = [0, 0];
+    for (const at of members) {
+      const left = Math.max(Math.abs(slopes[at]) - t * threshold(at), 0);
+      squares += left ** 2;
+      falling += left * threshold(at);
+    }
+    const length = Math.sqrt(squares);
+    const next = t + (length - t * strength) / (strength + falling / length);
+    if (!(next > t)) return t;
+    if (falling === 0) return next;
+    t = next;
+  }
+}

@@ -1,0 +1,119 @@
+// The curvature that group norms add on a face. A group with the norm r and the direction d = β_g/r adds
+// (λw/r)(I − ddᵀ): nothing along d, and more across it the nearer the group is to 0.
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
+import { forEachGroup, membersOf } from '../../../penalties/group-norms.js';
+import type { Curved, Lambdas, Quadratic } from '../../../penalties/types.js';
+import { groupRows, type SparseMatrix, stackRows } from '../../../structures/index.js';
+import { diagonalTriangle, type Triangle } from './triangles.js';
+
+export interface Bend {
+  /** The coefficients of a group that are on the face. */
+  members: number[];
+  /** d */
+  direction: number[];
+  /** λw/r */
+  stiffness: number;
+}
+
+/** `labels` are the face's. */
+export function findBends(
+  { norms }: Curved,
+  point: Float64Array,
+  lambdas: Lambdas,
+  labels: Int32Array,
+): Bend[] {
+  const bends: Bend[] = [];
+  for (const own of norms) {
+    forEachGroup(own, point, lambdas, (group, strength, norm) => {
+      if (norm === 0) return;
+      const members = [...membersOf(own.groups, group)].filter((at) => point[at] || labels[at] >= 0);
+      const direction = members.map((at) => point[at] / norm);
+      if (members.length > 1) bends.push({ members, direction, stiffness: strength / norm });
+    });
+  }
+  return bends;
+}
+
+function sparseRows(members: number[][], values: number[][], columns: number): SparseMatrix {
+  return { ...groupRows(members, columns), values: Float64Array.from(values.flat()) };
+}
+
+/** Q plus the bends as a diagonal less a row for each. No two may share a coefficient, and no cluster may have two. */
+export function withReliefs(onFace: Quadratic, bends: Bend[], labels: Int32Array): Quadratic {
+  const diagonal = onFace.diagonal.slice();
+  const [places, values]: number[][][] = [[], []];
+  for (const { members, direction, stiffness } of bends) {
+    // A coefficient at its bound is off the face, though it has a share in the norm.
+    const isFree = (_: number, at: number): boolean => labels[members[at]] >= 0;
+    const rows = members.filter(isFree).map((at) => labels[at]);
+    for (const row of rows) diagonal[row] += stiffness;
+    places.push(rows);
+    values.push(direction.filter(isFree).map((value) => value * Math.sqrt(stiffness)));
+  }
+  return { ...onFace, diagonal, reliefs: sparseRows(places, values, diagonal.length) };
+}
+
+/** Q plus the bends as more of its differences: I − ddᵀ is its own square. That takes a group's size squared. */
+export function withBentRows(quadratic: Quadratic, bends: Bend[]): Quadratic {
+  const { differences, scale, diagonal } = quadratic;
+  const rows = sparseRows(
+    bends.flatMap(({ members }) => members.map(() => members)),
+    bends.flatMap(({ direction, stiffness }) =>
+      direction.map((own, row) =>
+        direction.map((other, at) => Math.sqrt(stiffness) * (Number(at === row) - own * other)),
+      ),
+    ),
+    diagonal.length,
+  );
+  if (!differences) return { ...quadratic, differences: rows, scale: 1 };
+  const values = differences.values.map((value) => value * Math.sqrt(scale));
+  return { ...quadratic, differences: stackRows({ ...differences, values }, rows), scale: 1 };
+}
+
+/**
+ * R for diag(roots²) less the reliefs. With v a relief over the roots, R⁻ᵀ is (I + kvvᵀ) diag(1/roots). Along v
+ * the matrix is kept above `least`.
+ */
+export function relievedTriangle(
+  roots: WasmFloat64,
+  { rows, starts, indices, values }: SparseMatrix,
+  least: (row: number) => number,
+): Triangle {
+  const diagonal = diagonalTriangle(roots);
+  const vectors = values.map((value, at) => value / roots[indices[at]]);
+  const gains = new Float64Array(rows).map((_, row) => {
+    let [squares, floor] = [0, 0];
+    for (let at = starts[row]; at < starts[row + 1]; at++) {
+      squares += vectors[at] ** 2;
+      floor += (vectors[at] / roots[indices[at]]) ** 2 * least(indices[at]);
+    }
+    const left = Math.sqrt(Math.max(1 - squares, floor, Number.EPSILON));
+    return squares && (1 / left - 1) / squares;
+  });
+  const stretch = (matrix: WasmFloat64, width: number): void => {
+    const sums = new Float64Array(width);
+    for (let row = 0; row < rows; row++) {
+      sums.fill(0);
+      for (let at = starts[row]; at < starts[row + 1]; at++) {
+        const [first, factor] = [indices[at] * width, gains[row] * vectors[at]];
+        for (let column = 0; column < width; column++)
+          sums[column] += factor * matrix[first + column];
+      }
+      for (let at = starts[row]; at < starts[row + 1]; at++) {
+        const [first, factor] = [indices[at] * width, vectors[at]];
+        for (let column = 0; column < width; column++)
+          matrix[first + column] += factor * sums[column];
+      }
+    }
+  };
+  return {
+    solve(vector) {
+      stretch(vector, 1);
+      diagonal.solve(vector);
+    },
+    solveTransposed(matrix, width = 1) {
+      diagonal.solveTransposed(matrix, width);
+      stretch(matrix, width);
+    },
+  };
+}
