@@ -10,6 +10,7 @@ import {
   forEachGroup,
   groupDualNorm,
   membersOf,
+  normOf,
   shrinkGroups,
   sumOfNorms,
 } from './group-norms.js';
@@ -22,12 +23,13 @@ const FULL_ACCURACY = 4 * Number.EPSILON;
 
 function dualNormsOf(rest: ProximalPenalty, norms: GroupNorms): ProximalPenalty['dualNorms'] {
   const { separable: factors, dualNorms } = rest as Required<ProximalPenalty>;
-  return (slopes, lambdas) => {
+  return (slopes, lambdas, coefficients) => {
     const sizes = dualNorms(slopes, lambdas);
     const threshold = (column: number): number => lambdas.lambda1 * factors[column];
     forEachGroup(norms, slopes, lambdas, (group, strength) => {
       const members = membersOf(norms.groups, group);
-      const size = groupDualNorm(members, slopes, strength, threshold);
+      const isInUse = coefficients && normOf(norms.groups, group, coefficients) > 0;
+      const size = isInUse ? Infinity : groupDualNorm(members, slopes, strength, threshold);
       for (const at of members) sizes[at] = size;
     });
     return sizes;

@@ -22,6 +22,10 @@ export interface PenaltySettings {
   fusionWeights?: Float64Array;
   /** In the original units. */
   bounds?: Bounds;
+  /** The classes or responses, whose coefficients follow one another. Left out, there is one. */
+  outputs?: number;
+  /** Set if a column's λ₁ term is the 2-norm of its coefficients in all outputs. */
+  grouped?: boolean;
 }
 
 export interface Penalty {
@@ -77,9 +81,10 @@ export interface ProximalPenalty extends Penalty {
   prox(point: WasmFloat64, lambdas: Lambdas, result: WasmFloat64): void;
   /**
    * If P is a sum over blocks of coefficients: for each coefficient, the dual norm of its block's slopes. A
-   * block stays at 0 while that is at most 1, and the largest is the dual norm of P. Bounds are ignored.
+   * block stays at 0 while that is at most 1, and the largest is the dual norm of P. Bounds are ignored. A group
+   * that is not 0 `at` some coefficients gets Infinity, like a block with no penalty.
    */
-  dualNorms?(slopes: Float64Array, lambdas: Lambdas): Float64Array;
+  dualNorms?(slopes: Float64Array, lambdas: Lambdas, at?: Float64Array): Float64Array;
   quadratic?(lambdas: Lambdas): Quadratic;
   curved?: Curved;
   /** Set if P is λ₁ Σ cⱼ|βⱼ| and no more: the factors c, which are all 0 for a smooth penalty. */

@@ -13,8 +13,8 @@ import type { Estimator, Problem, SolverContext } from '../solvers/regression/ty
 import { adapt, toAdaptiveWeights } from './adaptive/adapt.js';
 import type { AdaptiveWeights } from './adaptive/saved.js';
 import { type Narrowing, widenWeights, withoutEmptyColumns } from './empty-columns.js';
-import { doesNotApply, type Job } from './input/job.js';
-import { PENALTIES } from './input/penalty-table.js';
+import type { Job } from './input/job.js';
+import { buildEstimator, checkSolver, denseMethod } from './plan.js';
 import { describeUnevenScales } from './tables/scales.js';
 import { initialEstimate, problemWithWeights } from './problem.js';
 
@@ -78,7 +78,7 @@ async function withPilot(regression: Regression): Promise<Regression> {
   return {
     ...regression,
     job: { ...given, settings, initial: adapted.initial },
-    estimator: PENALTIES[given.options.penalty].build(settings, scope.workspace),
+    estimator: buildEstimator(given.options.penalty, settings, scope.workspace),
     adaptive: { given, weights: narrowing ? widenWeights(weights, narrowing) : weights },
   };
 }
@@ -91,29 +91,17 @@ function warnOfWideOffsets({ design, offset }: Problem, run: Run): void {
   );
 }
 
-/** What a message calls the part of a job that cannot work on a sparse X, if there is one. */
-function denseMethod({ options: { penalty, solver }, settings }: Job): string | undefined {
-  if (PENALTIES[penalty].needsDense?.(settings)) {
-    const isByStructure = PENALTIES[penalty].lambda1 !== 'counted';
-    return `The ${penalty} penalty${isByStructure ? ' with a structure that is no graph' : ''}`;
-  }
-  return solver === 'auto' ? undefined : `Solver "${solver}"`;
-}
-
 export async function loadRegression(
   whole: Job,
   run: Run,
   scope: Scope,
-  denseFor = denseMethod(whole),
+  denseFor = denseMethod(whole.options, whole.settings),
 ): Promise<Regression> {
   const { job, narrowing } = denseFor ? { job: whole } : withoutEmptyColumns(whole);
-  const { penalty, solver, standardize } = job.options;
+  const { penalty, standardize } = job.options;
   const { workspace } = scope;
-  const estimator = PENALTIES[penalty].build(job.settings, workspace);
-  if (solver !== 'auto' && !estimator.firstOrder?.[solver]) {
-    const offered = ['auto', ...Object.keys(estimator.firstOrder ?? {})].join(', ');
-    throw doesNotApply(`solver "${solver}"`, penalty, `Choose from: ${offered}.`);
-  }
+  const estimator = buildEstimator(penalty, job.settings, workspace);
+  checkSolver(job.options, estimator);
   const matrix = await storeDesignMatrix(job.X, workspace, run, denseFor);
   const problem = problemWithWeights(job, matrix, job.weights, workspace);
   checkScales(problem, narrowing);

@@ -18,11 +18,21 @@ export type PenaltyName =
   | 'clustered-lasso'
   | 'horses'
   | 'oscar'
+  | 'group-lasso'
   | 'absolute-fused-lasso'
   | 'bar'
   | 'fused-bar';
 
 export type SolverName = 'auto' | 'ista' | 'fista' | 'annealing';
+
+/** What a model's `solver` calls the method that produced it. */
+export type MethodName =
+  | 'active-set'
+  | 'newton'
+  | 'interior-point'
+  | 'broken-ridge'
+  | 'difference-of-convex'
+  | Exclude<SolverName, 'auto'>;
 
 /** One number for all coefficients, or one each. An infinity or null is no bound. */
 export type Bound = number | Vector | readonly (number | null)[];
@@ -38,6 +48,8 @@ export interface RegressionOptions extends CommonOptions {
   loss?: LossName;
   /** D, which says which coefficients should agree. */
   structure?: Structure;
+  /** For `group-lasso`: a label for each column. `fusionWeights` has a factor for each group, in the order of their first columns. */
+  groups?: Vector | readonly (string | number)[];
   /** One a row; whole numbers act as repeated rows. */
   weights?: Vector;
   /** One a row, added to the linear predictor. For counts it is the logarithm of the exposure. */
@@ -66,7 +78,7 @@ export interface RegressionOptions extends CommonOptions {
 export interface FitOptions extends RegressionOptions {
   lambda1?: number;
   lambda2?: number;
-  /** For `horses`, and in place of the two for `elastic-net`: λ₁ = lambda · alpha and λ₂ = lambda · (1 − alpha). */
+  /** For `horses`, and in place of the two for `elastic-net` and `group-lasso`: λ₁ = lambda · alpha and λ₂ = lambda · (1 − alpha). */
   lambda?: number;
   /** From 0 to 1, or for `horses` from 1/√p. */
   alpha?: number;

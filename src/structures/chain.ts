@@ -11,12 +11,11 @@ const MAXIMUM_ORDER = 10;
 
 type ChainOptions = Omit<Extract<Structure, { kind: 'chain' }>, 'kind'>;
 
-async function readGroupStarts(name: string, groups: unknown, extent: Extent): Promise<Int32Array> {
-  if (groups === undefined) return Int32Array.of(0, extent.count);
+export async function readLabels(name: string, groups: unknown, extent: Extent): Promise<(string | number)[]> {
   const labels = isTensor(groups) ? await readVector(name, groups) : groups;
   if (!isList(labels)) {
     throw invalidInput(
-      `${name} must be an array with a label for each point, but it is ${describeValue(groups)}.`,
+      `${name} must be an array with a label for each of ${extent.of}, but it is ${describeValue(groups)}.`,
     );
   }
   if (labels.length !== extent.count) {
@@ -24,16 +23,19 @@ async function readGroupStarts(name: string, groups: unknown, extent: Extent): P
       `${name} has ${labels.length} labels, but needs ${extent.count} to match ${extent.of}.`,
     );
   }
+  return Array.from(labels, (label: unknown, index) => {
+    if (typeof label === 'string' || Number.isFinite(label)) return label as string | number;
+    throw invalidInput(
+      `${name}[${index}] is ${describeValue(label)}. Replace it with a string or a finite number.`,
+    );
+  });
+}
+
+async function readGroupStarts(name: string, groups: unknown, extent: Extent): Promise<Int32Array> {
+  if (groups === undefined) return Int32Array.of(0, extent.count);
+  const labels = await readLabels(name, groups, extent);
   const starts = [0];
-  for (let index = 0; index < labels.length; index++) {
-    const label: unknown = labels[index];
-    if (typeof label !== 'string' && !Number.isFinite(label)) {
-      throw invalidInput(
-        `${name}[${index}] is ${describeValue(label)}. Replace it with a string or a finite number.`,
-      );
-    }
-    if (index > 0 && label !== labels[index - 1]) starts.push(index);
-  }
+  for (let at = 1; at < labels.length; at++) if (labels[at] !== labels[at - 1]) starts.push(at);
   starts.push(extent.count);
   return Int32Array.from(starts);
 }

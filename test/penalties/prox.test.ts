@@ -62,8 +62,8 @@ describe('the exact proxes', () => {
         withWorkspace((workspace) => {
           const coefficients = workspace.float64(12);
           PENALTIES[penalty]
-            .build(settings, workspace)
-            .penalty.prox(workspace.float64(y), lambdas, coefficients);
+            .proximal(settings, workspace)
+            .prox(workspace.float64(y), lambdas, coefficients);
           expect(
             judge({ X, y }, { ...options, ...lambdas }, { coefficients, intercept: 0 }).violation,
           ).toBeLessThan(1e-8);

@@ -5,6 +5,7 @@ import { lossNames } from '../../losses/index.js';
 import type { PenaltySettings } from '../../penalties/types.js';
 import { BOUND_NAMES, copyBounds } from '../../regression/input/bounds.js';
 import { PENALTIES, PENALTY_NAMES } from '../../regression/input/penalty-table.js';
+import { chooseMethod } from '../../regression/plan.js';
 import {
   ALL_ROWS,
   type Chunk,
@@ -127,16 +128,17 @@ export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
   checkNumber('tolerance', job.tolerance, { above: 0, max: 1 });
   checkNumber('maxIterations', job.maxIterations, { min: 1, whole: true });
   checkRequired('The columns of X', settings.size, { min: 1, whole: true });
-  demand(!settings.structure === !PENALTIES[penalty].structure, 'structure');
+  const { structure, takesGroups } = PENALTIES[penalty];
+  demand(takesGroups ? settings.structure?.kind === 'matrix' : !settings.structure === !structure, 'structure');
   checkSettings(settings);
   if (settings.bounds) {
-    demand(PENALTIES[penalty].takesBounds?.(settings), 'bounds');
     for (const name of BOUND_NAMES) {
       const bounds = settings.bounds[name];
       demand(bounds instanceof Float64Array, name);
       copyBounds(name, bounds, settings.size);
     }
   }
+  chooseMethod(penalty, settings);
   checkRows(job, settings.size);
   demand(!folds !== !validation, 'folds');
   if (validation) checkRows(validation, settings.size);

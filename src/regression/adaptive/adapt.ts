@@ -5,6 +5,7 @@ import type { PenaltySettings } from '../../penalties/types.js';
 import type { Problem, Solution } from '../../solvers/regression/types.js';
 import type { Job } from '../input/job.js';
 import { PENALTIES } from '../input/penalty-table.js';
+import { buildEstimator } from '../plan.js';
 import { fitPilot, type Pilot, type PilotProblem } from './pilot.js';
 import type { AdaptiveWeights } from './saved.js';
 import { termWeights, type TermWeights, windowWeights } from './weights.js';
@@ -48,7 +49,7 @@ async function refitAbsolute(
   for (let refit = 0; refit < REFITS; refit++) {
     const weighted = { ...settings, ...windowWeights(settings, pilot.coefficients).terms };
     pilot = await withScope((scope) =>
-      PENALTIES[ABSOLUTE].build(weighted, scope.workspace)
+      buildEstimator(ABSOLUTE, weighted, scope.workspace)
         .createSolver(problem, { run, scope })
         .solve(weaker, pilot),
     );
@@ -66,9 +67,10 @@ function withoutRounding({ design, response }: Problem, coefficients: Float64Arr
 export async function adapt(job: AdaptiveJob, given: PilotProblem): Promise<Adaptation> {
   const { settings, options } = job;
   const isAbsolute = options.penalty === ABSOLUTE;
-  const convex = PENALTIES[isAbsolute ? 'fused-lasso' : options.penalty];
+  const convex = isAbsolute ? 'fused-lasso' : options.penalty;
+  const { lambda2, takesGroups } = PENALTIES[convex];
   const first = await withScope(({ workspace }) =>
-    fitPilot(convex.build(settings, workspace), convex.lambda2, given),
+    fitPilot(buildEstimator(convex, settings, workspace), lambda2, given),
   );
   const last = isAbsolute ? await refitAbsolute(settings, given, first) : first.solution;
   const coefficients = withoutRounding(given.problem, last.coefficients);
@@ -80,7 +82,7 @@ export async function adapt(job: AdaptiveJob, given: PilotProblem): Promise<Adap
   const pilot = coefficients.map((value, column) => value * scales[column] + 0);
   return isAbsolute
     ? { ...windowWeights(settings, coefficients), pilot, initial: job.initial ?? pilot }
-    : { terms: termWeights(settings, coefficients), pilot, initial: job.initial };
+    : { terms: termWeights(settings, coefficients, takesGroups), pilot, initial: job.initial };
 }
 
 export function toAdaptiveWeights({ terms, pilot, window }: Adaptation): AdaptiveWeights {

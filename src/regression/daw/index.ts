@@ -22,7 +22,7 @@ import { describeCrossValidation } from '../tuning/describe.js';
 import { readTuning, type Tuning } from '../tuning/options.js';
 import { readJob } from '../input/job.js';
 import { Model } from '../model/model.js';
-import { PENALTIES } from '../input/penalty-table.js';
+import { buildEstimator } from '../plan.js';
 import { solveRegression, type Regression } from '../regression.js';
 import { readGridPlan } from '../input/strengths.js';
 import type { CrossValidation } from '../results.js';
@@ -92,7 +92,7 @@ function fusedInOrderOf(last: Pilot): Regroup {
         order.map((column) => [column]),
         size,
       ),
-      estimator: PENALTIES['fused-lasso'].build({ size, structure }, context.scope.workspace),
+      estimator: buildEstimator('fused-lasso', { size, structure }, context.scope.workspace),
     };
   };
 }

@@ -13,8 +13,10 @@ import type { PenaltySettings } from '../../penalties/types.js';
 import { readStructure, type Structure } from '../../structures/index.js';
 import type { ModelOptions } from '../model/model.js';
 import { BOUND_NAMES, boundsAsJson, readBounds } from './bounds.js';
+import { groupStructure, readGroups } from './groups.js';
 import { checkEmptyColumns, checkStructureSize } from './limits.js';
-import { PENALTIES, PENALTY_NAMES } from './penalty-table.js';
+import { doesNotApply, PENALTIES, PENALTY_NAMES } from './penalty-table.js';
+import { chooseMethod } from '../plan.js';
 import type { PenaltyName, RegressionOptions, SolverName } from '../types.js';
 
 export const SOLVER_NAMES: SolverName[] = ['auto', 'ista', 'fista', 'annealing'];
@@ -22,7 +24,7 @@ export const SOLVER_NAMES: SolverName[] = ['auto', 'ista', 'fista', 'annealing']
 const SHARED_OPTIONS = [
   ...['penalty', 'loss', 'structure', 'weights', 'coefficientWeights', 'fusionWeights'],
   ...['intercept', 'standardize', 'initial', 'solver', 'featureNames', 'adaptive'],
-  ...['offset', ...BOUND_NAMES],
+  ...['offset', 'groups', ...BOUND_NAMES],
 ];
 
 export interface Rows {
@@ -73,13 +75,6 @@ export async function readRows(
   return { X, y, offset, weights };
 }
 
-export function doesNotApply(option: string, penalty: PenaltyName, remedy: string): FusefitError {
-  return new FusefitError(
-    'INVALID_OPTION',
-    `${option} does not apply to the ${penalty} penalty. ${remedy}`,
-  );
-}
-
 function chooseStructure(penalty: PenaltyName, given?: Structure): Structure | undefined {
   const { structure: usual, keepsStructureKind } = PENALTIES[penalty];
   const remedy = 'Leave it out, or use generalized-lasso or smooth-lasso, which take any.';
@@ -101,12 +96,13 @@ async function readSettings(
   penalty: PenaltyName,
   options: RegressionOptions,
   size: number,
+  groups: ModelOptions['groups'],
 ): Promise<PenaltySettings> {
   const definition = PENALTIES[penalty];
   const columns = { count: size, of: 'the columns of X' };
   const chosen = chooseStructure(penalty, options.structure);
-  const structure = chosen === undefined ? undefined : await readStructure(chosen, columns);
-  const terms = structure ? { count: structure.rowCount, of: 'the rows of D' } : columns;
+  const structure = chosen === undefined ? groups && groupStructure(groups) : await readStructure(chosen, columns);
+  const terms = structure ? { count: structure.rowCount, of: groups ? 'the groups' : 'the rows of D' } : columns;
   const settings: PenaltySettings = { size, structure };
   for (const [name, lambda, length, other] of [
     ['coefficientWeights', 'lambda1', columns, 'fusionWeights'],
@@ -119,16 +115,7 @@ async function readSettings(
     settings[name] = await readVector(name, options[name], { length, nonNegative: true });
   }
   const bounds = await readBounds(options, size);
-  if (!bounds) return settings;
-  if (definition.takesBounds?.(settings)) return { ...settings, bounds };
-  const remedy = definition.takesBounds
-    ? 'Its structure must be a chain of order 1, a grid or a graph.'
-    : 'It is for the convex penalties other than oscar, such as lasso and fused-lasso.';
-  throw doesNotApply(
-    BOUND_NAMES.find((name) => name in boundsAsJson(bounds))!,
-    penalty,
-    remedy,
-  );
+  return bounds ? { ...settings, bounds } : settings;
 }
 
 export function checkFeatureNames(names: unknown, count: number): string[] | undefined {
@@ -197,10 +184,12 @@ export async function readJob(
   const rows = await readRows({ X, y, weights: options.weights, offset: options.offset }, loss);
   const size = rows.X.columns;
   checkEmptyColumns(rows.X, penalty, options);
-  const settings = await readSettings(penalty, options, size);
+  const groups = await readGroups(penalty, options.groups, size);
+  const settings = await readSettings(penalty, options, size, groups);
+  chooseMethod(penalty, settings);
   checkStructureSize(settings, penalty, chosen.adaptive);
   const { coefficientWeights, fusionWeights } = settings;
-  const lists = { structure: options.structure, coefficientWeights, fusionWeights };
+  const lists = { structure: options.structure, groups, coefficientWeights, fusionWeights };
   const length = { count: size, of: 'the columns of X' };
   return {
     ...rows,

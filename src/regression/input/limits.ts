@@ -22,8 +22,8 @@ export function checkEmptyColumns(
   penalty: PenaltyName,
   { adaptive, lower, upper }: RegressionOptions,
 ): void {
-  const { structure, needsDense } = PENALTIES[penalty];
-  const isSolved = Boolean(structure ?? needsDense);
+  const { structure, takesGroups, lambda1 } = PENALTIES[penalty];
+  const isSolved = Boolean(structure ?? takesGroups ?? lambda1 === 'counted');
   const isBounded = [lower, upper].some((bound) => bound !== undefined && bound !== null);
   if (!('indptr' in source) || !(isSolved || adaptive || isBounded)) return;
   const most = MOST_EMPTY_COLUMNS[isSolved ? 'solved' : 'reported'];

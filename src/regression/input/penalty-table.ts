@@ -1,6 +1,8 @@
 // Every penalty of `fit`. The formulas stand in src/penalties.
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
+import { FusefitError } from '../../core/errors.js';
 import { chainEdges, chainFusion } from '../../penalties/chain-fusion.js';
+import { groupLasso } from '../../penalties/curved.js';
 import { graphFusion } from '../../penalties/graph-fusion.js';
 import { coefficientFactors, lasso } from '../../penalties/lasso.js';
 import { oscar } from '../../penalties/oscar.js';
@@ -8,70 +10,26 @@ import { pairsFusion } from '../../penalties/pairs-fusion.js';
 import { smoothQuadratic, sparseQuadratic } from '../../penalties/quadratic.js';
 import { sparseFusion } from '../../penalties/sparse-fusion.js';
 import type { Fusion, PenaltySettings } from '../../penalties/types.js';
-import { withAnnealing } from '../../solvers/regression/annealing/index.js';
-import { anyMatrixEstimator } from '../../solvers/regression/any-matrix/estimator.js';
-import { absoluteFusionEstimator } from '../../solvers/regression/absolute-fusion/estimator.js';
-import { withBounds } from '../../solvers/regression/bounded-estimator.js';
-import { brokenRidgeEstimator } from '../../solvers/regression/broken-ridge/estimator.js';
-import { proximalEstimator } from '../../solvers/regression/proximal-estimator.js';
-import type { Estimator } from '../../solvers/regression/types.js';
-import { type CheckedStructure, isGraph, weightRows } from '../../structures/index.js';
-import type { PenaltyDefinition } from './penalty-definition.js';
+import type { CheckedStructure } from '../../structures/index.js';
 import type { PenaltyName } from '../types.js';
+import type { PenaltyDefinition } from './penalty-definition.js';
 
+/** By the quickest prox that the structure allows. */
 function fusionOf(settings: PenaltySettings, workspace: Workspace): Fusion {
   const { size, fusionWeights } = settings;
   const structure = settings.structure as CheckedStructure;
+  if (structure.kind === 'chain') return chainFusion(chainEdges(structure, fusionWeights), workspace);
   return structure.kind === 'pairs' && !fusionWeights
     ? pairsFusion(size, workspace)
     : graphFusion(structure, fusionWeights, workspace);
 }
 
-/** Whether D is no graph, so that its term has no exact prox. */
-function lacksProx({ structure, fusionWeights }: PenaltySettings): boolean {
-  if (structure?.kind === 'chain') return structure.order !== 1;
-  return structure?.kind === 'matrix' && !isGraph(weightRows(structure.matrix, fusionWeights));
-}
-
-/** λ₁‖β‖₁ + λ₂‖Dβ‖₁, by the quickest method that D allows. */
-function generalizedLasso(settings: PenaltySettings, workspace: Workspace): Estimator {
-  const { structure, fusionWeights } = settings;
-  if (lacksProx(settings)) return anyMatrixEstimator(settings);
-  if (structure?.kind === 'chain') {
-    const edges = chainEdges(structure, fusionWeights);
-    return proximalEstimator(sparseFusion(chainFusion(edges, workspace), settings, workspace));
-  }
-  return proximalEstimator(sparseFusion(fusionOf(settings, workspace), settings, workspace));
-}
-
-function bounded(
-  build: PenaltyDefinition['build'],
-  takesBounds: PenaltyDefinition['takesBounds'] = () => true,
-): Pick<PenaltyDefinition, 'build' | 'takesBounds'> {
-  return {
-    takesBounds,
-    build: (settings, workspace) => withBounds(build(settings, workspace), settings),
-  };
-}
-
-const sparse: PenaltyDefinition = {
-  lambda1: 'absolute',
-  lambda2: 'squared',
-  ...bounded((settings) => proximalEstimator(sparseQuadratic(settings))),
-};
-const smooth: PenaltyDefinition = {
-  lambda1: 'squared',
-  lambda2: 'squared',
-  ...bounded((settings) => proximalEstimator(smoothQuadratic(settings))),
-};
+const sparse: PenaltyDefinition = { lambda1: 'absolute', lambda2: 'squared', proximal: sparseQuadratic };
+const smooth: PenaltyDefinition = { lambda1: 'squared', lambda2: 'squared', proximal: smoothQuadratic };
 const fused: PenaltyDefinition = {
   lambda1: 'absolute',
   lambda2: 'absolute',
-  needsDense: lacksProx,
-  ...bounded(
-    (settings, workspace) => withAnnealing(generalizedLasso(settings, workspace), settings),
-    (settings) => !lacksProx(settings),
-  ),
+  proximal: (settings, workspace) => sparseFusion(fusionOf(settings, workspace), settings, workspace),
 };
 const clustered: PenaltyDefinition = {
   ...fused,
@@ -83,7 +41,7 @@ export const PENALTIES: Record<PenaltyName, PenaltyDefinition> = {
   lasso: {
     lambda1: 'absolute',
     takesAdaptive: true,
-    ...bounded((settings) => proximalEstimator(lasso(coefficientFactors(settings)))),
+    proximal: (settings) => lasso(coefficientFactors(settings)),
   },
   ridge: { ...smooth, lambda1: undefined },
   'elastic-net': { ...sparse, takesAlpha: 'optionally', takesAdaptive: true },
@@ -97,29 +55,36 @@ export const PENALTIES: Record<PenaltyName, PenaltyDefinition> = {
   horses: { ...clustered, takesAlpha: 'always' },
   oscar: {
     ...clustered,
-    takesBounds: undefined,
-    build: (settings, workspace) =>
-      proximalEstimator(oscar(fusionOf(settings, workspace), settings, workspace)),
+    tiesMagnitudes: true,
+    proximal: (settings, workspace) => oscar(fusionOf(settings, workspace), settings, workspace),
+  },
+  'group-lasso': {
+    ...fused,
+    takesGroups: true,
+    takesAlpha: 'optionally',
+    takesAdaptive: true,
+    proximal: groupLasso,
   },
   'absolute-fused-lasso': {
     ...fused,
     structure: { kind: 'chain' },
     keepsStructureKind: true,
-    takesBounds: undefined,
+    tiesMagnitudes: true,
     takesAdaptive: true,
-    build: absoluteFusionEstimator,
+    proximal: undefined,
   },
-  bar: { lambda1: 'counted', needsDense: () => true, build: brokenRidgeEstimator },
-  'fused-bar': {
-    lambda1: 'counted',
-    lambda2: 'counted',
-    structure: { kind: 'chain' },
-    needsDense: () => true,
-    build: brokenRidgeEstimator,
-  },
+  bar: { lambda1: 'counted' },
+  'fused-bar': { lambda1: 'counted', lambda2: 'counted', structure: { kind: 'chain' } },
 };
 
 export const PENALTY_NAMES = Object.keys(PENALTIES) as PenaltyName[];
+
+export function doesNotApply(option: string, penalty: PenaltyName, remedy: string): FusefitError {
+  return new FusefitError(
+    'INVALID_OPTION',
+    `${option} does not apply to the ${penalty} penalty. ${remedy}`,
+  );
+}
 
 export const STRENGTH_NAMES = ['lambda1', 'lambda2', 'lambda', 'alpha'] as const;
 export type StrengthName = (typeof STRENGTH_NAMES)[number];

@@ -3,8 +3,8 @@ import { FusefitError } from '../../core/errors.js';
 import { checkNumber, invalidOption, type NumberRange } from '../../core/options.js';
 import type { Run } from '../../core/run.js';
 import { readVector } from '../../core/vector.js';
-import { doesNotApply, type Job } from './job.js';
-import { lambdaNames, STRENGTH_NAMES, type StrengthName } from './penalty-table.js';
+import type { Job } from './job.js';
+import { doesNotApply, lambdaNames, STRENGTH_NAMES, type StrengthName } from './penalty-table.js';
 import type { FitOptions, GridPoint, PathOptions } from '../types.js';
 
 export const GRID_OPTIONS = [...STRENGTH_NAMES, 'gridSize', 'gridRatio'];

@@ -83,15 +83,16 @@ async function axisFromData(
   const [smallest, largest] = [smallestOf(other), other.reduce((a, b) => Math.max(a, b))];
 
   let kind = definition[name === 'lambda2' ? name : 'lambda1'];
-  let usualRatio = name === 'lambda1' ? sparseRatio : RATIOS.fusion;
+  let usualRatio = name === 'lambda1' || definition.takesGroups ? sparseRatio : RATIOS.fusion;
   let lambdaMax: number;
   if (name === 'lambda2') lambdaMax = await estimator.lambda2Max(problem, context);
   // Where λ₂ alone empties the model, the lasso's own still gives the scale.
   else if (name === 'lambda1') lambdaMax = (await lambda1Max(smallest)) || (await lambda1Max(0));
   else if (definition.lambda2 !== 'squared') {
     // The reciprocal of that lambda is concave in alpha, so the largest lies at one end.
-    lambdaMax = await mixedLambdaMax(lambda1Max, largest, 0);
-    if (smallest < largest) lambdaMax = await mixedLambdaMax(lambda1Max, smallest, lambdaMax);
+    lambdaMax = smallest === 0 ? await estimator.lambda2Max(problem, context) : 0;
+    for (const alpha of new Set([largest, smallest]))
+      if (alpha > 0) lambdaMax = await mixedLambdaMax(lambda1Max, alpha, lambdaMax);
   } else {
     // The grid spans those of the two extreme alphas. An alpha of 0 has ridge's.
     const rangeAt = async (alpha: number): Promise<number[]> => {

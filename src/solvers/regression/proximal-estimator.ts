@@ -1,15 +1,23 @@
-import type { Lambdas, ProximalPenalty } from '../../penalties/types.js';
-import { byProx } from './lambda-max/directions.js';
-import { lambdaMaxima } from './lambda-max/index.js';
+// The solvers of a convex penalty that has a prox, from the outside in:
+//   a working set        where many columns can stay at 0 one by one, or group by group
+//   first-order steps    for a fit that is only scored
+//   IRLS                 for a loss other than the squared
+//   the active set       for a lasso or elastic net
+//   Newton's method      for all the rest, and for the proof
+import { scaleBounds, strongestPull, withinBounds } from '../../penalties/bounds.js';
+import { isRestrictable } from '../../penalties/restrict.js';
+import type { Lambdas, PenaltySettings, ProximalPenalty } from '../../penalties/types.js';
 import { asElasticNet, type ElasticNet } from './active-set/elastic-net.js';
 import { activeSetSolver } from './active-set/solver.js';
 import { withDescent } from './descent/with-descent.js';
-import { suitsWorkingSet, workingSetSolver } from './irls/elastic-net.js';
-import { NewtonSolver } from './newton/index.js';
-import { forAnyLoss } from './irls/index.js';
 import { proximalGradientMethods } from './first-order/proximal-gradient.js';
 import { onTensors } from './first-order/tensor-penalty.js';
-import type { Estimator, LeastSquaresMethod, Problem, Solver, SolverContext } from './types.js';
+import { forAnyLoss } from './irls/index.js';
+import { byProx } from './lambda-max/directions.js';
+import { lambdaMaxima } from './lambda-max/index.js';
+import { NewtonSolver } from './newton/index.js';
+import type { Estimator, FirstOrderFactory, LeastSquaresMethod, Problem } from './types.js';
+import { onWorkingSets } from './working-set.js';
 
 /**
  * A score's IRLS ends once no predictor moves by this times the root of the gap: what is left is about the
@@ -21,43 +29,87 @@ const LAST_MOVE = 3;
  * bear that of many columns. A judgement: a guess that is too low is a costly solve.
  */
 const FUSION_HEADROOM = 100;
+/** With fewer columns, no working set is used. At 100 × 3,000 one saves about two thirds of the time. */
+const MANY_COLUMNS = 200;
+/** The accuracy of an iterated prox in first-order steps. */
+const STEP_ACCURACY = 1e-7;
 
-function solverOf(
-  problem: Problem,
-  penalty: ProximalPenalty,
-  context: SolverContext,
-  net = asElasticNet(penalty),
-): Solver {
-  const { gap, tolerance } = context;
-  const method: LeastSquaresMethod = (squares, limits) => {
-    const own = { ...limits, tolerance };
-    const newton = (): NewtonSolver => new NewtonSolver(squares, penalty, own);
-    return net && squares.design.centred.description
-      ? activeSetSolver(squares, net, newton, own)
-      : newton();
+type CreateSolver = Estimator['createSolver'];
+
+function exactly(penalty: ProximalPenalty): CreateSolver {
+  // Writing Q out is costly, and a score seldom needs it.
+  let described: { net?: ElasticNet } | undefined;
+  return (problem, context) => {
+    const { gap, tolerance } = context;
+    const { net } = (described ??= { net: asElasticNet(penalty) });
+    const method: LeastSquaresMethod = (squares, limits) => {
+      const own = { ...limits, tolerance };
+      const newton = (): NewtonSolver => new NewtonSolver(squares, penalty, own);
+      return net && squares.design.centred.description
+        ? activeSetSolver(squares, net, newton, own)
+        : newton();
+    };
+    const lastMove = gap === undefined ? tolerance : LAST_MOVE * Math.sqrt(gap);
+    return forAnyLoss(method, penalty)(problem, { ...context, tolerance: lastMove });
   };
-  const lastMove = gap === undefined ? tolerance : LAST_MOVE * Math.sqrt(gap);
-  return forAnyLoss(method, penalty)(problem, { ...context, tolerance: lastMove });
+}
+
+function solversOf(penalty: ProximalPenalty): CreateSolver {
+  const narrowed = (
+    solvers: (penalty: ProximalPenalty) => CreateSolver,
+    suits: (problem: Problem) => boolean = () => true,
+  ): CreateSolver => {
+    const whole = solvers(penalty);
+    return (problem, context) =>
+      problem.design.columns >= MANY_COLUMNS && suits(problem) && isRestrictable(penalty)
+        ? onWorkingSets(problem, penalty, solvers, context)
+        : whole(problem, context);
+  };
+  if (penalty.curved)
+    return narrowed((own) => withDescent(own.curved?.roughly(STEP_ACCURACY) ?? own, exactly(own)));
+  // For a lasso, first-order steps and the active set list their columns and copy none. Only IRLS reads all.
+  return withDescent(
+    penalty,
+    narrowed(exactly, ({ loss }) => !loss.isQuadratic && !penalty.bounded),
+  );
 }
 
 /** Everything that regression needs of a convex penalty, from its prox. */
 export function proximalEstimator(penalty: ProximalPenalty): Estimator {
-  // Writing Q out is costly, and a score seldom needs it.
-  let described: { net?: ElasticNet } | undefined;
-  const createSolver = withDescent(penalty, (problem, context) => {
-    const { net } = (described ??= { net: asElasticNet(penalty) });
-    return net && suitsWorkingSet(problem, net)
-      ? workingSetSolver(problem, net, solverOf, context)
-      : solverOf(problem, penalty, context, net);
-  });
+  const createSolver = solversOf(penalty);
   const tensors = onTensors(penalty);
-  const isLocal = penalty.fused && penalty.fused.layout !== 'pairs';
+  const { fused } = penalty.curved?.rest ?? penalty;
   const termScale = (name: keyof Lambdas): number =>
-    name === 'lambda2' && isLocal ? 1 / FUSION_HEADROOM : 1;
+    name === 'lambda2' && fused && fused.layout !== 'pairs' ? 1 / FUSION_HEADROOM : 1;
   return {
     penalty,
     createSolver,
     firstOrder: tensors && proximalGradientMethods(tensors),
     ...lambdaMaxima(penalty, createSolver, byProx(penalty), termScale),
+  };
+}
+
+/** Bounds are in the original units, and each fold scales its columns anew. So each problem has a penalty of its own. */
+export function withBounds(free: Estimator, settings: PenaltySettings): Estimator {
+  const { bounds } = settings;
+  if (!bounds) return free;
+  const penalty = free.penalty as ProximalPenalty;
+  const pull = (penalty.curved?.rest ?? penalty).separable ? 0 : strongestPull(settings);
+  const on = ({ design }: Problem): Estimator =>
+    proximalEstimator(withinBounds(penalty, scaleBounds(bounds, design.scales), pull));
+  const held =
+    (method: FirstOrderFactory): FirstOrderFactory =>
+    (problems, context) =>
+      method(problems, context, {
+        bounds: problems.map(({ design }) => scaleBounds(bounds, design.scales)),
+        pull,
+      });
+  const methods = Object.entries(free.firstOrder ?? {});
+  return {
+    penalty,
+    firstOrder: Object.fromEntries(methods.map(([name, method]) => [name, held(method)])),
+    createSolver: (problem, context) => on(problem).createSolver(problem, context),
+    lambda1Max: (problem, lambda2, context) => on(problem).lambda1Max(problem, lambda2, context),
+    lambda2Max: (problem, context) => on(problem).lambda2Max(problem, context),
   };
 }

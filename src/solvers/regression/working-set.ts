@@ -2,7 +2,16 @@
 // then shows whether any other should enter.
 import { type Scope, withScope } from '../../core/run.js';
 import type { Design } from '../../design/design.js';
-import type { Estimate, Solution } from './types.js';
+import { restrictPenalty } from '../../penalties/restrict.js';
+import type { ProximalPenalty } from '../../penalties/types.js';
+import { DEFAULT_TOLERANCE } from './newton/optimality.js';
+import { lossDescent, nullEstimate } from './problem.js';
+import type { Estimate, Estimator, Problem, Solution, Solver, SolverContext } from './types.js';
+
+/** A block joins the working set once its dual norm reaches this, a little before it must. */
+const WATCHED_SHARE = 0.9;
+/** A turn adds this many columns at most, or as many as there are already. */
+const NEWCOMERS = 50;
 
 /** A problem on the working set, with every other coefficient held at 0. */
 export interface Restriction {
@@ -23,6 +32,7 @@ export interface WorkingSetMethod {
   watched: number;
   /** A turn adds this many columns at most, or as many as there are already. */
   newcomers: number;
+  hasGroups?: boolean;
   /** Set if `solve` can save work while the set still grows, by being inexact. */
   startsRoughly?: boolean;
   solve(restriction: Restriction): Promise<Solution>;
@@ -49,13 +59,16 @@ export async function solveOnWorkingSet(
   let isExact = !method.startsRoughly;
   for (let estimate = warmStart, iterations = 0; ;) {
     const newcomers = waiting(method.watched).sort((a, b) => pressures[b] - pressures[a]);
-    for (const at of newcomers.slice(0, Math.max(method.newcomers, working.size))) working.add(at);
+    let room = Math.max(method.newcomers, working.size);
+    // The members of a group press alike, and enter together.
+    while (method.hasGroups && room < newcomers.length && pressures[newcomers[room]] === pressures[newcomers[room - 1]]) room++;
+    for (const at of newcomers.slice(0, room)) working.add(at);
     isExact ||= newcomers.length === 0;
     // An empty model still has its intercept to fit.
     const columns = working.size > 0 ? [...working].sort((a, b) => a - b) : [0];
     const isWhole = columns.length === size;
     const coefficients = Float64Array.from(columns, (column) => estimate.coefficients[column]);
-    const start = { coefficients, intercept: estimate.intercept };
+    const start = { coefficients, intercept: estimate.intercept, descentCost: estimate.descentCost };
     const part = await withScope((scope) => {
       const design = isWhole ? whole : whole.select(columns, scope.workspace);
       return method.solve({ columns, design, warmStart: start, isExact, scope });
@@ -68,4 +81,37 @@ export async function solveOnWorkingSet(
     pressures = method.pressures((estimate = solution));
     if (isExact && waiting(method.violating).length === 0) return solution;
   }
+}
+
+/** For a penalty that `isRestrictable`. `solvers` makes those of each working set. */
+export function onWorkingSets(
+  problem: Problem,
+  penalty: ProximalPenalty,
+  solvers: (penalty: ProximalPenalty) => Estimator['createSolver'],
+  context: SolverContext,
+): Solver {
+  const { dualNorms } = penalty as Required<ProximalPenalty>;
+  const { tolerance = DEFAULT_TOLERANCE } = context;
+  // The gradient that ends one lambda's solve begins the next's.
+  let last: { estimate: Estimate; descent: Float64Array } | undefined;
+  return {
+    solve: (lambdas, warmStart = nullEstimate(problem)) =>
+      solveOnWorkingSet(problem.design, warmStart, {
+        pressures(estimate) {
+          if (last?.estimate !== estimate)
+            last = { estimate, descent: lossDescent(problem, estimate) };
+          return dualNorms(last.descent, lambdas, estimate.coefficients);
+        },
+        violating: 1 + tolerance,
+        watched: WATCHED_SHARE,
+        // Sparse columns cost less to carry than more turns would.
+        newcomers: problem.design.pattern ? problem.design.rows : NEWCOMERS,
+        hasGroups: Boolean(penalty.curved),
+        solve: ({ columns, design, warmStart, scope }) =>
+          solvers(restrictPenalty(penalty, columns))(
+            { ...problem, design },
+            { ...context, scope },
+          ).solve(lambdas, warmStart),
+      }),
+  };
 }

@@ -9,7 +9,7 @@ import { splitWeights } from '../folds.js';
 import { MEASURES } from '../measures.js';
 import { addOffset, linearPart } from '../../../solvers/regression/problem.js';
 import type { Estimate, Estimator, Problem, Solution } from '../../../solvers/regression/types.js';
-import { PENALTIES } from '../../input/penalty-table.js';
+import { buildEstimator } from '../../plan.js';
 import { initialEstimate, problemWithWeights } from '../../problem.js';
 import {
   ALL_ROWS,
@@ -117,7 +117,7 @@ export class ChunkRunner {
     return withScope(async (scope) => {
       const fold = this.fold(index);
       const estimator =
-        this.estimator ?? PENALTIES[options.penalty].build(settings, scope.workspace);
+        this.estimator ?? buildEstimator(options.penalty, settings, scope.workspace);
       const context = { run, scope, tolerance, maxIterations, gap };
       const solver = estimator.createSolver(fold.problem, context);
       let warmStart = start ? toDense(start, settings.size) : initialEstimate(job, fold.problem);

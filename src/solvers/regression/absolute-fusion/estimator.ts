@@ -1,5 +1,4 @@
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
-import { invalidOption } from '../../../core/options.js';
 import { boundTerms, magnitudePenalty } from '../../../penalties/absolute-fusion.js';
 import { chainEdges } from '../../../penalties/chain-fusion.js';
 import { coefficientFactors } from '../../../penalties/lasso.js';
@@ -14,12 +13,8 @@ export function absoluteFusionEstimator(
   settings: PenaltySettings,
   workspace: Workspace,
 ): Estimator {
-  const chain = settings.structure as Chain;
-  if (chain.order > 1) {
-    throw invalidOption('structure.order', '1 for the absolute fused lasso', chain.order);
-  }
   const none = new Float64Array(settings.size);
-  const edges = chainEdges(chain, settings.fusionWeights);
+  const edges = chainEdges(settings.structure as Chain, settings.fusionWeights);
   const terms = { factors: coefficientFactors(settings), edges, positive: none, negative: none };
   const penalty = magnitudePenalty(terms, workspace);
 
