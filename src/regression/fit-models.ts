@@ -9,6 +9,7 @@ import { widen } from './empty-columns.js';
 import { Model } from './model/model.js';
 import { unscaled } from './input/bounds.js';
 import { lambdaNames } from './input/penalty-table.js';
+import { chooseMethod } from './plan.js';
 import { type Regression, pathProblem } from './regression.js';
 import type { Cluster, GridPoint } from './types.js';
 
@@ -90,6 +91,7 @@ function toModel(
     optimality,
     converged,
     iterations,
+    solver: solution.solver ?? chooseMethod(job.options.penalty, job.settings).name,
     backend: run.backend,
     warnings: converged
       ? [...run.warnings]

@@ -11,7 +11,11 @@ const MAXIMUM_ORDER = 10;
 
 type ChainOptions = Omit<Extract<Structure, { kind: 'chain' }>, 'kind'>;
 
-export async function readLabels(name: string, groups: unknown, extent: Extent): Promise<(string | number)[]> {
+export async function readLabels(
+  name: string,
+  groups: unknown,
+  extent: Extent,
+): Promise<(string | number)[]> {
   const labels = isTensor(groups) ? await readVector(name, groups) : groups;
   if (!isList(labels)) {
     throw invalidInput(

@@ -38,6 +38,10 @@ export function awkwardProblem(penalty, seed, largestSize = 14) {
     standardize: random.uniform() < 0.3,
     weights: sometimes(() => range(rows, (row) => (row < 2 ? 1 : pick([0, 0.3, 1, 2])))),
   };
+  if (penalty === 'group-lasso') {
+    const count = pick([1, 2, 4, columns]);
+    options.groups = range(columns, () => pick(range(count)));
+  }
   if (hasLambda(penalty, 1)) {
     Object.assign(options, {
       lambda1: pick(strengths),

@@ -33,16 +33,18 @@ const FORMS = {
   'generalized-lasso': ['absolute', 'absolute'],
   'clustered-lasso': ['absolute', 'absolute', { kind: 'pairs' }],
   oscar: ['absolute', 'absolute', { kind: 'pairs' }],
+  'group-lasso': ['absolute', 'norm'],
 };
 
 export const hasLambda = (penalty, which) => Boolean(FORMS[penalty][which - 1]);
 
 /** The rows of D, one for each fusion weight. */
-export function fusionRows({ penalty, structure = FORMS[penalty][2] }, size) {
+export function fusionRows({ penalty, groups, structure = FORMS[penalty][2] }, size) {
+  if (groups) return [...new Set(groups)].map((own) => groups.map((label) => Number(label === own)));
   return structure ? differenceRows(structure, size) : range(size, (at) => unit(size, at));
 }
 
-/** Terms weight · |row·β| and ½ weight · (row·β)². */
+/** Terms weight · |row·β|, ½ weight · (row·β)², and weight · ‖β‖ over a row's ones. */
 function penaltyTerms(options, size) {
   const { penalty, lambda1 = 0, lambda2 = 0, coefficientWeights, fusionWeights } = options;
   const [first, second] = FORMS[penalty];
@@ -53,6 +55,7 @@ function penaltyTerms(options, size) {
   }));
   const fusion = fusionRows(options, size).flatMap((row, at) => {
     const weight = lambda2 * (fusionWeights?.[at] ?? 1);
+    if (second === 'norm') return [{ kind: second, row, weight: weight * Math.sqrt(sum(row)) }];
     if (penalty !== 'oscar') return [{ kind: second, row, weight }];
     // max(|a|, |b|) = (|a − b| + |a + b|)/2
     return [row, row.map(Math.abs)].map((half) => ({
@@ -69,7 +72,14 @@ function absorb(gradient, terms, enough) {
   const multipliers = terms.map(() => 0);
   const entries = terms.map(({ row }) => [...row.entries()].filter(([, value]) => value !== 0));
   for (let sweep = 0; sweep < 50_000 && largest(gradient) > enough; sweep++) {
-    terms.forEach(({ weight, least = -weight }, term) => {
+    terms.forEach(({ kind, weight, least = -weight }, term) => {
+      if (kind === 'norm') {
+        const wanted = entries[term].map(([at], own) => (multipliers[term][own] ?? 0) - gradient[at]);
+        const next = wanted.map((value) => value && value * Math.min(weight / Math.hypot(...wanted), 1));
+        entries[term].forEach(([at], own) => (gradient[at] = next[own] - wanted[own]));
+        multipliers[term] = next;
+        return;
+      }
       let [product, squares] = [0, 0];
       for (const [at, value] of entries[term])
         [product, squares] = [product + value * gradient[at], squares + value ** 2];
@@ -146,6 +156,13 @@ export function judge({ X, y }, options, { coefficients, intercept }) {
   const free = reachedBounds(options, coefficients);
   for (const term of penaltyTerms(options, beta.length)) {
     const { kind, row, weight } = term;
+    if (kind === 'norm') {
+      const norm = Math.hypot(...beta.filter((_, at) => row[at]));
+      objective += weight * norm;
+      if (norm === 0) free.push(term);
+      else row.forEach((entry, at) => (gradient[at] += (weight * entry * beta[at]) / norm));
+      continue;
+    }
     const value = dot(row, beta);
     const entries = row.filter((entry) => entry !== 0).map(Math.abs);
     const isExact =

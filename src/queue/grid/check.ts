@@ -129,7 +129,10 @@ export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
   checkNumber('maxIterations', job.maxIterations, { min: 1, whole: true });
   checkRequired('The columns of X', settings.size, { min: 1, whole: true });
   const { structure, takesGroups } = PENALTIES[penalty];
-  demand(takesGroups ? settings.structure?.kind === 'matrix' : !settings.structure === !structure, 'structure');
+  demand(
+    takesGroups ? settings.structure?.kind === 'matrix' : !settings.structure === !structure,
+    'structure',
+  );
   checkSettings(settings);
   if (settings.bounds) {
     for (const name of BOUND_NAMES) {

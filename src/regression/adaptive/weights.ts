@@ -4,7 +4,13 @@ import { chainEdges } from '../../penalties/chain-fusion.js';
 import { membersOf, normOf } from '../../penalties/group-norms.js';
 import { coefficientFactors } from '../../penalties/lasso.js';
 import type { PenaltySettings } from '../../penalties/types.js';
-import { type Chain, differenceMatrix, type ExplicitMatrix, magnitudes, multiply } from '../../structures/index.js';
+import {
+  type Chain,
+  differenceMatrix,
+  type ExplicitMatrix,
+  magnitudes,
+  multiply,
+} from '../../structures/index.js';
 import { chooseWindow, runningMean } from './window.js';
 
 /** It lets a term that the pilot missed come back, at about 50 times the price. From a prototype on Yang's blocks. */
@@ -43,20 +49,31 @@ function differenceWeights(
 }
 
 /** By the root mean square of each group's members. */
-function groupWeights({ structure, fusionWeights }: PenaltySettings, pilot: Float64Array): Float64Array {
+function groupWeights(
+  { structure, fusionWeights }: PenaltySettings,
+  pilot: Float64Array,
+): Float64Array {
   const { matrix } = structure as ExplicitMatrix;
-  const sizeOf = (at: number): number => normOf(matrix, at, pilot) / Math.sqrt(membersOf(matrix, at).length);
+  const sizeOf = (at: number): number =>
+    normOf(matrix, at, pilot) / Math.sqrt(membersOf(matrix, at).length);
   return reweigh(tabulate(matrix.rows, sizeOf), fusionWeights);
 }
 
 /** Each term by its own size. `hasGroups` says that the structure lists groups. */
-export function termWeights(settings: PenaltySettings, pilot: Float64Array, hasGroups = false): TermWeights {
+export function termWeights(
+  settings: PenaltySettings,
+  pilot: Float64Array,
+  hasGroups = false,
+): TermWeights {
   const { size, outputs = 1, grouped } = settings;
   const columns = size / outputs;
   const acrossOutputs = (at: number): number =>
     Math.sqrt(sumOver(outputs, (output) => pilot[output * columns + (at % columns)] ** 2));
   return {
-    coefficientWeights: reweigh(grouped ? tabulate(size, acrossOutputs) : pilot, settings.coefficientWeights),
+    coefficientWeights: reweigh(
+      grouped ? tabulate(size, acrossOutputs) : pilot,
+      settings.coefficientWeights,
+    ),
     fusionWeights: (hasGroups ? groupWeights : differenceWeights)(settings, pilot),
   };
 }

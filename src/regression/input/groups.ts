@@ -6,10 +6,18 @@ import type { Label } from '../model/fields.js';
 import type { PenaltyName } from '../types.js';
 import { doesNotApply, PENALTIES } from './penalty-table.js';
 
-export async function readGroups(penalty: PenaltyName, given: unknown, count: number): Promise<Label[] | undefined> {
+export async function readGroups(
+  penalty: PenaltyName,
+  given: unknown,
+  count: number,
+): Promise<Label[] | undefined> {
   if (!PENALTIES[penalty].takesGroups) {
     if (given === undefined) return undefined;
-    throw doesNotApply('groups', penalty, 'It is for group-lasso. A chain takes structure.groups, and folds take folds.groups.');
+    throw doesNotApply(
+      'groups',
+      penalty,
+      'It is for group-lasso. A chain takes structure.groups, and folds take folds.groups.',
+    );
   }
   if (given !== undefined) return readLabels('groups', given, { count, of: 'the columns of X' });
   throw new FusefitError(

@@ -101,8 +101,11 @@ async function readSettings(
   const definition = PENALTIES[penalty];
   const columns = { count: size, of: 'the columns of X' };
   const chosen = chooseStructure(penalty, options.structure);
-  const structure = chosen === undefined ? groups && groupStructure(groups) : await readStructure(chosen, columns);
-  const terms = structure ? { count: structure.rowCount, of: groups ? 'the groups' : 'the rows of D' } : columns;
+  const structure =
+    chosen === undefined ? groups && groupStructure(groups) : await readStructure(chosen, columns);
+  const terms = structure
+    ? { count: structure.rowCount, of: groups ? 'the groups' : 'the rows of D' }
+    : columns;
   const settings: PenaltySettings = { size, structure };
   for (const [name, lambda, length, other] of [
     ['coefficientWeights', 'lambda1', columns, 'fusionWeights'],

@@ -18,18 +18,28 @@ import type { PenaltyDefinition } from './penalty-definition.js';
 function fusionOf(settings: PenaltySettings, workspace: Workspace): Fusion {
   const { size, fusionWeights } = settings;
   const structure = settings.structure as CheckedStructure;
-  if (structure.kind === 'chain') return chainFusion(chainEdges(structure, fusionWeights), workspace);
+  if (structure.kind === 'chain')
+    return chainFusion(chainEdges(structure, fusionWeights), workspace);
   return structure.kind === 'pairs' && !fusionWeights
     ? pairsFusion(size, workspace)
     : graphFusion(structure, fusionWeights, workspace);
 }
 
-const sparse: PenaltyDefinition = { lambda1: 'absolute', lambda2: 'squared', proximal: sparseQuadratic };
-const smooth: PenaltyDefinition = { lambda1: 'squared', lambda2: 'squared', proximal: smoothQuadratic };
+const sparse: PenaltyDefinition = {
+  lambda1: 'absolute',
+  lambda2: 'squared',
+  proximal: sparseQuadratic,
+};
+const smooth: PenaltyDefinition = {
+  lambda1: 'squared',
+  lambda2: 'squared',
+  proximal: smoothQuadratic,
+};
 const fused: PenaltyDefinition = {
   lambda1: 'absolute',
   lambda2: 'absolute',
-  proximal: (settings, workspace) => sparseFusion(fusionOf(settings, workspace), settings, workspace),
+  proximal: (settings, workspace) =>
+    sparseFusion(fusionOf(settings, workspace), settings, workspace),
 };
 const clustered: PenaltyDefinition = {
   ...fused,

@@ -47,6 +47,7 @@ async function solveBatched(
       if (!estimator.isNonConvex) fit.warmStart = solution;
       await visit(point, {
         ...solution,
+        solver: name,
         iterations: solution.iterations + found[index].iterations,
       });
     }

@@ -47,6 +47,8 @@ export interface Solution extends Estimate {
   obstacle?: string;
   /** Degrees of freedom, where they are not the number of non-zero clusters. */
   df?: number;
+  /** Set if it is the work of another method than the plan's own. */
+  solver?: 'active-set' | FirstOrderName;
 }
 
 export interface SolverContext {

@@ -61,14 +61,23 @@ export async function solveOnWorkingSet(
     const newcomers = waiting(method.watched).sort((a, b) => pressures[b] - pressures[a]);
     let room = Math.max(method.newcomers, working.size);
     // The members of a group press alike, and enter together.
-    while (method.hasGroups && room < newcomers.length && pressures[newcomers[room]] === pressures[newcomers[room - 1]]) room++;
+    while (
+      method.hasGroups &&
+      room < newcomers.length &&
+      pressures[newcomers[room]] === pressures[newcomers[room - 1]]
+    )
+      room++;
     for (const at of newcomers.slice(0, room)) working.add(at);
     isExact ||= newcomers.length === 0;
     // An empty model still has its intercept to fit.
     const columns = working.size > 0 ? [...working].sort((a, b) => a - b) : [0];
     const isWhole = columns.length === size;
     const coefficients = Float64Array.from(columns, (column) => estimate.coefficients[column]);
-    const start = { coefficients, intercept: estimate.intercept, descentCost: estimate.descentCost };
+    const start = {
+      coefficients,
+      intercept: estimate.intercept,
+      descentCost: estimate.descentCost,
+    };
     const part = await withScope((scope) => {
       const design = isWhole ? whole : whole.select(columns, scope.workspace);
       return method.solve({ columns, design, warmStart: start, isExact, scope });

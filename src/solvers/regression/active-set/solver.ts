@@ -125,7 +125,7 @@ export function activeSetSolver(
       const solution = await finish(lambdas, reached, state.rounds);
       const isHeld = state.status === 'solved' && solution.iterations === state.rounds;
       held = isHeld ? solution.coefficients : undefined;
-      return solution;
+      return isHeld ? { ...solution, solver: 'active-set' } : solution;
     },
   };
 }

@@ -26,7 +26,9 @@ export function findBends(
   for (const own of norms) {
     forEachGroup(own, point, lambdas, (group, strength, norm) => {
       if (norm === 0) return;
-      const members = [...membersOf(own.groups, group)].filter((at) => point[at] || labels[at] >= 0);
+      const members = [...membersOf(own.groups, group)].filter(
+        (at) => point[at] || labels[at] >= 0,
+      );
       const direction = members.map((at) => point[at] / norm);
       if (members.length > 1) bends.push({ members, direction, stiffness: strength / norm });
     });

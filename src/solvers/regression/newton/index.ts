@@ -141,7 +141,8 @@ export class NewtonSolver implements Solver {
   }
 
   private degreesOfFreedom(lambdas: Lambdas): number | undefined {
-    if (this.curvature.quadratic || this.penalty.curved) return this.polisher.degreesOfFreedom(this.point, lambdas);
+    if (this.curvature.quadratic || this.penalty.curved)
+      return this.polisher.degreesOfFreedom(this.point, lambdas);
     return this.penalty.bounded && this.countClusters(lambdas);
   }
 

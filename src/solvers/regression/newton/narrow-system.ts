@@ -29,13 +29,13 @@ function addQuadratic(matrix: Float64Array, size: number, quadratic: Quadratic):
   if (mean !== 0) for (let at = 0; at < size * size; at++) matrix[at] -= mean;
   for (let row = 0; row < size; row++) matrix[row * (size + 1)] += diagonal[row];
   for (const [{ rows, starts, indices, values }, scale] of sparseTerms(quadratic))
-  for (let row = 0; row < rows; row++) {
-    for (let first = starts[row]; first < starts[row + 1]; first++) {
-      for (let second = starts[row]; second < starts[row + 1]; second++) {
-        matrix[indices[first] * size + indices[second]] += scale * values[first] * values[second];
+    for (let row = 0; row < rows; row++) {
+      for (let first = starts[row]; first < starts[row + 1]; first++) {
+        for (let second = starts[row]; second < starts[row + 1]; second++) {
+          matrix[indices[first] * size + indices[second]] += scale * values[first] * values[second];
+        }
       }
     }
-  }
 }
 
 /** tr(K⁻¹Q), from K's factor. With K⁻¹ = ZZᵀ, each square in Q is that of a combination of Z's rows. */
@@ -53,12 +53,12 @@ function traceWithInverse(factor: WasmFloat64, size: number, quadratic: Quadrati
     }
     trace -= mean * dot(sum, sum);
     for (const [{ rows, starts, indices, values }, scale] of sparseTerms(quadratic))
-    for (let row = 0; row < rows; row++) {
-      sum.fill(0);
-      for (let at = starts[row]; at < starts[row + 1]; at++)
-        addMultiple(sum, values[at], rowOf(indices[at]));
-      trace += scale * dot(sum, sum);
-    }
+      for (let row = 0; row < rows; row++) {
+        sum.fill(0);
+        for (let at = starts[row]; at < starts[row + 1]; at++)
+          addMultiple(sum, values[at], rowOf(indices[at]));
+        trace += scale * dot(sum, sum);
+      }
     return trace;
   });
 }

@@ -81,9 +81,10 @@ export class Polisher {
         addMultiple(candidate.coefficients, 1, move);
         candidate.measure(lambdas, curvature.quadratic);
         // Once the violations are rounding error, only the moves show whether solving still helps.
-        const isGaining = candidate.isOptimal && face.bends.length === 0
-          ? candidate.estimatedGap > 0 && largestMagnitude(move) < lastMove / 4
-          : largestMagnitude(candidate.descent) < violation / 20;
+        const isGaining =
+          candidate.isOptimal && face.bends.length === 0
+            ? candidate.estimatedGap > 0 && largestMagnitude(move) < lastMove / 4
+            : largestMagnitude(candidate.descent) < violation / 20;
         if (!isGaining) break;
         lastMove = largestMagnitude(move);
       }
