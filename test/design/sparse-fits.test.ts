@@ -17,21 +17,30 @@ async function expectSameFit(X, y, options) {
 }
 
 describe('a sparse X', () => {
-  it.each(PROXIMAL_PENALTIES)('meets the optimality conditions of %s', async (penalty) => {
-    for (const seed of range(12)) {
-      const { X: full, y, options } = awkwardProblem(penalty, seed);
-      const X = full.map((row, i) => row.map((value, j) => ((i + j) % 3 < j % 3 ? 0 : value)));
-      const model = await fit(compress(X), y, options);
-      expect(model.converged, `seed ${seed}`).toBe(true);
-      expect(judge({ X, y }, options, model).violation, `seed ${seed}`).toBeLessThan(1e-6);
-    }
-  });
+  it.each([...PROXIMAL_PENALTIES, 'group-lasso'])(
+    'meets the optimality conditions of %s',
+    async (penalty) => {
+      for (const seed of range(12)) {
+        const { X: full, y, options } = awkwardProblem(penalty, seed);
+        const X = full.map((row, i) => row.map((value, j) => ((i + j) % 3 < j % 3 ? 0 : value)));
+        const model = await fit(compress(X), y, options);
+        expect(model.converged, `seed ${seed}`).toBe(true);
+        expect(judge({ X, y }, options, model).violation, `seed ${seed}`).toBeLessThan(1e-6);
+      }
+    },
+  );
 
   it.each(PENALTY_NAMES)('gives the dense fit of %s, under every loss', async (penalty) => {
     const { X, labels } = sparseCounts(60, 12, 0.25);
     const weights = range(60, (row) => row % 4);
     for (const loss of lossNames()) {
-      const options = { penalty, loss, weights, standardize: true, ...strengthsOf(penalty, 0.5) };
+      const options = {
+        penalty,
+        loss,
+        weights,
+        standardize: true,
+        ...strengthsOf(penalty, 0.5, 12),
+      };
       const [sparse, dense] = await expectSameFit(X, labels, options);
       expect(dense.df).toBeGreaterThan(0);
       expect(sparse.df).toBeCloseTo(dense.df, 6);

@@ -47,7 +47,7 @@ describe('shuffled rows and a sparse X leave unchanged', () => {
     ...ADAPTIVE.map((penalty) => [penalty, true, penalty === 'lasso' ? 6 : 2]),
   ])('a fit of %s, with adaptive %s', async (penalty, adaptive, seeds) => {
     for (const loss of lossNames()) {
-      const options = { penalty, loss, adaptive, ...strengthsOf(penalty, 2) };
+      const options = { penalty, loss, adaptive, ...strengthsOf(penalty, 2, 8) };
       for (const seed of range(seeds)) {
         await expectInvariant(loss, seed, async (X, y) => numbersIn(await fit(X, y, options)));
       }
@@ -57,8 +57,8 @@ describe('shuffled rows and a sparse X leave unchanged', () => {
   it.each(PENALTY_NAMES)(
     'the start of a path of %s, where terms are just entering',
     async (penalty) => {
-      const { structure } = strengthsOf(penalty, 1);
-      const options = { penalty, structure, gridSize: 2, gridRatio: 0.5 };
+      const { structure, groups } = strengthsOf(penalty, 1, 8);
+      const options = { penalty, structure, groups, gridSize: 2, gridRatio: 0.5 };
       await expectInvariant('squared', 0, async (X, y) =>
         (await fitPath(X, y, options)).models.flatMap(numbersIn),
       );

@@ -47,6 +47,7 @@ const strengthsOf = (penalty) =>
     lasso: { lambda1: 2 },
     bar: { lambda1: 2 },
     ridge: { lambda2: 3 },
+    'group-lasso': { ...both, groups: range(8, (at) => at >> 1) },
     horses: { lambda: 3, alpha: 0.7 },
     'generalized-lasso': { ...both, structure: ring },
   })[penalty] ?? both;

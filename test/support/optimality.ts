@@ -40,7 +40,8 @@ export const hasLambda = (penalty, which) => Boolean(FORMS[penalty][which - 1]);
 
 /** The rows of D, one for each fusion weight. */
 export function fusionRows({ penalty, groups, structure = FORMS[penalty][2] }, size) {
-  if (groups) return [...new Set(groups)].map((own) => groups.map((label) => Number(label === own)));
+  if (groups)
+    return [...new Set(groups)].map((own) => groups.map((label) => Number(label === own)));
   return structure ? differenceRows(structure, size) : range(size, (at) => unit(size, at));
 }
 
@@ -74,8 +75,12 @@ function absorb(gradient, terms, enough) {
   for (let sweep = 0; sweep < 50_000 && largest(gradient) > enough; sweep++) {
     terms.forEach(({ kind, weight, least = -weight }, term) => {
       if (kind === 'norm') {
-        const wanted = entries[term].map(([at], own) => (multipliers[term][own] ?? 0) - gradient[at]);
-        const next = wanted.map((value) => value && value * Math.min(weight / Math.hypot(...wanted), 1));
+        const wanted = entries[term].map(
+          ([at], own) => (multipliers[term][own] ?? 0) - gradient[at],
+        );
+        const next = wanted.map(
+          (value) => value && value * Math.min(weight / Math.hypot(...wanted), 1),
+        );
         entries[term].forEach(([at], own) => (gradient[at] = next[own] - wanted[own]));
         multipliers[term] = next;
         return;

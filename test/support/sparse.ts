@@ -22,11 +22,16 @@ export function sparseCounts(rows: number, columns: number, density: number, see
 }
 
 /** The options that give any penalty about one strength. */
-export const strengthsOf = (penalty, size) =>
+export const strengthsOf = (penalty, size, columns) =>
   ({
     lasso: { lambda1: size },
     bar: { lambda1: size },
     ridge: { lambda2: size },
     horses: { lambda: size, alpha: 0.9 },
+    'group-lasso': {
+      lambda1: size / 2,
+      lambda2: size / 4,
+      groups: Array.from({ length: columns }, (_, at) => at % 3),
+    },
     'generalized-lasso': { lambda1: size, lambda2: size, structure: { kind: 'chain', order: 2 } },
   })[penalty] ?? { lambda1: size, lambda2: size / 4 };

@@ -15,7 +15,7 @@ import type { FitFlags } from './flags.js';
 const HELP = `
 Penalties:
   lasso, ridge, elastic-net, fused-lasso, generalized-lasso, clustered-lasso,
-  horses, oscar, smooth-lasso, sparse-ridge-fusion, local-constancy,
+  horses, oscar, group-lasso, smooth-lasso, sparse-ridge-fusion, local-constancy,
   local-linearity, absolute-fused-lasso, bar, fused-bar, daw-clustered-lasso
 
 Examples:
