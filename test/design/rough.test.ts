@@ -1,4 +1,5 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { useThreads } from '../../kernels/runtime/wasm/runtime.js';
 import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
 import { denseMatrix } from '../../src/design/dense-matrix.js';
 import { Design } from '../../src/design/design.js';
@@ -41,6 +42,33 @@ describe('a design in float32', () => {
     expect([exact.isRough, rough.isRough]).toEqual([false, true]);
     expect(distance(rough.image, exact.image)).toBeLessThan(1e-6 * largest(exact.image));
     expect(distance(rough.pulls, exact.pulls)).toBeLessThan(1e-6 * largest(exact.pulls));
+  });
+
+  it('gives the same products on one thread and on three', async () => {
+    const [rows, columns] = [1301, 1503];
+    const on = async (threads) => {
+      await useThreads(threads);
+      return withWorkspace((workspace) => {
+        const values = workspace.float32(rows * columns);
+        for (let at = 0; at < values.length; at++) values[at] = (at * 7919) % 101;
+        const exact = new Design(
+          denseMatrix({ values, rows, columns }),
+          new Float64Array(rows).fill(1),
+          { intercept: true, scales: true },
+          workspace,
+        );
+        return [exact, exact.roughened(workspace)].map((design) => {
+          const [image, pulls] = [workspace.float64(rows), workspace.float64(columns)];
+          design.multiply(workspace.float64(range(columns, Math.sin)), image);
+          design.multiplyTransposed(Float64Array.from(range(rows, Math.cos)), pulls);
+          return [...image, ...pulls];
+        });
+      });
+    };
+    onTestFinished(() => useThreads());
+    const [[exact, alone], [, shared]] = [await on(1), await on(3)];
+    expect(distance(alone, exact)).toBeLessThan(1e-5 * largest(exact));
+    expect(shared).toEqual(alone);
   });
 
   it('knows that a constant column is empty', () => {

@@ -54,6 +54,11 @@ export function threadCount(): number {
   return runtime().pool.size;
 }
 
+/** The threads that `parallel` would use now: one, while other workers have the cores. */
+export function freeThreads(): number {
+  return runtime().pool.freeSize;
+}
+
 /** Sets how many threads kernels use; by default, one for each core on offer. Workers start when first needed. */
 export async function useThreads(threads?: number): Promise<void> {
   const { pool } = runtime();

@@ -91,6 +91,10 @@ export class ThreadPool {
     return this.allowed;
   }
 
+  get freeSize(): number {
+    return this.loans > 0 ? 1 : this.allowed;
+  }
+
   resize(support: ThreadSupport | undefined, threads: number): void {
     this.support = support;
     this.allowed = support ? Math.min(threads, MAXIMUM_THREADS) : 1;
@@ -111,7 +115,7 @@ export class ThreadPool {
 
   /** Calls `target(task, thread, ...numbers)` for each task, and returns when all have finished. */
   run(target: WasmFunction, tasks: number, numbers: number[]): void {
-    if (this.allowed === 1 || this.loans > 0 || tasks <= 1 || tasks > TASK_MASK) {
+    if (this.freeSize === 1 || tasks <= 1 || tasks > TASK_MASK) {
       for (let task = 0; task < tasks; task++) target(task, 0, ...numbers);
       return;
     }

@@ -1,11 +1,23 @@
 // Products with some columns of a float32 copy of X: about three times as fast as float64, and good to
 // about 1e-7 of the sizes multiplied.
 import type { WasmFloat32, WasmFloat64, WasmInt32 } from '../../../runtime/wasm/array.js';
-import { call } from '../../../runtime/wasm/runtime.js';
+import { call, freeThreads, parallel } from '../../../runtime/wasm/runtime.js';
 import type { Workspace } from '../../../runtime/wasm/workspace.js';
 
 /** Vector loads run past the end of a column, so this many zeros must follow the last. */
 export const PADDING = 8;
+
+/** The end of the header, in which a product's two calls pass values on. */
+const SCRATCH_WORDS = [0, 0, 0, 0, 0];
+/** A thread gets at least this many values, which take about a tenth of a millisecond, in whole stretches of this many rows. */
+const [LEAST_SHARE, SHORTEST_STRETCH] = [2 ** 19, 256];
+
+/** The number of tasks for `count` items of `size` values, and the items in each. No sum depends on the cut. */
+function share(count: number, size: number, multiple: number): [number, number] {
+  const threads = Math.max(Math.min(freeThreads(), Math.floor((count * size) / LEAST_SHARE)), 1);
+  const perTask = Math.max(Math.ceil(count / threads / multiple), 1) * multiple;
+  return [Math.ceil(count / perTask), perTask];
+}
 
 /** (X − 1·centersᵀ) diag(1 / spreads), column after column. */
 export interface RoughCopy {
@@ -14,13 +26,13 @@ export interface RoughCopy {
   spreads: WasmFloat64;
 }
 
-/** X̃ = (X − 1·centersᵀ) diag(scales), for other centres than the copy's. It stays on its thread. */
+/** X̃ = (X − 1·centersᵀ) diag(scales), for other centres than the copy's. One thread calls it. */
 export class RoughColumns {
   private readonly header: WasmInt32;
 
   constructor(
     copy: RoughCopy,
-    rows: number,
+    private readonly rows: number,
     centers: WasmFloat64,
     scales: WasmFloat64,
     workspace: Workspace,
@@ -32,14 +44,24 @@ export class RoughColumns {
       workspace.uninitialised(Float32Array, length + PADDING),
     );
     const arrays = [copy.values, factors, shifts, ...scratch];
-    this.header = workspace.int32([rows, ...arrays.map((array) => array.byteOffset)]);
+    this.header = workspace.int32([
+      rows,
+      ...arrays.map((array) => array.byteOffset),
+      ...SCRATCH_WORDS,
+    ]);
   }
 
   predict(list: WasmInt32, coefficients: WasmFloat64, predictors: WasmFloat64): void {
-    call('roughPredict', this.header, list, list.length, coefficients, predictors);
+    const { header, rows } = this;
+    const used = call('roughSetCoefficients', header, list, list.length, coefficients);
+    const [tasks, height] = share(rows, used, SHORTEST_STRETCH);
+    parallel('roughPredict', tasks, height, header, predictors);
   }
 
   correlate(list: WasmInt32, vector: WasmFloat64, products: WasmFloat64): void {
-    call('roughCorrelate', this.header, list, list.length, vector, products);
+    const { header, rows } = this;
+    call('roughSetVector', header, vector);
+    const [tasks, perTask] = share(list.length, rows, 4);
+    parallel('roughCorrelate', tasks, perTask, header, list, list.length, products);
   }
 }

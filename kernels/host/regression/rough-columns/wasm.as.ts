@@ -19,6 +19,10 @@ class RoughColumns {
   vector: usize;
   used: usize;
   multiples: usize;
+  /** What a product's first call leaves for its tasks: the length of that list, the scale, and a sum for the centres. */
+  usedCount: i32;
+  largest: f64;
+  total: f64;
 }
 
 export function roughRecentre(
@@ -91,14 +95,8 @@ function correlateFour(
   set(products, getInt(list, min(first + 3, count - 1)), laneTotal(f32x4.add(s3, t3)));
 }
 
-/** productsⱼ = X̃ⱼᵀv for each listed j. */
-export function roughCorrelate(
-  header: usize,
-  list: usize,
-  count: i32,
-  vector: usize,
-  products: usize,
-): void {
+/** Takes in the v of `roughCorrelate`. */
+export function roughSetVector(header: usize, vector: usize): void {
   const rough = changetype<RoughColumns>(header);
   const rows = rough.rows;
   let largest = f64.MIN_NORMAL_VALUE;
@@ -112,18 +110,33 @@ export function roughCorrelate(
   const narrow = rough.vector;
   for (let i = 0; i < rows; i++) setSingle(narrow, i, <f32>(scale * get(vector, i)));
   memory.fill(narrow + ((<usize>rows) << 2), 0, 32);
-  for (let first = 0; first < count; first += 4) correlateFour(rough, list, first, count, products);
-  for (let index = 0; index < count; index++) {
+  rough.largest = largest;
+  rough.total = sum;
+}
+
+/** productsⱼ = X̃ⱼᵀv for each listed j. */
+export function roughCorrelate(
+  task: i32,
+  _thread: i32,
+  perTask: i32,
+  header: usize,
+  list: usize,
+  count: i32,
+  products: usize,
+): void {
+  const rough = changetype<RoughColumns>(header);
+  const start = task * perTask;
+  const end = min(start + perTask, count);
+  for (let first = start; first < end; first += 4) correlateFour(rough, list, first, end, products);
+  for (let index = start; index < end; index++) {
     const j = getInt(list, index);
-    set(
-      products,
-      j,
-      largest * get(rough.factors, j) * get(products, j) - sum * get(rough.shifts, j),
-    );
+    const product = rough.largest * get(rough.factors, j) * get(products, j);
+    set(products, j, product - rough.total * get(rough.shifts, j));
   }
 }
 
-function addFourSingles(rough: RoughColumns, first: i32, count: i32): void {
+function addFourSingles(rough: RoughColumns, first: i32, top: i32, bottom: i32): void {
+  const count = rough.usedCount;
   const x0 = columnOf(rough, rough.used, first, count);
   const x1 = columnOf(rough, rough.used, first + 1, count);
   const x2 = columnOf(rough, rough.used, first + 2, count);
@@ -134,8 +147,8 @@ function addFourSingles(rough: RoughColumns, first: i32, count: i32): void {
   const f2 = v128.load32_splat(multiples, 8);
   const f3 = v128.load32_splat(multiples, 12);
   const sum = rough.vector;
-  const end = (<usize>rough.rows) << 2;
-  let offset: usize = 0;
+  const end = (<usize>bottom) << 2;
+  let offset = (<usize>top) << 2;
   do {
     const upper = addProduct(f32x4.mul(f0, v128.load(x0 + offset)), f1, x1 + offset);
     const lower = addProduct(f32x4.mul(f2, v128.load(x2 + offset)), f3, x3 + offset);
@@ -144,16 +157,14 @@ function addFourSingles(rough: RoughColumns, first: i32, count: i32): void {
   } while (offset < end);
 }
 
-/** predictors = Σ coefficientsⱼ X̃ⱼ over the listed j. */
-export function roughPredict(
+/** Takes in the listed coefficients of `roughPredict`, and returns how many are not 0. */
+export function roughSetCoefficients(
   header: usize,
   list: usize,
   listed: i32,
   coefficients: usize,
-  predictors: usize,
-): void {
+): i32 {
   const rough = changetype<RoughColumns>(header);
-  const rows = rough.rows;
   const used = rough.used;
   let count = 0;
   let largest = f64.MIN_NORMAL_VALUE;
@@ -173,9 +184,29 @@ export function roughPredict(
     setSingle(rough.multiples, index, <f32>(scale * get(coefficients, j) * get(rough.factors, j)));
   }
   v128.store(rough.multiples + ((<usize>count) << 2), f32x4.splat(0));
+  rough.usedCount = count;
+  rough.largest = largest;
+  rough.total = shift;
+  return count;
+}
+
+/** predictors = Σ coefficientsⱼ X̃ⱼ. A task takes `height` rows, a multiple of four. */
+export function roughPredict(
+  task: i32,
+  _thread: i32,
+  height: i32,
+  header: usize,
+  predictors: usize,
+): void {
+  const rough = changetype<RoughColumns>(header);
+  const top = task * height;
+  const bottom = min(top + height, rough.rows);
   const sum = rough.vector;
-  memory.fill(sum, 0, (<usize>(rows + 4)) << 2);
+  memory.fill(sum + ((<usize>top) << 2), 0, (<usize>((bottom - top + 3) & ~3)) << 2);
   // Backwards, since the columns that a correlation has read last are still in cache.
-  for (let first = (count - 1) & ~3; first >= 0; first -= 4) addFourSingles(rough, first, count);
-  for (let i = 0; i < rows; i++) set(predictors, i, largest * <f64>getSingle(sum, i) - shift);
+  for (let first = (rough.usedCount - 1) & ~3; first >= 0; first -= 4)
+    addFourSingles(rough, first, top, bottom);
+  const largest = rough.largest;
+  const shift = rough.total;
+  for (let i = top; i < bottom; i++) set(predictors, i, largest * <f64>getSingle(sum, i) - shift);
 }
