@@ -6,14 +6,7 @@ import { tabulate } from '../core/vector.js';
 import { type ExplicitMatrix, groupRows } from '../structures/index.js';
 import { clip, unbounded } from './bounds.js';
 import { DualAscent } from './dual-ascent.js';
-import {
-  forEachGroup,
-  groupDualNorm,
-  membersOf,
-  normOf,
-  shrinkGroups,
-  sumOfNorms,
-} from './group-norms.js';
+import { forEachGroup, groupDualNorm, membersOf, shrinkGroups, sumOfNorms } from './group-norms.js';
 import { coefficientFactors, lasso } from './lasso.js';
 import { dropHeldClusters } from './sparse-fusion.js';
 import type { Bounds, GroupNorms, Lambdas, PenaltySettings, ProximalPenalty } from './types.js';
@@ -24,13 +17,13 @@ const FULL_ACCURACY = 4 * Number.EPSILON;
 function dualNormsOf(rest: ProximalPenalty, norms: GroupNorms): ProximalPenalty['dualNorms'] {
   const { separable: factors, dualNorms } = rest as Required<ProximalPenalty>;
   return (slopes, lambdas, coefficients) => {
-    const sizes = dualNorms(slopes, lambdas);
-    const threshold = (column: number): number => lambdas.lambda1 * factors[column];
-    forEachGroup(norms, slopes, lambdas, (group, strength) => {
-      const members = membersOf(norms.groups, group);
-      const isInUse = coefficients && normOf(norms.groups, group, coefficients) > 0;
-      const size = isInUse ? Infinity : groupDualNorm(members, slopes, strength, threshold);
-      for (const at of members) sizes[at] = size;
+    const sizes = dualNorms(slopes, lambdas, coefficients);
+    const { groups } = norms;
+    const thresholds: [number, Float64Array] = [lambdas.lambda1, factors];
+    forEachGroup(norms, coefficients, lambdas, (group, strength, norm) => {
+      const size = norm > 0 ? Infinity : groupDualNorm(groups, group, slopes, strength, thresholds);
+      for (let at = groups.starts[group]; at < groups.starts[group + 1]; at++)
+        sizes[groups.indices[at]] = size;
     });
     return sizes;
   };

@@ -78,22 +78,26 @@ export function shrinkGroups(
  * thresholds have the length t · strength. Their length is convex in t, so Newton's steps rise to it.
  */
 export function groupDualNorm(
-  members: Int32Array,
+  { starts, indices }: SparseMatrix,
+  group: number,
   slopes: Float64Array,
   strength: number,
-  threshold: (column: number) => number,
+  [lambda1, factors]: [number, Float64Array],
 ): number {
   for (let t = 0; ;) {
-    let [squares, falling] = [0, 0];
-    for (const at of members) {
-      const left = Math.max(Math.abs(slopes[at]) - t * threshold(at), 0);
-      squares += left ** 2;
-      falling += left * threshold(at);
+    let squares = 0;
+    let falling = 0;
+    for (let at = starts[group]; at < starts[group + 1]; at++) {
+      const threshold = lambda1 * factors[indices[at]];
+      const left = Math.max(Math.abs(slopes[indices[at]]) - t * threshold, 0);
+      squares += left * left;
+      falling += left * threshold;
     }
     const length = Math.sqrt(squares);
-    const next = t + (length - t * strength) / (strength + falling / length);
-    if (!(next > t)) return t;
-    if (falling === 0) return next;
-    t = next;
+    const rise = (length - t * strength) / (strength + falling / length);
+    if (!(rise > 0)) return t;
+    t += rise;
+    // The error is now about the square of that.
+    if (falling === 0 || rise < Math.sqrt(Number.EPSILON) * t) return t;
   }
 }

@@ -12,7 +12,8 @@ export function lasso(factors: Float64Array): ProximalPenalty {
     separable: factors,
     value(coefficients, { lambda1 }) {
       let sum = 0;
-      for (let at = 0; at < factors.length; at++) sum += factors[at] * Math.abs(coefficients[at]);
+      for (let at = 0; lambda1 > 0 && at < factors.length; at++)
+        sum += factors[at] * Math.abs(coefficients[at]);
       return lambda1 * sum;
     },
     prox(point, { lambda1 }, result) {

@@ -82,9 +82,9 @@ export interface ProximalPenalty extends Penalty {
   /**
    * If P is a sum over blocks of coefficients: for each coefficient, the dual norm of its block's slopes. A
    * block stays at 0 while that is at most 1, and the largest is the dual norm of P. Bounds are ignored. A group
-   * that is not 0 `at` some coefficients gets Infinity, like a block with no penalty.
+   * whose `coefficients` are not 0 gets Infinity, like a block with no penalty.
    */
-  dualNorms?(slopes: Float64Array, lambdas: Lambdas, at?: Float64Array): Float64Array;
+  dualNorms?(slopes: Float64Array, lambdas: Lambdas, coefficients: Float64Array): Float64Array;
   quadratic?(lambdas: Lambdas): Quadratic;
   curved?: Curved;
   /** Set if P is λ₁ Σ cⱼ|βⱼ| and no more: the factors c, which are all 0 for a smooth penalty. */

@@ -149,7 +149,11 @@ export function magnitudes(matrix: SparseMatrix): SparseMatrix {
 
 /** A row of ones over each group's members, which must ascend. */
 export function groupRows(groups: readonly (readonly number[])[], columns: number): SparseMatrix {
-  const matrix = allocateSparse(groups.length, columns, groups.flat().length);
+  const matrix = allocateSparse(
+    groups.length,
+    columns,
+    groups.reduce((sum, { length }) => sum + length, 0),
+  );
   matrix.values.fill(1);
   groups.forEach((members, row) => {
     matrix.indices.set(members, matrix.starts[row]);

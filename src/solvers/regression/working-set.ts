@@ -1,6 +1,7 @@
 // With many columns, a solver is given only those in use or near to entering. One pass over all of X
 // then shows whether any other should enter.
 import { type Scope, withScope } from '../../core/run.js';
+import { tabulate } from '../../core/vector.js';
 import type { Design } from '../../design/design.js';
 import { restrictPenalty } from '../../penalties/restrict.js';
 import type { ProximalPenalty } from '../../penalties/types.js';
@@ -70,9 +71,11 @@ export async function solveOnWorkingSet(
     for (const at of newcomers.slice(0, room)) working.add(at);
     isExact ||= newcomers.length === 0;
     // An empty model still has its intercept to fit.
-    const columns = working.size > 0 ? [...working].sort((a, b) => a - b) : [0];
+    let columns = working.size > 0 ? [...working].sort((a, b) => a - b) : [0];
+    // A copy of most of X would cost more than it saves.
+    if (method.hasGroups && working.size > size / 2) columns = columnsWhere(() => true);
     const isWhole = columns.length === size;
-    const coefficients = Float64Array.from(columns, (column) => estimate.coefficients[column]);
+    const coefficients = tabulate(columns.length, (at) => estimate.coefficients[columns[at]]);
     const start = {
       coefficients,
       intercept: estimate.intercept,
@@ -86,7 +89,7 @@ export async function solveOnWorkingSet(
     iterations += part.iterations;
     const solution = { ...part, coefficients: new Float64Array(size), iterations };
     columns.forEach((column, at) => (solution.coefficients[column] = part.coefficients[at]));
-    if (isExact && !part.converged) return solution;
+    if (isExact && (isWhole || !part.converged)) return solution;
     pressures = method.pressures((estimate = solution));
     if (isExact && waiting(method.violating).length === 0) return solution;
   }
@@ -100,7 +103,8 @@ export function onWorkingSets(
   context: SolverContext,
 ): Solver {
   const { dualNorms } = penalty as Required<ProximalPenalty>;
-  const { tolerance = DEFAULT_TOLERANCE } = context;
+  const { tolerance = (penalty.curved && context.gap) || DEFAULT_TOLERANCE } = context;
+  let whole: Solver | undefined;
   // The gradient that ends one lambda's solve begins the next's.
   let last: { estimate: Estimate; descent: Float64Array } | undefined;
   return {
@@ -116,11 +120,16 @@ export function onWorkingSets(
         // Sparse columns cost less to carry than more turns would.
         newcomers: problem.design.pattern ? problem.design.rows : NEWCOMERS,
         hasGroups: Boolean(penalty.curved),
-        solve: ({ columns, design, warmStart, scope }) =>
-          solvers(restrictPenalty(penalty, columns))(
-            { ...problem, design },
-            { ...context, scope },
-          ).solve(lambdas, warmStart),
+        solve({ columns, design, warmStart, scope }) {
+          const solver =
+            design === problem.design
+              ? (whole ??= solvers(penalty)(problem, context))
+              : solvers(restrictPenalty(penalty, columns))(
+                  { ...problem, design },
+                  { ...context, scope },
+                );
+          return solver.solve(lambdas, warmStart);
+        },
       }),
   };
 }

@@ -45,7 +45,7 @@ const NEGLIGIBLE_SHARE = 1e-5;
 /** Once separation has left this share of the first objective, the iteration gives up. A judgement. */
 const SEPARATED_OBJECTIVE = 1e-12;
 
-type ConvexPenalty = Pick<ProximalPenalty, 'value' | 'quadratic' | 'bounded'>;
+type ConvexPenalty = Pick<ProximalPenalty, 'value' | 'quadratic' | 'bounded' | 'curved'>;
 
 interface Evaluated extends Estimate {
   /** X̃β + offset */
@@ -132,7 +132,8 @@ async function irls(
         return { ...solved, intercept: model.interceptFor(solved.coefficients) };
       });
     // Degrees of freedom can cost more than a step, so they are asked only of one that should be the last.
-    const hasDf = context.needsDf && (!penalty.quadratic || lastMove <= SMALL_MOVE);
+    const hasDf =
+      context.needsDf && (!(penalty.quadratic ?? penalty.curved) || lastMove <= SMALL_MOVE);
     const solution = await solveModel(current, hasDf);
     iterations += Math.max(solution.iterations, 1);
 

@@ -1,9 +1,12 @@
 // The curvature that group norms add on a face. A group with the norm r and the direction d = β_g/r adds
 // (λw/r)(I − ddᵀ): nothing along d, and more across it the nearer the group is to 0.
+import { addMultiple } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
+import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { forEachGroup, membersOf } from '../../../penalties/group-norms.js';
 import type { Curved, Lambdas, Quadratic } from '../../../penalties/types.js';
-import { groupRows, type SparseMatrix, stackRows } from '../../../structures/index.js';
+import { addNormalProduct, groupRows, stackRows } from '../../../structures/sparse.js';
+import type { SparseMatrix } from '../../../structures/types.js';
 import { diagonalTriangle, type Triangle } from './triangles.js';
 
 export interface Bend {
@@ -37,7 +40,9 @@ export function findBends(
 }
 
 function sparseRows(members: number[][], values: number[][], columns: number): SparseMatrix {
-  return { ...groupRows(members, columns), values: Float64Array.from(values.flat()) };
+  const matrix = groupRows(members, columns);
+  values.forEach((own, row) => matrix.values.set(own, matrix.starts[row]));
+  return matrix;
 }
 
 /** Q plus the bends as a diagonal less a row for each. No two may share a coefficient, and no cluster may have two. */
@@ -78,9 +83,10 @@ export function withBentRows(quadratic: Quadratic, bends: Bend[]): Quadratic {
  */
 export function relievedTriangle(
   roots: WasmFloat64,
-  { rows, starts, indices, values }: SparseMatrix,
+  reliefs: SparseMatrix,
   least: (row: number) => number,
 ): Triangle {
+  const { rows, starts, indices, values } = reliefs;
   const diagonal = diagonalTriangle(roots);
   const vectors = values.map((value, at) => value / roots[indices[at]]);
   const gains = new Float64Array(rows).map((_, row) => {
@@ -93,20 +99,19 @@ export function relievedTriangle(
     return squares && (1 / left - 1) / squares;
   });
   const stretch = (matrix: WasmFloat64, width: number): void => {
-    const sums = new Float64Array(width);
-    for (let row = 0; row < rows; row++) {
-      sums.fill(0);
-      for (let at = starts[row]; at < starts[row + 1]; at++) {
-        const [first, factor] = [indices[at] * width, gains[row] * vectors[at]];
-        for (let column = 0; column < width; column++)
-          sums[column] += factor * matrix[first + column];
+    if (width === 1)
+      return addNormalProduct({ ...reliefs, values: vectors }, gains, matrix, matrix);
+    const rowOf = (at: number): WasmFloat64 =>
+      matrix.subarray(indices[at] * width, (indices[at] + 1) * width);
+    withWorkspace((workspace) => {
+      const sum = workspace.float64(width);
+      for (let row = 0; row < rows; row++, sum.fill(0)) {
+        for (let at = starts[row]; at < starts[row + 1]; at++)
+          addMultiple(sum, vectors[at], rowOf(at));
+        for (let at = starts[row]; at < starts[row + 1]; at++)
+          addMultiple(rowOf(at), gains[row] * vectors[at], sum);
       }
-      for (let at = starts[row]; at < starts[row + 1]; at++) {
-        const [first, factor] = [indices[at] * width, vectors[at]];
-        for (let column = 0; column < width; column++)
-          matrix[first + column] += factor * sums[column];
-      }
-    }
+    });
   };
   return {
     solve(vector) {

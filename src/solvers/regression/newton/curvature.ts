@@ -112,7 +112,7 @@ export class Curvature {
       design.gather(face, gathered);
       return gathered;
     };
-    if (!gram && isWide) {
+    if (isWide && (!gram || face.bends.length > 0)) {
       const factor = (woodbury: Woodbury, roots: Float64Array): void =>
         face.bends.length > 0 ? woodbury.factor() : this.factorWoodbury(woodbury, roots);
       const columns = gatheredColumns(gather(), size, factor, workspace);

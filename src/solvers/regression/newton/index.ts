@@ -107,7 +107,8 @@ export class NewtonSolver implements Solver {
     // Without absolute terms there is one face only.
     const { separable, bounded, curved } = this.penalty;
     const isSmooth = !bounded && separable?.every((factor) => lambdas.lambda1 * factor === 0);
-    if (isSmooth) this.polish(lambdas);
+    // First-order steps have usually found the face of a curved penalty already.
+    if (isSmooth || (curved && warmStart)) this.polish(lambdas);
     await this.takeProximalSteps(lambdas);
     const isPolyhedral = !curved?.norms.some(({ lambda }) => lambdas[lambda] > 0);
     const canGoOn = (): boolean =>

@@ -84,7 +84,7 @@ export class Polisher {
         const isGaining =
           candidate.isOptimal && face.bends.length === 0
             ? candidate.estimatedGap > 0 && largestMagnitude(move) < lastMove / 4
-            : largestMagnitude(candidate.descent) < violation / 20;
+            : largestMagnitude(candidate.descent) < violation / (face.bends.length > 0 ? 5 : 20);
         if (!isGaining) break;
         lastMove = largestMagnitude(move);
       }
