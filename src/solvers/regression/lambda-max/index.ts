@@ -5,7 +5,7 @@
 // last such bound, which raises it each time, and ends after finitely many.
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import { withScope } from '../../../core/run.js';
-import { largestMagnitude } from '../../../core/vector.js';
+import { countNonZero, largestMagnitude } from '../../../core/vector.js';
 import { quadraticBounds } from '../../../penalties/quadratic.js';
 import type { Lambdas, Penalty, ProximalPenalty } from '../../../penalties/types.js';
 import { quadraticModel } from '../irls/index.js';
@@ -22,6 +22,12 @@ const SQUARED_REACH = 1e3;
 const [LEAP, LEAPS] = [100, 10];
 /** The most steps of the iteration, lest rounding keep it going. A judgement. */
 const MAXIMUM_RAISES = 100;
+
+/**
+ * IRLS leaves β∞, and so the lambda, wrong by up to about 1e-9 of itself. Just below the true lambda a term is
+ * not quite 0, and would count in `df`. So it is raised by this share.
+ */
+const IRLS_MARGIN = 1e-7;
 
 /** For a lambda that multiplies squares, whose factors in each column are given. */
 function squaredLambdaMax({ design, curvatureBound }: Problem, factors: Float64Array): number {
@@ -74,7 +80,8 @@ export function lambdaMaxima(
         if (!(raised > lambda && raised < Infinity)) break;
         lambda = raised;
       }
-      return Math.min(lambda, ample);
+      const isExact = problem.loss.isQuadratic || countNonZero(limit.coefficients) === 0;
+      return Math.min(isExact ? lambda : lambda * (1 + IRLS_MARGIN), ample);
     });
   };
   return {
