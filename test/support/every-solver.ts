@@ -29,6 +29,7 @@ export const FIRST_ORDER_FITS = {
     structure: { kind: 'chain', order: 2 },
     ...both,
   },
+  'fista with groups': { penalty: 'group-lasso', groups: range(8, (at) => at % 3), ...both },
   'annealing on a chain': { penalty: 'fused-lasso', ...both, solver: 'annealing' },
   'annealing on pairs': { penalty: 'clustered-lasso', ...both, solver: 'annealing' },
   'annealing on a graph': { penalty: 'fused-lasso', structure: ring, ...both, solver: 'annealing' },

@@ -100,10 +100,11 @@ export function withBounds(free: Estimator, settings: PenaltySettings): Estimato
   const held =
     (method: FirstOrderFactory): FirstOrderFactory =>
     (problems, context) =>
-      method(problems, context, {
-        bounds: problems.map(({ design }) => scaleBounds(bounds, design.scales)),
-        pull,
-      });
+      method(
+        problems,
+        context,
+        problems.map(({ design }) => scaleBounds(bounds, design.scales)),
+      );
   const methods = Object.entries(free.firstOrder ?? {});
   return {
     penalty,

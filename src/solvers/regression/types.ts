@@ -1,9 +1,9 @@
 import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import type { Run, Scope } from '../../core/run.js';
 import type { Intercept, Loss, NullModel } from '../../losses/index.js';
-import type { Lambdas, Penalty } from '../../penalties/types.js';
+import type { Bounds, Lambdas, Penalty } from '../../penalties/types.js';
 import type { Design } from '../../design/design.js';
-import type { BoundedProblems, FirstOrderMethod, FirstOrderName } from './first-order/types.js';
+import type { FirstOrderMethod, FirstOrderName } from './first-order/types.js';
 
 export type {
   BatchedFit,
@@ -75,7 +75,8 @@ export type LeastSquaresMethod = (problem: LeastSquares, context: SolverContext)
 export type FirstOrderFactory = (
   problems: Problem[],
   context: SolverContext,
-  bounded?: BoundedProblems,
+  /** For each problem, in its own scales. */
+  bounds?: Bounds[],
 ) => FirstOrderMethod;
 
 /** A penalty with its way of being solved: what a line of the penalty table builds. */

@@ -6,7 +6,7 @@ import { readJob } from '../../../src/regression/input/job.js';
 import { problemWithWeights } from '../../../src/regression/problem.js';
 import { loadRegression } from '../../../src/regression/regression.js';
 import { SCORING_GAP } from '../../../src/solvers/regression/first-order/types.js';
-import { linearPart, totalLoss } from '../../../src/solvers/regression/problem.js';
+import { linearPart } from '../../../src/solvers/regression/problem.js';
 import { describeOnBackends } from '../../support/backends.js';
 import { certify } from '../../support/first-order.js';
 import { distance, largest, range, simulate } from '../../support/regression.js';
@@ -48,6 +48,7 @@ describeOnBackends('ista and fista', () => {
 
   const shifted = X.map((row) => row.map((value) => 50 + 3 * value));
   const grid = [8, 4, 2, 1].map((lambda1) => ({ lambda1, lambda2: 0.5 }));
+  const groups = [0, 1, 0, 2, 2, 2, 1, 3, 0];
   const uneven = [1, 2, 0.5, 1, 3, 1, 0.2, 1, 1];
 
   it.each([
@@ -66,6 +67,8 @@ describeOnBackends('ista and fista', () => {
     { penalty: 'clustered-lasso', coefficientWeights: uneven },
     { penalty: 'oscar', loss: 'logistic' },
     { penalty: 'oscar', fusionWeights: range(36, (at) => (at % 5) / 2) },
+    { penalty: 'group-lasso', groups, fusionWeights: [9, 0, 20, 3], standardize: true },
+    { penalty: 'group-lasso', groups, fusionWeights: [9, 5, 20, 3], lower: -0.1, upper: 0.2 },
     { penalty: 'elastic-net', lower: 0, upper: 0.2 },
     { penalty: 'fused-lasso', lower: -0.1, upper: 0.2 },
     { penalty: 'fused-lasso', lower: uneven.map((bound) => -bound / 20), upper: 0.2 },
@@ -83,11 +86,13 @@ describeOnBackends('ista and fista', () => {
         expect(Math.abs(objective(found) / objective(exact) - 1)).toBeLessThan(SCORING_GAP);
         const linear = linearPart(problem, found.coefficients);
         expect(distance(found.linear, linear)).toBeLessThan(1e-5 * (1 + largest(linear)));
-        const odd = problem.y.map((_, row) => row % 2);
+        const { definition, y, weights, outputs } = problem.loss;
+        const odd = definition.create(
+          { y, outputs, weights: weights.map((_, row) => row % 2) },
+          options,
+        );
         const exactLinear = linearPart(problem, exact.coefficients);
-        const ratio =
-          totalLoss(problem, odd, found.intercept, found.linear) /
-          totalLoss(problem, odd, exact.intercept, exactLinear);
+        const ratio = odd.value(found) / odd.value({ ...exact, linear: exactLinear });
         expect(Math.abs(ratio - 1)).toBeLessThan(1e-3);
       }
     }),
@@ -112,6 +117,7 @@ describeOnBackends('ista and fista', () => {
     { lower: -0.2, upper: 0.3 },
     { lower: 0, upper: range(30, (at) => 0.1 + (at % 7) / 10) },
     { structure: { kind: 'grid', shape: [5, 6] } },
+    { penalty: 'group-lasso', groups: range(30, (at) => at % 7), upper: 0.3 },
   ])('has a gap that is no less than the distance from the minimum, with %j', async (more) => {
     const wide = simulate(20, 30, 3);
     const options = { penalty: 'fused-lasso', maxIterations: 12, ...more };

@@ -10,15 +10,11 @@ import { tabulate } from '../../../core/vector.js';
 import { coefficientFactors } from '../../../penalties/lasso.js';
 import type { Bounds, PenaltySettings } from '../../../penalties/types.js';
 import { type FitSize, inBatches, iterationsOf } from '../first-order/batches.js';
-import { type Clip, uploadClip } from '../first-order/bounded-prox.js';
+import { uploadClip } from '../first-order/bounded-prox.js';
+import type { ExactProx } from '../first-order/composed-prox.js';
 import { type LossBatch, type Position, TensorLoss } from '../first-order/tensor-loss.js';
 import { uploadPerFit, uploadRows } from '../first-order/tensors.js';
-import type {
-  BatchedFit,
-  BoundedProblems,
-  FirstOrderFit,
-  FirstOrderMethod,
-} from '../first-order/types.js';
+import type { BatchedFit, FirstOrderFit, FirstOrderMethod } from '../first-order/types.js';
 import type { Estimator, Problem, SolverContext } from '../types.js';
 import { Extrapolation } from './extrapolate.js';
 import { checkAnnealingSize, type SparsityMatrix, sparsityMatrix } from './sparsity-matrix.js';
@@ -54,7 +50,7 @@ interface ChainTerms {
   /** The lambdas of all rows of T. */
   thresholds: tf.Tensor2D;
   /** Holds γ within the bounds. */
-  clip?: Clip;
+  clip?: ExactProx;
   size: FitSize;
 }
 
@@ -166,7 +162,7 @@ export function annealing(
   problems: Problem[],
   settings: PenaltySettings,
   context: SolverContext,
-  bounded?: BoundedProblems,
+  limits?: Bounds[],
 ): FirstOrderMethod {
   const { run, maxIterations = DEFAULT_ITERATIONS } = context;
   const matrix = sparsityMatrix(settings, context.scope);
@@ -177,7 +173,7 @@ export function annealing(
   const extrapolation = new Extrapolation();
   checkAnnealingSize(rows);
   const size = { rows: problems[0].design.rows, columns: factors.length, width: rows };
-  const bounds = bounded?.bounds.map((own) => onRowsOfT(own, rows));
+  const bounds = limits?.map((own) => onRowsOfT(own, rows));
   const anneal = (fits: BatchedFit[], isScored: boolean): Promise<FirstOrderFit[]> =>
     withScope(async (scope) => {
       const curvatures = await loss.curvatures(fits);
@@ -238,7 +234,7 @@ export function annealing(
 export function withAnnealing(estimator: Estimator, settings: PenaltySettings): Estimator {
   const firstOrder: Estimator['firstOrder'] = {
     ...estimator.firstOrder,
-    annealing: (problems, context, bounded) => annealing(problems, settings, context, bounded),
+    annealing: (problems, context, bounds) => annealing(problems, settings, context, bounds),
   };
   return { ...estimator, firstOrder };
 }

@@ -12,7 +12,7 @@ import { accelerate, descend } from '../../../../kernels/tensor/regression/gradi
 import { type Run, Scope } from '../../../core/run.js';
 import { largestMagnitude } from '../../../core/vector.js';
 import { quadraticBounds } from '../../../penalties/quadratic.js';
-import type { Quadratic } from '../../../penalties/types.js';
+import type { Bounds, Quadratic } from '../../../penalties/types.js';
 import { scaleLambdas } from '../scale.js';
 import { type FitSize, iterationsOf } from './batches.js';
 import { boundedProx } from './bounded-prox.js';
@@ -21,14 +21,15 @@ import type { FirstOrderPenalty, Proxed, TensorPenalty, TensorProx } from './pro
 import type { Evaluation, LossBatch, Position, Reading, TensorLoss } from './tensor-loss.js';
 import { tensorQuadratic } from './tensor-penalty.js';
 import { takeRows, uploadPerFit } from './tensors.js';
-import type { BatchedFit, BoundedProblems } from './types.js';
+import type { BatchedFit } from './types.js';
 
 export interface DescentMethod extends Pick<FirstOrderPenalty, 'quadratic'> {
   loss: TensorLoss;
   penalty: TensorPenalty;
   /** 1/cⱼ, if every coefficient has an absolute term. */
   reciprocals?: tf.Tensor1D;
-  bounded?: BoundedProblems;
+  /** For each problem, in its own scales. */
+  bounds?: Bounds[];
   isAccelerated: boolean;
   size: FitSize;
   run: Run;
@@ -155,7 +156,7 @@ export class Descent {
     const { loop, fits } = this;
     const { size, run, penalty } = this.method;
     // The first step of an iterative prox is unlike the rest.
-    const isFirst = count > 0 && !loop.state.memory && !penalty.isDirect;
+    const isFirst = count > 0 && !loop.state.memory && penalty.kind !== 'separable';
     const repeated = iterationsOf(fits.length, size, count - Number(isFirst));
     if (isFirst) loop.once(step);
     await loop.repeat(step, repeated, () => run.checkpoint());
@@ -164,7 +165,7 @@ export class Descent {
   /** Uploads what is constant for these fits. */
   private prepare(start: State): void {
     const { fits, scope } = this;
-    const { loss, penalty, quadratic, reciprocals, bounded } = this.method;
+    const { loss, penalty, quadratic, reciprocals, bounds } = this.method;
     const { coefficientUnit: unit, gradientUnit } = loss;
     const quadratics = quadratic && fits.map(({ lambdas }) => quadratic(lambdas));
     const stepSizes = this.curvatures.map((curvature, fit) => {
@@ -172,12 +173,10 @@ export class Descent {
       return 1 / (curvature + stiffness || 1);
     });
     const strengths = fits.map(({ lambdas }, fit) => scaleLambdas(lambdas, stepSizes[fit] / unit));
-    this.prox = penalty.proxFor(strengths, scope);
-    if (bounded) {
-      const bounds = fits.map(({ problem }) => bounded.bounds[problem]);
-      const batch = { bounds, strengths, unit, factors: penalty.factors, pull: bounded.pull };
-      this.prox = boundedProx(this.prox, batch, scope);
-    }
+    const ownBounds = bounds && fits.map(({ problem }) => bounds[problem]);
+    this.prox = ownBounds
+      ? boundedProx(penalty, { bounds: ownBounds, strengths, unit }, scope)
+      : penalty.proxFor(strengths, scope);
     this.scales = stepSizes.map((size, fit) => ({
       step: (size * gradientUnit) / unit,
       threshold: reciprocals ? this.prox.thresholds[fit] : 0,

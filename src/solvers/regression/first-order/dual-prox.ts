@@ -90,5 +90,8 @@ export function dualPenalty(
     };
     return { apply, thresholds: strengths.map(({ lambda1 }) => lambda1) };
   };
-  return { factors, width: matrix.values.length, proxFor };
+  const pulls = multiplyTransposed(magnitudes(matrix), new Float64Array(matrix.rows).fill(1));
+  const slopes: TensorPenalty['slopes'] = ({ lambda1, lambda2 }) =>
+    pulls.map((pull, at) => lambda1 * factors[at] + lambda2 * pull);
+  return { kind: 'fusion', factors, slopes, width: matrix.values.length, proxFor };
 }

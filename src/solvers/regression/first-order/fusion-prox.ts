@@ -92,5 +92,9 @@ export function fusionPenalty(fusion: TensorFusion, shared: Scope): TensorPenalt
     };
     return { apply, thresholds: lambdas.map(({ lambda1, lambda2 }) => lambda1 + extra * lambda2) };
   };
-  return { factors, width: 2 * size, proxFor };
+  const pull = (at: number): number =>
+    layout === 'pairs' ? size - 1 : layout[at] + (layout[at - 1] ?? 0);
+  const slopes: TensorPenalty['slopes'] = ({ lambda1, lambda2 }) =>
+    tabulate(size, (at) => lambda1 * factors[at] + lambda2 * pull(at));
+  return { kind: 'fusion', factors, slopes, width: 2 * size, proxFor };
 }

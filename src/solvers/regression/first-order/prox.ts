@@ -34,10 +34,12 @@ export interface TensorProx {
 
 /** P on the active backend, for any number of batches. */
 export interface TensorPenalty {
-  /** The c of λ₁ Σ cⱼ|βⱼ|. */
+  /** What P has beside λ₁ Σ cⱼ|βⱼ|: nothing, absolute differences, or 2-norms of groups too. */
+  kind: 'separable' | 'fusion' | 'groups';
+  /** Those c, with the part of any 2-norms that they can stand for. */
   factors: Float64Array;
-  /** Set if its prox has no memory, so that the first call is like the rest. */
-  isDirect?: boolean;
+  /** The most by which P changes for a unit of each coefficient. */
+  slopes(lambdas: Lambdas): Float64Array;
   /** The most values that one of its tensors holds for a fit, if that can exceed the coefficients. */
   width?: number;
   /** `strengths` are each fit's lambdas times its step, in the units of the tensors. */

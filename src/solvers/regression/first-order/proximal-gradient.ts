@@ -15,7 +15,7 @@ function proximalGradient(
   { open, quadratic }: FirstOrderPenalty,
   isAccelerated: boolean,
 ): FirstOrderFactory {
-  return (problems, context, bounded) => {
+  return (problems, context, bounds) => {
     const { run, scope } = context;
     const loss = new TensorLoss(problems, context);
     const penalty = open(scope);
@@ -30,7 +30,7 @@ function proximalGradient(
           scope,
         )
       : undefined;
-    const method = { loss, penalty, quadratic, reciprocals, bounded, isAccelerated, size, run };
+    const method = { loss, penalty, quadratic, reciprocals, bounds, isAccelerated, size, run };
     const idle = idleFits(size, run);
     const iterate = ((fits, gap) =>
       inBatches(fits, size, run, async (batch) => {

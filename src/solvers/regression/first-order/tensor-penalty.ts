@@ -7,6 +7,7 @@ import type { ProximalPenalty, Quadratic } from '../../../penalties/types.js';
 import { magnitudes, type SparseMatrix, stackRows, weightRows } from '../../../structures/index.js';
 import { dualPenalty } from './dual-prox.js';
 import { fusionPenalty } from './fusion-prox.js';
+import { withGroups } from './group-prox.js';
 import type { FirstOrderPenalty } from './prox.js';
 import { sparsityPenalty } from './sparsity-prox.js';
 import { uploadPerFit, uploadRows, uploadSparse } from './tensors.js';
@@ -19,7 +20,13 @@ function largerMagnitudes(differences: SparseMatrix): SparseMatrix {
 
 /** Undefined for a penalty that is known by its prox alone. */
 export function onTensors(penalty: ProximalPenalty): FirstOrderPenalty | undefined {
-  const { separable, fused, tiesMagnitudes, quadratic } = penalty;
+  const { separable, fused, curved, tiesMagnitudes, quadratic } = penalty;
+  const rest = curved && onTensors(curved.rest);
+  if (curved && rest) {
+    const open: FirstOrderPenalty['open'] = (scope) =>
+      curved.norms.reduce((inner, norms) => withGroups(inner, norms, scope), rest.open(scope));
+    return { quadratic, open };
+  }
   if (separable) return { quadratic, open: (scope) => sparsityPenalty(separable, scope) };
   if (!fused) return undefined;
   const { factors, layout } = fused;

@@ -46,7 +46,7 @@ export function uploadVector(vector: Float64Array, scope: Scope): tf.Tensor1D {
   return scope.own(upload<tf.Rank.R1>([vector.length], (target) => writeRow(vector, 1, target)));
 }
 
-function uploadEntries(
+export function uploadEntries(
   { rows, starts, indices, values }: SparseMatrix,
   scope: Scope,
 ): SparseTensors {

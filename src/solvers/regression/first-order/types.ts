@@ -1,5 +1,5 @@
 import type { Intercept } from '../../../losses/index.js';
-import type { Bounds, Lambdas } from '../../../penalties/types.js';
+import type { Lambdas } from '../../../penalties/types.js';
 
 /**
  * The gap at which a fit's held-out error is within 0.1% of the exact fit's. It was chosen on 616 simulated
@@ -28,13 +28,6 @@ export interface BatchedFit {
   warmStart?: Pick<FirstOrderFit, 'coefficients' | 'intercept'>;
   /** Set for a fit that may be needed later. The batch does not wait long for it. */
   isSpare?: boolean;
-}
-
-/** The bounds of a batch's problems, each in its own scales. */
-export interface BoundedProblems {
-  bounds: Bounds[];
-  /** The `strongestPull` of the penalty's fusion, or 0 if it has none. */
-  pull: number;
 }
 
 export interface FirstOrderMethod {
