@@ -15,6 +15,7 @@ function join(pieces: PieceResult[], lambdas: number[]): PieceResult {
     lambdas,
     noise: Math.sqrt(mean(pieces.map(({ noise }) => noise ** 2))),
     harm: pieces.find(({ harm }) => harm)?.harm,
+    advice: pieces.find(({ advice }) => advice)?.advice,
     unchanged: pieces.every(({ unchanged }) => unchanged) ? pieces[0].unchanged : undefined,
   };
 }
@@ -55,7 +56,7 @@ export function conclude(
   const solved = layers.filter((layer) => layer !== undefined);
   const whole: PieceResult =
     solved.length > 0 ? join(solved, lambdas) : { lambdas, noise: 0, gap: 0, iterations: 0 };
-  const { gap, objective, iterations, unchanged, harm } = whole;
+  const { gap, objective, iterations, unchanged, harm, advice } = whole;
   const noiseModel = solved.find((layer) => layer.noiseModel)?.noiseModel;
   const converged = gap <= tolerance;
   if (!converged) {
@@ -65,6 +66,7 @@ export function conclude(
   }
   if (unchanged) run.warn(unchanged);
   if (harm) run.warn(harm);
+  if (advice && !unchanged) run.warn(advice);
   return {
     lambda: lambdas[0],
     lambdas,

@@ -11,6 +11,7 @@ import { conclude, joinPieces } from './conclude.js';
 import { describeResult } from './describe.js';
 import { readMask } from './mask.js';
 import { readMethod } from './methods/index.js';
+import { compareFrames } from './noise/frames.js';
 import { pixelsLike } from './pixel-arrays.js';
 import { type ImageSettings, readSettings } from './settings.js';
 import { piecesInSheet, solveAsSheet } from './sheets.js';
@@ -27,9 +28,16 @@ import { solveForNoise } from './uneven/index.js';
 import { readNoiseMap } from './uneven/noise-map.js';
 import { Uploads } from './uploads.js';
 
+const USE_NEIGHBOURS =
+  'The planes show one scene, and each was denoised alone. To use their neighbours, which removes more noise, set stack to volume.';
+
 /** Volume by volume, or plane by plane. */
-async function solveStack(stack: Piece, pixels: NumericArray): Promise<PieceResult | undefined> {
-  const { method, settings, run, uploads } = stack;
+async function solveStack(given: Piece, pixels: NumericArray): Promise<PieceResult | undefined> {
+  const { method, run, uploads } = given;
+  const needsNoise = method.followsNoise || !given.settings.lambdas;
+  const frames = needsNoise ? compareFrames(given.image, given.settings.mask) : undefined;
+  const settings = { ...given.settings, frames };
+  const stack = { ...given, settings };
   const depth = fusedVolume(stack)?.depth ?? 1;
   // A method that follows the noise measures each plane's, and so takes them one by one.
   const together = method.followsNoise ? 1 : piecesInSheet(stack.image, depth);
@@ -62,7 +70,9 @@ async function solveStack(stack: Piece, pixels: NumericArray): Promise<PieceResu
         : solveInto(piece.image, piece.mask, target)),
     );
   }
-  return joinPieces(results, shared);
+  const joined = joinPieces(results, shared);
+  const lacksNeighbours = frames && depth === 1 && !settings.isStackGiven && settings.expectsChange;
+  return joined && lacksNeighbours ? { ...joined, advice: USE_NEIGHBOURS } : joined;
 }
 
 function noteNothingToDo(image: Image, { mask }: ImageSettings, run: Run): void {
@@ -77,16 +87,15 @@ function noteNothingToDo(image: Image, { mask }: ImageSettings, run: Run): void 
   );
 }
 
-/**
- * Removes noise from an image or a stack, and keeps its edges. With no `lambda`, it estimates the noise
- * and chooses the strength. The result has the input's element type, and its alpha untouched.
- */
-export async function denoiseImage<Data extends NumericArray = NumericArray>(
-  image: ImageInput<Data>,
-  options: AnyImageOptions = {},
-): Promise<DenoiseImageResult<Data>> {
+/** As `denoiseImage`, with the default of `stack` that a file's axes suggest. It also gives the mask that it read. */
+export async function denoiseWithDefault(
+  image: ImageInput,
+  options: AnyImageOptions,
+  usualStack?: ImageSettings['stack'],
+): Promise<{ result: DenoiseImageResult; mask?: Uint8Array }> {
   const input = await readImageInput(image);
   const settings = readSettings(options, input);
+  settings.stack ??= usualStack;
   const method = readMethod(options);
   const denoise = async (run: Run): Promise<DenoiseImageResult> => {
     settings.mask = await readMask(options.mask, input);
@@ -109,6 +118,17 @@ export async function denoiseImage<Data extends NumericArray = NumericArray>(
     if (!layers.some(Boolean)) noteNothingToDo(input, settings, run);
     return { image: { ...input, data }, ...conclude(layers, settings, run) };
   };
-  const result = await solve(options, denoise, pixelCount(input));
+  return { result: await solve(options, denoise, pixelCount(input)), mask: settings.mask };
+}
+
+/**
+ * Removes noise from an image or a stack, and keeps its edges. With no `lambda`, it estimates the noise
+ * and chooses the strength. The result has the input's element type, and its alpha untouched.
+ */
+export async function denoiseImage<Data extends NumericArray = NumericArray>(
+  image: ImageInput<Data>,
+  options: AnyImageOptions = {},
+): Promise<DenoiseImageResult<Data>> {
+  const { result } = await denoiseWithDefault(image, options);
   return printable(result, describeResult) as DenoiseImageResult<Data>;
 }

@@ -51,6 +51,20 @@ export async function readMask(
   );
 }
 
+/** For samples on the host: a pixel's value in the colour that `pick` comes round to, or NaN if it is left out. */
+export function sampleReader(
+  image: Image,
+  mask?: Uint8Array,
+): (pixel: number, pick: number) => number {
+  const { data, channels } = image;
+  const [colours, nodata] = [colourCount(image), storedNodata(image)];
+  return (pixel, pick) => {
+    const value = data[pixel * channels + (pick % colours)];
+    const isClear = channels > colours && data[pixel * channels + colours] === 0;
+    return value === nodata || isClear || mask?.[pixel] === 0 ? NaN : value;
+  };
+}
+
 /** A mask without the transparent and nodata pixels, and NaN ones if there may be any. Undefined if all are kept. */
 export function keptPixels(
   image: Image,

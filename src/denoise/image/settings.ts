@@ -2,6 +2,7 @@ import { FusefitError } from '../../core/errors.js';
 import { checkBoolean, checkChoice, checkNumber, checkSolverOptions } from '../../core/options.js';
 import { copyVector, isNumericArray } from '../../core/vector.js';
 import { colourCount } from './check-image.js';
+import type { StillFrames } from './noise/frames.js';
 import type { AnyImageOptions, ImageHeader, NoiseModel } from './types.js';
 
 export interface ImageSettings {
@@ -14,6 +15,8 @@ export interface ImageSettings {
   noiseModel: NoiseModel;
   /** Where the pixels are a few counts, the step of one. */
   quantum?: number;
+  /** Where the planes have been compared, and are frames of one scene. */
+  frames?: StillFrames;
   mask?: Uint8Array;
   impulses: boolean;
   sparsity: number;
@@ -23,6 +26,8 @@ export interface ImageSettings {
   seed?: number;
   /** Undefined leaves it to the method. */
   stack: AnyImageOptions['stack'];
+  /** Whether the user gave `stack`, and so needs no advice on it. */
+  isStackGiven: boolean;
   /** Whether a result that is all but the input deserves a warning. */
   expectsChange: boolean;
   /** The value that the planes hold as 0, where several images must agree on it. */
@@ -89,6 +94,7 @@ export function readSettings(options: AnyImageOptions, image: ImageHeader): Imag
     maxIterations: options.maxIterations ?? 20_000,
     seed: options.seed,
     stack: stack === undefined ? stack : checkChoice('stack', stack, ['volume', 'planes'] as const),
+    isStackGiven: stack !== undefined,
     expectsChange: lambda === undefined && !impulses && strengths.some((factor) => factor >= 1),
   };
 }

@@ -16,6 +16,7 @@ import {
 import { extentOf } from './device-pixels.js';
 import { avoidNodata, copyLeftOut } from './mask.js';
 import type { ImageJob, Method, Solution, SolvedPlane, Weights } from './methods/method.js';
+import { encodeFrameNoise } from './noise/frames.js';
 import { estimateNoise, type PlaneNoise, rescaleNoise, whiteNoise } from './noise/index.js';
 import { pixelsLike, touchPages } from './pixel-arrays.js';
 import { ImagePlanes } from './planes.js';
@@ -65,6 +66,8 @@ export interface Piece {
 export interface PieceResult extends Strength, Solution {
   /** A warning, if the result should differ from the input and hardly does. */
   unchanged?: string;
+  /** A warning, if another option would do plainly better. */
+  advice?: string;
   noiseModel?: DenoiseImageResult['noiseModel'];
 }
 
@@ -104,6 +107,7 @@ async function noiseOf(
     return strengths.map(() => whiteNoise(Math.min((noise / scale) ** 2, LARGEST_WEIGHT)));
   if (survey)
     return survey.planeNoise.map((plane) => rescaleNoise(plane, survey.encoding.scale / scale));
+  const ofFrames = settings.frames?.noise;
   const effort = lambdas && !method.followsNoise ? 'brief' : 'thorough';
   const use = method.followsNoise ? 'followed' : 'one strength';
   return estimateNoise(
@@ -111,6 +115,7 @@ async function noiseOf(
     effort,
     { run, scope },
     settings.noiseModel === 'gaussian' ? 'even' : use,
+    ofFrames && encodeFrameNoise(ofFrames, image.encoding),
   );
 }
 

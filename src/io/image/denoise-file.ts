@@ -3,8 +3,7 @@ import { checkBoolean, checkSolverOptions, invalidOption } from '../../core/opti
 import { copyVector } from '../../core/vector.js';
 import { checkBlockSize } from '../../denoise/image/blocks/plan.js';
 import type { ImageOutcome } from '../../denoise/image/conclude.js';
-import { denoiseImage } from '../../denoise/image/denoise-image.js';
-import { readMask } from '../../denoise/image/mask.js';
+import { denoiseWithDefault } from '../../denoise/image/denoise-image.js';
 import { readMethod } from '../../denoise/image/methods/index.js';
 import { IMAGE_OPTIONS } from '../../denoise/image/settings.js';
 import type {
@@ -103,6 +102,7 @@ function goesInBlocks({ input: { path, source }, output }: FileJob, tiled?: bool
 
 async function denoiseInMemory(
   { input, maskFile, output, solving }: FileJob,
+  stack: AnyFileOptions['stack'],
   options: AnyFileOptions,
   { witness, turns = ALONE }: Company,
 ): Promise<{ header: ImageHeader; outcome: ImageOutcome }> {
@@ -116,11 +116,12 @@ async function denoiseInMemory(
   const mask = maskFile
     ? repeatForVolumes(await readWhole(maskFile.path, maskFile.source), before)
     : solving.mask;
-  const { image, ...outcome } = await turns.toSolve(() =>
-    denoiseImage(before, { ...solving, mask }),
+  const { result, mask: kept } = await turns.toSolve(() =>
+    denoiseWithDefault(before, { ...solving, mask }, stack),
   );
+  const { image, ...outcome } = result;
   const { warnings } = await writeImage(output, image, checkWriteOptions(options));
-  witness?.(before, image, await readMask(mask, before));
+  witness?.(before, image, kept);
   return { header: image, outcome: { ...outcome, warnings: [...outcome.warnings, ...warnings] } };
 }
 
@@ -146,12 +147,12 @@ async function denoiseOpenFile(
     solving,
   } = job;
   const isSolid = source.header.axis === 'z' || options.spacing;
-  solving.stack ??= isSolid ? readMethod(solving).usualStack : 'planes';
+  const stack = solving.stack ?? (isSolid ? readMethod(solving).usualStack : 'planes');
   const tiled = goesInBlocks(job, options.tiled);
   await turns.toRead(pixelBytes(source));
   const { header, outcome } = await (tiled
     ? turns.toSolve(() => denoiseInBlocks(job, { ...options, onMiddle: witness }))
-    : denoiseInMemory(job, options, company));
+    : denoiseInMemory(job, stack, options, company));
   const ofSidecars = options.stripMetadata ? [] : await carrySidecars(job, tiled);
   const { width, height, channels, depth = 1 } = header;
   return {
@@ -160,7 +161,7 @@ async function denoiseOpenFile(
     width,
     height,
     channels,
-    ...(depth > 1 && { depth, stack: solving.stack }),
+    ...(depth > 1 && { depth, stack }),
     ...(tiled && { tiled }),
     ...outcome,
     warnings: [

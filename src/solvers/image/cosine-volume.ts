@@ -1,4 +1,4 @@
-// `bar-dct` on a volume. Every run of three neighbouring planes is turned into its three cosine
+// `bar-dct` on a volume. Each run of neighbouring planes is turned into its cosine
 // coefficients along the depth, each of those planes is shrunk as an image is, and the runs are averaged.
 import type * as tf from '@tensorflow/tfjs-core';
 import {
@@ -12,6 +12,8 @@ import { shrinkCosines } from './cosine-shrinkage.js';
 
 /** On three scans with added noise, runs of 2, 4 and 8 planes were 0.06, 0.03 and 0.4 dB worse. */
 export const RUN = 3;
+/** For frames that stand still. On simulated ones, runs of 6 were 0.9 dB worse; runs of 12 were 0.7 dB better, in half as much memory again. */
+export const STILL_RUN = 8;
 
 /** One band of rows, through all planes. Each plane has a tensor for each colour. */
 export interface PlaneStream {
@@ -25,16 +27,20 @@ export interface ColourLambdas {
   lambdas: PatchNoise;
   /** The colour whose brightness they follow. */
   guide: number;
-  /** The factor on them for each cosine along the depth: 1 where the planes' noise is independent. */
+  /** The factor on them for each cosine of a run: 1 where the planes' noise is independent. */
   shares: number[];
 }
 
+/** The kernel adds four terms at a time. */
 async function mix(planes: tf.Tensor2D[], weights: number[], job: KernelJob): Promise<tf.Tensor2D> {
-  const [first, second, third, fourth] = planes;
-  const [sum] = await runKernel(job, () =>
-    weightedSum({ first, second, third, fourth }, { weights }),
-  );
-  return sum as tf.Tensor2D;
+  const [first, second, third, fourth, ...rest] = planes;
+  const [sum] = (await runKernel(job, () =>
+    weightedSum({ first, second, third, fourth }, { weights: weights.slice(0, 4) }),
+  )) as [tf.Tensor2D];
+  if (rest.length === 0) return sum;
+  const whole = await mix([sum, ...rest], [1, ...weights.slice(4)], job);
+  job.scope.release(sum);
+  return whole;
 }
 
 /** For each colour, the run's shrunk coefficients. They are scaled so that the first is the planes' mean. */
@@ -74,15 +80,20 @@ export async function shrinkPlanes(
   job: KernelJob,
 ): Promise<void> {
   const { scope } = job;
-  const length = Math.min(RUN, depth);
-  const last = depth - length;
+  const { length } = colours[0].shares;
+  // A plane lies in about three runs, however long they are, so that the cost stays the same.
+  const [step, last] = [Math.ceil(length / RUN), depth - length];
+  const startOf = (index: number): number => Math.min(index * step, last);
+  const count = Math.ceil(last / step) + 1;
+  const runsThrough = new Uint8Array(depth);
+  for (let index = 0; index < count; index++)
+    for (let place = 0; place < length; place++) runsThrough[startOf(index) + place]++;
   const planes: tf.Tensor2D[][] = [];
   /** For each plane of the run, what the runs so far have made of it. */
   const sums: tf.Tensor2D[][] = [];
 
   const addRun = async (first: number, shrunk: tf.Tensor2D[][], place: number): Promise<void> => {
-    const plane = first + place;
-    const runs = Math.min(plane, last) - Math.max(plane - length + 1, 0) + 1;
+    const runs = runsThrough[first + place];
     const weights = cosinesOf(length).map((cosine) => (cosine[place] * Math.sqrt(length)) / runs);
     const earlier = sums[place] ?? [];
     sums[place] = [];
@@ -93,11 +104,12 @@ export async function shrinkPlanes(
     scope.release(...earlier);
   };
 
-  for (let first = 0; first <= last; first++) {
+  for (let index = 0; index < count; index++) {
+    const first = startOf(index);
     while (planes.length < length) planes.push(await read(first + planes.length));
     const shrunk = await shrinkRun(planes, colours, job);
     for (let place = 0; place < length; place++) await addRun(first, shrunk, place);
-    const finished = first === last ? length : 1;
+    const finished = first === last ? length : startOf(index + 1) - first;
     scope.release(...shrunk.flat(), ...planes.splice(0, finished).flat());
     for (const [place, sum] of sums.splice(0, finished).entries()) {
       await write(first + place, sum);

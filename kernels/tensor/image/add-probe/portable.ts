@@ -1,5 +1,6 @@
 // plane + size · (√white(b) · sign + √grain(b) · pattern), where b is the mean of the guide over the
-// pixel's patch. Patches lie side by side, and the last ones may be cut short.
+// pixel's patch. Patches lie side by side, and the last ones may be cut short. Each multiplies the pattern
+// by the sign of its first pixel, or else a volume's planes could all meet the same grain.
 import * as tf from '@tensorflow/tfjs-core';
 import { PATCH, type PatchNoise } from '../common/patch-noise.js';
 import { curvesAt, pick } from '../common/portable.js';
@@ -46,10 +47,14 @@ export function portable(
   ).map((variances) =>
     spread(tf.sqrt(tf.maximum(variances, 0)), (place) => Math.floor(place / PATCH)),
   );
-  const signs = Float32Array.from({ length: plane.size }, (_, at) =>
-    signOf(keys, Math.floor(at / width), at % width),
-  );
+  const [signs, patchSigns] = [1, PATCH].map((side) => {
+    const cornerOf = (place: number): number => side * Math.floor(place / side);
+    const values = Float32Array.from({ length: plane.size }, (_, at) =>
+      signOf(keys, cornerOf(at / width), cornerOf(at % width)),
+    );
+    return tf.tensor2d(values, plane.shape);
+  });
   const repeated = spread(tf.tensor2d(pattern, [PERIOD, PERIOD]), (place) => place % PERIOD);
-  const probe = tf.add(tf.mul(white, tf.tensor2d(signs, plane.shape)), tf.mul(grain, repeated));
+  const probe = tf.add(tf.mul(white, signs), tf.mul(grain, tf.mul(patchSigns, repeated)));
   return [tf.add(plane, tf.mul(probe, size))];
 }

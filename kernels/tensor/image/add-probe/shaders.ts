@@ -44,6 +44,7 @@ void run(int pixel) {
   int column = pixel % width;
   int block = row / 8 * across + column / 8;
   float repeated = pattern(row % ${PERIOD} * min(width, ${PERIOD}) + column % ${PERIOD});
+  repeated *= signOf(row / 8 * 8, column / 8 * 8);
   nudged = plane(pixel) + (white(block) * signOf(row, column) + grain(block) * repeated);
 }`;
 

@@ -1,5 +1,9 @@
 import { at } from '../common/rows.as';
 
+function signOf(keys: usize, row: i32, column: i32): f32 {
+  return <f32>(((load<i32>(keys + 4 * row) * load<i32>(keys + 4 * column)) >> 31) | 1);
+}
+
 /** One row of patches. `period` is a power of two. */
 export function probePatches(
   task: i32,
@@ -36,15 +40,15 @@ export function probePatches(
       grain += along * load<f32>(ramp, 12);
     }
     white = size * sqrt(max<f32>(white, 0));
-    grain = size * sqrt(max<f32>(grain, 0));
+    grain = size * sqrt(max<f32>(grain, 0)) * signOf(keys, top, left);
     for (let row = top; row < bottom; row++) {
       for (let column = left; column < right; column++) {
-        const sign = ((load<i32>(keys + 4 * row) * load<i32>(keys + 4 * column)) >> 31) | 1;
+        const sign = inline.always(signOf(keys, row, column));
         const repeated = load<f32>(at(pattern, row & (period - 1), period, column & (period - 1)));
         const pixel = at(0, row, width, column);
         store<f32>(
           nudged + pixel,
-          load<f32>(plane + pixel) + (white * <f32>sign + grain * repeated),
+          load<f32>(plane + pixel) + (white * sign + grain * repeated),
         );
       }
     }

@@ -11,7 +11,7 @@ import {
   SHRINKAGE_OVERLAP,
   shrinkCosines,
 } from '../../../solvers/image/cosine-shrinkage.js';
-import { type PlaneStream, RUN, shrinkPlanes } from '../../../solvers/image/cosine-volume.js';
+import { type PlaneStream, RUN, shrinkPlanes, STILL_RUN } from '../../../solvers/image/cosine-volume.js';
 import { type Bands, type Extent, planBands, repeatTiles } from '../../../solvers/image/tiling.js';
 import { noiseAlongDepth } from '../noise/between-planes.js';
 import type { PlaneNoise } from '../noise/index.js';
@@ -65,7 +65,7 @@ async function shrinkImage(
 }
 
 async function shrinkVolume(
-  { image, noise, run, scope }: ImageJob,
+  { image, noise, settings, run, scope }: ImageJob,
   volume: Volume & { depth: number },
   lambdas: PatchNoise[],
   pixels: NumericArray,
@@ -73,7 +73,11 @@ async function shrinkVolume(
   const { depth } = volume;
   const { tiles } = image.pixels;
   const variances = noise.map(({ likelyVariance }) => likelyVariance);
-  const byColour = await noiseAlongDepth(image, volume, Math.min(RUN, depth), variances, scope);
+  const length = Math.min(settings.frames?.isAllStill ? STILL_RUN : RUN, depth);
+  // Noise that was measured between frames is each frame's own.
+  const byColour = noise[0].isMeasured
+    ? noise.map(() => new Array<number>(length).fill(1))
+    : await noiseAlongDepth(image, volume, length, variances, scope);
   const colours = byColour.map((shares, colour) => ({
     lambdas: lambdas[colour],
     guide: guideOf(image, colour),

@@ -11,6 +11,7 @@ import { sampleImage } from '../sample.js';
 import { mean, quantile } from '../../../core/statistics.js';
 import { type BrightnessCurves, brightnessCurves } from './brightness.js';
 import { type Cells, flattest, groupCells, meanSpectra, readCells, sampleCells } from './cells.js';
+import type { FrameNoise } from './frames.js';
 import { measureGrain } from './grain.js';
 import {
   density,
@@ -40,6 +41,8 @@ const DARKEST = 0.2;
  * and one strength for the whole picture assumes no more than that, or than what is plainly noise elsewhere. Judgements.
  */
 const BACKGROUND = { share: 0.6, factor: 1.5 };
+/** A patch that differs this many times as much as is typical, from frame to frame, has more than noise in it. */
+const CHANGED = 2;
 /** Planes lie between −1 and 1. */
 const PLANE_RANGE = 2;
 
@@ -51,6 +54,8 @@ export interface PlaneNoise extends PatchNoise {
   likelyVariance: number;
   /** Whether much of it is grain that could as well be the picture's own texture. */
   mayBeTexture?: boolean;
+  /** Whether its spectrum was measured between frames, and so needs no allowance for error. */
+  isMeasured?: boolean;
 }
 
 /** How noise that changes with brightness is met: by following it, with one strength, or not at all. */
@@ -124,11 +129,40 @@ function backgroundCeiling(
   return BACKGROUND.factor * Math.max(least, ...levels.filter((_, knot) => isPlain[knot]));
 }
 
+/**
+ * The noise with the frames' spectrum and level. A single picture's `white` noise, whose mean is
+ * `level` times `gain`, tells only how it changes with brightness.
+ */
+function measuredNoise(
+  { knots, white }: PlaneNoise,
+  level: number,
+  gain: number,
+  { shape, patches }: FrameNoise,
+): PlaneNoise {
+  const ratios = patches.map(
+    ({ brightness, variance }) => (gain * variance) / interpolate(knots, white, brightness),
+  );
+  const most = CHANGED * quantile(ratios, 0.5);
+  const factor = mean(ratios.map((ratio) => Math.min(ratio, most)));
+  const curve = white.map((value) => factor * value);
+  const least = Math.min(...shape);
+  return {
+    knots,
+    white: curve.map((value) => least * value),
+    grain: curve,
+    spectrum: shape.map((value) => value - least),
+    variance: gain * factor * level,
+    likelyVariance: factor * level,
+    isMeasured: true,
+  };
+}
+
 async function noiseOfCells(
   cells: Cells,
   visible: number[],
   job: KernelJob,
   use: NoiseUse,
+  ofFrames?: FrameNoise,
 ): Promise<PlaneNoise[]> {
   if (cells.usable.length === 0) return cells.planes.map(() => whiteNoise(0));
   const curves = await brightnessCurves(cells, job);
@@ -173,22 +207,24 @@ async function noiseOfCells(
       use === 'even'
         ? { knots: [0], white: [average(white)], grain: [meanGrain] }
         : { knots, white: white.map((level) => gain * level), grain };
-    return {
+    const noise = {
       ...byBrightness,
       spectrum: assumed,
       mayBeTexture,
       variance: gain * average(white) + meanGrain * mean(assumed),
       likelyVariance: average(white) + meanGrain * mean(likely),
     };
+    return ofFrames && Math.min(...white) > 0 ? measuredNoise(noise, average(white), gain, ofFrames) : noise;
   });
 }
 
-/** `job` has the image's own scope. */
+/** `job` has the image's own scope. `ofFrames` is in the planes' units. */
 export async function estimateNoise(
   image: ImagePlanes,
   effort: keyof typeof CELLS_ACROSS,
   job: KernelJob,
   use: NoiseUse,
+  ofFrames?: FrameNoise,
 ): Promise<PlaneNoise[]> {
   const sample = await sampleCells(image, CELLS_ACROSS[effort], job);
   if (!sample || sample.visible.length < FEWEST_CELLS) return noiseOfSmallImage(image, job);
@@ -196,7 +232,7 @@ export async function estimateNoise(
   const groups = image.encoding.opponent ? [sample.planes] : sample.planes.map((plane) => [plane]);
   const noise: PlaneNoise[] = [];
   for (const planes of groups)
-    noise.push(...(await noiseOfCells(groupCells(sample, planes), sample.visible, job, use)));
+    noise.push(...(await noiseOfCells(groupCells(sample, planes), sample.visible, job, use, sample.planes.length === 1 ? ofFrames : undefined)));
   for (const { values, spectra } of sample.planes) job.scope.release(values, spectra);
   return noise;
 }

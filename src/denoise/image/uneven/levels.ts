@@ -1,6 +1,6 @@
 // How the noise variance changes with the value, from small blocks all over an image.
 import { mean, quantile, spreadIndices } from '../../../core/statistics.js';
-import { colourCount, storedNodata } from '../check-image.js';
+import { sampleReader } from '../mask.js';
 import type { Image } from '../types.js';
 
 /** A block holds 16 squares of 2 × 2 pixels, which give its variance to about a third. */
@@ -71,10 +71,10 @@ function latticeOf(blocks: Float64Array[]): Pick<Levels, 'least' | 'greatest' | 
 
 /** `image` is one tall plane. Blocks with a pixel that is left out are passed over. Undefined if none is left. */
 export function measureLevels(image: Image, mask?: Uint8Array): Levels | undefined {
-  const { data, width, height, channels } = image;
+  const { width, height } = image;
   const [across, down] = [width, height].map((side) => Math.min(SIDE, side - (side % 2)));
   if (across === 0 || down === 0) return undefined;
-  const [colours, nodata] = [colourCount(image), storedNodata(image)];
+  const valueAt = sampleReader(image, mask);
   const [columns, rows] = [Math.floor(width / across), Math.floor(height / down)];
   const values = new Float64Array(across * down);
   const blocks: Block[] = [];
@@ -84,12 +84,8 @@ export function measureLevels(image: Image, mask?: Uint8Array): Levels | undefin
     columns * rows,
   ).entries()) {
     const corner = Math.floor(place / columns) * down * width + (place % columns) * across;
-    for (let at = 0; at < values.length; at++) {
-      const pixel = corner + Math.floor(at / across) * width + (at % across);
-      const value = data[pixel * channels + (pick % colours)];
-      const isClear = channels > colours && data[pixel * channels + colours] === 0;
-      values[at] = value === nodata || isClear || mask?.[pixel] === 0 ? NaN : value;
-    }
+    for (let at = 0; at < values.length; at++)
+      values[at] = valueAt(corner + Math.floor(at / across) * width + (at % across), pick);
     const block = describeBlock(values, across);
     if (!Number.isFinite(block.variance)) continue;
     blocks.push(block);

@@ -111,8 +111,10 @@ describeOnBackends('the kernels that measure noise', () => {
       const [white, grain] = [noise.white, noise.grain].map((curve) =>
         Math.sqrt(interpolate(noise.knots, curve, sum(patch) / patch.length)),
       );
-      const sign = BigInt.asIntN(32, BigInt(keys[row]) * BigInt(keys[column])) < 0 ? -1 : 1;
-      return value + 0.1 * (white * sign + grain * pattern[(row % 64) * 64 + (column % 64)]);
+      const signAt = (down, across) =>
+        BigInt.asIntN(32, BigInt(keys[down]) * BigInt(keys[across])) < 0 ? -1 : 1;
+      const repeated = signAt(row & ~7, column & ~7) * pattern[(row % 64) * 64 + (column % 64)];
+      return value + 0.1 * (white * signAt(row, column) + grain * repeated);
     });
     const inputs = {
       plane: tf.tensor2d(plane, [height, width]),
