@@ -67,6 +67,15 @@ test('each control has its flag', async () => {
     /would replace the input/,
   );
 
+  await fusefit`denoise ${input} -o ${out} --lambda 200 --noise ${mask}`;
+  expect([...(await readImage(out)).data.subarray(0, 4)]).toEqual([100, 100, 1000, 1000]);
+  await expectRefusal(fusefit`denoise ${noisy} -o ${out} --noise ${mask}`, /noise is 4 × 2, but/);
+  await expectRefusal(
+    fusefit`denoise ${input} -o ${mask} --noise ${mask}`,
+    /would replace the input/,
+  );
+  await expectRefusal(fusefit`denoise ${input} -o ${out} --noise 2,5`, /must be a number/);
+
   const data = new Uint8Array(25).fill(80);
   await writeImage(file('hot.png'), { data: data.with(12, 250), width: 5, height: 5, channels: 1 });
   await fusefit`denoise ${file('hot.png')} -o ${out} --impulses`;

@@ -1,4 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { randomExponential, randomLcg, randomPoisson } from 'd3-random';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { denoiseImage } from '../../src/index.js';
@@ -73,6 +74,45 @@ describe('block by block', () => {
     expect(largestDifference(result.image.data, whole.image.data)).toBeLessThan(0.1 * whole.noise);
   });
 
+  test.each(['speckle', 'poisson'])(
+    '%s is found, and comes out as it does in memory',
+    async (noiseModel) => {
+      const source = randomLcg(0.2);
+      const draw = {
+        speckle: (mean) => mean * randomExponential.source(source)(1)(),
+        poisson: (mean) => randomPoisson.source(source)(mean)(),
+      }[noiseModel];
+      const data = Float32Array.from({ length: 300 * 60 }, (_, at) =>
+        draw(2 ** (2 + ((at % 300) >> 6))),
+      );
+      const image = { data, width: 300, height: 60, channels: 1 };
+      const [result, whole] = [await inBlocks(image), await denoiseImage(image)];
+      expect(result).toMatchObject({
+        noiseModel,
+        lambda: whole.lambda,
+        converged: true,
+        warnings: [],
+      });
+      expect(largestDifference(result.image.data, whole.image.data)).toBeLessThan(
+        0.05 * whole.noise,
+      );
+    },
+  );
+
+  test('a file of noise acts as its values do in memory, where NaN is no noise', async () => {
+    const size = { width: 600, height: 20, channels: 1 };
+    const image = { ...size, data: noisyBlocks(20, 600) };
+    // The last block has no noise at all.
+    const noise = image.data.map((_, at) => (at % 600 < 440 ? (1 + (at % 600)) / 2000 : 0));
+    await writeImage(file('noise.tif'), { ...size, data: noise.map((value) => value || NaN) });
+    const whole = await denoiseImage(image, { method: 'bar-dct', noise });
+    for (const tiled of [true, false]) {
+      const result = await inBlocks(image, { method: 'bar-dct', noise: file('noise.tif'), tiled });
+      expect(result.lambda).toBeCloseTo(whole.lambda, 9);
+      expect(largestDifference(result.image.data, whole.image.data)).toBeLessThan(1e-4);
+    }
+  });
+
   test('libtiff reads the tiled BigTIFF, and a mask may be a file', async () => {
     const size = { width: 300, height: 270 };
     const data = Uint8Array.from(noisyBlocks(270, 900), (value) => 128 + 120 * value);
@@ -115,6 +155,7 @@ describe('block by block', () => {
     [{ tiled: true }, 'a.png', /Only a TIFF can be tiled/],
     [{ blockSize: 300 }, 'a.tif', /multiple of 256/],
     [{ spacing: [1, 2] }, 'a.tif', /three numbers above 0/],
+    [{ noise: 2, noiseHdu: 'ERR' }, 'a.tif', /beside noiseHdu/],
     [{ tiles: true }, 'a.tif', /Did you mean "tiled"/],
   ])('%j is refused', async (options, name, message) => {
     await writeImage(file('dot.tif'), { data: Uint8Array.of(1), width: 1, height: 1 });

@@ -16,6 +16,10 @@ Examples:
 const parsePerPlane = (text: string): number | number[] =>
   text.includes(',') ? parseNumbers(text) : parseNumber(text);
 
+/** A file has an ending or a folder, so a mistyped number is still refused as one. */
+const parseNoise = (text: string): number | string =>
+  Number.isNaN(Number(text)) && /\.[a-z]\w+$|\//i.test(text) ? text : parseNumber(text);
+
 function parseLeftOut(text: string): number {
   const value = parseNodata(text);
   if (value !== undefined) return value;
@@ -40,7 +44,11 @@ export function addDenoiseCommand(program: Command): void {
       'times the chosen lambda; or one a plane, as 1,2,2',
       parsePerPlane,
     )
-    .option('--noise <deviation>', 'of white noise, if known (default: measured)', parseNumber)
+    .option(
+      '--noise <deviation|image>',
+      "of white noise, if known; or an image with each pixel's (default: measured)",
+      parseNoise,
+    )
     .option('--noise-model <name>', 'auto (default), gaussian, poisson for counts, or speckle')
     .option('--lambda <value>', 'in pixel values; or one a plane (default: chosen)', parsePerPlane)
     .option('--mask <image>', 'leave out the pixels where this is black')
@@ -57,6 +65,7 @@ export function addDenoiseCommand(program: Command): void {
       parseLeftOut,
     )
     .option('--hdu <name|number>', 'the image of a FITS file (default: the first)')
+    .option('--noise-hdu <name|number>', "the one with each pixel's noise, in --noise or the input")
     .option('--series <number>', 'the DICOM series, in a folder of several', parseNumber)
     .optionsGroup('Writing:')
     .option(

@@ -2,7 +2,7 @@ import { DENOISE_FILE_OPTIONS, type DenoiseFileOptions } from '../../io/image/de
 import type { QueueFlags, SolverFlags } from '../options.js';
 
 /** The flags that are options of `denoiseFile`, under the same names. */
-type PassedOn = Pick<DenoiseFileOptions, (typeof DENOISE_FILE_OPTIONS)[number]>;
+type PassedOn = Pick<DenoiseFileOptions<number | string>, (typeof DENOISE_FILE_OPTIONS)[number]>;
 
 export interface DenoiseFlags extends SolverFlags, QueueFlags, PassedOn {
   /** An image file. */
@@ -12,6 +12,6 @@ export interface DenoiseFlags extends SolverFlags, QueueFlags, PassedOn {
   root?: string;
 }
 
-export function fileOptions(flags: DenoiseFlags): DenoiseFileOptions {
+export function fileOptions(flags: DenoiseFlags): DenoiseFileOptions<number | string> {
   return Object.fromEntries(DENOISE_FILE_OPTIONS.map((name) => [name, flags[name]]));
 }

@@ -56,7 +56,7 @@ export async function planJobs(
   named: string[],
   flags: DenoiseFlags,
 ): Promise<{ jobs: Job[]; isBatch: boolean }> {
-  const { output, report, force, mask, queue, root } = flags;
+  const { output, report, force, mask, noise, queue, root } = flags;
   if (queue === undefined && root !== undefined)
     throw usageError('--root applies only with --queue.');
   if (queue !== undefined && report !== undefined)
@@ -83,7 +83,8 @@ export async function planJobs(
   const outputs = jobs.map((job) => job.output);
   outputs.forEach(checkImageName);
   await checkDestinations(inputs, [report]);
-  if (mask !== undefined) await checkDestinations([mask], [...outputs, report]);
+  const companions = [mask, noise].filter((path) => typeof path === 'string');
+  await checkDestinations(companions, [...outputs, report]);
   const remedy =
     queue === undefined
       ? 'Choose another, or add --force if that is meant.'

@@ -14,9 +14,14 @@ export function checkMarks(marks: unknown): string[] | undefined {
   throw invalidOption('missing', "an array of marks, such as ['NA', -1]", marks);
 }
 
+/** Infinity as C's libraries print it, Microsoft's among them. Undefined for any other word. */
+export function readInfinity(word: string): number | undefined {
+  if (!/^[+-]?(inf(inity)?|1\.#inf0*)$/i.test(word)) return undefined;
+  return word.startsWith('-') ? -Infinity : Infinity;
+}
+
 function valueOfMark(mark: string): number | undefined {
-  if (/^[+-]?inf(inity)?$/i.test(mark)) return mark.startsWith('-') ? -Infinity : Infinity;
-  return readNumber(mark, '.') ?? readNumber(mark, ',');
+  return readInfinity(mark) ?? readNumber(mark, '.') ?? readNumber(mark, ',');
 }
 
 /** Whether a number is one of the marks, however it was written, and also once it has been a float32. */

@@ -15,6 +15,7 @@ function join(pieces: PieceResult[], lambdas: number[]): PieceResult {
     lambdas,
     noise: Math.sqrt(mean(pieces.map(({ noise }) => noise ** 2))),
     harm: pieces.find(({ harm }) => harm)?.harm,
+    noiseModel: pieces.find(({ noiseModel }) => noiseModel)?.noiseModel,
     advice: pieces.find(({ advice }) => advice)?.advice,
     unchanged: pieces.every(({ unchanged }) => unchanged) ? pieces[0].unchanged : undefined,
   };
@@ -56,8 +57,7 @@ export function conclude(
   const solved = layers.filter((layer) => layer !== undefined);
   const whole: PieceResult =
     solved.length > 0 ? join(solved, lambdas) : { lambdas, noise: 0, gap: 0, iterations: 0 };
-  const { gap, objective, iterations, unchanged, harm, advice } = whole;
-  const noiseModel = solved.find((layer) => layer.noiseModel)?.noiseModel;
+  const { gap, objective, iterations, unchanged, harm, advice, noiseModel } = whole;
   const converged = gap <= tolerance;
   if (!converged) {
     run.warn(

@@ -3,7 +3,7 @@ import { checkBoolean, checkChoice, checkNumber, checkSolverOptions } from '../.
 import { copyVector, isNumericArray } from '../../core/vector.js';
 import { colourCount } from './check-image.js';
 import type { StillFrames } from './noise/frames.js';
-import type { AnyImageOptions, ImageHeader, NoiseModel } from './types.js';
+import type { AnyImageOptions, ImageHeader, NoiseMap, NoiseModel } from './types.js';
 
 export interface ImageSettings {
   /** One a plane, unless they are to be chosen. */
@@ -49,6 +49,9 @@ export const IMAGE_OPTIONS = [
 
 const NOISE_MODELS: NoiseModel[] = ['auto', 'gaussian', 'poisson', 'speckle'];
 
+export const isNoiseMap = (noise: unknown): noise is NoiseMap =>
+  typeof noise === 'object' && noise !== null;
+
 function readPerPlane(
   name: string,
   given: number | readonly number[],
@@ -72,7 +75,7 @@ export function readSettings(options: AnyImageOptions, image: ImageHeader): Imag
     );
   }
   const { noise } = options;
-  const isMap = typeof noise === 'object' && noise !== null;
+  const isMap = isNoiseMap(noise);
   const noiseModel = checkChoice('noiseModel', options.noiseModel ?? 'auto', NOISE_MODELS);
   if ((noiseModel === 'poisson' || noiseModel === 'speckle') && (isMap || sparsity > 0)) {
     throw new FusefitError(

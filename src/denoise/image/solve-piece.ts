@@ -109,12 +109,11 @@ async function noiseOf(
     return survey.planeNoise.map((plane) => rescaleNoise(plane, survey.encoding.scale / scale));
   const ofFrames = settings.frames?.noise;
   const effort = lambdas && !method.followsNoise ? 'brief' : 'thorough';
-  const use = method.followsNoise ? 'followed' : 'one strength';
   return estimateNoise(
     image,
     effort,
     { run, scope },
-    settings.noiseModel === 'gaussian' ? 'even' : use,
+    settings.noiseModel === 'gaussian',
     ofFrames && encodeFrameNoise(ofFrames, image.encoding),
   );
 }

@@ -1,5 +1,4 @@
 // From an open image file to a tiled BigTIFF, without holding either.
-import { FusefitError } from '../../core/errors.js';
 import { solve } from '../../core/run.js';
 import { type BlockJob, denoiseBlocks } from '../../denoise/image/blocks/index.js';
 import {
@@ -13,24 +12,20 @@ import { readMethod } from '../../denoise/image/methods/index.js';
 import { checkSameSize } from '../../denoise/image/per-pixel.js';
 import { readSettings } from '../../denoise/image/settings.js';
 import { pixelCount } from '../../denoise/image/check-image.js';
-import type { AnyImageOptions, ImageHeader } from '../../denoise/image/types.js';
+import type { AnyImageOptions, Image, ImageHeader } from '../../denoise/image/types.js';
+import { readNoiseMap } from '../../denoise/image/uneven/noise-map.js';
 import { fillAtomically } from '../files.js';
+import { type Companions, deviationsOf, type OpenFile } from './companions.js';
 import { lossWarnings, withoutMetadata } from './losses.js';
 import { checkPixels, readWhole } from './read.js';
 import { SAMPLE_ARRAYS } from './samples.js';
-import type { ImageSource } from './source.js';
 import { TiledWriter } from './tiff/write.js';
 import { describedAs } from './xmp.js';
 
-export interface OpenFile {
-  path: string;
-  source: ImageSource;
-}
-
-/** One file to denoise. `solving` has no mask where that is a file. */
+/** One file to denoise. `solving` has no mask or noise where that is a file. */
 export interface FileJob {
   input: OpenFile;
-  maskFile?: OpenFile;
+  companions: Companions;
   output: string;
   solving: AnyImageOptions;
 }
@@ -53,21 +48,42 @@ async function rowsOf({ path, source }: OpenFile): Promise<RowSource> {
   };
 }
 
-async function maskRows(
-  { maskFile, solving }: FileJob,
+type RowReader<Values> = (first: number, count: number) => Promise<Values>;
+
+async function rowsOfFile<Values>(
+  name: string,
+  file: OpenFile,
   image: ImageHeader,
-): Promise<RowSource['readMask']> {
-  if (maskFile) {
-    const { header, readRows } = await rowsOf(maskFile);
-    checkSameSize('mask', header, image);
-    return async (first, height) =>
-      litPixels({ ...header, height, data: await readRows(first, height) });
-  }
-  const mask = await readMask(solving.mask, image);
+  valuesOf: (rows: Image) => Values,
+): Promise<RowReader<Values>> {
+  const { header, readRows } = await rowsOf(file);
+  checkSameSize(name, header, image);
+  return async (first, height) =>
+    valuesOf({ ...header, height, data: await readRows(first, height) });
+}
+
+function rowsOfList<Values extends Uint8Array | Float64Array>(
+  values: Values | undefined,
+  { width }: ImageHeader,
+): RowReader<Values> | undefined {
   return (
-    mask &&
-    (async (first, count) => mask.subarray(first * image.width, (first + count) * image.width))
+    values &&
+    (async (first, count) => values.subarray(first * width, (first + count) * width) as Values)
   );
+}
+
+async function perPixelRows(
+  { companions: { mask, noise }, solving }: FileJob,
+  image: ImageHeader,
+): Promise<Pick<RowSource, 'readMask' | 'readNoise'>> {
+  return {
+    readMask: mask
+      ? await rowsOfFile('mask', mask, image, litPixels)
+      : rowsOfList(await readMask(solving.mask, image), image),
+    readNoise: noise
+      ? await rowsOfFile('noise', noise, image, (rows) => deviationsOf(noise.path, rows).data)
+      : rowsOfList(await readNoiseMap(solving.noise, image), image),
+  };
 }
 
 export async function denoiseInBlocks(
@@ -78,14 +94,10 @@ export async function denoiseInBlocks(
   const rows = await rowsOf(input);
   checkBlockLimits(input.path, rows);
   const { header } = rows;
-  const [settings, method] = [readSettings(solving, header), readMethod(solving)];
-  if (typeof solving.noise === 'object' || ['poisson', 'speckle'].includes(settings.noiseModel)) {
-    throw new FusefitError(
-      'INVALID_OPTION',
-      `${input.path} goes block by block, which takes neither a noise for each pixel nor noiseModel poisson or speckle. Denoise it in parts that fit in memory, without tiled.`,
-    );
-  }
-  const source = { ...rows, readMask: await maskRows(job, header) };
+  // An empty list stands for a file of noise, so that options that cannot go with one are refused.
+  const settings = readSettings(job.companions.noise ? { ...solving, noise: [] } : solving, header);
+  const method = readMethod(solving);
+  const source = { ...rows, ...(await perPixelRows(job, header)) };
   const written = describedAs(options.stripMetadata ? withoutMetadata(header) : header, 'TIFF');
 
   // Outside the solve, which may be run again on another backend, and must then start the file afresh.

@@ -15,19 +15,29 @@ import type {
   NoiseMap,
 } from '../../denoise/image/types.js';
 import { checkPath, type FilePath } from '../files.js';
+import {
+  type Companions,
+  companionWarnings,
+  deviationsOf,
+  readCompanion,
+  withCompanion,
+} from './companions.js';
 import { denoiseInBlocks, type FileJob } from './denoise-blocks.js';
 import { checkImageName, checkShapeFits, TIFF } from './formats.js';
 import { omissionWarnings } from './losses.js';
-import { maskWarnings, repeatForVolumes } from './mask-file.js';
 import { READ_OPTIONS, type ReadImageOptions, readWhole, withImageFile } from './read.js';
 import { copyPlace, describeSidecar, findSidecars } from './sidecars.js';
 import { pixelBytes, tooLargeToHold } from './source.js';
 import { checkWriteOptions, WRITE_OPTIONS, writeImage, type WriteImageOptions } from './write.js';
 
-export interface DenoiseFileOptions<Noise extends number | NoiseMap = number>
-  extends Omit<DenoiseImageOptions<Noise>, 'mask'>, ReadImageOptions, WriteImageOptions {
+export interface DenoiseFileOptions<Noise extends number | NoiseMap | FilePath = number>
+  extends Omit<DenoiseImageOptions, 'mask' | 'noise'>, ReadImageOptions, WriteImageOptions {
   /** As for `denoiseImage`, or the path of an image. */
   mask?: DenoiseImageOptions['mask'] | FilePath;
+  /** As for `denoiseImage`, or the path of an image with each pixel's standard deviation. */
+  noise?: Noise;
+  /** The image of a FITS file that has those deviations, as `hdu` names one: in `noise`, or without that in the input. */
+  noiseHdu?: ReadImageOptions['hdu'];
   /** As for `denoiseImage` where the file has a z axis or `spacing` is given, and otherwise `planes` by default. */
   stack?: DenoiseImageOptions['stack'];
   /** The size of a voxel as [z, y, x], in place of the file's. */
@@ -69,12 +79,19 @@ export interface Company {
 
 const ALONE: Turns = { toRead: async () => {}, toSolve: (solve) => solve() };
 
-const FILE_OPTIONS = [...READ_OPTIONS, 'spacing', 'tiled', 'blockSize', ...WRITE_OPTIONS] as const;
+const FILE_OPTIONS = [
+  ...READ_OPTIONS,
+  'noiseHdu',
+  'spacing',
+  'tiled',
+  'blockSize',
+  ...WRITE_OPTIONS,
+] as const;
 
 /** All that `denoiseFile` takes beside the options of every solver. */
 export const DENOISE_FILE_OPTIONS = [...IMAGE_OPTIONS, ...FILE_OPTIONS] as const;
 
-type AnyFileOptions = DenoiseFileOptions<number | NoiseMap>;
+type AnyFileOptions = DenoiseFileOptions<number | NoiseMap | FilePath>;
 
 function checkFileOptions(options: AnyFileOptions): void {
   checkSolverOptions('denoiseFile', options, DENOISE_FILE_OPTIONS);
@@ -101,7 +118,7 @@ function goesInBlocks({ input: { path, source }, output }: FileJob, tiled?: bool
 }
 
 async function denoiseInMemory(
-  { input, maskFile, output, solving }: FileJob,
+  { input, companions, output, solving }: FileJob,
   stack: AnyFileOptions['stack'],
   options: AnyFileOptions,
   { witness, turns = ALONE }: Company,
@@ -113,11 +130,12 @@ async function denoiseInMemory(
     ...stored,
     spacing: options.spacing ?? stored.spacing,
   };
-  const mask = maskFile
-    ? repeatForVolumes(await readWhole(maskFile.path, maskFile.source), before)
-    : solving.mask;
+  const mask = companions.mask ? await readCompanion(companions.mask, before) : solving.mask;
+  const noise = companions.noise
+    ? deviationsOf(companions.noise.path, await readCompanion(companions.noise, before))
+    : solving.noise;
   const { result, mask: kept } = await turns.toSolve(() =>
-    denoiseWithDefault(before, { ...solving, mask }, stack),
+    denoiseWithDefault(before, { ...solving, mask, noise }, stack),
   );
   const { image, ...outcome } = result;
   const { warnings } = await writeImage(output, image, checkWriteOptions(options));
@@ -166,12 +184,15 @@ async function denoiseOpenFile(
     ...outcome,
     warnings: [
       ...source.warnings,
-      ...maskWarnings(job.maskFile?.source.header, source.header),
+      ...companionWarnings(job.companions, source.header),
       ...outcome.warnings,
       ...ofSidecars,
     ],
   };
 }
+
+const isPath = (given: unknown): given is FilePath =>
+  typeof given === 'string' || given instanceof URL;
 
 /** As `denoiseFile`, for a caller that shows pictures or has a batch. */
 export async function denoiseInCompany(
@@ -182,21 +203,34 @@ export async function denoiseInCompany(
 ): Promise<DenoiseFileResult> {
   checkImageName(output);
   checkFileOptions(options);
-  const { mask } = options;
-  const maskPath =
-    typeof mask === 'string' || mask instanceof URL ? checkPath('mask', mask) : undefined;
+  const { mask, noise, noiseHdu } = options;
+  const paths = {
+    mask: isPath(mask) ? checkPath('mask', mask) : undefined,
+    noise: isPath(noise) ? checkPath('noise', noise) : undefined,
+  };
+  if (noiseHdu !== undefined) {
+    if (noise !== undefined && !paths.noise)
+      throw invalidOption('noise', 'the path of a FITS file, or left out, beside noiseHdu', noise);
+    paths.noise ??= input;
+  }
   const solving: AnyImageOptions = Object.fromEntries(
     Object.entries(options).filter(
-      ([name]) => !FILE_OPTIONS.some((own) => own === name) && !(maskPath && name === 'mask'),
+      ([name]) => !FILE_OPTIONS.some((own) => own === name) && !paths[name as keyof Companions],
     ),
   );
-  return withImageFile(input, options, (source) => {
-    const job = { input: { path: input, source }, output, solving };
-    if (!maskPath) return denoiseOpenFile(job, options, company);
-    return withImageFile(maskPath, {}, (masks) =>
-      denoiseOpenFile({ ...job, maskFile: { path: maskPath, source: masks } }, options, company),
-    );
-  });
+  return withImageFile(input, options, (source) =>
+    withCompanion(paths.mask, {}, (mask) =>
+      withCompanion(paths.noise, { hdu: noiseHdu }, (noise) => {
+        const job = {
+          input: { path: input, source },
+          companions: { mask, noise },
+          output,
+          solving,
+        };
+        return denoiseOpenFile(job, options, company);
+      }),
+    ),
+  );
 }
 
 /**

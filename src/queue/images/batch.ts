@@ -34,8 +34,14 @@ export async function denoiseBatch(submitter: Submitter, batch: Batch): Promise<
   const pairs = files.map(({ input, output }) => ({ input: sent(input), output: sent(output) }));
   const stamps = await Promise.all(files.map(({ input }) => stampOf(input)));
   const pieces: Pieces = new Map();
+  const noiseFile = typeof options.noise === 'string' ? options.noise : undefined;
   const description = encode({
-    options: { ...options, mask: options.mask && sent(options.mask) },
+    options: {
+      ...options,
+      mask: options.mask && sent(options.mask),
+      noise: noiseFile ? sent(noiseFile) : options.noise,
+    },
+    noiseStamp: await stampOf(noiseFile),
     maskStamp: await stampOf(options.mask),
     files: hashOf(encode(pairs)),
   });

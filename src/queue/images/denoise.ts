@@ -14,7 +14,10 @@ export interface FilePair {
   output: string;
 }
 
-export interface BatchOptions extends Omit<DenoiseFileOptions, 'signal' | 'onProgress'> {
+export interface BatchOptions extends Omit<
+  DenoiseFileOptions<number | string>,
+  'signal' | 'onProgress'
+> {
   mask?: string;
 }
 
@@ -36,8 +39,12 @@ export async function denoiseTask(
     return confine(root, path);
   };
   const mask = options.mask === undefined ? undefined : await place(options.mask);
+  const noise =
+    typeof options.noise === 'number' || options.noise === undefined
+      ? options.noise
+      : await place(options.noise);
   const paths = [await place(input), await place(output)] as const;
   if (isRerun) await removePartsOf([paths[1]]);
-  const result = await denoiseFile(...paths, { ...options, mask, signal });
+  const result = await denoiseFile(...paths, { ...options, mask, noise, signal });
   return { ...result, seconds: (performance.now() - start) / 1000 };
 }

@@ -66,6 +66,21 @@ describe.each(METHODS)('%s', (method) => {
     },
   );
 
+  it('recognises speckle that is spread over several pixels, around bright buildings', async () => {
+    const [normal, uniform] = [normals(0.2), randomLcg(0.3)];
+    const parts = [picture(normal), picture(normal)];
+    const echo = (part, at) => part[at] + 0.4 * (part.at(at - 1) + part.at(at - SIDE));
+    const clean = picture((x) => (x < 112 ? 1.3 ** (x >> 4) : uniform() < 0.1 ? 200 : 8));
+    const data = clean.map(
+      (mean, at) => mean * (echo(parts[0], at) ** 2 + echo(parts[1], at) ** 2),
+    );
+    const { image, noiseModel, warnings } = await denoiseImage(grey(data), { method });
+    expect([noiseModel, warnings]).toEqual(['speckle', []]);
+    // No pixel of the fields is left as a black dot.
+    const ratios = image.data.map((value, at) => value / (2.64 * clean[at]));
+    expect(leastOf(ratios.filter((_, at) => at % SIDE < 104))).toBeGreaterThan(0.1);
+  });
+
   it('repeats a result from its lambdas and its model', async () => {
     const image = grey(speckled(square(10, 40), 4));
     const { lambdas: lambda, noiseModel, ...first } = await denoiseImage(image, { method });

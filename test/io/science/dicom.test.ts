@@ -45,6 +45,7 @@ describe('a file', () => {
     ['MR_small_jp2klossless', 'MR_small'],
     ['MR_small_jpeg_ls_lossless', 'MR_small'],
     ['SC_rgb_jpeg_gdcm', 'SC_rgb_rle'],
+    ['SC_rgb_jpeg', 'SC_rgb_jpeg_dcmd'],
     ['SC_jpeg_no_color_transform', 'SC_rgb_jpeg_dcmd'],
   ])('%s has the values that pydicom finds', async (name, plain = name) => {
     await writeImage(file('read.npy'), await readImage(`${samples}${name}.dcm`));

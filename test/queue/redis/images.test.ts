@@ -50,9 +50,10 @@ test('a bad file, or one outside the root, fails alone and is named', async () =
   const before = process.cwd();
   onTestFinished(() => process.chdir(before));
   process.chdir(root);
-  const [escape, masked, inPlace] = [
+  const [escape, masked, mapped, inPlace] = [
     await fusefit`denoise in/1.png -o ../escaped.png --root . --queue ${cluster.url}`,
     await fusefit`denoise in/1.png -o masked.png --mask ../private.png --queue ${cluster.url}`,
+    await fusefit`denoise in/1.png -o mapped.png --noise ../private.png --queue ${cluster.url}`,
     await fusefit`denoise in/1.png -o in/1.png --force --queue ${cluster.url}`,
   ];
   expect(batch.status).toBe(2);
@@ -62,7 +63,8 @@ test('a bad file, or one outside the root, fails alone and is named', async () =
   await denoiseFile(inRoot('in/2.png'), inRoot('local.png'), { lambda: 9 });
   expect(readFileSync(inRoot('out/2.png'))).toEqual(readFileSync(inRoot('local.png')));
 
-  for (const { stderr } of [escape, masked]) expect(stderr).toMatch("outside the worker's --root");
+  for (const { stderr } of [escape, masked, mapped])
+    expect(stderr).toMatch("outside the worker's --root");
   expect(existsSync(inRoot('../escaped.png'))).toBe(false);
   expect(inPlace.stderr).toMatch('may run twice');
 });

@@ -46,10 +46,7 @@ export function probePatches(
         const sign = inline.always(signOf(keys, row, column));
         const repeated = load<f32>(at(pattern, row & (period - 1), period, column & (period - 1)));
         const pixel = at(0, row, width, column);
-        store<f32>(
-          nudged + pixel,
-          load<f32>(plane + pixel) + (white * sign + grain * repeated),
-        );
+        store<f32>(nudged + pixel, load<f32>(plane + pixel) + (white * sign + grain * repeated));
       }
     }
   }

@@ -8,15 +8,9 @@ import { layerCount, layerOf } from '../bands.js';
 import { conclude, type ImageOutcome, joinPieces } from '../conclude.js';
 import type { Method } from '../methods/method.js';
 import type { ImageSettings } from '../settings.js';
-import {
-  type Piece,
-  type PieceResult,
-  solvePiece,
-  type Survey,
-  surveyImage,
-} from '../solve-piece.js';
+import type { Piece, PieceResult } from '../solve-piece.js';
 import type { Image } from '../types.js';
-import { chooseScale } from '../uneven/index.js';
+import { type BlockSolver, solverForBlocks } from '../uneven/index.js';
 import { pixelsLike } from '../pixel-arrays.js';
 import { PlaneCertificate } from './certificate.js';
 import { gatherMosaic } from './mosaic.js';
@@ -45,7 +39,7 @@ export interface BlockJob {
 
 /** What the blocks of all colours, or of one band, have in common. */
 interface LayerState {
-  survey?: Survey;
+  solver?: BlockSolver;
   results: (PieceResult | undefined)[];
   certificates: PlaneCertificate[];
 }
@@ -74,15 +68,15 @@ async function solveBlock(
     const layer = layerOf(block.image, index, block.settings, pixels);
     const piece = { ...block, ...layer, run: partOf(block.run, index, layers.length) };
     // The mosaic can miss all of the few pixels that are kept.
-    state.survey ??= await surveyImage(piece);
-    piece.survey = state.survey;
+    state.solver ??= await solverForBlocks(piece);
     piece.inspect = (solved, scale) =>
       (state.certificates[solved.index] ??= new PlaneCertificate(width)).add(
         solved,
         scale,
         ...place,
       );
-    state.results.push(await solvePiece(piece, layer.target));
+    if (state.solver) state.results.push(await state.solver.solve(piece, layer.target));
+    else layer.target.set(layer.image.data);
     layer.store();
   }
   return pixels;
@@ -101,6 +95,7 @@ async function solveAll(
   for (const [down, band] of bands.entries()) {
     const input = await source.readRows(band.firstRow, band.rows);
     const masks = await source.readMask?.(band.firstRow, band.rows);
+    const noise = await source.readNoise?.(band.firstRow, band.rows);
     const rows = band.ownEnd - band.ownStart;
     const output = pixelsLike(input, rows * width * channels);
     for (const [across, column] of columns.entries()) {
@@ -109,7 +104,11 @@ async function solveAll(
       const block = {
         image,
         method,
-        settings: { ...settings, mask: masks && cutBlock(masks, width, column, 1) },
+        settings: {
+          ...settings,
+          mask: masks && cutBlock(masks, width, column, 1),
+          noiseMap: noise && cutBlock(noise, width, column, 1),
+        },
         run: partOf(run, down * columns.length + across, bands.length * columns.length),
       };
       await block.run.checkpoint({ stage: 'denoising', fraction: 0 });
@@ -139,26 +138,20 @@ async function solveAll(
 async function surveyLayers(
   { source, method, settings }: BlockJob,
   run: Run,
-): Promise<(Survey | undefined)[]> {
-  const { image, mask } = await gatherMosaic(source, run);
+): Promise<(BlockSolver | undefined)[]> {
+  const { image, ...perPixel } = await gatherMosaic(source, run);
   const noisyAlpha = noisyAlphaWarning(image);
   if (noisyAlpha) run.warn(noisyAlpha);
-  const surveys = [];
+  const solvers = [];
   for (let index = 0; index < layerCount(image); index++) {
-    const layer = layerOf(image, index, { ...settings, mask }, image.data);
-    const model = chooseScale(layer)?.model;
-    if (model) {
-      run.warn(
-        `The noise looks like ${model}, for which an image that goes block by block has no model. Parts that fit in memory would come out cleaner.`,
-      );
-    }
-    surveys.push(await surveyImage({ ...layer, method, run }));
+    const layer = layerOf(image, index, { ...settings, ...perPixel }, image.data);
+    solvers.push(await solverForBlocks({ ...layer, method, run }));
   }
-  return surveys;
+  return solvers;
 }
 
-function resultOf({ survey, results, certificates }: LayerState): PieceResult | undefined {
-  const joined = joinPieces(results, survey);
+function resultOf({ solver, results, certificates }: LayerState): PieceResult | undefined {
+  const joined = joinPieces(results, solver?.survey);
   if (!joined || certificates.length === 0) return joined;
   const [excess, objective] = (['excess', 'objective'] as const).map((name) =>
     certificates.reduce((sum, certificate) => sum + certificate[name], 0),
@@ -168,11 +161,11 @@ function resultOf({ survey, results, certificates }: LayerState): PieceResult | 
 
 export async function denoiseBlocks(job: BlockJob, run: Run): Promise<ImageOutcome> {
   const { method, settings } = job;
-  const surveys = await surveyLayers(job, run);
+  const solvers = await surveyLayers(job, run);
   let results: (PieceResult | undefined)[] = [];
   let areSeamsShort = false;
   for (const { share, wider } of ATTEMPTS) {
-    const layers = surveys.map((survey): LayerState => ({ survey, results: [], certificates: [] }));
+    const layers = solvers.map((solver): LayerState => ({ solver, results: [], certificates: [] }));
     const tolerance = share * settings.tolerance;
     await solveAll(
       { ...job, settings: { ...settings, tolerance } },
@@ -187,7 +180,8 @@ export async function denoiseBlocks(job: BlockJob, run: Run): Promise<ImageOutco
     );
     if (!areSeamsShort) break;
   }
-  if (!results.some(Boolean)) run.warn('Every pixel is left out, so the image is unchanged.');
+  const reason = job.source.readNoise ? 'is left out or has no noise' : 'is left out';
+  if (!results.some(Boolean)) run.warn(`Every pixel ${reason}, so the image is unchanged.`);
   const remedy = 'Its flat regions are larger than its blocks: lower lambda, or raise tolerance.';
   return conclude(results, settings, run, areSeamsShort ? remedy : undefined);
 }

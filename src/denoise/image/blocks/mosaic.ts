@@ -15,7 +15,7 @@ const MOSAIC_BYTES = 2 ** 27;
 export async function gatherMosaic(
   source: RowSource,
   run: Checkpoints,
-): Promise<{ image: Image; mask?: Uint8Array }> {
+): Promise<{ image: Image; mask?: Uint8Array; noiseMap?: Float64Array }> {
   const { header, sampleBytes } = source;
   const side = Math.max(
     Math.min(SIDE, Math.sqrt(MOSAIC_BYTES / sampleBytes / header.channels)),
@@ -58,5 +58,6 @@ export async function gatherMosaic(
   return {
     image: { ...header, width, height, data: await gather(source.readRows, header.channels) },
     mask: source.readMask && (await gather(source.readMask, 1)),
+    noiseMap: source.readNoise && (await gather(source.readNoise, 1)),
   };
 }

@@ -21,6 +21,8 @@ export interface RowSource {
   readRows(first: number, count: number): Promise<NumericArray>;
   /** 1 or 0 for each pixel. */
   readMask?(first: number, count: number): Promise<Uint8Array>;
+  /** The standard deviation of each pixel. */
+  readNoise?(first: number, count: number): Promise<Float64Array>;
 }
 
 export function checkBlockSize(size = LARGEST_BLOCK): number {

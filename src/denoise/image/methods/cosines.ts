@@ -11,7 +11,12 @@ import {
   SHRINKAGE_OVERLAP,
   shrinkCosines,
 } from '../../../solvers/image/cosine-shrinkage.js';
-import { type PlaneStream, RUN, shrinkPlanes, STILL_RUN } from '../../../solvers/image/cosine-volume.js';
+import {
+  type PlaneStream,
+  RUN,
+  shrinkPlanes,
+  STILL_RUN,
+} from '../../../solvers/image/cosine-volume.js';
 import { type Bands, type Extent, planBands, repeatTiles } from '../../../solvers/image/tiling.js';
 import { noiseAlongDepth } from '../noise/between-planes.js';
 import type { PlaneNoise } from '../noise/index.js';

@@ -5,7 +5,15 @@ import type { PlaneEncoding } from '../../../../kernels/tensor/image/common/samp
 import { mean, spreadIndices } from '../../../core/statistics.js';
 import { sampleReader } from '../mask.js';
 import type { Image } from '../types.js';
-import { bandMean, bandMedian, COEFFICIENTS, HIGH, isInBand, LOW, type Spectrum } from './spectrum.js';
+import {
+  bandMean,
+  bandMedian,
+  COEFFICIENTS,
+  HIGH,
+  isInBand,
+  LOW,
+  type Spectrum,
+} from './spectrum.js';
 
 /** These give the ratios below to about 3%, and the fewest to 8%. */
 const PATCHES = { most: 1000, fewest: 150 };

@@ -37,8 +37,7 @@ const SHOT = { from: 4, to: 16, gain: 1.5 };
 /** Below the darkest cells, white noise falls to no less than this share of theirs: a judgement. */
 const DARKEST = 0.2;
 /**
- * Where this `share` of the cells have white noise within this `factor` of each other, they are a background,
- * and one strength for the whole picture assumes no more than that, or than what is plainly noise elsewhere. Judgements.
+ * Where this `share` of the cells have white noise within this `factor` of each other, they are a background.
  */
 const BACKGROUND = { share: 0.6, factor: 1.5 };
 /** A patch that differs this many times as much as is typical, from frame to frame, has more than noise in it. */
@@ -57,9 +56,6 @@ export interface PlaneNoise extends PatchNoise {
   /** Whether its spectrum was measured between frames, and so needs no allowance for error. */
   isMeasured?: boolean;
 }
-
-/** How noise that changes with brightness is met: by following it, with one strength, or not at all. */
-export type NoiseUse = 'followed' | 'one strength' | 'even';
 
 export function whiteNoise(variance: number): PlaneNoise {
   const spectrum = new Array<number>(COEFFICIENTS).fill(0);
@@ -117,15 +113,21 @@ function knotShares(knots: number[], brightness: Float32Array, cells: number[]):
   return shares;
 }
 
-/** A squared error is ruled by a few bright pixels, and a strength that suits them wipes out all that is faint. */
-function backgroundCeiling(
+/**
+ * Bright cells that are full of stars pass for noisier ones. So where most cells share one level, or even
+ * the flattest have spikes and no spectrum is plainly that of noise, white noise rises little above what is sure.
+ */
+function whiteCeiling(
   { usable, brightness }: Cells,
   { knots, isPlain }: BrightnessCurves,
   levels: number[],
+  isSpiky: boolean,
 ): number {
   const own = usable.map((cell) => interpolate(knots, levels, brightness[cell]));
   const least = quantile(own, 0);
-  if (quantile(own, BACKGROUND.share) > BACKGROUND.factor * least) return Infinity;
+  const hasBackground = quantile(own, BACKGROUND.share) <= BACKGROUND.factor * least;
+  const isCrowded = isSpiky && !isPlain.includes(true);
+  if (!hasBackground && !isCrowded) return Infinity;
   return BACKGROUND.factor * Math.max(least, ...levels.filter((_, knot) => isPlain[knot]));
 }
 
@@ -161,7 +163,7 @@ async function noiseOfCells(
   cells: Cells,
   visible: number[],
   job: KernelJob,
-  use: NoiseUse,
+  isEven: boolean,
   ofFrames?: FrameNoise,
 ): Promise<PlaneNoise[]> {
   if (cells.usable.length === 0) return cells.planes.map(() => whiteNoise(0));
@@ -198,15 +200,14 @@ async function noiseOfCells(
   return grains.map(({ likely, assumed, mayBeTexture }, plane) => {
     const levels = curves.white[plane].map((level) => Math.max(level, floors[plane]));
     const darkest = Math.max(levels[0] - toDarkest * slopeOf(levels), DARKEST * levels[0]);
-    const ceiling = use === 'one strength' ? backgroundCeiling(cells, curves, levels) : Infinity;
+    const ceiling = whiteCeiling(cells, curves, levels, dense < 1);
     const white = [darkest, ...levels, levels[last] + PLANE_RANGE * slopeOf(levels)].map((level) =>
       Math.min(level, ceiling),
     );
-    const gain = use === 'even' ? 1 : shotGain(white.slice(1, -1));
-    const byBrightness =
-      use === 'even'
-        ? { knots: [0], white: [average(white)], grain: [meanGrain] }
-        : { knots, white: white.map((level) => gain * level), grain };
+    const gain = isEven ? 1 : shotGain(white.slice(1, -1));
+    const byBrightness = isEven
+      ? { knots: [0], white: [average(white)], grain: [meanGrain] }
+      : { knots, white: white.map((level) => gain * level), grain };
     const noise = {
       ...byBrightness,
       spectrum: assumed,
@@ -214,16 +215,18 @@ async function noiseOfCells(
       variance: gain * average(white) + meanGrain * mean(assumed),
       likelyVariance: average(white) + meanGrain * mean(likely),
     };
-    return ofFrames && Math.min(...white) > 0 ? measuredNoise(noise, average(white), gain, ofFrames) : noise;
+    return ofFrames && Math.min(...white) > 0
+      ? measuredNoise(noise, average(white), gain, ofFrames)
+      : noise;
   });
 }
 
-/** `job` has the image's own scope. `ofFrames` is in the planes' units. */
+/** `job` has the image's own scope. `isEven` makes the noise the same at every brightness. `ofFrames` is in the planes' units. */
 export async function estimateNoise(
   image: ImagePlanes,
   effort: keyof typeof CELLS_ACROSS,
   job: KernelJob,
-  use: NoiseUse,
+  isEven: boolean,
   ofFrames?: FrameNoise,
 ): Promise<PlaneNoise[]> {
   const sample = await sampleCells(image, CELLS_ACROSS[effort], job);
@@ -232,7 +235,15 @@ export async function estimateNoise(
   const groups = image.encoding.opponent ? [sample.planes] : sample.planes.map((plane) => [plane]);
   const noise: PlaneNoise[] = [];
   for (const planes of groups)
-    noise.push(...(await noiseOfCells(groupCells(sample, planes), sample.visible, job, use, sample.planes.length === 1 ? ofFrames : undefined)));
+    noise.push(
+      ...(await noiseOfCells(
+        groupCells(sample, planes),
+        sample.visible,
+        job,
+        isEven,
+        sample.planes.length === 1 ? ofFrames : undefined,
+      )),
+    );
   for (const { values, spectra } of sample.planes) job.scope.release(values, spectra);
   return noise;
 }

@@ -1,18 +1,22 @@
 // Noise that differs from pixel to pixel: by a model of their values, or as the user gives it.
 import type { NumericArray } from '../../../core/vector.js';
 import { colourCount } from '../check-image.js';
-import type { Piece, PieceResult } from '../solve-piece.js';
+import { pixelsLike } from '../pixel-arrays.js';
+import {
+  type Piece,
+  type PieceResult,
+  solvePiece,
+  type Survey,
+  surveyImage,
+} from '../solve-piece.js';
 import { tallImage } from '../stack.js';
 import type { StackSolver } from './colours.js';
 import { measureLevels } from './levels.js';
 import { type Scale, scaleFor } from './models.js';
-import { solveByLevels } from './noise-map.js';
+import { findMiddleLevel, solveByLevels } from './noise-map.js';
 import { solveRescaled } from './rescaled.js';
 
-export function chooseScale({
-  image,
-  settings,
-}: Pick<Piece, 'image' | 'settings'>): Scale | undefined {
+function chooseScale({ image, settings }: Piece): Scale | undefined {
   const { noiseModel, lambdas, noise, sparsity, mask } = settings;
   if (noiseModel === 'gaussian') return undefined;
   // Whoever gives a lambda means the stated objective. A colour picture's values are seldom linear in the light.
@@ -28,8 +32,39 @@ export function solveForNoise(
   pixels: NumericArray,
   solve: StackSolver,
 ): Promise<PieceResult | undefined> {
-  const { noiseMap } = stack.settings;
-  if (noiseMap) return solveByLevels(stack, noiseMap, pixels, solve);
+  if (stack.settings.noiseMap) return solveByLevels(stack, pixels, solve);
   const scale = chooseScale(stack);
   return scale ? solveRescaled(stack, scale, pixels, solve) : solve(stack, pixels);
+}
+
+/** Solves each block of a large image alike. */
+export interface BlockSolver {
+  solve: StackSolver;
+  /** Where the sample's noise stands for that of all blocks. */
+  survey?: Survey;
+}
+
+/** Settles on a `sample` what the blocks must share. Undefined where it has no pixel to tell by. */
+export async function solverForBlocks(sample: Piece): Promise<BlockSolver | undefined> {
+  if (sample.settings.noiseMap) {
+    const middle = await findMiddleLevel(sample);
+    return middle && { solve: (block, pixels) => solveByLevels(block, pixels, solvePiece, middle) };
+  }
+  let survey: Survey | undefined;
+  const solve: StackSolver = async (piece, pixels) =>
+    solvePiece({ ...piece, survey: (survey ??= await surveyImage(piece)) }, pixels);
+  const scale = chooseScale(sample);
+  if (!scale) {
+    survey = await surveyImage(sample);
+    return survey && { solve, survey };
+  }
+  // The bias of a scale shows only in a result.
+  const { data } = sample.image;
+  const quiet = { ...sample, run: { checkpoint: () => sample.run.checkpoint() } };
+  const solved = await solveRescaled(quiet, scale, pixelsLike(data, data.length), solve);
+  return (
+    solved && {
+      solve: (block, pixels) => solveRescaled(block, scale, pixels, solve, solved.unbiasing),
+    }
+  );
 }

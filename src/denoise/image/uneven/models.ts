@@ -1,5 +1,5 @@
 // The noise models: how each is recognised, and the scale on which its noise is the same at every value.
-import { mean } from '../../../core/statistics.js';
+import { mean, quantile } from '../../../core/statistics.js';
 import type { NoiseModel } from '../types.js';
 import type { Level, Levels } from './levels.js';
 
@@ -9,8 +9,8 @@ import type { Level, Levels } from './levels.js';
 const EVIDENCE = { share: 0.5, levels: 4 };
 /** Each level's variance must be within this factor of the model's. */
 const FIT = 1.6;
-/** Speckle of 100 looks has this variance over its value squared, and its variance rises with at least this power. */
-const SPECKLE = { least: 0.01, power: 1.5 };
+/** Speckle of 50 looks has this variance over its value squared, and its variance rises with at least this power. */
+const SPECKLE = { least: 0.02, power: 1.5 };
 /** Below this mean, counts are spikes among zeros. */
 const FEW_COUNTS = 2;
 /** Added before a logarithm, as a share of the darkest level, so that a zero stays near its neighbours. */
@@ -25,6 +25,8 @@ export interface Scale {
   deviation: number;
   /** Where the image is a few counts, the step on this scale from none to one. */
   quantum?: number;
+  /** Where it is a logarithm, the step on it of a factor of e. */
+  unit?: number;
 }
 
 /** The line variance = gain · (value − origin), with each level's error relative to its size. */
@@ -40,7 +42,10 @@ function fitLine(levels: Level[]): { gain: number; origin: number } {
 }
 
 const contrastOf = (levels: Level[]): number =>
-  mean(levels.map(({ value, variance }) => variance / value ** 2));
+  quantile(
+    levels.map(({ value, variance }) => variance / value ** 2),
+    0.5,
+  );
 
 const isNear = (one: number, other: number): boolean => one < FIT * other && other < FIT * one;
 
@@ -64,16 +69,18 @@ function recognise(measured: Levels): Scale['model'] | undefined {
   if (areFewCounts(measured) && levels.length > 0 && greatest - least > 1.5 * step)
     return 'poisson';
   if (noisyShare < EVIDENCE.share || levels.length < EVIDENCE.levels || least < 0) return undefined;
-  const fits = (varianceAt: (value: number) => number): boolean =>
-    levels.every(({ value, variance }) => isNear(variance, varianceAt(value)));
+  const fits = (varianceAt: (value: number) => number, among = levels): boolean =>
+    among.every(({ value, variance }) => isNear(variance, varianceAt(value)));
   const [dark, bright] = [levels[0], levels[levels.length - 1]];
   const rise = bright.variance / dark.variance;
   if (rise > FIT ** 2 && fits((value) => step * value)) return 'poisson';
   const contrast = contrastOf(levels);
   const isSteep = rise > (bright.value / dark.value) ** SPECKLE.power;
-  return contrast > SPECKLE.least && isSteep && fits((value) => contrast * value ** 2)
-    ? 'speckle'
-    : undefined;
+  // The brightest level of a radar image has buildings and ridges in it, which add to its variance.
+  const isSpeckle =
+    fits((value) => contrast * value ** 2, levels.slice(0, -1)) &&
+    FIT * bright.variance > contrast * bright.value ** 2;
+  return contrast > SPECKLE.least && isSteep && isSpeckle ? 'speckle' : undefined;
 }
 
 const typicalOf = ({ levels, overall }: Levels): number =>
@@ -113,6 +120,7 @@ function logScale(measured: Levels): Scale | undefined {
   if (!(lift > 0) && measured.least >= 0) return undefined;
   return {
     model: 'speckle',
+    unit,
     forward: (value) => unit * Math.log((value + lift) / unit),
     back: (scaled) => unit * Math.exp(scaled / unit) - lift,
     deviation: unit * Math.sqrt(contrastOf(levels)),

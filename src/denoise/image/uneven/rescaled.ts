@@ -16,6 +16,8 @@ import type { Scale } from './models.js';
  * scikit-image's camera at one and four looks, factors of 1.3 and 1.7 both gained, the first 1.1 and 0.5 dB.
  */
 const SPECKLE_GAIN = 1.4;
+/** On that camera at one look, this gained 0.5 dB for `tv` and 0.2 dB for `bar-dct`. At four looks it hardly acts. */
+const DEEPEST_FADE = 0.35;
 /** Below this mean, rounding moves a value by a tenth or more. */
 const ROUNDED_AWAY = 5;
 const MOST_KNOTS = 1024;
@@ -49,24 +51,55 @@ function toScale(values: NumericArray, scale: Scale, isKept: (at: number) => boo
 }
 
 /**
+ * Where echoes all but cancel, a pixel's logarithm falls far below its surroundings, and would stay as a
+ * black dot. So none is left below a share of the geometric mean of its four neighbours.
+ */
+function raiseFades(scaled: NumericArray, width: number, channels: number, unit: number): void {
+  const [input, row] = [scaled.slice(), width * channels];
+  const drop = -unit * Math.log(DEEPEST_FADE);
+  for (let at = 0; at < input.length; at++) {
+    const column = at % row;
+    const left = column >= channels ? input[at - channels] : NaN;
+    const right = column < row - channels ? input[at + channels] : NaN;
+    const floor = (left + right + input[at - row] + input[at + row]) / 4 - drop;
+    if (input[at] < floor) scaled[at] = floor;
+  }
+}
+
+/** The factors that undo the bias of a scale, evenly spaced on it from `least` to `greatest`. */
+export interface Unbiasing {
+  least: number;
+  greatest: number;
+  factors: Float64Array;
+}
+
+/** Where a scaled value lies among the factors. */
+function placeAmong(
+  { least, greatest, factors }: Unbiasing,
+  scale: Scale,
+): (scaled: number) => number {
+  const [low, high] = [scale.forward(least), scale.forward(greatest)];
+  const spaces = factors.length - 2;
+  return (scaled) => spaces * Math.min(Math.max((scaled - low) / (high - low), 0), 1) || 0;
+}
+
+/**
  * The mean of scaled values is below the scaled mean. So pixels with a like result are multiplied by what gives
  * them the input's total, whatever the distribution of its noise. The factors are a deviation apart, since nearer ones
  * would follow what is left of it.
  */
-function wayBack(
+function measureBias(
   { values, scaled, least, greatest }: Scaled,
   result: NumericArray,
   scale: Scale,
-): (at: number) => number {
-  const [low, high] = [scale.forward(least), scale.forward(greatest)];
-  const knots = Math.min(Math.max(Math.floor((high - low) / scale.deviation), 1), MOST_KNOTS) || 1;
-  const placeOf = (at: number): number =>
-    knots * Math.min(Math.max((result[at] - low) / (high - low), 0), 1) || 0;
-  const heightOf = (at: number): number => Math.max(scale.back(result[at]) - least, 0);
-  const [given, reached] = [0, 1].map(() => new Float64Array(knots + 2));
+): Unbiasing {
+  const span = (scale.forward(greatest) - scale.forward(least)) / scale.deviation;
+  const spaces = Math.min(Math.max(Math.floor(span), 1), MOST_KNOTS) || 1;
+  const [given, reached] = [0, 1].map(() => new Float64Array(spaces + 2));
+  const placeOf = placeAmong({ least, greatest, factors: given }, scale);
   for (let at = 0; at < result.length; at++) {
     if (Number.isNaN(scaled[at])) continue;
-    const [place, height] = [placeOf(at), heightOf(at)];
+    const [place, height] = [placeOf(result[at]), Math.max(scale.back(result[at]) - least, 0)];
     for (let knot = Math.floor(place); knot < place + 1; knot++) {
       const share = 1 - Math.abs(place - knot);
       given[knot] += share * (values[at] - least);
@@ -74,27 +107,38 @@ function wayBack(
     }
   }
   const factors = given.map((total, knot) => (reached[knot] > 0 ? total / reached[knot] : 1));
-  return (at) => {
-    const place = placeOf(at);
+  return { least, greatest, factors };
+}
+
+/** From the scale to a value within the `input`'s range, which in a block may be wider than that of the factors. */
+function wayBack(unbiasing: Unbiasing, scale: Scale, input: Scaled): (scaled: number) => number {
+  const { least, factors } = unbiasing;
+  const placeOf = placeAmong(unbiasing, scale);
+  return (scaled) => {
+    const [place, height] = [placeOf(scaled), scale.back(scaled) - least];
     const knot = Math.floor(place);
     const factor = factors[knot] + (place - knot) * (factors[knot + 1] - factors[knot]);
-    return Math.min(least + factor * heightOf(at), greatest);
+    const value = least + (height > 0 ? factor * height : height);
+    return Math.min(Math.max(value, input.least), input.greatest);
   };
 }
 
+/** `shared` has the factors of a larger image, of which this is a block. */
 export async function solveRescaled(
   stack: Piece,
   scale: Scale,
   pixels: NumericArray,
   solve: StackSolver,
-): Promise<PieceResult | undefined> {
+  shared?: Unbiasing,
+): Promise<(PieceResult & { unbiasing: Unbiasing }) | undefined> {
   const { image, method, settings: given } = stack;
   const channels = colourCount(image);
   const kept = keptPixels(image, given.mask, isFloat(image));
   const isKept = (at: number): boolean => kept?.[Math.floor(at / channels)] !== 0;
   const input = toScale(extractChannels(image, 0, channels), scale, isKept);
 
-  const { quantum, deviation, model } = scale;
+  const { quantum, deviation, model, unit } = scale;
+  if (unit) raiseFades(input.scaled, image.width, channels, unit);
   const gain = model === 'speckle' && method.power === 1 ? SPECKLE_GAIN : 1;
   // What the scale has left uneven is measured as usual, except among a few counts. Their
   // noise is below the model's, but it takes as much to remove a lone one.
@@ -108,14 +152,18 @@ export async function solveRescaled(
   };
   const rescaled = { ...image, data: input.scaled, channels, nodata: undefined };
   const result = pixelsLike(input.scaled, input.scaled.length);
-  const solved = (await solve({ ...stack, image: rescaled, settings }, result)) as PieceResult;
+  const solved = await solve({ ...stack, image: rescaled, settings }, result);
+  if (!solved) return void pixels.set(image.data);
 
-  const valueAt = wayBack(input, result, scale);
+  const unbiasing = shared ?? measureBias(input, result, scale);
+  const back = wayBack(unbiasing, scale, input);
+  const valueAt = (at: number): number => back(result[at]);
   writeColours(stack, kept, pixels, (pixel, colour) => valueAt(pixel * channels + colour));
   const picks = spreadIndices(SAMPLED_VALUES, result.length).filter(isKept);
   const removed = Math.sqrt(mean(picks.map((at) => (input.values[at] - valueAt(at)) ** 2)));
   const isRounded =
     quantum && !isFloat(image) && mean(picks.map(valueAt)) - input.least < ROUNDED_AWAY;
-  const harm = isRounded ? FEW_WHOLE_COUNTS : solved.harm;
-  return { ...solved, harm, noise: removed || 0, noiseModel: model };
+  // Speckle is as coarse as texture wherever the pixels are finer than the beam.
+  const harm = isRounded ? FEW_WHOLE_COUNTS : model === 'speckle' ? undefined : solved.harm;
+  return { ...solved, harm, noise: removed || 0, noiseModel: model, unbiasing };
 }

@@ -64,13 +64,29 @@ export const SYNTAX = {
 export const syntaxOf = (set: DataSet): string =>
   (set.elements[TAG.syntax]?.length ? set.string(TAG.syntax) : undefined) ?? SYNTAX.implicit;
 
+const namesType = (bytes: Buffer, start: number): boolean =>
+  /^[A-Z]{2}/.test(bytes.toString('latin1', start + 4, start + 6));
+
+/** Some writers leave out the attributes' types, though the header promises them or names no syntax. Undefined for other files. */
+function parseMislabelled(bytes: Buffer): DataSet | undefined {
+  if (bytes.toString('latin1', 128, 132) !== 'DICM') return undefined;
+  const set = parser.readPart10Header(bytes) as DataSet & { position: number };
+  const isLabelled = [SYNTAX.implicit, SYNTAX.deflated].includes(set.string(TAG.syntax) ?? '');
+  if (isLabelled || namesType(bytes, set.position)) return undefined;
+  const stream = new parser.ByteStream(parser.littleEndianByteArrayParser, bytes, set.position);
+  parser.parseDicomDataSetImplicit(set, stream, bytes.length, { untilTag: TAG.pixels });
+  const pixels = set.elements[TAG.pixels];
+  if (pixels?.hadUndefinedLength) parser.findEndOfEncapsulatedElement(stream, pixels, []);
+  return set;
+}
+
 export function parseDataSet(path: string, bytes: Buffer): DataSet {
   try {
+    const mislabelled = parseMislabelled(bytes);
+    if (mislabelled) return mislabelled;
     return parser.parseDicom(bytes, {
       // For an old file with no preamble, which does not name its syntax.
-      TransferSyntaxUID: /^[A-Z]{2}/.test(bytes.toString('latin1', 4, 6))
-        ? SYNTAX.explicit
-        : SYNTAX.implicit,
+      TransferSyntaxUID: namesType(bytes, 0) ? SYNTAX.explicit : SYNTAX.implicit,
       // The file's own header stays in front, where its attributes point.
       inflater: (_, start) =>
         Buffer.concat([
