@@ -1,7 +1,11 @@
 // Solves (AᵀA + S)x = b for a dense A and a sparse S = Tᵀ diag(stiffness) T + diag(ridge).
 // With S = RᵀR and Y = AR⁻¹ the matrix is Rᵀ(I + YᵀY)R, whose middle is factored at the size of A's
 // shorter side. The relative error is about ε‖A‖² / λmin(S), however stiff the rest of S is.
+//
+// Where that is costly, conjugate gradients come first, with the diagonal of AᵀA in R. They need few steps
+// whenever S leaves far fewer directions soft than A has rows.
 import {
+  MATRIX_SPEED,
   rowProducts,
   solveCholesky,
   transpose,
@@ -9,8 +13,34 @@ import {
 import { SparseQr } from '../../kernels/host/linear-algebra/sparse-qr/index.js';
 import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
+import type { Design } from '../design/design.js';
 import type { SparseMatrix } from '../structures/index.js';
+import { type Iteration, solveIteratively } from './iterate.js';
 import { factorAboveIdentity, Woodbury } from './woodbury.js';
+
+/** Conjugate gradients are tried if a factorisation costs this many of their steps, which is about what they take. */
+const USUAL_STEPS = 15;
+/** How many times as fast their steps are in float32, at 500 × 1,000. */
+const ROUGH_SPEED = 2.5;
+
+/** ‖Aⱼ‖², or a stand-in above 0 for an empty column. */
+export function positiveNorms({ squaredNorms }: Design): Float64Array {
+  if (!squaredNorms.includes(0)) return squaredNorms;
+  const least = squaredNorms.reduce(
+    (low, norm) => (norm > 0 ? Math.min(low, norm) : low),
+    Infinity,
+  );
+  return squaredNorms.map((norm) => norm || (least < Infinity ? least : 1));
+}
+
+/** The steps that cost as much as a factorisation. */
+function affordableSteps({ rows, columns }: Design, isRough: boolean): number {
+  const [short, long] = [Math.min(rows, columns), Math.max(rows, columns)];
+  return ((short * (1 / 2 + short / long / 3)) / 2 / MATRIX_SPEED) * (isRough ? ROUGH_SPEED : 1);
+}
+
+export const repaysIterating = (design: Design, isRough = design.isRough): boolean =>
+  affordableSteps(design, isRough) >= USUAL_STEPS;
 
 /** I + YᵀY, for the R that was factored last. */
 interface Middle {
@@ -57,40 +87,93 @@ function wideMiddle(
 }
 
 export class PenalisedSystem {
-  private readonly middle?: Middle;
+  /** While this is set, solves are only as good as the tolerance. */
+  isIterating: boolean;
+  private middle?: Middle;
   private readonly rowScales: WasmFloat64;
   private readonly diagonal: WasmFloat64;
+  private readonly norms?: Float64Array;
+  private ridge!: Float64Array;
+  private image?: WasmFloat64;
 
-  /** `columns` holds those of A one after another, and must not change. None: A = 0. */
+  /** Without a `design`, A = 0. Without a `tolerance` for the solves, it always factors. */
   constructor(
-    workspace: Workspace,
+    private readonly workspace: Workspace,
     matrix: SparseMatrix,
-    columns?: WasmFloat64,
+    private readonly design?: Design,
+    private readonly tolerance?: Iteration['tolerance'],
     /** Of S alone. Whoever borrows it must call `factor` again before `solve`. */
     readonly qr = new SparseQr(workspace, matrix),
   ) {
-    const size = matrix.columns;
     this.rowScales = workspace.float64(matrix.rows);
-    this.diagonal = workspace.float64(size);
-    if (columns?.length) {
-      const middle = columns.length >= size * size ? tallMiddle : wideMiddle;
-      this.middle = middle(workspace, this.qr, columns, size);
-    }
+    this.diagonal = workspace.float64(matrix.columns);
+    this.isIterating = design !== undefined && tolerance !== undefined && repaysIterating(design);
+    this.norms = design && positiveNorms(design);
   }
 
-  /** S must be positive definite, as it is when the whole ridge is above 0. */
+  /** Whether it is still iterating, in float32. Nothing is then proven, so shortcuts are allowed. */
+  get isRough(): boolean {
+    return this.isIterating && Boolean(this.design?.isRough);
+  }
+
+  /** S must be positive definite, as it is when the whole ridge is above 0. The ridge must stay as it is while it solves. */
   factor(stiffness: Float64Array, ridge: Float64Array): void {
-    const { rowScales, diagonal } = this;
+    const { rowScales } = this;
     for (let row = 0; row < rowScales.length; row++) rowScales[row] = Math.sqrt(stiffness[row]);
-    for (let at = 0; at < diagonal.length; at++) diagonal[at] = Math.sqrt(ridge[at]);
-    this.qr.factor(rowScales, diagonal);
-    this.middle?.factor();
+    this.ridge = ridge;
+    this.refactor();
   }
 
   /** Overwrites b with x. */
   solve(vector: WasmFloat64): void {
+    if (this.isIterating) {
+      const given = vector.slice();
+      if (this.iterate(vector)) return;
+      vector.set(given);
+      this.isIterating = false;
+      this.refactor();
+    }
     this.qr.solveTransposed(vector);
     this.middle?.solve(vector);
     this.qr.solve(vector);
+  }
+
+  /** Writes (AᵀA + ridge) times a vector. */
+  curve(vector: WasmFloat64, product: WasmFloat64): void {
+    const { rows, weights, centred } = this.design as Design;
+    const { ridge } = this;
+    const image = (this.image ??= this.workspace.float64(rows));
+    centred.predict(vector, image);
+    for (let row = 0; row < rows; row++) image[row] *= weights[row];
+    centred.correlate(image, product);
+    for (let at = 0; at < vector.length; at++) product[at] += ridge[at] * vector[at];
+  }
+
+  private refactor(): void {
+    const { workspace, design, qr, diagonal, isIterating } = this;
+    const squares = isIterating ? (this.norms as Float64Array) : this.ridge;
+    for (let at = 0; at < diagonal.length; at++) diagonal[at] = Math.sqrt(squares[at]);
+    qr.factor(this.rowScales, diagonal);
+    if (isIterating || !design) return;
+    if (!this.middle) {
+      const [columns, size] = [design.weightedColumns(workspace), design.columns];
+      const middle = columns.length >= size * size ? tallMiddle : wideMiddle;
+      this.middle = middle(workspace, qr, columns, size);
+    }
+    this.middle.factor();
+  }
+
+  private iterate(vector: WasmFloat64): boolean {
+    const { qr: triangle, tolerance = 0 } = this;
+    const [design, norms] = [this.design as Design, this.norms as Float64Array];
+    const multiply = (values: WasmFloat64, product: WasmFloat64): void => {
+      this.curve(values, product);
+      for (let at = 0; at < values.length; at++) product[at] -= norms[at] * values[at];
+    };
+    const maximumSteps = Math.floor(2 * affordableSteps(design, design.isRough));
+    return solveIteratively(
+      { method: 'gradients', triangle, multiply, omitsTriangle: true, tolerance, maximumSteps },
+      vector,
+    );
   }
 }

@@ -3,7 +3,7 @@ import { withScope } from '../../../core/run.js';
 import type { PenaltyRows } from '../../../penalties/any-matrix.js';
 import type { Lambdas, Penalty } from '../../../penalties/types.js';
 import type { SparseMatrix } from '../../../structures/index.js';
-import { repaysIterating } from '../design-system.js';
+import { repaysIterating } from '../../../linear-algebra/penalised-system.js';
 import { forAnyLoss } from '../irls/index.js';
 import { lossDescent, nullEstimate, roughened } from '../problem.js';
 import type { Estimate, Problem, Solution, Solver, SolverContext } from '../types.js';

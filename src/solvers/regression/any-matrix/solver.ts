@@ -5,7 +5,7 @@ import type { Lambdas } from '../../../penalties/types.js';
 import { type SparseMatrix, stackRows, weightRows } from '../../../structures/index.js';
 import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
 import { largestMagnitude } from '../../../core/vector.js';
-import { DesignSystem } from '../design-system.js';
+import { PenalisedSystem } from '../../../linear-algebra/penalised-system.js';
 import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '../types.js';
 import { followPath, type Polished } from './follow-path.js';
 import type { MovingModel } from './moving-model.js';
@@ -111,7 +111,7 @@ export class InteriorPointSolver implements Solver {
       const matrix = stackRows(inForce('lambda1'), inForce('lambda2'));
       built = {
         matrix,
-        system: new DesignSystem(
+        system: new PenalisedSystem(
           context.scope.workspace,
           matrix,
           problem.design,
@@ -145,7 +145,7 @@ export class InteriorPointSolver implements Solver {
       model.moveTo(coefficients);
       const { current, workspace } = model;
       subproblem.smooth = smoothPart(current, workspace);
-      subproblem.system = new DesignSystem(
+      subproblem.system = new PenalisedSystem(
         workspace,
         matrix,
         current.design,

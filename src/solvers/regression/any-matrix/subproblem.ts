@@ -4,7 +4,7 @@ import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { tabulate } from '../../../core/vector.js';
 import type { SparseMatrix } from '../../../structures/index.js';
-import { type DesignSystem, positiveNorms } from '../design-system.js';
+import { type PenalisedSystem, positiveNorms } from '../../../linear-algebra/penalised-system.js';
 import type { LeastSquares } from '../types.js';
 
 /** The squared loss. */
@@ -25,7 +25,7 @@ export interface Subproblem {
   matrix: SparseMatrix;
   /** λ, all above 0. */
   bounds: Float64Array;
-  system: DesignSystem;
+  system: PenalisedSystem;
   /** How far each row gives under a unit of its multiplier: 0 for the problem as it is. */
   compliance: Float64Array;
   /** Replaces `smooth` and `system` by those of the loss's model at an iterate. */

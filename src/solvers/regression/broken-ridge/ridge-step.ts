@@ -5,7 +5,11 @@ import { sumOver, tabulate } from '../../../core/vector.js';
 import type { Loss } from '../../../losses/index.js';
 import { rowMagnitude } from '../../../penalties/difference-rows.js';
 import { addNormalProduct, multiply, transposed } from '../../../structures/sparse.js';
-import { DesignSystem, positiveNorms, repaysIterating } from '../design-system.js';
+import {
+  PenalisedSystem,
+  positiveNorms,
+  repaysIterating,
+} from '../../../linear-algebra/penalised-system.js';
 import { forAnyLoss } from '../irls/index.js';
 import { combineColumns, roughened } from '../problem.js';
 import type { Estimate, LeastSquaresMethod, Problem, Solution, SolverContext } from '../types.js';
@@ -43,7 +47,7 @@ function leastSquaresStep(
     // A step of IRLS is wrong by the square of its move anyway.
     const byMove = (size: number): number =>
       Math.max(STEP_TOLERANCE, Math.min(size / Math.sqrt(design.totalWeight), LOOSEST));
-    const system = new DesignSystem(
+    const system = new PenalisedSystem(
       workspace,
       terms,
       design,

@@ -9,7 +9,7 @@ import type { PenaltyRows } from '../../../penalties/any-matrix.js';
 import { absoluteSlope } from '../../../penalties/difference-rows.js';
 import type { ProximalPenalty } from '../../../penalties/types.js';
 import { identityMatrix, inWorkspace } from '../../../structures/index.js';
-import { positiveNorms } from '../design-system.js';
+import { positiveNorms } from '../../../linear-algebra/penalised-system.js';
 import { quadraticModel } from '../irls/index.js';
 import { MeasuredPoint } from '../newton/optimality.js';
 import { lossDescent, makeLeastSquares } from '../problem.js';
@@ -41,7 +41,9 @@ export function byProx(penalty: ProximalPenalty): RaiseBound {
     const slope = (): number => {
       if (!penalty.tiesMagnitudes) return size(descent);
       const far = 2 * largestMagnitude(descent);
-      return size(descent.map((move, column) => move + far * Math.sign(limit.coefficients[column])));
+      return size(
+        descent.map((move, column) => move + far * Math.sign(limit.coefficients[column])),
+      );
     };
     return (lambda) => {
       point.judge(at(lambda), quadratic);

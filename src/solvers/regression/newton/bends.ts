@@ -1,13 +1,9 @@
 // The curvature that group norms add on a face. A group with the norm r and the direction d = β_g/r adds
 // (λw/r)(I − ddᵀ): nothing along d, and more across it the nearer the group is to 0.
-import { addMultiple } from '../../../../kernels/host/linear-algebra/dense/index.js';
-import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
-import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { forEachGroup, membersOf } from '../../../penalties/group-norms.js';
 import type { Curved, Lambdas, Quadratic } from '../../../penalties/types.js';
-import { addNormalProduct, groupRows, stackRows } from '../../../structures/sparse.js';
+import { groupRows, stackRows } from '../../../structures/sparse.js';
 import type { SparseMatrix } from '../../../structures/types.js';
-import { diagonalTriangle, type Triangle } from './triangles.js';
 
 export interface Bend {
   /** The coefficients of a group that are on the face. */
@@ -75,52 +71,4 @@ export function withBentRows(quadratic: Quadratic, bends: Bend[]): Quadratic {
   if (!differences) return { ...quadratic, differences: rows, scale: 1 };
   const values = differences.values.map((value) => value * Math.sqrt(scale));
   return { ...quadratic, differences: stackRows({ ...differences, values }, rows), scale: 1 };
-}
-
-/**
- * R for diag(roots²) less the reliefs. With v a relief over the roots, R⁻ᵀ is (I + kvvᵀ) diag(1/roots). Along v
- * the matrix is kept above `least`.
- */
-export function relievedTriangle(
-  roots: WasmFloat64,
-  reliefs: SparseMatrix,
-  least: (row: number) => number,
-): Triangle {
-  const { rows, starts, indices, values } = reliefs;
-  const diagonal = diagonalTriangle(roots);
-  const vectors = values.map((value, at) => value / roots[indices[at]]);
-  const gains = new Float64Array(rows).map((_, row) => {
-    let [squares, floor] = [0, 0];
-    for (let at = starts[row]; at < starts[row + 1]; at++) {
-      squares += vectors[at] ** 2;
-      floor += (vectors[at] / roots[indices[at]]) ** 2 * least(indices[at]);
-    }
-    const left = Math.sqrt(Math.max(1 - squares, floor, Number.EPSILON));
-    return squares && (1 / left - 1) / squares;
-  });
-  const stretch = (matrix: WasmFloat64, width: number): void => {
-    if (width === 1)
-      return addNormalProduct({ ...reliefs, values: vectors }, gains, matrix, matrix);
-    const rowOf = (at: number): WasmFloat64 =>
-      matrix.subarray(indices[at] * width, (indices[at] + 1) * width);
-    withWorkspace((workspace) => {
-      const sum = workspace.float64(width);
-      for (let row = 0; row < rows; row++, sum.fill(0)) {
-        for (let at = starts[row]; at < starts[row + 1]; at++)
-          addMultiple(sum, vectors[at], rowOf(at));
-        for (let at = starts[row]; at < starts[row + 1]; at++)
-          addMultiple(rowOf(at), gains[row] * vectors[at], sum);
-      }
-    });
-  };
-  return {
-    solve(vector) {
-      stretch(vector, 1);
-      diagonal.solve(vector);
-    },
-    solveTransposed(matrix, width = 1) {
-      diagonal.solveTransposed(matrix, width);
-      stretch(matrix, width);
-    },
-  };
 }

@@ -13,13 +13,17 @@ import { addQuadraticProduct } from '../../../penalties/quadratic.js';
 import type { Quadratic } from '../../../penalties/types.js';
 import type { Design } from '../../../design/design.js';
 import { multiply, multiplyTransposed, type SparseMatrix } from '../../../structures/index.js';
-import { relievedTriangle } from './bends.js';
 import type { Face } from './face.js';
 import { FaceColumns } from './face-columns.js';
 import { curvatureOn, type FaceSystem } from './face-system.js';
 import { IteratedSystem } from './iterated-system.js';
 import { narrowSystem } from './narrow-system.js';
-import { diagonalTriangle, restrictedTriangle, type Triangle } from './triangles.js';
+import {
+  diagonalTriangle,
+  relievedTriangle,
+  restrictedTriangle,
+  type Triangle,
+} from '../../../linear-algebra/triangles.js';
 import { gatheredColumns, SMALLEST_SHIFT, wideSystem } from './wide-system.js';
 
 /** AᵀA is kept only if it is this small, and no larger than twice A. A judgement: it is then 128 MB. */

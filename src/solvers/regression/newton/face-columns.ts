@@ -9,7 +9,7 @@ import type { ColumnProducts } from '../../../design/types.js';
 import { multiply } from '../../../structures/index.js';
 import type { Face } from './face.js';
 import { narrowSystem } from './narrow-system.js';
-import type { Triangle } from './triangles.js';
+import type { Triangle } from '../../../linear-algebra/triangles.js';
 import type { WideColumns } from './wide-system.js';
 
 /** The symmetric matrix of a map, which is given one axis after another. */

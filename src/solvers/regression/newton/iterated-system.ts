@@ -10,12 +10,12 @@ import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { seededRandom } from '../../../core/random.js';
 import { largestMagnitude } from '../../../core/vector.js';
-import { solveByConjugateResiduals } from '../../../linear-algebra/conjugate-residuals.js';
+import { solveIteratively } from '../../../linear-algebra/iterate.js';
 import { addQuadraticProduct } from '../../../penalties/quadratic.js';
 import type { Quadratic } from '../../../penalties/types.js';
 import type { FaceColumns } from './face-columns.js';
 import type { FaceSystem } from './face-system.js';
-import type { Triangle } from './triangles.js';
+import type { Triangle } from '../../../linear-algebra/triangles.js';
 
 /** The largest factor that stands in for an iteration that fails. A judgement: 72 MB, and seconds. */
 const MOST_FACTORED = 3000;
@@ -54,14 +54,11 @@ export class IteratedSystem implements FaceSystem {
   leastPivot?: number;
   private factored?: FaceSystem;
   private triangle?: Triangle;
-  private readonly scratch: WasmFloat64;
 
   constructor(
     private readonly face: IteratedFace,
     private readonly workspace: Workspace,
-  ) {
-    this.scratch = workspace.float64(face.columns.squares.length);
-  }
+  ) {}
 
   solve(values: WasmFloat64): void {
     if (this.factored) return this.factored.solve(values);
@@ -87,7 +84,7 @@ export class IteratedSystem implements FaceSystem {
   trace(): number {
     const { columns, direct } = this.face;
     if (direct.side <= MOST_TRACED) return direct.factor().trace();
-    const [probe, solved] = [0, 1].map(() => this.workspace.float64(this.scratch.length));
+    const [probe, solved] = [0, 1].map(() => this.workspace.float64(columns.squares.length));
     const random = seededRandom(0);
     let sum = 0;
     for (let count = 0; count < PROBES; count++) {
@@ -100,22 +97,18 @@ export class IteratedSystem implements FaceSystem {
     return Math.min(sum / PROBES, probe.length);
   }
 
-  private iterate(values: WasmFloat64, tolerance: number, steps: number): boolean {
-    const { scratch } = this;
+  private iterate(values: WasmFloat64, tolerance: number, maximumSteps: number): boolean {
     const { columns, shift, quadratic } = this.face;
     const triangle = (this.triangle ??= this.face.precondition(this.roots()));
     const multiply = (vector: WasmFloat64, product: WasmFloat64): void => {
-      scratch.set(vector);
-      triangle.solve(scratch);
-      columns.multiply(scratch, product);
-      if (quadratic) addQuadraticProduct(quadratic, scratch, product);
-      addMultiple(product, shift, scratch);
-      triangle.solveTransposed(product);
+      columns.multiply(vector, product);
+      if (quadratic) addQuadraticProduct(quadratic, vector, product);
+      addMultiple(product, shift, vector);
     };
-    triangle.solveTransposed(values);
-    const isSolved = solveByConjugateResiduals(multiply, values, tolerance, steps);
-    triangle.solve(values);
-    return isSolved;
+    return solveIteratively(
+      { method: 'residuals', triangle, multiply, tolerance, maximumSteps },
+      values,
+    );
   }
 
   /** An empty column takes the mean of the others' squares. */

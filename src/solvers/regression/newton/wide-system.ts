@@ -13,7 +13,7 @@ import { sumOver } from '../../../core/vector.js';
 import { Woodbury } from '../../../linear-algebra/woodbury.js';
 import type { Quadratic } from '../../../penalties/types.js';
 import type { FaceSystem } from './face-system.js';
-import type { Triangle } from './triangles.js';
+import type { Triangle } from '../../../linear-algebra/triangles.js';
 
 /**
  * The least shift, as a share of a column's squares. Woodbury's identity loses about ε/this of a

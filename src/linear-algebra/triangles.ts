@@ -1,0 +1,100 @@
+// Factors RᵀR of the sparse part of a system, which precondition the rest.
+import { addMultiple, divideRows } from '../../kernels/host/linear-algebra/dense/index.js';
+import type { SparseQr } from '../../kernels/host/linear-algebra/sparse-qr/index.js';
+import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
+import { withWorkspace, type Workspace } from '../../kernels/runtime/wasm/workspace.js';
+import { addNormalProduct } from '../structures/sparse.js';
+import type { SparseMatrix } from '../structures/types.js';
+
+export type Triangle = Pick<SparseQr, 'solve' | 'solveTransposed'>;
+
+/**
+ * A diagonal entry of R that holds its coefficient at 0: above any real entry, yet with a square
+ * that float64 holds.
+ */
+const PINNED = 1e120;
+
+export function diagonalTriangle(roots: WasmFloat64): Triangle {
+  const divide = (values: WasmFloat64, width = 1): void => divideRows(values, width, roots);
+  return { solve: divide, solveTransposed: divide };
+}
+
+/** One plan over all coefficients serves every face without ties, with those outside the face pinned. */
+export function restrictedTriangle(
+  plan: SparseQr,
+  rowScales: WasmFloat64,
+  { rows, columns, indices }: SparseMatrix,
+  roots: Float64Array,
+  workspace: Workspace,
+): Triangle {
+  const diagonal = workspace.float64(columns).fill(PINNED);
+  for (let row = 0; row < rows; row++) diagonal[indices[row]] = roots[row];
+  plan.factor(rowScales, diagonal);
+  const onAll = (values: WasmFloat64, width: number, solve: (whole: WasmFloat64) => void): void => {
+    if (rows === columns) return solve(values);
+    const whole = workspace.float64(columns * width);
+    for (let row = 0; row < rows; row++) {
+      for (let at = 0; at < width; at++)
+        whole[indices[row] * width + at] = values[row * width + at];
+    }
+    solve(whole);
+    for (let row = 0; row < rows; row++) {
+      for (let at = 0; at < width; at++)
+        values[row * width + at] = whole[indices[row] * width + at];
+    }
+    workspace.release(whole);
+  };
+  return {
+    solve: (values) => onAll(values, 1, (whole) => plan.solve(whole)),
+    solveTransposed: (values, width = 1) =>
+      onAll(values, width, (whole) => plan.solveTransposed(whole, width)),
+  };
+}
+
+/**
+ * R for diag(roots²) less VᵀV, for `reliefs` V whose rows share no column. With v such a row over the roots, R⁻ᵀ is (I + kvvᵀ) diag(1/roots). Along v
+ * the matrix is kept above `least`.
+ */
+export function relievedTriangle(
+  roots: WasmFloat64,
+  reliefs: SparseMatrix,
+  least: (row: number) => number,
+): Triangle {
+  const { rows, starts, indices, values } = reliefs;
+  const diagonal = diagonalTriangle(roots);
+  const vectors = values.map((value, at) => value / roots[indices[at]]);
+  const gains = new Float64Array(rows).map((_, row) => {
+    let [squares, floor] = [0, 0];
+    for (let at = starts[row]; at < starts[row + 1]; at++) {
+      squares += vectors[at] ** 2;
+      floor += (vectors[at] / roots[indices[at]]) ** 2 * least(indices[at]);
+    }
+    const left = Math.sqrt(Math.max(1 - squares, floor, Number.EPSILON));
+    return squares && (1 / left - 1) / squares;
+  });
+  const stretch = (matrix: WasmFloat64, width: number): void => {
+    if (width === 1)
+      return addNormalProduct({ ...reliefs, values: vectors }, gains, matrix, matrix);
+    const rowOf = (at: number): WasmFloat64 =>
+      matrix.subarray(indices[at] * width, (indices[at] + 1) * width);
+    withWorkspace((workspace) => {
+      const sum = workspace.float64(width);
+      for (let row = 0; row < rows; row++, sum.fill(0)) {
+        for (let at = starts[row]; at < starts[row + 1]; at++)
+          addMultiple(sum, vectors[at], rowOf(at));
+        for (let at = starts[row]; at < starts[row + 1]; at++)
+          addMultiple(rowOf(at), gains[row] * vectors[at], sum);
+      }
+    });
+  };
+  return {
+    solve(vector) {
+      stretch(vector, 1);
+      diagonal.solve(vector);
+    },
+    solveTransposed(matrix, width = 1) {
+      diagonal.solveTransposed(matrix, width);
+      stretch(matrix, width);
+    },
+  };
+}
