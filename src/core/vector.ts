@@ -113,3 +113,11 @@ export function sumOver(length: number, term: (at: number) => number): number {
   for (let at = 0; at < length; at++) sum += term(at);
   return sum;
 }
+
+/** Copies of the values, one after another. One copy is the array itself. */
+export function repeated(values: Float64Array, copies: number): Float64Array {
+  if (copies === 1) return values;
+  const all = new Float64Array(copies * values.length);
+  for (let copy = 0; copy < copies; copy++) all.set(values, copy * values.length);
+  return all;
+}

@@ -1,9 +1,51 @@
-import type { WasmInt32 } from '../../kernels/runtime/wasm/array.js';
+// What a design and its blocks both need of their columns.
+import type { RowWeights } from '../../kernels/host/regression/design/index.js';
+import { RoughColumns } from '../../kernels/host/regression/rough-columns/index.js';
+import type { WasmFloat64, WasmInt32 } from '../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
+import type { CentredColumns, ColumnProducts, DesignMatrix } from './types.js';
 
 /** The list that makes `ColumnProducts` take every column. */
 export function allColumns({ columns }: { columns: number }, workspace: Workspace): WasmInt32 {
   const list = workspace.uninitialised(Int32Array, columns);
   for (let column = 0; column < columns; column++) list[column] = column;
   return list;
+}
+
+export function rowWeights(weights: WasmFloat64, workspace: Workspace): RowWeights {
+  const rootWeights = workspace.uninitialised(Float64Array, weights.length);
+  let [totalWeight, anchorRow] = [0, 0];
+  for (let row = 0; row < weights.length; row++) {
+    rootWeights[row] = Math.sqrt(weights[row]);
+    totalWeight += weights[row];
+    if (weights[row] > weights[anchorRow]) anchorRow = row;
+  }
+  return { weights, rootWeights, totalWeight, anchorRow };
+}
+
+interface View {
+  matrix: DesignMatrix;
+  centred: CentredColumns;
+  centers: WasmFloat64;
+  factors: WasmFloat64;
+}
+
+/** In float32 if they may be and the matrix has such a copy. */
+export function listedProducts(
+  { matrix, centred, centers, factors }: View,
+  workspace: Workspace,
+  mayBeRough: boolean,
+): ColumnProducts {
+  if (matrix.rough && mayBeRough)
+    return new RoughColumns(matrix.rough, matrix.rows, centers, factors, workspace);
+  if (centred.listed) return centred.listed(workspace, mayBeRough);
+  const listed = workspace.uninitialised(Float64Array, matrix.columns);
+  return {
+    predict(list, coefficients, predictors) {
+      listed.fill(0);
+      for (let at = 0; at < list.length; at++) listed[list[at]] = coefficients[list[at]];
+      centred.predict(listed, predictors);
+    },
+    correlate: (_, vector, products) => centred.correlate(vector, products),
+  };
 }

@@ -5,12 +5,11 @@ import {
   dot,
   rowProducts,
 } from '../../kernels/host/linear-algebra/dense/index.js';
-import type { Pattern } from '../../kernels/host/regression/design/index.js';
-import { PADDING, RoughColumns } from '../../kernels/host/regression/rough-columns/index.js';
+import { PADDING } from '../../kernels/host/regression/rough-columns/index.js';
 import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { identityMatrix, inWorkspace } from '../structures/index.js';
-import { allColumns } from './columns.js';
+import { allColumns, listedProducts, rowWeights } from './columns.js';
 import type { CentredColumns, ColumnProducts, DesignMatrix } from './types.js';
 
 /**
@@ -33,9 +32,12 @@ const LARGEST_OWN_COPY = 1 << 25;
 export class Design {
   readonly rows: number;
   readonly columns: number;
+  /** One for each class or response, each with its own rows, columns and intercept. */
+  readonly blocks: number;
   readonly intercept: boolean;
   readonly weights: WasmFloat64;
   readonly rootWeights: WasmFloat64;
+  /** Of one block. */
   readonly totalWeight: number;
   /** The row of the largest weight, from whose values means are measured. */
   readonly anchorRow: number;
@@ -64,14 +66,10 @@ export class Design {
     this.columns = columns;
     this.intercept = intercept;
     this.weights = workspace.float64(weights);
-    const rootWeights = (this.rootWeights = workspace.uninitialised(Float64Array, rows));
-    let [totalWeight, anchorRow] = [0, 0];
-    for (let row = 0; row < rows; row++) {
-      rootWeights[row] = Math.sqrt(weights[row]);
-      totalWeight += weights[row];
-      if (weights[row] > weights[anchorRow]) anchorRow = row;
-    }
-    this.totalWeight = totalWeight;
+    const { rootWeights, totalWeight, anchorRow } = rowWeights(this.weights, workspace);
+    this.blocks = matrix.blocks?.length ?? 1;
+    this.rootWeights = rootWeights;
+    this.totalWeight = totalWeight / this.blocks;
     this.anchorRow = anchorRow;
     this.centers = workspace.float64(columns);
     this.scales = workspace.float64(columns);
@@ -84,9 +82,17 @@ export class Design {
     else this.measureColumns(scales);
   }
 
-  /** Set if X is sparse. Nothing may then `gather` more than a few of its columns. */
-  get pattern(): Pattern | undefined {
-    return this.matrix.stored?.pattern;
+  /** Set if most of X is 0. Nothing may then `gather` more than a few of its columns. */
+  get pattern(): DesignMatrix['pattern'] {
+    return this.matrix.pattern ?? this.matrix.stored?.pattern;
+  }
+
+  /** The design of X itself, of which this has a copy in each block. */
+  firstBlock(workspace: Workspace): Design {
+    const [matrix] = this.matrix.blocks ?? [];
+    if (!matrix) return this;
+    const options = { intercept: this.intercept, scales: this.scales };
+    return new Design(matrix, this.weights.subarray(0, matrix.rows), options, workspace);
   }
 
   /** The same scaled columns under other row weights, centred anew. */
@@ -127,14 +133,7 @@ export class Design {
 
   /** With X̃, in float32 if they may be and the matrix has such a copy. */
   products(workspace: Workspace, mayBeRough: boolean): ColumnProducts {
-    const { matrix, rows, centers, factors, centred } = this;
-    if (matrix.rough && mayBeRough)
-      return new RoughColumns(matrix.rough, rows, centers, factors, workspace);
-    if (centred.listed) return centred.listed(workspace);
-    return {
-      predict: (_, coefficients, predictors) => centred.predict(coefficients, predictors),
-      correlate: (_, vector, products) => centred.correlate(vector, products),
-    };
+    return listedProducts(this, workspace, mayBeRough);
   }
 
   /** How far from 0 the mean of a column of X̃ may be, since its centre is rounded. */

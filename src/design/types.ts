@@ -21,9 +21,13 @@ export interface DesignMatrix {
   stored?: StoredColumns;
   /** What first-order steps read in place of X, if it is there. */
   rough?: RoughCopy;
+  /** Set if it is block-diagonal. */
+  blocks?: DesignMatrix[];
+  /** For one that is mostly 0 but not `stored`: column j costs as much as `starts[j + 1] − starts[j]` entries of a sparse one. */
+  pattern?: { starts: ArrayLike<number> };
 }
 
-/** Products with X̃ that need be right in the listed columns only. The other coefficients are 0. */
+/** Products with X̃ that need be right in the listed columns only. The other coefficients count as 0. */
 export interface ColumnProducts {
   predict(list: WasmInt32, coefficients: WasmFloat64, predictors: WasmFloat64): void;
   correlate(list: WasmInt32, vector: WasmFloat64, products: WasmFloat64): void;
@@ -38,7 +42,7 @@ export interface CentredColumns {
   /** products = X̃ᵀv */
   correlate(vector: WasmFloat64, products: WasmFloat64): void;
   /** Products that read the listed columns only, for as long as the centres and scales stay. */
-  listed?(workspace: Workspace): ColumnProducts;
+  listed?(workspace: Workspace, mayBeRough: boolean): ColumnProducts;
   /** gathered = UX̃ᵀ diag(rowFactors), dense and row-major. */
   gather(groups: CompressedRows, rowFactors: WasmFloat64, gathered: WasmFloat64): void;
   /** target = factor · X̃ᵀ. Without it, X never goes onto a tensor. */

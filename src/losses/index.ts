@@ -1,14 +1,19 @@
+import { cox } from './cox/index.js';
+import { gamma } from './gamma.js';
+import { huber } from './huber.js';
 import { logistic } from './logistic.js';
+import { multinomial } from './multinomial.js';
 import { poisson } from './poisson.js';
 import { squared } from './squared.js';
-import type { Loss, LossDefinition, LossRows } from './types.js';
+import { tweedie } from './tweedie.js';
+import type { Loss, LossOptions, LossRows } from './types.js';
 
 export type * from './types.js';
 
-export const LOSSES = { squared, logistic, poisson } satisfies Record<string, LossDefinition>;
+export const LOSSES = { squared, logistic, poisson, gamma, tweedie, huber, multinomial, cox };
 
 export type LossName = keyof typeof LOSSES;
 export const lossNames = (): LossName[] => Object.keys(LOSSES) as LossName[];
 
-export const lossOn = (options: { loss: LossName }, rows: LossRows): Loss =>
-  LOSSES[options.loss].create(rows);
+export const lossOn = (options: LossOptions & { loss: LossName }, rows: LossRows): Loss =>
+  LOSSES[options.loss].create(rows, options);

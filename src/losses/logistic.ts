@@ -1,18 +1,28 @@
-// log(1 + exp η) − y η, for y in {0, 1}
+// log(1 + exp η) − y η, for a label or a share y from 0 to 1
 import * as tf from '@tensorflow/tfjs-core';
-import { invalidInput } from '../core/errors.js';
+import { checkRange } from './check-range.js';
 import { rowByRow } from './sum-of-rows.js';
 
 const sigmoid = (predictor: number): number => 1 / (1 + Math.exp(-predictor));
+/** The sign of the nearer label, from which the loss is measured. It has no branch, which a processor could not predict. */
+const sideOf = (y: number): number => 2 * ((y + 0.5) | 0) - 1;
+const entropy = (y: number): number =>
+  y > 0 && y < 1 ? -y * Math.log(y) - (1 - y) * Math.log1p(-y) : 0;
 
 export const logistic = rowByRow({
   value(y, predictor) {
-    const error = (1 - 2 * y) * predictor;
-    return Math.max(error, 0) + Math.log1p(Math.exp(-Math.abs(error)));
+    const side = sideOf(y);
+    const error = -side * predictor;
+    const ofLabel = Math.max(error, 0) + Math.log1p(Math.exp(-Math.abs(error)));
+    const rest = y - (1 + side) / 2;
+    return rest === 0 ? ofLabel : Math.max(ofLabel - rest * predictor - entropy(y), 0);
   },
+  constant: entropy,
   mean: sigmoid,
-  // No branch on y, which a processor cannot predict.
-  residual: (y, predictor) => (2 * y - 1) * sigmoid((1 - 2 * y) * predictor),
+  residual(y, predictor) {
+    const side = sideOf(y);
+    return y - (1 + side) / 2 + side * sigmoid(-side * predictor);
+  },
   link: (mean) => Math.log(mean / (1 - mean)),
   curvature(_, predictor) {
     const odds = Math.exp(-Math.abs(predictor));
@@ -23,17 +33,15 @@ export const logistic = rowByRow({
   // Shaders leave an overflow undefined.
   slopeInShader: '1.0 / (1.0 + exp(min(-predictor, 80.0))) - y',
   hasClasses: true,
+  measures: ['deviance', 'mse', 'mae', 'auc', 'misclassification'],
   errorName: 'deviance',
   predictionName: 'probability',
-  checkResponse(y, name) {
-    const stray = y.findIndex((label) => label !== 0 && label !== 1);
-    if (stray < 0) return;
-    throw invalidInput(
-      `${name}[${stray}] is ${y[stray]}, but the logistic loss needs labels 0 and 1. Recode the classes.`,
-    );
-  },
+  checkResponse: checkRange(
+    (y) => y >= 0 && y <= 1,
+    'the logistic loss needs labels 0 and 1, or shares between them. Recode the classes, or use the multinomial loss.',
+  ),
   separation: {
-    side: (y) => 2 * y - 1,
+    side: (y) => Number(y === 1) - Number(y === 0),
     noIntercept: (rows, y) =>
       `Every label in ${rows} is ${y}. The logistic loss needs both classes, with weight above 0.`,
   },

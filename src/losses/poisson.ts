@@ -1,6 +1,6 @@
 // exp η − y η, for y ≥ 0
 import * as tf from '@tensorflow/tfjs-core';
-import { invalidInput } from '../core/errors.js';
+import { checkRange } from './check-range.js';
 import { rowByRow } from './sum-of-rows.js';
 
 export const poisson = rowByRow({
@@ -20,13 +20,10 @@ export const poisson = rowByRow({
   slopeInShader: 'exp(min(predictor, 80.0)) - y',
   errorName: 'deviance',
   predictionName: 'prediction',
-  checkResponse(y, name) {
-    const stray = y.findIndex((count) => count < 0);
-    if (stray < 0) return;
-    throw invalidInput(
-      `${name}[${stray}] is ${y[stray]}, but the Poisson loss needs counts, which are never negative. Correct it, or use the squared loss.`,
-    );
-  },
+  checkResponse: checkRange(
+    (y) => y >= 0,
+    'the Poisson loss needs counts, which are never negative. Correct it, or use the squared loss.',
+  ),
   separation: {
     side: (y) => (y === 0 ? -1 : 0),
     noIntercept: (rows) =>

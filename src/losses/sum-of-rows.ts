@@ -16,6 +16,9 @@ import type {
 /** The most steps towards an intercept: halving alone would by then have used up a float64. */
 const MAXIMUM_STEPS = 200;
 
+/** Further, the working response would drown the rest of a step's objective in its rounding. */
+const STRAIGHT_REACH = 1e3;
+
 /** Only the squared loss may have several outputs. */
 export class SumOfRows implements Loss {
   readonly y: Float64Array;
@@ -23,7 +26,8 @@ export class SumOfRows implements Loss {
   readonly outputs: number;
   readonly form: Loss['form'];
   readonly isQuadratic: boolean;
-  readonly unit = 1;
+  readonly unit: number;
+  readonly reach?: number;
 
   constructor(
     readonly definition: LossDefinition,
@@ -35,6 +39,8 @@ export class SumOfRows implements Loss {
     this.outputs = outputs;
     this.form = { kind: 'rows', row };
     this.isQuadratic = Boolean(row.isQuadratic);
+    this.unit = row.unit ?? 1;
+    this.reach = row.unit && STRAIGHT_REACH;
   }
 
   value(at: Predictors): number {
@@ -108,6 +114,7 @@ export class SumOfRows implements Loss {
     const { y, weights, outputs, row } = this;
     const nullIntercept = eachIntercept(outputs, (output) => {
       if (!hasIntercept) return 0;
+      if (!row.link) return this.bestIntercept(new Float64Array(y.length), ...rangeOf(y, weights));
       const mean = weightedMean(y.subarray(output * weights.length), weights);
       const plain = row.link(mean);
       if (row.separation && !Number.isFinite(plain))
@@ -152,7 +159,11 @@ export class SumOfRows implements Loss {
     for (let row = 0; row < y.length; row++) {
       if (weights[row] === 0) continue;
       const ofNull = loss.curvature(y[row], intercept + (offset?.[row] ?? 0));
-      largest = Math.max(largest, ofNull, loss.curvature(y[row], loss.link(y[row])) || 0);
+      largest = Math.max(
+        largest,
+        ofNull,
+        loss.curvature(y[row], loss.link?.(y[row]) ?? y[row]) || 0,
+      );
     }
     return largest;
   }

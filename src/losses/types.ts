@@ -1,4 +1,6 @@
 import type * as tf from '@tensorflow/tfjs-core';
+import type { Contrasts } from './contrasts.js';
+import type { RiskSets } from './cox/risk-sets.js';
 
 /** One for each output, or a number that stands for them all. */
 export type Intercept = number | Float64Array;
@@ -19,15 +21,29 @@ export interface LossRows {
   outputs?: number;
 }
 
-/** A convex function of all the predictors. It never changes, so any number of solvers may share it. */
+export type Ties = 'efron' | 'breslow';
+
+/** Each is for one loss. */
+export interface LossOptions {
+  power?: number;
+  threshold?: number;
+  ties?: Ties;
+}
+
+/** A convex function of all the predictors. It remembers nothing, so any number of solvers may share it. */
 export interface Loss extends Required<LossRows> {
   readonly definition: LossDefinition;
   /** What the kernels on tensors need to know. */
-  readonly form: { kind: 'rows'; row: RowLoss };
+  readonly form:
+    | { kind: 'rows'; row: RowLoss }
+    | { kind: 'softmax' }
+    | { kind: 'cox'; sets: RiskSets; ties: Ties };
   /** Set for ½‖y − η‖² alone: one least-squares problem is then the whole problem. */
   readonly isQuadratic: boolean;
   /** A change in a predictor that counts as large. */
   readonly unit: number;
+  /** For a loss with straight parts: Newton's method may move a predictor along one by this many units. */
+  readonly reach?: number;
 
   /** Half the deviance, which is 0 for perfect predictions. */
   value(at: Predictors): number;
@@ -37,8 +53,10 @@ export interface Loss extends Required<LossRows> {
   constant(): number;
   /** Writes minus the gradient. */
   residuals(at: Predictors, result: Float64Array): void;
-  /** Writes the diagonal of the Hessian. */
+  /** Writes the diagonal of the Hessian. With a `hessian`, a bound on it will do. */
   curvatures(at: Predictors, result: Float64Array): void;
+  /** The whole Hessian, if it is not diagonal. */
+  hessian?(at: Predictors): Contrasts;
   /** What was observed less what is expected, for each predictor. */
   errors?(at: Predictors): Float64Array;
   /** For a loss that can fall for ever: the most that these moves of the predictors turn against any row. */
@@ -64,13 +82,19 @@ export interface NullModel {
 
 /** A line of the table of losses: what is known of a loss before it has rows. */
 export interface LossDefinition {
-  create(rows: LossRows): Loss;
+  create(rows: LossRows, options: LossOptions): Loss;
   /** What `predict` gives for a predictor. */
   mean(predictor: number): number;
   /** Throws a FusefitError for a response that the loss cannot take. `name` is the vector's. */
   checkResponse?(y: Float64Array, name: string): void;
   /** Set if it depends on y − η alone, so that an offset can be taken from y. */
   isOfDifference?: boolean;
+  /** Set if it is no sum over rows. A fold is then scored by what its rows add to the loss of the others. */
+  linksRows?: boolean;
+  /** Set if adding a number to every predictor changes nothing. */
+  lacksIntercept?: boolean;
+  /** What cross-validation can score it by. The default is deviance, mse and mae. */
+  measures?: string[];
   /** Set if AIC and BIC must estimate the noise from the fit. */
   hasUnknownVariance?: boolean;
   /** Set if y holds classes, of which each fold should get an even share. */
@@ -94,8 +118,10 @@ export interface RowLoss {
   curvature(y: number, predictor: number): number;
   /** The least bound on it, which may be Infinity. */
   maximumCurvature: number;
-  /** The best common predictor of rows whose responses have this mean. */
-  link(mean: number): number;
+  /** The best common predictor of rows whose responses have this mean, if the mean decides it. */
+  link?(mean: number): number;
+  /** For a loss of y − η that is straight beyond this distance. Its slopes on tensors are for y and η in this unit. */
+  unit?: number;
   /** @internal The slope in stock operations, which broadcast y over the rows. */
   slopeOnTensors(y: tf.Tensor, predictors: tf.Tensor): tf.Tensor;
   /** The slope as an expression in the floats `y` and `predictor`, valid as both WGSL and GLSL. */

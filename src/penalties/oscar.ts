@@ -9,8 +9,13 @@ import { dropHeldClusters } from './sparse-fusion.js';
 import type { Fusion, Lambdas, PenaltySettings, ProximalPenalty } from './types.js';
 
 /** Σᵢ wᵢⱼ for each coefficient j. */
-function pairDegrees({ size, fusionWeights }: PenaltySettings): Float64Array {
+function pairDegrees({ size, structure, fusionWeights }: PenaltySettings): Float64Array {
   const degrees = new Float64Array(size);
+  // The pairs within each of several outputs come as a graph.
+  if (structure?.kind === 'graph') {
+    structure.edges.forEach((end, at) => (degrees[end] += fusionWeights?.[at >> 1] ?? 1));
+    return degrees;
+  }
   if (!fusionWeights) return degrees.fill(size - 1);
   for (let first = 0, row = 0; first < size; first++) {
     for (let second = first + 1; second < size; second++, row++) {

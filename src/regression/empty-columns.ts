@@ -21,7 +21,8 @@ export function withoutEmptyColumns(whole: Job): { job: Job; narrowing?: Narrowi
   const { X, settings, initial, featureNames } = whole;
   const { source } = X;
   const isWorthIt = (kept: number): boolean => X.columns - kept >= Math.max(kept, FEWEST_LEFT_OUT);
-  if (!('indptr' in source) || settings.structure || !isWorthIt(X.rows)) return { job: whole };
+  if (!('indptr' in source) || settings.structure || whole.outputs > 1 || !isWorthIt(X.rows))
+    return { job: whole };
   // Grids depend on whether X is wide, so it stays so.
   const columns = usedColumns(X, source, X.rows);
   if (!isWorthIt(columns.length)) return { job: whole };

@@ -1,16 +1,17 @@
 import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
 import { formatCount, formatNumber } from '../core/display.js';
-import { interceptOf } from '../losses/predictors.js';
 import type { Lambdas, Penalty } from '../penalties/types.js';
 import { type PathGrid, type PathProblem, solvePath } from './tuning/solve-path.js';
-import { lossAt, nullLoss } from '../solvers/regression/problem.js';
+import { linearPart, nullLoss } from '../solvers/regression/problem.js';
 import type { Estimate, Solution } from '../solvers/regression/types.js';
+import { centreClasses, countFlat } from './centre-classes.js';
 import { widen } from './empty-columns.js';
 import { Model } from './model/model.js';
 import { unscaled } from './input/bounds.js';
 import { lambdaNames } from './input/penalty-table.js';
 import { chooseMethod } from './plan.js';
 import { type Regression, pathProblem } from './regression.js';
+import { responseFields } from './response-fields.js';
 import type { Cluster, GridPoint } from './types.js';
 
 export interface Fitted {
@@ -48,11 +49,16 @@ interface Baseline {
 }
 
 function toModel(
-  { job, estimator, problem, context, adaptive, narrowing }: Regression,
+  regression: Regression,
   point: GridPoint,
-  solution: Solution,
+  found: Solution,
   baseline: Baseline,
 ): Fitted {
+  const { job, estimator, problem, context, adaptive, narrowing } = regression;
+  const isUnsettled = problem.loss.form.kind === 'softmax' && !estimator.isNonConvex;
+  const solution = isUnsettled
+    ? { ...found, coefficients: centreClasses(regression, found.coefficients, point) }
+    : found;
   const { design } = problem;
   const { penalty } = estimator;
   const { run } = context;
@@ -61,12 +67,18 @@ function toModel(
   const coefficients = solution.coefficients.map((value, column) =>
     unscaled(value, design.scales[column], column, job.settings.bounds),
   );
-  const shift = coefficients.reduce(
-    (sum, value, column) => sum + value * design.centers[column],
-    0,
-  );
-  const loss = lossAt(problem, solution);
+  const predictors = {
+    linear: linearPart(problem, solution.coefficients),
+    intercept: solution.intercept,
+  };
+  const loss = problem.loss.value(predictors);
   const clusters = findClusters(penalty, solution.coefficients, point);
+  const firsts = clusters.map(({ members }) => members[0]);
+  // A fusion within each of more classes holds most such directions still.
+  const flat =
+    isUnsettled && (lambda2 === 0 || job.outputs === 2)
+      ? countFlat(firsts, coefficients, job.outputs)
+      : 0;
   if (narrowing) {
     for (const cluster of clusters)
       cluster.members = cluster.members.map((at) => narrowing.columns[at]);
@@ -74,7 +86,7 @@ function toModel(
   const strengths = lambdaNames(job.options.penalty).map((name) => [name, point[name]]);
   const model = new Model({
     coefficients: narrowing ? widen(coefficients, narrowing) : coefficients,
-    intercept: interceptOf(solution.intercept, 0) - shift + 0,
+    ...responseFields(job, problem, coefficients, predictors),
     featureNames: (narrowing?.whole ?? job).featureNames,
     lambda1,
     lambda2,
@@ -82,7 +94,7 @@ function toModel(
     ...(adaptive && { adaptive: adaptive.weights }),
     ...(job.offset && { hasOffset: true }),
     clusters,
-    df: solution.df ?? clusters.length,
+    df: solution.df ?? clusters.length - flat,
     devianceExplained: baseline.nullLoss && 1 - loss / baseline.nullLoss,
     objective:
       loss +

@@ -1,13 +1,13 @@
 import { formatCount, formatOutcome, formatTable, printable } from '../core/display.js';
 import type { Matrix } from '../core/matrix.js';
 import { checkChoice } from '../core/options.js';
-import type { Vector } from '../core/vector.js';
 import { chooseSmallest } from './tuning/choose.js';
 import {
   CRITERIA,
   type Criterion,
   criterionValue,
-  effectiveRows,
+  freeOutputs,
+  observations,
   overfitWarnings,
 } from './tuning/criteria.js';
 import { fitModels } from './fit-models.js';
@@ -19,7 +19,7 @@ import { lambdaNames } from './input/penalty-table.js';
 import { solveRegression } from './regression.js';
 import { countPoints, GRID_OPTIONS, readGridPlan } from './input/strengths.js';
 import type { Path } from './results.js';
-import type { PathOptions } from './types.js';
+import type { PathOptions, ResponseInput } from './types.js';
 
 /** The most rows in a printed path. A judgement. */
 const SHOWN_MODELS = 10;
@@ -47,12 +47,14 @@ function describePath(path: Path): string {
   ].join('\n\n');
 }
 
-export async function fitPath(X: Matrix, y: Vector, options: PathOptions = {}): Promise<Path> {
+export async function fitPath(
+  X: Matrix,
+  y: ResponseInput,
+  options: PathOptions = {},
+): Promise<Path> {
   const job = await readJob('fitPath', X, y, options, GRID_OPTIONS);
   const plan = await readGridPlan(job, options);
-  checkPathSize(countPoints(plan), job.X.columns);
-  const rows = effectiveRows(job.weights);
-  const { intercept } = job.options;
+  checkPathSize(countPoints(plan), job.settings.size);
   return solveRegression(job, options, async (regression) => {
     const { run } = regression.context;
     const grid = await makeGrid(regression, plan);
@@ -65,13 +67,16 @@ export async function fitPath(X: Matrix, y: Vector, options: PathOptions = {}): 
       );
     }
 
-    const { hasUnknownVariance = false } = regression.problem.loss.definition;
+    const { loss } = regression.problem;
+    const { hasUnknownVariance = false } = loss.definition;
+    const rows = observations(loss, job.weights);
+    const intercepts = job.options.intercept ? freeOutputs(loss) : 0;
     const sizes = fitted.map(({ model: { df, coefficients }, deviance }) => ({
       deviance,
       rows,
       columns: coefficients.length,
       df,
-      parameters: df + Number(intercept),
+      parameters: df + intercepts,
       hasUnknownVariance,
     }));
     const criterion = (name: Criterion): number[] => {

@@ -1,15 +1,14 @@
 import type { Matrix } from '../core/matrix.js';
 import { solve } from '../core/run.js';
-import type { Vector } from '../core/vector.js';
 import { fitModel } from './fit-models.js';
 import { readJob } from './input/job.js';
 import type { Model } from './model/model.js';
 import { STRENGTH_NAMES } from './input/penalty-table.js';
 import { loadRegression, sizeOf } from './regression.js';
 import { readGridPoint } from './input/strengths.js';
-import type { FitOptions } from './types.js';
+import type { FitOptions, ResponseInput } from './types.js';
 
-export async function fit(X: Matrix, y: Vector, options: FitOptions = {}): Promise<Model> {
+export async function fit(X: Matrix, y: ResponseInput, options: FitOptions = {}): Promise<Model> {
   const job = await readJob('fit', X, y, options, STRENGTH_NAMES);
   return solve(
     options,

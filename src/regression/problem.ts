@@ -1,29 +1,41 @@
 // A job's problem on some weighting of its rows.
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { invalidInput } from '../core/errors.js';
+import { repeated } from '../core/vector.js';
+import { repeatMatrix } from '../design/block-matrix.js';
 import { Design } from '../design/design.js';
 import type { DesignMatrix } from '../design/types.js';
-import { LOSSES, lossOn } from '../losses/index.js';
+import { LOSSES, lossOn, type LossOptions } from '../losses/index.js';
 import { lessOffset, makeProblem } from '../solvers/regression/problem.js';
 import type { Estimate, Problem } from '../solvers/regression/types.js';
 import type { Job } from './input/job.js';
 
 type ProblemData = Pick<Job, 'y' | 'offset'> & {
-  options: Pick<Job['options'], 'loss' | 'intercept' | 'standardize'>;
+  options: Pick<Job['options'], 'loss' | 'intercept' | 'standardize' | keyof LossOptions>;
+  settings?: Pick<Job['settings'], 'outputs'>;
 };
 
 /** `rows` names the rows of weight above 0 in messages. */
 export function problemWithWeights(
-  { y, offset, options }: ProblemData,
+  { y, offset, options, settings }: ProblemData,
   matrix: DesignMatrix,
   weights: Float64Array,
   workspace: Workspace,
   rows = 'y',
 ): Problem {
-  const { intercept, standardize, loss } = options;
-  const design = new Design(matrix, weights, { intercept, scales: standardize }, workspace);
-  const [own, kept] = LOSSES[loss].isOfDifference ? [lessOffset(y, offset)] : [y, offset];
-  const problem = makeProblem(design, lossOn(options, { y: own, weights }), workspace, kept, rows);
+  const { outputs = 1 } = settings ?? {};
+  const { isOfDifference, lacksIntercept = false } = LOSSES[options.loss];
+  // Centring changes nothing where an intercept would not, and it helps every solver.
+  const scaling = { intercept: options.intercept || lacksIntercept, scales: options.standardize };
+  const design = new Design(
+    repeatMatrix(matrix, outputs),
+    repeated(weights, outputs),
+    scaling,
+    workspace,
+  );
+  const [own, kept] = isOfDifference ? [lessOffset(y, offset)] : [y, offset];
+  const loss = lossOn(options, { y: own, weights, outputs });
+  const problem = makeProblem(design, loss, workspace, kept, rows);
   if (offset && problem.curvatureBound === Infinity) {
     throw invalidInput(
       'offset is so large that a mean overflows. It is added to the logarithm of the mean, so give the logarithm of an exposure.',

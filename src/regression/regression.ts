@@ -1,6 +1,6 @@
 import { largestMagnitude } from '../core/vector.js';
 import { formatNumber } from '../core/display.js';
-import { invalidInput } from '../core/errors.js';
+import { FusefitError, invalidInput } from '../core/errors.js';
 import type { CommonOptions } from '../core/options.js';
 import { type Run, type Scope, solve } from '../core/run.js';
 import { rangeOf } from '../core/statistics.js';
@@ -9,10 +9,12 @@ import type { PathProblem } from './tuning/solve-path.js';
 import type { Design } from '../design/design.js';
 import type { DesignMatrix } from '../design/types.js';
 import { storeDesignMatrix } from '../design/store.js';
+import { runsOnTensors } from '../solvers/regression/first-order/tensor-loss.js';
 import type { Estimator, Problem, SolverContext } from '../solvers/regression/types.js';
 import { adapt, toAdaptiveWeights } from './adaptive/adapt.js';
 import type { AdaptiveWeights } from './adaptive/saved.js';
 import { type Narrowing, widenWeights, withoutEmptyColumns } from './empty-columns.js';
+import { usualThreshold } from './huber-threshold.js';
 import type { Job } from './input/job.js';
 import { buildEstimator, checkSolver, denseMethod } from './plan.js';
 import { describeUnevenScales } from './tables/scales.js';
@@ -60,7 +62,9 @@ function warnOfUnevenScales({ squaredNorms }: Design, job: Job, run: Run): void 
   if (job.options.structure?.kind === 'grid') return;
   const factors = coefficientWeights ?? (structure ? undefined : fusionWeights);
   // An unpenalised column may be in any unit.
-  const squares = Float64Array.from(squaredNorms, (sum, at) => (factors?.[at] === 0 ? 0 : sum));
+  const squares = Float64Array.from(squaredNorms.subarray(0, job.X.columns), (sum, at) =>
+    factors?.[at] === 0 ? 0 : sum,
+  );
   const uneven = describeUnevenScales(squares, job.featureNames);
   if (!uneven) return;
   run.warn(
@@ -97,13 +101,27 @@ export async function loadRegression(
   scope: Scope,
   denseFor = denseMethod(whole.options, whole.settings),
 ): Promise<Regression> {
-  const { job, narrowing } = denseFor ? { job: whole } : withoutEmptyColumns(whole);
-  const { penalty, standardize } = job.options;
+  const { job: given, narrowing } = denseFor ? { job: whole } : withoutEmptyColumns(whole);
+  const { penalty, standardize, loss, threshold } = given.options;
   const { workspace } = scope;
-  const estimator = buildEstimator(penalty, job.settings, workspace);
-  checkSolver(job.options, estimator);
-  const matrix = await storeDesignMatrix(job.X, workspace, run, denseFor);
+  const estimator = buildEstimator(penalty, given.settings, workspace);
+  checkSolver(given.options, estimator);
+  const matrix = await storeDesignMatrix(given.X, workspace, run, denseFor);
+  const job =
+    loss === 'huber' && threshold === undefined
+      ? {
+          ...given,
+          options: { ...given.options, threshold: await usualThreshold(given, matrix, run) },
+        }
+      : given;
   const problem = problemWithWeights(job, matrix, job.weights, workspace);
+  if (job.options.solver !== 'auto' && !runsOnTensors(problem)) {
+    const subject = loss === 'squared' ? 'several responses' : `the ${loss} loss`;
+    throw new FusefitError(
+      'INVALID_OPTION',
+      `solver "${job.options.solver}" does not take ${subject}. Use "auto".`,
+    );
+  }
   checkScales(problem, narrowing);
   warnOfWideOffsets(problem, run);
   if (!standardize) warnOfUnevenScales(problem.design, job, run);

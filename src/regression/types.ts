@@ -40,19 +40,43 @@ export type Bound = number | Vector | readonly (number | null)[];
 /** Numbers, or true and false for 1 and 0. */
 export type ResponseVector = Vector | readonly boolean[];
 
+/** The response of the cox loss. A row is at risk from just after its `start` up to its `time`. */
+export interface Survival {
+  time: Vector;
+  /** 1 or true if the event happened at that time, and 0 or false if the row was censored. */
+  event: ResponseVector;
+  start?: Vector;
+  /** A label for each row. Each stratum has a baseline hazard of its own. */
+  strata?: Vector | readonly string[];
+}
+
+/** y: a value or a label for each row, a matrix with a column for each response, or times and events. */
+export type ResponseInput = ResponseVector | readonly string[] | Matrix | Survival;
+
 /** The options that `fit`, `fitPath` and `crossValidate` share. */
 export interface RegressionOptions extends CommonOptions {
   /** The default is `lasso`. */
   penalty?: PenaltyName;
-  /** The default is `squared`. `logistic` needs y in {0, 1}, and `poisson` y ≥ 0. */
+  /**
+   * The default is `squared`, unless y is labels or times. `logistic` needs y from 0 to 1, `poisson` and
+   * `tweedie` y ≥ 0, and `gamma` y > 0.
+   */
   loss?: LossName;
+  /** For `tweedie`: the variance goes as this power of the mean, above 1 and below 2. The default is 1.5. */
+  power?: number;
+  /** For `huber`: the residual from which the loss is linear. The default is 1.345 robust standard deviations of the noise. */
+  threshold?: number;
+  /** For `cox`: how events at the same time are counted. The default is `efron`. */
+  ties?: 'efron' | 'breslow';
+  /** With classes or several responses: a column's λ₁ term is the 2-norm of its coefficients. The default is false. */
+  grouped?: boolean;
   /** D, which says which coefficients should agree. */
   structure?: Structure;
   /** For `group-lasso`: a label for each column. `fusionWeights` has a factor for each group, in the order of their first columns. */
   groups?: Vector | readonly (string | number)[];
   /** One a row; whole numbers act as repeated rows. */
   weights?: Vector;
-  /** One a row, added to the linear predictor. For counts it is the logarithm of the exposure. */
+  /** One a row, added to the linear predictor. For counts it is the logarithm of the exposure. Classes take one each, row after row, and so may responses. */
   offset?: Vector;
   /** The least that a coefficient may be, in the original units: 0 or less. */
   lower?: Bound;
@@ -107,11 +131,13 @@ export interface FoldOptions {
   ordered?: boolean;
 }
 
-export interface CrossValidationOptions extends PathOptions {
+export interface CrossValidationOptions<
+  Y extends ResponseInput = ResponseVector,
+> extends PathOptions {
   /** A count (the default is 5), a fold label for each row, or how to make folds. */
   folds?: number | Vector | readonly string[] | FoldOptions;
   /** Rows to score on, in place of folds. */
-  validation?: { X: Matrix; y: ResponseVector; weights?: Vector; offset?: Vector };
+  validation?: { X: Matrix; y: Y; weights?: Vector; offset?: Vector };
   /** `1se` takes the simplest model within a standard error of the best. The default is `min`. */
   rule?: 'min' | '1se';
   /** What is scored. The default is `deviance`. */

@@ -1,7 +1,9 @@
 // Checks what comes off the queue before a kernel sees it: kernels trust every length and index.
 import type { Pattern } from '../../../kernels/host/regression/design/index.js';
 import { checkBoolean, checkChoice, checkNumber, type NumberRange } from '../../core/options.js';
+import { checkSurvival } from '../../losses/cox/risk-sets.js';
 import { lossNames } from '../../losses/index.js';
+import { readLossOptions } from '../../losses/options.js';
 import type { PenaltySettings } from '../../penalties/types.js';
 import { BOUND_NAMES, copyBounds } from '../../regression/input/bounds.js';
 import { PENALTIES, PENALTY_NAMES } from '../../regression/input/penalty-table.js';
@@ -104,7 +106,11 @@ function checkSettings(settings: PenaltySettings): void {
   if (fusionWeights) checkValues('fusionWeights', fusionWeights, structure?.rowCount ?? size, 0);
 }
 
-function checkRows({ matrix, y, weights, offset }: ScoredRows<SentMatrix>, columns: number): void {
+function checkRows(
+  { matrix, y, weights, offset }: ScoredRows<SentMatrix>,
+  { settings: { size, outputs = 1 }, options: { loss } }: ScoringJob<SentMatrix>,
+): void {
+  const columns = size / outputs;
   checkChoice('The type of X', matrix.type, ['Int8Array', 'Float32Array', 'Float64Array']);
   checkRequired('The rows of X', matrix.rows, { min: 1, whole: true });
   demand(matrix.columns === columns && Array.isArray(matrix.pieces), 'X');
@@ -113,15 +119,19 @@ function checkRows({ matrix, y, weights, offset }: ScoredRows<SentMatrix>, colum
     checkRequired('The entries of X', entries, { min: 0, max: matrix.rows * columns, whole: true });
     demand(matrix.type === 'Float64Array' && Array.isArray(starts) && Array.isArray(indices), 'X');
   }
-  checkValues('y', y, matrix.rows);
-  if (offset) checkValues('offset', offset, matrix.rows);
+  demand(loss === 'multinomial' ? outputs > 1 : loss === 'squared' || outputs === 1, 'outputs');
+  checkValues('y', y, matrix.rows * (loss === 'cox' ? 4 : loss === 'squared' ? outputs : 1));
+  if (loss === 'cox') checkSurvival(y, 'y');
+  if (loss === 'multinomial') checkIndices('y', Int32Array.from(y), y.length, outputs);
+  if (offset) checkValues('offset', offset, matrix.rows * outputs);
   checkValues('weights', weights, matrix.rows, 0);
 }
 
 export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
   const { options, settings, folds, validation, initial } = job;
   const penalty = checkChoice('penalty', options.penalty, PENALTY_NAMES);
-  checkChoice('loss', options.loss, lossNames());
+  readLossOptions(checkChoice('loss', options.loss, lossNames()), options);
+  checkNumber('outputs', settings.outputs, { min: 1, whole: true });
   checkChoice('measure', job.measure, MEASURE_NAMES);
   checkBoolean('intercept', options.intercept, true);
   checkBoolean('standardize', options.standardize, false);
@@ -142,11 +152,14 @@ export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
     }
   }
   chooseMethod(penalty, settings);
-  checkRows(job, settings.size);
+  checkRows(job, job);
   demand(!folds !== !validation, 'folds');
-  if (validation) checkRows(validation, settings.size);
+  if (validation) checkRows(validation, job);
   if (folds)
-    demand(folds.labels instanceof Int32Array && folds.labels.length === job.y.length, 'folds');
+    demand(
+      folds.labels instanceof Int32Array && folds.labels.length === job.weights.length,
+      'folds',
+    );
   if (initial) checkValues('initial', initial, settings.size);
   for (const { fold, terms, initial } of job.foldTerms ?? []) {
     demand(folds?.labels.includes(fold), 'foldTerms');
@@ -164,7 +177,8 @@ export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
 function checkEstimate(estimate: SparseEstimate, size: number): void {
   const { columns, values, intercept, descentCost = 0 } = estimate;
   demand(typeof descentCost === 'number', 'an estimate');
-  demand(values instanceof Float64Array && typeof intercept === 'number', 'an estimate');
+  const isIntercept = typeof intercept === 'number' || intercept instanceof Float64Array;
+  demand(values instanceof Float64Array && isIntercept, 'an estimate');
   checkIndices('an estimate', columns, values.length, size);
 }
 

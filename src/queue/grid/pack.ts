@@ -88,5 +88,5 @@ export async function unpackJob(
   if (!sent.matrix.hasRoughCopy) return job;
   // The submitter made its copy in the same way, and WebAssembly gives the same bits everywhere.
   const { design } = problemWithWeights(job, job.matrix, job.weights, workspace);
-  return { ...job, matrix: design.withRoughCopy(workspace) };
+  return { ...job, matrix: design.firstBlock(workspace).withRoughCopy(workspace) };
 }

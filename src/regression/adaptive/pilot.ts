@@ -69,15 +69,22 @@ function countParameters(
         workspace.int32(design.columns),
       ),
     );
-  return DF_PRICE * df + Number(design.intercept);
+  return DF_PRICE * df + (design.intercept ? design.blocks : 0);
 }
 
 function scoreOf({ problem, rows }: PilotProblem, solution: Solution, parameters: number): number {
   const { design, loss } = problem;
-  const { columns, totalWeight } = design;
+  const { columns, totalWeight, blocks } = design;
   const deviance = (2 * lossAt(problem, solution) * rows) / totalWeight;
   const { hasUnknownVariance = false } = loss.definition;
-  const size = { deviance, rows, columns, df: parameters, parameters, hasUnknownVariance };
+  const size = {
+    deviance,
+    rows: rows * blocks,
+    columns,
+    df: parameters,
+    parameters,
+    hasUnknownVariance,
+  };
   return criterionValue(hasUnknownVariance ? 'gcv' : 'aic', size);
 }
 
@@ -103,7 +110,8 @@ function bestOnTrack(
       if (best && score > best.score + SEARCH_GAP * Math.abs(best.score)) worse++;
       if (!best || beats(last, best)) [best, worse] = [last, 0];
       // The next fit would nearly interpolate, and cost more than all before it.
-      const isSpent = score === Infinity || (worse > 0 && 2 * parameters > rows);
+      const isSpent =
+        score === Infinity || (worse > 0 && 2 * parameters > rows * problem.design.blocks);
       if (isSpent || last.isGoodEnough || !last.solution.converged) break;
       await run.checkpoint();
     }

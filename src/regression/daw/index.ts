@@ -2,6 +2,7 @@
 // lasso, each round fits a fused lasso to the columns in the order of the last estimate, and then the
 // penalty of src/penalties/daw.ts, which takes its direction from the one and its weights from the other.
 import { printable } from '../../core/display.js';
+import { invalidInput } from '../../core/errors.js';
 import type { Matrix } from '../../core/matrix.js';
 import {
   checkNumber,
@@ -10,7 +11,6 @@ import {
   type Progress,
 } from '../../core/options.js';
 import { withScope } from '../../core/run.js';
-import type { Vector } from '../../core/vector.js';
 import { dawPenalty } from '../../penalties/daw.js';
 import type { Lambdas, Penalty } from '../../penalties/types.js';
 import { proximalEstimator } from '../../solvers/regression/proximal-estimator.js';
@@ -26,7 +26,7 @@ import { buildEstimator } from '../plan.js';
 import { solveRegression, type Regression } from '../regression.js';
 import { readGridPlan } from '../input/strengths.js';
 import type { CrossValidation } from '../results.js';
-import type { CrossValidationOptions } from '../types.js';
+import type { CrossValidationOptions, ResponseInput, ResponseVector } from '../types.js';
 
 const OWN_OPTIONS = [
   'lambda1',
@@ -42,6 +42,9 @@ const OWN_OPTIONS = [
 ] as const;
 const ROW_OPTIONS = [
   'loss',
+  'power',
+  'threshold',
+  'ties',
   'weights',
   'offset',
   'intercept',
@@ -51,7 +54,10 @@ const ROW_OPTIONS = [
 type Shared = (typeof OWN_OPTIONS | typeof ROW_OPTIONS)[number] | keyof CommonOptions;
 
 /** `lambda1` weighs the absolute terms and `lambda2` the augmentation; the pilots' come from the data. */
-export interface DawOptions extends Pick<CrossValidationOptions, Shared> {
+export interface DawOptions<Y extends ResponseInput = ResponseVector> extends Pick<
+  CrossValidationOptions<Y>,
+  Shared
+> {
   /** How many times to reorder, reweight and refit. The default is 2. */
   rounds?: number;
 }
@@ -159,14 +165,19 @@ async function runRounds(
 
 export async function dawClusteredLasso(
   X: Matrix,
-  y: Vector,
-  options: DawOptions = {},
+  y: ResponseInput,
+  options: DawOptions<ResponseInput> = {},
 ): Promise<DawResult> {
   const owner = 'dawClusteredLasso';
   checkSolverOptions(owner, options, [...OWN_OPTIONS, ...ROW_OPTIONS, 'rounds']);
   const { rounds = 2, ...shared } = options;
   checkNumber('rounds', rounds, { min: 1, whole: true });
   const job = await readJob(owner, X, y, { ...shared, penalty: 'clustered-lasso' }, OWN_OPTIONS);
+  if (job.outputs > 1) {
+    throw invalidInput(
+      `${owner} orders one coefficient for each column, so it takes no classes or responses beyond one. Use crossValidate with the clustered-lasso penalty.`,
+    );
+  }
   const tuning = await readTuning(job, shared);
   const plan = await readGridPlan(job, { gridSize: shared.gridSize, gridRatio: shared.gridRatio });
   const pilotTuning: Tuning = { ...tuning, plan, rule: 'min', wantsPredictions: false };

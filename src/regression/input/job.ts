@@ -9,6 +9,7 @@ import {
 } from '../../core/options.js';
 import { isNumericArray, isTensor, readVector } from '../../core/vector.js';
 import { LOSSES, type LossName, lossNames } from '../../losses/index.js';
+import { LOSS_OPTIONS, readLossOptions } from '../../losses/options.js';
 import type { PenaltySettings } from '../../penalties/types.js';
 import { readStructure, type Structure } from '../../structures/index.js';
 import type { ModelOptions } from '../model/model.js';
@@ -16,6 +17,8 @@ import { BOUND_NAMES, boundsAsJson, readBounds } from './bounds.js';
 import { groupStructure, readGroups } from './groups.js';
 import { checkEmptyColumns, checkStructureSize } from './limits.js';
 import { doesNotApply, PENALTIES, PENALTY_NAMES } from './penalty-table.js';
+import { repeatSettings } from './outputs.js';
+import { readOffset, readResponse, type Response, usualLoss } from './response.js';
 import { chooseMethod } from '../plan.js';
 import type { PenaltyName, RegressionOptions, SolverName } from '../types.js';
 
@@ -24,13 +27,13 @@ export const SOLVER_NAMES: SolverName[] = ['auto', 'ista', 'fista', 'annealing']
 const SHARED_OPTIONS = [
   ...['penalty', 'loss', 'structure', 'weights', 'coefficientWeights', 'fusionWeights'],
   ...['intercept', 'standardize', 'initial', 'solver', 'featureNames', 'adaptive'],
-  ...['offset', 'groups', ...BOUND_NAMES],
+  ...['offset', 'groups', 'grouped', ...LOSS_OPTIONS, ...BOUND_NAMES],
 ];
 
-export interface Rows {
+export interface Rows extends Response {
   X: MatrixView;
-  y: Float64Array;
   weights: Float64Array;
+  /** Output after output. */
   offset?: Float64Array;
 }
 
@@ -50,6 +53,7 @@ export async function readRows(
   given: { X: unknown; y: unknown; weights?: unknown; offset?: unknown },
   loss: LossName,
   prefix = '',
+  classes?: Response['classes'],
 ): Promise<Rows> {
   const X = await readMatrix(`${prefix}X`, given.X);
   if (X.rows === 0 || X.columns === 0) {
@@ -58,13 +62,13 @@ export async function readRows(
     );
   }
   const length = { count: X.rows, of: `the rows of ${X.name}` };
-  const y = await readVector(`${prefix}y`, given.y, { length, allowBooleans: true });
-  LOSSES[loss].checkResponse?.(y, `${prefix}y`);
+  const response = await readResponse(`${prefix}y`, given.y, loss, length, classes);
   const offset =
     given.offset === undefined
       ? undefined
-      : await readVector(`${prefix}offset`, given.offset, { length });
-  if (given.weights === undefined) return { X, y, offset, weights: y.map(() => 1) };
+      : await readOffset(`${prefix}offset`, given.offset, response, length);
+  const rows = { X, ...response, offset };
+  if (given.weights === undefined) return { ...rows, weights: new Float64Array(X.rows).fill(1) };
   const weights = await readVector(`${prefix}weights`, given.weights, {
     length,
     nonNegative: true,
@@ -72,7 +76,7 @@ export async function readRows(
   if (weights.every((weight) => weight === 0)) {
     throw invalidInput(`${prefix}weights are all 0. Give some row a weight above 0.`);
   }
-  return { X, y, offset, weights };
+  return { ...rows, weights };
 }
 
 function chooseStructure(penalty: PenaltyName, given?: Structure): Structure | undefined {
@@ -167,7 +171,7 @@ export async function readJob(
   checkSolverOptions(owner, options, [...SHARED_OPTIONS, ...ownOptions]);
   const {
     penalty = 'lasso',
-    loss = 'squared',
+    loss = usualLoss(y),
     solver = 'auto',
     tolerance,
     maxIterations,
@@ -175,28 +179,39 @@ export async function readJob(
   const chosen = {
     penalty: checkChoice('penalty', penalty, PENALTY_NAMES),
     loss: checkChoice('loss', loss, lossNames()),
-    intercept: checkBoolean('intercept', options.intercept, true),
+    intercept: checkBoolean('intercept', options.intercept, true) && !LOSSES[loss].lacksIntercept,
     standardize: checkBoolean('standardize', options.standardize, false),
     solver: checkChoice('solver', solver, SOLVER_NAMES),
     ...(checkBoolean('adaptive', options.adaptive, false) && { adaptive: true }),
+    ...(checkBoolean('grouped', options.grouped, false) && { grouped: true }),
+    ...readLossOptions(loss, options),
   };
   if (chosen.adaptive && !PENALTIES[penalty].takesAdaptive) {
     const takers = PENALTY_NAMES.filter((name) => PENALTIES[name].takesAdaptive);
     throw doesNotApply('adaptive', penalty, `It is for ${takers.join(', ')}.`);
   }
   const rows = await readRows({ X, y, weights: options.weights, offset: options.offset }, loss);
+  const { outputs } = rows;
+  if (chosen.grouped && outputs === 1) {
+    throw new FusefitError(
+      'INVALID_OPTION',
+      'grouped needs the multinomial loss or several responses. To group columns, use the group-lasso penalty.',
+    );
+  }
   const size = rows.X.columns;
-  checkEmptyColumns(rows.X, penalty, options);
+  checkEmptyColumns(rows.X, penalty, options, outputs);
   const groups = await readGroups(penalty, options.groups, size);
-  const settings = await readSettings(penalty, options, size, groups);
+  const ofOne = await readSettings(penalty, options, size, groups);
+  checkStructureSize(ofOne, penalty, chosen.adaptive, outputs);
+  const settings = repeatSettings(ofOne, outputs, chosen.grouped);
   chooseMethod(penalty, settings);
-  checkStructureSize(settings, penalty, chosen.adaptive);
-  const { coefficientWeights, fusionWeights } = settings;
+  const { coefficientWeights, fusionWeights } = ofOne;
   const lists = { structure: options.structure, groups, coefficientWeights, fusionWeights };
-  const length = { count: size, of: 'the columns of X' };
+  const of = `the columns of X${outputs > 1 ? ` for each of ${outputs} outputs` : ''}`;
+  const length = { count: settings.size, of };
   return {
     ...rows,
-    options: { ...chosen, ...((await toJson(lists)) as object), ...boundsAsJson(settings.bounds) },
+    options: { ...chosen, ...((await toJson(lists)) as object), ...boundsAsJson(ofOne.bounds) },
     settings,
     initial:
       options.initial === undefined

@@ -21,14 +21,24 @@ export function checkEmptyColumns(
   { name, columns, source }: MatrixView,
   penalty: PenaltyName,
   { adaptive, lower, upper }: RegressionOptions,
+  outputs: number,
 ): void {
   const { structure, takesGroups, lambda1 } = PENALTIES[penalty];
   const isSolved = Boolean(structure ?? takesGroups ?? lambda1 === 'counted');
   const isBounded = [lower, upper].some((bound) => bound !== undefined && bound !== null);
-  if (!('indptr' in source) || !(isSolved || adaptive || isBounded)) return;
-  const most = MOST_EMPTY_COLUMNS[isSolved ? 'solved' : 'reported'];
+  if (!('indptr' in source) || !(isSolved || adaptive || isBounded || outputs > 1)) return;
+  const most = Math.floor(
+    MOST_EMPTY_COLUMNS[isSolved || outputs > 1 ? 'solved' : 'reported'] / outputs,
+  );
   if (columns - source.values.length <= most) return;
-  const subject = isSolved ? `the ${penalty} penalty` : adaptive ? 'adaptive weights' : 'bounds';
+  const subject =
+    outputs > 1
+      ? `${outputs} outputs`
+      : isSolved
+        ? `the ${penalty} penalty`
+        : adaptive
+          ? 'adaptive weights'
+          : 'bounds';
   throw tooLarge(
     `${name} has ${columns} columns and only ${source.values.length} entries. With ${subject}, the limit is ${most} more columns than entries. Leave out the empty columns, or use a plain lasso, ridge or elastic-net, which skip them.`,
   );
@@ -51,7 +61,12 @@ export function checkStructureSize(
   { size, structure, fusionWeights }: PenaltySettings,
   penalty: PenaltyName,
   isAdaptive = false,
+  outputs = 1,
 ): void {
+  if (structure?.kind === 'pairs' && outputs > 1) {
+    const most = Math.floor(MOST_WEIGHTED_PAIRS_COLUMNS / Math.sqrt(outputs));
+    checkAllPairs(size, `all pairs in each of ${outputs} outputs`, most);
+  }
   if (structure?.kind !== 'pairs' || fusionWeights) return;
   if (isAdaptive) checkAllPairs(size, 'adaptive weights on all pairs');
   if (PENALTIES[penalty].lambda2 === 'counted') {

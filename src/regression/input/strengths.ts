@@ -29,7 +29,7 @@ export interface AxisPlan {
 }
 
 export function smallestAlpha({ settings, options }: Job): number {
-  return options.penalty === 'horses' ? 1 / Math.sqrt(settings.size) : 0;
+  return options.penalty === 'horses' ? 1 / Math.sqrt(settings.size / (settings.outputs ?? 1)) : 0;
 }
 
 function checkStrength(job: Job, name: StrengthName, place: string, value: number): number {

@@ -44,7 +44,7 @@ export function linearPredictors(model: ModelFields, X: Matrix, offset?: unknown
   return predictors;
 }
 
-function softmax(predictors: Float64Array, classes: number): Float64Array {
+export function softmax(predictors: Float64Array, classes: number): Float64Array {
   const probabilities = new Float64Array(predictors.length);
   for (let start = 0; start < predictors.length; start += classes) {
     const row = predictors.subarray(start, start + classes);

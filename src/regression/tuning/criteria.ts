@@ -2,6 +2,8 @@
 //   GCV = (D/n) / (1 − k/n)²,  AIC = misfit + 2k,  BIC = misfit + k log n,
 // where the misfit is n log(D/n) if the noise variance is unknown, and D otherwise. The extended
 // BIC adds 2 log C(p, df), for the number of models of that size among p columns.
+import { survivalColumns } from '../../losses/cox/risk-sets.js';
+import type { Loss } from '../../losses/index.js';
 
 export const CRITERIA = ['gcv', 'bic', 'aic', 'ebic'] as const;
 export type Criterion = (typeof CRITERIA)[number];
@@ -21,6 +23,17 @@ export interface FitSize {
 export function effectiveRows(weights: Float64Array): number {
   const areCounts = weights.every(Number.isInteger);
   return weights.reduce((sum, weight) => sum + (areCounts ? weight : Math.sign(weight)), 0);
+}
+
+/** Of the classes, one is fixed by the others. */
+export const freeOutputs = ({ outputs, form }: Loss): number =>
+  form.kind === 'softmax' ? outputs - 1 : outputs;
+
+/** n: the rows, once for each response. A partial likelihood has a term for each event. */
+export function observations({ y, outputs, form }: Loss, weights: Float64Array): number {
+  if (form.kind !== 'cox') return effectiveRows(weights) * (form.kind === 'rows' ? outputs : 1);
+  const { event } = survivalColumns(y);
+  return effectiveRows(weights.map((weight, row) => weight * event[row]));
 }
 
 /** log C(columns, df), linear between whole values of df. */

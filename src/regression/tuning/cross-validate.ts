@@ -1,7 +1,7 @@
 import { printable } from '../../core/display.js';
 import type { Matrix } from '../../core/matrix.js';
 import { withScope } from '../../core/run.js';
-import { countNonZero, type Vector } from '../../core/vector.js';
+import { countNonZero } from '../../core/vector.js';
 import { chooseScore, type Rule } from './choose.js';
 import { type Measure, MEASURES } from './measures.js';
 import { refitModel } from '../fit-models.js';
@@ -9,7 +9,7 @@ import { readJob } from '../input/job.js';
 import type { Model } from '../model/model.js';
 import { solveRegression, type Regression } from '../regression.js';
 import type { CrossValidation, Score } from '../results.js';
-import type { CrossValidationOptions, GridPoint } from '../types.js';
+import type { CrossValidationOptions, GridPoint, ResponseInput } from '../types.js';
 import { toDense } from './chunks/runner.js';
 import { describeCrossValidation } from './describe.js';
 import { makeGrid } from './grid.js';
@@ -98,8 +98,8 @@ export function tune(regression: Regression, tuning: Tuning): Promise<CrossValid
 
 export async function crossValidate(
   X: Matrix,
-  y: Vector,
-  options: CrossValidationOptions = {},
+  y: ResponseInput,
+  options: CrossValidationOptions<ResponseInput> = {},
 ): Promise<CrossValidation> {
   const job = await readJob('crossValidate', X, y, options, TUNING_OPTIONS);
   const tuning = await readTuning(job, options);

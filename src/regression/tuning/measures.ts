@@ -1,15 +1,18 @@
 // How predictions for held-out rows are judged. Every measure is an error here: the smaller the better.
-import { tabulate } from '../../core/vector.js';
+import { sumOver, tabulate } from '../../core/vector.js';
+import { comparePairs } from '../../losses/cox/ranking.js';
 import type { Loss, Predictors } from '../../losses/index.js';
 import { wholePredictors } from '../../losses/predictors.js';
 import { type ErrorEstimate, summariseErrors } from './choose.js';
 import { knownPairs, rankedTies, type Tie } from './ranks.js';
 
-export type MeasureName = 'deviance' | 'mse' | 'mae' | 'auc' | 'misclassification';
+export type MeasureName = 'deviance' | 'mse' | 'mae' | 'auc' | 'misclassification' | 'concordance';
 
 /** The predictors of a loss's rows. */
 export interface Predicted extends Predictors {
   loss: Loss;
+  /** For a fold under a loss that links rows: the loss of the training rows, with the fold's and without. */
+  linked?: { whole: Loss; training: Loss };
 }
 
 export interface Measure {
@@ -17,8 +20,8 @@ export interface Measure {
   error(predicted: Predicted): ErrorEstimate;
   /** What messages call it, if the loss does not say. */
   name?: string;
-  /** Set if it counts or ranks classes, and so moves in jumps. */
-  isForClasses?: boolean;
+  /** Set if it counts or ranks rows, and so moves in jumps. */
+  isJagged?: boolean;
   /** Set if users know it as 1 − error. */
   isComplement?: boolean;
 }
@@ -27,9 +30,15 @@ function meanOfRows(errorsOf: (predicted: Predicted) => Float64Array): Measure['
   return (predicted) => summariseErrors(errorsOf(predicted), predicted.loss.weights);
 }
 
-function deviances(predicted: Predicted): Float64Array {
-  const values = predicted.loss.rowValues(predicted);
-  return tabulate(values.length, (row) => 2 * values[row]);
+function deviance(predicted: Predicted): ErrorEstimate {
+  const { loss, linked } = predicted;
+  const { weights } = loss;
+  if (!linked) {
+    const { mean, standardError } = summariseErrors(loss.rowValues(predicted), weights);
+    return { mean: 2 * mean, standardError: 2 * standardError };
+  }
+  const added = linked.whole.value(predicted) - linked.training.value(predicted);
+  return { mean: (2 * added) / sumOver(weights.length, (row) => weights[row]), standardError: 0 };
 }
 
 /** For each row, the sum over its outputs of some size of the error. */
@@ -42,10 +51,26 @@ function errorSizes(size: (error: number) => number): (predicted: Predicted) => 
   };
 }
 
+/** Of two classes, a share counts partly in each. Of equally likely ones, the first is chosen. */
 function misclassified(predicted: Predicted): Float64Array {
   const { y, outputs } = predicted.loss;
   const predictors = wholePredictors(predicted, outputs);
-  return tabulate(y.length, (row) => (predictors[row] > 0 ? 1 - y[row] : y[row]));
+  return tabulate(y.length, (row) => {
+    if (outputs === 1) return predictors[row] > 0 ? 1 - y[row] : y[row];
+    let chosen = 0;
+    for (let own = 1; own < outputs; own++)
+      if (predictors[own * y.length + row] > predictors[chosen * y.length + row]) chosen = own;
+    return Number(chosen !== y[row]);
+  });
+}
+
+/** 1 less Harrell's concordance. It is NaN if no row outlasts an event. */
+function discordance({ loss, linear }: Predicted): ErrorEstimate {
+  const { compared, misranked } = comparePairs(loss, linear);
+  return summariseErrors(
+    misranked.map((weight, row) => weight / compared[row]),
+    compared.map((weight, row) => weight * loss.weights[row]),
+  );
 }
 
 /** The share of pairs from the two classes that are ranked wrongly, with DeLong's standard error. */
@@ -64,23 +89,26 @@ function misranked({ loss: { y, weights }, linear }: Predicted): ErrorEstimate {
     }
     return summariseErrors(
       pairs.predictions.map((prediction) => shares.get(prediction) as number),
-      pairs.weights.map((weight, row) => (pairs.observed[row] === label ? weight : 0)),
+      pairs.weights.map(
+        (weight, row) => weight * (label ? pairs.observed[row] : 1 - pairs.observed[row]),
+      ),
     );
   };
   const [zeros, ones] = [ofClass(0), ofClass(1)];
   return { mean: ones.mean, standardError: Math.hypot(zeros.standardError, ones.standardError) };
 }
 
-export const MEASURES = {
-  deviance: { error: meanOfRows(deviances) },
+export const MEASURES: Record<MeasureName, Measure> = {
+  deviance: { error: deviance },
   mse: { name: 'squared error', error: meanOfRows(errorSizes((error) => error ** 2)) },
   mae: { name: 'absolute error', error: meanOfRows(errorSizes(Math.abs)) },
-  auc: { name: 'AUC', error: misranked, isForClasses: true, isComplement: true },
+  auc: { name: 'AUC', error: misranked, isJagged: true, isComplement: true },
   misclassification: {
     name: 'misclassification',
     error: meanOfRows(misclassified),
-    isForClasses: true,
+    isJagged: true,
   },
-} satisfies Record<MeasureName, Measure>;
+  concordance: { name: 'concordance', error: discordance, isJagged: true, isComplement: true },
+};
 
 export const MEASURE_NAMES = Object.keys(MEASURES) as MeasureName[];

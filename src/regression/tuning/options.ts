@@ -1,15 +1,16 @@
 // Checks the options that say how lambdas are chosen.
 import { formatCount } from '../../core/display.js';
-import { FusefitError, invalidInput } from '../../core/errors.js';
+import { describeValue, FusefitError, invalidInput } from '../../core/errors.js';
 import { checkBoolean, checkChoice, checkOptionNames, invalidOption } from '../../core/options.js';
-import { LOSSES } from '../../losses/index.js';
+import { survivalColumns } from '../../losses/cox/risk-sets.js';
+import { LOSSES, lossOn } from '../../losses/index.js';
 import { type Rule, RULES } from './choose.js';
-import { type Folds, readFolds, usableFolds } from './folds.js';
-import { type Measure, MEASURE_NAMES, type MeasureName, MEASURES } from './measures.js';
+import { type Folds, readFolds, splitWeights, usableFolds } from './folds.js';
+import { MEASURE_NAMES, type MeasureName, MEASURES } from './measures.js';
 import type { SolverContext } from '../../solvers/regression/types.js';
 import { type Job, readRows, type Rows } from '../input/job.js';
 import { type AxisPlan, GRID_OPTIONS, readGridPlan } from '../input/strengths.js';
-import type { CrossValidationOptions, Queue } from '../types.js';
+import type { CrossValidationOptions, Queue, ResponseInput } from '../types.js';
 import type { PlainMatrix, Route, ScoringJob } from './chunks/types.js';
 
 export const TUNING_OPTIONS = [
@@ -45,18 +46,26 @@ export interface Tuning extends HeldOut {
 
 async function readHeldOut(
   job: Job,
-  { folds, validation, seed }: CrossValidationOptions,
+  { folds, validation, seed }: CrossValidationOptions<ResponseInput>,
 ): Promise<HeldOut> {
   const { y, weights, options } = job;
   if (validation === undefined) {
-    const strata = LOSSES[options.loss].hasClasses ? y : undefined;
-    return { folds: await readFolds(folds, { weights, strata, seed }) };
+    const classes = LOSSES[options.loss].hasClasses ? y : undefined;
+    const strata = options.loss === 'cox' ? survivalColumns(y).event : classes;
+    const made = await readFolds(folds, { weights, strata, seed });
+    checkClasses(job, made);
+    return { folds: made };
   }
   if (folds !== undefined) {
     throw new FusefitError('INVALID_OPTION', 'Both folds and validation are given. Leave one out.');
   }
   checkOptionNames('validation', validation, ['X', 'y', 'weights', 'offset']);
-  const rows = await readRows(validation, options.loss, 'validation.');
+  const rows = await readRows(validation, options.loss, 'validation.', job.classes);
+  if (rows.outputs !== job.outputs) {
+    throw invalidInput(
+      `validation.y has ${formatCount(rows.outputs, 'column')}, but needs ${job.outputs} to match y.`,
+    );
+  }
   if (rows.X.columns !== job.X.columns) {
     throw invalidInput(
       `validation.X has ${formatCount(rows.X.columns, 'column')}, but needs ${job.X.columns} to match X.`,
@@ -70,24 +79,53 @@ async function readHeldOut(
   return { validation: rows };
 }
 
-function checkMeasure(job: Job, name: MeasureName, { folds, validation }: HeldOut): void {
-  const { isForClasses }: Measure = MEASURES[name];
-  if (isForClasses && !LOSSES[job.options.loss].hasClasses) {
-    throw new FusefitError(
-      'INVALID_OPTION',
-      `measure "${name}" is for classes, and the loss is ${job.options.loss}. Use the logistic loss, or deviance, mse or mae.`,
+/** Each class must be among the rows that each fold is trained on. */
+function checkClasses({ y, weights, outputs, classes }: Job, folds: Folds): void {
+  if (!classes || outputs === 1) return;
+  for (const [fold] of usableFolds(folds, weights)) {
+    const { training } = splitWeights(folds, weights, fold);
+    const seen = new Set(y.filter((_, row) => training[row] > 0));
+    const lacking = classes.find((_, place) => !seen.has(place));
+    if (lacking === undefined) continue;
+    throw invalidInput(
+      `Class ${describeValue(lacking)} has no row of weight above 0 ${folds.isOrdered ? 'before' : 'outside'} fold ${fold}, so that fold cannot learn it. Leave out its rows, merge it with another class, or use folds that spread it.`,
     );
   }
-  if (name !== 'auc') return;
+}
+
+/** What a measure needs among the rows that it scores, if it can be left with nothing to compare. */
+const NEEDS: Partial<Record<MeasureName, string>> = {
+  auc: 'both classes among the rows that it ranks, but % has one only',
+  concordance: 'an event and a row that outlasts it, but % has no such pair',
+};
+
+function checkMeasure(job: Job, name: MeasureName, { folds, validation }: HeldOut): void {
+  const { loss } = job.options;
+  const { measures = ['deviance', 'mse', 'mae'] } = LOSSES[loss];
+  if (!measures.includes(name)) {
+    const isForClasses =
+      !LOSSES[loss].hasClasses &&
+      LOSSES.logistic.measures?.includes(name) &&
+      MEASURES[name].isJagged;
+    throw new FusefitError(
+      'INVALID_OPTION',
+      `measure "${name}" is ${isForClasses ? 'for classes' : 'for another loss'}, and the loss is ${loss}. Choose from: ${measures.join(', ')}.`,
+    );
+  }
+  if (validation && loss === 'cox')
+    lossOn(job.options, validation).nullModel({ hasIntercept: false, name: 'validation.y' });
+  const need = NEEDS[name];
+  if (!need) return;
   const { y, weights } = validation ?? job;
-  const seen = new Set<string>();
-  y.forEach((label, row) => weights[row] > 0 && seen.add(`${folds?.labels[row] ?? 0} ${label}`));
+  const linear = new Float64Array(weights.length);
   for (const [fold] of folds ? usableFolds(folds, weights) : [[0]]) {
-    if (seen.has(`${fold} 0`) && seen.has(`${fold} 1`)) continue;
+    const heldOut = folds ? splitWeights(folds, weights, fold).heldOut : weights;
+    const own = lossOn(job.options, { y, weights: heldOut });
+    if (!Number.isNaN(MEASURES[name].error({ loss: own, linear, intercept: 0 }).mean)) continue;
     const [rows, remedy] = folds ? [`fold ${fold}`, 'fewer folds'] : ['validation.y', 'more rows'];
     throw new FusefitError(
       'INVALID_OPTION',
-      `measure "auc" needs both classes among the rows that it ranks, but ${rows} has one only. Use ${remedy}, or another measure.`,
+      `measure "${name}" needs ${need.replace('%', rows)}. Use ${remedy}, or another measure.`,
     );
   }
 }
@@ -100,7 +138,10 @@ function checkQueue(queue?: Partial<ChunkQueue>): ChunkQueue | undefined {
   throw new FusefitError('INVALID_OPTION', `queue must be ${expected}, but it is a string.`);
 }
 
-export async function readTuning(job: Job, options: CrossValidationOptions): Promise<Tuning> {
+export async function readTuning(
+  job: Job,
+  options: CrossValidationOptions<ResponseInput>,
+): Promise<Tuning> {
   const rule = checkChoice('rule', options.rule === undefined ? 'min' : options.rule, RULES);
   const measure = checkChoice('measure', options.measure ?? 'deviance', MEASURE_NAMES);
   const wantsPredictions = checkBoolean('predictions', options.predictions, false);

@@ -3,6 +3,7 @@ import { threadCount } from '../../../kernels/runtime/wasm/runtime.js';
 import { FusefitError } from '../../core/errors.js';
 import type { Run } from '../../core/run.js';
 import { fitsInTensor } from '../../design/design-tensor.js';
+import { runsOnTensors } from '../../solvers/regression/first-order/tensor-loss.js';
 import type { Regression } from '../regression.js';
 import { toPlainJob } from './chunks/plain-job.js';
 import { threadRoute } from './chunks/threads.js';
@@ -133,6 +134,6 @@ export function chooseRoutes(job: ScoringJob, regression: Regression, tuning: Tu
   const isSure =
     context.run.backend === 'cuda' && values >= SURE_PROBLEM && !problem.design.pattern;
   const isOpen = context.run.isGpu && values >= LARGE_PROBLEM && job.tolerance === undefined;
-  const mayTry = isOpen && fitsInTensor(problem.design);
+  const mayTry = isOpen && runsOnTensors(problem) && fitsInTensor(problem.design);
   return { host, usual: mayTry ? quickerRoute(host, onDevice, context.run, isSure) : host };
 }

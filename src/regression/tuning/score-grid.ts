@@ -73,14 +73,14 @@ export async function scoreGrid(
   grid: Grid,
 ): Promise<SearchResult> {
   const isConvex = !regression.estimator.isNonConvex;
-  const { isForClasses = false }: Measure = MEASURES[measure];
+  const { isJagged = false }: Measure = MEASURES[measure];
   const isSearched = grid.axes.some(({ isFree }) => isFree);
   const { rows, columns } = regression.matrix;
   const isSmall = !isSearched && rows * columns * grid.points.length <= SMALL_GRID;
   const isExact = tolerance !== undefined || isSmall;
-  const gap = isExact ? undefined : isForClasses ? CLOSE_GAP : SCORING_GAP;
+  const gap = isExact ? undefined : isJagged ? CLOSE_GAP : SCORING_GAP;
   const result = isSearched
-    ? await searchGrid(regression, scorer, grid, { gap }, !isConvex || isForClasses)
+    ? await searchGrid(regression, scorer, grid, { gap }, !isConvex || isJagged)
     : await scoreAll(scorer, grid, { gap }, isConvex);
 
   const close = gap === SCORING_GAP && isConvex ? contenders(result.scored) : [];

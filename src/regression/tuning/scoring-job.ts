@@ -18,7 +18,7 @@ export async function scoringJob(
   { folds, validation, measure }: Tuning,
 ): Promise<ScoringJob> {
   const { y, weights, offset, settings, initial, tolerance, maxIterations } = job;
-  const { penalty, loss, intercept, standardize } = job.options;
+  const { penalty, loss, intercept, standardize, power, threshold, ties } = job.options;
   const held = validation && {
     matrix: await storeColumns(
       validation.X,
@@ -33,7 +33,7 @@ export async function scoringJob(
   const scoring = {
     ...{ matrix, y, weights, offset, folds, validation: held, measure },
     ...{ settings, initial, tolerance, maxIterations },
-    options: { penalty, loss, intercept, standardize },
+    options: { penalty, loss, intercept, standardize, power, threshold, ties },
   };
   if (!adaptive) return scoring;
   return { ...scoring, foldTerms: await adaptFolds(scoring, adaptive.given, context.run) };
@@ -45,7 +45,8 @@ async function condensed(job: ScoringJob, { problem, context }: Regression): Pro
   // BAR's start counts rows, unless their weights add up to more.
   const keepsCount = weights.every((weight) => weight === 0 || weight >= 1);
   const isCounted = PENALTIES[job.options.penalty].lambda1 === 'counted' && !keepsCount;
-  if (!problem.loss.isQuadratic || !['deviance', 'mse'].includes(measure) || isCounted) return job;
+  const isOneResponse = problem.loss.isQuadratic && problem.loss.outputs === 1;
+  if (!isOneResponse || !['deviance', 'mse'].includes(measure) || isCounted) return job;
   const rows = {
     ...{ matrix: job.matrix, y: lessOffset(job.y, job.offset), weights },
     labels: folds?.labels ?? new Int32Array(weights.length),
@@ -64,5 +65,5 @@ export async function quickened(given: ScoringJob, regression: Regression): Prom
     matrix === given.matrix
       ? regression.problem
       : problemWithWeights(job, matrix, weights, workspace);
-  return { ...job, matrix: design.withRoughCopy(workspace) };
+  return { ...job, matrix: design.firstBlock(workspace).withRoughCopy(workspace) };
 }

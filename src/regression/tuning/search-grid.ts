@@ -104,7 +104,7 @@ export async function searchGrid(
         ...Object.fromEntries(free.map((axis, at) => [axis.name, valueAt(axis, place[at])])),
       }),
     );
-  const isTall = trainingRows(regression, scorer) > regression.job.settings.size + 1;
+  const isTall = trainingRows(regression, scorer) > regression.matrix.columns + 1;
   const { hasClasses = false } = regression.problem.loss.definition;
   let isTooWeak = tooWeak(lattice, hasClasses);
   // A refused place never joins the lattice, so any rule would propose it for ever.

@@ -1,7 +1,7 @@
 import { withWorkspace, type Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { weightedMean } from '../../core/statistics.js';
-import { largestMagnitude, sumOver } from '../../core/vector.js';
-import { type Loss, LOSSES, type Predictors } from '../../losses/index.js';
+import { largestMagnitude, sumOver, tabulate } from '../../core/vector.js';
+import { type Loss, lossOn, type Predictors } from '../../losses/index.js';
 import { denseMatrix } from '../../design/dense-matrix.js';
 import { Design } from '../../design/design.js';
 import { clip } from '../../penalties/bounds.js';
@@ -39,7 +39,7 @@ export function makeProblem(
 }
 
 export function lessOffset(values: Float64Array, offset?: Float64Array): Float64Array {
-  return offset ? values.map((value, row) => value - offset[row]) : values;
+  return offset ? tabulate(values.length, (row) => values[row] - offset[row]) : values;
 }
 
 /** Changes `linear`, and returns it. */
@@ -51,7 +51,7 @@ export function addOffset(linear: Float64Array, offset?: Float64Array): Float64A
 /** For a solver that takes any loss. */
 export function asProblem({ design, response }: LeastSquares): Problem {
   const y = response.map((value, row) => value / design.rootWeights[row] || 0);
-  const loss = LOSSES.squared.create({ y, weights: design.weights });
+  const loss = lossOn({ loss: 'squared' }, { y, weights: design.weights });
   return { design, response, loss, nullIntercept: 0, curvatureBound: 1 };
 }
 
@@ -101,12 +101,12 @@ export function nullPredictors({ design, offset, nullIntercept }: Problem): Pred
 
 export const nullLoss = (problem: Problem): number => problem.loss.value(nullPredictors(problem));
 
-/** The diagonal of the loss's Hessian, over that of the squared loss. */
+/** The diagonal of the loss's Hessian, over that of the squared loss. One with straight parts is taken to curve throughout. */
 export function meanCurvature(
   { loss, design: { rows, weights } }: Problem,
   at: Predictors,
 ): number {
-  if (loss.isQuadratic) return 1;
+  if (loss.isQuadratic || loss.reach) return 1;
   const curvatures = new Float64Array(rows);
   loss.curvatures(at, curvatures);
   return sumOver(rows, (row) => curvatures[row]) / sumOver(rows, (row) => weights[row]);

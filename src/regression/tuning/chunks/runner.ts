@@ -1,12 +1,13 @@
 // From a chunk to its fits, on the thread that calls.
 import { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { type Run, withScope } from '../../../core/run.js';
-import { countNonZero } from '../../../core/vector.js';
+import { countNonZero, repeated } from '../../../core/vector.js';
+import { repeatMatrix } from '../../../design/block-matrix.js';
 import { Design } from '../../../design/design.js';
-import { lossOn } from '../../../losses/index.js';
+import { type Loss, lossOn } from '../../../losses/index.js';
 import type { ErrorEstimate } from '../choose.js';
 import { splitWeights } from '../folds.js';
-import { MEASURES } from '../measures.js';
+import { MEASURES, type Predicted } from '../measures.js';
 import { addOffset, linearPart } from '../../../solvers/regression/problem.js';
 import type { Estimate, Estimator, Problem, Solution } from '../../../solvers/regression/types.js';
 import { buildEstimator } from '../../plan.js';
@@ -43,7 +44,7 @@ export function toDense(estimate: SparseEstimate, size: number): Estimate {
 /** A fold's training problem, and the rows that it is scored on. */
 export class Fold {
   readonly problem: Problem;
-  readonly heldOut?: Pick<Problem, 'design' | 'loss' | 'offset'>;
+  readonly heldOut?: Pick<Problem, 'design' | 'offset'> & Pick<Predicted, 'loss' | 'linked'>;
 
   constructor(
     private readonly job: ScoringJob,
@@ -51,22 +52,36 @@ export class Fold {
     workspace: Workspace,
   ) {
     const { matrix, y, weights, offset, folds, validation, options } = job;
+    const { outputs = 1 } = job.settings;
     if (folds && index !== ALL_ROWS) {
       const { training, heldOut } = splitWeights(folds, weights, index);
       const rows = `y ${folds.isOrdered ? 'before' : 'outside'} fold ${index}`;
       this.problem = problemWithWeights(job, matrix, training, workspace, rows);
-      const loss = lossOn(options, { y, weights: heldOut });
-      this.heldOut = { design: this.problem.design, loss, offset };
+      const loss = lossOn(options, { y, weights: heldOut, outputs });
+      const ofRows = (counts: (row: number) => boolean): Loss =>
+        lossOn(options, { y, weights: weights.map((weight, row) => (counts(row) ? weight : 0)) });
+      const linked = loss.definition.linksRows
+        ? {
+            whole: ofRows((row) => training[row] + heldOut[row] > 0),
+            training: ofRows((row) => training[row] > 0),
+          }
+        : undefined;
+      this.heldOut = { design: this.problem.design, loss, linked, offset };
       return;
     }
     this.problem = problemWithWeights(job, matrix, weights, workspace);
     if (!validation) return;
     const { scales, centers } = this.problem.design;
-    const scaling = { intercept: false, scales };
-    const design = new Design(validation.matrix, validation.weights, scaling, workspace);
+    const design = new Design(
+      repeatMatrix(validation.matrix, outputs),
+      repeated(validation.weights, outputs),
+      { intercept: false, scales },
+      workspace,
+    );
     // These rows are centred as the training rows were.
     design.centers.set(centers);
-    this.heldOut = { design, loss: lossOn(options, validation), offset: validation.offset };
+    const loss = lossOn(options, { ...validation, outputs });
+    this.heldOut = { design, loss, offset: validation.offset };
   }
 
   /** `known` is X̃β on the job's own rows, if the solver has it. */
@@ -81,7 +96,7 @@ export class Fold {
         rows.design === design && known
           ? addOffset(known.slice(), rows.offset)
           : linearPart(rows, coefficients);
-      return error({ loss: rows.loss, intercept, linear });
+      return error({ loss: rows.loss, linked: rows.linked, intercept, linear });
     };
     return {
       nonZero: estimate?.values.length ?? countNonZero(coefficients),

@@ -63,11 +63,17 @@ function rowOf(
   return result;
 }
 
+/** Whether there are kernels for its loss. */
+export const runsOnTensors = ({ loss }: Problem): boolean =>
+  loss.form.kind === 'rows' && loss.outputs === 1;
+
 export class TensorLoss {
   /** A coefficient is this times its value in a tensor. */
   readonly coefficientUnit: number;
   /** A gradient, or the lambda of an absolute term, is this times its value in a tensor. */
   readonly gradientUnit: number;
+  /** A response or an intercept is this plus `responseUnit` times its value in a tensor. */
+  private readonly center: number;
   private readonly responseUnit: number;
   private readonly matrix: tf.Tensor2D;
   private readonly rowLoss: UploadedLoss;
@@ -85,9 +91,11 @@ export class TensorLoss {
     const [{ design, loss, offset, response, nullIntercept, curvatureBound }] = problems;
     const { tensor, unit } = uploadDesign(design, scope);
     const spread = Math.sqrt(dot(response, response) / design.totalWeight) || 1;
-    const [center, responseUnit] = loss.isQuadratic
-      ? [interceptOf(nullIntercept, 0), spread]
-      : [0, 1];
+    if (loss.form.kind !== 'rows') throw new Error(`No kernels for a ${loss.form.kind} loss`);
+    const center = (this.center = loss.definition.isOfDifference
+      ? interceptOf(nullIntercept, 0)
+      : 0);
+    const responseUnit = loss.isQuadratic ? spread : loss.unit;
     const meanWeight = design.totalWeight / design.rows;
     this.run = run;
     this.matrix = tensor;
@@ -144,10 +152,9 @@ export class TensorLoss {
       const { loss, nullIntercept } = this.problems[problem];
       // Under the squared loss the first step finds the intercepts exactly.
       if (loss.isQuadratic) return 0;
-      if (!warmStart) return interceptOf(nullIntercept, 0);
-      return (
-        interceptOf(warmStart.intercept, 0) - this.interceptShift(problem, warmStart.coefficients)
-      );
+      const intercept = interceptOf(warmStart?.intercept ?? nullIntercept, 0);
+      const shift = warmStart ? this.interceptShift(problem, warmStart.coefficients) : 0;
+      return (intercept - shift - this.center) / this.responseUnit;
     };
     return {
       coefficients: uploadRows(
@@ -173,7 +180,7 @@ export class TensorLoss {
           coefficients,
           intercept: loss.isQuadratic
             ? this.problems[problem].nullIntercept
-            : read[tensors.length - 1][fit] + shift,
+            : this.center + this.responseUnit * read[tensors.length - 1][fit] + shift,
           linear: rowOf(read[1], predictors ? design.rows : 0, fit, this.responseUnit, shift),
         };
       }),

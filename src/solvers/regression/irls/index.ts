@@ -121,11 +121,14 @@ async function irls(
   let iterations = 0;
   let isEscaping = false;
   let lastMove = Infinity;
+  let { reach } = loss;
   for (let round = 1; ; round++) {
     await context.run.checkpoint();
+    let isExact = true;
     const solveModel = (start: Estimate, needsDf?: boolean): Promise<Solution> =>
       withScope(async (scope) => {
-        const model = quadraticModel(problem, current, scope.workspace, current.linear);
+        const model = quadraticModel(problem, current, scope.workspace, current.linear, reach);
+        isExact = model.isExact;
         const remaining = context.maxIterations && Math.max(maxIterations - iterations, 1);
         const solver = method(model, { ...context, scope, maxIterations: remaining, needsDf });
         const solved = await solver.solve(lambdas, start);
@@ -150,9 +153,12 @@ async function irls(
     addIntercepts(moves, rise, loss.outputs);
     for (let row = 0; row < rows; row++) if (weights[row] === 0) moves[row] = 0;
     // Relative to the predictor, since rows far from the boundary have large ones that hardly matter.
-    const jitter = Math.min(problem.design.meanError(next.coefficients), LARGEST_JITTER);
-    const reach = largestMagnitude(rangeOf(next.linear, weights));
-    const move = Math.max(largestMagnitude(moves) - jitter, 0) / Math.max(1, reach / 100);
+    const jitter = Math.min(
+      problem.design.meanError(next.coefficients),
+      LARGEST_JITTER * loss.unit,
+    );
+    const largest = largestMagnitude(rangeOf(next.linear, weights));
+    const move = Math.max(largestMagnitude(moves) - jitter, 0) / Math.max(loss.unit, largest / 100);
     if (move > SMALL_MOVE) {
       isEscaping =
         escapes(problem, moves) &&
@@ -161,7 +167,9 @@ async function irls(
         !headsForBound(step, problem, penalty);
     }
 
-    const isSettled = move <= tolerance || Math.max(move, lastMove) <= SMALL_MOVE;
+    // A model that is not exact gains only a steady factor in each step, until rounding stops it.
+    const isSmall = Math.max(move, lastMove) <= SMALL_MOVE && (isExact || move >= lastMove);
+    const isSettled = move <= tolerance || isSmall;
     const isLost = isEscaping && objectiveAt(next) < SEPARATED_OBJECTIVE * firstObjective;
     if (isSettled || isLost || round === MAXIMUM_IRLS_STEPS || iterations >= maxIterations) {
       const converged = solution.converged && isSettled && !isEscaping;
@@ -178,8 +186,9 @@ async function irls(
 
     const ceiling = objective * (1 + OBJECTIVE_ROUNDING);
     objective = objectiveAt(next);
+    let length = 1;
     for (let halving = 1; !(objective <= ceiling) && halving <= MAXIMUM_HALVINGS; halving++) {
-      const length = 2 ** -halving;
+      length /= 2;
       next = at({
         coefficients: current.coefficients.map((value, column) => value + length * step[column]),
         intercept: eachIntercept(
@@ -189,6 +198,9 @@ async function irls(
       });
       objective = objectiveAt(next);
     }
+    // As a trust region does, it shrinks with a step that was too long.
+    if (reach && loss.reach)
+      reach = Math.min(length < 1 ? Math.max((reach * length) / 4, 1) : 4 * reach, loss.reach);
     current = next;
     lastMove = move;
   }

@@ -1,6 +1,5 @@
 // Z = UAᵀ, the columns of a face of a sparse X. It is known by its products, and never formed.
 import { addMultiple } from '../../../../kernels/host/linear-algebra/dense/index.js';
-import type { Pattern } from '../../../../kernels/host/regression/design/index.js';
 import { ENTRY_WORK } from '../../../../kernels/host/regression/sparse-design/index.js';
 import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
@@ -41,7 +40,7 @@ export class FaceColumns implements WideColumns {
 
   constructor(
     private readonly design: Design,
-    pattern: Pattern,
+    pattern: NonNullable<Design['pattern']>,
     private readonly face: Face,
     private readonly workspace: Workspace,
   ) {

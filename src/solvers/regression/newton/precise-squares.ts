@@ -48,11 +48,17 @@ export class PreciseSquares {
   constructor(problem: LeastSquares, quadratic?: Quadratic) {
     const { matrix, rows, columns, factors, rootWeights, intercept, squaredNorms } = problem.design;
     const roots = new PreciseVector(rootWeights.slice());
-    const totalWeight = roots.dot(roots);
-    const centre = (vector: PreciseVector): PreciseVector =>
-      intercept
-        ? vector.addMultiple(negate(divide(roots.dot(vector), totalWeight)), roots)
-        : vector;
+    const { blocks } = problem.design;
+    const levels = Array.from({ length: intercept ? blocks : 0 }, (_, block) => {
+      const isInBlock = (row: number): boolean => Math.floor((row * blocks) / rows) === block;
+      const level = new PreciseVector(rootWeights.map((root, row) => (isInBlock(row) ? root : 0)));
+      return { level, total: level.dot(level) };
+    });
+    const centre = (vector: PreciseVector): PreciseVector => {
+      for (const { level, total } of levels)
+        vector.addMultiple(negate(divide(level.dot(vector), total)), level);
+      return vector;
+    };
     this.height = heightOf(problem, quadratic);
     this.response = centre(new PreciseVector(problem.response.slice()));
     withWorkspace((workspace) => {

@@ -1,0 +1,50 @@
+// Adding a number to a column's coefficient in every class changes no probability. Where it changes no penalty
+// either, the solution is not unique. As in glmnet, the one reported has a mean of 0 or else a median of 0.
+import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
+import { mean } from '../core/statistics.js';
+import { tabulate } from '../core/vector.js';
+import { scaleBounds } from '../penalties/bounds.js';
+import type { Lambdas } from '../penalties/types.js';
+import type { Regression } from './regression.js';
+
+/** A penalty that rises by this share has not changed. */
+const ROUNDING = 1e-12;
+
+function median(values: Float64Array): number {
+  const sorted = values.slice().sort();
+  return (sorted[(values.length - 1) >> 1] + sorted[values.length >> 1]) / 2;
+}
+
+export function centreClasses(
+  { job: { settings, outputs }, estimator: { penalty }, problem }: Regression,
+  coefficients: Float64Array,
+  lambdas: Lambdas,
+): Float64Array {
+  const columns = coefficients.length / outputs;
+  const bounds = settings.bounds && scaleBounds(settings.bounds, problem.design.scales);
+  const valueOf = (values: Float64Array): number =>
+    withWorkspace((workspace) => penalty.value(workspace.float64(values), lambdas));
+  const ceiling = valueOf(coefficients) * (1 + ROUNDING);
+  const factors =
+    settings.coefficientWeights ?? (settings.structure ? undefined : settings.fusionWeights);
+  for (const ofPenalised of [mean, median, () => 0]) {
+    const centers = tabulate(columns, (column) => {
+      const own = tabulate(outputs, (output) => coefficients[output * columns + column]);
+      return factors?.[column] === 0 ? mean(own) : ofPenalised(own);
+    });
+    const centred = tabulate(coefficients.length, (at) => coefficients[at] - centers[at % columns]);
+    const isAllowed =
+      !bounds ||
+      centred.every((value, at) => value >= bounds.lower[at] && value <= bounds.upper[at]);
+    if (isAllowed && valueOf(centred) <= ceiling) return centred;
+  }
+  return coefficients;
+}
+
+/** Of some clusters, those of the first class whose column is in use in every class. Each is a direction that changes nothing. */
+export function countFlat(firsts: number[], coefficients: Float64Array, outputs: number): number {
+  const columns = coefficients.length / outputs;
+  const isInAll = (column: number): boolean =>
+    !tabulate(outputs, (output) => coefficients[output * columns + column]).includes(0);
+  return firsts.filter((first) => first < columns && isInAll(first)).length;
+}

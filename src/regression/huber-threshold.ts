@@ -1,0 +1,78 @@
+// The Huber loss's default threshold, from a robust scale of the noise.
+//
+// y's own spread also holds all that X explains. So a lasso is followed down, each fit with the threshold
+// that the last one's residuals gave, and the least scale is kept, once it has been charged for the fit's size.
+import { type Run, withScope } from '../core/run.js';
+import { NORMAL_MEDIAN, weightedMean } from '../core/statistics.js';
+import { countNonZero, largestMagnitude } from '../core/vector.js';
+import type { DesignMatrix } from '../design/types.js';
+import {
+  lessOffset,
+  linearPart,
+  lossDescent,
+  nullEstimate,
+} from '../solvers/regression/problem.js';
+import type { Estimate } from '../solvers/regression/types.js';
+import type { Job } from './input/job.js';
+import { buildEstimator } from './plan.js';
+import { problemWithWeights } from './problem.js';
+import { effectiveRows } from './tuning/criteria.js';
+
+/** Huber's constant: under normal noise, the fit is 95% as efficient as least squares. */
+const SCALES = 1.345;
+/** Lambda is halved at most this often, or until this many fits in a row have lowered the scale by under this share. */
+const [HALVINGS, PATIENCE, LEAST_GAIN] = [16, 3, 0.01];
+
+function weightedMedian(values: Float64Array, weights: Float64Array): number {
+  const order = Int32Array.from(values.keys())
+    .filter((row) => weights[row] > 0)
+    .sort((a, b) => values[a] - values[b]);
+  const half = weights.reduce((sum, weight) => sum + weight, 0) / 2;
+  let [at, passed] = [0, weights[order[0]]];
+  while (passed < half * (1 - 1e-12)) passed += weights[order[++at]];
+  return passed > half * (1 + 1e-12)
+    ? values[order[at]]
+    : (values[order[at]] + values[order[at + 1]]) / 2;
+}
+
+/** By the median absolute deviation or, where most values are equal, by the mean one. */
+function robustScale(values: Float64Array, weights: Float64Array, isCentred: boolean): number {
+  const center = isCentred ? weightedMedian(values, weights) : 0;
+  const sizes = values.map((value) => Math.abs(value - center));
+  return (
+    weightedMedian(sizes, weights) / NORMAL_MEDIAN ||
+    weightedMean(sizes, weights) * Math.sqrt(Math.PI / 2)
+  );
+}
+
+export async function usualThreshold(job: Job, matrix: DesignMatrix, run: Run): Promise<number> {
+  const { weights, options } = job;
+  const y = lessOffset(job.y, job.offset);
+  const rows = effectiveRows(weights);
+  let least = robustScale(y, weights, options.intercept);
+  if (least === 0) return 1;
+  let start: Estimate | undefined;
+  /** Lambda over the threshold, to which the gradient is in proportion. */
+  let strength: number | undefined;
+  for (let step = 1, idle = 0; step <= HALVINGS && idle < PATIENCE; step++) {
+    const threshold = SCALES * least;
+    const residuals = await withScope(async (scope) => {
+      const own = { y, options: { ...options, threshold, standardize: true } };
+      const problem = problemWithWeights(own, matrix, weights, scope.workspace);
+      strength ??= largestMagnitude(lossDescent(problem, nullEstimate(problem))) / threshold;
+      const lambdas = { lambda1: (strength * threshold) / 2 ** step, lambda2: 0 };
+      start = await buildEstimator('lasso', { size: matrix.columns }, scope.workspace)
+        .createSolver(problem, { run, scope })
+        .solve(lambdas, start);
+      const linear = linearPart(problem, start.coefficients);
+      return problem.loss.errors?.({ linear, intercept: start.intercept }) as Float64Array;
+    });
+    const used = countNonZero((start as Estimate).coefficients) / rows;
+    if (used > 1 / 2) break;
+    // As in GCV, this is the size of an error on new rows.
+    const scale = robustScale(residuals, weights, options.intercept) / (1 - used);
+    idle = scale < (1 - LEAST_GAIN) * least ? 0 : idle + 1;
+    if (scale > 0) least = Math.min(least, scale);
+  }
+  return SCALES * least;
+}

@@ -1,0 +1,205 @@
+// Reads y in any of its forms, as the columns that a loss takes.
+import { describeValue, FusefitError, invalidInput } from '../../core/errors.js';
+import { copyRow, isList, readMatrix } from '../../core/matrix.js';
+import { checkOptionNames } from '../../core/options.js';
+import { isTensor, readVector } from '../../core/vector.js';
+import { NO_START } from '../../losses/cox/risk-sets.js';
+import { LOSSES, type LossName } from '../../losses/index.js';
+import type { Extent } from '../../structures/index.js';
+import type { Label } from '../model/fields.js';
+
+/** The most predictors, which are rows times classes: each of a solver's vectors then takes 270 MB. */
+const MOST_PREDICTORS = 2 ** 25;
+
+export interface Response {
+  /** Column after column. A class or a stratum is given by its place among the labels. */
+  y: Float64Array;
+  outputs: number;
+  /** Both are in ascending order. */
+  classes?: Label[];
+  strata?: Label[];
+}
+
+const isText = (given: unknown): given is string[] =>
+  Array.isArray(given) && given.some((label) => typeof label === 'string');
+
+const isRecord = (given: unknown): given is Record<string, unknown> =>
+  typeof given === 'object' && given !== null && !(Symbol.iterator in given) && !isTensor(given);
+
+const isSurvival = (given: unknown): boolean =>
+  isRecord(given) && ('time' in given || 'event' in given);
+
+/** A tensor of one row or column is a vector. */
+function isMatrix(given: unknown): boolean {
+  if (isTensor(given)) return given.rank === 2 && !given.shape.includes(1);
+  return Array.isArray(given) ? isList(given[0]) : isRecord(given) && 'data' in given;
+}
+
+/** The loss for a y, if none is named. Numbers in quotes are more likely a mistake than classes. */
+export function usualLoss(y: unknown): LossName {
+  if (isSurvival(y)) return 'cox';
+  const isWord = (label: unknown): boolean => typeof label === 'string' && Number.isNaN(+label);
+  if (!isText(y) || !y.every((label) => typeof label === 'string') || !y.some(isWord))
+    return 'squared';
+  return new Set(y).size > 2 ? 'multinomial' : 'logistic';
+}
+
+/** A matrix with a row for each of X's, column after column. */
+async function readColumns(name: string, given: unknown, length: Extent): Promise<Float64Array> {
+  const view = await readMatrix(name, given);
+  const { rows, columns } = view;
+  if (rows !== length.count || columns === 0) {
+    throw invalidInput(
+      `${name} is ${rows} × ${columns}, but needs ${length.count} rows to match ${length.of}, and at least one column.`,
+    );
+  }
+  const [values, own] = [new Float64Array(rows * columns), new Float64Array(columns)];
+  for (let row = 0; row < rows; row++) {
+    copyRow(view, row, own);
+    for (let column = 0; column < columns; column++) values[column * rows + row] = own[column];
+  }
+  return values;
+}
+
+async function readPlaces(
+  name: string,
+  given: unknown,
+  length: Extent,
+  known?: Label[],
+): Promise<{ places: Float64Array; labels: Label[] }> {
+  // Text is checked for its length as a vector of zeros.
+  const vector = isText(given) ? Array.from(given, () => 0) : given;
+  const numbers = await readVector(name, vector, { length, allowBooleans: true });
+  const all: Label[] = isText(given) ? given : Array.from(numbers, (label) => label + 0);
+  const stray = isText(given) ? given.findIndex((label) => typeof label !== 'string') : -1;
+  if (stray >= 0) {
+    throw invalidInput(
+      `${name}[${stray}] is ${describeValue(all[stray])}, but other labels are text. Give every row a label of the same kind.`,
+    );
+  }
+  const labels = known ?? [...new Set(all)].sort((a, b) => (a < b ? -1 : 1));
+  const placeOf = new Map(labels.map((label, place) => [String(label), place]));
+  const places = Float64Array.from(all, (label, row) => {
+    const place = placeOf.get(String(label));
+    if (place !== undefined) return place;
+    throw invalidInput(
+      `${name}[${row}] is ${describeValue(label)}, a class that y does not have. Leave that row out.`,
+    );
+  });
+  return { places, labels };
+}
+
+async function readSurvival(name: string, given: unknown, length: Extent): Promise<Response> {
+  if (!isSurvival(given)) {
+    throw invalidInput(
+      `The cox loss needs ${name} as { time, event }, with start and strata if there are any, but it is ${describeValue(given)}.`,
+    );
+  }
+  checkOptionNames(name, given, ['time', 'event', 'start', 'strata']);
+  const fields = given as Record<string, unknown>;
+  const readTimes = (field: string): Promise<Float64Array> =>
+    readVector(`${name}.${field}`, fields[field], { length, nonNegative: true });
+  const time = await readTimes('time');
+  const event = await readVector(`${name}.event`, fields.event, { length, allowBooleans: true });
+  const start = fields.start === undefined ? time.map(() => NO_START) : await readTimes('start');
+  const strata =
+    fields.strata === undefined
+      ? undefined
+      : await readPlaces(`${name}.strata`, fields.strata, length);
+  const y = new Float64Array(4 * length.count);
+  [time, event, start, strata?.places ?? []].forEach((column, at) =>
+    y.set(column, at * length.count),
+  );
+  return { y, outputs: 1, strata: strata?.labels };
+}
+
+async function readClasses(
+  name: string,
+  given: unknown,
+  loss: LossName,
+  length: Extent,
+  known?: Label[],
+): Promise<Response> {
+  const { places: y, labels: classes } = await readPlaces(name, given, length, known);
+  const { length: count } = classes;
+  if (count < 2) {
+    throw invalidInput(
+      `Every label in ${name} is ${describeValue(classes[0])}. The ${loss} loss needs two classes at least.`,
+    );
+  }
+  if (loss === 'logistic') {
+    if (count === 2) return { y, outputs: 1, classes };
+    throw invalidInput(
+      `${name} has ${count} labels, but the logistic loss takes two. Use the multinomial loss.`,
+    );
+  }
+  const areAmounts = classes.some((label) => typeof label === 'number' && label % 1 !== 0);
+  if (!known && areAmounts && count > y.length / 2) {
+    throw invalidInput(
+      `${name} has ${count} different values in ${y.length} rows, but the multinomial loss needs classes. Use the squared loss for amounts.`,
+    );
+  }
+  if (count * y.length <= MOST_PREDICTORS) return { y, outputs: count, classes };
+  throw new FusefitError(
+    'TOO_LARGE',
+    `${name} has ${count} classes in ${y.length} rows, and the limit of their product is ${MOST_PREDICTORS}. Merge the rare classes, or use fewer rows.`,
+  );
+}
+
+async function readForm(
+  name: string,
+  given: unknown,
+  loss: LossName,
+  length: Extent,
+  classes?: Label[],
+): Promise<Response> {
+  if (loss === 'cox') return readSurvival(name, given, length);
+  if (isSurvival(given))
+    throw invalidInput(`${name} has times and events, which need the cox loss, not ${loss}.`);
+  if (isMatrix(given)) {
+    const y = await readColumns(name, given, length);
+    const outputs = y.length / length.count;
+    if (loss === 'squared') return { y, outputs };
+    if (outputs === 1) return readForm(name, y, loss, length, classes);
+    const remedy = LOSSES[loss].hasClasses ? 'Give each row one label.' : 'Fit each by itself.';
+    throw invalidInput(
+      `${name} has ${outputs} columns, but only the squared loss takes several responses. ${remedy}`,
+    );
+  }
+  if (loss === 'multinomial' || classes || (loss === 'logistic' && usualLoss(given) !== 'squared'))
+    return readClasses(name, given, loss, length, classes);
+  return { y: await readVector(name, given, { length, allowBooleans: true }), outputs: 1 };
+}
+
+/** Validation rows must be of the training rows' `classes`. */
+export async function readResponse(
+  name: string,
+  given: unknown,
+  loss: LossName,
+  length: Extent,
+  classes?: Label[],
+): Promise<Response> {
+  const response = await readForm(name, given, loss, length, classes);
+  LOSSES[loss].checkResponse?.(response.y, name);
+  return response;
+}
+
+/** Output after output. Several outputs take a matrix, or that row after row; responses also take one value a row. */
+export async function readOffset(
+  name: string,
+  given: unknown,
+  { outputs, classes }: Response,
+  length: Extent,
+): Promise<Float64Array> {
+  if (outputs === 1) return readVector(name, given, { length });
+  const rows = length.count;
+  const flat = isMatrix(given) ? undefined : await readVector(name, given);
+  if (flat?.length === rows && !classes)
+    return new Float64Array(rows * outputs).map((_, at) => flat[at % rows]);
+  const matrix = flat?.length === rows * outputs ? { data: flat, rows, columns: outputs } : given;
+  const offset = isMatrix(matrix) ? await readColumns(name, matrix, length) : undefined;
+  if (offset?.length === rows * outputs) return offset;
+  throw invalidInput(
+    `${name} must be a matrix of ${rows} rows and ${outputs} columns, one for each ${classes ? 'class. What is added to all classes alike changes nothing' : 'response, or have one value a row'}.`,
+  );
+}
