@@ -1,6 +1,6 @@
 import { largestMagnitude } from '../core/vector.js';
 import { formatNumber } from '../core/display.js';
-import { FusefitError, invalidInput } from '../core/errors.js';
+import { invalidInput } from '../core/errors.js';
 import type { CommonOptions } from '../core/options.js';
 import { type Run, type Scope, solve } from '../core/run.js';
 import { rangeOf } from '../core/statistics.js';
@@ -9,7 +9,6 @@ import type { PathProblem } from './tuning/solve-path.js';
 import type { Design } from '../design/design.js';
 import type { DesignMatrix } from '../design/types.js';
 import { storeDesignMatrix } from '../design/store.js';
-import { runsOnTensors } from '../solvers/regression/first-order/tensor-loss.js';
 import type { Estimator, Problem, SolverContext } from '../solvers/regression/types.js';
 import { adapt, toAdaptiveWeights } from './adaptive/adapt.js';
 import type { AdaptiveWeights } from './adaptive/saved.js';
@@ -115,13 +114,6 @@ export async function loadRegression(
         }
       : given;
   const problem = problemWithWeights(job, matrix, job.weights, workspace);
-  if (job.options.solver !== 'auto' && !runsOnTensors(problem)) {
-    const subject = loss === 'squared' ? 'several responses' : `the ${loss} loss`;
-    throw new FusefitError(
-      'INVALID_OPTION',
-      `solver "${job.options.solver}" does not take ${subject}. Use "auto".`,
-    );
-  }
   checkScales(problem, narrowing);
   warnOfWideOffsets(problem, run);
   if (!standardize) warnOfUnevenScales(problem.design, job, run);

@@ -5,7 +5,14 @@ import { dispatch } from '../../kernels/runtime/wgsl/dispatch.js';
 import { seededRandom } from '../../src/core/random.js';
 import { denoiseImage, fit, useBackend } from '../../src/index.js';
 import { describeOnGpus } from '../support/backends.js';
-import { CALLS, FIRST_ORDER_FITS, labels, X, y } from '../support/every-solver.js';
+import {
+  CALLS,
+  FIRST_ORDER_FITS,
+  FIRST_ORDER_LOSSES,
+  labels,
+  X,
+  y,
+} from '../support/every-solver.js';
 import { noisyBlocks, scatteredMask } from '../support/image-reference.js';
 
 const normal = (...shape) =>
@@ -168,6 +175,8 @@ describeOnGpus('stock operations', () => {
       await fit(X, y, brief);
       await fit(X, labels, { ...brief, loss: 'logistic' });
     }
+    for (const [response, options] of Object.values(FIRST_ORDER_LOSSES))
+      await fit(X, response, { ...options, lambda1: 1, solver: 'fista', maxIterations: 30 });
     const stack = { data: noisyBlocks(12, 4), width: 4, height: 4, depth: 3 };
     await denoiseImage(stack, { lambda: 0.1, sparsity: 0.01 });
     vi.spyOn(tf.backend(), 'largestTensor').mockReturnValue(625);

@@ -12,6 +12,35 @@ import { noisyBlocks } from './image-reference.js';
 import { range, simulate } from './regression.js';
 
 export const { X, y, labels } = simulate(30, 8);
+
+/** A response of each further kind, which follows from y. Times are often tied. */
+export function responsesTo(X, y) {
+  const time = y.map((value, row) => 1 + Math.ceil(6 * Math.exp(-value / 9) + (row % 4)));
+  const survival = {
+    time,
+    event: y.map((_, row) => Number(row % 7 > 1)),
+    start: time.map((own, row) => (row % 3 === 0 ? own - 2 : 0)),
+    strata: y.map((_, row) => (row % 5 < 2 ? 'a' : 'b')),
+  };
+  return {
+    survival,
+    classes: y.map((value, row) =>
+      row % 5 === 0 ? row % 3 : Number(value > 0) + Number(X[row][1] > 0),
+    ),
+    pair: y.map((value, row) => [value, 100 + X[row][0] - X[row][5] + Math.cos(row)]),
+    amounts: y.map((value) => Math.exp(value / 9)),
+  };
+}
+
+const { survival, classes, pair } = responsesTo(X, y);
+/** The arguments of `fit` after X, for each loss that has tensor code of its own. */
+export const FIRST_ORDER_LOSSES = {
+  logistic: [labels, { loss: 'logistic' }],
+  cox: [survival, { loss: 'cox' }],
+  multinomial: [classes, { loss: 'multinomial' }],
+  'several responses': [pair, {}],
+};
+
 const both = { lambda1: 2, lambda2: 3 };
 const grid = { lambda1: [8, 2], lambda2: [6, 1] };
 const ring = { kind: 'graph', edges: range(8, (at) => [at, (at + 1) % 8]) };

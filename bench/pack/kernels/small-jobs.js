@@ -3,7 +3,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { spliceRows } from '../../../kernels/tensor/image/splice-rows/index.js';
 import { crossValidate, denoiseImage, fit } from '../../../src/index.js';
-import { FIRST_ORDER_FITS, labels, X, y } from '../../../test/support/every-solver.js';
+import { FIRST_ORDER_FITS, FIRST_ORDER_LOSSES, X, y } from '../../../test/support/every-solver.js';
 import { INPUTS } from '../inputs.js';
 
 const brief = { maxIterations: 8 };
@@ -56,8 +56,21 @@ export const SMALL_JOBS = {
     stack: 'volume',
   }),
   tiles: spliceTiles,
-  'a logistic fit': () =>
-    fit(X, labels, { ...brief, loss: 'logistic', lambda1: 1, solver: 'fista' }),
+  'a long Cox fit'() {
+    const { X, y } = INPUTS.regression([1031, 5]);
+    const response = {
+      time: y.map((value) => Math.ceil(50 * Math.abs(value))),
+      event: y.map((_, row) => Number(row % 3 > 0)),
+      strata: y.map((_, row) => Number(row % 7 > 1)),
+    };
+    return fit(X, response, { ...brief, loss: 'cox', lambda1: 1, solver: 'fista' });
+  },
+  ...Object.fromEntries(
+    Object.entries(FIRST_ORDER_LOSSES).map(([name, [response, options]]) => [
+      `a fit of ${name}`,
+      () => fit(X, response, { ...brief, ...options, lambda1: 1, solver: 'fista' }),
+    ]),
+  ),
   ...Object.fromEntries(
     Object.entries(FIRST_ORDER_FITS).map(([name, options]) => [
       name,

@@ -3,7 +3,6 @@ import { threadCount } from '../../../kernels/runtime/wasm/runtime.js';
 import { FusefitError } from '../../core/errors.js';
 import type { Run } from '../../core/run.js';
 import { fitsInTensor } from '../../design/design-tensor.js';
-import { runsOnTensors } from '../../solvers/regression/first-order/tensor-loss.js';
 import type { Regression } from '../regression.js';
 import { toPlainJob } from './chunks/plain-job.js';
 import { threadRoute } from './chunks/threads.js';
@@ -130,10 +129,10 @@ export function chooseRoutes(job: ScoringJob, regression: Regression, tuning: Tu
   if (!method || job.foldTerms) return { host, usual: host };
   const onDevice = (run: Run): Route => deviceRoute(job, method, { ...context, run }, host);
   if (solver !== 'auto') return { host, usual: onDevice(context.run) };
-  const values = job.matrix.rows * job.matrix.columns;
+  const values = job.matrix.rows * job.matrix.columns * problem.design.blocks;
   const isSure =
-    context.run.backend === 'cuda' && values >= SURE_PROBLEM && !problem.design.pattern;
+    context.run.backend === 'cuda' && values >= SURE_PROBLEM && !job.matrix.stored?.pattern;
   const isOpen = context.run.isGpu && values >= LARGE_PROBLEM && job.tolerance === undefined;
-  const mayTry = isOpen && runsOnTensors(problem) && fitsInTensor(problem.design);
+  const mayTry = isOpen && fitsInTensor(problem.design.firstBlock(context.scope.workspace));
   return { host, usual: mayTry ? quickerRoute(host, onDevice, context.run, isSure) : host };
 }

@@ -172,7 +172,7 @@ export function annealing(
   const rows = factors.length + matrix.fusionFactors.length;
   const extrapolation = new Extrapolation();
   checkAnnealingSize(rows);
-  const size = { rows: problems[0].design.rows, columns: factors.length, width: rows };
+  const size = { ...loss.size, width: Math.max(rows, loss.size.width) };
   const bounds = limits?.map((own) => onRowsOfT(own, rows));
   const anneal = (fits: BatchedFit[], isScored: boolean): Promise<FirstOrderFit[]> =>
     withScope(async (scope) => {

@@ -15,8 +15,8 @@ const [TERMS_PER_VALUE, TERMS_PER_LAUNCH] = [100, 2 ** 20];
 const FEWEST_COUNTED = 16;
 
 /** The work of one fit in an iteration. */
-export interface FitSize extends Pick<Design, 'rows' | 'columns'> {
-  /** The most values that one of a penalty's tensors holds for a fit. */
+export interface FitSize extends Pick<Design, 'rows' | 'columns' | 'blocks'> {
+  /** The most values that another of its tensors holds for a fit. */
   width: number;
 }
 
@@ -24,12 +24,12 @@ function checkWidth(width: number): void {
   if (width <= maximumRowLength()) return;
   throw new FusefitError(
     'TOO_LARGE',
-    `The penalty has ${width} terms, and this backend takes ${maximumRowLength()}. Use solver "auto", or the wasm backend.`,
+    `The penalty or loss has ${width} terms, and this backend takes ${maximumRowLength()}. Use solver "auto", or the wasm backend.`,
   );
 }
 
-const termsOf = ({ rows, columns, width }: FitSize): number =>
-  rows * columns + TERMS_PER_VALUE * width;
+const termsOf = ({ rows, columns, blocks, width }: FitSize): number =>
+  (rows * columns) / blocks + TERMS_PER_VALUE * width;
 
 function mostFits(size: FitSize, run: Run): number {
   const { values, terms } = batchCapacity(run.isGpu);
@@ -40,7 +40,8 @@ function mostFits(size: FitSize, run: Run): number {
 /** How many fits the device does about as quickly as one. */
 export function idleFits(size: FitSize, run: Run): number {
   const { idleTerms, idleFits } = batchCapacity(run.isGpu);
-  return Math.min(Math.max(Math.floor(idleTerms / termsOf(size)), idleFits), mostFits(size, run));
+  const fits = Math.max(Math.floor(idleTerms / termsOf(size)), Math.ceil(idleFits / size.blocks));
+  return Math.min(fits, mostFits(size, run));
 }
 
 /** Calls `solve` on even shares of the fits. A failure of the device is thrown from here, to be caught. */
@@ -65,6 +66,6 @@ export function iterationsOf(fits: number, size: FitSize, count: number): Worklo
     kind: `regression ${size.rows} ${size.columns} ${size.width}`,
     firstBudget: FIRST_BUDGET,
     units: count,
-    cost: Math.max(fits, FEWEST_COUNTED) * termsOf(size) + TERMS_PER_LAUNCH,
+    cost: Math.max(fits, FEWEST_COUNTED / size.blocks) * termsOf(size) + TERMS_PER_LAUNCH,
   };
 }

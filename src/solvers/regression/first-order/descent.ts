@@ -237,11 +237,16 @@ export class Descent {
     const { next, proxed, descended, boosts } = this.advance(state, true);
     const { result, errors, unclipped = result, slack } = proxed;
     const { gradient, pulled, slopes, predictors, intercepts } = this.evaluate(next);
+    const boosted = slack && boosts ? tf.mul<tf.Tensor2D>(slack, boosts) : slack;
+    const imbalance = this.batch.imbalance?.(slopes);
     const [sums] = sumGapTerms(
       {
         ...{ result: next.coefficients, descended, errors, unclipped, pulled, slopes },
         descendedAgain: this.safeStep(result, gradient, pulled),
-        slack: slack && boosts ? tf.mul<tf.Tensor2D>(slack, boosts) : slack,
+        // The intercepts of classes count as duality-gap.ts counts a single one.
+        slack: imbalance
+          ? tf.add<tf.Tensor2D>(tf.mul(imbalance, this.steps), boosted ? tf.abs(boosted) : 0)
+          : boosted,
         ...{ weights: this.batch.weights, reciprocals: this.method.reciprocals },
       },
       {},

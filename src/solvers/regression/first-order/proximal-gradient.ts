@@ -20,10 +20,9 @@ function proximalGradient(
     const loss = new TensorLoss(problems, context);
     const penalty = open(scope);
     const { factors } = penalty;
-    const [{ design }] = problems;
     const entries = quadratic?.({ lambda1: 1, lambda2: 1 }).differences?.values.length;
-    const width = Math.max(entries ?? 0, penalty.width ?? 0);
-    const size = { rows: design.rows, columns: design.columns, width };
+    const width = Math.max(entries ?? 0, penalty.width ?? 0, loss.size.width);
+    const size = { ...loss.size, width };
     const reciprocals = factors.every((factor) => factor >= SMALLEST_FACTOR)
       ? uploadVector(
           tabulate(factors.length, (at) => 1 / factors[at]),

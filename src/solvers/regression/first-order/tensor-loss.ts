@@ -4,23 +4,25 @@ import * as tf from '@tensorflow/tfjs-core';
 import { combineRows } from '../../../../kernels/tensor/regression/combine-rows/index.js';
 import { correlateRows } from '../../../../kernels/tensor/regression/correlate-rows/index.js';
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
-import { lossSlopes } from '../../../../kernels/tensor/regression/gradient-steps/index.js';
 import { downloadAll } from '../../../../kernels/runtime/transfer.js';
 import { type Run, type Scope, withScope } from '../../../core/run.js';
-import type { Design } from '../../../design/design.js';
+import { tabulate } from '../../../core/vector.js';
 import { uploadDesign } from '../../../design/design-tensor.js';
-import { LOSSES, type RowLoss } from '../../../losses/index.js';
-import { interceptOf } from '../../../losses/predictors.js';
+import { type Intercept, LOSSES } from '../../../losses/index.js';
+import { addIntercepts, eachIntercept, interceptOf } from '../../../losses/predictors.js';
 import type { Problem, SolverContext } from '../types.js';
+import type { FitSize } from './batches.js';
+import { coxSlopes } from './cox-slopes.js';
 import { largestEigenvalues } from './power-iteration.js';
-import { takeRows, uploadPerFit, uploadRows, uploadVector } from './tensors.js';
+import { type BatchSlopes, classSlopes, rowSlopes, type TensorSlopes } from './tensor-slopes.js';
+import { takeRows, uploadRows, uploadVector, withWidth } from './tensors.js';
 import type { BatchedFit, FirstOrderFit } from './types.js';
 
 /** Where some fits stand, in the units of their `TensorLoss`. */
 export interface Position {
   /** [fits, columns] */
   coefficients: tf.Tensor2D;
-  /** [fits, 1], beside the uploaded centres. */
+  /** [fits, outputs], beside the uploaded centres. */
   intercepts: tf.Tensor2D;
 }
 
@@ -34,7 +36,7 @@ export interface Evaluation extends Pick<Position, 'intercepts'> {
 }
 
 /** The loss of some fits. */
-export interface LossBatch {
+export interface LossBatch extends Pick<BatchSlopes, 'imbalance'> {
   /** [fits, rows] */
   weights: tf.Tensor2D;
   /** Call it inside `tf.tidy`. */
@@ -44,39 +46,58 @@ export interface LossBatch {
 export type Reading = Pick<FirstOrderFit, 'coefficients' | 'intercept' | 'linear'>;
 
 /** A loss with its rows. */
-interface UploadedLoss extends Pick<Problem, 'curvatureBound'> {
-  loss: RowLoss;
-  y: tf.Tensor1D;
+interface UploadedLoss {
+  slopes: TensorSlopes;
   offset?: tf.Tensor1D;
 }
 
-/** unit · values[row] − shift, for rows of `width`. */
-function rowOf(
-  values: Float32Array,
-  width: number,
-  row: number,
-  unit: number,
-  shift = 0,
-): Float64Array {
+/** unit · values[row], for rows of `width`. */
+function rowOf(values: Float32Array, width: number, row: number, unit: number): Float64Array {
   const result = new Float64Array(width);
-  for (let at = 0; at < width; at++) result[at] = unit * values[row * width + at] - shift;
+  for (let at = 0; at < width; at++) result[at] = unit * values[row * width + at];
   return result;
 }
 
-/** Whether there are kernels for its loss. */
-export const runsOnTensors = ({ loss }: Problem): boolean =>
-  loss.form.kind === 'rows' && loss.outputs === 1;
+/** A response or an intercept is `center` plus `unit` times its value in a tensor. */
+function uploadLoss(problem: Problem, center: Intercept, unit: number, scope: Scope): UploadedLoss {
+  const { loss, design, offset, curvatureBound } = problem;
+  const { form, y, weights, outputs } = loss;
+  const rows = weights.length;
+  const upload = (values: Float64Array): tf.Tensor1D => uploadVector(values, scope);
+  if (form.kind === 'cox') {
+    // Only differences of the predictors count, and exp has little range in float32.
+    const mean = offset
+      ? dot(design.weights, scope.workspace.float64(offset)) / design.totalWeight
+      : 0;
+    const slopes = coxSlopes(form.sets, form.ties, rows, scope);
+    return { slopes, offset: offset && upload(offset.map((value) => value - mean)) };
+  }
+  const given = offset && upload(offset);
+  if (form.kind === 'softmax')
+    return { slopes: classSlopes(loss, design.intercept, scope), offset: given };
+  const interceptStep = design.intercept ? 1 / (rows * curvatureBound) : 0;
+  const attributes = { loss: form.row, interceptStep };
+  const scaled = tabulate(
+    y.length,
+    (at) => (y[at] - interceptOf(center, Math.floor(at / rows))) / unit,
+  );
+  if (outputs === 1) return { slopes: rowSlopes(upload(scaled), attributes), offset: given };
+  // Several responses enter as offsets, since their loss depends on η − y alone.
+  const slopes = rowSlopes(upload(new Float64Array(rows)), attributes);
+  return { slopes, offset: upload(scaled.map((value) => -value)) };
+}
 
 export class TensorLoss {
   /** A coefficient is this times its value in a tensor. */
   readonly coefficientUnit: number;
   /** A gradient, or the lambda of an absolute term, is this times its value in a tensor. */
   readonly gradientUnit: number;
-  /** A response or an intercept is this plus `responseUnit` times its value in a tensor. */
-  private readonly center: number;
+  /** That of a fit with no penalty. */
+  readonly size: FitSize;
+  private readonly center: Intercept;
   private readonly responseUnit: number;
   private readonly matrix: tf.Tensor2D;
-  private readonly rowLoss: UploadedLoss;
+  private readonly uploaded: UploadedLoss;
   private readonly meanWeight: number;
   /** Whether any problem's columns are scaled otherwise than the uploaded ones. */
   private readonly isRescaled: boolean;
@@ -88,22 +109,18 @@ export class TensorLoss {
     readonly problems: Problem[],
     { scope, run }: SolverContext,
   ) {
-    const [{ design, loss, offset, response, nullIntercept, curvatureBound }] = problems;
-    const { tensor, unit } = uploadDesign(design, scope);
-    const spread = Math.sqrt(dot(response, response) / design.totalWeight) || 1;
-    if (loss.form.kind !== 'rows') throw new Error(`No kernels for a ${loss.form.kind} loss`);
-    const center = (this.center = loss.definition.isOfDifference
-      ? interceptOf(nullIntercept, 0)
-      : 0);
+    const [{ design, loss, response, nullIntercept }] = problems;
+    const { rows, columns, blocks, totalWeight } = design;
+    const { tensor, unit } = uploadDesign(design.firstBlock(scope.workspace), scope);
+    const spread = Math.sqrt(dot(response, response) / totalWeight / blocks) || 1;
     const responseUnit = loss.isQuadratic ? spread : loss.unit;
-    const meanWeight = design.totalWeight / design.rows;
+    const meanWeight = totalWeight / loss.weights.length;
     this.run = run;
     this.matrix = tensor;
-    const scaled = loss.y.map((value) => (value - center) / responseUnit);
-    this.rowLoss = {
-      ...{ loss: loss.form.row, curvatureBound, y: uploadVector(scaled, scope) },
-      offset: offset && uploadVector(offset, scope),
-    };
+    // A row of Cox's loss joins a risk set, may leave it, and may be an event.
+    this.size = { rows, columns, blocks, width: loss.form.kind === 'cox' ? 3 * rows : 0 };
+    this.center = loss.definition.isOfDifference ? nullIntercept : 0;
+    this.uploaded = uploadLoss(problems[0], this.center, responseUnit, scope);
     this.meanWeight = meanWeight;
     this.isRescaled = problems.some((problem) =>
       problem.design.scales.some((scale, at) => scale !== design.scales[at]),
@@ -122,17 +139,20 @@ export class TensorLoss {
     if (unknown.length > 0) {
       const eigenvalues = await withScope((scope) => {
         // The gradient of the squared loss of a response of zeros is AᵀA times the coefficients.
-        const zeros = uploadVector(new Float64Array(design.rows), scope);
-        const squares = { loss: LOSSES.squared, curvatureBound: 1, y: zeros };
-        const { evaluate } = this.batchOf(unknown, squares, scope);
-        const intercepts = uploadPerFit(
-          unknown.map(() => 0),
+        const rows = design.rows / design.blocks;
+        const slopes = rowSlopes(uploadVector(new Float64Array(rows), scope), {
+          loss: LOSSES.squared,
+          interceptStep: design.intercept ? 1 / rows : 0,
+        });
+        const { evaluate } = this.batchOf(unknown, { slopes }, scope);
+        const intercepts = uploadRows(
+          unknown.map(() => new Float64Array(design.blocks)),
           scope,
         );
         return largestEigenvalues(
           (coefficients) => evaluate({ coefficients, intercepts }).gradient,
           unknown.length,
-          { rows: design.rows, columns: design.columns, width: 0 },
+          { ...this.size, width: 0 },
           this.run,
         );
       });
@@ -143,18 +163,21 @@ export class TensorLoss {
 
   open(fits: BatchedFit[], scope: Scope): LossBatch {
     const indices = fits.map(({ problem }) => problem);
-    return this.batchOf(indices, this.rowLoss, scope);
+    return this.batchOf(indices, this.uploaded, scope);
   }
 
   start(fits: BatchedFit[], scope: Scope): Position {
-    const zeros = new Float64Array(this.problems[0].design.columns);
-    const startOf = ({ problem, warmStart }: BatchedFit): number => {
+    const { columns, blocks } = this.size;
+    const zeros = new Float64Array(columns);
+    const startOf = ({ problem, warmStart }: BatchedFit): Float64Array => {
       const { loss, nullIntercept } = this.problems[problem];
       // Under the squared loss the first step finds the intercepts exactly.
-      if (loss.isQuadratic) return 0;
-      const intercept = interceptOf(warmStart?.intercept ?? nullIntercept, 0);
-      const shift = warmStart ? this.interceptShift(problem, warmStart.coefficients) : 0;
-      return (intercept - shift - this.center) / this.responseUnit;
+      if (loss.isQuadratic) return new Float64Array(blocks);
+      const shifts = this.interceptShifts(problem, warmStart?.coefficients ?? zeros);
+      return shifts.map((shift, output) => {
+        const intercept = interceptOf(warmStart?.intercept ?? nullIntercept, output);
+        return (intercept - shift - interceptOf(this.center, output)) / this.responseUnit;
+      });
     };
     return {
       coefficients: uploadRows(
@@ -162,51 +185,66 @@ export class TensorLoss {
         scope,
         1 / this.coefficientUnit,
       ),
-      intercepts: uploadPerFit(fits.map(startOf), scope),
+      intercepts: uploadRows(fits.map(startOf), scope),
     };
   }
 
   /** Reads back from the device. `linear` is empty without `predictors`. */
   read(fits: BatchedFit[], position: Position, predictors?: tf.Tensor2D): Promise<Reading[]> {
-    const [{ loss, design }] = this.problems;
+    const { center, responseUnit } = this;
+    const { rows, columns, blocks } = this.size;
+    const { isQuadratic, definition } = this.problems[0].loss;
+    const isSolved = !isQuadratic && !definition.lacksIntercept;
     const tensors = [position.coefficients];
     if (predictors) tensors.push(predictors);
-    if (!loss.isQuadratic) tensors.push(position.intercepts);
+    if (isSolved) tensors.push(position.intercepts);
     return downloadAll(tensors, (read) =>
       fits.map(({ problem }, fit) => {
-        const coefficients = rowOf(read[0], design.columns, fit, this.coefficientUnit);
-        const shift = this.interceptShift(problem, coefficients);
+        const coefficients = rowOf(read[0], columns, fit, this.coefficientUnit);
+        const shifts = this.interceptShifts(problem, coefficients);
+        const solved = (output: number): number =>
+          interceptOf(center, output) +
+          responseUnit * read[tensors.length - 1][fit * blocks + output] +
+          shifts[output];
+        const linear = rowOf(read[1], predictors ? rows : 0, fit, responseUnit);
         return {
           coefficients,
-          intercept: loss.isQuadratic
-            ? this.problems[problem].nullIntercept
-            : this.center + this.responseUnit * read[tensors.length - 1][fit] + shift,
-          linear: rowOf(read[1], predictors ? design.rows : 0, fit, this.responseUnit, shift),
+          intercept: isSolved
+            ? eachIntercept(blocks, solved)
+            : this.problems[problem].nullIntercept,
+          linear: addIntercepts(
+            linear,
+            shifts.map((shift) => -shift),
+            blocks,
+          ),
         };
       }),
     );
   }
 
-  /** The intercept beside a problem's own centres, less that beside the uploaded ones. */
-  private interceptShift(problem: number, coefficients: Float64Array): number {
-    const { scales, centers } = this.problems[problem].design;
+  /** Each intercept beside a problem's own centres, less that beside the uploaded ones. */
+  private interceptShifts(problem: number, coefficients: Float64Array): Float64Array {
+    const { scales, centers, blocks } = this.problems[problem].design;
     const uploaded = this.problems[0].design.centers;
-    let shift = 0;
-    for (let at = 0; at < coefficients.length; at++) {
-      shift += coefficients[at] * scales[at] * (centers[at] - uploaded[at]);
+    const shifts = new Float64Array(blocks);
+    const columns = coefficients.length / blocks;
+    for (let output = 0; output < blocks; output++) {
+      let shift = 0;
+      for (let at = 0; at < columns; at++)
+        shift += coefficients[output * columns + at] * scales[at] * (centers[at] - uploaded[at]);
+      shifts[output] = shift;
     }
-    return shift;
+    return shifts;
   }
 
   /** `indices` has the problem of each fit. */
-  private batchOf(indices: number[], rowLoss: UploadedLoss, scope: Scope): LossBatch {
-    const { loss, curvatureBound, y, offset } = rowLoss;
-    const { matrix } = this;
-    const { intercept, rows, scales } = this.problems[0].design;
+  private batchOf(indices: number[], loss: UploadedLoss, scope: Scope): LossBatch {
+    const { matrix, meanWeight, size } = this;
+    const { scales } = this.problems[0].design;
     const distinct = [...new Set(indices)];
     // Each problem's values are uploaded once, and copied for its fits on the device.
-    const perFit = (valuesOf: (design: Design) => Float64Array, factor?: number): tf.Tensor2D => {
-      const values = distinct.map((problem) => valuesOf(this.problems[problem].design));
+    const perFit = (valuesOf: (problem: Problem) => Float64Array, factor?: number): tf.Tensor2D => {
+      const values = distinct.map((problem) => valuesOf(this.problems[problem]));
       const uploaded = uploadRows(values, scope, factor);
       if (distinct.length === indices.length) return uploaded;
       return takeRows(
@@ -215,22 +253,28 @@ export class TensorLoss {
         scope,
       )[0];
     };
-    const weights = perFit((design) => design.weights, 1 / this.meanWeight);
+    const weights = perFit(({ design }) => design.weights, 1 / meanWeight);
     const ratios =
-      this.isRescaled && perFit((own) => own.scales.map((scale, at) => scale / scales[at]));
-    const attributes = { loss, interceptStep: intercept ? 1 / (rows * curvatureBound) : 0 };
+      this.isRescaled &&
+      perFit(({ design }) => design.scales.map((scale, at) => scale / scales[at]));
+    const { at, imbalance } = loss.slopes(weights, (valuesOf) =>
+      perFit(({ loss }) => valuesOf(loss.weights.map((weight) => weight / meanWeight))),
+    );
     const rescale = (values: tf.Tensor2D): tf.Tensor2D =>
       ratios ? tf.mul(values, ratios) : values;
     return {
       weights,
+      imbalance,
       evaluate({ coefficients, intercepts }) {
-        const [predictors] = combineRows({ factors: rescale(coefficients), matrix }, {});
-        const shifted = offset ? tf.add<tf.Tensor2D>(predictors, offset) : predictors;
-        const [slopes, moved] = lossSlopes(
-          { predictors: shifted, intercepts, y, weights },
-          attributes,
+        // Each class or response of a fit is one more row of the products.
+        const factors = withWidth(rescale(coefficients), matrix.shape[0]);
+        const predictors = withWidth(combineRows({ factors, matrix }, {})[0], size.rows);
+        const shifted = loss.offset ? tf.add<tf.Tensor2D>(predictors, loss.offset) : predictors;
+        const [slopes, moved] = at(shifted, intercepts);
+        const vectors = withWidth(slopes, matrix.shape[1]);
+        const gradient = rescale(
+          withWidth(correlateRows({ vectors, matrix }, {})[0], size.columns),
         );
-        const gradient = rescale(correlateRows({ vectors: slopes, matrix }, {})[0]);
         return { predictors, slopes, gradient, intercepts: moved };
       },
     };

@@ -71,3 +71,8 @@ export function uploadSparse(
     transposed: uploadEntries(transposed(matrix), scope),
   };
 }
+
+/** The same values in rows of this width. On wasm a reshape copies them, so none is made without need. */
+export function withWidth(values: tf.Tensor2D, width: number): tf.Tensor2D {
+  return values.shape[1] === width ? values : tf.reshape(values, [values.size / width, width]);
+}

@@ -13,6 +13,8 @@ import {
   shrink,
 } from '../../../../kernels/tensor/regression/gradient-steps/index.js';
 import { reduceRows } from '../../../../kernels/tensor/regression/reduce-rows/index.js';
+import { runningSums } from '../../../../kernels/tensor/regression/running-sums/index.js';
+import { softmaxSlopes } from '../../../../kernels/tensor/regression/softmax-slopes/index.js';
 import { multiplySparseRows } from '../../../../kernels/tensor/regression/sparse-rows/index.js';
 import { sparseStep } from '../../../../kernels/tensor/regression/sparse-step/index.js';
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
@@ -343,4 +345,39 @@ describeOnBackends('the kernels of a regression step', (backend) => {
         }
       }),
   );
+});
+
+describeOnBackends('the kernels of losses that link rows or classes', () => {
+  it.each([
+    [1, []],
+    [37, [1, 2, 20]],
+    [1031, []],
+    [1031, [5, 10, 11, 700, 1030]],
+  ])('adds up rows of %i values, anew from %j', async (size, cuts) => {
+    const values = matrix(3, size);
+    const places = range(size, (at) => at - (cuts.findLast((cut) => cut <= at) ?? 0));
+    const [sums] = await run(runningSums, { values, places });
+    expectClose(
+      sums,
+      eachEntry(values, (_, fit, at) => sum(values[fit].slice(at - places[at], at + 1))),
+    );
+  });
+
+  it('gives the slopes of the multinomial loss, where exp alone would overflow', async () => {
+    const [classes, rows] = [3, 37];
+    const predictors = matrix(2, classes * rows);
+    const intercepts = [range(classes, normal), [128, 127, -128]];
+    const members = range(classes * rows, (at) =>
+      Number((at % rows) % 3 === Math.floor(at / rows)),
+    );
+    const weights = matrix(2, classes * rows, positive);
+    const [slopes] = await run(softmaxSlopes, { predictors, intercepts, members, weights });
+    const odds = (fit, label, row) =>
+      Math.exp(predictors[fit][label * rows + row] + intercepts[fit][label]);
+    const expected = eachEntry(weights, (weight, fit, at) => {
+      const total = sum(range(classes, (label) => odds(fit, label, at % rows)));
+      return weight * (odds(fit, Math.floor(at / rows), at % rows) / total - members[at]);
+    });
+    expectClose(slopes, expected);
+  });
 });
