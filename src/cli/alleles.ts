@@ -1,5 +1,6 @@
 // Names the alleles of a PLINK fileset, and finds a model's among those of another.
 import { formatCount } from '../core/display.js';
+import { groupBy } from '../core/group-by.js';
 import { listNames } from '../core/names.js';
 import { invalidFile } from '../io/files.js';
 import type { PlinkData, Variant } from '../io/plink.js';
@@ -109,15 +110,6 @@ function pairUp(candidates: Match[]): Match[] {
     );
   }
   return pairs;
-}
-
-function groupBy(indices: Iterable<number>, keyOf: (at: number) => string): Map<string, number[]> {
-  const groups = new Map<string, number[]>();
-  for (const at of indices) {
-    const key = keyOf(at);
-    if (!groups.get(key)?.push(at)) groups.set(key, [at]);
-  }
-  return groups;
 }
 
 /** A match for each wanted variant that has one, at its index. */

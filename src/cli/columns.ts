@@ -2,6 +2,7 @@
 import { missingCells } from '../core/cells/missing.js';
 import { isUsualMark } from '../core/cells/numbers.js';
 import { FusefitError } from '../core/errors.js';
+import { groupBy } from '../core/group-by.js';
 import { readTable } from '../io/table/read.js';
 import { MISSING_VALUE, type Table } from '../io/table/table.js';
 import { describeLevels } from '../regression/tables/levels.js';
@@ -65,14 +66,11 @@ export function pickColumns(table: Named, texts: string[]): string[] {
 export function requireLabels(table: Table, name: string): string[] {
   const labels = table.labels(name);
   const isMissing = missingCells(table.missing ?? []);
-  const levelOf = new Map<string, string>();
-  const levels = new Map<string, string[]>();
-  for (const label of new Set(labels)) {
-    if (isMissing(label)) throw table.cellError(labels.indexOf(label), name, MISSING_VALUE);
-    const level = label.replace(/^(\d+)[.,]0+$/, '$1');
-    levelOf.set(label, level);
-    levels.set(level, [...(levels.get(level) ?? []), label]);
-  }
+  const distinct = [...new Set(labels)];
+  const gap = distinct.find((label) => isMissing(label));
+  if (gap !== undefined) throw table.cellError(labels.indexOf(gap), name, MISSING_VALUE);
+  const levelOf = new Map(distinct.map((label) => [label, label.replace(/^(\d+)[.,]0+$/, '$1')]));
+  const levels = groupBy(distinct, (label) => levelOf.get(label)!);
   warn(describeLevels(name, [...levels.values()]), table.file);
   const mark = table.missing ? undefined : [...levels.keys()].find(isUsualMark);
   if (mark) {

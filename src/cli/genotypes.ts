@@ -3,7 +3,9 @@ import { markedNumbers } from '../core/cells/missing.js';
 import { listNames } from '../core/names.js';
 import { type PlinkData, readPlink, describeZeros, recodeCases } from '../io/plink.js';
 import { openSource } from '../regression/tables/open.js';
+import { findResponse, listColumns } from '../regression/tables/response.js';
 import { findName, type Source } from '../regression/tables/source.js';
+import type { TableResponse } from '../regression/tables/types.js';
 import { alleleNames, countAlleles } from './alleles.js';
 import { pickColumns } from './columns.js';
 import { isMatrixFile } from './matrix-file.js';
@@ -18,7 +20,7 @@ export interface Study extends PlinkData {
   /** The names of its columns, by role. */
   alleles: readonly string[];
   covariates: readonly string[];
-  response: string;
+  response: TableResponse;
 }
 
 /** What the phenotype of a .fam file is called. */
@@ -61,9 +63,17 @@ function choosePhenotype(source: Source, wanted?: string): [Source, string] {
   return [phenotypes, isOpen ? (wanted ?? name) : name];
 }
 
+/** Times, events and several responses are taken as they stand: PLINK's codes are for one phenotype. */
+function chooseResponse(file: Source, wanted?: TableResponse): [Source, TableResponse, string[]] {
+  const single = Array.isArray(wanted) && wanted.length === 1 ? wanted[0] : wanted;
+  if (typeof single === 'object') return [file, single, listColumns(findResponse(file, single))];
+  const [phenotype, name] = choosePhenotype(file, single);
+  return [phenotype, name, [name]];
+}
+
 export interface StudyColumns {
-  /** Of a --pheno file; by default its first. */
-  response?: string;
+  /** Picks among the columns of a --pheno file. The default is its first. */
+  response(file: Source): TableResponse | undefined;
   /** Names, ranges and patterns among the columns of a --covar file; by default all. */
   covariates?: string[];
   /** A column of that file which is no covariate. */
@@ -85,7 +95,7 @@ export function refuseSampleFiles(path: string, flags: SampleFlags & MatrixFlags
 export async function openStudy(
   path: string,
   flags: SampleFlags & MatrixFlags,
-  { response: wanted, covariates: picks, offset, predictors, fitted }: StudyColumns,
+  { response: pickResponse, covariates: picks, offset, predictors, fitted }: StudyColumns,
 ): Promise<Study> {
   if (isMatrixFile(path, flags)) {
     throw usageError(
@@ -95,9 +105,10 @@ export async function openStudy(
   const plink = await readPlink(path);
   warn(plink.warnings);
   const { samples, variants, genotypes, phenotype } = plink;
-  const [phenotypes, response] = flags.pheno
-    ? choosePhenotype(await readSampleValues(flags.pheno, samples, 'PHENO', flags), wanted)
-    : [ownPhenotype(path, phenotype, flags.na), PHENOTYPE];
+  const given = flags.pheno && (await readSampleValues(flags.pheno, samples, 'PHENO', flags));
+  const [phenotypes, response, responses] = given
+    ? chooseResponse(given, pickResponse(given))
+    : [ownPhenotype(path, phenotype, flags.na), PHENOTYPE, [PHENOTYPE]];
   const file = flags.covar
     ? await readSampleValues(flags.covar, samples, 'COVAR', flags)
     : undefined;
@@ -106,12 +117,13 @@ export async function openStudy(
     : file && (picks ? pickColumns(file, picks) : file.index.names);
   // One file often serves for both.
   const offsets = offset !== undefined && file?.index.has(offset) ? [findName(file, offset)] : [];
-  const covariates = offered?.filter((name) => name !== response && name !== offsets[0]) ?? [];
+  const covariates =
+    offered?.filter((name) => !responses.includes(name) && name !== offsets[0]) ?? [];
   const alleles = predictors?.filter((name) => !file?.index.has(name)) ?? alleleNames(variants);
   const counts = predictors ? countAlleles(path, plink, alleles, fitted) : genotypes;
   const source = joinSources(path, [
     [matrixSource(path, counts, alleles, 'variant'), alleles],
-    [phenotypes, [response]],
+    [phenotypes, responses],
     [file ?? phenotypes, [...covariates, ...offsets]],
   ]);
   return { ...plink, source, alleles, covariates, response };

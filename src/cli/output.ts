@@ -8,7 +8,7 @@ const FAILURES: FusefitErrorCode[] = ['BACKEND_UNAVAILABLE', 'BACKEND_FAILED'];
 /** Of the disk, whatever the usage and the input. */
 const DISK_FAILURES = ['ENOSPC', 'EDQUOT', 'EFBIG', 'EIO'];
 const LIBRARY_OPTIONS =
-  /"[^"]*"|\b(maxIterations|colorSpace|grid(Size|Ratio)|(coefficient|fusion)Weights)\b|(?<=with )(dropMissing|exclude|categorical|response)(?=\.)/g;
+  /"[^"]*"|\b(maxIterations|colorSpace|grid(Size|Ratio)|(coefficient|fusion)Weights)\b|(?<=with )(dropMissing|exclude|categorical|response|positive)(?=\.)/g;
 
 let results: NodeJS.WritableStream = process.stdout;
 
@@ -45,6 +45,7 @@ const asFlag = (name: string): string => `--${name.replace(/[A-Z]/, '-$&').toLow
 function inCommandTerms(message: string): string {
   return plainText(message)
     .replace('Set standardize to true', 'Add --standardize')
+    .replace('response: { time, event }', '--time and --event')
     .replace(/(raise|lower) strength/, '$1 --strength')
     .replace('give noise or lambda', 'give --noise or --lambda')
     .replace('or give noise.', 'or give --noise.')

@@ -4,6 +4,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { readdir, readlink, realpath, rm, stat } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
+import { groupBy } from '../core/group-by.js';
 
 const PART = /^\.fusefit-(?:(?<target>\w+)\.(?<machine>\w+)\.(?<pid>\d+)\.)?[\da-f-]{36}\.part$/;
 /** After so long without a write, a part is abandoned whoever wrote it. A judgement: a day. */
@@ -58,12 +59,10 @@ export async function sweepParts(folder: string, superseded: string[] = []): Pro
 
 /** For a caller who knows that no writer of these files is still wanted, on any machine. */
 export async function removePartsOf(files: string[]): Promise<void> {
-  const byFolder = new Map<string, string[]>();
-  for (const file of files) {
-    const target = await realpath(file).catch(() => file);
-    const names = byFolder.get(dirname(target)) ?? [];
-    names.push(basename(target));
-    byFolder.set(dirname(target), names);
-  }
-  for (const [folder, names] of byFolder) await sweepParts(folder, names);
+  const targets = await Promise.all(files.map((file) => realpath(file).catch(() => file)));
+  for (const [folder, paths] of groupBy(targets, dirname))
+    await sweepParts(
+      folder,
+      paths.map((path) => basename(path)),
+    );
 }

@@ -1,6 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import type { CrossValidation, Score } from '../regression/results.js';
 import { measureName } from '../regression/tuning/describe.js';
+import { type Measure, MEASURES } from '../regression/tuning/measures.js';
 import { type ChartOptions, checkChartOptions, drawChart, type LegendEntry } from './chart.js';
 import { checkResult } from './check-result.js';
 import { BLUE, GREY, LIGHT_GREY, PAPER, VERMILION } from './colours.js';
@@ -47,7 +48,8 @@ function errorScale(scores: Score[]): Plot.ScaleOptions {
 }
 
 /** 1 if the least score is the best, and −1 if the greatest is. */
-export const directionOf = ({ measure }: CrossValidation): number => (measure === 'auc' ? -1 : 1);
+export const directionOf = ({ measure }: CrossValidation): number =>
+  (MEASURES[measure] as Measure | undefined)?.isComplement ? -1 : 1;
 
 /** The score up to which the `1se` rule goes. */
 function oneErrorLimit(result: CrossValidation): number {

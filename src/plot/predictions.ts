@@ -1,73 +1,63 @@
 import * as Plot from '@observablehq/plot';
 import { formatNumber } from '../core/display.js';
 import { invalidInput } from '../core/errors.js';
-import { readVector, type Vector } from '../core/vector.js';
 import { rootMeanSquaredError } from '../regression/model/accuracy.js';
-import { knownPairs, type Pairs } from '../regression/tuning/ranks.js';
-import { type ChartOptions, checkChartOptions, drawChart } from './chart.js';
-import { checkResult } from './check-result.js';
-import { BLUE, GREY } from './colours.js';
+import { drawChart, shortLabel } from './chart.js';
+import { GREY } from './colours.js';
 import type { Chart } from './figure.js';
+import { styleAt } from './outputs.js';
+import {
+  diagonal,
+  readRows,
+  type RowPlotOptions,
+  type ScoredRows,
+  splitOutputs,
+  SQUARE,
+} from './scored-rows.js';
 import { MOST_POINTS } from './thin.js';
-
-/** What `crossValidate` gives for a table, and what `model.evaluate` gives. Rows with NaN are left out. */
-export interface ScoredRows {
-  observed?: Vector;
-  predictions?: Vector;
-  weights?: Vector;
-}
-
-/** With a legend beside it, the frame is about square. */
-export const SQUARE = { width: 600, height: 420 };
-
-export function diagonal(ends: number[]): Plot.Line {
-  return Plot.line(ends, { x: ends, y: ends, stroke: GREY, strokeDasharray: '4 3' });
-}
-
-export async function readPairs(
-  owner: string,
-  rows: ScoredRows,
-  options: ChartOptions,
-): Promise<Pairs> {
-  checkChartOptions(owner, options);
-  const expected =
-    '{ observed, predictions }, as from model.evaluate or from crossValidate on a table';
-  checkResult(owner, rows, 'observed', expected);
-  const observed = await readVector('observed', rows.observed, { allowMissing: true });
-  const length = { count: observed.length, of: 'observed' };
-  const pairs = knownPairs(
-    observed,
-    await readVector('predictions', rows.predictions, { length, allowMissing: true }),
-    rows.weights && (await readVector('weights', rows.weights, { length, nonNegative: true })),
-  );
-  if (pairs.observed.length > 0) return pairs;
-  throw invalidInput(`${owner} needs a row that has both an observed and a predicted value.`);
-}
 
 /** Observed against predicted values. Of very many rows it shows an even sample. */
 export async function plotPredictions(
   rows: ScoredRows,
-  options: ChartOptions = {},
+  options: RowPlotOptions = {},
 ): Promise<Chart> {
-  const pairs = await readPairs('plotPredictions', rows, options);
-  const stride = Math.ceil(pairs.observed.length / MOST_POINTS);
-  const [y, x] = [pairs.observed, pairs.predictions].map((values) =>
-    values.filter((_, row) => row % stride === 0),
-  );
+  const known = await readRows('plotPredictions', rows, options);
+  const outputs = splitOutputs('plotPredictions', known, options);
+  if (known.classes && outputs[0].name !== undefined)
+    throw invalidInput(
+      'plotPredictions needs numbers. For classes, use plotConfusion or plotCalibration.',
+    );
+  const stride = Math.ceil((outputs.length * known.weights.length) / MOST_POINTS);
+  const sample = (values: Float64Array): number[] => [
+    ...values.filter((_, row) => row % stride === 0),
+  ];
+  const points = outputs.map(({ observed, predictions }) => ({
+    x: sample(predictions),
+    y: sample(observed),
+  }));
+  const all = points.flatMap(({ x, y }) => [...x, ...y]);
+  const errors = outputs.map((output) => formatNumber(rootMeanSquaredError(output)));
+  const entries =
+    outputs.length > 1
+      ? outputs.map(({ name }, at) => ({
+          ...styleAt(at),
+          label: `${shortLabel(name!, 14)}: ${errors[at]}`,
+        }))
+      : [{ ...styleAt(0), label: stride > 1 ? `1 row in ${stride}` : 'a row' }];
   return drawChart(
     {
       x: { label: 'predicted', grid: true, nice: true },
       y: { label: 'observed', grid: true, nice: true },
       marks: [
-        diagonal([Math.min(...x, ...y), Math.max(...x, ...y)]),
-        Plot.dot(y, { x, y, fill: BLUE, fillOpacity: 0.6 }),
+        diagonal([Math.min(...all), Math.max(...all)]),
+        points.map(({ x, y }, at) => {
+          const { colour: fill, symbol } = styleAt(at);
+          return Plot.dot(y, { x, y, fill, symbol, fillOpacity: 0.6 });
+        }),
       ],
       legend: {
-        title: `RMSE ${formatNumber(rootMeanSquaredError(pairs))}`,
-        entries: [
-          { label: stride > 1 ? `1 row in ${stride}` : 'a row', colour: BLUE },
-          { label: 'perfect', colour: GREY },
-        ],
+        title: outputs.length > 1 ? 'RMSE' : `RMSE ${errors[0]}`,
+        entries: [...entries, { label: 'perfect', colour: GREY }],
       },
     },
     { ...SQUARE, ...options },

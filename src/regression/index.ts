@@ -4,7 +4,9 @@ export type { SparseRows } from '../core/sparse-rows.js';
 export type { LossName } from '../losses/index.js';
 export type { SparseRow, Structure } from '../structures/index.js';
 export type { AdaptiveWeights } from './adaptive/saved.js';
-export type { BaselineHazard, Label, SurvivalColumns } from './model/fields.js';
+export type { BaselineHazard, EventCodes, Label, SurvivalColumns } from './model/fields.js';
+export type { Accuracy } from './model/accuracy.js';
+export type { Observed } from './model/observed.js';
 export { Model, type ModelOptions, type SavedModel } from './model/model.js';
 export type * from './results.js';
 export type * from './types.js';
@@ -14,10 +16,12 @@ export * from './tables/index.js';
 export type {
   Classifications,
   Encoding,
+  EvaluateOptions,
   Evaluation,
   HeldOutRows,
   Predictions,
   PredictOptions,
   TableInput,
   TableOptions,
+  TableResponse,
 } from './tables/types.js';

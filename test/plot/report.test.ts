@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { crossValidate, denoiseSignal, fit } from '../../src/index.js';
 import { plotCoefficients } from '../../src/plot/index.js';
-import { modelReport, signalReport } from '../../src/plot/report.js';
+import { modelReport } from '../../src/plot/model-report.js';
+import { signalReport } from '../../src/plot/signal-report.js';
 import { AWKWARD_NAMES, identity, open, textsOf } from './support.js';
 
 const [name, column] = AWKWARD_NAMES;
@@ -31,7 +32,13 @@ describe('a report', () => {
       lambda2: [0.1, 0.2],
     };
     const crossValidation = await crossValidate(X, y, options);
-    const fitted = { name, response: column, model: crossValidation.model, X, y };
+    const fitted = {
+      name,
+      response: column,
+      model: crossValidation.model,
+      X,
+      y: { observed: Float64Array.from(y) },
+    };
     const read = open(await modelReport({ ...fitted, crossValidation }));
     expect(read('td')).toContain(AWKWARD_NAMES.slice(0, 3).join(', '));
     expect(read('svg text')).toEqual(expect.arrayContaining(AWKWARD_NAMES.slice(0, 3)));
@@ -52,7 +59,13 @@ describe('the coefficients of a wide lasso', () => {
     expect(textsOf(await plotCoefficients(model))).toEqual(expect.arrayContaining(['x44', 'x7']));
     const chart = await plotCoefficients(model, { largest: 2 });
     expect(textsOf(chart, '[aria-label="y-axis tick label"] text')).toEqual(['x44', 'x20']);
-    const html = await modelReport({ name, response: column, model, X, y: values });
+    const html = await modelReport({
+      name,
+      response: column,
+      model,
+      X,
+      y: { observed: Float64Array.from(values) },
+    });
     expect(open(html)('td:first-child, td:last-child').slice(0, 4)).toEqual([
       '-0.9',
       'x44',

@@ -13,9 +13,14 @@ import { parseBounds } from './bounds.js';
 import type { FitFlags } from './flags.js';
 
 const HELP = `
+Losses:
+  squared, huber (outliers), logistic (two labels, or shares with --weights),
+  multinomial (more labels), poisson (counts), gamma (amounts above 0),
+  tweedie (amounts with zeros), cox (--time and --event)
+
 Penalties:
-  lasso, ridge, elastic-net, fused-lasso, generalized-lasso, clustered-lasso,
-  horses, oscar, group-lasso, smooth-lasso, sparse-ridge-fusion, local-constancy,
+  lasso, ridge, elastic-net, group-lasso, fused-lasso, generalized-lasso,
+  clustered-lasso, horses, oscar, smooth-lasso, sparse-ridge-fusion, local-constancy,
   local-linearity, absolute-fused-lasso, bar, fused-bar, daw-clustered-lasso
 
 Examples:
@@ -24,6 +29,9 @@ Examples:
   fusefit fit soil.csv -r Diversity --penalty oscar --standardize --report soil.html
   fusefit fit genes.csv -r ill --loss logistic --penalty fused-lasso --edges pathway.csv
   fusefit fit claims.csv -r claims --loss poisson --offset logYears
+  fusefit fit claims.csv -r cost --loss tweedie --power 1.5 --penalty group-lasso
+  fusefit fit patients.csv --time days --event died --strata hospital
+  fusefit fit digits.csv -r digit --categorical digit --penalty fused-lasso --shape 16x16
   fusefit fit words.mtx --rows mails.csv -r spam --column-names words.txt
   fusefit fit study.bed --loss logistic --penalty absolute-fused-lasso
   fusefit fit study.bed --pheno traits.txt -r height --covar ancestry.txt`;
@@ -38,7 +46,7 @@ function addStructureOptions(command: Command): void {
     .optionsGroup('Which coefficients should agree (default: neighbouring columns):')
     .option('--order <k>', 'of the differences between neighbours', parseNumber)
     .option('--positions <file>', 'where each predictor lies')
-    .option('--groups <file>', 'a label for each predictor: none fuse across a change')
+    .option('--groups <file>', 'a label for each predictor: its group, or a run that fuses')
     .addOption(
       kind(
         '--shape <rows>x<columns>',
@@ -66,23 +74,40 @@ export function addFitCommand(program: Command): void {
       'a CSV, TSV, .xlsx, .npy, .mtx or PLINK .bed file, or - for standard input',
       '-',
     )
-    .option('-r, --response <column>', 'what to predict: numbers, or two labels')
-    .option('--positive <label>', 'the label that is 1 (default: the later in sort order)')
+    .option(
+      '-r, --response <names>',
+      'what to predict: numbers, labels, or a,b for several',
+      collect,
+    )
+    .option('--positive <label>', 'the label that is 1 (default: the later of two), or an event')
     .option('-x, --predictors <names>', 'a,b or a:z or nm* (default: all other columns)', collect)
     .option('--exclude <names>', 'columns that are no predictors', collect)
-    .option('--categorical <names>', 'predictors that are categories, even if numbers', collect)
+    .option('--categorical <names>', 'columns that are categories, even if numbers', collect)
     .option('--covariates <names>', 'predictors that are neither penalised nor fused', collect)
     .option('--weights <column>', 'how much each row counts')
     .option('--offset <column>', 'added to the linear predictor, such as a log exposure')
     .option('--drop-missing', 'leave out rows with a missing value')
     .option('--model <file>', 'save the model as JSON, for predict')
+    .optionsGroup('Survival, in place of --response:')
+    .addOption(
+      new Option('--time <column>', 'when each row had its event, or was censored').conflicts(
+        'response',
+      ),
+    )
+    .option('--event <column>', 'which of the two: 1 and 0, dead and alive, or see --positive')
+    .option('--start <column>', 'when each row came to be at risk')
+    .option('--strata <column>', 'each label has a baseline hazard of its own')
+    .option('--ties <method>', 'efron (default) or breslow')
     .optionsGroup('The model:')
     .option('-p, --penalty <name>', 'one of those below', 'lasso')
-    .option('--loss <name>', 'squared, logistic (the default for two labels) or poisson')
+    .option('--loss <name>', 'one of those below (default: by the response)')
+    .option('--power <number>', 'of the tweedie loss, between 1 and 2 (default: 1.5)', parseNumber)
+    .option('--threshold <residual>', 'of the huber loss (default: by a robust scale)', parseNumber)
+    .option('--grouped', 'keep or drop a predictor for all classes or responses at once')
     .option('--lambda1 <values>', 'one, or a list to choose from (default: a grid)', parseNumbers)
     .option('--lambda2 <values>', 'likewise', parseNumbers)
-    .option('--lambda <values>', 'likewise, for horses and elastic-net', parseNumbers)
-    .option('--alpha <values>', 'likewise, for horses and elastic-net', parseNumbers)
+    .option('--lambda <values>', 'likewise, for horses, elastic-net and group-lasso', parseNumbers)
+    .option('--alpha <values>', 'likewise, for the same three', parseNumbers)
     .option('--rounds <count>', 'of daw-clustered-lasso (default: 2)', parseNumber)
     .option('--adaptive', 'weight each term by a pilot fit, to shrink large effects less')
     .option('--lower <bounds>', 'on the coefficients: 0, or 0,-inf,0, or age=0,dose=0', parseBounds)
@@ -104,7 +129,10 @@ export function addFitCommand(program: Command): void {
         'orderedFolds',
       ]),
     )
-    .option('--measure <name>', 'deviance (default), mse, mae, auc or misclassification')
+    .option(
+      '--measure <name>',
+      'deviance (default), mse, mae, auc, misclassification or concordance',
+    )
     .option('--rule <name>', 'min (default), or 1se for a simpler model')
     .option(
       '--grid-size <count>',

@@ -46,6 +46,23 @@ function foldsOption(
     : { count, ordered, groups: findColumn(foldGroups) };
 }
 
+const isSurvival = ({ time, event, start, strata }: DataFlags): boolean =>
+  (time ?? event ?? start ?? strata) !== undefined;
+
+/** With --event, --response may name the time. */
+function pickResponse(table: Source, flags: DataFlags): DataOptions['response'] {
+  const names = flags.response && pickColumns(table, flags.response);
+  if (!isSurvival(flags)) return names as string[];
+  const [time = names?.length === 1 ? names[0] : undefined, event, start, strata] = [
+    flags.time,
+    flags.event,
+    flags.start,
+    flags.strata,
+  ].map((name) => pickColumn(table, name));
+  if (time !== undefined && event !== undefined) return { time, event, start, strata };
+  throw usageError('A survival response needs two columns. Name them with --time and --event.');
+}
+
 /**
  * The columns that the flags name: predictors among those of `offered`, and the rest in the whole table.
  * With `like`, only those with a role in each row are still to be picked.
@@ -60,7 +77,7 @@ function pickOptions(
     texts && !like ? pickColumns(among, texts) : undefined;
   const { positive, dropMissing } = flags;
   return {
-    response: pickColumn(table, flags.response) as string,
+    response: pickResponse(table, flags),
     weights: pickColumn(table, flags.weights),
     offset: pickColumn(table, flags.offset),
     folds: foldsOption(flags, (name) => pickColumn(table, name) as string),
@@ -84,16 +101,15 @@ async function fromMatrix(path: string, flags: DataFlags, like?: Dataset): Promi
   const wanted = like?.predictors.map(({ name }) => name);
   const { source, matrix, companion } = await openMatrixFile(path, flags, wanted);
   const names = companion?.index.names ?? [];
-  const response = flags.response ?? (names.length === 1 ? names[0] : undefined);
-  if (
-    !companion &&
-    (response === undefined || !(source.index.has(response) || isCount(response)))
-  ) {
+  const response =
+    flags.response ?? (names.length === 1 && !isSurvival(flags) ? [names[0]] : undefined);
+  const first = flags.time ?? response?.[0].split(/[,:]/)[0];
+  if (!companion && (first === undefined || !(source.index.has(first) || isCount(first)))) {
     throw usageError(
       `${source.file} is a matrix. Give a table with the response of each row, with ${rowsFlag}.`,
     );
   }
-  if (companion && response === undefined) {
+  if (companion && response === undefined && !isSurvival(flags)) {
     throw usageError(
       `Name the column to predict with response. ${companion.file} has ${listNames(names)}.`,
     );
@@ -114,7 +130,7 @@ async function fromPlink(path: string, flags: DataFlags, like?: Dataset): Promis
       'A PLINK fileset has no columns to name: every variant is a predictor. Choose them with plink --extract.',
     );
   }
-  if (flags.response && !flags.pheno) {
+  if ((flags.response || isSurvival(flags)) && !flags.pheno) {
     throw usageError(
       'A PLINK fileset has no columns to name: the response is its phenotype. Give another with --pheno.',
     );
@@ -125,7 +141,7 @@ async function fromPlink(path: string, flags: DataFlags, like?: Dataset): Promis
     );
   }
   const study = await openStudy(path, flags, {
-    response: flags.response,
+    response: (file) => pickResponse(file, flags),
     covariates,
     offset: flags.offset,
     predictors: like?.predictors.map(({ name }) => name),
@@ -169,7 +185,7 @@ export async function readInput(
   warn(data.warnings, source.file);
   if (!flags.validation) return { data, chromosomes };
   const held = await open(flags.validation, { ...flags, rows: flags.validationRows }, data);
-  const validated = await withValidation(data, held.source, held.options);
+  const validated = withValidation(data, held.source, held.options);
   warn(validated.warnings.slice(data.warnings.length));
   return { data: validated, chromosomes };
 }

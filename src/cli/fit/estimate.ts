@@ -7,6 +7,7 @@ import {
   crossValidate,
   dawClusteredLasso,
   fit,
+  type HeldOutRows,
   type Model,
   type PenaltyName,
 } from '../../regression/index.js';
@@ -16,9 +17,9 @@ import {
   PENALTY_NAMES,
   STRENGTH_NAMES,
 } from '../../regression/input/penalty-table.js';
-import { knownPairs, type Pairs } from '../../regression/tuning/ranks.js';
+import { type KnownRows, knownRows } from '../../regression/model/observed.js';
 import { type Dataset, fuses } from '../../regression/tables/dataset.js';
-import { heldOutRows, regress, type RegressOptions } from '../../regression/tables/regress.js';
+import { regress, type RegressOptions } from '../../regression/tables/regress.js';
 import type { Queue } from '../../regression/types.js';
 import { usageError, warn } from '../output.js';
 import { commonOptions } from '../solver.js';
@@ -30,7 +31,7 @@ import { readStructureFlags } from './structure.js';
 export interface Fitted {
   model: Model;
   crossValidation?: CrossValidation;
-  heldOut?: Pairs;
+  heldOut?: KnownRows;
 }
 
 const DAW = 'daw-clustered-lasso';
@@ -67,21 +68,17 @@ function tuningOptions(flags: FitFlags): RegressOptions {
   };
 }
 
-function tuned(data: Dataset, crossValidation: CrossValidation): Fitted {
+function tuned(result: CrossValidation): Fitted {
+  const crossValidation = result as CrossValidation & HeldOutRows;
   const { model, predictions } = crossValidation;
-  const { observed, weights } = heldOutRows(data);
-  return {
-    model,
-    crossValidation,
-    heldOut: predictions && knownPairs(observed, predictions, weights),
-  };
+  const heldOut = predictions && knownRows({ ...crossValidation, predictions });
+  return { model, crossValidation, heldOut };
 }
 
-/** A ROC curve of the rows that were fitted would flatter the model, so folds are fitted for it. */
-async function holdOut(data: Dataset, options: RegressOptions): Promise<Pairs | undefined> {
+/** A ROC curve or concordance of the rows that were fitted would flatter the model, so folds are fitted for it. */
+async function holdOut(data: Dataset, options: RegressOptions): Promise<KnownRows | undefined> {
   try {
-    return tuned(data, await regress(crossValidate, data, { ...options, predictions: true }))
-      .heldOut;
+    return tuned(await regress(crossValidate, data, { ...options, predictions: true })).heldOut;
   } catch (error) {
     if (!(error instanceof FusefitError) || !error.code.startsWith('INVALID')) throw error;
     warn([`The report has no held-out predictions. ${error.message}`]);
@@ -92,9 +89,11 @@ async function holdOut(data: Dataset, options: RegressOptions): Promise<Pairs | 
 export async function estimate(input: Input, flags: FitFlags, queue?: Queue): Promise<Fitted> {
   const { data } = input;
   const { penalty, intercept, solver, seed, rounds, adaptive, lower, upper } = flags;
-  const usualStructure = penalty === DAW ? undefined : PENALTIES[penalty].structure;
+  const { power, threshold, ties, grouped } = flags;
+  const definition = penalty === DAW ? undefined : PENALTIES[penalty];
   const options: RegressOptions = {
     ...{
+      ...{ power, threshold, ties, grouped },
       intercept,
       solver,
       seed,
@@ -103,24 +102,24 @@ export async function estimate(input: Input, flags: FitFlags, queue?: Queue): Pr
       upper,
       standardize: chooseStandardize(data, flags),
     },
-    ...(await readStructureFlags(flags, input, usualStructure)),
-    ...commonOptions(flags, data.response.name),
+    ...(await readStructureFlags(flags, input, definition)),
+    ...commonOptions(flags, data.response.response),
   };
 
   if (penalty === DAW) {
     const all = { ...options, ...tuningOptions(flags), rounds, ...(queue && { queue }) };
-    return tuned(data, await regress(dawClusteredLasso, data, all));
+    return tuned(await regress(dawClusteredLasso, data, all));
   }
   const isSettled = lambdaNames(penalty, flags).every((name) => flags[name]?.length === 1);
   const { folds, foldGroups, orderedFolds, validation, measure } = flags;
   if (!isSettled || folds || foldGroups || orderedFolds || validation || measure) {
     const all = { ...options, ...tuningOptions(flags), penalty, queue };
-    return tuned(data, await regress(crossValidate, data, all));
+    return tuned(await regress(crossValidate, data, all));
   }
   if (queue) warn(['--queue was not used: with every lambda given, there is no grid to share.']);
   const strengths = Object.fromEntries(STRENGTH_NAMES.map((name) => [name, flags[name]?.[0]]));
   const settled = { ...options, ...strengths, penalty };
   const model: Model = await regress(fit, data, settled);
-  const needsFolds = flags.report && LOSSES[model.options.loss].hasClasses;
+  const needsFolds = flags.report && (LOSSES[model.options.loss].hasClasses || model.baseline);
   return { model, heldOut: needsFolds ? await holdOut(data, settled) : undefined };
 }

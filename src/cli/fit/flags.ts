@@ -4,7 +4,11 @@ import type { MatrixFlags, QueueFlags, SampleFlags, SolverFlags } from '../optio
 import type { BoundFlag } from './bounds.js';
 
 export interface DataFlags extends SampleFlags, MatrixFlags {
-  response?: string;
+  response?: string[];
+  time?: string;
+  event?: string;
+  start?: string;
+  strata?: string;
   predictors?: string[];
   exclude?: string[];
   categorical?: string[];
@@ -34,7 +38,18 @@ export interface StructureFlags {
   fusionWeights?: string;
 }
 
-type PassedOn = 'loss' | 'standardize' | 'intercept' | 'solver' | 'rule' | 'measure' | 'seed';
+type PassedOn =
+  | 'loss'
+  | 'power'
+  | 'threshold'
+  | 'ties'
+  | 'grouped'
+  | 'standardize'
+  | 'intercept'
+  | 'solver'
+  | 'rule'
+  | 'measure'
+  | 'seed';
 
 export interface FitFlags
   extends

@@ -1,10 +1,11 @@
 import { formatCount, formatNumber, plainText } from '../../core/display.js';
+import { listNames } from '../../core/names.js';
 import { writeAtomically } from '../../io/files.js';
-import { LOSSES } from '../../losses/index.js';
 import { gridQueue } from '../../queue/grid/route.js';
 import { type CrossValidation, Model } from '../../regression/index.js';
-import { accuracyOf } from '../../regression/model/accuracy.js';
+import { type Accuracy, accuracyOf, listMeasures } from '../../regression/model/accuracy.js';
 import type { Dataset } from '../../regression/tables/dataset.js';
+import { observedFor } from '../../regression/tables/regress.js';
 import { describeHeldOut, measureName } from '../../regression/tuning/describe.js';
 import type { Queue } from '../../regression/types.js';
 import { checkDestinations } from '../destinations.js';
@@ -16,6 +17,9 @@ import { checkPenalty, estimate, type Fitted } from './estimate.js';
 
 const SHOWN_CLUSTERS = 20;
 
+const titleOf = ({ response, responses = [response] }: Dataset['response']): string =>
+  listNames(responses);
+
 function describeError(result: CrossValidation): string {
   const { scores, chosen } = result;
   const { mean, standardError } = scores[chosen];
@@ -25,18 +29,20 @@ function describeError(result: CrossValidation): string {
   return `Cross-validated ${measure}: ${error} (${method}, ${formatCount(scores.length, 'grid point')})`;
 }
 
-function heldOutAuc({ model, heldOut }: Fitted): number | undefined {
-  return heldOut && accuracyOf(heldOut, LOSSES[model.options.loss].hasClasses).auc;
+function heldOutAccuracy({ model, heldOut }: Fitted): Accuracy {
+  if (!heldOut) return {};
+  const { auc, misclassification, concordance } = accuracyOf(model.options, heldOut);
+  return { auc, misclassification, concordance };
 }
 
 function describe({ response, X }: Dataset, fitted: Fitted): string {
   const { model, crossValidation } = fitted;
-  const auc = heldOutAuc(fitted);
+  const measures = Object.entries(listMeasures(heldOutAccuracy(fitted)));
   const size = `${formatCount(X.columns, 'predictor')} and ${formatCount(X.rows, 'row')}`;
   return [
-    `${plainText(response.name)} from ${size}`,
+    `${plainText(titleOf(response))} from ${size}`,
     ...(crossValidation ? [describeError(crossValidation)] : []),
-    ...(auc === undefined ? [] : [`Held-out AUC: ${auc.toFixed(3)}`]),
+    ...measures.map(([name, value]) => `Held-out ${name}: ${value.toFixed(3)}`),
     '',
     // Its warnings have gone to stderr.
     new Model({ ...model, warnings: [] }).summary(SHOWN_CLUSTERS),
@@ -52,7 +58,7 @@ function toJson(fitted: Fitted): object {
     ...model.toJSON(),
     crossValidation: {
       ...scores[chosen],
-      auc: heldOutAuc(fitted),
+      ...heldOutAccuracy(fitted),
       rule,
       measure,
       converged,
@@ -87,9 +93,10 @@ async function fitTable(path: string, flags: FitFlags, queue?: Queue): Promise<v
   else print(describe(data, fitted));
   if (flags.model) await writeAtomically(flags.model, `${JSON.stringify(json)}\n`);
   if (flags.report) {
-    const { modelReport } = await import('../../plot/report.js');
-    const { file: name, response, X, y, offset } = data;
-    const page = await modelReport({ name, response: response.name, X, y, offset, ...fitted });
+    const { modelReport } = await import('../../plot/model-report.js');
+    const { file: name, X, offset } = data;
+    const [response, y] = [titleOf(data.response), observedFor(fitted.model, data.y)];
+    const page = await modelReport({ name, response, X, y, offset, ...fitted });
     await writeAtomically(flags.report, page);
   }
 }

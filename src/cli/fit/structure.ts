@@ -14,7 +14,7 @@ import type { StructureFlags } from './flags.js';
 import type { Input } from './dataset.js';
 
 type StructureOptions = Pick<RegressionOptions, 'structure' | 'fusionWeights'> &
-  Pick<TableOptions, 'coefficientWeights'>;
+  Pick<TableOptions, 'coefficientWeights' | 'groups'>;
 type ColumnReader<Value> = (table: Table, column: string) => ArrayLike<Value>;
 
 const readNumbers: ColumnReader<number> = (table, column) => table.column(column);
@@ -105,7 +105,7 @@ async function readFusionWeights(path: string): Promise<Float64Array> {
   const table = await openTable(path, {});
   if (table.columns.length === 1) return table.column(table.columns[0]);
   throw usageError(
-    `${path} has ${table.columns.length} columns. Give it one, with a weight for each difference.`,
+    `${path} has ${table.columns.length} columns. Give it one, with a weight for each difference or group.`,
   );
 }
 
@@ -136,25 +136,30 @@ async function readKind(
   };
 }
 
-/** `usual` is the penalty's own structure, whose order a chain keeps unless it is given another. */
+/** A chain keeps the order of the penalty's own structure, unless it is given another. */
 export async function readStructureFlags(
   flags: StructureFlags,
   { data: { file, chained, penalised }, chromosomes }: Input,
-  usual?: PenaltyDefinition['structure'],
+  { structure: usual, takesGroups }: PenaltyDefinition = {},
 ): Promise<StructureOptions> {
   const predictors = new NameIndex(file, 'predictor', chained);
-  const options = await readKind(flags, predictors, chromosomes, usual);
+  const byName = async <Value>(
+    path: string,
+    read: ColumnReader<Value>,
+  ): Promise<Record<string, Value>> => {
+    const values = await readPerPredictor(path, new NameIndex(file, 'predictor', penalised), read);
+    return Object.fromEntries(penalised.map((name, at) => [name, values[at]]));
+  };
+  const groups = takesGroups ? undefined : flags.groups;
+  const options = await readKind({ ...flags, groups }, predictors, chromosomes, usual);
+  if (takesGroups && flags.groups) options.groups = await byName(flags.groups, requireLabels);
   if (usual === 'required' && !options.structure) {
     throw usageError(
       'This penalty needs a structure. Give --order, --shape, --edges, --pairs or --matrix.',
     );
   }
   if (flags.coefficientWeights) {
-    const all = new NameIndex(file, 'predictor', penalised);
-    const factors = await readPerPredictor(flags.coefficientWeights, all, readNumbers);
-    options.coefficientWeights = Object.fromEntries(
-      penalised.map((name, at) => [name, factors[at]]),
-    );
+    options.coefficientWeights = await byName(flags.coefficientWeights, readNumbers);
   }
   if (flags.fusionWeights) {
     if (options.fusionWeights)

@@ -1,5 +1,3 @@
-import { formatCount, formatNumber, plainText } from '../../core/display.js';
-import { describeValue } from '../../core/errors.js';
 import { NameIndex } from '../../core/names.js';
 import { formatCsv } from '../../io/csv.js';
 import { writeAtomically } from '../../io/files.js';
@@ -7,15 +5,10 @@ import { readModel } from '../../io/model.js';
 import { isPlinkPath } from '../../io/plink.js';
 import { areRowNumbers } from '../../io/table/layout.js';
 import type { Table } from '../../io/table/table.js';
-import { LOSSES } from '../../losses/index.js';
-import type { Evaluation, Model } from '../../regression/index.js';
+import type { Model } from '../../regression/index.js';
+import { responseNames } from '../../regression/tables/evaluate.js';
 import { predictorsOf } from '../../regression/tables/features.js';
-import {
-  evaluateRows,
-  predictorsFor,
-  predictRows,
-  responseColumn,
-} from '../../regression/tables/predict.js';
+import { predictorsFor } from '../../regression/tables/predict.js';
 import { findName, type Source } from '../../regression/tables/source.js';
 import { openTable, pickColumn } from '../columns.js';
 import { checkDestinations } from '../destinations.js';
@@ -23,6 +16,7 @@ import { openStudy, refuseSampleFiles } from '../genotypes.js';
 import { isMatrixFile, openMatrixFile } from '../matrix-file.js';
 import { print, printAside, printJson, usageError, warn } from '../output.js';
 import { startBackend } from '../solver.js';
+import { applyModel } from './apply.js';
 import type { PredictFlags } from './flags.js';
 
 interface NewRows {
@@ -36,9 +30,9 @@ function predictorNames({ featureNames, encodings }: Model): string[] | undefine
 }
 
 async function fromPlink(path: string, model: Model, flags: PredictFlags): Promise<NewRows> {
-  const [predictors, { response }] = [predictorNames(model), model];
+  const predictors = predictorNames(model);
   const { source, alleles, samples } = await openStudy(path, flags, {
-    response,
+    response: () => model.survivalColumns ?? model.responses ?? model.response,
     predictors,
     fitted: model.variants,
     offset: flags.offset ?? model.offsetColumn,
@@ -74,8 +68,9 @@ function idsOf(table: Table, column?: string): NewRows['ids'] {
 async function fromTable(path: string, model: Model, flags: PredictFlags): Promise<NewRows> {
   const table = await openTable(path, flags);
   const guess = (): string | undefined => {
-    const wanted = [...predictorsFor(model, table).map(({ name }) => name), model.response ?? ''];
-    return table.columns.length < wanted.length ? undefined : findNameColumn(table, wanted);
+    const predictors = predictorsFor(model, table).map(({ name }) => name);
+    if (table.columns.length <= predictors.length) return undefined;
+    return findNameColumn(table, [...predictors, ...responseNames(model)]);
   };
   return { source: table, ids: idsOf(table, pickColumn(table, flags.id) ?? guess()) };
 }
@@ -87,7 +82,7 @@ async function fromMatrix(path: string, model: Model, flags: PredictFlags): Prom
     if (flags.id === undefined) return { source };
     throw usageError('With a matrix, --id names a column of the table of its rows. Add --rows.');
   }
-  const wanted = [...(predictors ?? []), model.response ?? ''];
+  const wanted = [...(predictors ?? []), ...responseNames(model)];
   return {
     // A model without names takes every column that it is offered.
     source: predictors ? source : { ...source, index: matrix.index },
@@ -99,28 +94,6 @@ function open(path: string, model: Model, flags: PredictFlags): Promise<NewRows>
   if (isPlinkPath(path)) return fromPlink(path, model, flags);
   refuseSampleFiles(path, flags);
   return (isMatrixFile(path, flags) ? fromMatrix : fromTable)(path, model, flags);
-}
-
-function apply(
-  model: Model,
-  source: Source,
-  offset?: string,
-): Pick<Evaluation, 'predictions' | 'warnings'> & Partial<Evaluation> {
-  if (responseColumn(model, source) !== undefined) return evaluateRows(model, source, offset);
-  const predictions = predictRows(model, source, offset);
-  return { predictions, warnings: predictions.warnings };
-}
-
-/** These go to stderr, since stdout holds the CSV. */
-function printNotes(
-  { response, classes }: Model,
-  { scored = 0, rmse, auc }: Partial<Evaluation>,
-): void {
-  const note = (text: string): void => printAside(plainText(text));
-  if (classes) note(`Predictions are of ${response} = ${describeValue(classes[1])}.`);
-  const rows = `on ${formatCount(scored, 'row')} with a known ${response}`;
-  if (rmse !== undefined) note(`RMSE ${formatNumber(rmse)} ${rows}.`);
-  if (auc !== undefined) note(`AUC ${formatNumber(auc)} ${rows}.`);
 }
 
 export async function runPredict(
@@ -136,15 +109,17 @@ export async function runPredict(
   // Predicting needs no backend, but one that is asked for by name must exist.
   if (flags.backend !== 'auto') await startBackend(flags);
 
-  const result = apply(model, source, pickColumn(source, flags.offset));
-  const { predictions, warnings, scored, rmse, auc } = result;
+  const [offset, weights] = [flags.offset, flags.weights].map((name) => pickColumn(source, name));
+  const { columns, json, notes, warnings } = applyModel(model, source, {
+    ...flags,
+    offset,
+    weights,
+  });
   warn(warnings, source.file);
-  const name = LOSSES[model.options.loss].predictionName;
-  const csv = (): Buffer => formatCsv([...(ids ? [ids] : []), [name, predictions]], ',', '');
-  if (flags.json) {
-    printJson({ predictions, ids: ids?.[1], positive: model.classes?.[1], scored, rmse, auc });
-  }
+  const csv = (): Buffer => formatCsv([...(ids ? [ids] : []), ...columns], ',', '');
+  if (flags.json) printJson({ ...json, ids: ids?.[1] });
   if (flags.output) await writeAtomically(flags.output, csv());
   else if (!flags.json) print(csv());
-  if (!flags.json) printNotes(model, result);
+  // Stdout holds the CSV.
+  if (!flags.json) notes.forEach(printAside);
 }

@@ -17,7 +17,7 @@ async function writeReport(
   fitted: Fitted[],
   { rows, position, group }: Places,
 ): Promise<void> {
-  const { signalReport } = await import('../../plot/report.js');
+  const { signalReport } = await import('../../plot/signal-report.js');
   const positions = position && libraryPositions(position);
   const signals = fitted.map((signal) => ({
     ...signal,

@@ -1,4 +1,5 @@
 // Numbers such as -999, which stand in a column for its missing values and are read as values.
+import { groupBy } from '../group-by.js';
 import { listNames } from '../names.js';
 import { offerAsMark } from './missing.js';
 
@@ -69,17 +70,16 @@ export function findFills(values: Float64Array): number[] {
 
 /** Gathers the fills of a table's columns, to warn of each once however many columns have it. */
 export class Fills {
-  private readonly columns = new Map<number, string[]>();
+  private readonly found: { name: string; fill: number }[] = [];
 
   note(name: string, values: Float64Array): void {
-    for (const fill of findFills(values)) {
-      if (!this.columns.has(fill)) this.columns.set(fill, []);
-      this.columns.get(fill)!.push(`"${name}"`);
-    }
+    for (const fill of findFills(values)) this.found.push({ name, fill });
   }
 
   describe(): string[] {
-    return [...this.columns].slice(0, MOST_CODES).map(([fill, names]) => {
+    const byFill = groupBy(this.found, ({ fill }) => fill);
+    return [...byFill].slice(0, MOST_CODES).map(([fill, columns]) => {
+      const names = columns.map(({ name }) => `"${name}"`);
       const place = `${names.length > 1 ? 'columns' : 'column'} ${listNames(names)}`;
       return `In ${place}, ${fill} is unlike the other values, and was taken as it stands. ${offerAsMark(fill)}`;
     });

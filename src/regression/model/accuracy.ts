@@ -1,7 +1,39 @@
 // How near predictions come to what was observed.
+import { formatTable } from '../../core/display.js';
+import { NO_START } from '../../losses/cox/risk-sets.js';
+import { LOSSES, lossOn } from '../../losses/index.js';
+import { MEASURES } from '../tuning/measures.js';
 import { type Pairs, rankedTies } from '../tuning/ranks.js';
+import type { ModelOptions } from './fields.js';
+import { countRows, type KnownRows, type Observed } from './observed.js';
+import { takeOutput } from './outputs.js';
+import { likeliestClasses } from './predict.js';
 
-export function weightedMean(weights: Float64Array, value: (row: number) => number): number {
+/** Each is there if it suits the loss. All are means over the rows, by their weights. */
+export interface Accuracy {
+  /** Under any loss but the squared one: twice the loss, less its least value. */
+  deviance?: number;
+  /** The root mean squared error, unless the response is classes or times. Of several responses, over all. */
+  rmse?: number;
+  rmseByResponse?: number[];
+  /** The mean absolute error, under the Huber loss. */
+  mae?: number;
+  /** The area under the ROC curve, if there are two classes and both occur. */
+  auc?: number;
+  /** The share of rows whose likeliest class is not theirs. */
+  misclassification?: number;
+  /** For each observed class, its rows by their likeliest class. */
+  confusion?: number[][];
+  /** Harrell's C: of two rows in a stratum, the chance that the one with the earlier event has the higher risk. */
+  concordance?: number;
+}
+
+type LossOptions = Pick<ModelOptions, 'loss' | 'power' | 'threshold' | 'ties'>;
+
+/** Of more classes, a printed confusion matrix would not fit on a line. */
+const MOST_PRINTED_CLASSES = 12;
+
+function weightedMean(weights: Float64Array, value: (row: number) => number): number {
   const total = weights.reduce((sum, weight) => sum + weight, 0);
   return weights.reduce((sum, weight, row) => sum + weight * value(row), 0) / total;
 }
@@ -36,8 +68,134 @@ export function rocCurve(pairs: Pairs): RocCurve | undefined {
   };
 }
 
-/** The AUC of predicted classes, where it has one, or else the RMSE. */
-export function accuracyOf(pairs: Pairs, hasClasses?: boolean): { rmse?: number; auc?: number } {
-  if (pairs.observed.length === 0) return {};
-  return hasClasses ? { auc: rocCurve(pairs)?.auc } : { rmse: rootMeanSquaredError(pairs) };
+/** A share counts partly in each of two classes. */
+export function confusionOf({ observed, predictions, weights }: Pairs): number[][] {
+  const outputs = predictions.length / observed.length;
+  const classes = Math.max(outputs, 2);
+  const confusion = Array.from({ length: classes }, () => new Array<number>(classes).fill(0));
+  likeliestClasses(predictions, outputs).forEach((chosen, row) => {
+    const y = observed[row];
+    if (outputs > 1) confusion[y][chosen] += weights[row];
+    else [1 - y, y].forEach((share, label) => (confusion[label][chosen] += share * weights[row]));
+  });
+  return confusion;
+}
+
+export function errorRate(confusion: number[][]): number {
+  const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+  const wrong = confusion.flatMap((row, observed) =>
+    row.filter((_, chosen) => chosen !== observed),
+  );
+  return sum(wrong) / sum(confusion.flat());
+}
+
+const byOutput = (values: Float64Array, rows: number): Float64Array =>
+  values.map((_, at) => values[(at % rows) * (values.length / rows) + Math.floor(at / rows)]);
+
+/** The response as a loss takes it. Each fold is a stratum of its own. */
+function lossResponse({ observed, event, start, strata, folds }: KnownRows): Float64Array {
+  if (!event) return observed;
+  const places = new Map<string, number>();
+  const strataPlaces = observed.map((_, row) => {
+    const key = `${folds?.[row]} ${strata?.[row]}`;
+    return places.get(key) ?? places.set(key, places.size).size - 1;
+  });
+  return Float64Array.from(
+    [observed, event, start ?? observed.map(() => NO_START), strataPlaces].flatMap((column) => [
+      ...column,
+    ]),
+  );
+}
+
+function measure(
+  name: 'deviance' | 'concordance',
+  options: LossOptions,
+  rows: KnownRows,
+  predictors: Float64Array,
+): number | undefined {
+  const { weights } = rows;
+  const outputs = predictors.length / weights.length;
+  const loss = lossOn(options, { y: lossResponse(rows), weights, outputs });
+  const { mean } = MEASURES[name].error({
+    loss,
+    linear: byOutput(predictors, weights.length),
+    intercept: 0,
+  });
+  return Number.isNaN(mean) ? undefined : name === 'concordance' ? 1 - mean : mean;
+}
+
+function errorsOf({ loss }: LossOptions, rows: KnownRows): Accuracy {
+  const { observed, predictions, weights, responses } = rows;
+  if (responses) {
+    const rmseByResponse = responses.map((_, output) => {
+      const [y, predicted] = [observed, predictions].map((all) =>
+        takeOutput(all, output, responses.length),
+      );
+      return rootMeanSquaredError({ observed: y, predictions: predicted, weights });
+    });
+    return { rmse: Math.hypot(...rmseByResponse) / Math.sqrt(responses.length), rmseByResponse };
+  }
+  const rmse = rootMeanSquaredError(rows);
+  if (loss !== 'huber') return { rmse };
+  return { rmse, mae: weightedMean(weights, (row) => Math.abs(observed[row] - predictions[row])) };
+}
+
+/** The measures that suit a loss. The deviance needs the rows' linear predictors. */
+export function accuracyOf(options: LossOptions, rows: KnownRows): Accuracy {
+  if (countRows(rows) === 0) return {};
+  const { predictions, predictors } = rows;
+  const deviance = predictors &&
+    options.loss !== 'squared' && { deviance: measure('deviance', options, rows, predictors) };
+  if (rows.event) {
+    const risks = predictors ?? predictions.map(Math.log);
+    // Risks that overflowed have lost their order.
+    const concordance = risks.every(Number.isFinite)
+      ? measure('concordance', options, rows, risks)
+      : undefined;
+    return { concordance, ...deviance };
+  }
+  if (!LOSSES[options.loss].hasClasses) return { ...deviance, ...errorsOf(options, rows) };
+  const confusion = confusionOf(rows);
+  const auc = options.loss === 'logistic' && { auc: rocCurve(rows)?.auc };
+  return { ...auc, misclassification: errorRate(confusion), confusion, ...deviance };
+}
+
+/** The measures that are single numbers, by what people call them. */
+export function listMeasures(
+  accuracy: Accuracy & Pick<Observed, 'responses'>,
+): Record<string, number> {
+  const {
+    concordance,
+    auc,
+    misclassification,
+    deviance,
+    mae,
+    rmse,
+    rmseByResponse = [],
+    responses,
+  } = accuracy;
+  const named = [
+    ...Object.entries({
+      concordance,
+      AUC: auc,
+      'error rate': misclassification,
+      'mean deviance': deviance,
+      'mean absolute error': mae,
+      RMSE: rmse,
+    }),
+    ...rmseByResponse.map((value, at) => [`RMSE of ${responses?.[at]}`, value]),
+  ];
+  return Object.fromEntries(named.filter(([, value]) => value !== undefined));
+}
+
+/** A table of the confusion matrix, if there is one and it is small. */
+export function formatConfusion({
+  confusion,
+  classes = ['0', '1'],
+}: Accuracy & Pick<Observed, 'classes'>): string[] {
+  if (!confusion || confusion.length > MOST_PRINTED_CLASSES) return [];
+  const columns = classes.map((label, chosen) => [`as ${label}`, (row: number[]) => row[chosen]]);
+  return [
+    formatTable(confusion, { observed: (_, at) => classes[at], ...Object.fromEntries(columns) }),
+  ];
 }

@@ -18,14 +18,14 @@ export function largestFirst({ clusters }: ModelFields): Cluster[] {
 
 function describeSurvival({
   survivalColumns,
-  classes,
+  eventCodes,
   baseline = [],
 }: ModelFields): string | undefined {
   const count = baseline.length > 1 ? formatCount(baseline.length, 'stratum', 'strata') : undefined;
   if (!survivalColumns) return count;
   const { time, event, start, strata } = survivalColumns;
   const span = start === undefined ? time : `${start} to ${time}`;
-  const label = classes ? describeValue(classes[1]) : 1;
+  const label = describeValue(eventCodes?.event);
   return `${span}, with an event where ${event} is ${label}${count ? `, in ${count} of ${strata}` : ''}`;
 }
 

@@ -32,6 +32,12 @@ export interface SurvivalColumns {
   strata?: string;
 }
 
+/** How a table's column of events is read. */
+export interface EventCodes {
+  event: string;
+  censored: string[];
+}
+
 /** The options that define a model, as plain JSON that `fit` accepts. Row weights and offsets are data, and not kept. */
 export interface ModelOptions {
   penalty: PenaltyName;
@@ -70,6 +76,7 @@ export interface SavedModel extends Outcome {
   response?: string;
   responses?: string[];
   survivalColumns?: SurvivalColumns;
+  eventCodes?: EventCodes;
   classes?: Classes;
   hasNumericClasses?: boolean;
   baseline?: BaselineHazard[];

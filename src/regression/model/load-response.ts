@@ -2,7 +2,13 @@
 import { invalidInput } from '../../core/errors.js';
 import { invalidOption } from '../../core/options.js';
 import { copyVector } from '../../core/vector.js';
-import type { BaselineHazard, Classes, ModelFields, SurvivalColumns } from './fields.js';
+import type {
+  BaselineHazard,
+  Classes,
+  EventCodes,
+  ModelFields,
+  SurvivalColumns,
+} from './fields.js';
 import { type Fields, flag, list, number, object, text } from './json.js';
 
 function readNames(name: string, saved: unknown, count: number): string[] {
@@ -49,6 +55,14 @@ function readSurvivalColumns(saved: unknown): SurvivalColumns {
   return Object.fromEntries(names);
 }
 
+function readEventCodes(saved: unknown): EventCodes {
+  const { event, censored } = object('eventCodes', saved);
+  return {
+    event: text('eventCodes.event', event),
+    censored: list('eventCodes.censored', censored, text),
+  };
+}
+
 /** `size` counts the coefficients. A field that a later version added is ignored in an earlier one's file. */
 export function readResponseFields(
   saved: Fields,
@@ -78,6 +92,7 @@ export function readResponseFields(
     ...(loss === 'cox' &&
       saved.survivalColumns !== undefined && {
         survivalColumns: readSurvivalColumns(saved.survivalColumns),
+        eventCodes: readEventCodes(saved.eventCodes),
       }),
   };
 }

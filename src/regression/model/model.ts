@@ -4,21 +4,24 @@ import { checkOptionNames } from '../../core/options.js';
 import type { Outcome } from '../../core/run.js';
 import type { Vector } from '../../core/vector.js';
 import type { AdaptiveWeights } from '../adaptive/saved.js';
+import { evaluateMatrix, evaluateRows } from '../tables/evaluate.js';
 import { isTable, openLike } from '../tables/open.js';
-import { classifyRows, evaluateRows, predictRows, survivalOfRows } from '../tables/predict.js';
+import { classifyRows, predictRows, survivalOfRows } from '../tables/predict.js';
 import type { Source } from '../tables/source.js';
 import type {
   Classifications,
   Encoding,
+  EvaluateOptions,
   Evaluation,
   PredictOptions,
   Predictions,
   TableInput,
 } from '../tables/types.js';
-import type { Cluster } from '../types.js';
+import type { Cluster, ResponseInput } from '../types.js';
 import {
   type BaselineHazard,
   type Classes,
+  type EventCodes,
   type Label,
   MODEL_FORMAT,
   type ModelFields,
@@ -27,8 +30,7 @@ import {
   type SurvivalColumns,
   versionFor,
 } from './fields.js';
-import { countOutputs } from './outputs.js';
-import { labelsOf, likeliestClasses, linearPredictors, meansAt } from './predict.js';
+import { likeliestLabels, linearPredictors, meansAt } from './predict.js';
 import { summarise } from './summary.js';
 import { baselineOf, copyTimes, placeStrata, survivalCurves } from './survival.js';
 
@@ -65,13 +67,15 @@ export class Model implements Outcome {
   /** One for each class of the multinomial loss, or for each of several responses. */
   declare readonly intercepts?: Float64Array;
   declare readonly featureNames?: string[];
-  /** The column that was predicted, if the model was fitted to a table. */
+  /** The column that was predicted, if the model was fitted to a table: the time, or the first of several. */
   declare readonly response?: string;
   /** The columns that were predicted, if there were several. */
   declare readonly responses?: string[];
   /** Under the Cox loss, the columns of the response. */
   declare readonly survivalColumns?: SurvivalColumns;
-  /** As text: the labels for 0 and 1 (or for censored and event), or all those of the multinomial loss. */
+  /** The labels of its events, and of its censored rows. */
+  declare readonly eventCodes?: EventCodes;
+  /** As text: the labels for 0 and 1, or all those of the multinomial loss. */
   declare readonly classes?: Classes;
   /** Set if the labels were numbers, which `classify` then gives. */
   declare readonly hasNumericClasses?: boolean;
@@ -139,9 +143,7 @@ export class Model implements Outcome {
     checkRowOptions('classify', given);
     const options = given as PredictOptions | undefined;
     if (isTable(X)) return classifyRows(this, openNewRows(this, X, options), options?.offset);
-    const labels = labelsOf(this);
-    const places = likeliestClasses(this.predict(X, given as RowOptions), countOutputs(this));
-    return Array.from(places, (place) => labels[place]);
+    return likeliestLabels(this, this.predict(X, given as RowOptions));
   }
 
   /** Under the Cox loss, the chance of no event up to and including each time: rows × times, row after row. */
@@ -166,10 +168,16 @@ export class Model implements Outcome {
     return survivalCurves(baseline, predictors, places, wanted);
   }
 
-  /** How well the model predicts a table that holds its response. */
-  evaluate(table: TableInput, options?: PredictOptions): Evaluation {
-    checkRowOptions('evaluate', options);
-    return evaluateRows(this, openNewRows(this, table, options), options?.offset);
+  /** How well the model predicts y, by the measures that suit its loss. */
+  evaluate(X: Matrix, y: ResponseInput, options?: RowOptions & { weights?: Vector }): Evaluation;
+  /** The same for a table that holds the response. */
+  evaluate(table: TableInput, options?: EvaluateOptions): Evaluation;
+  evaluate(X: Matrix | TableInput, second?: unknown, third?: unknown): Evaluation {
+    const isMatrix = !isTable(X) && second !== undefined;
+    const options = (isMatrix ? third : second) as EvaluateOptions | undefined;
+    checkRowOptions('evaluate', options, ['weights']);
+    if (isMatrix) return evaluateMatrix(this, X as Matrix, second, options);
+    return evaluateRows(this, openNewRows(this, X, options), options);
   }
 
   /** A short account for people to read, with the `maxClusters` largest coefficients or clusters. */

@@ -73,14 +73,18 @@ export function likeliestClasses(probabilities: Float64Array, outputs: number): 
   });
 }
 
-/** The labels of a model's classes, as numbers if they were given as numbers. */
-export function labelsOf({ classes, hasNumericClasses, options }: ModelFields): Label[] {
+/** The likeliest label of each row, as a number if the labels were numbers, or null for a row of NaN. */
+export function likeliestLabels(model: ModelFields, probabilities: Float64Array): (Label | null)[] {
+  const { classes, hasNumericClasses, options } = model;
   if (!LOSSES[options.loss].hasClasses) {
     throw new FusefitError(
       'INVALID_OPTION',
       `classify needs a model of classes, but this has the ${options.loss} loss. Use predict.`,
     );
   }
-  if (!classes) return [0, 1];
-  return hasNumericClasses ? classes.map(Number) : classes;
+  const labels = (hasNumericClasses ? classes?.map(Number) : classes) ?? [0, 1];
+  return Array.from(
+    likeliestClasses(probabilities, countOutputs(model)),
+    (place) => labels[place] ?? null,
+  );
 }

@@ -19,13 +19,6 @@ interface Cells {
   count: number;
 }
 
-/** The values of some rows. */
-export function pick(values: ArrayLike<number>, rows: number[]): Float64Array {
-  const picked = new Float64Array(rows.length);
-  for (let at = 0; at < rows.length; at++) picked[at] = values[rows[at]];
-  return picked;
-}
-
 export class Audit {
   readonly warnings: string[] = [];
   /** 1 for each row that lacks a value. */

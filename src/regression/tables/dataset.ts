@@ -1,26 +1,31 @@
 // The rows and columns that a regression learns from, out of a table.
-import { FusefitError } from '../../core/errors.js';
-import { listNames } from '../../core/names.js';
 import { checkBoolean, checkChoice } from '../../core/options.js';
 import { lossNames } from '../../losses/index.js';
 import { PENALTIES, PENALTY_NAMES } from '../input/penalty-table.js';
+import { type Observed, pick, pickRows } from '../model/observed.js';
 import type { CrossValidationOptions, PenaltyName } from '../types.js';
-import { Audit, pick } from './audit.js';
+import { Audit } from './audit.js';
 import { encode, type Features, matchPredictors } from './encode.js';
 import type { Predictor } from './features.js';
 import { findLevels } from './levels.js';
 import { choosePredictors, findNames } from './predictors.js';
-import { chooseResponse, readResponse, type Response } from './response.js';
+import {
+  chooseResponse,
+  findResponse,
+  listColumns,
+  readResponse,
+  type Response,
+} from './response.js';
 import { namedColumns, readFolds, readOffset, readWeights } from './row-options.js';
 import { findName, type Source } from './source.js';
-import type { TableTuningOptions } from './types.js';
+import type { TableResponse, TableTuningOptions } from './types.js';
 
-export type DataOptions = Omit<TableTuningOptions, 'validation'> &
+export type DataOptions = Omit<TableTuningOptions<TableResponse>, 'validation'> &
   Pick<CrossValidationOptions, 'penalty' | 'loss'>;
 
 export interface Rows {
   X: Features;
-  y: Float64Array;
+  y: Observed;
   weights?: Float64Array;
   offset?: Float64Array;
   /** Where each row is in the table. */
@@ -52,30 +57,22 @@ export function fuses(penalty: PenaltyName = 'lasso'): boolean {
   return PENALTIES[checkChoice('penalty', penalty, PENALTY_NAMES)].structure !== undefined;
 }
 
-function findResponse(source: Source, { response }: DataOptions): string {
-  if (response !== undefined) return findName(source, response);
-  throw new FusefitError(
-    'INVALID_OPTION',
-    `Name the column to predict with response. ${source.file} has ${listNames(source.index.names)}.`,
-  );
-}
-
 function startAudit(source: Source, { dropMissing }: DataOptions): Audit {
   return new Audit(source, checkBoolean('dropMissing', dropMissing, false));
 }
 
 /** Rows to score on, read as the training rows were. */
-async function readValidation(source: Source, data: Dataset, options: DataOptions): Promise<Rows> {
+function readValidation(source: Source, data: Dataset, options: DataOptions): Rows {
   const audit = startAudit(source, options);
-  const y = readResponse(audit, { ...data.response, name: findResponse(source, options) });
+  const y = readResponse(audit, { ...data.response, ...findResponse(source, options.response) });
   const column = typeof options.weights === 'string' ? options.weights : undefined;
-  const weights = await readWeights(audit, column);
+  const weights = readWeights(audit, column);
   const offset = readOffset(audit, data.offsetColumn);
   const predictors = matchPredictors(audit, data.predictors);
   const kept = audit.completeRows();
   return {
     X: encode(audit, predictors, kept),
-    y: pick(y, kept),
+    y: pickRows(y, kept),
     weights: weights && pick(weights, kept),
     offset: offset && pick(offset, kept),
     kept,
@@ -83,12 +80,8 @@ async function readValidation(source: Source, data: Dataset, options: DataOption
   };
 }
 
-export async function withValidation(
-  data: Dataset,
-  source: Source,
-  options: DataOptions,
-): Promise<Dataset> {
-  const validation = await readValidation(source, data, options);
+export function withValidation(data: Dataset, source: Source, options: DataOptions): Dataset {
+  const validation = readValidation(source, data, options);
   const own = validation.warnings.map((warning) => `${source.file}: ${warning}`);
   return { ...data, validation, warnings: [...data.warnings, ...own] };
 }
@@ -98,13 +91,13 @@ export async function readDataset(source: Source, options: DataOptions): Promise
   if (options.loss !== undefined) checkChoice('loss', options.loss, lossNames());
   const audit = startAudit(source, options);
   const roles = namedColumns(options).map((name) => findName(source, name));
-  const responseName = findResponse(source, options);
-  const response = chooseResponse(audit, responseName, options);
+  const columns = findResponse(source, options.response);
+  const response = chooseResponse(audit, columns, options);
   const y = response && readResponse(audit, response);
-  const weights = await readWeights(audit, options.weights);
+  const weights = readWeights(audit, options.weights);
   const offset = readOffset(audit, options.offset);
   const foldsOf = await readFolds(audit, options.folds);
-  const chosen = choosePredictors(audit, options, [responseName, ...roles]);
+  const chosen = choosePredictors(audit, options, [...listColumns(columns), ...roles]);
   const kept = audit.completeRows();
 
   for (const predictor of chosen) {
@@ -129,9 +122,9 @@ export async function readDataset(source: Source, options: DataOptions): Promise
     chained: chosen.filter(isChained).map(({ name }) => name),
     covariates,
     X: encode(audit, predictors, kept),
-    y: pick(y!, kept),
+    y: pickRows(y!, kept),
     weights: weights && pick(weights, kept),
-    offset: offset && pick(offset, kept),
+    offset: offset && pick(offset, kept, offset.length / source.rows),
     offsetColumn: typeof options.offset === 'string' ? findName(source, options.offset) : undefined,
     missing: source.missing,
     folds: foldsOf(kept),

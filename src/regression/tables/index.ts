@@ -1,14 +1,14 @@
 // The public regressions, each of which takes either a matrix and a vector, or a table.
 import { describeValue, FusefitError, invalidInput } from '../../core/errors.js';
 import { isList, type Matrix } from '../../core/matrix.js';
-import { isTensor, type Vector } from '../../core/vector.js';
+import { isTensor } from '../../core/vector.js';
 import { dawClusteredLasso as dawOnMatrix, type DawOptions, type DawResult } from '../daw/index.js';
 import { fitPath as fitPathOnMatrix } from '../fit-path.js';
 import { fit as fitOnMatrix } from '../fit.js';
 import type { Model } from '../model/model.js';
 import type { CrossValidation, Path } from '../results.js';
 import { crossValidate as crossValidateOnMatrix } from '../tuning/cross-validate.js';
-import type { CrossValidationOptions, FitOptions, PathOptions, ResponseVector } from '../types.js';
+import type { CrossValidationOptions, FitOptions, PathOptions, ResponseInput } from '../types.js';
 import { readDataset, withValidation } from './dataset.js';
 import { isTable, openLike, openSource } from './open.js';
 import { type AnyTableOptions, type MatrixForm, regress, type Result } from './regress.js';
@@ -16,16 +16,30 @@ import type {
   HeldOutRows,
   TableInput,
   TableOptions,
+  TableResponse,
   TableTuningOptions,
   WithTable,
 } from './types.js';
 
-export type FitTableOptions = WithTable<FitOptions>;
-export type PathTableOptions = WithTable<PathOptions>;
-export type CrossValidationTableOptions = WithTable<CrossValidationOptions, TableTuningOptions>;
-export type DawTableOptions = WithTable<
+// Without an argument, `response` is one column's name.
+export type FitTableOptions<Response extends TableResponse = string> = WithTable<
+  FitOptions,
+  TableOptions<Response>
+>;
+export type PathTableOptions<Response extends TableResponse = string> = WithTable<
+  PathOptions,
+  TableOptions<Response>
+>;
+export type CrossValidationTableOptions<Response extends TableResponse = string> = WithTable<
+  CrossValidationOptions,
+  TableTuningOptions<Response>
+>;
+export type DawTableOptions<Response extends TableResponse = string> = WithTable<
   DawOptions,
-  Omit<TableTuningOptions, 'covariates' | 'coefficientWeights' | 'lower' | 'upper'>
+  Omit<
+    TableTuningOptions<Response>,
+    'covariates' | 'coefficientWeights' | 'lower' | 'upper' | 'groups'
+  >
 >;
 
 async function onEither<Options, Fitted extends Result>(
@@ -36,7 +50,7 @@ async function onEither<Options, Fitted extends Result>(
   const hasVector = isList(second) || isTensor(second);
   const namesResponse = !hasVector && (second as TableOptions | null)?.response !== undefined;
   if (!namesResponse && !isTable(first)) {
-    return solve(first as Matrix, second as Vector, third as Options);
+    return solve(first as Matrix, second as ResponseInput, third as Options);
   }
   if (hasVector || typeof (second ?? {}) !== 'object' || third !== undefined) {
     throw invalidInput(
@@ -56,7 +70,7 @@ async function onEither<Options, Fitted extends Result>(
   data.warnings.unshift(...(source.warnings ?? []));
   if (options.validation === undefined) return regress(solve, data, options);
   const held = openLike(source, options.validation, options, 'The validation table');
-  return regress(solve, await withValidation(data, held, options), options);
+  return regress(solve, withValidation(data, held, options), options);
 }
 
 /**
@@ -65,27 +79,27 @@ async function onEither<Options, Fitted extends Result>(
  * @example
  * const model = await fit(rows, { response: 'price', lambda1: 10 });
  */
-export function fit(table: TableInput, options: FitTableOptions): Promise<Model>;
+export function fit(table: TableInput, options: FitTableOptions<TableResponse>): Promise<Model>;
 /**
  * Minimises loss + penalty over the coefficients and an unpenalised intercept.
  *
  * @example
  * const model = await fit(X, y, { penalty: 'fused-lasso', lambda1: 1, lambda2: 10 });
  */
-export function fit(X: Matrix, y: ResponseVector, options?: FitOptions): Promise<Model>;
+export function fit(X: Matrix, y: ResponseInput, options?: FitOptions): Promise<Model>;
 export function fit(...given: unknown[]): Promise<Model> {
   return onEither(fitOnMatrix, given);
 }
 
 /** Fits a model of a table's column at every point of a grid of lambdas. */
-export function fitPath(table: TableInput, options: PathTableOptions): Promise<Path>;
+export function fitPath(table: TableInput, options: PathTableOptions<TableResponse>): Promise<Path>;
 /**
  * Fits a model at every point of a grid of lambdas, each starting from its neighbour.
  *
  * @example
  * const model = (await fitPath(X, y, { penalty: 'lasso' })).best('bic');
  */
-export function fitPath(X: Matrix, y: ResponseVector, options?: PathOptions): Promise<Path>;
+export function fitPath(X: Matrix, y: ResponseInput, options?: PathOptions): Promise<Path>;
 export function fitPath(...given: unknown[]): Promise<Path> {
   return onEither(fitPathOnMatrix, given);
 }
@@ -98,7 +112,7 @@ export function fitPath(...given: unknown[]): Promise<Path> {
  */
 export function crossValidate(
   table: TableInput,
-  options: CrossValidationTableOptions,
+  options: CrossValidationTableOptions<TableResponse>,
 ): Promise<CrossValidation & HeldOutRows>;
 /**
  * Chooses the lambdas by their error on held-out rows, and fits all rows with them.
@@ -108,8 +122,8 @@ export function crossValidate(
  */
 export function crossValidate(
   X: Matrix,
-  y: ResponseVector,
-  options?: CrossValidationOptions,
+  y: ResponseInput,
+  options?: CrossValidationOptions<ResponseInput>,
 ): Promise<CrossValidation>;
 export function crossValidate(...given: unknown[]): Promise<CrossValidation> {
   return onEither(crossValidateOnMatrix, given, { predictions: true });
@@ -118,7 +132,7 @@ export function crossValidate(...given: unknown[]): Promise<CrossValidation> {
 /** The DAW procedure for a table's column. The levels of categories may join clusters. */
 export function dawClusteredLasso(
   table: TableInput,
-  options: DawTableOptions,
+  options: DawTableOptions<TableResponse>,
 ): Promise<DawResult & HeldOutRows>;
 /**
  * The clustered lasso, sharpened by weights and data augmentation. Every stage is tuned on the same
@@ -129,8 +143,8 @@ export function dawClusteredLasso(
  */
 export function dawClusteredLasso(
   X: Matrix,
-  y: ResponseVector,
-  options?: DawOptions,
+  y: ResponseInput,
+  options?: DawOptions<ResponseInput>,
 ): Promise<DawResult>;
 export function dawClusteredLasso(...given: unknown[]): Promise<DawResult> {
   return onEither(dawOnMatrix, given, { standardize: false, predictions: true });

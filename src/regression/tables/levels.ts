@@ -1,6 +1,7 @@
 // The distinct labels of a column. Yes and YES are one level, and so are 1 and 1.0.
 import { EXACT_DIGITS, readPlain } from '../../core/cells/numbers.js';
 import { describeValue } from '../../core/errors.js';
+import { groupBy } from '../../core/group-by.js';
 import { foldName, listNames } from '../../core/names.js';
 
 /** Alphabetical whatever the case, and the same on every machine. */
@@ -24,11 +25,10 @@ export function countLabels(labels: readonly string[]): Map<string, number> {
 /** The spellings of each level, in sort order, and of a level the commonest first. */
 export function groupLabels(labels: readonly string[]): string[][] {
   const counts = countLabels(labels);
-  const groups = new Map<string, string[]>();
-  for (const label of [...counts.keys()].sort((a, b) => counts.get(b)! - counts.get(a)!)) {
-    const key = keyOf(label);
-    groups.set(key, [...(groups.get(key) ?? []), label]);
-  }
+  const groups = groupBy(
+    [...counts.keys()].sort((a, b) => counts.get(b)! - counts.get(a)!),
+    keyOf,
+  );
   // Where case is all that tells labels apart, as in AA, Aa and aa, it is meant.
   const levels = groups.size > 1 ? [...groups.values()] : [...counts.keys()].map((only) => [only]);
   return levels.sort(([a], [b]) => ALPHABETICAL(a, b));
@@ -48,11 +48,8 @@ function likenessOf(label: string): string | number {
 
 /** Warnings for the spellings of `levels` that were taken for one label, and for levels that look like one. */
 export function describeLevels(name: string, levels: string[][]): string[] {
-  const alike = new Map<string | number, string[]>();
-  for (const [level] of levels) {
-    const likeness = likenessOf(level);
-    if (!ALLELES.test(level)) alike.set(likeness, [...(alike.get(likeness) ?? []), level]);
-  }
+  const spellings = levels.map(([level]) => level).filter((level) => !ALLELES.test(level));
+  const alike = groupBy(spellings, likenessOf);
   const [merged, apart] = [levels, [...alike.values()]].map((sets) =>
     sets.filter((set) => set.length > 1),
   );

@@ -1,9 +1,12 @@
 // A structure is given for the chained predictors, and weights by a column's name. Here both are
 // extended to every coefficient, so that the rest fuse with nothing and covariates go unpenalised.
+import { describeValue, FusefitError } from '../../core/errors.js';
+import { groupBy } from '../../core/group-by.js';
 import { isList } from '../../core/matrix.js';
 import { NameIndex } from '../../core/names.js';
-import { checkNumber } from '../../core/options.js';
+import { checkNumber, invalidOption } from '../../core/options.js';
 import { isTensor, readVector, type Vector } from '../../core/vector.js';
+import { readLabels } from '../../structures/chain.js';
 import {
   differenceMatrix,
   type Extent,
@@ -13,12 +16,13 @@ import {
 import { BOUND_NAMES, type BoundName, checkBound, NO_BOUND } from '../input/bounds.js';
 import { checkAllPairs } from '../input/limits.js';
 import { PENALTIES } from '../input/penalty-table.js';
+import type { Label } from '../model/fields.js';
 import type { RegressionOptions } from '../types.js';
 import type { Dataset } from './dataset.js';
 import { featuresOf } from './features.js';
 import type { TableOptions } from './types.js';
 
-type ByName = 'coefficientWeights' | BoundName;
+type ByName = 'coefficientWeights' | 'groups' | BoundName;
 type Terms = Pick<RegressionOptions, 'structure' | 'fusionWeights' | ByName>;
 type Given = Omit<Terms, ByName> & Pick<RegressionOptions, 'penalty'> & Pick<TableOptions, ByName>;
 
@@ -93,18 +97,18 @@ const ownersOf = ({ predictors }: Dataset): number[] =>
   predictors.flatMap((predictor, at) => featuresOf(predictor).map(() => at));
 
 /** A value for each coefficient, from those of some predictors. */
-function spreadByName(
+function spreadByName<Value>(
   data: Dataset,
   given: object,
-  usual: number,
-  check: (name: string, value: unknown) => number,
-): Float64Array {
+  usual: (name: string) => Value,
+  check: (name: string, value: unknown) => Value,
+): Value[] {
   const names = data.predictors.map(({ name }) => name);
   const index = new NameIndex(data.file, 'predictor', names);
-  const byPredictor = names.map(() => usual);
+  const byPredictor = names.map(usual);
   for (const [name, value] of Object.entries(given))
     byPredictor[index.find(name)] = check(name, value);
-  return Float64Array.from(ownersOf(data), (owner) => byPredictor[owner]);
+  return ownersOf(data).map((owner) => byPredictor[owner]);
 }
 
 /** A factor for each coefficient, which is 0 for those of a covariate. */
@@ -118,31 +122,73 @@ async function readFactors(
   const length = { count: X.columns, of: 'the coefficients' };
   const factors =
     isByName(given) || given === undefined
-      ? spreadByName(data, given ?? {}, 1, (name, factor) =>
-          checkNumber(`${option}["${name}"]`, (factor ?? NaN) as number, { min: 0 }),
+      ? spreadByName(
+          data,
+          given ?? {},
+          () => 1,
+          (name, factor) =>
+            checkNumber(`${option}["${name}"]`, (factor ?? NaN) as number, { min: 0 }),
         )
       : await readVector(option, given, { length, nonNegative: true });
   const owners = ownersOf(data);
   return factors.map((factor, at) => (covariates.has(predictors[owners[at]].name) ? 0 : factor));
 }
 
+/** Each predictor is a group under its own name, unless it is given a label. A covariate's group has the factor 0. */
+async function groupTerms(data: Dataset, { groups: given, fusionWeights }: Given): Promise<Terms> {
+  const { predictors, covariates, X } = data;
+  const owners = ownersOf(data);
+  const groups =
+    given === undefined || isByName(given)
+      ? spreadByName<Label>(
+          data,
+          given ?? {},
+          (name) => name,
+          (name, label) => {
+            if (typeof label === 'string' || Number.isFinite(label)) return label as Label;
+            throw invalidOption(`groups["${name}"]`, 'a string or a number', label);
+          },
+        )
+      : await readLabels('groups', given, { count: X.columns, of: 'the coefficients' });
+  if (covariates.size === 0) return { groups };
+  const members = [...groupBy(owners.keys(), (at) => groups[at])];
+  const length = { count: members.length, of: 'the groups' };
+  const factors =
+    fusionWeights &&
+    (await readVector('fusionWeights', fusionWeights, { length, nonNegative: true }));
+  const weights = members.map(([label, columns], group) => {
+    const free = columns.filter((at) => covariates.has(predictors[owners[at]].name)).length;
+    if (free === 0) return factors?.[group] ?? 1;
+    if (free === columns.length) return 0;
+    throw new FusefitError(
+      'INVALID_OPTION',
+      `The group ${describeValue(label)} has both a covariate and a penalised predictor. Give them different labels.`,
+    );
+  });
+  return { groups, fusionWeights: weights };
+}
+
 /** Only those options that must change for the matrix form. */
 export async function penaltyTerms(data: Dataset, given: Given): Promise<Terms> {
-  const { lambda1, lambda2, structure } = PENALTIES[given.penalty ?? 'lasso'];
+  const { lambda1, lambda2, structure, takesGroups } = PENALTIES[given.penalty ?? 'lasso'];
   const terms = await extendStructure(data, given);
   if (lambda1 || given.coefficientWeights !== undefined) {
     const factors = await readFactors(data, 'coefficientWeights', given.coefficientWeights);
     terms.coefficientWeights = factors;
   }
-  // Without a structure, the λ₂ terms are the coefficients themselves.
-  if (lambda2 && !structure) {
+  if (takesGroups) Object.assign(terms, await groupTerms(data, given));
+  else if (lambda2 && !structure) {
+    // The λ₂ terms are then the coefficients themselves.
     terms.fusionWeights = await readFactors(data, 'fusionWeights', given.fusionWeights);
   }
   for (const option of BOUND_NAMES) {
     const bounds = given[option];
     if (!isByName(bounds)) continue;
-    terms[option] = spreadByName(data, bounds, NO_BOUND[option], (name, bound) =>
-      checkBound(option, `${option}["${name}"]`, bound),
+    terms[option] = spreadByName(
+      data,
+      bounds,
+      () => NO_BOUND[option],
+      (name, bound) => checkBound(option, `${option}["${name}"]`, bound),
     );
   }
   return terms;

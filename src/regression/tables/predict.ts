@@ -1,41 +1,32 @@
 // A model applied to a table.
-import {
-  formatCount,
-  formatFields,
-  formatTable,
-  plainText,
-  printable,
-} from '../../core/display.js';
+import { formatCount, formatTable, plainText, printable } from '../../core/display.js';
 import { invalidInput } from '../../core/errors.js';
 import { LOSSES } from '../../losses/index.js';
-import { accuracyOf } from '../model/accuracy.js';
-import { knownPairs } from '../tuning/ranks.js';
 import type { ModelFields } from '../model/fields.js';
+import { pick } from '../model/observed.js';
 import { countColumns, countOutputs, outputNames } from '../model/outputs.js';
-import { labelsOf, likeliestClasses, linearPredictors, meansAt } from '../model/predict.js';
+import { likeliestLabels, linearPredictors, meansAt } from '../model/predict.js';
 import { baselineOf, placeStrata, strataOf, survivalCurves } from '../model/survival.js';
-import { Audit, pick } from './audit.js';
+import { Audit } from './audit.js';
 import { encode, matchColumns, matchPredictors } from './encode.js';
 import { type Predictor, predictorsOf } from './features.js';
 import { levelFinder, listLabels } from './levels.js';
-import { readResponse } from './response.js';
 import { readOffset } from './row-options.js';
 import { filledLabels, findName, type Source } from './source.js';
-import type { Classifications, Evaluation, PredictOptions, Predictions } from './types.js';
+import type { Classifications, PredictOptions, Predictions } from './types.js';
 
-type Model = ModelFields;
 type Offset = PredictOptions['offset'];
 
-const withWarnings = (text: string, warnings: string[]): string =>
+export const withWarnings = (text: string, warnings: string[]): string =>
   [text, ...warnings.map((warning) => `Warning: ${plainText(warning)}`)].join('\n');
 
 /** The model's predictors, in order. One without names takes the table's columns as they come. */
-export function predictorsFor(model: Model, source: Source): Predictor[] {
+export function predictorsFor(model: ModelFields, source: Source): Predictor[] {
   const names = model.featureNames ?? matchColumns(source, undefined, countColumns(model));
   return predictorsOf(names, model.encodings);
 }
 
-function offsetFor(model: Model, audit: Audit, given: Offset): Float64Array | undefined {
+function offsetFor(model: ModelFields, audit: Audit, given: Offset): Float64Array | undefined {
   const { source } = audit;
   const { hasOffset, offsetColumn } = model;
   if (given === undefined && offsetColumn !== undefined && !source.index.has(offsetColumn)) {
@@ -52,7 +43,11 @@ function offsetFor(model: Model, audit: Audit, given: Offset): Float64Array | un
 }
 
 /** The linear predictors of every row, which are NaN where it lacks a value. Warnings go to the audit. */
-export function predictorsOfRows(model: Model, audit: Audit, givenOffset?: Offset): Float64Array {
+export function predictorsOfRows(
+  model: ModelFields,
+  audit: Audit,
+  givenOffset?: Offset,
+): Float64Array {
   const { source } = audit;
   const predictors = matchPredictors(audit, predictorsFor(model, source));
   if (!model.featureNames && source.hasHeader && predictors.length > 1) {
@@ -67,7 +62,7 @@ export function predictorsOfRows(model: Model, audit: Audit, givenOffset?: Offse
   const known = linearPredictors(
     model,
     encode(audit, predictors, rows),
-    offsets && pick(offsets, rows),
+    offsets && pick(offsets, rows, offsets.length / source.rows),
   );
   rows.forEach((row, at) =>
     values.set(known.subarray(at * outputs, (at + 1) * outputs), row * outputs),
@@ -100,31 +95,35 @@ function asPredictions(values: Float64Array, names: string[], warnings: string[]
 
 /** The predictions at some linear predictors of a table's rows. */
 export function predictionsAt(
-  model: Model,
+  model: ModelFields,
   predictors: Float64Array,
   warnings: string[],
 ): Predictions {
   const names = outputNames(model) ?? [LOSSES[model.options.loss].predictionName];
-  return asPredictions(meansAt(model, predictors), names, warnings);
+  const means = meansAt(model, predictors);
+  if (model.baseline && means.some((risk) => risk === 0 || risk === Infinity)) {
+    warnings.push(
+      'Some relative risks are too far from 1 for float64, though survival curves are still right. Subtract a typical value from dates and other large predictors, and fit again.',
+    );
+  }
+  return asPredictions(means, names, warnings);
 }
 
-export function predictRows(model: Model, source: Source, offset?: Offset): Predictions {
+export function predictRows(model: ModelFields, source: Source, offset?: Offset): Predictions {
   const audit = new Audit(source, true);
   return predictionsAt(model, predictorsOfRows(model, audit, offset), audit.warnings);
 }
 
-export function classifyRows(model: Model, source: Source, offset?: Offset): Classifications {
-  const labels = labelsOf(model);
+export function classifyRows(model: ModelFields, source: Source, offset?: Offset): Classifications {
   const probabilities = predictRows(model, source, offset);
-  const places = likeliestClasses(probabilities, countOutputs(model));
-  const chosen = Array.from(places, (place) => labels[place] ?? null);
+  const chosen = likeliestLabels(model, probabilities);
   return Object.defineProperty(chosen, 'warnings', {
     value: probabilities.warnings,
   }) as Classifications;
 }
 
 /** Each row's place among the model's strata, or −1 if it has none. */
-function strataOfRows(model: Model, audit: Audit, given: unknown): number[] {
+function strataOfRows(model: ModelFields, audit: Audit, given: unknown): number[] {
   const { source } = audit;
   const [strata, column] = [strataOf(model), model.survivalColumns?.strata];
   if (!strata || given !== undefined || column === undefined)
@@ -143,7 +142,7 @@ function strataOfRows(model: Model, audit: Audit, given: unknown): number[] {
 }
 
 export function survivalOfRows(
-  model: Model,
+  model: ModelFields,
   source: Source,
   times: Float64Array,
   { offset, strata }: { offset?: Offset; strata?: unknown } = {},
@@ -156,52 +155,5 @@ export function survivalOfRows(
     curves,
     Array.from(times, (time) => `S(${time})`),
     audit.warnings,
-  );
-}
-
-/** The column that holds the model's response, if the table has one. */
-export function responseColumn(model: Model, source: Source): string | undefined {
-  const { response } = model;
-  if (response === undefined || !source.index.has(response)) return undefined;
-  const [name, predictors] = [findName(source, response), predictorsFor(model, source)];
-  // A predictor may differ from it in case alone or, without a header, have its name by chance.
-  const isPredictor = predictors.some((predictor) => predictor.name === name);
-  return isPredictor || source.index.names.length <= predictors.length ? undefined : name;
-}
-
-export function evaluateRows(model: Model, source: Source, offset?: Offset): Evaluation {
-  const name = responseColumn(model, source);
-  if (name === undefined) {
-    throw invalidInput(
-      model.response === undefined
-        ? 'The model was fitted to a matrix, and has no response to look for. Use predict.'
-        : `${source.file} has no column "${model.response}" to compare the predictions with. Add it, or use predict.`,
-    );
-  }
-  const predictions = predictRows(model, source, offset);
-  const { loss } = model.options;
-  const audit = new Audit(source, true);
-  const read = readResponse(audit, { name, classes: model.classes, loss });
-  // A placeholder for a response that is not yet known must not cost the predictions.
-  const unreadable = read.filter((value) => Math.abs(value) === Infinity).length;
-  if (unreadable > 0) {
-    const count = formatCount(unreadable, 'row');
-    audit.warn(`Column "${name}" is unlike the model's response in ${count}, which went unscored.`);
-  }
-  audit.warnOfFills();
-  const observed = read.map((value) => (Number.isFinite(value) ? value : NaN));
-  const pairs = knownPairs(observed, predictions);
-  const evaluation = {
-    observed,
-    predictions,
-    scored: pairs.observed.length,
-    ...accuracyOf(pairs, LOSSES[loss].hasClasses),
-    warnings: [...predictions.warnings, ...audit.warnings],
-  };
-  return printable(evaluation, ({ scored, rmse, auc, warnings }) =>
-    withWarnings(
-      formatFields({ response: name, 'rows scored': scored, RMSE: rmse, AUC: auc }),
-      warnings,
-    ),
   );
 }

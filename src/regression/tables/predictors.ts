@@ -12,8 +12,9 @@ import { filledLabels, findName, type Source } from './source.js';
 import type { TableOptions } from './types.js';
 
 type ListOption = 'predictors' | 'exclude' | 'categorical' | 'covariates';
+type ColumnLists = Pick<TableOptions, ListOption>;
 
-export function findNames(source: Source, options: TableOptions, option: ListOption): Set<string> {
+export function findNames(source: Source, options: ColumnLists, option: ListOption): Set<string> {
   const { [option]: names = [] } = options;
   if (!Array.isArray(names)) throw invalidOption(option, 'an array of column names', names);
   return new Set(names.map((name) => findName(source, name)));
@@ -70,11 +71,7 @@ function inspect(audit: Audit, name: string, isCategorical: boolean): Predictor 
 }
 
 /** `roles` are the columns that serve another end, such as the response. */
-export function choosePredictors(
-  audit: Audit,
-  options: TableOptions,
-  roles: string[],
-): Predictor[] {
+export function choosePredictors(audit: Audit, options: ColumnLists, roles: string[]): Predictor[] {
   const { source } = audit;
   const named = (option: ListOption): Set<string> => findNames(source, options, option);
   const others = new Set([...roles, ...named('exclude')]);

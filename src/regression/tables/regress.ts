@@ -1,22 +1,23 @@
 // Hands a dataset to a function on matrices, and gives the result what the table knew.
 import { FusefitError } from '../../core/errors.js';
 import type { Matrix } from '../../core/matrix.js';
-import type { Vector } from '../../core/vector.js';
 import type { Model } from '../model/model.js';
+import type { Observed } from '../model/observed.js';
 import type { CrossValidation, Path } from '../results.js';
-import type { CrossValidationOptions } from '../types.js';
+import type { CrossValidationOptions, ResponseInput } from '../types.js';
 import { type Dataset, fuses } from './dataset.js';
 import { encodingsOf, featuresOf } from './features.js';
 import { penaltyTerms } from './penalty-terms.js';
-import type { HeldOutRows, TableTuningOptions, WithTable } from './types.js';
+import { matrixResponse } from './response.js';
+import type { HeldOutRows, TableResponse, TableTuningOptions, WithTable } from './types.js';
 
 export type Result = Model | Path | CrossValidation;
-export type AnyTableOptions = WithTable<CrossValidationOptions, TableTuningOptions>;
+export type AnyTableOptions = WithTable<CrossValidationOptions, TableTuningOptions<TableResponse>>;
 /** What is left to say once a dataset has been read. */
 export type RegressOptions = Partial<AnyTableOptions>;
 export type MatrixForm<Options, Fitted> = (
   X: Matrix,
-  y: Vector,
+  y: ResponseInput,
   options: Options,
 ) => Promise<Fitted>;
 
@@ -39,7 +40,7 @@ async function matrixOptions(data: Dataset, options: RegressOptions): Promise<ob
     folds,
     validation: validation && {
       X: validation.X,
-      y: validation.y,
+      y: matrixResponse(response, validation.y),
       weights: validation.weights,
       offset: validation.offset,
     },
@@ -66,11 +67,12 @@ function modelsIn(result: Result): Set<Model> {
 
 /** The models are changed in place, since a path's methods hold them too. */
 function nameResult(result: Result, data: Dataset, { structure }: RegressOptions): void {
-  const { name: response, classes } = data.response;
+  const { loss, classes, ...columns } = data.response;
   const { offsetColumn, missing, variants } = data;
   const names = {
-    response,
-    classes,
+    ...columns,
+    // Those of the multinomial loss are the labels that were fitted.
+    ...(loss !== 'multinomial' && { classes }),
     encodings: encodingsOf(data.predictors),
     ...(offsetColumn !== undefined && { offsetColumn }),
     ...(missing && { missing: [...missing] }),
@@ -86,9 +88,16 @@ function nameResult(result: Result, data: Dataset, { structure }: RegressOptions
   }
 }
 
-export function heldOutRows(data: Dataset): HeldOutRows {
+/** With each class by its place among the model's, which leave out any that only dropped rows had. */
+export function observedFor({ classes }: Model, y: Observed): Observed {
+  if (!classes || !y.classes) return y;
+  const places = y.classes.map((label) => classes.indexOf(label));
+  return { ...y, classes, observed: y.observed.map((place) => places[place]) };
+}
+
+function heldOutRows(model: Model, data: Dataset): HeldOutRows {
   const { y, weights, kept } = data.validation ?? data;
-  return { observed: y, weights, rows: kept };
+  return { ...observedFor(model, y), weights, rows: kept };
 }
 
 export async function regress<Options, Fitted extends Result>(
@@ -97,11 +106,13 @@ export async function regress<Options, Fitted extends Result>(
   options: RegressOptions,
 ): Promise<Fitted> {
   const translated = (await matrixOptions(data, options)) as Options;
-  const result = await solve(data.X, data.y, translated).catch((error) => {
-    if (error?.code !== 'UNKNOWN_OPTION') throw error;
-    const message = `${error.message} A table also takes ${TABLE_OPTIONS.join(', ')}.`;
-    throw new FusefitError(error.code, message);
-  });
+  const result = await solve(data.X, matrixResponse(data.response, data.y), translated).catch(
+    (error) => {
+      if (error?.code !== 'UNKNOWN_OPTION') throw error;
+      const message = `${error.message} A table also takes ${TABLE_OPTIONS.join(', ')}.`;
+      throw new FusefitError(error.code, message);
+    },
+  );
   nameResult(result, data, options);
-  return 'scores' in result ? Object.assign(result, heldOutRows(data)) : result;
+  return 'scores' in result ? Object.assign(result, heldOutRows(result.model, data)) : result;
 }

@@ -2,6 +2,7 @@
 import { invalidInput } from '../../core/errors.js';
 import { isList } from '../../core/matrix.js';
 import { copyVector, isTensor, readVector } from '../../core/vector.js';
+import { flatten } from '../model/predict.js';
 import type { CrossValidationOptions } from '../types.js';
 import { offerAsMark } from '../../core/cells/missing.js';
 import type { Audit } from './audit.js';
@@ -21,15 +22,15 @@ export function namedColumns({ weights, offset, folds }: RowOptions): string[] {
   return [weights, offset, folds, groupsOf(folds)].filter((given) => typeof given === 'string');
 }
 
-export async function readWeights(
-  audit: Audit,
-  given: RowOptions['weights'],
-): Promise<Float64Array | undefined> {
+export function readWeights(audit: Audit, given: RowOptions['weights']): Float64Array | undefined {
   const { source } = audit;
   if (given === undefined) return undefined;
   if (typeof given !== 'string') {
     const length = { count: source.rows, of: OF_TABLE };
-    return readVector('weights', given, { length, nonNegative: true });
+    return copyVector('weights', flatten(given), {
+      length,
+      nonNegative: true,
+    });
   }
   const name = findName(source, given);
   const { values } = audit.read(name);
@@ -42,12 +43,18 @@ export async function readWeights(
   return values;
 }
 
+/** A list may have a value for each of a row's classes or responses, row after row. */
 export function readOffset(audit: Audit, given: RowOptions['offset']): Float64Array | undefined {
   const { source } = audit;
   if (typeof given === 'string') return audit.read(findName(source, given)).values;
   if (given === undefined) return undefined;
-  const length = { count: source.rows, of: OF_TABLE };
-  return copyVector('offset', isTensor(given) ? given.dataSync() : given, { length });
+  const flat = flatten(given);
+  const isWhole = isList(flat) && flat.length > 0 && flat.length % source.rows === 0;
+  return copyVector(
+    'offset',
+    flat,
+    isWhole ? {} : { length: { count: source.rows, of: OF_TABLE } },
+  );
 }
 
 /** A column's labels are numbered as they first appear. */

@@ -1,6 +1,8 @@
 import type { CellOptions } from '../../core/cells/column.js';
 import type { Vector } from '../../core/vector.js';
-import type { Label } from '../model/fields.js';
+import type { Accuracy } from '../model/accuracy.js';
+import type { Label, SurvivalColumns } from '../model/fields.js';
+import type { Observed } from '../model/observed.js';
 import type { Bound, CrossValidationOptions, FoldOptions } from '../types.js';
 
 /**
@@ -9,19 +11,22 @@ import type { Bound, CrossValidationOptions, FoldOptions } from '../types.js';
  */
 export type TableInput = object;
 
+/** A column of numbers or labels, a list of columns of numbers, or the columns of a survival response. */
+export type TableResponse = string | readonly string[] | SurvivalColumns;
+
 /** What each column of a table is for. Names match regardless of case where that is unambiguous. */
-export interface TableOptions extends CellOptions {
-  /** The column to predict: numbers, or two labels. */
-  response: string;
+export interface TableOptions<Response extends TableResponse = string> extends CellOptions {
+  /** What to predict. */
+  response: Response;
   /** By default, every column without another role. */
   predictors?: readonly string[];
   /** Columns that are no predictors. */
   exclude?: readonly string[];
-  /** Predictors to take as categories whatever they hold, such as codes written as numbers. */
+  /** Columns to take as categories or classes whatever they hold, such as codes written as numbers. */
   categorical?: readonly string[];
   /** Predictors that are neither penalised nor fused. */
   covariates?: readonly string[];
-  /** The label of the response that is 1. By default it is the later in sort order. */
+  /** The label of the response that is 1, by default the later in sort order; or the label of an event. */
   positive?: string | number | boolean;
   /** Leaves out rows with a missing value, which are otherwise an error. */
   dropMissing?: boolean;
@@ -34,9 +39,13 @@ export interface TableOptions extends CellOptions {
   upper?: Bound | { readonly [column: string]: number | null };
   /** A factor for each coefficient, or for some columns by name: the others have 1. */
   coefficientWeights?: Vector | { readonly [column: string]: number };
+  /** For `group-lasso`: labels for some columns by name, or one for each coefficient. Any other column is a group. */
+  groups?: Vector | readonly Label[] | { readonly [column: string]: Label };
 }
 
-export interface TableTuningOptions extends TableOptions {
+export interface TableTuningOptions<
+  Response extends TableResponse = string,
+> extends TableOptions<Response> {
   /** The labels of folds, or of groups, may also be a column. */
   folds?:
     string | CrossValidationOptions['folds'] | (Omit<FoldOptions, 'groups'> & { groups: string });
@@ -60,9 +69,7 @@ export type Encoding =
   | { name: string; kind: 'number'; unit: string };
 
 /** The rows that a cross-validation held out: all that were used, or those of `validation`. */
-export interface HeldOutRows {
-  /** The response of each, as a number. */
-  observed: Float64Array;
+export interface HeldOutRows extends Observed {
   weights?: Float64Array;
   /** Where each is in its table, counted from 0. */
   rows: number[];
@@ -71,6 +78,11 @@ export interface HeldOutRows {
 export interface PredictOptions extends CellOptions {
   /** A column, or one for each row. By default it is the column that the model was fitted with. */
   offset?: string | Vector;
+}
+
+export interface EvaluateOptions extends PredictOptions {
+  /** A column, or one for each row, such as the trials behind each share. */
+  weights?: string | Vector;
 }
 
 /** For each row of a table: one, or one for each class, response or time. */
@@ -82,15 +94,10 @@ export type Predictions = Float64Array & {
 /** The likeliest label of each row of a table, or null if it lacks a predictor. */
 export type Classifications = (Label | null)[] & Pick<Predictions, 'warnings'>;
 
-export interface Evaluation {
-  /** The response of each row, as a number: NaN where it is missing. */
-  observed: Float64Array;
+export interface Evaluation extends Observed, Accuracy {
   predictions: Float64Array;
-  /** The number of rows that have both, and so were scored. */
+  weights?: Float64Array;
+  /** The number of rows that have both a response and a prediction, and so were scored. */
   scored: number;
-  /** The root mean squared error, unless the response has classes. */
-  rmse?: number;
-  /** The area under the ROC curve, if the response has classes and both occur. */
-  auc?: number;
   warnings: string[];
 }

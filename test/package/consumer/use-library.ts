@@ -1,6 +1,14 @@
 // Compiled against the installed types, then run. It must print nothing.
 import assert from 'node:assert/strict';
-import { crossValidate, denoiseImage, denoiseSignal, fit, FusefitError, useBackend } from 'fusefit';
+import {
+  crossValidate,
+  denoiseImage,
+  denoiseSignal,
+  fit,
+  type FitTableOptions,
+  FusefitError,
+  useBackend,
+} from 'fusefit';
 import { readImage, readModel, readTable, writeImage, writeModel } from 'fusefit/node';
 import { plotRoc, plotSignal } from 'fusefit/plot';
 import { connect } from 'fusefit/queue';
@@ -27,6 +35,16 @@ const rows = [...'aaaabbbb'].map((group, row) => ({ group, ill: row % 5 < 3 ? 'n
 const tuned = await crossValidate(rows, { response: 'ill', lambda1: 1, folds: 2 });
 assert.deepEqual(tuned.model.predict(rows).warnings, []);
 assert.match((await plotRoc(tuned.model.evaluate(rows))).svg, /AUC/);
+
+// Types that a released program names keep their shapes beside the wider ones.
+const pair: [string, string] | undefined = tuned.model.classes;
+const released: FitTableOptions = { response: 'ill', lambda1: 1 };
+assert.deepEqual([pair, released.response.toUpperCase()], [['no', 'yes'], 'ILL']);
+const letters = await fit([[0], [1], [2]], ['a', 'b', 'c'], { lambda1: 0.01 });
+assert.deepEqual(letters.classify([[2]]), [letters.classes?.[2]]);
+const times = { days: [1, 2, 3], died: [1, 1, 0], dose: [0, 1, 0] };
+const cox = await fit(times, { response: { time: 'days', event: 'died' }, lambda1: 0 });
+assert.equal(cox.survival(times, [0])[0], 1);
 
 // Its optional packages are not installed.
 const queued = async () => crossValidate(X, y, { queue: await connect('redis://queue.invalid') });

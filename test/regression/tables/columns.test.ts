@@ -118,7 +118,9 @@ describe('numbers as people write them', () => {
       w: [1, -1, 1, 1],
       y: ['a', 'b', 'c', 'a'],
     };
-    const { code, message } = await fit(table, { ...exact, weights: 'w' }).catch((error) => error);
+    const { code, message } = await fit(table, { ...exact, loss: 'logistic', weights: 'w' }).catch(
+      (error) => error,
+    );
     expect(code).toBe('INVALID_INPUT');
     const places = [...message.matchAll(/row (\d).*?column "(\w+)"/g)].map(
       ([, row, name]) => name + row,

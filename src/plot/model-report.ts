@@ -1,0 +1,182 @@
+// The self-contained page that --report writes for fit.
+import { type Cell, formatCount, formatNumber } from '../core/display.js';
+import type { Matrix } from '../core/matrix.js';
+import type { Vector } from '../core/vector.js';
+import { LOSSES } from '../losses/index.js';
+import { accuracyOf, listMeasures } from '../regression/model/accuracy.js';
+import {
+  coefficientColumns,
+  describeIntercepts,
+  describeResponse,
+  hasTies,
+  largestFirst,
+} from '../regression/model/describe.js';
+import type { Model } from '../regression/model/model.js';
+import {
+  countRows,
+  type KnownRows,
+  knownRows,
+  type Observed,
+} from '../regression/model/observed.js';
+import { countColumns } from '../regression/model/outputs.js';
+import type { CrossValidation } from '../regression/results.js';
+import { drawCalibration, plotCalibration } from './calibration.js';
+import { shortLabel } from './chart.js';
+import { plotConfusion, plotRoc } from './classification.js';
+import { MOST_ROWS, pictureShape, plotCoefficients } from './coefficients.js';
+import { errorName, plotCrossValidation } from './cross-validation.js';
+import { plotCrossValidationGrid } from './cross-validation-grid.js';
+import { facts, figure, heading, page, paragraph, table, WIDTH } from './html.js';
+import { plotPredictions } from './predictions.js';
+import { distinctValues, gridStrengths } from './strengths.js';
+import { plotRiskGroups } from './survival.js';
+
+export interface FittedModel {
+  name: string;
+  response: string;
+  model: Model;
+  crossValidation?: CrossValidation;
+  X: Matrix;
+  y: Observed;
+  offset?: Vector;
+  /** Predictions for rows that the fit had not seen. */
+  heldOut?: KnownRows;
+}
+
+const LISTED_RUNS = 30;
+const NAMED_COEFFICIENTS = 20;
+const DRAWN_RESPONSES = 12;
+/** Past this many, a confusion matrix is too large to read, and lines for the classes too many. */
+const MOST_CLASSES = 40;
+
+async function tuningSection(result: CrossValidation): Promise<string[]> {
+  const { scores } = result;
+  const curve = await plotCrossValidation(result, { width: WIDTH });
+  const parts = [
+    heading('Cross-validation'),
+    figure(curve, 'The error on rows left out of the fit.'),
+  ];
+  if (distinctValues(scores, gridStrengths(scores)[1]).length > 1) {
+    const grid = await plotCrossValidationGrid(result, { width: WIDTH });
+    parts.push(figure(grid, 'The same error over both lambdas. Lighter is better.'));
+  }
+  return parts;
+}
+
+function describeScore(result: CrossValidation): Record<string, Cell> {
+  const { mean, standardError } = result.scores[result.chosen];
+  return {
+    [`held-out ${errorName(result)}`]: `${formatNumber(mean)} ± ${formatNumber(standardError, 2)}`,
+  };
+}
+
+async function coefficientSection(model: Model): Promise<string[]> {
+  const { coefficients, clusters, options } = model;
+  const units = "In the data's own units";
+  const order = options.standardize ? 'largest first once standardised' : 'largest first';
+  const isPicture = pictureShape(model) !== undefined;
+  const isByCluster = hasTies(model) && !model.intercepts;
+  const colours = isPicture ? ', on their grid' : isByCluster ? ', coloured by cluster' : '';
+  const parts = [
+    heading('Coefficients'),
+    figure(await plotCoefficients(model, isPicture ? {} : { width: WIDTH }), `${units}${colours}.`),
+  ];
+  if (coefficients.length > MOST_ROWS && clusters.length > 0 && !hasTies(model)) {
+    const largest = await plotCoefficients(model, { width: WIDTH, largest: NAMED_COEFFICIENTS });
+    parts.push(figure(largest, `By name, ${order}, and in the same units.`));
+  }
+  return parts;
+}
+
+async function classFigures(rows: KnownRows): Promise<string[]> {
+  const classes = rows.predictions.length / rows.observed.length;
+  if (classes > MOST_CLASSES) return [];
+  const calibration = figure(
+    await plotCalibration(rows),
+    'Calibration: rows in groups by their predicted probability of a class, against the share that were in it.',
+  );
+  if (classes > 1) {
+    const confusion = 'The rows of each class, by the class that was likeliest for them.';
+    return [figure(await plotConfusion(rows), confusion), calibration];
+  }
+  const roc = 'The ROC curve. Its area, the AUC, is the chance that a 1 is ranked above a 0.';
+  return [
+    ...(new Set(rows.observed).size > 1 ? [figure(await plotRoc(rows), roc)] : []),
+    calibration,
+  ];
+}
+
+async function predictionFigures(
+  { model, response }: FittedModel,
+  rows: KnownRows,
+): Promise<string[]> {
+  const { loss } = model.options;
+  if (LOSSES[loss].hasClasses) return classFigures(rows);
+  if (rows.event) {
+    const caption =
+      'The observed survival (Kaplan–Meier) of rows in thirds by their predicted risk.';
+    return [figure(await plotRiskGroups(rows, { xLabel: response, width: WIDTH }), caption)];
+  }
+  const labelsFor = (name: string): object => ({
+    xLabel: `predicted ${shortLabel(name)}`,
+    yLabel: `observed ${shortLabel(name)}`,
+  });
+  const scatters = (rows.responses?.slice(0, DRAWN_RESPONSES) ?? [undefined]).map(async (only) =>
+    figure(await plotPredictions(rows, { ...labelsFor(only ?? response), only }), 'Each row.'),
+  );
+  if (loss === 'squared' || loss === 'huber') return Promise.all(scatters);
+  // Single counts and amounts scatter too widely to show whether their mean is right.
+  const means = await drawCalibration([rows], false, labelsFor(response));
+  const caption = 'Calibration: the mean of rows in groups by their prediction.';
+  return [figure(means, caption), await scatters[0]];
+}
+
+async function fitSection(fitted: FittedModel): Promise<string[]> {
+  const { model, X, y, offset, heldOut } = fitted;
+  const rows = heldOut ?? knownRows({ ...y, predictions: model.predict(X, { offset }) });
+  const [title, note] = heldOut
+    ? ['Held-out predictions', 'Each row is predicted by a fit that had not seen it.']
+    : [
+        'Fit',
+        'These are the rows that the model was fitted to. It will predict new rows less well.',
+      ];
+  return [heading(title), paragraph(note), ...(await predictionFigures(fitted, rows))];
+}
+
+function heldOutFacts({ model, heldOut }: FittedModel): Record<string, Cell> {
+  const measures = Object.entries(
+    heldOut ? listMeasures({ ...heldOut, ...accuracyOf(model.options, heldOut) }) : {},
+  );
+  return Object.fromEntries(
+    measures.map(([name, value]) => [
+      `held-out ${name}`,
+      name === 'AUC' ? value.toFixed(3) : value,
+    ]),
+  );
+}
+
+export async function modelReport(fitted: FittedModel): Promise<string> {
+  const { name, response, model, crossValidation, y } = fitted;
+  const { penalty, loss, lambda1, lambda2, lambda, alpha, standardize } = model.options;
+  const { power, threshold, ties, grouped } = model.options;
+  const fields = {
+    response: (model.classes ?? model.baseline) && describeResponse(model),
+    penalty: `${grouped ? 'grouped ' : ''}${penalty}${standardize ? ', on standardised predictors' : ''}`,
+    ...{ loss, power, threshold, ties, lambda1, lambda2, lambda, alpha },
+    ...(crossValidation && describeScore(crossValidation)),
+    ...heldOutFacts(fitted),
+    data: `${formatCount(countRows(y), 'row')}, ${formatCount(countColumns(model), 'predictor')}`,
+    ...describeIntercepts(model),
+    df: model.df,
+    'deviance explained': model.devianceExplained,
+    solver: model.solver,
+  };
+  return page(`${response} in ${name}`, [
+    facts(fields, crossValidation ?? model),
+    ...(await coefficientSection(model)),
+    ...(crossValidation ? await tuningSection(crossValidation) : []),
+    ...(await fitSection(fitted)),
+    heading(hasTies(model) ? 'Clusters' : 'Non-zero coefficients'),
+    table(largestFirst(model), coefficientColumns(model, LISTED_RUNS)),
+  ]);
+}
