@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 // Debian's Python packages are seen only by Debian's interpreter, which may not be first on PATH.
@@ -18,6 +18,9 @@ const PEERS = {
     '-e',
     'find.package("MASS"); find.package("pls"); find.package("mlbench"); find.package("multtest")',
   ],
+  'glmnet and statmod': ['Rscript', '-e', 'library(glmnet); library(statmod)'],
+  'survival or mlbench': ['Rscript', '-e', 'find.package("survival"); find.package("mlbench")'],
+  gglasso: [process.env.GGLASSO_RSCRIPT ?? 'Rscript', '-e', 'library(gglasso)'],
   genlasso: ['Rscript', '-e', 'library(genlasso)'],
   DNAcopy: ['Rscript', '-e', 'library(DNAcopy)'],
 };
@@ -39,7 +42,12 @@ export function runPeer(name, script, inputs) {
     }
     const { status, stderr } = spawnSync(interpreter, [script, folder], {
       cwd: fileURLToPath(new URL('peers/', import.meta.url)),
-      env: { ...process.env, PYTHONDONTWRITEBYTECODE: '1' },
+      // The script runs in another folder.
+      env: {
+        ...process.env,
+        TABLES: resolve(process.env.TABLES ?? ''),
+        PYTHONDONTWRITEBYTECODE: '1',
+      },
     });
     if (status !== 0) throw new Error(`${name} failed:\n${stderr}`);
 

@@ -4,6 +4,7 @@ import { crossValidate } from 'fusefit';
 import { measure } from '../measure.js';
 import { runPeer } from '../peer.js';
 import { cyclicFolds } from '../regression/problems.js';
+import { describeSpeedUps, percentAbove, row, seconds, summary } from '../regression/rows.js';
 import { serialShare } from '../regression/serial-share.js';
 import { REAL_TABLES, realTable, shape } from '../regression/shapes.js';
 
@@ -38,10 +39,6 @@ const OTHER_PENALTIES = [
   [SECOND_ORDER, 25],
 ];
 
-const row = (...cells) =>
-  console.log(`  ${cells.map((cell, at) => String(cell).padEnd(at ? 13 : 54)).join('')}`);
-const seconds = (value) => `${value.toPrecision(3)} s`;
-const percentAbove = (value, other) => `${(100 * (value / other - 1)).toFixed(1)}%`;
 const leastError = ({ scores }) => Math.min(...scores.map(({ mean }) => mean));
 const nameOf = ({ penalty, structure }) => (structure ? 'order 2' : penalty);
 
@@ -73,13 +70,6 @@ function job({ X, y }, options) {
   };
   return { call, glmnet, aboveWhole };
 }
-
-const summary = (times, note) => ({
-  seconds: times.reduce((sum, { seconds }) => sum + seconds, 0),
-  cold: times.reduce((sum, { cold }) => sum + cold, 0),
-  accuracy: 'every fit converged',
-  note,
-});
 
 function* simulatedProblems() {
   for (const loss of LOSSES) {
@@ -130,12 +120,7 @@ async function besideGlmnet(problems) {
     times.push(timing);
     ratios.push(ratio);
   }
-  const mean = Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
-  const lost = ratios.filter((ratio) => ratio < 1).length;
-  return summary(
-    times,
-    `geometric mean ${mean.toFixed(1)}× (aim 2×); slower on ${lost} of ${ratios.length} (aim 0)`,
-  );
+  return summary(times, describeSpeedUps(ratios, 2));
 }
 
 async function otherPenalties() {
