@@ -58,6 +58,20 @@ async function shoot(width) {
   return (await photograph(drawLandscape(width, 0.75 * width), { electrons: 400 })).noisy;
 }
 
+/** What a loss other than the squared takes in place of y. */
+export const RESPONSES = {
+  /** Times fall as y rises, and a quarter of them are censored. */
+  cox: (y) => ({
+    time: y.map((value) => Math.exp(-value / 10)),
+    event: y.map((_, row) => Number(row % 4 > 0)),
+  }),
+  /** The quartile of y. */
+  multinomial(y) {
+    const cuts = [1, 2, 3].map((part) => y.toSorted()[Math.floor((part * y.length) / 4)]);
+    return y.map((value) => cuts.filter((cut) => cut <= value).length);
+  },
+};
+
 export const INPUTS = {
   async photograph([height, width], photo) {
     const source = await (photo ? readPhotograph(photo) : shoot(Math.min(4 * width, SCENE_WIDTH)));

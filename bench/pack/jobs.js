@@ -13,6 +13,13 @@ const SQUARES = [40, 200, 1000, 3000, 10_000].map((side) => [side, side]);
 
 const photograph = (method) => ({ input: 'photograph', options: { method }, sizes: PHOTOGRAPHS });
 const grid = (penalty) => ({ input: 'regression', options: { penalty }, sizes: SQUARES });
+const lassoOf = (loss) => ({
+  input: 'regression',
+  options: { penalty: 'lasso', loss },
+  sizes: [...SQUARES.slice(0, 3), [5000, 5000]],
+  aims: { wasm: 5 },
+  weight: 8,
+});
 
 /** A `weight` is a job's share of the time. */
 export const JOBS = {
@@ -20,6 +27,8 @@ export const JOBS = {
   'bar-dct': { ...photograph('bar-dct'), aims: { wasm: 5 }, weight: 7 },
   lasso: { ...grid('lasso'), aims: { wasm: 5, baseline: 3 }, weight: 18 },
   'fused-lasso': { ...grid('fused-lasso'), aims: { wasm: 5, baseline: 3 }, weight: 36 },
+  cox: lassoOf('cox'),
+  multinomial: lassoOf('multinomial'),
   'tv-volume': {
     input: 'volume',
     options: { method: 'tv' },

@@ -13,7 +13,9 @@ import {
   X,
   y,
 } from '../support/every-solver.js';
+import { unfinished } from '../support/first-order.js';
 import { noisyBlocks, scatteredMask } from '../support/image-reference.js';
+import { distance, largest } from '../support/regression.js';
 
 const normal = (...shape) =>
   tf.tensor(
@@ -175,8 +177,6 @@ describeOnGpus('stock operations', () => {
       await fit(X, y, brief);
       await fit(X, labels, { ...brief, loss: 'logistic' });
     }
-    for (const [response, options] of Object.values(FIRST_ORDER_LOSSES))
-      await fit(X, response, { ...options, lambda1: 1, solver: 'fista', maxIterations: 30 });
     const stack = { data: noisyBlocks(12, 4), width: 4, height: 4, depth: 3 };
     await denoiseImage(stack, { lambda: 0.1, sparsity: 0.01 });
     vi.spyOn(tf.backend(), 'largestTensor').mockReturnValue(625);
@@ -184,6 +184,19 @@ describeOnGpus('stock operations', () => {
     await denoiseImage(tall, { tolerance: 1e-2, mask: scatteredMask(70, 5) });
     expect([...onHost]).toEqual([]);
   });
+
+  it.each(Object.entries(FIRST_ORDER_LOSSES))(
+    'bring a fit of %s near its optimum, all on the card',
+    async (_, [response, loss]) => {
+      const onHost = watchHostOperations();
+      const options = { ...loss, penalty: 'group-lasso', groups: [0, 1, 0, 2, 2, 1, 3, 3] };
+      Object.assign(options, { lambda1: 1, lambda2: 0.5 });
+      const reached = await unfinished(X, response, { ...options, solver: 'fista' });
+      const { coefficients } = await fit(X, response, options);
+      expect(distance(reached, coefficients)).toBeLessThan(1e-3 * largest(coefficients));
+      expect([...onHost]).toEqual([]);
+    },
+  );
 
   it('cannot be left to the CPU in a recorded iteration, which would repeat one result', () => {
     const before = tf.memory().numTensors;

@@ -4,7 +4,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { spliceRows } from '../../../kernels/tensor/image/splice-rows/index.js';
 import { crossValidate, denoiseImage, fit } from '../../../src/index.js';
 import { FIRST_ORDER_FITS, FIRST_ORDER_LOSSES, X, y } from '../../../test/support/every-solver.js';
-import { INPUTS } from '../inputs.js';
+import { INPUTS, RESPONSES } from '../inputs.js';
 
 const brief = { maxIterations: 8 };
 
@@ -57,12 +57,8 @@ export const SMALL_JOBS = {
   }),
   tiles: spliceTiles,
   'a long Cox fit'() {
-    const { X, y } = INPUTS.regression([1031, 5]);
-    const response = {
-      time: y.map((value) => Math.ceil(50 * Math.abs(value))),
-      event: y.map((_, row) => Number(row % 3 > 0)),
-      strata: y.map((_, row) => Number(row % 7 > 1)),
-    };
+    const { X, y } = INPUTS.regression([1031, 11]);
+    const response = { ...RESPONSES.cox(y), strata: y.map((_, row) => Number(row % 7 > 1)) };
     return fit(X, response, { ...brief, loss: 'cox', lambda1: 1, solver: 'fista' });
   },
   ...Object.fromEntries(

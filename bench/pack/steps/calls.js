@@ -2,7 +2,7 @@
 import { hasQueue } from '../../../kernels/runtime/pace.js';
 import { crossValidate, denoiseImage } from '../../../src/index.js';
 import { Scorer } from '../../../src/regression/tuning/scorer.js';
-import { INPUTS } from '../inputs.js';
+import { INPUTS, RESPONSES } from '../inputs.js';
 import { JOBS } from '../jobs.js';
 import { profileKernels } from '../kernels/profile.js';
 import { replace } from '../kernels/watch.js';
@@ -84,6 +84,7 @@ function optionsFor(task, forcesDevice) {
 
 async function prepareCall(task, size, options) {
   const input = await INPUTS[JOBS[task.job].input](size, task.photo);
+  if (options.loss) input.y = RESPONSES[options.loss](input.y);
   return (seconds) => timeCall(isGrid(task) ? GRID : IMAGE, input, options, seconds);
 }
 

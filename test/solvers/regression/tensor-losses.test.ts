@@ -1,8 +1,7 @@
 // The losses on tensors, against the float64 solvers.
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { SCORING_GAP } from '../../../src/solvers/regression/first-order/types.js';
 import { linearPart } from '../../../src/solvers/regression/problem.js';
-import { describeOnBackends } from '../../support/backends.js';
 import { responsesTo } from '../../support/every-solver.js';
 import { certify } from '../../support/first-order.js';
 import { distance, largest, range, simulate } from '../../support/regression.js';
@@ -15,13 +14,17 @@ const weights = range(60, (row) => (row % 5) / 2);
 const offset = range(60, (row) => Math.sin(row) / 2);
 const grid = [8, 4, 2, 1].map((lambda1) => ({ lambda1, lambda2: 0.5 }));
 
-describeOnBackends('fista', () => {
+describe('fista', () => {
   it.each([
     ['tied times', { time, event }, { loss: 'cox', standardize: true }],
     ['strata and starts', survival, { loss: 'cox', penalty: 'fused-lasso', weights }],
     ['Breslow', survival, { loss: 'cox', ties: 'breslow', offset: offset.map((own) => own - 200) }],
     ['classes', classes, { loss: 'multinomial', weights, standardize: true }],
-    ['grouped classes', classes, { loss: 'multinomial', grouped: true, penalty: 'fused-lasso', standardize: true }],
+    [
+      'grouped classes',
+      classes,
+      { loss: 'multinomial', grouped: true, penalty: 'fused-lasso', standardize: true },
+    ],
     ['two responses', pair, { grouped: true, lower: -0.1 }],
     ['gamma', amounts, { loss: 'gamma', offset }],
     ['Tweedie', amounts, { loss: 'tweedie', power: 1.4 }],
