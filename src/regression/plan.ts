@@ -40,6 +40,7 @@ const METHODS: Method[] = [
     name: 'broken-ridge',
     solves: ({ lambda1 }) => lambda1 === 'counted',
     needsDense: true,
+    takesGrouped: true,
     build: brokenRidgeEstimator,
   },
   {
@@ -75,16 +76,16 @@ export function chooseMethod(name: PenaltyName, settings: PenaltySettings): Meth
   const penalty = PENALTIES[name];
   const method = METHODS.find(({ solves }) => solves(penalty, settings)) as Method;
   const { bounds, grouped, structure } = settings;
-  const remedy = (usual: string): string =>
+  const remedy = (takers: string): string =>
     method.name === 'interior-point'
       ? 'Its structure must be a chain of order 1, a grid or a graph.'
-      : `It is for the convex penalties${usual}, such as lasso and fused-lasso.`;
+      : `It is for ${takers}, such as lasso and fused-lasso.`;
   // Bounds would break the ties between magnitudes.
   if (bounds && (!method.takesBounds || penalty.tiesMagnitudes)) {
     const given = BOUND_NAMES.find((side) => bounds[side].some(Number.isFinite)) ?? 'lower';
-    throw doesNotApply(given, name, remedy(' other than oscar'));
+    throw doesNotApply(given, name, remedy('the convex penalties other than oscar'));
   }
-  if (grouped && !method.takesGrouped) throw doesNotApply('grouped', name, remedy(''));
+  if (grouped && !method.takesGrouped) throw doesNotApply('grouped', name, remedy('all other penalties'));
   if (penalty.tiesMagnitudes && structure?.kind === 'chain' && structure.order > 1)
     throw invalidOption('structure.order', '1 for the absolute fused lasso', structure.order);
   return method;

@@ -14,6 +14,8 @@ export interface Subspace {
   /** Each term is factor · z²/z̃², where z = terms · θ. */
   terms: SparseMatrix;
   factors: Float64Array;
+  /** Under `grouped`, the column of X whose coefficient each term is, or −1. Those of one column share their z̃, its 2-norm. */
+  columns?: Float64Array;
 }
 
 const pick = (values: Float64Array, places: number[]): Float64Array =>
@@ -21,7 +23,7 @@ const pick = (values: Float64Array, places: number[]): Float64Array =>
 
 /** Drops the terms that are 0 whatever θ is, or unpenalised. Also returns which were kept. */
 function withLiveTerms(subspace: Subspace): [Subspace, number[]] {
-  const { terms, factors } = subspace;
+  const { terms, factors, columns } = subspace;
   const kept = [];
   for (let row = 0; row < terms.rows; row++) {
     if (factors[row] > 0 && terms.starts[row + 1] > terms.starts[row]) kept.push(row);
@@ -30,11 +32,11 @@ function withLiveTerms(subspace: Subspace): [Subspace, number[]] {
     terms,
     tabulate(terms.rows, (row) => Math.sign(factors[row])),
   );
-  return [{ ...subspace, terms: live, factors: pick(factors, kept) }, kept];
+  return [{ ...subspace, terms: live, factors: pick(factors, kept), columns: columns && pick(columns, kept) }, kept];
 }
 
 export function wholeSpace(settings: PenaltySettings, { lambda1, lambda2 }: Lambdas): Subspace {
-  const { size, structure, coefficientWeights, fusionWeights } = settings;
+  const { size, structure, coefficientWeights, fusionWeights, outputs = 1 } = settings;
   const basis = identityMatrix(size);
   const terms = structure && lambda2 > 0 ? stackRows(basis, differenceMatrix(structure)) : basis;
   const factors = tabulate(terms.rows, (row) =>
@@ -42,7 +44,9 @@ export function wholeSpace(settings: PenaltySettings, { lambda1, lambda2 }: Lamb
       ? lambda1 * (coefficientWeights?.[row] ?? 1)
       : lambda2 * (fusionWeights?.[row - size] ?? 1),
   );
-  return withLiveTerms({ free: [...basis.indices], basis, terms, factors })[0];
+  const columnOf = (row: number): number => (row < size ? row % (size / outputs) : -1);
+  const columns = settings.grouped ? tabulate(terms.rows, columnOf) : undefined;
+  return withLiveTerms({ free: [...basis.indices], basis, terms, factors, columns })[0];
 }
 
 export function freeValues({ free }: Subspace, coefficients: Float64Array): Float64Array {
@@ -52,7 +56,12 @@ export function freeValues({ free }: Subspace, coefficients: Float64Array): Floa
 /** |z| for each term, or 0 where that is only rounding. */
 export function termSizes(subspace: Subspace, coefficients: Float64Array): Float64Array {
   const values = freeValues(subspace, coefficients);
-  return tabulate(subspace.terms.rows, (row) => rowMagnitude(subspace.terms, row, values));
+  const { terms, columns } = subspace;
+  const sizes = tabulate(terms.rows, (row) => rowMagnitude(terms, row, values));
+  if (!columns) return sizes;
+  const norms = new Float64Array(coefficients.length);
+  columns.forEach((at, row) => at >= 0 && (norms[at] = Math.hypot(norms[at], sizes[row])));
+  return tabulate(terms.rows, (row) => (columns[row] < 0 ? sizes[row] : norms[columns[row]]));
 }
 
 /** Makes some terms 0 for good. Returns what is left, and its part of a value for each term. */
@@ -71,6 +80,7 @@ export function withoutTerms(
     basis: substitute(subspace.basis, basis),
     terms: substitute(subspace.terms, basis),
     factors,
+    columns: subspace.columns,
   });
   return [smaller, pick(values, kept)];
 }
