@@ -34,6 +34,9 @@ const FORMS = {
   'clustered-lasso': ['absolute', 'absolute', { kind: 'pairs' }],
   oscar: ['absolute', 'absolute', { kind: 'pairs' }],
   'group-lasso': ['absolute', 'norm'],
+  'absolute-fused-lasso': ['absolute', 'magnitudes', { kind: 'chain' }],
+  bar: ['counted'],
+  'fused-bar': ['counted', 'counted', { kind: 'chain' }],
 };
 
 export const hasLambda = (penalty, which) => Boolean(FORMS[penalty][which - 1]);
@@ -51,6 +54,7 @@ function penaltyTerms(options, size) {
   const [first, second] = FORMS[penalty];
   const sparsity = range(size, (at) => ({
     kind: first,
+    isFirst: true,
     row: unit(size, at),
     weight: lambda1 * (coefficientWeights?.[at] ?? 1),
   }));
@@ -105,16 +109,62 @@ const LOSSES = {
 };
 
 /** A bound that is reached pushes back with any force. One that is broken throws. */
-function reachedBounds({ lower = null, upper = null }, coefficients) {
+function reachedBounds({ lower = null, upper = null }, coefficients, outputs) {
   return Object.entries({ [-1]: lower, 1: upper }).flatMap(([side, bounds]) =>
     range(coefficients.length).flatMap((at) => {
-      const bound = (Array.isArray(bounds) ? bounds[at] : bounds) ?? side * Infinity;
+      const bound = (Array.isArray(bounds) ? bounds[at % (coefficients.length / outputs)] : bounds) ?? side * Infinity;
       if (side * coefficients[at] > side * bound)
         throw new Error(`Coefficient ${at} is out of bounds`);
       const row = unit(coefficients.length, at, Number(side));
       return coefficients[at] === bound ? [{ row, least: 0, weight: Infinity }] : [];
     }),
   );
+}
+
+/** The terms of each output in turn. Under `grouped`, a column's λ₁ terms become one. */
+function termsOfOutputs(options, size, outputs) {
+  const columns = size / outputs;
+  const spread = (row, some) => range(outputs).flatMap((output) => row.map((entry) => (some(output) ? entry : 0)));
+  return penaltyTerms(options, columns).flatMap((term) =>
+    options.grouped && term.isFirst && term.kind !== 'squared'
+      ? [{ ...term, kind: term.kind === 'counted' ? 'counted norm' : 'norm', row: spread(term.row, () => true) }]
+      : range(outputs, (own) => ({ ...term, row: spread(term.row, (output) => output === own) })),
+  );
+}
+
+/**
+ * Adds to `gradient` the penalty's subgradient that leaves it shortest, and returns the penalty's value. BAR's
+ * terms get the slopes of its fixed point. Those on magnitudes take β's signs, and at 0 those that the loss favours.
+ */
+export function addPenalty(options, beta, gradient, enough, outputs = 1, coefficients = beta) {
+  const free = reachedBounds(options, coefficients, outputs);
+  const signs = beta.map((value, at) => Math.sign(value || -gradient[at]));
+  let total = 0;
+  for (const term of termsOfOutputs(options, beta.length, outputs)) {
+    if (term.kind === 'magnitudes') {
+      Object.assign(term, { kind: 'absolute', row: term.row.map((entry, at) => entry * signs[at]) });
+      term.row.forEach((entry, at) => {
+        if (entry && beta[at] === 0) free.push({ row: unit(beta.length, at, -signs[at]), least: 0, weight: Infinity });
+      });
+    }
+    const { kind, row, weight } = term;
+    const [isNorm, isCounted] = [kind.endsWith('norm'), kind.startsWith('counted')];
+    const value = isNorm ? Math.hypot(...beta.filter((_, at) => row[at])) : dot(row, beta);
+    const entries = row.filter((entry) => entry !== 0).map(Math.abs);
+    const isExact =
+      isNorm || (!options.standardize && entries.length <= 2 && entries.every((entry) => entry === entries[0]));
+    const isZero =
+      Math.abs(value) <= (isExact ? 0 : 1e-13 * dot(row.map(Math.abs), beta.map(Math.abs)));
+    if (kind !== 'squared' && isZero) {
+      free.push({ kind: isNorm ? 'norm' : 'absolute', row, weight: isCounted ? Infinity : weight });
+      continue;
+    }
+    const slope = kind === 'squared' ? value : isCounted ? 1 / value : Math.sign(value);
+    total += weight * slope * value * (kind === 'squared' || isCounted ? 0.5 : 1);
+    row.forEach((entry, at) => (gradient[at] += weight * slope * entry * (isNorm ? beta[at] / value : 1)));
+  }
+  absorb(gradient, free, enough);
+  return total;
 }
 
 /**
@@ -157,31 +207,7 @@ export function judge({ X, y }, options, { coefficients, intercept }) {
   const scale = largest(correlate(nullSlopes)) + 1e-3 * largest(nullSlopes) || 1;
 
   const gradient = correlate(slopes);
-  let objective = dot(weights, losses);
-  const free = reachedBounds(options, coefficients);
-  for (const term of penaltyTerms(options, beta.length)) {
-    const { kind, row, weight } = term;
-    if (kind === 'norm') {
-      const norm = Math.hypot(...beta.filter((_, at) => row[at]));
-      objective += weight * norm;
-      if (norm === 0) free.push(term);
-      else row.forEach((entry, at) => (gradient[at] += (weight * entry * beta[at]) / norm));
-      continue;
-    }
-    const value = dot(row, beta);
-    const entries = row.filter((entry) => entry !== 0).map(Math.abs);
-    const isExact =
-      !standardize && entries.length <= 2 && entries.every((entry) => entry === entries[0]);
-    const isZero =
-      Math.abs(value) <= (isExact ? 0 : 1e-13 * dot(row.map(Math.abs), beta.map(Math.abs)));
-    if (kind === 'absolute' && isZero) free.push(term);
-    else {
-      const slope = kind === 'absolute' ? Math.sign(value) : value;
-      objective += weight * slope * value * (kind === 'absolute' ? 1 : 0.5);
-      row.forEach((entry, at) => (gradient[at] += weight * slope * entry));
-    }
-  }
-  absorb(gradient, free, 1e-9 * scale);
+  const objective = dot(weights, losses) + addPenalty(options, beta, gradient, 1e-9 * scale, 1, coefficients);
   const interceptViolation =
     options.intercept === false ? 0 : Math.abs(sum(slopes)) / (sum(nullSlopes.map(Math.abs)) || 1);
   return { objective, violation: Math.max(largest(gradient) / scale, interceptViolation) };
