@@ -1,14 +1,21 @@
 // A block-diagonal X, with a block for each class or response. Each is centred by itself, as its own intercept asks.
-import type { CompressedRows } from '../../kernels/host/linear-algebra/dense/index.js';
+import {
+  type CompressedRows,
+  crossProducts,
+  multiplyColumns,
+  multiplyDense,
+} from '../../kernels/host/linear-algebra/dense/index.js';
 import { ENTRY_WORK } from '../../kernels/host/regression/sparse-design/index.js';
 import type { WasmFloat64, WasmInt32 } from '../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../kernels/runtime/wasm/workspace.js';
+import { tabulate } from '../core/vector.js';
 import { listedProducts, rowWeights } from './columns.js';
 import type { CentredColumns, ColumnProducts, DesignMatrix } from './types.js';
 
 /** A block that has columns, with its place in the whole. */
 interface Block {
   matrix: DesignMatrix;
+  index: number;
   firstColumn: number;
   inRows(values: WasmFloat64): WasmFloat64;
   inColumns(values: WasmFloat64): WasmFloat64;
@@ -40,11 +47,32 @@ function groupsWithin(
   return { places, groups };
 }
 
+interface Gathered {
+  places: number[];
+  values: WasmFloat64;
+}
+
+/** Writes the products of two sets of columns at their places in a symmetric matrix. */
+function writeProducts(one: Gathered, other: Gathered, rows: number, result: Float64Array): void {
+  const [size, height, width] = [Math.sqrt(result.length), one.places.length, other.places.length];
+  if (height * width === 0) return;
+  withWorkspace((workspace) => {
+    const products = workspace.float64(height * width);
+    crossProducts(one.values, height, other.values, width, rows, products);
+    for (let first = 0, at = 0; first < height; first++) {
+      for (let second = 0; second < width; second++) {
+        const [row, column] = [one.places[first], other.places[second]];
+        result[row * size + column] = result[column * size + row] = products[at++];
+      }
+    }
+  });
+}
+
 class BlockColumns implements CentredColumns {
   private readonly views: CentredColumns[];
 
   constructor(
-    private readonly blocks: Block[],
+    protected readonly blocks: Block[],
     private readonly centers: WasmFloat64,
     private readonly scales: WasmFloat64,
     workspace: Workspace,
@@ -119,21 +147,70 @@ class BlockColumns implements CentredColumns {
 
   gather(whole: CompressedRows, rowFactors: WasmFloat64, gathered: WasmFloat64): void {
     gathered.fill(0, 0, whole.rows * rowFactors.length);
-    this.blocks.forEach((block, at) =>
+    this.blocks.forEach(({ inRows, matrix: { rows } }, at) =>
       withWorkspace((workspace) => {
-        const { places, groups } = groupsWithin(whole, block, workspace);
-        if (places.length === 0) return;
-        const { rows } = block.matrix;
-        const own = workspace.uninitialised(Float64Array, places.length * rows);
-        this.views[at].gather(groups, block.inRows(rowFactors), own);
+        const { places, values } = this.gatherBlock(at, whole, rowFactors, workspace);
         places.forEach((place, index) =>
-          block
-            .inRows(gathered.subarray(place * rowFactors.length))
-            .set(own.subarray(index * rows, (index + 1) * rows)),
+          inRows(gathered.subarray(place * rowFactors.length)).set(
+            values.subarray(index * rows, (index + 1) * rows),
+          ),
         );
       }),
     );
   }
+
+  /** The rows of U that reach a block, and their columns within it. */
+  protected gatherBlock(
+    at: number,
+    whole: CompressedRows,
+    rowFactors: WasmFloat64,
+    workspace: Workspace,
+  ): Gathered {
+    const block = this.blocks[at];
+    const { places, groups } = groupsWithin(whole, block, workspace);
+    const values = workspace.uninitialised(Float64Array, places.length * block.matrix.rows);
+    if (places.length > 0) this.views[at].gather(groups, block.inRows(rowFactors), values);
+    return { places, values };
+  }
+}
+
+/** Dense blocks give the products of a face's columns from one block's rows, not from all. */
+class DenseBlockColumns extends BlockColumns {
+  gram = (groups: CompressedRows, weights: WasmFloat64, result: WasmFloat64): void =>
+    withWorkspace((workspace) => {
+      const roots = workspace.float64(tabulate(weights.length, (row) => Math.sqrt(weights[row])));
+      result.fill(0);
+      this.blocks.forEach(({ matrix }, at) => {
+        const own = this.gatherBlock(at, groups, roots, workspace);
+        writeProducts(own, own, matrix.rows, result);
+      });
+    });
+
+  linkedGram: CentredColumns['linkedGram'] = (groups, links, result, sums) =>
+    withWorkspace((workspace) => {
+      const { blocks } = this;
+      const [{ rows }, outputs] = [blocks[0].matrix, sums.length / groups.rows];
+      const ones = workspace.float64(rows * outputs).fill(1);
+      const all = blocks.map((_, at) => this.gatherBlock(at, groups, ones, workspace));
+      const weighted = workspace.uninitialised(
+        Float64Array,
+        Math.max(...all.map(({ values }) => values.length)),
+      );
+      const totals = workspace.uninitialised(Float64Array, groups.rows);
+      for (let output = 0; output < outputs; output++) {
+        const linked = links(output);
+        const other = blocks.findIndex(({ index }) => index === output);
+        all.forEach(({ places, values }, at) => {
+          if (places.length === 0) return;
+          const factors = blocks[at].inRows(linked);
+          multiplyDense(values, places.length, rows, factors, totals);
+          places.forEach((place, index) => (sums[place * outputs + output] = totals[index]));
+          if (other < at) return;
+          multiplyColumns(values, factors, weighted);
+          writeProducts({ places, values: weighted }, all[other], rows, result);
+        });
+      }
+    });
 }
 
 /** The matrices have the same number of rows. They may all be one, which is not copied. */
@@ -149,18 +226,20 @@ export function blockMatrix(matrices: DesignMatrix[]): DesignMatrix {
     }
     return {
       matrix,
+      index: at,
       firstColumn,
       inRows: (values) => values.subarray(at * rows, (at + 1) * rows),
       inColumns: (values) => values.subarray(firstColumn, firstColumn + matrix.columns),
     };
   });
+  const Columns = matrices[0].stored?.pattern ? BlockColumns : DenseBlockColumns;
   const used = all.filter(({ matrix }) => matrix.columns > 0);
   return {
     rows: rows * matrices.length,
     columns: starts.length - 1,
     blocks: matrices,
     pattern: { starts },
-    centred: (centers, scales, workspace) => new BlockColumns(used, centers, scales, workspace),
+    centred: (centers, scales, workspace) => new Columns(used, centers, scales, workspace),
     select: (chosen, workspace) =>
       blockMatrix(
         all.map(({ matrix, firstColumn }) => {

@@ -1,4 +1,4 @@
-// MX̃, for a square M that is known by its products. A Hessian that is not diagonal reaches the solvers of least squares so.
+// MX̃, for an M that is known by its products. A Hessian that is not diagonal reaches the solvers of least squares so.
 import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { identityMatrix, inWorkspace } from '../structures/index.js';
@@ -6,10 +6,42 @@ import { denseMatrix } from './dense-matrix.js';
 import type { Design } from './design.js';
 import type { CentredColumns, DesignMatrix } from './types.js';
 
-/** Both work in place. */
 export interface RowMap {
-  multiply(values: Float64Array): void;
-  multiplyTransposed(values: Float64Array): void;
+  /** Of M. */
+  rows: number;
+  multiply(values: Float64Array, product: Float64Array): void;
+  multiplyTransposed(values: Float64Array, product: Float64Array): void;
+  /** The `gram` of MX̃, under the one set of weights that it is used with, if that has a quick form. */
+  gramOf?(design: Design): CentredColumns['gram'];
+}
+
+/** Columns are gathered about this many values at a time, which stay in cache until they are mapped. */
+const BATCH = 1 << 17;
+
+function gatherMapped(
+  { rows, centred }: Design,
+  map: RowMap,
+  groups: Parameters<CentredColumns['gather']>[0],
+  gathered: WasmFloat64,
+): void {
+  withWorkspace((workspace) => {
+    const size = Math.ceil(BATCH / rows);
+    const ones = workspace.float64(rows).fill(1);
+    const batch = workspace.uninitialised(Float64Array, Math.min(size, groups.rows) * rows);
+    for (let first = 0; first < groups.rows; first += size) {
+      const count = Math.min(size, groups.rows - first);
+      const { columns, starts, indices, values } = groups;
+      centred.gather(
+        { rows: count, columns, starts: starts.subarray(first), indices, values },
+        ones,
+        batch,
+      );
+      for (let at = 0; at < count; at++) {
+        const target = gathered.subarray((first + at) * map.rows, (first + at + 1) * map.rows);
+        map.multiply(batch.subarray(at * rows, (at + 1) * rows), target);
+      }
+    }
+  });
 }
 
 /**
@@ -17,12 +49,12 @@ export interface RowMap {
  * weighted sums of squares, which need only be of the right size.
  */
 export function mappedMatrix(design: Design, map: RowMap, squares: Float64Array): DesignMatrix {
-  const { rows, columns, centred, pattern } = design;
+  const { columns, centred, pattern } = design;
+  const { rows } = map;
   const view = (workspace: Workspace): CentredColumns => {
-    const scratch = workspace.uninitialised(Float64Array, rows);
+    const scratch = workspace.uninitialised(Float64Array, design.rows);
     const pulledBack = (vector: WasmFloat64): WasmFloat64 => {
-      scratch.set(vector);
-      map.multiplyTransposed(scratch);
+      map.multiplyTransposed(vector, scratch);
       return scratch;
     };
     return {
@@ -31,28 +63,26 @@ export function mappedMatrix(design: Design, map: RowMap, squares: Float64Array)
         sums.set(squares);
       },
       predict(coefficients, predictors) {
-        centred.predict(coefficients, predictors);
-        map.multiply(predictors);
+        centred.predict(coefficients, scratch);
+        map.multiply(scratch, predictors);
       },
       correlate: (vector, products) => centred.correlate(pulledBack(vector), products),
       listed(own) {
         const products = design.products(own, design.isRough);
         return {
           predict(list, coefficients, predictors) {
-            products.predict(list, coefficients, predictors);
-            map.multiply(predictors);
+            products.predict(list, coefficients, scratch);
+            map.multiply(scratch, predictors);
           },
           correlate: (list, vector, result) => products.correlate(list, pulledBack(vector), result),
         };
       },
       gather(groups, rowFactors, gathered) {
-        centred.gather(groups, scratch.fill(1), gathered);
-        for (let group = 0; group < groups.rows; group++) {
-          const column = gathered.subarray(group * rows, (group + 1) * rows);
-          map.multiply(column);
-          for (let row = 0; row < rows; row++) column[row] *= rowFactors[row];
-        }
+        gatherMapped(design, map, groups, gathered);
+        for (let group = 0, at = 0; group < groups.rows; group++)
+          for (let row = 0; row < rows; row++) gathered[at++] *= rowFactors[row];
       },
+      gram: map.gramOf?.(design),
     };
   };
   return {
@@ -71,13 +101,10 @@ export function mappedMatrix(design: Design, map: RowMap, squares: Float64Array)
 
 /** The same as a dense matrix, which every solver takes at full speed. */
 export function formedMatrix(design: Design, map: RowMap, workspace: Workspace): DesignMatrix {
-  const { rows, columns } = design;
+  const [{ columns }, { rows }] = [design, map];
   const values = workspace.uninitialised(Float64Array, rows * columns);
-  withWorkspace((scratch) => {
-    const all = inWorkspace(identityMatrix(columns), scratch);
-    design.centred.gather(all, scratch.float64(rows).fill(1), values);
-  });
-  for (let start = 0; start < values.length; start += rows)
-    map.multiply(values.subarray(start, start + rows));
+  withWorkspace((scratch) =>
+    gatherMapped(design, map, inWorkspace(identityMatrix(columns), scratch), values),
+  );
   return denseMatrix({ values, rows, columns });
 }

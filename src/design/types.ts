@@ -45,6 +45,18 @@ export interface CentredColumns {
   listed?(workspace: Workspace, mayBeRough: boolean): ColumnProducts;
   /** gathered = UX̃ᵀ diag(rowFactors), dense and row-major. */
   gather(groups: CompressedRows, rowFactors: WasmFloat64, gathered: WasmFloat64): void;
+  /** Writes the lower triangle of UX̃ᵀ diag(weights) X̃Uᵀ, if that is far quicker than gathering its columns. */
+  gram?(groups: CompressedRows, weights: WasmFloat64, result: WasmFloat64): void;
+  /**
+   * For blocks of which each row of U keeps to one: writes UX̃ᵀHX̃Uᵀ, where H links a row of one block to the same
+   * row of every other. `links(k)` gives H times the indicator of block k, and `sums` gets UX̃ᵀ times each of those.
+   */
+  linkedGram?(
+    groups: CompressedRows,
+    links: (block: number) => WasmFloat64,
+    result: WasmFloat64,
+    sums: WasmFloat64,
+  ): void;
   /** target = factor · X̃ᵀ. Without it, X never goes onto a tensor. */
   writeFloat32?(factor: number, target: WasmFloat32): void;
   /** How the active-set kernel reads single columns. Without it, Newton's method solves the lasso. */

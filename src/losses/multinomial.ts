@@ -1,8 +1,9 @@
 // log Σₖ exp ηₖ − η_y, where y is the place of a row's class among the outputs
+import { softmaxResiduals } from '../../kernels/host/regression/softmax/index.js';
 import { invalidInput } from '../core/errors.js';
-import { largestMagnitude, sumOver } from '../core/vector.js';
-import { Contrasts } from './contrasts.js';
-import { interceptOf, sumByOutput } from './predictors.js';
+import { largestMagnitude, sumOver, tabulate } from '../core/vector.js';
+import { Contrasts, NONE } from './contrasts.js';
+import { interceptOf, sumByOutput, wholePredictors } from './predictors.js';
 import type {
   Loss,
   LossDefinition,
@@ -14,6 +15,11 @@ import type {
 
 /** With an offset, the null intercepts are rescaled until they move by this little, or this often. Any fit then refines them. */
 const [SETTLED, MOST_RESCALINGS] = [1e-14, 1000];
+/**
+ * The loss is flat where all classes move together. A step's model gives that direction this share of a row's
+ * curvature, which keeps rounding from moving along it.
+ */
+const FLAT_SHARE = 1e-7;
 
 class Multinomial implements Loss {
   readonly y: Float64Array;
@@ -36,25 +42,26 @@ class Multinomial implements Loss {
   }
 
   rowValues(at: Predictors): Float64Array {
-    const values = new Float64Array(this.y.length);
-    this.forEachRow(at, (row, odds, others, lead) => {
-      values[row] = lead > 0 ? lead + Math.log(others + odds[this.y[row]]) : Math.log1p(others);
+    const { y, weights, outputs } = this;
+    const predictors = wholePredictors(at, outputs);
+    return tabulate(y.length, (row) => {
+      if (weights[row] === 0) return 0;
+      let [likeliest, others] = [row, 0];
+      for (let place = row; place < predictors.length; place += y.length)
+        if (predictors[place] > predictors[likeliest]) likeliest = place;
+      for (let place = row; place < predictors.length; place += y.length)
+        if (place !== likeliest) others += Math.exp(predictors[place] - predictors[likeliest]);
+      return predictors[likeliest] - predictors[y[row] * y.length + row] + Math.log1p(others);
     });
-    return values;
   }
 
   constant(): number {
     return 0;
   }
 
-  residuals(at: Predictors, result: Float64Array, weights = this.weights): void {
-    const { y } = this;
-    result.fill(0);
-    this.forEachRow(at, (row, odds, others) => {
-      const factor = weights[row] / (others + odds[y[row]]);
-      for (let own = 0; own < odds.length; own++) result[own * y.length + row] = -factor * odds[own];
-      result[y[row] * y.length + row] = factor * others;
-    });
+  residuals({ linear, intercept }: Predictors, result: Float64Array, weights = this.weights): void {
+    const intercepts = tabulate(this.outputs, (own) => interceptOf(intercept, own));
+    softmaxResiduals(linear, intercepts, { y: this.y, weights }, result);
   }
 
   errors(at: Predictors): Float64Array {
@@ -67,23 +74,26 @@ class Multinomial implements Loss {
     const { weights } = this;
     // A residual is w·p or w(1 − p), but for its sign.
     this.residuals(at, result);
-    for (let place = 0; place < result.length; place++) {
-      const size = Math.abs(result[place]);
-      result[place] = size && Math.max(size * (1 - size / weights[place % weights.length]), 0);
+    for (let place = 0; place < result.length;) {
+      for (let row = 0; row < weights.length; row++, place++) {
+        const size = Math.abs(result[place]);
+        result[place] = size && Math.max(size * (1 - size / weights[row]), 0);
+      }
     }
   }
 
-  hessian(at: Predictors): Contrasts {
-    const { y, weights } = this;
-    const contrasts = new Contrasts(at.linear.length);
-    this.forEachRow(at, (row, odds, others) => {
-      const factor = weights[row] / (others + odds[y[row]]);
-      for (let own = 1, before = odds[0]; own < odds.length; before += odds[own++]) {
-        const share = odds[own] && odds[own] / (before + odds[own]);
-        contrasts.merge(row, own * y.length + row, share, factor * before * share);
-      }
-    });
-    return contrasts;
+  contrasts(at: Predictors): Contrasts {
+    const { y, weights, outputs } = this;
+    const contrasts = new Contrasts(wholePredictors(at, outputs));
+    for (let row = 0; row < y.length; row++) {
+      if (weights[row] === 0) continue;
+      let others = NONE;
+      for (let own = 0; own < outputs; own++)
+        if (own !== y[row]) others = contrasts.merge(others, own * y.length + row);
+      const all = contrasts.choose(others, y[row] * y.length + row, weights[row]);
+      contrasts.hold(all, FLAT_SHARE * contrasts.residuals[contrasts.rows - 1]);
+    }
+    return contrasts.finish();
   }
 
   harm(moves: Float64Array): number {
@@ -122,34 +132,6 @@ class Multinomial implements Loss {
       }
     }
     return { nullIntercept: intercept, curvatureBound };
-  }
-
-  /**
-   * Visits each row that counts, with its classes' odds against the likeliest. `others` is their sum without the
-   * row's own class, and `lead` is how far that class's predictor lies below the largest.
-   */
-  private forEachRow(
-    { linear, intercept }: Predictors,
-    visit: (row: number, odds: Float64Array, others: number, lead: number) => void,
-  ): void {
-    const { y, weights, outputs } = this;
-    const odds = new Float64Array(outputs);
-    const intercepts = odds.map((_, own) => interceptOf(intercept, own));
-    for (let row = 0; row < y.length; row++) {
-      if (weights[row] === 0) continue;
-      const observed = y[row] | 0;
-      let [largest, others] = [-Infinity, 0];
-      for (let own = 0; own < outputs; own++) {
-        odds[own] = intercepts[own] + linear[own * y.length + row];
-        largest = Math.max(largest, odds[own]);
-      }
-      const lead = largest - odds[observed];
-      for (let own = 0; own < outputs; own++) {
-        odds[own] = Math.exp(odds[own] - largest);
-        if (own !== observed) others += odds[own];
-      }
-      visit(row, odds, others, lead);
-    }
   }
 }
 

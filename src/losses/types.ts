@@ -53,10 +53,10 @@ export interface Loss extends Required<LossRows> {
   constant(): number;
   /** Writes minus the gradient. */
   residuals(at: Predictors, result: Float64Array): void;
-  /** Writes the diagonal of the Hessian. With a `hessian`, a bound on it will do. */
+  /** Writes the diagonal of the Hessian. With `contrasts`, a bound on it will do. */
   curvatures(at: Predictors, result: Float64Array): void;
-  /** The whole Hessian, if it is not diagonal. */
-  hessian?(at: Predictors): Contrasts;
+  /** The second-order model, if the Hessian is not diagonal. */
+  contrasts?(at: Predictors): Contrasts;
   /** What was observed less what is expected, for each predictor. */
   errors?(at: Predictors): Float64Array;
   /** For a loss that can fall for ever: the most that these moves of the predictors turn against any row. */

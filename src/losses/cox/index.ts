@@ -3,7 +3,7 @@
 // Of d tied events, Breslow's rule gives each the whole sum. Efron's gives the l-th, counted from 0, that
 // sum less l/d of their own part of it, and their mean weight.
 import { invalidInput } from '../../core/errors.js';
-import { sumOver } from '../../core/vector.js';
+import { sumOver, tabulate } from '../../core/vector.js';
 import { Contrasts } from '../contrasts.js';
 import type {
   Loss,
@@ -15,16 +15,12 @@ import type {
   Ties,
 } from '../types.js';
 import { AtRisk } from './at-risk.js';
+import { mergeRiskSets } from './merges.js';
 import { overtaking } from './ranking.js';
 import { checkSurvival, type RiskSets, riskSetsOf, survivalColumns } from './risk-sets.js';
 
-/** What a pass over the risk sets tells, beside each row's expected events. */
-interface Listener {
-  /** `atRisk` holds the row. */
-  onJoin?(row: number, isEvent: boolean): void;
-  /** `tied` is the events' part of the total, and `hazard` what the others meet. */
-  onSet(set: number, tied: number, hazard: number): void;
-}
+/** Hears of each set that has events. `tied` is their part of its total, and `hazard` what the other rows meet. */
+type OnSet = (set: number, tied: number, hazard: number) => void;
 
 export class Cox implements Loss {
   readonly y: Float64Array;
@@ -73,7 +69,7 @@ export class Cox implements Loss {
         values[row] = excess / sums[set] + (atRisk.shift - linear[row]);
       });
     };
-    this.sweep(linear, new Float64Array(linear.length), { onSet });
+    this.sweep(linear, new Float64Array(linear.length), onSet);
     return values;
   }
 
@@ -100,43 +96,13 @@ export class Cox implements Loss {
     this.sweep(linear, result);
   }
 
-  /** A set's events are merged with each other, and then with the rest. Rows that leave early make it approximate. */
-  hessian({ linear }: Predictors): Contrasts {
-    const { atRisk, sums, eventWeights } = this;
-    const { risks } = atRisk;
-    const contrasts = new Contrasts(linear.length);
-    contrasts.isExact = this.sets.leaving.length === 0;
-    const expected = new Float64Array(linear.length);
-    this.sweep(linear, expected);
-    const NONE = -1;
-    let rest = NONE;
-    const mergeWithRest = (added: number, risk: number, weight: number): void => {
-      const share = Math.min(risk / atRisk.total, 1);
-      if (rest === NONE) rest = added;
-      else contrasts.merge(rest, added, share, weight * (1 - share));
-    };
-    const onJoin = (row: number, isEvent: boolean): void => {
-      if (atRisk.size === 1) rest = NONE;
-      if (!isEvent) mergeWithRest(row, risks[row], expected[row]);
-    };
-    const onSet = (set: number, tied: number): void => {
-      let [first, risk, weight] = [NONE, 0, 0];
-      this.forEachEvent(set, (row) => {
-        const share = risks[row] && risks[row] / (risk += risks[row]);
-        weight += expected[row];
-        if (first === NONE) first = row;
-        else contrasts.merge(first, row, share, expected[row] * (1 - share));
-      });
-      // In Efron's later sums the rest has a larger share than in the whole.
-      for (let turn = 1; turn < sums[set]; turn++) {
-        const gone = (turn / sums[set]) * tied;
-        weight +=
-          (eventWeights[set] * (tied - gone) * gone) / (atRisk.total - gone) ** 2 / sums[set];
-      }
-      mergeWithRest(first, tied, weight);
-    };
-    this.sweep(linear, new Float64Array(linear.length), { onJoin, onSet });
-    return contrasts;
+  contrasts({ linear }: Predictors): Contrasts {
+    const { weights } = this;
+    const contrasts = new Contrasts(
+      tabulate(linear.length, (row) => linear[row] + Math.log(weights[row])),
+    );
+    mergeRiskSets(contrasts, this.sets, weights, this.sums);
+    return contrasts.finish();
   }
 
   harm(moves: Float64Array): number {
@@ -168,7 +134,7 @@ export class Cox implements Loss {
       times.push(sets.times[set]);
       logHazards.push(Math.log(hazard) - atRisk.shift);
     };
-    this.sweep(linear, new Float64Array(linear.length), { onSet });
+    this.sweep(linear, new Float64Array(linear.length), onSet);
     strata.forEach(({ times, logHazards }) => {
       times.reverse();
       logHazards.reverse();
@@ -187,7 +153,7 @@ export class Cox implements Loss {
   }
 
   /** Writes each row's expected events, times its weight. */
-  private sweep(linear: Float64Array, expected: Float64Array, listener?: Listener): void {
+  private sweep(linear: Float64Array, expected: Float64Array, onSet?: OnSet): void {
     const { atRisk, weights, sums, eventWeights } = this;
     const { count, strata, joining, joinStarts, eventStarts, leaving, leaveStarts } = this.sets;
     const { risks } = atRisk;
@@ -197,11 +163,8 @@ export class Cox implements Loss {
       for (let at = leaveStarts[set]; at < leaveStarts[set + 1]; at++)
         if (weights[leaving[at]] > 0) atRisk.leave(leaving[at]);
       const end = joinStarts[set + 1];
-      for (let at = joinStarts[set]; at < end; at++) {
-        if (weights[joining[at]] === 0) continue;
-        atRisk.join(joining[at]);
-        listener?.onJoin?.(joining[at], at >= eventStarts[set]);
-      }
+      for (let at = joinStarts[set]; at < end; at++)
+        if (weights[joining[at]] > 0) atRisk.join(joining[at]);
       const turns = sums[set];
       if (turns === 0) continue;
 
@@ -215,7 +178,7 @@ export class Cox implements Loss {
       atRisk.meet(hazard);
       for (let at = eventStarts[set]; at < end && turns > 1; at++)
         expected[joining[at]] -= risks[joining[at]] * spared;
-      listener?.onSet(set, tied, hazard);
+      onSet?.(set, tied, hazard);
     }
     atRisk.empty();
   }

@@ -67,10 +67,7 @@ export function comparePairs(
 
 /** The most that any row's value exceeds that of an event in one of its risk sets. */
 export function overtaking({ y, weights }: LossRows, values: Float64Array): number {
-  const { count, strata, joining, joinStarts, eventStarts, leaving, leaveStarts } = riskSetsOf(y);
-  const ends = new Int32Array(values.length).fill(count);
-  for (let set = 0; set < count; set++)
-    for (let at = leaveStarts[set]; at < leaveStarts[set + 1]; at++) ends[leaving[at]] = set;
+  const { count, strata, joining, joinStarts, eventStarts, ends } = riskSetsOf(y);
   // Backwards, the sets whose least event lies below that of every set passed since: their values rise along the stack.
   const [stack, least] = [[] as number[], new Float64Array(count).fill(Infinity)];
   let most = 0;

@@ -49,6 +49,8 @@ export interface RiskSets {
   /** The rows that set k lacks for their start time, though set k − 1 of the same stratum had them. They begin at `leaveStarts[k]`. */
   leaving: Int32Array;
   leaveStarts: Int32Array;
+  /** For each row that joins, the first later set that lacks it. */
+  ends: Int32Array;
 }
 
 function sortRows({ time, event, start, stratum }: SurvivalColumns): RiskSets {
@@ -82,7 +84,14 @@ function sortRows({ time, event, start, stratum }: SurvivalColumns): RiskSets {
       leaving.push(late[at++]);
     leaveStarts.push(leaving.length);
   }
+  const ends = new Int32Array(time.length);
+  for (let set = times.length - 1, end = 0; set >= 0; set--) {
+    if (strata[set] !== strata[set + 1]) end = set + 1;
+    for (let at = joinStarts[set]; at < joinStarts[set + 1]; at++) ends[joining[at]] ||= end;
+    for (let at = leaveStarts[set]; at < leaveStarts[set + 1]; at++) ends[leaving[at]] = set;
+  }
   return {
+    ends,
     count: times.length,
     times: Float64Array.from(times),
     strata: Int32Array.from(strata),

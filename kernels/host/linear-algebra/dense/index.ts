@@ -75,6 +75,43 @@ export function rowProducts(
   parallel('denseRowProducts', ...tasks, a, b, rows, columns, products);
 }
 
+/** products += ABᵀ, for an A and a B with the same number of columns. */
+export function crossProducts(
+  a: WasmFloat64,
+  aRows: number,
+  b: WasmFloat64,
+  bRows: number,
+  columns: number,
+  products: WasmFloat64,
+): void {
+  parallel(
+    'denseCrossProducts',
+    ...cutIntoTasks(aRows, bRows * columns, 12),
+    a,
+    aRows,
+    b,
+    bRows,
+    columns,
+    products,
+  );
+}
+
+/** result = A diag(factors) */
+export function multiplyColumns(
+  matrix: WasmFloat64,
+  factors: WasmFloat64,
+  result: WasmFloat64,
+): void {
+  call(
+    'denseMultiplyColumns',
+    matrix,
+    matrix.length / factors.length,
+    factors.length,
+    factors,
+    result,
+  );
+}
+
 /** Writes the lower triangle of UMUᵀ, for a symmetric M and a U with no empty row. */
 export function restrictSymmetric(
   matrix: WasmFloat64,

@@ -74,6 +74,54 @@ export function denseRowProducts(
   }
 }
 
+export function denseCrossProducts(
+  task: i32,
+  _thread: i32,
+  rowsPerTask: i32,
+  a: usize,
+  aRows: i32,
+  b: usize,
+  bRows: i32,
+  columns: i32,
+  products: usize,
+): void {
+  const first = task * rowsPerTask;
+  const height = min(rowsPerTask, aRows - first);
+  const block = at(products, first * bRows);
+  for (let from = 0; from < columns; from += STRETCH) {
+    const own = at(a, first * columns + from);
+    addProducts(
+      block,
+      bRows,
+      1,
+      own,
+      height,
+      at(b, from),
+      bRows,
+      columns,
+      min(STRETCH, columns - from),
+    );
+  }
+}
+
+export function denseMultiplyColumns(
+  matrix: usize,
+  rows: i32,
+  columns: i32,
+  factors: usize,
+  result: usize,
+): void {
+  for (let first = 0; first < rows * columns; first += columns) {
+    let j = 0;
+    for (; j + 1 < columns; j += 2)
+      v128.store(
+        at(result, first + j),
+        f64x2.mul(v128.load(at(matrix, first + j)), v128.load(at(factors, j))),
+      );
+    if (j < columns) set(result, first + j, get(matrix, first + j) * get(factors, j));
+  }
+}
+
 /** `rowsPerTask` is a multiple of 16. */
 export function denseTranspose(
   task: i32,

@@ -124,11 +124,9 @@ async function irls(
   let { reach } = loss;
   for (let round = 1; ; round++) {
     await context.run.checkpoint();
-    let isExact = true;
     const solveModel = (start: Estimate, needsDf?: boolean): Promise<Solution> =>
       withScope(async (scope) => {
         const model = quadraticModel(problem, current, scope.workspace, current.linear, reach);
-        isExact = model.isExact;
         const remaining = context.maxIterations && Math.max(maxIterations - iterations, 1);
         const solver = method(model, { ...context, scope, maxIterations: remaining, needsDf });
         const solved = await solver.solve(lambdas, start);
@@ -167,13 +165,13 @@ async function irls(
         !headsForBound(step, problem, penalty);
     }
 
-    // A model that is not exact gains only a steady factor in each step, until rounding stops it.
-    const isSmall = Math.max(move, lastMove) <= SMALL_MOVE && (isExact || move >= lastMove);
+    // A model that bends a loss's straight parts gains only a steady factor in each step, until rounding stops it.
+    const isSmall = Math.max(move, lastMove) <= SMALL_MOVE && (!reach || move >= lastMove);
     const isSettled = move <= tolerance || isSmall;
     const isLost = isEscaping && objectiveAt(next) < SEPARATED_OBJECTIVE * firstObjective;
     if (isSettled || isLost || round === MAXIMUM_IRLS_STEPS || iterations >= maxIterations) {
       const converged = solution.converged && isSettled && !isEscaping;
-      const optimality = Math.max(solution.optimality ?? 0, move ** 2);
+      const optimality = Math.max(solution.optimality ?? 0, isSettled ? move ** 2 : move);
       return {
         ...solution,
         df: hasDf || !context.needsDf ? solution.df : (await solveModel(solution, true)).df,

@@ -33,6 +33,8 @@ const MAXIMUM_GRAM_COLUMNS = 4000;
  * then slight.
  */
 const ALWAYS_NARROW = 128;
+/** A face of several outputs is factored up to this size, at which that costs as much as 100 steps of an iteration. */
+const MOST_BY_BLOCKS = 1200;
 /** Normal equations with a smaller pivot are in doubt. A judgement: it keeps about five digits. */
 const TRUSTED_PIVOT = 1e-10;
 
@@ -97,6 +99,11 @@ export class Curvature {
     const isWide = size > Math.max(1.5 * rows, ALWAYS_NARROW);
     const triangleOf = (roots: WasmFloat64): Triangle =>
       this.factorSparsePart(face, roots, workspace, quadratic);
+    if (design.centred.gram && !isWide && size <= MOST_BY_BLOCKS) {
+      const matrix = workspace.uninitialised(Float64Array, size * size);
+      if (size > 0) design.centred.gram(face, design.weights, matrix);
+      return narrowSystem(matrix, size, shift, quadratic);
+    }
     if (pattern) {
       const columns = new FaceColumns(design, pattern, face, workspace);
       const side = isWide ? rows : size;

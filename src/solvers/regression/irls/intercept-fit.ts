@@ -1,0 +1,126 @@
+// The contrasts of several outputs, less what their intercepts can fit of them. It is centring, for a Hessian that links the outputs.
+import {
+  factorCholesky,
+  restrictSymmetric,
+  solveCholesky,
+} from '../../../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
+import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import type { Design } from '../../../design/design.js';
+import type { RowMap } from '../../../design/mapped-matrix.js';
+import type { CentredColumns } from '../../../design/types.js';
+import type { Contrasts } from '../../../losses/contrasts.js';
+import { addIntercepts, sumByOutput } from '../../../losses/predictors.js';
+import { identityMatrix, inWorkspace } from '../../../structures/index.js';
+
+export class InterceptFit implements RowMap {
+  readonly rows: number;
+  /** Of the Hessian in the intercepts. It is 0 if there are none, which leaves them at 0. */
+  private readonly factor: WasmFloat64;
+  private readonly intercepts: WasmFloat64;
+  private readonly byRow: WasmFloat64;
+  private readonly byMerge: WasmFloat64;
+
+  constructor(
+    private readonly contrasts: Contrasts,
+    private readonly weights: Float64Array,
+    { rows, intercept }: Design,
+    outputs: number,
+    private readonly workspace: Workspace,
+  ) {
+    this.rows = contrasts.rows;
+    [this.byRow, this.byMerge] = [workspace.float64(rows), workspace.float64(this.rows)];
+    this.intercepts = workspace.float64(outputs);
+    this.factor = workspace.float64(outputs * outputs);
+    for (let output = 0; output < outputs && intercept; output++)
+      sumByOutput(
+        this.links(output),
+        this.factor.subarray(output * outputs, (output + 1) * outputs),
+      );
+    factorCholesky(this.factor, outputs);
+  }
+
+  /** The best intercepts for some contrasts, until the next call. */
+  best(values: Float64Array): Float64Array {
+    return this.solveFor(this.pullBack(values));
+  }
+
+  remove(values: Float64Array): void {
+    this.best(values);
+    const fitted = this.contrastsOfIntercepts();
+    for (let at = 0; at < values.length; at++) values[at] -= fitted[at];
+  }
+
+  multiply(values: Float64Array, product: Float64Array): void {
+    this.contrasts.multiply(values, product);
+    this.remove(product);
+  }
+
+  multiplyTransposed(values: Float64Array, product: Float64Array): void {
+    this.contrasts.multiplyTransposed(values, product);
+    this.solveFor(product);
+    const fitted = this.pullBack(this.contrastsOfIntercepts());
+    for (let at = 0; at < product.length; at++) product[at] -= fitted[at];
+  }
+
+  gramOf(design: Design): CentredColumns['gram'] {
+    const { linkedGram } = design.centred;
+    if (!linkedGram) return undefined;
+    const { intercepts, factor } = this;
+    const { length: outputs } = intercepts;
+    const gram: CentredColumns['gram'] = (groups, _, result) =>
+      withWorkspace((workspace) => {
+        const size = groups.rows;
+        const sums = workspace.float64(size * outputs);
+        linkedGram(groups, (output) => this.links(output), result, sums);
+        for (let row = 0; row < size; row++) {
+          intercepts.set(sums.subarray(row * outputs, (row + 1) * outputs));
+          solveCholesky(factor, outputs, intercepts);
+          for (let other = 0, at = 0; other <= row; other++) {
+            let fitted = 0;
+            for (let output = 0; output < outputs; output++)
+              fitted += intercepts[output] * sums[at++];
+            result[other * size + row] = result[row * size + other] -= fitted;
+          }
+        }
+      });
+    // A solve meets several faces. Where those have most of the columns, they share the work.
+    let whole: WasmFloat64 | undefined;
+    return (groups, weights, result) => {
+      const { columns } = design;
+      if (!whole && columns > 1.5 * groups.rows) return gram(groups, weights, result);
+      if (!whole) {
+        whole = this.workspace.uninitialised(Float64Array, columns * columns);
+        gram(inWorkspace(identityMatrix(columns), this.workspace), weights, whole);
+      }
+      restrictSymmetric(whole, groups, result);
+    };
+  }
+
+  /** In each row, the Hessian's entries between this output and every one. */
+  private links(output: number): WasmFloat64 {
+    this.intercepts.fill(0)[output] = 1;
+    return this.pullBack(this.contrastsOfIntercepts());
+  }
+
+  private solveFor(values: Float64Array): Float64Array {
+    const { factor, intercepts } = this;
+    sumByOutput(values, intercepts);
+    solveCholesky(factor, intercepts.length, intercepts);
+    return intercepts;
+  }
+
+  private contrastsOfIntercepts(): Float64Array {
+    const { byRow, byMerge, intercepts } = this;
+    this.contrasts.multiply(addIntercepts(byRow.fill(0), intercepts, intercepts.length), byMerge);
+    return byMerge;
+  }
+
+  /** LᵀW times some contrasts. */
+  private pullBack(values: Float64Array): WasmFloat64 {
+    const { byRow, byMerge, weights } = this;
+    for (let at = 0; at < values.length; at++) byMerge[at] = weights[at] * values[at];
+    this.contrasts.multiplyTransposed(byMerge, byRow);
+    return byRow;
+  }
+}
