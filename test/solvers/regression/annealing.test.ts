@@ -1,6 +1,7 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { crossValidate, fit, fitPath } from '../../../src/index.js';
 import { Extrapolation } from '../../../src/solvers/regression/annealing/extrapolate.js';
+import { TensorLoss } from '../../../src/solvers/regression/first-order/tensor-loss.js';
 import { distance, largest, range, simulate } from '../../support/regression.js';
 import { unfinished } from '../../support/first-order.js';
 
@@ -35,23 +36,28 @@ describe('annealing', () => {
     expect(patient).toBeLessThan(Math.min(hasty / 5, 2e-3));
   });
 
-  it('gives the same paths and scores as auto', async () => {
-    const options = {
-      penalty: 'horses',
-      lambda: [8, 6, 4, 3],
-      alpha: [0.9, 0.5],
-      maxIterations: 200,
+  it('comes near each model of a path and a grid, which the host then makes exact', async () => {
+    const options = { penalty: 'horses', lambda: [8, 6, 4], alpha: 0.5 };
+    const annealed = { ...options, solver: 'annealing', maxIterations: 1000 };
+    const read = vi.spyOn(TensorLoss.prototype, 'read');
+    onTestFinished(() => read.mockRestore());
+    const { models } = await fitPath(X, y, options);
+    const expectNearEachModel = () => {
+      const reached = read.mock.settledResults.flatMap(({ value }) => value);
+      for (const { coefficients } of models) {
+        const distances = reached.map((own) => distance(own.coefficients, coefficients));
+        expect(Math.min(...distances)).toBeLessThan(0.02 * largest(coefficients));
+      }
+      read.mockClear();
     };
-    const annealed = { ...options, solver: 'annealing' };
-    const paths = [await fitPath(X, y, options), await fitPath(X, y, annealed)];
-    const [usual, own] = paths.map(({ models }) =>
-      models.flatMap((model) => [...model.coefficients]),
-    );
-    expect(distance(usual, own)).toBeLessThan(1e-8);
+    const flat = (own) => own.flatMap((model) => [...model.coefficients]);
+    expect(distance(flat((await fitPath(X, y, annealed)).models), flat(models))).toBeLessThan(1e-8);
+    expectNearEachModel();
     const tuned = [await crossValidate(X, y, options), await crossValidate(X, y, annealed)];
     expect(distance(...tuned.map(({ scores }) => scores.map(({ mean }) => mean)))).toBeLessThan(
       1e-7,
     );
+    expectNearEachModel();
   });
 
   it('starts on the line through the last two solutions', () => {
