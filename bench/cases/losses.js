@@ -81,7 +81,7 @@ async function beside(runTheirs, aim, options, problems) {
     times.push(timing);
     if (theirs) ratios.push(ratio);
   }
-  return summary(times, ratios.length > 0 ? describeSpeedUps(ratios, aim) : undefined);
+  return summary(times, aim && ratios.length > 0 ? describeSpeedUps(ratios, aim) : undefined);
 }
 
 async function digits() {
@@ -129,14 +129,14 @@ export default {
       'cookies',
     ]),
   'loss map: gamma beside cv.glmnet': () =>
-    beside(glmnet, 1, { loss: 'gamma' }, [[200, 400], [5000, 100], 'claim sizes']),
+    beside(glmnet, 1, { loss: 'gamma' }, [[200, 400], [2000, 50], 'claim sizes']),
   'loss map: Tweedie beside cv.glmnet': () =>
-    beside(glmnet, 1, { loss: 'tweedie', power: 1.5 }, [[200, 400], [5000, 100], 'claim costs']),
+    beside(glmnet, 1, { loss: 'tweedie', power: 1.5 }, [[200, 400], [2000, 50], 'claim costs']),
   'loss map: proportions beside cv.glmnet': () =>
     beside(glmnet, 1, { loss: 'logistic' }, [[500, 1000], [5000, 100], 'claim shares']),
   // glmnet has no Huber loss, so this shows what robustness costs and gains.
   "loss map: Huber beside cv.glmnet's least squares": () =>
-    beside(glmnet, 1, { loss: 'huber' }, [[200, 400], [5000, 100], 'Boston']),
+    beside(glmnet, undefined, { loss: 'huber' }, [[200, 400], [5000, 100], 'Boston']),
   // gglasso has no λ₁ term, and does not standardise.
   'loss map: the group lasso beside cv.gglasso': () =>
     beside(

@@ -44,7 +44,7 @@ tables <- list(
     claims <- subset(policies(), claimcst0 > 0)
     shuffled(rating(claims), claims$claimcst0)
   },
-  function() with(list(all = policies()), shuffled(rating(all), all$claimcst0, most = 15000)),
+  function() with(list(all = policies()), shuffled(rating(all), all$claimcst0, most = 4500)),
   function() {
     cells <- aggregate(cbind(clm, count = 1, veh_value, exposure) ~ veh_body + veh_age + gender + area + agecat, policies(), sum)
     cells <- transform(cells, veh_value = veh_value / count, exposure = exposure / count)
