@@ -81,13 +81,16 @@ export function formatFields(fields: Record<string, Cell | undefined>): string {
   return alignRows(rows, [false, false]);
 }
 
+export const withWarnings = (text: string, warnings: readonly string[]): string =>
+  [text, ...warnings.map((warning) => `Warning: ${plainText(warning)}`)].join('\n');
+
 /** How a result was reached, and a line for each warning. */
 export function formatOutcome({ converged, iterations, backend, warnings }: Outcome): string {
   const verdict = converged ? 'Converged in' : 'NOT converged after';
-  return [
+  return withWarnings(
     `${verdict} ${formatCount(iterations, 'iteration')} on ${backend}.`,
-    ...warnings.map((warning) => `Warning: ${plainText(warning)}`),
-  ].join('\n');
+    warnings,
+  );
 }
 
 /** JSON would write a typed array as an object, with a key for each element. */

@@ -4,8 +4,15 @@ export type { SparseRows } from '../core/sparse-rows.js';
 export type { LossName } from '../losses/index.js';
 export type { SparseRow, Structure } from '../structures/index.js';
 export type { AdaptiveWeights } from './adaptive/saved.js';
-export type { BaselineHazard, EventCodes, Label, SurvivalColumns } from './model/fields.js';
+export type {
+  BaselineHazard,
+  Encoding,
+  EventCodes,
+  Label,
+  SurvivalColumns,
+} from './model/fields.js';
 export type { Accuracy } from './model/accuracy.js';
+export type { Evaluation } from './model/evaluate.js';
 export type { Observed } from './model/observed.js';
 export { Model, type ModelOptions, type SavedModel } from './model/model.js';
 export type * from './results.js';
@@ -15,9 +22,7 @@ export { loadModel } from './model/load-model.js';
 export * from './tables/index.js';
 export type {
   Classifications,
-  Encoding,
   EvaluateOptions,
-  Evaluation,
   HeldOutRows,
   Predictions,
   PredictOptions,

@@ -93,7 +93,13 @@ const byOutput = (values: Float64Array, rows: number): Float64Array =>
   values.map((_, at) => values[(at % rows) * (values.length / rows) + Math.floor(at / rows)]);
 
 /** The response as a loss takes it. Each fold is a stratum of its own. */
-function lossResponse({ observed, event, start, strata, folds }: KnownRows): Float64Array {
+export function lossResponse({
+  observed,
+  event,
+  start,
+  strata,
+  folds,
+}: Observed & { folds?: number[] }): Float64Array {
   if (!event) return observed;
   const places = new Map<string, number>();
   const strataPlaces = observed.map((_, row) => {

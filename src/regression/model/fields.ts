@@ -3,7 +3,6 @@ import type { Outcome } from '../../core/run.js';
 import type { LossName } from '../../losses/index.js';
 import type { Structure } from '../../structures/index.js';
 import type { AdaptiveWeights } from '../adaptive/saved.js';
-import type { Encoding } from '../tables/types.js';
 import type { Cluster, PenaltyName, SolverName } from '../types.js';
 
 export const MODEL_FORMAT = 'fusefit-model';
@@ -31,6 +30,15 @@ export interface SurvivalColumns {
   start?: string;
   strata?: string;
 }
+
+/** How a predictor that is no plain number becomes columns of X. */
+export type Encoding =
+  /** One column of 0 and 1 for each level, named `name=level`. */
+  | { name: string; kind: 'category'; levels: string[] }
+  /** Days since 1970. */
+  | { name: string; kind: 'date' }
+  /** Written with a currency or a per cent sign. */
+  | { name: string; kind: 'number'; unit: string };
 
 /** How a table's column of events is read. */
 export interface EventCodes {

@@ -7,6 +7,7 @@ import { readAdaptiveWeights } from '../adaptive/saved.js';
 import { BOUND_NAMES, boundsAsJson, copyBounds } from '../input/bounds.js';
 import { checkFeatureNames, SOLVER_NAMES } from '../input/job.js';
 import {
+  type Encoding,
   type Label,
   MODEL_FORMAT,
   MODEL_VERSION,
@@ -18,7 +19,6 @@ import { readResponseFields } from './load-response.js';
 import { Model } from './model.js';
 import { lambdaNames, PENALTY_NAMES } from '../input/penalty-table.js';
 import { featuresOf } from '../tables/features.js';
-import type { Encoding } from '../tables/types.js';
 import type { Cluster } from '../types.js';
 
 const readLabel = (name: string, label: unknown): Label =>

@@ -4,23 +4,23 @@ import { checkOptionNames } from '../../core/options.js';
 import type { Outcome } from '../../core/run.js';
 import type { Vector } from '../../core/vector.js';
 import type { AdaptiveWeights } from '../adaptive/saved.js';
-import { evaluateMatrix, evaluateRows } from '../tables/evaluate.js';
+import { evaluateRows } from '../tables/evaluate.js';
 import { isTable, openLike } from '../tables/open.js';
 import { classifyRows, predictRows, survivalOfRows } from '../tables/predict.js';
 import type { Source } from '../tables/source.js';
 import type {
   Classifications,
-  Encoding,
   EvaluateOptions,
-  Evaluation,
   PredictOptions,
   Predictions,
   TableInput,
 } from '../tables/types.js';
 import type { Cluster, ResponseInput } from '../types.js';
+import { type Evaluation, evaluateMatrix } from './evaluate.js';
 import {
   type BaselineHazard,
   type Classes,
+  type Encoding,
   type EventCodes,
   type Label,
   MODEL_FORMAT,

@@ -26,11 +26,11 @@ function numericLabels({ values }: Column): Labels {
   };
 }
 
-/** Numbers with a few cells that are none count as numbers, and those cells as faults. */
-export function findLabels(audit: Audit, name: string): Labels {
+/** Numbers with a few cells that are none count as numbers, and those cells as faults, unless they are `categorical`. */
+export function findLabels(audit: Audit, name: string, isCategorical = false): Labels {
   const column = audit.source.read(name);
-  if (['number', 'empty'].includes(kindOf(audit.source, name, column)))
-    return numericLabels(column);
+  const kind = isCategorical ? column.kind : kindOf(audit.source, name, column);
+  if (kind === 'number' || kind === 'empty') return numericLabels(column);
   const labels = filledLabels(audit.source, name);
   return { labels, levels: findLevels(name, labels, audit.warn), areNumbers: false };
 }

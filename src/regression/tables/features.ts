@@ -1,5 +1,5 @@
 // A predictor is a column of a table, and its features are the columns of X that it becomes.
-import type { Encoding } from './types.js';
+import type { Encoding } from '../model/fields.js';
 
 export type Predictor =
   Exclude<Encoding, { kind: 'number' }> | { name: string; kind: 'number'; unit?: string };

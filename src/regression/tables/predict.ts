@@ -1,5 +1,5 @@
 // A model applied to a table.
-import { formatCount, formatTable, plainText, printable } from '../../core/display.js';
+import { formatCount, formatTable, printable, withWarnings } from '../../core/display.js';
 import { invalidInput } from '../../core/errors.js';
 import { LOSSES } from '../../losses/index.js';
 import type { ModelFields } from '../model/fields.js';
@@ -16,9 +16,6 @@ import { filledLabels, findName, type Source } from './source.js';
 import type { Classifications, PredictOptions, Predictions } from './types.js';
 
 type Offset = PredictOptions['offset'];
-
-export const withWarnings = (text: string, warnings: string[]): string =>
-  [text, ...warnings.map((warning) => `Warning: ${plainText(warning)}`)].join('\n');
 
 /** The model's predictors, in order. One without names takes the table's columns as they come. */
 export function predictorsFor(model: ModelFields, source: Source): Predictor[] {

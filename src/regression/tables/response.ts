@@ -116,7 +116,7 @@ function chooseSingle(audit: Audit, name: string, options: Options): Response | 
     kind === 'category' || kind === 'names' || isCategorical || positive !== undefined;
   const plain = { response: name, loss: loss ?? 'squared' };
   if (kind === 'empty' || (!isLabelled && !LOSSES[plain.loss].hasClasses)) return plain;
-  const found = findLabels(audit, name);
+  const found = findLabels(audit, name, isCategorical);
   const count = found.levels.length;
   if (loss === 'multinomial') {
     if (positive !== undefined)

@@ -1,6 +1,5 @@
 import type { CellOptions } from '../../core/cells/column.js';
 import type { Vector } from '../../core/vector.js';
-import type { Accuracy } from '../model/accuracy.js';
 import type { Label, SurvivalColumns } from '../model/fields.js';
 import type { Observed } from '../model/observed.js';
 import type { Bound, CrossValidationOptions, FoldOptions } from '../types.js';
@@ -59,15 +58,6 @@ export interface TableTuningOptions<
 export type WithTable<Options, Own = TableOptions> = Omit<Options, keyof Own | 'featureNames'> &
   Own;
 
-/** How a predictor that is no plain number becomes columns of X. */
-export type Encoding =
-  /** One column of 0 and 1 for each level, named `name=level`. */
-  | { name: string; kind: 'category'; levels: string[] }
-  /** Days since 1970. */
-  | { name: string; kind: 'date' }
-  /** Written with a currency or a per cent sign. */
-  | { name: string; kind: 'number'; unit: string };
-
 /** The rows that a cross-validation held out: all that were used, or those of `validation`. */
 export interface HeldOutRows extends Observed {
   weights?: Float64Array;
@@ -93,11 +83,3 @@ export type Predictions = Float64Array & {
 
 /** The likeliest label of each row of a table, or null if it lacks a predictor. */
 export type Classifications = (Label | null)[] & Pick<Predictions, 'warnings'>;
-
-export interface Evaluation extends Observed, Accuracy {
-  predictions: Float64Array;
-  weights?: Float64Array;
-  /** The number of rows that have both a response and a prediction, and so were scored. */
-  scored: number;
-  warnings: string[];
-}

@@ -16,6 +16,7 @@ describe('a response of several labels', () => {
   it.each([
     [['ant', 'bee', 'cat'], {}],
     [[2, 7, 10], { categorical: ['y'] }],
+    [['1', '2', '3+'], { categorical: ['y'] }],
     [[2, 7, 10], { loss: 'multinomial' }],
   ])('%j with %j is multinomial', async (labels, options) => {
     const table = { x, y: pattern.map((place) => labels[place]) };
@@ -161,6 +162,14 @@ it('fits a list of responses, and scores each', async () => {
   expect([...model.coefficients, ...model.intercepts]).toEqual(closeTo([4, -3, 1, 5]));
   expect([...model.predict({ x: [1, null] })]).toEqual([...closeTo([5, 2]), NaN, NaN]);
   expect(model.evaluate(table)).toMatchObject({ rmseByResponse: closeTo([1, 0]), scored: 4 });
+  const X = [[0], [1]];
+  expect(
+    model.evaluate(X, [
+      [1, 5],
+      [5, 4],
+    ]).rmseByResponse,
+  ).toEqual(closeTo([0, Math.SQRT2]));
+  expect(() => model.evaluate(X, [[1, 5, 5, 4]])).toThrow(/needs 2 values/);
   expect(() => loadModel({ ...model.toJSON(), intercepts: [1, 2, 3] })).toThrow(/damaged/);
 });
 
