@@ -11,8 +11,7 @@ export type {
   Label,
   SurvivalColumns,
 } from './model/fields.js';
-export type { Accuracy } from './model/accuracy.js';
-export type { Evaluation } from './model/evaluate.js';
+export type { Accuracy, Evaluation } from './model/evaluation.js';
 export type { Observed } from './model/observed.js';
 export { Model, type ModelOptions, type SavedModel } from './model/model.js';
 export type * from './results.js';

@@ -6,28 +6,14 @@ import { listNames } from '../../core/names.js';
 import { checkOptionNames } from '../../core/options.js';
 import { copyVector, type VectorRules } from '../../core/vector.js';
 import { LOSSES } from '../../losses/index.js';
-import {
-  type Accuracy,
-  accuracyOf,
-  formatConfusion,
-  listMeasures,
-  lossResponse,
-} from './accuracy.js';
+import { accuracyOf, formatConfusion, listMeasures, lossResponse } from './accuracy.js';
 import { describeResponse } from './describe.js';
+import type { Evaluation } from './evaluation.js';
 import type { ModelFields } from './fields.js';
 import { countRows, knownRows, type Observed, type Scored } from './observed.js';
 import { countOutputs, outputNames } from './outputs.js';
 import { flatten, linearPredictors, meansAt } from './predict.js';
 
-export interface Evaluation extends Observed, Accuracy {
-  predictions: Float64Array;
-  weights?: Float64Array;
-  /** The number of rows that have both a response and a prediction, and so were scored. */
-  scored: number;
-  warnings: string[];
-}
-
-/** @internal */
 export function evaluationOf(
   model: ModelFields,
   { predictors, ...rows }: Scored,
@@ -106,7 +92,6 @@ function readObserved(model: ModelFields, y: unknown, rows: number): Observed {
   return { observed: copyVector('y', flatten(y), { length }), responses };
 }
 
-/** @internal */
 export function evaluateMatrix(
   model: ModelFields,
   X: Matrix,

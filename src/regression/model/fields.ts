@@ -106,13 +106,12 @@ export interface SavedModel extends Outcome {
   solver?: string;
 }
 
-/** @internal */
 export type ModelFields = Omit<SavedModel, 'format' | 'version' | 'coefficients' | 'intercepts'> & {
   coefficients: Float64Array;
   intercepts?: Float64Array;
 };
 
-/** @internal The oldest version whose readers take a model as it is meant. */
+/** The oldest version whose readers take a model as it is meant. */
 export function versionFor({ options, intercepts, encodings, hasOffset }: ModelFields): number {
   const isInVersion2 = ['squared', 'logistic', 'poisson'].includes(options.loss);
   if (!isInVersion2 || intercepts || options.groups) return 3;

@@ -16,7 +16,8 @@ import type {
   TableInput,
 } from '../tables/types.js';
 import type { Cluster, ResponseInput } from '../types.js';
-import { type Evaluation, evaluateMatrix } from './evaluate.js';
+import { evaluateMatrix } from './evaluate.js';
+import type { Evaluation } from './evaluation.js';
 import {
   type BaselineHazard,
   type Classes,

@@ -12,7 +12,6 @@ export interface Observed {
   strata?: string[];
 }
 
-/** @internal */
 export interface Scored extends Observed {
   /** As `predict` gives them. */
   predictions: Float64Array;
@@ -23,7 +22,6 @@ export interface Scored extends Observed {
   predictors?: Float64Array;
 }
 
-/** @internal */
 export type KnownRows = Scored & { weights: Float64Array };
 
 const NUMBERS_BY_ROW = [

@@ -1,7 +1,8 @@
 // A model scored on a table that holds its response.
 import { formatCount } from '../../core/display.js';
 import { invalidInput } from '../../core/errors.js';
-import { type Evaluation, evaluationOf } from '../model/evaluate.js';
+import { evaluationOf } from '../model/evaluate.js';
+import type { Evaluation } from '../model/evaluation.js';
 import type { ModelFields } from '../model/fields.js';
 import type { Observed } from '../model/observed.js';
 import { Audit } from './audit.js';
