@@ -5,7 +5,7 @@
 //   the active set       for a lasso or elastic net
 //   Newton's method      for all the rest, and for the proof
 import { scaleBounds, strongestPull, withinBounds } from '../../penalties/bounds.js';
-import { isRestrictable } from '../../penalties/restrict.js';
+import { isRestrictable } from '../../penalties/blockwise.js';
 import type { Lambdas, PenaltySettings, ProximalPenalty } from '../../penalties/types.js';
 import { asElasticNet, type ElasticNet } from './active-set/elastic-net.js';
 import { activeSetSolver } from './active-set/solver.js';
@@ -31,6 +31,8 @@ const LAST_MOVE = 3;
 const FUSION_HEADROOM = 100;
 /** With fewer columns, no working set is used. At 100 × 3,000 one saves about two thirds of the time. */
 const MANY_COLUMNS = 200;
+/** Newton's tolerance for a score under group norms, as a share of its gap, like that of the active set. */
+const GAP_SHARE = 0.01;
 /** The accuracy of an iterated prox in first-order steps. */
 const STEP_ACCURACY = 1e-7;
 
@@ -43,7 +45,7 @@ function exactly(penalty: ProximalPenalty): CreateSolver {
     const { gap, tolerance } = context;
     const { net } = (described ??= { net: asElasticNet(penalty) });
     const method: LeastSquaresMethod = (squares, limits) => {
-      const own = { ...limits, tolerance };
+      const own = { ...limits, tolerance: tolerance ?? (penalty.curved && gap && GAP_SHARE * gap) };
       const newton = (): NewtonSolver => new NewtonSolver(squares, penalty, own);
       return net && squares.design.centred.description
         ? activeSetSolver(squares, net, newton, own)

@@ -3,7 +3,7 @@
 import { type Scope, withScope } from '../../core/run.js';
 import { tabulate } from '../../core/vector.js';
 import type { Design } from '../../design/design.js';
-import { restrictPenalty } from '../../penalties/restrict.js';
+import { restrictPenalty } from '../../penalties/blockwise.js';
 import type { ProximalPenalty } from '../../penalties/types.js';
 import { DEFAULT_TOLERANCE } from './newton/optimality.js';
 import { lossDescent, nullEstimate } from './problem.js';
@@ -13,6 +13,8 @@ import type { Estimate, Estimator, Problem, Solution, Solver, SolverContext } fr
 const WATCHED_SHARE = 0.9;
 /** A turn adds this many columns at most, or as many as there are already. */
 const NEWCOMERS = 50;
+/** Where first-order steps end while the working set still grows. */
+export const ROUGH_GAP = 3e-2;
 
 /** A problem on the working set, with every other coefficient held at 0. */
 export interface Restriction {
@@ -73,7 +75,8 @@ export async function solveOnWorkingSet(
     // An empty model still has its intercept to fit.
     let columns = working.size > 0 ? [...working].sort((a, b) => a - b) : [0];
     // A copy of most of X would cost more than it saves.
-    if (method.hasGroups && working.size > size / 2) columns = columnsWhere(() => true);
+    if (method.hasGroups && working.size > size / 2)
+      [columns, isExact] = [columnsWhere(() => true), true];
     const isWhole = columns.length === size;
     const coefficients = tabulate(columns.length, (at) => estimate.coefficients[columns[at]]);
     const start = {
@@ -104,6 +107,7 @@ export function onWorkingSets(
 ): Solver {
   const { dualNorms } = penalty as Required<ProximalPenalty>;
   const { tolerance = (penalty.curved && context.gap) || DEFAULT_TOLERANCE } = context;
+  const { rows, blocks, pattern } = problem.design;
   let whole: Solver | undefined;
   // The gradient that ends one lambda's solve begins the next's.
   let last: { estimate: Estimate; descent: Float64Array } | undefined;
@@ -118,16 +122,15 @@ export function onWorkingSets(
         violating: 1 + tolerance,
         watched: WATCHED_SHARE,
         // Sparse columns cost less to carry than more turns would.
-        newcomers: problem.design.pattern ? problem.design.rows : NEWCOMERS,
+        newcomers: pattern && !(penalty.curved && blocks > 1) ? rows : NEWCOMERS,
         hasGroups: Boolean(penalty.curved),
-        solve({ columns, design, warmStart, scope }) {
+        startsRoughly: Boolean(penalty.curved),
+        solve({ columns, design, warmStart, scope, isExact }) {
+          const own = { ...context, scope, ...(!isExact && { gap: ROUGH_GAP, needsDf: false }) };
           const solver =
             design === problem.design
               ? (whole ??= solvers(penalty)(problem, context))
-              : solvers(restrictPenalty(penalty, columns))(
-                  { ...problem, design },
-                  { ...context, scope },
-                );
+              : solvers(restrictPenalty(penalty, columns))({ ...problem, design }, own);
           return solver.solve(lambdas, warmStart);
         },
       }),

@@ -12,7 +12,7 @@ import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
 import { largestMagnitude, tabulate } from '../../../core/vector.js';
 import { scaleLambdas } from '../scale.js';
 import type { Estimate, LeastSquaresMethod, Problem, Solution, SolverContext } from '../types.js';
-import { type Restriction, solveOnWorkingSet } from '../working-set.js';
+import { type Restriction, ROUGH_GAP, solveOnWorkingSet } from '../working-set.js';
 import { DescentSolver } from '../descent/index.js';
 import { forAnyLoss } from '../irls/index.js';
 import { isFiniteEstimate, lossDescent, roughened } from '../problem.js';
@@ -24,8 +24,8 @@ import { isFiniteEstimate, lossDescent, roughened } from '../problem.js';
 const SMALL_PROBLEM = 100_000;
 /** With more columns than this to a row, even a score is found on working sets. A judgement. */
 const VERY_WIDE = 10;
-/** Where first-order steps end while the working set still grows, and before Newton's method. Judgements. */
-const [ROUGH_GAP, NEAR_GAP] = [3e-2, 1e-4];
+/** Where first-order steps end before Newton's method. A judgement. */
+const NEAR_GAP = 1e-4;
 /**
  * A round's gap, as a share of its score's. Rounds settle the signs, so a loose one can lead to another local minimum.
  * On 12 default grids, 1 left 19 of 1,398 scores over 0.1% off and 0.1 none, in 5% more time; 0.01 took 20% more.

@@ -15,6 +15,8 @@ const [ACCURACY, MOST_TRIES] = [1e-2, 12];
 export class ProxStep {
   /** The a of the last step. */
   along = 0;
+  /** Set if each group has a step of its own: the penalty times the metric. */
+  scaled?: ProximalPenalty;
 
   constructor(
     private readonly penalty: ProximalPenalty,
@@ -50,10 +52,25 @@ export class ProxStep {
     }
   }
 
-  /** A prox that links columns has one step for them all. */
+  /** A prox that links columns has one step for all that it links. */
   private takeProx(length: number, lambdas: Lambdas): number {
-    const { penalty, along } = this;
+    const { penalty, along, scaled } = this;
     const { coefficients, descent, metric, spike, move: target, next } = this.columns;
+    if (scaled) {
+      for (let at = 0; at < target.length; at++)
+        target[at] =
+          coefficients[at] + metric[at] * (length * descent[at] - (spike ? along * spike[at] : 0));
+      scaled.prox(target, scaleLambdas(lambdas, length), next);
+      if (penalty.bounded)
+        return penalty.value(next, {
+          ...lambdas,
+          lambda2: penalty.quadratic ? 0 : lambdas.lambda2,
+        });
+      let sum = 0;
+      for (let at = 0; at < next.length; at++)
+        sum += (next[at] * (target[at] - next[at])) / metric[at];
+      return sum / length;
+    }
     const step = length * metric[0];
     target.set(coefficients);
     addMultiple(target, step, descent);

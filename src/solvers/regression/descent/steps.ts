@@ -6,6 +6,7 @@ import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { largestMagnitude, sumOver } from '../../../core/vector.js';
 import type { ColumnProducts } from '../../../design/types.js';
+import { inMetric } from '../../../penalties/blockwise.js';
 import { addQuadraticProduct, quadraticBounds } from '../../../penalties/quadratic.js';
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
 import { allColumns } from '../../../design/columns.js';
@@ -183,8 +184,10 @@ export class Steps {
     const isRidge =
       isSmooth && this.isSeparable && design.columns > design.rows && bounds?.includes(0) === false;
     // A prox that links columns takes one length for them all.
-    if (!separable) columns.metric.fill(1 / largest);
+    const hasBlocks = penalty.curved?.isComposed;
+    if (!separable && !hasBlocks) columns.metric.fill(1 / largest);
     else columns.setMetric(this.isImplicit ? undefined : bounds, isRidge ? largest / stiffest : 0);
+    if (hasBlocks) this.prox.scaled = inMetric(penalty, columns.metric);
   }
 
   /** Finds the subgradient. Returns the square of the step's change in the gradient. */
@@ -197,7 +200,9 @@ export class Steps {
   private chooseLength(natural: number, shortest: number): number {
     const isSteep = shortest * leastSpike(this.problem.design, this.columns.working.length) < 1;
     if (isSteep && !this.hasSoughtSpike && this.seekSpike()) return 1;
-    return this.penalty.separable ? this.lengths.choose(natural, shortest) : natural;
+    return this.penalty.separable || this.prox.scaled
+      ? this.lengths.choose(natural, shortest)
+      : natural;
   }
 
   /** Returns whether there is one. */

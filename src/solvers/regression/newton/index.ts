@@ -87,7 +87,13 @@ export class NewtonSolver implements Solver {
     this.candidate = new MeasuredPoint(problem, penalty, tolerance, workspace);
     this.curvature = new Curvature(problem.design, workspace);
     this.step = new ProximalStep(penalty, this.curvature, columns, workspace);
-    this.polisher = new Polisher(this.candidate, penalty, this.curvature, workspace);
+    this.polisher = new Polisher(
+      this.candidate,
+      penalty,
+      this.curvature,
+      workspace,
+      Boolean(context.gap),
+    );
   }
 
   /** `spent` counts the iterations that went into the warm start. */
@@ -108,7 +114,7 @@ export class NewtonSolver implements Solver {
     const { separable, bounded, curved } = this.penalty;
     const isSmooth = !bounded && separable?.every((factor) => lambdas.lambda1 * factor === 0);
     // First-order steps have usually found the face of a curved penalty already.
-    if (isSmooth || (curved && warmStart)) this.polish(lambdas);
+    if (isSmooth || (curved && warmStart && !this.context.gap)) this.polish(lambdas);
     await this.takeProximalSteps(lambdas);
     const isPolyhedral = !curved?.norms.some(({ lambda }) => lambdas[lambda] > 0);
     const canGoOn = (): boolean =>

@@ -30,6 +30,8 @@ export class Polisher {
     private readonly penalty: ProximalPenalty,
     private readonly curvature: Curvature,
     workspace: Workspace,
+    /** Set if a point that meets the tolerance is good enough. */
+    private readonly isRough: boolean,
   ) {
     const size = candidate.coefficients.length;
     this.face = new Face(penalty, size, workspace);
@@ -82,7 +84,7 @@ export class Polisher {
         candidate.measure(lambdas, curvature.quadratic);
         // Once the violations are rounding error, only the moves show whether solving still helps.
         const isGaining =
-          candidate.isOptimal && face.bends.length === 0
+          candidate.isOptimal && (!this.penalty.curved || this.isRough)
             ? candidate.estimatedGap > 0 && largestMagnitude(move) < lastMove / 4
             : largestMagnitude(candidate.descent) < violation / (face.bends.length > 0 ? 5 : 20);
         if (!isGaining) break;

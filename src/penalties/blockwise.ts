@@ -1,11 +1,12 @@
-// A penalty that is a sum over blocks, on some of its columns. All others are held at 0.
-import { tabulate } from '../core/vector.js';
+// What can be done with a penalty that is a sum over blocks of columns: leave some out, or give each its own step.
+import { sumOver, tabulate } from '../core/vector.js';
 import { groupRows } from '../structures/index.js';
 import { withinBounds } from './bounds.js';
 import { withNorms } from './curved.js';
+import { membersOf } from './group-norms.js';
 import { lasso } from './lasso.js';
 import { sparseQuadratic } from './quadratic.js';
-import type { GroupNorms, ProximalPenalty } from './types.js';
+import type { Curved, GroupNorms, ProximalPenalty } from './types.js';
 
 /** Whether it has a lasso or group norms, and no other term that links two columns. */
 export function isRestrictable({ dualNorms, separable, quadratic }: ProximalPenalty): boolean {
@@ -33,7 +34,7 @@ function restrictNorms({ lambda, groups, weights }: GroupNorms, columns: number[
   };
 }
 
-/** `columns` ascend. */
+/** On some columns, ascending, with all others held at 0. */
 export function restrictPenalty(penalty: ProximalPenalty, columns: number[]): ProximalPenalty {
   const { curved, bounded, separable, quadratic } = penalty;
   const size = columns.length;
@@ -49,4 +50,23 @@ export function restrictPenalty(penalty: ProximalPenalty, columns: number[]): Pr
     : lasso(coefficientWeights);
   if (!bounded) return free;
   return withinBounds(free, { lower: pick(bounded.lower), upper: pick(bounded.upper) }, 0);
+}
+
+/**
+ * For a penalty that `isComposed`: gives the members of each group one step, by writing over `metric`. Returns
+ * the penalty whose plain prox is this one's with those steps.
+ */
+export function inMetric({ curved, bounded }: ProximalPenalty, metric: Float64Array): ProximalPenalty {
+  const { rest, norms } = curved as Curved;
+  const [{ lambda, groups, weights }] = norms;
+  const scaled = tabulate(groups.rows, (group) => {
+    const members = membersOf(groups, group);
+    const step = members.length / sumOver(members.length, (at) => 1 / metric[members[at]]);
+    for (const at of members) metric[at] = step;
+    return step * weights[group];
+  });
+  const factors = rest.separable as Float64Array;
+  const free = lasso(tabulate(metric.length, (at) => metric[at] * factors[at]));
+  const own = [{ lambda, groups, weights: scaled }];
+  return withNorms(bounded ? withinBounds(free, bounded, 0) : free, own);
 }
