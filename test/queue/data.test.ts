@@ -57,6 +57,10 @@ describe('what comes off the queue', () => {
 
   test.each([
     ['y', { y: Float64Array.of(1, NaN) }],
+    ['y', { options: { ...job.options, loss: 'logistic' } }],
+    ['y', { options: { ...job.options, loss: 'cox' } }],
+    ['power', { options: { ...job.options, loss: 'tweedie', power: 3 } }],
+    ['structure', { options: { ...job.options, penalty: 'group-lasso' } }],
     ['weights', { weights: Float64Array.of(1) }],
     ['folds', { folds: undefined }],
     ['penalty', { options: { penalty: 'constructor' } }],

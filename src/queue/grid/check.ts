@@ -1,12 +1,19 @@
-// Checks what comes off the queue before a kernel sees it: kernels trust every length and index.
+// Checks what comes off the queue before a kernel sees it: kernels trust every length and index. Options, y and
+// the plan are checked by the functions that check a user's, so only what travels in another form is checked here.
 import type { Pattern } from '../../../kernels/host/regression/design/index.js';
-import { checkBoolean, checkChoice, checkNumber, type NumberRange } from '../../core/options.js';
-import { checkSurvival } from '../../losses/cox/risk-sets.js';
-import { lossNames } from '../../losses/index.js';
-import { readLossOptions } from '../../losses/options.js';
+import {
+  checkBoolean,
+  checkChoice,
+  checkNumber,
+  checkSolverOptions,
+  type NumberRange,
+} from '../../core/options.js';
+import { copyVector } from '../../core/vector.js';
 import type { PenaltySettings } from '../../penalties/types.js';
 import { BOUND_NAMES, copyBounds } from '../../regression/input/bounds.js';
-import { PENALTIES, PENALTY_NAMES } from '../../regression/input/penalty-table.js';
+import { readChoices } from '../../regression/input/choices.js';
+import { PENALTIES } from '../../regression/input/penalty-table.js';
+import { checkResponse } from '../../regression/input/response.js';
 import { chooseMethod } from '../../regression/plan.js';
 import {
   ALL_ROWS,
@@ -40,12 +47,10 @@ function checkRequired(name: string, value: number, range: NumberRange): void {
   checkNumber(name, value, range);
 }
 
-function checkValues(name: string, values: unknown, length: number, min = -Infinity): void {
-  demand(values instanceof Float64Array && values.length === length, name);
-  demand(
-    values.every((value) => Number.isFinite(value) && value >= min),
-    name,
-  );
+/** By the rules for a user's vector, but of one type. */
+function checkValues(name: string, values: unknown, count: number, nonNegative = false): void {
+  demand(values instanceof Float64Array, name);
+  copyVector(name, values, { length: { count, of: 'the rest of the job' }, nonNegative });
 }
 
 function checkIndices(name: string, indices: unknown, length: number, end: number): void {
@@ -102,8 +107,8 @@ function checkStructure(structure: CheckedStructure, size: number): void {
 function checkSettings(settings: PenaltySettings): void {
   const { size, structure, coefficientWeights, fusionWeights } = settings;
   if (structure) checkStructure(structure, size);
-  if (coefficientWeights) checkValues('coefficientWeights', coefficientWeights, size, 0);
-  if (fusionWeights) checkValues('fusionWeights', fusionWeights, structure?.rowCount ?? size, 0);
+  if (coefficientWeights) checkValues('coefficientWeights', coefficientWeights, size, true);
+  if (fusionWeights) checkValues('fusionWeights', fusionWeights, structure?.rowCount ?? size, true);
 }
 
 function checkRows(
@@ -119,24 +124,19 @@ function checkRows(
     checkRequired('The entries of X', entries, { min: 0, max: matrix.rows * columns, whole: true });
     demand(matrix.type === 'Float64Array' && Array.isArray(starts) && Array.isArray(indices), 'X');
   }
-  demand(loss === 'multinomial' ? outputs > 1 : loss === 'squared' || outputs === 1, 'outputs');
-  checkValues('y', y, matrix.rows * (loss === 'cox' ? 4 : loss === 'squared' ? outputs : 1));
-  if (loss === 'cox') checkSurvival(y, 'y');
-  if (loss === 'multinomial') checkIndices('y', Int32Array.from(y), y.length, outputs);
+  checkValues('y', y, y?.length);
+  checkResponse('y', { y, outputs }, loss, matrix.rows);
   if (offset) checkValues('offset', offset, matrix.rows * outputs);
-  checkValues('weights', weights, matrix.rows, 0);
+  checkValues('weights', weights, matrix.rows, true);
 }
 
 export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
-  const { options, settings, folds, validation, initial } = job;
-  const penalty = checkChoice('penalty', options.penalty, PENALTY_NAMES);
-  readLossOptions(checkChoice('loss', options.loss, lossNames()), options);
-  checkNumber('outputs', settings.outputs, { min: 1, whole: true });
+  const { options, settings, folds, validation, initial, tolerance, maxIterations } = job;
+  const { penalty } = readChoices(options);
+  demand(options.penalty, 'penalty');
+  checkSolverOptions('A job', { tolerance, maxIterations }, []);
   checkChoice('measure', job.measure, MEASURE_NAMES);
-  checkBoolean('intercept', options.intercept, true);
-  checkBoolean('standardize', options.standardize, false);
-  checkNumber('tolerance', job.tolerance, { above: 0, max: 1 });
-  checkNumber('maxIterations', job.maxIterations, { min: 1, whole: true });
+  checkNumber('outputs', settings.outputs, { min: 1, whole: true });
   checkRequired('The columns of X', settings.size, { min: 1, whole: true });
   const { structure, takesGroups } = PENALTIES[penalty];
   demand(

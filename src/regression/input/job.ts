@@ -1,28 +1,22 @@
 // Checks what a regression is given, and turns it into plain data.
 import { describeValue, FusefitError, invalidInput } from '../../core/errors.js';
 import { type MatrixView, readMatrix } from '../../core/matrix.js';
-import {
-  checkBoolean,
-  checkChoice,
-  checkSolverOptions,
-  invalidOption,
-} from '../../core/options.js';
+import { checkSolverOptions, invalidOption } from '../../core/options.js';
 import { isNumericArray, isTensor, readVector } from '../../core/vector.js';
-import { LOSSES, type LossName, lossNames } from '../../losses/index.js';
-import { LOSS_OPTIONS, readLossOptions } from '../../losses/options.js';
+import type { LossName } from '../../losses/index.js';
+import { LOSS_OPTIONS } from '../../losses/options.js';
 import type { PenaltySettings } from '../../penalties/types.js';
 import { readStructure, type Structure } from '../../structures/index.js';
 import type { ModelOptions } from '../model/model.js';
 import { BOUND_NAMES, boundsAsJson, readBounds } from './bounds.js';
+import { readChoices } from './choices.js';
 import { groupStructure, readGroups } from './groups.js';
 import { checkEmptyColumns, checkStructureSize } from './limits.js';
-import { doesNotApply, PENALTIES, PENALTY_NAMES } from './penalty-table.js';
+import { doesNotApply, PENALTIES } from './penalty-table.js';
 import { repeatSettings } from './outputs.js';
 import { readOffset, readResponse, type Response, usualLoss } from './response.js';
 import { chooseMethod } from '../plan.js';
-import type { PenaltyName, RegressionOptions, SolverName } from '../types.js';
-
-export const SOLVER_NAMES: SolverName[] = ['auto', 'ista', 'fista', 'annealing'];
+import type { PenaltyName, RegressionOptions } from '../types.js';
 
 const SHARED_OPTIONS = [
   ...['penalty', 'loss', 'structure', 'weights', 'coefficientWeights', 'fusionWeights'],
@@ -169,27 +163,9 @@ export async function readJob(
   ownOptions: readonly string[],
 ): Promise<Job> {
   checkSolverOptions(owner, options, [...SHARED_OPTIONS, ...ownOptions]);
-  const {
-    penalty = 'lasso',
-    loss = usualLoss(y),
-    solver = 'auto',
-    tolerance,
-    maxIterations,
-  } = options;
-  const chosen = {
-    penalty: checkChoice('penalty', penalty, PENALTY_NAMES),
-    loss: checkChoice('loss', loss, lossNames()),
-    intercept: checkBoolean('intercept', options.intercept, true) && !LOSSES[loss].lacksIntercept,
-    standardize: checkBoolean('standardize', options.standardize, false),
-    solver: checkChoice('solver', solver, SOLVER_NAMES),
-    ...(checkBoolean('adaptive', options.adaptive, false) && { adaptive: true }),
-    ...(checkBoolean('grouped', options.grouped, false) && { grouped: true }),
-    ...readLossOptions(loss, options),
-  };
-  if (chosen.adaptive && !PENALTIES[penalty].takesAdaptive) {
-    const takers = PENALTY_NAMES.filter((name) => PENALTIES[name].takesAdaptive);
-    throw doesNotApply('adaptive', penalty, `It is for ${takers.join(', ')}.`);
-  }
+  const { loss = usualLoss(y), tolerance, maxIterations } = options;
+  const chosen = readChoices({ ...options, loss });
+  const { penalty } = chosen;
   const rows = await readRows({ X, y, weights: options.weights, offset: options.offset }, loss);
   const { outputs } = rows;
   if (chosen.grouped && outputs === 1) {

@@ -171,6 +171,25 @@ async function readForm(
   return { y: await readVector(name, given, { length, allowBooleans: true }), outputs: 1 };
 }
 
+/** Whether y is in the form that its loss takes, and within its range. A worker of the queue asks this too. */
+export function checkResponse(
+  name: string,
+  { y, outputs }: Response,
+  loss: LossName,
+  rows: number,
+): void {
+  const isClass = (place: number): boolean =>
+    Number.isInteger(place) && place >= 0 && place < outputs;
+  const fitsOutputs =
+    loss === 'multinomial' ? outputs > 1 && y.every(isClass) : loss === 'squared' || outputs === 1;
+  const columns = loss === 'cox' ? 4 : loss === 'squared' ? outputs : 1;
+  if (!fitsOutputs || y.length !== rows * columns)
+    throw invalidInput(
+      `${name} is not that of the ${loss} loss on ${rows} rows and ${outputs} outputs.`,
+    );
+  LOSSES[loss].checkResponse?.(y, name);
+}
+
 /** Validation rows must be of the training rows' `classes`. */
 export async function readResponse(
   name: string,
@@ -180,7 +199,7 @@ export async function readResponse(
   classes?: Label[],
 ): Promise<Response> {
   const response = await readForm(name, given, loss, length, classes);
-  LOSSES[loss].checkResponse?.(response.y, name);
+  checkResponse(name, response, loss, length.count);
   return response;
 }
 

@@ -5,7 +5,8 @@ import { copyVector } from '../../core/vector.js';
 import { lossNames } from '../../losses/index.js';
 import { readAdaptiveWeights } from '../adaptive/saved.js';
 import { BOUND_NAMES, boundsAsJson, copyBounds } from '../input/bounds.js';
-import { checkFeatureNames, SOLVER_NAMES } from '../input/job.js';
+import { SOLVER_NAMES } from '../input/choices.js';
+import { checkFeatureNames } from '../input/job.js';
 import {
   type Encoding,
   type Label,

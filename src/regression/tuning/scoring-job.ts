@@ -3,6 +3,7 @@ import { condense } from '../../design/condense.js';
 import { storeColumns } from '../../design/store.js';
 import { lessOffset } from '../../solvers/regression/problem.js';
 import { adaptFolds } from '../adaptive/folds.js';
+import { readChoices } from '../input/choices.js';
 import { PENALTIES } from '../input/penalty-table.js';
 import { problemWithWeights } from '../problem.js';
 import type { Regression } from '../regression.js';
@@ -18,7 +19,6 @@ export async function scoringJob(
   { folds, validation, measure }: Tuning,
 ): Promise<ScoringJob> {
   const { y, weights, offset, settings, initial, tolerance, maxIterations } = job;
-  const { penalty, loss, intercept, standardize, power, threshold, ties } = job.options;
   const held = validation && {
     matrix: await storeColumns(
       validation.X,
@@ -33,7 +33,7 @@ export async function scoringJob(
   const scoring = {
     ...{ matrix, y, weights, offset, folds, validation: held, measure },
     ...{ settings, initial, tolerance, maxIterations },
-    options: { penalty, loss, intercept, standardize, power, threshold, ties },
+    options: readChoices(job.options),
   };
   if (!adaptive) return scoring;
   return { ...scoring, foldTerms: await adaptFolds(scoring, adaptive.given, context.run) };

@@ -2,12 +2,12 @@
 import type { StoredColumns } from '../../../../kernels/host/regression/design/index.js';
 import type { RoughCopy } from '../../../../kernels/host/regression/rough-columns/index.js';
 import type { DesignMatrix } from '../../../design/types.js';
-import type { LossOptions } from '../../../losses/index.js';
 import type { Lambdas } from '../../../penalties/types.js';
 import type { ErrorEstimate } from '../choose.js';
 import type { Folds } from '../folds.js';
 import type { MeasureName } from '../measures.js';
 import type { Estimate } from '../../../solvers/regression/types.js';
+import type { Choices } from '../../input/choices.js';
 import type { Job } from '../../input/job.js';
 
 /** A `DesignMatrix` without its methods. */
@@ -32,10 +32,7 @@ export interface FoldTerms extends Pick<Job, 'initial'> {
 /** What all the chunks of a grid share. It has `folds` or `validation`. */
 export interface ScoringJob<Matrix = DesignMatrix>
   extends ScoredRows<Matrix>, Pick<Job, 'settings' | 'initial' | 'tolerance' | 'maxIterations'> {
-  options: Pick<
-    Job['options'],
-    'penalty' | 'loss' | 'intercept' | 'standardize' | keyof LossOptions
-  >;
+  options: Choices;
   measure: MeasureName;
   folds?: Folds;
   /** Under `adaptive`, from each fold's own pilot. */
