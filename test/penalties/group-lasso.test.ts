@@ -86,6 +86,18 @@ describe('the group lasso', () => {
     },
   );
 
+  it('converges on columns whose scales run from 1e-4 to 1e4', async () => {
+    for (const seed of range(8)) {
+      const { X: even, y, random } = simulate(30, 20, seed, 0.95);
+      const scales = range(20, () => 10 ** (8 * random.uniform() - 4));
+      const X = even.map((row) => row.map((value, at) => value * scales[at]));
+      const options = { penalty, groups: inRuns(20, 2), lambda2: 0.002 };
+      const model = await fit(X, y, options);
+      expect(model.converged, `seed ${seed}`).toBe(true);
+      expect(judge({ X, y }, options, model).violation, `seed ${seed}`).toBeLessThan(1e-9);
+    }
+  });
+
   it('is the lasso if each column is a group', async () => {
     const { X, y } = simulate(20, 6);
     const grouped = await fit(X, y, { penalty, groups: range(6), lambda1: 2, lambda2: 3 });

@@ -38,7 +38,11 @@ test.each([
     [X, y.map((value) => Math.round(Math.abs(value)))],
     { loss: 'poisson', offset: y.map(Math.sin), lower: 0, ...small },
   ],
-  ['groups', [X, y], { penalty: 'group-lasso', groups: X[0].map((_, at) => at >> 2), ...small }],
+  [
+    'groups',
+    [X, y],
+    { penalty: 'group-lasso', groups: Array.from({ length: 60 }, (_, at) => at >> 2), ...small },
+  ],
   ['classes', [X, labels], { loss: 'logistic', measure: 'auc', folds: 3 }],
   [
     'validation rows',

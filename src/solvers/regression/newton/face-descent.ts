@@ -40,13 +40,13 @@ interface Meeting {
 
 /** It changes the point's coefficients, which the caller must then measure. */
 export class FaceDescent {
-  private readonly face: Face;
+  protected readonly face: Face;
   private readonly direction: Float64Array;
   private readonly scratch: WasmFloat64;
   private readonly labels: Int32Array;
 
   constructor(
-    private readonly point: MeasuredPoint,
+    protected readonly point: MeasuredPoint,
     private readonly penalty: ProximalPenalty,
     workspace: Workspace,
   ) {
@@ -79,17 +79,23 @@ export class FaceDescent {
 
   /** Frees the coefficients that most want to leave their zero or their cluster. */
   split(lambdas: Lambdas): void {
-    const { point, face, direction, scratch } = this;
-    const { coefficients, descent } = point;
-    // On the face itself the descent is rounding error.
-    face.moveTo(coefficients, lambdas);
-    multiplyTransposed(face, multiply(face, descent, scratch), direction);
-    for (let at = 0; at < descent.length; at++) direction[at] = descent[at] - direction[at];
+    const { coefficients } = this.point;
+    const direction = this.descentOffFace(lambdas);
     const threshold = SPLIT_SHARE * largestMagnitude(direction);
     direction.forEach((slope, at) => {
       const nudge = RELATIVE_NUDGE * Math.abs(coefficients[at]) || NUDGE_FROM_ZERO;
       if (Math.abs(slope) > threshold) coefficients[at] += Math.sign(slope) * nudge;
     });
+  }
+
+  /** On the face itself the descent is rounding error. */
+  protected descentOffFace(lambdas: Lambdas): Float64Array {
+    const { point, face, direction, scratch } = this;
+    const { coefficients, descent } = point;
+    face.moveTo(coefficients, lambdas);
+    multiplyTransposed(face, multiply(face, descent, scratch), direction);
+    for (let at = 0; at < descent.length; at++) direction[at] = descent[at] - direction[at];
+    return direction;
   }
 
   /** The sign by which a coefficient enters its cluster's level. */
@@ -106,9 +112,10 @@ export class FaceDescent {
         (start) => this.orientation(indices[start]) * values[indices[start]],
       );
     const [levels, rates] = [ofClusters(this.point.coefficients), ofClusters(this.direction)];
+    const { separable } = this.penalty.curved?.rest ?? this.penalty;
     const meetings: Meeting[] = [];
     for (let row = 0; row < rows; row++) {
-      for (let other = -1; other < (this.penalty.separable ? 0 : row); other++) {
+      for (let other = -1; other < (separable ? 0 : row); other++) {
         const length = ((levels[other] ?? 0) - levels[row]) / (rates[row] - (rates[other] ?? 0));
         if (length > 0 && length <= 1) meetings.push({ length, row, other });
       }

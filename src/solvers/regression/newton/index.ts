@@ -8,6 +8,7 @@ import { withScope } from '../../../core/run.js';
 import { unbounded } from '../../../penalties/bounds.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '../types.js';
+import { BentDescent } from './bent-descent.js';
 import { Certificate, type FaceInverse, ILL_CONDITIONED } from './certificate.js';
 import { Curvature } from './curvature.js';
 import { Face } from './face.js';
@@ -119,7 +120,7 @@ export class NewtonSolver implements Solver {
     const isPolyhedral = !curved?.norms.some(({ lambda }) => lambdas[lambda] > 0);
     const canGoOn = (): boolean =>
       isPolyhedral && isAffordable(this.problem, this.countClusters(lambdas), quadratic);
-    if (!point.isOptimal && isPolyhedral) {
+    if (!point.isOptimal) {
       // In float64 it can crawl for ever, so half of the iterations are kept for the same steps in 32 digits.
       const limit = canGoOn() ? (this.iterations + this.maxIterations) / 2 : this.maxIterations;
       await this.descendFaces(lambdas, () => point.isOptimal, limit);
@@ -238,7 +239,9 @@ export class NewtonSolver implements Solver {
     const { point, candidate: best } = this;
     await withScope(async ({ workspace }) => {
       const { penalty, curvature } = this;
-      const descent = new FaceDescent(point, penalty, workspace);
+      const descent = penalty.curved
+        ? new BentDescent(point, penalty, workspace, curvature.quadratic)
+        : new FaceDescent(point, penalty, workspace);
       const face = new Face(penalty, point.coefficients.length, workspace);
       const direction = workspace.float64(point.coefficients.length);
       best.copy(point);
