@@ -42,15 +42,22 @@ export async function plotRoc(rows: ScoredRows, options: RowPlotOptions = {}): P
   });
   if (curves.length === 0)
     throw invalidInput('plotRoc needs rows of both classes, but all have one label.');
-  const lines = curves.map(({ falsePositives: x, truePositives: y, colour }) => {
+  const lines = curves.map(({ falsePositives: x, truePositives: y, colour, symbol }) => {
     const shown =
       x.length > MOST_POINTS / curves.length ? thinLine(x, y, 4 / MOST_POINTS) : [...x.keys()];
-    return Plot.line(shown, { x: (at) => x[at], y: (at) => y[at], stroke: colour, strokeWidth: 2 });
+    return Plot.line(shown, {
+      x: (at) => x[at],
+      y: (at) => y[at],
+      stroke: colour,
+      strokeWidth: 2,
+      strokeDasharray: symbol === 'circle' ? undefined : '5 3',
+    });
   });
   const isAlone = outputs.length === 1;
-  const entries = curves.map(({ name, auc, colour }) => ({
+  const entries = curves.map(({ name, auc, colour, symbol }) => ({
     label: isAlone ? 'ROC curve' : `${shortLabel(name!, 14)}: ${auc}`,
     colour,
+    symbol,
   }));
   return drawChart(
     {

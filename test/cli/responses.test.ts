@@ -16,7 +16,7 @@ test('digits named by --categorical are classes, with a column for each', async 
   const table = file('digits.csv', ['x,digit', ...rows, ...rows].join('\n'));
   const fitted =
     await fusefit`fit ${table} -r digit --categorical digit --lambda1 1e-6 --model ${saved} --report ${report}`;
-  expect(fitted.stdout).toMatch(/Held-out error rate.*multinomial loss.*3 classes, 1, 2, 10/s);
+  expect(fitted.stdout).toMatch(/Held-out error rate.*multinomial loss.*3 classes \(1, 2, 10/s);
   expect(readFileSync(report, 'utf8')).toMatch(/error rate 0\.\d+.*Calibration/s);
   const fresh = file('new.csv', 'x,digit\n0,1\n1,2\n,1');
   const run = await fusefit`predict ${saved} ${fresh}`;

@@ -103,8 +103,11 @@ async function fromMatrix(path: string, flags: DataFlags, like?: Dataset): Promi
   const names = companion?.index.names ?? [];
   const response =
     flags.response ?? (names.length === 1 && !isSurvival(flags) ? [names[0]] : undefined);
-  const first = flags.time ?? response?.[0].split(/[,:]/)[0];
-  if (!companion && (first === undefined || !(source.index.has(first) || isCount(first)))) {
+  const given = flags.time ?? response?.[0] ?? '';
+  const isOwn = [given, given.split(/[,:]/)[0]].some(
+    (name) => source.index.has(name) || isCount(name),
+  );
+  if (!companion && !isOwn) {
     throw usageError(
       `${source.file} is a matrix. Give a table with the response of each row, with ${rowsFlag}.`,
     );

@@ -34,7 +34,7 @@ export function describeResponse(model: ModelFields): string | undefined {
   if (model.baseline) return describeSurvival(model);
   if (!classes) return responses ? listNames(responses) : response;
   const labels = intercepts
-    ? `${formatCount(classes.length, 'class', 'classes')}, ${listNames(classes)}`
+    ? `${formatCount(classes.length, 'class', 'classes')} (${listNames(classes)})`
     : `${describeValue(classes[1])} is 1, and ${describeValue(classes[0])} is 0`;
   return response === undefined ? labels : `${response}: ${labels}`;
 }
