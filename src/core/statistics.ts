@@ -38,10 +38,17 @@ export function select(values: Float64Array, rank: number): number {
   return values[rank];
 }
 
+export function placeOfLargest(values: Float64Array): number {
+  let place = 0;
+  for (let at = 1; at < values.length; at++) if (values[at] > values[place]) place = at;
+  return place;
+}
+
 /** Measured from the value of the largest weight, so that equal values give exactly that. */
 export function weightedMean(values: Float64Array, weights: Float64Array): number {
-  let [heaviest, total, excess] = [0, 0, 0];
-  for (let at = 0; at < weights.length; at++) if (weights[at] > weights[heaviest]) heaviest = at;
+  const heaviest = placeOfLargest(weights);
+  let total = 0;
+  let excess = 0;
   for (let at = 0; at < weights.length; at++) {
     total += weights[at];
     excess += weights[at] * (values[at] - values[heaviest]);

@@ -3,6 +3,7 @@ import type { RowWeights } from '../../kernels/host/regression/design/index.js';
 import { RoughColumns } from '../../kernels/host/regression/rough-columns/index.js';
 import type { WasmFloat64, WasmInt32 } from '../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
+import { placeOfLargest } from '../core/statistics.js';
 import type { CentredColumns, ColumnProducts, DesignMatrix } from './types.js';
 
 /** The list that makes `ColumnProducts` take every column. */
@@ -12,15 +13,20 @@ export function allColumns({ columns }: { columns: number }, workspace: Workspac
   return list;
 }
 
+/** Returns the total. */
+function writeRoots(weights: Float64Array, roots: Float64Array): number {
+  let total = 0;
+  for (let row = 0; row < weights.length; row++) {
+    roots[row] = Math.sqrt(weights[row]);
+    total += weights[row];
+  }
+  return total;
+}
+
 export function rowWeights(weights: WasmFloat64, workspace: Workspace): RowWeights {
   const rootWeights = workspace.uninitialised(Float64Array, weights.length);
-  let [totalWeight, anchorRow] = [0, 0];
-  for (let row = 0; row < weights.length; row++) {
-    rootWeights[row] = Math.sqrt(weights[row]);
-    totalWeight += weights[row];
-    if (weights[row] > weights[anchorRow]) anchorRow = row;
-  }
-  return { weights, rootWeights, totalWeight, anchorRow };
+  const totalWeight = writeRoots(weights, rootWeights);
+  return { weights, rootWeights, totalWeight, anchorRow: placeOfLargest(weights) };
 }
 
 interface View {

@@ -9,8 +9,8 @@ import type { CentredColumns, DesignMatrix } from './types.js';
 export interface RowMap {
   /** Of M. */
   rows: number;
-  multiply(values: Float64Array, product: Float64Array): void;
-  multiplyTransposed(values: Float64Array, product: Float64Array): void;
+  multiply(values: WasmFloat64, product: WasmFloat64): void;
+  multiplyTransposed(values: WasmFloat64, product: WasmFloat64): void;
   /** The `gram` of MX̃, under the one set of weights that it is used with, if that has a quick form. */
   gramOf?(design: Design): CentredColumns['gram'];
 }
@@ -64,7 +64,7 @@ export function mappedMatrix(design: Design, map: RowMap, squares: Float64Array)
       },
       predict(coefficients, predictors) {
         centred.predict(coefficients, scratch);
-        map.multiply(scratch, predictors);
+        map.multiply(scratch, predictors.subarray(0, rows));
       },
       correlate: (vector, products) => centred.correlate(pulledBack(vector), products),
       listed(own) {

@@ -103,6 +103,11 @@ export class Contrasts {
 
   /** values = Lᵀc */
   multiplyTransposed(contrasts: Float64Array, values: Float64Array): void {
+    this.spread(contrasts);
+    values.set(this.means.subarray(0, this.zero));
+  }
+
+  private spread(contrasts: Float64Array): void {
     const { firsts, seconds, shares, means: sums, zero } = this;
     sums.fill(0);
     for (let merge = shares.length - 1; merge >= 0; merge--) {
@@ -111,6 +116,5 @@ export class Contrasts {
       sums[seconds[merge]] += ofSecond;
       sums[firsts[merge]] += ofUnion - ofSecond;
     }
-    values.set(sums.subarray(0, zero));
   }
 }

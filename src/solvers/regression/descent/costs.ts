@@ -12,12 +12,12 @@ const WIDE_CLUSTER = 7500;
 const WORKING_SETS = 2;
 
 export function stepCost(
-  { design: { rows } }: Problem,
+  { design: { rows, blocks } }: Problem,
   { separable }: ProximalPenalty,
   { working, spike }: StepColumns,
 ): number {
   const factor = spike ? SPIKED_STEP[separable ? 'separable' : 'linked'] : 1;
-  return factor * (2 * rows * working.length + 300 * (rows + working.length));
+  return factor * (2 * (rows / blocks) * working.length + 300 * (rows / blocks + working.length));
 }
 
 /** Of the systems that Newton's method factors, on the face of some coefficients. */

@@ -139,7 +139,7 @@ export class DescentSolver implements Solver {
       unbounded(penalty).prox(left, scaleLambdas(lambdas, share), excess);
       left = excess;
     }
-    const ofIntercept = steps.rows.interceptSquares / steps.interceptCurvature;
+    const ofIntercept = steps.interceptSquares;
     const limit = 2 * gap ** 2 * this.size - ofIntercept;
     const assumed = {
       hasRidge: quadratic?.mean === 0,

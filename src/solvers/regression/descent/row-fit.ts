@@ -1,8 +1,10 @@
+import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Intercept, Predictors } from '../../../losses/index.js';
-import { interceptOf, sumByOutput } from '../../../losses/predictors.js';
+import { interceptOf } from '../../../losses/predictors.js';
 import type { Problem } from '../types.js';
+import type { RowMetric } from './row-metric.js';
 
 /** An estimate's predictors, and the loss's gradient in them. */
 export class RowFit implements Predictors {
@@ -13,11 +15,10 @@ export class RowFit implements Predictors {
   readonly intercept: Float64Array;
   /** Minus the loss's slope in each intercept, or 0 if there are none. */
   readonly interceptDescent: Float64Array;
-  /** The sum of its squares. */
-  interceptSquares = 0;
 
   constructor(
     private readonly problem: Problem,
+    private readonly metric: RowMetric,
     workspace: Workspace,
   ) {
     this.linear = workspace.float64(problem.design.rows);
@@ -31,28 +32,22 @@ export class RowFit implements Predictors {
     const { intercept, interceptDescent, residuals, problem } = this;
     for (let at = 0; at < intercept.length; at++) intercept[at] = interceptOf(given, at);
     problem.loss.residuals(this, residuals);
-    if (problem.design.intercept) sumByOutput(residuals, interceptDescent);
-    this.interceptSquares = 0;
-    for (let at = 0; at < intercept.length; at++)
-      this.interceptSquares += interceptDescent[at] ** 2;
+    if (problem.design.intercept) this.metric.sum(residuals, interceptDescent);
   }
 
-  /**
-   * Takes `linear` to hold the change from another fit, whose intercepts move by `step` times their descent.
-   * Returns the whole change's product with that in the gradient.
-   */
-  follow(from: RowFit, step: number): number {
-    const { linear, residuals, intercept, interceptDescent } = this;
-    const { linear: earlier, residuals: before, interceptDescent: descent } = from;
-    for (let row = 0; row < linear.length; row++) linear[row] += earlier[row];
+  /** Moves from another fit by a `change` in `linear`, and a step of this length in the intercepts. Returns the whole move's product with the change in the gradient. */
+  follow(from: RowFit, change: WasmFloat64, length: number): number {
+    const { linear, residuals, intercept, interceptDescent, metric } = this;
+    linear.set(from.linear);
+    addMultiple(linear, 1, change);
     for (let at = 0; at < intercept.length; at++)
-      intercept[at] = from.intercept[at] + step * descent[at];
+      intercept[at] =
+        from.intercept[at] + metric.rise(at, length * from.interceptDescent[at], change);
     this.settle(intercept);
-    let sum = 0;
-    for (let row = 0; row < linear.length; row++)
-      sum += (linear[row] - earlier[row]) * (before[row] - residuals[row]);
+    let sum = dot(change, from.residuals) - dot(change, residuals);
     for (let at = 0; at < intercept.length; at++)
-      sum += step * descent[at] * (descent[at] - interceptDescent[at]);
+      sum +=
+        (intercept[at] - from.intercept[at]) * (from.interceptDescent[at] - interceptDescent[at]);
     return sum;
   }
 

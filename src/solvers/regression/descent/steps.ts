@@ -4,18 +4,19 @@ import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/
 import { StepColumns } from '../../../../kernels/host/regression/descent/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
-import { largestMagnitude, sumOver } from '../../../core/vector.js';
+import { largestMagnitude } from '../../../core/vector.js';
 import type { ColumnProducts } from '../../../design/types.js';
 import { inMetric } from '../../../penalties/blockwise.js';
 import { addQuadraticProduct, quadraticBounds } from '../../../penalties/quadratic.js';
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
 import { allColumns } from '../../../design/columns.js';
-import { addOffset, feasible, meanCurvature } from '../problem.js';
+import { addOffset, feasible } from '../problem.js';
 import type { Estimate, Problem } from '../types.js';
 import { ImplicitStep } from './implicit-step.js';
 import { Lengths } from './lengths.js';
 import { ProxStep } from './prox-step.js';
 import { RowFit } from './row-fit.js';
+import { RowMetric } from './row-metric.js';
 import { findSpike, leastSpike } from './spike.js';
 
 /** A step must beat the highest of this many objectives, which lets long ones through. A judgement. */
@@ -30,8 +31,8 @@ const STIFF_WITH_LASSO = 16;
 export class Steps {
   readonly columns: StepColumns;
   rows: RowFit;
-  /** The loss's curvature along the intercept, were all rows to curve alike. */
-  interceptCurvature = 0;
+  /** The square of the intercepts' slopes, in the inverse metric. */
+  interceptSquares = 0;
   /** The least curvature along any step at these lambdas, as a share of what the columns' own would give. */
   flattest = 1;
   lambdas!: Lambdas;
@@ -52,6 +53,8 @@ export class Steps {
   private penaltyValue = 0;
   private recent: number[] = [];
   private nextRows: RowFit;
+  private readonly rowMetric: RowMetric;
+  private readonly change: WasmFloat64;
   private pull?: WasmFloat64;
 
   constructor(
@@ -67,8 +70,10 @@ export class Steps {
       upper: bounded?.upper,
     };
     this.columns = new StepColumns(allColumns(problem.design, workspace), terms, workspace);
-    this.rows = new RowFit(problem, workspace);
-    this.nextRows = new RowFit(problem, workspace);
+    this.rowMetric = new RowMetric(problem, workspace);
+    this.rows = new RowFit(problem, this.rowMetric, workspace);
+    this.nextRows = new RowFit(problem, this.rowMetric, workspace);
+    this.change = workspace.uninitialised(Float64Array, problem.design.rows);
     this.prox = new ProxStep(penalty, this.columns);
   }
 
@@ -82,13 +87,15 @@ export class Steps {
     this.products.predict(columns.all, columns.coefficients, this.rows.linear);
     addOffset(this.rows.linear, this.problem.offset);
     this.rows.settle(intercept);
-    this.findAllDescents();
+    columns.workOn(columns.all);
+    if (!this.rowMetric.recentres) this.findDescent();
   }
 
   /** Every column must be working. */
   setLambdas(lambdas: Lambdas): void {
-    const { penalty, columns } = this;
-    const { squaredNorms, totalWeight } = this.problem.design;
+    const { penalty, columns, rowMetric } = this;
+    rowMetric.measure(this.rows);
+    if (rowMetric.recentres) this.findDescent();
     this.addPull(1);
     this.lambdas = lambdas;
     const quadratic = (this.quadratic = penalty.quadratic?.(lambdas));
@@ -96,9 +103,8 @@ export class Steps {
     this.isSeparable = Boolean(penalty.separable) && !quadratic?.differences && !quadratic?.mean;
     this.addPull(-1);
 
-    const rowCurvature = meanCurvature(this.problem, this.rows);
-    this.chooseMetric(columns.setCurvatures(squaredNorms, rowCurvature));
-    this.interceptCurvature = rowCurvature * totalWeight;
+    this.chooseMetric(columns.setCurvatures(rowMetric.squaredNorms, rowMetric.mean));
+    this.measureIntercepts();
     this.penaltyValue = penalty.separable
       ? lambdas.lambda1 * columns.lassoValue()
       : penalty.value(columns.coefficients, lambdas) - this.quadraticValue();
@@ -112,8 +118,7 @@ export class Steps {
 
   /** The objective, with the loss taken as half of Pearson's statistic, which needs no logarithms. */
   get size(): number {
-    const loss =
-      (this.rows.squaredError() * this.problem.design.totalWeight) / this.interceptCurvature / 2;
+    const loss = this.rows.squaredError() / this.rowMetric.mean / 2;
     return loss + this.penaltyValue + this.quadraticValue();
   }
 
@@ -134,14 +139,13 @@ export class Steps {
         this.length /= 2;
         continue;
       }
-      const interceptStep = length / this.interceptCurvature;
-      const riseCurving = length * interceptStep * rows.interceptSquares;
+      const riseCurving = length * length * this.interceptSquares;
       const move = columns.measureMove();
-      const gain = move.gain + interceptStep * rows.interceptSquares;
+      const gain = move.gain + length * this.interceptSquares;
       const distance = move.distance + riseCurving + this.prox.along ** 2;
 
-      products.predict(columns.working, columns.move, nextRows.linear);
-      const lossCurving = nextRows.follow(rows, interceptStep);
+      products.predict(columns.working, columns.move, this.change);
+      const lossCurving = nextRows.follow(rows, this.change, length);
       const curving = lossCurving + 2 * this.quadraticValue(columns.move);
       // The trapezium rule on the slopes spares a logarithm for each row.
       const objective = this.objective - gain + curving / 2 + penaltyValue - this.penaltyValue;
@@ -155,6 +159,7 @@ export class Steps {
       columns.advance();
       this.rows = nextRows;
       this.nextRows = rows;
+      this.measureIntercepts();
       this.penaltyValue = penaltyValue;
       this.objective = objective;
       if (this.recent.push(objective) > MEMORY) this.recent.shift();
@@ -193,12 +198,14 @@ export class Steps {
   /** Finds the subgradient. Returns the square of the step's change in the gradient. */
   private turn(): number {
     const [now, before] = [this.rows.interceptDescent, this.nextRows.interceptDescent];
-    const ofIntercepts = sumOver(now.length, (at) => (now[at] - before[at]) ** 2);
-    return ofIntercepts / this.interceptCurvature + this.columns.turn(this.length, this.prox.along);
+    const ofIntercepts = this.rowMetric.square((at) => now[at] - before[at]);
+    return ofIntercepts + this.columns.turn(this.length, this.prox.along);
   }
 
   private chooseLength(natural: number, shortest: number): number {
-    const isSteep = shortest * leastSpike(this.problem.design, this.columns.working.length) < 1;
+    const isSteep =
+      !this.rowMetric.recentres &&
+      shortest * leastSpike(this.problem.design, this.columns.working.length) < 1;
     if (isSteep && !this.hasSoughtSpike && this.seekSpike()) return 1;
     return this.penalty.separable || this.prox.scaled
       ? this.lengths.choose(natural, shortest)
@@ -210,7 +217,7 @@ export class Steps {
     const { columns, products } = this;
     const { design } = this.problem;
     this.hasSoughtSpike = true;
-    const rowCurvature = this.interceptCurvature / design.totalWeight;
+    const rowCurvature = this.rowMetric.mean;
     columns.setSpike(findSpike({ design, products, columns, rowCurvature }, this.workspace));
     return Boolean(columns.spike);
   }
@@ -230,9 +237,15 @@ export class Steps {
     );
   }
 
+  private measureIntercepts(): void {
+    const { interceptDescent } = this.rows;
+    this.interceptSquares = this.rowMetric.square((at) => interceptDescent[at]);
+  }
+
   private findDescent(): void {
     const { working, descent } = this.columns;
-    this.products.correlate(working, this.rows.residuals, descent);
+    const { residuals, interceptDescent } = this.rows;
+    this.products.correlate(working, this.rowMetric.centre(residuals, interceptDescent), descent);
     this.addPull(-1);
   }
 

@@ -1,6 +1,8 @@
 // The contrasts of several outputs, less what their intercepts can fit of them. It is centring, for a Hessian that links the outputs.
 import {
+  addMultiple,
   factorCholesky,
+  multiplyColumns,
   restrictSymmetric,
   solveCholesky,
 } from '../../../../kernels/host/linear-algebra/dense/index.js';
@@ -18,17 +20,19 @@ export class InterceptFit implements RowMap {
   /** Of the Hessian in the intercepts. It is 0 if there are none, which leaves them at 0. */
   private readonly factor: WasmFloat64;
   private readonly intercepts: WasmFloat64;
+  private readonly weights: WasmFloat64;
   private readonly byRow: WasmFloat64;
   private readonly byMerge: WasmFloat64;
 
   constructor(
     private readonly contrasts: Contrasts,
-    private readonly weights: Float64Array,
+    weights: Float64Array,
     { rows, intercept }: Design,
     outputs: number,
     private readonly workspace: Workspace,
   ) {
     this.rows = contrasts.rows;
+    this.weights = workspace.float64(weights);
     [this.byRow, this.byMerge] = [workspace.float64(rows), workspace.float64(this.rows)];
     this.intercepts = workspace.float64(outputs);
     this.factor = workspace.float64(outputs * outputs);
@@ -41,26 +45,24 @@ export class InterceptFit implements RowMap {
   }
 
   /** The best intercepts for some contrasts, until the next call. */
-  best(values: Float64Array): Float64Array {
+  best(values: WasmFloat64): Float64Array {
     return this.solveFor(this.pullBack(values));
   }
 
-  remove(values: Float64Array): void {
+  remove(values: WasmFloat64): void {
     this.best(values);
-    const fitted = this.contrastsOfIntercepts();
-    for (let at = 0; at < values.length; at++) values[at] -= fitted[at];
+    addMultiple(values, -1, this.contrastsOfIntercepts());
   }
 
-  multiply(values: Float64Array, product: Float64Array): void {
+  multiply(values: WasmFloat64, product: WasmFloat64): void {
     this.contrasts.multiply(values, product);
     this.remove(product);
   }
 
-  multiplyTransposed(values: Float64Array, product: Float64Array): void {
+  multiplyTransposed(values: WasmFloat64, product: WasmFloat64): void {
     this.contrasts.multiplyTransposed(values, product);
     this.solveFor(product);
-    const fitted = this.pullBack(this.contrastsOfIntercepts());
-    for (let at = 0; at < product.length; at++) product[at] -= fitted[at];
+    addMultiple(product, -1, this.pullBack(this.contrastsOfIntercepts()));
   }
 
   gramOf(design: Design): CentredColumns['gram'] {
@@ -110,16 +112,16 @@ export class InterceptFit implements RowMap {
     return intercepts;
   }
 
-  private contrastsOfIntercepts(): Float64Array {
+  private contrastsOfIntercepts(): WasmFloat64 {
     const { byRow, byMerge, intercepts } = this;
     this.contrasts.multiply(addIntercepts(byRow.fill(0), intercepts, intercepts.length), byMerge);
     return byMerge;
   }
 
   /** LᵀW times some contrasts. */
-  private pullBack(values: Float64Array): WasmFloat64 {
+  private pullBack(values: WasmFloat64): WasmFloat64 {
     const { byRow, byMerge, weights } = this;
-    for (let at = 0; at < values.length; at++) byMerge[at] = weights[at] * values[at];
+    multiplyColumns(values, weights, byMerge);
     this.contrasts.multiplyTransposed(byMerge, byRow);
     return byRow;
   }

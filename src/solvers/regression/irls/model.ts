@@ -74,12 +74,12 @@ function modelOfContrasts(
       ? mappedMatrix(design, intercepts ?? contrasts, squares())
       : formedMatrix(design, intercepts ?? contrasts, workspace);
   const mapped = new Design(matrix, weights, { intercept: false, scales: false }, workspace);
-  const centred = working.slice();
+  const centred = workspace.float64(working);
   intercepts?.remove(centred);
   const interceptFor = (coefficients: Float64Array): Intercept => {
     if (!intercepts) return 0;
     const fitted = contrastsOf(linearPart({ design }, coefficients));
-    const rises = intercepts.best(lessOffset(working, fitted));
+    const rises = withWorkspace((own) => intercepts.best(own.float64(lessOffset(working, fitted))));
     return tabulate(loss.outputs, (output) => interceptOf(at.intercept, output) + rises[output]);
   };
   return {
