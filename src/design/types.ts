@@ -21,6 +21,8 @@ export interface DesignMatrix {
   stored?: StoredColumns;
   /** What first-order steps read in place of X, if it is there. */
   rough?: RoughCopy;
+  /** For values that were computed: the share of a column by which rounding may have moved it. */
+  rounding?: number;
   /** Set if it is block-diagonal. */
   blocks?: DesignMatrix[];
   /** For one that is mostly 0 but not `stored`: column j costs as much as `starts[j + 1] − starts[j]` entries of a sparse one. */

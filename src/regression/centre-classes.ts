@@ -5,6 +5,7 @@ import { mean } from '../core/statistics.js';
 import { tabulate } from '../core/vector.js';
 import { scaleBounds } from '../penalties/bounds.js';
 import type { Lambdas } from '../penalties/types.js';
+import { isWithin } from '../solvers/regression/descent/class-levels.js';
 import type { Regression } from './regression.js';
 
 /** A penalty that rises by this share has not changed. */
@@ -33,10 +34,7 @@ export function centreClasses(
       return factors?.[column] === 0 ? mean(own) : ofPenalised(own);
     });
     const centred = tabulate(coefficients.length, (at) => coefficients[at] - centers[at % columns]);
-    const isAllowed =
-      !bounds ||
-      centred.every((value, at) => value >= bounds.lower[at] && value <= bounds.upper[at]);
-    if (isAllowed && valueOf(centred) <= ceiling) return centred;
+    if (isWithin(centred, bounds) && valueOf(centred) <= ceiling) return centred;
   }
   return coefficients;
 }

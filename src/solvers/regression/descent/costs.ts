@@ -10,19 +10,23 @@ const SPIKED_STEP = { separable: 2, linked: 3 };
 const WIDE_CLUSTER = 7500;
 /** IRLS for a sparse fit starts again on each working set, about this often. From a logistic lasso at 500 × 1,000. */
 const WORKING_SETS = 2;
+/** With several outputs: what a graph's prox takes for each column, and a system for each predictor. From 1,000 digits and from Vehicle. */
+const [CUTS, LINKED_ROW] = [3000, 1500];
 
 export function stepCost(
   { design: { rows, blocks } }: Problem,
-  { separable }: ProximalPenalty,
+  { separable, fused }: ProximalPenalty,
   { working, spike }: StepColumns,
 ): number {
   const factor = spike ? SPIKED_STEP[separable ? 'separable' : 'linked'] : 1;
-  return factor * (2 * (rows / blocks) * working.length + 300 * (rows / blocks + working.length));
+  const height = rows / blocks;
+  const ofCuts = blocks > 1 && fused && typeof fused.layout === 'object' && 'starts' in fused.layout ? CUTS : 0;
+  return factor * ((2 * height + ofCuts) * working.length + 300 * (height + working.length));
 }
 
 /** Of the systems that Newton's method factors, on the face of some coefficients. */
 export function newtonCost(
-  { design: { rows, columns }, loss }: Problem,
+  { design: { rows: all, columns, blocks }, loss }: Problem,
   penalty: ProximalPenalty,
   coefficients: Float64Array,
   lambdas: Lambdas,
@@ -30,9 +34,11 @@ export function newtonCost(
   const size = withWorkspace((workspace) =>
     penalty.label(workspace.float64(coefficients), lambdas, workspace.int32(columns)),
   );
-  const [short, long] = [Math.min(size, rows), Math.max(size, rows)];
+  // The products of several outputs' columns take the rows of one.
+  const rows = all / blocks;
+  const [short, long] = [Math.min(size, all), Math.max(size, rows)];
   const turns = penalty.separable && size < columns / 2 ? WORKING_SETS : 1;
   const systems = (penalty.separable ? 2 : 10) * (loss.isQuadratic ? 1 : 3 * turns);
-  const products = short ** 2 * (long + short / 1.5) + 10 * rows * columns;
+  const products = short ** 2 * (long + short / 1.5) + 10 * rows * columns + (blocks > 1 ? LINKED_ROW * all : 0);
   return systems * (products + WIDE_CLUSTER * (size - short));
 }

@@ -12,6 +12,7 @@ import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/typ
 import { allColumns } from '../../../design/columns.js';
 import { addOffset, feasible } from '../problem.js';
 import type { Estimate, Problem } from '../types.js';
+import { isWithin, linkedLevels, separateLevels, subtractLevels } from './class-levels.js';
 import { ImplicitStep } from './implicit-step.js';
 import { Lengths } from './lengths.js';
 import { ProxStep } from './prox-step.js';
@@ -27,6 +28,8 @@ const MAXIMUM_TRIALS = 60;
 const STIFF = 4;
 /** Beside a lasso term such steps gain less each. At 500 × 1,000, plain ones were the quicker below about this. */
 const STIFF_WITH_LASSO = 16;
+/** Classes are levelled once in this many steps. */
+const LEVELLING = 4;
 
 export class Steps {
   readonly columns: StepColumns;
@@ -48,6 +51,7 @@ export class Steps {
   private implicit?: ImplicitStep;
   private readonly prox: ProxStep;
   private hasSoughtSpike = false;
+  private count = 0;
   private length = 1;
   private lengths = new Lengths();
   private penaltyValue = 0;
@@ -131,6 +135,7 @@ export class Steps {
   /** Returns false if no length leads down. */
   step(): boolean {
     const { columns, products } = this;
+    if (this.problem.loss.form.kind === 'softmax' && this.count++ % LEVELLING === 0) this.level();
     const ceiling = Math.max(...this.recent);
     for (let trial = 0; trial < MAXIMUM_TRIALS; trial++) {
       const { length, rows, nextRows } = this;
@@ -171,6 +176,34 @@ export class Steps {
       return true;
     }
     return false;
+  }
+
+  /** Shifts all classes alike, where that lowers the penalty. The loss and its gradient stay as they are. */
+  private level(): void {
+    const { columns, penalty, lambdas, quadratic } = this;
+    const { coefficients, move: shifted } = columns;
+    const { outputs } = this.problem.loss;
+    const terms = {
+      lambda1: lambdas.lambda1,
+      factors: penalty.separable!,
+      ridge: quadratic?.diagonal,
+    };
+    const candidates = this.isSeparable
+      ? [separateLevels(coefficients, columns.working, outputs, terms)]
+      : linkedLevels(coefficients, outputs);
+    for (const levels of candidates.filter((own) => largestMagnitude(own) > 0)) {
+      subtractLevels(coefficients, levels, shifted);
+      const value = penalty.value(shifted, lambdas);
+      const gain = penalty.value(coefficients, lambdas) - value;
+      if (gain > 0 && isWithin(shifted, penalty.bounded)) {
+        this.addPull(1);
+        coefficients.set(shifted);
+        this.addPull(-1);
+        this.objective -= gain;
+        this.penaltyValue = value - this.quadraticValue();
+      }
+      shifted.fill(0);
+    }
   }
 
   /** `largest` is that of the columns' curvatures. */

@@ -3,7 +3,6 @@ import {
   addMultiple,
   factorCholesky,
   multiplyColumns,
-  restrictSymmetric,
   solveCholesky,
 } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
@@ -13,7 +12,6 @@ import type { RowMap } from '../../../design/mapped-matrix.js';
 import type { CentredColumns } from '../../../design/types.js';
 import type { Contrasts } from '../../../losses/contrasts.js';
 import { addIntercepts, sumByOutput } from '../../../losses/predictors.js';
-import { identityMatrix, inWorkspace } from '../../../structures/index.js';
 
 export class InterceptFit implements RowMap {
   readonly rows: number;
@@ -29,7 +27,7 @@ export class InterceptFit implements RowMap {
     weights: Float64Array,
     { rows, intercept }: Design,
     outputs: number,
-    private readonly workspace: Workspace,
+    workspace: Workspace,
   ) {
     this.rows = contrasts.rows;
     this.weights = workspace.float64(weights);
@@ -70,7 +68,7 @@ export class InterceptFit implements RowMap {
     if (!linkedGram) return undefined;
     const { intercepts, factor } = this;
     const { length: outputs } = intercepts;
-    const gram: CentredColumns['gram'] = (groups, _, result) =>
+    return (groups, _, result) =>
       withWorkspace((workspace) => {
         const size = groups.rows;
         const sums = workspace.float64(size * outputs);
@@ -86,17 +84,6 @@ export class InterceptFit implements RowMap {
           }
         }
       });
-    // A solve meets several faces. Where those have most of the columns, they share the work.
-    let whole: WasmFloat64 | undefined;
-    return (groups, weights, result) => {
-      const { columns } = design;
-      if (!whole && columns > 1.5 * groups.rows) return gram(groups, weights, result);
-      if (!whole) {
-        whole = this.workspace.uninitialised(Float64Array, columns * columns);
-        gram(inWorkspace(identityMatrix(columns), this.workspace), weights, whole);
-      }
-      restrictSymmetric(whole, groups, result);
-    };
   }
 
   /** In each row, the Hessian's entries between this output and every one. */

@@ -4,10 +4,12 @@
 import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { sumOver, tabulate } from '../../../core/vector.js';
 import { Design } from '../../../design/design.js';
-import { formedMatrix, mappedMatrix } from '../../../design/mapped-matrix.js';
+import { formedMatrix, mappedMatrix, type RowMap } from '../../../design/mapped-matrix.js';
+import { squaredDown } from '../../../design/squared-down.js';
 import type { Contrasts } from '../../../losses/contrasts.js';
 import type { Intercept, Predictors } from '../../../losses/index.js';
 import { interceptOf } from '../../../losses/predictors.js';
+import { identityMatrix, inWorkspace } from '../../../structures/index.js';
 import { lessOffset, linearPart, makeLeastSquares } from '../problem.js';
 import type { Estimate, LeastSquares, Problem } from '../types.js';
 import { InterceptFit } from './intercept-fit.js';
@@ -19,6 +21,10 @@ import { InterceptFit } from './intercept-fit.js';
 const LARGEST_CORRECTION = 1e6;
 /** Up to this many values, LX̃ is written out even if X is sparse. */
 const ALWAYS_FORMED = 1 << 14;
+/** Up to this many columns of several outputs, their products are found once for all of a step's faces. */
+const MOST_SQUARED = 600;
+/** Columns of LX̃ that are dependent but for this share of their size are so but for rounding. */
+const MAPPED_ROUNDING = 1e-12;
 
 export interface QuadraticModel extends LeastSquares {
   /** The intercept that goes with any coefficients in the model. */
@@ -39,6 +45,53 @@ function rowCurvatures({ design, loss }: Problem, at: Predictors): Float64Array 
   loss.curvatures(at, curvatures);
   for (let row = 0; row < design.rows; row++) curvatures[row] += 1e-200 * design.weights[row];
   return curvatures;
+}
+
+/** The regression of `working` on MX̃, in the form that is quickest to solve. */
+function onContrasts(
+  problem: Problem,
+  at: Predictors,
+  map: RowMap,
+  weights: Float64Array,
+  working: Float64Array,
+  workspace: Workspace,
+): LeastSquares {
+  const { design } = problem;
+  const { rows, columns, pattern } = design;
+  const gram = columns <= Math.min(MOST_SQUARED, rows / 2) && map.gramOf?.(design);
+  if (gram) {
+    const pulled = workspace.uninitialised(Float64Array, rows);
+    map.multiplyTransposed(
+      workspace.float64(tabulate(map.rows, (row) => weights[row] * working[row])),
+      pulled,
+    );
+    const products = {
+      gram: workspace.float64(columns * columns),
+      response: workspace.float64(columns),
+    };
+    gram(
+      inWorkspace(identityMatrix(columns), workspace),
+      workspace.float64(weights),
+      products.gram,
+    );
+    design.centred.correlate(pulled, products.response);
+    const square = squaredDown(products.gram, products.response, workspace);
+    if (square) return square;
+  }
+  const norms = (): Float64Array =>
+    withWorkspace((own) =>
+      design.withWeights(rowCurvatures(problem, at), own).squaredNorms.slice(),
+    );
+  const matrix =
+    pattern && rows * columns > ALWAYS_FORMED
+      ? mappedMatrix(design, map, norms())
+      : formedMatrix(design, map, workspace);
+  const options = { intercept: false, scales: false };
+  return makeLeastSquares(
+    new Design({ ...matrix, rounding: MAPPED_ROUNDING }, weights, options, workspace),
+    working,
+    workspace,
+  );
 }
 
 function modelOfContrasts(
@@ -65,28 +118,16 @@ function modelOfContrasts(
   const intercepts = loss.definition.lacksIntercept
     ? undefined
     : new InterceptFit(contrasts, weights, design, loss.outputs, workspace);
-  const squares = (): Float64Array =>
-    withWorkspace((own) =>
-      design.withWeights(rowCurvatures(problem, at), own).squaredNorms.slice(),
-    );
-  const matrix =
-    design.pattern && design.rows * design.columns > ALWAYS_FORMED
-      ? mappedMatrix(design, intercepts ?? contrasts, squares())
-      : formedMatrix(design, intercepts ?? contrasts, workspace);
-  const mapped = new Design(matrix, weights, { intercept: false, scales: false }, workspace);
   const centred = workspace.float64(working);
   intercepts?.remove(centred);
+  const squares = onContrasts(problem, at, intercepts ?? contrasts, weights, centred, workspace);
   const interceptFor = (coefficients: Float64Array): Intercept => {
     if (!intercepts) return 0;
     const fitted = contrastsOf(linearPart({ design }, coefficients));
     const rises = withWorkspace((own) => intercepts.best(own.float64(lessOffset(working, fitted))));
     return tabulate(loss.outputs, (output) => interceptOf(at.intercept, output) + rises[output]);
   };
-  return {
-    design: mapped,
-    response: makeLeastSquares(mapped, centred, workspace).response,
-    interceptFor,
-  };
+  return { design: squares.design, response: squares.response, interceptFor };
 }
 
 /** `linear` is that of the estimate, and `reach` bounds the corrections of a sum over rows. */

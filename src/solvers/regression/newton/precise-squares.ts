@@ -73,7 +73,9 @@ export class PreciseSquares {
         const column = PreciseVector.zeros(this.height);
         for (let row = 0; row < rows; row++)
           column.addProduct(row, values[at * rows + row], 0, scaled.high[row], scaled.low[row]);
-        this.uncertainties.push(DATA_ROUNDING * Math.sqrt(column.dot(column)[0]));
+        this.uncertainties.push(
+          (matrix.rounding ?? DATA_ROUNDING) * Math.sqrt(column.dot(column)[0]),
+        );
         this.columns.push(centre(column));
       }
     });
