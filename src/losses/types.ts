@@ -42,7 +42,7 @@ export interface Loss extends Required<LossRows> {
   readonly isQuadratic: boolean;
   /** A change in a predictor that counts as large. */
   readonly unit: number;
-  /** For a loss with straight parts: Newton's method may move a predictor along one by this many units. */
+  /** For a loss with straight parts: Newton's method may move a predictor along one by this many times its error. */
   readonly reach?: number;
 
   /** Half the deviance, which is 0 for perfect predictions. */

@@ -22,6 +22,8 @@ import { effectiveRows } from './tuning/criteria.js';
 const SCALES = 1.345;
 /** Lambda is halved at most this often, or until this many fits in a row have lowered the scale by under this share. */
 const [HALVINGS, PATIENCE, LEAST_GAIN] = [16, 3, 0.01];
+/** Data with no noise get this share of y's own scale. */
+const LEAST_SHARE = 1e-4;
 
 function weightedMedian(values: Float64Array, weights: Float64Array): number {
   const order = Int32Array.from(values.keys())
@@ -51,6 +53,7 @@ export async function usualThreshold(job: Job, matrix: DesignMatrix, run: Run): 
   const rows = effectiveRows(weights);
   let least = robustScale(y, weights, options.intercept);
   if (least === 0) return 1;
+  const floor = LEAST_SHARE * least;
   let start: Estimate | undefined;
   /** Lambda over the threshold, to which the gradient is in proportion. */
   let strength: number | undefined;
@@ -72,7 +75,7 @@ export async function usualThreshold(job: Job, matrix: DesignMatrix, run: Run): 
     // As in GCV, this is the size of an error on new rows.
     const scale = robustScale(residuals, weights, options.intercept) / (1 - used);
     idle = scale < (1 - LEAST_GAIN) * least ? 0 : idle + 1;
-    if (scale > 0) least = Math.min(least, scale);
+    least = Math.min(least, Math.max(scale, floor));
   }
   return SCALES * least;
 }

@@ -44,6 +44,8 @@ const LONG_MOVE = 0.5;
 const NEGLIGIBLE_SHARE = 1e-5;
 /** Once separation has left this share of the first objective, the iteration gives up. A judgement. */
 const SEPARATED_OBJECTIVE = 1e-12;
+/** Under a loss that links predictors it gives up after this many such steps, before their curvature is lost in rounding. */
+const LONGEST_ESCAPE = 10;
 
 type ConvexPenalty = Pick<ProximalPenalty, 'value' | 'quadratic' | 'bounded' | 'curved'>;
 
@@ -120,6 +122,7 @@ async function irls(
 
   let iterations = 0;
   let isEscaping = false;
+  let escapeSteps = 0;
   let lastMove = Infinity;
   let { reach } = loss;
   for (let round = 1; ; round++) {
@@ -168,7 +171,11 @@ async function irls(
     // A model that bends a loss's straight parts gains only a steady factor in each step, until rounding stops it.
     const isSmall = Math.max(move, lastMove) <= SMALL_MOVE && (!reach || move >= lastMove);
     const isSettled = move <= tolerance || isSmall;
-    const isLost = isEscaping && objectiveAt(next) < SEPARATED_OBJECTIVE * firstObjective;
+    escapeSteps = isEscaping ? escapeSteps + 1 : 0;
+    const isLost =
+      isEscaping &&
+      (objectiveAt(next) < SEPARATED_OBJECTIVE * firstObjective ||
+        (loss.contrasts && escapeSteps >= LONGEST_ESCAPE));
     if (isSettled || isLost || round === MAXIMUM_IRLS_STEPS || iterations >= maxIterations) {
       const converged = solution.converged && isSettled && !isEscaping;
       const optimality = Math.max(solution.optimality ?? 0, isSettled ? move ** 2 : move);

@@ -31,11 +31,25 @@ export interface QuadraticModel extends LeastSquares {
   interceptFor(coefficients: Float64Array): Intercept;
 }
 
-/** Turns residuals into Newton's corrections, after raising each weight so far that they stay within `reach`. */
-function correct(residuals: Float64Array, weights: Float64Array, reach: number): void {
+/** Turns residuals into Newton's corrections, after raising each weight so far that they stay within `LARGEST_CORRECTION`. */
+function correct(residuals: Float64Array, weights: Float64Array): void {
   for (let row = 0; row < weights.length; row++) {
-    weights[row] = Math.max(weights[row], Math.abs(residuals[row]) / reach);
+    weights[row] = Math.max(weights[row], Math.abs(residuals[row]) / LARGEST_CORRECTION);
     residuals[row] &&= residuals[row] / weights[row];
+  }
+}
+
+/** The same for a loss with straight parts, whose corrections stay within `reach` times the errors. At 1, the model lies above the loss. */
+function correctWithin(
+  residuals: Float64Array,
+  weights: Float64Array,
+  errors: Float64Array,
+  reach: number,
+): void {
+  for (let row = 0; row < weights.length; row++) {
+    if (residuals[row] === 0) continue;
+    weights[row] = Math.max(weights[row], residuals[row] / errors[row] / reach);
+    residuals[row] /= weights[row];
   }
 }
 
@@ -106,7 +120,7 @@ function modelOfContrasts(
     Float64Array.from(contrasts.residuals),
   ];
   for (let row = 0; row < weights.length; row++) weights[row] += 1e-200 * design.totalWeight;
-  correct(working, weights, LARGEST_CORRECTION);
+  correct(working, weights);
   const contrastsOf = (values: Float64Array): Float64Array => {
     const product = new Float64Array(contrasts.rows);
     contrasts.multiply(values, product);
@@ -130,13 +144,13 @@ function modelOfContrasts(
   return { design: squares.design, response: squares.response, interceptFor };
 }
 
-/** `linear` is that of the estimate, and `reach` bounds the corrections of a sum over rows. */
+/** `linear` is that of the estimate, and `reach` takes the place of the loss's own. */
 export function quadraticModel(
   problem: Problem,
   { intercept, coefficients }: Estimate,
   workspace: Workspace,
   linear = linearPart(problem, coefficients),
-  reach = problem.loss.reach ?? LARGEST_CORRECTION,
+  reach = problem.loss.reach,
 ): QuadraticModel {
   const { design, loss, offset } = problem;
   const at = { linear, intercept };
@@ -144,7 +158,8 @@ export function quadraticModel(
 
   const [weights, working] = [rowCurvatures(problem, at), new Float64Array(design.rows)];
   loss.residuals(at, working);
-  correct(working, weights, reach * loss.unit);
+  if (reach) correctWithin(working, weights, loss.errors?.(at) as Float64Array, reach);
+  else correct(working, weights);
   for (let row = 0; row < working.length; row++)
     if (weights[row] > 0) working[row] += linear[row] - (offset?.[row] ?? 0);
   const model = makeLeastSquares(design.withWeights(weights, workspace), working, workspace);
