@@ -129,9 +129,9 @@ export default {
       'cookies',
     ]),
   'loss map: gamma beside cv.glmnet': () =>
-    beside(glmnet, 1, { loss: 'gamma' }, [[200, 400], [2000, 50], 'claim sizes']),
+    beside(glmnet, 1, { loss: 'gamma' }, [[100, 200], [2000, 50], 'claim sizes']),
   'loss map: Tweedie beside cv.glmnet': () =>
-    beside(glmnet, 1, { loss: 'tweedie', power: 1.5 }, [[200, 400], [2000, 50], 'claim costs']),
+    beside(glmnet, 1, { loss: 'tweedie', power: 1.5 }, [[100, 200], [2000, 50], 'claim costs']),
   'loss map: proportions beside cv.glmnet': () =>
     beside(glmnet, 1, { loss: 'logistic' }, [[500, 1000], [5000, 100], 'claim shares']),
   // glmnet has no Huber loss, so this shows what robustness costs and gains.
