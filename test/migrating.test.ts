@@ -2,6 +2,7 @@
 // from glmnet 4.1, genlasso 1.6.1 and scikit-image 0.19.
 import { describe, expect, it } from 'vitest';
 import { crossValidate, denoiseImage, denoiseSignal, fit } from '../src/index.js';
+import families from './fixtures/peers/families.json';
 import python from './fixtures/peers/python.json';
 import r from './fixtures/peers/r.json';
 import { distance, dot, sum } from './support/regression.js';
@@ -65,6 +66,26 @@ describe('from glmnet', () => {
       ).toBeLessThan(1e-6);
       expect(tuned.lambda1 / n).toBe(r.chosen[index]);
     }
+  });
+});
+
+describe("from glmnet's other families", () => {
+  const { weights, time, event, labels, amounts, successes } = families;
+  const byRows = (data) => ({ data, rows: weights.length, columns: data.length / weights.length });
+
+  it.each([
+    ['cox', { time, event }, { loss: 'cox', ties: 'breslow' }],
+    ['multinomial', labels, { loss: 'multinomial' }],
+    ['grouped', labels, { loss: 'multinomial', grouped: true }],
+    ['mgaussian', byRows(families.Y), { grouped: true }],
+    ['gamma', amounts, { loss: 'gamma' }],
+    ['tweedie', amounts.map((amount, row) => amount * event[row]), { loss: 'tweedie', power: 1.5 }],
+    ['binomial', successes.map((count, row) => count / weights[row]), { loss: 'logistic' }],
+  ])('%s', async (name, response, options) => {
+    const shared = { weights, standardize: true, lambda1: sum(weights) * 0.03 };
+    const { coefficients } = await fit(byRows(families.X), response, { ...shared, ...options });
+    expect(coefficients).toHaveLength(families[name].length);
+    expect(distance(coefficients, families[name])).toBeLessThan(1e-6);
   });
 });
 

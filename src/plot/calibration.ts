@@ -51,14 +51,14 @@ function shareInterval(share: number, trials: number): Pick<Point, 'low' | 'high
 
 function calibrate(pairs: Pairs, areShares: boolean): Point[] {
   const { observed, predictions, weights } = pairs;
-  const count = Math.min(Math.max(Math.floor(weights.length / FEWEST_ROWS), 2), MOST_GROUPS);
+  const total = weights.reduce((sum, weight) => sum + weight);
+  // The weights of shares count trials, and any others only say which rows matter more.
+  const areTrials = areShares && !observed.every(Number.isInteger);
+  const trials = areTrials ? total : weights.length;
+  const count = Math.min(Math.max(Math.floor(trials / FEWEST_ROWS), 2), MOST_GROUPS);
   const groupOf = groupByPrediction(rankedTies(pairs), count);
   const groups = Array.from({ length: count }, (): number[] => []);
   predictions.forEach((prediction, row) => groups[groupOf.get(prediction)!].push(row));
-  // The weights of shares count trials, and those of labels only say which rows matter more.
-  const trialWeight = observed.every(Number.isInteger)
-    ? weights.reduce((sum, weight) => sum + weight) / weights.length
-    : 1;
   return groups
     .filter((rows) => rows.length > 0)
     .map((rows) => {
@@ -66,7 +66,7 @@ function calibrate(pairs: Pairs, areShares: boolean): Point[] {
         rows.reduce((total, row) => total + weights[row] * value(row), 0);
       const weight = sum(() => 1);
       const [x, y] = [predictions, observed].map((values) => sum((row) => values[row]) / weight);
-      if (areShares) return { x, y, ...shareInterval(y, weight / trialWeight) };
+      if (areShares) return { x, y, ...shareInterval(y, (trials * weight) / total) };
       const reach = (Z * Math.sqrt(sum((row) => weights[row] * (observed[row] - y) ** 2))) / weight;
       return { x, y, low: y - reach, high: y + reach };
     });

@@ -121,14 +121,17 @@ async function predictionFigures(
     xLabel: `predicted ${shortLabel(name)}`,
     yLabel: `observed ${shortLabel(name)}`,
   });
-  const scatters = (rows.responses?.slice(0, DRAWN_RESPONSES) ?? [undefined]).map(async (only) =>
-    figure(await plotPredictions(rows, { ...labelsFor(only ?? response), only }), 'Each row.'),
-  );
-  if (loss === 'squared' || loss === 'huber') return Promise.all(scatters);
+  const scatters = (): Promise<string[]> =>
+    Promise.all(
+      (rows.responses?.slice(0, DRAWN_RESPONSES) ?? [undefined]).map(async (only) =>
+        figure(await plotPredictions(rows, { ...labelsFor(only ?? response), only }), 'Each row.'),
+      ),
+    );
+  if (loss === 'squared' || loss === 'huber') return scatters();
   // Single counts and amounts scatter too widely to show whether their mean is right.
   const means = await drawCalibration([rows], false, labelsFor(response));
   const caption = 'Calibration: the mean of rows in groups by their prediction.';
-  return [figure(means, caption), await scatters[0]];
+  return [figure(means, caption), ...(loss === 'poisson' ? await scatters() : [])];
 }
 
 async function fitSection(fitted: FittedModel): Promise<string[]> {
