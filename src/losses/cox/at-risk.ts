@@ -70,7 +70,8 @@ export class AtRisk {
 
   private restart(): void {
     const { members, size, linear, weights, risks, marks } = this;
-    let [shift, total] = [-Infinity, 0];
+    let shift = -Infinity;
+    let total = 0;
     for (let at = 0; at < size; at++) {
       this.settle(members[at]);
       shift = Math.max(shift, linear[members[at]]);

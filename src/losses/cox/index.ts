@@ -168,7 +168,9 @@ export class Cox implements Loss {
       const turns = sums[set];
       if (turns === 0) continue;
 
-      let [tied, hazard, spared] = [0, 0, 0];
+      let tied = 0;
+      let hazard = 0;
+      let spared = 0;
       for (let at = eventStarts[set]; at < end; at++) tied += risks[joining[at]];
       for (let turn = 0; turn < turns; turn++) {
         const own = eventWeights[set] / (turns * atRisk.total - turn * tied);

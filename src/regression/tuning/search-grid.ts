@@ -1,5 +1,6 @@
 // The default grid of a cross-validation: the points that a search for the least error comes by.
 import { chooseScore } from './choose.js';
+import { observations } from './criteria.js';
 import { laterInSurvey, likelyAfter } from './search/foresee.js';
 import {
   keyOf,
@@ -29,6 +30,8 @@ const REACH = 3;
 const USUAL_POINTS = [22, 60];
 /** A search that has scored this many points ends. A judgement, above the default grids' sizes. */
 const MOST_POINTS = 400;
+/** Most of a partial likelihood is beyond any model, so a Cox fit counts as costly by its coefficients for each event. */
+const CROWDED_SHARE = 1 / 4;
 
 /** A place with its points: one, or one for each value of an axis that the user has fixed. */
 interface Line extends Trial {
@@ -105,8 +108,12 @@ export async function searchGrid(
       }),
     );
   const isTall = trainingRows(regression, scorer) > regression.matrix.columns + 1;
-  const { hasClasses = false } = regression.problem.loss.definition;
-  let isTooWeak = tooWeak(lattice, hasClasses);
+  const { loss } = regression.problem;
+  const { hasClasses = false, linksRows } = loss.definition;
+  const crowd = linksRows
+    ? CROWDED_SHARE * observations(loss, loss.weights.map(Math.sign))
+    : Infinity;
+  let isTooWeak = tooWeak(lattice, hasClasses, loss.outputs);
   // A refused place never joins the lattice, so any rule would propose it for ever.
   const refused = new Set<string>();
   const allows = (place: Place): boolean =>
@@ -136,7 +143,17 @@ export async function searchGrid(
       const errors =
         fits.length > 1 ? fits.flatMap(({ error }) => error?.mean ?? []) : [mean - standardError];
       const { trainingError = NaN, nonZero } = fits[fits.length - 1];
-      return { ...proposal, mean, standardError, errors, trainingError, nonZero, scored };
+      const isCrowded = nonZero > crowd;
+      return {
+        ...proposal,
+        mean,
+        standardError,
+        errors,
+        trainingError,
+        nonZero,
+        isCrowded,
+        scored,
+      };
     });
     // With no penalty there may be no minimum, which is no fault of the user's.
     const isSound = ({ place, scored }: Line): boolean =>
@@ -144,7 +161,7 @@ export async function searchGrid(
       scored.every(({ fits }) => fits.every(({ converged }) => converged));
     for (const line of lines) if (!isSound(line)) refused.add(keyOf(line.place));
     lattice.add(lines.filter(isSound));
-    isTooWeak = tooWeak(lattice, hasClasses);
+    isTooWeak = tooWeak(lattice, hasClasses, loss.outputs);
   }
 
   const allScored = (): Scored[] => lattice.trials.flatMap(({ scored }) => scored);

@@ -31,6 +31,8 @@ export interface Trial extends Proposal, ErrorEstimate {
   trainingError: number;
   /** The coefficients of that fit that are not 0. */
   nonZero: number;
+  /** Set if those are too many for its rows, under a loss whose training error does not show it. */
+  isCrowded?: boolean;
 }
 
 export interface Rules {

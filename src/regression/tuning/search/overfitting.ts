@@ -21,6 +21,11 @@ const FEWEST_COSTLY = 10;
 /** Under this share, a fit has nothing left to explain. A judgement. */
 const SATURATED = 0.05;
 /**
+ * With several classes, fits past this share took 10 to 40 times as long as the best, on 1,000 digits. So from
+ * there on, any rise in error ends the search.
+ */
+const NEARLY_SATURATED = 0.3;
+/**
  * A rise in error counts from this many standard errors, less as the training error vanishes. Chosen on
  * other seeds than bench/regression/search.js reports, where 1 let a lasso stop 69% short.
  */
@@ -32,7 +37,7 @@ const optimism = ({ trainingError, errors }: Trial): number =>
   trainingError / quantile(errors, 0.5);
 
 export const isCostly = (trial: Trial): boolean =>
-  optimism(trial) < COSTLY && trial.nonZero >= FEWEST_COSTLY;
+  (optimism(trial) < COSTLY || Boolean(trial.isCrowded)) && trial.nonZero >= FEWEST_COSTLY;
 
 /** The change in error that the median fold sees. */
 function typicalRise(from: Trial, to: Trial): number {
@@ -59,9 +64,23 @@ function isOverfitted(lattice: Lattice, trial: Trial): boolean {
  * Returns the test of whether a place lies beyond an overfitted fit. If the fits are of classes, it also holds past both the
  * survey's end and a fit that has separated them: a weaker penalty only makes that surer, and its error can fall for ever.
  */
-export function tooWeak(lattice: Lattice, hasClasses: boolean): (place: Place) => boolean {
+export function tooWeak(
+  lattice: Lattice,
+  hasClasses: boolean,
+  outputs = 1,
+): (place: Place) => boolean {
   const { axes, trials } = lattice;
   const overfitted = trials.filter((trial) => isOverfitted(lattice, trial));
+  const isSpent = (trial: Trial): boolean =>
+    isCostly(trial) &&
+    optimism(trial) < NEARLY_SATURATED &&
+    trials.some(
+      (other) =>
+        isBeyond(lattice, trial.place, other.place) &&
+        other.mean < trial.mean &&
+        typicalRise(other, trial) > 0,
+    );
+  const spent = hasClasses && outputs > 1 ? trials.filter(isSpent) : [];
   const separated = hasClasses ? trials.filter((trial) => optimism(trial) < SATURATED) : [];
   const ends = axes.map((axis) => coarsePlaces(axis).at(-1) as number);
   const isPastEnd = (place: Place): boolean =>
@@ -72,5 +91,6 @@ export function tooWeak(lattice: Lattice, hasClasses: boolean): (place: Place) =
   const inLine = overfitted.filter(({ place }) => isInLine(place));
   return (place) =>
     follows(lattice, place, isInLine(place) ? inLine : overfitted) ||
+    follows(lattice, place, spent) ||
     (isPastEnd(place) && follows(lattice, place, separated));
 }

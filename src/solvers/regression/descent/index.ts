@@ -86,7 +86,9 @@ export class DescentSolver implements Solver {
       converged = isSettled && !isGrowing && !hasViolators;
     }
     const coefficients = (this.last = new Float64Array(steps.columns.coefficients));
-    const descentCost = (iterations / SLOW_SHARE - LEAST_STEPS) * cost;
+    // On a fusion of several outputs, Newton's method is quick only from where steps have left it.
+    const isNeeded = this.problem.design.blocks > 1 && this.penalty.fused;
+    const descentCost = isNeeded ? 0 : (iterations / SLOW_SHARE - LEAST_STEPS) * cost;
     const intercept = eachIntercept(this.problem.loss.outputs, (at) => steps.rows.intercept[at]);
     return { coefficients, intercept, converged, iterations, descentCost };
   }
