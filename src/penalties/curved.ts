@@ -11,9 +11,6 @@ import { coefficientFactors, lasso } from './lasso.js';
 import { dropHeldClusters } from './sparse-fusion.js';
 import type { Bounds, GroupNorms, Lambdas, PenaltySettings, ProximalPenalty } from './types.js';
 
-/** That of a prox that is iterated: a few roundings. */
-const FULL_ACCURACY = 4 * Number.EPSILON;
-
 function dualNormsOf(rest: ProximalPenalty, norms: GroupNorms): ProximalPenalty['dualNorms'] {
   const { separable: factors, dualNorms } = rest as Required<ProximalPenalty>;
   return (slopes, lambdas, coefficients) => {
@@ -33,7 +30,7 @@ function dualNormsOf(rest: ProximalPenalty, norms: GroupNorms): ProximalPenalty[
 export function withNorms(
   rest: ProximalPenalty,
   norms: GroupNorms[],
-  ascent = new DualAscent(FULL_ACCURACY),
+  ascent = new DualAscent(),
 ): ProximalPenalty {
   // A lasso's prox keeps the signs, so one set of norms can simply follow it.
   const [following, crossing]: (GroupNorms | undefined)[] = rest.separable
@@ -55,14 +52,14 @@ export function withNorms(
       ascent.solve(direct, crossing, point, lambdas, result);
     else direct(point, result);
   };
-  const tangentAscent = new DualAscent(FULL_ACCURACY);
+  const tangentAscent = new DualAscent();
 
   return {
     tiesMagnitudes: rest.tiesMagnitudes,
     quadratic: rest.quadratic,
     bounded: rest.bounded && {
       ...rest.bounded,
-      free: withNorms(rest.bounded.free, norms),
+      free: withNorms(rest.bounded.free, norms, new DualAscent(ascent.isRough)),
       proxWithin,
     },
     value: (x, lambdas) =>
@@ -85,7 +82,7 @@ export function withNorms(
       norms,
       isComposed: !crossing,
       over: (other) => withNorms(other, norms),
-      roughly: (accuracy) => withNorms(rest, norms, new DualAscent(accuracy)),
+      roughly: () => withNorms(rest, norms, new DualAscent(true)),
       tangent(x, lambdas, slopes) {
         const atZero = norms.map((own) => {
           const { starts, indices } = own.groups;

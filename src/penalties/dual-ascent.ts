@@ -12,13 +12,19 @@ import type { GroupNorms, Lambdas } from './types.js';
 const MOST_STEPS = 2000;
 /** A result within this many times the last step is 0. A group nears 0 more slowly than v settles. */
 const ZERO_STEPS = 64;
+/** It ends once a step is under this share of the point's largest entry: a few roundings. */
+const ACCURACY = 4 * Number.EPSILON;
+/** A rough one ends sooner: at this share of the result's distance from the last call's, or after this many steps. */
+const ROUGH = { share: +(process.env.RS ?? 0.1), steps: 20 };
 
 export class DualAscent {
   /** v_g / λw_g */
   private directions?: Float64Array;
 
-  /** It ends once a step is under `accuracy` times the point's largest entry. */
-  constructor(private readonly accuracy: number) {}
+  private last?: Float64Array;
+
+  /** One that `isRough` serves first-order steps, which need a prox only as exact as they are short. */
+  constructor(readonly isRough = false) {}
 
   solve(
     prox: (point: WasmFloat64, result: WasmFloat64) => void,
@@ -31,6 +37,7 @@ export class DualAscent {
     const size = point.length;
     const reach = largestMagnitude(point);
     const directions = (this.directions ??= new Float64Array(size));
+    const { last } = this;
     withWorkspace((workspace) => {
       const [radii, duals, ahead, shifted] = [0, 1, 2, 3].map(() => workspace.float64(size));
       for (let group = 0; group < groups.rows; group++) {
@@ -41,11 +48,14 @@ export class DualAscent {
       for (let at = 0; at < size; at++)
         ahead[at] = duals[at] = Math.max(-reach, Math.min(directions[at] * radii[at], reach));
 
-      let step = Infinity;
-      for (let steps = 0, run = 0; steps < MOST_STEPS && step > this.accuracy * reach; steps++) {
+      let [step, goal] = [Infinity, ACCURACY * reach];
+      const mostSteps = this.isRough ? ROUGH.steps : MOST_STEPS;
+      for (let steps = 0, run = 0; steps < mostSteps && step > goal; steps++) {
         for (let at = 0; at < size; at++) shifted[at] = point[at] - ahead[at];
         prox(shifted, result);
         for (let at = 0; at < size; at++) shifted[at] = ahead[at] + result[at];
+        for (let at = 0; last && steps === 0 && at < size; at++)
+          goal = Math.max(goal, ROUGH.share * Math.abs(result[at] - last[at]));
         let agreement = (step = 0);
         for (let group = 0; group < groups.rows; group++) {
           const radius = radii[indices[starts[group]]];
@@ -66,11 +76,12 @@ export class DualAscent {
         }
       }
 
-      const negligible = Math.max(step, ZERO_STEPS * Math.min(step, this.accuracy * reach));
+      const negligible = Math.max(step, ZERO_STEPS * Math.min(step, ACCURACY * reach));
       for (let at = 0; at < size; at++) {
         if (radii[at] > 0) directions[at] = duals[at] / radii[at];
         if (Math.abs(result[at]) <= negligible) result[at] = 0;
       }
     });
+    if (this.isRough) this.last = result.slice();
   }
 }

@@ -65,8 +65,8 @@ export interface Curved {
   isComposed: boolean;
   /** The same norms beside another `rest`. */
   over(rest: ProximalPenalty): ProximalPenalty;
-  /** The same penalty, with a prox that is iterated only to this share of the point. */
-  roughly(accuracy: number): ProximalPenalty;
+  /** The same penalty, whose prox, if it is iterated, is only as exact as one series of first-order steps needs. */
+  roughly(): ProximalPenalty;
   /** Adds the gradient of the norms that are not 0 to `slopes`, and returns the penalty without those. */
   tangent(coefficients: Float64Array, lambdas: Lambdas, slopes: Float64Array): ProximalPenalty;
 }

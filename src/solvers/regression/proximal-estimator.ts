@@ -33,8 +33,6 @@ const FUSION_HEADROOM = 100;
 const MANY_COLUMNS = 200;
 /** Newton's tolerance for a score under group norms, as a share of its gap, like that of the active set. */
 const GAP_SHARE = 0.01;
-/** The accuracy of an iterated prox in first-order steps. */
-const STEP_ACCURACY = 1e-7;
 
 type CreateSolver = Estimator['createSolver'];
 
@@ -68,7 +66,7 @@ function solversOf(penalty: ProximalPenalty): CreateSolver {
         : whole(problem, context);
   };
   if (penalty.curved)
-    return narrowed((own) => withDescent(own.curved?.roughly(STEP_ACCURACY) ?? own, exactly(own)));
+    return narrowed((own) => withDescent(own.curved?.roughly() ?? own, exactly(own)));
   // For a lasso, first-order steps and the active set list their columns and copy none. Only IRLS reads all.
   return withDescent(
     penalty,

@@ -21,7 +21,10 @@ export class ProxStep {
   constructor(
     private readonly penalty: ProximalPenalty,
     private readonly columns: StepColumns,
-  ) {}
+  ) {
+    // An iterated prox resumes from its last call, so the steps have one of their own.
+    this.penalty = penalty.curved?.roughly() ?? penalty;
+  }
 
   /** Writes `next` in the working columns, and returns P there. */
   solve(length: number, lambdas: Lambdas): number {
@@ -76,7 +79,7 @@ export class ProxStep {
     addMultiple(target, step, descent);
     if (spike) addMultiple(target, -metric[0] * along, spike);
     penalty.prox(target, scaleLambdas(lambdas, step), next);
-    if (penalty.bounded) return penalty.value(next, lambdas);
+    if (penalty.bounded ?? penalty.curved) return penalty.value(next, lambdas);
     // A penalty that grows in proportion to β is β's product with its subgradient.
     addMultiple(target, -1, next);
     return dot(target, next) / step;
