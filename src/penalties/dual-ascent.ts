@@ -15,7 +15,7 @@ const ZERO_STEPS = 64;
 /** It ends once a step is under this share of the point's largest entry: a few roundings. */
 const ACCURACY = 4 * Number.EPSILON;
 /** A rough one ends sooner: at this share of the result's distance from the last call's, or after this many steps. */
-const ROUGH = { share: +(process.env.RS ?? 0.1), steps: 20 };
+const ROUGH = { share: 0.2, steps: 20 };
 
 export class DualAscent {
   /** v_g / λw_g */
