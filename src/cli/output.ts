@@ -49,6 +49,7 @@ function inCommandTerms(message: string): string {
     .replace(/(raise|lower) strength/, '$1 --strength')
     .replace('give noise or lambda', 'give --noise or --lambda')
     .replace('or give noise.', 'or give --noise.')
+    .replace(/set stack to (planes|volume)/, 'add --stack $1')
     .replace(LIBRARY_OPTIONS, (text) => (text.startsWith('"') ? text : asFlag(text)));
 }
 

@@ -22,7 +22,6 @@ function withFlags(message: string): string {
   return message
     .replace(/as the option "(white|hdu|series)"/, 'with --$1')
     .replace(/give (-?)Infinity as nodata/, 'add --nodata $1inf')
-    .replace(/set stack to (planes|volume)/, 'add --stack $1')
     .replace(/\bnoiseModel\b/, '--noise-model')
     .replace(/\bnoiseHdu\b/, '--noise-hdu')
     .replace(/\bblockSize\b/, '--block-size');
@@ -77,10 +76,7 @@ export async function runDenoise(inputs: string[], flags: DenoiseFlags): Promise
   const listener: Listener = {
     onResult(done, at) {
       results[at] = done;
-      reportOutcome(
-        { ...done, warnings: done.warnings.map(withFlags) },
-        isBatch ? jobs[at].input : undefined,
-      );
+      reportOutcome(done, isBatch ? jobs[at].input : undefined);
       if (!flags.json) print(describe(done));
     },
     onFailure: (error, at) => reportFailure(error, jobs[at], isBatch),

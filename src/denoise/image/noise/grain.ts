@@ -1,67 +1,15 @@
 // Correlated noise: what the flattest cells hold beyond white noise. Demosaicing and JPEG leave most of
-// a camera's noise there, but in a clean picture it is texture. No one sign tells the two apart, so
-// several are weighed, and the grain is scaled by the resulting belief.
-//
-// The weights and gains maximise the mean PSNR of `bar-dct` on the tuning half of the sets in
-// docs/images.md and on simulated noise of many kinds, clean pictures included.
+// a camera's noise there, but in a clean picture it is texture. So it is scaled by the belief that it is noise.
 import { interpolate, PATCH } from '../../../../kernels/tensor/image/common/patch-noise.js';
 import { mean, quantile } from '../../../core/statistics.js';
 import type { KernelJob } from '../../../solvers/image/checkpoints.js';
+import { grainJudge, LEVEL_GROWTH, type Signs } from './belief.js';
 import type { BrightnessCurves } from './brightness.js';
 import { type Cells, flattest, meanSpectra } from './cells.js';
 import { bandMean, isInBand, LOW, LOW_MIDDLE, RADII, type Spectrum } from './spectrum.js';
 
-/** Each is a ratio of energies in the flattest cells, unless it says otherwise. */
-interface Signs {
-  /** The weaker chroma over luma, at half size. Noise is colourful, and texture seldom is. */
-  colourfulness: number;
-  /** Chroma over luma at middle frequencies, which cameras smooth and white noise does not. */
-  fineColour: number;
-  /** Half size over full size, at low frequencies. Noise levels out there, and texture keeps growing. */
-  growth: number;
-  /** Low frequencies over white noise. */
-  steepness: number;
-  /** The cell 15% of the way up in roughness over the one at 2%. Noise is a floor that many rest on. */
-  floorSlope: number;
-  /** Low frequencies over the variance of the whole picture. */
-  prominence: number;
-  unevenness: number;
-}
-
-/** The odds of noise are `odds` times the product of each sign to its power. */
-interface Weighing {
-  odds: number;
-  powers: Partial<Signs>;
-  /** The factor on grain that is surely noise. The flattest cells are the least noisy. */
-  gain: number;
-}
-
-const IN_COLOUR: Weighing = {
-  odds: 0.52,
-  powers: {
-    colourfulness: 1.9,
-    fineColour: -0.53,
-    steepness: 0.39,
-    floorSlope: -1.26,
-    prominence: -0.72,
-    unevenness: -0.89,
-  },
-  gain: 1.65,
-};
-const IN_GREY: Weighing = {
-  odds: 0.7,
-  powers: { growth: -2.7, steepness: 0.76, floorSlope: -3.8, prominence: -1.7, unevenness: -1.9 },
-  gain: 1.06,
-};
-/**
- * Sampling alone gives noise this `floorSlope`. Pure noise then scores about 1, and the slices of a brain scan and the
- * grass that were taken for noise scored 1.7 to 2.6. The `limit` lies between.
- */
-const TEXTURE = { floorSlope: 1.2, limit: 1.25, power: 12 };
 /** Grain that is believed less than this deserves a warning, once its deviation is this share of the picture's. Judgements. */
 const DOUBT = { belief: 0.7, share: 0.1 };
-/** Strong JPEG leaves a colour picture with grey noise, whose odds count this much. */
-const COLOURLESS_NOISE = 0.03;
 /** Cameras smooth chroma most where it is flat, so its grain is at least this many times luma's. */
 const CHROMA_GAIN = 2.5;
 /** Where luma has little grain, as under white noise that JPEG has halved in chroma alone. */
@@ -74,13 +22,9 @@ const LIKELY_GAIN = 1.8;
 const CLEARLY_ABOVE = 1.15;
 /** The share of cells that is measured. With 0.15 or more, texture creeps in. */
 const FLAT_SHARE = 0.08;
-/** The signs mean less with fewer cells than the smallest pictures had that they were weighed on. */
-const AMPLE_CELLS = 250;
 /** The most that noise grows towards low frequencies, from LOW_MIDDLE to LOW and from there to the mean. */
 const LUMA_GROWTH = { low: 1.6, mean: 1.5 };
 const CHROMA_GROWTH = { low: 4.8, mean: 4 };
-/** A camera's noise grows this much, and less growth is no surer a sign of noise. */
-const LEVEL_GROWTH = 1.3;
 /** The median of the mean square of five normal values. */
 const MEDIAN_OF_FIVE = 0.84;
 /** A picture with less of its energy in chroma is grey, or tinted. */
@@ -104,20 +48,6 @@ function excessSpectrum({ spectrum, white, coarse }: Floor, growth: typeof LUMA_
   const damped = excess.map((variance, index) => variance * (isInBand(index, LOW) ? damping : 1));
   const lowest = (damped[1] + damped[PATCH]) / 2;
   return damped.with(0, Math.min(Math.max(coarse - white, lowest), growth.mean * lowest));
-}
-
-function oddsOf(signs: Signs, { odds, powers }: Weighing): number {
-  for (const [name, power] of Object.entries(powers)) odds *= signs[name as keyof Signs] ** power;
-  return odds || 0;
-}
-
-/**
- * The more of a picture its noise makes up, the more the picture must look like noise: level at low
- * frequencies, and as rough in one cell as in the next. Gives the odds against that.
- */
-function likeTexture({ growth, floorSlope, prominence }: Signs): number {
-  const unlikeNoise = (growth / LEVEL_GROWTH) * (floorSlope / TEXTURE.floorSlope);
-  return ((unlikeNoise * Math.sqrt(prominence)) / TEXTURE.limit) ** TEXTURE.power;
 }
 
 /** `gains` are the factors on each cell's grain. */
@@ -184,10 +114,8 @@ export async function measureGrain(
     unevenness: curves.unevenness,
   };
   const isColour = mean(energies.slice(1)) > GREY_CHROMA * energies[0];
-  const greyOdds = oddsOf(signs, IN_GREY) / (1 + likeTexture(signs));
-  const odds = isColour ? oddsOf(signs, IN_COLOUR) + COLOURLESS_NOISE * greyOdds : greyOdds;
-  const belief = unpatterned / (1 + 1 / (odds * Math.min(usable.length / AMPLE_CELLS, 1)));
-  const lumaGain = (isColour ? IN_COLOUR : IN_GREY).gain;
+  const evidence = { signs, isColour, unpatterned, cells: usable.length };
+  const { belief, gain: lumaGain } = grainJudge.weigh(evidence);
 
   const chromaExcess =
     excess(mean(chromas.map(({ low }) => low)), mean(chromas.map(({ white }) => white))) +
