@@ -2,15 +2,15 @@
 //
 // Fits the weights of src/denoise/image/noise/belief.ts on the tuning half of the sets in docs/images.md, and
 // compares them with those in use on the other half. They maximise the PSNR of `bar-dct`, averaged over
-// groups of pictures. The trials take minutes, and are kept in output/: delete them if the estimate changes.
+// groups of pictures. The trials take a quarter of an hour, and are kept in output/: delete them if the estimate changes.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { deserialize, serialize } from 'node:v8';
 import { interpolate } from '../dist/kernels/tensor/image/common/patch-noise.js';
 import { mean } from '../dist/src/core/statistics.js';
 import { grainJudge, WEIGHTS } from '../dist/src/denoise/image/noise/belief.js';
-import { BELIEFS, GAINS, runTrials } from './images/grain-trials.js';
+import { BELIEFS, GAINS, GROUPS, runTrials } from './images/grain-trials.js';
 
-const KEPT = 'output/grain-trials.bin';
+const KEPT = 'output/grain-trials';
 /** In dB for each squared power. Without it, the powers grow until every belief is 0 or 1. */
 const RIDGE = 2e-4;
 
@@ -80,11 +80,16 @@ if (!root) {
   console.error('Give the folder that holds the sets: see docs/images.md.');
   process.exit(2);
 }
-if (!existsSync(KEPT)) {
-  mkdirSync('output', { recursive: true });
-  writeFileSync(KEPT, serialize(await runTrials(root)));
+mkdirSync(KEPT, { recursive: true });
+const trials = [];
+for (const group of Object.keys(GROUPS)) {
+  const path = `${KEPT}/${group}.bin`;
+  if (!existsSync(path)) {
+    console.error(`Trying ${group}.`);
+    writeFileSync(path, serialize(await runTrials(root, group)));
+  }
+  trials.push(...deserialize(readFileSync(path)));
 }
-const trials = deserialize(readFileSync(KEPT));
 const [tuning, aside] = [false, true].map((side) =>
   trials.filter(({ isAside }) => isAside === side),
 );

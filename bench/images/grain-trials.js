@@ -11,7 +11,6 @@ export const GAINS = [0.9, 1.4, 2.1];
 /** Added to each squared error, so that a clean picture gains little past 45 dB. */
 const UNSEEN_ERROR = 2;
 
-const floatsOf = (image) => ({ ...image, data: Float32Array.from(image.data) });
 const inTurn = (values, index) => values[(index >> 1) % values.length];
 
 function toGrey({ data, width, height }) {
@@ -36,24 +35,29 @@ async function compressed([, clean], index) {
   return [{ ...clean, data: new Uint8Array(await sharp(jpeg).raw().toBuffer()) }, clean];
 }
 
-/** Each pixel's noise spreads to its four neighbours, as it does when a picture is resampled. */
+/** Noise of deviation 1 in which each pixel's spreads to its neighbours, as it does when a picture is resampled. */
+function spreadNoise({ width, height }, spread, seed) {
+  let { data } = addNoise({ data: new Float32Array(width * height) }, 1, seed);
+  for (const step of [1, width]) {
+    data = data.map(
+      (value, at, all) =>
+        (value + spread * (all.at(at - step) + all[(at + step) % all.length])) /
+        Math.hypot(1, spread, spread),
+    );
+  }
+  return data;
+}
+
 function resampled([, clean], index) {
-  const blank = { ...clean, data: new Float32Array(clean.data.length) };
-  const { data: white } = addNoise(blank, inTurn([3, 8, 15], index), index);
-  const [spread, row] = [inTurn([0.15, 0.3, 0.5, 0.4], index), clean.width];
-  const around = (at) =>
-    white.at(at - 1) + white.at(at - row) + (white[at + 1] ?? 0) + (white[at + row] ?? 0);
-  const { data } = floatsOf(clean);
-  return [
-    { ...clean, data: data.map((value, at) => value + white[at] + spread * around(at)) },
-    clean,
-  ];
+  const noise = spreadNoise(clean, inTurn([0.15, 0.3, 0.5, 0.4], index), index);
+  const deviation = inTurn([4, 10, 20], index);
+  return [{ ...clean, data: noise.map((value, at) => clean.data[at] + deviation * value) }, clean];
 }
 
 const greyed = (pair) => pair.map(toGrey);
 
 /** Each is a set, what is done to its pictures, and the step between the pairs of files that are taken. */
-const GROUPS = {
+export const GROUPS = {
   CC15: ['CC15', [], 1],
   PolyU: ['PolyU', [], 2],
   'clean colour': ['CBSD68, clean', [], 1],
@@ -85,19 +89,17 @@ async function tryBeliefs([noisy, clean]) {
   return { evidence, scores };
 }
 
-export async function runTrials(root) {
+export async function runTrials(root, group) {
+  const [name, changes, step] = GROUPS[group];
+  const files = filesOf(root, SETS[name]);
+  if (files.length === 0) throw new Error(`${root} has no folder ${SETS[name].folder}.`);
   const trials = [];
-  for (const [group, [name, changes, step]] of Object.entries(GROUPS)) {
-    const files = filesOf(root, SETS[name]);
-    if (files.length === 0) throw new Error(`${root} has no folder ${SETS[name].folder}.`);
-    console.log(`Trying ${group}.`);
-    for (const [index, path] of files.entries()) {
-      if ((index >> 1) % step > 0) continue;
-      let pair = await SETS[name].load(path, index);
-      const turn = 2 * ((index >> 1) / step) + (index % 2);
-      for (const change of changes) pair = await change(pair, turn);
-      trials.push({ group, isAside: index % 2 === 1, ...(await tryBeliefs(pair)) });
-    }
+  for (const [index, path] of files.entries()) {
+    if ((index >> 1) % step > 0) continue;
+    let pair = await SETS[name].load(path, index);
+    const turn = 2 * ((index >> 1) / step) + (index % 2);
+    for (const change of changes) pair = await change(pair, turn);
+    trials.push({ group, isAside: index % 2 === 1, ...(await tryBeliefs(pair)) });
   }
   return trials.filter(({ evidence }) => evidence);
 }

@@ -33,19 +33,22 @@ interface Weighing {
   gain: number;
 }
 
-/** From bench/grain-weights.js. */
+/**
+ * bench/grain-weights.js gives those for colour. For grey it finds others, which are 0.06 dB better on the pictures
+ * kept aside, but worse on real cameras turned grey and on a radar's correlated speckle.
+ */
 export const WEIGHTS: Record<'colour' | 'grey', Weighing> = {
   colour: {
-    odds: 0.52,
+    odds: 0.174,
     powers: {
-      colourfulness: 1.9,
-      fineColour: -0.53,
-      steepness: 0.39,
-      floorSlope: -1.26,
-      prominence: -0.72,
-      unevenness: -0.89,
+      colourfulness: 2.02,
+      fineColour: -0.475,
+      steepness: 0.52,
+      floorSlope: -0.794,
+      prominence: -2.04,
+      unevenness: -2.93,
     },
-    gain: 1.65,
+    gain: 1.56,
   },
   grey: {
     odds: 0.7,
