@@ -29,7 +29,7 @@ import { readNoiseMap } from './uneven/noise-map.js';
 import { Uploads } from './uploads.js';
 
 const USE_NEIGHBOURS =
-  'The planes show one scene, and each was denoised alone. To use their neighbours, which removes more noise, set stack to volume.';
+  'The planes show one scene, and each was denoised alone. To use their neighbours, which usually removes more noise, set stack to volume.';
 
 /** Volume by volume, or plane by plane. */
 async function solveStack(given: Piece, pixels: NumericArray): Promise<PieceResult | undefined> {

@@ -19,6 +19,7 @@ import {
   innerPixels,
   smoothness,
   someOf,
+  symmetry,
   varianceAmongEdges,
 } from './patterns.js';
 import { COEFFICIENTS } from './spectrum.js';
@@ -179,7 +180,7 @@ async function noiseOfCells(
     [flat],
     job,
   );
-  const unpatterned = dense * smoothness(spectrum);
+  const unpatterned = dense * smoothness(spectrum) * symmetry(pixels[0]);
 
   // Shot noise goes on rising above the brightest cells that could be measured, and falling below the darkest.
   const last = curves.knots.length - 1;

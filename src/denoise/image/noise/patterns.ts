@@ -1,4 +1,4 @@
-// Gratings, checks and dense edges can cover a picture as evenly as noise does. Two things give them
+// Gratings, checks, dense edges and stars can cover a picture as evenly as noise does. Three things give them
 // away, each as a factor from 0 to 1 on the belief in grain.
 import { CELL } from '../../../../kernels/tensor/image/cell-spectra/index.js';
 import { mean, NORMAL_MEDIAN, quantile, select } from '../../../core/statistics.js';
@@ -10,6 +10,8 @@ import { RADII, type Spectrum } from './spectrum.js';
  */
 const SMOOTH = { share: 0.95, power: 20 };
 const DENSE = { share: 0.55, power: 2 };
+/** Flat cells have a skewness of up to 0.5 from cameras and 1 from radar, and of 2.9 or more in two crowded star fields. */
+const SKEW = { most: 1.4, power: 4 };
 /** Noise varies by up to this much among coefficients of like frequency. */
 const RIPPLE = 2;
 /** Above the median, since faint noise in 8 bits leaves most differences 0; and that quantile of |N(0, 1)|. */
@@ -63,6 +65,22 @@ export function density(values: Float32Array): number {
     all += mean(squares);
   }
   return factorFor(typical / all, DENSE);
+}
+
+/** Grain is as often dark as bright, and stars are only bright. */
+export function symmetry(values: Float32Array): number {
+  const skews: number[] = [];
+  for (let corner = 0; corner < values.length; corner += CELL ** 2) {
+    const cell = values.subarray(corner, corner + CELL ** 2);
+    const middle = mean(cell);
+    let [squares, cubes] = [0, 0];
+    for (const value of cell) {
+      squares += (value - middle) ** 2;
+      cubes += (value - middle) ** 3;
+    }
+    skews.push((CELL * cubes) / squares ** 1.5 || 0);
+  }
+  return Math.min(SKEW.most / Math.max(quantile(skews, 0.5), 0), 1) ** SKEW.power;
 }
 
 /** The variance of white noise among edges, from the median detail: `steps` from each pixel, with alternating signs. */
