@@ -22,7 +22,7 @@ const expectSameFit = (json, model) => expect(json.coefficients).toEqual([...mod
 test('the JSON is the model, and is what --model saves', async () => {
   const [line, saved] = [file('line.csv', ',x,y\n0,1,2\n1,2,4\n2,3,6\n3,4,8'), file('line.json')];
   const json = await jsonOf(
-    fusefit`fit ${line} --response Y --penalty lasso --lambda1 2 --json --model ${saved}`,
+    fusefit`fit ${line} -r x --response Y --penalty lasso --lambda1 2 --json --model ${saved}`,
   );
   expect(json).toMatchObject({
     coefficients: [expect.closeTo(1.6, 9)],

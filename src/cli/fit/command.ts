@@ -74,11 +74,7 @@ export function addFitCommand(program: Command): void {
       'a CSV, TSV, .xlsx, .npy, .mtx or PLINK .bed file, or - for standard input',
       '-',
     )
-    .option(
-      '-r, --response <names>',
-      'what to predict: numbers, labels, or a,b for several',
-      collect,
-    )
+    .option('-r, --response <names>', 'what to predict: numbers, labels, or a,b for several')
     .option('--positive <label>', 'the label that is 1 (default: the later of two), or an event')
     .option('-x, --predictors <names>', 'a,b or a:z or nm* (default: all other columns)', collect)
     .option('--exclude <names>', 'columns that are no predictors', collect)

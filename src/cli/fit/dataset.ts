@@ -51,7 +51,7 @@ const isSurvival = ({ time, event, start, strata }: DataFlags): boolean =>
 
 /** With --event, --response may name the time. */
 function pickResponse(table: Source, flags: DataFlags): DataOptions['response'] {
-  const names = flags.response && pickColumns(table, flags.response);
+  const names = flags.response === undefined ? undefined : pickColumns(table, [flags.response]);
   if (!isSurvival(flags)) return names as string[];
   const [time = names?.length === 1 ? names[0] : undefined, event, start, strata] = [
     flags.time,
@@ -102,8 +102,8 @@ async function fromMatrix(path: string, flags: DataFlags, like?: Dataset): Promi
   const { source, matrix, companion } = await openMatrixFile(path, flags, wanted);
   const names = companion?.index.names ?? [];
   const response =
-    flags.response ?? (names.length === 1 && !isSurvival(flags) ? [names[0]] : undefined);
-  const given = flags.time ?? response?.[0] ?? '';
+    flags.response ?? (names.length === 1 && !isSurvival(flags) ? names[0] : undefined);
+  const given = flags.time ?? response ?? '';
   const isOwn = [given, given.split(/[,:]/)[0]].some(
     (name) => source.index.has(name) || isCount(name),
   );

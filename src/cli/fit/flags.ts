@@ -4,7 +4,7 @@ import type { MatrixFlags, QueueFlags, SampleFlags, SolverFlags } from '../optio
 import type { BoundFlag } from './bounds.js';
 
 export interface DataFlags extends SampleFlags, MatrixFlags {
-  response?: string[];
+  response?: string;
   time?: string;
   event?: string;
   start?: string;

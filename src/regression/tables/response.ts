@@ -25,7 +25,10 @@ export type ResponseColumns = Pick<ModelFields, 'responses' | 'survivalColumns'>
 export type Response = ResponseColumns &
   Pick<ModelFields, 'classes' | 'hasNumericClasses' | 'eventCodes'> & { loss: LossName };
 
-type Options = Pick<TableOptions, 'positive' | 'categorical'> & { loss?: LossName };
+type Options = Pick<TableOptions, 'positive' | 'categorical'> & {
+  loss?: LossName;
+  weights?: unknown;
+};
 
 /** A class with fewer rows is likely to be a slip, and cannot be cross-validated well. */
 const FEWEST_IN_CLASS = 3;
@@ -126,7 +129,13 @@ function chooseSingle(audit: Audit, name: string, options: Options): Response | 
       : refuseLabels(audit, name, found, 'a response needs two labels or more');
   }
   const areShares = found.areNumbers && found.levels.every((level) => +level >= 0 && +level <= 1);
-  if (!isLabelled && (count !== 2 || areShares)) return plain;
+  // Shares come with their trials. Without those, any two values are labels.
+  if (!isLabelled && (count !== 2 || (areShares && options.weights !== undefined))) return plain;
+  if (!isLabelled && areShares && found.levels.some((level) => !Number.isInteger(+level))) {
+    audit.warn(
+      `Column "${name}" has only ${listLabels(found.levels)}, which were taken for two labels. If they are shares, give their trials as weights.`,
+    );
+  }
   if (count === 2) return twoClasses(name, found, options);
   const seldomRepeat = kind === 'names' || (isCategorical && count > Math.max(source.rows / 2, 5));
   if (count > 2 && loss === undefined && positive === undefined) {

@@ -186,6 +186,13 @@ it('takes two shares for shares and not for labels, and scores them by their tri
   });
 });
 
+it('takes two such numbers for labels if they have no trials, and says so', async () => {
+  const table = { x: [0, 0, 1, 1], y: [0.2, 0.8, 0.8, 0.8] };
+  const model = await fit(table, { response: 'y', loss: 'logistic', lambda1: 100 });
+  expect([model.classes, model.predict(table)[0]]).toEqual([['0.2', '0.8'], expect.closeTo(0.75)]);
+  expect(model.warnings).toEqual([expect.stringMatching(/two labels.*give their trials/)]);
+});
+
 // The mean, 2, predicts 1 and 3.
 it.each([
   [{ loss: 'poisson' }, Math.log(1 / 2) + 3 * Math.log(3 / 2)],
