@@ -119,12 +119,15 @@ class BlockColumns implements CentredColumns {
       Int32Array.from(blocks, (own) => own.firstColumn),
       new Int32Array(blocks.length),
     ];
-    const forEachPart = (list: WasmInt32, use: (at: number, part: WasmInt32) => void): void => {
-      counts.fill(0);
+    const split = (list: WasmInt32): void => {
       for (let at = 0; at < list.length; at++) {
         const owner = owners[list[at]];
         rooms[owner][counts[owner]++] = list[at] - firsts[owner];
       }
+    };
+    const forEachPart = (list: WasmInt32, use: (at: number, part: WasmInt32) => void): void => {
+      counts.fill(0);
+      split(list);
       counts.forEach((count, at) => count > 0 && use(at, rooms[at].subarray(0, count)));
     };
     return {

@@ -52,6 +52,6 @@ export function listedProducts(
       for (let at = 0; at < list.length; at++) listed[list[at]] = coefficients[list[at]];
       centred.predict(listed, predictors);
     },
-    correlate: (_, vector, products) => centred.correlate(vector, products),
+    correlate: (list, vector, products) => centred.correlate(vector, products, list),
   };
 }

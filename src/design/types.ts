@@ -41,8 +41,8 @@ export interface CentredColumns {
   moments(weights: RowWeights, means: WasmFloat64, squares: WasmFloat64): void;
   /** predictors = X̃β. Zeros of β should cost nothing. */
   predict(coefficients: WasmFloat64, predictors: WasmFloat64): void;
-  /** products = X̃ᵀv */
-  correlate(vector: WasmFloat64, products: WasmFloat64): void;
+  /** products = X̃ᵀv. Given a `list`, it may leave the other columns' as they are. */
+  correlate(vector: WasmFloat64, products: WasmFloat64, list?: WasmInt32): void;
   /** Products that read the listed columns only, for as long as the centres and scales stay. */
   listed?(workspace: Workspace, mayBeRough: boolean): ColumnProducts;
   /** gathered = UX̃ᵀ diag(rowFactors), dense and row-major. */

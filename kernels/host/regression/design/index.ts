@@ -118,9 +118,10 @@ export class DenseColumns {
     });
   }
 
-  correlate(vector: WasmFloat64, products: WasmFloat64): void {
-    const tasks = cutIntoTasks(this.columns, this.rows);
-    parallel('correlateColumns', ...tasks, this.description, vector, products);
+  correlate(vector: WasmFloat64, products: WasmFloat64, list?: WasmInt32): void {
+    const count = list?.length ?? this.columns;
+    const tasks = cutIntoTasks(count, this.rows);
+    parallel('correlateColumns', ...tasks, this.description, list ?? 0, count, vector, products);
   }
 
   gather(

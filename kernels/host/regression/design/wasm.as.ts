@@ -129,11 +129,14 @@ export function correlateColumns(
   _thread: i32,
   perTask: i32,
   description: usize,
+  list: usize,
+  count: i32,
   vector: usize,
   products: usize,
 ): void {
   const columns = changetype<Columns>(description);
-  for (let j = task * perTask; j < min(columns.count, (task + 1) * perTask); j++) {
+  for (let index = task * perTask; index < min(count, (task + 1) * perTask); index++) {
+    const j = list ? getInt(list, index) : index;
     set(products, j, dotColumn(columns, j, vector));
   }
 }

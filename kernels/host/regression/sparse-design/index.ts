@@ -57,7 +57,11 @@ export class SparseColumns {
     call('sparsePredict', ...selection, coefficients, predictors);
   }
 
-  correlate(vector: WasmFloat64, products: WasmFloat64, selection = this.all): void {
+  correlate(vector: WasmFloat64, products: WasmFloat64): void {
+    this.correlateSome(vector, products, this.all);
+  }
+
+  private correlateSome(vector: WasmFloat64, products: WasmFloat64, selection: Selection): void {
     const { rows, columns, values } = this.stored;
     const tasks = cutIntoTasks(selection[2], ENTRY_WORK * (1 + values.length / columns));
     const total = call('sparseTotal', vector, rows);
@@ -88,7 +92,7 @@ export class SparseColumns {
         : [description, list, list.length, 0];
     return {
       predict: (list, coefficients, result) => this.predict(coefficients, result, select(list)),
-      correlate: (list, vector, result) => this.correlate(vector, result, select(list)),
+      correlate: (list, vector, result) => this.correlateSome(vector, result, select(list)),
     };
   }
 

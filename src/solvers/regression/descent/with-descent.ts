@@ -15,7 +15,7 @@ const FINE_STEP = 0.8;
  */
 const [CROWDED_SHARE, FEW_ROWS] = [1 / 3, 100];
 /**
- * Group norms leave faces that are large but well conditioned. So steps bring an exact fit this near too, and
+ * Group norms and several outputs leave faces that are large but well conditioned. So steps bring an exact fit this near too, and
  * Newton's method then needs one factorisation where it took five.
  */
 const HANDOVER_GAP = 1e-5;
@@ -26,7 +26,8 @@ export function withDescent(
   createExact: Estimator['createSolver'],
 ): Estimator['createSolver'] {
   return (problem, context) => {
-    const isWarmedUp = penalty.curved && context.maxIterations === undefined;
+    const isWarmedUp =
+      (penalty.curved || problem.design.blocks > 1) && context.maxIterations === undefined;
     const { gap = isWarmedUp ? HANDOVER_GAP : undefined } = context;
     if (gap === undefined) return createExact(problem, context);
     const wereSlowAt = ({ coefficients, descentCost = 0 }: Estimate, lambdas: Lambdas): boolean =>

@@ -170,7 +170,10 @@ async function irls(
 
     // A model that bends a loss's straight parts gains only a steady factor in each step, until rounding stops it.
     const isSmall = Math.max(move, lastMove) <= SMALL_MOVE && (!reach || move >= lastMove);
-    const isSettled = move <= tolerance || isSmall;
+    // Where a step is costly, one small move will do if it shows the convergence to be quadratic.
+    const isSwift =
+      Boolean(loss.contrasts) && move <= Math.min(SMALL_MOVE, 1e-3 * lastMove) && lastMove < 1;
+    const isSettled = move <= tolerance || isSmall || isSwift;
     escapeSteps = isEscaping ? escapeSteps + 1 : 0;
     const isLost =
       isEscaping &&

@@ -22,7 +22,7 @@ const LARGEST_CORRECTION = 1e6;
 /** Up to this many values, LX̃ is written out even if X is sparse. */
 const ALWAYS_FORMED = 1 << 14;
 /** Up to this many columns of several outputs, their products are found once for all of a step's faces. */
-const MOST_SQUARED = 600;
+const MOST_SQUARED = 1200;
 /** Columns of LX̃ that are dependent but for this share of their size are so but for rounding. */
 const MAPPED_ROUNDING = 1e-12;
 
@@ -72,7 +72,7 @@ function onContrasts(
 ): LeastSquares {
   const { design } = problem;
   const { rows, columns, pattern } = design;
-  const gram = columns <= Math.min(MOST_SQUARED, rows / 2) && map.gramOf?.(design);
+  const gram = columns <= Math.min(MOST_SQUARED, rows / 1.5) && map.gramOf?.(design);
   if (gram) {
     const pulled = workspace.uninitialised(Float64Array, rows);
     map.multiplyTransposed(
