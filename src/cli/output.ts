@@ -8,7 +8,7 @@ const FAILURES: FusefitErrorCode[] = ['BACKEND_UNAVAILABLE', 'BACKEND_FAILED'];
 /** Of the disk, whatever the usage and the input. */
 const DISK_FAILURES = ['ENOSPC', 'EDQUOT', 'EFBIG', 'EIO'];
 const LIBRARY_OPTIONS =
-  /"[^"]*"|\b(maxIterations|colorSpace|grid(Size|Ratio)|(coefficient|fusion)Weights)\b|(?<=with )(dropMissing|exclude|categorical|response|positive)(?=\.)/g;
+  /"[^"]*"|\b(maxIterations|colorSpace|noise(Model|Hdu)|blockSize|grid(Size|Ratio)|(coefficient|fusion)Weights)\b|(?<=with )(dropMissing|exclude|categorical|response|positive)(?=\.)/g;
 
 let results: NodeJS.WritableStream = process.stdout;
 
@@ -49,6 +49,8 @@ function inCommandTerms(message: string): string {
     .replace(/(raise|lower) strength/, '$1 --strength')
     .replace('give noise or lambda', 'give --noise or --lambda')
     .replace('or give noise.', 'or give --noise.')
+    .replace(/as the option "(white|hdu|series)"/, 'with --$1')
+    .replace(/give (-?)Infinity as nodata/, 'add --nodata $1inf')
     .replace(/set stack to (planes|volume)/, 'add --stack $1')
     .replace(LIBRARY_OPTIONS, (text) => (text.startsWith('"') ? text : asFlag(text)));
 }

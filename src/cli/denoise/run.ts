@@ -17,16 +17,6 @@ import { type Job, planJobs, readsOwnResult } from './jobs.js';
 import { overlap } from './overlap.js';
 import type { Listener } from './queued.js';
 
-/** The library's messages name its options. */
-function withFlags(message: string): string {
-  return message
-    .replace(/as the option "(white|hdu|series)"/, 'with --$1')
-    .replace(/give (-?)Infinity as nodata/, 'add --nodata $1inf')
-    .replace(/\bnoiseModel\b/, '--noise-model')
-    .replace(/\bnoiseHdu\b/, '--noise-hdu')
-    .replace(/\bblockSize\b/, '--block-size');
-}
-
 async function runJob(
   { input, output }: Job,
   flags: DenoiseFlags,
@@ -61,7 +51,6 @@ function describe(done: TimedResult): string {
 /** One bad file does not stop a batch, but a bad option would fail on every file. */
 function reportFailure(error: unknown, { input }: Job, isBatch: boolean): void {
   if (!(error instanceof FusefitError)) throw error;
-  error.message = withFlags(error.message);
   const { code, message } = error;
   if (!isBatch || code === 'INVALID_OPTION') throw error;
   fail(message.includes(input) ? error : new FusefitError(code, `${input}: ${message}`));

@@ -113,28 +113,20 @@ describe.each(METHODS)('%s', (method) => {
     expect(map.image.data).toEqual(number.image.data);
   });
 
-  it.each([0.8, 2.5])(
-    'keeps the faint stars of a crowded field, of squared radius %d',
-    async (size) => {
-      const uniform = randomLcg(0.9);
-      const clean = picture(() => 0);
-      for (let star = 0; star < 900; star++) {
-        const [x, y, peak] = [SIDE * uniform(), SIDE * uniform(), 4 / uniform() ** 1.5];
-        for (
-          let at = SIDE * Math.max(Math.floor(y) - 5, 0);
-          at < SIDE * Math.min(y + 5, SIDE);
-          at++
-        )
-          clean[at] +=
-            peak * Math.exp(-(((at % SIDE) - x) ** 2 + (Math.floor(at / SIDE) - y) ** 2) / size);
-      }
-      const normal = normals(0.1);
-      const data = clean.map((value) => value + 0.5 * normal());
-      const { image } = await denoiseImage(grey(data), { method });
-      // The faintest stars have a peak of 4.
-      expect(errorOf(image.data, clean)).toBeLessThan(1.5);
-    },
-  );
+  it('keeps the faint stars of a crowded field', async () => {
+    const uniform = randomLcg(0.9);
+    const clean = picture(() => 0);
+    for (let star = 0; star < 900; star++) {
+      const [x, y, peak] = [SIDE * uniform(), SIDE * uniform(), 4 / uniform() ** 1.5];
+      for (let at = SIDE * Math.max(Math.floor(y) - 5, 0); at < SIDE * Math.min(y + 5, SIDE); at++)
+        clean[at] +=
+          peak * Math.exp(-(((at % SIDE) - x) ** 2 + (Math.floor(at / SIDE) - y) ** 2) / 0.8);
+    }
+    const normal = normals(0.1);
+    const data = clean.map((value) => value + 0.5 * normal());
+    const { image } = await denoiseImage(grey(data), { method });
+    expect(errorOf(image.data, clean)).toBeLessThan(0.5);
+  });
 
   it('keeps the flux of faint stars beside bright ones', async () => {
     const [normal, uniform] = [normals(0.7), randomLcg(0.8)];

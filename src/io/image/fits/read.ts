@@ -85,7 +85,7 @@ export function openFits(path: string, bytes: ByteSource, hdu?: number | string)
     metadata: metadataOf(bytes, units, unit),
   };
   const hasChoice = hdu === undefined && units.filter(isImage).length > 1;
-  const choice = `${path} has several images, and the ${describeUnit(unit)} was read. Name another as the option "hdu" (--hdu).`;
+  const choice = `${path} has several images, and the ${describeUnit(unit)} was read. Name another as the option "hdu".`;
   return {
     header,
     depth,
