@@ -36,15 +36,18 @@ export function withNorms(
   const [following, crossing]: (GroupNorms | undefined)[] = rest.separable
     ? norms
     : [undefined, ...norms];
+  const hasLasso = rest.separable?.some((factor) => factor > 0);
   const proxWithin = (
     bounds: Bounds | undefined,
     point: WasmFloat64,
     lambdas: Lambdas,
     result: WasmFloat64,
   ): void => {
+    const isPlain = rest.separable && (lambdas.lambda1 === 0 || !hasLasso);
     const direct = (from: WasmFloat64, to: WasmFloat64): void => {
       if (bounds && !following) return rest.bounded?.proxWithin(bounds, from, lambdas, to);
-      unbounded(rest).prox(from, lambdas, to);
+      if (isPlain) to.set(from);
+      else unbounded(rest).prox(from, lambdas, to);
       if (following) shrinkGroups(following, to, lambdas, bounds);
       if (bounds) clip(to, bounds);
     };

@@ -74,8 +74,8 @@ export async function solveOnWorkingSet(
     isExact ||= newcomers.length === 0;
     // An empty model still has its intercept to fit.
     let columns = working.size > 0 ? [...working].sort((a, b) => a - b) : [0];
-    // A copy of most of X would cost more than it saves.
-    if (method.hasGroups && working.size > size / 2)
+    // A copy of much of X would cost more than it saves, the sooner as each output has a copy of its own.
+    if (method.hasGroups && working.size > size / (whole.blocks > 1 ? 4 : 2))
       [columns, isExact] = [columnsWhere(() => true), true];
     const isWhole = columns.length === size;
     const coefficients = tabulate(columns.length, (at) => estimate.coefficients[columns[at]]);

@@ -1,7 +1,8 @@
 // Every loss with every way of solving a penalty, against optimality conditions.
 import { describe, expect, it } from 'vitest';
-import { fit, fitPath } from '../../../src/index.js';
+import { crossValidate, fit, fitPath } from '../../../src/index.js';
 import { LOSS_CASES, lossProblem, penaltyCases, violationOf } from '../../support/any-loss.js';
+import { range, simulate, sum } from '../../support/regression.js';
 
 const CASES = Object.entries(penaltyCases(6)).map(([name, own]) => [
   name,
@@ -43,6 +44,30 @@ it.each(['multinomial', 'responses'])(
     const model = await fit(problem.X, problem.y, options);
     expect(Math.max(...model.coefficients)).toBe(0.2);
     expect(violationOf(problem, options, model)).toBeLessThan(1e-6);
+  },
+);
+
+it.each([false, true])(
+  'scores responses on columns with a common factor within 0.1%%, grouped: %s',
+  async (grouped) => {
+    const { X, y, random } = simulate(60, 70, 1, 0.7);
+    const responses = y.map((value, row) => [value, X[row][0] - value / 2, random.normal()]);
+    const [training, held] = [(rows) => rows.slice(0, 40), (rows) => rows.slice(40)];
+    const given = [training(X), training(responses)];
+    const validation = { X: held(X), y: held(responses) };
+    const { scores } = await crossValidate(...given, {
+      grouped,
+      lambda1: [100, 30, 10],
+      validation,
+    });
+    const ratios = [];
+    for (const { lambda1, mean } of scores) {
+      const predictions = (await fit(...given, { grouped, lambda1 })).predict(validation.X);
+      ratios.push(
+        mean / sum(validation.y.flat().map((value, at) => (value - predictions[at]) ** 2 / 20)),
+      );
+    }
+    expect(ratios).toEqual(range(3, () => expect.closeTo(1, 3)));
   },
 );
 

@@ -4,9 +4,14 @@
 // step short. With that direction as u, the step is still a prox, once the gradient has been moved along u
 // by a = uᵀ(x − β): one equation, piecewise linear in a (Becker and Fadili). At 500 × 1,000 and a
 // correlation of 0.7, that took a lasso's grid a fifth as many steps.
-import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import {
+  addMultiple,
+  dot,
+  multiplyColumns,
+} from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { StepColumns } from '../../../../kernels/host/regression/descent/index.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
+import type { BlockSpikes } from './block-spikes.js';
 import { scaleLambdas } from '../scale.js';
 
 /** The equation is solved to this share of the step's length, in at most this many tries. Judgements. */
@@ -17,6 +22,8 @@ export class ProxStep {
   along = 0;
   /** Set if each group has a step of its own: the penalty times the metric. */
   scaled?: ProximalPenalty;
+  /** Set if each of several blocks has a spike. */
+  blockSpikes?: BlockSpikes;
 
   constructor(
     private readonly penalty: ProximalPenalty,
@@ -33,12 +40,19 @@ export class ProxStep {
     const { lambda1 } = lambdas;
     let [low, high, last, lastExcess] = [-Infinity, Infinity, 0, 0];
     this.along = 0;
+    this.blockSpikes?.begin();
     for (let tries = 1; ; tries++) {
       const { along } = this;
       const value = separable
         ? lambda1 * columns.shrink(length, lambda1, along)
         : this.takeProx(length, lambdas);
       if (!columns.spike) return value;
+      if (this.blockSpikes) {
+        const better = tries < MOST_TRIES ? this.blockSpikes.improve(ACCURACY) : undefined;
+        if (better === undefined) return value;
+        this.along = better;
+        continue;
+      }
       const { product, slope: ownSlope, distance } = columns.alongSpike();
       const excess = along - product;
       if (!(excess ** 2 > ACCURACY ** 2 * distance) || tries === MOST_TRIES) return value;
@@ -60,9 +74,10 @@ export class ProxStep {
     const { penalty, along, scaled } = this;
     const { coefficients, descent, metric, spike, move: target, next } = this.columns;
     if (scaled) {
-      for (let at = 0; at < target.length; at++)
-        target[at] =
-          coefficients[at] + metric[at] * (length * descent[at] - (spike ? along * spike[at] : 0));
+      addMultiple(target.fill(0), length, descent);
+      if (spike) addMultiple(target, -along, spike);
+      multiplyColumns(target, metric, target);
+      addMultiple(target, 1, coefficients);
       scaled.prox(target, scaleLambdas(lambdas, length), next);
       if (penalty.bounded)
         return penalty.value(next, {
@@ -71,7 +86,7 @@ export class ProxStep {
         });
       let sum = 0;
       for (let at = 0; at < next.length; at++)
-        sum += (next[at] * (target[at] - next[at])) / metric[at];
+        if (next[at] !== 0) sum += (next[at] * (target[at] - next[at])) / metric[at];
       return sum / length;
     }
     const step = length * metric[0];

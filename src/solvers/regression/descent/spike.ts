@@ -25,11 +25,12 @@ export interface SpikeSearch {
   rowCurvature: number;
 }
 
-/** u, for every column. It is lengthened, as if what it explains had been taken out of the metric. */
+/** u, for every column, and for each block by itself. It is lengthened, as if what it explains had been taken out of the metric. */
 export function findSpike(search: SpikeSearch, workspace: Workspace): WasmFloat64 | undefined {
   const { design, products, rowCurvature } = search;
   const { working, metric, all, descent, previousDescent } = search.columns;
-  const { weights } = design;
+  const { weights, blocks } = design;
+  const height = design.rows / blocks;
   return withWorkspace((scratch) => {
     const [pulls, image] = [scratch.float64(design.columns), scratch.float64(design.rows)];
     const direction = scratch.float64(design.columns);
@@ -38,15 +39,17 @@ export function findSpike(search: SpikeSearch, workspace: Workspace): WasmFloat6
     for (let iteration = 0; iteration < ITERATIONS; iteration++) {
       for (const at of working) direction[at] = pulls[at] * metric[at];
       products.predict(working, direction, image);
-      let squares = 0;
-      for (let row = 0; row < image.length; row++) squares += weights[row] * image[row] ** 2;
-      const unit = Math.sqrt(rowCurvature / squares);
-      for (let row = 0; row < image.length; row++) image[row] *= unit * weights[row];
+      for (let first = 0, end = height; first < image.length; first = end, end += height) {
+        let squares = 0;
+        for (let row = first; row < end; row++) squares += weights[row] * image[row] ** 2;
+        const unit = squares && Math.sqrt(rowCurvature / squares);
+        for (let row = first; row < end; row++) image[row] *= unit * weights[row];
+      }
       products.correlate(working, image, pulls);
       curvature = 0;
       for (const at of working) curvature += pulls[at] * pulls[at] * metric[at];
     }
-    if (!(curvature > leastSpike(design, working.length))) return undefined;
+    if (!(curvature > blocks * leastSpike(design, working.length))) return undefined;
     const spike = workspace.float64(design.columns);
     products.correlate(all, image, spike);
     const stretch = 1 / Math.sqrt(1 - Math.min(curvature / working.length, LARGEST_SHARE));

@@ -13,6 +13,7 @@ import { allColumns } from '../../../design/columns.js';
 import { addOffset, feasible } from '../problem.js';
 import type { Estimate, Problem } from '../types.js';
 import { isWithin, linkedLevels, separateLevels, subtractLevels } from './class-levels.js';
+import { BlockSpikes } from './block-spikes.js';
 import { ImplicitStep } from './implicit-step.js';
 import { Lengths } from './lengths.js';
 import { ProxStep } from './prox-step.js';
@@ -252,6 +253,8 @@ export class Steps {
     this.hasSoughtSpike = true;
     const rowCurvature = this.rowMetric.mean;
     columns.setSpike(findSpike({ design, products, columns, rowCurvature }, this.workspace));
+    const { blocks } = design.matrix;
+    if (columns.spike && blocks) this.prox.blockSpikes = new BlockSpikes(columns, blocks);
     return Boolean(columns.spike);
   }
 
