@@ -122,7 +122,7 @@ export async function searchGrid(
       pointsAt(place).every(({ lambda1, lambda2 }) => lambda1 + lambda2 > 0)) &&
     !refused.has(keyOf(place)) &&
     !isTooWeak(place);
-  const rules = { isJagged, allows };
+  const rules = { isJagged, allows, outputs: loss.outputs };
 
   const tracksAt = (place: Place): Track[] => {
     const start = lattice.nearest(place).find(({ scored }) => scored[0].fits[0].estimate);

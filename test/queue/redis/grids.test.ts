@@ -43,6 +43,17 @@ test.each([
     [X, y],
     { penalty: 'group-lasso', groups: Array.from({ length: 60 }, (_, at) => at >> 2), ...small },
   ],
+  [
+    'three classes',
+    [X, labels.map((label, row) => (row % 4 ? label : 2))],
+    { loss: 'multinomial', predictions: true, ...small },
+  ],
+  [
+    'tied times',
+    [X, { time: y.map((value) => Math.round(Math.abs(value))), event: labels }],
+    { ties: 'breslow', ...small },
+  ],
+  ['outliers', [X, y], { loss: 'huber', ...small }],
   ['classes', [X, labels], { loss: 'logistic', measure: 'auc', folds: 3 }],
   [
     'validation rows',

@@ -38,6 +38,8 @@ export interface Trial extends Proposal, ErrorEstimate {
 export interface Rules {
   /** Set if the error jumps about, so that a minimum can hide beside any good trial. */
   isJagged: boolean;
+  /** The classes or responses of a fit. */
+  outputs?: number;
   /** Whether a place may be scored. */
   allows(place: Place): boolean;
 }

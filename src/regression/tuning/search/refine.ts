@@ -13,6 +13,10 @@ const [STEEP, FINEST_STEP] = [0.02, 0.25];
 /** The most gaps in a round. A better trial in one often rules out the rest. */
 const MOST_GAPS = 6;
 
+/** Several outputs make each fit that much dearer, so their search settles for ten times the share. */
+const flatShare = ({ axes }: Lattice, { outputs = 1 }: Rules): number =>
+  FLAT[axes.length - 1] * (outputs > 1 ? 10 : 1);
+
 /** Whether the best trial has a neighbour on an axis, and none that differs from it by more than a share. */
 function isFlat(lattice: Lattice, axis: number, share: number): boolean {
   const [{ place, steps, mean }] = lattice.trials;
@@ -24,7 +28,8 @@ function isFlat(lattice: Lattice, axis: number, share: number): boolean {
 }
 
 /** The unscored neighbours of the best trial, whose steps are halved until it has some. */
-function aroundBest(lattice: Lattice, { allows }: Rules): Proposal[] {
+function aroundBest(lattice: Lattice, rules: Rules): Proposal[] {
+  const { allows } = rules;
   const { axes } = lattice;
   const [best] = lattice.trials;
   const { place } = best;
@@ -36,7 +41,7 @@ function aroundBest(lattice: Lattice, { allows }: Rules): Proposal[] {
   for (;;) {
     const { steps } = best;
     const varying = [...axes.keys()].filter(
-      (axis) => place[axis] < Infinity && !isFlat(lattice, axis, FLAT[axes.length - 1]),
+      (axis) => place[axis] < Infinity && !isFlat(lattice, axis, flatShare(lattice, rules)),
     );
     const moves = varying.map((axis) => axes.map((_, other) => Number(other === axis)));
     // Either lambda can stand in for the other, so valleys run across the axes.
@@ -57,9 +62,9 @@ function aroundBest(lattice: Lattice, { allows }: Rules): Proposal[] {
 }
 
 /** A lambda of 0, on each axis where no weaker penalty differs from the best trial. */
-function zeros(lattice: Lattice): Proposal[] {
+function zeros(lattice: Lattice, rules: Rules): Proposal[] {
   const [best] = lattice.trials;
-  const flat = FLAT[lattice.axes.length - 1] * best.mean + lattice.negligible;
+  const flat = flatShare(lattice, rules) * best.mean + lattice.negligible;
   return lattice.axes.flatMap(({ isLambda }, axis) => {
     let next = lattice.beside(best, axis, 1);
     while (next && next.mean - best.mean <= flat) next = lattice.beside(next, axis, 1);
@@ -77,7 +82,7 @@ export function refined(lattice: Lattice, rules: Rules): Proposal[] {
   const near = aroundBest(lattice, rules);
   return [
     ...inGaps(lattice, rules.isJagged).filter(isOpen).slice(0, MOST_GAPS),
-    ...(near.length > 0 ? near : zeros(lattice).filter(isOpen)),
+    ...(near.length > 0 ? near : zeros(lattice, rules).filter(isOpen)),
   ];
 }
 

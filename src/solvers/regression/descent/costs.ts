@@ -11,7 +11,7 @@ const WIDE_CLUSTER = 7500;
 /** IRLS for a sparse fit starts again on each working set, about this often. From a logistic lasso at 500 × 1,000. */
 const WORKING_SETS = 2;
 /** With several outputs: what a graph's prox takes for each column, and a system for each predictor. From 1,000 digits and from Vehicle. */
-const [CUTS, LINKED_ROW] = [3000, 1500];
+const [CUTS, LINKED_ROW] = [4500, 1500];
 
 export function stepCost(
   { design: { rows, blocks } }: Problem,
@@ -20,7 +20,8 @@ export function stepCost(
 ): number {
   const factor = spike ? SPIKED_STEP[separable ? 'separable' : 'linked'] : 1;
   const height = rows / blocks;
-  const ofCuts = blocks > 1 && fused && typeof fused.layout === 'object' && 'starts' in fused.layout ? CUTS : 0;
+  const ofCuts =
+    blocks > 1 && fused && typeof fused.layout === 'object' && 'starts' in fused.layout ? CUTS : 0;
   return factor * ((2 * height + ofCuts) * working.length + 300 * (height + working.length));
 }
 
@@ -38,7 +39,10 @@ export function newtonCost(
   const rows = all / blocks;
   const [short, long] = [Math.min(size, all), Math.max(size, rows)];
   const turns = penalty.separable && size < columns / 2 ? WORKING_SETS : 1;
-  const systems = (penalty.separable ? 2 : 10) * (loss.isQuadratic ? 1 : 3 * turns);
-  const products = short ** 2 * (long + short / 1.5) + 10 * rows * columns + (blocks > 1 ? LINKED_ROW * all : 0);
+  // A fusion of several outputs always starts where steps have left it, which halves its systems.
+  const systems =
+    (penalty.separable ? 2 : blocks > 1 ? 5 : 10) * (loss.isQuadratic ? 1 : 3 * turns);
+  const products =
+    short ** 2 * (long + short / 1.5) + 10 * rows * columns + (blocks > 1 ? LINKED_ROW * all : 0);
   return systems * (products + WIDE_CLUSTER * (size - short));
 }
