@@ -108,9 +108,10 @@ describe('the group lasso', () => {
   it('scores a wide grid within 0.1% of exact fits', async () => {
     const { X, y } = simulate(45, 240);
     const folds = range(45, (row) => row % 3);
-    const options = { penalty, groups: inRuns(240, 6), lambda1: 0.5, lambda2: [200, 50, 10] };
+    const options = { penalty, groups: inRuns(240, 6), lambda1: 0.5 };
+    // A small grid that is listed would be scored exactly, and a search is not.
     const { scores } = await crossValidate(X, y, { ...options, folds });
-    for (const { lambda2, mean: score } of scores) {
+    for (const { lambda2, mean: score } of scores.filter((_, at) => at % 5 === 2)) {
       const predictions = await predictionsByHand(X, y, folds, { ...options, lambda2 });
       expect(score / mean(predictions.map((value, row) => (value - y[row]) ** 2))).toBeCloseTo(
         1,

@@ -124,7 +124,7 @@ export function onWorkingSets(
         // Sparse columns cost less to carry than more turns would.
         newcomers: pattern && !(penalty.curved && blocks > 1) ? rows : NEWCOMERS,
         hasGroups: Boolean(penalty.curved),
-        startsRoughly: Boolean(penalty.curved),
+        startsRoughly: penalty.curved && context.maxIterations === undefined,
         solve({ columns, design, warmStart, scope, isExact }) {
           const own = { ...context, scope, ...(!isExact && { gap: ROUGH_GAP, needsDf: false }) };
           const solver =

@@ -57,11 +57,10 @@ it.each([false, true])(
     const validation = { X: held(X), y: held(responses) };
     const { scores } = await crossValidate(...given, {
       grouped,
-      lambda1: [100, 30, 10],
       validation,
     });
     const ratios = [];
-    for (const { lambda1, mean } of scores) {
+    for (const { lambda1, mean } of [2, 5, 8].map((at) => scores[at])) {
       const predictions = (await fit(...given, { grouped, lambda1 })).predict(validation.X);
       ratios.push(
         mean / sum(validation.y.flat().map((value, at) => (value - predictions[at]) ** 2 / 20)),
