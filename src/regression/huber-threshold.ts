@@ -25,24 +25,29 @@ const [HALVINGS, PATIENCE, LEAST_GAIN] = [16, 3, 0.01];
 /** Data with no noise get this share of y's own scale. */
 const LEAST_SHARE = 1e-4;
 
-function weightedMedian(values: Float64Array, weights: Float64Array): number {
+function weightedQuantile(values: Float64Array, weights: Float64Array, share: number): number {
   const order = Int32Array.from(values.keys())
     .filter((row) => weights[row] > 0)
     .sort((a, b) => values[a] - values[b]);
-  const half = weights.reduce((sum, weight) => sum + weight, 0) / 2;
+  const wanted = share * weights.reduce((sum, weight) => sum + weight, 0);
   let [at, passed] = [0, weights[order[0]]];
-  while (passed < half * (1 - 1e-12)) passed += weights[order[++at]];
-  return passed > half * (1 + 1e-12)
+  while (passed < wanted * (1 - 1e-12)) passed += weights[order[++at]];
+  return passed > wanted * (1 + 1e-12)
     ? values[order[at]]
     : (values[order[at]] + values[order[at + 1]]) / 2;
 }
 
-/** By the median absolute deviation or, where most values are equal, by the mean one. */
-function robustScale(values: Float64Array, weights: Float64Array, isCentred: boolean): number {
-  const center = isCentred ? weightedMedian(values, weights) : 0;
+/** By the median absolute deviation or, where most values are equal, by the mean one. A share `fitted` of the smallest is passed over. */
+function robustScale(
+  values: Float64Array,
+  weights: Float64Array,
+  isCentred: boolean,
+  fitted = 0,
+): number {
+  const center = isCentred ? weightedQuantile(values, weights, 1 / 2) : 0;
   const sizes = values.map((value) => Math.abs(value - center));
   return (
-    weightedMedian(sizes, weights) / NORMAL_MEDIAN ||
+    weightedQuantile(sizes, weights, (1 + fitted) / 2) / NORMAL_MEDIAN ||
     weightedMean(sizes, weights) * Math.sqrt(Math.PI / 2)
   );
 }
@@ -70,10 +75,11 @@ export async function usualThreshold(job: Job, matrix: DesignMatrix, run: Run): 
       const linear = linearPart(problem, start.coefficients);
       return problem.loss.errors?.({ linear, intercept: start.intercept }) as Float64Array;
     });
-    const used = countNonZero((start as Estimate).coefficients) / rows;
-    if (used > 1 / 2) break;
-    // As in GCV, this is the size of an error on new rows.
-    const scale = robustScale(residuals, weights, options.intercept) / (1 - used);
+    const used = countNonZero((start as Estimate).coefficients);
+    if (3 * used > countNonZero(weights)) break;
+    // Each coefficient can take one residual to 0. As in GCV, the divisor gives the size of an error on new rows.
+    const scale =
+      robustScale(residuals, weights, options.intercept, used / rows) / (1 - used / rows);
     idle = scale < (1 - LEAST_GAIN) * least ? 0 : idle + 1;
     least = Math.min(least, Math.max(scale, floor));
   }

@@ -43,6 +43,14 @@ describe('the Huber loss', () => {
     expect((1e9 * scaled.model.options.threshold) / model.options.threshold).toBeCloseTo(1, 4);
   });
 
+  it('keeps that threshold on a wide X, whose fits can pass through half of the rows', async () => {
+    const wide = simulate(40, 200, 1, 0).X;
+    const noise = wide.map(() => random.normal());
+    const weights = wide.map((_, row) => 1 + (row % 3));
+    const { options } = await fit(wide, noise, { loss, lambda1: 1e3, weights });
+    expect(options.threshold / 1.345).toBeCloseTo(1, 0);
+  });
+
   it('passes through as many rows as it has parameters, as its threshold vanishes', async () => {
     const model = await fit(X, y, { loss, lambda1: 0, threshold: 1e-6 });
     const predictions = model.predict(X);
