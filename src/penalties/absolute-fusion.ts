@@ -5,7 +5,7 @@
 import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { chainFusion } from './chain-fusion.js';
-import { dropHeldClusters } from './sparse-fusion.js';
+import { dropHeldClusters } from './clusters.js';
 import type { ProximalPenalty } from './types.js';
 
 /** λ₁ Σ factor·|β| + λ₂ Σ (positive·β⁺ + negative·β⁻ + edge·||βⱼ₊₁| − |βⱼ||) */

@@ -7,7 +7,7 @@ import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
 import { largestMagnitude } from '../core/vector.js';
 import { differenceMatrix, magnitudes, multiplyTransposed } from '../structures/index.js';
-import { dropHeldClusters } from './sparse-fusion.js';
+import { dropHeldClusters } from './clusters.js';
 import type { Bounds, Lambdas, PenaltySettings, ProximalPenalty } from './types.js';
 
 export function clip(values: Float64Array, { lower, upper }: Bounds): void {

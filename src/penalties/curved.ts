@@ -8,7 +8,7 @@ import { clip, unbounded } from './bounds.js';
 import { DualAscent } from './dual-ascent.js';
 import { forEachGroup, groupDualNorm, membersOf, shrinkGroups, sumOfNorms } from './group-norms.js';
 import { coefficientFactors, lasso } from './lasso.js';
-import { dropHeldClusters } from './sparse-fusion.js';
+import { dropHeldClusters } from './clusters.js';
 import type { Bounds, GroupNorms, Lambdas, PenaltySettings, ProximalPenalty } from './types.js';
 
 function dualNormsOf(rest: ProximalPenalty, norms: GroupNorms): ProximalPenalty['dualNorms'] {

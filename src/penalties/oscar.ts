@@ -5,7 +5,7 @@
 import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { coefficientFactors, lasso } from './lasso.js';
-import { dropHeldClusters } from './sparse-fusion.js';
+import { dropHeldClusters } from './clusters.js';
 import type { Fusion, Lambdas, PenaltySettings, ProximalPenalty } from './types.js';
 
 /** Σᵢ wᵢⱼ for each coefficient j. */

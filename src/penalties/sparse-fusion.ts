@@ -3,23 +3,9 @@
 // With equal factors the prox is F's, then shrinkage. Otherwise it is
 // max(prox_F(u − λ₁c), 0) + min(prox_F(u + λ₁c), 0), as the level sets on the two sides of 0 decouple.
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
+import { dropHeldClusters } from './clusters.js';
 import { coefficientFactors, lasso } from './lasso.js';
 import type { Fusion, PenaltySettings, ProximalPenalty } from './types.js';
-
-/** Gives −1 to each cluster that has a held member, numbers the rest anew, and returns their count. */
-export function dropHeldClusters(
-  labels: Int32Array,
-  count: number,
-  isHeld: (index: number) => boolean,
-): number {
-  const renamed = new Array<number>(count).fill(0);
-  for (let at = 0; at < labels.length; at++)
-    if (labels[at] >= 0 && isHeld(at)) renamed[labels[at]] = -1;
-  let kept = 0;
-  for (let label = 0; label < count; label++) if (renamed[label] === 0) renamed[label] = kept++;
-  for (let at = 0; at < labels.length; at++) if (labels[at] >= 0) labels[at] = renamed[labels[at]];
-  return kept;
-}
 
 export function sparseFusion(
   fusion: Fusion,

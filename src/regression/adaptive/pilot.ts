@@ -1,7 +1,7 @@
 // Fits a convex penalty at lambdas that it chooses from the problem's own rows, with no folds and no
 // chance: by GCV where the variance of the noise is unknown, and otherwise by AIC.
-import { withWorkspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { type Run, withScope } from '../../core/run.js';
+import { countClusters } from '../../penalties/clusters.js';
 import type { Lambdas } from '../../penalties/types.js';
 import { criterionValue } from '../tuning/criteria.js';
 import { lossAt } from '../../solvers/regression/problem.js';
@@ -60,15 +60,7 @@ function countParameters(
   { design }: Problem,
   { lambdas, solution }: Pilot,
 ): number {
-  const df =
-    solution.df ??
-    withWorkspace((workspace) =>
-      penalty.label(
-        workspace.float64(solution.coefficients),
-        lambdas,
-        workspace.int32(design.columns),
-      ),
-    );
+  const df = solution.df ?? countClusters(penalty, solution.coefficients, lambdas);
   return DF_PRICE * df + (design.intercept ? design.blocks : 0);
 }
 

@@ -1,6 +1,6 @@
 // Rough counts of multiplications, which choose between first-order steps and the exact solver.
 import type { StepColumns } from '../../../../kernels/host/regression/descent/index.js';
-import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { countClusters } from '../../../penalties/clusters.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import type { Problem } from '../types.js';
 
@@ -32,9 +32,7 @@ export function newtonCost(
   coefficients: Float64Array,
   lambdas: Lambdas,
 ): number {
-  const size = withWorkspace((workspace) =>
-    penalty.label(workspace.float64(coefficients), lambdas, workspace.int32(columns)),
-  );
+  const size = countClusters(penalty, coefficients, lambdas);
   // The products of several outputs' columns take the rows of one.
   const rows = all / blocks;
   const [short, long] = [Math.min(size, all), Math.max(size, rows)];

@@ -2,7 +2,6 @@
 // has no prox. They would serve the rest too, but took 370 ms for OSCAR at 200 × 250, and the prox 2 ms.
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
-import { largestMagnitude } from '../../../core/vector.js';
 import { Design } from '../../../design/design.js';
 import { sparseMatrix } from '../../../design/sparse-matrix.js';
 import type { PenaltyRows } from '../../../penalties/any-matrix.js';
@@ -37,17 +36,9 @@ export function byProx(penalty: ProximalPenalty): RaiseBound {
     point.measure(at(ample), quadratic);
     // What is left at an ample lambda is the error of the solution, which no lambda removes.
     descent.forEach((leftover, column) => (gradient[column] += leftover));
-    /** The slope of the terms along `descent`. Magnitudes grow by the signs of β∞, which a short move keeps. */
-    const slope = (): number => {
-      if (!penalty.tiesMagnitudes) return size(descent);
-      const far = 2 * largestMagnitude(descent);
-      return size(
-        descent.map((move, column) => move + far * Math.sign(limit.coefficients[column])),
-      );
-    };
     return (lambda) => {
       point.judge(at(lambda), quadratic);
-      return point.isOptimal ? lambda : lambda + dot(descent, descent) / slope();
+      return point.isOptimal ? lambda : lambda + dot(descent, descent) / size(descent);
     };
   };
 }

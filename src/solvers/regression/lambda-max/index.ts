@@ -28,6 +28,11 @@ const MAXIMUM_RAISES = 100;
  * not quite 0, and would count in `df`. So it is raised by this share.
  */
 const IRLS_MARGIN = 1e-7;
+/**
+ * The same for a bound that is still rising, as that on fused magnitudes does slowly: on 12 columns it was up to
+ * 1e-4 short. On hundreds it may be half the true lambda, but fits there fuse already, and a higher grid was slower.
+ */
+const UNFINISHED_MARGIN = 1e-3;
 
 /** For a lambda that multiplies squares, whose factors in each column are given. */
 function squaredLambdaMax({ design, curvatureBound }: Problem, factors: Float64Array): number {
@@ -74,14 +79,15 @@ export function lambdaMaxima(
       }
 
       const raise = raiseBound({ problem, name, at, size, ample, limit }, { run, scope });
-      let lambda = 0;
-      for (let raises = 0; raises < MAXIMUM_RAISES; raises++) {
+      let [lambda, raises] = [0, 0];
+      for (; raises < MAXIMUM_RAISES; raises++) {
         const raised = await raise(lambda);
         if (!(raised > lambda && raised < Infinity)) break;
         lambda = raised;
       }
       const isExact = problem.loss.isQuadratic || countNonZero(limit.coefficients) === 0;
-      return Math.min(isExact ? lambda : lambda * (1 + IRLS_MARGIN), ample);
+      const margin = raises === MAXIMUM_RAISES ? UNFINISHED_MARGIN : isExact ? 0 : IRLS_MARGIN;
+      return Math.min(lambda * (1 + margin), ample);
     });
   };
   return {

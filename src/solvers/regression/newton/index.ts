@@ -3,9 +3,9 @@
 // Proximal point steps of growing size σ find the zeros and ties. Once those settle, the problem is
 // solved exactly on their face, and the answer is kept if it meets the optimality conditions. It has
 // converged once a `Certificate` bounds its objective, for which a doubtful point goes on in 32 digits.
-import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { withScope } from '../../../core/run.js';
 import { unbounded } from '../../../penalties/bounds.js';
+import { countClusters } from '../../../penalties/clusters.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '../types.js';
 import { BentDescent } from './bent-descent.js';
@@ -155,9 +155,7 @@ export class NewtonSolver implements Solver {
   }
 
   private countClusters(lambdas: Lambdas, coefficients = this.point.coefficients): number {
-    return withWorkspace((workspace) =>
-      this.penalty.label(coefficients, lambdas, workspace.int32(coefficients.length)),
-    );
+    return countClusters(this.penalty, coefficients, lambdas);
   }
 
   /** Returns whether it has reached a proven point. Otherwise it leaves the best that it saw. */
