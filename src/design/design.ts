@@ -3,6 +3,7 @@
 import {
   type CompressedRows,
   dot,
+  multiplyColumns,
   rowProducts,
 } from '../../kernels/host/linear-algebra/dense/index.js';
 import { PADDING } from '../../kernels/host/regression/rough-columns/index.js';
@@ -152,15 +153,15 @@ export class Design {
 
   /** product = Aβ */
   multiply(coefficients: WasmFloat64, product: WasmFloat64): void {
-    const { rows, rootWeights } = this;
     this.centred.predict(coefficients, product);
-    for (let row = 0; row < rows; row++) product[row] *= rootWeights[row];
+    multiplyColumns(product.subarray(0, this.rows), this.rootWeights, product);
   }
 
   /** product = Aᵀv */
   multiplyTransposed(vector: Float64Array, product: WasmFloat64): void {
     const { rowScratch, rootWeights } = this;
-    for (let row = 0; row < this.rows; row++) rowScratch[row] = vector[row] * rootWeights[row];
+    rowScratch.set(vector.subarray(0, this.rows));
+    multiplyColumns(rowScratch, rootWeights, rowScratch);
     this.centred.correlate(rowScratch, product);
   }
 

@@ -53,6 +53,16 @@ function correctWithin(
   }
 }
 
+function addLinear(
+  working: Float64Array,
+  weights: Float64Array,
+  linear: Float64Array,
+  offset?: Float64Array,
+): void {
+  for (let row = 0; row < working.length; row++)
+    if (weights[row] > 0) working[row] += linear[row] - (offset?.[row] ?? 0);
+}
+
 /** The Hessian's diagonal, which is above 0 in every row that counts. */
 function rowCurvatures({ design, loss }: Problem, at: Predictors): Float64Array {
   const curvatures = new Float64Array(design.rows);
@@ -160,8 +170,7 @@ export function quadraticModel(
   loss.residuals(at, working);
   if (reach) correctWithin(working, weights, loss.errors?.(at) as Float64Array, reach);
   else correct(working, weights);
-  for (let row = 0; row < working.length; row++)
-    if (weights[row] > 0) working[row] += linear[row] - (offset?.[row] ?? 0);
+  addLinear(working, weights, linear, offset);
   const model = makeLeastSquares(design.withWeights(weights, workspace), working, workspace);
   const { centers, scales } = model.design;
   const interceptFor = (values: Float64Array): number =>

@@ -3,7 +3,7 @@
 // ∂P depends only on signs and order, so the point is replaced by its signed ranks, spaced like the
 // gradient g. The vector is then prox(ranks − g) − ranks, whatever the scales of the coefficients.
 // A group norm that is not 0 is smooth, and counts as part of g.
-import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { clip, unbounded } from '../../../penalties/bounds.js';
@@ -131,7 +131,7 @@ export class MeasuredPoint {
     const { design, response } = this.problem;
     this.keepWithinBounds();
     design.multiply(coefficients, residual);
-    for (let row = 0; row < design.rows; row++) residual[row] -= response[row];
+    addMultiple(residual, -1, response);
     this.loss = dot(residual, residual) / 2;
     design.multiplyTransposed(residual, gradient);
     if (quadratic) addQuadraticProduct(quadratic, coefficients, gradient);
