@@ -8,8 +8,8 @@ import {
 import { ENTRY_WORK } from '../../kernels/host/regression/sparse-design/index.js';
 import type { WasmFloat64, WasmInt32 } from '../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../kernels/runtime/wasm/workspace.js';
-import { tabulate } from '../core/vector.js';
-import { listedProducts, rowWeights } from './columns.js';
+import { sumOver, tabulate } from '../core/vector.js';
+import { allColumns, listedProducts, rowWeights } from './columns.js';
 import type { CentredColumns, ColumnProducts, DesignMatrix } from './types.js';
 
 /** A block that has columns, with its place in the whole. */
@@ -119,6 +119,7 @@ class BlockColumns implements CentredColumns {
       Int32Array.from(blocks, (own) => own.firstColumn),
       new Int32Array(blocks.length),
     ];
+    const everyColumn = blocks.map(({ matrix }) => allColumns(matrix, workspace));
     const split = (list: WasmInt32): void => {
       for (let at = 0; at < list.length; at++) {
         const owner = owners[list[at]];
@@ -126,6 +127,7 @@ class BlockColumns implements CentredColumns {
       }
     };
     const forEachPart = (list: WasmInt32, use: (at: number, part: WasmInt32) => void): void => {
+      if (list.length === centers.length) return everyColumn.forEach((part, at) => use(at, part));
       counts.fill(0);
       split(list);
       counts.forEach((count, at) => count > 0 && use(at, rooms[at].subarray(0, count)));
@@ -216,17 +218,22 @@ class DenseBlockColumns extends BlockColumns {
     });
 }
 
+/** Goes on from `starts[0]` by the work of each column, in entries of a sparse one. */
+function writeStarts({ rows, columns, stored }: DesignMatrix, starts: Float64Array): void {
+  const own = stored?.pattern?.starts;
+  for (let end = 1; end <= columns; end++)
+    starts[end] = starts[0] + (own ? own[end] : (end * rows) / ENTRY_WORK);
+}
+
 /** The matrices have the same number of rows. They may all be one, which is not copied. */
 export function blockMatrix(matrices: DesignMatrix[]): DesignMatrix {
   const [{ rows }] = matrices;
-  const starts = [0];
+  const starts = new Float64Array(1 + sumOver(matrices.length, (at) => matrices[at].columns));
+  let columns = 0;
   const all = matrices.map((matrix, at): Block => {
-    const firstColumn = starts.length - 1;
-    const own = matrix.stored?.pattern?.starts;
-    for (let column = 0; column < matrix.columns; column++) {
-      const entries = own ? own[column + 1] - own[column] : rows / ENTRY_WORK;
-      starts.push(starts[firstColumn + column] + entries);
-    }
+    const firstColumn = columns;
+    columns += matrix.columns;
+    writeStarts(matrix, starts.subarray(firstColumn));
     return {
       matrix,
       index: at,
@@ -239,16 +246,18 @@ export function blockMatrix(matrices: DesignMatrix[]): DesignMatrix {
   const used = all.filter(({ matrix }) => matrix.columns > 0);
   return {
     rows: rows * matrices.length,
-    columns: starts.length - 1,
+    columns,
     blocks: matrices,
     pattern: { starts },
     centred: (centers, scales, workspace) => new Columns(used, centers, scales, workspace),
     select: (chosen, workspace) =>
       blockMatrix(
         all.map(({ matrix, firstColumn }) => {
-          const own = chosen.map((column) => column - firstColumn);
+          const own = chosen.filter(
+            (column) => column >= firstColumn && column < firstColumn + matrix.columns,
+          );
           return matrix.select(
-            own.filter((column) => column >= 0 && column < matrix.columns),
+            own.map((column) => column - firstColumn),
             workspace,
           );
         }),

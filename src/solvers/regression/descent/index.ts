@@ -39,6 +39,8 @@ const LEAST_STEPS = 40;
  * solver cost as much as 13 to 55 steps, about half of those allowed.
  */
 const SLOW_SHARE = 0.5;
+/** Up to this many, a step of IRLS costs about the same from any start. */
+const FEW_COLUMNS = 160;
 
 export class DescentSolver implements Solver {
   private readonly steps: Steps;
@@ -86,8 +88,9 @@ export class DescentSolver implements Solver {
       converged = isSettled && !isGrowing && !hasViolators;
     }
     const coefficients = (this.last = new Float64Array(steps.columns.coefficients));
-    // On a fusion of several outputs, Newton's method is quick only from where steps have left it.
-    const isNeeded = this.problem.design.blocks > 1 && this.penalty.fused;
+    // On many columns of several outputs, Newton's method is quick only from where steps have left it.
+    const { blocks, columns } = this.problem.design;
+    const isNeeded = blocks > 1 && (this.penalty.fused || columns > FEW_COLUMNS);
     const descentCost = isNeeded ? 0 : (iterations / SLOW_SHARE - LEAST_STEPS) * cost;
     const intercept = eachIntercept(this.problem.loss.outputs, (at) => steps.rows.intercept[at]);
     return { coefficients, intercept, converged, iterations, descentCost };

@@ -21,8 +21,11 @@ import { InterceptFit } from './intercept-fit.js';
 const LARGEST_CORRECTION = 1e6;
 /** Up to this many values, LX̃ is written out even if X is sparse. */
 const ALWAYS_FORMED = 1 << 14;
-/** Up to this many columns of several outputs, their products are found once for all of a step's faces. */
-const MOST_SQUARED = 1200;
+/**
+ * The products of all columns of several outputs are found once for a step's faces, if they are this few; or up to
+ * the second number, if they are at most twice the clusters in use.
+ */
+const [ALWAYS_SQUARED, MOST_SQUARED] = [160, 1200];
 /** Columns of LX̃ that are dependent but for this share of their size are so but for rounding. */
 const MAPPED_ROUNDING = 1e-12;
 
@@ -74,7 +77,7 @@ function rowCurvatures({ design, loss }: Problem, at: Predictors): Float64Array 
 /** The regression of `working` on MX̃, in the form that is quickest to solve. */
 function onContrasts(
   problem: Problem,
-  at: Predictors,
+  at: Estimate & Predictors,
   map: RowMap,
   weights: Float64Array,
   working: Float64Array,
@@ -82,7 +85,9 @@ function onContrasts(
 ): LeastSquares {
   const { design } = problem;
   const { rows, columns, pattern } = design;
-  const gram = columns <= Math.min(MOST_SQUARED, rows / 1.5) && map.gramOf?.(design);
+  const isFew = (): boolean =>
+    columns <= ALWAYS_SQUARED || columns <= 2 * new Set(at.coefficients).size;
+  const gram = columns <= Math.min(MOST_SQUARED, rows / 1.5) && isFew() && map.gramOf?.(design);
   if (gram) {
     const pulled = workspace.uninitialised(Float64Array, rows);
     map.multiplyTransposed(
@@ -120,7 +125,7 @@ function onContrasts(
 
 function modelOfContrasts(
   problem: Problem,
-  at: Predictors,
+  at: Estimate & Predictors,
   contrasts: Contrasts,
   workspace: Workspace,
 ): QuadraticModel {
@@ -163,7 +168,7 @@ export function quadraticModel(
   reach = problem.loss.reach,
 ): QuadraticModel {
   const { design, loss, offset } = problem;
-  const at = { linear, intercept };
+  const at = { linear, intercept, coefficients };
   if (loss.contrasts) return modelOfContrasts(problem, at, loss.contrasts(at), workspace);
 
   const [weights, working] = [rowCurvatures(problem, at), new Float64Array(design.rows)];
