@@ -70,6 +70,16 @@ it.each([false, true])(
   },
 );
 
+it('converges where a grouped OSCAR ties coefficients of opposite signs', async () => {
+  const { X, y } = lossProblem('responses', 20, 30, 0);
+  const model = await fit(X, y, {
+    ...penaltyCases(30, 0.3).oscar,
+    penalty: 'oscar',
+    grouped: true,
+  });
+  expect(model.optimality).toBeLessThan(1e-12);
+});
+
 it.each(['logistic', 'poisson'])(
   'starts a path of fusions with one cluster, under the %s loss',
   async (loss) => {

@@ -28,7 +28,9 @@ function restrictQuadratic(quadratic: Quadratic, face: Face): Quadratic {
     indices: new Int32Array(whole.indices.length),
     values: new Float64Array(whole.values.length),
   };
-  // The members of a cluster share one entry of a row.
+  // The members of a cluster share one entry of a row, each with its own sign.
+  const shares = new Float64Array(whole.columns);
+  for (let at = 0; at < starts[rows]; at++) shares[indices[at]] = values[at];
   const places = new Int32Array(rows).fill(-1);
   let entries = 0;
   for (let row = 0; row < whole.rows; row++) {
@@ -37,7 +39,7 @@ function restrictQuadratic(quadratic: Quadratic, face: Face): Quadratic {
       if (label < 0) continue;
       if (places[label] < differences.starts[differences.rows]) places[label] = entries++;
       differences.indices[places[label]] = label;
-      differences.values[places[label]] += whole.values[at] * values[starts[label]];
+      differences.values[places[label]] += whole.values[at] * shares[whole.indices[at]];
     }
     if (entries > differences.starts[differences.rows]) {
       differences.starts[++differences.rows] = entries;
