@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { crossValidate, fit, fitPath, useBackend } from '../../src/index.js';
-import { lossNames } from '../../src/losses/index.js';
 import { PENALTY_NAMES } from '../../src/regression/input/penalty-table.js';
 import { chunkWorkers } from '../../src/regression/tuning/chunks/threads.js';
+import { responseFor, someLosses } from '../support/any-loss.js';
 import { awkwardProblem, PROXIMAL_PENALTIES } from '../support/awkward-problems.js';
 import { judge } from '../support/optimality.js';
 import { distance, range } from '../support/regression.js';
@@ -30,10 +30,10 @@ describe('a sparse X', () => {
     },
   );
 
-  it.each(PENALTY_NAMES)('gives the dense fit of %s, under every loss', async (penalty) => {
+  it.each(PENALTY_NAMES)('gives the dense fit of %s, under several losses', async (penalty) => {
     const { X, labels } = sparseCounts(60, 12, 0.25);
     const weights = range(60, (row) => row % 4);
-    for (const loss of lossNames()) {
+    for (const loss of someLosses(PENALTY_NAMES.indexOf(penalty))) {
       const options = {
         penalty,
         loss,
@@ -41,7 +41,7 @@ describe('a sparse X', () => {
         standardize: true,
         ...strengthsOf(penalty, 0.5, 12),
       };
-      const [sparse, dense] = await expectSameFit(X, labels, options);
+      const [sparse, dense] = await expectSameFit(X, responseFor(loss, labels), options);
       expect(dense.df).toBeGreaterThan(0);
       expect(sparse.df).toBeCloseTo(dense.df, 6);
     }

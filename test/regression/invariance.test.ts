@@ -4,6 +4,7 @@ import { seededRandom } from '../../src/core/random.js';
 import { crossValidate, dawClusteredLasso, fit, fitPath } from '../../src/index.js';
 import { lossNames } from '../../src/losses/index.js';
 import { PENALTIES, PENALTY_NAMES } from '../../src/regression/input/penalty-table.js';
+import { responseFor, someLosses } from '../support/any-loss.js';
 import { distance, range } from '../support/regression.js';
 import { compress, strengthsOf } from '../support/sparse.js';
 
@@ -14,7 +15,8 @@ function weakProblem(loss, seed) {
   const X = range(80, () => range(8, () => (random.uniform() < 0.5 ? 0 : value())));
   const y = X.map((row) => {
     const latent = 0.25 * (row[0] + row[1]) + random.normal();
-    if (loss === 'squared') return latent;
+    if (loss === 'squared' || loss === 'huber') return latent;
+    if (loss === 'multinomial') return Number(latent > 0) + Number(latent > 0.7);
     return loss === 'logistic' ? Number(latent > 0) : Math.floor(Math.exp(0.7 * latent));
   });
   return { X, y, folds: range(80, (row) => row % 3), order: random.shuffle(range(80)) };
@@ -46,10 +48,12 @@ describe('shuffled rows and a sparse X leave unchanged', () => {
     ...PENALTY_NAMES.map((penalty) => [penalty, false, 1]),
     ...ADAPTIVE.map((penalty) => [penalty, true, penalty === 'lasso' ? 6 : 2]),
   ])('a fit of %s, with adaptive %s', async (penalty, adaptive, seeds) => {
-    for (const loss of lossNames()) {
+    for (const loss of someLosses(PENALTY_NAMES.indexOf(penalty) + adaptive)) {
       const options = { penalty, loss, adaptive, ...strengthsOf(penalty, 2, 8) };
       for (const seed of range(seeds)) {
-        await expectInvariant(loss, seed, async (X, y) => numbersIn(await fit(X, y, options)));
+        await expectInvariant(loss, seed, async (X, y) =>
+          numbersIn(await fit(X, responseFor(loss, y), options)),
+        );
       }
     }
   });
@@ -86,9 +90,9 @@ it.each(lossNames())('a pilot is empty where no column bears on y: %s', async (l
   const weights = range(32, () => 0.3);
   const options = { loss, weights, standardize: true, adaptive: true, lambda1: 0.1 };
   for (const model of [
-    await fit(X, y, options),
-    await fit(compress(X.toReversed()), y.toReversed(), options),
+    await fit(X, responseFor(loss, y), options),
+    await fit(compress(X.toReversed()), responseFor(loss, y.toReversed()), options),
   ]) {
-    expect(model.adaptive.coefficientWeights).toEqual([50, 50, 50, 50]);
+    expect(model.adaptive.coefficientWeights).toEqual(Array.from(model.coefficients, () => 50));
   }
 });

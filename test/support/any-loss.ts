@@ -1,5 +1,6 @@
 // Every loss as its textbook formula, with slopes by finite differences, and a small problem for each.
 import { seededRandom } from '../../src/core/random.js';
+import { lossNames } from '../../src/losses/index.js';
 import { addPenalty } from './optimality.js';
 import { dot, largest, range, sum } from './regression.js';
 
@@ -46,22 +47,32 @@ function slopesAt(y, etas, options) {
       const valueAt = (moved) =>
         loss === 'cox'
           ? cox(y, etas.flat().with(row, moved), weights)
-          : weights[row] && weights[row] * ROW_LOSSES[loss](y[row], own.with(output, moved), options);
+          : weights[row] &&
+            weights[row] * ROW_LOSSES[loss](y[row], own.with(output, moved), options);
       return (valueAt(eta + STEP) - valueAt(eta - STEP)) / (2 * STEP);
     }),
   );
 }
 
 /** The shortest subgradient of a model's objective, as a share of the largest gradient that its slopes could give. */
-export function violationOf({ X, y }, options, { coefficients, intercept, intercepts = [intercept] }) {
+export function violationOf(
+  { X, y },
+  options,
+  { coefficients, intercept, intercepts = [intercept] },
+) {
   const columns = range(X[0].length, (at) => X.map((row) => row[at]));
   const etas = X.map((row) =>
-    range(intercepts.length, (output) => intercepts[output] + dot(row, coefficients.slice(output * row.length))),
+    range(
+      intercepts.length,
+      (output) => intercepts[output] + dot(row, coefficients.slice(output * row.length)),
+    ),
   );
   const slopes = slopesAt(y, etas, options);
   const byOutput = range(intercepts.length, (output) => slopes.map((own) => own[output]));
   const gradient = byOutput.flatMap((own) => columns.map((column) => dot(column, own)));
-  const scale = Math.max(Math.hypot(...slopes.flat()), 1) * largest(columns.map((column) => Math.hypot(...column)));
+  const scale =
+    Math.max(Math.hypot(...slopes.flat()), 1) *
+    largest(columns.map((column) => Math.hypot(...column)));
   addPenalty(options, Array.from(coefficients), gradient, 1e-9 * scale, intercepts.length);
   return largest([...gradient, ...(options.intercept === false ? [] : byOutput.map(sum))]) / scale;
 }
@@ -88,8 +99,13 @@ export function lossProblem(name, rows, columns, seed) {
   const truths = range(3, (output) =>
     range(columns, (at) => (at < 6 ? [0.6, -0.5, 0][(output + Math.floor(at / 3)) % 3] : 0)),
   );
-  const values = X.map((row) => responseOf(truths.map((truth) => dot(row, truth) + random.normal())));
-  const y = name === 'cox' ? { time: values.map(([time]) => time), event: values.map(([, event]) => event) } : values;
+  const values = X.map((row) =>
+    responseOf(truths.map((truth) => dot(row, truth) + random.normal())),
+  );
+  const y =
+    name === 'cox'
+      ? { time: values.map(([time]) => time), event: values.map(([, event]) => event) }
+      : values;
   const weights = seed % 2 ? range(rows, (row) => [1, 0.5, 2, 1, 0][row % 5]) : undefined;
   return { X, y, options: { ...options, weights } };
 }
@@ -107,8 +123,22 @@ export function penaltyCases(columns, size = 2) {
     'smooth-lasso': both,
     'local-linearity': both,
     'fused-lasso': both,
-    'a grid': { ...both, penalty: 'fused-lasso', structure: { kind: 'graph', edges: range(columns - 1).flatMap((at) => (at < columns - 3 ? [1, 3] : [1]).map((step) => [at, at + step])) }, lambda2: size / 4 },
-    'second differences': { ...both, penalty: 'fused-lasso', structure: { kind: 'chain', order: 2 } },
+    'a grid': {
+      ...both,
+      penalty: 'fused-lasso',
+      structure: {
+        kind: 'graph',
+        edges: range(columns - 1).flatMap((at) =>
+          (at < columns - 3 ? [1, 3] : [1]).map((step) => [at, at + step]),
+        ),
+      },
+      lambda2: size / 4,
+    },
+    'second differences': {
+      ...both,
+      penalty: 'fused-lasso',
+      structure: { kind: 'chain', order: 2 },
+    },
     'clustered-lasso': onAllPairs,
     oscar: onAllPairs,
     'group-lasso': { lambda2: size, groups },
@@ -117,4 +147,16 @@ export function penaltyCases(columns, size = 2) {
     bar: { lambda1: counted.lambda1 },
     'fused-bar': counted,
   };
+}
+
+/** Small whole numbers as a response that the loss takes. */
+export function responseFor(loss, counts) {
+  if (loss === 'gamma') return counts.map((count) => 5 * count + 0.5);
+  return loss === 'cox' ? { time: counts, event: counts.map(() => 1) } : counts;
+}
+
+/** The three commonest losses, and by turns one of the rest. */
+export function someLosses(turn) {
+  const [common, rest] = [lossNames().slice(0, 3), lossNames().slice(3)];
+  return [...common, rest[turn % rest.length]];
 }
