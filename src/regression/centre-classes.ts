@@ -2,7 +2,7 @@
 // either, the solution is not unique. As in glmnet, the one reported has a mean of 0 or else a median of 0.
 import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
 import { mean } from '../core/statistics.js';
-import { tabulate } from '../core/vector.js';
+import { largestMagnitude, tabulate } from '../core/vector.js';
 import { scaleBounds } from '../penalties/bounds.js';
 import type { Lambdas } from '../penalties/types.js';
 import { isWithin } from '../solvers/regression/descent/class-levels.js';
@@ -10,6 +10,8 @@ import type { Regression } from './regression.js';
 
 /** A penalty that rises by this share has not changed. */
 const ROUNDING = 1e-12;
+/** A shift under this share of a column's coefficients is the solver's error, and would only spoil exact zeros and ties. */
+const LEAST_SHIFT = 1e-7;
 
 function median(values: Float64Array): number {
   const sorted = values.slice().sort();
@@ -31,7 +33,8 @@ export function centreClasses(
   for (const ofPenalised of [mean, median, () => 0]) {
     const centers = tabulate(columns, (column) => {
       const own = tabulate(outputs, (output) => coefficients[output * columns + column]);
-      return factors?.[column] === 0 ? mean(own) : ofPenalised(own);
+      const center = factors?.[column] === 0 ? mean(own) : ofPenalised(own);
+      return Math.abs(center) > LEAST_SHIFT * largestMagnitude(own) ? center : 0;
     });
     const centred = tabulate(coefficients.length, (at) => coefficients[at] - centers[at % columns]);
     if (isWithin(centred, bounds) && valueOf(centred) <= ceiling) return centred;

@@ -138,6 +138,14 @@ describe('the multinomial loss', () => {
     }
   });
 
+  it('leaves a class that lies midway at exactly 0', async () => {
+    const [X, y] = [range(30, (row) => [row]), range(30, (row) => Math.floor(row / 10))];
+    const { models } = await fitPath(X, y, { loss, lambda1: [30, 10, 3, 1, 0.3] });
+    expect(models.map(({ coefficients }) => Array.from(coefficients, Math.sign))).toEqual(
+      range(5, () => [-1, 0, 1]),
+    );
+  });
+
   const line = range(6, (row) => [row]);
   const labels = [...'ababcc'];
 
