@@ -4,7 +4,14 @@ import { execFileSync } from 'node:child_process';
 import * as tf from '@tensorflow/tfjs-core';
 import { beforeAll, expect, inject, it, vi } from 'vitest';
 import { denoiseImage, fit, useBackend } from '../../src/index.js';
-import { CALLS, labels, FIRST_ORDER_FITS, X, y } from '../support/every-solver.js';
+import {
+  CALLS,
+  labels,
+  FIRST_ORDER_FITS,
+  FIRST_ORDER_LOSSES,
+  X,
+  y,
+} from '../support/every-solver.js';
 import { certify } from '../support/first-order.js';
 import { noisyBlocks } from '../support/image-reference.js';
 
@@ -47,6 +54,10 @@ async function runEverySolver() {
       1e-3,
       () => {},
     );
+  }
+  for (const [response, options] of Object.values(FIRST_ORDER_LOSSES)) {
+    const lambdas = [{ lambda1: 1, lambda2: 0 }];
+    await certify(X, response, { ...options, maxIterations: 2 }, lambdas, 1e-3, () => {});
   }
   await denoiseImage({ data: noisyBlocks(48, 48), width: 48, height: 48 }, { method: 'bar-dct' });
   const stack = { data: noisyBlocks(12, 4), width: 4, height: 4, depth: 3 };
