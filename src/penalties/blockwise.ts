@@ -56,7 +56,10 @@ export function restrictPenalty(penalty: ProximalPenalty, columns: number[]): Pr
  * For a penalty that `isComposed`: gives the members of each group one step, by writing over `metric`. Returns
  * the penalty whose plain prox is this one's with those steps.
  */
-export function inMetric({ curved, bounded }: ProximalPenalty, metric: Float64Array): ProximalPenalty {
+export function inMetric(
+  { curved, bounded }: ProximalPenalty,
+  metric: Float64Array,
+): ProximalPenalty {
   const { rest, norms } = curved as Curved;
   const [{ lambda, groups, weights }] = norms;
   const scaled = tabulate(groups.rows, (group) => {

@@ -67,7 +67,11 @@ export function shortLabel(name: string, length = LONGEST_LABEL): string {
 
 /** The width of the widest text. Capitals count a quarter more, and East Asian characters double. */
 export function textWidth(texts: readonly string[]): number {
-  const lengths = texts.map((text) => text.replace(/[\u2e80-\ud7a3\uff00-\uff60]/g, '  ').length + text.replace(/\P{Lu}/gu, '').length / 4);
+  const lengths = texts.map(
+    (text) =>
+      text.replace(/[\u2e80-\ud7a3\uff00-\uff60]/g, '  ').length +
+      text.replace(/\P{Lu}/gu, '').length / 4,
+  );
   return CHARACTER_WIDTH * lengths.reduce((longest, length) => Math.max(longest, length), 0);
 }
 

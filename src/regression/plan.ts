@@ -85,7 +85,8 @@ export function chooseMethod(name: PenaltyName, settings: PenaltySettings): Meth
     const given = BOUND_NAMES.find((side) => bounds[side].some(Number.isFinite)) ?? 'lower';
     throw doesNotApply(given, name, remedy('the convex penalties other than oscar'));
   }
-  if (grouped && !method.takesGrouped) throw doesNotApply('grouped', name, remedy('all other penalties'));
+  if (grouped && !method.takesGrouped)
+    throw doesNotApply('grouped', name, remedy('all other penalties'));
   if (penalty.tiesMagnitudes && structure?.kind === 'chain' && structure.order > 1)
     throw invalidOption('structure.order', '1 for the absolute fused lasso', structure.order);
   return method;

@@ -112,7 +112,9 @@ const LOSSES = {
 function reachedBounds({ lower = null, upper = null }, coefficients, outputs) {
   return Object.entries({ [-1]: lower, 1: upper }).flatMap(([side, bounds]) =>
     range(coefficients.length).flatMap((at) => {
-      const bound = (Array.isArray(bounds) ? bounds[at % (coefficients.length / outputs)] : bounds) ?? side * Infinity;
+      const bound =
+        (Array.isArray(bounds) ? bounds[at % (coefficients.length / outputs)] : bounds) ??
+        side * Infinity;
       if (side * coefficients[at] > side * bound)
         throw new Error(`Coefficient ${at} is out of bounds`);
       const row = unit(coefficients.length, at, Number(side));
@@ -124,10 +126,17 @@ function reachedBounds({ lower = null, upper = null }, coefficients, outputs) {
 /** The terms of each output in turn. Under `grouped`, a column's λ₁ terms become one. */
 function termsOfOutputs(options, size, outputs) {
   const columns = size / outputs;
-  const spread = (row, some) => range(outputs).flatMap((output) => row.map((entry) => (some(output) ? entry : 0)));
+  const spread = (row, some) =>
+    range(outputs).flatMap((output) => row.map((entry) => (some(output) ? entry : 0)));
   return penaltyTerms(options, columns).flatMap((term) =>
     options.grouped && term.isFirst && term.kind !== 'squared'
-      ? [{ ...term, kind: term.kind === 'counted' ? 'counted norm' : 'norm', row: spread(term.row, () => true) }]
+      ? [
+          {
+            ...term,
+            kind: term.kind === 'counted' ? 'counted norm' : 'norm',
+            row: spread(term.row, () => true),
+          },
+        ]
       : range(outputs, (own) => ({ ...term, row: spread(term.row, (output) => output === own) })),
   );
 }
@@ -142,9 +151,13 @@ export function addPenalty(options, beta, gradient, enough, outputs = 1, coeffic
   let total = 0;
   for (const term of termsOfOutputs(options, beta.length, outputs)) {
     if (term.kind === 'magnitudes') {
-      Object.assign(term, { kind: 'absolute', row: term.row.map((entry, at) => entry * signs[at]) });
+      Object.assign(term, {
+        kind: 'absolute',
+        row: term.row.map((entry, at) => entry * signs[at]),
+      });
       term.row.forEach((entry, at) => {
-        if (entry && beta[at] === 0) free.push({ row: unit(beta.length, at, -signs[at]), least: 0, weight: Infinity });
+        if (entry && beta[at] === 0)
+          free.push({ row: unit(beta.length, at, -signs[at]), least: 0, weight: Infinity });
       });
     }
     const { kind, row, weight } = term;
@@ -152,7 +165,10 @@ export function addPenalty(options, beta, gradient, enough, outputs = 1, coeffic
     const value = isNorm ? Math.hypot(...beta.filter((_, at) => row[at])) : dot(row, beta);
     const entries = row.filter((entry) => entry !== 0).map(Math.abs);
     const isExact =
-      isNorm || (!options.standardize && entries.length <= 2 && entries.every((entry) => entry === entries[0]));
+      isNorm ||
+      (!options.standardize &&
+        entries.length <= 2 &&
+        entries.every((entry) => entry === entries[0]));
     const isZero =
       Math.abs(value) <= (isExact ? 0 : 1e-13 * dot(row.map(Math.abs), beta.map(Math.abs)));
     if (kind !== 'squared' && isZero) {
@@ -161,7 +177,9 @@ export function addPenalty(options, beta, gradient, enough, outputs = 1, coeffic
     }
     const slope = kind === 'squared' ? value : isCounted ? 1 / value : Math.sign(value);
     total += weight * slope * value * (kind === 'squared' || isCounted ? 0.5 : 1);
-    row.forEach((entry, at) => (gradient[at] += weight * slope * entry * (isNorm ? beta[at] / value : 1)));
+    row.forEach(
+      (entry, at) => (gradient[at] += weight * slope * entry * (isNorm ? beta[at] / value : 1)),
+    );
   }
   absorb(gradient, free, enough);
   return total;
@@ -207,7 +225,8 @@ export function judge({ X, y }, options, { coefficients, intercept }) {
   const scale = largest(correlate(nullSlopes)) + 1e-3 * largest(nullSlopes) || 1;
 
   const gradient = correlate(slopes);
-  const objective = dot(weights, losses) + addPenalty(options, beta, gradient, 1e-9 * scale, 1, coefficients);
+  const objective =
+    dot(weights, losses) + addPenalty(options, beta, gradient, 1e-9 * scale, 1, coefficients);
   const interceptViolation =
     options.intercept === false ? 0 : Math.abs(sum(slopes)) / (sum(nullSlopes.map(Math.abs)) || 1);
   return { objective, violation: Math.max(largest(gradient) / scale, interceptViolation) };

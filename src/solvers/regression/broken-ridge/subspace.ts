@@ -32,7 +32,15 @@ function withLiveTerms(subspace: Subspace): [Subspace, number[]] {
     terms,
     tabulate(terms.rows, (row) => Math.sign(factors[row])),
   );
-  return [{ ...subspace, terms: live, factors: pick(factors, kept), columns: columns && pick(columns, kept) }, kept];
+  return [
+    {
+      ...subspace,
+      terms: live,
+      factors: pick(factors, kept),
+      columns: columns && pick(columns, kept),
+    },
+    kept,
+  ];
 }
 
 export function wholeSpace(settings: PenaltySettings, { lambda1, lambda2 }: Lambdas): Subspace {
