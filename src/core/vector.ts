@@ -114,6 +114,20 @@ export function sumOver(length: number, term: (at: number) => number): number {
   return sum;
 }
 
+// A call for each term is slow too, since `sumOver` has too many callers to inline any. These are for sums over rows.
+
+export function sumOf(values: Float64Array): number {
+  let sum = 0;
+  for (let at = 0; at < values.length; at++) sum += values[at];
+  return sum;
+}
+
+export function sumOfProducts(first: Float64Array, second: Float64Array): number {
+  let sum = 0;
+  for (let at = 0; at < first.length; at++) sum += first[at] * second[at];
+  return sum;
+}
+
 /** Copies of the values, one after another. One copy is the array itself. */
 export function repeated(values: Float64Array, copies: number): Float64Array {
   if (copies === 1) return values;

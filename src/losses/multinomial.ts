@@ -1,7 +1,7 @@
 // log Σₖ exp ηₖ − η_y, where y is the place of a row's class among the outputs
 import { softmaxResiduals } from '../../kernels/host/regression/softmax/index.js';
 import { invalidInput } from '../core/errors.js';
-import { largestMagnitude, sumOver, tabulate } from '../core/vector.js';
+import { largestMagnitude, sumOfProducts, tabulate } from '../core/vector.js';
 import { Contrasts, NONE } from './contrasts.js';
 import { interceptOf, sumByOutput, wholePredictors } from './predictors.js';
 import type {
@@ -37,8 +37,7 @@ class Multinomial implements Loss {
   }
 
   value(at: Predictors): number {
-    const [{ weights }, values] = [this, this.rowValues(at)];
-    return sumOver(weights.length, (row) => weights[row] * values[row]);
+    return sumOfProducts(this.weights, this.rowValues(at));
   }
 
   rowValues(at: Predictors): Float64Array {

@@ -1,7 +1,7 @@
 // Σ wᵢ loss(yᵢ, ηᵢ), over every column of y.
 import { invalidInput } from '../core/errors.js';
 import { rangeOf, weightedMean } from '../core/statistics.js';
-import { sumOver, tabulate } from '../core/vector.js';
+import { sumOf, sumOfProducts, sumOver, tabulate } from '../core/vector.js';
 import { eachIntercept, interceptOf } from './predictors.js';
 import type {
   Loss,
@@ -44,8 +44,7 @@ export class SumOfRows implements Loss {
   }
 
   value(at: Predictors): number {
-    const [{ weights }, values] = [this, this.rowValues(at)];
-    return sumOver(weights.length, (row) => weights[row] * values[row]);
+    return sumOfProducts(this.weights, this.rowValues(at));
   }
 
   rowValues({ linear, intercept }: Predictors): Float64Array {
@@ -133,15 +132,14 @@ export class SumOfRows implements Loss {
   /** Takes Newton's steps, or halves their bracket where they are slow. */
   private bestIntercept(linear: Float64Array, low: number, high: number): number {
     const values = new Float64Array(linear.length);
-    const total = (): number => sumOver(values.length, (row) => values[row]);
     let [intercept, lastMove] = [(low + high) / 2, high - low];
     for (let step = 0; step < MAXIMUM_STEPS; step++) {
       this.residuals({ linear, intercept }, values);
-      const descent = total();
+      const descent = sumOf(values);
       if (descent > 0) low = intercept;
       else high = intercept;
       this.curvatures({ linear, intercept }, values);
-      const newton = intercept + descent / total();
+      const newton = intercept + descent / sumOf(values);
       const isSound =
         newton >= low && newton <= high && Math.abs(newton - intercept) < lastMove / 2;
       const next = isSound ? newton : (low + high) / 2;

@@ -2,8 +2,9 @@
 //
 // Of d tied events, Breslow's rule gives each the whole sum. Efron's gives the l-th, counted from 0, that
 // sum less l/d of their own part of it, and their mean weight.
+import { type RiskTree, sumRisks } from '../../../kernels/host/regression/risk-sums/index.js';
 import { invalidInput } from '../../core/errors.js';
-import { sumOver, tabulate } from '../../core/vector.js';
+import { sumOfProducts, sumOver, tabulate } from '../../core/vector.js';
 import { Contrasts } from '../contrasts.js';
 import type {
   Loss,
@@ -14,13 +15,9 @@ import type {
   Predictors,
   Ties,
 } from '../types.js';
-import { AtRisk } from './at-risk.js';
-import { mergeRiskSets } from './merges.js';
+import { mergeRiskSets, riskTree } from './merges.js';
 import { overtaking } from './ranking.js';
 import { checkSurvival, type RiskSets, riskSetsOf, survivalColumns } from './risk-sets.js';
-
-/** Hears of each set that has events. `tied` is their part of its total, and `hazard` what the other rows meet. */
-type OnSet = (set: number, tied: number, hazard: number) => void;
 
 export class Cox implements Loss {
   readonly y: Float64Array;
@@ -31,7 +28,7 @@ export class Cox implements Loss {
   readonly isQuadratic = false;
   readonly unit = 1;
   private readonly sets: RiskSets;
-  private readonly atRisk: AtRisk;
+  private knownTree?: RiskTree;
   /** For each set, the weight of its events, and the number of sums that share it: Efron's d, or 1, or 0 with no events. */
   private readonly eventWeights: Float64Array;
   private readonly sums: Int32Array;
@@ -41,35 +38,37 @@ export class Cox implements Loss {
     this.y = y;
     this.weights = weights;
     this.form = { kind: 'cox', sets, ties };
-    this.atRisk = new AtRisk(weights);
     this.eventWeights = new Float64Array(sets.count);
     this.sums = new Int32Array(sets.count);
     for (let set = 0; set < sets.count; set++) {
-      this.forEachEvent(set, (row) => {
-        this.eventWeights[set] += weights[row];
-        this.sums[set] = ties === 'efron' ? this.sums[set] + 1 : 1;
-      });
+      for (let at = sets.eventStarts[set]; at < sets.joinStarts[set + 1]; at++) {
+        const weight = weights[sets.joining[at]];
+        this.eventWeights[set] += weight;
+        if (weight > 0) this.sums[set] = ties === 'efron' ? this.sums[set] + 1 : 1;
+      }
     }
   }
 
   value(at: Predictors): number {
-    const [{ weights }, values] = [this, this.rowValues(at)];
-    return sumOver(weights.length, (row) => weights[row] * values[row]);
+    return sumOfProducts(this.weights, this.rowValues(at));
   }
 
   rowValues({ linear }: Predictors): Float64Array {
-    const { atRisk, sums, eventWeights } = this;
+    const { sums, eventWeights } = this;
+    const { joining, eventStarts, joinStarts } = this.sets;
     const values = new Float64Array(linear.length);
-    const onSet = (set: number, tied: number): void => {
-      const excess = sumOver(sums[set], (turn) => {
-        const gone = turn / sums[set];
-        return Math.log((atRisk.total - gone * tied) / ((1 - gone) * eventWeights[set]));
-      });
-      this.forEachEvent(set, (row) => {
-        values[row] = excess / sums[set] + (atRisk.shift - linear[row]);
-      });
-    };
-    this.sweep(linear, new Float64Array(linear.length), onSet);
+    sumRisks(this.tree, linear, ({ totals, shifts }) => {
+      for (let set = 0, term = 0; set < sums.length; term += sums[set++]) {
+        let excess = 0;
+        for (let turn = 0; turn < sums[set]; turn++)
+          excess += Math.log(totals[term + turn] / ((1 - turn / sums[set]) * eventWeights[set]));
+        for (let at = eventStarts[set]; at < joinStarts[set + 1]; at++) {
+          const row = joining[at];
+          if (this.weights[row] > 0)
+            values[row] = excess / sums[set] + (shifts[term] - linear[row]);
+        }
+      }
+    });
     return values;
   }
 
@@ -87,13 +86,15 @@ export class Cox implements Loss {
   residuals({ linear }: Predictors, result: Float64Array): void {
     const { weights } = this;
     const { event } = survivalColumns(this.y);
-    this.sweep(linear, result);
-    for (let row = 0; row < weights.length; row++)
-      result[row] = weights[row] * event[row] - result[row];
+    sumRisks(this.tree, linear, ({ expected }) => {
+      for (let row = 0; row < weights.length; row++)
+        result[row] = weights[row] * event[row] - expected[row];
+    });
   }
 
-  curvatures({ linear }: Predictors, result: Float64Array): void {
-    this.sweep(linear, result);
+  /** Each row's expected events, times its weight. */
+  curvatures({ linear }: Pick<Predictors, 'linear'>, result: Float64Array): void {
+    sumRisks(this.tree, linear, ({ expected }) => result.set(expected));
   }
 
   contrasts({ linear }: Predictors): Contrasts {
@@ -117,7 +118,7 @@ export class Cox implements Loss {
       );
     }
     const expected = new Float64Array(weights.length);
-    this.sweep(offset ?? new Float64Array(weights.length), expected);
+    this.curvatures({ linear: offset ?? new Float64Array(weights.length) }, expected);
     const curvatureBound = expected.reduce(
       (most, events, row) => Math.max(most, events && events / weights[row]),
       0,
@@ -127,14 +128,20 @@ export class Cox implements Loss {
 
   /** For each stratum that has events, their times and the logarithm of the cumulative hazard at η = 0. */
   baseline(linear: Float64Array): { times: number[]; logHazards: number[] }[] {
-    const { sets, atRisk } = this;
+    const { sets, sums, eventWeights } = this;
     const strata: ReturnType<Cox['baseline']> = [];
-    const onSet = (set: number, _: number, hazard: number): void => {
-      const { times, logHazards } = (strata[sets.strata[set]] ??= { times: [], logHazards: [] });
-      times.push(sets.times[set]);
-      logHazards.push(Math.log(hazard) - atRisk.shift);
-    };
-    this.sweep(linear, new Float64Array(linear.length), onSet);
+    sumRisks(this.tree, linear, ({ totals, shifts }) => {
+      for (let set = 0, term = 0; set < sets.count; term += sums[set++]) {
+        if (sums[set] === 0) continue;
+        const hazard = sumOver(
+          sums[set],
+          (turn) => eventWeights[set] / sums[set] / totals[term + turn],
+        );
+        const { times, logHazards } = (strata[sets.strata[set]] ??= { times: [], logHazards: [] });
+        times.push(sets.times[set]);
+        logHazards.push(Math.log(hazard) - shifts[term]);
+      }
+    });
     strata.forEach(({ times, logHazards }) => {
       times.reverse();
       logHazards.reverse();
@@ -146,43 +153,8 @@ export class Cox implements Loss {
     return strata;
   }
 
-  private forEachEvent(set: number, visit: (row: number) => void): void {
-    const { joining, eventStarts, joinStarts } = this.sets;
-    for (let at = eventStarts[set]; at < joinStarts[set + 1]; at++)
-      if (this.weights[joining[at]] > 0) visit(joining[at]);
-  }
-
-  /** Writes each row's expected events, times its weight. */
-  private sweep(linear: Float64Array, expected: Float64Array, onSet?: OnSet): void {
-    const { atRisk, weights, sums, eventWeights } = this;
-    const { count, strata, joining, joinStarts, eventStarts, leaving, leaveStarts } = this.sets;
-    const { risks } = atRisk;
-    atRisk.begin(linear, expected);
-    for (let set = 0; set < count; set++) {
-      if (set > 0 && strata[set] !== strata[set - 1]) atRisk.empty();
-      for (let at = leaveStarts[set]; at < leaveStarts[set + 1]; at++)
-        if (weights[leaving[at]] > 0) atRisk.leave(leaving[at]);
-      const end = joinStarts[set + 1];
-      for (let at = joinStarts[set]; at < end; at++)
-        if (weights[joining[at]] > 0) atRisk.join(joining[at]);
-      const turns = sums[set];
-      if (turns === 0) continue;
-
-      let tied = 0;
-      let hazard = 0;
-      let spared = 0;
-      for (let at = eventStarts[set]; at < end; at++) tied += risks[joining[at]];
-      for (let turn = 0; turn < turns; turn++) {
-        const own = eventWeights[set] / (turns * atRisk.total - turn * tied);
-        hazard += own;
-        spared += (own * turn) / turns;
-      }
-      atRisk.meet(hazard);
-      for (let at = eventStarts[set]; at < end && turns > 1; at++)
-        expected[joining[at]] -= risks[joining[at]] * spared;
-      onSet?.(set, tied, hazard);
-    }
-    atRisk.empty();
+  private get tree(): RiskTree {
+    return (this.knownTree ??= riskTree(this.sets, this.weights, this.sums));
   }
 }
 

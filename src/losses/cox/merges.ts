@@ -1,6 +1,9 @@
 // Builds every risk set by merging, with parts that the sets share.
+import type { RiskTree } from '../../../kernels/host/regression/risk-sums/index.js';
 import { type Contrasts, NONE } from '../contrasts.js';
 import type { RiskSets } from './risk-sets.js';
+
+type Merger = Pick<Contrasts, 'merge' | 'choose'>;
 
 /** A row, and the sets from `from` up to `to` in which it is at risk and has no event. */
 interface Stay {
@@ -14,7 +17,7 @@ interface Stay {
  * nested on each side of it, so two chains serve them all. The rest lie wholly on one side.
  */
 function mergeStays(
-  contrasts: Contrasts,
+  merger: Merger,
   others: Int32Array,
   stays: Stay[],
   low: number,
@@ -27,21 +30,21 @@ function mergeStays(
     across.sort((a, b) => step * (entry(a) - entry(b)));
     for (let set = start, at = 0, merged = NONE; set !== end; set += step) {
       while (at < across.length && step * (entry(across[at]) - set) <= 0)
-        merged = contrasts.merge(merged, across[at++].row);
-      others[set] = contrasts.merge(others[set], merged);
+        merged = merger.merge(merged, across[at++].row);
+      others[set] = merger.merge(others[set], merged);
     }
   };
   chain(low, middle + 1, 1, ({ from }) => from);
   chain(high - 1, middle, -1, ({ to }) => to - 1);
   mergeStays(
-    contrasts,
+    merger,
     others,
     stays.filter(({ to }) => to <= middle),
     low,
     middle,
   );
   mergeStays(
-    contrasts,
+    merger,
     others,
     stays.filter(({ from }) => from > middle),
     middle + 1,
@@ -51,7 +54,7 @@ function mergeStays(
 
 /** `turns` says, for each set, in how many its events are chosen. */
 export function mergeRiskSets(
-  contrasts: Contrasts,
+  merger: Merger,
   { count, strata, joining, joinStarts, eventStarts, leaving, ends }: RiskSets,
   weights: Float64Array,
   turns: Int32Array,
@@ -65,7 +68,7 @@ export function mergeRiskSets(
       if (weights[row] > 0 && from < ends[row]) stays.push({ row, from, to: ends[row] });
     }
   }
-  mergeStays(contrasts, others, stays, 0, count);
+  mergeStays(merger, others, stays, 0, count);
 
   for (let set = 0, last = NONE; set < count; set++) {
     let [events, weight] = [NONE, 0];
@@ -74,10 +77,34 @@ export function mergeRiskSets(
       const row = joining[at];
       if (weights[row] === 0) continue;
       if (at >= eventStarts[set]) {
-        events = contrasts.merge(events, row, weight, weights[row]);
+        events = merger.merge(events, row, weight, weights[row]);
         weight += weights[row];
-      } else if (isNested) last = contrasts.merge(last, row);
+      } else if (isNested) last = merger.merge(last, row);
     }
-    if (events !== NONE) last = contrasts.choose(last, events, weight, turns[set]);
+    if (events !== NONE) last = merger.choose(last, events, weight, turns[set]);
   }
+}
+
+/** The same merges as plain data. Its terms follow the sets, and within one the turns. */
+export function riskTree(sets: RiskSets, weights: Float64Array, turns: Int32Array): RiskTree {
+  const empty = weights.length;
+  const [merges, terms, factors]: number[][] = [[], [], []];
+  const merge = (first: number, second: number): number =>
+    first === NONE || second === NONE
+      ? Math.max(first, second)
+      : empty + merges.push(first, second) / 2;
+  const choose = (others: number, events: number, weight: number, count = 1): number => {
+    for (let turn = 0; turn < count; turn++) {
+      terms.push(others === NONE ? empty : others, events);
+      factors.push(weight / count, 1 - turn / count);
+    }
+    return merge(others, events);
+  };
+  mergeRiskSets({ merge, choose }, sets, weights, turns);
+  return {
+    weights,
+    merges: new Int32Array(merges),
+    terms: new Int32Array(terms),
+    factors: new Float64Array(factors),
+  };
 }

@@ -1,5 +1,5 @@
 // How predictions for held-out rows are judged. Every measure is an error here: the smaller the better.
-import { sumOver, tabulate } from '../../core/vector.js';
+import { sumOf, tabulate } from '../../core/vector.js';
 import { comparePairs } from '../../losses/cox/ranking.js';
 import type { Loss, Predictors } from '../../losses/index.js';
 import { wholePredictors } from '../../losses/predictors.js';
@@ -38,7 +38,7 @@ function deviance(predicted: Predicted): ErrorEstimate {
     return { mean: 2 * mean, standardError: 2 * standardError };
   }
   const added = linked.whole.value(predicted) - linked.training.value(predicted);
-  return { mean: (2 * added) / sumOver(weights.length, (row) => weights[row]), standardError: 0 };
+  return { mean: (2 * added) / sumOf(weights), standardError: 0 };
 }
 
 /** For each row, the sum over its outputs of some size of the error. */

@@ -1,6 +1,6 @@
 import { withWorkspace, type Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { weightedMean } from '../../core/statistics.js';
-import { largestMagnitude, sumOver, tabulate } from '../../core/vector.js';
+import { largestMagnitude, sumOf, tabulate } from '../../core/vector.js';
 import { type Loss, lossOn, type Predictors } from '../../losses/index.js';
 import { denseMatrix } from '../../design/dense-matrix.js';
 import { Design } from '../../design/design.js';
@@ -109,7 +109,7 @@ export function meanCurvature(
   if (loss.isQuadratic || loss.reach) return 1;
   const curvatures = new Float64Array(rows);
   loss.curvatures(at, curvatures);
-  return sumOver(rows, (row) => curvatures[row]) / sumOver(rows, (row) => weights[row]);
+  return sumOf(curvatures) / sumOf(weights);
 }
 
 /** Minus the gradient of the loss in the coefficients, as a plain array. */

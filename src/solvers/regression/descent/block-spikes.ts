@@ -1,11 +1,8 @@
 // Several responses share X, so each has the same spike, in its own block of the coefficients. A step then has
 // an equation aₖ = uₖᵀ(x − β) for each. They are the gradient of a convex function, and BFGS solves them.
 import type { StepColumns } from '../../../../kernels/host/regression/descent/index.js';
-import { sumOver, tabulate } from '../../../core/vector.js';
+import { sumOfProducts, tabulate } from '../../../core/vector.js';
 import type { DesignMatrix } from '../../../design/types.js';
-
-const product = (a: Float64Array, b: Float64Array): number =>
-  sumOver(a.length, (at) => a[at] * b[at]);
 
 export class BlockSpikes {
   private readonly spikes: Float64Array;
@@ -54,12 +51,12 @@ export class BlockSpikes {
       excess[owners[at]] -= spikes[at] * change;
       distance += (change * change) / metric[at];
     }
-    if (!(product(excess, excess) > accuracy ** 2 * distance)) return undefined;
+    if (!(sumOfProducts(excess, excess) > accuracy ** 2 * distance)) return undefined;
     this.learn(excess);
     const moved = (this.amounts = amounts.map(
-      (amount, at) => amount - product(inverse[at], excess),
+      (amount, at) => amount - sumOfProducts(inverse[at], excess),
     ));
-    const along = Math.sqrt(product(moved, moved));
+    const along = Math.sqrt(sumOfProducts(moved, moved));
     const spike = this.columns.spike as Float64Array;
     const shares = moved.map((amount) => amount / along || 0);
     for (let at = 0; at < spike.length; at++) spike[at] = spikes[at] * shares[owners[at]];
@@ -72,10 +69,10 @@ export class BlockSpikes {
     if (!last) return;
     const move = amounts.map((amount, at) => amount - last.amounts[at]);
     const turn = excess.map((value, at) => value - last.excess[at]);
-    const curving = product(move, turn);
+    const curving = sumOfProducts(move, turn);
     if (!(curving > 0)) return;
-    const image = tabulate(turn.length, (at) => product(inverse[at], turn));
-    const gain = 1 + product(turn, image) / curving;
+    const image = tabulate(turn.length, (at) => sumOfProducts(inverse[at], turn));
+    const gain = 1 + sumOfProducts(turn, image) / curving;
     inverse.forEach((row, first) => {
       for (let second = 0; second < row.length; second++) {
         const crossed = move[first] * image[second] + image[first] * move[second];

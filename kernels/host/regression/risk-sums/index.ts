@@ -1,0 +1,43 @@
+// The sums of risks w·exp η in Cox's partial likelihood, and its gradient.
+import { call } from '../../../runtime/wasm/runtime.js';
+import { withWorkspace } from '../../../runtime/wasm/workspace.js';
+
+/** Sets of rows, numbered: first each row by itself, then the empty set, and then the merges. */
+export interface RiskTree {
+  weights: Float64Array;
+  /** The two earlier sets that make each merge. */
+  merges: Int32Array;
+  /** The loss has a term c·log(A + k·B) for each pair (A, B) of sets here, and (c, k) of `factors`. */
+  terms: Int32Array;
+  factors: Float64Array;
+}
+
+interface RiskSums {
+  /** Each term's A + k·B, in units of exp(shift). */
+  totals: Float64Array;
+  shifts: Float64Array;
+  /** The slope of all terms in each row's η. */
+  expected: Float64Array;
+}
+
+/** The sums last only until `read` returns. */
+export function sumRisks(
+  { weights, merges, terms, factors }: RiskTree,
+  linear: Float64Array,
+  read: (sums: RiskSums) => void,
+): void {
+  const [rows, mergeCount, termCount] = [weights.length, merges.length / 2, terms.length / 2];
+  withWorkspace((workspace) => {
+    const ofSets = workspace.uninitialised(Float64Array, 3 * (rows + 1 + mergeCount));
+    const ofTerms = workspace.uninitialised(Float64Array, 2 * termCount);
+    ofSets.set(linear);
+    ofSets.set(weights, rows + 1 + mergeCount);
+    const tree = [workspace.int32(merges), mergeCount, workspace.int32(terms), termCount] as const;
+    call('sumRisks', ofSets, rows, ...tree, workspace.float64(factors), ofTerms);
+    read({
+      totals: ofTerms.subarray(0, termCount),
+      shifts: ofTerms.subarray(termCount),
+      expected: ofSets.subarray(0, rows),
+    });
+  });
+}
