@@ -135,3 +135,9 @@ export function repeated(values: Float64Array, copies: number): Float64Array {
   for (let copy = 0; copy < copies; copy++) all.set(values, copy * values.length);
   return all;
 }
+
+export const ones = (length: number): Float64Array => new Float64Array(length).fill(1);
+
+/** The values at some places. */
+export const pick = (values: ArrayLike<number>, places: ArrayLike<number>): Float64Array =>
+  tabulate(places.length, (at) => values[places[at]]);

@@ -25,6 +25,8 @@ export interface DesignOptions {
   scales: boolean | Float64Array;
   /** Makes the design `isRough`, and saves measuring it: the same columns, under the same weights unless it is rough too. */
   roughlyLike?: Design;
+  /** Saves measuring it: a design whose first block this is. */
+  within?: Design;
 }
 
 /** A single fit makes no float32 copy of more values. A judgement: 128 MB, on each thread. */
@@ -59,7 +61,7 @@ export class Design {
   constructor(
     readonly matrix: DesignMatrix,
     weights: Float64Array,
-    { intercept, scales, roughlyLike }: DesignOptions,
+    { intercept, scales, roughlyLike, within }: DesignOptions,
     workspace: Workspace,
   ) {
     const { rows, columns } = matrix;
@@ -80,7 +82,10 @@ export class Design {
     this.centred = matrix.centred(this.centers, this.factors, workspace);
     this.isRough = Boolean(roughlyLike);
     if (roughlyLike) this.centred = this.roughColumns(roughlyLike, workspace);
-    else this.measureColumns(scales);
+    else if (!within || this.pattern) this.measureColumns(scales);
+    else
+      for (const name of ['centers', 'scales', 'factors', 'squaredNorms'] as const)
+        this[name].set(within[name].subarray(0, columns));
   }
 
   /** Set if most of X is 0. Nothing may then `gather` more than a few of its columns. */
@@ -92,7 +97,7 @@ export class Design {
   firstBlock(workspace: Workspace): Design {
     const [matrix] = this.matrix.blocks ?? [];
     if (!matrix) return this;
-    const options = { intercept: this.intercept, scales: this.scales };
+    const options = { intercept: this.intercept, scales: this.scales, within: this };
     return new Design(matrix, this.weights.subarray(0, matrix.rows), options, workspace);
   }
 

@@ -139,6 +139,7 @@ export const multinomial: LossDefinition = {
   // The odds, which a row's sum turns into probabilities.
   mean: Math.exp,
   hasClasses: true,
+  ignoresCommonShift: true,
   measures: ['deviance', 'mse', 'mae', 'misclassification'],
   errorName: 'deviance',
   predictionName: 'probability',

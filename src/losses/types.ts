@@ -93,6 +93,8 @@ export interface LossDefinition {
   linksRows?: boolean;
   /** Set if adding a number to every predictor changes nothing. */
   lacksIntercept?: boolean;
+  /** Set if adding a number to all the outputs of a row changes nothing. */
+  ignoresCommonShift?: boolean;
   /** What cross-validation can score it by. The default is deviance, mse and mae. */
   measures?: string[];
   /** Set if AIC and BIC must estimate the noise from the fit. */

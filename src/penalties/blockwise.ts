@@ -49,7 +49,7 @@ export function restrictPenalty(penalty: ProximalPenalty, columns: number[]): Pr
     ? sparseQuadratic({ size, coefficientWeights, fusionWeights })
     : lasso(coefficientWeights);
   if (!bounded) return free;
-  return withinBounds(free, { lower: pick(bounded.lower), upper: pick(bounded.upper) }, 0);
+  return withinBounds(free, { lower: pick(bounded.lower), upper: pick(bounded.upper) });
 }
 
 /**
@@ -71,5 +71,5 @@ export function inMetric(
   const factors = rest.separable as Float64Array;
   const free = lasso(tabulate(metric.length, (at) => metric[at] * factors[at]));
   const own = [{ lambda, groups, weights: scaled }];
-  return withNorms(bounded ? withinBounds(free, bounded, 0) : free, own);
+  return withNorms(bounded ? withinBounds(free, bounded) : free, own);
 }

@@ -6,9 +6,9 @@
 import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
 import { largestMagnitude } from '../core/vector.js';
-import { differenceMatrix, magnitudes, multiplyTransposed } from '../structures/index.js';
 import { dropHeldClusters } from './clusters.js';
-import type { Bounds, Lambdas, PenaltySettings, ProximalPenalty } from './types.js';
+import { fusionPulls } from './sparse-fusion.js';
+import type { Bounds, Lambdas, ProximalPenalty } from './types.js';
 
 export function clip(values: Float64Array, { lower, upper }: Bounds): void {
   for (let at = 0; at < values.length; at++) {
@@ -24,14 +24,6 @@ export const unbounded = (penalty: ProximalPenalty): ProximalPenalty =>
 export function scaleBounds({ lower, upper }: Bounds, scales: Float64Array): Bounds {
   const divide = (bound: number, at: number): number => bound / scales[at];
   return { lower: lower.map(divide), upper: upper.map(divide) };
-}
-
-/** The most that the fusion can pull one coefficient by, at λ₂ = 1. */
-export function strongestPull({ size, structure, fusionWeights }: PenaltySettings): number {
-  if (!structure) return 0;
-  if (structure.kind === 'pairs') return (size - 1) * largestMagnitude(fusionWeights ?? [1]);
-  const weights = fusionWeights ?? new Float64Array(structure.rowCount).fill(1);
-  return largestMagnitude(multiplyTransposed(magnitudes(differenceMatrix(structure)), weights));
 }
 
 /** `result` holds the unbounded prox, of which this mends the part on one side of 0. */
@@ -62,9 +54,10 @@ function holdSide(
   });
 }
 
-/** `pull` is the `strongestPull` of the penalty's fusion. */
-export function withinBounds(free: ProximalPenalty, bounds: Bounds, pull: number): ProximalPenalty {
-  if (free.curved) return free.curved.over(withinBounds(free.curved.rest, bounds, pull));
+export function withinBounds(free: ProximalPenalty, bounds: Bounds): ProximalPenalty {
+  if (free.curved) return free.curved.over(withinBounds(free.curved.rest, bounds));
+  const { fused } = free;
+  const pull = fused ? largestMagnitude(fusionPulls(fused.layout, fused.factors.length)) : 0;
   const proxWithin = (
     { lower, upper }: Bounds,
     point: WasmFloat64,

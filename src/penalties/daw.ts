@@ -3,6 +3,7 @@
 // An infinite weight is an equality. So the zeros of b stay 0, each of its other values is one
 // unknown θ, and the penalty is written in those: there are seldom more of them than rows of X.
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
+import { groupBy } from '../core/group-by.js';
 import {
   allPairs,
   denseRows,
@@ -21,12 +22,8 @@ const cleaned = (value: number): number => (Math.abs(value) < ROUNDING ? 0 : val
 
 /** The columns that share each non-zero value. With none, one empty group gives the problem a column. */
 function groupByValue(estimate: Float64Array): Map<number, number[]> {
-  const groups = new Map<number, number[]>();
-  estimate.forEach((value, column) => {
-    if (value === 0) return;
-    if (!groups.has(value)) groups.set(value, []);
-    groups.get(value)?.push(column);
-  });
+  const groups = groupBy(estimate.keys(), (column) => estimate[column]);
+  groups.delete(0);
   return groups.size > 0 ? groups : new Map([[1, []]]);
 }
 

@@ -7,6 +7,15 @@ export function coefficientFactors({ size, coefficientWeights }: PenaltySettings
   return coefficientWeights ?? new Float64Array(size).fill(1);
 }
 
+/** The factors that say which columns are unpenalised: those of λ₁ or, with no structure, of λ₂. */
+export function columnFactors({
+  coefficientWeights,
+  structure,
+  fusionWeights,
+}: PenaltySettings): Float64Array | undefined {
+  return coefficientWeights ?? (structure ? undefined : fusionWeights);
+}
+
 export function lasso(factors: Float64Array): ProximalPenalty {
   return {
     separable: factors,

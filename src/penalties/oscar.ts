@@ -6,25 +6,8 @@ import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { coefficientFactors, lasso } from './lasso.js';
 import { dropHeldClusters } from './clusters.js';
+import { fusionPulls } from './sparse-fusion.js';
 import type { Fusion, Lambdas, PenaltySettings, ProximalPenalty } from './types.js';
-
-/** Σᵢ wᵢⱼ for each coefficient j. */
-function pairDegrees({ size, structure, fusionWeights }: PenaltySettings): Float64Array {
-  const degrees = new Float64Array(size);
-  // The pairs within each of several outputs come as a graph.
-  if (structure?.kind === 'graph') {
-    structure.edges.forEach((end, at) => (degrees[end] += fusionWeights?.[at >> 1] ?? 1));
-    return degrees;
-  }
-  if (!fusionWeights) return degrees.fill(size - 1);
-  for (let first = 0, row = 0; first < size; first++) {
-    for (let second = first + 1; second < size; second++, row++) {
-      degrees[first] += fusionWeights[row];
-      degrees[second] += fusionWeights[row];
-    }
-  }
-  return degrees;
-}
 
 /** `fusion` is Σᵢ<ⱼ wᵢⱼ|βᵢ − βⱼ|. */
 export function oscar(
@@ -34,7 +17,7 @@ export function oscar(
 ): ProximalPenalty {
   const { size } = settings;
   const factors = coefficientFactors(settings);
-  const degrees = pairDegrees(settings);
+  const degrees = fusionPulls(fusion.layout, size);
   const sparsity = lasso(factors);
   const magnitudes = workspace.float64(size);
   const threshold = ({ lambda1, lambda2 }: Lambdas, at: number): number =>

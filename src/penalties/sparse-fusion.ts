@@ -3,9 +3,28 @@
 // With equal factors the prox is F's, then shrinkage. Otherwise it is
 // max(prox_F(u − λ₁c), 0) + min(prox_F(u + λ₁c), 0), as the level sets on the two sides of 0 decouple.
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
+import { ones, tabulate } from '../core/vector.js';
+import { magnitudes, multiplyTransposed } from '../structures/index.js';
 import { dropHeldClusters } from './clusters.js';
 import { coefficientFactors, lasso } from './lasso.js';
-import type { Fusion, PenaltySettings, ProximalPenalty } from './types.js';
+import type { Fusion, FusionLayout, Lambdas, PenaltySettings, ProximalPenalty } from './types.js';
+
+/** For each coefficient, the weights of its edges added up: the most that the fusion can pull it by, at λ₂ = 1. */
+export function fusionPulls(layout: FusionLayout, size: number): Float64Array {
+  if (layout === 'pairs') return new Float64Array(size).fill(size - 1);
+  if ('starts' in layout) return multiplyTransposed(magnitudes(layout), ones(layout.rows));
+  return tabulate(size, (at) => layout[at] + (layout[at - 1] ?? 0));
+}
+
+/** The most by which the whole penalty changes for a unit of each coefficient. */
+export function fusionSlopes(
+  factors: Float64Array,
+  layout: FusionLayout,
+): (lambdas: Lambdas) => Float64Array {
+  const pulls = fusionPulls(layout, factors.length);
+  return ({ lambda1, lambda2 }) =>
+    tabulate(factors.length, (at) => lambda1 * factors[at] + lambda2 * pulls[at]);
+}
 
 export function sparseFusion(
   fusion: Fusion,

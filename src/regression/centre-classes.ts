@@ -4,6 +4,7 @@ import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
 import { mean } from '../core/statistics.js';
 import { largestMagnitude, tabulate } from '../core/vector.js';
 import { scaleBounds } from '../penalties/bounds.js';
+import { columnFactors } from '../penalties/lasso.js';
 import type { Lambdas } from '../penalties/types.js';
 import { isWithin } from '../solvers/regression/descent/class-levels.js';
 import type { Regression } from './regression.js';
@@ -28,8 +29,7 @@ export function centreClasses(
   const valueOf = (values: Float64Array): number =>
     withWorkspace((workspace) => penalty.value(workspace.float64(values), lambdas));
   const ceiling = valueOf(coefficients) * (1 + ROUNDING);
-  const factors =
-    settings.coefficientWeights ?? (settings.structure ? undefined : settings.fusionWeights);
+  const factors = columnFactors(settings);
   for (const ofPenalised of [mean, median, () => 0]) {
     const centers = tabulate(columns, (column) => {
       const own = tabulate(outputs, (output) => coefficients[output * columns + column]);

@@ -9,7 +9,6 @@ import { widen } from './empty-columns.js';
 import { Model } from './model/model.js';
 import { unscaled } from './input/bounds.js';
 import { lambdaNames } from './input/penalty-table.js';
-import { chooseMethod } from './plan.js';
 import { type Regression, pathProblem } from './regression.js';
 import { responseFields } from './response-fields.js';
 import type { Cluster, GridPoint } from './types.js';
@@ -55,7 +54,7 @@ function toModel(
   baseline: Baseline,
 ): Fitted {
   const { job, estimator, problem, context, adaptive, narrowing } = regression;
-  const isUnsettled = problem.loss.form.kind === 'softmax' && !estimator.isNonConvex;
+  const isUnsettled = problem.loss.definition.ignoresCommonShift && !estimator.isNonConvex;
   const solution = isUnsettled
     ? { ...found, coefficients: centreClasses(regression, found.coefficients, point) }
     : found;
@@ -103,7 +102,7 @@ function toModel(
     optimality,
     converged,
     iterations,
-    solver: solution.solver ?? chooseMethod(job.options.penalty, job.settings).name,
+    solver: solution.solver ?? estimator.name,
     backend: run.backend,
     warnings: converged
       ? [...run.warnings]

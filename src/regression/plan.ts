@@ -13,10 +13,11 @@ import { isGraph, weightRows } from '../structures/index.js';
 import { BOUND_NAMES } from './input/bounds.js';
 import type { PenaltyDefinition } from './input/penalty-definition.js';
 import { doesNotApply, PENALTIES } from './input/penalty-table.js';
-import type { MethodName, PenaltyName, SolverName } from './types.js';
+import type { PenaltyName, SolverName } from './types.js';
 
 interface Method {
-  name: MethodName;
+  /** For messages, if the penalty has another method for other structures. */
+  limit?: { cause: string; remedy: string };
   /** Whether it solves this penalty. The first that does is chosen. */
   solves(penalty: PenaltyDefinition, settings: PenaltySettings): boolean;
   /** Set if it gathers all of X, so that a sparse one must be made dense. */
@@ -37,25 +38,25 @@ function isGraphOfDifferences({ structure, fusionWeights }: PenaltySettings): bo
 
 const METHODS: Method[] = [
   {
-    name: 'broken-ridge',
     solves: ({ lambda1 }) => lambda1 === 'counted',
     needsDense: true,
     takesGrouped: true,
     build: brokenRidgeEstimator,
   },
   {
-    name: 'difference-of-convex',
     solves: ({ proximal }) => !proximal,
     build: absoluteFusionEstimator,
   },
   {
-    name: 'interior-point',
+    limit: {
+      cause: ' with a structure that is no graph',
+      remedy: 'Its structure must be a chain of order 1, a grid or a graph.',
+    },
     solves: (penalty, settings) => isGeneralizedLasso(penalty) && !isGraphOfDifferences(settings),
     needsDense: true,
     build: anyMatrixEstimator,
   },
   {
-    name: 'newton',
     solves: () => true,
     takesBounds: true,
     takesGrouped: true,
@@ -77,9 +78,7 @@ export function chooseMethod(name: PenaltyName, settings: PenaltySettings): Meth
   const method = METHODS.find(({ solves }) => solves(penalty, settings)) as Method;
   const { bounds, grouped, structure } = settings;
   const remedy = (takers: string): string =>
-    method.name === 'interior-point'
-      ? 'Its structure must be a chain of order 1, a grid or a graph.'
-      : `It is for ${takers}, such as lasso and fused-lasso.`;
+    method.limit?.remedy ?? `It is for ${takers}, such as lasso and fused-lasso.`;
   // Bounds would break the ties between magnitudes.
   if (bounds && (!method.takesBounds || penalty.tiesMagnitudes)) {
     const given = BOUND_NAMES.find((side) => bounds[side].some(Number.isFinite)) ?? 'lower';
@@ -109,9 +108,9 @@ export function denseMethod(
   { penalty, solver }: { penalty: PenaltyName; solver: SolverName },
   settings: PenaltySettings,
 ): string | undefined {
-  const { name, needsDense } = chooseMethod(penalty, settings);
+  const { limit, needsDense } = chooseMethod(penalty, settings);
   if (!needsDense) return solver === 'auto' ? undefined : `Solver "${solver}"`;
-  return `The ${penalty} penalty${name === 'interior-point' ? ' with a structure that is no graph' : ''}`;
+  return `The ${penalty} penalty${limit?.cause ?? ''}`;
 }
 
 /** Refuses a `solver` that the estimator does not offer. */

@@ -4,6 +4,7 @@ import { invalidInput } from '../core/errors.js';
 import type { CommonOptions } from '../core/options.js';
 import { type Run, type Scope, solve } from '../core/run.js';
 import { rangeOf } from '../core/statistics.js';
+import { columnFactors } from '../penalties/lasso.js';
 import { effectiveRows } from './tuning/criteria.js';
 import type { PathProblem } from './tuning/solve-path.js';
 import type { Design } from '../design/design.js';
@@ -56,10 +57,9 @@ function checkScales({ design, response }: Problem, narrowing?: Narrowing): void
 }
 
 function warnOfUnevenScales({ squaredNorms }: Design, job: Job, run: Run): void {
-  const { coefficientWeights, fusionWeights, structure } = job.settings;
   // Pixels share a unit, though those at the edge may hardly vary.
   if (job.options.structure?.kind === 'grid') return;
-  const factors = coefficientWeights ?? (structure ? undefined : fusionWeights);
+  const factors = columnFactors(job.settings);
   // An unpenalised column may be in any unit.
   const squares = Float64Array.from(squaredNorms.subarray(0, job.X.columns), (sum, at) =>
     factors?.[at] === 0 ? 0 : sum,

@@ -25,15 +25,6 @@ export type PenaltyName =
 
 export type SolverName = 'auto' | 'ista' | 'fista' | 'annealing';
 
-/** What a model's `solver` calls the method that produced it. */
-export type MethodName =
-  | 'active-set'
-  | 'newton'
-  | 'interior-point'
-  | 'broken-ridge'
-  | 'difference-of-convex'
-  | Exclude<SolverName, 'auto'>;
-
 /** One number for all coefficients, or one each. An infinity or null is no bound. */
 export type Bound = number | Vector | readonly (number | null)[];
 

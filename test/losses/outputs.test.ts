@@ -165,7 +165,7 @@ describe('the multinomial loss', () => {
     ],
     [
       () => crossValidate(line, labels, { validation: { X: [[1]], y: ['d'] } }),
-      'a class that y does not have',
+      "but the model's classes are",
     ],
     [() => crossValidate(line, labels, { measure: 'auc' }), 'the loss is multinomial'],
     [() => fit(line, labels, { lambda1: 1, offset: range(6) }), 'one for each class'],

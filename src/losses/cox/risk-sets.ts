@@ -22,6 +22,18 @@ export function survivalColumns(y: Float64Array): SurvivalColumns {
   return { time, event, start, stratum };
 }
 
+/** The reverse. Left out, every row is at risk from the beginning, and in one stratum. */
+export function packSurvival({
+  time,
+  event,
+  start,
+  stratum,
+}: Pick<SurvivalColumns, 'time' | 'event'> & Partial<SurvivalColumns>): Float64Array {
+  const y = new Float64Array(4 * time.length).fill(NO_START, 0, 3 * time.length);
+  [time, event, start, stratum].forEach((column, at) => y.set(column ?? [], at * time.length));
+  return y;
+}
+
 export function checkSurvival(y: Float64Array, name: string): void {
   const { time, event, start } = survivalColumns(y);
   time.forEach((end, row) => {

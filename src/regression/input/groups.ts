@@ -1,5 +1,6 @@
 // The option `groups`: a label for each column.
 import { FusefitError } from '../../core/errors.js';
+import { groupBy } from '../../core/group-by.js';
 import { readLabels } from '../../structures/chain.js';
 import { type ExplicitMatrix, groupRows } from '../../structures/index.js';
 import type { Label } from '../model/fields.js';
@@ -28,8 +29,7 @@ export async function readGroups(
 
 /** A row for each group, in the order of their first columns. */
 export function groupStructure(labels: Label[]): ExplicitMatrix {
-  const members = new Map<Label, number[]>(labels.map((label) => [label, []]));
-  labels.forEach((label, column) => members.get(label)?.push(column));
+  const members = groupBy(labels.keys(), (column) => labels[column]);
   const matrix = groupRows([...members.values()], labels.length);
   return { kind: 'matrix', size: matrix.columns, rowCount: matrix.rows, matrix };
 }

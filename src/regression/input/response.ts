@@ -1,9 +1,10 @@
 // Reads y in any of its forms, as the columns that a loss takes.
 import { describeValue, FusefitError, invalidInput } from '../../core/errors.js';
 import { copyRow, isList, readMatrix } from '../../core/matrix.js';
+import { listNames } from '../../core/names.js';
 import { checkOptionNames } from '../../core/options.js';
-import { isTensor, readVector } from '../../core/vector.js';
-import { NO_START } from '../../losses/cox/risk-sets.js';
+import { copyVector, isTensor, readVector, repeated } from '../../core/vector.js';
+import { packSurvival } from '../../losses/cox/risk-sets.js';
 import { LOSSES, type LossName } from '../../losses/index.js';
 import type { Extent } from '../../structures/index.js';
 import type { Label } from '../model/fields.js';
@@ -61,56 +62,70 @@ async function readColumns(name: string, given: unknown, length: Extent): Promis
   return values;
 }
 
-async function readPlaces(
-  name: string,
-  given: unknown,
-  length: Extent,
-  known?: Label[],
-): Promise<{ places: Float64Array; labels: Label[] }> {
+/** A tensor as an array, and anything else as it is. */
+const awaitVector = async (name: string, given: unknown): Promise<unknown> =>
+  isTensor(given) ? readVector(name, given) : given;
+
+export function copyLabels(name: string, given: unknown, length: Extent): Label[] {
   // Text is checked for its length as a vector of zeros.
   const vector = isText(given) ? Array.from(given, () => 0) : given;
-  const numbers = await readVector(name, vector, { length, allowBooleans: true });
-  const all: Label[] = isText(given) ? given : Array.from(numbers, (label) => label + 0);
-  const stray = isText(given) ? given.findIndex((label) => typeof label !== 'string') : -1;
-  if (stray >= 0) {
-    throw invalidInput(
-      `${name}[${stray}] is ${describeValue(all[stray])}, but other labels are text. Give every row a label of the same kind.`,
-    );
-  }
-  const labels = known ?? [...new Set(all)].sort((a, b) => (a < b ? -1 : 1));
-  const placeOf = new Map(labels.map((label, place) => [String(label), place]));
-  const places = Float64Array.from(all, (label, row) => {
-    const place = placeOf.get(String(label));
-    if (place !== undefined) return place;
-    throw invalidInput(
-      `${name}[${row}] is ${describeValue(label)}, a class that y does not have. Leave that row out.`,
-    );
-  });
-  return { places, labels };
+  const numbers = copyVector(name, vector, { length, allowBooleans: true });
+  if (!isText(given)) return Array.from(numbers, (label) => label + 0);
+  const stray = given.findIndex((label) => typeof label !== 'string');
+  if (stray < 0) return given;
+  throw invalidInput(
+    `${name}[${stray}] is ${describeValue(given[stray])}, but other labels are text. Give every row a label of the same kind.`,
+  );
 }
 
-async function readSurvival(name: string, given: unknown, length: Extent): Promise<Response> {
+const distinct = (labels: Label[]): Label[] =>
+  [...new Set(labels)].sort((a, b) => (a < b ? -1 : 1));
+
+export function placesAmong(name: string, labels: Label[], classes: Label[]): Float64Array {
+  const places = new Map(classes.map((label, place) => [String(label), place]));
+  return Float64Array.from(labels, (label, row) => {
+    const place = places.get(String(label));
+    if (place !== undefined) return place;
+    throw invalidInput(
+      `${name}[${row}] is ${describeValue(label)}, but the model's classes are ${listNames(classes.map(String))}. Leave that row out.`,
+    );
+  });
+}
+
+export function survivalFields(name: string, given: unknown): [string, unknown][] {
   if (!isSurvival(given)) {
     throw invalidInput(
       `The cox loss needs ${name} as { time, event }, with start and strata if there are any, but it is ${describeValue(given)}.`,
     );
   }
-  checkOptionNames(name, given, ['time', 'event', 'start', 'strata']);
-  const fields = given as Record<string, unknown>;
-  const readTimes = (field: string): Promise<Float64Array> =>
-    readVector(`${name}.${field}`, fields[field], { length, nonNegative: true });
-  const time = await readTimes('time');
-  const event = await readVector(`${name}.event`, fields.event, { length, allowBooleans: true });
-  const start = fields.start === undefined ? time.map(() => NO_START) : await readTimes('start');
-  const strata =
-    fields.strata === undefined
-      ? undefined
-      : await readPlaces(`${name}.strata`, fields.strata, length);
-  const y = new Float64Array(4 * length.count);
-  [time, event, start, strata?.places ?? []].forEach((column, at) =>
-    y.set(column, at * length.count),
-  );
-  return { y, outputs: 1, strata: strata?.labels };
+  const names = ['time', 'event', 'start', 'strata'];
+  checkOptionNames(name, given, names);
+  return names.map((field) => [field, (given as Record<string, unknown>)[field]]);
+}
+
+/** From the `survivalFields`, with no tensor among them. */
+export function copySurvival(
+  name: string,
+  fields: [string, unknown][],
+  length: Extent,
+): { time: Float64Array; event: Float64Array; start?: Float64Array; strata?: Label[] } {
+  const { time, event, start, strata } = Object.fromEntries(fields);
+  const times = { length, nonNegative: true };
+  return {
+    time: copyVector(`${name}.time`, time, times),
+    event: copyVector(`${name}.event`, event, { length, allowBooleans: true }),
+    ...(start !== undefined && { start: copyVector(`${name}.start`, start, times) }),
+    ...(strata !== undefined && { strata: copyLabels(`${name}.strata`, strata, length) }),
+  };
+}
+
+async function readSurvival(name: string, given: unknown, length: Extent): Promise<Response> {
+  const fields = survivalFields(name, given);
+  for (const field of fields) field[1] = await awaitVector(`${name}.${field[0]}`, field[1]);
+  const { strata: labels, ...columns } = copySurvival(name, fields, length);
+  const strata = labels && distinct(labels);
+  const stratum = strata && placesAmong(name, labels, strata);
+  return { y: packSurvival({ ...columns, stratum }), outputs: 1, strata };
 }
 
 async function readClasses(
@@ -120,7 +135,9 @@ async function readClasses(
   length: Extent,
   known?: Label[],
 ): Promise<Response> {
-  const { places: y, labels: classes } = await readPlaces(name, given, length, known);
+  const labels = copyLabels(name, await awaitVector(name, given), length);
+  const classes = known ?? distinct(labels);
+  const y = placesAmong(name, labels, classes);
   const { length: count } = classes;
   if (count < 2) {
     throw invalidInput(
@@ -213,8 +230,7 @@ export async function readOffset(
   if (outputs === 1) return readVector(name, given, { length });
   const rows = length.count;
   const flat = isMatrix(given) ? undefined : await readVector(name, given);
-  if (flat?.length === rows && !classes)
-    return new Float64Array(rows * outputs).map((_, at) => flat[at % rows]);
+  if (flat?.length === rows && !classes) return repeated(flat, outputs);
   const matrix = flat?.length === rows * outputs ? { data: flat, rows, columns: outputs } : given;
   const offset = isMatrix(matrix) ? await readColumns(name, matrix, length) : undefined;
   if (offset?.length === rows * outputs) return offset;

@@ -1,6 +1,7 @@
 // How near predictions come to what was observed.
 import { formatTable } from '../../core/display.js';
-import { NO_START } from '../../losses/cox/risk-sets.js';
+import { sumOver } from '../../core/vector.js';
+import { packSurvival } from '../../losses/cox/risk-sets.js';
 import { LOSSES, lossOn } from '../../losses/index.js';
 import { MEASURES } from '../tuning/measures.js';
 import { type Pairs, rankedTies } from '../tuning/ranks.js';
@@ -15,13 +16,13 @@ type LossOptions = Pick<ModelOptions, 'loss' | 'power' | 'threshold' | 'ties'>;
 /** Of more classes, a printed confusion matrix would not fit on a line. */
 const MOST_PRINTED_CLASSES = 12;
 
-function weightedMean(weights: Float64Array, value: (row: number) => number): number {
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
-  return weights.reduce((sum, weight, row) => sum + weight * value(row), 0) / total;
+function meanOf(weights: Float64Array, value: (row: number) => number): number {
+  const total = sumOver(weights.length, (row) => weights[row]);
+  return sumOver(weights.length, (row) => weights[row] * value(row)) / total;
 }
 
 export function rootMeanSquaredError({ observed, predictions, weights }: Pairs): number {
-  return Math.sqrt(weightedMean(weights, (row) => (observed[row] - predictions[row]) ** 2));
+  return Math.sqrt(meanOf(weights, (row) => (observed[row] - predictions[row]) ** 2));
 }
 
 export interface RocCurve {
@@ -84,15 +85,11 @@ export function lossResponse({
 }: Observed & { folds?: number[] }): Float64Array {
   if (!event) return observed;
   const places = new Map<string, number>();
-  const strataPlaces = observed.map((_, row) => {
+  const stratum = observed.map((_, row) => {
     const key = `${folds?.[row]} ${strata?.[row]}`;
     return places.get(key) ?? places.set(key, places.size).size - 1;
   });
-  return Float64Array.from(
-    [observed, event, start ?? observed.map(() => NO_START), strataPlaces].flatMap((column) => [
-      ...column,
-    ]),
-  );
+  return packSurvival({ time: observed, event, start, stratum });
 }
 
 function measure(
@@ -125,7 +122,7 @@ function errorsOf({ loss }: LossOptions, rows: KnownRows): Accuracy {
   }
   const rmse = rootMeanSquaredError(rows);
   if (loss !== 'huber') return { rmse };
-  return { rmse, mae: weightedMean(weights, (row) => Math.abs(observed[row] - predictions[row])) };
+  return { rmse, mae: meanOf(weights, (row) => Math.abs(observed[row] - predictions[row])) };
 }
 
 /** The measures that suit a loss. The deviance needs the rows' linear predictors. */

@@ -1,11 +1,10 @@
 // A model's predictions beside what was observed.
 import { formatFields, printable, withWarnings } from '../../core/display.js';
-import { describeValue, invalidInput } from '../../core/errors.js';
+import { invalidInput } from '../../core/errors.js';
 import { isList, type Matrix } from '../../core/matrix.js';
-import { listNames } from '../../core/names.js';
-import { checkOptionNames } from '../../core/options.js';
-import { copyVector, type VectorRules } from '../../core/vector.js';
+import { copyVector } from '../../core/vector.js';
 import { LOSSES } from '../../losses/index.js';
+import { copyLabels, copySurvival, placesAmong, survivalFields } from '../input/response.js';
 import { accuracyOf, formatConfusion, listMeasures, lossResponse } from './accuracy.js';
 import { describeResponse } from './describe.js';
 import type { Evaluation } from './evaluation.js';
@@ -33,50 +32,21 @@ export function evaluationOf(
   });
 }
 
-function copyLabels(name: string, given: unknown, rules: VectorRules): string[] {
-  const flat = flatten(given);
-  const isText = Array.isArray(flat) && flat.every((label) => typeof label === 'string');
-  // Text is checked for its length as a vector of zeros.
-  const numbers = copyVector(name, isText ? flat.map(() => 0) : flat, {
-    ...rules,
-    allowBooleans: true,
-  });
-  return isText ? flat : Array.from(numbers, String);
-}
-
-function readSurvival(y: unknown, rules: VectorRules): Observed {
-  if (typeof y !== 'object' || y === null || !('time' in y))
-    throw invalidInput(
-      'Under the cox loss, y must be { time, event }, with start and strata if there are any.',
-    );
-  checkOptionNames('y', y, ['time', 'event', 'start', 'strata']);
-  const { time, event, start, strata } = y as Record<string, unknown>;
-  const times = { ...rules, nonNegative: true };
-  return {
-    observed: copyVector('y.time', flatten(time), times),
-    event: copyVector('y.event', flatten(event), { ...rules, allowBooleans: true }),
-    ...(start !== undefined && { start: copyVector('y.start', flatten(start), times) }),
-    ...(strata !== undefined && { strata: copyLabels('y.strata', strata, rules) }),
-  };
-}
-
-function readClasses(y: unknown, classes: string[], rules: VectorRules): Observed {
-  const places = new Map(classes.map((label, place) => [label, place]));
-  const observed = Float64Array.from(copyLabels('y', y, rules), (label, row) => {
-    const place = places.get(label);
-    if (place !== undefined) return place;
-    throw invalidInput(
-      `y[${row}] is ${describeValue(label)}, but the model's classes are ${listNames(classes)}. Leave that row out.`,
-    );
-  });
-  return { observed, classes };
-}
-
 /** y as `fit` takes it. */
 function readObserved(model: ModelFields, y: unknown, rows: number): Observed {
   const rules = { length: { count: rows, of: 'the rows of X' } };
-  if (model.baseline) return readSurvival(y, rules);
-  if (model.classes) return readClasses(y, model.classes, rules);
+  const { baseline, classes } = model;
+  if (baseline) {
+    const fields = survivalFields('y', y);
+    for (const field of fields) field[1] = flatten(field[1]);
+    const { time, strata, ...rest } = copySurvival('y', fields, rules.length);
+    return { observed: time, ...rest, ...(strata && { strata: strata.map(String) }) };
+  }
+  if (classes)
+    return {
+      observed: placesAmong('y', copyLabels('y', flatten(y), rules.length), classes),
+      classes,
+    };
   const responses = outputNames(model);
   if (!responses)
     return { observed: copyVector('y', flatten(y), { ...rules, allowBooleans: true }) };

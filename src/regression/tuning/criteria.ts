@@ -26,8 +26,8 @@ export function effectiveRows(weights: Float64Array): number {
 }
 
 /** Of the classes, one is fixed by the others. */
-export const freeOutputs = ({ outputs, form }: Loss): number =>
-  form.kind === 'softmax' ? outputs - 1 : outputs;
+export const freeOutputs = ({ outputs, definition }: Loss): number =>
+  definition.ignoresCommonShift ? outputs - 1 : outputs;
 
 /** n: the rows, once for each response. A partial likelihood has a term for each event. */
 export function observations({ y, outputs, form }: Loss, weights: Float64Array): number {

@@ -4,7 +4,7 @@
 //   IRLS                 for a loss other than the squared
 //   the active set       for a lasso or elastic net
 //   Newton's method      for all the rest, and for the proof
-import { scaleBounds, strongestPull, withinBounds } from '../../penalties/bounds.js';
+import { scaleBounds, withinBounds } from '../../penalties/bounds.js';
 import { isRestrictable } from '../../penalties/blockwise.js';
 import type { Lambdas, PenaltySettings, ProximalPenalty } from '../../penalties/types.js';
 import { asElasticNet, type ElasticNet } from './active-set/elastic-net.js';
@@ -82,6 +82,7 @@ export function proximalEstimator(penalty: ProximalPenalty): Estimator {
   const termScale = (name: keyof Lambdas): number =>
     name === 'lambda2' && fused && fused.layout !== 'pairs' ? 1 / FUSION_HEADROOM : 1;
   return {
+    name: 'newton',
     penalty,
     createSolver,
     firstOrder: tensors && proximalGradientMethods(tensors),
@@ -94,9 +95,8 @@ export function withBounds(free: Estimator, settings: PenaltySettings): Estimato
   const { bounds } = settings;
   if (!bounds) return free;
   const penalty = free.penalty as ProximalPenalty;
-  const pull = (penalty.curved?.rest ?? penalty).separable ? 0 : strongestPull(settings);
   const on = ({ design }: Problem): Estimator =>
-    proximalEstimator(withinBounds(penalty, scaleBounds(bounds, design.scales), pull));
+    proximalEstimator(withinBounds(penalty, scaleBounds(bounds, design.scales)));
   const held =
     (method: FirstOrderFactory): FirstOrderFactory =>
     (problems, context) =>
@@ -107,7 +107,7 @@ export function withBounds(free: Estimator, settings: PenaltySettings): Estimato
       );
   const methods = Object.entries(free.firstOrder ?? {});
   return {
-    penalty,
+    ...free,
     firstOrder: Object.fromEntries(methods.map(([name, method]) => [name, held(method)])),
     createSolver: (problem, context) => on(problem).createSolver(problem, context),
     lambda1Max: (problem, lambda2, context) => on(problem).lambda1Max(problem, lambda2, context),

@@ -42,6 +42,7 @@ export async function regroupedEstimator(
   const ofWhole = await regroupProblem(whole, context);
   const { groups, estimator, summed } = ofWhole;
   return {
+    name: estimator.name,
     penalty: {
       label,
       value: (coefficients, lambdas) =>

@@ -81,6 +81,8 @@ export type FirstOrderFactory = (
 
 /** A penalty with its way of being solved: what a line of the penalty table builds. */
 export interface Estimator {
+  /** What a model calls the method. */
+  name: 'newton' | 'interior-point' | 'broken-ridge' | 'difference-of-convex';
   penalty: Penalty;
   createSolver(problem: Problem, context: SolverContext): Solver;
   /** What the `solver` option can choose. Each is made once a call, so that X is uploaded once. */

@@ -25,6 +25,7 @@ export function absoluteFusionEstimator(
   };
 
   return {
+    name: 'difference-of-convex',
     penalty,
     isNonConvex: true,
     createSolver: (problem, context) =>

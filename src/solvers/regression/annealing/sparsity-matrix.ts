@@ -8,6 +8,7 @@ import { upload } from '../../../../kernels/runtime/transfer.js';
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { FusefitError } from '../../../core/errors.js';
 import type { Scope } from '../../../core/run.js';
+import { ones } from '../../../core/vector.js';
 import { penaltyRows } from '../../../penalties/any-matrix.js';
 import type { PenaltySettings } from '../../../penalties/types.js';
 import {
@@ -77,7 +78,6 @@ function allPairs({ size, fusionWeights }: PenaltySettings): SparsityMatrix {
 function anyRows(settings: PenaltySettings, scope: Scope): SparsityMatrix {
   const { size } = settings;
   const weighted = penaltyRows(settings).lambda2;
-  const ones = (length: number): Float64Array => new Float64Array(length).fill(1);
   const fusionFactors = multiply(magnitudes(weighted), ones(size)).map((sum) => sum / 2);
   const differences = weightRows(
     weighted,

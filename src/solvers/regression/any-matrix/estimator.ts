@@ -29,6 +29,7 @@ export function anyMatrixEstimator(settings: PenaltySettings): Estimator {
       ? scoringSolver(problem, rows, penalty, context, context.gap)
       : forAnyLoss(exactly, penalty)(problem, context);
   return {
+    name: 'interior-point',
     penalty,
     createSolver,
     firstOrder: proximalGradientMethods({

@@ -49,6 +49,7 @@ export function brokenRidgeEstimator(settings: PenaltySettings): Estimator {
   };
 
   return {
+    name: 'broken-ridge',
     penalty: brokenRidgePenalty(settings),
     isNonConvex: true,
     createSolver: (problem, context) => ({

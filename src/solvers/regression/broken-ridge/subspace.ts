@@ -1,5 +1,5 @@
 // What is left of a BAR problem: the coefficients that are still free, and the terms not yet vanished.
-import { tabulate } from '../../../core/vector.js';
+import { pick, tabulate } from '../../../core/vector.js';
 import { rowMagnitude } from '../../../penalties/difference-rows.js';
 import type { Lambdas, PenaltySettings } from '../../../penalties/types.js';
 import { differenceMatrix, type SparseMatrix } from '../../../structures/index.js';
@@ -17,9 +17,6 @@ export interface Subspace {
   /** Under `grouped`, the column of X whose coefficient each term is, or −1. Those of one column share their z̃, its 2-norm. */
   columns?: Float64Array;
 }
-
-const pick = (values: Float64Array, places: number[]): Float64Array =>
-  tabulate(places.length, (at) => values[places[at]]);
 
 /** Drops the terms that are 0 whatever θ is, or unpenalised. Also returns which were kept. */
 function withLiveTerms(subspace: Subspace): [Subspace, number[]] {

@@ -136,7 +136,8 @@ export class Steps {
   /** Returns false if no length leads down. */
   step(): boolean {
     const { columns, products } = this;
-    if (this.problem.loss.form.kind === 'softmax' && this.count++ % LEVELLING === 0) this.level();
+    if (this.problem.loss.definition.ignoresCommonShift && this.count++ % LEVELLING === 0)
+      this.level();
     const ceiling = Math.max(...this.recent);
     for (let trial = 0; trial < MAXIMUM_TRIALS; trial++) {
       const { length, rows, nextRows } = this;

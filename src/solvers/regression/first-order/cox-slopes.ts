@@ -113,9 +113,7 @@ export function coxSlopes(sets: RiskSets, ties: Ties, rows: number, scope: Scope
   );
 
   return (weights, perFit) => {
-    const [eventWeights, gone] = [0, 1].map((part) =>
-      perFit((own) => eventTerms(events, own, ties)[part]),
-    );
+    const [eventWeights, gone] = perFit((own) => eventTerms(events, own, ties));
     const at = (predictors: tf.Tensor2D, intercepts: tf.Tensor2D): tf.Tensor2D[] => {
       // The predictors are centred, so the largest that counts is seldom below 0.
       const counted = tf.mul<tf.Tensor2D>(tf.relu(predictors), tf.sign(weights));

@@ -7,6 +7,8 @@ import { reduceRows } from '../../../../kernels/tensor/regression/reduce-rows/in
 import { multiplySparseRows } from '../../../../kernels/tensor/regression/sparse-rows/index.js';
 import { sparseStep } from '../../../../kernels/tensor/regression/sparse-step/index.js';
 import type { Scope } from '../../../core/run.js';
+import { ones } from '../../../core/vector.js';
+import { fusionSlopes } from '../../../penalties/sparse-fusion.js';
 import type { Lambdas } from '../../../penalties/types.js';
 import {
   magnitudes,
@@ -27,7 +29,6 @@ const DUAL_STEPS = 12;
 
 /** Divided by these, the rows make a matrix of norm at most 1, which allows a step of 1. */
 function rowDivisors(matrix: SparseMatrix): Float64Array {
-  const ones = (length: number): Float64Array => new Float64Array(length).fill(1);
   const sums = multiply(magnitudes(matrix), ones(matrix.columns));
   // Each row now sums to 1, so Gershgorin's bound on DDᵀ is its mean of the column sums.
   const even = magnitudes(
@@ -90,8 +91,6 @@ export function dualPenalty(
     };
     return { apply, thresholds: strengths.map(({ lambda1 }) => lambda1) };
   };
-  const pulls = multiplyTransposed(magnitudes(matrix), new Float64Array(matrix.rows).fill(1));
-  const slopes: TensorPenalty['slopes'] = ({ lambda1, lambda2 }) =>
-    pulls.map((pull, at) => lambda1 * factors[at] + lambda2 * pull);
+  const slopes = fusionSlopes(factors, matrix);
   return { kind: 'fusion', factors, slopes, width: matrix.values.length, proxFor };
 }

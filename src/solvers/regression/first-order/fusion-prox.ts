@@ -4,6 +4,7 @@ import { fuseChains } from '../../../../kernels/tensor/regression/fuse-chains/in
 import { fusePairs, pairEdges } from '../../../../kernels/tensor/regression/fuse-pairs/index.js';
 import type { Scope } from '../../../core/run.js';
 import { largestMagnitude, tabulate } from '../../../core/vector.js';
+import { fusionSlopes } from '../../../penalties/sparse-fusion.js';
 import type { Lambdas } from '../../../penalties/types.js';
 import type { TensorPenalty, TensorProx } from './prox.js';
 import { sparsityPenalty } from './sparsity-prox.js';
@@ -92,9 +93,6 @@ export function fusionPenalty(fusion: TensorFusion, shared: Scope): TensorPenalt
     };
     return { apply, thresholds: lambdas.map(({ lambda1, lambda2 }) => lambda1 + extra * lambda2) };
   };
-  const pull = (at: number): number =>
-    layout === 'pairs' ? size - 1 : layout[at] + (layout[at - 1] ?? 0);
-  const slopes: TensorPenalty['slopes'] = ({ lambda1, lambda2 }) =>
-    tabulate(size, (at) => lambda1 * factors[at] + lambda2 * pull(at));
+  const slopes = fusionSlopes(factors, layout);
   return { kind: 'fusion', factors, slopes, width: 2 * size, proxFor };
 }

@@ -6,6 +6,7 @@ import { correlateRows } from '../../../../kernels/tensor/regression/correlate-r
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import { downloadAll } from '../../../../kernels/runtime/transfer.js';
 import { type Run, type Scope, withScope } from '../../../core/run.js';
+import { weightedMean } from '../../../core/statistics.js';
 import { tabulate } from '../../../core/vector.js';
 import { uploadDesign } from '../../../design/design-tensor.js';
 import { type Intercept, LOSSES } from '../../../losses/index.js';
@@ -66,9 +67,7 @@ function uploadLoss(problem: Problem, center: Intercept, unit: number, scope: Sc
   const upload = (values: Float64Array): tf.Tensor1D => uploadVector(values, scope);
   if (form.kind === 'cox') {
     // Only differences of the predictors count, and exp has little range in float32.
-    const mean = offset
-      ? dot(design.weights, scope.workspace.float64(offset)) / design.totalWeight
-      : 0;
+    const mean = offset ? weightedMean(offset, weights) : 0;
     const slopes = coxSlopes(form.sets, form.ties, rows, scope);
     return { slopes, offset: offset && upload(offset.map((value) => value - mean)) };
   }
@@ -243,22 +242,25 @@ export class TensorLoss {
     const { scales } = this.problems[0].design;
     const distinct = [...new Set(indices)];
     // Each problem's values are uploaded once, and copied for its fits on the device.
-    const perFit = (valuesOf: (problem: Problem) => Float64Array, factor?: number): tf.Tensor2D => {
+    const perFit = (valuesOf: (problem: Problem) => Float64Array[]): tf.Tensor2D[] => {
       const values = distinct.map((problem) => valuesOf(this.problems[problem]));
-      const uploaded = uploadRows(values, scope, factor);
-      if (distinct.length === indices.length) return uploaded;
-      return takeRows(
-        [uploaded],
-        indices.map((problem) => distinct.indexOf(problem)),
-        scope,
-      )[0];
+      const uploaded = values[0].map((_, part) =>
+        uploadRows(
+          values.map((own) => own[part]),
+          scope,
+        ),
+      );
+      const places = indices.map((problem) => distinct.indexOf(problem));
+      return distinct.length === indices.length ? uploaded : takeRows(uploaded, places, scope);
     };
-    const weights = perFit(({ design }) => design.weights, 1 / meanWeight);
-    const ratios =
-      this.isRescaled &&
-      perFit(({ design }) => design.scales.map((scale, at) => scale / scales[at]));
+    const relative = (weights: Float64Array): Float64Array =>
+      tabulate(weights.length, (row) => weights[row] / meanWeight);
+    const [weights] = perFit(({ design }) => [relative(design.weights)]);
+    const [ratios] = this.isRescaled
+      ? perFit(({ design }) => [design.scales.map((scale, at) => scale / scales[at])])
+      : [];
     const { at, imbalance } = loss.slopes(weights, (valuesOf) =>
-      perFit(({ loss }) => valuesOf(loss.weights.map((weight) => weight / meanWeight))),
+      perFit(({ loss }) => valuesOf(relative(loss.weights))),
     );
     const rescale = (values: tf.Tensor2D): tf.Tensor2D =>
       ratios ? tf.mul(values, ratios) : values;

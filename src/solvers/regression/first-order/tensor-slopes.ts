@@ -20,8 +20,8 @@ export interface BatchSlopes {
   imbalance?(slopes: tf.Tensor2D): tf.Tensor2D;
 }
 
-/** Uploads what follows from a problem's weights, as a row for each of its fits. */
-export type PerFit = (valuesOf: (weights: Float64Array) => Float64Array) => tf.Tensor2D;
+/** Uploads each vector that follows from a problem's weights, as a row for each of its fits. */
+export type PerFit = (valuesOf: (weights: Float64Array) => Float64Array[]) => tf.Tensor2D[];
 
 /** The `weights` are [fits, outputs · rows], with a mean of 1. */
 export type TensorSlopes = (weights: tf.Tensor2D, perFit: PerFit) => BatchSlopes;
@@ -60,9 +60,9 @@ export function classSlopes(
     const slopesAt = (predictors: tf.Tensor2D, intercepts: tf.Tensor2D): tf.Tensor2D =>
       softmaxSlopes({ predictors, intercepts, members, weights }, {})[0];
     if (!hasIntercept) return { at: (own, zeros) => [slopesAt(own, zeros), tf.clone(zeros)] };
-    const observed = perFit((own) =>
+    const [observed] = perFit((own) => [
       tabulate(outputs, (label) => sumOver(rows, (row) => own[row] * isMember(label, row))),
-    );
+    ]);
     return {
       at(predictors, intercepts) {
         const ratios = tf.add(tf.div(byClass(slopesAt(predictors, intercepts)), observed), 1);
