@@ -10,6 +10,7 @@ import {
   describeResponse,
   hasTies,
   largestFirst,
+  STANDARD_ERROR_NOTE,
 } from '../regression/model/describe.js';
 import type { Model } from '../regression/model/model.js';
 import {
@@ -161,10 +162,10 @@ function heldOutFacts({ model, heldOut }: FittedModel): Record<string, Cell> {
 export async function modelReport(fitted: FittedModel): Promise<string> {
   const { name, response, model, crossValidation, y } = fitted;
   const { penalty, loss, lambda1, lambda2, lambda, alpha, standardize } = model.options;
-  const { power, threshold, ties, grouped } = model.options;
+  const { power, threshold, ties, grouped, relax } = model.options;
   const fields = {
     response: (model.classes ?? model.baseline) && describeResponse(model),
-    penalty: `${grouped ? 'grouped ' : ''}${penalty}${standardize ? ', on standardised predictors' : ''}`,
+    penalty: `${relax ? 'relaxed ' : ''}${grouped ? 'grouped ' : ''}${penalty}${standardize ? ', on standardised predictors' : ''}`,
     ...{ loss, power, threshold, ties, lambda1, lambda2, lambda, alpha },
     ...(crossValidation && describeScore(crossValidation)),
     ...heldOutFacts(fitted),
@@ -181,5 +182,6 @@ export async function modelReport(fitted: FittedModel): Promise<string> {
     ...(await fitSection(fitted)),
     heading(hasTies(model) ? 'Clusters' : 'Non-zero coefficients'),
     table(largestFirst(model), coefficientColumns(model, LISTED_RUNS)),
+    ...(model.standardErrors ? [paragraph(STANDARD_ERROR_NOTE)] : []),
   ]);
 }

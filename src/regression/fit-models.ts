@@ -10,6 +10,7 @@ import { Model } from './model/model.js';
 import { unscaled } from './input/bounds.js';
 import { lambdaNames } from './input/penalty-table.js';
 import { type Regression, pathProblem } from './regression.js';
+import { type Relaxed, relaxer } from './relax/index.js';
 import { responseFields } from './response-fields.js';
 import type { Cluster, GridPoint } from './types.js';
 
@@ -47,22 +48,24 @@ interface Baseline {
   constant: number;
 }
 
-function toModel(
+async function toModel(
   regression: Regression,
   point: GridPoint,
   found: Solution,
   baseline: Baseline,
-): Fitted {
+  relax?: ReturnType<typeof relaxer>,
+): Promise<Fitted> {
   const { job, estimator, problem, context, adaptive, narrowing } = regression;
   const isUnsettled = problem.loss.definition.ignoresCommonShift && !estimator.isNonConvex;
-  const solution = isUnsettled
+  const penalised = isUnsettled
     ? { ...found, coefficients: centreClasses(regression, found.coefficients, point) }
     : found;
+  const solution: Relaxed = relax ? await relax(penalised, point) : penalised;
   const { design } = problem;
   const { penalty } = estimator;
   const { run } = context;
   const { lambda1, lambda2 } = point;
-  const { converged, iterations, optimality } = solution;
+  const { converged, iterations, optimality, errors, caution } = solution;
   const coefficients = solution.coefficients.map((value, column) =>
     unscaled(value, design.scales[column], column, job.settings.bounds),
   );
@@ -93,19 +96,24 @@ function toModel(
     ...(adaptive && { adaptive: adaptive.weights }),
     ...(job.offset && { hasOffset: true }),
     clusters,
+    ...errors,
     df: solution.df ?? clusters.length - flat,
     devianceExplained: baseline.nullLoss && 1 - loss / baseline.nullLoss,
     objective:
       loss +
       baseline.constant +
-      withWorkspace((workspace) => penalty.value(workspace.float64(solution.coefficients), point)),
+      (relax
+        ? 0
+        : withWorkspace((workspace) =>
+            penalty.value(workspace.float64(solution.coefficients), point),
+          )),
     optimality,
     converged,
     iterations,
     solver: solution.solver ?? estimator.name,
     backend: run.backend,
     warnings: converged
-      ? [...run.warnings]
+      ? [...run.warnings, ...(caution ? [caution] : [])]
       : [...run.warnings, solution.obstacle ?? notConverged(solution)],
   });
   return { model, deviance: 2 * loss };
@@ -121,10 +129,11 @@ export async function fitModels(
   const { context, problem } = regression;
   const fitted = new Array<Fitted>(grid.points.length);
   const baseline = { nullLoss: nullLoss(problem), constant: problem.loss.constant() };
+  const relax = regression.job.options.relax ? relaxer(regression) : undefined;
   let done = 0;
   await context.run.checkpoint({ stage, fraction: 0 });
   await solvePath(path, grid, { ...context, needsDf: true }, async (point, solution) => {
-    fitted[point] = toModel(regression, grid.points[point], solution, baseline);
+    fitted[point] = await toModel(regression, grid.points[point], solution, baseline, relax);
     await context.run.checkpoint({ stage, fraction: ++done / fitted.length });
   });
   return fitted;

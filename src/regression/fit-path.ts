@@ -26,7 +26,7 @@ const SHOWN_MODELS = 10;
 
 function describePath(path: Path): string {
   const { models } = path;
-  const { penalty, adaptive } = models[0].options;
+  const { penalty, adaptive, relax } = models[0].options;
   const stride = Math.ceil(models.length / SHOWN_MODELS);
   const shown = [...models.entries()].filter(([index]) => index % stride === 0);
   const strengths = lambdaNames(penalty).map((name) => [
@@ -41,7 +41,7 @@ function describePath(path: Path): string {
     objective: ([, model]) => model.objective ?? '',
   });
   return [
-    `${adaptive ? 'An adaptive' : 'A'} ${penalty} path of ${formatCount(models.length, 'model')}`,
+    `${adaptive ? 'An adaptive' : 'A'} ${relax ? 'relaxed ' : ''}${penalty} path of ${formatCount(models.length, 'model')}`,
     table,
     formatOutcome(path),
   ].join('\n\n');

@@ -79,6 +79,8 @@ export interface RegressionOptions extends CommonOptions {
   fusionWeights?: Vector;
   /** Weights each term by a pilot fit, so that large effects are shrunk less. The default is false. */
   adaptive?: boolean;
+  /** Refits with no penalty, keeping the zeros and ties that were found. The default is false. */
+  relax?: boolean;
   /** Whether to fit an unpenalised intercept. The default is true. */
   intercept?: boolean;
   /** Penalises the coefficients of columns scaled to variance 1. The default is false. */

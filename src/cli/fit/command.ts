@@ -106,6 +106,7 @@ export function addFitCommand(program: Command): void {
     .option('--alpha <values>', 'likewise, for the same three', parseNumbers)
     .option('--rounds <count>', 'of daw-clustered-lasso (default: 2)', parseNumber)
     .option('--adaptive', 'weight each term by a pilot fit, to shrink large effects less')
+    .option('--relax', 'refit the zeros and ties with no penalty, and give standard errors')
     .option('--lower <bounds>', 'on the coefficients: 0, or 0,-inf,0, or age=0,dose=0', parseBounds)
     .option('--upper <bounds>', 'likewise', parseBounds)
     .option('--standardize', 'penalise predictors scaled to variance 1')

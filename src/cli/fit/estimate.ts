@@ -89,11 +89,11 @@ async function holdOut(data: Dataset, options: RegressOptions): Promise<KnownRow
 export async function estimate(input: Input, flags: FitFlags, queue?: Queue): Promise<Fitted> {
   const { data } = input;
   const { penalty, intercept, solver, seed, rounds, adaptive, lower, upper } = flags;
-  const { power, threshold, ties, grouped } = flags;
+  const { power, threshold, ties, grouped, relax } = flags;
   const definition = penalty === DAW ? undefined : PENALTIES[penalty];
   const options: RegressOptions = {
     ...{
-      ...{ power, threshold, ties, grouped },
+      ...{ power, threshold, ties, grouped, relax },
       intercept,
       solver,
       seed,

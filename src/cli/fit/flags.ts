@@ -44,6 +44,7 @@ type PassedOn =
   | 'threshold'
   | 'ties'
   | 'grouped'
+  | 'relax'
   | 'standardize'
   | 'intercept'
   | 'solver'

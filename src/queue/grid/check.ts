@@ -192,7 +192,8 @@ export function checkChunk(chunk: Chunk, { folds, settings }: ScoringJob): Chunk
   }
   if (start) checkEstimate(start, settings.size);
   checkNumber('gap', gap, { min: 0 });
-  checkBoolean('returnsEstimates', chunk.returnsEstimates, false);
+  for (const name of ['returnsEstimates', 'returnsRefits'] as const)
+    checkBoolean(name, chunk[name], false);
   return chunk;
 }
 

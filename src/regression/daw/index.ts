@@ -49,6 +49,7 @@ const ROW_OPTIONS = [
   'offset',
   'intercept',
   'standardize',
+  'relax',
   'featureNames',
 ] as const;
 type Shared = (typeof OWN_OPTIONS | typeof ROW_OPTIONS)[number] | keyof CommonOptions;
@@ -125,8 +126,13 @@ async function runRounds(
   const roundJob = { ...job, options: { ...job.options, penalty: 'elastic-net' as const } };
   const tuned: CrossValidation[] = [];
   const tuneStage = async (regression: Regression, how: Tuning, isLast = false): Promise<Pilot> => {
-    // A pilot at the edge of its grid is nothing that the user could act on.
-    tuned.push(await tune(regression, { ...how, ignoresEdges: !isLast }));
+    // A pilot at the edge of its grid is nothing that the user could act on. Only the last stage is relaxed.
+    const { relax, ...penalised } = regression.job.options;
+    const own =
+      relax && !isLast
+        ? { ...regression, job: { ...regression.job, options: penalised } }
+        : regression;
+    tuned.push(await tune(own, { ...how, ignoresEdges: !isLast }));
     onTuned();
     return pilotAt(regression.estimator, tuned[tuned.length - 1]);
   };

@@ -4,7 +4,7 @@ import { LOSSES, lossNames } from '../../losses/index.js';
 import { readLossOptions } from '../../losses/options.js';
 import type { LossOptions } from '../../losses/types.js';
 import type { ModelOptions } from '../model/fields.js';
-import type { SolverName } from '../types.js';
+import type { PenaltyName, SolverName } from '../types.js';
 import { doesNotApply, PENALTIES, PENALTY_NAMES } from './penalty-table.js';
 
 export const SOLVER_NAMES: SolverName[] = ['auto', 'ista', 'fista', 'annealing'];
@@ -12,8 +12,14 @@ export const SOLVER_NAMES: SolverName[] = ['auto', 'ista', 'fista', 'annealing']
 export type Choices = LossOptions &
   Pick<
     ModelOptions,
-    'penalty' | 'loss' | 'intercept' | 'standardize' | 'solver' | 'adaptive' | 'grouped'
+    'penalty' | 'loss' | 'intercept' | 'standardize' | 'solver' | 'adaptive' | 'grouped' | 'relax'
   >;
+
+/** Whether a penalty makes exact zeros or ties. Squares alone make none. */
+export function selects(penalty: PenaltyName): boolean {
+  const { lambda1, lambda2 } = PENALTIES[penalty];
+  return [lambda1, lambda2].some((kind) => kind && kind !== 'squared');
+}
 
 /** With their defaults, and without any other option. `loss` must be given. */
 export function readChoices(options: Partial<Choices>): Choices {
@@ -28,8 +34,11 @@ export function readChoices(options: Partial<Choices>): Choices {
     solver: checkChoice('solver', solver, SOLVER_NAMES),
     ...(checkBoolean('adaptive', options.adaptive, false) && { adaptive: true }),
     ...(checkBoolean('grouped', options.grouped, false) && { grouped: true }),
+    ...(checkBoolean('relax', options.relax, false) && { relax: true }),
     ...readLossOptions(loss, options),
   };
+  if (choices.relax && !selects(penalty))
+    throw doesNotApply('relax', penalty, 'It makes no zeros or ties for a refit to keep.');
   if (!choices.adaptive || PENALTIES[penalty].takesAdaptive) return choices;
   const takers = PENALTY_NAMES.filter((name) => PENALTIES[name].takesAdaptive);
   throw doesNotApply('adaptive', penalty, `It is for ${takers.join(', ')}.`);

@@ -21,7 +21,7 @@ import type { PenaltyName, RegressionOptions } from '../types.js';
 const SHARED_OPTIONS = [
   ...['penalty', 'loss', 'structure', 'weights', 'coefficientWeights', 'fusionWeights'],
   ...['intercept', 'standardize', 'initial', 'solver', 'featureNames', 'adaptive'],
-  ...['offset', 'groups', 'grouped', ...LOSS_OPTIONS, ...BOUND_NAMES],
+  ...['offset', 'groups', 'grouped', 'relax', ...LOSS_OPTIONS, ...BOUND_NAMES],
 ];
 
 export interface Rows extends Response {

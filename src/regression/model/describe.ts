@@ -40,11 +40,18 @@ export function describeResponse(model: ModelFields): string | undefined {
 }
 
 export function describeIntercepts(model: ModelFields): Record<string, Cell> {
-  const { options, intercept, intercepts, baseline } = model;
+  const { options, intercept, intercepts, baseline, interceptErrors } = model;
+  const withError = (value: number, at: number): string => {
+    const error = interceptErrors?.[at];
+    return formatNumber(value) + (error ? ` ± ${formatNumber(error, 3)}` : '');
+  };
   if (!options.intercept || baseline) return {};
-  if (!intercepts) return { intercept };
-  return { intercepts: listNames(Array.from(intercepts, (value) => formatNumber(value))) };
+  if (!intercepts) return { intercept: interceptErrors ? withError(intercept, 0) : intercept };
+  return { intercepts: listNames(Array.from(intercepts, withError)) };
 }
+
+export const STANDARD_ERROR_NOTE =
+  'The standard errors ignore the selection: they take the zeros and ties as known, though these data chose them. So they are too small, and no test of an effect.';
 
 /** The columns of a table with a row for each cluster. The first is in the units of the data. */
 export function coefficientColumns(
@@ -61,9 +68,15 @@ export function coefficientColumns(
   // Where a cluster shares a magnitude, the names of its negative members carry the sign.
   const signOf = ({ value }: Cluster, column: number): number =>
     coefficients[column] * value < 0 ? -1 : 1;
+  const { standardErrors } = model;
+  // Under `standardize` the members of a cluster differ by their scales, and the first stands for them.
+  const errorColumn = standardErrors && {
+    'standard error': ({ members }: Cluster) => standardErrors[members[0]] ?? '',
+  };
   if (!hasTies(model)) {
     return {
       coefficient: ({ members }) => coefficients[members[0]],
+      ...errorColumn,
       ...(model.baseline && {
         'hazard ratio': ({ members }: Cluster) => Math.exp(coefficients[members[0]]),
       }),
@@ -83,6 +96,7 @@ export function coefficientColumns(
       const [low, high] = [values[0], values[values.length - 1]].map((end) => formatNumber(end));
       return low === high ? values[0] : `${low} to ${high}`;
     },
+    ...errorColumn,
     ...(options.standardize && { standardised: ({ value }: Cluster) => value }),
     size: ({ members }) => members.length,
     ...outputColumn,

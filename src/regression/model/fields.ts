@@ -60,6 +60,7 @@ export interface ModelOptions {
   threshold?: number;
   ties?: 'efron' | 'breslow';
   grouped?: boolean;
+  relax?: boolean;
   groups?: Label[];
   lambda1?: number;
   lambda2?: number;
@@ -99,6 +100,8 @@ export interface SavedModel extends Outcome {
   hasOffset?: boolean;
   offsetColumn?: string;
   clusters: Cluster[];
+  standardErrors?: (number | null)[];
+  interceptErrors?: (number | null)[];
   df: number;
   devianceExplained?: number;
   objective?: number;

@@ -33,7 +33,7 @@ function readOptions(saved: Fields, size: number): ModelOptions {
     standardize: flag('options.standardize', saved.standardize),
     solver: checkChoice('options.solver', saved.solver, SOLVER_NAMES),
   };
-  for (const name of ['adaptive', 'grouped'] as const) {
+  for (const name of ['adaptive', 'grouped', 'relax'] as const) {
     if (saved[name] !== undefined) options[name] = flag(`options.${name}`, saved[name]);
   }
   if (saved.power !== undefined)
@@ -116,6 +116,15 @@ function readOffset(saved: Fields): Pick<SavedModel, 'hasOffset' | 'offsetColumn
   };
 }
 
+function readErrors(saved: Fields, name: string, count: number): object | undefined {
+  if (saved[name] === undefined) return undefined;
+  const errors = list(name, saved[name], (place, error) =>
+    error === null ? null : number(place, error, { min: 0 }),
+  );
+  if (errors.length === count) return { [name]: errors };
+  throw invalidInput(`${name} has ${errors.length} values, but needs ${count}.`);
+}
+
 function readModel(saved: Fields): Model {
   const coefficients = copyVector('coefficients', saved.coefficients);
   const size = coefficients.length;
@@ -149,6 +158,8 @@ function readModel(saved: Fields): Model {
     }),
     ...readOffset(saved),
     clusters: list('clusters', saved.clusters, (name, cluster) => readCluster(name, cluster, size)),
+    ...readErrors(saved, 'standardErrors', size),
+    ...readErrors(saved, 'interceptErrors', size / columns),
     df: number('df', saved.df, { min: 0 }),
     ...(typeof saved.devianceExplained === 'number' && {
       devianceExplained: saved.devianceExplained,

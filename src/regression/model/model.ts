@@ -102,11 +102,18 @@ export class Model implements Outcome {
   declare readonly offsetColumn?: string;
   /** The non-zero coefficients in groups of equal value, in order of their first columns. */
   declare readonly clusters: Cluster[];
+  /**
+   * Under `relax`, one for each coefficient, if the rows are enough. They ignore the selection, and so are too small.
+   * A zero has 0, and one that is at a bound or that the data do not determine has null.
+   */
+  declare readonly standardErrors?: (number | null)[];
+  /** Likewise for the intercept, or for each of `intercepts`. */
+  declare readonly interceptErrors?: (number | null)[];
   /** Degrees of freedom, not counting the intercept. */
   declare readonly df: number;
   /** 1 less its deviance over that of the model with no coefficients: R² under the squared loss. */
   declare readonly devianceExplained?: number;
-  /** Loss plus penalty. */
+  /** Loss plus penalty. Under `relax`, the loss alone. */
   declare readonly objective?: number;
   /** The relative violation of the optimality conditions, in float64, for convex penalties. */
   declare readonly optimality?: number;

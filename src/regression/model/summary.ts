@@ -6,6 +6,7 @@ import {
   describeResponse,
   hasTies,
   largestFirst,
+  STANDARD_ERROR_NOTE,
 } from './describe.js';
 import type { ModelFields } from './fields.js';
 
@@ -14,7 +15,7 @@ export function summarise(model: ModelFields, maxClusters: number): string {
   const ties = hasTies(model) ? `, in ${formatCount(clusters.length, 'cluster')}` : '';
   const variant = options.procedure ? 'DAW ' : options.adaptive ? 'adaptive ' : '';
   const fields = formatFields({
-    model: `${variant}${options.grouped ? 'grouped ' : ''}${options.penalty}, ${options.loss} loss`,
+    model: `${options.relax ? 'relaxed ' : ''}${variant}${options.grouped ? 'grouped ' : ''}${options.penalty}, ${options.loss} loss`,
     response: describeResponse(model),
     offset: model.offsetColumn,
     power: options.power,
@@ -33,5 +34,8 @@ export function summarise(model: ModelFields, maxClusters: number): string {
     solver: model.solver,
   });
   const table = formatTable(largestFirst(model), coefficientColumns(model), maxClusters);
-  return [fields, ...(clusters.length > 0 ? [table] : []), formatOutcome(model)].join('\n\n');
+  const note = model.standardErrors ? [STANDARD_ERROR_NOTE] : [];
+  return [fields, ...(clusters.length > 0 ? [table] : []), ...note, formatOutcome(model)].join(
+    '\n\n',
+  );
 }

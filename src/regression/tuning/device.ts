@@ -1,6 +1,5 @@
 // Runs chunks as batches of first-order fits on the active backend. Whatever the device cannot bring
 // within the gap, the host finishes.
-import { threadCount } from '../../../kernels/runtime/wasm/runtime.js';
 import type { Lambdas } from '../../penalties/types.js';
 import {
   type BatchedFit,
@@ -23,9 +22,6 @@ const KEPT_BATCHES = 4;
  * from so near a start they meet no flat direction: at the usual gap, scores were up to 0.4% off.
  */
 const FINISHING_GAP = SCORING_GAP / 10;
-
-/** With this many values, a pass over X is worth sharing among threads. So a few fits are finished in turn, each on all of them. */
-const LARGE_X = 1 << 24;
 
 /** One point of a chunk. */
 interface Task {
@@ -120,7 +116,10 @@ export function deviceRoute(
     tasks.forEach(({ chunk }, at) => {
       const fit = found[at];
       if (!fit.converged || chunk.gap === undefined) unfinished.push(at);
-      else fits[at] = device.foldOf(chunk).judge(fit, chunk.returnsEstimates, fit.linear);
+      else
+        fits[at] = device
+          .foldOf(chunk)
+          .judge(fit, chunk.returnsEstimates ? fit : undefined, fit.linear);
     });
     const rest = unfinished.map((at): Chunk => {
       const start = isFiniteEstimate(found[at]) ? toSparse(found[at]) : undefined;
@@ -132,14 +131,11 @@ export function deviceRoute(
         gap: chunk.gap && Math.min(chunk.gap, FINISHING_GAP),
       };
     });
-    const isLarge = job.matrix.rows * job.matrix.columns >= LARGE_X;
-    const size = isLarge && 2 * rest.length <= threadCount() ? 1 : rest.length;
-    for (let first = 0; first < rest.length; first += size) {
-      await host(rest.slice(first, first + size), ([fit], index) => {
-        const at = unfinished[first + index];
-        fits[at] = { ...fit, iterations: fit.iterations + found[at].iterations };
-      });
-    }
+    if (rest.length === 0) return fits;
+    await host(rest, ([fit], index) => {
+      const at = unfinished[index];
+      fits[at] = { ...fit, iterations: fit.iterations + found[at].iterations };
+    });
     return fits;
   }
 

@@ -68,7 +68,7 @@ function contenders(scored: Scored[]): Scored[] {
 
 export async function scoreGrid(
   regression: Regression,
-  { measure, tolerance }: ScoringJob,
+  { measure, tolerance, options }: ScoringJob,
   scorer: Scorer,
   grid: Grid,
 ): Promise<SearchResult> {
@@ -77,10 +77,12 @@ export async function scoreGrid(
   const isSearched = grid.axes.some(({ isFree }) => isFree);
   const { rows, columns } = regression.matrix;
   const isSmall = !isSearched && rows * columns * grid.points.length <= SMALL_GRID;
-  const isExact = tolerance !== undefined || isSmall;
+  // A refit's score jumps with the zeros and ties, which only an exact fit is sure to have.
+  const { relax = false } = options;
+  const isExact = tolerance !== undefined || isSmall || relax;
   const gap = isExact ? undefined : isJagged ? CLOSE_GAP : SCORING_GAP;
   const result = isSearched
-    ? await searchGrid(regression, scorer, grid, { gap }, !isConvex || isJagged)
+    ? await searchGrid(regression, scorer, grid, { gap }, !isConvex || isJagged || relax)
     : await scoreAll(scorer, grid, { gap }, isConvex);
 
   const close = gap === SCORING_GAP && isConvex ? contenders(result.scored) : [];

@@ -126,6 +126,7 @@ export class Scorer {
       points: [{ lambda1, lambda2 }],
       start: this.isConvex ? fits[at].estimate : undefined,
       returnsEstimates: true,
+      returnsRefits: true,
     }));
     const estimates: SparseEstimate[] = [];
     await this.routes.host(chunks, ([fit], at) => (estimates[at] = fit.estimate as SparseEstimate));

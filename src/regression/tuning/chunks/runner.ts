@@ -12,6 +12,7 @@ import { addOffset, linearPart } from '../../../solvers/regression/problem.js';
 import type { Estimate, Estimator, Problem, Solution } from '../../../solvers/regression/types.js';
 import { buildEstimator } from '../../plan.js';
 import { initialEstimate, problemWithWeights } from '../../problem.js';
+import { refitter } from '../../relax/refit.js';
 import {
   ALL_ROWS,
   type Chunk,
@@ -84,11 +85,11 @@ export class Fold {
     this.heldOut = { design, loss, offset: validation.offset };
   }
 
-  /** `known` is X̃β on the job's own rows, if the solver has it. */
-  judge(solution: Solution, keepsEstimate: boolean, known?: Float64Array): FoldFit {
+  /** The estimate that is `kept` goes into the result. `known` is X̃β on the job's own rows, if the solver has it. */
+  judge(solution: Solution, kept?: Estimate, known?: Float64Array): FoldFit {
     const { problem, heldOut } = this;
     const { coefficients, intercept, converged, iterations } = solution;
-    const estimate = keepsEstimate ? toSparse(solution) : undefined;
+    const estimate = kept && toSparse(kept);
     const { design } = problem;
     const { error } = MEASURES[this.job.measure];
     const errorOn = (rows: NonNullable<Fold['heldOut']>): ErrorEstimate => {
@@ -125,7 +126,8 @@ export class ChunkRunner {
     private readonly estimator?: Estimator,
   ) {}
 
-  solve({ fold: index, points, start, gap, returnsEstimates }: Chunk): Promise<FoldFit[]> {
+  solve(chunk: Chunk): Promise<FoldFit[]> {
+    const { fold: index, points, start, gap, returnsEstimates, returnsRefits } = chunk;
     const { run } = this;
     const job = withFoldTerms(this.job, index);
     const { options, settings, tolerance, maxIterations } = job;
@@ -135,12 +137,19 @@ export class ChunkRunner {
         this.estimator ?? buildEstimator(options.penalty, settings, scope.workspace);
       const context = { run, scope, tolerance, maxIterations, gap };
       const solver = estimator.createSolver(fold.problem, context);
+      const refit = options.relax && refitter(job, estimator.penalty, fold.problem, context);
       let warmStart = start ? toDense(start, settings.size) : initialEstimate(job, fold.problem);
       const fits = [];
       for (const lambdas of points) {
         const solution = await solver.solve(lambdas, warmStart);
         if (!estimator.isNonConvex) warmStart = solution;
-        fits.push(fold.judge(solution, returnsEstimates));
+        // A refit with no minimum is scored where its iteration ends, and so loses by its error.
+        const { coefficients, intercept } = refit
+          ? (await refit(solution, lambdas)).solution
+          : solution;
+        const judged = { ...solution, coefficients, intercept };
+        const kept = returnsRefits ? judged : solution;
+        fits.push(fold.judge(judged, returnsEstimates ? kept : undefined));
         await run.checkpoint();
       }
       return fits;

@@ -58,6 +58,8 @@ export interface Chunk {
   /** The relative duality gap at which a fit may stop. Left out, the fits are exact. */
   gap?: number;
   returnsEstimates: boolean;
+  /** Under `relax` they are the penalised fits, as warm starts must be, unless this is set. */
+  returnsRefits?: boolean;
 }
 
 export interface FoldFit {
