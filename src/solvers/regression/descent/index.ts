@@ -2,6 +2,7 @@
 //
 // Let v be a subgradient of the objective F, and e = prox_sP(v) the part of v that a share s of the
 // penalty cannot absorb. Then F(β) − F(β*) ≤ s(P(β) + P(β*)) + ½eᵀH⁻¹e, for the curvature H.
+import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/array.js';
 import { eachIntercept } from '../../../losses/predictors.js';
 import { unbounded } from '../../../penalties/bounds.js';
@@ -139,19 +140,27 @@ export class DescentSolver implements Solver {
   private leavesLittle(share: number, curvature: number, gap: number): boolean {
     const { steps, excess, penalty } = this;
     const { columns, quadratic, lambdas } = steps;
-    let left = penalty.separable ? undefined : columns.subgradient;
-    if (left && share > 0) {
-      unbounded(penalty).prox(left, scaleLambdas(lambdas, share), excess);
-      left = excess;
-    }
-    const ofIntercept = steps.interceptSquares;
-    const limit = 2 * gap ** 2 * this.size - ofIntercept;
+    const limit = 2 * gap ** 2 * this.size - steps.interceptSquares;
     const assumed = {
       hasRidge: quadratic?.mean === 0,
       share: curvature,
       freeShare: curvature || LEAST_CURVATURE,
     };
+    let left = penalty.separable ? undefined : columns.subgradient;
+    if (left && share > 0) {
+      const absorbed = scaleLambdas(lambdas, share);
+      const mostSquares = limit * assumed.freeShare * steps.largestCurvature;
+      if (!quadratic && this.leastLeft(left, absorbed) > mostSquares) return false;
+      unbounded(penalty).prox(left, absorbed, excess);
+      left = excess;
+    }
     return columns.excess(left, lambdas.lambda1, share, assumed, limit) <= limit;
+  }
+
+  /** A lower bound on ‖prox(v)‖² that spares most proxes: along v, a norm P takes off P(v)/‖v‖ at most. */
+  private leastLeft(subgradient: WasmFloat64, lambdas: Lambdas): number {
+    const squares = dot(subgradient, subgradient);
+    return Math.max(squares - this.penalty.value(subgradient, lambdas), 0) ** 2 / squares;
   }
 
   /** They cost up to twice what Newton's method would, on a face of the present size. */

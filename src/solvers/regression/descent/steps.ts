@@ -39,6 +39,8 @@ export class Steps {
   interceptSquares = 0;
   /** The least curvature along any step at these lambdas, as a share of what the columns' own would give. */
   flattest = 1;
+  /** The largest of the columns' own curvatures. */
+  largestCurvature = 1;
   lambdas!: Lambdas;
   quadratic?: Quadratic;
   /** Set if no term of the penalty links two columns, so that some can be left out. */
@@ -108,7 +110,8 @@ export class Steps {
     this.isSeparable = Boolean(penalty.separable) && !quadratic?.differences && !quadratic?.mean;
     this.addPull(-1);
 
-    this.chooseMetric(columns.setCurvatures(rowMetric.squaredNorms, rowMetric.mean));
+    this.largestCurvature = columns.setCurvatures(rowMetric.squaredNorms, rowMetric.mean);
+    this.chooseMetric(this.largestCurvature);
     this.measureIntercepts();
     this.penaltyValue = penalty.separable
       ? lambdas.lambda1 * columns.lassoValue()
