@@ -13,11 +13,15 @@ export function graphFusion(
 ): Fusion {
   const matrix = weightRows(differenceMatrix(structure), fusionWeights);
   const weights = new Float64Array(matrix.rows).map((_, edge) => Math.abs(matrix.values[2 * edge]));
-  const prox = new GraphProx(workspace, { size: matrix.columns, ends: matrix.indices, weights });
+  const graph = { size: matrix.columns, ends: matrix.indices, weights };
+  // A prox resumes from its last call, so calls that want only the results below 0 have one of their own.
+  const proxes: GraphProx[] = [];
+  const proxFor = (high?: number): GraphProx =>
+    (proxes[Number(high === Infinity)] ??= new GraphProx(workspace, graph));
   return {
     layout: matrix,
     value: (coefficients) => absoluteSum(matrix, coefficients),
-    prox: (values, lambda, low, high) => prox.apply(values, lambda, low, high),
+    prox: (values, lambda, low, high) => proxFor(high).apply(values, lambda, low, high),
     label: (coefficients, labels) => labelTies(matrix, coefficients, labels),
   };
 }

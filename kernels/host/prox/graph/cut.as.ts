@@ -2,9 +2,9 @@
 // surplus down the distances towards them; the next does the mirror image. Turning round each time
 // lets one large surplus meet any number of small deficits at once, which plain push-relabel cannot.
 import { getInt, get, setInt, set } from '../../linear-algebra/dense/vectors.as';
-import { add, Network, OUTSIDE, UNSEEN } from './network.as';
+import { Network, OUTSIDE, UNSEEN } from './network.as';
 
-/** After this many, waves keep one direction, which is slower but certain to end. A judgement. */
+/** After this many, waves keep one direction, which is slower but certain to end. */
 const ALTERNATING_WAVES = 200;
 
 export function labelRange(network: Network, start: i32, end: i32, label: i32): void {
@@ -21,10 +21,15 @@ function search(network: Network, start: i32, end: i32, level: f64, sign: f64): 
   const flows = network.flows;
   const weights = network.weights;
   const scale = network.scale;
+  const starts = network.starts;
+  const order = network.order;
+  const excess = network.excess;
+  const masses = network.masses;
+  const least = -network.tolerance;
   let count = 0;
   for (let at = start; at < end; at++) {
-    const node = getInt(network.order, at);
-    const lacks = sign * (get(network.excess, node) - level) < -network.tolerance;
+    const node = getInt(order, at);
+    const lacks = sign * (get(excess, node) - level * get(masses, node)) < least;
     setInt(labels, node, lacks ? 0 : UNSEEN);
     setInt(queue, count, node);
     count += <i32>lacks;
@@ -32,8 +37,8 @@ function search(network: Network, start: i32, end: i32, level: f64, sign: f64): 
   for (let next = 0; next < count && count < end - start; next++) {
     const node = getInt(queue, next);
     const distance = getInt(labels, node) + 1;
-    const last = getInt(network.starts, node + 1);
-    for (let arc = getInt(network.starts, node); arc < last; arc++) {
+    const last = getInt(starts, node + 1);
+    for (let arc = getInt(starts, node); arc < last; arc++) {
       const head = getInt(heads, arc);
       if (getInt(labels, head) != UNSEEN) continue;
       if (scale * get(weights, arc) + sign * get(flows, arc) <= 0) continue;
@@ -54,7 +59,8 @@ function sweep(network: Network, count: i32, level: f64, sign: f64): bool {
     const node = getInt(network.queue, at);
     const nearer = getInt(labels, node) - 1;
     if (nearer < 0) break;
-    let surplus = sign * (get(excess, node) - level);
+    const held = level * get(network.masses, node);
+    let surplus = sign * (get(excess, node) - held);
     if (surplus <= 0) continue;
     if (surplus > network.tolerance) moved = true;
     const last = getInt(network.starts, node + 1);
@@ -69,10 +75,10 @@ function sweep(network: Network, count: i32, level: f64, sign: f64): bool {
       const flow = sign * (surplus < room ? before + surplus : capacity);
       set(flows, arc, flow);
       set(flows, getInt(network.twins, arc), -flow);
-      add(excess, head, sign * amount);
+      set(excess, head, get(excess, head) + sign * amount);
       surplus -= amount;
     }
-    set(excess, node, level + sign * surplus);
+    set(excess, node, held + sign * surplus);
   }
   return moved;
 }

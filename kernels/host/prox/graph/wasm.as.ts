@@ -1,26 +1,30 @@
-// Exact total variation on a graph: minimises ½‖x − u‖² + Σ wᵢⱼ|xᵢ − xⱼ|.
+// Exact total variation on a graph: minimises ½ Σ mᵢ(xᵢ − uᵢ)² + Σ wᵢⱼ|xᵢ − xⱼ|.
 //
-// The dual is a flow with capacities w, and x is what remains at each node. The nodes where x is
+// The dual is a flow with capacities w, and mx is what remains at each node. The nodes where x is
 // above any level are one side of a minimum cut. So a connected set is cut at its mean: if nothing
 // separates, it is one cluster; otherwise each side is a smaller problem of the same kind.
-import { getInt, get, setInt, set } from '../../linear-algebra/dense/vectors.as';
+//
+// A call starts from the last one's clusters, and solves each with the flows between them held. Neighbours
+// that then lie in the wrong order are joined and solved again, until none do.
+import { clear, copy, getInt, get, setInt, set } from '../../linear-algebra/dense/vectors.as';
 import { cut, labelRange } from './cut.as';
-import { add, Network, OUTSIDE, UNSEEN } from './network.as';
+import { Network, OUTSIDE, UNSEEN } from './network.as';
 
-/**
- * An excess below this share of the largest input counts as none. A judgement: it gathers a
- * rounding for each push.
- */
+/** A share of the largest input that counts as none. It leaves room for a rounding in each push. */
 const ROUNDING: f64 = 16 * f64.EPSILON;
+/** Once joining has solved every node this many times, the whole graph is solved at once, which is certain to end. */
+const MOST_PASSES = 6;
 
-/** Starts from the last call's flow, stretched to the new capacities, unless none at all is better. */
-function resumeFlow(network: Network, input: usize, scale: f64): void {
+/** Stretches the last call's flow to the new capacities. Returns false if none at all is better. */
+function resumeFlow(network: Network, input: usize, scale: f64): bool {
   const flows = network.flows;
   const stretch = network.scale > 0 ? scale / network.scale : 0;
   let largest: f64 = 0;
+  let largestSupply: f64 = 0;
   let gain: f64 = 0;
   for (let node = 0; node < network.size; node++) {
-    const supply = get(input, node);
+    const mass = get(network.masses, node);
+    const supply = mass * get(input, node);
     let excess = supply;
     const last = getInt(network.starts, node + 1);
     for (let arc = getInt(network.starts, node); arc < last; arc++) {
@@ -33,42 +37,28 @@ function resumeFlow(network: Network, input: usize, scale: f64): void {
       }
       excess -= flow;
     }
-    set(network.supply, node, supply);
     set(network.excess, node, excess);
-    setInt(network.order, node, node);
     setInt(network.labels, node, OUTSIDE);
-    largest = max(largest, abs(supply));
-    gain += supply * supply - excess * excess;
+    largest = max(largest, abs(get(input, node)));
+    largestSupply = max(largestSupply, abs(supply));
+    gain += (supply * supply - excess * excess) / mass;
   }
   network.scale = scale;
-  network.tolerance = ROUNDING * largest;
-  if (gain >= 0) return;
-  memory.fill(flows, 0, (<usize>getInt(network.starts, network.size)) << 3);
-  memory.copy(network.excess, input, (<usize>network.size) << 3);
-}
-
-/** Books the flow across a cut, which is final, to the supplies of both sides. */
-function detach(network: Network, start: i32, split: i32, end: i32): void {
-  const upperIsSmaller = split - start < end - split;
-  const from = upperIsSmaller ? start : split;
-  const to = upperIsSmaller ? split : end;
-  if (from == to) return;
-  labelRange(network, upperIsSmaller ? split : start, upperIsSmaller ? end : split, UNSEEN);
-  for (let at = from; at < to; at++) {
-    const node = getInt(network.order, at);
-    const last = getInt(network.starts, node + 1);
-    for (let arc = getInt(network.starts, node); arc < last; arc++) {
-      const head = getInt(network.heads, arc);
-      if (getInt(network.labels, head) != UNSEEN) continue;
-      add(network.supply, node, -get(network.flows, arc));
-      add(network.supply, head, get(network.flows, arc));
-    }
-  }
-  labelRange(network, start, end, OUTSIDE);
+  network.largest = largest;
+  network.tolerance = ROUNDING * largestSupply;
+  if (gain >= 0) return stretch > 0;
+  clear(flows, getInt(network.starts, network.size));
+  for (let node = 0; node < network.size; node++)
+    set(network.excess, node, get(network.masses, node) * get(input, node));
+  return false;
 }
 
 /** Makes a range of each connected part of a range. */
 function separateParts(network: Network, start: i32, end: i32): void {
+  if (end - start == 1) {
+    setInt(network.ends, start, end);
+    return;
+  }
   const labels = network.labels;
   const queue = network.queue;
   labelRange(network, start, end, UNSEEN);
@@ -95,42 +85,96 @@ function separateParts(network: Network, start: i32, end: i32): void {
   memory.copy(network.order + offset, queue + offset, (<usize>(end - start)) << 2);
 }
 
-function meanSupply(network: Network, start: i32, end: i32): f64 {
+function meanExcess(network: Network, start: i32, end: i32): f64 {
   // Summing departures from one member keeps a common offset out of the rounding.
-  const origin = get(network.supply, getInt(network.order, start));
+  const first = getInt(network.order, start);
+  const origin = get(network.excess, first) / get(network.masses, first);
   let sum: f64 = 0;
-  for (let at = start + 1; at < end; at++) {
-    sum += get(network.supply, getInt(network.order, at)) - origin;
+  let total: f64 = 0;
+  for (let at = start; at < end; at++) {
+    const node = getInt(network.order, at);
+    sum += get(network.excess, node) - origin * get(network.masses, node);
+    total += get(network.masses, node);
   }
-  return origin + sum / (end - start);
+  return origin + sum / total;
 }
 
-/** Solves a range that has been detached from the rest. */
-function resolve(network: Network, start: i32, stop: i32, output: usize): void {
-  separateParts(network, start, stop);
-  while (start < stop) {
+/** Cuts a range at a level, and makes ranges of the two sides if they differ by more than rounding. */
+function divide(network: Network, start: i32, end: i32, level: f64): bool {
+  if (end - start == 1 || abs(level) > network.largest) return false;
+  const split = cut(network, start, end, level);
+  if (split == start || split == end) return false;
+  const step = meanExcess(network, start, split) - meanExcess(network, split, end);
+  if (!(step > ROUNDING * network.largest)) return false;
+  separateParts(network, start, split);
+  separateParts(network, split, end);
+  return true;
+}
+
+/** Solves the ranges that make up the first `stop` places. */
+function resolve(network: Network, stop: i32, low: f64, high: f64): void {
+  for (let start = 0; start < stop;) {
     const end = getInt(network.ends, start);
-    const mean = meanSupply(network, start, end);
-    const split = end - start > 1 ? cut(network, start, end, mean) : end;
-    if (split > start && split < end) {
-      detach(network, start, split, end);
-      // Sides that differ only by rounding are one cluster, at the lambda where they just fuse.
-      if (meanSupply(network, start, split) - meanSupply(network, split, end) > network.tolerance) {
-        separateParts(network, start, split);
-        separateParts(network, split, end);
-        continue;
+    const mean = meanExcess(network, start, end);
+    const isBetween = mean > low && mean < high;
+    const isDivided = isBetween
+      ? divide(network, start, end, high) || divide(network, start, end, low)
+      : divide(network, start, end, mean);
+    if (isDivided) continue;
+    for (; start < end; start++)
+      set(network.results, getInt(network.order, start), isBetween ? 0 : mean);
+  }
+}
+
+/** Whether an arc's flow, which is at its capacity unless the results are equal, runs down a step between them. */
+function runsDown(step: f64, flow: f64, rounding: f64): bool {
+  return flow > 0 ? step > rounding : flow < 0 ? step < -rounding : step != 0;
+}
+
+function hasWrongNeighbour(network: Network, node: i32): bool {
+  const result = get(network.results, node);
+  const last = getInt(network.starts, node + 1);
+  for (let arc = getInt(network.starts, node); arc < last; arc++) {
+    const step = result - get(network.results, getInt(network.heads, arc));
+    if (step != 0 && !runsDown(step, get(network.flows, arc), ROUNDING * network.largest))
+      return true;
+  }
+  return false;
+}
+
+/**
+ * Makes a range of each set of clusters that lie in the wrong order, one of which has a node among the first `count`
+ * of `order`. With `takesAll`, every other cluster gets one too. Returns the number of their nodes.
+ */
+function gather(network: Network, count: i32, takesAll: bool): i32 {
+  const order = network.order;
+  const labels = network.labels;
+  const results = network.results;
+  const rounding = ROUNDING * network.largest;
+  memory.copy(network.fresh, order, (<usize>count) << 2);
+  let end = 0;
+  for (let at = 0; at < count; at++) {
+    const seed = takesAll ? at : getInt(network.fresh, at);
+    if (getInt(labels, seed) == UNSEEN || !(takesAll || hasWrongNeighbour(network, seed))) continue;
+    const start = end;
+    setInt(labels, seed, UNSEEN);
+    setInt(order, end++, seed);
+    for (let next = start; next < end; next++) {
+      const node = getInt(order, next);
+      const last = getInt(network.starts, node + 1);
+      for (let arc = getInt(network.starts, node); arc < last; arc++) {
+        const head = getInt(network.heads, arc);
+        if (getInt(labels, head) == UNSEEN) continue;
+        const step = get(results, node) - get(results, head);
+        if (step != 0 && runsDown(step, get(network.flows, arc), rounding)) continue;
+        setInt(labels, head, UNSEEN);
+        setInt(order, end++, head);
       }
     }
-    for (; start < end; start++) set(output, getInt(network.order, start), mean);
+    setInt(network.ends, start, end);
   }
-}
-
-/** Cuts and detaches the nodes from `start` on. No solution exceeds the inputs, so nor need a level. */
-function separateAt(network: Network, start: i32, level: f64): i32 {
-  if (abs(level) > network.tolerance / ROUNDING) return level > 0 ? start : network.size;
-  const split = cut(network, start, network.size, level);
-  detach(network, start, split, network.size);
-  return split;
+  labelRange(network, 0, end, OUTSIDE);
+  return end;
 }
 
 /**
@@ -139,10 +183,15 @@ function separateAt(network: Network, start: i32, level: f64): i32 {
  */
 export function graphProx(header: usize, values: usize, lambda: f64, low: f64, high: f64): void {
   const network = changetype<Network>(header);
-  resumeFlow(network, values, lambda);
-  const highEnd = low < high ? separateAt(network, 0, high) : 0;
-  const lowStart = low < high ? separateAt(network, highEnd, low) : 0;
-  resolve(network, 0, highEnd, values);
-  for (let at = highEnd; at < lowStart; at++) set(values, getInt(network.order, at), 0);
-  resolve(network, lowStart, network.size, values);
+  const size = network.size;
+  let passes: f64 = resumeFlow(network, values, lambda) ? 0 : MOST_PASSES;
+  for (let count = size, isFirst = true; count > 0; isFirst = false) {
+    const isWhole = passes >= MOST_PASSES;
+    if (isWhole) clear(network.results, size);
+    count = gather(network, isWhole ? size : count, isWhole || isFirst);
+    resolve(network, count, low, high);
+    if (isWhole) break;
+    passes += <f64>count / size;
+  }
+  copy(values, network.results, size);
 }
