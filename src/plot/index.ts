@@ -16,6 +16,7 @@ export { type PathPlotOptions, plotPath } from './path.js';
 export { plotPredictions } from './predictions.js';
 export type { RowPlotOptions, ScoredRows } from './scored-rows.js';
 export { plotSignal, type SignalPlotOptions } from './signal.js';
+export { plotStability, type StabilityPlotOptions } from './stability.js';
 export {
   plotRiskGroups,
   plotSurvival,

@@ -17,6 +17,7 @@ export { Model, type ModelOptions, type SavedModel } from './model/model.js';
 export type * from './results.js';
 export type * from './types.js';
 export type { DawOptions, DawResult } from './daw/index.js';
+export type { Stability, StabilityOptions } from './stability/types.js';
 export { loadModel } from './model/load-model.js';
 export * from './tables/index.js';
 export type {

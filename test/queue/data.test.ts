@@ -99,7 +99,9 @@ describe('what comes off the queue', () => {
     expect(() => checkChunk({ ...chunk, fold: 2 }, job)).toThrow('fold');
     expect(() => checkChunk({ ...chunk, start }, job)).toThrow('estimate');
     expect(() => checkChunk({ ...chunk, points: [{ lambda1: -1 }] }, job)).toThrow('lambda1');
-    expect(() => checkFits([{ nonZero: 1, iterations: 1 }], chunk, 2)).toThrow('score');
+    expect(() =>
+      checkFits([{ nonZero: 1, iterations: 1 }], chunk, { settings: { size: 2 } }),
+    ).toThrow('score');
   });
 });
 

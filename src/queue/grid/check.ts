@@ -23,6 +23,7 @@ import {
   type ScoringJob,
   type SparseEstimate,
 } from '../../regression/tuning/chunks/types.js';
+import { trainedFolds } from '../../regression/tuning/folds.js';
 import { MEASURE_NAMES } from '../../regression/tuning/measures.js';
 import { allPairs, type CheckedStructure } from '../../structures/index.js';
 import type { ArrayName } from '../codec.js';
@@ -130,8 +131,11 @@ function checkRows(
   checkValues('weights', weights, matrix.rows, true);
 }
 
+const hasFold = ({ folds, halves, weights }: ScoringJob<unknown>, fold: number): boolean =>
+  folds?.labels.includes(fold) ?? trainedFolds({ halves, weights }).includes(fold);
+
 export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
-  const { options, settings, folds, validation, initial, tolerance, maxIterations } = job;
+  const { options, settings, folds, halves, validation, initial, tolerance, maxIterations } = job;
   const { penalty } = readChoices(options);
   demand(options.penalty, 'penalty');
   checkSolverOptions('A job', { tolerance, maxIterations }, []);
@@ -153,7 +157,9 @@ export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
   }
   chooseMethod(penalty, settings);
   checkRows(job, job);
-  demand(!folds !== !validation, 'folds');
+  demand([folds, halves, validation].filter(Boolean).length === 1, 'folds');
+  if (halves)
+    demand(halves instanceof Int8Array && halves.length % job.weights.length === 0, 'halves');
   if (validation) checkRows(validation, job);
   if (folds)
     demand(
@@ -162,7 +168,7 @@ export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
     );
   if (initial) checkValues('initial', initial, settings.size);
   for (const { fold, terms, initial } of job.foldTerms ?? []) {
-    demand(folds?.labels.includes(fold), 'foldTerms');
+    demand(hasFold(job, fold), 'foldTerms');
     const names = ['coefficientWeights', 'fusionWeights'];
     demand(
       Object.keys(terms).every((name) => names.includes(name)),
@@ -182,25 +188,29 @@ function checkEstimate(estimate: SparseEstimate, size: number): void {
   checkIndices('an estimate', columns, values.length, size);
 }
 
-export function checkChunk(chunk: Chunk, { folds, settings }: ScoringJob): Chunk {
+export function checkChunk(chunk: Chunk, job: ScoringJob): Chunk {
   const { fold, points, start, gap } = chunk;
-  demand(fold === ALL_ROWS || folds?.labels.includes(fold), 'fold');
+  demand(fold === ALL_ROWS || hasFold(job, fold), 'fold');
   demand(Array.isArray(points), 'points');
   for (const { lambda1, lambda2 } of points) {
     checkRequired('lambda1', lambda1, { min: 0 });
     checkRequired('lambda2', lambda2, { min: 0 });
   }
-  if (start) checkEstimate(start, settings.size);
+  if (start) checkEstimate(start, job.settings.size);
   checkNumber('gap', gap, { min: 0 });
   for (const name of ['returnsEstimates', 'returnsRefits'] as const)
     checkBoolean(name, chunk[name], false);
   return chunk;
 }
 
-export function checkFits(fits: FoldFit[], chunk: Chunk, size: number): FoldFit[] {
+export function checkFits(
+  fits: FoldFit[],
+  chunk: Chunk,
+  { halves, settings: { size } }: Pick<ScoringJob, 'halves' | 'settings'>,
+): FoldFit[] {
   demand(Array.isArray(fits) && fits.length === chunk.points.length, 'the list of fits');
   for (const { error, nonZero, iterations, estimate } of fits) {
-    demand(chunk.fold === ALL_ROWS || typeof error?.mean === 'number', 'a score');
+    demand(halves || chunk.fold === ALL_ROWS || typeof error?.mean === 'number', 'a score');
     checkRequired('nonZero', nonZero, { min: 0, max: size });
     checkRequired('iterations', iterations, { min: 0 });
     if (chunk.returnsEstimates) checkEstimate(estimate as SparseEstimate, size);

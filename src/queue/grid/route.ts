@@ -22,8 +22,7 @@ export function gridQueue(submitter: Submitter): ChunkQueue {
         await submission.complete({
           tasks: chunks.map(encode),
           onResult(result, at) {
-            const read = (): FoldFit[] =>
-              checkFits(result as FoldFit[], chunks[at], job.settings.size);
+            const read = (): FoldFit[] => checkFits(result as FoldFit[], chunks[at], job);
             onFits(wellFormed(read, 'result'), at);
           },
           onFailure(error) {

@@ -2,7 +2,7 @@
 // then condensed, and no thread or machine repeats it.
 import { type Run, withScope } from '../../core/run.js';
 import { effectiveRows } from '../tuning/criteria.js';
-import { usableFolds } from '../tuning/folds.js';
+import { trainedFolds } from '../tuning/folds.js';
 import { Fold } from '../tuning/chunks/runner.js';
 import type { FoldTerms, ScoringJob } from '../tuning/chunks/types.js';
 import { adapt, type AdaptiveJob } from './adapt.js';
@@ -13,10 +13,10 @@ export async function adaptFolds(
   given: AdaptiveJob,
   run: Run,
 ): Promise<FoldTerms[] | undefined> {
-  if (!job.folds) return undefined;
-  const folds = usableFolds(job.folds, job.weights);
+  const folds = trainedFolds(job);
+  if (folds.length === 0) return undefined;
   const adapted: FoldTerms[] = [];
-  for (const [fold] of folds) {
+  for (const fold of folds) {
     await run.checkpoint({
       stage: "fitting the folds' pilots",
       fraction: adapted.length / folds.length,

@@ -7,6 +7,8 @@ import { fitPath as fitPathOnMatrix } from '../fit-path.js';
 import { fit as fitOnMatrix } from '../fit.js';
 import type { Model } from '../model/model.js';
 import type { CrossValidation, Path } from '../results.js';
+import { stabilitySelection as stabilityOnMatrix } from '../stability/index.js';
+import type { Stability, StabilityOptions } from '../stability/types.js';
 import { crossValidate as crossValidateOnMatrix } from '../tuning/cross-validate.js';
 import type { CrossValidationOptions, FitOptions, PathOptions, ResponseInput } from '../types.js';
 import { readDataset, withValidation } from './dataset.js';
@@ -33,6 +35,10 @@ export type PathTableOptions<Response extends TableResponse = string> = WithTabl
 export type CrossValidationTableOptions<Response extends TableResponse = string> = WithTable<
   CrossValidationOptions,
   TableTuningOptions<Response>
+>;
+export type StabilityTableOptions<Response extends TableResponse = string> = WithTable<
+  StabilityOptions,
+  TableOptions<Response> & { folds?: StabilityOptions['folds'] | { groups: string } }
 >;
 export type DawTableOptions<Response extends TableResponse = string> = WithTable<
   DawOptions,
@@ -127,6 +133,26 @@ export function crossValidate(
 ): Promise<CrossValidation>;
 export function crossValidate(...given: unknown[]): Promise<CrossValidation> {
   return onEither(crossValidateOnMatrix, given, { predictions: true });
+}
+
+/** How often each of a table's predictors is selected in half-samples of its rows. */
+export function stabilitySelection(
+  table: TableInput,
+  options: StabilityTableOptions<TableResponse>,
+): Promise<Stability>;
+/**
+ * Fits half-samples, and selects the coefficients and breaks that most of them agree on, with a bound on the false ones.
+ *
+ * @example
+ * const { selected, expectedFalse } = await stabilitySelection(X, y, { penalty: 'fused-lasso' });
+ */
+export function stabilitySelection(
+  X: Matrix,
+  y: ResponseInput,
+  options?: StabilityOptions,
+): Promise<Stability>;
+export function stabilitySelection(...given: unknown[]): Promise<Stability> {
+  return onEither(stabilityOnMatrix, given);
 }
 
 /** The DAW procedure for a table's column. The levels of categories may join clusters. */

@@ -4,6 +4,7 @@ import type { Matrix } from '../../core/matrix.js';
 import type { Model } from '../model/model.js';
 import type { Observed } from '../model/observed.js';
 import type { CrossValidation, Path } from '../results.js';
+import type { Stability } from '../stability/types.js';
 import type { CrossValidationOptions, ResponseInput } from '../types.js';
 import { type Dataset, fuses } from './dataset.js';
 import { encodingsOf, featuresOf } from './features.js';
@@ -11,7 +12,7 @@ import { penaltyTerms } from './penalty-terms.js';
 import { matrixResponse } from './response.js';
 import type { HeldOutRows, TableResponse, TableTuningOptions, WithTable } from './types.js';
 
-export type Result = Model | Path | CrossValidation;
+export type Result = Model | Path | CrossValidation | Stability;
 export type AnyTableOptions = WithTable<CrossValidationOptions, TableTuningOptions<TableResponse>>;
 /** What is left to say once a dataset has been read. */
 export type RegressOptions = Partial<AnyTableOptions>;
@@ -81,6 +82,7 @@ function nameResult(result: Result, data: Dataset, { structure }: RegressOptions
     ...(structure?.kind === 'grid' &&
       data.chained.length < data.X.columns && { shape: Array.from(structure.shape) }),
   };
+  if ('frequencies' in result && columns.responses) result.outputs = columns.responses;
   const models = modelsIn(result);
   for (const model of models) Object.assign(model, names);
   for (const outcome of new Set([result, ...models])) {

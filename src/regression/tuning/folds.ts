@@ -147,6 +147,28 @@ export function usableFolds({ labels }: Folds, weights: Float64Array): [number, 
   return [...totals.entries()].filter(([, total]) => total > 0);
 }
 
+/** What a chunk's `fold` may be, beside all rows. */
+export function trainedFolds({
+  folds,
+  halves,
+  weights,
+}: {
+  folds?: Folds;
+  halves?: Int8Array;
+  weights: Float64Array;
+}): number[] {
+  if (halves)
+    return Array.from({ length: (2 * halves.length) / weights.length }, (_, half) => half);
+  return folds ? usableFolds(folds, weights).map(([fold]) => fold) : [];
+}
+
+/** The training weights of a half-sample. `halves` is as in a `ScoringJob`. */
+export function halfWeights(halves: Int8Array, weights: Float64Array, half: number): Float64Array {
+  const first = (half >> 1) * weights.length;
+  const labels = Int32Array.from(halves.subarray(first, first + weights.length));
+  return splitWeights({ labels, isOrdered: false }, weights, 1 - (half % 2)).training;
+}
+
 export function splitWeights(
   { labels, isOrdered }: Folds,
   weights: Float64Array,

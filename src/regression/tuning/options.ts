@@ -44,15 +44,19 @@ export interface Tuning extends HeldOut {
   ignoresEdges?: boolean;
 }
 
+/** The classes or events, of which each fold gets an even share. */
+export function strataOf({ y, options: { loss } }: Job): Float64Array | undefined {
+  if (loss === 'cox') return survivalColumns(y).event;
+  return LOSSES[loss].hasClasses ? y : undefined;
+}
+
 async function readHeldOut(
   job: Job,
   { folds, validation, seed }: CrossValidationOptions<ResponseInput>,
 ): Promise<HeldOut> {
-  const { y, weights, options } = job;
+  const { weights, options } = job;
   if (validation === undefined) {
-    const classes = LOSSES[options.loss].hasClasses ? y : undefined;
-    const strata = options.loss === 'cox' ? survivalColumns(y).event : classes;
-    const made = await readFolds(folds, { weights, strata, seed });
+    const made = await readFolds(folds, { weights, strata: strataOf(job), seed });
     checkClasses(job, made);
     return { folds: made };
   }
@@ -130,7 +134,7 @@ function checkMeasure(job: Job, name: MeasureName, { folds, validation }: HeldOu
   }
 }
 
-function checkQueue(queue?: Partial<ChunkQueue>): ChunkQueue | undefined {
+export function checkQueue(queue?: Partial<ChunkQueue>): ChunkQueue | undefined {
   if (queue === undefined || typeof queue?.route === 'function') return queue as ChunkQueue;
   const expected = "what `await connect(url)` of 'fusefit/queue' gives";
   // A URL may hold a password.

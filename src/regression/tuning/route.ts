@@ -18,6 +18,10 @@ const SURE_PROBLEM = 1 << 23;
 const MOST_LOSSES = 2;
 /** A round is not lost if the host then takes this many times as long as the device was allowed. A judgement. */
 const HARDER = 2;
+/** The host is timed on at most this many folds, or one for each thread. A judgement: the usual ten, and all rows. */
+const MOST_TIMED = 11;
+
+type Placing = Pick<Tuning, 'queue' | 'plan'>;
 
 class TooSlow extends Error {}
 
@@ -84,7 +88,10 @@ export function quickerRoute(
       if (!(await tryDevice(Infinity, chunks, onFits, likely))) await host(chunks, onFits);
       return;
     }
-    const folds = new Set(chunks.map(({ fold }) => fold)).size;
+    const folds = Math.min(
+      new Set(chunks.map(({ fold }) => fold)).size,
+      Math.max(threadCount(), MOST_TIMED),
+    );
     const expected = (hostTime ??= await timeHost(chunks.slice(0, folds).map(middleOf), ignore));
     const allowed = turnsOf(chunks) * expected;
     if (chunks.some(({ points }) => points.length > 1)) {
@@ -102,7 +109,7 @@ export function quickerRoute(
 function queueRoute(
   job: ScoringJob,
   { context, isDerived, job: given }: Regression,
-  { queue, plan }: Tuning,
+  { queue, plan }: Placing,
 ): Route | undefined {
   if (!queue || isDerived) return undefined;
   const { solver } = given.options;
@@ -113,7 +120,7 @@ function queueRoute(
   return undefined;
 }
 
-export function chooseRoutes(job: ScoringJob, regression: Regression, tuning: Tuning): Routes {
+export function chooseRoutes(job: ScoringJob, regression: Regression, tuning: Placing): Routes {
   const queued = queueRoute(job, regression, tuning);
   if (queued) return { host: queued, usual: queued };
   const { estimator, context, problem, isDerived } = regression;

@@ -9,7 +9,7 @@ import type { Accuracy, Scored, Scorer } from './scorer.js';
 import { searchGrid, type SearchResult } from './search-grid.js';
 
 /** The gap for contenders, and for measures that jump when a prediction moves. A judgement. */
-const CLOSE_GAP = SCORING_GAP / 10;
+export const CLOSE_GAP = SCORING_GAP / 10;
 /** A score within this share of deciding a choice is a contender: more than one near the minimum is off by. */
 const CONTENTION = 3e-4;
 /** The most contenders for each rule, the closest first. A judgement. */

@@ -16,7 +16,12 @@ const MOST_COPIED_VALUES = 2e8;
 /** The job on the user's own rows. It checks the values of the validation rows. */
 export async function scoringJob(
   { job, matrix, context, adaptive, narrowing }: Regression,
-  { folds, validation, measure }: Tuning,
+  {
+    folds,
+    halves,
+    validation,
+    measure,
+  }: Pick<Tuning, 'folds' | 'validation' | 'measure'> & Pick<ScoringJob, 'halves'>,
 ): Promise<ScoringJob> {
   const { y, weights, offset, settings, initial, tolerance, maxIterations } = job;
   const held = validation && {
@@ -31,7 +36,7 @@ export async function scoringJob(
     offset: validation.offset,
   };
   const scoring = {
-    ...{ matrix, y, weights, offset, folds, validation: held, measure },
+    ...{ matrix, y, weights, offset, folds, halves, validation: held, measure },
     ...{ settings, initial, tolerance, maxIterations },
     options: readChoices(job.options),
   };
@@ -46,7 +51,8 @@ async function condensed(job: ScoringJob, { problem, context }: Regression): Pro
   const keepsCount = weights.every((weight) => weight === 0 || weight >= 1);
   const isCounted = PENALTIES[job.options.penalty].lambda1 === 'counted' && !keepsCount;
   const isOneResponse = problem.loss.isQuadratic && problem.loss.outputs === 1;
-  if (!isOneResponse || !['deviance', 'mse'].includes(measure) || isCounted) return job;
+  if (job.halves || !isOneResponse || !['deviance', 'mse'].includes(measure) || isCounted)
+    return job;
   const rows = {
     ...{ matrix: job.matrix, y: lessOffset(job.y, job.offset), weights },
     labels: folds?.labels ?? new Int32Array(weights.length),

@@ -6,7 +6,7 @@ import { repeatMatrix } from '../../../design/block-matrix.js';
 import { Design } from '../../../design/design.js';
 import { type Loss, lossOn } from '../../../losses/index.js';
 import type { ErrorEstimate } from '../choose.js';
-import { splitWeights } from '../folds.js';
+import { halfWeights, splitWeights } from '../folds.js';
 import { MEASURES, type Predicted } from '../measures.js';
 import { addOffset, linearPart } from '../../../solvers/regression/problem.js';
 import type { Estimate, Estimator, Problem, Solution } from '../../../solvers/regression/types.js';
@@ -52,8 +52,13 @@ export class Fold {
     private readonly index: number,
     workspace: Workspace,
   ) {
-    const { matrix, y, weights, offset, folds, validation, options } = job;
+    const { matrix, y, weights, offset, folds, halves, validation, options } = job;
     const { outputs = 1 } = job.settings;
+    if (halves && index !== ALL_ROWS) {
+      const training = halfWeights(halves, weights, index);
+      this.problem = problemWithWeights(job, matrix, training, workspace, 'a half-sample of y');
+      return;
+    }
     if (folds && index !== ALL_ROWS) {
       const { training, heldOut } = splitWeights(folds, weights, index);
       const rows = `y ${folds.isOrdered ? 'before' : 'outside'} fold ${index}`;

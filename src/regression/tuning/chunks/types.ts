@@ -29,12 +29,14 @@ export interface FoldTerms extends Pick<Job, 'initial'> {
   terms: Pick<Job['settings'], 'coefficientWeights' | 'fusionWeights'>;
 }
 
-/** What all the chunks of a grid share. It has `folds` or `validation`. */
+/** What all the chunks of a grid share. It has `folds`, `validation` or `halves`. */
 export interface ScoringJob<Matrix = DesignMatrix>
   extends ScoredRows<Matrix>, Pick<Job, 'settings' | 'initial' | 'tolerance' | 'maxIterations'> {
   options: Choices;
   measure: MeasureName;
   folds?: Folds;
+  /** For each split of the rows in turn, the side of each row. A chunk's `fold` is then a half: twice the split, plus the side. */
+  halves?: Int8Array;
   /** Under `adaptive`, from each fold's own pilot. */
   foldTerms?: FoldTerms[];
   validation?: ScoredRows<Matrix>;

@@ -1,0 +1,164 @@
+import * as Plot from '@observablehq/plot';
+import { formatNumber } from '../core/display.js';
+import { FusefitError } from '../core/errors.js';
+import { checkBoolean } from '../core/options.js';
+import { breakNamer, coefficientNames, termNoun } from '../regression/stability/describe.js';
+import type { Stability } from '../regression/stability/types.js';
+import {
+  type ChartOptions,
+  checkChartOptions,
+  DEFAULT_WIDTH,
+  type Design,
+  drawChart,
+  LINE_HEIGHT,
+  shortLabel,
+  textWidth,
+} from './chart.js';
+import { checkResult } from './check-result.js';
+import { MOST_ROWS } from './coefficients.js';
+import { BLUE, GREY, INK, LIGHT_GREY, PAPER, VERMILION } from './colours.js';
+import type { Chart } from './figure.js';
+import { MOST_POINTS, thinLine } from './thin.js';
+
+export interface StabilityPlotOptions extends ChartOptions {
+  /** Draws the terms of D in place of the coefficients. The default is true only if no coefficient could be selected. */
+  breaks?: boolean;
+}
+
+interface Point {
+  place: number;
+  frequency: number;
+  name: string;
+  isSelected: boolean;
+}
+
+const FREQUENCY = { label: 'share of half-samples', domain: [0, 1], grid: true, inset: 8 };
+const CUTOFF = { stroke: VERMILION, strokeDasharray: '4 3' };
+const colourOf = ({ isSelected }: Point): string => (isSelected ? BLUE : GREY);
+
+function namedRows(points: Point[], cutoff: number): Design {
+  const place = { y: 'place', x: 'frequency' };
+  return {
+    height: 120 + LINE_HEIGHT * Math.max(points.length, 4),
+    x: FREQUENCY,
+    y: {
+      type: 'point',
+      domain: points.toSorted((a, b) => b.frequency - a.frequency).map((point) => point.place),
+      label: null,
+      tickFormat: (at: number) => shortLabel(points[at].name),
+      tickSize: 0,
+    },
+    marks: [
+      Plot.ruleY(points, { ...place, stroke: colourOf, strokeWidth: 2 }),
+      Plot.dot(points, { ...place, fill: colourOf, r: 5 }),
+      Plot.ruleX([cutoff], CUTOFF),
+    ],
+  };
+}
+
+/** The most frequent of the selected points, as far as their names have room in one line. */
+function labelled(points: Point[], width: number): Point[] {
+  const labels: Point[] = [];
+  // The legend and the axis may leave the data as little as half of the width.
+  const reach = ({ name }: Point): number =>
+    (points.length * textWidth([shortLabel(name, 18)])) / width;
+  for (const point of points
+    .filter((own) => own.isSelected)
+    .sort((a, b) => b.frequency - a.frequency)) {
+    if (labels.every((other) => Math.abs(other.place - point.place) > reach(other) + reach(point)))
+      labels.push(point);
+  }
+  return labels;
+}
+
+function profile(points: Point[], cutoff: number, label: string, width: number): Design {
+  let shown = points.filter(({ frequency }) => frequency > 0);
+  if (shown.length > MOST_POINTS) {
+    const [places, frequencies] = [
+      points.map(({ place }) => place),
+      points.map(({ frequency }) => frequency),
+    ];
+    const kept = new Set(thinLine(places, frequencies, points.length / width));
+    shown = shown.filter(({ place }) => kept.has(place));
+  }
+  const place = { x: 'place', y: 'frequency' };
+  const tickFormat = (at: number): string => shortLabel(points[at]?.name ?? '', 14);
+  return {
+    x: {
+      label,
+      domain: [0, points.length - 1],
+      inset: 6,
+      ...(label === 'column' && { tickFormat }),
+    },
+    y: FREQUENCY,
+    marks: [
+      Plot.ruleY([0], { stroke: LIGHT_GREY, strokeWidth: 3 }),
+      Plot.ruleX(shown, { ...place, stroke: colourOf, strokeOpacity: 0.35 }),
+      Plot.dot(shown, { ...place, fill: colourOf, r: 2.5 }),
+      Plot.ruleY([cutoff], CUTOFF),
+      Plot.text(labelled(points, width), {
+        ...place,
+        text: ({ name }: Point) => shortLabel(name, 18),
+        dy: -11,
+        fill: INK,
+        stroke: PAPER,
+      }),
+    ],
+  };
+}
+
+/** How often each coefficient, or each break, was selected, with the cutoff and the bound on false selections. */
+export async function plotStability(
+  result: Stability,
+  options: StabilityPlotOptions = {},
+): Promise<Chart> {
+  checkChartOptions('plotStability', options, ['breaks']);
+  checkResult('plotStability', result, 'frequencies', 'the result of stabilitySelection');
+  const isBreaks = checkBoolean('breaks', options.breaks, result.candidates === 0);
+  const [frequencies, selected, cutoff = 1, bound = 0] = isBreaks
+    ? [
+        result.breakFrequencies,
+        result.selectedBreaks,
+        result.breakCutoff,
+        result.expectedFalseBreaks,
+      ]
+    : [result.frequencies, result.selected, result.cutoff, result.expectedFalse];
+  if (!frequencies) {
+    throw new FusefitError(
+      'INVALID_OPTION',
+      'breaks needs the result of a penalty that fuses or groups columns, such as fused-lasso.',
+    );
+  }
+  const [names, nameOfBreak, chosen] = [
+    coefficientNames(result),
+    breakNamer(result),
+    new Set(selected),
+  ];
+  const points = Array.from(frequencies, (frequency, place) => ({
+    place,
+    frequency,
+    // Of many terms, only the selected ones are named.
+    name: !isBreaks
+      ? names[place]
+      : chosen.has(place) || frequencies.length <= MOST_ROWS
+        ? nameOfBreak(place)
+        : '',
+    isSelected: chosen.has(place),
+  }));
+  const design =
+    points.length <= MOST_ROWS
+      ? namedRows(points, cutoff)
+      : profile(
+          points,
+          cutoff,
+          isBreaks ? termNoun(result) : 'column',
+          options.width ?? DEFAULT_WIDTH,
+        );
+  const entries = [
+    { label: `selected (${chosen.size})`, colour: BLUE },
+    { label: `others (${points.length - chosen.size})`, colour: GREY },
+    { label: `cutoff ${formatNumber(cutoff, 3)}`, colour: VERMILION, symbol: 'square' as const },
+  ];
+  const title = `expected false ≤ ${formatNumber(bound, 2)}`;
+  return drawChart({ ...design, legend: { title, entries } }, options);
+}

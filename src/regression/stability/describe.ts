@@ -1,0 +1,104 @@
+// What a stability selection's print-out, plot and report all say of it.
+import {
+  type Cell,
+  formatCount,
+  formatFields,
+  formatMembers,
+  formatNumber,
+  formatOutcome,
+  formatTable,
+} from '../../core/display.js';
+import { hasFusion } from '../relax/face.js';
+import type { Stability } from './types.js';
+
+/** Neighbours that are selected together. */
+interface Stretch {
+  name: string;
+  frequencies: number[];
+}
+
+/** What a term of D is called. */
+export const termNoun = ({ penalty }: Stability): string =>
+  hasFusion(penalty) ? 'break' : 'group';
+
+export function coefficientNames({ frequencies, featureNames, outputs }: Stability): string[] {
+  const columns = frequencies.length / (outputs?.length ?? 1);
+  return Array.from(frequencies, (_, at) => {
+    const name = featureNames?.[at % columns] ?? String(at % columns);
+    return outputs ? `${name} (${outputs[Math.floor(at / columns)]})` : name;
+  });
+}
+
+/** Returns the namer of terms. A difference is written as its two sides. */
+export function breakNamer(result: Stability): (term: number) => string {
+  const names = coefficientNames(result);
+  return (term) => {
+    const { starts, indices } = result.breakTerms as Required<Stability>['breakTerms'];
+    const members = indices.slice(starts[term], starts[term + 1]);
+    return members.length === 2 && hasFusion(result.penalty)
+      ? `${names[members[0]]} | ${names[members[1]]}`
+      : formatMembers(members, names);
+  };
+}
+
+export function stabilityFacts(result: Stability): Record<string, Cell | undefined> {
+  const { frequencies, selected, cutoff, expectedFalse, lambda1, lambda2 } = result;
+  const {
+    breakFrequencies,
+    selectedBreaks = [],
+    breakCutoff = 1,
+    expectedFalseBreaks = 0,
+  } = result;
+  const verdict = (count: number, all: number, least: number, bound: number): string =>
+    `${count} of ${all}, at a frequency of ${formatNumber(least, 3)} or more; at most ${formatNumber(bound, 2)} expected to be false`;
+  return {
+    'stability selection': `${result.penalty} on ${formatCount(result.halfSamples, 'half-sample')}, at lambda1 ${formatNumber(lambda1)}${lambda2 ? ` and lambda2 ${formatNumber(lambda2)}` : ''}`,
+    selected:
+      result.candidates === 0
+        ? undefined
+        : verdict(selected.length, frequencies.length, cutoff, expectedFalse),
+    [`selected ${termNoun(result)}s`]:
+      breakFrequencies &&
+      verdict(selectedBreaks.length, breakFrequencies.length, breakCutoff, expectedFalseBreaks),
+  };
+}
+
+/** Those that are not empty, each with its columns. The most frequent come first. */
+export function stabilityTables(
+  result: Stability,
+): [Stretch[], Record<string, (item: Stretch) => Cell>][] {
+  const { frequencies, selected, breakFrequencies, selectedBreaks = [] } = result;
+  const names = coefficientNames(result);
+  const nameOfBreak = breakNamer(result);
+  const runs: number[][] = [];
+  for (const at of selected) {
+    // Only where neighbours are fused is a run one finding.
+    if (hasFusion(result.penalty) && runs.at(-1)?.at(-1) === at - 1) runs.at(-1)?.push(at);
+    else runs.push([at]);
+  }
+  const lists = {
+    selected: runs.map((run) => ({
+      name: formatMembers(run, names),
+      frequencies: run.map((at) => frequencies[at]),
+    })),
+    [termNoun(result)]: selectedBreaks.map((term) => ({
+      name: nameOfBreak(term),
+      frequencies: [breakFrequencies?.[term] ?? 0],
+    })),
+  };
+  const highest = (item: Stretch): number => item.frequencies.reduce((a, b) => Math.max(a, b));
+  return Object.entries(lists)
+    .filter(([, items]) => items.length > 0)
+    .map(([title, items]) => [
+      items.toSorted((a, b) => highest(b) - highest(a)),
+      { frequency: highest, [title]: ({ name }) => name },
+    ]);
+}
+
+export function describeStability(result: Stability, maxRows?: number): string {
+  return [
+    formatFields(stabilityFacts(result)),
+    ...stabilityTables(result).map(([items, columns]) => formatTable(items, columns, maxRows)),
+    formatOutcome(result),
+  ].join('\n\n');
+}
