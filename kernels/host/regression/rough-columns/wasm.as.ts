@@ -1,12 +1,14 @@
 // Products with listed columns of X̃ = Z diag(factors) − 1·shiftsᵀ, for a Z in float32. Vectors are
 // float64, and are scaled to at most 1 on the way in, since float32 has little range.
 import {
+  at,
   get,
   getInt,
   getSingle,
   set,
   setInt,
   setSingle,
+  sumLanes,
 } from '../../linear-algebra/dense/vectors.as';
 
 /** index.ts lays it out. */
@@ -99,16 +101,28 @@ function correlateFour(
 export function roughSetVector(header: usize, vector: usize): void {
   const rough = changetype<RoughColumns>(header);
   const rows = rough.rows;
-  let largest = f64.MIN_NORMAL_VALUE;
-  let sum: f64 = 0;
-  for (let i = 0; i < rows; i++) {
-    const value = get(vector, i);
-    if (abs(value) > largest) largest = abs(value);
-    sum += value;
+  const fours = rows & ~3;
+  let largests = f64x2.splat(f64.MIN_NORMAL_VALUE);
+  let sums = f64x2.splat(0);
+  for (let i = 0; i < fours; i += 4) {
+    const low = v128.load(at(vector, i));
+    const high = v128.load(at(vector, i), 16);
+    largests = f64x2.pmax(largests, f64x2.pmax(f64x2.abs(low), f64x2.abs(high)));
+    sums = f64x2.add(sums, f64x2.add(low, high));
   }
-  const scale = 1 / largest;
+  let largest = max(f64x2.extract_lane(largests, 0), f64x2.extract_lane(largests, 1));
+  let sum = sumLanes(sums);
+  for (let i = fours; i < rows; i++) {
+    largest = max(largest, abs(get(vector, i)));
+    sum += get(vector, i);
+  }
+  const scales = f64x2.splat(1 / largest);
   const narrow = rough.vector;
-  for (let i = 0; i < rows; i++) setSingle(narrow, i, <f32>(scale * get(vector, i)));
+  // Whatever this writes past the last row is cleared next.
+  for (let i = 0; i < rows; i += 2) {
+    const pair = f32x4.demote_f64x2_zero(f64x2.mul(scales, v128.load(at(vector, i))));
+    v128.store64_lane(narrow + ((<usize>i) << 2), pair, 0);
+  }
   memory.fill(narrow + ((<usize>rows) << 2), 0, 32);
   rough.largest = largest;
   rough.total = sum;
@@ -206,7 +220,12 @@ export function roughPredict(
   // Backwards, since the columns that a correlation has read last are still in cache.
   for (let first = (rough.usedCount - 1) & ~3; first >= 0; first -= 4)
     addFourSingles(rough, first, top, bottom);
-  const largest = rough.largest;
-  const shift = rough.total;
-  for (let i = top; i < bottom; i++) set(predictors, i, largest * <f64>getSingle(sum, i) - shift);
+  const largests = f64x2.splat(rough.largest);
+  const shifts = f64x2.splat(rough.total);
+  let i = top;
+  for (; i + 1 < bottom; i += 2) {
+    const pair = f64x2.promote_low_f32x4(v128.load64_zero(sum + ((<usize>i) << 2)));
+    v128.store(at(predictors, i), f64x2.sub(f64x2.mul(largests, pair), shifts));
+  }
+  if (i < bottom) set(predictors, i, rough.largest * <f64>getSingle(sum, i) - rough.total);
 }

@@ -29,6 +29,11 @@ const MAXIMUM_TRIALS = 60;
 const STIFF = 4;
 /** Beside a lasso term such steps gain less each. At 500 × 1,000, plain ones were the quicker below about this. */
 const STIFF_WITH_LASSO = 16;
+/**
+ * Under a fusion, long steps alone are the quickest until this many have been refused. Mixing in short ones took
+ * up to 11% more steps on easy simulated grids, and 15% fewer proxes on 1,000 digits.
+ */
+const MANY_REFUSALS = 3;
 /** Classes are levelled once in this many steps. */
 const LEVELLING = 4;
 
@@ -56,6 +61,7 @@ export class Steps {
   private hasSoughtSpike = false;
   private count = 0;
   private length = 1;
+  private refusals = 0;
   private lengths = new Lengths();
   private penaltyValue = 0;
   private recent: number[] = [];
@@ -119,6 +125,7 @@ export class Steps {
     this.recent = [(this.objective = 0)];
     this.flattest = this.length = 1;
     this.lengths = new Lengths();
+    this.refusals = 0;
     this.hasSoughtSpike = false;
     columns.setSpike(undefined);
     this.prox.along = 0;
@@ -163,6 +170,7 @@ export class Steps {
       const natural = explicit > 0 ? distance / explicit : length;
       if (!(objective <= ceiling) && !(length <= natural)) {
         this.length = natural < length / 2 ? Math.max(natural, length / 10) : length / 2;
+        this.refusals++;
         continue;
       }
 
@@ -245,7 +253,7 @@ export class Steps {
       !this.rowMetric.recentres &&
       shortest * leastSpike(this.problem.design, this.columns.working.length) < 1;
     if (isSteep && !this.hasSoughtSpike && this.seekSpike()) return 1;
-    return this.penalty.separable || this.prox.scaled
+    return this.penalty.separable || this.prox.scaled || this.refusals >= MANY_REFUSALS
       ? this.lengths.choose(natural, shortest)
       : natural;
   }
