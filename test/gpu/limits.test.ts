@@ -8,7 +8,7 @@ import { seededRandom } from '../../src/core/random.js';
 import { solve } from '../../src/core/run.js';
 import { crossValidate, fit } from '../../src/index.js';
 import { SCORING_GAP } from '../../src/solvers/regression/first-order/types.js';
-import { describeOnGpus, passForHardware } from '../support/backends.js';
+import { describeOnGpus, passForHardware, unprovenGpus } from '../support/backends.js';
 import { X, y } from '../support/every-solver.js';
 import { certify } from '../support/first-order.js';
 import { distance, range } from '../support/regression.js';
@@ -20,41 +20,49 @@ const ROWS = 2_100_000;
 const inSolve = (compute) =>
   solve({}, async (_run, scope) => [...(await scope.own(tf.tidy(compute)).data())]);
 
-describeOnGpus('a product', () => {
-  it('takes millions of rows', async () => {
-    const column = new Float32Array(ROWS).map((_, row) => row % 2);
-    const squares = await inSolve(() => {
-      const matrix = tf.tensor2d(column, [1, ROWS]);
-      const [vectors] = combineRows({ factors: tf.tensor2d([[3]]), matrix }, {});
-      return correlateRows({ vectors, matrix }, {})[0];
+describeOnGpus(
+  'a product',
+  () => {
+    it('takes millions of rows', async () => {
+      const column = new Float32Array(ROWS).map((_, row) => row % 2);
+      const squares = await inSolve(() => {
+        const matrix = tf.tensor2d(column, [1, ROWS]);
+        const [vectors] = combineRows({ factors: tf.tensor2d([[3]]), matrix }, {});
+        return correlateRows({ vectors, matrix }, {})[0];
+      });
+      expect(squares).toEqual([(3 * ROWS) / 2]);
     });
-    expect(squares).toEqual([(3 * ROWS) / 2]);
-  });
-});
+  },
+  unprovenGpus(),
+);
 
-describeOnGpus('a chain', () => {
-  it('may be too long for one workgroup', async () => {
-    const size = 2 ** 16 + 4;
-    const values = new Float32Array(size).map((_, at) => Number(at >= size / 2));
-    const levels = await inSolve(() => {
-      const [edges, strengths] = [tf.ones([size]), tf.tensor2d([[size / 8]])];
-      const signs = tf.tensor2d(
-        values.map((_, at) => Number(at === size / 2 - 1)),
-        [1, size],
-      );
-      return fuseChains(
-        { values: tf.tensor2d(values, [1, size]), edges, strengths, signs },
-        { steps: 1 },
-      )[0];
+describeOnGpus(
+  'a chain',
+  () => {
+    it('may be too long for one workgroup', async () => {
+      const size = 2 ** 16 + 4;
+      const values = new Float32Array(size).map((_, at) => Number(at >= size / 2));
+      const levels = await inSolve(() => {
+        const [edges, strengths] = [tf.ones([size]), tf.tensor2d([[size / 8]])];
+        const signs = tf.tensor2d(
+          values.map((_, at) => Number(at === size / 2 - 1)),
+          [1, size],
+        );
+        return fuseChains(
+          { values: tf.tensor2d(values, [1, size]), edges, strengths, signs },
+          { steps: 1 },
+        )[0];
+      });
+      expect(
+        distance(
+          levels,
+          values.map((value) => 0.25 + value / 2),
+        ),
+      ).toBeLessThan(1e-6);
     });
-    expect(
-      distance(
-        levels,
-        values.map((value) => 0.25 + value / 2),
-      ),
-    ).toBeLessThan(1e-6);
-  });
-});
+  },
+  unprovenGpus(),
+);
 
 describeOnGpus(
   'past the limits of a device',

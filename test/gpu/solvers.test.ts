@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { checkActiveBackend, iterateAndSolve } from '../../src/cli/backends/check.js';
 import { crossValidate, denoiseImage, denoiseSignal, fit, useBackend } from '../../src/index.js';
 import { SCORING_GAP } from '../../src/solvers/regression/first-order/types.js';
-import { describeOnGpus, passForHardware } from '../support/backends.js';
+import { describeOnGpus, passForHardware, unprovenGpus } from '../support/backends.js';
 import { CALLS, FIRST_ORDER_FITS, X, y } from '../support/every-solver.js';
 import { certify } from '../support/first-order.js';
 import { distance, largest, range, simulate } from '../support/regression.js';
@@ -32,18 +32,20 @@ const DISPATCHES = [
   ['fused-lasso', { structure: { kind: 'grid', shape: [5, 10] } }, { wgsl: 43, webgl: 87 }],
 ];
 
-describeOnGpus('the solvers', (backend) => {
+describeOnGpus('a GPU', () => {
+  it('passes the checks of `fusefit backends --check`', async () => {
+    const checks = await checkActiveBackend();
+    expect(checks).toMatchObject(range(7, () => ({ passed: true })));
+  });
+});
+
+function solverSuite(backend) {
   it.each(calls)('agree with wasm, and free their tensors: %s', async (name, call) => {
     const tensors = tf.memory().numTensors;
     const found = await call();
     expect(found).toHaveLength(onWasm[name].length);
     expect(distance(found, onWasm[name])).toBeLessThan(1e-3 * largest(onWasm[name]));
     expect(tf.memory().numTensors).toBe(tensors);
-  });
-
-  it('pass the checks of `fusefit backends --check`', async () => {
-    const checks = await checkActiveBackend();
-    expect(checks).toMatchObject(range(7, () => ({ passed: true })));
   });
 
   it('take tensors that live on the device', async () => {
@@ -115,4 +117,6 @@ describeOnGpus('the solvers', (backend) => {
       expect(uploads.filter((size) => size >= 40 * 50)).toEqual([40 * 50]);
     });
   });
-});
+}
+
+describeOnGpus('the solvers', solverSuite, unprovenGpus());

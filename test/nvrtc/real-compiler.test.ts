@@ -8,8 +8,8 @@ import { loadNative } from '../../kernels/runtime/cuda/native.js';
 import { Nvrtc, NVRTC_SIGNATURES } from '../../kernels/runtime/cuda/nvrtc.js';
 import { RUN_FOLDERS } from '../cuda/fresh-folders.js';
 
-/** Each takes most of a minute, so `.ci/run` adds the oldest and the newest afterwards. */
-const TARGETS = (process.env.NVRTC_TARGETS ?? 'sm_90').split(' ');
+/** Each takes a minute, so `npm test` has none and `.ci/run` names them afterwards. */
+const TARGETS = process.env.NVRTC_TARGETS?.split(' ') ?? [];
 const toolkit = inject('toolkit');
 let nvrtc;
 

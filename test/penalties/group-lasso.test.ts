@@ -32,7 +32,11 @@ function dualityGap({ X, y }, options, model) {
   }
   expect(isInBall(high)).toBe(true);
   const dual = residuals.map((residual) => residual / high);
-  return judge({ X, y }, options, model).objective - (dot(dual, y) - dot(dual, dual) / 2);
+  const norms = [...new Set(groups)].map((group) => {
+    const own = [...model.coefficients].filter((_, at) => groups[at] === group);
+    return lambda1 * sum(own.map(Math.abs)) + lambda2 * Math.sqrt(own.length) * Math.hypot(...own);
+  });
+  return dot(residuals, residuals) / 2 + sum(norms) - (dot(dual, y) - dot(dual, dual) / 2);
 }
 
 describe('the group lasso', () => {
