@@ -1,12 +1,9 @@
 // A least-squares problem on as many rows as it has columns: with AᵀA = RᵀR, ‖Aβ − b‖² is ‖Rβ − R⁻ᵀAᵀb‖² plus a constant.
-import { factorCholesky } from '../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
+import { denseSystem, TRUSTED_PIVOT } from '../linear-algebra/dense-system.js';
 import { denseMatrix } from './dense-matrix.js';
 import { Design } from './design.js';
-
-/** A pivot under this share of its diagonal entry has too few digits left to stand in for its column. */
-const LEAST_PIVOT = 1e-10;
 
 /** Overwrites AᵀA and Aᵀb. Undefined if some columns are nearly dependent. */
 export function squaredDown(
@@ -15,14 +12,11 @@ export function squaredDown(
   workspace: Workspace,
 ): { design: Design; response: WasmFloat64 } | undefined {
   const { length: size } = response;
-  const diagonal = response.map((_, at) => values[at * size + at]);
-  factorCholesky(values, size);
+  if (!((denseSystem(values, size, 0).leastPivot ?? 0) > TRUSTED_PIVOT)) return undefined;
   // The factor's rows are the columns of R, but for their last entries, which are reciprocals.
   for (let column = 0; column < size; column++) {
     const own = values.subarray(column * size, (column + 1) * size).fill(0, column + 1);
     const inverse = own[column];
-    if (diagonal[column] !== 0 && !(inverse > 0 && inverse ** -2 > LEAST_PIVOT * diagonal[column]))
-      return undefined;
     let rest = response[column];
     for (let row = 0; row < column; row++) rest -= own[row] * response[row];
     response[column] = rest * inverse;

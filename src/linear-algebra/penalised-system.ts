@@ -7,7 +7,6 @@
 import {
   MATRIX_SPEED,
   rowProducts,
-  solveCholesky,
   transpose,
 } from '../../kernels/host/linear-algebra/dense/index.js';
 import { SparseQr } from '../../kernels/host/linear-algebra/sparse-qr/index.js';
@@ -15,8 +14,10 @@ import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import type { Design } from '../design/design.js';
 import type { SparseMatrix } from '../structures/index.js';
+import { aboveIdentity, type System } from './dense-system.js';
 import { type Iteration, solveIteratively } from './iterate.js';
-import { factorAboveIdentity, Woodbury } from './woodbury.js';
+import { solveAround } from './triangles.js';
+import { denseWhitened, woodbury, writeInnerProducts } from './wide-system.js';
 
 /** Conjugate gradients are tried if a factorisation costs this many of their steps, which is about what they take. */
 const USUAL_STEPS = 15;
@@ -42,54 +43,36 @@ function affordableSteps({ rows, columns }: Design, isRough: boolean): number {
 export const repaysIterating = (design: Design, isRough = design.isRough): boolean =>
   affordableSteps(design, isRough) >= USUAL_STEPS;
 
-/** I + YᵀY, for the R that was factored last. */
-interface Middle {
-  factor(): void;
-  solve(vector: WasmFloat64): void;
-}
-
-function tallMiddle(
-  workspace: Workspace,
-  qr: SparseQr,
-  columns: WasmFloat64,
-  size: number,
-): Middle {
+/** Returns what factors I + YᵀY, for the R that was factored last. */
+function middleOf(design: Design, qr: SparseQr, workspace: Workspace): () => System {
+  const [columns, size] = [design.weightedColumns(workspace), design.columns];
+  const rows = columns.length / size;
+  if (rows < size) {
+    const w = workspace.float64(columns.length);
+    const whitened = denseWhitened(w, size, workspace);
+    return () => {
+      w.set(columns);
+      qr.solveTransposed(w, rows);
+      writeInnerProducts(w, size, whitened.products);
+      return woodbury(whitened);
+    };
+  }
   const [gram, half, middle] = [0, 1, 2].map(() => workspace.float64(size * size));
-  rowProducts(columns, size, columns.length / size, gram);
-  return {
-    factor() {
-      half.set(gram);
-      qr.solveTransposed(half, size);
-      transpose(half, size, size, middle);
-      qr.solveTransposed(middle, size);
-      factorAboveIdentity(middle, size);
-    },
-    solve: (vector) => solveCholesky(middle, size, vector),
-  };
-}
-
-function wideMiddle(
-  workspace: Workspace,
-  qr: SparseQr,
-  columns: Float64Array,
-  size: number,
-): Middle {
-  const yTransposed = workspace.float64(columns.length);
-  const woodbury = new Woodbury(yTransposed, size, workspace);
-  return {
-    factor() {
-      yTransposed.set(columns);
-      qr.solveTransposed(yTransposed, columns.length / size);
-      woodbury.factor();
-    },
-    solve: (vector) => woodbury.solve(vector),
+  rowProducts(columns, size, rows, gram);
+  return () => {
+    half.set(gram);
+    qr.solveTransposed(half, size);
+    transpose(half, size, size, middle);
+    qr.solveTransposed(middle, size);
+    return aboveIdentity(middle, size);
   };
 }
 
 export class PenalisedSystem {
   /** While this is set, solves are only as good as the tolerance. */
   isIterating: boolean;
-  private middle?: Middle;
+  private factorMiddle?: () => System;
+  private middle?: System;
   private readonly rowScales: WasmFloat64;
   private readonly diagonal: WasmFloat64;
   private readonly norms?: Float64Array;
@@ -133,9 +116,7 @@ export class PenalisedSystem {
       this.isIterating = false;
       this.refactor();
     }
-    this.qr.solveTransposed(vector);
-    this.middle?.solve(vector);
-    this.qr.solve(vector);
+    solveAround(this.qr, this.middle, vector);
   }
 
   /** Writes (AᵀA + ridge) times a vector. */
@@ -155,12 +136,7 @@ export class PenalisedSystem {
     for (let at = 0; at < diagonal.length; at++) diagonal[at] = Math.sqrt(squares[at]);
     qr.factor(this.rowScales, diagonal);
     if (isIterating || !design) return;
-    if (!this.middle) {
-      const [columns, size] = [design.weightedColumns(workspace), design.columns];
-      const middle = columns.length >= size * size ? tallMiddle : wideMiddle;
-      this.middle = middle(workspace, qr, columns, size);
-    }
-    this.middle.factor();
+    this.middle = (this.factorMiddle ??= middleOf(design, qr, workspace))();
   }
 
   private iterate(vector: WasmFloat64): boolean {

@@ -1,5 +1,8 @@
 import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
+import type { Quadratic } from '../linear-algebra/quadratic.js';
 import type { CheckedStructure, SparseMatrix } from '../structures/index.js';
+
+export type { Quadratic };
 
 export interface Lambdas {
   lambda1: number;
@@ -37,16 +40,6 @@ export interface Penalty {
   label(coefficients: WasmFloat64, lambdas: Lambdas, labels: Int32Array): number;
   /** Set if the members of a cluster share a magnitude but not a sign. */
   tiesMagnitudes?: boolean;
-}
-
-/** The symmetric matrix Q = diag(diagonal) + scale · DᵀD − mean · 11ᵀ − VᵀV. */
-export interface Quadratic {
-  diagonal: Float64Array;
-  differences?: SparseMatrix;
-  scale: number;
-  mean: number;
-  /** V, whose rows share no column. Only the curvature of group norms has one. */
-  reliefs?: SparseMatrix;
 }
 
 /** λ Σ w_g‖β_g‖₂. Each coefficient is in one group. */

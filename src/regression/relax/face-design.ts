@@ -6,7 +6,7 @@ import { denseMatrix } from '../../design/dense-matrix.js';
 import { Design } from '../../design/design.js';
 import { matrixOf } from '../../design/store.js';
 import type { DesignMatrix } from '../../design/types.js';
-import { substitute } from '../../solvers/regression/broken-ridge/elimination.js';
+import { substitute } from '../../linear-algebra/elimination.js';
 import { inWorkspace, type SparseMatrix, weightRows } from '../../structures/index.js';
 
 /** A sum of columns with under this share of their squares is constant but for rounding. A judgement: 1e-12 of their length. */

@@ -1,8 +1,8 @@
 // The zeros and ties of a fit, as the directions in which it can move without losing any.
 import { withWorkspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { largestMagnitude, tabulate } from '../../core/vector.js';
+import { Elimination } from '../../linear-algebra/elimination.js';
 import type { Lambdas, Penalty, PenaltySettings } from '../../penalties/types.js';
-import { Elimination } from '../../solvers/regression/broken-ridge/elimination.js';
 import {
   differenceMatrix,
   groupRows,

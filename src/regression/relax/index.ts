@@ -1,9 +1,9 @@
 // What `relax` makes of a fit to all rows: the refit, its standard errors, and what a user must know of them.
 import { formatCount } from '../../core/display.js';
 import { tabulate } from '../../core/vector.js';
+import { substitute } from '../../linear-algebra/elimination.js';
 import { scaleBounds } from '../../penalties/bounds.js';
 import type { Lambdas } from '../../penalties/types.js';
-import { substitute } from '../../solvers/regression/broken-ridge/elimination.js';
 import type { Solution } from '../../solvers/regression/types.js';
 import { multiply } from '../../structures/index.js';
 import { transposed } from '../../structures/sparse.js';

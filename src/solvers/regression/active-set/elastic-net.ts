@@ -1,5 +1,5 @@
+import { diagonalQuadratic, quadraticMatrix } from '../../../linear-algebra/quadratic.js';
 import type { ProximalPenalty } from '../../../penalties/types.js';
-import { quadraticMatrix } from '../../../penalties/quadratic.js';
 import type { SparseMatrix } from '../../../structures/index.js';
 
 /** λ₁ Σ cⱼ|βⱼ| + ½λ₂βᵀQβ, by its factors c and a sparse Q. */
@@ -25,9 +25,7 @@ export function hasPlainLasso(
 export function asElasticNet(penalty: ProximalPenalty): ElasticNet | undefined {
   if (!hasPlainLasso(penalty)) return undefined;
   const { separable, quadratic } = penalty;
-  const diagonal = new Float64Array(separable.length);
-  const matrix = quadraticMatrix(
-    quadratic?.({ lambda1: 0, lambda2: 1 }) ?? { diagonal, scale: 0, mean: 0 },
-  );
+  const unit = quadratic?.({ lambda1: 0, lambda2: 1 });
+  const matrix = quadraticMatrix(unit ?? diagonalQuadratic(new Float64Array(separable.length)));
   return matrix && { factors: separable, quadratic: matrix };
 }

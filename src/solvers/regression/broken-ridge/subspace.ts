@@ -1,10 +1,10 @@
 // What is left of a BAR problem: the coefficients that are still free, and the terms not yet vanished.
 import { pick, tabulate } from '../../../core/vector.js';
+import { Elimination, substitute } from '../../../linear-algebra/elimination.js';
 import { rowMagnitude } from '../../../penalties/difference-rows.js';
 import type { Lambdas, PenaltySettings } from '../../../penalties/types.js';
 import { differenceMatrix, type SparseMatrix } from '../../../structures/index.js';
 import { identityMatrix, stackRows, weightRows } from '../../../structures/sparse.js';
-import { Elimination, substitute } from './elimination.js';
 
 export interface Subspace {
   /** The columns θ that are free. */

@@ -11,7 +11,7 @@ import { GAP_TERMS, sumGapTerms } from '../../../../kernels/tensor/regression/ga
 import { accelerate, descend } from '../../../../kernels/tensor/regression/gradient-steps/index.js';
 import { type Run, Scope } from '../../../core/run.js';
 import { largestMagnitude } from '../../../core/vector.js';
-import { quadraticBounds } from '../../../penalties/quadratic.js';
+import { quadraticBounds, ridgeOf } from '../../../linear-algebra/quadratic.js';
 import type { Bounds, Quadratic } from '../../../penalties/types.js';
 import { scaleLambdas } from '../scale.js';
 import { type FitSize, iterationsOf } from './batches.js';
@@ -59,10 +59,8 @@ interface Advance {
 }
 
 /** The least curvature of Q in any direction, or less. */
-function leastCurvature({ diagonal, mean }: Quadratic): number {
-  const least = diagonal.reduce((smallest, value) => Math.min(smallest, value));
-  return Math.max(least - mean * diagonal.length, 0);
-}
+const leastCurvature = (quadratic: Quadratic): number =>
+  ridgeOf(quadratic).reduce((least, value) => Math.min(least, value));
 
 /** The iterates of a batch of fits. Dispose of it when done. */
 export class Descent {

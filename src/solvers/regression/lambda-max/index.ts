@@ -6,7 +6,7 @@
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import { withScope } from '../../../core/run.js';
 import { countNonZero, largestMagnitude } from '../../../core/vector.js';
-import { quadraticBounds } from '../../../penalties/quadratic.js';
+import { quadraticBounds } from '../../../linear-algebra/quadratic.js';
 import type { Lambdas, Penalty, ProximalPenalty } from '../../../penalties/types.js';
 import { quadraticModel } from '../irls/index.js';
 import { asProblem, nullEstimate } from '../problem.js';

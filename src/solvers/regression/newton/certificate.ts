@@ -6,11 +6,11 @@
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { ridgeOf } from '../../../linear-algebra/quadratic.js';
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
 import { scaleLambdas } from '../scale.js';
 import { Face } from './face.js';
 import { type MeasuredPoint, OBJECTIVE_FLOOR } from './optimality.js';
-import { ridgeOf } from './precise-squares.js';
 
 /**
  * The share of the objective that a converged fit is shown to be within. A judgement: the bound is of first

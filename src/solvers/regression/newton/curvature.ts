@@ -1,50 +1,64 @@
 // Products and Newton systems with H = AᵀA + Q.
 import {
+  addMultiple,
   MATRIX_SPEED,
   multiplyDenseTransposed,
   restrictSymmetric,
   rowProducts,
+  rowSquares,
 } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import { SparseQr } from '../../../../kernels/host/linear-algebra/sparse-qr/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
-import type { Woodbury } from '../../../linear-algebra/woodbury.js';
-import { addQuadraticProduct } from '../../../penalties/quadratic.js';
+import { denseSystem, type System, TRUSTED_PIVOT } from '../../../linear-algebra/dense-system.js';
+import { IteratedSystem } from '../../../linear-algebra/iterated-system.js';
+import {
+  addQuadraticProduct,
+  diagonalQuadratic,
+  restrictQuadratic,
+} from '../../../linear-algebra/quadratic.js';
+import { diagonalTriangle, relievedTriangle, type Triangle } from '../../../linear-algebra/triangles.js';
+import {
+  denseWhitened,
+  SMALLEST_SHIFT,
+  type WideColumns,
+  wideSystem,
+  writeInnerProducts,
+} from '../../../linear-algebra/wide-system.js';
 import type { Quadratic } from '../../../penalties/types.js';
 import type { Design } from '../../../design/design.js';
-import { multiply, multiplyTransposed, type SparseMatrix } from '../../../structures/index.js';
+import { multiply, multiplyTransposed } from '../../../structures/index.js';
+import { withBentRows, withReliefs } from './bends.js';
 import type { Face } from './face.js';
 import { FaceColumns } from './face-columns.js';
-import { curvatureOn, type FaceSystem } from './face-system.js';
-import { IteratedSystem } from './iterated-system.js';
-import { narrowSystem } from './narrow-system.js';
-import {
-  diagonalTriangle,
-  relievedTriangle,
-  restrictedTriangle,
-  type Triangle,
-} from '../../../linear-algebra/triangles.js';
-import { gatheredColumns, SMALLEST_SHIFT, wideSystem } from './wide-system.js';
 
 /** AᵀA is kept only if it is this small, and no larger than twice A. A judgement: it is then 128 MB. */
 const MAXIMUM_GRAM_COLUMNS = 4000;
 /**
- * A face up to this size gets a narrow system, the more accurate kind. A judgement: its cost is
+ * A face up to this size gets a dense system, the more accurate kind. A judgement: its cost is
  * then slight.
  */
 const ALWAYS_NARROW = 128;
 /** A face of several outputs is factored up to this size, at which that costs as much as 100 steps of an iteration. */
 const MOST_BY_BLOCKS = 1200;
-/** Normal equations with a smaller pivot are in doubt. A judgement: it keeps about five digits. */
-const TRUSTED_PIVOT = 1e-10;
 
 export type FaceSolve = (vector: Float64Array, result: Float64Array) => void;
+
+/** All that the penalty curves by on a face. */
+function curvatureOn(face: Face, quadratic?: Quadratic): Quadratic | undefined {
+  const { bends, penalty, labels, columns } = face;
+  if (bends.length === 0) return quadratic && restrictQuadratic(quadratic, face);
+  const whole = quadratic ?? diagonalQuadratic(new Float64Array(columns));
+  return penalty.curved?.isComposed && !whole.differences
+    ? withReliefs(restrictQuadratic(whole, face), bends, labels)
+    : restrictQuadratic(withBentRows(whole, bends), face);
+}
 
 export class Curvature {
   quadratic?: Quadratic;
   private gram?: WasmFloat64;
   private kept?: { roots: Float64Array; products: WasmFloat64 };
-  /** For Q's differences, which are the same at all lambdas. */
+  /** For Q's differences on all columns, which are the same at all lambdas. */
   private plan?: SparseQr;
   /** What has been spent that AᵀA would have saved, in multiplications at the speed of matrices. */
   private avoidableWork = 0;
@@ -91,7 +105,7 @@ export class Curvature {
     return withWorkspace((workspace) => this.factor(face, 0, workspace).trace());
   }
 
-  private factor(face: Face, shift: number, workspace: Workspace, tolerance?: number): FaceSystem {
+  private factor(face: Face, shift: number, workspace: Workspace, tolerance?: number): System {
     const { design } = this;
     const { rows, pattern } = design;
     const size = face.rows;
@@ -102,15 +116,15 @@ export class Curvature {
     if (design.centred.gram && !isWide && size <= MOST_BY_BLOCKS) {
       const matrix = workspace.uninitialised(Float64Array, size * size);
       if (size > 0) design.centred.gram(face, design.weights, matrix);
-      return narrowSystem(matrix, size, shift, quadratic);
+      return denseSystem(matrix, size, shift, quadratic);
     }
     if (pattern) {
       const columns = new FaceColumns(design, pattern, face, workspace);
       const side = isWide ? rows : size;
-      const factor = (): FaceSystem =>
+      const factor = (): System =>
         isWide
           ? wideSystem(columns, shift, triangleOf, workspace, quadratic)
-          : narrowSystem(columns.gram(), size, shift, quadratic);
+          : denseSystem(columns.gram(), size, shift, quadratic);
       if (side <= ALWAYS_NARROW) return factor();
       const system = { columns, shift, quadratic, tolerance, precondition: triangleOf };
       return new IteratedSystem({ ...system, direct: { side, factor } }, workspace);
@@ -123,16 +137,18 @@ export class Curvature {
       design.gather(face, gathered);
       return gathered;
     };
-    if (isWide && (!gram || face.bends.length > 0)) {
-      const factor = (woodbury: Woodbury, roots: Float64Array): void =>
-        face.bends.length > 0 ? woodbury.factor() : this.factorWoodbury(woodbury, roots);
-      const columns = gatheredColumns(gather(), size, factor, workspace);
-      return wideSystem(columns, shift, triangleOf, workspace, quadratic);
-    }
+    if (isWide && (!gram || face.bends.length > 0))
+      return wideSystem(
+        this.wideColumns(face, gather(), workspace),
+        shift,
+        triangleOf,
+        workspace,
+        quadratic,
+      );
     const matrix = workspace.uninitialised(Float64Array, size * size);
     if (gram) restrictSymmetric(gram, face, matrix);
     else rowProducts(gather(), size, rows, matrix);
-    return narrowSystem(matrix, size, shift, quadratic);
+    return denseSystem(matrix, size, shift, quadratic);
   }
 
   /** `restricted` is Q on the face. */
@@ -146,33 +162,41 @@ export class Curvature {
       SMALLEST_SHIFT * this.design.squaredNorms[face.indices[row]];
     if (restricted?.reliefs) return relievedTriangle(roots, restricted.reliefs, least);
     if (!restricted?.differences) return diagonalTriangle(roots);
-    const whole = this.quadratic?.differences;
-    const scalesFor = ({ rows }: SparseMatrix): WasmFloat64 =>
-      workspace.float64(rows).fill(Math.sqrt(restricted.scale));
-    const hasTies = face.starts[face.rows] > face.rows;
-    if (whole && !hasTies && face.bends.length === 0) {
-      this.plan ??= new SparseQr(this.workspace, whole);
-      return restrictedTriangle(this.plan, scalesFor(whole), face, roots, workspace);
-    }
-    const triangle = new SparseQr(workspace, restricted.differences);
-    triangle.factor(scalesFor(restricted.differences), roots);
+    const { differences, scale } = restricted;
+    const isWhole = face.rows === face.columns && face.bends.length === 0;
+    const triangle = isWhole ? (this.plan ??= new SparseQr(this.workspace, differences)) : new SparseQr(workspace, differences);
+    triangle.factor(workspace.float64(differences.rows).fill(Math.sqrt(scale)), roots);
     return triangle;
   }
 
-  /** Along a ridge path, only the scale of its inner products changes. */
-  private factorWoodbury(woodbury: Woodbury, roots: Float64Array): void {
-    const { rows, columns } = this.design;
-    if (!this.quadratic || this.quadratic.differences || roots.length < columns)
-      return woodbury.factor();
-    const { kept } = this;
-    const ratio = kept ? kept.roots[0] / roots[0] : NaN;
-    const isScaled = (root: number, at: number): boolean =>
-      Math.abs(root - ratio * roots[at]) <= 4 * Number.EPSILON * root;
-    if (kept?.roots.every(isScaled)) return woodbury.factor(kept.products, ratio ** 2);
-    const products = kept?.products ?? this.workspace.uninitialised(Float64Array, rows * rows);
-    woodbury.innerProducts(products);
-    this.kept = { roots: roots.slice(), products };
-    woodbury.factor(products);
+  /** `gathered` is Z, and becomes W. Along a ridge path, only the scale of WᵀW changes. */
+  private wideColumns(
+    { rows: size, bends }: Face,
+    gathered: WasmFloat64,
+    workspace: Workspace,
+  ): WideColumns {
+    const { design, quadratic, kept } = this;
+    const isRidge = quadratic && !quadratic.differences && size === design.columns && !bends.length;
+    const squares = workspace.uninitialised(Float64Array, size);
+    rowSquares(gathered, design.rows, squares);
+    const whiten: WideColumns['whiten'] = (triangle, roots) => {
+      triangle.solveTransposed(gathered, design.rows);
+      const whitened = denseWhitened(gathered, size, workspace);
+      const { products } = whitened;
+      const ratio = kept ? kept.roots[0] / roots[0] : NaN;
+      const isScaled = (root: number, at: number): boolean =>
+        Math.abs(root - ratio * roots[at]) <= 4 * Number.EPSILON * root;
+      if (isRidge && kept?.roots.every(isScaled)) {
+        addMultiple(products.fill(0), ratio ** 2, kept.products);
+        return whitened;
+      }
+      writeInnerProducts(gathered, size, products);
+      if (!isRidge) return whitened;
+      if (kept) this.workspace.release(kept.products);
+      this.kept = { roots: roots.slice(), products: this.workspace.float64(products) };
+      return whitened;
+    };
+    return { squares, whiten };
   }
 
   /** Forms AᵀA once doing without has cost as much: never more than twice the better choice. */

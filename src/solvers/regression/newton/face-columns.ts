@@ -1,15 +1,14 @@
 // Z = UAᵀ, the columns of a face of a sparse X. It is known by its products, and never formed.
-import { addMultiple } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import { ENTRY_WORK } from '../../../../kernels/host/regression/sparse-design/index.js';
 import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Design } from '../../../design/design.js';
 import type { ColumnProducts } from '../../../design/types.js';
+import type { ImplicitColumns } from '../../../linear-algebra/iterated-system.js';
+import type { Triangle } from '../../../linear-algebra/triangles.js';
+import type { Whitened, WideColumns } from '../../../linear-algebra/wide-system.js';
 import { multiply } from '../../../structures/index.js';
 import type { Face } from './face.js';
-import { narrowSystem } from './narrow-system.js';
-import type { Triangle } from '../../../linear-algebra/triangles.js';
-import type { WideColumns } from './wide-system.js';
 
 /** The symmetric matrix of a map, which is given one axis after another. */
 function matrixOfMap(
@@ -27,10 +26,9 @@ function matrixOfMap(
   return matrix;
 }
 
-export class FaceColumns implements WideColumns {
+export class FaceColumns implements ImplicitColumns, WideColumns {
   /** The diagonal of ZZᵀ, but for the products between the members of a cluster. */
   readonly squares: Float64Array;
-  /** About what a product with ZZᵀ costs, in multiplications. */
   readonly work: number;
   readonly rows: number;
   private readonly products: ColumnProducts;
@@ -60,7 +58,6 @@ export class FaceColumns implements WideColumns {
     this.work = 2 * ENTRY_WORK * (entries + starts[size] + design.rows);
   }
 
-  /** product = Zv, for a v with a value for each row of X. */
   correlate(vector: Float64Array, product: Float64Array): void {
     const { byRow } = this;
     const { rootWeights } = this.design;
@@ -68,7 +65,6 @@ export class FaceColumns implements WideColumns {
     this.correlateRows(product);
   }
 
-  /** product = ZZᵀx */
   multiply(vector: Float64Array, product: Float64Array): void {
     this.predict(vector, this.design.weights, this.byRow);
     this.correlateRows(product);
@@ -79,39 +75,21 @@ export class FaceColumns implements WideColumns {
     return matrixOfMap(this.face.rows, (axis, row) => this.multiply(axis, row), this.workspace);
   }
 
-  woodbury(triangle: Triangle): ReturnType<WideColumns['woodbury']> {
+  whiten(triangle: Triangle): Whitened {
     const { rows, workspace } = this;
     const [projection, onFace] = [workspace.float64(rows), workspace.float64(this.face.rows)];
-    // With W = R⁻ᵀZ, these write Wv into `onFace`, and Wᵀ times `onFace` into a product.
-    const spread = (vector: Float64Array): void => {
+    const spread = (vector = projection): WasmFloat64 => {
       this.correlate(vector, onFace);
       triangle.solveTransposed(onFace);
+      return onFace;
     };
-    const project = (product: WasmFloat64): void => {
+    const project = (values: WasmFloat64, product = projection): void => {
+      onFace.set(values);
       triangle.solve(onFace);
       this.predict(onFace, this.design.rootWeights, product);
     };
-    const products = matrixOfMap(
-      rows,
-      (axis, row) => {
-        spread(axis);
-        project(row);
-      },
-      workspace,
-    );
-    const identity = { diagonal: new Float64Array(rows).fill(1), scale: 0, mean: 0 };
-    const inner = narrowSystem(products, rows, 0, identity);
-    return {
-      projection,
-      trace: inner.trace,
-      solve(values) {
-        onFace.set(values);
-        project(projection);
-        inner.solve(projection);
-        spread(projection);
-        addMultiple(values, -1, onFace);
-      },
-    };
+    const products = matrixOfMap(rows, (axis, row) => project(spread(axis), row), workspace);
+    return { products, projection, project, spread };
   }
 
   /** product = diag(rowFactors) X̃Uᵀx */

@@ -6,8 +6,8 @@
 import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { addQuadraticProduct, quadraticBounds } from '../../../linear-algebra/quadratic.js';
 import { clip, unbounded } from '../../../penalties/bounds.js';
-import { addQuadraticProduct, quadraticBounds } from '../../../penalties/quadratic.js';
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
 import type { LeastSquares } from '../types.js';
 import { Face } from './face.js';

@@ -5,6 +5,7 @@
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { largestMagnitude } from '../../../core/vector.js';
 import { PreciseVector } from '../../../linear-algebra/double-double.js';
+import { ridgeOf } from '../../../linear-algebra/quadratic.js';
 import { unbounded } from '../../../penalties/bounds.js';
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
 import type { LeastSquares } from '../types.js';
@@ -12,7 +13,7 @@ import type { Certificate, FaceInverse } from './certificate.js';
 import { Face } from './face.js';
 import { FaceDescent } from './face-descent.js';
 import type { MeasuredPoint } from './optimality.js';
-import { PreciseSquares, ridgeOf } from './precise-squares.js';
+import { PreciseSquares } from './precise-squares.js';
 
 /** As `GRADIENT_ROUNDING`, for sums in 32 digits: some tens of their roundings. */
 const PRECISE_ROUNDING = 1e-30;

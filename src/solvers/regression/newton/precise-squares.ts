@@ -5,6 +5,7 @@ import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { DATA_ROUNDING } from '../../../design/design.js';
 import { divide, negate, PreciseVector } from '../../../linear-algebra/double-double.js';
 import { PreciseQr } from '../../../linear-algebra/precise-qr.js';
+import { ridgeOf } from '../../../linear-algebra/quadratic.js';
 import type { Quadratic } from '../../../penalties/types.js';
 import { identityMatrix, inWorkspace } from '../../../structures/index.js';
 import type { LeastSquares } from '../types.js';
@@ -12,13 +13,6 @@ import type { Face } from './face.js';
 
 /** The most multiplications in one factorisation, and entries in B. Judgements: a few seconds, and 160 MB. */
 const [MOST_WORK, MOST_ENTRIES] = [3e8, 1e7];
-
-/** The part of Q's diagonal that is a ridge. The rest belongs to its term over all pairs. */
-export function ridgeOf({ diagonal, mean }: Quadratic): Float64Array {
-  return mean === 0
-    ? diagonal
-    : diagonal.map((value) => Math.max(value - mean * diagonal.length, 0));
-}
 
 /** The rows of B. */
 function heightOf({ design }: LeastSquares, quadratic?: Quadratic): number {

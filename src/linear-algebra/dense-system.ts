@@ -1,22 +1,35 @@
-// The Newton system of a face with few clusters, formed and factored as it stands.
+// K = ZZᵀ + Q + shift · I for a Z of few rows, formed and factored as it stands.
 import {
   addMultiple,
   dot,
   factorCholesky,
   invertFactor,
   solveCholesky,
-} from '../../../../kernels/host/linear-algebra/dense/index.js';
-import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
-import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
-import type { Quadratic } from '../../../penalties/types.js';
-import type { SparseMatrix } from '../../../structures/index.js';
-import type { FaceSystem } from './face-system.js';
+} from '../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
+import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
+import { ones, tabulate } from '../core/vector.js';
+import type { SparseMatrix } from '../structures/index.js';
+import { diagonalQuadratic, type Quadratic } from './quadratic.js';
 
 /**
  * A shift is raised to this share of the diagonal, lest rounding lose it. A judgement: some
  * hundreds of roundings.
  */
 const SMALLEST_SHIFT = 1e-13;
+
+/** K, ready to be solved with. Each kind of system ends in a dense one, unless it iterates. */
+export interface System {
+  /** The least share of a diagonal entry that elimination left, if the factors show it. */
+  leastPivot?: number;
+  /** b ← K⁻¹b */
+  solve(values: WasmFloat64): void;
+  /** tr(K⁻¹ZZᵀ): the degrees of freedom of a fit. */
+  trace(): number;
+}
+
+/** Normal equations with a smaller `leastPivot` are in doubt: this keeps about five digits. */
+export const TRUSTED_PIVOT = 1e-10;
 
 /** The terms factor · DᵀD of Q. */
 function sparseTerms({ differences, scale, reliefs }: Quadratic): [SparseMatrix, number][] {
@@ -63,18 +76,18 @@ function traceWithInverse(factor: WasmFloat64, size: number, quadratic: Quadrati
   });
 }
 
-/** `matrix` holds UAᵀAUᵀ, at least in its lower triangle, and becomes the factor. */
-export function narrowSystem(
+/** `matrix` holds ZZᵀ, at least in its lower triangle, and becomes the factor. */
+export function denseSystem(
   matrix: WasmFloat64,
   size: number,
   shift: number,
   quadratic?: Quadratic,
-): FaceSystem {
+): System {
   if (quadratic) addQuadratic(matrix, size, quadratic);
   for (let at = 0; shift > 0 && at < size * size; at += size + 1) {
     matrix[at] += Math.max(shift, SMALLEST_SHIFT * matrix[at]);
   }
-  const diagonal = new Float64Array(size).map((_, row) => matrix[row * (size + 1)]);
+  const diagonal = tabulate(size, (row) => matrix[row * (size + 1)]);
   factorCholesky(matrix, size);
   // The factor holds the reciprocals of its diagonal. An empty column has no slope to misjudge.
   const leastPivot = diagonal.reduce((least, entry, row) => {
@@ -91,3 +104,7 @@ export function narrowSystem(
     },
   };
 }
+
+/** I + M, factored over M. */
+export const aboveIdentity = (matrix: WasmFloat64, size: number): System =>
+  denseSystem(matrix, size, 0, diagonalQuadratic(ones(size)));

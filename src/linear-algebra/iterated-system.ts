@@ -1,21 +1,15 @@
-// The Newton system of a large face of a sparse X, solved by products in memory linear in the face.
+// K = ZZᵀ + Q + shift · I for a large Z that is known by its products, in memory linear in its rows.
 //
 // It is preconditioned by RᵀR, which is Q and the shift plus the diagonal of the rest.
-import {
-  addMultiple,
-  dot,
-  MATRIX_SPEED,
-} from '../../../../kernels/host/linear-algebra/dense/index.js';
-import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
-import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
-import { seededRandom } from '../../../core/random.js';
-import { largestMagnitude } from '../../../core/vector.js';
-import { solveIteratively } from '../../../linear-algebra/iterate.js';
-import { addQuadraticProduct } from '../../../penalties/quadratic.js';
-import type { Quadratic } from '../../../penalties/types.js';
-import type { FaceColumns } from './face-columns.js';
-import type { FaceSystem } from './face-system.js';
-import type { Triangle } from '../../../linear-algebra/triangles.js';
+import { addMultiple, dot, MATRIX_SPEED } from '../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
+import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
+import { seededRandom } from '../core/random.js';
+import { largestMagnitude } from '../core/vector.js';
+import type { System } from './dense-system.js';
+import { solveIteratively } from './iterate.js';
+import { addQuadraticProduct, type Quadratic } from './quadratic.js';
+import type { Triangle } from './triangles.js';
 
 /** The largest factor that stands in for an iteration that fails. A judgement: 72 MB, and seconds. */
 const MOST_FACTORED = 3000;
@@ -37,8 +31,22 @@ const [CLOSEST, LOOSEST] = [1e-15, 1e-3];
  */
 const STEP_RESIDUAL = 0.03;
 
-export interface IteratedFace {
-  columns: FaceColumns;
+/** Z */
+export interface ImplicitColumns {
+  /** About the diagonal of ZZᵀ. */
+  squares: Float64Array;
+  /** About what a product with ZZᵀ costs, in multiplications. */
+  work: number;
+  /** Of X, which are the columns of Z. */
+  rows: number;
+  /** product = Zv */
+  correlate(vector: Float64Array, product: Float64Array): void;
+  /** product = ZZᵀx */
+  multiply(vector: Float64Array, product: Float64Array): void;
+}
+
+export interface IteratedTerms {
+  columns: ImplicitColumns;
   shift: number;
   quadratic?: Quadratic;
   /** The residual at which a solve ends, as a share of its first. By default it follows the shift. */
@@ -46,26 +54,26 @@ export interface IteratedFace {
   /** R, from the roots of the diagonal term. */
   precondition(roots: WasmFloat64): Triangle;
   /** The same system in factors, which are square with this side. */
-  direct: { side: number; factor(): FaceSystem };
+  direct: { side: number; factor(): System };
 }
 
-export class IteratedSystem implements FaceSystem {
+export class IteratedSystem implements System {
   /** 0 once a solve has fallen short. */
   leastPivot?: number;
-  private factored?: FaceSystem;
+  private factored?: System;
   private triangle?: Triangle;
 
   constructor(
-    private readonly face: IteratedFace,
+    private readonly terms: IteratedTerms,
     private readonly workspace: Workspace,
   ) {}
 
   solve(values: WasmFloat64): void {
     if (this.factored) return this.factored.solve(values);
-    const { columns, shift, direct } = this.face;
+    const { columns, shift, direct } = this.terms;
     const needed = (STEP_RESIDUAL * shift) / (largestMagnitude(columns.squares) || 1);
     const usual = shift > 0 ? Math.min(Math.max(needed, CLOSEST), LOOSEST) : TRUSTED_RESIDUAL;
-    const { tolerance = usual } = this.face;
+    const { tolerance = usual } = this.terms;
     if (direct.side > MOST_FACTORED) {
       if (!this.iterate(values, tolerance, MOST_STEPS)) this.leastPivot = 0;
       return;
@@ -80,9 +88,9 @@ export class IteratedSystem implements FaceSystem {
     this.factored.solve(values);
   }
 
-  /** On a large face, Hutchinson's estimate: the mean of vᵀZᵀK⁻¹Zv over vectors v of random signs. */
+  /** For a large Z, Hutchinson's estimate: the mean of vᵀZᵀK⁻¹Zv over vectors v of random signs. */
   trace(): number {
-    const { columns, direct } = this.face;
+    const { columns, direct } = this.terms;
     if (direct.side <= MOST_TRACED) return direct.factor().trace();
     const [probe, solved] = [0, 1].map(() => this.workspace.float64(columns.squares.length));
     const random = seededRandom(0);
@@ -98,8 +106,8 @@ export class IteratedSystem implements FaceSystem {
   }
 
   private iterate(values: WasmFloat64, tolerance: number, maximumSteps: number): boolean {
-    const { columns, shift, quadratic } = this.face;
-    const triangle = (this.triangle ??= this.face.precondition(this.roots()));
+    const { columns, shift, quadratic } = this.terms;
+    const triangle = (this.triangle ??= this.terms.precondition(this.roots()));
     const multiply = (vector: WasmFloat64, product: WasmFloat64): void => {
       columns.multiply(vector, product);
       if (quadratic) addQuadraticProduct(quadratic, vector, product);
@@ -113,7 +121,7 @@ export class IteratedSystem implements FaceSystem {
 
   /** An empty column takes the mean of the others' squares. */
   private roots(): WasmFloat64 {
-    const { columns, shift, quadratic } = this.face;
+    const { columns, shift, quadratic } = this.terms;
     const { squares } = columns;
     const usual = squares.reduce((sum, own) => sum + own, 0) / squares.length || 1;
     const roots = this.workspace.uninitialised(Float64Array, squares.length);

@@ -1,14 +1,13 @@
 // Sparse Gaussian elimination: the coefficients left free once some rows of a matrix must be 0.
 // A difference makes one coefficient a copy of another, so ties and zeros come out exact.
-import { allocateSparse } from '../../../structures/sparse.js';
-import type { SparseMatrix } from '../../../structures/index.js';
+import { allocateSparse } from '../structures/sparse.js';
+import type { SparseMatrix } from '../structures/index.js';
 
 /** A linear combination of variables: the factor on each. */
 type Combination = Map<number, number>;
 
 /**
- * A sum below this share of its terms counts as 0, as in a row that depends on earlier ones. A
- * judgement.
+ * A sum below this share of its terms counts as 0, as in a row that depends on earlier ones.
  */
 const CANCELLATION = 1e-11;
 
@@ -123,7 +122,7 @@ export class Elimination {
   }
 }
 
-/** The same rows, over the columns of a basis. Some may now be empty. */
+/** matrix · basis: the same rows, over the columns of a basis. Some may now be empty. */
 export function substitute(matrix: SparseMatrix, basis: SparseMatrix): SparseMatrix {
   const { rows, starts, indices, values } = matrix;
   let most = 0;
