@@ -22,7 +22,7 @@ function rowOf({ starts, indices, values }: SparseMatrix, row: number): Combinat
   return combination;
 }
 
-export class Elimination {
+class Elimination {
   /** Each eliminated variable in terms of others, some of which may have been eliminated since. */
   private readonly definitions: (Combination | undefined)[];
 
@@ -120,6 +120,16 @@ export class Elimination {
     });
     return sums;
   }
+}
+
+/** Where some rows, or all, are 0: the variables left `free`, ascending, and every variable as a row over those. */
+export function nullSpace(
+  matrix: SparseMatrix,
+  rows: Iterable<number> = matrix.starts.subarray(0, matrix.rows).keys(),
+): { basis: SparseMatrix; free: number[] } {
+  const elimination = new Elimination(matrix.columns);
+  for (const row of rows) elimination.constrain(matrix, row);
+  return { basis: elimination.basis(), free: elimination.freeVariables() };
 }
 
 /** matrix · basis: the same rows, over the columns of a basis. Some may now be empty. */

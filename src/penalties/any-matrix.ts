@@ -4,6 +4,7 @@ import {
   differenceMatrix,
   identityMatrix,
   type SparseMatrix,
+  stackRows,
   weightRows,
 } from '../structures/index.js';
 import { absoluteSum, labelTies } from './difference-rows.js';
@@ -18,6 +19,13 @@ export function penaltyRows(settings: PenaltySettings): PenaltyRows {
     lambda1: weightRows(identityMatrix(size), coefficientWeights),
     lambda2: weightRows(differenceMatrix(structure as CheckedStructure), fusionWeights),
   };
+}
+
+/** Those whose lambda is above 0, λ₁'s first. */
+export function rowsInForce(rows: PenaltyRows, lambdas: Lambdas): SparseMatrix {
+  const own = (name: keyof Lambdas): SparseMatrix =>
+    lambdas[name] > 0 ? rows[name] : weightRows(rows[name], new Float64Array(rows[name].rows));
+  return stackRows(own('lambda1'), own('lambda2'));
 }
 
 export function anyMatrixPenalty(rows: PenaltyRows): Penalty {

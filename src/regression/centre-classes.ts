@@ -1,6 +1,5 @@
 // Adding a number to a column's coefficient in every class changes no probability. Where it changes no penalty
 // either, the solution is not unique. As in glmnet, the one reported has a mean of 0 or else a median of 0.
-import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
 import { mean } from '../core/statistics.js';
 import { largestMagnitude, tabulate } from '../core/vector.js';
 import { scaleBounds } from '../penalties/bounds.js';
@@ -26,9 +25,7 @@ export function centreClasses(
 ): Float64Array {
   const columns = coefficients.length / outputs;
   const bounds = settings.bounds && scaleBounds(settings.bounds, problem.design.scales);
-  const valueOf = (values: Float64Array): number =>
-    withWorkspace((workspace) => penalty.value(workspace.float64(values), lambdas));
-  const ceiling = valueOf(coefficients) * (1 + ROUNDING);
+  const ceiling = penalty.value(coefficients, lambdas) * (1 + ROUNDING);
   const factors = columnFactors(settings);
   for (const ofPenalised of [mean, median, () => 0]) {
     const centers = tabulate(columns, (column) => {
@@ -37,7 +34,7 @@ export function centreClasses(
       return Math.abs(center) > LEAST_SHIFT * largestMagnitude(own) ? center : 0;
     });
     const centred = tabulate(coefficients.length, (at) => coefficients[at] - centers[at % columns]);
-    if (isWithin(centred, bounds) && valueOf(centred) <= ceiling) return centred;
+    if (isWithin(centred, bounds) && penalty.value(centred, lambdas) <= ceiling) return centred;
   }
   return coefficients;
 }

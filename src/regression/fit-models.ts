@@ -46,6 +46,8 @@ interface Baseline {
   nullLoss: number;
   /** The part of the loss that no coefficient changes. */
   constant: number;
+  /** Set for a single fit. On a path, the gaps would cost about as much as the fits. */
+  hasGap: boolean;
 }
 
 async function toModel(
@@ -85,6 +87,11 @@ async function toModel(
     for (const cluster of clusters)
       cluster.members = cluster.members.map((at) => narrowing.columns[at]);
   }
+  // An obstacle means that there is no minimum, or that rounding hides the gradient.
+  const dualityGap =
+    baseline.hasGap && !relax && !solution.obstacle
+      ? await estimator.dualityGap?.(problem, point, solution, context)
+      : undefined;
   const strengths = lambdaNames(job.options.penalty).map((name) => [name, point[name]]);
   const model = new Model({
     coefficients: narrowing ? widen(coefficients, narrowing) : coefficients,
@@ -99,15 +106,9 @@ async function toModel(
     ...errors,
     df: solution.df ?? clusters.length - flat,
     devianceExplained: baseline.nullLoss && 1 - loss / baseline.nullLoss,
-    objective:
-      loss +
-      baseline.constant +
-      (relax
-        ? 0
-        : withWorkspace((workspace) =>
-            penalty.value(workspace.float64(solution.coefficients), point),
-          )),
+    objective: loss + baseline.constant + (relax ? 0 : penalty.value(solution.coefficients, point)),
     optimality,
+    dualityGap,
     converged,
     iterations,
     solver: solution.solver ?? estimator.name,
@@ -128,7 +129,11 @@ export async function fitModels(
 ): Promise<Fitted[]> {
   const { context, problem } = regression;
   const fitted = new Array<Fitted>(grid.points.length);
-  const baseline = { nullLoss: nullLoss(problem), constant: problem.loss.constant() };
+  const baseline = {
+    nullLoss: nullLoss(problem),
+    constant: problem.loss.constant(),
+    hasGap: fitted.length === 1,
+  };
   const relax = regression.job.options.relax ? relaxer(regression) : undefined;
   let done = 0;
   await context.run.checkpoint({ stage, fraction: 0 });

@@ -106,6 +106,7 @@ export interface SavedModel extends Outcome {
   devianceExplained?: number;
   objective?: number;
   optimality?: number;
+  dualityGap?: number;
   solver?: string;
 }
 

@@ -166,6 +166,7 @@ function readModel(saved: Fields): Model {
     }),
     objective: optionalNumber('objective', saved.objective),
     optimality: optionalNumber('optimality', saved.optimality),
+    dualityGap: optionalNumber('dualityGap', saved.dualityGap),
     ...(typeof saved.solver === 'string' && { solver: saved.solver }),
     converged: flag('converged', saved.converged),
     iterations: number('iterations', saved.iterations, { min: 0, whole: true }),

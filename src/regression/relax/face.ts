@@ -1,7 +1,7 @@
 // The zeros and ties of a fit, as the directions in which it can move without losing any.
 import { withWorkspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { largestMagnitude, tabulate } from '../../core/vector.js';
-import { Elimination } from '../../linear-algebra/elimination.js';
+import { nullSpace } from '../../linear-algebra/elimination.js';
 import type { Lambdas, Penalty, PenaltySettings } from '../../penalties/types.js';
 import {
   differenceMatrix,
@@ -75,9 +75,8 @@ function faceOfRows(D: SparseMatrix, coefficients: Float64Array): Face {
     weightRows(identityMatrix(D.columns), coefficients.map(isZero)),
     weightRows(D, nonZeroTerms(D, coefficients).map(isZero)),
   );
-  const elimination = new Elimination(D.columns);
-  for (let row = 0; row < constraints.rows; row++) elimination.constrain(constraints, row);
-  return { directions: transposed(elimination.basis()), leaders: elimination.freeVariables() };
+  const { basis, free } = nullSpace(constraints);
+  return { directions: transposed(basis), leaders: free };
 }
 
 /** Returns what finds the face of a fit, whose coefficients are in the problem's own units. */

@@ -1,12 +1,15 @@
+import { addMultiple, dot } from '../../../kernels/host/linear-algebra/dense/index.js';
+import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { weightedMean } from '../../core/statistics.js';
-import { largestMagnitude, sumOf, tabulate } from '../../core/vector.js';
+import { largestMagnitude, ones, sumOf, tabulate } from '../../core/vector.js';
+import { sparseMatrix } from '../../design/sparse-matrix.js';
 import { type Loss, lossOn, type Predictors } from '../../losses/index.js';
 import { denseMatrix } from '../../design/dense-matrix.js';
 import { Design } from '../../design/design.js';
 import { clip } from '../../penalties/bounds.js';
 import type { Bounds } from '../../penalties/types.js';
-import { inWorkspace, type SparseMatrix } from '../../structures/index.js';
+import { identityMatrix, inWorkspace, type SparseMatrix } from '../../structures/index.js';
 import type { Estimate, LeastSquares, Problem } from './types.js';
 
 /** The least-squares problem of a response, and the weighted mean that an intercept takes from it. */
@@ -20,6 +23,34 @@ export function makeLeastSquares(
   const response = workspace.uninitialised(Float64Array, y.length);
   for (let row = 0; row < y.length; row++) response[row] = rootWeights[row] * (y[row] - mean);
   return { design, response, mean };
+}
+
+/** Least squares on an X that is diagonal, with no intercept. */
+export function diagonalSquares(
+  diagonal: Float64Array,
+  y: Float64Array,
+  workspace: Workspace,
+): LeastSquares {
+  const { rows, starts, indices } = inWorkspace(identityMatrix(y.length), workspace);
+  const matrix = sparseMatrix(
+    { values: workspace.float64(diagonal), rows, columns: rows },
+    { starts, indices },
+  );
+  const design = new Design(matrix, ones(rows), { intercept: false, scales: false }, workspace);
+  return makeLeastSquares(design, y, workspace);
+}
+
+/** Writes Aβ − response and the gradient, and returns the loss. */
+export function squaresGradient(
+  { design, response }: LeastSquares,
+  coefficients: WasmFloat64,
+  residual: WasmFloat64,
+  gradient: WasmFloat64,
+): number {
+  design.multiply(coefficients, residual);
+  addMultiple(residual, -1, response);
+  design.multiplyTransposed(residual, gradient);
+  return dot(residual, residual) / 2;
 }
 
 /** `name` is what messages call the rows of weight above 0. */

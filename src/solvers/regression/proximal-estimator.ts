@@ -10,6 +10,8 @@ import type { Lambdas, PenaltySettings, ProximalPenalty } from '../../penalties/
 import { asElasticNet, type ElasticNet } from './active-set/elastic-net.js';
 import { activeSetSolver } from './active-set/solver.js';
 import { withDescent } from './descent/with-descent.js';
+import { dualityGap } from './duality/gap.js';
+import { proximalTerms } from './duality/terms.js';
 import { proximalGradientMethods } from './first-order/proximal-gradient.js';
 import { onTensors } from './first-order/tensor-penalty.js';
 import { forAnyLoss } from './irls/index.js';
@@ -75,7 +77,9 @@ function solversOf(penalty: ProximalPenalty): CreateSolver {
 }
 
 /** Everything that regression needs of a convex penalty, from its prox. */
-export function proximalEstimator(penalty: ProximalPenalty): Estimator {
+export function proximalEstimator(
+  penalty: ProximalPenalty,
+): Estimator & Required<Pick<Estimator, 'dualityGap'>> {
   const createSolver = solversOf(penalty);
   const tensors = onTensors(penalty);
   const { fused } = penalty.curved?.rest ?? penalty;
@@ -86,6 +90,8 @@ export function proximalEstimator(penalty: ProximalPenalty): Estimator {
     penalty,
     createSolver,
     firstOrder: tensors && proximalGradientMethods(tensors),
+    dualityGap: (problem, lambdas, estimate) =>
+      dualityGap(problem, proximalTerms(penalty, lambdas), estimate),
     ...lambdaMaxima(penalty, createSolver, byProx(penalty), termScale),
   };
 }
@@ -95,7 +101,7 @@ export function withBounds(free: Estimator, settings: PenaltySettings): Estimato
   const { bounds } = settings;
   if (!bounds) return free;
   const penalty = free.penalty as ProximalPenalty;
-  const on = ({ design }: Problem): Estimator =>
+  const on = ({ design }: Problem): ReturnType<typeof proximalEstimator> =>
     proximalEstimator(withinBounds(penalty, scaleBounds(bounds, design.scales)));
   const held =
     (method: FirstOrderFactory): FirstOrderFactory =>
@@ -110,6 +116,7 @@ export function withBounds(free: Estimator, settings: PenaltySettings): Estimato
     ...free,
     firstOrder: Object.fromEntries(methods.map(([name, method]) => [name, held(method)])),
     createSolver: (problem, context) => on(problem).createSolver(problem, context),
+    dualityGap: (problem, ...rest) => on(problem).dualityGap(problem, ...rest),
     lambda1Max: (problem, lambda2, context) => on(problem).lambda1Max(problem, lambda2, context),
     lambda2Max: (problem, context) => on(problem).lambda2Max(problem, context),
   };

@@ -1,6 +1,5 @@
 // An estimator that works on sums of columns: β = groupsᵀθ. Each problem chooses its own groups and
 // penalty from its own rows, so that a fold learns nothing from the rows that it is scored on.
-import { withWorkspace } from '../../../kernels/runtime/wasm/workspace.js';
 import type { Penalty } from '../../penalties/types.js';
 import { multiplyTransposed, type SparseMatrix } from '../../structures/index.js';
 import { combineColumns } from './problem.js';
@@ -46,9 +45,7 @@ export async function regroupedEstimator(
     penalty: {
       label,
       value: (coefficients, lambdas) =>
-        withWorkspace((workspace) =>
-          estimator.penalty.value(workspace.float64(onePerGroup(groups, coefficients)), lambdas),
-        ),
+        estimator.penalty.value(onePerGroup(groups, coefficients), lambdas),
     },
     lambda1Max: (_, lambda2, own) => estimator.lambda1Max(summed, lambda2, own),
     lambda2Max: (_, own) => estimator.lambda2Max(summed, own),

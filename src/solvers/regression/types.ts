@@ -89,6 +89,13 @@ export interface Estimator {
   firstOrder?: Partial<Record<FirstOrderName, FirstOrderFactory>>;
   /** Set if the answer depends on the start: then no grid point starts from its neighbour. */
   isNonConvex?: boolean;
+  /** For a convex penalty: a bound on how far an estimate's objective is above the minimum. */
+  dualityGap?(
+    problem: Problem,
+    lambdas: Lambdas,
+    estimate: Estimate,
+    context: SolverContext,
+  ): Promise<number>;
   /** The largest λ₁ of a grid: the value that just empties the model at this λ₂. */
   lambda1Max(problem: Problem, lambda2: number, context: SolverContext): Promise<number>;
   /** The largest λ₂ of a grid: the value that just fuses everything at λ₁ = 0. */

@@ -1,6 +1,7 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { seededRandom } from '../../../src/core/random.js';
 import { fit } from '../../../src/index.js';
+import { PreciseDescent } from '../../../src/solvers/regression/newton/precise-descent.js';
 import { exactObjectives } from '../../support/rational.js';
 import { range, simulate } from '../../support/regression.js';
 
@@ -61,7 +62,7 @@ describe.each(Object.keys(TERMS))('%s on nearly collinear columns', (penalty) =>
   ])('%s', async (_, exponents, mustConverge) => {
     for (let seed = 0; seed < SEEDS; seed++) {
       const problem = nearlyCollinear(penalty, seed, exponents);
-      const { converged, coefficients, warnings } = await fit(
+      const { converged, coefficients, warnings, dualityGap } = await fit(
         problem.X,
         problem.y,
         problem.options,
@@ -70,6 +71,8 @@ describe.each(Object.keys(TERMS))('%s on nearly collinear columns', (penalty) =>
       const label = `seed ${seed}`;
       if (converged) expect(reached, label).toBeLessThanOrEqual(minimum * (1 + 1e-6) + 1e-17);
       else expect(warnings, label).toContainEqual(expect.stringContaining('did not converge'));
+      if (converged)
+        expect(reached - minimum, label).toBeLessThanOrEqual(dualityGap + 1e-14 * reached + 1e-17);
       // A perfect fit leaves nothing for the rounding of the coefficients to be small beside.
       if (mustConverge && minimum > 1e-2) expect(converged, label).toBe(true);
     }
@@ -127,6 +130,24 @@ describe('converged', () => {
     });
     expect(model.converged).toBe(false);
     expect(model.warnings).toEqual([expect.stringContaining('float64 rounding')]);
+  });
+
+  it('is reached without 32 digits on the dummies of every level', async () => {
+    const precise = vi.spyOn(PreciseDescent.prototype, 'measure');
+    onTestFinished(() => precise.mockRestore());
+    const { X, labels } = simulate(300, 1);
+    const dummies = (row, count, first) =>
+      range(count, (level) => Number(row % count === level)).slice(first);
+    const from = (first) =>
+      fit(
+        X.map((values, row) => [...values, ...dummies(row, 3, first), ...dummies(row, 7, first)]),
+        labels,
+        { loss: 'logistic', lambda1: 0 },
+      );
+    const [all, independent] = [await from(0), await from(1)];
+    expect(all.converged).toBe(true);
+    expect(all.objective).toBeCloseTo(independent.objective, 9);
+    expect(precise).not.toHaveBeenCalled();
   });
 
   it('takes a column that is a rounded sum of others as dependent', async () => {

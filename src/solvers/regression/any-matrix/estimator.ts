@@ -2,6 +2,8 @@ import { largestMagnitude } from '../../../core/vector.js';
 import { anyMatrixPenalty, penaltyRows } from '../../../penalties/any-matrix.js';
 import { coefficientFactors } from '../../../penalties/lasso.js';
 import type { PenaltySettings } from '../../../penalties/types.js';
+import { dualityGap } from '../duality/gap.js';
+import { anyMatrixTerms } from '../duality/terms.js';
 import { forAnyLoss } from '../irls/index.js';
 import { dualPenalty } from '../first-order/dual-prox.js';
 import { proximalGradientMethods } from '../first-order/proximal-gradient.js';
@@ -35,6 +37,8 @@ export function anyMatrixEstimator(settings: PenaltySettings): Estimator {
     firstOrder: proximalGradientMethods({
       open: (scope) => dualPenalty(rows.lambda2, coefficientFactors(settings), scope),
     }),
+    dualityGap: (problem, lambdas, estimate, context) =>
+      dualityGap(problem, anyMatrixTerms(rows, lambdas, context), estimate),
     ...lambdaMaxima(
       penalty,
       forAnyLoss(nearLambdaMax, penalty),

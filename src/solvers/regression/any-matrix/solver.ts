@@ -1,8 +1,7 @@
 // Minimises a squared loss + λ₁ Σ cⱼ|βⱼ| + λ₂‖Dβ‖₁ for any D, in float64: interior-point steps
 // until the vanishing rows stand out, then an exact solve with those rows held at 0.
-import type { PenaltyRows } from '../../../penalties/any-matrix.js';
+import { type PenaltyRows, rowsInForce } from '../../../penalties/any-matrix.js';
 import type { Lambdas } from '../../../penalties/types.js';
-import { type SparseMatrix, stackRows, weightRows } from '../../../structures/index.js';
 import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
 import { largestMagnitude } from '../../../core/vector.js';
 import { PenalisedSystem } from '../../../linear-algebra/penalised-system.js';
@@ -104,11 +103,9 @@ export class InteriorPointSolver implements Solver {
   private systemFor(lambdas: Lambdas): Pick<Subproblem, 'matrix' | 'system'> {
     const { problem, rows, systems, context } = this;
     const key = [lambdas.lambda1 > 0, lambdas.lambda2 > 0].join();
-    const inForce = (name: keyof Lambdas): SparseMatrix =>
-      lambdas[name] > 0 ? rows[name] : weightRows(rows[name], new Float64Array(rows[name].rows));
     let built = systems.get(key);
     if (!built) {
-      const matrix = stackRows(inForce('lambda1'), inForce('lambda2'));
+      const matrix = rowsInForce(rows, lambdas);
       built = {
         matrix,
         system: new PenalisedSystem(

@@ -5,6 +5,7 @@ import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { tabulate } from '../../../core/vector.js';
 import type { SparseMatrix } from '../../../structures/index.js';
 import { type PenalisedSystem, positiveNorms } from '../../../linear-algebra/penalised-system.js';
+import { squaresGradient } from '../problem.js';
 import type { LeastSquares } from '../types.js';
 
 /** The squared loss. */
@@ -50,12 +51,7 @@ export function smoothPart(problem: LeastSquares, workspace: Workspace): Smooth 
     problem,
     responseNorm: Math.sqrt(dot(response, response)),
     columnNorms: tabulate(design.columns, (at) => Math.sqrt(squaredNorms[at])),
-    evaluate(coefficients, gradient) {
-      design.multiply(coefficients, errors);
-      for (let row = 0; row < errors.length; row++) errors[row] -= response[row];
-      design.multiplyTransposed(errors, gradient);
-      return dot(errors, errors) / 2;
-    },
+    evaluate: (coefficients, gradient) => squaresGradient(problem, coefficients, errors, gradient),
     ridge,
   };
 }

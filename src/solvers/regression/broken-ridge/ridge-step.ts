@@ -11,7 +11,7 @@ import {
   repaysIterating,
 } from '../../../linear-algebra/penalised-system.js';
 import { forAnyLoss } from '../irls/index.js';
-import { combineColumns, roughened } from '../problem.js';
+import { combineColumns, roughened, squaresGradient } from '../problem.js';
 import type { Estimate, LeastSquaresMethod, Problem, Solution, SolverContext } from '../types.js';
 import { freeValues, type Subspace } from './subspace.js';
 
@@ -61,9 +61,7 @@ function leastSquaresStep(
         if (start) values.set(start.coefficients);
         system.factor(stiffness, damping);
         for (let pass = 0; pass < (system.isIterating && isQuadratic ? 2 : 1); pass++) {
-          design.multiply(values, residual);
-          addMultiple(residual, -1, response);
-          design.multiplyTransposed(residual, step);
+          squaresGradient({ design, response }, values, residual, step);
           addNormalProduct(terms, stiffness, values, step);
           system.solve(step);
           addMultiple(values, -1, step);

@@ -1,6 +1,6 @@
 // What is left of a BAR problem: the coefficients that are still free, and the terms not yet vanished.
 import { pick, tabulate } from '../../../core/vector.js';
-import { Elimination, substitute } from '../../../linear-algebra/elimination.js';
+import { nullSpace, substitute } from '../../../linear-algebra/elimination.js';
 import { rowMagnitude } from '../../../penalties/difference-rows.js';
 import type { Lambdas, PenaltySettings } from '../../../penalties/types.js';
 import { differenceMatrix, type SparseMatrix } from '../../../structures/index.js';
@@ -75,13 +75,11 @@ export function withoutTerms(
   vanished: number[],
   values: Float64Array,
 ): [Subspace, Float64Array] {
-  const elimination = new Elimination(subspace.free.length);
-  for (const row of vanished) elimination.constrain(subspace.terms, row);
-  const basis = elimination.basis();
+  const { basis, free } = nullSpace(subspace.terms, vanished);
   const factors = subspace.factors.slice();
   for (const row of vanished) factors[row] = 0;
   const [smaller, kept] = withLiveTerms({
-    free: elimination.freeVariables().map((variable) => subspace.free[variable]),
+    free: free.map((variable) => subspace.free[variable]),
     basis: substitute(subspace.basis, basis),
     terms: substitute(subspace.terms, basis),
     factors,

@@ -2,16 +2,13 @@
 // has no prox. They would serve the rest too, but took 370 ms for OSCAR at 200 × 250, and the prox 2 ms.
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
-import { Design } from '../../../design/design.js';
-import { sparseMatrix } from '../../../design/sparse-matrix.js';
 import type { PenaltyRows } from '../../../penalties/any-matrix.js';
 import { absoluteSlope } from '../../../penalties/difference-rows.js';
 import type { ProximalPenalty } from '../../../penalties/types.js';
-import { identityMatrix, inWorkspace } from '../../../structures/index.js';
 import { positiveNorms } from '../../../linear-algebra/penalised-system.js';
 import { quadraticModel } from '../irls/index.js';
 import { MeasuredPoint } from '../newton/optimality.js';
-import { lossDescent, makeLeastSquares } from '../problem.js';
+import { diagonalSquares, lossDescent } from '../problem.js';
 import type { Estimate, LeastSquares, LeastSquaresMethod, Problem } from '../types.js';
 import type { RaiseBound } from './types.js';
 
@@ -51,17 +48,8 @@ function withDiagonalDesign(
   workspace: Workspace,
 ): LeastSquares {
   const norms = positiveNorms(design).map(Math.sqrt);
-  const { rows, starts, indices } = inWorkspace(identityMatrix(design.columns), workspace);
-  const stored = { values: workspace.float64(norms), rows, columns: rows };
-  const [weights, options] = [norms.map(() => 1), { intercept: false, scales: false }];
-  const diagonal = new Design(
-    sparseMatrix(stored, { starts, indices }),
-    weights,
-    options,
-    workspace,
-  );
   const y = norms.map((norm, at) => norm * coefficients[at] + descent[at] / norm);
-  return makeLeastSquares(diagonal, y, workspace);
+  return diagonalSquares(norms, y, workspace);
 }
 
 /** From β∞ to the solution at the bound, which gives the answer from the path's last linear piece. */

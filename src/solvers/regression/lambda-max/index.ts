@@ -2,12 +2,13 @@
 //
 // Let β∞ be the solution there, P those terms, and F the rest of the objective. Any direction d shows
 // that the lambda is at least −F′(β∞; d) / P(d). Dinkelbach's iteration takes a d that descends at the
-// last such bound, which raises it each time, and ends after finitely many.
+// last such bound, which raises it each time, and ends after finitely many. So the lambda is
+// P's dual norm of the gradient, less what the other lambda's terms take up of that.
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import { withScope } from '../../../core/run.js';
 import { countNonZero, largestMagnitude } from '../../../core/vector.js';
-import { quadraticBounds } from '../../../linear-algebra/quadratic.js';
 import type { Lambdas, Penalty, ProximalPenalty } from '../../../penalties/types.js';
+import { LEAP, LEAPS, MAXIMUM_RAISES, squareFactors } from '../duality/dual-norm.js';
 import { quadraticModel } from '../irls/index.js';
 import { asProblem, nullEstimate } from '../problem.js';
 import type { Estimator, Problem, SolverContext } from '../types.js';
@@ -18,10 +19,6 @@ import type { RaiseBound } from './types.js';
  * left. A judgement.
  */
 const SQUARED_REACH = 1e3;
-/** The factor by which a guess rises until the terms vanish, and how often it may. Judgements. */
-const [LEAP, LEAPS] = [100, 10];
-/** The most steps of the iteration, lest rounding keep it going. A judgement. */
-const MAXIMUM_RAISES = 100;
 
 /**
  * IRLS leaves β∞, and so the lambda, wrong by up to about 1e-9 of itself. Just below the true lambda a term is
@@ -56,9 +53,8 @@ export function lambdaMaxima(
     { run }: Pick<SolverContext, 'run'>,
   ): Promise<number> => {
     const unit = { lambda1: 0, lambda2: 0, [name]: 1 };
-    const squares =
-      penalty.quadratic && quadraticBounds(penalty.quadratic(unit)).filter((bound) => bound > 0);
-    if (squares?.length) return squaredLambdaMax(problem, squares);
+    const squares = squareFactors(penalty, name);
+    if (squares.length > 0) return squaredLambdaMax(problem, squares);
 
     const { design, response } = problem;
     const gradient = Math.sqrt(largestMagnitude(design.squaredNorms) * dot(response, response));

@@ -17,7 +17,11 @@ import {
   diagonalQuadratic,
   restrictQuadratic,
 } from '../../../linear-algebra/quadratic.js';
-import { diagonalTriangle, relievedTriangle, type Triangle } from '../../../linear-algebra/triangles.js';
+import {
+  diagonalTriangle,
+  relievedTriangle,
+  type Triangle,
+} from '../../../linear-algebra/triangles.js';
 import {
   denseWhitened,
   SMALLEST_SHIFT,
@@ -164,7 +168,9 @@ export class Curvature {
     if (!restricted?.differences) return diagonalTriangle(roots);
     const { differences, scale } = restricted;
     const isWhole = face.rows === face.columns && face.bends.length === 0;
-    const triangle = isWhole ? (this.plan ??= new SparseQr(this.workspace, differences)) : new SparseQr(workspace, differences);
+    const triangle = isWhole
+      ? (this.plan ??= new SparseQr(this.workspace, differences))
+      : new SparseQr(workspace, differences);
     triangle.factor(workspace.float64(differences.rows).fill(Math.sqrt(scale)), roots);
     return triangle;
   }

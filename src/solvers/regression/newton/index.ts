@@ -4,6 +4,7 @@
 // solved exactly on their face, and the answer is kept if it meets the optimality conditions. It has
 // converged once a `Certificate` bounds its objective, for which a doubtful point goes on in 32 digits.
 import { withScope } from '../../../core/run.js';
+import { quadraticBounds } from '../../../linear-algebra/quadratic.js';
 import { unbounded } from '../../../penalties/bounds.js';
 import { countClusters } from '../../../penalties/clusters.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
@@ -11,6 +12,7 @@ import type { Estimate, LeastSquares, Solution, Solver, SolverContext } from '..
 import { BentDescent } from './bent-descent.js';
 import { Certificate, type FaceInverse, ILL_CONDITIONED } from './certificate.js';
 import { Curvature } from './curvature.js';
+import { isDependentToRounding } from './dependence.js';
 import { Face } from './face.js';
 import { FaceDescent, LEAST_SHIFT } from './face-descent.js';
 import { DEFAULT_TOLERANCE, MeasuredPoint, OBJECTIVE_FLOOR } from './optimality.js';
@@ -130,7 +132,7 @@ export class NewtonSolver implements Solver {
     const converged =
       this.certificate.holds(point, lambdas, quadratic, invert) ||
       (canGoOn()
-        ? await this.descendPrecisely(lambdas)
+        ? this.isProvenDespiteDependence(lambdas) || (await this.descendPrecisely(lambdas))
         : await this.settleForEstimate(lambdas, isSmooth));
 
     const { coefficients, optimality } = point;
@@ -156,6 +158,24 @@ export class NewtonSolver implements Solver {
 
   private countClusters(lambdas: Lambdas, coefficients = this.point.coefficients): number {
     return countClusters(this.penalty, coefficients, lambdas);
+  }
+
+  /** The certificate again, for dependent columns that no penalty could tell apart. */
+  private isProvenDespiteDependence(lambdas: Lambdas): boolean {
+    const { curvature, point } = this;
+    const { design } = this.problem;
+    const { quadratic } = curvature;
+    if (quadratic && largestMagnitude(quadraticBounds(quadratic)) > 0) return false;
+    const free = countClusters(unbounded(this.penalty), new Float64Array(design.columns), lambdas);
+    return this.certificate.holds(point, lambdas, quadratic, (face, vector, result) => {
+      let isTrusted = false;
+      if (face.rows !== free) return false;
+      curvature.onFace(face, LEAST_SHIFT, (solve) => {
+        isTrusted = isDependentToRounding(design, face, solve);
+        solve(vector, result);
+      });
+      return isTrusted;
+    });
   }
 
   /** Returns whether it has reached a proven point. Otherwise it leaves the best that it saw. */

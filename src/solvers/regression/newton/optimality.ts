@@ -3,12 +3,13 @@
 // ∂P depends only on signs and order, so the point is replaced by its signed ranks, spaced like the
 // gradient g. The vector is then prox(ranks − g) − ranks, whatever the scales of the coefficients.
 // A group norm that is not 0 is smooth, and counts as part of g.
-import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
+import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { addQuadraticProduct, quadraticBounds } from '../../../linear-algebra/quadratic.js';
 import { clip, unbounded } from '../../../penalties/bounds.js';
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
+import { squaresGradient } from '../problem.js';
 import type { LeastSquares } from '../types.js';
 import { Face } from './face.js';
 import { largestMagnitude, tabulate } from '../../../core/vector.js';
@@ -128,15 +129,11 @@ export class MeasuredPoint {
   /** Call this whenever the coefficients have changed. */
   measure(lambdas: Lambdas, quadratic?: Quadratic): void {
     const { coefficients, gradient, residual } = this;
-    const { design, response } = this.problem;
     this.keepWithinBounds();
-    design.multiply(coefficients, residual);
-    addMultiple(residual, -1, response);
-    this.loss = dot(residual, residual) / 2;
-    design.multiplyTransposed(residual, gradient);
+    this.loss = squaresGradient(this.problem, coefficients, residual, gradient);
     if (quadratic) addQuadraticProduct(quadratic, coefficients, gradient);
     this.judge(lambdas, quadratic);
-    this.errors.mean = design.meanError(coefficients);
+    this.errors.mean = this.problem.design.meanError(coefficients);
   }
 
   /** As `measure`, once the caller has written a `gradient` of that precision. */
