@@ -46,8 +46,6 @@ interface Baseline {
   nullLoss: number;
   /** The part of the loss that no coefficient changes. */
   constant: number;
-  /** Set for a single fit. On a path, the gaps would cost about as much as the fits. */
-  hasGap: boolean;
 }
 
 async function toModel(
@@ -89,7 +87,7 @@ async function toModel(
   }
   // An obstacle means that there is no minimum, or that rounding hides the gradient.
   const dualityGap =
-    baseline.hasGap && !relax && !solution.obstacle
+    job.wantsGap && !solution.obstacle
       ? await estimator.dualityGap?.(problem, point, solution, context)
       : undefined;
   const strengths = lambdaNames(job.options.penalty).map((name) => [name, point[name]]);
@@ -129,11 +127,7 @@ export async function fitModels(
 ): Promise<Fitted[]> {
   const { context, problem } = regression;
   const fitted = new Array<Fitted>(grid.points.length);
-  const baseline = {
-    nullLoss: nullLoss(problem),
-    constant: problem.loss.constant(),
-    hasGap: fitted.length === 1,
-  };
+  const baseline = { nullLoss: nullLoss(problem), constant: problem.loss.constant() };
   const relax = regression.job.options.relax ? relaxer(regression) : undefined;
   let done = 0;
   await context.run.checkpoint({ stage, fraction: 0 });

@@ -88,6 +88,8 @@ export interface RegressionOptions extends CommonOptions {
   /** Coefficients to start from, in the original units. */
   initial?: Vector;
   solver?: SolverName;
+  /** Gives each model its `dualityGap`, for a convex penalty. The default is false. */
+  dualityGap?: boolean;
   /** A name for each column, for summaries, plots and the saved model. */
   featureNames?: readonly string[];
 }

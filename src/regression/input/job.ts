@@ -1,7 +1,7 @@
 // Checks what a regression is given, and turns it into plain data.
 import { describeValue, FusefitError, invalidInput } from '../../core/errors.js';
 import { type MatrixView, readMatrix } from '../../core/matrix.js';
-import { checkSolverOptions, invalidOption } from '../../core/options.js';
+import { checkBoolean, checkSolverOptions, invalidOption } from '../../core/options.js';
 import { isNumericArray, isTensor, readVector } from '../../core/vector.js';
 import type { LossName } from '../../losses/index.js';
 import { LOSS_OPTIONS } from '../../losses/options.js';
@@ -21,7 +21,7 @@ import type { PenaltyName, RegressionOptions } from '../types.js';
 const SHARED_OPTIONS = [
   ...['penalty', 'loss', 'structure', 'weights', 'coefficientWeights', 'fusionWeights'],
   ...['intercept', 'standardize', 'initial', 'solver', 'featureNames', 'adaptive'],
-  ...['offset', 'groups', 'grouped', 'relax', ...LOSS_OPTIONS, ...BOUND_NAMES],
+  ...['offset', 'groups', 'grouped', 'relax', 'dualityGap', ...LOSS_OPTIONS, ...BOUND_NAMES],
 ];
 
 export interface Rows extends Response {
@@ -40,6 +40,7 @@ export interface Job extends Rows {
   featureNames?: string[];
   tolerance?: number;
   maxIterations?: number;
+  wantsGap?: boolean;
 }
 
 /** `prefix` goes before the names in messages. */
@@ -166,6 +167,9 @@ export async function readJob(
   const { loss = usualLoss(y), tolerance, maxIterations } = options;
   const chosen = readChoices({ ...options, loss });
   const { penalty } = chosen;
+  const wantsGap = checkBoolean('dualityGap', options.dualityGap, false);
+  if (wantsGap && (chosen.relax || !PENALTIES[penalty].proximal))
+    throw doesNotApply('dualityGap', penalty, 'It is for the convex penalties, without relax.');
   const rows = await readRows({ X, y, weights: options.weights, offset: options.offset }, loss);
   const { outputs } = rows;
   if (chosen.grouped && outputs === 1) {
@@ -196,5 +200,6 @@ export async function readJob(
     featureNames: checkFeatureNames(options.featureNames, size),
     tolerance,
     maxIterations,
+    wantsGap,
   };
 }

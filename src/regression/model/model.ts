@@ -117,7 +117,7 @@ export class Model implements Outcome {
   declare readonly objective?: number;
   /** The relative violation of the optimality conditions, in float64, for convex penalties. */
   declare readonly optimality?: number;
-  /** For a convex penalty, `objective` is at most this far above its minimum. The models of a path have none. */
+  /** Under `dualityGap: true`: `objective` is at most this far above its minimum. */
   declare readonly dualityGap?: number;
   /** The name of the method that produced it. */
   declare readonly solver?: string;

@@ -65,7 +65,7 @@ describe('the duality gap', () => {
     const problem = lossProblem(name, 45, 8, 1);
     const overstated = [];
     for (const own of OPTIONS) {
-      const options = { ...problem.options, ...own };
+      const options = { ...problem.options, ...own, dualityGap: true };
       const label = JSON.stringify(own);
       const best = await fit(problem.X, problem.y, options);
       expect(violationOf(problem, options, best), label).toBeLessThan(1e-6);
@@ -80,12 +80,15 @@ describe('the duality gap', () => {
     expect(Math.min(...overstated)).toBeLessThan(3);
   });
 
-  it('is saved, and is left out of a path and where the penalty is not convex', async () => {
+  it('is given on request, in paths too, and is saved', async () => {
     const { X, y } = lossProblem('squared', 24, 8, 2);
-    const model = await fit(X, y, { lambda1: 3, maxIterations: 1 });
+    const [, model] = (await fitPath(X, y, { gridSize: 2, maxIterations: 1, dualityGap: true }))
+      .models;
     expect(model.dualityGap).toBeGreaterThan(0);
     expect(loadModel(JSON.stringify(model)).dualityGap).toBe(model.dualityGap);
-    expect((await fitPath(X, y, { gridSize: 2 })).models[1].dualityGap).toBeUndefined();
-    expect((await fit(X, y, { penalty: 'bar', lambda1: 1 })).dualityGap).toBeUndefined();
+    expect((await fit(X, y, { lambda1: 1 })).dualityGap).toBeUndefined();
+    await expect(fit(X, y, { penalty: 'bar', lambda1: 1, dualityGap: true })).rejects.toThrow(
+      'convex',
+    );
   });
 });

@@ -30,7 +30,7 @@ function nearlyCollinear(penalty, seed, exponents) {
     return range(size, () => common + Math.round(4 * random.normal()));
   });
   const y = range(rows, () => Math.round(5 * random.normal()));
-  const options = { penalty, intercept: pick([true, false]) };
+  const options = { penalty, intercept: pick([true, false]), dualityGap: true };
   const shapes = {
     each: range(size, (at) => range(size, (k) => Number(k === at))),
     uneven: [[1, -2]],
