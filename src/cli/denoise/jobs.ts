@@ -12,10 +12,8 @@ export interface Job {
   output: string;
 }
 
-const SUFFIX = '-denoised';
-
 /** In the input's format if that can be written, and NIfTI for DICOM. */
-async function outputFor(input: string, folder?: string): Promise<string> {
+async function outputFor(input: string, suffix: string, folder?: string): Promise<string> {
   const isSeries = await isFolder(input);
   const path = isSeries && /^\.*$/.test(basename(input)) ? resolve(input) : input;
   // The last of a UID's numbers is no ending: it may be all that tells two files apart.
@@ -24,19 +22,19 @@ async function outputFor(input: string, folder?: string): Promise<string> {
   const ownEnding = isImageName(path) ? endingOf(path) : '.png';
   const ending = isSeries || (await isDicomFile(path)) ? '.nii.gz' : ownEnding;
   const dir = folder?.replace(/(?<=.)[/\\]$/, '') ?? parse(path).dir;
-  return format({ dir, name: folder === undefined ? name + SUFFIX : name, ext: ending });
+  return format({ dir, name: folder === undefined ? `${name}-${suffix}` : name, ext: ending });
 }
 
 /**
  * Without hidden files, folders, and the results that an earlier run left beside its inputs. The folder
  * stands for its DICOM files, and is alone if they go to one `output` file.
  */
-async function imagesIn(folder: string, output = ''): Promise<string[]> {
+async function imagesIn(folder: string, suffix: string, output = ''): Promise<string[]> {
   const all = await pathsIn(folder);
   const images = (await dicomFilesAmong(all)).length > 0 ? [folder] : [];
   if (images.length > 0 && isImageName(output)) return images;
   const paths = all.filter(isImageName);
-  const results = new Set(paths.map((path) => stemOf(path) + SUFFIX + endingOf(path)));
+  const results = new Set(paths.map((path) => `${stemOf(path)}-${suffix}${endingOf(path)}`));
   for (const path of paths) {
     if (!(await isFolder(path)) && !results.has(path)) images.push(path);
   }
@@ -52,11 +50,13 @@ export function readsOwnResult(jobs: Job[]): boolean {
   return jobs.some(({ output }, at) => (readers.get(resolve(output)) ?? at) !== at);
 }
 
+/** Results are named NAME-`suffix`. */
 export async function planJobs(
   named: string[],
   flags: DenoiseFlags,
+  suffix = 'denoised',
 ): Promise<{ jobs: Job[]; isBatch: boolean }> {
-  const { output, report, force, mask, noise, queue, root } = flags;
+  const { output, report, force, mask, noise, psf, queue, root } = flags;
   if (queue === undefined && root !== undefined)
     throw usageError('--root applies only with --queue.');
   if (queue !== undefined && report !== undefined)
@@ -65,7 +65,7 @@ export async function planJobs(
     );
   let [inputs, readsFolder] = [[] as string[], false];
   for (const path of named) {
-    const found = (await isFolder(path)) ? await imagesIn(path, output) : undefined;
+    const found = (await isFolder(path)) ? await imagesIn(path, suffix, output) : undefined;
     inputs = inputs.concat(found ?? [path]);
     readsFolder ||= found?.some((input) => input !== path) ?? false;
   }
@@ -78,12 +78,12 @@ export async function planJobs(
   const jobs: Job[] = [];
   for (const input of inputs) {
     const isNamed = !isBatch && output !== undefined;
-    jobs.push({ input, output: isNamed ? output : await outputFor(input, output) });
+    jobs.push({ input, output: isNamed ? output : await outputFor(input, suffix, output) });
   }
   const outputs = jobs.map((job) => job.output);
   outputs.forEach(checkImageName);
   await checkDestinations(inputs, [report]);
-  const companions = [mask, noise].filter((path) => typeof path === 'string');
+  const companions = [mask, noise, psf].filter((path) => typeof path === 'string');
   await checkDestinations(companions, [...outputs, report]);
   const remedy =
     queue === undefined

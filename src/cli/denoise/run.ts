@@ -1,12 +1,9 @@
 import { formatNumber, plainText } from '../../core/display.js';
 import { FusefitError } from '../../core/errors.js';
 import { describeSize } from '../../denoise/image/check-image.js';
+import { DENOISING, type Treatment } from '../../denoise/image/treatment.js';
 import { writeAtomically } from '../../io/files.js';
-import {
-  type DenoiseFileResult,
-  denoiseInCompany,
-  type Turns,
-} from '../../io/image/denoise-file.js';
+import { type DenoiseFileResult, treatFile, type Turns } from '../../io/image/denoise-file.js';
 import type { Comparison } from '../../plot/change.js';
 import type { DenoisedImage } from '../../plot/image-report/index.js';
 import type { TimedResult } from '../../queue/images/denoise.js';
@@ -18,19 +15,22 @@ import { overlap } from './overlap.js';
 import type { Listener } from './queued.js';
 
 async function runJob(
+  treatment: Treatment,
   { input, output }: Job,
   flags: DenoiseFlags,
   { turns, signal }: { turns: Turns; signal: AbortSignal },
   show?: (image: DenoisedImage) => Promise<void>,
 ): Promise<DenoiseFileResult> {
   let seen: Comparison | undefined;
-  const result = await denoiseInCompany(
+  const result = await treatFile(
+    treatment,
     input,
     output,
-    { ...fileOptions(flags), ...commonOptions(flags, input), signal },
+    { ...fileOptions(flags, treatment), ...commonOptions(flags, input), signal },
     { turns, witness: show && ((before, after, mask) => (seen = { before, after, mask })) },
   );
-  if (seen) await show?.({ ...seen, name: input, method: flags.method ?? 'tv', result });
+  if (seen)
+    await show?.({ ...seen, name: input, method: flags.method ?? treatment.usualMethod, result });
   return result;
 }
 
@@ -56,8 +56,12 @@ function reportFailure(error: unknown, { input }: Job, isBatch: boolean): void {
   fail(message.includes(input) ? error : new FusefitError(code, `${input}: ${message}`));
 }
 
-export async function runDenoise(inputs: string[], flags: DenoiseFlags): Promise<void> {
-  const { jobs, isBatch } = await planJobs(inputs, flags);
+export async function runImages(
+  inputs: string[],
+  flags: DenoiseFlags,
+  treatment = DENOISING,
+): Promise<void> {
+  const { jobs, isBatch } = await planJobs(inputs, flags, treatment.suffix);
   const results: TimedResult[] = [];
   const report = flags.report
     ? new (await import('../../plot/image-report/index.js')).ImageReport(jobs.length)
@@ -76,7 +80,7 @@ export async function runDenoise(inputs: string[], flags: DenoiseFlags): Promise
     await overlap(
       jobs.length,
       (at, turns, signal) =>
-        runJob(jobs[at], flags, { turns, signal }, report?.add.bind(report, at)),
+        runJob(treatment, jobs[at], flags, { turns, signal }, report?.add.bind(report, at)),
       {
         onResult: (result, at, seconds) => listener.onResult({ ...result, seconds }, at),
         onFailure: listener.onFailure,

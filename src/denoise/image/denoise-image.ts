@@ -10,10 +10,9 @@ import { nonFinitePixel, pixelCount, readImageInput } from './check-image.js';
 import { conclude, joinPieces } from './conclude.js';
 import { describeResult } from './describe.js';
 import { readMask } from './mask.js';
-import { readMethod } from './methods/index.js';
 import { compareFrames } from './noise/frames.js';
 import { pixelsLike } from './pixel-arrays.js';
-import { type ImageSettings, readSettings } from './settings.js';
+import type { ImageSettings } from './settings.js';
 import { piecesInSheet, solveAsSheet } from './sheets.js';
 import {
   fusedVolume,
@@ -23,6 +22,7 @@ import {
   surveyImage,
 } from './solve-piece.js';
 import { planesOf } from './stack.js';
+import { DENOISING, inStage, type Treatment } from './treatment.js';
 import type { AnyImageOptions, DenoiseImageResult, Image, ImageInput } from './types.js';
 import { solveForNoise } from './uneven/index.js';
 import { readNoiseMap } from './uneven/noise-map.js';
@@ -34,13 +34,13 @@ const USE_NEIGHBOURS =
 /** Volume by volume, or plane by plane. */
 async function solveStack(given: Piece, pixels: NumericArray): Promise<PieceResult | undefined> {
   const { method, run, uploads } = given;
-  const needsNoise = method.followsNoise || !given.settings.lambdas;
+  const needsNoise = !method.isInverse && (method.followsNoise || !given.settings.lambdas);
   const frames = needsNoise ? compareFrames(given.image, given.settings.mask) : undefined;
   const settings = { ...given.settings, frames };
   const stack = { ...given, settings };
   const depth = fusedVolume(stack)?.depth ?? 1;
-  // A method that follows the noise measures each plane's, and so takes them one by one.
-  const together = method.followsNoise ? 1 : piecesInSheet(stack.image, depth);
+  // A method that follows the noise measures each plane's, and so takes them one by one. A blur would cross a sheet's gaps.
+  const together = method.followsNoise || method.isInverse ? 1 : piecesInSheet(stack.image, depth);
   const isSheet = together > 1;
   const pieces = planesOf(stack.image, depth * together, settings.mask);
   // For the others, one strength keeps a series from flickering.
@@ -56,12 +56,16 @@ async function solveStack(given: Piece, pixels: NumericArray): Promise<PieceResu
       uploads: isSheet ? undefined : uploads,
       run: partOf(run, index, pieces.length),
     };
+    const noiseMap = settings.noiseMap?.subarray(index * pixelCount(pieces[0].image));
     const solveInto = (
       image: Image,
       mask: Uint8Array | undefined,
       target: NumericArray,
     ): ReturnType<typeof solvePiece> =>
-      solvePiece({ ...part, image, settings: { ...settings, lambdas, noise, mask } }, target);
+      solvePiece(
+        { ...part, image, settings: { ...settings, lambdas, noise, mask, noiseMap } },
+        target,
+      );
     const start = index * pieces[0].image.data.length;
     const target = pixels.subarray(start, start + piece.image.data.length);
     results.push(
@@ -87,17 +91,18 @@ function noteNothingToDo(image: Image, { mask }: ImageSettings, run: Run): void 
   );
 }
 
-/** As `denoiseImage`, with the default of `stack` that a file's axes suggest. It also gives the mask that it read. */
-export async function denoiseWithDefault(
+/** `mayFuse` is false for a stack whose file gives no reason to take it for a volume. It also gives the settings that it read. */
+export async function treatImage<Options extends AnyImageOptions>(
+  treatment: Treatment<Options>,
   image: ImageInput,
-  options: AnyImageOptions,
-  usualStack?: ImageSettings['stack'],
-): Promise<{ result: DenoiseImageResult; mask?: Uint8Array }> {
+  options: Options,
+  mayFuse = true,
+): Promise<{ result: DenoiseImageResult; settings: ImageSettings }> {
   const input = await readImageInput(image);
-  const settings = readSettings(options, input);
-  settings.stack ??= usualStack;
-  const method = readMethod(options);
-  const denoise = async (run: Run): Promise<DenoiseImageResult> => {
+  const { method, settings, warnings = [] } = await treatment.plan(options, input);
+  settings.stack ??= mayFuse ? method.usualStack : 'planes';
+  const treat = async (run: Run): Promise<DenoiseImageResult> => {
+    for (const warning of warnings) run.warn(warning);
     settings.mask = await readMask(options.mask, input);
     settings.noiseMap = await readNoiseMap(options.noise, input);
     const data = pixelsLike(input.data, input.data.length);
@@ -118,7 +123,8 @@ export async function denoiseWithDefault(
     if (!layers.some(Boolean)) noteNothingToDo(input, settings, run);
     return { image: { ...input, data }, ...conclude(layers, settings, run) };
   };
-  return { result: await solve(options, denoise, pixelCount(input)), mask: settings.mask };
+  const result = await solve(inStage(treatment.stage, options), treat, pixelCount(input));
+  return { result: printable(result, describeResult), settings };
 }
 
 /**
@@ -129,6 +135,5 @@ export async function denoiseImage<Data extends NumericArray = NumericArray>(
   image: ImageInput<Data>,
   options: AnyImageOptions = {},
 ): Promise<DenoiseImageResult<Data>> {
-  const { result } = await denoiseWithDefault(image, options);
-  return printable(result, describeResult) as DenoiseImageResult<Data>;
+  return (await treatImage(DENOISING, image, options)).result as DenoiseImageResult<Data>;
 }

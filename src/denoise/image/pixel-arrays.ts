@@ -37,3 +37,10 @@ export function* touchPages(pixels: NumericArray): Generator<void> {
     if (page % 16 === 0) yield;
   }
 }
+
+/** The least and the greatest value of the element type, which for floats are infinite. */
+export function limitsOfPixels(data: NumericArray): [number, number] {
+  const [name, count] = [data[Symbol.toStringTag], 2 ** (8 * data.BYTES_PER_ELEMENT)];
+  if (name.startsWith('Float')) return [-Infinity, Infinity];
+  return name.startsWith('Int') ? [-count / 2, count / 2 - 1] : [0, count - 1];
+}

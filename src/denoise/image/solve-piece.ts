@@ -22,7 +22,7 @@ import { pixelsLike, touchPages } from './pixel-arrays.js';
 import { ImagePlanes } from './planes.js';
 import type { ImageSettings } from './settings.js';
 import { exchangeAxes, tallImage, volumeOf } from './stack.js';
-import type { DenoiseImageResult, Image } from './types.js';
+import type { Image } from './types.js';
 import { unchangedWarning } from './unchanged.js';
 import type { Uploads } from './uploads.js';
 
@@ -68,7 +68,6 @@ export interface PieceResult extends Strength, Solution {
   unchanged?: string;
   /** A warning, if another option would do plainly better. */
   advice?: string;
-  noiseModel?: DenoiseImageResult['noiseModel'];
 }
 
 export function fusedVolume({ image, method, settings }: Piece): ImageJob['volume'] {
@@ -81,7 +80,7 @@ function needsTurning(method: Method, image: Image, volume: ImageJob['volume']):
   return needsSlabs({ ...extentOf(image), height: volume.depth * volume.height });
 }
 
-const anyBands = (extent: Extent): Bands =>
+export const anyBands = (extent: Extent): Bands =>
   planBands(extent, { margin: 0, alignment: 1 }, SURVEYED_PIXELS);
 
 /** The tiles in which each of a stack's planes or volumes will be solved, one after another. */
@@ -192,20 +191,20 @@ export function solvePiece(piece: Piece, pixels: NumericArray): Promise<PieceRes
     const weights = { lambdas: lambdas.map(encoded), sparsity: encoded(settings.sparsity) };
 
     job.inspect = inspect && ((solved) => inspect(solved, scale));
-    const { gap, iterations, objective } = await withChore(touchPages(pixels), () =>
+    const { objective, ...solution } = await withChore(touchPages(pixels), () =>
       solveJob(method, job, weights, pixels),
     );
     await run.checkpoint({ stage: 'denoising', fraction: 1 });
     // With no penalty the answer is the input, which float32 planes would round.
-    if (settings.sparsity === 0 && lambdas.every((lambda) => lambda === 0)) pixels.set(image.data);
+    const isFree = settings.sparsity === 0 && lambdas.every((lambda) => lambda === 0);
+    if (isFree && !method.isInverse) pixels.set(image.data);
     if (kept) copyLeftOut({ ...input, data: pixels }, kept, input.data);
     avoidNodata(input, pixels);
     return {
       lambdas,
       noise,
       harm,
-      gap,
-      iterations,
+      ...solution,
       ...(objective !== undefined && { objective: objective * scale ** 2 }),
       unchanged: settings.expectsChange ? unchangedWarning(input, pixels, kept, noise) : undefined,
     };

@@ -8,9 +8,8 @@ import {
 } from '../../denoise/image/blocks/plan.js';
 import type { ImageOutcome } from '../../denoise/image/conclude.js';
 import { litPixels, readMask } from '../../denoise/image/mask.js';
-import { readMethod } from '../../denoise/image/methods/index.js';
 import { checkSameSize } from '../../denoise/image/per-pixel.js';
-import { readSettings } from '../../denoise/image/settings.js';
+import { inStage, type Treatment } from '../../denoise/image/treatment.js';
 import { pixelCount } from '../../denoise/image/check-image.js';
 import type { AnyImageOptions, Image, ImageHeader } from '../../denoise/image/types.js';
 import { readNoiseMap } from '../../denoise/image/uneven/noise-map.js';
@@ -24,6 +23,7 @@ import { describedAs } from './xmp.js';
 
 /** One file to denoise. `solving` has no mask or noise where that is a file. */
 export interface FileJob {
+  treatment: Treatment;
   input: OpenFile;
   companions: Companions;
   output: string;
@@ -90,13 +90,13 @@ export async function denoiseInBlocks(
   job: FileJob,
   options: { blockSize?: number; stripMetadata?: boolean; onMiddle?: BlockJob['onMiddle'] },
 ): Promise<{ header: ImageHeader; outcome: ImageOutcome }> {
-  const { input, output, solving } = job;
+  const { treatment, input, output, solving } = job;
   const rows = await rowsOf(input);
   checkBlockLimits(input.path, rows);
   const { header } = rows;
   // An empty list stands for a file of noise, so that options that cannot go with one are refused.
-  const settings = readSettings(job.companions.noise ? { ...solving, noise: [] } : solving, header);
-  const method = readMethod(solving);
+  const given = job.companions.noise ? { ...solving, noise: [] } : solving;
+  const { method, settings, warnings: ofPlan = [] } = await treatment.plan(given, header, true);
   const source = { ...rows, ...(await perPixelRows(job, header)) };
   const written = describedAs(options.stripMetadata ? withoutMetadata(header) : header, 'TIFF');
 
@@ -104,7 +104,7 @@ export async function denoiseInBlocks(
   let writer: TiledWriter | undefined;
   const outcome = await fillAtomically(output, (file) =>
     solve(
-      solving,
+      inStage(treatment.stage, solving),
       async (run) => {
         const begin: BlockJob['begin'] = async () => {
           if (writer) await file.truncate();
@@ -123,6 +123,6 @@ export async function denoiseInBlocks(
       pixelCount(header),
     ),
   );
-  const warnings = [...outcome.warnings, ...lossWarnings(written, 'TIFF')];
+  const warnings = [...ofPlan, ...outcome.warnings, ...lossWarnings(written, 'TIFF')];
   return { header, outcome: { ...outcome, warnings } };
 }

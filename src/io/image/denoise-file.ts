@@ -3,9 +3,9 @@ import { checkBoolean, checkSolverOptions, invalidOption } from '../../core/opti
 import { copyVector } from '../../core/vector.js';
 import { checkBlockSize } from '../../denoise/image/blocks/plan.js';
 import type { ImageOutcome } from '../../denoise/image/conclude.js';
-import { denoiseWithDefault } from '../../denoise/image/denoise-image.js';
-import { readMethod } from '../../denoise/image/methods/index.js';
+import { treatImage } from '../../denoise/image/denoise-image.js';
 import { IMAGE_OPTIONS } from '../../denoise/image/settings.js';
+import { DENOISING, type Treatment } from '../../denoise/image/treatment.js';
 import type {
   AnyImageOptions,
   DenoiseImageOptions,
@@ -79,7 +79,7 @@ export interface Company {
 
 const ALONE: Turns = { toRead: async () => {}, toSolve: (solve) => solve() };
 
-const FILE_OPTIONS = [
+export const FILE_OPTIONS = [
   ...READ_OPTIONS,
   'noiseHdu',
   'spacing',
@@ -91,10 +91,10 @@ const FILE_OPTIONS = [
 /** All that `denoiseFile` takes beside the options of every solver. */
 export const DENOISE_FILE_OPTIONS = [...IMAGE_OPTIONS, ...FILE_OPTIONS] as const;
 
-type AnyFileOptions = DenoiseFileOptions<number | NoiseMap | FilePath>;
+export type AnyFileOptions = DenoiseFileOptions<number | NoiseMap | FilePath>;
 
-function checkFileOptions(options: AnyFileOptions): void {
-  checkSolverOptions('denoiseFile', options, DENOISE_FILE_OPTIONS);
+function checkFileOptions({ verb, optionNames }: Treatment, options: AnyFileOptions): void {
+  checkSolverOptions(`${verb}File`, options, [...optionNames, ...FILE_OPTIONS]);
   checkWriteOptions(options);
   checkBoolean('tiled', options.tiled, false);
   checkBlockSize(options.blockSize);
@@ -117,12 +117,17 @@ function goesInBlocks({ input: { path, source }, output }: FileJob, tiled?: bool
   throw invalidInput(`${path} is a stack, and only single planes can be tiled.`);
 }
 
+interface Treated {
+  header: ImageHeader;
+  outcome: ImageOutcome;
+  stack?: DenoiseFileResult['stack'];
+}
+
 async function denoiseInMemory(
-  { input, companions, output, solving }: FileJob,
-  stack: AnyFileOptions['stack'],
+  { treatment, input, companions, output, solving }: FileJob,
   options: AnyFileOptions,
   { witness, turns = ALONE }: Company,
-): Promise<{ header: ImageHeader; outcome: ImageOutcome }> {
+): Promise<Treated> {
   const { path, source } = input;
   if (!tooLargeToHold(path, source)) checkShapeFits(source.header, checkImageName(output));
   const stored = await readWhole(path, source);
@@ -134,13 +139,18 @@ async function denoiseInMemory(
   const noise = companions.noise
     ? deviationsOf(companions.noise.path, await readCompanion(companions.noise, before))
     : solving.noise;
-  const { result, mask: kept } = await turns.toSolve(() =>
-    denoiseWithDefault(before, { ...solving, mask, noise }, stack),
+  const isSolid = source.header.axis === 'z' || options.spacing !== undefined;
+  const { result, settings } = await turns.toSolve(() =>
+    treatImage(treatment, before, { ...solving, mask, noise }, isSolid),
   );
   const { image, ...outcome } = result;
   const { warnings } = await writeImage(output, image, checkWriteOptions(options));
-  witness?.(before, image, kept);
-  return { header: image, outcome: { ...outcome, warnings: [...outcome.warnings, ...warnings] } };
+  witness?.(before, image, settings.mask);
+  return {
+    header: image,
+    stack: settings.stack,
+    outcome: { ...outcome, warnings: [...outcome.warnings, ...warnings] },
+  };
 }
 
 /** Gives the output the input's place on a map, where that still holds, and warns of any other sidecar. */
@@ -162,15 +172,12 @@ async function denoiseOpenFile(
   const {
     input: { path, source },
     output,
-    solving,
   } = job;
-  const isSolid = source.header.axis === 'z' || options.spacing;
-  const stack = solving.stack ?? (isSolid ? readMethod(solving).usualStack : 'planes');
   const tiled = goesInBlocks(job, options.tiled);
   await turns.toRead(pixelBytes(source));
-  const { header, outcome } = await (tiled
+  const { header, outcome, stack }: Treated = await (tiled
     ? turns.toSolve(() => denoiseInBlocks(job, { ...options, onMiddle: witness }))
-    : denoiseInMemory(job, stack, options, company));
+    : denoiseInMemory(job, options, company));
   const ofSidecars = options.stripMetadata ? [] : await carrySidecars(job, tiled);
   const { width, height, channels, depth = 1 } = header;
   return {
@@ -191,18 +198,19 @@ async function denoiseOpenFile(
   };
 }
 
-const isPath = (given: unknown): given is FilePath =>
+export const isPath = (given: unknown): given is FilePath =>
   typeof given === 'string' || given instanceof URL;
 
-/** As `denoiseFile`, for a caller that shows pictures or has a batch. */
-export async function denoiseInCompany(
+/** As `denoiseFile`, for any treatment, and for a caller that shows pictures or has a batch. */
+export async function treatFile(
+  treatment: Treatment,
   input: string,
   output: string,
   options: AnyFileOptions,
   company: Company = {},
 ): Promise<DenoiseFileResult> {
   checkImageName(output);
-  checkFileOptions(options);
+  checkFileOptions(treatment, options);
   const { mask, noise, noiseHdu } = options;
   const paths = {
     mask: isPath(mask) ? checkPath('mask', mask) : undefined,
@@ -222,6 +230,7 @@ export async function denoiseInCompany(
     withCompanion(paths.mask, {}, (mask) =>
       withCompanion(paths.noise, { hdu: noiseHdu }, (noise) => {
         const job = {
+          treatment,
           input: { path: input, source },
           companions: { mask, noise },
           output,
@@ -242,7 +251,8 @@ export async function denoiseFile(
   output: FilePath,
   options: AnyFileOptions = {},
 ): Promise<DenoiseFileResult> {
-  return denoiseInCompany(
+  return treatFile(
+    DENOISING,
     checkPath('denoiseFile', input),
     checkPath('denoiseFile', output, 'second'),
     options,

@@ -8,6 +8,7 @@ import type { Bands, Extent } from '../../../solvers/image/tiling.js';
 import type { PlaneNoise } from '../noise/index.js';
 import type { ImagePlanes } from '../planes.js';
 import type { ImageSettings } from '../settings.js';
+import type { DenoiseImageResult, Image } from '../types.js';
 
 /** A colour plane as total variation leaves it, with its dual. */
 export interface SolvedPlane {
@@ -38,6 +39,7 @@ export interface Solution {
   iterations: number;
   gap: number;
   objective?: number;
+  noiseModel?: DenoiseImageResult['noiseModel'];
 }
 
 /** Total variation's parts add up to one problem, with one gap; for BAR the worst part speaks. */
@@ -54,7 +56,7 @@ export function combine(solutions: Solution[]): Solution {
 
 export interface Method {
   /** Lambda is in this power of the pixels' units. */
-  power: 1 | 2;
+  power: 0 | 1 | 2;
   takesSparsity: boolean;
   /** Whether `solve` needs the noise, as well as `choose`. */
   followsNoise: boolean;
@@ -66,6 +68,13 @@ export interface Method {
   margin: number;
   /** The tiles that `solve` works on, and so those in which the pixels go to the device. */
   cut(extent: Extent, volume?: Volume): Bands;
+  /** Whether it undoes an operator, and so changes the image even where lambda is 0. */
+  isInverse?: boolean;
+  /**
+   * For a method that follows the noise model itself: its version for a whole layer, or for the blocks of which
+   * this is a sample.
+   */
+  adapt?(sample: Image, settings: ImageSettings, isCounted: boolean): Method;
   /** One lambda a plane. */
   choose(job: ImageJob): number[] | Promise<number[]>;
   /** Writes the result into `pixels`. */

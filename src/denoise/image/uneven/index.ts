@@ -1,6 +1,7 @@
 // Noise that differs from pixel to pixel: by a model of their values, or as the user gives it.
 import type { NumericArray } from '../../../core/vector.js';
 import { colourCount } from '../check-image.js';
+import type { Method } from '../methods/method.js';
 import { pixelsLike } from '../pixel-arrays.js';
 import {
   type Piece,
@@ -26,12 +27,25 @@ function chooseScale({ image, settings }: Piece): Scale | undefined {
   return measured && scaleFor(noiseModel, measured);
 }
 
+/** Undefined unless the method follows the noise model itself. */
+function adaptedMethod(sample: Piece): Method | undefined {
+  const { method, image, settings } = sample;
+  const isOpen = settings.noiseModel === 'auto' && !settings.noiseMap;
+  return method.adapt?.(
+    image,
+    settings,
+    (isOpen ? chooseScale(sample)?.model : settings.noiseModel) === 'poisson',
+  );
+}
+
 /** `solve` takes noise as it measures it. */
 export function solveForNoise(
   stack: Piece,
   pixels: NumericArray,
   solve: StackSolver,
 ): Promise<PieceResult | undefined> {
+  const method = adaptedMethod(stack);
+  if (method) return solve({ ...stack, method }, pixels);
   if (stack.settings.noiseMap) return solveByLevels(stack, pixels, solve);
   const scale = chooseScale(stack);
   return scale ? solveRescaled(stack, scale, pixels, solve) : solve(stack, pixels);
@@ -46,6 +60,16 @@ export interface BlockSolver {
 
 /** Settles on a `sample` what the blocks must share. Undefined where it has no pixel to tell by. */
 export async function solverForBlocks(sample: Piece): Promise<BlockSolver | undefined> {
+  const method = adaptedMethod(sample);
+  if (method) {
+    const survey = await surveyImage({ ...sample, method });
+    return (
+      survey && {
+        survey,
+        solve: (block, pixels) => solvePiece({ ...block, method, survey }, pixels),
+      }
+    );
+  }
   if (sample.settings.noiseMap) {
     const middle = await findMiddleLevel(sample);
     return middle && { solve: (block, pixels) => solveByLevels(block, pixels, solvePiece, middle) };

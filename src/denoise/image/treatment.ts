@@ -1,0 +1,49 @@
+// What is done to an image. Bands, stacks, masks, files and the command are the same for every treatment.
+import type { CommonOptions } from '../../core/options.js';
+import { readMethod } from './methods/index.js';
+import type { Method } from './methods/method.js';
+import { IMAGE_OPTIONS, type ImageSettings, readSettings } from './settings.js';
+import type { AnyImageOptions, ImageHeader, ImageMethod } from './types.js';
+
+export interface Plan {
+  method: Method;
+  settings: ImageSettings;
+  warnings?: string[];
+}
+
+export interface Treatment<Options extends AnyImageOptions = AnyImageOptions> {
+  /** As in the names of its functions and its command. */
+  verb: string;
+  /** As progress names it. */
+  stage: string;
+  /** Its results are named NAME-suffix. */
+  suffix: string;
+  /** Those that it takes beside the options of every solver. */
+  optionNames: readonly string[];
+  usualMethod: ImageMethod;
+  /** Checks the options. `isTiled` says that the image comes a block at a time. */
+  plan(options: Options, image: ImageHeader, isTiled?: boolean): Plan | Promise<Plan>;
+}
+
+export const DENOISING: Treatment = {
+  verb: 'denoise',
+  stage: 'denoising',
+  suffix: 'denoised',
+  optionNames: IMAGE_OPTIONS,
+  usualMethod: 'tv',
+  plan: (options, image) => ({
+    settings: readSettings(options, image),
+    method: readMethod(options),
+  }),
+};
+
+/** The options for `solve`. Solvers call their main stage "denoising", which becomes the treatment's own. */
+export function inStage(stage: string, { signal, onProgress }: CommonOptions): CommonOptions {
+  return {
+    signal,
+    onProgress:
+      onProgress &&
+      ((progress) =>
+        onProgress(progress.stage === 'denoising' ? { ...progress, stage } : progress)),
+  };
+}
