@@ -2,7 +2,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { NumericArray } from './numeric-array.js';
 import type { WasmFloat32 } from './wasm/array.js';
-import { isResident, outputTensor, valuesOf } from './wasm/tensors.js';
+import { aliasOf, isResident, outputTensor, valuesOf } from './wasm/tensors.js';
 import { withWorkspace } from './wasm/workspace.js';
 import { findDevice, runsWgsl } from './wgsl/device.js';
 
@@ -20,6 +20,10 @@ export function upload<Rank extends tf.Rank = tf.Rank>(
     return copied ?? tf.tensor<Rank>(values.slice(), resident.shape);
   });
 }
+
+/** Another tensor on the same values, to be disposed of apart. On wasm, `tf.clone` would copy them. */
+export const share = <Given extends tf.Tensor>(tensor: Given): Given =>
+  tf.getBackend() === 'wasm' ? aliasOf(tensor) : tf.clone(tensor);
 
 /** Lends float32 tensors' values to `use`, read-only, as arrays in the kernels' memory. */
 export async function downloadAll<Result>(

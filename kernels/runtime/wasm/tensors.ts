@@ -89,3 +89,9 @@ export function outputTensor<Rank extends tf.Rank = tf.Rank>(
 export function isResident(tensor: tf.Tensor): boolean {
   return store.entries.has(tensor.dataId);
 }
+
+/** Another tensor on the same values, which stay in the kernels' memory. */
+export function aliasOf<Given extends tf.Tensor>({ dataId, shape, dtype }: Given): Given {
+  store.incRef(dataId);
+  return tf.engine().makeTensorFromTensorInfo({ dataId, shape, dtype }, store) as Given;
+}

@@ -6,9 +6,9 @@ import {
   type PatchNoise,
   scaleNoise,
 } from '../../../kernels/tensor/image/common/patch-noise.js';
-import { weightedSum } from '../../../kernels/tensor/image/weighted-sum/index.js';
-import { type KernelJob, runKernel } from './checkpoints.js';
+import type { KernelJob } from './checkpoints.js';
 import { shrinkCosines } from './cosine-shrinkage.js';
+import { mix } from './mix.js';
 
 /** On three scans with added noise, runs of 2, 4 and 8 planes were 0.06, 0.03 and 0.4 dB worse. */
 export const RUN = 3;
@@ -29,18 +29,6 @@ export interface ColourLambdas {
   guide: number;
   /** The factor on them for each cosine of a run: 1 where the planes' noise is independent. */
   shares: number[];
-}
-
-/** The kernel adds four terms at a time. */
-async function mix(planes: tf.Tensor2D[], weights: number[], job: KernelJob): Promise<tf.Tensor2D> {
-  const [first, second, third, fourth, ...rest] = planes;
-  const [sum] = (await runKernel(job, () =>
-    weightedSum({ first, second, third, fourth }, { weights: weights.slice(0, 4) }),
-  )) as [tf.Tensor2D];
-  if (rest.length === 0) return sum;
-  const whole = await mix([sum, ...rest], [1, ...weights.slice(4)], job);
-  job.scope.release(sum);
-  return whole;
 }
 
 /** For each colour, the run's shrunk coefficients. They are scaled so that the first is the planes' mean. */

@@ -27,6 +27,10 @@ const OPPONENT_AXES = [
 ];
 /** What makes each of those axes a unit vector. */
 export const OPPONENT_GAINS = OPPONENT_AXES.map((axis) => 1 / Math.hypot(...axis));
+/** Its rows make the opponent planes from red, green and blue, and its columns undo that. */
+export const OPPONENT_BASIS = OPPONENT_AXES.map((axis, plane) =>
+  axis.map((weight) => weight * OPPONENT_GAINS[plane]),
+);
 
 /** The least and the greatest value of a type of whole numbers. */
 export function limitsOf({ bits, isSigned }: SampleType): [number, number] {
