@@ -12,3 +12,4 @@ export { readModel, writeModel } from './io/model.js';
 export { type PlinkData, readPlink, type Variant } from './io/plink.js';
 export { readTable, type ReadTableOptions } from './io/table/read.js';
 export type { BadCell, ColumnOptions, Table } from './io/table/table.js';
+export { writeTariff } from './io/tariff.js';

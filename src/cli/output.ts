@@ -8,7 +8,7 @@ const FAILURES: FusefitErrorCode[] = ['BACKEND_UNAVAILABLE', 'BACKEND_FAILED'];
 /** Of the disk, whatever the usage and the input. */
 const DISK_FAILURES = ['ENOSPC', 'EDQUOT', 'EFBIG', 'EIO'];
 const LIBRARY_OPTIONS =
-  /"[^"]*"|\b(maxIterations|colorSpace|noise(Model|Hdu)|blockSize|grid(Size|Ratio)|(coefficient|fusion)Weights)\b|(?<=with )(dropMissing|exclude|categorical|response|positive)(?=\.)/g;
+  /"[^"]*"|\b(maxIterations|colorSpace|noise(Model|Hdu)|blockSize|grid(Size|Ratio)|(coefficient|fusion)Weights)\b|(?<=with )(dropMissing|exclude|categorical|response|positive|fuse)(?=\.)/g;
 
 let results: NodeJS.WritableStream = process.stdout;
 

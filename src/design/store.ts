@@ -10,6 +10,9 @@ import { narrowRows } from './narrow.js';
 import { sparseMatrix, storeSparseRows } from './sparse-matrix.js';
 import type { DesignMatrix } from './types.js';
 
+/** A caller that made X sparse itself can try again with a dense one. */
+export class NeedsDense extends FusefitError {}
+
 export function matrixOf(stored: StoredColumns): DesignMatrix {
   return stored.pattern ? sparseMatrix(stored, stored.pattern) : denseMatrix(stored);
 }
@@ -25,7 +28,7 @@ export async function storeDesignMatrix(
   if (!('indptr' in source)) return storeMatrix(view, workspace, run);
   if (denseFor === undefined) return storeSparseRows(source, columns, workspace);
   if (rows * columns <= MOST_EXPANDED_VALUES) return storeMatrix(view, workspace, run);
-  throw new FusefitError(
+  throw new NeedsDense(
     'TOO_LARGE',
     `${denseFor} needs ${name} dense, and a sparse ${name} is made so only up to ${MOST_EXPANDED_VALUES / 1e6} million values. This one is ${rows} × ${columns}. Leave out some rows or columns, or use a penalty that keeps it sparse, such as lasso, elastic-net or fused-lasso, with solver "auto".`,
   );

@@ -2,8 +2,9 @@
 //
 // With equal factors the prox is F's, then shrinkage. Otherwise it is
 // max(prox_F(u − λ₁c), 0) + min(prox_F(u + λ₁c), 0), as the level sets on the two sides of 0 decouple.
+// Terms of F with one coefficient are added to λ₁c in the same way.
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
-import { ones, tabulate } from '../core/vector.js';
+import { largestMagnitude, ones, tabulate } from '../core/vector.js';
 import { magnitudes, multiplyTransposed } from '../structures/index.js';
 import { dropHeldClusters } from './clusters.js';
 import { coefficientFactors, lasso } from './lasso.js';
@@ -31,26 +32,40 @@ export function sparseFusion(
   settings: PenaltySettings,
   workspace: Workspace,
 ): ProximalPenalty {
-  const { size } = settings;
+  const { size, references = [] } = settings;
+  const { anchors } = fusion;
   const factors = coefficientFactors(settings);
   const sparsity = lasso(factors);
   const isUniform = factors.every((factor) => factor === factors[0]);
+  // The rest of the objective is flat along a reference's factor, so any pull holds it at exactly 0.
+  const hold = (references.length > 0 && largestMagnitude(fusionPulls(fusion.layout, size))) || 1;
+  const holds = new Float64Array(size);
+  for (const at of references) holds[at] = hold;
+  const isFree = (at: number, lambda1: number): boolean => lambda1 * factors[at] === 0;
+  const holdsAny = (lambda1: number): boolean => references.some((at) => isFree(at, lambda1));
+  const threshold = (at: number, { lambda1, lambda2 }: Lambdas): number =>
+    (lambda1 * factors[at] || lambda2 * holds[at]) + (anchors ? lambda2 * anchors[at] : 0);
   const fused = workspace.float64(size);
   return {
     fused: { factors, layout: fusion.layout },
-    value: (coefficients, lambdas) =>
-      sparsity.value(coefficients, lambdas) + lambdas.lambda2 * fusion.value(coefficients),
+    value(coefficients, lambdas) {
+      let terms = fusion.value(coefficients);
+      for (const at of references)
+        if (isFree(at, lambdas.lambda1)) terms += hold * Math.abs(coefficients[at]);
+      return sparsity.value(coefficients, lambdas) + lambdas.lambda2 * terms;
+    },
     prox(point, lambdas, result) {
       const { lambda1, lambda2 } = lambdas;
       if (lambda2 === 0) return sparsity.prox(point, lambdas, result);
-      if (isUniform || lambda1 === 0) {
+      if ((isUniform || lambda1 === 0) && !anchors && !holdsAny(lambda1)) {
         for (let at = 0; at < size; at++) fused[at] = point[at];
         fusion.prox(fused, lambda2, -lambda1 * factors[0], lambda1 * factors[0]);
         return sparsity.prox(fused, lambdas, result);
       }
       for (let at = 0; at < size; at++) {
-        result[at] = point[at] - lambda1 * factors[at];
-        fused[at] = point[at] + lambda1 * factors[at];
+        const shift = threshold(at, lambdas);
+        result[at] = point[at] - shift;
+        fused[at] = point[at] + shift;
       }
       fusion.prox(result, lambda2, -Infinity, 0);
       fusion.prox(fused, lambda2, 0, Infinity);
@@ -61,8 +76,7 @@ export function sparseFusion(
     },
     label(coefficients, lambdas, labels) {
       if (lambdas.lambda2 === 0) return sparsity.label(coefficients, lambdas, labels);
-      const isHeld = (at: number): boolean =>
-        coefficients[at] === 0 && lambdas.lambda1 * factors[at] > 0;
+      const isHeld = (at: number): boolean => coefficients[at] === 0 && threshold(at, lambdas) > 0;
       return dropHeldClusters(labels, fusion.label(coefficients, labels), isHeld);
     },
   };

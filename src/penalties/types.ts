@@ -25,6 +25,8 @@ export interface PenaltySettings {
   fusionWeights?: Float64Array;
   /** In the original units. */
   bounds?: Bounds;
+  /** One level of each factor whose dummies can trade a constant with the intercept. A fusion holds it at 0 unless λ₁ does. */
+  references?: Int32Array;
   /** The classes or responses, whose coefficients follow one another. Left out, there is one. */
   outputs?: number;
   /** Set if a column's λ₁ term is the 2-norm of its coefficients in all outputs. */
@@ -97,6 +99,8 @@ export type FusionLayout = Float64Array | 'pairs' | SparseMatrix;
 /** A sum of absolute differences between coefficients. */
 export interface Fusion {
   layout: FusionLayout;
+  /** The factors of any terms |βⱼ|. They are part of `layout` and `value`, but are left out of `prox`. */
+  anchors?: Float64Array;
   value(coefficients: Float64Array): number;
   /**
    * Writes argmin ½‖x − values‖² + lambda · value(x) over `values`. A caller that will make 0 of all

@@ -29,6 +29,7 @@ import {
   type Style,
   styleAt,
 } from './outputs.js';
+import { tariffDesign } from './tariff.js';
 import { MOST_POINTS, thinLine } from './thin.js';
 
 export interface CoefficientPlotOptions extends ChartOptions, OutputOption {
@@ -176,6 +177,7 @@ function designFor(model: ModelFields, options: CoefficientPlotOptions): Design 
   const { largest, width = DEFAULT_WIDTH } = options;
   const [shape, names] = [pictureShape(model, options.shape), outputNames(model)];
   const isNarrow = countColumns(model) <= MOST_ROWS;
+  if (largest === undefined && model.options.fuse) return tariffDesign(model);
   if (largest === undefined && shape) return coefficientPicture(model, shape, width);
   if (largest === undefined && names)
     return isNarrow ? outputRows(model, names) : outputProfiles(model, names, width);
@@ -199,7 +201,7 @@ function designFor(model: ModelFields, options: CoefficientPlotOptions): Design 
   return { ...design, legend: { title, entries } };
 }
 
-/** A model's coefficients: as a picture if they lie on a grid, and else with a colour for each cluster or class. */
+/** A model's coefficients: as a tariff if columns were fused, as a picture if they lie on a grid, and else with a colour for each cluster or class. */
 export async function plotCoefficients(
   model: Model,
   options: CoefficientPlotOptions = {},

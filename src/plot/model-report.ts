@@ -8,10 +8,12 @@ import {
   coefficientColumns,
   describeIntercepts,
   describeResponse,
+  describeStrengths,
   hasTies,
   largestFirst,
   STANDARD_ERROR_NOTE,
 } from '../regression/model/describe.js';
+import { describeTariff, tariffColumns } from '../regression/model/describe-tariff.js';
 import type { Model } from '../regression/model/model.js';
 import {
   countRows,
@@ -69,6 +71,30 @@ function describeScore(result: CrossValidation): Record<string, Cell> {
   return {
     [`held-out ${errorName(result)}`]: `${formatNumber(mean)} ± ${formatNumber(standardError, 2)}`,
   };
+}
+
+const errorNote = ({ standardErrors }: Model): string[] =>
+  standardErrors ? [paragraph(STANDARD_ERROR_NOTE)] : [];
+
+function clusterSection(model: Model): string[] {
+  return [
+    heading(hasTies(model) ? 'Clusters' : 'Non-zero coefficients'),
+    table(largestFirst(model), coefficientColumns(model, LISTED_RUNS)),
+    ...errorNote(model),
+  ];
+}
+
+async function tariffSection(model: Model): Promise<string[]> {
+  const { lines, dropped } = describeTariff(model, Infinity);
+  const caption =
+    'The effect of each group of levels, against the group of most rows. A larger dot has more rows.';
+  return [
+    heading('Tariff'),
+    figure(await plotCoefficients(model, { width: WIDTH }), caption),
+    table(lines, tariffColumns(model)),
+    ...(dropped.length > 0 ? [paragraph(`Dropped out: ${dropped.join(', ')}.`)] : []),
+    ...errorNote(model),
+  ];
 }
 
 async function coefficientSection(model: Model): Promise<string[]> {
@@ -161,12 +187,13 @@ function heldOutFacts({ model, heldOut }: FittedModel): Record<string, Cell> {
 
 export async function modelReport(fitted: FittedModel): Promise<string> {
   const { name, response, model, crossValidation, y } = fitted;
-  const { penalty, loss, lambda1, lambda2, lambda, alpha, standardize } = model.options;
+  const { penalty, loss, fuse, standardize } = model.options;
   const { power, threshold, ties, grouped, relax } = model.options;
   const fields = {
     response: (model.classes ?? model.baseline) && describeResponse(model),
-    penalty: `${relax ? 'relaxed ' : ''}${grouped ? 'grouped ' : ''}${penalty}${standardize ? ', on standardised predictors' : ''}`,
-    ...{ loss, power, threshold, ties, lambda1, lambda2, lambda, alpha },
+    penalty: `${relax ? 'relaxed ' : ''}${grouped ? 'grouped ' : ''}${penalty}${standardize && !fuse ? ', on standardised predictors' : ''}`,
+    ...{ loss, power, threshold, ties },
+    ...describeStrengths(model),
     ...(crossValidation && describeScore(crossValidation)),
     ...heldOutFacts(fitted),
     data: `${formatCount(countRows(y), 'row')}, ${formatCount(countColumns(model), 'predictor')}`,
@@ -177,11 +204,9 @@ export async function modelReport(fitted: FittedModel): Promise<string> {
   };
   return page(`${response} in ${name}`, [
     facts(fields, crossValidation ?? model),
-    ...(await coefficientSection(model)),
+    ...(await (fuse ? tariffSection : coefficientSection)(model)),
     ...(crossValidation ? await tuningSection(crossValidation) : []),
     ...(await fitSection(fitted)),
-    heading(hasTies(model) ? 'Clusters' : 'Non-zero coefficients'),
-    table(largestFirst(model), coefficientColumns(model, LISTED_RUNS)),
-    ...(model.standardErrors ? [paragraph(STANDARD_ERROR_NOTE)] : []),
+    ...(fuse ? [] : clusterSection(model)),
   ]);
 }

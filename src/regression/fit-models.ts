@@ -9,6 +9,7 @@ import { widen } from './empty-columns.js';
 import { Model } from './model/model.js';
 import { unscaled } from './input/bounds.js';
 import { lambdaNames } from './input/penalty-table.js';
+import { fromReferences } from './reference-levels.js';
 import { type Regression, pathProblem } from './regression.js';
 import { type Relaxed, relaxer } from './relax/index.js';
 import { responseFields } from './response-fields.js';
@@ -57,9 +58,10 @@ async function toModel(
 ): Promise<Fitted> {
   const { job, estimator, problem, context, adaptive, narrowing } = regression;
   const isUnsettled = problem.loss.definition.ignoresCommonShift && !estimator.isNonConvex;
-  const penalised = isUnsettled
-    ? { ...found, coefficients: centreClasses(regression, found.coefficients, point) }
-    : found;
+  const centred = isUnsettled
+    ? centreClasses(regression, found.coefficients, point)
+    : found.coefficients;
+  const penalised = { ...found, coefficients: fromReferences(regression, centred, point) };
   const solution: Relaxed = relax ? await relax(penalised, point) : penalised;
   const { design } = problem;
   const { penalty } = estimator;
@@ -104,7 +106,7 @@ async function toModel(
     ...errors,
     df: solution.df ?? clusters.length - flat,
     devianceExplained: baseline.nullLoss && 1 - loss / baseline.nullLoss,
-    objective: loss + baseline.constant + (relax ? 0 : penalty.value(solution.coefficients, point)),
+    objective: loss + baseline.constant + (relax ? 0 : penalty.value(centred, point)),
     optimality,
     dualityGap,
     converged,

@@ -8,12 +8,16 @@ export type {
   BaselineHazard,
   Encoding,
   EventCodes,
+  Fuse,
   Label,
+  LevelGroup,
+  Merging,
   SurvivalColumns,
 } from './model/fields.js';
 export type { Accuracy, Evaluation } from './model/evaluation.js';
 export type { Observed } from './model/observed.js';
 export { Model, type ModelOptions, type SavedModel } from './model/model.js';
+export type { TariffRow } from './model/tariff.js';
 export type * from './results.js';
 export type * from './types.js';
 export type { DawOptions, DawResult } from './daw/index.js';

@@ -19,6 +19,7 @@ import type { Job } from './input/job.js';
 import { buildEstimator, checkSolver, denseMethod } from './plan.js';
 import { describeUnevenScales } from './tables/scales.js';
 import { initialEstimate, problemWithWeights } from './problem.js';
+import { type Factor, findFactors, referencesOf } from './reference-levels.js';
 
 /**
  * Sums of squares above this, or below its reciprocal, are refused: a product of two must fit in
@@ -40,6 +41,8 @@ export interface Regression {
   adaptive?: { given: Job; weights: AdaptiveWeights };
   /** Set if `job`, and all that follows from it, lacks the empty columns of the user's X. */
   narrowing?: Narrowing;
+  /** The sets of dummies that can trade a constant with the intercept. */
+  factors: Factor[];
   /** On all rows. */
   problem: Problem;
   context: SolverContext;
@@ -69,6 +72,19 @@ function warnOfUnevenScales({ squaredNorms }: Design, job: Job, run: Run): void 
   run.warn(
     `${uneven}, so the penalty weighs on the small ones most. Set standardize to true unless they share a unit.`,
   );
+}
+
+/** Each fold scales its columns anew, and other solvers and group norms know nothing of references. */
+function withReferences(regression: Regression): Regression {
+  const { job, factors, problem, context } = regression;
+  const { penalty, standardize, solver, grouped } = job.options;
+  if (factors.length === 0 || standardize || solver !== 'auto' || grouped) return regression;
+  const settings = {
+    ...job.settings,
+    references: referencesOf(factors, job.settings, problem.design),
+  };
+  const estimator = buildEstimator(penalty, settings, context.scope.workspace);
+  return { ...regression, job: { ...job, settings }, estimator };
 }
 
 async function withPilot(regression: Regression): Promise<Regression> {
@@ -119,7 +135,16 @@ export async function loadRegression(
   if (!standardize) warnOfUnevenScales(problem.design, job, run);
   const { tolerance, maxIterations } = job;
   const context = { run, scope, tolerance, maxIterations };
-  const regression = { job, matrix, estimator, problem, context, narrowing };
+  const factors = findFactors(job, problem.design);
+  const regression = withReferences({
+    job,
+    matrix,
+    estimator,
+    problem,
+    context,
+    narrowing,
+    factors,
+  });
   return job.options.adaptive ? withPilot(regression) : regression;
 }
 

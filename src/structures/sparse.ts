@@ -134,10 +134,11 @@ export function stackRows(top: SparseMatrix, bottom: SparseMatrix): SparseMatrix
   return stacked;
 }
 
-/** Whether every row is a multiple of a difference of two coefficients, however it was given. */
+/** Whether every row is a multiple of one coefficient or of a difference of two, however it was given. */
 export function isGraph({ rows, starts, values }: SparseMatrix): boolean {
   for (let row = 0; row < rows; row++) {
-    if (starts[row + 1] !== 2 * row + 2 || values[2 * row] !== -values[2 * row + 1]) return false;
+    const [at, entries] = [starts[row], starts[row + 1] - starts[row]];
+    if (entries !== 1 && (entries !== 2 || values[at] !== -values[at + 1])) return false;
   }
   return true;
 }

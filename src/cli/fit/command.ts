@@ -18,6 +18,10 @@ Losses:
   multinomial (more labels), poisson (counts), gamma (amounts above 0),
   tweedie (amounts with zeros), cox (--time and --event)
 
+Ways to --fuse a column:
+  region (any two levels), grade:ordered, size:order=S,M,L, age:bins=20,
+  age:cuts=18,25,65, district:edges=neighbours.csv
+
 Penalties:
   lasso, ridge, elastic-net, group-lasso, fused-lasso, generalized-lasso,
   clustered-lasso, horses, oscar, smooth-lasso, sparse-ridge-fusion, local-constancy,
@@ -29,6 +33,7 @@ Examples:
   fusefit fit soil.csv -r Diversity --penalty oscar --standardize --report soil.html
   fusefit fit genes.csv -r ill --loss logistic --penalty fused-lasso --edges pathway.csv
   fusefit fit claims.csv -r claims --loss poisson --offset logYears
+  fusefit fit claims.csv -r claims --loss poisson --fuse region --fuse age:bins=20
   fusefit fit claims.csv -r cost --loss tweedie --power 1.5 --penalty group-lasso
   fusefit fit patients.csv --time days --event died --strata hospital
   fusefit fit digits.csv -r digit --categorical digit --penalty fused-lasso --shape 16x16
@@ -84,6 +89,23 @@ export function addFitCommand(program: Command): void {
     .option('--offset <column>', 'added to the linear predictor, such as a log exposure')
     .option('--drop-missing', 'leave out rows with a missing value')
     .option('--model <file>', 'save the model as JSON, for predict')
+    .optionsGroup('Merging levels, with one --lambda:')
+    .addOption(
+      new Option('--fuse <column[:how]>', 'merge its levels: any two, or in a way from below')
+        .argParser(collect)
+        .implies({ penalty: 'fused-lasso' })
+        .conflicts([
+          'order',
+          'positions',
+          'groups',
+          'shape',
+          'edges',
+          'pairs',
+          'matrix',
+          'fusionWeights',
+        ]),
+    )
+    .option('--tariff <file>', 'save the effect of each level as CSV')
     .optionsGroup('Survival, in place of --response:')
     .addOption(
       new Option('--time <column>', 'when each row had its event, or was censored').conflicts(
@@ -102,8 +124,12 @@ export function addFitCommand(program: Command): void {
     .option('--grouped', 'keep or drop a predictor for all classes or responses at once')
     .option('--lambda1 <values>', 'one, or a list to choose from (default: a grid)', parseNumbers)
     .option('--lambda2 <values>', 'likewise', parseNumbers)
-    .option('--lambda <values>', 'likewise, for horses, elastic-net and group-lasso', parseNumbers)
-    .option('--alpha <values>', 'likewise, for the same three', parseNumbers)
+    .option(
+      '--lambda <values>',
+      'likewise, for --fuse, horses, elastic-net and group-lasso',
+      parseNumbers,
+    )
+    .option('--alpha <values>', 'likewise, for the last three', parseNumbers)
     .option('--rounds <count>', 'of daw-clustered-lasso (default: 2)', parseNumber)
     .option('--adaptive', 'weight each term by a pilot fit, to shrink large effects less')
     .option('--relax', 'refit the zeros and ties with no penalty, and give standard errors')

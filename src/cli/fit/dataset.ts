@@ -15,6 +15,7 @@ import { openStudy, refuseSampleFiles } from '../genotypes.js';
 import { isMatrixFile, openMatrixFile } from '../matrix-file.js';
 import { usageError, warn } from '../output.js';
 import type { DataFlags } from './flags.js';
+import { readFuseFlags } from './fuse.js';
 
 export interface Input {
   data: Dataset;
@@ -184,7 +185,8 @@ export async function readInput(
     throw usageError('--validation-rows goes with a matrix. Name that with --validation.');
   }
   const { source, options, chromosomes, variants } = await open(path, flags);
-  const data = { ...(await readDataset(source, { ...options, ...model })), variants };
+  const fuse = await readFuseFlags(source, flags.fuse);
+  const data = { ...(await readDataset(source, { ...options, ...model, fuse })), variants };
   warn(data.warnings, source.file);
   if (!flags.validation) return { data, chromosomes };
   const held = await open(flags.validation, { ...flags, rows: flags.validationRows }, data);

@@ -19,6 +19,7 @@ import {
 } from '../../regression/input/penalty-table.js';
 import { type KnownRows, knownRows } from '../../regression/model/observed.js';
 import { type Dataset, fuses } from '../../regression/tables/dataset.js';
+import { lambdaOf } from '../../regression/tables/fuse/options.js';
 import { regress, type RegressOptions } from '../../regression/tables/regress.js';
 import type { Queue } from '../../regression/types.js';
 import { usageError, warn } from '../output.js';
@@ -37,12 +38,13 @@ export interface Fitted {
 const DAW = 'daw-clustered-lasso';
 
 /** The penalty of the library that the flags ask for. DAW starts from a clustered lasso. */
-export function checkPenalty({ penalty, rounds, covariates, covar }: FitFlags): PenaltyName {
+export function checkPenalty({ penalty, rounds, covariates, covar, fuse }: FitFlags): PenaltyName {
   checkChoice('--penalty', penalty, [...PENALTY_NAMES, DAW]);
   if (rounds !== undefined && penalty !== DAW) {
     throw usageError(`--rounds applies only to --penalty ${DAW}. Leave it out.`);
   }
   if (penalty !== DAW) return penalty;
+  if (fuse) throw usageError(`${DAW} cannot be used with --fuse. Leave out one of them.`);
   if (covariates || covar) throw usageError(`${DAW} takes no covariates. Choose another penalty.`);
   return 'clustered-lasso';
 }
@@ -50,6 +52,7 @@ export function checkPenalty({ penalty, rounds, covariates, covar }: FitFlags): 
 /** A lambda that is given is in the units of the data, and fusing presumes a shared unit. */
 function chooseStandardize(data: Dataset, flags: FitFlags): boolean {
   const { standardize, penalty, intercept } = flags;
+  if (data.fusing) return standardize ?? true;
   const hasLambda = STRENGTH_NAMES.some((name) => name !== 'alpha' && flags[name] !== undefined);
   if (standardize !== undefined || hasLambda || penalty === DAW || fuses(penalty)) {
     return standardize ?? false;
@@ -90,7 +93,7 @@ export async function estimate(input: Input, flags: FitFlags, queue?: Queue): Pr
   const { data } = input;
   const { penalty, intercept, solver, seed, rounds, adaptive, lower, upper } = flags;
   const { power, threshold, ties, grouped, relax } = flags;
-  const definition = penalty === DAW ? undefined : PENALTIES[penalty];
+  const definition = penalty === DAW || data.fusing ? undefined : PENALTIES[penalty];
   const options: RegressOptions = {
     ...{
       ...{ power, threshold, ties, grouped, relax },
@@ -110,7 +113,9 @@ export async function estimate(input: Input, flags: FitFlags, queue?: Queue): Pr
     const all = { ...options, ...tuningOptions(flags), rounds, ...(queue && { queue }) };
     return tuned(await regress(dawClusteredLasso, data, all));
   }
-  const isSettled = lambdaNames(penalty, flags).every((name) => flags[name]?.length === 1);
+  const isSettled = data.fusing
+    ? (lambdaOf(flags) as number[] | undefined)?.length === 1
+    : lambdaNames(penalty, flags).every((name) => flags[name]?.length === 1);
   const { folds, foldGroups, orderedFolds, validation, measure } = flags;
   if (!isSettled || folds || foldGroups || orderedFolds || validation || measure) {
     const all = { ...options, ...tuningOptions(flags), penalty, queue };

@@ -13,6 +13,7 @@ export interface DataFlags extends SampleFlags, MatrixFlags {
   exclude?: string[];
   categorical?: string[];
   covariates?: string[];
+  fuse?: string[];
   positive?: string;
   weights?: string;
   offset?: string;
@@ -68,4 +69,5 @@ export interface FitFlags
   gridSize?: number[];
   gridRatio?: number;
   model?: string;
+  tariff?: string;
 }

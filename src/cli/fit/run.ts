@@ -1,6 +1,7 @@
 import { formatCount, formatNumber, plainText } from '../../core/display.js';
 import { listNames } from '../../core/names.js';
 import { writeAtomically } from '../../io/files.js';
+import { writeTariff } from '../../io/tariff.js';
 import { gridQueue } from '../../queue/grid/route.js';
 import { type Accuracy, type CrossValidation, Model } from '../../regression/index.js';
 import { accuracyOf, listMeasures } from '../../regression/model/accuracy.js';
@@ -14,6 +15,7 @@ import { startBackend, withSubmitter } from '../solver.js';
 import type { FitFlags } from './flags.js';
 import { readInput } from './dataset.js';
 import { checkPenalty, estimate, type Fitted } from './estimate.js';
+import { fuseFiles } from './fuse.js';
 
 const SHOWN_CLUSTERS = 20;
 
@@ -78,8 +80,8 @@ async function fitTable(path: string, flags: FitFlags, queue?: Queue): Promise<v
     flags.validationRows,
     flags.columnNames,
   ];
-  const inputs = [path, validation, ...companions, ...structureFiles];
-  await checkDestinations(inputs, [flags.model, flags.report]);
+  const inputs = [path, validation, ...companions, ...structureFiles, ...fuseFiles(flags.fuse)];
+  await checkDestinations(inputs, [flags.model, flags.tariff, flags.report]);
   const input = await readInput(path, flags, { penalty, loss: flags.loss });
   const { data } = input;
   await startBackend(flags);
@@ -92,6 +94,7 @@ async function fitTable(path: string, flags: FitFlags, queue?: Queue): Promise<v
   if (flags.json) printJson(json);
   else print(describe(data, fitted));
   if (flags.model) await writeAtomically(flags.model, `${JSON.stringify(json)}\n`);
+  if (flags.tariff) await writeTariff(flags.tariff, fitted.model);
   if (flags.report) {
     const { modelReport } = await import('../../plot/model-report.js');
     const { file: name, X, offset } = data;

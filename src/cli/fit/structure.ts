@@ -1,10 +1,10 @@
 // Turns the flags and files that say which coefficients should agree into options for `fit`.
 import { listNames, NameIndex } from '../../core/names.js';
 import { areRowNumbers } from '../../io/table/layout.js';
-import { readTable } from '../../io/table/read.js';
 import type { Table } from '../../io/table/table.js';
 import type { PenaltyDefinition } from '../../regression/input/penalty-definition.js';
 import { matchColumns } from '../../regression/tables/encode.js';
+import { featuresOf } from '../../regression/tables/features.js';
 import type { TableOptions } from '../../regression/tables/types.js';
 import type { RegressionOptions } from '../../regression/types.js';
 import type { Structure } from '../../structures/index.js';
@@ -12,6 +12,7 @@ import { openTable, requireLabels } from '../columns.js';
 import { usageError, warn } from '../output.js';
 import type { StructureFlags } from './flags.js';
 import type { Input } from './dataset.js';
+import { openList, readEdgeList } from './lists.js';
 
 type StructureOptions = Pick<RegressionOptions, 'structure' | 'fusionWeights'> &
   Pick<TableOptions, 'coefficientWeights' | 'groups'>;
@@ -19,19 +20,6 @@ type ColumnReader<Value> = (table: Table, column: string) => ArrayLike<Value>;
 
 const readNumbers: ColumnReader<number> = (table, column) => table.column(column);
 const isWholeNumber = (text: string): boolean => /^\d/.test(text) && Number.isInteger(Number(text));
-
-/** A table that may be all text, whose first row is data if `isData` finds it so and else a header. */
-async function openList(
-  path: string,
-  isData: (firstRow: string[], rows: number) => boolean,
-): Promise<Table> {
-  const guessed = await readTable(path).catch(() => undefined);
-  // A lone row of words is refused as a header without data.
-  const isHeadless =
-    !guessed ||
-    (guessed.hasHeader && !guessed.rowNames && isData([...guessed.columns], guessed.rows + 1));
-  return openTable(path, { header: isHeadless ? false : undefined });
-}
 
 /** One value a predictor: a single column in their order, or names beside values. */
 async function readPerPredictor<Value>(
@@ -56,36 +44,29 @@ async function readPerPredictor<Value>(
   return predictors.names.map((name) => values[listed.find(name)]);
 }
 
-async function readEdges(path: string, predictors: NameIndex): Promise<StructureOptions> {
+/** An end is the name of any coefficient, or a number among the first `count`, which are the plain numbers. */
+async function readEdges(
+  path: string,
+  predictors: NameIndex,
+  count: number,
+): Promise<StructureOptions> {
   const isNode = (text: string): boolean => predictors.has(text) || isWholeNumber(text);
-  const table = await openList(path, (row) => row.slice(0, 2).some(isNode));
-  const named = table.columns.find((name) => /^weights?$/i.test(name));
-  const columns = table.columns.filter((name) => name !== named);
-  if (columns.length < 2 || (columns.length > 3 && !named)) {
-    throw usageError(
-      `${path} has the columns ${listNames(table.columns)}. Give each edge two predictors, and optionally a weight.`,
-    );
-  }
-  const ends = columns.slice(0, 2).map((column) => table.labels(column));
+  const { table, columns, ends, weights } = await readEdgeList(path, isNode, 'predictors');
   const texts = ends.flat();
   const isByNumber = !texts.every((text) => predictors.has(text)) && texts.every(isWholeNumber);
-  const count = predictors.names.length;
   const nodeAt = (side: number, row: number): number => {
     const text = ends[side][row];
     if (isByNumber && Number(text) < count) return Number(text);
     if (!isByNumber && predictors.has(text)) return predictors.find(text);
-    const remedy = `Use their names, or their numbers from 0 to ${count - 1}.`;
+    const numbers = count > 0 ? `, or their numbers from 0 to ${count - 1}` : '';
+    const remedy = `Use their names${numbers}. A model prints them as ${listNames(predictors.names)}.`;
     throw table.cellError(row, columns[side], `"${text}" is not among the predictors. ${remedy}`);
   };
   const edges = ends[0].map((_, row) => [nodeAt(0, row), nodeAt(1, row)]);
   if (isByNumber && !edges.flat().includes(0)) {
     warn([`${path} has no predictor 0. If it counts from 1, subtract 1, or use names.`]);
   }
-  const weights = named ?? columns.at(2);
-  return {
-    structure: { kind: 'graph', edges },
-    fusionWeights: weights ? table.column(weights) : undefined,
-  };
+  return { structure: { kind: 'graph', edges }, fusionWeights: weights };
 }
 
 async function readMatrix(path: string, predictors: NameIndex): Promise<Structure> {
@@ -115,7 +96,6 @@ async function readKind(
   chromosomes?: string[],
   usual?: PenaltyDefinition['structure'],
 ): Promise<StructureOptions> {
-  if (flags.edges) return readEdges(flags.edges, predictors);
   if (flags.matrix) return { structure: await readMatrix(flags.matrix, predictors) };
   if (flags.shape) return { structure: { kind: 'grid', shape: flags.shape } };
   if (flags.pairs) return { structure: { kind: 'pairs' } };
@@ -139,9 +119,10 @@ async function readKind(
 /** A chain keeps the order of the penalty's own structure, unless it is given another. */
 export async function readStructureFlags(
   flags: StructureFlags,
-  { data: { file, chained, penalised }, chromosomes }: Input,
+  { data, chromosomes }: Input,
   { structure: usual, takesGroups }: PenaltyDefinition = {},
 ): Promise<StructureOptions> {
+  const { file, chained, penalised } = data;
   const predictors = new NameIndex(file, 'predictor', chained);
   const byName = async <Value>(
     path: string,
@@ -151,7 +132,13 @@ export async function readStructureFlags(
     return Object.fromEntries(penalised.map((name, at) => [name, values[at]]));
   };
   const groups = takesGroups ? undefined : flags.groups;
-  const options = await readKind({ ...flags, groups }, predictors, chromosomes, usual);
+  const options = flags.edges
+    ? await readEdges(
+        flags.edges,
+        new NameIndex(file, 'predictor', data.predictors.flatMap(featuresOf)),
+        chained.length,
+      )
+    : await readKind({ ...flags, groups }, predictors, chromosomes, usual);
   if (takesGroups && flags.groups) options.groups = await byName(flags.groups, requireLabels);
   if (usual === 'required' && !options.structure) {
     throw usageError(

@@ -1,5 +1,6 @@
 // The lines of falling lambdas along which a pilot is sought.
 import { seededRandom } from '../../core/random.js';
+import { ones } from '../../core/vector.js';
 import type { Lambdas } from '../../penalties/types.js';
 import { scaleLambdas } from '../../solvers/regression/scale.js';
 import type { Estimator, Problem, SolverContext } from '../../solvers/regression/types.js';
@@ -20,7 +21,10 @@ export async function makeTracks(
   problem: Problem,
   context: SolverContext,
 ): Promise<Track[]> {
-  const lambda1 = await estimator.lambda1Max(problem, 0, context);
+  // With no λ₁ term, that search would begin by solving with no penalty at all.
+  const hasTerms =
+    estimator.penalty.value(ones(problem.design.columns), { lambda1: 1, lambda2: 0 }) > 0;
+  const lambda1 = hasTerms ? await estimator.lambda1Max(problem, 0, context) : 0;
   const ray =
     (lambda2: number): Track =>
     (share) =>

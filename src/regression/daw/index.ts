@@ -140,6 +140,7 @@ async function runRounds(
     ...clustered,
     estimator: await regroupedEstimator(regroup, label, problem, context),
     isDerived: true,
+    factors: [],
   });
 
   const asDaw = (model: Model): Model => {

@@ -1,6 +1,7 @@
 // Every penalty of `fit`. The formulas stand in src/penalties.
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { FusefitError } from '../../core/errors.js';
+import { anchoredFusion } from '../../penalties/anchored-fusion.js';
 import { chainEdges, chainFusion } from '../../penalties/chain-fusion.js';
 import { groupLasso } from '../../penalties/curved.js';
 import { graphFusion } from '../../penalties/graph-fusion.js';
@@ -20,6 +21,7 @@ function fusionOf(settings: PenaltySettings, workspace: Workspace): Fusion {
   const structure = settings.structure as CheckedStructure;
   if (structure.kind === 'chain')
     return chainFusion(chainEdges(structure, fusionWeights), workspace);
+  if (structure.kind === 'matrix') return anchoredFusion(structure, fusionWeights, workspace);
   return structure.kind === 'pairs' && !fusionWeights
     ? pairsFusion(size, workspace)
     : graphFusion(structure, fusionWeights, workspace);

@@ -5,6 +5,7 @@ import { listNames } from '../../core/names.js';
 import type { Cluster } from '../types.js';
 import type { ModelFields } from './fields.js';
 import { countColumns, outputNames } from './outputs.js';
+import { FACTOR_NAMES } from './tariff.js';
 
 /** Whether any coefficients share a value. Only then is there reason to speak of clusters. */
 export function hasTies({ clusters }: ModelFields): boolean {
@@ -39,6 +40,11 @@ export function describeResponse(model: ModelFields): string | undefined {
   return response === undefined ? labels : `${response}: ${labels}`;
 }
 
+export function describeStrengths({ options }: ModelFields): Record<string, Cell | undefined> {
+  const { lambda1, lambda2, lambda, alpha, fuse } = options;
+  return fuse ? { lambda } : { lambda1, lambda2, lambda, alpha };
+}
+
 export function describeIntercepts(model: ModelFields): Record<string, Cell> {
   const { options, intercept, intercepts, baseline, interceptErrors } = model;
   const withError = (value: number, at: number): string => {
@@ -46,8 +52,11 @@ export function describeIntercepts(model: ModelFields): Record<string, Cell> {
     return formatNumber(value) + (error ? ` ± ${formatNumber(error, 3)}` : '');
   };
   if (!options.intercept || baseline) return {};
-  if (!intercepts) return { intercept: interceptErrors ? withError(intercept, 0) : intercept };
-  return { intercepts: listNames(Array.from(intercepts, withError)) };
+  if (intercepts) return { intercepts: listNames(Array.from(intercepts, withError)) };
+  return {
+    intercept: interceptErrors ? withError(intercept, 0) : intercept,
+    ...(options.fuse && FACTOR_NAMES[options.loss] && { base: Math.exp(intercept) }),
+  };
 }
 
 export const STANDARD_ERROR_NOTE =

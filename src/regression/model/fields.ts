@@ -31,10 +31,57 @@ export interface SurvivalColumns {
   strata?: string;
 }
 
+/** Which levels of a column may merge. */
+export type Merging =
+  /** Any two. */
+  | 'all'
+  /** Neighbours: numbers and dates by their values, and text in natural sort order. */
+  | 'ordered'
+  /** Neighbours in this order. */
+  | { order: readonly Label[] }
+  /** Neighbours on a map, as `[level, level]` or `[level, level, weight]`. */
+  | { edges: readonly (readonly Label[])[] }
+  /** Neighbouring bins of numbers or dates: so many of about equal rows, or those between these cuts. */
+  | { bins: number | readonly number[] };
+
+export interface Fuse {
+  readonly [column: string]: Merging;
+}
+
+/** Levels that have merged. */
+export interface LevelGroup {
+  levels: string[];
+  /** What they add to the linear predictor. */
+  value: number;
+  /** With classes or several responses, each of which has groups of its own: which. */
+  output?: string;
+}
+
+/** What a model keeps of a fused column, whose levels are in order if they have one. */
+export interface FusedLevels {
+  by: 'all' | 'edges' | 'order' | 'value' | 'bins';
+  /** The training rows of each level, or their weight. */
+  rows: number[];
+  /** By `value`, that of each level. By `bins`, where each but the first begins. */
+  points?: number[];
+  /** The order that was given, with any levels that no row had. */
+  order?: string[];
+  /** Set if the points are days since 1970. */
+  isDate?: boolean;
+  unit?: string;
+}
+
+/** One column of 0 and 1 for each level, named `name=level`. */
+export interface Category {
+  name: string;
+  kind: 'category';
+  levels: string[];
+  fused?: FusedLevels;
+}
+
 /** How a predictor that is no plain number becomes columns of X. */
 export type Encoding =
-  /** One column of 0 and 1 for each level, named `name=level`. */
-  | { name: string; kind: 'category'; levels: string[] }
+  | Category
   /** Days since 1970. */
   | { name: string; kind: 'date' }
   /** Written with a currency or a per cent sign. */
@@ -62,6 +109,8 @@ export interface ModelOptions {
   grouped?: boolean;
   relax?: boolean;
   groups?: Label[];
+  /** For a table. */
+  fuse?: Fuse;
   lambda1?: number;
   lambda2?: number;
   lambda?: number;
@@ -91,6 +140,7 @@ export interface SavedModel extends Outcome {
   baseline?: BaselineHazard[];
   shape?: number[];
   encodings?: Encoding[];
+  levelGroups?: Record<string, LevelGroup[]>;
   missing?: string[];
   variants?: string[];
   lambda1: number;
@@ -118,7 +168,7 @@ export type ModelFields = Omit<SavedModel, 'format' | 'version' | 'coefficients'
 /** The oldest version whose readers take a model as it is meant. */
 export function versionFor({ options, intercepts, encodings, hasOffset }: ModelFields): number {
   const isInVersion2 = ['squared', 'logistic', 'poisson'].includes(options.loss);
-  if (!isInVersion2 || intercepts || options.groups) return 3;
+  if (!isInVersion2 || intercepts || options.groups || options.fuse) return 3;
   // A reader of version 1 takes every feature for a column of numbers.
   const isEncoded = encodings?.some(({ kind }) => kind !== 'number');
   return isEncoded || hasOffset || options.loss === 'poisson' ? 2 : 1;

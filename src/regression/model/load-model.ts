@@ -8,7 +8,6 @@ import { BOUND_NAMES, boundsAsJson, copyBounds } from '../input/bounds.js';
 import { SOLVER_NAMES } from '../input/choices.js';
 import { checkFeatureNames } from '../input/job.js';
 import {
-  type Encoding,
   type Label,
   MODEL_FORMAT,
   MODEL_VERSION,
@@ -16,10 +15,12 @@ import {
   type SavedModel,
 } from './fields.js';
 import { type Fields, flag, list, number, object, optionalNumber, text } from './json.js';
+import { readEncodings } from './load-encodings.js';
 import { readResponseFields } from './load-response.js';
 import { Model } from './model.js';
+import { levelGroupsOf } from './tariff.js';
 import { lambdaNames, PENALTY_NAMES } from '../input/penalty-table.js';
-import { featuresOf } from '../tables/features.js';
+import { readMerging } from '../tables/fuse/options.js';
 import type { Cluster } from '../types.js';
 
 const readLabel = (name: string, label: unknown): Label =>
@@ -45,6 +46,13 @@ function readOptions(saved: Fields, size: number): ModelOptions {
     options.ties = checkChoice('options.ties', saved.ties, ['efron', 'breslow'] as const);
   }
   if (saved.groups !== undefined) options.groups = list('options.groups', saved.groups, readLabel);
+  if (saved.fuse !== undefined) {
+    const named = Object.entries(object('options.fuse', saved.fuse));
+    options.fuse = Object.fromEntries(
+      named.map(([name, how]) => [name, readMerging(`options.fuse["${name}"]`, how)]),
+    );
+    options.lambda = number('options.lambda', saved.lambda, { min: 0 });
+  }
   if (saved.procedure !== undefined) {
     options.procedure = checkChoice('options.procedure', saved.procedure, ['daw'] as const);
   }
@@ -77,29 +85,6 @@ function readCluster(name: string, cluster: unknown, size: number): Cluster {
     value: number(`${name}.value`, value),
     members: list(`${name}.members`, members, (place, member) => number(place, member, column)),
   };
-}
-
-function readEncoding(place: string, saved: unknown): Encoding {
-  const fields = object(place, saved);
-  const name = text(`${place}.name`, fields.name);
-  const kind = checkChoice(`${place}.kind`, fields.kind, ['number', 'date', 'category'] as const);
-  if (kind === 'date') return { name, kind };
-  if (kind === 'number') return { name, kind, unit: text(`${place}.unit`, fields.unit) };
-  return { name, kind, levels: list(`${place}.levels`, fields.levels, text) };
-}
-
-function readEncodings(saved: unknown, featureNames: string[] = []): Encoding[] | undefined {
-  if (saved === undefined) return undefined;
-  const starts = new Map(featureNames.map((name, column) => [name, column]));
-  return list('encodings', saved, (place, item) => {
-    const encoding = readEncoding(place, item);
-    const features = featuresOf(encoding);
-    const start = starts.get(features[0]);
-    if (start !== undefined && features.every((name, at) => name === featureNames[start + at])) {
-      return encoding;
-    }
-    throw invalidInput(`${place} does not agree with featureNames.`);
-  });
 }
 
 function readVariant(name: string, saved: unknown): string {
@@ -204,7 +189,8 @@ export function loadModel(json: SavedModel | string): Model {
   }
   try {
     number('version', saved.version, { min: 1, whole: true });
-    return readModel(saved);
+    const model = readModel(saved);
+    return Object.assign(model, levelGroupsOf(model));
   } catch (cause) {
     if (!(cause instanceof FusefitError)) throw cause;
     throw invalidInput(`The saved model is damaged: ${cause.message}`, {

@@ -24,6 +24,7 @@ import {
   type Encoding,
   type EventCodes,
   type Label,
+  type LevelGroup,
   MODEL_FORMAT,
   type ModelFields,
   type ModelOptions,
@@ -34,6 +35,7 @@ import {
 import { likeliestLabels, linearPredictors, meansAt } from './predict.js';
 import { summarise } from './summary.js';
 import { baselineOf, copyTimes, placeStrata, survivalCurves } from './survival.js';
+import { tariffOf, type TariffRow } from './tariff.js';
 
 export type { ModelOptions, SavedModel };
 
@@ -86,6 +88,8 @@ export class Model implements Outcome {
   declare readonly shape?: number[];
   /** How each predictor that is no plain number is read from a table. */
   declare readonly encodings?: Encoding[];
+  /** For each column of `fuse`, its groups in order of their first levels. That of most rows has the value 0. */
+  declare readonly levelGroups?: Record<string, LevelGroup[]>;
   /** The marks of a missing value, if any were given. New rows are read with them too. */
   declare readonly missing?: string[];
   /** If it was fitted to a PLINK fileset, each variant's chromosome, ID, position, counted and other allele. */
@@ -188,6 +192,11 @@ export class Model implements Outcome {
     checkRowOptions('evaluate', options, ['weights']);
     if (isMatrix) return evaluateMatrix(this, X as Matrix, second, options);
     return evaluateRows(this, openNewRows(this, X, options), options);
+  }
+
+  /** The intercept, and the effect of each level or other column, as the rows of a table. */
+  tariff(): TariffRow[] {
+    return tariffOf(this);
   }
 
   /** A short account for people to read, with the `maxClusters` largest coefficients or clusters. */

@@ -1,14 +1,38 @@
-import { formatCount, formatFields, formatOutcome, formatTable } from '../../core/display.js';
+import {
+  formatCount,
+  formatFields,
+  formatOutcome,
+  formatTable,
+  plainText,
+} from '../../core/display.js';
 import { countNonZero } from '../../core/vector.js';
 import {
   coefficientColumns,
   describeIntercepts,
   describeResponse,
+  describeStrengths,
   hasTies,
   largestFirst,
   STANDARD_ERROR_NOTE,
 } from './describe.js';
+import { describeTariff, tariffColumns } from './describe-tariff.js';
 import type { ModelFields } from './fields.js';
+
+/** A tariff is of use only as a whole, so it gets at least this many lines. */
+const TARIFF_LINES = 100;
+
+function formatEffects(model: ModelFields, maxRows: number): string[] {
+  if (!model.options.fuse) {
+    const clusters = largestFirst(model);
+    return clusters.length > 0 ? [formatTable(clusters, coefficientColumns(model), maxRows)] : [];
+  }
+  const { lines, dropped } = describeTariff(model);
+  const table = formatTable(lines, tariffColumns(model), Math.max(maxRows, TARIFF_LINES));
+  return [
+    ...(lines.length > 0 ? [table] : []),
+    ...(dropped.length > 0 ? [plainText(`Dropped out: ${dropped.join(', ')}`)] : []),
+  ];
+}
 
 export function summarise(model: ModelFields, maxClusters: number): string {
   const { options, clusters, coefficients } = model;
@@ -21,10 +45,7 @@ export function summarise(model: ModelFields, maxClusters: number): string {
     power: options.power,
     threshold: options.threshold,
     ties: options.ties,
-    lambda1: options.lambda1,
-    lambda2: options.lambda2,
-    lambda: options.lambda,
-    alpha: options.alpha,
+    ...describeStrengths(model),
     window: model.adaptive?.window,
     ...describeIntercepts(model),
     'non-zero': `${countNonZero(coefficients)} of ${coefficients.length}${ties}`,
@@ -33,9 +54,6 @@ export function summarise(model: ModelFields, maxClusters: number): string {
     objective: model.objective,
     solver: model.solver,
   });
-  const table = formatTable(largestFirst(model), coefficientColumns(model), maxClusters);
   const note = model.standardErrors ? [STANDARD_ERROR_NOTE] : [];
-  return [fields, ...(clusters.length > 0 ? [table] : []), ...note, formatOutcome(model)].join(
-    '\n\n',
-  );
+  return [fields, ...formatEffects(model, maxClusters), ...note, formatOutcome(model)].join('\n\n');
 }

@@ -1,12 +1,17 @@
 // The rows and columns that a regression learns from, out of a table.
+import { invalidInput } from '../../core/errors.js';
 import { checkBoolean, checkChoice } from '../../core/options.js';
 import { lossNames } from '../../losses/index.js';
 import { PENALTIES, PENALTY_NAMES } from '../input/penalty-table.js';
+import type { Merging } from '../model/fields.js';
 import { type Observed, pick, pickRows } from '../model/observed.js';
 import type { CrossValidationOptions, PenaltyName } from '../types.js';
 import { Audit } from './audit.js';
 import { encode, type Features, matchPredictors } from './encode.js';
 import type { Predictor } from './features.js';
+import { type Edge, edgesOf } from './fuse/edges.js';
+import { levelsOfLabels, levelsOfValues } from './fuse/levels.js';
+import { notWithFuse, readFuse } from './fuse/options.js';
 import { findLevels } from './levels.js';
 import { choosePredictors, findNames } from './predictors.js';
 import {
@@ -33,6 +38,9 @@ export interface Rows {
   warnings: string[];
 }
 
+/** For each fused column, the option and the edges that follow from it. */
+export type Fusing = Map<string, { merging: Merging; edges: Edge[] }>;
+
 export interface Dataset extends Rows {
   /** What messages call the table. */
   file: string;
@@ -48,6 +56,9 @@ export interface Dataset extends Rows {
   /** The numbers among those, which a structure spans. */
   chained: string[];
   covariates: Set<string>;
+  fusing?: Fusing;
+  /** X again, for a method that takes no sparse one of its size. It is still sparse if the source is. */
+  denseX(): Features;
   /** The option, for the rows that were kept. */
   folds?: CrossValidationOptions['folds'];
   validation?: Rows;
@@ -86,8 +97,44 @@ export function withValidation(data: Dataset, source: Source, options: DataOptio
   return { ...data, validation, warnings: [...data.warnings, ...own] };
 }
 
+/** Gives categories and fused columns the levels of the rows that are kept. */
+function withLevels(
+  audit: Audit,
+  predictors: Predictor[],
+  fuse: Map<string, Merging>,
+  { kept, weights }: Pick<Rows, 'kept' | 'weights'>,
+): { chosen: Predictor[]; fusing: Fusing } {
+  const { source, warn } = audit;
+  const weighted = weights && fuse.size > 0 ? kept.filter((row) => weights[row] > 0) : kept;
+  if (weighted.length === 0)
+    throw invalidInput('weights are all 0. Give some row a weight above 0.');
+  const counted = { rows: weighted, weights };
+  const fusing: Fusing = new Map();
+  const chosen = predictors.map((predictor): Predictor => {
+    const { name } = predictor;
+    const merging = fuse.get(name);
+    if (merging) {
+      const category =
+        predictor.kind === 'category'
+          ? levelsOfLabels(audit, name, merging, counted)
+          : levelsOfValues(source, predictor, merging, counted);
+      fusing.set(name, { merging, edges: edgesOf(category, merging, warn) });
+      return category;
+    }
+    if (predictor.kind !== 'category') return predictor;
+    const labels = source.labels(name);
+    const used = kept.map((row) => labels[row]);
+    return { ...predictor, levels: findLevels(name, used, warn) };
+  });
+  return { chosen, fusing };
+}
+
 export async function readDataset(source: Source, options: DataOptions): Promise<Dataset> {
-  const isFusing = fuses(options.penalty);
+  const { penalty } = options;
+  const fuse = readFuse(source, options.fuse);
+  const isFusing = fuses(penalty) && fuse.size === 0;
+  if (fuse.size > 0 && penalty !== undefined && penalty !== 'fused-lasso')
+    throw notWithFuse(`The ${penalty} penalty`, 'Leave it out: the fused lasso is implied.');
   if (options.loss !== undefined) checkChoice('loss', options.loss, lossNames());
   const audit = startAudit(source, options);
   const roles = namedColumns(options).map((name) => findName(source, name));
@@ -97,15 +144,9 @@ export async function readDataset(source: Source, options: DataOptions): Promise
   const weights = readWeights(audit, options.weights);
   const offset = readOffset(audit, options.offset);
   const foldsOf = await readFolds(audit, options.folds);
-  const chosen = choosePredictors(audit, options, [...listColumns(columns), ...roles]);
+  const found = choosePredictors(audit, options, [...listColumns(columns), ...roles], fuse);
   const kept = audit.completeRows();
-
-  for (const predictor of chosen) {
-    if (predictor.kind !== 'category') continue;
-    const labels = source.labels(predictor.name);
-    const used = kept.map((row) => labels[row]);
-    predictor.levels = findLevels(predictor.name, used, audit.warn);
-  }
+  const { chosen, fusing } = withLevels(audit, found, fuse, { kept, weights });
   const covariates = findNames(source, options, 'covariates');
   const isChained = ({ name, kind }: Predictor): boolean =>
     kind === 'number' && !covariates.has(name);
@@ -121,7 +162,9 @@ export async function readDataset(source: Source, options: DataOptions): Promise
     penalised: chosen.map(({ name }) => name).filter((name) => !covariates.has(name)),
     chained: chosen.filter(isChained).map(({ name }) => name),
     covariates,
+    ...(fuse.size > 0 && { fusing }),
     X: encode(audit, predictors, kept),
+    denseX: () => encode(new Audit(source, true), predictors, kept, false),
     y: pickRows(y!, kept),
     weights: weights && pick(weights, kept),
     offset: offset && pick(offset, kept, offset.length / source.rows),

@@ -4,9 +4,16 @@ import { FusefitError, invalidInput } from '../../core/errors.js';
 import { listNames } from '../../core/names.js';
 import type { Audit } from './audit.js';
 import { featuresOf, type Predictor } from './features.js';
-import { describeRespelling, levelFinder, listLabels } from './levels.js';
-import { filledLabels, readQuantities, type Source } from './source.js';
-import { type DenseFeatures, joinFeatures, type SparseFeatures } from './sparse-features.js';
+import { describeRespelling } from './levels.js';
+import { placeLevels } from './place-levels.js';
+import { filledLabels, type Source, valuesOf } from './source.js';
+import {
+  compressRows,
+  type DenseFeatures,
+  type Encoded,
+  type SparseFeatures,
+  writeDense,
+} from './sparse-features.js';
 
 export type Features = DenseFeatures | SparseFeatures;
 
@@ -14,6 +21,14 @@ export type Features = DenseFeatures | SparseFeatures;
 const MAXIMUM_BYTES = 2 ** 32;
 /** Genotypes beside covariates are kept as float32 once float64 would take a quarter of that. */
 const MOST_WIDENED_CELLS = MAXIMUM_BYTES / 4 / 8;
+/**
+ * X is sparse from so many cells, if there are so many for each entry. An entry takes about eight times the work
+ * of a dense cell, but only twice the memory.
+ */
+const SPARSE_FROM = [
+  { cells: 2 ** 18, perEntry: 8 },
+  { cells: 2 ** 25, perEntry: 2 },
+];
 
 /** The table's column for each of `count` predictors: by name or, without a header, in order. */
 export function matchColumns(
@@ -66,13 +81,17 @@ export function matchPredictors(audit: Audit, predictors: readonly Predictor[]):
   return matchColumns(source, names, names.length, audit.warnings).map((name, at) => {
     const predictor = { ...predictors[at], name };
     if (sparsePlace(source, predictor) !== undefined) return predictor;
-    if (predictor.kind === 'category') {
+    const fused = predictor.kind === 'category' ? predictor.fused : undefined;
+    if (predictor.kind === 'category' && !fused?.points) {
       audit.noteMissing(name, source.read(name));
       describeRespelling(name, filledLabels(source, name), predictor.levels).forEach(audit.warn);
       return predictor;
     }
-    const { values, unit } = audit.read(name, predictor.kind);
-    const fitted = predictor.kind === 'number' ? predictor.unit : undefined;
+    const { values, unit } = audit.read(
+      name,
+      predictor.kind === 'date' || fused?.isDate ? 'date' : 'number',
+    );
+    const fitted = predictor.kind === 'number' ? predictor.unit : fused?.unit;
     // A price is the same number without its currency, but a per cent may not be.
     const differs = unit !== fitted && ((unit && fitted) || [unit, fitted].includes('%'));
     if (differs && values.some(Number.isFinite)) {
@@ -83,10 +102,8 @@ export function matchPredictors(audit: Audit, predictors: readonly Predictor[]):
   });
 }
 
-function allocate(source: Source, predictors: readonly Predictor[], rows: number): DenseFeatures {
-  const columns = predictors.reduce((sum, predictor) => sum + featuresOf(predictor).length, 0);
-  const numeric = predictors.filter(({ kind }) => kind !== 'category');
-  const small = numeric.filter(({ name }) => source.isSmall?.(name)).length;
+function allocate(source: Source, numeric: string[], rows: number, columns: number): DenseFeatures {
+  const small = numeric.filter((name) => source.isSmall?.(name)).length;
   const isLarge = small > 0 && rows * columns > MOST_WIDENED_CELLS;
   const Storage = small === numeric.length ? Int8Array : isLarge ? Float32Array : Float64Array;
   if (rows * columns * Storage.BYTES_PER_ELEMENT >= MAXIMUM_BYTES) {
@@ -98,47 +115,42 @@ function allocate(source: Source, predictors: readonly Predictor[], rows: number
   return { data: new Storage(rows * columns), rows, columns };
 }
 
-function encodeDense(
+/** X for some complete rows. It is sparse if the source is or, if it `mayBeSparse`, where that is cheaper. */
+export function encode(
   audit: Audit,
   predictors: readonly Predictor[],
   rows: number[],
-): DenseFeatures {
+  mayBeSparse = true,
+): Features {
   const { source } = audit;
-  const X = allocate(source, predictors, rows.length);
-  const { data, columns } = X;
-  let start = 0;
-  for (const predictor of predictors) {
-    const { name, kind } = predictor;
-    if (kind !== 'category') {
-      const { values } = kind === 'date' ? source.read(name) : readQuantities(source, name);
-      for (let at = 0; at < rows.length; at++) data[at * columns + start] = values[rows[at]];
-      start++;
-      continue;
-    }
-    const [labels, find] = [source.labels(name), levelFinder(predictor.levels)];
-    const unseen: string[] = [];
-    rows.forEach((row, at) => {
-      const level = find(labels[row]);
-      if (level < 0) unseen.push(labels[row]);
-      else data[at * columns + start + level] = 1;
-    });
-    if (unseen.length > 0) {
-      audit.warn(
-        `Column "${name}" has a level not seen in training, in ${formatCount(unseen.length, 'row')}: ${listLabels([...new Set(unseen)])}. It adds nothing to their predictions.`,
-      );
-    }
-    start += predictor.levels.length;
-  }
-  return X;
-}
-
-/** X for some complete rows. A level that the predictor lacks has 0 in all of its columns. */
-export function encode(audit: Audit, predictors: readonly Predictor[], rows: number[]): Features {
-  const { source } = audit;
-  if (!source.sparse) return encodeDense(audit, predictors, rows);
-  const others = predictors.filter((predictor) => sparsePlace(source, predictor) === undefined);
-  const origins = predictors.flatMap((predictor) =>
-    featuresOf(predictor).map(() => sparsePlace(source, predictor)),
+  const starts = [0];
+  for (const predictor of predictors) starts.push(starts.at(-1)! + featuresOf(predictor).length);
+  const columns = starts[predictors.length];
+  const encodeAt = (at: number): Encoded => {
+    const [predictor, start] = [predictors[at], starts[at]];
+    return predictor.kind === 'category'
+      ? { start, levels: placeLevels(audit, predictor, rows) }
+      : { start, values: valuesOf(source, predictor.name, predictor.kind === 'date') };
+  };
+  const isCheaper = SPARSE_FROM.some(
+    ({ cells, perEntry }) =>
+      rows.length * columns >= cells && columns >= perEntry * predictors.length,
   );
-  return joinFeatures(source.sparse.matrix, rows, encodeDense(audit, others, rows), origins);
+  if (source.sparse || (mayBeSparse && isCheaper)) {
+    const sparse = source.sparse && {
+      matrix: source.sparse.matrix,
+      places: new Int32Array(source.sparse.matrix.columns).fill(-1),
+    };
+    const encoded: Encoded[] = [];
+    predictors.forEach((predictor, at) => {
+      const place = sparsePlace(source, predictor);
+      if (place === undefined) encoded.push(encodeAt(at));
+      else sparse!.places[place] = starts[at];
+    });
+    return compressRows(encoded, rows, columns, sparse);
+  }
+  const numeric = predictors.filter(({ kind }) => kind !== 'category').map(({ name }) => name);
+  const X = allocate(source, numeric, rows.length, columns);
+  for (let at = 0; at < predictors.length; at++) writeDense(encodeAt(at), rows, X);
+  return X;
 }

@@ -12,6 +12,7 @@ import type { Stability, StabilityOptions } from '../stability/types.js';
 import { crossValidate as crossValidateOnMatrix } from '../tuning/cross-validate.js';
 import type { CrossValidationOptions, FitOptions, PathOptions, ResponseInput } from '../types.js';
 import { readDataset, withValidation } from './dataset.js';
+import { lambdaOf, notWithFuse } from './fuse/options.js';
 import { isTable, openLike, openSource } from './open.js';
 import { type AnyTableOptions, type MatrixForm, regress, type Result } from './regress.js';
 import type {
@@ -44,7 +45,7 @@ export type DawTableOptions<Response extends TableResponse = string> = WithTable
   DawOptions,
   Omit<
     TableTuningOptions<Response>,
-    'covariates' | 'coefficientWeights' | 'lower' | 'upper' | 'groups'
+    'covariates' | 'coefficientWeights' | 'lower' | 'upper' | 'groups' | 'fuse'
   >
 >;
 
@@ -70,6 +71,15 @@ async function onEither<Options, Fitted extends Result>(
       'INVALID_OPTION',
       'featureNames does not apply to a table, whose columns have names. Choose them with predictors.',
     );
+  }
+  if (Object.keys(options.fuse ?? {}).length > 0) {
+    if (solve === (dawOnMatrix as unknown))
+      throw notWithFuse('The DAW procedure', 'Use crossValidate.');
+    if (solve === (fitOnMatrix as unknown) && lambdaOf(options) === undefined)
+      throw new FusefitError(
+        'INVALID_OPTION',
+        'With fuse, fit needs lambda. To choose it from the data, use crossValidate.',
+      );
   }
   const source = openSource(first, options);
   const data = await readDataset(source, options);

@@ -1,12 +1,13 @@
 // A structure is given for the chained predictors, and weights by a column's name. Here both are
 // extended to every coefficient, so that the rest fuse with nothing and covariates go unpenalised.
-import { describeValue, FusefitError } from '../../core/errors.js';
+import { describeValue, FusefitError, invalidInput } from '../../core/errors.js';
 import { groupBy } from '../../core/group-by.js';
 import { isList } from '../../core/matrix.js';
 import { NameIndex } from '../../core/names.js';
 import { checkNumber, invalidOption } from '../../core/options.js';
 import { isTensor, readVector, type Vector } from '../../core/vector.js';
 import { readLabels } from '../../structures/chain.js';
+import { readGraph } from '../../structures/graph.js';
 import {
   differenceMatrix,
   type Extent,
@@ -74,7 +75,8 @@ async function listRows(structure: Structure, extent: Extent): Promise<Structure
 }
 
 /** What already spans every coefficient, as a model's own options do, is left as it is. */
-async function extendStructure({ chained, X }: Dataset, given: Given): Promise<Terms> {
+async function extendStructure(data: Dataset, given: Given): Promise<Terms> {
+  const { chained, X, predictors, covariates } = data;
   const { fusionWeights, penalty = 'lasso' } = given;
   const usual = PENALTIES[penalty].structure;
   const structure = given.structure ?? (usual === 'required' ? undefined : usual);
@@ -83,6 +85,18 @@ async function extendStructure({ chained, X }: Dataset, given: Given): Promise<T
   if (structure.kind === 'pairs') {
     if (lengthOf(fusionWeights) === pairCount(X.columns)) return {};
     return { fusionWeights: await weighPairs(fusionWeights, extent.count, X.columns) };
+  }
+  if (structure.kind === 'graph') {
+    // Edges may also join levels and dates, which come after the numbers.
+    const { edges } = readGraph(structure.edges, { count: X.columns, of: 'the coefficients' });
+    const owners = ownersOf(data);
+    const free = Array.from(edges, (end) => predictors[owners[end]].name).find((name) =>
+      covariates.has(name),
+    );
+    if (free === undefined) return {};
+    throw invalidInput(
+      `structure.edges reach the covariate "${free}", which is never fused. Leave out its edges.`,
+    );
   }
   if (structure.kind !== 'chain') return { structure: await listRows(structure, extent) };
   if (lengthOf(structure.groups) === X.columns) return {};
@@ -170,9 +184,10 @@ async function groupTerms(data: Dataset, { groups: given, fusionWeights }: Given
 
 /** Only those options that must change for the matrix form. */
 export async function penaltyTerms(data: Dataset, given: Given): Promise<Terms> {
-  const { lambda1, lambda2, structure, takesGroups } = PENALTIES[given.penalty ?? 'lasso'];
-  const terms = await extendStructure(data, given);
-  if (lambda1 || given.coefficientWeights !== undefined) {
+  const { lambda1, lambda2, structure, takesGroups } =
+    PENALTIES[(!data.fusing && given.penalty) || 'lasso'];
+  const terms = data.fusing ? {} : await extendStructure(data, given);
+  if ((lambda1 && !data.fusing) || given.coefficientWeights !== undefined) {
     const factors = await readFactors(data, 'coefficientWeights', given.coefficientWeights);
     terms.coefficientWeights = factors;
   }

@@ -5,8 +5,10 @@ import { offerAsMark } from '../../core/cells/missing.js';
 import { describeValue, invalidInput } from '../../core/errors.js';
 import { listNames } from '../../core/names.js';
 import { invalidOption } from '../../core/options.js';
+import type { Merging } from '../model/fields.js';
 import type { Audit } from './audit.js';
 import type { Predictor } from './features.js';
+import { notWithFuse } from './fuse/options.js';
 import { isIdentifier, kindOf } from './kinds.js';
 import { filledLabels, findName, type Source } from './source.js';
 import type { TableOptions } from './types.js';
@@ -70,14 +72,45 @@ function inspect(audit: Audit, name: string, isCategorical: boolean): Predictor 
   }
 }
 
+/** Whether a fused column's levels are labels, and not numbers or dates. */
+function isReadAsLabels(
+  source: Source,
+  name: string,
+  merging: Merging,
+  isCategorical: boolean,
+): boolean {
+  const isBinned = typeof merging === 'object' && 'bins' in merging;
+  if (!isBinned && merging !== 'ordered') return true;
+  const column = source.read(name);
+  const isText = ['category', 'names'].includes(kindOf(source, name, column));
+  if (isBinned && isText) {
+    throw invalidInput(
+      `Column "${name}" holds text, such as ${describeValue(source.labels(name)[column.faults[0].row])}, which cannot be cut into bins. Fuse its levels in another way.`,
+    );
+  }
+  return isText || (!isBinned && isCategorical && column.faults.length > 0);
+}
+
 /** `roles` are the columns that serve another end, such as the response. */
-export function choosePredictors(audit: Audit, options: ColumnLists, roles: string[]): Predictor[] {
+export function choosePredictors(
+  audit: Audit,
+  options: ColumnLists,
+  roles: string[],
+  fuse: Map<string, Merging>,
+): Predictor[] {
   const { source } = audit;
   const named = (option: ListOption): Set<string> => findNames(source, options, option);
   const others = new Set([...roles, ...named('exclude')]);
   const offered = options.predictors === undefined ? source.index.names : named('predictors');
   const categorical = named('categorical');
-  const predictors = [...new Set([...offered, ...named('covariates')])]
+  const covariates = named('covariates');
+  for (const [name, merging] of fuse) {
+    if (others.has(name) || covariates.has(name))
+      throw notWithFuse(`Column "${name}" has another role, and so`, 'Give it one role only.');
+    if (isReadAsLabels(source, name, merging, categorical.has(name))) categorical.add(name);
+    else categorical.delete(name);
+  }
+  const predictors = [...new Set([...offered, ...fuse.keys(), ...covariates])]
     .filter((name) => !others.has(name))
     .flatMap((name) => inspect(audit, name, categorical.has(name)) ?? []);
   if (predictors.length > 0) return predictors;

@@ -1,13 +1,15 @@
 // Hands a dataset to a function on matrices, and gives the result what the table knew.
 import { FusefitError } from '../../core/errors.js';
 import type { Matrix } from '../../core/matrix.js';
+import { NeedsDense } from '../../design/store.js';
 import type { Model } from '../model/model.js';
 import type { Observed } from '../model/observed.js';
 import type { CrossValidation, Path } from '../results.js';
 import type { Stability } from '../stability/types.js';
-import type { CrossValidationOptions, ResponseInput } from '../types.js';
+import type { CrossValidationOptions, PathOptions, ResponseInput } from '../types.js';
 import { type Dataset, fuses } from './dataset.js';
 import { encodingsOf, featuresOf } from './features.js';
+import { fusedTerms } from './fuse/terms.js';
 import { penaltyTerms } from './penalty-terms.js';
 import { matrixResponse } from './response.js';
 import type { HeldOutRows, TableResponse, TableTuningOptions, WithTable } from './types.js';
@@ -24,15 +26,14 @@ export type MatrixForm<Options, Fitted> = (
 
 /** The options that only a table has. */
 const TABLE_OPTIONS = [
-  ...['response', 'predictors', 'exclude', 'categorical', 'covariates', 'positive'],
+  ...['response', 'predictors', 'exclude', 'categorical', 'covariates', 'positive', 'fuse'],
   ...['dropMissing', 'decimal', 'dateOrder', 'missing'],
 ];
 
-async function matrixOptions(data: Dataset, options: RegressOptions): Promise<object> {
+function matrixOptions(data: Dataset, options: PathOptions): object {
   const { weights, offset, folds, validation, predictors, response } = data;
   const all = {
     ...options,
-    ...(await penaltyTerms(data, options)),
     loss: response.loss,
     standardize: options.standardize ?? !fuses(options.penalty),
     featureNames: predictors.flatMap(featuresOf),
@@ -67,7 +68,8 @@ function modelsIn(result: Result): Set<Model> {
 }
 
 /** The models are changed in place, since a path's methods hold them too. */
-function nameResult(result: Result, data: Dataset, { structure }: RegressOptions): void {
+function nameResult(result: Result, data: Dataset, options: RegressOptions): void {
+  const { structure } = options;
   const { loss, classes, ...columns } = data.response;
   const { offsetColumn, missing, variants } = data;
   const names = {
@@ -86,7 +88,9 @@ function nameResult(result: Result, data: Dataset, { structure }: RegressOptions
   const models = modelsIn(result);
   for (const model of models) Object.assign(model, names);
   for (const outcome of new Set([result, ...models])) {
-    Object.assign(outcome, { warnings: [...data.warnings, ...outcome.warnings] });
+    Object.assign(outcome, {
+      warnings: [...data.warnings, ...describeNothingToFuse(data, options), ...outcome.warnings],
+    });
   }
 }
 
@@ -102,19 +106,49 @@ function heldOutRows(model: Model, data: Dataset): HeldOutRows {
   return { ...observedFor(model, y), weights, rows: kept };
 }
 
+/** Where a penalty would join neighbouring numbers, but there are too few. */
+function describeNothingToFuse(
+  { chained, fusing }: Dataset,
+  { penalty, structure }: RegressOptions,
+): string[] {
+  const joinsNumbers = !structure || structure.kind === 'chain' || structure.kind === 'pairs';
+  if (fusing || !fuses(penalty) || !joinsNumbers || chained.length > 1) return [];
+  return [
+    `The ${penalty} penalty has nothing to fuse: it joins columns of numbers, and there ${chained.length === 1 ? 'is only one' : 'are none'}. To merge the levels of a column, name it with fuse.`,
+  ];
+}
+
 export async function regress<Options, Fitted extends Result>(
   solve: MatrixForm<Options, Fitted>,
   data: Dataset,
   options: RegressOptions,
 ): Promise<Fitted> {
-  const translated = (await matrixOptions(data, options)) as Options;
-  const result = await solve(data.X, matrixResponse(data.response, data.y), translated).catch(
-    (error) => {
+  const spread = {
+    ...options,
+    ...(await penaltyTerms(data, options)),
+    loss: data.response.loss,
+  } as PathOptions;
+  const fused = data.fusing && (await fusedTerms(data, data.fusing, spread));
+  const translated = matrixOptions(data, { ...spread, ...fused?.options }) as Options;
+  const y = matrixResponse(data.response, data.y);
+  const result = await solve(data.X, y, translated)
+    .catch((error) => {
+      if (!(error instanceof NeedsDense)) throw error;
+      const X = data.denseX();
+      if ('indptr' in X) throw error;
+      return solve(X, y, translated);
+    })
+    .catch((error) => {
       if (error?.code !== 'UNKNOWN_OPTION') throw error;
       const message = `${error.message} A table also takes ${TABLE_OPTIONS.join(', ')}.`;
       throw new FusefitError(error.code, message);
-    },
-  );
+    });
   nameResult(result, data, options);
+  if (fused) {
+    for (const model of modelsIn(result)) fused.restore(model);
+    if ('scores' in result)
+      for (const point of [result as CrossValidation, ...result.scores])
+        point.lambda = point.lambda2;
+  }
   return 'scores' in result ? Object.assign(result, heldOutRows(result.model, data)) : result;
 }

@@ -40,3 +40,7 @@ export function readQuantities(source: Source, name: string): Column {
   if (column.kind !== 'date') return column;
   return readColumn(name, source.labels(name), { dateOrder: 'none', missing: source.missing });
 }
+
+export function valuesOf(source: Source, name: string, isDate?: boolean): Float64Array {
+  return (isDate ? source.read(name) : readQuantities(source, name)).values;
+}

@@ -1,6 +1,6 @@
 import type { CellOptions } from '../../core/cells/column.js';
 import type { Vector } from '../../core/vector.js';
-import type { Label, SurvivalColumns } from '../model/fields.js';
+import type { Fuse, Label, SurvivalColumns } from '../model/fields.js';
 import type { Observed } from '../model/observed.js';
 import type { Bound, CrossValidationOptions, FoldOptions } from '../types.js';
 
@@ -25,6 +25,8 @@ export interface TableOptions<Response extends TableResponse = string> extends C
   categorical?: readonly string[];
   /** Predictors that are neither penalised nor fused. */
   covariates?: readonly string[];
+  /** The columns whose levels are merged, and how. It implies the fused lasso, with `lambda` as its one strength. */
+  fuse?: Fuse;
   /** The label of the response that is 1, by default the later in sort order; or the label of an event. */
   positive?: string | number | boolean;
   /** Leaves out rows with a missing value, which are otherwise an error. */

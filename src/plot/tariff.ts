@@ -1,0 +1,94 @@
+import * as Plot from '@observablehq/plot';
+import { formatNumber } from '../core/display.js';
+import { describeTariff, type TariffLine } from '../regression/model/describe-tariff.js';
+import type { ModelFields } from '../regression/model/fields.js';
+import { FACTOR_NAMES } from '../regression/model/tariff.js';
+import { type Design, LINE_HEIGHT, shortLabel } from './chart.js';
+import { GREY, INK, LIGHT_GREY, PALETTE, PAPER } from './colours.js';
+
+/** Of more groups, those of the largest effects are drawn. */
+const MOST_GROUPS = 150;
+const [NAMED_LEVELS, LONGEST_NAME] = [4, 44];
+const RADIUS = { least: 3, most: 8 };
+
+const headingOf = ({ output, column }: TariffLine): string =>
+  output === undefined ? shortLabel(column) : `${shortLabel(output, 14)}: ${shortLabel(column)}`;
+
+function largestOf(lines: TariffLine[]): TariffLine[] {
+  const ranked = lines.toSorted((a, b) => Math.abs(b.effect) - Math.abs(a.effect));
+  const kept = new Set(ranked.slice(0, MOST_GROUPS));
+  return lines.filter((line) => kept.has(line));
+}
+
+/** A row for each group under its column's name. A dot's area shows its share of the rows. */
+export function tariffDesign(model: ModelFields): Design {
+  const { lines: all, dropped } = describeTariff(model, NAMED_LEVELS);
+  const lines = largestOf(all);
+  const factorName = FACTOR_NAMES[model.options.loss];
+  const valueAt = (effect: number): number => (factorName ? Math.exp(effect) : effect);
+  const mostRows = Math.max(...lines.map(({ rows = 0 }) => rows));
+  const labels: string[] = [];
+  const headings: { row: number; text: string }[] = [];
+  const points = lines.map((line, at) => {
+    const { levels, rows, effect } = line;
+    if (at === 0 || headingOf(line) !== headingOf(lines[at - 1]))
+      headings.push({ row: labels.push('') - 1, text: headingOf(line) });
+    return {
+      row: labels.push(levels ? shortLabel(levels, LONGEST_NAME) : 'per unit') - 1,
+      value: valueAt(effect),
+      isBelow: effect < 0,
+      colour: PALETTE[(headings.length - 1) % PALETTE.length],
+      radius: Math.max(RADIUS.least, RADIUS.most * Math.sqrt((rows ?? 0) / mostRows || 0)),
+    };
+  });
+  if (all.length > lines.length) labels.push(`and ${all.length - lines.length} smaller effects`);
+  const origin = valueAt(0);
+  const at = { y: 'row', x: 'value' };
+  const writeValues = (side: number): Plot.Text =>
+    Plot.text(
+      points.filter(({ isBelow }) => isBelow === side < 0),
+      {
+        ...at,
+        text: ({ value }) => formatNumber(value, 3),
+        dx: side * (RADIUS.most + 4),
+        textAnchor: side < 0 ? 'end' : 'start',
+        fill: INK,
+        stroke: PAPER,
+      },
+    );
+  return {
+    height: 90 + (LINE_HEIGHT + 2) * Math.max(labels.length, dropped.length, 4),
+    x: {
+      label: factorName ? `${factorName} (log scale)` : 'effect',
+      ...(factorName && { type: 'log' }),
+      ...(points.length === 0 && { domain: [valueAt(-1), valueAt(1)] }),
+      grid: true,
+      inset: 56,
+    },
+    y: {
+      type: 'point',
+      domain: [...labels.keys()],
+      label: null,
+      tickFormat: (row: number) => labels[row],
+      tickSize: 0,
+    },
+    marks: [
+      Plot.ruleX([origin], { stroke: GREY }),
+      Plot.ruleY(headings, { y: 'row', stroke: LIGHT_GREY }),
+      Plot.text(headings, {
+        ...{ y: 'row', text: 'text', frameAnchor: 'left', fontWeight: 'bold' },
+        ...{ fill: INK, stroke: PAPER, strokeWidth: 8 },
+      }),
+      Plot.ruleY(points, { y: 'row', x1: origin, x2: 'value', stroke: 'colour', strokeWidth: 2 }),
+      Plot.dot(points, { ...at, fill: 'colour', r: { value: 'radius', scale: null } }),
+      writeValues(-1),
+      writeValues(1),
+    ],
+    ...(dropped.length > 0 && {
+      legend: {
+        title: 'dropped out',
+        entries: dropped.map((name) => ({ label: shortLabel(name), colour: LIGHT_GREY })),
+      },
+    }),
+  };
+}
