@@ -62,7 +62,8 @@ export class Design {
     readonly matrix: DesignMatrix,
     weights: Float64Array,
     { intercept, scales, roughlyLike, within }: DesignOptions,
-    workspace: Workspace,
+    /** Holds it, and whatever should last as long. */
+    readonly workspace: Workspace,
   ) {
     const { rows, columns } = matrix;
     this.rows = rows;

@@ -90,7 +90,7 @@ async function toModel(
   // An obstacle means that there is no minimum, or that rounding hides the gradient.
   const dualityGap =
     job.wantsGap && !solution.obstacle
-      ? await estimator.dualityGap?.(problem, point, solution, context)
+      ? await estimator.dualityGap?.(problem, point, { ...found, coefficients: centred }, context)
       : undefined;
   const strengths = lambdaNames(job.options.penalty).map((name) => [name, point[name]]);
   const model = new Model({

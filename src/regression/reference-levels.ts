@@ -62,7 +62,9 @@ export function findFactors({ options, settings }: Job, design: Design): Factor[
     Math.abs(share - Math.round(share)) < ROUNDING &&
     movesNoRow(design, sets.flat());
   let [run, share]: [number[][], number] = [[], 0];
-  for (const set of shiftableSets(settings).filter((columns) => columns.every(isCandidate) && shareOf(columns) > 0)) {
+  for (const set of shiftableSets(settings).filter(
+    (columns) => columns.every(isCandidate) && shareOf(columns) > 0,
+  )) {
     run.push(set);
     share += shareOf(set);
     while (run.length > 1 && share > 1 + ROUNDING) share -= shareOf(run.shift()!);

@@ -61,10 +61,11 @@ export function violationOf(
   { coefficients, intercept, intercepts = [intercept] },
 ) {
   const columns = range(X[0].length, (at) => X.map((row) => row[at]));
-  const etas = X.map((row) =>
-    range(
-      intercepts.length,
-      (output) => intercepts[output] + dot(row, coefficients.slice(output * row.length)),
+  const etas = X.map((row, at) =>
+    Array.from(
+      intercepts,
+      (own, output) =>
+        own + dot(row, coefficients.slice(output * row.length)) + (options.offset?.[at] ?? 0),
     ),
   );
   const slopes = slopesAt(y, etas, options);

@@ -106,8 +106,9 @@ function checkStructure(structure: CheckedStructure, size: number): void {
 }
 
 function checkSettings(settings: PenaltySettings): void {
-  const { size, structure, coefficientWeights, fusionWeights } = settings;
+  const { size, structure, coefficientWeights, fusionWeights, references } = settings;
   if (structure) checkStructure(structure, size);
+  if (references) checkIndices('references', references, references.length, size);
   if (coefficientWeights) checkValues('coefficientWeights', coefficientWeights, size, true);
   if (fusionWeights) checkValues('fusionWeights', fusionWeights, structure?.rowCount ?? size, true);
 }

@@ -1,4 +1,6 @@
 // The solvers of a convex penalty that has a prox, from the outside in:
+//   pooled rows          where X repeats many
+//   products of columns  where X is tall and sparse
 //   a working set        where many columns can stay at 0 one by one, or group by group
 //   first-order steps    for a fit that is only scored
 //   IRLS                 for a loss other than the squared
@@ -18,6 +20,8 @@ import { forAnyLoss } from './irls/index.js';
 import { byProx } from './lambda-max/directions.js';
 import { lambdaMaxima } from './lambda-max/index.js';
 import { NewtonSolver } from './newton/index.js';
+import { onPooledRows } from './pooled-rows.js';
+import { isTallAndSparse, onProducts } from './tall-sparse.js';
 import type { Estimator, FirstOrderFactory, LeastSquaresMethod, Problem } from './types.js';
 import { onWorkingSets } from './working-set.js';
 
@@ -38,13 +42,15 @@ const GAP_SHARE = 0.01;
 
 type CreateSolver = Estimator['createSolver'];
 
-function exactly(penalty: ProximalPenalty): CreateSolver {
+/** `reduce` may put a smaller problem in the place of each least-squares one. */
+function exactly(penalty: ProximalPenalty, reduce?: typeof onProducts): CreateSolver {
   // Writing Q out is costly, and a score seldom needs it.
   let described: { net?: ElasticNet } | undefined;
   return (problem, context) => {
     const { gap, tolerance } = context;
     const { net } = (described ??= { net: asElasticNet(penalty) });
-    const method: LeastSquaresMethod = (squares, limits) => {
+    const method: LeastSquaresMethod = (given, limits) => {
+      const squares = reduce ? reduce(given, limits.scope.workspace) : given;
       const own = { ...limits, tolerance: tolerance ?? (penalty.curved && gap && GAP_SHARE * gap) };
       const newton = (): NewtonSolver => new NewtonSolver(squares, penalty, own);
       return net && squares.design.centred.description
@@ -76,11 +82,32 @@ function solversOf(penalty: ProximalPenalty): CreateSolver {
   );
 }
 
+/** On a tall sparse X, a fit to the products of its columns is a score, and the start of an exact fit. */
+function withProducts(penalty: ProximalPenalty, usual: CreateSolver): CreateSolver {
+  const nearly = exactly(penalty, onProducts);
+  return (problem, context) => {
+    if (!isTallAndSparse(problem) || context.maxIterations !== undefined)
+      return usual(problem, context);
+    if (context.gap !== undefined) return nearly(problem, context);
+    const [near, exact] = [
+      nearly(problem, { ...context, needsDf: false }),
+      usual(problem, context),
+    ];
+    return {
+      async solve(lambdas, warmStart) {
+        const start = await near.solve(lambdas, warmStart);
+        const solution = await exact.solve(lambdas, start.converged ? start : warmStart);
+        return { ...solution, iterations: start.iterations + solution.iterations };
+      },
+    };
+  };
+}
+
 /** Everything that regression needs of a convex penalty, from its prox. */
 export function proximalEstimator(
   penalty: ProximalPenalty,
 ): Estimator & Required<Pick<Estimator, 'dualityGap'>> {
-  const createSolver = solversOf(penalty);
+  const createSolver = onPooledRows(withProducts(penalty, solversOf(penalty)));
   const tensors = onTensors(penalty);
   const { fused } = penalty.curved?.rest ?? penalty;
   const termScale = (name: keyof Lambdas): number =>
