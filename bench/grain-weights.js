@@ -7,7 +7,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { deserialize, serialize } from 'node:v8';
 import { interpolate } from '../dist/kernels/tensor/image/common/patch-noise.js';
 import { mean } from '../dist/src/core/statistics.js';
-import { grainJudge, WEIGHTS } from '../dist/src/denoise/image/noise/belief.js';
+import { grainJudge, WEIGHTS } from '../dist/bundle/internals.js';
 import { BELIEFS, GAINS, GROUPS, runTrials } from './images/grain-trials.js';
 
 const KEPT = 'output/grain-trials';

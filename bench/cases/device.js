@@ -3,8 +3,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers';
 import { crossValidate, useBackend } from 'fusefit';
-import { cuda } from '../../dist/src/backends/cuda.js';
-import { webgpu } from '../../dist/src/backends/webgpu.js';
+import { cuda, Stream, webgpu } from '../../dist/bundle/internals.js';
 import { blocks } from '../../examples/papers/support/simulate.js';
 import { findWebGpuEnvironment } from '../../test/support/machine.js';
 import { simulate } from '../regression/problems.js';
@@ -49,7 +48,6 @@ function pollIdly() {
 
 /** The CUDA backend polls too, which adds up over a software device's long waits. */
 async function waitIdly() {
-  const { Stream } = await import('../../dist/kernels/runtime/cuda/stream.js');
   Stream.prototype.finish = async function () {
     this.finishNow();
   };

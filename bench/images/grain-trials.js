@@ -1,7 +1,7 @@
 // Pictures with and without grain, and what `bar-dct` makes of each at several beliefs that its grain is noise.
 import { denoiseImage } from 'fusefit';
 import sharp from 'sharp';
-import { grainJudge } from '../../dist/src/denoise/image/noise/belief.js';
+import { grainJudge } from '../../dist/bundle/internals.js';
 import { photograph } from '../../examples/support/camera.js';
 import { addNoise, psnr } from '../../examples/support/landscape.js';
 import { filesOf, SETS } from './sets.js';

@@ -1,7 +1,5 @@
 import { useBackend } from 'fusefit';
-import { Script } from '../../dist/kernels/runtime/scripts/script.js';
-import { ThreadPool } from '../../dist/kernels/runtime/wasm/threads.js';
-import { ChunkRunner } from '../../dist/src/regression/tuning/chunks/runner.js';
+import { ChunkRunner, Script, ThreadPool } from '../../dist/bundle/internals.js';
 
 /**
  * Times a cross-validation on one thread. `serial` is the share spent neither in a chunk nor in a kernel of

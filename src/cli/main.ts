@@ -1,11 +1,6 @@
 #!/usr/bin/env node
+import { runBundle } from './load.js';
 import { needsRelaunch, relaunch } from './relaunch.js';
 
-if (needsRelaunch()) {
-  await relaunch();
-} else {
-  const { watchStreams } = await import('./streams.js');
-  watchStreams();
-  const { runCommand } = await import('./program.js');
-  await runCommand(process.argv.slice(2));
-}
+if (needsRelaunch()) await relaunch();
+else await runBundle(new URL('../../bundle/command.cjs', import.meta.url));

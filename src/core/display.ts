@@ -18,7 +18,11 @@ export function formatNumber(value: number, digits = 4): string {
 
 /** As in "1 cluster" and "1,200 clusters". */
 export function formatCount(count: number, noun: string, plural = `${noun}s`): string {
-  return `${count.toLocaleString('en-US')} ${count === 1 ? noun : plural}`;
+  // The first use of Intl takes 10 ms, a twentieth of a small command.
+  const digits = Number.isSafeInteger(count)
+    ? String(count).replace(/\B(?=(\d{3})+$)/g, ',')
+    : count.toLocaleString('en-US');
+  return `${digits} ${count === 1 ? noun : plural}`;
 }
 
 /** A user's text on one line, without the control characters that terminals obey and XML forbids. */

@@ -80,8 +80,8 @@ export class Cluster {
     return this;
   }
 
-  command(args, options) {
-    const child = new Child(process.execPath, [MAIN, ...args], options);
+  command(args, { main = MAIN, ...options } = {}) {
+    const child = new Child(process.execPath, [main, ...args], options);
     this.children.push(child);
     return child;
   }

@@ -6,7 +6,11 @@ import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
+/** In a suite's own process the package is these modules too, and not its bundle: two copies would each register kernels. */
+const ENTRIES = { fusefit: 'index.js', 'fusefit/node': 'node.js', 'fusefit/plot': 'plot/index.js' };
+
 function builtFile(specifier, importer) {
+  if (ENTRIES[specifier]) return join(root, 'dist/src', ENTRIES[specifier]).replaceAll('\\', '/');
   if (!importer || !specifier.startsWith('.')) return undefined;
   const path = relative(root, resolve(dirname(importer), specifier));
   if (!/^(src|kernels)[\\/]/.test(path)) return undefined;

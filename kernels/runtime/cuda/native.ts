@@ -1,13 +1,10 @@
 // Node's modules and koffi, which are loaded only when CUDA is asked for, and which bundlers leave alone.
 import type { LibraryHandle } from 'koffi';
+import type { NodeModules } from '../disk-cache.js';
 import { importAtRuntime } from '../platform.js';
 
-export interface Native {
+export interface Native extends NodeModules {
   koffi: typeof import('koffi');
-  crypto: typeof import('node:crypto');
-  fs: typeof import('node:fs');
-  os: typeof import('node:os');
-  path: typeof import('node:path');
 }
 
 export async function loadNative(): Promise<Native> {

@@ -4,9 +4,6 @@ import { describeValue } from '../../core/errors.js';
 import { groupBy } from '../../core/group-by.js';
 import { foldName, listNames } from '../../core/names.js';
 
-/** Alphabetical whatever the case, and the same on every machine. */
-const ALPHABETICAL = new Intl.Collator('en').compare;
-
 /** As in AA, Aa and aa, whose case is meant. */
 const ALLELES = /^(\p{L})\1$/iu;
 
@@ -31,7 +28,8 @@ export function groupLabels(labels: readonly string[]): string[][] {
   );
   // Where case is all that tells labels apart, as in AA, Aa and aa, it is meant.
   const levels = groups.size > 1 ? [...groups.values()] : [...counts.keys()].map((only) => [only]);
-  return levels.sort(([a], [b]) => ALPHABETICAL(a, b));
+  // Alphabetical whatever the case, and the same on every machine.
+  return levels.sort(([a], [b]) => a.localeCompare(b, 'en'));
 }
 
 function listSets(sets: string[][], between: string): string {

@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { crossValidate } from '../../../src/index.js';
 import { connect } from '../../../src/queue/index.js';
@@ -176,8 +177,8 @@ describe.concurrent('a queue', () => {
   test("renews a job's lock during a step that holds the thread", async (context) => {
     const { cluster, submit } = await setUp(context);
     const { client, folder } = cluster;
-    const env = { NODE_OPTIONS: `--import=${new URL('../long-step.js', import.meta.url)}` };
-    const worker = await cluster.worker(['--lock', '8'], { env, cwd: folder });
+    const main = fileURLToPath(new URL('../long-step.js', import.meta.url));
+    const worker = await cluster.worker(['--lock', '8'], { main, cwd: folder });
     const found = submit(cluster.url);
     await worker.says(/Holding/);
     const [lock] = await client.keys('fusefit:grids:*:lock');
