@@ -13,6 +13,7 @@ export const gamma = rowByRow({
   link: Math.log,
   curvature: (y, predictor) => y * Math.exp(-predictor),
   maximumCurvature: Infinity,
+  kernel: { rate: 0 },
   // Shaders leave an overflow undefined.
   slopeOnTensors: (y, predictors) =>
     tf.sub(1, tf.mul(y, tf.exp(tf.minimum(tf.neg(predictors), 80)))),

@@ -29,6 +29,7 @@ export const logistic = rowByRow({
     return odds / (1 + odds) ** 2;
   },
   maximumCurvature: 0.25,
+  kernel: 'logistic',
   slopeOnTensors: (y, predictors) => tf.sub(tf.sigmoid(predictors), y),
   // Shaders leave an overflow undefined.
   slopeInShader: '1.0 / (1.0 + exp(min(-predictor, 80.0))) - y',

@@ -15,6 +15,7 @@ export const poisson = rowByRow({
   link: Math.log,
   curvature: (_, predictor) => Math.exp(predictor),
   maximumCurvature: Infinity,
+  kernel: { rate: 1 },
   // Shaders leave an overflow undefined.
   slopeOnTensors: (y, predictors) => tf.sub(tf.exp(tf.minimum(predictors, 80)), y),
   slopeInShader: 'exp(min(predictor, 80.0)) - y',

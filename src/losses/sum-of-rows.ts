@@ -1,7 +1,8 @@
 // Σ wᵢ loss(yᵢ, ηᵢ), over every column of y.
+import { rowDerivatives } from '../../kernels/host/regression/row-slopes/index.js';
 import { invalidInput } from '../core/errors.js';
 import { rangeOf, weightedMean } from '../core/statistics.js';
-import { sumOf, sumOfProducts, sumOver, tabulate } from '../core/vector.js';
+import { repeated, sumOf, sumOfProducts, sumOver, tabulate } from '../core/vector.js';
 import { eachIntercept, interceptOf } from './predictors.js';
 import type {
   Loss,
@@ -15,6 +16,9 @@ import type {
 
 /** The most steps towards an intercept: halving alone would by then have used up a float64. */
 const MAXIMUM_STEPS = 200;
+
+/** A Newton step this short is the last: it leaves about its square. Shorter ones may be rounding, and would not shrink. */
+const LAST_STEP = 1e-9;
 
 /** Further, the working response would drown the rest of a step's objective in its rounding. */
 const STRAIGHT_REACH = 1e3;
@@ -64,28 +68,19 @@ export class SumOfRows implements Loss {
     return sumOver(weights.length, (row) => weights[row] * (loss.constant?.(y[row]) ?? 0));
   }
 
-  residuals({ linear, intercept }: Predictors, result: Float64Array): void {
-    const { y, weights, row: loss } = this;
-    for (let output = 0, at = 0; output < this.outputs; output++) {
-      const own = interceptOf(intercept, output);
-      if (this.isQuadratic) {
-        for (let row = 0; row < weights.length; row++, at++)
-          result[at] = weights[row] * (y[at] - own - linear[at]);
-      } else {
-        // The mean of a row that does not count may overflow.
-        for (let row = 0; row < weights.length; row++, at++)
-          result[at] = weights[row] && weights[row] * loss.residual(y[at], own + linear[at]);
-      }
+  residuals(at: Predictors, result: Float64Array): void {
+    if (!this.isQuadratic) return this.derivatives('residual', at, result);
+    const { y, weights } = this;
+    for (let output = 0, place = 0; output < this.outputs; output++) {
+      const own = interceptOf(at.intercept, output);
+      for (let row = 0; row < weights.length; row++, place++)
+        result[place] = weights[row] * (y[place] - own - at.linear[place]);
     }
   }
 
-  curvatures({ linear, intercept }: Predictors, result: Float64Array): void {
-    const { y, weights, row: loss } = this;
-    for (let output = 0, at = 0; output < this.outputs; output++) {
-      const own = interceptOf(intercept, output);
-      for (let row = 0; row < weights.length; row++, at++)
-        result[at] = weights[row] && weights[row] * loss.curvature(y[at], own + linear[at]);
-    }
+  curvatures(at: Predictors, result: Float64Array): void {
+    if (this.isQuadratic) result.set(repeated(this.weights, this.outputs));
+    else this.derivatives('curvature', at, result);
   }
 
   errors({ linear, intercept }: Predictors): Float64Array {
@@ -129,6 +124,21 @@ export class SumOfRows implements Loss {
     return { nullIntercept, curvatureBound };
   }
 
+  private derivatives(
+    name: 'residual' | 'curvature',
+    { linear, intercept }: Predictors,
+    result: Float64Array,
+  ): void {
+    const { y, weights, row: loss } = this;
+    const own = interceptOf(intercept, 0);
+    if (loss.kernel)
+      return rowDerivatives(loss.kernel, name === 'curvature', this, linear, own, result);
+    const formula = loss[name];
+    // The mean of a row that does not count may overflow.
+    for (let row = 0; row < y.length; row++)
+      result[row] = weights[row] && weights[row] * formula(y[row], own + linear[row]);
+  }
+
   /** Takes Newton's steps, or halves their bracket where they are slow. */
   private bestIntercept(linear: Float64Array, low: number, high: number): number {
     const values = new Float64Array(linear.length);
@@ -139,7 +149,8 @@ export class SumOfRows implements Loss {
       if (descent > 0) low = intercept;
       else high = intercept;
       this.curvatures({ linear, intercept }, values);
-      const newton = intercept + descent / sumOf(values);
+      const newton = intercept + this.interceptStep(descent, sumOf(values));
+      if (Math.abs(newton - intercept) <= LAST_STEP * this.unit) return newton;
       const isSound =
         newton >= low && newton <= high && Math.abs(newton - intercept) < lastMove / 2;
       const next = isSound ? newton : (low + high) / 2;
@@ -148,6 +159,13 @@ export class SumOfRows implements Loss {
       if (lastMove <= 4 * Number.EPSILON * Math.max(Math.abs(intercept), this.unit)) break;
     }
     return intercept;
+  }
+
+  /** Under a log link the two sums give those of the slope's two terms, and so the minimum itself. */
+  private interceptStep(descent: number, curvature: number): number {
+    const { kernel } = this.row;
+    if (typeof kernel !== 'object') return descent / curvature;
+    return Math.log1p(descent / (curvature - (1 - kernel.rate) * descent));
   }
 
   /** For a loss with no bound of its own: fits lie between the null model and y, or not far outside. */

@@ -21,6 +21,7 @@ function ofPower(power: number): RowLoss {
     curvature: (y, predictor) =>
       (y && b * y * Math.exp(-b * predictor)) + a * Math.exp(a * predictor),
     maximumCurvature: Infinity,
+    kernel: { rate: a },
     slopeOnTensors: (y, predictors) =>
       tf.sub(onTensors(a, predictors), tf.mul(y, onTensors(-b, predictors))),
     slopeInShader: `${inShader(a)} - y * ${inShader(-b)}`,

@@ -1,4 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
+import type { RowKernel } from '../../kernels/host/regression/row-slopes/index.js';
 import type { Contrasts } from './contrasts.js';
 import type { RiskSets } from './cox/risk-sets.js';
 
@@ -120,6 +121,8 @@ export interface RowLoss {
   curvature(y: number, predictor: number): number;
   /** The least bound on it, which may be Infinity. */
   maximumCurvature: number;
+  /** Gives the residuals and curvatures of many rows faster. */
+  kernel?: RowKernel;
   /** The best common predictor of rows whose responses have this mean, if the mean decides it. */
   link?(mean: number): number;
   /** For a loss of y − η that is straight beyond this distance. Its slopes on tensors are for y and η in this unit. */

@@ -1,0 +1,40 @@
+// The derivatives of the logistic loss and of those with a log link, whose exponentials would otherwise cost
+// more than the products with a narrow X.
+import { allocateArray } from '../../../runtime/wasm/workspace.js';
+import { call, heap } from '../../../runtime/wasm/runtime.js';
+
+/** Under a log link, a row's slope is exp aη − y exp (a − 1)η, for the `rate` a. */
+export type RowKernel = 'logistic' | { rate: number };
+
+/** Rows are copied this many at a time, which stay in the first cache. */
+const BLOCK = 1024;
+
+/** Writes each row's weight times minus its slope, or times its curvature. */
+export function rowDerivatives(
+  kernel: RowKernel,
+  isCurvature: boolean,
+  { y, weights }: { y: Float64Array; weights: Float64Array },
+  linear: Float64Array,
+  intercept: number,
+  result: Float64Array,
+): void {
+  const block = allocateArray(Float64Array, 3 * BLOCK);
+  const [ofY, ofWeights] = [block.byteOffset + 8 * BLOCK, block.byteOffset + 16 * BLOCK];
+  for (let first = 0; first < y.length; first += BLOCK) {
+    const rows = Math.min(BLOCK, y.length - first);
+    const part = (all: Float64Array): Float64Array =>
+      rows === all.length ? all : all.subarray(first, first + rows);
+    block.set(part(linear));
+    block.set(part(y), BLOCK);
+    block.set(part(weights), 2 * BLOCK);
+    if (kernel === 'logistic')
+      call('logisticRows', block, ofY, ofWeights, rows, intercept, isCurvature);
+    else {
+      const { rate } = kernel;
+      const [ofRise, ofFall] = isCurvature ? [rate, 1 - rate] : [-1, 1];
+      call('logLinkRows', block, ofY, ofWeights, rows, intercept, rate, ofRise, ofFall);
+    }
+    result.set(block.subarray(0, rows), first);
+  }
+  heap().free(block.byteOffset);
+}
