@@ -73,6 +73,22 @@ describe("a user's own dummies", () => {
 });
 
 describe('a long table of categories', () => {
+  it('has the relaxed scores of exact fits', async () => {
+    const { table } = factors(4000, 36);
+    const options = {
+      response: 'y',
+      loss: 'poisson',
+      fuse: { a: 'all', b: 'ordered' },
+      relax: true,
+    };
+    const tune = (more) =>
+      crossValidate(table, { ...options, lambda: [60, 20], folds: 2, ...more });
+    const [quick, exact] = [await tune(), await tune({ tolerance: 1e-12 })];
+    expect(quick.scores).toMatchObject(
+      exact.scores.map(({ mean, nonZero }) => ({ mean: expect.closeTo(mean, 7), nonZero })),
+    );
+  });
+
   it.each(['squared', 'poisson'])(
     'has the scores and the model of its dummies: %s',
     async (loss) => {

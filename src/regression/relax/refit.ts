@@ -4,6 +4,7 @@ import { tabulate } from '../../core/vector.js';
 import type { Design } from '../../design/design.js';
 import { scaleBounds } from '../../penalties/bounds.js';
 import type { Bounds, Lambdas, Penalty } from '../../penalties/types.js';
+import { withPooledRows } from '../../solvers/regression/pooled-rows.js';
 import { asProblem, feasible } from '../../solvers/regression/problem.js';
 import type { Problem, Solution, SolverContext } from '../../solvers/regression/types.js';
 import { multiplyTransposed } from '../../structures/index.js';
@@ -55,7 +56,7 @@ function solveOnFace(
   face: Face,
   bounds: Bounds | undefined,
   { coefficients, intercept }: Solution,
-  { run, tolerance, maxIterations }: SolverContext,
+  { run, tolerance, maxIterations, isFold }: SolverContext,
 ): Promise<Solution> {
   const unchanged = { coefficients, intercept, converged: true, iterations: 0 };
   return withScope(async (scope) => {
@@ -70,7 +71,7 @@ function solveOnFace(
       bounds: limits && { lower: pick(limits.lower), upper: pick(limits.upper) },
     };
     const parameters = parametersOf(face, coefficients);
-    const [start, context] = [pick(parameters), { run, scope, tolerance, maxIterations }];
+    const [start, context] = [pick(parameters), { run, scope, tolerance, maxIterations, isFold }];
     const solver = buildEstimator('ridge', settings, scope.workspace).createSolver(
       { ...problem, design },
       context,
@@ -107,7 +108,7 @@ export function refitter(
     if (last && isSameFace(face, last.face)) return last;
     return (last = {
       face,
-      solution: await solveOnFace(problem, face, bounds, penalised, context),
+      solution: await solveOnFace(withPooledRows(problem), face, bounds, penalised, context),
     });
   };
 }

@@ -119,9 +119,11 @@ function poolRows(problem: Problem): Problem {
 /** Many solvers may take turns at one problem. */
 const known = new WeakMap<Problem, Problem>();
 
+export function withPooledRows(problem: Problem): Problem {
+  if (!known.has(problem)) known.set(problem, poolRows(problem));
+  return known.get(problem) as Problem;
+}
+
 export function onPooledRows(create: Estimator['createSolver']): Estimator['createSolver'] {
-  return (problem, context) => {
-    if (!known.has(problem)) known.set(problem, poolRows(problem));
-    return create(known.get(problem) as Problem, context);
-  };
+  return (problem, context) => create(withPooledRows(problem), context);
 }

@@ -39,6 +39,8 @@ const FUSION_HEADROOM = 100;
 const MANY_COLUMNS = 200;
 /** Newton's tolerance for a score under group norms, as a share of its gap, like that of the active set. */
 const GAP_SHARE = 0.01;
+/** For a fold that needs exact ties, on the products of its columns: about what the ridge on those products costs. */
+const FOLD_GAP = 1e-9;
 
 type CreateSolver = Estimator['createSolver'];
 
@@ -89,6 +91,8 @@ function withProducts(penalty: ProximalPenalty, usual: CreateSolver): CreateSolv
     if (!isTallAndSparse(problem) || context.maxIterations !== undefined)
       return usual(problem, context);
     if (context.gap !== undefined) return nearly(problem, context);
+    if (context.isFold && context.tolerance === undefined)
+      return nearly(problem, { ...context, gap: FOLD_GAP });
     const [near, exact] = [
       nearly(problem, { ...context, needsDf: false }),
       usual(problem, context),

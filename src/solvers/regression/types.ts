@@ -60,6 +60,8 @@ export interface SolverContext {
   maxIterations?: number;
   /** Set if a solution will only be scored: a solver may then stop at this relative duality gap. */
   gap?: number;
+  /** Set for a fit to a fold. Without a `gap` it needs exact zeros and ties, but no proof on all its rows. */
+  isFold?: boolean;
   /** Unless this is set, a solver may leave out a `df` that is costly. */
   needsDf?: boolean;
 }

@@ -140,7 +140,7 @@ export class ChunkRunner {
       const fold = this.fold(index);
       const estimator =
         this.estimator ?? buildEstimator(options.penalty, settings, scope.workspace);
-      const context = { run, scope, tolerance, maxIterations, gap };
+      const context = { run, scope, tolerance, maxIterations, gap, isFold: index !== ALL_ROWS };
       const solver = estimator.createSolver(fold.problem, context);
       const refit = options.relax && refitter(job, estimator.penalty, fold.problem, context);
       let warmStart = start ? toDense(start, settings.size) : initialEstimate(job, fold.problem);
