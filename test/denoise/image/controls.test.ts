@@ -178,6 +178,25 @@ describe('impulses', () => {
     expect(touched.length).toBeLessThanOrEqual(2);
   });
 
+  it.each([
+    [Uint8Array, 200],
+    [Uint8ClampedArray, 200],
+    [Int8Array, -100],
+    [Uint16Array, 60_000],
+    [Int16Array, -30_000],
+    [Int32Array, -100_000],
+    [Uint32Array, 100_000],
+    [Float32Array, 0.25],
+    [Float64Array, -0.25],
+  ])('are replaced on every border, and between tasks, in %o', async (Type, level) => {
+    const [width, height] = [256, 260];
+    const data = new Type(width * height).fill(level);
+    const places = [0, 9 * width, 20 * width - 1, 255 * width + 7, 256 * width + 7, data.length - 1];
+    places.forEach((at, index) => (data[at] += 10 + index));
+    const { image } = await denoiseImage(grey(data, width), { impulses: true, lambda: 0 });
+    expect(new Set(image.data)).toEqual(new Set([level]));
+  });
+
   it('are not seen in lines one pixel wide', async () => {
     const isLine = (x, y) => x === 7 || y === 20 || x === y;
     const lines = grey(
