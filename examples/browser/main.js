@@ -1,6 +1,8 @@
 // The page. Start it with `npm run example:browser`; worker.js calls the library.
+import { makeDraggable } from './divider.js';
 import { paint, readPicture, residual, samplePicture, savePng } from './pictures.js';
 import { Viewer } from './viewer.js';
+import { inPageTerms, softwareWarning } from './warnings.js';
 
 const page = Object.fromEntries([...document.querySelectorAll('[id]')].map((at) => [at.id, at]));
 const worker = new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });
@@ -13,15 +15,20 @@ let pictureName;
 /** The picture, its latest result, and the noise that was found in it. */
 let shown;
 let latestRequest = 0;
+/** Of the latest request so far. */
+let warnings = new Set();
 
-function report({ status = '', problem = '', fraction = 0 }) {
+function report({ status = '', fraction = 0 }, ...newWarnings) {
+  for (const warning of newWarnings) if (warning) warnings.add(inPageTerms(warning));
   page.status.textContent = status;
-  page.problem.textContent = problem;
+  page.problem.textContent = [...warnings].join(' ');
   page.progress.value = fraction;
 }
 
 function denoise() {
-  page.save.disabled = true;
+  warnings = new Set();
+  shown.isCurrent = false;
+  markAfter();
   report({ status: 'Starting…' });
   worker.postMessage({
     id: ++latestRequest,
@@ -32,31 +39,37 @@ function denoise() {
   });
 }
 
+/** The scale follows the noise and not the change, so that a greater strength shows as more removed. */
+const removedLimit = () => Math.max(Math.round(3 * shown.noise), 2);
+
+/** Says what the right side shows, and dims it unless it is the result of the current settings. */
+function markAfter() {
+  const { before, after, isCurrent } = shown;
+  const removed = `Removed, from −${removedLimit()} to +${removedLimit()} levels`;
+  const current = page['show-removed'].checked ? removed : 'After';
+  const stale = after === before ? 'Not denoised' : 'Earlier settings';
+  page['after-label'].textContent = isCurrent ? current : stale;
+  page.comparison.classList.toggle('stale', !isCurrent);
+  page.save.disabled = !isCurrent;
+}
+
 function showRemoved() {
   const { checked } = page['show-removed'];
-  // The scale follows the noise and not the change, so that a greater strength shows as more removed.
-  const limit = Math.max(Math.round(3 * shown.noise), 2);
-  if (checked) paint(page.removed, residual(shown.before, shown.after, limit));
+  if (checked) paint(page.removed, residual(shown.before, shown.after, removedLimit()));
   page.removed.hidden = !checked;
   page.after.hidden = checked;
-  page['after-label'].textContent = checked
-    ? `Removed, from −${limit} to +${limit} levels`
-    : 'After';
+  markAfter();
 }
 
 function showResult({ result, device, milliseconds }) {
-  const { image, backend, noise, warnings } = result;
+  const { image, backend, noise } = result;
   paint(page.after, image);
-  shown = { ...shown, after: image, noise };
+  shown = { ...shown, after: image, noise, isCurrent: true };
   showRemoved();
-  page.save.disabled = false;
-  report({
-    status:
-      `${image.width} × ${image.height} pixels with noise of ${noise.toFixed(1)} levels: ` +
-      `${Math.round(milliseconds)} ms on ${backend} (${device}).`,
-    problem: warnings.join(' '),
-    fraction: 1,
-  });
+  const status =
+    `${image.width} × ${image.height} pixels with noise of ${noise.toFixed(1)} levels: ` +
+    `${Math.round(milliseconds)} ms on ${backend} (${device}).`;
+  report({ status, fraction: 1 }, ...result.warnings);
 }
 
 function show(picture, name) {
@@ -72,20 +85,23 @@ function show(picture, name) {
 
 async function open(file) {
   if (!file) return;
+  // This has a line of its own, which a solve in progress does not overwrite.
+  page['file-problem'].textContent = '';
   try {
     show(await readPicture(file), file.name);
   } catch {
-    page.problem.textContent = `${file.name} is not a picture that this browser can read.`;
+    page['file-problem'].textContent = `${file.name} is not a picture that this browser can read.`;
   }
 }
 
-worker.onmessage = ({ data }) => {
-  if (data.id !== latestRequest) return;
-  if (data.result) showResult(data);
-  else if (data.failure) report({ problem: data.failure });
-  else report({ status: `${data.progress.stage}…`, fraction: data.progress.fraction });
+worker.onmessage = ({ data: { id, started, progress, failure, ...done } }) => {
+  if (id !== latestRequest) return;
+  if (started) report({ status: 'Starting…' }, softwareWarning(started));
+  else if (progress) report({ ...progress, status: `${progress.stage}…` }, progress.warning);
+  else if (done.result) showResult(done);
+  else report({}, failure);
 };
-worker.onerror = () => report({ problem: 'The solver did not load. Run `npm run build`.' });
+worker.onerror = () => report({}, 'The solver did not load. Run `npm run build`.');
 
 document.ondragover = (event) => event.preventDefault();
 document.ondrop = (event) => {
@@ -98,8 +114,7 @@ page.strength.oninput = () => {
   page['strength-value'].value = page.strength.valueAsNumber.toFixed(2);
   denoise();
 };
-page.divider.oninput = () =>
-  page.comparison.style.setProperty('--divide', `${page.divider.value}%`);
+makeDraggable(page.divider, page.comparison);
 page['show-removed'].onchange = showRemoved;
 page.fit.onclick = () => viewer.fit();
 page.actual.onclick = () => viewer.showActualSize();

@@ -15,7 +15,7 @@ export class Viewer {
     Object.assign(this, { frame, onZoom });
     frame.addEventListener('wheel', (event) => this.#turnWheel(event), { passive: false });
     frame.onpointerdown = (event) => {
-      if (event.target.matches('input')) return;
+      if (event.target.role === 'slider') return;
       frame.setPointerCapture(event.pointerId);
       this.#pointers.set(event.pointerId, this.#placeOf(event));
     };

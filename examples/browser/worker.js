@@ -14,11 +14,12 @@ self.onmessage = async ({ data: { id, picture: newPicture, backend, ...options }
   const onProgress = (progress) => postMessage({ id, progress });
   try {
     if (chosen?.backend !== backend) chosen = { backend, started: useBackend(backend) };
-    const { device } = await chosen.started;
+    const started = await chosen.started;
+    postMessage({ id, started });
     const start = performance.now();
     const result = await denoiseImage(picture, { ...options, signal, onProgress });
     const milliseconds = performance.now() - start;
-    postMessage({ id, result, device, milliseconds }, [result.image.data.buffer]);
+    postMessage({ id, result, device: started.device, milliseconds }, [result.image.data.buffer]);
   } catch (error) {
     if (signal.aborted) return;
     // Starting the backend again replaces a lost device.

@@ -48,7 +48,8 @@ async function visit(server) {
 }
 
 async function outcome() {
-  await page.locator('#save:enabled, #problem:not(:empty)').first().waitFor();
+  // A failure leaves the status empty.
+  await page.locator('#save:enabled, #status:empty + #problem:not(:empty)').first().waitFor();
   return page.locator('#report').innerText();
 }
 
@@ -115,6 +116,8 @@ describe('the browser example, built for production', () => {
     await page.selectOption('#backend', backend);
     for (const strength of ['4', '0.3', '1.5']) await page.fill('#strength', strength);
     expect(await outcome()).toContain(`on ${backend} (`);
+    const isSoftware = /SwiftShader/i.test(await page.innerText('#status'));
+    expect((await outcome()).includes('imitates a GPU')).toBe(isSoftware);
     const { image } = await denoiseImage(picture, { method, strength: 1.5 });
     expect(largestDifference((await save()).data, image.data)).toBeLessThanOrEqual(1);
     expect(largestDifference(picture.data, image.data)).toBeGreaterThan(20);
@@ -134,11 +137,37 @@ describe('the browser example, built for production', () => {
     await page.uncheck('#show-removed');
   });
 
-  it('divides before from after where the picture is clicked', async () => {
-    const { width } = await page.locator('#divider').boundingBox();
-    await page.click('#divider', { position: { x: width / 4, y: 5 } });
-    const clip = await page.locator('#after-side').evaluate((at) => getComputedStyle(at).clipPath);
-    expect(clip).toMatch(/ 2[45]\.?\d*%\)$/);
+  it('has a dividing line that is dragged anywhere along it, or moved by keys', async () => {
+    const clip = () => page.locator('#after-side').evaluate((at) => getComputedStyle(at).clipPath);
+    const { x, y, width } = await page.locator('#comparison').boundingBox();
+    await page.mouse.move(x + width / 2, y + 60);
+    await page.mouse.down();
+    await page.mouse.move(x + width / 4, y + 90);
+    await page.mouse.up();
+    expect(await clip()).toMatch(/ 2[45]\.?\d*%\)$/);
+    await page.getByRole('slider', { name: 'Divide before from after' }).press('End');
+    expect(await clip()).toMatch(/ 100%\)$/);
+  });
+
+  it("has both sliders on a phone's first screen", async () => {
+    const usual = page.viewportSize();
+    await page.setViewportSize({ width: 360, height: 560 });
+    for (const name of ['Strength', 'Divide before from after']) {
+      const { y, height } = await page.getByRole('slider', { name, exact: true }).boundingBox();
+      expect(y + height).toBeLessThan(560);
+    }
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+    await page.setViewportSize(usual);
+  });
+
+  it('names its own controls in a warning', async () => {
+    const data = new Uint8ClampedArray(3 * 64 * 64).fill(90, 3 * 64 * 32);
+    await drop('clean.png', await png({ data, width: 64, height: 64, channels: 3 }));
+    await page.getByText('64 × 64 pixels').waitFor();
+    expect(await page.innerText('#problem')).toMatch(/unchanged/);
+    expect(await page.innerText('#problem')).not.toMatch(/lambda|give noise/);
+    await drop('blocks.png', await png(picture));
+    await page.getByText('48 × 36 pixels').waitFor();
   });
 
   it('zooms about the pointer, to 100% and beyond, and pans both sides together', async () => {
@@ -180,10 +209,18 @@ describe('the browser example, built for production', () => {
     expect(await outcome()).toContain('900 × 700');
   });
 
-  it('names a file that is not a picture', async () => {
+  it('switches backend in the middle of a large solve, and marks the old picture meanwhile', async () => {
+    const { data } = await save();
+    await page.selectOption('#backend', 'webgl');
+    await page.waitForFunction(() => document.querySelector('progress').value % 1 > 0);
+    expect(await page.innerText('#after-label')).toBe('Earlier settings');
+    expect(await page.isEnabled('#save')).toBe(false);
+
     await drop('notes.txt', Buffer.from('no pixels'));
-    await page.locator('#problem:not(:empty)').waitFor();
-    expect(await outcome()).toContain('notes.txt is not a picture');
+    await page.selectOption('#backend', 'wasm');
+    expect(await outcome()).toMatch(/900 × 700.* on wasm[^]*notes.txt is not a picture/);
+    expect(await page.innerText('#after-label')).toBe('After');
+    expect((await save()).data.equals(data)).toBe(true);
   });
 });
 
