@@ -1,5 +1,5 @@
 // Results go to stdout, and everything else to stderr.
-import { plainText } from '../core/display.js';
+import { inCommandTerms } from '../core/command-terms.js';
 import { FusefitError, type FusefitErrorCode } from '../core/errors.js';
 import { clearProgress } from './progress.js';
 
@@ -7,8 +7,6 @@ export const EXIT = { failed: 1, badInput: 2 };
 const FAILURES: FusefitErrorCode[] = ['BACKEND_UNAVAILABLE', 'BACKEND_FAILED'];
 /** Of the disk, whatever the usage and the input. */
 const DISK_FAILURES = ['ENOSPC', 'EDQUOT', 'EFBIG', 'EIO'];
-const LIBRARY_OPTIONS =
-  /"[^"]*"|\b(maxIterations|colorSpace|noise(Model|Hdu)|blockSize|grid(Size|Ratio)|(coefficient|fusion)Weights)\b|(?<=with )(dropMissing|exclude|categorical|response|positive|fuse)(?=\.)/g;
 
 let results: NodeJS.WritableStream = process.stdout;
 
@@ -39,25 +37,23 @@ export function printAside(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
-const asFlag = (name: string): string => `--${name.replace(/[A-Z]/, '-$&').toLowerCase()}`;
+/** Those that were printed during a job, and that its result will list again. */
+const printedEarly = new Set<string>();
 
-/** The library's messages name its options, which here are flags. What they quote is the user's. */
-function inCommandTerms(message: string): string {
-  return plainText(message)
-    .replace('Set standardize to true', 'Add --standardize')
-    .replace('response: { time, event }', '--time and --event')
-    .replace(/(raise|lower) strength/, '$1 --strength')
-    .replace('give noise or lambda', 'give --noise or --lambda')
-    .replace('or give noise.', 'or give --noise.')
-    .replace(/as the option "(white|hdu|series)"/, 'with --$1')
-    .replace(/give (-?)Infinity as nodata/, 'add --nodata $1inf')
-    .replace(/set stack to (planes|volume)/, 'add --stack $1')
-    .replace(LIBRARY_OPTIONS, (text) => (text.startsWith('"') ? text : asFlag(text)));
-}
+const warningLine = (warning: string, subject?: string): string =>
+  `warning: ${inCommandTerms(subject === undefined ? warning : `${subject}: ${warning}`)}`;
 
 export function warn(warnings: readonly string[], subject?: string): void {
-  const prefix = subject === undefined ? '' : `${subject}: `;
-  for (const warning of warnings) printAside(`warning: ${inCommandTerms(prefix + warning)}`);
+  for (const warning of warnings) {
+    const line = warningLine(warning, subject);
+    if (!printedEarly.delete(line)) printAside(line);
+  }
+}
+
+export function warnEarly(warning: string, subject?: string): void {
+  const line = warningLine(warning, subject);
+  if (!printedEarly.has(line)) printAside(line);
+  printedEarly.add(line);
 }
 
 export function raiseExitCode(code: number): void {

@@ -6,6 +6,8 @@ export interface Progress {
   stage: string;
   /** An estimate of how much of the stage is done, from 0 to 1. */
   fraction: number;
+  /** A warning that is worth seeing before the end. The result lists it too. */
+  warning?: string;
 }
 
 /** The options that every solving function takes. */

@@ -90,6 +90,7 @@ export class Run {
 
   /** Reports progress, lets the event loop turn now and then, and throws once aborted. */
   async checkpoint(progress?: Progress): Promise<void> {
+    if (progress?.warning) this.warn(progress.warning);
     if (progress) this.options.onProgress?.(progress);
     if (performance.now() - this.lastTurn > TURN_MILLISECONDS) {
       await nextTurn();

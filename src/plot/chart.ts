@@ -34,6 +34,7 @@ export interface Design extends Pick<Plot.PlotOptions, 'x' | 'y' | 'width' | 'he
 
 export const DEFAULT_WIDTH = 800;
 const DEFAULT_HEIGHT = 380;
+const NARROW_WIDTH = 400;
 const SIZE_RANGE = { min: 200, max: 10_000 };
 const FONT_SIZE = 12;
 /** There is no way to measure text without a browser; this is a generous mean. */
@@ -86,13 +87,31 @@ function legendWidth({ title, entries }: Legend): number {
   return MARGIN.legend + textWidth([title, ...entries.map(({ label }) => label)]);
 }
 
-function legendMarks({ title, entries }: Legend, height: number): Plot.Markish[] {
+const legendHeight = ({ entries }: Legend): number => (entries.length + 1.5) * LINE_HEIGHT;
+
+/** A narrow chart has its legend on top, and does without one that would crowd out the data. */
+function placeLegend(
+  legend: Legend,
+  width: number,
+  height: number,
+): 'above' | 'beside' | undefined {
+  const share = legendWidth(legend) / width;
+  const fitsAbove = share < 0.8 && legendHeight(legend) < height / 3;
+  if (fitsAbove && (width < NARROW_WIDTH || share >= 0.5)) return 'above';
+  return share < 0.5 ? 'beside' : undefined;
+}
+
+/** Beside the frame's top right corner, or else `above` the frame by that much. */
+function legendMarks({ title, entries }: Legend, height: number, above: number): Plot.Markish[] {
   const room = Math.max(1, Math.floor(height / LINE_HEIGHT) - 1);
   const shown = entries.length > room ? entries.slice(0, room - 1) : entries;
-  const at = (line: number, indent: number): Plot.MarkOptions & { frameAnchor: 'top-right' } => ({
-    frameAnchor: 'top-right',
-    dx: MARGIN.legend + indent,
-    dy: line * LINE_HEIGHT,
+  const at = (
+    line: number,
+    indent: number,
+  ): Plot.MarkOptions & { frameAnchor: Plot.FrameAnchor } => ({
+    frameAnchor: above ? 'top-left' : 'top-right',
+    dx: (above ? 0 : MARGIN.legend) + indent,
+    dy: line * LINE_HEIGHT - above,
   });
   const write = (text: string, line: number, indent: number, fontWeight?: string): Plot.Text =>
     Plot.text([text], {
@@ -164,17 +183,17 @@ export async function drawChart(design: Design, options: ChartOptions): Promise<
   const { marks } = design;
   const { title, width = design.width ?? DEFAULT_WIDTH } = options;
   const { height = design.height ?? DEFAULT_HEIGHT } = options;
-  const marginTop = MARGIN.top + (title ? MARGIN.title : 0);
-  // A narrow chart does without a legend that would crowd out the data.
-  const legend =
-    design.legend && legendWidth(design.legend) < width / 2 ? design.legend : undefined;
+  const { legend } = design;
+  const place = legend && placeLegend(legend, width, height);
+  const above = legend && place === 'above' ? legendHeight(legend) : 0;
+  const marginTop = MARGIN.top + (title ? MARGIN.title : 0) + above;
   const frame = {
     document: await openDocument(),
     width,
     height,
     marginTop,
     marginBottom: MARGIN.bottom,
-    marginRight: MARGIN.right + (legend ? legendWidth(legend) : 0),
+    marginRight: MARGIN.right + (legend && place === 'beside' ? legendWidth(legend) : 0),
     x: axis(design.x, options.xLabel),
     y: axis(design.y, options.yLabel),
   };
@@ -188,7 +207,7 @@ export async function drawChart(design: Design, options: ChartOptions): Promise<
     marginLeft,
     marks: [
       marks,
-      legend && legendMarks(legend, height - marginTop),
+      legend && place && legendMarks(legend, height - marginTop, above),
       title ? titleMark(title, marginLeft, marginTop) : null,
     ],
   });

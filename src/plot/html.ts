@@ -1,4 +1,5 @@
 // The parts of a report's page. Every piece of text passes through `escape` here, and nowhere else.
+import { inCommandTerms } from '../core/command-terms.js';
 import { type Cell, formatCell, formatCount } from '../core/display.js';
 import type { Outcome } from '../core/run.js';
 import { INK, LIGHT_GREY, PAPER, VERMILION } from './colours.js';
@@ -6,13 +7,15 @@ import type { Chart } from './figure.js';
 
 /** Of the page's column, in pixels. */
 export const WIDTH = 960;
+/** The same on a phone, for which each chart is drawn again: shrunk, its text could not be read. */
+const NARROW_WIDTH = 360;
 const MOST_ROWS = 500;
 
 const STYLE = `
 body { max-width: 60rem; margin: 2rem auto; padding: 0 1rem; color: ${INK}; background: ${PAPER};
   font: 15px/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
 h2 { margin-top: 2.2rem; }
-dl { display: grid; grid-template-columns: max-content auto; gap: 0.1rem 1.5rem; }
+dl { display: grid; grid-template-columns: fit-content(50%) auto; gap: 0.1rem 1.5rem; }
 dt { font-weight: 600; }
 dd { margin: 0; }
 figure { margin: 1.5rem 0; }
@@ -20,11 +23,18 @@ figcaption { font-size: 0.9em; color: #555; }
 img, svg { max-width: 100%; height: auto; }
 .row { display: grid; grid-auto-flow: column; grid-auto-columns: minmax(0, max-content); gap: 6px; }
 .row img { image-rendering: pixelated; }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+.scrolls { overflow-x: auto; }
+table { overflow-wrap: normal; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.15rem 0.8rem; border-bottom: 1px solid ${LIGHT_GREY}; text-align: left; }
 th, .number { white-space: nowrap; }
 .number { text-align: right; }
 .warning { padding: 0.3rem 0.8rem; border-left: 4px solid ${VERMILION}; background: #fdf1e8; }
+.narrow { display: none; }
+@media (max-width: 40rem) {
+  .wide { display: none; }
+  .narrow { display: block; }
+  .row { grid-auto-flow: row; }
+}
 `;
 
 function escape(cell: Cell): string {
@@ -56,7 +66,7 @@ export function facts(
   );
   return [
     `<dl>${items.join('')}</dl>`,
-    ...warnings.map((text) => element('p', text, 'warning')),
+    ...warnings.map((text) => element('p', inCommandTerms(text), 'warning')),
   ].join('\n');
 }
 
@@ -74,11 +84,16 @@ export function table<Item>(
   const rest = items.length - rows.length;
   const note =
     rest > 0 ? paragraph(`… and ${formatCount(rest, 'more row')}, which --json gives.`) : '';
-  return `<table>\n${lines.join('\n')}\n</table>${note}`;
+  return `<div class="scrolls"><table>\n${lines.join('\n')}\n</table></div>${note}`;
 }
 
-export function figure({ svg }: Chart, caption: string): string {
-  return `<figure>${svg}${element('figcaption', caption)}</figure>`;
+export type Drawing = (size: { width?: number }) => Promise<Chart>;
+
+/** `draw` is called for each size of screen. With no `width`, a wide screen gets the chart's own. */
+export async function figure(draw: Drawing, caption: string, width?: number): Promise<string> {
+  const [wide, narrow] = [await draw({ width }), await draw({ width: NARROW_WIDTH })];
+  const charts = `<div class="wide">${wide.svg}</div><div class="narrow">${narrow.svg}</div>`;
+  return `<figure>${charts}${element('figcaption', caption)}</figure>`;
 }
 
 export interface LabelledPicture {

@@ -1,6 +1,7 @@
 // The self-contained page that --report writes for fit.
 import { type Cell, formatCount, formatNumber } from '../core/display.js';
 import type { Matrix } from '../core/matrix.js';
+import { quantile } from '../core/statistics.js';
 import type { Vector } from '../core/vector.js';
 import { LOSSES } from '../losses/index.js';
 import { accuracyOf, listMeasures } from '../regression/model/accuracy.js';
@@ -42,6 +43,9 @@ export interface FittedModel {
   X: Matrix;
   y: Observed;
   offset?: Vector;
+  weights?: Float64Array;
+  /** Where the weights and the offset came from. */
+  columns?: { weights?: string; offset?: string };
   /** Predictions for rows that the fit had not seen. */
   heldOut?: KnownRows;
 }
@@ -54,14 +58,17 @@ const MOST_CLASSES = 40;
 
 async function tuningSection(result: CrossValidation): Promise<string[]> {
   const { scores } = result;
-  const curve = await plotCrossValidation(result, { width: WIDTH });
   const parts = [
     heading('Cross-validation'),
-    figure(curve, 'The error on rows left out of the fit.'),
+    await figure(
+      (size) => plotCrossValidation(result, size),
+      'The error on rows left out of the fit.',
+      WIDTH,
+    ),
   ];
   if (distinctValues(scores, gridStrengths(scores)[1]).length > 1) {
-    const grid = await plotCrossValidationGrid(result, { width: WIDTH });
-    parts.push(figure(grid, 'The same error over both lambdas. Lighter is better.'));
+    const caption = 'The same error over both lambdas. Lighter is better.';
+    parts.push(await figure((size) => plotCrossValidationGrid(result, size), caption, WIDTH));
   }
   return parts;
 }
@@ -90,7 +97,7 @@ async function tariffSection(model: Model): Promise<string[]> {
     'The effect of each group of levels, against the group of most rows. A larger dot has more rows.';
   return [
     heading('Tariff'),
-    figure(await plotCoefficients(model, { width: WIDTH }), caption),
+    await figure((size) => plotCoefficients(model, size), caption, WIDTH),
     table(lines, tariffColumns(model)),
     ...(dropped.length > 0 ? [paragraph(`Dropped out: ${dropped.join(', ')}.`)] : []),
     ...errorNote(model),
@@ -106,11 +113,20 @@ async function coefficientSection(model: Model): Promise<string[]> {
   const colours = isPicture ? ', on their grid' : isByCluster ? ', coloured by cluster' : '';
   const parts = [
     heading('Coefficients'),
-    figure(await plotCoefficients(model, isPicture ? {} : { width: WIDTH }), `${units}${colours}.`),
+    await figure(
+      (size) => plotCoefficients(model, size),
+      `${units}${colours}.`,
+      isPicture ? undefined : WIDTH,
+    ),
   ];
   if (coefficients.length > MOST_ROWS && clusters.length > 0 && !hasTies(model)) {
-    const largest = await plotCoefficients(model, { width: WIDTH, largest: NAMED_COEFFICIENTS });
-    parts.push(figure(largest, `By name, ${order}, and in the same units.`));
+    parts.push(
+      await figure(
+        (size) => plotCoefficients(model, { ...size, largest: NAMED_COEFFICIENTS }),
+        `By name, ${order}, and in the same units.`,
+        WIDTH,
+      ),
+    );
   }
   return parts;
 }
@@ -118,17 +134,17 @@ async function coefficientSection(model: Model): Promise<string[]> {
 async function classFigures(rows: KnownRows): Promise<string[]> {
   const classes = rows.predictions.length / rows.observed.length;
   if (classes > MOST_CLASSES) return [];
-  const calibration = figure(
-    await plotCalibration(rows),
+  const calibration = await figure(
+    (size) => plotCalibration(rows, size),
     'Calibration: rows in groups by their predicted probability of a class, against the share that were in it.',
   );
   if (classes > 1) {
     const confusion = 'The rows of each class, by the class that was likeliest for them.';
-    return [figure(await plotConfusion(rows), confusion), calibration];
+    return [await figure((size) => plotConfusion(rows, size), confusion), calibration];
   }
   const roc = 'The ROC curve. Its area, the AUC, is the chance that a 1 is ranked above a 0.';
   return [
-    ...(new Set(rows.observed).size > 1 ? [figure(await plotRoc(rows), roc)] : []),
+    ...(new Set(rows.observed).size > 1 ? [await figure((size) => plotRoc(rows, size), roc)] : []),
     calibration,
   ];
 }
@@ -142,7 +158,9 @@ async function predictionFigures(
   if (rows.event) {
     const caption =
       'The observed survival (Kaplan–Meier) of rows in thirds by their predicted risk.';
-    return [figure(await plotRiskGroups(rows, { xLabel: response, width: WIDTH }), caption)];
+    return [
+      await figure((size) => plotRiskGroups(rows, { ...size, xLabel: response }), caption, WIDTH),
+    ];
   }
   const labelsFor = (name: string): object => ({
     xLabel: `predicted ${shortLabel(name)}`,
@@ -150,20 +168,25 @@ async function predictionFigures(
   });
   const scatters = (): Promise<string[]> =>
     Promise.all(
-      (rows.responses?.slice(0, DRAWN_RESPONSES) ?? [undefined]).map(async (only) =>
-        figure(await plotPredictions(rows, { ...labelsFor(only ?? response), only }), 'Each row.'),
+      (rows.responses?.slice(0, DRAWN_RESPONSES) ?? [undefined]).map((only) =>
+        figure(
+          (size) => plotPredictions(rows, { ...size, ...labelsFor(only ?? response), only }),
+          'Each row.',
+        ),
       ),
     );
   if (loss === 'squared' || loss === 'huber') return scatters();
   // Single counts and amounts scatter too widely to show whether their mean is right.
-  const means = await drawCalibration([rows], false, labelsFor(response));
-  const caption = 'Calibration: the mean of rows in groups by their prediction.';
-  return [figure(means, caption), ...(loss === 'poisson' ? await scatters() : [])];
+  const means = await figure(
+    (size) => drawCalibration([rows], false, { ...size, ...labelsFor(response) }),
+    'Calibration: the mean of rows in groups by their prediction.',
+  );
+  return [means, ...(loss === 'poisson' ? await scatters() : [])];
 }
 
 async function fitSection(fitted: FittedModel): Promise<string[]> {
-  const { model, X, y, offset, heldOut } = fitted;
-  const rows = heldOut ?? knownRows({ ...y, predictions: model.predict(X, { offset }) });
+  const { model, X, y, offset, weights, heldOut } = fitted;
+  const rows = heldOut ?? knownRows({ ...y, weights, predictions: model.predict(X, { offset }) });
   const [title, note] = heldOut
     ? ['Held-out predictions', 'Each row is predicted by a fit that had not seen it.']
     : [
@@ -185,8 +208,13 @@ function heldOutFacts({ model, heldOut }: FittedModel): Record<string, Cell> {
   );
 }
 
+function describeWeights(weights: Float64Array, column = 'given'): string {
+  const [least, greatest] = [0, 1].map((share) => formatNumber(quantile(weights, share)));
+  return `${column}, from ${least} to ${greatest}. The fit and its measures count each row by its weight`;
+}
+
 export async function modelReport(fitted: FittedModel): Promise<string> {
-  const { name, response, model, crossValidation, y } = fitted;
+  const { name, response, model, crossValidation, y, weights, columns } = fitted;
   const { penalty, loss, fuse, standardize } = model.options;
   const { power, threshold, ties, grouped, relax } = model.options;
   const fields = {
@@ -197,6 +225,8 @@ export async function modelReport(fitted: FittedModel): Promise<string> {
     ...(crossValidation && describeScore(crossValidation)),
     ...heldOutFacts(fitted),
     data: `${formatCount(countRows(y), 'row')}, ${formatCount(countColumns(model), 'predictor')}`,
+    weights: weights && describeWeights(weights, columns?.weights),
+    offset: columns?.offset,
     ...describeIntercepts(model),
     df: model.df,
     'deviance explained': model.devianceExplained,

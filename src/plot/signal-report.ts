@@ -25,13 +25,11 @@ async function signalSection(signal: DenoisedSignal, labels: AxisLabels): Promis
   const { column, y, result, positions, groups, placeOf } = signal;
   const { method, order, lambda, segments } = result;
   const xLabel = groups ? labels.groupLabel : labels.positionLabel;
-  const chart = await plotSignal(y, result, {
-    positions,
-    groups,
-    xLabel,
-    yLabel: column,
-    width: WIDTH,
-  });
+  const chart = await figure(
+    (size) => plotSignal(y, result, { ...size, positions, groups, xLabel, yLabel: column }),
+    'The data, and the fit.',
+    WIDTH,
+  );
   // A table's rows count from 1, and a position keeps all of its digits.
   const place = (index: number): Cell =>
     positions ? String(placeOf?.(index) ?? positions[index]) : (placeOf?.(index) ?? index + 1);
@@ -49,7 +47,7 @@ async function signalSection(signal: DenoisedSignal, labels: AxisLabels): Promis
   return [
     heading(column),
     facts({ ...fields, outliers: result.outliers?.length }, result),
-    figure(chart, 'The data, and the fit.'),
+    chart,
     ...(count ? [table(segments, columns)] : []),
   ].join('\n');
 }

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { clearProgress, progressBar } from '../../src/cli/progress.js';
+import { addNoise, drawLandscape } from '../../examples/support/landscape.js';
 import { seededRandom } from '../../src/core/random.js';
 import { readImage, writeImage } from '../../src/node.js';
 import { temporaryFolder } from '../support/folder.js';
@@ -210,4 +211,19 @@ test('a long stage shows the time that is left at its pace', () => {
   draw({ stage: 'denoising', fraction: 0.25 });
   expect(write.mock.lastCall[0]).toContain('25%  3 min left  a.tif');
   clearProgress();
+});
+
+test('bar warns once, before it has finished, that a large shaded picture does not suit it', async () => {
+  const shaded = addNoise(drawLandscape(1024, 512), 4);
+  await writeImage(file('shaded.png'), {
+    ...shaded,
+    channels: 1,
+    data: shaded.data.filter((_, at) => at % 3 === 0),
+  });
+  const { stderr } = await fusefit`denoise ${file('shaded.png')} --method bar --max-iterations 400`;
+  expect(stderr.match(/^warning: \w+ \w+/gm)).toEqual([
+    'warning: bar suits',
+    'warning: Not converged',
+  ]);
+  expect(stderr).toContain('add --method bar-dct');
 });

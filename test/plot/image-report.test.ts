@@ -117,7 +117,7 @@ describe('a report on images', () => {
     const shape = { width: 8, height: 8, depth: 2, channels: 3, bands: true, alphaBand: 0 };
     const before = noisy(shape, (at) => [30, 1, at < 192 ? 2 : 9][at % 3]);
     const { read } = await reportOn(flattened(before));
-    expect(read('svg')).toHaveLength(2);
+    expect(read('.wide svg')).toHaveLength(2);
     expect(read('figcaption').at(-1)).toContain('All of band 2 of plane 1');
   });
 

@@ -18,7 +18,8 @@ describe('a report', () => {
     const read = open(await signalReport({ name, signals: [{ column, y, result, ...options }] }));
     expect(read('h1, h2')).toEqual([`Segments of ${name}`, column]);
     expect(read('td')).toEqual([name, '1', '123456.5', '2', '0', 'X', '7', '8', '2', '3']);
-    expect(read('svg')).toHaveLength(1);
+    expect(read('.wide svg')).toHaveLength(1);
+    expect(read('.narrow svg[width="360"]')).toHaveLength(1);
   });
 
   it('names the clusters of a model, and draws its tuning if there was any', async () => {
@@ -42,8 +43,34 @@ describe('a report', () => {
     const read = open(await modelReport({ ...fitted, crossValidation }));
     expect(read('td')).toContain(AWKWARD_NAMES.slice(0, 3).join(', '));
     expect(read('svg text')).toEqual(expect.arrayContaining(AWKWARD_NAMES.slice(0, 3)));
-    expect(read('svg')).toHaveLength(4);
-    expect(open(await modelReport(fitted))('svg')).toHaveLength(2);
+    expect(read('.wide svg')).toHaveLength(4);
+    expect(open(await modelReport(fitted))('.wide svg')).toHaveLength(2);
+  });
+
+  it("mentions the weights, and names flags in place of the library's options", async () => {
+    const [X, y] = [
+      [
+        [1, 3],
+        [2, 1],
+        [3, 5],
+        [4, 4],
+      ],
+      [1, 3, 2, 9],
+    ];
+    const weights = Float64Array.of(1, 2.5, 1, 4);
+    const model = await fit(X, y, {
+      penalty: 'fused-lasso',
+      lambda1: 0.1,
+      lambda2: 0.1,
+      weights,
+      solver: 'ista',
+      maxIterations: 1,
+    });
+    const fitted = { name, response: 'y', model, X, y: { observed: Float64Array.from(y) } };
+    const read = open(await modelReport({ ...fitted, weights, columns: { weights: 'years' } }));
+    expect(read('dd')).toContainEqual(expect.stringMatching(/^years, from 1 to 4\./));
+    expect(model.warnings.join()).toContain('maxIterations');
+    expect(read('.warning').join()).toContain('--max-iterations');
   });
 });
 

@@ -1,5 +1,6 @@
 import { formatNumber, plainText } from '../../core/display.js';
 import { FusefitError } from '../../core/errors.js';
+import type { Progress } from '../../core/options.js';
 import { describeSize } from '../../denoise/image/check-image.js';
 import { DENOISING, type Treatment } from '../../denoise/image/treatment.js';
 import { writeAtomically } from '../../io/files.js';
@@ -7,7 +8,7 @@ import { type DenoiseFileResult, treatFile, type Turns } from '../../io/image/de
 import type { Comparison } from '../../plot/change.js';
 import type { DenoisedImage } from '../../plot/image-report/index.js';
 import type { TimedResult } from '../../queue/images/denoise.js';
-import { fail, print, printJson, reportOutcome } from '../output.js';
+import { fail, print, printJson, reportOutcome, warnEarly } from '../output.js';
 import { commonOptions, startBackend, withSubmitter } from '../solver.js';
 import { type DenoiseFlags, fileOptions } from './flags.js';
 import { type Job, planJobs, readsOwnResult } from './jobs.js';
@@ -18,15 +19,20 @@ async function runJob(
   treatment: Treatment,
   { input, output }: Job,
   flags: DenoiseFlags,
-  { turns, signal }: { turns: Turns; signal: AbortSignal },
+  { turns, signal, isBatch }: { turns: Turns; signal: AbortSignal; isBatch: boolean },
   show?: (image: DenoisedImage) => Promise<void>,
 ): Promise<DenoiseFileResult> {
   let seen: Comparison | undefined;
+  const common = commonOptions(flags, input);
+  const onProgress = (progress: Progress): void => {
+    if (progress.warning) warnEarly(progress.warning, isBatch ? input : undefined);
+    common.onProgress?.(progress);
+  };
   const result = await treatFile(
     treatment,
     input,
     output,
-    { ...fileOptions(flags, treatment), ...commonOptions(flags, input), signal },
+    { ...fileOptions(flags, treatment), ...common, onProgress, signal },
     { turns, witness: show && ((before, after, mask) => (seen = { before, after, mask })) },
   );
   if (seen)
@@ -80,7 +86,13 @@ export async function runImages(
     await overlap(
       jobs.length,
       (at, turns, signal) =>
-        runJob(treatment, jobs[at], flags, { turns, signal }, report?.add.bind(report, at)),
+        runJob(
+          treatment,
+          jobs[at],
+          flags,
+          { turns, signal, isBatch },
+          report?.add.bind(report, at),
+        ),
       {
         onResult: (result, at, seconds) => listener.onResult({ ...result, seconds }, at),
         onFailure: listener.onFailure,

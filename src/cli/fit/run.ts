@@ -97,9 +97,10 @@ async function fitTable(path: string, flags: FitFlags, queue?: Queue): Promise<v
   if (flags.tariff) await writeTariff(flags.tariff, fitted.model);
   if (flags.report) {
     const { modelReport } = await import('../../plot/model-report.js');
-    const { file: name, X, offset } = data;
+    const { file: name, X, offset, weights } = data;
     const [response, y] = [titleOf(data.response), observedFor(fitted.model, data.y)];
-    const page = await modelReport({ name, response, X, y, offset, ...fitted });
+    const columns = { weights: flags.weights, offset: flags.offset };
+    const page = await modelReport({ name, response, X, y, offset, weights, columns, ...fitted });
     await writeAtomically(flags.report, page);
   }
 }

@@ -4,7 +4,7 @@ import { describeSize } from '../../denoise/image/check-image.js';
 import type { ImageOutcome } from '../../denoise/image/conclude.js';
 import type { ImageHeader, ImageMethod } from '../../denoise/image/types.js';
 import { type Comparison, measureChange } from '../change.js';
-import { facts, figure, heading, page, paragraph, table } from '../html.js';
+import { facts, figure, heading, page, paragraph, table, WIDTH } from '../html.js';
 import { planePictures } from './pictures.js';
 import { bandSlices, chartSlices, planeSlices } from './slices.js';
 
@@ -64,13 +64,13 @@ async function imageFigures(image: DenoisedImage, isCompact: boolean): Promise<s
   let shown: Comparison = image;
   for (const slice of image.before.bands ? [planeSlices, bandSlices] : [planeSlices]) {
     const slices = slice(shown);
-    const { chart, most } =
+    const { draw, most } =
       slices.count > 1 ? await chartSlices(slices, image.result.noise) : { most: 0 };
     shown = slices.at(most);
-    if (!chart) continue;
+    if (!draw) continue;
     const within = places.length > 0 ? ` of ${places.join(' of ')}` : '';
     const caption = `Noise and change by ${slices.noun}${within}. The noise is estimated for this chart, from each input ${slices.noun} alone, in which fine structure can pass for noise. The ring marks ${slices.noun} ${most}, which changed most.`;
-    charts.push(figure(chart, caption));
+    charts.push(await figure(draw, caption, WIDTH));
     places.unshift(`${slices.noun} ${most}`);
   }
   const subject = places.join(' of ') || 'the image';

@@ -6,8 +6,7 @@ import { planesOf } from '../../denoise/image/stack.js';
 import { bandOf, type Comparison, indexOfGreatest, measureChange } from '../change.js';
 import { drawChart } from '../chart.js';
 import { BLUE, GREY, VERMILION } from '../colours.js';
-import type { Chart } from '../figure.js';
-import { WIDTH } from '../html.js';
+import { type Drawing, WIDTH } from '../html.js';
 import { thinLine } from '../thin.js';
 
 export interface Slices {
@@ -71,7 +70,7 @@ function series(indices: number[], values: number[], colour: string): Plot.Marki
 export async function chartSlices(
   slices: Slices,
   whole: number,
-): Promise<{ chart: Chart; most: number }> {
+): Promise<{ draw: Drawing; most: number }> {
   const { noun, count } = slices;
   const indices = Array.from({ length: count }, (_, index) => index);
   const changes = indices.map((index) => measureChange(slices.at(index)));
@@ -87,23 +86,27 @@ export async function chartSlices(
     { label: 'change, root mean square', colour: VERMILION },
     { label: 'noise of the whole', colour: GREY },
   ];
-  const chart = await drawChart(
-    {
-      x: {
-        label: `${noun}, from 0`,
-        domain: [0, count - 1],
-        ...(count <= 12 && { ticks: indices }),
+  const draw: Drawing = (size) =>
+    drawChart(
+      {
+        x: {
+          label: `${noun}, from 0`,
+          domain: [0, count - 1],
+          ...(count <= 12 && { ticks: indices }),
+        },
+        y: { label: 'pixel values', zero: true, grid: true, nice: true },
+        marks: [
+          Plot.ruleY([whole], { stroke: GREY, strokeDasharray: '4 3' }),
+          series(estimated, noise, BLUE),
+          series(indices, changes, VERMILION),
+          Plot.dot([[most, changes[most]]], { stroke: VERMILION, r: 7 }),
+        ],
+        legend: {
+          title: stride > 1 ? `Noise for 1 ${noun} in ${stride}` : `Each ${noun}`,
+          entries,
+        },
       },
-      y: { label: 'pixel values', zero: true, grid: true, nice: true },
-      marks: [
-        Plot.ruleY([whole], { stroke: GREY, strokeDasharray: '4 3' }),
-        series(estimated, noise, BLUE),
-        series(indices, changes, VERMILION),
-        Plot.dot([[most, changes[most]]], { stroke: VERMILION, r: 7 }),
-      ],
-      legend: { title: stride > 1 ? `Noise for 1 ${noun} in ${stride}` : `Each ${noun}`, entries },
-    },
-    { width: WIDTH, height: HEIGHT },
-  );
-  return { chart, most };
+      { ...size, height: HEIGHT },
+    );
+  return { draw, most };
 }

@@ -26,6 +26,7 @@ export function partOf(run: Checkpoints, index: number, count: number): Checkpoi
       run.checkpoint(
         // Parts take turns at choosing and denoising, which together are one stage of the whole.
         progress && {
+          ...progress,
           stage: 'denoising',
           fraction: (index + (progress.stage === 'denoising' ? progress.fraction : 0)) / count,
         },

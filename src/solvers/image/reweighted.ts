@@ -13,6 +13,14 @@ const OLDEST_IN_VOLUME = 100;
 /** Against a smaller unit, float32 rounding alone would look like movement. */
 const SMALLEST_UNIT = 0.01;
 
+/**
+ * After 16 reweightings, nine of ten noisy drawings moved by less than this gap, and all ten photographs and
+ * shaded scans by more. Those need hundreds of reweightings, which take long from half a megapixel.
+ */
+const SHADED = { sweeps: 16 * SWEEPS_PER_REWEIGHTING, gap: 6e-3, pixels: 2 ** 19 };
+const SUITS_DRAWINGS =
+  'bar suits drawings, with flat areas and sharp edges. This picture has shading, which takes it long and comes out in patches. For a photograph, set method to bar-dct.';
+
 /** Its `gap` is the root mean square by which the last reweighting moved x, in units of √λ. */
 export async function solveReweighted(
   plane: TiledPlane,
@@ -40,7 +48,11 @@ export async function solveReweighted(
     });
     const [moved] = await plane.total(rowSums);
     gap = Math.sqrt(moved / plane.pixels) / unit;
-    await onProgress(Math.min(Math.log(gap) / Math.log(tolerance), 1));
+    const isShaded = iterations === SHADED.sweeps && gap > SHADED.gap && !penalty.volume;
+    await onProgress(
+      Math.min(Math.log(gap) / Math.log(tolerance), 1),
+      isShaded && plane.pixels >= SHADED.pixels ? SUITS_DRAWINGS : undefined,
+    );
   }
 
   const values = await plane.byTile((tile) => plane.flatten(tile, plane.anchors[tile], penalty));

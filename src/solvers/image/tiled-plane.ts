@@ -15,7 +15,7 @@ export interface StoppingRule {
   /** A gap that other planes of the same objective have left unused, in the objective's units. */
   spareGap: number;
   maxIterations: number;
-  onProgress(fraction: number): Promise<void>;
+  onProgress(fraction: number, warning?: string): Promise<void>;
 }
 
 export interface PlaneSolution {

@@ -191,7 +191,14 @@ describe('impulses', () => {
   ])('are replaced on every border, and between tasks, in %o', async (Type, level) => {
     const [width, height] = [256, 260];
     const data = new Type(width * height).fill(level);
-    const places = [0, 9 * width, 20 * width - 1, 255 * width + 7, 256 * width + 7, data.length - 1];
+    const places = [
+      0,
+      9 * width,
+      20 * width - 1,
+      255 * width + 7,
+      256 * width + 7,
+      data.length - 1,
+    ];
     places.forEach((at, index) => (data[at] += 10 + index));
     const { image } = await denoiseImage(grey(data, width), { impulses: true, lambda: 0 });
     expect(new Set(image.data)).toEqual(new Set([level]));

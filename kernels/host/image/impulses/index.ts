@@ -57,13 +57,30 @@ export function replaceOddValues(
 
     differences.forEach((difference, channel) => {
       const layout = [samples.byteOffset + channel * bytes, channels * bytes, kind];
-      const settings = workspace.float64([...layout, mask?.byteOffset ?? 0, width, height, difference]);
+      const settings = workspace.float64([
+        ...layout,
+        mask?.byteOffset ?? 0,
+        width,
+        height,
+        difference,
+      ]);
       const inBands = (name: 'markOutliers' | 'replaceMarked', largest: number): void =>
         parallel(name, tasks, settings, marks, rows, largest, scratch, SCRATCH_BYTES);
 
-      const singles = call('markSaturatedGroups', settings, marks, least, greatest, LARGEST_EVER, scratch);
+      const singles = call(
+        'markSaturatedGroups',
+        settings,
+        marks,
+        least,
+        greatest,
+        LARGEST_EVER,
+        scratch,
+      );
       const byDensity = LARGEST_GROUP + (GROUP_BY_DENSITY * singles) / (2 * pixels);
-      inBands('replaceMarked', Math.max(Math.floor(Math.min(byDensity, LARGEST_EVER, pixels / 4)), 1));
+      inBands(
+        'replaceMarked',
+        Math.max(Math.floor(Math.min(byDensity, LARGEST_EVER, pixels / 4)), 1),
+      );
       inBands('markOutliers', LARGEST_GROUP);
       inBands('replaceMarked', 1);
     });

@@ -45,9 +45,10 @@ export function solveDifferences(
     const hasChroma = image.encoding.opponent && lambdas.length > 1;
     for (const [index, lambda] of lambdas.entries()) {
       let reached = 0;
-      const onProgress = (fraction: number): Promise<void> => {
+      const onProgress = (fraction: number, warning?: string): Promise<void> => {
         if (fraction > reached) reached = fraction;
-        return run.checkpoint({ stage: 'denoising', fraction: (index + reached) / lambdas.length });
+        const progress = { stage: 'denoising', fraction: (index + reached) / lambdas.length };
+        return run.checkpoint(warning ? { ...progress, warning } : progress);
       };
       await onProgress(0);
       const plane = new TiledPlane(

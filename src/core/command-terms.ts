@@ -1,0 +1,21 @@
+// The library's messages in the words of the command, for its terminal and its reports.
+import { plainText } from './display.js';
+
+const LIBRARY_OPTIONS =
+  /"[^"]*"|\b(maxIterations|colorSpace|noise(Model|Hdu)|blockSize|grid(Size|Ratio)|(coefficient|fusion)Weights)\b|(?<=with )(dropMissing|exclude|categorical|response|positive|fuse)(?=\.)/g;
+
+const asFlag = (name: string): string => `--${name.replace(/[A-Z]/, '-$&').toLowerCase()}`;
+
+/** The library's messages name its options, which here are flags. What they quote is the user's. */
+export function inCommandTerms(message: string): string {
+  return plainText(message)
+    .replace('Set standardize to true', 'Add --standardize')
+    .replace('response: { time, event }', '--time and --event')
+    .replace(/(raise|lower) strength/, '$1 --strength')
+    .replace('give noise or lambda', 'give --noise or --lambda')
+    .replace('or give noise.', 'or give --noise.')
+    .replace(/as the option "(white|hdu|series)"/, 'with --$1')
+    .replace(/give (-?)Infinity as nodata/, 'add --nodata $1inf')
+    .replace(/set (stack|method) to (planes|volume|bar-dct)/, 'add --$1 $2')
+    .replace(LIBRARY_OPTIONS, (text) => (text.startsWith('"') ? text : asFlag(text)));
+}
