@@ -4,6 +4,7 @@ import {
   crossProducts,
   multiplyColumns,
   multiplyDense,
+  rowProducts,
 } from '../../kernels/host/linear-algebra/dense/index.js';
 import { ENTRY_WORK } from '../../kernels/host/regression/sparse-design/index.js';
 import type { WasmFloat64, WasmInt32 } from '../../kernels/runtime/wasm/array.js';
@@ -19,6 +20,12 @@ interface Block {
   firstColumn: number;
   inRows(values: WasmFloat64): WasmFloat64;
   inColumns(values: WasmFloat64): WasmFloat64;
+}
+
+function areEqual(one: ArrayLike<number>, other: ArrayLike<number>): boolean {
+  let at = 0;
+  while (at < one.length && one[at] === other[at]) at++;
+  return at === one.length && at === other.length;
 }
 
 /** The rows of `groups` that have members in a block, and those members by the block's own numbers. */
@@ -54,18 +61,28 @@ interface Gathered {
 
 /** Writes the products of two sets of columns at their places in a symmetric matrix. */
 function writeProducts(one: Gathered, other: Gathered, rows: number, result: Float64Array): void {
-  const [size, height, width] = [Math.sqrt(result.length), one.places.length, other.places.length];
+  const [height, width] = [one.places.length, other.places.length];
   if (height * width === 0) return;
   withWorkspace((workspace) => {
     const products = workspace.float64(height * width);
-    crossProducts(one.values, height, other.values, width, rows, products);
-    for (let first = 0, at = 0; first < height; first++) {
-      for (let second = 0; second < width; second++) {
-        const [row, column] = [one.places[first], other.places[second]];
-        result[row * size + column] = result[column * size + row] = products[at++];
-      }
-    }
+    if (one.places === other.places) rowProducts(one.values, height, rows, products, other.values);
+    else crossProducts(one.values, height, other.values, width, rows, products);
+    scatterProducts(products, one.places, other.places, result);
   });
+}
+
+function scatterProducts(
+  products: Float64Array,
+  rows: number[],
+  columns: number[],
+  result: Float64Array,
+): void {
+  const size = Math.sqrt(result.length) | 0;
+  for (let first = 0, at = 0; first < rows.length; first++) {
+    const row = rows[first];
+    for (let second = 0; second < columns.length; second++)
+      result[row * size + columns[second]] = result[columns[second] * size + row] = products[at++];
+  }
 }
 
 class BlockColumns implements CentredColumns {
@@ -250,18 +267,21 @@ export function blockMatrix(matrices: DesignMatrix[]): DesignMatrix {
     blocks: matrices,
     pattern: { starts },
     centred: (centers, scales, workspace) => new Columns(used, centers, scales, workspace),
-    select: (chosen, workspace) =>
-      blockMatrix(
-        all.map(({ matrix, firstColumn }) => {
-          const own = chosen.filter(
-            (column) => column >= firstColumn && column < firstColumn + matrix.columns,
-          );
-          return matrix.select(
-            own.map((column) => column - firstColumn),
-            workspace,
-          );
-        }),
-      ),
+    select(chosen, workspace) {
+      const parts = all.map((): number[] => []);
+      let at = 0;
+      for (const column of chosen) {
+        while (column >= all[at].firstColumn + matrices[at].columns) at++;
+        parts[at].push(column - all[at].firstColumn);
+      }
+      // Groups across the outputs choose the same columns in each, and one copy serves them all.
+      const isRepeat = parts.every(
+        (own, at) => matrices[at] === matrices[0] && areEqual(own, parts[0]),
+      );
+      return isRepeat
+        ? repeatMatrix(matrices[0].select(parts[0], workspace), matrices.length)
+        : blockMatrix(parts.map((own, at) => matrices[at].select(own, workspace)));
+    },
   };
 }
 

@@ -1,8 +1,9 @@
 // log Σₖ exp ηₖ − η_y, where y is the place of a row's class among the outputs
 import { softmaxResiduals } from '../../kernels/host/regression/softmax/index.js';
 import { invalidInput } from '../core/errors.js';
-import { largestMagnitude, sumOfProducts, tabulate } from '../core/vector.js';
-import { Contrasts, NONE } from './contrasts.js';
+import { largestMagnitude, ones, sumOfProducts, tabulate } from '../core/vector.js';
+import { type ChoiceTree, choiceTree, NONE } from './choice-tree.js';
+import { Contrasts } from './contrasts.js';
 import { interceptOf, sumByOutput, wholePredictors } from './predictors.js';
 import type {
   Loss,
@@ -15,11 +16,6 @@ import type {
 
 /** With an offset, the null intercepts are rescaled until they move by this little, or this often. Any fit then refines them. */
 const [SETTLED, MOST_RESCALINGS] = [1e-14, 1000];
-/**
- * The loss is flat where all classes move together. A step's model gives that direction this share of a row's
- * curvature, which keeps rounding from moving along it.
- */
-const FLAT_SHARE = 1e-7;
 
 class Multinomial implements Loss {
   readonly y: Float64Array;
@@ -29,6 +25,7 @@ class Multinomial implements Loss {
   readonly form = { kind: 'softmax' } as const;
   readonly isQuadratic = false;
   readonly unit = 1;
+  private tree?: ChoiceTree;
 
   constructor({ y, weights, outputs = 1 }: LossRows) {
     this.y = y;
@@ -83,16 +80,16 @@ class Multinomial implements Loss {
 
   contrasts(at: Predictors): Contrasts {
     const { y, weights, outputs } = this;
-    const contrasts = new Contrasts(wholePredictors(at, outputs));
-    for (let row = 0; row < y.length; row++) {
-      if (weights[row] === 0) continue;
-      let others = NONE;
-      for (let own = 0; own < outputs; own++)
-        if (own !== y[row]) others = contrasts.merge(others, own * y.length + row);
-      const all = contrasts.choose(others, y[row] * y.length + row, weights[row]);
-      contrasts.hold(all, FLAT_SHARE * contrasts.residuals[contrasts.rows - 1]);
-    }
-    return contrasts.finish();
+    this.tree ??= choiceTree(ones(y.length * outputs), ({ merge, choose, hold }) => {
+      for (let row = 0; row < y.length; row++) {
+        if (weights[row] === 0) continue;
+        let others = NONE;
+        for (let own = 0; own < outputs; own++)
+          if (own !== y[row]) others = merge(others, own * y.length + row);
+        hold(choose(others, y[row] * y.length + row, weights[row]));
+      }
+    });
+    return new Contrasts(this.tree, wholePredictors(at, outputs));
   }
 
   harm(moves: Float64Array): number {

@@ -7,17 +7,22 @@ export const countClusters = (penalty: Penalty, values: Float64Array, lambdas: L
     penalty.label(workspace.float64(values), lambdas, workspace.int32(values.length)),
   );
 
-/** Gives −1 to each cluster that has a held member, numbers the rest anew, and returns their count. */
+/** Gives −1 to the clusters whose `marks` are not 0, numbers the rest anew, and returns their count. It overwrites the marks. */
+export function dropClusters(labels: Int32Array, marks: number[]): number {
+  let kept = 0;
+  for (let label = 0; label < marks.length; label++) marks[label] = marks[label] ? -1 : kept++;
+  for (let at = 0; at < labels.length; at++) if (labels[at] >= 0) labels[at] = marks[labels[at]];
+  return kept;
+}
+
+/** The same for each cluster that has a held member. */
 export function dropHeldClusters(
   labels: Int32Array,
   count: number,
   isHeld: (index: number) => boolean,
 ): number {
-  const renamed = new Array<number>(count).fill(0);
+  const marks = new Array<number>(count).fill(0);
   for (let at = 0; at < labels.length; at++)
-    if (labels[at] >= 0 && isHeld(at)) renamed[labels[at]] = -1;
-  let kept = 0;
-  for (let label = 0; label < count; label++) if (renamed[label] === 0) renamed[label] = kept++;
-  for (let at = 0; at < labels.length; at++) if (labels[at] >= 0) labels[at] = renamed[labels[at]];
-  return kept;
+    if (labels[at] >= 0 && isHeld(at)) marks[labels[at]] = 1;
+  return dropClusters(labels, marks);
 }

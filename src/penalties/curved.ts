@@ -3,12 +3,13 @@
 //   `grouped`          λ₁ Σ cⱼ‖(βⱼ of each class)‖₂ + the λ₂ term within each class
 import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import { tabulate } from '../core/vector.js';
-import { type ExplicitMatrix, groupRows } from '../structures/index.js';
+import type { ExplicitMatrix } from '../structures/index.js';
+import { allocateSparse } from '../structures/sparse.js';
 import { clip, unbounded } from './bounds.js';
 import { DualAscent } from './dual-ascent.js';
 import { forEachGroup, groupDualNorm, membersOf, shrinkGroups, sumOfNorms } from './group-norms.js';
 import { coefficientFactors, lasso } from './lasso.js';
-import { dropHeldClusters } from './clusters.js';
+import { dropClusters } from './clusters.js';
 import type { Bounds, GroupNorms, Lambdas, PenaltySettings, ProximalPenalty } from './types.js';
 
 function dualNormsOf(rest: ProximalPenalty, norms: GroupNorms): ProximalPenalty['dualNorms'] {
@@ -24,6 +25,23 @@ function dualNormsOf(rest: ProximalPenalty, norms: GroupNorms): ProximalPenalty[
     });
     return sizes;
   };
+}
+
+/** Marks the clusters that have a member in a penalised group at 0. */
+function markEmptyGroups(
+  { lambda, groups: { rows, starts, indices }, weights }: GroupNorms,
+  x: Float64Array,
+  lambdas: Lambdas,
+  labels: Int32Array,
+  marks: number[],
+): void {
+  const strength = lambdas[lambda];
+  for (let group = 0; group < rows; group++) {
+    let at = starts[group];
+    while (at < starts[group + 1] && x[indices[at]] === 0) at++;
+    if (at < starts[group + 1] || !(strength * weights[group] > 0)) continue;
+    while (at-- > starts[group]) if (labels[indices[at]] >= 0) marks[labels[indices[at]]] = 1;
+  }
 }
 
 /** `rest` may have bounds. It takes one set of norms, or two if it is separable. */
@@ -70,15 +88,9 @@ export function withNorms(
     prox: (point, lambdas, result) => proxWithin(rest.bounded, point, lambdas, result),
     dualNorms: crossing ? undefined : dualNormsOf(rest, norms[0]),
     label(x, lambdas, labels) {
-      const isHeld = new Uint8Array(x.length);
-      for (const own of norms) {
-        const { starts, indices } = own.groups;
-        forEachGroup(own, x, lambdas, (group, _, norm) => {
-          for (let at = starts[group]; norm === 0 && at < starts[group + 1]; at++)
-            isHeld[indices[at]] = 1;
-        });
-      }
-      return dropHeldClusters(labels, rest.label(x, lambdas, labels), (at) => isHeld[at] === 1);
+      const marks = new Array<number>(rest.label(x, lambdas, labels)).fill(0);
+      for (const own of norms) markEmptyGroups(own, x, lambdas, labels, marks);
+      return dropClusters(labels, marks);
     },
     curved: {
       rest,
@@ -121,11 +133,13 @@ export function groupedAcrossOutputs(
 ): ProximalPenalty {
   const { size, outputs = 1 } = settings;
   const columns = size / outputs;
-  const members = Array.from({ length: columns }, (_, column) =>
-    Array.from({ length: outputs }, (_, output) => output * columns + column),
-  );
+  const groups = allocateSparse(columns, size, size);
+  for (let at = 0; at < size; at++)
+    groups.indices[at] = (at % outputs) * columns + Math.floor(at / outputs);
+  for (let column = 1; column <= columns; column++) groups.starts[column] = column * outputs;
+  groups.values.fill(1);
   const weights = coefficientFactors(settings).slice(0, columns);
-  const across: GroupNorms = { lambda: 'lambda1', groups: groupRows(members, size), weights };
+  const across: GroupNorms = { lambda: 'lambda1', groups, weights };
   const within = build({ ...settings, coefficientWeights: new Float64Array(size) });
   return withNorms(within.curved?.rest ?? within, [...(within.curved?.norms ?? []), across]);
 }

@@ -2,9 +2,10 @@
 //
 // Of d tied events, Breslow's rule gives each the whole sum. Efron's gives the l-th, counted from 0, that
 // sum less l/d of their own part of it, and their mean weight.
-import { type RiskTree, sumRisks } from '../../../kernels/host/regression/risk-sums/index.js';
+import { sumRisks } from '../../../kernels/host/regression/risk-sums/index.js';
 import { invalidInput } from '../../core/errors.js';
-import { sumOfProducts, sumOver, tabulate } from '../../core/vector.js';
+import { sumOfProducts, sumOver } from '../../core/vector.js';
+import { type ChoiceTree, choiceTree } from '../choice-tree.js';
 import { Contrasts } from '../contrasts.js';
 import type {
   Loss,
@@ -15,7 +16,7 @@ import type {
   Predictors,
   Ties,
 } from '../types.js';
-import { mergeRiskSets, riskTree } from './merges.js';
+import { mergeRiskSets } from './merges.js';
 import { overtaking } from './ranking.js';
 import { checkSurvival, type RiskSets, riskSetsOf, survivalColumns } from './risk-sets.js';
 
@@ -28,7 +29,7 @@ export class Cox implements Loss {
   readonly isQuadratic = false;
   readonly unit = 1;
   private readonly sets: RiskSets;
-  private knownTree?: RiskTree;
+  private knownTree?: ChoiceTree;
   /** For each set, the weight of its events, and the number of sums that share it: Efron's d, or 1, or 0 with no events. */
   private readonly eventWeights: Float64Array;
   private readonly sums: Int32Array;
@@ -98,12 +99,7 @@ export class Cox implements Loss {
   }
 
   contrasts({ linear }: Predictors): Contrasts {
-    const { weights } = this;
-    const contrasts = new Contrasts(
-      tabulate(linear.length, (row) => linear[row] + Math.log(weights[row])),
-    );
-    mergeRiskSets(contrasts, this.sets, weights, this.sums);
-    return contrasts.finish();
+    return new Contrasts(this.tree, linear);
   }
 
   harm(moves: Float64Array): number {
@@ -153,8 +149,11 @@ export class Cox implements Loss {
     return strata;
   }
 
-  private get tree(): RiskTree {
-    return (this.knownTree ??= riskTree(this.sets, this.weights, this.sums));
+  private get tree(): ChoiceTree {
+    const { sets, weights, sums } = this;
+    return (this.knownTree ??= choiceTree(weights, (merger) =>
+      mergeRiskSets(merger, sets, weights, sums),
+    ));
   }
 }
 

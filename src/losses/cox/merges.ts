@@ -1,9 +1,6 @@
 // Builds every risk set by merging, with parts that the sets share.
-import type { RiskTree } from '../../../kernels/host/regression/risk-sums/index.js';
-import { type Contrasts, NONE } from '../contrasts.js';
+import { type Merger, NONE } from '../choice-tree.js';
 import type { RiskSets } from './risk-sets.js';
-
-type Merger = Pick<Contrasts, 'merge' | 'choose'>;
 
 /** A row, and the sets from `from` up to `to` in which it is at risk and has no event. */
 interface Stay {
@@ -83,28 +80,4 @@ export function mergeRiskSets(
     }
     if (events !== NONE) last = merger.choose(last, events, weight, turns[set]);
   }
-}
-
-/** The same merges as plain data. Its terms follow the sets, and within one the turns. */
-export function riskTree(sets: RiskSets, weights: Float64Array, turns: Int32Array): RiskTree {
-  const empty = weights.length;
-  const [merges, terms, factors]: number[][] = [[], [], []];
-  const merge = (first: number, second: number): number =>
-    first === NONE || second === NONE
-      ? Math.max(first, second)
-      : empty + merges.push(first, second) / 2;
-  const choose = (others: number, events: number, weight: number, count = 1): number => {
-    for (let turn = 0; turn < count; turn++) {
-      terms.push(others === NONE ? empty : others, events);
-      factors.push(weight / count, 1 - turn / count);
-    }
-    return merge(others, events);
-  };
-  mergeRiskSets({ merge, choose }, sets, weights, turns);
-  return {
-    weights,
-    merges: new Int32Array(merges),
-    terms: new Int32Array(terms),
-    factors: new Float64Array(factors),
-  };
 }

@@ -75,10 +75,7 @@ export function informationAt(loss: Loss, at: Predictors): Information {
   if (form.kind === 'rows') return ofRows(loss, form.row, at);
   if (form.kind === 'softmax') return ofClasses(loss, at);
   const contrasts = (loss as Required<Loss>).contrasts(at);
-  const [merges, weigh] = [
-    new Float64Array(contrasts.rows),
-    scaleBy(Float64Array.from(contrasts.weights)),
-  ];
+  const [merges, weigh] = [new Float64Array(contrasts.rows), scaleBy(contrasts.weights)];
   const multiply = (values: Float64Array): void => {
     contrasts.multiply(values, merges);
     weigh(merges);

@@ -143,17 +143,8 @@ export async function searchGrid(
       const errors =
         fits.length > 1 ? fits.flatMap(({ error }) => error?.mean ?? []) : [mean - standardError];
       const { trainingError = NaN, nonZero } = fits[fits.length - 1];
-      const isCrowded = nonZero > crowd;
-      return {
-        ...proposal,
-        mean,
-        standardError,
-        errors,
-        trainingError,
-        nonZero,
-        isCrowded,
-        scored,
-      };
+      const crowding = nonZero / crowd;
+      return { ...proposal, mean, standardError, errors, trainingError, nonZero, crowding, scored };
     });
     // With no penalty there may be no minimum, which is no fault of the user's.
     const isSound = ({ place, scored }: Line): boolean =>

@@ -1,6 +1,6 @@
 // The solvers of a convex penalty that has a prox, from the outside in:
 //   pooled rows          where X repeats many
-//   products of columns  where X is tall and sparse
+//   products of columns  where X is tall and sparse, or for the scores that steps leave where it is tall
 //   a working set        where many columns can stay at 0 one by one, or group by group
 //   first-order steps    for a fit that is only scored
 //   IRLS                 for a loss other than the squared
@@ -21,7 +21,7 @@ import { byProx } from './lambda-max/directions.js';
 import { lambdaMaxima } from './lambda-max/index.js';
 import { NewtonSolver } from './newton/index.js';
 import { onPooledRows } from './pooled-rows.js';
-import { isTallAndSparse, onProducts } from './tall-sparse.js';
+import { isTallAndDense, isTallAndSparse, onProducts } from './tall-products.js';
 import type { Estimator, FirstOrderFactory, LeastSquaresMethod, Problem } from './types.js';
 import { onWorkingSets } from './working-set.js';
 
@@ -37,23 +37,27 @@ const LAST_MOVE = 3;
 const FUSION_HEADROOM = 100;
 /** With fewer columns, no working set is used. At 100 × 3,000 one saves about two thirds of the time. */
 const MANY_COLUMNS = 200;
-/** Newton's tolerance for a score under group norms, as a share of its gap, like that of the active set. */
-const GAP_SHARE = 0.01;
 /** For a fold that needs exact ties, on the products of its columns: about what the ridge on those products costs. */
 const FOLD_GAP = 1e-9;
+/** Newton's tolerance for a score under group norms: a hundredth of its gap like the active set's, or more while a working set still grows. */
+const curvedTolerance = (gap: number): number => gap * Math.max(0.01, 10 * gap);
 
 type CreateSolver = Estimator['createSolver'];
 
-/** `reduce` may put a smaller problem in the place of each least-squares one. */
-function exactly(penalty: ProximalPenalty, reduce?: typeof onProducts): CreateSolver {
+/** One that `isNear` puts the products of the columns in the place of each least-squares problem. */
+function exactly(penalty: ProximalPenalty, isNear = false): CreateSolver {
   // Writing Q out is costly, and a score seldom needs it.
   let described: { net?: ElasticNet } | undefined;
   return (problem, context) => {
     const { gap, tolerance } = context;
     const { net } = (described ??= { net: asElasticNet(penalty) });
+    const isReduced = isNear || (gap !== undefined && isTallAndDense(problem));
     const method: LeastSquaresMethod = (given, limits) => {
-      const squares = reduce ? reduce(given, limits.scope.workspace) : given;
-      const own = { ...limits, tolerance: tolerance ?? (penalty.curved && gap && GAP_SHARE * gap) };
+      const squares = isReduced ? onProducts(given, limits.scope.workspace) : given;
+      const own = {
+        ...limits,
+        tolerance: tolerance ?? (penalty.curved && gap && curvedTolerance(gap)),
+      };
       const newton = (): NewtonSolver => new NewtonSolver(squares, penalty, own);
       return net && squares.design.centred.description
         ? activeSetSolver(squares, net, newton, own)
@@ -86,7 +90,7 @@ function solversOf(penalty: ProximalPenalty): CreateSolver {
 
 /** On a tall sparse X, a fit to the products of its columns is a score, and the start of an exact fit. */
 function withProducts(penalty: ProximalPenalty, usual: CreateSolver): CreateSolver {
-  const nearly = exactly(penalty, onProducts);
+  const nearly = exactly(penalty, true);
   return (problem, context) => {
     if (!isTallAndSparse(problem) || context.maxIterations !== undefined)
       return usual(problem, context);

@@ -1,7 +1,8 @@
 // With many columns, a solver is given only those in use or near to entering. One pass over all of X
 // then shows whether any other should enter.
+import { NEWCOMERS, WorkingSet } from '../../../kernels/host/regression/working-set/index.js';
 import { type Scope, withScope } from '../../core/run.js';
-import { tabulate } from '../../core/vector.js';
+import { pick } from '../../core/vector.js';
 import type { Design } from '../../design/design.js';
 import { restrictPenalty } from '../../penalties/blockwise.js';
 import type { ProximalPenalty } from '../../penalties/types.js';
@@ -11,8 +12,6 @@ import type { Estimate, Estimator, Problem, Solution, Solver, SolverContext } fr
 
 /** A block joins the working set once its dual norm reaches this, a little before it must. */
 const WATCHED_SHARE = 0.9;
-/** A turn adds this many columns at most, or as many as there are already. */
-const NEWCOMERS = 50;
 /** Where first-order steps end while the working set still grows. */
 export const ROUGH_GAP = 3e-2;
 
@@ -41,61 +40,54 @@ export interface WorkingSetMethod {
   solve(restriction: Restriction): Promise<Solution>;
 }
 
-export async function solveOnWorkingSet(
+export function solveOnWorkingSet(
   whole: Design,
   warmStart: Estimate,
   method: WorkingSetMethod,
 ): Promise<Solution> {
-  const size = warmStart.coefficients.length;
-  const columnsWhere = (holds: (column: number) => boolean): number[] => {
-    const columns = [];
-    for (let column = 0; column < size; column++) if (holds(column)) columns.push(column);
-    return columns;
-  };
-  let pressures = method.pressures(warmStart);
-  const working = new Set(
-    columnsWhere((at) => warmStart.coefficients[at] !== 0 || pressures[at] === Infinity),
-  );
-  const waiting = (least: number): number[] =>
-    columnsWhere((at) => pressures[at] > least && !working.has(at));
+  const size = whole.columns;
+  return withScope(async ({ workspace }) => {
+    const working = new WorkingSet(size, workspace);
+    const pressures = workspace.float64(method.pressures(warmStart));
+    // A column that has joined counts as in use from then on, so that the set only grows.
+    const joined = workspace.float64(warmStart.coefficients);
+    let [isExact, isViolated] = [!method.startsRoughly, true];
+    for (let estimate = warmStart, iterations = 0; ;) {
+      const watched = isViolated ? method.watched : Infinity;
+      const leastTaken = working.choose(pressures, joined, 1, watched, method.newcomers);
+      isExact ||= leastTaken <= method.violating;
+      const count = working.list.length;
+      // A copy of much of X would cost more than it saves, the sooner as each output has a copy of its own.
+      if (count === size || (method.hasGroups && count > size / (whole.blocks > 1 ? 4 : 2))) {
+        const all = {
+          columns: [...joined.keys()],
+          design: whole,
+          warmStart: estimate,
+          isExact: true,
+        };
+        const solution = await withScope((scope) => method.solve({ ...all, scope }));
+        return { ...solution, iterations: iterations + solution.iterations };
+      }
+      // An empty model still has its intercept to fit.
+      const columns = count > 0 ? Array.from(working.list) : [0];
+      const { intercept, descentCost } = estimate;
+      const start = { coefficients: pick(estimate.coefficients, columns), intercept, descentCost };
+      const part = await withScope((scope) => {
+        const design = whole.select(columns, scope.workspace);
+        return method.solve({ columns, design, warmStart: start, isExact, scope });
+      });
 
-  let isExact = !method.startsRoughly;
-  for (let estimate = warmStart, iterations = 0; ;) {
-    const newcomers = waiting(method.watched).sort((a, b) => pressures[b] - pressures[a]);
-    let room = Math.max(method.newcomers, working.size);
-    // The members of a group press alike, and enter together.
-    while (
-      method.hasGroups &&
-      room < newcomers.length &&
-      pressures[newcomers[room]] === pressures[newcomers[room - 1]]
-    )
-      room++;
-    for (const at of newcomers.slice(0, room)) working.add(at);
-    isExact ||= newcomers.length === 0;
-    // An empty model still has its intercept to fit.
-    let columns = working.size > 0 ? [...working].sort((a, b) => a - b) : [0];
-    // A copy of much of X would cost more than it saves, the sooner as each output has a copy of its own.
-    if (method.hasGroups && working.size > size / (whole.blocks > 1 ? 4 : 2))
-      [columns, isExact] = [columnsWhere(() => true), true];
-    const isWhole = columns.length === size;
-    const coefficients = tabulate(columns.length, (at) => estimate.coefficients[columns[at]]);
-    const start = {
-      coefficients,
-      intercept: estimate.intercept,
-      descentCost: estimate.descentCost,
-    };
-    const part = await withScope((scope) => {
-      const design = isWhole ? whole : whole.select(columns, scope.workspace);
-      return method.solve({ columns, design, warmStart: start, isExact, scope });
-    });
-
-    iterations += part.iterations;
-    const solution = { ...part, coefficients: new Float64Array(size), iterations };
-    columns.forEach((column, at) => (solution.coefficients[column] = part.coefficients[at]));
-    if (isExact && (isWhole || !part.converged)) return solution;
-    pressures = method.pressures((estimate = solution));
-    if (isExact && waiting(method.violating).length === 0) return solution;
-  }
+      iterations += part.iterations;
+      const solution = { ...part, coefficients: new Float64Array(size), iterations };
+      columns.forEach((column, at) => (solution.coefficients[column] = part.coefficients[at]));
+      if (isExact && !part.converged) return solution;
+      for (const column of columns) joined[column] = 1;
+      if (count === 0) working.choose(pressures, joined, 1, Infinity);
+      pressures.set(method.pressures((estimate = solution)));
+      isViolated = working.isViolated(pressures, method.violating);
+      if (isExact && !isViolated) return solution;
+    }
+  });
 }
 
 /** For a penalty that `isRestrictable`. `solvers` makes those of each working set. */

@@ -56,6 +56,7 @@ export class ActiveSet {
       (this.residual = workspace.float64(rows)),
       workspace.int32(columns),
       workspace.int32(columns),
+      workspace.uninitialised(Float64Array, columns),
       workspace.float64(4 * rows),
       workspace.int32(capacity),
       workspace.float64(capacity),

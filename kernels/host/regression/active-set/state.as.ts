@@ -43,7 +43,9 @@ export class ActiveSet {
   residual: usize;
   /** One more than each column's place in the active set, or 0. */
   places: usize;
+  /** The working set, which has the active columns too, and scratch for choosing it. */
   candidates: usize;
+  pressures: usize;
   /** Four columns that are entering. */
   entering: usize;
   // The rest are indexed by place in the active set.

@@ -1,3 +1,4 @@
+import { chooseColumns } from '../working-set/choose.as';
 import { at, get, getInt, set, setInt } from '../../linear-algebra/dense/vectors.as';
 import { growTo, writeRows } from './factor.as';
 import { FAILED, ActiveSet, SOLVED, UNFINISHED } from './state.as';
@@ -11,55 +12,10 @@ import {
   violates,
 } from './rounds.as';
 
-/**
- * Candidates allowed beyond the size of the active set. A judgement: each is multiplied in every
- * round.
- */
+/** The `newcomers` of its working set. A judgement: each is multiplied in every round. */
 const SPARE_CANDIDATES = 100;
 /** Rounds between two chances to abort. A judgement. */
 const ROUNDS_PER_CALL = 16;
-
-/** Lists the columns whose correlation reaches `lambda`, and returns how many there are. */
-function listCandidates(state: ActiveSet, lambda: f64): i32 {
-  const correlations = state.correlations;
-  const factors = state.factors;
-  let count = 0;
-  for (let j = 0, end = state.columns.count; j < end; j++) {
-    if (abs(get(correlations, j)) >= lambda * get(factors, j) && !getInt(state.places, j)) {
-      setInt(state.candidates, count++, j);
-    }
-  }
-  return count;
-}
-
-/** The columns nearest to entering, and the active ones, which may leave and want to return. */
-function chooseCandidates(state: ActiveSet): void {
-  const limit = SPARE_CANDIDATES + state.size;
-  let low = state.watchedLambda;
-  let count = listCandidates(state, low);
-  if (count > limit) {
-    let high = low;
-    for (let index = 0; index < count; index++) {
-      const j = getInt(state.candidates, index);
-      const factor = get(state.factors, j);
-      if (factor > 0) high = max(high, abs(get(state.correlations, j)) / factor);
-    }
-    for (let halving = 0; halving < 12 && count > limit; halving++) {
-      const middle = (low + high) / 2;
-      const reaching = listCandidates(state, middle);
-      if (2 * reaching < limit) high = middle;
-      else {
-        low = middle;
-        count = reaching;
-      }
-    }
-    count = listCandidates(state, low);
-  }
-  for (let place = 0; place < state.size; place++) {
-    setInt(state.candidates, count++, getInt(state.active, place));
-  }
-  state.candidateCount = count;
-}
 
 /** Empties the active set, and lists the non-zero coefficients after it. Returns how many, or −1 if they do not fit. */
 export function activeSetList(address: usize): i32 {
@@ -115,7 +71,19 @@ export function activeSetAdvance(address: usize, maximumRounds: i32): void {
       set(state.signs, place, Math.sign(get(state.coefficients, getInt(state.active, place))));
     }
     updateSlack(state, 0);
-    chooseCandidates(state);
+    state.candidateCount = chooseColumns(
+      state.correlations,
+      state.coefficients,
+      state.factors,
+      0,
+      0,
+      state.columns.count,
+      state.watchedLambda,
+      1,
+      SPARE_CANDIDATES,
+      state.pressures,
+      state.candidates,
+    );
     state.status = UNFINISHED;
   }
   for (let round = 0; round < ROUNDS_PER_CALL && state.status == UNFINISHED; round++) {

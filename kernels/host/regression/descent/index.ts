@@ -3,16 +3,10 @@
 import type { WasmFloat64, WasmInt32 } from '../../../runtime/wasm/array.js';
 import { call } from '../../../runtime/wasm/runtime.js';
 import type { Workspace } from '../../../runtime/wasm/workspace.js';
+import { type ColumnTerms, WorkingSet } from '../working-set/index.js';
 
 // The words of the header that change. Each array that is swapped has its partner after it.
 const [COUNT, WORKING, COEFFICIENTS, DESCENT, DIAGONAL, SPIKE] = [1, 2, 3, 5, 15, 16];
-
-export interface ColumnTerms {
-  /** c */
-  factors?: Float64Array;
-  lower?: Float64Array;
-  upper?: Float64Array;
-}
 
 export interface AssumedCurvature {
   /** Whether the diagonal of Q counts. */
@@ -37,6 +31,7 @@ export class StepColumns {
   readonly metric: WasmFloat64;
   /** The columns that move. All others stay at 0. */
   working: WasmInt32;
+  readonly chosen: WorkingSet;
   spike?: WasmFloat64;
   private diagonal?: WasmFloat64;
   private readonly sums: WasmFloat64;
@@ -44,7 +39,7 @@ export class StepColumns {
 
   constructor(
     readonly all: WasmInt32,
-    { factors, lower, upper }: ColumnTerms,
+    terms: ColumnTerms<Float64Array>,
     private readonly workspace: Workspace,
   ) {
     const size = all.length;
@@ -54,7 +49,11 @@ export class StepColumns {
     [, , , , this.move, this.subgradient, this.curvatures, this.metric] = own;
     this.sums = block.subarray(8 * size);
     this.working = all;
-    const given = [factors, lower, upper].map((values) => values && workspace.float64(values));
+    const given = [terms.factors, terms.lower, terms.upper].map(
+      (own) => own && workspace.float64(own),
+    );
+    const [factors, lower, upper] = given;
+    this.chosen = new WorkingSet(size, workspace, { factors, lower, upper });
     const addresses = [all, ...own, ...given].map((array) => array?.byteOffset ?? 0);
     this.header = workspace.int32([size, size, ...addresses, 0, 0]);
   }
@@ -145,24 +144,14 @@ export class StepColumns {
     call('descentLassoSubgradient', this.header, lambda1);
   }
 
-  /** Among all columns at 0, lists each pull over its threshold that exceeds `share`. Also counts those in use. */
-  findPressures(
-    lambda1: number,
-    share: number,
-    pressures: WasmFloat64,
-  ): { watched: number; used: number } {
-    const watched = call('descentPressures', this.header, lambda1, share, pressures);
-    return { watched, used: this.sums[0] };
-  }
-
-  /** Works on the columns in use and those that this λ₁ would not hold at 0, listed in `room`. */
-  choose(lambda1: number, room: WasmInt32): void {
-    this.workOn(room.subarray(0, call('descentChoose', this.header, lambda1, room)));
-  }
-
-  /** Whether this λ₁ would let in any column that is not listed. */
-  hasViolators(lambda1: number, list: WasmInt32): boolean {
-    return call('descentHasViolators', this.header, lambda1, list, list.length) === 1;
+  /** Works on the columns in use and those nearest to entering. Returns whether any that must was left out. */
+  choose(lambda1: number, watched: number): boolean {
+    const { chosen, descent, coefficients } = this;
+    const isGrowing = chosen.choose(descent, coefficients, lambda1, watched) > 1;
+    this.workOn(chosen.list);
+    this.next.set(coefficients);
+    this.move.fill(0);
+    return isGrowing;
   }
 
   /**

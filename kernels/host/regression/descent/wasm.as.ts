@@ -1,5 +1,6 @@
 // The passes over the working columns that make up a proximal gradient step. index.ts says what each gives.
-import { get, getInt, getOr, set, setInt } from '../../linear-algebra/dense/vectors.as';
+import { get, getInt, getOr, set } from '../../linear-algebra/dense/vectors.as';
+import { pullFromZero } from '../working-set/choose.as';
 
 /** index.ts lays it out. The last five may be 0. */
 class Columns {
@@ -20,13 +21,6 @@ class Columns {
   upper: usize;
   diagonal: usize;
   spike: usize;
-}
-
-/** How hard the smooth part pulls a coefficient away from 0, in a direction that it may take. */
-function pullFromZero(columns: Columns, j: i32): f64 {
-  const descent = get(columns.descent, j);
-  if (columns.lower && get(descent > 0 ? columns.upper : columns.lower, j) == 0) return 0;
-  return abs(descent);
 }
 
 export function descentCurvatures(header: usize, squaredNorms: usize, rowCurvature: f64): f64 {
@@ -169,44 +163,6 @@ export function descentLassoSubgradient(header: usize, lambda1: f64): void {
   }
 }
 
-export function descentPressures(header: usize, lambda1: f64, share: f64, pressures: usize): i32 {
-  const columns = changetype<Columns>(header);
-  let used = 0;
-  let watched = 0;
-  for (let j = 0; j < columns.size; j++) {
-    const threshold = lambda1 * get(columns.factors, j);
-    const pull = inline.always(pullFromZero(columns, j));
-    if (get(columns.coefficients, j) != 0 || threshold == 0) used++;
-    else if (pull > share * threshold) set(pressures, watched++, pull / threshold);
-  }
-  set(columns.sums, 0, used);
-  return watched;
-}
-
-export function descentChoose(header: usize, lambda1: f64, chosen: usize): i32 {
-  const columns = changetype<Columns>(header);
-  let count = 0;
-  for (let j = 0; j < columns.size; j++) {
-    const isNear = inline.always(pullFromZero(columns, j)) >= lambda1 * get(columns.factors, j);
-    if (isNear || get(columns.coefficients, j) != 0) setInt(chosen, count++, j);
-    else {
-      set(columns.next, j, 0);
-      set(columns.move, j, 0);
-    }
-  }
-  return count;
-}
-
-export function descentHasViolators(header: usize, lambda1: f64, list: usize, count: i32): bool {
-  const columns = changetype<Columns>(header);
-  for (let j = 0, index = 0; j < columns.size; j++) {
-    if (index < count && getInt(list, index) == j) index++;
-    else if (inline.always(pullFromZero(columns, j)) > lambda1 * get(columns.factors, j))
-      return true;
-  }
-  return false;
-}
-
 export function descentExcess(
   header: usize,
   left: usize,
@@ -218,6 +174,9 @@ export function descentExcess(
   limit: f64,
 ): f64 {
   const columns = changetype<Columns>(header);
+  const descent = columns.descent;
+  const lower = columns.lower;
+  const upper = columns.upper;
   let sum: f64 = 0;
   for (let index = 0; index < columns.count && sum <= limit; index++) {
     const j = getInt(columns.working, index);
@@ -225,7 +184,7 @@ export function descentExcess(
     let size = abs(get(left ? left : columns.subgradient, j));
     if (!left) {
       if (get(columns.coefficients, j) == 0)
-        size = inline.always(pullFromZero(columns, j)) - threshold;
+        size = inline.always(pullFromZero(descent, lower, upper, j)) - threshold;
       size -= share * threshold;
     }
     if (size <= 0) continue;

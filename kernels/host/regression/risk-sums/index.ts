@@ -1,4 +1,4 @@
-// The sums of risks w·exp η in Cox's partial likelihood, and its gradient.
+// The sums of risks w·exp η in a loss of choices, such as Cox's partial likelihood, and its gradient.
 import { call } from '../../../runtime/wasm/runtime.js';
 import { withWorkspace } from '../../../runtime/wasm/workspace.js';
 
@@ -18,6 +18,8 @@ interface RiskSums {
   shifts: Float64Array;
   /** The slope of all terms in each row's η. */
   expected: Float64Array;
+  /** Each set's risk, in units of exp(shift), and the slope of all terms in that. */
+  sets: Record<'risks' | 'shifts' | 'hazards', Float64Array>;
 }
 
 /** The sums last only until `read` returns. */
@@ -27,17 +29,22 @@ export function sumRisks(
   read: (sums: RiskSums) => void,
 ): void {
   const [rows, mergeCount, termCount] = [weights.length, merges.length / 2, terms.length / 2];
+  const count = rows + 1 + mergeCount;
   withWorkspace((workspace) => {
-    const ofSets = workspace.uninitialised(Float64Array, 3 * (rows + 1 + mergeCount));
+    const ofSets = workspace.uninitialised(Float64Array, 4 * count);
     const ofTerms = workspace.uninitialised(Float64Array, 2 * termCount);
-    ofSets.set(linear);
-    ofSets.set(weights, rows + 1 + mergeCount);
+    const [shifts, risks, hazards, expected] = [0, 1, 2, 3].map((at) =>
+      ofSets.subarray(at * count),
+    );
+    shifts.set(linear);
+    risks.set(weights);
     const tree = [workspace.int32(merges), mergeCount, workspace.int32(terms), termCount] as const;
     call('sumRisks', ofSets, rows, ...tree, workspace.float64(factors), ofTerms);
     read({
       totals: ofTerms.subarray(0, termCount),
       shifts: ofTerms.subarray(termCount),
-      expected: ofSets.subarray(0, rows),
+      expected: expected.subarray(0, rows),
+      sets: { risks, shifts, hazards },
     });
   });
 }

@@ -25,7 +25,7 @@ function weighRows(shifts: usize, risks: usize, rows: i32): void {
   } while (row < (<usize>rows) << 3);
 }
 
-/** `ofSets` has three vectors, of which two start with the predictors and the weights. The first ends with the slopes. */
+/** `ofSets` has four vectors: the shifts and risks, which start as the predictors and the weights, the hazards and the rows' slopes. */
 export function sumRisks(
   ofSets: usize,
   rows: i32,
@@ -90,5 +90,6 @@ export function sumRisks(
       );
     }
   }
-  for (let row = 0; row < rows; row++) set(ofSets, row, get(risks, row) * get(hazards, row));
+  for (let row = 0; row < rows; row++)
+    set(ofSets, 3 * count + row, get(risks, row) * get(hazards, row));
 }

@@ -31,8 +31,8 @@ export interface Trial extends Proposal, ErrorEstimate {
   trainingError: number;
   /** The coefficients of that fit that are not 0. */
   nonZero: number;
-  /** Set if those are too many for its rows, under a loss whose training error does not show it. */
-  isCrowded?: boolean;
+  /** Those over as many as make a fit costly, under a loss whose training error does not show that. */
+  crowding?: number;
 }
 
 export interface Rules {

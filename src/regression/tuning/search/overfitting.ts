@@ -18,6 +18,8 @@ const COSTLY = 0.7;
  * can raise the error before the short ones lower it: on R's state.x77, from 1.8 up to 2.4 and then down to 0.85.
  */
 const FEWEST_COSTLY = 10;
+/** Two steps of the survey multiplied a Cox fit's coefficients by 9, at 2,000 × 2,000. The third then took longer than all others together. */
+const NEARLY_CROWDED = 1 / 10;
 /** Under this share, a fit has nothing left to explain. A judgement. */
 const SATURATED = 0.05;
 /**
@@ -37,7 +39,11 @@ const optimism = ({ trainingError, errors }: Trial): number =>
   trainingError / quantile(errors, 0.5);
 
 export const isCostly = (trial: Trial): boolean =>
-  (optimism(trial) < COSTLY || Boolean(trial.isCrowded)) && trial.nonZero >= FEWEST_COSTLY;
+  (optimism(trial) < COSTLY || (trial.crowding ?? 0) > 1) && trial.nonZero >= FEWEST_COSTLY;
+
+/** Whether a round of the survey from here could end far among the costly fits. */
+export const isNearlyCostly = (trial: Trial): boolean =>
+  isCostly(trial) || ((trial.crowding ?? 0) > NEARLY_CROWDED && trial.nonZero >= FEWEST_COSTLY);
 
 /** The change in error that the median fold sees. */
 function typicalRise(from: Trial, to: Trial): number {

@@ -7,7 +7,7 @@ import {
   type Proposal,
   type Rules,
 } from './lattice.js';
-import { isCostly } from './overfitting.js';
+import { isNearlyCostly } from './overfitting.js';
 
 /** The places in a round, for one axis and for two. Judgements: more keep threads busy, but overshoot. */
 const ROUND_SIZES = [3, 6];
@@ -34,7 +34,7 @@ export function unsurveyed(lattice: Lattice, { allows }: Rules): Proposal[] {
 
 export function surveyed(lattice: Lattice, rules: Rules): Proposal[] {
   // Fits grow costly as they near the rows, so the last steps are taken one at a time.
-  const costly = lattice.trials.filter(isCostly);
+  const costly = lattice.trials.filter(isNearlyCostly);
   const size = ROUND_SIZES[lattice.axes.length - 1] - (costly.length > 0 ? 2 : 0);
   return unsurveyed(lattice, rules)
     .filter(

@@ -2,6 +2,7 @@
 import type { StepColumns } from '../../../../kernels/host/regression/descent/index.js';
 import { countClusters } from '../../../penalties/clusters.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
+import { isTallAndDense } from '../tall-products.js';
 import type { Problem } from '../types.js';
 
 /** A step along a spike takes several proxes, and is this much dearer: on two sets of spectra, for a lasso's and for one that links columns. */
@@ -11,7 +12,7 @@ const WIDE_CLUSTER = 7500;
 /** IRLS for a sparse fit starts again on each working set, about this often. From a logistic lasso at 500 × 1,000. */
 const WORKING_SETS = 2;
 /** With several outputs: what a graph's prox takes for each column, and a system for each predictor. From 1,000 digits and from Vehicle. */
-const [CUTS, LINKED_ROW] = [4500, 1500];
+const [CUTS, LINKED_ROW] = [4500, 500];
 
 export function stepCost(
   { design: { rows, blocks } }: Problem,
@@ -27,11 +28,13 @@ export function stepCost(
 
 /** Of the systems that Newton's method factors, on the face of some coefficients. */
 export function newtonCost(
-  { design: { rows: all, columns, blocks }, loss }: Problem,
+  problem: Problem,
   penalty: ProximalPenalty,
   coefficients: Float64Array,
   lambdas: Lambdas,
 ): number {
+  const { loss } = problem;
+  const { rows: all, columns, blocks } = problem.design;
   const size = countClusters(penalty, coefficients, lambdas);
   // The products of several outputs' columns take the rows of one.
   const rows = all / blocks;
@@ -39,7 +42,8 @@ export function newtonCost(
   const turns = penalty.separable && size < columns / 2 ? WORKING_SETS : 1;
   // A fusion of several outputs always starts where steps have left it, which halves its systems.
   const systems =
-    (penalty.separable ? 2 : blocks > 1 ? 5 : 10) * (loss.isQuadratic ? 1 : 3 * turns);
+    (penalty.separable || isTallAndDense(problem) ? 2 : blocks > 1 ? 5 : 10) *
+    (loss.isQuadratic ? 1 : 3 * turns);
   const products =
     short ** 2 * (long + short / 1.5) + 10 * rows * columns + (blocks > 1 ? LINKED_ROW * all : 0);
   return systems * (products + WIDE_CLUSTER * (size - short));

@@ -3,7 +3,7 @@
 // Let v be a subgradient of the objective F, and e = prox_sP(v) the part of v that a share s of the
 // penalty cannot absorb. Then F(β) − F(β*) ≤ s(P(β) + P(β*)) + ½eᵀH⁻¹e, for the curvature H.
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
-import type { WasmFloat64, WasmInt32 } from '../../../../kernels/runtime/wasm/array.js';
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { eachIntercept } from '../../../losses/predictors.js';
 import { unbounded } from '../../../penalties/bounds.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
@@ -31,8 +31,6 @@ const FLAT_FACE = 0.1;
 const SEEN_CURVATURE = 0.3;
 /** A column joins the working set once its gradient reaches this share of its threshold. A judgement. */
 const WATCHED_SHARE = 0.85;
-/** A turn adds this many columns at most, or as many as there are already. A judgement. */
-const NEWCOMERS = 50;
 /** The steps allowed on the smallest face. Newton's method costs 13 to 60 there, on Boston housing and two sets of spectra. */
 const LEAST_STEPS = 40;
 /**
@@ -45,7 +43,6 @@ const FEW_COLUMNS = 160;
 
 export class DescentSolver implements Solver {
   private readonly steps: Steps;
-  private readonly chosen: WasmInt32;
   private readonly excess: WasmFloat64;
   private last?: Float64Array;
   private size = 0;
@@ -59,7 +56,6 @@ export class DescentSolver implements Solver {
     const { workspace } = context.scope;
     const { design } = problem;
     this.steps = new Steps(problem, penalty, design.products(workspace, true), workspace);
-    this.chosen = workspace.uninitialised(Int32Array, design.columns);
     this.excess = workspace.uninitialised(Float64Array, design.columns);
   }
 
@@ -74,7 +70,7 @@ export class DescentSolver implements Solver {
     let [iterations, budget, unproven, converged] = [0, LEAST_STEPS, 0, false];
     let cost = 0;
     for (let isSettled = true; isSettled && !converged;) {
-      const isGrowing = steps.isSeparable && this.chooseColumns();
+      const isGrowing = steps.isSeparable && steps.columns.choose(lambdas.lambda1, WATCHED_SHARE);
       const gap = isGrowing ? PROVEN_SHARE : this.gap;
       for (isSettled = false; !isSettled && iterations < Math.min(budget, maxIterations);) {
         if (!steps.step()) break;
@@ -91,30 +87,20 @@ export class DescentSolver implements Solver {
     const coefficients = (this.last = new Float64Array(steps.columns.coefficients));
     // On many columns of several outputs, Newton's method is quick only from where steps have left it.
     const { blocks, columns } = this.problem.design;
-    const isNeeded = blocks > 1 && (this.penalty.fused || columns > FEW_COLUMNS);
+    const areMany = columns > FEW_COLUMNS && (converged || !this.problem.loss.isQuadratic);
+    const isNeeded = blocks > 1 && (this.penalty.fused || areMany);
     const descentCost = isNeeded ? 0 : (iterations / SLOW_SHARE - LEAST_STEPS) * cost;
     const intercept = eachIntercept(this.problem.loss.outputs, (at) => steps.rows.intercept[at]);
     return { coefficients, intercept, converged, iterations, descentCost };
   }
 
-  /** Takes the columns in use and those nearest to entering. Returns whether any that must was left out. */
-  private chooseColumns(): boolean {
-    const { chosen, excess: pressures } = this;
-    const { columns, lambdas } = this.steps;
-    const { watched, used } = columns.findPressures(lambdas.lambda1, WATCHED_SHARE, pressures);
-    const room = Math.max(NEWCOMERS, used);
-    const least = watched > room ? pressures.subarray(0, watched).sort()[watched - room] : 0;
-    columns.choose(Math.max(least * (1 - 1e-12), WATCHED_SHARE) * lambdas.lambda1, chosen);
-    return least > 1;
-  }
-
   /** Makes every column work, and returns whether any that was left out should enter. */
   private review(): boolean {
     const { steps, gap } = this;
-    const { working, all } = steps.columns;
+    const { working, all, chosen } = steps.columns;
     if (working.length === all.length) return false;
     steps.findAllDescents();
-    return steps.columns.hasViolators((1 + gap) * steps.lambdas.lambda1, working);
+    return chosen.isViolated(steps.columns.descent, (1 + gap) * steps.lambdas.lambda1);
   }
 
   /** By the curvature that the steps have met. `mayTakeProx` allows a second try that costs one. */

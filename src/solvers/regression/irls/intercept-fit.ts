@@ -13,6 +13,9 @@ import type { CentredColumns } from '../../../design/types.js';
 import type { Contrasts } from '../../../losses/contrasts.js';
 import { addIntercepts, sumByOutput } from '../../../losses/predictors.js';
 
+/** Each output's `links` are needed again for every face, and are kept if they are no more values than this: 32 MB. */
+const MOST_KEPT = 1 << 22;
+
 export class InterceptFit implements RowMap {
   readonly rows: number;
   /** Of the Hessian in the intercepts. It is 0 if there are none, which leaves them at 0. */
@@ -21,14 +24,16 @@ export class InterceptFit implements RowMap {
   private readonly weights: WasmFloat64;
   private readonly byRow: WasmFloat64;
   private readonly byMerge: WasmFloat64;
+  private readonly kept?: WasmFloat64[];
 
   constructor(
     private readonly contrasts: Contrasts,
     weights: Float64Array,
     { rows, intercept }: Design,
     outputs: number,
-    workspace: Workspace,
+    private readonly workspace: Workspace,
   ) {
+    if (rows * outputs <= MOST_KEPT) this.kept = [];
     this.rows = contrasts.rows;
     this.weights = workspace.float64(weights);
     [this.byRow, this.byMerge] = [workspace.float64(rows), workspace.float64(this.rows)];
@@ -88,8 +93,10 @@ export class InterceptFit implements RowMap {
 
   /** In each row, the Hessian's entries between this output and every one. */
   private links(output: number): WasmFloat64 {
+    if (this.kept?.[output]) return this.kept[output];
     this.intercepts.fill(0)[output] = 1;
-    return this.pullBack(this.contrastsOfIntercepts());
+    const links = this.pullBack(this.contrastsOfIntercepts());
+    return this.kept ? (this.kept[output] = this.workspace.float64(links)) : links;
   }
 
   private solveFor(values: Float64Array): Float64Array {

@@ -130,10 +130,7 @@ function modelOfContrasts(
   workspace: Workspace,
 ): QuadraticModel {
   const { design, loss, offset } = problem;
-  const [weights, working] = [
-    Float64Array.from(contrasts.weights),
-    Float64Array.from(contrasts.residuals),
-  ];
+  const { weights, residuals: working } = contrasts;
   for (let row = 0; row < weights.length; row++) weights[row] += 1e-200 * design.totalWeight;
   correct(working, weights);
   const contrastsOf = (values: Float64Array): Float64Array => {
