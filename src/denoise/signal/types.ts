@@ -105,9 +105,9 @@ export interface SignalResult extends Outcome {
   objective?: number;
   /** The relative duality gap, for the convex methods. It is 0 for an exact fit of `steps`. */
   gap?: number;
-  /** For `steps` and shared breaks, the standard deviation of the noise on a point of weight 1. */
+  /** For `steps` and shared breaks, the standard deviation of the noise on a point of weight 1. For counts, at their mean rate. */
   noise?: number;
-  /** For counts, in its place: a typical point's variance over the one that the loss implies. */
+  /** For counts, a typical point's variance over the one that the loss implies. */
   dispersion?: number;
   /** For breaks shared under `tv`, what the sample was divided by to even out the noise. */
   scale?: number;

@@ -11,7 +11,8 @@ import {
   type PartitionProblem,
   partitionWithBreaks,
 } from '../../../solvers/signal/partition.js';
-import { lengthOf, withoutTies } from '../../../solvers/signal/stack.js';
+import { LOSSES } from '../../../solvers/signal/losses.js';
+import { lengthOf, weightedMean, withoutTies } from '../../../solvers/signal/stack.js';
 import type { Observed } from '../noise/observed.js';
 import type { SignalProblem } from '../problem.js';
 import type { Fit } from '../result.js';
@@ -81,6 +82,13 @@ function combine(
   return { signal: stackSamples(problem, layers, workspace), noise };
 }
 
+/** Counts have the noise of their mean rate. */
+function describeNoise({ observed, noise }: Prepared): Pick<Fit, 'noise' | 'dispersion'> {
+  if (!observed.loss) return { noise };
+  const implied = LOSSES[observed.loss].variance(weightedMean(observed, 0, observed.y.length).mean);
+  return { noise: noise * Math.sqrt(implied), dispersion: noise ** 2 };
+}
+
 /** The samples share their points, and each has an observed one. */
 export async function fitSteps(
   problems: SignalProblem[],
@@ -122,7 +130,7 @@ export async function fitSteps(
       lambda: price.price / 2,
       objective: (error + price.price * found.breaks) / 2,
       ...(isExact && { gap: excess && excess / error }),
-      ...(loss ? { dispersion: sample.noise ** 2 } : { noise: sample.noise }),
+      ...describeNoise(sample),
       outliers,
       hasWaves: price.waves !== undefined,
       converged: true,
