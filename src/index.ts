@@ -1,7 +1,3 @@
-/**
- * Solvers and models, for Node and browsers.
- * @module fusefit
- */
 import './backends/bundled-require.js';
 
 export type { BackendChoice, BackendInfo, BackendName } from './backends/index.js';

@@ -1,7 +1,3 @@
-/**
- * Files of images, tables and genotypes, for Node only.
- * @module fusefit/node
- */
 import './backends/bundled-require.js';
 
 export {

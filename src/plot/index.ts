@@ -1,7 +1,3 @@
-/**
- * Charts and pictures of results.
- * @module fusefit/plot
- */
 import '../backends/bundled-require.js';
 
 export {

@@ -24,6 +24,13 @@ import {
 } from '../regression/model/observed.js';
 import { countColumns } from '../regression/model/outputs.js';
 import type { CrossValidation } from '../regression/results.js';
+import {
+  isOfBreaks,
+  stabilityFacts,
+  stabilityTables,
+  termNoun,
+} from '../regression/stability/describe.js';
+import type { Stability } from '../regression/stability/types.js';
 import { drawCalibration, plotCalibration } from './calibration.js';
 import { shortLabel } from './chart.js';
 import { plotConfusion, plotRoc } from './classification.js';
@@ -32,6 +39,7 @@ import { errorName, plotCrossValidation } from './cross-validation.js';
 import { plotCrossValidationGrid } from './cross-validation-grid.js';
 import { facts, figure, heading, page, paragraph, table, WIDTH } from './html.js';
 import { plotPredictions } from './predictions.js';
+import { plotStability } from './stability.js';
 import { distinctValues, gridStrengths } from './strengths.js';
 import { plotRiskGroups } from './survival.js';
 
@@ -48,6 +56,7 @@ export interface FittedModel {
   columns?: { weights?: string; offset?: string };
   /** Predictions for rows that the fit had not seen. */
   heldOut?: KnownRows;
+  stability?: Stability;
 }
 
 const LISTED_RUNS = 30;
@@ -101,6 +110,23 @@ async function tariffSection(model: Model): Promise<string[]> {
     table(lines, tariffColumns(model)),
     ...(dropped.length > 0 ? [paragraph(`Dropped out: ${dropped.join(', ')}.`)] : []),
     ...errorNote(model),
+  ];
+}
+
+async function stabilitySection(result: Stability): Promise<string[]> {
+  const kinds = !result.breakFrequencies ? [false] : isOfBreaks(result) ? [true] : [false, true];
+  const figures = kinds.map((breaks) =>
+    figure(
+      (size) => plotStability(result, { ...size, breaks }),
+      `The share of half-samples that selected each ${breaks ? termNoun(result) : 'coefficient'}.`,
+      WIDTH,
+    ),
+  );
+  return [
+    heading('Stability selection'),
+    facts(stabilityFacts(result), result),
+    ...(await Promise.all(figures)),
+    ...stabilityTables(result).map(([items, columns]) => table(items, columns)),
   ];
 }
 
@@ -214,7 +240,7 @@ function describeWeights(weights: Float64Array, column = 'given'): string {
 }
 
 export async function modelReport(fitted: FittedModel): Promise<string> {
-  const { name, response, model, crossValidation, y, weights, columns } = fitted;
+  const { name, response, model, crossValidation, stability, y, weights, columns } = fitted;
   const { penalty, loss, fuse, standardize } = model.options;
   const { power, threshold, ties, grouped, relax } = model.options;
   const fields = {
@@ -235,6 +261,7 @@ export async function modelReport(fitted: FittedModel): Promise<string> {
   return page(`${response} in ${name}`, [
     facts(fields, crossValidation ?? model),
     ...(await (fuse ? tariffSection : coefficientSection)(model)),
+    ...(stability ? await stabilitySection(stability) : []),
     ...(crossValidation ? await tuningSection(crossValidation) : []),
     ...(await fitSection(fitted)),
     ...(fuse ? [] : clusterSection(model)),

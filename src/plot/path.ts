@@ -3,6 +3,7 @@ import { FusefitError } from '../core/errors.js';
 import { checkNumber } from '../core/options.js';
 import type { ModelFields } from '../regression/model/fields.js';
 import { outputNames, selectOutput } from '../regression/model/outputs.js';
+import { termsOf } from '../regression/model/tariff.js';
 import type { Path } from '../regression/results.js';
 import type { GridPoint } from '../regression/types.js';
 import { largestMagnitude } from '../core/vector.js';
@@ -72,11 +73,26 @@ function chooseLine(
   return { steps: gridLine(grid, [along, held], nearest), along, held };
 }
 
+/** A fused column's reference group changes along a path, so each of its levels is drawn against the level of most rows. */
+function findOrigins(model: ModelFields): Map<number, number> {
+  const origins = new Map<number, number>();
+  for (const { category, start } of model.options.fuse ? termsOf(model) : []) {
+    const rows = category?.fused?.rows ?? [];
+    const largest = rows.indexOf(largestMagnitude(rows));
+    rows.forEach((_, level) => origins.set(start + level, start + largest));
+  }
+  return origins;
+}
+
 /** The traces that ever leave zero, the largest first. */
 function findTraces(steps: Step[]): Trace[] {
-  const traces = new Map<string, Trace>();
+  const [traces, origins] = [new Map<string, Trace>(), findOrigins(steps[0].model)];
   steps[0].model.coefficients.forEach((_, column) => {
-    const values = steps.map(({ model }) => model.coefficients[column]);
+    const origin = origins.get(column);
+    const values = steps.map(
+      ({ model: { coefficients } }) =>
+        coefficients[column] - (origin === undefined ? 0 : coefficients[origin]),
+    );
     const peak = largestMagnitude(values);
     if (peak === 0) return;
     const key = values.join();

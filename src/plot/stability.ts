@@ -2,7 +2,12 @@ import * as Plot from '@observablehq/plot';
 import { formatNumber } from '../core/display.js';
 import { FusefitError } from '../core/errors.js';
 import { checkBoolean } from '../core/options.js';
-import { breakNamer, coefficientNames, termNoun } from '../regression/stability/describe.js';
+import {
+  breakNamer,
+  coefficientNames,
+  isOfBreaks,
+  termNoun,
+} from '../regression/stability/describe.js';
 import type { Stability } from '../regression/stability/types.js';
 import {
   type ChartOptions,
@@ -21,7 +26,7 @@ import type { Chart } from './figure.js';
 import { MOST_POINTS, thinLine } from './thin.js';
 
 export interface StabilityPlotOptions extends ChartOptions {
-  /** Draws the terms of D in place of the coefficients. The default is true only if no coefficient could be selected. */
+  /** Draws the terms of D in place of the coefficients. The default is true where there is no λ₁ term, as under `fuse`. */
   breaks?: boolean;
 }
 
@@ -114,7 +119,7 @@ export async function plotStability(
 ): Promise<Chart> {
   checkChartOptions('plotStability', options, ['breaks']);
   checkResult('plotStability', result, 'frequencies', 'the result of stabilitySelection');
-  const isBreaks = checkBoolean('breaks', options.breaks, result.candidates === 0);
+  const isBreaks = checkBoolean('breaks', options.breaks, isOfBreaks(result));
   const [frequencies, selected, cutoff = 1, bound = 0] = isBreaks
     ? [
         result.breakFrequencies,

@@ -39,6 +39,7 @@ Examples:
   fusefit fit digits.csv -r digit --categorical digit --penalty fused-lasso --shape 16x16
   fusefit fit words.mtx --rows mails.csv -r spam --column-names words.txt
   fusefit fit study.bed --loss logistic --penalty absolute-fused-lasso
+  fusefit fit study.bed --loss logistic --stability --report snps.html
   fusefit fit study.bed --pheno traits.txt -r height --covar ancestry.txt`;
 
 const parseShape = (text: string): number[] => parseNumbers(text.replace(/[x×]/gi, ','));
@@ -68,6 +69,17 @@ function addStructureOptions(command: Command): void {
     .addOption(kind('--matrix <file>', 'any matrix D, with a column for each predictor'))
     .option('--coefficient-weights <file>', 'a factor on each lambda1 term')
     .option('--fusion-weights <file>', 'a factor on each lambda2 term');
+}
+
+function addStabilityOptions(command: Command): void {
+  const setting = (flags: string, description: string): Option =>
+    new Option(flags, description).argParser(parseNumber).implies({ stability: true });
+  command
+    .optionsGroup('Which selections to trust:')
+    .option('--stability', 'also fit half-samples, and list what most of them select')
+    .addOption(setting('--expected-false <count>', 'the most false selections to expect'))
+    .addOption(setting('--cutoff <share>', 'the least share of half-samples, above 0.5'))
+    .addOption(setting('--half-samples <count>', 'an even number (default: 100)'));
 }
 
 export function addFitCommand(program: Command): void {
@@ -164,6 +176,7 @@ export function addFitCommand(program: Command): void {
     )
     .option('--grid-ratio <fraction>', 'the smallest lambda over the largest', parseNumber)
     .option('--seed <integer>', 'draws other folds', parseNumber);
+  addStabilityOptions(command);
   addMatrixOptions(command).option('--validation-rows <table>', 'as --rows, for --validation');
   addTableOptions(addQueueOptions(addSolverOptions(addSampleOptions(command))))
     .addHelpText('after', HELP)

@@ -10,6 +10,8 @@ import {
   type HeldOutRows,
   type Model,
   type PenaltyName,
+  type Stability,
+  stabilitySelection,
 } from '../../regression/index.js';
 import {
   lambdaNames,
@@ -21,7 +23,7 @@ import { type KnownRows, knownRows } from '../../regression/model/observed.js';
 import { type Dataset, fuses } from '../../regression/tables/dataset.js';
 import { lambdaOf } from '../../regression/tables/fuse/options.js';
 import { regress, type RegressOptions } from '../../regression/tables/regress.js';
-import type { Queue } from '../../regression/types.js';
+import type { FoldOptions, Queue } from '../../regression/types.js';
 import { usageError, warn } from '../output.js';
 import { commonOptions } from '../solver.js';
 import type { FitFlags } from './flags.js';
@@ -33,18 +35,23 @@ export interface Fitted {
   model: Model;
   crossValidation?: CrossValidation;
   heldOut?: KnownRows;
+  stability?: Stability;
 }
 
 const DAW = 'daw-clustered-lasso';
 
 /** The penalty of the library that the flags ask for. DAW starts from a clustered lasso. */
-export function checkPenalty({ penalty, rounds, covariates, covar, fuse }: FitFlags): PenaltyName {
+export function checkPenalty(flags: FitFlags): PenaltyName {
+  const { penalty, rounds, covariates, covar, fuse, stability } = flags;
   checkChoice('--penalty', penalty, [...PENALTY_NAMES, DAW]);
   if (rounds !== undefined && penalty !== DAW) {
     throw usageError(`--rounds applies only to --penalty ${DAW}. Leave it out.`);
   }
   if (penalty !== DAW) return penalty;
-  if (fuse) throw usageError(`${DAW} cannot be used with --fuse. Leave out one of them.`);
+  if (fuse || stability)
+    throw usageError(
+      `${DAW} cannot be used with --${fuse ? 'fuse' : 'stability'}. Leave out one of them.`,
+    );
   if (covariates || covar) throw usageError(`${DAW} takes no covariates. Choose another penalty.`);
   return 'clustered-lasso';
 }
@@ -89,26 +96,53 @@ async function holdOut(data: Dataset, options: RegressOptions): Promise<KnownRow
   }
 }
 
-export async function estimate(input: Input, flags: FitFlags, queue?: Queue): Promise<Fitted> {
+/** Of the folds, half-samples take only the groups. They score no rows, and a refit changes no zero. */
+function selectStable(
+  data: Dataset,
+  options: RegressOptions,
+  flags: FitFlags,
+  queue?: Queue,
+): Promise<Stability> {
+  const { penalty, lambda1, lambda2, lambda, alpha, expectedFalse, cutoff, halfSamples } = flags;
+  const { groups } = (data.folds ?? {}) as FoldOptions;
+  const own = {
+    penalty,
+    lambda1,
+    lambda2,
+    lambda,
+    alpha,
+    expectedFalse,
+    cutoff,
+    halfSamples,
+    queue,
+  };
+  return regress(
+    stabilitySelection,
+    { ...data, folds: groups && { groups }, validation: undefined },
+    { ...options, ...own, relax: undefined } as RegressOptions,
+  );
+}
+
+async function modelOptions(input: Input, flags: FitFlags): Promise<RegressOptions> {
   const { data } = input;
-  const { penalty, intercept, solver, seed, rounds, adaptive, lower, upper } = flags;
+  const { penalty, intercept, solver, seed, adaptive, lower, upper } = flags;
   const { power, threshold, ties, grouped, relax } = flags;
   const definition = penalty === DAW || data.fusing ? undefined : PENALTIES[penalty];
-  const options: RegressOptions = {
-    ...{
-      ...{ power, threshold, ties, grouped, relax },
-      intercept,
-      solver,
-      seed,
-      adaptive,
-      lower,
-      upper,
-      standardize: chooseStandardize(data, flags),
-    },
+  return {
+    ...{ power, threshold, ties, grouped, relax, intercept, solver, seed, adaptive, lower, upper },
+    standardize: chooseStandardize(data, flags),
     ...(await readStructureFlags(flags, input, definition)),
     ...commonOptions(flags, data.response.response),
   };
+}
 
+async function fitOrTune(
+  data: Dataset,
+  options: RegressOptions,
+  flags: FitFlags,
+  queue?: Queue,
+): Promise<Fitted> {
+  const { penalty, rounds } = flags;
   if (penalty === DAW) {
     const all = { ...options, ...tuningOptions(flags), rounds, ...(queue && { queue }) };
     return tuned(await regress(dawClusteredLasso, data, all));
@@ -121,10 +155,20 @@ export async function estimate(input: Input, flags: FitFlags, queue?: Queue): Pr
     const all = { ...options, ...tuningOptions(flags), penalty, queue };
     return tuned(await regress(crossValidate, data, all));
   }
-  if (queue) warn(['--queue was not used: with every lambda given, there is no grid to share.']);
+  if (queue && !flags.stability)
+    warn(['--queue was not used: with every lambda given, there is no grid to share.']);
   const strengths = Object.fromEntries(STRENGTH_NAMES.map((name) => [name, flags[name]?.[0]]));
   const settled = { ...options, ...strengths, penalty };
   const model: Model = await regress(fit, data, settled);
   const needsFolds = flags.report && (LOSSES[model.options.loss].hasClasses || model.baseline);
   return { model, heldOut: needsFolds ? await holdOut(data, settled) : undefined };
+}
+
+export async function estimate(input: Input, flags: FitFlags, queue?: Queue): Promise<Fitted> {
+  const options = await modelOptions(input, flags);
+  // It goes first, so that a mistake in its flags costs no fit.
+  const stability = flags.stability
+    ? await selectStable(input.data, options, flags, queue)
+    : undefined;
+  return { ...(await fitOrTune(input.data, options, flags, queue)), stability };
 }

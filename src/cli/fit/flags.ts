@@ -1,4 +1,5 @@
 import type { StrengthName } from '../../regression/input/penalty-table.js';
+import type { StabilityOptions } from '../../regression/stability/types.js';
 import type { CrossValidationOptions, PenaltyName } from '../../regression/types.js';
 import type { MatrixFlags, QueueFlags, SampleFlags, SolverFlags } from '../options.js';
 import type { BoundFlag } from './bounds.js';
@@ -60,6 +61,7 @@ export interface FitFlags
     DataFlags,
     StructureFlags,
     Pick<CrossValidationOptions, PassedOn>,
+    Pick<StabilityOptions, 'expectedFalse' | 'cutoff' | 'halfSamples'>,
     Partial<Record<StrengthName, number[]>> {
   penalty: PenaltyName | 'daw-clustered-lasso';
   adaptive?: boolean;
@@ -70,4 +72,5 @@ export interface FitFlags
   gridRatio?: number;
   model?: string;
   tariff?: string;
+  stability?: boolean;
 }

@@ -3,8 +3,18 @@ import { listNames } from '../../core/names.js';
 import { writeAtomically } from '../../io/files.js';
 import { writeTariff } from '../../io/tariff.js';
 import { gridQueue } from '../../queue/grid/route.js';
-import { type Accuracy, type CrossValidation, Model } from '../../regression/index.js';
+import {
+  type Accuracy,
+  type CrossValidation,
+  Model,
+  type Stability,
+} from '../../regression/index.js';
 import { accuracyOf, listMeasures } from '../../regression/model/accuracy.js';
+import {
+  breakNamer,
+  coefficientNames,
+  describeStability,
+} from '../../regression/stability/describe.js';
 import type { Dataset } from '../../regression/tables/dataset.js';
 import { observedFor } from '../../regression/tables/regress.js';
 import { describeHeldOut, measureName } from '../../regression/tuning/describe.js';
@@ -17,7 +27,7 @@ import { readInput } from './dataset.js';
 import { checkPenalty, estimate, type Fitted } from './estimate.js';
 import { fuseFiles } from './fuse.js';
 
-const SHOWN_CLUSTERS = 20;
+const [SHOWN_CLUSTERS, SHOWN_SELECTIONS] = [20, 50];
 
 const titleOf = ({ response, responses = [response] }: Dataset['response']): string =>
   listNames(responses);
@@ -38,7 +48,7 @@ function heldOutAccuracy({ model, heldOut }: Fitted): Accuracy {
 }
 
 function describe({ response, X }: Dataset, fitted: Fitted): string {
-  const { model, crossValidation } = fitted;
+  const { model, crossValidation, stability } = fitted;
   const measures = Object.entries(listMeasures(heldOutAccuracy(fitted)));
   const size = `${formatCount(X.columns, 'predictor')} and ${formatCount(X.rows, 'row')}`;
   return [
@@ -48,6 +58,7 @@ function describe({ response, X }: Dataset, fitted: Fitted): string {
     '',
     // Its warnings have gone to stderr.
     new Model({ ...model, warnings: [] }).summary(SHOWN_CLUSTERS),
+    ...(stability ? ['', describeStability({ ...stability, warnings: [] }, SHOWN_SELECTIONS)] : []),
   ].join('\n');
 }
 
@@ -66,6 +77,15 @@ function toJson(fitted: Fitted): object {
       converged,
       warnings,
     },
+  };
+}
+
+function stabilityJson(result: Stability): object {
+  const names = coefficientNames(result);
+  return {
+    ...result,
+    selectedNames: result.selected.map((at) => names[at]),
+    selectedBreakNames: result.selectedBreaks?.map(breakNamer(result)),
   };
 }
 
@@ -90,8 +110,14 @@ async function fitTable(path: string, flags: FitFlags, queue?: Queue): Promise<v
   const { converged, warnings } = fitted.crossValidation ?? fitted.model;
   // The table's own come first, and have been printed.
   reportOutcome({ converged, warnings: warnings.slice(data.warnings.length) });
+  const { stability } = fitted;
+  if (stability)
+    reportOutcome({
+      ...stability,
+      warnings: stability.warnings.filter((own) => !warnings.includes(own)),
+    });
   const json = toJson(fitted);
-  if (flags.json) printJson(json);
+  if (flags.json) printJson({ ...json, stability: stability && stabilityJson(stability) });
   else print(describe(data, fitted));
   if (flags.model) await writeAtomically(flags.model, `${JSON.stringify(json)}\n`);
   if (flags.tariff) await writeTariff(flags.tariff, fitted.model);

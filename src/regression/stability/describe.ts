@@ -21,6 +21,17 @@ interface Stretch {
 export const termNoun = ({ penalty }: Stability): string =>
   hasFusion(penalty) ? 'break' : 'group';
 
+/** With no λ₁ term, as under `fuse`, it is the terms of D that are selected. OSCAR's terms hold coefficients at 0. */
+export const isOfBreaks = ({
+  penalty,
+  lambda1,
+  candidates,
+}: Pick<Stability, 'penalty' | 'lambda1' | 'candidates'>): boolean =>
+  candidates === 0 || (lambda1 === 0 && hasFusion(penalty) && penalty !== 'oscar');
+
+const listsBreaksAlone = (result: Stability): boolean =>
+  result.breakFrequencies !== undefined && isOfBreaks(result);
+
 export function coefficientNames({ frequencies, featureNames, outputs }: Stability): string[] {
   const columns = frequencies.length / (outputs?.length ?? 1);
   return Array.from(frequencies, (_, at) => {
@@ -42,7 +53,7 @@ export function breakNamer(result: Stability): (term: number) => string {
 }
 
 export function stabilityFacts(result: Stability): Record<string, Cell | undefined> {
-  const { frequencies, selected, cutoff, expectedFalse, lambda1, lambda2 } = result;
+  const { frequencies, selected, cutoff, expectedFalse, lambda, alpha, lambda1, lambda2 } = result;
   const {
     breakFrequencies,
     selectedBreaks = [],
@@ -51,12 +62,14 @@ export function stabilityFacts(result: Stability): Record<string, Cell | undefin
   } = result;
   const verdict = (count: number, all: number, least: number, bound: number): string =>
     `${count} of ${all}, at a frequency of ${formatNumber(least, 3)} or more; at most ${formatNumber(bound, 2)} expected to be false`;
+  const strengths = Object.entries(lambda === undefined ? { lambda1, lambda2 } : { lambda, alpha })
+    .filter(([, value]) => value)
+    .map(([name, value]) => `${name} ${formatNumber(value as number)}`);
   return {
-    'stability selection': `${result.penalty} on ${formatCount(result.halfSamples, 'half-sample')}, at lambda1 ${formatNumber(lambda1)}${lambda2 ? ` and lambda2 ${formatNumber(lambda2)}` : ''}`,
-    selected:
-      result.candidates === 0
-        ? undefined
-        : verdict(selected.length, frequencies.length, cutoff, expectedFalse),
+    'stability selection': `${result.penalty} on ${formatCount(result.halfSamples, 'half-sample')}, at ${strengths.join(' and ')}`,
+    selected: listsBreaksAlone(result)
+      ? undefined
+      : verdict(selected.length, frequencies.length, cutoff, expectedFalse),
     [`selected ${termNoun(result)}s`]:
       breakFrequencies &&
       verdict(selectedBreaks.length, breakFrequencies.length, breakCutoff, expectedFalseBreaks),
@@ -71,7 +84,7 @@ export function stabilityTables(
   const names = coefficientNames(result);
   const nameOfBreak = breakNamer(result);
   const runs: number[][] = [];
-  for (const at of selected) {
+  for (const at of listsBreaksAlone(result) ? [] : selected) {
     // Only where neighbours are fused is a run one finding.
     if (hasFusion(result.penalty) && runs.at(-1)?.at(-1) === at - 1) runs.at(-1)?.push(at);
     else runs.push([at]);

@@ -13,7 +13,7 @@ import { CLOSE_GAP } from '../tuning/score-grid.js';
 import { quickened, scoringJob } from '../tuning/scoring-job.js';
 import type { GridPoint, ResponseInput } from '../types.js';
 import { cutoffFor, falseBound } from './bound.js';
-import { describeStability } from './describe.js';
+import { describeStability, isOfBreaks } from './describe.js';
 import { readSampling, type Sampling, STABILITY_OPTIONS } from './options.js';
 import { type Verdict, weakestPassing } from './search.js';
 import { lineOf } from './strengths.js';
@@ -37,11 +37,9 @@ const RETRY = 1.1;
 interface Round extends Tallies {
   points: GridPoint[];
   fits: FoldFit[];
+  /** The one of the two that lambda is chosen for. */
+  main: Tally;
 }
-
-/** With no λ₁ term, it is the breaks that are selected. */
-const mainTally = ({ coefficients, breaks }: Tallies): Tally =>
-  coefficients.candidates > 0 || !breaks ? coefficients : breaks;
 
 function decide(
   tally: Tally,
@@ -59,17 +57,26 @@ function decide(
   };
 }
 
+/** The distinct values of a fit, but for 0. */
+const meanClusters = ({ fits }: Round): number =>
+  sumOver(fits.length, (at) => new Set(fits[at].estimate?.values).size) / fits.length;
+
 /** Whether a penalty is strong enough, by a few half-samples. */
 function judgePilot(round: Round, sampling: Sampling, rows: number): Verdict {
   const { expectedFalse, cutoff = USUAL_CUTOFF, halfSamples } = sampling;
-  const { mean, candidates, agreement } = mainTally(round);
-  const parameters = Math.min(mean, round.breaks?.candidates ? round.breaks.mean : Infinity);
-  if (parameters > (MOST_PARAMETERS * rows) / 2 || mean > candidates / 2) return 'failed';
+  const { mean, candidates, agreement } = round.main;
+  // A cluster opens two breaks on a chain, but one with each other coefficient where all pairs are joined.
+  const breaks = round.breaks?.candidates
+    ? Math.min(round.breaks.mean, 2 * meanClusters(round))
+    : Infinity;
+  const parameters = Math.min(mean, breaks);
+  if (parameters > (MOST_PARAMETERS * rows) / 2) return 'failed';
   const isBounded = (count: number): boolean =>
+    count <= candidates / 2 &&
     falseBound(count, cutoff, { candidates, halfSamples }) <= (expectedFalse ?? 1);
   if (isBounded(mean)) return 'passed';
   if (expectedFalse !== undefined) return 'failed';
-  const kind = round.coefficients.candidates > 0 ? 'coefficients' : 'breaks';
+  const kind = round.main === round.breaks ? 'breaks' : 'coefficients';
   if (agreement >= CLEAR_AGREEMENT[kind]) return 'passed';
   // Halves also disagree where a whole block is about to enter. That is worth passing while fits stay simple.
   return isBounded(parameters / 2) ? 'unclear' : 'failed';
@@ -82,7 +89,7 @@ function warnOfRound({ context: { run } }: Regression, round: Round, sampling: S
       `${failures} of ${formatCount(round.fits.length, 'fit')} to half-samples did not converge. Raise maxIterations, or use larger lambdas.`,
     );
   }
-  const { expectedFalse } = decide(mainTally(round), sampling);
+  const { expectedFalse } = decide(round.main, sampling);
   if (expectedFalse <= (sampling.expectedFalse ?? Infinity)) return;
   run.warn(
     `At these lambdas the bound on false selections is ${formatNumber(expectedFalse, 2)}, above expectedFalse. Use larger lambdas, or leave them out.`,
@@ -91,7 +98,7 @@ function warnOfRound({ context: { run } }: Regression, round: Round, sampling: S
 
 async function select(regression: Regression, sampling: Sampling): Promise<Stability> {
   const { job, estimator, context, narrowing } = regression;
-  const { run } = context;
+  const [{ run }, { penalty }] = [context, job.options];
   const { halves, halfSamples } = sampling;
   const scoring = await quickened(
     await scoringJob(regression, { halves, measure: 'deviance' }),
@@ -126,8 +133,11 @@ async function select(regression: Regression, sampling: Sampling): Promise<Stabi
     const fits = byHalf.flat();
     iterations += sumOver(fits.length, (at) => fits[at].iterations);
     starts = byHalf.map(([{ estimate }]) => estimate);
-    const round = { ...tallyFits(regression, D, points, byHalf), points, fits };
-    if (mainTally(round).candidates > 0) return round;
+    const { coefficients, breaks } = tallyFits(regression, D, points, byHalf);
+    const { candidates } = coefficients;
+    const main =
+      breaks && isOfBreaks({ penalty, candidates, ...points[0] }) ? breaks : coefficients;
+    if (main.candidates > 0) return { coefficients, breaks, main, points, fits };
     throw new FusefitError(
       'INVALID_OPTION',
       'There is nothing to select: no column that varies has a penalty that can make it 0. Use a lambda above 0, with weights that reach some columns.',
@@ -148,12 +158,19 @@ async function select(regression: Regression, sampling: Sampling): Promise<Stabi
     strength *= RETRY;
   } while (
     start &&
-    decide(mainTally(round), sampling).expectedFalse > (sampling.expectedFalse ?? Infinity)
+    decide(round.main, sampling).expectedFalse > (sampling.expectedFalse ?? Infinity)
   );
   warnOfRound(regression, round, sampling);
 
-  const chosen = decide(round.coefficients, sampling);
   const breaks = round.breaks && decide(round.breaks, sampling);
+  // A coefficient with a term of D to itself is one of the breaks, so their cutoff and bound hold for it.
+  const isAmongBreaks = breaks && round.main === round.breaks && round.coefficients.candidates > 0;
+  const chosen = isAmongBreaks
+    ? {
+        ...decide(round.coefficients, { ...sampling, cutoff: breaks.cutoff }),
+        expectedFalse: breaks.expectedFalse,
+      }
+    : decide(round.coefficients, sampling);
   const { featureNames, classes, outputs } = narrowing?.whole ?? job;
   const result: Stability = {
     ...chosen,
@@ -172,7 +189,7 @@ async function select(regression: Regression, sampling: Sampling): Promise<Stabi
         breakTerms: { starts: D.starts.slice(), indices: D.indices.slice() },
       }),
     ...round.points[round.points.length - 1],
-    penalty: job.options.penalty,
+    penalty,
     halfSamples,
     ...(featureNames && { featureNames }),
     ...(outputs > 1 && {

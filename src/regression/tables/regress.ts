@@ -146,6 +146,7 @@ export async function regress<Options, Fitted extends Result>(
   nameResult(result, data, options);
   if (fused) {
     for (const model of modelsIn(result)) fused.restore(model);
+    if ('frequencies' in result) result.lambda = result.lambda2;
     if ('scores' in result)
       for (const point of [result as CrossValidation, ...result.scores])
         point.lambda = point.lambda2;

@@ -23,8 +23,6 @@ export interface ChainSettings {
   sparsity: number;
   tolerance?: number;
   maxIterations?: number;
-  /** Set where only the values are wanted, and not the objective. */
-  isScored?: boolean;
 }
 
 export interface ChainFit {

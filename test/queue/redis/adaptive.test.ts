@@ -27,6 +27,11 @@ test("workers use each fold's adaptive weights and start, refit folds, and fit h
       expect(remote).toEqual(await stabilitySelection(...data, options));
       expect(await cluster.client.get('fusefit:grids:id')).not.toBe(before);
     }
+    const table = { y: data[1], g: data[1].map((_, row) => row % 5), x: data[1].map(Math.round) };
+    const fused = { response: 'y', fuse: { g: 'all' }, lambda: 2, halfSamples: 4 };
+    expect(await stabilitySelection(table, { ...fused, queue })).toEqual(
+      await stabilitySelection(table, fused),
+    );
     const relaxed = { relax: true, gridSize: 3, folds: 3, predictions: true };
     const remote = await crossValidate(...data, { ...relaxed, queue });
     expect(remote).toEqual(await crossValidate(...data, relaxed));

@@ -141,6 +141,34 @@ describe('stabilitySelection', () => {
       expect(Math.min(...edges.map((edge) => Math.abs(at - edge)))).toBeLessThanOrEqual(1);
   });
 
+  it('finds clear effects that are most of the columns', async () => {
+    const { X, y } = planted(120, [1, 1, 1, 1, 1, 1, 1, 0, 0, 0], 3);
+    expect((await stabilitySelection(X, y, { halfSamples: 20 })).selected).toEqual(range(7));
+  });
+
+  it("tells which of a factor's levels differ, and judges plain columns among those breaks", async () => {
+    const { normal } = seededRandom(2);
+    const table = range(360, (row) => {
+      const [g, x, noise] = [row % 6, normal(), normal()];
+      return { g, x, noise, y: 2 * (g >> 1) + x + normal() / 2 };
+    });
+    const result = await stabilitySelection(table, {
+      response: 'y',
+      fuse: { g: 'all' },
+      adaptive: true,
+      halfSamples: 20,
+    });
+    const pairs = range(6).flatMap((a) => range(5 - a, (step) => [a, a + step + 1]));
+    const apart = range(15).filter((at) => pairs[at][0] >> 1 !== pairs[at][1] >> 1);
+    expect(result).toMatchObject({
+      selectedBreaks: [...apart, 15],
+      selected: [6],
+      expectedFalse: result.expectedFalseBreaks,
+      lambda: result.lambda2,
+    });
+    expect((await plotStability(result)).svg).toContain('g=0 | g=2');
+  });
+
   it('takes the union over a list, and gives each half its own adaptive weights', async () => {
     const run = (options) => stabilitySelection(blocks.X, blocks.y, { halfSamples: 2, ...options });
     const [strong, weak, both] = [

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../../src/core/random.js';
 import { crossValidate, dawClusteredLasso, fit, fitPath, loadModel } from '../../../src/index.js';
-import { plotCoefficients } from '../../../src/plot/index.js';
+import { plotCoefficients, plotPath } from '../../../src/plot/index.js';
 import { LOSS_CASES, violationOf } from '../../support/any-loss.js';
 import { range, sum } from '../../support/regression.js';
 
@@ -135,6 +135,39 @@ describe('fuse', () => {
         ...(row.standardError && { standardError: expect.closeTo(row.standardError, 7) }),
       })),
     );
+  });
+
+  it('minimises it with ordered levels alone, which form chains', async () => {
+    const problem = mixed('squared', 80);
+    const { data, y, options, weights } = problem;
+    const fuse = { ordered: 'ordered', binned: FUSE.binned };
+    const model = await fit(data, {
+      ...options,
+      predictors: ['ordered', 'binned', 'x'],
+      fuse,
+      weights,
+      lambda: 1,
+    });
+    const { X, structure } = byHand(problem);
+    const own = (row) => [4, 5, 6, 11, 12, 13].map((at) => row[at]);
+    const rows = structure.rows.map(own).filter((row) => row.some(Boolean));
+    const same = {
+      ...options,
+      weights,
+      penalty: 'generalized-lasso',
+      structure: { kind: 'matrix', rows },
+      lambda1: 0,
+      lambda2: 1,
+    };
+    expect(model.df).toBeGreaterThan(2);
+    expect(violationOf({ X: X.map(own), y }, same, model)).toBeLessThan(1e-6);
+  });
+
+  it('draws a path against the level of most rows, though the reference group changes', async () => {
+    const table = { y: [0, 0, 0, 5, 5, 6, 6], g: [...'aaabbcc'] };
+    const path = await fitPath(table, { response: 'y', fuse: { g: 'all' }, lambda: [5, 0.01] });
+    expect(path.models.map(({ coefficients }) => coefficients[0] === 0)).toEqual([false, true]);
+    expect((await plotPath(path)).svg).not.toContain('g=a');
   });
 
   it.each([
