@@ -21,6 +21,8 @@ const PEERS = {
   'glmnet and statmod': ['Rscript', '-e', 'library(glmnet); library(statmod)'],
   'survival or mlbench': ['Rscript', '-e', 'find.package("survival"); find.package("mlbench")'],
   gglasso: [process.env.GGLASSO_RSCRIPT ?? 'Rscript', '-e', 'library(gglasso)'],
+  smurf: [process.env.SMURF_RSCRIPT ?? 'Rscript', '-e', 'library(smurf)'],
+  R: ['Rscript', '--version'],
   genlasso: ['Rscript', '-e', 'library(genlasso)'],
   DNAcopy: ['Rscript', '-e', 'library(DNAcopy)'],
 };

@@ -4,7 +4,7 @@ import { runPeer } from '../peer.js';
 import { multiply } from './problems.js';
 
 /** Twenty effects of alternating sign, evenly spread. */
-function scattered(columns) {
+export function scattered(columns) {
   const coefficients = new Float64Array(columns);
   const count = Math.min(20, columns);
   for (let at = 0; at < count; at++) coefficients[Math.floor((at * columns) / count)] = (-1) ** at;
@@ -12,7 +12,7 @@ function scattered(columns) {
 }
 
 /** Runs of 30, 20 and 40 equal effects in a thousand columns. */
-function threeBlocks(columns) {
+export function threeBlocks(columns) {
   return new Float64Array(columns).fill(1, 100, 130).fill(-1.5, 400, 420).fill(0.7, 700, 740);
 }
 
