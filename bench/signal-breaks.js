@@ -2,9 +2,7 @@
 //
 // Sets the method `steps` against DNAcopy on simulated profiles. Recall is the share of the true
 // breaks that are found, and precision the share of those found that are true.
-import { denoiseSignal } from 'fusefit';
-import { runPeer } from './peer.js';
-import { SCENES, scoreBreaks, simulateProfile } from './signals/profiles.js';
+import { findEnds, SCENES, scoreBreaks, simulateProfile } from './signals/profiles.js';
 
 const percent = (share) => Number((100 * share).toFixed(1));
 const simulate = (scene, count) =>
@@ -12,20 +10,9 @@ const simulate = (scene, count) =>
 
 /** The breaks in each profile by each method, without the ends of groups. */
 async function findBreaks(profiles, { size }) {
-  const ours = [];
-  for (const { y, groups } of profiles) {
-    const { segments } = await denoiseSignal(y, { method: 'steps', groups });
-    ours.push(segments.map(({ end }) => end).filter((end) => end % size));
-  }
-  const [{ groups }] = profiles;
-  const y = profiles.flatMap((profile) => [...profile.y]);
-  const { outputs } = runPeer('DNAcopy', 'binary-segmentation.R', { y, groups });
-  if (!outputs) return { steps: ours };
-  const theirs = profiles.map(() => []);
-  for (const end of outputs.ends.filter((end) => end % size)) {
-    theirs[Math.floor(end / groups.length)].push(end % groups.length);
-  }
-  return { steps: ours, DNAcopy: theirs };
+  const inner = (ends) => ends.filter((end) => end % size);
+  const methods = Object.entries(await findEnds(profiles));
+  return Object.fromEntries(methods.map(([method, found]) => [method, found.map(inner)]));
 }
 
 const scores = {};

@@ -1,3 +1,7 @@
+/**
+ * Solvers and models, for Node and browsers.
+ * @module fusefit
+ */
 import './backends/bundled-require.js';
 
 export type { BackendChoice, BackendInfo, BackendName } from './backends/index.js';

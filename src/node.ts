@@ -1,3 +1,7 @@
+/**
+ * Files of images, tables and genotypes, for Node only.
+ * @module fusefit/node
+ */
 import './backends/bundled-require.js';
 
 export {

@@ -1,5 +1,8 @@
-// Simulated copy-number profiles with unit noise, and the scoring of breaks against them.
+// Copy-number profiles with known events, and the scoring of breaks against them.
+import { denoiseSignal } from 'fusefit';
 import { seededRandom } from '../../dist/src/core/random.js';
+import { NORMAL_MEDIAN, quantile } from '../../dist/src/core/statistics.js';
+import { runPeer } from '../peer.js';
 
 /** A break counts as found if it is placed within three points. */
 const OFFSETS = [0, -1, 1, -2, 2, -3, 3];
@@ -7,6 +10,7 @@ const OFFSETS = [0, -1, 1, -2, 2, -3, 3];
 const SHORT = { lengths: [3, 20], sizes: [1.5, 4] };
 const LONG = { lengths: [30, 150], sizes: [0.6, 2] };
 const MIXED = { lengths: [3, 100], sizes: [1, 4] };
+const PLANTED = { every: 400, lengths: [5, 100], sizes: [1.5, 5] };
 
 /** `every` is the points for each event, `outliers` their share, and `wave` an amplitude. */
 export const SCENES = {
@@ -24,25 +28,26 @@ export const SCENES = {
   },
 };
 
+const between = ([low, high], uniform) => low * (high / low) ** uniform();
+
 export function simulateProfile(scene, seed) {
   const { size, every, lengths, sizes, outliers = 0, wave = 0, memory = 0 } = scene;
   const { uniform, normal } = seededRandom(seed);
-  const between = ([low, high]) => low * (high / low) ** uniform();
   const sign = () => (uniform() < 0.5 ? -1 : 1);
   const y = new Float64Array(scene.groups * size);
   const breaks = [];
   for (let slot = 0; slot + every <= y.length; slot += every) {
-    const length = Math.round(between(lengths));
+    const length = Math.round(between(lengths, uniform));
     const start = slot + 5 + Math.floor(uniform() * (every - length - 10));
-    y.fill(sign() * between(sizes), start, start + length);
+    y.fill(sign() * between(sizes, uniform), start, start + length);
     breaks.push(start, start + length);
   }
-  const [period, phase] = [between([50, 300]), 7 * uniform()];
+  const [period, phase] = [between([50, 300], uniform), 7 * uniform()];
   let noise = 0;
   for (let at = 0; at < y.length; at++) {
     noise = memory * noise + Math.sqrt(1 - memory ** 2) * normal();
     y[at] += noise + wave * Math.sin((2 * Math.PI * at) / period + phase);
-    if (uniform() < outliers) y[at] += sign() * between([4, 12]);
+    if (uniform() < outliers) y[at] += sign() * between([4, 12], uniform);
   }
   return { y, breaks, groups: Array.from(y, (_, at) => Math.floor(at / size)) };
 }
@@ -58,4 +63,40 @@ export function scoreBreaks(profiles, found) {
   });
   const count = profiles.flatMap(({ breaks }) => breaks).length;
   return { recall: hits / count, precision: hits / found.flat().length };
+}
+
+/** Adds events to a real profile, none across the end of a group. Sizes are in its noise. */
+export function plantEvents({ y: given, groups }, seed) {
+  const { every, lengths, sizes } = PLANTED;
+  const { uniform } = seededRandom(seed);
+  const jumps = given.slice(1).map((value, at) => Math.abs(value - given[at]));
+  const noise = quantile(jumps, 0.5) / NORMAL_MEDIAN / Math.SQRT2;
+  const [y, breaks] = [[...given], []];
+  for (let slot = 0; slot + every <= y.length; slot += every) {
+    const length = Math.round(between(lengths, uniform));
+    const start = slot + 5 + Math.floor(uniform() * (every - length - 10));
+    const size = (uniform() < 0.5 ? -noise : noise) * between(sizes, uniform);
+    if (groups[start - 5] !== groups[start + length + 4]) continue;
+    for (let at = start; at < start + length; at++) y[at] += size;
+    breaks.push(start, start + length);
+  }
+  return { y, groups, breaks };
+}
+
+/** Where the segments of each profile end, by each method. The profiles share their groups. */
+export async function findEnds(profiles) {
+  const ours = [];
+  for (const { y, groups } of profiles) {
+    const { segments } = await denoiseSignal(y, { method: 'steps', groups });
+    ours.push(segments.map(({ end }) => end));
+  }
+  const [{ groups }] = profiles;
+  const y = profiles.flatMap((profile) => [...profile.y]);
+  const { outputs } = runPeer('DNAcopy', 'binary-segmentation.R', { y, groups });
+  if (!outputs) return { steps: ours };
+  const theirs = profiles.map(() => []);
+  for (const end of outputs.ends) {
+    theirs[Math.floor((end - 1) / groups.length)].push(((end - 1) % groups.length) + 1);
+  }
+  return { steps: ours, DNAcopy: theirs };
 }

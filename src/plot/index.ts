@@ -1,3 +1,7 @@
+/**
+ * Charts and pictures of results.
+ * @module fusefit/plot
+ */
 import '../backends/bundled-require.js';
 
 export {

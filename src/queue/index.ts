@@ -1,3 +1,7 @@
+/**
+ * Grids and images on other machines, through Redis.
+ * @module fusefit/queue
+ */
 import type { Queue } from '../regression/types.js';
 import { gridQueue } from './grid/route.js';
 import { type QueueOptions, Submitter } from './submitter.js';

@@ -164,3 +164,23 @@ export function uniformNoise(length: number): number[] {
   const next = () => (state = (16807 * state) % 2147483647) / 2147483647;
   return Array.from({ length }, () => (next() - 0.5) * Math.sqrt(12));
 }
+
+const entropy = (y, level) => (y > 0 ? y * Math.log(y / level) : 0);
+
+export const DEVIANCES = {
+  squared: (y, level) => (y - level) ** 2,
+  poisson: (y, level) => 2 * (entropy(y, level) - y + level),
+  logistic: (y, level) => 2 * (entropy(y, level) + entropy(1 - y, 1 - level)),
+};
+
+export const drawExponential = ({ uniform }) => -Math.log(1 - uniform());
+
+/** From the Poisson distribution. */
+export function drawCount(random, mean) {
+  let count = 0;
+  for (let time = drawExponential(random); time < mean; time += drawExponential(random)) count++;
+  return count;
+}
+
+export const series = (length, valueAt) => Array.from({ length }, (_, i) => valueAt(i));
+export const endsOf = ({ segments }) => segments.map(({ end }) => end);

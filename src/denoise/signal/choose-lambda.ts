@@ -3,12 +3,18 @@
 //   sure   Σ w(y − x)²/σ² + 2·df
 //   bic    Σ w(y − x)²/σ² + log(n)·df
 //   cv     Σ w(y − x)²/σ², each x fitted to the odd points or the even, whichever it is not among
+//
+// For counts the deviance and the dispersion take the places of the squares and σ².
 import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { seededRandom } from '../../core/random.js';
 import { type Run, withScope } from '../../core/run.js';
+import { select } from '../../core/statistics.js';
+import { largestMagnitude, sumOver } from '../../core/vector.js';
+import { regionsOf } from '../../solvers/signal/graph.js';
+import { totalDeviance } from '../../solvers/signal/losses.js';
 import { fitSignal, type SignalFit, type SignalSettings } from './fit-signal.js';
-import { evenNoise } from './noise/index.js';
+import { type EvenSignal, standInFor } from './noise/index.js';
 import { countObserved, groupsOf, type SignalProblem } from './problem.js';
 import type { SignalCriterion } from './types.js';
 
@@ -36,9 +42,12 @@ const SAME_SCORE = 1e-9;
 /** The points of random signs over which a smoother's trace is averaged. A judgement. */
 const PROBE_POINTS = 4000;
 
-function median(values: Float64Array): number {
-  return values.sort()[values.length >> 1];
-}
+/** A graph has no odd and even points, so its nodes are dealt at random into so many folds. */
+const GRAPH_FOLDS = 5;
+/** A held-out event where none was predicted is scored as if its rate were this share of the largest. */
+const LEAST_RATE = 1e-9;
+
+const median = (values: Float64Array): number => select(values, values.length >> 1);
 
 /** The lambda that smooths over about `span` points, as a function of it. */
 function lambdaScale(
@@ -46,11 +55,17 @@ function lambdaScale(
   choice: LambdaChoice,
   noise: number,
 ): (span: number) => number {
-  const { weights, positions } = problem;
+  const { weights, positions, graph } = problem;
   const { method, order } = choice;
   const weight = weights ? median(weights.filter((value) => value > 0)) : 1;
   const steps = order > 1 ? positions?.map((at, index) => positions[index + 1] - at) : undefined;
   const unit = steps ? median(steps.filter((step) => step > 0)) ** (order - 1) : 1;
+  if (graph) {
+    // A node's edges pull as hard in all as the two of a point on a chain.
+    const edges = sumOver(graph.weights.length, (edge) => graph.weights[edge]) / graph.size || 1;
+    const onChain = lambdaScale({ ...problem, graph: undefined }, choice, noise);
+    return (span) => onChain(span) / edges;
+  }
   // Below σ², BAR keeps knots that are only noise, and is slow to settle on them.
   if (method === 'bar') return (span) => noise * noise * (span / SHORTEST_SPAN);
   if (method === 'smooth') return (span) => weight * unit * unit * span ** (2 * order);
@@ -59,25 +74,30 @@ function lambdaScale(
 
 /** Scores lambdas for one signal. */
 class Scorer {
+  private readonly problem: SignalProblem;
   private readonly values: WasmFloat64;
 
   constructor(
-    private readonly problem: SignalProblem,
+    private readonly standIn: EvenSignal,
     private readonly choice: LambdaChoice,
-    private readonly noise: number,
     workspace: Workspace,
     private readonly run: Run,
   ) {
-    this.values = workspace.uninitialised(Float64Array, problem.y.length);
+    this.problem = standIn.problem;
+    this.values = workspace.uninitialised(Float64Array, this.problem.y.length);
   }
 
   async score(lambda: number): Promise<number> {
     const { problem, choice } = this;
     if (choice.criterion === 'cv') {
-      return (await this.heldOutError(lambda, 0)) + (await this.heldOutError(lambda, 1));
+      let error = 0;
+      for (let fold = 0; fold < (problem.graph ? GRAPH_FOLDS : 2); fold++) {
+        error += await this.heldOutError(lambda, fold);
+      }
+      return error;
     }
     const fit = await this.fit(problem, lambda);
-    const error = this.error(problem.weights);
+    const error = this.error(this.standIn.scoreWeights ?? problem.weights);
     const freedom =
       choice.method === 'smooth' ? await this.trace(lambda) : this.countParameters(fit);
     return error + freedom * (choice.criterion === 'sure' ? 2 : Math.log(countObserved(problem)));
@@ -85,12 +105,28 @@ class Scorer {
 
   private fit(problem: SignalProblem, lambda: number): Promise<SignalFit> {
     const { method, order } = this.choice;
-    const settings = { method, order, lambda, sparsity: 0, tolerance: SCORE_TOLERANCE };
+    const settings = {
+      method,
+      order,
+      lambda,
+      sparsity: 0,
+      tolerance: SCORE_TOLERANCE,
+      isScored: true,
+    };
     return fitSignal(problem, settings, this.values, this.run);
   }
 
   private error(weights: Float64Array | null): number {
-    const { problem, values, noise } = this;
+    const { problem, values } = this;
+    const { dispersion, correlation } = this.standIn;
+    if (dispersion) {
+      const least = LEAST_RATE * largestMagnitude(problem.y);
+      const most = problem.loss === 'logistic' ? 1 - LEAST_RATE : Infinity;
+      for (let at = 0; at < values.length; at++)
+        values[at] = Math.max(least, Math.min(most, values[at]));
+      return totalDeviance({ ...problem, weights }, values) / dispersion;
+    }
+    const noise = this.standIn.noise * correlation;
     let sum = 0;
     for (let index = 0; index < values.length; index++) {
       sum += (weights ? weights[index] : 1) * ((problem.y[index] - values[index]) / noise) ** 2;
@@ -101,6 +137,8 @@ class Scorer {
   /** Less those that every lambda leaves free. */
   private countParameters({ pieceStarts }: SignalFit): number {
     const { values, problem } = this;
+    if (problem.graph)
+      return regionsOf(problem.graph, values).filter((first, node) => first === node).length;
     let count = 0;
     pieceStarts.forEach((starts, group) => {
       if (starts) {
@@ -138,16 +176,18 @@ class Scorer {
     });
   }
 
-  private heldOutError(lambda: number, parity: number): Promise<number> {
-    const { problem } = this;
+  private heldOutError(lambda: number, fold: number): Promise<number> {
+    const { problem, scoreWeights } = this.standIn;
+    const { uniform } = seededRandom(this.choice.seed);
     return withScope(async ({ workspace }) => {
       const [y, weights, heldOut] = [0, 0, 0].map(() => workspace.float64(problem.y.length));
       for (const [series, start] of groupsOf(problem)) {
-        let rank = parity;
+        let rank = 0;
         series.y.forEach((value, index) => {
           const weight = series.weights?.[index] ?? 1;
           if (weight === 0) return;
-          if (rank++ % 2) heldOut[start + index] = weight;
+          const own = problem.graph ? Math.floor(GRAPH_FOLDS * uniform()) : rank++ % 2;
+          if (own === fold) heldOut[start + index] = scoreWeights?.[start + index] ?? weight;
           else [y[start + index], weights[start + index]] = [value, weight];
         });
       }
@@ -162,24 +202,19 @@ export function chooseLambda(
   given: SignalProblem,
   choice: LambdaChoice,
   run: Run,
-): Promise<number> {
+): Promise<{ lambda: number; dispersion?: number }> {
   return withScope(async ({ workspace }) => {
     const isAbsolute = choice.method === 'absolute';
     const sizes = isAbsolute ? { ...given, y: workspace.float64(given.y.map(Math.abs)) } : given;
-    const { problem, noise, correlation, isCoarse } = evenNoise(sizes, choice.order > 1, workspace);
-    if (noise === 0) return 0;
+    const standIn = await standInFor(sizes, choice.order > 1, workspace, run);
+    const { problem, noise, correlation, isCoarse, dispersion } = standIn;
+    if (noise === 0) return { lambda: 0, dispersion };
     const method = isAbsolute ? 'tv' : choice.method;
     // Repeated values stay tied for nothing, so counting segments would favour a lambda near 0.
     // Correlated noise, though, predicts itself, and so misleads cross-validation.
     const { criterion = isCoarse && correlation === 1 ? 'cv' : method === 'bar' ? 'bic' : 'sure' } =
       choice;
-    const scorer = new Scorer(
-      problem,
-      { ...choice, method, criterion },
-      noise * correlation,
-      workspace,
-      run,
-    );
+    const scorer = new Scorer(standIn, { ...choice, method, criterion }, workspace, run);
     const lambdaAt = lambdaScale(problem, choice, noise * correlation);
 
     const doublings = Math.ceil(Math.log2(problem.y.length / SHORTEST_SPAN));
@@ -202,6 +237,6 @@ export function chooseLambda(
     for (const step of REFINEMENTS) {
       for (const span of [best.span * 2 ** step, best.span / 2 ** step]) await attempt(span);
     }
-    return lambdaAt(best.span);
+    return { lambda: lambdaAt(best.span), dispersion };
   });
 }

@@ -1,14 +1,22 @@
 import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import { type Run, withScope } from '../../core/run.js';
+import { sumOver } from '../../core/vector.js';
 import { solveBrokenRidge } from '../../solvers/signal/broken-ridge.js';
 import { solveFusedSignal } from '../../solvers/signal/fused-signal.js';
+import {
+  solveGraphSmoother,
+  solveGraphVariation,
+  sumOverEdges,
+} from '../../solvers/signal/graph.js';
+import { LOSSES, totalDeviance } from '../../solvers/signal/losses.js';
+import { underLoss } from '../../solvers/signal/reweighted.js';
 import {
   solveNonNegativeTrendFilter,
   solveSmoother,
   solveTrendFilter,
 } from '../../solvers/signal/trend-filter.js';
 import type { ChainSettings, ChainSolver } from '../../solvers/signal/types.js';
-import { countObserved, groupsOf, type SignalProblem } from './problem.js';
+import { type CountLoss, countObserved, groupsOf, type SignalProblem } from './problem.js';
 import type { PenalisedMethod } from './types.js';
 
 export interface SignalSettings extends ChainSettings {
@@ -57,6 +65,45 @@ const SOLVERS: Record<PenalisedMethod, ChainSolver> = {
 
 export const PENALISED_METHODS = Object.keys(SOLVERS) as PenalisedMethod[];
 
+/**
+ * The optimality conditions of flat pieces see only the signs of the steps, which the link keeps. So
+ * the rates are those of the squared loss, and only the objective differs.
+ */
+function flatUnderLoss(
+  solver: ChainSolver,
+  loss: CountLoss,
+  graph: SignalProblem['graph'],
+): ChainSolver {
+  const { link } = LOSSES[loss];
+  const step = (one: number, other: number): number =>
+    one === other ? 0 : Math.abs(link(one) - link(other));
+  return async (series, settings, values, run) => {
+    const fit = await solver(series, settings, values, run);
+    const highest = loss === 'logistic' ? 1 : Infinity;
+    for (let at = 0; at < values.length; at++)
+      values[at] = Math.max(0, Math.min(highest, values[at]));
+    if (settings.isScored) return fit;
+    const steps = graph
+      ? sumOverEdges(graph, values, step)
+      : sumOver(values.length - 1, (at) => step(values[at], values[at + 1]));
+    const penalty = settings.lambda && settings.lambda * steps;
+    return { ...fit, objective: totalDeviance({ ...series, loss }, values) / 2 + penalty };
+  };
+}
+
+function solverFor(
+  { graph, loss }: SignalProblem,
+  method: PenalisedMethod,
+  { order, lambda }: ChainSettings,
+): ChainSolver {
+  const onGraph = method === 'smooth' ? solveGraphSmoother : solveGraphVariation;
+  const solver: ChainSolver = graph
+    ? async (series, settings, values) => onGraph(graph, series, settings, values)
+    : SOLVERS[method];
+  if (!loss) return solver;
+  return order > 1 && lambda > 0 ? underLoss(solver, loss) : flatUnderLoss(solver, loss, graph);
+}
+
 /** What a group is left with when it is too short, or has too few observations, for the order. */
 function settingsFor(settings: SignalSettings, size: number, observed: number): ChainSettings {
   if (observed < Math.min(settings.order, size) && settings.sparsity === 0) {
@@ -90,7 +137,12 @@ export async function fitSignal(
       continue;
     }
     const own = settingsFor(settings, end - start, observed);
-    const fit = await SOLVERS[settings.method](series, own, values.subarray(start, end), run);
+    const fit = await solverFor(problem, settings.method, own)(
+      series,
+      own,
+      values.subarray(start, end),
+      run,
+    );
     // A new piece begins at the middle one of the points that its knot's difference spans.
     const shift = start + Math.ceil(own.order / 2);
     total.pieceStarts.push(fit.knots && [start, ...fit.knots.map((row) => row + shift)]);

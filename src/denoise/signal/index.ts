@@ -1,9 +1,15 @@
 export { denoiseSignal } from './denoise-signal.js';
+export { denoiseSignals } from './denoise-signals.js';
 export type {
+  Region,
+  Samples,
   Segment,
   Signal,
   SignalCriterion,
+  SignalLoss,
   SignalMethod,
   SignalOptions,
   SignalResult,
+  SignalsOptions,
+  SignalsResult,
 } from './types.js';

@@ -1,20 +1,22 @@
 import { FusefitError } from '../../core/errors.js';
 import { checkChoice, checkNumber, checkSolverOptions, invalidOption } from '../../core/options.js';
+import { LOSSES } from '../../solvers/signal/losses.js';
 import { PENALISED_METHODS } from './fit-signal.js';
-import type { SignalCriterion, SignalOptions } from './types.js';
+import type { SignalCriterion, SignalOptions, SignalsOptions } from './types.js';
 
-const OPTIONS = [
+const SHARED_OPTIONS = [
   'method',
   'lambda',
   'criterion',
-  'sparsity',
-  'order',
   'minLength',
   'breaks',
   'positions',
   'groups',
   'weights',
+  'loss',
+  'exposure',
 ];
+const OPTIONS = [...SHARED_OPTIONS, 'sparsity', 'order', 'structure', 'fusionWeights'];
 const CRITERIA: SignalCriterion[] = ['sure', 'bic', 'cv'];
 
 export type Settings = SignalOptions &
@@ -33,6 +35,36 @@ function checkSteps({ order, sparsity, criterion, lambda, breaks }: Settings): v
   }
 }
 
+function checkLoss({ loss, exposure, method, sparsity }: Settings): void {
+  if (loss === undefined) return;
+  checkChoice('loss', loss, Object.keys(LOSSES));
+  if (loss === 'squared') {
+    if (exposure === undefined) return;
+    throw invalidOption('loss', '"poisson" or "logistic" when exposure is given', loss);
+  }
+  if (method !== 'steps' && method !== 'tv') {
+    throw invalidOption('method', `"steps" or "tv" for the loss "${loss}"`, method);
+  }
+  if (sparsity !== 0) throw invalidOption('sparsity', `0 for the loss "${loss}"`, sparsity);
+}
+
+function checkGraph(settings: Settings): void {
+  const { structure, fusionWeights, method, order, sparsity } = settings;
+  if (structure === undefined) {
+    if (fusionWeights === undefined) return;
+    throw invalidOption('fusionWeights', 'left out unless a structure is given', fusionWeights);
+  }
+  const where = 'when a structure is given';
+  if (method !== 'tv' && method !== 'smooth')
+    throw invalidOption('method', `"tv" or "smooth" ${where}`, method);
+  if (order !== 1) throw invalidOption('order', `1 ${where}`, order);
+  if (sparsity !== 0) throw invalidOption('sparsity', `0 ${where}`, sparsity);
+  for (const name of ['positions', 'groups'] as const) {
+    if (settings[name] !== undefined)
+      throw invalidOption(name, `left out ${where}`, settings[name]);
+  }
+}
+
 export function readSettings(options: SignalOptions): Settings {
   checkSolverOptions('denoiseSignal', options, OPTIONS);
   const { method = 'tv', order = 1, sparsity = 0, criterion } = options;
@@ -48,11 +80,33 @@ export function readSettings(options: SignalOptions): Settings {
   checkNumber('minLength', options.minLength, { min: 1, whole: true });
   checkNumber('breaks', options.breaks, { min: 0, whole: true });
 
-  const settings = { ...options, method, order, sparsity };
+  const { loss = options.exposure === undefined ? undefined : 'poisson' } = options;
+  const settings = { ...options, method, order, sparsity, loss };
+  checkLoss(settings);
+  checkGraph(settings);
   if (method === 'steps') checkSteps(settings);
   for (const name of ['minLength', 'breaks'] as const) {
     if (method === 'steps' || options[name] === undefined) continue;
     throw invalidOption('method', `"steps" when ${name} is given`, method);
+  }
+  return settings;
+}
+
+/** Of its weights and exposure, which may differ by sample, these say only whether they were given. */
+export function readSharedSettings(options: SignalsOptions): Settings {
+  checkSolverOptions('denoiseSignals', options, SHARED_OPTIONS);
+  const { lambda, criterion, minLength, breaks } = options;
+  const isPenalised = (lambda ?? criterion) !== undefined && (minLength ?? breaks) === undefined;
+  const { method = isPenalised ? 'tv' : 'steps' } = options;
+  checkChoice('method', method, ['steps', 'tv']);
+  if (criterion !== undefined) checkChoice('criterion', criterion, ['sure', 'bic']);
+  const settings = readSettings({ ...options, method } as SignalOptions);
+  if (method === 'tv' && (settings.loss ?? 'squared') !== 'squared') {
+    throw invalidOption(
+      'method',
+      `"steps" for shared breaks under the loss "${settings.loss}"`,
+      method,
+    );
   }
   return settings;
 }

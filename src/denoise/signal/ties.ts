@@ -1,5 +1,6 @@
 // Above order 1 the fit is a curve, so points at one position share a value, and act as their mean.
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
+import { totalDeviance } from '../../solvers/signal/losses.js';
 import type { SignalFit } from './fit-signal.js';
 import { groupsOf, type SignalProblem } from './problem.js';
 
@@ -33,21 +34,21 @@ export function mergeTies(
   if (count === given.y.length) return undefined;
 
   const [y, weights] = [workspace.float64(count), workspace.float64(count)];
+  const sizes = bySize ? { ...given, y: given.y.map(Math.abs) } : given;
   let scatter = 0;
   for (let point = 0; point < count; point++) {
     for (let index = firsts[point]; index < firsts[point + 1]; index++) {
       const weight = given.weights?.[index] ?? 1;
       if (weight === 0) continue;
-      const value = bySize ? Math.abs(given.y[index]) : given.y[index];
-      const distance = value - y[point];
+      const distance = sizes.y[index] - y[point];
       weights[point] += weight;
       y[point] += distance * (weight / weights[point]);
-      scatter += weight * distance * (value - y[point]);
     }
+    scatter += totalDeviance(sizes, y[point], firsts[point], firsts[point + 1]);
   }
   const positions = Float64Array.from(y, (_, point) => all[firsts[point]]);
   return {
-    problem: { y, weights, positions, groupStarts },
+    problem: { ...given, y, weights, positions, groupStarts },
     spread(fit, merged) {
       const values = new Float64Array(given.y.length);
       merged.forEach((value, point) => values.fill(value, firsts[point], firsts[point + 1]));

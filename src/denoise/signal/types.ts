@@ -1,6 +1,11 @@
 import type { CommonOptions } from '../../core/options.js';
 import type { Outcome } from '../../core/run.js';
+import type { Tensor } from '../../core/tensor.js';
 import type { Vector } from '../../core/vector.js';
+import type { SignalLoss } from '../../solvers/signal/losses.js';
+import type { Structure } from '../../structures/types.js';
+
+export type { SignalLoss };
 
 export type SignalMethod = 'tv' | 'bar' | 'absolute' | 'smooth' | 'steps';
 
@@ -34,6 +39,41 @@ export interface SignalOptions extends CommonOptions {
   groups?: Vector | readonly (string | number)[];
   /** How much each point counts. A point of weight 0 is treated as missing, and a missing one needs none. */
   weights?: Signal;
+  /**
+   * For `steps` and `tv`: `poisson` for counts, `logistic` for 0 and 1 or shares. Default `squared`,
+   * but `poisson` with an exposure, and either where the data are mostly zero or skewed.
+   */
+  loss?: SignalLoss;
+  /** One value a point: the expected count is this times the rate. For `logistic`, the trials. */
+  exposure?: Signal;
+  /** For `tv` and `smooth`, the map or network on which the points lie. */
+  structure?: Extract<Structure, { kind: 'graph' | 'grid' }>;
+  /** With a structure, a factor on lambda for each edge. */
+  fusionWeights?: Vector;
+}
+
+/** Signals on the same points: a list of them, or a tensor with a row for each. */
+export type Samples = readonly Signal[] | Tensor;
+
+export interface SignalsOptions
+  extends
+    CommonOptions,
+    Pick<SignalOptions, 'lambda' | 'minLength' | 'breaks' | 'positions' | 'groups' | 'loss'> {
+  /** Default `steps`, or `tv` if a lambda or criterion is given. */
+  method?: 'steps' | 'tv';
+  /** For `tv`. Default `sure`. */
+  criterion?: 'sure' | 'bic';
+  /** One value a point, or such a signal for each sample. */
+  weights?: Signal | Samples;
+  /** As the weights. */
+  exposure?: Signal | Samples;
+}
+
+/** Connected nodes of one level. */
+export interface Region {
+  value: number;
+  /** In rising order. */
+  members: number[];
 }
 
 /** A stretch of one group on which the fit is flat or, above order 1, a single polynomial. */
@@ -52,19 +92,35 @@ export interface Segment {
 export interface SignalResult extends Outcome {
   /** The fit at every point, missing ones included. */
   values: Float64Array;
-  /** In order, covering every point once; none for `smooth`. Worked out from `values` when first read. */
+  /** In order, covering every point once; none for `smooth` or on a graph. Worked out from `values` when first read. */
   segments: Segment[];
+  /** On a graph, covering every node once; none for `smooth`. */
+  regions?: Region[];
   lambda: number;
   method: SignalMethod;
   order: number;
+  /** Absent for the squared loss. Under the others, `values` are rates or probabilities. */
+  loss?: SignalLoss;
   /** Loss plus penalty. BAR has none, being the limit of an iteration. */
   objective?: number;
   /** The relative duality gap, for the convex methods. It is 0 for an exact fit of `steps`. */
   gap?: number;
-  /** For `steps`, the standard deviation of the noise on a point of weight 1. */
+  /** For `steps` and shared breaks, the standard deviation of the noise on a point of weight 1. For counts, at their mean rate. */
   noise?: number;
+  /** For counts, a typical point's variance over the one that the loss implies. */
+  dispersion?: number;
+  /** For breaks shared under `tv`, what the sample was divided by to even out the noise. */
+  scale?: number;
   /** For `steps`, the indices of the points that were left out of their segment's level. */
   outliers?: number[];
-  /** For `steps` without a lambda, whether slow waves were taken out before the breaks were placed. */
+  /** For `steps` without a lambda, whether the breaks were placed allowing for waves in the noise. */
   hasWaves?: boolean;
+}
+
+export interface SignalsResult
+  extends Outcome, Pick<SignalResult, 'lambda' | 'method' | 'objective' | 'gap'> {
+  /** The index of the first point after each break. The starts of groups do not count. */
+  breaks: number[];
+  /** For each sample, with the same segments. */
+  signals: SignalResult[];
 }

@@ -1,15 +1,16 @@
-// Cuts groups of points into flat segments with the least Σ w(y − level)²: at a price for each break,
-// or with a given number of them.
-import { type PartitionPass, partitioner } from '../../../kernels/host/signal/partition/index.js';
-import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
+// Cuts groups of points into flat segments with the least deviance, summed over samples: at a price for
+// each break, or with a given number of them.
+import {
+  type Partitioner,
+  type PartitionPass,
+  partitioner,
+} from '../../../kernels/host/signal/partition/index.js';
+import { startsPartitioner } from '../../../kernels/host/signal/starts/index.js';
+import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { type Run, withScope } from '../../core/run.js';
+import { breakGain, errorOf, lengthOf, moveBreaks, type Stack } from './stack.js';
 
-export interface PartitionProblem {
-  y: WasmFloat64;
-  /** All above 0. */
-  weights: WasmFloat64;
-  /** Where each group begins, and lastly the length. A group may be empty. */
-  groupStarts: Int32Array;
+export interface PartitionProblem extends Stack {
   /** A group with fewer points is one segment. */
   minLength: number;
 }
@@ -19,25 +20,24 @@ export interface Partition {
   bounds: number[];
   /** Those within groups. */
   breaks: number;
-  /** Σ w(y − level)². */
+  /** The deviance: under the squared loss, Σ w(y − level)². */
   error: number;
+  /** False where a search, and no proof, has placed the breaks. */
+  isExact: boolean;
 }
 
 /** The most points times breaks that are solved break by break: 120 MB, and some seconds. */
 const LARGEST_TABLE = 30_000_000;
+/** Several samples keep every start up to an age of this over their values: a tenth of a second's work. */
+const SEARCH_BUDGET = 40_000_000;
+/** The least such age. It keeps about four starts for each doubling of the age. */
+const LEAST_DENSITY = 3;
 
-/** The weighted mean of a stretch, which is exact if the stretch is constant, and its weight. */
-export function weightedMean(
-  { y, weights }: { y: Float64Array; weights: Float64Array },
-  start: number,
-  end: number,
-): { mean: number; weight: number } {
-  let [sum, weight] = [0, 0];
-  for (let index = start; index < end; index++) {
-    sum += weights[index] * (y[index] - y[start]);
-    weight += weights[index];
-  }
-  return { mean: y[start] + sum / weight, weight };
+function partitionerFor(problem: PartitionProblem, workspace: Workspace): Partitioner {
+  const { loss = 'squared', samples = 1, y } = problem;
+  if (loss === 'squared' && samples === 1) return partitioner(workspace);
+  const density = Math.max(LEAST_DENSITY, SEARCH_BUDGET / y.length);
+  return startsPartitioner(workspace, { loss, samples, stride: lengthOf(problem), density });
 }
 
 function spansOf({ groupStarts }: PartitionProblem): [start: number, end: number][] {
@@ -47,16 +47,27 @@ function spansOf({ groupStarts }: PartitionProblem): [start: number, end: number
   ]).filter(([start, end]) => end > start);
 }
 
-function measure(problem: PartitionProblem, bounds: number[]): Partition {
-  const { y, weights } = problem;
-  let error = 0;
-  for (let at = 1; at < bounds.length; at++) {
-    const { mean } = weightedMean(problem, bounds[at - 1], bounds[at]);
-    for (let index = bounds[at - 1]; index < bounds[at]; index++) {
-      error += weights[index] * (y[index] - mean) ** 2;
-    }
-  }
-  return { bounds, breaks: bounds.length - 1 - spansOf(problem).length, error };
+export function measure(problem: PartitionProblem, bounds: number[], isExact = true): Partition {
+  const breaks = bounds.length - 1 - spansOf(problem).length;
+  let error: number | undefined;
+  return {
+    bounds,
+    breaks,
+    isExact,
+    // Most partitions are made only to choose a price, and the error costs a pass over the points.
+    get error() {
+      return (error ??= errorOf(problem, bounds));
+    },
+  };
+}
+
+/** Breaks that a thinned search has placed may be a few points off. */
+function conclude(problem: PartitionProblem, bounds: number[], isExact: boolean): Partition {
+  return measure(
+    problem,
+    isExact ? bounds : moveBreaks(problem, bounds, problem.minLength),
+    isExact,
+  );
 }
 
 type Tables = Pick<PartitionPass, 'entries' | 'costs' | 'starts'>;
@@ -77,7 +88,7 @@ function passOver(
   };
 }
 
-/** The exact minimiser of the error plus `price` for each break. */
+/** The minimiser of the error plus `price` for each break. */
 export function partitionAtPrice(
   problem: PartitionProblem,
   price: number,
@@ -85,20 +96,20 @@ export function partitionAtPrice(
   stage?: string,
 ): Promise<Partition> {
   return withScope(async ({ workspace }) => {
-    const { length } = problem.y;
-    const runPass = partitioner(workspace);
+    const length = lengthOf(problem);
+    const passes = partitionerFor(problem, workspace);
     const costs = workspace.uninitialised(Float64Array, length + 1);
     const starts = workspace.uninitialised(Int32Array, length + 1);
     const bounds = [length];
     for (const span of spansOf(problem).reverse()) {
       const [start, end] = span;
       const pass = passOver(problem, span, { entries: costs, costs, starts });
-      for (const done of runPass({ ...pass, opening: 0, price })) {
+      for (const done of passes.run({ ...pass, opening: 0, price })) {
         await run.checkpoint(stage ? { stage, fraction: 1 - (end - done) / length } : undefined);
       }
       for (let at = end; at > start;) bounds.push((at = start + starts[at]));
     }
-    return measure(problem, bounds.reverse());
+    return conclude(problem, bounds.reverse(), passes.isExact());
   });
 }
 
@@ -114,9 +125,9 @@ function partitionByLayers(
   run: Run,
 ): Promise<Partition> {
   return withScope(async ({ workspace }) => {
-    const { length } = problem.y;
+    const length = lengthOf(problem);
     const spans = spansOf(problem);
-    const runPass = partitioner(workspace);
+    const passes = partitionerFor(problem, workspace);
     let [entries, costs] = [0, 0].map(() => workspace.float64(length + 1).fill(Infinity));
     const table = workspace.uninitialised(Int32Array, (breaks + 1) * (length + 1));
     for (let layer = 0; layer <= breaks; layer++) {
@@ -124,7 +135,7 @@ function partitionByLayers(
       let opening = layer === 0 ? 0 : Infinity;
       for (const span of spans) {
         const pass = passOver(problem, span, { entries, costs, starts });
-        for (const done of runPass({ ...pass, opening, price: 0 })) {
+        for (const done of passes.run({ ...pass, opening, price: 0 })) {
           const fraction = (layer + (span[0] + done) / length) / (breaks + 1);
           await run.checkpoint({ stage: 'fitting', fraction });
         }
@@ -140,7 +151,7 @@ function partitionByLayers(
         if (at > start) layer--;
       }
     }
-    return measure(problem, bounds.reverse());
+    return conclude(problem, bounds.reverse(), passes.isExact());
   });
 }
 
@@ -149,31 +160,30 @@ function mergeDown(problem: PartitionProblem, from: Partition, breaks: number): 
   const fixed = new Set(problem.groupStarts);
   let { bounds } = from;
   for (let surplus = from.breaks - breaks; surplus > 0;) {
-    const levels = bounds.slice(1).map((end, at) => weightedMean(problem, bounds[at], end));
-    const loss = (at: number): number =>
-      (levels[at].mean - levels[at - 1].mean) ** 2 /
-      (1 / levels[at].weight + 1 / levels[at - 1].weight);
+    const gains = bounds.map((bound, at) =>
+      fixed.has(bound) ? Infinity : breakGain(problem, bounds[at - 1], bound, bounds[at + 1]),
+    );
     const free = [...bounds.keys()].filter((at) => !fixed.has(bounds[at]));
     const dropped = new Set<number>();
-    for (const at of free.sort((a, b) => loss(a) - loss(b)).slice(0, surplus)) {
+    for (const at of free.sort((a, b) => gains[a] - gains[b]).slice(0, surplus)) {
       if (!dropped.has(at - 1) && !dropped.has(at + 1)) dropped.add(at);
     }
     bounds = bounds.filter((_, at) => !dropped.has(at));
     surplus -= dropped.size;
   }
-  return measure(problem, bounds);
+  return measure(problem, bounds, from.isExact);
 }
 
 /** Every group cut into as many segments as it has room for. */
 function finestPartition(problem: PartitionProblem): Partition {
-  const { minLength, y } = problem;
+  const { minLength } = problem;
   const starts = spansOf(problem).flatMap(([start, end]) =>
     Array.from(
       { length: Math.max(1, Math.floor((end - start) / minLength)) },
       (_, at) => start + at * minLength,
     ),
   );
-  return measure(problem, [...starts, y.length]);
+  return measure(problem, [...starts, lengthOf(problem)]);
 }
 
 /**

@@ -23,6 +23,8 @@ export interface ChainSettings {
   sparsity: number;
   tolerance?: number;
   maxIterations?: number;
+  /** Set where only the values are wanted, and not the objective. */
+  isScored?: boolean;
 }
 
 export interface ChainFit {

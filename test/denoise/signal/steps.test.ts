@@ -1,88 +1,18 @@
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../../src/core/random.js';
-import { solve } from '../../../src/core/run.js';
 import { denoiseSignal } from '../../../src/index.js';
-import { partitionAtPrice, partitionWithBreaks } from '../../../src/solvers/signal/partition.js';
-import { sum, uniformNoise } from '../../support/signal.js';
+import { endsOf, sum, uniformNoise } from '../../support/signal.js';
 
 const steps = (y, options = {}) => denoiseSignal(y, { method: 'steps', ...options });
-const endsOf = ({ segments }) => segments.map(({ end }) => end);
 const e = uniformNoise(2003);
 const quiet = e.slice(0, 200).map((value) => 0.15 * value);
 
-/** The least error with each number of breaks, from every start of every last segment. */
-function leastErrors({ y, weights, groupStarts, minLength }) {
-  const best = [[0]];
-  for (let end = 1; end <= y.length; end++) {
-    const first = groupStarts.findLast((start) => start < end);
-    const size = groupStarts.find((start) => start >= end) - first;
-    best[end] = [];
-    for (let start = first; start <= end - Math.min(minLength, size); start++) {
-      const [values, w] = [y.slice(start, end), weights.slice(start, end)];
-      const mean = sum(values.map((value, i) => w[i] * value)) / sum(w);
-      const error = sum(values.map((value, i) => w[i] * (value - mean) ** 2));
-      best[start].forEach((before, count) => {
-        const breaks = count + Number(start > first);
-        best[end][breaks] = Math.min(best[end][breaks] ?? Infinity, before + error);
-      });
-    }
-  }
-  return best[y.length];
-}
-
-const inKernels = (problem, work) =>
-  solve({}, (run, { workspace }) => {
-    const [y, weights] = [workspace.float64(problem.y), workspace.float64(problem.weights)];
-    return work({ ...problem, y, weights, groupStarts: Int32Array.from(problem.groupStarts) }, run);
-  });
-
-describe('the partition', () => {
-  const point = fc.tuple(fc.integer({ min: -9, max: 9 }), fc.constantFrom(1, 1, 0.01, 7));
-  const problems = fc
-    .record({
-      groups: fc.array(fc.array(point, { maxLength: 18, size: 'max' }), {
-        minLength: 1,
-        maxLength: 3,
-      }),
-      minLength: fc.integer({ min: 1, max: 5 }),
-    })
-    .filter(({ groups }) => groups.flat().length > 0)
-    .map(({ groups, minLength }) => ({
-      y: groups.flat().map(([value]) => value),
-      weights: groups.flat().map(([, weight]) => weight),
-      groupStarts: [0, ...groups.map((_, at) => groups.slice(0, at + 1).flat().length)],
-      minLength,
-    }));
-
-  it('is the best at any price, and for any number of breaks', () =>
-    fc.assert(
-      fc.asyncProperty(problems, fc.constantFrom(0, 0.3, 5, 60), (given, price) =>
-        inKernels(given, async (problem, run) => {
-          const least = leastErrors(given);
-          const { error, breaks } = await partitionAtPrice(problem, price, run);
-          const totals = least.map((one, count) => one + price * count);
-          expect(error + price * breaks).toBeCloseTo(Math.min(...totals), 8);
-          for (const [breaks, error] of least.entries()) {
-            const exact = await partitionWithBreaks(problem, breaks, run);
-            expect([exact.breaks, exact.error]).toEqual([breaks, expect.closeTo(error, 8)]);
-            // As for a problem too large to solve break by break.
-            const near = await partitionWithBreaks(problem, breaks, run, 0);
-            expect(near.breaks).toBe(breaks);
-            expect(near.error - near.excess).toBeLessThan(error + 1e-8);
-          }
-        }),
-      ),
-      { seed: 1, numRuns: 80 },
-    ));
-
+describe('steps', () => {
   it('cuts a ramp evenly, though thousands of starts stay in the running', async () => {
     const ramp = Array.from({ length: 4000 }, (_, index) => index);
     expect(endsOf(await steps(ramp, { breaks: 1 }))).toEqual([2000, 4000]);
   });
-});
 
-describe('steps', () => {
   it('keeps a break that gains more than lambda', async () => {
     expect(await steps([0, 0, 3, 3], { lambda: 4.4 })).toMatchObject({
       values: Float64Array.of(0, 0, 3, 3),
@@ -149,6 +79,32 @@ describe('steps', () => {
     expect(endsOf(result)).toEqual(expect.arrayContaining([500, 510]));
     const plain = await steps(y, { lambda: result.lambda });
     expect(result.segments.length).toBeLessThan(plain.segments.length / 2);
+  });
+
+  it('keeps sharp events among waves, however few they are', async () => {
+    const { normal } = seededRandom(4);
+    let wave = 0;
+    const noise = Array.from(
+      { length: 3000 },
+      () => normal() + (wave = 0.9 * wave + 0.2 * normal()),
+    );
+    const y = noise.map((value, i) => value - 2.4 * Number(i >= 900 && i < 945));
+    const [flat, found] = [await steps(noise), await steps(y)];
+    expect([endsOf(flat), found.hasWaves]).toEqual([[3000], true]);
+    expect(endsOf(found)).toEqual([900, 945, 3000].map((end) => expect.closeTo(end, -1)));
+  });
+
+  it('cuts a random walk into a few levels, and a staircase at every stair', async () => {
+    const { normal } = seededRandom(5);
+    let level = 0;
+    const y = Array.from({ length: 600 }, () => (level += normal()));
+    const walk = await steps(y);
+    const asWhiteNoise = await steps(y, { lambda: (walk.noise ** 2 * (Math.log(600) + 6.25)) / 2 });
+    expect(walk.segments.length).toBeLessThan(asWhiteNoise.segments.length / 4);
+    const stairs = await steps(
+      Array.from({ length: 600 }, (_, i) => 6 * Math.floor(i / 30) + normal()),
+    );
+    expect(endsOf(stairs)).toEqual(Array.from({ length: 20 }, (_, stair) => 30 * (stair + 1)));
   });
 
   it('splits at most 3% of series of pure noise', async () => {

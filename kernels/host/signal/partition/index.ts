@@ -25,24 +25,42 @@ const FIRST_CAPACITY = 256;
 /** The pieces that one call handles: some milliseconds' worth. */
 const BUDGET = 1_000_000;
 
-/** Makes a function that runs a pass, and yields the points done whenever it pauses. */
-export function partitioner(workspace: Workspace): (pass: PartitionPass) => Generator<number> {
+export interface Partitioner {
+  /** Runs a pass, and yields the points done whenever it pauses. */
+  run(pass: PartitionPass): Generator<number>;
+  /** Whether every pass so far is sure to have found the least cost. */
+  isExact(): boolean;
+}
+
+type Pointer = WasmFloat64;
+
+/** A pass as the kernels take it. */
+export function passArguments(
+  pass: PartitionPass,
+): [Pointer, Pointer, number, number, number, number, Pointer, Pointer, WasmInt32] {
+  const { y, weights, minLength, opening, price, entries, costs, starts } = pass;
+  return [y, weights, y.length, minLength, opening, price, entries, costs, starts];
+}
+
+export function partitioner(workspace: Workspace): Partitioner {
   const state = workspace.float64(2);
   let capacity = FIRST_CAPACITY;
   let pieces = workspace.float64(2 * capacity * PIECE_LENGTH);
-  return function* ({ y, weights, minLength, opening, price, entries, costs, starts }) {
-    const problem = [y, weights, y.length, minLength, opening, price, entries] as const;
-    state.fill(0);
-    while (state[0] + minLength <= y.length) {
-      if (2 * state[1] >= capacity) {
-        const outgrown = pieces;
-        capacity *= 4;
-        pieces = workspace.float64(2 * capacity * PIECE_LENGTH);
-        pieces.set(outgrown);
-        workspace.release(outgrown);
+  return {
+    isExact: () => true,
+    *run(pass) {
+      state.fill(0);
+      while (state[0] + pass.minLength <= pass.y.length) {
+        if (2 * state[1] >= capacity) {
+          const outgrown = pieces;
+          capacity *= 4;
+          pieces = workspace.float64(2 * capacity * PIECE_LENGTH);
+          pieces.set(outgrown);
+          workspace.release(outgrown);
+        }
+        call('advancePartition', ...passArguments(pass), state, pieces, capacity, BUDGET);
+        yield state[0];
       }
-      call('advancePartition', ...problem, costs, starts, state, pieces, capacity, BUDGET);
-      yield state[0];
-    }
+    },
   };
 }

@@ -1,6 +1,11 @@
 import { type Workspace, withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import type { Run } from '../../../core/run.js';
+import { weightedMean } from '../../../core/statistics.js';
+import { LOSSES } from '../../../solvers/signal/losses.js';
 import type { SignalProblem } from '../problem.js';
 import { correlationFactor } from './correlation.js';
+import { evenCounts } from './counts.js';
+import { noiseOnEdges } from './edges.js';
 import { estimateNoise } from './level.js';
 import { forEachGroup, observedPart, sampleStretches } from './observed.js';
 import { clipOutliers } from './outliers.js';
@@ -13,6 +18,9 @@ export interface EvenSignal {
   correlation: number;
   /** Whether values often repeat exactly, as counts do. */
   isCoarse: boolean;
+  /** For counts: their dispersion, and the weights under which it holds at every point. */
+  dispersion?: number;
+  scoreWeights?: Float64Array;
 }
 
 /** A stand-in on which to choose lambda: outliers drawn in, and every group scaled to one noise. */
@@ -30,4 +38,44 @@ export function evenNoise(given: SignalProblem, isTrend: boolean, owner: Workspa
     const correlation = correlationFactor(sampleStretches(observed, workspace), isTrend);
     return { problem: { ...given, y }, noise, correlation, isCoarse };
   });
+}
+
+/** As `evenNoise`, for counts and graphs too, which are left as they are. Counts have the noise of their mean. */
+export async function standInFor(
+  problem: SignalProblem,
+  isTrend: boolean,
+  workspace: Workspace,
+  run: Run,
+): Promise<EvenSignal> {
+  const { graph, loss } = problem;
+  if (!graph && !loss) return evenNoise(problem, isTrend, workspace);
+  const observed = observedPart(problem, workspace);
+  const implied = LOSSES[loss ?? 'squared'].variance(weightedMean(observed.y, observed.weights));
+  if (graph) {
+    const { variance, isCoarse } = noiseOnEdges(problem, graph);
+    return {
+      problem,
+      noise: Math.sqrt(variance * implied),
+      correlation: 1,
+      isCoarse,
+      dispersion: loss && variance,
+    };
+  }
+  const { weights, dispersion } = await evenCounts(
+    observed,
+    problem.leastDispersion,
+    workspace,
+    run,
+  );
+  const scoreWeights = new Float64Array(problem.y.length);
+  weights.forEach((weight, at) => (scoreWeights[observed.indices?.[at] ?? at] = weight));
+  const { isCoarse } = estimateNoise(observed, false);
+  return {
+    problem,
+    noise: Math.sqrt(dispersion * implied),
+    correlation: 1,
+    isCoarse,
+    dispersion,
+    scoreWeights,
+  };
 }

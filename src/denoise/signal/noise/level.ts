@@ -78,11 +78,21 @@ export function deviation(magnitudes: ArrayLike<number>): number {
 }
 
 /** A group's noise over the common one: 1 unless it clearly differs, and then nearly as measured. */
-function groupFactor(own: number, common: number, count: number): number {
+export function groupFactor(
+  own: number,
+  common: number,
+  count: number,
+  significant = SIGNIFICANT,
+): number {
   if (own === 0 || count < 4) return 1;
   const excess = Math.log(own / common);
-  const doubt = (SIGNIFICANT * LOG_ERROR) ** 2 / count;
+  const doubt = (significant * LOG_ERROR) ** 2 / count;
   return excess ** 2 > doubt ? Math.exp(excess - doubt / excess) : 1;
+}
+
+/** Whether many contrasts are 0, as those of counts are. */
+export function isCoarse(sizes: Float64Array): boolean {
+  return sizes.filter((size) => size === 0).length > COARSE_SHARE * sizes.length;
 }
 
 export interface Noise {
@@ -101,10 +111,10 @@ export function estimateNoise(signal: Observed, isTrend: boolean): Noise {
     groups.push(contrasts(signal, [start, end], isTrend, { stride }));
   });
   const all = joined(groups);
-  const isCoarse = all.filter((size) => size === 0).length > COARSE_SHARE * all.length;
+  const coarse = isCoarse(all);
   const pooled = deviation(all);
   if (groups.length === 1 || pooled === 0) {
-    return { level: pooled, factors: groups.map(() => 1), isCoarse };
+    return { level: pooled, factors: groups.map(() => 1), isCoarse: coarse };
   }
   // The group of the median point sets the scale, which an unusual group therefore cannot move.
   const levels = groups.map(deviation);
@@ -114,5 +124,5 @@ export function estimateNoise(signal: Observed, isTrend: boolean): Noise {
     groups.map((sizes, at) => groupFactor(levels[at], common, sizes.length));
   const usual = factorsAt(typical);
   const level = deviation(groups.filter((_, at) => usual[at] === 1).flat()) || pooled;
-  return { level, factors: factorsAt(level), isCoarse };
+  return { level, factors: factorsAt(level), isCoarse: coarse };
 }

@@ -1,13 +1,10 @@
-import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import { lengthOf, samplesOf, type Stack } from '../../../solvers/signal/stack.js';
 import { countObserved, type SignalProblem } from '../problem.js';
 
 /** A signal without its missing points. It keeps its groups, of which some may be empty. */
-export interface Observed {
-  y: WasmFloat64;
-  weights: WasmFloat64;
+export interface Observed extends Stack {
   positions: Float64Array | null;
-  groupStarts: Int32Array;
 }
 
 /** A long signal's noise is measured on so many stretches of so many points. */
@@ -31,33 +28,40 @@ export function observedPart(
   const groupStarts = problem.groupStarts.map((start) => {
     for (; index < start; index++) {
       if (given[index] === 0) continue;
-      [y[kept], weights[kept]] = [problem.y[index], given[index]];
+      y[kept] = problem.y[index];
+      weights[kept] = given[index];
       positions[kept] = problem.positions?.[index] ?? index;
       indices[kept++] = index;
     }
     return kept;
   });
-  return { y, weights, positions, groupStarts, indices };
+  return { ...problem, y, weights, positions, groupStarts, indices };
 }
 
 /** A short signal itself, or else stretches from all along it, each as a group. */
-export function sampleStretches(signal: Observed, workspace: Workspace): Observed {
-  const size = STRETCHES * STRETCH;
-  if (signal.y.length <= size) return signal;
-  const [y, weights] = [workspace.float64(size), workspace.float64(size)];
+export function sampleStretches<Signal extends Observed>(
+  signal: Signal,
+  workspace: Workspace,
+): Signal {
+  const [size, length] = [STRETCHES * STRETCH, lengthOf(signal)];
+  if (length <= size) return signal;
+  const samples = samplesOf(signal);
+  const [y, weights] = [0, 1].map(() => workspace.float64(size * samples.length));
   const positions = signal.positions && new Float64Array(size);
   const starts: number[] = [];
   for (let at = 0; at < size; at += STRETCH) {
-    const from = Math.floor((at / size) * signal.y.length);
-    y.set(signal.y.subarray(from, from + STRETCH), at);
-    weights.set(signal.weights.subarray(from, from + STRETCH), at);
+    const from = Math.floor((at / size) * length);
+    samples.forEach((one, sample) => {
+      y.set(one.y.subarray(from, from + STRETCH), sample * size + at);
+      weights.set(one.weights.subarray(from, from + STRETCH), sample * size + at);
+    });
     positions?.set((signal.positions as Float64Array).subarray(from, from + STRETCH), at);
     starts.push(at);
     for (const start of signal.groupStarts) {
       if (start > from && start < from + STRETCH) starts.push(at + start - from);
     }
   }
-  return { y, weights, positions, groupStarts: Int32Array.from([...starts, size]) };
+  return { ...signal, y, weights, positions, groupStarts: Int32Array.from([...starts, size]) };
 }
 
 export function forEachGroup(

@@ -1,36 +1,29 @@
-// The method `steps`: minimises ½ Σ w(y − x)² + λ·(the number of breaks), after outliers have been
-// drawn in and the weights of unusually noisy or quiet stretches adjusted.
-import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+// The method `steps`: minimises half the deviance + λ·(the number of breaks), summed over samples, after
+// outliers have been drawn in and the weights scaled to even out the noise.
+import { type Workspace, withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { formatCount, formatNumber } from '../../../core/display.js';
 import { invalidOption } from '../../../core/options.js';
 import type { Run } from '../../../core/run.js';
+import { mean, quantile } from '../../../core/statistics.js';
 import {
   mostBreaks,
   type Partition,
   type PartitionProblem,
   partitionWithBreaks,
 } from '../../../solvers/signal/partition.js';
-import { estimateNoise } from '../noise/level.js';
-import { forEachGroup, type Observed, observedPart, sampleStretches } from '../noise/observed.js';
-import { clipOutliers, spikeNoise } from '../noise/outliers.js';
+import { LOSSES } from '../../../solvers/signal/losses.js';
+import { lengthOf, weightedMean, withoutTies } from '../../../solvers/signal/stack.js';
+import type { Observed } from '../noise/observed.js';
 import type { SignalProblem } from '../problem.js';
-import type { Segment, SignalOptions } from '../types.js';
-import { findLevels, type Level } from './levels.js';
-import { findNoiseStretches } from './noise-stretches.js';
+import type { Fit } from '../result.js';
+import { stackSamples } from '../stack-samples.js';
+import type { SignalOptions } from '../types.js';
+import { measureSegments, placeSpans } from './place.js';
+import { type Prepared, prepareSample } from './prepare.js';
 import { choosePrice, partitionAt, type Price } from './price.js';
-import { noiseByScale, residualsOf } from './residuals.js';
 
-export interface StepsFit {
-  /** In a group with no observation, 0. */
-  values: Float64Array;
-  segments: Segment[];
-  lambda: number;
-  objective: number;
-  gap: number;
-  noise: number;
-  outliers: number[];
-  hasWaves: boolean;
-}
+/** Beside noisy samples, one without noise counts as if this share of its smallest step were its noise. */
+const CLEAN_NOISE = 0.05;
 
 async function partitionExactly(
   signal: PartitionProblem,
@@ -39,7 +32,7 @@ async function partitionExactly(
 ): Promise<Partition & { excess: number }> {
   const most = mostBreaks(signal);
   if (breaks > most) {
-    const room = `at most ${most}, with a minLength of ${signal.minLength} and ${formatCount(signal.y.length, 'observed point')}`;
+    const room = `at most ${most}, with a minLength of ${signal.minLength} and ${formatCount(lengthOf(signal), 'observed point')}`;
     throw invalidOption('breaks', room, breaks);
   }
   const found = await partitionWithBreaks(signal, breaks, run);
@@ -51,94 +44,98 @@ async function partitionExactly(
   return found;
 }
 
-/** Where a segment starts among all points, if its first observation is `after`, and the last before it `before`. */
-function startAmongMissing({ positions }: SignalProblem, before: number, after: number): number {
-  const at = (index: number): number => positions?.[index] ?? index;
-  let start = before + 1;
-  while (start < after && at(start) - at(before) <= at(after) - at(start)) start++;
-  return start;
+/** Infinite if the sample is constant. */
+function smallestStep({ y, weights }: Prepared): number {
+  let smallest = Infinity;
+  for (let at = 1; at < y.length; at++) {
+    smallest = Math.min(smallest, Math.abs(y[at] - y[at - 1]) * Math.sqrt(weights[at]) || Infinity);
+  }
+  return smallest;
 }
 
-/** Segments over all points. Neighbours of one level are joined unless `keepsAll`. */
-function placeSegments(
+/** The samples as one problem, and its noise: that of the median sample, to which the others are scaled. */
+function combine(
   problem: SignalProblem,
-  observed: { groupStarts: Int32Array; indices?: Int32Array },
-  levels: (Level & { standardError: number })[],
-  keepsAll: boolean,
-): Segment[] {
-  const segments: Segment[] = [];
-  const indexOf = (point: number): number => observed.indices?.[point] ?? point;
-  let next = 0;
-  forEachGroup(observed, (first, last, group) => {
-    const [start, end] = [problem.groupStarts[group], problem.groupStarts[group + 1]];
-    if (first === last) segments.push({ start, end, value: 0, standardError: Infinity });
-    for (; levels[next]?.start < last; next++) {
-      const { start: point, value, standardError } = levels[next];
-      const previous = segments[segments.length - 1];
-      if (point === first) segments.push({ start, end, value, standardError });
-      else if (keepsAll || value !== previous.value) {
-        previous.end = startAmongMissing(problem, indexOf(point - 1), indexOf(point));
-        segments.push({ start: previous.end, end, value, standardError });
-      }
-    }
-  });
-  return segments;
+  samples: Prepared[],
+  isScaled: boolean,
+  workspace: Workspace,
+): { signal: Observed & { indices?: Int32Array }; noise: number } {
+  if (samples.length === 1) {
+    const [{ observed, y, weights, noise }] = samples;
+    return { signal: { ...observed, y, weights }, noise };
+  }
+  const all = samples.map((one) => ({
+    ...one,
+    noise: one.noise || CLEAN_NOISE * smallestStep(one),
+  }));
+  const varying = all.filter(({ noise }) => noise < Infinity);
+  if (varying.length === 0) return combine(problem, samples.slice(0, 1), isScaled, workspace);
+  const noise = quantile(
+    varying.map((one) => one.noise),
+    0.5,
+  );
+  const layers = varying.map((one) => ({
+    ...one,
+    indices: one.observed.indices,
+    factor: isScaled ? (noise / one.noise) ** 2 : 1,
+  }));
+  return { signal: stackSamples(problem, layers, workspace), noise };
 }
 
-/** Scales the weights wherever the noise is unusual, and returns the noise of a point of weight 1. */
-async function evenWeights(observed: Observed, run: Run): Promise<number> {
-  const byGroup = estimateNoise(observed, false);
-  if (byGroup.level === 0) return 0;
-  const groupStarts = await findNoiseStretches(observed, byGroup.level, run);
-  const stretches = { ...observed, groupStarts };
-  const isCut = groupStarts.length > observed.groupStarts.length;
-  const { level, factors } = isCut ? estimateNoise(stretches, false) : byGroup;
-  forEachGroup(stretches, (start, end, stretch) => {
-    for (let at = start; at < end; at++) observed.weights[at] /= factors[stretch] ** 2;
-  });
-  return level;
+/** Counts have the noise of their mean rate. */
+function describeNoise({ observed, noise }: Prepared): Pick<Fit, 'noise' | 'dispersion'> {
+  if (!observed.loss) return { noise };
+  const implied = LOSSES[observed.loss].variance(weightedMean(observed, 0, observed.y.length).mean);
+  return { noise: noise * Math.sqrt(implied), dispersion: noise ** 2 };
 }
 
+/** The samples share their points, and each has an observed one. */
 export async function fitSteps(
-  problem: SignalProblem,
+  problems: SignalProblem[],
   { lambda, breaks, minLength = 2 }: Pick<SignalOptions, 'lambda' | 'breaks' | 'minLength'>,
   workspace: Workspace,
   run: Run,
-): Promise<StepsFit> {
-  const observed = observedPart(problem, workspace);
-  const level = await evenWeights(observed, run);
-  const noise = level || spikeNoise(observed);
-  const signal = { ...observed, y: workspace.float64(observed.y), minLength };
-  const outlierNoise = minLength > 1 ? noise : 0;
-  if (outlierNoise > 0) clipOutliers(signal, noise, { keepsPairs: minLength === 2 && level > 0 });
+): Promise<Fit[]> {
+  const isChosen = lambda === undefined && breaks === undefined;
+  const samples: Prepared[] = [];
+  for (const problem of problems) {
+    samples.push(await prepareSample(problem, { minLength, isChosen }, workspace, run));
+    await run.checkpoint();
+  }
+  const [{ loss }] = problems;
+  const { signal: combined, noise } = combine(problems[0], samples, isChosen || !loss, workspace);
+  const signal = { ...combined, minLength };
 
-  const isChosen = lambda === undefined && breaks === undefined && noise > 0;
-  const price: Price = isChosen
-    ? await choosePrice(signal, noise, run)
-    : { price: 2 * (lambda ?? 0) };
-  const { bounds, error, excess, ...found } =
+  const price: Price =
+    isChosen && noise > 0
+      ? await choosePrice(signal, noise ** 2 * mean(samples.map(({ margin = 1 }) => margin)), run)
+      : { price: 2 * (lambda ?? 0) };
+  const { bounds, error, excess, isExact, ...found } =
     breaks === undefined
-      ? { ...(await partitionAt(signal, price, run, 'fitting')), excess: 0 }
+      ? { ...(await partitionAt(signal, price, run)), excess: 0 }
       : await partitionExactly(signal, breaks, run);
 
-  const residuals = sampleStretches(residualsOf(signal, bounds, workspace), workspace);
-  const { levels, outliers } = findLevels(observed, signal.y, bounds, outlierNoise, residuals);
-  const byScale = noiseByScale(residuals, noise, 2);
-  const measured = levels.map((one, at) => {
-    const scale = Math.min(Math.floor(Math.log2(bounds[at + 1] - bounds[at])), byScale.length - 1);
-    return { ...one, standardError: byScale[scale] / Math.sqrt(one.weight) };
+  // At no price, a break between equal levels is as good as none.
+  const isFree = price.price === 0 && breaks === undefined && samples.length > 1;
+  const spans = placeSpans(problems[0], signal, isFree ? withoutTies(signal, bounds) : bounds);
+  const keepsAll = breaks !== undefined || problems.length > 1;
+  return samples.map((sample) => {
+    const { segments, outliers } = withWorkspace((scratch) =>
+      measureSegments(sample, spans, keepsAll, scratch),
+    );
+    const values = new Float64Array(problems[0].y.length);
+    for (const { start, end, value } of segments) values.fill(value, start, end);
+    return {
+      values,
+      lambda: price.price / 2,
+      objective: (error + price.price * found.breaks) / 2,
+      ...(isExact && { gap: excess && excess / error }),
+      ...describeNoise(sample),
+      outliers,
+      hasWaves: price.waves !== undefined,
+      converged: true,
+      iterations: 1,
+      makeSegments: () => segments.map((segment) => ({ ...segment, value: values[segment.start] })),
+    };
   });
-  const segments = placeSegments(problem, observed, measured, breaks !== undefined);
-  const values = new Float64Array(problem.y.length);
-  for (const { start, end, value } of segments) values.fill(value, start, end);
-  return {
-    values,
-    segments,
-    lambda: price.price / 2,
-    objective: (error + price.price * found.breaks) / 2,
-    gap: excess && excess / error,
-    noise,
-    outliers: outliers.map((point) => observed.indices?.[point] ?? point),
-    hasWaves: price.wavePrice !== undefined,
-  };
 }

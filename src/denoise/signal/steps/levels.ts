@@ -1,5 +1,5 @@
 // The level of each segment, from the values as they were given, less the outliers among them.
-import { weightedMean } from '../../../solvers/signal/partition.js';
+import { weightedMean } from '../../../solvers/signal/stack.js';
 import { deviation } from '../noise/level.js';
 import type { Observed } from '../noise/observed.js';
 
@@ -7,7 +7,6 @@ import type { Observed } from '../noise/observed.js';
 const NEAREST_OUTLIER = 4;
 
 export interface Level {
-  start: number;
   value: number;
   /** Of the points that it is the mean of. */
   weight: number;
@@ -41,10 +40,8 @@ export function findLevels(
       kept.weights[index] = 0;
       outliers.push(index);
     }
-    let first = start;
-    while (kept.weights[first] === 0) first++;
-    const { mean, weight } = weightedMean(kept, first, end);
-    return { start, value: mean, weight };
+    const { mean, weight } = weightedMean(kept, start, end);
+    return { value: mean, weight };
   });
   return { levels, outliers };
 }

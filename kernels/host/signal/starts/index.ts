@@ -1,0 +1,49 @@
+// The cheapest way to cut counts, or several samples at once, into flat segments.
+import { call } from '../../../runtime/wasm/runtime.js';
+import type { Workspace } from '../../../runtime/wasm/workspace.js';
+import { type Partitioner, passArguments } from '../partition/index.js';
+
+const LOSSES = ['squared', 'poisson', 'logistic'] as const;
+
+export interface StartsProblem {
+  loss: (typeof LOSSES)[number];
+  /** Each lies `stride` values after the last, in a pass's y and weights. A weight may be 0 if they are several. */
+  samples: number;
+  stride: number;
+  /** Of several samples, starts up to this age are all kept, and older ones ever fewer. */
+  density: number;
+}
+
+/** The values in a record before its sums. */
+const HEADER = 6;
+const FIRST_CAPACITY = 64;
+/** The sums that one call handles: some milliseconds' worth. */
+const BUDGET = 2_000_000;
+
+/** As `partitioner`. One sample must be of counts. */
+export function startsPartitioner(workspace: Workspace, problem: StartsProblem): Partitioner {
+  const { loss, samples, stride } = problem;
+  const density = samples > 1 ? problem.density : Infinity;
+  const shape = [LOSSES.indexOf(loss), samples, stride, density] as const;
+  const recordLength = HEADER + 2 * (samples + (samples % 2));
+  const state = workspace.float64(3);
+  let capacity = FIRST_CAPACITY;
+  let records = workspace.float64((capacity + 3) * recordLength);
+  return {
+    isExact: () => state[2] === 0,
+    *run(pass) {
+      state.fill(0, 0, 2);
+      while (state[0] + pass.minLength <= pass.y.length) {
+        if (state[1] >= capacity) {
+          const outgrown = records;
+          capacity *= 4;
+          records = workspace.float64((capacity + 3) * recordLength);
+          records.set(outgrown);
+          workspace.release(outgrown);
+        }
+        call('advanceStarts', ...passArguments(pass), state, records, capacity, BUDGET, ...shape);
+        yield state[0];
+      }
+    },
+  };
+}

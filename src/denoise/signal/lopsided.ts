@@ -1,0 +1,126 @@
+// Notices data that the squared loss would misread, being mostly zero or skewed, and finds their loss.
+import { formatNumber } from '../../core/display.js';
+import type { Run } from '../../core/run.js';
+import { quantile, select } from '../../core/statistics.js';
+import type { CountLoss, SignalProblem } from './problem.js';
+import type { Settings } from './settings.js';
+
+/** Data are mostly zero from this share of zeros on, if so many zeros or others stand alone. */
+const ZEROS = { share: 0.1, alone: 3 };
+/** Fewer points than this do not show their distribution. */
+const FEWEST = { events: 20, skew: 100 };
+/** Skew is measured about the medians of at most so many blocks of so many points. */
+const BLOCKS = { count: 300, size: 15 };
+/** Data are skewed if their top tenth lies this many times as far from the median as the bottom one. */
+const SKEW = 2;
+/** And they are amounts if the bottom tenth is this share of the way down to 0. */
+const NEAR_ZERO = 0.3;
+/** If this share of the top tenth follow another high point, they are short events, and no tail. */
+const IN_RUNS = 0.5;
+
+/** How far the bottom tenth lies below the median, if the data are skewed to the right. Else 0. */
+function shortTail(
+  values: Float64Array,
+  distance: (value: number, median: number) => number,
+): number {
+  if (values.length < FEWEST.skew) return 0;
+  const { size } = BLOCKS;
+  const stride = Math.max(size, Math.floor(values.length / BLOCKS.count));
+  const distances: number[] = [];
+  for (let first = 0; first + size <= values.length; first += stride) {
+    const block = values.subarray(first, first + size);
+    const median = select(block.slice(), size >> 1);
+    for (const value of block) distances.push(distance(value, median));
+  }
+  const [below, above] = [-quantile(distances, 0.1), quantile(distances, 0.9)];
+  const top = distances.filter((one) => one >= above).length;
+  const inRuns = distances.filter(
+    (one, at) => one >= above && distances[at - 1] > above / 2,
+  ).length;
+  return above > SKEW * below && inRuns < IN_RUNS * top ? below : 0;
+}
+
+const areAmounts = (values: Float64Array): boolean =>
+  shortTail(values, (value, median) => median && value / median - 1) > NEAR_ZERO;
+
+const isSkewed = (values: Float64Array): boolean =>
+  [1, -1].some((sign) => shortTail(values, (value, median) => sign * (value - median)) > 0);
+
+interface Lopsided {
+  /** Undefined if none takes the values as they are. */
+  loss?: CountLoss;
+  /** What was seen, as a clause. */
+  finding: string;
+  /** Where there is no such loss, what the Poisson loss could take. */
+  instead?: 'their sizes' | 'their distances from their bound';
+}
+
+/** Undefined if nothing speaks against the squared loss. A run of zeros beside a run of others is only a step. */
+function findLopsided({ y, weights }: SignalProblem): Lopsided | undefined {
+  const values = weights?.includes(0) ? y.filter((_, at) => weights[at] > 0) : y;
+  let [zeros, ones, negatives, alone] = [0, 0, 0, 0];
+  for (let at = 0; at < values.length; at++) {
+    const isZero = values[at] === 0;
+    if (isZero) zeros++;
+    else if (values[at] === 1) ones++;
+    else if (values[at] < 0) negatives++;
+    const isInner = at > 0 && at + 1 < values.length;
+    if (isInner && (values[at - 1] === 0) !== isZero && (values[at + 1] === 0) !== isZero) alone++;
+  }
+  if (values.length < FEWEST.events) return undefined;
+  if (zeros + ones === values.length && alone > 0) {
+    return { loss: 'logistic', finding: 'Every value is 0 or 1' };
+  }
+  const share = zeros / values.length;
+  if (alone >= ZEROS.alone && share >= (negatives > 0 ? 0.5 : ZEROS.share)) {
+    const finding = `${formatNumber(100 * share, 2)}% of the values are 0`;
+    return negatives > 0 ? { finding, instead: 'their sizes' } : { loss: 'poisson', finding };
+  }
+  const finding = 'The values are skewed';
+  if (negatives === 0 && areAmounts(values)) return { loss: 'poisson', finding };
+  return isSkewed(values) ? { finding, instead: 'their distances from their bound' } : undefined;
+}
+
+/**
+ * Where no loss was named and all samples call for one, gives it to them. It only warns where that
+ * would change the meaning of a given lambda, or the method takes no such loss.
+ */
+export function settleLoss(
+  problems: SignalProblem[],
+  settings: Settings,
+  run: Run,
+  isShared = false,
+): void {
+  const { method, lambda, order, sparsity, loss: named } = settings;
+  const isSteps = method === 'steps';
+  if (problems[0].loss || (!isSteps && (named || lambda !== undefined))) return;
+  const found = problems.map(findLopsided);
+  problems.forEach((problem, at) => {
+    problem.isLopsided = found[at]?.loss !== undefined || found[at]?.instead === 'their sizes';
+  });
+  const first = found.find((one) => one !== undefined);
+  if (!first || named) return;
+
+  const losses = problems.map(
+    ({ y }, at) => found[at]?.loss ?? (y.every((value) => value === 0) ? first.loss : undefined),
+  );
+  const loss = losses.includes('poisson') ? 'poisson' : first.loss;
+  const takesLoss = isSteps
+    ? lambda === undefined
+    : method === 'tv' && order === 1 && sparsity === 0 && !isShared;
+  const finding =
+    problems.length > 1
+      ? `In some samples ${first.finding.replace(/^./, (letter) => letter.toLowerCase())}`
+      : first.finding;
+  if (takesLoss && losses.every(Boolean)) {
+    for (const problem of problems) problem.loss = loss;
+    run.warn(
+      `${finding}, so the loss "${loss}" was used. Give the loss as "${loss}" or "squared" to settle it.`,
+    );
+  } else {
+    const remedy = loss ? `"${loss}"` : `"poisson" on ${first.instead}`;
+    run.warn(
+      `${finding}, which the squared loss does not suit. Consider the loss ${remedy}, under the method "steps".`,
+    );
+  }
+}

@@ -1,0 +1,97 @@
+// The dispersion of counts is measured about their segments, which in turn depend on it.
+import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
+import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
+import type { Run } from '../../../core/run.js';
+import { LOSSES } from '../../../solvers/signal/losses.js';
+import { partitionAtPrice } from '../../../solvers/signal/partition.js';
+import { weightedMean } from '../../../solvers/signal/stack.js';
+import { correlationAbout, type Dispersion, dispersionAbout } from './dispersion.js';
+import { type Observed, sampleStretches } from './observed.js';
+import { singlePrice } from '../steps/white-price.js';
+
+/** The dispersion is measured about the breaks that are worth this many times their price. */
+const SURE = 1.5;
+/** A correlation that grows by less than this factor in a round has settled. */
+const SETTLED = 1.05;
+const MOST_ROUNDS = 6;
+
+interface Evened {
+  /** Scaled so that every point has one dispersion. */
+  weights: WasmFloat64;
+  /** That of a typical point, or 0 if nothing varies. */
+  dispersion: number;
+}
+
+function evenAbout(
+  signal: Observed,
+  bounds: number[],
+  { constant, slope }: Dispersion,
+  workspace: Workspace,
+): Evened {
+  if (slope === 0) return { weights: signal.weights, dispersion: constant };
+  const weights = workspace.float64(signal.weights);
+  const { variance } = LOSSES[signal.loss ?? 'squared'];
+  const whole = weightedMean(signal, 0, weights.length);
+  const dispersion = constant + (slope * variance(whole.mean) * whole.weight) / weights.length;
+  for (let piece = 1; piece < bounds.length; piece++) {
+    const [start, end] = [bounds[piece - 1], bounds[piece]];
+    const { mean, weight } = weightedMean(signal, start, end);
+    // A segment of zeros would have no variance, so each also gets one point at the common level.
+    const level =
+      mean + ((whole.mean - mean) * whole.weight) / (whole.weight + weight * weights.length);
+    const rise = slope * variance(level);
+    for (let at = start; at < end; at++)
+      weights[at] *= dispersion / (constant + rise * weights[at]);
+  }
+  return { weights, dispersion };
+}
+
+/**
+ * The dispersion of single points starts with no breaks, so from above: from below, noise would become
+ * segments. Correlation starts from below, about those segments: from above, steps would pass for it.
+ * `error` is the relative standard error of the dispersion.
+ */
+export async function evenCounts(
+  signal: Observed,
+  floor: number | undefined = 0,
+  workspace: Workspace,
+  run: Run,
+): Promise<Evened & { error: number }> {
+  const sample = sampleStretches(signal, workspace);
+  const sureBounds = async (
+    part: Observed,
+    { weights, dispersion }: Evened,
+    factor = 1,
+  ): Promise<number[]> => {
+    const price = SURE * singlePrice(signal.y.length) * dispersion * factor;
+    return (await partitionAtPrice({ ...part, weights, minLength: 2 }, price, run)).bounds;
+  };
+  let bounds = [...new Set(sample.groupStarts)];
+  let model = dispersionAbout(sample, bounds, floor);
+  let evened = evenAbout(sample, bounds, model, workspace);
+  for (let round = 0; round < MOST_ROUNDS && evened.dispersion > 0; round++) {
+    const finer = await sureBounds(sample, evened);
+    if (finer.length === bounds.length) break;
+    bounds = finer;
+    model = dispersionAbout(sample, bounds, floor);
+    evened = evenAbout(sample, bounds, model, workspace);
+    if (evened.dispersion === floor) break;
+  }
+  let factor = 1;
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    const seen = correlationAbout(sample, bounds, model);
+    if (seen < SETTLED * factor) break;
+    factor = seen;
+    bounds = await sureBounds(sample, evened, factor);
+  }
+  if (sample !== signal) {
+    const plain = { ...evened, weights: signal.weights };
+    evened =
+      model.slope > 0
+        ? evenAbout(signal, await sureBounds(signal, plain, factor), model, workspace)
+        : plain;
+  }
+  const dispersion = factor * evened.dispersion;
+  const excess = dispersion > 0 ? 1 - floor / dispersion : 0;
+  return { weights: evened.weights, dispersion, error: excess * model.error };
+}
