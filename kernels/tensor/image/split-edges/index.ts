@@ -1,0 +1,12 @@
+import { onBothGpus } from '../../../runtime/both-gpus.js';
+import { defineKernel } from '../../../runtime/kernel.js';
+import { portable } from './portable.js';
+import { shaders } from './shaders.js';
+import { wasm } from './wasm.js';
+
+/** One step of ADMM's variables for total variation. */
+export const splitEdges = defineKernel({
+  name: 'SplitEdges',
+  portable,
+  fused: { wasm, ...onBothGpus(shaders) },
+});
