@@ -4,6 +4,7 @@
  */
 import './backends/bundled-require.js';
 
+export { deblurFile, type DeblurFileOptions } from './io/image/deblur-file.js';
 export {
   denoiseFile,
   type DenoiseFileOptions,

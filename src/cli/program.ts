@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { RELEASE } from '../queue/release.js';
 import { addBackendsCommand } from './backends/command.js';
+import { addDeblurCommand } from './deblur/command.js';
 import { addDenoiseCommand } from './denoise/command.js';
 import { addFitCommand } from './fit/command.js';
 import { EXIT, fail, print } from './output.js';
@@ -12,6 +13,7 @@ import { addWorkerCommand } from './worker/command.js';
 const EXAMPLES = `
 Examples:
   fusefit denoise photo.png -o clean.png
+  fusefit deblur photo.png --psf gaussian:1.5
   fusefit segment cgh.csv --column array1 --group chromosome
   fusefit fit data.csv --response y --penalty fused-lasso --model model.json
   fusefit predict model.json new.csv
@@ -34,6 +36,7 @@ export async function runCommand(args: string[]): Promise<void> {
     })
     .exitOverride();
   addDenoiseCommand(program);
+  addDeblurCommand(program);
   addSegmentCommand(program);
   addFitCommand(program);
   addPredictCommand(program);

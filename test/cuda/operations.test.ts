@@ -3,7 +3,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { dispatch } from '../../kernels/runtime/wgsl/dispatch.js';
 import { seededRandom } from '../../src/core/random.js';
-import { denoiseImage, fit, useBackend } from '../../src/index.js';
+import { deblurImage, denoiseImage, fit, useBackend } from '../../src/index.js';
 import { describeOnGpus } from '../support/backends.js';
 import {
   CALLS,
@@ -179,6 +179,7 @@ describeOnGpus('stock operations', () => {
     }
     const stack = { data: noisyBlocks(12, 4), width: 4, height: 4, depth: 3 };
     await denoiseImage(stack, { lambda: 0.1, sparsity: 0.01 });
+    await deblurImage(stack, { psf: [[[1, 2]], [[1, 0]]], saturation: 0, maxIterations: 3 });
     vi.spyOn(tf.backend(), 'largestTensor').mockReturnValue(625);
     const tall = { data: noisyBlocks(70, 5), width: 5, height: 70 };
     await denoiseImage(tall, { tolerance: 1e-2, mask: scatteredMask(70, 5) });

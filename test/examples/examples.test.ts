@@ -27,6 +27,18 @@ describe('the examples', () => {
     expect(after).toBeLessThan(before / 4);
   });
 
+  it('super-resolve shifted frames, which beats enlarging one', async () => {
+    const [enlarged, found] = numbersIn(
+      await run('super-resolution.js', '32'),
+      /(\S+) dB enlarged, (\S+) dB/,
+    );
+    expect(found).toBeGreaterThan(enlarged + 3);
+  });
+
+  it('reconstruct a slice from few angles', async () => {
+    expect(numbersIn(await run('tomography.js', '32'), /PSNR: (\S+) dB/)[0]).toBeGreaterThan(28);
+  });
+
   it('tune a fused lasso that beats the plain one', async () => {
     const [fused, lasso] = numbersIn(
       await run('cross-validation.js'),

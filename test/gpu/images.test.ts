@@ -6,7 +6,7 @@ import { solve } from '../../src/core/run.js';
 import { denoiseBlocks } from '../../src/denoise/image/blocks/index.js';
 import { readMethod } from '../../src/denoise/image/methods/index.js';
 import { readSettings } from '../../src/denoise/image/settings.js';
-import { denoiseImage } from '../../src/index.js';
+import { deblurImage, denoiseImage } from '../../src/index.js';
 import { describeOnGpus, unprovenGpus } from '../support/backends.js';
 import { largestDifference, noisyBlocks, scatteredMask } from '../support/image-reference.js';
 import { measureTraffic } from '../support/traffic.js';
@@ -215,4 +215,24 @@ describeOnGpus(
     });
   },
   ['webgpu'],
+);
+
+describeOnGpus(
+  'deblurring',
+  () => {
+    it('moves nothing to or from the device between its checks', async () => {
+      const image = { data: noisyBlocks(6, 7), width: 7, height: 6 };
+      const traffic = [];
+      for (const maxIterations of [2, 9]) {
+        const options = { psf: [[1, 2, 1]], method: 'tv', lambda: 0.1, noise: 0.1, maxIterations };
+        const { result, uploads, readbacks } = await measureTraffic(() =>
+          deblurImage(image, options),
+        );
+        expect(result.iterations).toBe(maxIterations);
+        traffic.push({ uploads, readbacks });
+      }
+      expect(traffic[1]).toEqual(traffic[0]);
+    });
+  },
+  unprovenGpus(),
 );

@@ -65,12 +65,15 @@ function reportFailure(error: unknown, { input }: Job, isBatch: boolean): void {
 export async function runImages(
   inputs: string[],
   flags: DenoiseFlags,
-  treatment = DENOISING,
+  treatment: Treatment = DENOISING,
 ): Promise<void> {
   const { jobs, isBatch } = await planJobs(inputs, flags, treatment.suffix);
   const results: TimedResult[] = [];
   const report = flags.report
-    ? new (await import('../../plot/image-report/index.js')).ImageReport(jobs.length)
+    ? new (await import('../../plot/image-report/index.js')).ImageReport(
+        jobs.length,
+        treatment.verb,
+      )
     : undefined;
   const listener: Listener = {
     onResult(done, at) {

@@ -23,7 +23,13 @@ import {
 } from './solve-piece.js';
 import { planesOf } from './stack.js';
 import { DENOISING, inStage, type Treatment } from './treatment.js';
-import type { AnyImageOptions, DenoiseImageResult, Image, ImageInput } from './types.js';
+import type {
+  AnyImageOptions,
+  DenoiseImageResult,
+  Image,
+  ImageInput,
+  SharedImageOptions,
+} from './types.js';
 import { solveForNoise } from './uneven/index.js';
 import { readNoiseMap } from './uneven/noise-map.js';
 import { Uploads } from './uploads.js';
@@ -92,7 +98,7 @@ function noteNothingToDo(image: Image, { mask }: ImageSettings, run: Run): void 
 }
 
 /** `mayFuse` is false for a stack whose file gives no reason to take it for a volume. It also gives the settings that it read. */
-export async function treatImage<Options extends AnyImageOptions>(
+export async function treatImage<Options extends SharedImageOptions>(
   treatment: Treatment<Options>,
   image: ImageInput,
   options: Options,

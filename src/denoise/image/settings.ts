@@ -3,7 +3,13 @@ import { checkBoolean, checkChoice, checkNumber, checkSolverOptions } from '../.
 import { copyVector, isNumericArray } from '../../core/vector.js';
 import { colourCount } from './check-image.js';
 import type { StillFrames } from './noise/frames.js';
-import type { AnyImageOptions, ImageHeader, NoiseMap, NoiseModel } from './types.js';
+import type {
+  AnyImageOptions,
+  ImageHeader,
+  NoiseMap,
+  NoiseModel,
+  SharedImageOptions,
+} from './types.js';
 
 export interface ImageSettings {
   /** One a plane, unless they are to be chosen. */
@@ -65,7 +71,7 @@ function readPerPlane(
   return new Array<number>(planes).fill(checkNumber(name, given as number, { min: 0 }));
 }
 
-export function readSettings(options: AnyImageOptions, image: ImageHeader): ImageSettings {
+export function readSettings(options: SharedImageOptions, image: ImageHeader): ImageSettings {
   checkSolverOptions('denoiseImage', options, IMAGE_OPTIONS);
   const { lambda, strength = 1, colorSpace = 'opponent', sparsity = 0, stack } = options;
   if (lambda !== undefined && options.strength !== undefined) {

@@ -3,7 +3,7 @@ import type { CommonOptions } from '../../core/options.js';
 import { readMethod } from './methods/index.js';
 import type { Method } from './methods/method.js';
 import { IMAGE_OPTIONS, type ImageSettings, readSettings } from './settings.js';
-import type { AnyImageOptions, ImageHeader, ImageMethod } from './types.js';
+import type { AnyImageOptions, ImageHeader, SharedImageOptions } from './types.js';
 
 export interface Plan {
   method: Method;
@@ -11,7 +11,7 @@ export interface Plan {
   warnings?: string[];
 }
 
-export interface Treatment<Options extends AnyImageOptions = AnyImageOptions> {
+export interface Treatment<Options extends SharedImageOptions = SharedImageOptions> {
   /** As in the names of its functions and its command. */
   verb: string;
   /** As progress names it. */
@@ -20,12 +20,12 @@ export interface Treatment<Options extends AnyImageOptions = AnyImageOptions> {
   suffix: string;
   /** Those that it takes beside the options of every solver. */
   optionNames: readonly string[];
-  usualMethod: ImageMethod;
+  usualMethod: string;
   /** Checks the options. `isTiled` says that the image comes a block at a time. */
   plan(options: Options, image: ImageHeader, isTiled?: boolean): Plan | Promise<Plan>;
 }
 
-export const DENOISING: Treatment = {
+export const DENOISING: Treatment<AnyImageOptions> = {
   verb: 'denoise',
   stage: 'denoising',
   suffix: 'denoised',

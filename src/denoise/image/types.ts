@@ -51,6 +51,9 @@ export type NoiseMap = Vector | ImageInput;
 
 export type AnyImageOptions = DenoiseImageOptions<number | NoiseMap>;
 
+/** What all treatments take. Each has its own methods. */
+export type SharedImageOptions = Omit<AnyImageOptions, 'method'> & { method?: string };
+
 export interface DenoiseImageOptions<
   Noise extends number | NoiseMap = number,
 > extends CommonOptions {
@@ -90,7 +93,7 @@ export interface DenoiseImageResult<Data extends NumericArray = NumericArray> ex
   noise: number;
   /** Set if the image was solved on that model's scale. It must then go with `lambdas` to repeat the result. */
   noiseModel?: 'poisson' | 'speckle';
-  /** The relative duality gap; for `bar`, how little its last reweighting changed the result; 0 for `bar-dct`. */
+  /** The relative duality gap; for `bar`, how little its last reweighting changed the result; 0 for `bar-dct`; in deblurring and reconstruction, the residual. */
   gap: number;
   /** The objective at the solution, before any rounding to the element type. The two BAR methods have none. */
   objective?: number;

@@ -1,16 +1,17 @@
-// The page that --report writes for denoise.
+// The page that --report writes for images.
 import { formatCount, formatNumber } from '../../core/display.js';
 import { describeSize } from '../../denoise/image/check-image.js';
 import type { ImageOutcome } from '../../denoise/image/conclude.js';
-import type { ImageHeader, ImageMethod } from '../../denoise/image/types.js';
+import type { ImageHeader } from '../../denoise/image/types.js';
 import { type Comparison, measureChange } from '../change.js';
 import { facts, figure, heading, page, paragraph, table, WIDTH } from '../html.js';
 import { planePictures } from './pictures.js';
 import { bandSlices, chartSlices, planeSlices } from './slices.js';
+import { type Wording, WORDINGS } from './wording.js';
 
 export interface DenoisedImage extends Comparison {
   name: string;
-  method: ImageMethod;
+  method: string;
   /** With `tiled`, its size is the file's, and the pixels are those of the middle block. */
   result: ImageOutcome & ImageHeader & { stack?: 'volume' | 'planes'; tiled?: true };
 }
@@ -30,22 +31,15 @@ interface Section {
 const MOST_PICTURED = 24;
 /** A longer batch has compact pictures. */
 const MOST_EXACT = 3;
-/** What a method's `gap` is. One that does not iterate has none. */
-const GAPS: Record<ImageMethod, string | undefined> = {
-  tv: 'duality gap',
-  'tv-isotropic': 'duality gap',
-  bar: 'last reweighting step',
-  'bar-dct': undefined,
-};
 const MANNERS = { volume: ', as a volume', planes: ', plane by plane' };
-const GUIDE =
-  '“Removed” is before minus after, amplified, with grey for no change. It should look like noise: ' +
-  'any edge or object that shows in it was weakened. “Change” is its root mean square. ' +
-  'If that is well above the noise, detail went too, and a lower --strength keeps more.';
 
-function imageFacts({ before, method, result }: DenoisedImage, change: number): string {
+function imageFacts(
+  { before, method, result }: DenoisedImage,
+  change: number,
+  { gaps }: Wording,
+): string {
   const { stack, tiled, channels, backend, warnings } = result;
-  const gap = GAPS[method];
+  const gap = gaps[method];
   const fields = {
     size: `${describeSize(result)}, ${formatCount(channels, before.bands ? 'band' : 'channel')}`,
     method: method + (stack ? MANNERS[stack] : tiled ? ', block by block' : ''),
@@ -81,8 +75,15 @@ async function imageFigures(image: DenoisedImage, isCompact: boolean): Promise<s
 export class ImageReport {
   private readonly sections: Section[] = [];
   private pictured: Section[] = [];
+  private readonly wording: Wording;
 
-  constructor(private readonly count: number) {}
+  /** `verb` is a treatment's. */
+  constructor(
+    private readonly count: number,
+    verb = 'denoise',
+  ) {
+    this.wording = WORDINGS[verb];
+  }
 
   get hasImages(): boolean {
     return this.sections.length > 0;
@@ -91,7 +92,13 @@ export class ImageReport {
   async add(at: number, image: DenoisedImage): Promise<void> {
     const [{ name }, { noise }, change] = [image, image.result, measureChange(image)];
     const ratio = change / noise || 0;
-    const section: Section = { name, noise, change, ratio, facts: imageFacts(image, change) };
+    const section: Section = {
+      name,
+      noise,
+      change,
+      ratio,
+      facts: imageFacts(image, change, this.wording),
+    };
     this.sections[at] = section;
     this.pictured = [...this.pictured, section].sort(
       (left, right) => right.ratio - left.ratio || 0,
@@ -108,9 +115,10 @@ export class ImageReport {
       section.facts,
       ...((this.pictured.includes(section) && section.figures) || []),
     ]);
-    if (this.count === 1) return page('Denoised image', [paragraph(GUIDE), ...parts]);
+    const { title, guide } = this.wording;
+    if (this.count === 1) return page(title, [paragraph(guide), ...parts]);
     const notes = [
-      GUIDE,
+      guide,
       this.count > MOST_EXACT && 'Pictures are JPEGs, to keep the page small.',
       sections.length > MOST_PICTURED &&
         `Only the first ${MOST_PICTURED} images of this table have any.`,
@@ -124,6 +132,6 @@ export class ImageReport {
         'change / noise': ({ ratio }) => ratio,
       },
     );
-    return page('Denoised images', [paragraph(notes.filter(Boolean).join(' ')), summary, ...parts]);
+    return page(`${title}s`, [paragraph(notes.filter(Boolean).join(' ')), summary, ...parts]);
   }
 }

@@ -1,6 +1,6 @@
 // On wasm and cpu, under a made-up limit. test/gpu/images.test.ts tiles under the devices' own.
 import { afterEach, expect, it, vi } from 'vitest';
-import { denoiseImage } from '../../../src/index.js';
+import { deblurImage, denoiseImage, useBackend } from '../../../src/index.js';
 import { planTiles } from '../../../src/solvers/image/tiling.js';
 import { describeOnBackends } from '../../support/backends.js';
 import {
@@ -83,3 +83,27 @@ it('cuts any height into tiles that fit, own every row once, and cover their mar
     }
   }
 });
+
+it.each(['unknown', 'periodic'])(
+  'deblurs in blocks with no seams, where the boundary is %s',
+  async (boundary) => {
+    await useBackend('wasm');
+    const tall = { data: noisyBlocks(500, 12), width: 12, height: 500, channels: 1 };
+    const options = {
+      psf: [
+        [1, 0],
+        [2, 1],
+        [4, 3],
+      ],
+      boundary,
+      method: 'tv-isotropic',
+      tolerance: 1e-4,
+    };
+    const whole = await deblurImage(tall, options);
+    limit.size = 2 * 400 * 12;
+    const blocks = await deblurImage(tall, options);
+    // Only a single block has an objective.
+    expect([whole, blocks].map((result) => 'objective' in result)).toEqual([true, false]);
+    expect(largestDifference(blocks.image.data, whole.image.data)).toBeLessThan(5e-3);
+  },
+);

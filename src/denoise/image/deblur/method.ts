@@ -1,0 +1,124 @@
+// Deblurring as an image method, so that it has the bands, stacks, masks and estimate of noise of the others.
+import { withScope } from '../../../core/run.js';
+import type { NumericArray } from '../../../core/vector.js';
+import { partOf } from '../../../solvers/image/checkpoints.js';
+import type { Prior } from '../../../solvers/image/inverse/priors.js';
+import { colourCount } from '../check-image.js';
+import { combine, type ImageJob, type Method, type Solution } from '../methods/method.js';
+import { anyBands } from '../solve-piece.js';
+import { marginFor, planBlocks } from './layout.js';
+import { type Imaging, poseBlock, sidesOf, storeBlock } from './pose.js';
+import type { BlurKernel } from './psf.js';
+import { type Scene, surveyScene } from './scene.js';
+
+/** The least noise that is assumed, over the contrast. No PSF is known better, and float32 could follow little more. */
+const LEAST_NOISE = 1e-3;
+
+export interface Deblurring {
+  kernel: BlurKernel;
+  prior: Prior;
+  isPeriodic: boolean;
+  nonNegative?: boolean;
+  saturation?: number;
+}
+
+function imagingOf(
+  { kernel, nonNegative, saturation }: Deblurring,
+  scene: Scene,
+  isCounted: boolean,
+): Imaging {
+  const { mean, least, contrast, typicalNoise } = scene;
+  // Counts that a camera's read noise has taken below 0 are counted from their least.
+  const offset = isCounted ? Math.min(least, 0) : mean;
+  return {
+    kernel,
+    offset,
+    unit: contrast,
+    countLevel: isCounted ? mean - offset || contrast : undefined,
+    saturation: saturation ?? scene.saturation,
+    nonNegative: nonNegative ?? (isCounted || (kernel.isVolume && least >= 0)),
+    typicalNoise,
+  };
+}
+
+const NO_SCENE: Scene = {
+  mean: 0,
+  least: 0,
+  contrast: 1,
+  bright: 0,
+  saturation: Infinity,
+  rounding: 0,
+};
+
+export function deblurMethod(deblurring: Deblurring, scene = NO_SCENE, isCounted = false): Method {
+  const { kernel, prior, isPeriodic } = deblurring;
+  const imaging = imagingOf(deblurring, scene, isCounted);
+  const { unit, countLevel } = imaging;
+  const gain = Math.sqrt(kernel.values.reduce((sum, value) => sum + value ** 2, 0));
+  // The solver's loss for counts is Poisson's times their level, and the user's lambda stands beside the plain one.
+  const level = prior.power === 1 ? countLevel : undefined;
+  const power = level ? 0 : prior.power;
+  // Poisson's loss weighs bright features less than its level does, so lambda is lowered to suit their noise.
+  const share = countLevel ? Math.sqrt(Math.min(countLevel / scene.bright, 1)) : 1;
+  /** A lambda in the solver's units, times this, is in those of the job's planes. */
+  const lambdaUnit = ({ image }: ImageJob): number =>
+    level ? unit / level : (unit / image.encoding.scale) ** power;
+
+  async function solve(job: ImageJob, lambdas: number[], pixels: NumericArray): Promise<Solution> {
+    const { image, encoding } = job.image;
+    const blocks = planBlocks(sidesOf(job), colourCount(image), kernel, isPeriodic);
+    // The noise has been measured, and alpha stays as it is.
+    job.image.pixels.drop();
+    pixels.set(image.data);
+    const solutions: Solution[] = [];
+    for (const [index, block] of blocks.entries()) {
+      await withScope(async (scope) => {
+        const problem = await poseBlock(job, block, imaging, {
+          run: partOf(job.run, index, blocks.length),
+          scope,
+        });
+        const { x, ...solution } = await prior.solve(problem, {
+          ...job.settings,
+          start: problem.observed,
+          lambdas,
+          gain,
+        });
+        await storeBlock(job, block, imaging, x, pixels);
+        solutions.push(solution);
+      });
+    }
+    // Blocks overlap, so their objectives add up to more than the whole's.
+    const [{ objective }] = solutions;
+    const isWhole = blocks.length === 1 && objective !== undefined;
+    return {
+      ...combine(solutions.map(({ iterations, gap }) => ({ iterations, gap }))),
+      ...(isWhole && { objective: (objective * (unit / encoding.scale) ** 2) / (level ?? 1) }),
+      ...(isCounted && { noiseModel: 'poisson' }),
+    };
+  }
+
+  return {
+    power,
+    takesSparsity: false,
+    followsNoise: false,
+    isInverse: true,
+    usualStack: kernel.isVolume ? 'volume' : 'planes',
+    hasSlabs: false,
+    margin: marginFor(Math.max(...kernel.sides), false),
+    cut: anyBands,
+    adapt: (sample, settings, counts) =>
+      deblurMethod(deblurring, surveyScene(sample, settings), counts),
+    choose: (job) =>
+      job.noise.map(({ likelyVariance }) => {
+        const noise = scene.typicalNoise ?? Math.sqrt(likelyVariance) * job.image.encoding.scale;
+        const deviation = Math.max(Math.max(noise, scene.rounding) / unit, LEAST_NOISE);
+        return prior.lambdaFor(deviation, gain) * share * lambdaUnit(job);
+      }),
+    solve: (job, { lambdas }, pixels) =>
+      solve(
+        job,
+        lambdas.map((lambda) => lambda / lambdaUnit(job)),
+        pixels,
+      ),
+  };
+}

@@ -1,0 +1,60 @@
+// What every block and plane of an image must agree on, from a sample of its values.
+import { mean, quantile, spreadIndices } from '../../../core/statistics.js';
+import { colourCount, isFloat, pixelCount } from '../check-image.js';
+import { sampleReader } from '../mask.js';
+import { limitsOfPixels } from '../pixel-arrays.js';
+import type { ImageSettings } from '../settings.js';
+import type { Image } from '../types.js';
+
+const SAMPLES = 2 ** 17;
+/** Noise gives no more than a few samples exactly the greatest value, unless they were clipped to it. */
+const FEWEST_CLIPPED = 4;
+
+export interface Scene {
+  mean: number;
+  least: number;
+  /** The standard deviation of its values, or where they are all one, any size above 0. */
+  contrast: number;
+  /** The mean of the values' cubes over that of their squares: where the bright features lie. */
+  bright: number;
+  /** The value at which its highlights are clipped, or Infinity. */
+  saturation: number;
+  /** The noise of rounding to the element type. */
+  rounding: number;
+  /** Where each pixel has a noise of its own, their median. */
+  typicalNoise?: number;
+}
+
+/** Sensors and files clip at the top of 8 bits or more, and floats at 1. */
+function saturationOf(image: Image, values: Float64Array): number {
+  const greatest = quantile(values, 1);
+  const isWhite =
+    (isFloat(image) && greatest === 1) ||
+    (greatest >= 255 && Number.isInteger(Math.log2(greatest + 1)));
+  if (isWhite && values.filter((value) => value === greatest).length >= FEWEST_CLIPPED)
+    return greatest;
+  return limitsOfPixels(image.data)[1];
+}
+
+export function surveyScene(image: Image, { mask, noiseMap }: ImageSettings): Scene {
+  const [pixels, colours] = [pixelCount(image), colourCount(image)];
+  const valueAt = sampleReader(image, mask);
+  const isWhole = pixels * colours <= SAMPLES;
+  const picks = isWhole
+    ? Array.from({ length: pixels * colours }, (_, at) => Math.floor(at / colours))
+    : spreadIndices(SAMPLES, pixels);
+  const values = Float64Array.from(picks.map(valueAt).filter(Number.isFinite));
+  const [average, least] = [mean(values) || 0, quantile(values, 0) || 0];
+  const deviation = Math.sqrt(mean(values.map((value) => (value - average) ** 2)));
+  const moment = (power: number): number => mean(values.map((value) => Math.abs(value) ** power));
+  const noises = noiseMap && picks.map((pixel) => noiseMap[pixel]).filter((noise) => noise > 0);
+  return {
+    mean: average,
+    least,
+    contrast: (quantile(values, 1) > least && deviation) || Math.abs(average) || 1,
+    bright: moment(3) / moment(2) || 0,
+    saturation: saturationOf(image, values),
+    rounding: isFloat(image) ? 0 : Math.sqrt(1 / 12),
+    typicalNoise: noises && (quantile(noises, 0.5) || undefined),
+  };
+}

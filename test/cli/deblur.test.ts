@@ -1,0 +1,43 @@
+import { readFileSync } from 'node:fs';
+import { beforeAll, expect, test } from 'vitest';
+import { blur, gaussian } from '../../bench/images/blur.js';
+import { addNoise, psnr } from '../../examples/support/landscape.js';
+import { deblurFile, readImage, writeImage } from '../../src/node.js';
+import { temporaryFolder } from '../support/folder.js';
+import { noisyBlocks } from '../support/image-reference.js';
+import { expectRefusal, fusefit, jsonOf } from './command.js';
+
+const file = temporaryFolder();
+const [input, psfFile] = [file('wide.tif'), file('psf.npy')];
+const psf = gaussian([0, 1, 1]);
+const data = noisyBlocks(26, 400, { noise: 0 }).map((value) => 128 + 200 * value);
+const { blurred, sharp } = blur({ data, width: 400, height: 26, channels: 1 }, psf);
+
+beforeAll(async () => {
+  await writeImage(input, addNoise(blurred, 2));
+  await writeImage(psfFile, psf);
+});
+
+test('deblurs by a shape, and block by block with no seam', async () => {
+  const { output } = await jsonOf(fusefit`deblur ${input} --psf gaussian:1 --noise 2 --json`);
+  expect(output).toBe(file('wide-deblurred.tif'));
+  const whole = await readImage(output);
+  expect(psnr(whole, sharp)).toBeGreaterThan(psnr(blurred, sharp) + 5);
+  const options = { psf: { kind: 'gaussian', sigma: 1 }, noise: 2, tiled: true, blockSize: 256 };
+  expect(await deblurFile(input, file('tiled.tif'), options)).toMatchObject({ tiled: true });
+  expect(psnr(await readImage(file('tiled.tif')), whole)).toBeGreaterThan(50);
+});
+
+test('reports the residual of a method that has one', async () => {
+  const page = file('report.html');
+  await jsonOf(
+    fusefit`deblur ${input} --psf ${psfFile} --method tv --tolerance 0.1 --report ${page} --json`,
+  );
+  expect(readFileSync(page, 'utf8')).toMatch(/Deblurred image.*residual/s);
+});
+
+test('refuses a PSF that it cannot use, and never writes over one', async () => {
+  await expectRefusal(fusefit`deblur ${input}`, /--psf/);
+  await expectRefusal(fusefit`deblur ${input} --psf disk:1,2`, /gaussian:SIGMA, disk:RADIUS/);
+  await expectRefusal(fusefit`deblur ${input} --psf ${psfFile} -o ${psfFile}`, /psf\.npy/);
+});
