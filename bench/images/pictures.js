@@ -8,12 +8,18 @@ function greyLandscape(side) {
   return Float32Array.from({ length: side * side }, (_, pixel) => data[3 * pixel + 1] / 255);
 }
 
-/** The grey centre of a photograph that scikit-image ships, in 0–1 with noise of 20/255. */
-export function noisyPhotograph(name, side) {
+/** The grey centre of a photograph that scikit-image ships, in 0–1. */
+export function cleanPhotograph(name, side) {
   const { outputs } = runPeer('scikit-image', 'photograph.py', { [name]: side });
   const data = outputs ? Float32Array.from(outputs.pixels) : greyLandscape(side);
   const note = outputs ? undefined : `a drawn picture stands in for scikit-image's ${name}`;
-  return { image: addNoise({ data, width: side, height: side, channels: 1 }, NOISE), note };
+  return { image: { data, width: side, height: side, channels: 1 }, note };
+}
+
+/** With noise of 20/255. */
+export function noisyPhotograph(name, side) {
+  const { image, note } = cleanPhotograph(name, side);
+  return { image: addNoise(image, NOISE), note };
 }
 
 export function noisyLandscape(width, height) {

@@ -25,6 +25,13 @@ const lassoOf = (loss) => ({
 export const JOBS = {
   tv: { ...photograph('tv'), aims: { wasm: 5, baseline: 10 }, weight: 10 },
   'bar-dct': { ...photograph('bar-dct'), aims: { wasm: 5 }, weight: 7 },
+  deblur: {
+    input: 'photograph',
+    options: { psf: { kind: 'disk', radius: 3 } },
+    sizes: PHOTOGRAPHS,
+    aims: { wasm: 5 },
+    weight: 10,
+  },
   lasso: { ...grid('lasso'), aims: { wasm: 5, baseline: 3 }, weight: 18 },
   'fused-lasso': { ...grid('fused-lasso'), aims: { wasm: 5, baseline: 3 }, weight: 36 },
   cox: lassoOf('cox'),

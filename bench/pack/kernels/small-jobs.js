@@ -2,7 +2,7 @@
 // than a workgroup's. Each is stopped after a few iterations, since only its calls matter.
 import * as tf from '@tensorflow/tfjs-core';
 import { spliceRows } from '../../../kernels/tensor/image/splice-rows/index.js';
-import { crossValidate, denoiseImage, fit } from '../../../src/index.js';
+import { crossValidate, deblurImage, denoiseImage, fit } from '../../../src/index.js';
 import { FIRST_ORDER_FITS, FIRST_ORDER_LOSSES, X, y } from '../../../test/support/every-solver.js';
 import { INPUTS, RESPONSES } from '../inputs.js';
 
@@ -16,6 +16,13 @@ const denoising = (makeImage, options) => async () => {
 const colour = () => INPUTS.photograph([51, 77]);
 const grey = () => INPUTS.volume([1, 47, 69]);
 const volume = () => INPUTS.volume([7, 13, 37]);
+
+const deblurring = (makeImage, options) => async () =>
+  deblurImage(await makeImage(), {
+    psf: { kind: 'gaussian', sigma: 0.5 },
+    maxIterations: 2,
+    ...options,
+  });
 
 const tuning = (size, options) => () => {
   const { X, y } = INPUTS.regression(size);
@@ -54,6 +61,12 @@ export const SMALL_JOBS = {
   'bar-dct of a volume': denoising(() => INPUTS.volume([4, 13, 37]), {
     method: 'bar-dct',
     stack: 'volume',
+  }),
+  deblurring: deblurring(grey, { method: 'tv' }),
+  'deblurring a volume of counts': deblurring(volume, {
+    stack: 'volume',
+    boundary: 'periodic',
+    noiseModel: 'poisson',
   }),
   tiles: spliceTiles,
   'a long Cox fit'() {

@@ -1,6 +1,6 @@
 // Times whole public calls, from host memory to host memory, by stage and then by kernel.
 import { hasQueue } from '../../../kernels/runtime/pace.js';
-import { crossValidate, denoiseImage } from '../../../src/index.js';
+import { crossValidate, deblurImage, denoiseImage } from '../../../src/index.js';
 import { Scorer } from '../../../src/regression/tuning/scorer.js';
 import { INPUTS, RESPONSES } from '../inputs.js';
 import { JOBS } from '../jobs.js';
@@ -15,7 +15,7 @@ const PROFILE_SHARE = 0.2;
 
 const isGrid = ({ job }) => JOBS[job].input === 'regression';
 
-/** The root mean square of what denoising removed, on about a million values. */
+/** The root mean square of the change in an image, on about a million values. */
 function removed(noisy, clean) {
   const stride = 2 * Math.floor(noisy.length / 2e6) + 1;
   let squares = 0;
@@ -25,7 +25,7 @@ function removed(noisy, clean) {
 
 /** Each gives a call's result, and from that an `answer` on which all must agree, and a baseline's `problem`. */
 const IMAGE = {
-  call: denoiseImage,
+  call: (image, options) => (options.psf ? deblurImage : denoiseImage)(image, options),
   describe: ({ image, objective, lambdas }, { data }) => ({
     answer: removed(data, image.data),
     problem: { lambdas, objective },
