@@ -15,6 +15,11 @@ interface Certificate {
 
 /** Region means cost about 30 sweeps, so they wait until that is a small part of the work. */
 const SWEEPS_BEFORE_MEANS = 200;
+/**
+ * The gap is mostly ripple within flat regions, at λ for each unit of it. A jump of this many times the mean
+ * ripple is taken for a real edge whose dual has yet to reach its bound. Joining across it would spoil two regions.
+ */
+const LARGEST_RIPPLES = 20;
 /** Up to this size, full precision and exactly flat regions cost too little to matter. */
 const SMALL_PLANE = 2 ** 14;
 /** Rounding can hold a float32 gap near here; far above it, slow progress is still progress. */
@@ -34,8 +39,13 @@ async function tryRegionMeans(
   penalty: PlanePenalty,
   rival: Certificate,
 ): Promise<Certificate> {
+  const ripple = (rival.gap * rival.objective) / (plane.pixels * penalty.lambda);
+  const rule =
+    plane.pixels > SMALL_PLANE && ripple > 0
+      ? { ...penalty, largestJump: LARGEST_RIPPLES * ripple }
+      : penalty;
   const means = await plane.byTile(async (tile) =>
-    plane.flatten(tile, await plane.primal(tile, { ...penalty, sparsity: 0 }), penalty),
+    plane.flatten(tile, await plane.primal(tile, { ...penalty, sparsity: 0 }), rule),
   );
   await plane.renewMargins(means);
   const certificate = await measure(plane, penalty, means);
@@ -87,7 +97,12 @@ export async function solveCertified(
       return { values: values ?? (await plane.finish(penalty)), iterations, gap, objective };
 
     plane.scope.release(...(values ?? []));
-    checks.push({ iterations, gap, objectivePerPixel: objective / plane.pixels });
+    checks.push({
+      iterations,
+      gap,
+      objectivePerPixel: objective / plane.pixels,
+      hasMeans: Boolean(values),
+    });
     await onProgress((target / gap) ** (1 / USUAL_POWER));
   }
 }

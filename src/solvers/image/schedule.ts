@@ -6,6 +6,8 @@ export interface Check {
   iterations: number;
   gap: number;
   objectivePerPixel: number;
+  /** Whether the gap is that of region means. */
+  hasMeans?: boolean;
 }
 
 export interface Stage {
@@ -13,6 +15,8 @@ export interface Stage {
   end: number;
   /** The gap that it should reach. */
   expectedGap: number;
+  /** Whether it counts on region means for that. */
+  endsInMeans?: boolean;
 }
 
 // These were chosen by timing solves of scikit-image's photographs at several lambdas.
@@ -39,6 +43,11 @@ const RIPPLE_LEFT = 0.7;
  */
 const MEANS = { sweeps: 40, greatestGap: 1e-3, rippleLeft: 3e-3 };
 /**
+ * A plane that needs over `from` sweeps ends in region means, which divide its gap by at least `gain`. The `precise`
+ * sweeps before them let them tell faint edges from ripple. Chosen on three of scikit-image's photographs.
+ */
+const LONG_SOLVE = { from: 90, gain: 1.6, precise: 8 };
+/**
  * In a volume the gap falls as a lower `power` at first, so region means pay from a larger gap, and the
  * second stage may grow more. A check with means costs about `sweeps` rough ones, which leave `ripple`
  * times as much as in a plane. From bench/images/phantom.js, at λ from 0.4 to 1 times its noise.
@@ -56,21 +65,24 @@ export function nextStage(checks: Check[], tolerance: number, isVolume = false):
     };
   }
 
-  const { iterations, gap } = last;
-  const seen = before && Math.log(before.gap / gap) / Math.log(iterations / before.iterations);
-  const credible = Math.min(
-    Math.max(seen ?? USUAL_POWER, CREDIBLE_POWERS.least),
-    CREDIBLE_POWERS.greatest,
-  );
+  const { iterations } = last;
+  const isComparable = before && (isVolume || before.hasMeans === last.hasMeans);
+  const seen = isComparable
+    ? Math.log(before.gap / last.gap) / Math.log(iterations / before.iterations)
+    : USUAL_POWER;
+  const credible = Math.min(Math.max(seen, CREDIBLE_POWERS.least), CREDIBLE_POWERS.greatest);
   const { few, early, late } = GREATEST_GROWTH;
-  const [power, greatest] =
-    isVolume && !before
-      ? [VOLUME.power, VOLUME.growth]
-      : [credible, iterations < few ? early : late];
-  const growth = Math.min(OVERSHOOT * (gap / tolerance) ** (1 / power), greatest);
-  const fewest = isVolume && before ? VOLUME.sweeps : LEAST_GROWTH.sweeps;
-  const end = Math.ceil(Math.max(iterations * growth, iterations * LEAST_GROWTH.factor + fewest));
-  return { end, expectedGap: Math.max(gap * (iterations / end) ** power, tolerance) };
+  const stageFrom = (gap: number, power: number, greatest: number): Stage => {
+    const growth = Math.min(OVERSHOOT * (gap / tolerance) ** (1 / power), greatest);
+    const fewest = isVolume && before ? VOLUME.sweeps : LEAST_GROWTH.sweeps;
+    const end = Math.ceil(Math.max(iterations * growth, iterations * LEAST_GROWTH.factor + fewest));
+    return { end, expectedGap: Math.max(gap * (iterations / end) ** power, tolerance) };
+  };
+  if (isVolume && !before) return stageFrom(last.gap, VOLUME.power, VOLUME.growth);
+  const usual = stageFrom(last.gap, credible, iterations < few ? early : late);
+  if (isVolume || iterations < few) return usual;
+  const long = last.hasMeans ? usual : stageFrom(last.gap / LONG_SOLVE.gain, USUAL_POWER, early);
+  return long.end > LONG_SOLVE.from ? { ...long, endsInMeans: true } : usual;
 }
 
 export function allowsRoughSweeps({ isotropic, volume, lambda, sparsity }: PlanePenalty): boolean {
@@ -84,10 +96,12 @@ export function allowsRoughSweeps({ isotropic, volume, lambda, sparsity }: Plane
 export function planFinish(
   penalty: PlanePenalty,
   last: Check | undefined,
-  { expectedGap }: Stage,
+  { expectedGap, endsInMeans }: Stage,
 ): { preciseSweeps: number; needsMeans?: boolean } {
   // In an isotropic volume, means were worse than the dual's own primal at such gaps.
-  const needsMeans = penalty.volume && !penalty.isotropic && expectedGap <= VOLUME.greatestGap;
+  const needsMeans = penalty.volume
+    ? !penalty.isotropic && expectedGap <= VOLUME.greatestGap
+    : endsInMeans;
   if (!allowsRoughSweeps(penalty)) return { preciseSweeps: Infinity, needsMeans };
   if (!last) return { preciseSweeps: 0 };
   const ripple =
@@ -97,8 +111,8 @@ export function planFinish(
     return { preciseSweeps: Math.round(left / expectedGap), needsMeans };
   }
   const preciseSweeps = Math.floor((RIPPLE_LEFT * ripple) / expectedGap);
-  const meansSuffice = expectedGap <= MEANS.greatestGap && expectedGap > MEANS.rippleLeft * ripple;
-  return meansSuffice && preciseSweeps > MEANS.sweeps
-    ? { preciseSweeps: 0, needsMeans: true }
-    : { preciseSweeps };
+  const meansPay = expectedGap <= MEANS.greatestGap && preciseSweeps > MEANS.sweeps;
+  return (needsMeans || meansPay) && expectedGap > MEANS.rippleLeft * ripple
+    ? { preciseSweeps: LONG_SOLVE.precise, needsMeans: true }
+    : { preciseSweeps, needsMeans };
 }

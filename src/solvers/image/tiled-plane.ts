@@ -1,7 +1,7 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import { imageGap } from '../../../kernels/tensor/image/gap/index.js';
 import { imagePrimal } from '../../../kernels/tensor/image/primal/index.js';
-import { regionMeans } from '../../../kernels/tensor/image/region-means/index.js';
+import { regionMeans, type RegionRule } from '../../../kernels/tensor/image/region-means/index.js';
 import { rowDistances } from '../../../kernels/tensor/image/row-distances/index.js';
 import { imageSweeps } from '../../../kernels/tensor/image/sweeps/index.js';
 import type { PlanePenalty, PlaneState } from '../../../kernels/tensor/image/common/model.js';
@@ -83,10 +83,10 @@ export class TiledPlane {
   }
 
   /** One tile's `values` with each flat region at its mean. It releases them. */
-  async flatten(tile: number, values: tf.Tensor2D, penalty: PlanePenalty): Promise<tf.Tensor2D> {
+  async flatten(tile: number, values: tf.Tensor2D, rule: RegionRule): Promise<tf.Tensor2D> {
     const { dual, anchor, mask } = this.state(tile);
     const inputs = { values, dual: anchor ? undefined : dual, mask };
-    const [means] = await runKernel(this, () => regionMeans(inputs, penalty));
+    const [means] = await runKernel(this, () => regionMeans(inputs, rule));
     this.scope.release(values);
     return means;
   }

@@ -4,6 +4,8 @@ import { wasm } from './wasm.js';
 import { webgl } from './webgl.js';
 import { wgsl } from './wgsl.js';
 
+export type { RegionRule } from './portable.js';
+
 /** Sweeps leave a flat region slightly uneven. This gives each its mean, which they are converging to. */
 export const regionMeans = defineKernel({
   name: 'RegionMeans',

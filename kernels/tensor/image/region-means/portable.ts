@@ -20,6 +20,14 @@ export interface RegionInputs {
   mask?: tf.Tensor2D;
 }
 
+export interface RegionRule extends PlanePenalty {
+  /** For total variation: values that differ by this much stay apart, whatever the dual says. */
+  largestJump?: number;
+}
+
+/** Beyond any pixel, and still a finite float32. */
+const NO_LIMIT = 1e30;
+
 /** Projecting onto a disc can land a few roundings inside it. */
 const SATURATED = 1 - 1e-6;
 /** At a fixed point of BAR, a jump d has d²/λ above its region's perimeter over its area. */
@@ -31,23 +39,19 @@ const VANISHED = 0.005;
  */
 export function regionLimits(
   { dual }: { dual?: unknown },
-  penalty: PlanePenalty,
-): { right: number; below: number; behind: number; threshold: number } {
+  penalty: RegionRule,
+): { right: number; below: number; behind: number; jump: number; threshold: number } {
   const [right, below, behind = 0] = edgeLambdas(penalty).map((lambda) =>
     dual ? SATURATED * lambda : VANISHED * Math.sqrt(lambda),
   );
   const threshold = dual ? penalty.sparsity : VANISHED * Math.sqrt(penalty.sparsity);
-  return { right, below, behind, threshold };
+  return { right, below, behind, jump: penalty.largestJump ?? NO_LIMIT, threshold };
 }
 
 /** For each direction, the neighbour that each pixel is joined to, or else the pixel itself. */
-function joinedNeighbours(
-  inputs: RegionInputs,
-  penalty: PlanePenalty,
-  own: tf.Tensor,
-): tf.Tensor[] {
+function joinedNeighbours(inputs: RegionInputs, penalty: RegionRule, own: tf.Tensor): tf.Tensor[] {
   const { values, dual, mask = tf.onesLike(values) } = unfolded(inputs, penalty);
-  const { right, below, behind } = regionLimits(inputs, penalty);
+  const { right, below, behind, jump } = regionLimits(inputs, penalty);
   const axes = edgeAxes(values);
   const flows = dual ? edgesOf(dual) : axes.map((axis) => difference(values, axis));
   return axes.flatMap((axis, kind) => {
@@ -56,7 +60,10 @@ function joinedNeighbours(
       dual && penalty.isotropic
         ? tf.less(magnitude(weighted(flows, penalty, -1)), SATURATED * penalty.lambda)
         : tf.less(tf.abs(flows[kind]), [right, below, behind][kind]),
-      tf.greater(openEdges(mask, axis), 0),
+      tf.logicalAnd(
+        tf.greater(openEdges(mask, axis), 0),
+        tf.less(tf.abs(difference(values, axis)), jump),
+      ),
     );
     const forward = tf.reshape(
       tf.where(isJoined, difference(places, axis), tf.zerosLike(places)),
@@ -85,7 +92,7 @@ function firstPixels(own: tf.Tensor, neighbours: tf.Tensor[]): tf.Tensor {
   }
 }
 
-export function portable(inputs: RegionInputs, penalty: PlanePenalty): [tf.Tensor2D] {
+export function portable(inputs: RegionInputs, penalty: RegionRule): [tf.Tensor2D] {
   const { size, shape } = inputs.values;
   const own = tf.range(0, size, 1, 'int32');
   const labels = firstPixels(own, joinedNeighbours(inputs, penalty, own));

@@ -26,6 +26,7 @@ let behind: usize = 0;
 let rightScale: f32 = 0;
 let belowScale: f32 = 0;
 let behindScale: f32 = 0;
+let largestJump: f32 = 0;
 
 function setProblem(
   givenValues: usize,
@@ -41,6 +42,7 @@ function setProblem(
   rightScale = 1 / load<f32>(limits);
   belowScale = 1 / load<f32>(limits, 4);
   behindScale = isVolume ? 1 / load<f32>(limits, 8) : 0;
+  largestJump = load<f32>(limits, 12);
 }
 
 /**
@@ -57,8 +59,9 @@ function joinedLabel(
   limit: f32,
 ): usize {
   if (mask && load<f32>(mask + pixel) * load<f32>(mask + pixel + stride) === 0) return 0;
+  const jump = abs(load<f32>(values + pixel + stride) - load<f32>(values + pixel));
   let isJoined: bool;
-  if (!dual) isJoined = abs(load<f32>(values + pixel + stride) - load<f32>(values + pixel)) < limit;
+  if (!dual) isJoined = jump < limit;
   else if (!isotropic) isJoined = abs(load<f32>(flows + pixel)) < limit;
   else {
     const across = load<f32>(dual + pixel) * rightScale;
@@ -66,7 +69,7 @@ function joinedLabel(
     const back = load<f32>(behind + pixel) * behindScale;
     isJoined = across * across + down * down + back * back < 1;
   }
-  return label & (<usize>0 - <usize>isJoined);
+  return label & (<usize>0 - ((<usize>isJoined) & (<usize>(jump < largestJump))));
 }
 
 /** The root of two labels, of which either may be 0 for none. */

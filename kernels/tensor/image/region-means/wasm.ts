@@ -3,8 +3,7 @@ import type { WasmFloat32 } from '../../../runtime/wasm/array.js';
 import { call, parallel } from '../../../runtime/wasm/runtime.js';
 import { outputTensor, valuesOf } from '../../../runtime/wasm/tensors.js';
 import { withWorkspace } from '../../../runtime/wasm/workspace.js';
-import type { PlanePenalty } from '../common/model.js';
-import { type RegionInputs, regionLimits } from './portable.js';
+import { type RegionInputs, regionLimits, type RegionRule } from './portable.js';
 
 /** Joining slabs is serial, and takes one plane in this many. */
 const SLAB_PLANES = 16;
@@ -13,11 +12,11 @@ const SLAB_PLANES = 16;
 export function fillWithMeans(
   result: WasmFloat32,
   inputs: RegionInputs,
-  penalty: PlanePenalty,
+  penalty: RegionRule,
   read: (tensor: tf.Tensor) => WasmFloat32,
 ): void {
   const [height, width] = inputs.values.shape;
-  const { right, below, behind, threshold } = regionLimits(inputs, penalty);
+  const { right, below, behind, jump, threshold } = regionLimits(inputs, penalty);
   const planeHeight = penalty.volume?.height ?? height;
   const slabRows = Math.min(SLAB_PLANES * planeHeight, height);
   const slabs = Math.ceil(height / slabRows);
@@ -28,14 +27,14 @@ export function fillWithMeans(
     const records = workspace.uninitialised(Float64Array, 2 * result.length);
     const ends = workspace.int32(slabs);
     const grid = [values, dual, mask, result, height, width, planeHeight] as const;
-    const limits = [penalty.isotropic, workspace.float32([right, below, behind])] as const;
+    const limits = [penalty.isotropic, workspace.float32([right, below, behind, jump])] as const;
     parallel('labelRegions', slabs, ...grid, ...limits, slabRows, records, ends);
     call('averageRegions', ...grid, ...limits, threshold, slabRows, slabs, records, ends);
     parallel('paintRegions', slabs, result, height, width, slabRows);
   });
 }
 
-export function wasm(inputs: RegionInputs, penalty: PlanePenalty): [tf.Tensor2D] {
+export function wasm(inputs: RegionInputs, penalty: RegionRule): [tf.Tensor2D] {
   const means = outputTensor<tf.Rank.R2>(inputs.values.shape);
   fillWithMeans(valuesOf(means), inputs, penalty, valuesOf);
   return [means];

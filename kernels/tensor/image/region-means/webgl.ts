@@ -2,11 +2,10 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import { upload } from '../../../runtime/transfer.js';
 import { withWorkspace } from '../../../runtime/wasm/workspace.js';
-import type { PlanePenalty } from '../common/model.js';
-import type { RegionInputs } from './portable.js';
+import type { RegionInputs, RegionRule } from './portable.js';
 import { fillWithMeans } from './wasm.js';
 
-export function webgl(inputs: RegionInputs, penalty: PlanePenalty): [tf.Tensor2D] {
+export function webgl(inputs: RegionInputs, penalty: RegionRule): [tf.Tensor2D] {
   const means = upload<tf.Rank.R2>(inputs.values.shape, (result) =>
     withWorkspace((workspace) =>
       fillWithMeans(result, inputs, penalty, (tensor) => workspace.float32(tensor.dataSync())),

@@ -11,7 +11,7 @@ import {
   reclaimDisposed,
 } from '../../../runtime/wgsl/dispatch.js';
 import { type PlanePenalty, TINY } from '../common/model.js';
-import { type RegionInputs, regionLimits } from './portable.js';
+import { type RegionInputs, regionLimits, type RegionRule } from './portable.js';
 
 /** The edges of a seam that one lane walks. */
 const RUN = 32;
@@ -60,6 +60,7 @@ fn joinedAt(seam: i32, edge: i32) -> i32 {
   if (any(at >= vec3i(given.width, given.height, given.depth))) { return -1; }
   let voxel = (at.z * given.height + at.y) * given.width + at.x;
   ${inputs.mask ? 'if (mask[voxel] * mask[voxel + given.stride] == 0) { return -1; }' : ''}
+  if (abs(values[voxel + given.stride] - values[voxel]) >= given.jump) { return -1; }
   let limits = vec3f(given.right, given.below, given.behind);
   return select(-1, voxel, ${isFlat(inputs, penalty)});
 }`;
@@ -134,7 +135,7 @@ function planLevels(sides: number[]): Level[] {
   return levels;
 }
 
-export function wgsl(inputs: RegionInputs, penalty: PlanePenalty): [tf.Tensor2D] {
+export function wgsl(inputs: RegionInputs, penalty: RegionRule): [tf.Tensor2D] {
   const { values, dual } = inputs;
   const [rows, width] = values.shape;
   const height = penalty.volume?.height ?? rows;

@@ -54,10 +54,12 @@ describeOnBackends('region means', () => {
     [[11, 13, 19], 0.27, {}],
     [[9, 10, 9], 1, {}],
     [[19, 6, 7], 0.7, { isotropic: true }],
+    [[1, 33, 45], 0.9, { largestJump: 0.1 }],
+    [[18, 5, 6], 0.7, { largestJump: 0.1 }],
   ])(
     'are those of a flood fill in %j, with %d of the dual slack and %j',
     async (sides, share, variant) => {
-      const { isotropic = false, isMasked = false, sparsity = 0 } = variant;
+      const { isotropic = false, isMasked = false, sparsity = 0, largestJump } = variant;
       const { shape, values, edges, isOpen, mask, volume } = pose(sides, isMasked);
       const layers = volume ? 3 : 2;
       const flows = new Float32Array(layers * values.length);
@@ -68,16 +70,18 @@ describeOnBackends('region means', () => {
       for (const { from, index, weight } of edges) squares[from] += (flows[index] / weight) ** 2;
       const isSlack = ({ from, index, weight }) =>
         isotropic ? squares[from] < 1 : Math.abs(flows[index]) < weight;
-      const expected = floodedMeans(values, edges.filter(isSlack).filter(isOpen)).map(
-        (mean) => Math.sign(mean) * Math.max(Math.abs(mean) - sparsity, 0),
-      );
+      const isNear = ({ from, to }) => Math.abs(values[from] - values[to]) < (largestJump ?? 9);
+      const expected = floodedMeans(
+        values,
+        edges.filter(isSlack).filter(isOpen).filter(isNear),
+      ).map((mean) => Math.sign(mean) * Math.max(Math.abs(mean) - sparsity, 0));
 
       const inputs = {
         values: tf.tensor2d(values, shape),
         dual: tf.tensor3d(flows, [layers, ...shape]),
         mask,
       };
-      const [means] = regionMeans(inputs, { isotropic, lambda: 1, sparsity, volume });
+      const [means] = regionMeans(inputs, { isotropic, lambda: 1, sparsity, volume, largestJump });
       expect(largestDifference(await means.data(), expected)).toBeLessThan(1e-7);
     },
   );
