@@ -12,6 +12,7 @@ export function inCommandTerms(message: string): string {
     .replace('Set standardize to true', 'Add --standardize')
     .replace('response: { time, event }', '--time and --event')
     .replace(/(raise|lower) strength/, '$1 --strength')
+    .replace('Give the loss as', 'Give --loss as')
     .replace('give noise or lambda', 'give --noise or --lambda')
     .replace('or give noise.', 'or give --noise.')
     .replace(/as the option "(white|hdu|series)"/, 'with --$1')

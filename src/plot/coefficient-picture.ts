@@ -1,12 +1,12 @@
 // Coefficients that lie on a grid, as a picture: one for each class or response, and each slice of a volume.
 import * as Plot from '@observablehq/plot';
 import { encode } from 'fast-png';
-import { formatNumber } from '../core/display.js';
 import { largestMagnitude } from '../core/vector.js';
 import type { ModelFields } from '../regression/model/fields.js';
 import { countColumns, outputNames } from '../regression/model/outputs.js';
-import { type Design, type Legend, LINE_HEIGHT, shortLabel } from './chart.js';
-import { BLUE, LIGHT_GREY, VERMILION } from './colours.js';
+import { type Design, LINE_HEIGHT, shortLabel } from './chart.js';
+import { LIGHT_GREY } from './colours.js';
+import { divergingKey, LEGEND_SHARES, shade } from './diverging.js';
 
 interface Tile {
   label?: string;
@@ -17,20 +17,6 @@ interface Tile {
 const FRAME = { width: 170, height: 64 };
 const TALLEST = 420;
 const GAP = 12;
-/** The least strength of colour, so that a small coefficient can be told from 0. */
-const FAINTEST = 0.08;
-const LEGEND_SHARES = [1, 0.5, 0, -0.5, -1];
-
-const channelsOf = (colour: string): number[] =>
-  [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
-const [NEGATIVE, POSITIVE] = [BLUE, VERMILION].map(channelsOf);
-
-/** From blue at −1, through white at 0, to vermilion at 1. */
-function shade(share: number): number[] {
-  const strength = share && FAINTEST + (1 - FAINTEST) * Math.abs(share);
-  return (share < 0 ? NEGATIVE : POSITIVE).map((full) => Math.round(255 + strength * (full - 255)));
-}
-
 /** Each value is a square of `zoom` pixels, since some viewers blur what they enlarge. */
 function pictureUrl(values: Float64Array, columns: number, limit: number, zoom: number): string {
   const [width, height] = [columns * zoom, (values.length / columns) * zoom];
@@ -56,15 +42,6 @@ function cutTiles(model: ModelFields, shape: number[]): Tile[] {
       return { label, values: model.coefficients.subarray(start, start + size) };
     }),
   );
-}
-
-function colourKey(limit: number): Legend {
-  const entries = (limit > 0 ? LEGEND_SHARES : [0]).map((share) => ({
-    label: formatNumber(share * limit, 2),
-    colour: `rgb(${shade(share).join()})`,
-    symbol: 'square' as const,
-  }));
-  return { title: 'coefficient', entries };
 }
 
 /** `shape` has two or more sides, and spans the model's first columns. */
@@ -100,6 +77,6 @@ export function coefficientPicture(
     width: Math.round(FRAME.width + Math.max(across * (width + GAP), FRAME.width)),
     height: Math.round(FRAME.height + Math.max(down, (LEGEND_SHARES.length + 1) * LINE_HEIGHT)),
     marks,
-    legend: colourKey(limit),
+    legend: divergingKey('coefficient', limit),
   };
 }

@@ -72,12 +72,12 @@ export function facts(
 
 export function table<Item>(
   items: readonly Item[],
-  columns: Record<string, (item: Item) => Cell>,
+  columns: Record<string, (item: Item, index: number) => Cell>,
 ): string {
   if (items.length === 0) return paragraph('None.');
   const rows = items
     .slice(0, MOST_ROWS)
-    .map((item) => Object.values(columns).map((read) => read(item)));
+    .map((item, index) => Object.values(columns).map((read) => read(item, index)));
   const line = (name: string, cells: Cell[]): string =>
     `<tr>${cells.map((cell, at) => element(name, cell, typeof rows[0][at] === 'number' ? 'number' : undefined)).join('')}</tr>`;
   const lines = [line('th', Object.keys(columns)), ...rows.map((row) => line('td', row))];

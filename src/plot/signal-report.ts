@@ -1,60 +1,108 @@
 // The self-contained page that --report writes for segment.
 import type { Cell } from '../core/display.js';
-import { measureColumns } from '../denoise/signal/describe.js';
-import type { Segment, Signal, SignalResult } from '../denoise/signal/types.js';
-import { facts, figure, heading, page, table, WIDTH } from './html.js';
+import { largestFirst, measureColumns, regionColumns } from '../denoise/signal/describe.js';
+import type { Segment, Signal, SignalResult, SignalsResult } from '../denoise/signal/types.js';
+import { type Drawing, facts, figure, heading, page, paragraph, table, WIDTH } from './html.js';
+import { plotMap } from './map.js';
+import { plotSharedBreaks } from './shared-breaks.js';
 import { plotSignal } from './signal.js';
 
 export interface DenoisedSignal {
   column: string;
   y: Signal;
+  exposure?: Signal;
   result: SignalResult;
   positions?: Float64Array | Date[];
   groups?: readonly string[];
   /** A point's position or row as the file has it, where that is not plain from the above. */
   placeOf?(point: number): Cell;
+  /** Which rows are outliers, as a sentence. */
+  note?: string;
 }
 
-/** The names of the columns that gave the positions and the groups. */
-interface AxisLabels {
+interface Report {
+  name: string;
+  signals: readonly DenoisedSignal[];
+  /** The names of the columns that gave the positions and the groups. */
   positionLabel?: string;
   groupLabel?: string;
+  shared?: SignalsResult;
+  /** For signals on a graph. */
+  map?: { names: readonly string[]; coordinates?: { name: string; values: Float64Array }[] };
 }
 
-async function signalSection(signal: DenoisedSignal, labels: AxisLabels): Promise<string> {
-  const { column, y, result, positions, groups, placeOf } = signal;
-  const { method, order, lambda, segments } = result;
-  const xLabel = groups ? labels.groupLabel : labels.positionLabel;
-  const chart = await figure(
-    (size) => plotSignal(y, result, { ...size, positions, groups, xLabel, yLabel: column }),
-    'The data, and the fit.',
-    WIDTH,
-  );
-  // A table's rows count from 1, and a position keeps all of its digits.
-  const place = (index: number): Cell =>
-    positions ? String(placeOf?.(index) ?? positions[index]) : (placeOf?.(index) ?? index + 1);
+const xLabelOf = ({ groups }: DenoisedSignal, report: Report): string | undefined =>
+  groups ? report.groupLabel : report.positionLabel;
+
+/** A table's rows count from 1, and a position keeps all of its digits. */
+function place({ positions, placeOf }: DenoisedSignal, index: number): Cell {
+  return positions ? String(placeOf?.(index) ?? positions[index]) : (placeOf?.(index) ?? index + 1);
+}
+
+function segmentTable(signal: DenoisedSignal): string {
+  const { result, positions, groups } = signal;
   const { value, ...measures } = measureColumns(result);
-  const columns: Record<string, (segment: Segment) => Cell> = {
+  return table(result.segments, {
     ...(groups && { group: ({ start }: Segment) => groups[start] }),
-    [positions ? 'from' : 'first row']: ({ start }: Segment) => place(start),
-    [positions ? 'to' : 'last row']: ({ end }: Segment) => place(end - 1),
+    [positions ? 'from' : 'first row']: ({ start }: Segment) => place(signal, start),
+    [positions ? 'to' : 'last row']: ({ end }: Segment) => place(signal, end - 1),
     points: ({ start, end }) => end - start,
-    [order > 1 ? 'mean' : 'value']: value,
+    [result.order > 1 ? 'mean' : 'value']: value,
     ...measures,
+  });
+}
+
+async function signalSection(signal: DenoisedSignal, report: Report): Promise<string> {
+  const { column, y, exposure, result, positions, groups, note } = signal;
+  const { method, order, loss, lambda, noise, dispersion, segments, regions } = result;
+  const labels = {
+    xLabel: xLabelOf(signal, report),
+    yLabel: exposure ? `${column}, as a rate` : column,
   };
-  const count = segments.length || undefined;
-  const fields = { method, order, lambda, points: result.values.length, segments: count };
+  const chart: Drawing = (size) => plotSignal(y, result, { ...size, positions, groups, exposure, ...labels });
+  const [across, down] = report.map?.coordinates ?? [];
+  const map: Drawing = (size) => plotMap(result, { ...size, x: across.values, y: down.values, xLabel: across.name, yLabel: down.name });
+  const fields = {
+    ...{ method, order, loss, lambda, points: result.values.length },
+    ...{ segments: segments.length || undefined, regions: regions?.length || undefined },
+    ...{ noise, dispersion, outliers: result.outliers?.length },
+    waves: result.hasWaves ? 'allowed for' : undefined,
+  };
   return [
     heading(column),
-    facts({ ...fields, outliers: result.outliers?.length }, result),
-    chart,
-    ...(count ? [table(segments, columns)] : []),
+    facts(fields, report.shared ? { ...result, warnings: [] } : result),
+    across && (await figure(map, 'The fit at each node.', WIDTH)),
+    await figure(chart, 'The data, and the fit.', WIDTH),
+    note && paragraph(note),
+    segments.length > 0 && segmentTable(signal),
+    regions?.length && table(largestFirst(regions), regionColumns(report.map?.names)),
+  ]
+    .filter(Boolean)
+    .join('\n');
+}
+
+async function sharedSection(shared: SignalsResult, report: Report): Promise<string> {
+  const [first] = report.signals;
+  const { positions, groups } = first;
+  const { method, lambda, breaks, signals } = shared;
+  const names = report.signals.map(({ column }) => column);
+  const xLabel = xLabelOf(first, report);
+  const chart: Drawing = (size) => plotSharedBreaks(shared, { ...size, positions, groups, names, xLabel });
+  return [
+    heading('Shared breaks'),
+    facts({ method, lambda, samples: signals.length, breaks: breaks.length }, shared),
+    await figure(chart, "Each sample's fit, as a shift from its median in units of its noise.", WIDTH),
+    table(breaks, {
+      ...(groups && { group: (point: number) => groups[point] }),
+      [positions ? 'after' : 'after row']: (point: number) => place(first, point - 1),
+      [positions ? 'before' : 'before row']: (point: number) => place(first, point),
+    }),
   ].join('\n');
 }
 
-export async function signalReport(
-  report: AxisLabels & { name: string; signals: readonly DenoisedSignal[] },
-): Promise<string> {
-  const sections = report.signals.map((signal) => signalSection(signal, report));
-  return page(`Segments of ${report.name}`, await Promise.all(sections));
+export async function signalReport(report: Report): Promise<string> {
+  const { name, signals, shared, map } = report;
+  const sections = signals.map((signal) => signalSection(signal, report));
+  if (shared) sections.unshift(sharedSection(shared, report));
+  return page(`${map ? 'Regions' : 'Segments'} of ${name}`, await Promise.all(sections));
 }

@@ -1,81 +1,19 @@
 import * as Plot from '@observablehq/plot';
-import { DAY_MILLISECONDS } from '../core/cells/calendar.js';
 import { formatNumber } from '../core/display.js';
 import { readVector } from '../core/vector.js';
-import { type Axis, readAxis } from '../denoise/signal/axis.js';
 import type { Signal, SignalOptions, SignalResult } from '../denoise/signal/types.js';
-import {
-  type ChartOptions,
-  checkChartOptions,
-  DEFAULT_WIDTH,
-  type Design,
-  drawChart,
-  type LegendEntry,
-  shortLabel,
-  textWidth,
-} from './chart.js';
+import { checkChartOptions, drawChart, type LegendEntry } from './chart.js';
 import { checkResult } from './check-result.js';
 import { BLUE, GREY, LIGHT_GREY, VERMILION } from './colours.js';
 import type { Chart } from './figure.js';
+import { type AxisOptions, type Group, layOutPoints } from './signal-axis.js';
 import { extremesByStep, MOST_POINTS, thinLine } from './thin.js';
 
-export interface SignalPlotOptions
-  extends ChartOptions, Pick<SignalOptions, 'positions' | 'groups'> {}
+/** The options of `plotSignal`. With `exposure`, counts are drawn as rates. */
+export interface SignalPlotOptions extends AxisOptions, Pick<SignalOptions, 'exposure'> {}
 
-interface Group {
-  start: number;
-  end: number;
-}
-
-/** The share of the axis that the gaps between groups take. */
-const GAP_SHARE = 0.05;
 /** Outliers are drawn at most this share of the other points' range beyond it. */
 const OUTLIER_MARGIN = 0.5;
-
-/** Where each point goes along the axis: at its position, with the groups laid end to end. */
-function layOut({ positions }: Axis, groups: Group[]): Float64Array {
-  const size = groups[groups.length - 1].end;
-  const x = positions ?? new Float64Array(size).map((_, index) => index);
-  if (!positions || groups.length === 1) return x;
-  const length = groups.reduce((sum, { start, end }) => sum + x[end - 1] - x[start], 0);
-  const gap = (GAP_SHARE * length) / groups.length || 1;
-  for (const { start, end } of groups.slice(1)) {
-    const shift = x[start - 1] + gap - x[start];
-    for (let index = start; index < end; index++) x[index] += shift;
-  }
-  return x;
-}
-
-/** Names each group under its middle, where there is room, and shades every other one. */
-function groupAxis(
-  x: Float64Array,
-  groups: Group[],
-  labels: ArrayLike<string | number>,
-  pixel: number,
-): Design {
-  const names = new Map<number, string>();
-  let freeFrom = -Infinity;
-  for (const [group, { start, end }] of groups.entries()) {
-    const name = shortLabel(String(labels[group]), 16);
-    const middle = (x[start] + x[end - 1]) / 2;
-    const reach = (pixel * (textWidth([name]) + 6)) / 2;
-    if (middle - reach < freeFrom) continue;
-    names.set(middle, name);
-    freeFrom = middle + reach;
-  }
-  const shaded = groups.filter(({ start, end }, at) => at % 2 && x[end - 1] - x[start] > pixel);
-  return {
-    x: { label: 'group', ticks: [...names.keys()], tickFormat: (at: number) => names.get(at) },
-    marks: [
-      Plot.rectX(shaded, {
-        x1: ({ start }: Group) => x[start],
-        x2: ({ end }: Group) => x[end - 1],
-        fill: LIGHT_GREY,
-        fillOpacity: 0.25,
-      }),
-    ],
-  };
-}
 
 function dataMark(x: Float64Array, y: Float64Array, pixel: number): Plot.Markish {
   if (y.length <= MOST_POINTS) {
@@ -118,15 +56,6 @@ function fitMark(
   });
 }
 
-/** Turns each group that falls round, so that every axis runs from low to high. */
-function turnRound({ positions, directions }: Axis, groups: Group[], series: Float64Array[]): void {
-  groups.forEach(({ start, end }, group) => {
-    if (!positions || directions[group] > 0) return;
-    for (const values of [positions, ...series]) values.subarray(start, end).reverse();
-    for (let index = start; index < end; index++) positions[index] *= -1;
-  });
-}
-
 /** Moves the outliers out of `data`. Without any, the result is empty. */
 function splitOutliers(data: Float64Array, outliers: number[] = []): Float64Array {
   const apart = new Float64Array(outliers.length && data.length).fill(NaN);
@@ -160,10 +89,10 @@ function outlierMarks(
   return { marks, entries };
 }
 
-function positionAxis({ positions, epoch }: Axis): Design {
-  if (epoch === undefined) return { x: { label: positions ? 'position' : 'index' }, marks: [] };
-  const transform = (days: number): Date => new Date(epoch + days * DAY_MILLISECONDS);
-  return { x: { label: 'date', type: 'utc', transform, tickFormat: undefined }, marks: [] };
+/** A graph has no order of its own. */
+function sortByFit(data: Float64Array, fit: Float64Array): void {
+  const order = [...fit.keys()].sort((a, b) => fit[a] - fit[b]);
+  for (const values of [data, fit]) values.set(order.map((node) => values[node]));
 }
 
 /** A signal, and the fit that `denoiseSignal` made of it. */
@@ -172,29 +101,24 @@ export async function plotSignal(
   result: SignalResult,
   options: SignalPlotOptions = {},
 ): Promise<Chart> {
-  checkChartOptions('plotSignal', options, ['positions', 'groups']);
+  checkChartOptions('plotSignal', options, ['positions', 'groups', 'exposure']);
   checkResult('plotSignal', result, 'values', 'the result of denoiseSignal, after the signal');
   const length = { count: result.values.length, of: 'the fitted values' };
   const data = await readVector('y', y, { length, allowMissing: true });
-  const places = await readAxis(options, length);
-  const { groupStarts, labels } = places;
-  const groups = Array.from(groupStarts.subarray(1), (end, at) => ({
-    start: groupStarts[at],
-    end,
-  }));
+  if (options.exposure !== undefined) {
+    const exposure = await readVector('exposure', options.exposure, { length, allowMissing: true });
+    exposure.forEach((size, at) => (data[at] = size > 0 ? data[at] / size : NaN));
+  }
   const fit = Float64Array.from(result.values);
+  if (result.regions) sortByFit(data, fit);
   const outliers = splitOutliers(data, result.outliers);
-  turnRound(places, groups, [data, fit, outliers]);
-  const x = layOut(places, groups);
-  const pixel = (x[x.length - 1] - x[0]) / (options.width ?? DEFAULT_WIDTH);
-  const axis =
-    labels && groups.length > 1 ? groupAxis(x, groups, labels, pixel) : positionAxis(places);
+  const { x, groups, pixel, axis } = await layOutPoints(options, [data, fit, outliers]);
   const isFlat = result.order === 1 && result.method !== 'smooth';
   const apart = outlierMarks(x, outliers, data, pixel);
   return drawChart(
     {
-      x: { ...axis.x, inset: 4 },
-      y: { label: 'value', grid: true, nice: true },
+      x: { ...axis.x, ...(result.regions && { label: 'nodes, by their fit' }), inset: 4 },
+      y: { label: result.loss ? 'rate' : 'value', grid: true, nice: true },
       marks: [
         axis.marks,
         dataMark(x, data, pixel),

@@ -5,7 +5,7 @@ import { endFinder } from '../../regression/tables/fuse/edges.js';
 import type { Source } from '../../regression/tables/source.js';
 import { pickColumns } from '../columns.js';
 import { usageError } from '../output.js';
-import { readEdgeList } from './lists.js';
+import { readEdgeList } from '../lists.js';
 
 /** A name may hold a colon too, and so may a path or a level. */
 const NAMES_AND_HOW = /^(.+?):(?:(all|ordered)|(bins|cuts|order|edges)=(.*))$/s;

@@ -12,7 +12,7 @@ import { openTable, requireLabels } from '../columns.js';
 import { usageError, warn } from '../output.js';
 import type { StructureFlags } from './flags.js';
 import type { Input } from './dataset.js';
-import { openList, readEdgeList } from './lists.js';
+import { openList, readEdgeList } from '../lists.js';
 
 type StructureOptions = Pick<RegressionOptions, 'structure' | 'fusionWeights'> &
   Pick<TableOptions, 'coefficientWeights' | 'groups'>;

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { addSolverOptions, addTableOptions, collect, parseNumber } from '../options.js';
 import type { SegmentFlags } from './flags.js';
 
@@ -7,6 +7,9 @@ Examples:
   fusefit segment cgh.csv --column array1 --group chromosome --position position
   fusefit segment cgh.csv --column 'array*' --group chromosome --min-length 5 -o segments.csv
   fusefit segment tumour.cnr -o tumour.seg
+  fusefit segment cgh.csv --column 'array*' --group chromosome --position position --shared -o all.seg
+  fusefit segment weekly.csv --column cases --exposure tests --loss logistic
+  fusefit segment counties.csv --column deaths --exposure births --edges neighbours.csv
   cat prices.csv | fusefit segment --column close --position date --order 2 --values trend.csv`;
 
 export function addSegmentCommand(program: Command): void {
@@ -20,8 +23,35 @@ export function addSegmentCommand(program: Command): void {
     .option('--end <column>', 'where each point ends, if it is an interval')
     .option('--weights <column>', 'how much each point counts')
     .option(
+      '--loss <name>',
+      'squared, poisson for counts, or logistic for 0/1 and shares (default: chosen)',
+    )
+    .option(
+      '--exposure <columns>',
+      'such as the population or the trials: the fit is a rate',
+      collect,
+    )
+    .addOption(
+      new Option('--shared', 'give all signals the same breaks').conflicts([
+        'order',
+        'sparsity',
+        'edges',
+      ]),
+    )
+    .addOption(
+      new Option(
+        '--edges <file>',
+        'the rows lie on a map or network: two neighbours a line, and optionally a weight',
+      ).conflicts(['group', 'position', 'end', 'minLength', 'breaks']),
+    )
+    .option(
+      '--id <column>',
+      'what the edges call each row (default: the column that fits, or its number from 0)',
+    )
+    .option('--coordinates <x,y>', 'two columns that place each node in the report', collect)
+    .option(
       '--method <name>',
-      'steps, tv, bar, absolute or smooth (default: steps, or tv with any of the next four)',
+      'steps, tv, bar, absolute or smooth (default: steps, or tv with --edges or any of the next four)',
     )
     .option('--lambda <strength>', 'larger gives fewer segments (default: chosen)', parseNumber)
     .option('--criterion <name>', 'bic (default) for few segments; sure or cv for the least error')

@@ -7,13 +7,18 @@ export interface SegmentFlags
     TableFlags,
     Pick<
       SignalOptions,
-      'method' | 'lambda' | 'sparsity' | 'order' | 'criterion' | 'minLength' | 'breaks'
+      'method' | 'lambda' | 'sparsity' | 'order' | 'criterion' | 'minLength' | 'breaks' | 'loss'
     > {
   column?: string[];
   group?: string;
   position?: string;
   end?: string;
   weights?: string;
+  exposure?: string[];
+  shared?: boolean;
+  edges?: string;
+  id?: string;
+  coordinates?: string[];
   output?: string;
   values?: string;
 }

@@ -7,7 +7,7 @@ import {
   plainText,
 } from '../../core/display.js';
 import { measureColumns } from '../../denoise/signal/describe.js';
-import type { Segment, SignalResult } from '../../denoise/signal/types.js';
+import type { Segment, SignalResult, SignalsResult } from '../../denoise/signal/types.js';
 import { formatCsv } from '../../io/csv.js';
 import { inFileOrder, type Places, showPosition } from './places.js';
 
@@ -15,12 +15,16 @@ import { inFileOrder, type Places, showPosition } from './places.js';
 export interface Fitted {
   column: string;
   y: Float64Array;
+  exposure?: Float64Array;
   result: SignalResult;
 }
 
 type Columns = Record<string, (segment: Segment) => Cell>;
 
 const SHOWN_SEGMENTS = 40;
+const SHOWN_SAMPLES = 6;
+const WAVES =
+  'The noise has slow waves, which were not taken for steps. With --lambda they may be.';
 
 /** `from` and `to` are the first and last position, or else row of data, counted from 1. */
 function placeColumns({ rows, group, position, end: ends = position }: Places): Columns {
@@ -37,29 +41,91 @@ function outlierRows({ outliers }: SignalResult, { rows }: Places): number[] | u
   return rows ? outliers?.map((point) => rows[point]).sort((a, b) => a - b) : outliers;
 }
 
-export function describeSegments(
-  { column, y, result }: Fitted,
+export function shortTable<Item>(
+  items: Item[],
+  columns: Parameters<typeof formatTable<Item>>[1],
+): string {
+  const hint = items.length > SHOWN_SEGMENTS ? ', which -o FILE and --json give' : '';
+  return formatTable(items, columns, SHOWN_SEGMENTS) + hint;
+}
+
+function describeMethod({ method, lambda, loss }: SignalResult, hasBreaks: boolean): string {
+  const under = loss ? ` under the ${loss} loss` : '';
+  return `by ${method}${under}${hasBreaks ? '' : ` with lambda ${formatNumber(lambda)}`}`;
+}
+
+export function describeFit({ column, y, result }: Fitted, hasBreaks = false): string {
+  const { segments, regions, method } = result;
+  const missing = y.filter(Number.isNaN).length;
+  const points =
+    formatCount(y.length, regions ? 'node' : 'point') +
+    (missing > 0 ? ` (${missing} missing)` : '');
+  const how = describeMethod(result, hasBreaks);
+  const piece = regions ? 'region' : 'segment';
+  if (method === 'smooth') {
+    return `${plainText(column)}: ${points}, ${how}\n\nA smooth fit has no ${piece}s. --values FILE and --json give its values.`;
+  }
+  return `${plainText(column)}: ${formatCount((regions ?? segments).length, piece)} in ${points}, ${how}`;
+}
+
+export function describeOutliers(
+  result: SignalResult,
+  places: Places,
+  most?: number,
+): string | undefined {
+  const rows = outlierRows(result, places)?.map((row) => row + 1) ?? [];
+  if (rows.length === 0) return undefined;
+  return `${formatCount(rows.length, 'outlier')}, left out of the levels: ${rows.length > 1 ? 'rows' : 'row'} ${formatMembers(rows, undefined, most)} of the data.`;
+}
+
+/** A paragraph for each thing that was found. */
+export function describeNoise(result: SignalResult, places: Places): string[] {
+  const { noise, dispersion, loss, hasWaves } = result;
+  const size = dispersion
+    ? `${formatNumber(dispersion, 3)} times the variance that the ${loss} loss implies`
+    : noise && `a standard deviation of ${formatNumber(noise, 3)}`;
+  return [
+    size ? `The noise has ${size}.` : undefined,
+    describeOutliers(result, places),
+    hasWaves ? WAVES : undefined,
+  ].filter((text) => text !== undefined);
+}
+
+export function describeSegments(signal: Fitted, places: Places, hasBreaks: boolean): string {
+  const { result } = signal;
+  const columns = { ...placeColumns(places), ...measureColumns(result) };
+  const table = result.method === 'smooth' ? [] : [shortTable(result.segments, columns)];
+  return [describeFit(signal, hasBreaks), ...table, ...describeNoise(result, places)].join('\n\n');
+}
+
+export function describeShared(
+  signals: Fitted[],
+  { breaks }: SignalsResult,
   places: Places,
   hasBreaks: boolean,
 ): string {
-  const { segments, method, lambda } = result;
-  const missing = y.filter(Number.isNaN).length;
-  const points = formatCount(y.length, 'point') + (missing > 0 ? ` (${missing} missing)` : '');
-  const how = `by ${method}${hasBreaks ? '' : ` with lambda ${formatNumber(lambda)}`}`;
-  if (method === 'smooth') {
-    return `${plainText(column)}: ${points}, ${how}\n\nA smooth fit has no segments. --values FILE and --json give its values.`;
+  const [{ y, result }] = signals;
+  const columns: Parameters<typeof formatTable<Segment>>[1] = placeColumns(places);
+  for (const { column, result: own } of signals.slice(0, SHOWN_SAMPLES)) {
+    // A key that is a whole number would go first, and one such as "from" would replace a column.
+    columns[` ${plainText(column)}`] = (_, at) => own.segments[at].value;
   }
-  const heading = `${plainText(column)}: ${formatCount(segments.length, 'segment')} in ${points}, ${how}`;
-  const columns = { ...placeColumns(places), ...measureColumns(result) };
-  const hint = segments.length > SHOWN_SEGMENTS ? ', which -o FILE and --json give' : '';
-  const outliers = outlierRows(result, places)?.map((row) => row + 1) ?? [];
+  const rest = signals.length - SHOWN_SAMPLES;
+  const samples: Parameters<typeof formatTable<Fitted>>[1] = {
+    sample: ({ column }) => column,
+    missing: (signal) => signal.y.filter(Number.isNaN).length,
+    noise: (signal) => signal.result.noise ?? NaN,
+  };
+  if (result.method === 'steps') {
+    samples['rows of outliers'] = (signal) =>
+      formatMembers((outlierRows(signal.result, places) ?? []).map((row) => row + 1));
+  }
   return [
-    heading,
-    formatTable(segments, columns, SHOWN_SEGMENTS) + hint,
-    outliers.length > 0 &&
-      `${formatCount(outliers.length, 'outlier')}, left out of the levels: ${outliers.length > 1 ? 'rows' : 'row'} ${formatMembers(outliers)} of the data.`,
-    result.hasWaves &&
-      'Slow waves were taken out before the breaks were placed. With --lambda they stay.',
+    `${formatCount(signals.length, 'sample')}: ${formatCount(breaks.length, 'shared break')} in ${formatCount(y.length, 'point')}, ${describeMethod(result, hasBreaks)}`,
+    shortTable(result.segments, columns),
+    rest > 0 && `-o FILE and --json give the levels of ${formatCount(rest, 'more sample')}.`,
+    formatTable(signals, samples, SHOWN_SEGMENTS),
+    result.hasWaves && WAVES,
   ]
     .filter(Boolean)
     .join('\n\n');

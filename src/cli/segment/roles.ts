@@ -15,10 +15,14 @@ export interface Roles {
   /** Where each point's interval ends. */
   end?: string;
   weights?: string;
+  /** One for each signal. */
+  exposures?: string[];
+  /** Where the nodes of a map lie, across and up. */
+  coordinates?: string[];
 }
 
-/** What `--position` calls the unnamed first column that pandas and R write. */
-const INDEX = 'index';
+/** What `--position` and `--id` call the unnamed first column that pandas and R write. */
+export const INDEX = 'index';
 const END_NAME = /^((chrom|loc|bin)[._ ]?)?(end|stop)([._ ]?pos(ition)?)?$/i;
 const CHROMOSOME_NAME = /^#?(chr(om(osome)?)?|contig|seqnames?)$/i;
 
@@ -43,7 +47,7 @@ export function isKnownFormat(table: Table): boolean {
 /** The flags that a table of copy ratios implies. */
 function impliedFlags(table: Table, flags: SegmentFlags): Partial<SegmentFlags> {
   const names = [CNVKIT, GATK].find((one) => hasAll(table, one));
-  if (flags.column || !names) return {};
+  if (flags.column || flags.edges || !names) return {};
   const { column, group, position } = names;
   const implied = {
     column,
@@ -109,7 +113,16 @@ function warnOfChromosomes(table: Table, signals: string[]): void {
   ]);
 }
 
-export function findRoles(table: Table, flags: SegmentFlags): Roles {
+function exposuresFor(signals: string[], exposures: string[]): string[] {
+  if (exposures.length === 1) return signals.map(() => exposures[0]);
+  if (exposures.length === signals.length) return exposures;
+  throw usageError(
+    `--exposure names ${exposures.length} columns. Name one, or one for each signal: ${listNames(signals)}.`,
+  );
+}
+
+/** `id` is the column that names the nodes of a map. */
+export function findRoles(table: Table, flags: SegmentFlags, id?: string): Roles {
   const named = { ...impliedFlags(table, flags), ...flags };
   const position = isIndex(table, named.position) ? INDEX : pickColumn(table, named.position);
   const [group, weights] = [named.group, named.weights].map((text) => pickColumn(table, text));
@@ -119,10 +132,23 @@ export function findRoles(table: Table, flags: SegmentFlags): Roles {
   const end =
     pickColumn(table, flags.end) ??
     table.columns.find((name) => position && name !== position && END_NAME.test(name));
-  const signals = named.column
-    ? pickColumns(table, named.column)
-    : onlySignal(table, [group, position, weights, flags.end && end]);
-  if (position === undefined) warnOfDates(table, group);
-  if (group === undefined) warnOfChromosomes(table, signals);
-  return { signals, group, position, end, weights };
+  const [exposures, coordinates] = [flags.exposure, flags.coordinates].map(
+    (texts) => texts && pickColumns(table, texts),
+  );
+  if (coordinates && coordinates.length !== 2) {
+    throw usageError('--coordinates needs two columns, such as longitude,latitude.');
+  }
+  const taken = [group, position, weights, flags.end && end, id, exposures, coordinates].flat();
+  const signals = named.column ? pickColumns(table, named.column) : onlySignal(table, taken);
+  if (position === undefined && !flags.edges) warnOfDates(table, group);
+  if (group === undefined && !flags.edges) warnOfChromosomes(table, signals);
+  return {
+    signals,
+    group,
+    position,
+    end,
+    weights,
+    exposures: exposures && exposuresFor(signals, exposures),
+    coordinates,
+  };
 }

@@ -202,13 +202,13 @@ export function chooseLambda(
   given: SignalProblem,
   choice: LambdaChoice,
   run: Run,
-): Promise<{ lambda: number; dispersion?: number }> {
+): Promise<{ lambda: number; noise: number; dispersion?: number }> {
   return withScope(async ({ workspace }) => {
     const isAbsolute = choice.method === 'absolute';
     const sizes = isAbsolute ? { ...given, y: workspace.float64(given.y.map(Math.abs)) } : given;
     const standIn = await standInFor(sizes, choice.order > 1, workspace, run);
     const { problem, noise, correlation, isCoarse, dispersion } = standIn;
-    if (noise === 0) return { lambda: 0, dispersion };
+    if (noise === 0) return { lambda: 0, noise, dispersion };
     const method = isAbsolute ? 'tv' : choice.method;
     // Repeated values stay tied for nothing, so counting segments would favour a lambda near 0.
     // Correlated noise, though, predicts itself, and so misleads cross-validation.
@@ -237,6 +237,6 @@ export function chooseLambda(
     for (const step of REFINEMENTS) {
       for (const span of [best.span * 2 ** step, best.span / 2 ** step]) await attempt(span);
     }
-    return { lambda: lambdaAt(best.span), dispersion };
+    return { lambda: lambdaAt(best.span), noise, dispersion };
   });
 }

@@ -22,7 +22,7 @@ async function byPenalty(
   const { method, order } = settings;
   const merged = order > 1 ? mergeTies(given, method === 'absolute', workspace) : undefined;
   const problem = merged?.problem ?? given;
-  const { lambda, dispersion } =
+  const { lambda, noise, dispersion } =
     settings.lambda === undefined
       ? await chooseLambda(problem, settings, run)
       : { lambda: settings.lambda };
@@ -37,6 +37,7 @@ async function byPenalty(
     values,
     lambda,
     ...(method !== 'bar' && { objective, ...(!graph && { gap }) }),
+    ...(noise !== undefined && { noise }),
     ...(dispersion !== undefined && { dispersion }),
     converged,
     iterations,

@@ -28,8 +28,11 @@ export function largestFirst(regions: Region[]): Region[] {
 }
 
 /** The columns of a table of regions, whose members go by name if there are names. */
-export function regionColumns(names?: readonly string[]): Record<string, (region: Region) => Cell> {
+export function regionColumns(
+  names?: readonly string[],
+): Record<string, (region: Region, index: number) => Cell> {
   return {
+    region: (_, index) => index + 1,
     nodes: ({ members }) => members.length,
     value: ({ value }) => value,
     members: ({ members }) => listMembers(members, names),

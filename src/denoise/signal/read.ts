@@ -30,12 +30,12 @@ function toRates(
       throw invalidInput(`${name}[${at}] is ${y[at]}. The ${loss} loss needs 0 or more.`);
     if (y[at] > 0 && size === 0) {
       throw invalidInput(
-        `exposure[${at}] is 0, but the count there is ${y[at]}. Correct one of them, or make the count missing.`,
+        `exposure[${at}] is 0, but ${name}[${at}] is ${y[at]}. Correct one of them, or make the count missing.`,
       );
     }
     if (Number.isNaN(size)) {
       throw invalidInput(
-        `exposure[${at}] is missing, but the count there is not. Give it an exposure, or make the count missing.`,
+        `exposure[${at}] is missing, but ${name}[${at}] is not. Give it an exposure, or make the count missing.`,
       );
     }
     if (loss === 'logistic' && y[at] > size) {

@@ -7,6 +7,7 @@ import type { Structure } from '../../structures/types.js';
 
 export type { SignalLoss };
 
+/** How a signal is fitted. Default `tv`. */
 export type SignalMethod = 'tv' | 'bar' | 'absolute' | 'smooth' | 'steps';
 
 /** Those that penalise differences. */
@@ -18,6 +19,7 @@ export type SignalCriterion = 'sure' | 'bic' | 'cv';
 /** A vector in which NaN and null mark missing values. */
 export type Signal = Vector | readonly (number | null)[];
 
+/** The options of `denoiseSignal`. */
 export interface SignalOptions extends CommonOptions {
   /** Default `tv`. */
   method?: SignalMethod;
@@ -55,6 +57,7 @@ export interface SignalOptions extends CommonOptions {
 /** Signals on the same points: a list of them, or a tensor with a row for each. */
 export type Samples = readonly Signal[] | Tensor;
 
+/** The options of `denoiseSignals`. */
 export interface SignalsOptions
   extends
     CommonOptions,
@@ -65,19 +68,21 @@ export interface SignalsOptions
   criterion?: 'sure' | 'bic';
   /** One value a point, or such a signal for each sample. */
   weights?: Signal | Samples;
-  /** As the weights. */
+  /** For counts: one value a point, or such a signal for each sample. */
   exposure?: Signal | Samples;
 }
 
 /** Connected nodes of one level. */
 export interface Region {
+  /** The fitted level, or rate. */
   value: number;
-  /** In rising order. */
+  /** The indices of its nodes, in rising order. */
   members: number[];
 }
 
 /** A stretch of one group on which the fit is flat or, above order 1, a single polynomial. */
 export interface Segment {
+  /** The index of its first point. */
   start: number;
   /** Exclusive. */
   end: number;
@@ -89,6 +94,7 @@ export interface Segment {
   slope?: number;
 }
 
+/** What `denoiseSignal` gives, and `denoiseSignals` for each sample. */
 export interface SignalResult extends Outcome {
   /** The fit at every point, missing ones included. */
   values: Float64Array;
@@ -96,16 +102,22 @@ export interface SignalResult extends Outcome {
   segments: Segment[];
   /** On a graph, covering every node once; none for `smooth`. */
   regions?: Region[];
+  /** As given or chosen. */
   lambda: number;
+  /** As used. */
   method: SignalMethod;
+  /** Of the differences that were penalised. */
   order: number;
   /** Absent for the squared loss. Under the others, `values` are rates or probabilities. */
   loss?: SignalLoss;
   /** Loss plus penalty. BAR has none, being the limit of an iteration. */
   objective?: number;
-  /** The relative duality gap, for the convex methods. It is 0 for an exact fit of `steps`. */
+  /** The relative duality gap, for the convex methods. For `steps` it is 0 if exact, and absent after a search. Graphs have none. */
   gap?: number;
-  /** For `steps` and shared breaks, the standard deviation of the noise on a point of weight 1. For counts, at their mean rate. */
+  /**
+   * The standard deviation of the noise on a point of weight 1, or for counts at their mean rate.
+   * Absent where it was not needed: for one signal with a given lambda, unless the method is `steps`.
+   */
   noise?: number;
   /** For counts, a typical point's variance over the one that the loss implies. */
   dispersion?: number;
@@ -117,6 +129,7 @@ export interface SignalResult extends Outcome {
   hasWaves?: boolean;
 }
 
+/** What `denoiseSignals` gives. */
 export interface SignalsResult
   extends Outcome, Pick<SignalResult, 'lambda' | 'method' | 'objective' | 'gap'> {
   /** The index of the first point after each break. The starts of groups do not count. */

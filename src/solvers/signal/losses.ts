@@ -1,5 +1,6 @@
 // The losses of a signal, in terms of its level. Counts enter as rates, weighted by their exposure.
 
+/** `poisson` is for counts and amounts, and `logistic` for 0 and 1 or shares. */
 export type SignalLoss = 'squared' | 'poisson' | 'logistic';
 
 interface LevelLoss {

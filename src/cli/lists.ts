@@ -1,9 +1,9 @@
 // Small files that may be all text, so that only what they name tells a header from a first row.
-import { listNames } from '../../core/names.js';
-import { readTable } from '../../io/table/read.js';
-import type { Table } from '../../io/table/table.js';
-import { openTable } from '../columns.js';
-import { usageError } from '../output.js';
+import { listNames } from '../core/names.js';
+import { readTable } from '../io/table/read.js';
+import type { Table } from '../io/table/table.js';
+import { openTable } from './columns.js';
+import { usageError } from './output.js';
 
 /** The first row is data if `isData` finds it so, and else a header. */
 export async function openList(
