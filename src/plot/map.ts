@@ -3,7 +3,13 @@ import { formatNumber } from '../core/display.js';
 import { invalidInput } from '../core/errors.js';
 import { readVector } from '../core/vector.js';
 import type { Signal, SignalResult } from '../denoise/signal/types.js';
-import { type ChartOptions, checkChartOptions, DEFAULT_WIDTH, drawChart, LINE_HEIGHT } from './chart.js';
+import {
+  type ChartOptions,
+  checkChartOptions,
+  DEFAULT_WIDTH,
+  drawChart,
+  LINE_HEIGHT,
+} from './chart.js';
 import { checkResult } from './check-result.js';
 import { HEAT } from './colours.js';
 import type { Chart } from './figure.js';

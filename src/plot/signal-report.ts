@@ -59,9 +59,17 @@ async function signalSection(signal: DenoisedSignal, report: Report): Promise<st
     xLabel: xLabelOf(signal, report),
     yLabel: exposure ? `${column}, as a rate` : column,
   };
-  const chart: Drawing = (size) => plotSignal(y, result, { ...size, positions, groups, exposure, ...labels });
+  const chart: Drawing = (size) =>
+    plotSignal(y, result, { ...size, positions, groups, exposure, ...labels });
   const [across, down] = report.map?.coordinates ?? [];
-  const map: Drawing = (size) => plotMap(result, { ...size, x: across.values, y: down.values, xLabel: across.name, yLabel: down.name });
+  const map: Drawing = (size) =>
+    plotMap(result, {
+      ...size,
+      x: across.values,
+      y: down.values,
+      xLabel: across.name,
+      yLabel: down.name,
+    });
   const fields = {
     ...{ method, order, loss, lambda, points: result.values.length },
     ...{ segments: segments.length || undefined, regions: regions?.length || undefined },
@@ -87,11 +95,16 @@ async function sharedSection(shared: SignalsResult, report: Report): Promise<str
   const { method, lambda, breaks, signals } = shared;
   const names = report.signals.map(({ column }) => column);
   const xLabel = xLabelOf(first, report);
-  const chart: Drawing = (size) => plotSharedBreaks(shared, { ...size, positions, groups, names, xLabel });
+  const chart: Drawing = (size) =>
+    plotSharedBreaks(shared, { ...size, positions, groups, names, xLabel });
   return [
     heading('Shared breaks'),
     facts({ method, lambda, samples: signals.length, breaks: breaks.length }, shared),
-    await figure(chart, "Each sample's fit, as a shift from its median in units of its noise.", WIDTH),
+    await figure(
+      chart,
+      "Each sample's fit, as a shift from its median in units of its noise.",
+      WIDTH,
+    ),
     table(breaks, {
       ...(groups && { group: (point: number) => groups[point] }),
       [positions ? 'after' : 'after row']: (point: number) => place(first, point - 1),

@@ -113,7 +113,10 @@ describe('plotSignal', () => {
 });
 
 describe('counts on a graph', async () => {
-  const [counts, exposure] = [[90, 1, 20], [100, 10, 40]];
+  const [counts, exposure] = [
+    [90, 1, 20],
+    [100, 10, 40],
+  ];
   const structure = { kind: 'graph', edges: [[0, 1]] };
   const rates = await denoiseSignal(counts, { exposure, structure, lambda: 0 });
 
@@ -126,19 +129,31 @@ describe('counts on a graph', async () => {
   it('are mapped at their places, in the colours of the legend', async () => {
     const chart = await plotMap(rates, { x: [10, 20, null], y: [1, 3, 2] });
     const [dots, ...keys] = marksOf(chart, 'dot');
-    expect(dots.map((dot) => readAxis(chart, 'x')(placeOf(dot).x))).toEqual([10, 20].map((x) => expect.closeTo(x)));
+    expect(dots.map((dot) => readAxis(chart, 'x')(placeOf(dot).x))).toEqual(
+      [10, 20].map((x) => expect.closeTo(x)),
+    );
     expect(textsOf(chart).slice(-3)).toEqual(['rate', '0.9', '0.1']);
-    expect(dots.map((dot) => dot.getAttribute('fill'))).toEqual(keys.map(([key]) => key.parentNode.getAttribute('fill')));
+    expect(dots.map((dot) => dot.getAttribute('fill'))).toEqual(
+      keys.map(([key]) => key.parentNode.getAttribute('fill')),
+    );
   });
 });
 
 it('plotSharedBreaks gives each sample a row, cut at the breaks', async () => {
-  const shared = await denoiseSignals([[0, 0, 0, 4, 4], [1, 1, 1, -3, -3]]);
-  const chart = await plotSharedBreaks(shared, { names: ['up', 'down'], positions: [10, 20, 30, 40, 50] });
+  const shared = await denoiseSignals([
+    [0, 0, 0, 4, 4],
+    [1, 1, 1, -3, -3],
+  ]);
+  const chart = await plotSharedBreaks(shared, {
+    names: ['up', 'down'],
+    positions: [10, 20, 30, 40, 50],
+  });
   const [cells] = marksOf(chart, 'rect');
   const starts = cells.map((cell) => readAxis(chart, 'x')(Number(cell.getAttribute('x'))));
   expect(starts).toEqual([10, 35, 10, 35].map((x) => expect.closeTo(x, 0)));
-  const redness = cells.map((cell) => cell.getAttribute('fill').match(/\d+/g)).map(([red, , blue]) => Math.sign(red - blue));
+  const redness = cells
+    .map((cell) => cell.getAttribute('fill').match(/\d+/g))
+    .map(([red, , blue]) => Math.sign(red - blue));
   expect(redness).toEqual([0, 1, 0, -1]);
   expect(textsOf(chart)).toEqual(expect.arrayContaining(['up', 'down']));
 });

@@ -75,6 +75,7 @@ describe('steps on counts', () => {
     ['their steps', 4, (random, i) => drawCount(random, [2, 5, 1, 3][Math.floor(i / 100)])],
     ['flat negative binomial counts', 1, (random) => varied(random, 20)],
     ['their steps', 3, (random, i) => varied(random, i < 100 ? 5 : i < 250 ? 80 : 20)],
+    ['crowded steps', 80, (random, i) => drawCount(random, i % 10 < 5 ? 4 : 60)],
     ['many steps', 20, (random, i) => drawCount(random, i % 40 < 20 ? 5 : 30)],
   ])('finds the segments of %s: %i', async (_, segments, draw) => {
     expect(await countRight(400, draw, segments, { loss: 'poisson' })).toBeGreaterThanOrEqual(17);

@@ -13,6 +13,8 @@ import { singlePrice } from '../steps/white-price.js';
 const SURE = 1.5;
 /** A correlation that grows by less than this factor in a round has settled. */
 const SETTLED = 1.05;
+/** Crowded steps pass for a high dispersion. They are steps if their segments bring it from above `before` to below `after`. */
+const CROWDED = { before: 5, after: 1.5 };
 const MOST_ROUNDS = 6;
 
 interface Evened {
@@ -76,6 +78,12 @@ export async function evenCounts(
     model = dispersionAbout(sample, bounds, floor);
     evened = evenAbout(sample, bounds, model, workspace);
     if (evened.dispersion === floor) break;
+  }
+  if (floor > 0 && evened.dispersion > CROWDED.before * floor) {
+    const finest = await sureBounds(sample, { weights: sample.weights, dispersion: floor });
+    const left = dispersionAbout(sample, finest, floor);
+    const rest = evenAbout(sample, finest, left, workspace);
+    if (rest.dispersion < CROWDED.after * floor) [bounds, model, evened] = [finest, left, rest];
   }
   let factor = 1;
   for (let round = 0; round < MOST_ROUNDS; round++) {
