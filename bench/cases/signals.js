@@ -1,7 +1,8 @@
-import { denoiseSignal } from 'fusefit';
+import { denoiseSignal, denoiseSignals } from 'fusefit';
 import { seededRandom } from '../../dist/src/core/random.js';
 import { compareSizes, measure } from '../measure.js';
 import { judged, runPeer } from '../peer.js';
+import { drawCount } from '../signals/counts.js';
 import { scoreBreaks } from '../signals/profiles.js';
 
 /** Unit noise on a curve whose derivative of order − 1 is drawn anew every `span` points. */
@@ -97,7 +98,72 @@ const steps = (length, span, reach) => async () => {
   return { ...timing, accuracy, peer, reach };
 };
 
+/** The aim is at most twice the time of the squared loss on the same counts. */
+const counts = (method, span) => async () => {
+  const random = seededRandom(1);
+  let rate;
+  const y = Float64Array.from({ length: 1e6 }, (_, index) => {
+    if (index % span === 0) rate = 10 * Math.exp(0.5 * random.normal());
+    return drawCount(random, rate);
+  });
+  const under = async (loss) => {
+    const repeats = method === 'steps' ? 3 : 1;
+    const { result, timing } = await measure(() => denoiseSignal(y, { method, loss }), {
+      repeats,
+      warmUp: 0,
+    });
+    return {
+      ...timing,
+      accuracy: wordBreaks(
+        result.segments.map(({ end }) => end),
+        y.length,
+        span,
+      ),
+    };
+  };
+  const own = await under('poisson');
+  const { seconds, accuracy } = await under('squared');
+  return { ...own, peer: { name: 'squared loss', seconds, accuracy }, reach: 0.5 };
+};
+
+/** The aim is at most twice the time of the samples one by one. Each way is run once. */
+const shared =
+  (method, count, length, isCompared = true) =>
+  async () => {
+    const [random, span] = [seededRandom(1), 5000];
+    const samples = Array.from({ length: count }, () => {
+      let level;
+      return Float64Array.from({ length }, (_, index) => {
+        if (index % span === 0) level = 0.1 * random.normal();
+        return level + random.normal();
+      });
+    });
+    const once = { repeats: 0, warmUp: 0 };
+    const { result, timing } = await measure(() => denoiseSignals(samples, { method }), once);
+    const own = { ...timing, accuracy: wordBreaks(result.breaks, length, span) };
+    if (!isCompared) return own;
+    const alone = await measure(async () => {
+      let last;
+      for (const y of samples) last = await denoiseSignal(y, { method });
+      return last.segments.map(({ end }) => end);
+    }, once);
+    const accuracy = wordBreaks(alone.result, length, span);
+    return {
+      ...own,
+      peer: { name: 'one by one', seconds: alone.timing.seconds, accuracy },
+      reach: 0.5,
+    };
+  };
+
 export default {
+  'a million counts: steps, 9 breaks': counts('steps', 1e5),
+  'a million counts: steps, 999 breaks': counts('steps', 1000),
+  'a million counts: tv, lambda chosen': counts('tv', 1000),
+  'shared breaks: steps, 100 × 100,000': shared('steps', 100, 1e5),
+  'shared breaks: steps, 50 × 100,000': shared('steps', 50, 1e5, false),
+  'shared breaks: steps, 50 × 200,000': shared('steps', 50, 2e5, false),
+  'shared breaks: tv, 100 × 100,000': shared('tv', 100, 1e5),
+
   'steps, a million points, 9 breaks': steps(1e6, 1e5),
   'steps, a million points, 20,000 breaks': steps(1e6, 50),
   'steps, 100,000 points, 99 breaks': steps(1e5, 1000, 20),
