@@ -10,7 +10,7 @@ import { type Regression, solveRegression } from '../regression.js';
 import type { FoldFit, Route, SparseEstimate } from '../tuning/chunks/types.js';
 import { chooseRoutes } from '../tuning/route.js';
 import { CLOSE_GAP } from '../tuning/score-grid.js';
-import { quickened, scoringJob } from '../tuning/scoring-job.js';
+import { accelerated, scoringJob } from '../tuning/scoring-job.js';
 import type { GridPoint, ResponseInput } from '../types.js';
 import { cutoffFor, falseBound } from './bound.js';
 import { describeStability, isOfBreaks } from './describe.js';
@@ -100,7 +100,7 @@ async function select(regression: Regression, sampling: Sampling): Promise<Stabi
   const { job, estimator, context, narrowing } = regression;
   const [{ run }, { penalty }] = [context, job.options];
   const { halves, halfSamples } = sampling;
-  const scoring = await quickened(
+  const scoring = await accelerated(
     await scoringJob(regression, { halves, measure: 'deviance' }),
     regression,
   );

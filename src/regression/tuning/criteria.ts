@@ -12,9 +12,9 @@ export interface FitSize {
   deviance: number;
   rows: number;
   columns: number;
-  /** Without the intercept. */
+  /** The degrees of freedom, without the intercept. */
   df: number;
-  /** With it. */
+  /** The degrees of freedom, with the intercept. */
   parameters: number;
   hasUnknownVariance: boolean;
 }
@@ -25,7 +25,10 @@ export function effectiveRows(weights: Float64Array): number {
   return weights.reduce((sum, weight) => sum + (areCounts ? weight : Math.sign(weight)), 0);
 }
 
-/** Of the classes, one is fixed by the others. */
+/**
+ * The outputs with parameters of their own: in a multinomial model, the other classes determine
+ * one.
+ */
 export const freeOutputs = ({ outputs, definition }: Loss): number =>
   definition.ignoresCommonShift ? outputs - 1 : outputs;
 
@@ -45,12 +48,16 @@ function logModelCount(columns: number, df: number): number {
   return sum;
 }
 
-/** Says so if a criterion's choice may owe more to the number of columns than to the data. */
+/**
+ * Warns if a criterion has chosen a model that nearly interpolates, as it can with more columns
+ * than rows.
+ */
 export function overfitWarnings(
   name: Criterion,
   { rows, columns, df, parameters }: FitSize,
 ): string[] {
-  // A judgement: from half of the rows on, the misfit falls faster than any criterion charges.
+  // Beyond about one parameter for two rows, the misfit tends to fall faster than any criterion's
+  // penalty rises.
   if (columns + parameters - df < rows || parameters <= rows / 2) return [];
   const advice = name === 'ebic' ? 'Use crossValidate' : "Use best('ebic') or crossValidate";
   return [

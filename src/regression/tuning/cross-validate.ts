@@ -18,7 +18,7 @@ import { heldOutPredictions } from './predictions.js';
 import { chooseRoutes } from './route.js';
 import { scoreGrid } from './score-grid.js';
 import { type Scored, Scorer } from './scorer.js';
-import { quickened, scoringJob } from './scoring-job.js';
+import { accelerated, scoringJob } from './scoring-job.js';
 
 function gridPoint({ lambda1, lambda2, lambda, alpha }: GridPoint): GridPoint {
   return alpha === undefined ? { lambda1, lambda2 } : { lambda1, lambda2, lambda, alpha };
@@ -42,7 +42,7 @@ async function tuneInScope(regression: Regression, tuning: Tuning): Promise<Cros
   const { run } = context;
   const { rule, measure, folds } = tuning;
   const job = await scoringJob(regression, tuning);
-  const quick = await quickened(job, regression);
+  const quick = await accelerated(job, regression);
   const scorer = new Scorer(
     quick,
     chooseRoutes(quick, regression, tuning),

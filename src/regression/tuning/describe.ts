@@ -3,7 +3,7 @@ import { LOSSES } from '../../losses/index.js';
 import { type Measure, MEASURES } from './measures.js';
 import type { CrossValidation } from '../results.js';
 
-/** What a cross-validation's scores are of, such as "squared error". */
+/** The name of a cross-validation's measure, such as "squared error". */
 export function measureName({ measure, model }: CrossValidation): string {
   const known: Measure | undefined = MEASURES[measure];
   return known?.name ?? LOSSES[model.options.loss].errorName;

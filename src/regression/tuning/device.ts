@@ -1,5 +1,5 @@
-// Runs chunks as batches of first-order fits on the active backend. Whatever the device cannot bring
-// within the gap, the host finishes.
+// Runs chunks as batches of first-order fits on the active backend. The host finishes any fit that
+// does not reach its duality gap there.
 import type { Lambdas } from '../../penalties/types.js';
 import {
   type BatchedFit,
@@ -13,13 +13,17 @@ import { initialEstimate } from '../problem.js';
 import { Fold, toDense, toSparse } from './chunks/runner.js';
 import type { Chunk, FoldFit, Route, ScoringJob } from './chunks/types.js';
 
-/** A track goes to the device in at most this many batches, each starting from the last. A judgement. */
+/**
+ * A track is cut into at most this many batches, each warm-started from the last. More give nearer
+ * starts, and fewer keep the device fuller.
+ */
 const WAVES = 4;
-/** The spare fits of this many batches are kept. A judgement: a search soon moves elsewhere. */
+/** Speculative fits are kept for this many batches. A search seldom returns to older ones. */
 const KEPT_BATCHES = 4;
 /**
- * The host finishes a fit to this gap at most. It judges by the curvature that its own steps meet, and
- * from so near a start they meet no flat direction: at the usual gap, scores were up to 0.4% off.
+ * The largest duality gap to which the host finishes a fit. The host estimates the gap from the
+ * curvature along its own steps, which is too optimistic after the few steps that a near start
+ * needs.
  */
 const FINISHING_GAP = SCORING_GAP / 10;
 
@@ -27,7 +31,7 @@ const FINISHING_GAP = SCORING_GAP / 10;
 interface Task {
   chunk: Chunk;
   lambdas: Lambdas;
-  /** Where the chunk's last wave has left it. */
+  /** The chunk's last fit in the previous wave, as a warm start. */
   reached?: FirstOrderFit;
 }
 
@@ -37,7 +41,7 @@ const keyOf = ({ chunk: { fold, gap }, lambdas: { lambda1, lambda2 } }: Task): s
 class Device {
   private readonly folds: Map<number, Fold>;
   private readonly iterate: FirstOrderMethod;
-  /** The fits that have filled spare rows of batches, until a round asks for them. */
+  /** Speculative fits, made in the spare rows of batches and kept until a round asks for them. */
   private spares = new Map<string, FirstOrderFit>();
 
   constructor(
@@ -60,7 +64,9 @@ class Device {
     return this.folds.get(fold) as Fold;
   }
 
-  /** Fits the tasks, and in any room that they leave some of those that are `likely` to follow. */
+  /**
+   * Fits the tasks, and fills the batch's spare rows with the chunks that are `likely` to follow.
+   */
   async solve(tasks: Task[], likely?: () => Chunk[]): Promise<FirstOrderFit[]> {
     const isDue = (task: Task): boolean => !this.spares.get(keyOf(task))?.converged;
     const due = tasks.filter(isDue);
@@ -72,7 +78,7 @@ class Device {
         .slice(0, room);
       const batch = [...due, ...spare];
       const fits = batch.map((task, at) => this.toFit(task, at >= due.length));
-      // A fit that must be exact is finished from there by the host.
+      // A chunk with no gap needs an exact fit, for which this one is the host's warm start.
       const found = await this.iterate(fits, due[0].chunk.gap ?? SCORING_GAP);
       batch.forEach((task, at) => this.spares.set(keyOf(task), found[at]));
     }
@@ -97,7 +103,7 @@ class Device {
   }
 }
 
-/** The chunks of a round have one gap, and the first round has all the folds. */
+/** Assumes that a round's chunks share one duality gap, and that the first round has every fold. */
 export function deviceRoute(
   job: ScoringJob,
   method: FirstOrderFactory,
@@ -119,7 +125,7 @@ export function deviceRoute(
       else
         fits[at] = device
           .foldOf(chunk)
-          .judge(fit, chunk.returnsEstimates ? fit : undefined, fit.linear);
+          .score(fit, chunk.returnsEstimates ? fit : undefined, fit.linear);
     });
     const rest = unfinished.map((at): Chunk => {
       const start = isFiniteEstimate(found[at]) ? toSparse(found[at]) : undefined;

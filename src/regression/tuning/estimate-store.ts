@@ -3,9 +3,9 @@ import type { WasmFloat64, WasmInt32 } from '../../../kernels/runtime/wasm/array
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import type { FoldFit } from './chunks/types.js';
 
-/** The most coefficients that are kept, at 12 bytes each. A judgement: 200 MB. */
+/** The most coefficients that are kept: 200 MB, at 12 bytes each. */
 const CAPACITY = 1 << 24;
-/** An estimate is counted as at least this many, for the objects that hold it. An estimate. */
+/** An estimate counts as at least this many coefficients, to allow for the objects that hold it. */
 const OVERHEAD = 64;
 
 export class EstimateStore {
@@ -14,7 +14,7 @@ export class EstimateStore {
 
   constructor(private readonly workspace: Workspace) {}
 
-  /** For one round of fits, were every coefficient in use. */
+  /** Whether a round of fits could be kept even if no coefficient were 0. */
   hasRoomFor(fits: number, columns: number): boolean {
     return fits * Math.max(columns, OVERHEAD) <= CAPACITY;
   }
@@ -32,7 +32,10 @@ export class EstimateStore {
     return fit;
   }
 
-  /** Takes in points whose fits have been kept, and forgets the worst points' once there are too many. */
+  /**
+   * Records points whose fits went through `keep`. When the store is over capacity, it frees the
+   * estimates of the worst-scoring points.
+   */
   trim(added: { mean: number; fits: FoldFit[] }[]): void {
     this.points = this.points.concat(added).sort((a, b) => a.mean - b.mean);
     while (this.size > CAPACITY) {

@@ -47,7 +47,10 @@ function dealGroups(count: number, sizes: number[], seed?: number): number[] {
   return folds;
 }
 
-/** Cuts the groups, in order, into `count` + 1 runs of about as many groups. The first is no fold. */
+/**
+ * Cuts the groups, in order, into `count` + 1 runs of about equal length. The first run is only
+ * trained on.
+ */
 function cutInOrder(count: number, sizes: number[]): number[] {
   const usable = sizes.filter((size) => size > 0).length;
   let passed = 0;
@@ -147,7 +150,7 @@ export function usableFolds({ labels }: Folds, weights: Float64Array): [number, 
   return [...totals.entries()].filter(([, total]) => total > 0);
 }
 
-/** What a chunk's `fold` may be, beside all rows. */
+/** The indices of the folds or half-samples that are fitted, not counting `ALL_ROWS`. */
 export function trainedFolds({
   folds,
   halves,

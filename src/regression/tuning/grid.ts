@@ -1,4 +1,5 @@
-// Grids of strengths. Those made from the data fall geometrically from where the model is just empty.
+// Grids of penalty strengths. A default grid falls geometrically from the smallest lambda that
+// empties the model.
 import { formatNumber } from '../../core/display.js';
 import type { PathGrid } from './solve-path.js';
 import type { Job } from '../input/job.js';
@@ -12,7 +13,9 @@ export interface Axis {
   name: StrengthName;
   values: number[];
   kind?: TermKind;
-  /** Set if the user has said nothing of its values, so that a search may choose them. */
+  /**
+   * Set if the user gave no values or size for the axis, so that a search may choose its values.
+   */
   isFree?: boolean;
 }
 
@@ -23,26 +26,29 @@ export interface Grid extends PathGrid {
 }
 
 /**
- * The smallest lambda of a grid over its largest. `tall` is glmnet's, and the rest are judgements:
- * a wide problem saturates sooner; fusing everything takes far more than fusing neighbours; a
- * square acts more slowly; a count is priced in y².
+ * The smallest lambda of a grid over its largest. `tall` is glmnet's, and the rest are set by
+ * reasoning: a wide problem saturates sooner; fusing all coefficients takes a far larger lambda
+ * than fusing the first two; a squared penalty acts more slowly; and a penalty on a count is in
+ * units of y².
  */
 const RATIOS = { tall: 1e-4, wide: 1e-3, fusion: 1e-5, squared: 1e-8, counted: 1e-6 };
 /** The halvings that find the largest HORSES lambda: about the bits of a float64. */
 const BISECTIONS = 50;
-/** A lambda this share below another is as good as the same. A judgement: some thousands of roundings. */
-const NEARLY = 1e-12;
+/**
+ * Lambdas within this relative distance count as equal. It is some thousands of rounding errors.
+ */
+const SAME_LAMBDA = 1e-12;
 
 const smallestOf = (values: number[]): number => values.reduce((a, b) => Math.min(a, b));
 
-function fall(lambdaMax: number, ratio: number, size: number): number[] {
+function geometricSequence(lambdaMax: number, ratio: number, size: number): number[] {
   return Array.from(
     { length: size },
     (_, step) => lambdaMax * ratio ** (step / Math.max(size - 1, 1)),
   );
 }
 
-/** The lambda that just empties the model at one alpha, or `least` if that does so already. */
+/** The smallest lambda that empties the model at one alpha, but no less than `least`. */
 async function mixedLambdaMax(
   lambda1Max: (lambda2: number) => Promise<number>,
   alpha: number,
@@ -52,8 +58,8 @@ async function mixedLambdaMax(
     (await lambda1Max(lambda * (1 - alpha))) <= lambda * alpha;
   if (least > 0 && (await isEmpty(least))) return least;
   let [low, high] = [0, (await lambda1Max(0)) / alpha];
-  // Squares do not help to empty a model.
-  if (alpha === 1 || !(await isEmpty(high * (1 - NEARLY)))) return high;
+  // Bisect only if the second penalty helps to empty the model, which a squared one never does.
+  if (alpha === 1 || !(await isEmpty(high * (1 - SAME_LAMBDA)))) return high;
   for (let step = 0; step < BISECTIONS; step++) {
     const middle = (low + high) / 2;
     if (await isEmpty(middle)) high = middle;
@@ -64,7 +70,7 @@ async function mixedLambdaMax(
 
 function alphas(job: Job, size: number): number[] {
   const smallest = smallestAlpha(job);
-  if (smallest > 0) return fall(1, smallest, job.settings.size > 1 ? size : 1);
+  if (smallest > 0) return geometricSequence(1, smallest, job.settings.size > 1 ? size : 1);
   return Array.from({ length: size }, (_, step) => 1 - step / Math.max(size - 1, 1));
 }
 
@@ -86,15 +92,17 @@ async function axisFromData(
   let usualRatio = name === 'lambda1' || definition.takesGroups ? sparseRatio : RATIOS.fusion;
   let lambdaMax: number;
   if (name === 'lambda2') lambdaMax = await estimator.lambda2Max(problem, context);
-  // Where λ₂ alone empties the model, the lasso's own still gives the scale.
+  // If λ₂ alone empties the model, take the grid's scale from the plain lasso.
   else if (name === 'lambda1') lambdaMax = (await lambda1Max(smallest)) || (await lambda1Max(0));
   else if (definition.lambda2 !== 'squared') {
-    // The reciprocal of that lambda is concave in alpha, so the largest lies at one end.
+    // 1 / lambdaMax is concave in alpha, so lambdaMax is largest at the smallest or the largest
+    // alpha.
     lambdaMax = smallest === 0 ? await estimator.lambda2Max(problem, context) : 0;
     for (const alpha of new Set([largest, smallest]))
       if (alpha > 0) lambdaMax = await mixedLambdaMax(lambda1Max, alpha, lambdaMax);
   } else {
-    // The grid spans those of the two extreme alphas. An alpha of 0 has ridge's.
+    // Span the ranges of the smallest and the largest alpha. An alpha of 0 has ridge regression's
+    // range.
     const rangeAt = async (alpha: number): Promise<number[]> => {
       const lambdaMax = await (alpha > 0
         ? mixedLambdaMax(lambda1Max, alpha, 0)
@@ -107,10 +115,10 @@ async function axisFromData(
     usualRatio = Math.min(...ends.filter((end) => end > 0)) / lambdaMax;
     if (largest === 0) kind = 'squared';
   }
-  // No lambda changes this model, so one point says all.
+  // No lambda changes this model, so one point is enough.
   if (!(lambdaMax > 0)) return { values: [name === 'lambda2' ? 0 : 1] };
   if (kind && kind !== 'absolute') usualRatio = RATIOS[kind];
-  return { values: fall(lambdaMax, ratio ?? usualRatio, size), kind };
+  return { values: geometricSequence(lambdaMax, ratio ?? usualRatio, size), kind };
 }
 
 export async function makeGrid(regression: Regression, plans: AxisPlan[]): Promise<Grid> {
@@ -129,7 +137,8 @@ export async function makeGrid(regression: Regression, plans: AxisPlan[]): Promi
   const tracks = falling(slow).map((outer) =>
     falling(fast).map((inner) => outer * fast.values.length + inner),
   );
-  // Neighbours are nearer along the longer axis. But a new λ₂ on squares costs a new factorisation.
+  // Tracks follow the longer axis, whose steps are smaller and give better warm starts. With a
+  // squared penalty they hold λ₂ fixed instead, since each new λ₂ costs a factorisation.
   const isSquared = PENALTIES[regression.job.options.penalty].lambda2 === 'squared';
   const followsSlow = isSquared
     ? fast.values.length === 1

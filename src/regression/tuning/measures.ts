@@ -1,4 +1,4 @@
-// How predictions for held-out rows are judged. Every measure is an error here: the smaller the better.
+// Measures of predictions for held-out rows. Each is an error here: the smaller the better.
 import { sumOf, tabulate } from '../../core/vector.js';
 import { comparePairs } from '../../losses/cox/ranking.js';
 import type { Loss, Predictors } from '../../losses/index.js';
@@ -8,10 +8,13 @@ import { knownPairs, rankedTies, type Tie } from './ranks.js';
 
 export type MeasureName = 'deviance' | 'mse' | 'mae' | 'auc' | 'misclassification' | 'concordance';
 
-/** The predictors of a loss's rows. */
+/** The linear predictors of some rows, and the loss that holds their responses. */
 export interface Predicted extends Predictors {
   loss: Loss;
-  /** For a fold under a loss that links rows: the loss of the training rows, with the fold's and without. */
+  /**
+   * For a loss that is no sum over rows, as Cox's: the loss on the training rows with and without
+   * the fold. The fold's deviance is the difference.
+   */
   linked?: { whole: Loss; training: Loss };
 }
 
@@ -20,9 +23,9 @@ export interface Measure {
   error(predicted: Predicted): ErrorEstimate;
   /** What messages call it, if the loss does not say. */
   name?: string;
-  /** Set if it counts or ranks rows, and so moves in jumps. */
+  /** Set if the measure counts or ranks rows, and so is a step function of the coefficients. */
   isJagged?: boolean;
-  /** Set if users know it as 1 − error. */
+  /** Set if it is reported as 1 − error, as AUC is. */
   isComplement?: boolean;
 }
 
@@ -51,7 +54,10 @@ function errorSizes(size: (error: number) => number): (predicted: Predicted) => 
   };
 }
 
-/** Of two classes, a share counts partly in each. Of equally likely ones, the first is chosen. */
+/**
+ * Each row's misclassification. A binary y between 0 and 1 counts partly in each class. A tie goes
+ * to the first class.
+ */
 function misclassified(predicted: Predicted): Float64Array {
   const { y, outputs } = predicted.loss;
   const predictors = wholePredictors(predicted, outputs);
@@ -80,7 +86,8 @@ function misranked({ loss: { y, weights }, linear }: Predicted): ErrorEstimate {
   const ofClass = (label: number): ErrorEstimate => {
     const other = ({ weight, positive }: Tie): number => (label ? weight - positive : positive);
     const total = ties.reduce((sum, tie) => sum + other(tie), 0);
-    // At each prediction, the share of the other class that lies on its wrong side. A tie is half.
+    // For each prediction, the share of the other class that is ranked on its wrong side. A tie
+    // counts as half.
     const shares = new Map<number, number>();
     let passed = 0;
     for (const tie of label ? ties : ties.toReversed()) {

@@ -28,7 +28,7 @@ export interface ChunkQueue extends Queue {
   route(job: ScoringJob<PlainMatrix>, grid: AxisPlan[], context: SolverContext): Route;
 }
 
-/** The rows to score on: folds of the training rows, or rows of their own. */
+/** The rows to score on: folds of the training rows, or a validation set. */
 interface HeldOut {
   folds?: Folds;
   validation?: Rows;
@@ -40,7 +40,7 @@ export interface Tuning extends HeldOut {
   measure: MeasureName;
   wantsPredictions: boolean;
   queue?: ChunkQueue;
-  /** Set to say nothing of a choice on the grid's edge. */
+  /** Suppresses the warning that the chosen point lies on the grid's edge. */
   ignoresEdges?: boolean;
 }
 
@@ -97,7 +97,9 @@ function checkClasses({ y, weights, outputs, classes }: Job, folds: Folds): void
   }
 }
 
-/** What a measure needs among the rows that it scores, if it can be left with nothing to compare. */
+/**
+ * What a ranking measure needs among the rows that it scores. % stands for the name of those rows.
+ */
 const NEEDS: Partial<Record<MeasureName, string>> = {
   auc: 'both classes among the rows that it ranks, but % has one only',
   concordance: 'an event and a row that outlasts it, but % has no such pair',
@@ -137,7 +139,7 @@ function checkMeasure(job: Job, name: MeasureName, { folds, validation }: HeldOu
 export function checkQueue(queue?: Partial<ChunkQueue>): ChunkQueue | undefined {
   if (queue === undefined || typeof queue?.route === 'function') return queue as ChunkQueue;
   const expected = "what `await connect(url)` of 'fusefit/queue' gives";
-  // A URL may hold a password.
+  // Never quote a string: it is probably a URL, which may hold a password.
   if (typeof queue !== 'string') throw invalidOption('queue', expected, queue);
   throw new FusefitError('INVALID_OPTION', `queue must be ${expected}, but it is a string.`);
 }

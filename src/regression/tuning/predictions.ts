@@ -8,7 +8,10 @@ import { softmax } from '../model/predict.js';
 import { Fold, toDense } from './chunks/runner.js';
 import type { ScoringJob, SparseEstimate } from './chunks/types.js';
 
-/** `estimates` go with `folds`. Several outputs run row after row, and a row that no fold holds out gets NaN. */
+/**
+ * `estimates[i]` is the fit for `folds[i]`. The result is row-major, and a row that no fold holds
+ * out gets NaN.
+ */
 export function heldOutPredictions(
   job: ScoringJob,
   folds: number[],
@@ -24,7 +27,7 @@ export function heldOutPredictions(
       if (!heldOut) return;
       const { centers, scales } = problem.design;
       const { coefficients, intercept } = toDense(estimate, size);
-      // With no intercept to take them up, the centres go back in.
+      // A model with no intercept cannot absorb the centring of X, so add the centres back.
       const level = problem.loss.definition.lacksIntercept
         ? sumOver(size, (column) => coefficients[column] * scales[column] * centers[column])
         : intercept;

@@ -1,6 +1,6 @@
 // Predictions beside what was observed, and their order.
 
-/** Rows in which both are known, each of weight above 0. */
+/** Observations and their predictions, for the rows that have both and a weight above 0. */
 export interface Pairs {
   observed: Float64Array;
   predictions: Float64Array;

@@ -13,12 +13,21 @@ import type { Tuning } from './options.js';
 /** With fewer values in X, `auto` never tries a GPU. At this size, 16 cores were as quick as an H100, or quicker. */
 const LARGE_PROBLEM = 1 << 20;
 /** From here on, CUDA is not raced against the host. An H100 was 2.5 to 6 times as quick as 16 cores, and `fista` alone took a sixth to a third less than the race. */
-const SURE_PROBLEM = 1 << 23;
-/** A device is given up once it has lost this many rounds in a row. Its first also uploads X and compiles the shaders. */
-const MOST_LOSSES = 2;
-/** A round is not lost if the host then takes this many times as long as the device was allowed. A judgement. */
-const HARDER = 2;
-/** The host is timed on at most this many folds, or one for each thread. A judgement: the usual ten, and all rows. */
+const UNRACED_PROBLEM = 1 << 23;
+/**
+ * The device is dropped after it has been slower than the host for this many rounds in a row. One
+ * is too few: the first round also uploads X and compiles the shaders.
+ */
+const MOST_SLOW_ROUNDS = 2;
+/**
+ * A timeout is not held against the device if the host then takes this many times its expected
+ * time: the round was simply harder.
+ */
+const HARDER_ROUND = 2;
+/**
+ * The host is timed on at most this many fits (ten folds and all rows), or on one for each thread
+ * if that is more.
+ */
 const MOST_TIMED = 11;
 
 type Placing = Pick<Tuning, 'queue' | 'plan'>;
@@ -35,9 +44,10 @@ const middleOf = (chunk: Chunk): Chunk => ({
 });
 
 /**
- * Gives each round of single fits to the device, for as long as the host is expected to take. The host is
- * timed on one point's fits at first, and then on each round that it takes over. Whole tracks go where a
- * round of their middle points has gone. A device that `isSure` to win keeps every round unless it fails.
+ * Races the device against the host. The device gets each round of single fits, with a time limit
+ * of what the host is expected to take. The host is timed on one point's fits at first, and then on
+ * each round that it takes over. For a round of whole tracks, a trial on their middle points
+ * decides. With `isSure` there is no race: the device keeps every round unless it fails.
  */
 export function quickerRoute(
   host: Route,
@@ -45,8 +55,8 @@ export function quickerRoute(
   run: Run,
   isSure = false,
 ): Route {
-  let losses = 0;
-  /** What the host takes for one fit on each of its threads. */
+  let slowRounds = 0;
+  /** The host's time, in milliseconds, for one fit on each of its threads. */
   let hostTime: number | undefined;
   let checkTime = (): void => {};
   const device = onDevice(run.withCheck(() => checkTime()));
@@ -59,21 +69,21 @@ export function quickerRoute(
     return (performance.now() - start) / turnsOf(round[0]);
   }
 
-  /** Returns whether the device has given the fits, even if late. */
+  /** Returns whether the device delivered the fits, even if late. */
   async function tryDevice(allowed: number, ...round: Parameters<Route>): Promise<boolean> {
     const start = performance.now();
-    // An upload is spent by the first checkpoint, and is no reason to stop.
+    // The clock starts at the first checkpoint, so that uploading X does not count.
     let deadline: number | undefined;
     checkTime = () => {
       if (performance.now() > (deadline ??= performance.now() + allowed)) throw new TooSlow();
     };
     try {
       await device(...round);
-      losses = performance.now() - start > allowed ? losses + 1 : 0;
+      slowRounds = performance.now() - start > allowed ? slowRounds + 1 : 0;
       return true;
     } catch (error) {
-      if (isDeviceFault(error)) losses = Infinity;
-      else if (error instanceof TooSlow) losses++;
+      if (isDeviceFault(error)) slowRounds = Infinity;
+      else if (error instanceof TooSlow) slowRounds++;
       else throw error;
       if (isDeviceFault(error) && error.code === 'BACKEND_FAILED') {
         run.warn(`The grid was finished on the CPU. ${error.message}`);
@@ -83,7 +93,7 @@ export function quickerRoute(
   }
 
   return async (chunks, onFits, likely) => {
-    if (losses >= MOST_LOSSES) return host(chunks, onFits);
+    if (slowRounds >= MOST_SLOW_ROUNDS) return host(chunks, onFits);
     if (isSure) {
       if (!(await tryDevice(Infinity, chunks, onFits, likely))) await host(chunks, onFits);
       return;
@@ -96,11 +106,12 @@ export function quickerRoute(
     const allowed = turnsOf(chunks) * expected;
     if (chunks.some(({ points }) => points.length > 1)) {
       do await tryDevice(allowed, chunks.map(middleOf), ignore);
-      while (losses > 0 && losses < MOST_LOSSES);
-      if (losses > 0 || !(await tryDevice(Infinity, chunks, onFits))) await host(chunks, onFits);
+      while (slowRounds > 0 && slowRounds < MOST_SLOW_ROUNDS);
+      if (slowRounds > 0 || !(await tryDevice(Infinity, chunks, onFits)))
+        await host(chunks, onFits);
     } else if (!(await tryDevice(allowed, chunks, onFits, likely))) {
       hostTime = await timeHost(chunks, onFits);
-      if (hostTime >= HARDER * expected) losses--;
+      if (hostTime >= HARDER_ROUND * expected) slowRounds--;
     }
   };
 }
@@ -138,7 +149,7 @@ export function chooseRoutes(job: ScoringJob, regression: Regression, tuning: Pl
   if (solver !== 'auto') return { host, usual: onDevice(context.run) };
   const values = job.matrix.rows * job.matrix.columns * problem.design.blocks;
   const isSure =
-    context.run.backend === 'cuda' && values >= SURE_PROBLEM && !job.matrix.stored?.pattern;
+    context.run.backend === 'cuda' && values >= UNRACED_PROBLEM && !job.matrix.stored?.pattern;
   const isOpen = context.run.isGpu && values >= LARGE_PROBLEM && job.tolerance === undefined;
   const mayTry = isOpen && fitsInTensor(problem.design.firstBlock(context.scope.workspace));
   return { host, usual: mayTry ? quickerRoute(host, onDevice, context.run, isSure) : host };

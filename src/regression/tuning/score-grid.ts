@@ -1,4 +1,4 @@
-// Scores a grid: all of it or by a search, and then its contenders more closely.
+// Scores a grid, in full or by a search, and then rescores the near-best points more accurately.
 import { chooseScore } from './choose.js';
 import { type Measure, MEASURES } from './measures.js';
 import { SCORING_GAP } from '../../solvers/regression/first-order/types.js';
@@ -8,15 +8,27 @@ import { edgeWarnings, type Grid } from './grid.js';
 import type { Accuracy, Scored, Scorer } from './scorer.js';
 import { searchGrid, type SearchResult } from './search-grid.js';
 
-/** The gap for contenders, and for measures that jump when a prediction moves. A judgement. */
+/**
+ * A tighter duality gap, for contenders and for measures that are step functions of the
+ * predictions.
+ */
 export const CLOSE_GAP = SCORING_GAP / 10;
-/** A score within this share of deciding a choice is a contender: more than one near the minimum is off by. */
+/**
+ * A point is a contender if its score is within this share of deciding a choice. The share exceeds
+ * the error of a score at `SCORING_GAP` near the minimum.
+ */
 const CONTENTION = 3e-4;
-/** The most contenders for each rule, the closest first. A judgement. */
+/** The most contenders for each rule, the closest first. Each costs another fit in every fold. */
 const MOST_CONTENDERS = 4;
-/** A given grid is scored exactly up to this many points times values of X. A judgement: it takes no time. */
+/**
+ * A given grid is scored exactly up to this many points × values of X, where exact fits cost
+ * little.
+ */
 const SMALL_GRID = 1 << 17;
-/** Tracks are cut until there are this many chunks, but not below this length. Judgements. */
+/**
+ * Tracks are cut until there are enough chunks to keep threads busy, but not below a length at
+ * which warm starts still pay.
+ */
 const [ENOUGH_CHUNKS, SHORTEST_TRACK] = [18, 10];
 
 async function scoreAll(
@@ -27,7 +39,7 @@ async function scoreAll(
 ): Promise<SearchResult> {
   const { points, tracks } = grid;
   const [{ length }] = tracks;
-  // Fits that take no warm start lose nothing by short tracks.
+  // Non-convex fits take no warm start, so their tracks can be cut as short as we like.
   const cuts = Math.ceil(
     ((isConvex ? 1 : 10) * ENOUGH_CHUNKS) / (tracks.length * scorer.folds.length),
   );
@@ -77,7 +89,8 @@ export async function scoreGrid(
   const isSearched = grid.axes.some(({ isFree }) => isFree);
   const { rows, columns } = regression.matrix;
   const isSmall = !isSearched && rows * columns * grid.points.length <= SMALL_GRID;
-  // A refit's score jumps with the zeros and ties, which only an exact fit is sure to have.
+  // A relaxed fit's score depends on which coefficients are zero or tied, and only an exact fit is
+  // sure of those.
   const { relax = false } = options;
   const isExact = tolerance !== undefined || isSmall || relax;
   const gap = isExact ? undefined : isJagged ? CLOSE_GAP : SCORING_GAP;

@@ -22,21 +22,29 @@ export interface Scored extends GridPoint, ErrorEstimate {
 export interface Track {
   /** In the order of solving. */
   points: GridPoint[];
-  /** Each fold starts from its own fit here. */
+  /** The scored point whose fits warm-start this track, fold by fold. */
   start?: Scored;
 }
 
 export interface Accuracy {
-  /** Left out, the fits are exact. */
+  /** The relative duality gap at which a fit may stop. Left out, the fits are exact. */
   gap?: number;
-  /** Set to score the tracks' starts again. The fit to all rows is then left as it is. */
+  /**
+   * Set when scored points are scored again more accurately. The fit to all rows is then not
+   * repeated.
+   */
   isRepeat?: boolean;
 }
 
-/** Past this share of the fits that were expected, progress slows, so that it never reaches 1 early. */
+/**
+ * Past this share of the expected fits, reported progress slows, so that it never reaches 1 early.
+ */
 const STEADY_PROGRESS = 0.9;
 
-/** Steps that were slow at one point may be quick where a lambda is this many times as large. A judgement. */
+/**
+ * A warm start's `descentCost` is dropped where a lambda is this many times as large, since
+ * gradient steps that were slow before may be quick there.
+ */
 const MUCH_STRONGER = 3;
 
 function warmStartFor(point: GridPoint, start: Scored, fold: number): SparseEstimate | undefined {
@@ -119,7 +127,7 @@ export class Scorer {
     return summed;
   }
 
-  /** For each of `folds` that holds out rows. */
+  /** The exact fit at one point, for each of `folds` that holds out rows. */
   async exactEstimates({ lambda1, lambda2, fits }: Scored): Promise<SparseEstimate[]> {
     const chunks = (this.job.folds ? this.folds.slice(0, -1) : this.folds).map((fold, at) => ({
       fold,

@@ -10,7 +10,9 @@ import type { Regression } from '../regression.js';
 import type { ScoringJob } from './chunks/types.js';
 import type { Tuning } from './options.js';
 
-/** A larger X gets no float32 copy. A judgement: with it, a float64 X then takes 2.4 of the 4 GB. */
+/**
+ * A larger X gets no float32 copy. At this size, X and its copy take 2.4 GB of WebAssembly's 4 GB.
+ */
 const MOST_COPIED_VALUES = 2e8;
 
 /** The job on the user's own rows. It checks the values of the validation rows. */
@@ -44,10 +46,14 @@ export async function scoringJob(
   return { ...scoring, foldTerms: await adaptFolds(scoring, adaptive.given, context.run) };
 }
 
-/** The job on fewer rows, if its scores depend on sums of squares alone. */
+/**
+ * An equivalent job on fewer rows, if its scores depend only on sums of squares. Otherwise the job
+ * itself.
+ */
 async function condensed(job: ScoringJob, { problem, context }: Regression): Promise<ScoringJob> {
   const { folds, measure, weights } = job;
-  // BAR's start counts rows, unless their weights add up to more.
+  // BAR's ridge start depends on the number of rows, or on their total weight if that is larger.
+  // Condensing preserves only the total weight.
   const keepsCount = weights.every((weight) => weight === 0 || weight >= 1);
   const isCounted = PENALTIES[job.options.penalty].lambda1 === 'counted' && !keepsCount;
   const isOneResponse = problem.loss.isQuadratic && problem.loss.outputs === 1;
@@ -61,8 +67,11 @@ async function condensed(job: ScoringJob, { problem, context }: Regression): Pro
   return { ...job, ...fewer, offset: undefined, folds: folds && { ...folds, labels } };
 }
 
-/** A job with the same scores. */
-export async function quickened(given: ScoringJob, regression: Regression): Promise<ScoringJob> {
+/**
+ * A job with the same scores that runs faster: condensed, and with a float32 copy of X, where
+ * possible.
+ */
+export async function accelerated(given: ScoringJob, regression: Regression): Promise<ScoringJob> {
   const { workspace } = regression.context.scope;
   const job = await condensed(given, regression);
   const { matrix, weights } = job;

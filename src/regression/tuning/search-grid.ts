@@ -1,4 +1,6 @@
-// The default grid of a cross-validation: the points that a search for the least error comes by.
+// Cross-validation without a given grid: searches for the least error, and scores only the points
+// that it visits. A coarse survey comes first, and then a pattern search around the best point. The
+// terms are defined in search/lattice.ts.
 import { chooseScore } from './choose.js';
 import { observations } from './criteria.js';
 import { laterInSurvey, likelyAfter } from './search/foresee.js';
@@ -20,20 +22,27 @@ import { type Axis, edgeWarnings, type Grid } from './grid.js';
 import type { Accuracy, Scored, Scorer, Track } from './scorer.js';
 
 /**
- * The largest factor between two lambdas of the survey, for one axis and for two. A lambda on squares
- * or on a count acts half as fast, and may take the square of it. Judgements.
+ * The largest ratio of neighbouring lambdas in the survey, for one axis and for two. Larger ratios
+ * take fewer fits, but may step over a minimum. A penalty on squares or on a count acts half as
+ * fast, and may use the ratio's square.
  */
 const SURVEY_FACTORS = [2.2, 9];
-/** A search ends at most this many times the default grid's length below its largest lambda, or once above it. A judgement. */
+/**
+ * A search may go this many lengths of the default grid below its largest lambda, and one length
+ * above it.
+ */
 const REACH = 3;
 /** About how many points a search takes, on one axis and on two. For progress only. */
 const USUAL_POINTS = [22, 60];
-/** A search that has scored this many points ends. A judgement, above the default grids' sizes. */
+/** A search stops after this many trials. It is a safety limit, above the default grids' sizes. */
 const MOST_POINTS = 400;
-/** Most of a partial likelihood is beyond any model, so a Cox fit counts as costly by its coefficients for each event. */
+/**
+ * A Cox fit counts as costly above this many coefficients for each event. Its training error is no
+ * guide, since no model explains most of a partial likelihood.
+ */
 const CROWDED_SHARE = 1 / 4;
 
-/** A place with its points: one, or one for each value of an axis that the user has fixed. */
+/** A trial with its grid points: one, or one for each value of an axis that the user has fixed. */
 interface Line extends Trial {
   scored: Scored[];
 }
@@ -44,7 +53,10 @@ function valueAt(axis: Axis, place: number): number {
   return axis.values[place] ?? axis.values[0] * stepOf(axis) ** -place;
 }
 
-/** How many times the longest column is longer than the shortest, which enters that much later. */
+/**
+ * The ratio of the largest column norm to the smallest. The shortest column enters the model at a
+ * lambda about that much smaller.
+ */
 function scaleSpread({ problem }: Regression): number {
   const { squaredNorms, pattern } = problem.design;
   const spreadOf = (values: Float64Array): number => {
@@ -52,7 +64,8 @@ function scaleSpread({ problem }: Regression): number {
     return Math.sqrt(norms[norms.length - 1] / norms[0]) || 1;
   };
   if (!pattern) return spreadOf(squaredNorms);
-  // A column that is short for having few entries, as a rare word's, is in no smaller unit.
+  // A sparse column may have a small norm only because it has few entries, so also compare the
+  // norms for each entry.
   const { starts } = pattern;
   const perEntry = squaredNorms.map((squares, at) => squares / (starts[at + 1] - starts[at]));
   return Math.min(spreadOf(squaredNorms), spreadOf(perEntry));
@@ -74,7 +87,7 @@ function toSearchAxis(axis: Axis, count: number, spread: number): SearchAxis {
   };
 }
 
-/** About the rows of weight above 0 in the smallest set that is trained on. */
+/** About how many rows of weight above 0 the smallest training set has. */
 function trainingRows({ job }: Regression, { folds, isOrdered }: Scorer): number {
   const rows = job.weights.filter((weight) => weight > 0).length;
   const count = folds.length - 1;
@@ -87,7 +100,10 @@ export interface SearchResult {
   warningsAt(point: GridPoint): string[];
 }
 
-/** Searches the `free` axes, each value of which goes with every value of the other axis. */
+/**
+ * Searches the free axes. Each place on them is scored with every value of the fixed axis, if there
+ * is one.
+ */
 export async function searchGrid(
   regression: Regression,
   scorer: Scorer,
@@ -114,7 +130,8 @@ export async function searchGrid(
     ? CROWDED_SHARE * observations(loss, loss.weights.map(Math.sign))
     : Infinity;
   let isTooWeak = tooWeak(lattice, hasClasses, loss.outputs);
-  // A refused place never joins the lattice, so any rule would propose it for ever.
+  // Places whose fits failed never join the lattice, so without this set they would be proposed for
+  // ever.
   const refused = new Set<string>();
   const allows = (place: Place): boolean =>
     (isTall ||
@@ -139,19 +156,20 @@ export async function searchGrid(
     const lines = proposals.map((proposal, at): Line => {
       const scored = results.slice(at * fixedValues.length, (at + 1) * fixedValues.length);
       const { mean, standardError, fits } = scored[chooseScore(scored, 'min')];
-      // Validation rows are one fold. A wild row adds as much to their standard error as to their mean.
+      // A validation set is a single fold, with no median to resist an outlier. An outlier adds
+      // about as much to the standard error as to the mean, so their difference resists it.
       const errors =
         fits.length > 1 ? fits.flatMap(({ error }) => error?.mean ?? []) : [mean - standardError];
       const { trainingError = NaN, nonZero } = fits[fits.length - 1];
       const crowding = nonZero / crowd;
       return { ...proposal, mean, standardError, errors, trainingError, nonZero, crowding, scored };
     });
-    // With no penalty there may be no minimum, which is no fault of the user's.
-    const isSound = ({ place, scored }: Line): boolean =>
+    // An unpenalised fit may have no minimum. Drop it quietly, since the user did not ask for it.
+    const isUsable = ({ place, scored }: Line): boolean =>
       !place.includes(Infinity) ||
       scored.every(({ fits }) => fits.every(({ converged }) => converged));
-    for (const line of lines) if (!isSound(line)) refused.add(keyOf(line.place));
-    lattice.add(lines.filter(isSound));
+    for (const line of lines) if (!isUsable(line)) refused.add(keyOf(line.place));
+    lattice.add(lines.filter(isUsable));
     isTooWeak = tooWeak(lattice, hasClasses, loss.outputs);
   }
 
@@ -161,10 +179,11 @@ export async function searchGrid(
     const simplest = scored[chooseScore(scored, '1se')];
     const line = lattice.trials.find((trial) => trial.scored.includes(simplest)) as Line;
     const near = refined(lattice, rules);
-    // While the best is still on its way past the grid's end, so is the choice of `1se`.
-    const isOnItsWay =
+    // While the best trial is still moving past the grid's end, the choice of `1se` will move too,
+    // so do not refine it yet.
+    const isStillMoving =
       near.length > 0 && !lattice.beside(lattice.trials[0], 0, 1) && free.length === 1;
-    const proposals = [...(isOnItsWay ? [] : towardsSimpler(lattice, line)), ...near];
+    const proposals = [...(isStillMoving ? [] : towardsSimpler(lattice, line)), ...near];
     return [...new Map(proposals.map((proposal) => [keyOf(proposal.place), proposal])).values()];
   };
 
@@ -187,7 +206,10 @@ export async function searchGrid(
   return { scored, warningsAt: (point) => edgeWarnings({ axes: warned }, point) };
 }
 
-/** As a path's models: the first axis varies fastest, lambdas fall, and a list keeps its order. */
+/**
+ * The order of a path's models: the first axis varies fastest, lambdas fall, and a given list keeps
+ * its order.
+ */
 function inGridOrder(axes: Axis[]): (a: GridPoint, b: GridPoint) => number {
   const rank = ({ name, isFree, values }: Axis, point: GridPoint): number =>
     isFree ? -(point[name] as number) : values.indexOf(point[name] as number);

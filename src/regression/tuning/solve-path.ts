@@ -14,7 +14,10 @@ export interface PathProblem {
   estimator: Estimator;
   problem: Problem;
   start?: Estimate;
-  /** Under `auto` nothing is uploaded: every point must be finished on the host, which is most of the work. */
+  /**
+   * Under `auto` no GPU is used: every point must be finished on the host anyway, which is most of
+   * the work.
+   */
   solver: 'auto' | FirstOrderName;
 }
 
@@ -24,7 +27,7 @@ export interface PathGrid {
   tracks: number[][];
 }
 
-/** Takes a solution, and makes a checkpoint. */
+/** Receives each solution, and must call `run.checkpoint`. */
 type Visit = (point: number, solution: Solution) => Promise<void>;
 
 /** All tracks advance together on tensors, and each point is then finished in float64. */

@@ -3,17 +3,21 @@
 import type { Barrier } from '../../../kernels/host/interior-point/barrier/index.js';
 
 /**
- * The share of the way to the boundary that a step may go. On 2,700 seeded problems 0.995 saved 6% of
- * the steps, but left one objective further from its minimum.
+ * The share of the way to the boundary that a step may go. Going nearer saves a few steps, but can
+ * end further from the minimum.
  */
 const STEP_SHARE = 0.99;
 /**
- * A term lasts if the predictor uses up more than this share of a slack. In the limit it uses all, none,
- * or half where a term only just vanishes; where to cut between half and all is a judgement.
+ * A term stays non-zero if the predictor step uses up more than this share of a slack. In the limit
+ * it uses all (non-zero), none (zero), or half (only just zero), so the cut lies between half and
+ * all.
  */
 const USED_UP = 0.7;
 
-/** Solves the Newton system of barriers that have been aimed, and has each `follow` the solution. */
+/**
+ * Solves the Newton system once each barrier has its target from `aim`, and passes the solution to
+ * each barrier's `follow`.
+ */
 export type FindStep = (isPredictor: boolean) => void;
 
 export class InteriorPoint {
@@ -27,15 +31,15 @@ export class InteriorPoint {
     return this.total(({ gap }) => gap);
   }
 
-  /** Finds the step that is aimed at the optimum itself. */
+  /** Finds the predictor (affine-scaling) step, which aims at a gap of 0. */
   predict(): void {
     for (const barrier of this.barriers) barrier.aim(0);
     this.findStep(true);
   }
 
   /**
-   * After `predict`, finds the step to take, aimed no lower than `leastGap`. Returns its length, or 0
-   * if rounding has spoilt it.
+   * After `predict`, finds the corrector step, aiming at a gap of at least `leastGap`. Returns its
+   * length, or 0 if rounding has made it unusable.
    */
   correct(leastGap: number): number {
     const { gap } = this;
@@ -62,7 +66,10 @@ export class InteriorPoint {
   }
 }
 
-/** After `predict`: the sign that a term is heading for, judged free of any scale. */
+/**
+ * After `predict`: the sign that a term is converging to, by a test that does not depend on its
+ * scale.
+ */
 export function limitingSign(barrier: Barrier, index: number): number {
   const change = barrier.dualChanges[index];
   const side = change > 0 ? 1 : -1;

@@ -8,9 +8,9 @@ import type { Loss, LossRows, RowLoss } from '../../losses/index.js';
 import { SumOfRows } from '../../losses/sum-of-rows.js';
 import type { Estimator, Problem } from './types.js';
 
-/** The rows of weight above 0, by their keys. */
+/** Groups the rows of weight above 0 into pools with equal keys. */
 class Pools {
-  /** The first row of each. */
+  /** The first row of each pool. */
   readonly firsts: Int32Array;
   readonly weights: Float64Array;
   private readonly places: Int32Array;
@@ -31,7 +31,7 @@ class Pools {
     this.weights = this.sums(() => 1);
   }
 
-  /** Weighted. */
+  /** Each pool's weighted sum of a term. */
   sums(term: (row: number, pool: number) => number): Float64Array {
     const { places, rowWeights } = this;
     const sums = new Float64Array(this.firsts.length);
@@ -40,7 +40,7 @@ class Pools {
     return sums;
   }
 
-  /** Output after output, as the terms are. Equal terms give exactly their value. */
+  /** Each pool's weighted mean of a term, output after output. The mean of equal terms is exact. */
   means(term: (at: number, pool: number) => number, outputs = 1): Float64Array {
     const { firsts, weights, places } = this;
     const means = new Float64Array(outputs * firsts.length);
@@ -76,14 +76,17 @@ function poolOffsets(
   ];
 }
 
-/** The problem itself, unless its loss is linear in y and many of its rows repeat. Each class has pools of its own. */
+/**
+ * The problem on pooled rows, if its loss is linear in y and many rows repeat, and otherwise the
+ * problem itself. Each class has its own pools.
+ */
 function poolRows(problem: Problem): Problem {
   const { design, loss, offset, response, nullIntercept, curvatureBound } = problem;
   const { form, outputs, definition } = loss;
   const row = form.kind === 'rows' ? form.row : undefined;
   const isLinear = offset ? row?.link === Math.log : row?.link || form.kind === 'softmax';
   const { stored } = design.matrix.blocks?.[0] ?? design.matrix;
-  // The blocks of a relaxed fit differ.
+  // In a relaxed fit each output has its own columns, so rows cannot be pooled across them.
   const isRepeated = design.matrix.blocks?.every((block) => block.stored === stored) ?? true;
   const labels = isLinear && isRepeated && stored && labelEqualRows(stored);
   if (!labels) return problem;
@@ -116,7 +119,7 @@ function poolRows(problem: Problem): Problem {
   };
 }
 
-/** Many solvers may take turns at one problem. */
+/** Cached, since many solvers may work on one problem. */
 const known = new WeakMap<Problem, Problem>();
 
 export function withPooledRows(problem: Problem): Problem {

@@ -132,7 +132,10 @@ export function nullPredictors({ design, offset, nullIntercept }: Problem): Pred
 
 export const nullLoss = (problem: Problem): number => problem.loss.value(nullPredictors(problem));
 
-/** The diagonal of the loss's Hessian, over that of the squared loss. One with straight parts is taken to curve throughout. */
+/**
+ * The mean of the loss's Hessian diagonal, relative to the squared loss's. A loss with linear parts
+ * counts as 1.
+ */
 export function meanCurvature(
   { loss, design: { rows, weights } }: Problem,
   at: Predictors,

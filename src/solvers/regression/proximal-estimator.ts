@@ -26,25 +26,32 @@ import type { Estimator, FirstOrderFactory, LeastSquaresMethod, Problem } from '
 import { onWorkingSets } from './working-set.js';
 
 /**
- * A score's IRLS ends once no predictor moves by this times the root of the gap: what is left is about the
- * square of a typical move. At 10, a Poisson score was 0.13% off.
+ * For a scored fit, IRLS ends once no predictor moves by more than this times the square root of
+ * the gap. The error left is about the square of a typical move. At 10, a Poisson score can miss
+ * its 0.1% accuracy.
  */
 const LAST_MOVE = 3;
 /**
- * The first guess at a λ₂ that fuses a chain or a graph is this far above the gradient, since one edge may
- * bear that of many columns. A judgement: a guess that is too low is a costly solve.
+ * The first guess at a λ₂ that fuses a chain or a graph is this many times the gradient, since one
+ * edge may carry the gradients of many columns. A guess that is too low costs a slow solve.
  */
 const FUSION_HEADROOM = 100;
-/** With fewer columns, no working set is used. At 100 × 3,000 one saves about two thirds of the time. */
+/** With fewer columns, a working set would save too little to be used. */
 const MANY_COLUMNS = 200;
-/** For a fold that needs exact ties, on the products of its columns: about what the ridge on those products costs. */
+/**
+ * The gap for a fold that needs exact ties and is solved on its Gram matrix. It is about the error
+ * from the ridge added to that matrix.
+ */
 const FOLD_GAP = 1e-9;
 /** Newton's tolerance for a score under group norms: a hundredth of its gap like the active set's, or more while a working set still grows. */
 const curvedTolerance = (gap: number): number => gap * Math.max(0.01, 10 * gap);
 
 type CreateSolver = Estimator['createSolver'];
 
-/** One that `isNear` puts the products of the columns in the place of each least-squares problem. */
+/**
+ * The exact solver. With `isNear`, each least-squares problem is replaced by a nearly equal one
+ * built from its Gram matrix.
+ */
 function exactly(penalty: ProximalPenalty, isNear = false): CreateSolver {
   // Writing Q out is costly, and a score seldom needs it.
   let described: { net?: ElasticNet } | undefined;
@@ -81,14 +88,18 @@ function solversOf(penalty: ProximalPenalty): CreateSolver {
   };
   if (penalty.curved)
     return narrowed((own) => withDescent(own.curved?.roughly() ?? own, exactly(own)));
-  // For a lasso, first-order steps and the active set list their columns and copy none. Only IRLS reads all.
+  // For a lasso, first-order steps and the active set already work on a list of columns. Only IRLS
+  // reads them all, so only it needs working sets.
   return withDescent(
     penalty,
     narrowed(exactly, ({ loss }) => !loss.isQuadratic && !penalty.bounded),
   );
 }
 
-/** On a tall sparse X, a fit to the products of its columns is a score, and the start of an exact fit. */
+/**
+ * On a tall sparse X, a fit to the Gram matrix is accurate enough to score, and warm-starts an
+ * exact fit.
+ */
 function withProducts(penalty: ProximalPenalty, usual: CreateSolver): CreateSolver {
   const nearly = exactly(penalty, true);
   return (problem, context) => {

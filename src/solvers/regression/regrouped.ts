@@ -8,7 +8,7 @@ import type { Estimator, Problem, Solver, SolverContext } from './types.js';
 export interface Regrouping {
   /** Rows of ones, with no column in two of them. */
   groups: SparseMatrix;
-  /** Of θ. */
+  /** The estimator of θ. */
   estimator: Estimator;
 }
 
@@ -53,7 +53,7 @@ export async function regroupedEstimator(
       let ready: ReturnType<typeof prepare> | undefined;
       const prepare = async (): Promise<{ groups: SparseMatrix; solver: Solver }> => {
         const regrouped = problem === whole ? ofWhole : await regroupProblem(problem, own);
-        // Without it, the degrees of freedom are the number of clusters.
+        // With no `df` from the solver, the degrees of freedom are the number of clusters.
         const solver = regrouped.estimator.createSolver(regrouped.summed, {
           ...own,
           needsDf: false,

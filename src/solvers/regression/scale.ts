@@ -2,7 +2,7 @@
 import type { Lambdas } from '../../penalties/types.js';
 
 /**
- * Lambdas are capped here, lest they overflow. It is far above any gradient of data that pass the
+ * Lambdas are capped here to prevent overflow. It is far above any gradient of data that pass the
  * checks of scale.
  */
 const LARGEST_STRENGTH = 1e200;

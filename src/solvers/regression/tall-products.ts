@@ -1,5 +1,6 @@
-// An X of few columns and many rows. One pass over its rows gives the products of all its columns, and a
-// least-squares problem is then solved with no more passes. That pass is quickest where most of X is 0, as from categories.
+// Solves with the Gram matrix, for an X of few columns and many rows. One pass over the rows forms
+// it, and a least-squares problem then needs no more passes. That pass is fastest where most of X
+// is 0, as with dummies.
 import type { StoredColumns } from '../../../kernels/host/regression/design/index.js';
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { countNonZero, tabulate } from '../../core/vector.js';
@@ -9,14 +10,23 @@ import type { SparseMatrix } from '../../structures/index.js';
 import { allocateSparse, transposed } from '../../structures/sparse.js';
 import type { LeastSquares, Problem } from './types.js';
 
-/** Newton's method on the products takes about as long as first-order steps where columns³ is this many times the rows. */
+/**
+ * Newton's method on the Gram matrix takes about as long as first-order steps where columns³ is
+ * this many times the rows.
+ */
 const CUBE_PER_ROW = 300;
 const [FEWEST_ROWS, MOST_ENTRIES_PER_ROW] = [1000, 20];
-/** With a larger share of its values not 0, a dense X is multiplied as it stands. An entry takes about eight times as long. */
+/**
+ * If more than this share of a dense X is non-zero, it is multiplied as a dense matrix. A sparse
+ * entry takes about eight times as long as a dense one.
+ */
 const FULLEST = 1 / 3;
 /** As a share of the diagonal. It lets dependent dummies be factored, and moves a score by less than its gap. */
 const RIDGE = 1e-9;
-/** Products are centred afterwards, which loses too many digits where a mean is this many standard deviations. */
+/**
+ * The Gram matrix is centred after it is formed, which loses too many digits if a column's mean is
+ * this many standard deviations.
+ */
 const FARTHEST_MEAN = 1000;
 
 export function isTallAndSparse({ design: { rows, columns, matrix }, loss }: Problem): boolean {
@@ -25,7 +35,10 @@ export function isTallAndSparse({ design: { rows, columns, matrix }, loss }: Pro
   return columns ** 3 <= CUBE_PER_ROW * rows && stored.values.length <= MOST_ENTRIES_PER_ROW * rows;
 }
 
-/** The same for a dense X, whose products cost too much to replace first-order steps. They serve where those fail. */
+/**
+ * The same for a dense X. Its Gram matrix costs too much to replace first-order steps, and is used
+ * only where they fail.
+ */
 export function isTallAndDense({ design: { rows, columns, pattern }, loss }: Problem): boolean {
   return (
     !pattern && !loss.isQuadratic && rows >= FEWEST_ROWS && columns ** 3 <= CUBE_PER_ROW * rows

@@ -25,7 +25,7 @@ export interface LeastSquares {
  */
 export interface Problem extends LeastSquares, NullModel {
   loss: Loss;
-  /** A loss of y − η has none: it has been taken from y. */
+  /** Absent for a loss of y − η, whose offset has been subtracted from y. */
   offset?: Float64Array;
 }
 
@@ -34,7 +34,10 @@ export interface Estimate {
   /** A plain array, which nobody changes afterwards. */
   coefficients: Float64Array;
   intercept: Intercept;
-  /** What first-order steps have cost hereabouts, to set against `newtonCost` in a fit that starts here. */
+  /**
+   * What first-order steps cost near this point. A fit that starts here compares it with
+   * `newtonCost`.
+   */
   descentCost?: number;
 }
 
@@ -47,7 +50,7 @@ export interface Solution extends Estimate {
   obstacle?: string;
   /** Degrees of freedom, where they are not the number of non-zero clusters. */
   df?: number;
-  /** Set if it is the work of another method than the plan's own. */
+  /** Set if another method than the plan's own produced the solution. */
   solver?: 'active-set' | FirstOrderName;
 }
 
@@ -60,7 +63,7 @@ export interface SolverContext {
   maxIterations?: number;
   /** Set if a solution will only be scored: a solver may then stop at this relative duality gap. */
   gap?: number;
-  /** Set for a fit to a fold. Without a `gap` it needs exact zeros and ties, but no proof on all its rows. */
+  /** Set for a fit to a fold. Without a `gap` it needs exact zeros and ties, but no certificate. */
   isFold?: boolean;
   /** Unless this is set, a solver may leave out a `df` that is costly. */
   needsDf?: boolean;

@@ -10,10 +10,13 @@ import { DEFAULT_TOLERANCE } from './newton/optimality.js';
 import { lossDescent, nullEstimate } from './problem.js';
 import type { Estimate, Estimator, Problem, Solution, Solver, SolverContext } from './types.js';
 
-/** A block joins the working set once its dual norm reaches this, a little before it must. */
+/**
+ * A block joins the working set once its dual norm reaches this, a little before it violates
+ * optimality at 1.
+ */
 const WATCHED_SHARE = 0.9;
-/** Where first-order steps end while the working set still grows. */
-export const ROUGH_GAP = 3e-2;
+/** The loose duality gap at which first-order steps stop while the working set is still growing. */
+export const LOOSE_GAP = 3e-2;
 
 /** A problem on the working set, with every other coefficient held at 0. */
 export interface Restriction {
@@ -26,17 +29,20 @@ export interface Restriction {
 }
 
 export interface WorkingSetMethod {
-  /** How hard each column presses to enter. One at Infinity is always in. */
+  /**
+   * How close each column is to entering, such as its gradient over its threshold. A column at
+   * Infinity is always in the set.
+   */
   pressures(estimate: Estimate): Float64Array;
   /** A column breaks the optimality conditions above this pressure. */
   violating: number;
   /** A column is worth adding above this one. */
   watched: number;
-  /** A turn adds this many columns at most, or as many as there are already. */
+  /** A round adds at most this many columns, or as many as the set has already if that is more. */
   newcomers: number;
   hasGroups?: boolean;
   /** Set if `solve` can save work while the set still grows, by being inexact. */
-  startsRoughly?: boolean;
+  startsLoosely?: boolean;
   solve(restriction: Restriction): Promise<Solution>;
 }
 
@@ -51,13 +57,14 @@ export function solveOnWorkingSet(
     const pressures = workspace.float64(method.pressures(warmStart));
     // A column that has joined counts as in use from then on, so that the set only grows.
     const joined = workspace.float64(warmStart.coefficients);
-    let [isExact, isViolated] = [!method.startsRoughly, true];
+    let [isExact, isViolated] = [!method.startsLoosely, true];
     for (let estimate = warmStart, iterations = 0; ;) {
       const watched = isViolated ? method.watched : Infinity;
       const leastTaken = working.choose(pressures, joined, 1, watched, method.newcomers);
       isExact ||= leastTaken <= method.violating;
       const count = working.list.length;
-      // A copy of much of X would cost more than it saves, the sooner as each output has a copy of its own.
+      // Use the whole X once a copy of the working columns would cost more than it saves. That is
+      // sooner with several outputs, each of which has its own copy.
       if (count === size || (method.hasGroups && count > size / (whole.blocks > 1 ? 4 : 2))) {
         const all = {
           columns: [...joined.keys()],
@@ -113,12 +120,12 @@ export function onWorkingSets(
         },
         violating: 1 + tolerance,
         watched: WATCHED_SHARE,
-        // Sparse columns cost less to carry than more turns would.
+        // Extra sparse columns cost less than extra rounds would.
         newcomers: pattern && !(penalty.curved && blocks > 1) ? rows : NEWCOMERS,
         hasGroups: Boolean(penalty.curved),
-        startsRoughly: penalty.curved && context.maxIterations === undefined,
+        startsLoosely: penalty.curved && context.maxIterations === undefined,
         solve({ columns, design, warmStart, scope, isExact }) {
-          const own = { ...context, scope, ...(!isExact && { gap: ROUGH_GAP, needsDf: false }) };
+          const own = { ...context, scope, ...(!isExact && { gap: LOOSE_GAP, needsDf: false }) };
           const solver =
             design === problem.design
               ? (whole ??= solvers(penalty)(problem, context))

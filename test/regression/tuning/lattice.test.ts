@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { likelyAfter } from '../../../src/regression/tuning/search/foresee.js';
-import { inGaps } from '../../../src/regression/tuning/search/gaps.js';
+import { inIntervals } from '../../../src/regression/tuning/search/intervals.js';
 import { Lattice } from '../../../src/regression/tuning/search/lattice.js';
 import { tooWeak } from '../../../src/regression/tuning/search/overfitting.js';
 import { refined } from '../../../src/regression/tuning/search/refine.js';
@@ -109,7 +109,7 @@ describe('a gap between two trials', () => {
     ['the training error hardly falls', 14, 9.9, []],
     ['the error is level all around', 10.1, 5, []],
   ])('is split or not, where %s', (_, error, trainingError, places) => {
-    expect(placesOf(inGaps(beside(error, trainingError), false))).toEqual(places);
+    expect(placesOf(inIntervals(beside(error, trainingError), false))).toEqual(places);
   });
 
   it('is foreseen while it waits', () => {

@@ -29,7 +29,8 @@ const { outputFiles } = await build({
   legalComments: 'inline',
   write: false,
 });
-// A worker that cannot load is never missed, since its caller then does the work. So the build finds out.
+// At run time a worker that cannot load goes unnoticed, since its caller does the work. So check
+// here that the bundle loads.
 runInNewContext(outputFiles[0].text, { listen() {} });
 writeFileSync(
   new URL('generated.ts', import.meta.url),

@@ -10,7 +10,7 @@ export function mapMatrices<From, To>(
   return { ...rest, matrix: convert(matrix), validation: converted };
 }
 
-/** Undefined if its X is of a kind that is not plain data. */
+/** The job as data that can be sent to a thread. Undefined if its X has no such form. */
 export function toPlainJob(job: ScoringJob): ScoringJob<PlainMatrix> | undefined {
   if (!job.matrix.stored || (job.validation && !job.validation.matrix.stored)) return undefined;
   return mapMatrices(job, ({ stored, rough }) => ({ stored, rough }) as PlainMatrix);

@@ -1,4 +1,4 @@
-// From a chunk to its fits, on the thread that calls.
+// Solves and scores a chunk's fits on the calling thread.
 import { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { type Run, withScope } from '../../../core/run.js';
 import { countNonZero, repeated } from '../../../core/vector.js';
@@ -21,7 +21,7 @@ import {
   type SparseEstimate,
 } from './types.js';
 
-/** The most folds whose means and scales are kept. A judgement: more than the usual ten. */
+/** The most folds whose column means and scales are cached. It covers the usual ten. */
 const KEPT_FOLDS = 16;
 
 export function toSparse({ coefficients, intercept, descentCost }: Estimate): SparseEstimate {
@@ -90,8 +90,11 @@ export class Fold {
     this.heldOut = { design, loss, offset: validation.offset };
   }
 
-  /** The estimate that is `kept` goes into the result. `known` is X̃β on the job's own rows, if the solver has it. */
-  judge(solution: Solution, kept?: Estimate, known?: Float64Array): FoldFit {
+  /**
+   * Scores a solution. `kept` is the estimate to return with the score, if any. `known` is X̃β on
+   * the job's own rows, if the solver has it.
+   */
+  score(solution: Solution, kept?: Estimate, known?: Float64Array): FoldFit {
     const { problem, heldOut } = this;
     const { coefficients, intercept, converged, iterations } = solution;
     const estimate = kept && toSparse(kept);
@@ -121,7 +124,7 @@ function withFoldTerms(job: ScoringJob, index: number): ScoringJob {
 }
 
 export class ChunkRunner {
-  /** The one used last comes last. */
+  /** A cache of folds, with the most recently used last. */
   private readonly kept = new Map<number, { fold: Fold; workspace: Workspace }>();
 
   /** Without an `estimator`, each chunk builds the job's own, and so inherits no state from another. */
@@ -148,13 +151,14 @@ export class ChunkRunner {
       for (const lambdas of points) {
         const solution = await solver.solve(lambdas, warmStart);
         if (!estimator.isNonConvex) warmStart = solution;
-        // A refit with no minimum is scored where its iteration ends, and so loses by its error.
+        // An unpenalised refit may have no minimum. It is scored where its iteration stopped, and
+        // its large error rules it out.
         const { coefficients, intercept } = refit
           ? (await refit(solution, lambdas)).solution
           : solution;
-        const judged = { ...solution, coefficients, intercept };
-        const kept = returnsRefits ? judged : solution;
-        fits.push(fold.judge(judged, returnsEstimates ? kept : undefined));
+        const toScore = { ...solution, coefficients, intercept };
+        const kept = returnsRefits ? toScore : solution;
+        fits.push(fold.score(toScore, returnsEstimates ? kept : undefined));
         await run.checkpoint();
       }
       return fits;

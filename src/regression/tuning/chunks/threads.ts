@@ -7,7 +7,10 @@ import { toPlainJob } from './plain-job.js';
 import { ChunkRunner } from './runner.js';
 import type { Chunk, FoldFit, PlainMatrix, Route, ScoringJob } from './types.js';
 
-/** With this many values, a pass over X is worth sharing among threads. So a few chunks are run in turn, each on all of them. */
+/**
+ * From this many values in X, one fit can use all threads. A round of few chunks then runs them one
+ * after another.
+ */
 const LARGE_X = 1 << 24;
 
 export const chunkWorkers = new Script<ScoringJob<PlainMatrix>, Chunk, FoldFit[]>(source);

@@ -23,7 +23,7 @@ export interface ScoredRows<Matrix> {
   offset?: Float64Array;
 }
 
-/** What takes the place of the job's own factors and start in one fold. */
+/** One fold's own penalty weights and warm start, which replace the job's. */
 export interface FoldTerms extends Pick<Job, 'initial'> {
   fold: number;
   terms: Pick<Job['settings'], 'coefficientWeights' | 'fusionWeights'>;
@@ -35,14 +35,19 @@ export interface ScoringJob<Matrix = DesignMatrix>
   options: Choices;
   measure: MeasureName;
   folds?: Folds;
-  /** For each split of the rows in turn, the side of each row. A chunk's `fold` is then a half: twice the split, plus the side. */
+  /**
+   * For stability selection: each row's side (0 or 1) in each split, one split after another. A
+   * chunk's `fold` then names a half-sample, as 2 × split + side.
+   */
   halves?: Int8Array;
   /** Under `adaptive`, from each fold's own pilot. */
   foldTerms?: FoldTerms[];
   validation?: ScoredRows<Matrix>;
 }
 
-/** In place of a fold: trained on all rows, and scored on the validation rows if there are any. */
+/**
+ * The fold index of the fit to all rows, which is scored on the validation rows if there are any.
+ */
 export const ALL_ROWS = -1;
 
 /** An `Estimate` by its coefficients that are not 0. */
@@ -51,16 +56,22 @@ export interface SparseEstimate extends Omit<Estimate, 'coefficients'> {
   values: Float64Array;
 }
 
-/** One fold along one track of the grid. Its result depends on nothing else but the job. */
+/**
+ * The unit of work: one fold's fits at a run of grid points. Its result depends only on it and the
+ * job.
+ */
 export interface Chunk {
   fold: number;
-  /** Each starts from the one before, if the penalty is convex. */
+  /** Each is warm-started from the one before, if the penalty is convex. */
   points: Lambdas[];
   start?: SparseEstimate;
   /** The relative duality gap at which a fit may stop. Left out, the fits are exact. */
   gap?: number;
   returnsEstimates: boolean;
-  /** Under `relax` they are the penalised fits, as warm starts must be, unless this is set. */
+  /**
+   * Under `relax`, return the unpenalised refits in place of the penalised fits that warm starts
+   * need.
+   */
   returnsRefits?: boolean;
 }
 
@@ -76,8 +87,9 @@ export interface FoldFit {
 }
 
 /**
- * Runs chunks somewhere, and reports each one's fits as they come. A route with room to spare may make a
- * start on those that are `likely` to follow: single points, the likeliest first.
+ * Runs a round of chunks somewhere (threads, a GPU or a queue), and reports each one's fits as they
+ * come. A route with spare capacity may start on the `likely` chunks of later rounds, which are
+ * single points, the likeliest first.
  */
 export type Route = (
   chunks: Chunk[],
@@ -87,6 +99,6 @@ export type Route = (
 
 export interface Routes {
   usual: Route;
-  /** For exact fits, which a device cannot make. */
+  /** For exact fits, which need float64 and so cannot run on a GPU. */
   host: Route;
 }

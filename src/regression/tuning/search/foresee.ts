@@ -1,6 +1,6 @@
-// Guesses the places that a search will ask for later, so that a device can fit them beside a round that
-// leaves it room. A wrong guess changes nothing in the search.
-import { inGaps } from './gaps.js';
+// Guesses the places that a search will ask for later, so that a GPU can fit them in the spare rows
+// of a batch. A wrong guess does not change the search.
+import { inIntervals } from './intervals.js';
 import { keyOf, type Lattice, type Place, type Proposal, type Rules } from './lattice.js';
 import { unsurveyed } from './survey.js';
 
@@ -18,7 +18,10 @@ export function laterInSurvey(lattice: Lattice, round: Proposal[], rules: Rules)
   );
 }
 
-/** A refinement goes on beside the best trial or one of the round, with the same steps or shorter ones, and in the gaps that have had to wait. */
+/**
+ * The likely places after a round of refinement: the intervals still waiting, and the neighbours of
+ * the best trial and of the round's, at the same or shorter steps.
+ */
 export function likelyAfter(lattice: Lattice, round: Proposal[], { isJagged }: Rules): Place[] {
   const { axes, trials } = lattice;
   const beside = ({ place, steps }: Proposal, share: number): Place[] =>
@@ -30,6 +33,6 @@ export function likelyAfter(lattice: Lattice, round: Proposal[], { isJagged }: R
     );
   const centres = [...trials.slice(0, 1), ...round];
   const places = [1 / 2, 1 / 4, 1].flatMap((share) => centres.flatMap((own) => beside(own, share)));
-  const waiting = inGaps(lattice, isJagged).map(({ place }) => place);
+  const waiting = inIntervals(lattice, isJagged).map(({ place }) => place);
   return unseen(lattice, round, [...waiting, ...places]);
 }

@@ -1,8 +1,13 @@
-// The places at which a search may score, and those at which it has. A place counts the steps of the
-// default grid from its largest lambda, and may be a fraction, negative, or past the grid's end.
+// The state of a search. A place is a position on the lattice of lambdas: on each axis it counts
+// steps of the default grid down from the largest lambda, and may be a fraction, negative, or past
+// the grid's end. A trial is a place that has been scored. A line is the places that differ on one
+// axis only.
 import type { ErrorEstimate } from '../choose.js';
 
-/** A share of the empty model's error that counts for nothing. A judgement: noiseless data must end somewhere. */
+/**
+ * A change below this share of the empty model's error is ignored, so that a search on noiseless
+ * data ends.
+ */
 const NEGLIGIBLE = 1e-9;
 
 /** One number for each axis. Infinity stands for a lambda of 0. */
@@ -12,7 +17,7 @@ export interface SearchAxis {
   /** The survey takes every `stride`th place from 0 on, until it has reached `last`. */
   stride: number;
   last: number;
-  /** No place but Infinity lies outside these. */
+  /** The bounds of a place on this axis. Only Infinity may lie outside them. */
   reach: [number, number];
   /** Set for a lambda, where a later place is a weaker penalty. */
   isLambda: boolean;
@@ -20,7 +25,7 @@ export interface SearchAxis {
 
 export interface Proposal {
   place: Place;
-  /** How far its neighbours are, on each axis. */
+  /** The pattern search's current step from this place, on each axis. */
   steps: number[];
 }
 
@@ -31,14 +36,20 @@ export interface Trial extends Proposal, ErrorEstimate {
   trainingError: number;
   /** The coefficients of that fit that are not 0. */
   nonZero: number;
-  /** Those over as many as make a fit costly, under a loss whose training error does not show that. */
+  /**
+   * `nonZero` over the count at which a fit becomes costly, for a loss whose training error does
+   * not show that.
+   */
   crowding?: number;
 }
 
 export interface Rules {
-  /** Set if the error jumps about, so that a minimum can hide beside any good trial. */
+  /**
+   * Set if the error is not smooth in the lambdas, so that a minimum can hide beside any good
+   * trial.
+   */
   isJagged: boolean;
-  /** The classes or responses of a fit. */
+  /** The number of classes or responses in a fit. */
   outputs?: number;
   /** Whether a place may be scored. */
   allows(place: Place): boolean;
@@ -56,18 +67,21 @@ export function coarsePlaces({ stride, last, reach }: SearchAxis): number[] {
   );
 }
 
-/** Whether no lambda is larger at a place than at another, and all else is the same. */
-export function isBeyond({ axes }: Lattice, place: Place, other: Place): boolean {
+/**
+ * Whether `place` is penalised no more than `other`: no lambda is larger, and any alpha is the
+ * same.
+ */
+export function isNoStronger({ axes }: Lattice, place: Place, other: Place): boolean {
   return axes.every(({ isLambda }, axis) =>
     isLambda ? place[axis] >= other[axis] : place[axis] === other[axis],
   );
 }
 
-export const follows = (lattice: Lattice, place: Place, others: Proposal[]): boolean =>
-  others.some((other) => isBeyond(lattice, place, other.place));
+export const isNoStrongerThanAny = (lattice: Lattice, place: Place, others: Proposal[]): boolean =>
+  others.some((other) => isNoStronger(lattice, place, other.place));
 
 export class Lattice<Scored extends Trial = Trial> {
-  /** From the least error up. */
+  /** Sorted by error, the best first. */
   readonly trials: Scored[] = [];
   private readonly byPlace = new Map<string, Scored>();
 
@@ -80,7 +94,7 @@ export class Lattice<Scored extends Trial = Trial> {
     this.trials.sort((a, b) => error(a) - error(b) || 0);
   }
 
-  /** A change in error that counts for nothing, however small the error is itself. */
+  /** An absolute change in error that is too small to pursue. */
   get negligible(): number {
     const errors = this.trials.map(({ trainingError }) => trainingError);
     return NEGLIGIBLE * Math.max(0, ...errors.filter(Number.isFinite));
@@ -90,7 +104,10 @@ export class Lattice<Scored extends Trial = Trial> {
     return this.byPlace.get(keyOf(place));
   }
 
-  /** The trial on the same line that is nearest on one side. */
+  /**
+   * The nearest trial along an axis: towards weaker penalties if `side` is 1, and stronger ones if
+   * it is −1.
+   */
   beside({ place }: Proposal, axis: number, side: number): Scored | undefined {
     const distance = (trial: Scored): number => side * (trial.place[axis] - place[axis]);
     const isOnLine = (trial: Scored): boolean =>
@@ -103,7 +120,10 @@ export class Lattice<Scored extends Trial = Trial> {
     return nearest;
   }
 
-  /** The trials from the nearest on, in strides. A weaker penalty counts as a little further. */
+  /**
+   * The trials by distance from a place, in strides. A weaker penalty is a worse warm start, and
+   * counts as further.
+   */
   nearest(place: Place): Scored[] {
     const { axes } = this;
     const finite = (at: number, axis: number): number => Math.min(at, axes[axis].reach[1]);

@@ -1,51 +1,61 @@
-// Which fits are overfitted, and so which places a search leaves out. Those are the costly ones.
-// One wild row can make a mean error anything, so all of this goes by the median fold.
+// Decides which fits are overfitted, so that a search can skip the still weaker penalties beyond
+// them, whose fits are the slowest. One outlier can dominate a mean error, so the tests here use
+// the median fold.
 import { quantile } from '../../../core/statistics.js';
 import {
   coarsePlaces,
-  follows,
-  isBeyond,
+  isNoStrongerThanAny,
+  isNoStronger,
   noiseOf,
   type Lattice,
   type Place,
   type Trial,
 } from './lattice.js';
 
-/** A fit is costly once its training error is under this share of the held-out one. A judgement. */
+/**
+ * A fit counts as costly (dense, and so slow) once its training error is under this share of its
+ * held-out error.
+ */
 const COSTLY = 0.7;
 /**
- * And only from this many coefficients on. A judgement. Until then a search loses little by going on, and a few long columns
- * can raise the error before the short ones lower it: on R's state.x77, from 1.8 up to 2.4 and then down to 0.85.
+ * A fit with fewer coefficients is never costly. Going on is cheap until then, and a few columns of
+ * large scale can raise the error before the others lower it, as on R's state.x77.
  */
 const FEWEST_COSTLY = 10;
-/** Two steps of the survey multiplied a Cox fit's coefficients by 9, at 2,000 × 2,000. The third then took longer than all others together. */
+/**
+ * The `crowding` from which the survey slows down: two of its steps can multiply a Cox fit's
+ * coefficients by about 9.
+ */
 const NEARLY_CROWDED = 1 / 10;
-/** Under this share, a fit has nothing left to explain. A judgement. */
+/**
+ * A fit whose training error is under this share of its held-out error has nothing left to explain.
+ */
 const SATURATED = 0.05;
 /**
- * With several classes, fits past this share took 10 to 40 times as long as the best, on 1,000 digits. So from
- * there on, any rise in error ends the search.
+ * With several classes, fits below this share can take tens of times as long as the best one. So
+ * from there on, any rise in error ends the search.
  */
 const NEARLY_SATURATED = 0.3;
 /**
- * A rise in error counts from this many standard errors, less as the training error vanishes. Chosen on
- * other seeds than bench/regression/search.js reports, where 1 let a lasso stop 69% short.
+ * A rise in error is clear from this many standard errors, scaled down as the training error
+ * vanishes. At 1, a search can stop well short of the minimum. Chosen on other seeds than
+ * bench/regression/search.js reports.
  */
 const CLEAR_RISE = 1.5;
-/** An error that falls by less than this share has stopped falling. A judgement. */
+/** An error that falls by less than this share of the training error counts as level. */
 const LEVEL = 1e-3;
 
-const optimism = ({ trainingError, errors }: Trial): number =>
+const trainingShare = ({ trainingError, errors }: Trial): number =>
   trainingError / quantile(errors, 0.5);
 
 export const isCostly = (trial: Trial): boolean =>
-  (optimism(trial) < COSTLY || (trial.crowding ?? 0) > 1) && trial.nonZero >= FEWEST_COSTLY;
+  (trainingShare(trial) < COSTLY || (trial.crowding ?? 0) > 1) && trial.nonZero >= FEWEST_COSTLY;
 
-/** Whether a round of the survey from here could end far among the costly fits. */
+/** Whether a full round of the survey from here could overshoot far into the costly fits. */
 export const isNearlyCostly = (trial: Trial): boolean =>
   isCostly(trial) || ((trial.crowding ?? 0) > NEARLY_CROWDED && trial.nonZero >= FEWEST_COSTLY);
 
-/** The change in error that the median fold sees. */
+/** The median, over the folds, of the change in error. */
 function typicalRise(from: Trial, to: Trial): number {
   const rises = to.errors.map((error, fold) => error - from.errors[fold] || 0);
   return quantile(rises, 0.5);
@@ -54,8 +64,8 @@ function typicalRise(from: Trial, to: Trial): number {
 /** Whether a fit is costly, clearly worse than a stronger penalty's, and gained nothing by the last step of either lambda. */
 function isOverfitted(lattice: Lattice, trial: Trial): boolean {
   const { axes, trials } = lattice;
-  if (!isCostly(trial) || isBeyond(lattice, trials[0].place, trial.place)) return false;
-  const stronger = trials.find(({ place }) => isBeyond(lattice, trial.place, place)) as Trial;
+  if (!isCostly(trial) || isNoStronger(lattice, trials[0].place, trial.place)) return false;
+  const stronger = trials.find(({ place }) => isNoStronger(lattice, trial.place, place)) as Trial;
   const isRising = (axis: number): boolean => {
     const before = axes[axis].isLambda && lattice.beside(trial, axis, -1);
     return !before || typicalRise(before, trial) >= -LEVEL * trial.trainingError;
@@ -67,8 +77,9 @@ function isOverfitted(lattice: Lattice, trial: Trial): boolean {
 }
 
 /**
- * Returns the test of whether a place lies beyond an overfitted fit. If the fits are of classes, it also holds past both the
- * survey's end and a fit that has separated them: a weaker penalty only makes that surer, and its error can fall for ever.
+ * Returns a test of whether a place is penalised less than an overfitted fit. For classification it
+ * also excludes places past both the survey's end and a fit that separates the classes: a weaker
+ * penalty only inflates that fit's coefficients, and its error can fall for ever.
  */
 export function tooWeak(
   lattice: Lattice,
@@ -77,26 +88,27 @@ export function tooWeak(
 ): (place: Place) => boolean {
   const { axes, trials } = lattice;
   const overfitted = trials.filter((trial) => isOverfitted(lattice, trial));
-  const isSpent = (trial: Trial): boolean =>
+  const isPastBest = (trial: Trial): boolean =>
     isCostly(trial) &&
-    optimism(trial) < NEARLY_SATURATED &&
+    trainingShare(trial) < NEARLY_SATURATED &&
     trials.some(
       (other) =>
-        isBeyond(lattice, trial.place, other.place) &&
+        isNoStronger(lattice, trial.place, other.place) &&
         other.mean < trial.mean &&
         typicalRise(other, trial) > 0,
     );
-  const spent = hasClasses && outputs > 1 ? trials.filter(isSpent) : [];
-  const separated = hasClasses ? trials.filter((trial) => optimism(trial) < SATURATED) : [];
+  const pastBest = hasClasses && outputs > 1 ? trials.filter(isPastBest) : [];
+  const separated = hasClasses ? trials.filter((trial) => trainingShare(trial) < SATURATED) : [];
   const ends = axes.map((axis) => coarsePlaces(axis).at(-1) as number);
   const isPastEnd = (place: Place): boolean =>
     place.some((at, axis) => at < Infinity && at > ends[axis]);
-  // What overfits at one mix of two lambdas may not at the best's, so that is judged by its own line.
+  // Overfitting at one value of the second axis says little about the best trial's value, so only
+  // trials on the best's own line can exclude places on it.
   const isInLine = (place: Place): boolean =>
     place[0] < Infinity && place[1] === trials[0]?.place[1];
   const inLine = overfitted.filter(({ place }) => isInLine(place));
   return (place) =>
-    follows(lattice, place, isInLine(place) ? inLine : overfitted) ||
-    follows(lattice, place, spent) ||
-    (isPastEnd(place) && follows(lattice, place, separated));
+    isNoStrongerThanAny(lattice, place, isInLine(place) ? inLine : overfitted) ||
+    isNoStrongerThanAny(lattice, place, pastBest) ||
+    (isPastEnd(place) && isNoStrongerThanAny(lattice, place, separated));
 }

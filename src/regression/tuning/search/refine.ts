@@ -1,23 +1,30 @@
-// The second part of a search: a pattern search around the best trial, beside the gaps that may hide a better.
-// It steps past the grid's edges too, and halves its steps wherever the error still varies.
-import { inGaps } from './gaps.js';
+// The second part of a search: a pattern search around the best trial, along with probes of the
+// intervals that may hide a better one. It may step past the grid's edges, and halves its steps
+// wherever the error still varies.
+import { inIntervals } from './intervals.js';
 import type { Lattice, Place, Proposal, Rules, Trial } from './lattice.js';
 
-// These are judgements. docs/performance.md says how near they come to the whole grid's minimum.
-/** Errors within this share of each other are flat: for one axis, and for two. */
+// These constants trade the number of fits against nearness to the whole grid's minimum, which
+// docs/performance.md measures.
+/** Errors within this share of each other count as flat: for one axis, and for two. */
 const FLAT = [1e-4, 1e-3];
-/** A search that ends on a slope of under this share gets no warning. */
+/**
+ * A search that ends at an edge gets no warning if the error there changes by less than this share.
+ */
 const GENTLE = 5e-3;
-/** Steps get finer than the default grid's only where the error varies by this share, and down to this. */
+/** Steps get finer than the default grid's only where the error varies by more than `STEEP`. */
 const [STEEP, FINEST_STEP] = [0.02, 0.25];
-/** The most gaps in a round. A better trial in one often rules out the rest. */
-const MOST_GAPS = 6;
+/** The most intervals probed in a round. A better trial in one often rules out the rest. */
+const MOST_INTERVALS = 6;
 
-/** Several outputs make each fit that much dearer, so their search settles for ten times the share. */
+/** Fits with several outputs cost more, so their search accepts ten times the share as flat. */
 const flatShare = ({ axes }: Lattice, { outputs = 1 }: Rules): number =>
   FLAT[axes.length - 1] * (outputs > 1 ? 10 : 1);
 
-/** Whether the best trial has a neighbour on an axis, and none that differs from it by more than a share. */
+/**
+ * Whether the best trial has neighbours on an axis, and their errors are all within `share` of its
+ * own.
+ */
 function isFlat(lattice: Lattice, axis: number, share: number): boolean {
   const [{ place, steps, mean }] = lattice.trials;
   const neighbours = [-1, 1].flatMap(
@@ -44,7 +51,7 @@ function aroundBest(lattice: Lattice, rules: Rules): Proposal[] {
       (axis) => place[axis] < Infinity && !isFlat(lattice, axis, flatShare(lattice, rules)),
     );
     const moves = varying.map((axis) => axes.map((_, other) => Number(other === axis)));
-    // Either lambda can stand in for the other, so valleys run across the axes.
+    // One lambda can compensate for the other, so valleys run diagonally.
     if (varying.length === 2) moves.push([1, -1]);
     const places = moves
       .flatMap((move) =>
@@ -61,7 +68,10 @@ function aroundBest(lattice: Lattice, rules: Rules): Proposal[] {
   }
 }
 
-/** A lambda of 0, on each axis where no weaker penalty differs from the best trial. */
+/**
+ * Proposes a lambda of 0 on each axis where every weaker penalty so far scores as well as the best
+ * trial.
+ */
 function zeros(lattice: Lattice, rules: Rules): Proposal[] {
   const [best] = lattice.trials;
   const flat = flatShare(lattice, rules) * best.mean + lattice.negligible;
@@ -76,12 +86,13 @@ export function refined(lattice: Lattice, rules: Rules): Proposal[] {
   const [best] = lattice.trials;
   const isOpen = ({ place }: Proposal): boolean => !lattice.at(place) && rules.allows(place);
   if (!Number.isFinite(best.mean)) {
-    // A fold can need a far larger lambda than all rows do, before its model is empty.
+    // No error is finite yet, so try the largest lambdas: a fold may need far more than all rows do
+    // to empty its model.
     return [{ place: lattice.axes.map(({ reach }) => reach[0]), steps: best.steps }].filter(isOpen);
   }
   const near = aroundBest(lattice, rules);
   return [
-    ...inGaps(lattice, rules.isJagged).filter(isOpen).slice(0, MOST_GAPS),
+    ...inIntervals(lattice, rules.isJagged).filter(isOpen).slice(0, MOST_INTERVALS),
     ...(near.length > 0 ? near : zeros(lattice, rules).filter(isOpen)),
   ];
 }
@@ -101,7 +112,10 @@ export function unfinishedAxes(lattice: Lattice, { allows }: Rules): number[] {
   );
 }
 
-/** Halves the way from the trial that `1se` has chosen to the next simpler one on the first axis, unless its lambda is 0. */
+/**
+ * Bisects between the trial that `1se` has chosen and the next larger lambda on the first axis. It
+ * proposes nothing if the trial's lambda is 0.
+ */
 export function towardsSimpler(lattice: Lattice, trial: Trial): Proposal[] {
   const [[{ stride }], [at]] = [lattice.axes, trial.place];
   const before = lattice.beside(trial, 0, -1)?.place[0] ?? Math.max(at - 2 * stride, -1);

@@ -1,7 +1,7 @@
 // The first part of a search: a coarse grid, from the strongest penalty down.
 import {
   coarsePlaces,
-  follows,
+  isNoStrongerThanAny,
   type Lattice,
   type Place,
   type Proposal,
@@ -9,10 +9,13 @@ import {
 } from './lattice.js';
 import { isNearlyCostly } from './overfitting.js';
 
-/** The places in a round, for one axis and for two. Judgements: more keep threads busy, but overshoot. */
+/**
+ * The places in a round, for one axis and for two. More keep threads busy, but overshoot further
+ * into costly fits.
+ */
 const ROUND_SIZES = [3, 6];
 
-/** The places that the survey may yet take, in its order. */
+/** The places that the survey has yet to score, from the strongest penalty down. */
 export function unsurveyed(lattice: Lattice, { allows }: Rules): Proposal[] {
   const { axes } = lattice;
   const steps = axes.map(({ stride }) => stride);
@@ -33,18 +36,25 @@ export function unsurveyed(lattice: Lattice, { allows }: Rules): Proposal[] {
 }
 
 export function surveyed(lattice: Lattice, rules: Rules): Proposal[] {
-  // Fits grow costly as they near the rows, so the last steps are taken one at a time.
+  // Fits get slow as their coefficients near the number of rows, so take those last steps one at a
+  // time.
   const costly = lattice.trials.filter(isNearlyCostly);
   const size = ROUND_SIZES[lattice.axes.length - 1] - (costly.length > 0 ? 2 : 0);
   return unsurveyed(lattice, rules)
     .filter(
       ({ place }, at, all) =>
-        !(follows(lattice, place, costly) && follows(lattice, place, all.slice(0, at))),
+        !(
+          isNoStrongerThanAny(lattice, place, costly) &&
+          isNoStrongerThanAny(lattice, place, all.slice(0, at))
+        ),
     )
     .slice(0, size);
 }
 
-/** The survey's places on the best trial's own line, up to that trial, which plots show and `1se` follows. */
+/**
+ * Fills in the survey's places on the best trial's line, up to that trial. Plots show that line,
+ * and `1se` chooses from it.
+ */
 export function throughBest(lattice: Lattice): Proposal[] {
   const { axes, trials } = lattice;
   const [{ place, steps }] = trials;

@@ -12,26 +12,28 @@ import { DEFAULT_TOLERANCE } from '../newton/optimality.js';
 import { largestMagnitude, tabulate } from '../../../core/vector.js';
 import { scaleLambdas } from '../scale.js';
 import type { Estimate, LeastSquaresMethod, Problem, Solution, SolverContext } from '../types.js';
-import { type Restriction, ROUGH_GAP, solveOnWorkingSet } from '../working-set.js';
+import { type Restriction, LOOSE_GAP, solveOnWorkingSet } from '../working-set.js';
 import { DescentSolver } from '../descent/index.js';
 import { forAnyLoss } from '../irls/index.js';
 import { isFiniteEstimate, lossDescent, roughened } from '../problem.js';
 
-/**
- * Up to this many values of X, all columns are in the working set. A judgement; at 100 × 3,000,
- * choosing among them saves about a quarter of the time.
- */
+/** Up to this many values of X, no working set is chosen, since it would save little time. */
 const SMALL_PROBLEM = 100_000;
-/** With more columns than this to a row, even a score is found on working sets. A judgement. */
+/**
+ * A fit that is only scored uses working sets only with more than this many columns for each row.
+ */
 const VERY_WIDE = 10;
-/** Where first-order steps end before Newton's method. A judgement. */
+/** The duality gap at which first-order steps hand over to Newton's method. */
 const NEAR_GAP = 1e-4;
 /**
- * A round's gap, as a share of its score's. Rounds settle the signs, so a loose one can lead to another local minimum.
- * On 12 default grids, 1 left 19 of 1,398 scores over 0.1% off and 0.1 none, in 5% more time; 0.01 took 20% more.
+ * A round's duality gap, as a share of the gap that the score needs. Rounds decide the signs, so a
+ * loose one can lead to another local minimum. A smaller share only costs time.
  */
 const ROUND_GAP_SHARE = 0.1;
-/** The most steps before Newton's method. On eleven fits from 1,000 × 300 to 717 × 131,670, 50 or no limit took up to twice as long. */
+/**
+ * The most first-order steps before Newton's method. In trials on eleven problems, both 50 and no
+ * limit took up to twice as long.
+ */
 const STEPS_BEFORE_NEWTON = 200;
 
 /** The size of each coefficient after one proximal step. */
@@ -52,7 +54,10 @@ function sizesAfterStep(
   });
 }
 
-/** A round needs its optimality conditions, but no bound on an objective that is not the fit's own. */
+/**
+ * Newton's method, counted as converged once the optimality conditions hold. A round needs no
+ * certificate, since its objective is not the fit's own.
+ */
 function untilStationary(penalty: ProximalPenalty): LeastSquaresMethod {
   return (problem, context) => ({
     async solve(lambdas, warmStart) {
@@ -63,9 +68,12 @@ function untilStationary(penalty: ProximalPenalty): LeastSquaresMethod {
   });
 }
 
-/** The rounds of one fit. */
+/** Solves the convex subproblems of one fit. */
 export class ConvexSteps {
-  /** Set once first-order steps have failed to score a round, as on spectra. They would fail in the next too. */
+  /**
+   * Set once first-order steps have failed to converge in a round, as on highly correlated columns.
+   * Later rounds then skip them.
+   */
   private isHard = false;
 
   constructor(
@@ -87,7 +95,7 @@ export class ConvexSteps {
         violating: 0,
         watched: 0,
         newcomers: rows,
-        startsRoughly: true,
+        startsLoosely: true,
         solve: (part) =>
           this.solve(
             { ...problem, design: part.design },
@@ -98,7 +106,7 @@ export class ConvexSteps {
     });
   }
 
-  /** Moves near the minimum, or exactly to it. */
+  /** Solves to the round's accuracy if `isExact`, and otherwise only approximately. */
   private async solve(
     problem: Problem,
     penalty: ProximalPenalty,
@@ -110,7 +118,7 @@ export class ConvexSteps {
       forAnyLoss(untilStationary(penalty), penalty)(problem, { run, scope }).solve(lambdas, start);
     if (this.isHard) return exactlyFrom(warmStart);
 
-    const aim = isExact ? (gap ? gap * ROUND_GAP_SHARE : NEAR_GAP) : ROUGH_GAP;
+    const aim = isExact ? (gap ? gap * ROUND_GAP_SHARE : NEAR_GAP) : LOOSE_GAP;
     const descent = new DescentSolver(roughened(problem, scope.workspace), penalty, aim, {
       run,
       scope,

@@ -1,9 +1,11 @@
-// The absolute fused lasso by DC programming (Yang and others): minimise a convex bound that touches the
-// penalty at the present signs, and repeat. An iteration is one such round, and never raises the objective.
+// The absolute fused lasso by difference-of-convex programming (Yang and others): minimise a convex
+// upper bound that touches the penalty at the current signs, and repeat. An iteration is one such
+// round, and never raises the objective.
 //
-// The paper gives a zero the sign 0, which charges it for leaving in either direction, and so stalls.
-// From there, each zero takes the sign that the loss favours, and any coefficient whose sign is wrong
-// flips, which costs no penalty. That ends at a true local minimum.
+// The paper gives a zero coefficient the sign 0, which penalises it for moving in either direction,
+// so the method stalls. From then on, each zero takes the sign that the loss favours, and a
+// coefficient with the wrong sign is flipped, which leaves the penalty unchanged. That ends at a
+// true local minimum.
 import { countNonZero } from '../../../core/vector.js';
 import { boundTerms, type MagnitudeTerms } from '../../../penalties/absolute-fusion.js';
 import type { Lambdas, Penalty } from '../../../penalties/types.js';
@@ -16,15 +18,18 @@ import { ConvexSteps } from './convex-step.js';
  * default.
  */
 const DEFAULT_TOLERANCE = 1e-9;
-/** The default `maxIterations`. A judgement, far above what fits take. */
+/** The default `maxIterations`: a safety limit, far above what fits take. */
 const DEFAULT_ROUNDS = 1000;
-/** The same for a fit that is only scored. A judgement: above the error of its rounds. */
+/** The tolerance of a fit that is only scored. It must be above the error of its inexact rounds. */
 const SCORING_TOLERANCE = 1e-7;
-/** The share by which an objective may be off. A judgement. */
+/** The relative rounding error allowed in an objective. */
 const ROUNDING = 1e-14;
 
-/** Flips those coefficients that would each alone lower the loss: as many of the best as do so together. */
-function withSignsMended(problem: Problem, estimate: Estimate, descent: Float64Array): Estimate {
+/**
+ * Flips the coefficients whose flip alone would lower the loss. If flipping them all does not lower
+ * it, tries the best half, and so on.
+ */
+function withSignsCorrected(problem: Problem, estimate: Estimate, descent: Float64Array): Estimate {
   const { design, curvatureBound } = problem;
   const gains = estimate.coefficients.map(
     (value, at) => -value * (descent[at] + curvatureBound * design.squaredNorms[at] * value),
@@ -44,7 +49,7 @@ type Linearisation = [start: Estimate, signs: Float64Array];
 
 export function favouredSigns(problem: Problem, estimate: Estimate): Linearisation {
   const descent = lossDescent(problem, estimate);
-  const start = withSignsMended(problem, estimate, descent);
+  const start = withSignsCorrected(problem, estimate, descent);
   return [start, start.coefficients.map((value, at) => Math.sign(value || descent[at] || 1))];
 }
 
@@ -75,14 +80,15 @@ export class DifferenceOfConvexSolver implements Solver {
       const next = await steps.minimise(boundTerms(this.terms, signs), from);
       const reached = objectiveAt(next);
       const hasStalled = !(objective - reached > tolerance * reached);
-      // Where a coefficient is just entering, it may come out at the size of rounding, and must not count in `df`.
+      // A coefficient that is just entering may come out as rounding noise, which must not count in
+      // `df`.
       const isRounding =
         objective - reached <= ROUNDING * reached &&
         countNonZero(next.coefficients) > countNonZero(current.coefficients);
       if (reached <= objective && !isRounding) [current, objective] = [next, reached];
       if (!next.converged) break;
       converged = hasStalled && !followsPaper;
-      // With the same signs the paper's next bound would be this one again.
+      // With unchanged signs, the paper's next round would repeat this one.
       if (hasStalled || next.coefficients.every((value, at) => Math.sign(value) === signs[at])) {
         followsPaper = false;
       }

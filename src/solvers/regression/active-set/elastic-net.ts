@@ -14,7 +14,7 @@ export function isDiagonal({ quadratic: { starts } }: ElasticNet): boolean {
   return true;
 }
 
-/** Whether it is a lasso with no bounds, plus any squares. */
+/** Whether the penalty is a lasso with no bounds, plus any quadratic term. */
 export function hasPlainLasso(
   penalty: ProximalPenalty,
 ): penalty is ProximalPenalty & { separable: Float64Array } {

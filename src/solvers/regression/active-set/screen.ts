@@ -9,14 +9,17 @@ import type { ColumnProducts } from '../../../design/types.js';
 import { allColumns } from '../../../design/columns.js';
 import { type ElasticNet, isDiagonal } from './elastic-net.js';
 
-/** The residuals that are remembered. A judgement: a column seldom goes unread for longer. */
+/** How many earlier residuals are kept. A column is seldom skipped for longer. */
 const MEMORY = 32;
 
-/** With fewer columns, all are read. A judgement: the bounds cost as much as reading about 500. */
+/**
+ * With fewer columns there is no screening, since the bounds cost as much as reading about 500
+ * columns.
+ */
 const MANY_COLUMNS = 2000;
 
 export class Screen {
-  /** Each is divided by the roots of the weights. */
+  /** Earlier residuals, each divided by the square roots of the weights. */
   private readonly residuals: WasmFloat64[];
   private readonly rest: WasmFloat64;
   /** For each column, the residual that it was last multiplied by, and the product. */
@@ -40,7 +43,10 @@ export class Screen {
     this.norms = squaredNorms.map(Math.sqrt);
   }
 
-  /** Writes X̃ᵀr wherever its size may reach λ₁ times the column's factor, and a smaller guess elsewhere. */
+  /**
+   * Writes X̃ᵀr for each column where it may reach λ₁ times the column's factor. Other columns get
+   * an estimate below that threshold.
+   */
   correlate(residual: WasmFloat64, lambda1: number, correlations: WasmFloat64): void {
     const { owners, known, norms, due, factors } = this;
     const newest = this.calls++ % MEMORY;
@@ -60,7 +66,9 @@ export class Screen {
     }
   }
 
-  /** Returns the best a for each earlier residual, and ‖r − as‖. */
+  /**
+   * Stores the residual r at `place`. Returns the best a for each earlier residual s, and ‖r − as‖.
+   */
   private remember(residual: Float64Array, place: number): Float64Array[] {
     const { residuals, rest } = this;
     const { rootWeights } = this.design;
@@ -74,13 +82,16 @@ export class Screen {
       addMultiple(rest, -multiples[at], earlier);
       distances[at] = Math.sqrt(dot(rest, rest));
     }
-    // What was known at this place is lost.
+    // The residual that was stored here is overwritten, so its columns must be read again.
     distances[place] = Infinity;
     return [multiples, distances];
   }
 }
 
-/** As a `Screen` does, in float32 if X has such a copy. */
+/**
+ * Returns a function that writes X̃ᵀr: in float32 if X has such a copy, and through a `Screen`
+ * where that pays.
+ */
 export function quickCorrelations(
   design: Design,
   net: ElasticNet,

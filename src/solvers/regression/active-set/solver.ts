@@ -11,24 +11,36 @@ import type { ElasticNet } from './elastic-net.js';
 import { quickCorrelations } from './screen.js';
 
 /**
- * With more active columns, Newton's method takes over, on all threads. A judgement: the factor is
- * then 32 MiB.
+ * With more active columns, Newton's method takes over, since it uses all threads. The Cholesky
+ * factor is 32 MiB at this size.
  */
 const MAXIMUM_ACTIVE = 2048;
-/** The same for a sparse X, whose products make Newton's method cheap far sooner. A judgement. */
+/**
+ * The same limit for a sparse X, whose cheap products make Newton's method the faster much sooner.
+ */
 const MAXIMUM_SPARSE_ACTIVE = 128;
-/** A lasso needs no more columns than rows, and this many about to displace others. A judgement. */
+/**
+ * A lasso has no more active columns than rows. This is room for columns that enter before others
+ * leave.
+ */
 const SPARE_PLACES = 16;
-/** Rounds at one lambda before Newton's method takes over. A judgement. */
+/**
+ * The most rounds at one lambda. After that the method is assumed to be cycling, and Newton's
+ * method takes over.
+ */
 const DEFAULT_ROUNDS = 2000;
 
 /**
- * A score goes unfinished, with its columns reviewed in float32, down to this share of the largest correlation that there
- * could be, and this often at one lambda, lest rounding keep it going. Judgements.
+ * A fit that is only scored checks its optimality conditions in float32, and skips Newton's method.
+ * That needs λ₁ above this share of the largest possible correlation, and is limited to this many
+ * checks at one lambda, since rounding could keep them failing.
  */
-const [LEAST_ROUGH_LAMBDA, ROUGH_REVIEWS] = [1e-3, 4];
+const [LEAST_FLOAT32_LAMBDA, FLOAT32_REVIEWS] = [1e-3, 4];
 
-/** A score's tolerance, as a share of its gap. At 1, a column that should have entered moved a score on the yarn spectra by 0.2%. */
+/**
+ * The tolerance of a fit that is only scored, as a share of its duality gap. At 1, a column that
+ * should enter can be missed, which moves the score on highly correlated data.
+ */
 const GAP_SHARE = 0.01;
 
 /** The design must have a `description`. */
@@ -70,7 +82,10 @@ async function solveCandidates(state: ActiveSet, context: SolverContext): Promis
   return state.status === 'solved';
 }
 
-/** The active-set method. The finisher checks an answer that is more than a score, and takes over wherever it gives up. */
+/**
+ * The active-set method. Newton's method (the finisher) verifies any fit that is not only scored,
+ * and takes over if the active set gives up.
+ */
 export function activeSetSolver(
   problem: LeastSquares,
   net: ElasticNet,
@@ -81,7 +96,7 @@ export function activeSetSolver(
   let finisher: NewtonSolver | undefined;
   const finish: NewtonSolver['solve'] = (...given) =>
     (finisher ??= createFinisher()).solve(...given);
-  /** The solution that the active set holds, with its factor. */
+  /** The solution that the active set currently holds, with its Cholesky factor. */
   let held: Float64Array | undefined;
   const { design, response } = problem;
   const { workspace } = context.scope;
@@ -99,8 +114,8 @@ export function activeSetSolver(
     async solve(lambdas, warmStart) {
       // With no absolute term, the finisher has a single linear system to solve.
       if (lambdas.lambda1 === 0) return finish(lambdas, warmStart);
-      const isQuick = quick && lambdas.lambda1 > LEAST_ROUGH_LAMBDA * largestCorrelation;
-      quickReviews = isQuick ? ROUGH_REVIEWS : 0;
+      const isQuick = quick && lambdas.lambda1 > LEAST_FLOAT32_LAMBDA * largestCorrelation;
+      quickReviews = isQuick ? FLOAT32_REVIEWS : 0;
       if (
         state.setLambdas(lambdas.lambda1, lambdas.lambda2) ||
         !held ||

@@ -4,7 +4,10 @@ import { eachIntercept, interceptOf } from '../../../losses/predictors.js';
 import type { Lambdas } from '../../../penalties/types.js';
 import type { Estimate, BatchedFit } from '../types.js';
 
-/** The line is followed for at most this many times the distance between its points. A judgement. */
+/**
+ * The line is followed for at most this many times the distance between its points. Further on, the
+ * path has probably bent.
+ */
 const LONGEST_REACH = 2;
 
 /** Follows fits along their paths, where each fit's warm start is its solution at the lambdas before. */

@@ -19,19 +19,25 @@ import type { Estimator, Problem, SolverContext } from '../types.js';
 import { Extrapolation } from './extrapolate.js';
 import { checkAnnealingSize, type SparsityMatrix, sparsityMatrix } from './sparsity-matrix.js';
 
-/** ω. The paper finds 2 quickest, but there ξ itself no longer converges. 1.8 is a judgement. */
+/** ω. The paper finds 2 fastest, but ξ does not converge there, so this stays a little below. */
 const RELAXATION = 1.8;
-/** The default `maxIterations`, which also sets the speed of cooling. A judgement. */
+/**
+ * The default `maxIterations`, which also sets the speed of cooling: more iterations cool more
+ * slowly, and end nearer the optimum.
+ */
 const DEFAULT_ITERATIONS = 2000;
-/** Iterations between two looks at the device, each of which stalls it. A judgement. */
+/**
+ * Iterations between two readbacks. Each readback stalls the device, but rare ones overshoot a
+ * stage's end.
+ */
 const ITERATIONS_PER_READBACK = 20;
-/** Cooling ends where ‖γ − Tβ‖ is this share of ‖β‖. A judgement: float32 resolves little more. */
+/** Cooling ends where ‖γ − Tβ‖ is this share of ‖β‖. Float32 resolves little more. */
 const FROZEN = 1e-4;
 
 /**
  * A stage ends when ‖Δβ‖ is this share of ‖γ − Tβ‖, both of which fall as 1/k². The final error and
- * the speed are about proportional to it, so it is set to use the iterations that are allowed.
- * Both numbers are judgements.
+ * the speed are both about proportional to the share, so it is set to use the iterations that are
+ * allowed.
  */
 const stageEndFor = (maxIterations: number): number => Math.max(6 / maxIterations, 2e-4);
 
@@ -49,7 +55,7 @@ interface ChainTerms {
   matrix: SparsityMatrix;
   /** The lambdas of all rows of T. */
   thresholds: tf.Tensor2D;
-  /** Holds γ within the bounds. */
+  /** Clips γ to the bounds. */
   clip?: ExactProx;
   size: FitSize;
 }
@@ -86,7 +92,7 @@ class Chains {
     this.isNewStage = true;
   }
 
-  /** The last of the steps is measured. */
+  /** Takes `count` steps, and records the norms of the last one. */
   async advance(count: number): Promise<void> {
     const { loop, run, terms } = this;
     const repeat = (step: Step<State>, times: number): Promise<void> =>
@@ -132,13 +138,13 @@ class Chains {
   }
 
   /** What each fit should do, after a measured step. */
-  async judge(stageEnd: number): Promise<('continue' | 'cool' | 'stop')[]> {
+  async decide(stageEnd: number): Promise<('continue' | 'cool' | 'stop')[]> {
     const { loop, scope } = this;
     const [measured] = scope.own(loop.copy(loop.state.norms as tf.Tensor2D));
     const verdicts = await download(measured, (norms) =>
       Array.from({ length: norms.length / 3 }, (_, fit) => {
         const [change, mismatch, size] = norms.subarray(3 * fit);
-        // The units make 1 a typical size, which an empty model is measured against.
+        // In the tensors' units a typical ‖β‖ is 1. The floor gives an empty model a scale.
         const frozen = FROZEN * Math.max(size, 0.1);
         if (change > stageEnd * Math.max(mismatch, frozen)) return 'continue';
         return mismatch > frozen ? 'cool' : 'stop';
@@ -157,7 +163,10 @@ function onRowsOfT({ lower, upper }: Bounds, rows: number): Bounds {
   };
 }
 
-/** It has no duality gap, so a fit that is asked for one comes back with its `linear`, as not converged. */
+/**
+ * Annealing has no duality gap. If one is asked for, each fit comes back with its `linear`, marked
+ * as not converged.
+ */
 export function annealing(
   problems: Problem[],
   settings: PenaltySettings,
@@ -209,7 +218,7 @@ export function annealing(
         const count = Math.min(ITERATIONS_PER_READBACK, maxIterations - iterations);
         await chains.advance(count);
         iterations += count;
-        const verdicts = await chains.judge(stageEndFor(maxIterations));
+        const verdicts = await chains.decide(stageEndFor(maxIterations));
         if (verdicts.every((verdict) => verdict === 'stop')) break;
         if (!verdicts.includes('cool')) continue;
         steps = steps.map((step, fit) => (verdicts[fit] === 'cool' ? step / 4 : step));
@@ -224,7 +233,8 @@ export function annealing(
     });
   return (fits, gap) => {
     const isScored = gap !== undefined;
-    // The rounds of a search do not follow tracks.
+    // Scored fits may come from a search, whose points lie on no path, so they are not
+    // extrapolated.
     const started = isScored ? fits : extrapolation.improve(fits);
     return inBatches(started, size, run, (batch) => anneal(batch, isScored));
   };

@@ -21,7 +21,7 @@ import {
 import { PenalisedSystem } from '../../../linear-algebra/penalised-system.js';
 import { uploadSparse } from '../first-order/tensors.js';
 
-/** A larger tensor is refused. A judgement: it is 256 MiB, and an iteration holds several. */
+/** A larger tensor is refused: this is 256 MiB, and an iteration holds several. */
 const LARGEST_TENSOR = 2 ** 26;
 
 /** Each function takes a row for each fit, and is to be called inside `tf.tidy`. */
@@ -92,7 +92,8 @@ function anyRows(settings: PenaltySettings, scope: Scope): SparsityMatrix {
       for (let at = 0; at < size; at++) {
         column.fill(0)[at] = 1;
         system.solve(column);
-        // Entries fade exponentially, and denormal ones would slow every product.
+        // Entries decay exponentially. Flush tiny ones to 0, since denormal numbers would slow
+        // every product.
         values.set(
           column.map((value) => (Math.abs(value) > 1e-20 ? value : 0)),
           at * size,

@@ -1,4 +1,5 @@
-// The interior-point method on a `Subproblem`: its Newton system, and how near an iterate is.
+// The interior-point method on a `Subproblem`: its Newton system, and how far an iterate is from
+// the optimum.
 import { Barrier } from '../../../../kernels/host/interior-point/barrier/index.js';
 import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
@@ -8,32 +9,38 @@ import { magnitudes, multiply, multiplyTransposed } from '../../../structures/in
 import { InteriorPoint, limitingSign } from '../../interior-point/index.js';
 import type { Subproblem } from './subproblem.js';
 
-/** Solves for each step: one, and a correction. A third changed no result on 1,200 seeded problems. */
+/**
+ * Solves for each step: one, and one round of iterative refinement. A third changed no result on
+ * seeded problems.
+ */
 const PASSES = 2;
 /**
- * A perfect fit has no loss to measure against, and takes this share of ‖y‖ or ½‖y‖² instead. A
- * judgement.
+ * A perfect fit has a loss of 0, so relative errors are measured against at least this share of ‖y‖
+ * or ½‖y‖².
  */
 const NEGLIGIBLE = 1e-5;
 /**
- * A row whose two parts are within this ratio has its dual well inside its bounds, and vanishes even
- * if rounding has spoilt the predictor. A judgement.
+ * A row whose positive and negative parts are within this ratio has its dual well inside its
+ * bounds. It counts as vanishing, even if rounding has made the predictor step say otherwise.
  */
 const INSIDE_RATIO = 0.01;
 
 /** How near an iterate is to the optimum. */
-export interface Standing {
+export interface Assessment {
   /** The Lagrangian, less what a Newton step would gain: the dual's estimate of the optimum. */
   lowerBound: number;
   /** What differences of objectives are relative to. */
   scale: number;
-  /** The relative gradient that the ridge keeps a Newton step from removing, which `gap` misses. */
+  /**
+   * The relative gradient that the Newton system's ridge keeps a step from removing. `gap` does not
+   * include it.
+   */
   stationarity: number;
   /** The iterate's objective, with its barrier, less `lowerBound`. */
   gap: number;
 }
 
-/** Starts each term λ|z| at its z, with both its products equal to `mu`. */
+/** Starts each term λ|z| at its z, with both complementarity products equal to `mu`. */
 function barrierAt(
   z: Float64Array,
   { bounds, compliance }: Subproblem,
@@ -63,7 +70,10 @@ export class CentralPath {
   private readonly rowScratch: WasmFloat64;
   private readonly columnScratch: WasmFloat64;
 
-  /** Starts from the given coefficients, believing them about `gap` above the optimum. */
+  /**
+   * Starts from the given coefficients, assuming that their objective is about `gap` above the
+   * optimum.
+   */
   constructor(
     private readonly subproblem: Subproblem,
     start: Float64Array,
@@ -83,10 +93,11 @@ export class CentralPath {
   }
 
   /**
-   * Factors the Newton system at this iterate, measures the iterate, and predicts. A rough system saves
-   * the solve that measures, while the barrier alone keeps the relative gap above `goal`.
+   * Factors the Newton system at this iterate, takes the predictor step, and measures the iterate.
+   * A system that is solved only approximately skips the measuring solve while the barrier alone
+   * keeps the relative gap above `goal`.
    */
-  assess(goal: number): Standing {
+  assess(goal: number): Assessment {
     const { barrier, residual, correction: descent, columnScratch } = this;
     const { smooth, matrix, system } = this.subproblem;
     const loss = smooth.evaluate(this.coefficients, residual);
@@ -99,9 +110,9 @@ export class CentralPath {
       (row) => barrier.duals[row] * (barrier.part(row, 1) - barrier.part(row, -1)),
     );
     const floor = (NEGLIGIBLE * smooth.responseNorm ** 2) / 2;
-    const roughScale = Math.abs(loss + support) + floor;
-    if (system.isRough && barrier.gap > goal * roughScale)
-      return { lowerBound: -Infinity, scale: roughScale, stationarity: Infinity, gap: Infinity };
+    const scaleEstimate = Math.abs(loss + support) + floor;
+    if (system.isRough && barrier.gap > goal * scaleEstimate)
+      return { lowerBound: -Infinity, scale: scaleEstimate, stationarity: Infinity, gap: Infinity };
 
     descent.set(residual);
     system.solve(descent);
@@ -119,7 +130,10 @@ export class CentralPath {
     return { lowerBound, scale, stationarity, gap: barrier.gap + gain };
   }
 
-  /** How uncertain uᵀTβ is, and so any objective, from the rounding of β. Long smooth chains feel it. */
+  /**
+   * The error in uᵀTβ, and so in any objective, from the rounding of β. It matters on long smooth
+   * chains.
+   */
   rounding(): number {
     const terms = multiply(magnitudes(this.subproblem.matrix), this.coefficients.map(Math.abs));
     const squares = this.barrier.duals.reduce(
@@ -144,8 +158,8 @@ export class CentralPath {
   }
 
   /**
-   * Δu divides the rounding of TΔβ by a variance that falls without limit. So what the
-   * step leaves of ∇loss + Tᵀu is solved for again, and that small correction is accurate.
+   * Δu divides the rounding error of TΔβ by a variance that tends to 0. So the step is refined: the
+   * part of ∇loss + Tᵀu that it leaves is solved for again.
    */
   private findStep(isPredictor: boolean): void {
     const { barrier, direction, residual, correction, columnScratch } = this;
@@ -154,7 +168,7 @@ export class CentralPath {
       const stiffness = tabulate(barrier.count, (row) => 1 / barrier.variances[row]);
       system.factor(stiffness, smooth.ridge);
     }
-    // A rough predictor takes one pass, which then stands for the corrector's first.
+    // With approximate solves the predictor takes one pass, and the corrector continues from it.
     const isContinued = system.isRough && !isPredictor;
     if (isContinued) barrier.follow(multiply(matrix, direction, this.rowScratch));
     else direction.fill(0);

@@ -13,9 +13,15 @@ import type { Estimator, LeastSquaresMethod } from '../types.js';
 import { scoringSolver } from './scoring.js';
 import { InteriorPointSolver } from './solver.js';
 
-/** Near the largest lambda few directions are soft, and conjugate gradients reach this in a few steps. A judgement. */
+/**
+ * Near the largest lambda the system has few small eigenvalues, so conjugate gradients reach this
+ * tolerance in a few steps.
+ */
 const LAMBDA_MAX_STEP_TOLERANCE = 1e-5;
-/** The first guess at the largest lambda is this far above the gradient: order 2 needed that at 500 × 1,000, and a guess that is too low is a costly solve. */
+/**
+ * The first guess at the largest lambda is this many times the gradient. Second differences can
+ * need that much, and a guess that is too low costs a slow solve.
+ */
 const HEADROOM = 1e4;
 
 /** Everything that regression needs of the generalized lasso, whatever its D. */

@@ -9,16 +9,19 @@ import { polish } from './polish.js';
 import type { Subproblem } from './subproblem.js';
 
 /**
- * The gap goes this far below the tolerance before each polish. A judgement: rows are told apart
- * only to about its square root.
+ * The gap must be this share of the tolerance before a polish, since vanishing rows can be told
+ * from the rest only to about the gap's square root.
  */
 const MARGIN = 1e-2;
-/** Steps in a row that may fail to improve before it stops, blaming rounding. A judgement. */
+/**
+ * After this many steps in a row without progress, the method stops: rounding is then the likely
+ * limit.
+ */
 const PATIENCE = 8;
 
 export interface Polished {
   coefficients: Float64Array;
-  /** Of each row of Tβ. */
+  /** The sign of each row of Tβ. */
   signs: Int8Array;
   /** The relative duality gap, or the relative dual residual if that is larger. */
   optimality: number;
@@ -48,7 +51,8 @@ export async function followPath(
   if (coldGap === 0) return { ...empty, optimality: 0, iterations: 0 };
   const warmGap = start ? objectiveAt(subproblem, start) : Infinity;
   return withScope(async ({ workspace }) => {
-    // A start saves only a step or two: taken with a gap below its whole objective, it jams.
+    // A warm start saves only a step or two, since it must assume a gap as large as its whole
+    // objective. With less, the method stalls at the boundary.
     const path =
       start && warmGap < coldGap && warmGap > 0
         ? new CentralPath(subproblem, start, warmGap, workspace)
@@ -68,11 +72,12 @@ export async function followPath(
       if (isReady) goal *= MARGIN;
       const isLast = iterations >= maxIterations || idle >= PATIENCE;
       const signs = (isReady || isLast) && path.limitingSigns();
-      // A gap far below the goal would gain nothing, and stiffen the system beyond its accuracy.
+      // Aiming far below the goal would gain nothing, and make the system too ill-conditioned to
+      // solve.
       const step = path.method.correct(MARGIN * goal * scale);
 
       if (signs) {
-        // A polish factors another system, so this comes first.
+        // A polish overwrites the factorisation, so this comes first.
         const hidden = hiddenGap(subproblem, path, scale);
         const isHidden = hidden > provenGap(tolerance);
         for (const coefficients of polish(subproblem, path, signs)) {
@@ -86,7 +91,7 @@ export async function followPath(
         }
         if (isLast) return { ...best, iterations };
       }
-      // A spoilt step is not taken, and patience then runs out.
+      // Skip a step that rounding has made unusable. `PATIENCE` then ends the loop.
       if (step > 0) path.advance(step);
     }
   });

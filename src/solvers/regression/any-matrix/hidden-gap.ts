@@ -1,6 +1,7 @@
-// The interior-point method's lower bound allows for what a Newton step would gain. Its ridge hides that
-// gain in directions of little curvature, so there the step is taken without one, in 32 digits. The bound
-// holds if that step gains little, and keeps the multipliers within their lambdas.
+// Checks the interior-point method's lower bound, which allows for what a Newton step would gain.
+// The Newton system's ridge hides that gain in directions of little curvature, so here the step is
+// solved with no ridge, in 32 digits. The bound holds if that step gains little, and keeps the
+// multipliers within their lambdas.
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { PreciseVector } from '../../../linear-algebra/double-double.js';
 import { lasso } from '../../../penalties/lasso.js';
@@ -13,8 +14,9 @@ import type { CentralPath } from './central-path.js';
 import type { Subproblem } from './subproblem.js';
 
 /**
- * The ridge may hide something if the system leaves this share of a probe to it. A judgement: a direction that
- * only the ridge holds gives about 1, and a well-posed system about the ridge's own 1e-13.
+ * The check runs if the ridge accounts for this share of the curvature along a probe vector. A
+ * direction with no other curvature gives about 1, and a well-posed system about 1e-13, the ridge's
+ * own size.
  */
 const DOUBTFUL_SHARE = 1e-4;
 

@@ -1,5 +1,6 @@
-// The interior-point method gains little from a warm start, so each round of IRLS costs it a whole solve.
-// For a score it renews the loss's quadratic model at each of its own steps instead.
+// The interior-point method gains little from a warm start, so each round of IRLS costs it a whole
+// solve. For a fit that is only scored, it instead updates the loss's quadratic model at each of
+// its own steps.
 import { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Scope } from '../../../core/run.js';
 import { quadraticModel } from '../irls/index.js';
@@ -7,9 +8,9 @@ import type { Estimate, Problem } from '../types.js';
 
 export class MovingModel {
   current: ReturnType<typeof quadraticModel>;
-  /** Lasts as long as `current`. */
+  /** Holds the arrays of `current`. */
   workspace = new Workspace();
-  /** Unset once a step has had to do without a new model. */
+  /** False once a step has been taken without updating the model. */
   isUpToDate = true;
 
   constructor(
@@ -18,7 +19,7 @@ export class MovingModel {
     scope: Scope,
   ) {
     scope.onDispose(() => this.workspace.dispose());
-    // The solver keeps the first.
+    // The solver keeps a reference to the first model, so that one lives in the outer scope.
     this.current = quadraticModel(problem, start, scope.workspace);
   }
 

@@ -12,17 +12,19 @@ import type { Subproblem, Smooth } from './subproblem.js';
 /** How often each solve is made: the second removes the rounding of the first. */
 const REPEATS = 2;
 /**
- * An equality is a spring this many times stiffer than the loss. A judgement: stiffer ones amplify
- * rounding.
+ * An equality is enforced by a quadratic penalty (a spring) with this many times the loss's
+ * curvature. Stiffer springs are more exact, but amplify rounding.
  */
 const RIGIDITY = 1e12;
 /**
- * Values this near, relative to the largest, are made equal. The first is the give of the springs.
- * The second, a few roundings, serves a long smooth chain, which leaves 0 so gently that the first
- * would clip it.
+ * Values this close, relative to the largest, are made equal. The first is the error that the
+ * springs leave. The second, a few rounding errors, is for a long smooth chain, which leaves 0 so
+ * gently that the first would clip it.
  */
 const ROUNDINGS = [1e-12, 1e-15];
-/** Among rows of unit length, a smaller pivot does not count towards their rank. A judgement. */
+/**
+ * A smaller pivot is taken as rounding, and does not count towards the rank of rows of unit length.
+ */
 const NEGLIGIBLE_PIVOT = 1e-10;
 
 /** The stiffness that holds each row whose sign is 0, against columns of the given norms. */
@@ -53,7 +55,7 @@ function removeRounding(
   let previous = 0;
   let shared = 0;
   for (const column of order) {
-    // A tiny coefficient of a huge column is no rounding.
+    // A tiny coefficient can still matter if its column is huge.
     const noise =
       rounding * Math.min(largest, (10 * responseNorm) / columnNorms[column] + sizes[column]);
     if (sizes[column] - previous > noise) shared = sizes[column];
@@ -85,7 +87,10 @@ function project(
   }
 }
 
-/** The best coefficients, near the path's, at which the rows whose sign is 0 vanish; boldest first. */
+/**
+ * The best coefficients, near the path's, at which the rows whose sign is 0 vanish. It returns one
+ * candidate for each of `ROUNDINGS`, the most rounded first.
+ */
 export function polish(
   subproblem: Subproblem,
   path: CentralPath,

@@ -10,12 +10,18 @@ import type { Estimate, Problem, Solution, Solver, SolverContext } from '../type
 import { MovingModel } from './moving-model.js';
 import { InteriorPointSolver } from './solver.js';
 
-/** The solver's tolerance, as a share of the gap asked for: its own gap falls with the square of the error. A judgement. */
+/**
+ * The solver's tolerance, as a share of the gap asked for. It is tighter because the solver's own
+ * gap is only the square of the error.
+ */
 const GAP_SHARE = 1e-2;
-/** How closely each of a step's two passes is solved. At 0.05 a grid at 500 × 1,000 took 40% more products, for the same scores. */
+/**
+ * The relative residual to which each of a step's two passes is solved. A tighter one takes more
+ * products for the same scores.
+ */
 const STEP_TOLERANCE = 0.2;
 
-/** Whether the lasso's terms alone leave no coefficient. */
+/** Whether the lasso term alone makes every coefficient 0. */
 function isEmptiedBy(problem: Problem, terms: SparseMatrix, lambda1: number): boolean {
   if (terms.rows < terms.columns) return false;
   const descent = lossDescent(problem, nullEstimate(problem));
@@ -31,7 +37,7 @@ export function scoringSolver(
 ): Solver {
   const limits = { ...context, tolerance: gap * GAP_SHARE };
   const shortcuts = { stepTolerance: STEP_TOLERANCE };
-  // A round of IRLS leaves an error of about the square of its move.
+  // A round of IRLS leaves an error of about the square of its step.
   const byIrls = forAnyLoss(
     (squares, { scope }) => new InteriorPointSolver(squares, rows, { ...limits, scope }, shortcuts),
     penalty,
@@ -39,7 +45,7 @@ export function scoringSolver(
   if (!repaysIterating(problem.design)) return byIrls;
 
   const rough = roughened(problem, context.scope.workspace);
-  const solveRoughly = (lambdas: Lambdas, warmStart: Estimate): Promise<Solution> =>
+  const solveInFloat32 = (lambdas: Lambdas, warmStart: Estimate): Promise<Solution> =>
     withScope(async (scope) => {
       const model = rough.loss.isQuadratic ? undefined : new MovingModel(rough, warmStart, scope);
       const [squares, own] = [model?.current ?? rough, { ...limits, scope }];
@@ -53,12 +59,12 @@ export function scoringSolver(
     });
   return {
     async solve(lambdas, warmStart = nullEstimate(problem)) {
-      // With no λ₁ there may be no minimum, which only IRLS can tell.
+      // With no λ₁ there may be no minimum, which only IRLS can detect.
       if (lambdas.lambda1 === 0 && !problem.loss.isQuadratic)
         return byIrls.solve(lambdas, warmStart);
       if (isEmptiedBy(rough, rows.lambda1, lambdas.lambda1))
         return { ...nullEstimate(problem), converged: true, iterations: 0 };
-      const solution = await solveRoughly(lambdas, warmStart);
+      const solution = await solveInFloat32(lambdas, warmStart);
       if (solution.converged) return solution;
       return byIrls.solve(lambdas, solution.optimality! < gap ? solution : warmStart);
     },

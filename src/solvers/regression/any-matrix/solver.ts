@@ -12,36 +12,42 @@ import { nullity } from './polish.js';
 import { type Subproblem, type Smooth, smoothPart } from './subproblem.js';
 
 /**
- * The default `maxIterations`. A judgement: ten attempts of 40 steps, where one usually takes 10 to
+ * The default `maxIterations`. It allows ten attempts of 40 steps, where one usually takes 10 to
  * 30.
  */
 const DEFAULT_ITERATIONS = 400;
 /**
- * Lambdas far above the gradient drown it in their rounding, and seldom matter. So they are lowered
- * to a ceiling, relative to the largest gradient, which rises only if some row resists it. The
- * steps are a judgement.
+ * A lambda far above the gradient loses the gradient in rounding, and its exact size seldom
+ * matters. So lambdas are capped at one of these multiples of the largest gradient. The next is
+ * tried only if a capped row fails to vanish.
  */
 const CEILINGS = [1e1, 1e5, 1e9, 1e13, 1e17];
 /**
- * Lambdas are raised to this share of the gradient, lest they overflow. It is about ε², and changes
- * no digit.
+ * Lambdas are at least this share of the gradient, to prevent overflow. It is about ε², and changes
+ * no digit of the result.
  */
 const FLOOR = 1e-32;
 /**
- * In a second attempt, a row gives by this share of a typical coefficient under its whole lambda: a
- * few roundings.
+ * A second attempt softens the rows: under its whole lambda, a row may miss 0 by this share of a
+ * typical coefficient, which is a few rounding errors.
  */
 const GIVE = 1e-15;
 
 export interface Shortcuts {
-  /** Lets conjugate gradients solve a large system, to this tolerance. That is no longer a proof. */
+  /**
+   * Lets conjugate gradients solve a large system, to this tolerance. The gap is then no longer a
+   * proof.
+   */
   stepTolerance?: number;
-  /** What the problem is a model of. It is followed as long as they do. */
+  /**
+   * The quadratic model that the problem comes from. It is updated at each step for as long as
+   * conjugate gradients are in use.
+   */
   model?: MovingModel;
 }
 
 export class InteriorPointSolver implements Solver {
-  /** By which lambdas are above 0, since the rows of the others must be left out. */
+  /** Keyed by which lambdas are above 0, since the rows of a lambda of 0 must be left out. */
   private readonly systems = new Map<string, Pick<Subproblem, 'matrix' | 'system'>>();
   private readonly smooth: Smooth;
   private iterations = 0;
@@ -60,8 +66,9 @@ export class InteriorPointSolver implements Solver {
     this.iterations = 0;
     let best = await this.attempt(lambdas, 0, start?.coefficients);
     if (best.optimality > tolerance) {
-      // Where the solution is not unique, rounding keeps it moving, and rigid rows turn that into
-      // wild multipliers. Rows that give a little do not, but they would bend a long smooth chain.
+      // Where the solution is not unique, rounding keeps it moving, and exact equalities turn that
+      // into huge multipliers. Softened rows avoid this, but they would bias a long smooth chain,
+      // so they are tried second.
       const second = await this.attempt(lambdas, GIVE);
       if (second.optimality < best.optimality) best = second;
     }

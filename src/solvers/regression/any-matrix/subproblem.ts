@@ -27,15 +27,15 @@ export interface Subproblem {
   /** λ, all above 0. */
   bounds: Float64Array;
   system: PenalisedSystem;
-  /** How far each row gives under a unit of its multiplier: 0 for the problem as it is. */
+  /** How far each row may miss 0 for a unit of its multiplier: 0 unless the rows are softened. */
   compliance: Float64Array;
   /** Replaces `smooth` and `system` by those of the loss's model at an iterate. */
   remodel?(coefficients: Float64Array): void;
 }
 
 /**
- * The share of each column's curvature that is added to make every system definite. It damps the
- * steps only, and leaves the solution as it is. A judgement: some hundreds of roundings.
+ * The share of each column's curvature that is added to make every system definite: some hundreds
+ * of rounding errors. It damps the steps, and does not change the solution.
  */
 const RIDGE = 1e-13;
 

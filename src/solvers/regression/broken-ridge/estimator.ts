@@ -6,9 +6,11 @@ import type { Estimator, Problem, SolverContext } from '../types.js';
 import { iterateBrokenRidge, type Limit } from './iteration.js';
 import { usualStart } from './start.js';
 
-/** The largest lambda is found to within this factor. A judgement: finer than a default grid's steps. */
+/**
+ * The largest lambda is found to within this factor, which is finer than a default grid's steps.
+ */
 const ACCURACY = 1.05;
-/** It is sought no further than this factor from the first guess. A judgement. */
+/** A safety limit: the search stays within this factor of the first guess. */
 const REACH = 2 ** 40;
 
 /** BAR has no formula for the lambda at which its terms all vanish, so this bisects on fits. */
@@ -16,7 +18,7 @@ async function bisectLambdaMax(
   problem: Problem,
   isEmpty: (lambda: number) => Promise<boolean>,
 ): Promise<number> {
-  // No term of weight 1 can last beyond a quarter of the sum of squares.
+  // No term of weight 1 survives a lambda above a quarter of the sum of squares.
   const guess = nullLoss(problem) / 2;
   if (guess === 0) return 0;
   let high = guess;

@@ -16,27 +16,39 @@ export interface Limit extends Solution {
   termCount: number;
 }
 
-/** It ends once no term changes by more than this share in a step. A judgement. */
+/** The iteration ends once no term changes by more than this share in a step. */
 const DEFAULT_TOLERANCE = 1e-7;
-/** The default `maxIterations`. A judgement: a term on the verge of vanishing moves very slowly. */
+/**
+ * The default `maxIterations`. It is large because a term on the verge of vanishing moves very
+ * slowly.
+ */
 const DEFAULT_ITERATIONS = 10_000;
 /**
- * A term has vanished once it is this much stiffer than the data. It is then 10⁵ times smaller than
- * any that can last, and each step squares that. The margin is a judgement.
+ * A term has vanished once its ridge weight is this many times the loss's curvature. It is then 10⁵
+ * times smaller than any term that can survive, and each step squares that ratio.
  */
 const VANISHED_STIFFNESS = 1e10;
 /**
- * Vanished terms are held at that stiffness until they are this share of all terms, or no more join
- * them. A judgement: removing them costs as much as several steps.
+ * Vanished terms keep that weight until they are this share of all terms, or until no more join
+ * them, since removing them costs as much as several steps.
  */
 const WORTH_REMOVING = 0.3;
-/** Where a fit that is only scored ends. A judgement: at 1e-4 it can stop beside a term that is about to go. */
+/** The tolerance of a fit that is only scored. At 1e-4 it can stop just before a term vanishes. */
 const SCORING_TOLERANCE = 1e-5;
-/** After this many steps it goes on to the default. At 70 × 200 a term crept by under 1e-5 a step before it went, which moved a score by 0.7%. */
+/**
+ * After this many steps a scored fit uses the default tolerance, since a term may creep by less
+ * than `SCORING_TOLERANCE` a step before it vanishes.
+ */
 const CREEPING_STEPS = 200;
-/** Its first steps may be in float32, whose rounding could keep later ones from settling. A judgement: most terms have gone by then. */
-const ROUGH_STEPS = 50;
-/** A change in a term below this share of the values that it is made from is ignored. A judgement. */
+/**
+ * A scored fit may take this many steps in float32. Most terms have vanished by then, and float32
+ * rounding could keep later steps from converging.
+ */
+const FLOAT32_STEPS = 50;
+/**
+ * A change in a term is taken as rounding below this share of the values that the term is made
+ * from.
+ */
 const ROUNDING = 1e-12;
 
 /** For each term, the most that the loss can curve as it changes. */
@@ -54,7 +66,7 @@ function termCurvatures(
   }
   const longest = largestMagnitude(lengths);
   return tabulate(terms.rows, (row) => {
-    // A coefficient with a short column can be held up by its neighbours.
+    // A coefficient with a small column can be kept non-zero by fusion with its neighbours.
     let length = terms.starts[row + 1] - terms.starts[row] === 1 ? longest : 0;
     for (let at = terms.starts[row]; at < terms.starts[row + 1]; at++) {
       length = Math.max(
@@ -74,7 +86,7 @@ function vanishedTerms({ factors }: Subspace, z: Float64Array, curvatures: Float
   return rows;
 }
 
-function hasSettled(
+function hasConverged(
   subspace: Subspace,
   [previousZ, z]: Float64Array[],
   [previous, current]: Estimate[],
@@ -122,7 +134,7 @@ export async function iterateBrokenRidge(
       const step = ridgeStep(problem, subspace, stiffness, current, {
         run,
         scope,
-        gap: iterations < ROUGH_STEPS ? gap : undefined,
+        gap: iterations < FLOAT32_STEPS ? gap : undefined,
       });
       vanished = [];
       for (let isDue = false; !isDue;) {
@@ -137,7 +149,8 @@ export async function iterateBrokenRidge(
         // The loss has no minimum, which the step has reported.
         if (!next.converged) maxIterations = iterations;
         const tolerance = toleranceAt(iterations);
-        converged = next.converged && hasSettled(subspace, [z, nextZ], [current, next], tolerance);
+        converged =
+          next.converged && hasConverged(subspace, [z, nextZ], [current, next], tolerance);
         [current, z] = [next, nextZ];
         const held = vanished.length;
         vanished = vanishedTerms(subspace, z, curvatures);
@@ -145,7 +158,7 @@ export async function iterateBrokenRidge(
           vanished.length === held || vanished.length >= WORTH_REMOVING * z.length;
         isDue =
           ++iterations >= maxIterations ||
-          iterations === ROUGH_STEPS ||
+          iterations === FLOAT32_STEPS ||
           converged ||
           (vanished.length > 0 && isWorthRemoving);
       }

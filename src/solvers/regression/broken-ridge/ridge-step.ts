@@ -16,21 +16,21 @@ import type { Estimate, LeastSquaresMethod, Problem, Solution, SolverContext } f
 import { freeValues, type Subspace } from './subspace.js';
 
 /**
- * A pull towards the last iterate, as a share of each column's squared norm. It settles what
- * neither data nor penalty does, and cannot move a fixed point. A judgement.
+ * A proximal term towards the last iterate, as a share of each column's squared norm. It fixes
+ * directions that neither the data nor the penalty determines, and cannot move a fixed point.
  */
 const DAMPING = 1e-11;
 /**
- * Where IRLS stops within a step. A judgement: it leaves an error of about its square, and none at
- * the limit.
+ * The tolerance of IRLS within a step. It can be loose: it leaves an error of about its square, and
+ * none at BAR's limit.
  */
 const NEWTON_TOLERANCE = 1e-2;
 /**
- * Where conjugate gradients stop. They run twice, or once in each step of IRLS. A judgement: an error of
- * its square seldom decides whether a term lasts, and there is none at the limit.
+ * The tolerance of conjugate gradients, which run twice, or once in each step of IRLS. An error of
+ * its square seldom decides whether a term survives, and none is left at BAR's limit.
  */
 const STEP_TOLERANCE = 1e-3;
-/** Far from the end of IRLS they stop sooner, but no sooner than this. At 500 × 1,000 that saved 30% of the products, and changed no score. */
+/** While IRLS is far from converged that tolerance is relaxed, up to this, which saves products. */
 const LOOSEST = 0.1;
 
 function leastSquaresStep(
@@ -44,7 +44,7 @@ function leastSquaresStep(
   return ({ design, response }, { scope: { workspace } }) => {
     const norms = positiveNorms(design);
     const damping = tabulate(size, (at) => DAMPING * norms[at]);
-    // A step of IRLS is wrong by the square of its move anyway.
+    // A step of IRLS has an error of about its length squared anyway.
     const byMove = (size: number): number =>
       Math.max(STEP_TOLERANCE, Math.min(size / Math.sqrt(design.totalWeight), LOOSEST));
     const system = new PenalisedSystem(
@@ -77,7 +77,10 @@ function leastSquaresStep(
   };
 }
 
-/** Each step goes on from the last, and reads `stiffness` anew. Given a `gap`, a large one is in float32. */
+/**
+ * Returns a function that takes one step from the last, with the current `stiffness`. Given a
+ * `gap`, a large problem is solved in float32.
+ */
 export function ridgeStep(
   problem: Problem,
   subspace: Subspace,
@@ -90,11 +93,11 @@ export function ridgeStep(
     sumOver(terms.rows, (row) => stiffness[row] * rowMagnitude(terms, row, values) ** 2) / 2;
   const isWhole = basis.columns === basis.rows;
   const reduced = isWhole ? problem : combineColumns(problem, transposed(basis), scope.workspace);
-  const isRough = gap !== undefined && repaysIterating(reduced.design, true);
+  const usesFloat32 = gap !== undefined && repaysIterating(reduced.design, true);
   const context = { run, scope, tolerance: NEWTON_TOLERANCE };
   const solver = forAnyLoss(leastSquaresStep(subspace, stiffness, problem.loss, context), {
     value,
-  })(isRough ? roughened(reduced, scope.workspace) : reduced, context);
+  })(usesFloat32 ? roughened(reduced, scope.workspace) : reduced, context);
   let last = { coefficients: freeValues(subspace, start.coefficients), intercept: start.intercept };
   return async () => {
     const solution = await solver.solve({ lambda1: 0, lambda2: 0 }, last);

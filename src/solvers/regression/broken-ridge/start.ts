@@ -6,7 +6,10 @@ import type { Estimate, Problem, SolverContext } from '../types.js';
 import { ridgeStep } from './ridge-step.js';
 import { wholeSpace } from './subspace.js';
 
-/** With more columns than this to a row, the start is univariate. A judgement. */
+/**
+ * With more than this many columns for each row, the start is univariate: ridge would spread the
+ * signal thinly over all columns.
+ */
 const WIDE = 5;
 
 /** Each column's coefficient in a regression on it alone, to first order unless the loss is squared. */
@@ -45,7 +48,7 @@ async function findStart(problem: Problem, context: SolverContext): Promise<Star
   return ({ lambda2 }) => (lambda2 > 0 ? { ...start, coefficients } : start);
 }
 
-/** Many solvers may take turns at one problem. */
+/** Cached, since many solvers may work on one problem. */
 const starts = new WeakMap<Problem, Start>();
 
 export async function usualStart(problem: Problem, context: SolverContext): Promise<Start> {

@@ -69,7 +69,10 @@ export function termSizes(subspace: Subspace, coefficients: Float64Array): Float
   return tabulate(terms.rows, (row) => (columns[row] < 0 ? sizes[row] : norms[columns[row]]));
 }
 
-/** Makes some terms 0 for good. Returns what is left, and its part of a value for each term. */
+/**
+ * Fixes some terms at 0 for good. Returns the smaller subspace, and the `values` of the terms that
+ * remain.
+ */
 export function withoutTerms(
   subspace: Subspace,
   vanished: number[],

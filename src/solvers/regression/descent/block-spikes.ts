@@ -1,5 +1,6 @@
-// Several responses share X, so each has the same spike, in its own block of the coefficients. A step then has
-// an equation aₖ = uₖᵀ(x − β) for each. They are the gradient of a convex function, and BFGS solves them.
+// The rank-one part of the metric (see spike.ts) for several responses. They share X, so each has
+// the same spike uₖ, in its own block of the coefficients. A proximal step then has one equation aₖ
+// = uₖᵀ(x − β) for each response. These are the gradient of a convex function, so BFGS solves them.
 import type { StepColumns } from '../../../../kernels/host/regression/descent/index.js';
 import { sumOfProducts, tabulate } from '../../../core/vector.js';
 import type { DesignMatrix } from '../../../design/types.js';
@@ -36,8 +37,9 @@ export class BlockSpikes {
   }
 
   /**
-   * Measures the step to `next`. Unless that meets the equations to `accuracy`, it writes the next try as one spike,
-   * and returns how far along that it lies.
+   * Checks the step to `next` against the equations, and returns undefined if they hold to
+   * `accuracy`. Otherwise it writes the next attempt as one combined spike, and returns that
+   * spike's a.
    */
   improve(accuracy: number): number | undefined {
     const { spikes, owners, amounts, inverse } = this;

@@ -1,5 +1,6 @@
-// Adding a number to a column's coefficient in every class changes no probability. Only the penalty pulls that way,
-// so gradient steps would crawl. These find the best such shifts at once, with no product with X.
+// In a multinomial model, adding a number (a level) to a column's coefficient in every class
+// changes no probability. Only the penalty has a gradient in that direction, so gradient steps
+// along it are very slow. These functions find the best shifts directly, with no product with X.
 import { mean, select } from '../../../core/statistics.js';
 import { sumOver, tabulate } from '../../../core/vector.js';
 import type { Bounds } from '../../../penalties/types.js';
@@ -12,8 +13,9 @@ export interface SeparateTerms {
 }
 
 /**
- * The m that minimises Σₖ threshold·|βₖ − m| + ½ ridge·(βₖ − m)², and the nearest to 0 if there are several. It is the
- * median of the βₖ and of the minima of the objective's pieces (Li and Osher, 2009). `values` has room for those.
+ * The m that minimises Σₖ threshold·|βₖ − m| + ½ ridge·(βₖ − m)², and the nearest to 0 if there are
+ * several. It is the median of the βₖ and of the minima of the objective's pieces (Li and Osher,
+ * 2009). `values` holds the βₖ, and has room after them for those minima.
  */
 function bestLevel(
   values: Float64Array,
@@ -29,7 +31,10 @@ function bestLevel(
   return select(values, classes);
 }
 
-/** The best shift of each column all of whose coefficients are `working`. */
+/**
+ * The best shift of each column whose coefficients are in the working set for every class. Other
+ * columns get 0.
+ */
 export function separateLevels(
   coefficients: Float64Array,
   working: Int32Array,
@@ -49,7 +54,10 @@ export function separateLevels(
   return levels;
 }
 
-/** Shifts to try under a penalty that links columns: the mean of each suits squares, and the median of all a fusion. */
+/**
+ * Shifts to try under a penalty that links columns: each column's mean, which suits squares, and
+ * the median of all coefficients, which suits a fusion.
+ */
 export function linkedLevels(coefficients: Float64Array, classes: number): Float64Array[] {
   const columns = coefficients.length / classes;
   const means = tabulate(

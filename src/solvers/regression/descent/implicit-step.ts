@@ -1,9 +1,11 @@
-// A step that allows for all of Q, however stiff: towards the move m that minimises
-// ½mᵀ(Q + diag(damping))m − descentᵀm + λ₁ Σ cⱼ|xⱼ|, where x = β + m.
+// A proximal step that treats the quadratic term Q exactly, however ill-conditioned it is. It
+// approaches the move m that minimises ½mᵀ(Q + diag(damping))m − descentᵀm + λ₁ Σ cⱼ|xⱼ|, where x =
+// β + m.
 //
-// It is Chan, Golub and Mulet's primal–dual Newton method, on |x|u = x for the slopes u of the absolute
-// values. A coefficient that has crossed 0 is thus pulled back by a spring, which stiffens as it nears 0.
-// Holding it there at once, as an active set would, cycled in half of all steps.
+// It is Chan, Golub and Mulet's primal–dual Newton method, on |x|u = x for the subgradients u of
+// the absolute values. A coefficient that has crossed 0 is pulled back by a quadratic term (a
+// spring), which stiffens as it nears 0. Fixing it at 0 at once, as an active set would, often
+// cycles.
 import type { StepColumns } from '../../../../kernels/host/regression/descent/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
@@ -12,23 +14,31 @@ import type { Lambdas, Quadratic } from '../../../penalties/types.js';
 import type { SparseMatrix } from '../../../structures/index.js';
 import { addNormalProduct } from '../../../structures/sparse.js';
 
-/** A coefficient is held at 0 by a spring this many times its damping. A judgement: far stiffer than any Q. */
+/**
+ * A coefficient is held at 0 by a spring this many times its damping, which is far stiffer than any
+ * Q.
+ */
 const RIGID = 1e30;
-/** It stops at the first solve that gains, or gives up after this many. Three solves a step saved only 6% of the steps. */
+/**
+ * A step ends at the first solve that lowers its objective, since more solves save few steps. It
+ * gives up after this many.
+ */
 const MOST_SOLVES = 10;
 
-/** Every column is working, and its damping is 1 / (length · metric). */
+/** Every column must be in the working set. A column's damping is 1 / (length · metric). */
 export interface ImplicitProblem extends Pick<StepColumns, 'coefficients' | 'descent' | 'metric'> {
   length: number;
   lambdas: Lambdas;
   quadratic: Quadratic;
-  /** Bounds on the rows of Q. */
+  /** An upper bound on each row's part in Q's curvature. */
   bounds: Float64Array;
 }
 
 export class ImplicitStep {
   private readonly system: PenalisedSystem;
-  /** u. Strictly between −1 and 1, it holds a coefficient that is at 0. */
+  /**
+   * The subgradients u. A coefficient at 0 is held there while its u is strictly between −1 and 1.
+   */
   private readonly slopes: Float64Array;
   private readonly springs: Float64Array;
   private readonly ridge: Float64Array;
@@ -51,7 +61,7 @@ export class ImplicitStep {
     this.stiffness = workspace.float64(rows);
   }
 
-  /** Writes x, and returns the lasso's value there. Undefined if it is no better than β. */
+  /** Writes x, and returns the lasso term's value there. Undefined if x is no better than β. */
   solve(problem: ImplicitProblem, x: Float64Array): number | undefined {
     x.set(problem.coefficients);
     this.stiffness.fill(problem.quadratic.scale);
@@ -105,7 +115,7 @@ export class ImplicitStep {
         : sign + (springs[at] * (next - x[at])) / threshold;
       slopes[at] = Math.max(-1, Math.min(slope, 1));
       const slack = threshold * (1 - slopes[at] * Math.sign(next));
-      // It is held once its spring is stiffer than Q.
+      // Set the coefficient to 0 once its spring is stiffer than Q.
       x[at] = slack > bounds[at] * Math.abs(next) ? 0 : next;
       if (x[at] === 0 && !isHeld) slopes[at] = 0;
       isMinimum &&= isHeld ? Math.abs(slope) <= 1 : springs[at] === 0 && slack === 0;

@@ -1,8 +1,8 @@
-// Frassoldati, Zanni and Zanghirati's choice between the two Barzilai–Borwein lengths, with a threshold that
-// moves as Bonettini, Zanella and Zanni's does. On a logistic lasso with columns of correlation 0.7 it took
-// 44% fewer steps than the long length alone.
+// Chooses between the long and the short Barzilai–Borwein step length, by Frassoldati, Zanni and
+// Zanghirati's rule, with Bonettini, Zanella and Zanni's adaptive threshold. On correlated columns
+// it takes far fewer steps than the long length alone.
 
-/** A short step is the least of this many. Theirs. */
+/** A short step uses the smallest of this many recent short lengths, as in those papers. */
 const MEMORY = 3;
 
 export class Lengths {

@@ -1,9 +1,9 @@
 // A proximal gradient step, in a diagonal metric or in that plus uuᵀ.
 //
-// Columns with a common factor curve far more along one direction than along any other, which keeps every
-// step short. With that direction as u, the step is still a prox, once the gradient has been moved along u
-// by a = uᵀ(x − β): one equation, piecewise linear in a (Becker and Fadili). At 500 × 1,000 and a
-// correlation of 0.7, that took a lasso's grid a fifth as many steps.
+// When columns share a common factor, the loss curves far more along one direction (the spike) than
+// along any other, which keeps every step short. With that direction as u, the step is still a
+// plain prox, once the gradient has been moved along u by a = uᵀ(x − β). That is one equation,
+// piecewise linear in a (Becker and Fadili).
 import {
   addMultiple,
   dot,
@@ -14,13 +14,16 @@ import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import type { BlockSpikes } from './block-spikes.js';
 import { scaleLambdas } from '../scale.js';
 
-/** The equation is solved to this share of the step's length, in at most this many tries. Judgements. */
+/**
+ * The equation is solved to this share of the step's length, in at most this many tries. Each try
+ * costs a prox.
+ */
 const [ACCURACY, MOST_TRIES] = [1e-2, 12];
 
 export class ProxStep {
   /** The a of the last step. */
   along = 0;
-  /** Set if each group has a step of its own: the penalty times the metric. */
+  /** Set if each group has its own step length: the penalty scaled by the metric. */
   scaled?: ProximalPenalty;
   /** Set if each of several blocks has a spike. */
   blockSpikes?: BlockSpikes;
@@ -29,7 +32,7 @@ export class ProxStep {
     private readonly penalty: ProximalPenalty,
     private readonly columns: StepColumns,
   ) {
-    // An iterated prox resumes from its last call, so the steps have one of their own.
+    // An iterative prox resumes from its last call, so take a copy with its own state.
     this.penalty = penalty.curved?.roughly() ?? penalty;
   }
 
@@ -56,7 +59,7 @@ export class ProxStep {
       const { product, slope: ownSlope, distance } = columns.alongSpike();
       const excess = along - product;
       if (!(excess ** 2 > ACCURACY ** 2 * distance) || tries === MOST_TRIES) return value;
-      // Ties flatten the slope, by how much only a secant shows.
+      // Ties reduce the slope by an amount that only a secant can measure.
       const slope =
         !separable && tries > 1
           ? Math.max((excess - lastExcess) / (along - last), 1)
@@ -69,7 +72,7 @@ export class ProxStep {
     }
   }
 
-  /** A prox that links columns has one step for all that it links. */
+  /** The prox of a penalty that links columns, all of which must then share one step length. */
   private takeProx(length: number, lambdas: Lambdas): number {
     const { penalty, along, scaled } = this;
     const { coefficients, descent, metric, spike, move: target, next } = this.columns;
@@ -95,7 +98,7 @@ export class ProxStep {
     if (spike) addMultiple(target, -metric[0] * along, spike);
     penalty.prox(target, scaleLambdas(lambdas, step), next);
     if (penalty.bounded ?? penalty.curved) return penalty.value(next, lambdas);
-    // A penalty that grows in proportion to β is β's product with its subgradient.
+    // A positively homogeneous penalty equals β's product with its subgradient.
     addMultiple(target, -1, next);
     return dot(target, next) / step;
   }

@@ -27,8 +27,8 @@ export class RowFit implements Predictors {
     this.interceptDescent = new Float64Array(problem.loss.outputs);
   }
 
-  /** Call this once `linear` has been written. */
-  settle(given: Intercept): void {
+  /** Sets the intercepts and updates the residuals. Call it after writing `linear`. */
+  update(given: Intercept): void {
     const { intercept, interceptDescent, residuals, problem } = this;
     for (let at = 0; at < intercept.length; at++) intercept[at] = interceptOf(given, at);
     problem.loss.residuals(this, residuals);
@@ -43,7 +43,7 @@ export class RowFit implements Predictors {
     for (let at = 0; at < intercept.length; at++)
       intercept[at] =
         from.intercept[at] + metric.rise(at, length * from.interceptDescent[at], change);
-    this.settle(intercept);
+    this.update(intercept);
     let sum = dot(change, from.residuals) - dot(change, residuals);
     for (let at = 0; at < intercept.length; at++)
       sum +=

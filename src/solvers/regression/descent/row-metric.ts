@@ -1,8 +1,8 @@
-// How much steps take each row to curve. Under one output, all curve alike.
+// The rows' curvatures, as the step's metric models them. With one output, all rows get the same.
 //
-// A class curves only in the rows near its boundary, whose mean lies far from that of all rows. Its intercept then
-// works against all of its coefficients at once. So there, steps centre the columns by the rows' own curvatures.
-// On 1,000 digits, that saved 40% of them.
+// A class's loss curves only in the rows near its boundary, whose mean is far from the mean of all
+// rows. That couples its intercept to all of its coefficients, and slows the steps. So with several
+// classes, the columns are centred with the rows' curvatures as weights.
 import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
@@ -10,15 +10,18 @@ import type { Predictors } from '../../../losses/index.js';
 import { meanCurvature } from '../problem.js';
 import type { Problem } from '../types.js';
 
-/** Each row keeps this share of the mean curvature, since those that have none yet may gain some. On 1,000 digits, 0.05 to 0.3 did as well. */
+/**
+ * Each row gets at least this share of the mean curvature, since a flat row may start to curve. On
+ * 1,000 digits, 0.05 to 0.3 did equally well.
+ */
 const EVEN_SHARE = 0.1;
 
 export class RowMetric {
-  /** The mean of the rows' curvatures, over their weights. */
+  /** The rows' total curvature over their total weight. */
   mean = 1;
   /** The curvature along each intercept. */
   readonly totals: Float64Array;
-  /** That along each column, over `mean`. */
+  /** The curvature along each column, over `mean`. */
   readonly squaredNorms: WasmFloat64;
   private readonly own?: { curvatures: WasmFloat64; centred: WasmFloat64 };
   private readonly ones: WasmFloat64;
@@ -39,7 +42,7 @@ export class RowMetric {
       };
   }
 
-  /** Whether a new measurement changes the gradient in the coefficients. */
+  /** Whether `measure` changes the centring, and so the gradient in the coefficients. */
   get recentres(): boolean {
     return this.own !== undefined;
   }
@@ -64,14 +67,17 @@ export class RowMetric {
     for (let at = 0; at < sums.length; at++) sums[at] = dot(this.ones, this.part(values, at));
   }
 
-  /** The square of some slopes of the intercepts, in the inverse metric. */
+  /** The squared norm of a gradient in the intercepts, in the inverse metric. */
   square(slope: (output: number) => number): number {
     let sum = 0;
     for (let at = 0; at < this.totals.length; at++) sum += slope(at) ** 2 / this.totals[at];
     return sum;
   }
 
-  /** How far an intercept moves under a pull, while the coefficients make a change in the predictors. */
+  /**
+   * An intercept's change in a step, given its own `pull` (the step length times its negative
+   * gradient) and the coefficients' `change` in the predictors.
+   */
   rise(output: number, pull: number, change: WasmFloat64): number {
     const { own } = this;
     const drift =
@@ -81,7 +87,9 @@ export class RowMetric {
     return (pull - drift) / this.totals[output];
   }
 
-  /** The residuals less what the intercepts will take up, given their `sums`. */
+  /**
+   * The residuals less the part that the intercepts will absorb, given each output's sum of them.
+   */
   centre(residuals: WasmFloat64, sums: Float64Array): WasmFloat64 {
     const { own, totals } = this;
     if (!own) return residuals;

@@ -1,18 +1,24 @@
-// Finds the one direction along which the working columns curve far more than along any other.
+// Finds the spike: one direction along which the loss curves far more than along any other, as when
+// columns share a common factor.
 import type { StepColumns } from '../../../../kernels/host/regression/descent/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Design } from '../../../design/design.js';
 import type { ColumnProducts } from '../../../design/types.js';
 
-/** A spike curves this many times as much as independent columns would at most. A judgement. */
+/**
+ * A direction is a spike if its curvature is this many times the largest that independent columns
+ * would give.
+ */
 const PROMINENCE = 2;
-/** Power iterations. The start has had one already, and a spike needs few. */
+/** Power iterations. Few are needed: a spike dominates, and the start has had one already. */
 const ITERATIONS = 2;
-/** It is taken to explain at most this share of the columns. A judgement. */
+/**
+ * A spike is assumed to explain at most this share of the columns' variance, which keeps u finite.
+ */
 const LARGEST_SHARE = 0.99;
 
-/** The curvature in the metric from which a direction counts as one. */
+/** The least curvature, in the metric, at which a direction counts as a spike. */
 export function leastSpike({ rows }: Design, columns: number): number {
   return PROMINENCE * (1 + Math.sqrt(columns / rows)) ** 2;
 }
@@ -20,12 +26,15 @@ export function leastSpike({ rows }: Design, columns: number): number {
 export interface SpikeSearch {
   design: Design;
   products: ColumnProducts;
-  /** It starts from their last change in the gradient. */
+  /** The power iteration starts from their last change in the gradient. */
   columns: StepColumns;
   rowCurvature: number;
 }
 
-/** u, for every column, and for each block by itself. It is lengthened, as if what it explains had been taken out of the metric. */
+/**
+ * The spike u on all columns, normalised block by block, or undefined if there is none. It is
+ * scaled up as if the variance that it explains had been taken out of the diagonal metric.
+ */
 export function findSpike(search: SpikeSearch, workspace: Workspace): WasmFloat64 | undefined {
   const { design, products, rowCurvature } = search;
   const { working, metric, all, descent, previousDescent } = search.columns;
@@ -52,8 +61,8 @@ export function findSpike(search: SpikeSearch, workspace: Workspace): WasmFloat6
     if (!(curvature > blocks * leastSpike(design, working.length))) return undefined;
     const spike = workspace.float64(design.columns);
     products.correlate(all, image, spike);
-    const stretch = 1 / Math.sqrt(1 - Math.min(curvature / working.length, LARGEST_SHARE));
-    for (let at = 0; at < spike.length; at++) spike[at] *= stretch;
+    const scale = 1 / Math.sqrt(1 - Math.min(curvature / working.length, LARGEST_SHARE));
+    for (let at = 0; at < spike.length; at++) spike[at] *= scale;
     return spike;
   });
 }

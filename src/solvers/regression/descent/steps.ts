@@ -1,5 +1,6 @@
-// Proximal gradient steps on loss + ½βᵀQβ + P(β) in float64, each tried first at the Barzilai–Borwein
-// length of the step before, and shortened until the objective is below its recent highest.
+// Proximal gradient steps on loss + ½βᵀQβ + P(β) in float64, with a non-monotone line search: a
+// step starts at the Barzilai–Borwein length, and is shortened until the objective is below its
+// recent maximum.
 import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import { StepColumns } from '../../../../kernels/host/regression/descent/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
@@ -21,39 +22,50 @@ import { RowFit } from './row-fit.js';
 import { RowMetric } from './row-metric.js';
 import { findSpike, leastSpike } from './spike.js';
 
-/** A step must beat the highest of this many objectives, which lets long ones through. A judgement. */
+/**
+ * A step must beat the highest of this many recent objectives. A longer memory lets more long steps
+ * through.
+ */
 const MEMORY = 10;
 /** The most times that one step is shortened: more than the bits of a float64. */
 const MAXIMUM_TRIALS = 60;
-/** Differences this many times as stiff as the loss repay a sparse solve in each step. A judgement. */
+/**
+ * Steps treat Q implicitly, at the cost of a sparse solve each, once its differences curve this
+ * many times as much as the loss.
+ */
 const STIFF = 4;
-/** Beside a lasso term such steps gain less each. At 500 × 1,000, plain ones were the quicker below about this. */
+/**
+ * The same threshold with a lasso term, where implicit steps gain less. Measured at 500 × 1,000.
+ */
 const STIFF_WITH_LASSO = 16;
 /**
- * Under a fusion, long steps alone are the quickest until this many have been refused. Mixing in short ones took
- * up to 11% more steps on easy simulated grids, and 15% fewer proxes on 1,000 digits.
+ * Under a fusion, only long Barzilai–Borwein lengths are used until the line search has rejected
+ * this many. Short lengths slow easy problems, but help hard ones.
  */
 const MANY_REFUSALS = 3;
-/** Classes are levelled once in this many steps. */
+/** The steps between two common shifts of the classes (see class-levels.ts). */
 const LEVELLING = 4;
 
 export class Steps {
   readonly columns: StepColumns;
   rows: RowFit;
-  /** The square of the intercepts' slopes, in the inverse metric. */
+  /** The squared norm of the intercepts' gradient, in the inverse metric. */
   interceptSquares = 0;
-  /** The least curvature along any step at these lambdas, as a share of what the columns' own would give. */
+  /**
+   * The least curvature along any step at these lambdas, relative to that of the Hessian's
+   * diagonal.
+   */
   flattest = 1;
-  /** The largest of the columns' own curvatures. */
+  /** The largest entry of the Hessian's diagonal. */
   largestCurvature = 1;
   lambdas!: Lambdas;
   quadratic?: Quadratic;
-  /** Set if no term of the penalty links two columns, so that some can be left out. */
+  /** Set if no term of the penalty links two columns, so that a working set can be used. */
   isSeparable = false;
 
-  /** Measured from the start. */
+  /** Relative to its value at the start. */
   private objective = 0;
-  /** Set if Q is solved with, and so is no part of the length. */
+  /** Set if steps treat Q implicitly, so that it does not limit their length. */
   private isImplicit = false;
   private bounds?: Float64Array;
   private implicit?: ImplicitStep;
@@ -90,7 +102,7 @@ export class Steps {
     this.prox = new ProxStep(penalty, this.columns);
   }
 
-  /** Starts afresh, with every column working. */
+  /** Restarts from an estimate, with every column in the working set. */
   moveTo(estimate: Estimate): void {
     const { columns } = this;
     const { coefficients, intercept } = feasible(estimate, this.penalty.bounded);
@@ -99,12 +111,12 @@ export class Steps {
     this.quadratic = undefined;
     this.products.predict(columns.all, columns.coefficients, this.rows.linear);
     addOffset(this.rows.linear, this.problem.offset);
-    this.rows.settle(intercept);
+    this.rows.update(intercept);
     columns.workOn(columns.all);
     if (!this.rowMetric.recentres) this.findDescent();
   }
 
-  /** Every column must be working. */
+  /** Every column must be in the working set. */
   setLambdas(lambdas: Lambdas): void {
     const { penalty, columns, rowMetric } = this;
     rowMetric.measure(this.rows);
@@ -137,13 +149,13 @@ export class Steps {
     return loss + this.penaltyValue + this.quadraticValue();
   }
 
-  /** Makes every column work. */
+  /** Puts every column in the working set, and finds its gradient. */
   findAllDescents(): void {
     this.columns.workOn(this.columns.all);
     this.findDescent();
   }
 
-  /** Returns false if no length leads down. */
+  /** Takes one step. Returns false if no step length lowers the objective. */
   step(): boolean {
     const { columns, products } = this;
     if (this.problem.loss.definition.ignoresCommonShift && this.count++ % LEVELLING === 0)
@@ -164,7 +176,8 @@ export class Steps {
       products.predict(columns.working, columns.move, this.change);
       const lossCurving = nextRows.follow(rows, this.change, length);
       const curving = lossCurving + 2 * this.quadraticValue(columns.move);
-      // The trapezium rule on the slopes spares a logarithm for each row.
+      // Estimate the loss's change by the trapezium rule on its slopes, which saves a logarithm for
+      // each row.
       const objective = this.objective - gain + curving / 2 + penaltyValue - this.penaltyValue;
       const explicit = this.isImplicit ? lossCurving : curving;
       const natural = explicit > 0 ? distance / explicit : length;
@@ -219,7 +232,7 @@ export class Steps {
     }
   }
 
-  /** `largest` is that of the columns' curvatures. */
+  /** `largest` is the largest entry of the Hessian's diagonal. */
   private chooseMetric(largest: number): void {
     const { penalty, columns, quadratic, lambdas } = this;
     const { separable } = penalty;
@@ -231,17 +244,20 @@ export class Steps {
       Boolean(separable && quadratic?.differences) &&
       !penalty.bounded &&
       stiffest > (isSmooth ? STIFF : STIFF_WITH_LASSO) * largest;
-    // Steps in a wide ridge's own metric stay in the rows' span, where the problem is well conditioned.
+    // For a wide ridge, steps in the penalty's own metric stay in the span of the rows, where the
+    // problem is well conditioned.
     const isRidge =
       isSmooth && this.isSeparable && design.columns > design.rows && bounds?.includes(0) === false;
-    // A prox that links columns takes one length for them all.
+    // A prox that links columns needs one step length for them all.
     const hasBlocks = penalty.curved?.isComposed;
     if (!separable && !hasBlocks) columns.metric.fill(1 / largest);
     else columns.setMetric(this.isImplicit ? undefined : bounds, isRidge ? largest / stiffest : 0);
     if (hasBlocks) this.prox.scaled = inMetric(penalty, columns.metric);
   }
 
-  /** Finds the subgradient. Returns the square of the step's change in the gradient. */
+  /**
+   * Updates the subgradient. Returns the squared norm of the last step's change in the gradient.
+   */
   private turn(): number {
     const [now, before] = [this.rows.interceptDescent, this.nextRows.interceptDescent];
     const ofIntercepts = this.rowMetric.square((at) => now[at] - before[at]);
@@ -258,7 +274,7 @@ export class Steps {
       : natural;
   }
 
-  /** Returns whether there is one. */
+  /** Returns whether a spike was found. */
   private seekSpike(): boolean {
     const { columns, products } = this;
     const { design } = this.problem;

@@ -7,12 +7,14 @@ import { quadraticBounds } from '../../../linear-algebra/quadratic.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
 import { scaleLambdas } from '../scale.js';
 
-/** The factor by which a strength rises until P's terms vanish, and how often it may. */
+/**
+ * The factor by which a strength is raised until P's terms vanish, and the most times that is done.
+ */
 export const [LEAP, LEAPS] = [100, 10];
-/** The most steps of the iteration, lest rounding keep it going. */
+/** A limit on the iteration, which rounding could otherwise keep going. */
 export const MAXIMUM_RAISES = 100;
 
-/** The share of P that a prox which is iterated may leave in place of 0. */
+/** An iterative prox may leave this share of P where it should leave 0. */
 const ROUNDING = 1e-14;
 
 /** A convex penalty's absolute terms and group norms, at one pair of lambdas. */
@@ -22,7 +24,7 @@ export interface Seminorm {
   prox(point: Float64Array, strength: number): Float64Array | Promise<Float64Array>;
 }
 
-/** The factors above 0 on the squares that a lambda multiplies, column by column. */
+/** The positive factors, column by column, of the squared terms that a lambda multiplies. */
 export function squareFactors(
   { quadratic }: Pick<ProximalPenalty, 'quadratic'>,
   name: keyof Lambdas,
@@ -50,8 +52,9 @@ export function seminormOf(penalty: ProximalPenalty, given: Lambdas): Seminorm {
 }
 
 /**
- * `free` is the part of the slopes in the directions that P does not penalise, which no strength can hold back.
- * `norm` is the dual norm of the rest: never less, and more by the share `accuracy` at most.
+ * `free` is the part of the slopes in the directions that P does not penalise, which no strength
+ * can shrink. `norm` is the dual norm of the rest: never less, and more by the share `accuracy` at
+ * most.
  */
 export async function dualNorm(
   { value, prox }: Seminorm,

@@ -20,7 +20,10 @@ import { dualNorm, type Seminorm } from './dual-norm.js';
 
 /** ρ is about the gap's share of the objective, and so is needed to one digit. */
 const ACCURACY = 0.1;
-/** A free slope under this share of the largest that it could be counts as 0. What it leaves to gain goes with its square. */
+/**
+ * A slope in a free direction counts as 0 below this share of its largest possible value. The gain
+ * that it hides is of the order of its square.
+ */
 const FREE_SLOPE = 1e-11;
 /** The most Newton steps. A fit that has converged needs one at most. */
 const MOST_STEPS = 12;
@@ -31,7 +34,7 @@ export interface ConvexTerms {
   /** The seminorm's prox within the bounds, if there are any. */
   proxWithin?: Seminorm['prox'];
   quadratic?: Quadratic;
-  /** Newton's step for some slopes, in the directions that the seminorm leaves free. */
+  /** Newton's step for a gradient, in the directions that the seminorm leaves free. */
   freeStep(model: LeastSquares, slopes: Float64Array, workspace: Workspace): Float64Array;
 }
 
@@ -67,13 +70,13 @@ function tangentAt(
   });
 }
 
-/** u, and P(x) − uᵀx, which is 0 unless bounds push back. */
+/** u, and P(x) − uᵀx, which is 0 unless a bound is active. */
 async function subgradientNear(
   { seminorm, proxWithin }: ConvexTerms,
   coefficients: Float64Array,
   descent: Float64Array,
 ): Promise<{ subgradient: Float64Array; height: number }> {
-  // At this length, neither β nor the step drowns the other's digits.
+  // At this length β and the step are of the same size, so neither is lost in the other's rounding.
   const length = (largestMagnitude(coefficients) || 1) / (largestMagnitude(descent) || 1);
   const target = tabulate(descent.length, (at) => coefficients[at] + length * descent[at]);
   const x = await (proxWithin ?? seminorm.prox)(target, length);
@@ -106,7 +109,10 @@ function stepFreely(
   });
 }
 
-/** Far from the minimum there may be no dual point at hand but 0, and the gap is then all that the objective has above a perfect fit's. */
+/**
+ * Far from the minimum, 0 may be the only feasible dual point that is found. The gap is then the
+ * whole objective above a perfect fit's.
+ */
 export async function dualityGap(
   problem: Problem,
   terms: ConvexTerms,

@@ -7,16 +7,22 @@ import { FusefitError } from '../../../core/errors.js';
 import type { Run } from '../../../core/run.js';
 import type { Design } from '../../../design/design.js';
 
-/** The terms of products that a software adapter does in a fraction of a second. A judgement. */
+/**
+ * The multiply-adds that are allowed before the device has been timed. Even a software adapter does
+ * this many in a fraction of a second.
+ */
 const FIRST_BUDGET = 2 ** 26;
-/** A prox costs a fit about as much as this many terms for each of its values, and launching an iteration this many. Judgements. */
+/**
+ * Estimated costs, in multiply-adds: of a prox for each of a fit's values, and of launching an
+ * iteration.
+ */
 const [TERMS_PER_VALUE, TERMS_PER_LAUNCH] = [100, 2 ** 20];
-/** A narrower batch is little quicker, since it reads all of X too. A judgement. */
+/** A smaller batch is counted as this many fits, since it still reads all of X. */
 const FEWEST_COUNTED = 16;
 
 /** The work of one fit in an iteration. */
 export interface FitSize extends Pick<Design, 'rows' | 'columns' | 'blocks'> {
-  /** The most values that another of its tensors holds for a fit. */
+  /** The most values that any other tensor holds for one fit. */
   width: number;
 }
 
@@ -44,7 +50,10 @@ export function idleFits(size: FitSize, run: Run): number {
   return Math.min(fits, mostFits(size, run));
 }
 
-/** Calls `solve` on even shares of the fits. A failure of the device is thrown from here, to be caught. */
+/**
+ * Calls `solve` on batches of about equal size. A failure of the device is thrown from here, where
+ * callers can catch it.
+ */
 export async function inBatches<Fit, Result>(
   fits: Fit[],
   size: FitSize,
@@ -60,7 +69,7 @@ export async function inBatches<Fit, Result>(
   return results.flat();
 }
 
-/** Some iterations of a batch, as work for a device. */
+/** Describes `count` iterations of a batch, so that they can be paced on a device. */
 export function iterationsOf(fits: number, size: FitSize, count: number): Workload {
   return {
     kind: `regression ${size.rows} ${size.columns} ${size.width}`,

@@ -6,7 +6,7 @@ import { type ExactProx, inTurn, pushedBack } from './composed-prox.js';
 import type { TensorPenalty, TensorProx } from './prox.js';
 import { uploadRows } from './tensors.js';
 
-/** Holds each row within its own bounds. A coefficient is `unit` times its value in a tensor. */
+/** Clips each row to its own bounds. A coefficient is `unit` times its value in a tensor. */
 export function uploadClip(bounds: Bounds[], unit: number, scope: Scope): ExactProx {
   const [lower, upper] = (['lower', 'upper'] as const).map((name) =>
     uploadRows(

@@ -1,7 +1,8 @@
-// The prox of P + R, from that of P and the exact prox of R, which may be bounds.
+// The prox of P + R, from the prox of P and the exact prox of R, which may be bounds.
 //
-// For some pairs it is one after the other. Otherwise R pushes back with a force w, found by Dykstra's iteration:
-// x = prox_P(v − w), β = prox_R(x + w), w ← x + w − β. A call takes one such step, and the next resumes from its w.
+// For some pairs it is one prox after the other. Otherwise Dykstra's iteration finds R's multiplier
+// w (the force): x = prox_P(v − w), β = prox_R(x + w), w ← x + w − β. A call takes one such step,
+// and the next resumes from its w.
 import * as tf from '@tensorflow/tfjs-core';
 import { reduceRows } from '../../../../kernels/tensor/regression/reduce-rows/index.js';
 import type { ProxCall, Proxed, TensorProx } from './prox.js';

@@ -30,7 +30,10 @@ interface Layout {
   changePlaces: number[];
   /** From the earliest on. */
   events: TimedEvent[];
-  /** The second sum has each event twice: by strata for the hazards, and by sets for the part that tied events are spared. */
+  /**
+   * The second sum has each event twice: by strata for the hazards, and by risk sets for Efron's
+   * correction to tied events.
+   */
   eventPlaces: number[];
   /** For each row, the values of the second sum that make up its hazard. */
   hazards: Term[][];
@@ -82,7 +85,10 @@ function toMatrix(lists: Term[][], columns: number): SparseMatrix {
   return { rows: lists.length, columns, starts, indices, values };
 }
 
-/** Each event's weight, which is 0 if it does not count, and the share of the tied events' risk that it leaves out. */
+/**
+ * Each event's weight, which is 0 if it is held out, and the share of the tied events' risk that
+ * Efron's method removes for it.
+ */
 function eventTerms(events: TimedEvent[], weights: Float64Array, ties: Ties): Float64Array[] {
   const own = tabulate(events.length, (at) => weights[events[at].row]);
   const gone = new Float64Array(events.length);
@@ -115,7 +121,8 @@ export function coxSlopes(sets: RiskSets, ties: Ties, rows: number, scope: Scope
   return (weights, perFit) => {
     const [eventWeights, gone] = perFit((own) => eventTerms(events, own, ties));
     const at = (predictors: tf.Tensor2D, intercepts: tf.Tensor2D): tf.Tensor2D[] => {
-      // The predictors are centred, so the largest that counts is seldom below 0.
+      // Subtract the largest predictor among the weighted rows, to keep exp in range. Predictors
+      // are centred, so it is seldom below 0.
       const counted = tf.mul<tf.Tensor2D>(tf.relu(predictors), tf.sign(weights));
       const [largest] = reduceRows({ values: counted }, { isMaximum: true });
       const risks = tf.mul<tf.Tensor2D>(
@@ -126,7 +133,7 @@ export function coxSlopes(sets: RiskSets, ties: Ties, rows: number, scope: Scope
       const [atRisk] = runningSums({ values, places: changePlaces }, {});
       const whole = tf.gather(atRisk, wholes, 1);
       const tied = tf.sub(whole, tf.mul(tf.gather(atRisk, rests, 1), hasRest));
-      // An event that does not count may have nobody at risk.
+      // An event of weight 0 may have an empty risk set, so avoid dividing by 0.
       const totals = tf.add(tf.sub(whole, tf.mul(gone, tied)), tf.sub(1, tf.sign(eventWeights)));
       const steps = tf.div<tf.Tensor2D>(eventWeights, totals);
       const both = tf.concat([steps, tf.mul<tf.Tensor2D>(gone, steps)], 1);

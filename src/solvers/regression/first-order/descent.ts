@@ -58,7 +58,7 @@ interface Advance {
   boosts?: tf.Tensor2D;
 }
 
-/** The least curvature of Q in any direction, or less. */
+/** A lower bound on the curvature of Q in any direction. */
 const leastCurvature = (quadratic: Quadratic): number =>
   ridgeOf(quadratic).reduce((least, value) => Math.min(least, value));
 
@@ -153,7 +153,8 @@ export class Descent {
   private async repeat(step: Step<State>, count: number): Promise<void> {
     const { loop, fits } = this;
     const { size, run, penalty } = this.method;
-    // The first step of an iterative prox is unlike the rest.
+    // An iterative prox has no memory at its first step, so that step cannot be replayed like the
+    // rest.
     const isFirst = count > 0 && !loop.state.memory && penalty.kind !== 'separable';
     const repeated = iterationsOf(fits.length, size, count - Number(isFirst));
     if (isFirst) loop.once(step);
@@ -190,7 +191,7 @@ export class Descent {
     scope.onDispose(() => loop.dispose());
   }
 
-  /** The loss's gradient, and the part of a safe step that the penalty's squares make. */
+  /** The loss's gradient, and the quadratic penalty's part in a step of length 1/L. */
   private evaluate(position: Position): Evaluation & { pulled?: tf.Tensor2D } {
     return { ...this.batch.evaluate(position), pulled: this.pull?.(position.coefficients) };
   }
@@ -241,7 +242,8 @@ export class Descent {
       {
         ...{ result: next.coefficients, descended, errors, unclipped, pulled, slopes },
         descendedAgain: this.safeStep(result, gradient, pulled),
-        // The intercepts of classes count as duality-gap.ts counts a single one.
+        // The gap allows for the classes' intercepts through the slack, as duality-gap.ts allows
+        // for a single one.
         slack: imbalance
           ? tf.add<tf.Tensor2D>(tf.mul(imbalance, this.steps), boosted ? tf.abs(boosted) : 0)
           : boosted,

@@ -22,8 +22,8 @@ import { sparsityPenalty } from './sparsity-prox.js';
 import { uploadPerFit, uploadSparse, uploadVector } from './tensors.js';
 
 /**
- * Dual steps in a call, with momentum that starts anew. On a 20 × 20 grid FISTA took 227 iterations with 6,
- * 103 with 12, and 84 with the exact prox. With momentum kept between calls, many fits missed their gap.
+ * Dual steps in a call. More make the prox more exact, and save outer iterations. Momentum restarts
+ * at each call, since keeping it makes many fits miss their gap.
  */
 const DUAL_STEPS = 12;
 

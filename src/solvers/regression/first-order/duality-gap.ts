@@ -16,7 +16,7 @@ export interface GapTerms {
   /** |e|ᵀ|β| */
   weightedResiduals: number;
   squaredResiduals: number;
-  /** The first and the last of those, for the part of e that is rounding. */
+  /** `largestResidual` and `squaredResiduals` for the rounding error in e alone. */
   largestRounding: number;
   squaredRounding: number;
   /** uᵀβ */
@@ -47,7 +47,7 @@ function relativeGap(
   { step, threshold, convexity }: GapScales,
   { loss: { isQuadratic }, curvatureBound, design }: Problem,
 ): number {
-  // The squared loss itself, and less than any other.
+  // Exact for the squared loss, and a lower bound for any other.
   const loss = (step * terms.squaredSlopes) / (2 * curvatureBound);
   const smooth = loss + Math.max(terms.squares, 0) / 2;
   const penalty = Math.max(terms.penalty + terms.slack, 0);
@@ -67,7 +67,7 @@ function relativeGap(
 export interface Gap {
   /** A bound on the duality gap over the objective. */
   bound: number;
-  /** What float32's rounding would leave of it. */
+  /** The least bound that float32 rounding allows. */
   floor: number;
 }
 

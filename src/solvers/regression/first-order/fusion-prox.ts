@@ -11,12 +11,14 @@ import { sparsityPenalty } from './sparsity-prox.js';
 import { uploadPerFit, uploadRows, uploadVector } from './tensors.js';
 
 /**
- * Active-set steps in an iteration, from the segments of the last, and twice as many before a gap is
- * measured. On simulated chains and pairs of 600 and 8,000, FISTA took about as many iterations with two
- * as with the exact prox, and with one it often did not converge.
+ * Active-set steps in one FISTA iteration, starting from the previous iteration's segments. Twice
+ * as many are taken before a gap is measured. On simulated problems two did about as well as the
+ * exact prox, and one often failed to converge.
  */
 const STEPS = 3;
-/** Steps from no segments at all. A judgement: each can double their number. */
+/**
+ * Steps at the first call, which has no segments to start from. Each step can double their number.
+ */
 const FIRST_STEPS = 16;
 
 export interface TensorFusion {

@@ -9,7 +9,7 @@ import { type ExactProx, inTurn, pushedBack } from './composed-prox.js';
 import type { TensorPenalty, TensorProx } from './prox.js';
 import { uploadEntries, uploadRows } from './tensors.js';
 
-/** Divides a group of zeros in place of its norm. */
+/** The divisor for a group of zeros, in place of its norm. */
 const SMALLEST_NORM = 1e-30;
 
 export function withGroups(rest: TensorPenalty, norms: GroupNorms, shared: Scope): TensorPenalty {

@@ -1,51 +1,64 @@
-// When a descent stops.
+// The stopping rules of first-order iterations on tensors.
 import type { Estimate, SolverContext } from '../types.js';
 import type { Descent } from './descent.js';
 import { type BatchedFit, type FirstOrderFit, SCORING_GAP } from './types.js';
 
-/** The most steps towards a warm start. A judgement: they only have to come near. */
+/** The most steps towards a warm start, which only has to come near the minimum. */
 const WARM_START_ITERATIONS = 300;
-/** They also end once β moves by less than this share between two readbacks. A judgement. */
-const SETTLED_CHANGE = 1e-4;
-/** Iterations between two looks at the device, each of which stalls it. A judgement. */
+/** A warm start also ends once β moves by less than this share between two readbacks. */
+const STEADY_CHANGE = 1e-4;
+/** Iterations between two readbacks. Each readback stalls the device, but rare ones overshoot. */
 const ITERATIONS_PER_READBACK = 25;
 
-/** The most steps towards a gap. A judgement. */
+/** The most steps towards a duality gap. The host finishes a fit that needs more. */
 const CERTIFYING_ITERATIONS = 3000;
-/** Later looks at the gaps are this share of the iterations so far apart. A judgement. */
+/**
+ * Later checks of the gaps are spaced by this share of the iterations so far, which bounds the
+ * share of steps wasted.
+ */
 const LATER_SPACING = 0.2;
-/** No fit is given up before this many steps, so that the host has a start. A judgement. */
+/** No fit is given up before this many steps, so that the host gets a useful warm start. */
 const FEWEST_ITERATIONS = 100;
-/** Nor for its rate before this many, as a gap is flat while zeros are being found. A judgement. */
+/**
+ * No fit is given up for converging slowly before this many steps, since a gap stays flat while the
+ * zeros are being found.
+ */
 const FEWEST_FOR_A_RATE = 200;
 /**
- * Rounding has stalled a gap that is within so many times its floor, if one look leaves more than this share
- * of it. Fused fits at 1,000 × 2,000 stalled at two to seven times.
+ * Rounding has stalled a gap if it is within `floors` times its float32 floor, and is still above
+ * `fall` times its value at the previous check. Fused fits at 1,000 × 2,000 stall at two to seven
+ * times the floor.
  */
 const STALLED = { floors: 8, fall: 0.7 };
 /**
- * A fit that takes more steps than this to meet its gap has flat directions, in which a gap hides a long way.
- * It must then meet a gap that is smaller in proportion. On 4,304 simulated scores, many of fits that nearly
- * interpolate, the worst was 0.14% off with 100 here, and 0.06% with 25. On 2,152 others it was then 0.07%.
+ * A fit that takes more steps than this to meet its gap has flat directions, in which a small gap
+ * can hide a large error in β. It must then meet a gap that is smaller in proportion. Chosen on
+ * 4,304 simulated scores, and checked on 2,152 others, of which the worst was 0.07% off.
  */
 const QUICK_ITERATIONS = 25;
-/** But no gap is cut below this share, as on the host. */
+/** The gap is never tightened below this share of itself, as on the host. */
 const LEAST_SHARE = 0.1;
-/** A batch goes on this long for its spare fits alone, since opening another costs the host about as much. */
+/**
+ * A batch runs up to this many steps for its speculative fits alone, since opening another batch
+ * costs the host about as much.
+ */
 const SPARE_ITERATIONS = 75;
-/** Fits leave once this share of a batch is done, since each new size costs buffers and shaders. A judgement. */
+/**
+ * Finished fits leave a batch only once they are this share of it, since each new size needs new
+ * buffers and shaders.
+ */
 const LEAVING_SHARE = 1 / 3;
 
-function hasSettled({ coefficients }: Estimate, earlier: Estimate): boolean {
+function hasConverged({ coefficients }: Estimate, earlier: Estimate): boolean {
   let [change, size] = [0, 0];
   coefficients.forEach((value, at) => {
     change += (value - earlier.coefficients[at]) ** 2;
     size += value ** 2;
   });
-  return change <= SETTLED_CHANGE ** 2 * size;
+  return change <= STEADY_CHANGE ** 2 * size;
 }
 
-export async function iterateUntilSettled(
+export async function iterateUntilSteady(
   descent: Descent,
   { maxIterations = Infinity }: SolverContext,
 ): Promise<FirstOrderFit[]> {
@@ -58,7 +71,7 @@ export async function iterateUntilSettled(
     const estimates = await descent.read();
     if (
       iterations === limit ||
-      earlier?.every((estimate, fit) => hasSettled(estimates[fit], estimate))
+      earlier?.every((estimate, fit) => hasConverged(estimates[fit], estimate))
     ) {
       return estimates.map((estimate) => ({ ...estimate, iterations, converged: false }));
     }
@@ -72,7 +85,10 @@ interface Best {
   gap: number;
 }
 
-/** Whether rounding bars the gap from `target`, or its rate over the later half of the steps would miss it. */
+/**
+ * Whether rounding keeps the gap from `target`, or it would miss `target` at the rate of the later
+ * half of its steps.
+ */
 function isHopeless(history: Best[], floor: number, target: number, limit: number): boolean {
   const { iterations, gap } = history[history.length - 1];
   if (iterations >= limit) return true;
@@ -85,7 +101,10 @@ function isHopeless(history: Best[], floor: number, target: number, limit: numbe
   return Math.log(gap / target) >= rate * (limit - iterations);
 }
 
-/** The gap that a fit must go on to, having met `gap`. One that is looser than a score's promises no accuracy. */
+/**
+ * The gap that a fit must go on to, having met `gap`. A gap looser than `SCORING_GAP` promises no
+ * accuracy, and is left as it is.
+ */
 function tightened(gap: number, iterations: number): number {
   if (gap > SCORING_GAP) return gap;
   return gap * Math.max(Math.min(QUICK_ITERATIONS / iterations, 1), LEAST_SHARE);
@@ -95,13 +114,13 @@ function tightened(gap: number, iterations: number): number {
 interface Running {
   index: number;
   history: Best[];
-  /** Set once it has met the gap that was asked for. */
+  /** The tightened gap, set once the fit has met the gap that was asked for. */
   target?: number;
 }
 
 /**
- * Takes each fit to a relative duality `gap`, or as far as is worth while. Fits that are done stay in a
- * batch of no more than `idle`, where they cost nothing.
+ * Takes each fit to a relative duality `gap`, or until that is seen to be out of reach. Finished
+ * fits stay in a batch of at most `idle` rows, where they cost nothing.
  */
 export async function iterateUntilCertified(
   descent: Descent,

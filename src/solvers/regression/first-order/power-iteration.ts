@@ -8,11 +8,14 @@ import { tabulate } from '../../../core/vector.js';
 import { type FitSize, iterationsOf } from './batches.js';
 import { uploadRows } from './tensors.js';
 
-/** A judgement. */
+/** More iterations would allow a smaller `MARGIN`, but each costs as much as a step of the fit. */
 const ITERATIONS = 15;
-/** The estimate is raised by this factor, since it approaches from below. A judgement. */
+/**
+ * The estimate approaches from below, so it is raised by this factor. Too little risks divergence,
+ * and too much shortens every step.
+ */
 const MARGIN = 1.15;
-/** Divides a vector of zeros in place of its norm. */
+/** The divisor for a vector of zeros, in place of its norm. */
 const SMALLEST_NORM = 1e-30;
 
 interface State {

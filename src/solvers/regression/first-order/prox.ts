@@ -8,9 +8,9 @@ export type Proxed = {
   result: tf.Tensor2D;
   /** What an iterative prox resumes from at its next call. */
   memory: tf.Tensor2D[];
-  /** What bounds have made `result` of, if there are any. P's subgradient is values − unclipped. */
+  /** `result` before it was clipped to any bounds. P's subgradient is values − unclipped. */
   unclipped?: tf.Tensor2D;
-  /** If measured: how far a prox that is not yet exact leaves the values from their own. */
+  /** If measured: the error in each value, for a prox that is not yet exact. */
   errors?: tf.Tensor2D;
   /** If measured, [fits, 1]: at most by how much P(result) exceeds its product with the subgradient. */
   slack?: tf.Tensor2D;
@@ -20,7 +20,10 @@ export interface ProxCall {
   /** That of the last call, if there was one. */
   memory?: Proxed['memory'];
   isMeasured?: boolean;
-  /** [fits, 1]: what the values have been divided by, and so any bounds must be. */
+  /**
+   * [fits, 1]: the factor by which the values have been divided. Any bounds must be divided by it
+   * too.
+   */
   boosts?: tf.Tensor2D;
 }
 
@@ -36,7 +39,7 @@ export interface TensorProx {
 export interface TensorPenalty {
   /** What P has beside λ₁ Σ cⱼ|βⱼ|: nothing, absolute differences, or 2-norms of groups too. */
   kind: 'separable' | 'fusion' | 'groups';
-  /** Those c, with the part of any 2-norms that they can stand for. */
+  /** Those c, plus the lower bound that any group norms give for each coefficient. */
   factors: Float64Array;
   /** The most by which P changes for a unit of each coefficient. */
   slopes(lambdas: Lambdas): Float64Array;

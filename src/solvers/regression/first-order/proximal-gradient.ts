@@ -2,7 +2,7 @@ import { tabulate } from '../../../core/vector.js';
 import type { Estimator, FirstOrderFactory } from '../types.js';
 import { idleFits, inBatches } from './batches.js';
 import { Descent } from './descent.js';
-import { iterateUntilCertified, iterateUntilSettled } from './iterate.js';
+import { iterateUntilCertified, iterateUntilSteady } from './iterate.js';
 import type { FirstOrderPenalty } from './prox.js';
 import { TensorLoss } from './tensor-loss.js';
 import { uploadVector } from './tensors.js';
@@ -37,7 +37,7 @@ function proximalGradient(
         try {
           await descent.begin(isAccelerated && gap !== undefined);
           return await (gap === undefined
-            ? iterateUntilSettled(descent, context)
+            ? iterateUntilSteady(descent, context)
             : iterateUntilCertified(descent, batch, { gap, idle }, context));
         } finally {
           descent.dispose();

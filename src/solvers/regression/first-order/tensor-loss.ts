@@ -19,11 +19,11 @@ import { type BatchSlopes, classSlopes, rowSlopes, type TensorSlopes } from './t
 import { takeRows, uploadRows, uploadVector, withWidth } from './tensors.js';
 import type { BatchedFit, FirstOrderFit } from './types.js';
 
-/** Where some fits stand, in the units of their `TensorLoss`. */
+/** The iterates of some fits, in the units of their `TensorLoss`. */
 export interface Position {
   /** [fits, columns] */
   coefficients: tf.Tensor2D;
-  /** [fits, outputs], beside the uploaded centres. */
+  /** [fits, outputs], for X with the uploaded centres. */
   intercepts: tf.Tensor2D;
 }
 
@@ -91,7 +91,7 @@ export class TensorLoss {
   readonly coefficientUnit: number;
   /** A gradient, or the lambda of an absolute term, is this times its value in a tensor. */
   readonly gradientUnit: number;
-  /** That of a fit with no penalty. */
+  /** The size of a fit with no penalty. */
   readonly size: FitSize;
   private readonly center: Intercept;
   private readonly responseUnit: number;
@@ -221,7 +221,9 @@ export class TensorLoss {
     );
   }
 
-  /** Each intercept beside a problem's own centres, less that beside the uploaded ones. */
+  /**
+   * Each intercept under a problem's own column centres, less its value under the uploaded centres.
+   */
   private interceptShifts(problem: number, coefficients: Float64Array): Float64Array {
     const { scales, centers, blocks } = this.problems[problem].design;
     const uploaded = this.problems[0].design.centers;

@@ -9,14 +9,20 @@ import { sumOver, tabulate } from '../../../core/vector.js';
 import type { Loss } from '../../../losses/index.js';
 import { uploadVector, withWidth } from './tensors.js';
 
-/** One step changes a class's odds by at most this factor, since rounding can hide how small its share is. */
+/**
+ * One step changes a class's odds by at most this factor, since rounding can make its predicted
+ * share 0.
+ */
 const LARGEST_RESCALING = 1000;
 
 /** Call these inside `tf.tidy`. */
 export interface BatchSlopes {
   /** Moves the intercepts, [fits, outputs], towards their best. Gives the weighted slopes there, and those intercepts. */
   at(predictors: tf.Tensor2D, intercepts: tf.Tensor2D): tf.Tensor2D[];
-  /** [fits, 1]: the sizes of the intercepts' slopes, added up. It is needed where those slopes cancel. */
+  /**
+   * [fits, 1]: the sum of the absolute slopes of the intercepts, for a loss in which the signed
+   * slopes cancel.
+   */
   imbalance?(slopes: tf.Tensor2D): tf.Tensor2D;
 }
 

@@ -2,10 +2,11 @@ import type { Intercept } from '../../../losses/index.js';
 import type { Lambdas } from '../../../penalties/types.js';
 
 /**
- * The gap at which a fit's held-out error is within 0.1% of the exact fit's. It was chosen on 616 simulated
- * fits of seven penalties and both losses, to tall, square, wide, correlated, badly scaled and nearly
- * noiseless data, where twice this gap let one be 0.11% off. Of 1,848 other such fits it certified 78%, and
- * the worst of those was 0.03% off. The host scores at the same gap: docs/performance.md says how closely.
+ * The relative duality gap at which a fit's held-out error is within 0.1% of the exact fit's. It
+ * was chosen on 616 simulated fits (seven penalties, two losses, and data of many shapes and
+ * scales), where twice this gap missed that accuracy. It was checked on 1,848 others: the worst of
+ * those certified was 0.03% off. The host scores at the same gap, and docs/performance.md says how
+ * accurately.
  */
 export const SCORING_GAP = 1e-4;
 
@@ -26,7 +27,7 @@ export interface BatchedFit {
   problem: number;
   lambdas: Lambdas;
   warmStart?: Pick<FirstOrderFit, 'coefficients' | 'intercept'>;
-  /** Set for a fit that may be needed later. The batch does not wait long for it. */
+  /** Set for a speculative fit, which may be needed later. The batch does not wait long for it. */
   isSpare?: boolean;
 }
 
@@ -37,7 +38,7 @@ export interface FirstOrderMethod {
    * objective, or until that is seen to be out of reach.
    */
   (fits: BatchedFit[], gap?: number): Promise<FirstOrderFit[]>;
-  /** How many fits take about as long as one. Left out, fits that may be needed later gain nothing. */
+  /** How many fits take about as long as one. Left out, speculative fits are not worth making. */
   idleFits?: number;
 }
 

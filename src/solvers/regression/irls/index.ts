@@ -19,9 +19,12 @@ import { quadraticModel } from './model.js';
 
 export { quadraticModel };
 
-/** The most least-squares problems for one fit. A judgement, far above what a fit with a minimum takes. */
+/**
+ * A safety limit on the least-squares problems for one fit, far above what a fit with a minimum
+ * takes.
+ */
 const MAXIMUM_IRLS_STEPS = 200;
-/** The most halvings of a step that raises the objective. A judgement: 1e-12 of it is then left. */
+/** The most halvings of a step that raises the objective. 1e-12 of the step is then left. */
 const MAXIMUM_HALVINGS = 40;
 /**
  * Two moves of the predictors in a row below this end the iteration: the error is then about its
@@ -29,22 +32,31 @@ const MAXIMUM_HALVINGS = 40;
  */
 const SMALL_MOVE = 1e-5;
 /**
- * Each step rounds its centres anew, which moves the intercept. Up to this much of that is no move: its
- * square is a tenth of the gap that counts as converged.
+ * Each step computes its column centres anew, and their rounding moves the intercept. Up to this
+ * much of that is ignored: its square is a tenth of the gap that counts as converged.
  */
 const LARGEST_JITTER = 3e-4;
 /**
- * A step may raise the objective by this share without being halved. A judgement: some hundreds of
- * roundings.
+ * A step may raise the objective by this share, some hundreds of rounding errors, without being
+ * halved.
  */
 const OBJECTIVE_ROUNDING = 1e-13;
-/** Towards separation, Newton's steps move a predictor by about 1 each. Half of that counts as long. */
+/**
+ * When the classes are separable, each Newton step moves a predictor by about 1. A move of half
+ * that counts as long.
+ */
 const LONG_MOVE = 0.5;
-/** The share of a step's length, or of the penalty, that counts as none in judging separation. A judgement. */
+/** In the tests for separation, this share of a step's length or of the penalty counts as 0. */
 const NEGLIGIBLE_SHARE = 1e-5;
-/** Once separation has left this share of the first objective, the iteration gives up. A judgement. */
+/**
+ * The iteration gives up once separation has reduced the objective to this share of its first
+ * value.
+ */
 const SEPARATED_OBJECTIVE = 1e-12;
-/** Under a loss that links predictors it gives up after this many such steps, before their curvature is lost in rounding. */
+/**
+ * Under a loss that links predictors, it gives up after this many steps towards separation, before
+ * the curvature is lost in rounding.
+ */
 const LONGEST_ESCAPE = 10;
 
 type ConvexPenalty = Pick<ProximalPenalty, 'value' | 'quadratic' | 'bounded' | 'curved'>;
@@ -65,7 +77,7 @@ function evaluate(problem: Problem, { coefficients, intercept }: Estimate): Eval
   return { coefficients, intercept, linear: linearPart(problem, coefficients), loss: undefined };
 }
 
-/** Many solvers may take turns at one problem. */
+/** Cached, since many solvers may work on one problem. */
 const emptyFits = new WeakMap<Problem, Evaluated>();
 
 function emptyFit(problem: Problem): Evaluated {
@@ -73,7 +85,10 @@ function emptyFit(problem: Problem): Evaluated {
   return emptyFits.get(problem) as Evaluated;
 }
 
-/** Whether a step is long and harms no row, so that it could be repeated for ever if it costs no penalty. */
+/**
+ * Whether a step is long and raises no row's loss. If it adds no penalty either, it could be
+ * repeated for ever, and there is no minimum.
+ */
 function escapes({ loss }: Problem, moves: Float64Array): boolean {
   const longest = largestMagnitude(moves);
   return longest > LONG_MOVE && (loss.harm?.(moves) ?? Infinity) <= NEGLIGIBLE_SHARE * longest;
@@ -153,7 +168,8 @@ async function irls(
     const moves = tabulate(rows, (row) => next.linear[row] - current.linear[row]);
     addIntercepts(moves, rise, loss.outputs);
     for (let row = 0; row < rows; row++) if (weights[row] === 0) moves[row] = 0;
-    // Relative to the predictor, since rows far from the boundary have large ones that hardly matter.
+    // The move is measured relative to the largest predictor, since rows far from the boundary have
+    // large predictors that hardly matter.
     const jitter = Math.min(
       problem.design.meanError(next.coefficients),
       LARGEST_JITTER * loss.unit,
@@ -168,20 +184,26 @@ async function irls(
         !headsForBound(step, problem, penalty);
     }
 
-    // A model that bends a loss's straight parts gains only a steady factor in each step, until rounding stops it.
+    // A loss with linear parts, such as Huber's, converges only linearly, so go on until rounding
+    // stops the moves from shrinking.
     const isSmall = Math.max(move, lastMove) <= SMALL_MOVE && (!reach || move >= lastMove);
-    // Where a step is costly, one small move will do if it shows the convergence to be quadratic.
-    const isSwift =
+    // Where steps are costly, one small move is enough if it shows quadratic convergence.
+    const isQuadraticRate =
       Boolean(loss.contrasts) && move <= Math.min(SMALL_MOVE, 1e-3 * lastMove) && lastMove < 1;
-    const isSettled = move <= tolerance || isSmall || isSwift;
+    const hasConverged = move <= tolerance || isSmall || isQuadraticRate;
     escapeSteps = isEscaping ? escapeSteps + 1 : 0;
-    const isLost =
+    const hasDiverged =
       isEscaping &&
       (objectiveAt(next) < SEPARATED_OBJECTIVE * firstObjective ||
         (loss.contrasts && escapeSteps >= LONGEST_ESCAPE));
-    if (isSettled || isLost || round === MAXIMUM_IRLS_STEPS || iterations >= maxIterations) {
-      const converged = solution.converged && isSettled && !isEscaping;
-      const optimality = Math.max(solution.optimality ?? 0, isSettled ? move ** 2 : move);
+    if (
+      hasConverged ||
+      hasDiverged ||
+      round === MAXIMUM_IRLS_STEPS ||
+      iterations >= maxIterations
+    ) {
+      const converged = solution.converged && hasConverged && !isEscaping;
+      const optimality = Math.max(solution.optimality ?? 0, hasConverged ? move ** 2 : move);
       return {
         ...solution,
         df: hasDf || !context.needsDf ? solution.df : (await solveModel(solution, true)).df,
@@ -206,7 +228,8 @@ async function irls(
       });
       objective = objectiveAt(next);
     }
-    // As a trust region does, it shrinks with a step that was too long.
+    // `reach` acts as a trust region: it shrinks after a step that was too long, and otherwise
+    // grows.
     if (reach && loss.reach)
       reach = Math.min(length < 1 ? Math.max((reach * length) / 4, 1) : 4 * reach, loss.reach);
     current = next;

@@ -1,4 +1,5 @@
-// The contrasts of several outputs, less what their intercepts can fit of them. It is centring, for a Hessian that links the outputs.
+// Projects the intercepts out of the contrasts of several outputs. This is what centring becomes
+// when the Hessian links the outputs.
 import {
   addMultiple,
   factorCholesky,
@@ -13,12 +14,18 @@ import type { CentredColumns } from '../../../design/types.js';
 import type { Contrasts } from '../../../losses/contrasts.js';
 import { addIntercepts, sumByOutput } from '../../../losses/predictors.js';
 
-/** Each output's `links` are needed again for every face, and are kept if they are no more values than this: 32 MB. */
+/**
+ * Each output's `links` are needed for every face, so they are cached up to this many values: 32
+ * MB.
+ */
 const MOST_KEPT = 1 << 22;
 
 export class InterceptFit implements RowMap {
   readonly rows: number;
-  /** Of the Hessian in the intercepts. It is 0 if there are none, which leaves them at 0. */
+  /**
+   * The Cholesky factor of the Hessian in the intercepts. With no intercepts it is 0, which leaves
+   * them at 0.
+   */
   private readonly factor: WasmFloat64;
   private readonly intercepts: WasmFloat64;
   private readonly weights: WasmFloat64;
@@ -47,7 +54,7 @@ export class InterceptFit implements RowMap {
     factorCholesky(this.factor, outputs);
   }
 
-  /** The best intercepts for some contrasts, until the next call. */
+  /** The best intercepts for some contrasts. The next call overwrites the result. */
   best(values: WasmFloat64): Float64Array {
     return this.solveFor(this.pullBack(values));
   }

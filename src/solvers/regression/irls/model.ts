@@ -15,18 +15,22 @@ import type { Estimate, LeastSquares, Problem } from '../types.js';
 import { InterceptFit } from './intercept-fit.js';
 
 /**
- * A working response lies at most this far from its predictor, however little its row curves. A
- * judgement.
+ * A working response lies at most this far from its predictor. Otherwise a row with almost no
+ * curvature would swamp the rest in rounding.
  */
 const LARGEST_CORRECTION = 1e6;
 /** Up to this many values, LX̃ is written out even if X is sparse. */
 const ALWAYS_FORMED = 1 << 14;
 /**
- * The products of all columns of several outputs are found once for a step's faces, if they are this few; or up to
- * the second number, if they are at most twice the clusters in use.
+ * With several outputs, the whole Gram matrix is formed once for each step if the columns are no
+ * more than the first number. Up to the second, it is formed if they are at most twice the clusters
+ * in use.
  */
 const [ALWAYS_SQUARED, MOST_SQUARED] = [160, 1200];
-/** Columns of LX̃ that are dependent but for this share of their size are so but for rounding. */
+/**
+ * Columns of LX̃ count as dependent if they are so to within this share of their size, which is
+ * their rounding error.
+ */
 const MAPPED_ROUNDING = 1e-12;
 
 export interface QuadraticModel extends LeastSquares {
@@ -34,7 +38,10 @@ export interface QuadraticModel extends LeastSquares {
   interceptFor(coefficients: Float64Array): Intercept;
 }
 
-/** Turns residuals into Newton's corrections, after raising each weight so far that they stay within `LARGEST_CORRECTION`. */
+/**
+ * Turns residuals into Newton's corrections, after raising each weight enough to keep its
+ * correction within `LARGEST_CORRECTION`.
+ */
 function correct(residuals: Float64Array, weights: Float64Array): void {
   for (let row = 0; row < weights.length; row++) {
     weights[row] = Math.max(weights[row], Math.abs(residuals[row]) / LARGEST_CORRECTION);
@@ -42,7 +49,10 @@ function correct(residuals: Float64Array, weights: Float64Array): void {
   }
 }
 
-/** The same for a loss with straight parts, whose corrections stay within `reach` times the errors. At 1, the model lies above the loss. */
+/**
+ * The same for a loss with linear parts, whose corrections stay within `reach` times the errors. At
+ * a reach of 1, the model is an upper bound on the loss.
+ */
 function correctWithin(
   residuals: Float64Array,
   weights: Float64Array,
@@ -156,7 +166,7 @@ function modelOfContrasts(
   return { design: squares.design, response: squares.response, interceptFor };
 }
 
-/** `linear` is that of the estimate, and `reach` takes the place of the loss's own. */
+/** `linear` is the estimate's X̃β + offset, and `reach` overrides the loss's own. */
 export function quadraticModel(
   problem: Problem,
   { intercept, coefficients }: Estimate,

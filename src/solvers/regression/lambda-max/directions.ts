@@ -1,5 +1,5 @@
-// Two sources of the direction that raises a bound on the largest lambda. Solves serve a D that
-// has no prox. They would serve the rest too, but took 370 ms for OSCAR at 200 × 250, and the prox 2 ms.
+// Two ways to find a direction that raises the lower bound on the largest lambda: by a prox, or by
+// solves for a D that has no prox. Solves would work for any penalty, but are far slower.
 import { dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { PenaltyRows } from '../../../penalties/any-matrix.js';
@@ -13,13 +13,16 @@ import type { Estimate, LeastSquares, LeastSquaresMethod, Problem } from '../typ
 import type { RaiseBound } from './types.js';
 
 /**
- * The violation at which a bound is final. A judgement: far below a fit's, so that the model there
- * is empty.
+ * The violation at which a bound is final. It is far below a fit's tolerance, so that a fit at that
+ * lambda is empty.
  */
 const PROX_TOLERANCE = 1e-13;
 /** The relative rise below which a bound is final: a tenth of a solve's own tolerance. */
 const SOLVE_TOLERANCE = 1e-10;
-/** The factor by which the first solve's lambda falls until the terms appear, and how often. Judgements. */
+/**
+ * The factor by which the first solve's lambda falls until some term is not 0, and the most times
+ * that is done. Large steps are safe, since any such solution gives a lower bound.
+ */
 const [DROP, DROPS] = [1e3, 6];
 
 /** The steepest descent from β∞. */
@@ -31,10 +34,11 @@ export function byProx(penalty: ProximalPenalty): RaiseBound {
     const quadratic = penalty.quadratic?.(at(0));
     point.coefficients.set(limit.coefficients);
     point.measure(at(ample), quadratic);
-    // What is left at an ample lambda is the error of the solution, which no lambda removes.
+    // Any descent left at the `ample` lambda is the error of β∞, which no lambda removes. Take it
+    // out of the gradient.
     descent.forEach((leftover, column) => (gradient[column] += leftover));
     return (lambda) => {
-      point.judge(at(lambda), quadratic);
+      point.checkOptimality(at(lambda), quadratic);
       return point.isOptimal ? lambda : lambda + dot(descent, descent) / size(descent);
     };
   };
@@ -74,7 +78,8 @@ export function bySolves(rows: PenaltyRows, method: LeastSquaresMethod): RaiseBo
         const gain = direction.reduce((sum, change, column) => sum + change * descent[column], 0);
         const cost = at(0)[other] * absoluteSlope(rows[other], limit.coefficients, direction);
         const raised = (gain - cost) / size(coefficients);
-        // True terms give a bound above the trial, so one far below it comes from rounding.
+        // Terms that are truly non-zero give a bound above the trial lambda, so a bound far below
+        // it comes from rounding.
         return raised > Math.max(lambda * (1 + SOLVE_TOLERANCE), trial / 2) ? raised : lambda;
       }
       return lambda;

@@ -15,8 +15,8 @@ import type { Estimator, Problem, SolverContext } from '../types.js';
 import type { RaiseBound } from './types.js';
 
 /**
- * A grid on squares starts this far above the loss's curvature, where about a thousandth of β is
- * left. A judgement.
+ * A grid for a squared penalty starts at this many times the loss's curvature, where about a
+ * thousandth of β is left.
  */
 const SQUARED_REACH = 1e3;
 
@@ -26,8 +26,9 @@ const SQUARED_REACH = 1e3;
  */
 const IRLS_MARGIN = 1e-7;
 /**
- * The same for a bound that is still rising, as that on fused magnitudes does slowly: on 12 columns it was up to
- * 1e-4 short. On hundreds it may be half the true lambda, but fits there fuse already, and a higher grid was slower.
+ * The margin for a bound that is still rising when the iteration stops, as happens with fused
+ * magnitudes. It covers small problems. On hundreds of columns the bound may be half the true
+ * lambda, but fits there are fused already, and a higher grid is slower.
  */
 const UNFINISHED_MARGIN = 1e-3;
 

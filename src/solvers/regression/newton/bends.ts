@@ -1,5 +1,6 @@
-// The curvature that group norms add on a face. A group with the norm r and the direction d = β_g/r adds
-// (λw/r)(I − ddᵀ): nothing along d, and more across it the nearer the group is to 0.
+// The curvature that group norms add on a face. A bend is one group's part: with the norm r and the
+// direction d = β_g/r, it adds (λw/r)(I − ddᵀ). That is nothing along d, and more across it the
+// nearer the group is to 0.
 import { forEachGroup, membersOf } from '../../../penalties/group-norms.js';
 import type { Curved, Lambdas, Quadratic } from '../../../penalties/types.js';
 import { groupRows, stackRows } from '../../../structures/sparse.js';
@@ -41,7 +42,10 @@ function sparseRows(members: number[][], values: number[][], columns: number): S
   return matrix;
 }
 
-/** Q plus the bends as a diagonal less a row for each. No two may share a coefficient, and no cluster may have two. */
+/**
+ * Q plus the bends, as a diagonal less one rank-one term (a relief) for each. No two bends may
+ * share a coefficient, and no cluster may be in two.
+ */
 export function withReliefs(onFace: Quadratic, bends: Bend[], labels: Int32Array): Quadratic {
   const diagonal = onFace.diagonal.slice();
   const [places, values]: number[][][] = [[], []];
@@ -56,7 +60,10 @@ export function withReliefs(onFace: Quadratic, bends: Bend[], labels: Int32Array
   return { ...onFace, diagonal, reliefs: sparseRows(places, values, diagonal.length) };
 }
 
-/** Q plus the bends as more of its differences: I − ddᵀ is its own square. That takes a group's size squared. */
+/**
+ * Q plus the bends, as extra rows of its differences, since I − ddᵀ is its own square. A group
+ * takes its size squared in memory.
+ */
 export function withBentRows(quadratic: Quadratic, bends: Bend[]): Quadratic {
   const { differences, scale, diagonal } = quadratic;
   const rows = sparseRows(

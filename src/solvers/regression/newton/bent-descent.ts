@@ -1,4 +1,5 @@
-// Face descent under group norms. The penalty is not linear on a face, so each move is halved until it gains.
+// Face descent under group norms. The penalty is not linear on a face, so each move is halved until
+// it lowers the objective.
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { sumOver } from '../../../core/vector.js';
 import type { Lambdas, ProximalPenalty, Quadratic } from '../../../penalties/types.js';
@@ -44,7 +45,10 @@ export class BentDescent extends FaceDescent {
     return isWhole || !hasGained;
   }
 
-  /** A group's norm is infinitely stiff at 0, so a nudge would not do: this takes a whole step off the face. */
+  /**
+   * A group's norm has unbounded curvature near 0, so a tiny nudge would not free it. This takes a
+   * full gradient step off the face.
+   */
   override split(lambdas: Lambdas): void {
     const { coefficients, squares } = this.point;
     const direction = this.descentOffFace(lambdas).slice();

@@ -13,12 +13,16 @@ import { Face } from './face.js';
 import { type MeasuredPoint, OBJECTIVE_FLOOR } from './optimality.js';
 
 /**
- * The share of the objective that a converged fit is shown to be within. A judgement: the bound is of first
- * order in the rounding, and the smallest lambdas of a default grid must meet it in float64.
+ * A converged fit is proven to be within this share of the minimum objective. It cannot be much
+ * smaller: the bound is of first order in the rounding, and a default grid's smallest lambdas must
+ * meet it in float64.
  */
 const PROVEN_GAP = 1e-6;
 
-/** The faces that are tried, each taking in the slopes that the last one's step disturbed. A judgement. */
+/**
+ * The most faces that are tried, at one factorisation each. Each adds the coordinates whose slopes
+ * the previous face's step disturbed.
+ */
 const MOST_FACES = 3;
 
 export const ILL_CONDITIONED =
@@ -48,7 +52,10 @@ export class Certificate {
     this.gap = provenGap(tolerance);
   }
 
-  /** `excess` is how far the objective lies above that of the place where the gradient was taken. */
+  /**
+   * Whether the bound holds. `excess` is how far the objective lies above its value where the
+   * gradient was taken.
+   */
   holds(
     point: MeasuredPoint,
     lambdas: Lambdas,
@@ -92,7 +99,8 @@ export class Certificate {
 
       const face = new Face(penalty, size, workspace);
       const unabsorbed = workspace.float64(rest);
-      // Without Q, a face that grows is soon wider than X is tall, and has no inverse.
+      // Without Q, a growing face soon has more clusters than X has rows, and no inverse. So try
+      // only one.
       for (let tries = quadratic ? MOST_FACES : 1; tries > 0; tries--) {
         face.moveTo(rest, lambdas);
         if (!invert(face, unabsorbed, step)) return false;

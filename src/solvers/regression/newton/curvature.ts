@@ -36,19 +36,22 @@ import { withBentRows, withReliefs } from './bends.js';
 import type { Face } from './face.js';
 import { FaceColumns } from './face-columns.js';
 
-/** AᵀA is kept only if it is this small, and no larger than twice A. A judgement: it is then 128 MB. */
+/** AᵀA is kept only up to this many columns (128 MB), and if it is no larger than twice A. */
 const MAXIMUM_GRAM_COLUMNS = 4000;
 /**
- * A face up to this size gets a dense system, the more accurate kind. A judgement: its cost is
- * then slight.
+ * A face up to this size always gets a dense system, which is the more accurate kind, and cheap at
+ * this size.
  */
 const ALWAYS_NARROW = 128;
-/** A face of several outputs is factored up to this size, at which that costs as much as 100 steps of an iteration. */
+/**
+ * With several outputs, a face is factored up to this size, where that costs as much as 100 steps
+ * of an iterative solve.
+ */
 const MOST_BY_BLOCKS = 1200;
 
 export type FaceSolve = (vector: Float64Array, result: Float64Array) => void;
 
-/** All that the penalty curves by on a face. */
+/** The penalty's whole curvature on a face: Q and any group norms. */
 function curvatureOn(face: Face, quadratic?: Quadratic): Quadratic | undefined {
   const { bends, penalty, labels, columns } = face;
   if (bends.length === 0) return quadratic && restrictQuadratic(quadratic, face);
@@ -62,9 +65,12 @@ export class Curvature {
   quadratic?: Quadratic;
   private gram?: WasmFloat64;
   private kept?: { roots: Float64Array; products: WasmFloat64 };
-  /** For Q's differences on all columns, which are the same at all lambdas. */
+  /** The sparse QR of Q's differences on all columns, whose pattern is the same at all lambdas. */
   private plan?: SparseQr;
-  /** What has been spent that AᵀA would have saved, in multiplications at the speed of matrices. */
+  /**
+   * The work so far that AᵀA would have saved, counted in multiplications at the speed of a matrix
+   * product.
+   */
   private avoidableWork = 0;
   private readonly fitted: WasmFloat64;
 
@@ -89,8 +95,9 @@ export class Curvature {
   }
 
   /**
-   * Lends `use` a solver on a face U, which writes Uᵀ(UHUᵀ + shift · I)⁻¹U times a vector. Returns false if
-   * its results cannot be trusted. `tolerance` is for a system that is iterated.
+   * Calls `use` with a solver on a face U, which writes Uᵀ(UHUᵀ + shift · I)⁻¹U times a vector.
+   * Returns false if the system is too ill-conditioned to trust. `tolerance` is for an iterative
+   * solve.
    */
   onFace(face: Face, shift: number, use: (solve: FaceSolve) => void, tolerance?: number): boolean {
     return withWorkspace((workspace) => {
@@ -104,7 +111,7 @@ export class Curvature {
     });
   }
 
-  /** Of the fit on a face. */
+  /** The degrees of freedom of the fit on a face. */
   degreesOfFreedom(face: Face): number {
     return withWorkspace((workspace) => this.factor(face, 0, workspace).trace());
   }
@@ -205,7 +212,10 @@ export class Curvature {
     return { squares, whiten };
   }
 
-  /** Forms AᵀA once doing without has cost as much: never more than twice the better choice. */
+  /**
+   * Forms AᵀA once doing without it has cost as much as forming it. The total is then at most twice
+   * that of the better choice.
+   */
   private gramIfWorthwhile(work: number): WasmFloat64 | undefined {
     const { rows, columns, pattern } = this.design;
     if (this.gram || pattern || columns > Math.min(2 * rows, MAXIMUM_GRAM_COLUMNS))

@@ -1,5 +1,6 @@
-// Unpenalised columns are often exactly dependent, as the dummies of all of a factor's levels are. Their Newton
-// system has no trusted inverse, yet nothing is hidden in it. This shows so in float64, at the cost of one factorisation.
+// Unpenalised columns are often exactly dependent, as the dummies for all of a factor's levels are.
+// Their Newton system is singular, but its null directions cannot lower the objective. This
+// verifies that in float64, at the cost of one factorisation.
 import { addMultiple, dot } from '../../../../kernels/host/linear-algebra/dense/index.js';
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
@@ -10,7 +11,7 @@ import { scatter } from './certificate.js';
 import type { FaceSolve } from './curvature.js';
 import type { Face } from './face.js';
 
-/** Each leaves at most a thousandth of a direction whose pivot would be trusted. */
+/** Each pass shrinks every direction with a trusted pivot by a factor of at least 1,000. */
 const PASSES = 5;
 
 /** Takes out what the rounding of the centres has left of each block's mean. */
@@ -24,8 +25,8 @@ function recentre({ rootWeights, rows, blocks, totalWeight }: Design, image: Was
 }
 
 /**
- * Whether every direction on a face that hardly changes the fit changes it by no more than the rounding of X. `solve`
- * must have the least shift. Its corrections then take all other directions out of a probe.
+ * Whether every nearly null direction of a face is null to within the rounding of X. `solve` must
+ * use `LEAST_SHIFT`, so that its corrections remove all other directions from a probe vector.
  */
 export function isDependentToRounding(design: Design, face: Face, solve: FaceSolve): boolean {
   const { rows, columns, squaredNorms, centers, factors, totalWeight } = design;

@@ -10,7 +10,7 @@ import type { Whitened, WideColumns } from '../../../linear-algebra/wide-system.
 import { multiply } from '../../../structures/index.js';
 import type { Face } from './face.js';
 
-/** The symmetric matrix of a map, which is given one axis after another. */
+/** The symmetric matrix of a linear map, found by applying the map to each unit vector. */
 function matrixOfMap(
   size: number,
   map: (vector: WasmFloat64, product: WasmFloat64) => void,

@@ -1,9 +1,9 @@
-// A primal active-set method on clusters. It changes one tie at a time, so it is slow, but unlike a
-// proximal step it does not depend on the scales of the columns.
+// Face descent: a primal active-set method on clusters. It changes one tie at a time, so it is
+// slow, but unlike a proximal step it does not depend on the scales of the columns.
 //
-// It and polish.ts take the same Newton step, and neither replaces the other. Without this, 3 of 400
-// seeded fits to columns of scales 1e-4 to 1e4 failed. Polishing by these steps, which stop at each
-// kink, made a fused lasso path at 200 × 250 take 40% longer.
+// It takes the same Newton step as polish.ts, and both are needed. Without face descent, some fits
+// to columns of very different scales fail. But it stops at each kink, which makes it too slow for
+// polishing.
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Lambdas, ProximalPenalty } from '../../../penalties/types.js';
@@ -13,20 +13,22 @@ import { type MeasuredPoint } from './optimality.js';
 import { largestMagnitude } from '../../../core/vector.js';
 
 /**
- * A split moves a coefficient by this share, to tell it apart. A judgement: some hundreds of
- * roundings.
+ * A split moves a coefficient by this share, some hundreds of rounding errors, to break its tie.
  */
 const RELATIVE_NUDGE = 1e-13;
-/** It moves a zero by this much: below any real coefficient, yet with a square that float64 holds. */
+/**
+ * A split moves a zero by this much: below any real coefficient, but with a square that does not
+ * underflow.
+ */
 const NUDGE_FROM_ZERO = 1e-100;
 /**
- * The coefficients that split off are those whose descent is at least this share of the steepest. A
- * judgement.
+ * The coefficients that split off are those whose descent is at least this share of the steepest.
+ * It is just below 1, so that slopes that differ only by rounding split together.
  */
 const SPLIT_SHARE = 0.99;
 /**
  * With any shift above 0, a dependent cluster sends the step along the null direction, to the first
- * kink there. This one has a square that float64 holds.
+ * kink there. This shift is tiny, but its square does not underflow.
  */
 export const LEAST_SHIFT = 1e-150;
 
@@ -77,7 +79,9 @@ export class FaceDescent {
     return !kink;
   }
 
-  /** Frees the coefficients that most want to leave their zero or their cluster. */
+  /**
+   * Frees from their zero or their cluster the coefficients with the steepest descent away from it.
+   */
   split(lambdas: Lambdas): void {
     const { coefficients } = this.point;
     const direction = this.descentOffFace(lambdas);
@@ -88,7 +92,9 @@ export class FaceDescent {
     });
   }
 
-  /** On the face itself the descent is rounding error. */
+  /**
+   * The part of the descent that leaves the face. The part along the face is only rounding error.
+   */
   protected descentOffFace(lambdas: Lambdas): Float64Array {
     const { point, face, direction, scratch } = this;
     const { coefficients, descent } = point;
@@ -103,7 +109,7 @@ export class FaceDescent {
     return this.penalty.tiesMagnitudes && this.point.coefficients[at] < 0 ? -1 : 1;
   }
 
-  /** Those within the step, nearest first. */
+  /** The meetings within the step, nearest first. */
   private meetings(): Meeting[] {
     const { rows, starts, indices } = this.face;
     const ofClusters = (values: Float64Array): number[] =>
@@ -126,7 +132,7 @@ export class FaceDescent {
     return meetings.sort((a, b) => a.length - b.length);
   }
 
-  /** The first that a cluster would reach. */
+  /** The first bound that a cluster would reach. */
   private boundAhead(row: number, rate: number): number {
     const { starts, indices } = this.face;
     const bounds = this.penalty.bounded?.[rate > 0 ? 'upper' : 'lower'];

@@ -5,8 +5,8 @@ import type { SparseMatrix } from '../../../structures/index.js';
 import { type Bend, findBends } from './bends.js';
 
 /**
- * The moves that keep a point's zeros and ties, as a matrix U with orthonormal rows: one for each
- * cluster, holding ±1/√size at its members.
+ * A face: the moves that keep a point's zeros and ties. It is a matrix U with orthonormal rows, one
+ * for each cluster of tied coefficients, holding ±1/√size at its members.
  */
 export class Face implements SparseMatrix {
   rows = 0;
@@ -29,7 +29,7 @@ export class Face implements SparseMatrix {
     this.labels = workspace.int32(columns);
   }
 
-  /** As `moveTo`, for a Newton step from the point. */
+  /** As `moveTo`, and also finds the `bends` that a Newton step from the point needs. */
   bendAt(point: WasmFloat64, lambdas: Lambdas): void {
     const { curved } = this.penalty;
     this.moveTo(point, lambdas);

@@ -1,8 +1,9 @@
-// The float64 finisher of penalised least squares, for any penalty with an exact prox.
+// Solves penalised least squares exactly in float64, for any penalty with an exact prox.
 //
-// Proximal point steps of growing size σ find the zeros and ties. Once those settle, the problem is
-// solved exactly on their face, and the answer is kept if it meets the optimality conditions. It has
-// converged once a `Certificate` bounds its objective, for which a doubtful point goes on in 32 digits.
+// Proximal point steps of growing size σ find the zeros and ties. Once those stop changing, the
+// problem is solved exactly on their face (see face.ts), and the answer is kept if it meets the
+// optimality conditions. It has converged once a `Certificate` bounds its objective. A point that
+// float64 cannot certify goes on in 32 digits.
 import { withScope } from '../../../core/run.js';
 import { quadraticBounds } from '../../../linear-algebra/quadratic.js';
 import { unbounded } from '../../../penalties/bounds.js';
@@ -22,33 +23,37 @@ import { PreciseDescent } from './precise-descent.js';
 import { isAffordable } from './precise-squares.js';
 import { ProximalStep } from './proximal-step.js';
 
-/** The default `maxIterations`. A judgement, far above the few that a point of a path takes. */
+/** The default `maxIterations`: a safety limit, far above the few that a point of a path takes. */
 const DEFAULT_ITERATIONS = 3000;
 /**
- * The first σ, times the largest squared column norm. On fused lasso and HORSES paths, 1 took up to
- * 16% more iterations, and 100 up to 28% more.
+ * The first σ, times the largest squared column norm. Tuned on fused lasso and HORSES paths, where
+ * both 1 and 100 take more iterations.
  */
 const FIRST_STEP = 10;
-/** A score under group norms comes here only if it is too flat for first-order steps. On spectra this saved 14% of the factorisations. */
+/**
+ * The first σ for a scored fit under group norms. Such a fit gets here only if it is too flat for
+ * first-order steps, so a larger σ saves factorisations.
+ */
 const FIRST_BENT_STEP = 1000;
 /**
- * A proximal step that needs more Newton steps than this fails, and is tried with a tenth of its σ.
- * A judgement.
+ * A proximal step that needs more Newton steps than this is abandoned for an easier one, with a
+ * tenth of its σ.
  */
 const PATIENCE = 40;
 /**
- * On a sparse X, a step's face is polished once it has kept its size this often. A judgement. Nearly equal
- * columns are parted only by a σ so large that rounding keeps the step from ending, though its face is right.
+ * On a sparse X, a step's face is polished once its size has stayed the same for this many Newton
+ * steps. Nearly equal columns need a σ so large that rounding keeps the step from ending, though
+ * its face is right.
  */
 const STUCK_CORRECTIONS = 2;
-/** After this many such failures, face descent takes over. A judgement. */
+/** After this many abandoned proximal steps, face descent takes over, which is surer but slower. */
 const MAXIMUM_FAILURES = 3;
 /**
- * It changes one cluster a turn, so one more failure is borne for each so many, in the first third of the
- * iterations. A judgement: with 390 clusters on 400 rows, OSCAR's steps failed thrice on their way to the minimum.
+ * Face descent changes one cluster at a time, so it is slow on large faces. One more failure is
+ * allowed for each this many clusters, in the first third of the iterations.
  */
 const CLUSTERS_PER_FAILURE = 25;
-/** Face descent ends after this many turns in a row that gain too little. A judgement: three splits. */
+/** Face descent ends after this many turns in a row that gain too little, which is three splits. */
 const MAXIMUM_STALLS = 6;
 /**
  * The share of the objective that is too little: the default tolerance at a point that passes its
@@ -56,14 +61,21 @@ const MAXIMUM_STALLS = 6;
  */
 const LEAST_GAIN = { ifOptimal: 1e-9, otherwise: 1e-14 };
 /**
- * An unproven point that is too large to go on in 32 digits goes on to face descent if its `estimatedGap`
- * exceeds `share` of its objective, and both exceed `floor` of the objective at β = 0. Judgements.
+ * A point that is neither certified nor small enough for 32 digits goes on to face descent if its
+ * `estimatedGap` exceeds `share` of its objective, and both exceed `floor` of the objective at β =
+ * 0.
  */
 const GAP_TO_REDUCE = { share: 1e-7, floor: 1e-14 };
-/** If the gap still exceeds these afterwards, the fit reports that it did not converge. Judgements. */
+/**
+ * If the gap still exceeds these looser limits afterwards, the fit reports that it did not
+ * converge.
+ */
 const GAP_TO_FAIL = { share: 1e-2, floor: 1e-9 };
 
-/** The factor on σ after a step. Judgements: a larger σ gains more, but takes more corrections. */
+/**
+ * The factor by which σ grows after a step. A larger σ gains more but takes more corrections, so it
+ * grows fastest after an easy step.
+ */
 function growth(corrections: number): number {
   return corrections <= 1 ? 10 : corrections <= 3 ? 4 : 2;
 }
@@ -125,7 +137,8 @@ export class NewtonSolver implements Solver {
     const canGoOn = (): boolean =>
       isPolyhedral && isAffordable(this.problem, this.countClusters(lambdas), quadratic);
     if (!point.isOptimal) {
-      // In float64 it can crawl for ever, so half of the iterations are kept for the same steps in 32 digits.
+      // Face descent can stall in float64, so keep half of the iterations for the same steps in 32
+      // digits.
       const limit = canGoOn() ? (this.iterations + this.maxIterations) / 2 : this.maxIterations;
       await this.descendFaces(lambdas, () => point.isOptimal, limit);
     }
@@ -135,7 +148,7 @@ export class NewtonSolver implements Solver {
       this.certificate.holds(point, lambdas, quadratic, invert) ||
       (canGoOn()
         ? this.isProvenDespiteDependence(lambdas) || (await this.descendPrecisely(lambdas))
-        : await this.settleForEstimate(lambdas, isSmooth));
+        : await this.descendByEstimatedGap(lambdas, isSmooth));
 
     const { coefficients, optimality } = point;
     const { iterations } = this;
@@ -162,7 +175,7 @@ export class NewtonSolver implements Solver {
     return countClusters(this.penalty, coefficients, lambdas);
   }
 
-  /** The certificate again, for dependent columns that no penalty could tell apart. */
+  /** Tries the certificate again, allowing for unpenalised columns that are exactly dependent. */
   private isProvenDespiteDependence(lambdas: Lambdas): boolean {
     const { curvature, point } = this;
     const { design } = this.problem;
@@ -180,7 +193,10 @@ export class NewtonSolver implements Solver {
     });
   }
 
-  /** Returns whether it has reached a proven point. Otherwise it leaves the best that it saw. */
+  /**
+   * Face descent in 32 digits. Returns whether it has reached a certified point, and otherwise
+   * leaves the best point that it saw.
+   */
   private descendPrecisely(lambdas: Lambdas): Promise<boolean> {
     const { problem, point, penalty, candidate: best } = this;
     const { quadratic } = this.curvature;
@@ -208,8 +224,11 @@ export class NewtonSolver implements Solver {
     });
   }
 
-  /** Returns whether the point seems optimal, which is no proof. */
-  private async settleForEstimate(lambdas: Lambdas, isSmooth?: boolean): Promise<boolean> {
+  /**
+   * For a problem too large to certify: returns whether the point's `estimatedGap` is small, which
+   * is no proof.
+   */
+  private async descendByEstimatedGap(lambdas: Lambdas, isSmooth?: boolean): Promise<boolean> {
     const { point } = this;
     const gapExceeds = ({ share, floor }: typeof GAP_TO_REDUCE): boolean => {
       if (isSmooth || point.estimatedGap <= floor * point.nullObjective) return false;
@@ -226,7 +245,7 @@ export class NewtonSolver implements Solver {
     const { point } = this;
     const first = this.penalty.curved && this.context.gap ? FIRST_BENT_STEP : FIRST_STEP;
     let stepSize = first / (largestMagnitude(this.problem.design.squaredNorms) || 1);
-    // A low `maxIterations` must not hurry a fit on to the dearer methods.
+    // A low `maxIterations` must not push a fit to the costlier methods early.
     const lastChance = Math.max(this.maxIterations, DEFAULT_ITERATIONS) / 3;
     const mayGoOn = (failures: number): boolean =>
       failures < MAXIMUM_FAILURES ||
@@ -244,13 +263,16 @@ export class NewtonSolver implements Solver {
       const before = this.problem.design.pattern && this.countClusters(lambdas);
       point.coefficients.set(this.step.result);
       point.measure(lambdas, this.curvature.quadratic);
-      const isSettled = before === undefined || before === this.countClusters(lambdas);
-      if ((corrections <= 1 && isSettled) || point.isOptimal) this.polish(lambdas);
+      const isFaceStable = before === undefined || before === this.countClusters(lambdas);
+      if ((corrections <= 1 && isFaceStable) || point.isOptimal) this.polish(lambdas);
       stepSize *= growth(corrections);
     }
   }
 
-  /** The last resort, for columns of scales too different for any one σ. It ends when it stops gaining. */
+  /**
+   * The last resort, for columns whose scales are too different for any one σ. It ends when the
+   * objective stops falling.
+   */
   private async descendFaces(
     lambdas: Lambdas,
     isDone: () => boolean,
@@ -291,7 +313,10 @@ export class NewtonSolver implements Solver {
     });
   }
 
-  /** Returns how many Newton steps followed the first, or undefined if they did not get there. */
+  /**
+   * Takes a proximal step. Returns how many Newton corrections it needed, or undefined if they did
+   * not converge.
+   */
   private async takeStep(lambdas: Lambdas, stepSize: number): Promise<number | undefined> {
     const { step } = this;
     step.begin(this.point, lambdas, stepSize);

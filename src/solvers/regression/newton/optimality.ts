@@ -16,16 +16,18 @@ import { largestMagnitude, tabulate } from '../../../core/vector.js';
 import { scaleLambdas } from '../scale.js';
 
 /**
- * The largest `optimality` that counts as converged. A judgement: below any statistical error, and
- * well above rounding.
+ * The largest `optimality` that counts as converged: below any statistical error, and well above
+ * rounding.
  */
 export const DEFAULT_TOLERANCE = 1e-9;
 /**
- * The error allowed in a float64 gradient, relative to the terms that it sums. A judgement: 45
- * roundings.
+ * The error allowed in a float64 gradient, relative to the terms that it sums: 45 times machine
+ * epsilon.
  */
 const GRADIENT_ROUNDING = 1e-14;
-/** An objective below this share of that at β = 0 counts as 0. A judgement: residuals of 1e-10 of y. */
+/**
+ * An objective below this share of that at β = 0 counts as 0. The residuals are then 1e-10 of y.
+ */
 export const OBJECTIVE_FLOOR = 1e-20;
 
 function firstNotBelow(sorted: Float64Array, value: number): number {
@@ -43,7 +45,9 @@ export class MeasuredPoint {
   readonly coefficients: WasmFloat64;
   /** Of the smooth part, Q included. */
   readonly gradient: WasmFloat64;
-  /** The shortest vector, exactly so as long as it is no longer than the gradient. */
+  /**
+   * The shortest vector in −(∇f + ∂P). It is exact as long as it is no longer than the gradient.
+   */
   readonly descent: WasmFloat64;
   /** The largest entry of `descent` relative to the gradient's, with an allowance for rounding. */
   optimality = Infinity;
@@ -117,7 +121,10 @@ export class MeasuredPoint {
     return this.loss + this.penalty.value(this.coefficients, lambdas);
   }
 
-  /** The rounding of huge coefficients can hide any violation, but not from the objective. */
+  /**
+   * Compares objectives. Huge coefficients can hide any violation in their rounding, but the
+   * objective still shows it.
+   */
   isNoWorseThan(objective: number, lambdas: Lambdas): boolean {
     return this.objective(lambdas) <= objective * (1 + 1e-9) + OBJECTIVE_FLOOR * this.nullObjective;
   }
@@ -132,18 +139,18 @@ export class MeasuredPoint {
     this.keepWithinBounds();
     this.loss = squaresGradient(this.problem, coefficients, residual, gradient);
     if (quadratic) addQuadraticProduct(quadratic, coefficients, gradient);
-    this.judge(lambdas, quadratic);
+    this.checkOptimality(lambdas, quadratic);
     this.errors.mean = this.problem.design.meanError(coefficients);
   }
 
   /** As `measure`, once the caller has written a `gradient` of that precision. */
   adoptGradient(loss: number, precision: number, lambdas: Lambdas, quadratic?: Quadratic): void {
     this.loss = loss;
-    this.judge(lambdas, quadratic, precision);
+    this.checkOptimality(lambdas, quadratic, precision);
   }
 
   /** As `measure`, for when only the absolute terms' lambdas have changed. */
-  judge(lambdas: Lambdas, quadratic?: Quadratic, precision = GRADIENT_ROUNDING): void {
+  checkOptimality(lambdas: Lambdas, quadratic?: Quadratic, precision = GRADIENT_ROUNDING): void {
     const { coefficients, gradient, descent, ranks, shifted, face } = this;
     const { design } = this.problem;
     const { columns } = design;
@@ -166,7 +173,7 @@ export class MeasuredPoint {
     for (let at = 0; at < columns; at++) shifted[at] = ranks[at] - shifted[at];
     this.proxOfRanks(tangent ?? this.penalty, scaleLambdas(lambdas, 1));
 
-    // A cluster shares out the rounding error of its largest column.
+    // Every member of a cluster gets the rounding error of its largest column.
     const clusterSquares = new Array<number>(face.rows).fill(0);
     for (let at = 0; at < columns; at++) {
       const label = face.labels[at];
@@ -192,7 +199,7 @@ export class MeasuredPoint {
     this.estimatedGap = estimatedGap + excessAtZero * total;
   }
 
-  /** Only a bound that has been reached counts, and stands at its coefficient's rank. */
+  /** Only an active bound counts, and it is moved to its coefficient's rank. */
   private proxOfRanks(penalty: ProximalPenalty, lambdas: Lambdas): void {
     const { coefficients, ranks, shifted, descent } = this;
     if (!penalty.bounded) return penalty.prox(shifted, lambdas, descent);

@@ -9,15 +9,17 @@ import { type MeasuredPoint } from './optimality.js';
 import { largestMagnitude } from '../../../core/vector.js';
 import { scaleLambdas } from '../scale.js';
 
-/** The most solves on one face, each correcting the rounding of the last. A judgement. */
+/** The most rounds of iterative refinement on one face. They usually stop gaining much sooner. */
 const REFINEMENTS = 12;
 /**
- * Coefficients this close, relative to a point's scale, are tried as a tie or a zero. A judgement:
- * a hundredth of the default tolerance.
+ * Coefficients this close, relative to a point's scale, are tried as a tie or a zero. It is a
+ * hundredth of the default tolerance.
  */
 const NEAR_TIE = 1e-11;
 
-/** The residual of a solve that is iterated. A judgement: one or two then reach the default tolerance. */
+/**
+ * The relative residual of an iterative solve. One or two such solves reach the default tolerance.
+ */
 const SOLVE_TOLERANCE = 1e-6;
 
 export class Polisher {
@@ -31,7 +33,7 @@ export class Polisher {
     private readonly curvature: Curvature,
     workspace: Workspace,
     /** Set if a point that meets the tolerance is good enough. */
-    private readonly isRough: boolean,
+    private readonly stopsAtTolerance: boolean,
   ) {
     const size = candidate.coefficients.length;
     this.face = new Face(penalty, size, workspace);
@@ -62,7 +64,10 @@ export class Polisher {
     return this.curvature.degreesOfFreedom(this.face);
   }
 
-  /** Where the face bends, one Newton step follows another for as long as they gain. */
+  /**
+   * Under group norms the face's problem is not quadratic, so Newton steps are repeated while they
+   * help.
+   */
   private minimiseOnFace(lambdas: Lambdas): void {
     const { candidate, face } = this;
     for (let round = 0; round < REFINEMENTS; round++) {
@@ -84,7 +89,7 @@ export class Polisher {
         candidate.measure(lambdas, curvature.quadratic);
         // Once the violations are rounding error, only the moves show whether solving still helps.
         const isGaining =
-          candidate.isOptimal && (!this.penalty.curved || this.isRough)
+          candidate.isOptimal && (!this.penalty.curved || this.stopsAtTolerance)
             ? candidate.estimatedGap > 0 && largestMagnitude(move) < lastMove / 4
             : largestMagnitude(candidate.descent) < violation / (face.bends.length > 0 ? 5 : 20);
         if (!isGaining) break;

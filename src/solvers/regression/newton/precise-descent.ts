@@ -17,7 +17,10 @@ import { PreciseSquares } from './precise-squares.js';
 
 /** As `GRADIENT_ROUNDING`, for sums in 32 digits: some tens of their roundings. */
 const PRECISE_ROUNDING = 1e-30;
-/** The most solves on one face. A judgement: three or four reach the rounding. */
+/**
+ * The most rounds of iterative refinement on one face. Three or four usually reach the rounding
+ * error.
+ */
 const REFINEMENTS = 12;
 
 export class PreciseDescent {
@@ -60,16 +63,17 @@ export class PreciseDescent {
     const position = new PreciseVector(point.coefficients.slice());
     const start = squares.residual(position);
     const loss = squares.loss(start);
-    const judge = (): void => point.adoptGradient(loss, PRECISE_ROUNDING, lambdas, quadratic);
+    const checkOptimality = (): void =>
+      point.adoptGradient(loss, PRECISE_ROUNDING, lambdas, quadratic);
     face.moveTo(point.coefficients, lambdas);
     let residual = start;
     squares.writeGradient(residual, point.gradient);
-    judge();
+    checkOptimality();
     for (let round = 0, lastMove = Infinity; round < REFINEMENTS; round++) {
       const move = squares.solve(face, point.descent);
       residual = squares.residual(position.addMultiple([1, 0], move));
       squares.writeGradient(residual, point.gradient);
-      judge();
+      checkOptimality();
       const length = largestMagnitude(move.high);
       if (round > 1 && !(length < lastMove / 2)) break;
       lastMove = length;
@@ -83,7 +87,7 @@ export class PreciseDescent {
       const slope = members.reduce((sum, at) => sum + point.descent[at], 0) / members.length;
       for (const at of members) point.gradient[at] += slope;
     });
-    judge();
+    checkOptimality();
     this.direction = position.high.map(
       (value, at) => value - point.coefficients[at] + position.low[at] + slide.high[at],
     );
@@ -105,7 +109,7 @@ export class PreciseDescent {
     return this.moves.advance(this.direction, this.lambdas);
   }
 
-  /** After `measure`: breaks the zero or tie that the face's minimum strains most. */
+  /** After `measure`: breaks the zero or tie whose optimality condition is most violated. */
   split(): void {
     this.moves.split(this.lambdas);
   }

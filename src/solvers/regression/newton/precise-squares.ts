@@ -1,5 +1,6 @@
-// The smooth part of the objective as one sum of squares ½‖Bβ − b‖², in 32 digits. B is A above a root of Q.
-// A is made anew from X, since centring in float64 loses what nearly equal columns differ by.
+// The smooth part of the objective as one sum of squares ½‖Bβ − b‖², in 32 digits. B is A above a
+// root of Q. A is made anew from X, since centring in float64 loses the differences between nearly
+// equal columns.
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import { withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { DATA_ROUNDING } from '../../../design/design.js';
@@ -11,7 +12,10 @@ import { identityMatrix, inWorkspace } from '../../../structures/index.js';
 import type { LeastSquares } from '../types.js';
 import type { Face } from './face.js';
 
-/** The most multiplications in one factorisation, and entries in B. Judgements: a few seconds, and 160 MB. */
+/**
+ * The most multiplications in one factorisation (a few seconds), and the most entries in B (160
+ * MB).
+ */
 const [MOST_WORK, MOST_ENTRIES] = [3e8, 1e7];
 
 /** The rows of B. */

@@ -14,16 +14,16 @@ import { type MeasuredPoint } from './optimality.js';
 import { scaleLambdas } from '../scale.js';
 
 /**
- * The duality gap allowed, as a share of ‖z − β‖²/2σ. Any share below 1 lowers the objective; a
- * half is a judgement.
+ * The duality gap allowed, as a share of ‖z − β‖²/2σ. Any share below 1 lowers the objective, and a
+ * smaller one takes more corrections.
  */
 const GAP_SHARE = 0.5;
 /**
- * A line search ends when the slope is this share of the first. On fused lasso and HORSES paths,
- * 0.3 took 3 to 8% more iterations.
+ * A line search ends when the slope is this share of the first. Tuned on fused lasso and HORSES
+ * paths, where a looser search takes more iterations.
  */
 const SLOPE_SHARE = 0.03;
-/** The most lengths that a line search tries. A judgement. */
+/** The most lengths that a line search tries, at one prox each. */
 const MAXIMUM_TRIALS = 20;
 
 export class ProximalStep {
