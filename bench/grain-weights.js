@@ -7,7 +7,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { deserialize, serialize } from 'node:v8';
 import { interpolate } from '../dist/kernels/tensor/image/common/patch-noise.js';
 import { mean } from '../dist/src/core/statistics.js';
-import { grainJudge, WEIGHTS } from '../dist/bundle/internals.js';
+import { grainModel, WEIGHTS } from '../dist/bundle/internals.js';
 import { BELIEFS, GAINS, GROUPS, runTrials } from './images/grain-trials.js';
 
 const KEPT = 'output/grain-trials';
@@ -15,7 +15,7 @@ const KEPT = 'output/grain-trials';
 const RIDGE = 2e-4;
 
 function scoreOf({ evidence, scores }, weights) {
-  const { belief, gain } = grainJudge.weigh(evidence, weights);
+  const { belief, gain } = grainModel.weigh(evidence, weights);
   // Scores are nearer to straight lines in the root of the belief.
   const byGain = scores.map((row) => interpolate(BELIEFS.map(Math.sqrt), row, Math.sqrt(belief)));
   // The parabola through the three gains.

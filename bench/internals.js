@@ -5,5 +5,5 @@ export { Script } from '../dist/kernels/runtime/scripts/script.js';
 export { ThreadPool } from '../dist/kernels/runtime/wasm/threads.js';
 export { cuda } from '../dist/src/backends/cuda.js';
 export { webgpu } from '../dist/src/backends/webgpu.js';
-export { grainJudge, WEIGHTS } from '../dist/src/denoise/image/noise/belief.js';
+export { grainModel, WEIGHTS } from '../dist/src/denoise/image/noise/belief.js';
 export { ChunkRunner } from '../dist/src/regression/tuning/chunks/runner.js';

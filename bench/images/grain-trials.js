@@ -1,7 +1,7 @@
 // Pictures with and without grain, and what `bar-dct` makes of each at several beliefs that its grain is noise.
 import { denoiseImage } from 'fusefit';
 import sharp from 'sharp';
-import { grainJudge } from '../../dist/bundle/internals.js';
+import { grainModel } from '../../dist/bundle/internals.js';
 import { photograph } from '../../examples/support/camera.js';
 import { addNoise, psnr } from '../../examples/support/landscape.js';
 import { filesOf, SETS } from './sets.js';
@@ -74,10 +74,10 @@ export const GROUPS = {
 
 /** The picture's evidence, and its PSNR by gain and then by belief. A drawing has no evidence. */
 async function tryBeliefs([noisy, clean]) {
-  const { weigh } = grainJudge;
+  const { weigh } = grainModel;
   let evidence;
   const scoreAt = async (belief, gain) => {
-    grainJudge.weigh = (seen) => ((evidence = seen), { belief, gain });
+    grainModel.weigh = (seen) => ((evidence = seen), { belief, gain });
     const { image } = await denoiseImage(noisy, { method: 'bar-dct' });
     return -10 * Math.log10(10 ** (-psnr(image, clean) / 10) + UNSEEN_ERROR / 255 ** 2);
   };
@@ -85,7 +85,7 @@ async function tryBeliefs([noisy, clean]) {
   const scores = GAINS.map(() => [unbelieved]);
   for (const [row, gain] of GAINS.entries())
     for (const belief of BELIEFS.slice(1)) scores[row].push(await scoreAt(belief, gain));
-  grainJudge.weigh = weigh;
+  grainModel.weigh = weigh;
   return { evidence, scores };
 }
 

@@ -15,7 +15,10 @@ const GPU_BACKENDS = [cuda, webgpu, webgl];
 
 export const BACKEND_CHOICES = ['auto', ...Object.keys(BACKENDS)] as BackendChoice[];
 
-/** A call makes dozens of readbacks. Firefox looks for finished work only every 100 ms. */
+/**
+ * A GPU whose readbacks take longer is not worth using, since a call makes dozens. Firefox polls
+ * for finished work only every 100 ms.
+ */
 const SLOW_READBACK_MILLISECONDS = 50;
 /** Enough values that TensorFlow.js does not keep them on the CPU. */
 const PROBE_SIZE = 2048;
@@ -31,7 +34,7 @@ export function startNamed(name: OwnBackend, options: BackendOptions): Promise<B
 
 /** For a backend that the user made active through TensorFlow.js. */
 export async function adopt(name: string, options: BackendOptions): Promise<BackendInfo> {
-  // Programs know this one as `cuda` when they get it this way.
+  // A `tensorflow` backend that the user made active is reported as `cuda`.
   if (name === 'tensorflow') return startTensorFlow('cuda');
   return knownAs(name)?.start(options) ?? { name, device: `tfjs ${name}`, isGpu: false };
 }
@@ -41,7 +44,8 @@ async function hasSlowReadbacks(): Promise<boolean> {
     const start = performance.now();
     const values = tf.tidy(() => tf.neg(tf.ones([PROBE_SIZE])));
     await values.data().finally(() => values.dispose());
-    // The first compiles a shader, and may meet the browser's next look by luck.
+    // Ignore the first probe: it compiles a shader, and may end just before the browser's next poll
+    // by luck.
     if (probe > 0 && performance.now() - start < SLOW_READBACK_MILLISECONDS) return false;
   }
   return true;
@@ -55,7 +59,7 @@ export async function startFastest(): Promise<BackendInfo> {
       if (isNode || !(await hasSlowReadbacks())) return info;
       break;
     } catch {
-      // Nobody asked for this backend. Asking for it by name says what is wrong.
+      // Under `auto`, skip a backend that fails. Asking for it by name reports the error.
     }
   }
   return wasm.start();

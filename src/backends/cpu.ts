@@ -1,7 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Backend } from './types.js';
 
-/** Spends the banner that the backend prints at its first write, leaving the user's flags alone. */
+/**
+ * Triggers the backend's one-time banner with output suppressed, and then restores the user's
+ * flags.
+ */
 function silenceBanner(): void {
   const wasProduction = tf.env().getBool('PROD');
   tf.env().set('PROD', true);

@@ -9,7 +9,10 @@ import { handOver, importBackend } from './registry.js';
 import { PACKAGE, startTensorFlow } from './tensorflow.js';
 import type { Backend, BackendInfo, BackendOptions } from './types.js';
 
-/** Freed memory is kept this long for the next call, and then returned to the card. A judgement. */
+/**
+ * Freed memory is kept this long, so that a following call need not allocate it again, and is then
+ * returned to the card.
+ */
 const IDLE_MILLISECONDS = 5000;
 
 let backend: CudaBackend | undefined;
@@ -44,7 +47,7 @@ async function startOwn(index = 0): Promise<BackendInfo> {
   return { name: 'cuda', device: card.name, isGpu: !isSoftwareRenderer(card.name) };
 }
 
-/** Our own kernels, and nothing else. */
+/** The backend of our own CUDA kernels, with no fallback to TensorFlow. */
 export const cuda: Backend = {
   tfjsName: 'cuda',
   faultWatch,

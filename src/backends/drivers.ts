@@ -7,7 +7,7 @@ async function anyExists(...paths: string[]): Promise<boolean> {
   return paths.some((path) => existsSync(path));
 }
 
-/** The second is how WSL presents any GPU. */
+/** NVIDIA's device file, and the one through which WSL presents any GPU. */
 const NVIDIA_DEVICES = ['/dev/nvidiactl', '/dev/dxg'];
 
 export async function mayHaveCudaDriver(): Promise<boolean> {

@@ -6,8 +6,11 @@ type Reports = Promise<Fault | undefined>[];
 /** The reports that each solve in progress must read. One backend is in use at a time. */
 const watchers = new Set<Reports>();
 
-/** Gives the outcome of some work, unless the device has reported a fault or caused the error. */
-function settle<Result>(
+/**
+ * Returns the result of some work or throws its error. If the device reported a fault or caused the
+ * error, throws a `DeviceError` instead.
+ */
+function resultOrThrow<Result>(
   backend: string,
   watch: FaultWatch,
   outcome: PromiseSettledResult<Result>,
@@ -21,7 +24,10 @@ function settle<Result>(
   return outcome.value;
 }
 
-/** Ends the watch, and tells all but the `spared`. A device does not say whose command failed. */
+/**
+ * Ends the watch, and passes any fault to every solve but the `spared` one, since a device does not
+ * say whose command failed.
+ */
 function report(watch: FaultWatch, spared?: Reports): void {
   const fault = watch.end();
   for (const watcher of watchers) if (watcher !== spared) watcher.push(fault);
@@ -45,19 +51,19 @@ export async function failOnFaults<Result>(
   report(watch, watchers.size === 2 ? spared : undefined);
   watchers.delete(reports);
   if (watchers.size > 0) watch.begin();
-  return settle(backend, watch, outcome, (await Promise.all(reports)).find(Boolean));
+  return resultOrThrow(backend, watch, outcome, (await Promise.all(reports)).find(Boolean));
 }
 
 /**
- * The same for a part of a solve, which may catch the error and go on without the device. That spares
- * the solve only while it is the only one.
+ * The same for a part of a solve, which may catch the error and go on without the device. The
+ * enclosing solve is spared the fault only if no other solve is running.
  */
 export function failPartOnFaults<Result>(
   backend: string,
   watch: FaultWatch,
   work: () => Promise<Result>,
 ): Promise<Result> {
-  // What failed before this part is still the solve's.
+  // A fault from before this part still fails the whole solve.
   report(watch);
   watch.begin();
   return failOnFaults(backend, watch, work, watchers.size === 1 ? [...watchers][0] : undefined);

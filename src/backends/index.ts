@@ -1,4 +1,4 @@
-// The backend in use, and the turns that switches and solves take on it.
+// The backend in use, and the queue that orders backend switches and solves.
 import * as tf from '@tensorflow/tfjs-core';
 import { DeviceError } from '../../kernels/runtime/fault.js';
 import { useThreads } from '../../kernels/runtime/wasm/runtime.js';
@@ -12,8 +12,8 @@ export { BACKEND_CHOICES } from './choose.js';
 export type { BackendChoice, BackendInfo, BackendName, BackendOptions } from './types.js';
 
 /**
- * `auto` keeps a job of fewer pixels or values of X on wasm. A judgement: wasm denoises that many in
- * tens of milliseconds, and a GPU's first call compiles for seconds.
+ * `auto` keeps a job of fewer pixels or values of X on wasm, which denoises that many in tens of
+ * milliseconds. A GPU's first call compiles for seconds.
  */
 const SMALL_JOB = 2 ** 18;
 
@@ -41,7 +41,10 @@ async function usersOwnBackend(): Promise<string | undefined> {
   return active === chosen?.tfjsName && chosen?.chooser !== 'user' ? undefined : active;
 }
 
-/** Wasm scratch space is sized by the thread count, and tensors belong to their backend. */
+/**
+ * A switch must wait for all solves: wasm scratch space is sized by the thread count, and tensors
+ * belong to their backend.
+ */
 async function solvesEnded(): Promise<void> {
   while (solves.size > 0) await Promise.allSettled(solves);
 }

@@ -32,7 +32,8 @@ const faultWatch: FaultWatch = {
 };
 
 async function load(name: string): Promise<void> {
-  // Recent cards otherwise multiply matrices with three digits, which no duality gap would survive.
+  // Turn off TF32, with which recent cards multiply matrices to three digits: too few for a duality
+  // gap.
   process.env.NVIDIA_TF32_OVERRIDE ??= '0';
   const previous = await workingBackend();
   try {

@@ -12,7 +12,10 @@ type WasmModule = BackendWasm['wasm'] & {
   _free(offset: number): void;
 };
 
-/** Of the address space that the kernels' memory has left. Only stock operations use this one. */
+/**
+ * This module's share of the address space that the kernels' memory leaves. It is small, since only
+ * stock operations use it.
+ */
 const SHARE = 0.25;
 
 function limitedBinary(): Uint8Array<ArrayBuffer> {

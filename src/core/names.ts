@@ -3,7 +3,7 @@ import { suggest } from './options.js';
 
 const LISTED_NAMES = 12;
 
-/** Lets pass the differences that a reader would not see or mind: case, spacing, composition. */
+/** Normalises a name for comparison: case, spacing and Unicode composition are ignored. */
 export function foldName(name: string): string {
   return name.normalize('NFKC').replace(/\s+/g, ' ').trim().toUpperCase();
 }

@@ -44,7 +44,10 @@ export function placeOfLargest(values: Float64Array): number {
   return place;
 }
 
-/** Measured from the value of the largest weight, so that equal values give exactly that. */
+/**
+ * Computed relative to the value with the largest weight, so that the mean of equal values is
+ * exact.
+ */
 export function weightedMean(values: Float64Array, weights: Float64Array): number {
   const heaviest = placeOfLargest(weights);
   let total = 0;

@@ -26,6 +26,7 @@ export async function useBackend(
   if (card !== undefined && name !== 'cuda' && name !== 'auto') {
     throw invalidOption('With a card, the backend', 'cuda', name);
   }
-  // Nobody who names a card wants a silent fall back to the CPU.
+  // Naming a card selects `cuda`, so that a failure is reported rather than falling back to the
+  // CPU.
   return switchBackend(card === undefined ? name : 'cuda', { threads, card });
 }

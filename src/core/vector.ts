@@ -114,7 +114,7 @@ export function sumOver(length: number, term: (at: number) => number): number {
   return sum;
 }
 
-// A call for each term is slow too, since `sumOver` has too many callers to inline any. These are for sums over rows.
+// A plain loop, for sums over rows. `sumOver` has too many callers for V8 to inline its callback.
 
 export function sumOf(values: Float64Array): number {
   let sum = 0;

@@ -13,14 +13,16 @@ import type { SparseMatrix } from '../structures/index.js';
 import { diagonalQuadratic, type Quadratic } from './quadratic.js';
 
 /**
- * A shift is raised to this share of the diagonal, lest rounding lose it. A judgement: some
- * hundreds of roundings.
+ * A shift is at least this share of the diagonal, some hundreds of rounding errors, so that it is
+ * not lost in rounding.
  */
 const SMALLEST_SHIFT = 1e-13;
 
 /** K, ready to be solved with. Each kind of system ends in a dense one, unless it iterates. */
 export interface System {
-  /** The least share of a diagonal entry that elimination left, if the factors show it. */
+  /**
+   * The smallest pivot, as a share of its original diagonal entry, if the factorisation shows it.
+   */
   leastPivot?: number;
   /** b ← K⁻¹b */
   solve(values: WasmFloat64): void;
@@ -28,7 +30,7 @@ export interface System {
   trace(): number;
 }
 
-/** Normal equations with a smaller `leastPivot` are in doubt: this keeps about five digits. */
+/** A solve with a smaller `leastPivot` is not trusted. At this pivot it keeps about five digits. */
 export const TRUSTED_PIVOT = 1e-10;
 
 /** The terms factor · DᵀD of Q. */
@@ -89,7 +91,8 @@ export function denseSystem(
   }
   const diagonal = tabulate(size, (row) => matrix[row * (size + 1)]);
   factorCholesky(matrix, size);
-  // The factor holds the reciprocals of its diagonal. An empty column has no slope to misjudge.
+  // The factor holds the reciprocals of its diagonal. An empty column is ignored, since its
+  // gradient is exactly 0.
   const leastPivot = diagonal.reduce((least, entry, row) => {
     const reciprocal = matrix[row * (size + 1)];
     return entry > 0 ? Math.min(least, reciprocal && 1 / (entry * reciprocal ** 2)) : least;
@@ -105,6 +108,6 @@ export function denseSystem(
   };
 }
 
-/** I + M, factored over M. */
+/** Factors I + M, overwriting M. */
 export const aboveIdentity = (matrix: WasmFloat64, size: number): System =>
   denseSystem(matrix, size, 0, diagonalQuadratic(ones(size)));

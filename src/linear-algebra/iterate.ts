@@ -16,7 +16,10 @@ export interface Iteration {
   /** Writes K times a vector or, if `omitsTriangle` is set, K − RᵀR times it. That keeps the digits of a stiff R. */
   multiply(vector: WasmFloat64, product: WasmFloat64): void;
   omitsTriangle?: boolean;
-  /** The residual at which it ends, as a share of the first. A function is given the length of the first. */
+  /**
+   * The residual at which to stop, as a share of the first. A function gets the first residual's
+   * norm, and returns that share.
+   */
   tolerance: number | ((length: number) => number);
   maximumSteps: number;
 }

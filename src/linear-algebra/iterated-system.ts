@@ -11,23 +11,38 @@ import { solveIteratively } from './iterate.js';
 import { addQuadraticProduct, type Quadratic } from './quadratic.js';
 import type { Triangle } from './triangles.js';
 
-/** The largest factor that stands in for an iteration that fails. A judgement: 72 MB, and seconds. */
+/**
+ * The largest system that is factored if the iteration fails. At this size that takes 72 MB, and
+ * seconds.
+ */
 const MOST_FACTORED = 3000;
-/** The largest factor that is made for degrees of freedom, which take seven times its work. A judgement. */
+/**
+ * The largest system whose degrees of freedom are computed exactly, which costs seven
+ * factorisations.
+ */
 const MOST_TRACED = 1000;
-/** The most steps of a solve that has no factor to fall back on. A judgement. */
+/** A safety limit on the steps of a solve that has no factorisation to fall back on. */
 const MOST_STEPS = 3000;
 /** Beyond `MOST_TRACED`, this many probes estimate the trace, with a standard deviation under ½√trace. */
 const PROBES = 8;
-/** The residual of their solves. A judgement: its error is far below the probes' own. */
+/**
+ * The relative residual of the probes' solves. It can be loose, since their sampling error is far
+ * larger.
+ */
 const PROBE_TOLERANCE = 1e-4;
-/** The residual of a solve without a shift, which a proof rests on. A judgement: it keeps about five digits. */
+/**
+ * The relative residual of a solve with no shift, on which a certificate depends. It keeps about
+ * five digits.
+ */
 const TRUSTED_RESIDUAL = 1e-10;
-/** The range of those with one. Judgements: the first is about what factors would leave. */
+/**
+ * The range of relative residuals for solves with a shift. The tightest is about what a
+ * factorisation would leave.
+ */
 const [CLOSEST, LOOSEST] = [1e-15, 1e-3];
 /**
- * A proximal step multiplies a solve's residual by the curvature over the shift, which must leave it this
- * small. A judgement. At `LOOSEST` throughout, steps on word counts never came to an end.
+ * A proximal step amplifies a solve's residual by the curvature over the shift. The product must be
+ * this small, or the step may never converge.
  */
 const STEP_RESIDUAL = 0.03;
 
@@ -53,12 +68,12 @@ export interface IteratedTerms {
   tolerance?: number;
   /** R, from the roots of the diagonal term. */
   precondition(roots: WasmFloat64): Triangle;
-  /** The same system in factors, which are square with this side. */
+  /** The same system by direct factorisation, of a square matrix with this side. */
   direct: { side: number; factor(): System };
 }
 
 export class IteratedSystem implements System {
-  /** 0 once a solve has fallen short. */
+  /** 0 once a solve has missed its tolerance. */
   leastPivot?: number;
   private factored?: System;
   private triangle?: Triangle;

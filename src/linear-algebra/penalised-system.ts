@@ -1,9 +1,9 @@
-// Solves (AᵀA + S)x = b for a dense A and a sparse S = Tᵀ diag(stiffness) T + diag(ridge).
-// With S = RᵀR and Y = AR⁻¹ the matrix is Rᵀ(I + YᵀY)R, whose middle is factored at the size of A's
-// shorter side. The relative error is about ε‖A‖² / λmin(S), however stiff the rest of S is.
+// Solves (AᵀA + S)x = b for a dense A and a sparse S = Tᵀ diag(stiffness) T + diag(ridge). With S =
+// RᵀR and Y = AR⁻¹ the matrix is Rᵀ(I + YᵀY)R, whose middle is factored at the size of A's shorter
+// side. The relative error is about ε‖A‖² / λmin(S), however large the rest of S is.
 //
-// Where that is costly, conjugate gradients come first, with the diagonal of AᵀA in R. They need few steps
-// whenever S leaves far fewer directions soft than A has rows.
+// Where that is costly, conjugate gradients are tried first, with the diagonal of AᵀA in R. They
+// need few steps if S has far fewer small eigenvalues than A has rows.
 import {
   MATRIX_SPEED,
   rowProducts,
@@ -22,7 +22,7 @@ import { denseWhitened, woodbury, writeInnerProducts } from './wide-system.js';
 /** Conjugate gradients are tried if a factorisation costs this many of their steps, which is about what they take. */
 const USUAL_STEPS = 15;
 /** How many times as fast their steps are in float32, at 500 × 1,000. */
-const ROUGH_SPEED = 2.5;
+const FLOAT32_SPEED = 2.5;
 
 /** ‖Aⱼ‖², or a stand-in above 0 for an empty column. */
 export function positiveNorms({ squaredNorms }: Design): Float64Array {
@@ -37,13 +37,13 @@ export function positiveNorms({ squaredNorms }: Design): Float64Array {
 /** The steps that cost as much as a factorisation. */
 function affordableSteps({ rows, columns }: Design, isRough: boolean): number {
   const [short, long] = [Math.min(rows, columns), Math.max(rows, columns)];
-  return ((short * (1 / 2 + short / long / 3)) / 2 / MATRIX_SPEED) * (isRough ? ROUGH_SPEED : 1);
+  return ((short * (1 / 2 + short / long / 3)) / 2 / MATRIX_SPEED) * (isRough ? FLOAT32_SPEED : 1);
 }
 
 export const repaysIterating = (design: Design, isRough = design.isRough): boolean =>
   affordableSteps(design, isRough) >= USUAL_STEPS;
 
-/** Returns what factors I + YᵀY, for the R that was factored last. */
+/** Returns a function that factors I + YᵀY, for the R that was factored last. */
 function middleOf(design: Design, qr: SparseQr, workspace: Workspace): () => System {
   const [columns, size] = [design.weightedColumns(workspace), design.columns];
   const rows = columns.length / size;
@@ -85,7 +85,10 @@ export class PenalisedSystem {
     matrix: SparseMatrix,
     private readonly design?: Design,
     private readonly tolerance?: Iteration['tolerance'],
-    /** Of S alone. Whoever borrows it must call `factor` again before `solve`. */
+    /**
+     * The QR factorisation of S alone. If other code refactors it, `factor` must be called again
+     * before `solve`.
+     */
     readonly qr = new SparseQr(workspace, matrix),
   ) {
     this.rowScales = workspace.float64(matrix.rows);
@@ -94,12 +97,18 @@ export class PenalisedSystem {
     this.norms = design && positiveNorms(design);
   }
 
-  /** Whether it is still iterating, in float32. Nothing is then proven, so shortcuts are allowed. */
+  /**
+   * Whether solves are still iterative and in float32. They then prove nothing, so callers may take
+   * shortcuts.
+   */
   get isRough(): boolean {
     return this.isIterating && Boolean(this.design?.isRough);
   }
 
-  /** S must be positive definite, as it is when the whole ridge is above 0. The ridge must stay as it is while it solves. */
+  /**
+   * S must be positive definite, as it is if the whole ridge is above 0. `ridge` is not copied, and
+   * must not change between solves.
+   */
   factor(stiffness: Float64Array, ridge: Float64Array): void {
     const { rowScales } = this;
     for (let row = 0; row < rowScales.length; row++) rowScales[row] = Math.sqrt(stiffness[row]);

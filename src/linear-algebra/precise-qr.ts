@@ -38,8 +38,8 @@ export class PreciseQr {
   }
 
   /**
-   * (BᵀB)⁻¹b, with the unknowns of dependent columns at 0. If b pulls along a dependent direction by more than
-   * `reach` times its uncertainty, the result goes very far that way.
+   * (BᵀB)⁻¹b, with the unknowns of dependent columns at 0. If b's component along a dependent
+   * direction exceeds `reach` times its uncertainty, the result is huge in that direction.
    */
   solve(values: Float64Array, reach = Infinity): PreciseVector {
     const { triangle, squares, isDependent, uncertainties } = this;

@@ -29,7 +29,10 @@ export const diagonalQuadratic = (diagonal: Float64Array): Quadratic => ({
   mean: 0,
 });
 
-/** DᵀD is not formed if that takes more products of entries than this. A judgement. */
+/**
+ * DᵀD is not formed if that takes more products of entries than this, since it would be nearly
+ * dense and take much memory.
+ */
 const MAXIMUM_PRODUCTS = 1e7;
 
 /** product += Qx */
@@ -92,7 +95,7 @@ export function quadraticMatrix({
     const first = matrix.starts[row];
     if (first === matrix.starts[row + 1]) continue;
     const at = matrix.indices.indexOf(row, first);
-    // Its square has underflowed.
+    // The diagonal entry is missing, because a square has underflowed.
     if (!(at >= first && at < matrix.starts[row + 1])) return undefined;
     for (const list of [matrix.indices, matrix.values])
       [list[first], list[at]] = [list[at], list[first]];

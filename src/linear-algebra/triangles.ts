@@ -25,8 +25,9 @@ export function diagonalTriangle(roots: WasmFloat64): Triangle {
 }
 
 /**
- * R for diag(roots²) less VᵀV, for `reliefs` V whose rows share no column. With v such a row over the roots, R⁻ᵀ is (I + kvvᵀ) diag(1/roots). Along v
- * the matrix is kept above `least`.
+ * R for diag(roots²) − VᵀV, where the rows of V (`reliefs`) share no column. With v such a row
+ * divided by the roots, R⁻ᵀ is (I + kvvᵀ) diag(1/roots). The curvature along v is kept above
+ * `least`.
  */
 export function relievedTriangle(
   roots: WasmFloat64,
@@ -45,7 +46,7 @@ export function relievedTriangle(
     const left = Math.sqrt(Math.max(1 - squares, floor, Number.EPSILON));
     return squares && (1 / left - 1) / squares;
   });
-  const stretch = (matrix: WasmFloat64, width: number): void => {
+  const applyReliefs = (matrix: WasmFloat64, width: number): void => {
     if (width === 1)
       return addNormalProduct({ ...reliefs, values: vectors }, gains, matrix, matrix);
     const rowOf = (at: number): WasmFloat64 =>
@@ -62,12 +63,12 @@ export function relievedTriangle(
   };
   return {
     solve(vector) {
-      stretch(vector, 1);
+      applyReliefs(vector, 1);
       diagonal.solve(vector);
     },
     solveTransposed(matrix, width = 1) {
       diagonal.solveTransposed(matrix, width);
-      stretch(matrix, width);
+      applyReliefs(matrix, width);
     },
   };
 }

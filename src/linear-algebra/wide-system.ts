@@ -40,7 +40,7 @@ export interface Whitened {
 
 /** Z */
 export interface WideColumns {
-  /** Of each of its rows. */
+  /** The squared norm of each row of Z. */
   squares: Float64Array;
   /** `roots` are those that R was made from. */
   whiten(triangle: Triangle, roots: Float64Array): Whitened;

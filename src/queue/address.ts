@@ -33,7 +33,7 @@ export function readAddress(url: string | URL): Address {
     const address = parse(String(url));
     if (address) return address;
   } catch {
-    // The parser's own error holds the text.
+    // Drop the parser's error, which would repeat the URL and any password in it.
   }
   throw new FusefitError(
     'INVALID_OPTION',

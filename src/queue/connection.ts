@@ -2,16 +2,16 @@
 // ioredis's own `socketTimeout` would break off a slow upload for ever, and its timer outlives its socket.
 import type { Socket } from 'node:net';
 import type { Redis, RedisOptions } from 'ioredis';
-import { heartbeat, passingState } from './server.js';
+import { heartbeat, temporaryState } from './server.js';
 
-/** A judgement: enough for a TLS handshake across the world. */
+/** Long enough for a TLS handshake across the world. */
 export const CONNECT_MILLISECONDS = 5000;
-/** Between attempts to connect, or to send. A judgement. */
+/** The wait between attempts to connect or to send: short, but not a busy loop. */
 export const RETRY_MILLISECONDS = 250;
 /** No command may block for longer, or its connection would be taken for dead. */
 export const LONGEST_BLOCK_SECONDS = 2;
 const DEAD_SECONDS = LONGEST_BLOCK_SECONDS + 1;
-/** Redis says nothing while a command is on its way, so that time is allowed too. A judgement. */
+/** Redis is silent while a large command uploads, so time is allowed for that at this slow rate. */
 const SLOWEST_BYTES_A_SECOND = 32_000;
 /** What `reconnectOnError` returns to have the command sent again on the new connection. */
 const RESEND = 2;
@@ -26,7 +26,10 @@ const OPTIONS: RedisOptions = {
   enableReadyCheck: false,
 };
 
-/** Disconnected between two attempts, ioredis never says that it has ended. BullMQ would wait for that. */
+/**
+ * If ioredis is disconnected between two attempts to connect, it never emits `end`, for which
+ * BullMQ would wait for ever.
+ */
 function endWhenDisconnected(client: Redis): void {
   const disconnect = client.disconnect.bind(client);
   client.disconnect = (reconnect) => {
@@ -37,12 +40,15 @@ function endWhenDisconnected(client: Redis): void {
 
 export class Connection {
   readonly client: Redis;
-  /** Counted in beats, so that a busy thread here is not taken for a silent Redis. */
+  /**
+   * Counted in timer ticks rather than clock time, so that a busy event loop is not taken for a
+   * silent Redis.
+   */
   silentSeconds = 0;
-  /** What the server has said of itself during this silence, such as that it is a replica. */
+  /** The reason that the server has given for this outage, such as being a replica. */
   state?: string;
   private isAnswered = true;
-  /** The socket as it was at the last beat, and for how many it has received nothing. */
+  /** The socket as it was at the last tick, and for how many seconds it has received nothing. */
   private seen?: { socket: Socket; bytesRead: number; idleSeconds: number };
   /** How many of a socket's bytes are known to have arrived. */
   private readonly delivered = new WeakMap<Socket, number>();
@@ -55,13 +61,13 @@ export class Connection {
     private readonly onSilence?: (seconds: number, isOver: boolean) => void,
   ) {
     const reconnectOnError = (error: Error): typeof RESEND | false => {
-      const state = passingState(error);
+      const state = temporaryState(error);
       this.state = state ?? this.state;
       return state ? RESEND : false;
     };
     this.client = new Client({ ...options, ...OPTIONS, reconnectOnError });
     endWhenDisconnected(this.client);
-    // Commands get the errors that matter.
+    // Errors that matter reach the callers of commands.
     this.client.on('error', () => {});
     // ioredis adds a listener for each command that a replica refuses.
     this.client.on('connect', () => this.client.stream.setMaxListeners(0));

@@ -1,4 +1,4 @@
-// A process's way to Redis: its main connection, and any others that block.
+// A process's connections to Redis: the main one, and others for commands that block.
 import type * as BullMq from 'bullmq';
 import type { Redis, RedisOptions } from 'ioredis';
 import { FusefitError } from '../core/errors.js';
@@ -7,9 +7,9 @@ import { CONNECT_MILLISECONDS, Connection } from './connection.js';
 import { PREFIX } from './protocol.js';
 import { findUnfitness, lastingRefusal, reasonOf } from './server.js';
 
-/** A judgement: enough for a restart that loads a few gigabytes. */
+/** The default `patience`: enough for a restart of Redis that loads a few gigabytes. */
 export const PATIENCE_SECONDS = 60;
-/** A shorter silence is not worth a notice. A judgement. */
+/** A shorter silence is an ordinary delay, and is not reported to the user. */
 export const BRIEF_SILENCE_SECONDS = 2;
 
 export type Notify = (message: string) => void;
@@ -49,7 +49,8 @@ export class Link {
   ) {
     this.main = new Connection(Client, options, patienceSeconds, (...news) => this.tell(...news));
     this.client = this.main.client;
-    // This is how a BullMQ worker gets its blocking connection. Its own watchdog misses a silent handshake.
+    // A BullMQ worker gets its blocking connection from `duplicate`. Give it one of ours, since its
+    // own watchdog misses a silent handshake.
     this.client.duplicate = (more) => {
       const connection = this.connect(more);
       this.bullmqConnections.push(connection);
@@ -130,7 +131,7 @@ export class Link {
   }
 }
 
-/** How soon an abort is noticed. A judgement: about as soon as a solver notices it. */
+/** How soon an abort is noticed: about as soon as a solver would notice it. */
 const CHECK_MILLISECONDS = 25;
 
 /** Settles as `work` does, unless `check` throws first. */

@@ -1,7 +1,10 @@
 // Data of any size travels in pieces, each under the hash of its bytes.
 import { hashOf, malformed } from './protocol.js';
 
-/** A judgement: far below the 512 MB that Redis allows a value, so that it serves others in between. */
+/**
+ * Far below the 512 MB that Redis allows a value, so that it can serve other clients between
+ * pieces.
+ */
 export const PIECE_BYTES = 1 << 22;
 
 /** Views of a submitter's data, by name. */

@@ -6,7 +6,10 @@ import { FusefitError, type FusefitErrorCode, invalidInput } from '../core/error
 import { RELEASE } from './release.js';
 
 export const PREFIX = 'fusefit';
-/** How long a key outlives its last use. A judgement: a run that died at night resumes the next day. */
+/**
+ * How long a key outlives its last use: a day, so that a run that died at night can resume the next
+ * morning.
+ */
 export const LIFE_SECONDS = 24 * 3600;
 
 /** The name of a BullMQ queue. */
@@ -34,7 +37,10 @@ export const KEYS = {
   outcomes: (run: string) => `${PREFIX}:outcomes:${run}`,
   /** Workers renew it for as long as they take jobs. */
   listening: (kind: Kind) => `${PREFIX}:listening:${kind}`,
-  /** Never written. A cluster would keep them in different slots. */
+  /**
+   * Keys that are never written, for `heartbeat` to delete. A cluster would keep them in different
+   * slots.
+   */
   absent: [`${PREFIX}:absent:1`, `${PREFIX}:absent:2`],
 };
 
@@ -85,7 +91,7 @@ export async function expire(client: Redis, keys: string[]): Promise<void> {
   for (const [error] of replies ?? []) if (error) throw error;
 }
 
-/** Those that BullMQ would keep for ever: all but the timer of its search for stalled jobs. */
+/** The keys that BullMQ would keep for ever: all but the timer of its search for stalled jobs. */
 export function bookkeepingKeys({ keys }: { keys: Record<string, string> }): string[] {
   return Object.values(keys).filter((key) => !key.endsWith(':stalled-check'));
 }

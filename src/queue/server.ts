@@ -4,11 +4,14 @@ import type { Redis } from 'ioredis';
 import { PASSWORD_VARIABLE } from './address.js';
 import { KEYS } from './protocol.js';
 
-/** Streams came with it. */
+/** The first version with streams. */
 const OLDEST_REDIS = 5;
 
-/** Refusals that a failover or a restart ends. A script's error has the code in its middle. */
-const PASSING_STATES: [RegExp, string][] = [
+/**
+ * Temporary refusals, which a failover or a restart ends. A script's error has the code in its
+ * middle.
+ */
+const TEMPORARY_STATES: [RegExp, string][] = [
   [/\b(READONLY|MASTERDOWN|UNBLOCKED)\b/, 'it is a read-only replica'],
   [/\bLOADING\b/, 'it is loading its data'],
   [/\bNOREPLICAS\b/, 'it has too few replicas to take writes'],
@@ -17,8 +20,8 @@ const PASSING_STATES: [RegExp, string][] = [
 const FORBIDDEN = /NOPERM|ACL failure|user executing the script|unknown (Redis )?command/i;
 const CLUSTER = /^(CROSSSLOT|MOVED|ASK|CLUSTERDOWN)\b|in cluster mode/;
 
-export const passingState = ({ message }: Error): string | undefined =>
-  PASSING_STATES.find(([pattern]) => pattern.test(message))?.[1];
+export const temporaryState = ({ message }: Error): string | undefined =>
+  TEMPORARY_STATES.find(([pattern]) => pattern.test(message))?.[1];
 
 /** A server that does not know a command repeats its arguments, and a script adds its hash. */
 export const reasonOf = ({ message, code }: NodeJS.ErrnoException): string =>

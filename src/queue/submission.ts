@@ -21,16 +21,25 @@ import {
 } from './protocol.js';
 import { RELEASE } from './release.js';
 
-/** After so long without an outcome, the jobs and the workers are looked for. A judgement. */
+/**
+ * After this long without an outcome, check that the jobs still exist and that a worker is
+ * listening.
+ */
 const QUIET_MILLISECONDS = 700;
-/** How many of the oldest jobs are then looked for. A lost one becomes the oldest in time. */
+/** How many of the oldest pending jobs are checked. A lost job becomes the oldest in time. */
 const SOUGHT_JOBS = 8;
-/** The most times that jobs are sent with no outcome in between. A judgement. */
+/**
+ * The most times that jobs are sent with no outcome in between. After that, Redis is assumed to be
+ * dropping them.
+ */
 const MOST_SENDINGS = 5;
-/** Jobs or outcomes in one exchange. A judgement: a few milliseconds of Redis's time. */
+/** Jobs or outcomes in one exchange: few enough to block Redis for only a few milliseconds. */
 const BATCH = 256;
 const RENEWAL_MILLISECONDS = (1000 * LIFE_SECONDS) / 4;
-/** Three attempts, a judgement. Outcomes come by the stream, so finished jobs need not be kept. */
+/**
+ * A job is retried twice, in case its failure was one machine's. Outcomes come by the stream, so
+ * finished jobs need not be kept.
+ */
 const JOB_OPTIONS = { attempts: 3, removeOnComplete: true, removeOnFail: true };
 /** Nothing reads BullMQ's own events. */
 const FEW_EVENTS = { events: { maxLen: 100 } };
@@ -113,7 +122,8 @@ export class Submission {
     const outcomes = isFinished ? [KEYS.outcomes(run)] : [];
     try {
       await client.unlink([KEYS.wanted(run), ...pieces, ...outcomes]);
-      // A script that was refused halfway leaves a job in no list, which would shut out its next sending.
+      // A script that was refused halfway leaves a job in no list, which would block sending it
+      // again.
       const remove = (id: string): Promise<number> =>
         jobs.remove(id).catch(() => client.unlink(jobs.toKey(id)));
       await Promise.all([...this.pending.keys()].map(remove));
@@ -125,7 +135,8 @@ export class Submission {
 
   private async gather(round: Round): Promise<void> {
     const { pending, early } = this;
-    // Before anything is pending, so that an earlier submitter's failures are passed over.
+    // Read the stream before anything is pending, so that an earlier submitter's failures are
+    // skipped.
     if (this.suppliedAt === -Infinity) while ((await this.read(round)) > 0);
     round.tasks.forEach((task, index) => {
       const id = jobId(this.run, task);
@@ -143,7 +154,7 @@ export class Submission {
       if (needsSending || performance.now() - this.suppliedAt > RENEWAL_MILLISECONDS) {
         if (needsSending && ++sendings > MOST_SENDINGS)
           throw refusal ?? this.redisFault('keeps losing the jobs. Set it to noeviction');
-        // A restart of Redis can break off a sending, which the next makes good.
+        // A restart of Redis can interrupt a send. The next attempt completes it.
         await this.send(round, sendings > 1).catch((error) => (refusal = error));
         if (refusal instanceof LastingFault) throw refusal;
       }
@@ -153,7 +164,8 @@ export class Submission {
         continue;
       }
       const absent = await this.absentJobs();
-      // A job also leaves when it is finished, just after its outcome.
+      // A finished job also disappears, just after writing its outcome. So read again before
+      // resending.
       while ((await this.read(round)) > 0);
       needsSending = absent.some((id) => pending.has(id));
       if (!needsSending) await this.lookForWorkers(round);
@@ -244,7 +256,7 @@ export class Submission {
     const { kind } = this.work;
     const isEmpty = !(await this.ask(client.exists(KEYS.listening(kind))));
     this.emptyChecks = isEmpty && this.pending.size > 0 ? this.emptyChecks + 1 : 0;
-    // The first may fall while workers are connecting.
+    // The first empty check may come while workers are still connecting.
     if (this.emptyChecks < 2) return;
     if (this.emptyChecks === 2)
       notify(`No worker is listening for ${kind} at ${address}. Waiting for: ${WORKERS[kind]}`);

@@ -2,9 +2,12 @@ import type { Command } from 'commander';
 import { addBackendOptions, parseNumber } from '../options.js';
 import type { WorkerFlags } from './flags.js';
 
-/** A judgement: room for an X of 100 million float64 values. */
+/** The default `--cache`: room for an X of 100 million float64 values. */
 const CACHE_MEGABYTES = 1000;
-/** A judgement: longer than it takes to replace a dead connection, and a short wait after a crash. */
+/**
+ * The default `--lock`: longer than it takes to replace a dead connection, but a short wait after a
+ * crash.
+ */
 const LOCK_SECONDS = 15;
 
 const HELP = `

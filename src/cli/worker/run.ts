@@ -9,7 +9,7 @@ import { printAside } from '../output.js';
 import { onStop, startBackend } from '../solver.js';
 import type { WorkerFlags } from './flags.js';
 
-/** A judgement: an hour. */
+/** A longer lock would hold up a crashed worker's job for over an hour. */
 const LONGEST_LOCK_SECONDS = 3600;
 
 export async function runWorker(flags: WorkerFlags): Promise<void> {
@@ -36,6 +36,6 @@ export async function runWorker(flags: WorkerFlags): Promise<void> {
   } finally {
     await worker.close();
   }
-  // A job that a silent Redis kept in hand would keep the process alive.
+  // A job left unfinished because Redis is silent would keep the process alive.
   process.exit();
 }

@@ -11,11 +11,11 @@ export function isBlank(cell: Cell | undefined): boolean {
 
 const REMEMBERED_CELLS = 10_000;
 
-/** `read`, which works out each cell only once while few are distinct. */
+/** Memoises `read`, for as long as few cells are distinct. */
 export function remembering<Value>(read: (cell: Cell) => Value): (cell: Cell) => Value {
   const known = new Map<Cell, Value>();
   return (cell) => {
-    // So many seldom repeat, and looking them up would only add to the work.
+    // With this many distinct cells, repeats are rare and a lookup would only add work.
     if (known.size === REMEMBERED_CELLS) return read(cell);
     if (known.has(cell)) return known.get(cell) as Value;
     const value = read(cell);

@@ -1,4 +1,5 @@
-// What only a whole column of dates can say: the order of day and month, and the century.
+// Reads a column of dates. The order of day and month, and the century, are inferred from the whole
+// column.
 import { describeValue } from '../errors.js';
 import { DAY_MILLISECONDS, type DateStyle, dayNumber } from './calendar.js';
 import { type Cell, isBlank, remembering, textOf } from './cell.js';
@@ -19,7 +20,10 @@ const NAME_THE_ORDER = "Name the order with --date-order (dateOrder: 'dmy', 'mdy
 /** As in POSIX, 68 is 2068 and 69 is 1969. */
 const LAST_SHORT_YEAR = 68;
 
-/** Marks of a row in `Written`. */
+/**
+ * The flags of a row in `Written`. `IS_OPEN` means that the order of day and month is not yet
+ * known.
+ */
 const [HAS_DAY, IS_OPEN, IS_ZONED] = [1, 2, 4];
 
 /** The cells as they were parsed, in flat arrays, since objects for millions would fill the heap. */
@@ -61,7 +65,10 @@ class Written {
   }
 }
 
-/** The latest year, such that years of two digits span the least: 55 to 20 is 1955 to 2020. */
+/**
+ * The latest year, chosen so that two-digit years span the shortest range: 55 to 20 is 1955 to
+ * 2020.
+ */
 function latestYear(written: Written, order: DateOrder): number {
   const seen = new Set<number>();
   written.milliseconds.forEach((_, row) => seen.add(written.dayAt(row, order)?.[0] ?? Infinity));
@@ -98,7 +105,8 @@ function bestReadings(written: Written): Float64Array[] {
   });
   const most = Math.max(...readings.map(({ count }) => count));
   const best = readings.filter(({ count }) => count === most);
-  // 31/01/20 could be in 2031, but few write so: that reading counts only if it is the tightest.
+  // 31/01/20 could be in 2031, but that order is rare. It counts only if it gives the shortest span
+  // of dates.
   return best
     .filter((one) => one.order !== 'ymd' || best.every((by) => by === one || one.span < by.span))
     .map(({ values }) => values);
@@ -111,7 +119,7 @@ export function readDates(cells: readonly Cell[], order?: DateOrder): DateColumn
   const [values, ...rivals] = isOpen ? bestReadings(written) : [daysIn(written, order ?? 'ymd')];
   const shown = (row: number): string => describeValue(textOf(cells[row]));
   const doubt = values.findIndex((days, row) => rivals.some((rival) => rival[row] - days));
-  // Whoever writes 01.02.2020 puts the day first.
+  // By convention, dotted dates such as 01.02.2020 put the day first.
   const isDotted = doubt >= 0 && /^\d+\. ?\d+\. ?\d{4}/.test(textOf(cells[doubt]));
   if (doubt >= 0 && !isDotted) values[doubt] = UNREADABLE;
   return {
@@ -142,7 +150,7 @@ export function couldSpellDate(value: number): boolean {
 /** The dates in a column of numbers that all spell one, as 20200131 and 01.2020 do. */
 export function readNumericDates(cells: readonly Cell[], name: string): DateColumn | undefined {
   const spelled: string[] = [];
-  let isTelling = DATE_NAME.test(name);
+  let hasEvidence = DATE_NAME.test(name);
   for (const cell of cells) {
     const text = textOf(cell);
     const [, year, month, day, hour, minute, second] = DIGITS_ALONE.exec(text) ?? [];
@@ -151,12 +159,13 @@ export function readNumericDates(cells: readonly Cell[], name: string): DateColu
     else if (/^\d\d\.(19|20)\d\d$/.test(text)) spelled.push(text.replace('.', '/'));
     else if (isBlank(cell)) spelled.push('');
     else return undefined;
-    // Six digits, or 12.2020, spell a month too easily by chance.
-    isTelling ||= day !== undefined || text[0] === '0';
+    // Six digits, or 12.2020, can look like a month by chance. Require a day, a leading zero or a
+    // date-like column name.
+    hasEvidence ||= day !== undefined || text[0] === '0';
   }
   const dates = readDates(spelled);
   const first = dates.values.findIndex(Number.isFinite);
-  if (!isTelling || first < 0 || dates.values.includes(UNREADABLE)) return undefined;
+  if (!hasEvidence || first < 0 || dates.values.includes(UNREADABLE)) return undefined;
   const note = `the likes of ${textOf(cells[first])} were taken for dates. If they are numbers, use --date-order none (dateOrder: 'none').`;
   return { ...dates, note };
 }

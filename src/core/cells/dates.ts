@@ -1,4 +1,5 @@
-// One date or time as people write it. Which number is the day is for its whole column to say.
+// Parses one date or time as people write it. Which number is the day is decided for the whole
+// column, in date-column.ts.
 import { dayNumber, monthOf } from './calendar.js';
 import { type Cell, textOf } from './cell.js';
 
@@ -8,7 +9,10 @@ export type DateOrder = (typeof DATE_ORDERS)[number];
 export type Fields = [number, number, number];
 
 interface Day {
-  /** Year, month and day or, where `isOpen`, the three numbers as they stand. */
+  /**
+   * Year, month and day. If `isOpen`, their order is unknown, and these are the three numbers as
+   * written.
+   */
   fields: Fields;
   isOpen?: boolean;
 }

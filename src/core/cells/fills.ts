@@ -1,4 +1,5 @@
-// Numbers such as -999, which stand in a column for its missing values and are read as values.
+// Detects fill values: numbers such as -999 that probably stand for missing values, but are read as
+// numbers.
 import { groupBy } from '../group-by.js';
 import { listNames } from '../names.js';
 import { offerAsMark } from './missing.js';
@@ -8,11 +9,16 @@ const CODE =
   /^-?(9+[789](\.9+)?|9\.99+|7{3,}|8{3,}|999\.25|3276[78]|65535|214748364[78]|4294967295)$|^-[19]$|^255$/;
 /** Beyond any measurement: netCDF's 9.97e36, the largest float32, 1e20 and their like. */
 const ENORMOUS = 1e19;
-/** A code of this size is seldom a value, even with no others to compare it with. */
-const TELLING = 999;
-/** So many distinct values show the range of a column. Judgements, as are the two below. */
+/** A code at least this large is reported even if there are no other values to compare it with. */
+const SUSPICIOUS_SIZE = 999;
+/**
+ * The distinct values needed to trust a column's range. With fewer, ordinary values would look like
+ * outliers.
+ */
 const FEWEST_OTHERS = 4;
-/** A value that is no code must lie so many times that range away. */
+/**
+ * A value that is not a known code is reported only if it lies this many ranges away from the rest.
+ */
 const FAR = 100;
 const MOST_CODES = 6;
 
@@ -57,9 +63,10 @@ export function findFills(values: Float64Array): number[] {
     rest = rest.filter((value) => !codes.includes(value));
   }
   const isApart = (code: number): boolean => {
-    // A negative code among values that never are: -1 needs more of them to show that.
+    // A negative code in a column with no other negative value. -1 is often real, so it needs more
+    // values as evidence.
     if (code < 0 && rest[0] >= 0 && (code < -1 || rest.length >= FEWEST_OTHERS)) return true;
-    return rest.length > 1 ? distanceFrom(rest, code) > 1 : Math.abs(code) >= TELLING;
+    return rest.length > 1 ? distanceFrom(rest, code) > 1 : Math.abs(code) >= SUSPICIOUS_SIZE;
   };
   const isFarOut = (end: number): boolean => {
     const others = rest.filter((value) => value !== end);

@@ -1,4 +1,5 @@
-// What only a whole column of numbers can say: its unit, and whether 1,234 is over a thousand.
+// Reads a column of numbers. Its unit, and whether 1,234 is over a thousand, are inferred from the
+// whole column.
 import { describeValue } from '../errors.js';
 import { type Amount, looksNumeric, readAmount } from './amounts.js';
 import { type Cell, isBlank, remembering, textOf } from './cell.js';
@@ -22,7 +23,7 @@ export interface NumberColumn {
 }
 
 const NAME_THE_MARK = "with --decimal (decimal: '.' or ',').";
-/** Where these are spent, a comma marks thousands. */
+/** Currencies of countries where a comma separates thousands. */
 const POINT_CURRENCY = /^(US|A|C|NZ)?[$£¥₹]$|^(USD|GBP)$/;
 
 function usualUnit(counts: Map<string, number>): string {
@@ -53,7 +54,7 @@ export function readNumbers(
     (usesPoint ? mark === ',' : isGrouped(amount)) &&
     hasTwoReadings(amount.digits);
 
-  const judge = remembering((cell): [value: number, isNumeric: boolean] => {
+  const classify = remembering((cell): [value: number, isNumeric: boolean] => {
     const amount = amountOf(cell);
     if (!amount) {
       const value = readWord(cell, isBlank);
@@ -66,7 +67,7 @@ export function readNumbers(
   let numeric = 0;
   const values = new Float64Array(cells.length);
   cells.forEach((cell, row) => {
-    const [value, isNumeric] = judge(cell);
+    const [value, isNumeric] = classify(cell);
     values[row] = value;
     numeric += Number(isNumeric);
   });

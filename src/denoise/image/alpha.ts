@@ -1,12 +1,13 @@
-// Programs mark a second or a fourth plane as alpha unasked, so a measurement may pass for one.
+// Many programs mark a second or a fourth channel as alpha by default, so a measurement may be
+// mistaken for it. This many pixels are tested.
 import { spreadIndices } from '../../core/statistics.js';
 import { alphaChannel, pixelCount } from './check-image.js';
 import type { Image } from './types.js';
 
 const SAMPLED_PIXELS = 4000;
 /**
- * Opacity is flat, or runs in slopes and lines: hardly a pixel is above or below all four of its
- * neighbours. In white noise two in five are, and among a few photons about as many as there are photons.
+ * Real opacity is flat or smooth, so almost no pixel is above or below all four of its neighbours.
+ * In white noise two in five are, and in a low-count image about one for each photon.
  */
 const SPECKLED_SHARE = 0.02;
 /** In a tiny image, a speck or two mean nothing. */
@@ -15,7 +16,7 @@ const FEWEST_SPECKS = 8;
 export const BANDS_REMEDY =
   'If it is a measurement, give the option bands (--bands), which denoises every channel.';
 
-/** A warning, if the channel that is taken for alpha has the specks of noise. */
+/** A warning, if the channel that is taken for alpha looks like noise. */
 export function noisyAlphaWarning(image: Image): string | undefined {
   const { data, width, channels } = image;
   const alpha = alphaChannel(image);

@@ -26,7 +26,7 @@ export function extractChannels(image: Image, first: number, count: number): Num
   return data;
 }
 
-/** One of an image's problems: all of its colours, or one band. */
+/** A layer is a part of an image that is denoised on its own: all of its colours, or one band. */
 export interface Layer {
   image: Image;
   settings: ImageSettings;

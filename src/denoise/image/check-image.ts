@@ -8,9 +8,9 @@ import {
 } from '../../core/vector.js';
 import type { Image, ImageHeader } from './types.js';
 
-/** In a plane, or a volume: about what the 4 GiB of WebAssembly memory holds, in colour. */
+/** The most pixels in a plane or a volume: about what WebAssembly's 4 GiB holds, in colour. */
 export const MAXIMUM_PIXELS = 2 ** 27;
-/** In a stack, which is denoised a plane or a volume at a time. */
+/** The most pixels in a stack, which is denoised a plane or a volume at a time. */
 export const MAXIMUM_STACK_PIXELS = 2 ** 30;
 
 const AXES = ['z', 'time', 'page'];

@@ -21,7 +21,10 @@ function join(pieces: PieceResult[], lambdas: number[]): PieceResult {
   };
 }
 
-/** Of the planes, volumes or blocks of one layer. Without a `shared` strength, it has their mean. */
+/**
+ * Joins the results of one layer's planes, volumes or blocks. The lambdas are their mean, and a
+ * `shared` survey gives the noise.
+ */
 export function joinPieces(
   results: (PieceResult | undefined)[],
   shared?: Strength,
@@ -29,7 +32,7 @@ export function joinPieces(
   const pieces = results.filter((piece) => piece !== undefined);
   if (pieces.length === 0) return undefined;
   const [{ lambdas: first }] = pieces;
-  // Equal lambdas come back exactly.
+  // Average the differences from the first, so that the mean of equal lambdas is exact.
   const lambdas = first.map(
     (lambda, plane) => lambda + mean(pieces.map((piece) => piece.lambdas[plane] - lambda)),
   );

@@ -177,7 +177,7 @@ export class DevicePixels {
   ): Promise<Outputs> {
     const { narrowing, format } = this;
     const part = this.rowsOf(this.image.data, tile);
-    return this.uploads.lend(
+    return this.uploads.withTensor(
       part,
       () =>
         narrowing

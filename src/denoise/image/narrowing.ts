@@ -24,7 +24,7 @@ export function narrowingFor(origin: number, reach: number): Narrowing {
   return { origin, unit: Math.max(reach, SMALLEST_UNIT) };
 }
 
-/** The same for the way back, where a power of two adds no rounding. */
+/** The narrowing for downloads, whose unit is a power of two so that scaling adds no rounding. */
 export function withBinaryUnit({ origin, unit }: Narrowing): Narrowing {
   return { origin, unit: 2 ** Math.floor(Math.log2(unit)) };
 }

@@ -28,11 +28,13 @@ export function copyPixels(data: NumericArray): NumericArray {
   return copy;
 }
 
-/** Writes to each page of a new array, which the system supplies only then, at some cost. */
+/**
+ * Writes to each page of a new array, so that the cost of its page faults is paid ahead of time.
+ */
 export function* touchPages(pixels: NumericArray): Generator<void> {
   const bytes = bytesOf(pixels);
   for (let page = 0; page * PAGE_BYTES < bytes.length; page++) {
-    // Some bands of the result may be in place already.
+    // OR with 0 changes nothing, since some bands of the result may be written already.
     Atomics.or(bytes, page * PAGE_BYTES, 0);
     if (page % 16 === 0) yield;
   }

@@ -23,14 +23,17 @@ function typicalValue({ data, channels }: Image): number {
   return quantile(picks, 0.5);
 }
 
-interface Mended {
+interface CleanedPixels {
   image: Image;
   kept?: Uint8Array;
   /** Where it has been found already. */
   range?: [number, number];
 }
 
-/** Undefined where the host has to look: at pixels to leave out, or at values that a device may not hold. */
+/**
+ * The range of the pixels, or undefined if the host must inspect them: some are left out, or the
+ * device may not hold their values.
+ */
 async function rangeOnDevice(
   pixels: DevicePixels,
   nodata?: number,
@@ -45,7 +48,7 @@ async function rangeOnDevice(
  * The stack as one tall plane, or a copy with impulses replaced and the pixels that are left out filled in.
  * Undefined where every pixel is left out.
  */
-function mend(stack: Image, settings: ImageSettings): Mended | undefined {
+function cleanPixels(stack: Image, settings: ImageSettings): CleanedPixels | undefined {
   const input = tallImage(stack);
   const range = isFloat(input) ? rangeOnHost(input) : undefined;
   const isFinite = range?.every(Number.isFinite) ?? true;
@@ -74,7 +77,7 @@ function mend(stack: Image, settings: ImageSettings): Mended | undefined {
 }
 
 export class ImagePlanes {
-  /** As `mend` gives it. */
+  /** As `cleanPixels` gives it. */
   readonly image: Image;
   readonly encoding: PlaneEncoding;
   readonly bounds: Bounds;
@@ -112,18 +115,18 @@ export class ImagePlanes {
     job: KernelJob,
     uploads?: Uploads,
   ): Promise<ImagePlanes | undefined> {
-    // Most images need no mending, which the device can tell without a pass on the host.
+    // Most images have no pixels to fill in, which the device can tell without a pass on the host.
     if (!settings.mask && !settings.impulses) {
       const pixels = new DevicePixels(tallImage(stack), tiles, job, { uploads });
       const range = await rangeOnDevice(pixels, stack.nodata);
       if (range) return new ImagePlanes(pixels, undefined, range, settings, job);
       pixels.drop();
     }
-    const mended = mend(stack, settings);
-    if (!mended) return undefined;
-    const pixels = new DevicePixels(mended.image, tiles, job);
-    const range = mended.range ?? (await rangeOnDevice(pixels)) ?? rangeOnHost(mended.image);
-    return new ImagePlanes(pixels, mended.kept, range, settings, job);
+    const cleaned = cleanPixels(stack, settings);
+    if (!cleaned) return undefined;
+    const pixels = new DevicePixels(cleaned.image, tiles, job);
+    const range = cleaned.range ?? (await rangeOnDevice(pixels)) ?? rangeOnHost(cleaned.image);
+    return new ImagePlanes(pixels, cleaned.kept, range, settings, job);
   }
 
   /** The same volume, in the same encoding, with its planes and rows exchanged. */

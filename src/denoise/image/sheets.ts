@@ -1,16 +1,19 @@
-// Many small planes or volumes, solved several at a time, since setting up a solve costs as much as
-// thousands of pixels do. Pixels that are left out lie between them, so each is still its own problem.
+// Joins many small planes or volumes into one sheet, since setting up a solve costs as much as
+// solving thousands of pixels. Masked pixels lie between them, so each is still its own problem.
 import type { NumericArray } from '../../core/vector.js';
 import { pixelCount } from './check-image.js';
 import { pixelsLike } from './pixel-arrays.js';
 import type { Image, ImageHeader } from './types.js';
 
-/** Fewer pieces cost little alone. */
+/** With fewer pieces, solving each alone costs little. */
 const FEWEST_PIECES = 256;
 /** The solvers give a plane of this size full precision and exactly flat regions, as they would each piece. */
 const SHEET_PIXELS = 2 ** 14;
 
-/** One piece of `depth` planes and what parts it from the next: a row, or in a volume a plane. */
+/**
+ * The size of one piece of `depth` planes with the gap that follows it: a row, or in a volume a
+ * plane.
+ */
 function withGap({ width, height }: ImageHeader, depth: number): ImageHeader {
   return depth > 1
     ? { width, height, depth: depth + 1, channels: 1 }
@@ -31,7 +34,10 @@ function copyParts(from: NumericArray, to: NumericArray, count: number): void {
     to.set(from.subarray(part * fromStep, part * fromStep + length), part * toStep);
 }
 
-/** Calls `solve` on a run of pieces with gaps between them, and puts its result into `pixels` without. */
+/**
+ * Calls `solve` on a run of pieces with gaps between them, and writes its result into `pixels`
+ * without the gaps.
+ */
 export async function solveAsSheet<Result>(
   { image, mask }: { image: Image; mask?: Uint8Array },
   depth: number,

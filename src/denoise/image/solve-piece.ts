@@ -1,4 +1,4 @@
-// One problem in memory: a grey or colour plane, or a volume.
+// Solves a piece: one problem that is held in memory, which is a grey or colour plane, or a volume.
 import { withChore } from '../../../kernels/runtime/wasm/runtime.js';
 import type { PlaneEncoding } from '../../../kernels/tensor/image/common/samples.js';
 import { type Scope, withScope } from '../../core/run.js';
@@ -28,7 +28,9 @@ import type { Uploads } from './uploads.js';
 
 /** On planes of range 1, a larger weight gives the same result, and could overflow float32. */
 const LARGEST_WEIGHT = 1e12;
-/** In a band that is only measured and sampled. Any size that a device holds would do. */
+/**
+ * The pixels in a band that is only measured and sampled. Any size that a device holds would do.
+ */
 const SURVEYED_PIXELS = 2 ** 24;
 
 const MAY_BE_TEXTURE =
@@ -53,13 +55,16 @@ export interface Piece {
   method: Method;
   settings: ImageSettings;
   run: Checkpoints;
-  /** That of a larger image, of which this is a block. */
+  /** The survey of a larger image, of which this is a block. */
   survey?: Survey;
   /** Shared by a stack and its planes, which then go to the device once. */
   uploads?: Uploads;
   /** Whether its planes or volumes are too small to go to the device one by one. */
   isSheet?: boolean;
-  /** Sees each plane that has a dual. Its values times `scale` are in the units of the pixels. */
+  /**
+   * Called with each plane that has a dual. Its values times `scale` are in the units of the
+   * pixels.
+   */
   inspect?(solved: SolvedPlane, scale: number): Promise<void>;
 }
 
@@ -74,7 +79,10 @@ export function fusedVolume({ image, method, settings }: Piece): ImageJob['volum
   return (settings.stack ?? method.usualStack) === 'volume' ? volumeOf(image) : undefined;
 }
 
-/** Slabs are cut between planes, so a large volume of few planes is laid on its side for its solve. */
+/**
+ * Slabs are cut between planes, so a large volume of few planes has its planes and rows exchanged
+ * for its solve.
+ */
 function needsTurning(method: Method, image: Image, volume: ImageJob['volume']): boolean {
   if (!method.hasSlabs || !volume || volume.depth >= volume.height) return false;
   return needsSlabs({ ...extentOf(image), height: volume.depth * volume.height });

@@ -18,8 +18,8 @@ export class Uploads {
 
   constructor(private readonly scope: Scope) {}
 
-  /** Lends a part's tensor to `use`, and calls `upload` for it if it is not there. */
-  async lend<Result>(
+  /** Calls `use` with a part's tensor, after calling `upload` if it is not on the device. */
+  async withTensor<Result>(
     part: NumericArray,
     upload: () => tf.Tensor,
     use: (samples: tf.Tensor) => Promise<Result>,

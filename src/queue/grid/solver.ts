@@ -1,4 +1,4 @@
-// Solves the chunks that a worker has in hand: those of one grid together, on all its threads.
+// Solves the chunks that a worker has taken: those of one grid together, on all its threads.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Run, Scope } from '../../core/run.js';
 import { threadRoute } from '../../regression/tuning/chunks/threads.js';
@@ -9,7 +9,10 @@ import { wellFormed } from '../protocol.js';
 import { checkChunk } from './check.js';
 import { unpackJob } from './pack.js';
 
-/** A round that would leave threads idle waits for as long as chunks keep coming this often. A judgement. */
+/**
+ * A round that would leave threads idle waits for more chunks, as long as they keep arriving within
+ * this interval.
+ */
 const GATHERING_MILLISECONDS = 3;
 
 interface Request {
@@ -34,7 +37,7 @@ export class GridSolver {
   private isBusy = false;
   /** The last grid stays loaded, since its next chunks are likely to follow. */
   private open?: OpenGrid;
-  /** That of the round in progress. */
+  /** The abort signal of the round in progress. */
   private signal?: AbortSignal;
 
   constructor(

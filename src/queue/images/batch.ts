@@ -21,7 +21,7 @@ export interface Batch {
   onFailure(error: FusefitError, file: number): void;
 }
 
-/** Changes with the file, so that an earlier result is not taken for the new content's. */
+/** A file's size and time of change, so that a result for its earlier content is not reused. */
 async function stampOf(path?: string): Promise<number[] | undefined> {
   const stats = path === undefined ? undefined : await stat(path).catch(ignore);
   return stats ? [stats.size, stats.mtimeMs] : undefined;
@@ -60,6 +60,7 @@ export async function denoiseBatch(submitter: Submitter, batch: Batch): Promise<
     onFailure,
   });
   await submission.close({ isFinished: true });
-  // A worker cannot tell that it follows a killed one if Redis lost the job, and none follows the last.
+  // Remove partial files that a killed worker may have left. A later worker does so only if it
+  // knows that its job is a rerun.
   await removePartsOf(files.map(({ output }) => output));
 }

@@ -13,7 +13,7 @@ export async function readRoot(folder: string): Promise<string> {
   throw new FusefitError('INVALID_OPTION', `--root must be a folder, but ${folder} is a file.`);
 }
 
-/** Where the part of a path that exists really lies. Undefined for a link that leads nowhere. */
+/** The real path of the part of a path that exists. Undefined for a broken link. */
 async function realPart(path: string): Promise<string | void> {
   const exists = dirname(path) === path || (await lstat(path).catch(ignore));
   return exists ? realpath(path).catch(ignore) : realPart(dirname(path));

@@ -1,4 +1,5 @@
-// A worker: it solves on this thread, where the backends are, what `thread.ts` takes from the queue.
+// A worker. `thread.ts` takes jobs from the queue, and this thread, which has the backends, solves
+// them.
 import { Worker } from 'node:worker_threads';
 import { FusefitError } from '../../core/errors.js';
 import { encode } from '../codec.js';
@@ -15,7 +16,7 @@ import type { ListeningSide, SolvingSide } from './sides.js';
 const RESOURCE_LIMITS = { codeRangeSizeMb: 32 };
 
 export interface WorkerSettings {
-  /** As many chunks are taken at once. */
+  /** Also the number of chunks that are taken at once. */
   threads: number;
   cacheBytes: number;
   lockSeconds: number;
@@ -30,7 +31,7 @@ export class QueueWorker {
   private readonly call: Call<ListeningSide>;
   private readonly cache: PieceCache;
   private readonly grids: GridSolver;
-  private readonly inHand = new Map<number, AbortController>();
+  private readonly running = new Map<number, AbortController>();
 
   constructor(
     private readonly settings: WorkerSettings,
@@ -42,7 +43,7 @@ export class QueueWorker {
     this.fault = new Promise((_, reject) => thread.on('error', (onFault = reject)));
     this.call = exchangeCalls<ListeningSide>(thread, {
       solve: (ticket, job) => this.solve(ticket, job),
-      abort: (ticket) => this.inHand.get(ticket)?.abort(),
+      abort: (ticket) => this.running.get(ticket)?.abort(),
       notify,
       giveUp: (reason) => onFault(new FusefitError('BACKEND_FAILED', reason)),
     } satisfies SolvingSide);
@@ -58,27 +59,27 @@ export class QueueWorker {
     return this.call('listen', url, { capacities, lockSeconds });
   }
 
-  /** Finishes the jobs in hand, and resolves to the number of all that it has finished. */
+  /** Finishes the jobs in progress, and resolves to the total number of jobs finished. */
   stop(): Promise<number> {
     return this.call('stop');
   }
 
-  /** Drops the connections, and any job that is still in hand. */
+  /** Drops the connections, and aborts any job in progress. */
   async close(): Promise<void> {
-    for (const controller of this.inHand.values()) controller.abort();
+    for (const controller of this.running.values()) controller.abort();
     await this.thread.terminate();
   }
 
   private async solve(ticket: number, job: Assignment): Promise<Uint8Array | undefined> {
     const controller = new AbortController();
-    this.inHand.set(ticket, controller);
+    this.running.set(ticket, controller);
     try {
       return encode(await this.resultOf(job, controller.signal));
     } catch (error) {
       if (error instanceof MissingPiece || (error as Error).name === 'AbortError') return undefined;
       throw error;
     } finally {
-      this.inHand.delete(ticket);
+      this.running.delete(ticket);
     }
   }
 

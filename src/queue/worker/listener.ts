@@ -16,13 +16,19 @@ import {
   runOf,
 } from '../protocol.js';
 
-/** How often a job in hand is checked to be still wanted, and BullMQ is retried. A judgement. */
+/** The interval for checking that a running job is still wanted, and for retrying BullMQ. */
 const CHECK_MILLISECONDS = 1000;
-/** A job may lose this many workers, and is then taken for the cause. A judgement. */
+/**
+ * A job is rerun after this many of its workers have died. If one more dies, the job is assumed to
+ * be the cause.
+ */
 const MOST_LOST_WORKERS = 3;
-/** How long a worker that is stopping waits for a silent Redis. A judgement. */
-const PARTING_SECONDS = 5;
-/** How long after its last word a worker still counts as listening. A judgement. */
+/** How long a stopping worker waits for a silent Redis, so that a shutdown cannot hang. */
+const SHUTDOWN_SECONDS = 5;
+/**
+ * How long after its last announcement a worker still counts as listening. It allows for a few
+ * missed ones.
+ */
 const PRESENCE_SECONDS = 4;
 
 const LOST_LOCK = /(renew lock|Missing lock|Missing key) for job/;
@@ -51,7 +57,10 @@ export interface Assignment {
 /** Gives the encoded result, or none if the job turns out to be withdrawn. */
 export type Solve = (job: Assignment, signal: AbortSignal) => Promise<Uint8Array | undefined>;
 
-/** Bad input fails anywhere. Anything else may be this machine's fault. */
+/**
+ * Whether an error is not worth a retry. Bad input fails on any machine, but another error may be
+ * this machine's fault.
+ */
 const isFinal = (error: unknown): error is FusefitError =>
   error instanceof FusefitError && !error.code.startsWith('BACKEND');
 
@@ -76,7 +85,7 @@ export class Listener {
     private readonly link: Link,
     private readonly settings: ListenerSettings,
     private readonly solve: Solve,
-    /** Called if Redis refuses what no worker can do without. */
+    /** Called if Redis permanently refuses a command that a worker needs. */
     private readonly onFault: (fault: FusefitError) => void,
   ) {
     this.workers = settings.capacities.map(([kind, capacity]) => this.listen(kind, capacity));
@@ -88,14 +97,14 @@ export class Listener {
     await this.expireKeys();
   }
 
-  /** Finishes the jobs in hand, and takes no more. */
+  /** Finishes the jobs in progress, and takes no more. */
   async stop(): Promise<void> {
     this.isStopping = true;
     clearInterval(this.renewal);
     const closed = Promise.all(this.workers.map((worker) => worker.close())).then(() =>
       this.expireKeys(),
     );
-    await this.link.unlessSilent(PARTING_SECONDS, closed);
+    await this.link.unlessSilent(SHUTDOWN_SECONDS, closed);
   }
 
   private listen(kind: Kind, concurrency: number): Worker {
@@ -121,7 +130,10 @@ export class Listener {
     return worker;
   }
 
-  /** A submitter could see workers in CLIENT LIST, but not every user may run that. */
+  /**
+   * Keeps renewing a key that says a worker is listening. CLIENT LIST would show that too, but not
+   * every user may run it.
+   */
   private async announce(kind: Kind): Promise<void> {
     while (!this.isStopping) {
       await this.link.client.set(KEYS.listening(kind), '', 'EX', PRESENCE_SECONDS).catch(ignore);
@@ -175,7 +187,10 @@ export class Listener {
     );
   }
 
-  /** Once each, and not those of a lost connection, which the link reports. */
+  /**
+   * Reports an error unless it repeats the last one, or comes from a lost connection, which the
+   * link reports.
+   */
   private reportError(error: NodeJS.ErrnoException): void {
     const fault = this.link.lastingFault(error);
     if (fault) return this.onFault(fault);

@@ -5,7 +5,7 @@ export type ListeningSide = {
   /** Resolves to the address as it may be shown. */
   listen(url: string, settings: ListenerSettings): Promise<string>;
   download(piece: string): Promise<Uint8Array | null>;
-  /** Finishes the jobs in hand, and resolves to the number of all that were finished. */
+  /** Finishes the jobs in progress, and resolves to the total number of jobs finished. */
   stop(): Promise<number>;
 };
 

@@ -25,7 +25,7 @@ const call = exchangeCalls<SolvingSide>(parentPort as MessagePort, {
   },
   async download(name) {
     const piece = await link?.client.getBuffer(KEYS.piece(name));
-    // It is a view of the parser's far larger pool, all of which would be posted.
+    // Copy it: the piece is a view of the parser's far larger buffer, all of which would be posted.
     return piece ? new Uint8Array(piece) : null;
   },
   async stop() {

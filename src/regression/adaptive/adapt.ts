@@ -1,4 +1,5 @@
-// From a problem's rows to the weights of its terms.
+// Fits a pilot (a first estimate) to a problem's rows, and turns it into adaptive weights for the
+// penalty's terms.
 import { withScope } from '../../core/run.js';
 import { largestMagnitude } from '../../core/vector.js';
 import type { PenaltySettings } from '../../penalties/types.js';
@@ -13,14 +14,14 @@ import { termWeights, type TermWeights, windowWeights } from './weights.js';
 const ABSOLUTE = 'absolute-fused-lasso';
 
 /**
- * How often the absolute fused lasso refits its pilot, and at what shares of the fused lasso's lambdas. On
- * simulations of blocks with flipped signs, whose seeds no report uses, these shares were the most even of five
- * schedules, and a pilot that could be mended took up to three refits.
+ * How often the absolute fused lasso refits its pilot, and at what shares of the fused lasso's
+ * lambdas. Chosen from five schedules, on simulated blocks with flipped signs whose seeds no report
+ * uses. There, correcting a pilot took up to three refits.
  */
 const REFITS = 4;
 const REFIT_SHARES = { lambda1: 0.3, lambda2: 0.25 };
 
-/** A coefficient that moves the fit by under this share of y is rounding. A judgement. */
+/** A coefficient that changes the fit by less than this share of y is taken as rounding error. */
 const ROUNDING = 1e-12;
 
 export type AdaptiveJob = Pick<Job, 'options' | 'settings' | 'initial'>;
@@ -35,7 +36,10 @@ export interface Adaptation {
   initial?: Float64Array;
 }
 
-/** A fused lasso finds where the runs lie, but not their signs. The absolute penalty mends those. */
+/**
+ * A fused lasso finds where the runs lie, but may get their signs wrong. Refits with the absolute
+ * penalty correct those.
+ */
 async function refitAbsolute(
   settings: PenaltySettings,
   { problem, run }: PilotProblem,
@@ -57,7 +61,10 @@ async function refitAbsolute(
   return pilot;
 }
 
-/** Weights go by relative sizes, so where no column bears on y, rounding would otherwise set them. */
+/**
+ * Sets rounding errors to 0. Weights depend on relative sizes, so if no column predicts y, those
+ * errors would decide them.
+ */
 function withoutRounding({ design, response }: Problem, coefficients: Float64Array): Float64Array {
   const longest = Math.sqrt(largestMagnitude(design.squaredNorms));
   const least = (ROUNDING * largestMagnitude(response)) / longest;

@@ -1,5 +1,5 @@
-// Fits a convex penalty at lambdas that it chooses from the problem's own rows, with no folds and no
-// chance: by GCV where the variance of the noise is unknown, and otherwise by AIC.
+// Fits the pilot: a convex penalty at lambdas chosen from the problem's own rows, with no folds and
+// no randomness. The choice is by GCV where the noise variance is unknown, and otherwise by AIC.
 import { type Run, withScope } from '../../core/run.js';
 import { countClusters } from '../../penalties/clusters.js';
 import type { Lambdas } from '../../penalties/types.js';
@@ -16,29 +16,36 @@ import { makeTracks, type Track } from './tracks.js';
 
 /** A track halves its lambdas at most this often: a little further than a default grid reaches. */
 const HALVINGS = 16;
-/** It ends once this many fits are worse than its best. A judgement. */
+/**
+ * A track ends once this many fits are worse than its best. More would cross longer bumps, at the
+ * cost of the slowest fits.
+ */
 const PATIENCE = 3;
 /**
- * What a degree of freedom counts for: the usual guard against GCV's overfitting. At 1, a fifth of 20
- * simulations of Yang's blocks got a pilot so rough that the absolute penalty could not mend it.
+ * The factor on the degrees of freedom, the usual guard against GCV's overfitting. At 1, some
+ * pilots are too noisy for the absolute penalty to correct.
  */
 const DF_PRICE = 1.4;
 /**
- * The whole search ends at this share of the empty model's GCV. A judgement: the pilot is then within
- * about 1%, which is finer than the weights can tell.
+ * The whole search ends at this share of the empty model's GCV. The pilot's fit is then within
+ * about 1%, which is finer than the weights resolve.
  */
 const GOOD_ENOUGH = 1e-4;
-/** The relative duality gap at which candidates are compared. A judgement. */
+/**
+ * The relative duality gap at which candidates are compared. It can be loose, since the chosen one
+ * is solved again exactly.
+ */
 const SEARCH_GAP = 1e-3;
 /**
- * No choice may hang on rounding, which changes with the order of the rows. So scores within this share are tied,
- * and lambdas are raised by it: a term is just entering at a track's first, and with whole numbers in X at its halves too.
+ * Keeps choices independent of rounding, which changes with the order of the rows. Scores within
+ * this share are tied. Lambdas are raised by it, since a term is just entering at a track's first
+ * lambda, and for an X of whole numbers often at its halves too.
  */
 const MARGIN = 1e-6;
 
 export interface PilotProblem {
   problem: Problem;
-  /** What the criteria count. A fold's weights are rescaled, and no longer tell. */
+  /** The n of GCV and AIC. It cannot be read from a fold's weights, which are rescaled. */
   rows: number;
   run: Run;
 }
@@ -102,9 +109,9 @@ function bestOnTrack(
       if (best && score > best.score + SEARCH_GAP * Math.abs(best.score)) worse++;
       if (!best || beats(last, best)) [best, worse] = [last, 0];
       // The next fit would nearly interpolate, and cost more than all before it.
-      const isSpent =
+      const isOverfitted =
         score === Infinity || (worse > 0 && 2 * parameters > rows * problem.design.blocks);
-      if (isSpent || last.isGoodEnough || !last.solution.converged) break;
+      if (isOverfitted || last.isGoodEnough || !last.solution.converged) break;
       await run.checkpoint();
     }
     return best as Candidate;
@@ -138,7 +145,7 @@ export async function fitPilot(
   given: PilotProblem,
 ): Promise<Pilot> {
   const { problem, run } = given;
-  // Only an exact solver knows the degrees of freedom that squares leave.
+  // Only an exact solver gives the degrees of freedom under a squared penalty.
   const accuracy = second === 'squared' ? { needsDf: true } : { gap: SEARCH_GAP, needsDf: true };
   return withScope(async (scope) => {
     const tracks = await makeTracks(estimator, second, problem, { run, scope });

@@ -6,12 +6,18 @@ import { scaleLambdas } from '../../solvers/regression/scale.js';
 import type { Estimator, Problem, SolverContext } from '../../solvers/regression/types.js';
 import type { TermKind } from '../input/penalty-definition.js';
 
-/** The λ₂ term over the λ₁ term on each track, for coefficients that are pure noise. A judgement. */
+/**
+ * Each track's ratio of the λ₂ term to the λ₁ term, for coefficients that are pure noise. Finer
+ * steps would cost more tracks.
+ */
 const FUSION_RATIOS = [1 / 16, 1 / 4, 1, 4, 16, 64];
-/** The λ₂ on squares of each track, as a share of a grid's largest. A judgement. */
+/**
+ * Each track's λ₂ for a squared penalty, as a share of a grid's largest. That is far above the
+ * useful range, so the shares are small.
+ */
 const RIDGE_SHARES = [1e-7, 1e-6, 1e-5, 1e-4, 1e-3];
 
-/** The lambdas at a share of a track's first, which empty the model. */
+/** The lambdas at a share of the track's first ones, which empty the model. */
 export type Track = (share: number) => Lambdas;
 
 /** In order of rising λ₂. `second` is the kind of term that it multiplies. */
@@ -21,7 +27,7 @@ export async function makeTracks(
   problem: Problem,
   context: SolverContext,
 ): Promise<Track[]> {
-  // With no λ₁ term, that search would begin by solving with no penalty at all.
+  // With no λ₁ term, `lambda1Max` would begin by solving with no penalty at all.
   const hasTerms =
     estimator.penalty.value(ones(problem.design.columns), { lambda1: 1, lambda2: 0 }) > 0;
   const lambda1 = hasTerms ? await estimator.lambda1Max(problem, 0, context) : 0;

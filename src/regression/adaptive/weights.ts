@@ -13,7 +13,10 @@ import {
 } from '../../structures/index.js';
 import { chooseWindow, runningMean } from './window.js';
 
-/** It lets a term that the pilot missed come back, at about 50 times the price. From a prototype on Yang's blocks. */
+/**
+ * Lets a term that the pilot missed come back, at about 50 times the penalty. Chosen on Yang's
+ * simulated blocks.
+ */
 const FLOOR = 0.02;
 /** A difference below this share of its coefficients is a tie: the solvers' own tolerance. */
 const TIE = 1e-9;
@@ -21,7 +24,7 @@ const TIE = 1e-9;
 export type TermWeights = Required<Pick<PenaltySettings, 'coefficientWeights'>> &
   Pick<PenaltySettings, 'fusionWeights'>;
 
-/** An unpenalised term may be in any unit, so it has no say in the others' weights. */
+/** An unpenalised term may be in any unit, so it must not affect the others' weights. */
 const penalisedOnly = (sizes: Float64Array, factors?: Float64Array): Float64Array =>
   sizes.map((size, at) => (factors?.[at] === 0 ? 0 : Math.abs(size)));
 
@@ -48,7 +51,7 @@ function differenceWeights(
   return reweigh(differences, fusionWeights);
 }
 
-/** By the root mean square of each group's members. */
+/** Weights each group by the root mean square of its members. */
 function groupWeights(
   { structure, fusionWeights }: PenaltySettings,
   pilot: Float64Array,
@@ -59,7 +62,9 @@ function groupWeights(
   return reweigh(tabulate(matrix.rows, sizeOf), fusionWeights);
 }
 
-/** Each term by its own size. `hasGroups` says that the structure lists groups. */
+/**
+ * Weights each term by its own size in the pilot. `hasGroups` says that the structure lists groups.
+ */
 export function termWeights(
   settings: PenaltySettings,
   pilot: Float64Array,
@@ -78,7 +83,10 @@ export function termWeights(
   };
 }
 
-/** Each coefficient by the magnitudes around it, since a pilot leaves holes where signs change. */
+/**
+ * Weights each coefficient by the mean magnitude around it, since a pilot leaves zeros where signs
+ * change.
+ */
 export function windowWeights(
   settings: PenaltySettings,
   pilot: Float64Array,

@@ -1,14 +1,20 @@
 // Running means of magnitudes along a chain, and how wide they should be.
 
 /**
- * The window, as a share of the width at which the magnitudes stand out most. A judgement: enough to bridge
- * the holes in a run, while adding under half to its length.
+ * The window, as a share of the width at which the magnitudes stand out most. It is enough to
+ * bridge the zeros within a run, and adds under half to the run's length.
  */
 const WINDOW_SHARE = 0.4;
-/** Each half-width that is tried is about this many times the last. A judgement. */
+/**
+ * Each half-width that is tried is about this many times the last. A finer search costs more
+ * passes.
+ */
 const GROWTH = 1.25;
 
-/** The mean of the `window` values around each, which is odd. It stops where an edge is 0. */
+/**
+ * The mean of the `window` values around each value, for an odd `window`. A window does not cross
+ * an edge of weight 0.
+ */
 export function runningMean(
   values: Float64Array,
   edges: Float64Array,

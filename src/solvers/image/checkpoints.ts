@@ -10,7 +10,10 @@ export interface KernelJob {
   scope: Scope;
 }
 
-/** Calls one kernel on whole planes, with a checkpoint after each stretch of it. The scope owns its outputs. */
+/**
+ * Calls one kernel on whole planes, with a checkpoint after each time slice. The scope owns its
+ * outputs.
+ */
 export async function runKernel<Outputs extends tf.Tensor[]>(
   { run, scope }: KernelJob,
   callKernel: () => Outputs,

@@ -10,9 +10,11 @@ import type { KernelJob } from './checkpoints.js';
 import { shrinkCosines } from './cosine-shrinkage.js';
 import { mix } from './mix.js';
 
-/** On three scans with added noise, runs of 2, 4 and 8 planes were 0.06, 0.03 and 0.4 dB worse. */
+/** The planes in a run. On three scans with added noise, 3 beat 2, 4 and 8. */
 export const RUN = 3;
-/** For frames that stand still. On simulated ones, runs of 6 were 0.9 dB worse; runs of 12 were 0.7 dB better, in half as much memory again. */
+/**
+ * The run for static frames. On simulated ones, longer runs denoise better but take more memory.
+ */
 export const STILL_RUN = 8;
 
 /** One band of rows, through all planes. Each plane has a tensor for each colour. */

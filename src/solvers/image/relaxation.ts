@@ -4,8 +4,9 @@ const CALMING = { sweeps: 4, shareOfAll: 1 / 50, greatestShareOfStage: 1 / 3 };
 const GROWTH = { first: 1.5, rate: 0.45 };
 
 /**
- * ω for the sweeps from `start` up to `end`, after which x is read. Ever larger regions are what is
- * left to settle, and they need ω nearer to 2. Each 2 − ω is a power of two, as rough sweeps need.
+ * The over-relaxation ω for the sweeps from `start` up to `end`, after which x is read. The error
+ * that remains lies in ever larger regions, which need ω nearer to 2. Each 2 − ω is a power of two,
+ * as int16 sweeps need.
  */
 export function relaxations(start: number, end: number): number[] {
   const calming = Math.min(

@@ -8,14 +8,18 @@ import { relaxations } from './relaxation.js';
 import type { PlaneSolution, StoppingRule, TiledPlane } from './tiled-plane.js';
 
 const SWEEPS_PER_REWEIGHTING = 24;
-/** ω nears 2 as sweeps pass. Past this many, a textured volume's reweightings can oscillate for ever. */
+/**
+ * ω nears 2 as sweeps pass. In a volume it stops growing after this many, or the reweightings can
+ * oscillate for ever on texture.
+ */
 const OLDEST_IN_VOLUME = 100;
 /** Against a smaller unit, float32 rounding alone would look like movement. */
 const SMALLEST_UNIT = 0.01;
 
 /**
- * After 16 reweightings, nine of ten noisy drawings moved by less than this gap, and all ten photographs and
- * shaded scans by more. Those need hundreds of reweightings, which take long from half a megapixel.
+ * A gap above this after 16 reweightings suggests shading rather than a drawing: it was so for ten
+ * of ten photographs and scans, and one of ten noisy drawings. Shaded images need hundreds of
+ * reweightings, which is slow from half a megapixel.
  */
 const SHADED = { sweeps: 16 * SWEEPS_PER_REWEIGHTING, gap: 6e-3, pixels: 2 ** 19 };
 const SUITS_DRAWINGS =

@@ -33,9 +33,14 @@ export interface Tiling extends Bands {
 
 /** A sweep writes a second copy of a tile's dual, so tiles bound the spare memory. */
 const TILE_PIXELS = 2 ** 23;
-/** Up to this size, which takes in most cameras' pictures, that copy costs less than margins do. */
+/**
+ * An image up to this size, as most cameras' pictures are, is not tiled: that copy costs less than
+ * margins do.
+ */
 const UNTILED_PIXELS = 2 ** 24;
-/** More would widen the margins; fewer would renew them more often. */
+/**
+ * Sweeps between renewals of the margins. More would need wider margins, and fewer more renewals.
+ */
 const TILED_SWEEPS = 28;
 /** So that margins are a modest share of a tile in a very wide image. */
 const PREFERRED_ROWS = 800;

@@ -1,8 +1,9 @@
-// The duality gap of a whole plane whose blocks were solved apart. Each pixel, and the dual on its two
-// edges, is taken from the block that owns it. That dual is feasible, so the usual gap holds, seams and all.
+// The duality gap of a whole plane whose blocks were solved separately. Each pixel, and the dual on
+// its two edges, is taken from the block that owns it. That dual is feasible, so the usual gap
+// holds, across the seams too.
 //
-// A pixel's terms depend on its neighbours. So a block is measured together with the last two rows and
-// columns of those before it, and what those strips count on their own is taken away again.
+// A pixel's terms depend on its neighbours. So a block is measured together with strips of the last
+// two rows and columns before it, and the strips' own terms are then subtracted.
 import type * as tf from '@tensorflow/tfjs-core';
 import { upload } from '../../../../kernels/runtime/transfer.js';
 import { imageGap } from '../../../../kernels/tensor/image/gap/index.js';
@@ -69,7 +70,10 @@ async function stitch(
   ];
 }
 
-/** Takes the blocks in reading order, and may miss those that are left out whole. Only strips leave the device. */
+/**
+ * Takes the blocks in reading order, and may skip those that are wholly masked. Only strips leave
+ * the device.
+ */
 export class PlaneCertificate {
   excess = 0;
   objective = 0;

@@ -17,8 +17,9 @@ import { gatherMosaic } from './mosaic.js';
 import { copyWindow, planBlocks, type RowSource } from './plan.js';
 
 /**
- * Blocks are solved to a `share` of the tolerance, which leaves the rest to the seams. If the whole
- * still falls short, its regions reach past the margins, and it is solved again with them `wider`.
+ * Blocks are solved to a `share` of the tolerance, which leaves the rest for the seams. If the
+ * whole plane still misses it, flat regions reach past the margins, so it is solved again with
+ * `wider` margins.
  */
 const ATTEMPTS = [
   { share: 0.9, wider: 1 },
@@ -31,9 +32,9 @@ export interface BlockJob {
   method: Method;
   settings: ImageSettings;
   blockSize: number;
-  /** Starts the result afresh, and gives what takes its rows in order. */
+  /** Restarts the output, and returns a function that appends rows to it. */
   begin(): Promise<(rows: NumericArray) => Promise<void>>;
-  /** Sees the middle block, before and after. */
+  /** Called with the middle block, before and after denoising. */
   onMiddle?(before: Image, after: Image): void;
 }
 
@@ -67,7 +68,7 @@ async function solveBlock(
   for (const [index, state] of layers.entries()) {
     const layer = layerOf(block.image, index, block.settings, pixels);
     const piece = { ...block, ...layer, run: partOf(block.run, index, layers.length) };
-    // The mosaic can miss all of the few pixels that are kept.
+    // The sample may have missed every unmasked pixel, so survey this block instead.
     state.solver ??= await solverForBlocks(piece);
     piece.inspect = (solved, scale) =>
       (state.certificates[solved.index] ??= new PlaneCertificate(width)).add(

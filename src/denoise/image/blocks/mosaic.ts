@@ -6,7 +6,7 @@ import type { Image } from '../types.js';
 import { pixelsLike } from '../pixel-arrays.js';
 import { copyWindow, type RowSource } from './plan.js';
 
-/** With these, none of the cells and patches that are then picked from the mosaic crosses one of its joins. */
+/** These sizes keep the cells and patches that are later picked from the mosaic off its seams. */
 const PATCH = 96;
 const SIDE = 24 * PATCH;
 /** A mosaic of many bands is smaller. */

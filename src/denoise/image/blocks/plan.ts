@@ -8,9 +8,15 @@ import type { ImageHeader } from '../types.js';
 
 /** Cuts fall on multiples of this, so that a file's tiles are written whole. */
 export const BLOCK_STEP = 256;
-/** Margins then repeat an eighth of the work, and with the widest a block is still one tile of the solver. */
+/**
+ * At this size, margins repeat an eighth of the work, and a block with the widest margins still
+ * fits one tile of the solver.
+ */
 const LARGEST_BLOCK = 2048;
-/** Rows are read a band at a time. It is made no taller than this holds, down to one step. */
+/**
+ * Rows are read a band at a time. A band holds at most this many bytes, but at least `BLOCK_STEP`
+ * rows.
+ */
 const BAND_BYTES = 2 ** 27;
 const LIMITS = { pixels: 2 ** 36, rowBytes: 2 ** 20 };
 

@@ -25,14 +25,17 @@ import type { ImageJob, Method } from './method.js';
 
 /** λ over the noise variance. On white noise, 0.6 and 0.9 do within 0.03 dB as well. */
 const LAMBDA_RATIO = 0.75;
-/** Far above the noise that was found, its shape says nothing, so the rest of λ is spread evenly. */
-const LARGEST_STRETCH = 16;
+/**
+ * The most that the noise's spectrum is scaled up. A λ far above the noise has no reason to follow
+ * its shape, so the rest is spread evenly.
+ */
+const LARGEST_SCALING = 16;
 /** Margins repeat a tenth of the work at this size; larger bands cost as much in fresh memory. */
 const BAND_PIXELS = 6e6;
 
 /** The λ of each coefficient, in the shape of the noise and with `lambda` as their mean. */
 function spreadLambda(noise: PlaneNoise, lambda: number): PatchNoise {
-  const factor = Math.min(lambda / noise.variance || 0, LARGEST_STRETCH);
+  const factor = Math.min(lambda / noise.variance || 0, LARGEST_SCALING);
   const rest = Math.max(lambda - factor * noise.variance, 0);
   const { knots, white, grain, spectrum } = scaleNoise(noise, factor);
   return { knots, white: white.map((value) => value + rest), grain, spectrum };
@@ -79,7 +82,7 @@ async function shrinkVolume(
   const { tiles } = image.pixels;
   const variances = noise.map(({ likelyVariance }) => likelyVariance);
   const length = Math.min(settings.frames?.isAllStill ? STILL_RUN : RUN, depth);
-  // Noise that was measured between frames is each frame's own.
+  // Noise that was measured between frames is independent from frame to frame.
   const byColour = noise[0].isMeasured
     ? noise.map(() => new Array<number>(length).fill(1))
     : await noiseAlongDepth(image, volume, length, variances, scope);

@@ -19,7 +19,7 @@ type PlaneSolver = (
 
 /**
  * Chroma is smoothed hardest and converges last, but is a small part of the objective. So luma is
- * solved to this share of the tolerance, and leaves it the rest.
+ * solved to this share of the tolerance, and chroma gets the rest.
  */
 const LUMA_SHARE = 0.5;
 

@@ -13,13 +13,19 @@ import { minimiseRisk } from './risk.js';
 /** BAR's λ/σ². Below 1 it keeps specks of noise, and well above it loses faint edges. */
 const BAR_RATIO = 1.1;
 
-/** A voxel has more edges to pull on it. On bench/images/phantom.js, the square beats the first power by 1 dB. */
+/**
+ * A voxel has more edges than a pixel, so λ is lowered by the square of their ratio. On
+ * bench/images/phantom.js, the square beats the first power by 1 dB.
+ */
 function barRatio(volume?: Volume): number {
   const [right, below, behind] = volume?.weights ?? [1, 1, 0];
   return BAR_RATIO * Math.min(2 / (right + below + behind), 1) ** 2;
 }
 
-/** A cut's effect has no bound in theory, but dies out across a few flat regions. */
+/**
+ * A block's margin. In theory a cut affects the whole image, but in practice its effect dies out
+ * across a few flat regions.
+ */
 const DIFFERENCES_MARGIN = 64;
 
 const totalVariation = (isotropic: boolean): Method => ({

@@ -10,7 +10,7 @@ import type { ImagePlanes } from '../planes.js';
 import type { ImageSettings } from '../settings.js';
 import type { DenoiseImageResult, Image } from '../types.js';
 
-/** A colour plane as total variation leaves it, with its dual. */
+/** A colour plane's total-variation solution, with its dual. */
 export interface SolvedPlane {
   index: number;
   plane: TiledPlane;
@@ -23,7 +23,7 @@ export interface ImageJob {
   image: ImagePlanes;
   noise: PlaneNoise[];
   settings: ImageSettings;
-  /** Where planes fuse: each run of `depth` of them is one. */
+  /** Set if planes are denoised together: each run of `depth` planes is one volume. */
   volume?: Volume & { depth: number };
   run: Checkpoints;
   scope: Scope;
@@ -42,7 +42,9 @@ export interface Solution {
   noiseModel?: DenoiseImageResult['noiseModel'];
 }
 
-/** Total variation's parts add up to one problem, with one gap; for BAR the worst part speaks. */
+/**
+ * Total variation's parts add up to one problem, with one gap. BAR reports its worst part's gap.
+ */
 export function combine(solutions: Solution[]): Solution {
   const most = (name: 'iterations' | 'gap'): number =>
     solutions.reduce((greatest, solution) => Math.max(greatest, solution[name]), 0);
@@ -60,9 +62,12 @@ export interface Method {
   takesSparsity: boolean;
   /** Whether `solve` needs the noise, as well as `choose`. */
   followsNoise: boolean;
-  /** What it does where `stack` is not given. */
+  /** The default for `stack`. */
   usualStack: 'volume' | 'planes';
-  /** Whether a large volume is cut between its planes, and may be laid on its side for that. */
+  /**
+   * Whether a large volume is cut between its planes into slabs, for which its axes may be
+   * exchanged.
+   */
   hasSlabs: boolean;
   /** The pixels that a block of a larger image needs around it: a multiple of 8, so that patches line up. */
   margin: number;

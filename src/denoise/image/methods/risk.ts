@@ -20,11 +20,15 @@ import { maskTiles } from '../planes.js';
 import { indicesFrom, sampleImage, sampleVolume } from '../sample.js';
 import type { ImageJob } from './method.js';
 
-/** λ/σ climbs from the first by a factor of RUNG, each solve starting from the one before. */
+/**
+ * λ/σ starts here and rises by a factor of `RUNG` at each step, with each solve warm-started from
+ * the last.
+ */
 const FIRST_RATIO = 0.2;
 /**
- * A lone count stands until λ is a quarter of it, and two until this share. While they do, the estimate,
- * which is for normal noise, takes them for signal. So among few counts the climb starts here.
+ * In a low-count image the search starts at this share of one count. Below it, isolated counts
+ * survive (one until a quarter, a pair until a half), and SURE, which assumes normal noise, takes
+ * them for signal.
  */
 const SPIKE_RATIO = 0.5;
 const RUNG = 1.5;
@@ -32,13 +36,17 @@ const RUNGS = 9;
 const SWEEPS_PER_RUNG = 24;
 /** ε: small enough to be nearly linear, large enough to stand above the sweeps' own error. */
 const NUDGE = 0.1;
-/** Half of these are a volume whose best lambda is near that of the whole. */
+/**
+ * The fewest frames for cross-validation. Half of this many form a volume whose best lambda is near
+ * that of the whole.
+ */
 const FEWEST_FRAMES = 6;
 
 /**
- * Total variation does best with a smaller `grain` than `bar-dct`. The climb stops once a rung
- * lowers the risk by less than `slightGain` noise variances, since strong lambdas take long to solve.
- * All four were chosen on the tuning half of the sets in docs/images.md.
+ * `grain` scales the correlated noise, since total variation does best with less of it than
+ * `bar-dct`. The search stops once a step lowers the risk by less than `slightGain` noise
+ * variances, since strong lambdas are slow to solve. All four were chosen on the tuning half of the
+ * sets in docs/images.md.
  */
 const LUMA = { grain: 0.72, slightGain: 0.003 };
 const CHROMA = { grain: 0.45, slightGain: 0.006 };
@@ -63,7 +71,10 @@ async function riskOf([plain, nudged]: Pair, penalty: PlanePenalty): Promise<num
   return residual + (across + back - residual - nudgedResidual) / NUDGE ** 2;
 }
 
-/** `measure` gives the risk of the planes' present solution. `slightGain` is the fall in it that is not worth another rung. */
+/**
+ * Raises λ step by step until the risk stops falling. `measure` gives the risk of the planes'
+ * current solution, and `slightGain` is the fall that is not worth another step.
+ */
 async function climb(
   planes: TiledPlane[],
   measure: (penalty: PlanePenalty) => Promise<number>,
@@ -82,7 +93,8 @@ async function climb(
     risk = await measure(penalty);
     gain = lastRisk - risk;
     if (gain > slightGain) continue;
-    // A gain is the slope halfway between two rungs: find where that slope became slight.
+    // A gain is the slope halfway between two steps. Interpolate to where that slope fell to
+    // `slightGain`.
     return lambdaAt(rung === 1 ? 0 : rung - 1.5 + (lastGain - slightGain) / (lastGain - gain));
   }
   return lambdaAt(RUNGS - 1);

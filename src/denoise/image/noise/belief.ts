@@ -1,4 +1,5 @@
-// Whether a picture's grain is noise or texture. No one sign tells the two apart, so several are weighed.
+// Estimates the probability (the belief) that a picture's grain is noise rather than texture. No
+// one statistic (a sign) tells the two apart, so a logistic model weighs several.
 
 /** Each is a ratio of energies in the flattest cells, unless it says otherwise. */
 export interface Signs {
@@ -6,11 +7,17 @@ export interface Signs {
   colourfulness: number;
   /** Chroma over luma at middle frequencies, which cameras smooth and white noise does not. */
   fineColour: number;
-  /** Half size over full size, at low frequencies. Noise levels out there, and texture keeps growing. */
+  /**
+   * Half size over full size, at low frequencies. The spectrum of noise levels out there, and that
+   * of texture keeps growing.
+   */
   growth: number;
   /** Low frequencies over white noise. */
   steepness: number;
-  /** The cell 15% of the way up in roughness over the one at 2%. Noise is a floor that many rest on. */
+  /**
+   * The 15th percentile of the cells' roughness over the 2nd. Noise gives many cells the same least
+   * roughness, so it is then near 1.
+   */
   floorSlope: number;
   /** Low frequencies over the variance of the whole picture. */
   prominence: number;
@@ -29,13 +36,17 @@ export interface Evidence {
 interface Weighing {
   odds: number;
   powers: Partial<Signs>;
-  /** The factor on grain that is surely noise. The flattest cells are the least noisy. */
+  /**
+   * The factor on grain that is surely noise. It corrects for measuring in the flattest cells,
+   * which are the least noisy.
+   */
   gain: number;
 }
 
 /**
- * bench/grain-weights.js gives those for colour. For grey it finds others, which are 0.06 dB better on the pictures
- * kept aside, but worse on real cameras turned grey and on a radar's correlated speckle.
+ * bench/grain-weights.js fits the weights for colour. Its weights for grey are not used: they are
+ * 0.06 dB better on held-out pictures, but worse on real cameras' pictures in grey and on
+ * correlated radar speckle.
  */
 export const WEIGHTS: Record<'colour' | 'grey', Weighing> = {
   colour: {
@@ -57,15 +68,22 @@ export const WEIGHTS: Record<'colour' | 'grey', Weighing> = {
   },
 };
 /**
- * Sampling alone gives noise this `floorSlope`. Pure noise then scores about 1, and the slices of a brain scan and the
- * grass that were taken for noise scored 1.7 to 2.6. The `limit` lies between.
+ * The constants of `likeTexture`. Sampling error alone gives noise this `floorSlope`, with which
+ * pure noise scores about 1. Brain scans and grass that resemble noise score 1.7 to 2.6, and
+ * `limit` lies between.
  */
 const TEXTURE = { floorSlope: 1.2, limit: 1.25, power: 12 };
-/** Strong JPEG leaves a colour picture with grey noise, whose odds count this much. */
+/**
+ * Strong JPEG compression leaves a colour picture with grey noise, so the grey model's odds are
+ * added with this weight.
+ */
 const COLOURLESS_NOISE = 0.03;
-/** The signs mean less with fewer cells than the smallest pictures had that they were weighed on. */
+/**
+ * With fewer cells than this, the least that the weights were fitted on, the odds are reduced in
+ * proportion.
+ */
 const AMPLE_CELLS = 250;
-/** A camera's noise grows this much, and less growth is no surer a sign of noise. */
+/** The `growth` of a camera's noise. A smaller one is no stronger evidence of noise. */
 export const LEVEL_GROWTH = 1.3;
 
 function oddsOf(signs: Signs, { odds, powers }: Weighing): number {
@@ -74,16 +92,16 @@ function oddsOf(signs: Signs, { odds, powers }: Weighing): number {
 }
 
 /**
- * The more of a picture its noise makes up, the more the picture must look like noise: level at low
- * frequencies, and as rough in one cell as in the next. Gives the odds against that.
+ * The odds that the grain is texture. The larger the grain's share of the picture, the more it must
+ * look like noise: level at low frequencies, and equally rough in all cells.
  */
 function likeTexture({ growth, floorSlope, prominence }: Signs): number {
   const unlikeNoise = (growth / LEVEL_GROWTH) * (floorSlope / TEXTURE.floorSlope);
   return ((unlikeNoise * Math.sqrt(prominence)) / TEXTURE.limit) ** TEXTURE.power;
 }
 
-/** An object, so that the program that fits the weights can put trial beliefs in its place. */
-export const grainJudge = {
+/** An object, so that bench/grain-weights.js can replace `weigh` while it fits the weights. */
+export const grainModel = {
   weigh(
     { signs, isColour, unpatterned, cells }: Evidence,
     { colour, grey } = WEIGHTS,

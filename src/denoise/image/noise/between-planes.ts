@@ -8,13 +8,13 @@ import type { ImagePlanes } from '../planes.js';
 import { sampleVolume } from '../sample.js';
 import { diagonalSteps } from './patterns.js';
 
-/** These give a variance to about 3%. */
+/** This many blocks give a variance to about 3%. */
 const SAMPLED_BLOCKS = 6000;
 
 /**
- * For each colour, the noise in each cosine of `run` planes, over what it would be if theirs were independent.
- * The planes' mean gets what their differences leave of the `variances`, since detail that stands still
- * would pass for noise in it.
+ * For each colour, the noise variance in each cosine along `run` planes, relative to that of
+ * independent planes. The first cosine (the planes' mean) gets what the others leave of the total,
+ * since measuring it would count static detail as noise.
  */
 export async function noiseAlongDepth(
   image: ImagePlanes,

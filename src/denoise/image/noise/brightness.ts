@@ -10,30 +10,43 @@ const FEWEST_CELLS = 24;
 /** The share of a range's cells that is measured. From 0.2 to 0.6, the results hardly move. */
 const FLAT_SHARE = 0.35;
 /**
- * Where middle frequencies exceed high ones by this many times the high ones, half of those is taken
- * for texture. On the tuning half, less leaves noise in JPEGs, and more softens clean photographs.
+ * Where the middle frequencies exceed the high ones by this many times the high ones, half of the
+ * high ones' energy is taken for texture. On the tuning half, less leaves noise in JPEGs, and more
+ * softens clean photographs.
  */
 const TEXTURE_EXCESS = 1.25;
-/** Texture that reaches the high frequencies goes on falling across them, by at least its excess over this. */
+/**
+ * Texture that reaches the high frequencies keeps falling across them. So its excess is capped at
+ * this many times that fall.
+ */
 const SLOPE_TO_EXCESS = 4;
-/** How far sampling error may carry a range above its neighbours. */
-const ROUGHNESS_ALLOWED = 1.2;
+/** How far sampling error may raise a range's level above the lower hull of its neighbours. */
+const EXCESS_ALLOWED = 1.2;
 /** The same at either end, where gamma can double the noise of the shadows. */
 const END_ALLOWED = 2;
 /** Levels that stay within this factor of the typical one are pulled towards it. */
 const CLEAR_CHANGE = 1.7;
-/** Correlated noise cannot be told from texture range by range, so it follows them only this far. */
+/**
+ * Correlated noise cannot be told from texture within one range, so it follows the ranges' levels
+ * only to this power, and within this factor.
+ */
 const GRAIN_POWER = 0.7;
 const GRAIN_LIMIT = 2;
-/** The frequencies that show the level of correlated noise with the least of the picture. */
+/** The frequencies that show the level of correlated noise with the least signal mixed in. */
 const GRAIN_BAND: Band = [5, 14];
 /** Texture only adds, so the typical level is a little below the median. */
 const TYPICAL = 0.4;
 
-/** Highlights begin this far up the range, and are this many times quieter than is typical. Judgements. */
+/**
+ * Highlights are the ranges above this share of the brightness whose noise variance is this many
+ * times below the typical one.
+ */
 const HIGHLIGHTS = { from: 0.8, quieter: 4 };
 
-/** Middle frequencies exceed high ones by up to 1.3 in the dim parts of two confocal pictures, and by 1.4 or more among stars. */
+/**
+ * A spectrum counts as plain noise up to this ratio of middle to high frequencies. The ratio is up
+ * to 1.3 in the dim parts of two confocal pictures, and 1.4 or more among stars.
+ */
 const PLAIN = 1.35;
 
 export interface BrightnessCurves {
@@ -46,7 +59,7 @@ export interface BrightnessCurves {
   grain: number[];
   /** The brightness from which a camera's tone curve may have flattened the noise, or Infinity. */
   highlights: number;
-  /** The ratio of the level in the roughest ranges to that in the smoothest. */
+  /** The ratio of the correlated noise's level in the noisiest ranges to that in the quietest. */
   unevenness: number;
 }
 
@@ -69,7 +82,10 @@ function splitByBrightness({ brightness, usable }: Cells): number[][] {
   return ranges.filter((cells, index) => index === 0 || cells.length >= FEWEST_CELLS);
 }
 
-/** The level of white noise in each plane. Chroma has little texture, so it vouches for as much in luma. */
+/**
+ * The level of white noise in each plane. Chroma has little texture, so its level is a lower bound
+ * on luma's.
+ */
 function whiteLevels(spectra: Spectrum[]): number[] {
   const [luma, ...chromas] = spectra.map((spectrum) => {
     const [middle, high] = [bandMedian(spectrum, MIDDLE), bandMedian(spectrum, HIGH)];
@@ -78,8 +94,8 @@ function whiteLevels(spectra: Spectrum[]): number[] {
     const excess = Math.min(middle / high - 1, SLOPE_TO_EXCESS * Math.max(slope, 0));
     return high / (1 + (excess / TEXTURE_EXCESS) ** 3) || 0;
   });
-  const vouched = chromas.length > 0 ? Math.min(bandMedian(spectra[0], HIGH), ...chromas) : 0;
-  return [Math.max(luma, vouched), ...chromas];
+  const fromChroma = chromas.length > 0 ? Math.min(bandMedian(spectra[0], HIGH), ...chromas) : 0;
+  return [Math.max(luma, fromChroma), ...chromas];
 }
 
 /** Read, shot and speckle noise are all convex in brightness. A range that stands above its neighbours is texture. */
@@ -133,7 +149,7 @@ export async function brightnessCurves(cells: Cells, job: KernelJob): Promise<Br
       rangeLevels.map((levels) => levels[plane]),
     );
     const levels = lowerHull(knots, measured).map((floor, at) =>
-      Math.min(measured[at], ROUGHNESS_ALLOWED * floor),
+      Math.min(measured[at], EXCESS_ALLOWED * floor),
     );
     const typical = amongCells(levels, TYPICAL);
     if (typical === 0) return levels;

@@ -13,17 +13,23 @@ import { COEFFICIENTS, RADII, RINGS, type Spectrum } from './spectrum.js';
 
 /** Cells of a small image overlap. An odd step keeps them off JPEG's grid, inside which noise is weakest. */
 const LEAST_STEP = 7;
-/** Clipping this share of a cell lowers its deviation by about 2%. */
+/**
+ * A cell with more than this share of its values clipped is not used. At this share, clipping
+ * lowers its deviation by about 2%.
+ */
 const TOLERABLE_CLIPPING = 0.02;
-/** An image that is clipped all over still lends this share of its cells. */
+/** At least this share of the cells is used, even in an image that is clipped all over. */
 const LEAST_CLIPPED_SHARE = 0.4;
-/** Pixels that are left out have been filled in smoothly, which hides noise. */
+/**
+ * The largest masked share of a cell. Masked pixels have been filled in smoothly, which hides
+ * noise.
+ */
 const TOLERABLE_MASKING = 0.15;
 /** A cell whose deviation is this share of the image's range has an edge in it. */
 const EDGE_DEVIATION = 0.01;
 /** With fewer cells than this share left, the image is a drawing. */
 const DRAWING_SHARE = 0.05;
-/** A spectrum from fewer cells is too rough to use. */
+/** A spectrum from fewer cells has too much sampling error. */
 const FEWEST_FLAT = 12;
 /** Pictures have most of their energy at low frequencies, so those weigh most in finding flat cells. */
 const ROUGHNESS_WEIGHTS = RADII.map((radius) => 1 / radius);
@@ -41,9 +47,12 @@ export interface CellPlane extends Summaries {
 export interface Cells {
   planes: CellPlane[];
   brightness: Float32Array;
-  /** The weighted energy of all planes, in the even rings and in the odd ones. */
+  /**
+   * The weighted energy of all planes, in the even rings of frequencies (u + v) and in the odd
+   * ones.
+   */
   roughness: [even: Float32Array, odd: Float32Array];
-  /** Those that can show noise. None do in a drawing. */
+  /** The cells in which noise can be measured. A drawing has none. */
   usable: number[];
 }
 
@@ -51,7 +60,7 @@ export interface CellSample {
   planes: CellPlane[];
   /** The share of each cell's colour values at either end of the range, where noise is cut off. */
   clipped: Float32Array;
-  /** Cells that the mask leaves all but whole. */
+  /** The cells that are almost wholly unmasked. */
   visible: number[];
 }
 
@@ -181,9 +190,10 @@ export function groupCells({ clipped, visible }: CellSample, planes: CellPlane[]
 export type FlatCells = [even: number[], odd: number[]];
 
 /**
- * Choosing the cells with the least energy would choose the least noise too. But in noise the even
- * and the odd rings are independent, so each is measured where the other is small; and where its
- * own energy is not twice as large, which takes an edge. `gains` divide the energies.
+ * The flattest cells. Choosing those with the least energy would bias the noise low. But in noise
+ * the even and the odd rings are independent, so each is measured in the cells where the other is
+ * small, unless its own energy is over twice as large, which means an edge. `gains` divide the
+ * energies.
  */
 export function flattest(
   { roughness }: Cells,

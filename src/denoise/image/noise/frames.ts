@@ -1,5 +1,5 @@
-// Frames of a scene that stands still differ by their noise alone. Their differences then show its
-// spectrum, which in a single picture cannot be told from texture.
+// Frames of a static scene differ by their noise alone. Their differences then show its spectrum,
+// which in a single picture cannot be told from texture.
 import { COSINES, PATCH } from '../../../../kernels/tensor/image/common/patch-noise.js';
 import type { PlaneEncoding } from '../../../../kernels/tensor/image/common/samples.js';
 import { mean, spreadIndices } from '../../../core/statistics.js';
@@ -15,15 +15,22 @@ import {
   type Spectrum,
 } from './spectrum.js';
 
-/** These give the ratios below to about 3%, and the fewest to 8%. */
+/** The most patches give the ratios below to about 3%, and the fewest to 8%. */
 const PATCHES = { most: 1000, fewest: 150 };
-/** Frames are alike where they have this many times the energy of their differences, at low frequencies. */
+/**
+ * Frames show one scene if, at low frequencies, they have this many times the energy of their
+ * differences.
+ */
 const ALIKE = 1.25;
-/** Noise differs as much over one frame as over two, and a change differs 2 to 4 times as much over two. */
+/**
+ * A scene is static if frames two apart differ by less than this times what neighbours do. Noise
+ * gives 1, and motion 2 to 4.
+ */
 const STILL = 1.15;
 /**
- * The differences' low frequencies over their high ones. Sampling error takes white noise to the least.
- * Past the most, they may as well be something that changes faster than the frames follow.
+ * Limits on the differences' low frequencies over their high ones. Below `least`, the noise is
+ * white to within sampling error. Above `most`, the differences may be motion that is too fast for
+ * the frame rate.
  */
 const STEEPNESS = { least: 1.2, most: 3 };
 
@@ -39,7 +46,7 @@ export interface StillFrames {
   /** The frames in each of its volumes, and their rows. */
   depth: number;
   height: number;
-  /** Whether they do even where the picture is strongest. */
+  /** Whether the frames are static everywhere, even where the picture has most contrast. */
   isAllStill: boolean;
   /** Undefined where it is white. */
   noise?: FrameNoise;
@@ -94,7 +101,10 @@ function energyOf(frequencies: number[], one: Float64Array, other?: Float64Array
   return sum;
 }
 
-/** The spectrum of the differences. Each patch counts alike, so that the few in which something happens count little. */
+/**
+ * The spectrum of the differences. Each patch is normalised, so that the few with motion count
+ * little.
+ */
 function shapeOf(patches: Float64Array[][]): Spectrum {
   const shape = FREQUENCIES.map(() => 0);
   for (const [first, second] of patches) {

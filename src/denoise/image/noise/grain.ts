@@ -1,24 +1,34 @@
-// Correlated noise: what the flattest cells hold beyond white noise. Demosaicing and JPEG leave most of
-// a camera's noise there, but in a clean picture it is texture. So it is scaled by the belief that it is noise.
+// Grain is spatially correlated noise: what the flattest cells hold beyond white noise. Demosaicing
+// and JPEG leave most of a camera's noise as grain, but in a clean picture it is texture. So it is
+// scaled by the belief that it is noise (see belief.ts).
 import { interpolate, PATCH } from '../../../../kernels/tensor/image/common/patch-noise.js';
 import { mean, quantile } from '../../../core/statistics.js';
 import type { KernelJob } from '../../../solvers/image/checkpoints.js';
-import { grainJudge, LEVEL_GROWTH, type Signs } from './belief.js';
+import { grainModel, LEVEL_GROWTH, type Signs } from './belief.js';
 import type { BrightnessCurves } from './brightness.js';
 import { type Cells, flattest, meanSpectra } from './cells.js';
 import { bandMean, isInBand, LOW, LOW_MIDDLE, RADII, type Spectrum } from './spectrum.js';
 
-/** Grain that is believed less than this deserves a warning, once its deviation is this share of the picture's. Judgements. */
+/**
+ * The user is warned of grain with a lower belief than this, if its deviation is over this share of
+ * the picture's. Fainter grain would not be missed.
+ */
 const DOUBT = { belief: 0.7, share: 0.1 };
 /** Cameras smooth chroma most where it is flat, so its grain is at least this many times luma's. */
 const CHROMA_GAIN = 2.5;
-/** Where luma has little grain, as under white noise that JPEG has halved in chroma alone. */
+/**
+ * The least factor on chroma's grain. It applies where luma has little, as when JPEG has subsampled
+ * white noise in chroma alone.
+ */
 const LEAST_CHROMA_GAIN = 3;
 /** Cameras leave more fine noise in texture than in flat cells: this power of the frequency. */
 const TILT = 0.8;
 /** A camera's true variance over that of its flattest cells, typical of the tuning half. */
 const LIKELY_GAIN = 1.8;
-/** Three times the sampling error of a coefficient's variance in a picture of 512 × 512. */
+/**
+ * A variance counts as above the white level from this factor: three times its sampling error in a
+ * picture of 512 × 512.
+ */
 const CLEARLY_ABOVE = 1.15;
 /** The share of cells that is measured. With 0.15 or more, texture creeps in. */
 const FLAT_SHARE = 0.08;
@@ -78,7 +88,9 @@ async function measureFloors(
   });
 }
 
-/** For each plane, the spectrum of grain that it likely has, and the one to denoise with. */
+/**
+ * For each plane, the likeliest spectrum of its grain, and the larger one that it is denoised with.
+ */
 export async function measureGrain(
   cells: Cells,
   curves: BrightnessCurves,
@@ -115,7 +127,7 @@ export async function measureGrain(
   };
   const isColour = mean(energies.slice(1)) > GREY_CHROMA * energies[0];
   const evidence = { signs, isColour, unpatterned, cells: usable.length };
-  const { belief, gain: lumaGain } = grainJudge.weigh(evidence);
+  const { belief, gain: lumaGain } = grainModel.weigh(evidence);
 
   const chromaExcess =
     excess(mean(chromas.map(({ low }) => low)), mean(chromas.map(({ white }) => white))) +
@@ -124,7 +136,8 @@ export async function measureGrain(
     (CHROMA_GAIN * excess(luma.low, luma.white)) / chromaExcess,
     LEAST_CHROMA_GAIN,
   );
-  // A smooth sky is evidence against noise. But once a camera's noise is likely, the sky understates it.
+  // Smooth highlights count as evidence against noise. But once camera noise is likely, they would
+  // understate it, so measure without them.
   const lit = usable.filter((cell) => brightness[cell] < curves.highlights);
   const isCamera = isColour && belief > 1 / 2 && lit.length < usable.length;
   const noisy = isCamera ? await measureFloors(cells, lit, curves, gains, job) : floors;

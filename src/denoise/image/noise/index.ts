@@ -31,17 +31,24 @@ const FEWEST_CELLS = 25;
 /** The share of cells, the flattest, that is searched for patterns. Where they all have edges, so has the whole. */
 const PATTERN_SHARE = 0.08;
 /**
- * Where photons are few, a patch's bright specks are noisier than its mean says. So white noise that
- * rises `from` to `to` times with brightness is scaled by up to `gain`, the best on the confocal tuning half.
+ * In a low-count image, a patch's bright specks are noisier than its mean implies. So white noise
+ * that rises `from` to `to` times with brightness is scaled by up to `gain`, which was best on the
+ * confocal tuning half.
  */
 const SHOT = { from: 4, to: 16, gain: 1.5 };
-/** Below the darkest cells, white noise falls to no less than this share of theirs: a judgement. */
+/**
+ * Extrapolated below the darkest cells, white noise keeps at least this share of their level, so
+ * that shadows are still denoised.
+ */
 const DARKEST = 0.2;
 /**
  * Where this `share` of the cells have white noise within this `factor` of each other, they are a background.
  */
 const BACKGROUND = { share: 0.6, factor: 1.5 };
-/** A patch that differs this many times as much as is typical, from frame to frame, has more than noise in it. */
+/**
+ * A patch's variance between frames is capped at this many times the typical one. Any more is taken
+ * for motion.
+ */
 const CHANGED = 2;
 /** Planes lie between −1 and 1. */
 const PLANE_RANGE = 2;
@@ -100,7 +107,7 @@ function shotGain(levels: number[]): number {
   return SHOT.gain ** (Math.min(Math.max(rise, 0), 1) || 0);
 }
 
-/** What each knot counts for in the mean, over some cells, of a curve that is straight between knots. */
+/** Each knot's weight in the mean of a piecewise linear curve over some cells. */
 function knotShares(knots: number[], brightness: Float32Array, cells: number[]): Float64Array {
   const shares = new Float64Array(knots.length);
   for (const cell of cells) {
@@ -115,8 +122,9 @@ function knotShares(knots: number[], brightness: Float32Array, cells: number[]):
 }
 
 /**
- * Bright cells that are full of stars pass for noisier ones. So where most cells share one level, or even
- * the flattest have spikes and no spectrum is plainly that of noise, white noise rises little above what is sure.
+ * An upper limit on white noise, since bright cells full of stars look like noisier ones. It
+ * applies if most cells share one level, or if even the flattest cells have spikes and no spectrum
+ * is plain noise. Otherwise it is Infinity.
  */
 function whiteCeiling(
   { usable, brightness }: Cells,
@@ -133,8 +141,8 @@ function whiteCeiling(
 }
 
 /**
- * The noise with the frames' spectrum and level. A single picture's `white` noise, whose mean is
- * `level` times `gain`, tells only how it changes with brightness.
+ * The noise with the spectrum and level that the frames show. The single-picture estimate `white`,
+ * whose mean is `level` times `gain`, gives only its change with brightness.
  */
 function measuredNoise(
   { knots, white }: PlaneNoise,

@@ -1,5 +1,5 @@
-// Gratings, checks, dense edges and stars can cover a picture as evenly as noise does. Three things give them
-// away, each as a factor from 0 to 1 on the belief in grain.
+// Gratings, checks, dense edges and stars can cover a picture as evenly as noise does. Three tests
+// detect them, each as a factor from 0 to 1 on the belief that grain is noise.
 import { CELL } from '../../../../kernels/tensor/image/cell-spectra/index.js';
 import { mean, NORMAL_MEDIAN, quantile, select } from '../../../core/statistics.js';
 import { RADII, type Spectrum } from './spectrum.js';
@@ -10,13 +10,19 @@ import { RADII, type Spectrum } from './spectrum.js';
  */
 const SMOOTH = { share: 0.95, power: 20 };
 const DENSE = { share: 0.55, power: 2 };
-/** Flat cells have a skewness of up to 0.5 from cameras and 1 from radar, and of 2.9 or more in two crowded star fields. */
+/**
+ * The largest skewness of noise. Flat cells have up to 0.5 from cameras and 1 from radar, and 2.9
+ * or more in two crowded star fields.
+ */
 const SKEW = { most: 1.4, power: 4 };
 /** Noise varies by up to this much among coefficients of like frequency. */
 const RIPPLE = 2;
-/** Above the median, since faint noise in 8 bits leaves most differences 0; and that quantile of |N(0, 1)|. */
+/**
+ * The quantile of a typical difference, and that quantile of |N(0, 1)|. It is above the median,
+ * since faint noise in 8 bits leaves most differences 0.
+ */
 const TYPICAL = { share: 0.7, ofNormal: 1.036 };
-/** These give a quantile to within 2%. */
+/** This many cells give a quantile to within 2%. */
 const SAMPLED_CELLS = 24;
 
 const factorFor = (share: number, test: typeof SMOOTH): number =>
@@ -37,7 +43,7 @@ export function smoothness(spectrum: Spectrum): number {
   return factorFor(smooth / total, SMOOTH);
 }
 
-/** Those of the cells whose pixels are looked at. */
+/** An even sample of the cells, whose pixels are then read. */
 export const someOf = (cells: number[]): number[] =>
   cells.filter((_, index) => index % Math.ceil(cells.length / SAMPLED_CELLS) === 0);
 
@@ -50,7 +56,10 @@ export const innerPixels = (values: Float32Array): number[] =>
     INNER.map((pixel) => cell * CELL ** 2 + pixel),
   ).flat();
 
-/** Noise moves every pixel, and edges few: a typical difference shows all of the one and none of the other. */
+/**
+ * Noise changes every pixel, and edges only a few. So a typical difference accounts for all the
+ * energy of noise, and for none of that of edges.
+ */
 export function density(values: Float32Array): number {
   const squares = new Float64Array(2 * INNER.length);
   let [typical, all] = [0, 0];
@@ -95,5 +104,5 @@ export function varianceAmongEdges(
   return (quantile(details, 0.5) / NORMAL_MEDIAN) ** 2 / steps.length || 0;
 }
 
-/** The steps of a 2 × 2 block's diagonal detail, which level and upright edges leave at 0. */
+/** The offsets of a 2 × 2 block's diagonal detail, which is 0 on horizontal and vertical edges. */
 export const diagonalSteps = (width: number): number[] => [0, 1, width + 1, width];

@@ -9,7 +9,7 @@ import {
 import { seededRandom } from '../../../core/random.js';
 
 export class Probe {
-  /** Those of the grain's period, and then those of the pixels. */
+  /** Random keys: first for one period of the grain, and then for the pixels. */
   private readonly keys: Int32Array;
 
   /** `side` is the longer one of the planes. */

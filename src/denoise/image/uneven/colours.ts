@@ -1,4 +1,5 @@
-// What the ways of meeting uneven noise share: each wraps a solve, and writes the colours itself.
+// Shared by the methods for uneven noise, each of which wraps a solve and writes the colours
+// itself.
 import type { NumericArray } from '../../../core/vector.js';
 import { colourCount, isFloat } from '../check-image.js';
 import { avoidNodata } from '../mask.js';

@@ -20,7 +20,8 @@ import { solveRescaled } from './rescaled.js';
 function chooseScale({ image, settings }: Piece): Scale | undefined {
   const { noiseModel, lambdas, noise, sparsity, mask } = settings;
   if (noiseModel === 'gaussian') return undefined;
-  // Whoever gives a lambda means the stated objective. A colour picture's values are seldom linear in the light.
+  // A given lambda refers to the objective on the original scale. A colour picture's values are
+  // seldom linear in the light, so it gets no noise model.
   const isOpen = !lambdas && noise === undefined && sparsity === 0 && colourCount(image) === 1;
   if (noiseModel === 'auto' && !isOpen) return undefined;
   const measured = measureLevels(tallImage(image), mask);
@@ -38,7 +39,7 @@ function adaptedMethod(sample: Piece): Method | undefined {
   );
 }
 
-/** `solve` takes noise as it measures it. */
+/** Wraps `solve` for the image's noise model or noise map, if it has one. */
 export function solveForNoise(
   stack: Piece,
   pixels: NumericArray,
@@ -58,7 +59,9 @@ export interface BlockSolver {
   survey?: Survey;
 }
 
-/** Settles on a `sample` what the blocks must share. Undefined where it has no pixel to tell by. */
+/**
+ * Decides from a `sample` what the blocks must share. Undefined if the sample has no usable pixel.
+ */
 export async function solverForBlocks(sample: Piece): Promise<BlockSolver | undefined> {
   const method = adaptedMethod(sample);
   if (method) {
@@ -82,7 +85,7 @@ export async function solverForBlocks(sample: Piece): Promise<BlockSolver | unde
     survey = await surveyImage(sample);
     return survey && { solve, survey };
   }
-  // The bias of a scale shows only in a result.
+  // The bias of a scale can be measured only on a result, so solve the sample.
   const { data } = sample.image;
   const quiet = { ...sample, run: { checkpoint: () => sample.run.checkpoint() } };
   const solved = await solveRescaled(quiet, scale, pixelsLike(data, data.length), solve);

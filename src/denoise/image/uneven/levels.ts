@@ -12,7 +12,7 @@ const FEWEST_BLOCKS = 12;
 /** Noise has this share of a block's variance in its finest detail, or more. White noise has all, and texture about a tenth. */
 const NOISE_LIKE = 0.35;
 
-/** What rounding to float32 may leave, in steps. */
+/** How far float32 rounding may move a value off a whole number of steps. */
 const OFF_STEP = 1e-3;
 
 export interface Level {
@@ -23,7 +23,7 @@ export interface Level {
 export interface Levels {
   /** Of the blocks that look like noise, from dark to bright. */
   levels: Level[];
-  /** The share of blocks that do, among those that are not of one value. */
+  /** The share of non-constant blocks that look like noise. */
   noisyShare: number;
   /** Over all blocks. */
   overall: Level;

@@ -3,29 +3,36 @@ import { mean, quantile } from '../../../core/statistics.js';
 import type { NoiseModel } from '../types.js';
 import type { Level, Levels } from './levels.js';
 
-// These limits are judgements. No picture of the Gaussian or clean sets in docs/images.md meets them.
+// These limits are strict, since a wrong model does more harm than a missed one. No picture of the
+// Gaussian or clean sets in docs/images.md meets them.
 
 /** A model is recognised only where this share of the picture shows noise, in this many levels. */
 const EVIDENCE = { share: 0.5, levels: 4 };
 /** Each level's variance must be within this factor of the model's. */
 const FIT = 1.6;
-/** Speckle of 50 looks has this variance over its value squared, and its variance rises with at least this power. */
+/**
+ * The least variance over value squared (that of 50 looks), and the least power at which the
+ * variance rises with the value.
+ */
 const SPECKLE = { least: 0.02, power: 1.5 };
 /** Below this mean, counts are spikes among zeros. */
 const FEW_COUNTS = 2;
 /** Added before a logarithm, as a share of the darkest level, so that a zero stays near its neighbours. */
 const DARK_SHARE = 0.1;
 
-/** A rising map of values, with slope 1 at the typical one, so that a strength is in the image's units there. */
+/**
+ * A variance-stabilising transform. Its slope is 1 at the typical value, so that a strength is in
+ * the image's units there.
+ */
 export interface Scale {
   model: 'poisson' | 'speckle';
   forward(value: number): number;
   back(scaled: number): number;
-  /** Of the noise on this scale, by the model. */
+  /** The noise's standard deviation on this scale, according to the model. */
   deviation: number;
-  /** Where the image is a few counts, the step on this scale from none to one. */
+  /** For a low-count image, the step on this scale from 0 counts to 1. */
   quantum?: number;
-  /** Where it is a logarithm, the step on it of a factor of e. */
+  /** For a logarithmic scale, the step on it that a factor of e makes. */
   unit?: number;
 }
 
@@ -86,7 +93,7 @@ function recognise(measured: Levels): Scale['model'] | undefined {
 const typicalOf = ({ levels, overall }: Levels): number =>
   (levels[levels.length >> 1] ?? overall).value;
 
-/** Anscombe's root, which goes on straight below the value at which the variance would be 0. */
+/** Anscombe's square root, continued linearly below the value at which the variance would be 0. */
 function rootScale(measured: Levels): Scale | undefined {
   const { levels, overall, least, step = NaN } = measured;
   const isCounted = areFewCounts(measured);

@@ -13,7 +13,10 @@ import { type Piece, type PieceResult, surveyImage } from '../solve-piece.js';
 import type { AnyImageOptions, ImageHeader } from '../types.js';
 import { type StackSolver, writeColours } from './colours.js';
 
-/** The levels are this factor apart, and reach this many steps either way from the median. Judgements. */
+/**
+ * The levels are this factor apart, and reach this many steps either way from the median. Each
+ * level in use costs a solve.
+ */
 const [STEP, MOST_STEPS] = [2, 5];
 
 /** Checks the option. Undefined unless it has a value for each pixel. */

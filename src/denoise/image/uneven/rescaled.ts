@@ -12,11 +12,15 @@ import { type StackSolver, writeColours } from './colours.js';
 import type { Scale } from './models.js';
 
 /**
- * The logarithm of speckle has a long dark tail, which total variation's choice of lambda takes for detail. On
- * scikit-image's camera at one and four looks, factors of 1.3 and 1.7 both gained, the first 1.1 and 0.5 dB.
+ * The factor on total variation's chosen lambda, which takes the long dark tail of log speckle for
+ * detail. It lies between 1.3 and 1.7, both of which gained on scikit-image's camera at one and
+ * four looks.
  */
 const SPECKLE_GAIN = 1.4;
-/** On that camera at one look, this gained 0.5 dB for `tv` and 0.2 dB for `bar-dct`. At four looks it hardly acts. */
+/**
+ * The share in `raiseFades`. Chosen on scikit-image's camera at one look. At four looks it has
+ * almost no effect.
+ */
 const DEEPEST_FADE = 0.35;
 /** Below this mean, rounding moves a value by a tenth or more. */
 const ROUNDED_AWAY = 5;
@@ -84,9 +88,10 @@ function placeAmong(
 }
 
 /**
- * The mean of scaled values is below the scaled mean. So pixels with a like result are multiplied by what gives
- * them the input's total, whatever the distribution of its noise. The factors are a deviation apart, since nearer ones
- * would follow what is left of it.
+ * Measures the bias of the scale: the mean of scaled values is below the scaled mean. Pixels with
+ * similar results get the factor that restores their total in the input, whatever the noise's
+ * distribution. The factors are one deviation apart, since closer ones would fit the remaining
+ * noise.
  */
 function measureBias(
   { values, scaled, least, greatest }: Scaled,
@@ -140,8 +145,8 @@ export async function solveRescaled(
   const { quantum, deviation, model, unit } = scale;
   if (unit) raiseFades(input.scaled, image.width, channels, unit);
   const gain = model === 'speckle' && method.power === 1 ? SPECKLE_GAIN : 1;
-  // What the scale has left uneven is measured as usual, except among a few counts. Their
-  // noise is below the model's, but it takes as much to remove a lone one.
+  // Noise on the scale is measured as usual, except in a low-count image. Its noise is below the
+  // model's, but removing a lone count takes the model's full strength.
   const settings: ImageSettings = {
     ...given,
     noise: given.noise ?? (quantum && deviation),
@@ -163,7 +168,8 @@ export async function solveRescaled(
   const removed = Math.sqrt(mean(picks.map((at) => (input.values[at] - valueAt(at)) ** 2)));
   const isRounded =
     quantum && !isFloat(image) && mean(picks.map(valueAt)) - input.least < ROUNDED_AWAY;
-  // Speckle is as coarse as texture wherever the pixels are finer than the beam.
+  // Speckle looks like texture wherever the pixels are finer than the beam, so that warning would
+  // be false.
   const harm = isRounded ? FEW_WHOLE_COUNTS : model === 'speckle' ? undefined : solved.harm;
   return { ...solved, harm, noise: removed || 0, noiseModel: model, unbiasing };
 }
