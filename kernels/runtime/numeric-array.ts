@@ -1,3 +1,4 @@
+/** Any typed array of numbers, or a view of one. */
 export type NumericArray =
   | Float64Array
   | Float32Array

@@ -3,6 +3,7 @@ import { type CheckedRows, checkSparseRows, type SparseRows } from './sparse-row
 import type { Tensor } from './tensor.js';
 import { isNumericArray, isTensor, type NumericArray, readTensor } from './vector.js';
 
+/** @inline */
 type Numbers = readonly number[] | NumericArray;
 
 /** An array of rows, one flat array in row-major order, compressed sparse rows, or a tensor with two dimensions. */

@@ -1,6 +1,7 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { describeValue, FusefitError } from './errors.js';
 
+/** What `onProgress` is called with. */
 export interface Progress {
   /** What is being done, in a few words, such as "choosing lambda". */
   stage: string;
@@ -12,11 +13,18 @@ export interface Progress {
 
 /** The options that every solving function takes. */
 export interface CommonOptions {
-  /** Relative accuracy at which to stop. */
+  /**
+   * The relative accuracy at which to stop. What it measures, and its default, depend on the
+   * method.
+   */
   tolerance?: number;
+  /** The number of iterations after which to give up. The result then has `converged: false`. */
   maxIterations?: number;
-  /** Aborting rejects the call with the signal's reason. */
+  /**
+   * Aborting rejects the call with the signal's reason, and frees the memory that the call held.
+   */
   signal?: AbortSignal;
+  /** Called from time to time with the current stage, and how much of it is done. */
   onProgress?: (progress: Progress) => void;
   /** Fixes whatever is drawn at random, such as folds. The default is a fixed seed too. */
   seed?: number;

@@ -5,9 +5,13 @@ import type { CommonOptions, Progress } from './options.js';
 
 /** What every result says about how it was reached. */
 export interface Outcome {
+  /** Whether the tolerance was met. If not, a warning says why. */
   converged: boolean;
+  /** The work done, in the method's own steps. */
   iterations: number;
+  /** The backend that did the job. */
   backend: BackendName;
+  /** Sentences to show to a person. The library itself prints nothing. */
   warnings: string[];
 }
 

@@ -2,7 +2,9 @@
 import { describeValue, FusefitError, invalidInput } from './errors.js';
 import { isNumericArray, type NumericArray } from './vector.js';
 
+/** @inline */
 type Numbers = readonly number[] | NumericArray;
+/** An array or a typed array, which may hold 64-bit integers as NumPy writes them. */
 type WideNumbers = Numbers | readonly bigint[] | BigInt64Array | BigUint64Array;
 
 /**
@@ -10,10 +12,15 @@ type WideNumbers = Numbers | readonly bigint[] | BigInt64Array | BigUint64Array;
  * from `indptr[i]` up to `indptr[i + 1]`. Columns may come in any order, and repeats are summed.
  */
 export interface SparseRows {
+  /** Where each row starts in `indices` and `data`, followed by their length. */
   indptr: WideNumbers;
+  /** The column of each value, counted from 0. */
   indices: WideNumbers;
+  /** The stored values. Every other entry is 0. */
   data: WideNumbers | readonly boolean[];
+  /** The number of rows. */
   rows: number;
+  /** The number of columns. */
   columns: number;
 }
 

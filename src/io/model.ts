@@ -12,7 +12,9 @@ import { decodeText } from './text.js';
 
 const MAXIMUM_BYTES = 500 * MEGABYTE;
 
-/** Saves a model as JSON, atomically. */
+/**
+ * Saves a model as JSON, with its format version, feature names and options. The write is atomic.
+ */
 export async function writeModel(path: FilePath, model: Model): Promise<void> {
   const file = checkPath('writeModel', path);
   if (!(model instanceof Model)) {
@@ -23,7 +25,7 @@ export async function writeModel(path: FilePath, model: Model): Promise<void> {
   await writeAtomically(file, `${JSON.stringify(model)}\n`);
 }
 
-/** Reads and checks a model that `writeModel` or `fusefit fit` saved. */
+/** Reads and checks a model that `writeModel` or `fusefit fit` saved. The file may have 500 MB. */
 export async function readModel(path: FilePath): Promise<Model> {
   const file = checkPath('readModel', path);
   const text = decodeText(file, await readBytes(file, MAXIMUM_BYTES), []);

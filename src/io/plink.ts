@@ -6,25 +6,39 @@ import { FusefitError } from '../core/errors.js';
 import { checkPath, type FilePath, invalidFile, MEGABYTE, readBytes } from './files.js';
 import { decodeText } from './text.js';
 
+/** A line of a .bim file. */
 export interface Variant {
+  /** The name of the variant, such as `rs123`. */
   id: string;
+  /** The chromosome, as the file writes it. */
   chromosome: string;
-  /** In base pairs. */
+  /** The position in base pairs. */
   position: number;
   /** The allele whose copies are counted: the first of the .bim file. */
   allele: string;
+  /** The second allele of the .bim file. */
   otherAllele: string;
 }
 
+/** The contents of a PLINK fileset. */
 export interface PlinkData {
-  /** Samples by variants: 0, 1 or 2 copies. A missing call is its variant's most common one. */
+  /**
+   * A matrix of samples by variants, with 0, 1 or 2 copies of the counted allele, as from `plink
+   * --recode A`. A missing call becomes its variant's most common genotype, or one copy on a tie.
+   */
   genotypes: { data: Int8Array; rows: number; columns: number };
+  /** The variant of each column. */
   variants: Variant[];
+  /** The family ID and individual ID of each row. */
   samples: { family: string; id: string }[];
-  /** From the .fam file, NaN where missing. Controls and cases, 1 and 2 there, are 0 and 1 here. */
+  /**
+   * The phenotype of the .fam file, with NaN for −9 and `NA`. If the file has only 0, 1 and 2,
+   * controls become 0, cases 1, and its 0 is missing, with a warning.
+   */
   phenotype: Float64Array;
   /** A chain along the variants that breaks between chromosomes, for `fit`. */
   structure: { kind: 'chain'; groups: string[] };
+  /** What had to be guessed or filled in, such as the number of missing calls. */
   warnings: string[];
 }
 
@@ -145,7 +159,10 @@ export function filesBehind(path: string): string[] {
     : [path];
 }
 
-/** Reads a PLINK .bed, .bim and .fam, given the path of any of them or their common prefix. */
+/**
+ * Reads a PLINK 1 fileset, given the path of its .bed, .bim or .fam file or their common prefix. It
+ * may have 2 billion calls.
+ */
 export async function readPlink(path: FilePath): Promise<PlinkData> {
   const prefix = prefixOf(checkPath('readPlink', path));
   const warnings: string[] = [];

@@ -11,6 +11,7 @@ import {
   readStream,
 } from './files.js';
 
+/** A path, a `file:` URL, or a stream such as `process.stdin`. */
 export type FileOrStream = FilePath | AsyncIterable<Uint8Array | string>;
 
 /** Also after gzip. A JavaScript string holds little more. */

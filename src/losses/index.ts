@@ -12,6 +12,10 @@ export type * from './types.js';
 
 export const LOSSES = { squared, logistic, poisson, gamma, tweedie, huber, multinomial, cox };
 
+/**
+ * The name of a loss.
+ * @useDeclaredType
+ */
 export type LossName = keyof typeof LOSSES;
 export const lossNames = (): LossName[] => Object.keys(LOSSES) as LossName[];
 

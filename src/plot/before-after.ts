@@ -8,23 +8,31 @@ import { bandOf } from './change.js';
 import { displayable, type Picture } from './figure.js';
 import { drawPanels, type Panel, WHITE } from './panels.js';
 
+/** The options of `plotBeforeAfter`. */
 export interface BeforeAfterOptions {
-  /** The part to show, in pixels from the top left. The default is all. */
+  /** The part to show, in pixels from the top left. The default is the whole image. */
   region?: { left: number; top: number; width: number; height: number };
-  /** The longest side of each panel. It is met by scaling in whole steps. Default 800. */
+  /**
+   * The longest side of each panel, in pixels, which is met by shrinking or enlarging in whole
+   * steps. The default is 800.
+   */
   size?: number;
-  /** The plane of a stack to show, from 0. Default the middle one. */
+  /** The plane of a stack to show, counted from 0. The default is the middle one. */
   plane?: number;
-  /** The band to show, from 0. Default the first. */
+  /** The band to show, counted from 0. The default is the first. */
   band?: number;
-  /** Whether a third panel shows before minus after, with 0 as mid grey. Default true. */
+  /** Whether a third panel shows before minus after, with 0 as mid grey. The default is true. */
   residual?: boolean;
-  /** The difference that shows there as white, and whose negative shows as black. Fitted by default. */
+  /**
+   * The residual that shows as white, and whose negative shows as black. The default is the 99.5th
+   * percentile of the changes that are drawn.
+   */
   residualLimit?: number;
 }
 
+/** What `plotBeforeAfter` gives. */
 export interface BeforeAfterPicture extends Picture {
-  /** As given or fitted. Pass it on to draw another residual on the same scale. */
+  /** The limit that was given or chosen. Pass it on to draw another residual on the same scale. */
   residualLimit: number;
 }
 
@@ -83,7 +91,13 @@ function sideBySide(panels: Panel[], zoom: number): Panel {
   return { data, width, height, channels };
 }
 
-/** From the left: an image, what `denoiseImage` made of it on the same scale, and what that removed. */
+/**
+ * Draws an image, what `denoiseImage` made of it, and what was removed, side by side.
+ *
+ * An 8-bit image shows as it is. Any other is stretched between the 0.5th and 99.5th percentiles of
+ * `before`, in both panels. Colour profiles are not applied. Shrinking averages pixels, and leaves
+ * out NaN and `nodata`.
+ */
 export async function plotBeforeAfter(
   before: ImageInput,
   after: ImageInput | DenoiseImageResult,

@@ -103,7 +103,11 @@ export function drawCalibration(
   );
 }
 
-/** The observed share of a class, or the mean of a count or an amount, against its prediction, in groups of rows. */
+/**
+ * Draws the observed share of a class, or the mean of a count or an amount, against its prediction.
+ * Rows are cut into up to ten groups, and equal predictions stay in one group. The bars are 95%
+ * intervals: Wilson's for shares, and normal ones for means.
+ */
 export async function plotCalibration(
   rows: ScoredRows,
   options: RowPlotOptions = {},

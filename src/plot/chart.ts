@@ -6,12 +6,20 @@ import { checkNumber, checkOptionNames, invalidOption } from '../core/options.js
 import { INK, PAPER } from './colours.js';
 import { type Chart, displayable } from './figure.js';
 
+/** The options that every chart takes. */
 export interface ChartOptions {
+  /** Text above the chart. */
   title?: string;
+  /** The label of the horizontal axis, in place of the chart's own. */
   xLabel?: string;
+  /** The label of the vertical axis, in place of the chart's own. */
   yLabel?: string;
-  /** In pixels. Default 800. */
+  /**
+   * The width in pixels. The default is 800, or 600 for charts of predictions. A legend that would
+   * take half of it is left out.
+   */
   width?: number;
+  /** The height in pixels. The default depends on the chart. */
   height?: number;
 }
 

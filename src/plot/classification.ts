@@ -32,7 +32,7 @@ function checkShares(owner: string, [{ observed }]: Output[]): void {
   );
 }
 
-/** The share of the 1s found against the share of the 0s mistaken, at every threshold. Of more classes, each is set against the rest. */
+/** Draws the ROC curve, with its AUC. With more than two classes, each is set against the rest. */
 export async function plotRoc(rows: ScoredRows, options: RowPlotOptions = {}): Promise<Chart> {
   const outputs = splitOutputs('plotRoc', await readRows('plotRoc', rows, options), options);
   checkShares('plotRoc', outputs);
@@ -73,7 +73,10 @@ export async function plotRoc(rows: ScoredRows, options: RowPlotOptions = {}): P
   );
 }
 
-/** The rows of each class by the class that was likeliest for them. A cell's shade is its share of its class. */
+/**
+ * Draws the confusion matrix of observed against likeliest classes, with the error rate. A cell's
+ * shade is its share of its observed class.
+ */
 export async function plotConfusion(rows: ScoredRows, options: ChartOptions = {}): Promise<Chart> {
   const known = await readRows('plotConfusion', rows, options, []);
   checkShares('plotConfusion', splitOutputs('plotConfusion', known, {}));

@@ -32,10 +32,17 @@ import {
 import { tariffDesign } from './tariff.js';
 import { MOST_POINTS, thinLine } from './thin.js';
 
+/** The options of `plotCoefficients`. */
 export interface CoefficientPlotOptions extends ChartOptions, OutputOption {
-  /** Draws only so many non-zero coefficients, by name and the largest first. */
+  /**
+   * Draws only so many non-zero coefficients, by name and the largest first. A standardised model's
+   * are ranked by their standardised values.
+   */
   largest?: number;
-  /** Draws the first columns as a picture of these sides. The default is the model's grid, if it has one. */
+  /**
+   * Draws the first columns as a picture of these sides, whatever the penalty. The default is the
+   * model's grid, if it has one. `[columns]` draws a grid as a line.
+   */
   shape?: readonly number[];
 }
 
@@ -201,7 +208,14 @@ function designFor(model: ModelFields, options: CoefficientPlotOptions): Design 
   return { ...design, legend: { title, entries } };
 }
 
-/** A model's coefficients: as a tariff if columns were fused, as a picture if they lie on a grid, and else with a colour for each cluster or class. */
+/**
+ * Draws a model's coefficients, in the units of the data. A model with `fuse` is drawn as a tariff,
+ * and one on a grid as a picture for each class and slice.
+ *
+ * Otherwise each cluster or class has a colour. The legend lists the largest clusters first, and
+ * after six the colours return in another shape. Up to 40 coefficients get a named row each. More
+ * are drawn along the columns, with the largest named.
+ */
 export async function plotCoefficients(
   model: Model,
   options: CoefficientPlotOptions = {},

@@ -69,7 +69,10 @@ function heatCells(scores: Score[], places: ((score: Score) => number)[]): Cell[
   );
 }
 
-/** The held-out error over a grid of two strengths, as a heat map. */
+/**
+ * Draws the held-out error over both lambdas as a heat map, in which lighter is better. Each shade
+ * has an equal share of the grid, and a cell that the search passed over takes the nearest score.
+ */
 export async function plotCrossValidationGrid(
   result: CrossValidation,
   options: ChartOptions = {},

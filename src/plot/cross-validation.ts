@@ -68,7 +68,10 @@ function spacedOut(line: Score[], chosen: Score, place: (score: Score) => number
   return kept;
 }
 
-/** The held-out error against lambda, with standard errors, through the chosen point of the grid. */
+/**
+ * Draws the held-out error and its standard error against lambda, through the chosen point of the
+ * grid. It also shows the limit of the `1se` rule and the number of non-zero coefficients.
+ */
 export async function plotCrossValidation(
   result: CrossValidation,
   options: ChartOptions = {},

@@ -1,17 +1,22 @@
 import { printable } from '../core/display.js';
 
-/** A drawn chart. In a string it is its SVG. */
+/** A drawn chart. Converting it to a string gives its SVG. */
 export interface Chart {
-  /** A whole SVG document, which may also be placed inside HTML. */
+  /** A whole SVG document with its legend, which may also be placed inside HTML. */
   svg: string;
+  /** The width in pixels. */
   width: number;
+  /** The height in pixels. */
   height: number;
 }
 
+/** A drawn picture. */
 export interface Picture {
   /** The bytes of a PNG file. */
   png: Uint8Array;
+  /** The width in pixels. */
   width: number;
+  /** The height in pixels. */
   height: number;
 }
 

@@ -5,6 +5,7 @@ import { countColumns, outputNames } from '../regression/model/outputs.js';
 import { shortLabel } from './chart.js';
 import { PALETTE } from './colours.js';
 
+/** The option of charts that can show several classes or responses. */
 export interface OutputOption {
   /** With classes or several responses: the one to draw, by name. By default all are drawn. */
   only?: Label;

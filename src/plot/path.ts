@@ -23,8 +23,8 @@ import {
 } from './strengths.js';
 
 /**
- * On a grid of two strengths, name one to hold it at the grid's nearest value. By default the
- * second is held where BIC is best.
+ * The options of `plotPath`. On a grid of two lambdas, give one of them to hold it at the grid's
+ * nearest value. By default the second is held where BIC is best.
  */
 export interface PathPlotOptions extends ChartOptions, OutputOption, Partial<GridPoint> {}
 
@@ -113,7 +113,10 @@ function tracesToName(traces: Trace[]): Trace[] {
   return named;
 }
 
-/** Each coefficient against lambda, along the result of `fitPath`. The largest are named. */
+/**
+ * Draws each coefficient against lambda, along the result of `fitPath`. It draws the 1,000 largest,
+ * and names the largest of those.
+ */
 export async function plotPath(path: Path, options: PathPlotOptions = {}): Promise<Chart> {
   checkChartOptions('plotPath', options, [...STRENGTHS, 'only']);
   checkResult('plotPath', path, 'criterion', 'the result of fitPath');

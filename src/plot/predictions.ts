@@ -16,7 +16,10 @@ import {
 } from './scored-rows.js';
 import { MOST_POINTS } from './thin.js';
 
-/** Observed against predicted values. Of very many rows it shows an even sample. */
+/**
+ * Draws observed against predicted values, with their RMSE. Of very many rows it shows an even
+ * sample.
+ */
 export async function plotPredictions(
   rows: ScoredRows,
   options: RowPlotOptions = {},

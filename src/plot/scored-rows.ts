@@ -10,20 +10,35 @@ import { checkResult } from './check-result.js';
 import { GREY } from './colours.js';
 import { findOutput, type OutputOption } from './outputs.js';
 
-/** What `crossValidate` gives for a table, and what `model.evaluate` gives. Rows with NaN are left out. */
+/**
+ * Observed and predicted values. The results of `crossValidate` on a table and of `model.evaluate`
+ * both have this shape. Rows with NaN are left out.
+ */
 export interface ScoredRows {
-  /** Values, places among `classes`, times, or rows × `responses`. */
+  /**
+   * Each row's value, the index of its class, or its time. With several responses, the values are
+   * row by row.
+   */
   observed?: Vector;
+  /** Each row's prediction. With several classes or responses, the values are row by row. */
   predictions?: Vector;
+  /** The weight of each row. The default is 1. */
   weights?: Vector;
+  /** The labels of the classes. */
   classes?: readonly string[];
+  /** The names of several responses. */
   responses?: readonly string[];
+  /** For survival: 1 if the row had its event, and 0 if it was censored. */
   event?: Vector;
+  /** For survival: the time at which each row came to be at risk. */
   start?: Vector;
+  /** For survival: the stratum of each row. */
   strata?: readonly string[];
+  /** The fold that held each row out. Risks are compared only within a fold. */
   folds?: readonly number[];
 }
 
+/** The options of the charts of predictions. */
 export interface RowPlotOptions extends ChartOptions, OutputOption {}
 
 /** One response, or one class against the rest. */

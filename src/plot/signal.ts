@@ -95,7 +95,10 @@ function sortByFit(data: Float64Array, fit: Float64Array): void {
   for (const values of [data, fit]) values.set(order.map((node) => values[node]));
 }
 
-/** A signal, and the fit that `denoiseSignal` made of it. */
+/**
+ * Draws a signal and the fit that `denoiseSignal` made of it. Groups are laid end to end, and
+ * positions that are dates give an axis in UTC.
+ */
 export async function plotSignal(
   y: Signal,
   result: SignalResult,

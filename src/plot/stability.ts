@@ -25,6 +25,7 @@ import { BLUE, GREY, INK, LIGHT_GREY, PAPER, VERMILION } from './colours.js';
 import type { Chart } from './figure.js';
 import { MOST_POINTS, thinLine } from './thin.js';
 
+/** The options of `plotStability`. */
 export interface StabilityPlotOptions extends ChartOptions {
   /** Draws the terms of D in place of the coefficients. The default is true where there is no λ₁ term, as under `fuse`. */
   breaks?: boolean;
@@ -112,7 +113,10 @@ function profile(points: Point[], cutoff: number, label: string, width: number):
   };
 }
 
-/** How often each coefficient, or each break, was selected, with the cutoff and the bound on false selections. */
+/**
+ * Draws how often each coefficient, or each break, was selected. It shows the cutoff and the bound
+ * on false selections.
+ */
 export async function plotStability(
   result: Stability,
   options: StabilityPlotOptions = {},

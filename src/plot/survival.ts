@@ -28,14 +28,17 @@ import type { Chart } from './figure.js';
 import { readRows, type ScoredRows } from './scored-rows.js';
 import { thinLine } from './thin.js';
 
+/** The options of `plotSurvival`. */
 export interface SurvivalPlotOptions extends ChartOptions {
   /** What to call each row. */
   names?: readonly string[];
-  /** As `survival` takes them. */
+  /** The stratum of each row, or one for all, as `model.survival` takes them. */
   strata?: Label | readonly Label[] | Vector;
+  /** The offset of each row, as `model.survival` takes it. */
   offset?: Vector;
 }
 
+/** The options of `plotRiskGroups`. */
 export interface RiskGroupPlotOptions extends ChartOptions {
   /** How many groups to cut the rows into, from 2 to 6. The default is 3. */
   count?: number;
@@ -74,7 +77,10 @@ function drawCurves(
   return drawChart({ ...axes, marks: lines.toReversed(), legend }, options);
 }
 
-/** The curve that a Cox model predicts for each row of a matrix or a table, up to the last event that it saw. */
+/**
+ * Draws the survival curve that a Cox model predicts for each of up to 200 rows of a matrix or a
+ * table. The curves end at the last event that the model saw.
+ */
 export async function plotSurvival(
   model: Model,
   rows: Matrix | TableInput,
@@ -144,7 +150,10 @@ function riskGroups(rows: KnownRows, count: number): number[] {
   return groups;
 }
 
-/** The observed survival of rows in groups by their predicted risk. The further apart, the better the model ranks them. */
+/**
+ * Draws Kaplan–Meier curves of rows in groups by their predicted risk, with the concordance. Groups
+ * are formed within each stratum and fold, since risks compare only there.
+ */
 export async function plotRiskGroups(
   rows: ScoredRows,
   options: RiskGroupPlotOptions = {},

@@ -3,10 +3,14 @@ import { checkNumber, checkOptionNames, invalidOption } from '../core/options.js
 import { ignore, Link, PATIENCE_SECONDS } from './link.js';
 import { closedQueue, Submission, type Work } from './submission.js';
 
+/** The options of `connect`. */
 export interface QueueOptions {
-  /** Told in a sentence when no worker is listening, and when Redis goes or comes back. */
+  /** Called with a sentence when no worker is listening, and when Redis goes or comes back. */
   onNotice?: (message: string) => void;
-  /** How many seconds a call waits for a Redis that has stopped answering. The default is 60. */
+  /**
+   * How many seconds a call waits for a Redis that does not answer or takes no writes. The default
+   * is 60.
+   */
   patience?: number;
 }
 

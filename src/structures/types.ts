@@ -1,6 +1,7 @@
 import type { Matrix } from '../core/matrix.js';
 import type { NumericArray, Vector } from '../core/vector.js';
 
+/** @inline */
 type Numbers = readonly number[] | NumericArray;
 
 /** A row of D by its non-zero entries. Columns count from 0; a repeated one adds up. */

@@ -8,15 +8,22 @@ import { missingCells, type MissingMarks } from './missing.js';
 import { readNumbers } from './number-column.js';
 import type { DecimalMark } from './numbers.js';
 
-/** `mixed` is mostly numbers, with some cells that cannot be read as one. */
+/**
+ * What a column holds. A `mixed` column is at least half numbers, and has cells that cannot be read
+ * as one.
+ */
 export type ColumnKind = 'number' | 'date' | 'mixed' | 'text';
 
+/** How to read text as numbers, dates and missing values. */
 export interface CellOptions {
-  /** The decimal mark, by default that which the cells show. */
+  /** The decimal mark. The default is the one that more cells have. */
   decimal?: DecimalMark;
   /** The order of day, month and year in 01/02/03. With `none`, 20200131 is a number. */
   dateOrder?: DateOrder | 'none';
-  /** The marks of a missing value, such as `[':', -1]`, in place of the usual ones. An empty cell always is. */
+  /**
+   * The marks of a missing value, such as `[':', -1]`, in place of `NA` and the other usual ones.
+   * An empty cell is always missing.
+   */
   missing?: MissingMarks;
 }
 

@@ -4,6 +4,7 @@ import { invalidOption } from '../options.js';
 import { type Cell, isBlank, textOf } from './cell.js';
 import { type DecimalMark, isUsualMark, readNumber } from './numbers.js';
 
+/** @inline */
 export type MissingMarks = readonly (string | number)[];
 
 /** The option as text, which is how a model saves it. */

@@ -2,6 +2,7 @@
 // finite number as UNREADABLE, so that a table needs nothing but its array to find its faults.
 import { type Cell, textOf } from './cell.js';
 
+/** @inline */
 export type DecimalMark = '.' | ',';
 
 export const UNREADABLE = Infinity;

@@ -6,12 +6,17 @@ export interface Entries {
   values: Float64Array;
 }
 
-/** Each row's columns rise, and none is repeated. */
+/** Compressed sparse rows, in which each row's columns rise and none is repeated. */
 export interface SortedRows {
+  /** Where each row starts in `indices` and `data`, followed by their length. */
   indptr: Int32Array;
+  /** The column of each value, counted from 0. */
   indices: Int32Array;
+  /** The stored values. */
   data: Float64Array;
+  /** The number of rows. */
   rows: number;
+  /** The number of columns. */
   columns: number;
 }
 

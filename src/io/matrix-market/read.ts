@@ -107,7 +107,15 @@ export function parseMatrixMarket(file: string, bytes: Buffer): MarketMatrix {
   throw lines.error(`there are more than the ${header.entries} entries that its size calls for.`);
 }
 
-/** Reads a Matrix Market file or stream, gzipped or not, as an X. A coordinate file stays sparse. */
+/**
+ * Reads a Matrix Market file or stream, gzipped or not, as an X for `fit`. A `coordinate` file
+ * stays sparse, with repeated entries summed, and an `array` file is dense.
+ *
+ * Values may be `real`, `double`, `integer`, `unsigned-integer` or `pattern`, which gives 1 for
+ * each entry, but not `complex`. A `symmetric` or `skew-symmetric` file gives the whole matrix, and
+ * may list either side of the diagonal but not both. The limits are 500 MB, also once unzipped, and
+ * 67 million rows or columns.
+ */
 export async function readMatrixMarket(source: FileOrStream): Promise<MarketMatrix> {
   const { file, bytes } = await readUnzipped('readMatrixMarket', source);
   return parseMatrixMarket(file, bytes);

@@ -17,22 +17,48 @@ import { npyReader } from './npy.js';
 import { type Reader, Table } from './table.js';
 import { workbookGrid } from './workbook.js';
 
-/** Each is found from the file unless it is given. */
+/** Each option is found from the file unless it is given. */
 export interface ReadTableOptions {
-  /** Whether the first row names the columns. Without one they are V1, V2, … */
+  /**
+   * Whether the first row names the columns. Without a header they are V1, V2, … By default the
+   * first row is a header if it has words above numbers. A row of numbers alone is one too, with a
+   * warning, if it rises or falls as wavelengths do and the rows beneath do not.
+   */
   header?: boolean;
-  /** The number of rows above the table. */
+  /**
+   * The number of rows above the table. By default a title, comments, a SAM header or an
+   * instrument's settings are passed over, up to 100,000 lines, with a warning.
+   */
   skip?: number;
-  /** One character. A space stands for any run of spaces and tabs. */
+  /**
+   * One character. A space stands for any run of spaces and tabs. The default is that of Excel's
+   * `sep=` line, or else the tab, semicolon, bar, comma or space that fits the first rows.
+   */
   delimiter?: string;
+  /**
+   * The decimal mark. The default is the one that more cells have. If they leave it open, it is a
+   * comma in a file of semicolons, and otherwise a point.
+   */
   decimal?: '.' | ',';
-  /** The order of day, month and year in 01/02/03. With `none`, 20200131 is a number. */
+  /**
+   * The order of day, month and year in 01/02/03. The default is the order that the column's dates
+   * allow. With `none`, 20200131 is a number.
+   */
   dateOrder?: 'dmy' | 'mdy' | 'ymd' | 'none';
-  /** The marks of a missing value, such as `[':', -1]`, in place of the usual ones. An empty cell always is. */
+  /**
+   * The marks of a missing value, such as `[':', -1]`, in place of `NA` and the other usual ones.
+   * An empty cell is always missing.
+   */
   missing?: readonly (string | number)[];
-  /** Such as `shift_jis`, for text that is not UTF-8, UTF-16 or Windows-1252. */
+  /**
+   * The encoding of text, such as `shift_jis`. By default UTF-8 and UTF-16 are recognised, with or
+   * without a byte-order mark, and anything else is read as Windows-1252, with a warning.
+   */
   encoding?: string;
-  /** The name of a sheet of an .xlsx workbook. */
+  /**
+   * The name of a sheet of an .xlsx workbook. The default is the first that is not empty, with a
+   * warning if there are others.
+   */
   sheet?: string;
 }
 
@@ -84,8 +110,11 @@ async function openReader(file: string, bytes: Buffer, options: ReadTableOptions
 }
 
 /**
- * Reads a CSV, TSV, .xlsx, .npy or Matrix Market file or stream, gzipped or not. The format is told
- * from the content, and `warnings` lists whatever had to be guessed.
+ * Reads a table from a CSV, TSV, .xlsx, .npy or Matrix Market file or stream, gzipped or not. The
+ * format is told from the content, and `warnings` lists whatever had to be guessed.
+ *
+ * A table may have 500 MB, also once unzipped (300 MB for .xlsx), 20 million lines and 250 million
+ * cells (50 million for Matrix Market). An .npy file must be a little-endian vector or matrix.
  */
 export async function readTable(
   source: FileOrStream,

@@ -13,6 +13,7 @@ import { describeValue, FusefitError } from '../../core/errors.js';
 import { checkBoolean, checkOptionNames, invalidOption } from '../../core/options.js';
 import { listNames, NameIndex } from '../../core/names.js';
 
+/** How the methods of a `Table` treat a missing value. */
 export interface ColumnOptions {
   /** Lets missing values through as NaN. By default they are an error that names the row. */
   allowMissing?: boolean;
@@ -43,19 +44,25 @@ export interface Contents {
 /** Reads a file that is in memory, with the marks of a missing value or else the usual ones. */
 export type Reader = (missing?: readonly string[]) => Contents;
 
+/** A cell that cannot be read, in a column of numbers or dates. */
 export interface BadCell {
-  /** Among the rows of data, from 0. */
+  /** The row among the rows of data, counted from 0. */
   row: number;
   /** The row as a spreadsheet numbers it. */
   line: number;
+  /** What is wrong with the cell, and what to do. */
   problem: string;
 }
 
 /** The text that is held at once, while several columns are read in one pass through the file. */
 const BATCH_CELLS = 2_000_000;
 
-/** Named columns from a file. A column is checked when it is asked for, so unused ones may hold anything. */
+/**
+ * Named columns from a file. A column is checked when it is asked for, so unused ones may hold
+ * anything. Names match regardless of case where that leaves one column.
+ */
 export class Table {
+  /** The names of the columns. */
   readonly columns: readonly string[];
   /** The number of rows of data. */
   readonly rows: number;
@@ -156,7 +163,7 @@ export class Table {
     return { kind: 'number', values: this.column(name, { allowMissing: true }), faults: [] };
   }
 
-  /** `number`, `date`, `text`, or `mixed` for numbers among which are some bad cells. */
+  /** What a column holds. */
   kind(name: string): ColumnKind {
     const column = this.#index.find(name);
     return this.#needsText(column) ? this.#readText(column).kind : 'number';
@@ -199,7 +206,7 @@ export class Table {
     return Array.from(this.readChecked(name, options).values, toDate);
   }
 
-  /** The numbers of one column. Its name matches regardless of case where that is unambiguous. */
+  /** The numbers of one column. A cell that is no number is an error that gives its row. */
   column(name: string, options: ColumnOptions = {}): Float64Array {
     return this.matrix([name], options).data;
   }

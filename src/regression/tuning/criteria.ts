@@ -6,6 +6,11 @@ import { survivalColumns } from '../../losses/cox/risk-sets.js';
 import type { Loss } from '../../losses/index.js';
 
 export const CRITERIA = ['gcv', 'bic', 'aic', 'ebic'] as const;
+/**
+ * A criterion that chooses among the fits of a path: generalised cross-validation, BIC, AIC or
+ * extended BIC.
+ * @useDeclaredType
+ */
 export type Criterion = (typeof CRITERIA)[number];
 
 export interface FitSize {
