@@ -10,6 +10,7 @@ export {
   type DenoiseFileOptions,
   type DenoiseFileResult,
 } from './io/image/denoise-file.js';
+export { fillFile, type FillFileOptions } from './io/image/fill-file.js';
 export { readImage, type ReadImageOptions } from './io/image/read.js';
 export { writeImage, type WriteImageOptions } from './io/image/write.js';
 export { type MarketMatrix, readMatrixMarket } from './io/matrix-market/read.js';

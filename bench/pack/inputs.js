@@ -78,6 +78,18 @@ export const INPUTS = {
     return fitted(source, { height, width });
   },
 
+  /** A photograph with a third of its pixels missing, and a wide line across it. They are nodata. */
+  async scratched(size, photo) {
+    const image = await INPUTS.photograph(size, photo);
+    const [{ data, width }, uniform] = [image, randomLcg(0.61)];
+    for (let pixel = 0; 3 * pixel < data.length; pixel++) {
+      const isLost = uniform() < 1 / 3 || Math.abs((pixel % width) - pixel / width) < 6;
+      for (let at = 3 * pixel; at < 3 * pixel + 3; at++)
+        data[at] = isLost ? 0 : Math.max(data[at], 1);
+    }
+    return { ...image, nodata: 0 };
+  },
+
   volume([depth, height, width]) {
     const { clean } = phantom(Math.min(width, PHANTOM_SIDE), 0);
     const volume = fitted(clean, { depth, height, width });

@@ -32,6 +32,7 @@ export const JOBS = {
     aims: { wasm: 5 },
     weight: 10,
   },
+  fill: { input: 'scratched', options: {}, sizes: PHOTOGRAPHS, aims: { wasm: 5 }, weight: 7 },
   lasso: { ...grid('lasso'), aims: { wasm: 5, baseline: 3 }, weight: 18 },
   'fused-lasso': { ...grid('fused-lasso'), aims: { wasm: 5, baseline: 3 }, weight: 36 },
   cox: lassoOf('cox'),

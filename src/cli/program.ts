@@ -4,6 +4,7 @@ import { RELEASE } from '../queue/release.js';
 import { addBackendsCommand } from './backends/command.js';
 import { addDeblurCommand } from './deblur/command.js';
 import { addDenoiseCommand } from './denoise/command.js';
+import { addFillCommand } from './fill/command.js';
 import { addFitCommand } from './fit/command.js';
 import { EXIT, fail, print } from './output.js';
 import { addPredictCommand } from './predict/command.js';
@@ -14,6 +15,7 @@ const EXAMPLES = `
 Examples:
   fusefit denoise photo.png -o clean.png
   fusefit deblur photo.png --psf gaussian:1.5
+  fusefit fill dem.tif
   fusefit segment cgh.csv --column array1 --group chromosome
   fusefit fit data.csv --response y --penalty fused-lasso --model model.json
   fusefit predict model.json new.csv
@@ -37,6 +39,7 @@ export async function runCommand(args: string[]): Promise<void> {
     .exitOverride();
   addDenoiseCommand(program);
   addDeblurCommand(program);
+  addFillCommand(program);
   addSegmentCommand(program);
   addFitCommand(program);
   addPredictCommand(program);

@@ -2,7 +2,7 @@
 import { plainText } from './display.js';
 
 const LIBRARY_OPTIONS =
-  /"[^"]*"|\b(maxIterations|expectedFalse|halfSamples|colorSpace|noise(Model|Hdu)|blockSize|grid(Size|Ratio)|(coefficient|fusion)Weights)\b|(?<=with )(dropMissing|exclude|categorical|response|positive|fuse)(?=\.)/g;
+  /"[^"]*"|\b(maxIterations|expectedFalse|halfSamples|colorSpace|invertMask|noise(Model|Hdu)|blockSize|grid(Size|Ratio)|(coefficient|fusion)Weights)\b|(?<=with )(dropMissing|exclude|categorical|response|positive|fuse)(?=\.)/g;
 
 const asFlag = (name: string): string => `--${name.replace(/[A-Z]/, '-$&').toLowerCase()}`;
 

@@ -69,14 +69,18 @@ export function indexOfGreatest(values: readonly number[]): number {
   return values.reduce((best, value, index) => (value > values[best] ? index : best), first);
 }
 
-/** Of the squares of that side which cover a plane, the one from which most was removed. */
-export function mostChangedRegion(plane: Comparison, side: number): Bounds {
-  const [across, down] = [plane.before.width, plane.before.height];
+/** Squares of that side which cover a plane. */
+export function squaresOf({ width: across, height: down }: Image, side: number): Bounds[] {
   const [width, height] = [Math.min(side, across), Math.min(side, down)];
   const starts = (length: number, step: number): number[] =>
     Array.from({ length: Math.ceil(length / step) }, (_, at) => Math.min(at * step, length - step));
-  const regions = starts(down, height).flatMap((top) =>
+  return starts(down, height).flatMap((top) =>
     starts(across, width).map((left) => ({ left, top, width, height })),
   );
+}
+
+/** Of those, the one from which most was removed. */
+export function mostChangedRegion(plane: Comparison, side: number): Bounds {
+  const regions = squaresOf(plane.before, side);
   return regions[indexOfGreatest(regions.map((region) => squaredChange(plane, region).sum))];
 }

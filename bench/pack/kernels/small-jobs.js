@@ -2,7 +2,7 @@
 // than a workgroup's. Each is stopped after a few iterations, since only its calls matter.
 import * as tf from '@tensorflow/tfjs-core';
 import { spliceRows } from '../../../kernels/tensor/image/splice-rows/index.js';
-import { crossValidate, deblurImage, denoiseImage, fit } from '../../../src/index.js';
+import { crossValidate, deblurImage, denoiseImage, fillImage, fit } from '../../../src/index.js';
 import { FIRST_ORDER_FITS, FIRST_ORDER_LOSSES, X, y } from '../../../test/support/every-solver.js';
 import { INPUTS, RESPONSES } from '../inputs.js';
 
@@ -68,6 +68,7 @@ export const SMALL_JOBS = {
     boundary: 'periodic',
     noiseModel: 'poisson',
   }),
+  fill: async () => fillImage(await INPUTS.scratched([19, 37]), { method: 'bar-dct' }),
   tiles: spliceTiles,
   'a long Cox fit'() {
     const { X, y } = INPUTS.regression([1031, 11]);

@@ -1,6 +1,6 @@
 // Times whole public calls, from host memory to host memory, by stage and then by kernel.
 import { hasQueue } from '../../../kernels/runtime/pace.js';
-import { crossValidate, deblurImage, denoiseImage } from '../../../src/index.js';
+import { crossValidate, deblurImage, denoiseImage, fillImage } from '../../../src/index.js';
 import { Scorer } from '../../../src/regression/tuning/scorer.js';
 import { INPUTS, RESPONSES } from '../inputs.js';
 import { JOBS } from '../jobs.js';
@@ -31,6 +31,7 @@ const IMAGE = {
     problem: { lambdas, objective },
   }),
 };
+const FILL = { ...IMAGE, call: fillImage };
 const GRID = {
   call: ({ X, y }, options) => crossValidate(X, y, options),
   describe: ({ scores, chosen, folds }) => ({
@@ -85,7 +86,8 @@ function optionsFor(task, forcesDevice) {
 async function prepareCall(task, size, options) {
   const input = await INPUTS[JOBS[task.job].input](size, task.photo);
   if (options.loss) input.y = RESPONSES[options.loss](input.y);
-  return (seconds) => timeCall(isGrid(task) ? GRID : IMAGE, input, options, seconds);
+  const kind = { regression: GRID, scratched: FILL }[JOBS[task.job].input] ?? IMAGE;
+  return (seconds) => timeCall(kind, input, options, seconds);
 }
 
 async function profileCall(task, size) {

@@ -1,4 +1,4 @@
-import { formatNumber, plainText } from '../../core/display.js';
+import { formatCount, formatNumber, plainText } from '../../core/display.js';
 import { FusefitError } from '../../core/errors.js';
 import type { Progress } from '../../core/options.js';
 import { describeSize } from '../../denoise/image/check-image.js';
@@ -6,7 +6,7 @@ import { DENOISING, type Treatment } from '../../denoise/image/treatment.js';
 import { writeAtomically } from '../../io/files.js';
 import { type DenoiseFileResult, treatFile, type Turns } from '../../io/image/denoise-file.js';
 import type { Comparison } from '../../plot/change.js';
-import type { DenoisedImage } from '../../plot/image-report/index.js';
+import type { DenoisedImage, ImageReport } from '../../plot/image-report/index.js';
 import type { TimedResult } from '../../queue/images/denoise.js';
 import { fail, print, printJson, reportOutcome, warnEarly } from '../output.js';
 import { commonOptions, startBackend, withSubmitter } from '../solver.js';
@@ -48,7 +48,10 @@ function describe(done: TimedResult): string {
   const listed = lambdas.slice(0, LISTED_LAMBDAS).map((lambda) => formatNumber(lambda, 3));
   const strengths = listed.join(',') + (lambdas.length > listed.length ? ',…' : '');
   const manner = stack === undefined ? '' : stack === 'volume' ? ' as a volume' : ' plane by plane';
-  const figures = `${done.noiseModel ? `${done.noiseModel} ` : ''}noise ${formatNumber(noise, 3)}, lambda ${strengths}`;
+  const figures =
+    done.filled !== undefined
+      ? `${formatCount(done.filled, 'pixel')} filled`
+      : `${done.noiseModel ? `${done.noiseModel} ` : ''}noise ${formatNumber(noise, 3)}, lambda ${strengths}`;
   return plainText(
     `${input} → ${output}: ${describeSize(done)}${manner}, ${figures}, ${seconds.toFixed(2)} s`,
   );
@@ -62,6 +65,15 @@ function reportFailure(error: unknown, { input }: Job, isBatch: boolean): void {
   fail(message.includes(input) ? error : new FusefitError(code, `${input}: ${message}`));
 }
 
+async function startReport(
+  { verb }: Treatment,
+  count: number,
+): Promise<Pick<ImageReport, 'add' | 'html' | 'hasImages'>> {
+  if (verb === 'fill')
+    return new (await import('../../plot/image-report/filled.js')).FillReport(count);
+  return new (await import('../../plot/image-report/index.js')).ImageReport(count, verb);
+}
+
 export async function runImages(
   inputs: string[],
   flags: DenoiseFlags,
@@ -69,12 +81,7 @@ export async function runImages(
 ): Promise<void> {
   const { jobs, isBatch } = await planJobs(inputs, flags, treatment.suffix);
   const results: TimedResult[] = [];
-  const report = flags.report
-    ? new (await import('../../plot/image-report/index.js')).ImageReport(
-        jobs.length,
-        treatment.verb,
-      )
-    : undefined;
+  const report = flags.report ? await startReport(treatment, jobs.length) : undefined;
   const listener: Listener = {
     onResult(done, at) {
       results[at] = done;

@@ -105,11 +105,14 @@ export async function treatImage<Options extends SharedImageOptions>(
   mayFuse = true,
 ): Promise<{ result: DenoiseImageResult; settings: ImageSettings }> {
   const input = await readImageInput(image);
-  const { method, settings, warnings = [] } = await treatment.plan(options, input);
-  settings.stack ??= mayFuse ? method.usualStack : 'planes';
+  const plan = await treatment.plan(options, input);
+  const { settings, warnings = [] } = plan;
   const treat = async (run: Run): Promise<DenoiseImageResult> => {
     for (const warning of warnings) run.warn(warning);
-    settings.mask = await readMask(options.mask, input);
+    settings.mask = await readMask(options.mask, input, 'whole' in plan);
+    if ('whole' in plan) return plan.whole(input, run);
+    const { method } = plan;
+    settings.stack ??= mayFuse ? method.usualStack : 'planes';
     settings.noiseMap = await readNoiseMap(options.noise, input);
     const data = pixelsLike(input.data, input.data.length);
     expectDownload(data);

@@ -10,6 +10,7 @@ export function describeResult(result: DenoiseImageResult): string {
   const layout = bands ? formatCount(channels, 'band') : LAYOUTS[channels - 1];
   const fields = formatFields({
     image: `${describeSize(result.image)}, ${layout}, ${arrayTypeName(data)}`,
+    filled: result.filled === undefined ? undefined : formatCount(result.filled, 'pixel'),
     noise: result.noiseModel ? `${formatNumber(result.noise)}, ${result.noiseModel}` : result.noise,
     lambda: result.lambdas.map((lambda) => formatNumber(lambda)).join(', '),
     gap: formatNumber(result.gap, 2),

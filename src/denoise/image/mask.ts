@@ -40,12 +40,13 @@ function toFlag(value: unknown, index: number): number {
 export async function readMask(
   mask: DenoiseImageOptions['mask'],
   image: ImageHeader,
+  mayBeEmpty = false,
 ): Promise<Uint8Array | undefined> {
   if (mask === undefined) return undefined;
   const kept = await readPerPixel('mask', mask, image, Uint8Array, toFlag, (given) =>
     given.channels === 1 && !given.metadata?.minIsWhite ? given.data : litPixels(given),
   );
-  if (kept.includes(1)) return kept;
+  if (mayBeEmpty || kept.includes(1)) return kept;
   throw invalidInput(
     'mask is 0 everywhere, which leaves out every pixel. Use 1 for the pixels to denoise.',
   );
@@ -132,7 +133,7 @@ export function copyLeftOut(image: Image, kept: Uint8Array, source?: NumericArra
  * Gives each pixel that is left out the mean of the smallest block around it that has kept ones. What
  * it held then changes nothing, and patches that cross the mask's edge meet no false step.
  */
-export function fillLeftOut(image: Image, kept: Uint8Array): void {
+export function fillLeftOut(image: Image, kept: Uint8Array | Float32Array): void {
   const { data, width, height, channels } = image;
   const colours = colourCount(image);
   const half = { width: Math.ceil(width / 2), height: Math.ceil(height / 2), channels: colours };

@@ -1,15 +1,28 @@
 // What is done to an image. Bands, stacks, masks, files and the command are the same for every treatment.
 import type { CommonOptions } from '../../core/options.js';
+import type { Run } from '../../core/run.js';
+import type { BlockJob } from './blocks/index.js';
+import type { ImageOutcome } from './conclude.js';
 import { readMethod } from './methods/index.js';
 import type { Method } from './methods/method.js';
 import { IMAGE_OPTIONS, type ImageSettings, readSettings } from './settings.js';
-import type { AnyImageOptions, ImageHeader, SharedImageOptions } from './types.js';
+import type {
+  AnyImageOptions,
+  DenoiseImageResult,
+  Image,
+  ImageHeader,
+  SharedImageOptions,
+} from './types.js';
 
-export interface Plan {
-  method: Method;
-  settings: ImageSettings;
-  warnings?: string[];
+/** For a treatment that cuts an image up in its own way. The mask has been read into its settings or its source. */
+interface OwnSolvers {
+  whole(image: Image, run: Run): Promise<DenoiseImageResult>;
+  inBlocks(job: Omit<BlockJob, 'method'>, run: Run): Promise<ImageOutcome>;
 }
+
+export type Plan = { settings: ImageSettings; warnings?: string[] } & (
+  { method: Method } | OwnSolvers
+);
 
 export interface Treatment<Options extends SharedImageOptions = SharedImageOptions> {
   /** As in the names of its functions and its command. */

@@ -93,6 +93,8 @@ export interface DenoiseImageResult<Data extends NumericArray = NumericArray> ex
   noise: number;
   /** Set if the image was solved on that model's scale. It must then go with `lambdas` to repeat the result. */
   noiseModel?: 'poisson' | 'speckle';
+  /** Only from `fillImage`: the number of pixels that were given values. */
+  filled?: number;
   /** The relative duality gap; for `bar`, how little its last reweighting changed the result; 0 for `bar-dct`; in deblurring and reconstruction, the residual. */
   gap: number;
   /** The objective at the solution, before any rounding to the element type. The two BAR methods have none. */

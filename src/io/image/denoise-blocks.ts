@@ -75,11 +75,12 @@ function rowsOfList<Values extends Uint8Array | Float64Array>(
 async function perPixelRows(
   { companions: { mask, noise }, solving }: FileJob,
   image: ImageHeader,
+  mayBeEmpty: boolean,
 ): Promise<Pick<RowSource, 'readMask' | 'readNoise'>> {
   return {
     readMask: mask
       ? await rowsOfFile('mask', mask, image, litPixels)
-      : rowsOfList(await readMask(solving.mask, image), image),
+      : rowsOfList(await readMask(solving.mask, image, mayBeEmpty), image),
     readNoise: noise
       ? await rowsOfFile('noise', noise, image, (rows) => deviationsOf(noise.path, rows).data)
       : rowsOfList(await readNoiseMap(solving.noise, image), image),
@@ -96,8 +97,9 @@ export async function denoiseInBlocks(
   const { header } = rows;
   // An empty list stands for a file of noise, so that options that cannot go with one are refused.
   const given = job.companions.noise ? { ...solving, noise: [] } : solving;
-  const { method, settings, warnings: ofPlan = [] } = await treatment.plan(given, header, true);
-  const source = { ...rows, ...(await perPixelRows(job, header)) };
+  const plan = await treatment.plan(given, header, true);
+  const { settings, warnings: ofPlan = [] } = plan;
+  const source = { ...rows, ...(await perPixelRows(job, header, 'inBlocks' in plan)) };
   const written = describedAs(options.stripMetadata ? withoutMetadata(header) : header, 'TIFF');
 
   // Outside the solve, which may be run again on another backend, and must then start the file afresh.
@@ -112,10 +114,10 @@ export async function denoiseInBlocks(
           return (band) => fresh.append(band);
         };
         const blockSize = checkBlockSize(options.blockSize);
-        const result = await denoiseBlocks(
-          { source, method, settings, blockSize, begin, onMiddle: options.onMiddle },
-          run,
-        );
+        const blocks = { source, settings, blockSize, begin, onMiddle: options.onMiddle };
+        const result = await ('inBlocks' in plan
+          ? plan.inBlocks(blocks, run)
+          : denoiseBlocks({ ...blocks, method: plan.method }, run));
         await writer?.finish();
         await run.checkpoint();
         return result;

@@ -8,12 +8,16 @@ import { type LabelledPicture, pictureRow } from '../html.js';
 import { drawPanels, type Panel } from '../panels.js';
 
 /** Three panels of this side fill the page's column. */
-const SIDE = 316;
+export const SIDE = 316;
 /** Of JPEG. The residual is amplified noise, which takes the most bytes and hides any loss. */
-const QUALITY = { picture: 85, residual: 55 };
+export const QUALITY = { picture: 85, residual: 55 };
 
 /** As a PNG without a `quality`. */
-async function encode(label: string, panel: Panel, quality?: number): Promise<LabelledPicture> {
+export async function encode(
+  label: string,
+  panel: Panel,
+  quality?: number,
+): Promise<LabelledPicture> {
   const { data, width, height } = panel;
   const channels = panel.channels as 1 | 2 | 3 | 4;
   const picture = sharp(data, { raw: { width, height, channels } })
