@@ -1,5 +1,6 @@
 // What every block and plane of an image must agree on, from a sample of its values.
-import { mean, quantile, spreadIndices } from '../../../core/statistics.js';
+import { mean, quantile, rangeOf, spreadIndices } from '../../../core/statistics.js';
+import { ones } from '../../../core/vector.js';
 import { colourCount, isFloat, pixelCount } from '../check-image.js';
 import { sampleReader } from '../mask.js';
 import { limitsOfPixels } from '../pixel-arrays.js';
@@ -26,8 +27,7 @@ export interface Scene {
 }
 
 /** Sensors and files clip at the top of 8 bits or more, and floats at 1. */
-function saturationOf(image: Image, values: Float64Array): number {
-  const greatest = quantile(values, 1);
+function saturationOf(image: Image, values: Float64Array, greatest: number): number {
   const isWhite =
     (isFloat(image) && greatest === 1) ||
     (greatest >= 255 && Number.isInteger(Math.log2(greatest + 1)));
@@ -44,16 +44,17 @@ export function surveyScene(image: Image, { mask, noiseMap }: ImageSettings): Sc
     ? Array.from({ length: pixels * colours }, (_, at) => Math.floor(at / colours))
     : spreadIndices(SAMPLES, pixels);
   const values = Float64Array.from(picks.map(valueAt).filter(Number.isFinite));
-  const [average, least] = [mean(values) || 0, quantile(values, 0) || 0];
+  const average = mean(values) || 0;
+  const [least, greatest] = values.length > 0 ? rangeOf(values, ones(values.length)) : [0, 0];
   const deviation = Math.sqrt(mean(values.map((value) => (value - average) ** 2)));
   const moment = (power: number): number => mean(values.map((value) => Math.abs(value) ** power));
   const noises = noiseMap && picks.map((pixel) => noiseMap[pixel]).filter((noise) => noise > 0);
   return {
     mean: average,
     least,
-    contrast: (quantile(values, 1) > least && deviation) || Math.abs(average) || 1,
+    contrast: (greatest > least && deviation) || Math.abs(average) || 1,
     bright: moment(3) / moment(2) || 0,
-    saturation: saturationOf(image, values),
+    saturation: saturationOf(image, values, greatest),
     rounding: isFloat(image) ? 0 : Math.sqrt(1 / 12),
     typicalNoise: noises && (quantile(noises, 0.5) || undefined),
   };

@@ -7,6 +7,9 @@ import { lossOf } from './objective.js';
 import type { InverseProblem } from './problem.js';
 import type { Ridge } from './splitting.js';
 
+/** With the exact blur, the misfit of simulated counts was up to 1.8 times their estimated noise. */
+const MARGIN = 2;
+
 /** For one colour, whose noise has this deviation. The scope of the operator's job owns it. */
 export async function adaptiveRidge(
   problem: InverseProblem,
@@ -18,7 +21,7 @@ export async function adaptiveRidge(
   const { scope } = operator.grid.job;
   const { sum, count } = await lossOf(problem, pilot, colour);
   const misfit = 2 * sum;
-  const excess = Math.max(misfit - count * deviation ** 2, 0);
+  const excess = Math.max(misfit - count * (MARGIN * deviation) ** 2, 0);
   const weights = tf.tidy(() => {
     const variances = tf.add(
       tf.squaredDifference(observed[colour], dark),
