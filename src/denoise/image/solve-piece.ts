@@ -71,8 +71,6 @@ export interface Piece {
 export interface PieceResult extends Strength, Solution {
   /** A warning, if the result should differ from the input and hardly does. */
   unchanged?: string;
-  /** A warning, if another option would do plainly better. */
-  advice?: string;
 }
 
 export function fusedVolume({ image, method, settings }: Piece): ImageJob['volume'] {

@@ -155,6 +155,13 @@ it('warns of a PSF that is far off centre', async () => {
   ]);
 });
 
+it('warns where a peak outgrows 16 bits', async () => {
+  const star = gaussian([0, 2, 2]);
+  const data = Uint16Array.from(star.data, (value) => 50_000 * value);
+  const { warnings } = await deblurImage({ ...star, data }, { psf: star, noise: 1 });
+  expect(warnings).toEqual([expect.stringMatching(/clipped.*float32/)]);
+});
+
 it.each([
   [{ psf: [[0, 0]] }, /all zeros/],
   [

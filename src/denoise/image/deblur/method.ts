@@ -14,6 +14,11 @@ import { type Scene, surveyScene } from './scene.js';
 /** The least noise that is assumed, over the contrast. No PSF is known better, and float32 could follow little more. */
 const LEAST_NOISE = 1e-3;
 
+/** The share of the light that may be clipped with no warning. */
+const MOST_LOST = 0.01;
+const CLIPPED =
+  'Deblurring gathered light into peaks that are too bright for the element type, so they were clipped. To keep them, convert the image to float32 first.';
+
 export interface Deblurring {
   kernel: BlurKernel;
   prior: Prior;
@@ -71,6 +76,7 @@ export function deblurMethod(deblurring: Deblurring, scene = NO_SCENE, isCounted
     job.image.pixels.drop();
     pixels.set(image.data);
     const solutions: Solution[] = [];
+    let lost = 0;
     for (const [index, block] of blocks.entries()) {
       await withScope(async (scope) => {
         const problem = await poseBlock(job, block, imaging, {
@@ -83,16 +89,20 @@ export function deblurMethod(deblurring: Deblurring, scene = NO_SCENE, isCounted
           lambdas,
           gain,
         });
-        await storeBlock(job, block, imaging, x, pixels);
+        lost += await storeBlock(job, block, imaging, x, pixels);
         solutions.push(solution);
       });
     }
+    // An 8-bit photograph's highlights are meant to be clipped.
+    const isMeasured = kernel.isVolume || pixels.BYTES_PER_ELEMENT > 1;
     // Blocks overlap, so their objectives add up to more than the whole's.
     const [{ objective }] = solutions;
     const isWhole = blocks.length === 1 && objective !== undefined;
     return {
       ...combine(solutions.map(({ iterations, gap }) => ({ iterations, gap }))),
       ...(isWhole && { objective: (objective * (unit / encoding.scale) ** 2) / (level ?? 1) }),
+      ...(isMeasured &&
+        lost > MOST_LOST * Math.abs(scene.mean) * pixels.length && { advice: CLIPPED }),
       ...(isCounted && { noiseModel: 'poisson' }),
     };
   }

@@ -87,14 +87,14 @@ export async function poseBlock(
   };
 }
 
-/** Writes the part of x that the block owns into `pixels`. */
+/** Writes the part of x that the block owns into `pixels`. Gives the sum of what their type had no room for. */
 export async function storeBlock(
   job: ImageJob,
   block: Block,
   imaging: Imaging,
   x: tf.Tensor2D[],
   pixels: NumericArray,
-): Promise<void> {
+): Promise<number> {
   const { image } = job.image;
   const { offset, unit } = imaging;
   const { channels } = image;
@@ -102,14 +102,18 @@ export async function storeBlock(
   const least = imaging.nonNegative ? 0 : bottom;
   const isRounded = !isFloat(image);
   const columns = block[2].pixels;
+  let lost = 0;
   for (const [colour, plane] of x.entries()) {
     await download(plane, (values) =>
       eachRow(block, sidesOf(job), 'own', (place, pixel, start, end) => {
         for (let at = start; at < end; at++) {
-          const value = Math.min(Math.max(values[place + at] * unit + offset, least), top);
+          const whole = Math.max(values[place + at] * unit + offset, least);
+          const value = Math.min(whole, top);
+          if (whole > top) lost += whole - top;
           pixels[(pixel + columns[at]) * channels + colour] = isRounded ? Math.round(value) : value;
         }
       }),
     );
   }
+  return lost;
 }

@@ -39,6 +39,8 @@ export interface Solution {
   iterations: number;
   gap: number;
   objective?: number;
+  /** A warning, if another option would do plainly better. */
+  advice?: string;
   noiseModel?: DenoiseImageResult['noiseModel'];
 }
 

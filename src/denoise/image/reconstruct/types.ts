@@ -10,7 +10,7 @@ export type Measurements = Vector | ImageInput | readonly Measurements[];
 export interface ReconstructImageOptions extends CommonOptions {
   /** Of the image: [height, width], [height, width, channels] with up to four, or [depth, height, width]. */
   shape: readonly number[];
-  /** What would be measured of an image with no noise. It must be linear, and runs inside `tf.tidy`. */
+  /** What would be measured of an image with no noise. It must be linear, and runs inside `tf.tidy`. In TypeScript, declare its argument a `tf.Tensor`. */
   forward(image: Tensor): Tensor;
   /** The transpose of `forward`. Default its gradient. */
   adjoint?(measurements: Tensor): Tensor;
