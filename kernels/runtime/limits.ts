@@ -8,7 +8,10 @@ export function maximumTensorSize(): number {
   return tf.getBackend() === 'webgl' ? largestTexture() : Infinity;
 }
 
-/** The longest row of coefficients, or list of sparse entries. Beyond wasm, float32 has to count them. */
+/**
+ * The longest row of coefficients, or list of sparse entries. Outside wasm, indices are float32,
+ * which is exact up to 2²⁴.
+ */
 export function maximumRowLength(): number {
   return tf.getBackend() === 'wasm' ? Infinity : Math.min(2 ** 24, maximumTensorSize());
 }

@@ -1,6 +1,6 @@
 // An iteration that a device repeats without the host's help.
 import * as tf from '@tensorflow/tfjs-core';
-import { inStretches, type Workload } from './pace.js';
+import { inTimeSlices, type Workload } from './pace.js';
 import { activeDevice, runsWgsl } from './wgsl/device.js';
 import { dispatch, outputTensor } from './wgsl/dispatch.js';
 import type { Recording } from './wgsl/types.js';
@@ -105,11 +105,11 @@ export class Loop<State extends Named<State>> {
    */
   async repeat(step: Step<State>, workload: Workload, between: () => Promise<void>): Promise<void> {
     if (this.isInPlace) {
-      return inStretches(workload, (_, count) => this.recordingOf(step).replay(count), between);
+      return inTimeSlices(workload, (_, count) => this.recordingOf(step).replay(count), between);
     }
     // Each is a workload of its own, since a backend with no queue would take them all at once.
     for (let done = 0; done < workload.units; done++) {
-      await inStretches({ ...workload, units: 1 }, () => this.once(step), between);
+      await inTimeSlices({ ...workload, units: 1 }, () => this.once(step), between);
     }
   }
 

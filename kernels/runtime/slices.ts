@@ -1,8 +1,8 @@
-// One kernel on a large plane can outlast a stretch by itself. So its launches are held back once the
-// stretch is full, and then run a few rows or workgroups at a time. Those are independent, so where the
-// cuts fall changes no result.
+// One kernel on a large plane can take longer than a time slice (see pace.ts). So once the time
+// slice is full, its launches are held back, and then run a few rows or workgroups at a time. Those
+// are independent, so the cuts change no result.
 import * as tf from '@tensorflow/tfjs-core';
-import { hasQueue, inStretches, joinsStretch, type Workload } from './pace.js';
+import { hasQueue, inTimeSlices, fitsTimeSlice, type Workload } from './pace.js';
 
 type Tensors = Record<string, tf.Tensor | undefined>;
 
@@ -16,7 +16,10 @@ export interface Sliceable extends Workload {
 /** Set only while the synchronous part of `paced` runs. */
 let heldBack: Sliceable[] | undefined;
 
-/** The kernel disposes of its temporaries before a held launch runs, so that has references of its own. */
+/**
+ * The kernel disposes of its temporaries before a held launch runs, so the launch needs its own
+ * references.
+ */
 function retain(tensors: Tensors): Tensors {
   return Object.fromEntries(
     Object.entries(tensors).map(([name, tensor]) => [name, tensor && tf.keep(tf.clone(tensor))]),
@@ -28,14 +31,14 @@ const release = ({ inputs, outputs }: Sliceable): void => tf.dispose([inputs, ou
 /** Runs the launch now, unless it is inside `paced` and has to wait its turn. */
 export function launchInSlices(launch: Sliceable): void {
   const { inputs, outputs, units } = launch;
-  if (heldBack && (heldBack.length > 0 || !joinsStretch(launch)))
+  if (heldBack && (heldBack.length > 0 || !fitsTimeSlice(launch)))
     heldBack.push({ ...launch, inputs: retain(inputs), outputs: retain(outputs) });
   else launch.run(inputs, outputs, 0, units);
 }
 
 /**
- * Calls one kernel, and `between` after each stretch of it. Within the call, only sliceable launches
- * may read the output of another: it may not have run yet.
+ * Calls one kernel, and `between` after each time slice. Within the call, only a sliceable launch
+ * may read another's output, since that one may not have run yet.
  */
 export async function paced<Outputs extends tf.Tensor[]>(
   callKernel: () => Outputs,
@@ -52,7 +55,7 @@ export async function paced<Outputs extends tf.Tensor[]>(
     }
     for (const launch of launches) {
       const { inputs, outputs } = launch;
-      await inStretches(launch, (...slice) => launch.run(inputs, outputs, ...slice), between);
+      await inTimeSlices(launch, (...slice) => launch.run(inputs, outputs, ...slice), between);
       release(launch);
     }
     return results;

@@ -21,11 +21,17 @@ export function upload<Rank extends tf.Rank = tf.Rank>(
   });
 }
 
-/** Another tensor on the same values, to be disposed of apart. On wasm, `tf.clone` would copy them. */
+/**
+ * Another tensor on the same values, to be disposed of separately. On wasm, `tf.clone` would copy
+ * them.
+ */
 export const share = <Given extends tf.Tensor>(tensor: Given): Given =>
   tf.getBackend() === 'wasm' ? aliasOf(tensor) : tf.clone(tensor);
 
-/** Lends float32 tensors' values to `use`, read-only, as arrays in the kernels' memory. */
+/**
+ * Calls `use` with the values of float32 tensors, as read-only arrays in the kernels' memory that
+ * last only for the call.
+ */
 export async function downloadAll<Result>(
   tensors: tf.Tensor[],
   use: (values: WasmFloat32[]) => Result,
@@ -94,7 +100,10 @@ export function uploadSamples(samples: NumericArray, type: SampleType): tf.Tenso
   return tensor;
 }
 
-/** Says early that a new array will be filled by `downloadSamples`. */
+/**
+ * Announces that `downloadSamples` will fill a new array, so that the device can prepare its
+ * memory.
+ */
 export const expectDownload = (samples: NumericArray): void => findDevice()?.expectRead?.(samples);
 
 /** Fills `samples` from a tensor that holds as many. */

@@ -23,7 +23,7 @@ export interface MatrixFile {
   table?: Table;
 }
 
-/** Each column has a name, in several maps. A judgement: Node's heap holds them. */
+/** Each column has a name in several maps, and Node's heap must hold them all. */
 const MOST_COLUMNS = 2 ** 22;
 
 /** Any other name needs --rows to say what it is, as standard input does. */

@@ -7,7 +7,10 @@ import { printAside, usageError } from './output.js';
 import { progressBar } from './progress.js';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
-/** One Ctrl-C comes twice to a relaunched command: from the terminal, and from its parent. A judgement. */
+/**
+ * A relaunched command gets one Ctrl-C twice: from the terminal, and from its parent. A second
+ * signal within this time is taken for that echo.
+ */
 const ECHO_MILLISECONDS = 500;
 
 export function startBackend({ backend, threads, card }: SharedFlags): Promise<BackendInfo> {
@@ -36,7 +39,9 @@ export function onStop(stop: (signal: NodeJS.Signals) => void): () => void {
   return () => STOP_SIGNALS.forEach((signal) => process.off(signal, listener));
 }
 
-/** Lends `use` a connection if there is a --queue. A signal to stop withdraws its jobs first. */
+/**
+ * Calls `use`, with a connection if there is a --queue. A signal to stop withdraws its jobs first.
+ */
 export async function withSubmitter(
   { queue, patience }: QueueFlags,
   use: (submitter?: Submitter) => Promise<void>,

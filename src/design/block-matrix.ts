@@ -1,4 +1,5 @@
-// A block-diagonal X, with a block for each class or response. Each is centred by itself, as its own intercept asks.
+// A block-diagonal X, with a block for each class or response. Each block is centred separately,
+// since each has its own intercept.
 import {
   type CompressedRows,
   crossProducts,
@@ -235,14 +236,19 @@ class DenseBlockColumns extends BlockColumns {
     });
 }
 
-/** Goes on from `starts[0]` by the work of each column, in entries of a sparse one. */
+/**
+ * Continues `starts` from `starts[0]`, adding the cost of each column in units of sparse entries.
+ */
 function writeStarts({ rows, columns, stored }: DesignMatrix, starts: Float64Array): void {
   const own = stored?.pattern?.starts;
   for (let end = 1; end <= columns; end++)
     starts[end] = starts[0] + (own ? own[end] : (end * rows) / ENTRY_WORK);
 }
 
-/** The matrices have the same number of rows. They may all be one, which is not copied. */
+/**
+ * The matrices must have the same number of rows. They may all be the same matrix, which is not
+ * copied.
+ */
 export function blockMatrix(matrices: DesignMatrix[]): DesignMatrix {
   const [{ rows }] = matrices;
   const starts = new Float64Array(1 + sumOver(matrices.length, (at) => matrices[at].columns));

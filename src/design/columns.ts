@@ -13,7 +13,7 @@ export function allColumns({ columns }: { columns: number }, workspace: Workspac
   return list;
 }
 
-/** Returns the total. */
+/** Writes the square roots of the weights, and returns the weights' total. */
 function writeRoots(weights: Float64Array, roots: Float64Array): number {
   let total = 0;
   for (let row = 0; row < weights.length; row++) {
@@ -36,7 +36,7 @@ interface View {
   factors: WasmFloat64;
 }
 
-/** In float32 if they may be and the matrix has such a copy. */
+/** The products are in float32 if the caller allows it and the matrix has such a copy. */
 export function listedProducts(
   { matrix, centred, centers, factors }: View,
   workspace: Workspace,

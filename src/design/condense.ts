@@ -1,5 +1,6 @@
-// Least squares sees a set of rows only through their total weight, means and covariances. Any number of
-// rows of p columns and a response can therefore give way to p + 2 rows that have the same.
+// Least squares depends on a set of rows only through their total weight, means and covariances. So
+// any number of rows of p columns and a response can be condensed to p + 2 rows with the same
+// moments.
 import { triangulate } from '../../kernels/host/regression/condense/index.js';
 import { withWorkspace, type Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import type { Run } from '../core/run.js';
@@ -15,13 +16,18 @@ export interface LabelledRows {
 }
 
 /**
- * With more columns, condensing costs more than it saves: it takes as long as a pass over X for each
- * column, and a grid takes several hundred passes. An estimate.
+ * With more columns, condensing is estimated to cost more than it saves: it takes as long as a pass
+ * over X for each column, and a grid takes several hundred passes.
  */
 const MOST_COLUMNS = 400;
-/** It must leave at most this share of the rows. A judgement. */
+/**
+ * Condensing has a cost of its own, so it is done only if it leaves at most this share of the rows.
+ */
 const WORTHWHILE = 0.4;
-/** One task takes this many times the rows that it leaves. A judgement: enough tasks for many threads. */
+/**
+ * One task takes this many times the rows that it leaves. Larger tasks leave fewer rows, and
+ * smaller ones keep more threads busy.
+ */
 const PIECE_FACTOR = 32;
 
 /** The rows of weight above 0, label by label, in pieces of about one size. */
@@ -107,7 +113,7 @@ function condenseOnce(rows: LabelledRows, workspace: Workspace): LabelledRows | 
   return { matrix: condensed, y: newY, weights: newWeights, labels: newLabels };
 }
 
-/** The same rows, if there are too few to gain from it. */
+/** Condenses the rows, or returns them as they are if there are too few to gain from it. */
 export async function condense(
   rows: LabelledRows,
   workspace: Workspace,

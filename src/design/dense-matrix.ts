@@ -7,18 +7,21 @@ import {
   storeRows,
 } from '../../kernels/host/regression/design/index.js';
 import type { NumericArray } from '../../kernels/runtime/numeric-array.js';
-import { withChore } from '../../kernels/runtime/wasm/runtime.js';
+import { withBackgroundJob } from '../../kernels/runtime/wasm/runtime.js';
 import type { ArrayType, Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { copyRow, type MatrixView } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
 import { arrayTypeName, isNumericArray } from '../core/vector.js';
 import type { DesignMatrix } from './types.js';
 
-/** Rows are copied in blocks of about this size. A judgement: it stays in the second cache. */
+/** Rows are copied in blocks of about this size, which stay in the L2 cache. */
 const BLOCK_BYTES = 1 << 20;
 /** A cache line. A block fills whole ones in each column. */
 const LINE_BYTES = 64;
-/** Each column of a wide X lies on a page of its own, which is slow to look up. So a block grows to this many lines, if it then has no more bytes. */
+/**
+ * Each column of a wide X lies on its own memory page, which is slow to look up. So a block grows
+ * to this many cache lines, within this many bytes.
+ */
 const [WIDE_LINES, WIDE_BLOCK_BYTES] = [4, 1 << 22];
 /** The values in a step of copying: they stay in the first or second cache until they are checked. */
 const STEP_VALUES = 1 << 13;
@@ -42,26 +45,26 @@ function* copyWhole(values: NumericArray, block: StoredValues): Generator<void, 
   return true;
 }
 
-/** Fills a block: `chore` may do some of that beside other threads' work, and `finish` does the rest. */
+/** Fills a block: `job` may do some of that beside other threads' work, and `finish` does the rest. */
 function loading(
   view: MatrixView,
   firstRow: number,
   block: StoredValues,
-): { chore: Generator<void>; finish(): StoredValues } {
+): { job: Generator<void>; finish(): StoredValues } {
   const { source, columns } = view;
   let isCopied = false;
-  const chore = (function* (): Generator<void> {
+  const job = (function* (): Generator<void> {
     if (!('data' in source && isNumericArray(source.data))) return;
     isCopied = yield* copyWhole(source.data.subarray(firstRow * columns), block);
   })();
   const finish = (): StoredValues => {
-    while (!chore.next().done);
-    // Value by value, a copy can say where a fault lies.
+    while (!job.next().done);
+    // Copy value by value, so that an error can name the bad one.
     for (let row = 0; !isCopied && row * columns < block.length; row++)
       copyRow(view, firstRow + row, block, row * columns);
     return block;
   };
-  return { chore, finish };
+  return { job, finish };
 }
 
 export function denseMatrix(stored: StoredColumns): DesignMatrix {
@@ -105,7 +108,7 @@ export async function storeMatrix(
   for (let firstRow = 0, next = load(0); firstRow < rows; firstRow += blockRows) {
     const block = next.finish();
     next = load(firstRow + blockRows);
-    await withChore(next.chore, async () => storeRows(block, firstRow, stored));
+    await withBackgroundJob(next.job, async () => storeRows(block, firstRow, stored));
     await run.checkpoint();
   }
   workspace.release(blocks);

@@ -14,8 +14,9 @@ import { allColumns, listedProducts, rowWeights } from './columns.js';
 import type { CentredColumns, ColumnProducts, DesignMatrix } from './types.js';
 
 /**
- * A column is constant if its values stray from their mean by this share of it, in root mean square. A
- * judgement: what a few operations leave, as in 0.1 + 0.2, while whole numbers up to 1e15 stay apart.
+ * A column is constant if its values stray from their mean by at most this share of it, in root
+ * mean square. That covers the rounding of a few operations, as in 0.1 + 0.2, while whole numbers
+ * up to 1e15 stay distinct.
  */
 export const DATA_ROUNDING = 2 * Number.EPSILON;
 
@@ -23,13 +24,16 @@ export interface DesignOptions {
   intercept: boolean;
   /** True scales columns to weighted variance 1; a list gives the factors themselves. */
   scales: boolean | Float64Array;
-  /** Makes the design `isRough`, and saves measuring it: the same columns, under the same weights unless it is rough too. */
+  /**
+   * Makes the design use float32 products, and saves measuring its columns. It must have the same
+   * columns, and the same weights unless it uses float32 too.
+   */
   roughlyLike?: Design;
-  /** Saves measuring it: a design whose first block this is. */
+  /** A design of which this is the first block. It saves measuring the columns again. */
   within?: Design;
 }
 
-/** A single fit makes no float32 copy of more values. A judgement: 128 MB, on each thread. */
+/** A single fit makes no float32 copy of more values: 128 MB, on each thread. */
 const LARGEST_OWN_COPY = 1 << 25;
 
 export class Design {
@@ -40,7 +44,7 @@ export class Design {
   readonly intercept: boolean;
   readonly weights: WasmFloat64;
   readonly rootWeights: WasmFloat64;
-  /** Of one block. */
+  /** The total weight of one block. */
   readonly totalWeight: number;
   /** The row of the largest weight, from whose values means are measured. */
   readonly anchorRow: number;
@@ -62,7 +66,7 @@ export class Design {
     readonly matrix: DesignMatrix,
     weights: Float64Array,
     { intercept, scales, roughlyLike, within }: DesignOptions,
-    /** Holds it, and whatever should last as long. */
+    /** Owns the design's arrays, and anything that should live as long. */
     readonly workspace: Workspace,
   ) {
     const { rows, columns } = matrix;
@@ -109,7 +113,7 @@ export class Design {
     return new Design(this.matrix, weights, { intercept, scales, roughlyLike }, workspace);
   }
 
-  /** The same design as one that `isRough`, if X has or can have a float32 copy. */
+  /** The same design with float32 products, if X has or can have a float32 copy. */
   roughened(workspace: Workspace): Design {
     const { rows, columns, weights, intercept, scales } = this;
     const matrix = rows * columns <= LARGEST_OWN_COPY ? this.withRoughCopy(workspace) : this.matrix;
@@ -138,7 +142,7 @@ export class Design {
     return { ...matrix, rough: { values, centers, spreads } };
   }
 
-  /** With X̃, in float32 if they may be and the matrix has such a copy. */
+  /** Products with X̃, in float32 if the caller allows it and the matrix has such a copy. */
   products(workspace: Workspace, mayBeRough: boolean): ColumnProducts {
     return listedProducts(this, workspace, mayBeRough);
   }
@@ -219,7 +223,10 @@ export class Design {
     };
   }
 
-  /** Given the column's moments. Uneven weights can hide a real spread, so the values decide. */
+  /**
+   * Needs the column's moments. Uneven weights can hide a real spread, so the values themselves
+   * decide.
+   */
   private variesByRoundingOnly(column: number): boolean {
     const { rows, columns, weights, totalWeight } = this;
     const limit = DATA_ROUNDING * Math.abs(this.centers[column]);

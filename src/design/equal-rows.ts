@@ -6,11 +6,14 @@ import { sumOver } from '../core/vector.js';
 import { matrixOf } from './store.js';
 import type { DesignMatrix } from './types.js';
 
-/** A shorter or wider X costs too little for each row, or seldom repeats one. */
+/** A shorter X is cheap anyway, and a wider one seldom repeats a row. */
 const [FEWEST_ROWS, FEWEST_ROWS_PER_COLUMN] = [1000, 10];
 /** Finding them pays if at most this share of the rows is left. */
 const WORTHWHILE = 0.5;
-/** A column with so many different values, in a sample of as many, holds measurements. */
+/**
+ * The size of a column's sample. If all its values differ, the column is continuous, and rows will
+ * not repeat.
+ */
 const SAMPLE = 64;
 
 function spanOf({ rows, pattern }: StoredColumns, column: number): [start: number, end: number] {

@@ -1,4 +1,5 @@
-// MX̃, for an M that is known by its products. A Hessian that is not diagonal reaches the solvers of least squares so.
+// MX̃, for an M that is known by its products. This is how a Hessian that is not diagonal reaches
+// the least-squares solvers.
 import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { identityMatrix, inWorkspace } from '../structures/index.js';
@@ -7,7 +8,7 @@ import type { Design } from './design.js';
 import type { CentredColumns, DesignMatrix } from './types.js';
 
 export interface RowMap {
-  /** Of M. */
+  /** The rows of M. */
   rows: number;
   multiply(values: WasmFloat64, product: WasmFloat64): void;
   multiplyTransposed(values: WasmFloat64, product: WasmFloat64): void;

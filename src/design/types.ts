@@ -25,7 +25,10 @@ export interface DesignMatrix {
   rounding?: number;
   /** Set if it is block-diagonal. */
   blocks?: DesignMatrix[];
-  /** For one that is mostly 0 but not `stored`: column j costs as much as `starts[j + 1] − starts[j]` entries of a sparse one. */
+  /**
+   * For a matrix that is mostly 0 but not `stored`: column j costs as much as `starts[j + 1] −
+   * starts[j]` sparse entries.
+   */
   pattern?: { starts: ArrayLike<number> };
 }
 
@@ -50,8 +53,9 @@ export interface CentredColumns {
   /** Writes the lower triangle of UX̃ᵀ diag(weights) X̃Uᵀ, if that is far quicker than gathering its columns. */
   gram?(groups: CompressedRows, weights: WasmFloat64, result: WasmFloat64): void;
   /**
-   * For blocks of which each row of U keeps to one: writes UX̃ᵀHX̃Uᵀ, where H links a row of one block to the same
-   * row of every other. `links(k)` gives H times the indicator of block k, and `sums` gets UX̃ᵀ times each of those.
+   * For a U whose rows each lie in one block: writes UX̃ᵀHX̃Uᵀ, where H links a row of one block to
+   * the same row of every other. `links(k)` gives H times the indicator of block k, and `sums` gets
+   * UX̃ᵀ times each of those.
    */
   linkedGram?(
     groups: CompressedRows,

@@ -103,7 +103,10 @@ function fileSource(path: string, { fd }: FileHandle, size: number): ByteSource 
   };
 }
 
-/** Lends a file to `use`. A pipe, which has no size and no way back, is first read whole, up to `limit`. */
+/**
+ * Calls `use` with a file's bytes. A pipe has no size and cannot seek, so it is first read whole,
+ * up to `limit`.
+ */
 export async function withBytes<Result>(
   path: string,
   limit: number,
@@ -175,7 +178,7 @@ async function replaceFile<Result>(path: string, fill: Fill<Result>): Promise<Re
   try {
     const result = await fillFile(temporary, 'wx', async (file) => {
       if (existing) {
-        // Not every user, or every disk, can keep these.
+        // This may fail: not every user or file system can keep the owner and mode.
         await file.chown(existing.uid, existing.gid).catch(ignore);
         await file.chmod(existing.mode).catch(ignore);
       }

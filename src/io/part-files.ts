@@ -7,9 +7,9 @@ import { basename, dirname, join } from 'node:path';
 import { groupBy } from '../core/group-by.js';
 
 const PART = /^\.fusefit-(?:(?<target>\w+)\.(?<machine>\w+)\.(?<pid>\d+)\.)?[\da-f-]{36}\.part$/;
-/** After so long without a write, a part is abandoned whoever wrote it. A judgement: a day. */
+/** After a day without a write, a part file counts as abandoned, whoever wrote it. */
 const ABANDONED_MILLISECONDS = 24 * 3600 * 1000;
-/** A folder with more entries is swept only once, or a batch would take quadratic time. A judgement. */
+/** A folder with more entries is swept only once, or a batch would take quadratic time. */
 const CROWDED_ENTRIES = 1000;
 
 const crowdedFolders = new Set<string>();

@@ -1,4 +1,6 @@
-// The sets among which a loss's choices fall, each built by merging two others. They are the same at all predictors.
+// The multinomial and Cox losses are sums of choices: each term is the log probability of one
+// predictor among a set, such as a row's classes or a risk set. This tree builds each set by
+// merging two others. It does not depend on the predictors' values.
 import type { RiskTree } from '../../kernels/host/regression/risk-sums/index.js';
 
 /** In place of a set: the empty one. */
@@ -15,8 +17,9 @@ export interface Merger {
   /** Returns the union. */
   merge(first: number, second: number, inFirst?: number, inSecond?: number): number;
   /**
-   * Returns the union, in which a choice of this weight has fallen on `chosen`. It may be made in several equal
-   * `turns`, in which the risk of `chosen` falls steadily towards 0.
+   * Records that `chosen` was chosen from its union with `others`, with this weight, and returns
+   * that union. For Efron's ties, the choice is made in several equal `turns`, in which the risk of
+   * `chosen` falls steadily towards 0.
    */
   choose(others: number, chosen: number, weight: number, turns?: number): number;
   /** Says that the loss is flat along the mean of the last choice's union. */

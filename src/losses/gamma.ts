@@ -14,7 +14,7 @@ export const gamma = rowByRow({
   curvature: (y, predictor) => y * Math.exp(-predictor),
   maximumCurvature: Infinity,
   kernel: { rate: 0 },
-  // Shaders leave an overflow undefined.
+  // Cap the exponent, since an overflow in a shader is undefined.
   slopeOnTensors: (y, predictors) =>
     tf.sub(1, tf.mul(y, tf.exp(tf.minimum(tf.neg(predictors), 80)))),
   slopeInShader: '1.0 - y * exp(min(-predictor, 80.0))',

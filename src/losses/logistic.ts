@@ -31,7 +31,7 @@ export const logistic = rowByRow({
   maximumCurvature: 0.25,
   kernel: 'logistic',
   slopeOnTensors: (y, predictors) => tf.sub(tf.sigmoid(predictors), y),
-  // Shaders leave an overflow undefined.
+  // Cap the exponent, since an overflow in a shader is undefined.
   slopeInShader: '1.0 / (1.0 + exp(min(-predictor, 80.0))) - y',
   hasClasses: true,
   measures: ['deviance', 'mse', 'mae', 'auc', 'misclassification'],

@@ -1,4 +1,4 @@
-// log Σₖ exp ηₖ − η_y, where y is the place of a row's class among the outputs
+// log Σₖ exp ηₖ − η_y, where y is the index of a row's class among the outputs
 import { softmaxResiduals } from '../../kernels/host/regression/softmax/index.js';
 import { invalidInput } from '../core/errors.js';
 import { largestMagnitude, ones, sumOfProducts, tabulate } from '../core/vector.js';
@@ -15,7 +15,7 @@ import type {
 } from './types.js';
 
 /** With an offset, the null intercepts are rescaled until they move by this little, or this often. Any fit then refines them. */
-const [SETTLED, MOST_RESCALINGS] = [1e-14, 1000];
+const [STEADY_MOVE, MOST_RESCALINGS] = [1e-14, 1000];
 
 class Multinomial implements Loss {
   readonly y: Float64Array;
@@ -68,7 +68,7 @@ class Multinomial implements Loss {
 
   curvatures(at: Predictors, result: Float64Array): void {
     const { weights } = this;
-    // A residual is w·p or w(1 − p), but for its sign.
+    // Up to its sign, a residual is w·p or w(1 − p).
     this.residuals(at, result);
     for (let place = 0; place < result.length;) {
       for (let row = 0; row < weights.length; row++, place++) {
@@ -119,7 +119,7 @@ class Multinomial implements Loss {
     const intercept = totals.map(Math.log);
     if (offset) {
       const [residuals, lacks] = [new Float64Array(offset.length), new Float64Array(outputs)];
-      for (let round = 0, move = Infinity; move > SETTLED && round < MOST_RESCALINGS; round++) {
+      for (let round = 0, move = Infinity; move > STEADY_MOVE && round < MOST_RESCALINGS; round++) {
         this.residuals({ linear: offset, intercept }, residuals);
         sumByOutput(residuals, lacks);
         const moves = lacks.map((lack, own) => -Math.log1p(Math.max(-lack / totals[own], -0.99)));

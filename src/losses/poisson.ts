@@ -16,7 +16,7 @@ export const poisson = rowByRow({
   curvature: (_, predictor) => Math.exp(predictor),
   maximumCurvature: Infinity,
   kernel: { rate: 1 },
-  // Shaders leave an overflow undefined.
+  // Cap the exponent, since an overflow in a shader is undefined.
   slopeOnTensors: (y, predictors) => tf.sub(tf.exp(tf.minimum(predictors, 80)), y),
   slopeInShader: 'exp(min(predictor, 80.0)) - y',
   errorName: 'deviance',

@@ -14,13 +14,22 @@ import type {
   RowLoss,
 } from './types.js';
 
-/** The most steps towards an intercept: halving alone would by then have used up a float64. */
+/**
+ * The most steps towards an intercept. Bisection alone would have reached float64's precision by
+ * then.
+ */
 const MAXIMUM_STEPS = 200;
 
-/** A Newton step this short is the last: it leaves about its square. Shorter ones may be rounding, and would not shrink. */
+/**
+ * A Newton step this short is the last, since it leaves an error of about its square. Shorter ones
+ * may be rounding, and would not shrink.
+ */
 const LAST_STEP = 1e-9;
 
-/** Further, the working response would drown the rest of a step's objective in its rounding. */
+/**
+ * The `reach` of a loss with linear parts. With more, the working response would swamp the rest of
+ * a step's objective in rounding.
+ */
 const STRAIGHT_REACH = 1e3;
 
 /** Only the squared loss may have several outputs. */
@@ -134,12 +143,12 @@ export class SumOfRows implements Loss {
     if (loss.kernel)
       return rowDerivatives(loss.kernel, name === 'curvature', this, linear, own, result);
     const formula = loss[name];
-    // The mean of a row that does not count may overflow.
+    // Skip rows of weight 0, whose means may overflow.
     for (let row = 0; row < y.length; row++)
       result[row] = weights[row] && weights[row] * formula(y[row], own + linear[row]);
   }
 
-  /** Takes Newton's steps, or halves their bracket where they are slow. */
+  /** Newton's method, safeguarded by bisection. */
   private bestIntercept(linear: Float64Array, low: number, high: number): number {
     const values = new Float64Array(linear.length);
     let [intercept, lastMove] = [(low + high) / 2, high - low];
@@ -161,14 +170,17 @@ export class SumOfRows implements Loss {
     return intercept;
   }
 
-  /** Under a log link the two sums give those of the slope's two terms, and so the minimum itself. */
+  /** Newton's step. Under a log link, the two sums determine the minimum exactly. */
   private interceptStep(descent: number, curvature: number): number {
     const { kernel } = this.row;
     if (typeof kernel !== 'object') return descent / curvature;
     return Math.log1p(descent / (curvature - (1 - kernel.rate) * descent));
   }
 
-  /** For a loss with no bound of its own: fits lie between the null model and y, or not far outside. */
+  /**
+   * A curvature bound for a loss that has none: fits lie between the null model and y, or not far
+   * outside.
+   */
   private largestCurvature(intercept: number, offset?: Float64Array): number {
     const { y, weights, row: loss } = this;
     let largest = 0;
@@ -185,7 +197,7 @@ export class SumOfRows implements Loss {
   }
 }
 
-/** The line of the table for a loss of one row that has no options. */
+/** The `LossDefinition` of a sum over rows that has no options. */
 export function rowByRow(loss: RowLoss & Omit<LossDefinition, 'create'>): RowLoss & LossDefinition {
   const definition = {
     ...loss,

@@ -6,7 +6,7 @@ import type { LossDefinition, RowLoss } from './types.js';
 
 function ofPower(power: number): RowLoss {
   const [a, b] = [2 - power, power - 1];
-  // Shaders leave an overflow undefined.
+  // Cap the exponent, since an overflow in a shader is undefined.
   const onTensors = (rate: number, predictors: tf.Tensor): tf.Tensor =>
     tf.exp(tf.minimum(tf.mul(predictors, rate), 80));
   const inShader = (rate: number): string => `exp(min(${rate.toFixed(9)} * predictor, 80.0))`;

@@ -6,7 +6,10 @@ import type { RiskSets } from './cox/risk-sets.js';
 /** One for each output, or a number that stands for them all. */
 export type Intercept = number | Float64Array;
 
-/** η = intercept + linear, output after output. Kept apart, a large intercept costs a residual no digits. */
+/**
+ * η = intercept + linear, output after output. They are kept separate, so that a large intercept
+ * costs a residual no digits.
+ */
 export interface Predictors {
   linear: Float64Array;
   intercept: Intercept;
@@ -43,7 +46,10 @@ export interface Loss extends Required<LossRows> {
   readonly isQuadratic: boolean;
   /** A change in a predictor that counts as large. */
   readonly unit: number;
-  /** For a loss with straight parts: Newton's method may move a predictor along one by this many times its error. */
+  /**
+   * For a loss with linear parts, as Huber's: Newton's method may move a predictor along one by
+   * this many times its error.
+   */
   readonly reach?: number;
 
   /** Half the deviance, which is 0 for perfect predictions. */
@@ -60,7 +66,10 @@ export interface Loss extends Required<LossRows> {
   contrasts?(at: Predictors): Contrasts;
   /** What was observed less what is expected, for each predictor. */
   errors?(at: Predictors): Float64Array;
-  /** For a loss that can fall for ever: the most that these moves of the predictors turn against any row. */
+  /**
+   * For a loss that may have no minimum: the furthest that these moves of the predictors go in a
+   * direction that raises any row's loss.
+   */
   harm?(moves: Float64Array): number;
   /** Throws a FusefitError if these rows have no fit. */
   nullModel(given: NullQuestion): NullModel;
@@ -77,11 +86,14 @@ export interface NullQuestion {
 export interface NullModel {
   /** The best intercept for β = 0, and under the squared loss for any β. It is 0 if none is fitted. */
   nullIntercept: Intercept;
-  /** The most that a row's loss is taken to curve. It sets the steps on tensors, and where a grid on squares starts. */
+  /**
+   * The largest curvature that a row's loss is assumed to have. It sets the step length on tensors,
+   * and where a grid for a squared penalty starts.
+   */
   curvatureBound: number;
 }
 
-/** A line of the table of losses: what is known of a loss before it has rows. */
+/** An entry of `LOSSES`: what is known of a loss before it has rows. */
 export interface LossDefinition {
   create(rows: LossRows, options: LossOptions): Loss;
   /** What `predict` gives for a predictor. */
@@ -125,7 +137,10 @@ export interface RowLoss {
   kernel?: RowKernel;
   /** The best common predictor of rows whose responses have this mean, if the mean decides it. */
   link?(mean: number): number;
-  /** For a loss of y − η that is straight beyond this distance. Its slopes on tensors are for y and η in this unit. */
+  /**
+   * For a loss of y − η that is linear beyond this distance. Its slopes on tensors are for y and η
+   * in this unit.
+   */
   unit?: number;
   /** @internal The slope in stock operations, which broadcast y over the rows. */
   slopeOnTensors(y: tf.Tensor, predictors: tf.Tensor): tf.Tensor;
@@ -137,7 +152,7 @@ export interface RowLoss {
 
 /** For a loss that can fall for ever as η grows, and so may have no minimum. */
 export interface Separation {
-  /** The sign of the η towards which a row's loss does so, or 0 if it has a minimum. */
+  /** The sign of the η towards which a row's loss falls for ever, or 0 if it has a minimum. */
   side(y: number): number;
   /** The error for `rows` whose every response is `y`, so that no intercept is best. */
   noIntercept(rows: string, y: number): string;

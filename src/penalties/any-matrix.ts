@@ -21,7 +21,7 @@ export function penaltyRows(settings: PenaltySettings): PenaltyRows {
   };
 }
 
-/** Those whose lambda is above 0, λ₁'s first. */
+/** The rows whose lambda is above 0, λ₁'s first. */
 export function rowsInForce(rows: PenaltyRows, lambdas: Lambdas): SparseMatrix {
   const own = (name: keyof Lambdas): SparseMatrix =>
     lambdas[name] > 0 ? rows[name] : weightRows(rows[name], new Float64Array(rows[name].rows));

@@ -26,7 +26,7 @@ export function scaleBounds({ lower, upper }: Bounds, scales: Float64Array): Bou
   return { lower: lower.map(divide), upper: upper.map(divide) };
 }
 
-/** `result` holds the unbounded prox, of which this mends the part on one side of 0. */
+/** `result` holds the unbounded prox. This corrects its part on one side of 0 for the bounds. */
 function holdSide(
   prox: (point: WasmFloat64, result: WasmFloat64) => void,
   [point, limits, result]: Float64Array[],

@@ -1,7 +1,7 @@
 import { withWorkspace } from '../../kernels/runtime/wasm/workspace.js';
 import type { Lambdas, Penalty } from './types.js';
 
-/** Those that the penalty does not hold at 0 or at a bound. */
+/** The clusters that the penalty does not hold at 0 or at a bound. */
 export const countClusters = (penalty: Penalty, values: Float64Array, lambdas: Lambdas): number =>
   withWorkspace((workspace) =>
     penalty.label(workspace.float64(values), lambdas, workspace.int32(values.length)),

@@ -16,7 +16,10 @@ import { sparseQuadratic } from './quadratic.js';
 import { sparseFusion } from './sparse-fusion.js';
 import type { Lambdas, ProximalPenalty } from './types.js';
 
-/** A part of a unit vector's square below this is rounding, which a grid on λ₂ would blow up. A judgement. */
+/**
+ * A share of a unit vector's squared norm below this is rounding error, which a grid on λ₂ would
+ * amplify.
+ */
 const ROUNDING = 1e-12;
 const cleaned = (value: number): number => (Math.abs(value) < ROUNDING ? 0 : value);
 

@@ -2,14 +2,14 @@
 import { multiply, type SparseMatrix } from '../structures/index.js';
 
 /**
- * A row below this share of its terms' sizes counts as 0. A judgement, with room for a solver's
- * last step.
+ * A row below this share of its terms' sizes counts as 0. That allows for the rounding of a
+ * solver's last step.
  */
 const ROUNDING = 64 * Number.EPSILON;
 
 /**
- * |(Dβ)ₖ|, or 0 if that is only rounding: three points on a line have no second difference, but
- * float64 seldom holds them exactly, and a huge lambda would make much of the remainder.
+ * |(Dβ)ₖ|, or 0 if that is only rounding error. Three points on a line have no second difference,
+ * but float64 seldom holds them exactly, and a huge lambda would amplify the remainder.
  */
 export function rowMagnitude(
   { starts, indices, values }: SparseMatrix,

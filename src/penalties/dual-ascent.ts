@@ -10,12 +10,21 @@ import type { GroupNorms, Lambdas } from './types.js';
 
 /** The most steps of one prox. The next call goes on from where it has stopped. */
 const MOST_STEPS = 2000;
-/** A result within this many times the last step is 0. A group nears 0 more slowly than v settles. */
+/**
+ * A result within this many times the last step counts as 0, since a group nears 0 more slowly than
+ * v converges.
+ */
 const ZERO_STEPS = 64;
-/** It ends once a step is under this share of the point's largest entry: a few roundings. */
+/**
+ * The iteration ends once a step is under this share of the point's largest entry: a few rounding
+ * errors.
+ */
 const ACCURACY = 4 * Number.EPSILON;
-/** A rough one ends sooner: at this share of the result's distance from the last call's, or after this many steps. */
-const ROUGH = { share: 0.2, steps: 20 };
+/**
+ * An inexact prox ends sooner: at this share of the result's distance from the last call's, or
+ * after this many steps.
+ */
+const INEXACT = { share: 0.2, steps: 20 };
 
 export class DualAscent {
   /** v_g / λw_g */
@@ -23,7 +32,10 @@ export class DualAscent {
 
   private last?: Float64Array;
 
-  /** One that `isRough` serves first-order steps, which need a prox only as exact as they are short. */
+  /**
+   * `isRough` is for first-order steps, whose prox need only be accurate relative to their
+   * length.
+   */
   constructor(readonly isRough = false) {}
 
   solve(
@@ -44,18 +56,18 @@ export class DualAscent {
         for (let at = starts[group]; at < starts[group + 1]; at++)
           radii[indices[at]] = lambdas[lambda] * weights[group];
       }
-      // A start far larger than the point would drown it in rounding.
+      // Clamp the start, since one far larger than the point would swamp it in rounding.
       for (let at = 0; at < size; at++)
         ahead[at] = duals[at] = Math.max(-reach, Math.min(directions[at] * radii[at], reach));
 
       let [step, goal] = [Infinity, ACCURACY * reach];
-      const mostSteps = this.isRough ? ROUGH.steps : MOST_STEPS;
+      const mostSteps = this.isRough ? INEXACT.steps : MOST_STEPS;
       for (let steps = 0, run = 0; steps < mostSteps && step > goal; steps++) {
         for (let at = 0; at < size; at++) shifted[at] = point[at] - ahead[at];
         prox(shifted, result);
         for (let at = 0; at < size; at++) shifted[at] = ahead[at] + result[at];
         for (let at = 0; last && steps === 0 && at < size; at++)
-          goal = Math.max(goal, ROUGH.share * Math.abs(result[at] - last[at]));
+          goal = Math.max(goal, INEXACT.share * Math.abs(result[at] - last[at]));
         let agreement = (step = 0);
         for (let group = 0; group < groups.rows; group++) {
           const radius = radii[indices[starts[group]]];

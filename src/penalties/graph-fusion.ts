@@ -14,7 +14,8 @@ export function graphFusion(
   const matrix = weightRows(differenceMatrix(structure), fusionWeights);
   const weights = new Float64Array(matrix.rows).map((_, edge) => Math.abs(matrix.values[2 * edge]));
   const graph = { size: matrix.columns, ends: matrix.indices, weights };
-  // A prox resumes from its last call, so calls that want only the results below 0 have one of their own.
+  // A prox resumes from its last call, so calls that want only the results below 0 get a separate
+  // one.
   const proxes: GraphProx[] = [];
   const proxFor = (high?: number): GraphProx =>
     (proxes[Number(high === Infinity)] ??= new GraphProx(workspace, graph));

@@ -37,7 +37,8 @@ export function sparseFusion(
   const factors = coefficientFactors(settings);
   const sparsity = lasso(factors);
   const isUniform = factors.every((factor) => factor === factors[0]);
-  // The rest of the objective is flat along a reference's factor, so any pull holds it at exactly 0.
+  // The rest of the objective is flat along a common shift of a factor's levels, so any penalty
+  // holds its reference level at exactly 0.
   const hold = (references.length > 0 && largestMagnitude(fusionPulls(fusion.layout, size))) || 1;
   const holds = new Float64Array(size);
   for (const at of references) holds[at] = hold;

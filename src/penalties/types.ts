@@ -52,7 +52,7 @@ export interface GroupNorms {
   weights: Float64Array;
 }
 
-/** P as a polyhedral `rest` plus group norms. */
+/** A penalty that is not polyhedral: a polyhedral `rest` plus group norms. */
 export interface Curved {
   rest: ProximalPenalty;
   norms: GroupNorms[];
@@ -60,7 +60,10 @@ export interface Curved {
   isComposed: boolean;
   /** The same norms beside another `rest`. */
   over(rest: ProximalPenalty): ProximalPenalty;
-  /** The same penalty, whose prox, if it is iterated, is only as exact as one series of first-order steps needs. */
+  /**
+   * The same penalty with an inexact prox, if that is iterative. It is accurate enough for one
+   * series of first-order steps.
+   */
   roughly(): ProximalPenalty;
   /** Adds the gradient of the norms that are not 0 to `slopes`, and returns the penalty without those. */
   tangent(coefficients: Float64Array, lambdas: Lambdas, slopes: Float64Array): ProximalPenalty;
@@ -103,8 +106,8 @@ export interface Fusion {
   anchors?: Float64Array;
   value(coefficients: Float64Array): number;
   /**
-   * Writes argmin ½‖x − values‖² + lambda · value(x) over `values`. A caller that will make 0 of all
-   * results between `low` and `high` can say so, and the prox may then write 0 for them.
+   * Writes argmin ½‖x − values‖² + lambda · value(x) over `values`. A caller that will set all
+   * results between `low` and `high` to 0 can say so, and the prox may then write 0 for them.
    */
   prox(values: WasmFloat64, lambda: number, low?: number, high?: number): void;
   /** As `Penalty.label`, for λ₂ > 0, but giving clusters at zero a number too. */

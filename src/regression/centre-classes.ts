@@ -10,7 +10,10 @@ import type { Regression } from './regression.js';
 
 /** A penalty that rises by this share has not changed. */
 const ROUNDING = 1e-12;
-/** A shift under this share of a column's coefficients is the solver's error, and would only spoil exact zeros and ties. */
+/**
+ * A shift under this share of a column's coefficients is the solver's error, and would only destroy
+ * exact zeros and ties.
+ */
 const LEAST_SHIFT = 1e-7;
 
 function median(values: Float64Array): number {
@@ -39,7 +42,10 @@ export function centreClasses(
   return coefficients;
 }
 
-/** Of some clusters, those of the first class whose column is in use in every class. Each is a direction that changes nothing. */
+/**
+ * Counts the clusters of the first class whose column is in use in every class. Each is a common
+ * shift that changes no prediction, and so no degree of freedom.
+ */
 export function countFlat(firsts: number[], coefficients: Float64Array, outputs: number): number {
   const columns = coefficients.length / outputs;
   const isInAll = (column: number): boolean =>

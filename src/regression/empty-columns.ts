@@ -6,7 +6,7 @@ import type { AdaptiveWeights } from './adaptive/saved.js';
 import { weightOfZero } from './adaptive/weights.js';
 import type { Job } from './input/job.js';
 
-/** Fewer columns than this cost too little to leave out. A judgement. */
+/** Leaving out fewer empty columns than this would save too little to be worth it. */
 const FEWEST_LEFT_OUT = 10_000;
 
 export interface Narrowing {
@@ -23,7 +23,7 @@ export function withoutEmptyColumns(whole: Job): { job: Job; narrowing?: Narrowi
   const isWorthIt = (kept: number): boolean => X.columns - kept >= Math.max(kept, FEWEST_LEFT_OUT);
   if (!('indptr' in source) || settings.structure || whole.outputs > 1 || !isWorthIt(X.rows))
     return { job: whole };
-  // Grids depend on whether X is wide, so it stays so.
+  // Keep at least as many columns as rows, since default grids depend on whether X is wide.
   const columns = usedColumns(X, source, X.rows);
   if (!isWorthIt(columns.length)) return { job: whole };
 

@@ -57,8 +57,8 @@ async function toModel(
   relax?: ReturnType<typeof relaxer>,
 ): Promise<Fitted> {
   const { job, estimator, problem, context, adaptive, narrowing } = regression;
-  const isUnsettled = problem.loss.definition.ignoresCommonShift && !estimator.isNonConvex;
-  const centred = isUnsettled
+  const hasFreeShift = problem.loss.definition.ignoresCommonShift && !estimator.isNonConvex;
+  const centred = hasFreeShift
     ? centreClasses(regression, found.coefficients, point)
     : found.coefficients;
   const penalised = { ...found, coefficients: fromReferences(regression, centred, point) };
@@ -78,9 +78,9 @@ async function toModel(
   const loss = problem.loss.value(predictors);
   const clusters = findClusters(penalty, solution.coefficients, point);
   const firsts = clusters.map(({ members }) => members[0]);
-  // A fusion within each of more classes holds most such directions still.
+  // With more than two classes, a fusion within each class removes most such directions.
   const flat =
-    isUnsettled && (lambda2 === 0 || job.outputs === 2)
+    hasFreeShift && (lambda2 === 0 || job.outputs === 2)
       ? countFlat(firsts, coefficients, job.outputs)
       : 0;
   if (narrowing) {

@@ -21,7 +21,7 @@ import { countPoints, GRID_OPTIONS, readGridPlan } from './input/strengths.js';
 import type { Path } from './results.js';
 import type { PathOptions, ResponseInput } from './types.js';
 
-/** The most rows in a printed path. A judgement. */
+/** The most rows in a printed path. */
 const SHOWN_MODELS = 10;
 
 function describePath(path: Path): string {

@@ -1,7 +1,8 @@
 // The Huber loss's default threshold, from a robust scale of the noise.
 //
-// y's own spread also holds all that X explains. So a lasso is followed down, each fit with the threshold
-// that the last one's residuals gave, and the least scale is kept, once it has been charged for the fit's size.
+// The spread of y also includes all that X explains. So this follows a lasso path, where each fit
+// uses the threshold from the previous fit's residuals. It keeps the least scale, after a
+// correction for the fit's size.
 import { type Run, withScope } from '../core/run.js';
 import { NORMAL_MEDIAN, weightedMean } from '../core/statistics.js';
 import { countNonZero, largestMagnitude } from '../core/vector.js';
@@ -20,7 +21,10 @@ import { effectiveRows } from './tuning/criteria.js';
 
 /** Huber's constant: under normal noise, the fit is 95% as efficient as least squares. */
 const SCALES = 1.345;
-/** Lambda is halved at most this often, or until this many fits in a row have lowered the scale by under this share. */
+/**
+ * Lambda is halved at most `HALVINGS` times, or until `PATIENCE` fits in a row have lowered the
+ * scale by under `LEAST_GAIN`.
+ */
 const [HALVINGS, PATIENCE, LEAST_GAIN] = [16, 3, 0.01];
 /** Data with no noise get this share of y's own scale. */
 const LEAST_SHARE = 1e-4;
@@ -37,7 +41,10 @@ function weightedQuantile(values: Float64Array, weights: Float64Array, share: nu
     : (values[order[at]] + values[order[at + 1]]) / 2;
 }
 
-/** By the median absolute deviation or, where most values are equal, by the mean one. A share `fitted` of the smallest is passed over. */
+/**
+ * The scale from the median absolute deviation or, where most values are equal, from the mean one.
+ * The smallest share `fitted` of the deviations is ignored.
+ */
 function robustScale(
   values: Float64Array,
   weights: Float64Array,
@@ -52,7 +59,7 @@ function robustScale(
   );
 }
 
-export async function usualThreshold(job: Job, matrix: DesignMatrix, run: Run): Promise<number> {
+export async function defaultThreshold(job: Job, matrix: DesignMatrix, run: Run): Promise<number> {
   const { weights, options } = job;
   const y = lessOffset(job.y, job.offset);
   const rows = effectiveRows(weights);
@@ -60,7 +67,7 @@ export async function usualThreshold(job: Job, matrix: DesignMatrix, run: Run): 
   if (least === 0) return 1;
   const floor = LEAST_SHARE * least;
   let start: Estimate | undefined;
-  /** Lambda over the threshold, to which the gradient is in proportion. */
+  /** Lambda divided by the threshold, since the gradient is proportional to the threshold. */
   let strength: number | undefined;
   for (let step = 1, idle = 0; step <= HALVINGS && idle < PATIENCE; step++) {
     const threshold = SCALES * least;

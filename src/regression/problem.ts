@@ -25,7 +25,7 @@ export function problemWithWeights(
 ): Problem {
   const { outputs = 1 } = settings ?? {};
   const { isOfDifference, lacksIntercept = false } = LOSSES[options.loss];
-  // Centring changes nothing where an intercept would not, and it helps every solver.
+  // A loss with no intercept is unchanged by centring, which helps every solver.
   const scaling = { intercept: options.intercept || lacksIntercept, scales: options.standardize };
   const design = new Design(
     repeatMatrix(matrix, outputs),

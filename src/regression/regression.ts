@@ -14,7 +14,7 @@ import type { Estimator, Problem, SolverContext } from '../solvers/regression/ty
 import { adapt, toAdaptiveWeights } from './adaptive/adapt.js';
 import type { AdaptiveWeights } from './adaptive/saved.js';
 import { type Narrowing, widenWeights, withoutEmptyColumns } from './empty-columns.js';
-import { usualThreshold } from './huber-threshold.js';
+import { defaultThreshold } from './huber-threshold.js';
 import type { Job } from './input/job.js';
 import { buildEstimator, checkSolver, denseMethod } from './plan.js';
 import { describeUnevenScales } from './tables/scales.js';
@@ -27,7 +27,10 @@ import { type Factor, findFactors, referencesOf } from './reference-levels.js';
  */
 const LARGEST_SQUARES = 1e150;
 
-/** Offsets further apart than this make one row's odds or mean 1e17 times another's. A judgement. */
+/**
+ * Offsets further apart than this get a warning: they make one row's odds or mean 1e17 times
+ * another's.
+ */
 const WIDEST_OFFSETS = 40;
 
 /** A job loaded into the kernels' memory. */
@@ -74,7 +77,10 @@ function warnOfUnevenScales({ squaredNorms }: Design, job: Job, run: Run): void 
   );
 }
 
-/** Each fold scales its columns anew, and other solvers and group norms know nothing of references. */
+/**
+ * Holds one level of each factor at 0, where that is possible: not if folds rescale the columns,
+ * nor under other solvers or group norms, which do not support it.
+ */
 function withReferences(regression: Regression): Regression {
   const { job, factors, problem, context } = regression;
   const { penalty, standardize, solver, grouped } = job.options;
@@ -126,7 +132,7 @@ export async function loadRegression(
     loss === 'huber' && threshold === undefined
       ? {
           ...given,
-          options: { ...given.options, threshold: await usualThreshold(given, matrix, run) },
+          options: { ...given.options, threshold: await defaultThreshold(given, matrix, run) },
         }
       : given;
   const problem = problemWithWeights(job, matrix, job.weights, workspace);

@@ -6,7 +6,7 @@ import { isTensor, readVector } from '../core/vector.js';
 import { allocateSparse } from './sparse.js';
 import type { Chain, Extent, SparseMatrix, Structure } from './types.js';
 
-/** A higher order is refused. A judgement: a difference of order k amplifies rounding 2ᵏ-fold. */
+/** A higher order is refused, since a difference of order k amplifies rounding 2ᵏ-fold. */
 const MAXIMUM_ORDER = 10;
 
 type ChainOptions = Omit<Extract<Structure, { kind: 'chain' }>, 'kind'>;

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { expect, it, onTestFinished } from 'vitest';
-import { joinsStretch } from '../../kernels/runtime/pace.js';
+import { fitsTimeSlice } from '../../kernels/runtime/pace.js';
 import { paced } from '../../kernels/runtime/slices.js';
 import { draw } from '../../kernels/runtime/webgl/draw.js';
 import { dispatchElementwise } from '../../kernels/runtime/wgsl/dispatch.js';
@@ -73,7 +73,7 @@ describeOnGpus(
       const [atOnce] = sweep();
       // Fills what is left of the stretch.
       for (let share = 1; share > 1e-9; share /= 2)
-        joinsStretch({ kind: `filler ${share}`, firstBudget: 1, units: 1, cost: share });
+        fitsTimeSlice({ kind: `filler ${share}`, firstBudget: 1, units: 1, cost: share });
       let pauses = 0;
       const [held] = await paced(sweep, async () => void pauses++);
       expect(pauses).toBeGreaterThan(2);

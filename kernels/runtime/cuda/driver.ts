@@ -1,4 +1,5 @@
-// NVIDIA's driver. Nothing checks a call through koffi, so a test holds all of this against cuda.h.
+// NVIDIA's driver. Nothing checks a call through koffi, so a test compares these declarations with
+// cuda.h.
 import { firstLine } from '../error.js';
 import { DeviceError, type Fault } from '../fault.js';
 import { bind, CudaUnavailable, type Functions, type Native, stored } from './native.js';

@@ -4,7 +4,7 @@ import { DeviceError } from '../fault.js';
 import { BUILT_INS, filesIn, nvrtcCandidates } from './find-nvrtc.js';
 import { bind, CudaUnavailable, type Functions, type Native, stored, textOf } from './native.js';
 
-/** All are in NVRTC 11.2 and later. A test holds them against nvrtc.h. */
+/** All are in NVRTC 11.2 and later. A test compares them with nvrtc.h. */
 export const NVRTC_SIGNATURES = {
   nvrtcVersion: '_Out_ int *, _Out_ int *',
   nvrtcGetNumSupportedArchs: '_Out_ int *',

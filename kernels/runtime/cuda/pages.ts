@@ -1,4 +1,5 @@
-// A new array has no memory until it is first written, which made a download seven times as slow on an H100's host.
+// Faults in an array's pages ahead of a download. A new array has no memory until it is first
+// written, which can make a download several times as slow.
 import type { KoffiFunc } from 'koffi';
 import type { Native } from './native.js';
 
@@ -8,7 +9,10 @@ const POPULATE = 23;
 const HUGE_PAGES = 14;
 /** A multiple of any page's size. */
 const UNIT_BYTES = 2 ** 20;
-/** As many as Node has threads for. For more, koffi maps memory, which waits until the earlier parts are done. */
+/**
+ * The size of Node's thread pool. For more parts, koffi would map memory, which blocks until the
+ * earlier parts are done.
+ */
 const PARTS = 4;
 
 let advise: KoffiFunc<(address: bigint, bytes: number, advice: number) => number> | undefined;

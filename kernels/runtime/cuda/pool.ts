@@ -18,7 +18,7 @@ function blockSize(bytes: number): number {
   return Math.max(Math.ceil(bytes / step), 1) * step;
 }
 
-/** Blocks that nothing uses, by size. */
+/** A free list of blocks, by size. */
 export class Shelf {
   private readonly bySize = new Map<number, Block[]>();
 

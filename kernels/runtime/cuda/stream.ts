@@ -4,9 +4,14 @@ import { stored } from './native.js';
 
 /** Small uploads wait here, in memory that the card reads by itself, so that the host need not wait. */
 const STAGING_BYTES = 4 * 2 ** 20;
-/** The card reads and writes an array of this size in place. On an H100, that took 62 ms for 512 MiB in place of 150, and gained little at 36 MB. */
+/**
+ * An array of this size is pinned, so that the card copies it directly. On an H100 that is over
+ * twice as fast at 512 MiB, and gains little at 36 MB.
+ */
 const PINNED_BYTES = 2 ** 25;
-/** A pause between two looks at the card is this share of the wait so far, within these limits. */
+/**
+ * The pause between two polls of the card is this share of the wait so far, within these limits.
+ */
 const [PAUSE_SHARE, SHORTEST_PAUSE_MILLISECONDS, LONGEST_PAUSE_MILLISECONDS] = [1 / 8, 0.05, 20];
 
 /** Timers cannot wait for less than a millisecond, which is long for a card. */
@@ -82,13 +87,13 @@ export class Stream {
     }
   }
 
-  /** Holds the thread until all that is queued has been done. */
+  /** Blocks the thread until all queued work is done. */
   finishNow(): void {
     this.call('cuStreamSynchronize', this.handle);
     this.staged = 0;
   }
 
-  /** The same while the event loop turns. */
+  /** The same without blocking the event loop. */
   async finish(): Promise<void> {
     const event = stored((event) =>
       this.call('cuEventCreate', event, CUDA.CU_EVENT_DISABLE_TIMING),

@@ -2,7 +2,7 @@ import { claimTask, IS_CANCELLED, NEXT_TASK, OWNERS, type Reply } from './protoc
 
 /** The owner of a task that the calling thread took. Workers count from 1. */
 const CALLER = -1;
-/** How often a wait for workers looks up. A judgement: an abort then seems immediate. */
+/** How often a wait for workers checks for an abort: often enough to seem immediate. */
 const WAIT_MILLISECONDS = 25;
 
 /** Who has which task of a round, and what has come back. */
@@ -11,7 +11,7 @@ export class Replies<Result> {
   readonly finished: Reply<Result>[] = [];
   readonly failed: number[] = [];
   /** Tasks that no worker is busy with any more. */
-  private readonly settled = new Set<number>();
+  private readonly released = new Set<number>();
   /** All tasks or, once the round is cancelled, those that had been taken. */
   private claimed: number;
   private wake?: () => void;
@@ -22,12 +22,12 @@ export class Replies<Result> {
   }
 
   get isComplete(): boolean {
-    return this.settled.size === this.claimed;
+    return this.released.size === this.claimed;
   }
 
   claim(): number | undefined {
     const task = claimTask(this.words, CALLER);
-    if (task !== undefined) this.settled.add(task);
+    if (task !== undefined) this.released.add(task);
     return task;
   }
 
@@ -45,7 +45,7 @@ export class Replies<Result> {
   }
 
   onReply(reply: Reply<Result>): void {
-    this.settled.add(reply.task);
+    this.released.add(reply.task);
     if (reply.result === undefined) this.failed.push(reply.task);
     else this.finished.push(reply);
     this.wake?.();
@@ -53,7 +53,7 @@ export class Replies<Result> {
 
   onDeath(worker: number): void {
     this.words.subarray(OWNERS).forEach((owner, task) => {
-      if (owner === worker && !this.settled.has(task)) this.onReply({ id: 0, task });
+      if (owner === worker && !this.released.has(task)) this.onReply({ id: 0, task });
     });
   }
 }

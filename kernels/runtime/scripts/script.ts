@@ -6,11 +6,13 @@ import type { Reply, Request } from './protocol.js';
 import { Replies } from './replies.js';
 
 /**
- * No worker starts before a script's tasks have taken this long in all, and a round that lasts this long
- * is always shared. A judgement: about what starting a worker costs.
+ * No worker starts before a script's tasks have taken this long in all, and a round that lasts this
+ * long is always shared. It is about what starting a worker costs.
  */
 const PATIENCE_MILLISECONDS = 30;
-/** Shorter tasks are not shared before then. At 0.1 ms each, two threads took twice as long as one. */
+/**
+ * Until then, shorter tasks are not shared, since passing messages would cost more than it saves.
+ */
 const LEAST_TASK_MILLISECONDS = 0.25;
 
 export interface Round<Task, Result> {
@@ -79,10 +81,11 @@ export class Script<Job, Task, Result> {
     // A long task lets the event loop turn, so the workers need not wait for its end.
     const timer = setTimeout(inviteAll, PATIENCE_MILLISECONDS);
     this.listeners.set(id, replies);
-    await pool.lendCores(async () => {
+    await pool.withCoresReserved(async () => {
       try {
         for (;;) {
-          // Before the workers hear, so that an error in the first task is the one reported.
+          // Claim before the workers are invited, so that an error in the first task is the one
+          // reported.
           const task = replies.failed.pop() ?? replies.claim();
           // A job's tasks are taken to be long until it has shown otherwise.
           const isWorthSharing = pace.milliseconds >= LEAST_TASK_MILLISECONDS * pace.tasks;
@@ -106,7 +109,7 @@ export class Script<Job, Task, Result> {
         }
       } finally {
         clearTimeout(timer);
-        // Workers read the caller's arrays, which must outlive that.
+        // Wait for the workers to stop, since they read arrays that the caller will then free.
         replies.cancel();
         while (!replies.isComplete) await replies.next();
         this.listeners.delete(id);

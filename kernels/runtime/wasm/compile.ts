@@ -1,7 +1,10 @@
 import { FusefitError } from '../error.js';
 import { isNode } from '../platform.js';
 
-/** The magic number and the version. Only a policy can refuse it. */
+/**
+ * An empty module: the magic number and the version. If it does not compile, a security policy is
+ * the cause.
+ */
 const EMPTY_MODULE = Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0);
 
 export function decodeBase64(text: string): Uint8Array<ArrayBuffer> {

@@ -66,24 +66,27 @@ export async function useThreads(threads?: number): Promise<void> {
   pool.resize(support, threads ?? support?.cores ?? 1);
 }
 
-/** Takes the steps of `chore` alongside the kernels that `work` runs. It may be left unfinished. */
-export async function withChore<Result>(
-  chore: Iterator<unknown>,
+/**
+ * Advances `job` on this thread while workers run the kernels of `work`. It may be left unfinished.
+ */
+export async function withBackgroundJob<Result>(
+  job: Iterator<unknown>,
   work: () => Promise<Result>,
 ): Promise<Result> {
-  const { chores } = runtime().pool;
-  chores.add(chore);
+  const { backgroundJobs } = runtime().pool;
+  backgroundJobs.add(job);
   try {
     return await work();
   } finally {
-    chores.delete(chore);
+    backgroundJobs.delete(job);
   }
 }
 
 function toNumber(value: Pointer | boolean): number {
   if (typeof value !== 'object' || value === null) return Number(value);
   const { byteOffset } = value;
-  // No array lies in the first page, and most others begin at 0. Asking for their buffer takes twice as long.
+  // No workspace array lies in the first page, and most other arrays have offset 0. Comparing
+  // buffers would be twice as slow.
   if (byteOffset < PAGE_BYTES) {
     throw new Error('An array passed to a wasm function must come from a Workspace');
   }

@@ -25,7 +25,9 @@ const TASK_MASK = 0xffffff;
  * core of the one that woke it, and then shares that core for milliseconds.
  */
 const SPINS = 1_500_000;
-/** With more threads than cores, one that spins takes the time of one that works. */
+/**
+ * The spins with more threads than cores, where a spinning thread takes time from a working one.
+ */
 const CROWDED_SPINS = 1000;
 /** The ticket has seven bits for it. */
 export const MAXIMUM_THREADS = 127;
@@ -41,7 +43,7 @@ listen(function ({ module, memory, offset, thread }) {
     const unclaimed = ticket & ${TASK_MASK};
     if (thread >= ticket >> 24 || unclaimed === 0) {
       if (++idle <= control[${SPIN_LIMIT}]) continue;
-      // Said before the ticket is read again: a job that comes in between finds this word set.
+      // Set before the ticket is read again, so that a job that arrives in between sees it.
       Atomics.store(control, ${ASLEEP} + thread, 1);
       if (Atomics.load(control, ${TICKET}) === ticket) Atomics.wait(control, ${ASLEEP} + thread, 1);
     } else if (Atomics.compareExchange(control, ${TICKET}, ticket, ticket - 1) === ticket) {
@@ -65,12 +67,15 @@ listen(function ({ module, memory, offset, thread }) {
  * still starting, or that failed to, only costs speed.
  */
 export class ThreadPool {
-  /** Work that only the calling thread can do, in small steps, while workers have tasks to go on with. */
-  readonly chores = new Set<Iterator<unknown>>();
+  /**
+   * Background work for the calling thread, done in small steps while workers still have tasks to
+   * claim.
+   */
+  readonly backgroundJobs = new Set<Iterator<unknown>>();
   support?: ThreadSupport;
   private started = 1;
   private allowed = 1;
-  private loans = 0;
+  private reservations = 0;
   private readonly control: Int32Array;
   private readonly values: Float64Array;
   /** A browser's main thread may not block. */
@@ -92,7 +97,7 @@ export class ThreadPool {
   }
 
   get freeSize(): number {
-    return this.loans > 0 ? 1 : this.allowed;
+    return this.reservations > 0 ? 1 : this.allowed;
   }
 
   resize(support: ThreadSupport | undefined, threads: number): void {
@@ -101,14 +106,17 @@ export class ThreadPool {
     this.limitSpins();
   }
 
-  /** While `work` runs, other threads have the cores: kernels stay on this one, and no worker spins. */
-  async lendCores<Result>(work: () => Promise<Result>): Promise<Result> {
-    this.loans++;
+  /**
+   * Leaves the cores to other threads while `work` runs: kernels stay on this thread, and no worker
+   * spins.
+   */
+  async withCoresReserved<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.reservations++;
     this.limitSpins();
     try {
       return await work();
     } finally {
-      this.loans--;
+      this.reservations--;
       this.limitSpins();
     }
   }
@@ -134,8 +142,8 @@ export class ThreadPool {
       if (Atomics.exchange(control, word, 0)) Atomics.notify(control, word);
     }
 
-    for (const chore of this.chores) {
-      while (Atomics.load(control, TICKET) & TASK_MASK && !chore.next().done);
+    for (const job of this.backgroundJobs) {
+      while (Atomics.load(control, TICKET) & TASK_MASK && !job.next().done);
     }
 
     let cause: unknown;
@@ -157,7 +165,7 @@ export class ThreadPool {
   }
 
   private limitSpins(): void {
-    const isCrowded = this.loans > 0 || this.allowed > (this.support?.cores ?? 1);
+    const isCrowded = this.reservations > 0 || this.allowed > (this.support?.cores ?? 1);
     this.control[SPIN_LIMIT] = isCrowded ? CROWDED_SPINS : SPINS;
   }
 

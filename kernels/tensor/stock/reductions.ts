@@ -5,7 +5,7 @@ import { lanesToSum } from '../../runtime/wgsl/reduce.js';
 import type { StockKernel } from './types.js';
 
 /** The most terms of one workgroup. A longer row takes several passes. */
-const STRETCH = 8192;
+const SPAN = 8192;
 
 const source = (formula: string): string => `
 var<workgroup> partials: array<f32, LANES>;
@@ -13,9 +13,9 @@ var<workgroup> partials: array<f32, LANES>;
 fn combine(a: f32, b: f32) -> f32 { return ${formula}; }
 
 fn run(group: i32, lane: i32) {
-  let first = group % given.stretches * ${STRETCH};
-  let count = min(given.width - first, ${STRETCH});
-  let start = group / given.stretches * given.width + first;
+  let first = group % given.spans * ${SPAN};
+  let count = min(given.width - first, ${SPAN});
+  let start = group / given.spans * given.width + first;
   var own = terms[start + min(lane, count - 1)];
   for (var at = lane + LANES; at < count; at += LANES) { own = combine(own, terms[start + at]); }
   partials[lane] = own;
@@ -43,14 +43,14 @@ const reduction =
     let terms = kept.every((at, place) => at === place) ? x : tf.transpose(x, [...kept, ...axes]);
     do {
       const width = terms.size / rows;
-      const stretches = Math.ceil(width / STRETCH);
+      const spans = Math.ceil(width / SPAN);
       [terms] = dispatch({
         source: source(formula),
         inputs: { terms },
-        integers: { width, stretches },
-        reals: { divisor: isMean && stretches === 1 ? x.size / rows : 1 },
-        outputs: { reduced: [rows * stretches] },
-        groups: rows * stretches,
+        integers: { width, spans },
+        reals: { divisor: isMean && spans === 1 ? x.size / rows : 1 },
+        outputs: { reduced: [rows * spans] },
+        groups: rows * spans,
         lanes: lanesToSum(width),
       });
     } while (terms.size > rows);

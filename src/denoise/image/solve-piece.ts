@@ -1,5 +1,5 @@
 // Solves a piece: one problem that is held in memory, which is a grey or colour plane, or a volume.
-import { withChore } from '../../../kernels/runtime/wasm/runtime.js';
+import { withBackgroundJob } from '../../../kernels/runtime/wasm/runtime.js';
 import type { PlaneEncoding } from '../../../kernels/tensor/image/common/samples.js';
 import { type Scope, withScope } from '../../core/run.js';
 import { mean } from '../../core/statistics.js';
@@ -197,7 +197,7 @@ export function solvePiece(piece: Piece, pixels: NumericArray): Promise<PieceRes
     const weights = { lambdas: lambdas.map(encoded), sparsity: encoded(settings.sparsity) };
 
     job.inspect = inspect && ((solved) => inspect(solved, scale));
-    const { objective, ...solution } = await withChore(touchPages(pixels), () =>
+    const { objective, ...solution } = await withBackgroundJob(touchPages(pixels), () =>
       solveJob(method, job, weights, pixels),
     );
     await run.checkpoint({ stage: 'denoising', fraction: 1 });

@@ -23,23 +23,23 @@ export interface LambdaChoice extends Pick<SignalSettings, 'method' | 'order'> {
   seed?: number;
 }
 
-/** The tolerance of the fits that are only scored. A judgement: a score needs few digits. */
+/** The tolerance of the fits that are only scored. A score needs few digits. */
 const SCORE_TOLERANCE = 1e-3;
-/** The first span tried, in points. A judgement: below it a fit hardly differs from the data. */
+/** The first span tried, in points. Below it a fit hardly differs from the data. */
 const SHORTEST_SPAN = 0.25;
 /**
- * The scan ends after this many doublings of the span that each score worse than the best. A
- * judgement.
+ * The scan ends after this many doublings of the span in a row that score worse than the best.
+ * Fewer could stop at a local minimum.
  */
 const PATIENCE = 3;
-/**
- * The steps, in doublings of the span, by which the best one is then refined. A judgement: to
- * within 9%.
- */
+/** The steps, in doublings of the span, by which the best span is then refined: to within 9%. */
 const REFINEMENTS = [1 / 2, 1 / 4];
 /** Scores this close, relatively, differ only by rounding. */
 const SAME_SCORE = 1e-9;
-/** The points of random signs over which a smoother's trace is averaged. A judgement. */
+/**
+ * The random signs over which a smoother's trace is averaged. A short signal is probed several
+ * times to reach this many, which limits the sampling error.
+ */
 const PROBE_POINTS = 4000;
 
 /** A graph has no odd and even points, so its nodes are dealt at random into so many folds. */

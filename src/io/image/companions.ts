@@ -17,7 +17,7 @@ export interface Companions {
   noise?: OpenFile;
 }
 
-/** Lends the file at `path`, if there is one, to `use`. */
+/** Calls `use` with the open file at `path`, if there is one. */
 export function withCompanion<Result>(
   path: string | undefined,
   options: ReadImageOptions,

@@ -5,7 +5,7 @@ import type { Image } from '../../denoise/image/types.js';
 import { sampleDepth } from './samples.js';
 
 const WHITE = { uchar: 255, ushort: 65535 };
-/** Noise carries float samples past white, but not this far. */
+/** Noise can raise float samples above white, but not by this factor. */
 const FLOAT_HEADROOM = 2;
 
 function inferWhite(image: Image, maximumBits: number): number {

@@ -61,8 +61,8 @@ export interface DenoiseFileResult extends Omit<DenoiseImageResult, 'image'> {
   tiled?: true;
 }
 
-/** Sees the pixels before and after: all of them, or the middle block's. */
-type Witness = (before: Image, after: Image, mask?: Uint8Array) => void;
+/** Called with the pixels before and after: all of them, or the middle block's. */
+type OnPixels = (before: Image, after: Image, mask?: Uint8Array) => void;
 
 /** How one file of a batch waits for the others. */
 export interface Turns {
@@ -71,9 +71,9 @@ export interface Turns {
   toSolve<Result>(solve: () => Promise<Result>): Promise<Result>;
 }
 
-/** What the command adds to `denoiseFile`. */
-export interface Company {
-  witness?: Witness;
+/** The hooks that the command adds to `denoiseFile`. */
+export interface CommandHooks {
+  witness?: OnPixels;
   turns?: Turns;
 }
 
@@ -126,7 +126,7 @@ interface Treated {
 async function denoiseInMemory(
   { treatment, input, companions, output, solving }: FileJob,
   options: AnyFileOptions,
-  { witness, turns = ALONE }: Company,
+  { witness, turns = ALONE }: CommandHooks,
 ): Promise<Treated> {
   const { path, source } = input;
   if (!tooLargeToHold(path, source)) checkShapeFits(source.header, checkImageName(output));
@@ -153,7 +153,10 @@ async function denoiseInMemory(
   };
 }
 
-/** Gives the output the input's place on a map, where that still holds, and warns of any other sidecar. */
+/**
+ * Copies the input's georeferencing files to the output, if they still apply, and warns of any
+ * other sidecar.
+ */
 async function carrySidecars({ input, output }: FileJob, isTiled: boolean): Promise<string[]> {
   const sidecars = await findSidecars(input.path);
   // Block by block, an orientation is kept and not applied.
@@ -166,9 +169,9 @@ async function carrySidecars({ input, output }: FileJob, isTiled: boolean): Prom
 async function denoiseOpenFile(
   job: FileJob,
   options: AnyFileOptions,
-  company: Company,
+  hooks: CommandHooks,
 ): Promise<DenoiseFileResult> {
-  const { witness, turns = ALONE } = company;
+  const { witness, turns = ALONE } = hooks;
   const {
     input: { path, source },
     output,
@@ -177,7 +180,7 @@ async function denoiseOpenFile(
   await turns.toRead(pixelBytes(source));
   const { header, outcome, stack }: Treated = await (tiled
     ? turns.toSolve(() => denoiseInBlocks(job, { ...options, onMiddle: witness }))
-    : denoiseInMemory(job, options, company));
+    : denoiseInMemory(job, options, hooks));
   const ofSidecars = options.stripMetadata ? [] : await carrySidecars(job, tiled);
   const { width, height, channels, depth = 1 } = header;
   return {
@@ -207,7 +210,7 @@ export async function treatFile(
   input: string,
   output: string,
   options: AnyFileOptions,
-  company: Company = {},
+  hooks: CommandHooks = {},
 ): Promise<DenoiseFileResult> {
   checkImageName(output);
   checkFileOptions(treatment, options);
@@ -236,7 +239,7 @@ export async function treatFile(
           output,
           solving,
         };
-        return denoiseOpenFile(job, options, company);
+        return denoiseOpenFile(job, options, hooks);
       }),
     ),
   );

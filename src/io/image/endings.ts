@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 
-/** With the one before a .gz, as in .nii.gz. */
+/** A path's extension, including the one before a .gz, as in .nii.gz. */
 export function endingOf(path: string): string {
   const last = extname(path);
   return last.toLowerCase() === '.gz' ? extname(path.slice(0, -last.length)) + last : last;

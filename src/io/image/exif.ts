@@ -20,7 +20,7 @@ export const EXIF_PREFIX = 'Exif\0\0';
 export const RESOLUTION_TAGS: number[] = [TAG.xResolution, TAG.yResolution, TAG.resolutionUnit];
 export const RESOLUTION_UNITS = ['none', 'inch', 'cm'] as const;
 
-/** Undefined where it says nothing. */
+/** The resolution, or undefined if it carries no information. */
 export function soundResolution(resolution: Resolution): Resolution | undefined {
   const { x, y, unit } = resolution;
   const isSound = [x, y].every((value) => value > 0 && value < 2 ** 32);
@@ -64,7 +64,10 @@ export function exifWith({ exif, resolution }: ImageMetadata): Uint8Array | unde
 /** Orientations from 5 to 8 exchange rows and columns. */
 export const isTransposing = (orientation: number): boolean => orientation >= 5;
 
-/** For pixels that have been turned upright. Nothing moves, since makers' notes hold offsets. */
+/**
+ * Resets the orientation, for pixels that have been turned upright. No field moves, since makers'
+ * notes hold offsets.
+ */
 export function uprightExif(stored: Uint8Array, orientation: number): Uint8Array {
   const exif = new Uint8Array(stored);
   const view = new DataView(exif.buffer);

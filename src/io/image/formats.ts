@@ -16,7 +16,10 @@ import { encodeTiff } from './tiff/write.js';
 export interface Format {
   name: string;
   extensions: string[];
-  /** Of an unsigned sample, in a format for pictures. Absent where any samples, bands and stacks can be stored. */
+  /**
+   * The most bits of an unsigned sample, in a format for pictures. Absent if any samples, bands and
+   * stacks can be stored.
+   */
   maximumBits?: number;
   maximumSide?: number;
   /** It has no place for a picture's metadata, nor for a world file. */

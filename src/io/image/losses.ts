@@ -94,7 +94,7 @@ export function lossWarnings(image: ImageHeader, format: string, isBare = false)
   const losses = Object.entries(homes)
     .filter(([, lost]) => lost.length > 0)
     .map(([ending, lost]) => {
-      // The other formats have ways to say some of what a chunk does, which we do not write.
+      // Other formats could express some of a chunk's meaning, but we do not write that.
       const lacks =
         ending === '.tiff' ? `${format} cannot hold` : `The ${format} file does not keep`;
       return `${lacks} the image's ${listOf(lost, 'disjunction')}. A ${ending} file keeps ${lost.length > 1 ? 'them' : 'that'}.`;

@@ -60,7 +60,7 @@ async function unzipped(path: string, bytes: ByteSource): Promise<ByteSource> {
   return bufferSource(await decompress(path, allBytes(path, bytes, limit), limit));
 }
 
-/** Lends a file, or the DICOM series in a folder, to `use`. */
+/** Calls `use` with an open file, or with the DICOM series in a folder. */
 export async function withSource<Result>(
   path: string,
   choices: Choices,

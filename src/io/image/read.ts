@@ -19,7 +19,7 @@ export interface ReadImageOptions {
 
 export const READ_OPTIONS = ['bands', 'nodata', 'hdu', 'series'] as const;
 
-/** Lends an image file to `use`, which is told the format by its content. */
+/** Calls `use` with an open image file, whose format is detected from its content. */
 export function withImageFile<Result>(
   path: string,
   { bands, nodata, hdu, series }: ReadImageOptions,
@@ -58,7 +58,7 @@ export async function readWhole(path: string, source: ImageSource): Promise<Imag
  */
 export async function readImage(path: FilePath, options: ReadImageOptions = {}): Promise<Image> {
   const file = checkPath('readImage', path);
-  // As the callback of `map`, it is given an index.
+  // As the callback of `map`, this function is passed an index in place of options.
   if (typeof options === 'number') options = {};
   checkOptionNames('readImage', options, READ_OPTIONS);
   const image = await withImageFile(file, options, (source) => readWhole(file, source));

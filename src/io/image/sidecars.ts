@@ -18,7 +18,9 @@ function worldName(path: string): string {
   return `${stemOf(path)}.${ending.slice(1, 2)}${ending.slice(-1)}w`;
 }
 
-/** In either case of the ending, and once where the disk takes those for one. */
+/**
+ * Tries the ending in lower and upper case, and finds a file only once on a case-insensitive disk.
+ */
 async function locate(stem: string, ending: string): Promise<string | undefined> {
   for (const path of [stem + ending, stem + ending.toUpperCase()])
     if (await lstat(path).catch(() => undefined)) return path;
@@ -58,7 +60,10 @@ async function smallFile(path: string): Promise<Buffer | undefined> {
   return readFile(path).catch(() => undefined);
 }
 
-/** Whether `output` now has it. An old world file goes with the image that it placed, but a projection may be another file's. */
+/**
+ * Returns whether `output` now has the sidecar. An old world file is replaced with its image, but
+ * an existing projection may belong to another file.
+ */
 async function copySidecar({ path, kind }: Sidecar, output: string): Promise<boolean> {
   const target = kind === 'world' ? worldName(output) : `${stemOf(output)}.prj`;
   if (resolve(target) === resolve(path)) return true;
@@ -71,7 +76,10 @@ async function copySidecar({ path, kind }: Sidecar, output: string): Promise<boo
   return true;
 }
 
-/** Copies the first world file and the projection beside `output`, and gives the sidecars that it did not. */
+/**
+ * Copies the first world file and the projection beside `output`, and returns the sidecars that it
+ * did not copy.
+ */
 export async function copyPlace(sidecars: Sidecar[], output: string): Promise<Sidecar[]> {
   const left: Sidecar[] = [];
   for (const sidecar of sidecars) {

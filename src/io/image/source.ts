@@ -11,7 +11,7 @@ import type { Image, ImageHeader } from '../../denoise/image/types.js';
 import { invalidFile, MEGABYTE } from '../files.js';
 import { SAMPLE_ARRAYS, type SampleDepth } from './samples.js';
 
-/** Of a file that is read whole, and of the samples of any image in memory. */
+/** The size limits of a file that is read whole, and of the samples of any image in memory. */
 export const MAXIMUM_BYTES = { file: 2000 * MEGABYTE, samples: 2 ** 31 };
 
 /** An open file whose header is known to be sound. */

@@ -24,7 +24,7 @@ const MIRRORS = new Map([
   ['skew-symmetric', -1],
   ['hermitian', 1],
 ]);
-/** The most rows or columns, which take memory however short the file. A judgement: 270 MB. */
+/** The most rows or columns. They take memory however short the file is: 270 MB at this limit. */
 const LONGEST_SIDE = 2 ** 26;
 
 function readBanner(file: string, text: string): Pick<Header, 'isArray' | 'isPattern' | 'mirror'> {

@@ -13,14 +13,14 @@ import { LONGEST_PREAMBLE, sampleTable } from './preamble.js';
 /** In order of preference: a comma may be a decimal mark, and the others may not. */
 const DELIMITERS = ['\t', ';', '|', ','];
 const SPACES = ' ';
-/** For a file of one column: no text holds it. */
+/** The delimiter of a file with one column: a character that no text holds. */
 const NO_DELIMITER = '\0';
 /** Excel's way of naming the delimiter. */
 const DECLARATION = /^"?sep=(.)"?[ \t,;]*(?=\n)/i;
 /** Papa holds the lines of one chunk at a time. */
 const CHUNK_CHARACTERS = 4_000_000;
 
-/** A judgement: Node's heap holds the text of a column or two of so many. */
+/** Node's heap can hold the text of a column or two with this many lines. */
 const MAXIMUM_LINES = 20_000_000;
 const [LINE_FEED, CARRIAGE_RETURN] = [0x0a, 0x0d];
 

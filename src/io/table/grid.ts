@@ -3,7 +3,7 @@ import type { DecimalMark } from '../../core/cells/numbers.js';
 
 /** The cells of a file, before anything is known of their meaning. */
 export interface Grid {
-  /** No fewer than there are. */
+  /** An upper bound on the rows. */
   maximumRows: number;
   /** The decimal mark usual for this kind of file, for when its numbers do not show theirs. */
   usualMark: DecimalMark;
@@ -25,7 +25,7 @@ const SAMPLE_CELLS = 200_000;
 /** Room for a title, a header and some data, however wide they are. */
 const FEWEST_SAMPLE_ROWS = 10;
 
-/** The first rows that are not blank, from which the layout is judged. */
+/** The first rows that are not blank, from which the layout is inferred. */
 export function sampleRows(grid: Grid, skip = 0): Row[] {
   const rows: Row[] = [];
   let cellCount = 0;
@@ -38,7 +38,7 @@ export function sampleRows(grid: Grid, skip = 0): Row[] {
   return rows;
 }
 
-/** The most frequent value; of several, the last to become so. */
+/** The most frequent value. A tie goes to the value that reached that count last. */
 export function mostCommon(values: number[]): number {
   const counts = new Map<number, number>();
   let best = values[0];

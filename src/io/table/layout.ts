@@ -23,7 +23,7 @@ export interface Layout {
   /** The cells in a row of data. */
   width: number;
   hasPreamble: boolean;
-  /** What was guessed, each to follow the file's name. */
+  /** Warnings of what was guessed. Each follows the file's name. */
   notes: string[];
 }
 
@@ -91,8 +91,8 @@ function isEvenlySpaced(values: number[]): boolean {
 function isAxis(first: number[], body: number[][]): boolean {
   if (!isMonotone(first) || body.length === 0) return false;
   // Three or four whole numbers are often evenly spaced by chance.
-  const isTelling = first.length > 4 || first[0] === 0 || body.flat().some((value) => value % 1);
-  if (isTelling && isEvenlySpaced(first) && !body.some(isEvenlySpaced)) return true;
+  const hasEvidence = first.length > 4 || first[0] === 0 || body.flat().some((value) => value % 1);
+  if (hasEvidence && isEvenlySpaced(first) && !body.some(isEvenlySpaced)) return true;
   const outlying = first.filter((value, column) => {
     const values = body.map((row) => row[column]).filter(Number.isFinite);
     const [low, high] = [Math.min(...values), Math.max(...values)];
@@ -101,8 +101,10 @@ function isAxis(first: number[], body: number[][]): boolean {
   return body.length > 2 && outlying.length > 0.6 * first.length;
 }
 
-/** `sure` is false where numbers alone had to decide. */
-function judgeHeader(first: Row, body: Row[], mark: DecimalMark): { is: boolean; sure: boolean } {
+/**
+ * Whether the first row is a header. `sure` is false where only numbers were there to decide by.
+ */
+function detectHeader(first: Row, body: Row[], mark: DecimalMark): { is: boolean; sure: boolean } {
   const holds = (column: number, test: (cell: Cell) => boolean): boolean =>
     body.some(({ cells }) => test(cells[column] ?? ''));
   const valueOf = (cell: Cell): number => readNumber(cell, mark) ?? NaN;
@@ -155,7 +157,7 @@ function namesOf({ cells }: Row, body: Row[], mark: DecimalMark, notes: string[]
   const areLabels = labels.every((cell) => isWord(cell) || /^\d+$/.test(textOf(cell)));
   if (lacksCorner && areLabels && new Set(labels).size === labels.length) {
     names.unshift('');
-    // Words there, or a count, are names beyond doubt.
+    // If that column has words or row numbers, it surely holds the rows' names.
     if (!labels.some(isWord) && !areRowNumbers(labels)) {
       notes.push(
         'has a name fewer than it has columns, so the first was taken for the names of rows. If that is wrong, add the name.',
@@ -167,10 +169,10 @@ function namesOf({ cells }: Row, body: Row[], mark: DecimalMark, notes: string[]
 
 interface Hints {
   mark: DecimalMark;
-  /** Judged where it is undefined. */
+  /** Inferred if it is undefined. */
   header?: boolean;
   mayHaveTitle: boolean;
-  /** Whether one has been passed over already. */
+  /** Whether a preamble has been skipped already. */
   hasPreamble: boolean;
   missing?: MissingMarks;
 }
@@ -193,7 +195,7 @@ export function findLayout(written: Row[], hints: Hints): Layout {
   if (hasPreamble) notes.push(`starts at row ${first.line}: the text above was taken for a title.`);
 
   const { is, sure } =
-    header === undefined ? judgeHeader(first, body, mark) : { is: header, sure: true };
+    header === undefined ? detectHeader(first, body, mark) : { is: header, sure: true };
   if (!sure) {
     notes.push(
       `has numbers in row ${first.line} that were taken for ${is ? 'column names' : 'data'}. If that is wrong, use ${is ? '--no-header (header: false)' : '--header (header: true)'}.`,

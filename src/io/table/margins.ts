@@ -10,7 +10,10 @@ import { filled, type Row } from './grid.js';
 export const SURE_RUN = 3;
 const SUMMARY_LABEL =
   /^((grand )?totals?|sum|mean|average|median|min(imum)?|max(imum)?|count|sd|std\.? ?(dev\.?)?):?$/i;
-/** The others are also first names and abbreviations, so they count only beside numbers or these. */
+/**
+ * The other summary labels are also first names and abbreviations, so they count only beside
+ * numbers or one of these.
+ */
 const SURE_SUMMARY_LABEL = /^((grand )?totals?|sum|mean|average):?$/i;
 /** A comment, a section's mark, or a label with a colon. */
 const REMARK = /^([#*[©]|```|>>|<<|--|==|\/\/|end\b|[^:]*\p{L}:(\s|$))/iu;
@@ -24,7 +27,10 @@ export function isValue(cell: Cell): boolean {
   return looksNumeric(cell) || looksLikeDate(cell);
 }
 
-/** A row with NA for each word that the user has made a mark, so that its layout is judged alike. */
+/**
+ * A row with NA in place of the user's own marks of a missing value, so that layout is inferred as
+ * for NA.
+ */
 export function withUsualMarks(cells: Cell[], marks?: MissingMarks): Cell[] {
   if (!marks) return cells;
   const isMarked = (cell: Cell): boolean =>
@@ -111,7 +117,10 @@ export class FooterFinder {
   private lastLine = 0;
   private hasGaps = false;
   private readonly labels = new Set<string>();
-  /** Set once a row has been labelled Average. If another is, that is a grade, like Good and Poor. */
+  /**
+   * Set once a row has been labelled Average. A second such row shows that it is a grade, like Good
+   * and Poor.
+   */
   private hasGrades = false;
   /** Whether the rows of data start with a value. */
   private isKeyed = false;
@@ -150,7 +159,7 @@ export class FooterFinder {
   }
 
   private opensFooter(cells: Cell[], fits: boolean, standsApart: boolean): boolean {
-    // The usual row, which must cost little.
+    // A fast path for an ordinary row of data.
     if (readPlain(cells[0], '.') !== undefined) return false;
     const label = textOf(cells.find((cell) => !isBlank(cell)));
     if (label.length < 3 || /^[-+]?[.,]?\d/.test(label)) return false;

@@ -3,7 +3,7 @@ import { type Cell, isBlank, textOf } from '../../core/cells/cell.js';
 import { type Grid, type Row, sampleRows } from './grid.js';
 import { isHeaderOf, isValue, SURE_RUN } from './margins.js';
 
-/** In lines. A table with no header to find is searched so far. */
+/** In lines. The search for a header stops after this many. */
 export const LONGEST_PREAMBLE = 100_000;
 const SEARCHED_CELLS = 1_000_000;
 /** A comment, or a record of a SAM header or of GEO's. */

@@ -6,7 +6,7 @@ import { isLabel, isUnits, isValue, UNIT } from './margins.js';
 
 const MOST_SUBHEADERS = 3;
 /** What people write in place of a measurement. A row of these is bad data. */
-const EXCUSE =
+const NON_MEASUREMENT =
   /^([<>]|[-+]?inf(inity)?$|#|n\.? ?[adr]\.?$|(none|nil|missing|unknown|error|err|fail(ed)?|lost|bdl|lod|loq|tbd|x+)$)/i;
 /** The width and type that USGS gives each column. */
 const FIELD_TYPE = /^\d+[sdn]$/;
@@ -20,7 +20,7 @@ function isOneOf(text: string, cells: Cell[]): boolean {
 /** Whether a column is of values, and not of codes such as 1, 2 and X. It may start with more subheaders. */
 function isOfValues(cells: Cell[]): boolean {
   const first = cells.findIndex(isValue);
-  const isCode = (cell: Cell): boolean => isLabel(cell) && !EXCUSE.test(textOf(cell));
+  const isCode = (cell: Cell): boolean => isLabel(cell) && !NON_MEASUREMENT.test(textOf(cell));
   return first >= 0 && first < cells.length - 1 && !cells.slice(first).some(isCode);
 }
 
@@ -40,7 +40,7 @@ function isSubheader(row: Row, data: Row[]): boolean {
     if (isValue(cell)) ones++;
     else if (isOneOf(text, cells)) return false;
     else if (!isOfValues(cells)) continue;
-    else if (EXCUSE.test(text)) return false;
+    else if (NON_MEASUREMENT.test(text)) return false;
     else if (UNIT.test(text)) names++;
     // One such as X or A5 may as well be a code.
     else if (isLabel(text) && !/^[-+.]?\d/.test(text)) names += text.length > 2 ? 1 : 0.5;
@@ -76,7 +76,10 @@ function joinLevels(upper: string[], lower: string[]): string[] {
   });
 }
 
-/** The names, joined to the level `above` or to the subheaders where they alone name no column apart. */
+/**
+ * The column names, joined to the level `above` or to the subheaders if they are not distinct by
+ * themselves.
+ */
 export function completeNames(names: string[], subheaders: Row[], above?: Row): string[] {
   const textsOf = ({ cells }: Row): string[] => names.map((_, column) => textOf(cells[column]));
   const last = subheaders.at(-1);

@@ -4,7 +4,7 @@ import { fileTooLarge, invalidFile, MEGABYTE } from '../files.js';
 import { NameIndex } from '../../core/names.js';
 import type { Grid } from './grid.js';
 
-/** Of the XML inside, all of which is parsed into JavaScript objects. */
+/** The limit on the unzipped XML, all of which is parsed into JavaScript objects. */
 const MAXIMUM_BYTES = 300 * MEGABYTE;
 /** Starts the record of each file in a zip archive's directory, 24 bytes before that file's size. */
 const ZIP_ENTRY = 'PK\x01\x02';

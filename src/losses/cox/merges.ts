@@ -49,7 +49,10 @@ function mergeStays(
   );
 }
 
-/** `turns` says, for each set, in how many its events are chosen. */
+/**
+ * `turns` gives, for each set, the number of steps in which its events are chosen: see
+ * `Merger.choose`.
+ */
 export function mergeRiskSets(
   merger: Merger,
   { count, strata, joining, joinStarts, eventStarts, leaving, ends }: RiskSets,

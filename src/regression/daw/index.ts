@@ -74,7 +74,7 @@ type Pilot = (problem: Problem, context: SolverContext) => Promise<Float64Array>
 
 function pilotAt(estimator: Estimator, lambdas: Lambdas): Pilot {
   const known = new Map<Problem, Float64Array>();
-  // A pilot is exact even for a score, since its ties and its order shape the next stage.
+  // A pilot is solved exactly even for a score, since its ties and its order define the next stage.
   return async (problem, context) => {
     const coefficients =
       known.get(problem) ??
@@ -126,7 +126,8 @@ async function runRounds(
   const roundJob = { ...job, options: { ...job.options, penalty: 'elastic-net' as const } };
   const tuned: CrossValidation[] = [];
   const tuneStage = async (regression: Regression, how: Tuning, isLast = false): Promise<Pilot> => {
-    // A pilot at the edge of its grid is nothing that the user could act on. Only the last stage is relaxed.
+    // The user cannot act on a pilot at the edge of its grid, so do not warn. Only the last stage
+    // is relaxed.
     const { relax, ...penalised } = regression.job.options;
     const own =
       relax && !isLast

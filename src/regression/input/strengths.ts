@@ -11,9 +11,12 @@ export const GRID_OPTIONS = [...STRENGTH_NAMES, 'gridSize', 'gridRatio'];
 
 /** The values in a grid of one lambda, as in glmnet. */
 const SINGLE_GRID_SIZE = 100;
-/** The values of λ₁ and of λ₂ in a grid of both. A judgement: six of λ₂ stepped over its good range. */
+/**
+ * The numbers of λ₁ and λ₂ values in a grid of both. With much fewer of λ₂, the grid can step over
+ * its good range.
+ */
 const DOUBLE_GRID_SIZE = [20, 12];
-/** A larger grid is refused, as more likely a slip than a wish. A judgement. */
+/** A larger grid is refused, since it is probably a mistake. */
 const MAXIMUM_GRID_POINTS = 1e6;
 
 type Strengths = Partial<Record<StrengthName, number>>;

@@ -1,7 +1,9 @@
-// The inverse of the information in a face's parameters and the intercepts, which may be singular.
+// The inverse of the Fisher information in a face's parameters and the intercepts, which may be
+// singular.
 //
-// A tiny ridge on the diagonal makes it regular. A combination of parameters that the data leave open then owes
-// its variance to the ridge alone, and so is told apart from the rest with no choice of columns to drop.
+// A tiny ridge on the diagonal makes it invertible. A combination of parameters that the data do
+// not determine then owes its variance to the ridge alone. That identifies it, with no need to
+// choose columns to drop.
 import {
   addMultiple,
   dot,
@@ -87,7 +89,8 @@ export async function covarianceOf(
         sumOver(end - first, (at) => 1 - ridge[first + at] * matrix[(first + at) * (size + 1)]),
       ),
     variance(combination) {
-      // In the inverse itself, the huge variances of open directions would cancel with few digits left.
+      // Use the factor: in the inverse itself, the huge variances of undetermined directions would
+      // cancel with few digits left.
       const variance = dot(combineRows(root, combination), sum);
       const product = combineRows(matrix, combination);
       const fromRidge = sumOver(size, (at) => ridge[at] * product[at] ** 2);

@@ -9,7 +9,10 @@ import type { DesignMatrix } from '../../design/types.js';
 import { substitute } from '../../linear-algebra/elimination.js';
 import { inWorkspace, type SparseMatrix, weightRows } from '../../structures/index.js';
 
-/** A sum of columns with under this share of their squares is constant but for rounding. A judgement: 1e-12 of their length. */
+/**
+ * A sum of columns with under this share of their squares (1e-12 of their length) is constant to
+ * within rounding.
+ */
 const CANCELLED = 1e-24;
 
 /** The directions within the block that starts at `first`, by its own column numbers. */

@@ -1,4 +1,5 @@
-// What `relax` makes of a fit to all rows: the refit, its standard errors, and what a user must know of them.
+// `relax` for a fit to all rows: the unpenalised refit, its standard errors, and warnings about
+// them.
 import { formatCount } from '../../core/display.js';
 import { tabulate } from '../../core/vector.js';
 import { substitute } from '../../linear-algebra/elimination.js';
@@ -84,7 +85,10 @@ async function describeRefit(regression: Regression, refit: Refit): Promise<Rela
   return { ...solution, df: rank, errors, ...(open > 0 && { caution }) };
 }
 
-/** Returns what relaxes the fits to all rows. The result has converged if both fits have. */
+/**
+ * Returns a function that relaxes fits to all rows. Its result has converged if both the fit and
+ * the refit have.
+ */
 export function relaxer(
   regression: Regression,
 ): (penalised: Solution, lambdas: Lambdas) => Promise<Relaxed> {

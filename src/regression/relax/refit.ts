@@ -13,7 +13,10 @@ import { faceDesign } from './face-design.js';
 import { type Face, faceFinder, isSameFace, parametersOf, type Penalised } from './face.js';
 
 const NO_PENALTY = { lambda1: 0, lambda2: 0 };
-/** A ridge, as a share of each column's squares, that only chooses among equal fits. A judgement: about the root of a rounding. */
+/**
+ * A ridge, as a share of each column's squares, that only chooses among equally good fits. It is
+ * about √ε: small enough not to bias them, and large enough to survive rounding.
+ */
 const TIE_BREAK = 1e-8;
 
 export interface Refit {

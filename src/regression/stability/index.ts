@@ -29,7 +29,10 @@ const CUTOFFS: [number, number] = [0.6, 0.9];
  * 0.5 to 0.7 found the same blocks. Breaks agree less, since the strongest too is placed a column off in some fits.
  */
 const CLEAR_AGREEMENT = { coefficients: 0.6, breaks: 0.45 };
-/** A half-sample's fit has at most this many parameters for each of its rows. A judgement. */
+/**
+ * A half-sample's fit may have at most this many parameters for each of its rows. Beyond that it
+ * mostly fits noise.
+ */
 const MOST_PARAMETERS = 0.5;
 /** If all half-samples exceed a bound that the first few kept to, the penalty is raised by this factor. */
 const RETRY = 1.1;
@@ -62,7 +65,7 @@ const meanClusters = ({ fits }: Round): number =>
   sumOver(fits.length, (at) => new Set(fits[at].estimate?.values).size) / fits.length;
 
 /** Whether a penalty is strong enough, by a few half-samples. */
-function judgePilot(round: Round, sampling: Sampling, rows: number): Verdict {
+function verdictOnPilot(round: Round, sampling: Sampling, rows: number): Verdict {
   const { expectedFalse, cutoff = USUAL_CUTOFF, halfSamples } = sampling;
   const { mean, candidates, agreement } = round.main;
   // A cluster opens two breaks on a chain, but one with each other coefficient where all pairs are joined.
@@ -149,7 +152,11 @@ async function select(regression: Regression, sampling: Sampling): Promise<Stabi
   const start = await line.start?.();
   let strength = start
     ? await weakestPassing(start, async (tried) =>
-        judgePilot(await fitHalves(routes.host, pilots, tried, 'choosing lambda'), sampling, rows),
+        verdictOnPilot(
+          await fitHalves(routes.host, pilots, tried, 'choosing lambda'),
+          sampling,
+          rows,
+        ),
       )
     : 1;
   let round: Round;

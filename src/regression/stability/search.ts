@@ -3,7 +3,10 @@
 /** A penalty that is `unclear` has failed, but a weaker one may yet pass. */
 export type Verdict = 'passed' | 'unclear' | 'failed';
 
-/** The factor between steps. A judgement: a longer one lands where fits are far dearer. */
+/**
+ * The factor between the strengths that are tried. A longer step could land where fits are far more
+ * costly.
+ */
 const STEP = 1.5;
 /** The last step is halved this often, to a factor of 1.05. */
 const BISECTIONS = 3;

@@ -14,7 +14,7 @@ import type { GridPoint } from '../types.js';
  * On simulations whose seeds no report uses, 3 lost single effects beside blocks, and 6 found only 5% more of the blocks.
  */
 const FUSION_SHARE = 2;
-/** A squared term curves by this share of what the loss does, along one coefficient. A judgement. */
+/** A squared term's curvature along one coefficient, as a share of the loss's. */
 const SQUARES_SHARE = 0.5;
 
 export interface Line {

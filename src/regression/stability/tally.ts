@@ -100,12 +100,12 @@ export function tallyFits(
 ): Tallies {
   const { job, estimator, problem } = regression;
   const { takesGroups, tiesMagnitudes } = PENALTIES[job.options.penalty];
-  const isUnsettled = problem.loss.definition.ignoresCommonShift && !estimator.isNonConvex;
+  const hasFreeShift = problem.loss.definition.ignoresCommonShift && !estimator.isNonConvex;
   const selectedBy = (half: FoldFit[]): Uint8Array[] => {
     const [columns, terms] = [new Uint8Array(job.settings.size), new Uint8Array(D?.rows ?? 0)];
     half.forEach(({ estimate }, point) => {
       const found = toDense(estimate as SparseEstimate, columns.length).coefficients;
-      const values = isUnsettled ? centreClasses(regression, found, points[point]) : found;
+      const values = hasFreeShift ? centreClasses(regression, found, points[point]) : found;
       for (let at = 0; at < columns.length; at++) columns[at] |= Number(values[at] !== 0);
       if (!D) return;
       const own = nonZeroTerms(D, takesGroups || tiesMagnitudes ? values.map(Math.abs) : values);

@@ -7,11 +7,16 @@ import { filledLabels, type Source } from './source.js';
 /** Numbers and dates may have cells that are none, each of which is then an error. */
 export type Kind = 'number' | 'date' | 'category' | 'names' | 'empty';
 
-/** Labels that seldom repeat are names, but a small table may have this many levels. A judgement. */
+/**
+ * Labels that seldom repeat are taken for names, but even a small table may have this many levels.
+ */
 const FEW_LEVELS = 5;
-/** Each level is a column of a dense matrix, so more are taken only on request. A judgement. */
+/** Each level is a column of a dense matrix, so more levels are taken only on request. */
 const MOST_LEVELS = 1000;
-/** Among whole numbers, so many cells with a letter or a plus are no slips. Judgements. */
+/**
+ * In a column of whole numbers, this many cells with a letter or a plus are codes rather than
+ * typing errors.
+ */
 const CODES = { fewest: 10, share: 0.05 };
 
 /**

@@ -1,7 +1,7 @@
 // Whether the columns of X are in units too unlike to share a penalty.
 import { formatNumber } from '../../core/display.js';
 
-/** Columns whose scales differ by more than this factor are uneven. A judgement. */
+/** Columns whose scales differ by more than this factor get a warning. */
 const UNEVEN_SCALES = 100;
 
 /** Says how uneven columns of these sums of squares are, if they are. Those of 0 do not count. */

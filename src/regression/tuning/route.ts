@@ -12,7 +12,10 @@ import type { Tuning } from './options.js';
 
 /** With fewer values in X, `auto` never tries a GPU. At this size, 16 cores were as quick as an H100, or quicker. */
 const LARGE_PROBLEM = 1 << 20;
-/** From here on, CUDA is not raced against the host. An H100 was 2.5 to 6 times as quick as 16 cores, and `fista` alone took a sixth to a third less than the race. */
+/**
+ * From this size on, CUDA is used without a race against the host, which it would win and which
+ * costs time. An H100 measured 2.5 to 6 times as fast as 16 cores.
+ */
 const UNRACED_PROBLEM = 1 << 23;
 /**
  * The device is dropped after it has been slower than the host for this many rounds in a row. One

@@ -33,7 +33,7 @@ const OVERSHOOT = 1.05;
 const GREATEST_GROWTH = { few: 50, early: 5, late: 2.5 };
 /** The least that it does, so that checks stay a small part of the work. */
 const LEAST_GROWTH = { factor: 1.08, sweeps: 2 };
-/** With λ under this many rough units, rounding would swamp the dual. */
+/** With λ under this many int16 units, rounding would swamp the dual. */
 const FEWEST_UNITS = 50;
 /** n sweeps in full precision leave about this share of the ripple, over n. */
 const RIPPLE_LEFT = 0.7;
@@ -48,9 +48,10 @@ const MEANS = { sweeps: 40, greatestGap: 1e-3, rippleLeft: 3e-3 };
  */
 const LONG_SOLVE = { from: 90, gain: 1.6, precise: 8 };
 /**
- * In a volume the gap falls as a lower `power` at first, so region means pay from a larger gap, and the
- * second stage may grow more. A check with means costs about `sweeps` rough ones, which leave `ripple`
- * times as much as in a plane. From bench/images/phantom.js, at λ from 0.4 to 1 times its noise.
+ * In a volume the gap falls as a lower `power` at first, so region means pay from a larger gap, and
+ * the second stage may grow more. A check with means costs about `sweeps` int16 sweeps, which leave
+ * `ripple` times as much error as in a plane. From bench/images/phantom.js, at λ from 0.4 to 1
+ * times its noise.
  */
 const VOLUME = { power: 1.5, growth: 8, greatestGap: 3e-3, sweeps: 32, ripple: 2 };
 
@@ -90,8 +91,9 @@ export function allowsRoughSweeps({ isotropic, volume, lambda, sparsity }: Plane
 }
 
 /**
- * Rough sweeps leave a ripple of about a unit in x, which costs λ a pixel for each unit. Returns how
- * many last sweeps in full precision bring it below the expected gap, or that region means should.
+ * Int16 sweeps leave a ripple of about one unit in x, and each unit adds λ for each pixel to the
+ * gap. Returns how many final float32 sweeps bring that below the expected gap, or that region
+ * means should.
  */
 export function planFinish(
   penalty: PlanePenalty,

@@ -98,7 +98,7 @@ export class TiledPlane {
     return this.total(await this.byTile(async (tile) => (await rowSums(tile))[0]));
   }
 
-  /** The primal of every tile. Each of several frees the dual that it came from. */
+  /** The primal of every tile. With several tiles, each one's dual is freed as it goes. */
   finish(penalty: PlanePenalty): Promise<tf.Tensor2D[]> {
     return this.byTile(async (tile) => {
       const values = await this.primal(tile, penalty);

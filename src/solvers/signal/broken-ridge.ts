@@ -24,14 +24,13 @@ import type { ChainFit, ChainSettings, ChainSolver, ScaledSeries, Series } from 
 const DEFAULT_TOLERANCE = 1e-7;
 /** The default `maxIterations`. The same as BAR in regression. */
 const DEFAULT_ITERATIONS = 10_000;
-/** The error in a value, in the chain's units, where values are about 1. A judgement: a few roundings. */
+/** The rounding error of a value, in the chain's units, where values are about 1. */
 const ROUNDING = 4 * Number.EPSILON;
 /**
- * A chain is condensed only if that shortens it by this factor. A judgement: condensing costs a few
- * steps.
+ * A chain is condensed only if that shortens it by this factor, since condensing costs a few steps.
  */
 const CONDENSATION = 8;
-/** A shorter chain is never condensed. A judgement. */
+/** A shorter chain is never condensed, since its steps are cheap already. */
 const SHORTEST_CONDENSED = 500;
 
 /** A gap starts with no knots inside it, and so never gains one. */

@@ -30,15 +30,26 @@ export interface Solution extends ChainPoint {
 const DEFAULT_TOLERANCE = 1e-9;
 /** The default `maxIterations`: ten times the 15 to 30 that a fit takes. */
 const DEFAULT_ITERATIONS = 300;
-/** The gap goes this far below the tolerance before it is decided which terms are 0. A judgement. */
+/**
+ * The gap must be this share of the tolerance before it is decided which terms are 0. Deciding
+ * sooner more often fails, and wastes a solve.
+ */
 const DECISIVE = 1e-3;
-/** Below this relative gap it stops, since only rounding is left. A judgement. */
+/** The iteration stops below this relative gap, since only rounding error is left. */
 const EXHAUSTED = 1e-20;
-/** A perfect fit has no objective to measure a gap against, and takes this for each point. A judgement. */
+/**
+ * A perfect fit has an objective of 0, so a gap is measured against at least this much for each
+ * point.
+ */
 const SMALLEST_SCALE = 1e-17;
-/** A step aims at no less than this share of the present gap, which keeps it central. A judgement. */
+/**
+ * A step aims at no less than this share of the present gap, which keeps it near the central path.
+ */
 const LEAST_CENTRING = 1e-6;
-/** A term with a larger variance, beside weights of about 1, is too slack to be held at 0. A judgement. */
+/**
+ * A term with a larger variance, where weights are about 1, is too weakly constrained to be fixed
+ * at 0.
+ */
 const UNDECIDED_VARIANCE = 1e6;
 /** The slope that stands for x ≥ 0: far above the 1e60 at which `withinRange` caps any other. */
 const WALL = 1e100;
@@ -124,7 +135,7 @@ class CentralPath {
     this.method = new InteriorPoint(barriers, () => this.findStep());
   }
 
-  /** Returns false, having changed nothing, if rounding has spoilt the direction. */
+  /** Returns false, having changed nothing, if rounding has made the direction unusable. */
   iterate(): boolean {
     const { method, current, change } = this;
     method.predict();

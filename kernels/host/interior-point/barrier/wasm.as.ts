@@ -25,8 +25,8 @@ function slackChanges(dualChange: f64): v128 {
 }
 
 /**
- * The largest |u| · variance of a square, in units of α + β. Rounding moves z by ε times that wherever
- * nothing else holds it, so this judgement leaves z about seven digits.
+ * The largest |u| · variance of a square, in units of α + β. Rounding moves z by ε times that where
+ * nothing else holds it, so this limit leaves z about seven digits.
  */
 const LOOSEST = 1e9;
 

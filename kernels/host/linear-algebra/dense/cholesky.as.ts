@@ -2,7 +2,7 @@
 import { addProducts } from './products.as';
 import { addMultiple, at, dot, get, set } from './vectors.as';
 
-/** A pivot below this share of its diagonal entry counts as 0. A judgement: about 18 roundings. */
+/** A pivot below this share of its diagonal entry, about 18 times machine epsilon, counts as 0. */
 const SMALLEST_PIVOT: f64 = 4e-15;
 
 /** Turns columns `from` to `to` of some rows into L, given all that lies to their left and above. */

@@ -13,13 +13,16 @@ export interface CompressedRows {
 }
 
 /**
- * Multiplications in a task. A judgement: some tens of microseconds, which repays handing it to a
+ * Multiplications in a task: some tens of microseconds, which is enough to repay handing it to a
  * thread.
  */
 const TASK_WORK = 1 << 17;
-/** Columns that a Cholesky factorisation finishes between two meetings of the threads. A judgement. */
+/**
+ * The columns of a Cholesky factorisation between two synchronisations of the threads. A wider
+ * panel needs fewer, but is itself factored on one thread.
+ */
 const PANEL = 64;
-/** The rows below such a panel that make one task. A judgement. */
+/** The rows below a panel that make one task: few, so that threads share the work evenly. */
 const PANEL_ROWS = 16;
 
 /** A product of matrices multiplies about this many times as fast as one with a vector. An estimate. */

@@ -6,7 +6,7 @@ import { addMultiple, at, clear, dot, get, getInt, set } from './vectors.as';
  * Rows are multiplied this many values at a time: 2 KiB each, so that a task's own stay in the
  * first cache.
  */
-const STRETCH = 256;
+const SPAN = 256;
 
 export function denseDot(a: usize, b: usize, count: i32): f64 {
   return dot(a, b, count);
@@ -62,9 +62,9 @@ export function denseRowProducts(
   const end = min(rows, first + rowsPerTask);
   const block = at(products, first * rows);
   for (let i = first; i < end; i++) clear(at(products, i * rows), end);
-  for (let from = 0; from < columns; from += STRETCH) {
+  for (let from = 0; from < columns; from += SPAN) {
     const own = at(a, first * columns + from);
-    const length = min(STRETCH, columns - from);
+    const length = min(SPAN, columns - from);
     addProducts(block, rows, 1, own, end - first, at(b, from), end, columns, length);
   }
   for (let j = 0; j < end; j++) {
@@ -88,7 +88,7 @@ export function denseCrossProducts(
   const first = task * rowsPerTask;
   const height = min(rowsPerTask, aRows - first);
   const block = at(products, first * bRows);
-  for (let from = 0; from < columns; from += STRETCH) {
+  for (let from = 0; from < columns; from += SPAN) {
     const own = at(a, first * columns + from);
     addProducts(
       block,
@@ -99,7 +99,7 @@ export function denseCrossProducts(
       at(b, from),
       bRows,
       columns,
-      min(STRETCH, columns - from),
+      min(SPAN, columns - from),
     );
   }
 }

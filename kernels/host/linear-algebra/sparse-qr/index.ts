@@ -3,7 +3,7 @@ import { call, parallel } from '../../../runtime/wasm/runtime.js';
 import type { Workspace } from '../../../runtime/wasm/workspace.js';
 import { type Front, type Pattern, planFronts } from './plan.js';
 
-/** Right-hand sides to a task. A judgement: four cache lines of each row. */
+/** Right-hand sides in a task: four cache lines of each row. */
 const SPAN = 32;
 
 const triangle = (width: number): number => (width * (width + 1)) / 2;

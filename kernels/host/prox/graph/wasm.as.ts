@@ -15,10 +15,13 @@ const ROUNDING: f64 = 16 * f64.EPSILON;
 /** Once joining has solved every node this many times, the whole graph is solved at once, which is certain to end. */
 const MOST_PASSES = 6;
 
-/** Stretches the last call's flow to the new capacities. Returns false if none at all is better. */
+/**
+ * Scales the last call's flow to the new capacities. Returns false if a flow of 0 is the better
+ * start.
+ */
 function resumeFlow(network: Network, input: usize, scale: f64): bool {
   const flows = network.flows;
-  const stretch = network.scale > 0 ? scale / network.scale : 0;
+  const ratio = network.scale > 0 ? scale / network.scale : 0;
   let largest: f64 = 0;
   let largestSupply: f64 = 0;
   let gain: f64 = 0;
@@ -29,10 +32,10 @@ function resumeFlow(network: Network, input: usize, scale: f64): bool {
     const last = getInt(network.starts, node + 1);
     for (let arc = getInt(network.starts, node); arc < last; arc++) {
       let flow = get(flows, arc);
-      if (stretch != 1) {
+      if (ratio != 1) {
         const weight = get(network.weights, arc);
-        const saturated = stretch > 0 && abs(flow) >= network.scale * weight;
-        flow = saturated ? copysign(scale * weight, flow) : flow * stretch;
+        const saturated = ratio > 0 && abs(flow) >= network.scale * weight;
+        flow = saturated ? copysign(scale * weight, flow) : flow * ratio;
         set(flows, arc, flow);
       }
       excess -= flow;
@@ -46,7 +49,7 @@ function resumeFlow(network: Network, input: usize, scale: f64): bool {
   network.scale = scale;
   network.largest = largest;
   network.tolerance = ROUNDING * largestSupply;
-  if (gain >= 0) return stretch > 0;
+  if (gain >= 0) return ratio > 0;
   clear(flows, getInt(network.starts, network.size));
   for (let node = 0; node < network.size; node++)
     set(network.excess, node, get(network.masses, node) * get(input, node));

@@ -1,7 +1,10 @@
 // Sorts indices by their values: into as many even buckets as there are values, then within each.
 import { get, getInt, setInt } from '../../linear-algebra/dense/vectors.as';
 
-/** Runs up to this length are sorted by insertion, and longer ones by merging. A judgement. */
+/**
+ * Runs up to this length are sorted by insertion, which has less overhead, and longer ones by
+ * merging.
+ */
 const SHORT_RUN = 12;
 
 function sortRun(values: usize, order: usize, spare: usize, first: i32, end: i32): void {

@@ -40,7 +40,7 @@ function restoreHull(front: usize, back: usize, side: f64): usize {
 }
 
 /** Writes a block out. Its level is summed afresh, since the chains' sums have been subtracted from. */
-function settle(input: usize, output: usize, weights: usize, block: usize): void {
+function writeBlock(input: usize, output: usize, weights: usize, block: usize): void {
   const start = load<i32>(block - BLOCK, LAST) + 1;
   const last = load<i32>(block, LAST);
   const leftDual = load<f64>(block - BLOCK, DUAL);
@@ -55,8 +55,11 @@ function settle(input: usize, output: usize, weights: usize, block: usize): void
   inline.always(writeSegment(output, start, last, anchor, sum / total, leftDual));
 }
 
-/** Settles the blocks of a chain that `straight`, the other chain, crosses. Returns the new front. */
-function settleCrossed(
+/**
+ * Writes out the blocks of a chain that `straight`, the other chain, crosses. Returns the new
+ * front.
+ */
+function writeCrossed(
   input: usize,
   output: usize,
   weights: usize,
@@ -70,7 +73,7 @@ function settleCrossed(
     load<i32>(front, LAST) < load<i32>(straight, LAST) &&
     side * inline.always(level(straight)) < side * inline.always(level(front))
   ) {
-    settle(input, output, weights, front);
+    writeBlock(input, output, weights, front);
     store<f64>(straight, load<f64>(straight, SUM) - load<f64>(front, SUM), SUM);
     store<f64>(straight, load<f64>(straight, WEIGHT) - load<f64>(front, WEIGHT), WEIGHT);
     inline.always(setBlock(straight - BLOCK, 0, 0, load<f64>(front, DUAL), load<i32>(front, LAST)));
@@ -117,12 +120,12 @@ export function solveByFunnel(
     inline.always(setBlock(upperBack + BLOCK, sum, weight, bound, index));
     upperBack = inline.always(restoreHull(upperFront, upperBack + BLOCK, 1));
     if (upperBack == upperFront) {
-      lowerFront = settleCrossed(input, output, weights, upperFront, 1, lowerFront, lowerBack);
+      lowerFront = writeCrossed(input, output, weights, upperFront, 1, lowerFront, lowerBack);
     }
     inline.always(setBlock(lowerBack + BLOCK, sum, weight, -bound, index));
     lowerBack = inline.always(restoreHull(lowerFront, lowerBack + BLOCK, -1));
     if (lowerBack == lowerFront) {
-      upperFront = settleCrossed(input, output, weights, lowerFront, -1, upperFront, upperBack);
+      upperFront = writeCrossed(input, output, weights, lowerFront, -1, upperFront, upperBack);
     }
 
     if (index & 255) continue;
@@ -133,5 +136,6 @@ export function solveByFunnel(
     lowerFront -= lowerShift;
     lowerBack -= lowerShift;
   }
-  for (; upperFront <= upperBack; upperFront += BLOCK) settle(input, output, weights, upperFront);
+  for (; upperFront <= upperBack; upperFront += BLOCK)
+    writeBlock(input, output, weights, upperFront);
 }

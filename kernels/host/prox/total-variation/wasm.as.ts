@@ -18,8 +18,8 @@ export function totalVariation(
   solveTotalVariation(input, output, count, lambda, edgeWeights, weights, scratch);
 }
 
-/** Solves a stretch of a longer signal, whose duals on the edges at either end are given. */
-function solveStretch(
+/** Solves a piece of a longer signal, given the duals on the edges at either end. */
+function solvePiece(
   input: usize,
   output: usize,
   count: i32,
@@ -44,8 +44,8 @@ export function findSureStep(window: usize, count: i32, lambda: f64, scratch: us
   const highest = scratch;
   const lowest = at(highest, count);
   const rest = at(lowest, count);
-  solveStretch(window, highest, count, lambda, -lambda, lambda, rest);
-  solveStretch(window, lowest, count, lambda, lambda, -lambda, rest);
+  solvePiece(window, highest, count, lambda, -lambda, lambda, rest);
+  solvePiece(window, lowest, count, lambda, lambda, -lambda, rest);
   for (let index = 1; index < count; index++) {
     const rounding = 64 * f64.EPSILON * (abs(get(highest, index)) + lambda);
     if (get(lowest, index) - get(highest, index - 1) > rounding) return index;
@@ -80,7 +80,7 @@ export function totalVariationPiece(
   scratch = at(scratch, totalVariationScratch(start - <i32>get(seams, 0) + task - 1));
   if (edgeWeights || weights)
     solveTotalVariation(y, x, count, lambda, edgeWeights, weights, scratch);
-  else solveStretch(y, x, count, lambda, leftDual, rightDual, scratch);
+  else solvePiece(y, x, count, lambda, leftDual, rightDual, scratch);
 
   // Duals at their bounds on the steps, and summed in between, leave only this mismatch in the gap.
   let objective: f64 = 0;

@@ -5,9 +5,9 @@ import { writeProducts } from './columns.as';
 import { FAILED, ActiveSet } from './state.as';
 
 /**
- * The share by which the diagonal is raised. A column that depends on the others can then enter:
- * the next step runs far along the null direction, until another coefficient reaches 0 and leaves.
- * A judgement: thousands of roundings, and far below the tolerance.
+ * The share by which the diagonal is raised: thousands of rounding errors, but far below the
+ * tolerance. A column that depends on the others can then enter. The next step runs far along the
+ * null direction, until another coefficient reaches 0 and leaves.
  */
 const DAMPING: f64 = 1e-12;
 
@@ -27,7 +27,7 @@ export function writeRows(state: ActiveSet, first: i32, last: i32, entering: usi
   }
 }
 
-/** Takes in the rows up to `last`, which have been factored. */
+/** Adds the rows up to `last`, which have been factored, to the active set. */
 export function growTo(state: ActiveSet, last: i32): void {
   for (; state.size < last; state.size++) {
     if (get(state.factor, state.size * (state.capacity + 1)) == 0) state.status = FAILED;

@@ -16,8 +16,8 @@ export interface ActiveSetProblem {
 }
 
 /**
- * The strong rule expects a correlation to move no faster than λ₁. Columns are watched as if it moved
- * this many times as fast. A judgement: a miss costs a product with all of X.
+ * The strong rule expects a correlation to move no faster than λ₁. Columns are candidates as if it
+ * moved this many times as fast, since a missed column costs a product with all of X.
  */
 const STRONG_RULE_MARGIN = 1.5;
 
@@ -76,7 +76,7 @@ export class ActiveSet {
     return this.reals.byteOffset;
   }
 
-  /** `solved` speaks of the candidates only. */
+  /** `solved` means solved over the candidate columns only. */
   get status(): (typeof STATUSES)[number] {
     return STATUSES[this.words[STATUS]];
   }

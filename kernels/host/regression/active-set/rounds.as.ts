@@ -16,8 +16,8 @@ import { FAILED, ActiveSet, SOLVED } from './state.as';
 const GRADIENT_ROUNDING: f64 = 5e-15;
 
 /**
- * Rounds in a row that may change no column and still leave a violation, before it gives up. A
- * judgement.
+ * The method gives up after this many rounds in a row that change no column and still leave a
+ * violation. Rounding is then the likely limit.
  */
 const MAXIMUM_STALLS = 10;
 
@@ -137,7 +137,8 @@ function admitViolators(state: ActiveSet): bool {
   }
   if (count == 0) return false;
 
-  // Many at once save rounds, but among alike columns most would have to leave again.
+  // Admitting many at once saves rounds, but among correlated columns most would have to leave
+  // again.
   const first = state.size;
   const admitted = min(min(count, 4 + ((first >> 5) << 2)), state.capacity - first);
   for (let index = 0; index < admitted; index++) {
@@ -158,7 +159,9 @@ function admitViolators(state: ActiveSet): bool {
   return true;
 }
 
-/** At a lambda where a column enters, rounding may leave it a coefficient that stands for 0. */
+/**
+ * At a lambda where a column enters, its coefficient may be only rounding error, and should be 0.
+ */
 function dismissNegligible(state: ActiveSet): void {
   for (let place = state.size - 1; place >= 0; place--) {
     const j = getInt(state.active, place);

@@ -12,9 +12,12 @@ import {
   violates,
 } from './rounds.as';
 
-/** The `newcomers` of its working set. A judgement: each is multiplied in every round. */
+/**
+ * How many inactive columns may join the working set at once. More save passes over X, but each is
+ * multiplied in every round.
+ */
 const SPARE_CANDIDATES = 100;
-/** Rounds between two chances to abort. A judgement. */
+/** Rounds between two chances to abort. More would save little overhead, and delay an abort. */
 const ROUNDS_PER_CALL = 16;
 
 /** Empties the active set, and lists the non-zero coefficients after it. Returns how many, or −1 if they do not fit. */

@@ -2,7 +2,7 @@ import type { WasmArray, WasmFloat64, WasmInt32 } from '../../../runtime/wasm/ar
 import { parallel, threadCount } from '../../../runtime/wasm/runtime.js';
 import { withWorkspace } from '../../../runtime/wasm/workspace.js';
 
-/** The rows that are reflected together. A judgement: a block of 300 columns stays in the second cache. */
+/** The rows that are reflected together. A block of 300 columns then fits the L2 cache. */
 const BLOCK_ROWS = 256;
 
 export interface Pieces {

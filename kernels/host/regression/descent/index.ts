@@ -1,5 +1,6 @@
-// What proximal gradient steps know of each column, and their passes over the working ones. P stands for
-// λ₁ Σ cⱼ|βⱼ| within the bounds, and u for the spike, along which the metric is stiffer.
+// The per-column state of proximal gradient steps, and the passes over the working set. P is λ₁ Σ
+// cⱼ|βⱼ| within the bounds. u is the spike: the rank-one part of the metric (see
+// src/solvers/regression/descent/spike.ts).
 import type { WasmFloat64, WasmInt32 } from '../../../runtime/wasm/array.js';
 import { call } from '../../../runtime/wasm/runtime.js';
 import type { Workspace } from '../../../runtime/wasm/workspace.js';
@@ -11,7 +12,7 @@ const [COUNT, WORKING, COEFFICIENTS, DESCENT, DIAGONAL, SPIKE] = [1, 2, 3, 5, 15
 export interface AssumedCurvature {
   /** Whether the diagonal of Q counts. */
   hasRidge: boolean;
-  /** The share of `curvatures` that counts, and the same for a column with no term of its own. */
+  /** The share of `curvatures` that counts: for a penalised column, and for an unpenalised one. */
   share: number;
   freeShare: number;
 }
@@ -25,7 +26,7 @@ export class StepColumns {
   readonly move: WasmFloat64;
   /** After `turn`, a subgradient of the whole objective. */
   readonly subgradient: WasmFloat64;
-  /** The loss's curvature along each column, were all rows to curve alike. */
+  /** The loss's curvature along each column, if all rows had the same curvature. */
   readonly curvatures: WasmFloat64;
   /** Each column's step, for a length of 1. */
   readonly metric: WasmFloat64;
@@ -64,29 +65,32 @@ export class StepColumns {
     this.header[WORKING] = list.byteOffset;
   }
 
-  /** Takes over an array of the workspace, and frees the last. */
+  /** Takes ownership of an array of the workspace, and frees the previous spike. */
   setSpike(spike?: WasmFloat64): void {
     if (this.spike) this.workspace.release(this.spike);
     this.spike = spike;
     this.header[SPIKE] = spike?.byteOffset ?? 0;
   }
 
-  /** That of Q. */
+  /** Sets the diagonal of Q. */
   setDiagonal(values: Float64Array): void {
     this.diagonal ??= this.workspace.uninitialised(Float64Array, values.length);
     this.diagonal.set(values);
     this.header[DIAGONAL] = this.diagonal.byteOffset;
   }
 
-  /** Returns the largest. An empty column is given the least. */
+  /** Writes `curvatures`, and returns the largest. An empty column gets the smallest. */
   setCurvatures(squaredNorms: WasmFloat64, rowCurvature: number): number {
     return call('descentCurvatures', this.header, squaredNorms, rowCurvature);
   }
 
-  /** The inverse of each `stiffness` plus its curvature or, given a `stretch`, plus that many times itself. */
-  setMetric(stiffness?: Float64Array, stretch = 0): void {
+  /**
+   * Writes the metric: 1 / (stiffness + curvature) or, given a `multiple`, 1 / ((1 + multiple) ·
+   * stiffness).
+   */
+  setMetric(stiffness?: Float64Array, multiple = 0): void {
     if (stiffness) this.metric.set(stiffness);
-    call('descentMetric', this.header, stiffness ? this.metric : null, stretch);
+    call('descentMetric', this.header, stiffness ? this.metric : null, multiple);
   }
 
   /** Σ cⱼ|βⱼ| */
@@ -109,7 +113,10 @@ export class StepColumns {
     return call('descentShrink', this.header, length, lambda1, along);
   }
 
-  /** For the way to `next`: its product with u, how fast `shrink` would lower that, and its square in the metric. */
+  /**
+   * For the move to `next`: its product with u, the rate at which that falls as `shrink`'s `along`
+   * rises, and its squared norm in the metric.
+   */
   alongSpike(): { product: number; slope: number; distance: number } {
     const { header, sums } = this;
     call('descentAlongSpike', header);
@@ -134,7 +141,10 @@ export class StepColumns {
     this.swap(DESCENT);
   }
 
-  /** Writes the `subgradient` that a prox has shown. Returns the square of the change in the gradient, where it has moved. */
+  /**
+   * Writes the `subgradient` that the last prox implies. Returns the squared change in the
+   * gradient, over the columns that moved.
+   */
   turn(length: number, along: number): number {
     return call('descentTurn', this.header, length, along);
   }
@@ -144,7 +154,10 @@ export class StepColumns {
     call('descentLassoSubgradient', this.header, lambda1);
   }
 
-  /** Works on the columns in use and those nearest to entering. Returns whether any that must was left out. */
+  /**
+   * Sets the working set to the columns in use and those nearest to entering. Returns whether a
+   * violating column was left out.
+   */
   choose(lambda1: number, watched: number): boolean {
     const { chosen, descent, coefficients } = this;
     const isGrowing = chosen.choose(descent, coefficients, lambda1, watched) > 1;

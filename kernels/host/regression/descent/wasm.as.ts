@@ -38,11 +38,15 @@ export function descentCurvatures(header: usize, squaredNorms: usize, rowCurvatu
   return largest;
 }
 
-export function descentMetric(header: usize, stiffness: usize, stretch: f64): void {
+export function descentMetric(header: usize, stiffness: usize, multiple: f64): void {
   const columns = changetype<Columns>(header);
   for (let j = 0; j < columns.size; j++) {
     const own = getOr(stiffness, j, 0);
-    set(columns.metric, j, 1 / (own + (stretch > 0 ? stretch * own : get(columns.curvatures, j))));
+    set(
+      columns.metric,
+      j,
+      1 / (own + (multiple > 0 ? multiple * own : get(columns.curvatures, j))),
+    );
   }
 }
 

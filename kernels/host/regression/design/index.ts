@@ -37,11 +37,14 @@ export interface RowWeights {
   anchorRow: number;
 }
 
-/** The most tasks in a product X̃β. A judgement: enough for many threads, and cheap to add up. */
+/**
+ * The most tasks in a product X̃β: enough for many threads, but few enough partial sums to add
+ * cheaply.
+ */
 const MAXIMUM_PARTIAL_SUMS = 16;
 
 /** A task reads at least this many rows of a column, which fill a page in float32. */
-const SHORTEST_STRETCH = 1024;
+const LEAST_BLOCK_ROWS = 1024;
 
 export function areFinite(values: StoredValues): boolean {
   return call('areFinite', values, values.length, values.BYTES_PER_ELEMENT) === 1;
@@ -133,11 +136,11 @@ export class DenseColumns {
     for (let group = 0; group < count; group++)
       largest = Math.max(largest, starts[group + 1] - starts[group]);
     // A fused model may have all its columns in one group, which threads then share by rows.
-    const [stretches, height] = cutIntoTasks(this.rows, largest, SHORTEST_STRETCH);
+    const [rowBlocks, height] = cutIntoTasks(this.rows, largest, LEAST_BLOCK_ROWS);
     const work = Math.min(height, this.rows) * (2 + starts[count] / count);
     const [tasks, perTask] = cutIntoTasks(count, work);
     const given = [this.description, rowFactors, count, starts, indices, values] as const;
-    parallel('gatherColumns', tasks * stretches, perTask, height, ...given, gathered);
+    parallel('gatherColumns', tasks * rowBlocks, perTask, height, ...given, gathered);
   }
 
   writeFloat32(factor: number, target: WasmFloat32): void {

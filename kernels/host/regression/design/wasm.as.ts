@@ -171,9 +171,9 @@ export function gatherColumns(
   gathered: usize,
 ): void {
   const columns = changetype<Columns>(description);
-  const stretches = (columns.rows + height - 1) / height;
-  const first = (task / stretches) * perTask;
-  const top = (task % stretches) * height;
+  const rowBlocks = (columns.rows + height - 1) / height;
+  const first = (task / rowBlocks) * perTask;
+  const top = (task % rowBlocks) * height;
   const count = min(height, columns.rows - top);
   for (let group = first; group < min(groups, first + perTask); group++) {
     const sum = at(gathered, group * columns.rows + top);

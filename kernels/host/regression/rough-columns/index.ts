@@ -1,5 +1,5 @@
-// Products with some columns of a float32 copy of X: about three times as fast as float64, and good to
-// about 1e-7 of the sizes multiplied.
+// Products with some columns of a float32 copy of X. They are about three times as fast as float64,
+// and accurate to about 1e-7 of the sizes multiplied.
 import type { WasmFloat32, WasmFloat64, WasmInt32 } from '../../../runtime/wasm/array.js';
 import { call, freeThreads, parallel } from '../../../runtime/wasm/runtime.js';
 import type { Workspace } from '../../../runtime/wasm/workspace.js';
@@ -9,8 +9,11 @@ export const PADDING = 8;
 
 /** The end of the header, in which a product's two calls pass values on. */
 const SCRATCH_WORDS = [0, 0, 0, 0, 0];
-/** A thread gets at least this many values, which take about a tenth of a millisecond, in whole stretches of this many rows. */
-const [LEAST_SHARE, SHORTEST_STRETCH] = [2 ** 19, 256];
+/**
+ * A thread gets at least this many values, which take about a tenth of a millisecond, in whole
+ * blocks of this many rows.
+ */
+const [LEAST_SHARE, LEAST_BLOCK_ROWS] = [2 ** 19, 256];
 
 /** The number of tasks for `count` items of `size` values, and the items in each. No sum depends on the cut. */
 function share(count: number, size: number, multiple: number): [number, number] {
@@ -54,7 +57,7 @@ export class RoughColumns {
   predict(list: WasmInt32, coefficients: WasmFloat64, predictors: WasmFloat64): void {
     const { header, rows } = this;
     const used = call('roughSetCoefficients', header, list, list.length, coefficients);
-    const [tasks, height] = share(rows, used, SHORTEST_STRETCH);
+    const [tasks, height] = share(rows, used, LEAST_BLOCK_ROWS);
     parallel('roughPredict', tasks, height, header, predictors);
   }
 

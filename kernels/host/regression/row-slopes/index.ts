@@ -6,7 +6,7 @@ import { call, heap } from '../../../runtime/wasm/runtime.js';
 /** Under a log link, a row's slope is exp aη − y exp (a − 1)η, for the `rate` a. */
 export type RowKernel = 'logistic' | { rate: number };
 
-/** Rows are copied this many at a time, which stay in the first cache. */
+/** Rows are copied this many at a time, to stay in the L1 cache. */
 const BLOCK = 1024;
 
 /** Writes each row's weight times minus its slope, or times its curvature. */

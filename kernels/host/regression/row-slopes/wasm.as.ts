@@ -1,7 +1,10 @@
 // Two rows at a time. `values` holds the linear parts, and may be written one row past its end.
 import { exponential, splat } from '../../linear-algebra/dense/exponential.as';
 
-/** exp x, which goes to 0 and to Infinity, so that a step that far is refused. */
+/**
+ * exp x, which underflows to 0 and overflows to Infinity, so that a line search rejects a step that
+ * far.
+ */
 function growth(x: v128): v128 {
   const within = v128.andnot(inline.always(exponential(x)), f64x2.lt(x, splat(-700)));
   return v128.bitselect(splat(Infinity), within, f64x2.gt(x, splat(709)));

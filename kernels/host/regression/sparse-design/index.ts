@@ -5,10 +5,15 @@ import { withWorkspace, type Workspace } from '../../../runtime/wasm/workspace.j
 import { type CompressedRows, cutIntoTasks } from '../../linear-algebra/dense/index.js';
 import { describe, type Pattern, type RowWeights, type StoredColumns } from '../design/index.js';
 
-/** An entry, which is reached by its index, costs about this many of a dense column's. An estimate. */
+/**
+ * A sparse entry, which is reached through its index, is estimated to cost this many dense ones.
+ */
 export const ENTRY_WORK = 4;
 
-/** The most entries that are packed. A judgement: 24 MB for each thread, and more fit in no cache. */
+/**
+ * The most entries that are packed: 24 MB for each thread. More would not fit in a cache, which is
+ * the point of packing.
+ */
 const MOST_PACKED = 2 ** 21;
 
 /** The description of some columns, their list or 0 for all, their number, and 1 if they are packed. */

@@ -9,7 +9,10 @@ import {
   sumOf,
 } from './columns.as';
 
-/** A column is filled if its mean is over this many standard deviations. A judgement: two bits cancel. */
+/**
+ * A column is centred row by row (`filled`) if its mean is over this many standard deviations.
+ * Below that, at most two bits cancel.
+ */
 const LARGE_MEAN: f64 = 4;
 
 /** Makes sparse the columns that `describeColumns` has described. */

@@ -1,7 +1,10 @@
 // The one rule by which every solver picks the columns that it works on.
 import { get, getInt, getOr, set, setInt } from '../../linear-algebra/dense/vectors.as';
 
-/** How hard a slope pulls a coefficient away from 0, in a direction that it may take. The bounds may be absent. */
+/**
+ * The size of a slope at a coefficient of 0, or 0 if a bound blocks its direction. The bounds may
+ * be absent.
+ */
 export function pullFromZero(slopes: usize, lower: usize, upper: usize, j: i32): f64 {
   const slope = get(slopes, j);
   return lower && get(slope > 0 ? upper : lower, j) == 0 ? 0 : abs(slope);
@@ -28,9 +31,10 @@ function selectRank(values: usize, count: i32, rank: i32): f64 {
 }
 
 /**
- * Lists the columns in use and those whose pressure is above `watched`, and returns their number. Of the second kind
- * it takes the `newcomers` that press hardest, or as many as are in use. Equal pressures, as in a group, enter together.
- * `scratch` then starts with the least pressure taken, or 0 if none had to wait.
+ * Lists the columns in use and those whose pressure is above `watched`, and returns their number.
+ * Of the second kind it takes the `newcomers` with the highest pressure, or as many as are in use
+ * if that is more. Equal pressures, as in a group, enter together. `scratch` then starts with the
+ * least pressure taken, or 0 if all were taken.
  */
 export function chooseColumns(
   slopes: usize,

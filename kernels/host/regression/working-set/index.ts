@@ -4,10 +4,10 @@ import type { WasmFloat64, WasmInt32 } from '../../../runtime/wasm/array.js';
 import { call } from '../../../runtime/wasm/runtime.js';
 import type { Workspace } from '../../../runtime/wasm/workspace.js';
 
-/** The factors are 1 by default. A bound of 0 takes the pressure off its side. */
+/** The factors are 1 by default. A column has no pressure towards a bound of 0. */
 export type ColumnTerms<Values> = Partial<Record<'factors' | 'lower' | 'upper', Values>>;
 
-/** A turn adds this many columns at most, or as many as there are already. */
+/** A round adds at most this many columns, or as many as are in use if that is more. */
 export const NEWCOMERS = 50;
 
 export class WorkingSet {
@@ -29,7 +29,10 @@ export class WorkingSet {
     this.header = workspace.int32([...arrays.map((array) => array?.byteOffset ?? 0), size]);
   }
 
-  /** Takes the columns in use and those that press hardest, above `watched`. Returns the least pressure taken, or 0 if none had to wait. */
+  /**
+   * Takes the columns in use, and those with the highest pressures above `watched`. Returns the
+   * least pressure taken, or 0 if all were taken.
+   */
   choose(
     slopes: WasmFloat64,
     coefficients: WasmFloat64,

@@ -42,7 +42,7 @@ fn ${name}Patch(corner: vec2i) -> Patch {
 function shrinkColumn(at: number, column: number): string {
   const first = 32 * (at >> 1) + 4 * (at & 1) + column;
   const spectrum = `vec4f(${forEach((row) => `noise[${first + 8 * row}]`, ', ')})`;
-  return `removed[${at}][${column}] *= 1 - keep(judged[${at}][${column}], curves.x + curves.y * ${spectrum});`;
+  return `removed[${at}][${column}] *= 1 - keep(reference[${at}][${column}], curves.x + curves.y * ${spectrum});`;
 }
 
 function addCell(row: number, column: number): string {
@@ -89,8 +89,8 @@ fn curvesAt(pixels: Patch) -> vec2f {
   return max(curves, vec2f(${TINY}, 0));
 }
 
-fn keep(judged: vec4f, lambda: vec4f) -> vec4f {
-  let square = judged * judged;
+fn keep(reference: vec4f, lambda: vec4f) -> vec4f {
+  let square = reference * reference;
   let kept = ${pilot ? 'square / (square + lambda)' : KEPT_BY_THRESHOLD};
   squares += kept * kept;
   return kept;
@@ -109,7 +109,7 @@ fn run(group: i32, lane: i32) {
   let corner = 2 * (${WHOLE} * vec2i(group % given.across, group / given.across) + place) - given.lead;
   let curves = curvesAt(guidePatch(corner));
   var removed = varyingCosines(planePatch(corner));
-  let judged = ${pilot ? 'varyingCosines(pilotPatch(corner))' : 'removed'};
+  let reference = ${pilot ? 'varyingCosines(pilotPatch(corner))' : 'removed'};
   ${forEach((at) => forEach((column) => shrinkColumn(at, column)))}
   removed = product(product(TRANSPOSED, removed), COSINES);
   let weight = 1 / (${WEIGHT_FLOOR} + dot(squares, vec4f(1)));

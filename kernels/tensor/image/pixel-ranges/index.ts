@@ -4,7 +4,7 @@ import { wasm } from './wasm.js';
 import { webgl } from './webgl.js';
 import { wgsl } from './wgsl.js';
 
-/** The range of the colour values in each stretch of pixels, and whether any is to be left out. */
+/** The range of the colour values in each run of pixels, and whether any is to be left out. */
 export const pixelRanges = defineKernel({
   name: 'PixelRanges',
   portable,

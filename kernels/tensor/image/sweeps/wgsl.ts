@@ -15,8 +15,8 @@ const SWEEPS_PER_DISPATCH = 5;
 
 const RELAXATION_NAMES = Array.from({ length: SWEEPS_PER_DISPATCH }, (_, sweep) => `omega${sweep}`);
 
-// `relax` moves the edges of one pixel. Those that leave the square wrap round it, which spoils only
-// the margin and saves a branch.
+// `relax` moves the edges of one pixel. Those that leave the square wrap round it, which corrupts
+// only the margin and saves a branch.
 
 /** For the edge along `axis`, 0 to the right or 1 down. */
 const relaxEdge = (next: string): string => `

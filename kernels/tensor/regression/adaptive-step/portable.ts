@@ -3,8 +3,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 
 /**
- * On twelve simulated searches of the lasso and fused lasso, these took 66 iterations a fit where the safe
- * step took 124, and values near them took up to 83. On twelve others they took 97 for 152.
+ * Chosen on twelve simulated searches of the lasso and fused lasso. On twelve others, a fit took 97
+ * iterations with these, against 152 with the fixed safe step.
  */
 export const RULE = {
   /** The factor on a boost after a move whose curvature, times the step, was at most `steep`. */

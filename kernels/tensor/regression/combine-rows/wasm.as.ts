@@ -18,7 +18,10 @@ function addFourRows(sum: usize, factors: usize, row: usize, stride: usize, byte
   } while (sum < end);
 }
 
-/** A task takes a stretch of every row. Zero factors, which sparse models are full of, are skipped. */
+/**
+ * A task takes the same range of columns in every row. Zero factors, which sparse models are full
+ * of, are skipped.
+ */
 export function combineRows(
   task: i32,
   _thread: i32,

@@ -14,7 +14,10 @@ export interface Capacity {
   idleFits: number;
 }
 
-/** Any backend may have tensors of 32 MiB, dozens at a time. A larger one has this share of its limit. Judgements. */
+/**
+ * The most values in a tensor: 32 MiB on any backend, or this share of its largest tensor if that
+ * is more. Dozens are held at a time.
+ */
 const [USUAL_VALUES, SHARE_OF_LIMIT] = [2 ** 23, 1 / 64];
 
 /**

@@ -1,6 +1,6 @@
-// Matrix products on a GPU. A long inner dimension is cut into stretches, whose sums are then added in a
-// fixed order. tfjs would loop over all of it in one invocation, or add with atomics in any order, and on
-// WebGPU it throws past two million rows.
+// Matrix products on a GPU. A long inner dimension is cut into spans, whose sums are then added in
+// a fixed order. tfjs would loop over all of it in one invocation, or add with atomics in any
+// order, and on WebGPU it throws past two million rows.
 import * as tf from '@tensorflow/tfjs-core';
 import { draw as drawOnWebGl } from '../../../runtime/webgl/draw.js';
 import { sumRows } from '../../../runtime/webgl/reduce.js';
@@ -9,10 +9,13 @@ import { draw as drawInWgsl } from '../../../runtime/wgsl/draw.js';
 import type { Drawer } from '../../../runtime/both-gpus.js';
 import { TILE_DEPTH, TILE_WIDTH, tilingFor } from './tiled-product.js';
 
-const STRETCH = 1024;
-/** Stretches are cut down to this length until there are this many tiles: four for each core of a large card. */
-const [SHORTEST_STRETCH, ENOUGH_TILES] = [128, 512];
-/** A product with fewer columns, or with fewer terms, would leave most of a tile idle. Judgements. */
+const SPAN = 1024;
+/**
+ * Spans are cut down to this length until there are this many tiles: four for each core of a large
+ * card.
+ */
+const [SHORTEST_SPAN, ENOUGH_TILES] = [128, 512];
+/** A product with fewer columns, or with fewer terms, would leave most of a tile idle. */
 const [FEWEST_TILED_COLUMNS, FEWEST_TILED_TERMS] = [32, 2 ** 17];
 /** WebGL's stock product reads four values at a time, and is kept up to this side of the matrix. */
 const LONGEST_STOCK_SIDE = 2 ** 14;
@@ -29,9 +32,9 @@ void run(int index) {
   int cell = index % (rows * columns);
   int row = cell / columns * inner;
   int column = cell % columns * columnStride;
-  int first = index / (rows * columns) * ${STRETCH};
+  int first = index / (rows * columns) * ${SPAN};
   float total = 0.0;
-  for (int at = first; at < min(first + ${STRETCH}, inner); at++) {
+  for (int at = first; at < min(first + ${SPAN}, inner); at++) {
     total += left(row + at) * right(column + at * innerStride);
   }
   sums = total;
@@ -44,10 +47,10 @@ function describe(left: tf.Tensor2D, right: tf.Tensor2D, isTransposed: boolean):
   return { inputs: { left, right }, integers: { rows, columns, inner, columnStride, innerStride } };
 }
 
-/** The sums of the stretches lie one below another, as they do from `byTiles`. */
+/** The sums of the spans lie one below another, as they do from `byTiles`. */
 function byLoops(product: Product, draw: Drawer): tf.Tensor2D {
   const { rows, columns, inner } = product.integers;
-  const shape = [Math.ceil(inner / STRETCH) * rows, columns];
+  const shape = [Math.ceil(inner / SPAN) * rows, columns];
   return draw<[tf.Tensor2D]>({ ...product, source: LOOP, outputs: ['sums'], shape })[0];
 }
 
@@ -56,25 +59,25 @@ function byTiles({ inputs, integers }: Product): tf.Tensor2D {
   const { source, height, lanes } = tilingFor(rows);
   const tiles = Math.ceil(rows / height) * Math.ceil(columns / TILE_WIDTH);
   const even = TILE_DEPTH * Math.ceil((inner * tiles) / ENOUGH_TILES / TILE_DEPTH);
-  const stretchLength = Math.min(Math.max(even, SHORTEST_STRETCH), STRETCH);
-  const stretches = Math.ceil(inner / stretchLength);
+  const spanLength = Math.min(Math.max(even, SHORTEST_SPAN), SPAN);
+  const spans = Math.ceil(inner / spanLength);
   return dispatch<[tf.Tensor2D]>({
     source,
     inputs,
-    integers: { ...integers, stretches, stretchLength },
-    outputs: { sums: [stretches * rows, columns] },
-    groups: tiles * stretches,
+    integers: { ...integers, spans, spanLength },
+    outputs: { sums: [spans * rows, columns] },
+    groups: tiles * spans,
     lanes,
   })[0];
 }
 
-function addStretches(sums: tf.Tensor2D, { integers }: Product, draw: Drawer): [tf.Tensor2D] {
+function addSpans(sums: tf.Tensor2D, { integers }: Product, draw: Drawer): [tf.Tensor2D] {
   const { rows, columns } = integers;
-  const [cells, stretches] = [rows * columns, sums.shape[0] / rows];
-  if (stretches === 1) return [sums];
-  const source = 'float term(int cell, int stretch) { return sums(stretch * cells + cell); }';
+  const [cells, spans] = [rows * columns, sums.shape[0] / rows];
+  if (spans === 1) return [sums];
+  const source = 'float term(int cell, int span) { return sums(span * cells + cell); }';
   const job = { source, inputs: { sums }, integers: { cells } };
-  return [tf.reshape(sumRows(job, [cells, stretches], { draw }), [rows, columns])];
+  return [tf.reshape(sumRows(job, [cells, spans], { draw }), [rows, columns])];
 }
 
 /** left · right, or left · rightᵀ. */
@@ -87,7 +90,7 @@ export function multiplyInWgsl(
   const { rows, columns, inner } = product.integers;
   const isTiled = columns >= FEWEST_TILED_COLUMNS && rows * columns * inner >= FEWEST_TILED_TERMS;
   const sums = isTiled ? byTiles(product) : byLoops(product, drawInWgsl);
-  return addStretches(sums, product, drawInWgsl);
+  return addSpans(sums, product, drawInWgsl);
 }
 
 /** The choice is the same both ways round, since each way packs the matrix differently. */
@@ -101,5 +104,5 @@ export function multiplyOnWebGl(
     return [tf.matMul(left, right, false, isTransposed)];
   }
   const product = describe(left, right, isTransposed);
-  return addStretches(byLoops(product, drawOnWebGl), product, drawOnWebGl);
+  return addSpans(byLoops(product, drawOnWebGl), product, drawOnWebGl);
 }

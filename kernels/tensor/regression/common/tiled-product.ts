@@ -5,13 +5,16 @@
 /** A row of lanes, each with four columns. They read neighbouring values of X, and the same of the batch. */
 const QUADS = 32;
 export const TILE_WIDTH = 4 * QUADS;
-/** Terms of each sum that are read at a time. A judgement: the largest tile then needs 13 of WebGPU's 16 KiB. */
+/**
+ * Terms of each sum that are read at a time. The largest tile then needs 13 of WebGPU's 16 KiB of
+ * workgroup memory.
+ */
 export const TILE_DEPTH = 16;
 
 export interface Tiling {
   height: number;
   lanes: number;
-  /** Defines `run`, which writes `sums` as [stretches, rows, columns]. */
+  /** Defines `run`, which writes `sums` as [spans, rows, columns]. */
   source: string;
 }
 
@@ -20,7 +23,8 @@ const repeat = (count: number, line: (at: number) => string): string =>
   Array.from({ length: count }, (_, at) => line(at)).join('\n');
 
 const READS = `
-// Past the end of a stretch the batch counts as 0, and past an edge the last row or column is read again.
+// Past the end of a span the batch counts as 0, and past an edge the last row or column is read
+// again.
 fn readLeft(top: i32, start: i32, end: i32, slot: i32) -> vec4f {
   let term = start + slot % DEPTH;
   if (term >= end) { return vec4f(); }
@@ -41,9 +45,9 @@ fn readRight(edge: i32, start: i32, end: i32, place: vec2i) -> vec4f {
   return vec4f(right[at.x], right[at.y], right[at.z], right[at.w]);
 }
 
-fn write(stretch: i32, row: i32, column: i32, totals: vec4f) {
+fn write(span: i32, row: i32, column: i32, totals: vec4f) {
   if (row >= given.rows) { return; }
-  let at = (stretch * given.rows + row) * given.columns + column;
+  let at = (span * given.rows + row) * given.columns + column;
   ${repeat(4, (at) => `if (column + ${at * QUADS} < given.columns) { sums[at + ${at * QUADS}] = totals.${'xyzw'[at]}; }`)}
 }`;
 
@@ -71,15 +75,15 @@ ${READS}
 fn run(group: i32, lane: i32) {
   let tilesDown = (given.rows + ${height - 1}) / ${height};
   let top = group % tilesDown * ${height};
-  let stretch = group / tilesDown % given.stretches;
-  let edge = group / tilesDown / given.stretches * ${TILE_WIDTH};
-  let end = min((stretch + 1) * given.stretchLength, given.inner);
+  let span = group / tilesDown % given.spans;
+  let edge = group / tilesDown / given.spans * ${TILE_WIDTH};
+  let end = min((span + 1) * given.spanLength, given.inner);
   let block = lane / QUADS * ${blocks};
   ${repeat(4 * blocks, (at) => `var totals${at} = vec4f();`)}
   ${repeat(leftReads, (at) => `var left${at} = vec4f();`)}
   ${repeat(rightReads, (at) => `var right${at} = vec4f(); let place${at} = placeOf(${slot(at)});`)}
-  ${readAhead('stretch * given.stretchLength')}
-  for (var start = stretch * given.stretchLength; start < end; start += DEPTH) {
+  ${readAhead('span * given.spanLength')}
+  for (var start = span * given.spanLength; start < end; start += DEPTH) {
     if (lane < ${leftSlots}) {
       ${repeat(leftReads, (at) => `lefts[${slot(at)} % DEPTH * LEFT_ROW + ${slot(at)} / DEPTH] = left${at};`)}
     }
@@ -93,7 +97,7 @@ fn run(group: i32, lane: i32) {
     }
     workgroupBarrier();
   }
-  ${repeat(4 * blocks, (at) => `write(stretch, top + 4 * block + ${at}, edge + lane % QUADS, totals${at});`)}
+  ${repeat(4 * blocks, (at) => `write(span, top + 4 * block + ${at}, edge + lane % QUADS, totals${at});`)}
 }`;
   return { height, lanes, source };
 }

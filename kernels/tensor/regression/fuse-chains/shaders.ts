@@ -5,7 +5,10 @@ import type { Drawer } from '../../../runtime/both-gpus.js';
 import { CAPPED_PRODUCT } from '../common/shaders.js';
 import { type ChainAttributes, type ChainInputs, repeatSteps, REVERSAL } from './portable.js';
 
-/** The most hops of one invocation, and so the factor by which a pass reaches further. A judgement. */
+/**
+ * The most hops of one invocation, and so the factor by which each pass reaches further. More hops
+ * mean fewer passes, but longer ones.
+ */
 const HOPS = 32;
 
 /** A row has `width` sums towards the start, and then as many towards the end. */

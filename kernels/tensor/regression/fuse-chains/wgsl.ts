@@ -9,7 +9,10 @@ import { CAPPED_PRODUCT } from '../common/shaders.js';
 import { type ChainAttributes, type ChainInputs, REVERSAL } from './portable.js';
 import { shaders } from './shaders.js';
 
-/** A longer row is spread over the whole device, in many dispatches. A judgement: 256 values a lane. */
+/**
+ * One workgroup takes a row up to this length, which is 256 values a lane. A longer row is spread
+ * over the whole device, in many dispatches.
+ */
 const LONGEST_ROW = 2 ** 16;
 
 const PIECES = `

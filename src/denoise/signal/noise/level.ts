@@ -10,7 +10,10 @@ const CUT_DEVIATION = 0.9866;
 const SAMPLE = 50_000;
 /** However small its share of the sample, a group gives this many contrasts if it has them. */
 const GROUP_SAMPLE = 500;
-/** Data count as coarse when this share of their contrasts is exactly 0. A judgement. */
+/**
+ * Data count as coarse (quantised) when this share of their contrasts is exactly 0, which
+ * continuous noise never gives.
+ */
 const COARSE_SHARE = 0.05;
 /** The standard error of log σ, times the root of the number of contrasts. From simulation. */
 const LOG_ERROR = 1;

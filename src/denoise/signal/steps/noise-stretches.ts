@@ -13,7 +13,10 @@ const BLOCK = 8;
 const SHORTEST = 4;
 /** In noise levels, added before the logarithm, so that equal neighbours do not sway it. */
 const FLOOR = 0.25;
-/** In variances of a reading, times log(blocks). A judgement: even noise is next to never cut. */
+/**
+ * The cost of a cut, in variances of a reading, times log(blocks). It is high enough that uniform
+ * noise is almost never cut.
+ */
 const PRICE = 5;
 
 /** Where the stretches of even noise begin, groups among them, and lastly the length. */

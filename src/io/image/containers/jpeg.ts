@@ -9,13 +9,16 @@ const CARRIED: Record<string, number> = { COM: 0xfe, APP13: 0xed };
 const JFIF = 'JFIF\0';
 const XMP_PREFIX = 'http://ns.adobe.com/xap/1.0/\0';
 const LARGEST_SHORT = 65535;
-/** How the segments begin that are read elsewhere, or only say how the old file was compressed. */
+/**
+ * The prefixes of segments that are read elsewhere, or that only describe the old file's
+ * compression.
+ */
 const ACCOUNTED_FOR = /^(JFIF|JFXX|AVI1|Exif|http:\/\/ns\.adobe\.com\/x|ICC_PROFILE|Adobe|Ducky)/;
 const GAIN_MAP = 'urn:iso:std:iso:ts:21496';
 /** The directory of the images that follow the first. Each has 16 bytes, whose first four give its kind. */
 const MPF = { prefix: 'MPF\0', entries: 0xb002, entryBytes: 16, preview: 1 };
 
-/** Those before the pixels. */
+/** The segments before the pixels. */
 function* segmentsOf(jpeg: Buffer): Generator<{ marker: number; body: Buffer }> {
   for (let start = jpeg.indexOf(0xff, 2); start >= 0 && start + 4 <= jpeg.length;) {
     const marker = jpeg[start + 1];
@@ -47,7 +50,7 @@ export function jpegExtras(jpeg: Buffer): Pick<ImageMetadata, 'chunks' | 'omitte
     else if (start.startsWith(GAIN_MAP)) omitted.push('HDR gain map');
     else if (start.startsWith(MPF.prefix)) {
       if (!hasOtherImages(body.subarray(MPF.prefix.length))) continue;
-      // Apple's says so only within itself.
+      // Apple's gain map is announced only inside the gain map's own data.
       const isGainMap = [GAIN_MAP, 'hdrgm:', 'HDRGainMap'].some((mark) => jpeg.includes(mark));
       omitted.push(
         isGainMap ? 'HDR gain map' : 'second picture (a gain map, depth map or other view)',
@@ -74,7 +77,7 @@ function segment(marker: number, prefix: string, body: Uint8Array): Buffer | und
   return bytes;
 }
 
-/** In place of the resolution that libvips makes up. */
+/** Writes the metadata, replacing the default resolution that libvips adds. */
 export function embedInJpeg(jpeg: Buffer, metadata: ImageMetadata, warnings: string[]): Buffer {
   const { resolution, xmp } = metadata;
   const fits =

@@ -6,12 +6,12 @@ import { exifWith, soundResolution } from '../exif.js';
 const SIGNATURE_BYTES = 8;
 const PER_METRE = { none: 1, inch: 1 / 0.0254, cm: 100 };
 
-/** They hold the pixels, are read elsewhere, or say nothing that could be missed once the pixels change. */
+/** Chunks that hold the pixels, are read elsewhere, or no longer matter once the pixels change. */
 const ACCOUNTED_FOR =
   /^(IHDR|PLTE|IDAT|IEND|tRNS|iCCP|eXIf|pHYs|acTL|fcTL|bKGD|hIST|sPLT|tIME|iDOT)$/;
 const XMP_KEYWORD = 'XML:com.adobe.xmp\0';
 
-/** Those before the first of type `last`: by default, before the pixels. */
+/** The chunks before the first of type `last`: by default, before the pixels. */
 function* chunksOf(
   png: Buffer,
   last = 'IDAT',
@@ -95,7 +95,7 @@ function densityChunk({ x, y, unit }: Resolution): Buffer | undefined {
   return chunk('pHYs', body);
 }
 
-/** In place of the resolution that libvips makes up. */
+/** Writes the metadata, replacing the default resolution that libvips adds. */
 export function embedInPng(png: Buffer, metadata: ImageMetadata): Buffer {
   const { resolution, xmp } = metadata;
   const density = resolution && densityChunk(resolution);

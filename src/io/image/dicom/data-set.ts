@@ -95,7 +95,7 @@ export function parseDataSet(path: string, bytes: Buffer): DataSet {
         ]),
     });
   } catch (thrown) {
-    // It throws strings, and objects that hold the whole file with its patient's name.
+    // dicom-parser throws strings, and objects that hold the whole file with its patient's name.
     const { exception = thrown } = thrown as { exception?: unknown };
     const isCut = /overrun|past end|maxP|position/.test(String(exception));
     throw damaged(
@@ -105,7 +105,10 @@ export function parseDataSet(path: string, bytes: Buffer): DataSet {
   }
 }
 
-/** Those of a decimal string, if it has at least `count`. Some programs write their locale's comma. */
+/**
+ * The numbers of a decimal string, if it has at least `count`. Some programs write their locale's
+ * comma.
+ */
 export function numbersIn(set: DataSet, tag: string, count = 1): number[] | undefined {
   const words = set.string(tag)?.replaceAll(',', '.').split('\\') ?? [];
   const values = words.map((word) => parseFloat(word));

@@ -12,7 +12,7 @@ export const isDicom = (bytes: ByteSource): boolean =>
   bytes.read(128, 4).toString('latin1') === 'DICM' ||
   BARE_START.test(bytes.read(0, 8).toString('hex'));
 
-/** A pipe is not looked into, which would empty it. */
+/** A pipe is not inspected, since reading it would consume it. */
 export async function isDicomFile(path: string): Promise<boolean> {
   if (isImageName(path) || !(await stat(path).catch(() => undefined))?.isFile()) return false;
   return (

@@ -25,7 +25,7 @@ function byOrder(one: Frame, other: Frame): number {
   return between(other.order, one.order).find((difference) => difference !== 0) ?? 0;
 }
 
-/** The frames in each place, along the normal. */
+/** Groups the frames by their position along the slice normal. */
 function groupByPlace(frames: Placed[]): Placed[][] {
   const normal = normalOf(frames[0].orientation);
   const heightOf = ({ position }: Placed): number =>

@@ -53,7 +53,7 @@ async function readFrames(
   return data;
 }
 
-/** Undefined unless it comes to the same value in every frame. */
+/** The padding value after rescaling. Undefined unless it is the same in every frame. */
 function nodataOf(instances: Instance[]): number | undefined {
   const values = instances.flatMap(({ frames, padding = NaN }) =>
     frames.map(({ scale }) => scale.slope * padding + scale.intercept),
@@ -74,7 +74,7 @@ export function openInstances(path: string, instances: Instance[], load: Load): 
     ...(frames.length > 1 ? { depth: frames.length, ...stack } : spacing && { spacing }),
   };
   const metadata = definedOnly<ImageMetadata>({
-    // A mosaic's position is that of no slice.
+    // A mosaic's position belongs to none of its slices.
     nifti: affine && !isMosaic ? newRecord(shape, affine) : undefined,
     resolution:
       spacing && frames.length === 1

@@ -27,7 +27,7 @@ async function findSeries(paths: string[]): Promise<Series[]> {
     if (/^DICOMDIR/i.test(basename(path))) continue;
     const set = await load(path);
     if (!set.elements[TAG.rows]) {
-      // A report or a plan.
+      // A file with no pixels, such as a report or a plan.
       if (set.elements[TAG.seriesUid]) continue;
       throw damaged(path, 'it names no series');
     }

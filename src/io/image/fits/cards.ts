@@ -50,7 +50,7 @@ const ON_STORAGE =
 const ON_VALUES =
   /^(CHECKSUM|DATASUM|(DATA|GOOD|IRAF-)(MIN|MAX|MEAN|AVG|MEDN|RMS|SKEW|KURT|P\d\d))$/;
 
-/** Those that stay true when the pixels change, or are stored in another way. */
+/** The cards that stay true when the pixels change, or are stored in another way. */
 export const lastingCards = (cards: string[]): string[] =>
   cards.filter((card) => !ON_STORAGE.test(keywordOf(card)) && !ON_VALUES.test(keywordOf(card)));
 

@@ -13,7 +13,7 @@ import {
 } from './header.js';
 import { newRecord } from './record.js';
 
-/** Of an axis in version 1. */
+/** The longest axis in NIfTI 1. */
 const LONGEST_AXIS = 2 ** 15 - 1;
 
 function recordFor(image: Image, warnings: string[]): NiftiRecord {

@@ -9,7 +9,7 @@ import { COMPRESSION, TAG } from './tags.js';
 
 /** A compressed block must be decoded whole. */
 const LARGEST_BLOCK = 1000 * MEGABYTE;
-/** The most bytes that one of LZW, Deflate or PackBits can stand for. */
+/** The greatest compression ratios of LZW, Deflate and PackBits. */
 const GREATEST_RATIOS: Record<number, number> = { 5: 4096, 8: 1032, 32946: 1032, 32773: 64 };
 
 const COMPRESSION_NAMES: Record<number, string> = {

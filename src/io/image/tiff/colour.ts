@@ -25,15 +25,16 @@ export interface Colour
   isRgb: boolean;
   /** Whether a description of the stored samples, or their profile, still holds. */
   isAsStored: boolean;
-  /** To follow the file's name. */
+  /** A warning's text, which follows the file's name. */
   note?: string;
   /** From decoded samples, which it may overwrite. */
   convert?(samples: NumericArray): NumericArray;
 }
 
 /**
- * A table for showing intensities changes little from one entry to the next: all but `jumps` of its
- * steps are within `step`, about 5% of the range. In a picture's palette the order means nothing.
+ * Tells an intensity lookup table from a palette. The first changes little from one entry to the
+ * next: all but `jumps` of its steps are within `step`, about 5% of the range. In a palette the
+ * order means nothing.
  */
 const RAMP = { step: 13 * 257, jumps: 0.1, fewest: 32 };
 const SPACES: Record<number, string> = { 5: 'CMYK', 8: 'LAB' };

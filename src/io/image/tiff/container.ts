@@ -6,7 +6,7 @@ import { TAG } from './tags.js';
 /** Where a block is, and its length. */
 export type Extent = [offset: number, length: number];
 
-/** Keeps count of a file that its owner writes, which begins with `header`. */
+/** Tracks the offsets in a file that its owner writes, which begins with `header`. */
 export class TiffContainer {
   private size: number;
   private firstDirectory = 0;
@@ -15,7 +15,7 @@ export class TiffContainer {
     this.size = this.header.length;
   }
 
-  /** Complete only once the directories are. */
+  /** Valid only after `directories` has been called. */
   get header(): Buffer {
     return encodeHeader(this.firstDirectory, this.bigTiff);
   }

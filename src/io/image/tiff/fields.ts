@@ -1,5 +1,5 @@
-// Directories of fields, byte for byte: what carries metadata from one TIFF or EXIF block to another.
-// The libraries' values have lost their types, and half of each list of fractions.
+// Directories of fields, byte for byte, which carry metadata from one TIFF or EXIF block to
+// another. TIFF libraries would lose the fields' types, and half of each list of fractions.
 import type { TiffField } from '../../../denoise/image/metadata.js';
 import type { ByteSource } from '../../files.js';
 import { bytesOf, swapBytes, viewAs } from '../samples.js';
@@ -31,7 +31,7 @@ export interface Encoding {
 }
 
 export interface StoredField extends TiffField {
-  /** Of its values, in the source. */
+  /** Where its values are in the source. */
   position: number;
   fields?: StoredField[];
 }
@@ -52,7 +52,7 @@ export function readInteger(
 }
 
 export interface Directory {
-  /** Without those of an unknown type. */
+  /** The fields, without those of an unknown type. */
   fields: StoredField[];
   /** The tags whose values are not in the source, and which `fields` lacks too. */
   cut: number[];

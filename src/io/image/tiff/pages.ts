@@ -5,7 +5,7 @@ import { numberOf, numbersOf, readDirectory, readInteger } from './fields.js';
 import { COMPRESSION, PHOTOMETRIC, SAMPLE_FORMAT, STORAGE_TAGS, TAG } from './tags.js';
 
 export interface Page {
-  /** Of its directory, in the file. */
+  /** Where its directory is in the file. */
   position: number;
   littleEndian: boolean;
   width: number;

@@ -107,7 +107,10 @@ function describe(
   };
 }
 
-/** The turn to make. Maps ignore theirs, and their coordinates would not turn with the pixels. */
+/**
+ * The orientation to apply. GIS programs ignore it, and a map's coordinates would not turn with its
+ * pixels.
+ */
 function orientationOf({ metadata }: ImageHeader): number | undefined {
   const fields = metadata?.tiff?.pages[0].fields ?? [];
   const orientation = numberOf(fields, TAG.orientation) ?? 1;
@@ -159,7 +162,7 @@ export async function openTiff(
   const convert = (index: number, samples: NumericArray): NumericArray =>
     colours[index].convert?.(samples) ?? samples;
 
-  /** From the same rows of each page. */
+  /** Builds the image's rows from the same rows of each page. */
   const assemble = async (
     parts: AsyncIterable<NumericArray>,
     rows: number,

@@ -33,7 +33,10 @@ const FLOAT32_MAXIMUM = 3.4028234663852886e38;
 /** Ends a shape whose pages need a new description. */
 export const UNDESCRIBED = '; undescribed';
 
-/** What must stay as it is for a record of pages to hold. It begins with the size of a plane. */
+/**
+ * A signature of what must stay the same for a record of pages to remain valid. It begins with the
+ * size of a plane.
+ */
 export function shapeOf(header: ImageHeader, depth: SampleDepth): string {
   const {
     width,

@@ -24,7 +24,10 @@ export function decodedChannels({ samples, photometric }: Page): number {
 }
 
 export class PageRows {
-  /** The last blocks that were read and go on below, since the next rows are likely to need them. */
+  /**
+   * The last decoded blocks that extend below the rows read, since the next rows are likely to need
+   * them.
+   */
   private unfinished = new Map<number, NumericArray>();
   /** Channels that one decoding gives. */
   private readonly together: number;

@@ -71,7 +71,7 @@ export const CODEC_TAGS = [TAG.fillOrder, 292, 293, TAG.predictor, 332, 347, 529
 const range = (first: number, last: number): number[] =>
   Array.from({ length: last - first + 1 }, (_, index) => first + index);
 
-/** Those that say how one file stores its pixels, and so mean nothing in another. */
+/** The tags that say how one file stores its pixels, and so mean nothing in another. */
 export const STORAGE_TAGS = [
   ...range(TAG.kind, TAG.fillOrder),
   TAG.stripOffsets,

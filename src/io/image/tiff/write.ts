@@ -25,8 +25,11 @@ const SMALL_BLOCK_BYTES = 2 ** 12;
 /** Floats hardly compress without a predictor that few programs read. */
 const compresses = (depth: SampleDepth): boolean => !isFloatDepth(depth);
 
-/** For very large images. Differences of single bytes repeat little but runs. */
-const hurried = (pixelBytes: number): ZlibOptions => ({
+/**
+ * Faster Deflate settings, for very large images. Differences of single bytes have few repeats
+ * other than runs.
+ */
+const fastDeflate = (pixelBytes: number): ZlibOptions => ({
   level: 1,
   strategy: pixelBytes === 1 ? constants.Z_RLE : constants.Z_DEFAULT_STRATEGY,
 });
@@ -89,9 +92,9 @@ function* withPredictor(tiles: Iterable<NumericArray>, step: number): Generator<
 
 /** Whether ImageJ reads these pages rightly only if they are not compressed. */
 function mustBePlain({ pages, samples, planar }: Layout, sampleBytes: number): boolean {
-  // It takes all compressed 16-bit colour for three interleaved samples.
+  // ImageJ reads all compressed 16-bit colour as three interleaved samples.
   if (sampleBytes === 2 && (samples === 4 || (samples === 3 && planar))) return true;
-  // It takes the planes of its own stacks to follow each other, as they are.
+  // ImageJ assumes that the planes of its own stacks are contiguous and uncompressed.
   return pages[0].fields.some((field) => field.tag === TAG.description && isImageJ(textOf(field)));
 }
 
@@ -126,7 +129,10 @@ export async function encodeTiff(
   return packTiff(pages);
 }
 
-/** Writes one plane as a tiled BigTIFF, from its rows in order. Whatever reads those knows the predictor. */
+/**
+ * Writes one plane as a tiled BigTIFF, from its rows in order. Any reader of tiled BigTIFFs
+ * supports the predictor.
+ */
 export class TiledWriter {
   private readonly container = new TiffContainer(true);
   private readonly layout: Layout;
@@ -155,7 +161,10 @@ export class TiledWriter {
           const part = { ...whole, data: extractChannels(whole, first, count), channels: count };
           const tiles = cutBlocks(part, { width: TILE_SIDE, rows: TILE_SIDE, isTile: true });
           const blocks = compresses(this.depth)
-            ? await compress(withPredictor(tiles, count), hurried(count * data.BYTES_PER_ELEMENT))
+            ? await compress(
+                withPredictor(tiles, count),
+                fastDeflate(count * data.BYTES_PER_ELEMENT),
+              )
             : Array.from(tiles, bytesOf);
           const extents = blocks.map((block) => this.container.reserve(block));
           this.extents[page][plane].push(...extents);
@@ -181,7 +190,7 @@ export class TiledWriter {
     await this.writeAt(this.container.header, 0);
   }
 
-  /** A disk that is nearly full takes a part, and fails only the next write. */
+  /** On a nearly full disk, a write may store only a part, and only the next one fails. */
   private async writeAt(bytes: Buffer, position: number): Promise<void> {
     for (let done = 0; done < bytes.length;)
       done += (await this.file.write(bytes, done, bytes.length - done, position + done))
