@@ -4,9 +4,11 @@
 // by its tangent λ₂ Σ dⱼsⱼβⱼ gives a convex bound, which is exact wherever β has the signs s.
 import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
+import { restrictNorms } from './blockwise.js';
 import { chainFusion } from './chain-fusion.js';
 import { dropHeldClusters } from './clusters.js';
-import type { ProximalPenalty } from './types.js';
+import { withNorms } from './curved.js';
+import type { GroupNorms, ProximalPenalty } from './types.js';
 
 /** λ₁ Σ factor·|β| + λ₂ Σ (positive·β⁺ + negative·β⁻ + edge·||βⱼ₊₁| − |βⱼ||) */
 export interface MagnitudeTerms {
@@ -14,16 +16,18 @@ export interface MagnitudeTerms {
   edges: Float64Array;
   positive: Float64Array;
   negative: Float64Array;
+  /** Under `grouped`, these take the place of the factors. They too depend on magnitudes alone. */
+  norms?: GroupNorms;
 }
 
 /** The bound for signs of −1, 0 or 1. */
 export function boundTerms(
-  { factors, edges }: MagnitudeTerms,
+  { factors, edges, norms }: MagnitudeTerms,
   signs: Float64Array,
 ): MagnitudeTerms {
   const side = (sign: number): Float64Array =>
     edges.map((edge, at) => (edge + (at > 0 ? edges[at - 1] : 0)) * (1 - sign * signs[at]));
-  return { factors, edges, positive: side(1), negative: side(-1) };
+  return { factors, edges, norms, positive: side(1), negative: side(-1) };
 }
 
 /** The same terms on some columns, ascending, with the rest held at 0. */
@@ -38,14 +42,20 @@ export function restrictTerms(terms: MagnitudeTerms, columns: number[]): Magnitu
   );
   return {
     factors: pick((column) => terms.factors[column]),
+    norms: terms.norms && restrictNorms(terms.norms, columns),
     edges: pick((column, at) => (isJoined(at) ? edges[column] : 0)),
     positive: pick((column, at) => terms.positive[column] + loose[at]),
     negative: pick((column, at) => terms.negative[column] + loose[at]),
   };
 }
 
-/** The prox is exact whether or not the terms are convex: each sign is chosen alone, and then the magnitudes fuse. */
 export function magnitudePenalty(terms: MagnitudeTerms, workspace: Workspace): ProximalPenalty {
+  const rest = fusedMagnitudes(terms, workspace);
+  return terms.norms ? withNorms(rest, [terms.norms]) : rest;
+}
+
+/** The prox is exact whether or not the terms are convex: each sign is chosen alone, and then the magnitudes fuse. */
+function fusedMagnitudes(terms: MagnitudeTerms, workspace: Workspace): ProximalPenalty {
   const { factors, edges, positive, negative } = terms;
   const size = factors.length;
   const fusion = chainFusion(edges, workspace);

@@ -126,11 +126,8 @@ export function groupLasso(settings: PenaltySettings): ProximalPenalty {
   return withNorms(lasso(coefficientFactors(settings)), [{ lambda: 'lambda2', groups, weights }]);
 }
 
-/** The penalty that `build` makes, with each column's λ₁ terms in all classes or responses joined in one norm. */
-export function groupedAcrossOutputs(
-  build: (settings: PenaltySettings) => ProximalPenalty,
-  settings: PenaltySettings,
-): ProximalPenalty {
+/** Each column's λ₁ terms in all classes or responses, joined in one norm. */
+export function normsAcrossOutputs(settings: PenaltySettings): GroupNorms {
   const { size, outputs = 1 } = settings;
   const columns = size / outputs;
   const groups = allocateSparse(columns, size, size);
@@ -138,8 +135,15 @@ export function groupedAcrossOutputs(
     groups.indices[at] = (at % outputs) * columns + Math.floor(at / outputs);
   for (let column = 1; column <= columns; column++) groups.starts[column] = column * outputs;
   groups.values.fill(1);
-  const weights = coefficientFactors(settings).slice(0, columns);
-  const across: GroupNorms = { lambda: 'lambda1', groups, weights };
-  const within = build({ ...settings, coefficientWeights: new Float64Array(size) });
-  return withNorms(within.curved?.rest ?? within, [...(within.curved?.norms ?? []), across]);
+  return { lambda: 'lambda1', groups, weights: coefficientFactors(settings).slice(0, columns) };
+}
+
+/** The penalty that `build` makes, with those norms in the place of its λ₁ terms. */
+export function groupedAcrossOutputs(
+  build: (settings: PenaltySettings) => ProximalPenalty,
+  settings: PenaltySettings,
+): ProximalPenalty {
+  const within = build({ ...settings, coefficientWeights: new Float64Array(settings.size) });
+  const norms = [...(within.curved?.norms ?? []), normsAcrossOutputs(settings)];
+  return withNorms(within.curved?.rest ?? within, norms);
 }

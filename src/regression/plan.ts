@@ -45,6 +45,7 @@ const METHODS: Method[] = [
   },
   {
     solves: ({ proximal }) => !proximal,
+    takesGrouped: true,
     build: absoluteFusionEstimator,
   },
   {

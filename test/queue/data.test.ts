@@ -66,6 +66,11 @@ describe('what comes off the queue', () => {
     ['penalty', { options: { penalty: 'constructor' } }],
     ['offset', { offset: Float64Array.of(1) }],
     ['lower', { settings: { ...job.settings, bounds: { lower: Float64Array.of(0, 1) } } }],
+    ['labels', { folds: { labels: Int32Array.of(0) } }],
+    ['references', { settings: { ...job.settings, references: Int32Array.of(2) } }],
+    ['initial', { foldTerms: [{ fold: 0, terms: {}, initial: [1, 2] }] }],
+    ['fusionWeights', { foldTerms: [{ fold: 0, terms: { fusionWeights: Float64Array.of(-1) } }] }],
+    ['unheardOf', { settings: { ...job.settings, unheardOf: Float64Array.of(1, 2) } }],
     ['structure', { settings: { size: 2 } }],
     ['edges', { settings: { size: 2, structure: { ...structure, edges: Int32Array.of(0, 2) } } }],
   ])('is refused for its %s', (name, change) => {

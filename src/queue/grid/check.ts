@@ -1,5 +1,5 @@
-// Checks what comes off the queue before a kernel sees it: kernels trust every length and index. Options, y and
-// the plan are checked by the functions that check a user's, so only what travels in another form is checked here.
+// Checks what comes off the queue before a kernel sees it: kernels trust every length and index. Options, arrays, y
+// and the plan are checked by the rules for a user's, so only what travels in another form is checked here.
 import type { Pattern } from '../../../kernels/host/regression/design/index.js';
 import {
   checkBoolean,
@@ -9,7 +9,7 @@ import {
   type NumberRange,
 } from '../../core/options.js';
 import { copyVector } from '../../core/vector.js';
-import type { PenaltySettings } from '../../penalties/types.js';
+import { ARRAY_RULES, type ArrayRule, type Counted } from '../../regression/input/arrays.js';
 import { BOUND_NAMES, copyBounds } from '../../regression/input/bounds.js';
 import { readChoices } from '../../regression/input/choices.js';
 import { PENALTIES } from '../../regression/input/penalty-table.js';
@@ -105,19 +105,30 @@ function checkStructure(structure: CheckedStructure, size: number): void {
   }
 }
 
-function checkSettings(settings: PenaltySettings): void {
-  const { size, structure, coefficientWeights, fusionWeights, references } = settings;
-  if (structure) checkStructure(structure, size);
-  if (references) checkIndices('references', references, references.length, size);
-  if (coefficientWeights) checkValues('coefficientWeights', coefficientWeights, size, true);
-  if (fusionWeights) checkValues('fusionWeights', fusionWeights, structure?.rowCount ?? size, true);
+/** The parts of a job that have a form of their own. */
+const OWN_FORMS = ['matrix', 'y', 'halves', 'structure', 'bounds', 'validation'];
+
+/** Holds every other array to its rule, however deep it lies. One that has no rule is refused. */
+function checkArrays(part: object, counts: Record<Counted, number>): void {
+  for (const [name, values] of Object.entries(part)) {
+    if (values === undefined || OWN_FORMS.includes(name)) continue;
+    if (!Object.hasOwn(ARRAY_RULES, name)) {
+      demand(!ArrayBuffer.isView(values), name);
+      if (typeof values === 'object' && values) checkArrays(values, counts);
+      continue;
+    }
+    const { each, nonNegative, places }: ArrayRule = ARRAY_RULES[name as keyof typeof ARRAY_RULES];
+    const length = each ? counts[each] : values?.length;
+    if (!places) checkValues(name, values, length, nonNegative);
+    else checkIndices(name, values, length, places === 'label' ? Infinity : counts[places]);
+  }
 }
 
 function checkRows(
-  { matrix, y, weights, offset }: ScoredRows<SentMatrix>,
-  { settings: { size, outputs = 1 }, options: { loss } }: ScoringJob<SentMatrix>,
+  rows: ScoredRows<SentMatrix>,
+  { settings: { size, structure, outputs = 1 }, options: { loss } }: ScoringJob<SentMatrix>,
 ): void {
-  const columns = size / outputs;
+  const [{ matrix, y, weights }, columns] = [rows, size / outputs];
   checkChoice('The type of X', matrix.type, ['Int8Array', 'Float32Array', 'Float64Array']);
   checkRequired('The rows of X', matrix.rows, { min: 1, whole: true });
   demand(matrix.columns === columns && Array.isArray(matrix.pieces), 'X');
@@ -128,15 +139,16 @@ function checkRows(
   }
   checkValues('y', y, y?.length);
   checkResponse('y', { y, outputs }, loss, matrix.rows);
-  if (offset) checkValues('offset', offset, matrix.rows * outputs);
-  checkValues('weights', weights, matrix.rows, true);
+  demand(weights, 'weights');
+  const [row, term] = [matrix.rows, structure?.rowCount ?? size];
+  checkArrays(rows, { row, predictor: row * outputs, coefficient: size, term });
 }
 
 const hasFold = ({ folds, halves, weights }: ScoringJob<unknown>, fold: number): boolean =>
   folds?.labels.includes(fold) ?? trainedFolds({ halves, weights }).includes(fold);
 
 export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
-  const { options, settings, folds, halves, validation, initial, tolerance, maxIterations } = job;
+  const { options, settings, folds, halves, validation, tolerance, maxIterations } = job;
   const { penalty } = readChoices(options);
   demand(options.penalty, 'penalty');
   checkSolverOptions('A job', { tolerance, maxIterations }, []);
@@ -148,7 +160,7 @@ export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
     takesGroups ? settings.structure?.kind === 'matrix' : !settings.structure === !structure,
     'structure',
   );
-  checkSettings(settings);
+  if (settings.structure) checkStructure(settings.structure, settings.size);
   if (settings.bounds) {
     for (const name of BOUND_NAMES) {
       const bounds = settings.bounds[name];
@@ -162,22 +174,10 @@ export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
   if (halves)
     demand(halves instanceof Int8Array && halves.length % job.weights.length === 0, 'halves');
   if (validation) checkRows(validation, job);
-  if (folds)
-    demand(
-      folds.labels instanceof Int32Array && folds.labels.length === job.weights.length,
-      'folds',
-    );
-  if (initial) checkValues('initial', initial, settings.size);
-  for (const { fold, terms, initial } of job.foldTerms ?? []) {
-    demand(hasFold(job, fold), 'foldTerms');
-    const names = ['coefficientWeights', 'fusionWeights'];
-    demand(
-      Object.keys(terms).every((name) => names.includes(name)),
-      'foldTerms',
-    );
-    checkSettings({ ...settings, ...terms });
-    if (initial) checkValues('initial', initial, settings.size);
-  }
+  if (folds) demand(folds.labels, 'folds');
+  const isFactors = (name: string): boolean => ['coefficientWeights', 'fusionWeights'].includes(name);
+  for (const { fold, terms } of job.foldTerms ?? [])
+    demand(hasFold(job, fold) && Object.keys(terms).every(isFactors), 'foldTerms');
   return job;
 }
 

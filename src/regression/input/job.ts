@@ -2,12 +2,13 @@
 import { describeValue, FusefitError, invalidInput } from '../../core/errors.js';
 import { type MatrixView, readMatrix } from '../../core/matrix.js';
 import { checkBoolean, checkSolverOptions, invalidOption } from '../../core/options.js';
-import { isNumericArray, isTensor, readVector } from '../../core/vector.js';
+import { isNumericArray, isTensor, ones } from '../../core/vector.js';
 import type { LossName } from '../../losses/index.js';
 import { LOSS_OPTIONS } from '../../losses/options.js';
 import type { PenaltySettings } from '../../penalties/types.js';
 import { readStructure, type Structure } from '../../structures/index.js';
 import type { ModelOptions } from '../model/model.js';
+import { readArray } from './arrays.js';
 import { BOUND_NAMES, boundsAsJson, readBounds } from './bounds.js';
 import { readChoices } from './choices.js';
 import { groupStructure, readGroups } from './groups.js';
@@ -62,16 +63,11 @@ export async function readRows(
     given.offset === undefined
       ? undefined
       : await readOffset(`${prefix}offset`, given.offset, response, length);
-  const rows = { X, ...response, offset };
-  if (given.weights === undefined) return { ...rows, weights: new Float64Array(X.rows).fill(1) };
-  const weights = await readVector(`${prefix}weights`, given.weights, {
-    length,
-    nonNegative: true,
-  });
+  const weights = (await readArray('weights', given.weights, { row: length }, prefix)) ?? ones(X.rows);
   if (weights.every((weight) => weight === 0)) {
     throw invalidInput(`${prefix}weights are all 0. Give some row a weight above 0.`);
   }
-  return { ...rows, weights };
+  return { X, ...response, offset, weights };
 }
 
 function chooseStructure(penalty: PenaltyName, given?: Structure): Structure | undefined {
@@ -106,15 +102,15 @@ async function readSettings(
     ? { count: structure.rowCount, of: groups ? 'the groups' : 'the rows of D' }
     : columns;
   const settings: PenaltySettings = { size, structure };
-  for (const [name, lambda, length, other] of [
-    ['coefficientWeights', 'lambda1', columns, 'fusionWeights'],
-    ['fusionWeights', 'lambda2', terms, 'coefficientWeights'],
+  for (const [name, lambda, other] of [
+    ['coefficientWeights', 'lambda1', 'fusionWeights'],
+    ['fusionWeights', 'lambda2', 'coefficientWeights'],
   ] as const) {
     if (options[name] === undefined) continue;
     if (!definition[lambda]) {
       throw doesNotApply(name, penalty, `It has no ${lambda}: weight its terms with ${other}.`);
     }
-    settings[name] = await readVector(name, options[name], { length, nonNegative: true });
+    settings[name] = await readArray(name, options[name], { coefficient: columns, term: terms });
   }
   const bounds = await readBounds(options, size);
   return bounds ? { ...settings, bounds } : settings;
@@ -188,15 +184,11 @@ export async function readJob(
   const { coefficientWeights, fusionWeights } = ofOne;
   const lists = { structure: options.structure, groups, coefficientWeights, fusionWeights };
   const of = `the columns of X${outputs > 1 ? ` for each of ${outputs} outputs` : ''}`;
-  const length = { count: settings.size, of };
   return {
     ...rows,
     options: { ...chosen, ...((await toJson(lists)) as object), ...boundsAsJson(ofOne.bounds) },
     settings,
-    initial:
-      options.initial === undefined
-        ? undefined
-        : await readVector('initial', options.initial, { length }),
+    initial: await readArray('initial', options.initial, { coefficient: { count: settings.size, of } }),
     featureNames: checkFeatureNames(options.featureNames, size),
     tolerance,
     maxIterations,

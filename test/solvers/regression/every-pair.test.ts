@@ -8,7 +8,6 @@ const CASES = Object.entries(penaltyCases(6)).map(([name, own]) => [
   name,
   { penalty: name, ...own },
 ]);
-const UNGROUPED = ['second differences', 'absolute-fused-lasso'];
 
 describe.each([
   ...Object.keys(LOSS_CASES).map((loss) => [loss, false]),
@@ -20,7 +19,7 @@ describe.each([
       const problem = lossProblem(loss, 25, 6, seed);
       const options = { ...problem.options, ...penalty, grouped };
       const fitting = fit(problem.X, problem.y, options);
-      if (grouped && UNGROUPED.includes(name)) {
+      if (grouped && name === 'second differences') {
         await expect(fitting).rejects.toThrow('grouped does not apply');
         continue;
       }

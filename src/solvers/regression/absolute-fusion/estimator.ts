@@ -1,6 +1,7 @@
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { boundTerms, magnitudePenalty } from '../../../penalties/absolute-fusion.js';
 import { chainEdges } from '../../../penalties/chain-fusion.js';
+import { normsAcrossOutputs } from '../../../penalties/curved.js';
 import { coefficientFactors } from '../../../penalties/lasso.js';
 import type { PenaltySettings } from '../../../penalties/types.js';
 import type { Chain } from '../../../structures/index.js';
@@ -15,7 +16,9 @@ export function absoluteFusionEstimator(
 ): Estimator {
   const none = new Float64Array(settings.size);
   const edges = chainEdges(settings.structure as Chain, settings.fusionWeights);
-  const terms = { factors: coefficientFactors(settings), edges, positive: none, negative: none };
+  const norms = settings.grouped ? normsAcrossOutputs(settings) : undefined;
+  const factors = norms ? none : coefficientFactors(settings);
+  const terms = { factors, norms, edges, positive: none, negative: none };
   const penalty = magnitudePenalty(terms, workspace);
 
   /** The convex problem that decides whether the empty model is a local minimum. */
