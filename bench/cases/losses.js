@@ -1,8 +1,10 @@
 // The map of default cross-validations, for the other losses and the group lasso. Both sides get the same
 // five folds, and their chosen models are scored on rows that neither saw. TABLES names a folder with
 // dataCar.rda (insuranceData), phoneme.RData, zip.train.RData and zip.test.RData (ElemStatLearn), and cookie-nir.csv.
+// ONLY keeps the problems of a case that a pattern matches, such as 'rotterdam|500 × 1000'.
 import { crossValidate, loadModel } from 'fusefit';
 import { measure } from '../measure.js';
+import { INPUTS, RESPONSES } from '../pack/inputs.js';
 import { runPeer } from '../peer.js';
 import { real, simulated, slice } from '../regression/loss-problems.js';
 import { cyclicFolds } from '../regression/problems.js';
@@ -49,11 +51,16 @@ async function compare(problem, options, runTheirs) {
 
 const errorOf = ({ deviance, rmse }) => deviance ?? rmse ** 2;
 
+const isChosen = (given) =>
+  new RegExp(process.env.ONLY ?? '').test(
+    typeof given === 'string' ? given : `${given[0]} × ${given[1]}`,
+  );
+
 /** A problem is the name of a real table, or what `simulated` takes. */
 async function beside(runTheirs, aim, options, problems) {
   row('', 'ours', 'the peer', 'speed-up', 'test error vs its');
   const [times, ratios] = [[], []];
-  for (const given of problems) {
+  for (const given of problems.filter(isChosen)) {
     const problem = typeof given === 'string' ? real(given) : simulated(options.loss, ...given);
     if (!problem) {
       row(given, 'missing: set TABLES, or install mlbench');
@@ -105,6 +112,28 @@ async function digits() {
   };
 }
 
+/** One call, on a problem that would take a peer many minutes. */
+async function alone(X, y, options) {
+  const call = () => crossValidate(X, y, { ...options, folds: cyclicFolds(X.rows, 5) });
+  const { result, timing } = await measure(call, { repeats: 0, warmUp: 0 });
+  if (!result.converged) throw new Error(result.warnings.join(' '));
+  return { ...timing, accuracy: `every fit converged, at ${result.scores.length} points` };
+}
+
+function allPolicies() {
+  const problem = real('all claim costs');
+  if (!problem) throw new Error('Set TABLES to a folder with dataCar.rda.');
+  // The value, the exposure, and the dummies of five factors.
+  const groups = [1, 1, 12, 3, 1, 5, 5].flatMap((size, group) => new Array(size).fill(group));
+  const options = { loss: 'tweedie', penalty: 'group-lasso', groups, standardize: true };
+  return alone(problem.X, problem.y.flat(), options);
+}
+
+function largeCox() {
+  const { X, y } = INPUTS.regression([5000, 5000]);
+  return alone(X, RESPONSES.cox(y), { loss: 'cox' });
+}
+
 /** DNA has three columns for each position. */
 const groupsOf = ({ X, name }) =>
   Array.from({ length: X.columns }, (_, column) => Math.floor(column / (name === 'DNA' ? 3 : 5)));
@@ -146,4 +175,6 @@ export default {
       [[500, 1000, { run: 5 }], [5000, 100, { run: 5 }], 'DNA'],
     ),
   'loss map: ten digits on a fused 16 × 16 grid': digits,
+  "large grid: Tweedie's group lasso on all of dataCar": allPolicies,
+  'large grid: Cox at 5,000 × 5,000': largeCox,
 };

@@ -54,7 +54,8 @@ tables <- list(
   function() {
     genes <- from_package("DNA", "mlbench")
     shuffled(sapply(genes[, 1:180], function(x) as.numeric(x == "1")), as.numeric(genes$Class == "n"))
-  }
+  },
+  function() with(list(all = policies()), shuffled(rating(all), all$claimcst0))
 )
 
 table <- tables[[read_input("index") + 1]]()

@@ -73,6 +73,7 @@ const REAL_TABLES = [
   'claim shares',
   'Boston',
   'DNA',
+  'all claim costs',
 ];
 
 /** Undefined if it is not in the folder that TABLES names, or R lacks a package. */

@@ -15,7 +15,10 @@ export function isRestrictable({ dualNorms, separable, quadratic }: ProximalPena
   return Boolean(dualNorms) && isSparse && !differences && !mean;
 }
 
-export function restrictNorms({ lambda, groups, weights }: GroupNorms, columns: number[]): GroupNorms {
+export function restrictNorms(
+  { lambda, groups, weights }: GroupNorms,
+  columns: number[],
+): GroupNorms {
   const places = new Int32Array(groups.columns).fill(-1);
   columns.forEach((column, at) => (places[column] = at));
   const [kept, members]: [number[], number[][]] = [[], []];

@@ -17,9 +17,11 @@ function dualNormsOf(rest: ProximalPenalty, norms: GroupNorms): ProximalPenalty[
   return (slopes, lambdas, coefficients) => {
     const sizes = dualNorms(slopes, lambdas, coefficients);
     const { groups } = norms;
-    const thresholds: [number, Float64Array] = [lambdas.lambda1, factors];
     forEachGroup(norms, coefficients, lambdas, (group, strength, norm) => {
-      const size = norm > 0 ? Infinity : groupDualNorm(groups, group, slopes, strength, thresholds);
+      const size =
+        norm > 0
+          ? Infinity
+          : groupDualNorm(groups, group, slopes, strength, lambdas.lambda1, factors);
       for (let at = groups.starts[group]; at < groups.starts[group + 1]; at++)
         sizes[groups.indices[at]] = size;
     });

@@ -1,5 +1,4 @@
 // λ Σ w_g‖β_g‖₂, over groups that share no coefficient.
-import { sumOver } from '../core/vector.js';
 import type { SparseMatrix } from '../structures/index.js';
 import type { Bounds, GroupNorms, Lambdas } from './types.js';
 
@@ -14,7 +13,9 @@ export const membersOf = ({ starts, indices }: SparseMatrix, group: number): Int
 
 export function sumOfNorms(norms: GroupNorms, x: Float64Array, lambdas: Lambdas): number {
   const { lambda, groups, weights } = norms;
-  return lambdas[lambda] * sumOver(groups.rows, (at) => weights[at] * normOf(groups, at, x));
+  let sum = 0;
+  for (let at = 0; at < groups.rows; at++) sum += weights[at] * normOf(groups, at, x);
+  return lambdas[lambda] * sum;
 }
 
 /** Calls `visit` with each group that is penalised, its factor λw and its norm at x. */
@@ -24,8 +25,9 @@ export function forEachGroup(
   lambdas: Lambdas,
   visit: (group: number, strength: number, norm: number) => void,
 ): void {
+  const common = lambdas[lambda];
   for (let group = 0; group < groups.rows; group++) {
-    const strength = lambdas[lambda] * weights[group];
+    const strength = common * weights[group];
     if (strength > 0) visit(group, strength, normOf(groups, group, x));
   }
 }
@@ -82,7 +84,8 @@ export function groupDualNorm(
   group: number,
   slopes: Float64Array,
   strength: number,
-  [lambda1, factors]: [number, Float64Array],
+  lambda1: number,
+  factors: Float64Array,
 ): number {
   for (let t = 0; ;) {
     let squares = 0;

@@ -1,5 +1,4 @@
 // λ₁ Σ cⱼ|βⱼ|
-import { tabulate } from '../core/vector.js';
 import type { PenaltySettings, ProximalPenalty } from './types.js';
 
 /** The factor on each λ₁ term. */
@@ -33,11 +32,14 @@ export function lasso(factors: Float64Array): ProximalPenalty {
           value > threshold ? value - threshold : value < -threshold ? value + threshold : 0;
       }
     },
-    dualNorms: (slopes, { lambda1 }) =>
-      tabulate(factors.length, (at) => {
+    dualNorms(slopes, { lambda1 }) {
+      const norms = new Float64Array(factors.length);
+      for (let at = 0; at < norms.length; at++) {
         const threshold = lambda1 * factors[at];
-        return threshold > 0 ? Math.abs(slopes[at]) / threshold : Infinity;
-      }),
+        norms[at] = threshold > 0 ? Math.abs(slopes[at]) / threshold : Infinity;
+      }
+      return norms;
+    },
     label(coefficients, { lambda1 }, labels) {
       let count = 0;
       for (let at = 0; at < factors.length; at++) {

@@ -5,6 +5,12 @@ import { differenceMatrix, multiply, weightRows } from '../structures/index.js';
 import { coefficientFactors, lasso } from './lasso.js';
 import type { PenaltySettings, ProximalPenalty, Quadratic } from './types.js';
 
+function weightedSquares(factors: Float64Array, x: Float64Array): number {
+  let sum = 0;
+  for (let at = 0; at < x.length; at++) sum += factors[at] * x[at] * x[at];
+  return sum;
+}
+
 /** The λ₂ term at λ₂ = 1: its value, which is a sum of squares free of cancellation, and its Q. */
 function squaredTerm({ size, structure, fusionWeights }: PenaltySettings): {
   squares: (coefficients: Float64Array) => number;
@@ -14,7 +20,7 @@ function squaredTerm({ size, structure, fusionWeights }: PenaltySettings): {
   if (!structure) {
     const factors = fusionWeights ?? diagonal.fill(1);
     return {
-      squares: (x) => sumOver(size, (at) => factors[at] * x[at] ** 2),
+      squares: (x) => weightedSquares(factors, x),
       unit: diagonalQuadratic(factors),
     };
   }
@@ -51,7 +57,7 @@ function withSquares(
     label,
     value: (x, lambdas) =>
       sparsity.value(x, lambdas) +
-      (lambdas.lambda1 / 2) * sumOver(x.length, (at) => ridge[at] * x[at] ** 2) +
+      (lambdas.lambda1 / 2) * weightedSquares(ridge, x) +
       (lambdas.lambda2 / 2) * squares(x),
     quadratic({ lambda1, lambda2 }) {
       const diagonal = new Float64Array(ridge.length);

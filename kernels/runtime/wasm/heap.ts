@@ -8,7 +8,7 @@ import {
 } from './address-space.js';
 
 /** A cache line, so that two threads never write to the same one through different blocks. */
-const ALIGNMENT = 64;
+export const ALIGNMENT = 64;
 /** Of the free address space. The rest is for tfjs's memory, the workers and the caller's arrays. */
 const SHARE = 0.5;
 /** Phones refuse to reserve 4 GiB, so a quarter is tried, and then a sixteenth. */

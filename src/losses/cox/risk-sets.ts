@@ -12,7 +12,7 @@ interface SurvivalColumns {
 }
 
 /** The start of a row that is at risk from the beginning, even at time 0. */
-export const NO_START = -1;
+const NO_START = -1;
 
 export function survivalColumns(y: Float64Array): SurvivalColumns {
   const rows = y.length / 4;

@@ -175,7 +175,8 @@ export function checkJob(job: ScoringJob<SentMatrix>): ScoringJob<SentMatrix> {
     demand(halves instanceof Int8Array && halves.length % job.weights.length === 0, 'halves');
   if (validation) checkRows(validation, job);
   if (folds) demand(folds.labels, 'folds');
-  const isFactors = (name: string): boolean => ['coefficientWeights', 'fusionWeights'].includes(name);
+  const isFactors = (name: string): boolean =>
+    ['coefficientWeights', 'fusionWeights'].includes(name);
   for (const { fold, terms } of job.foldTerms ?? [])
     demand(hasFold(job, fold) && Object.keys(terms).every(isFactors), 'foldTerms');
   return job;

@@ -63,7 +63,8 @@ export async function readRows(
     given.offset === undefined
       ? undefined
       : await readOffset(`${prefix}offset`, given.offset, response, length);
-  const weights = (await readArray('weights', given.weights, { row: length }, prefix)) ?? ones(X.rows);
+  const weights =
+    (await readArray('weights', given.weights, { row: length }, prefix)) ?? ones(X.rows);
   if (weights.every((weight) => weight === 0)) {
     throw invalidInput(`${prefix}weights are all 0. Give some row a weight above 0.`);
   }
@@ -188,7 +189,9 @@ export async function readJob(
     ...rows,
     options: { ...chosen, ...((await toJson(lists)) as object), ...boundsAsJson(ofOne.bounds) },
     settings,
-    initial: await readArray('initial', options.initial, { coefficient: { count: settings.size, of } }),
+    initial: await readArray('initial', options.initial, {
+      coefficient: { count: settings.size, of },
+    }),
     featureNames: checkFeatureNames(options.featureNames, size),
     tolerance,
     maxIterations,

@@ -106,7 +106,11 @@ export function onWorkingSets(
 ): Solver {
   const { dualNorms } = penalty as Required<ProximalPenalty>;
   const { tolerance = (penalty.curved && context.gap) || DEFAULT_TOLERANCE } = context;
-  const { rows, blocks, pattern } = problem.design;
+  const { rows, columns: size, blocks, pattern, matrix } = problem.design;
+  // Sparse columns cost less to carry than more turns would. Groups across outputs must stay short of a copy of X.
+  const ofGroups = matrix.blocks?.[0].stored?.pattern ? Math.min(rows, size >> 4) : 0;
+  const newcomers =
+    penalty.curved && blocks > 1 ? Math.max(ofGroups, NEWCOMERS) : pattern ? rows : NEWCOMERS;
   let whole: Solver | undefined;
   // The gradient that ends one lambda's solve begins the next's.
   let last: { estimate: Estimate; descent: Float64Array } | undefined;
@@ -120,8 +124,7 @@ export function onWorkingSets(
         },
         violating: 1 + tolerance,
         watched: WATCHED_SHARE,
-        // Extra sparse columns cost less than extra rounds would.
-        newcomers: pattern && !(penalty.curved && blocks > 1) ? rows : NEWCOMERS,
+        newcomers,
         hasGroups: Boolean(penalty.curved),
         startsLoosely: penalty.curved && context.maxIterations === undefined,
         solve({ columns, design, warmStart, scope, isExact }) {

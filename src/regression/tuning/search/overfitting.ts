@@ -48,7 +48,7 @@ const LEVEL = 1e-3;
 const trainingShare = ({ trainingError, errors }: Trial): number =>
   trainingError / quantile(errors, 0.5);
 
-export const isCostly = (trial: Trial): boolean =>
+const isCostly = (trial: Trial): boolean =>
   (trainingShare(trial) < COSTLY || (trial.crowding ?? 0) > 1) && trial.nonZero >= FEWEST_COSTLY;
 
 /** Whether a full round of the survey from here could overshoot far into the costly fits. */

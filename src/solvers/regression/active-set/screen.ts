@@ -18,7 +18,7 @@ const MEMORY = 32;
  */
 const MANY_COLUMNS = 2000;
 
-export class Screen {
+class Screen {
   /** Earlier residuals, each divided by the square roots of the weights. */
   private readonly residuals: WasmFloat64[];
   private readonly rest: WasmFloat64;

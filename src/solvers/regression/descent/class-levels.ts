@@ -1,7 +1,7 @@
 // In a multinomial model, adding a number (a level) to a column's coefficient in every class
 // changes no probability. Only the penalty has a gradient in that direction, so gradient steps
 // along it are very slow. These functions find the best shifts directly, with no product with X.
-import { mean, select } from '../../../core/statistics.js';
+import { select } from '../../../core/statistics.js';
 import { sumOver, tabulate } from '../../../core/vector.js';
 import type { Bounds } from '../../../penalties/types.js';
 
@@ -23,7 +23,9 @@ function bestLevel(
   threshold: number,
   ridge: number,
 ): number {
-  const center = ridge > 0 ? mean(values.subarray(0, classes)) : 0;
+  let center = 0;
+  for (let own = 0; ridge > 0 && own < classes; own++) center += values[own] / classes;
+  if (threshold === 0) return center;
   for (let below = 0; below <= classes; below++) {
     const pull = threshold * (classes - 2 * below);
     values[classes + below] = center + (pull && pull / (ridge * classes));
@@ -46,7 +48,8 @@ export function separateLevels(
   const counts = new Int32Array(columns);
   for (let at = 0; at < working.length; at++) {
     const column = working[at] % columns;
-    const [threshold, squares] = [lambda1 * factors[column], ridge?.[column] ?? 0];
+    const threshold = lambda1 * factors[column];
+    const squares = ridge?.[column] ?? 0;
     if (++counts[column] < classes || threshold + squares === 0) continue;
     for (let own = 0; own < classes; own++) values[own] = coefficients[own * columns + column];
     levels[column] = bestLevel(values, classes, threshold, squares);
