@@ -1,6 +1,6 @@
 // node bench/grain-weights.js FOLDER
 //
-// Fits the weights of src/denoise/image/noise/belief.ts on the tuning half of the sets in docs/images.md, and
+// Fits the weights of src/denoise/image/noise/belief.ts on the tuning half of the sets in docs/accuracy/images.md, and
 // compares them with those in use on the other half. They maximise the PSNR of `bar-dct`, averaged over
 // groups of pictures. The trials take a quarter of an hour, and are kept in output/: delete them if the estimate changes.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
@@ -77,7 +77,7 @@ function fitWeights(trials) {
 
 const [root] = process.argv.slice(2);
 if (!root) {
-  console.error('Give the folder that holds the sets: see docs/images.md.');
+  console.error('Give the folder that holds the sets: see docs/accuracy/images.md.');
   process.exit(2);
 }
 mkdirSync(KEPT, { recursive: true });

@@ -1,6 +1,6 @@
 // node bench/image-quality.js FOLDER [WORD...]
 //
-// The PSNR that each method reaches with no options, on the public sets of docs/images.md.
+// The PSNR that each method reaches with no options, on the public sets of docs/accuracy/images.md.
 // Words choose sets and methods.
 import { denoiseImage } from 'fusefit';
 import { psnr } from '../examples/support/landscape.js';
@@ -25,7 +25,7 @@ function summarise(scores, isClean) {
 
 const [root, ...words] = process.argv.slice(2);
 if (!root) {
-  console.error('Give the folder that holds the sets: see docs/images.md.');
+  console.error('Give the folder that holds the sets: see docs/accuracy/images.md.');
   process.exit(2);
 }
 function chosen(names) {

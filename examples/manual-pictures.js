@@ -1,7 +1,7 @@
-// Draws the pictures of the README and the notebook tutorial, from the files of `npm run samples`.
+// Draws the pictures of the README and the manual, from the files of `npm run samples`.
 import { mkdirSync } from 'node:fs';
 import { crossValidate, denoiseImage, denoiseSignal } from 'fusefit';
-import { readTable } from 'fusefit/node';
+import { readImage, readTable } from 'fusefit/node';
 import { plotBeforeAfter, plotCoefficients, plotSignal } from 'fusefit/plot';
 import sharp from 'sharp';
 import { addNoise, drawLandscape } from './support/landscape.js';
@@ -24,6 +24,15 @@ const { png } = await plotBeforeAfter(noisy, await denoiseImage(noisy), {
 await sharp(png)
   .jpeg({ quality: 88, chromaSubsampling: '4:4:4' })
   .toFile('docs/pictures/denoised.jpg');
+
+const photo = await readImage('output/samples/photo.jpg');
+const closeUp = await plotBeforeAfter(photo, await denoiseImage(photo, { method: 'bar-dct' }), {
+  region: { left: 380, top: 60, width: 150, height: 130 },
+  size: 300,
+});
+await sharp(closeUp.png)
+  .jpeg({ quality: 80, chromaSubsampling: '4:4:4' })
+  .toFile('docs/pictures/close-up.jpg');
 
 const size = { width: 480, height: 360 };
 

@@ -1,4 +1,4 @@
-// The public sets of docs/images.md. They may lie anywhere under one folder, in folders of their own names.
+// The public sets of docs/accuracy/images.md. They may lie anywhere under one folder, in folders of their own names.
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { readImage } from 'fusefit/node';

@@ -65,11 +65,11 @@ await writeImage(
 
 // The folder ct is a DICOM series of a head phantom: air, bone, brain and a ventricle.
 function hounsfield(x, y, z) {
-  const radius = Math.hypot(x - 32, 0.85 * (y - 32));
-  if (radius > 22) return radius > 25 ? -1000 : 900;
-  return Math.hypot(2 * (x - 27), y - 30, 2 * (z - 3)) < 10 ? 5 : 40;
+  const radius = Math.hypot(x - 64, 0.85 * (y - 64));
+  if (radius > 45) return radius > 49 ? -1000 : 900;
+  return Math.hypot(2 * (x - 54), y - 60, 4 * (z - 2)) < 20 ? 5 : 40;
 }
-const head = draw(Int16Array, [64, 64, 6], (x, y, z) => hounsfield(x, y, z) + 12 * normal());
+const head = draw(Int16Array, [128, 128, 4], (x, y, z) => hounsfield(x, y, z) + 12 * normal());
 await mkdir('ct', { recursive: true });
 for (let slice = 0; slice < head.depth; slice++)
-  await writeFile(`ct/${slice + 1}.dcm`, encodeSlice({ ...head, spacing: [5, 3, 3] }, slice));
+  await writeFile(`ct/${slice + 1}.dcm`, encodeSlice({ ...head, spacing: [5, 1.6, 1.6] }, slice));

@@ -21,7 +21,7 @@ const METHODS = [
   { method: 'bar', lambda: 0.01, tolerance: 2e-2, width: 22, side: 56 },
 ];
 
-/** The figures in docs/backends.md. */
+/** The figures in docs/internals/backends.md. */
 const DISPATCHES_FOR_20_SWEEPS = {
   webgpu: { tv: 4, 'tv-isotropic': 4, bar: 4 },
   cuda: { tv: 4, 'tv-isotropic': 4, bar: 4 },

@@ -22,7 +22,7 @@ beforeAll(async () => {
   for (const [name, call] of calls) onWasm[name] = await call();
 });
 
-/** The figures in docs/backends.md. */
+/** The figures in docs/internals/backends.md. */
 const DISPATCHES = [
   ['lasso', {}, { wgsl: 7, webgl: 15 }],
   ['lasso', { lower: 0 }, { wgsl: 9, webgl: 22 }],

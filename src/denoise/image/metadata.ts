@@ -1,13 +1,18 @@
-/** Pixels to the unit, across and down. With `none`, a description may name the unit, as ImageJ's does. */
+/** The number of pixels in a unit of length. */
 export interface Resolution {
+  /** Along a row. */
   x: number;
+  /** Down a column. */
   y: number;
+  /** With `none`, the file's description may name the unit, as ImageJ's does. */
   unit: 'inch' | 'cm' | 'none';
 }
 
 /** One entry of a TIFF or EXIF directory. */
 export interface TiffField {
+  /** The tag's number, such as 270 for the description. */
   tag: number;
+  /** TIFF's code for the type of its values, such as 2 for text. */
   type: number;
   /** Its values, little-endian. */
   bytes: Uint8Array;
@@ -15,9 +20,11 @@ export interface TiffField {
   fields?: TiffField[];
 }
 
+/** One page of a TIFF. */
 export interface TiffPageRecord {
-  /** Where its pixels are in the image: their plane, and their first channel. */
+  /** The plane of the image that this page holds. */
   plane: number;
+  /** The first channel of the image that this page holds. */
   channel: number;
   /** Descriptions, geo tags, and whatever else does not say how the pixels are stored. */
   fields: TiffField[];
@@ -27,19 +34,25 @@ export interface TiffPageRecord {
 export interface TiffRecord {
   /** The size and element type of the image that this describes. */
   shape: string;
+  /** Whether the pages were marked as colour. */
   isRgb: boolean;
-  /** The samples of a pixel in each page, and whether each is a plane of its own. */
+  /** The number of samples that a pixel has in each page. */
   samples: number;
+  /** Whether those samples were stored in separate planes, and not interleaved. */
   planar: boolean;
+  /** The pages, in the order of the file. */
   pages: TiffPageRecord[];
 }
 
 /** A chunk of a PNG, such as `gAMA`, or a segment of a JPEG, `COM` or `APP13`. */
 export interface MetadataChunk {
+  /** Its name, such as `gAMA`. */
   type: string;
+  /** Its content. */
   bytes: Uint8Array;
 }
 
+/** The headers of a FITS image. */
 export interface FitsRecord {
   /** NAXIS1, NAXIS2 and so on. */
   shape: number[];
@@ -51,18 +64,23 @@ export interface FitsRecord {
   distortions: Uint8Array[];
 }
 
+/** The header of a NIfTI file. */
 export interface NiftiRecord {
+  /** Whether the file was NIfTI-1 or NIfTI-2. */
   version: 1 | 2;
   /** Each field by its name in the standard, as a list of numbers. */
   header: Partial<Record<string, number[]>>;
+  /** The header's extensions, each with its `ecode` and its content. */
   extensions: { code: number; bytes: Uint8Array }[];
 }
 
 /** What `readImage` found beside the pixels, and `writeImage` stores again. */
 export interface ImageMetadata {
+  /** The number of pixels in an inch or a centimetre. */
   resolution?: Resolution;
   /** In EXIF's own TIFF structure, with the orientation reset. */
   exif?: Uint8Array;
+  /** The XMP packet. */
   xmp?: string;
   /** The greatest value of samples that had fewer bits than their array, such as 4095. */
   white?: number;
@@ -74,8 +92,11 @@ export interface ImageMetadata {
   chunks?: MetadataChunk[];
   /** What the file had and the image has not, such as a gain map. `writeImage` warns of each. */
   omitted?: string[];
+  /** The layout and tags of a TIFF. */
   tiff?: TiffRecord;
+  /** The headers of a FITS image. */
   fits?: FitsRecord;
+  /** The header of a NIfTI file. */
   nifti?: NiftiRecord;
   /** The shape of a .npy array, where it is not the usual one for the image. */
   arrayShape?: number[];

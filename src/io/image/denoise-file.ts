@@ -30,13 +30,24 @@ import { copyPlace, describeSidecar, findSidecars } from './sidecars.js';
 import { pixelBytes, tooLargeToHold } from './source.js';
 import { checkWriteOptions, WRITE_OPTIONS, writeImage, type WriteImageOptions } from './write.js';
 
+/** The options of `denoiseFile`. */
 export interface DenoiseFileOptions<Noise extends number | NoiseMap | FilePath = number>
   extends Omit<DenoiseImageOptions, 'mask' | 'noise'>, ReadImageOptions, WriteImageOptions {
-  /** As for `denoiseImage`, or the path of an image. */
+  /**
+   * As for `denoiseImage`, or the path of an image. For a stack, that file may hold one plane, one
+   * volume or all of them.
+   */
   mask?: DenoiseImageOptions['mask'] | FilePath;
-  /** As for `denoiseImage`, or the path of an image with each pixel's standard deviation. */
+  /**
+   * As for `denoiseImage`, or the path of an image with each pixel's standard deviation. Where that
+   * is 0, NaN or nodata, the pixel is not changed. For a stack, the file may hold one plane, one
+   * volume or all of them.
+   */
   noise?: Noise;
-  /** The image of a FITS file that has those deviations, as `hdu` names one: in `noise`, or without that in the input. */
+  /**
+   * The FITS image that holds each pixel's standard deviation, such as `ERR`. It is read from the
+   * `noise` file, or without one from the input.
+   */
   noiseHdu?: ReadImageOptions['hdu'];
   /** As for `denoiseImage` where the file has a z axis or `spacing` is given, and otherwise `planes` by default. */
   stack?: DenoiseImageOptions['stack'];
@@ -48,16 +59,26 @@ export interface DenoiseFileOptions<Noise extends number | NoiseMap | FilePath =
   blockSize?: number;
 }
 
+/**
+ * What `denoiseFile` returns: the result of `denoiseImage`, with the image's size in place of its
+ * pixels.
+ */
 export interface DenoiseFileResult extends Omit<DenoiseImageResult, 'image'> {
+  /** The path that was read. */
   input: string;
+  /** The path that was written. */
   output: string;
+  /** The number of pixels in a row. */
   width: number;
+  /** The number of rows in a plane. */
   height: number;
+  /** The number of channels or bands. */
   channels: number;
-  /** Only for a stack: its planes, and whether they were fused. */
+  /** The number of planes. Only a stack has it. */
   depth?: number;
+  /** Whether the planes were denoised together or each alone. Only a stack has it. */
   stack?: 'volume' | 'planes';
-  /** Only where it went block by block. */
+  /** Present if the image went block by block. */
   tiled?: true;
 }
 
@@ -91,6 +112,7 @@ export const FILE_OPTIONS = [
 /** All that `denoiseFile` takes beside the options of every solver. */
 export const DENOISE_FILE_OPTIONS = [...IMAGE_OPTIONS, ...FILE_OPTIONS] as const;
 
+/** The options of `denoiseFile`, with `noise` as a number, a value for each pixel, or a path. */
 export type AnyFileOptions = DenoiseFileOptions<number | NoiseMap | FilePath>;
 
 function checkFileOptions({ verb, optionNames }: Treatment, options: AnyFileOptions): void {

@@ -6,6 +6,7 @@ import { withSource } from './open.js';
 import { describeSidecar, findSidecars } from './sidecars.js';
 import { type ImageSource, tooLargeToHold } from './source.js';
 
+/** The options of `readImage`. */
 export interface ReadImageOptions {
   /** Takes the channels, or the last axis of a .npy array, as measurements: not as colour and alpha. */
   bands?: boolean;

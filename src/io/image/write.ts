@@ -9,12 +9,22 @@ import { checkImageName, checkShapeFits, type Format } from './formats.js';
 import { lossWarnings, withoutMetadata } from './losses.js';
 import { describedAs } from './xmp.js';
 
+/** The options of `writeImage`. */
 export interface WriteImageOptions {
   /** From 1 to 100, for JPEG (default 95), AVIF (90) and WebP (lossless by default). */
   quality?: number;
-  /** The value that means white, where samples must be scaled to fit PNG, JPEG, WebP or AVIF. */
+  /**
+   * The value that becomes white, if samples must be scaled to fit PNG, JPEG, WebP or AVIF. The
+   * default is `metadata.white`. Without that, floats take the first of 1, 255 and 65,535 that
+   * reaches half their largest sample, and integers the first of 255 and 65,535 that reaches their
+   * largest.
+   */
   white?: number;
-  /** Leaves out resolution, EXIF, XMP, descriptions, geo tags and a FITS header. Default false. */
+  /**
+   * Leaves out resolution, EXIF, XMP, descriptions, geo tags and a FITS header. It keeps what is
+   * needed to show the pixels: the axes, the colour profile and tags, a colour table, MinIsWhite
+   * and the nodata value. Default false.
+   */
   stripMetadata?: boolean;
 }
 

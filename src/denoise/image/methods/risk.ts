@@ -46,7 +46,7 @@ const FEWEST_FRAMES = 6;
  * `grain` scales the correlated noise, since total variation does best with less of it than
  * `bar-dct`. The search stops once a step lowers the risk by less than `slightGain` noise
  * variances, since strong lambdas are slow to solve. All four were chosen on the tuning half of the
- * sets in docs/images.md.
+ * sets in docs/accuracy/images.md.
  */
 const LUMA = { grain: 0.72, slightGain: 0.003 };
 const CHROMA = { grain: 0.45, slightGain: 0.006 };

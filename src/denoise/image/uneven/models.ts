@@ -4,7 +4,7 @@ import type { NoiseModel } from '../types.js';
 import type { Level, Levels } from './levels.js';
 
 // These limits are strict, since a wrong model does more harm than a missed one. No picture of the
-// Gaussian or clean sets in docs/images.md meets them.
+// Gaussian or clean sets in docs/accuracy/images.md meets them.
 
 /** A model is recognised only where this share of the picture shows noise, in this many levels. */
 const EVIDENCE = { share: 0.5, levels: 4 };
