@@ -178,6 +178,13 @@ it('removes the shot noise of a small bright object on a quiet background', asyn
 });
 
 describe('a noise model', () => {
+  it('is not speckle for small bright cells on a dim background', async () => {
+    const clean = picture((x, y) => (Math.hypot((x % 43) - 20, (y % 43) - 20) < 7 ? 60 : 15));
+    const normal = normals(0.3);
+    for (const data of [counted(clean), clean.map((value) => value + 5 + 4 * normal())])
+      expect((await denoiseImage(grey(data))).noiseModel).not.toBe('speckle');
+  });
+
   it('is not found in even noise or in dots, nor where a lambda is given', async () => {
     const normal = normals(0.9);
     const even = grey(square(50, 200).map((value) => Math.round(value + 10 * normal())));

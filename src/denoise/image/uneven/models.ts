@@ -15,6 +15,11 @@ const FIT = 1.6;
  * variance rises with the value.
  */
 const SPECKLE = { least: 0.02, power: 1.5 };
+/**
+ * Where nearly all of a picture has one brightness, any noise fits speckle's curve. It then takes
+ * this variance over value squared, at which additive noise would push 0.5% of the values below 0.
+ */
+const UNMISTAKABLE_SPECKLE = 0.15;
 /** Below this mean, counts are spikes among zeros. */
 const FEW_COUNTS = 2;
 /** Added before a logarithm, as a share of the darkest level, so that a zero stays near its neighbours. */
@@ -80,12 +85,17 @@ function recognise(measured: Levels): Scale['model'] | undefined {
     among.every(({ value, variance }) => isNear(variance, varianceAt(value)));
   const [dark, bright] = [levels[0], levels[levels.length - 1]];
   const rise = bright.variance / dark.variance;
-  if (rise > FIT ** 2 && fits((value) => step * value)) return 'poisson';
+  const ofCounts = (value: number): number => step * value;
+  if (rise > FIT ** 2 && fits(ofCounts)) return 'poisson';
+  // Edges add to the variance of the brightest level, so that cells on a dim background can look like speckle.
+  const darker = levels.slice(0, -1);
+  if (fits(ofCounts, darker)) return undefined;
   const contrast = contrastOf(levels);
+  if (bright.value < FIT * dark.value && contrast < UNMISTAKABLE_SPECKLE) return undefined;
   const isSteep = rise > (bright.value / dark.value) ** SPECKLE.power;
   // The brightest level of a radar image has buildings and ridges in it, which add to its variance.
   const isSpeckle =
-    fits((value) => contrast * value ** 2, levels.slice(0, -1)) &&
+    fits((value) => contrast * value ** 2, darker) &&
     FIT * bright.variance > contrast * bright.value ** 2;
   return contrast > SPECKLE.least && isSteep && isSpeckle ? 'speckle' : undefined;
 }
