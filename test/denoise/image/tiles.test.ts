@@ -107,3 +107,19 @@ it.each(['unknown', 'periodic'])(
     expect(largestDifference(blocks.image.data, whole.image.data)).toBeLessThan(5e-3);
   },
 );
+
+it("BAR's regions reach across tiles", async () => {
+  await useBackend('wasm');
+  const options = {
+    method: 'bar',
+    lambda: 0.002,
+    tolerance: 1e-10,
+    mask: scatteredMask(height, width),
+  };
+  const whole = await denoiseImage(image, options);
+  limit.size = 2 * 40 * width;
+  const tiled = await denoiseImage(image, options);
+  // Sweeps in float32 cannot reach that tolerance.
+  expect(tiled.converged).toBe(true);
+  expect(largestDifference(tiled.image.data, whole.image.data)).toBeLessThan(1e-5);
+});
