@@ -6,7 +6,10 @@ const LIBRARY_OPTIONS =
 
 const asFlag = (name: string): string => `--${name.replace(/[A-Z]/, '-$&').toLowerCase()}`;
 
-/** The library's messages name its options, which here are flags. What they quote is the user's. */
+/**
+ * Rewrites the option names in a library message as flags. Quoted text is the user's, and is left
+ * alone.
+ */
 export function inCommandTerms(message: string): string {
   return plainText(message)
     .replace('Set standardize to true', 'Add --standardize')

@@ -33,7 +33,9 @@ export interface CheckedRows {
 
 /** The most rows, columns or entries. Of each, WebAssembly's 4 GiB could not hold twice as many. */
 const MOST_SPARSE_COUNT = 2 ** 28;
-/** A sparse matrix is made dense up to this many values. A judgement: 400 MB, of which solvers make copies. */
+/**
+ * A sparse matrix is made dense only up to this many values: 400 MB, of which solvers make copies.
+ */
 export const MOST_EXPANDED_VALUES = 5e7;
 
 function listOf(name: string, list: unknown): Numbers {
@@ -77,7 +79,7 @@ export function checkSparseRows(
   { name, rows, columns }: { name: string; rows: number; columns: number },
   given: Record<string, unknown>,
 ): CheckedRows {
-  // Those of a square matrix would pass every other check, and give its transpose.
+  // A square CSC matrix would pass every other check, and be read as its transpose.
   if (given.format === 'csc') {
     throw invalidInput(`${name} has the format "csc". Convert it to rows, as with tocsr().`);
   }

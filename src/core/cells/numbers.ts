@@ -23,7 +23,7 @@ function patterns(mark: string, separators: string): { plain: RegExp; grouped: R
 }
 
 const PATTERNS = { '.': patterns('.', ",\\s'’"), ',': patterns(',', ".\\s'’") };
-/** Words, dates and times, which are so ruled out quickly. */
+/** Quickly rules out words, dates and times. */
 const NO_NUMBER = /^[a-z]|\d[-/:]/i;
 /** Such as 1,234: a little over one, or over a thousand. */
 const TWO_READINGS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;

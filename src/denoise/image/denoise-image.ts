@@ -45,7 +45,8 @@ async function solveStack(given: Piece, pixels: NumericArray): Promise<PieceResu
   const settings = { ...given.settings, frames };
   const stack = { ...given, settings };
   const depth = fusedVolume(stack)?.depth ?? 1;
-  // A method that follows the noise measures each plane's, and so takes them one by one. A blur would cross a sheet's gaps.
+  // A method that follows the noise measures each plane's, and so takes them one by one. A blur
+  // would cross a sheet's gaps.
   const together = method.followsNoise || method.isInverse ? 1 : piecesInSheet(stack.image, depth);
   const isSheet = together > 1;
   const pieces = planesOf(stack.image, depth * together, settings.mask);

@@ -52,7 +52,10 @@ export async function readMask(
   );
 }
 
-/** For samples on the host: a pixel's value in the colour that `pick` comes round to, or NaN if it is left out. */
+/**
+ * Returns a reader of sample values. Successive `pick`s cycle through the colours, and a pixel that
+ * is left out reads as NaN.
+ */
 export function sampleReader(
   image: Image,
   mask?: Uint8Array,
