@@ -11,7 +11,10 @@ type Wanted = Pick<Variant, 'id' | 'allele'> & Partial<Variant>;
 
 /** What PLINK 1 and PLINK 2 write for an allele that no sample has. */
 const UNSEEN = ['0', '.'];
-/** An ID that more variants share is a placeholder, and they are not compared each with each. */
+/**
+ * If more variants than this share an ID, it is a placeholder, and they are not compared pair by
+ * pair.
+ */
 const MOST_SEARCHED = 20;
 const CHROMOSOME_NUMBERS: Record<string, string> = {
   X: '23',
@@ -21,11 +24,14 @@ const CHROMOSOME_NUMBERS: Record<string, string> = {
   M: '26',
 };
 
-/** A variant without an ID goes by its place. */
+/** A variant without an ID is named by its position. */
 const nameOf = ({ id, chromosome, position }: Wanted): string =>
   id === '.' ? `${chromosome}:${position}` : id;
 
-/** The same for chrX:5 and 23:5, as PLINK's versions and options write one place. */
+/**
+ * Normalises a position, so that chrX:5 and 23:5 are equal. PLINK writes either, depending on
+ * version and options.
+ */
 const plainPlace = (name: string): string =>
   name.replace(/^(?:chr)?(\d+|XY?|Y|MT?)(?=:\d)/i, (_, code) => CHROMOSOME_NUMBERS[code] ?? code);
 
@@ -61,11 +67,11 @@ function parseName(name: string): Wanted {
 interface Fit {
   /** Whether the fileset counts the model's other allele. */
   isSwapped: boolean;
-  /** Higher where the place agrees, and then for each allele that does. */
+  /** Higher if the position agrees, and then for each allele that agrees. */
   score: number;
 }
 
-/** Undefined unless the two may be one variant, where an allele that is unseen or unknown may be any. */
+/** Undefined unless the two could be the same variant. An unseen or unknown allele matches any. */
 function compare(wanted: Wanted, variant: Variant): Fit | undefined {
   const { allele, otherAllele } = variant;
   const agree = (one = UNSEEN[0], other: string): number => {
@@ -80,14 +86,17 @@ function compare(wanted: Wanted, variant: Variant): Fit | undefined {
 }
 
 interface Match extends Fit {
-  /** Among the model's alleles, and among the fileset's variants. */
+  /** The index among the model's alleles, and that among the fileset's variants. */
   column: number;
   variant: number;
   /** Whether nothing but their order paired them. */
   isByOrder?: boolean;
 }
 
-/** Pairs the variants of one ID, the surest first. Of ties, only as many on each side are paired, in order. */
+/**
+ * Pairs the variants that share an ID, best score first. Ties are paired in order, and only if both
+ * sides have equally many.
+ */
 function pairUp(candidates: Match[]): Match[] {
   const pairs: Match[] = [];
   let open = candidates.toSorted((a, b) => b.score - a.score || a.column - b.column);

@@ -9,7 +9,7 @@ import { describeLevels } from '../regression/tables/levels.js';
 import { STANDARD_INPUT, type TableFlags } from './options.js';
 import { usageError, warn } from './output.js';
 
-/** Picking goes by names alone. */
+/** Picking columns needs only their names. */
 type Named = Pick<Table, 'index'>;
 
 /** A path, or the stream that - stands for. */
@@ -83,8 +83,9 @@ export function requireLabels(table: Table, name: string): string[] {
 }
 
 /**
- * Gives an error about the likes of `weights[7]` its place in the file. `sources` names the column
- * behind each argument, and `rows` the table's row behind each element where some were left out.
+ * Rewrites an error about an element, such as `weights[7]`, to give its place in the file.
+ * `sources` names the column behind each argument, and `rows` the table's row behind each element
+ * if some were left out.
  */
 export function locateError(
   error: unknown,

@@ -39,7 +39,7 @@ function ownPhenotype(path: string, values: Float64Array, marks?: string[]): Sou
 /** One phenotype of a --pheno file, with controls and cases as 0 and 1, and what it is called. */
 function choosePhenotype(source: Source, wanted?: string): [Source, string] {
   const { file, index } = source;
-  // A model of a .fam file's phenotype knows no name to look for.
+  // A model fitted to a .fam file's phenotype has no column name to look for.
   const isOpen = wanted === undefined || (wanted === PHENOTYPE && !index.has(wanted));
   const name = isOpen ? index.names[0] : findName(source, wanted);
   if (isOpen && index.names.length > 1) {

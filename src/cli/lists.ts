@@ -1,4 +1,5 @@
-// Small files that may be all text, so that only what they name tells a header from a first row.
+// Reads small files that may be all text, where only the contents can tell a header from a first
+// row.
 import { listNames } from '../core/names.js';
 import { readTable } from '../io/table/read.js';
 import type { Table } from '../io/table/table.js';

@@ -4,7 +4,7 @@ import type { Script } from 'node:vm';
 import { createRequire, Module } from 'node:module';
 import { cacheEntry, type NodeModules } from '../../kernels/runtime/disk-cache.js';
 
-// Importing a built-in module would also load all that its getters give.
+// `require` is used because importing a built-in module also runs its lazy getters.
 const require = createRequire(import.meta.url);
 const [crypto, fs, os, path] = ['crypto', 'fs', 'os', 'path'].map((name) =>
   require(`node:${name}`),

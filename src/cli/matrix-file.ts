@@ -76,7 +76,7 @@ function checkRows(table: Table, file: string, { rows, columns }: MarketMatrix):
   );
 }
 
-/** V1, V2, … are the matrix's, so a table that would have them too has Y1, Y2, … */
+/** The matrix's columns are named V1, V2, …, so a headerless table's become Y1, Y2, … */
 function companionSource(table: Table): Source {
   const { file, rows, columns, missing } = table;
   if (!columns.every(isMadeUp)) return table;

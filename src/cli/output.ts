@@ -5,7 +5,7 @@ import { clearProgress } from './progress.js';
 
 export const EXIT = { failed: 1, badInput: 2 };
 const FAILURES: FusefitErrorCode[] = ['BACKEND_UNAVAILABLE', 'BACKEND_FAILED'];
-/** Of the disk, whatever the usage and the input. */
+/** Errors that are the disk's fault, and not the user's. */
 const DISK_FAILURES = ['ENOSPC', 'EDQUOT', 'EFBIG', 'EIO'];
 
 let results: NodeJS.WritableStream = process.stdout;
@@ -37,7 +37,7 @@ export function printAside(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
-/** Those that were printed during a job, and that its result will list again. */
+/** Warnings already printed during a job, which its result will list again. */
 const printedEarly = new Set<string>();
 
 const warningLine = (warning: string, subject?: string): string =>

@@ -3,8 +3,8 @@ import type { Progress } from '../core/options.js';
 
 const BAR_WIDTH = 24;
 const REDRAW_MILLISECONDS = 80;
-/** A stage must have run this long for its pace to mean much. */
-const SETTLING_MILLISECONDS = 3000;
+/** The time left is estimated only once a stage has run this long. */
+const WARM_UP_MILLISECONDS = 3000;
 const ERASE_LINE = '\r\x1b[K';
 
 let isShown = false;
@@ -20,7 +20,7 @@ function formatDuration(seconds: number): string {
   return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-/** Gives the time that is left of a stage at its pace so far, once that can be told. */
+/** Returns a function that estimates a stage's remaining time from its pace so far. */
 function timeLeft(): (progress: Progress) => string | undefined {
   let [start, began, reached] = [{ stage: '', fraction: 0 }, 0, 0];
   return (progress) => {
@@ -28,7 +28,7 @@ function timeLeft(): (progress: Progress) => string | undefined {
     if (stage !== start.stage || fraction < reached) [start, began] = [progress, performance.now()];
     reached = fraction;
     const elapsed = performance.now() - began;
-    if (elapsed < SETTLING_MILLISECONDS || fraction <= start.fraction) return undefined;
+    if (elapsed < WARM_UP_MILLISECONDS || fraction <= start.fraction) return undefined;
     return formatDuration((elapsed * (1 - fraction)) / (fraction - start.fraction) / 1000);
   };
 }

@@ -5,7 +5,10 @@ import {
   NO_GUARDS_FLAG,
 } from '../../kernels/runtime/wasm/address-space.js';
 
-/** Three guarded memories (the kernels', tfjs's, and that of Node's own loader), and 6 GiB to work in. */
+/**
+ * Room for three WebAssembly memories with guard regions (the kernels', tfjs's, and that of Node's
+ * own loader), and 6 GiB to work in.
+ */
 const ROOM_FOR_GUARDS = 36 * 2 ** 30;
 
 const PASSED_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;

@@ -26,7 +26,7 @@ function onFailure(stream: Writable, report: (error: Error) => void): void {
 
 /** The command goes on after such a failure, so that its files are still written. */
 export function watchStreams(): void {
-  // With a listener, a limit on the size of files fails the write and does not end the process.
+  // With a listener, exceeding the file size limit fails the write instead of ending the process.
   process.on('SIGXFSZ', () => {});
   const results = (process.stdout as Writable) instanceof Socket ? process.stdout : wholeWrites(1);
   printTo(results);

@@ -1,4 +1,4 @@
-// Times whole calls on problems of growing size, for as long as the backend is quick about them.
+// Times whole calls on problems of growing size, until a call gets slow.
 import { FusefitError } from '../../core/errors.js';
 import { seededRandom } from '../../core/random.js';
 import { denoiseImage } from '../../denoise/image/index.js';

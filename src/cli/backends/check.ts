@@ -1,4 +1,4 @@
-// Small problems whose answers are also known in float64, by a grid that avoids the backend.
+// Checks a backend on small problems, against float64 answers computed without it.
 import { FusefitError } from '../../core/errors.js';
 import { seededRandom } from '../../core/random.js';
 import { solve } from '../../core/run.js';
@@ -29,7 +29,7 @@ interface Answers {
   exact: Float64Array;
 }
 
-/** The iterations are stopped well within this. */
+/** The largest relative error that passes. The solvers' tolerances are well below it. */
 const LIMIT = 2e-3;
 /** Wider than one workgroup's square, and odd. */
 const [HEIGHT, WIDTH] = [15, 53];
@@ -75,7 +75,10 @@ async function denoiseCosines(): Promise<Answers> {
   };
 }
 
-/** The backend's own iterate beside the float64 solution. `fit` would mend a wrong iterate. */
+/**
+ * The backend's raw iterate and the float64 solution. `fit` is bypassed because its float64 polish
+ * would hide a wrong iterate.
+ */
 export async function iterateAndSolve(
   X: number[][],
   y: number[],

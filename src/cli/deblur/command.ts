@@ -18,7 +18,7 @@ Examples:
 
 const SHAPES = 'gaussian:SIGMA, disk:RADIUS or motion:LENGTH,ANGLE';
 
-/** Anything with an ending or a folder is a file. */
+/** Text with an extension or a folder is a file name. */
 function parsePsf(text: string): Psf | string {
   if (/\.[a-z]\w*$|[/\\]/i.test(text)) return text;
   const [kind, sizes] = text.toLowerCase().split(/:(.*)/);

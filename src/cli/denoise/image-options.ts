@@ -6,7 +6,10 @@ import { addSolverOptions, parseNumber, parseNumbers } from '../options.js';
 const parsePerPlane = (text: string): number | number[] =>
   text.includes(',') ? parseNumbers(text) : parseNumber(text);
 
-/** A file has an ending or a folder, so a mistyped number is still refused as one. */
+/**
+ * Only text with an extension or a folder is a file name, so a mistyped number is still refused as
+ * a number.
+ */
 const parseNoise = (text: string): number | string =>
   Number.isNaN(Number(text)) && /\.[a-z]\w+$|\//i.test(text) ? text : parseNumber(text);
 
@@ -48,7 +51,7 @@ export function addStrengthOptions(command: Command): Command {
     .option('--color-space <name>', 'opponent (default) or separate');
 }
 
-/** With those of every solver. `stackHelp` says what `--stack` is by default. */
+/** Also adds the options that all solvers share. `stackHelp` says what `--stack` is by default. */
 export function addFileOptions(command: Command, stackHelp: string): Command {
   command
     .optionsGroup('Stacks and bands:')

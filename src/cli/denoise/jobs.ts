@@ -16,7 +16,7 @@ export interface Job {
 async function outputFor(input: string, suffix: string, folder?: string): Promise<string> {
   const isSeries = await isFolder(input);
   const path = isSeries && /^\.*$/.test(basename(input)) ? resolve(input) : input;
-  // The last of a UID's numbers is no ending: it may be all that tells two files apart.
+  // The last number of a DICOM UID is not an extension: it may be all that tells two files apart.
   const isWhole = isSeries || /^\.\d+$/.test(endingOf(path));
   const name = isWhole ? basename(path) : stemOf(basename(path));
   const ownEnding = isImageName(path) ? endingOf(path) : '.png';
@@ -26,8 +26,8 @@ async function outputFor(input: string, suffix: string, folder?: string): Promis
 }
 
 /**
- * Without hidden files, folders, and the results that an earlier run left beside its inputs. The folder
- * stands for its DICOM files, and is alone if they go to one `output` file.
+ * A folder's images, without hidden files, subfolders, and an earlier run's results. Its DICOM
+ * files are listed as the folder itself, which is the only entry if `output` names one file.
  */
 async function imagesIn(folder: string, suffix: string, output = ''): Promise<string[]> {
   const all = await pathsIn(folder);

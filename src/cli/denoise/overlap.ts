@@ -1,9 +1,12 @@
 // Lets the next file be decoded, and the last one encoded, while one is solved.
 import type { Turns } from '../../io/image/denoise-file.js';
 
-/** One in each of those three steps. */
+/** The files in progress at once: one decoding, one solving, one encoding. */
 const MOST_FILES = 3;
-/** A file with more bytes of pixels goes alone, so that a batch needs little more memory than its largest file. */
+/**
+ * A file with more bytes of pixels than this overlaps with no other, so that a batch needs little
+ * more memory than its largest file.
+ */
 const LARGEST_SHARING = 2 ** 28;
 
 export interface OverlapListener<Result> {

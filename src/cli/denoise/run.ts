@@ -40,7 +40,7 @@ async function runJob(
   return result;
 }
 
-/** Many bands have too many to list. */
+/** The most lambdas that are printed. An image may have one for each of many bands. */
 const LISTED_LAMBDAS = 8;
 
 function describe(done: TimedResult): string {

@@ -163,7 +163,7 @@ async function fromPlink(path: string, flags: DataFlags, like?: Dataset): Promis
       categorical: categorical && pickColumns(source, categorical),
       folds: foldsOption(flags, String),
       positive,
-      // As PLINK does.
+      // PLINK also drops samples with a missing value.
       dropMissing: true,
     },
   };

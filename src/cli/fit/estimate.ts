@@ -56,7 +56,10 @@ export function checkPenalty(flags: FitFlags): PenaltyName {
   return 'clustered-lasso';
 }
 
-/** A lambda that is given is in the units of the data, and fusing presumes a shared unit. */
+/**
+ * Standardises unasked only if no lambda is given, since that is in the units of the data, and the
+ * penalty does not fuse, since that presumes a shared unit.
+ */
 function chooseStandardize(data: Dataset, flags: FitFlags): boolean {
   const { standardize, penalty, intercept } = flags;
   if (data.fusing) return standardize ?? true;
@@ -96,7 +99,10 @@ async function holdOut(data: Dataset, options: RegressOptions): Promise<KnownRow
   }
 }
 
-/** Of the folds, half-samples take only the groups. They score no rows, and a refit changes no zero. */
+/**
+ * Of the fold options, only the groups apply to half-samples. Validation rows and `relax` are
+ * dropped, since they cannot change what is selected.
+ */
 function selectStable(
   data: Dataset,
   options: RegressOptions,
@@ -147,26 +153,26 @@ async function fitOrTune(
     const all = { ...options, ...tuningOptions(flags), rounds, ...(queue && { queue }) };
     return tuned(await regress(dawClusteredLasso, data, all));
   }
-  const isSettled = data.fusing
+  const hasAllLambdas = data.fusing
     ? (lambdaOf(flags) as number[] | undefined)?.length === 1
     : lambdaNames(penalty, flags).every((name) => flags[name]?.length === 1);
   const { folds, foldGroups, orderedFolds, validation, measure } = flags;
-  if (!isSettled || folds || foldGroups || orderedFolds || validation || measure) {
+  if (!hasAllLambdas || folds || foldGroups || orderedFolds || validation || measure) {
     const all = { ...options, ...tuningOptions(flags), penalty, queue };
     return tuned(await regress(crossValidate, data, all));
   }
   if (queue && !flags.stability)
     warn(['--queue was not used: with every lambda given, there is no grid to share.']);
   const strengths = Object.fromEntries(STRENGTH_NAMES.map((name) => [name, flags[name]?.[0]]));
-  const settled = { ...options, ...strengths, penalty };
-  const model: Model = await regress(fit, data, settled);
+  const fixed = { ...options, ...strengths, penalty };
+  const model: Model = await regress(fit, data, fixed);
   const needsFolds = flags.report && (LOSSES[model.options.loss].hasClasses || model.baseline);
-  return { model, heldOut: needsFolds ? await holdOut(data, settled) : undefined };
+  return { model, heldOut: needsFolds ? await holdOut(data, fixed) : undefined };
 }
 
 export async function estimate(input: Input, flags: FitFlags, queue?: Queue): Promise<Fitted> {
   const options = await modelOptions(input, flags);
-  // It goes first, so that a mistake in its flags costs no fit.
+  // Stability selection runs first, so that a mistake in its flags is found before the main fit.
   const stability = flags.stability
     ? await selectStable(input.data, options, flags, queue)
     : undefined;

@@ -56,7 +56,7 @@ function describe({ response, X }: Dataset, fitted: Fitted): string {
     ...(crossValidation ? [describeError(crossValidation)] : []),
     ...measures.map(([name, value]) => `Held-out ${name}: ${value.toFixed(3)}`),
     '',
-    // Its warnings have gone to stderr.
+    // The warnings were already printed to stderr.
     new Model({ ...model, warnings: [] }).summary(SHOWN_CLUSTERS),
     ...(stability ? ['', describeStability({ ...stability, warnings: [] }, SHOWN_SELECTIONS)] : []),
   ].join('\n');
@@ -108,7 +108,7 @@ async function fitTable(path: string, flags: FitFlags, queue?: Queue): Promise<v
   const fitted = await estimate(input, flags, queue);
 
   const { converged, warnings } = fitted.crossValidation ?? fitted.model;
-  // The table's own come first, and have been printed.
+  // The table's warnings come first in the list, and were already printed.
   reportOutcome({ converged, warnings: warnings.slice(data.warnings.length) });
   const { stability } = fitted;
   if (stability)

@@ -1,4 +1,4 @@
-// When the command standardises unasked.
+// Decides when the command standardises without being asked.
 import type { Dataset } from '../../regression/tables/dataset.js';
 import { columnSquares } from '../../regression/tables/column-squares.js';
 import { featuresOf } from '../../regression/tables/features.js';

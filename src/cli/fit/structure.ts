@@ -44,7 +44,10 @@ async function readPerPredictor<Value>(
   return predictors.names.map((name) => values[listed.find(name)]);
 }
 
-/** An end is the name of any coefficient, or a number among the first `count`, which are the plain numbers. */
+/**
+ * Each end of an edge is a coefficient's name, or a number among the first `count` (the plain
+ * numeric predictors).
+ */
 async function readEdges(
   path: string,
   predictors: NameIndex,

@@ -1,4 +1,4 @@
-// What `fusefit predict` has to say of some rows, as CSV columns, as JSON and in notes.
+// The output of `fusefit predict`: CSV columns, JSON and notes.
 import { formatCount, formatNumber, plainText } from '../../core/display.js';
 import { describeValue } from '../../core/errors.js';
 import type { CsvCells } from '../../io/csv.js';

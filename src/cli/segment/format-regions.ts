@@ -6,7 +6,7 @@ import { formatCsv } from '../../io/csv.js';
 import { describeFit, describeNoise, type Fitted, shortTable } from './format.js';
 import type { Nodes } from './nodes.js';
 
-/** Every output numbers them in this order, from 1. */
+/** Regions are numbered from 1 in this order, in every output. */
 const regionsOf = ({ result }: Fitted): Region[] => largestFirst(result.regions ?? []);
 
 export function describeRegions(signal: Fitted, { names }: Nodes): string {

@@ -1,4 +1,4 @@
-// Which column of a table plays which part.
+// Which column of a table has which role.
 import { looksNumeric } from '../../core/cells/amounts.js';
 import { looksLikeDate } from '../../core/cells/dates.js';
 import { listNames } from '../../core/names.js';
@@ -39,7 +39,7 @@ export function isCnvkit(table: Table): boolean {
   return hasAll(table, CNVKIT) && table.index.has('gene');
 }
 
-/** Whether a program wrote the table, so that the parts of its columns are no guess. */
+/** Whether a known program wrote the table, so that the roles of its columns are certain. */
 export function isKnownFormat(table: Table): boolean {
   return isCnvkit(table) || hasAll(table, GATK);
 }

@@ -1,4 +1,4 @@
-// Where the points of a signal lie: its groups, and its positions as numbers that rise.
+// A signal's groups, and its positions converted to increasing numbers.
 import { DAY_MILLISECONDS } from '../../core/cells/calendar.js';
 import { describeValue, invalidInput } from '../../core/errors.js';
 import { isTensor, readVector } from '../../core/vector.js';
@@ -6,7 +6,7 @@ import { readChain } from '../../structures/index.js';
 import type { SignalOptions } from './types.js';
 
 export interface Axis {
-  /** Where each group begins, and lastly the length. */
+  /** Where each group begins, followed by the signal's length. */
   groupStarts: Int32Array;
   /** One for each group. */
   labels?: (string | number)[];
@@ -20,12 +20,14 @@ export interface Axis {
 
 type Extent = { count: number; of: string };
 
-/** Holds for a Date from another realm too, such as a notebook cell. */
+/** Unlike `instanceof`, also true for a Date from another realm, such as a notebook cell. */
 function isDate(value: unknown): value is Date {
   return Object.prototype.toString.call(value) === '[object Date]';
 }
 
-/** Counted from the first, since days from 1970 would round the steps between seconds. */
+/**
+ * Days are counted from the first date, since counting from 1970 would round intervals of seconds.
+ */
 function daysFromFirst(dates: readonly unknown[]): number[] {
   return dates.map((date, index) => {
     if (isDate(date) && !Number.isNaN(date.getTime())) {

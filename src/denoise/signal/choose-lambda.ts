@@ -25,7 +25,7 @@ export interface LambdaChoice extends Pick<SignalSettings, 'method' | 'order'> {
 
 /** The tolerance of the fits that are only scored. A score needs few digits. */
 const SCORE_TOLERANCE = 1e-3;
-/** The first span tried, in points. Below it a fit hardly differs from the data. */
+/** The first smoothing span tried, in points. Below it a fit hardly differs from the data. */
 const SHORTEST_SPAN = 0.25;
 /**
  * The scan ends after this many doublings of the span in a row that score worse than the best.
@@ -37,19 +37,22 @@ const REFINEMENTS = [1 / 2, 1 / 4];
 /** Scores this close, relatively, differ only by rounding. */
 const SAME_SCORE = 1e-9;
 /**
- * The random signs over which a smoother's trace is averaged. A short signal is probed several
- * times to reach this many, which limits the sampling error.
+ * The number of random signs that estimate a smoother's trace. A short signal is probed several
+ * times to reach it, which limits the sampling error.
  */
 const PROBE_POINTS = 4000;
 
-/** A graph has no odd and even points, so its nodes are dealt at random into so many folds. */
+/**
+ * Cross-validation splits a chain into odd and even points. A graph has none, so its nodes are
+ * assigned at random to this many folds.
+ */
 const GRAPH_FOLDS = 5;
 /** A held-out event where none was predicted is scored as if its rate were this share of the largest. */
 const LEAST_RATE = 1e-9;
 
 const median = (values: Float64Array): number => select(values, values.length >> 1);
 
-/** The lambda that smooths over about `span` points, as a function of it. */
+/** Returns a function that gives the lambda which smooths over about `span` points. */
 function lambdaScale(
   problem: SignalProblem,
   choice: LambdaChoice,
@@ -61,12 +64,12 @@ function lambdaScale(
   const steps = order > 1 ? positions?.map((at, index) => positions[index + 1] - at) : undefined;
   const unit = steps ? median(steps.filter((step) => step > 0)) ** (order - 1) : 1;
   if (graph) {
-    // A node's edges pull as hard in all as the two of a point on a chain.
+    // Scaled so that a node's edges together pull as hard as the two edges of a point on a chain.
     const edges = sumOver(graph.weights.length, (edge) => graph.weights[edge]) / graph.size || 1;
     const onChain = lambdaScale({ ...problem, graph: undefined }, choice, noise);
     return (span) => onChain(span) / edges;
   }
-  // Below σ², BAR keeps knots that are only noise, and is slow to settle on them.
+  // Below σ², BAR keeps knots that are only noise, and converges slowly.
   if (method === 'bar') return (span) => noise * noise * (span / SHORTEST_SPAN);
   if (method === 'smooth') return (span) => weight * unit * unit * span ** (2 * order);
   return (span) => noise * Math.sqrt(weight) * unit * span ** (order - 0.5);
@@ -134,7 +137,7 @@ class Scorer {
     return sum;
   }
 
-  /** Less those that every lambda leaves free. */
+  /** The fit's degrees of freedom, without the constant part that no lambda removes. */
   private countParameters({ pieceStarts }: SignalFit): number {
     const { values, problem } = this;
     if (problem.graph)
@@ -150,7 +153,8 @@ class Scorer {
         if (values[index] !== values[index - 1]) count++;
       }
     });
-    // BAR does not shrink the knots that it keeps, so the place of each is as free as its size.
+    // BAR does not shrink the knots that it keeps, so each counts twice: for its position and its
+    // size.
     return this.choice.method === 'bar' ? 2 * count : count;
   }
 
@@ -210,8 +214,9 @@ export function chooseLambda(
     const { problem, noise, correlation, isCoarse, dispersion } = standIn;
     if (noise === 0) return { lambda: 0, noise, dispersion };
     const method = isAbsolute ? 'tv' : choice.method;
-    // Repeated values stay tied for nothing, so counting segments would favour a lambda near 0.
-    // Correlated noise, though, predicts itself, and so misleads cross-validation.
+    // Equal neighbours count as one segment even without a penalty, so on coarse data counting
+    // segments would favour a lambda near 0. Cross-validation avoids that, unless the noise is
+    // correlated and so predicts itself.
     const { criterion = isCoarse && correlation === 1 ? 'cv' : method === 'bar' ? 'bic' : 'sure' } =
       choice;
     const scorer = new Scorer(standIn, { ...choice, method, criterion }, workspace, run);
@@ -224,7 +229,8 @@ export function chooseLambda(
       const fraction = tried++ / (doublings + 1 + 2 * REFINEMENTS.length);
       await run.checkpoint({ stage: 'choosing lambda', fraction });
       const score = await scorer.score(lambdaAt(span));
-      // Of lambdas that all smooth the stand-in alike, the largest best resists what it leaves out.
+      // Ties go to the larger lambda, which better resists the outliers that were clipped for
+      // scoring.
       const isBetter = score < best.score * (span > best.span ? 1 + SAME_SCORE : 1 - SAME_SCORE);
       if (isBetter) Object.assign(best, { span, score });
       return score;

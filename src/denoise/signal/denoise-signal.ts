@@ -3,7 +3,7 @@ import { type Run, solve } from '../../core/run.js';
 import { type Axis, describeReturningLabel } from './axis.js';
 import { chooseLambda } from './choose-lambda.js';
 import { fitSignal } from './fit-signal.js';
-import { settleLoss } from './lopsided.js';
+import { switchLossIfLopsided } from './lopsided.js';
 import type { SignalProblem } from './problem.js';
 import { readSignal } from './read.js';
 import { type Fit, toResult } from './result.js';
@@ -56,7 +56,7 @@ export async function denoiseSignal(y: Signal, options: SignalOptions = {}): Pro
     const problem = await readSignal(y, settings, workspace);
     const returning = describeReturningLabel(problem);
     if (returning) run.warn(returning);
-    settleLoss([problem], settings, run);
+    switchLossIfLopsided([problem], settings, run);
     const [fit] =
       method === 'steps'
         ? await fitSteps([problem], settings, workspace, run)

@@ -4,7 +4,7 @@ import { solve } from '../../core/run.js';
 import { isTensor, readTensor } from '../../core/vector.js';
 import { describeReturningLabel, readAxis } from './axis.js';
 import { presentableTogether } from './describe.js';
-import { settleLoss } from './lopsided.js';
+import { switchLossIfLopsided } from './lopsided.js';
 import { countObserved, type SignalProblem } from './problem.js';
 import { readPoints } from './read.js';
 import { type Fit, toResult } from './result.js';
@@ -23,7 +23,7 @@ async function listSignals(name: string, given: unknown): Promise<Signal[] | und
   );
 }
 
-/** For each sample, its own or the one that all share. */
+/** One signal for each sample: its own if a list was given, or else the shared one. */
 async function forEachSample(
   name: string,
   given: Signal | Samples | undefined,
@@ -72,7 +72,7 @@ export async function denoiseSignals(
       run.warn(`No value is observed in ${empty.join(', ')}. The fit there is NaN.`);
     }
 
-    settleLoss(problems, settings, run, true);
+    switchLossIfLopsided(problems, settings, run, true);
     const fitAll = settings.method === 'steps' ? fitSteps : fitSharedVariation;
     const fits = await fitAll(problems, settings, workspace, run);
     const [{ lambda, objective, gap, converged, iterations }] = fits;

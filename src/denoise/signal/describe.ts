@@ -39,7 +39,7 @@ export function regionColumns(
   };
 }
 
-/** Neighbours in a file need not be neighbours on a map, so names form no runs. */
+/** Neighbours in a file need not be neighbours on a map, so names are not abbreviated to ranges. */
 function listMembers(members: number[], names?: readonly string[]): string {
   if (!names) return formatMembers(members);
   const rest = members.length - SHOWN_NAMES;

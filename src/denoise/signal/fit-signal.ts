@@ -24,7 +24,10 @@ export interface SignalSettings extends ChainSettings {
 }
 
 export interface SignalFit {
-  /** The stretches that are each one polynomial, by group: undefined where they are runs of equal values. */
+  /**
+   * By group, where each polynomial piece starts. Undefined where the pieces are simply runs of
+   * equal values.
+   */
   pieceStarts: (number[] | undefined)[];
   objective: number;
   /** The largest of any group, as are the iterations. */
@@ -33,7 +36,10 @@ export interface SignalFit {
   converged: boolean;
 }
 
-/** Some solvers are exact and direct at order 1, and all convex fits are alike without fusion. */
+/**
+ * Uses the exact fused-lasso solver in place of `solver` up to `highestOrder`, and at a lambda of
+ * 0, where all convex methods agree.
+ */
 function orFused(solver: ChainSolver, highestOrder: number): ChainSolver {
   return (series, settings, ...rest) => {
     const isFused = settings.lambda === 0 || settings.order <= highestOrder;
@@ -47,7 +53,8 @@ const solveAbsolute: ChainSolver = (series, settings, values, run) =>
     const { y } = series;
     const magnitudes = { ...series, y: workspace.float64(y.map(Math.abs)) };
     const fit = await orFused(solveNonNegativeTrendFilter, 1)(magnitudes, settings, values, run);
-    // Either sign suits a 0 or a missing point. The last one seen keeps its segment whole.
+    // At a 0 or a missing point either sign is optimal. Keeping the last sign avoids splitting a
+    // segment.
     let isNegative = (y.find((value) => value !== 0) ?? 0) < 0;
     for (let index = 0; index < y.length; index++) {
       if (y[index] !== 0) isNegative = y[index] < 0;
@@ -66,8 +73,9 @@ const SOLVERS: Record<PenalisedMethod, ChainSolver> = {
 export const PENALISED_METHODS = Object.keys(SOLVERS) as PenalisedMethod[];
 
 /**
- * The optimality conditions of flat pieces see only the signs of the steps, which the link keeps. So
- * the rates are those of the squared loss, and only the objective differs.
+ * A piecewise-constant fit under a count loss. Its optimality conditions depend only on the signs
+ * of the steps, which the link function preserves. So the fitted rates are those of the squared
+ * loss, and only the objective differs.
  */
 function flatUnderLoss(
   solver: ChainSolver,
@@ -104,7 +112,10 @@ function solverFor(
   return order > 1 && lambda > 0 ? underLoss(solver, loss) : flatUnderLoss(solver, loss, graph);
 }
 
-/** What a group is left with when it is too short, or has too few observations, for the order. */
+/**
+ * Lowers the order, or drops the penalty, for a group that is too short or has too few
+ * observations.
+ */
 function settingsFor(settings: SignalSettings, size: number, observed: number): ChainSettings {
   if (observed < Math.min(settings.order, size) && settings.sparsity === 0) {
     // Any polynomial through the observations would do, so take the lowest degree.

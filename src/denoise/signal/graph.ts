@@ -46,7 +46,10 @@ export function findRegions(graph: WeightedGraph, values: Float64Array): Region[
   return [...regions.values()];
 }
 
-/** Nothing in the problem sets the level of a part in which no node is observed. */
+/**
+ * Gives the overall mean to any connected component without an observed node, since its level is
+ * undetermined.
+ */
 export function fillEmptyParts(
   { y, weights }: SignalProblem,
   graph: WeightedGraph,

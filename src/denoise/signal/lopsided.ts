@@ -1,21 +1,31 @@
-// Notices data that the squared loss would misread, being mostly zero or skewed, and finds their loss.
+// Detects data that the squared loss suits badly, being mostly zero or skewed, and suggests another
+// loss.
 import { formatNumber } from '../../core/display.js';
 import type { Run } from '../../core/run.js';
 import { quantile, select } from '../../core/statistics.js';
 import type { CountLoss, SignalProblem } from './problem.js';
 import type { Settings } from './settings.js';
 
-/** Data are mostly zero from this share of zeros on, if so many zeros or others stand alone. */
+/**
+ * Data count as mostly zero from this `share` of zeros on, provided that `alone` points differ from
+ * both neighbours in being zero or not.
+ */
 const ZEROS = { share: 0.1, alone: 3 };
 /** Fewer points than this do not show their distribution. */
 const FEWEST = { events: 20, skew: 100 };
-/** Skew is measured about the medians of at most so many blocks of so many points. */
+/** Skew is measured about the medians of at most `count` blocks of `size` points. */
 const BLOCKS = { count: 300, size: 15 };
 /** Data are skewed if their top tenth lies this many times as far from the median as the bottom one. */
 const SKEW = 2;
-/** And they are amounts if the bottom tenth is this share of the way down to 0. */
+/**
+ * Skewed data are treated as amounts (positive, Poisson-like) if the bottom tenth lies at least
+ * this share of the way from the median to 0.
+ */
 const NEAR_ZERO = 0.3;
-/** If this share of the top tenth follow another high point, they are short events, and no tail. */
+/**
+ * If this share of the top tenth follow another high point, they are short events and not a heavy
+ * tail.
+ */
 const IN_RUNS = 0.5;
 
 /** How far the bottom tenth lies below the median, if the data are skewed to the right. Else 0. */
@@ -47,15 +57,18 @@ const isSkewed = (values: Float64Array): boolean =>
   [1, -1].some((sign) => shortTail(values, (value, median) => sign * (value - median)) > 0);
 
 interface Lopsided {
-  /** Undefined if none takes the values as they are. */
+  /** The loss to use. Undefined if no loss accepts the values as they are. */
   loss?: CountLoss;
-  /** What was seen, as a clause. */
+  /** What was detected, as a clause for the warning. */
   finding: string;
-  /** Where there is no such loss, what the Poisson loss could take. */
+  /** If no loss fits, the transformation of the values that the Poisson loss would accept. */
   instead?: 'their sizes' | 'their distances from their bound';
 }
 
-/** Undefined if nothing speaks against the squared loss. A run of zeros beside a run of others is only a step. */
+/**
+ * Undefined if the squared loss seems fine. A run of zeros beside a run of other values is only a
+ * step.
+ */
 function findLopsided({ y, weights }: SignalProblem): Lopsided | undefined {
   const values = weights?.includes(0) ? y.filter((_, at) => weights[at] > 0) : y;
   let [zeros, ones, negatives, alone] = [0, 0, 0, 0];
@@ -82,10 +95,10 @@ function findLopsided({ y, weights }: SignalProblem): Lopsided | undefined {
 }
 
 /**
- * Where no loss was named and all samples call for one, gives it to them. It only warns where that
- * would change the meaning of a given lambda, or the method takes no such loss.
+ * If no loss was named and all samples call for a count loss, switches to it. Only warns if that
+ * would change the meaning of a given lambda, or if the method has no such loss.
  */
-export function settleLoss(
+export function switchLossIfLopsided(
   problems: SignalProblem[],
   settings: Settings,
   run: Run,

@@ -6,15 +6,15 @@ export type CountLoss = Exclude<SignalLoss, 'squared'>;
 
 /** A checked signal in the kernels' memory. A missing point has weight 0 and value 0. */
 export interface SignalProblem extends Series {
-  /** Where each group begins, and lastly the length. */
+  /** Where each group begins, followed by the signal's length. */
   groupStarts: Int32Array;
-  /** In place of the chain. */
+  /** If present, the points lie on this graph and not on a chain. */
   graph?: WeightedGraph;
   /** Absent for the squared loss. Otherwise y is a rate, and its weight includes its exposure. */
   loss?: CountLoss;
-  /** 1 where y was whole counts, which are not trusted to vary less than the loss implies. */
+  /** 1 if y was whole counts, whose variance is assumed to be at least what the loss implies. */
   leastDispersion?: number;
-  /** Set where the far values are the signal, and no outliers. */
+  /** Set for mostly zero or skewed data, whose extreme values are signal and not outliers. */
   isLopsided?: boolean;
 }
 

@@ -63,7 +63,7 @@ async function readValues(
   // A typed array goes straight in: a second copy of a long one would cost as much as solving it.
   const y = workspace.float64(isNumericArray(signal) ? signal : await read());
   const missing = countMissing(y);
-  // There is an infinity, and reading throws the error that says where.
+  // A negative count means an infinite value. `read` throws the error that says where.
   if (missing < 0) await read();
   return { y, missing };
 }

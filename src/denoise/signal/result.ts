@@ -1,4 +1,4 @@
-// From what a method gives to what the caller gets.
+// Turns a method's fit into the public result.
 import { formatCount } from '../../core/display.js';
 import type { Run } from '../../core/run.js';
 import { weightedMean } from '../../core/statistics.js';
@@ -13,7 +13,7 @@ export type Fit = Omit<SignalResult, 'segments' | 'method' | 'order' | 'backend'
   makeSegments(): Segment[];
 };
 
-/** Nothing in the problem sets such a group's level, unless sparsity does. */
+/** Gives the overall mean to groups without an observation. With sparsity they stay at 0. */
 function fillEmptyGroups(
   problem: SignalProblem,
   name: string,
@@ -49,7 +49,8 @@ export function toResult(
       `The fit had not converged after ${formatCount(outcome.iterations, 'iteration')}. Raise maxIterations or tolerance.`,
     );
   }
-  // A long signal can have millions, which take longer to make than the fit does.
+  // Built lazily: a long signal can have millions of segments, which take longer to create than the
+  // fit.
   let segments: Segment[] | undefined;
   return presentable({
     values,

@@ -3,7 +3,7 @@ import type { Axis } from './axis.js';
 import type { SignalFit } from './fit-signal.js';
 import type { Segment } from './types.js';
 
-/** A bend this small beside the values is rounding. */
+/** A difference this small, relative to its terms, is rounding error and not a knot. */
 const ROUNDING = 1e-12;
 
 type Place = (index: number) => number;

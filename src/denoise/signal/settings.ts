@@ -92,7 +92,9 @@ export function readSettings(options: SignalOptions): Settings {
   return settings;
 }
 
-/** Of its weights and exposure, which may differ by sample, these say only whether they were given. */
+/**
+ * `weights` and `exposure` may differ by sample, so the settings say only whether they were given.
+ */
 export function readSharedSettings(options: SignalsOptions): Settings {
   checkSolverOptions('denoiseSignals', options, SHARED_OPTIONS);
   const { lambda, criterion, minLength, breaks } = options;

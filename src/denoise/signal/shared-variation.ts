@@ -19,13 +19,21 @@ import { type Stacked, stackSamples } from './stack-samples.js';
 import { placeSpans } from './steps/place.js';
 import type { Segment } from './types.js';
 
-/** A sample is scaled only if its noise lies so many standard errors from the median one's. */
+/**
+ * A sample is rescaled only if its noise lies this many standard errors from the median sample's.
+ */
 const SIGNIFICANT = 3;
 /** The tolerance of the fits that are only scored. */
 const SCORE_TOLERANCE = 1e-3;
-/** The scan halves lambda until it scores worse than the best twice, with a knot in every so many points. */
+/**
+ * The scan halves lambda until it has scored worse than the best twice. Only fits with more than
+ * one knot per this many points count.
+ */
 const DENSE = 100;
-/** Or until lambda is this share of the length of one point's noise. */
+/**
+ * The scan also ends when lambda falls to this share of the norm of one point's noise over all
+ * samples.
+ */
 const LEAST_LAMBDA = 0.25;
 const REFINEMENTS = [1 / 2, 1 / 4];
 
@@ -55,7 +63,7 @@ function stackScaled(problems: SignalProblem[], scales: number[], workspace: Wor
   return stack;
 }
 
-/** From the lambda that leaves no knot downwards, each fit starting from the last. */
+/** Scans downwards from the lambda that leaves no knot, with warm starts. */
 async function chooseSharedLambda(
   stack: Stacked,
   noise: number,

@@ -3,7 +3,10 @@ import { weightedMean } from '../../solvers/signal/stack.js';
 import type { Observed } from './noise/observed.js';
 import type { SignalProblem } from './problem.js';
 
-/** A sample's observed points, their indices unless they are all, and a factor for their weights. */
+/**
+ * A sample's observed points, their indices (absent if none is missing), and a factor for their
+ * weights.
+ */
 export interface Layer {
   y: Float64Array;
   weights: Float64Array;
@@ -12,9 +15,9 @@ export interface Layer {
 }
 
 export interface Stacked extends Observed {
-  /** Of the points that some sample has. */
+  /** The indices of the points that are observed in at least one sample. */
   indices: Int32Array;
-  /** Taken off each sample under the squared loss, so that sums keep their digits. */
+  /** Subtracted from each sample under the squared loss, so that sums keep their precision. */
   centres: number[];
 }
 

@@ -10,7 +10,7 @@ export interface MergedProblem {
   spread(fit: SignalFit, values: Float64Array): { fit: SignalFit; values: Float64Array };
 }
 
-/** The first point at each position of each group, and lastly the length. */
+/** The first point at each position of each group, followed by the length. */
 function distinctPoints(given: SignalProblem): { firsts: number[]; groupStarts: Int32Array } {
   const firsts: number[] = [];
   const groupStarts = [0];

@@ -1,4 +1,4 @@
-// The options that are one value each. A worker of the queue checks what it is sent by the same function.
+// The scalar options. A queue worker checks what it is sent with the same function.
 import { checkBoolean, checkChoice } from '../../core/options.js';
 import { LOSSES, lossNames } from '../../losses/index.js';
 import { readLossOptions } from '../../losses/options.js';

@@ -5,7 +5,10 @@ import type { PenaltySettings } from '../../penalties/types.js';
 import type { PenaltyName, RegressionOptions } from '../types.js';
 import { PENALTIES } from './penalty-table.js';
 
-/** An empty column takes about 400 bytes and 3 µs a fit where it is solved, and 40 bytes where it is only reported. */
+/**
+ * An empty column costs about 400 bytes and 3 µs a fit if the solver sees it, and 40 bytes if it is
+ * only reported as 0.
+ */
 const MOST_EMPTY_COLUMNS = { solved: 2 ** 20, reported: 2 ** 22 };
 /** A pair with a weight of its own takes about 150 bytes. This is 1.2 GB. */
 const MOST_WEIGHTED_PAIRS_COLUMNS = 4000;
@@ -16,7 +19,10 @@ const MOST_PATH_COEFFICIENTS = 2 ** 30;
 
 const tooLarge = (message: string): FusefitError => new FusefitError('TOO_LARGE', message);
 
-/** Only the plainest fits leave out empty columns and report nothing of them but zeros. */
+/**
+ * Only a plain lasso, ridge or elastic net skips empty columns at no cost. Other fits limit their
+ * number.
+ */
 export function checkEmptyColumns(
   { name, columns, source }: MatrixView,
   penalty: PenaltyName,
@@ -56,7 +62,10 @@ export function checkAllPairs(
   );
 }
 
-/** All pairs have closed forms only while their weights are equal. A user who lists weights has seen their number. */
+/**
+ * The all-pairs penalty has closed forms only while its weights are equal. Weights that the user
+ * lists are not limited, since they exist already.
+ */
 export function checkStructureSize(
   { size, structure, fusionWeights }: PenaltySettings,
   penalty: PenaltyName,

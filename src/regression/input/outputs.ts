@@ -1,4 +1,5 @@
-// With several classes or responses, each has the whole penalty on its own run of the coefficients.
+// With several classes or responses, the penalty applies separately to each one's block of
+// coefficients.
 import { repeated } from '../../core/vector.js';
 import type { PenaltySettings } from '../../penalties/types.js';
 import type { CheckedStructure, Pairs } from '../../structures/index.js';
@@ -12,7 +13,7 @@ function shiftedCopies(indices: Int32Array, copies: number, step: number): Int32
   return all;
 }
 
-/** The same for starts that rise from 0, which each copy takes over from the last. */
+/** Like `shiftedCopies`, for offsets that start at 0: each copy begins where the last one ends. */
 function joinedStarts(starts: Int32Array, copies: number): Int32Array {
   const ends = shiftedCopies(starts.subarray(1), copies, starts[starts.length - 1]);
   const all = new Int32Array(ends.length + 1);

@@ -1,4 +1,4 @@
-// Every penalty of `fit`. The formulas stand in src/penalties.
+// Every penalty of `fit`. The formulas are in src/penalties.
 import type { Workspace } from '../../../kernels/runtime/wasm/workspace.js';
 import { FusefitError } from '../../core/errors.js';
 import { anchoredFusion } from '../../penalties/anchored-fusion.js';

@@ -9,7 +9,7 @@ import { LOSSES, type LossName } from '../../losses/index.js';
 import type { Extent } from '../../structures/index.js';
 import type { Label } from '../model/fields.js';
 
-/** The most predictors, which are rows times classes: each of a solver's vectors then takes 270 MB. */
+/** The most linear predictors (rows × classes). Each of a solver's vectors then takes 270 MB. */
 const MOST_PREDICTORS = 2 ** 25;
 
 export interface Response {

@@ -1,4 +1,4 @@
-// How near predictions come to what was observed.
+// Measures of how close predictions are to observations.
 import { formatTable } from '../../core/display.js';
 import { sumOver } from '../../core/vector.js';
 import { packSurvival } from '../../losses/cox/risk-sets.js';

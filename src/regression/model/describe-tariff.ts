@@ -1,4 +1,5 @@
-// What a summary, a plot and a report all say of a tariff: a line for each group, and what dropped out.
+// The description of a tariff that summaries, plots and reports share: a line for each group, and
+// the columns that dropped out.
 import { type Cell, formatMembers } from '../../core/display.js';
 import { groupBy } from '../../core/group-by.js';
 import { sumOver } from '../../core/vector.js';

@@ -1,4 +1,4 @@
-// What a model's summary, its plots and its report all say of it.
+// The description of a model that its summary, plots and report share.
 import { type Cell, formatCount, formatMembers, formatNumber } from '../../core/display.js';
 import { describeValue } from '../../core/errors.js';
 import { listNames } from '../../core/names.js';

@@ -1,4 +1,4 @@
-// What a model holds, and what a file of one does.
+// The fields of a model, in memory and as saved.
 import type { Outcome } from '../../core/run.js';
 import type { LossName } from '../../losses/index.js';
 import type { Structure } from '../../structures/index.js';

@@ -1,4 +1,4 @@
-// What a stability selection's print-out, plot and report all say of it.
+// The description of a stability selection that its print-out, plot and report share.
 import {
   type Cell,
   formatCount,
@@ -12,12 +12,12 @@ import { hasFusion } from '../relax/face.js';
 import type { Stability } from './types.js';
 
 /** Neighbours that are selected together. */
-interface Stretch {
+interface SelectedRun {
   name: string;
   frequencies: number[];
 }
 
-/** What a term of D is called. */
+/** What users call a row of D: a break, or a group. */
 export const termNoun = ({ penalty }: Stability): string =>
   hasFusion(penalty) ? 'break' : 'group';
 
@@ -40,7 +40,7 @@ export function coefficientNames({ frequencies, featureNames, outputs }: Stabili
   });
 }
 
-/** Returns the namer of terms. A difference is written as its two sides. */
+/** Returns a function that names a row of D. A difference is written as its two sides. */
 export function breakNamer(result: Stability): (term: number) => string {
   const names = coefficientNames(result);
   return (term) => {
@@ -76,16 +76,16 @@ export function stabilityFacts(result: Stability): Record<string, Cell | undefin
   };
 }
 
-/** Those that are not empty, each with its columns. The most frequent come first. */
+/** The tables that are not empty, each with its columns. The most frequent items come first. */
 export function stabilityTables(
   result: Stability,
-): [Stretch[], Record<string, (item: Stretch) => Cell>][] {
+): [SelectedRun[], Record<string, (item: SelectedRun) => Cell>][] {
   const { frequencies, selected, breakFrequencies, selectedBreaks = [] } = result;
   const names = coefficientNames(result);
   const nameOfBreak = breakNamer(result);
   const runs: number[][] = [];
   for (const at of listsBreaksAlone(result) ? [] : selected) {
-    // Only where neighbours are fused is a run one finding.
+    // Adjacent coefficients are listed as one item only if the penalty fuses them.
     if (hasFusion(result.penalty) && runs.at(-1)?.at(-1) === at - 1) runs.at(-1)?.push(at);
     else runs.push([at]);
   }
@@ -99,7 +99,7 @@ export function stabilityTables(
       frequencies: [breakFrequencies?.[term] ?? 0],
     })),
   };
-  const highest = (item: Stretch): number => item.frequencies.reduce((a, b) => Math.max(a, b));
+  const highest = (item: SelectedRun): number => item.frequencies.reduce((a, b) => Math.max(a, b));
   return Object.entries(lists)
     .filter(([, items]) => items.length > 0)
     .map(([title, items]) => [

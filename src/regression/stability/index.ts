@@ -20,13 +20,17 @@ import { lineOf } from './strengths.js';
 import { type Tallies, type Tally, tallyFits, termsOf } from './tally.js';
 import type { Stability, StabilityOptions } from './types.js';
 
-/** The strength is sought on this many half-samples, for this cutoff. Meinshausen and Bühlmann advise cutoffs in the range. */
+/**
+ * The penalty's strength is chosen on this many half-samples, at this cutoff. `CUTOFFS` is the
+ * range that Meinshausen and Bühlmann advise.
+ */
 const [PILOT_HALVES, USUAL_CUTOFF] = [8, 0.75];
 const CUTOFFS: [number, number] = [0.6, 0.9];
 /**
- * Unless `expectedFalse` is given, the penalty is weakened beyond it for as long as complementary halves agree this
- * well. Otherwise clear effects that outnumber what the bound allows would crowd each other out. In simulations,
- * 0.5 to 0.7 found the same blocks. Breaks agree less, since the strongest too is placed a column off in some fits.
+ * Unless `expectedFalse` is given, the penalty is weakened past the bound on false selections for
+ * as long as complementary halves agree this well. Otherwise clear effects that outnumber what the
+ * bound allows would crowd each other out. In simulations, 0.5 to 0.7 found the same blocks. Breaks
+ * agree less, since the strongest too is placed a column off in some fits.
  */
 const CLEAR_AGREEMENT = { coefficients: 0.6, breaks: 0.45 };
 /**
@@ -34,13 +38,16 @@ const CLEAR_AGREEMENT = { coefficients: 0.6, breaks: 0.45 };
  * mostly fits noise.
  */
 const MOST_PARAMETERS = 0.5;
-/** If all half-samples exceed a bound that the first few kept to, the penalty is raised by this factor. */
+/**
+ * If the full run exceeds a bound that the pilot half-samples met, the penalty is raised by this
+ * factor.
+ */
 const RETRY = 1.1;
 
 interface Round extends Tallies {
   points: GridPoint[];
   fits: FoldFit[];
-  /** The one of the two that lambda is chosen for. */
+  /** The tally, of coefficients or of breaks, that lambda is chosen for. */
   main: Tally;
 }
 
@@ -60,11 +67,11 @@ function decide(
   };
 }
 
-/** The distinct values of a fit, but for 0. */
+/** The mean number of distinct non-zero values in a fit. */
 const meanClusters = ({ fits }: Round): number =>
   sumOver(fits.length, (at) => new Set(fits[at].estimate?.values).size) / fits.length;
 
-/** Whether a penalty is strong enough, by a few half-samples. */
+/** Whether a penalty is strong enough, going by the pilot half-samples. */
 function verdictOnPilot(round: Round, sampling: Sampling, rows: number): Verdict {
   const { expectedFalse, cutoff = USUAL_CUTOFF, halfSamples } = sampling;
   const { mean, candidates, agreement } = round.main;
@@ -81,7 +88,8 @@ function verdictOnPilot(round: Round, sampling: Sampling, rows: number): Verdict
   if (expectedFalse !== undefined) return 'failed';
   const kind = round.main === round.breaks ? 'breaks' : 'coefficients';
   if (agreement >= CLEAR_AGREEMENT[kind]) return 'passed';
-  // Halves also disagree where a whole block is about to enter. That is worth passing while fits stay simple.
+  // Halves also disagree just before a whole block enters, so the search goes on while fits have
+  // few parameters.
   return isBounded(parameters / 2) ? 'unclear' : 'failed';
 }
 

@@ -28,7 +28,9 @@ export interface Sampling extends Pick<StabilityOptions, 'expectedFalse' | 'cuto
   queue?: ChunkQueue;
 }
 
-/** Each pair is a split into two folds, which share out classes, events and counts above 0 evenly. */
+/**
+ * Each pair is a split into two folds, stratified by class, event, or whether a count is above 0.
+ */
 async function drawHalves(
   job: Job,
   { folds = {}, seed }: StabilityOptions,

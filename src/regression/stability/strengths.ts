@@ -1,5 +1,5 @@
-// The lambdas of the half-samples, as a line with at most one strength left to choose. Where a penalty has
-// two, their balance is fixed beforehand: to tune it on the same rows would favour their noise.
+// The lambdas for the half-samples, as a function of at most one strength. A penalty with two
+// lambdas has their ratio fixed beforehand, since tuning it on the same rows would fit their noise.
 import { mean } from '../../core/statistics.js';
 import { sumOver } from '../../core/vector.js';
 import { meanCurvature, nullPredictors } from '../../solvers/regression/problem.js';
@@ -10,8 +10,9 @@ import type { Regression } from '../regression.js';
 import type { GridPoint } from '../types.js';
 
 /**
- * A coefficient that stands alone pays this many times as much for fusion as for its size, so that λ₂ = λ₁ on a chain.
- * On simulations whose seeds no report uses, 3 lost single effects beside blocks, and 6 found only 5% more of the blocks.
+ * An isolated coefficient pays this many times as much in fusion penalty as in L1 penalty, so that
+ * λ₂ = λ₁ on a chain. In simulations, on seeds that no report uses, 3 lost single effects beside
+ * blocks, and 6 found only 5% more of the blocks.
  */
 const FUSION_SHARE = 2;
 /** A squared term's curvature along one coefficient, as a share of the loss's. */
@@ -20,7 +21,10 @@ const SQUARES_SHARE = 0.5;
 export interface Line {
   /** The points at which each half-sample is fitted. */
   at(strength: number): GridPoint[];
-  /** About where the model is just empty. Left out if the user has given the strengths. */
+  /**
+   * About the smallest strength at which the model is empty. Left out if the user has given the
+   * strengths.
+   */
   start?: () => Promise<number>;
 }
 

@@ -12,16 +12,19 @@ import type { FoldFit, SparseEstimate } from '../tuning/chunks/types.js';
 /** More terms than this are not counted: it is all pairs of 2,900 columns. */
 const MOST_TERMS = 1 << 22;
 
-/** The selections among one kind of thing. */
+/** Counts the selections of either coefficients or breaks. */
 export class Tally {
   readonly counts: Float64Array;
   readonly candidates: number;
   private halves = 0;
-  /** Of the candidates, by one half and by both halves of a pair. */
+  /** The number of candidates selected: by each half, and by both halves of a pair. */
   private total = 0;
   private shared = 0;
 
-  /** What is no candidate cannot be made 0, or cannot be anything else. It is counted, but is not in the bound. */
+  /**
+   * An item that is never 0, or always 0, is not a candidate. It is counted, but left out of the
+   * bound.
+   */
   constructor(readonly isCandidate: Float64Array) {
     this.counts = new Float64Array(isCandidate.length);
     this.candidates = sumOver(isCandidate.length, (at) => isCandidate[at]);

@@ -14,7 +14,7 @@ const MISSING = 'the value is missing. Fill it in, or leave out such rows with d
 
 interface Cells {
   name: string;
-  /** The first of them. */
+  /** The first such row. */
   row: number;
   count: number;
 }
@@ -58,7 +58,7 @@ export class Audit {
     else this.problems.push({ ...found, text: advice ? `${MISSING} ${advice}` : MISSING });
   }
 
-  /** `advice` is for a column with several cells that are no numbers, which may be no slip. */
+  /** `advice` is for a column with several non-numeric cells, which may be deliberate. */
   requireValues(name: string, column: Column, advice?: string): void {
     const { values, faults, note } = column;
     if (faults.length > 0) {

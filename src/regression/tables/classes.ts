@@ -26,7 +26,10 @@ function numericLabels({ values }: Column): Labels {
   };
 }
 
-/** Numbers with a few cells that are none count as numbers, and those cells as faults, unless they are `categorical`. */
+/**
+ * A column of numbers with a few non-numeric cells counts as numbers, with those cells as errors,
+ * unless it is `categorical`.
+ */
 export function findLabels(audit: Audit, name: string, isCategorical = false): Labels {
   const column = audit.source.read(name);
   const kind = isCategorical ? column.kind : kindOf(audit.source, name, column);
@@ -55,7 +58,7 @@ export function findPositive(
   );
 }
 
-/** The first row of the rarest label, which is the likeliest slip. */
+/** The first row of the rarest label, which is the likeliest typing error. */
 export function rarestRow(labels: string[]): number {
   const counts = [...countLabels(labels)].sort((a, b) => a[1] - b[1]);
   return Math.max(labels.indexOf(counts[0]?.[0]), 0);

@@ -22,8 +22,8 @@ const MAXIMUM_BYTES = 2 ** 32;
 /** Genotypes beside covariates are kept as float32 once float64 would take a quarter of that. */
 const MOST_WIDENED_CELLS = MAXIMUM_BYTES / 4 / 8;
 /**
- * X is sparse from so many cells, if there are so many for each entry. An entry takes about eight times the work
- * of a dense cell, but only twice the memory.
+ * X is stored sparse if it has at least `cells` cells, and `perEntry` cells for each non-zero. A
+ * non-zero takes about eight times the work of a dense cell, but only twice the memory.
  */
 const SPARSE_FROM = [
   { cells: 2 ** 18, perEntry: 8 },

@@ -4,7 +4,7 @@ import type { Column } from '../../core/cells/column.js';
 import { groupLabels } from './levels.js';
 import { filledLabels, type Source } from './source.js';
 
-/** Numbers and dates may have cells that are none, each of which is then an error. */
+/** A column of numbers or dates may have cells that are neither, each of which is then an error. */
 export type Kind = 'number' | 'date' | 'category' | 'names' | 'empty';
 
 /**
@@ -46,7 +46,7 @@ export function kindOf(source: Source, name: string, column: Column): Kind {
 }
 
 const ID_WORD = /^(.*id|ids|identifier|key|index|idx|no|nr|num|number|row|serial|#)$/;
-/** Words that end in "id" by chance. */
+/** Words that end in "id" but name no identifier. */
 const NO_ID = /(paid|valid|acid|lipid|fluid|liquid|solid|humid|grid|brid|covid|^[abkm]id)$/;
 
 /** Whether a column is named like customer_id, PassengerId or ID_KUNDE, and numbers its rows. */

@@ -36,7 +36,7 @@ function listSets(sets: string[][], between: string): string {
   return listNames(sets.map((labels) => labels.map(describeValue).join(between)));
 }
 
-/** What labels such as chr1, Chr1, 01 and 1.00 have in common. */
+/** A key that similar labels share, such as chr1, Chr1, 01 and 1.00. */
 function likenessOf(label: string): string | number {
   const folded = foldName(label).replace(/^CHR(?=\d|[XYM])/, '');
   const value = readPlain(folded, '.');

@@ -14,7 +14,10 @@ const FATES = {
   neighbour: 'It gets the value of its neighbour in the order.',
 };
 
-/** Each of `rows` gets a place among the levels, or −1 for none, which a fused column's reference group is like. */
+/**
+ * The index of each row's level, or −1 for an unseen level. In a fused column, −1 acts as the
+ * reference group.
+ */
 export function placeLevels(audit: Audit, category: Category, rows: number[]): Int32Array {
   const { name, levels, fused } = category;
   const places = new Int32Array(rows.length);

@@ -22,7 +22,10 @@ export function findNames(source: Source, options: ColumnLists, option: ListOpti
   return new Set(names.map((name) => findName(source, name)));
 }
 
-/** Where a column would be numbers but for one word or sign, the advice to make that a mark. */
+/**
+ * If one word or sign keeps a column from being numeric, the advice to declare it a missing-value
+ * mark.
+ */
 function offerFor(source: Source, name: string, { values }: Column): string {
   const labels = [...new Set(filledLabels(source, name))];
   const words = values.some(Number.isFinite)
@@ -91,7 +94,7 @@ function isReadAsLabels(
   return isText || (!isBinned && isCategorical && column.faults.length > 0);
 }
 
-/** `roles` are the columns that serve another end, such as the response. */
+/** `roles` are the columns that have another role, such as the response. */
 export function choosePredictors(
   audit: Audit,
   options: ColumnLists,

@@ -1,4 +1,5 @@
-// Hands a dataset to a function on matrices, and gives the result what the table knew.
+// Calls a matrix-form function on a dataset, and adds the table's names and encodings to the
+// result.
 import { FusefitError } from '../../core/errors.js';
 import type { Matrix } from '../../core/matrix.js';
 import { NeedsDense } from '../../design/store.js';
@@ -16,7 +17,7 @@ import type { HeldOutRows, TableResponse, TableTuningOptions, WithTable } from '
 
 export type Result = Model | Path | CrossValidation | Stability;
 export type AnyTableOptions = WithTable<CrossValidationOptions, TableTuningOptions<TableResponse>>;
-/** What is left to say once a dataset has been read. */
+/** The options that still apply once a dataset has been read. */
 export type RegressOptions = Partial<AnyTableOptions>;
 export type MatrixForm<Options, Fitted> = (
   X: Matrix,

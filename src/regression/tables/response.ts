@@ -30,7 +30,9 @@ type Options = Pick<TableOptions, 'positive' | 'categorical'> & {
   weights?: unknown;
 };
 
-/** A class with fewer rows is likely to be a slip, and cannot be cross-validated well. */
+/**
+ * A class with fewer rows than this is probably a typing error, and cannot be cross-validated well.
+ */
 const FEWEST_IN_CLASS = 3;
 
 const badOption = (message: string): FusefitError => new FusefitError('INVALID_OPTION', message);

@@ -1,4 +1,4 @@
-// A table of any origin, as the regressions see it. What `readTable` gives is one as it stands.
+// A table of any origin, as the regressions see it. The result of `readTable` is already one.
 import { type Column, readColumn } from '../../core/cells/column.js';
 import type { FusefitError } from '../../core/errors.js';
 import type { NameIndex } from '../../core/names.js';

@@ -22,7 +22,7 @@ export class BandedChain implements ScaledSeries {
   readonly positions: WasmFloat64 | null = null;
   readonly valueUnit: number;
   readonly weightUnit: number = 1;
-  /** What a difference is in the user's units, for values in ours. */
+  /** Converts a difference of scaled values to the user's position units. */
   readonly differenceUnit: number = 1;
   private readonly centre: number;
   private readonly gains: WasmFloat64;
@@ -99,7 +99,10 @@ export class BandedChain implements ScaledSeries {
   }
 }
 
-/** Beyond these limits, in the chain's units, a factor changes a fit by rounding alone, but upsets the arithmetic. */
+/**
+ * Clamps a penalty factor, in the chain's units. Beyond these limits the fit changes only by
+ * rounding, but the arithmetic breaks down.
+ */
 export function withinRange(factor: number): number {
   return Math.min(Math.max(factor, 1e-24), 1e60);
 }

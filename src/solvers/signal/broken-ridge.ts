@@ -20,7 +20,7 @@ import { condense } from './condense.js';
 import { fillGaps } from './gaps.js';
 import type { ChainFit, ChainSettings, ChainSolver, ScaledSeries, Series } from './types.js';
 
-/** It ends once no term changes by more than this share in a step. The same as BAR in regression. */
+/** BAR has converged once no term changes by more than this share in a step, as in regression. */
 const DEFAULT_TOLERANCE = 1e-7;
 /** The default `maxIterations`. The same as BAR in regression. */
 const DEFAULT_ITERATIONS = 10_000;
@@ -33,7 +33,10 @@ const CONDENSATION = 8;
 /** A shorter chain is never condensed, since its steps are cheap already. */
 const SHORTEST_CONDENSED = 500;
 
-/** A gap starts with no knots inside it, and so never gains one. */
+/**
+ * Starts from y, with missing points interpolated. That puts no knot among them, and BAR never adds
+ * one.
+ */
 function startingPoint(chain: BandedChain): ChainPoint {
   const { size, rowCount, order, positions } = chain;
   const start = chain.newPoint();
@@ -69,7 +72,7 @@ class Iteration {
   private series: ScaledSeries;
   /** At order 1: how many points have merged into each. */
   private readonly sizes: WasmFloat64 | null = null;
-  /** Above order 1, once condensed: the original row of each knot, by its present one. */
+  /** Above order 1, once condensed: maps each knot's present row to its original row. */
   private origins?: Map<number, number>;
 
   constructor(
@@ -125,7 +128,8 @@ class Iteration {
     const noise = points ? 64 * ROUNDING : 0;
     let change = 0;
     if (points) {
-      // A value this small could be held up only by the weight of 10¹⁸ points.
+      // Values below this become 0. Only a weight of 10¹⁸ points could keep one so small from
+      // vanishing.
       const floor = ROUNDING + 1e-9 * Math.sqrt(sparsity);
       const terms = { ...points, count, values: x, lambda: sparsity, factors: sizes };
       change = updateVariances(terms, from.x, { floor, noise });

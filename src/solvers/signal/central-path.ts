@@ -1,6 +1,6 @@
-// Minimises ½ Σ w(x − y)² + λ₁‖x‖₁ + λ₂‖Dx‖₁, or with ½λ₂‖Dx‖² or x ≥ 0, by the
-// interior-point method. Each direction is one banded solve. Near the end it is plain which
-// terms are 0, and one more solve, with those as equalities, lands on the solution itself.
+// Minimises ½ Σ w(x − y)² + λ₁‖x‖₁ + λ₂‖Dx‖₁, or with ½λ₂‖Dx‖² or x ≥ 0, by the interior-point
+// method. Each direction is one banded solve. Near the end it is clear which terms are 0, and one
+// more solve, with those as equality constraints, gives the exact solution.
 import type { WasmFloat64 } from '../../../kernels/runtime/wasm/array.js';
 import { Barrier } from '../../../kernels/host/interior-point/barrier/index.js';
 import {
@@ -75,13 +75,17 @@ export function rowPenalty({ lambda, isQuadratic }: ChainPenalty, z: WasmFloat64
 
 function pointSlopes({ lambda, sparsity, isNonNegative }: ChainPenalty): Slopes | undefined {
   if (isNonNegative) {
-    // As far inside as the rows' duals could balance.
+    // The starting dual goes no further inside the feasible region than the rows' duals could
+    // balance.
     return { lower: -WALL, dual: Math.min(0, sparsity - Math.min(lambda, 1)), upper: sparsity };
   }
   return sparsity > 0 ? { lower: -sparsity, dual: 0, upper: sparsity } : undefined;
 }
 
-/** After a predictor: holds at 0 each term that vanishes, and pulls each other by its bound. */
+/**
+ * After a predictor step: fixes each vanishing term at 0, and gives each other term the slope at
+ * its bound.
+ */
 function writeLimit({ variances, targets }: Terms, barrier: Barrier, values: Float64Array): void {
   for (let index = 0; index < values.length; index++) {
     const sign = limitingSign(barrier, index);
@@ -177,7 +181,7 @@ class CentralPath {
     for (const { barrier, part } of this.terms) barrier?.follow(this.change[part]);
   }
 
-  /** Sets them to z + multiple · (the current z). */
+  /** Sets the rows' targets to z + multiple · (the current z). */
   private setRowTargets(z: WasmFloat64, multiple: number): WasmFloat64 {
     const { targets } = this.rows;
     combineAndSquare(targets, z, multiple, this.current.z);

@@ -10,7 +10,10 @@ type Point = [position: number, weight: number, value: number];
 /** The halvings that find a root: more than the bits of a float64. */
 const BISECTIONS = 60;
 
-/** The monic polynomials that are orthogonal on some points: pⱼ₊₁ = (t − centreⱼ)pⱼ − (normⱼ/normⱼ₋₁)pⱼ₋₁. */
+/**
+ * The monic polynomials that are orthogonal under the points' weights: pⱼ₊₁ = (t − centreⱼ)pⱼ −
+ * (normⱼ/normⱼ₋₁)pⱼ₋₁.
+ */
 interface Recurrence {
   centres: number[];
   norms: number[];
@@ -27,7 +30,7 @@ function polynomialAt({ centres, norms }: Recurrence, degree: number, t: number)
   return value;
 }
 
-/** The roots of each polynomial lie one each between those of the last, and the ends. */
+/** The roots of successive orthogonal polynomials interlace, which brackets each for bisection. */
 function roots(recurrence: Recurrence, degree: number, length: number): number[] {
   if (degree === 0) return [];
   const fences = [0, ...roots(recurrence, degree - 1, length), length];

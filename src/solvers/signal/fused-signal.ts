@@ -11,7 +11,7 @@ import { fillGaps, forEachGap } from './gaps.js';
 import { solveTotalVariation } from './total-variation.js';
 import type { ChainFit, ChainSettings, ChainSolver, Series } from './types.js';
 
-/** The observed points alone, with the factor on |x| that each bears. */
+/** The observed points alone, each with its factor on |x|. */
 interface Observed extends TotalVariationProblem {
   sparsities: Float64Array;
 }

@@ -17,7 +17,10 @@ type GraphSolver = (
   values: WasmFloat64,
 ) => ChainFit;
 
-/** The prox needs a mass on every node. This share of the mean one moves a level by about as little. */
+/**
+ * The prox needs a positive mass on every node, so a missing one gets this share of the mean mass.
+ * It moves a level by about the same share.
+ */
 const MISSING_MASS = 1e-9;
 const SMOOTH_TOLERANCE = 1e-9;
 
@@ -56,8 +59,15 @@ export function sumOverEdges(
   );
 }
 
-/** A region with no observation is as good at the nearest level among its neighbours, so it joins that one. */
-function settleMissing(graph: WeightedGraph, weights: Float64Array, values: Float64Array): void {
+/**
+ * The level of a region with no observation is not unique, so it joins the neighbouring region
+ * nearest in level.
+ */
+function joinUnobservedRegions(
+  graph: WeightedGraph,
+  weights: Float64Array,
+  values: Float64Array,
+): void {
   const { size, ends } = graph;
   for (let hasMoved = true; hasMoved;) {
     const regions = regionsOf(graph, values);
@@ -71,7 +81,8 @@ function settleMissing(graph: WeightedGraph, weights: Float64Array, values: Floa
       const known = nearest.get(own);
       if (known === undefined || distance(other) < distance(known)) nearest.set(own, other);
     }
-    // A region that another has joined stays for this round, and none follows one that has moved.
+    // In one round, a region that has been joined does not move, and a region that has moved is not
+    // joined.
     const moves = new Map<number, number>();
     for (const [own, other] of nearest) {
       if (isFixed[own] || moves.has(other)) continue;
@@ -97,7 +108,7 @@ export const solveGraphVariation: GraphSolver = (graph, series, { lambda }, valu
     new GraphProx(workspace, { ...graph, masses }).apply(values, lambda),
   );
   for (let node = 0; node < y.length; node++) values[node] += centre;
-  if (weights.includes(0)) settleMissing(graph, weights, values);
+  if (weights.includes(0)) joinUnobservedRegions(graph, weights, values);
   const penalty = sumOverEdges(graph, values, (one, other) => Math.abs(one - other));
   const objective = totalDeviance({ y, weights }, values) / 2 + lambda * penalty;
   return { objective, iterations: 1, converged: true };

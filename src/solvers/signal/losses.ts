@@ -4,9 +4,9 @@
 export type SignalLoss = 'squared' | 'poisson' | 'logistic';
 
 interface LevelLoss {
-  /** Twice the loss of a point of weight 1, less its least. */
+  /** Twice the loss of a point of weight 1, minus its minimum. */
   deviance(y: number, level: number): number;
-  /** Of a point of weight 1, up to a factor. */
+  /** The variance of a point of weight 1, up to a factor. */
   variance(level: number): number;
   /** The scale on which differences are penalised, and its inverse. */
   link(level: number): number;

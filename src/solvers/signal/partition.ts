@@ -16,21 +16,24 @@ export interface PartitionProblem extends Stack {
 }
 
 export interface Partition {
-  /** Where each segment begins, and lastly the length. */
+  /** Where each segment begins, followed by the length. */
   bounds: number[];
-  /** Those within groups. */
+  /** The number of breaks, not counting the starts of groups. */
   breaks: number;
   /** The deviance: under the squared loss, Σ w(y − level)². */
   error: number;
-  /** False where a search, and no proof, has placed the breaks. */
+  /** False if a heuristic search placed the breaks. */
   isExact: boolean;
 }
 
-/** The most points times breaks that are solved break by break: 120 MB, and some seconds. */
+/** The largest points × breaks that `partitionByLayers` is used for: 120 MB, and some seconds. */
 const LARGEST_TABLE = 30_000_000;
-/** Several samples keep every start up to an age of this over their values: a tenth of a second's work. */
+/**
+ * With several samples, every candidate segment start is kept up to an age of this divided by the
+ * number of values: a tenth of a second's work.
+ */
 const SEARCH_BUDGET = 40_000_000;
-/** The least such age. It keeps about four starts for each doubling of the age. */
+/** The lower limit on that age. It keeps about four starts for each doubling of the age. */
 const LEAST_DENSITY = 3;
 
 function partitionerFor(problem: PartitionProblem, workspace: Workspace): Partitioner {
@@ -61,7 +64,9 @@ export function measure(problem: PartitionProblem, bounds: number[], isExact = t
   };
 }
 
-/** Breaks that a thinned search has placed may be a few points off. */
+/**
+ * A search that dropped candidate starts may place breaks a few points off, so they are refined.
+ */
 function conclude(problem: PartitionProblem, bounds: number[], isExact: boolean): Partition {
   return measure(
     problem,
@@ -118,7 +123,10 @@ export function mostBreaks(problem: PartitionProblem): number {
   return spansOf(problem).reduce((sum, [start, end]) => sum + inGroup(end - start), 0);
 }
 
-/** The best with no break, with one, and so on: each pass enters from the costs of the last. */
+/**
+ * Dynamic programming over the number of breaks: each pass adds one, starting from the costs of the
+ * last.
+ */
 function partitionByLayers(
   problem: PartitionProblem,
   breaks: number,
@@ -155,7 +163,7 @@ function partitionByLayers(
   });
 }
 
-/** Takes out the breaks that are missed the least, until `breaks` are left. */
+/** Removes the breaks with the smallest gains, until `breaks` are left. */
 function mergeDown(problem: PartitionProblem, from: Partition, breaks: number): Partition {
   const fixed = new Set(problem.groupStarts);
   let { bounds } = from;
@@ -187,8 +195,8 @@ function finestPartition(problem: PartitionProblem): Partition {
 }
 
 /**
- * The best partition with so many breaks, and how far its error may lie above the least. That is 0
- * unless the problem is too large for layers and no price gives this number of breaks.
+ * The best partition with exactly `breaks` breaks, and how far its error may lie above the least.
+ * That is 0 unless the problem is too large for layers and no price gives this number of breaks.
  */
 export async function partitionWithBreaks(
   problem: PartitionProblem,

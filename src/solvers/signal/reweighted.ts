@@ -8,7 +8,10 @@ import type { ChainSolver } from './types.js';
 const TOLERANCE = 1e-9;
 const MOST_ROUNDS = 100;
 const HALVINGS = 30;
-/** Curvature is kept above this share of that at the mean. More only shortens a step, and keeps it well posed. */
+/**
+ * Curvature is floored at this share of that at the mean. Overstating it only shortens a step, and
+ * keeps the problem well posed.
+ */
 const LEAST_CURVATURE = 1e-8;
 
 /** `solver` is for the squared loss. The values that result are rates. */

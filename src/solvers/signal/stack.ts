@@ -7,7 +7,7 @@ export interface Stack {
   y: WasmFloat64;
   /** At each point, above 0 in at least one sample. */
   weights: WasmFloat64;
-  /** Where each group begins, and lastly the number of points. A group may be empty. */
+  /** Where each group begins, followed by the number of points. A group may be empty. */
   groupStarts: Int32Array;
   /** Default 1. */
   samples?: number;
@@ -29,7 +29,7 @@ export function samplesOf<Given extends Stack>(stack: Given): Given[] {
   });
 }
 
-/** The weighted mean of a stretch, which is exact if the stretch is constant, and its weight. */
+/** The weighted mean of a range, which is exact if the range is constant, and its total weight. */
 export function weightedMean(
   { y, weights }: { y: Float64Array; weights: Float64Array },
   start: number,
@@ -57,7 +57,7 @@ export function errorOf(stack: Stack, bounds: number[]): number {
   return error;
 }
 
-/** What a break at `middle` takes off the deviance of a stretch. */
+/** What a break at `middle` takes off the deviance of a range. */
 export function breakGain(stack: Stack, start: number, middle: number, end: number): number {
   return errorOf(stack, [start, end]) - errorOf(stack, [start, middle, end]);
 }

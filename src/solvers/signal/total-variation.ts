@@ -8,11 +8,14 @@ import {
 } from '../../../kernels/host/prox/total-variation/index.js';
 import type { Run } from '../../core/run.js';
 
-/** The points between seams: 512 KiB of values, which stay in the L2 cache. */
+/** The points in a piece that one thread solves: 512 KiB of values, which stay in the L2 cache. */
 const PIECE = 2 ** 16;
 /** The points solved between turns of the event loop, which also bounds the scratch space. */
 const BATCH = 2 ** 21;
-/** The widths in which a seam is sought, cheapest first. The last is an eighth of a piece. */
+/**
+ * The window widths in which a seam (a place where the problem splits exactly) is sought, cheapest
+ * first. The last is an eighth of a piece.
+ */
 const WINDOWS = [2 ** 7, 2 ** 10, 2 ** 13];
 
 function findSeams(problem: TotalVariationProblem): Seam[] {

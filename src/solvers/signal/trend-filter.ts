@@ -87,7 +87,10 @@ const solveWithWall = convexSolver({
 });
 export const solveSmoother = convexSolver({ isQuadratic: true, isNonNegative: false });
 
-/** Keeps x ≥ 0. That seldom binds without sparsity, and the fit is quicker and more accurate without it. */
+/**
+ * A trend filter with x ≥ 0. Without sparsity the constraint seldom binds, so the quicker and more
+ * accurate unconstrained fit is tried first.
+ */
 export const solveNonNegativeTrendFilter: ChainSolver = async (series, settings, values, run) => {
   if (settings.sparsity === 0) {
     const fit = await solveTrendFilter(series, settings, values, run);

@@ -3,7 +3,7 @@ import type { Run } from '../../core/run.js';
 
 /** One unbroken chain of points. */
 export interface Series {
-  /** 0 where the weight is. */
+  /** 0 wherever the weight is 0. */
   y: WasmFloat64;
   /** Null for all ones. */
   weights: WasmFloat64 | null;

@@ -2,7 +2,7 @@
 
 export let width: i32 = 0;
 export let height: i32 = 0;
-/** The median difference between neighbours: about one deviation of the noise. */
+/** The median difference between neighbours: about one standard deviation of the noise. */
 export let difference: f64 = 0;
 let samples: usize = 0;
 let stride: usize = 0;
@@ -48,7 +48,10 @@ export function isKept(pixel: i32): bool {
   return kept === 0 || load<u8>(kept + pixel) !== 0;
 }
 
-/** A step down and one across, plus 1, in a hexadecimal digit for each of the eight turns. Opposite turns are four apart. */
+/**
+ * The row and column offsets of the eight neighbours, plus 1, as one hexadecimal digit each.
+ * Opposite directions (`turn`) are four apart.
+ */
 const DOWN: u32 = 0x12221000;
 const ACROSS: u32 = 0x00122210;
 

@@ -22,19 +22,23 @@ const ELEMENT_TYPES: (ArrayType<NumericArray> & { name: string })[] = [
   Uint32Array,
 ];
 
-/** A group of odd values larger than this is part of the picture. */
+/** A connected group of outlying values larger than this is part of the picture. */
 const LARGEST_GROUP = 3;
-/** Dense impulses touch by chance. This times the share of lone ones outnumbers all but 0.1% of their groups. */
+/**
+ * Dense impulses touch by chance, so the largest group grows by this times the density of isolated
+ * ones. That covers all but 0.1% of chance groups.
+ */
 const GROUP_BY_DENSITY = 400;
-/** The largest group at a tenth of the pixels. */
+/** The cap on that size, reached when a tenth of the pixels are impulses. */
 const LARGEST_EVER = LARGEST_GROUP + GROUP_BY_DENSITY / 10;
 /** Room for the members of that group and one more. */
 const SCRATCH_BYTES = 256;
 const TASK_PIXELS = 2 ** 16;
 
 /**
- * In place, first small groups of either end of `range`, and then any values that stand far outside their
- * neighbours. `differences` has the median difference between neighbours for each channel to treat.
+ * Replaces, in place, first small groups at either end of `range`, and then any values far outside
+ * their neighbours. `differences` has the median difference between neighbours for each channel to
+ * treat.
  */
 export function replaceOddValues(
   { data, width, height, channels }: Interleaved,

@@ -1,4 +1,5 @@
-// `marks` has a byte for each pixel: 0, or the size of the group of odd values that it belongs to.
+// `marks` has a byte for each pixel: 0, or the size of the group of outlying values that it belongs
+// to.
 import {
   difference,
   height,
@@ -94,7 +95,7 @@ function standsOut(row: i32, column: i32, side: f64, largest: i32, scratch: usiz
     if (other >= 0) insertSorted(scratch, count++, side * inline.always(valueAt(other)));
   }
   if (count < 2) return false;
-  // The highest few may be its fellows in a group.
+  // The highest few neighbours may be impulses of the same group, so they are skipped.
   const rank = count - min(largest, (count + 1) >> 1);
   const highest = load<f64>(scratch + 8 * rank);
   const spread = highest - load<f64>(scratch + 8 * min(rank, 1));
@@ -159,7 +160,10 @@ function trusted(row: i32, column: i32, turn: i32, marks: usize, largest: i32): 
   return NaN;
 }
 
-/** From the nearest trusted values in each direction, weighing most those that agree across the pixel. */
+/**
+ * Interpolates from the nearest trusted values in each direction, giving most weight to opposite
+ * pairs that agree.
+ */
 function interpolate(row: i32, column: i32, marks: usize, largest: i32, unpaired: usize): f64 {
   let sum: f64 = 0;
   let total: f64 = 0;

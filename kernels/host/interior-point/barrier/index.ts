@@ -12,7 +12,7 @@ export interface BarrierTerms {
   mu: number;
   /** z itself, if the caller keeps it up to date. Steps then also close its distance from α − β. */
   values?: WasmFloat64;
-  /** How far each z gives under a unit of its dual. */
+  /** The compliance of each z: how far it moves per unit of its dual. */
   compliances?: WasmFloat64;
   /** Where `aim` writes each term as a square in the change of z, for a solver of least squares. */
   squares?: Required<Squares>;
@@ -25,7 +25,7 @@ export class Barrier {
   readonly duals: WasmFloat64;
   /** Δu, of the step being found. */
   readonly dualChanges: WasmFloat64;
-  /** As of the last `aim`: a change in z adds itself over this to Δu. */
+  /** As of the last `aim`: a change Δz adds Δz/variance to Δu. */
   readonly variances: WasmFloat64;
   /** Σ αs + βt: these terms' share of the duality gap. */
   gap: number;
@@ -66,7 +66,10 @@ export class Barrier {
     return this.terms[TERM * index + SLACKS + Number(side < 0)];
   }
 
-  /** Begins a step as if z stood still: the predictor for a `mu` of 0, and after it the corrector. */
+  /**
+   * Begins a Newton step, assuming Δz = 0 until `follow`. It is the predictor if `mu` is 0, and
+   * otherwise the corrector.
+   */
   aim(mu: number): void {
     const { terms, count, dualChanges, variances } = this;
     const { values = null, compliances = null, squares } = this.given;
@@ -74,7 +77,7 @@ export class Barrier {
     call('aimBarrier', terms, count, values, compliances, mu, dualChanges, variances, ...asSquares);
   }
 
-  /** Adds to the step what a change of z brings. */
+  /** Completes the step, given the change in z. */
   follow(changes: WasmFloat64): void {
     const { terms, count, variances, dualChanges, summary } = this;
     call('followBarrier', terms, count, changes, variances, dualChanges, summary);

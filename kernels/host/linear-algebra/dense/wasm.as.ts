@@ -3,8 +3,8 @@ import { addProducts, addRows } from './products.as';
 import { addMultiple, at, clear, dot, get, getInt, set } from './vectors.as';
 
 /**
- * Rows are multiplied this many values at a time: 2 KiB each, so that a task's own stay in the
- * first cache.
+ * Rows are multiplied this many values at a time: 2 KiB each, so that a task's rows stay in the L1
+ * cache.
  */
 const SPAN = 256;
 

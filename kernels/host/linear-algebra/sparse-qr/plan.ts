@@ -81,7 +81,7 @@ function checkEntries(entries: number): void {
   );
 }
 
-/** Returns the fronts that pass nothing on, from which all others hang. */
+/** Returns the roots of the elimination tree: the fronts that leave no remainder. */
 function eliminate({ rows, columns, starts, indices }: Pattern): Front[] {
   const setsOf = Array.from({ length: columns }, (): ColumnSet[] => []);
   for (let row = 0; row < rows; row++) {

@@ -39,7 +39,10 @@ function restoreHull(front: usize, back: usize, side: f64): usize {
   return back;
 }
 
-/** Writes a block out. Its level is summed afresh, since the chains' sums have been subtracted from. */
+/**
+ * Writes a finished block to the output. Its level is summed afresh, since subtraction has cost the
+ * chains' sums accuracy.
+ */
 function writeBlock(input: usize, output: usize, weights: usize, block: usize): void {
   const start = load<i32>(block - BLOCK, LAST) + 1;
   const last = load<i32>(block, LAST);

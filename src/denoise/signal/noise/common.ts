@@ -44,8 +44,9 @@ function leadingDirection(rows: Float64Array[]): number[] {
 }
 
 /**
- * The largest eigenvalue of the correlations among the samples' noises: 1 if they are independent. Its
- * direction is found on each half of the points and measured on the other, so that chance adds nothing.
+ * The largest eigenvalue of the correlations among the samples' noises: 1 if they are independent.
+ * Its direction is found on each half of the points and measured on the other, to avoid an upward
+ * bias.
  */
 export function commonVariance(stack: Stack): number {
   const pairs = lengthOf(stack) - 1;

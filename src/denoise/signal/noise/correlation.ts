@@ -1,9 +1,12 @@
-// Correlated noise averages out more slowly than white noise. Its level "at a scale" is that of the
-// white noise whose means over so many points would differ as much from their neighbours.
+// Correlated noise averages out more slowly than white noise. Its level "at scale n" is the σ of
+// the white noise whose means over n points would differ as much from their neighbours.
 import { contrasts, deviation, joined, type Points } from './level.js';
 import { forEachGroup, type Observed } from './observed.js';
 
-/** Blocks start at up to so many places within one block's length. More would hardly steady the estimate. */
+/**
+ * Overlapping blocks start at up to this many offsets within one block's length. More would hardly
+ * reduce the estimate's variance.
+ */
 const PHASES = 4;
 
 export interface ScaleNoise {
@@ -53,19 +56,25 @@ export function noiseAtScale(signal: Observed, size: number, isTrend = false): S
 const SCALES = [2, 4, 8, 16, 32, 64];
 /** Scales are tried while their level is known to within this share. */
 const LARGEST_ERROR = 0.2;
-/** A growth by less than this in one doubling of the scale is the end of the correlation. */
-const SETTLED = 1.05;
-/** Noise with a short memory comes to grow by less than this. */
+/**
+ * If the level grows by less than this factor when the scale doubles, the correlation has died out.
+ */
+const NEGLIGIBLE_GROWTH = 1.05;
+/** With short-range correlation, the growth per doubling eventually falls below this. */
 const FADING = 1.5;
-/** A random walk grows by 1.7 at first, and then by 2. A slope grows by 2.8. */
+/**
+ * Per doubling of the scale, a random walk's level grows by 1.7 at first and then by 2. A slope's
+ * grows by 2.8.
+ */
 const WALK = { first: 1.45, most: 2.25, doublings: 4 };
 
 const product = (factors: number[]): number => factors.reduce((all, factor) => all * factor, 1);
 
 /**
- * The factor by which correlation raises the noise of a long mean: 1 for white noise. A signal
- * raises the level too, but it shows only from some scale on, and then ever more. So the growth
- * counts only if it starts at the first scale, and then dies down or stays that of a random walk.
+ * The factor by which correlation raises the noise of a long mean: 1 for white noise. The signal
+ * raises the measured level too, but only from some scale on, and then increasingly. So growth
+ * counts as correlation only if it starts at the first scale, and then fades or stays that of a
+ * random walk.
  */
 export function correlationFactor(signal: Observed, isTrend: boolean): number {
   let { level } = noiseAtScale(signal, 1, isTrend);
@@ -78,7 +87,7 @@ export function correlationFactor(signal: Observed, isTrend: boolean): number {
     const meetsSignal = size > 4 && last < FADING && Math.log(growth / last) > 2 * next.error;
     if (meetsSignal) break;
     growths.push(Math.max(1, growth));
-    if (growth < SETTLED) break;
+    if (growth < NEGLIGIBLE_GROWTH) break;
     level = next.level;
   }
   if (growths.length > 1 && growths[growths.length - 1] < FADING) return product(growths);

@@ -1,4 +1,5 @@
-// The dispersion of counts is measured about their segments, which in turn depend on it.
+// Estimates the dispersion of counts about their segments. The segments depend on the dispersion,
+// so the two are iterated.
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Run } from '../../../core/run.js';
@@ -9,18 +10,21 @@ import { correlationAbout, type Dispersion, dispersionAbout } from './dispersion
 import { type Observed, sampleStretches } from './observed.js';
 import { singlePrice } from '../steps/white-price.js';
 
-/** The dispersion is measured about the breaks that are worth this many times their price. */
+/** Only breaks that gain this many times their price define the segments used here. */
 const SURE = 1.5;
-/** A correlation that grows by less than this factor in a round has settled. */
-const SETTLED = 1.05;
-/** Crowded steps pass for a high dispersion. They are steps if their segments bring it from above `before` to below `after`. */
+/** The iteration stops once the correlation factor grows by less than this in a round. */
+const NEGLIGIBLE_GROWTH = 1.05;
+/**
+ * Closely spaced steps look like a high dispersion. They are accepted as steps if fitting them
+ * brings the dispersion from above `before` to below `after`.
+ */
 const CROWDED = { before: 5, after: 1.5 };
 const MOST_ROUNDS = 6;
 
 interface Evened {
   /** Scaled so that every point has one dispersion. */
   weights: WasmFloat64;
-  /** That of a typical point, or 0 if nothing varies. */
+  /** The dispersion of a typical point, or 0 if nothing varies. */
   dispersion: number;
 }
 
@@ -49,9 +53,9 @@ function evenAbout(
 }
 
 /**
- * The dispersion of single points starts with no breaks, so from above: from below, noise would become
- * segments. Correlation starts from below, about those segments: from above, steps would pass for it.
- * `error` is the relative standard error of the dispersion.
+ * The dispersion of single points is approached from above, starting with no breaks, since from
+ * below noise would become segments. The correlation is then approached from below, since from
+ * above steps would be mistaken for it. `error` is the relative standard error of the dispersion.
  */
 export async function evenCounts(
   signal: Observed,
@@ -88,7 +92,7 @@ export async function evenCounts(
   let factor = 1;
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const seen = correlationAbout(sample, bounds, model);
-    if (seen < SETTLED * factor) break;
+    if (seen < NEGLIGIBLE_GROWTH * factor) break;
     factor = seen;
     bounds = await sureBounds(sample, evened, factor);
   }

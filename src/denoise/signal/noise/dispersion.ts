@@ -10,33 +10,42 @@ import type { Observed } from './observed.js';
 export interface Contrast {
   /** Its square, as a multiple of the variance that the loss implies. */
   ratio: number;
-  /** That of either neighbour, as the loss implies it: for the Poisson loss, the expected count. */
+  /** The variance of either neighbour under the loss: for the Poisson loss, the expected count. */
   variance: number;
 }
 
 export interface Dispersion {
   constant: number;
   slope: number;
-  /** The standard error of the logarithm of either. */
+  /** The standard error of the logarithm of `constant` or `slope`. */
   error: number;
 }
 
-/** A contrast is a step or a spike if it is this many times the rest's Σ ratio²/Σ ratio: 5σ in normal noise. */
+/**
+ * A contrast is excluded as a step or spike if its ratio exceeds this many times Σ ratio²/Σ ratio
+ * of the smaller ones: 5σ in normal noise.
+ */
 const OUTLYING = 8;
-/** At most this share are. */
+/** At most this share of the contrasts is excluded. */
 const OUTLYING_SHARE = 0.05;
-/** In standard errors, what a slope must show, and what a correlation must. */
+/** The standard errors needed to accept a slope, and to accept a correlation. */
 const [SIGNIFICANT, CORRELATED] = [3, 2];
-/** Correlation must show in short blocks, which faint steps hardly touch, and is then followed to large ones. */
+/**
+ * Correlation must show in short blocks, which faint steps hardly affect, and is then measured up
+ * to the largest block.
+ */
 const [SHORT_BLOCK, LARGEST_BLOCK] = [4, 32];
 const FEWEST_BLOCKS = 12;
 const ROUNDS = 4;
-/** Fewer runs of zeros than this may be segments. */
+/** Fewer runs of zeros than this may be real segments, and are not taken as zero inflation. */
 const FEWEST_ZEROS = 4;
-/** The factor for common zeros is sought in such steps. */
+/** The zero-inflation factor is raised by `step` at a time, up to `most`. */
 const INFLATION = { step: 1.1, most: 4 };
 
-/** `level` is the rate about which both vary. Undefined if the loss leaves them no room to. */
+/**
+ * `level` is the rate about which both neighbours vary. Undefined if the loss implies no variance
+ * there.
+ */
 export function contrastOf(
   { loss = 'squared' }: Pick<Observed, 'loss'>,
   difference: number,
@@ -50,7 +59,10 @@ export function contrastOf(
   return { ratio: (joint * difference * difference) / variance, variance: 2 * joint * variance };
 }
 
-/** Between neighbouring blocks of `size` points, within the segments that begin at `bounds`. */
+/**
+ * The contrasts between neighbouring blocks of `size` points, within the segments that begin at
+ * `bounds`.
+ */
 function blockContrasts(signal: Observed, bounds: number[], size: number): Contrast[] {
   const contrasts: Contrast[] = [];
   for (let piece = 1; piece < bounds.length; piece++) {
@@ -68,14 +80,14 @@ function blockContrasts(signal: Observed, bounds: number[], size: number): Contr
   return contrasts;
 }
 
-/** The largest ratio that is not far beyond all smaller ones. */
+/** The largest ratio that is not an outlier compared with the smaller ones. */
 function largestUsual(ratios: Float64Array): number {
   ratios.sort();
   let [sum, squares] = [0, 0];
   const first = (1 - OUTLYING_SHARE) * ratios.length;
   for (let at = 0, positive = 0; at < ratios.length; at++) {
-    const isJudged = at >= first && positive >= FEWEST_BLOCKS;
-    if (isJudged && ratios[at] * sum > OUTLYING * squares) return ratios[at - 1];
+    const isTested = at >= first && positive >= FEWEST_BLOCKS;
+    if (isTested && ratios[at] * sum > OUTLYING * squares) return ratios[at - 1];
     sum += ratios[at];
     squares += ratios[at] ** 2;
     if (ratios[at] > 0) positive++;
@@ -83,7 +95,10 @@ function largestUsual(ratios: Float64Array): number {
   return Infinity;
 }
 
-/** The line through the ratios of least relative error, with neither term below 0. */
+/**
+ * Fits ratio = constant + slope·variance by least relative error, with constant ≥ floor and slope ≥
+ * 0.
+ */
 function fitLine(contrasts: Contrast[], floor: number, from: Dispersion): Dispersion {
   let { constant, slope } = from;
   for (let round = 0; round < ROUNDS; round++) {
@@ -121,8 +136,8 @@ export function fitDispersion(all: Contrast[], floor: number): Dispersion {
   const error = Math.sqrt(1.5 * Math.max(0, squares / sum ** 2 - 1 / contrasts.length)) || 0;
   const flat = { constant: Math.max(floor, sum / contrasts.length || 0), slope: 0, error };
   if (!(flat.constant > floor * (1 + SIGNIFICANT * error))) return flat;
-  const rough = fitLine(contrasts, floor, flat);
-  const line = rough.slope > 0 ? fitLine(usual(rough), floor, rough) : flat;
+  const initial = fitLine(contrasts, floor, flat);
+  const line = initial.slope > 0 ? fitLine(usual(initial), floor, initial) : flat;
   // Twice the log likelihood ratio, if the contrasts are normal, scaled to their true spread.
   let gain = 0;
   for (const { ratio, variance } of contrasts) {
@@ -133,8 +148,9 @@ export function fitDispersion(all: Contrast[], floor: number): Dispersion {
 }
 
 /**
- * The Poisson deviance gives a zero the chance exp(−expected count/dispersion). Where zeros are commoner,
- * their runs would become segments. This is the least factor on the dispersion that accounts for them.
+ * The Poisson deviance gives a zero the probability exp(−expected count/dispersion). Where zeros
+ * are commoner, their runs would become segments. This is the least factor on the dispersion that
+ * accounts for them.
  */
 function zeroInflation(
   signal: Observed,

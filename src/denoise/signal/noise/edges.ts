@@ -4,7 +4,10 @@ import type { SignalProblem } from '../problem.js';
 import { type Contrast, contrastOf, fitDispersion } from './dispersion.js';
 import { deviation, isCoarse } from './level.js';
 
-/** Borders between regions raise the mean square of counts' differences. It may pass the robust one by this factor. */
+/**
+ * Borders between regions inflate the mean square of count differences, so it is capped at this
+ * many times the robust estimate.
+ */
 const TAIL_ALLOWANCE = 1.25;
 
 /** The rate over each node and its neighbours, as a sum and a weight. */

@@ -23,7 +23,10 @@ export interface EvenSignal {
   scoreWeights?: Float64Array;
 }
 
-/** A stand-in on which to choose lambda: outliers drawn in, and every group scaled to one noise. */
+/**
+ * A copy of the signal on which to choose lambda, with outliers clipped and every group scaled to
+ * the same noise.
+ */
 export function evenNoise(given: SignalProblem, isTrend: boolean, owner: Workspace): EvenSignal {
   return withWorkspace((workspace) => {
     const observed = observedPart(given, workspace);
@@ -40,7 +43,10 @@ export function evenNoise(given: SignalProblem, isTrend: boolean, owner: Workspa
   });
 }
 
-/** As `evenNoise`, for counts and graphs too, which are left as they are. Counts have the noise of their mean. */
+/**
+ * Like `evenNoise`, but also accepts counts and graphs, whose values are not changed. For counts,
+ * `noise` is that at their mean rate.
+ */
 export async function standInFor(
   problem: SignalProblem,
   isTrend: boolean,

@@ -17,7 +17,7 @@ const GROUP_SAMPLE = 500;
 const COARSE_SHARE = 0.05;
 /** The standard error of log σ, times the root of the number of contrasts. From simulation. */
 const LOG_ERROR = 1;
-/** A group has a noise of its own if that lies so many standard errors from the common one. */
+/** A group keeps its own noise level if that lies this many standard errors from the common one. */
 const SIGNIFICANT = 2;
 
 export interface Points {
@@ -50,7 +50,9 @@ export function contrasts(
   return sizes;
 }
 
-/** `flat` takes longer than the statistics of what it gives. */
+/**
+ * Concatenates by hand, since `Array.flat` would take longer than the statistics computed from it.
+ */
 export function joined(groups: number[][]): Float64Array {
   const all = new Float64Array(groups.reduce((count, { length }) => count + length, 0));
   let filled = 0;
@@ -65,22 +67,26 @@ export function joined(groups: number[][]): Float64Array {
 export function deviation(magnitudes: ArrayLike<number>): number {
   const sizes = new Float64Array(magnitudes);
   if (sizes.length === 0) return 0;
-  // Counts and coarse readings often repeat, which is no sign that they are free of noise.
-  const rough =
+  // The median is 0 if most values repeat, as in counts and coarse readings. They are still noisy,
+  // so fall back on the upper quartile.
+  const initial =
     select(sizes, sizes.length >> 1) / NORMAL_MEDIAN ||
     select(sizes, Math.floor(0.75 * (sizes.length - 1)));
-  if (rough === 0) return 0;
+  if (initial === 0) return 0;
   // A trimmed mean square is steadier than the median, above all on rounded data.
   let [squares, count] = [0, 0];
   for (let at = 0; at < sizes.length; at++) {
-    if (sizes[at] > CUT * rough) continue;
-    squares += (sizes[at] / rough) ** 2;
+    if (sizes[at] > CUT * initial) continue;
+    squares += (sizes[at] / initial) ** 2;
     count++;
   }
-  return (rough * Math.sqrt(squares / count)) / CUT_DEVIATION;
+  return (initial * Math.sqrt(squares / count)) / CUT_DEVIATION;
 }
 
-/** A group's noise over the common one: 1 unless it clearly differs, and then nearly as measured. */
+/**
+ * The ratio of a group's noise to the common one: 1 unless it clearly differs, and then shrunk
+ * slightly towards 1.
+ */
 export function groupFactor(
   own: number,
   common: number,
@@ -101,7 +107,7 @@ export function isCoarse(sizes: Float64Array): boolean {
 export interface Noise {
   /** The standard deviation on a point of weight 1 in a typical group, or 0 if there seems to be none. */
   level: number;
-  /** For each group, its noise over that. */
+  /** For each group, its noise divided by `level`. */
   factors: number[];
   /** Whether values often repeat exactly, as counts do. */
   isCoarse: boolean;

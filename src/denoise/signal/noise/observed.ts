@@ -7,7 +7,7 @@ export interface Observed extends Stack {
   positions: Float64Array | null;
 }
 
-/** A long signal's noise is measured on so many stretches of so many points. */
+/** A long signal's noise is measured on this many excerpts, of this many points each. */
 const STRETCHES = 32;
 const STRETCH = 2048;
 
@@ -38,7 +38,7 @@ export function observedPart(
   return { ...problem, y, weights, positions, groupStarts, indices };
 }
 
-/** A short signal itself, or else stretches from all along it, each as a group. */
+/** A short signal itself, or else evenly spaced excerpts of it, each as a group. */
 export function sampleStretches<Signal extends Observed>(
   signal: Signal,
   workspace: Workspace,

@@ -1,13 +1,23 @@
-// Draws in the points that lie far from their neighbours, so that no fit is made to chase them.
+// Clips points that lie far from their neighbours, so that the fit does not chase them.
 import { forEachGroup, type Observed } from './observed.js';
 
-/** In standard deviations from the median of five. Normal noise passes it at 0.5% of its points. */
+/**
+ * The clipping limit, in standard deviations from the running median of five. Normal noise exceeds
+ * it at 0.5% of its points.
+ */
 const LIMIT = 3;
-/** From here on a point becomes the median itself: left at the limit, two would still make a segment. */
+/**
+ * A point this far out is replaced by the median itself, since two points clipped to the limit
+ * would still make a segment.
+ */
 const SURE_LIMIT = 4;
-/** Two neighbours that stand out are one event if they are within so many standard deviations. */
+/**
+ * Two neighbouring outliers are one event if they agree to within this many standard deviations.
+ */
 const AGREEMENT = 2;
-/** A pair is an event only if fewer than so many of its size would come about by chance. */
+/**
+ * A pair is kept as an event only if fewer than this many pairs of its size are expected by chance.
+ */
 const CHANCE_PAIRS = 0.05;
 const WINDOW = 5;
 
@@ -40,17 +50,17 @@ export interface Clipping {
   keepsEnds?: boolean;
 }
 
-interface Stray {
+interface Outlier {
   at: number;
-  /** From the median, in standard deviations. */
+  /** The distance from the median, in standard deviations. */
   size: number;
-  drawnIn: number;
+  clipped: number;
   isPaired: boolean;
 }
 
-function findStrays(signal: Observed, noise: number, margin: number): Stray[] {
+function findOutliers(signal: Observed, noise: number, margin: number): Outlier[] {
   const { y, weights } = signal;
-  const strays: Stray[] = [];
+  const outliers: Outlier[] = [];
   forEachGroup(signal, (start, end) => {
     if (end - start < WINDOW) return;
     const medianAt = (at: number): number =>
@@ -72,19 +82,19 @@ function findStrays(signal: Observed, noise: number, margin: number): Stray[] {
         return Math.abs(other) > LIMIT * unit && Math.abs(other - excess) < AGREEMENT * unit;
       });
       const kept = LIMIT * Math.max(0, (SURE_LIMIT - size) / (SURE_LIMIT - LIMIT));
-      strays.push({ at, size, isPaired, drawnIn: median + Math.sign(excess) * kept * unit });
+      outliers.push({ at, size, isPaired, clipped: median + Math.sign(excess) * kept * unit });
     }
   });
-  return strays;
+  return outliers;
 }
 
 /** Changes y in place. `noise` is that of a point of weight 1. */
 export function clipOutliers(signal: Observed, noise: number, clipping: Clipping): void {
-  const strays = findStrays(signal, noise, clipping.keepsEnds ? 2 : 0);
+  const outliers = findOutliers(signal, noise, clipping.keepsEnds ? 2 : 0);
   // Among n points, k lone outliers of some size would make about k²/n pairs by chance.
-  const lone = strays.filter(({ isPaired }) => !isPaired).sort((a, b) => b.size - a.size);
+  const lone = outliers.filter(({ isPaired }) => !isPaired).sort((a, b) => b.size - a.size);
   const common = lone[Math.ceil(Math.sqrt(CHANCE_PAIRS * signal.y.length))]?.size ?? 0;
-  for (const { at, size, isPaired, drawnIn } of strays) {
-    if (!(clipping.keepsPairs && isPaired && size > common)) signal.y[at] = drawnIn;
+  for (const { at, size, isPaired, clipped } of outliers) {
+    if (!(clipping.keepsPairs && isPaired && size > common)) signal.y[at] = clipped;
   }
 }

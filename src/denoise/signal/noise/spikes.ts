@@ -1,12 +1,15 @@
-// Real counts and amounts have longer tails than the Poisson loss allows. A lone high point is drawn in,
-// or it would make a segment with its neighbour.
+// Real counts and amounts have longer tails than the Poisson loss allows. An isolated high point is
+// clipped, or it would make a segment with its neighbour.
 import { LOSSES } from '../../../solvers/signal/losses.js';
 import { weightedMean } from '../../../solvers/signal/stack.js';
 import { forEachGroup, type Observed } from './observed.js';
 
-/** In standard deviations, as roots of the deviance: where a point is drawn in to, and whence it is an outlier. */
+/**
+ * In deviance residuals: a spike is clipped to LIMIT, and beyond OUTLIER is replaced by the local
+ * level.
+ */
 const [LIMIT, OUTLIER] = [3, 12];
-/** A point is compared with its neighbours, and with the mean of so many on each side. */
+/** A point is compared with its neighbours, and with the mean of this many points on each side. */
 const SIDE = 8;
 
 /** Changes y in place, and returns the outliers. `dispersion` holds at every point, under the signal's weights. */

@@ -1,5 +1,5 @@
-// The method `steps`: minimises half the deviance + λ·(the number of breaks), summed over samples, after
-// outliers have been drawn in and the weights scaled to even out the noise.
+// The method `steps`: minimises half the deviance + λ·(the number of breaks), summed over samples,
+// after outliers have been clipped and the weights scaled to even out the noise.
 import { type Workspace, withWorkspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { formatCount, formatNumber } from '../../../core/display.js';
 import { invalidOption } from '../../../core/options.js';
@@ -22,7 +22,10 @@ import { measureSegments, placeSpans } from './place.js';
 import { type Prepared, prepareSample } from './prepare.js';
 import { choosePrice, partitionAt, type Price } from './price.js';
 
-/** Beside noisy samples, one without noise counts as if this share of its smallest step were its noise. */
+/**
+ * Among noisy samples, a noise-free one is weighted as if its noise were this share of its smallest
+ * step.
+ */
 const CLEAN_NOISE = 0.05;
 
 async function partitionExactly(
@@ -82,7 +85,7 @@ function combine(
   return { signal: stackSamples(problem, layers, workspace), noise };
 }
 
-/** Counts have the noise of their mean rate. */
+/** For counts, `noise` is that at their mean rate. */
 function describeNoise({ observed, noise }: Prepared): Pick<Fit, 'noise' | 'dispersion'> {
   if (!observed.loss) return { noise };
   const implied = LOSSES[observed.loss].variance(weightedMean(observed, 0, observed.y.length).mean);
@@ -115,7 +118,8 @@ export async function fitSteps(
       ? { ...(await partitionAt(signal, price, run)), excess: 0 }
       : await partitionExactly(signal, breaks, run);
 
-  // At no price, a break between equal levels is as good as none.
+  // At a lambda of 0, a break between equal levels costs nothing, so such breaks must be dropped
+  // here.
   const isFree = price.price === 0 && breaks === undefined && samples.length > 1;
   const spans = placeSpans(problems[0], signal, isFree ? withoutTies(signal, bounds) : bounds);
   const keepsAll = breaks !== undefined || problems.length > 1;

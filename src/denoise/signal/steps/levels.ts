@@ -1,18 +1,21 @@
-// The level of each segment, from the values as they were given, less the outliers among them.
+// The level of each segment: the mean of its original values, without the outliers.
 import { weightedMean } from '../../../solvers/signal/stack.js';
 import { deviation } from '../noise/level.js';
 import type { Observed } from '../noise/observed.js';
 
-/** In standard deviations. In a long signal it is raised to what normal noise reaches about once. */
+/**
+ * The distance from the level at which a point is an outlier, in standard deviations. In a long
+ * signal it is raised to what normal noise reaches about once.
+ */
 const NEAREST_OUTLIER = 4;
 
 export interface Level {
   value: number;
-  /** Of the points that it is the mean of. */
+  /** The total weight of the points in the mean. */
   weight: number;
 }
 
-/** `clipped` is y with its outliers drawn in. With a `noise` of 0 no point is an outlier. */
+/** `clipped` is y with its outliers clipped. With a `noise` of 0 no point is an outlier. */
 export function findLevels(
   { y, weights }: Observed,
   clipped: Float64Array,
@@ -35,7 +38,8 @@ export function findLevels(
     for (let index = start; index < end; index++) {
       if (Math.abs(y[index] - centre) * Math.sqrt(weights[index]) > limit) far.push(index);
     }
-    // Where half the points are far from the level, the segment is rough, and none stands out.
+    // If half the points are far from the level, the segment is merely noisy, and none is an
+    // outlier.
     for (const index of 2 * far.length < end - start ? far : []) {
       kept.weights[index] = 0;
       outliers.push(index);

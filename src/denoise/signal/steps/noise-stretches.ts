@@ -1,5 +1,5 @@
-// Noise can change within a group, as it does over a deletion or where counts are high. Its size is a
-// signal like any other, so it is cut into stretches by the same solver.
+// The noise level can change within a group, as it does over a deletion or where counts are high.
+// It is a signal like any other, so the same solver cuts it into stretches of constant noise.
 import { type Run, withScope } from '../../../core/run.js';
 import { mean } from '../../../core/statistics.js';
 import { partitionAtPrice } from '../../../solvers/signal/partition.js';
@@ -7,11 +7,14 @@ import { contrasts, estimateNoise } from '../noise/level.js';
 import { forEachGroup, type Observed } from '../noise/observed.js';
 import { clipOutliers } from '../noise/outliers.js';
 
-/** The points for each reading of the noise. */
+/** The points in each local estimate of the noise. */
 const BLOCK = 8;
 /** The shortest stretch, in blocks. */
 const SHORTEST = 4;
-/** In noise levels, added before the logarithm, so that equal neighbours do not sway it. */
+/**
+ * Added to each contrast, in noise levels, before its logarithm is taken, so that equal neighbours
+ * do not dominate.
+ */
 const FLOOR = 0.25;
 /**
  * The cost of a cut, in variances of a reading, times log(blocks). It is high enough that uniform
@@ -19,7 +22,10 @@ const FLOOR = 0.25;
  */
 const PRICE = 5;
 
-/** Where the stretches of even noise begin, groups among them, and lastly the length. */
+/**
+ * Where each stretch of constant noise begins, including the starts of groups, followed by the
+ * length.
+ */
 export function findNoiseStretches(signal: Observed, noise: number, run: Run): Promise<Int32Array> {
   return withScope(async ({ workspace }) => {
     const [firsts, sizes, starts]: number[][] = [[], [], [0]];

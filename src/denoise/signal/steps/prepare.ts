@@ -1,4 +1,5 @@
-// Readies one sample for its partition: the weights are scaled until its noise is even, and outliers are drawn in.
+// Prepares one sample for partitioning: scales the weights until its noise is even, and clips
+// outliers.
 import type { WasmFloat64 } from '../../../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import type { Run } from '../../../core/run.js';
@@ -17,11 +18,13 @@ export interface Prepared {
   /** The values and weights to partition. */
   y: WasmFloat64;
   weights: WasmFloat64;
-  /** On a point of weight 1. For counts, the root of the dispersion. */
+  /**
+   * The standard deviation on a point of weight 1. For counts, the square root of the dispersion.
+   */
   noise: number;
   /** Whether points far from their level are to be left out of it. */
   hasOutliers?: boolean;
-  /** Of counts, those to be left out. */
+  /** For counts, the indices of the outliers. */
   spikes?: number[];
   /** A factor on the price of a break. Long tails make a dispersion uncertain, and more often too low. */
   margin?: number;
@@ -47,7 +50,10 @@ function plainNoise(observed: Observed): number {
   return Math.sqrt(mean(sizes.map((size) => size * size)));
 }
 
-/** Counts stay as they are unless lambda `isChosen`, so that a given one prices the plain likelihood. */
+/**
+ * Counts are reweighted and clipped only if lambda `isChosen`, so that a given lambda applies to
+ * the plain likelihood.
+ */
 export async function prepareSample(
   problem: SignalProblem,
   { minLength, isChosen }: { minLength: number; isChosen: boolean },

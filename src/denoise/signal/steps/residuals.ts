@@ -1,4 +1,4 @@
-// What is left of a signal once its segments are taken out, and what that says of its noise.
+// The residuals of a signal about its segments, and their noise at several scales.
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
 import { weightedMean } from '../../../solvers/signal/stack.js';
 import { noiseAtScale } from '../noise/correlation.js';
@@ -7,7 +7,9 @@ import { type Observed } from '../noise/observed.js';
 const SCALES = [2, 4, 8, 16, 32];
 /** A scale is left out if the signal is too short to give its level to within this share. */
 const LARGEST_ERROR = 0.25;
-/** A level counts only if it is so many standard errors above that of single points. */
+/**
+ * A scale's noise level counts only if it is this many standard errors above that of single points.
+ */
 const SIGNIFICANT = 2;
 
 export function residualsOf(signal: Observed, bounds: number[], workspace: Workspace): Observed {

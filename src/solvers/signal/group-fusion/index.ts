@@ -13,7 +13,7 @@ export interface Sample {
 }
 
 export interface GroupFit {
-  /** Where each segment begins, and lastly the length. */
+  /** Where each segment begins, followed by the length. */
   bounds: number[];
   /** For each segment and sample. */
   levels: Float64Array;
@@ -21,11 +21,11 @@ export interface GroupFit {
   variances: Float64Array;
   /** Σ w(y − x)² */
   error: number;
-  /** The degrees of freedom, less those that every lambda leaves. */
+  /** The degrees of freedom, without the constant part that no lambda removes. */
   freedom: number;
   objective: number;
   gap: number;
-  /** The length of the longest dual. From that λ on, a fit with no knot is optimal. */
+  /** The largest norm of any dual. From that λ on, a fit with no knot is optimal. */
   longestDual: number;
   iterations: number;
   converged: boolean;
@@ -35,7 +35,7 @@ type Knots = Pick<GroupFit, 'bounds' | 'variances'>;
 
 const TOLERANCE = 1e-9;
 const MOST_ROUNDS = 300;
-/** While knots are missing, those at hand are fitted to this share of the worst violation. */
+/** While the working set is incomplete, it is solved only to this share of the worst violation. */
 const LOOSENESS = 0.03;
 
 function condense(samples: Sample[], bounds: number[]): Pieces {

@@ -34,7 +34,7 @@ function evaluate(
   lambda: number,
 ): KnotFit {
   const count = variances.length;
-  // What the pieces up to each one say of its level: a mean, and its precision.
+  // The forward pass: each piece's level given the pieces up to it, as a mean and a precision.
   const [levels, precisions] = [means.slice(), weights.slice()];
   let objective = lambda ** 2 * sumOver(count, (knot) => variances[knot]);
   for (let knot = 0, at = samples; knot < count; knot++) {
@@ -145,7 +145,7 @@ export async function fitKnots(
     const slopeTo = (point: Float64Array, at = slopes): number =>
       sumOver(point.length, (knot) => at[knot] * (point[knot] - variances[knot]));
     let target = newtonPoint(fit);
-    // Exchanges that have not settled can point uphill.
+    // If the exchanges did not converge, the direction may point uphill.
     if (!(slopeTo(target) < 0)) {
       target = variances.map((variance, knot) =>
         Math.max(0, variance - slopes[knot] / curvatures[knot]),
