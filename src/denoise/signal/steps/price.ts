@@ -18,8 +18,8 @@ type Signal = Observed & PartitionProblem;
 
 /** Few points give a poor estimate of the noise, so the price is raised by this over their number. */
 const SHORT_SIGNAL = 15;
-/** In variances. However short the signal, noise makes one break of this gain about once in 100. */
-const FIRST_BREAK = 13.3;
+/** In variances. However short the signal, noise makes one break of this gain once or twice in 100. */
+const FIRST_BREAK = 14;
 /** A lower price is taken if it adds more than this share of breaks, which is twice what noise adds. */
 const CHANCE_GAIN = 0.06;
 
@@ -80,7 +80,7 @@ export function choosePrice(
         });
         return choosePrice(signal, variance, run, false);
       }
-      const waves = await findWaves(sample, variance, (multiple) => whitePrice(0, multiple), run);
+      const waves = await findWaves(sample, variance, plain.bounds, (multiple) => whitePrice(0, multiple), run);
       if (waves) return { price: waves.price * variance, waves };
     }
     // The more breaks there are, the fewer places each has to choose from, and the less it must gain.

@@ -5,7 +5,7 @@ import type { Partition } from '../../../solvers/signal/partition.js';
 import { errorOf } from '../../../solvers/signal/stack.js';
 import type { Observed } from '../noise/observed.js';
 import { countObserved } from '../problem.js';
-import { chooseAmongWaves, fitNoise, meanWeight, measureNoise, type NoiseModel } from './waves.js';
+import { chooseAmongWaves, fitNoise, meanWeight, measureNoise, NO_WAVE, type NoiseModel } from './waves.js';
 import { singlePrice } from './white-price.js';
 
 /** A staircase has at least one break in so many points. */
@@ -14,6 +14,8 @@ const LONGEST_STAIR = 100;
 const STAIR_PRICE = 1.5;
 /** A wave wanders if its variance is this many times the white noise's, and its memory this long. */
 const WANDERING = { size: 2, memory: 0.7 };
+/** A wave that forgets itself more often than this within a group is stationary noise, by Dickey and Fuller's test at 1%. */
+const UNIT_ROOT = 20;
 
 /** The variance about the means of the groups, if a wandering wave explains one sample better than `stairs` do. */
 export async function wanderingVariance(
@@ -24,9 +26,10 @@ export async function wanderingVariance(
   const count = countObserved(signal);
   if (stairs.breaks * LONGEST_STAIR < count) return undefined;
   const weight = meanWeight(signal);
-  const wanders = ({ size, memory }: NoiseModel): boolean =>
-    size * weight > WANDERING.size && memory > WANDERING.memory;
   const groups = [...new Set(signal.groupStarts)];
+  const span = count / (groups.length - 1);
+  const wanders = ({ size, memory }: NoiseModel): boolean =>
+    size * weight > WANDERING.size && memory > WANDERING.memory && span * (1 - memory) < UNIT_ROOT;
   const rough = fitNoise(signal, groups);
   if (!wanders(rough)) return undefined;
 
@@ -39,7 +42,7 @@ export async function wanderingVariance(
     run,
   );
   const model = fitNoise(signal, jumps);
-  const white = measureNoise(signal, stairs.bounds, { size: 0, memory: 0 });
+  const white = measureNoise(signal, stairs.bounds, NO_WAVE);
   const gain =
     white.misfit - model.misfit + STAIR_PRICE * price * (stairs.bounds.length - jumps.length);
   return wanders(model) && gain > 0 ? errorOf(signal, groups) / count : undefined;

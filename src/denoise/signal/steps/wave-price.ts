@@ -1,13 +1,16 @@
 // Whether the noise has waves, and what a break then costs. Prices are multiples of that in white noise. They
-// were set on simulated scenes and on six real profiles with planted events: see docs/signals.md.
+// were set on simulated scenes and on eight real profiles with planted events.
 import type { Run } from '../../../core/run.js';
 import { quantile } from '../../../core/statistics.js';
+import { sumOver } from '../../../core/vector.js';
 import { partitionAtPrice, type PartitionProblem } from '../../../solvers/signal/partition.js';
 import { lengthOf, samplesOf, weightedMean } from '../../../solvers/signal/stack.js';
 import type { Observed } from '../noise/observed.js';
 import {
   chooseAmongWaves,
   fitNoise,
+  measureNoise,
+  NO_WAVE,
   type NoiseModel,
   stretched,
   type WavePrices,
@@ -21,6 +24,14 @@ const CANDIDATE = 0.35;
 const RETURN = 0.4;
 /** What waves must take off the misfit, beyond 2 for each sample. White noise does so about once in 200. */
 const EVIDENCE = 6;
+/**
+ * Faint steps can pass for a wave. Against the breaks of white noise, a true one either gains or still
+ * shows, by these shares of its evidence.
+ */
+const TRUE_WAVE = { gain: 0.2, left: 0.04 };
+/** The wave has settled once a round keeps this share of the breaks. */
+const SETTLED = 0.9;
+const MOST_ROUNDS = 6;
 /**
  * Noise with waves also has artefacts, which look like modest events. So the price is strict where there
  * are no events or only towering ones, and falls towards the lenient one as modest ones become common.
@@ -54,35 +65,47 @@ function stepHeights(signal: Observed, bounds: number[]): number[] {
   });
 }
 
-/** `priceOf` turns a multiple into variances. Undefined if the noise is white. */
+/** `plain` are the bounds for white noise, and `priceOf` turns a multiple into variances. Undefined if the noise is white. */
 export async function findWaves(
   signal: Observed & PartitionProblem,
   variance: number,
+  plain: number[],
   priceOf: (multiple: number) => number,
   run: Run,
 ): Promise<Waves | undefined> {
   const [samples, length] = [samplesOf(signal), lengthOf(signal)];
   const boundsAt = async (multiple: number): Promise<number[]> =>
     (await partitionAtPrice(signal, priceOf(multiple) * variance, run)).bounds;
-  const modelsAbout = (bounds: number[]): NoiseModel[] | undefined => {
+  const noiseAbout = (bounds: number[]): { models: NoiseModel[]; evidence: number } => {
     const fits = samples.map((sample) => fitNoise(sample, bounds));
-    if (fits.reduce((sum, { evidence }) => sum + evidence - 2, 0) < EVIDENCE) return undefined;
-    return fits.map((fit, at) =>
-      stretched(samples[at], { ...fit, variance: fit.variance || variance }),
-    );
+    return {
+      models: fits.map((fit, at) => stretched(samples[at], { ...fit, variance: fit.variance || variance })),
+      evidence: fits.reduce((sum, { evidence }) => sum + evidence - 2, 0),
+    };
   };
   const pricesAt = (multiple: number): WavePrices => ({
     price: priceOf(multiple),
     returnPrice: priceOf(multiple * (1 + RETURN)) - priceOf(multiple),
   });
 
-  const rough = modelsAbout(await boundsAt(SURE));
-  if (!rough) return undefined;
+  let bounds = await boundsAt(SURE);
+  let noise = noiseAbout(bounds);
+  if (noise.evidence < EVIDENCE) return undefined;
   const candidates = await boundsAt(CANDIDATE);
   const keptAt = (multiple: number, models: NoiseModel[]): Promise<number[]> =>
     chooseAmongWaves(signal, models, candidates, pricesAt(multiple), run);
-  const models = modelsAbout(await keptAt(LIKELY, rough));
-  if (!models) return undefined;
+  // False breaks hide part of a strong wave, so it is measured again for as long as they grow fewer.
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    const kept = await keptAt(LIKELY, noise.models);
+    if (round > 0 && kept.length >= SETTLED * bounds.length) break;
+    [bounds, noise] = [kept, noiseAbout(kept)];
+  }
+  const { models, evidence } = noise;
+  const gain =
+    sumOver(samples.length, (at) => measureNoise(samples[at], plain, NO_WAVE).misfit - models[at].misfit || 0) +
+    priceOf(1) * (plain.length - bounds.length);
+  if (evidence < EVIDENCE) return undefined;
+  if (gain < TRUE_WAVE.gain * evidence && noiseAbout(plain).evidence < TRUE_WAVE.left * evidence) return undefined;
 
   const towering = stepHeights(signal, await keptAt(TOWERING, models));
   const least = ALIKE * (quantile(towering, 0.5) || 0);

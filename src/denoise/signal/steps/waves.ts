@@ -13,6 +13,8 @@ interface Wave {
   memory: number;
 }
 
+export const NO_WAVE: Wave = { size: 0, memory: 0 };
+
 export interface NoiseModel extends Wave {
   /** Of the white noise on a point of weight 1. */
   variance: number;
@@ -36,6 +38,8 @@ const MOVES = [
 const LEAST_GAIN = 0.1;
 /** A wave's span is stretched by at most this factor, and to at most so many points. */
 const STRETCH = { factor: 4, span: 16 };
+/** A strong wave would then pass for short events, so the stretch fades between these correlations of neighbours. */
+const STRONG = { from: 0.35, wholly: 0.55 };
 
 /** The filter's state: the level and the wave, their variances, and their covariance. */
 const LEVEL = 0;
@@ -120,7 +124,7 @@ export function meanWeight(signal: Observed): number {
  * and span, and how much it takes off the misfit of white noise.
  */
 export function fitNoise(signal: Observed, bounds: number[]): NoiseModel & { evidence: number } {
-  const white = measureNoise(signal, bounds, { size: 0, memory: 0 });
+  const white = measureNoise(signal, bounds, NO_WAVE);
   const weight = meanWeight(signal);
   let [best, place] = [white, [0, 0]];
   const attempt = (size: number, span: number): boolean => {
@@ -146,8 +150,11 @@ export function stretched(
   signal: Observed,
   { size, memory, variance, misfit }: NoiseModel,
 ): NoiseModel {
-  const factor = Math.max(1, Math.min(STRETCH.factor, -STRETCH.span * Math.log(memory)));
-  const growth = 1 + size * meanWeight(signal) * (1 - 1 / factor);
+  const relative = size * meanWeight(signal);
+  const correlation = (memory * relative) / (1 + relative);
+  const share = Math.min(1, (STRONG.wholly - correlation) / (STRONG.wholly - STRONG.from));
+  const factor = Math.max(1, Math.min(STRETCH.factor ** share, -STRETCH.span * Math.log(memory)));
+  const growth = 1 + relative * (1 - 1 / factor);
   return {
     size: size / factor / growth,
     memory: memory ** (1 / factor),
