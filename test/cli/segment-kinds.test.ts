@@ -118,6 +118,16 @@ describe('a map', () => {
     ]);
   });
 
+  test('reads edges with semicolons and decimal commas', async () => {
+    const [towns, edges] = [
+      file('towns.csv', 'town,y\nAy,0\nBee,8'),
+      file('roads.csv', `from;to;weight${'\nAy;Bee;0,25'.repeat(12)}`),
+    ];
+    expect(
+      await jsonOf(fusefit`segment ${towns} --edges ${edges} --lambda 1 --json`),
+    ).toMatchObject({ values: [3, 5] });
+  });
+
   test('is refused where two columns could name the nodes', async () => {
     await expectRefusal(fitWith('1,2\n2,3'), /"code" or of "x".*--id/);
     await expectRefusal(fitWith('from,to\nKent,Essex'), /Kent, Essex.*no column.*--id/);

@@ -89,5 +89,8 @@ export async function fitShared(job: Job, flags: SegmentFlags): Promise<Fits> {
     text.replace(/samples\[(\d+)\]/g, (_, sample) => `"${inputs[sample].column}"`),
   );
   reportOutcome({ ...shared, warnings });
-  return { shared, signals: inputs.map((input, at) => ({ ...input, result: shared.signals[at] })) };
+  return {
+    shared: { ...shared, warnings },
+    signals: inputs.map((input, at) => ({ ...input, result: shared.signals[at] })),
+  };
 }

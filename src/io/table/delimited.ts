@@ -142,11 +142,13 @@ function detectDelimiter(text: string, skip?: number): string {
   const start = end < 0 ? text : text.slice(0, end);
   // A title or a bad row costs a little regularity; a wrong delimiter costs many numbers too.
   const score = ({ regularity, numeric }: Trial): number => 2 * regularity + numeric;
-  const [best] = DELIMITERS.filter((delimiter) => start.includes(delimiter))
+  const [best, next] = DELIMITERS.filter((delimiter) => start.includes(delimiter))
     .map((delimiter) => tryDelimiter(start, delimiter, skip))
     .filter(({ width }) => width > 1)
     .sort((a, b) => score(b) - score(a));
   if (best && best.delimiter !== ',') return best.delimiter;
+  // Among columns of text, the digits after decimal commas are most of the numbers. The header has no such comma.
+  if (next?.regularity === 1 && !next.rows[0].cells.join('').includes(',')) return next.delimiter;
   if (best && isOneColumnWithCommas(best)) return NO_DELIMITER;
   const spaced = tryDelimiter(start, SPACES, skip);
   const isBetter = !best || (score(spaced) > score(best) && spaced.numeric >= best.numeric);
