@@ -94,20 +94,25 @@ describe('steps', () => {
     expect(endsOf(found)).toEqual([900, 945, 3000].map((end) => expect.closeTo(end, -1)));
   });
 
-  it.each([0.8, 0.9])('seldom splits noise whose neighbours have a correlation of %d', async (memory) => {
-    const { normal } = seededRandom(6);
-    let [split, noise] = [0, 0];
-    for (let trial = 0; trial < 10; trial++) {
-      const y = Array.from({ length: 800 }, () => (noise = memory * noise + normal()));
-      split += Number((await steps(y)).segments.length > 1);
-    }
-    expect(split).toBeLessThanOrEqual(2);
-  });
+  it.each([0.8, 0.9])(
+    'seldom splits noise whose neighbours have a correlation of %d',
+    async (memory) => {
+      const { normal } = seededRandom(6);
+      let [split, noise] = [0, 0];
+      for (let trial = 0; trial < 10; trial++) {
+        const y = Array.from({ length: 800 }, () => (noise = memory * noise + normal()));
+        split += Number((await steps(y)).segments.length > 1);
+      }
+      expect(split).toBeLessThanOrEqual(2);
+    },
+  );
 
   it('takes no wave from many steps of random heights', async () => {
     const { normal } = seededRandom(7);
     const levels = Array.from({ length: 120 }, () => 2 * normal());
-    const result = await steps(Array.from({ length: 6000 }, (_, i) => levels[Math.floor(i / 50)] + normal()));
+    const result = await steps(
+      Array.from({ length: 6000 }, (_, i) => levels[Math.floor(i / 50)] + normal()),
+    );
     expect(result.hasWaves).toBe(false);
     expect(result.segments.length).toBeGreaterThan(95);
   });

@@ -80,8 +80,14 @@ export function choosePrice(
         });
         return choosePrice(signal, variance, run, false);
       }
-      const waves = await findWaves(sample, variance, plain.bounds, (multiple) => whitePrice(0, multiple), run);
-      if (waves) return { price: waves.price * variance, waves };
+      const waves = await findWaves(
+        sample,
+        variance,
+        plain.bounds,
+        (multiple) => whitePrice(0, multiple),
+        run,
+      );
+      if (waves) return { price: waves.price * waves.variance, waves };
     }
     // The more breaks there are, the fewer places each has to choose from, and the less it must gain.
     while (plain.breaks > 0) {

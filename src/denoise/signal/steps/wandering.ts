@@ -5,7 +5,14 @@ import type { Partition } from '../../../solvers/signal/partition.js';
 import { errorOf } from '../../../solvers/signal/stack.js';
 import type { Observed } from '../noise/observed.js';
 import { countObserved } from '../problem.js';
-import { chooseAmongWaves, fitNoise, meanWeight, measureNoise, NO_WAVE, type NoiseModel } from './waves.js';
+import {
+  chooseAmongWaves,
+  fitNoise,
+  meanWeight,
+  measureNoise,
+  NO_WAVE,
+  type NoiseModel,
+} from './waves.js';
 import { singlePrice } from './white-price.js';
 
 /** A staircase has at least one break in so many points. */

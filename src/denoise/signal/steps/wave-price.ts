@@ -1,13 +1,14 @@
 // Whether the noise has waves, and what a break then costs. Prices are multiples of that in white noise. They
 // were set on simulated scenes and on eight real profiles with planted events.
 import type { Run } from '../../../core/run.js';
-import { quantile } from '../../../core/statistics.js';
+import { mean, quantile } from '../../../core/statistics.js';
 import { sumOver } from '../../../core/vector.js';
 import { partitionAtPrice, type PartitionProblem } from '../../../solvers/signal/partition.js';
 import { lengthOf, samplesOf, weightedMean } from '../../../solvers/signal/stack.js';
 import type { Observed } from '../noise/observed.js';
 import {
   chooseAmongWaves,
+  correlatedVariance,
   fitNoise,
   measureNoise,
   NO_WAVE,
@@ -48,6 +49,8 @@ export interface Waves extends WavePrices {
   models: NoiseModel[];
   /** On Σ w(y − x)², for the partition among whose breaks the search chooses. */
   candidatePrice: number;
+  /** What the prices are reported in, so that they suit a plain partition as far as one can. */
+  variance: number;
 }
 
 /** Of each break within a group, over all samples. */
@@ -79,7 +82,9 @@ export async function findWaves(
   const noiseAbout = (bounds: number[]): { models: NoiseModel[]; evidence: number } => {
     const fits = samples.map((sample) => fitNoise(sample, bounds));
     return {
-      models: fits.map((fit, at) => stretched(samples[at], { ...fit, variance: fit.variance || variance })),
+      models: fits.map((fit, at) =>
+        stretched(samples[at], { ...fit, variance: fit.variance || variance }),
+      ),
       evidence: fits.reduce((sum, { evidence }) => sum + evidence - 2, 0),
     };
   };
@@ -102,10 +107,14 @@ export async function findWaves(
   }
   const { models, evidence } = noise;
   const gain =
-    sumOver(samples.length, (at) => measureNoise(samples[at], plain, NO_WAVE).misfit - models[at].misfit || 0) +
+    sumOver(
+      samples.length,
+      (at) => measureNoise(samples[at], plain, NO_WAVE).misfit - models[at].misfit || 0,
+    ) +
     priceOf(1) * (plain.length - bounds.length);
   if (evidence < EVIDENCE) return undefined;
-  if (gain < TRUE_WAVE.gain * evidence && noiseAbout(plain).evidence < TRUE_WAVE.left * evidence) return undefined;
+  if (gain < TRUE_WAVE.gain * evidence && noiseAbout(plain).evidence < TRUE_WAVE.left * evidence)
+    return undefined;
 
   const towering = stepHeights(signal, await keptAt(TOWERING, models));
   const least = ALIKE * (quantile(towering, 0.5) || 0);
@@ -115,5 +124,12 @@ export async function findWaves(
   const lenient = LENIENT * Math.max(1, length / STRETCH) ** GROWTH;
   const multiple =
     modest > 0 ? lenient + (MODERATE - lenient) / (1 + (modest * STRETCH) / length) : STRICT;
-  return { ...pricesAt(multiple), models, candidatePrice: priceOf(CANDIDATE) * variance };
+  return {
+    ...pricesAt(multiple),
+    models,
+    candidatePrice: priceOf(CANDIDATE) * variance,
+    variance: mean(
+      models.map((model, at) => Math.max(variance, correlatedVariance(samples[at], model))),
+    ),
+  };
 }

@@ -163,6 +163,15 @@ export function stretched(
   };
 }
 
+/** The variance of long means, if the wave is most of the noise. Else 0. */
+export function correlatedVariance(
+  signal: Observed,
+  { size, memory, variance }: NoiseModel,
+): number {
+  const relative = size * meanWeight(signal);
+  return relative > 1 ? variance * (1 + (relative * (1 + memory)) / (1 - memory)) : 0;
+}
+
 /** The breaks so far, as a list that hypotheses share. */
 interface History {
   start: number;
