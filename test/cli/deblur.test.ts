@@ -28,6 +28,11 @@ test('deblurs by a shape, and block by block with no seam', async () => {
   expect(psnr(await readImage(file('tiled.tif')), whole)).toBeGreaterThan(50);
 });
 
+test('gives no objective for blocks, which overlap', async () => {
+  const options = { psf: psfFile, method: 'tv', tolerance: 0.1, tiled: true, blockSize: 256 };
+  expect(await deblurFile(input, file('tiled.tif'), options)).not.toHaveProperty('objective');
+});
+
 test('reports the residual of a method that has one', async () => {
   const page = file('report.html');
   await jsonOf(

@@ -66,7 +66,7 @@ async function plan(
   checkAxes(kernel, image, settings.stack);
   const name = options.method ?? (kernel.isVolume ? 'tv-ridge' : 'bar-dct');
   const prior = PRIORS[checkChoice('method', name, Object.keys(PRIORS) as DeblurMethod[])];
-  const method = deblurMethod({ kernel, prior, isPeriodic, nonNegative, saturation });
+  const method = deblurMethod({ kernel, prior, isPeriodic, isTiled, nonNegative, saturation });
   return {
     method,
     settings: {

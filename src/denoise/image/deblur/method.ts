@@ -23,6 +23,8 @@ export interface Deblurring {
   kernel: BlurKernel;
   prior: Prior;
   isPeriodic: boolean;
+  /** Whether each solve is a block of a file. */
+  isTiled: boolean;
   nonNegative?: boolean;
   saturation?: number;
 }
@@ -97,7 +99,7 @@ export function deblurMethod(deblurring: Deblurring, scene = NO_SCENE, isCounted
     const isMeasured = kernel.isVolume || pixels.BYTES_PER_ELEMENT > 1;
     // Blocks overlap, so their objectives add up to more than the whole's.
     const [{ objective }] = solutions;
-    const isWhole = blocks.length === 1 && objective !== undefined;
+    const isWhole = blocks.length === 1 && !deblurring.isTiled && objective !== undefined;
     return {
       ...combine(solutions.map(({ iterations, gap }) => ({ iterations, gap }))),
       ...(isWhole && { objective: (objective * (unit / encoding.scale) ** 2) / (level ?? 1) }),
