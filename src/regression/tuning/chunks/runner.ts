@@ -23,6 +23,8 @@ import {
 
 /** The most folds whose column means and scales are cached. It covers the usual ten. */
 const KEPT_FOLDS = 16;
+/** A cached fold takes about 50 bytes a row. So all threads together cache this many rows, which is 300 MB. */
+const KEPT_ROWS = 6_000_000;
 
 export function toSparse({ coefficients, intercept, descentCost }: Estimate): SparseEstimate {
   const count = countNonZero(coefficients);
@@ -124,7 +126,6 @@ function withFoldTerms(job: ScoringJob, index: number): ScoringJob {
 }
 
 export class ChunkRunner {
-  /** A cache of folds, with the most recently used last. */
   private readonly kept = new Map<number, { fold: Fold; workspace: Workspace }>();
 
   /** Without an `estimator`, each chunk builds the job's own, and so inherits no state from another. */
@@ -170,16 +171,23 @@ export class ChunkRunner {
     this.kept.clear();
   }
 
+  /** Folds come in turn, so a full cache replaces its newest one. Dropping the oldest would miss every time. */
   private fold(index: number): Fold {
     const { kept } = this;
-    const entry = kept.get(index) ?? this.open(index);
-    kept.delete(index);
-    kept.set(index, entry);
-    for (const [oldest, { workspace }] of kept) {
-      if (kept.size <= KEPT_FOLDS) break;
-      workspace.dispose();
-      kept.delete(oldest);
+    const known = kept.get(index);
+    if (known) return known.fold;
+    const { weights, settings, threads = 1 } = this.job;
+    const room = Math.min(
+      KEPT_FOLDS,
+      KEPT_ROWS / (threads * weights.length * (settings.outputs ?? 1)),
+    );
+    const newest = [...kept].at(-1);
+    if (newest && kept.size + 1 > room) {
+      newest[1].workspace.dispose();
+      kept.delete(newest[0]);
     }
+    const entry = this.open(index);
+    kept.set(index, entry);
     return entry.fold;
   }
 

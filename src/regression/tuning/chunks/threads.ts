@@ -17,10 +17,11 @@ export const chunkWorkers = new Script<ScoringJob<PlainMatrix>, Chunk, FoldFit[]
 
 /** An `estimator` that the job does not describe keeps the chunks on this thread. */
 export function threadRoute(
-  job: ScoringJob,
+  given: ScoringJob,
   { run, scope }: SolverContext,
   estimator?: Estimator,
 ): Route {
+  const job = { ...given, threads: threadCount() };
   const runner = new ChunkRunner(job, run, estimator);
   scope.onDispose(() => runner.dispose());
   const plain = estimator ? undefined : toPlainJob(job);

@@ -43,6 +43,8 @@ export interface ScoringJob<Matrix = DesignMatrix>
   /** Under `adaptive`, from each fold's own pilot. */
   foldTerms?: FoldTerms[];
   validation?: ScoredRows<Matrix>;
+  /** How many threads run its chunks, and so share the memory for cached folds. It changes no result. */
+  threads?: number;
 }
 
 /**
