@@ -28,7 +28,7 @@ by_smurf <- function() {
   tuned <- timed(function() {
     do.call(glmsmurf, list(
       formula, get(family)(), rows[training, ], offset = own_offset, lambda = "cv.dev",
-      pen.weights = if (read_input("isAdaptive") == 1) "glm.stand" else "stand", control = list(ncores = 1)
+      pen.weights = "stand", control = list(ncores = 1)
     ))
   }, 1)
   predict(tuned, newdata = rows[-training, ], newoffset = offset[-training], type = "response")
@@ -36,4 +36,3 @@ by_smurf <- function() {
 
 has_folds <- file.exists(file.path(folder, "folds.in"))
 write_output("predictions", if (has_folds) by_glmnet(read_input("folds") + 1) else by_smurf())
-write_output("cpuSeconds", sum(proc.time()[1:2]))

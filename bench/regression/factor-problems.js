@@ -26,8 +26,8 @@ const REAL_TABLES = {
 };
 
 /** Rows in a random order. Those of a level that would not be among the first `training` go first. */
-function drawOrder(columns, training, seed) {
-  const random = seededRandom(seed);
+function drawOrder(columns, training) {
+  const random = seededRandom(1);
   const keys = columns[0].map(() => random.uniform());
   const byKey = () => [...keys.keys()].sort((a, b) => keys[a] - keys[b]);
   const order = byKey();
@@ -38,7 +38,7 @@ function drawOrder(columns, training, seed) {
   return byKey();
 }
 
-/** Returns a function from a seed to a split of the rows. The table is in the folder that TABLES names. */
+/** Split at random into training and test rows. The table is in the folder that TABLES names. */
 export function realFactors(name) {
   const { loss, training, fuse } = REAL_TABLES[name];
   const index = Object.keys(REAL_TABLES).indexOf(name);
@@ -47,27 +47,25 @@ export function realFactors(name) {
   const names = Object.keys(fuse);
   const columns = names.map((_, at) => codes.subarray(at * y.length, (at + 1) * y.length));
   const all = Object.entries({ y, offset }).concat(names.map((own, at) => [own, columns[at]]));
-  return (seed) => {
-    const order = drawOrder(columns, training, seed);
-    const tableOf = (rows) =>
-      Object.fromEntries(all.map(([own, values]) => [own, rows.map((row) => values[row])]));
-    const whole = tableOf(order);
-    return {
-      training: tableOf(order.slice(0, training)),
-      test: tableOf(order.slice(training)),
-      options: { response: 'y', offset: 'offset', loss, fuse },
-      /** For peers/factor-cv.R. */
-      inputs: {
-        ...{
-          y: whole.y,
-          offset: whole.offset,
-          codes: names.flatMap((own) => whole[own]),
-          training,
-        },
-        isOrdered: names.map((own) => Number(fuse[own] === 'ordered')),
-        isPoisson: Number(loss === 'poisson'),
+  const order = drawOrder(columns, training);
+  const tableOf = (rows) =>
+    Object.fromEntries(all.map(([own, values]) => [own, rows.map((row) => values[row])]));
+  const whole = tableOf(order);
+  return {
+    training: tableOf(order.slice(0, training)),
+    test: tableOf(order.slice(training)),
+    options: { response: 'y', offset: 'offset', loss, fuse },
+    /** For peers/factor-cv.R. */
+    inputs: {
+      ...{
+        y: whole.y,
+        offset: whole.offset,
+        codes: names.flatMap((own) => whole[own]),
+        training,
       },
-    };
+      isOrdered: names.map((own) => Number(fuse[own] === 'ordered')),
+      isPoisson: Number(loss === 'poisson'),
+    },
   };
 }
 
