@@ -225,6 +225,14 @@ describe('fuse', () => {
     ]);
   });
 
+  it('warns that all pairs of hundreds of levels are slow, and refuses thousands', async () => {
+    const wide = (count) => ({ y: range(count, () => 1), g: range(count) });
+    expect((await fitSmall(wide(401), 'all', 0)).warnings).toEqual([
+      expect.stringMatching(/401 levels.*slow/),
+    ]);
+    await expect(fitSmall(wide(2001), 'all')).rejects.toMatchObject({ code: 'TOO_LARGE' });
+  });
+
   it('takes levels from the rows that count', async () => {
     const table = { y: [...small.y, 9, 9], g: [...small.g, 'd', null] };
     await expect(fitSmall(table, 'all')).rejects.toThrow(/row 7.*missing/);

@@ -11,11 +11,19 @@ export type Edge = [from: number, to: number, weight: number];
 /** All pairs of so many levels are two million edges, which take over a gigabyte. */
 const MOST_PAIRED_LEVELS = 2000;
 
-function allPairs({ name, levels: { length } }: Category): Edge[] {
+/** Cross-validation takes about 10 s of CPU at 200 levels, and that grows faster than their square. */
+const SLOW_PAIRED_LEVELS = 400;
+
+function allPairs({ name, levels: { length } }: Category, warn: (warning: string) => void): Edge[] {
   if (length > MOST_PAIRED_LEVELS) {
     throw new FusefitError(
       'TOO_LARGE',
       `Column "${name}" has ${formatCount(length, 'level')}, and all pairs can be joined for at most ${MOST_PAIRED_LEVELS}. Fuse it in order, in bins or along edges.`,
+    );
+  }
+  if (length > SLOW_PAIRED_LEVELS) {
+    warn(
+      `Column "${name}" has ${formatCount(length, 'level')}, and joining all their pairs is slow: a search for lambda can take many minutes. Fusing it in order, in bins or along edges is far quicker.`,
     );
   }
   const edges: Edge[] = [];
@@ -82,7 +90,7 @@ export function edgesOf(
     warn(`Column "${name}" has one level only, so there is nothing to merge.`);
   const edges =
     merging === 'all'
-      ? allPairs(category)
+      ? allPairs(category, warn)
       : typeof merging === 'object' && 'edges' in merging
         ? onMap(category, merging.edges, warn)
         : levels.slice(1).map((_, from): Edge => [from, from + 1, 1]);
