@@ -8,7 +8,10 @@ import { blur, correlation, drawn, gaussian } from './images/blur.js';
 import { filesOf } from './images/sets.js';
 import { record, SPECIMENS } from './images/specimens.js';
 
-/** Pairs of a picture of Set12 and one of Levin's shakes. Constants were chosen on the first group. */
+/**
+ * Pairs of a picture of Set12 and one of Levin's camera-shake kernels. Constants were chosen on the
+ * first group.
+ */
 const PAIRS = {
   tuning: [
     [1, 1],

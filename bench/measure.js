@@ -4,7 +4,7 @@ import { useBackend } from 'fusefit';
 
 const WARM_UP_MILLISECONDS = 2000;
 const COMMAND = fileURLToPath(new URL('../dist/src/cli/main.js', import.meta.url));
-/** Makes a process say its peak memory as it ends. */
+/** Makes a process print its peak memory as it ends. */
 const SAY_PEAK =
   'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
 
@@ -47,7 +47,10 @@ export function coldCommand(...words) {
   return { timing: { seconds, cold, peakBytes }, output: stdout };
 }
 
-/** A case that sets two threads against one. `check` takes both results, and words their accuracy. */
+/**
+ * A case that compares two threads with one. `check` takes both results, and describes their
+ * accuracy.
+ */
 export async function compareThreads(call, check, { repeats = 7, reach } = {}) {
   const two = await measure(call, { repeats, threads: 2 });
   const one = await measure(call, { repeats, threads: 1 });
@@ -56,7 +59,9 @@ export async function compareThreads(call, check, { repeats = 7, reach } = {}) {
   return { ...two.timing, accuracy, peer, reach };
 }
 
-/** A case that sets a job against one `factor` times its size. `prepare(scale)` returns the call. */
+/**
+ * A case that compares a job with one `factor` times its size. `prepare(scale)` returns the call.
+ */
 export async function compareSizes(prepare, check, { repeats = 3, factor = 10 } = {}) {
   const usual = await measure(await prepare(1), { repeats });
   check(usual.result);

@@ -65,7 +65,7 @@ export function runPeer(name, script, inputs) {
   }
 }
 
-/** The peer's part of a case's result, with `check(outputs)` wording its accuracy. */
+/** The peer's part of a case's result, with `check(outputs)` describing its accuracy. */
 export function judged({ outputs, ...peer }, check) {
   return peer.missing ? peer : { ...peer, accuracy: check(outputs) };
 }

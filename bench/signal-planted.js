@@ -6,7 +6,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { findEnds, plantEvents, scoreBreaks } from './signals/profiles.js';
 
-/** Each profile is planted anew until this many points have been segmented. */
+/** Events are planted repeatedly in each profile, until this many points have been segmented. */
 const POINTS = 70_000;
 
 function readProfile(path) {

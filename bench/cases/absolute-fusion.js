@@ -45,7 +45,7 @@ function correlate({ data }, vector) {
   return products;
 }
 
-/** At a local minimum, the loss's pull on each cluster balances its lambdas. */
+/** At a local minimum, the loss's gradient summed over each cluster balances the penalty's. */
 function worstImbalance({ X, y }, model, lambda) {
   const pulls = correlate(
     X,

@@ -1,4 +1,4 @@
-// Whole commands on tables, each from a new process. photographs.js has those on images.
+// Whole commands on tables, each from a new process. Commands on images are in photographs.js.
 import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';

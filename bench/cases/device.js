@@ -1,4 +1,4 @@
-// What cross-validation with `fista` leaves to the host. On one thread, that is the CPU time of the
+// The host's share of a cross-validation with `fista`. On one thread, that is the CPU time of the
 // calling thread: a software adapter, or the emulated CUDA driver, computes on threads of its own.
 import { existsSync, readFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers';
@@ -12,7 +12,7 @@ const THREAD_TIMES = '/proc/thread-self/schedstat';
 const DRIVERS = { webgpu, cuda };
 /** At the larger size, the host's time with a device should be under this share of its time without. */
 const AIM = 1 / 5;
-/** A software device is taken to be this many times slower than a card. */
+/** A software device is assumed to be this many times slower than a GPU. */
 const SLOWNESS = 1000;
 
 const now = () => Number(process.hrtime.bigint()) / 1e6;
@@ -20,7 +20,10 @@ const now = () => Number(process.hrtime.bigint()) / 1e6;
 const threadSeconds = () => Number.parseInt(readFileSync(THREAD_TIMES, 'utf8')) / 1e9;
 let compiling = 0;
 
-/** A short first call cannot meet every shader, and a warm call compiles none. */
+/**
+ * Subtracts the time spent compiling shaders. A warm call compiles none, but the short first call
+ * cannot reach them all.
+ */
 function leaveOutCompiling() {
   const { createComputePipeline } = GPUDevice.prototype;
   GPUDevice.prototype.createComputePipeline = function (descriptor) {
@@ -31,7 +34,10 @@ function leaveOutCompiling() {
   };
 }
 
-/** The webgpu package waits for the device by polling without rest, which is no work of ours. */
+/**
+ * The webgpu package busy-polls while it waits for the device. That CPU time should not count as
+ * ours.
+ */
 function pollIdly() {
   let submitted = now();
   const { submit } = GPUQueue.prototype;
@@ -53,7 +59,10 @@ async function waitIdly() {
   };
 }
 
-/** Gives a software device the batches of a card, and by a slow clock its stretches between two waits. */
+/**
+ * Makes a software device report itself as a GPU, and slows the clock, so that it gets a GPU's
+ * batches and time slices.
+ */
 async function startAsCard(backend) {
   const { device, isGpu } = await useBackend(backend, { threads: 1 });
   if (backend === 'webgpu') leaveOutCompiling();
@@ -70,7 +79,7 @@ async function startAsCard(backend) {
   return `${device}, which is software`;
 }
 
-/** Seconds of the clock, and of CPU on this thread. */
+/** Wall time and this thread's CPU time, in seconds. */
 const readClocks = () => [now() / 1000, threadSeconds() - compiling];
 
 async function timed(call) {

@@ -1,5 +1,6 @@
-// The map of default cross-validations. Each case prints a row for each problem, and reports their sum.
-// WHOLE_GRIDS=1 also scores every point of the default grids, to see how near the search has come.
+// Default cross-validations on a range of problems. Each case prints a row for each problem, and
+// reports their sum. WHOLE_GRIDS=1 also scores every point of the default grids, to see how near
+// the search has come.
 import { crossValidate } from 'fusefit';
 import { measure } from '../measure.js';
 import { runPeer } from '../peer.js';
@@ -22,7 +23,7 @@ const SHAPES = [
   [100, 20_000],
 ];
 const SECOND_ORDER = { penalty: 'fused-lasso', structure: { kind: 'chain', order: 2 } };
-/** With how many times the time of glmnet's lasso each may take. */
+/** Each penalty, with its aim: the most time that it may take, as a multiple of glmnet's lasso. */
 const OTHER_PENALTIES = [
   ...[
     'elastic-net',
@@ -159,7 +160,7 @@ async function onThreads() {
   ]) {
     const { call } = job(threeBlocks(options.loss), options);
     const turns = [];
-    // In turns, since a shared machine's speed drifts.
+    // One and two threads alternate, since a shared machine's speed drifts.
     for (const start = performance.now(); turns.length < 3 || performance.now() - start < 10_000;) {
       const two = await measure(call, { repeats: 0, threads: 2, warmUp: 0 });
       const one = await serialShare(call, 32);

@@ -63,7 +63,7 @@ async function isotropicColour() {
   const options = { method: 'tv-isotropic', lambda: CHAMBOLLE_LAMBDA, colorSpace: 'separate' };
   const peer = runChambolle(image, 32);
 
-  // As proxTV is in the other cases, fusefit is given the fewest iterations that reach the target.
+  // fusefit gets the fewest iterations that reach the target, as proxTV does in the other cases.
   const target = peer.missing ? undefined : value(peer.outputs.pixels);
   const call = () => denoiseImage(image, options);
   if (target) {

@@ -1,7 +1,8 @@
-// The map of default cross-validations, for the other losses and the group lasso. Both sides get the same
-// five folds, and their chosen models are scored on rows that neither saw. TABLES names a folder with
-// dataCar.rda (insuranceData), phoneme.RData, zip.train.RData and zip.test.RData (ElemStatLearn), and cookie-nir.csv.
-// ONLY keeps the problems of a case that a pattern matches, such as 'rotterdam|500 × 1000'.
+// Default cross-validations for the other losses and the group lasso. Both sides get the same five
+// folds, and their chosen models are scored on rows that neither saw. TABLES names a folder with
+// dataCar.rda (insuranceData), phoneme.RData, zip.train.RData and zip.test.RData (ElemStatLearn),
+// and cookie-nir.csv. ONLY keeps the problems of a case that a pattern matches, such as
+// 'rotterdam|500 × 1000'.
 import { crossValidate, loadModel } from 'fusefit';
 import { measure } from '../measure.js';
 import { INPUTS, RESPONSES } from '../pack/inputs.js';
@@ -17,7 +18,7 @@ const glmnet = (inputs, { loss }) =>
   runPeer('glmnet and statmod', 'loss-cv.R', { ...inputs, family: FAMILIES.indexOf(loss) });
 const gglasso = (inputs, { groups }) => runPeer('gglasso', 'group-cv.R', { ...inputs, groups });
 
-/** A peer's coefficients in a model of ours, so that one program scores both. */
+/** Puts a peer's coefficients in one of our models, so that the same code scores both. */
 function withCoefficients(model, { coefficients, intercepts }) {
   const fitted = model.intercepts ? { intercepts: [...intercepts] } : { intercept: intercepts[0] };
   return loadModel({ ...model.toJSON(), coefficients: [...coefficients], ...fitted });

@@ -52,7 +52,7 @@ async function costsOfChunk(cluster, crossValidate, queue) {
   };
 }
 
-/** The time on `workers`, were all chunks alike and in one round. */
+/** The predicted time on `workers`, assuming equal chunks in a single round. */
 function model({ chunks, seconds, serial, chunkBytes, dataBytes }, costs, workers) {
   const limits = {
     [workers < chunks ? 'the workers' : 'the number of chunks']:

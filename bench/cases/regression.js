@@ -59,7 +59,7 @@ async function fusedBesideGenlasso() {
     X: { ...X, rows, data: X.data.subarray(0, rows * X.columns) },
     y: y.subarray(0, rows),
   };
-  // A fold's loss is a fifth smaller, and so are its lambdas.
+  // A fold trains on four fifths of the rows, so its lambdas are scaled to match.
   const [lambda1, ...lambda2] = [result.lambda1, result.lambda2, FUSED_GRID.lambda2.at(-1)].map(
     (lambda) => 0.8 * lambda,
   );

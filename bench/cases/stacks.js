@@ -17,7 +17,7 @@ const SIDE = Number(process.env.GIGAPIXEL_SIDE ?? 32_768);
 
 const decibels = (data, clean) => `${psnr({ ...clean, data }, clean, 1).toFixed(1)} dB`;
 
-/** Of total variation in a cube, in float64. */
+/** The total-variation objective on a cube, in float64. */
 function objective({ data: y, width: side }, x, lambda, power = 1) {
   const strides = [1, side, side ** 2];
   let total = 0;

@@ -12,8 +12,8 @@ function simulate(rows, truth) {
 }
 
 /**
- * Scaling β scales the penalty alike, so at the optimum the penalty equals the residuals' pull on
- * the fitted values. Returns their relative difference.
+ * Scaling β scales the penalty alike, so at the optimum the penalty equals the inner product of the
+ * residuals and the fitted values. Returns their relative difference.
  */
 function imbalance({ X, y }, model) {
   let [loss, pull] = [0, 0];

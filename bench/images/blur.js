@@ -1,4 +1,7 @@
-/** The part of a convolution that sees nothing beyond the edges, and the part of the sharp image beneath it. */
+/**
+ * The valid part of a convolution, which reads nothing beyond the edges, and the matching crop of
+ * the sharp image.
+ */
 export function blur({ data, width, height, depth = 1, channels }, psf) {
   const { width: columns, height: rows, depth: planes = 1 } = psf;
   const size = {

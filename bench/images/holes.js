@@ -28,9 +28,9 @@ const squares = (side) => (image, uniform) => {
 
 const MASKS = {
   half: (image, uniform) => maskOf(image, () => uniform() < 0.5),
-  /** Five pixels wide, across and down. */
+  /** Horizontal and vertical lines, five pixels wide. */
   lines: (image) => maskOf(image, (y, x) => (y + 24) % 41 < 5 || (x + 18) % 41 < 5),
-  /** Three pixels wide, at twelve angles. */
+  /** Twelve lines at random angles, three pixels wide. */
   scratches(image, uniform) {
     const lines = Array.from({ length: 12 }, () => [
       uniform() * image.height,
@@ -51,7 +51,10 @@ const MASKS = {
 
 export const makeMask = (name, image, seed = 0) => MASKS[name](image, randomLcg(seed + 1));
 
-/** For a list of `{ image, mask }`. NaN pixels are holes too. Its outputs are named by their place in the list. */
+/**
+ * Runs scikit-image's `inpaint_biharmonic` on a list of `{ image, mask }`. NaN pixels are holes
+ * too. Outputs are named by their index in the list.
+ */
 export function biharmonic(problems) {
   const inputs = problems.flatMap(({ image: { data, height, width, channels }, mask }, at) => [
     [`pixels${at}`, data],
@@ -64,7 +67,7 @@ export function biharmonic(problems) {
   });
 }
 
-/** At the samples that the mask hid, where the truth is known. */
+/** The errors at the samples that the mask hid, where the truth is known. */
 export function errorsOf(values, { image: { data, channels }, mask }) {
   const errors = [];
   for (let at = 0; at < data.length; at++)
@@ -73,7 +76,7 @@ export function errorsOf(values, { image: { data, channels }, mask }) {
   return errors;
 }
 
-/** Of the whole 8-bit picture. */
+/** The PSNR of the whole 8-bit picture. */
 export function psnrOf(values, problem) {
   const squared = errorsOf(values, problem).reduce((sum, error) => sum + error ** 2, 0);
   return 10 * Math.log10((255 ** 2 * values.length) / squared);

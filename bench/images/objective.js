@@ -1,4 +1,4 @@
-// Total variation in plain float64, to judge fusefit and its peers alike.
+// Total variation in plain float64, to check fusefit and its peers alike.
 
 /** The objective of `x`, with each channel on its own. */
 export function objective({ data: y, width, height, channels }, x, lambda, isotropic = false) {

@@ -13,7 +13,10 @@ export function runScript(name, ...words) {
   return execFileSync(process.execPath, [script, ...words.map(String)], { encoding: 'utf8' });
 }
 
-/** Lends `work` the path of a simulated photograph, one for its result, and a check of that result. */
+/**
+ * Calls `work` with the path of a temporary simulated photograph, a path for the result, and a
+ * check of that result.
+ */
 export async function withPhotograph(size, work) {
   const folder = mkdtempSync(join(tmpdir(), 'fusefit-bench-'));
   try {

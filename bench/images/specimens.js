@@ -32,7 +32,7 @@ export const SPECIMENS = {
   spots: () => threads(300, 1),
 };
 
-/** Blurs it, and counts photons: `peak` of them where it is brightest. */
+/** Blurs a specimen and adds Poisson noise, with `peak` photons expected where it is brightest. */
 export function record(specimen, psf, peak) {
   const { blurred, sharp } = blur(specimen, psf);
   const gain = peak / blurred.data.reduce((most, value) => Math.max(most, value));

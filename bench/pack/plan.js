@@ -10,7 +10,10 @@ const step = (kind, on, weight, job) => ({
   task: { kind, on, job },
 });
 
-/** These have little to leave out, and compile every kernel, so they have the same time anywhere. */
+/**
+ * The checks compile every kernel and cannot be shortened, so their weights are the same on any
+ * machine.
+ */
 const checks = (backend) =>
   backend === 'wasm' || backend === 'cpu'
     ? [step('kernels', backend, 12), step('solutions', backend, 4)]
@@ -39,7 +42,7 @@ export function planSteps(backends, libraries) {
   ];
 }
 
-/** Those whose names have all the words of one of the `patterns`. */
+/** The steps whose names have all the words of one of the `patterns`. */
 export function selectSteps(steps, patterns) {
   const matches = (name, pattern) =>
     pattern.split(' ').every((word) => name.split(' ').includes(word));

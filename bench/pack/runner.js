@@ -14,7 +14,7 @@ const LAST_LINES = 4;
 
 const running = new Set();
 
-/** With all that it started, such as Python. */
+/** Kills a child and all the processes that it started, such as Python. */
 function kill(child) {
   try {
     process.kill(-child.pid, 'SIGKILL');
@@ -81,7 +81,7 @@ export async function runSteps(steps, { seconds, leastSeconds = 0 }, { onRecord,
     const start = performance.now();
     const weights = steps.slice(index).reduce((sum, step) => sum + step.weight, 0);
     const left = (deadline - start) / 1000;
-    // The last steps must not be left with nothing by one that hangs.
+    // The share is capped, so that a step that hangs leaves time for those after it.
     const share = Math.min((OVERBOOKING * weight) / weights, (1 + weight / weights) / 2);
     const limit = Math.min(Math.max(share * left, leastSeconds), left);
     const outcome =

@@ -14,7 +14,10 @@ import { measureRates } from './steps/rates.js';
 
 const task = JSON.parse(process.argv[2]);
 
-/** Each takes the task with what was started for it, and a function that takes records. */
+/**
+ * Each handler takes the task, merged with the started backend's details, and a function that
+ * reports records.
+ */
 const ON_BACKEND = {
   backend: (_, report) => report({}),
   kernels: ({ on }, report) => checkKernels(on, definitions, SMALL_JOBS, report),

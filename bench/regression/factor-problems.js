@@ -25,7 +25,7 @@ const REAL_TABLES = {
   },
 };
 
-/** Rows in a random order. Those of a level that would not be among the first `training` go first. */
+/** A random order of the rows, adjusted so that every level occurs among the first `training`. */
 function drawOrder(columns, training) {
   const random = seededRandom(1);
   const keys = columns[0].map(() => random.uniform());

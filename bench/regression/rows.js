@@ -1,4 +1,4 @@
-// The printed rows of the map of grids, and a case's result from its problems' timings.
+// The printed rows of the cross-validation cases, and a case's result from its problems' timings.
 export const row = (...cells) =>
   console.log(`  ${cells.map((cell, at) => String(cell).padEnd(at ? 13 : 54)).join('')}`);
 export const seconds = (value) => `${value.toPrecision(3)} s`;

@@ -163,7 +163,10 @@ export function wholeGridOf(options) {
   return { ...options, gridSize: isSingle ? 100 : [20, 12] };
 }
 
-/** By what share a search's least error is above the whole grid's. Those of noiseless data have a floor. */
+/**
+ * The relative excess of a search's least error over the whole grid's. Errors have a floor, for
+ * noiseless data.
+ */
 export function missOf(searched, whole) {
   const floor = 1e-6 * Math.min(whole.scores[0].mean, 1);
   const least = ({ scores, chosen }) => Math.max(scores[chosen].mean, floor);

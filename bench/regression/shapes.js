@@ -1,4 +1,4 @@
-// The problems of the map of grids.
+// The problems of the cross-validation cases in cases/grids.js.
 import { seededRandom } from '../../examples/papers/support/simulate.js';
 import { runPeer } from '../peer.js';
 import { multiply } from './problems.js';

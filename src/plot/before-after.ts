@@ -62,7 +62,7 @@ function readRegion(region: Region | undefined, image: Image): Region {
   return region;
 }
 
-/** One plane, and of bands one. */
+/** The plane to show, and of a multi-band image only the chosen band. */
 function shownPart(image: Image, { plane, band = 0 }: BeforeAfterOptions): Image {
   const { depth = 1, volumes = 1, channels } = image;
   checkNumber('plane', plane, { min: 0, max: depth - 1, whole: true });

@@ -17,7 +17,10 @@ export function bandOf(image: Image, band: number): Image {
   return { ...image, data, channels: 1, bands: false, alphaBand: undefined };
 }
 
-/** Over the samples that were denoised: not alpha, nor any that is masked, transparent, NaN or nodata. */
+/**
+ * Sums the squared change over the samples that were denoised: not alpha, nor any that is masked,
+ * transparent, NaN or nodata.
+ */
 function squaredChange(
   { before, after, mask }: Comparison,
   { left, top, width, height }: Bounds,
@@ -39,7 +42,7 @@ function squaredChange(
         squares += (value - to[at + channel]) ** 2;
         samples++;
       }
-      // One missing colour leaves out its pixel, but each band stands alone.
+      // One missing colour excludes its whole pixel, but bands are excluded one by one.
       if (samples < fewest) continue;
       sum += squares;
       count += samples;
@@ -60,7 +63,7 @@ export function measureChange(comparison: Comparison): number {
   return Math.sqrt(sum / count);
 }
 
-/** The first of the greatest. NaN never wins over a number. */
+/** The index of the first maximum. NaN never wins over a number. */
 export function indexOfGreatest(values: readonly number[]): number {
   const first = Math.max(
     values.findIndex((value) => !Number.isNaN(value)),
@@ -69,7 +72,7 @@ export function indexOfGreatest(values: readonly number[]): number {
   return values.reduce((best, value, index) => (value > values[best] ? index : best), first);
 }
 
-/** Squares of that side which cover a plane. */
+/** Covers a plane with squares of that side. */
 export function squaresOf({ width: across, height: down }: Image, side: number): Bounds[] {
   const [width, height] = [Math.min(side, across), Math.min(side, down)];
   const starts = (length: number, step: number): number[] =>
@@ -79,7 +82,7 @@ export function squaresOf({ width: across, height: down }: Image, side: number):
   );
 }
 
-/** Of those, the one from which most was removed. */
+/** The square of `squaresOf` that changed most. */
 export function mostChangedRegion(plane: Comparison, side: number): Bounds {
   const regions = squaresOf(plane.before, side);
   return regions[indexOfGreatest(regions.map((region) => squaredChange(plane, region).sum))];

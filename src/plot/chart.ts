@@ -45,7 +45,7 @@ const DEFAULT_HEIGHT = 380;
 const NARROW_WIDTH = 400;
 const SIZE_RANGE = { min: 200, max: 10_000 };
 const FONT_SIZE = 12;
-/** There is no way to measure text without a browser; this is a generous mean. */
+/** A generous mean width of a character, in pixels. Text cannot be measured without a browser. */
 const CHARACTER_WIDTH = 7.2;
 export const LINE_HEIGHT = 18;
 const TICK_SPACING = 80;
@@ -84,7 +84,7 @@ export function textWidth(texts: readonly string[]): number {
   return CHARACTER_WIDTH * lengths.reduce((longest, length) => Math.max(longest, length), 0);
 }
 
-/** Without separators, which would spoil years and wavelengths. */
+/** No thousands separators, which would spoil years and wavelengths. */
 function formatTick(value: number): string {
   const size = Math.abs(value);
   const isRound = size >= 1e4 && size < 1e15 && size % 1000 === 0;
@@ -97,7 +97,7 @@ function legendWidth({ title, entries }: Legend): number {
 
 const legendHeight = ({ entries }: Legend): number => (entries.length + 1.5) * LINE_HEIGHT;
 
-/** A narrow chart has its legend on top, and does without one that would crowd out the data. */
+/** A narrow chart has its legend on top. A legend that would crowd out the data is left out. */
 function placeLegend(
   legend: Legend,
   width: number,

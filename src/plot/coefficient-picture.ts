@@ -66,7 +66,7 @@ export function coefficientPicture(
       src: pictureUrl(values, columns, limit || 1, zoom),
       ...{ frameAnchor: 'top-left', x: null, y: null, width, height },
       ...{ dx: left + width / 2, dy: top + heading + height / 2 },
-      // A picture that is white to its edge would otherwise have none.
+      // Outlines the picture, whose edge may be as white as the page.
       imageFilter: `drop-shadow(0 0 1px ${LIGHT_GREY})`,
     });
     const name = label ? [shortLabel(label, Math.max(width / 7, 3))] : [];

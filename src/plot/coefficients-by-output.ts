@@ -9,7 +9,7 @@ import { GREY, LIGHT_GREY } from './colours.js';
 import { columnName, styleAt } from './outputs.js';
 import { thinLine } from './thin.js';
 
-/** Of each output's profile, in pixels. */
+/** The height of each output's profile, in pixels. */
 const BAND_HEIGHT = 80;
 
 /** A named row for each column, with a dot for each output in which it is not 0. */

@@ -53,7 +53,7 @@ interface Point extends Style {
 
 /** Up to this many coefficients get a named row each. */
 export const MOST_ROWS = 40;
-/** Of more, up to this many are named where they stand. */
+/** With more coefficients than that, up to this many are labelled at their points. */
 const MOST_LABELS = 8;
 const ALONE: Style = { colour: INK, symbol: 'circle' };
 const ZERO: Style = { colour: LIGHT_GREY, symbol: 'circle' };
@@ -112,7 +112,8 @@ function labelMarks(model: ModelFields, points: Point[], width: number): Plot.Te
     // One name is enough for a plateau.
     if (labels.some(({ value }) => value === point.value)) continue;
     const text = columnName(model, point.column);
-    // The legend and the axis may leave the data as little as half of the width.
+    // The label's width in columns, doubled because the legend and the axis may take half of the
+    // chart.
     const reach = (2 * count * textWidth([text])) / width;
     const turns = point.column + reach > count;
     const left = point.column - (turns ? reach : 0);

@@ -40,7 +40,7 @@ interface Cell {
 }
 
 /**
- * A cell for every pair of the lambdas that occur. One that a search has passed over takes the nearest
+ * A cell for every pair of the lambdas that occur. A pair that the search skipped takes the nearest
  * score, unless that is further than the grid's widest step.
  */
 function heatCells(scores: Score[], places: ((score: Score) => number)[]): Cell[] {

@@ -58,7 +58,10 @@ function oneErrorLimit(result: CrossValidation): number {
   return best.mean + sign * best.standardError;
 }
 
-/** The chosen score, and those others whose counts have room beside it. */
+/**
+ * The scores that get a non-zero count: the chosen one, and others far enough apart for their
+ * labels to fit.
+ */
 function spacedOut(line: Score[], chosen: Score, place: (score: Score) => number): Score[] {
   const room = (place(line[line.length - 1]) - place(line[0])) / MOST_COUNTS;
   const kept = [chosen];

@@ -5,9 +5,12 @@ import type { Outcome } from '../core/run.js';
 import { INK, LIGHT_GREY, PAPER, VERMILION } from './colours.js';
 import type { Chart } from './figure.js';
 
-/** Of the page's column, in pixels. */
+/** The width of the page's column, in pixels. */
 export const WIDTH = 960;
-/** The same on a phone, for which each chart is drawn again: shrunk, its text could not be read. */
+/**
+ * The width on a phone. Each chart is drawn again at this width, since its text would be unreadable
+ * if shrunk.
+ */
 const NARROW_WIDTH = 360;
 const MOST_ROWS = 500;
 

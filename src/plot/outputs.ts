@@ -32,13 +32,13 @@ export function findOutput(names: readonly string[] | undefined, only: Label): n
   return unnamed >= 0 ? unnamed : names.indexOf(checkChoice('only', String(only), names));
 }
 
-/** The column of a coefficient. */
+/** The name of a coefficient's column. */
 export function columnName(model: ModelFields, coefficient: number): string {
   const column = coefficient % countColumns(model);
   return shortLabel(model.featureNames?.[column] ?? `column ${column}`);
 }
 
-/** Its column, after its class or response if there are several. */
+/** The name of a coefficient's column, preceded by its class or response if there are several. */
 export function coefficientName(model: ModelFields, coefficient: number): string {
   const output = outputNames(model)?.[Math.floor(coefficient / countColumns(model))];
   const column = columnName(model, coefficient);

@@ -73,7 +73,10 @@ function chooseLine(
   return { steps: gridLine(grid, [along, held], nearest), along, held };
 }
 
-/** A fused column's reference group changes along a path, so each of its levels is drawn against the level of most rows. */
+/**
+ * A fused column's reference group changes along a path, so each of its levels is drawn relative to
+ * the level with the most rows.
+ */
 function findOrigins(model: ModelFields): Map<number, number> {
   const origins = new Map<number, number>();
   for (const { category, start } of model.options.fuse ? termsOf(model) : []) {

@@ -17,10 +17,12 @@ export interface SharedBreaksPlotOptions extends AxisOptions {
 
 /** In pixels: a sample's row where there is room, all the rows at most, and what the margins take. */
 const HEIGHT = { row: 36, most: 640, frame: 64, least: 200 };
-/** The strongest colour lies at most so many standard deviations of the noise from a sample's median. */
+/**
+ * The colour scale ends at most this many standard deviations of the noise from a sample's median.
+ */
 const WIDEST_SCALE = 4;
 
-/** A fit's distance from its median, in its noise. */
+/** A fit's distance from its median, in standard deviations of its noise. */
 function standardised({ values, noise }: SignalResult): Float64Array {
   const median = quantile(values, 0.5);
   return values.map((value) => (value - median) / (noise || 1));

@@ -61,7 +61,7 @@ function groupAxis(
   };
 }
 
-/** Turns each group that falls round, so that every axis runs from low to high. */
+/** Reverses each group whose positions decrease, so that every axis runs from low to high. */
 function turnRound({ positions, directions }: Axis, groups: Group[], series: Float64Array[]): void {
   groups.forEach(({ start, end }, group) => {
     if (!positions || directions[group] > 0) return;

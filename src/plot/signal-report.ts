@@ -14,7 +14,7 @@ export interface DenoisedSignal {
   result: SignalResult;
   positions?: Float64Array | Date[];
   groups?: readonly string[];
-  /** A point's position or row as the file has it, where that is not plain from the above. */
+  /** A point's position or row as the file has it, if the other fields do not give that. */
   placeOf?(point: number): Cell;
   /** Which rows are outliers, as a sentence. */
   note?: string;

@@ -62,7 +62,7 @@ function namedRows(points: Point[], cutoff: number): Design {
   };
 }
 
-/** The most frequent of the selected points, as far as their names have room in one line. */
+/** The selected points to label: the most frequent, as long as their names fit on one line. */
 function labelled(points: Point[], width: number): Point[] {
   const labels: Point[] = [];
   // The legend and the axis may leave the data as little as half of the width.

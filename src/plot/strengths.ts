@@ -18,7 +18,9 @@ export function distinctValues(points: readonly GridPoint[], strength: Strength)
   return [...new Set(points.map((point) => point[strength]!))].sort((left, right) => left - right);
 }
 
-/** The two strengths of a grid: first the one to follow, which varies if either does. */
+/**
+ * The grid's two strengths. The first goes along the axis, and is one that varies if either does.
+ */
 export function gridStrengths(points: readonly GridPoint[]): [along: Strength, across: Strength] {
   const [first, second]: Strength[] =
     points[0].alpha === undefined ? ['lambda1', 'lambda2'] : ['lambda', 'alpha'];

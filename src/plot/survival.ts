@@ -44,7 +44,7 @@ export interface RiskGroupPlotOptions extends ChartOptions {
   count?: number;
 }
 
-/** It falls to `shares[i]` at `times[i]`. */
+/** A step function that falls to `shares[i]` at `times[i]`. */
 interface Curve {
   times: number[];
   shares: number[];

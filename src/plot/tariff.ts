@@ -6,7 +6,7 @@ import { FACTOR_NAMES } from '../regression/model/tariff.js';
 import { type Design, LINE_HEIGHT, shortLabel } from './chart.js';
 import { GREY, INK, LIGHT_GREY, PALETTE, PAPER } from './colours.js';
 
-/** Of more groups, those of the largest effects are drawn. */
+/** With more groups than this, only those with the largest effects are drawn. */
 const MOST_GROUPS = 150;
 const [NAMED_LEVELS, LONGEST_NAME] = [4, 44];
 const RADIUS = { least: 3, most: 8 };

@@ -23,7 +23,7 @@ function cox({ time, event }, eta, weights) {
   return total;
 }
 
-/** Of one row, which has a predictor for each output. */
+/** The loss of one row, which has a predictor for each output. */
 const ROW_LOSSES = {
   squared: (y, etas) => sum([y].flat().map((own, at) => (own - etas[at]) ** 2 / 2)),
   logistic: (y, [eta]) => Math.log1p(Math.exp(eta)) - y * eta,

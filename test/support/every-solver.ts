@@ -1,4 +1,4 @@
-// One small call for each grid through the library that makes tensors.
+// One small call for each path through the library that makes tensors.
 import {
   crossValidate,
   dawClusteredLasso,

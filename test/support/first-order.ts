@@ -16,8 +16,8 @@ export async function unfinished(X, y, options) {
 }
 
 /**
- * Takes a batch over all rows and their even half to a gap. Gives each fit's result, its exact solution,
- * and its problem, for as long as `inspect` runs.
+ * Solves a batch of fits, alternately on all rows and on the even rows, to a duality gap. `inspect`
+ * gets each fit's result, its exact solution and its problem, which are valid only while it runs.
  */
 export async function certify(X, y, options, lambdas, gap, inspect) {
   const job = await readJob('fit', X, y, options, ['lambda1', 'lambda2']);

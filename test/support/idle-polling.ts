@@ -1,5 +1,5 @@
-// While it waits for the device, the webgpu package polls through `setImmediate` without rest. That
-// takes a whole core from a software adapter, so its polls, which are native functions, wait 1 ms.
+// While it waits for the device, the webgpu package busy-polls through `setImmediate`. That takes a
+// whole core from a software adapter, so its polls, which are native functions, wait 1 ms.
 import { setImmediate } from 'node:timers';
 
 const isNative = (callback) => String(callback).endsWith('{ [native code] }');

@@ -2,8 +2,8 @@
 import { createRequire } from 'node:module';
 import { threadPool } from '../../kernels/runtime/wasm/runtime.js';
 
-// Other suites have the other cores. A pool that knows it has one keeps its threads, but lets them
-// sleep between tasks. They spin as usual in the processes and pages that tests start.
+// Other suites use the other cores. A pool that is told it has one core keeps its threads, but lets
+// them sleep between tasks. They spin as usual in the processes and pages that tests start.
 const pool = threadPool();
 const { resize } = Object.getPrototypeOf(pool);
 pool.resize = (support, threads) => resize.call(pool, support && { ...support, cores: 1 }, threads);

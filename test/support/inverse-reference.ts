@@ -9,7 +9,7 @@ export const placeOf = (at, [, height, width]) => [
   Math.floor(at / width) % height,
   at % width,
 ];
-/** It wraps round. */
+/** The flat index of a position, wrapping round on each axis. */
 export const indexOf = (place, sides) =>
   place.reduce(
     (at, own, axis) => at * sides[axis] + (((own % sides[axis]) + sides[axis]) % sides[axis]),

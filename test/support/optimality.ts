@@ -72,7 +72,10 @@ function penaltyTerms(options, size) {
   return [...sparsity, ...fusion].filter(({ weight }) => weight > 0);
 }
 
-/** Shortens `gradient` by the free subgradients of the terms at 0, by coordinate descent. */
+/**
+ * Minimises the norm of `gradient` over the subgradients of the terms that are 0, by coordinate
+ * descent.
+ */
 function absorb(gradient, terms, enough) {
   const multipliers = terms.map(() => 0);
   const entries = terms.map(({ row }) => [...row.entries()].filter(([, value]) => value !== 0));
@@ -108,7 +111,7 @@ const LOSSES = {
   poisson: { mean: Math.exp, value: (y, eta) => Math.exp(eta) - y * eta },
 };
 
-/** A bound that is reached pushes back with any force. One that is broken throws. */
+/** An active bound may have a multiplier of any size. A violated bound throws. */
 function reachedBounds({ lower = null, upper = null }, coefficients, outputs) {
   return Object.entries({ [-1]: lower, 1: upper }).flatMap(([side, bounds]) =>
     range(coefficients.length).flatMap((at) => {

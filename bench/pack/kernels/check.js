@@ -8,7 +8,10 @@ import { useBackend } from '../../../src/index.js';
 import { comparable, nudged, shareOfLimit } from './compare.js';
 import { hold, mapTensors, OURS, replace, Watch } from './watch.js';
 
-/** A job's first calls of a kernel start from zeros, which hide mistakes. So the sample is this one, or the last. */
+/**
+ * Which call of a kernel is sampled, unless there are fewer. The first calls start from zeros,
+ * which hide mistakes.
+ */
 const SAMPLED_CALL = 3;
 
 /** Calls with the same optional inputs and the same switches run the same code. */
@@ -47,7 +50,8 @@ async function sampleCalls(definitions, job) {
       replace(definition.fused, key, sampling(definition)),
     ),
   ]);
-  // A fused version is registered when it is first called, and would stay as it was then.
+  // A fused kernel is registered on its first call, so it must be unregistered for a replacement to
+  // take effect.
   const forgetVersions = () => {
     for (const { kernelName, backendName } of tf.getKernelsForBackend(tf.getBackend())) {
       if (kernelName.startsWith(OURS)) tf.unregisterKernel(kernelName, backendName);
@@ -96,7 +100,7 @@ async function checkSample(backend, { definition, inputs, attributes: given }) {
             shareOfLimit(found[at], output, ifNudged[at], { inputs: arrays, attributes }),
           ),
       );
-    // Most need no allowance for their sensitivity, which takes as long again to find.
+    // The sensitivity is measured only if the check fails without it, since that doubles the time.
     const share = worstShare(expected);
     if (share <= 1) return { share };
     const random = seededRandom();

@@ -1,14 +1,21 @@
 // Whether a kernel's outputs are those of its definition, up to rounding.
 import { roughUnit } from '../../../kernels/tensor/image/sweeps/index.js';
 
-/** Of an output's largest value. Dozens of float32 sweeps stay well within it, and a product in TF32 does not. */
+/**
+ * The error allowed, as a share of an output's largest value. Dozens of float32 sweeps stay well
+ * within it, and a product in TF32 does not.
+ */
 const ROUNDING = 2e-5;
 /**
- * A sum that cancels, or a threshold, magnifies rounding. So an output may also be off by several times
- * what the definition's own moves by when its inputs are moved by a few units in their last place.
+ * Cancellation and thresholds magnify rounding. So the inputs are perturbed by a few units in the
+ * last place (NUDGE), and an output may also be off by a multiple (SENSITIVITIES) of the change
+ * that this causes.
  */
 const [NUDGE, SENSITIVITIES] = [2 ** -21, 4];
-/** The most that this adds, as a share of the largest input. At a threshold it would excuse anything. */
+/**
+ * The cap on that allowance, as a share of the largest input. Without it, an input at a threshold
+ * would excuse any error.
+ */
 const MOST_SENSITIVITY = 1e-4;
 /** The share of packed pixels that may be rounded the other way, having been close to a half. */
 const TIES = 0.01;
@@ -32,11 +39,15 @@ export function nudged({ values, ...layout }, random) {
   return { ...layout, values: values.map(nudge) };
 }
 
-/** Where a version may give something other than its definition does, asks for what all must agree on. */
+/**
+ * The attributes and outputs to compare, for kernels whose versions may validly differ from their
+ * definition.
+ */
 export function comparable(attributes, inputs) {
   // Sweeps: rows outside those that are wanted may be left unset.
   if (attributes.relaxations) return { attributes: { ...attributes, rows: undefined } };
-  // The proxes of chains and pairs take their own ways to the solution, which is their first output.
+  // Versions of the chain and pair proxes take different steps, so only the converged solution,
+  // their first output, is compared.
   if (attributes.steps && inputs.edges) return { attributes: { steps: 48 }, outputCount: 1 };
   return { attributes };
 }

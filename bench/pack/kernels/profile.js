@@ -93,7 +93,7 @@ export async function profileKernels(call) {
   const result = await watch.during(call, [
     replace(engine, 'runKernel', (original) => (...given) => {
       const runKernel = original.bind(engine);
-      // On wasm they may copy it, from one store to another.
+      // On wasm they are timed, since they may copy the tensor from one store to another.
       if (hasQueue() && FREE.includes(given[0])) return runKernel(...given);
       return watch.see(
         () => observe(runKernel, ...given),

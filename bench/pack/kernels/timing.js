@@ -4,7 +4,10 @@ import { activeDevice } from '../../../kernels/runtime/wgsl/device.js';
 
 /** A series is long enough once it takes this much longer than the one before. */
 const ENOUGH_SECONDS = 0.002;
-/** Beside a launch that takes this long, the wait for the device does not matter. */
+/**
+ * A launch that takes this long is timed alone, since the wait for the device is negligible beside
+ * it.
+ */
 const LONG_SECONDS = 0.05;
 const LONGEST_SERIES = 256;
 

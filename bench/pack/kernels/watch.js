@@ -1,4 +1,4 @@
-// Sees the kernel calls of a real job, with their real inputs.
+// Observes the kernel calls of a real job, with their real inputs.
 import * as tf from '@tensorflow/tfjs-core';
 import { Loop } from '../../../kernels/runtime/loop.js';
 import { activeDevice, runsWgsl } from '../../../kernels/runtime/wgsl/device.js';
@@ -24,7 +24,10 @@ export function mapTensors(tensors, change) {
 /** The same values, in tensors that last until they are disposed of. */
 export const hold = (tensors) => mapTensors(tensors, (tensor) => tf.keep(tf.clone(tensor)));
 
-/** A device replays a loop's step without calling it. So the step is taken once more, to be seen. */
+/**
+ * A device replays a recorded loop without calling its step. So the step is called once more, to be
+ * observed.
+ */
 function seeIntoLoops(watch) {
   return [
     replace(
@@ -48,7 +51,10 @@ function seeIntoLoops(watch) {
 }
 
 export class Watch {
-  /** Kernels that a kernel calls are part of it, and those of a recording have no values yet. */
+  /**
+   * True while calls are not observed: inside another kernel, whose time includes them, and during
+   * a recording, when they have no values.
+   */
   isBlind = false;
   /** How often the device runs the call that is being made, if that is the step of a loop. */
   replays = undefined;

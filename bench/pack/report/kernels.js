@@ -6,7 +6,10 @@ const HOT_SHARE = 0.03;
 
 const giga = (rate) => (rate ? figure(rate / 1e9) : '');
 
-/** The Python libraries use NVIDIA's first card, and may get more from it than our own kernels do. */
+/**
+ * Whether two records are from one device. The Python libraries use NVIDIA's first card, and may
+ * reach higher rates on it than our kernels.
+ */
 const isSameCard = (a, b) =>
   a.on === b.on || [a, b].every(({ isGpu, device }) => isGpu && /nvidia/i.test(device));
 

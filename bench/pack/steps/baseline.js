@@ -16,7 +16,7 @@ function denoising({ data, depth, height, width, channels }, { lambdas, objectiv
   return {
     arrays: { pixels: { data, shape } },
     request: { task: 'chambolle', lambdas, tolerance: IMAGE_GAP },
-    // Both are above the minimum, and by no more than the gap.
+    // Both objectives are above the minimum by at most the gap, so they differ by at most that.
     limit: IMAGE_GAP,
     difference: (reply) =>
       Math.abs(reply.objective - objective) / Math.max(reply.objective, objective),
@@ -24,7 +24,8 @@ function denoising({ data, depth, height, width, channels }, { lambdas, objectiv
 }
 
 function tuning({ X, y }, { folds, scores }) {
-  // The baseline's gap needs an absolute term. Leaving a point out only shortens its time.
+  // The baseline's duality gap needs λ₁ > 0. Leaving out the other points only favours the
+  // baseline.
   const points = scores.filter(([lambda1]) => lambda1 > 0);
   return {
     arrays: {

@@ -8,7 +8,9 @@ import { profileKernels } from '../kernels/profile.js';
 import { replace } from '../kernels/watch.js';
 import { climb, secondsLeft } from './ladder.js';
 
-/** A profile runs the call once, and its kernels again. This is its time, in calls. */
+/**
+ * The time of a profile, as a multiple of the call's. It runs the call once, and its kernels again.
+ */
 const PROFILE_COST = 2.5;
 /** The share of a step that is kept for the profile. */
 const PROFILE_SHARE = 0.2;
@@ -23,7 +25,10 @@ function removed(noisy, clean) {
   return Math.sqrt(squares / Math.ceil(noisy.length / stride));
 }
 
-/** Each gives a call's result, and from that an `answer` on which all must agree, and a baseline's `problem`. */
+/**
+ * Each kind of job has its `call`, and describes a result by an `answer` on which backends must
+ * agree and a `problem` for the baselines.
+ */
 const IMAGE = {
   call: (image, options) => (options.psf ? deblurImage : denoiseImage)(image, options),
   describe: ({ image, objective, lambdas }, { data }) => ({

@@ -13,9 +13,10 @@ const median = (runs) => runs.toSorted((a, b) => a.seconds - b.seconds)[runs.len
 
 function isWorthTrying(task, size, last) {
   const growth = valuesIn(size) / valuesIn(last.size);
-  // A GPU is far from full at the smaller sizes.
+  // Small sizes do not saturate a GPU, so its time grows more slowly than the size.
   if (task.isGpu) return last.seconds * Math.sqrt(growth) < secondsLeft(task);
-  // Even a call that has to be stopped bounds the speed-up of a GPU that has finished it.
+  // A size that a GPU has finished is worth trying: even a stopped call gives a lower bound on the
+  // speed-up.
   const isCompared = valuesIn(size) <= task.reachedOnGpu;
   return last.seconds * (isCompared ? 1 : growth) < secondsLeft(task);
 }

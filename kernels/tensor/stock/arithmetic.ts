@@ -26,7 +26,7 @@ function mapElements(
 const wrapping = (operator: string): string =>
   `bitcast<i32>(bitcast<u32>(a) ${operator} bitcast<u32>(b))`;
 
-/** For float32, and then for int32 where there is one. */
+/** The formula for float32, followed by that for int32 if there is one. */
 const FORMULAS: Record<string, string[]> = {
   Add: ['a + b', wrapping('+')],
   Sub: ['a - b', wrapping('-')],

@@ -15,7 +15,7 @@ function multiply(
   const isPlain = ({ rank, dtype, size }: tf.Tensor): boolean =>
     rank === 2 && dtype === 'float32' && size > 0;
   const { transposeA, transposeB } = attributes;
-  // The cpu backend says what is wrong with shapes that do not match.
+  // Mismatched shapes are left to the cpu backend, which reports them.
   if (![a, b].every(isPlain) || a.shape[transposeA ? 0 : 1] !== b.shape[transposeB ? 1 : 0])
     return undefined;
   const [left, matrix] = [transposeA ? tf.transpose(a) : a, b] as tf.Tensor2D[];

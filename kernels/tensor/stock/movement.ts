@@ -76,7 +76,9 @@ function transpose({ x }: Record<string, tf.Tensor>, { perm }: tf.TransposeAttrs
   return take(permuted(x.shape), { tensor: x, start: 0, strides: permuted(stridesOf(x.shape)) });
 }
 
-/** Each axis becomes two, and the outer one does not move in the source. */
+/**
+ * Splits each axis in two. The outer one counts the repeats, and has a stride of 0 in the source.
+ */
 function tile({ x }: Record<string, tf.Tensor>, { reps }: tf.TileAttrs): tf.Tensor {
   const shape = x.shape.flatMap((side, axis) => [reps[axis], side]);
   const tensor = blank(

@@ -21,13 +21,13 @@ interface Section {
   name: string;
   noise: number;
   change: number;
-  /** Change over noise, which compares images of any units. */
+  /** The change divided by the noise, which is comparable between images of any units. */
   ratio: number;
   facts: string;
   figures?: string[];
 }
 
-/** A longer batch has pictures only of those that changed most. */
+/** A longer batch has pictures only of the images that changed most. */
 const MOST_PICTURED = 24;
 /** A longer batch has compact pictures. */
 const MOST_EXACT = 3;
@@ -77,7 +77,7 @@ export class ImageReport {
   private pictured: Section[] = [];
   private readonly wording: Wording;
 
-  /** `verb` is a treatment's. */
+  /** `verb` names the command, which selects the wording. */
   constructor(
     private readonly count: number,
     verb = 'denoise',

@@ -9,10 +9,10 @@ import { drawPanels, type Panel } from '../panels.js';
 
 /** Three panels of this side fill the page's column. */
 export const SIDE = 316;
-/** Of JPEG. The residual is amplified noise, which takes the most bytes and hides any loss. */
+/** JPEG qualities. The residual is amplified noise, which compresses badly but hides any loss. */
 export const QUALITY = { picture: 85, residual: 55 };
 
-/** As a PNG without a `quality`. */
+/** Encodes a panel as a JPEG of that `quality`, or as a PNG if none is given. */
 export async function encode(
   label: string,
   panel: Panel,
@@ -23,7 +23,7 @@ export async function encode(
   const picture = sharp(data, { raw: { width, height, channels } })
     .flatten({ background: PAPER })
     .toColourspace(channels < 3 ? 'b-w' : 'srgb');
-  // Subsampling would remove the colour noise that is to be judged.
+  // Chroma subsampling would remove the colour noise that the picture should show.
   const file = quality
     ? picture.jpeg({ quality, chromaSubsampling: '4:4:4' })
     : picture.png({ adaptiveFiltering: true });
@@ -68,7 +68,7 @@ export async function planePictures(
     isCompact,
   );
   if (Math.max(width, height) <= SIDE) return [whole];
-  // Averaging shows structure in what was removed, but hides the noise.
+  // Shrinking the whole plane averages its noise away, so a close-up follows it.
   const region = mostChangedRegion(plane, isCompact ? SIDE / 2 : SIDE);
   const place = `Where ${subject} changed most, from its column ${region.left} and row ${region.top}`;
   return [whole, await row(plane, region, place, isCompact)];

@@ -48,7 +48,10 @@ export function bandSlices({ before, after, mask }: Comparison): Slices {
   };
 }
 
-/** By the denoiser's own estimate, so that it can be set against the figure for the whole. */
+/**
+ * Uses the denoiser's own estimate, so that it is comparable with the noise reported for the whole
+ * image.
+ */
 async function measureNoise({ before, mask }: Comparison): Promise<number> {
   return (await denoiseImage(before, { lambda: 0, mask })).noise;
 }
@@ -66,7 +69,10 @@ function series(indices: number[], values: number[], colour: string): Plot.Marki
   ];
 }
 
-/** Charts them, beside the noise of the `whole`, and finds the one that changed most. */
+/**
+ * Charts each slice's noise and change beside the noise of the `whole`, and finds the slice that
+ * changed most.
+ */
 export async function chartSlices(
   slices: Slices,
   whole: number,

@@ -1,6 +1,7 @@
-// plane + size · (√white(b) · sign + √grain(b) · pattern), where b is the mean of the guide over the
-// pixel's patch. Patches lie side by side, and the last ones may be cut short. Each multiplies the pattern
-// by the sign of its first pixel, or else a volume's planes could all meet the same grain.
+// plane + size · (√white(b) · sign + √grain(b) · pattern), where b is the mean of the guide over
+// the pixel's patch. Patches do not overlap, and the last ones may be cut short. Each multiplies
+// the pattern by the sign of its first pixel, so that a volume's planes do not all get the same
+// grain.
 import * as tf from '@tensorflow/tfjs-core';
 import { PATCH, type PatchNoise } from '../common/patch-noise.js';
 import { curvesAt, pick } from '../common/portable.js';
@@ -22,7 +23,10 @@ export interface ProbeAttributes {
   pattern: Float32Array;
 }
 
-/** Symmetric in row and column, so that a transposed image meets the same signs. */
+/**
+ * A pixel's random sign. It is symmetric in row and column, so a transposed image gets the same
+ * signs.
+ */
 export const signOf = (keys: Int32Array, row: number, column: number): number =>
   (Math.imul(keys[row], keys[column]) >> 31) | 1;
 

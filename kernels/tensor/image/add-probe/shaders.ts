@@ -26,7 +26,10 @@ void run(int index) {
   grain = factor * sqrt(max(grain, 0.0));
 }`;
 
-/** A float32 cannot hold a key, so each comes as three digits of 11 bits. Bit 31 of a product is bit 9 of its third. */
+/**
+ * A float32 cannot hold a key, so each is passed as three digits of 11 bits. The sign, which is bit
+ * 31 of a product of keys, is bit 9 of the product's third digit.
+ */
 const ADD = `
 float signOf(int row, int column) {
   int carried = 0;

@@ -4,7 +4,7 @@ function signOf(keys: usize, row: i32, column: i32): f32 {
   return <f32>(((load<i32>(keys + 4 * row) * load<i32>(keys + 4 * column)) >> 31) | 1);
 }
 
-/** One row of patches. `period` is a power of two. */
+/** Adds the probe to one row of patches. `period` is a power of two. */
 export function probePatches(
   task: i32,
   _thread: i32,

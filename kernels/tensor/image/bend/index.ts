@@ -4,7 +4,7 @@ import { portable } from './portable.js';
 import { shaders } from './shaders.js';
 import { wasm } from './wasm.js';
 
-/** A plane whose holes have moved towards the spline that bends least. */
+/** Moves the values in a plane's holes towards the spline of least bending energy. */
 export const bendSpline = defineKernel({
   name: 'BendSpline',
   portable,

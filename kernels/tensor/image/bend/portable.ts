@@ -19,7 +19,7 @@ export interface Bending {
   tension: number;
 }
 
-/** In the order of the weights, as rows and columns. */
+/** The row and column offset of each second difference, in the order of the weights. */
 export const DIRECTIONS = [
   [0, 1],
   [1, 0],
@@ -41,7 +41,7 @@ export function scheduleOf({ steps, tension }: Bending): { momentum: number; rat
   }));
 }
 
-/** The border repeats. */
+/** Pixels beyond the border repeat the last one. */
 function secondDifference(values: tf.Tensor2D, direction: number[]): tf.Tensor2D {
   const [before, after] = [-1, 1].map((sign) =>
     direction.reduce((own, step, axis) => {

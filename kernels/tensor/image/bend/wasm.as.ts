@@ -4,7 +4,10 @@
 // row of Lx times each of the four weights, and the list of those vectors. Zeros stand between them.
 import { at, copyFloats, firstLanes } from '../common/rows.as';
 
-/** A list begins with the address of its end. An entry has the lanes that are holes, their last move, and its column. */
+/**
+ * A list begins with the address of its end. Each entry has a mask of the lanes that are holes,
+ * their last move, and the vector's column.
+ */
 const HOLES: usize = 0;
 const MOVE: usize = 16;
 const COLUMN: usize = 32;
@@ -90,7 +93,10 @@ function secondDifference(own: v128, place: usize, step: usize): v128 {
   );
 }
 
-/** It also begins the move, with all that needs the neighbours' x. `pull` is the rate times the tension. */
+/**
+ * Writes Lx times each weight, and starts each hole's move with the terms that read its neighbours'
+ * x. `pull` is the rate times the tension.
+ */
 export function weighCurvature(
   task: i32,
   _thread: i32,

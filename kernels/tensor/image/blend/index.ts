@@ -4,7 +4,7 @@ import { portable } from './portable.js';
 import { shaders } from './shaders.js';
 import { wasm } from './wasm.js';
 
-/** A plane with another's values in its holes. */
+/** Blends a proposal into a plane's holes. */
 export const blendHoles = defineKernel({
   name: 'BlendHoles',
   portable,

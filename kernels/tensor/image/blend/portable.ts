@@ -5,7 +5,7 @@ export interface BlendInputs {
   plane: tf.Tensor2D;
   proposal: tf.Tensor2D;
   known: tf.Tensor2D;
-  /** A share counts as 1 where it is more, and where there are none. */
+  /** Shares are capped at 1. The default is 1. */
   shares?: tf.Tensor2D;
 }
 

@@ -6,7 +6,7 @@ import { wasm } from './wasm.js';
 
 export { CELL, SUMMARY } from './portable.js';
 
-/** What the cosine transform shows of each cell of a plane. */
+/** The cosine spectrum and summary statistics of each cell of a plane. */
 export const cellSpectra = defineKernel({
   name: 'CellSpectra',
   portable,

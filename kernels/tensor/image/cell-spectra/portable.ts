@@ -23,13 +23,13 @@ export const SUMMARY = [
 ] as const;
 
 export interface CellAttributes {
-  /** One for each coefficient. */
+  /** The weight of each cosine coefficient in the weighted energies. */
   weights: number[];
 }
 
 export type CellOutputs = [spectra: tf.Tensor2D, summaries: tf.Tensor2D];
 
-/** A row for each square of `side`. */
+/** Cuts the plane into squares of `side` pixels, and makes each a row of the result. */
 function squaresOf(plane: tf.Tensor, side: number): tf.Tensor2D {
   const grid = tf.reshape(plane, [-1, side, (plane.shape[1] as number) / side, side]);
   return tf.reshape(tf.transpose(grid, [0, 2, 1, 3]), [-1, side ** 2]);

@@ -1,4 +1,5 @@
-// The transform across, then down with the squares, then the summaries.
+// Three steps: the transform along rows, the transform down columns with the squaring, and the
+// summaries.
 import * as tf from '@tensorflow/tfjs-core';
 import type { Drawer } from '../../../runtime/both-gpus.js';
 import { COSINES } from '../common/patch-noise.js';
@@ -29,7 +30,7 @@ void run(int index) {
   }
 }`;
 
-/** `kind` is a place in SUMMARY. */
+/** `kind` is an index into SUMMARY. */
 const SUMMARISE = `${CORNER}
 // Adds up the 2 × 2 blocks of a cell at one frequency, or counts the constant ones for a frequency of −1.
 float overBlocks(int cell, int frequency) {

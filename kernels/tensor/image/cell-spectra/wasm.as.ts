@@ -2,7 +2,8 @@
 import { Adjacent, cosineGain, EveryEighth, forward, transpose } from '../common/cosines.as';
 import { at, sumLanes } from '../common/rows.as';
 
-// A thread's scratch: 64 vectors of pixels, 64 of cosines, and the 64 gains of their squares.
+// Offsets in a thread's scratch: 64 vectors of pixels, 64 of cosine coefficients, and 64 factors
+// that normalise their squares.
 const COSINES: usize = 1024;
 const GAINS: usize = 2048;
 

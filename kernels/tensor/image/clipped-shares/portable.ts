@@ -4,7 +4,7 @@ import { CELL } from '../cell-spectra/portable.js';
 /** The samples are float32, a row for each row of pixels. */
 export interface ClippingAttributes {
   channels: number;
-  /** The first so many channels count. */
+  /** The number of colour channels. They come first, and only they are counted. */
   colours: number;
   ends: [number, number];
 }

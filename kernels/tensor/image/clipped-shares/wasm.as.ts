@@ -1,6 +1,6 @@
 import { at, sumLanes } from '../common/rows.as';
 
-/** One row of cells. */
+/** Counts the clipped values in one row of cells. */
 export function countClipped(
   task: i32,
   _thread: i32,
@@ -12,7 +12,7 @@ export function countClipped(
   greatest: f32,
   shares: usize,
 ): void {
-  // Pixels with alpha have two or four channels, so it falls in the same lanes of every vector.
+  // Pixels with alpha have two or four channels, so alpha falls in the same lanes of every vector.
   const lanes = v128.and(i32x4(0, 1, 2, 3), i32x4.splat(channels > colours ? channels - 1 : 0));
   const isColour = i32x4.lt_s(lanes, i32x4.splat(colours));
   const length = 16 * channels;

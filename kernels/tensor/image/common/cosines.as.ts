@@ -1,6 +1,6 @@
-// The cosine transform of eight vectors, each lane apart, in five products (Arai, Agui and Nakajima's
-// factorisation). Its outputs are the orthonormal ones times `cosineGain`, and a forward transform
-// followed by an inverse one multiplies by 8.
+// The cosine transform of eight vectors, separately in each lane, in five multiplications (Arai,
+// Agui and Nakajima's factorisation). Its outputs are the orthonormal ones times `cosineGain`, and
+// a forward transform followed by an inverse one multiplies by 8.
 
 const COS_4: f32 = 0.70710678;
 const COS_6: f32 = 0.38268343;
@@ -8,8 +8,8 @@ const COS_2_LESS_6: f32 = 0.5411961;
 const COS_2_PLUS_6: f32 = 1.30656296;
 const COS_2: f32 = 0.92387953;
 
-// The spacing of eight vectors is the size of one of these types, in vectors. As a type it is a
-// constant, which folds into each instruction's offset.
+// Type parameters that give the stride between the eight vectors: `sizeof` of the type, in vectors.
+// A type makes the stride a compile-time constant, which folds into each instruction's offset.
 export type Adjacent = u8;
 export type EveryEighth = u64;
 

@@ -41,7 +41,10 @@ export function gridRoots(sides: Sides): tf.Tensor1D {
   return tf.tensor1d(roots);
 }
 
-/** In stock operations: the values at `source(place)` along one axis, for each place. */
+/**
+ * Gathers along one axis in stock operations: position i gets the value at `source(i)`, wrapping
+ * round.
+ */
 export function rearrange(
   values: tf.Tensor3D,
   axis: number,

@@ -17,14 +17,16 @@
 import type * as tf from '@tensorflow/tfjs-core';
 
 export interface Volume {
-  /** Of one plane. */
+  /** The height of one plane. */
   height: number;
   /** In the order of the dual's layers. None is above 1. */
   weights: [right: number, below: number, behind: number];
 }
 
 export interface PlanePenalty {
-  /** Total variation on the length of a pixel's differences, in place of each alone. */
+  /**
+   * Penalises the Euclidean norm of a pixel's differences, instead of each difference separately.
+   */
   isotropic: boolean;
   lambda: number;
   sparsity: number;
@@ -45,7 +47,7 @@ export function sidesOf({ shape: [rows, width] }: tf.Tensor2D, volume?: Volume):
 export interface PlaneState {
   plane: tf.Tensor2D;
   dual: tf.Tensor3D;
-  /** Makes the penalty BAR's. Without it, it is total variation. */
+  /** BAR's previous iterate. If it is given the penalty is BAR, and otherwise total variation. */
   anchor?: tf.Tensor2D;
   /** 1 or 0 for each pixel. D has no row for an edge that touches a 0, and p is 0 there. */
   mask?: tf.Tensor2D;

@@ -1,4 +1,4 @@
-// Noise, as the cosine coefficients of an 8 × 8 patch see it. In a patch of mean brightness b,
+// The noise in the cosine coefficients of an 8 × 8 patch. In a patch of mean brightness b,
 // coefficient k has the variance
 //
 //   white(b) + grain(b) · spectrum[k]
@@ -8,11 +8,11 @@
 export const PATCH = 8;
 
 export interface PatchNoise {
-  /** Brightnesses, rising. */
+  /** The brightness at each knot, in increasing order. */
   knots: number[];
-  /** The variance at each knot that every coefficient has. */
+  /** The variance of white noise at each knot. It is the same for every coefficient. */
   white: number[];
-  /** The factor at each knot on the spectrum. */
+  /** The factor that multiplies `spectrum` at each knot. */
   grain: number[];
   /** The variances of correlated noise, by vertical and then horizontal frequency. */
   spectrum: number[];

@@ -1,4 +1,4 @@
-// What the wasm kernels on interleaved pixels are all given.
+// The arguments that all wasm kernels on interleaved pixels share.
 import type { WasmArray } from '../../../runtime/wasm/array.js';
 import { call, threadCount } from '../../../runtime/wasm/runtime.js';
 import type { Workspace } from '../../../runtime/wasm/workspace.js';
@@ -6,7 +6,7 @@ import type { PixelFormat } from './samples.js';
 
 const PIXELS_PER_TASK = 2 ** 15;
 
-/** The number of tasks, and then the first arguments of each. */
+/** The number of tasks, followed by the leading arguments of the kernel. */
 export function pixelTasks(
   count: number,
   { type, channels }: PixelFormat,

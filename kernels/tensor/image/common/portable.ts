@@ -6,7 +6,7 @@ import { PATCH, type PatchNoise, rampsOf } from './patch-noise.js';
 /** One value for each edge: to the right, below and, in a volume, behind. */
 export type Edges = tf.Tensor[];
 
-/** Gives a volume's tensors an axis for its planes. */
+/** Reshapes a volume's tensors so that its planes have their own axis. */
 export function unfolded<Inputs extends object>(
   inputs: Inputs,
   { volume }: PlanePenalty,
@@ -29,7 +29,7 @@ function part(values: tf.Tensor, axis: number, start: number, count: number): tf
   return tf.slice(values, starts, values.shape.with(axis, count));
 }
 
-/** `count` rows or columns, each from the one that `source` names. */
+/** Gathers `count` rows or columns: number i is a copy of number `source(i)`. */
 export function pick(
   values: tf.Tensor2D,
   axis: number,
@@ -47,7 +47,7 @@ export function difference(x: tf.Tensor, axis: number): tf.Tensor {
   return tf.sub(tf.concat([part(x, axis, 1, last), part(x, axis, last, 1)], axis), x);
 }
 
-/** 1 on the edges along one axis that the mask leaves, and 0 on the others. */
+/** 1 on the edges along one axis that join two unmasked pixels, and 0 on the others. */
 export function openEdges(mask: tf.Tensor, axis: number): tf.Tensor {
   return tf.mul(mask, tf.add(mask, difference(mask, axis)));
 }
@@ -93,7 +93,9 @@ export function weighted(edges: Edges, { volume }: PlanePenalty, power = 1): Edg
   return edges.map((values, kind) => tf.mul(values, Math.max(volume.weights[kind], TINY) ** power));
 }
 
-/** Applies a matrix along the rows and then the columns of each patch, where they lie side by side. */
+/**
+ * Applies a matrix along the rows and then the columns of each patch. The patches do not overlap.
+ */
 export function transformBlocks(values: tf.Tensor2D, matrix: tf.Tensor2D): tf.Tensor2D {
   const turn = (rows: tf.Tensor2D): tf.Tensor2D =>
     tf.transpose(

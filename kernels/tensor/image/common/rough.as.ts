@@ -1,12 +1,14 @@
 // A step of total variation in 16-bit integers. With ω/2 = 1 − 2⁻ˢ it is a shift. Rounding to nearest
 // would leave small slopes undamped, so the rounding is dithered from one pass to the next.
 
-/** s, from the exponent of 2 − ω. */
+/** The shift s for which ω/2 = 1 − 2⁻ˢ, read from the exponent of 2 − ω. */
 export function shiftOf(relaxation: f32): i32 {
   return 128 - (reinterpret<i32>(<f32>2 - relaxation) >> 23);
 }
 
-/** Multiples of the golden ratio spread evenly over the remainders. */
+/**
+ * The offset added before the shift. Multiples of the golden ratio spread it evenly over 0 to 2ˢ.
+ */
 export function ditherOf(pass: i32, shift: i32): v128 {
   return i16x8.splat(<i16>((<u32>pass * 0x9e3779b9) >>> (32 - shift)));
 }

@@ -73,7 +73,7 @@ export function unshrunkRow(
   store<f32>(target, load<f32>(y) + load<f32>(right) + down);
 }
 
-/** u for a whole row. `planeHeight` is that of a volume's planes, and else 0. */
+/** u for a whole row. `planeHeight` is the height of a volume's planes, or 0 for a single plane. */
 export function wholeUnshrunkRow(
   plane: usize,
   dual: usize,
@@ -83,7 +83,7 @@ export function wholeUnshrunkRow(
   row: i32,
   target: usize,
 ): void {
-  // The dual is 0 below a plane's last row, so the planes pass for one tall one.
+  // The dual is 0 below a plane's last row, so the planes can be treated as one tall plane.
   unshrunkRow(plane, dual, rows, width, row, 0, width, target);
   if (planeHeight === 0) return;
   const behind = at(dual, 2 * rows + row, width, 0);
@@ -110,7 +110,7 @@ export function shrinkRow(u: usize, anchor: usize, sparsity: f32, count: i32, ta
   }
 }
 
-/** Another thread may own what lies past the end of a run. */
+/** Stores only the first `count` lanes, since another thread may own the memory after them. */
 export function storeFirst(target: usize, values: v128, count: i32): void {
   if (count >= 4) return v128.store(target, values);
   v128.store32_lane(target, values, 0);

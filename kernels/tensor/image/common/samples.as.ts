@@ -1,4 +1,4 @@
-// Between samples of 8, 16 or 32 bits and float32, by way of runs that stay in the nearest cache.
+// Converts between samples of 8, 16 or 32 bits and float32, in runs that fit the L1 cache.
 import { copyFloats } from './rows.as';
 
 /** Pixels in a run. */
@@ -72,7 +72,7 @@ export function narrow(
   else narrowTo<u8>(source, count, target);
 }
 
-/** Four floats that are `stride` bytes apart. */
+/** Loads four floats that are `stride` bytes apart. */
 export function loadApart(source: usize, stride: usize): v128 {
   const two = v128.load32_lane(source + stride, v128.load32_zero(source), 1);
   return v128.load32_lane(source + 3 * stride, v128.load32_lane(source + 2 * stride, two, 2), 3);

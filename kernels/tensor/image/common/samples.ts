@@ -7,12 +7,12 @@ import { type SampleType, samplesPerElement } from '../../../runtime/transfer.js
 
 export interface PixelFormat {
   type: SampleType;
-  /** A second or a fourth is alpha. */
+  /** With two or four channels, the last is alpha. */
   channels: number;
 }
 
 export interface PlaneEncoding {
-  /** A whole number, where the samples are. */
+  /** A whole number if the samples are integers. */
   offset: number;
   scale: number;
   opponent: boolean;
@@ -25,14 +25,14 @@ const OPPONENT_AXES = [
   [1, 0, -1],
   [1, -2, 1],
 ];
-/** What makes each of those axes a unit vector. */
+/** The factor that normalises each opponent axis to length 1. */
 export const OPPONENT_GAINS = OPPONENT_AXES.map((axis) => 1 / Math.hypot(...axis));
 /** Its rows make the opponent planes from red, green and blue, and its columns undo that. */
 export const OPPONENT_BASIS = OPPONENT_AXES.map((axis, plane) =>
   axis.map((weight) => weight * OPPONENT_GAINS[plane]),
 );
 
-/** The least and the greatest value of a type of whole numbers. */
+/** The least and the greatest value of an integer type. */
 export function limitsOf({ bits, isSigned }: SampleType): [number, number] {
   const least = isSigned ? -(2 ** (bits - 1)) : 0;
   return [least, least + 2 ** bits - 1];

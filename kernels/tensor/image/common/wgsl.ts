@@ -30,7 +30,7 @@ fn strides() -> Place { return Place(1, given.width, given.width * given.height)
 fn along(axis: i32) -> Place { return Place(i32(axis == 0), axis & 1, axis >> 1); }
 fn weights() -> Edges { return Edges(given.rightWeight, given.belowWeight, given.behindWeight); }`;
 
-/** Of `Edges` with a term for each axis. */
+/** WGSL for an `Edges` value with one term for each axis. */
 export const eachAxis = ({ volume }: PlanePenalty, term: (axis: number) => string): string =>
   `Edges(${[0, 1, 2].slice(0, volume ? 3 : 2).map(term)})`;
 
@@ -45,14 +45,14 @@ fn layerAt(axis: i32) -> i32 { return axis * strides()[AXES - 1] * sides()[AXES 
 // For reads that may fall past the last row, column or plane, and whose value is then not used.
 fn nearestIndex(at: Place) -> i32 { return indexOf(min(at, sides() - 1)); }
 
-// As unsigned, a negative coordinate is huge.
+// A negative coordinate is huge as an unsigned integer, so one comparison tests both ends.
 fn isInside(at: Place) -> bool { return all(Unsigned(at) < Unsigned(sides())); }
 
 fn isMasked(at: Place, axis: i32) -> bool {
   return ${state.mask ? 'mask[nearestIndex(at)] * mask[nearestIndex(at + along(axis))] == 0' : 'false'};
 }
 
-// Of a pixel that is not before the first.
+// The pixel's coordinates must not be negative.
 fn hasEdge(at: Place, axis: i32) -> bool { return all(at + along(axis) < sides()) & !isMasked(at, axis); }
 
 fn shrink(value: f32, at: Place) -> f32 {

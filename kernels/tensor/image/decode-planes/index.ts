@@ -4,7 +4,7 @@ import { wasm } from './wasm.js';
 import { webgl } from './webgl.js';
 import { wgsl } from './wgsl.js';
 
-/** The interleaved pixels that some rows of the colour planes stand for. */
+/** Converts some rows of the colour planes back to interleaved pixels. */
 export const decodePlanes = defineKernel({
   name: 'DecodePlanes',
   portable,

@@ -1,4 +1,5 @@
-// Whole numbers are rounded before the offset is added, which is then exact, and clamped to their type.
+// Integer samples are rounded before the offset is added, which keeps that sum exact, and are then
+// clamped to their type.
 import * as tf from '@tensorflow/tfjs-core';
 import { type SampleType, samplesPerElement } from '../../../runtime/transfer.js';
 import {
@@ -12,19 +13,19 @@ import {
 
 export interface DecodeInputs {
   first: tf.Tensor2D;
-  /** Only in colour. */
+  /** `second` and `third` are given only for a colour image. */
   second?: tf.Tensor2D;
   third?: tf.Tensor2D;
-  /** Only where there is alpha: the pixels of all rows, to take it from. */
+  /** The original samples of all rows, from which alpha is copied. Given only if there is alpha. */
   samples?: tf.Tensor;
 }
 
 export interface DecodeAttributes extends PixelFormat, PlaneEncoding {
-  /** The rows that are wanted. */
+  /** The rows to decode. */
   span: [start: number, end: number];
 }
 
-/** The first pixel that is wanted, their count, and the elements of a tensor that holds them. */
+/** The first pixel to decode, the number of pixels, and the size of a tensor that holds them. */
 export function extentOf(
   { first }: DecodeInputs,
   { span, type, channels }: DecodeAttributes,

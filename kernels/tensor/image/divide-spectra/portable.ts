@@ -32,7 +32,7 @@ export interface Division {
   identityWeight: number;
 }
 
-/** The gains, with the halves that part A from B, and the scale of the inverse transform. */
+/** The gains, times the ½ that separates A from B and the 1/size of the inverse transform. */
 export const scaledGains = ({ gains, sides }: Division): number[] =>
   gains.map((gain) => gain / (2 * tf.util.sizeFromShape([...sides])));
 

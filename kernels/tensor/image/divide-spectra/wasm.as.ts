@@ -10,7 +10,7 @@ function edgeGains(roots: usize, side: i32, place: i32): v128 {
   return inline.always(squares(along, v128.load(at(roots, 1, side, place))));
 }
 
-/** A row's values at the opposites of four frequencies. That of 0 is 0. */
+/** A row's values at the negatives of four frequencies. Frequency 0 is its own negative. */
 function opposites(row: usize, width: i32, column: i32): v128 {
   const values = v128.load(row + ((width - column - 3) << 2));
   const reversed = v128.shuffle<f32>(values, values, 3, 2, 1, 0);

@@ -4,7 +4,7 @@ import { wasm } from './wasm.js';
 import { webgl } from './webgl.js';
 import { wgsl } from './wgsl.js';
 
-/** The one or three colour planes of interleaved pixels. */
+/** Converts interleaved pixels to one or three colour planes. */
 export const encodePlanes = defineKernel({
   name: 'EncodePlanes',
   portable,

@@ -12,8 +12,9 @@ export interface EncodeAttributes extends PixelFormat, PlaneEncoding {
 }
 
 /**
- * An opponent scale is √3 times the reach of the values. Dividing by that reach first, which a whole number
- * gives exactly, makes the same planes of an image whatever its units. These gains do the rest.
+ * The opponent scale is √3 times the values' reach from the offset. Dividing by that reach first is
+ * exact for integers, so an image gives the same planes in any units. These gains apply the
+ * remaining factors.
  */
 export const GAINS = OPPONENT_GAINS.map((gain) => gain / Math.sqrt(3));
 

@@ -1,5 +1,5 @@
-// The passes of passes.ts on a bundle of 16 lines, with one line in each lane. A place in the lines is
-// four cells, and a cell is a vector of real parts and then one of imaginary parts.
+// The passes of passes.ts on a bundle of 16 lines, with one line in each lane. Each position along
+// the lines takes four cells, and a cell is a vector of real parts and then one of imaginary parts.
 
 export const CELL: usize = 32;
 export const PLACE: usize = 4 * CELL;
@@ -27,7 +27,10 @@ export function put(cell: usize, real: v128, imaginary: v128): void {
   v128.store(cell, imaginary, 16);
 }
 
-/** Stores the product with a table's entry, whose imaginary part lies `apart` bytes on. */
+/**
+ * Multiplies by a twiddle factor and stores the product. The factor's imaginary part is `apart`
+ * bytes after `entry`.
+ */
 export function putTurned(
   cell: usize,
   real: v128,
@@ -41,8 +44,9 @@ export function putTurned(
   v128.store(cell, f32x4.add(f32x4.mul(real, sine), f32x4.mul(imaginary, cosine)), 16);
 }
 
-// Each of these makes one p's butterflies. Their terms lie `span` bytes apart, and their results `run`
-// bytes, which is also how far q goes. Result k is turned by the root `k · turn` bytes into the table.
+// Each radix function computes the butterflies of one p. Their inputs are `span` bytes apart. Their
+// outputs are `run` bytes apart, which is also the range of q. Output k is multiplied by the root
+// `k · turn` bytes into the table.
 
 function radix2(
   from: usize,
@@ -188,7 +192,10 @@ function radix5(
   } while ((from += CELL) < end);
 }
 
-/** `length` has no prime factor above 5. The passes go to and fro, so it returns the buffer that has the result. */
+/**
+ * `length` has no prime factor above 5. The passes alternate between the two buffers, so it returns
+ * the one that holds the result.
+ */
 export function transformBundle(from: usize, to: usize, length: i32, roots: usize): usize {
   const apart = (<usize>length) << 2;
   for (let done = 1; done < length;) {

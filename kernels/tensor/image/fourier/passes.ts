@@ -4,16 +4,16 @@
 //   out[q + s·(r·p + k)] = ω^(s·p·k) Σⱼ ω^(j·k·N/r) in[q + s·(p + j·m)]    for q < s, p < m, and j, k < r.
 import { rootsStart, type Sides, stridesOf } from '../common/grid.js';
 
-/** Where each output sums its own terms, larger radices save passes and repeat more work. */
+/** Each output sums its own terms, so a larger radix saves passes but repeats more work. */
 const LARGEST_RADIX = 12;
 
 export interface Pass {
-  /** N. */
+  /** N in the formula above. */
   side: number;
-  /** Between neighbours along the axis. */
+  /** The distance between neighbours along the axis. */
   stride: number;
   radix: number;
-  /** s. */
+  /** s in the formula above. */
   done: number;
   firstRoot: number;
 }
@@ -37,13 +37,13 @@ export function passesOf(sides: Sides): Pass[] {
   return passes;
 }
 
-/** Whether 2, 3 and 5 are its only prime factors. */
+/** Whether the length has no prime factor above 5. */
 export function isSmooth(length: number): boolean {
   for (const prime of [2, 3, 5]) while (length % prime === 0) length /= prime;
   return length === 1;
 }
 
-/** The least length, from this one up, that transforms quickly. */
+/** The smallest length of at least `length` that has a fast transform. */
 export function quickLength(length: number): number {
   while (!isSmooth(length)) length++;
   return length;

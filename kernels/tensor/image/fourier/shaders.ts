@@ -4,7 +4,7 @@ import type { Complex } from '../common/grid.js';
 import { passesOf } from './passes.js';
 import type { FourierGrid, FourierInputs } from './portable.js';
 
-/** One output of a pass, in the letters of passes.ts. */
+/** Computes one output of a pass, in the notation of passes.ts. */
 const SOURCE = `
 void run(int at) {
   int place = at / stride % side;

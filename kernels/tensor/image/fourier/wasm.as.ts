@@ -1,7 +1,7 @@
 import { at, storeFirst } from '../common/rows.as';
 import { CELL, PLACE, putTurned, transformBundle } from './butterflies.as';
 
-/** Of neighbouring columns, this many fill a cache line. */
+/** The lines in a bundle. This many neighbouring columns fill a cache line. */
 const LINES = 16;
 
 export function linesTransformedTogether(): i32 {
@@ -35,7 +35,10 @@ function putTransposed(
   inline.always(storeFirst(fourth, v128.shuffle<f64>(highAb, highCd, 1, 3), count));
 }
 
-/** Between one part of a bundle and 16 rows. The last row stands in for any past it. */
+/**
+ * Copies 16 rows into a bundle's real or imaginary part, or back if `isOut`. Rows past the end
+ * repeat the last.
+ */
 function moveRows(
   values: usize,
   bundle: usize,
@@ -107,7 +110,7 @@ function scatterColumns(values: usize, bundle: usize, side: i32, stride: i32, co
   } while ((bundle += PLACE) < end);
 }
 
-/** Multiplies each place by a table's entry. */
+/** Multiplies each position of a bundle by its entry in a table. */
 function multiplyBundle(bundle: usize, table: usize, length: i32): void {
   for (let offset: usize = 0; offset < PLACE * length; offset += CELL) {
     const cell = bundle + offset;
@@ -142,7 +145,7 @@ function transformByChirp(
   return result;
 }
 
-/** Along an axis whose neighbours are `stride` apart. It may work in place. */
+/** Transforms the lines along an axis whose neighbours are `stride` apart. It may work in place. */
 export function transformLines(
   task: i32,
   thread: i32,

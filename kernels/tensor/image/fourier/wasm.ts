@@ -13,7 +13,9 @@ type Parts = WasmFloat32[];
 
 /** How lines of one length are transformed. Each table has its real parts, and then its imaginary ones. */
 interface Tables {
-  /** Of the transforms that are made. */
+  /**
+   * The length of the transforms that are computed. Bluestein's method needs more than the side.
+   */
   length: number;
   roots: WasmFloat32;
   /** Only for Bluestein's method. */

@@ -20,7 +20,8 @@ function lengthOf(one: v128, other: v128, isotropic: bool): v128 {
   return f32x4.add(f32x4.abs(one), f32x4.abs(other));
 }
 
-// What a volume adds to the row that is being summed. `behind` is 0 in a plane.
+// A volume's third dual layer and next plane, for the row being summed. `behind` is 0 for a single
+// plane.
 let behind: usize = 0;
 let zBehind: usize = 0;
 let maskBehind: usize = 0;
@@ -148,7 +149,7 @@ export function gapRows(
   wholeUnshrunkRow(plane, dual, height, width, planeHeight, firstRow, u);
   for (let row = firstRow; row < min(firstRow + rowsPerTask, height); row++) {
     wholeUnshrunkRow(plane, dual, height, width, planeHeight, min(row + 1, height - 1), spare);
-    // A row with no neighbour stands in for it, which gives a slope of 0.
+    // A row with no neighbour is used as its own neighbour, which gives a difference of 0.
     const isLastOfPlane = (row + 1) % (planeHeight ? planeHeight : height) === 0;
     const rowBelow = isLastOfPlane ? row : row + 1;
     const uBelow = isLastOfPlane ? u : spare;

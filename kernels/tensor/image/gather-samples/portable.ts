@@ -3,9 +3,12 @@ import type { SampleType } from '../../../runtime/transfer.js';
 import { unpack } from '../common/samples.js';
 
 export interface GatherInputs {
-  /** Of any shape: it is read as rows of `width`. */
+  /** It may have any shape, and is read as rows of `width`. */
   samples: tf.Tensor;
-  /** What stands where nothing is gathered; 0 without it. Given up: a version may change it, and return it. */
+  /**
+   * The values to keep where nothing is gathered. The default is 0. A kernel may overwrite and
+   * return this tensor.
+   */
   into?: tf.Tensor;
 }
 
@@ -15,7 +18,7 @@ export interface GatherAttributes {
   /** Where each row and each column of the result comes from, or −1 for nowhere. */
   rows: Int32Array;
   columns: Int32Array;
-  /** Makes the result a stack of this many matrices, which share the rows between them. */
+  /** Reshapes the result to a stack of this many matrices, splitting the rows equally. */
   layers?: number;
 }
 

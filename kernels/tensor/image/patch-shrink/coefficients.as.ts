@@ -25,14 +25,17 @@ function lambdaAt(coefficient: usize, white: v128, grain: v128): v128 {
   return f32x4.add(even, f32x4.mul(grain, v128.load(coefficient, GRAIN_GAINS)));
 }
 
-/** Leaves the part of a coefficient that is to be removed, and returns f². */
+/** Replaces a coefficient by the part to be removed, given the kept fraction f, and returns f². */
 function removeAllBut(kept: v128, at: usize): v128 {
   const coefficient = v128.load(at, COEFFICIENTS);
   v128.store(at, f32x4.sub(coefficient, f32x4.mul(coefficient, kept)), COEFFICIENTS);
   return f32x4.mul(kept, kept);
 }
 
-/** `white` and `grain` are divided by the ramp's slope, and `start` is where the ramp then starts. */
+/**
+ * `white` and `grain` come divided by the ramp's slope, and `start` is the ramp's start on that
+ * scale.
+ */
 function threshold(at: usize, white: v128, grain: v128, start: v128, one: v128): v128 {
   const coefficient = v128.load(at, COEFFICIENTS);
   const ratio = f32x4.div(
@@ -51,7 +54,8 @@ function step(at: usize, white: v128, grain: v128): v128 {
   return inline.always(removeAllBut(kept, at));
 }
 
-// These two go through the 63 coefficients after the mean, three a turn, and return Σf².
+// The next two functions shrink the 63 coefficients after the mean, three per iteration, and return
+// Σf².
 
 export function thresholdAll(at: usize, white: v128, grain: v128, start: v128, one: v128): v128 {
   let squares = f32x4.splat(0);

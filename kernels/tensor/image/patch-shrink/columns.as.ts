@@ -1,5 +1,5 @@
-// A task works on four strips of a plane at once, one in each lane, so no step mixes lanes. It keeps
-// a record for each column of a strip, about the eight rows that the current patches cover.
+// A task works on four strips of a plane at once, one in each lane, so no step mixes lanes. For
+// each column of a strip it keeps a record of the eight rows that the current patches cover.
 import { transpose } from '../common/cosines.as';
 import { at } from '../common/rows.as';
 
@@ -20,7 +20,7 @@ export const PLANE_COSINES: usize = 3 * FIELD;
 export const PILOT_COSINES: usize = 4 * FIELD;
 /** The weighted sum of what this row of patches removes. */
 export const REMOVED_COSINES: usize = 5 * FIELD;
-/** The same, of every row of patches so far, as pixels. */
+/** The weighted sum of what all rows of patches so far remove, as pixels. */
 export const REMOVED: usize = 6 * FIELD;
 
 export const GUIDE_SUM: usize = 7 * FIELD;
@@ -37,7 +37,9 @@ function mirror(index: i32, size: i32): i32 {
   return min(folded, 2 * size - 1 - folded);
 }
 
-/** Deals a row of the mirrored plane, from column `first` on, into one vector of each record. */
+/**
+ * Distributes a row of the mirrored plane, from column `first` on, into one vector of each record.
+ */
 export function loadRow(
   source: usize,
   height: i32,

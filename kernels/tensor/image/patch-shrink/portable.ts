@@ -18,7 +18,10 @@ export interface ShrinkInputs {
   pilot?: tf.Tensor2D;
 }
 
-/** Between 0.3 and 1 it moves the benchmark's sets by under 0.05 dB. */
+/**
+ * Bounds the weight of a patch that keeps nothing. From 0.3 to 1, the benchmark's sets differ by
+ * under 0.05 dB.
+ */
 export const WEIGHT_FLOOR = 0.6;
 /**
  * The threshold is a ramp of this slope in c²/λ, centred on 1. A jump would let the rounding of a
@@ -27,12 +30,12 @@ export const WEIGHT_FLOOR = 0.6;
 export const THRESHOLD_SLOPE = 4;
 
 /**
- * How far before the plane the first patch starts. With a pilot, patches lie between those that made
- * it, which gains as much as starting one at every pixel.
+ * How far before the plane the first patch starts. With a pilot, the patches are offset by one
+ * pixel from those that made the pilot, which gains as much as starting a patch at every pixel.
  */
 export const leadOf = ({ pilot }: ShrinkInputs): number => PATCH - (pilot ? 1 : 2);
 
-/** Patches side by side in this shape cover the plane, wherever the first starts. */
+/** A shape in whole patches that covers the plane, wherever the first patch starts. */
 export const coveredShape = (inputs: ShrinkInputs): number[] =>
   inputs.plane.shape.map((side) => PATCH * Math.ceil((side + leadOf(inputs)) / PATCH));
 
@@ -47,7 +50,10 @@ function lambdasOf(brightness: tf.Tensor, noise: PatchNoise): tf.Tensor {
   return tf.add(tf.maximum(white, TINY), tf.mul(tf.maximum(grain, 0), spectrum));
 }
 
-/** For patches that lie side by side: what each takes from its pixels times its weight, and that weight. */
+/**
+ * For one set of non-overlapping patches: the weighted amount removed from each pixel, and the
+ * weight.
+ */
 function shrinkBlocks({ plane, guide, pilot }: ShrinkInputs, noise: PatchNoise): tf.Tensor2D[] {
   const [height, width] = plane.shape;
   const blocks = [height / PATCH, PATCH, width / PATCH, PATCH];
@@ -88,7 +94,7 @@ export function portable(inputs: ShrinkInputs, noise: PatchNoise): [tf.Tensor2D]
     return values ? [[name, mirrored(mirrored(values, 0), 1)] as const] : [];
   });
 
-  // One set of patches that lie side by side at a time, so memory stays a few planes.
+  // One set of non-overlapping patches at a time, so that memory stays at a few planes.
   let sums: tf.Tensor2D[] = [tf.zerosLike(plane), tf.zerosLike(plane)];
   for (let row = 0; row < PATCH; row += 2) {
     for (let column = 0; column < PATCH; column += 2) {

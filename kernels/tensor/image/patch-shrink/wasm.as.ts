@@ -62,7 +62,7 @@ function transformAcross(cosines: usize, target: usize): void {
   } while ((cosines += 16) < end);
 }
 
-/** The patch that starts at `column`. */
+/** Shrinks the patch that starts at `column`. */
 function shrinkPatch(
   column: usize,
   hasPilot: bool,
@@ -129,7 +129,7 @@ function transformDown(column: usize, end: usize, hasPilot: bool): void {
 
 /** Adds a row of patches to a column, which finishes its top two rows. `patch` is the last to cover it. */
 function finishColumn(column: usize, patch: usize, turn: i32): void {
-  // The two inverse transforms gain 64, which one of them divides out.
+  // The two inverse transforms together multiply by 64, which is divided out here.
   inline.always(
     addInverse<Adjacent>(column + REMOVED_COSINES, column + REMOVED, f32x4.splat(1.0 / 64)),
   );
@@ -187,7 +187,7 @@ export function shrinkPatches(
   const ownEnd = own + strip * COLUMN;
   const end = ownEnd + 7 * COLUMN;
 
-  // `row` is the first of the patches. Three turns fill the records before any patch is whole.
+  // `row` is the top row of the patches. The first three iterations only fill the records.
   for (let row = top - lead - 6, turn = 0; row < bottom; row += 2, turn++) {
     for (let fresh = 6; fresh < 8; fresh++) {
       const slot = records + 16 * fresh;

@@ -5,7 +5,7 @@ import { withWorkspace } from '../../../runtime/wasm/workspace.js';
 import { type PatchNoise, rampsOf } from '../common/patch-noise.js';
 import { leadOf, type ShrinkInputs, THRESHOLD_SLOPE, WEIGHT_FLOOR } from './portable.js';
 
-/** A task repeats about ten rows of its neighbours' work. */
+/** A task repeats about ten rows of its neighbours' work, so shorter tasks would waste more. */
 const TASK_ROWS = 256;
 const LANES = 4;
 

@@ -1,4 +1,4 @@
-// As in portable.ts, one set of patches that lie side by side at a time, in four draws: the transform
+// As in portable.ts, one set of non-overlapping patches at a time, in four draws: the transform
 // across, the transform down with the shrinking, and their two inverses. Stock operations would
 // compile some hundreds of shaders for each new size of image.
 import * as tf from '@tensorflow/tfjs-core';
@@ -19,7 +19,7 @@ const float COSINES[64] = float[](${COSINES.flat()
   .map((value) => value.toExponential())
   .join(', ')});
 
-// The first pixel of this one's column, or row, in its patch.
+// The first pixel in this pixel's column, or row, of its patch.
 int topOf(int index) { return index - (index / columns & 7) * columns; }
 int leftOf(int index) { return index & ~7; }`;
 
@@ -98,7 +98,7 @@ export function webgl(inputs: ShrinkInputs, lambdas: PatchNoise): [tf.Tensor2D] 
   const noise = tf.tensor1d([...lambdas.spectrum, ...ramps.flat()]);
   const reals = { white: lambdas.white[0], grain: lambdas.grain[0] };
 
-  // The first turn reads neither.
+  // Placeholders: the first iteration reads neither.
   let [total, cover]: tf.Tensor[] = [plane, plane];
   for (let turn = 0; turn < (PATCH / 2) ** 2; turn++) {
     const [top, left] = [turn >> 2, turn & 3].map((step) => leadOf(inputs) - 2 * step);

@@ -15,7 +15,10 @@ export const GROUP = 4096;
 
 export const groupsOf = ({ count }: RangeAttributes): number => Math.ceil(count / GROUP);
 
-/** What the shaders are given. They cannot compare with NaN, so a flag says whether there is a `nodata`. */
+/**
+ * The shaders' arguments. Shaders cannot compare with NaN, so a flag says whether there is a
+ * `nodata`.
+ */
 export function rangeNumbers(attributes: RangeAttributes): Omit<ShaderArguments, 'inputs'> {
   const { channels, count, nodata } = attributes;
   return {

@@ -14,7 +14,7 @@ function dropAlpha(values: usize, end: usize, stride: usize): bool {
   return transparent !== 0;
 }
 
-/** `perTask` is a multiple of `group`, and that of RUN. */
+/** `perTask` is a multiple of `group`, which is a multiple of RUN. */
 export function measurePixels(
   task: i32,
   thread: i32,
@@ -46,7 +46,7 @@ export function measurePixels(
         const four = v128.load(at);
         least = f32x4.pmin(four, least);
         greatest = f32x4.pmax(four, greatest);
-        // A value less itself is 0 only if it is finite.
+        // x − x is 0 only if x is finite.
         faults = v128.or(faults, v128.or(f32x4.sub(four, four), f32x4.eq(four, missing)));
       } while ((at += 16) < end);
     }

@@ -5,7 +5,10 @@ import { GROUP, groupsOf, type RangeAttributes, rangeNumbers } from './portable.
 
 const LANES = 128;
 
-/** Each lane keeps the greatest of minus a value, of a value, and of a fault. */
+/**
+ * Each lane keeps three maxima: of the negated values, of the values, and of the flag for an
+ * irregular pixel.
+ */
 const SOURCE = `
 var<workgroup> found: array<vec3f, LANES>;
 

@@ -4,7 +4,7 @@ import { wasm } from './wasm.js';
 import { webgl } from './webgl.js';
 import { wgsl } from './wgsl.js';
 
-/** The plane x that a dual stands for. */
+/** The primal solution x that corresponds to a dual. */
 export const imagePrimal = defineKernel({
   name: 'ImagePrimal',
   portable,

@@ -10,7 +10,10 @@ export interface RefineInputs {
   coarse: tf.Tensor2D;
 }
 
-/** Pixel 2i takes these of the coarse pixels from i − 2 on, and pixel 2i + 1 from i + 2 back. */
+/**
+ * The filter for enlarging. Pixel 2i applies it to the coarse pixels from i − 2 upwards, and pixel
+ * 2i + 1 from i + 2 downwards.
+ */
 export const TAPS = [1 / 16, 5 / 16, 7 / 16, 3 / 16];
 
 function enlarge(values: tf.Tensor2D, axis: number, size: number): tf.Tensor2D {

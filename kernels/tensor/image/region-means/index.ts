@@ -6,7 +6,10 @@ import { wgsl } from './wgsl.js';
 
 export type { RegionRule } from './portable.js';
 
-/** Sweeps leave a flat region slightly uneven. This gives each its mean, which they are converging to. */
+/**
+ * Sweeps leave a flat region slightly uneven. This sets each region to its mean, which is the
+ * sweeps' limit.
+ */
 export const regionMeans = defineKernel({
   name: 'RegionMeans',
   portable,

@@ -15,7 +15,7 @@ import {
 
 export interface RegionInputs {
   values: tf.Tensor2D;
-  /** Makes the penalty total variation. Without it, it is BAR's. */
+  /** If it is given the penalty is total variation, and otherwise BAR. */
   dual?: tf.Tensor3D;
   mask?: tf.Tensor2D;
 }
@@ -25,17 +25,24 @@ export interface RegionRule extends PlanePenalty {
   largestJump?: number;
 }
 
-/** Beyond any pixel, and still a finite float32. */
+/** Larger than any pixel, and still a finite float32. */
 const NO_LIMIT = 1e30;
 
-/** Projecting onto a disc can land a few roundings inside it. */
+/**
+ * A dual above this share of its bound counts as at the bound, since projecting onto a disc can
+ * land a few roundings inside it.
+ */
 const SATURATED = 1 - 1e-6;
-/** At a fixed point of BAR, a jump d has d²/λ above its region's perimeter over its area. */
+/**
+ * A difference below this times √λ has vanished. At a fixed point of BAR, a real jump d has d²/λ
+ * above its region's perimeter over its area.
+ */
 const VANISHED = 0.005;
 
 /**
- * An edge joins its ends below the limit of its axis. An isotropic pixel's edges all do while its dual is
- * inside the ellipse with those half-axes. A mean up to `threshold` becomes 0.
+ * An edge joins its two pixels if its dual (for BAR, its difference) is below its axis's limit.
+ * With the isotropic penalty, all of a pixel's edges join while its dual is inside the ellipse with
+ * those half-axes. A mean up to `threshold` becomes 0.
  */
 export function regionLimits(
   { dual }: { dual?: unknown },
@@ -75,7 +82,10 @@ function joinedNeighbours(inputs: RegionInputs, penalty: RegionRule, own: tf.Ten
   });
 }
 
-/** The first pixel of each one's region. Labels spread until none changes, which has to be read back. */
+/**
+ * Labels each pixel with the first pixel of its region. Labels spread until none changes, which
+ * takes a readback to detect.
+ */
 function firstPixels(own: tf.Tensor, neighbours: tf.Tensor[]): tf.Tensor {
   for (let labels = tf.clone(own); ;) {
     const [next, changes] = tf.tidy(() => {
@@ -100,7 +110,8 @@ export function portable(inputs: RegionInputs, penalty: RegionRule): [tf.Tensor2
     tf.gather(tf.scatterND(tf.reshape(labels, [-1, 1]), terms, [size]), labels);
   const values = tf.reshape(inputs.values, [-1]);
   const sizes = total(tf.onesLike(values));
-  // Differences from a guess keep their digits in a float32 sum, and a second round mends the first.
+  // Summing differences from a guess loses fewer float32 digits than summing values. A second round
+  // refines the first.
   const improve = (guess: tf.Tensor): tf.Tensor =>
     tf.add(guess, tf.div(total(tf.sub(values, guess)), sizes));
   const means = improve(improve(tf.gather(values, labels)));

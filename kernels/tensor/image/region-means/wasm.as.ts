@@ -46,8 +46,8 @@ function setProblem(
 }
 
 /**
- * The label of `pixel` if it is joined to the one `stride` bytes on, by its edge in the dual's layer
- * `flows`, and else 0. Whether it is cannot be predicted, so no branch depends on that.
+ * Returns `label` if `pixel` is joined to the pixel `stride` bytes on, by its edge in the dual's
+ * layer `flows`, and otherwise 0. It is branch-free, since the outcome is unpredictable.
  */
 function joinedLabel(
   label: usize,
@@ -72,7 +72,7 @@ function joinedLabel(
   return label & (<usize>0 - ((<usize>isJoined) & (<usize>(jump < largestJump))));
 }
 
-/** The root of two labels, of which either may be 0 for none. */
+/** Unites two labels and returns their root. Either may be 0, for none. */
 function unite(label: usize, other: usize): usize {
   if (!label || !other) return label | other;
   const one = inline.always(rootOf(label));
@@ -86,7 +86,10 @@ function differs(label: usize, all: usize): i32 {
   return (<i32>(label !== 0)) & (<i32>(label !== all));
 }
 
-/** BAR passes no `dual`. `records` has room for 16 bytes a pixel, and `ends` takes where each slab's stop. */
+/**
+ * BAR passes no `dual`. `records` has room for 16 bytes a pixel, and `ends` receives the end of
+ * each slab's records.
+ */
 export function labelRegions(
   slab: i32,
   _thread: i32,

@@ -5,10 +5,13 @@ import { outputTensor, valuesOf } from '../../../runtime/wasm/tensors.js';
 import { withWorkspace } from '../../../runtime/wasm/workspace.js';
 import { type RegionInputs, regionLimits, type RegionRule } from './portable.js';
 
-/** Joining slabs is serial, and takes one plane in this many. */
+/**
+ * Planes in a slab. Slabs are labelled in parallel but joined serially, at the cost of one plane
+ * each.
+ */
 const SLAB_PLANES = 16;
 
-/** `read` lends a tensor's values in the kernels' memory. */
+/** `read` gives a tensor's values in the kernels' memory, valid during this call. */
 export function fillWithMeans(
   result: WasmFloat32,
   inputs: RegionInputs,

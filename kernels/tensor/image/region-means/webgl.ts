@@ -1,4 +1,5 @@
-// A fragment can write only its own element, so it cannot add to a region's sum. WebGL lends the work to wasm.
+// A fragment can write only its own element, so it cannot add to a region's sum. So on WebGL the
+// work is done in wasm.
 import type * as tf from '@tensorflow/tfjs-core';
 import { upload } from '../../../runtime/transfer.js';
 import { withWorkspace } from '../../../runtime/wasm/workspace.js';

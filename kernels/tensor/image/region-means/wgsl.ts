@@ -107,7 +107,7 @@ fn element(voxel: i32) {
   painted[voxel] = select(mean - sign(mean) * given.shrinkage, 0.0, abs(mean) <= given.threshold);
 }`;
 
-/** Joins each block of this size to the next along `axis`, where that makes a pair. */
+/** One level of the union-find. It joins pairs of neighbouring blocks of this size along `axis`. */
 interface Level {
   axis: number;
   block: number[];

@@ -4,7 +4,7 @@ import * as tf from '@tensorflow/tfjs-core';
 /** Matrices, or stacks of matrices, of one width. */
 export interface SpliceInputs {
   above?: tf.Tensor;
-  /** Given up to the kernel: a version may change it, and return it. */
+  /** A kernel may overwrite and return this tensor. */
   tile: tf.Tensor;
   below?: tf.Tensor;
 }

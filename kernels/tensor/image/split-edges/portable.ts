@@ -14,7 +14,10 @@ export interface SplitEdges {
 
 export interface EdgeTerm {
   sides: Sides;
-  /** A difference counts if both its pixels lie before this on every axis. One more than a side lets that axis wrap. */
+  /**
+   * A difference counts if both its pixels lie before this on every axis. An extent of side + 1
+   * also counts the difference that wraps round.
+   */
   extent: Sides;
   weights: PerAxis;
   isotropic: boolean;
@@ -22,7 +25,7 @@ export interface EdgeTerm {
   relaxation: number;
 }
 
-/** The last is Dᵀ of the reflection. */
+/** `pull` is Dᵀ times the reflection. */
 export type EdgeStep = [...SplitState, pull: tf.Tensor2D];
 
 /** 1 for the differences along one axis that count. */

@@ -17,13 +17,13 @@ export interface SplitValues {
   mapped: tf.Tensor2D;
   /** y. Without it, only the bound is left. */
   observed?: tf.Tensor2D;
-  /** Factors on `weight`, which may be 0. */
+  /** A factor on `weight` for each value. It may be 0. */
   weights?: tf.Tensor2D;
 }
 
 export interface ValueTerm {
   relaxation: number;
-  /** Over ADMM's penalty on the split. */
+  /** The loss's weight, divided by ADMM's penalty parameter for this split. */
   weight: number;
   isPoisson: boolean;
   ceiling: number;

@@ -23,7 +23,7 @@ export interface Steering {
 export const tilesOf = ({ shape }: tf.Tensor2D): number[] =>
   shape.map((side) => Math.ceil(side / TILE));
 
-/** One corner of every square of 2 × 2 pixels. The last square repeats, up to whole tiles. */
+/** One corner of every square of 2 × 2 pixels. The last square is repeated to fill whole tiles. */
 function corners(plane: tf.Tensor2D, offsets: number[]): tf.Tensor2D {
   return offsets.reduce((values, offset, axis) => {
     const last = plane.shape[axis] - 1;

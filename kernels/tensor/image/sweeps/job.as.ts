@@ -1,7 +1,7 @@
 // The call that this thread is working on. Each thread has its own instance, and so its own globals.
 
 export let plane: usize = 0;
-/** 0 to start from zero. */
+/** A null pointer starts the sweeps from a dual of 0. */
 export let dual: usize = 0;
 export let anchor: usize = 0;
 export let mask: usize = 0;

@@ -14,7 +14,7 @@ export const BELOW_GAIN: usize = 8 * HALF;
 export const SHRINK: usize = 10 * HALF;
 export const ROW_BYTES: usize = 12 * HALF + 64;
 
-/** From a dual to the gain of its edge. */
+/** The byte offset from an edge's dual to its gain. */
 export const TO_GAIN: usize = RIGHT_GAIN - RIGHT;
 
 /** The columns 2k and 2k + 1 pair up in phase 0, and 2k − 1 and 2k in phase 1. */
@@ -26,7 +26,9 @@ export function rightOf(phase: i32): usize {
   return phase ? 0 : HALF;
 }
 
-/** Deals `count` floats into two halves, with zeros after them and before the odd half. */
+/**
+ * Splits `count` floats into even and odd halves, with zeros after each and before the odd half.
+ */
 export function split(source: usize, count: i32, halves: usize): void {
   store<f32>(halves + HALF - 4, 0);
   for (const end = source + ((count & ~7) << 2); source < end; source += 32, halves += 16) {

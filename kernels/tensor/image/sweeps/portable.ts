@@ -73,7 +73,7 @@ function parityMask(plane: tf.Tensor, axis: number, parity: number): tf.Tensor {
   return tf.tensor(values, plane.shape.map(() => 1).with(axis, size));
 }
 
-/** Which edges along an axis a colour moves. */
+/** The edges along an axis that a colour's step updates. */
 function movable(colour: tf.Tensor, mask: tf.Tensor | undefined, axis: number): tf.Tensor {
   return mask ? tf.mul(colour, openEdges(mask, axis)) : colour;
 }
@@ -105,7 +105,10 @@ export function pixelColours(axes: number): number[][] {
   );
 }
 
-/** The isotropic step over ω: one over a bound on the curvature in a pixel's own dual. */
+/**
+ * The isotropic step size divided by ω. It is the reciprocal of a bound on the curvature in one
+ * pixel's dual.
+ */
 export function isotropicRate({ volume }: PlanePenalty): number {
   const squares = (volume?.weights ?? [1, 1]).map((weight) => weight ** 2);
   return 1 / squares.reduce((sum, square) => sum + square, Math.max(...squares));

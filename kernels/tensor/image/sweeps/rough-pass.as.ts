@@ -57,7 +57,10 @@ function relaxSquares(
   } while ((top += 16) < end);
 }
 
-/** A shift by a constant is one instruction, and by a variable four. */
+/**
+ * Shifting by a constant takes one instruction and by a variable four, so common shifts get their
+ * own loops.
+ */
 export function roughHalfSweep(
   top: usize,
   bottom: usize,

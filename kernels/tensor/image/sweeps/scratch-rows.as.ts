@@ -1,4 +1,4 @@
-// Between rows of the tensors and rows of scratch. `plain` is room for one unsplit row.
+// Copies rows between the tensors and scratch memory. `plain` is room for one unsplit row.
 import { at, shrinkFactor, TINY, unshrunkRow } from '../common/rows.as';
 import {
   anchor,
@@ -50,8 +50,8 @@ function loadHalves(source: usize, halves: usize): void {
 }
 
 /**
- * For the edges from a row to `toRow`, `shift` bytes along: BAR's λ / (2λ + (Dx̃)²), or 1 for total
- * variation; and 0 where the mask cuts them.
+ * Loads the gains of the edges from `row` to `toRow`, `shift` bytes along: λ / (2λ + (Dx̃)²) for
+ * BAR, 1 for total variation, and 0 where the mask removes the edge.
  */
 function loadGains(row: i32, toRow: i32, shift: usize, plain: usize, halves: usize): void {
   const numerator = f32x4.splat(lambda);
@@ -70,7 +70,7 @@ function loadGains(row: i32, toRow: i32, shift: usize, plain: usize, halves: usi
     }
     v128.store(plain + offset, gains);
   }
-  // A last right edge leads out of the block, and its gain came from whatever lies there.
+  // The last right edge leads out of the block, so its gain was computed from unrelated memory.
   if (shift) store<f32>(plain + 4 * (columns - 1), 0);
   split(plain, columns, halves);
 }
@@ -112,7 +112,7 @@ export function storeRow(row: i32, slot: usize): void {
   storeHalves(slot + BELOW, height + row);
 }
 
-/** A row that takes part in no edge, to pair with the plane's first and last. */
+/** Loads a dummy row with no edges, to pair with the plane's first and last rows. */
 export function loadOutside(slot: usize): void {
   clear(slot, slot + SHRINK + 2 * HALF);
 }

@@ -5,8 +5,8 @@ import { webgl } from './webgl.js';
 import { wgsl } from './wgsl.js';
 
 /**
- * A gradient step that is some `boost` times the safe one, as the curvature since the last point allows.
- * It gives the step's end divided by the boost, then the next `trail`, and the boosts.
+ * A gradient step of `boost` times the safe step size, where the boost follows the curvature since
+ * the last point. Returns the step's end divided by the boost, the next `trail`, and the boosts.
  */
 export const adaptiveStep = defineKernel({
   name: 'AdaptiveStep',

@@ -1,6 +1,6 @@
 import { getSingle, setSingle } from '../../../host/linear-algebra/dense/vectors.as';
 
-/** Each task is one fit. `pulled` may be 0. */
+/** Each task is one fit. `pulled` may be a null pointer. */
 export function adaptEachStep(
   fit: i32,
   _thread: i32,

@@ -7,7 +7,10 @@
 // at every excess would shatter a long one, and FISTA then fails to converge.
 import * as tf from '@tensorflow/tfjs-core';
 
-/** A cut moves its two sides by at most this many bounds, so a larger jump against it is a real one. */
+/**
+ * A cut moves its two sides by at most this many times its bound. A larger jump against its sign is
+ * therefore real, and flips the sign.
+ */
 export const REVERSAL = 4;
 
 export interface ChainInputs {
@@ -17,7 +20,9 @@ export interface ChainInputs {
   strengths: tf.Tensor2D;
   /** [size], of which the last is not used. */
   edges: tf.Tensor1D;
-  /** [fits, size]: of xⱼ₊₁ − xⱼ, and 0 for the last. Left out, each row starts as one segment. */
+  /**
+   * [fits, size]: the signs of xⱼ₊₁ − xⱼ, with 0 last. By default each row starts as one segment.
+   */
   signs?: tf.Tensor2D;
 }
 
@@ -26,7 +31,7 @@ export interface ChainAttributes {
   steps: number;
 }
 
-/** Gives each place the value that is `distance` rows above it, or 0. */
+/** Shifts the rows down by `distance`, filling with 0. */
 function shifted(values: tf.Tensor, distance: number): tf.Tensor {
   const [size, width] = values.shape;
   const zeros = tf.zeros([Math.abs(distance), width]);
@@ -71,7 +76,8 @@ function step([values, strengths, edges]: tf.Tensor[], signs: tf.Tensor): tf.Ten
   const bounds = tf.minimum(tf.mul(strengths, edges), 1e30);
   const rises = tf.sub(tf.mul(counts, levels), sums);
   const sides = tf.sign(tf.add(tf.mul(strengths, firstPulls), rises));
-  // Edges are subtracted first: those of pairs are whole, and far larger than their differences.
+  // Edges are subtracted before scaling: for all pairs they are integers far larger than their
+  // differences, so scaling first would cancel.
   const room = tf.mul(strengths, tf.sub(edges, tf.mul(sides, firstPulls)));
   const excess = tf.mul(tf.relu(tf.sub(tf.mul(sides, rises), room)), joined);
   const [before] = scanSegments([excess], follows, 1, tf.maximum);
@@ -86,7 +92,7 @@ function step([values, strengths, edges]: tf.Tensor[], signs: tf.Tensor): tf.Ten
   return [levels, next, tf.add(tf.mul(excess, shares), tf.minimum(against, reversal))];
 }
 
-/** Repeats a step, which gives the levels, the next signs and the errors. */
+/** Repeats `takeStep`, which returns the levels, the next signs and the errors. */
 export function repeatSteps(
   { values, signs }: Pick<ChainInputs, 'values' | 'signs'>,
   { steps }: ChainAttributes,

@@ -27,15 +27,15 @@ export interface GapInputs {
   descended: tf.Tensor2D;
   unclipped: tf.Tensor2D;
   descendedAgain: tf.Tensor2D;
-  /** The part of a step from `result` that the penalty's squares make. */
+  /** The part of a gradient step from `result` that is due to the penalty's squared terms. */
   pulled?: tf.Tensor2D;
-  /** These two are described with `Proxed`. */
+  /** See `Proxed` for `errors` and `slack`. */
   errors?: tf.Tensor2D;
   slack?: tf.Tensor2D;
-  /** At `result`, with the weights in them. */
+  /** The loss's weighted slopes at `result`. */
   slopes: tf.Tensor2D;
   weights: tf.Tensor2D;
-  /** 1/cⱼ. Without them, the two largest terms are 0. */
+  /** 1/cⱼ. Without them, `largestResidual` and `largestRounding` are 0. */
   reciprocals?: tf.Tensor1D;
 }
 
@@ -45,7 +45,8 @@ export function portable(step: GapInputs): [tf.Tensor2D] {
     reduceRows({ values }, { isMaximum: true })[0];
   const dot = (left: tf.Tensor, right: tf.Tensor): tf.Tensor2D =>
     reduceRows({ values: tf.mul<tf.Tensor2D>(left, right) }, {})[0];
-  // An iteration that rounding has stalled shows no difference between its steps at all.
+  // An iteration stalled by rounding has identical steps, so the rounding error is added to the
+  // residual.
   const rounding = tf.mul(tf.abs(descended), ROUNDING);
   const doubt = errors ? tf.add(rounding, largest(errors)) : rounding;
   const residuals = tf.add(tf.abs(tf.sub(step.descendedAgain, descended)), doubt);

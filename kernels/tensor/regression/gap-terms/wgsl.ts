@@ -15,7 +15,7 @@ function written(terms: Partial<Record<(typeof GAP_TERMS)[number], string>>): st
 
 const ofCoefficients = ({ errors, pulled, reciprocals }: GapInputs): string => `
 ${sumOverLanes('vec4f')}
-// Values that are not negative have the order of their bits.
+// Non-negative floats are ordered as their bits are, so an integer atomic finds their maximum.
 var<workgroup> largestError: atomic<i32>;
 var<workgroup> largestResidual: atomic<i32>;
 var<workgroup> largestRounding: atomic<i32>;

@@ -13,7 +13,10 @@ export interface SlopeInputs {
 }
 
 export interface SlopeAttributes {
-  /** One row's slope in its predictor, three ways. `Loss` in src/losses describes them. */
+  /**
+   * The loss's slope for one row, in JavaScript, on tensors and in a shader. See `Loss` in
+   * src/losses.
+   */
   loss: {
     residual(y: number, predictor: number): number;
     slopeOnTensors(y: tf.Tensor, predictors: tf.Tensor): tf.Tensor;

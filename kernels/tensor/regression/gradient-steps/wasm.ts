@@ -28,7 +28,8 @@ function writeSlopes(
   let sum = 0;
   for (let row = 0; row < y.length; row++) {
     const predictor = predictors[row] + intercept;
-    // A call that meets two losses is not inlined, which doubled the time of a tall fit.
+    // The squared loss is written out, since a call site that sees two losses is not inlined and
+    // takes twice as long.
     const slope = isQuadratic ? predictor - y[row] : -residual(y[row], predictor);
     sum += slopes[row] = weights[row] * slope;
   }

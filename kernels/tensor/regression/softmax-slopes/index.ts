@@ -2,5 +2,8 @@ import { defineKernel } from '../../../runtime/kernel.js';
 import { portable } from './portable.js';
 import { shaders } from './shaders.js';
 
-/** The multinomial loss's slope in each predictor: weight · (the class's probability − 1 if the row is of that class). */
+/**
+ * The multinomial loss's slope in each predictor: weight · (the class's probability − its
+ * indicator).
+ */
 export const softmaxSlopes = defineKernel({ name: 'SoftmaxSlopes', portable, fused: shaders });

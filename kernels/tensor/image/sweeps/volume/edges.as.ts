@@ -43,7 +43,7 @@ function swapPairs(values: v128): v128 {
   return v128.shuffle<f32>(values, values, 1, 0, 3, 2);
 }
 
-/** Moves four flows of plain total variation, and gives their change. */
+/** Updates four duals of plain total variation, and returns their change. */
 function advance(flows: usize, slope: v128, rate: v128, limit: v128): v128 {
   const old = v128.load(flows);
   const moved = f32x4.add(old, f32x4.mul(slope, rate));
@@ -52,14 +52,20 @@ function advance(flows: usize, slope: v128, rate: v128, limit: v128): v128 {
   return f32x4.sub(next, old);
 }
 
-/** u after a step on the edges inside its two pairs. `rate` is 0 in the lanes between them. */
+/**
+ * Steps the edges within the vector's two pairs of voxels, and returns the new u. `rate` is 0 in
+ * the lanes between pairs.
+ */
 function stepPairs(u: v128, flows: usize, rate: v128, limit: v128): v128 {
   const slope = f32x4.sub(inline.always(swapPairs(u)), u);
   const change = inline.always(advance(flows, slope, rate, limit));
   return f32x4.add(u, f32x4.sub(change, inline.always(swapPairs(change))));
 }
 
-/** Whole cubes of plain total variation, over a multiple of four columns, with u in registers. */
+/**
+ * Steps whole cubes of plain total variation, over a multiple of four columns, keeping u in
+ * registers.
+ */
 export function plainCubes(voxel: usize, columns: i32, down: usize, back: usize): void {
   const rate = f32x4.splat(relaxation / 2);
   const pairRate = v128.and(rate, i32x4(-1, 0, -1, 0));
@@ -102,7 +108,10 @@ function shrunk(u: v128, anchors: v128, isBar: bool, weight: f32): v128 {
   return inline.always(softThreshold(u, f32x4.splat(weight)));
 }
 
-/** Any penalty, from `count` voxels to those `stride` bytes on; along a row, from every second one. */
+/**
+ * Steps the edges from `count` voxels to those `stride` bytes on, for any penalty. Along a row,
+ * only every second voxel's edge is stepped.
+ */
 export function anyEdges(axis: i32, voxel: usize, stride: usize, count: i32): void {
   if (count === 0) return;
   const values = unshrunk;

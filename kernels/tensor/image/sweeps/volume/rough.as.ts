@@ -32,7 +32,10 @@ function storeColumns(target: usize, field: usize, values: v128, inside: v128): 
   v128.store32_lane(target + field, split, 1);
 }
 
-/** `factors` takes y, and each layer of the dual, to its units. u is of the rounded dual, so that the two agree. */
+/**
+ * `factors` converts y and each layer of the dual to integer units. u is computed from the rounded
+ * dual, so that the two agree.
+ */
 export function packRow(
   plane: usize,
   dual: usize,
@@ -87,7 +90,7 @@ export function packRow(
   } while ((column += 4) < width);
 }
 
-/** One layer of the dual. A flow at its bound comes back as exactly `lambda`. */
+/** Unpacks one layer of the dual. A value at its bound comes back as exactly `lambda`. */
 export function unpackRow(
   state: usize,
   row: i32,
@@ -228,7 +231,10 @@ function relaxCubes(
   } while ((edges += 16) < end);
 }
 
-/** A shift by a constant is one instruction, and by a variable four. */
+/**
+ * Shifting by a constant takes one instruction and by a variable four, so common shifts get their
+ * own loops.
+ */
 export function roughCubes(
   state: usize,
   edges: usize,

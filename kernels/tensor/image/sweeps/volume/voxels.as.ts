@@ -2,7 +2,7 @@
 // of eight. A voxel is an offset in bytes.
 import { firstLanes, softThreshold, storeFirst, TINY } from '../../common/rows.as';
 
-/** Of the eight floats at `source`. */
+/** The even-numbered ones of the eight floats at `source`. */
 function evens(source: usize): v128 {
   return v128.shuffle<f32>(v128.load(source), v128.load(source, 16), 0, 2, 4, 6);
 }
@@ -20,7 +20,10 @@ function addTo(target: usize, even: v128, odd: v128, count: i32): void {
   if (count > 4) storeFirst(target + 16, high, count - 4);
 }
 
-/** From the voxels whose x is `own` to those `stride` bytes on, and 0 where the mask leaves no edge. */
+/**
+ * The differences of x from the voxels `own` to those `stride` bytes on, or 0 where the mask
+ * removes the edge.
+ */
 function slopeOf(u: usize, own: v128, mask: usize, stride: usize, sparsity: f32): v128 {
   let other = inline.always(evens(u + stride));
   if (sparsity > 0) other = inline.always(softThreshold(other, f32x4.splat(sparsity)));

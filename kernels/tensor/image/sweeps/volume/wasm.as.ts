@@ -1,8 +1,8 @@
-// A step is the three colours of one parity, which join the voxels of separate 2 × 2 × 2 cubes.
-// An isotropic step is the two colours of one parity of rows and of planes.
-// Several steps follow each other through the planes as a wavefront, in place, within a band of rows.
-// Each gives up a row beside a cut, and a second job fills in those seams. So every cube sees what it
-// would if the steps went over the whole volume in turn.
+// A step is the three colours of one parity, which join the voxels of separate 2 × 2 × 2 cubes. An
+// isotropic step is the two colours of one parity of rows and of planes. Several steps follow each
+// other through the planes as a wavefront, in place, within a band of rows. Each step leaves out
+// one more row beside the band's border, and a second job fills in those seams. So every cube sees
+// what it would if the steps went over the whole volume in turn.
 import { at, copyFloats } from '../../common/rows.as';
 import { shiftOf } from '../../common/rough.as';
 import { anyEdges, plainCubes, setProblem, setStep } from './edges.as';

@@ -10,12 +10,12 @@ import { wasm as primal } from '../../primal/wasm.js';
 
 /** Sweeps in one pass through memory. At 256 voxels a row, their rough wavefront takes about 1 MB of cache. */
 const SWEEPS_PER_PASS = 8;
-/** A band loses two rows on each side a sweep. */
+/** The least height of a band. Each sweep leaves out two more rows on each side of it. */
 const BAND_ROWS = 4 * SWEEPS_PER_PASS;
 /** A narrower volume's rough copy would be mostly padding. */
 const NARROWEST_ROUGH = 16;
 
-/** What the sweeps change in place, and the bounds of the dual in its units. */
+/** The arrays that the sweeps update in place, and the dual's bounds in the same units. */
 interface State {
   unshrunk: WasmArray;
   dual?: WasmArray;
