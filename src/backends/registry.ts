@@ -14,8 +14,9 @@ export async function workingBackend(): Promise<string | undefined> {
 }
 
 /**
- * Imports a backend's package, which tfjs would try to start at the user's next operation if no
- * other backend were active. Without `cpu` in the program, that operation could not run anyway.
+ * Imports a backend's package. It first starts `cpu` if no backend is active, or tfjs would try to
+ * start the new one at the user's next operation. Without `cpu` in the program, that operation
+ * could not run anyway.
  */
 export async function importBackend<Module>(load: () => Promise<Module>): Promise<Module> {
   if (!(await workingBackend()) && tf.findBackendFactory('cpu')) await cpu.start();

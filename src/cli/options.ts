@@ -37,7 +37,7 @@ export interface MatrixFlags extends TableFlags {
   columnNames?: string;
 }
 
-/** In place of a path. */
+/** Given in place of a path, to read standard input. */
 export const STANDARD_INPUT = '-';
 
 export function parseNumber(text: string): number {

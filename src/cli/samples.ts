@@ -26,7 +26,7 @@ const MISSING = /^-9([.,]0*)?$/;
 
 const keyOf = (family: string, id: string): string => `${family} ${id}`;
 
-/** The IDs may be numbers or words, so the usual signs of a header do not serve. */
+/** The IDs may be numbers or words, so the usual test for a header does not work. */
 async function openWithHeader(
   path: string,
   samples: Samples,

@@ -2,7 +2,9 @@
 import type { MatrixView } from '../core/matrix.js';
 import type { CheckedRows } from '../core/sparse-rows.js';
 
-/** The ascending columns that have an entry, with the first empty ones if there are under `least`. */
+/**
+ * The columns that have an entry, in ascending order. Empty columns are added to make up `least`.
+ */
 export function usedColumns({ columns }: MatrixView, given: CheckedRows, least: number): number[] {
   const isUsed = new Uint8Array(columns);
   const used: number[] = [];
@@ -16,7 +18,7 @@ export function usedColumns({ columns }: MatrixView, given: CheckedRows, least: 
 }
 
 export function narrowRows(view: MatrixView, given: CheckedRows, columns: number[]): MatrixView {
-  // From 1, so that 0 is a column that is left out.
+  // Positions count from 1, so that 0 marks a column that is left out.
   const places = new Int32Array(view.columns);
   columns.forEach((column, place) => (places[column] = place + 1));
   const indptr = new Int32Array(view.rows + 1);

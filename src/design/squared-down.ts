@@ -13,7 +13,8 @@ export function squaredDown(
 ): { design: Design; response: WasmFloat64 } | undefined {
   const { length: size } = response;
   if (!((denseSystem(values, size, 0).leastPivot ?? 0) > TRUSTED_PIVOT)) return undefined;
-  // The factor's rows are the columns of R, but for their last entries, which are reciprocals.
+  // The Cholesky factor's rows are the columns of R, except that it stores the reciprocals of the
+  // diagonal.
   for (let column = 0; column < size; column++) {
     const own = values.subarray(column * size, (column + 1) * size).fill(0, column + 1);
     const inverse = own[column];

@@ -34,7 +34,7 @@ export async function storeDesignMatrix(
   );
 }
 
-/** Only some `columns`, if any are listed. */
+/** Stores only the listed `columns`, or all if there is no list. */
 export async function storeColumns(
   view: MatrixView,
   columns: number[] | undefined,

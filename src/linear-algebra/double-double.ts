@@ -65,7 +65,7 @@ export class PreciseVector {
     return this;
   }
 
-  /** Over the entries of this vector. The other may be longer. */
+  /** The dot product over this vector's entries. The other may be longer. */
   dot(other: PreciseVector): Precise {
     const { high, low } = this;
     let sum = 0;

@@ -43,7 +43,7 @@ class Elimination {
     this.definitions[pivot] = combination;
   }
 
-  /** Ascending. */
+  /** The variables that have not been eliminated, in ascending order. */
   freeVariables(): number[] {
     return [...this.definitions.keys()].filter((variable) => !this.definitions[variable]);
   }
@@ -122,7 +122,10 @@ class Elimination {
   }
 }
 
-/** Where some rows, or all, are 0: the variables left `free`, ascending, and every variable as a row over those. */
+/**
+ * The null space of some rows, by default all: the variables left `free`, in ascending order, and a
+ * `basis` that gives every variable as a row over those.
+ */
 export function nullSpace(
   matrix: SparseMatrix,
   rows: Iterable<number> = matrix.starts.subarray(0, matrix.rows).keys(),

@@ -18,7 +18,7 @@ import type { PenaltyName, SolverName } from './types.js';
 interface Method {
   /** For messages, if the penalty has another method for other structures. */
   limit?: { cause: string; remedy: string };
-  /** Whether it solves this penalty. The first that does is chosen. */
+  /** Whether the method solves this penalty. The first that does is chosen. */
   solves(penalty: PenaltyDefinition, settings: PenaltySettings): boolean;
   /** Set if it gathers all of X, so that a sparse one must be made dense. */
   needsDense?: boolean;

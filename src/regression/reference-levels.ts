@@ -1,6 +1,7 @@
-// Dummies for all levels of a factor add up to 1, so their coefficients can trade a constant with the intercept.
-// Where the penalty sees only their differences, the solution is then not unique. So solvers hold one level at 0,
-// and the solution is reported with 0 for the group of most rows.
+// Dummies for all levels of a factor add up to 1, so their coefficients can trade a constant with
+// the intercept. Where the penalty sees only their differences, the solution is then not unique. So
+// solvers hold one level at 0, and the solution is reported with 0 for the group that has the most
+// rows.
 import { groupBy } from '../core/group-by.js';
 import { ones, sumOver } from '../core/vector.js';
 import type { Design } from '../design/design.js';
@@ -17,13 +18,13 @@ const ROUNDING = 1e-9;
 /** The columns of a factor's dummies. */
 export type Factor = number[];
 
-/** By its moments: a column of 0 and 1 with the mean m has the variance m(1 − m). */
+/** Tests by its moments: a column of 0 and 1 with the mean m has the variance m(1 − m). */
 function mayBeDummy({ centers, squaredNorms, scales, totalWeight }: Design, at: number): boolean {
   const variance = squaredNorms[at] / scales[at] ** 2 / totalWeight;
   return Math.abs(variance - centers[at] * (1 - centers[at])) < ROUNDING;
 }
 
-/** The sets of columns that D links, of those that can all rise alike at no cost in its terms. */
+/** The connected sets of columns in D to which a constant can be added without changing Dβ. */
 function shiftableSets({ size, structure, fusionWeights }: PenaltySettings): number[][] {
   const columns = Array.from({ length: size }, (_, at) => at);
   if (structure?.kind === 'pairs' && !fusionWeights) return [columns];
@@ -75,7 +76,10 @@ export function findFactors({ options, settings }: Job, design: Design): Factor[
   return factors;
 }
 
-/** For each factor, its level of most rows among those with a λ₁ term, or among all if none has one. */
+/**
+ * For each factor, the level with the most rows among those with a λ₁ term, or among all if none
+ * has one.
+ */
 export function referencesOf(
   factors: Factor[],
   { coefficientWeights }: PenaltySettings,
@@ -87,7 +91,10 @@ export function referencesOf(
   );
 }
 
-/** Shifts each factor that no λ₁ term holds, so that its value of most rows is 0: the first, of equals. */
+/**
+ * Shifts each factor that has no λ₁ term, so that the value with the most rows is 0. Of ties, the
+ * first is taken.
+ */
 export function fromReferences(
   { factors, job, problem }: { factors: Factor[]; job: Job; problem: { design: Design } },
   coefficients: Float64Array,

@@ -65,13 +65,13 @@ export interface RegressionOptions extends CommonOptions {
   structure?: Structure;
   /** For `group-lasso`: a label for each column. `fusionWeights` has a factor for each group, in the order of their first columns. */
   groups?: Vector | readonly (string | number)[];
-  /** One a row; whole numbers act as repeated rows. */
+  /** A weight for each row. Whole numbers act as repeated rows. */
   weights?: Vector;
   /** One a row, added to the linear predictor. For counts it is the logarithm of the exposure. Classes take one each, row after row, and so may responses. */
   offset?: Vector;
   /** The least that a coefficient may be, in the original units: 0 or less. */
   lower?: Bound;
-  /** The most: 0 or more. */
+  /** The most that a coefficient may be, in the original units: 0 or more. */
   upper?: Bound;
   /** A factor on each λ₁ term; 0 leaves it unpenalised. */
   coefficientWeights?: Vector;
@@ -118,7 +118,7 @@ export interface PathOptions extends RegressionOptions {
 export type { MeasureName };
 
 export interface FoldOptions {
-  /** The default is 5. */
+  /** The number of folds. The default is 5. */
   count?: number;
   /** A label for each row. Rows with the same label stay in one fold. */
   groups?: Vector | readonly string[];

@@ -24,7 +24,7 @@ interface Recorder {
 
 export interface CudaBackend extends MathBackendCPU, ComputeDevice {
   readonly card: Card;
-  /** Goes on with another card. Tensors follow through the host. */
+  /** Switches to another card. Tensors are copied over through the host. */
   useCard(card: Card): void;
 }
 
@@ -103,7 +103,8 @@ export function createBackend(Base: typeof MathBackendCPU, first: Card): CudaBac
     }
 
     copyOf(values: Float32Array, shape: number[]): tf.Tensor | undefined {
-      // An output's memory may be a recorded kernel's scratch, which every replay overwrites.
+      // Not during a recording: the new tensor could reuse a recorded kernel's scratch, which every
+      // replay overwrites.
       if (this.recorder || values.length === 0) return undefined;
       const tensor = this.outputTensor(shape, 'float32');
       this.card.stream.upload(this.blockOf(this.data.get(tensor.dataId)).address, values);
@@ -160,7 +161,7 @@ export function createBackend(Base: typeof MathBackendCPU, first: Card): CudaBac
       return { ...super.memory(), numBytesInGPU: this.card.pool.bytesHeld };
     }
 
-    /** Makes `entry.values` fetch them from the card when it is next read. */
+    /** Drops the host's copy, so that the next read of `entry.values` downloads from the card. */
     private forgetHostCopy(entry: Entry, size: number): void {
       const get = (): Values => {
         if (this.recorder) throw new Error('A recorded iteration cannot read a tensor back');

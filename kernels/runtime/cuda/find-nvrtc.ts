@@ -3,7 +3,10 @@ import type { Native } from './native.js';
 
 const isWindows = (): boolean => process.platform === 'win32';
 
-/** Beside NVRTC. It opens this one by name, which works from any folder only once it is loaded. */
+/**
+ * NVRTC's companion library. NVRTC opens it by bare name, which works from any folder only if it is
+ * already loaded.
+ */
 export const BUILT_INS = /^(libnvrtc-builtins\.so\.\d+\.\d+|nvrtc-builtins64_\d+\.dll)$/;
 const LIBRARY = /^(libnvrtc\.so\.(\d+|11\.2)|nvrtc64_\d+_0\.dll)$/;
 

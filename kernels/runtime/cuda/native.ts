@@ -31,7 +31,7 @@ export function bind<Signatures extends Record<string, string>>(
   return Object.fromEntries(entries) as Functions<Signatures>;
 }
 
-/** The value that `call` has a C function store through a pointer. */
+/** Calls a C function with an output pointer, and returns the value that it stored there. */
 export function stored<Value>(call: (place: unknown[]) => void): Value {
   const place = [null];
   call(place);
@@ -46,7 +46,7 @@ export function textOf(bytes: Uint8Array): string {
 export class CudaUnavailable extends Error {
   constructor(
     message: string,
-    /** Whether it is the driver, a card or NVRTC, which another way to CUDA might not need. */
+    /** Whether the driver, a card or NVRTC is absent. Another route to CUDA might not need it. */
     readonly isMissing: boolean,
     cause?: unknown,
   ) {

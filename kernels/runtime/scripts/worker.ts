@@ -33,7 +33,8 @@ export function serveScript<Job, Task, Result>(
     const entry = jobs.get(id) ?? { job: request.job as Job };
     jobs.set(id, entry);
     words = request.words;
-    // Only a claim shows that the job is still going on, and so that its arrays may be read.
+    // The job's arrays are read only after a task is claimed, since only that shows that the job is
+    // still running.
     for (let task; (task = claimTask(words, worker)) !== undefined;) {
       const answer: Reply<Result> = { id, task };
       try {

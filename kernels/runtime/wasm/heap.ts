@@ -9,13 +9,17 @@ import {
 
 /** A cache line, so that two threads never write to the same one through different blocks. */
 export const ALIGNMENT = 64;
-/** Of the free address space. The rest is for tfjs's memory, the workers and the caller's arrays. */
+/**
+ * The share of the free address space to reserve. The rest is for tfjs's memory, the workers and
+ * the caller's arrays.
+ */
 const SHARE = 0.5;
 /** Phones refuse to reserve 4 GiB, so a quarter is tried, and then a sixteenth. */
 const FALLBACKS = [1, 4, 16];
 
-// The allocator counts in lines of `ALIGNMENT` bytes. The first page holds static data, and the line
-// after it these words. A vacant span holds its own two, so that every thread reads one list.
+// The allocator counts in lines of `ALIGNMENT` bytes. The first page holds static data, and the
+// next line the allocator's header. Each vacant span stores its own end and next link, so that all
+// threads share one free list.
 const WORDS_PER_LINE = ALIGNMENT / 4;
 const HEADER = PAGE_BYTES / ALIGNMENT;
 const [NEXT, END, LOCK, TOP, PAGES] = [0, 1, 2, 3, 4];
@@ -62,7 +66,7 @@ export class Heap implements SharedMemory {
     this.write(HEADER, PAGES, this.pages);
   }
 
-  /** By this thread. */
+  /** The bytes allocated by this thread. */
   get bytesInUse(): number {
     let lines = 0;
     for (const count of this.blockLines.values()) lines += count;
@@ -100,7 +104,10 @@ export class Heap implements SharedMemory {
     this.unlock();
   }
 
-  /** Catches up with growth by another thread, which an engine may hide until this one grows it too. */
+  /**
+   * Catches up with growth by another thread, which an engine may hide until this thread also calls
+   * `grow`.
+   */
   refresh(): void {
     if (this.read(HEADER, PAGES) > this.pages) this.grow(0);
   }

@@ -4,13 +4,13 @@ import { readCpuQuota } from '../cpu-quota.js';
 import { importAtRuntime, isNode } from '../platform.js';
 import { freeAddressSpace } from './address-space.js';
 
-/** It never keeps the process alive. */
+/** A worker thread. It never keeps the process alive. */
 export interface Thread {
   send(message: unknown): void;
 }
 
 export interface ThreadOptions {
-  /** How many others may be starting still. */
+  /** How many other workers may still be starting. */
   earlier: number;
   /** Set for a worker that runs a few lines of JavaScript. */
   isTiny?: boolean;

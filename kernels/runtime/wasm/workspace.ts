@@ -64,7 +64,10 @@ export class Workspace {
     this.next = this.end = 0;
   }
 
-  /** With the heap's alignment, and its spare line. No array begins where its slab does, so `release` never frees a slab. */
+  /**
+   * Takes a block from a slab, with the heap's alignment and its spare line. No array begins where
+   * its slab does, so `release` never frees a slab.
+   */
   private carve(bytes: number): number {
     const taken = (Math.ceil(bytes / ALIGNMENT) + 1) * ALIGNMENT;
     if (this.next + taken > this.end) {

@@ -33,7 +33,7 @@ const backend = (): Internals => tf.engine().registry.webgl as unknown as Intern
 
 export const activeContext = (): WebGL2RenderingContext => backend().gpgpu.gl;
 
-/** In float32 elements. */
+/** The size of the largest texture, in float32 elements. */
 export function largestTexture(): number {
   return tf.env().getNumber('WEBGL_MAX_TEXTURE_SIZE') ** 2;
 }
@@ -74,7 +74,9 @@ function emptyPool({ textureManager: pool, gpgpu }: Internals): void {
 /** Resolves once the device has done all that it was given. */
 export const finishDraws = (): Promise<void> => backend().gpgpu.createAndWaitForFence();
 
-/** A read waits for a fence, which on a lost context never passes. */
+/**
+ * Ends pending reads once the context is lost. They wait for a fence, which would then never pass.
+ */
 export function stopWaitingOnceLost(): void {
   const { gpgpu } = backend();
   if (Object.hasOwn(gpgpu, 'createFence')) return;

@@ -8,7 +8,7 @@ const RUN = 64;
 export interface Reduction {
   /** Set for the largest term, or 0 if that is larger, in place of the sum. */
   isMaximum?: boolean;
-  /** That of `../wgsl`, to run it on WebGPU or CUDA. */
+  /** Pass the `draw` of `../wgsl` to run on WebGPU or CUDA. */
   draw?: typeof drawOnWebGl;
 }
 

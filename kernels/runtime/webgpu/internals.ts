@@ -34,7 +34,7 @@ const backend = (): Internals => tf.engine().registry.webgpu as unknown as Inter
 
 export const activeDevice = (): GPUDevice => backend().device;
 
-/** In float32 elements. */
+/** The size of the largest buffer, in float32 elements. */
 export function largestBuffer(): number {
   const { maxStorageBufferBindingSize, maxBufferSize } = activeDevice().limits;
   return Math.floor(Math.min(maxStorageBufferBindingSize, maxBufferSize) / 4);
@@ -98,7 +98,7 @@ export function divert(pass: Partial<GPUComputePassEncoder>, work: () => void): 
   const { releaseBuffer } = pool;
   const held: GPUBuffer[] = [];
   const release = (): void => void gpu.uniformPendingDisposal.push(...held.splice(0));
-  // What an upload has staged is not for reuse, and no replay needs it.
+  // An upload's staging buffer is not reusable, and no replay needs it, so it is released at once.
   pool.releaseBuffer = (buffer, reuse = true) =>
     reuse ? void held.push(buffer) : releaseBuffer.call(pool, buffer, false);
   Object.defineProperty(gpu, 'computePassEncoder', { get: () => pass, set() {} });

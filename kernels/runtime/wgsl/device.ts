@@ -14,5 +14,5 @@ export function findDevice(): ComputeDevice | undefined {
 
 export const runsWgsl = (): boolean => findDevice() !== undefined;
 
-/** Only where `runsWgsl`. */
+/** Call only if `runsWgsl` is true. */
 export const activeDevice = (): ComputeDevice => findDevice() as ComputeDevice;

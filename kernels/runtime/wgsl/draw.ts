@@ -44,8 +44,9 @@ fn element(index: i32) {
 const cachedTranslation = cachePerSource<ComputeDevice, string>();
 
 /**
- * The source keeps to what differs from WGSL in its declarations alone: scalars, one to a declaration,
- * braces around every branch, no `?:`, no assignment to a parameter, and no name that WGSL reserves.
+ * The GLSL must differ from WGSL only in its declarations. So it is limited to scalars, one to a
+ * declaration, with braces around every branch, no `?:`, no assignment to a parameter, and no name
+ * that WGSL reserves.
  */
 export function draw<Outputs extends tf.Tensor[]>(job: Draw): Outputs {
   const { source, outputs, shape, integers, reals, visits } = job;

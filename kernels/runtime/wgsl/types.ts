@@ -17,21 +17,24 @@ export interface Launch {
   lanes: number;
 }
 
-/** Launches that were noted and not run, with the memory that they use. */
+/** Launches that were recorded instead of run, with the memory that they use. */
 export interface Recording {
   replay(times: number): void;
   dispose(): void;
 }
 
 export interface ComputeDevice {
-  /** In elements. */
+  /** The size of the largest tensor, in elements. */
   largestTensor(): number;
   /** A tensor with uninitialised values. */
   outputTensor(shape: number[], dtype: tf.NumericDataType): tf.Tensor;
   launch(launch: Launch): void;
   /** Lets the next outputs use the memory of the tensors disposed so far. */
   reclaimDisposed(): void;
-  /** Notes what `work` launches. It must read nothing back, and its inputs must outlive the result. */
+  /**
+   * Records what `work` launches. It must read nothing back, and its inputs must outlive the
+   * result.
+   */
   record(work: () => void): Recording;
   /** Copies an array straight into a new tensor, where the device can. The array is then free again. */
   copyOf?(values: Float32Array, shape: number[]): tf.Tensor | undefined;

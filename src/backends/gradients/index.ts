@@ -9,7 +9,10 @@ type Tape = ReturnType<typeof tf.engine>['state']['activeTape'];
 
 interface Recording {
   tape: Tape;
-  /** Both are disposed of, and serve only to be recognised. */
+  /**
+   * `input` and `output` are already disposed. They serve only to identify the ends of the
+   * recording.
+   */
   input: tf.Tensor;
   output: tf.Tensor;
 }
@@ -35,7 +38,10 @@ function record(
   return recording;
 }
 
-/** Of a linear `forward` that takes this shape. Call the result inside `tf.tidy`. It holds tensors until the clean-up. */
+/**
+ * The adjoint of a linear `forward` that takes this shape. Call the result inside `tf.tidy`. It
+ * holds tensors until the clean-up.
+ */
 export async function adjointOf(
   forward: TensorMap,
   shape: number[],

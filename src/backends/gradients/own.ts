@@ -2,15 +2,16 @@
 import * as tf from '@tensorflow/tfjs-core';
 
 /**
- * For a kernel that only moves the values of its first input. Run on their places, it says where each output
- * came from. tfjs has no gradient for some of these, and that of `gather` takes quadratic time or fails on wasm.
+ * The gradient of a kernel that only moves the values of its first input. Running the kernel on
+ * their indices shows where each output came from. tfjs has no gradient for some of these, and that
+ * of `gather` takes quadratic time or fails on wasm.
  */
 function ofMoves(kernelName: string, ...names: string[]): tf.GradConfig {
   const sourcesOf = (
     [{ size, shape }, ...others]: tf.Tensor[],
     attrs: tf.NamedAttrMap,
   ): tf.Tensor => {
-    // Some of wasm's kernels mislabel integers, so places are floats while those are exact.
+    // Some of wasm's kernels mislabel integers, so indices are floats while those are exact.
     const places = tf.reshape(tf.range(0, size, 1, size > 2 ** 24 ? 'int32' : 'float32'), shape);
     const inputs = Object.fromEntries([places, ...others].map((own, at) => [names[at], own]));
     const moved = tf.engine().runKernel<tf.Tensor>(kernelName, inputs, attrs);
@@ -19,7 +20,7 @@ function ofMoves(kernelName: string, ...names: string[]): tf.GradConfig {
   const gradFunc: tf.GradFunc = (output, saved, attrs) => ({
     [names[0]]() {
       const [{ size, shape }] = saved;
-      // They never change, so they join the saved tensors, and are freed with those.
+      // The sources never change, so they are cached with the saved tensors, and freed with those.
       const sources = (saved[names.length] ??= tf.keep(sourcesOf(saved, attrs)));
       return tf.reshape(
         tf.scatterND(sources, tf.reshape(output as tf.Tensor, [-1]), [size]),
@@ -66,7 +67,7 @@ const OWN_GRADIENTS = [
   OF_DEPTHWISE,
 ];
 
-/** The program's own gradients are as they were once it returns. */
+/** Runs `work` with our gradients registered, and then restores the program's own. */
 export function withOwnGradients<Result>(work: () => Result): Result {
   const earlier = OWN_GRADIENTS.map(({ kernelName }) => tf.getGradient(kernelName));
   OWN_GRADIENTS.forEach(tf.registerGradient);

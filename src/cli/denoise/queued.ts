@@ -32,7 +32,7 @@ export async function runQueued(
       advance();
     },
     onFailure(error, at) {
-      // It would fail every other file too.
+      // A worker of another release would fail every other file too.
       if (error.code === 'UNSUPPORTED_VERSION') throw error;
       onFailure(error, at);
       failed.add(jobs[at]);

@@ -12,7 +12,7 @@ function parseBound(text: string): number {
 
 export function parseBounds(text: string): BoundFlag {
   const parts = text.split(',');
-  // A name may hold the sign too.
+  // A name may itself contain `=`.
   const named = parts.map((part) => /^(.+)=([^=]*)$/.exec(part));
   if (named.every((match) => match !== null)) {
     return Object.fromEntries(named.map(([, name, value]) => [name.trim(), parseBound(value)]));

@@ -27,7 +27,7 @@ export interface DataFlags extends SampleFlags, MatrixFlags {
   validationRows?: string;
 }
 
-/** Those that are strings name files. */
+/** The flags that describe D. Those that are strings are file names. */
 export interface StructureFlags {
   order?: number;
   positions?: string;

@@ -7,7 +7,7 @@ import { pickColumns } from '../columns.js';
 import { usageError } from '../output.js';
 import { readEdgeList } from '../lists.js';
 
-/** A name may hold a colon too, and so may a path or a level. */
+/** A name, a path or a level may itself contain a colon. */
 const NAMES_AND_HOW = /^(.+?):(?:(all|ordered)|(bins|cuts|order|edges)=(.*))$/s;
 
 const wrongForm = (text: string): Error =>
@@ -43,7 +43,7 @@ export async function readFuseFlags(source: Source, texts?: string[]): Promise<F
   for (const text of texts) {
     const match = source.index.has(text) ? null : NAMES_AND_HOW.exec(text);
     const [, names = text, word = 'all', form, value] = match ?? [];
-    // Unless it is a range of columns, a:b is a column and a mistyped way to fuse it.
+    // Unless a:b is a range of columns, it is read as a column with a mistyped way to fuse it.
     const [, before, after] = /^(.+):([^:]*)$/s.exec(names) ?? [];
     if (before && !source.index.has(names) && source.index.has(before) && !source.index.has(after))
       throw wrongForm(text);

@@ -21,7 +21,7 @@ import type { PredictFlags } from './flags.js';
 
 interface NewRows {
   source: Source;
-  /** What the rows are called, under the name of its column. */
+  /** The rows' labels, and the header of their output column. */
   ids?: [name: string, labels: string[]];
 }
 
@@ -60,7 +60,7 @@ function findNameColumn(table: Table, wanted: string[]): string | undefined {
 
 function idsOf(table: Table, column?: string): NewRows['ids'] {
   if (column !== undefined) return [column, table.labels(column)];
-  // Row numbers, which R and pandas write unasked, say nothing that the order does not.
+  // Row numbers, which R and pandas write by default, add nothing to the order of the rows.
   const { rowNames } = table;
   return rowNames && !areRowNumbers(rowNames) ? ['id', rowNames] : undefined;
 }

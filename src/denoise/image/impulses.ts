@@ -8,7 +8,7 @@ import type { Image } from './types.js';
 /** Pairs of neighbours that give the typical difference. */
 const SAMPLED_PAIRS = 5000;
 
-/** The median difference between neighbours: about one deviation of the noise. */
+/** The median difference between neighbours: about one standard deviation of the noise. */
 function typicalDifference(image: Image, colour: number, kept?: Uint8Array): number {
   const pixels = image.width * image.height;
   const at = (pixel: number): number => image.data[pixel * image.channels + colour];

@@ -24,7 +24,10 @@ export interface Runs {
 
 /** Wide enough that a patch's cuts hardly change what total variation makes of it. */
 const PATCH = 48;
-/** A larger sample moves the chosen lambda by a few per cent. */
+/**
+ * The side of the sample. A larger one takes longer, and moves the chosen lambda by only a few per
+ * cent.
+ */
 const SIDE = 384;
 /** A volume's sample is bricks of this many planes and rows, in `voxels` altogether. */
 const BRICKS = { planes: 16, rows: 32, columns: 3 * PATCH, voxels: 2 * SIDE ** 2, tried: 8 };

@@ -12,16 +12,16 @@ import type {
 } from './types.js';
 
 export interface ImageSettings {
-  /** One a plane, unless they are to be chosen. */
+  /** One lambda for each plane. Undefined if they are to be chosen. */
   lambdas?: number[];
   strengths: number[];
   noise?: number;
   /** In place of `noise`, with a value for each pixel. */
   noiseMap?: Float64Array;
   noiseModel: NoiseModel;
-  /** Where the pixels are a few counts, the step of one. */
+  /** The value of one count, if the pixels hold only a few counts each. */
   quantum?: number;
-  /** Where the planes have been compared, and are frames of one scene. */
+  /** Set if the planes have been compared, and found to be frames of one scene. */
   frames?: StillFrames;
   mask?: Uint8Array;
   impulses: boolean;
@@ -34,9 +34,9 @@ export interface ImageSettings {
   stack: AnyImageOptions['stack'];
   /** Whether the user gave `stack`, and so needs no advice on it. */
   isStackGiven: boolean;
-  /** Whether a result that is all but the input deserves a warning. */
+  /** Whether to warn if the result is almost equal to the input. */
   expectsChange: boolean;
-  /** The value that the planes hold as 0, where several images must agree on it. */
+  /** The pixel value that is encoded as 0, set if several images must agree on it. */
   offset?: number;
 }
 

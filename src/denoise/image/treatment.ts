@@ -25,13 +25,13 @@ export type Plan = { settings: ImageSettings; warnings?: string[] } & (
 );
 
 export interface Treatment<Options extends SharedImageOptions = SharedImageOptions> {
-  /** As in the names of its functions and its command. */
+  /** The verb in the names of its functions and its command. */
   verb: string;
-  /** As progress names it. */
+  /** The name of its stage in reports of progress. */
   stage: string;
   /** Its results are named NAME-suffix. */
   suffix: string;
-  /** Those that it takes beside the options of every solver. */
+  /** The options that it takes beside the common ones. */
   optionNames: readonly string[];
   usualMethod: string;
   /** Checks the options. `isTiled` says that the image comes a block at a time. */

@@ -43,7 +43,9 @@ export function colourSpaceChunk(primaries: number, transfer: number): MetadataC
   return { type: 'cICP', bytes: Uint8Array.of(...codes, 0, 1) };
 }
 
-/** The image's chunks that `format` cannot hold, less those whose meaning it has without them. */
+/**
+ * The image's chunks that `format` cannot hold, except those whose meaning is implied without them.
+ */
 export function lostChunks({ profile, metadata }: ImageHeader, format: string): ChunkKind[] {
   const chunks = metadata?.chunks ?? [];
   const isOverruled = Boolean(profile) || chunks.some(({ type }) => type === 'sRGB');

@@ -102,7 +102,8 @@ export async function denoiseInBlocks(
   const source = { ...rows, ...(await perPixelRows(job, header, 'inBlocks' in plan)) };
   const written = describedAs(options.stripMetadata ? withoutMetadata(header) : header, 'TIFF');
 
-  // Outside the solve, which may be run again on another backend, and must then start the file afresh.
+  // The writer lives outside the solve, which may be rerun on another backend and must then start
+  // the file afresh.
   let writer: TiledWriter | undefined;
   const outcome = await fillAtomically(output, (file) =>
     solve(

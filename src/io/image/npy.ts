@@ -26,7 +26,8 @@ function headerOf(shape: number[], bands: boolean): ImageHeader {
     width,
     height,
     channels,
-    // Nothing in an array says that a second or a fourth channel is alpha, and a guess would leave it noisy.
+    // Nothing in an array says that a second or a fourth channel is alpha, and taking it for alpha
+    // would leave it undenoised.
     ...((channels % 2 === 0 || bands) && { bands: true }),
     ...(depth > 1 && { depth, axis: 'page' }),
     ...(volumes > 1 && volumes < depth && { volumes }),
@@ -50,7 +51,10 @@ function toRowMajor(values: NumericArray, shape: number[]): NumericArray {
   return ordered;
 }
 
-/** npyjs reads no big-endian array, as from a FITS file, and makes a list of booleans. In place. */
+/**
+ * Rewrites big-endian and boolean arrays in place, as little-endian and as bytes. npyjs cannot read
+ * the first, as saved from a FITS file, and makes a list of the second.
+ */
 function simplify(bytes: Buffer): void {
   const start = bytes[6] === 1 ? 10 + bytes.readUInt16LE(8) : 12 + bytes.readUInt32LE(8);
   const match = /'(>[iuf](\d)|\|b1)'/.exec(bytes.toString('latin1', 0, start));

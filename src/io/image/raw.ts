@@ -1,4 +1,4 @@
-// Samples that lie bare in a file, first axis fastest, as in FITS, NIfTI and DICOM.
+// Uncompressed samples in a file, first axis fastest, as in FITS, NIfTI and DICOM.
 import { formatCount } from '../../core/display.js';
 import type { NumericArray } from '../../core/vector.js';
 import { pixelsLike } from '../../denoise/image/pixel-arrays.js';
@@ -49,7 +49,10 @@ export const UNSCALED: Scale = { slope: 1, intercept: 0 };
 
 export const isScaled = ({ slope, intercept }: Scale): boolean => slope !== 1 || intercept !== 0;
 
-/** Up to this many steps from 0, a float32 still splits a step into 16. */
+/**
+ * If the intercept is within this many integer steps of 0, a float32 still resolves a sixteenth of
+ * a step.
+ */
 const FLOAT32_STEPS = 2 ** 20;
 
 /** The array that holds the values once each has had one of these scales. */
@@ -116,7 +119,10 @@ export function channelPlanes(
 export const outgrown = (format: string): string =>
   `The image no longer has the shape that its ${format} header describes, so that was left out.`;
 
-/** These formats cannot tell that bytes were put among their samples, except by their length. */
+/**
+ * These formats have no checksum, so only a file's length shows that bytes were inserted among its
+ * samples.
+ */
 export function surplusWarnings(path: string, surplus: number): string[] {
   if (surplus <= 0) return [];
   return [

@@ -15,7 +15,7 @@ export async function openImage(bytes: Buffer, { toSrgb = false } = {}): Promise
     autoOrient: true,
     ignoreIcc: !toSrgb,
     failOn: 'error',
-    // Our own limit on pixels stands in for these, with a better message.
+    // Our own limit on pixels replaces sharp's, with a better message.
     limitInputPixels: false,
     unlimited: true,
   });

@@ -9,14 +9,17 @@ const ATTACHMENTS: [property: string, name?: string][] = [
   ['G?Container:Directory'],
 ];
 
-/** Whether they are attributes or elements. */
+/** Matches the properties of this name, as attributes or as elements. */
 const propertiesNamed = (name: string): RegExp =>
   new RegExp(
     `\\s${name}\\s*=\\s*(?:"[^"]*"|'[^']*')|<(${name})(?=[\\s/>])[^>]*?(?:/>|>[^]*?</\\1>)`,
     'g',
   );
 
-/** Without what announces attachments, which stay behind in the old file; and their names. */
+/**
+ * Removes the properties that announce attachments, which stay behind in the old file, and lists
+ * their names.
+ */
 export function detachXmp(xmp: string): { xmp: string; omitted: string[] } {
   const omitted: string[] = [];
   for (const [property, name] of ATTACHMENTS) {

@@ -27,7 +27,10 @@ export interface Contents {
   /** Whether the file names its columns. */
   hasHeader: boolean;
   warnings: string[];
-  /** The plain numbers. NaN is missing, and infinity a cell that takes its whole column to read. */
+  /**
+   * The plain numbers. NaN is missing. Infinity marks a cell that can be read only together with
+   * the rest of its column.
+   */
   values: ArrayLike<number>;
   /** A cell is at values[row * rowStep + offsets[column]]. */
   rowStep: number;
@@ -116,7 +119,7 @@ export class Table {
     return new Table(this.#reader, marks);
   }
 
-  /** Whether some plain value of a column, or cell that is none, passes a test. */
+  /** Whether any of a column's entries in `Contents.values` passes a test. */
   #some(column: number, test: (value: number) => boolean): boolean {
     const { values, rowStep, offsets } = this.#contents;
     for (let row = 0; row < this.rows; row++) {

@@ -32,7 +32,7 @@ export interface SentMatrix {
   type: ArrayName;
   rows: number;
   columns: number;
-  /** Of its values, column after column. */
+  /** The pieces that hold its values, column after column. */
   pieces: string[];
   hasRoughCopy: boolean;
   /** If it is sparse: the number of its values, and the pieces of its `Pattern`. */
@@ -48,7 +48,7 @@ function checkRequired(name: string, value: number, range: NumberRange): void {
   checkNumber(name, value, range);
 }
 
-/** By the rules for a user's vector, but of one type. */
+/** Checks values as for a user's vector, and also that they are a Float64Array. */
 function checkValues(name: string, values: unknown, count: number, nonNegative = false): void {
   demand(values instanceof Float64Array, name);
   copyVector(name, values, { length: { count, of: 'the rest of the job' }, nonNegative });
@@ -62,7 +62,7 @@ function checkIndices(name: string, indices: unknown, length: number, end: numbe
   );
 }
 
-/** They rise from 0 to `last`. */
+/** Checks that the starts rise from 0 to `last`. */
 function checkStarts(name: string, starts: Int32Array, last: number): void {
   demand(starts instanceof Int32Array && starts[0] === 0 && starts.at(-1) === last, name);
   demand(
@@ -108,7 +108,7 @@ function checkStructure(structure: CheckedStructure, size: number): void {
 /** The parts of a job that have a form of their own. */
 const OWN_FORMS = ['matrix', 'y', 'halves', 'structure', 'bounds', 'validation'];
 
-/** Holds every other array to its rule, however deep it lies. One that has no rule is refused. */
+/** Checks every other array, at any depth, against its rule. An array with no rule is refused. */
 function checkArrays(part: object, counts: Record<Counted, number>): void {
   for (const [name, values] of Object.entries(part)) {
     if (values === undefined || OWN_FORMS.includes(name)) continue;

@@ -21,7 +21,7 @@ async function convertMatrices<From, To>(
   return mapMatrices(job, (matrix) => (matrix === job.matrix ? own : (other as To)));
 }
 
-/** `grid` only keeps this run apart from others on the same job. */
+/** `grid` serves only to distinguish this run from others on the same job. */
 export async function packJob(
   job: ScoringJob<PlainMatrix>,
   grid: unknown,
@@ -86,7 +86,8 @@ export async function unpackJob(
   const sent = wellFormed(() => checkJob((decode(bytes) as { job: ScoringJob<SentMatrix> }).job));
   const job = await convertMatrices(sent, (matrix) => loadMatrix(matrix, cache, workspace));
   if (!sent.matrix.hasRoughCopy) return job;
-  // The submitter made its copy in the same way, and WebAssembly gives the same bits everywhere.
+  // The float32 copy is rebuilt as the submitter built it, and WebAssembly gives the same bits
+  // everywhere.
   const { design } = problemWithWeights(job, job.matrix, job.weights, workspace);
   return { ...job, matrix: design.firstBlock(workspace).withRoughCopy(workspace) };
 }

@@ -1,4 +1,5 @@
-// Calls between two threads. A FusefitError stays one, which structured cloning alone would not keep.
+// Calls between two threads. A FusefitError keeps its class, which structured cloning alone would
+// lose.
 import type { MessagePort, Worker } from 'node:worker_threads';
 import { FusefitError, type FusefitErrorCode } from '../../core/errors.js';
 

@@ -1,15 +1,15 @@
-// What each array of a job must be, by its name. A user's is read by these rules, and a worker of the queue holds
-// what it is sent to them.
+// What each array of a job must be, by its name. These rules check both a user's arrays and those
+// that a queue's worker receives.
 import { readVector, type VectorRules } from '../../core/vector.js';
 
-/** What a job has a number of. A term is one of λ₂'s. */
+/** The things that a job's arrays can be indexed by. A `term` is a λ₂ term. */
 export type Counted = 'row' | 'predictor' | 'coefficient' | 'term';
 
 export interface ArrayRule {
   /** It has a value for each of these. */
   each?: Counted;
   nonNegative?: boolean;
-  /** Set if it holds whole numbers: the places of some of these, or any labels. */
+  /** Set if it holds whole numbers: indices of such things, or any labels. */
   places?: Counted | 'label';
 }
 

@@ -24,7 +24,7 @@ export function checkBound(name: BoundName, place: string, value: unknown): numb
   );
 }
 
-/** One for each coefficient. */
+/** Checks a bound, and gives one for each coefficient. */
 export function copyBounds(name: BoundName, given: unknown, size: number): Float64Array {
   if (given === undefined || given === null || typeof given === 'number') {
     return new Float64Array(size).fill(checkBound(name, name, given ?? null));
@@ -38,7 +38,7 @@ export function copyBounds(name: BoundName, given: unknown, size: number): Float
   return Float64Array.from(given, (value, at) => checkBound(name, `${name}[${at}]`, value));
 }
 
-/** Undefined if there is no finite one. */
+/** Undefined if no bound is finite. */
 export async function readBounds(
   options: Partial<Record<BoundName, unknown>>,
   size: number,

@@ -28,13 +28,13 @@ const SHARED_OPTIONS = [
 export interface Rows extends Response {
   X: MatrixView;
   weights: Float64Array;
-  /** Output after output. */
+  /** The offset of each row, output after output. */
   offset?: Float64Array;
 }
 
-/** It survives `structuredClone`, and so can be sent to a worker. */
+/** A job is plain data that survives `structuredClone`, so it can be sent to a worker. */
 export interface Job extends Rows {
-  /** All but the lambdas. */
+  /** All options except the lambdas. */
   options: ModelOptions;
   settings: PenaltySettings;
   initial?: Float64Array;

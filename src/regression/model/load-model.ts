@@ -57,7 +57,8 @@ function readOptions(saved: Fields, size: number): ModelOptions {
     options.procedure = checkChoice('options.procedure', saved.procedure, ['daw'] as const);
   }
   if (saved.structure !== undefined) {
-    // Predictions do not use it, and `fit` checks it in full if these options are used again.
+    // Only the kind is checked. Predictions do not use the structure, and `fit` checks it in full
+    // if these options are reused.
     text('options.structure.kind', object('options.structure', saved.structure).kind);
     options.structure = structuredClone(saved.structure) as ModelOptions['structure'];
   }

@@ -75,7 +75,7 @@ export function readResponseFields(
   const intercepts = hasOutputs ? readIntercepts(saved.intercepts, size) : undefined;
   const hasClasses = isMultinomial || saved.classes !== undefined;
   return {
-    // Version 1 left this field to whoever wrote the file.
+    // In version 1 this field was free for any use, so a value that is no string is ignored.
     response: typeof saved.response === 'string' ? saved.response : undefined,
     classes: hasClasses
       ? (readNames('classes', saved.classes, intercepts?.length ?? 2) as Classes)

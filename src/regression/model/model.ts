@@ -52,7 +52,7 @@ interface StrataOption {
 const PREDICT_OPTIONS = ['offset', 'decimal', 'dateOrder', 'missing'];
 
 function checkRowOptions(owner: string, options: unknown, own: string[] = []): void {
-  // As a callback, a method may be handed an index.
+  // A method used as a callback may get an index in place of options.
   if (options && typeof options === 'object')
     checkOptionNames(owner, options, [...own, ...PREDICT_OPTIONS]);
 }
@@ -88,13 +88,16 @@ export class Model implements Outcome {
   declare readonly shape?: number[];
   /** How each predictor that is no plain number is read from a table. */
   declare readonly encodings?: Encoding[];
-  /** For each column of `fuse`, its groups in order of their first levels. That of most rows has the value 0. */
+  /**
+   * For each column of `fuse`, its groups in order of their first levels. The group with the most
+   * rows has the value 0.
+   */
   declare readonly levelGroups?: Record<string, LevelGroup[]>;
   /** The marks of a missing value, if any were given. New rows are read with them too. */
   declare readonly missing?: string[];
   /** If it was fitted to a PLINK fileset, each variant's chromosome, ID, position, counted and other allele. */
   declare readonly variants?: string[];
-  /** 0 if the penalty has no such term. */
+  /** The λ₁ of the fit, or 0 if the penalty has no such term. */
   declare readonly lambda1: number;
   declare readonly lambda2: number;
   declare readonly options: ModelOptions;
@@ -102,20 +105,24 @@ export class Model implements Outcome {
   declare readonly adaptive?: AdaptiveWeights;
   /** Set if it was fitted with an offset, which new rows should then have too. */
   declare readonly hasOffset?: boolean;
-  /** The column of a table that held it. */
+  /** The column of the table that held the offset. */
   declare readonly offsetColumn?: string;
   /** The non-zero coefficients in groups of equal value, in order of their first columns. */
   declare readonly clusters: Cluster[];
   /**
-   * Under `relax`, one for each coefficient, if the rows are enough. They ignore the selection, and so are too small.
-   * A zero has 0, and one that is at a bound or that the data do not determine has null.
+   * Under `relax`, the standard error of each coefficient, if there are enough rows. They ignore
+   * the selection, and so are too small. A coefficient of 0 has 0, and one that is at a bound or
+   * that the data do not determine has null.
    */
   declare readonly standardErrors?: (number | null)[];
   /** Likewise for the intercept, or for each of `intercepts`. */
   declare readonly interceptErrors?: (number | null)[];
   /** Degrees of freedom, not counting the intercept. */
   declare readonly df: number;
-  /** 1 less its deviance over that of the model with no coefficients: R² under the squared loss. */
+  /**
+   * 1 minus the ratio of its deviance to that of the model with no coefficients. Under the squared
+   * loss, this is R².
+   */
   declare readonly devianceExplained?: number;
   /** Loss plus penalty. Under `relax`, the loss alone. */
   declare readonly objective?: number;

@@ -45,7 +45,7 @@ export interface Term {
   groups: number[][];
 }
 
-/** Output after output. */
+/** The model's terms, output after output. */
 export function termsOf(model: ModelFields): Term[] {
   const { coefficients, clusters, encodings } = model;
   const { featureNames = Array.from({ length: countColumns(model) }, (_, at) => `column ${at}`) } =
@@ -65,7 +65,7 @@ export function termsOf(model: ModelFields): Term[] {
   );
 }
 
-/** As the fields to give a model, which are none unless it has fused columns. */
+/** The model's `levelGroups` field, or no field if it has no fused columns. */
 export function levelGroupsOf(model: ModelFields): Pick<ModelFields, 'levelGroups'> {
   if (!model.options.fuse) return {};
   const listGroups = ({ output, category, start, groups }: Term): LevelGroup[] =>

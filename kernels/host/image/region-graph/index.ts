@@ -1,4 +1,5 @@
-// The end of broken adaptive ridge on a plane, in float64, on its flat regions in place of its pixels.
+// The last phase of broken adaptive ridge on a plane. It works in float64, on flat regions instead
+// of pixels.
 import type { WasmArray, WasmFloat32, WasmInt32 } from '../../../runtime/wasm/array.js';
 import { call } from '../../../runtime/wasm/runtime.js';
 import type { Workspace } from '../../../runtime/wasm/workspace.js';
@@ -12,12 +13,12 @@ export interface RegionProblem {
   width: number;
   lambda: number;
   sparsity: number;
-  /** Neighbours that differ by less are one region. It is above 0. */
+  /** Neighbours that differ by less than this belong to one region. It is above 0. */
   vanished: number;
 }
 
 export class RegionGraph {
-  /** What `build` allocates. */
+  /** The memory that `build` allocates. */
   readonly bytes: number;
   private readonly labels: WasmInt32;
   private readonly regions: number;

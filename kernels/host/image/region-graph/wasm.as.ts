@@ -10,7 +10,10 @@ const SIZE: usize = 16;
 const PARENT: usize = 20;
 const FIRST: usize = 24;
 const LAST: usize = 28;
-/** While a neighbour is updated: its border with this region, if it has met one. */
+/**
+ * Scratch while a neighbour is updated: that neighbour's border with this region, once one has been
+ * seen.
+ */
 const MET: usize = 32;
 /** 1 where it, or a neighbour, has moved since its last update. */
 const IS_DUE: usize = 36;
@@ -40,7 +43,10 @@ function firstPixel(labels: usize, pixel: i32): i32 {
   return pixel;
 }
 
-/** Numbers the regions of pixels that differ by less than `vanished`. `counts` takes their number, and that of the other edges. */
+/**
+ * Labels the regions, which join neighbours that differ by less than `vanished`. `counts` receives
+ * the number of regions, and the number of edges between them.
+ */
 export function numberRegions(
   values: usize,
   mask: usize,
@@ -75,7 +81,10 @@ export function numberRegions(
   store<i32>(counts, edges, 4);
 }
 
-/** Adds a pixel's length to a border, and returns where the next new border goes. */
+/**
+ * Lengthens a border by one pixel, or starts a new one at `fresh`. Returns the next free border
+ * record.
+ */
 function addBorder(region: usize, neighbour: usize, fresh: usize): usize {
   const first = load<usize>(region, FIRST);
   if (first && load<usize>(first, NEIGHBOUR) === neighbour) {
@@ -145,7 +154,10 @@ function absorb(region: usize, other: usize): void {
   store<i32>(other, 0, IS_DUE);
 }
 
-/** Absorbs the neighbours that have met it, and leaves one border for each of the others. Returns whether it grew. */
+/**
+ * Absorbs the neighbours whose difference has vanished, and leaves one border for each of the
+ * others. Returns whether the region grew.
+ */
 function mergeNeighbours(region: usize, vanished: f64): bool {
   const size = load<i32>(region, SIZE);
   let link = region + FIRST;

@@ -1,7 +1,9 @@
 import type { WasmFloat64 } from '../../../runtime/wasm/array.js';
 import { call } from '../../../runtime/wasm/runtime.js';
 
-/** A square (term − target)²/variance on each difference, or on each value. Targets default to 0. */
+/**
+ * A penalty (term − target)²/variance on each difference, or on each value. Targets default to 0.
+ */
 export interface Squares {
   variances: WasmFloat64;
   targets?: WasmFloat64;

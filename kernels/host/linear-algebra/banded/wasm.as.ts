@@ -2,8 +2,8 @@
 //
 //   Σ wᵢ(xᵢ − yᵢ)² + Σ (zₖ − aₖ)²/vₖ + Σ (xᵢ − bᵢ)²/sᵢ,      a variance v or s of 0 being an equality.
 //
-// The normal equations have a condition number up to n⁶, which no Cholesky factor survives. So the
-// chain is treated as a state (value, slope, curve) that each z nudges. Going backwards, the cost of
+// The normal equations have a condition number up to n⁶, far too large for Cholesky. So the chain
+// is a state-space model: a state (value, slope, curve), driven by z. Going backwards, the cost of
 // all later points is kept as three weighted squares, triangular in the state:
 //
 //   curveWeight·(curve + curveSlope·slope + curveValue·value − curveTarget)²

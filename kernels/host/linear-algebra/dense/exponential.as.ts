@@ -4,7 +4,10 @@ export function splat(value: f64): v128 {
   return f64x2.splat(value);
 }
 
-/** exp x for x up to 700, to about one rounding: 2ᵏ times Taylor's series of what is left. It stops falling at 1e-304. */
+/**
+ * exp x for x up to 700, to about one rounding: 2ᵏ times Taylor's series of what is left. The
+ * result is at least 1e-304.
+ */
 export function exponential(x: v128): v128 {
   x = f64x2.pmax(x, splat(-700));
   // Adding 1.5 · 2⁵² rounds to a whole number, and leaves that in the low bits.

@@ -83,7 +83,10 @@ function sweep(network: Network, count: i32, level: f64, sign: f64): bool {
   return moved;
 }
 
-/** Moves the nodes that a search missed to the range's start (`sign` 1) or end, out of play. */
+/**
+ * Moves the nodes that a search missed to the range's start (`sign` 1) or end, and excludes them
+ * from later waves.
+ */
 function retireUnseen(network: Network, start: i32, end: i32, sign: f64): void {
   const order = network.order;
   const step = <i32>sign;

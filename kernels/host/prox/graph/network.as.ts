@@ -2,9 +2,9 @@
 export class Network {
   /** The capacities are this times the weights. */
   scale: f64;
-  /** An excess this small is rounding. */
+  /** An excess up to this size counts as rounding error. */
   tolerance: f64;
-  /** No result is further from 0. */
+  /** A bound on the magnitude of any result. */
   largest: f64;
   size: i32;
   /** Node i's arcs run from starts[i] to starts[i + 1]. Each edge is two arcs, twins of each other. */
@@ -13,13 +13,13 @@ export class Network {
   twins: usize;
   weights: usize;
   masses: usize;
-  /** For each arc; a twin carries the opposite. */
+  /** The flow on each arc. Its twin carries the negative. */
   flows: usize;
   /** For each node: its mass times its input, less all that flows out of it. */
   excess: usize;
   /** For each node: the result, which starts as that of the last call. */
   results: usize;
-  /** The nodes, arranged so that every set under study is a range. */
+  /** The nodes, ordered so that every set being split is a contiguous range. */
   order: usize;
   /** Where the range that starts at each place of `order` ends. */
   ends: usize;

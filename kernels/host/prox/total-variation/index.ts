@@ -5,13 +5,16 @@ import { withWorkspace, type Workspace } from '../../../runtime/wasm/workspace.j
 
 export interface TotalVariationProblem {
   y: WasmFloat64;
-  /** All above 0. */
+  /** The weights w, all above 0. */
   weights: WasmFloat64 | null;
   edgeWeights: WasmFloat64 | null;
   lambda: number;
 }
 
-/** A step that the solution is sure to have: the signal on either side of it is a problem of its own. */
+/**
+ * A jump that the solution is certain to have. The signal on either side of it is an independent
+ * problem.
+ */
 export type Seam = [index: number, dual: number];
 
 /** The float64 values of scratch space that `count` points need. */
@@ -27,7 +30,7 @@ export function totalVariationSolver(
     void call('totalVariation', y, values, size, lambda, edgeWeights, weights, scratch);
 }
 
-/** A seam among the `width` points from `start`, if they show one. The problem must have no weights. */
+/** Looks for a seam among the `width` points from `start`. The problem must have no weights. */
 export function findSeam(
   { y, lambda }: TotalVariationProblem,
   start: number,

@@ -11,8 +11,8 @@ export function boundAt(lambda: f64, edgeWeights: usize, index: i32): f64 {
 }
 
 /**
- * Levels are measured from a value of the data, so that an offset costs no accuracy: the first
- * or, since a light point can lie anywhere, the heaviest.
+ * The value from which levels are measured, so that an offset costs no accuracy. It is that of the
+ * first point with the largest weight, since a point of small weight may be far from the level.
  */
 export function heaviestValue(input: usize, weights: usize, start: i32, end: i32): f64 {
   let heaviest = start;

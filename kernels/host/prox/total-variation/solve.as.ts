@@ -9,7 +9,10 @@ import { get, getOr } from '../../linear-algebra/dense/vectors.as';
 import { solveByFunnel } from './funnel.as';
 import { boundAt, heaviestValue, writeSegment } from './segment.as';
 
-/** Past this many scans of each point the funnel takes over: an estimate of what that costs. */
+/**
+ * After this many scans of each point the funnel method takes over. The number estimates the
+ * funnel's cost.
+ */
 const SCANS_PER_POINT: i64 = 10;
 
 /** The float64 values of scratch space that `count` points need. Few of them are usually touched. */

@@ -1,4 +1,4 @@
-// What the method asks of X, whether that is dense or sparse.
+// The operations on X that the active-set method needs, for a dense or a sparse X.
 import { at, clear, getInt, set } from '../../linear-algebra/dense/vectors.as';
 import { addColumn, dotColumn, multiplyElements } from '../design/columns.as';
 import { addColumns, dotFour } from '../design/four-columns.as';

@@ -4,14 +4,17 @@ export const SOLVED = 0;
 export const UNFINISHED = 1;
 export const FAILED = 2;
 
-/** One problem in the course of being solved. index.ts lays it out, field by field. */
+/** The state of one problem while it is solved. index.ts writes these fields, in this order. */
 export class ActiveSet {
   lambda1: f64;
   lambda2: f64;
-  /** Columns whose correlation is within this λ₁ of entering are watched as candidates. */
+  /**
+   * The λ₁ at which candidates are chosen. The strong rule lowers it, to include columns that are
+   * about to enter.
+   */
   watchedLambda: f64;
   tolerance: f64;
-  /** The error of a correlation with a column of norm 1. */
+  /** The rounding error of a correlation with a column of norm 1. */
   rounding: f64;
   /** The sum of `residual`, by which a sparse column is centred. */
   residualTotal: f64;
@@ -28,7 +31,7 @@ export class ActiveSet {
   rootWeights: usize;
   response: usize;
   squaredNorms: usize;
-  /** c */
+  /** The penalty factors c. */
   factors: usize;
   /** Q, in compressed rows. */
   quadraticStarts: usize;

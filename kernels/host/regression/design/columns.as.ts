@@ -9,7 +9,10 @@ export class Columns {
   count: i32;
   centers: usize;
   scales: usize;
-  /** The rest are for a sparse X, which `describePattern` fills in. A dense one has `starts` 0. */
+  /**
+   * The remaining fields are for a sparse X, and `describePattern` fills them in. For a dense X,
+   * `starts` is 0.
+   */
   starts: usize;
   indices: usize;
   filled: usize;

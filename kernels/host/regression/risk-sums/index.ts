@@ -16,13 +16,16 @@ interface RiskSums {
   /** Each term's A + k·B, in units of exp(shift). */
   totals: Float64Array;
   shifts: Float64Array;
-  /** The slope of all terms in each row's η. */
+  /** The derivative of the sum of the terms in each row's η. */
   expected: Float64Array;
-  /** Each set's risk, in units of exp(shift), and the slope of all terms in that. */
+  /**
+   * Each set's risk, in units of exp(shift), and its hazard: the derivative of the sum of the terms
+   * in that risk.
+   */
   sets: Record<'risks' | 'shifts' | 'hazards', Float64Array>;
 }
 
-/** The sums last only until `read` returns. */
+/** The sums are valid only until `read` returns. */
 export function sumRisks(
   { weights, merges, terms, factors }: RiskTree,
   linear: Float64Array,

@@ -11,7 +11,7 @@ import {
   sumLanes,
 } from '../../linear-algebra/dense/vectors.as';
 
-/** index.ts lays it out. */
+/** index.ts writes these fields, in this order. */
 class RoughColumns {
   rows: i32;
   values: usize;
@@ -21,7 +21,10 @@ class RoughColumns {
   vector: usize;
   used: usize;
   multiples: usize;
-  /** What a product's first call leaves for its tasks: the length of that list, the scale, and a sum for the centres. */
+  /**
+   * Set before a product's tasks run: the length of that list, the scale, and the sum that centring
+   * subtracts.
+   */
   usedCount: i32;
   largest: f64;
   total: f64;
@@ -97,7 +100,7 @@ function correlateFour(
   set(products, getInt(list, min(first + 3, count - 1)), laneTotal(f32x4.add(s3, t3)));
 }
 
-/** Takes in the v of `roughCorrelate`. */
+/** Loads the vector v for `roughCorrelate`. */
 export function roughSetVector(header: usize, vector: usize): void {
   const rough = changetype<RoughColumns>(header);
   const rows = rough.rows;
@@ -171,7 +174,7 @@ function addFourSingles(rough: RoughColumns, first: i32, top: i32, bottom: i32):
   } while (offset < end);
 }
 
-/** Takes in the listed coefficients of `roughPredict`, and returns how many are not 0. */
+/** Loads the listed coefficients for `roughPredict`, and returns how many are not 0. */
 export function roughSetCoefficients(
   header: usize,
   list: usize,

@@ -1,7 +1,8 @@
-// Float64 arithmetic on a sparse column less its centre, in time that follows its entries.
+// Float64 arithmetic on a centred sparse column, in time proportional to its entries.
 //
-// The centre is taken from all rows at once. That cancels digits only if the mean is large beside the
-// spread, which needs entries in most rows. Such a column is `filled`, and is centred row by row.
+// The centre is subtracted from all rows at once. That cancels digits only if the mean is large
+// beside the spread, which needs entries in most rows. Such a column is `filled`, and is centred
+// row by row.
 import { at, get, getInt, set } from '../../linear-algebra/dense/vectors.as';
 import { Columns } from '../design/columns.as';
 

@@ -1,7 +1,7 @@
 import { getInt, getOr } from '../../linear-algebra/dense/vectors.as';
 import { chooseColumns, pullFromZero } from './choose.as';
 
-/** index.ts lays it out. The first three may be 0. */
+/** index.ts writes these fields, in this order. The first three may be null pointers. */
 class WorkingSet {
   factors: usize;
   lower: usize;

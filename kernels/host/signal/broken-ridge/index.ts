@@ -31,7 +31,7 @@ export function clearPinnedRows(
   call('clearPinnedRows', values, differences, count, order);
 }
 
-/** A chain of order 1, whose `sizes` count the original points in each of its own. */
+/** A chain of order 1 whose points may be merged. `sizes` counts the original points in each. */
 export interface MergingChain {
   y: WasmFloat64;
   weights: WasmFloat64 | null;

@@ -10,9 +10,12 @@ export interface PartitionPass {
   weights: WasmFloat64;
   /** At most the length of y. */
   minLength: number;
-  /** The cost before the first point. */
+  /** The cost of starting a segment at the first point. */
   opening: number;
-  /** A segment that starts at i > 0 follows a cost of entries[i] + price. They may be `costs`. */
+  /**
+   * Starting a segment at i > 0 costs entries[i] + price. `entries` may be the same array as
+   * `costs`.
+   */
   price: number;
   entries: WasmFloat64;
   /** Written from `minLength` on: the least cost up to there, and where its last segment starts. */
@@ -22,7 +25,7 @@ export interface PartitionPass {
 
 const PIECE_LENGTH = 5;
 const FIRST_CAPACITY = 256;
-/** The pieces that one call handles: some milliseconds' worth. */
+/** The pieces that one call handles, which take a few milliseconds. */
 const BUDGET = 1_000_000;
 
 export interface Partitioner {

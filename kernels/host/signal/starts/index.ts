@@ -7,20 +7,26 @@ const LOSSES = ['squared', 'poisson', 'logistic'] as const;
 
 export interface StartsProblem {
   loss: (typeof LOSSES)[number];
-  /** Each lies `stride` values after the last, in a pass's y and weights. A weight may be 0 if they are several. */
+  /**
+   * The number of samples. In a pass's y and weights, each starts `stride` values after the last.
+   * With several, a weight may be 0.
+   */
   samples: number;
   stride: number;
-  /** Of several samples, starts up to this age are all kept, and older ones ever fewer. */
+  /**
+   * With several samples, all starts up to this age are kept, and older ones are thinned in
+   * proportion to their age.
+   */
   density: number;
 }
 
 /** The values in a record before its sums. */
 const HEADER = 6;
 const FIRST_CAPACITY = 64;
-/** The sums that one call handles: some milliseconds' worth. */
+/** The sums that one call handles, which take a few milliseconds. */
 const BUDGET = 2_000_000;
 
-/** As `partitioner`. One sample must be of counts. */
+/** As `partitioner`. A single sample must be of counts. */
 export function startsPartitioner(workspace: Workspace, problem: StartsProblem): Partitioner {
   const { loss, samples, stride } = problem;
   const density = samples > 1 ? problem.density : Infinity;

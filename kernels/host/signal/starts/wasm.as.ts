@@ -139,13 +139,14 @@ function isSqueezed(record: usize, before: usize, entry: f64): bool {
   const sumBetween = get(before, HEADER) - sum;
   const weightBetween = get(before, HEADER + lanes) - weight;
   const rise = own - get(before, ENTRY);
-  // Any multiplier is sound that leaves no negative count.
+  // Any Lagrange multiplier gives a valid bound, as long as it leaves no count negative.
   let most = weight / weightBetween;
   if (sumBetween > 0) most = min(most, sum / sumBetween);
   if (loss != POISSON && weightBetween > sumBetween) {
     most = min(most, (weight - sum) / (weightBetween - sumBetween));
   }
-  // The best one puts the least cost at the natural parameter where all three costs could meet.
+  // The best multiplier puts the least cost at the natural parameter where all three costs could
+  // meet.
   const meeting = weight * rise - weightBetween * (entry - own);
   const odds = Math.exp(meeting / (2 * (weightBetween * sum - weight * sumBetween)));
   const rate = loss == POISSON ? odds : odds / (1 + odds);

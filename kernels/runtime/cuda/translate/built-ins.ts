@@ -25,7 +25,7 @@ type Formula = (...operands: string[]) => string;
 /** CUDA has these under the same name with an `f`. */
 const C_NAMES = 'exp exp2 log log2 sqrt floor ceil trunc sin cos tan tanh atan'.split(' ');
 
-/** The length of each function is the number of its operands. */
+/** Each formula's `length` is its number of operands. */
 const ON_REALS: Record<string, Formula> = {
   ...Object.fromEntries(C_NAMES.map((name) => [name, (x: string) => `${name}f(${x})`])),
   abs: (x) => `fabsf(${x})`,
@@ -100,7 +100,10 @@ function transpose(helpers: Helpers, operands: Value[]): Value {
 
 const barrier = (): Value => ({ type: VOID, code: '__syncthreads()', hasEffects: true });
 
-/** `&` is the only way to a pointer, and gives the variable itself. */
+/**
+ * `workgroupUniformLoad`. Its operand is the variable itself, since `&`, the only source of
+ * pointers, translates to that.
+ */
 function uniformLoad(_: Helpers, [{ type, code }]: Value[]): Value {
   const load = `const ${type.name} value = ${code};`;
   const body = `__syncthreads(); ${load} __syncthreads(); return value;`;

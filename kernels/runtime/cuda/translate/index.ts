@@ -71,7 +71,8 @@ class Module implements Scope {
     const element = dtype === 'float32' ? F32 : I32;
     const stored = `${isOutput ? '' : 'const '}${element.name}`;
     const type: Type = { kind: 'buffer', name: `Buffer<${stored}>`, element };
-    // The compiler could keep a value behind a restricted pointer across a barrier, so outputs have none.
+    // Outputs are not `__restrict__`, which would let the compiler keep a value in a register
+    // across a barrier.
     this.parameters.push(
       `${stored}* ${isOutput ? '' : '__restrict__ '}${name}_at`,
       `unsigned ${name}_size`,

@@ -30,7 +30,10 @@ const SHIFTS: Record<string, Fold> = {
 };
 const isComparison = (operator: string): boolean => /^([<>]=?|[=!]=)$/.test(operator);
 
-/** Abstract numbers have more digits than float32, and the sizes of arrays must be known now. */
+/**
+ * Folds constants, since abstract numbers have more digits than float32, and the sizes of arrays
+ * must be known during translation.
+ */
 function fold(operator: string, operands: Value[]): Value | undefined {
   const [left, right] = operands.map(({ constant }) => constant);
   const apply = ARITHMETIC[operator] ?? SHIFTS[operator];

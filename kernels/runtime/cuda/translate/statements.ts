@@ -37,7 +37,9 @@ class FunctionWriter implements Scope {
     return this.blocks.findLast((block) => block.has(name))?.get(name) ?? this.outer.find(name);
   }
 
-  /** Locals are numbered: in C++, a name is already in scope in its own first value. */
+  /**
+   * Locals get a numbered suffix, since in C++ a name is already in scope in its own initialiser.
+   */
   declare(name: string, type: Type, isMutable = false): string {
     const code = `${name}_${this.locals++}`;
     this.blocks
@@ -91,11 +93,11 @@ class FunctionWriter implements Scope {
       return `${code} = ${asType(value, type).code}`;
     };
     if (!target.hasEffects && !given.hasEffects) return assignTo(target.code);
-    // WGSL finds the target once, and before the value.
+    // WGSL evaluates the target once, and before the value.
     return `[&] { ${type.name}& target = ${target.code}; ${assignTo('target')}; }()`;
   }
 
-  /** One that may stand in the head of a `for`, and so has no semicolon. */
+  /** A statement that may stand in the head of a `for`, and so has no semicolon. */
   private simple(syntax: Statement | undefined): string {
     if (!syntax) return '';
     if (syntax.kind === 'assign') return this.assignment(syntax);

@@ -100,7 +100,7 @@ function parseVariable(tokens: Tokens): Variable {
   return { kind, name, space, type, value };
 }
 
-/** One that may stand in the head of a `for`. */
+/** A statement that may stand in the head of a `for`. */
 function parseSimpleStatement(tokens: Tokens): Statement {
   if (startsVariable(tokens)) return parseVariable(tokens);
   const target = parseUnary(tokens);

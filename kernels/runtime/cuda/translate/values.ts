@@ -4,7 +4,7 @@ import { refuse } from './tokens.js';
 export interface Type {
   /** An abstract number is a literal or a constant, which takes the type of what it meets. */
   kind: 'void' | 'abstract' | 'scalar' | 'atomic' | 'vector' | 'matrix' | 'array' | 'buffer';
-  /** In C++. */
+  /** The type's name in C++. */
   name: string;
   element?: Type;
   size?: number;
@@ -29,7 +29,7 @@ export const scalarOf = (type: Type): Type => (type.element ? scalarOf(type.elem
 export interface Value {
   type: Type;
   code: string;
-  /** Set for a scalar that is known now. */
+  /** Set for a scalar whose value is known during translation. */
   constant?: number;
   /** Set for something that can be assigned to: a local variable, or one that outlives the call. */
   place?: 'local' | 'outer';
@@ -63,7 +63,10 @@ export function asType(value: Value, type: Type): Value {
   return refuse(`${value.type.name} stands where ${type.name} should, in "${value.code}"`);
 }
 
-/** Gives the abstract ones the scalar type of the others, which must agree, or else `usual`. */
+/**
+ * Converts abstract numbers to the scalar type of the other values, which must agree. If all are
+ * abstract, integers become `usual`.
+ */
 export function unify(values: Value[], usual = I32): Value[] {
   const concrete = values.filter(({ type }) => type.kind !== 'abstract');
   const isReal = values.some(({ type }) => type === ABSTRACT_FLOAT);
@@ -121,7 +124,10 @@ export class Helpers {
     }));
   }
 
-  /** Applies an operation on scalars to each element of vectors or matrices. A scalar serves them all. */
+  /**
+   * Applies an operation on scalars to each element of vectors or matrices. A scalar operand is
+   * broadcast.
+   */
   map(operands: Value[], operation: (scalars: Value[]) => Value): Value {
     const lists = operands.map(({ type }) => type).filter(({ kind }) => kind !== 'scalar');
     if (lists.length === 0) return inOrder(operands, operation);

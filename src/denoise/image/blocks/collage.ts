@@ -19,7 +19,10 @@ export interface PlacedCutting extends Cutting {
   to: [row: number, column: number];
 }
 
-/** `length` indices, of which `count` from `at` on count up from `first`. The others are −1. */
+/**
+ * A list of `length` indices, all −1 except for `count` from position `at` on, which count up from
+ * `first`.
+ */
 function placed(length: number, at: number, count: number, first: number): Int32Array {
   const indices = new Int32Array(length).fill(-1);
   indices.set(indicesFrom([first], count), at);

@@ -66,7 +66,7 @@ async function decodeLosslessJpeg(encoded: Buffer, { path }: FrameShape): Promis
     (decoder.getPreviousX(channel) + decoder.getPreviousY(channel)) >> 1;
   const { buffer } = new Uint8Array(encoded);
   const bytes = bytesOf(decoder.decode(buffer, 0, encoded.length));
-  // The library ignores it, and gives other values.
+  // The library ignores the point transform, and would give wrong values.
   if (decoder.scan.al > 0) throw lacking(path, 'lossless JPEG under a point transform');
   return { bytes };
 }

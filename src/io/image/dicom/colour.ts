@@ -51,7 +51,7 @@ function readTable(set: DataSet, descriptor: string, data: string, isSigned: boo
   return { first, bits, entries };
 }
 
-/** The three of a palette, or the one that stands in for a slope and an intercept. */
+/** The lookup tables: three for a palette, or one that replaces the rescale slope and intercept. */
 export function tablesOf(path: string, set: DataSet): Table[] | undefined {
   const isSigned = Boolean(set.uint16(TAG.signed));
   if (set.string(TAG.photometric) === 'PALETTE COLOR') {

@@ -19,18 +19,18 @@ export interface Instance extends Omit<Pixels, 'frame' | 'frames'> {
 
 export interface Frame {
   path: string;
-  /** In its file. */
+  /** The frame's index in its file. */
   index: number;
-  /** Sorts the frames that lie in one place. */
+  /** Echo, time point and instance number, which sort the frames that share a position. */
   order: number[];
   scale: Scale;
-  /** Of its first pixel, in millimetres towards the left, posterior and superior. */
+  /** The position of its first pixel, in millimetres towards the left, posterior and superior. */
   position?: number[];
   /** The directions of its rows, and of its columns. */
   orientation?: number[];
-  /** Between rows, then between columns. */
+  /** The spacing between rows, and then between columns. */
   pixelSpacing?: number[];
-  /** Between slices, or else their thickness. */
+  /** The spacing between slices, or else their thickness. */
   step?: number;
 }
 
@@ -42,7 +42,7 @@ function readFrames(path: string, set: DataSet, count: number): Frame[] {
   const order = [TAG.echo, TAG.timePoint, TAG.instance].map((tag) => numberIn(set, tag) ?? 0);
   const offsets = numbersIn(set, TAG.frameOffsets, count);
   return Array.from({ length: count }, (_, index) => {
-    // An enhanced file has these in groups, of each frame or of all.
+    // An enhanced DICOM file keeps these tags in functional groups, per frame or shared.
     const group = (tag: string): DataSet =>
       itemOf(itemOf(set, TAG.frameGroups, index), tag) ??
       itemOf(itemOf(set, TAG.sharedGroups), tag) ??

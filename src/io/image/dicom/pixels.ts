@@ -13,10 +13,10 @@ export interface Pixels {
   width: number;
   height: number;
   frames: number;
-  /** Of what `frame` gives. */
+  /** The channels and depth of the values that `frame` returns. */
   channels: number;
   depth: SampleDepth;
-  /** The greatest value, of unsigned samples that do not fill their array. */
+  /** The greatest possible value, for unsigned samples with fewer bits than their array type. */
   white?: number;
   frame(index: number): Promise<NumericArray>;
 }
@@ -69,7 +69,10 @@ function plainFrames(
   return (index: number): Buffer => bytes.subarray(index * length, (index + 1) * length);
 }
 
-/** The bits above those that are stored may hold an overlay, or lack the sign. */
+/**
+ * Clears or sign-extends the bits above the stored ones, which may hold an overlay or lack the
+ * sign.
+ */
 function keepBits(values: NumericArray, bits: number, depth: SampleDepth): NumericArray {
   const kept = new SAMPLE_ARRAYS[depth](values.length);
   const [spare, isSigned] = [32 - bits, !depth.startsWith('u')];

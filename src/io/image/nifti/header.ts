@@ -6,7 +6,7 @@ import { bytesOf, SAMPLE_ARRAYS, type SampleDepth } from '../samples.js';
 type Place = [offset: number, type: SampleDepth | 'long'];
 export type Version = 1 | 2;
 
-/** The number of values, then their place in each version. */
+/** For each field: the number of values, then its offset and type in each version. */
 const FIELDS = {
   sizeof_hdr: [1, [0, 'int'], [0, 'int']],
   magic: [4, [344, 'uchar'], [4, 'uchar']],
@@ -42,7 +42,7 @@ const FIELDS = {
 export type NiftiHeader = Partial<Record<keyof typeof FIELDS, number[]>>;
 
 export const HEADER_BYTES = { 1: 348, 2: 540 };
-/** After the header, these say whether extensions follow. */
+/** The bytes after the header that say whether extensions follow. */
 export const FLAG_BYTES = 4;
 
 export const DATATYPES: Record<StoredType, number> = {
@@ -57,7 +57,7 @@ export const DATATYPES: Record<StoredType, number> = {
   long: 1024,
   ulong: 1280,
 };
-/** RGB and RGBA in 8 bits, by their channels. */
+/** The datatype codes of 8-bit RGB and RGBA, by number of channels. */
 export const COLOUR_DATATYPES: Record<number, number> = { 3: 128, 4: 2304 };
 
 export function decodeHeader(

@@ -17,7 +17,7 @@ export interface Axes {
   count: number;
   /** Undefined for a page that it does not mention. */
   locate(page: number): Coordinates | undefined;
-  /** False where z is only the last of the axes that have no name. */
+  /** False if z is merely the last of the unnamed axes. */
   isSpatial: boolean;
   isTimed: boolean;
   spacing?: number[];
@@ -56,8 +56,9 @@ export interface Arrangement {
 }
 
 /**
- * Undefined unless the pages fill a grid. A part of one will do, as in a set of files. Without
- * `joinsChannels`, as for pages in colour, each channel is a volume of its own.
+ * Arranges the pages, or gives undefined unless they fill a grid. Part of the described grid will
+ * do, as when it spans several files. Without `joinsChannels`, as for pages in colour, each channel
+ * is a volume of its own.
  */
 export function arrange(
   coordinates: Coordinates[],

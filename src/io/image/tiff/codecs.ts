@@ -78,7 +78,8 @@ function render(page: Page, blocks: Buffer[], rows: number): Promise<NumericArra
   const { photometric, extraSamples = [] } = page;
   const isGrey = photometric !== PHOTOMETRIC.rgb && photometric <= PHOTOMETRIC.mask;
   const copied: number[] = [...CODEC_TAGS, TAG.bits, TAG.samples, TAG.planar, TAG.profile];
-  // The wrapper is little-endian, and libtiff is to leave the meaning of grey and of alpha to us.
+  // The wrapper TIFF is little-endian. Its fields stop libtiff from interpreting grey and alpha,
+  // which we do ourselves.
   if (page.compression === COMPRESSION.none && !page.littleEndian && page.bits[0] === 16)
     blocks.forEach((block) => block.swap16());
   return throughLibtiff(page, blocks, rows, [

@@ -17,7 +17,7 @@ const TYPES: Record<SampleDepth, string> = {
   double: 'double',
 };
 
-/** Whatever their namespace's prefix. */
+/** The children with this name, whatever their namespace's prefix. */
 const childrenOf = (parent: Element, name: string): Element[] =>
   [...parent.children].filter(({ tagName }) => tagName.split(':').at(-1) === name);
 
@@ -92,7 +92,10 @@ export async function omeAxes(
   return first && { ...first, count, locate: (page) => places.get(page), spansFiles };
 }
 
-/** A reader would follow a single file's name for itself back to the original. */
+/**
+ * Adapts OME-XML to a new file. A single file's UUID is removed, since a reader would follow it
+ * back to the original.
+ */
 export function relocateOme(description: string, spansFiles: boolean): string {
   const littleEndian = description.replace(/\bBigEndian=(["'])true\1/g, 'BigEndian="false"');
   if (spansFiles) return littleEndian;

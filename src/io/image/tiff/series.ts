@@ -18,7 +18,7 @@ export interface Series extends Arrangement {
   mask?: Page;
   /** Whether ImageJ or OME describes it. */
   isMeasured: boolean;
-  /** Whether a description of the pages holds for these alone, in this order. */
+  /** Whether the file's description still holds for exactly these pages, in this order. */
   keepsDescription: boolean;
   spansFiles: boolean;
   notes: string[];

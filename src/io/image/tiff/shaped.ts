@@ -15,7 +15,10 @@ export function parseShaped(description: string): { shape: number[]; axes?: unkn
   }
 }
 
-/** Whether it says no more than the page itself does, or was copied from an image of another size. */
+/**
+ * Whether a description says no more than the page itself does, or was copied from an image of
+ * another size.
+ */
 export function isUseless(description: string, page: Page): boolean {
   const { height, width, samples, planar } = page;
   const parsed = parseShaped(description);

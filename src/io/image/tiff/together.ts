@@ -32,7 +32,7 @@ function* runsOf(pages: Page[]): Generator<Page[]> {
   }
 }
 
-/** One page that has some rows of blocks from each of the run's, below each other. */
+/** A virtual page that stacks the same rows of blocks from each page of the run. */
 function joinRows(run: Page[], firstRow: number, rows: number, blockHeight: number): Page {
   const { across, down, planes } = blockGrid(run[0]);
   const join = (name: 'offsets' | 'lengths'): number[] =>
