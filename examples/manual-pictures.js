@@ -2,7 +2,12 @@
 import { mkdirSync } from 'node:fs';
 import { crossValidate, denoiseImage, denoiseSignal } from 'fusefit';
 import { readImage, readTable } from 'fusefit/node';
-import { plotBeforeAfter, plotCoefficients, plotSignal } from 'fusefit/plot';
+import {
+  plotBeforeAfter,
+  plotCoefficients,
+  plotCrossValidationGrid,
+  plotSignal,
+} from 'fusefit/plot';
 import sharp from 'sharp';
 import { addNoise, drawLandscape } from './support/landscape.js';
 
@@ -53,6 +58,16 @@ const { model } = await crossValidate(await readTable('output/samples/claims.csv
   relax: true,
 });
 await saveChart('tariff', await plotCoefficients(model, size));
+
+const tuned = await crossValidate(await readTable('output/samples/spectra.csv'), {
+  response: 'fat',
+  exclude: ['water'],
+  penalty: 'fused-lasso',
+  gridSize: [12, 12],
+  rule: '1se',
+});
+await saveChart('grid', await plotCrossValidationGrid(tuned));
+await saveChart('wavelengths', await plotCoefficients(tuned.model, { title: 'Fat by wavelength' }));
 
 const reservoir = await readTable('output/samples/reservoir.csv');
 const depths = reservoir.column('depth', { allowMissing: true });

@@ -6,7 +6,11 @@ import { isNumericArray, isTensor, type NumericArray, readTensor } from './vecto
 /** @inline */
 type Numbers = readonly number[] | NumericArray;
 
-/** An array of rows, one flat array in row-major order, compressed sparse rows, or a tensor with two dimensions. */
+/**
+ * An array of rows, one flat array in row-major order, compressed sparse rows, or a tensor with two
+ * dimensions. A regression copies a dense X once: as int8 from an `Int8Array`, as float32 from
+ * another 8-bit, 16-bit or float32 array, and otherwise as float64.
+ */
 export type Matrix =
   readonly Numbers[] | { data: Numbers; rows: number; columns: number } | SparseRows | Tensor;
 

@@ -8,8 +8,10 @@ type Numbers = readonly number[] | NumericArray;
 type WideNumbers = Numbers | readonly bigint[] | BigInt64Array | BigUint64Array;
 
 /**
- * Compressed sparse rows, as in SciPy: row i has the values `data[k]` in the columns `indices[k]`, for k
- * from `indptr[i]` up to `indptr[i + 1]`. Columns may come in any order, and repeats are summed.
+ * Compressed sparse rows, as in SciPy: row i has the values `data[k]` in the columns `indices[k]`,
+ * for k from `indptr[i]` up to `indptr[i + 1]`. Columns may come in any order, repeats are summed,
+ * and zeros may be listed. Compressed columns are refused by their length, unless the matrix is
+ * square.
  */
 export interface SparseRows {
   /** Where each row starts in `indices` and `data`, followed by their length. */

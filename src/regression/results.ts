@@ -13,15 +13,23 @@ export interface Path extends Outcome {
   lambda2: number[];
   /** The value of a criterion for each model. */
   criterion(name: Criterion): number[];
-  /** The model with the smallest value of a criterion. The default is `bic`. */
+  /**
+   * The model with the smallest value of a criterion, by default `bic`. It has a warning if it lies
+   * on the grid's edge.
+   */
   best(name?: Criterion): Model;
 }
 
 /** The `measure` on held-out rows: by default mean squared error, or mean deviance under another loss. */
 export interface Score extends GridPoint {
+  /** The weighted mean of the folds' measures. */
   mean: number;
+  /** The standard error of `mean`, over the folds or over the validation rows. */
   standardError: number;
-  /** The coefficients that are not 0, in the fit to all rows. */
+  /**
+   * How many coefficients are not 0 in the fit to all rows. Away from the two rules' choices, it
+   * may be a few off.
+   */
   nonZero: number;
 }
 
@@ -39,6 +47,9 @@ export interface CrossValidation extends Outcome, GridPoint {
   measure: MeasureName;
   /** The fold of each row, counted from 0, or −1 if it is never held out. There is none with a validation set. */
   folds?: number[];
-  /** If asked for: each row's held-out prediction at the chosen point, or each validation row's. */
+  /**
+   * Each row's prediction at the chosen point, by the fit that did not see it, or each validation
+   * row's. They are laid out as by `predict`.
+   */
   predictions?: Float64Array;
 }

@@ -23,9 +23,17 @@ export type PenaltyName =
   | 'bar'
   | 'fused-bar';
 
+/**
+ * `auto` chooses the method. The others approach the optimum in float32 on the active backend, and
+ * the same float64 method then finishes. `annealing` is for the fused, generalized and clustered
+ * lasso and HORSES. Penalties that are not convex take only `auto`.
+ */
 export type SolverName = 'auto' | 'ista' | 'fista' | 'annealing';
 
-/** One number for all coefficients, or one each. An infinity or null is no bound. */
+/**
+ * One number for all coefficients, or one each. An infinity or null is no bound. A coefficient that
+ * reaches its bound equals it exactly, and does not count in `df`. The intercept has no bound.
+ */
 export type Bound = number | Vector | readonly (number | null)[];
 
 /** Numbers, or true and false for 1 and 0. */
@@ -63,19 +71,28 @@ export interface RegressionOptions extends CommonOptions {
   grouped?: boolean;
   /** D, which says which coefficients should agree. */
   structure?: Structure;
-  /** For `group-lasso`: a label for each column. `fusionWeights` has a factor for each group, in the order of their first columns. */
+  /**
+   * For `group-lasso`: a label for each column. With λ₁ = 0, a group is kept or dropped whole.
+   * `fusionWeights` has a factor for each group, in the order of their first columns.
+   */
   groups?: Vector | readonly (string | number)[];
   /** A weight for each row. Whole numbers act as repeated rows. */
   weights?: Vector;
   /** One a row, added to the linear predictor. For counts it is the logarithm of the exposure. Classes take one each, row after row, and so may responses. */
   offset?: Vector;
-  /** The least that a coefficient may be, in the original units: 0 or less. */
+  /**
+   * The least that a coefficient may be: 0 or less. It is in the original units, also under
+   * `standardize`.
+   */
   lower?: Bound;
   /** The most that a coefficient may be, in the original units: 0 or more. */
   upper?: Bound;
-  /** A factor on each λ₁ term; 0 leaves it unpenalised. */
+  /** A factor on each λ₁ term, which is never rescaled. 0 leaves the term unpenalised. */
   coefficientWeights?: Vector;
-  /** A factor on each λ₂ term; 0 leaves it unpenalised. */
+  /**
+   * The same for each λ₂ term: a row of D, a group, or under `ridge` and `elastic-net` a
+   * coefficient.
+   */
   fusionWeights?: Vector;
   /** Weights each term by a pilot fit, so that large effects are shrunk less. The default is false. */
   adaptive?: boolean;
@@ -83,10 +100,16 @@ export interface RegressionOptions extends CommonOptions {
   relax?: boolean;
   /** Whether to fit an unpenalised intercept. The default is true. */
   intercept?: boolean;
-  /** Penalises the coefficients of columns scaled to variance 1. The default is false. */
+  /**
+   * Penalises the coefficients of columns scaled to a weighted variance of 1, with divisor Σw.
+   * `objective` and `clusters` then describe that problem, but `coefficients` are in the original
+   * units. The default for a matrix is false, and penalised columns whose scales differ over
+   * 100-fold then get a warning.
+   */
   standardize?: boolean;
   /** Coefficients to start from, in the original units. */
   initial?: Vector;
+  /** The default is `auto`. */
   solver?: SolverName;
   /** Gives each model its `dualityGap`, for a convex penalty. The default is false. */
   dualityGap?: boolean;
@@ -95,7 +118,12 @@ export interface RegressionOptions extends CommonOptions {
 }
 
 export interface FitOptions extends RegressionOptions {
+  /**
+   * λ₁, in the units of the data. It may be 0. If the penalty has two lambdas, one may be left out,
+   * and is then 0.
+   */
   lambda1?: number;
+  /** λ₂, likewise. */
   lambda2?: number;
   /** For `horses`, and in place of the two for `elastic-net` and `group-lasso`: λ₁ = lambda · alpha and λ₂ = lambda · (1 − alpha). */
   lambda?: number;
@@ -109,7 +137,10 @@ export interface PathOptions extends RegressionOptions {
   lambda2?: number | Vector;
   lambda?: number | Vector;
   alpha?: number | Vector;
-  /** How many values a grid made from the data has: one count, or one for each of two strengths. */
+  /**
+   * How many values a grid made from the data has: one count, or one for each of two lambdas. The
+   * default is 100, or `[20, 12]` when two are left out.
+   */
   gridSize?: number | readonly [number, number];
   /** The smallest lambda of such a grid, as a fraction of its largest. */
   gridRatio?: number;
@@ -122,7 +153,11 @@ export interface FoldOptions {
   count?: number;
   /** A label for each row. Rows with the same label stay in one fold. */
   groups?: Vector | readonly string[];
-  /** Set if the rows are in order of time: each fold is then trained on earlier rows only. */
+  /**
+   * Set if the rows, or the groups, are in order of time. They are cut into `count` + 1 runs, and
+   * each is scored by a fit to those before it. The first run has the fold −1, and its predictions
+   * are NaN.
+   */
   ordered?: boolean;
 }
 
@@ -133,11 +168,17 @@ export interface CrossValidationOptions<
   folds?: number | Vector | readonly string[] | FoldOptions;
   /** Rows to score on, in place of folds. */
   validation?: { X: Matrix; y: Y; weights?: Vector; offset?: Vector };
-  /** `1se` takes the simplest model within a standard error of the best. The default is `min`. */
+  /**
+   * `min`, the default, takes the best score. `1se` takes the largest λ₁, then λ₂, within a
+   * standard error of it, with neither lambda smaller than at the best.
+   */
   rule?: 'min' | '1se';
   /** What is scored. The default is `deviance`. */
   measure?: MeasureName;
-  /** Whether to return the held-out predictions at the chosen point. The default is false. */
+  /**
+   * Whether to return the held-out predictions at the chosen point. The default is false for a
+   * matrix, and true for a table.
+   */
   predictions?: boolean;
   /** Scores the grid on this queue's workers. The result is the same as without it. */
   queue?: Queue;

@@ -15,20 +15,31 @@ export type Structure =
   | {
       /** Differences of neighbours in a sequence. */
       kind: 'chain';
-      /** 1 (default) favours constant pieces, 2 linear ones, 3 quadratic ones. */
+      /**
+       * From 1 to 10. The default, 1, favours constant pieces, 2 linear ones and 3 quadratic ones.
+       */
       order?: number;
-      /** Where each point lies, increasing within a group. */
+      /**
+       * Where each point lies, increasing within a group. At order 1 they change nothing, and may
+       * repeat.
+       */
       positions?: Vector;
       /** A label for each point. The chain breaks wherever the label changes. */
       groups?: readonly (string | number)[] | Vector;
     }
   | {
-      /** Neighbours in a row-major grid, along the last axis first. */
+      /**
+       * Neighbours in a row-major grid of any dimension, along the last axis first. In two
+       * dimensions, the horizontal pairs come before the vertical ones.
+       */
       kind: 'grid';
       shape: Numbers;
     }
   | {
-      /** One difference for each `[i, j]`, counted from 0. */
+      /**
+       * One difference for each `[i, j]`, counted from 0. A repeated edge counts twice, and `[i,
+       * i]` has no effect.
+       */
       kind: 'graph';
       edges: readonly Numbers[];
     }

@@ -54,7 +54,10 @@ const ROW_OPTIONS = [
 ] as const;
 type Shared = (typeof OWN_OPTIONS | typeof ROW_OPTIONS)[number] | keyof CommonOptions;
 
-/** `lambda1` weighs the absolute terms and `lambda2` the augmentation; the pilots' come from the data. */
+/**
+ * `lambda1` weighs the absolute terms and `lambda2` the augmentation. They and `rule` apply to each
+ * round's last fit, and the other fits choose their own lambdas.
+ */
 export interface DawOptions<Y extends ResponseInput = ResponseVector> extends Pick<
   CrossValidationOptions<Y>,
   Shared
@@ -63,7 +66,10 @@ export interface DawOptions<Y extends ResponseInput = ResponseVector> extends Pi
   rounds?: number;
 }
 
-/** The scores and lambdas are those of the last round. */
+/**
+ * The scores and lambdas are those of the last round. `converged` is true only if every fit of
+ * every stage converged. The model's `df` counts its distinct non-zero values.
+ */
 export interface DawResult extends CrossValidation {
   /** The tuned clustered lasso, and then the model of each round. */
   stages: Model[];

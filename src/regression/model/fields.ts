@@ -96,7 +96,10 @@ export interface EventCodes {
 /** The options that define a model, as plain JSON that `fit` accepts. Row weights and offsets are data, and not kept. */
 export interface ModelOptions {
   penalty: PenaltyName;
-  /** Set by `dawClusteredLasso`, whose weights come from the data: `fit` cannot repeat it. */
+  /**
+   * It is `daw` for a model of `dawClusteredLasso`, whose weights come from the data: `fit` cannot
+   * repeat it.
+   */
   procedure?: 'daw';
   loss: LossName;
   intercept: boolean;
@@ -123,9 +126,19 @@ export interface ModelOptions {
   upper?: number | (number | null)[];
 }
 
-/** What `toJSON` gives and `loadModel` reads. */
+/**
+ * What `toJSON` gives and `loadModel` reads. Its fields mean the same as those of a `Model`. To
+ * predict, take η = intercept + X·coefficients + any offset, and apply the inverse link of
+ * `options.loss`. Classes and responses each have one of `intercepts` instead. `loadModel` ignores
+ * unknown fields, and refuses a damaged file by naming the field at fault.
+ */
 export interface SavedModel extends Outcome {
   format: typeof MODEL_FORMAT;
+  /**
+   * 3 with `groups`, `fuse`, several outputs, or a loss other than squared, logistic and Poisson.
+   * Otherwise 2 with categories, dates, an offset or the Poisson loss, and else 1. It rises only if
+   * an older reader would misread the file, and that reader then throws `UNSUPPORTED_VERSION`.
+   */
   version: number;
   coefficients: number[];
   intercept: number;

@@ -100,6 +100,7 @@ export class Model implements Outcome {
   /** The λ₁ of the fit, or 0 if the penalty has no such term. */
   declare readonly lambda1: number;
   declare readonly lambda2: number;
+  /** What was asked for. `fit` accepts these options again. */
   declare readonly options: ModelOptions;
   /** Under `adaptive: true`, the weights that were used, and the pilot that they came from. */
   declare readonly adaptive?: AdaptiveWeights;
@@ -117,20 +118,29 @@ export class Model implements Outcome {
   declare readonly standardErrors?: (number | null)[];
   /** Likewise for the intercept, or for each of `intercepts`. */
   declare readonly interceptErrors?: (number | null)[];
-  /** Degrees of freedom, not counting the intercept. */
+  /**
+   * Degrees of freedom, not counting the intercept: the number of clusters or, with a squared term,
+   * the trace of the hat matrix.
+   */
   declare readonly df: number;
   /**
-   * 1 minus the ratio of its deviance to that of the model with no coefficients. Under the squared
-   * loss, this is R².
+   * 1 minus the ratio of its deviance to that of the intercept and offset alone, on the rows that
+   * were fitted. Under the squared loss, this is R².
    */
   declare readonly devianceExplained?: number;
   /** Loss plus penalty. Under `relax`, the loss alone. */
   declare readonly objective?: number;
-  /** The relative violation of the optimality conditions, in float64, for convex penalties. */
+  /**
+   * The relative violation of the optimality conditions, for convex penalties. `tolerance` bounds
+   * it, by default at 1e-9.
+   */
   declare readonly optimality?: number;
   /** Under `dualityGap: true`: `objective` is at most this far above its minimum. */
   declare readonly dualityGap?: number;
-  /** The name of the method that produced it. */
+  /**
+   * The method that produced it: `active-set`, `newton`, `interior-point`, `broken-ridge`,
+   * `difference-of-convex`, or the one that was asked for.
+   */
   declare readonly solver?: string;
   declare readonly converged: boolean;
   declare readonly iterations: number;

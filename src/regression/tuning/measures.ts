@@ -6,6 +6,12 @@ import { wholePredictors } from '../../losses/predictors.js';
 import { type ErrorEstimate, summariseErrors } from './choose.js';
 import { knownPairs, rankedTies, type Tie } from './ranks.js';
 
+/**
+ * What cross-validation scores. `deviance` is the squared error under the squared loss. `mse` and
+ * `mae` are summed over any classes or responses. `misclassification` is for classes, and `auc` for
+ * two classes. The Cox loss has only `deviance` and `concordance`. The best `auc` or `concordance`
+ * is the largest.
+ */
 export type MeasureName = 'deviance' | 'mse' | 'mae' | 'auc' | 'misclassification' | 'concordance';
 
 /** The linear predictors of some rows, and the loss that holds their responses. */
