@@ -62,7 +62,7 @@ function mapParts<State extends Named<State>>(
   return Object.fromEntries(entries) as State;
 }
 
-/** The same for all parts in one call. */
+/** Replaces the tensors of all parts of a state in one call. */
 export function mapTensors<State extends Named<State>>(
   state: State,
   replace: (tensors: tf.Tensor[]) => tf.Tensor[],

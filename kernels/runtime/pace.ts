@@ -36,7 +36,7 @@ export interface Workload {
    */
   firstBudget: number;
   units: number;
-  /** Of one unit. */
+  /** The cost of one unit. */
   cost: number;
 }
 

@@ -153,7 +153,7 @@ export class Design {
     return squaredNorms[column] && Number.EPSILON * Math.abs(centers[column] * factors[column]);
   }
 
-  /** The same for X̃β. */
+  /** The error in the mean of X̃β that the rounded centres cause. */
   meanError(coefficients: Float64Array): number {
     let sum = 0;
     for (let at = 0; at < this.columns; at++)

@@ -100,7 +100,7 @@ export function mappedMatrix(design: Design, map: RowMap, squares: Float64Array)
   };
 }
 
-/** The same as a dense matrix, which every solver takes at full speed. */
+/** The mapped matrix formed explicitly, as a dense matrix that every solver takes at full speed. */
 export function formedMatrix(design: Design, map: RowMap, workspace: Workspace): DesignMatrix {
   const [{ columns }, { rows }] = [design, map];
   const values = workspace.uninitialised(Float64Array, rows * columns);

@@ -20,7 +20,7 @@ const ACCESS_CAUSES: Record<string, string> = {
   EBUSY: 'another program has it open. Close it there',
   EROFS: 'the disk is read-only. Choose another place',
   ENOSPC: 'the disk is full. Free some space',
-  EDQUOT: 'your share of the disk is full. Free some space',
+  EDQUOT: 'your disk quota is used up. Free some space',
   EFBIG: 'it would be larger than a file may be there. Choose another place',
 };
 

@@ -74,7 +74,7 @@ async function readVariants(path: string, warnings: string[]): Promise<Variant[]
   const odd = records.find(([, , , position]) => !isPosition(position));
   if (odd)
     warnings.push(
-      `${path} has the position "${odd[3]}" for ${odd[1]}, and the likes of it were taken as unknown.`,
+      `${path} has the position "${odd[3]}" for ${odd[1]}, and all such positions were taken as unknown.`,
     );
   return records.map(([chromosome, id, , position, allele, otherAllele]) => ({
     id,

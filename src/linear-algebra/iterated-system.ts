@@ -52,7 +52,7 @@ export interface ImplicitColumns {
   squares: Float64Array;
   /** About what a product with ZZᵀ costs, in multiplications. */
   work: number;
-  /** Of X, which are the columns of Z. */
+  /** The number of rows of X, which are the columns of Z. */
   rows: number;
   /** product = Zv */
   correlate(vector: Float64Array, product: Float64Array): void;

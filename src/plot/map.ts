@@ -54,7 +54,8 @@ export async function plotMap(result: SignalResult, options: MapPlotOptions): Pr
   const nodes = [...values.keys()].filter(
     (node) => !Number.isNaN(x[node] + y[node] + values[node]),
   );
-  if (nodes.length === 0) throw invalidInput('No node has both an x and a y. Give some a place.');
+  if (nodes.length === 0)
+    throw invalidInput('No node has both an x and a y. Give some of them coordinates.');
   const sorted = nodes.map((node) => values[node]).sort((a, b) => a - b);
   const starts = shadeStarts(sorted);
   const colourOf = (shade: number): string =>

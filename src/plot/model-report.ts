@@ -103,7 +103,7 @@ function clusterSection(model: Model): string[] {
 async function tariffSection(model: Model): Promise<string[]> {
   const { lines, dropped } = describeTariff(model, Infinity);
   const caption =
-    'The effect of each group of levels, against the group of most rows. A larger dot has more rows.';
+    'The effect of each group of levels, relative to the group with the most rows. A larger dot has more rows.';
   return [
     heading('Tariff'),
     await figure((size) => plotCoefficients(model, size), caption, WIDTH),

@@ -50,7 +50,7 @@ const METHODS: Method[] = [
   },
   {
     limit: {
-      cause: ' with a structure that is no graph',
+      cause: ' with a structure that is not a graph',
       remedy: 'Its structure must be a chain of order 1, a grid or a graph.',
     },
     solves: (penalty, settings) => isGeneralizedLasso(penalty) && !isGraphOfDifferences(settings),

@@ -73,7 +73,7 @@ function warnOfUnevenScales({ squaredNorms }: Design, job: Job, run: Run): void 
   const uneven = describeUnevenScales(squares, job.featureNames);
   if (!uneven) return;
   run.warn(
-    `${uneven}, so the penalty weighs on the small ones most. Set standardize to true unless they share a unit.`,
+    `${uneven}, so the penalty shrinks the effects of small-scale columns most. Set standardize to true unless they share a unit.`,
   );
 }
 

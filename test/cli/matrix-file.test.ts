@@ -136,7 +136,7 @@ test('says what is wrong with the files beside a matrix', async () => {
   await expectRefusal(fusefit`fit ${counts} --rows ${rows} -r lable`, /rows.csv has no.*label/);
   await expectRefusal(fusefit`fit ${counts} --rows ${column(59)}`, /59 rows, but .* has 60/);
   await expectRefusal(fusefit`fit ${counts} --rows ${column(20)}`, /transposed/);
-  await expectRefusal(fusefit`fit ${rows} --rows ${rows} -r y`, /is no Matrix Market file/);
+  await expectRefusal(fusefit`fit ${rows} --rows ${rows} -r y`, /is not a Matrix Market file/);
   await expectRefusal(
     fusefit`fit ${counts} --rows ${rows} -r y --validation ${counts}`,
     /--validation-rows/,

@@ -111,7 +111,7 @@ describe('a matrix that would take 16 GB if it were dense', () => {
   it.each([
     [/^The bar penalty/, { penalty: 'bar' }],
     [/^The fused-bar penalty/, { penalty: 'fused-bar' }],
-    [/no graph/, { penalty: 'fused-lasso', structure: { kind: 'chain', order: 2 } }],
+    [/not a graph/, { penalty: 'fused-lasso', structure: { kind: 'chain', order: 2 } }],
     [/^Solver "fista"/, { solver: 'fista' }],
     [/^The DAW procedure/, undefined],
   ])('is refused by what needs it dense: %s', async (subject, own) => {

@@ -72,7 +72,7 @@ test('a first row is data if its column has other such codes', async () => {
 
 test.each([
   [',y\n0.5,1\n0.7,2', /column 1, whose numbers were taken for the names of rows/],
-  ['x,y\n5,1,2\n9,3,4', /a name fewer than it has columns/],
+  ['x,y\n5,1,2\n9,3,4', /one more column than names/],
   ['?,5\n1,2\n3,7', /taken for column names/],
   ['lost,5\n1,2\n3,7', /taken for column names/],
 ])('which column is which in %j is a guess', async (content, warning) => {

@@ -82,7 +82,7 @@ test('reads an upper triangle, and a matrix of zeros', async () => {
 });
 
 test.each([
-  ['a,b\n1,2\n', /is no Matrix Market file/],
+  ['a,b\n1,2\n', /is not a Matrix Market file/],
   [text.replace('real', 'complex'), /complex numbers/],
   [text.replace('general', 'upper'), /has "upper" in its first line, in place of: general/],
   [BANNER, /ends before its size/],

@@ -36,7 +36,7 @@ export class Shelf {
 }
 
 export class Pool extends Shelf {
-  /** Of the card's memory, in use or shelved. */
+  /** The card's memory that the pool holds, whether in use or kept for reuse. */
   bytesHeld = 0;
 
   constructor(private readonly stream: Stream) {

@@ -93,7 +93,7 @@ export class Stream {
     this.staged = 0;
   }
 
-  /** The same without blocking the event loop. */
+  /** Waits for the stream without blocking the event loop. */
   async finish(): Promise<void> {
     const event = stored((event) =>
       this.call('cuEventCreate', event, CUDA.CU_EVENT_DISABLE_TIMING),

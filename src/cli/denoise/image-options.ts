@@ -37,7 +37,7 @@ export function addStrengthOptions(command: Command): Command {
   return command
     .option(
       '--strength <factor>',
-      'times the chosen lambda; or one a plane, as 1,2,2',
+      'a factor on the chosen lambda; or one per plane, as 1,2,2',
       parsePerPlane,
     )
     .option(
@@ -45,7 +45,11 @@ export function addStrengthOptions(command: Command): Command {
       "of white noise, if known; or an image with each pixel's (default: measured)",
       parseNoise,
     )
-    .option('--lambda <value>', 'in pixel values; or one a plane (default: chosen)', parsePerPlane)
+    .option(
+      '--lambda <value>',
+      'in pixel values; or one per plane (default: chosen)',
+      parsePerPlane,
+    )
     .option('--mask <image>', 'leave out the pixels where this is black')
     .option('--impulses', 'first replace hot, dead and salt-and-pepper pixels')
     .option('--color-space <name>', 'opponent (default) or separate');

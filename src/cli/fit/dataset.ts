@@ -19,7 +19,7 @@ import { readFuseFlags } from './fuse.js';
 
 export interface Input {
   data: Dataset;
-  /** Of the predictors, where they are variants. */
+  /** The chromosome of each predictor, if they are variants. */
   chromosomes?: string[];
 }
 

@@ -166,6 +166,6 @@ export function readNumericDates(cells: readonly Cell[], name: string): DateColu
   const dates = readDates(spelled);
   const first = dates.values.findIndex(Number.isFinite);
   if (!hasEvidence || first < 0 || dates.values.includes(UNREADABLE)) return undefined;
-  const note = `the likes of ${textOf(cells[first])} were taken for dates. If they are numbers, use --date-order none (dateOrder: 'none').`;
+  const note = `values such as ${textOf(cells[first])} were taken for dates. If they are numbers, use --date-order none (dateOrder: 'none').`;
   return { ...dates, note };
 }

@@ -26,7 +26,7 @@ function typicalValue({ data, channels }: Image): number {
 interface CleanedPixels {
   image: Image;
   kept?: Uint8Array;
-  /** Where it has been found already. */
+  /** The range of the pixels, if it is already known. */
   range?: [number, number];
 }
 

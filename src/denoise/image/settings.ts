@@ -77,7 +77,7 @@ export function readSettings(options: SharedImageOptions, image: ImageHeader): I
   if (lambda !== undefined && options.strength !== undefined) {
     throw new FusefitError(
       'INVALID_OPTION',
-      'strength scales the lambda that is chosen, so it cannot stand beside lambda. Give one of them.',
+      'strength scales the lambda that is chosen, so it cannot be combined with lambda. Give one of them.',
     );
   }
   const { noise } = options;
@@ -86,7 +86,7 @@ export function readSettings(options: SharedImageOptions, image: ImageHeader): I
   if ((noiseModel === 'poisson' || noiseModel === 'speckle') && (isMap || sparsity > 0)) {
     throw new FusefitError(
       'INVALID_OPTION',
-      `noiseModel ${noiseModel} rescales the values, so it cannot stand beside ${isMap ? 'a noise for each pixel' : 'sparsity'}. Give one of them.`,
+      `noiseModel ${noiseModel} rescales the values, so it cannot be combined with ${isMap ? 'a noise for each pixel' : 'sparsity'}. Give one of them.`,
     );
   }
   const strengths = readPerPlane('strength', strength, image);

@@ -34,6 +34,6 @@ export function unchangedWarning(
   for (let pick = 0; pick < count; pick++) change += (changes[pick] / contrast) ** 2;
   if (!(Math.sqrt(change / count) < INVISIBLE)) return undefined;
   return noise > 0
-    ? `The image is all but unchanged, since its noise is only ${formatNumber(noise, 2)}. To remove more, raise strength, or give noise or lambda.`
+    ? `The image is almost unchanged, since its noise is only ${formatNumber(noise, 2)}. To remove more, raise strength, or give noise or lambda.`
     : 'The image is unchanged, since no noise was found, and no strength can scale that. To force smoothing, give noise or lambda.';
 }

@@ -62,6 +62,6 @@ export function companionWarnings(companions: Companions, image: ImageHeader): s
     .filter((name) => companions[name] && liesElsewhere(companions[name].source.header, image))
     .map(
       (name) =>
-        `The ${name} has another affine than the image, and was applied voxel by voxel. It may be flipped or shifted.`,
+        `The ${name} has a different affine from the image, and was applied voxel by voxel. It may be flipped or shifted.`,
     );
 }

@@ -32,7 +32,7 @@ function readBanner(file: string, text: string): Pick<Header, 'isArray' | 'isPat
   if (rest === undefined) {
     throw invalidFile(
       file,
-      'is no Matrix Market file, which starts with a line such as "%%MatrixMarket matrix coordinate real general".',
+      'is not a Matrix Market file, which starts with a line such as "%%MatrixMarket matrix coordinate real general".',
     );
   }
   const [object, format, field, symmetry = 'general'] = rest.trim().toLowerCase().split(/\s+/);

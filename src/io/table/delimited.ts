@@ -118,7 +118,10 @@ function tryDelimiter(start: string, delimiter: string, skip?: number): Trial {
   return { delimiter, rows, width, regularity: regular.length / rows.length, numeric };
 }
 
-/** One name above lines such as 0,25, which a comma would cut in two. */
+/**
+ * Whether there is a single name above lines such as 0,25, which a comma delimiter would cut in
+ * two.
+ */
 function isOneColumnWithCommas({ rows }: Trial): boolean {
   const first = rows.findIndex(({ cells }) => cells.every(looksNumeric));
   const values = rows.slice(first).filter(({ cells }) => cells.length > 1);

@@ -160,7 +160,7 @@ function namesOf({ cells }: Row, body: Row[], mark: DecimalMark, notes: string[]
     // If that column has words or row numbers, it surely holds the rows' names.
     if (!labels.some(isWord) && !areRowNumbers(labels)) {
       notes.push(
-        'has a name fewer than it has columns, so the first was taken for the names of rows. If that is wrong, add the name.',
+        'has one more column than names, so the first was taken for the names of rows. If that is wrong, add the name.',
       );
     }
   }

@@ -42,7 +42,7 @@ function isSubheader(row: Row, data: Row[]): boolean {
     else if (!isOfValues(cells)) continue;
     else if (NON_MEASUREMENT.test(text)) return false;
     else if (UNIT.test(text)) names++;
-    // One such as X or A5 may as well be a code.
+    // A short label such as X or A5 may be a code, so it counts half.
     else if (isLabel(text) && !/^[-+.]?\d/.test(text)) names += text.length > 2 ? 1 : 0.5;
   }
   return names >= ones + 1;

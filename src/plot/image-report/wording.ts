@@ -23,7 +23,7 @@ export const WORDINGS: Record<string, Wording> = {
     title: 'Deblurred image',
     guide:
       `${REMOVED} It should outline the edges that were sharpened. “Change” is its root mean square. ` +
-      'Echoes beside an edge mean that the PSF is too large or of the wrong shape. A higher --strength calms them, and grain too.',
+      'Echoes beside an edge mean that the PSF is too large or of the wrong shape. A higher --strength reduces them, and grain too.',
     gaps: { tv: 'residual', 'tv-isotropic': 'residual', 'tv-ridge': 'residual' },
   },
 };

@@ -20,7 +20,7 @@ export function checkBound(name: BoundName, place: string, value: unknown): numb
   const range = name === 'lower' ? '0 or less' : '0 or more';
   throw new FusefitError(
     'INVALID_OPTION',
-    `${place} must be a number, ${range}, since a penalty shrinks towards 0, but it is ${describeValue(value)}. ${NO_BOUND[name]} is no bound.`,
+    `${place} must be a number, ${range}, since a penalty shrinks towards 0, but it is ${describeValue(value)}. ${NO_BOUND[name]} means no bound.`,
   );
 }
 

@@ -59,7 +59,7 @@ function repeatStructure(structure: CheckedStructure, copies: number): CheckedSt
   return { kind: 'graph', ...shape, edges: shiftedCopies(edges, copies, structure.size) };
 }
 
-/** From the settings for one output. */
+/** Repeats one output's settings for all outputs. */
 export function repeatSettings(
   settings: PenaltySettings,
   outputs: number,

@@ -13,7 +13,7 @@ import { likeliestClasses } from './predict.js';
 
 type LossOptions = Pick<ModelOptions, 'loss' | 'power' | 'threshold' | 'ties'>;
 
-/** Of more classes, a printed confusion matrix would not fit on a line. */
+/** With more classes, a printed confusion matrix would not fit on a line. */
 const MOST_PRINTED_CLASSES = 12;
 
 function meanOf(weights: Float64Array, value: (row: number) => number): number {

@@ -227,7 +227,12 @@ it.each([
   [small, { mask: [1, 1, NaN, 1, 1, 1] }, 'INVALID_INPUT', /mask\[2\] is NaN/],
   [small, { mask: 'mask.png' }, 'INVALID_INPUT', /mask must be an array/],
   [grey(Float32Array.of(NaN, NaN), 2), {}, 'INVALID_INPUT', /leaves none to denoise/],
-  [small, { strength: 2, lambda: 1 }, 'INVALID_OPTION', /strength .* cannot stand beside lambda/],
+  [
+    small,
+    { strength: 2, lambda: 1 },
+    'INVALID_OPTION',
+    /strength .* cannot be combined with lambda/,
+  ],
   [small, { strength: -1 }, 'INVALID_OPTION', /strength must be.*at least 0/],
   [small, { strength: [1, 2, 3] }, 'INVALID_INPUT', /strength has 3 values, but needs 1/],
   [small, { noise: -1 }, 'INVALID_OPTION', /noise must be.*at least 0/],

@@ -129,7 +129,7 @@ it.each(['tv', 'bar-dct'])(
   'says when %s leaves a picture unchanged, and what forces more',
   async (method) => {
     const faint = await denoiseImage(addNoise(scene, 0.3), { method });
-    expect(faint.warnings).toEqual([expect.stringMatching(/all but unchanged.*raise strength/)]);
+    expect(faint.warnings).toEqual([expect.stringMatching(/almost unchanged.*raise strength/)]);
     const flat = draw(60, (x) => (x < 30 ? 10 : 200));
     expect((await denoiseImage(flat, { method })).warnings).toEqual([
       expect.stringMatching(/no noise was found.*give noise or lambda/),

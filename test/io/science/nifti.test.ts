@@ -105,7 +105,7 @@ test('a series is fused within volumes, under the mask of one', async () => {
 
   const options = { mask: file('flipped.nii'), lambda: 5, spacing: [1, 1, 1] };
   expect((await denoiseFile(job.input, job.output, options)).warnings).toEqual([
-    expect.stringContaining('The mask has another affine'),
+    expect.stringContaining('The mask has a different affine'),
     expect.stringContaining('keeps the voxel size of its affine'),
   ]);
 });

@@ -14,7 +14,10 @@ import {
 
 /** An outlier lies this many typical differences beyond its neighbours: about five deviations of noise. */
 const OUTLIER_DIFFERENCES: f64 = 4;
-/** And this many times their own spread, so that texture is left alone. */
+/**
+ * An impulse must also stand out by this many times the spread of its neighbours, so that texture
+ * is left alone.
+ */
 const OUTLIER_SPREADS: f64 = 1.5;
 /** The mark of a group that is too large to be impulses. */
 const LARGE: u8 = 255;

@@ -6,7 +6,7 @@ import { withWorkspace } from '../../../runtime/wasm/workspace.js';
 const BLOCK_ROWS = 256;
 
 export interface Pieces {
-  /** Of X, as `DenseColumns` gives it. */
+  /** The description of X, as `DenseColumns` gives it. */
   description: WasmArray;
   columns: number;
   y: WasmFloat64;

@@ -117,7 +117,7 @@ export function packColumns(
   return true;
 }
 
-/** Of the listed columns or, if `list` is 0, of the first `count`. */
+/** Correlates the listed columns or, if `list` is 0, the first `count`. */
 export function sparseCorrelate(
   task: i32,
   _thread: i32,

@@ -27,7 +27,7 @@ export interface Signs {
 export interface Evidence {
   signs: Signs;
   isColour: boolean;
-  /** From 0 for a grating or dense edges, to 1. */
+  /** 0 for a grating or dense edges, rising to 1 where there is no pattern. */
   unpatterned: number;
   cells: number;
 }

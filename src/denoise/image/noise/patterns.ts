@@ -50,7 +50,7 @@ export const someOf = (cells: number[]): number[] =>
 /** The pixels of a cell that have a neighbour in it to the right and below. */
 const INNER = Array.from({ length: (CELL - 1) ** 2 }, (_, at) => at + Math.floor(at / (CELL - 1)));
 
-/** The same in `values` that hold one cell after another. */
+/** The indices of the inner pixels in `values`, which hold one cell after another. */
 export const innerPixels = (values: Float32Array): number[] =>
   Array.from({ length: values.length / CELL ** 2 }, (_, cell) =>
     INNER.map((pixel) => cell * CELL ** 2 + pixel),

@@ -55,7 +55,7 @@ export function solveForNoise(
 /** Solves each block of a large image alike. */
 export interface BlockSolver {
   solve: StackSolver;
-  /** Where the sample's noise stands for that of all blocks. */
+  /** Set if the sample's noise is used for all blocks. */
   survey?: Survey;
 }
 

@@ -21,13 +21,13 @@ export interface Level {
 }
 
 export interface Levels {
-  /** Of the blocks that look like noise, from dark to bright. */
+  /** The noise levels of the blocks that look like noise, from dark to bright. */
   levels: Level[];
   /** The share of non-constant blocks that look like noise. */
   noisyShare: number;
   /** Over all blocks. */
   overall: Level;
-  /** Of the pixels that were read. */
+  /** The range of the pixels that were read. */
   least: number;
   greatest: number;
   /** The step between their values, if all are a whole number of it above the least. */

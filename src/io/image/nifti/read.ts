@@ -102,7 +102,7 @@ export function openNifti(path: string, bytes: ByteSource): ImageSource {
   const header: ImageHeader = { ...stackOf(sizes), channels, metadata };
   if (sizes[2] > 1) Object.assign(header, { axis: 'z', spacing: spacingOf(fields) });
   else if (sizes[3] > 1) header.axis = 'time';
-  const labels = `${path} says that its values are labels, which denoising does not keep apart.`;
+  const labels = `${path} says that its values are labels, which denoising will mix.`;
   return {
     header,
     depth,

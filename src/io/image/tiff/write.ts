@@ -136,7 +136,7 @@ export async function encodeTiff(
 export class TiledWriter {
   private readonly container = new TiffContainer(true);
   private readonly layout: Layout;
-  /** By page, and by plane within it. */
+  /** Where each block was written, by page and then by plane. */
   private readonly extents: Extent[][][];
 
   constructor(

@@ -80,7 +80,7 @@ export interface Chunk {
 export interface FoldFit {
   /** On the held-out rows, if there are any. */
   error?: ErrorEstimate;
-  /** Of the fit to all rows only. */
+  /** Set only for the fit to all rows. */
   trainingError?: number;
   nonZero: number;
   converged: boolean;
