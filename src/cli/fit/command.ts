@@ -103,7 +103,7 @@ export function addFitCommand(program: Command): void {
     .option('--model <file>', 'save the model as JSON, for predict')
     .optionsGroup('Merging levels, with one --lambda:')
     .addOption(
-      new Option('--fuse <column[:how]>', 'merge a column's levels: any two, or as listed below')
+      new Option('--fuse <column[:how]>', 'merge its levels: any two, or as listed below')
         .argParser(collect)
         .implies({ penalty: 'fused-lasso' })
         .conflicts([
