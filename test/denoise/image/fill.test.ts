@@ -117,6 +117,21 @@ describe('fillImage', () => {
     );
   });
 
+  it('recovers it as well along one scratch, where only some tiles are solved', async () => {
+    const texture = (y, x) => Math.sin(1.3 * x) * Math.sin(1.1 * y);
+    const isHole = (y, x) => Math.abs(x - y - 3) < 2 && y < 70;
+    const errors = [];
+    for (const [height, width] of [
+      [70, 75],
+      [200, 190],
+    ]) {
+      const truth = draw(height, width, texture);
+      const mask = maskOf(truth, isHole);
+      errors.push(rms(errorsIn(mask, (await fillImage(truth, { mask, lambda: 1 })).image, truth)));
+    }
+    expect(errors[1] / errors[0]).toBeCloseTo(1, 1);
+  });
+
   it('gives one result however the holes are marked, and whatever they held', async () => {
     const truth = draw(24, 30, waves);
     const mask = maskOf(truth, square(3, 20, 7));

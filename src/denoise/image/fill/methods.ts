@@ -1,6 +1,7 @@
 // What each method does after the spline, which they all start from.
 import type * as tf from '@tensorflow/tfjs-core';
 import type { KernelJob } from '../../../solvers/image/checkpoints.js';
+import type { Atlas } from '../../../solvers/image/fill/atlas.js';
 import { fillByCosines, ROUNDS } from '../../../solvers/image/fill/cosines.js';
 import { fillByVariation } from '../../../solvers/image/fill/variation.js';
 import { type Prior, PRIORS } from '../../../solvers/image/inverse/priors.js';
@@ -10,12 +11,13 @@ import type { ImageSettings } from '../settings.js';
 export interface Finish {
   /** Lambda is in this power of the pixels' units. */
   power: 1 | 2;
-  /** It is chosen as this times the noise, to that power. */
-  factor: number;
+  choose(noise: number, isChroma: boolean): number;
+  /** Whether it works on small patches, and so needs only the tiles that have holes. */
+  isLocal?: boolean;
   solve(
     plane: tf.Tensor2D,
     known: tf.Tensor2D,
-    task: Stopping & { lambda: number },
+    task: Stopping & { lambda: number; atlas?: Atlas },
     job: KernelJob,
   ): Promise<{ plane: tf.Tensor2D; iterations: number; gap: number }>;
 }
@@ -23,16 +25,18 @@ export interface Finish {
 /** A lambda well below the noise all but fixes the known pixels. */
 const byVariation = (prior: Prior): Finish => ({
   power: 1,
-  factor: 0.25,
+  choose: (noise) => noise / 4,
   solve: (...given) => fillByVariation(prior, ...given),
 });
 
 export const FILL_METHODS = {
   'bar-dct': {
     power: 2,
-    factor: 8,
-    solve: async (plane, known, { lambda }, job) => ({
-      plane: await fillByCosines(plane, known, lambda, job),
+    // On chroma the rounds gain 0.01 dB, for twice the time.
+    choose: (noise, isChroma) => (isChroma ? 0 : 8 * noise ** 2),
+    isLocal: true,
+    solve: async (plane, known, task, job) => ({
+      plane: await fillByCosines(plane, known, task, job),
       iterations: ROUNDS,
       gap: 0,
     }),

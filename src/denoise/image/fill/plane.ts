@@ -49,12 +49,12 @@ async function planLayer(
   settings: FillSettings,
   run: Checkpoints,
 ): Promise<LayerPlan> {
-  const { finish, strengths, noise } = settings;
+  const { finish, strengths, noise, opponent } = settings;
   const noises = survey.roughness.map((roughness) => noise ?? roughness);
   const lambdas =
     settings.lambdas ??
-    noises.map((own, plane) =>
-      finish ? finish.factor * own ** finish.power * strengths[plane] : 0,
+    noises.map(
+      (own, plane) => (finish?.choose(own, opponent && plane > 0) ?? 0) * strengths[plane],
     );
   if (!overview?.hasRemote) return { settings, survey, noises, lambdas };
 

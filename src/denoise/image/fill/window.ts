@@ -4,6 +4,7 @@ import { downloadAll, upload } from '../../../../kernels/runtime/transfer.js';
 import { withScope } from '../../../core/run.js';
 import type { NumericArray } from '../../../core/vector.js';
 import { type Checkpoints, type KernelJob, partOf } from '../../../solvers/image/checkpoints.js';
+import { Atlas } from '../../../solvers/image/fill/atlas.js';
 import { halve } from '../../../solvers/image/fill/holes.js';
 import { fillBySpline } from '../../../solvers/image/fill/spline.js';
 import { type Bounds, fillLeftOut } from '../mask.js';
@@ -143,6 +144,7 @@ export function fillWindow(
   return withScope(async (scope) => {
     const [colours, flags] = gather(window, plan);
     const known = await uploadKnown(flags, window.seen, { run, scope });
+    const atlas = finish?.isLocal ? Atlas.of(flags, window.seen.width, scope) : undefined;
     const planes: tf.Tensor2D[] = [];
     const solutions: Solution[] = [{ iterations: 0, gap: 0 }];
     for (const [index, weights] of basis.entries()) {
@@ -162,7 +164,7 @@ export function fillWindow(
       const { plane, ...solution } = await finish.solve(
         planes[index],
         known[0],
-        { ...settings, lambda },
+        { ...settings, lambda, atlas },
         stage(1),
       );
       scope.release(...planes.splice(index, 1, plane));

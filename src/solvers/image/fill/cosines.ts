@@ -5,6 +5,7 @@ import { share } from '../../../../kernels/runtime/transfer.js';
 import type { KernelJob } from '../checkpoints.js';
 import { shrinkGrid } from '../inverse/cosine-rounds.js';
 import { mix } from '../mix.js';
+import type { Atlas } from './atlas.js';
 import { enlarge, halve, intoHoles } from './holes.js';
 
 export const ROUNDS = 12;
@@ -25,8 +26,7 @@ async function sharesOf(known: tf.Tensor2D, job: KernelJob): Promise<tf.Tensor2D
   return enlarge(await enlarge(scaled, half.shape, job), known.shape, job);
 }
 
-/** `lambda` is the first round's. The scope owns the result. */
-export async function fillByCosines(
+async function runRounds(
   start: tf.Tensor2D,
   known: tf.Tensor2D,
   lambda: number,
@@ -47,4 +47,19 @@ export async function fillByCosines(
   const mean = await mix([plane, start], [SHARE, 1 - SHARE], job);
   scope.release(plane, previous, shares);
   return mean;
+}
+
+/** `lambda` is the first round's. The scope owns the result. */
+export async function fillByCosines(
+  start: tf.Tensor2D,
+  known: tf.Tensor2D,
+  { lambda, atlas }: { lambda: number; atlas?: Atlas },
+  job: KernelJob,
+): Promise<tf.Tensor2D> {
+  if (!atlas) return runRounds(start, known, lambda, job);
+  const packed = [start, known].map((plane) => atlas.pack(plane));
+  const filled = await runRounds(packed[0], packed[1], lambda, job);
+  const proposal = atlas.unpack(filled);
+  job.scope.release(...packed, filled);
+  return intoHoles({ plane: start, proposal, known }, job);
 }
