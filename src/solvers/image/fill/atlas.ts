@@ -12,10 +12,22 @@ function mirror(place: number, side: number): number {
   return Math.max(Math.min(place < 0 ? -1 - place : place, 2 * side - 1 - place), 0);
 }
 
+/** The index of the top left pixel of each tile that has a hole. */
+function tilesWithHoles(known: Float32Array, width: number): number[] {
+  const corners = new Set<number>();
+  for (let at = known.indexOf(0); at >= 0;) {
+    const [row, left] = [Math.floor(at / width), (at % width) - ((at % width) % TILE)];
+    corners.add((row - (row % TILE)) * width + left);
+    at = known.indexOf(0, row * width + Math.min(left + TILE, width));
+  }
+  return [...corners];
+}
+
 export class Atlas {
   private constructor(
-    /** For each pixel of the atlas, its index in the plane; and the reverse, which holds only in its tiles. */
+    /** For each pixel of the atlas, its index in the plane. */
     private readonly sources: tf.Tensor2D,
+    /** For each pixel of a tile that has holes, its index in the atlas. */
     private readonly places: tf.Tensor2D,
     private readonly scope: Scope,
   ) {}
@@ -23,18 +35,14 @@ export class Atlas {
   /** `known` is 0 in the holes. Undefined where there are none, or too many. */
   static of(known: Float32Array, width: number, scope: Scope): Atlas | undefined {
     const height = known.length / width;
-    const corners = new Set<number>();
-    for (let at = known.indexOf(0); at >= 0;) {
-      const [row, left] = [Math.floor(at / width), (at % width) - ((at % width) % TILE)];
-      corners.add((row - (row % TILE)) * width + left);
-      at = known.indexOf(0, row * width + Math.min(left + TILE, width));
-    }
-    const across = Math.ceil(Math.sqrt(corners.size));
-    const shape: [number, number] = [CELL * Math.ceil(corners.size / across), CELL * across];
-    if (!(shape[0] * shape[1] <= LARGEST_SHARE * known.length)) return undefined;
+    const corners = tilesWithHoles(known, width);
+    if (corners.length === 0) return undefined;
+    const across = Math.ceil(Math.sqrt(corners.length));
+    const shape: [number, number] = [CELL * Math.ceil(corners.length / across), CELL * across];
+    if (shape[0] * shape[1] > LARGEST_SHARE * known.length) return undefined;
 
     const [sources, places] = [new Int32Array(shape[0] * shape[1]), new Int32Array(known.length)];
-    for (const [cell, corner] of [...corners].entries()) {
+    for (const [cell, corner] of corners.entries()) {
       const [top, left] = [Math.floor(corner / width), corner % width];
       for (let y = -PATCH; y < TILE + PATCH; y++) {
         const start =

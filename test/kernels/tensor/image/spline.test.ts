@@ -6,7 +6,9 @@ import { blendHoles } from '../../../../kernels/tensor/image/blend/index.js';
 import { steerSpline } from '../../../../kernels/tensor/image/steer/index.js';
 import { CHECKER, SLOPE_SHARE } from '../../../../kernels/tensor/image/steer/portable.js';
 import { seededRandom } from '../../../../src/core/random.js';
+import { withScope } from '../../../../src/core/run.js';
 import { fillImage } from '../../../../src/index.js';
+import { Atlas } from '../../../../src/solvers/image/fill/atlas.js';
 import { describeOnBackends } from '../../../support/backends.js';
 import { largestDifference, noisyBlocks } from '../../../support/image-reference.js';
 
@@ -159,6 +161,26 @@ describeOnBackends('the kernels of the spline', (backend) => {
     expect(largestDifference(image.data, data)).toBeLessThan(0.5);
     expect(tf.memory().numTensors).toBe(before);
   });
+
+  it('pack the tiles that have holes, with their surroundings, and put them back', () =>
+    withScope(async (scope) => {
+      const [height, width] = [131, 150];
+      const holes = [0, 31 * width + 32, 64 * width + 95, height * width - 1];
+      const places = new Float32Array(height * width).map((_, at) => at);
+      const known = places.map((at) => Number(!holes.includes(at)));
+      const atlas = Atlas.of(known, width, scope);
+      const packed = atlas.pack(tf.tensor2d(places, [height, width]));
+      const [cells, back] = [await packed.data(), await atlas.unpack(packed).data()];
+      expect(holes.map((at) => back[at])).toEqual(holes);
+      // This hole is in the corner of a tile, and a patch around it reaches into three others.
+      const [hole, reach] = [holes[1], 7];
+      const corner = cells.lastIndexOf(hole) + reach * packed.shape[1] - reach;
+      expect([packed.size < known.length / 2, cells[corner]]).toEqual([
+        true,
+        hole + reach * width - reach,
+      ]);
+      expect(Atlas.of(known.fill(0), width, scope)).toBeUndefined();
+    }));
 
   if (backend !== 'wasm') return;
 
