@@ -64,6 +64,22 @@ test('a mask is a file, either way up', async () => {
   expect((await fusefit`fill ${input} --mask ${mask} -o ${output}`).stderr).toMatch(
     /95% of the pixels were filled.*--invert-mask/,
   );
+  await writeImage(file('marks.jpg'), marks);
+  expect(
+    (await fusefit`fill ${input} --mask ${file('marks.jpg')} --invert-mask -o ${output}`).stderr,
+  ).toMatch(/mask is a JPEG/);
+});
+
+test('a depth map in a PNG marks its holes with 0', async () => {
+  const truth = draw(Uint16Array, 12, 12, (y) => (y < 6 ? 800 : 3000));
+  await writeImage(file('depth.png'), {
+    ...truth,
+    data: truth.data.map((value, at) => value * (at % 12 < 4 || at % 12 > 7)),
+  });
+  expect((await fusefit`fill ${file('depth.png')} --nodata 0`).stderr).toBe('');
+  expect(
+    largestDifference((await readImage(file('depth-filled.png'))).data, truth.data),
+  ).toBeLessThan(5);
 });
 
 test('a picture with no known pixel is refused, in memory and block by block', async () => {

@@ -16,8 +16,6 @@ const HELP: Record<string, string> = {
   '--impulses': 'also fill hot, dead and salt-and-pepper pixels',
   '--noise': 'how far known pixels lie off the line between their neighbours (default: measured)',
 };
-/** These have no use here, but a user of `denoise` gets a clear answer to them. */
-const HIDDEN = ['--noise-hdu'];
 
 export function addFillCommand(program: Command): void {
   const command = imageCommand(program, 'fill', 'filled')
@@ -33,7 +31,9 @@ export function addFillCommand(program: Command): void {
   addFileOptions(command, 'planes (default), or volume to use the planes beside each');
   for (const option of command.options) {
     option.description = HELP[option.long ?? ''] ?? option.description;
-    if (HIDDEN.includes(option.long ?? '')) option.hideHelp();
+    // Filling takes no noise for each pixel.
+    option.flags = option.flags.replace('<deviation|image>', '<deviation>');
+    if (option.long === '--noise-hdu') option.hideHelp();
   }
   command.addHelpText('after', EXAMPLES).action(async (inputs: string[], flags: DenoiseFlags) => {
     const { runFill } = await import('./run.js');

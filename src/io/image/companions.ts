@@ -58,10 +58,15 @@ export function deviationsOf(path: string, image: Image): Image<Float64Array> {
 }
 
 export function companionWarnings(companions: Companions, image: ImageHeader): string[] {
-  return (['mask', 'noise'] as const)
+  const warnings = (['mask', 'noise'] as const)
     .filter((name) => companions[name] && liesElsewhere(companions[name].source.header, image))
     .map(
       (name) =>
         `The ${name} has a different affine from the image, and was applied voxel by voxel. It may be flipped or shifted.`,
     );
+  if (/\.jpe?g$/i.test(companions.mask?.path ?? ''))
+    warnings.push(
+      'The mask is a JPEG, which leaves its black parts uneven, and only exact black counts as 0. Draw it in black and white, and save it as a PNG.',
+    );
+  return warnings;
 }

@@ -166,7 +166,11 @@ async function denoiseInMemory(
     treatImage(treatment, before, { ...solving, mask, noise }, isSolid),
   );
   const { image, ...outcome } = result;
-  const { warnings } = await writeImage(output, image, checkWriteOptions(options));
+  // Once all are filled, no pixel has the nodata value, so a format without one loses nothing.
+  const isSpare =
+    outcome.filled !== undefined && options.nodata !== undefined && checkImageName(output) !== TIFF;
+  const written = isSpare ? { ...image, nodata: undefined } : image;
+  const { warnings } = await writeImage(output, written, checkWriteOptions(options));
   witness?.(before, image, settings.mask);
   return {
     header: image,

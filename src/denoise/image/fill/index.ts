@@ -1,9 +1,5 @@
-import {
-  checkBoolean,
-  checkChoice,
-  checkSolverOptions,
-  invalidOption,
-} from '../../../core/options.js';
+import { FusefitError } from '../../../core/errors.js';
+import { checkBoolean, checkChoice, checkSolverOptions } from '../../../core/options.js';
 import type { NumericArray } from '../../../core/vector.js';
 import { stoppingOf } from '../../../solvers/image/inverse/variation.js';
 import { treatImage } from '../denoise-image.js';
@@ -24,7 +20,10 @@ function plan(options: FillImageOptions, image: ImageHeader): Plan {
   checkSolverOptions('fillImage', options, OPTIONS);
   const { method = 'bar-dct', invertMask, sharpEdges, ...shared } = options;
   if (isNoiseMap(shared.noise))
-    throw invalidOption('noise', 'one number when filling', shared.noise);
+    throw new FusefitError(
+      'INVALID_OPTION',
+      'noise must be one number when filling. To fill the noisiest pixels, put them in the mask.',
+    );
   const settings = {
     ...readSettings({ ...shared, ...stoppingOf(options) }, image),
     finish: FILL_METHODS[checkChoice('method', method, Object.keys(FILL_METHODS) as FillMethod[])],

@@ -20,7 +20,7 @@ import { fillStack } from './stack.js';
 import type { FillImageResult } from './types.js';
 
 /** A mask that asks for more than this share is more often upside down than meant. */
-const LIKELY_INVERTED = 0.9;
+const LIKELY_INVERTED = 0.8;
 
 const invert = (mask: Uint8Array): Uint8Array => mask.map((flag) => 1 - flag);
 
