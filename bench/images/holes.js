@@ -81,3 +81,23 @@ export function psnrOf(values, problem) {
   const squared = errorsOf(values, problem).reduce((sum, error) => sum + error ** 2, 0);
   return 10 * Math.log10((255 ** 2 * values.length) / squared);
 }
+
+/**
+ * For each hidden pixel whose 3 × 3 neighbours span a twentieth of a grey image's range: where its value lies
+ * between their least, at 0, and their greatest, at 1. A sharp edge has few in the middle.
+ */
+export function edgePlacesOf(values, { image: { data, width }, mask }) {
+  const span = (own) => {
+    const known = own.filter((value) => !Number.isNaN(value));
+    return [Math.min, Math.max].map((pick) => known.reduce((a, b) => pick(a, b)));
+  };
+  const [least, greatest] = span(data);
+  const steps = [-width, 0, width].flatMap((down) => [down - 1, down, down + 1]);
+  const places = [];
+  for (let at = width; at < data.length - width; at++) {
+    if (mask[at] || Number.isNaN(data[at]) || (at + 1) % width < 2) continue;
+    const [low, high] = span(steps.map((step) => data[at + step]));
+    if (high - low > (greatest - least) / 20) places.push((values[at] - low) / (high - low));
+  }
+  return places;
+}
