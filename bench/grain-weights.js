@@ -11,12 +11,15 @@ import { grainModel, WEIGHTS } from '../dist/bundle/internals.js';
 import { BELIEFS, GAINS, GROUPS, runTrials } from './images/grain-trials.js';
 
 const KEPT = 'output/grain-trials';
-/** In dB for each squared power. Without it, the powers grow until every belief is 0 or 1. */
+/**
+ * A ridge penalty on the powers, in dB for each squared power. Without it, they grow until every
+ * belief is 0 or 1.
+ */
 const RIDGE = 2e-4;
 
 function scoreOf({ evidence, scores }, weights) {
   const { belief, gain } = grainModel.weigh(evidence, weights);
-  // Scores are nearer to straight lines in the root of the belief.
+  // Scores are interpolated in the square root of the belief, in which they are nearer to linear.
   const byGain = scores.map((row) => interpolate(BELIEFS.map(Math.sqrt), row, Math.sqrt(belief)));
   // The parabola through the three gains.
   return GAINS.reduce(
@@ -49,7 +52,7 @@ function weightsFrom(values) {
   return { colour: weighing(WEIGHTS.colour), grey: weighing(WEIGHTS.grey) };
 }
 
-/** Adam's ascent, on central differences, from even odds that heed no sign. */
+/** Gradient ascent by Adam, on central differences, starting from even odds and powers of 0. */
 function fitWeights(trials) {
   const count = Object.values(WEIGHTS).reduce(
     (sum, own) => sum + 2 + Object.keys(own.powers).length,

@@ -133,7 +133,7 @@ function matchVariants(wanted: Wanted[], variants: Variant[]): (Match | undefine
   const matchId = (columns: number[], offered: number[] = []): Match[] => {
     const isCrowded = columns.length > MOST_SEARCHED;
     if (wanted[columns[0]].chromosome === undefined) {
-      // Without the other alleles, their order may be all that there is to go by.
+      // A model that lacks the other alleles may leave only the variants' order to match by.
       const found = isCrowded ? [] : search(columns, offered);
       if (found.length === columns.length || offered.length !== columns.length) return found;
       return columns

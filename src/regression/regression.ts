@@ -40,7 +40,10 @@ export interface Regression {
   estimator: Estimator;
   /** Set if the estimator is not the one that the job's penalty builds. */
   isDerived?: boolean;
-  /** Under `adaptive`, `job` has the factors and start from a pilot on all rows, and this the user's job. */
+  /**
+   * Under `adaptive`, `job` has the factors and start from a pilot on all rows, and `given` is the
+   * user's job.
+   */
   adaptive?: { given: Job; weights: AdaptiveWeights };
   /** Set if `job`, and all that follows from it, lacks the empty columns of the user's X. */
   narrowing?: Narrowing;
@@ -159,7 +162,7 @@ export function pathProblem({ job, estimator, problem }: Regression): PathProble
   return { estimator, problem, start: initialEstimate(job, problem), solver: job.options.solver };
 }
 
-/** The values of X, by which `auto` places a job. */
+/** The number of values in X, by which `auto` chooses a backend. */
 export const sizeOf = ({ X }: Job): number => X.rows * X.columns;
 
 /** Runs the body of a public function on the job's regression, on the backend that suits its size. */

@@ -34,7 +34,10 @@ export interface ScriptJob<Task, Result> {
 export class Script<Job, Task, Result> {
   /** Tasks that workers have finished. */
   delegated = 0;
-  /** By number less 1. One that has died, or could not start, is undefined. */
+  /**
+   * Indexed by the worker's number minus 1. A worker that has died, or could not start, is
+   * undefined.
+   */
   private readonly workers: (Thread | undefined)[] = [];
   private readonly listeners = new Map<number, Replies<Result>>();
   private jobCount = 0;

@@ -118,7 +118,7 @@ async function fromMatrix(path: string, flags: DataFlags, like?: Dataset): Promi
       `Name the column to predict with response. ${companion.file} has ${listNames(names)}.`,
     );
   }
-  // A name that neither has was meant for the table, so the message names that.
+  // A name that neither file has was meant for the table, so errors name that file.
   const named = companion
     ? { ...source, index: new NameIndex(companion.file, 'column', source.index.names) }
     : source;

@@ -50,7 +50,8 @@ async function solveStack(given: Piece, pixels: NumericArray): Promise<PieceResu
   const together = method.followsNoise || method.isInverse ? 1 : piecesInSheet(stack.image, depth);
   const isSheet = together > 1;
   const pieces = planesOf(stack.image, depth * together, settings.mask);
-  // For the others, one strength keeps a series from flickering.
+  // If the method does not follow the noise, all pieces share one strength, so that a series does
+  // not flicker.
   const isShared = (stack.image.depth ?? 1) > depth && !settings.lambdas && !method.followsNoise;
   const shared = isShared ? await surveyImage({ ...stack, isSheet }) : undefined;
   const [lambdas, noise] = [shared?.lambdas ?? settings.lambdas, shared?.noise ?? settings.noise];

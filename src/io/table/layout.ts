@@ -64,7 +64,7 @@ function isTitle(row: Row, rest: Row[]): boolean {
   const fullCount = count + Number(hasCorner && count > 1);
   if (below.some((other) => filled(other).length > fullCount && isAllWords(other))) return true;
   if (isAllWords(below[0])) {
-    // Of two such rows the second may as well be units or bad data, which must not pass for names.
+    // Of two rows of words, the second may be units or bad data, which must not be taken for names.
     const standsApart = below[0].line > row.line + 1 || columns === 1;
     const hasNumbersBelow = below.some(({ cells }) => cells.some(looksNumeric));
     return hasNumbersBelow && (standsApart || row.cells.length !== usualWidth(below));

@@ -118,7 +118,7 @@ function bestOnTrack(
   });
 }
 
-/** From the middle track, goes on to its neighbours for as long as they are better. */
+/** Starts at the middle track, and moves on to its neighbours for as long as they are better. */
 async function climb(
   tracks: Track[],
   bestOn: (track: Track) => Promise<Candidate>,

@@ -119,7 +119,7 @@ export async function readGridPlan(job: Job, options: PathOptions): Promise<Axis
     const size =
       checkNumber('gridSize', asked as number | undefined, { min: 1, whole: true }) ?? usual;
     const values = omitted.includes(name) ? undefined : await readList(job, name, options[name]);
-    // A search takes geometric steps, which an alpha that may be 0 does not.
+    // A search takes geometric steps, so it cannot cover an alpha that may be 0.
     const isGeometric = name !== 'alpha' || smallestAlpha(job) > 0;
     const isFree = !values && asked === undefined && ratio === undefined && isGeometric;
     plans.push({ name, values, size: values?.length ?? size, ratio, isFree });

@@ -7,7 +7,7 @@ import type { Workspace } from '../../../runtime/wasm/workspace.js';
 /** Vector loads run past the end of a column, so this many zeros must follow the last. */
 export const PADDING = 8;
 
-/** The end of the header, in which a product's two calls pass values on. */
+/** The end of the header, where a product's first call leaves values for its second. */
 const SCRATCH_WORDS = [0, 0, 0, 0, 0];
 /**
  * A thread gets at least this many values, which take about a tenth of a millisecond, in whole

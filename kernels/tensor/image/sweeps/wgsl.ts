@@ -166,8 +166,8 @@ function sweepInto(
 }
 
 export function wgsl(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tensor3D] {
-  // The dual that the last call replaced is let go here,
-  // and the dispatches of this call take turns in two buffers.
+  // Frees the dual that the last call replaced. This call's dispatches alternate between two
+  // buffers.
   reclaimDisposed();
   const buffers = [0, 1].map(() => outputTensor([2, ...inputs.plane.shape]) as tf.Tensor3D);
   // Cheaper than compiling a second shader for the start.

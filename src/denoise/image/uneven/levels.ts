@@ -3,7 +3,9 @@ import { mean, quantile, spreadIndices } from '../../../core/statistics.js';
 import { sampleReader } from '../mask.js';
 import type { Image } from '../types.js';
 
-/** A block holds 16 squares of 2 × 2 pixels, which give its variance to about a third. */
+/**
+ * A block holds 16 squares of 2 × 2 pixels, which estimate its variance to within about a third.
+ */
 const SIDE = 8;
 const BLOCKS = 1500;
 const LEVELS = 8;

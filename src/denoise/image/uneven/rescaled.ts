@@ -55,8 +55,8 @@ function toScale(values: NumericArray, scale: Scale, isKept: (at: number) => boo
 }
 
 /**
- * Where echoes all but cancel, a pixel's logarithm falls far below its surroundings, and would stay as a
- * black dot. So none is left below a share of the geometric mean of its four neighbours.
+ * Where echoes nearly cancel, a pixel's logarithm falls far below its surroundings, and would stay
+ * as a black dot. So none is left below a share of the geometric mean of its four neighbours.
  */
 function raiseFades(scaled: NumericArray, width: number, channels: number, unit: number): void {
   const [input, row] = [scaled.slice(), width * channels];

@@ -24,13 +24,13 @@ const SELF_CONTAINED: number[] = [
   TAG.imageJCounts,
   TAG.imageJ,
 ];
-/** MetaMorph's lists are longer than their counts say. */
+/** MetaMorph's tags cannot be copied, since their lists are longer than their counts say. */
 const METAMORPH = [33628, 33629, 33630, 33631];
 /** These are members of the image, and are written on every page. */
 const SHARED_TAGS: number[] = [...RESOLUTION_TAGS, TAG.profile, TAG.nodata];
 const FLOAT32_MAXIMUM = 3.4028234663852886e38;
 
-/** Ends a shape whose pages need a new description. */
+/** A suffix on `TiffRecord.shape`, which marks that the pages need a new description. */
 export const UNDESCRIBED = '; undescribed';
 
 /**
