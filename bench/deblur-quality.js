@@ -1,8 +1,11 @@
 // node bench/deblur-quality.js FOLDER [photographs] [volumes]
 //
 // What each method of deblurImage reaches with only the PSF given, on the data of docs/deblurring.md.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { deblurImage } from 'fusefit';
-import { readImage } from 'fusefit/node';
+import { readImage, writeImage } from 'fusefit/node';
 import { addNoise, psnr } from '../examples/support/landscape.js';
 import { blur, correlation, drawn, gaussian } from './images/blur.js';
 import { filesOf } from './images/sets.js';
@@ -30,7 +33,11 @@ const PAIRS = {
     [12, 3],
   ],
 };
-const NOISES = [2.55, 7.65];
+const DAMAGES = {
+  'noise 2.55': (blurred, seed) => addNoise(blurred, 2.55, seed),
+  'noise 7.65': (blurred, seed) => addNoise(blurred, 7.65, seed),
+  'noise 1 and JPEG at 85': (blurred, seed) => throughJpeg(addNoise(blurred, 1, seed), 85),
+};
 const PHOTONS = [50, 1000];
 
 const [root, ...parts] = process.argv.slice(2);
@@ -39,6 +46,13 @@ if (!root) {
   process.exit(2);
 }
 const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
+
+async function throughJpeg(image, quality) {
+  const folder = mkdtempSync(join(tmpdir(), 'fusefit-'));
+  const path = join(folder, 'blurred.jpg');
+  await writeImage(path, { ...image, data: Uint8ClampedArray.from(image.data) }, { quality });
+  return readImage(path).finally(() => rmSync(folder, { recursive: true }));
+}
 
 /** Each trial has a `recorded` image, the `sharp` one and its `psf`. */
 async function compare(title, trials, methods, score) {
@@ -63,17 +77,11 @@ async function photographs() {
       const psf = await readImage(shakes[shake - 1]);
       blurs.push({ psf, ...blur(await readImage(pictures[picture - 1]), psf) });
     }
-    for (const noise of NOISES) {
-      const trials = blurs.map((own, at) => ({
-        ...own,
-        recorded: addNoise(own.blurred, noise, at + 1),
-      }));
-      await compare(
-        `${group}, noise ${noise}, in dB`,
-        trials,
-        ['bar-dct', 'tv-isotropic', 'tv'],
-        psnr,
-      );
+    for (const [name, damage] of Object.entries(DAMAGES)) {
+      const trials = [];
+      for (const [at, own] of blurs.entries())
+        trials.push({ ...own, recorded: await damage(own.blurred, at + 1) });
+      await compare(`${group}, ${name}, in dB`, trials, ['bar-dct', 'tv-isotropic', 'tv'], psnr);
     }
   }
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { blur, gaussian } from '../../bench/images/blur.js';
-import { addNoise, psnr } from '../../examples/support/landscape.js';
+import { addNoise, drawLandscape, psnr } from '../../examples/support/landscape.js';
 import { deblurFile, readImage, writeImage } from '../../src/node.js';
 import { temporaryFolder } from '../support/folder.js';
 import { noisyBlocks } from '../support/image-reference.js';
@@ -26,6 +26,20 @@ test('deblurs by a shape, and block by block with no seam', async () => {
   const options = { psf: { kind: 'gaussian', sigma: 1 }, noise: 2, tiled: true, blockSize: 256 };
   expect(await deblurFile(input, file('tiled.tif'), options)).toMatchObject({ tiled: true });
   expect(psnr(await readImage(file('tiled.tif')), whole)).toBeGreaterThan(50);
+});
+
+test("allows for a JPEG's errors, which are not at the finest scale", async () => {
+  const scene = blur(drawLandscape(110, 106), psf);
+  const [jpeg, output] = [file('soft.jpg'), file('sharp.png')];
+  const bytes = { ...scene.blurred, data: Uint8ClampedArray.from(scene.blurred.data) };
+  await writeImage(jpeg, bytes, { quality: 80 });
+  const score = async (noise) => {
+    await deblurFile(jpeg, output, { psf, noise });
+    return psnr(await readImage(output), scene.sharp);
+  };
+  const [chosen, rounding, tuned] = [await score(), await score(0.3), await score(2)];
+  expect(chosen).toBeGreaterThan(rounding + 2);
+  expect(chosen).toBeGreaterThan(tuned - 1);
 });
 
 test('gives no objective for blocks, which overlap', async () => {

@@ -140,6 +140,8 @@ async function prepare(piece: Piece, scope: Scope): Promise<[ImageJob, Survey] |
   const given = survey?.lambdas ?? settings.lambdas;
   if (!given) await run.checkpoint({ stage: 'choosing lambda', fraction: 0 });
   const job = { image, noise: await noiseOf(image, piece, scope), settings, volume, run, scope };
+  if (method.reviseNoise && settings.noise === undefined && !survey)
+    job.noise = await method.reviseNoise(job, piece.image.height);
 
   const unit = encoding.scale ** method.power;
   const lambdas =

@@ -3,6 +3,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { blur, correlation, drawn, gaussian } from '../../../bench/images/blur.js';
 import { addNoise, drawLandscape, psnr } from '../../../examples/support/landscape.js';
 import { readKernel } from '../../../src/denoise/image/deblur/psf.js';
+import { fitNoise } from '../../../src/denoise/image/deblur/spectrum-fit.js';
 import { deblurImage, useBackend } from '../../../src/index.js';
 import { distance, dot, sum } from '../../support/regression.js';
 
@@ -61,6 +62,21 @@ it('leaves out masked pixels, and takes a stack plane by plane', async () => {
     expect(psnrOn(where(isKept), { data: plane })).toBeGreaterThan(
       psnrOn(where(isKept), noisy) + 5,
     );
+});
+
+it.each([0, 2.5])('tells noise from a spectrum of slope %d', (slope) => {
+  const binsFor = (sigma, finest) =>
+    Array.from({ length: 280 }, (_, at) => {
+      const frequency = (at + 1) / 400;
+      const passed = Math.exp(-((2 * Math.PI * sigma * frequency) ** 2));
+      const power = 300 * passed * frequency ** -slope + 4;
+      return { frequency, passed, power: frequency > 0.5 ? finest : power };
+    });
+  const [coloured, white, unblurred] = [binsFor(1.5, 0), binsFor(1.5, 4), binsFor(0, 0)].map(
+    fitNoise,
+  );
+  expect(Math.abs(coloured.variance / 4 - 1)).toBeLessThan(0.1);
+  expect([coloured.isWhite, white.isWhite, unblurred.variance]).toEqual([false, true, 0]);
 });
 
 it('does not ring around a lamp that is clipped', async () => {

@@ -7,7 +7,7 @@ import { pixelsLike } from '../pixel-arrays.js';
 import { copyWindow, type RowSource } from './plan.js';
 
 /** These sizes keep the cells and patches that are later picked from the mosaic off its seams. */
-const PATCH = 96;
+export const PATCH = 96;
 const SIDE = 24 * PATCH;
 /** A mosaic of many bands is smaller. */
 const MOSAIC_BYTES = 2 ** 27;

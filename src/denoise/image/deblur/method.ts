@@ -10,6 +10,7 @@ import { marginFor, planBlocks } from './layout.js';
 import { type Imaging, poseBlock, sidesOf, storeBlock } from './pose.js';
 import type { BlurKernel } from './psf.js';
 import { type Scene, surveyScene } from './scene.js';
+import { reviseNoise } from './unexplained.js';
 
 /** The least noise that is assumed, over the contrast. No PSF is known better, and float32 could follow little more. */
 const LEAST_NOISE = 1e-3;
@@ -120,6 +121,7 @@ export function deblurMethod(deblurring: Deblurring, scene = NO_SCENE, isCounted
     cut: anyBands,
     adapt: (sample, settings, counts) =>
       deblurMethod(deblurring, surveyScene(sample, settings), counts),
+    reviseNoise: (job, height) => reviseNoise(job, height, imaging, scene.rounding),
     choose: (job) =>
       job.noise.map(({ likelyVariance }) => {
         const noise = scene.typicalNoise ?? Math.sqrt(likelyVariance) * job.image.encoding.scale;

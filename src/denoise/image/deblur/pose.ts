@@ -30,7 +30,7 @@ export function sidesOf({ image: { image }, volume }: ImageJob): Sides {
   return [volume?.depth ?? 1, volume?.height ?? image.height, image.width];
 }
 
-function wrapKernel({ sides, values, centre }: BlurKernel, grid: FourierGrid): tf.Tensor2D {
+export function wrapKernel({ sides, values, centre }: BlurKernel, grid: FourierGrid): tf.Tensor2D {
   const [planes, rows, columns] = grid.sides.map((side, axis) =>
     Array.from({ length: sides[axis] }, (_, at) => (((at - centre[axis]) % side) + side) % side),
   );

@@ -82,6 +82,8 @@ export interface Method {
    * this is a sample.
    */
   adapt?(sample: Image, settings: ImageSettings, isCounted: boolean): Method;
+  /** For a method to which other noise matters than a denoiser measures. `height` is that of one plane of a stack. */
+  reviseNoise?(job: ImageJob, height: number): Promise<PlaneNoise[]>;
   /** One lambda a plane. */
   choose(job: ImageJob): number[] | Promise<number[]>;
   /** Writes the result into `pixels`. */

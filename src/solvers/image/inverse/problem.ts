@@ -36,10 +36,14 @@ export interface TotalVariation {
 }
 
 /** The weights of the colours in each plane of the prior. */
-export function basisOf({ observed, opponent }: InverseProblem): number[][] {
-  if (opponent && observed.length === 3) return OPPONENT_BASIS;
-  return observed.map((_, plane) => observed.map((_, colour) => Number(plane === colour)));
+export function planeWeights(colours: number, opponent: boolean): number[][] {
+  if (opponent && colours === 3) return OPPONENT_BASIS;
+  const each = [...new Array(colours).keys()];
+  return each.map((plane) => each.map((colour) => Number(plane === colour)));
 }
+
+export const basisOf = ({ observed, opponent }: InverseProblem): number[][] =>
+  planeWeights(observed.length, opponent);
 
 /** The weights of the planes in one colour. */
 export const columnOf = (basis: number[][], colour: number): number[] =>
