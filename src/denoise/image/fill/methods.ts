@@ -32,7 +32,7 @@ const byVariation = (prior: Prior): Finish => ({
 export const FILL_METHODS = {
   'bar-dct': {
     power: 2,
-    // On chroma the rounds gain 0.01 dB, for twice the time.
+    // On chroma the rounds gain under 0.1 dB, and would take three times as long.
     choose: (noise, isChroma) => (isChroma ? 0 : 8 * noise ** 2),
     isLocal: true,
     solve: async (plane, known, task, job) => ({
