@@ -34,24 +34,34 @@ export interface StabilityPlotOptions extends ChartOptions {
 interface Point {
   place: number;
   frequency: number;
-  name: string;
   isSelected: boolean;
 }
 
+/** Names a point by its place. There can be millions, so names are made only for what is drawn. */
+type Namer = (place: number) => string;
+
+/** Of many breaks that lie along no line, this many of the most frequent are drawn, or all the selected ones up to `MOST_ROWS`. */
+const RANKED_ROWS = 20;
+const LONGEST_BREAK_NAME = 44;
 const FREQUENCY = { label: 'share of half-samples', domain: [0, 1], grid: true, inset: 8 };
 const CUTOFF = { stroke: VERMILION, strokeDasharray: '4 3' };
 const colourOf = ({ isSelected }: Point): string => (isSelected ? BLUE : GREY);
 
-function namedRows(points: Point[], cutoff: number): Design {
+/** The most frequent points, a row each. */
+function namedRows(all: Point[], cutoff: number, nameAt: Namer): Design {
+  const selected = all.filter(({ isSelected }) => isSelected).length;
+  const room = all.length <= MOST_ROWS || selected >= RANKED_ROWS ? MOST_ROWS : RANKED_ROWS;
+  const points = all.toSorted((a, b) => b.frequency - a.frequency).slice(0, room);
+  const rest = all.length - points.length;
   const place = { y: 'place', x: 'frequency' };
   return {
-    height: 120 + LINE_HEIGHT * Math.max(points.length, 4),
+    height: 120 + LINE_HEIGHT * Math.max(points.length + Math.sign(rest), 4),
     x: FREQUENCY,
     y: {
       type: 'point',
-      domain: points.toSorted((a, b) => b.frequency - a.frequency).map((point) => point.place),
+      domain: [...points.map((point) => point.place), ...(rest > 0 ? [-1] : [])],
       label: null,
-      tickFormat: (at: number) => shortLabel(points[at].name),
+      tickFormat: (at: number) => (at < 0 ? `and ${rest} more` : nameAt(at)),
       tickSize: 0,
     },
     marks: [
@@ -63,11 +73,10 @@ function namedRows(points: Point[], cutoff: number): Design {
 }
 
 /** The selected points to label: the most frequent, as long as their names fit on one line. */
-function labelled(points: Point[], width: number): Point[] {
+function labelled(points: Point[], width: number, nameAt: Namer): Point[] {
   const labels: Point[] = [];
   // The legend and the axis may leave the data as little as half of the width.
-  const reach = ({ name }: Point): number =>
-    (points.length * textWidth([shortLabel(name, 18)])) / width;
+  const reach = ({ place }: Point): number => (points.length * textWidth([nameAt(place)])) / width;
   for (const point of points
     .filter((own) => own.isSelected)
     .sort((a, b) => b.frequency - a.frequency)) {
@@ -77,7 +86,12 @@ function labelled(points: Point[], width: number): Point[] {
   return labels;
 }
 
-function profile(points: Point[], cutoff: number, label: string, width: number): Design {
+function profile(
+  points: Point[],
+  cutoff: number,
+  nameAt: Namer,
+  { label, tickAt, width }: { label: string; tickAt: Namer; width: number },
+): Design {
   let shown = points.filter(({ frequency }) => frequency > 0);
   if (shown.length > MOST_POINTS) {
     const [places, frequencies] = [
@@ -88,13 +102,12 @@ function profile(points: Point[], cutoff: number, label: string, width: number):
     shown = shown.filter(({ place }) => kept.has(place));
   }
   const place = { x: 'place', y: 'frequency' };
-  const tickFormat = (at: number): string => shortLabel(points[at]?.name ?? '', 14);
   return {
     x: {
       label,
       domain: [0, points.length - 1],
       inset: 6,
-      ...(label === 'column' && { tickFormat }),
+      tickFormat: (at: number) => (at in points ? shortLabel(tickAt(at), 14) : ''),
     },
     y: FREQUENCY,
     marks: [
@@ -102,9 +115,9 @@ function profile(points: Point[], cutoff: number, label: string, width: number):
       Plot.ruleX(shown, { ...place, stroke: colourOf, strokeOpacity: 0.35 }),
       Plot.dot(shown, { ...place, fill: colourOf, r: 2.5 }),
       Plot.ruleY([cutoff], CUTOFF),
-      Plot.text(labelled(points, width), {
+      Plot.text(labelled(points, width, nameAt), {
         ...place,
-        text: ({ name }: Point) => shortLabel(name, 18),
+        text: (point: Point) => nameAt(point.place),
         dy: -11,
         fill: INK,
         stroke: PAPER,
@@ -146,23 +159,22 @@ export async function plotStability(
   const points = Array.from(frequencies, (frequency, place) => ({
     place,
     frequency,
-    // Of many terms, only the selected ones are named.
-    name: !isBreaks
-      ? names[place]
-      : chosen.has(place) || frequencies.length <= MOST_ROWS
-        ? nameOfBreak(place)
-        : '',
     isSelected: chosen.has(place),
   }));
+  const terms = isBreaks ? result.breakTerms : undefined;
+  const columnAt = (place: number): number => (terms ? terms.indices[terms.starts[place]] : place);
+  const nameAt: Namer = (place) =>
+    isBreaks ? shortLabel(nameOfBreak(place), LONGEST_BREAK_NAME) : shortLabel(names[place]);
+  // The breaks of a chain follow its columns. Those of a graph, or of all pairs, come in no order worth an axis.
+  const isAlongColumns = points.every((_, at) => at === 0 || columnAt(at) > columnAt(at - 1));
   const design =
-    points.length <= MOST_ROWS
-      ? namedRows(points, cutoff)
-      : profile(
-          points,
-          cutoff,
-          isBreaks ? termNoun(result) : 'column',
-          options.width ?? DEFAULT_WIDTH,
-        );
+    points.length > MOST_ROWS && isAlongColumns
+      ? profile(points, cutoff, nameAt, {
+          label: isBreaks ? `${termNoun(result)}, at its first column` : 'column',
+          tickAt: (place) => names[columnAt(place)],
+          width: options.width ?? DEFAULT_WIDTH,
+        })
+      : namedRows(points, cutoff, nameAt);
   const entries = [
     { label: `selected (${chosen.size})`, colour: BLUE },
     { label: `others (${points.length - chosen.size})`, colour: GREY },

@@ -5,6 +5,7 @@ import { plotStability } from '../../../src/plot/index.js';
 import { readJob } from '../../../src/regression/input/job.js';
 import { falseBound } from '../../../src/regression/stability/bound.js';
 import { readSampling } from '../../../src/regression/stability/options.js';
+import { textsOf } from '../../plot/support.js';
 import { LOSS_CASES, lossProblem, penaltyCases } from '../../support/any-loss.js';
 import { distance, dot, range, sum } from '../../support/regression.js';
 import { compress } from '../../support/sparse.js';
@@ -167,6 +168,16 @@ describe('stabilitySelection', () => {
       lambda: result.lambda2,
     });
     expect((await plotStability(result)).svg).toContain('g=0 | g=2');
+  });
+
+  it('plots the most frequent of many pairs by name', async () => {
+    const { normal } = seededRandom(3);
+    const table = range(240, (row) => ({ g: row % 12, y: 5 * Number(row % 12 === 7) + normal() }));
+    const options = { response: 'y', fuse: { g: 'all' }, lambda: 40, halfSamples: 10 };
+    const chart = await plotStability(await stabilitySelection(table, options));
+    const rows = textsOf(chart, '[aria-label="y-axis tick label"] text');
+    expect(rows.slice(0, 11)).toEqual(range(11, () => expect.stringContaining('g=7')));
+    expect(rows.slice(20)).toEqual(['and 46 more']);
   });
 
   it('takes the union over a list, and gives each half its own adaptive weights', async () => {

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../../src/core/random.js';
 import { crossValidate, dawClusteredLasso, fit, fitPath, loadModel } from '../../../src/index.js';
 import { plotCoefficients, plotPath } from '../../../src/plot/index.js';
+import { marksOf, placeOf, readAxis } from '../../plot/support.js';
 import { LOSS_CASES, violationOf } from '../../support/any-loss.js';
 import { range, sum } from '../../support/regression.js';
 
@@ -262,7 +263,11 @@ describe('fuse', () => {
     expect(model.summary()).toMatch(
       /base +1\.6\n.*\ng +1 +0 +5 +a, b\ng +5 +1\.609 +0\.5 +1 +c\n\nDropped out: h, x\n/s,
     );
-    expect((await plotCoefficients(model)).svg).toMatch(/factor \(log scale\).*dropped out/s);
+    const chart = await plotCoefficients(model);
+    expect(chart.svg).toMatch(/factor \(log scale\).*dropped out/s);
+    const effectAt = readAxis(chart, 'x', Math.log);
+    const factors = marksOf(chart, 'dot')[0].map((dot) => Math.exp(effectAt(placeOf(dot).x)));
+    expect(factors).toEqual([expect.closeTo(1, 2), expect.closeTo(5, 2)]);
   });
 
   it.each([
