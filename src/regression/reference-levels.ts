@@ -3,6 +3,7 @@
 // solvers hold one level at 0, and the solution is reported with 0 for the group that has the most
 // rows.
 import { groupBy } from '../core/group-by.js';
+import type { Run } from '../core/run.js';
 import { ones, sumOver } from '../core/vector.js';
 import type { Design } from '../design/design.js';
 import { labelTies } from '../penalties/difference-rows.js';
@@ -39,15 +40,20 @@ function shiftableSets({ size, structure, fusionWeights }: PenaltySettings): num
   return [...sets.values()];
 }
 
-function movesNoRow(design: Design, columns: number[]): boolean {
+/** Whether these coefficients can all rise alike, and change no prediction. */
+function movesNoRow(design: Design, columns: number[], inOriginalUnits: boolean): boolean {
   const direction = new Float64Array(design.columns);
-  for (const at of columns) direction[at] = 1;
+  for (const at of columns) direction[at] = inOriginalUnits ? 1 / design.scales[at] : 1;
   const moves = linearPart({ design }, direction);
   return moves.every((move, row) => design.weights[row] === 0 || Math.abs(move) < ROUNDING);
 }
 
 /** A factor is one set of linked dummies or, as on a map with islands, several sets side by side. */
-export function findFactors({ options, settings }: Job, design: Design): Factor[] {
+function searchFactors(
+  { options, settings }: Job,
+  design: Design,
+  inOriginalUnits: boolean,
+): Factor[] {
   const { structure, tiesMagnitudes } = PENALTIES[options.penalty];
   if (!structure || tiesMagnitudes || !design.intercept) return [];
   const { bounds } = settings;
@@ -61,7 +67,7 @@ export function findFactors({ options, settings }: Job, design: Design): Factor[
   const isFactor = (sets: number[][], share: number): boolean =>
     share > 0.5 &&
     Math.abs(share - Math.round(share)) < ROUNDING &&
-    movesNoRow(design, sets.flat());
+    movesNoRow(design, sets.flat(), inOriginalUnits);
   let [run, share]: [number[][], number] = [[], 0];
   for (const set of shiftableSets(settings).filter(
     (columns) => columns.every(isCandidate) && shareOf(columns) > 0,
@@ -72,6 +78,17 @@ export function findFactors({ options, settings }: Job, design: Design): Factor[
     if (!isFactor(run, share)) continue;
     factors.push(run.flat());
     [run, share] = [[], 0];
+  }
+  return factors;
+}
+
+/** Standardising scales each dummy by its own level's rows, after which the solver sees no factor. */
+export function findFactors(job: Job, design: Design, run: Run): Factor[] {
+  const factors = searchFactors(job, design, false);
+  if (job.options.standardize && searchFactors(job, design, true).length > factors.length) {
+    run.warn(
+      "Some of the fused columns are the dummies of a factor. Under standardize, levels that merge still differ in their effects, and an irrelevant factor does not drop out. Leave out standardize, or merge a table's levels with fuse.",
+    );
   }
   return factors;
 }

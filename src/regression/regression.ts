@@ -144,7 +144,7 @@ export async function loadRegression(
   if (!standardize) warnOfUnevenScales(problem.design, job, run);
   const { tolerance, maxIterations } = job;
   const context = { run, scope, tolerance, maxIterations };
-  const factors = findFactors(job, problem.design);
+  const factors = findFactors(job, problem.design, run);
   const regression = withReferences({
     job,
     matrix,

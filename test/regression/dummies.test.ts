@@ -43,6 +43,17 @@ describe("a user's own dummies", () => {
     expect(violationOf({ X, y }, options, model)).toBeLessThan(given.solver ? 1e-4 : 1e-7);
   });
 
+  it('get a warning under standardize, which would keep their effects apart', async () => {
+    const options = { penalty: 'fused-lasso', structure: graph, lambda1: 0, lambda2: 15 };
+    const warningsOf = async (rows, standardize) =>
+      (await fit(rows, y, { ...options, standardize })).warnings;
+    expect(await warningsOf(X, true)).toEqual([expect.stringMatching(/dummies of a factor/)]);
+    expect(await warningsOf(X, false)).toEqual([]);
+    // Columns of 0 and 1 with the same means, which are no factor.
+    const shuffled = X.map((row, at) => row.map((_, column) => X[(at + column) % 90][column]));
+    expect(await warningsOf(shuffled, true)).toEqual([]);
+  });
+
   it.each([
     { lambda1: 2 },
     { lambda1: 0, intercept: false },
