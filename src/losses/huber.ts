@@ -12,6 +12,7 @@ function ofThreshold(threshold: number): RowLoss {
     residual: (y, predictor) => Math.max(-threshold, Math.min(y - predictor, threshold)),
     curvature: (y, predictor) => Number(Math.abs(y - predictor) <= threshold),
     maximumCurvature: 1,
+    kernel: { threshold },
     unit: threshold,
     slopeOnTensors: (y, predictors) => tf.maximum(tf.minimum(tf.sub(predictors, y), 1), -1),
     slopeInShader: 'max(min(predictor - y, 1.0), -1.0)',

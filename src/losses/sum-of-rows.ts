@@ -173,7 +173,7 @@ export class SumOfRows implements Loss {
   /** Newton's step. Under a log link, the two sums determine the minimum exactly. */
   private interceptStep(descent: number, curvature: number): number {
     const { kernel } = this.row;
-    if (typeof kernel !== 'object') return descent / curvature;
+    if (typeof kernel !== 'object' || !('rate' in kernel)) return descent / curvature;
     return Math.log1p(descent / (curvature - (1 - kernel.rate) * descent));
   }
 

@@ -28,6 +28,8 @@ const SCALES = 1.345;
 const [HALVINGS, PATIENCE, LEAST_GAIN] = [16, 3, 0.01];
 /** Data with no noise get this share of y's own scale. */
 const LEAST_SHARE = 1e-4;
+/** A fit ends once a step moves no prediction by this share of the threshold, far less than a median's own error. */
+const TOLERANCE = 1e-2;
 
 function weightedQuantile(values: Float64Array, weights: Float64Array, share: number): number {
   const order = Int32Array.from(values.keys())
@@ -77,7 +79,7 @@ export async function defaultThreshold(job: Job, matrix: DesignMatrix, run: Run)
       strength ??= largestMagnitude(lossDescent(problem, nullEstimate(problem))) / threshold;
       const lambdas = { lambda1: (strength * threshold) / 2 ** step, lambda2: 0 };
       start = await buildEstimator('lasso', { size: matrix.columns }, scope.workspace)
-        .createSolver(problem, { run, scope })
+        .createSolver(problem, { run, scope, tolerance: TOLERANCE })
         .solve(lambdas, start);
       const linear = linearPart(problem, start.coefficients);
       return problem.loss.errors?.({ linear, intercept: start.intercept }) as Float64Array;

@@ -9,13 +9,15 @@ const LOSSES = [
   [{ loss: 'tweedie', power: 1.5 }, [0, 1, 40]],
   [{ loss: 'tweedie', power: 1.2 }, [0, 1, 40]],
 ];
+// Its offset is subtracted from y, so its null model is never given one.
+const HUBER = [{ loss: 'huber', threshold: 7 }, [-3, 1, 40]];
 // An odd number, and more than one block of the kernel's.
 const ROWS = 1031;
 const column = (value) => Float64Array.from(range(ROWS, value));
 const lossOf = (options, responses) =>
   lossOn(options, { y: column((row) => responses[row % 3]), weights: column((row) => row % 4) });
 
-it.each(LOSSES)('the kernel of %j gives the derivatives of each row', (options, responses) => {
+it.each([...LOSSES, HUBER])('the kernel of %j gives the derivatives', (options, responses) => {
   const loss = lossOf(options, responses);
   const linear = column((row) => (row < 24 ? (row < 12 ? 5000 : -5000) : 60 * Math.sin(row)));
   for (const name of ['residual', 'curvature']) {

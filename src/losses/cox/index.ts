@@ -18,7 +18,17 @@ import type {
 } from '../types.js';
 import { mergeRiskSets } from './merges.js';
 import { overtaking } from './ranking.js';
-import { checkSurvival, type RiskSets, riskSetsOf, survivalColumns } from './risk-sets.js';
+import { checkSurvival, type RiskSets, riskSetsOf } from './risk-sets.js';
+
+function subtractExpected(
+  observed: Float64Array,
+  risks: Float64Array,
+  hazards: Float64Array,
+  result: Float64Array,
+): void {
+  for (let row = 0; row < observed.length; row++)
+    result[row] = observed[row] - risks[row] * hazards[row];
+}
 
 export class Cox implements Loss {
   readonly y: Float64Array;
@@ -30,6 +40,8 @@ export class Cox implements Loss {
   readonly unit = 1;
   private readonly sets: RiskSets;
   private knownTree?: ChoiceTree;
+  /** Each row's weight if it has an event, and otherwise 0. */
+  private readonly observed: Float64Array;
   /** For each set, the weight of its events, and the number of sums that share it: Efron's d, or 1, or 0 with no events. */
   private readonly eventWeights: Float64Array;
   private readonly sums: Int32Array;
@@ -39,11 +51,12 @@ export class Cox implements Loss {
     this.y = y;
     this.weights = weights;
     this.form = { kind: 'cox', sets, ties };
+    this.observed = new Float64Array(weights.length);
     this.eventWeights = new Float64Array(sets.count);
     this.sums = new Int32Array(sets.count);
     for (let set = 0; set < sets.count; set++) {
       for (let at = sets.eventStarts[set]; at < sets.joinStarts[set + 1]; at++) {
-        const weight = weights[sets.joining[at]];
+        const weight = (this.observed[sets.joining[at]] = weights[sets.joining[at]]);
         this.eventWeights[set] += weight;
         if (weight > 0) this.sums[set] = ties === 'efron' ? this.sums[set] + 1 : 1;
       }
@@ -55,21 +68,10 @@ export class Cox implements Loss {
   }
 
   rowValues({ linear }: Predictors): Float64Array {
-    const { sums, eventWeights } = this;
-    const { joining, eventStarts, joinStarts } = this.sets;
     const values = new Float64Array(linear.length);
-    sumRisks(this.tree, linear, ({ totals, shifts }) => {
-      for (let set = 0, term = 0; set < sums.length; term += sums[set++]) {
-        let excess = 0;
-        for (let turn = 0; turn < sums[set]; turn++)
-          excess += Math.log(totals[term + turn] / ((1 - turn / sums[set]) * eventWeights[set]));
-        for (let at = eventStarts[set]; at < joinStarts[set + 1]; at++) {
-          const row = joining[at];
-          if (this.weights[row] > 0)
-            values[row] = excess / sums[set] + (shifts[term] - linear[row]);
-        }
-      }
-    });
+    sumRisks(this.tree, linear, ({ totals, shifts }) =>
+      this.writeValues(linear, totals, shifts, values),
+    );
     return values;
   }
 
@@ -85,17 +87,16 @@ export class Cox implements Loss {
   }
 
   residuals({ linear }: Predictors, result: Float64Array): void {
-    const { weights } = this;
-    const { event } = survivalColumns(this.y);
-    sumRisks(this.tree, linear, ({ expected }) => {
-      for (let row = 0; row < weights.length; row++)
-        result[row] = weights[row] * event[row] - expected[row];
-    });
+    sumRisks(this.tree, linear, ({ sets: { risks, hazards } }) =>
+      subtractExpected(this.observed, risks, hazards, result),
+    );
   }
 
   /** Each row's expected events, times its weight. */
   curvatures({ linear }: Pick<Predictors, 'linear'>, result: Float64Array): void {
-    sumRisks(this.tree, linear, ({ expected }) => result.set(expected));
+    sumRisks(this.tree, linear, ({ sets: { risks, hazards } }) => {
+      for (let row = 0; row < linear.length; row++) result[row] = risks[row] * hazards[row];
+    });
   }
 
   contrasts({ linear }: Predictors): Contrasts {
@@ -147,6 +148,26 @@ export class Cox implements Loss {
       }
     });
     return strata;
+  }
+
+  private writeValues(
+    linear: Float64Array,
+    totals: Float64Array,
+    shifts: Float64Array,
+    values: Float64Array,
+  ): void {
+    const { sums, eventWeights, weights } = this;
+    const { joining, eventStarts, joinStarts } = this.sets;
+    for (let set = 0, term = 0; set < sums.length; term += sums[set++]) {
+      const turns = sums[set];
+      let excess = 0;
+      for (let turn = 0; turn < turns; turn++)
+        excess += Math.log(totals[term + turn] / ((1 - turn / turns) * eventWeights[set]));
+      for (let at = eventStarts[set]; at < joinStarts[set + 1]; at++) {
+        const row = joining[at];
+        if (weights[row] > 0) values[row] = excess / turns + (shifts[term] - linear[row]);
+      }
+    }
   }
 
   private get tree(): ChoiceTree {

@@ -5,7 +5,7 @@ import { withWorkspace } from '../../../runtime/wasm/workspace.js';
 /** Sets of rows, numbered: first each row by itself, then the empty set, and then the merges. */
 export interface RiskTree {
   weights: Float64Array;
-  /** The two earlier sets that make each merge. */
+  /** The two earlier sets that make each merge. There is at least one. */
   merges: Int32Array;
   /** The loss has a term c·log(A + k·B) for each pair (A, B) of sets here, and (c, k) of `factors`. */
   terms: Int32Array;
@@ -16,11 +16,9 @@ interface RiskSums {
   /** Each term's A + k·B, in units of exp(shift). */
   totals: Float64Array;
   shifts: Float64Array;
-  /** The derivative of the sum of the terms in each row's η. */
-  expected: Float64Array;
   /**
    * Each set's risk, in units of exp(shift), and its hazard: the derivative of the sum of the terms
-   * in that risk.
+   * in that risk. A row's risk times its hazard is the derivative in its η.
    */
   sets: Record<'risks' | 'shifts' | 'hazards', Float64Array>;
 }
@@ -34,11 +32,9 @@ export function sumRisks(
   const [rows, mergeCount, termCount] = [weights.length, merges.length / 2, terms.length / 2];
   const count = rows + 1 + mergeCount;
   withWorkspace((workspace) => {
-    const ofSets = workspace.uninitialised(Float64Array, 4 * count);
+    const ofSets = workspace.uninitialised(Float64Array, 3 * count);
     const ofTerms = workspace.uninitialised(Float64Array, 2 * termCount);
-    const [shifts, risks, hazards, expected] = [0, 1, 2, 3].map((at) =>
-      ofSets.subarray(at * count),
-    );
+    const [shifts, risks, hazards] = [0, 1, 2].map((at) => ofSets.subarray(at * count));
     shifts.set(linear);
     risks.set(weights);
     const tree = [workspace.int32(merges), mergeCount, workspace.int32(terms), termCount] as const;
@@ -46,7 +42,6 @@ export function sumRisks(
     read({
       totals: ofTerms.subarray(0, termCount),
       shifts: ofTerms.subarray(termCount),
-      expected: expected.subarray(0, rows),
       sets: { risks, shifts, hazards },
     });
   });

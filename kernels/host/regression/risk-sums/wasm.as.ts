@@ -10,9 +10,13 @@ function rescaling(from: f64, to: f64): f64 {
   return from == to ? 1 : Math.exp(from - to);
 }
 
-/** Turns predictors into shifts, and weights into risks. It may write one row too many. */
-function weighRows(shifts: usize, risks: usize, rows: i32): void {
+/**
+ * Turns predictors into shifts, and weights into risks. Returns whether any shift is not 0. It may
+ * write one row too many, whose weight must be 0.
+ */
+function weighRows(shifts: usize, risks: usize, rows: i32): bool {
   let row: usize = 0;
+  let isShifted = splat(0);
   do {
     const weights = v128.load(risks + row);
     const predictors = v128.and(v128.load(shifts + row), f64x2.gt(weights, splat(0)));
@@ -21,11 +25,62 @@ function weighRows(shifts: usize, risks: usize, rows: i32): void {
     const odds = inline.always(exponential(f64x2.sub(predictors, shift)));
     v128.store(shifts + row, shift);
     v128.store(risks + row, f64x2.mul(weights, odds));
+    isShifted = v128.or(isShifted, f64x2.ne(shift, splat(0)));
     row += 16;
   } while (row < (<usize>rows) << 3);
+  return v128.any_true(isShifted);
 }
 
-/** `ofSets` has four vectors: the shifts and risks, which start as the predictors and the weights, the hazards and the rows' slopes. */
+function add(values: usize, index: i32, value: f64): void {
+  set(values, index, get(values, index) + value);
+}
+
+/**
+ * The three passes of `sumRisks` where every shift is 0. Most merges extend the one before, whose sum
+ * then stays in a register.
+ */
+function sumUnshifted(
+  risks: usize,
+  hazards: usize,
+  firstMerge: i32,
+  merges: usize,
+  mergeCount: i32,
+  terms: usize,
+  termCount: i32,
+  factors: usize,
+  totals: usize,
+): void {
+  let merge = 0;
+  let risk: f64 = 0;
+  do {
+    const first = getInt(merges, 2 * merge);
+    if (first != firstMerge + merge - 1) risk = get(risks, first);
+    risk += get(risks, getInt(merges, 2 * merge + 1));
+    set(risks, firstMerge + merge, risk);
+  } while (++merge < mergeCount);
+  for (let term = 0; term < termCount; term++) {
+    const first = getInt(terms, 2 * term);
+    const second = getInt(terms, 2 * term + 1);
+    const ofSecond = get(factors, 2 * term + 1);
+    const total = get(risks, first) + get(risks, second) * ofSecond;
+    const hazard = get(factors, 2 * term) / total;
+    add(hazards, first, hazard);
+    add(hazards, second, hazard * ofSecond);
+    set(totals, term, total);
+  }
+  let hazard: f64 = 0;
+  do {
+    hazard += get(hazards, firstMerge + --merge);
+    set(hazards, firstMerge + merge, hazard);
+    add(hazards, getInt(merges, 2 * merge + 1), hazard);
+    const first = getInt(merges, 2 * merge);
+    if (first == firstMerge + merge - 1) continue;
+    add(hazards, first, hazard);
+    hazard = 0;
+  } while (merge > 0);
+}
+
+/** `ofSets` has three vectors: the shifts and risks, which start as the predictors and the weights, and the hazards. */
 export function sumRisks(
   ofSets: usize,
   rows: i32,
@@ -40,10 +95,16 @@ export function sumRisks(
   const shifts = ofSets;
   const risks = at(ofSets, count);
   const hazards = at(ofSets, 2 * count);
-  weighRows(shifts, risks, rows);
-  set(shifts, rows, -Infinity);
   set(risks, rows, 0);
+  const isShifted = weighRows(shifts, risks, rows);
+  set(shifts, rows, -Infinity);
   clear(hazards, count);
+  if (!isShifted) {
+    clear(at(shifts, rows + 1), mergeCount);
+    clear(at(ofTerms, termCount), termCount);
+    sumUnshifted(risks, hazards, rows + 1, merges, mergeCount, terms, termCount, factors, ofTerms);
+    return;
+  }
 
   for (let merge = 0; merge < mergeCount; merge++) {
     const first = getInt(merges, 2 * merge);
@@ -71,8 +132,8 @@ export function sumRisks(
     const ofSecond = inline.always(rescaling(other, shift)) * get(factors, 2 * term + 1);
     const total = get(risks, first) * ofFirst + get(risks, second) * ofSecond;
     const hazard = get(factors, 2 * term) / total;
-    set(hazards, first, get(hazards, first) + hazard * ofFirst);
-    set(hazards, second, get(hazards, second) + hazard * ofSecond);
+    add(hazards, first, hazard * ofFirst);
+    add(hazards, second, hazard * ofSecond);
     set(ofTerms, term, total);
     set(ofTerms, termCount + term, shift);
   }
@@ -82,14 +143,7 @@ export function sumRisks(
     const hazard = get(hazards, rows + 1 + merge);
     for (let side = 0; side < 2; side++) {
       const part = getInt(merges, 2 * merge + side);
-      const own = get(shifts, part);
-      set(
-        hazards,
-        part,
-        get(hazards, part) + (own == shift ? hazard : hazard * Math.exp(own - shift)),
-      );
+      add(hazards, part, hazard * rescaling(get(shifts, part), shift));
     }
   }
-  for (let row = 0; row < rows; row++)
-    set(ofSets, 3 * count + row, get(risks, row) * get(hazards, row));
 }

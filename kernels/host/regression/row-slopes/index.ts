@@ -1,10 +1,10 @@
-// The derivatives of the logistic loss and of those with a log link, whose exponentials would otherwise cost
-// more than the products with a narrow X.
+// The derivatives of sums over rows, whose exponentials and branches would otherwise cost more than the
+// products with a narrow X.
 import { allocateArray } from '../../../runtime/wasm/workspace.js';
 import { call, heap } from '../../../runtime/wasm/runtime.js';
 
-/** Under a log link, a row's slope is exp aη − y exp (a − 1)η, for the `rate` a. */
-export type RowKernel = 'logistic' | { rate: number };
+/** Under a log link, a row's slope is exp aη − y exp (a − 1)η, for the `rate` a. Huber's is η − y, clipped at the `threshold`. */
+export type RowKernel = 'logistic' | { rate: number } | { threshold: number };
 
 /** Rows are copied this many at a time, to stay in the L1 cache. */
 const BLOCK = 1024;
@@ -29,6 +29,8 @@ export function rowDerivatives(
     block.set(part(weights), 2 * BLOCK);
     if (kernel === 'logistic')
       call('logisticRows', block, ofY, ofWeights, rows, intercept, isCurvature);
+    else if ('threshold' in kernel)
+      call('clippedRows', block, ofY, ofWeights, rows, intercept, kernel.threshold, isCurvature);
     else {
       const { rate } = kernel;
       const [ofRise, ofFall] = isCurvature ? [rate, 1 - rate] : [-1, 1];

@@ -68,3 +68,24 @@ export function logisticRows(
     row += 16;
   } while (row < (<usize>rows) << 3);
 }
+
+/** w (y − η) clipped at the threshold, or w wherever it is not clipped. */
+export function clippedRows(
+  values: usize,
+  y: usize,
+  weights: usize,
+  rows: i32,
+  intercept: f64,
+  threshold: f64,
+  isCurvature: bool,
+): void {
+  let row: usize = 0;
+  do {
+    const predictors = f64x2.add(v128.load(values + row), splat(intercept));
+    const errors = f64x2.sub(v128.load(y + row), predictors);
+    const clipped = f64x2.pmax(f64x2.pmin(errors, splat(threshold)), splat(-threshold));
+    const result = isCurvature ? v128.and(splat(1), f64x2.eq(clipped, errors)) : clipped;
+    v128.store(values + row, times(v128.load(weights + row), result));
+    row += 16;
+  } while (row < (<usize>rows) << 3);
+}

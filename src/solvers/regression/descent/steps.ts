@@ -217,15 +217,17 @@ export class Steps {
     const candidates = this.isSeparable
       ? [separateLevels(coefficients, columns.working, outputs, terms)]
       : linkedLevels(coefficients, outputs);
+    let before: number | undefined;
     for (const levels of candidates.filter((own) => largestMagnitude(own) > 0)) {
       subtractLevels(coefficients, levels, shifted);
       const value = penalty.value(shifted, lambdas);
-      const gain = penalty.value(coefficients, lambdas) - value;
+      const gain = (before ??= penalty.value(coefficients, lambdas)) - value;
       if (gain > 0 && isWithin(shifted, penalty.bounded)) {
         this.addPull(1);
         coefficients.set(shifted);
         this.addPull(-1);
         this.objective -= gain;
+        before = value;
         this.penaltyValue = value - this.quadraticValue();
       }
       shifted.fill(0);
