@@ -41,6 +41,8 @@ const MOST_POINTS = 400;
  * guide, since no model explains most of a partial likelihood.
  */
 const CROWDED_SHARE = 1 / 4;
+/** A fit is dense from this share of non-zero coefficients. A fusion holds a few at 0 at any λ₁ above 0. */
+const DENSE_SHARE = 0.9;
 
 /** A trial with its grid points: one, or one for each value of an axis that the user has fixed. */
 interface Line extends Trial {
@@ -129,6 +131,8 @@ export async function searchGrid(
   const crowd = linksRows
     ? CROWDED_SHARE * observations(loss, loss.weights.map(Math.sign))
     : Infinity;
+  const isLasso = free[0].name === 'lambda1' && free[0].kind === 'absolute';
+  const dense = isLasso ? DENSE_SHARE * regression.job.settings.size : Infinity;
   let isTooWeak = tooWeak(lattice, hasClasses, loss.outputs);
   // Places whose fits failed never join the lattice, so without this set they would be proposed for
   // ever.
@@ -161,8 +165,8 @@ export async function searchGrid(
       const errors =
         fits.length > 1 ? fits.flatMap(({ error }) => error?.mean ?? []) : [mean - standardError];
       const { trainingError = NaN, nonZero } = fits[fits.length - 1];
-      const crowding = nonZero / crowd;
-      return { ...proposal, mean, standardError, errors, trainingError, nonZero, crowding, scored };
+      const sizes = { nonZero, crowding: nonZero / crowd, isDense: nonZero >= dense };
+      return { ...proposal, mean, standardError, errors, trainingError, ...sizes, scored };
     });
     // An unpenalised fit may have no minimum. Drop it quietly, since the user did not ask for it.
     const isUsable = ({ place, scored }: Line): boolean =>

@@ -28,6 +28,7 @@ function latticeOf(axes, trials) {
         mean,
         trainingError,
         nonZero,
+        isDense: nonZero >= 100,
         standardError: 0.5,
         steps: axes.map(() => 1),
       };
@@ -70,6 +71,26 @@ describe('what a search leaves out', () => {
     ['a fit that the best lies beyond', [overfitted, [[3, 0], 4, 0.9]]],
   ])('is nothing after %s', (_, more) => {
     expect(isLeftOut([lambda, alpha], more, [6, 0])).toBe(false);
+  });
+
+  it('lies beyond a dense fit of several outputs that λ₁ no longer changes, but for λ₁ = 0', () => {
+    const skips = (last, place, outputs = 3) =>
+      tooWeak(latticeOf([lambda, lambda], [...falling, last]), false, outputs)(place);
+    const spent = [[2, 0], 4.98, 2.9, 100];
+    expect(skips(spent, [3, 0])).toBe(true);
+    for (const place of [
+      [1.5, 0],
+      [Infinity, 0],
+      [3, 1],
+    ])
+      expect(skips(spent, place)).toBe(false);
+    expect(skips(spent, [3, 0], 1)).toBe(false);
+    const [sparse, gaining, near] = [
+      spent.with(3, 50),
+      spent.with(1, 4.9),
+      spent.with(0, [1.5, 0]),
+    ];
+    for (const last of [sparse, gaining, near]) expect(skips(last, [3, 0])).toBe(false);
   });
 
   it('does not keep it from halving its steps', () => {

@@ -41,6 +41,8 @@ export interface Trial extends Proposal, ErrorEstimate {
    * not show that.
    */
   crowding?: number;
+  /** Set if the first axis is a λ₁ that leaves hardly any coefficient of that fit at 0. */
+  isDense?: boolean;
 }
 
 export interface Rules {

@@ -11,6 +11,7 @@ import {
   type Place,
   type Trial,
 } from './lattice.js';
+import { flatShare } from './refine.js';
 
 /**
  * A fit counts as costly (dense, and so slow) once its training error is under this share of its
@@ -77,6 +78,17 @@ function isOverfitted(lattice: Lattice, trial: Trial): boolean {
 }
 
 /**
+ * Whether λ₁ has stopped acting at a trial. With hardly any coefficient left to enter, a fit is
+ * nearly linear in λ₁. So if a whole stride left the error flat, the rest of the way to 0 changes it
+ * by less still.
+ */
+function hasSpentLambda1(lattice: Lattice, trial: Trial, outputs: number): boolean {
+  const before = trial.isDense && lattice.beside(trial, 0, -1);
+  if (!before || trial.place[0] - before.place[0] < lattice.axes[0].stride) return false;
+  return Math.abs(trial.mean - before.mean) <= flatShare(lattice, { outputs }) * trial.mean;
+}
+
+/**
  * Returns a test of whether a place is penalised less than an overfitted fit. For classification it
  * also excludes places past both the survey's end and a fit that separates the classes: a weaker
  * penalty only inflates that fit's coefficients, and its error can fall for ever.
@@ -107,7 +119,15 @@ export function tooWeak(
   const isInLine = (place: Place): boolean =>
     place[0] < Infinity && place[1] === trials[0]?.place[1];
   const inLine = overfitted.filter(({ place }) => isInLine(place));
+  // This saves fits only where they are dear enough to matter: with several outputs and a second lambda.
+  const spent =
+    outputs > 1 && axes.length > 1
+      ? trials.filter((trial) => hasSpentLambda1(lattice, trial, outputs))
+      : [];
+  const isPastSpent = ([first, second]: Place): boolean =>
+    first < Infinity && spent.some(({ place }) => place[1] === second && place[0] < first);
   return (place) =>
+    isPastSpent(place) ||
     isNoStrongerThanAny(lattice, place, isInLine(place) ? inLine : overfitted) ||
     isNoStrongerThanAny(lattice, place, pastBest) ||
     (isPastEnd(place) && isNoStrongerThanAny(lattice, place, separated));

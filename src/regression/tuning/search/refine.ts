@@ -18,7 +18,7 @@ const [STEEP, FINEST_STEP] = [0.02, 0.25];
 const MOST_INTERVALS = 6;
 
 /** Fits with several outputs cost more, so their search accepts ten times the share as flat. */
-const flatShare = ({ axes }: Lattice, { outputs = 1 }: Rules): number =>
+export const flatShare = ({ axes }: Lattice, { outputs = 1 }: Pick<Rules, 'outputs'>): number =>
   FLAT[axes.length - 1] * (outputs > 1 ? 10 : 1);
 
 /**
