@@ -1,5 +1,4 @@
 // Which pixels are to be filled, and how values are put into them.
-import { OPPONENT_BASIS } from '../../../../kernels/tensor/image/common/samples.js';
 import type { NumericArray } from '../../../core/vector.js';
 import {
   alphaChannel,
@@ -25,14 +24,6 @@ export interface Gappy {
 
 /** The least and the greatest known value of each colour. */
 export type Ranges = [number, number][];
-
-/** The weights of the colours in each of the planes that are solved. */
-export function basisOf(colours: number, { opponent }: ImageSettings): number[][] {
-  if (colours === 1) return [[1]];
-  return opponent
-    ? OPPONENT_BASIS
-    : OPPONENT_BASIS.map((row, plane) => row.map((_, colour) => Number(colour === plane)));
-}
 
 function dropImpulses(image: Image, known: Uint8Array): void {
   const { data, channels } = image;

@@ -1,6 +1,7 @@
 // Fills one plane, in memory or from a file: a pass to survey its rows, and a pass to fill its blocks.
 import type { NumericArray } from '../../../core/vector.js';
 import { type Checkpoints, partOf } from '../../../solvers/image/checkpoints.js';
+import { planeWeights } from '../../../solvers/image/inverse/problem.js';
 import type { Tile } from '../../../solvers/image/tiling.js';
 import { layerCount, layerOf } from '../bands.js';
 import type { BlockJob } from '../blocks/index.js';
@@ -11,7 +12,7 @@ import { combine, type Solution } from '../methods/method.js';
 import { pixelsLike } from '../pixel-arrays.js';
 import type { PieceResult } from '../solve-piece.js';
 import type { Image } from '../types.js';
-import { basisOf, findGaps, type Gappy, makeOpaque, opacityOf } from './gaps.js';
+import { findGaps, type Gappy, makeOpaque, opacityOf } from './gaps.js';
 import type { FillSettings } from './methods.js';
 import { cellFor, Overview } from './overview.js';
 import { Survey } from './survey.js';
@@ -78,7 +79,7 @@ export async function surveyPlane(job: PlaneJob): Promise<PlanePlan> {
   const { bands, columns } = planBlocks(source, blockSize, 0);
   const colours = colourCount(header) / layerCount(header);
   const layers = Array.from({ length: layerCount(header) }, () => ({
-    survey: new Survey(basisOf(colours, job.settings), header.height),
+    survey: new Survey(planeWeights(colours, job.settings.opponent), header.height),
     overview: bands.length * columns.length > 1 ? new Overview(header, colours) : undefined,
     settings: job.settings,
   }));

@@ -1,10 +1,11 @@
 // Fills one layer of a stack: each plane alone, and then with the help of the planes beside it.
 import { type Checkpoints, partOf } from '../../../solvers/image/checkpoints.js';
+import { planeWeights } from '../../../solvers/image/inverse/problem.js';
 import type { NumericArray } from '../../../core/vector.js';
 import { colourCount, pixelCount } from '../check-image.js';
 import { planesOf } from '../stack.js';
 import type { Image } from '../types.js';
-import { basisOf, findGaps, type Gappy, holeWriter, type Ranges } from './gaps.js';
+import { findGaps, type Gappy, holeWriter, type Ranges } from './gaps.js';
 import type { FillSettings } from './methods.js';
 import { type FilledLayer, fillInMemory } from './plane.js';
 import { Survey } from './survey.js';
@@ -79,7 +80,10 @@ async function followGuide(
 
 function rangesOf(planes: Gappy[], settings: FillSettings): Ranges {
   const [{ image }] = planes;
-  const survey = new Survey(basisOf(colourCount(image), settings), image.height * planes.length);
+  const survey = new Survey(
+    planeWeights(colourCount(image), settings.opponent),
+    image.height * planes.length,
+  );
   for (const plane of planes) survey.add(plane);
   return survey.ranges;
 }
