@@ -39,7 +39,8 @@ async function bundleLibrary() {
     outdir: FOLDER,
     splitting: true,
     plugins: [keepFirst],
-    banner: { js: `import './${FIRST}.js';` },
+    // A user's bundler may split these chunks anew. It keeps an import first only if a name from it is used.
+    banner: { js: `import { offerRequire as first$ } from './${FIRST}.js';\nfirst$();` },
   });
   await build({ ...SETTINGS, entryPoints: [`dist/src/backends/${FIRST}.js`], outdir: FOLDER });
 }

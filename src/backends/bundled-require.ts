@@ -3,6 +3,9 @@
 // unless it finds a global of that name. Any other program is left as it is.
 import { isNode } from '../../kernels/runtime/platform.js';
 
-if (isNode && typeof require === 'function' && typeof require.resolve !== 'function') {
+export function offerRequire(): void {
+  if (!isNode || typeof require !== 'function' || typeof require.resolve === 'function') return;
   globalThis.require ??= process.getBuiltinModule?.('node:module').createRequire(process.execPath);
 }
+
+offerRequire();

@@ -120,7 +120,8 @@ function checkArrays(part: object, counts: Record<Counted, number>): void {
     const { each, nonNegative, places }: ArrayRule = ARRAY_RULES[name as keyof typeof ARRAY_RULES];
     const length = each ? counts[each] : values?.length;
     if (!places) checkValues(name, values, length, nonNegative);
-    else checkIndices(name, values, length, places === 'label' ? Infinity : counts[places]);
+    else if (places !== 'label') checkIndices(name, values, length, counts[places]);
+    else demand(values instanceof Int32Array && values.length === length, name);
   }
 }
 
