@@ -38,18 +38,34 @@ export async function readMeasurements(given: unknown, areCounts: boolean): Prom
   return readings;
 }
 
-/** From the median second difference, along the axis where that is least. Undefined if no axis is long enough. */
+/**
+ * From the median second difference, along the axis or the two axes where that is least. Undefined if no axis is
+ * long enough.
+ */
 export function estimateDeviation({ shape, values }: Readings): number | undefined {
   const { length } = values;
   const places = length > SAMPLE.values ? spreadIndices(SAMPLE.values, length) : [...values.keys()];
-  const estimates = shape.flatMap((side, axis) => {
-    const stride = shape.slice(axis + 1).reduce((size, own) => size * own, 1);
+  const axes = shape
+    .map((side, axis) => ({
+      side,
+      stride: shape.slice(axis + 1).reduce((size, own) => size * own, 1),
+    }))
+    .filter(({ side }) => side >= SAMPLE.side);
+  const difference = (at: number, along: typeof axes, done = 0): number => {
+    if (done === along.length) return values[at];
+    const next = (steps: number): number =>
+      difference(at + steps * along[done].stride, along, done + 1);
+    return next(0) - 2 * next(1) + next(2);
+  };
+  const choices = axes.flatMap((axis, at) => [[axis], ...axes.slice(0, at).map((other) => [other, axis])]);
+  const estimates = choices.flatMap((along) => {
     const sizes = places
-      .filter((at) => side >= SAMPLE.side && (Math.floor(at / stride) % side) + 2 < side)
-      .map((at) => Math.abs(values[at] - 2 * values[at + stride] + values[at + 2 * stride]))
+      .filter((at) => along.every(({ side, stride }) => (Math.floor(at / stride) % side) + 2 < side))
+      .map((at) => Math.abs(difference(at, along)))
       // Values that are all equal, such as those of rays that miss, say nothing of the others' noise.
       .filter((size) => size > 0);
-    return sizes.length > 0 ? quantile(sizes, 0.5) / (NORMAL_MEDIAN * Math.sqrt(6)) : [];
+    const gain = Math.sqrt(6) ** along.length;
+    return sizes.length > 0 ? quantile(sizes, 0.5) / (NORMAL_MEDIAN * gain) : [];
   });
   return estimates.length > 0 ? Math.min(...estimates) : undefined;
 }
