@@ -140,8 +140,9 @@ async function prepare(piece: Piece, scope: Scope): Promise<[ImageJob, Survey] |
   const given = survey?.lambdas ?? settings.lambdas;
   if (!given) await run.checkpoint({ stage: 'choosing lambda', fraction: 0 });
   const job = { image, noise: await noiseOf(image, piece, scope), settings, volume, run, scope };
-  if (method.reviseNoise && settings.noise === undefined && !survey)
-    job.noise = await method.reviseNoise(job, piece.image.height);
+  const isMeasured = settings.noise === undefined && !survey;
+  const revised = isMeasured ? await method.reviseNoise?.(job, piece.image.height) : undefined;
+  job.noise = revised?.noise ?? job.noise;
 
   const unit = encoding.scale ** method.power;
   const lambdas =
@@ -150,7 +151,7 @@ async function prepare(piece: Piece, scope: Scope): Promise<[ImageJob, Survey] |
   const variance = mean(job.noise.map(({ likelyVariance }) => likelyVariance));
   const noise = settings.noise ?? encoding.scale * Math.sqrt(variance);
   const isDoubtful = settings.expectsChange && job.noise.some(({ mayBeTexture }) => mayBeTexture);
-  const harm = isDoubtful ? MAY_BE_TEXTURE : undefined;
+  const harm = isDoubtful ? MAY_BE_TEXTURE : revised?.harm;
   return [job, { lambdas, noise, harm, planeNoise: job.noise, encoding }];
 }
 

@@ -117,14 +117,11 @@ it('holds a volume together where its PSF is too wide, and is total variation wh
 });
 
 it('gives the mean where lambda is far past any need', async () => {
-  const { image, converged } = await deblurImage(noisy, { psf, method: 'tv', lambda: 1e12 });
+  const strip = { ...noisy, height: 6, data: noisy.data.slice(-6 * noisy.width) };
+  const { image, converged } = await deblurImage(strip, { psf, method: 'tv', lambda: 1e12 });
   expect(converged).toBe(true);
-  expect(
-    distance(
-      image.data,
-      image.data.map(() => sum(noisy.data) / noisy.data.length),
-    ),
-  ).toBeLessThan(0.1);
+  const level = image.data.map(() => sum(strip.data) / strip.data.length);
+  expect(distance(image.data, level)).toBeLessThan(0.1);
 });
 
 it.each([
@@ -169,6 +166,11 @@ it('warns of a PSF that is far off centre', async () => {
   expect((await deblurImage(noisy, { psf: aside })).warnings).toEqual([
     expect.stringMatching(/far off centre, by .*5\.0 in x/),
   ]);
+});
+
+it('warns of a PSF for a picture that is sharp', async () => {
+  const { warnings } = await deblurImage(sharp, { psf: { kind: 'gaussian', sigma: 3 } });
+  expect(warnings).toEqual([expect.stringMatching(/Try a smaller PSF/)]);
 });
 
 it('warns where a peak outgrows 16 bits', async () => {

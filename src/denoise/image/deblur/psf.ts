@@ -55,7 +55,7 @@ async function fromImage(given: unknown): Promise<Samples> {
   for (let at = 0; at < data.length && channels > 1; at++) {
     if (at % channels === alpha || Object.is(data[at], values[Math.floor(at / channels)])) continue;
     throw invalidInput(
-      `psf has ${channels} channels that differ, but takes one. Deblur each channel with its own.`,
+      `psf has ${channels} channels that differ, but takes one. Deblur each channel with its own${depth === 1 ? ', or if it is a volume, pad its last axis to 5' : ''}.`,
     );
   }
   const { minIsWhite, white = 2 ** (8 * data.BYTES_PER_ELEMENT) - 1 } = metadata ?? {};

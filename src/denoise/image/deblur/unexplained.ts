@@ -22,6 +22,13 @@ const WINDOWS = { side: PATCH, leastSide: 32, used: 16, tried: 128 };
 const MOST_SPOILED = 0.002;
 /** The blur's spectrum is sampled up to this many times as finely as a window's, by the PSF's size. */
 const MOST_FINENESS = 8;
+/**
+ * A deviation past both of these multiples gets a warning. On the tuning pictures, JPEG at a quality of 70 gave
+ * at most 0.05 of the contrast, and a PSF for a picture with no blur about 0.2 or more.
+ */
+const MISFIT = { ofNoise: 2, ofContrast: 0.1 };
+const TOO_SHARP =
+  'The image has detail that this PSF would have blurred away, and that was taken for noise. Try a smaller PSF.';
 
 /** The power at each frequency of a square grid's planes. Summing over depth undoes the transform along it. */
 async function powerOf(grid: FourierGrid, values: tf.Tensor2D): Promise<Float64Array> {
@@ -144,16 +151,22 @@ export async function reviseNoise(
   height: number,
   imaging: Imaging,
   rounding: number,
-): Promise<PlaneNoise[]> {
+): Promise<{ noise: PlaneNoise[]; harm?: string }> {
   const { scale, opponent } = job.image.encoding;
   const fits = job.settings.noiseMap ? [] : await fitPlanes(job, height, imaging);
   // A denoiser measures white noise better, unless it found less than rounding alone would leave.
   const variances = fits.map(({ variance, isWhite }, plane) =>
     isWhite && job.noise[plane].likelyVariance >= (rounding / scale) ** 2 ? 0 : variance,
   );
-  return job.noise.map((measured, plane) => {
+  const noise = job.noise.map((measured, plane) => {
     // JPEG also blurs the colour planes, which their spectra do not show as noise.
     const variance = Math.max(variances[plane], opponent ? variances[0] : 0);
     return variance > measured.likelyVariance ? whiteNoise(variance) : measured;
   });
+  const [{ likelyVariance }] = job.noise;
+  const least = Math.max(
+    MISFIT.ofNoise ** 2 * likelyVariance,
+    ((MISFIT.ofContrast * imaging.unit) / scale) ** 2,
+  );
+  return { noise, harm: variances[0] > least ? TOO_SHARP : undefined };
 }

@@ -83,7 +83,7 @@ export interface Method {
    */
   adapt?(sample: Image, settings: ImageSettings, isCounted: boolean): Method;
   /** For a method to which other noise matters than a denoiser measures. `height` is that of one plane of a stack. */
-  reviseNoise?(job: ImageJob, height: number): Promise<PlaneNoise[]>;
+  reviseNoise?(job: ImageJob, height: number): Promise<{ noise: PlaneNoise[]; harm?: string }>;
   /** One lambda a plane. */
   choose(job: ImageJob): number[] | Promise<number[]>;
   /** Writes the result into `pixels`. */

@@ -57,10 +57,15 @@ export function estimateDeviation({ shape, values }: Readings): number | undefin
       difference(at + steps * along[done].stride, along, done + 1);
     return next(0) - 2 * next(1) + next(2);
   };
-  const choices = axes.flatMap((axis, at) => [[axis], ...axes.slice(0, at).map((other) => [other, axis])]);
+  const choices = axes.flatMap((axis, at) => [
+    [axis],
+    ...axes.slice(0, at).map((other) => [other, axis]),
+  ]);
   const estimates = choices.flatMap((along) => {
     const sizes = places
-      .filter((at) => along.every(({ side, stride }) => (Math.floor(at / stride) % side) + 2 < side))
+      .filter((at) =>
+        along.every(({ side, stride }) => (Math.floor(at / stride) % side) + 2 < side),
+      )
       .map((at) => Math.abs(difference(at, along)))
       // Values that are all equal, such as those of rays that miss, say nothing of the others' noise.
       .filter((size) => size > 0);
