@@ -1,6 +1,6 @@
 // node bench/deblur-quality.js FOLDER [photographs] [volumes]
 //
-// What each method of deblurImage reaches with only the PSF given, on the data of docs/deblurring.md.
+// What each method of deblurImage reaches with only the PSF given, on the data of docs/accuracy/deblurring.md.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -42,7 +42,7 @@ const PHOTONS = [50, 1000];
 
 const [root, ...parts] = process.argv.slice(2);
 if (!root) {
-  console.error('Give the folder that holds the data: see docs/deblurring.md.');
+  console.error('Give the folder that holds the data: see docs/accuracy/deblurring.md.');
   process.exit(2);
 }
 const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
