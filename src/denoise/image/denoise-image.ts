@@ -107,7 +107,9 @@ export async function treatImage<Options extends SharedImageOptions>(
   mayFuse = true,
 ): Promise<{ result: DenoiseImageResult; settings: ImageSettings }> {
   const input = await readImageInput(image);
-  const plan = await treatment.plan(options, input);
+  const planned = treatment.plan(options, input);
+  // A needless wait would let a later `useBackend` overtake this call.
+  const plan = planned instanceof Promise ? await planned : planned;
   const { settings, warnings = [] } = plan;
   const treat = async (run: Run): Promise<DenoiseImageResult> => {
     for (const warning of warnings) run.warn(warning);
