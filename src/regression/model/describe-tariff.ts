@@ -30,7 +30,7 @@ function nameGroup({ levels, fused }: Category, places: number[], most: number):
         )
       : places.map((at) => levels[at]);
   const rest = names.length - most;
-  return names.slice(0, most).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
+  return rest > 1 ? `${names.slice(0, most).join(', ')} and ${rest} more` : names.join(', ');
 }
 
 /** A column has dropped out if it has no effect in any output. `most` levels of a group are named. */
