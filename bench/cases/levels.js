@@ -63,6 +63,7 @@ async function millionRows() {
 export default {
   "levels: a Poisson tariff on 50,000 policies, beside cv.glmnet's lasso": () =>
     beside('glmnet', 'policies', 0.5),
+  "levels: Munich rents, beside cv.glmnet's lasso": () => beside('glmnet', 'rents'),
   'levels: three columns of 1,000 levels on 20,000 rows, beside their dummies': besideSparse,
   'levels: three columns of 1,000 levels on a million rows': millionRows,
   'beside smurf: a Poisson tariff on 50,000 policies': () => beside('smurf', 'policies', 10),
