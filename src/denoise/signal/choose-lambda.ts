@@ -52,15 +52,27 @@ const LEAST_RATE = 1e-9;
 
 const median = (values: Float64Array): number => select(values, values.length >> 1);
 
+const typicalWeight = ({ weights }: SignalProblem): number =>
+  weights ? median(weights.filter((value) => value > 0)) : 1;
+
+/**
+ * For counts, the first span must hold one expected event. Over a shorter one, each rare event is a
+ * segment and the zeros between them are tied at no cost, which `sure` and `bic` take for a good fit.
+ */
+function firstSpan({ problem, noise, dispersion }: EvenSignal): number {
+  const perEvent = dispersion ? (dispersion / noise) ** 2 / typicalWeight(problem) : 0;
+  return Math.max(SHORTEST_SPAN, Math.min(perEvent, problem.y.length));
+}
+
 /** Returns a function that gives the lambda which smooths over about `span` points. */
 function lambdaScale(
   problem: SignalProblem,
   choice: LambdaChoice,
   noise: number,
 ): (span: number) => number {
-  const { weights, positions, graph } = problem;
+  const { positions, graph } = problem;
   const { method, order } = choice;
-  const weight = weights ? median(weights.filter((value) => value > 0)) : 1;
+  const weight = typicalWeight(problem);
   const steps = order > 1 ? positions?.map((at, index) => positions[index + 1] - at) : undefined;
   const unit = steps ? median(steps.filter((step) => step > 0)) ** (order - 1) : 1;
   if (graph) {
@@ -222,8 +234,9 @@ export function chooseLambda(
     const scorer = new Scorer(standIn, { ...choice, method, criterion }, workspace, run);
     const lambdaAt = lambdaScale(problem, choice, noise * correlation);
 
-    const doublings = Math.ceil(Math.log2(problem.y.length / SHORTEST_SPAN));
-    const best = { span: SHORTEST_SPAN, score: Infinity };
+    const first = firstSpan(standIn);
+    const doublings = Math.ceil(Math.log2(problem.y.length / first));
+    const best = { span: first, score: Infinity };
     let tried = 0;
     const attempt = async (span: number): Promise<number> => {
       const fraction = tried++ / (doublings + 1 + 2 * REFINEMENTS.length);
@@ -237,7 +250,7 @@ export function chooseLambda(
     };
 
     for (let step = 0, setbacks = 0; step <= doublings && setbacks < PATIENCE; step++) {
-      const score = await attempt(SHORTEST_SPAN * 2 ** step);
+      const score = await attempt(first * 2 ** step);
       setbacks = score > best.score ? setbacks + 1 : 0;
     }
     for (const step of REFINEMENTS) {

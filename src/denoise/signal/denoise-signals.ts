@@ -46,9 +46,12 @@ export async function denoiseSignals(
   return solve(options, async (run, { workspace }) => {
     const list = await listSignals('samples', samples);
     if (!list?.length) {
-      throw invalidInput(
-        `samples must be a list of signals, such as [a, b], but it is ${describeValue(samples)}.`,
-      );
+      const found = !isList(samples)
+        ? `it is ${describeValue(samples)}`
+        : samples.length === 0
+          ? 'it is empty'
+          : `samples[0] is ${describeValue(samples[0])}. For one signal, use denoiseSignal`;
+      throw invalidInput(`samples must be a list of signals, such as [a, b], but ${found}.`);
     }
     const weights = await forEachSample('weights', options.weights, list.length);
     const exposure = await forEachSample('exposure', options.exposure, list.length);

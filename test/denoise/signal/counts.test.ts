@@ -165,6 +165,16 @@ describe('tv on counts', () => {
     expect(objective).toBeCloseTo(deviance / 2 + penalty, 6);
   });
 
+  it.each([
+    ['line', 'bic', undefined],
+    ['line', 'sure', undefined],
+    ['map', 'bic', { kind: 'grid', shape: [30, 30] }],
+  ])('gives rare events on a %s no segments of their own, by %s', async (_, criterion, structure) => {
+    const y = seededRandom(5).shuffle(series(900, (i) => Number(i < 18)));
+    const { values } = await denoiseSignal(y, { loss: 'poisson', criterion, structure });
+    expect(largest(values.map((rate) => rate - 0.02))).toBeLessThan(0.02);
+  });
+
   it.each([1, 6])('chooses a lambda near the best, at a dispersion of %i', async (dispersion) => {
     const random = seededRandom(4);
     const truth = series(600, (i) => [6, 18, 3, 12][Math.floor(i / 150)]);
