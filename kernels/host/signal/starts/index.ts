@@ -22,6 +22,8 @@ export interface StartsProblem {
 
 /** The values in a record before its sums. */
 const HEADER = 6;
+/** The records that the kernel keeps before the starts. */
+const SCRATCH = 5;
 const FIRST_CAPACITY = 64;
 /** The sums that one call handles, which take a few milliseconds. */
 const BUDGET = 2_000_000;
@@ -34,7 +36,7 @@ export function startsPartitioner(workspace: Workspace, problem: StartsProblem):
   const recordLength = HEADER + 2 * (samples + (samples % 2));
   const state = workspace.float64(3);
   let capacity = FIRST_CAPACITY;
-  let records = workspace.float64((capacity + 3) * recordLength);
+  let records = workspace.float64((capacity + SCRATCH) * recordLength);
   return {
     isExact: () => state[2] === 0,
     *run(pass) {
@@ -43,7 +45,7 @@ export function startsPartitioner(workspace: Workspace, problem: StartsProblem):
         if (state[1] >= capacity) {
           const outgrown = records;
           capacity *= 4;
-          records = workspace.float64((capacity + 3) * recordLength);
+          records = workspace.float64((capacity + SCRATCH) * recordLength);
           records.set(outgrown);
           workspace.release(outgrown);
         }

@@ -5,6 +5,9 @@
 // With one sample, so is one that at every level loses either to that break or to the start before it,
 // which a Lagrange multiplier proves. That leaves some tens. With several samples no such test is known,
 // so old starts are thinned. As in ../partition, the list is kept `minLength` points behind.
+//
+// The starts that a pruning keeps are "settled": their sums wait for the next one. Cutting a segment never
+// raises its cost, which bounds them all at once, so at most points only the cheapest is evaluated.
 import { at, get, set, setInt, sumLanes } from '../../linear-algebra/dense/vectors.as';
 
 const SQUARED = 0;
@@ -33,6 +36,9 @@ const ROUNDING: f64 = 4 * f64.EPSILON;
 let loss = 0;
 /** The samples, rounded up to an even number. */
 let lanes = 0;
+/** At the last pruning: the record of the cheapest start, and a lower bound on the cost of every other. */
+let favourite: usize = 0;
+let runnerUp: f64 = 0;
 
 /** The least cost of a segment of one sample of counts. */
 function countCost(sum: f64, weight: f64): f64 {
@@ -79,7 +85,7 @@ function noteRate(record: usize, sum: f64, weight: f64): f64 {
 }
 
 /**
- * The best start of one sample of counts. The best rate costs less than the noted one by at most twice
+ * As `recordBest`, for one sample of counts. The best rate costs less than the noted one by at most twice
  * Pearson's statistic, so most starts are ruled out with no logarithm.
  */
 function recordBestOfOne(
@@ -91,8 +97,8 @@ function recordBestOfOne(
 ): void {
   const addedSum = get(window, HEADER);
   const addedWeight = get(window, HEADER + 2);
-  let least = Infinity;
-  let best: f64 = 0;
+  let least = get(cost, 0);
+  let best = <f64>load<i32>(start);
   for (; count > 0; count--, record = at(record, HEADER + 4)) {
     const sum = get(record, HEADER) + addedSum;
     const weight = get(record, HEADER + 2) + addedWeight;
@@ -110,9 +116,10 @@ function recordBestOfOne(
   setInt(start, 0, <i32>best);
 }
 
+/** Overwrites `cost` and `start` if one of `count` records, extended by `window`, is cheaper. */
 function recordBest(record: usize, count: i32, window: usize, cost: usize, start: usize): void {
-  let least = Infinity;
-  let best: f64 = 0;
+  let least = get(cost, 0);
+  let best = <f64>load<i32>(start);
   for (; count > 0; count--, record = at(record, HEADER + 2 * lanes)) {
     const own = get(record, ENTRY) + jointCost(record, window);
     if (own < least) {
@@ -128,6 +135,16 @@ function addRecord(record: usize, other: usize): void {
   const end = (<usize>(HEADER + 2 * lanes)) << 3;
   for (let offset: usize = HEADER << 3; offset < end; offset += 16) {
     v128.store(record + offset, f64x2.add(v128.load(record + offset), v128.load(other + offset)));
+  }
+}
+
+function addToEach(record: usize, count: i32, other: usize): void {
+  for (; count > 0; count--, record = at(record, HEADER + 2 * lanes)) addRecord(record, other);
+}
+
+function clearSums(record: usize): void {
+  for (let lane = 0; lane < 2 * lanes; lane += 2) {
+    v128.store(at(record, HEADER + lane), f64x2.splat(0));
   }
 }
 
@@ -177,6 +194,8 @@ function prune(
   const bytes = (<usize>(HEADER + 2 * lanes)) << 3;
   let out = records;
   let lastCost: f64 = 0;
+  let least = Infinity;
+  runnerUp = Infinity;
   for (let record = records; count > 0; count--, record += bytes) {
     const cost = get(record, ENTRY) + jointCost(record, nothing);
     if (cost >= entry) continue;
@@ -196,6 +215,11 @@ function prune(
       }
     }
     if (out != record) memory.copy(out, record, bytes);
+    runnerUp = min(runnerUp, max(least, cost));
+    if (cost < least) {
+      least = cost;
+      favourite = out;
+    }
     out += bytes;
     lastCost = cost;
   }
@@ -220,7 +244,7 @@ function addPoint(
 
 /**
  * Goes on from `state` until it has handled `budget` sums, or the starts fill `capacity`, or the series
- * ends. `records` holds three more than `capacity`. `density` is infinite for one sample of counts.
+ * ends. `records` holds five more than `capacity`. `density` is infinite for one sample of counts.
  */
 export function advanceStarts(
   y: usize,
@@ -247,7 +271,12 @@ export function advanceStarts(
   const nothing = records;
   const point = records + bytes;
   const window = records + 2 * bytes;
-  const list = records + 3 * bytes;
+  // The points since the last pruning, and those with the window.
+  const pending = records + 3 * bytes;
+  const tail = records + 4 * bytes;
+  const list = records + 5 * bytes;
+  const recordBestOf = samples == 1 ? recordBestOfOne : recordBest;
+  let settled = 0;
   let count = <i32>get(state, COUNT);
   let start = <i32>get(state, NEXT);
   for (; start + minLength <= length && budget > 0 && count < capacity; start++) {
@@ -255,12 +284,16 @@ export function advanceStarts(
     let entry = opening;
     if (start > 0) {
       entry = start < minLength ? Infinity : get(entries, start) + price;
-      for (let lane = 0; lane < 2 * lanes; lane++) set(point, HEADER + lane, 0);
+      clearSums(point);
       addPoint(point, at(y, start - 1), at(weights, start - 1), samples, stride, 1);
-      for (let one = 0; one < count; one++) addRecord(list + one * bytes, point);
+      addRecord(pending, point);
+      addToEach(list + settled * bytes, count - settled, point);
       if (start % SWEEP == 0) {
+        addToEach(list, settled, pending);
+        clearSums(pending);
         const leader = <f64>load<i32>(starts + ((<usize>(end - 1)) << 2));
         count = prune(list, count, nothing, entry, start, leader, density, state);
+        settled = count;
       }
     }
     if (entry < Infinity) {
@@ -268,11 +301,11 @@ export function advanceStarts(
       set(record, START, start);
       set(record, ENTRY, entry);
       set(record, CURVATURE, NaN);
-      for (let lane = 0; lane < 2 * lanes; lane++) set(record, HEADER + lane, 0);
+      clearSums(record);
     }
     // Taking points out leaves rounding behind, so a short window is always summed afresh.
     if (minLength <= SWEEP || start % minLength == 0) {
-      for (let lane = 0; lane < 2 * lanes; lane++) set(window, HEADER + lane, 0);
+      clearSums(window);
       for (let one = start; one < end; one++) {
         addPoint(window, at(y, one), at(weights, one), samples, stride, 1);
       }
@@ -280,11 +313,24 @@ export function advanceStarts(
       addPoint(window, at(y, end - 1), at(weights, end - 1), samples, stride, 1);
       addPoint(window, at(y, start - 1), at(weights, start - 1), samples, stride, -1);
     }
+    const bestCost = at(costs, end);
     const bestStart = starts + ((<usize>end) << 2);
-    if (samples == 1) recordBestOfOne(list, count, window, at(costs, end), bestStart);
-    else recordBest(list, count, window, at(costs, end), bestStart);
+    set(bestCost, 0, Infinity);
+    setInt(bestStart, 0, 0);
+    if (settled > 0) {
+      clearSums(tail);
+      addRecord(tail, pending);
+      addRecord(tail, window);
+      const own = get(favourite, ENTRY) + jointCost(favourite, tail);
+      if (own < runnerUp + jointCost(tail, nothing)) {
+        set(bestCost, 0, own);
+        setInt(bestStart, 0, <i32>get(favourite, START));
+      } else recordBestOf(list, settled, tail, bestCost, bestStart);
+    }
+    recordBestOf(list + settled * bytes, count - settled, window, bestCost, bestStart);
     budget -= (count + 1) * lanes;
   }
+  addToEach(list, settled, pending);
   set(state, NEXT, start);
   set(state, COUNT, count);
 }
