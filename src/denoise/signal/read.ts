@@ -123,5 +123,9 @@ export async function readSignal(
       `Every value of y ${cause}. Pass at least one observed value with a weight above 0.`,
     );
   }
-  return { ...axis, ...points, graph: await readSignalGraph(options, { ...extent, of: 'the values of y' }) };
+  return {
+    ...axis,
+    ...points,
+    graph: await readSignalGraph(options, { ...extent, of: 'the values of y' }),
+  };
 }

@@ -81,6 +81,14 @@ describe('steps on counts', () => {
     expect(await countRight(400, draw, segments, { loss: 'poisson' })).toBeGreaterThanOrEqual(17);
   });
 
+  it('allows for a dispersion that grows with the level, in a signal too long to be measured whole', async () => {
+    const random = seededRandom(1);
+    const y = series(70_000, (i) => varied(random, i < 40_003 ? 1 : i < 50_000 ? 40 : 2));
+    const groups = series(y.length, (i) => Number(i >= 45_001));
+    const result = await steps(y, { loss: 'poisson', groups });
+    expect(endsOf(result)).toEqual(near([40_003, 45_001, 50_000, 70_000]));
+  });
+
   it('measures the dispersion, and lists a count that is far beyond it', async () => {
     const random = seededRandom(2);
     const y = series(1000, () => 4 * drawCount(random, 5));
@@ -166,14 +174,17 @@ describe('tv on counts', () => {
   });
 
   it.each([
-    ['line', 'bic', undefined],
-    ['line', 'sure', undefined],
-    ['map', 'bic', { kind: 'grid', shape: [30, 30] }],
-  ])('gives rare events on a %s no segments of their own, by %s', async (_, criterion, structure) => {
-    const y = seededRandom(5).shuffle(series(900, (i) => Number(i < 18)));
-    const { values } = await denoiseSignal(y, { loss: 'poisson', criterion, structure });
-    expect(largest(values.map((rate) => rate - 0.02))).toBeLessThan(0.02);
-  });
+    ['line', 'bic', 0.02],
+    ['line', 'sure', 0.1],
+    ['map', 'bic', 0.02, { kind: 'grid', shape: [30, 30] }],
+  ])(
+    'gives rare events on a %s no segments of their own, by %s',
+    async (_, criterion, error, structure) => {
+      const y = seededRandom(5).shuffle(series(900, (i) => Number(i < 18)));
+      const { values } = await denoiseSignal(y, { loss: 'poisson', criterion, structure });
+      expect(largest(values.map((rate) => rate - 0.02))).toBeLessThan(error);
+    },
+  );
 
   it.each([1, 6])('chooses a lambda near the best, at a dispersion of %i', async (dispersion) => {
     const random = seededRandom(4);

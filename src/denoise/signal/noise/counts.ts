@@ -7,7 +7,7 @@ import { LOSSES } from '../../../solvers/signal/losses.js';
 import { partitionAtPrice } from '../../../solvers/signal/partition.js';
 import { weightedMean } from '../../../solvers/signal/stack.js';
 import { correlationAbout, type Dispersion, dispersionAbout } from './dispersion.js';
-import { type Observed, sampleStretches } from './observed.js';
+import { type Observed, poolBlocks, sampleStretches } from './observed.js';
 import { singlePrice } from '../steps/white-price.js';
 
 /** Only breaks that gain this many times their price define the segments used here. */
@@ -20,6 +20,8 @@ const NEGLIGIBLE_GROWTH = 1.05;
  */
 const CROWDED = { before: 5, after: 1.5 };
 const MOST_ROUNDS = 6;
+/** A long signal's weights need only rough levels, which come from blocks of this many points. */
+const BLOCK = 8;
 
 interface Evened {
   /** Scaled so that every point has one dispersion. */
@@ -68,9 +70,10 @@ export async function evenCounts(
     part: Observed,
     { weights, dispersion }: Evened,
     factor = 1,
+    minLength = 2,
   ): Promise<number[]> => {
     const price = SURE * singlePrice(signal.y.length) * dispersion * factor;
-    return (await partitionAtPrice({ ...part, weights, minLength: 2 }, price, run)).bounds;
+    return (await partitionAtPrice({ ...part, weights, minLength }, price, run)).bounds;
   };
   let bounds = [...new Set(sample.groupStarts)];
   let model = dispersionAbout(sample, bounds, floor);
@@ -97,11 +100,17 @@ export async function evenCounts(
     bounds = await sureBounds(sample, evened, factor);
   }
   if (sample !== signal) {
-    const plain = { ...evened, weights: signal.weights };
-    evened =
-      model.slope > 0
-        ? evenAbout(signal, await sureBounds(signal, plain, factor), model, workspace)
-        : plain;
+    evened = { ...evened, weights: signal.weights };
+    if (model.slope > 0) {
+      const { blocks, starts } = poolBlocks(signal, BLOCK, workspace);
+      const coarse = await sureBounds(blocks, { ...evened, weights: blocks.weights }, factor, 1);
+      evened = evenAbout(
+        signal,
+        coarse.map((block) => starts[block]),
+        model,
+        workspace,
+      );
+    }
   }
   const dispersion = factor * evened.dispersion;
   const excess = dispersion > 0 ? 1 - floor / dispersion : 0;

@@ -1,5 +1,5 @@
 import type { Workspace } from '../../../../kernels/runtime/wasm/workspace.js';
-import { lengthOf, samplesOf, type Stack } from '../../../solvers/signal/stack.js';
+import { lengthOf, samplesOf, type Stack, weightedMean } from '../../../solvers/signal/stack.js';
 import { countObserved, type SignalProblem } from '../problem.js';
 
 /** A signal without its missing points. It keeps its groups, of which some may be empty. */
@@ -62,6 +62,28 @@ export function sampleStretches<Signal extends Observed>(
     }
   }
   return { ...signal, y, weights, positions, groupStarts: Int32Array.from([...starts, size]) };
+}
+
+/** One sample with each `size` points of a group as one. `starts` has each block's first point, and then the length. */
+export function poolBlocks(
+  signal: Observed,
+  size: number,
+  workspace: Workspace,
+): { blocks: Observed; starts: number[] } {
+  const [starts, firstBlocks]: number[][] = [[], [0]];
+  forEachGroup(signal, (start, end) => {
+    for (let at = start; at < end; at += size) starts.push(at);
+    firstBlocks.push(starts.length);
+  });
+  const [y, weights] = [workspace.float64(starts.length), workspace.float64(starts.length)];
+  starts.push(signal.y.length);
+  for (let block = 0; block < y.length; block++) {
+    const { mean, weight } = weightedMean(signal, starts[block], starts[block + 1]);
+    y[block] = mean;
+    weights[block] = weight;
+  }
+  const groupStarts = Int32Array.from(firstBlocks);
+  return { blocks: { ...signal, y, weights, positions: null, groupStarts }, starts };
 }
 
 export function forEachGroup(
