@@ -31,6 +31,9 @@ interface Report {
   map?: { names: readonly string[]; coordinates?: { name: string; values: Float64Array }[] };
 }
 
+/** A close-up leaves out each `tail` of the fit, has a `margin` in σ, and must enlarge by `zoom`. */
+const CLOSE_UP = { tail: 0.01, margin: 5, zoom: 3 };
+
 const xLabelOf = ({ groups }: DenoisedSignal, report: Report): string | undefined =>
   groups ? report.groupLabel : report.positionLabel;
 
@@ -52,6 +55,18 @@ function segmentTable(signal: DenoisedSignal): string {
   });
 }
 
+/** The range of nearly all of the fit and its noise, if a few far segments would flatten that. */
+function closeRange({ values, noise, loss }: SignalResult): [number, number] | undefined {
+  if (!noise || loss) return undefined;
+  const sorted = values.slice().sort();
+  const between = (skipped: number): [number, number] => [
+    sorted[skipped] - CLOSE_UP.margin * noise,
+    sorted[sorted.length - 1 - skipped] + CLOSE_UP.margin * noise,
+  ];
+  const [whole, close] = [between(0), between(Math.floor(CLOSE_UP.tail * sorted.length))];
+  return whole[1] - whole[0] > CLOSE_UP.zoom * (close[1] - close[0]) ? close : undefined;
+}
+
 async function signalSection(signal: DenoisedSignal, report: Report): Promise<string> {
   const { column, y, exposure, result, positions, groups, note } = signal;
   const { method, order, loss, lambda, noise, dispersion, segments, regions } = result;
@@ -59,8 +74,11 @@ async function signalSection(signal: DenoisedSignal, report: Report): Promise<st
     xLabel: xLabelOf(signal, report),
     yLabel: exposure ? `${column}, as a rate` : column,
   };
-  const chart: Drawing = (size) =>
-    plotSignal(y, result, { ...size, positions, groups, exposure, ...labels });
+  const chart =
+    (yRange?: [number, number]): Drawing =>
+    (size) =>
+      plotSignal(y, result, { ...size, positions, groups, exposure, yRange, ...labels });
+  const close = closeRange(result);
   const [across, down] = report.map?.coordinates ?? [];
   const map: Drawing = (size) =>
     plotMap(result, {
@@ -80,7 +98,8 @@ async function signalSection(signal: DenoisedSignal, report: Report): Promise<st
     heading(column),
     facts(fields, report.shared ? { ...result, warnings: [] } : result),
     across && (await figure(map, 'The fit at each node.', WIDTH)),
-    await figure(chart, 'The data, and the fit.', WIDTH),
+    await figure(chart(), 'The data, and the fit.', WIDTH),
+    close && (await figure(chart(close), 'A close-up, with far values drawn at its edges.', WIDTH)),
     note && paragraph(note),
     segments.length > 0 && segmentTable(signal),
     regions?.length && table(largestFirst(regions), regionColumns(report.map?.names)),

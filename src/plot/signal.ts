@@ -1,5 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { formatNumber } from '../core/display.js';
+import { invalidOption } from '../core/options.js';
 import { readVector } from '../core/vector.js';
 import type { Signal, SignalOptions, SignalResult } from '../denoise/signal/types.js';
 import { checkChartOptions, drawChart, type LegendEntry } from './chart.js';
@@ -10,7 +11,10 @@ import { type AxisOptions, type Group, layOutPoints } from './signal-axis.js';
 import { extremesByStep, MOST_POINTS, thinLine } from './thin.js';
 
 /** The options of `plotSignal`. With `exposure`, counts are drawn as rates. */
-export interface SignalPlotOptions extends AxisOptions, Pick<SignalOptions, 'exposure'> {}
+export interface SignalPlotOptions extends AxisOptions, Pick<SignalOptions, 'exposure'> {
+  /** The lowest and highest value shown. Any beyond them are drawn at the edge. */
+  yRange?: readonly [number, number];
+}
 
 /** Outliers are drawn at most this share of the other points' range beyond it. */
 const OUTLIER_MARGIN = 0.5;
@@ -89,6 +93,13 @@ function outlierMarks(
   return { marks, entries };
 }
 
+function scaleFor(range: SignalPlotOptions['yRange']): Plot.ScaleOptions {
+  if (range === undefined) return { nice: true };
+  const isPair = Array.isArray(range) && range.length === 2 && range.every(Number.isFinite);
+  if (!isPair || range[0] >= range[1]) throw invalidOption('yRange', 'two rising numbers', range);
+  return { domain: range, clamp: true };
+}
+
 /** A graph has no order of its own. */
 function sortByFit(data: Float64Array, fit: Float64Array): void {
   const order = [...fit.keys()].sort((a, b) => fit[a] - fit[b]);
@@ -104,7 +115,8 @@ export async function plotSignal(
   result: SignalResult,
   options: SignalPlotOptions = {},
 ): Promise<Chart> {
-  checkChartOptions('plotSignal', options, ['positions', 'groups', 'exposure']);
+  checkChartOptions('plotSignal', options, ['positions', 'groups', 'exposure', 'yRange']);
+  const scale = scaleFor(options.yRange);
   checkResult('plotSignal', result, 'values', 'the result of denoiseSignal, after the signal');
   const length = { count: result.values.length, of: 'the fitted values' };
   const data = await readVector('y', y, { length, allowMissing: true });
@@ -121,7 +133,7 @@ export async function plotSignal(
   return drawChart(
     {
       x: { ...axis.x, ...(result.regions && { label: 'nodes, by their fit' }), inset: 4 },
-      y: { label: result.loss ? 'rate' : 'value', grid: true, nice: true },
+      y: { label: result.loss ? 'rate' : 'value', grid: true, ...scale },
       marks: [
         axis.marks,
         dataMark(x, data, pixel),

@@ -22,6 +22,17 @@ describe('a report', () => {
     expect(read('.narrow svg[width="360"]')).toHaveLength(1);
   });
 
+  it('adds a close-up only if a few far points flatten the chart', async () => {
+    const charts = [];
+    for (const depth of [-8, -200]) {
+      const y = Array.from({ length: 600 }, (_, i) => Math.sin(i * i)).fill(depth, 100, 104);
+      const result = await denoiseSignal(y, { method: 'steps' });
+      const read = open(await signalReport({ name, signals: [{ column, y, result }] }));
+      charts.push(read('.wide svg').length);
+    }
+    expect(charts).toEqual([1, 2]);
+  });
+
   it('names the clusters of a model, and draws its tuning if there was any', async () => {
     const [X, y] = [identity(4), [3, 3, 3, 0]];
     const options = {

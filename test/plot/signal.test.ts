@@ -50,6 +50,14 @@ describe('plotSignal', () => {
     expect(readAxis(chart, 'y')(placeOf(marksOf(chart, 'dot')[1][0]).y)).toBeCloseTo(-2, 1);
   });
 
+  it('draws values beyond a given range at its edges', async () => {
+    const chart = await plotSignal(y, result, { yRange: [-1, 2] });
+    expect(marksOf(chart, 'dot')[0].map((dot) => readAxis(chart, 'y')(placeOf(dot).y))).toEqual(
+      [0, 0, 2, 2].map((y) => expect.closeTo(y)),
+    );
+    await expect(plotSignal(y, result, { yRange: [2, 2] })).rejects.toThrow(/two rising numbers/);
+  });
+
   it('leaves room for long ticks, such as times in milliseconds', async () => {
     const chart = await plotSignal(y, result, {
       positions: [0, 1, 2, 3, 9].map((at) => 1.7e12 + at),
