@@ -128,7 +128,7 @@ export function switchLossIfLopsided(
   if (takesLoss && losses.every(Boolean)) {
     for (const problem of problems) problem.loss = loss;
     run.warn(
-      `${finding}, so the loss "${loss}" was used. Name that loss to silence this warning, or "squared" to override it.`,
+      `${finding}, so the loss "${loss}" was used. Give the loss as "${loss}" to silence this warning, or as "squared" to override it.`,
     );
   } else {
     const remedy = loss ? `"${loss}"` : `"poisson" on ${first.instead}`;
