@@ -99,32 +99,34 @@ const steps = (length, span, reach) => async () => {
 };
 
 /** The aim is at most twice the time of the squared loss on the same counts. */
-const counts = (method, span) => async () => {
-  const random = seededRandom(1);
-  let rate;
-  const y = Float64Array.from({ length: 1e6 }, (_, index) => {
-    if (index % span === 0) rate = 10 * Math.exp(0.5 * random.normal());
-    return drawCount(random, rate);
-  });
-  const under = async (loss) => {
-    const repeats = method === 'steps' ? 3 : 1;
-    const { result, timing } = await measure(() => denoiseSignal(y, { method, loss }), {
-      repeats,
-      warmUp: 0,
+const counts =
+  (method, span, isOverdispersed = false) =>
+  async () => {
+    const random = seededRandom(1);
+    let rate;
+    const y = Float64Array.from({ length: 1e6 }, (_, index) => {
+      if (index % span === 0) rate = 10 * Math.exp(0.5 * random.normal());
+      return drawCount(random, isOverdispersed ? -rate * Math.log(1 - random.uniform()) : rate);
     });
-    return {
-      ...timing,
-      accuracy: wordBreaks(
-        result.segments.map(({ end }) => end),
-        y.length,
-        span,
-      ),
+    const under = async (loss) => {
+      const repeats = method === 'steps' ? 3 : 0;
+      const { result, timing } = await measure(() => denoiseSignal(y, { method, loss }), {
+        repeats,
+        warmUp: 0,
+      });
+      return {
+        ...timing,
+        accuracy: wordBreaks(
+          result.segments.map(({ end }) => end),
+          y.length,
+          span,
+        ),
+      };
     };
+    const own = await under('poisson');
+    const { seconds, accuracy } = await under('squared');
+    return { ...own, peer: { name: 'squared loss', seconds, accuracy }, reach: 0.5 };
   };
-  const own = await under('poisson');
-  const { seconds, accuracy } = await under('squared');
-  return { ...own, peer: { name: 'squared loss', seconds, accuracy }, reach: 0.5 };
-};
 
 /** The aim is at most twice the time of the samples one by one. Each way is run once. */
 const shared =
@@ -158,10 +160,11 @@ const shared =
 export default {
   'a million counts: steps, 9 breaks': counts('steps', 1e5),
   'a million counts: steps, 999 breaks': counts('steps', 1000),
+  'a million counts: steps, 9 breaks, overdispersed': counts('steps', 1e5, true),
   'a million counts: tv, lambda chosen': counts('tv', 1000),
   'shared breaks: steps, 100 × 100,000': shared('steps', 100, 1e5),
-  'shared breaks: steps, 50 × 100,000': shared('steps', 50, 1e5, false),
-  'shared breaks: steps, 50 × 200,000': shared('steps', 50, 2e5, false),
+  'shared breaks: steps, 25 × 100,000': shared('steps', 25, 1e5, false),
+  'shared breaks: steps, 25 × 200,000': shared('steps', 25, 2e5, false),
   'shared breaks: tv, 100 × 100,000': shared('tv', 100, 1e5),
 
   'steps, a million points, 9 breaks': steps(1e6, 1e5),

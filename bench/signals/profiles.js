@@ -66,8 +66,9 @@ export function scoreBreaks(profiles, found) {
 }
 
 /** Adds events to a real profile, none across the end of a group. Sizes are in its noise. */
-export function plantEvents({ y: given, groups }, seed) {
-  const { every, lengths, sizes } = PLANTED;
+export function plantEvents({ y: given, groups }, seed, isLone = false) {
+  const { lengths, sizes } = PLANTED;
+  const every = isLone ? given.length : PLANTED.every;
   const { uniform } = seededRandom(seed);
   const jumps = given.slice(1).map((value, at) => Math.abs(value - given[at]));
   const noise = quantile(jumps, 0.5) / NORMAL_MEDIAN / Math.SQRT2;
