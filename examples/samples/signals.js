@@ -29,5 +29,23 @@ function reservoir() {
   }));
 }
 
+/** Cases in a square of 8 × 8 districts, which are three times as common in one corner. */
+function districts() {
+  const { poisson, uniform } = seeded(3);
+  return range(64).map((at) => {
+    const [east, north, people] = [at % 8, Math.floor(at / 8), Math.round(2000 + 8000 * uniform())];
+    const cases = poisson(people * (east > 4 && north > 4 ? 0.006 : 0.002));
+    return { district: `D${at}`, east, north, people, cases };
+  });
+}
+
+const borders = range(64).flatMap((at) =>
+  [at % 8 < 7 && at + 1, at < 56 && at + 8]
+    .filter(Boolean)
+    .map((other) => ({ from: `D${at}`, to: `D${other}` })),
+);
+
+writeRows('districts.csv', districts());
+writeRows('borders.csv', borders);
 writeRows('cgh.csv', copyNumbers());
 writeRows('reservoir.csv', reservoir());
