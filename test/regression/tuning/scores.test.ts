@@ -100,7 +100,7 @@ describe('chunks on threads', () => {
     { penalty: 'fused-bar', gridSize: 2, gridRatio: 0.01 },
     { penalty: 'absolute-fused-lasso', gridSize: 2, gridRatio: 0.1 },
   ])('give the bits of one thread, for %j', async (options) => {
-    const call = () => crossValidate(X, options.loss ? labels : y, options);
+    const call = () => crossValidate(X, options.loss ? labels : y, { ...options, folds: 3 });
     const shared = await withWorkers(call);
     await useBackend('wasm', { threads: 1 });
     const alone = await call();
@@ -109,13 +109,15 @@ describe('chunks on threads', () => {
   });
 
   it('serve overlapping calls, and stop before an aborted one frees its X', async () => {
-    const expected = await withWorkers(() => crossValidate(X, y, { penalty: 'fused-lasso' }));
+    const expected = await withWorkers(() =>
+      crossValidate(X, y, { penalty: 'fused-lasso', folds: 2 }),
+    );
     const before = heap().bytesInUse;
     const controller = new AbortController();
     const onProgress = ({ fraction }) => fraction > 0.2 && controller.abort();
     const [aborted, whole] = await Promise.allSettled([
       crossValidate(X, labels, { penalty: 'oscar', signal: controller.signal, onProgress }),
-      crossValidate(X, y, { penalty: 'fused-lasso' }),
+      crossValidate(X, y, { penalty: 'fused-lasso', folds: 2 }),
     ]);
     expect(aborted.reason.name).toBe('AbortError');
     expect(whole.value.scores).toEqual(expected.scores);

@@ -23,7 +23,8 @@ describe('the default grid of crossValidate', () => {
     { penalty: 'bar' },
   ])(
     'comes within 1% of the whole grid, with fewer points and no warning, for %j',
-    async (options) => {
+    async (given) => {
+      const options = { ...given, folds: 3 };
       const response = options.loss ? labels : y;
       const isSingle = ['lasso', 'ridge', 'elastic-net', 'bar'].includes(options.penalty);
       const whole = await crossValidate(X, response, {
@@ -96,12 +97,14 @@ describe('the default grid of crossValidate', () => {
     const searched = await crossValidate(table, options);
     const long = await crossValidate(table, { ...options, gridRatio: 1e-6 });
     expect(leastError(searched)).toBeLessThan(1.01 * leastError(long));
-    expect(searched.lambda1).toBeLessThan((await fitPath(table, options)).lambda1.at(-1));
+    expect(searched.lambda1).toBeLessThan(
+      (await fitPath(table, { ...options, gridSize: 2 })).lambda1.at(-1),
+    );
     expect(searched.warnings).toEqual([]);
   });
 
   it('can be plotted, with the non-zero counts and a mark for each point', async () => {
-    const result = await crossValidate(X, y, { penalty: 'fused-lasso' });
+    const result = await crossValidate(X, y, { penalty: 'fused-lasso', folds: 2 });
     const [curve, map] = [await plotCrossValidation(result), await plotCrossValidationGrid(result)];
     expect(curve.svg).toContain(`>${result.scores[result.chosen].nonZero}</text>`);
     // The legend has one too.

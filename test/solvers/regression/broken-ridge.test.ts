@@ -17,7 +17,8 @@ function lagrangeLimit({ X, y, weights }, terms, factors, start) {
   ]);
   const right = [...weighted.map((column) => dot(column, y)), ...terms.map(() => 0)];
   let coefficients = start;
-  for (let iteration = 0; iteration < 100; iteration++) {
+  for (let iteration = 0, move = Infinity; iteration < 100 && move > 1e-10; iteration++) {
+    const before = coefficients;
     const variance = (k) => dot(terms[k], coefficients) ** 2 / factors[k] + 1e-13;
     const bottom = terms.map((term, k) => [
       ...term,
@@ -26,6 +27,7 @@ function lagrangeLimit({ X, y, weights }, terms, factors, start) {
     coefficients = invert([...top, ...bottom])
       .slice(0, start.length)
       .map((row) => dot(row, right));
+    move = distance(coefficients, before);
   }
   return coefficients;
 }
