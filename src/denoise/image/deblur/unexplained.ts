@@ -65,19 +65,20 @@ function passedBy(kernel: BlurKernel, side: number, { run }: ImageJob): Promise<
   });
 }
 
-/** The first pixel of each window that can be used. */
-function pickWindows(job: ImageJob, height: number, side: number, saturation: number): number[] {
+/** The first pixel of each window to use. `isNeeded` takes spoiled ones where there are no others. */
+function pickWindows(job: ImageJob, height: number, side: number, saturation: number, isNeeded: boolean): number[] {
   const { image, kept } = job.image;
   const { data, width, channels } = image;
   const [down, across] = [Math.floor(height / side), Math.floor(width / side)];
   const colours = colourCount(image);
-  const picked: number[] = [];
-  for (const index of new Set(
-    spreadIndices(WINDOWS.tried, (image.height / height) * down * across),
-  )) {
+  const indices = spreadIndices(WINDOWS.tried, (image.height / height) * down * across);
+  const candidates = [...new Set(indices)].map((index) => {
     const line = Math.floor(index / across);
     const row = Math.floor(line / down) * height + (line % down) * side;
-    const first = row * width + (index % across) * side;
+    return row * width + (index % across) * side;
+  });
+  const clean: number[] = [];
+  for (const first of candidates) {
     let spoiled = 0;
     for (let at = 0; at < side ** 2; at++) {
       const pixel = first + Math.floor(at / side) * width + (at % side);
@@ -85,9 +86,9 @@ function pickWindows(job: ImageJob, height: number, side: number, saturation: nu
         if (kept?.[pixel] === 0 || data[pixel * channels + colour] >= saturation) spoiled++;
     }
     if (spoiled > MOST_SPOILED * colours * side ** 2) continue;
-    if (picked.push(first) === WINDOWS.used) break;
+    if (clean.push(first) === WINDOWS.used) break;
   }
-  return picked;
+  return clean.length === 0 && isNeeded ? candidates.slice(0, WINDOWS.used) : clean;
 }
 
 /** For each of the job's planes, in their units, or for none. */
@@ -95,12 +96,13 @@ async function fitPlanes(
   job: ImageJob,
   height: number,
   { kernel, saturation }: Imaging,
+  isNeeded: boolean,
 ): Promise<FittedNoise[]> {
   const { image, encoding } = job.image;
   const { data, width, channels } = image;
   const side = Math.min(WINDOWS.side, height, width);
   if (kernel.isVolume || side < WINDOWS.leastSide) return [];
-  const windows = pickWindows(job, height, side, saturation);
+  const windows = pickWindows(job, height, side, saturation, isNeeded);
   if (windows.length === 0) return [];
 
   const passed = await passedBy(kernel, side, job);
@@ -153,10 +155,12 @@ export async function reviseNoise(
   rounding: number,
 ): Promise<{ noise: PlaneNoise[]; harm?: string }> {
   const { scale, opponent } = job.image.encoding;
-  const fits = job.settings.noiseMap ? [] : await fitPlanes(job, height, imaging);
-  // A denoiser measures white noise better, unless it found less than rounding alone would leave.
+  // Where a denoiser finds less noise than rounding alone would leave, compression has removed it.
+  const isHidden = job.noise.map(({ likelyVariance }) => likelyVariance < (rounding / scale) ** 2);
+  const fits = job.settings.noiseMap ? [] : await fitPlanes(job, height, imaging, isHidden[0]);
+  // Otherwise it measures white noise better.
   const variances = fits.map(({ variance, isWhite }, plane) =>
-    isWhite && job.noise[plane].likelyVariance >= (rounding / scale) ** 2 ? 0 : variance,
+    isWhite && !isHidden[plane] ? 0 : variance,
   );
   const noise = job.noise.map((measured, plane) => {
     // JPEG also blurs the colour planes, which their spectra do not show as noise.
