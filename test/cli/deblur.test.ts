@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { blur, gaussian } from '../../bench/images/blur.js';
+import { blur, drawn, gaussian } from '../../bench/images/blur.js';
 import { addNoise, drawLandscape, psnr } from '../../examples/support/landscape.js';
 import { deblurFile, readImage, writeImage } from '../../src/node.js';
 import { temporaryFolder } from '../support/folder.js';
@@ -40,6 +40,21 @@ test("allows for a JPEG's errors, which are not at the finest scale", async () =
   const [chosen, rounding, tuned] = [await score(), await score(0.3), await score(2)];
   expect(chosen).toBeGreaterThan(rounding + 2);
   expect(chosen).toBeGreaterThan(tuned - 1);
+});
+
+test('finds the clipped pixels that JPEG has scattered below white', async () => {
+  const spots = drawn([1, 54, 54], (_, y, x) =>
+    Math.sin(x / 4) * Math.sin(y / 3) > 0.2 ? 600 : 60,
+  );
+  const scene = blur(spots, psf);
+  const [jpeg, output] = [file('bright.jpg'), file('bright.png')];
+  const bytes = (image) => ({ ...image, data: Uint8ClampedArray.from(image.data) });
+  await writeImage(jpeg, bytes(scene.blurred), { quality: 85 });
+  const score = async (saturation) => {
+    await deblurFile(jpeg, output, { psf, saturation, noise: 2 });
+    return psnr(await readImage(output), bytes(scene.sharp));
+  };
+  expect(await score()).toBeGreaterThan((await score(255)) + 1);
 });
 
 test('gives no objective for blocks, which overlap', async () => {

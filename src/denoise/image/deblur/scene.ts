@@ -11,6 +11,9 @@ const SAMPLES = 2 ** 17;
 /** Noise gives no more than a few samples exactly the greatest value, unless they were clipped to it. */
 const FEWEST_CLIPPED = 4;
 
+/** JPEG scatters clipped pixels over this many levels below white. A level holds some if it is `excess` times as common as usual. */
+const SCATTER = { levels: 12, excess: 1.5 };
+
 export interface Scene {
   mean: number;
   least: number;
@@ -26,13 +29,28 @@ export interface Scene {
   typicalNoise?: number;
 }
 
+/** The lowest level of the shoulder that scattered pixels leave below a peak at 255. */
+function lowestClipped(values: Float64Array): number {
+  const counts = new Float64Array(2 * SCATTER.levels + 1);
+  for (const value of values) {
+    const below = Math.round(255 - value);
+    if (below < counts.length) counts[below]++;
+  }
+  const usual = mean(counts.subarray(-SCATTER.levels));
+  const isScattered = (count: number): boolean =>
+    count > SCATTER.excess * usual && count < counts[0];
+  let below = 0;
+  while (below < SCATTER.levels && isScattered(counts[below + 1])) below++;
+  return 255 - below;
+}
+
 /** Sensors and files clip at the top of 8 bits or more, and floats at 1. */
 function saturationOf(image: Image, values: Float64Array, greatest: number): number {
   const isWhite =
     (isFloat(image) && greatest === 1) ||
     (greatest >= 255 && Number.isInteger(Math.log2(greatest + 1)));
   if (isWhite && values.filter((value) => value === greatest).length >= FEWEST_CLIPPED)
-    return greatest;
+    return greatest === 255 ? lowestClipped(values) : greatest;
   return limitsOfPixels(image.data)[1];
 }
 

@@ -66,7 +66,13 @@ function passedBy(kernel: BlurKernel, side: number, { run }: ImageJob): Promise<
 }
 
 /** The first pixel of each window to use. `isNeeded` takes spoiled ones where there are no others. */
-function pickWindows(job: ImageJob, height: number, side: number, saturation: number, isNeeded: boolean): number[] {
+function pickWindows(
+  job: ImageJob,
+  height: number,
+  side: number,
+  saturation: number,
+  isNeeded: boolean,
+): number[] {
   const { image, kept } = job.image;
   const { data, width, channels } = image;
   const [down, across] = [Math.floor(height / side), Math.floor(width / side)];
