@@ -117,10 +117,9 @@ it('holds a volume together where its PSF is too wide, and is total variation wh
 });
 
 it('gives the mean where lambda is far past any need', async () => {
-  const strip = { ...noisy, height: 6, data: noisy.data.slice(-6 * noisy.width) };
-  const { image, converged } = await deblurImage(strip, { psf, method: 'tv', lambda: 1e12 });
+  const { image, converged } = await deblurImage(noisy, { psf, method: 'tv', lambda: 1e12 });
   expect(converged).toBe(true);
-  const level = image.data.map(() => sum(strip.data) / strip.data.length);
+  const level = image.data.map(() => sum(noisy.data) / noisy.data.length);
   expect(distance(image.data, level)).toBeLessThan(0.1);
 });
 
