@@ -38,35 +38,28 @@ beforeAll(async () => {
   await node([inRoot('examples/write-samples.js'), path('samples')]);
 });
 
-const isChecked = (page) => existsSync(inRoot(`test/docs/checked/${page.split('/').at(-1)}`));
+it.each(PAGES.filter((page) => blocksOf(page).length > 0))('%s', async (page) => {
+  const blocks = blocksOf(page);
+  for (const { language, code } of blocks)
+    if (language === 'js') await transform(code, { format: 'esm' });
+  const program = blocks
+    .filter(({ isRun }) => isRun)
+    .flatMap(({ language, code }) => (language === 'js' ? code : commands(code).map(inShell)))
+    .join('\n');
+  if (!program) return;
 
-it.each(PAGES.filter((page) => isChecked(page) && blocksOf(page).length > 0))(
-  '%s',
-  async (page) => {
-    const blocks = blocksOf(page);
-    for (const { language, code } of blocks)
-      if (language === 'js') await transform(code, { format: 'esm' });
-    const program = blocks
-      .filter(({ isRun }) => isRun)
-      .flatMap(({ language, code }) => (language === 'js' ? code : commands(code).map(inShell)))
-      .join('\n');
-    if (!program) return;
+  const folder = page.replace(/\W/g, '-');
+  cpSync(path('samples'), path(folder), { recursive: true });
+  const header = "import { execSync as runShell } from 'node:child_process';\n";
+  const { stdout } = await node([path(`${folder}/page.mjs`, header + program)], path(folder));
 
-    const folder = page.replace(/\W/g, '-');
-    cpSync(path('samples'), path(folder), { recursive: true });
-    const header = "import { execSync as runShell } from 'node:child_process';\n";
-    const { stdout } = await node([path(`${folder}/page.mjs`, header + program)], path(folder));
-
-    // A comment after console.log is a line that it prints.
-    const promised = [...program.matchAll(/console\.log\(.*\); \/\/ (.*)/g)].map(
-      ([, line]) => line,
-    );
-    expect(stdout.split('\n')).toEqual(expect.arrayContaining(promised));
-    for (const [, picture] of program.matchAll(/(?:save|writeImage)\('([^']+)'/g))
-      expect(existsSync(path(`${folder}/${picture}`)), picture).toBe(true);
-    if (page === 'README.md') {
-      const clean = await readImage(path(`${folder}/clean.png`));
-      expect(psnr(clean, drawLandscape(clean.width, clean.height))).toBeGreaterThan(29);
-    }
-  },
-);
+  // A comment after console.log is a line that it prints.
+  const promised = [...program.matchAll(/console\.log\(.*\); \/\/ (.*)/g)].map(([, line]) => line);
+  expect(stdout.split('\n')).toEqual(expect.arrayContaining(promised));
+  for (const [, picture] of program.matchAll(/(?:save|writeImage)\('([^']+)'/g))
+    expect(existsSync(path(`${folder}/${picture}`)), picture).toBe(true);
+  if (page === 'README.md') {
+    const clean = await readImage(path(`${folder}/clean.png`));
+    expect(psnr(clean, drawLandscape(clean.width, clean.height))).toBeGreaterThan(29);
+  }
+});

@@ -23,3 +23,9 @@ it.each(PAGES)('%s has no broken link, and names only scripts that exist', (page
   const { scripts } = JSON.parse(read('package.json'));
   expect(Object.keys(scripts)).toEqual(expect.arrayContaining(named));
 });
+
+it('the README lists every page', () => {
+  const readme = read('README.md');
+  const unlisted = PAGES.filter((page) => page !== 'README.md' && !readme.includes(`](${page})`));
+  expect(unlisted).toEqual([]);
+});
