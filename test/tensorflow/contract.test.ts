@@ -3,7 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import * as tf from '@tensorflow/tfjs-core';
 import { beforeAll, expect, inject, it, vi } from 'vitest';
-import { denoiseImage, fit, useBackend } from '../../src/index.js';
+import { deblurImage, denoiseImage, fillImage, fit, useBackend } from '../../src/index.js';
 import {
   CALLS,
   labels,
@@ -62,6 +62,17 @@ async function runEverySolver() {
   await denoiseImage({ data: noisyBlocks(48, 48), width: 48, height: 48 }, { method: 'bar-dct' });
   const stack = { data: noisyBlocks(12, 4), width: 4, height: 4, depth: 3 };
   await denoiseImage(stack, { lambda: 0.1, sparsity: 0.01, maxIterations: 10 });
+  const small = { data: noisyBlocks(16, 16), width: 16, height: 16 };
+  for (const method of ['tv-ridge', 'bar-dct'])
+    await deblurImage(small, {
+      method,
+      psf: { kind: 'gaussian', sigma: 1 },
+      noise: 0.05,
+      maxIterations: 4,
+    });
+  const mask = small.data.map((_, at) => at % 16 !== 5);
+  for (const sharpEdges of [false, true])
+    await fillImage(small, { mask, sharpEdges, maxIterations: 4 });
   limit.size = 400;
   const tall = { data: noisyBlocks(90, 4), width: 4, height: 90 };
   await denoiseImage(tall, {
