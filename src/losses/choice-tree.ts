@@ -3,7 +3,7 @@
 // merging two others. It does not depend on the predictors' values.
 import type { RiskTree } from '../../kernels/host/regression/risk-sums/index.js';
 
-/** In place of a set: the empty one. */
+/** Stands for the empty set. */
 export const NONE = -1;
 
 export interface ChoiceTree extends RiskTree {

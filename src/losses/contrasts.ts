@@ -12,7 +12,7 @@ import type { ChoiceTree } from './choice-tree.js';
  */
 const FLAT_SHARE = 1e-7;
 
-/** The second's share of two risks, each with its shift. */
+/** The second risk's share of the sum of two. `lead` is its shift minus the first's. */
 const shareOf = (first: number, second: number, lead: number): number =>
   lead === 0 ? second / (first + second) : 1 / (1 + (first / second) * Math.exp(-lead));
 
@@ -68,7 +68,7 @@ export class Contrasts {
     }
   }
 
-  /** Each choice between two sets, at their own merge. */
+  /** Adds the weight and residual of each choice between two sets, at the merge that joins them. */
   private addTerms(
     { terms, factors, unions }: ChoiceTree,
     risks: Float64Array,
@@ -86,7 +86,7 @@ export class Contrasts {
     }
   }
 
-  /** The choices that fall within each union. */
+  /** Adds the weight and residual of the choices that fall within each union. */
   private addMerges(
     { observed }: ChoiceTree,
     risks: Float64Array,

@@ -7,7 +7,10 @@ import type { LossOptions } from './types.js';
 const OWNERS = { power: 'tweedie', threshold: 'huber', ties: 'cox' } as const;
 export const LOSS_OPTIONS = Object.keys(OWNERS) as (keyof LossOptions)[];
 
-/** With its default, but for `threshold`, which comes from the data. */
+/**
+ * Checks the loss's own option, and fills in its default. That of `threshold` comes later, from the
+ * data.
+ */
 export function readLossOptions(loss: LossName, given: LossOptions): LossOptions {
   const stray = LOSS_OPTIONS.find((name) => given[name] !== undefined && OWNERS[name] !== loss);
   if (stray) {

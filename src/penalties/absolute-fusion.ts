@@ -20,7 +20,7 @@ export interface MagnitudeTerms {
   norms?: GroupNorms;
 }
 
-/** The bound for signs of −1, 0 or 1. */
+/** The terms of the convex upper bound for these signs, each −1, 0 or 1. */
 export function boundTerms(
   { factors, edges, norms }: MagnitudeTerms,
   signs: Float64Array,

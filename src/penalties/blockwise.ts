@@ -37,7 +37,7 @@ export function restrictNorms(
   };
 }
 
-/** On some columns, ascending, with all others held at 0. */
+/** Restricts the penalty to some columns, in ascending order, with all others held at 0. */
 export function restrictPenalty(penalty: ProximalPenalty, columns: number[]): ProximalPenalty {
   const { curved, bounded, separable, quadratic } = penalty;
   const size = columns.length;

@@ -15,7 +15,7 @@ export function dropClusters(labels: Int32Array, marks: number[]): number {
   return kept;
 }
 
-/** The same for each cluster that has a held member. */
+/** Drops each cluster that has a held member. */
 export function dropHeldClusters(
   labels: Int32Array,
   count: number,

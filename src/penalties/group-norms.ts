@@ -100,7 +100,7 @@ export function groupDualNorm(
     const rise = (length - t * strength) / (strength + falling / length);
     if (!(rise > 0)) return t;
     t += rise;
-    // The error is now about the square of that.
+    // Newton's method converges quadratically, so the error left is about the square of this step.
     if (falling === 0 || rise < Math.sqrt(Number.EPSILON) * t) return t;
   }
 }

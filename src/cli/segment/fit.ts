@@ -1,4 +1,5 @@
-// Fits the columns of a table, one by one or with shared breaks, and words the outcome in the table's terms.
+// Fits the columns of a table, one by one or with shared breaks, and describes the outcome in the
+// table's terms.
 import { FusefitError } from '../../core/errors.js';
 import {
   denoiseSignal,
@@ -35,7 +36,7 @@ export function methodOptions(flags: SegmentFlags): SignalOptions {
     (flag) => flag === undefined,
   );
   const method = flags.method ?? (isPlain || (minLength ?? breaks) !== undefined ? 'steps' : 'tv');
-  // SURE, the library's default, aims at the least error, and pays with many spurious segments.
+  // SURE, the library's default, minimises the error at the cost of many spurious segments.
   const wantsBic = lambda === undefined && method !== 'smooth' && method !== 'steps';
   const criterion = flags.criterion ?? (wantsBic ? 'bic' : undefined);
   return {

@@ -107,7 +107,8 @@ export function describeShared(
   const [{ y, result }] = signals;
   const columns: Parameters<typeof formatTable<Segment>>[1] = placeColumns(places);
   for (const { column, result: own } of signals.slice(0, SHOWN_SAMPLES)) {
-    // A key that is a whole number would go first, and one such as "from" would replace a column.
+    // The leading space keeps a whole-number key from sorting first, and a key such as "from" from
+    // replacing a column.
     columns[` ${plainText(column)}`] = (_, at) => own.segments[at].value;
   }
   const rest = signals.length - SHOWN_SAMPLES;

@@ -10,9 +10,9 @@ import type { SegmentFlags } from './flags.js';
 import { INDEX, isIndex } from './roles.js';
 
 export interface Nodes {
-  /** The column that names them. Without one, they go by the numbers of their rows. */
+  /** The column that names the nodes. Without one, they are known by their row numbers. */
   column?: string;
-  /** Of the table's rows, and then of the nodes that only edges name. */
+  /** The names of the table's rows, followed by those of nodes that appear only in edges. */
   names: string[];
   options: Pick<SignalOptions, 'structure' | 'fusionWeights'>;
 }
@@ -40,7 +40,10 @@ const rowIn = ({ rows }: Naming, text: string): number | undefined =>
 const firstRepeat = ({ names, rows }: Naming): number =>
   names.findIndex((name, row) => rows.get(name) !== row);
 
-/** The column of `--id`, or else each that has no other role and a name of its own for every row. */
+/**
+ * The candidates for naming nodes: the column of `--id`, or else each that has no other role and a
+ * distinct name for every row.
+ */
 function namingsOf(table: Table, flags: SegmentFlags): Naming[] {
   const read = (column: string): Naming =>
     naming(isIndex(table, column) ? (table.rowNames as string[]) : table.labels(column), column);

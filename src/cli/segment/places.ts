@@ -41,7 +41,7 @@ export function showPosition({ values, style }: Positions, point: number): Cell 
   return style ? formatDate(values[point], style) : values[point];
 }
 
-/** As the library takes them. */
+/** The positions as `denoiseSignal` takes them. */
 export function libraryPositions({ values, style }: Positions): Float64Array | Date[] {
   return style ? Array.from(values, toDate) : values;
 }
@@ -82,7 +82,7 @@ function readPositions(table: Table, name: string, flags: SegmentFlags): Positio
   if (note) warn([`${table.file}, column "${name}": ${note}`]);
   if (!style && areDayNumbers(name, values)) {
     warn([
-      `${table.file}, column "${name}": the likes of ${values[0]} were read as numbers. If they are a spreadsheet's dates, save them in a date format to see dates in the output.`,
+      `${table.file}, column "${name}": values such as ${values[0]} were read as numbers. If they are a spreadsheet's dates, save them in a date format to see dates in the output.`,
     ]);
   }
   const carried = style === 'time' && !flags.group ? carryPastMidnight(values) : undefined;

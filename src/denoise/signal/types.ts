@@ -84,11 +84,11 @@ export interface Region {
 export interface Segment {
   /** The index of its first point. */
   start: number;
-  /** Exclusive. */
+  /** The index after its last point. */
   end: number;
   /** The fitted level; above order 1, the mean of the fitted values. */
   value: number;
-  /** For `steps`, of the level, given the breaks. */
+  /** For `steps`, the standard error of the level, given the breaks. */
   standardError?: number;
   /** Above order 1, the change for each unit of position, from the first point to the last. */
   slope?: number;
@@ -102,11 +102,11 @@ export interface SignalResult extends Outcome {
   segments: Segment[];
   /** On a graph, covering every node once; none for `smooth`. */
   regions?: Region[];
-  /** As given or chosen. */
+  /** The lambda that was given or chosen. */
   lambda: number;
-  /** As used. */
+  /** The method that was used. */
   method: SignalMethod;
-  /** Of the differences that were penalised. */
+  /** The order of the differences that were penalised. */
   order: number;
   /** Absent for the squared loss. Under the others, `values` are rates or probabilities. */
   loss?: SignalLoss;
@@ -134,6 +134,6 @@ export interface SignalsResult
   extends Outcome, Pick<SignalResult, 'lambda' | 'method' | 'objective' | 'gap'> {
   /** The index of the first point after each break. The starts of groups do not count. */
   breaks: number[];
-  /** For each sample, with the same segments. */
+  /** The result for each sample. All have the same segments. */
   signals: SignalResult[];
 }

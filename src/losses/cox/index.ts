@@ -75,7 +75,7 @@ export class Cox implements Loss {
     return values;
   }
 
-  /** The loss if nobody but its own events were in any set, and those had equal risks. */
+  /** The loss if each risk set held only its own events, with equal risks. */
   constant(): number {
     const { sums, eventWeights: totals } = this;
     return sumOver(sums.length, (set) =>

@@ -68,7 +68,8 @@ export function comparePairs(
 /** The most that any row's value exceeds that of an event in one of its risk sets. */
 export function overtaking({ y, weights }: LossRows, values: Float64Array): number {
   const { count, strata, joining, joinStarts, eventStarts, ends } = riskSetsOf(y);
-  // Backwards, the sets whose least event lies below that of every set passed since: their values rise along the stack.
+  // A monotonic stack, built backwards, of the sets whose least event is below that of every set
+  // visited since.
   const [stack, least] = [[] as number[], new Float64Array(count).fill(Infinity)];
   let most = 0;
   for (let set = count - 1; set >= 0; set--) {

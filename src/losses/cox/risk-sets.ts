@@ -22,7 +22,9 @@ export function survivalColumns(y: Float64Array): SurvivalColumns {
   return { time, event, start, stratum };
 }
 
-/** The reverse. Left out, every row is at risk from the beginning, and in one stratum. */
+/**
+ * Packs the columns into y. By default every row is at risk from the beginning, and in one stratum.
+ */
 export function packSurvival({
   time,
   event,

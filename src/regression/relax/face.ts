@@ -79,7 +79,9 @@ function faceOfRows(D: SparseMatrix, coefficients: Float64Array): Face {
   return { directions: transposed(basis), leaders: free };
 }
 
-/** Returns what finds the face of a fit, whose coefficients are in the problem's own units. */
+/**
+ * Returns a function that finds the face of a fit, from coefficients in the problem's own units.
+ */
 export function faceFinder(
   { options, settings: { structure, fusionWeights } }: Penalised,
   penalty: Penalty,

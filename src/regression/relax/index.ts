@@ -64,7 +64,7 @@ async function describeRefit(regression: Regression, refit: Refit): Promise<Rela
     return { ...solution, obstacle };
   }
   if (count > room || (count === room && hasUnknownVariance)) {
-    const caution = `The refit has ${parameters} for ${formatCount(rows, 'row')}, which is too many for standard errors, and it may only repeat the data. Use a larger lambda.`;
+    const caution = `The refit has ${parameters} for ${formatCount(rows, 'row')}, which is too many for standard errors, and it may overfit. Use a larger lambda.`;
     return { ...solution, caution };
   }
   if (count > MOST_PARAMETERS) {

@@ -35,7 +35,7 @@ function interceptTerms({ design, loss }: Problem, reported: SparseMatrix): Comb
   const { columns, centers, scales } = design;
   const { outputs } = loss;
   return Array.from({ length: outputs }, (_, output) => {
-    // Those of classes are reported with a mean of 0.
+    // The intercepts of classes are reported with a mean of 0.
     const shareOf = (other: number): number =>
       Number(other === output) - (loss.definition.ignoresCommonShift ? 1 / outputs : 0);
     const shifts = tabulate(

@@ -10,7 +10,7 @@ import { filledLabels } from './source.js';
 import type { TableOptions } from './types.js';
 
 export interface Labels {
-  /** Of each row, and empty where it is missing. */
+  /** The label of each row, which is empty where it is missing. */
   labels: string[];
   /** In sort order. */
   levels: string[];

@@ -47,19 +47,19 @@ export interface Dataset extends Rows {
   response: Response;
   offsetColumn?: string;
   missing?: Source['missing'];
-  /** Where the predictors are genotypes, as a model saves them. */
+  /** The variants, in the form that a model saves, if the predictors are genotypes. */
   variants?: string[];
   /** In the order of their coefficients. */
   predictors: Predictor[];
-  /** Those that are no covariates, in the order that they were given in. */
+  /** The predictors that are not covariates, in the order given. */
   penalised: string[];
-  /** The numbers among those, which a structure spans. */
+  /** The numeric ones among those, which a structure spans. */
   chained: string[];
   covariates: Set<string>;
   fusing?: Fusing;
   /** X again, for a method that takes no sparse one of its size. It is still sparse if the source is. */
   denseX(): Features;
-  /** The option, for the rows that were kept. */
+  /** The `folds` option, for the rows that were kept. */
   folds?: CrossValidationOptions['folds'];
   validation?: Rows;
 }
@@ -150,7 +150,7 @@ export async function readDataset(source: Source, options: DataOptions): Promise
   const covariates = findNames(source, options, 'covariates');
   const isChained = ({ name, kind }: Predictor): boolean =>
     kind === 'number' && !covariates.has(name);
-  // A chain joins neighbours, so those outside it must not come between them.
+  // A chain joins neighbouring columns, so predictors outside it are moved to the end.
   const predictors = isFusing
     ? [...chosen.filter(isChained), ...chosen.filter((predictor) => !isChained(predictor))]
     : chosen;

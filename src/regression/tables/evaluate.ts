@@ -31,7 +31,10 @@ function absentResponse(model: ModelFields, source: Source): string | undefined 
 export const holdsResponse = (model: ModelFields, source: Source): boolean =>
   model.response !== undefined && absentResponse(model, source) === undefined;
 
-/** A placeholder for a response that is not yet known must not cost the predictions, so it only goes unscored. */
+/**
+ * A placeholder for an unknown response must not prevent the predictions, so its row is only left
+ * unscored.
+ */
 function readKnownResponse(model: ModelFields, audit: Audit): Observed {
   const { survivalColumns, responses, response, classes, eventCodes, options } = model;
   const columns = findResponse(audit.source, survivalColumns ?? responses ?? response);

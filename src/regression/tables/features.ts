@@ -18,7 +18,7 @@ export function encodingsOf(predictors: readonly Predictor[]): Encoding[] | unde
   return encodings.length > 0 ? encodings : undefined;
 }
 
-/** The inverse of the two above. */
+/** Recovers the predictors from a model's feature names and encodings. */
 export function predictorsOf(
   featureNames: readonly string[],
   encodings: readonly Encoding[] = [],

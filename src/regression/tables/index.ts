@@ -24,7 +24,7 @@ import type {
   WithTable,
 } from './types.js';
 
-// Without an argument, `response` is one column's name.
+// Without a type argument, `response` is one column's name.
 export type FitTableOptions<Response extends TableResponse = string> = WithTable<
   FitOptions,
   TableOptions<Response>

@@ -4,7 +4,7 @@ import { describeValue } from '../../core/errors.js';
 import { groupBy } from '../../core/group-by.js';
 import { foldName, listNames } from '../../core/names.js';
 
-/** As in AA, Aa and aa, whose case is meant. */
+/** Genotypes such as AA, Aa and aa, whose case matters. */
 const ALLELES = /^(\p{L})\1$/iu;
 
 const keyOf = (label: string): string => foldName(label).replace(/^(\d+)[.,]0$/, '$1');

@@ -182,7 +182,7 @@ function inMemory(
   };
 }
 
-/** Opens rows that a model is to meet. They have the marks of its training rows, unless they are given others. */
+/** Opens new rows for a model. By default they use the missing-value marks of its training rows. */
 export function openLike(
   { missing: trained }: Pick<Source, 'missing'>,
   table: unknown,

@@ -182,7 +182,7 @@ async function groupTerms(data: Dataset, { groups: given, fusionWeights }: Given
   return { groups, fusionWeights: weights };
 }
 
-/** Only those options that must change for the matrix form. */
+/** Returns only the options that must change for the matrix form. */
 export async function penaltyTerms(data: Dataset, given: Given): Promise<Terms> {
   const { lambda1, lambda2, structure, takesGroups } =
     PENALTIES[(!data.fusing && given.penalty) || 'lasso'];

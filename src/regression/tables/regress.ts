@@ -95,7 +95,7 @@ function nameResult(result: Result, data: Dataset, options: RegressOptions): voi
   }
 }
 
-/** With each class by its place among the model's, which leave out any that only dropped rows had. */
+/** Renumbers the classes as the model does. It lacks any class that only dropped rows had. */
 export function observedFor({ classes }: Model, y: Observed): Observed {
   if (!classes || !y.classes) return y;
   const places = y.classes.map((label) => classes.indexOf(label));

@@ -17,7 +17,10 @@ import { findName, type Source } from './source.js';
 import { chooseEventCodes, findSurvivalColumns, readSurvival } from './survival.js';
 import type { TableOptions } from './types.js';
 
-/** Under the names that a model has them by. `response` is a survival response's time, or the first of several. */
+/**
+ * The response's columns, in the fields that a model uses. `response` is a survival response's
+ * time, or the first of several.
+ */
 export type ResponseColumns = Pick<ModelFields, 'responses' | 'survivalColumns'> & {
   response: string;
 };
@@ -98,7 +101,7 @@ function manyClasses(audit: Audit, name: string, { labels, levels, areNumbers }:
   const rare = levels.filter((level) => counts.get(level)! < FEWEST_IN_CLASS);
   if (rare.length > 0 && labels.length >= 2 * FEWEST_IN_CLASS * levels.length) {
     audit.warn(
-      `Column "${name}" has under ${FEWEST_IN_CLASS} rows of ${listLabels(rare)}. Correct any slip, since each label is a class. ${offerAsMark(rare[0])}`,
+      `Column "${name}" has under ${FEWEST_IN_CLASS} rows of ${listLabels(rare)}. Correct any typing error, since each label is a class. ${offerAsMark(rare[0])}`,
     );
   }
   const classes = levels as Classes;

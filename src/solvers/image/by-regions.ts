@@ -1,5 +1,5 @@
-// Most of BAR's reweightings move only a few regions, but a sweep visits every pixel. So a plane that needs
-// many ends on the host, on the graph of its regions.
+// Most of BAR's reweightings move only a few regions, but a sweep visits every pixel. So a plane
+// that needs many is finished on the host, on the graph of its regions.
 import type * as tf from '@tensorflow/tfjs-core';
 import { RegionGraph } from '../../../kernels/host/image/region-graph/index.js';
 import { download, upload } from '../../../kernels/runtime/transfer.js';
@@ -10,7 +10,7 @@ import { regionLimits } from '../../../kernels/tensor/image/region-means/portabl
 import { withScope } from '../../core/run.js';
 import type { TiledPlane } from './tiled-plane.js';
 
-/** Of WebAssembly's 4 GiB, these leave the colours of such a plane the room that they need. */
+/** Limits that leave room in WebAssembly's 4 GiB for the image's other colour planes. */
 const MOST = { pixels: 2 ** 25, graphBytes: 2 ** 30 };
 
 async function joinTiles(
@@ -29,8 +29,9 @@ async function joinTiles(
 }
 
 /**
- * Goes on from the plane's anchors while `goesOn`, which is told how far each reweighting moved the pixels, and
- * replaces them with the result. It does nothing where the regions are too many to hold.
+ * Continues BAR from the plane's anchors, and replaces them with the result. `goesOn` is told how
+ * far each reweighting moved the pixels, and says whether to continue. It does nothing if the
+ * regions do not fit in memory.
  */
 export async function reweightByRegions(
   plane: TiledPlane,

@@ -9,7 +9,7 @@ import type { PlaneSolution, StoppingRule, TiledPlane } from './tiled-plane.js';
 interface Certificate {
   gap: number;
   objective: number;
-  /** The region means, where they beat the dual's own primal. */
+  /** The region means, if their objective is lower than that of the dual's primal solution. */
   values?: tf.Tensor2D[];
 }
 

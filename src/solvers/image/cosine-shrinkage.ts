@@ -14,7 +14,10 @@ import { patchShrink } from '../../../kernels/tensor/image/patch-shrink/index.js
 import { refinePlane } from '../../../kernels/tensor/image/refine/index.js';
 import { type KernelJob, runKernel } from './checkpoints.js';
 
-/** The threshold's square over the step's λ: 2.6 deviations where λ is 0.75 variances. */
+/**
+ * The squared threshold divided by the step's λ. With λ at 0.75 variances, the threshold is 2.6
+ * standard deviations.
+ */
 const THRESHOLD_RATIO = 9;
 /** A second size gains 0.5 dB on camera noise, and a third 0.1 dB. */
 const SIZES = 3;

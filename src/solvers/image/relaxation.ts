@@ -1,4 +1,7 @@
-/** A few last sweeps near ω = 1 smooth the ripple that over-relaxation leaves in x: more in a long solve. */
+/**
+ * A few last sweeps near ω = 1 smooth the ripple (small oscillations within flat regions) that
+ * over-relaxation leaves in x. A long solve gets more of them.
+ */
 const CALMING = { sweeps: 4, shareOfAll: 1 / 50, greatestShareOfStage: 1 / 3 };
 /** 1 / (2 − ω) starts at `first`, and grows as the root of the sweep count. Both were chosen by timing. */
 const GROWTH = { first: 1.5, rate: 0.45 };

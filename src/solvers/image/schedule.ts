@@ -100,7 +100,7 @@ export function planFinish(
   last: Check | undefined,
   { expectedGap, endsInMeans }: Stage,
 ): { preciseSweeps: number; needsMeans?: boolean } {
-  // In an isotropic volume, means were worse than the dual's own primal at such gaps.
+  // In an isotropic volume, region means are worse than the dual's own primal at such gaps.
   const needsMeans = penalty.volume
     ? !penalty.isotropic && expectedGap <= VOLUME.greatestGap
     : endsInMeans;

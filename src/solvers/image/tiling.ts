@@ -16,7 +16,7 @@ export interface Tile {
 export interface Extent {
   height: number;
   width: number;
-  /** Of the tensor that holds its interleaved pixels. Default 1. */
+  /** The elements that a pixel takes in the tensor of interleaved pixels. Default 1. */
   elementsPerPixel?: number;
 }
 

@@ -5,20 +5,23 @@ import { quickLength } from '../../../../kernels/tensor/image/fourier/passes.js'
 import { FusefitError } from '../../../core/errors.js';
 import type { BlurKernel } from './psf.js';
 
-/** A solve is cut down to the first, where that can be done, and refused past the second. */
+/**
+ * An image is cut into blocks until a solve fits in `usual` bytes, if possible. A solve that needs
+ * more than `most` is refused.
+ */
 const BYTES = { usual: 0.8e9, most: 3.4e9 };
 /** Blocks begin on multiples of this, so that the patches of `bar-dct` line up. */
 const ALIGNMENT = 8;
 
 /** One axis of a block. */
 export interface Span {
-  /** Of the grid. */
+  /** The length of the grid along this axis. */
   side: number;
-  /** The places that the sharp picture fills, as `InverseProblem` takes them. */
+  /** The positions that the sharp picture fills, as `InverseProblem` takes them. */
   extent: number;
-  /** The image's pixel at each place, or the nearest that the block sees. */
+  /** The image's pixel at each position, or the nearest one that the block reads. */
   pixels: Int32Array;
-  /** The places that were observed, and those among them whose results are kept. */
+  /** The positions that were observed, and those among them whose results are kept. */
   seen: [start: number, end: number];
   own: [start: number, end: number];
 }
@@ -27,7 +30,7 @@ export type Block = [Span, Span, Span];
 
 const aligned = (length: number): number => ALIGNMENT * Math.ceil(length / ALIGNMENT);
 
-/** What a cut does to the result dies out within this distance of it. */
+/** The distance within which the error from a cut between blocks dies out. */
 export const marginFor = (kernelSide: number, isVolume: boolean): number =>
   aligned(isVolume ? 8 + kernelSide : 48 + 2 * kernelSide);
 
@@ -43,7 +46,7 @@ function cutAxis(
     return [{ side: length, extent: length + 1, pixels, seen: [0, length], own: [0, length] }];
   }
   const [step, margin] = [aligned(length / count), marginFor(kernel.sides[axis], kernel.isVolume)];
-  // The pixels that were observed saw this many beyond the first of them.
+  // The blur reaches this many pixels before the first observed one.
   const before = kernel.sides[axis] - 1 - kernel.centre[axis];
   return Array.from({ length: Math.ceil(length / step) }, (_, index): Span => {
     const [start, end] = [index * step, Math.min((index + 1) * step, length)];

@@ -12,7 +12,10 @@ import type { BlurKernel } from './psf.js';
 import { type Scene, surveyScene } from './scene.js';
 import { reviseNoise } from './unexplained.js';
 
-/** The least noise that is assumed, over the contrast. No PSF is known better, and float32 could follow little more. */
+/**
+ * The least noise that is assumed, as a share of the contrast. No PSF is more accurate than this,
+ * and float32 resolves little more.
+ */
 const LEAST_NOISE = 1e-3;
 
 /** The share of the light that may be clipped with no warning. */
@@ -36,7 +39,7 @@ function imagingOf(
   isCounted: boolean,
 ): Imaging {
   const { mean, least, contrast, typicalNoise } = scene;
-  // Counts that a camera's read noise has taken below 0 are counted from their least.
+  // If a camera's read noise has taken counts below 0, they are shifted so that the least is 0.
   const offset = isCounted ? Math.min(least, 0) : mean;
   return {
     kernel,
@@ -63,10 +66,12 @@ export function deblurMethod(deblurring: Deblurring, scene = NO_SCENE, isCounted
   const imaging = imagingOf(deblurring, scene, isCounted);
   const { unit, countLevel } = imaging;
   const gain = Math.sqrt(kernel.values.reduce((sum, value) => sum + value ** 2, 0));
-  // The solver's loss for counts is Poisson's times their level, and the user's lambda stands beside the plain one.
+  // For counts, the solver scales the Poisson loss by the mean count. The user's lambda refers to
+  // the unscaled loss.
   const level = prior.power === 1 ? countLevel : undefined;
   const power = level ? 0 : prior.power;
-  // Poisson's loss weighs bright features less than its level does, so lambda is lowered to suit their noise.
+  // The Poisson loss gives bright features less weight than those at the mean count, so lambda is
+  // lowered to suit their noise.
   const share = countLevel ? Math.sqrt(Math.min(countLevel / scene.bright, 1)) : 1;
   /** A lambda in the solver's units, times this, is in those of the job's planes. */
   const lambdaUnit = ({ image }: ImageJob): number =>

@@ -22,7 +22,7 @@ export interface Imaging {
   countLevel?: number;
   saturation: number;
   nonNegative: boolean;
-  /** The noise whose pixels have a weight of 1, where each has its own. */
+  /** With a noise for each pixel: the noise at which a pixel has a weight of 1. */
   typicalNoise?: number;
 }
 
@@ -43,7 +43,10 @@ export function wrapKernel({ sides, values, centre }: BlurKernel, grid: FourierG
   });
 }
 
-/** Beyond what was seen, `observed` repeats the nearest pixel, so that it can start a solve. */
+/**
+ * Outside the observed part, `observed` repeats the nearest pixel, so that it can serve as a
+ * starting point.
+ */
 export async function poseBlock(
   job: ImageJob,
   block: Block,
@@ -87,7 +90,10 @@ export async function poseBlock(
   };
 }
 
-/** Writes the part of x that the block owns into `pixels`. Gives the sum of what their type had no room for. */
+/**
+ * Writes the part of x that the block owns into `pixels`. Returns the total that was clipped to fit
+ * their type.
+ */
 export async function storeBlock(
   job: ImageJob,
   block: Block,

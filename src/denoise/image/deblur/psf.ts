@@ -14,7 +14,10 @@ import type { Psf, PsfShape } from './types.js';
 const NEGLIGIBLE = 1e-10;
 /** With a smaller sum than this share of its magnitudes, float32 could not tell it from 0. */
 const LEAST_SUM = 1e-6;
-/** A centre of mass is far off if it is over `pixels` out, and that is this share of the side or this many `spreads`. */
+/**
+ * A centre of mass is far from the centre if its offset exceeds `pixels`, and also either this
+ * share of the `side` or this many `spreads`.
+ */
 const FAR = { pixels: 1.5, side: 0.25, spreads: 1.5 };
 
 export interface BlurKernel extends Samples {
@@ -93,7 +96,7 @@ function normalise({ sides, values }: Samples): Float64Array {
     throw invalidInput('psf is all zeros. It should show what one point of light is blurred to.');
   if (sum < LEAST_SUM * magnitude)
     throw invalidInput(
-      `psf sums to ${formatNumber(sum)}, so it is no blur: its sum must be above 0, to be scaled to 1.`,
+      `psf sums to ${formatNumber(sum)}, so it is not a blur: its sum must be above 0, to be scaled to 1.`,
     );
   return values.map((value) => value / sum);
 }

@@ -17,15 +17,17 @@ const SCATTER = { levels: 12, excess: 1.5 };
 export interface Scene {
   mean: number;
   least: number;
-  /** The standard deviation of its values, or where they are all one, any size above 0. */
+  /** The standard deviation of its values or, for a constant image, any size above 0. */
   contrast: number;
-  /** The mean of the values' cubes over that of their squares: where the bright features lie. */
+  /**
+   * The typical value of bright features: the mean of the values' cubes over that of their squares.
+   */
   bright: number;
   /** The value at which its highlights are clipped, or Infinity. */
   saturation: number;
   /** The noise of rounding to the element type. */
   rounding: number;
-  /** Where each pixel has a noise of its own, their median. */
+  /** With a noise for each pixel: their median. */
   typicalNoise?: number;
 }
 

@@ -12,7 +12,7 @@ import type { PsfShape } from './types.js';
 /** In pixels. A plane's PSF then has at most 16 million values. */
 const LARGEST_REACH = 2000;
 const LARGEST_COUNT = 2 ** 26;
-/** A Gaussian is cut off this many deviations out. */
+/** A Gaussian is cut off at this many standard deviations. */
 const DEVIATIONS = 4;
 /** A disk's rim is measured on this many strips across each pixel. */
 const STRIPS = 32;
@@ -22,7 +22,7 @@ export interface Samples {
   values: Float64Array;
 }
 
-/** `reaches` says how far it goes from its centre along z, y and x. */
+/** Samples a PSF. `reaches` gives its radius along z, y and x. */
 function sample(reaches: number[], valueAt: (z: number, y: number, x: number) => number): Samples {
   const [back, up, left] = reaches.map(Math.ceil);
   const sides = [2 * back + 1, 2 * up + 1, 2 * left + 1] as const;
@@ -73,7 +73,10 @@ function disk(radius: number): Samples {
   });
 }
 
-/** A line one pixel wide: a pixel has 1 less its distance from the path between the two end pixels. */
+/**
+ * A line one pixel wide. A pixel's weight is 1 minus its distance from the segment between the two
+ * end pixels.
+ */
 function motion(length: number, angle: number): Samples {
   const half = Math.max(length - 1, 0) / 2;
   // Rows count downwards.

@@ -54,8 +54,9 @@ export function findGaps(image: Image, { mask, impulses }: ImageSettings, firstR
 }
 
 /**
- * Gives what writes one colour of a hole into `target`, which has the image's layout. Values stay within
- * the known ones, and off nodata. A pixel that lacks only some of its colours keeps the others.
+ * Returns a function that writes one colour of a hole into `target`, which has the image's layout.
+ * Values stay within the known ones, and off nodata. A pixel that lacks only some of its colours
+ * keeps the others.
  */
 export function holeWriter(
   { image, mask }: Gappy,

@@ -22,7 +22,7 @@ export interface Finish {
   ): Promise<{ plane: tf.Tensor2D; iterations: number; gap: number }>;
 }
 
-/** A lambda well below the noise all but fixes the known pixels. */
+/** A lambda well below the noise leaves the known pixels almost unchanged. */
 const byVariation = (prior: Prior): Finish => ({
   power: 1,
   choose: (noise) => noise / 4,

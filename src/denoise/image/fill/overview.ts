@@ -30,7 +30,7 @@ function tapsOf(
 export class Overview {
   /** The mean of each cell's known pixels. Whoever fills it replaces the data. */
   readonly image: Image;
-  /** Of each cell's known pixels. */
+  /** The number of known pixels in each cell. */
   readonly counts: Int32Array;
   readonly cell: number;
 

@@ -18,7 +18,10 @@ import { cellFor, Overview } from './overview.js';
 import { Survey } from './survey.js';
 import { fillWindow, type LayerPlan } from './window.js';
 
-/** Of a block, in cells of the overview. It is over twice the width of the holes that the overview leaves. */
+/**
+ * A block's margin, in cells of the overview. It is over twice the width of the holes that the
+ * overview leaves.
+ */
 const MARGIN_CELLS = 8;
 
 export interface PlaneJob extends Pick<BlockJob, 'source' | 'blockSize'> {

@@ -10,7 +10,10 @@ import type { FillSettings } from './methods.js';
 import { type FilledLayer, fillInMemory } from './plane.js';
 import { Survey } from './survey.js';
 
-/** Planes are compared by their differences over this many pixels, which noise rules less than those of neighbours. */
+/**
+ * Planes are compared by their differences over this many pixels, which are less dominated by noise
+ * than those of neighbours.
+ */
 const LAG = 2;
 
 /** The colours of plane `at`, on a line between the nearest other planes that had any known pixel. */

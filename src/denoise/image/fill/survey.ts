@@ -8,15 +8,22 @@ const SAMPLES = 2 ** 14;
 const REACH = 16;
 /** For normal noise, the standard deviation over the mean magnitude. A mean of squares would be ruled by edges. */
 const DEVIATION_RATIO = Math.sqrt(Math.PI / 2);
-/** Of the range, where the known pixels lie too far apart to tell. */
+/**
+ * The roughness to assume, as a share of the range, if the known pixels are too far apart to
+ * measure it.
+ */
 const ASSUMED_ROUGHNESS = 0.01;
 
 /**
- * A jump makes two pixels miss and no more, whereas texture and blurred edges make all miss. The mean square of the
- * misses, over their mean product two pixels apart, was 1 to 3 in photographs and terrain, and 5 to 42 in depth maps.
+ * A miss is a pixel's distance from the line between its neighbours. A jump gives only two pixels a
+ * large one, whereas texture and blurred edges give all one. The mean square of the misses, over
+ * their mean product two pixels apart, was 1 to 3 in photographs and terrain, and 5 to 42 in depth
+ * maps.
  */
 const LEAST_ISOLATION = 4.5;
-/** Of the range. Lesser jumps are more likely the steps of rounding. */
+/**
+ * The least jump, as a share of the range. Smaller ones are more likely to be quantisation steps.
+ */
 const LEAST_JUMP = 0.02;
 /** A jump of 1 makes a miss of 1/√6. */
 const JUMP_RATIO = Math.sqrt(6);
@@ -55,11 +62,11 @@ function missOf(
 
 export class Survey {
   readonly ranges: Ranges;
-  /** Of the known pixels. */
+  /** The number of known pixels. */
   count = 0;
   private readonly misses: number[];
   private trials = 0;
-  /** Of the first plane's misses at known pixels two apart. */
+  /** Sums over the first plane's misses at known pixels two apart. */
   private readonly pairs = { sum: 0, squares: 0, products: 0 };
 
   constructor(

@@ -26,7 +26,7 @@ const invert = (mask: Uint8Array): Uint8Array => mask.map((flag) => 1 - flag);
 
 const maskHint = ({ invertMask }: FillSettings): string =>
   invertMask
-    ? 'With invertMask, all but its 0s are filled.'
+    ? 'With invertMask, the pixels where it is not 0 are filled.'
     : 'Its 0s, or black pixels, are filled: if it marks holes with white, give invertMask.';
 
 function noKnownPixel(

@@ -16,7 +16,10 @@ import type { FillSettings } from './methods.js';
 import type { Overview } from './overview.js';
 import type { Survey } from './survey.js';
 
-/** For a pixel that the overview has set: it is no hole, and yet no evidence of texture. */
+/**
+ * The value of `known` for a pixel that the overview has set. It is not a hole, but is no evidence
+ * of texture either.
+ */
 const REMOTE = 1e-6;
 
 /** What the windows of one layer share. Its lists have a number for each plane, in the units of the pixels. */

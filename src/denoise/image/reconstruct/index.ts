@@ -35,7 +35,7 @@ const OPTIONS = [
   'noiseModel',
   'nonNegative',
 ];
-/** It is solved whole, and a step holds some 35 float32 values for each. */
+/** The image is solved whole, and a step holds about 35 float32 values for each of its own. */
 const MOST_VALUES = 2 ** 24;
 /** An estimate of noise above this share of the measurements' spread says only that neighbours are unrelated. */
 const UNRELATED = 0.7;
@@ -63,7 +63,7 @@ function readShape(shape: unknown): ImageHeader {
     : { height: first, width: second, channels: third };
 }
 
-/** `isNeeded` makes it an error if the measurements do not tell. */
+/** With `isNeeded`, it is an error if the noise cannot be estimated from the measurements. */
 function noiseOf(readings: Readings, isCounted: boolean, isNeeded: boolean): number {
   const known = readings.values.filter((value) => !Number.isNaN(value));
   const level = mean(known);

@@ -29,7 +29,7 @@ export interface Posed {
   /** The solver's operator is A over this, and its x is the image over `unit`. */
   norm: number;
   unit: number;
-  /** As the priors take it. */
+  /** The operator's gain, as the priors take it. */
   gain: number;
 }
 
@@ -116,7 +116,8 @@ export async function poseProblem(
       }),
     );
 
-  // Each scale is first guessed, so that no square of the user's units need fit in float32.
+  // Each scale is first divided by a guess, so that no square in the user's units has to fit in
+  // float32.
   const functions = onGrid(maps, header, shape);
   const measured = await new StepSizer(
     grid,

@@ -21,9 +21,9 @@ const ADJOINT_TRIALS = 3;
 export interface UserMaps {
   forward: TensorMap;
   adjoint: TensorMap;
-  /** Of what `forward` gives. */
+  /** The shape of `forward`'s result. */
   outputShape: number[];
-  /** The root mean square of what it makes of white noise. */
+  /** The root mean square of its result for white noise. */
   size: number;
 }
 

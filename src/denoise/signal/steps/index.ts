@@ -41,7 +41,7 @@ async function partitionExactly(
   const found = await partitionWithBreaks(signal, breaks, run);
   if (found.excess > 0) {
     run.warn(
-      `So many breaks in so long a signal are placed only nearly at their best: the error may be ${formatNumber((100 * found.excess) / found.error, 2)}% above the least.`,
+      `With so many breaks in so long a signal, their positions are approximate: the error may be ${formatNumber((100 * found.excess) / found.error, 2)}% above the least.`,
     );
   }
   return found;

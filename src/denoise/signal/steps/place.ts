@@ -18,7 +18,10 @@ export interface Span {
 type Measure = Required<Pick<Segment, 'value' | 'standardError'>>;
 type Levels = { measures: Measure[]; outliers: number[] };
 
-/** Where a segment starts among all points, if its first observation is `after`, and the last before it `before`. */
+/**
+ * Where a segment starts among the missing points between the observations `before` and `after`.
+ * Each goes with the nearer one.
+ */
 function startAmongMissing({ positions }: SignalProblem, before: number, after: number): number {
   const at = (index: number): number => positions?.[index] ?? index;
   let start = before + 1;

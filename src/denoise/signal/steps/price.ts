@@ -24,7 +24,7 @@ const FIRST_BREAK = 14;
 const CHANCE_GAIN = 0.06;
 
 export interface Price {
-  /** On the deviance. */
+  /** The price of a break, in units of the deviance. */
   price: number;
   waves?: Waves;
 }
@@ -89,7 +89,7 @@ export function choosePrice(
       );
       if (waves) return { price: waves.price * waves.variance, waves };
     }
-    // The more breaks there are, the fewer places each has to choose from, and the less it must gain.
+    // With more breaks, each has fewer possible positions, so its price can be lower.
     while (plain.breaks > 0) {
       const lower = whitePrice(plain.breaks) * variance;
       const finer = await partitionAtPrice(sample, lower, run);

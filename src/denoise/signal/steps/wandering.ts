@@ -17,7 +17,10 @@ import { singlePrice } from './white-price.js';
 
 /** A staircase has at least one break in so many points. */
 const LONGEST_STAIR = 100;
-/** A stair is charged this many times a break's price, since a smooth ramp also pays for its stairs at 1. */
+/**
+ * Each stair is charged this many times a break's price. At 1, even a smooth ramp would justify its
+ * stairs.
+ */
 const STAIR_PRICE = 1.5;
 /** A wave wanders if its variance is this many times the white noise's, and its memory this long. */
 const WANDERING = { size: 2, memory: 0.7 };

@@ -21,7 +21,7 @@ import {
 const SURE = 3;
 const LIKELY = 1.25;
 const CANDIDATE = 0.35;
-/** The share of a break's price that a return to the last level pays. */
+/** The share of a break's price that is charged for a return to the previous level. */
 const RETURN = 0.4;
 /** What waves must take off the misfit, beyond 2 for each sample. White noise does so about once in 200. */
 const EVIDENCE = 6;
@@ -40,7 +40,7 @@ const MOST_ROUNDS = 6;
 const [LENIENT, MODERATE, STRICT, TOWERING] = [0.9, 1.4, 2.4, 15];
 /** A profile's events are alike in height. A step under this share of its towering ones must pay the strict price. */
 const ALIKE = 0.4;
-/** Modest breaks are counted in so many points. */
+/** Modest breaks are counted per this many points. */
 const STRETCH = 2000;
 /** Artefacts have heavy tails, so beyond that length the lenient price grows with this power of it. */
 const GROWTH = 0.12;
@@ -53,7 +53,7 @@ export interface Waves extends WavePrices {
   variance: number;
 }
 
-/** Of each break within a group, over all samples. */
+/** The height of each break within a group, over all samples. */
 function stepHeights(signal: Observed, bounds: number[]): number[] {
   const [samples, fixed] = [samplesOf(signal), new Set(signal.groupStarts)];
   return bounds.flatMap((bound, at) => {

@@ -22,7 +22,10 @@ export interface NoiseModel extends Wave {
   misfit: number;
 }
 
-/** The hypotheses kept at each candidate, and those of them that may end an event. More changed nothing. */
+/**
+ * The beam width at each candidate, and how many of those hypotheses may end an event. A wider beam
+ * gives the same breaks.
+ */
 const [BEAM, RETURNS] = [8, 2];
 /** A wave's size and span are sought within so many doublings of 1. */
 const WIDEST_SEARCH = 9;
@@ -190,7 +193,7 @@ interface Hypothesis {
 /** In variances of the noise. */
 export interface WavePrices {
   price: number;
-  /** Of a break that goes back to the level before the last, and so fits no new one. */
+  /** The price of a break that returns to the level before the last, and so fits no new one. */
   returnPrice: number;
 }
 

@@ -49,7 +49,7 @@ export function readMerging(name: string, given: unknown): Merging {
     : { edges: Array.from(value, (edge, at) => readEdge(`${place}[${at}]`, edge)) };
 }
 
-/** By the table's own name of each column. */
+/** The keys are the columns' names as the table spells them. */
 export function readFuse(source: Source, given: Fuse | undefined): Map<string, Merging> {
   if (given === undefined) return new Map();
   if (typeof given !== 'object' || given === null || Symbol.iterator in given)

@@ -49,13 +49,15 @@ function deviations(data: Dataset): Float64Array {
 }
 
 export interface FusedTerms {
-  /** In place of the user's. */
+  /** The options for the matrix form, in place of the user's. */
   options: PathOptions;
   /** Gives a model its groups, and options in the user's terms. */
   restore(model: Model): void;
 }
 
-/** `given` has any factors and bounds for each coefficient, and no longer by name. */
+/**
+ * Any factors and bounds in `given` are already one for each coefficient, and no longer by name.
+ */
 export async function fusedTerms(
   data: Dataset,
   fusing: Fusing,

@@ -9,7 +9,7 @@ import { steerSpline } from '../../../../kernels/tensor/image/steer/index.js';
 import { type KernelJob, runKernel } from '../checkpoints.js';
 import { enlarge, halve, intoHoles } from './holes.js';
 
-/** Enough to settle the 16 pixels or so that the next size down cannot see. */
+/** Enough to converge over the 16 pixels or so that the next coarser size cannot resolve. */
 const STEPS = 40;
 const CYCLES = 2;
 /** At the full size. A slope is carried about 1/√tension pixels into a hole, and then levels out. */
@@ -18,7 +18,10 @@ const TENSION = 0.002;
 const GREATEST_TENSION = 8;
 /** Slopes that vary by less than this many times the roughness show no direction. */
 const FAINTEST_EDGE = 0.7;
-/** Of the slope, on a plane whose range is about 1. The first keeps a direction defined, and the second hides all. */
+/**
+ * Variances of the slope, on a plane whose range is about 1. `least` keeps the direction defined,
+ * and `unsteered` swamps any direction.
+ */
 const VARIANCES = { least: 1e-12, unsteered: 1e6 };
 
 export interface SplineProblem {
@@ -86,7 +89,7 @@ class Spline {
   }
 }
 
-/** `start` has any rough guess in its holes. It is released, and the scope owns the result. */
+/** `start` has any first guess in its holes. It is released, and the scope owns the result. */
 export async function fillBySpline(
   start: tf.Tensor2D,
   problem: SplineProblem,

@@ -1,6 +1,7 @@
-// An allowance for a blur that is known only roughly. Fitting what the blur cannot explain, a solve gathers light
-// into specks. The ridge is the prior that x is about c·y where y was recorded, at a noise of that unexplained
-// misfit. A pilot solution gives both c and the misfit, so where the blur fits the data there is no ridge.
+// An allowance for an inaccurate PSF. When a solve fits what the blur cannot explain, it gathers
+// light into specks. The ridge is the prior that x is about c·y where y was recorded, at a noise of
+// that unexplained misfit. A pilot solution gives both c and the misfit, so where the blur fits the
+// data there is no ridge.
 import * as tf from '@tensorflow/tfjs-core';
 import { TINY } from '../../../../kernels/tensor/image/common/model.js';
 import { lossOf } from './objective.js';
@@ -10,7 +11,10 @@ import type { Ridge } from './splitting.js';
 /** With the exact blur, the misfit of simulated counts was up to 1.8 times their estimated noise. */
 const MARGIN = 2;
 
-/** For one colour, whose noise has this deviation. The scope of the operator's job owns it. */
+/**
+ * The ridge for one colour, whose noise has this standard deviation. The scope of the operator's
+ * job owns it.
+ */
 export async function adaptiveRidge(
   problem: InverseProblem,
   pilot: tf.Tensor2D,

@@ -13,7 +13,7 @@ import type { Splitting } from './splitting.js';
 export interface Round {
   /** `bar-dct`'s λ for each plane. */
   lambdas: number[];
-  /** Of the squared distance to its result, beside the loss. */
+  /** The weight, relative to the loss, on the squared distance to `bar-dct`'s result. */
   weight: number;
 }
 

@@ -19,7 +19,7 @@ export interface Operator extends Maps {
   exact?: { mask?: tf.Tensor2D };
 }
 
-/** It wraps round. `kernel` has the grid's shape, with its centre at the first place. */
+/** A circular convolution. `kernel` has the grid's shape, with its centre at index 0. */
 export async function convolution(grid: FourierGrid, kernel: tf.Tensor2D): Promise<Operator> {
   const spectrum = await grid.spectrumOf(kernel);
   return {

@@ -1,4 +1,4 @@
-// A rough solution by isotropic total variation, from which another prior goes on.
+// An approximate solution by isotropic total variation, from which another prior continues.
 import * as tf from '@tensorflow/tfjs-core';
 import { Splitting } from './splitting.js';
 import type { InverseProblem } from './problem.js';
@@ -12,7 +12,7 @@ const PILOT = { fewest: 20, most: 200, residual: 0.01 };
  */
 const RISE = 1.01;
 
-/** Of the blurred picture, where that is above the ceiling. */
+/** The peak of the blurred picture, if that is above the ceiling. */
 async function clippedPeak({ problem, convolved, job }: Splitting): Promise<number> {
   const { ceiling } = problem;
   if (ceiling === undefined) return 0;

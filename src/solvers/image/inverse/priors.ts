@@ -27,7 +27,7 @@ const ROUNDS = {
 };
 /** `bar-dct`'s λ over the variance, as in denoising. */
 const COSINE_RATIO = 0.75;
-/** The rounds divide by the variance. */
+/** A floor on the variance, since the rounds divide by it. */
 const LEAST_VARIANCE = 1e-10;
 
 export interface InverseSolution {
@@ -87,7 +87,7 @@ const ridged: Prior = {
   lambdaFor: variationLambda,
   async solve(problem, task) {
     const solver = await solvePilot(problem, task.start, task.lambdas, task.maxIterations - 1);
-    // The noise is that for which lambda would be chosen, so that the same lambda repeats the result.
+    // The noise is inferred from lambda, so that passing the same lambda repeats the result.
     const deviation = (mean(task.lambdas) / variationLambda(1, task.gain)) ** (1 / VARIATION.power);
     const ridges: Ridge[] = [];
     for (const [colour, pilot] of solver.splitting.x.entries())

@@ -8,9 +8,9 @@ import { mix } from '../mix.js';
 /** Sums of squares. */
 export interface SplitSizes {
   copy: number;
-  /** Over the penalty. */
+  /** The multipliers' sum of squares, divided by the penalty. */
   multiplier: number;
-  /** Of the state, since `remember`. */
+  /** The squared change in the state since `remember`. */
   change: number;
 }
 

@@ -15,10 +15,16 @@ import { type KernelJob, runKernel } from '../checkpoints.js';
 import { basisOf, columnOf, combine, type InverseProblem, type TotalVariation } from './problem.js';
 import { Split } from './split.js';
 
-/** ADMM's on the loss's copy, over the loss's curvature, until it is balanced. */
+/**
+ * ADMM's initial penalty on the loss's copy, relative to the loss's curvature. It is balanced
+ * later.
+ */
 const FIRST_PENALTY = 0.1;
 
-/** What draws x in its step, beside the loss: Σ weight · term, against D's and the identity's weights. */
+/**
+ * The terms of the x step other than the loss: the right-hand side Σ weight · term, and the weights
+ * of DᵀD and the identity.
+ */
 export interface Pull {
   termsOf(colour: number): { terms: tf.Tensor2D[]; weights: number[] };
   edgeWeight: number;
@@ -153,7 +159,8 @@ export class Splitting {
   async stepX({ termsOf, edgeWeight, identityWeight }: Pull): Promise<void> {
     const { problem, job, loss, x, convolved, mapped } = this;
     const { grid, bound, exact, forward, adjoint } = problem.operator;
-    // Two grids share a transform, and so each other's rounding. They must be of about one size.
+    // Two grids share one complex transform, and so each other's rounding errors. They are scaled
+    // to about the same size.
     const gain = edgeWeight + identityWeight;
     const division = {
       gains: [loss.penalty, gain] as [number, number],

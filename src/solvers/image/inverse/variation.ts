@@ -18,18 +18,21 @@ export const stoppingOf = ({
 
 /** A check costs about two iterations, and reads back. */
 export const CHECK_INTERVAL = 10;
-/** ADMM converges for any below 2. At 1.5 it took a fifth more iterations. */
+/** ADMM converges for any relaxation below 2. At 1.5 it needs a fifth more iterations. */
 const RELAXATION = 1.8;
 /** The first penalty on differences is λ over this, which is a typical difference beside a contrast of 1. */
 const TYPICAL_DIFFERENCE = 0.2;
 /**
- * Each penalty is set to this many times the size of its multipliers over that of its copy. On three blurs of
- * a photograph, factors of 1 and 10 took up to twice as many iterations.
+ * Each penalty is set to this many times the size of its multipliers over that of its copy. Chosen
+ * on three blurs of a photograph, where 1 or 10 needs up to twice the iterations.
  */
 const BALANCE = 2.5;
 /** A penalty changes by no more than this factor at a time, and stays where float32 can follow the other terms. */
 const PENALTY = { change: 10, least: 1e-7, most: 1e3 };
-/** Where the data can be fitted exactly, the multipliers vanish. This share of the copies' squares then stands in. */
+/**
+ * Where the data can be fitted exactly, the multipliers vanish. This share of the copies' squares
+ * keeps the residual's divisor above 0.
+ */
 const LEAST_SHARE = 1e-6;
 
 const within = (value: number, least: number, most: number): number =>
@@ -124,7 +127,7 @@ export class VariationSolver {
     return sizes;
   }
 
-  /** Ever more rarely, so that the iteration settles. */
+  /** Rebalances the penalties, at doubling intervals so that the iteration converges. */
   private async balance(sizes: SplitSizes[]): Promise<void> {
     this.nextBalance *= 2;
     for (const [at, split] of this.splits.entries()) {

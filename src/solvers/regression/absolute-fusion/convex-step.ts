@@ -31,8 +31,8 @@ const NEAR_GAP = 1e-4;
  */
 const ROUND_GAP_SHARE = 0.1;
 /**
- * The most first-order steps before Newton's method. In trials on eleven problems, both 50 and no
- * limit took up to twice as long.
+ * The most first-order steps before Newton's method. Chosen on eleven problems: with 50, or with no
+ * limit, a fit takes up to twice as long.
  */
 const STEPS_BEFORE_NEWTON = 200;
 

@@ -94,7 +94,8 @@ export class InteriorPointSolver implements Solver {
       const limits = { tolerance, maxIterations: maxIterations - this.iterations };
       const { iterations, ...polished } = await followPath(subproblem, limits, run, start);
       this.iterations += iterations;
-      // A row that vanishes under a lower lambda does so under its own.
+      // Lambdas are capped at the ceiling. A row that vanishes under the cap also vanishes under
+      // its full lambda.
       const resists = polished.signs.some(
         (sign, row) => sign !== 0 && subproblem.bounds[row] < this.lambdaOf(row, lambdas),
       );

@@ -38,7 +38,7 @@ export function proximalTerms(penalty: ProximalPenalty, lambdas: Lambdas): Conve
   };
 }
 
-/** The prox is a fit to an X that is the identity. */
+/** The prox is computed as a fit with X = I. */
 export function anyMatrixTerms(
   rows: PenaltyRows,
   lambdas: Lambdas,

@@ -43,7 +43,7 @@ function mostFits(size: FitSize, run: Run): number {
   return Math.max(1, Math.floor(Math.min(room, terms / termsOf(size))));
 }
 
-/** How many fits the device does about as quickly as one. */
+/** How many fits the device can run in about the time of one. */
 export function idleFits(size: FitSize, run: Run): number {
   const { idleTerms, idleFits } = batchCapacity(run.isGpu);
   const fits = Math.max(Math.floor(idleTerms / termsOf(size)), Math.ceil(idleFits / size.blocks));

@@ -20,7 +20,7 @@ export function inTurn(first: TensorProx, second: ExactProx): Composed {
   };
 }
 
-/** `slopes` are the most by which P changes for a unit of each coefficient. */
+/** `slopes` bound the change in P for a unit change in each coefficient. */
 export function pushedBack(first: TensorProx, second: ExactProx, slopes: tf.Tensor2D): Composed {
   return (values, { memory, isMeasured, boosts }) => {
     const force = memory?.[0] ?? tf.zerosLike(values);

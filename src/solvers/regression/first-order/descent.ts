@@ -43,7 +43,7 @@ interface State extends Position {
   ages: tf.Tensor2D;
   /** For `adaptiveStep`, if the steps adapt. */
   trail?: tf.Tensor2D;
-  /** From the first step on. */
+  /** The prox's state, from the first step on. */
   memory?: Proxed['memory'];
   /** As the last measured step has left them: the terms of the gaps, and X̃β. */
   sums?: tf.Tensor2D;

@@ -17,7 +17,7 @@ export type Proxed = {
 };
 
 export interface ProxCall {
-  /** That of the last call, if there was one. */
+  /** The prox's state after its last call, if there was one. */
   memory?: Proxed['memory'];
   isMeasured?: boolean;
   /**
@@ -41,7 +41,7 @@ export interface TensorPenalty {
   kind: 'separable' | 'fusion' | 'groups';
   /** Those c, plus the lower bound that any group norms give for each coefficient. */
   factors: Float64Array;
-  /** The most by which P changes for a unit of each coefficient. */
+  /** A bound on the change in P for a unit change in each coefficient. */
   slopes(lambdas: Lambdas): Float64Array;
   /** The most values that one of its tensors holds for a fit, if that can exceed the coefficients. */
   width?: number;

@@ -7,7 +7,7 @@ export interface VanishedTerms {
   name: keyof Lambdas;
   /** Both lambdas, given this one. */
   at(lambda: number): Lambdas;
-  /** P */
+  /** The value of P. */
   size(coefficients: Float64Array): number;
   /** A lambda at which β∞ is the solution. */
   ample: number;

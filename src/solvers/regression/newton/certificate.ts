@@ -26,7 +26,7 @@ const PROVEN_GAP = 1e-6;
 const MOST_FACES = 3;
 
 export const ILL_CONDITIONED =
-  'The solver did not converge: float64 rounding hides what is left to gain. Standardize the columns, fit an intercept if they have large means, or use less extreme lambdas.';
+  'The solver did not converge: float64 rounding hides any further progress. Standardize the columns, fit an intercept if they have large means, or use less extreme lambdas.';
 
 /** The gap that counts as converged. A loose tolerance widens it. */
 export function provenGap(tolerance: number): number {

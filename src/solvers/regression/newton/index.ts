@@ -56,8 +56,8 @@ const CLUSTERS_PER_FAILURE = 25;
 /** Face descent ends after this many turns in a row that gain too little, which is three splits. */
 const MAXIMUM_STALLS = 6;
 /**
- * The share of the objective that is too little: the default tolerance at a point that passes its
- * check, and otherwise about the objective's rounding.
+ * The least gain worth another step, as a share of the objective. It is the default tolerance at a
+ * point that passes its check, and otherwise about the objective's rounding.
  */
 const LEAST_GAIN = { ifOptimal: 1e-9, otherwise: 1e-14 };
 /**

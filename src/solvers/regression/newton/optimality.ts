@@ -57,7 +57,7 @@ export class MeasuredPoint {
   readonly nullObjective: number;
   /** Bounds on the diagonal of AᵀA + Q. */
   squares: Float64Array;
-  /** Without the penalty. */
+  /** The loss, without the penalty. */
   private loss = Infinity;
   /** The error in the length of the residual, in its mean from the rounded centres, and in the prox. */
   private errors = { residual: 0, mean: 0, prox: 0 };

@@ -41,8 +41,8 @@ export class Polisher {
   }
 
   /**
-   * Moves a point to the minimum on its face, or on a smaller face beside that, if it is optimal. `from`
-   * gives another face to try.
+   * Moves a point to the minimum on its face, or on a smaller neighbouring face, if that minimum is
+   * optimal. `from` gives another face to try.
    */
   polish(point: MeasuredPoint, lambdas: Lambdas, from?: Float64Array): void {
     const { candidate } = this;
