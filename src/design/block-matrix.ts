@@ -124,11 +124,11 @@ class BlockColumns implements CentredColumns {
     );
   }
 
-  listed(workspace: Workspace, mayBeRough: boolean): ColumnProducts {
+  listed(workspace: Workspace, allowsFloat32: boolean): ColumnProducts {
     const { blocks, views, centers, scales } = this;
     const products = blocks.map(({ matrix, inColumns }, at) => {
       const scaling = { centers: inColumns(centers), factors: inColumns(scales) };
-      return listedProducts({ matrix, centred: views[at], ...scaling }, workspace, mayBeRough);
+      return listedProducts({ matrix, centred: views[at], ...scaling }, workspace, allowsFloat32);
     });
     const owners = new Int32Array(centers.length);
     blocks.forEach(({ firstColumn }, at) => owners.fill(at, firstColumn));

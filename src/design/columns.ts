@@ -1,6 +1,6 @@
 // What a design and its blocks both need of their columns.
 import type { RowWeights } from '../../kernels/host/regression/design/index.js';
-import { RoughColumns } from '../../kernels/host/regression/rough-columns/index.js';
+import { Float32Columns } from '../../kernels/host/regression/float32-columns/index.js';
 import type { WasmFloat64, WasmInt32 } from '../../kernels/runtime/wasm/array.js';
 import type { Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { placeOfLargest } from '../core/statistics.js';
@@ -40,11 +40,11 @@ interface View {
 export function listedProducts(
   { matrix, centred, centers, factors }: View,
   workspace: Workspace,
-  mayBeRough: boolean,
+  allowsFloat32: boolean,
 ): ColumnProducts {
-  if (matrix.rough && mayBeRough)
-    return new RoughColumns(matrix.rough, matrix.rows, centers, factors, workspace);
-  if (centred.listed) return centred.listed(workspace, mayBeRough);
+  if (matrix.float32Copy && allowsFloat32)
+    return new Float32Columns(matrix.float32Copy, matrix.rows, centers, factors, workspace);
+  if (centred.listed) return centred.listed(workspace, allowsFloat32);
   const listed = workspace.uninitialised(Float64Array, matrix.columns);
   return {
     predict(list, coefficients, predictors) {

@@ -6,7 +6,7 @@ import {
   multiplyColumns,
   rowProducts,
 } from '../../kernels/host/linear-algebra/dense/index.js';
-import { PADDING } from '../../kernels/host/regression/rough-columns/index.js';
+import { PADDING } from '../../kernels/host/regression/float32-columns/index.js';
 import type { WasmFloat64 } from '../../kernels/runtime/wasm/array.js';
 import { withWorkspace, type Workspace } from '../../kernels/runtime/wasm/workspace.js';
 import { identityMatrix, inWorkspace } from '../structures/index.js';
@@ -28,7 +28,7 @@ export interface DesignOptions {
    * Makes the design use float32 products, and saves measuring its columns. It must have the same
    * columns, and the same weights unless it uses float32 too.
    */
-  roughlyLike?: Design;
+  float32Like?: Design;
   /** A design of which this is the first block. It saves measuring the columns again. */
   within?: Design;
 }
@@ -59,13 +59,13 @@ export class Design {
   /** What products use: `scales`, but 0 where centring would leave nothing but rounding. */
   readonly factors: WasmFloat64;
   /** Set if all products are in float32, and the norms are estimates. That serves a fit that is only scored. */
-  readonly isRough: boolean;
+  readonly isFloat32: boolean;
   private readonly rowScratch: WasmFloat64;
 
   constructor(
     readonly matrix: DesignMatrix,
     weights: Float64Array,
-    { intercept, scales, roughlyLike, within }: DesignOptions,
+    { intercept, scales, float32Like, within }: DesignOptions,
     /** Owns the design's arrays, and anything that should live as long. */
     readonly workspace: Workspace,
   ) {
@@ -85,8 +85,8 @@ export class Design {
     this.squaredNorms = workspace.float64(columns);
     this.rowScratch = workspace.float64(rows);
     this.centred = matrix.centred(this.centers, this.factors, workspace);
-    this.isRough = Boolean(roughlyLike);
-    if (roughlyLike) this.centred = this.roughColumns(roughlyLike, workspace);
+    this.isFloat32 = Boolean(float32Like);
+    if (float32Like) this.centred = this.float32Columns(float32Like, workspace);
     else if (!within || this.pattern) this.measureColumns(scales);
     else
       for (const name of ['centers', 'scales', 'factors', 'squaredNorms'] as const)
@@ -109,16 +109,17 @@ export class Design {
   /** The same scaled columns under other row weights, centred anew. */
   withWeights(weights: Float64Array, workspace: Workspace): Design {
     const { intercept, scales } = this;
-    const roughlyLike = this.isRough ? this : undefined;
-    return new Design(this.matrix, weights, { intercept, scales, roughlyLike }, workspace);
+    const float32Like = this.isFloat32 ? this : undefined;
+    return new Design(this.matrix, weights, { intercept, scales, float32Like }, workspace);
   }
 
   /** The same design with float32 products, if X has or can have a float32 copy. */
-  roughened(workspace: Workspace): Design {
+  inFloat32(workspace: Workspace): Design {
     const { rows, columns, weights, intercept, scales } = this;
-    const matrix = rows * columns <= LARGEST_OWN_COPY ? this.withRoughCopy(workspace) : this.matrix;
-    if (this.isRough || !matrix.rough) return this;
-    return new Design(matrix, weights, { intercept, scales, roughlyLike: this }, workspace);
+    const matrix =
+      rows * columns <= LARGEST_OWN_COPY ? this.withFloat32Copy(workspace) : this.matrix;
+    if (this.isFloat32 || !matrix.float32Copy) return this;
+    return new Design(matrix, weights, { intercept, scales, float32Like: this }, workspace);
   }
 
   /** A design over a copy of some of the columns. */
@@ -129,9 +130,9 @@ export class Design {
   }
 
   /** The same matrix with a float32 copy of these columns, if it can have one. */
-  withRoughCopy(workspace: Workspace): DesignMatrix {
+  withFloat32Copy(workspace: Workspace): DesignMatrix {
     const { matrix, rows, columns, centers, scales, squaredNorms, totalWeight } = this;
-    if (matrix.rough || !this.centred.writeFloat32) return matrix;
+    if (matrix.float32Copy || !this.centred.writeFloat32) return matrix;
     const spreads = workspace.float64(
       squaredNorms.map((squares, at) => Math.sqrt(squares / totalWeight) / scales[at] || 1),
     );
@@ -139,12 +140,12 @@ export class Design {
     const even = matrix.centred(centers, inverses, workspace);
     const values = workspace.uninitialised(Float32Array, rows * columns + PADDING);
     even.writeFloat32?.(1, values.fill(0, rows * columns));
-    return { ...matrix, rough: { values, centers, spreads } };
+    return { ...matrix, float32Copy: { values, centers, spreads } };
   }
 
   /** Products with X̃, in float32 if the caller allows it and the matrix has such a copy. */
-  products(workspace: Workspace, mayBeRough: boolean): ColumnProducts {
-    return listedProducts(this, workspace, mayBeRough);
+  products(workspace: Workspace, allowsFloat32: boolean): ColumnProducts {
+    return listedProducts(this, workspace, allowsFloat32);
   }
 
   /** How far from 0 the mean of a column of X̃ may be, since its centre is rounded. */
@@ -205,11 +206,11 @@ export class Design {
   }
 
   /** Takes the norms from `like`, as if all weights had changed by one factor. */
-  private roughColumns(like: Design, workspace: Workspace): CentredColumns {
+  private float32Columns(like: Design, workspace: Workspace): CentredColumns {
     const { columns, weights, totalWeight, centers, factors, squaredNorms, centred } = this;
     this.scales.set(like.scales);
     factors.set(like.factors);
-    if (this.intercept && like.isRough) like.centred.correlate(weights, centers);
+    if (this.intercept && like.isFloat32) like.centred.correlate(weights, centers);
     for (let at = 0; at < columns; at++) {
       centers[at] = like.centers[at] + (factors[at] && centers[at] / totalWeight / factors[at]);
       squaredNorms[at] = like.squaredNorms[at] * (totalWeight / like.totalWeight);

@@ -69,7 +69,7 @@ export function mappedMatrix(design: Design, map: RowMap, squares: Float64Array)
       },
       correlate: (vector, products) => centred.correlate(pulledBack(vector), products),
       listed(own) {
-        const products = design.products(own, design.isRough);
+        const products = design.products(own, design.isFloat32);
         return {
           predict(list, coefficients, predictors) {
             products.predict(list, coefficients, scratch);

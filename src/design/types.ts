@@ -1,6 +1,6 @@
 import type { CompressedRows } from '../../kernels/host/linear-algebra/dense/index.js';
 import type { RowWeights, StoredColumns } from '../../kernels/host/regression/design/index.js';
-import type { RoughCopy } from '../../kernels/host/regression/rough-columns/index.js';
+import type { Float32Copy } from '../../kernels/host/regression/float32-columns/index.js';
 import type {
   WasmArray,
   WasmFloat32,
@@ -20,7 +20,7 @@ export interface DesignMatrix {
   /** X as plain data. Without it, cross-validation keeps to the calling thread. */
   stored?: StoredColumns;
   /** What first-order steps read in place of X, if it is there. */
-  rough?: RoughCopy;
+  float32Copy?: Float32Copy;
   /** For values that were computed: the share of a column by which rounding may have moved it. */
   rounding?: number;
   /** Set if it is block-diagonal. */
@@ -47,7 +47,7 @@ export interface CentredColumns {
   /** products = X̃ᵀv. Given a `list`, it may leave the other columns' as they are. */
   correlate(vector: WasmFloat64, products: WasmFloat64, list?: WasmInt32): void;
   /** Products that read the listed columns only, for as long as the centres and scales stay. */
-  listed?(workspace: Workspace, mayBeRough: boolean): ColumnProducts;
+  listed?(workspace: Workspace, allowsFloat32: boolean): ColumnProducts;
   /** gathered = UX̃ᵀ diag(rowFactors), dense and row-major. */
   gather(groups: CompressedRows, rowFactors: WasmFloat64, gathered: WasmFloat64): void;
   /** Writes the lower triangle of UX̃ᵀ diag(weights) X̃Uᵀ, if that is far quicker than gathering its columns. */

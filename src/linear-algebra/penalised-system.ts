@@ -35,13 +35,15 @@ export function positiveNorms({ squaredNorms }: Design): Float64Array {
 }
 
 /** The steps that cost as much as a factorisation. */
-function affordableSteps({ rows, columns }: Design, isRough: boolean): number {
+function affordableSteps({ rows, columns }: Design, isFloat32: boolean): number {
   const [short, long] = [Math.min(rows, columns), Math.max(rows, columns)];
-  return ((short * (1 / 2 + short / long / 3)) / 2 / MATRIX_SPEED) * (isRough ? FLOAT32_SPEED : 1);
+  return (
+    ((short * (1 / 2 + short / long / 3)) / 2 / MATRIX_SPEED) * (isFloat32 ? FLOAT32_SPEED : 1)
+  );
 }
 
-export const repaysIterating = (design: Design, isRough = design.isRough): boolean =>
-  affordableSteps(design, isRough) >= USUAL_STEPS;
+export const repaysIterating = (design: Design, isFloat32 = design.isFloat32): boolean =>
+  affordableSteps(design, isFloat32) >= USUAL_STEPS;
 
 /** Returns a function that factors I + YᵀY, for the R that was factored last. */
 function middleOf(design: Design, qr: SparseQr, workspace: Workspace): () => System {
@@ -101,8 +103,8 @@ export class PenalisedSystem {
    * Whether solves are still iterative and in float32. They then prove nothing, so callers may take
    * shortcuts.
    */
-  get isRough(): boolean {
-    return this.isIterating && Boolean(this.design?.isRough);
+  get isFloat32(): boolean {
+    return this.isIterating && Boolean(this.design?.isFloat32);
   }
 
   /**
@@ -155,7 +157,7 @@ export class PenalisedSystem {
       this.curve(values, product);
       for (let at = 0; at < values.length; at++) product[at] -= norms[at] * values[at];
     };
-    const maximumSteps = Math.floor(2 * affordableSteps(design, design.isRough));
+    const maximumSteps = Math.floor(2 * affordableSteps(design, design.isFloat32));
     return solveIteratively(
       { method: 'gradients', triangle, multiply, omitsTriangle: true, tolerance, maximumSteps },
       vector,

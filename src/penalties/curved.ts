@@ -82,7 +82,7 @@ export function withNorms(
     quadratic: rest.quadratic,
     bounded: rest.bounded && {
       ...rest.bounded,
-      free: withNorms(rest.bounded.free, norms, new DualAscent(ascent.isRough)),
+      free: withNorms(rest.bounded.free, norms, new DualAscent(ascent.isInexact)),
       proxWithin,
     },
     value: (x, lambdas) =>
@@ -99,7 +99,7 @@ export function withNorms(
       norms,
       isComposed: !crossing,
       over: (other) => withNorms(other, norms),
-      roughly: () => withNorms(rest, norms, new DualAscent(true)),
+      inexact: () => withNorms(rest, norms, new DualAscent(true)),
       tangent(x, lambdas, slopes) {
         const atZero = norms.map((own) => {
           const { starts, indices } = own.groups;

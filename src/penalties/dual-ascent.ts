@@ -33,10 +33,10 @@ export class DualAscent {
   private last?: Float64Array;
 
   /**
-   * `isRough` is for first-order steps, whose prox need only be accurate relative to their
+   * `isInexact` is for first-order steps, whose prox need only be accurate relative to their
    * length.
    */
-  constructor(readonly isRough = false) {}
+  constructor(readonly isInexact = false) {}
 
   solve(
     prox: (point: WasmFloat64, result: WasmFloat64) => void,
@@ -61,7 +61,7 @@ export class DualAscent {
         ahead[at] = duals[at] = Math.max(-reach, Math.min(directions[at] * radii[at], reach));
 
       let [step, goal] = [Infinity, ACCURACY * reach];
-      const mostSteps = this.isRough ? INEXACT.steps : MOST_STEPS;
+      const mostSteps = this.isInexact ? INEXACT.steps : MOST_STEPS;
       for (let steps = 0, run = 0; steps < mostSteps && step > goal; steps++) {
         for (let at = 0; at < size; at++) shifted[at] = point[at] - ahead[at];
         prox(shifted, result);
@@ -94,6 +94,6 @@ export class DualAscent {
         if (Math.abs(result[at]) <= negligible) result[at] = 0;
       }
     });
-    if (this.isRough) this.last = result.slice();
+    if (this.isInexact) this.last = result.slice();
   }
 }

@@ -64,7 +64,7 @@ export interface Curved {
    * The same penalty with an inexact prox, if that is iterative. It is accurate enough for one
    * series of first-order steps.
    */
-  roughly(): ProximalPenalty;
+  inexact(): ProximalPenalty;
   /** Adds the gradient of the norms that are not 0 to `slopes`, and returns the penalty without those. */
   tangent(coefficients: Float64Array, lambdas: Lambdas, slopes: Float64Array): ProximalPenalty;
 }

@@ -1,5 +1,5 @@
 // Whether a kernel's outputs are those of its definition, up to rounding.
-import { roughUnit } from '../../../kernels/tensor/image/sweeps/index.js';
+import { int16Unit } from '../../../kernels/tensor/image/sweeps/index.js';
 
 /**
  * The error allowed, as a share of an output's largest value. Dozens of float32 sweeps stay well
@@ -52,9 +52,9 @@ export function comparable(attributes, inputs) {
   return { attributes };
 }
 
-/** Rough sweeps may round each step to a unit. */
-const roughAllowance = ({ rough, relaxations, lambda, volume }) =>
-  rough ? 3 * relaxations.length * roughUnit(lambda, volume) : 0;
+/** Sweeps in int16 may round each step to a unit. */
+const int16Allowance = ({ allowsInt16, relaxations, lambda, volume }) =>
+  allowsInt16 ? 3 * relaxations.length * int16Unit(lambda, volume) : 0;
 
 /** Values past 1e20 stand for infinity. */
 const sizeOf = ({ values }) =>
@@ -84,5 +84,5 @@ export function shareOfLimit(found, expected, expectedIfNudged, { inputs, attrib
     SENSITIVITIES * distance(expectedIfNudged.values, expected.values),
     MOST_SENSITIVITY * Math.max(0, ...reals.map(sizeOf)),
   );
-  return error / (ROUNDING * sizeOf(expected) + sensitivity + roughAllowance(attributes));
+  return error / (ROUNDING * sizeOf(expected) + sensitivity + int16Allowance(attributes));
 }

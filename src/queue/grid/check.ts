@@ -34,7 +34,7 @@ export interface SentMatrix {
   columns: number;
   /** The pieces that hold its values, column after column. */
   pieces: string[];
-  hasRoughCopy: boolean;
+  hasFloat32Copy: boolean;
   /** If it is sparse: the number of its values, and the pieces of its `Pattern`. */
   pattern?: { entries: number; starts: string[]; indices: string[] };
 }

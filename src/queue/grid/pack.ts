@@ -32,8 +32,13 @@ export async function packJob(
     cut(bytesOf(array), pieces, checkpoint);
   const sent = await convertMatrices(
     job,
-    async ({ stored: { values, rows, columns, pattern }, rough }): Promise<SentMatrix> => ({
-      ...{ rows, columns, type: values.constructor.name as ArrayName, hasRoughCopy: !!rough },
+    async ({ stored: { values, rows, columns, pattern }, float32Copy }): Promise<SentMatrix> => ({
+      ...{
+        rows,
+        columns,
+        type: values.constructor.name as ArrayName,
+        hasFloat32Copy: !!float32Copy,
+      },
       pieces: await send(values),
       pattern: pattern && {
         entries: values.length,
@@ -85,9 +90,9 @@ export async function unpackJob(
   const bytes = await cache.join(shared);
   const sent = wellFormed(() => checkJob((decode(bytes) as { job: ScoringJob<SentMatrix> }).job));
   const job = await convertMatrices(sent, (matrix) => loadMatrix(matrix, cache, workspace));
-  if (!sent.matrix.hasRoughCopy) return job;
+  if (!sent.matrix.hasFloat32Copy) return job;
   // The float32 copy is rebuilt as the submitter built it, and WebAssembly gives the same bits
   // everywhere.
   const { design } = problemWithWeights(job, job.matrix, job.weights, workspace);
-  return { ...job, matrix: design.firstBlock(workspace).withRoughCopy(workspace) };
+  return { ...job, matrix: design.firstBlock(workspace).withFloat32Copy(workspace) };
 }

@@ -80,5 +80,5 @@ export async function accelerated(given: ScoringJob, regression: Regression): Pr
     matrix === given.matrix
       ? regression.problem
       : problemWithWeights(job, matrix, weights, workspace);
-  return { ...job, matrix: design.firstBlock(workspace).withRoughCopy(workspace) };
+  return { ...job, matrix: design.firstBlock(workspace).withFloat32Copy(workspace) };
 }

@@ -76,9 +76,9 @@ export async function solveCertified(
     const iterations = Math.min(stage.end, maxIterations);
     const schedule = relaxations(last?.iterations ?? 0, iterations);
     const { preciseSweeps, needsMeans } = planFinish(penalty, last, stage);
-    const rough = isSmall ? 0 : Math.max(schedule.length - preciseSweeps, 0);
-    await plane.sweep(penalty, schedule.slice(0, rough), true);
-    await (momentum ?? plane).sweep(penalty, schedule.slice(rough));
+    const int16Sweeps = isSmall ? 0 : Math.max(schedule.length - preciseSweeps, 0);
+    await plane.sweep(penalty, schedule.slice(0, int16Sweeps), true);
+    await (momentum ?? plane).sweep(penalty, schedule.slice(int16Sweeps));
 
     let best = await measure(plane, penalty);
     if (

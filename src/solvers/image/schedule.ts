@@ -1,5 +1,5 @@
 // When to measure the gap next, and how many of the sweeps until then need full precision.
-import { roughUnit } from '../../../kernels/tensor/image/sweeps/index.js';
+import { int16Unit } from '../../../kernels/tensor/image/sweeps/index.js';
 import type { PlanePenalty } from '../../../kernels/tensor/image/common/model.js';
 
 export interface Check {
@@ -86,8 +86,8 @@ export function nextStage(checks: Check[], tolerance: number, isVolume = false):
   return long.end > LONG_SOLVE.from ? { ...long, endsInMeans: true } : usual;
 }
 
-export function allowsRoughSweeps({ isotropic, volume, lambda, sparsity }: PlanePenalty): boolean {
-  return !isotropic && sparsity === 0 && lambda > FEWEST_UNITS * roughUnit(lambda, volume);
+export function allowsInt16Sweeps({ isotropic, volume, lambda, sparsity }: PlanePenalty): boolean {
+  return !isotropic && sparsity === 0 && lambda > FEWEST_UNITS * int16Unit(lambda, volume);
 }
 
 /**
@@ -104,10 +104,10 @@ export function planFinish(
   const needsMeans = penalty.volume
     ? !penalty.isotropic && expectedGap <= VOLUME.greatestGap
     : endsInMeans;
-  if (!allowsRoughSweeps(penalty)) return { preciseSweeps: Infinity, needsMeans };
+  if (!allowsInt16Sweeps(penalty)) return { preciseSweeps: Infinity, needsMeans };
   if (!last) return { preciseSweeps: 0 };
   const ripple =
-    (penalty.lambda * roughUnit(penalty.lambda, penalty.volume)) / last.objectivePerPixel;
+    (penalty.lambda * int16Unit(penalty.lambda, penalty.volume)) / last.objectivePerPixel;
   if (penalty.volume) {
     const left = VOLUME.ripple * ripple * (needsMeans ? MEANS.rippleLeft : 1);
     return { preciseSweeps: Math.round(left / expectedGap), needsMeans };

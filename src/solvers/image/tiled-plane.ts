@@ -58,13 +58,13 @@ export class TiledPlane {
     };
   }
 
-  async sweep(penalty: PlanePenalty, relaxations: number[], rough = false): Promise<void> {
+  async sweep(penalty: PlanePenalty, relaxations: number[], allowsInt16 = false): Promise<void> {
     const rounds = Math.ceil(relaxations.length / this.tiling.sweepsPerRound);
     const startOf = (round: number): number => Math.ceil((round * relaxations.length) / rounds);
     for (let round = 0; round < rounds; round++) {
       const attributes = {
         ...penalty,
-        rough: rough && this.masks.length === 0,
+        allowsInt16: allowsInt16 && this.masks.length === 0,
         relaxations: relaxations.slice(startOf(round), startOf(round + 1)),
       };
       for (const [tile, { ownStart, ownEnd }] of this.tiling.tiles.entries()) {

@@ -106,8 +106,8 @@ export function combineColumns(
 }
 
 /** The same problem with products in float32, if it can have them. */
-export function roughened(problem: Problem, workspace: Workspace): Problem {
-  return { ...problem, design: problem.design.roughened(workspace) };
+export function inFloat32(problem: Problem, workspace: Workspace): Problem {
+  return { ...problem, design: problem.design.inFloat32(workspace) };
 }
 
 /** X̃β + offset for every row, as a plain array: the linear predictor without its intercept. */

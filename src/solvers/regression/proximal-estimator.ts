@@ -87,7 +87,7 @@ function solversOf(penalty: ProximalPenalty): CreateSolver {
         : whole(problem, context);
   };
   if (penalty.curved)
-    return narrowed((own) => withDescent(own.curved?.roughly() ?? own, exactly(own)));
+    return narrowed((own) => withDescent(own.curved?.inexact() ?? own, exactly(own)));
   // For a lasso, first-order steps and the active set already work on a list of columns. Only IRLS
   // reads them all, so only it needs working sets.
   return withDescent(

@@ -102,7 +102,7 @@ describe('denoiseImage', () => {
     },
   );
 
-  it('reports the true objective and a true gap after rough sweeps', async () => {
+  it('reports the true objective and a true gap after int16 sweeps', async () => {
     const problem = {
       y: noisyBlocks(150, 170),
       height: 150,

@@ -6,7 +6,7 @@ import { wasm } from './wasm.js';
 import { webgl } from './webgl.js';
 import { wgsl } from './wgsl.js';
 
-export { MAXIMUM_SWEEPS, roughUnit, sweepReach } from './portable.js';
+export { MAXIMUM_SWEEPS, int16Unit, sweepReach } from './portable.js';
 
 /** The dual after some sweeps. */
 export const imageSweeps = defineKernel({

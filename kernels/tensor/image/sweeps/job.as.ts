@@ -30,19 +30,19 @@ export function setTensors(
 export let isotropic: bool = false;
 export let lambda: f32 = 0;
 export let sparsity: f32 = 0;
-/** λ in the units of a rough sweep's 16-bit integers, or 0 for sweeps in float32. */
-export let roughLambda: i32 = 0;
+/** λ in the units of an int16 sweep, or 0 for sweeps in float32. */
+export let int16Lambda: i32 = 0;
 
 export function setPenalty(
   isIsotropic: bool,
   weight: f32,
   valueWeight: f32,
-  roughWeight: i32,
+  lambdaInUnits: i32,
 ): void {
   isotropic = isIsotropic;
   lambda = weight;
   sparsity = valueWeight;
-  roughLambda = roughWeight;
+  int16Lambda = lambdaInUnits;
 }
 
 /** The block's columns with their margins, and those that it writes. */
@@ -59,7 +59,7 @@ export function setColumns(first: i32, count: i32, margin: i32): void {
 }
 
 export function elementBytes(): i32 {
-  return roughLambda ? 2 : 4;
+  return int16Lambda ? 2 : 4;
 }
 
 /** The bytes that a pass covers in each half of a row. */

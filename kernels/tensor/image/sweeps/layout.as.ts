@@ -71,7 +71,7 @@ function roundPairs(source: usize, scale: v128, rounder: v128): v128 {
 }
 
 /** As `split`, into 16-bit multiples of 1 / `scale`. What follows them is arbitrary. */
-export function splitRough(source: usize, count: i32, scale: f32, halves: usize): void {
+export function splitInt16(source: usize, count: i32, scale: f32, halves: usize): void {
   const scales = f32x4.splat(scale);
   const rounder = f32x4.splat(ROUNDER);
   store<i16>(halves + HALF - 2, 0);
@@ -85,8 +85,8 @@ export function splitRough(source: usize, count: i32, scale: f32, halves: usize)
   } while ((source += 64) < end);
 }
 
-/** Undoes `splitRough`, writing exactly `count` floats. */
-export function mergeRough(halves: usize, count: i32, unit: f32, target: usize): void {
+/** Undoes `splitInt16`, writing exactly `count` floats. */
+export function mergeInt16(halves: usize, count: i32, unit: f32, target: usize): void {
   const units = f32x4.splat(unit);
   for (const end = target + ((count & ~7) << 2); target < end; target += 32, halves += 8) {
     const evens = f32x4.mul(f32x4.convert_i32x4_s(v128.load16x4_s(halves)), units);

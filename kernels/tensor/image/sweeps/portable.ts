@@ -40,11 +40,11 @@ export interface SweepAttributes extends PlanePenalty {
   /** ω for each sweep: at most MAXIMUM_SWEEPS of them. */
   relaxations: number[];
   /**
-   * Lets a version round each step to about `roughUnit`. Only for anisotropic total variation with no
+   * Lets a kernel work in int16, and so round each step to about `int16Unit`. Only for anisotropic total variation with no
    * sparsity or mask, on a plane of magnitude at most 1, with each 2 − ω a power of two.
    * The dual stays feasible.
    */
-  rough?: boolean;
+  allowsInt16?: boolean;
   /** The rows that are wanted, from an even one. A version may leave the others unset. */
   rows?: [start: number, end: number];
 }
@@ -52,7 +52,7 @@ export interface SweepAttributes extends PlanePenalty {
 export const MAXIMUM_SWEEPS = 56;
 
 /** Since |u| ≤ 1 + λ for each neighbour, a dual plus a difference of u then fits in 16 bits. */
-export function roughUnit(lambda: number, volume?: Volume): number {
+export function int16Unit(lambda: number, volume?: Volume): number {
   const neighbours = volume ? 6 : 4;
   return (2 + (2 * neighbours + 1) * lambda) / 32_000;
 }

@@ -14,7 +14,7 @@ import {
   ownColumns,
   plane,
   result,
-  roughLambda,
+  int16Lambda,
   sparsity,
   width,
 } from './job.as';
@@ -23,12 +23,12 @@ import {
   BELOW_GAIN,
   HALF,
   merge,
-  mergeRough,
+  mergeInt16,
   RIGHT,
   RIGHT_GAIN,
   SHRINK,
   split,
-  splitRough,
+  splitInt16,
   U,
 } from './layout.as';
 
@@ -45,7 +45,7 @@ function clear(halves: usize, end: usize): void {
 }
 
 function loadHalves(source: usize, halves: usize): void {
-  if (roughLambda) splitRough(source, columns, <f32>roughLambda / lambda, halves);
+  if (int16Lambda) splitInt16(source, columns, <f32>int16Lambda / lambda, halves);
   else split(source, columns, halves);
 }
 
@@ -103,7 +103,7 @@ export function loadRow(row: i32, plain: usize, slot: usize): void {
 function storeHalves(halves: usize, row: i32): void {
   const own = halves + ((firstOwnColumn - firstColumn) >> 1) * elementBytes();
   const target = at(result, row, width, firstOwnColumn);
-  if (roughLambda) mergeRough(own, ownColumns, lambda / <f32>roughLambda, target);
+  if (int16Lambda) mergeInt16(own, ownColumns, lambda / <f32>int16Lambda, target);
   else merge(own, ownColumns, target);
 }
 

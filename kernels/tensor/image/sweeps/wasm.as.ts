@@ -2,10 +2,10 @@
 // share a block, one from the top and one from the bottom, and claim rows until they meet: a slow or
 // late thread then delays nobody. Each repeats its neighbours' work in a margin as wide as a change
 // can travel, so the result is the same, to the bit, wherever the cuts fall.
-import { roughLambda, setColumns, setPenalty, setTensors } from './job.as';
+import { int16Lambda, setColumns, setPenalty, setTensors } from './job.as';
 import { BLOCK_COLUMNS, HALF, ROW_BYTES } from './layout.as';
 import { halfSweep } from './passes.as';
-import { roughHalfSweep } from './rough-pass.as';
+import { int16HalfSweep } from './int16-pass.as';
 import { loadMasks, loadOutside, loadRow, storeRow } from './scratch-rows.as';
 
 // A thread's scratch: a plain row, the masks, a row that stands outside the plane, then the ring.
@@ -64,7 +64,7 @@ function advance(
       const bottom = slotOf(row + 1, height, sweeps, scratch);
       const joined = row >= 0 && row + 1 < height;
       const relaxation = load<f32>(relaxations + 4 * (half >> 1));
-      if (roughLambda) roughHalfSweep(top, bottom, scratch + MASKS, half, joined, relaxation);
+      if (int16Lambda) int16HalfSweep(top, bottom, scratch + MASKS, half, joined, relaxation);
       else halfSweep(top, bottom, scratch + MASKS, half & 1, joined, relaxation);
     }
 
@@ -94,7 +94,7 @@ export function sweepBlock(
   isotropic: bool,
   lambda: f32,
   sparsity: f32,
-  roughLambda: i32,
+  int16Lambda: i32,
   relaxations: usize,
   sweeps: i32,
   claims: usize,
@@ -104,7 +104,7 @@ export function sweepBlock(
   const blocks = across * ((endRow - firstRow + blockRows - 1) / blockRows);
   const block = task % blocks;
   setTensors(plane, dual, anchor, mask, result, height, width);
-  setPenalty(isotropic, lambda, sparsity, roughLambda);
+  setPenalty(isotropic, lambda, sparsity, int16Lambda);
   setColumns((block % across) * blockColumns, blockColumns, margin);
 
   const first = firstRow + (block / across) * blockRows;

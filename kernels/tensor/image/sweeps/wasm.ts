@@ -2,7 +2,7 @@ import type * as tf from '@tensorflow/tfjs-core';
 import { call, parallel, threadCount } from '../../../runtime/wasm/runtime.js';
 import { outputTensor, valuesOf } from '../../../runtime/wasm/tensors.js';
 import { withWorkspace } from '../../../runtime/wasm/workspace.js';
-import { roughUnit, type SweepAttributes, type SweepInputs, sweepReach } from './portable.js';
+import { int16Unit, type SweepAttributes, type SweepInputs, sweepReach } from './portable.js';
 
 const roundUp = (value: number, multiple: number): number => Math.ceil(value / multiple) * multiple;
 
@@ -16,7 +16,7 @@ function planBlocks(height: number, width: number, margin: number): [number, num
 
 export function wasm(
   { plane, dual, anchor, mask }: SweepInputs,
-  { isotropic, lambda, sparsity, relaxations, rough, rows }: SweepAttributes,
+  { isotropic, lambda, sparsity, relaxations, allowsInt16, rows }: SweepAttributes,
 ): [tf.Tensor3D] {
   const [height, width] = plane.shape;
   const [firstRow, endRow] = rows ?? [0, height];
@@ -46,7 +46,7 @@ export function wasm(
       isotropic,
       lambda,
       sparsity,
-      rough ? Math.floor(lambda / roughUnit(lambda)) : 0,
+      allowsInt16 ? Math.floor(lambda / int16Unit(lambda)) : 0,
       workspace.float32(relaxations),
       sweeps,
       workspace.int32(blocks),

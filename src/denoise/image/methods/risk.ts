@@ -11,7 +11,7 @@ import type { PlanePenalty, Volume } from '../../../../kernels/tensor/image/comm
 import { gatherSamples } from '../../../../kernels/tensor/image/gather-samples/index.js';
 import { type KernelJob, runKernel } from '../../../solvers/image/checkpoints.js';
 import { relaxations } from '../../../solvers/image/relaxation.js';
-import { allowsRoughSweeps } from '../../../solvers/image/schedule.js';
+import { allowsInt16Sweeps } from '../../../solvers/image/schedule.js';
 import { TiledPlane } from '../../../solvers/image/tiled-plane.js';
 import { type Bands, planTiles } from '../../../solvers/image/tiling.js';
 import type { StillFrames } from '../noise/frames.js';
@@ -87,7 +87,7 @@ async function climb(
   for (let rung = 0; rung < RUNGS; rung++) {
     const penalty = { ...form, lambda: lambdaAt(rung), sparsity: 0 };
     const schedule = relaxations(rung * SWEEPS_PER_RUNG, (rung + 1) * SWEEPS_PER_RUNG);
-    for (const plane of planes) await plane.sweep(penalty, schedule, allowsRoughSweeps(penalty));
+    for (const plane of planes) await plane.sweep(penalty, schedule, allowsInt16Sweeps(penalty));
 
     const [lastRisk, lastGain] = [risk, gain];
     risk = await measure(penalty);

@@ -93,7 +93,7 @@ function oddsOf(signs: Signs, { odds, powers }: Weighing): number {
 
 /**
  * The odds that the grain is texture. The larger the grain's share of the picture, the more it must
- * look like noise: level at low frequencies, and equally rough in all cells.
+ * look like noise: level at low frequencies, and of equal roughness in all cells.
  */
 function likeTexture({ growth, floorSlope, prominence }: Signs): number {
   const unlikeNoise = (growth / LEVEL_GROWTH) * (floorSlope / TEXTURE.floorSlope);

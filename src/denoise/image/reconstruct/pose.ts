@@ -68,7 +68,7 @@ function onGrid(
 }
 
 /** Landweber's iteration, with the step that the operator's bound allows at each frequency. */
-async function roughSolution(
+async function initialSolution(
   { grid, forward, adjoint, bound }: Operator,
   observed: tf.Tensor2D,
 ): Promise<tf.Tensor2D> {
@@ -136,11 +136,11 @@ export async function poseProblem(
 
   const known = values.filter((value) => !Number.isNaN(value));
   const largest = largestMagnitude(known) || 1;
-  const rough = await roughSolution(
+  const initial = await initialSolution(
     operator,
     inRows((value) => value / largest),
   );
-  const contrast = await contrastOf(rough);
+  const contrast = await contrastOf(initial);
   const scale = largest * contrast;
   const problem = {
     operator,
@@ -151,6 +151,6 @@ export async function poseProblem(
     extent: grid.sides,
     axisWeights: [Number(header.channels === 1), 1, 1] as const,
   };
-  const start = await mix([rough], [1 / contrast], job);
+  const start = await mix([initial], [1 / contrast], job);
   return { problem, start, norm, unit: scale / norm, gain: measured.gain / measured.norm };
 }

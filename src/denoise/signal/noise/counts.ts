@@ -20,7 +20,7 @@ const NEGLIGIBLE_GROWTH = 1.05;
  */
 const CROWDED = { before: 5, after: 1.5 };
 const MOST_ROUNDS = 6;
-/** A long signal's weights need only rough levels, which come from blocks of this many points. */
+/** A long signal's weights need only approximate levels, from blocks of this many points. */
 const BLOCK = 8;
 
 interface Evened {

@@ -40,13 +40,13 @@ export async function wanderingVariance(
   const span = count / (groups.length - 1);
   const wanders = ({ size, memory }: NoiseModel): boolean =>
     size * weight > WANDERING.size && memory > WANDERING.memory && span * (1 - memory) < UNIT_ROOT;
-  const rough = fitNoise(signal, groups);
-  if (!wanders(rough)) return undefined;
+  const initial = fitNoise(signal, groups);
+  if (!wanders(initial)) return undefined;
 
   const price = singlePrice(count);
   const jumps = await chooseAmongWaves(
     signal,
-    [rough],
+    [initial],
     stairs.bounds,
     { price, returnPrice: price },
     run,

@@ -13,9 +13,12 @@ export function mapMatrices<From, To>(
 /** The job as data that can be sent to a thread. Undefined if its X has no such form. */
 export function toPlainJob(job: ScoringJob): ScoringJob<PlainMatrix> | undefined {
   if (!job.matrix.stored || (job.validation && !job.validation.matrix.stored)) return undefined;
-  return mapMatrices(job, ({ stored, rough }) => ({ stored, rough }) as PlainMatrix);
+  return mapMatrices(job, ({ stored, float32Copy }) => ({ stored, float32Copy }) as PlainMatrix);
 }
 
 export function fromPlainJob(job: ScoringJob<PlainMatrix>): ScoringJob {
-  return mapMatrices(job, ({ stored, rough }): DesignMatrix => ({ ...matrixOf(stored), rough }));
+  return mapMatrices(job, ({ stored, float32Copy }): DesignMatrix => ({
+    ...matrixOf(stored),
+    float32Copy,
+  }));
 }

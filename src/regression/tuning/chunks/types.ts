@@ -1,6 +1,6 @@
 // The work of a grid as plain data, so that any thread, or any machine, can do any part of it.
 import type { StoredColumns } from '../../../../kernels/host/regression/design/index.js';
-import type { RoughCopy } from '../../../../kernels/host/regression/rough-columns/index.js';
+import type { Float32Copy } from '../../../../kernels/host/regression/float32-columns/index.js';
 import type { DesignMatrix } from '../../../design/types.js';
 import type { Lambdas } from '../../../penalties/types.js';
 import type { ErrorEstimate } from '../choose.js';
@@ -13,7 +13,7 @@ import type { Job } from '../../input/job.js';
 /** A `DesignMatrix` without its methods. */
 export interface PlainMatrix {
   stored: StoredColumns;
-  rough?: RoughCopy;
+  float32Copy?: Float32Copy;
 }
 
 export interface ScoredRows<Matrix> {

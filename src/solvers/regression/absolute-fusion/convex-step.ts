@@ -15,7 +15,7 @@ import type { Estimate, LeastSquaresMethod, Problem, Solution, SolverContext } f
 import { type Restriction, LOOSE_GAP, solveOnWorkingSet } from '../working-set.js';
 import { DescentSolver } from '../descent/index.js';
 import { forAnyLoss } from '../irls/index.js';
-import { isFiniteEstimate, lossDescent, roughened } from '../problem.js';
+import { isFiniteEstimate, lossDescent, inFloat32 } from '../problem.js';
 
 /** Up to this many values of X, no working set is chosen, since it would save little time. */
 const SMALL_PROBLEM = 100_000;
@@ -119,7 +119,7 @@ export class ConvexSteps {
     if (this.isHard) return exactlyFrom(warmStart);
 
     const aim = isExact ? (gap ? gap * ROUND_GAP_SHARE : NEAR_GAP) : LOOSE_GAP;
-    const descent = new DescentSolver(roughened(problem, scope.workspace), penalty, aim, {
+    const descent = new DescentSolver(inFloat32(problem, scope.workspace), penalty, aim, {
       run,
       scope,
       maxIterations: isExact && !gap ? STEPS_BEFORE_NEWTON : undefined,

@@ -98,7 +98,7 @@ export function quickCorrelations(
   workspace: Workspace,
 ): Screen['correlate'] {
   const products = design.products(workspace, true);
-  if (design.matrix.rough && design.columns >= MANY_COLUMNS && isDiagonal(net)) {
+  if (design.matrix.float32Copy && design.columns >= MANY_COLUMNS && isDiagonal(net)) {
     const screen = new Screen(design, products, net.factors, workspace);
     return screen.correlate.bind(screen);
   }

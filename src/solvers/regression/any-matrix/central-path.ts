@@ -111,7 +111,7 @@ export class CentralPath {
     );
     const floor = (NEGLIGIBLE * smooth.responseNorm ** 2) / 2;
     const scaleEstimate = Math.abs(loss + support) + floor;
-    if (system.isRough && barrier.gap > goal * scaleEstimate)
+    if (system.isFloat32 && barrier.gap > goal * scaleEstimate)
       return { lowerBound: -Infinity, scale: scaleEstimate, stationarity: Infinity, gap: Infinity };
 
     descent.set(residual);
@@ -169,10 +169,10 @@ export class CentralPath {
       system.factor(stiffness, smooth.ridge);
     }
     // With approximate solves the predictor takes one pass, and the corrector continues from it.
-    const isContinued = system.isRough && !isPredictor;
+    const isContinued = system.isFloat32 && !isPredictor;
     if (isContinued) barrier.follow(multiply(matrix, direction, this.rowScratch));
     else direction.fill(0);
-    const passes = system.isRough && isPredictor ? 1 : PASSES;
+    const passes = system.isFloat32 && isPredictor ? 1 : PASSES;
     for (let pass = isContinued ? 1 : 0; pass < passes; pass++) {
       multiplyTransposed(matrix, barrier.dualChanges, correction);
       if (pass > 0) {

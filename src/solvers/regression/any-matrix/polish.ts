@@ -110,7 +110,7 @@ export function polish(
       springs.map((spring, row) => spring + 1 / variances[row]),
       smooth.ridge,
     );
-    for (let round = 0; round < (system.isRough ? 1 : REPEATS); round++) {
+    for (let round = 0; round < (system.isFloat32 ? 1 : REPEATS); round++) {
       smooth.evaluate(coefficients, step);
       addMultiple(step, 1, pull);
       system.solve(step);

@@ -5,7 +5,7 @@ import type { Lambdas, Penalty } from '../../../penalties/types.js';
 import type { SparseMatrix } from '../../../structures/index.js';
 import { repaysIterating } from '../../../linear-algebra/penalised-system.js';
 import { forAnyLoss } from '../irls/index.js';
-import { lossDescent, nullEstimate, roughened } from '../problem.js';
+import { lossDescent, nullEstimate, inFloat32 } from '../problem.js';
 import type { Estimate, Problem, Solution, Solver, SolverContext } from '../types.js';
 import { MovingModel } from './moving-model.js';
 import { InteriorPointSolver } from './solver.js';
@@ -44,16 +44,19 @@ export function scoringSolver(
   )(problem, { ...context, tolerance: Math.sqrt(gap) });
   if (!repaysIterating(problem.design)) return byIrls;
 
-  const rough = roughened(problem, context.scope.workspace);
+  const float32Problem = inFloat32(problem, context.scope.workspace);
   const solveInFloat32 = (lambdas: Lambdas, warmStart: Estimate): Promise<Solution> =>
     withScope(async (scope) => {
-      const model = rough.loss.isQuadratic ? undefined : new MovingModel(rough, warmStart, scope);
-      const [squares, own] = [model?.current ?? rough, { ...limits, scope }];
+      const model = float32Problem.loss.isQuadratic
+        ? undefined
+        : new MovingModel(float32Problem, warmStart, scope);
+      const [squares, own] = [model?.current ?? float32Problem, { ...limits, scope }];
       const solver = new InteriorPointSolver(squares, rows, own, { ...shortcuts, model });
       const solution = await solver.solve(lambdas, warmStart);
       return {
         ...solution,
-        intercept: model?.current.interceptFor(solution.coefficients) ?? rough.nullIntercept,
+        intercept:
+          model?.current.interceptFor(solution.coefficients) ?? float32Problem.nullIntercept,
         converged: solution.converged && (model?.isUpToDate ?? true),
       };
     });
@@ -62,7 +65,7 @@ export function scoringSolver(
       // With no λ₁ there may be no minimum, which only IRLS can detect.
       if (lambdas.lambda1 === 0 && !problem.loss.isQuadratic)
         return byIrls.solve(lambdas, warmStart);
-      if (isEmptiedBy(rough, rows.lambda1, lambdas.lambda1))
+      if (isEmptiedBy(float32Problem, rows.lambda1, lambdas.lambda1))
         return { ...nullEstimate(problem), converged: true, iterations: 0 };
       const solution = await solveInFloat32(lambdas, warmStart);
       if (solution.converged) return solution;

@@ -11,7 +11,7 @@ import {
   repaysIterating,
 } from '../../../linear-algebra/penalised-system.js';
 import { forAnyLoss } from '../irls/index.js';
-import { combineColumns, roughened, squaresGradient } from '../problem.js';
+import { combineColumns, inFloat32, squaresGradient } from '../problem.js';
 import type { Estimate, LeastSquaresMethod, Problem, Solution, SolverContext } from '../types.js';
 import { freeValues, type Subspace } from './subspace.js';
 
@@ -97,7 +97,7 @@ export function ridgeStep(
   const context = { run, scope, tolerance: NEWTON_TOLERANCE };
   const solver = forAnyLoss(leastSquaresStep(subspace, stiffness, problem.loss, context), {
     value,
-  })(usesFloat32 ? roughened(reduced, scope.workspace) : reduced, context);
+  })(usesFloat32 ? inFloat32(reduced, scope.workspace) : reduced, context);
   let last = { coefficients: freeValues(subspace, start.coefficients), intercept: start.intercept };
   return async () => {
     const solution = await solver.solve({ lambda1: 0, lambda2: 0 }, last);

@@ -33,7 +33,7 @@ export class ProxStep {
     private readonly columns: StepColumns,
   ) {
     // An iterative prox resumes from its last call, so take a copy with its own state.
-    this.penalty = penalty.curved?.roughly() ?? penalty;
+    this.penalty = penalty.curved?.inexact() ?? penalty;
   }
 
   /** Writes `next` in the working columns, and returns P there. */

@@ -3,7 +3,7 @@ import { afterEach, beforeEach, describe, expect, it } from 'vitest';
 import { weightedSum } from '../../../../kernels/tensor/image/weighted-sum/index.js';
 import { imageGap } from '../../../../kernels/tensor/image/gap/index.js';
 import { imagePrimal } from '../../../../kernels/tensor/image/primal/index.js';
-import { imageSweeps, roughUnit } from '../../../../kernels/tensor/image/sweeps/index.js';
+import { imageSweeps, int16Unit } from '../../../../kernels/tensor/image/sweeps/index.js';
 import { rowDistances } from '../../../../kernels/tensor/image/row-distances/index.js';
 import { spliceRows } from '../../../../kernels/tensor/image/splice-rows/index.js';
 import { describeOnBackends } from '../../../support/backends.js';
@@ -93,15 +93,19 @@ describeOnBackends('the image kernels', (backend) => {
     },
   );
 
-  it.each(SHAPES)('sweep %i × %i roughly to within a few units a sweep', async (...shape) => {
+  it.each(SHAPES)('sweep %i × %i in int16 to within a few units a sweep', async (...shape) => {
     const [penalty] = PENALTIES;
     const { problem, dual, tensors } = pose(shape, penalty);
     const relaxations = [1.5, 1.75, 1.875, 1.9375, 1];
     for (const start of [dual, undefined]) {
       const inputs = { ...tensors, dual: start && tensors.dual };
-      const swept = await imageSweeps(inputs, { ...penalty, relaxations, rough: true })[0].data();
+      const swept = await imageSweeps(inputs, {
+        ...penalty,
+        relaxations,
+        allowsInt16: true,
+      })[0].data();
       const error = largestDifference(swept, reference.sweeps(problem, start, relaxations));
-      expect(error).toBeLessThan(3 * relaxations.length * roughUnit(penalty.lambda));
+      expect(error).toBeLessThan(3 * relaxations.length * int16Unit(penalty.lambda));
       expect(Math.max(...swept.map(Math.abs))).toBeLessThanOrEqual(penalty.lambda * (1 + 2e-7));
     }
   });

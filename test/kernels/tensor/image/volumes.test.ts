@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { afterEach, beforeEach, expect, it } from 'vitest';
-import { imageSweeps, roughUnit } from '../../../../kernels/tensor/image/sweeps/index.js';
+import { imageSweeps, int16Unit } from '../../../../kernels/tensor/image/sweeps/index.js';
 import { imageGap } from '../../../../kernels/tensor/image/gap/index.js';
 import { imagePrimal } from '../../../../kernels/tensor/image/primal/index.js';
 import { describeOnBackends } from '../../../support/backends.js';
@@ -80,11 +80,11 @@ describeOnBackends('the volume kernels', (backend) => {
     [3, 67, 16],
     [4, 3, 31],
     [2, 2, 18],
-  ])('sweep %i × %i × %i roughly, to within a few units', async (...shape) => {
+  ])('sweep %i × %i × %i in int16, to within a few units', async (...shape) => {
     const { problem, inputs, penalty } = pose(shape, {});
-    const dual = await sweepInTwoCalls(inputs, { ...penalty, rough: true }).data();
+    const dual = await sweepInTwoCalls(inputs, { ...penalty, allowsInt16: true }).data();
     const expected = reference.volumeSweeps(problem, RELAXATIONS).dual;
-    expect(largestDifference(dual, expected)).toBeLessThan(12 * roughUnit(lambda, penalty.volume));
+    expect(largestDifference(dual, expected)).toBeLessThan(12 * int16Unit(lambda, penalty.volume));
     const limits = new Float32Array(dual.length);
     for (const { index, weight } of reference.volumeEdges(problem)) limits[index] = weight * lambda;
     expect(dual.every((flow, edge) => Math.abs(flow) <= limits[edge])).toBe(true);

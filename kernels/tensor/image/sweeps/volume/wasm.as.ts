@@ -4,9 +4,9 @@
 // one more row beside the band's border, and a second job fills in those seams. So every cube sees
 // what it would if the steps went over the whole volume in turn.
 import { at, copyFloats } from '../../common/rows.as';
-import { shiftOf } from '../../common/rough.as';
+import { shiftOf } from '../../common/int16.as';
 import { anyEdges, plainCubes, setProblem, setStep } from './edges.as';
-import { fieldBytes, packRow, roughCubes, unpackRow } from './rough.as';
+import { fieldBytes, packRow, int16Cubes, unpackRow } from './int16.as';
 import { stepVoxels } from './voxels.as';
 
 /** The cubes on planes `z` and `z` + 1, and rows `y` and `y` + 1, of which some may be outside. */
@@ -47,7 +47,7 @@ function cutAt(band: i32, bands: i32, height: i32): i32 {
 }
 
 /**
- * Given `edges`, it sweeps roughly: `unshrunk` is then the packed state, and `lambdas` are in its units.
+ * Given `edges`, it sweeps in int16: `unshrunk` is then the packed state, and `lambdas` are in its units.
  * Given `weights`, the penalty is isotropic, and `relaxations` are the steps' lengths.
  */
 export function sweepVolumeBand(
@@ -90,7 +90,7 @@ export function sweepVolumeBand(
       const pass = 2 * firstSweep + step;
       setStep(relaxation);
       for (let y = first; y < end; y += 2) {
-        if (edges) roughCubes(unshrunk, edges, z, y, pass, shift, depth, height, width, lambdas);
+        if (edges) int16Cubes(unshrunk, edges, z, y, pass, shift, depth, height, width, lambdas);
         else if (!weights) stepCubes(z, y, parity, depth, height, width, isPlain);
         else if (y >= 0 && z >= 0) {
           const down = y + 1 < height ? at(0, 1, width, 0) : 0;
@@ -119,7 +119,7 @@ export function sweepVolumeBand(
   }
 }
 
-export function roughFieldBytes(width: i32): i32 {
+export function int16FieldBytes(width: i32): i32 {
   return <i32>fieldBytes(width);
 }
 

@@ -5,15 +5,15 @@ import { outputTensor, valuesOf } from '../../../../runtime/wasm/tensors.js';
 import { withWorkspace, type Workspace } from '../../../../runtime/wasm/workspace.js';
 import { edgeLambdas, sidesOf } from '../../common/model.js';
 import { paddedWidth, rowTasks } from '../../common/row-tasks.js';
-import { isotropicRate, roughUnit, type SweepAttributes, type SweepInputs } from '../portable.js';
+import { isotropicRate, int16Unit, type SweepAttributes, type SweepInputs } from '../portable.js';
 import { wasm as primal } from '../../primal/wasm.js';
 
-/** Sweeps in one pass through memory. At 256 voxels a row, their rough wavefront takes about 1 MB of cache. */
+/** Sweeps in one pass through memory. At 256 voxels a row, their int16 wavefront takes about 1 MB of cache. */
 const SWEEPS_PER_PASS = 8;
 /** The least height of a band. Each sweep leaves out two more rows on each side of it. */
 const BAND_ROWS = 4 * SWEEPS_PER_PASS;
-/** A narrower volume's rough copy would be mostly padding. */
-const NARROWEST_ROUGH = 16;
+/** A narrower volume's int16 copy would be mostly padding. */
+const NARROWEST_INT16 = 16;
 
 /** The arrays that the sweeps update in place, and the dual's bounds in the same units. */
 interface State {
@@ -63,7 +63,7 @@ function sweepBands(
   }
 }
 
-function sweepPrecisely(
+function sweepInFloat32(
   inputs: SweepInputs,
   attributes: SweepAttributes,
   swept: tf.Tensor3D,
@@ -84,7 +84,7 @@ function sweepPrecisely(
   );
 }
 
-function sweepRoughly(
+function sweepInInt16(
   inputs: SweepInputs,
   attributes: SweepAttributes,
   swept: tf.Tensor3D,
@@ -95,12 +95,12 @@ function sweepRoughly(
   const { tasks, rowsPerTask } = rowTasks(rows, width);
   const lambdas = edgeLambdas(attributes);
   const factor =
-    Math.floor(attributes.lambda / roughUnit(attributes.lambda, attributes.volume)) /
+    Math.floor(attributes.lambda / int16Unit(attributes.lambda, attributes.volume)) /
     attributes.lambda;
   const bounds = workspace.float32(lambdas.map((lambda) => Math.round(factor * lambda)));
   const factors = [factor, ...lambdas.map((lambda, layer) => bounds[layer] / lambda || 0)];
 
-  const field = call('roughFieldBytes', width) / Int16Array.BYTES_PER_ELEMENT;
+  const field = call('int16FieldBytes', width) / Int16Array.BYTES_PER_ELEMENT;
   const state = workspace.uninitialised(Int16Array, 8 * field * (rows + 1) + field);
   state.fill(0, 8 * field * rows);
   const edges = workspace.uninitialised(Int16Array, 2 * field).fill(0);
@@ -136,7 +136,8 @@ function sweepRoughly(
 export function wasm(inputs: SweepInputs, attributes: SweepAttributes): [tf.Tensor3D] {
   const { shape } = inputs.plane;
   const swept = outputTensor<tf.Rank.R3>([3, ...shape]);
-  const sweep = attributes.rough && shape[1] >= NARROWEST_ROUGH ? sweepRoughly : sweepPrecisely;
+  const sweep =
+    attributes.allowsInt16 && shape[1] >= NARROWEST_INT16 ? sweepInInt16 : sweepInFloat32;
   withWorkspace((workspace) => sweep(inputs, attributes, swept, workspace));
   return [swept];
 }

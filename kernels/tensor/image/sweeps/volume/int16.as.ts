@@ -2,7 +2,7 @@
 // eight fields: u and the dual's three layers, each for the even columns and then for the odd ones.
 // Every field has zeros at both ends. A last row, all zeros, stands in for those outside the volume.
 import { at, firstLanes } from '../../common/rows.as';
-import { ditherOf, relax } from '../../common/rough.as';
+import { ditherOf, relax } from '../../common/int16.as';
 
 /** The zeros before a field's first column. */
 const LEAD: usize = 16;
@@ -235,7 +235,7 @@ function relaxCubes(
  * Shifting by a constant takes one instruction and by a variable four, so common shifts get their
  * own loops.
  */
-export function roughCubes(
+export function int16Cubes(
   state: usize,
   edges: usize,
   z: i32,

@@ -10,7 +10,7 @@ const { X, y } = simulate(ROWS, COLUMNS, 7, 0.3);
 const valueAt = (row, column) => (column === CONSTANT ? 3 : (X[row][column] + 50) * 10 ** column);
 
 /** Aβ and Aᵀy, under other weights than the design was made with. */
-function products(intercept, isRough) {
+function products(intercept, isFloat32) {
   return withWorkspace((workspace) => {
     const values = workspace.float64(
       range(ROWS * COLUMNS, (at) => valueAt(at % ROWS, Math.floor(at / ROWS))),
@@ -23,12 +23,12 @@ function products(intercept, isRough) {
       workspace,
     );
     const weights = Float64Array.from(range(ROWS, (row) => row % 4));
-    const design = (isRough ? first.roughened(workspace) : first).withWeights(weights, workspace);
+    const design = (isFloat32 ? first.inFloat32(workspace) : first).withWeights(weights, workspace);
     const [image, pulls] = [workspace.float64(ROWS), workspace.float64(COLUMNS)];
     design.multiply(workspace.float64(range(COLUMNS, (at) => at - 3)), image);
     design.multiplyTransposed(Float64Array.from(y), pulls);
     return {
-      isRough: design.isRough,
+      isFloat32: design.isFloat32,
       image: [...image],
       pulls: [...pulls],
       norms: [...design.squaredNorms],
@@ -38,10 +38,10 @@ function products(intercept, isRough) {
 
 describe('a design in float32', () => {
   it.each([true, false])('is centred anew under other weights, with intercept %s', (intercept) => {
-    const [exact, rough] = [products(intercept, false), products(intercept, true)];
-    expect([exact.isRough, rough.isRough]).toEqual([false, true]);
-    expect(distance(rough.image, exact.image)).toBeLessThan(1e-6 * largest(exact.image));
-    expect(distance(rough.pulls, exact.pulls)).toBeLessThan(1e-6 * largest(exact.pulls));
+    const [exact, float32] = [products(intercept, false), products(intercept, true)];
+    expect([exact.isFloat32, float32.isFloat32]).toEqual([false, true]);
+    expect(distance(float32.image, exact.image)).toBeLessThan(1e-6 * largest(exact.image));
+    expect(distance(float32.pulls, exact.pulls)).toBeLessThan(1e-6 * largest(exact.pulls));
   });
 
   it('gives the same products on one thread and on three', async () => {
@@ -57,7 +57,7 @@ describe('a design in float32', () => {
           { intercept: true, scales: true },
           workspace,
         );
-        return [exact, exact.roughened(workspace)].map((design) => {
+        return [exact, exact.inFloat32(workspace)].map((design) => {
           const [image, pulls] = [workspace.float64(rows), workspace.float64(columns)];
           design.multiply(workspace.float64(range(columns, Math.sin)), image);
           design.multiplyTransposed(Float64Array.from(range(rows, Math.cos)), pulls);

@@ -23,18 +23,18 @@ function share(count: number, size: number, multiple: number): [number, number] 
 }
 
 /** (X − 1·centersᵀ) diag(1 / spreads), column after column. */
-export interface RoughCopy {
+export interface Float32Copy {
   values: WasmFloat32;
   centers: WasmFloat64;
   spreads: WasmFloat64;
 }
 
 /** X̃ = (X − 1·centersᵀ) diag(scales), for other centres than the copy's. One thread calls it. */
-export class RoughColumns {
+export class Float32Columns {
   private readonly header: WasmInt32;
 
   constructor(
-    copy: RoughCopy,
+    copy: Float32Copy,
     private readonly rows: number,
     centers: WasmFloat64,
     scales: WasmFloat64,
@@ -42,7 +42,7 @@ export class RoughColumns {
   ) {
     const columns = centers.length;
     const [factors, shifts] = [0, 1].map(() => workspace.uninitialised(Float64Array, columns));
-    call('roughRecentre', columns, copy.centers, copy.spreads, centers, scales, factors, shifts);
+    call('float32Recentre', columns, copy.centers, copy.spreads, centers, scales, factors, shifts);
     const scratch = [rows, columns, columns].map((length) =>
       workspace.uninitialised(Float32Array, length + PADDING),
     );
@@ -56,15 +56,15 @@ export class RoughColumns {
 
   predict(list: WasmInt32, coefficients: WasmFloat64, predictors: WasmFloat64): void {
     const { header, rows } = this;
-    const used = call('roughSetCoefficients', header, list, list.length, coefficients);
+    const used = call('float32SetCoefficients', header, list, list.length, coefficients);
     const [tasks, height] = share(rows, used, LEAST_BLOCK_ROWS);
-    parallel('roughPredict', tasks, height, header, predictors);
+    parallel('float32Predict', tasks, height, header, predictors);
   }
 
   correlate(list: WasmInt32, vector: WasmFloat64, products: WasmFloat64): void {
     const { header, rows } = this;
-    call('roughSetVector', header, vector);
+    call('float32SetVector', header, vector);
     const [tasks, perTask] = share(list.length, rows, 4);
-    parallel('roughCorrelate', tasks, perTask, header, list, list.length, products);
+    parallel('float32Correlate', tasks, perTask, header, list, list.length, products);
   }
 }

@@ -1,6 +1,6 @@
 // Half a sweep of `tv` in 16-bit integers, which take half the instructions a pixel.
-import { ditherOf, relax, shiftOf } from '../common/rough.as';
-import { halfBytes, roughLambda } from './job.as';
+import { ditherOf, relax, shiftOf } from '../common/int16.as';
+import { halfBytes, int16Lambda } from './job.as';
 import { BELOW, leftOf, RIGHT, rightOf } from './layout.as';
 
 /** The two right edges, then the two lower ones, of each square of four pixels: a b over c d. */
@@ -13,10 +13,10 @@ function relaxSquares(
   shift: i32,
 ): void {
   const dither = inline.always(ditherOf(half, shift));
-  const highest = i16x8.splat(<i16>roughLambda);
-  const lowest = i16x8.splat(<i16>-roughLambda);
-  const highestDown = i16x8.splat(<i16>(joined ? roughLambda : 0));
-  const lowestDown = i16x8.splat(<i16>(joined ? -roughLambda : 0));
+  const highest = i16x8.splat(<i16>int16Lambda);
+  const lowest = i16x8.splat(<i16>-int16Lambda);
+  const highestDown = i16x8.splat(<i16>(joined ? int16Lambda : 0));
+  const lowestDown = i16x8.splat(<i16>(joined ? -int16Lambda : 0));
 
   const left = leftOf(half & 1, 2);
   const toRight = rightOf(half & 1) - left;
@@ -61,7 +61,7 @@ function relaxSquares(
  * Shifting by a constant takes one instruction and by a variable four, so common shifts get their
  * own loops.
  */
-export function roughHalfSweep(
+export function int16HalfSweep(
   top: usize,
   bottom: usize,
   masks: usize,

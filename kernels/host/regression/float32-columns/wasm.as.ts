@@ -12,7 +12,7 @@ import {
 } from '../../linear-algebra/dense/vectors.as';
 
 /** index.ts writes these fields, in this order. */
-class RoughColumns {
+class Float32Columns {
   rows: i32;
   values: usize;
   factors: usize;
@@ -30,7 +30,7 @@ class RoughColumns {
   total: f64;
 }
 
-export function roughRecentre(
+export function float32Recentre(
   count: i32,
   ownCenters: usize,
   spreads: usize,
@@ -45,8 +45,8 @@ export function roughRecentre(
   }
 }
 
-function columnOf(rough: RoughColumns, list: usize, index: i32, count: i32): usize {
-  return rough.values + ((<usize>getInt(list, min(index, count - 1)) * <usize>rough.rows) << 2);
+function columnOf(state: Float32Columns, list: usize, index: i32, count: i32): usize {
+  return state.values + ((<usize>getInt(list, min(index, count - 1)) * <usize>state.rows) << 2);
 }
 
 function addProduct(sum: v128, a: v128, address: usize): v128 {
@@ -60,18 +60,18 @@ function laneTotal(sum: v128): f64 {
 
 /** Writes four columns' products with the scratch vector, at the columns' own places. */
 function correlateFour(
-  rough: RoughColumns,
+  state: Float32Columns,
   list: usize,
   first: i32,
   count: i32,
   products: usize,
 ): void {
-  const x0 = columnOf(rough, list, first, count);
-  const x1 = columnOf(rough, list, first + 1, count);
-  const x2 = columnOf(rough, list, first + 2, count);
-  const x3 = columnOf(rough, list, first + 3, count);
-  const vector = rough.vector;
-  const end = (<usize>rough.rows) << 2;
+  const x0 = columnOf(state, list, first, count);
+  const x1 = columnOf(state, list, first + 1, count);
+  const x2 = columnOf(state, list, first + 2, count);
+  const x3 = columnOf(state, list, first + 3, count);
+  const vector = state.vector;
+  const end = (<usize>state.rows) << 2;
   let s0 = f32x4.splat(0);
   let s1 = s0;
   let s2 = s0;
@@ -100,10 +100,10 @@ function correlateFour(
   set(products, getInt(list, min(first + 3, count - 1)), laneTotal(f32x4.add(s3, t3)));
 }
 
-/** Loads the vector v for `roughCorrelate`. */
-export function roughSetVector(header: usize, vector: usize): void {
-  const rough = changetype<RoughColumns>(header);
-  const rows = rough.rows;
+/** Loads the vector v for `float32Correlate`. */
+export function float32SetVector(header: usize, vector: usize): void {
+  const state = changetype<Float32Columns>(header);
+  const rows = state.rows;
   const fours = rows & ~3;
   let largests = f64x2.splat(f64.MIN_NORMAL_VALUE);
   let sums = f64x2.splat(0);
@@ -120,19 +120,19 @@ export function roughSetVector(header: usize, vector: usize): void {
     sum += get(vector, i);
   }
   const scales = f64x2.splat(1 / largest);
-  const narrow = rough.vector;
+  const narrow = state.vector;
   // Whatever this writes past the last row is cleared next.
   for (let i = 0; i < rows; i += 2) {
     const pair = f32x4.demote_f64x2_zero(f64x2.mul(scales, v128.load(at(vector, i))));
     v128.store64_lane(narrow + ((<usize>i) << 2), pair, 0);
   }
   memory.fill(narrow + ((<usize>rows) << 2), 0, 32);
-  rough.largest = largest;
-  rough.total = sum;
+  state.largest = largest;
+  state.total = sum;
 }
 
 /** productsⱼ = X̃ⱼᵀv for each listed j. */
-export function roughCorrelate(
+export function float32Correlate(
   task: i32,
   _thread: i32,
   perTask: i32,
@@ -141,29 +141,29 @@ export function roughCorrelate(
   count: i32,
   products: usize,
 ): void {
-  const rough = changetype<RoughColumns>(header);
+  const state = changetype<Float32Columns>(header);
   const start = task * perTask;
   const end = min(start + perTask, count);
-  for (let first = start; first < end; first += 4) correlateFour(rough, list, first, end, products);
+  for (let first = start; first < end; first += 4) correlateFour(state, list, first, end, products);
   for (let index = start; index < end; index++) {
     const j = getInt(list, index);
-    const product = rough.largest * get(rough.factors, j) * get(products, j);
-    set(products, j, product - rough.total * get(rough.shifts, j));
+    const product = state.largest * get(state.factors, j) * get(products, j);
+    set(products, j, product - state.total * get(state.shifts, j));
   }
 }
 
-function addFourSingles(rough: RoughColumns, first: i32, top: i32, bottom: i32): void {
-  const count = rough.usedCount;
-  const x0 = columnOf(rough, rough.used, first, count);
-  const x1 = columnOf(rough, rough.used, first + 1, count);
-  const x2 = columnOf(rough, rough.used, first + 2, count);
-  const x3 = columnOf(rough, rough.used, first + 3, count);
-  const multiples = rough.multiples + ((<usize>first) << 2);
+function addFourSingles(state: Float32Columns, first: i32, top: i32, bottom: i32): void {
+  const count = state.usedCount;
+  const x0 = columnOf(state, state.used, first, count);
+  const x1 = columnOf(state, state.used, first + 1, count);
+  const x2 = columnOf(state, state.used, first + 2, count);
+  const x3 = columnOf(state, state.used, first + 3, count);
+  const multiples = state.multiples + ((<usize>first) << 2);
   const f0 = v128.load32_splat(multiples);
   const f1 = v128.load32_splat(multiples, 4);
   const f2 = v128.load32_splat(multiples, 8);
   const f3 = v128.load32_splat(multiples, 12);
-  const sum = rough.vector;
+  const sum = state.vector;
   const end = (<usize>bottom) << 2;
   let offset = (<usize>top) << 2;
   do {
@@ -174,15 +174,15 @@ function addFourSingles(rough: RoughColumns, first: i32, top: i32, bottom: i32):
   } while (offset < end);
 }
 
-/** Loads the listed coefficients for `roughPredict`, and returns how many are not 0. */
-export function roughSetCoefficients(
+/** Loads the listed coefficients for `float32Predict`, and returns how many are not 0. */
+export function float32SetCoefficients(
   header: usize,
   list: usize,
   listed: i32,
   coefficients: usize,
 ): i32 {
-  const rough = changetype<RoughColumns>(header);
-  const used = rough.used;
+  const state = changetype<Float32Columns>(header);
+  const used = state.used;
   let count = 0;
   let largest = f64.MIN_NORMAL_VALUE;
   let shift: f64 = 0;
@@ -190,45 +190,45 @@ export function roughSetCoefficients(
     const j = getInt(list, index);
     const coefficient = get(coefficients, j);
     if (coefficient == 0) continue;
-    const size = abs(coefficient * get(rough.factors, j));
+    const size = abs(coefficient * get(state.factors, j));
     if (size > largest) largest = size;
-    shift += coefficient * get(rough.shifts, j);
+    shift += coefficient * get(state.shifts, j);
     setInt(used, count++, j);
   }
   const scale = 1 / largest;
   for (let index = 0; index < count; index++) {
     const j = getInt(used, index);
-    setSingle(rough.multiples, index, <f32>(scale * get(coefficients, j) * get(rough.factors, j)));
+    setSingle(state.multiples, index, <f32>(scale * get(coefficients, j) * get(state.factors, j)));
   }
-  v128.store(rough.multiples + ((<usize>count) << 2), f32x4.splat(0));
-  rough.usedCount = count;
-  rough.largest = largest;
-  rough.total = shift;
+  v128.store(state.multiples + ((<usize>count) << 2), f32x4.splat(0));
+  state.usedCount = count;
+  state.largest = largest;
+  state.total = shift;
   return count;
 }
 
 /** predictors = Σ coefficientsⱼ X̃ⱼ. A task takes `height` rows, a multiple of four. */
-export function roughPredict(
+export function float32Predict(
   task: i32,
   _thread: i32,
   height: i32,
   header: usize,
   predictors: usize,
 ): void {
-  const rough = changetype<RoughColumns>(header);
+  const state = changetype<Float32Columns>(header);
   const top = task * height;
-  const bottom = min(top + height, rough.rows);
-  const sum = rough.vector;
+  const bottom = min(top + height, state.rows);
+  const sum = state.vector;
   memory.fill(sum + ((<usize>top) << 2), 0, (<usize>((bottom - top + 3) & ~3)) << 2);
   // Backwards, since the columns that a correlation has read last are still in cache.
-  for (let first = (rough.usedCount - 1) & ~3; first >= 0; first -= 4)
-    addFourSingles(rough, first, top, bottom);
-  const largests = f64x2.splat(rough.largest);
-  const shifts = f64x2.splat(rough.total);
+  for (let first = (state.usedCount - 1) & ~3; first >= 0; first -= 4)
+    addFourSingles(state, first, top, bottom);
+  const largests = f64x2.splat(state.largest);
+  const shifts = f64x2.splat(state.total);
   let i = top;
   for (; i + 1 < bottom; i += 2) {
     const pair = f64x2.promote_low_f32x4(v128.load64_zero(sum + ((<usize>i) << 2)));
     v128.store(at(predictors, i), f64x2.sub(f64x2.mul(largests, pair), shifts));
   }
-  if (i < bottom) set(predictors, i, rough.largest * <f64>getSingle(sum, i) - rough.total);
+  if (i < bottom) set(predictors, i, state.largest * <f64>getSingle(sum, i) - state.total);
 }
