@@ -248,7 +248,7 @@ describe('a noise model', () => {
     [{ noiseModel: 'rician' }, /auto, gaussian, poisson, speckle/],
     [{ noiseModel: 'speckle' }, /the value -1, and speckle is never negative/],
     [{ noiseModel: 'poisson', sparsity: 1 }, /cannot be combined with sparsity/],
-    [{ noiseModel: 'poisson', noise: picture(() => 1) }, /beside a noise for each pixel/],
+    [{ noiseModel: 'poisson', noise: picture(() => 1) }, /combined with a noise for each pixel/],
     [{ noise: [1, 2] }, /noise has 2 values, but needs 16384/],
     [{ noise: picture((x) => (x === 3 ? NaN : 1)) }, /noise\[3\] is NaN/],
   ])('is refused in case %#', async (options, message) => {
