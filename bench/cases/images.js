@@ -121,7 +121,7 @@ async function barMegapixel() {
 
 export default {
   'image: retina 1024², beside proxTV': () => besideProxTv(RETINA, 25),
-  'image: camera 512², beside proxTV': () => besideProxTv(CAMERA, 8),
+  'image: camera 512², beside proxTV': () => besideProxTv(CAMERA, 20),
   'image: retina 1024², beside scikit-image in float64': () => besideChambolle(64),
   'image: retina 1024², beside scikit-image in float32': () => besideChambolle(32),
   'image: isotropic, 4 megapixels in colour': isotropicColour,

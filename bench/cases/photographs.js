@@ -22,8 +22,21 @@ const besideOpenCv = () =>
     const peer = judged(runPeer('OpenCV', 'nl-means.py', inputs), ({ pixels }) =>
       check({ data: pixels }, -Infinity),
     );
-    return { ...timing, accuracy: check(result.image), peer, reach: 8 };
+    return { ...timing, accuracy: check(result.image), peer, reach: 18 };
   });
+
+/** `spoil` may change the pixels first. */
+const alone = (size, options, spoil) => () =>
+  withPhotograph(size, async ({ input, judge }) => {
+    const noisy = await readImage(input);
+    spoil?.(noisy.data);
+    const { result, timing } = await measure(() => denoiseImage(noisy, options), { repeats: 3 });
+    return { ...timing, accuracy: (await judge())(result.image, 0) };
+  });
+
+function addHotPixels(samples) {
+  for (let at = 0; at < samples.length; at += 101) samples[at] = 255;
+}
 
 const wholeCommand = (size, method) => () =>
   withPhotograph(size, async ({ input, output, judge }) => {
@@ -38,6 +51,12 @@ const wholeCommand = (size, method) => () =>
 
 export default {
   'photograph: bar-dct on 12 megapixels, beside OpenCV': besideOpenCv,
+  'photograph: bar-dct on 12 megapixels, with impulses': alone(
+    LARGE,
+    { method: 'bar-dct', impulses: true },
+    addHotPixels,
+  ),
+  'photograph: bar on 5 megapixels': alone([2592, 1944], { method: 'bar' }),
   'photograph: the cold command on 12 megapixels, bar-dct': wholeCommand(LARGE, 'bar-dct'),
   'photograph: the cold command on 12 megapixels, tv': wholeCommand(LARGE, 'tv'),
   'photograph: the cold command on 12 megapixels, tv-isotropic': wholeCommand(
