@@ -114,18 +114,41 @@ function divide(network: Network, start: i32, end: i32, level: f64): bool {
   return true;
 }
 
+function setResults(network: Network, start: i32, end: i32, result: f64): void {
+  for (let at = start; at < end; at++) set(network.results, getInt(network.order, at), result);
+}
+
+/**
+ * Makes ranges of the nodes above `high` and below `low`. Those between become 0, and their range is
+ * marked as solved by a negative end, since cutting it again would cost as much as this did.
+ */
+function divideAtBand(network: Network, start: i32, end: i32, low: f64, high: f64): bool {
+  if (end - start == 1) return false;
+  const highEnd = high > network.largest ? start : cut(network, start, end, high);
+  const lowStart = low < -network.largest ? end : cut(network, highEnd, end, low);
+  // The mean is in the band, so only rounding can put every node on one side of it.
+  if (highEnd == end || lowStart == start) return false;
+  separateParts(network, start, highEnd);
+  separateParts(network, lowStart, end);
+  setResults(network, highEnd, lowStart, 0);
+  if (highEnd < lowStart) setInt(network.ends, highEnd, -lowStart);
+  return true;
+}
+
 /** Solves the ranges that make up the first `stop` places. */
 function resolve(network: Network, stop: i32, low: f64, high: f64): void {
   for (let start = 0; start < stop;) {
     const end = getInt(network.ends, start);
-    const mean = meanExcess(network, start, end);
-    const isBetween = mean > low && mean < high;
-    const isDivided = isBetween
-      ? divide(network, start, end, high) || divide(network, start, end, low)
-      : divide(network, start, end, mean);
-    if (isDivided) continue;
-    for (; start < end; start++)
-      set(network.results, getInt(network.order, start), isBetween ? 0 : mean);
+    if (end > 0) {
+      const mean = meanExcess(network, start, end);
+      const isBetween = mean > low && mean < high;
+      const isDivided = isBetween
+        ? divideAtBand(network, start, end, low, high)
+        : divide(network, start, end, mean);
+      if (isDivided) continue;
+      setResults(network, start, end, isBetween ? 0 : mean);
+    }
+    start = abs(end);
   }
 }
 
@@ -180,6 +203,13 @@ function gather(network: Network, count: i32, takesAll: bool): i32 {
   return end;
 }
 
+/** The zeros are then one large cluster, which every round of joining would solve again. */
+function isMostlyZero(network: Network): bool {
+  let zeros = 0;
+  for (let node = 0; node < network.size; node++) zeros += <i32>(get(network.results, node) == 0);
+  return 2 * zeros > network.size;
+}
+
 /**
  * Writes x over `values`, with capacities of `lambda` times the weights. Values between `low` and
  * `high`, which enclose 0, are not worked out and become 0.
@@ -187,7 +217,8 @@ function gather(network: Network, count: i32, takesAll: bool): i32 {
 export function graphProx(header: usize, values: usize, lambda: f64, low: f64, high: f64): void {
   const network = changetype<Network>(header);
   const size = network.size;
-  let passes: f64 = resumeFlow(network, values, lambda) ? 0 : MOST_PASSES;
+  const resumes = resumeFlow(network, values, lambda) && !isMostlyZero(network);
+  let passes: f64 = resumes ? 0 : MOST_PASSES;
   for (let count = size, isFirst = true; count > 0; isFirst = false) {
     const isWhole = passes >= MOST_PASSES;
     if (isWhole) clear(network.results, size);
