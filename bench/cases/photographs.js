@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { denoiseImage } from 'fusefit';
 import { readImage } from 'fusefit/node';
 import { runScript, withPhotograph } from '../images/photograph.js';
@@ -26,13 +27,16 @@ const besideOpenCv = () =>
   });
 
 /** `spoil` may change the pixels first. */
-const alone = (size, options, spoil) => () =>
-  withPhotograph(size, async ({ input, judge }) => {
-    const noisy = await readImage(input);
-    spoil?.(noisy.data);
-    const { result, timing } = await measure(() => denoiseImage(noisy, options), { repeats: 3 });
-    return { ...timing, accuracy: (await judge())(result.image, 0) };
-  });
+const alone =
+  (size, options, { spoil, leastGain }) =>
+  () =>
+    withPhotograph(size, async ({ input, judge }) => {
+      const noisy = await readImage(input);
+      spoil?.(noisy.data);
+      const { result, timing } = await measure(() => denoiseImage(noisy, options), { repeats: 3 });
+      assert(result.converged);
+      return { ...timing, accuracy: (await judge())(result.image, leastGain) };
+    });
 
 function addHotPixels(samples) {
   for (let at = 0; at < samples.length; at += 101) samples[at] = 255;
@@ -54,9 +58,14 @@ export default {
   'photograph: bar-dct on 12 megapixels, with impulses': alone(
     LARGE,
     { method: 'bar-dct', impulses: true },
-    addHotPixels,
+    { spoil: addHotPixels },
   ),
-  'photograph: bar on 5 megapixels': alone([2592, 1944], { method: 'bar' }),
+  // bar posterises a photograph, which can cost more than removing the noise gains.
+  'photograph: bar on 5 megapixels': alone(
+    [2592, 1944],
+    { method: 'bar' },
+    { leastGain: -Infinity },
+  ),
   'photograph: the cold command on 12 megapixels, bar-dct': wholeCommand(LARGE, 'bar-dct'),
   'photograph: the cold command on 12 megapixels, tv': wholeCommand(LARGE, 'tv'),
   'photograph: the cold command on 12 megapixels, tv-isotropic': wholeCommand(
