@@ -7,6 +7,12 @@
 
 export const PATCH = 8;
 
+/** The row or column that a patch reads at `index`, where the plane is mirrored at its borders. */
+export function mirror(index: number, size: number): number {
+  const folded = (index < 0 ? -1 - index : index) % (2 * size);
+  return Math.min(folded, 2 * size - 1 - folded);
+}
+
 export interface PatchNoise {
   /** The brightness at each knot, in increasing order. */
   knots: number[];

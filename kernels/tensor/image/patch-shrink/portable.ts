@@ -8,7 +8,7 @@
 // the weights 1 / (WEIGHT_FLOOR + Σf²), which favour those that keep the least noise.
 import * as tf from '@tensorflow/tfjs-core';
 import { TINY } from '../common/model.js';
-import { COSINES, PATCH, type PatchNoise } from '../common/patch-noise.js';
+import { COSINES, mirror, PATCH, type PatchNoise } from '../common/patch-noise.js';
 import { curvesAt, pick, transformBlocks } from '../common/portable.js';
 
 export interface ShrinkInputs {
@@ -38,11 +38,6 @@ export const leadOf = ({ pilot }: ShrinkInputs): number => PATCH - (pilot ? 1 : 
 /** A shape in whole patches that covers the plane, wherever the first patch starts. */
 export const coveredShape = (inputs: ShrinkInputs): number[] =>
   inputs.plane.shape.map((side) => PATCH * Math.ceil((side + leadOf(inputs)) / PATCH));
-
-function mirror(index: number, size: number): number {
-  const folded = (index < 0 ? -1 - index : index) % (2 * size);
-  return Math.min(folded, 2 * size - 1 - folded);
-}
 
 function lambdasOf(brightness: tf.Tensor, noise: PatchNoise): tf.Tensor {
   const [white, grain] = curvesAt(brightness, noise);

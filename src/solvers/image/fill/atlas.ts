@@ -1,16 +1,12 @@
 // Scratches touch few of a plane's tiles. Those tiles, each with a margin, are laid side by side in a smaller plane.
 import * as tf from '@tensorflow/tfjs-core';
-import { PATCH } from '../../../../kernels/tensor/image/common/patch-noise.js';
+import { mirror, PATCH } from '../../../../kernels/tensor/image/common/patch-noise.js';
 import type { Scope } from '../../../core/run.js';
 
 const TILE = 4 * PATCH;
 const CELL = TILE + 2 * PATCH;
 /** An atlas larger than this share of the plane saves too little. */
 const LARGEST_SHARE = 0.7;
-
-function mirror(place: number, side: number): number {
-  return Math.max(Math.min(place < 0 ? -1 - place : place, 2 * side - 1 - place), 0);
-}
 
 /** The index of the top left pixel of each tile that has a hole. */
 function tilesWithHoles(known: Float32Array, width: number): number[] {

@@ -182,6 +182,17 @@ describeOnBackends('the kernels of the spline', (backend) => {
       expect(Atlas.of(known.fill(0), width, scope)).toBeUndefined();
     }));
 
+  it('mirror a plane that is thinner than the margin of its tiles', () =>
+    withScope(async (scope) => {
+      const [height, width] = [3, 1200];
+      const rows = new Float32Array(height * width).map((_, at) => Math.floor(at / width));
+      const known = rows.map((_, at) => Number(at !== 600));
+      const packed = Atlas.of(known, width, scope).pack(tf.tensor2d(rows, [height, width]));
+      const cells = await packed.data();
+      const column = Array.from({ length: 14 }, (_, row) => cells[row * packed.shape[1]]);
+      expect(column).toEqual([1, 0, 0, 1, 2, 2, 1, 0, 0, 1, 2, 2, 1, 0]);
+    }));
+
   if (backend !== 'wasm') return;
 
   it('give the portable result where the rows are shared among tasks', async () => {
